@@ -1,0 +1,100 @@
+//! `wellsonic analyze`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::Outcome;
+use super::options::{ConfigArgs, Global};
+use crate::config::Config;
+use crate::console::{self, Table, figure};
+use crate::dataset::{Field, Recipe};
+use crate::evaluation::similarity::{self, Similarity};
+use crate::evaluation::{analysis, run};
+use crate::files;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Subject {
+    /// Which wells are alike, by their input logs
+    Similarity,
+    /// Which inputs tell most about each target
+    Features,
+    /// How many rock classes the logs hold
+    Clusters,
+}
+
+/// Ask which wells, which logs or which rock classes
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic analyze similarity configs/dnn.toml --wells wells/ --out analysis")]
+pub struct Args {
+    subject: Subject,
+    /// The folder for the result and report.html; the three analyses can share one
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    config: ConfigArgs,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    let config = args.config.source(&[])?.resolve()?;
+    let names = [similarity::FILE, analysis::FEATURES_FILE, analysis::CLUSTERS_FILE];
+    let name = names[args.subject as usize];
+    // A report of earlier analyses is ours to extend.
+    let shared = names.iter().any(|name| args.out.join(name).exists());
+    let _lock =
+        run::claim(&args.out, &[name, "report.html"][..if shared { 1 } else { 2 }], global.existing(false)?, &[])?;
+    let path = args.out.join(name);
+    let text = match args.subject {
+        Subject::Similarity => {
+            let found = compare_wells(&config)?;
+            files::write_json(&path, &found)?;
+            similarity_table(&found).to_string()
+        }
+        Subject::Features => {
+            let found = analysis::features(&config)?;
+            files::write_json(&path, &found)?;
+            found
+                .targets
+                .iter()
+                .map(|(target, ranking)| format!("{target}\n{}", ranking.table()))
+                .collect::<Vec<_>>()
+                .join("\n\n")
+        }
+        Subject::Clusters => {
+            let found = analysis::clusters(&config)?;
+            files::write_json(&path, &found)?;
+            format!("{}\n{}", found.table(), found.advice())
+        }
+    };
+    //REPORT crate::report::write(&args.out)?;
+    console::say(format!("{text}\nreport: {}", args.out.join("report.html").display()));
+    Ok(Outcome::Done)
+}
+
+/// Wells without a sonic take part: they are the ones to find training wells for.
+fn compare_wells(config: &Config) -> Result<Similarity> {
+    let (mut wells, recipe) = (Field::load_all(config)?.wells, Recipe::new(&config.data, 1.0));
+    wells.retain(|well| {
+        recipe
+            .cannot_predict(&well.logs)
+            .inspect(|why| console::warn(format!("left out {}: {why}", well.path.display())))
+            .is_none()
+    });
+    Similarity::of_wells(&wells.iter().map(|well| &well.logs).collect::<Vec<_>>(), &config.data)
+}
+
+fn similarity_table(found: &Similarity) -> Table {
+    let mut table = Table::new(["well", "pagerank", "most like", "jaccard", "overlap"]);
+    for &i in &found.order {
+        let others = (0..found.wells.len()).filter(|&j| j != i);
+        let j = others.max_by(|&a, &b| found.jaccard[i][a].total_cmp(&found.jaccard[i][b])).unwrap_or(i);
+        table.push([
+            found.wells[i].clone(),
+            figure(found.pagerank[i]),
+            found.wells[j].clone(),
+            figure(found.jaccard[i][j]),
+            figure(found.overlap[i][j]),
+        ]);
+    }
+    table
+}

@@ -1,0 +1,44 @@
+//! `wellsonic compare`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::Outcome;
+use super::options::Global;
+use crate::evaluation::compare::{Comparison, FILE};
+use crate::evaluation::run;
+use crate::{console, files};
+
+/// Compare runs well by well, with paired tests
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic compare runs/cnn_gru runs/boosting --out comparison")]
+pub struct Args {
+    /// Run folders
+    #[arg(required = true, value_name = "RUN")]
+    runs: Vec<PathBuf>,
+    /// rmse, mae, mse, mape, r2, pearson or bias
+    #[arg(long, default_value = "rmse")]
+    metric: String,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Also write comparison.json and report.html here
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    let comparison = Comparison::new(&args.runs, &args.metric)?;
+    if let Some(out) = &args.out {
+        let _lock = run::claim(out, &[FILE, "report.html"], global.existing(false)?, &[])?;
+        files::write_json(&out.join(FILE), &comparison)?;
+        //REPORT crate::report::write(out)?;
+    }
+    if args.json {
+        console::say_json(&comparison)?;
+    } else {
+        console::say(comparison.to_string().trim_end());
+    }
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,114 @@
+//! `wellsonic convert`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+use super::Outcome;
+use super::inspect::standard_logs;
+use super::options::{Global, Reading};
+use crate::formats::{Format, WellFile};
+use crate::well::{Curve, Logs, Naming, Values, names};
+use crate::{console, files};
+
+/// Convert between LAS, CSV and TSV, on the input's own depths
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic convert well.las well.csv --standard")]
+pub struct Args {
+    /// A LAS file or a table
+    input: PathBuf,
+    /// Ends in .las, .csv or .tsv
+    output: PathBuf,
+    /// Write the standard curves alone, under standard names and in standard units
+    #[arg(long)]
+    standard: bool,
+    /// Take only this well from a table of several
+    #[arg(long, value_name = "NAME")]
+    well: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
+    files::check_free(&args.output, global.force)?;
+    let mut file = WellFile::read(&args.input, &data.read_options())?;
+    file.warnings.iter().for_each(|warning| console::warn(format!("{}: {warning}", args.input.display())));
+    if let Some(name) = &args.well {
+        let own =
+            file.wells().into_iter().find(|well| crate::well::name_key(&well.name) == crate::well::name_key(name));
+        file = file.with_content(
+            own.ok_or_else(|| anyhow::anyhow!("{}: no well is called {name}", args.input.display()))?.into_owned(),
+        );
+    }
+    ensure!(
+        format != Format::Las || file.parts.is_empty(),
+        "{}: a LAS file holds one well, and this table holds {}; choose one with --well NAME",
+        args.input.display(),
+        file.parts.len()
+    );
+    if args.standard {
+        file = standardise(&file, &data.naming())?;
+    }
+    file.write(&args.output, format)?;
+    console::say(format!(
+        "{}: {} rows, {} curves",
+        args.output.display(),
+        file.content.rows(),
+        file.content.curves.len()
+    ));
+    Ok(Outcome::Done)
+}
+
+fn standardise(file: &WellFile, naming: &Naming) -> Result<WellFile> {
+    let mut wells: Vec<Logs> = Vec::new();
+    for well in file.wells() {
+        let (logs, problems) = standard_logs(&well, naming);
+        ensure!(problems.is_empty(), "{}: {}", file.place(&well), problems.join("; "));
+        logs.warnings().for_each(|warning| console::warn(format!("{}: {warning}", file.place(&well))));
+        wells.push(logs);
+    }
+    // A velocity is written only if the file has one, but its slowness always is.
+    let has = |name: &str| {
+        wells.iter().flat_map(|logs| &logs.mappings).any(|m| m.name == name && !(m.derived && name.starts_with('V')))
+    };
+    let curve = |standard: &names::Standard| {
+        let values = |logs: &Logs| {
+            let converted =
+                logs.mappings.iter().any(|m| m.name == standard.name && (m.derived || m.read_as != standard.unit));
+            // A conversion leaves noise in the last digits: 10.000000000000002.
+            let tidy = |&value: &f64| if converted { (value * 1e9).round() / 1e9 } else { value };
+            logs.get(standard.name).map(|values| values.iter().map(tidy).collect())
+        };
+        Curve::new(standard.name, standard.unit, standard.description, file.join(wells.iter().map(values)))
+    };
+    let mut curves: Vec<Curve> = names::STANDARD.iter().filter(|standard| has(standard.name)).map(curve).collect();
+    ensure!(
+        !curves.is_empty(),
+        "{}: no curve has a known mnemonic; map them with --curve NAME=MNEMONIC",
+        file.path.display()
+    );
+    let used = |column: usize| wells.iter().flat_map(|logs| &logs.mappings).any(|mapping| mapping.column == column);
+    let left: Vec<&str> = file
+        .content
+        .curves
+        .iter()
+        .enumerate()
+        .filter(|(column, _)| !used(*column))
+        .map(|(_, curve)| &*curve.mnemonic)
+        .collect();
+    if !left.is_empty() {
+        console::note(format!("not standard curves, so left out: {}", left.join(", ")));
+    }
+    if !file.parts.is_empty() {
+        let part_of_row =
+            file.join(file.parts.iter().enumerate().map(|(index, part)| Some(vec![index as f64; part.rows.len()])));
+        let cells = part_of_row.into_iter().map(|index| file.parts[index as usize].name.clone()).collect();
+        curves.push(Curve {
+            mnemonic: "WELL".into(),
+            values: Values::Text { cells, why: String::new() },
+            ..Curve::default()
+        });
+    }
+    Ok(file.with_standard_curves(curves, has(names::DEPTH).then_some(0)))
+}

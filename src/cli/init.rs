@@ -1,0 +1,115 @@
+//! `wellsonic init`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use toml::Value;
+
+use super::Outcome;
+use super::inspect::standard_logs;
+use super::options::{Global, Reading, expand_inputs};
+use crate::formats::WellFile;
+use crate::well::{name_key, names};
+use crate::{console, files};
+
+/// Write a commented config from the curves that some wells have
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic init wells/ --out wellsonic.toml")]
+pub struct Args {
+    /// LAS files or tables, folders of them, or globs
+    #[arg(required = true, value_name = "WELLS")]
+    wells: Vec<PathBuf>,
+    /// The config to write
+    #[arg(long, value_name = "FILE", default_value = "wellsonic.toml")]
+    out: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// A well's identity and its standard curves.
+type Found = (String, Vec<&'static str>);
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    files::check_free(&args.out, global.force)?;
+    let (data, (paths, mut failed), mut found) =
+        (args.reading.data()?, expand_inputs(&args.wells), Vec::<Found>::new());
+    for path in &paths {
+        let Ok(file) = WellFile::read(path, &data.read_options()).inspect_err(console::error) else {
+            failed += 1;
+            continue;
+        };
+        for well in file.wells() {
+            let (logs, problems) = standard_logs(&well, &data.naming());
+            problems.iter().for_each(|problem| console::warn(format!("{}: {problem}", file.place(&well))));
+            found.push((
+                name_key(&well.name),
+                names::STANDARD.iter().map(|s| s.name).filter(|name| logs.has_valid(name)).collect(),
+            ));
+        }
+    }
+    let outcome = Outcome::of_batch(found.len(), failed)?;
+    let folder = std::path::absolute(&args.out)?.with_file_name("");
+    let relative = |path: &PathBuf| {
+        std::path::absolute(path).map(|path| path.strip_prefix(&folder).map_or(path.clone(), Path::to_owned))
+    };
+    let wells = args.wells.iter().map(|path| {
+        Ok(Some(relative(path)?.to_string_lossy().into_owned()).filter(|p| !p.is_empty()).unwrap_or(".".into()))
+    });
+    // How the files had to be read belongs in the config too.
+    let (given, defaults) = (toml::Table::try_from(&data)?, toml::Table::try_from(crate::config::Data::default())?);
+    let reading: String = given
+        .iter()
+        .filter(|(key, value)| defaults.get(*key) != Some(value))
+        .map(|(key, value)| format!("{key} = {value}\n"))
+        .collect();
+    files::write(&args.out, config_text(&found, wells.collect::<Result<_>>()?, &reading)?)?;
+    console::say(format!("wrote {0}; next: wellsonic train {0} --out run", args.out.display()));
+    Ok(outcome)
+}
+
+fn config_text(found: &[Found], wells: Vec<String>, reading: &str) -> Result<String> {
+    let with = |curves: &[&str]| {
+        let having = found.iter().filter(|(_, own)| curves.iter().all(|curve| own.contains(curve)));
+        having.map(|(name, _)| name).collect::<std::collections::BTreeSet<_>>().len()
+    };
+    let main = ["DTC", "DTS"].into_iter().find(|target| with(&[target]) > 0);
+    let Some(main) = main else {
+        anyhow::bail!(
+            "no well has a sonic log to learn from; map one with --curve DTC=MNEMONIC, or score these wells with wellsonic-infer"
+        )
+    };
+    let count = with(&[main]);
+    let targets: Vec<&str> = ["DTC", "DTS"].into_iter().filter(|target| with(&[target]) >= count.min(3)).collect();
+    let common = |curve: &&str| 2 * with(&[main, curve]) >= count;
+    let resistivity = ["RDEP", "RMED", "RSHA"].into_iter().find(common).unwrap_or("RDEP");
+    let inputs: Vec<&str> = ["GR", resistivity, "NPHI", "RHOB", "DEPTH"].into_iter().filter(common).collect();
+    ensure!(
+        inputs.iter().any(|input| *input != "DEPTH"),
+        "the wells with {main} have no GR, resistivity, NPHI or RHOB in common; map them with --curve NAME=MNEMONIC"
+    );
+    let any_subset = targets.len() > 1 || with(&[&inputs[..], &[main]].concat()) < count;
+    let uses = if targets.len() > 1 {
+        "uses = { DTS = [\"DTC\"] }  # DTS may use measured DTC where there is some\n"
+    } else {
+        ""
+    };
+    let scheme = match count {
+        1 => "\"within-well\"  # one well cannot be validated blind, so the scores will be optimistic",
+        2..=10 => "\"leave-one-well-out\"  # or grouped-k-fold, blind-wells, within-well, none",
+        _ => "\"grouped-k-fold\"  # 5 folds; leave-one-well-out trains once per well",
+    };
+    let seen: Vec<String> = names::STANDARD
+        .iter()
+        .filter(|s| with(&[s.name]) > 0)
+        .map(|s| format!("#   {:6} in {} well(s)\n", s.name, with(&[s.name])))
+        .collect();
+    let [wells, inputs, targets] = [Value::from(wells), inputs.into(), targets.into()];
+    Ok(format!(
+        "# Standard curves found:\n{}seed = 1\n\n[data]\nwells = {wells}  # relative to this file\ninputs = {inputs}\ntargets = {targets}\n\
+         missing_inputs = {any_subset}  # true trains one model for any subset of the inputs\n{uses}{reading}\n\
+         [model]\nkind = \"cnn-gru\"  # or bilstm, dnn, gradient-boosting, linear and others\n\n\
+         [training]\nmax_epochs = 60\nbatch_size = 16\nlearning_rate = 0.002\npatience = 15  # epochs without gain on held-out data before stopping\n\n\
+         [validation]\nscheme = {scheme}\n",
+        seen.concat()
+    ))
+}

@@ -1,0 +1,202 @@
+//! `wellsonic inspect`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::Outcome;
+use super::options::{Reading, expand_inputs};
+use crate::config::Data;
+use crate::console::{self, Table, figure};
+use crate::formats::WellFile;
+use crate::stats;
+use crate::well::{Curve, Logs, Naming, Well, names, quality, resample};
+
+/// Show each file's curves, their standard names and units, coverage and quality
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic inspect wells/ --curve RDEP=P40H")]
+pub struct Args {
+    /// LAS files or tables, folders of them, or globs
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Print a JSON list with one object per well
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Serialize)]
+struct WellReport {
+    file: String,
+    well: String,
+    identifier: String,
+    rows: usize,
+    depth_m: Option<[f64; 2]>,
+    step_m: Option<f64>,
+    bad_hole_rows: usize,
+    curves: Vec<CurveReport>,
+    warnings: Vec<String>,
+    /// Curves that cannot be used until something is settled.
+    problems: Vec<String>,
+}
+
+#[derive(Default, Serialize)]
+struct CurveReport {
+    mnemonic: String,
+    unit: String,
+    standard: Option<String>,
+    read_as: Option<String>,
+    why: String,
+    /// The share of rows that hold a value.
+    coverage: f64,
+    /// Least, median and greatest, in the standard unit if the curve has one.
+    range: Option<[f64; 3]>,
+    out_of_range_rows: usize,
+    flat_rows: usize,
+    spikes: usize,
+}
+
+/// Every standard curve that the well has, and what stands in the way of the others.
+pub fn standard_logs(well: &Well, naming: &Naming) -> (Logs, Vec<String>) {
+    let mut logs = Logs::empty(well);
+    let mut problems: Vec<String> =
+        names::STANDARD.iter().filter_map(|s| logs.add(well, s.name, naming).err()).map(|e| format!("{e:#}")).collect();
+    // A velocity and its slowness fail for the same reason.
+    problems.sort();
+    problems.dedup();
+    (logs, problems)
+}
+
+fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
+    let (mnemonic, unit, coverage) =
+        (curve.mnemonic.clone(), curve.unit.clone(), curve.count() as f64 / logs.rows as f64);
+    let range = |values: &[f64]| {
+        Some(stats::quantiles(values.iter().copied(), [0.0, 0.5, 1.0])).filter(|range| !range[0].is_nan())
+    };
+    let Some(mapping) = logs.mappings.iter().find(|m| m.column == column && !m.derived) else {
+        let why = match names::recognise(&mnemonic) {
+            _ if curve.numbers().is_none() => "text".into(),
+            _ if curve.count() == 0 => "empty".into(),
+            Some(standard) if standard.quantity.excludes(&unit) => {
+                format!("not {}: {unit} is the unit of something else", standard.name)
+            }
+            Some(standard) if logs.get(standard.name).is_some() => format!("another curve is {}", standard.name),
+            Some(standard) => format!("could be {}; see below", standard.name),
+            None => "not a known mnemonic".into(),
+        };
+        return CurveReport {
+            mnemonic,
+            unit,
+            why,
+            coverage,
+            range: curve.numbers().and_then(range),
+            ..CurveReport::default()
+        };
+    };
+    let (name, count) = (&mapping.name, |flags: Vec<bool>| flags.into_iter().filter(|flag| *flag).count());
+    let (values, valid) = (logs.get(name).unwrap_or_default(), logs.valid(name));
+    CurveReport {
+        standard: Some(name.clone()),
+        read_as: Some(mapping.read_as.clone()),
+        why: mapping.why.clone(),
+        range: range(values),
+        out_of_range_rows: stats::present(values).count() - stats::present(&valid).count(),
+        flat_rows: count(quality::flat_runs(name, values)),
+        spikes: count(quality::spikes(name, &valid)),
+        mnemonic,
+        unit,
+        coverage,
+    }
+}
+
+fn describe_file(path: &Path, data: &Data) -> Result<Vec<WellReport>> {
+    let file = WellFile::read(path, &data.read_options())?;
+    let describe = |well: &Well| {
+        let (logs, problems) = standard_logs(well, &data.naming());
+        WellReport {
+            file: path.display().to_string(),
+            well: well.name.clone(),
+            identifier: well.identifier.clone(),
+            rows: logs.rows,
+            depth_m: logs.depth_m().map(|depth| stats::quantiles(depth.iter().copied(), [0.0, 1.0])),
+            step_m: logs.depth_m().map(resample::typical_step).filter(|step| step.is_finite()),
+            bad_hole_rows: quality::bad_hole(&logs, data.washout_in).into_iter().filter(|bad| *bad).count(),
+            curves: well
+                .curves
+                .iter()
+                .enumerate()
+                .map(|(column, curve)| describe_curve(column, curve, &logs))
+                .collect(),
+            warnings: file.warnings.iter().cloned().chain(logs.warnings()).collect(),
+            problems,
+        }
+    };
+    Ok(file.wells().iter().map(|well| describe(well)).collect())
+}
+
+impl std::fmt::Display for WellReport {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let step = self.step_m.map(|step| format!(", step {} m", figure(step))).unwrap_or_default();
+        let depths = self.depth_m.map_or("no depth".into(), |[top, base]| format!("{top:.1} to {base:.1} m{step}"));
+        writeln!(
+            f,
+            "{}: well {}, {} rows, {depths}, {} rows of bad hole",
+            self.file, self.well, self.rows, self.bad_hole_rows
+        )?;
+        let mut table = Table::new([
+            "curve",
+            "unit",
+            "standard",
+            "read as",
+            "cover %",
+            "min",
+            "median",
+            "max",
+            "out of range",
+            "flat",
+            "spikes",
+            "why",
+        ]);
+        for curve in &self.curves {
+            let names = [&curve.mnemonic, &curve.unit]
+                .map(String::clone)
+                .into_iter()
+                .chain([&curve.standard, &curve.read_as].map(|n| n.clone().unwrap_or_default()));
+            let counts = [curve.out_of_range_rows, curve.flat_rows, curve.spikes]
+                .map(|n| if curve.standard.is_some() { n.to_string() } else { String::new() });
+            let numbers = [format!("{:.0}", 100.0 * curve.coverage)]
+                .into_iter()
+                .chain(curve.range.unwrap_or([f64::NAN; 3]).map(figure));
+            table.push(names.chain(numbers).chain(counts).chain([curve.why.clone()]));
+        }
+        writeln!(f, "{table}")
+    }
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    let (data, (paths, mut failed)) = (args.reading.data()?, expand_inputs(&args.inputs));
+    let mut reports = Vec::new();
+    // A few files at a time, so that output keeps its order and starts early.
+    for paths in paths.chunks(8 * rayon::current_num_threads()) {
+        for result in crate::parallel::side_by_side(paths, 1, |path| Ok(describe_file(path, &data)))? {
+            failed += usize::from(result.is_err());
+            for report in result.inspect_err(console::error).unwrap_or_default() {
+                if !args.json {
+                    console::say(report.to_string());
+                }
+                report
+                    .warnings
+                    .iter()
+                    .chain(&report.problems)
+                    .for_each(|text| console::warn(format!("{}: {text}", report.file)));
+                reports.push(report);
+            }
+        }
+    }
+    if args.json {
+        console::say_json(&reports)?;
+    }
+    Outcome::of_batch(reports.len(), failed)
+}

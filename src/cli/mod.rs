@@ -1,0 +1,136 @@
+//! The two programs' arguments, exit codes and commands. Each command has a file of its own.
+
+mod analyze;
+mod bench;
+mod compare;
+mod convert;
+mod demo;
+mod infer;
+mod init;
+mod inspect;
+mod options;
+mod sweep;
+mod train;
+mod tune;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::console;
+use options::Global;
+
+/// Predict the sonic logs a well lacks from the logs it has
+#[derive(Parser)]
+#[command(
+    name = "wellsonic",
+    version,
+    after_help = "Example:\n  wellsonic demo\n\nScoring is done by the separate program wellsonic-infer."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: Global,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Args),
+    Init(init::Args),
+    Train(train::Args),
+    Inspect(inspect::Args),
+    Convert(convert::Args),
+    Compare(compare::Args),
+    Sweep(sweep::Args),
+    Tune(tune::Args),
+    Analyze(analyze::Args),
+    Bench(bench::Args),
+    /// Print a shell's completion script, for both programs
+    #[command(
+        after_help = "Example:\n  wellsonic completions bash > ~/.local/share/bash-completion/completions/wellsonic"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a command that did something ended. An error means that nothing was done, and exits with 2.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Done = 0,
+    SomeFailed = 1,
+}
+
+impl Outcome {
+    fn of_batch(done: usize, failed: usize) -> Result<Self> {
+        anyhow::ensure!(done > 0 || failed == 0, "nothing was done: {failed} input(s) failed");
+        if failed > 0 {
+            console::warn(format!("{failed} of {} inputs failed", done + failed));
+        }
+        Ok(if failed > 0 { Self::SomeFailed } else { Self::Done })
+    }
+}
+
+/// The `wellsonic` program.
+pub fn main() -> ExitCode {
+    let Cli { command, global } = Cli::parse();
+    execute(&global, || match command {
+        Command::Demo(args) => demo::run(args, &global),
+        Command::Init(args) => init::run(args, &global),
+        Command::Train(args) => train::run(args, &global),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Convert(args) => convert::run(args, &global),
+        Command::Compare(args) => compare::run(args, &global),
+        Command::Sweep(args) => sweep::run(args, &global),
+        Command::Tune(args) => tune::run(args, &global),
+        Command::Analyze(args) => analyze::run(args, &global),
+        Command::Bench(args) => bench::run(args, &global),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "wellsonic", &mut script);
+            clap_complete::generate(shell, &mut InferCli::command(), "wellsonic-infer", &mut script);
+            console::say(String::from_utf8_lossy(&script));
+            Ok(Outcome::Done)
+        }
+    })
+}
+
+#[derive(Parser)]
+#[command(name = "wellsonic-infer", version, about = "Fill in the sonic logs of wells, in batch", long_about = None)]
+#[command(
+    after_help = "Examples:\n  wellsonic-infer my_well.las --out filled\n  wellsonic-infer --model run/model --out filled wells/ 'more/*.csv'"
+)]
+struct InferCli {
+    #[command(flatten)]
+    args: infer::Args,
+    #[command(flatten)]
+    global: Global,
+}
+
+/// The `wellsonic-infer` program.
+pub fn infer_main() -> ExitCode {
+    let InferCli { args, global } = InferCli::parse();
+    execute(&global, || infer::run(args, &global))
+}
+
+fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) -> ExitCode {
+    console::set_quiet(global.quiet);
+    // Every file is renamed into place when whole, so stopping at any moment is safe.
+    let _ = ctrlc::set_handler(|| {
+        console::warn(
+            "interrupted; every file written so far is whole. train, sweep, tune and scoring continue with --resume",
+        );
+        std::process::exit(130);
+    });
+    // Burn's own parallel loops use the global pool, so the limit is set there.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(global.threads.unwrap_or(0).into()).build_global();
+    match pool.map_err(Into::into).and_then(|()| rayon::scope(|_| command())) {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        Err(error) => {
+            console::error(&error);
+            ExitCode::from(2)
+        }
+    }
+}

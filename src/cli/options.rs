@@ -1,0 +1,147 @@
+//! Options that several commands share, and how raw arguments become checked settings.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use toml::Value;
+
+use crate::config::{Data, Source, parse_setting};
+use crate::evaluation::run::Existing;
+use crate::formats::Decimal;
+use crate::kernels::{Compute, DeviceChoice};
+use crate::{console, files};
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "General")]
+pub struct Global {
+    /// Where networks run
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub device: DeviceChoice,
+    /// Threads to use [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// No progress or notes; warnings and errors still show
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+    /// Replace output that exists
+    #[arg(long, global = true)]
+    pub force: bool,
+}
+
+impl Global {
+    pub fn compute(&self) -> Result<Compute> {
+        let compute = Compute::select(self.device)?;
+        console::note(format!("device: {}, {} thread(s)", compute.description, rayon::current_num_threads()));
+        Ok(compute)
+    }
+
+    pub fn existing(&self, resume: bool) -> Result<Existing> {
+        anyhow::ensure!(!(resume && self.force), "--resume continues and --force starts again; pass one of them");
+        Ok(if resume {
+            Existing::Resume
+        } else if self.force {
+            Existing::Replace
+        } else {
+            Existing::Refuse
+        })
+    }
+}
+
+/// The command-line form of the `[data]` keys that say how files are read.
+#[derive(clap::Args, Clone, Default)]
+#[command(next_help_heading = "Reading files")]
+pub struct Reading {
+    /// Which mnemonic is a standard curve, the DEPTH or a table's WELL column; GR:2 is the second GR
+    #[arg(long, value_name = "NAME=MNEMONIC")]
+    curve: Vec<String>,
+    /// A curve's unit, whatever its label says
+    #[arg(long, value_name = "NAME=UNIT")]
+    unit: Vec<String>,
+    /// One more value that means null
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    null: Vec<f64>,
+    /// The decimal mark, where a table leaves it open
+    #[arg(long, value_enum)]
+    decimal: Option<Decimal>,
+    /// The code page of files that are not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Which data section of a LAS file that has several, from 1
+    #[arg(long, value_name = "N")]
+    section: Option<u16>,
+}
+
+impl Reading {
+    pub fn apply(&self, source: &mut Source) -> Result<()> {
+        let pair = |text: &'_ String| {
+            let split =
+                text.split_once('=').map(|(name, value)| (crate::well::names::tidy(name), value.trim().to_owned()));
+            split
+                .filter(|(name, value)| !name.is_empty() && !value.is_empty())
+                .with_context(|| format!("`{text}` is not NAME=VALUE"))
+        };
+        let curves: Vec<(String, String)> = self.curve.iter().map(pair).collect::<Result<_>>()?;
+        for (name, _) in &curves {
+            let mnemonics = curves.iter().filter(|other| other.0 == *name).map(|other| other.1.as_str());
+            source.set(&format!("data.curves.{name}"), mnemonics.collect::<Vec<_>>().into())?;
+        }
+        for (name, unit) in self.unit.iter().map(pair).collect::<Result<Vec<_>>>()? {
+            source.set(&format!("data.units.{name}"), unit.into())?;
+        }
+        let others = [
+            ("data.nulls", (!self.null.is_empty()).then(|| self.null.clone().into())),
+            ("data.decimal", self.decimal.map(Value::try_from).transpose()?),
+            ("data.encoding", self.encoding.clone().map(Value::from)),
+            ("data.section", self.section.map(|section| i64::from(section).into())),
+        ];
+        others
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .try_for_each(|(key, value)| source.set(key, value))
+    }
+
+    /// For a command that has no config.
+    pub fn data(&self) -> Result<Data> {
+        let mut source = Source::parse("", "arguments".as_ref())?;
+        self.apply(&mut source)?;
+        Ok(source.resolve()?.data)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ConfigArgs {
+    /// A TOML config
+    config: PathBuf,
+    /// Override one key of the config
+    #[arg(long, value_name = "SECTION.KEY=VALUE")]
+    set: Vec<String>,
+    /// Files, folders or globs, in place of data.wells
+    #[arg(long, value_name = "INPUT", num_args = 1..)]
+    wells: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl ConfigArgs {
+    /// Paths given here are relative to the working folder, and those in the file to the file.
+    pub fn source(&self, more: &[(&str, Option<&PathBuf>)]) -> Result<Source> {
+        let path = |path: &PathBuf| Value::from(path.to_string_lossy().as_ref());
+        let mut settings = self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
+        settings.extend(
+            (!self.wells.is_empty())
+                .then(|| ("data.wells".into(), Value::Array(self.wells.iter().map(path).collect()))),
+        );
+        settings.extend(more.iter().filter_map(|(key, value)| Some((key.to_string(), path((*value)?)))));
+        let mut source = Source::read(&self.config)?.with(&settings)?;
+        self.reading.apply(&mut source)?;
+        source.anchor_paths(&std::env::current_dir()?);
+        Ok(source)
+    }
+}
+
+/// The files that INPUTs name, and how many INPUTs name none. Each of those is reported.
+pub fn expand_inputs(inputs: &[PathBuf]) -> (Vec<PathBuf>, usize) {
+    let found: Vec<Vec<PathBuf>> =
+        inputs.iter().filter_map(|input| files::expand(input).inspect_err(console::error).ok()).collect();
+    (files::distinct(found.concat()), inputs.len() - found.len())
+}

@@ -1,0 +1,37 @@
+//! `wellsonic sweep`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::Outcome;
+use super::options::{ConfigArgs, Global};
+use crate::console;
+use crate::evaluation::sweep;
+
+/// Train one run per combination in the config's [sweep], then compare them
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic sweep configs/all_models.toml --wells wells/ --out models")]
+pub struct Args {
+    /// The folder for the runs and their comparison
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Continue a sweep that was stopped
+    #[arg(long)]
+    resume: bool,
+    #[command(flatten)]
+    config: ConfigArgs,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    let done = sweep::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
+    //REPORT done.runs.iter().chain([&args.out]).try_for_each(|folder| crate::report::write(folder))?;
+    console::say(format!(
+        "{}{}\nreport: {}",
+        done.comparison,
+        done.sweep.table(),
+        args.out.join("report.html").display()
+    ));
+    drop(done.lock);
+    Outcome::of_batch(done.runs.len(), done.failed)
+}

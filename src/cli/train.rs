@@ -1,0 +1,88 @@
+//! `wellsonic train`
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::Outcome;
+use super::options::{ConfigArgs, Global};
+use crate::console::{self, Table};
+use crate::dataset::{Gridded, Recipe};
+use crate::evaluation::cross_validate::Plan;
+
+/// Cross-validate by well, then fit the final model on all wells
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic train configs/cnn_gru.toml --wells wells/ --out run")]
+pub struct Args {
+    /// The run folder to write
+    #[arg(long, value_name = "RUN", required_unless_present_any = ["dry_run", "count_folds"])]
+    out: Option<PathBuf>,
+    /// Continue a run that was stopped
+    #[arg(long)]
+    resume: bool,
+    /// Fine-tune this model folder instead of starting from random weights
+    #[arg(long, value_name = "MODEL")]
+    init: Option<PathBuf>,
+    /// Show wells, usable samples and folds, and train nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Run only fold K (from 0; the last is the final model) into a folder shared with other jobs
+    #[arg(long, value_name = "K", conflicts_with_all = ["merge", "force"])]
+    fold: Option<usize>,
+    /// Join the folds that --fold jobs wrote
+    #[arg(long, conflicts_with = "force")]
+    merge: bool,
+    /// Print how many --fold jobs the run has
+    #[arg(long)]
+    count_folds: bool,
+    #[command(flatten)]
+    config: ConfigArgs,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    let plan = Plan::new(&args.config.source(&[("training.init", args.init.as_ref())])?.resolve()?)?;
+    if args.count_folds || args.dry_run {
+        console::say(if args.dry_run { describe(&plan)? } else { plan.jobs.len().to_string() });
+        return Ok(Outcome::Done);
+    }
+    let out = args.out.context("--out is needed")?;
+    let (scores, _lock) = match args.fold {
+        Some(fold) => return plan.run_one(fold, &out, &global.compute()?).map(|()| Outcome::Done),
+        None if args.merge => plan.merge(&out)?,
+        None => plan.run(&out, global.existing(args.resume)?, &global.compute()?)?,
+    };
+    //REPORT crate::report::write(&out)?;
+    let model = if plan.config.validation.final_model {
+        format!("model: {}\n", out.join("model").display())
+    } else {
+        String::new()
+    };
+    console::say(format!("{scores}{model}report: {}", out.join("report.html").display()));
+    Ok(Outcome::Done)
+}
+
+fn describe(plan: &Plan) -> Result<String> {
+    let recipe = Recipe::for_wells(&plan.config.data, plan.wells.iter().map(|well| &well.logs));
+    let usable = recipe.targets.iter().map(|target| format!("usable {target}"));
+    let mut wells = Table::new(["well", "file", "rows", "bad hole"].map(String::from).into_iter().chain(usable));
+    for well in &plan.wells {
+        let gridded = Gridded::new(&well.logs, &recipe).with_context(|| well.path.display().to_string())?;
+        let usable =
+            (0..recipe.targets.len()).map(|t| (0..gridded.grid.len).filter(|&i| gridded.teaches(t, i)).count());
+        let counts = [well.logs.rows, gridded.bad_hole.iter().filter(|bad| **bad).count()].into_iter().chain(usable);
+        wells.push(
+            [well.logs.name.clone(), well.file_name.clone()].into_iter().chain(counts.map(|count| count.to_string())),
+        );
+    }
+    let mut folds = Table::new(["fold", "name", "training wells", "held out"]);
+    for (k, job) in plan.jobs.iter().enumerate() {
+        let held: Vec<&str> = job.test.iter().map(|&w| plan.wells[w].logs.name.as_str()).collect();
+        folds.push([k.to_string(), job.name.clone(), job.train.len().to_string(), held.join(", ")]);
+    }
+    let (kind, scheme) = (plan.config.model.kind, plan.config.validation.scheme);
+    let (from, to) = (recipe.inputs.join(", "), recipe.targets.join(", "));
+    Ok(format!(
+        "{kind}: {to} from {from}; samples are counted on a grid of {} m\n{wells}\n\n{scheme}\n{folds}",
+        recipe.step_m
+    ))
+}

@@ -1,0 +1,178 @@
+//! Refusing a config that would leak, cannot work, or asks for absurd sizes. Each error names its key.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use anyhow::{Result, bail, ensure};
+
+use super::{Config, Kind, Sampling, Scheme};
+use crate::well::names;
+
+fn within<T: PartialOrd + Display>(
+    key: &str,
+    values: impl IntoIterator<Item = T>,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    match values.into_iter().find(|value| !range.contains(value)) {
+        Some(value) => bail!("{key} is {value}; it must be from {} to {}", range.start(), range.end()),
+        None => Ok(()),
+    }
+}
+
+impl Config {
+    pub(super) fn check(&self) -> Result<()> {
+        self.check_curves()?;
+        self.features.check()?;
+        self.check_model()?;
+        self.check_training()?;
+        let (data, validation) = (&self.data, &self.validation);
+        within("data.step_m", data.step_m, 0.005..=10.0)?;
+        within("data.max_gap_m", [data.max_gap_m], 0.0..=100.0)?;
+        within("data.washout_in", [data.washout_in], 0.0..=100.0)?;
+        within("validation.folds", [validation.folds], 2..=1000)?;
+        within("validation.inner_folds", [validation.inner_folds], 1..=50)?;
+        within("validation.inner_share", [validation.inner_share], 0.01..=0.5)?;
+        within("validation.test_share", [validation.test_share], 0.05..=0.5)?;
+        ensure!(!self.features.formation || data.tops.is_some(), "features.formation needs data.tops");
+        let by_list = validation.scheme == Scheme::BlindWells;
+        ensure!(!by_list || !validation.blind.is_empty(), "the blind-wells scheme needs validation.blind");
+        ensure!(
+            validation.final_model || validation.scheme != Scheme::None,
+            "validation.scheme is none and validation.final_model is false: nothing to do"
+        );
+        if let Some(run) = &self.run {
+            crate::files::check_version(run.format_version, super::Provenance::default().format_version)?;
+        }
+        Ok(())
+    }
+
+    fn check_curves(&self) -> Result<()> {
+        let data = &self.data;
+        within("the number of data.inputs", [data.inputs.len() + data.uses.values().flatten().count()], 1..=32)?;
+        within("the number of data.targets", [data.targets.len()], 1..=16)?;
+        ensure!(data.inputs.iter().any(|name| !names::is_position(name)), "data.inputs needs a log, not depth alone");
+        for (key, list) in [("data.inputs", &data.inputs), ("data.targets", &data.targets)] {
+            if let Some(name) = list.iter().enumerate().find(|(i, name)| list[..*i].contains(name)) {
+                bail!("{key} lists {} twice", name.1);
+            }
+        }
+        for target in &data.targets {
+            let mut seen = data.inputs.iter().chain(data.uses.get(target).into_iter().flatten());
+            if let Some(input) = seen.find(|input| names::same_measurement(input, target)) {
+                let alias = if input == target { String::new() } else { format!(", as {input}") };
+                bail!(
+                    "the target {target} is among its own inputs{alias}; remove it from data.inputs (data.uses lets \
+                     one target use another)"
+                );
+            }
+        }
+        for (target, curves) in &data.uses {
+            ensure!(data.targets.contains(target), "data.uses names {target}, which is not in data.targets");
+            ensure!(data.missing_inputs, "data.uses needs data.missing_inputs = true");
+            ensure!(!curves.iter().any(|c| data.inputs.contains(c)), "data.uses.{target} repeats one of data.inputs");
+        }
+        let needed = self.features.differences.iter().flatten().map(String::as_str);
+        let mut needed = needed.chain(self.features.shale_volume.then_some("GR"));
+        if let Some(name) = needed.find(|name| !data.inputs.iter().any(|input| input == name)) {
+            bail!("a feature is made from {name}, which is not in data.inputs");
+        }
+        Ok(())
+    }
+
+    fn check_model(&self) -> Result<()> {
+        let model = &self.model;
+        let lists = [
+            ("model.filters", &model.filters, 1024),
+            ("model.kernels", &model.kernels, 255),
+            ("model.dilations", &model.dilations, 256),
+            ("model.recurrent", &model.recurrent, 1024),
+            ("model.dense", &model.dense, 4096),
+        ];
+        for (key, list, most) in lists {
+            within(&format!("an item of {key}"), list.iter().flatten().copied(), 1..=most)?;
+            within(&format!("the length of {key}"), list.as_ref().map(Vec::len), 0..=16)?;
+        }
+        let [filters, kernels, dilations] =
+            [&model.filters, &model.kernels, &model.dilations].map(|l| l.as_ref().map(Vec::len));
+        if matches!(model.kind, Kind::CnnGru | Kind::Cnn) {
+            ensure!(
+                filters == kernels && filters == dilations,
+                "model.filters, model.kernels and model.dilations must be equally long"
+            );
+        }
+        within("model.window", model.window, 1..=10_000)?;
+        within("model.dropout", model.dropout, 0.0..=0.9)?;
+        within("model.neighbours", model.neighbours, 1..=10_000)?;
+        within("model.minkowski", model.minkowski, 1..=2)?;
+        within("model.trees", model.trees, 1..=10_000)?;
+        within("model.depth", model.depth, 0..=64)?;
+        within("model.leaves", model.leaves, 2..=4096)?;
+        within("model.min_leaf", model.min_leaf, 1..=1_000_000)?;
+        within("model.rate", model.rate, 1e-6..=1.0)?;
+        within("model.row_share", model.row_share, 0.01..=1.0)?;
+        within("model.column_share", model.column_share, 0.01..=1.0)?;
+        within("model.c", model.c, 1e-6..=1e6)?;
+        within("model.gamma", model.gamma, 1e-9..=1e6)?;
+        within("model.epsilon", model.epsilon, 0.0..=1e6)?;
+        within("model.degree", model.degree, 1..=10)?;
+        within("model.ridge", model.ridge, 0.0..=1e12)?;
+        within("model.max_rows", model.max_rows, 10..=if model.kind == Kind::Svr { 12_000 } else { 1_000_000_000 })?;
+        within("model.weight", [model.weight], 1e-6..=1e6)?;
+        within("model.repeats", [model.repeats], 1..=50)?;
+        within("the number of model.members", [model.members.len()], 0..=32)
+    }
+
+    fn check_training(&self) -> Result<()> {
+        let training = &self.training;
+        within("training.max_epochs", [training.max_epochs], 1..=100_000)?;
+        within("training.batch_size", training.batch_size, 1..=65_536)?;
+        within("training.steps_per_epoch", [training.steps_per_epoch], 0..=100_000)?;
+        within("training.learning_rate", [training.learning_rate], 0.0..=1e30)?;
+        within("training.huber_delta", [training.huber_delta], 1e-6..=1e6)?;
+        within("training.plateau_epochs", [training.plateau_epochs], 1..=100_000)?;
+        within("training.clip_norm", [training.clip_norm], 0.0..=1e9)?;
+        within("training.average", [training.average], 0.0..=0.9999)?;
+        within("training.gardner_penalty", [training.gardner_penalty], 0.0..=100.0)?;
+        for (key, share) in [
+            ("momentum", training.momentum),
+            ("weight_decay", training.weight_decay),
+            ("warmup", training.warmup),
+            ("plateau_factor", training.plateau_factor),
+            ("max_masked", training.max_masked),
+            ("balance_wells", training.balance_wells),
+            ("drop_logs", training.drop_logs),
+            ("offset_noise", training.offset_noise),
+            ("gain_noise", training.gain_noise),
+        ] {
+            within(&format!("training.{key}"), [share], 0.0..=1.0)?;
+        }
+        if let (true, Some(window)) = (self.model.kind.is_network(), self.model.window) {
+            within("training.batch_size times model.window", [self.batch_size() * window], 1..=2_000_000)?;
+            if training.sampling == Sampling::Tiles && self.model.is_sequence() {
+                within("training.overlap", [training.overlap], 0..=window - 1)?;
+            }
+        }
+        let has = |list: &[String], name: &str| list.iter().any(|item| item == name);
+        let can_penalise =
+            has(&self.data.inputs, "RHOB") && (has(&self.data.targets, "DTC") || has(&self.data.targets, "VP"));
+        let can_penalise = can_penalise && self.data.scaling != super::Scaling::PerWell;
+        ensure!(
+            training.gardner_penalty == 0.0 || can_penalise,
+            "training.gardner_penalty needs the input RHOB, the target DTC or VP, and a scaling other than per-well"
+        );
+        Ok(())
+    }
+}
+
+impl super::Features {
+    pub fn check(&self) -> Result<()> {
+        within("features.clusters", [self.clusters], 0..=64)?;
+        within("an item of features.context", self.context.iter().copied(), 2..=100_001)?;
+        within("an item of features.lags", self.lags.iter().copied(), -10_000..=10_000)?;
+        within(
+            "the number of derived features",
+            [self.context.len() + self.lags.len() + self.differences.len()],
+            0..=32,
+        )
+    }
+}

@@ -1,0 +1,236 @@
+//! The training config: its sections and their defaults. `docs/config.md` explains each key.
+
+mod check;
+mod model;
+mod source;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::{Decimal, ReadOptions};
+use crate::well::{Naming, names, quality};
+pub use model::{Constants, Kernel, Kind, Lithology, Model, Output, Weighting};
+pub use source::{Source, parse_setting, parse_toml};
+
+/// Declares a config section: a struct whose every key has a default and whose unknown keys are errors.
+macro_rules! section {
+    ($(#[$doc:meta])* $Name:ident { $($(#[$field_doc:meta])* $field:ident: $Type:ty = $default:expr,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct $Name {
+            $($(#[$field_doc])* pub $field: $Type,)*
+        }
+
+        impl Default for $Name {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+    };
+}
+pub(crate) use section;
+
+/// Declares the words that a key may be set to.
+macro_rules! choice {
+    ($(#[$doc:meta])* $Name:ident { $($(#[$variant_doc:meta])* $Variant:ident),* $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum $Name {
+            $($(#[$variant_doc])* $Variant,)*
+        }
+
+        impl std::fmt::Display for $Name {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                serde::Serialize::serialize(self, f)
+            }
+        }
+    };
+}
+pub(crate) use choice;
+
+section! {
+    Config {
+        seed: u64 = 1,
+        data: Data = Data::default(),
+        features: Features = Features::default(),
+        model: Model = Model::default(),
+        training: Training = Training::default(),
+        validation: Validation = Validation::default(),
+        /// Values to try for each setting; read by `sweep` alone.
+        #[serde(skip_serializing)]
+        sweep: toml::Table = toml::Table::new(),
+        #[serde(skip_serializing)]
+        tune: Tune = Tune::default(),
+        /// Written into a run's copy of its config.
+        run: Option<Provenance> = None,
+    }
+}
+
+section! {
+    Data {
+        wells: Vec<PathBuf> = Vec::new(),
+        inputs: Vec<String> = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"].map(Into::into).into(),
+        targets: Vec<String> = vec!["DTC".into()],
+        tops: Option<PathBuf> = None,
+        /// The training wells' own step if absent.
+        step_m: Option<f64> = None,
+        max_gap_m: f64 = 1.0,
+        scaling: Scaling = Scaling::Global,
+        log_targets: bool = false,
+        missing_inputs: bool = false,
+        mask_bad_hole: bool = true,
+        washout_in: f64 = quality::DEFAULT_WASHOUT_IN,
+        /// 0 for all.
+        similar_wells: usize = 0,
+        similar_to: Option<PathBuf> = None,
+        encoding: Option<String> = None,
+        decimal: Option<Decimal> = None,
+        section: Option<usize> = None,
+        nulls: Vec<f64> = Vec::new(),
+        /// Curves that one target may use where they were measured, and that the other targets never see.
+        uses: BTreeMap<String, Vec<String>> = BTreeMap::new(),
+        curves: BTreeMap<String, OneOrMany> = BTreeMap::new(),
+        units: BTreeMap<String, String> = BTreeMap::new(),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a mnemonic or a list of them")]
+pub enum OneOrMany {
+    One(String),
+    Many(Vec<String>),
+}
+
+choice!(Scaling { Global, PerWell, MinMax, None });
+
+section! {
+    /// Inputs derived from the logs.
+    Features {
+        formation: bool = false,
+        clusters: usize = 0,
+        shale_volume: bool = false,
+        differences: Vec<[String; 2]> = Vec::new(),
+        /// Widths, in samples, of rolling means and standard deviations.
+        context: Vec<usize> = Vec::new(),
+        /// Offsets, in samples, at which each log's change is taken.
+        lags: Vec<i32> = Vec::new(),
+    }
+}
+
+section! {
+    Training {
+        max_epochs: usize = 200,
+        /// 0 turns early stopping off.
+        patience: usize = 20,
+        batch_size: Option<usize> = None,
+        /// 0 for as many as cover the training rows once.
+        steps_per_epoch: usize = 0,
+        loss: Loss = Loss::Huber,
+        huber_delta: f64 = 1.0,
+        optimizer: Optimizer = Optimizer::Adam,
+        learning_rate: f64 = 1e-3,
+        momentum: f64 = 0.9,
+        weight_decay: f64 = 1e-4,
+        schedule: Schedule = Schedule::Cosine,
+        warmup: f64 = 0.0,
+        plateau_epochs: usize = 5,
+        plateau_factor: f64 = 0.5,
+        clip_norm: f64 = 0.0,
+        average: f64 = 0.0,
+        sampling: Sampling = Sampling::Random,
+        overlap: usize = 4,
+        max_masked: f64 = 0.1,
+        balance_wells: f64 = 0.0,
+        drop_logs: f64 = 0.25,
+        offset_noise: f64 = 0.0,
+        gain_noise: f64 = 0.0,
+        gardner_penalty: f64 = 0.0,
+        init: Option<PathBuf> = None,
+    }
+}
+
+choice!(Loss { Huber, Mae, Mse });
+choice!(Optimizer { Adam, Sgd });
+choice!(Schedule { Cosine, Constant, Plateau });
+choice!(Sampling { Random, Tiles });
+
+section! {
+    Validation {
+        scheme: Scheme = Scheme::LeaveOneWellOut,
+        folds: usize = 5,
+        /// Well names, files, folders or globs.
+        blind: Vec<String> = Vec::new(),
+        test_share: f64 = 0.15,
+        inner_share: f64 = 0.15,
+        inner_folds: usize = 1,
+        intervals: bool = true,
+        final_model: bool = true,
+    }
+}
+
+choice!(Scheme { LeaveOneWellOut, GroupedKFold, BlindWells, WithinWell, None });
+
+section! {
+    Tune {
+        method: Method = Method::Swarm,
+        particles: usize = 10,
+        iterations: usize = 20,
+        inertia: f64 = 0.7,
+        own_pull: f64 = 2.0,
+        swarm_pull: f64 = 2.0,
+        objective: Objective = Objective::Mae,
+        folds: usize = 1,
+        share: f64 = 0.25,
+        space: toml::Table = toml::Table::new(),
+    }
+}
+
+choice!(Method { Swarm, Grid });
+choice!(Objective { Mae, Rmse });
+
+section! {
+    Provenance {
+        format_version: u32 = 1,
+        version: String = env!("CARGO_PKG_VERSION").into(),
+        /// SHA-256 by path.
+        checksums: BTreeMap<String, String> = BTreeMap::new(),
+    }
+}
+
+impl Data {
+    pub fn naming(&self) -> Naming {
+        let listed = |mnemonics: &OneOrMany| match mnemonics {
+            OneOrMany::One(one) => vec![one.clone()],
+            OneOrMany::Many(many) => many.clone(),
+        };
+        Naming {
+            curves: self.curves.iter().map(|(name, mnemonics)| (names::tidy(name), listed(mnemonics))).collect(),
+            units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
+        }
+    }
+
+    pub fn read_options(&self) -> ReadOptions {
+        let mut curves = self.naming().curves;
+        ReadOptions {
+            encoding: self.encoding.clone(),
+            decimal: self.decimal,
+            section: self.section,
+            depth: curves.remove(names::DEPTH).unwrap_or_default(),
+            well: curves.remove("WELL").unwrap_or_default(),
+            nulls: self.nulls.clone(),
+        }
+    }
+}
+
+impl Config {
+    pub fn batch_size(&self) -> usize {
+        self.training.batch_size.unwrap_or(if self.model.is_sequence() { 64 } else { 256 })
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,233 @@
+//! From a TOML file and overrides to a checked `Config`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde::de::DeserializeOwned;
+use toml::{Table, Value};
+
+use super::{Config, Kind, Scaling};
+use crate::well::names;
+
+/// A config as written, before defaults, so that settings can still be changed.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub table: Table,
+    path: PathBuf,
+}
+
+/// Parses TOML into a type with strict keys; an error has the line and the nearest known key.
+pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
+    toml::from_str(text).map_err(|error| match error.span() {
+        Some(span) => anyhow!("line {}: {}", text[..span.start].matches('\n').count() + 1, explain(error.message())),
+        None => anyhow!(explain(error.message())),
+    })
+}
+
+/// Adds the nearest known word to serde's message about an unknown one.
+fn explain(message: &str) -> String {
+    let words: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    match words.split_first() {
+        Some((unknown, known)) if message.starts_with("unknown") && !known.is_empty() => {
+            let likeness =
+                |word: &&&str| (1e3 * strsim::jaro(unknown, word)) as usize + 300 * usize::from(word.contains(unknown));
+            let nearest = known.iter().max_by_key(likeness).unwrap_or(&known[0]);
+            let what = if message.starts_with("unknown field") { "key" } else { "value" };
+            format!("unknown {what} `{unknown}`; did you mean `{nearest}`? (known: {})", known.join(", "))
+        }
+        _ => message.into(),
+    }
+}
+
+/// `section.key=value`. A value that is not TOML is a word, so quotes can be left out.
+pub fn parse_setting(setting: &str) -> Result<(String, Value)> {
+    let (key, value) = setting.split_once('=').with_context(|| format!("`{setting}` is not section.key=value"))?;
+    Ok((key.trim().into(), parse_value(value)))
+}
+
+fn parse_value(text: &str) -> Value {
+    text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()))
+}
+
+fn lookup<'a>(table: &'a Table, path: &[&str]) -> Option<&'a Value> {
+    path[1..].iter().try_fold(table.get(path[0])?, |value, key| value.get(key))
+}
+
+/// Sets the value at `path`, making tables on the way. In a list, a number is an index and `len` cuts it short.
+fn assign(target: &mut Value, path: &[&str], value: Value) -> Result<()> {
+    let Some((&key, rest)) = path.split_first() else {
+        *target = value;
+        return Ok(());
+    };
+    match target {
+        Value::Table(table) => assign(table.entry(key).or_insert(Table::new().into()), rest, value),
+        Value::Array(list) if key == "len" => {
+            let len = value.as_integer().filter(|len| (0..=list.len() as i64).contains(len));
+            list.truncate(len.with_context(|| format!("the length must be from 0 to {}", list.len()))? as usize);
+            Ok(())
+        }
+        Value::Array(list) => match key.parse().ok().and_then(|index: usize| list.get_mut(index)) {
+            Some(item) => assign(item, rest, value),
+            None => bail!("the list has no item `{key}`"),
+        },
+        _ => bail!("there is no key `{key}` inside a single value"),
+    }
+}
+
+fn merge(base: &mut Table, changes: Table) {
+    for (key, value) in changes {
+        match (base.get_mut(&key), value) {
+            (Some(Value::Table(inner)), Value::Table(changes)) => merge(inner, changes),
+            (_, value) => _ = base.insert(key, value),
+        }
+    }
+}
+
+/// One spelling of a path, whatever folder it was named from. A link to a file keeps its own name.
+fn anchored(folder: &Path, text: &str) -> PathBuf {
+    let path = folder.join(text);
+    let real = match (path.is_dir(), path.parent().zip(path.file_name())) {
+        (false, Some((parent, name))) => parent.canonicalize().map(|parent| parent.join(name)),
+        _ => path.canonicalize(),
+    };
+    real.unwrap_or(path)
+}
+
+fn typed(table: Table) -> Result<Config> {
+    table
+        .try_into()
+        .map_err(|error: toml::de::Error| anyhow!(explain(error.to_string().trim().replace('\n', " ").as_str())))
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&crate::formats::read_text(path)?, path)
+    }
+
+    /// Paths in `text` are relative to the folder of `path`.
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+        let attempt = || -> Result<Self> {
+            parse_toml::<Config>(text)?;
+            let mut source = Self { table: parse_toml(text)?, path: path.into() };
+            source.anchor_paths(&std::path::absolute(path)?.with_file_name(""));
+            Ok(source)
+        };
+        attempt().with_context(|| path.display().to_string())
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Makes relative paths absolute, against `folder`.
+    pub fn anchor_paths(&mut self, folder: &Path) {
+        for key in ["data.wells", "data.tops", "data.similar_to", "training.init", "validation.blind"] {
+            let value = key.split_once('.').and_then(|(section, key)| self.table.get_mut(section)?.get_mut(key));
+            let values = match value {
+                Some(Value::Array(list)) => list.iter_mut().collect(),
+                other => Vec::from_iter(other),
+            };
+            for value in values {
+                let Value::String(text) = value else { continue };
+                // A blind well may be given by name.
+                if key != "validation.blind" || folder.join(&*text).exists() || text.contains('*') {
+                    *text = anchored(folder, text).to_string_lossy().into();
+                }
+            }
+        }
+    }
+
+    pub fn set(&mut self, key: &str, mut value: Value) -> Result<()> {
+        let mut attempt = || -> Result<()> {
+            let path: Vec<&str> = key.split('.').collect();
+            let mut defaults = typed(self.table.clone())?;
+            defaults.model.fill_defaults();
+            let defaults = Table::try_from(defaults)?;
+            let mut root = Value::Table(self.table.clone());
+            // An item of a list that is still at its default.
+            if let (3.., None, Some(list)) = (
+                path.len(),
+                lookup(&self.table, &path[..2.min(path.len())]),
+                lookup(&defaults, &path[..2.min(path.len())]),
+            ) {
+                assign(&mut root, &path[..2], list.clone())?;
+            }
+            if lookup(&defaults, &path).is_some_and(Value::is_array) && !value.is_array() {
+                let items = |text: &str| text.trim_matches(['[', ']']).split(',').map(parse_value).collect();
+                value = Value::Array(value.as_str().map_or_else(|| vec![value.clone()], items));
+            }
+            assign(&mut root, &path, value.clone())?;
+            let table: Table = root.try_into()?;
+            typed(table.clone())?;
+            self.table = table;
+            Ok(())
+        };
+        attempt().with_context(|| format!("setting {key}"))
+    }
+
+    pub fn with(&self, settings: &[(String, Value)]) -> Result<Self> {
+        let mut changed = self.clone();
+        // The kind decides the other defaults, and a list is cut only after its items are set.
+        let mut ordered: Vec<_> = settings.iter().collect();
+        ordered.sort_by_key(|(key, _)| (key != "model.kind", key.ends_with(".len")));
+        ordered.into_iter().try_for_each(|(key, value)| changed.set(key, value.clone()))?;
+        Ok(changed)
+    }
+
+    pub fn resolve(&self) -> Result<Config> {
+        let attempt = || {
+            let config = finish(typed(self.table.clone())?)?;
+            config.members()?;
+            anyhow::Ok(config)
+        };
+        attempt().with_context(|| self.path.display().to_string())
+    }
+}
+
+fn finish(mut config: Config) -> Result<Config> {
+    let data = &mut config.data;
+    data.uses =
+        std::mem::take(&mut data.uses).into_iter().map(|(target, curves)| (names::tidy(&target), curves)).collect();
+    let listed = data.inputs.iter_mut().chain(&mut data.targets).chain(data.uses.values_mut().flatten());
+    listed.chain(config.features.differences.iter_mut().flatten()).for_each(|name| *name = names::tidy(name));
+    config.model.fill_defaults();
+    if config.model.kind.is_network() {
+        config.training.batch_size = Some(config.batch_size());
+    }
+    if config.model.kind.is_empirical() {
+        // A physical relation takes physical values.
+        (config.data.scaling, config.data.log_targets) = (Scaling::None, false);
+    }
+    config.check()?;
+    Ok(config)
+}
+
+impl Config {
+    /// The config of each member of an ensemble; for any other kind, this one alone.
+    pub fn members(&self) -> Result<Vec<Self>> {
+        if self.model.kind != Kind::Ensemble {
+            return Ok(vec![self.clone()]);
+        }
+        ensure!(!self.model.members.is_empty(), "an ensemble needs at least one [[model.members]]");
+        let member = |mut own: Table| {
+            let mut base = self.clone();
+            base.model.members.clear();
+            let mut changes: Table =
+                ["data", "features", "training"].into_iter().filter_map(|s| own.remove_entry(s)).collect();
+            let shared = changes.get("data").and_then(Value::as_table).into_iter().flat_map(Table::keys);
+            if let Some(key) = shared.into_iter().find(|key| !["scaling", "log_targets"].contains(&key.as_str())) {
+                bail!("data.{key} is shared by all members; only data.scaling and data.log_targets may differ");
+            }
+            changes.insert("model".into(), own.into());
+            let mut table = Table::try_from(base)?;
+            merge(&mut table, changes);
+            let config = finish(typed(table)?)?;
+            ensure!(config.model.kind != Kind::Ensemble, "a member needs a kind, other than ensemble");
+            Ok(config)
+        };
+        let numbered = self.model.members.iter().enumerate();
+        numbered
+            .map(|(index, own)| member(own.clone()).with_context(|| format!("model.members, item {}", index + 1)))
+            .collect()
+    }
+}

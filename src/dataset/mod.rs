@@ -1,0 +1,51 @@
+//! From wells to what a model learns on: folds by well, an even grid, features, scaling and windows.
+
+pub mod clusters;
+mod field;
+pub mod folds;
+mod gridded;
+mod pipeline;
+pub mod windows;
+
+pub use field::{Field, FieldWell, read_logs};
+pub use gridded::{Gridded, InputSet, RESISTIVITY_FLOOR, Recipe};
+pub use pipeline::{Frame, Pipeline, Scale, Subset, shale_volume};
+
+/// A row-major table of values; NaN is a missing one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Matrix {
+    pub width: usize,
+    pub values: Vec<f32>,
+}
+
+impl Matrix {
+    pub fn new(width: usize) -> Self {
+        Self { width, values: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len().checked_div(self.width).unwrap_or(0)
+    }
+
+    pub fn row(&self, row: usize) -> &[f32] {
+        &self.values[row * self.width..][..self.width]
+    }
+
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, f32> {
+        self.values.chunks_exact(self.width.max(1))
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = f64> + '_ {
+        self.rows().map(move |row| row[column].into())
+    }
+
+    /// Evenly spaced rows, at most `most` of them.
+    pub fn thinned(&self, most: usize) -> Self {
+        let rows = self.rows().step_by(self.len().div_ceil(most).max(1));
+        Self { width: self.width, values: rows.flatten().copied().collect() }
+    }
+}
+
+pub fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
+}

@@ -1,0 +1,311 @@
+//! Depth windows for networks: which to cut, how to augment them, and their values in time-major order.
+
+use anyhow::{Result, ensure};
+use rand::distr::{Distribution, weighted::WeightedIndex};
+use rand::seq::SliceRandom;
+use rand::{Rng, RngExt};
+use rand_distr::StandardNormal;
+
+use super::{Frame, InputSet, Pipeline, Recipe, Subset};
+use crate::config::{Config, Sampling};
+use crate::stats::seeded;
+use crate::well::{names, units::SLOWNESS_TIMES_VELOCITY};
+
+/// How often a window shows a helper curve to the target that may use it.
+const SHOW_HELPER: f64 = 0.6;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Window {
+    pub frame: usize,
+    /// May lie above the well; rows outside it are padding.
+    pub start: isize,
+    pub hidden: InputSet,
+    /// Seeds the window's offsets and gain; 0 for none.
+    pub noise: u64,
+}
+
+/// How frames become a network's input.
+#[derive(Clone, Copy)]
+pub struct Cutter<'a> {
+    pub recipe: &'a Recipe,
+    pub pipeline: &'a Pipeline,
+    pub steps: usize,
+    /// Whether a window predicts only its last row.
+    pub last_only: bool,
+}
+
+impl Cutter<'_> {
+    /// The columns, then one presence channel per input if inputs may be missing.
+    pub fn channels(&self) -> usize {
+        self.pipeline.columns.len() + if self.recipe.missing_inputs { self.recipe.inputs.len() } else { 0 }
+    }
+
+    /// The steps at which the network gives a value.
+    pub fn output_steps(&self) -> std::ops::Range<usize> {
+        if self.last_only { self.steps - 1..self.steps } else { 0..self.steps }
+    }
+
+    /// `[steps, windows, channels]`, with 0 for whatever is missing or hidden. `noise` is the standard deviation of
+    /// each log's offset and of gamma ray's gain.
+    pub fn inputs(&self, frames: &[&Frame], windows: &[Window], noise: [f64; 2]) -> Vec<f32> {
+        let (columns, channels, inputs) = (&self.pipeline.columns, self.channels(), self.recipe.inputs.len());
+        let mut values = vec![0.0; self.steps * windows.len() * channels];
+        let mut changes = vec![(1.0, 0.0); inputs];
+        for (w, window) in windows.iter().enumerate() {
+            if window.noise != 0 {
+                self.draw_changes(window.noise, noise, &mut changes);
+            }
+            let x = &frames[window.frame].x;
+            for (step, row) in rows(window, 0..self.steps, x.len()) {
+                let to = &mut values[(step * windows.len() + w) * channels..][..channels];
+                for (c, (&value, column)) in x.row(row).iter().zip(columns).enumerate() {
+                    if !value.is_nan() && column.sources & window.hidden == 0 {
+                        to[c] = changes.get(c).map_or(value, |(gain, offset)| value * gain + offset);
+                        if c < inputs && self.recipe.missing_inputs {
+                            to[columns.len() + c] = 1.0;
+                        }
+                    }
+                }
+            }
+        }
+        values
+    }
+
+    /// Tools are calibrated differently from well to well; this imitates that.
+    fn draw_changes(&self, seed: u64, [offset_sd, gain_sd]: [f64; 2], changes: &mut [(f32, f32)]) {
+        let mut rng = seeded(seed, &[]);
+        for ((change, name), column) in changes.iter_mut().zip(&self.recipe.inputs).zip(&self.pipeline.columns) {
+            let [a, b]: [f64; 2] = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
+            let gain = if name == "GR" { (gain_sd * b).exp() } else { 1.0 };
+            // The gain is about 0 gAPI, not about the mean.
+            let offset = offset_sd * a + (gain - 1.0) * column.scale.offset / column.scale.scale;
+            *change = (gain as f32, if names::reciprocal(name).is_some() { 0.0 } else { offset as f32 });
+        }
+    }
+}
+
+/// The steps of a window that lie inside a frame of `len` rows, with their rows.
+pub fn rows(window: &Window, steps: std::ops::Range<usize>, len: usize) -> impl Iterator<Item = (usize, usize)> {
+    steps.filter_map(move |step| Some((step, step.checked_add_signed(window.start).filter(|row| *row < len)?)))
+}
+
+/// Starts of windows of `steps` rows, about `hop` apart, that cover `range` from end to end.
+pub fn cover(range: std::ops::Range<usize>, steps: usize, hop: usize) -> Vec<usize> {
+    let slack = range.len().saturating_sub(steps);
+    let hops = slack.div_ceil(hop.max(1));
+    (0..=hops).map(|i| range.start + i * slack / hops.max(1)).collect()
+}
+
+/// The values of a few windows for one pass of a network. All are `[steps, windows, channels]`.
+#[derive(Clone, Debug, Default)]
+pub struct Shard {
+    pub windows: usize,
+    pub x: Vec<f32>,
+    pub y: Vec<f32>,
+    /// 0 where masked; sums to 1 over a batch.
+    pub weight: Vec<f32>,
+    /// What Gardner's relation gives, and its weight; empty without that penalty.
+    pub prior: [Vec<f32>; 2],
+}
+
+/// Cuts training batches from the rows of a subset.
+pub struct Sampler<'a> {
+    pub cutter: Cutter<'a>,
+    config: &'a Config,
+    frames: Vec<&'a Frame>,
+    rows: Vec<&'a [usize]>,
+    usable: Vec<Vec<bool>>,
+    /// Lifts a rare target's share of the loss.
+    target_weights: Vec<f32>,
+    hidden_from: Vec<InputSet>,
+    tiles: Vec<Window>,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(cutter: Cutter<'a>, config: &'a Config, subset: &'a Subset) -> Result<Self> {
+        let (frames, rows): (Vec<&Frame>, Vec<&[usize]>) =
+            subset.iter().map(|(frame, rows)| (*frame, rows.as_slice())).unzip();
+        let mark = |(frame, rows): &(&Frame, Vec<usize>)| {
+            let mut usable = vec![false; frame.x.len()];
+            rows.iter().for_each(|&row| usable[row] = true);
+            usable
+        };
+        let count =
+            |t: usize| subset.iter().map(|(f, rows)| rows.iter().filter(|&&r| !f.y.row(r)[t].is_nan()).count()).sum();
+        let counts: Vec<usize> = (0..cutter.recipe.targets.len()).map(count).collect();
+        let most = counts.iter().copied().max().unwrap_or(0);
+        ensure!(most > 0, "no rows are left to train on");
+        let target_weights = counts.iter().map(|&count| (most as f32 / count.max(1) as f32).sqrt()).collect();
+        let hidden_from = (0..counts.len()).map(|t| cutter.recipe.hidden_from(t)).collect();
+        let usable = subset.iter().map(mark).collect();
+        Ok(Self { cutter, config, frames, rows, usable, target_weights, hidden_from, tiles: Vec::new() })
+    }
+
+    /// With the fixed windows of `training.sampling = "tiles"`, if that is asked for.
+    pub fn for_training(mut self) -> Result<Self> {
+        let training = &self.config.training;
+        if training.sampling == Sampling::Tiles {
+            self.tiles = self.tile(training.overlap, training.max_masked);
+            ensure!(
+                !self.tiles.is_empty(),
+                "every window is over training.max_masked masked; shorten model.window, or set training.sampling to random"
+            );
+        }
+        Ok(self)
+    }
+
+    fn tile(&self, overlap: usize, max_masked: f64) -> Vec<Window> {
+        let (steps, mut tiles) = (self.cutter.steps, Vec::new());
+        for (frame, own) in self.rows.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
+            let window = |start: isize| Window { frame, start, hidden: 0, noise: 0 };
+            if self.cutter.output_steps().len() == 1 {
+                tiles.extend(own.iter().map(|&row| window(row as isize + 1 - steps as isize)));
+                continue;
+            }
+            let starts = cover(own[0]..own[own.len() - 1] + 1, steps, steps - overlap);
+            tiles.extend(starts.into_iter().map(|start| window(start as isize)).filter(|window| {
+                let used = rows(window, 0..steps, self.usable[frame].len())
+                    .filter(|(_, row)| self.usable[frame][*row])
+                    .count();
+                used > 0 && (steps - used) as f64 <= max_masked * steps as f64
+            }));
+        }
+        tiles
+    }
+
+    /// Windows that cover every row, once for each view that a target has of the inputs.
+    pub fn validation_windows(&self) -> Vec<Window> {
+        let views: std::collections::BTreeSet<InputSet> = self.hidden_from.iter().copied().collect();
+        let tiles = self.tile(0, 1.0);
+        let seen = views.into_iter().flat_map(|hidden| tiles.iter().map(move |tile| Window { hidden, ..*tile }));
+        seen.filter(|window| self.labels(window, true).next().is_some()).collect()
+    }
+
+    pub fn windows_per_epoch(&self) -> usize {
+        let batch = self.config.batch_size();
+        match (self.config.training.steps_per_epoch, self.tiles.len()) {
+            (0, 0) => self
+                .rows
+                .iter()
+                .map(|rows| rows.len())
+                .sum::<usize>()
+                .div_ceil(self.cutter.output_steps().len())
+                .next_multiple_of(batch),
+            (0, tiles) => tiles,
+            (steps, _) => steps * batch,
+        }
+    }
+
+    /// An epoch's windows, in training order.
+    pub fn epoch<'r>(&'r self, mut rng: impl Rng + 'r) -> impl Iterator<Item = Window> + 'r {
+        let (training, steps) = (&self.config.training, self.cutter.steps as isize);
+        let share = |rows: &&[usize]| {
+            if rows.is_empty() { 0.0 } else { (rows.len() as f64).powf(1.0 - training.balance_wells) }
+        };
+        let wells = WeightedIndex::new(self.rows.iter().map(share)).expect("a sampler has rows");
+        let mut tiles = self.tiles.clone();
+        tiles.shuffle(&mut rng);
+        (0..self.windows_per_epoch()).map(move |index| {
+            let mut window = tiles.get(index % tiles.len().max(1)).copied().unwrap_or_else(|| {
+                let frame = wells.sample(&mut rng);
+                let row = self.rows[frame][rng.random_range(0..self.rows[frame].len())] as isize;
+                let start = match self.cutter.last_only {
+                    true => row + 1 - steps,
+                    false => (row - rng.random_range(0..steps as i64) as isize)
+                        .min(self.usable[frame].len() as isize - steps)
+                        .max(0),
+                };
+                Window { frame, start, hidden: 0, noise: 0 }
+            });
+            if self.cutter.recipe.missing_inputs {
+                window.hidden = self.draw_hidden(&window, &mut rng);
+            }
+            if training.offset_noise + training.gain_noise > 0.0 {
+                window.noise = rng.next_u64() | 1;
+            }
+            window
+        })
+    }
+
+    fn draw_hidden(&self, window: &Window, rng: &mut impl Rng) -> InputSet {
+        let (recipe, y) = (self.cutter.recipe, &self.frames[window.frame].y);
+        let measured =
+            |t: &usize| rows(window, self.cutter.output_steps(), y.len()).any(|(_, row)| !y.row(row)[*t].is_nan());
+        let helped: Vec<usize> =
+            (0..y.width).filter(|&t| self.hidden_from[t] != recipe.helpers()).filter(measured).collect();
+        let show = !helped.is_empty() && rng.random_bool(SHOW_HELPER);
+        let helpers = if show { self.hidden_from[helped[rng.random_range(0..helped.len())]] } else { recipe.helpers() };
+        helpers | if rng.random_bool(self.config.training.drop_logs) { recipe.draw_dropped(rng) } else { 0 }
+    }
+
+    /// Step, row and target of each value that counts in the loss. A target never counts in a window that shows an
+    /// input hidden from it; with `exact`, it counts only in the view that inference will give it.
+    fn labels(&self, window: &Window, exact: bool) -> impl Iterator<Item = (usize, usize, usize)> {
+        let (y, usable, hidden) = (&self.frames[window.frame].y, &self.usable[window.frame], window.hidden);
+        let counts =
+            move |t: usize| if exact { self.hidden_from[t] == hidden } else { self.hidden_from[t] & !hidden == 0 };
+        rows(window, self.cutter.output_steps(), y.len()).filter(|(_, row)| usable[*row]).flat_map(
+            move |(step, row)| {
+                (0..y.width).filter(move |&t| counts(t) && !y.row(row)[t].is_nan()).map(move |t| (step, row, t))
+            },
+        )
+    }
+
+    /// A batch cut into shards of at most `shard_windows`, and the weight of its labels before they were normalised.
+    pub fn batch(&self, windows: &[Window], shard_windows: usize, training: bool) -> (Vec<Shard>, f32) {
+        let (settings, targets, steps) = (&self.config.training, self.target_weights.len(), self.cutter.output_steps());
+        let (penalty, mut total) = (if training { settings.gardner_penalty as f32 } else { 0.0 }, 0.0f64);
+        let mut shard = |windows: &[Window]| {
+            let zeros = vec![0.0; steps.len() * windows.len() * targets];
+            let x = self.cutter.inputs(&self.frames, windows, [settings.offset_noise, settings.gain_noise]);
+            let prior = if penalty > 0.0 { [zeros.clone(), zeros.clone()] } else { Default::default() };
+            let mut shard = Shard { windows: windows.len(), x, y: zeros.clone(), weight: zeros, prior };
+            for (w, window) in windows.iter().enumerate() {
+                self.labels(window, !training).for_each(|(step, row, t)| {
+                    let (at, frame) =
+                        (((step - steps.start) * windows.len() + w) * targets + t, self.frames[window.frame]);
+                    (shard.y[at], shard.weight[at]) = (frame.y.row(row)[t], self.target_weights[t]);
+                    total += f64::from(self.target_weights[t]);
+                    if let Some(gardner) = (penalty > 0.0).then(|| self.gardner(frame.x.row(row), t)).flatten() {
+                        (shard.prior[0][at], shard.prior[1][at]) = (gardner, penalty * self.target_weights[t]);
+                    }
+                });
+            }
+            shard
+        };
+        let mut shards: Vec<Shard> = windows.chunks(shard_windows).map(&mut shard).collect();
+        let scale = total.max(1.0).recip() as f32;
+        for shard in &mut shards {
+            shard.weight.iter_mut().chain(&mut shard.prior[1]).for_each(|weight| *weight *= scale);
+        }
+        (shards, total as f32)
+    }
+
+    /// The scaled target that Gardner's published relation gives for this row's density.
+    fn gardner(&self, x: &[f32], target: usize) -> Option<f32> {
+        let Cutter { recipe, pipeline, .. } = self.cutter;
+        let column = recipe.inputs.iter().position(|name| name == "RHOB")?;
+        let vp_m_s =
+            (1000.0 * (pipeline.columns[column].scale.undo(x[column].into()) / 1.74).powi(4)).clamp(1400.0, 7000.0);
+        let value = match recipe.targets[target].as_str() {
+            "VP" => vp_m_s,
+            "DTC" => SLOWNESS_TIMES_VELOCITY / vp_m_s,
+            _ => return None,
+        };
+        Some(pipeline.scale_target(target, value) as f32).filter(|v| !v.is_nan())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::cover;
+
+    #[test]
+    fn windows_reach_both_ends_and_leave_no_hole() {
+        for len in 1..300 {
+            let starts = cover(10..10 + len, 40, 20);
+            assert_eq!((starts[0], starts[starts.len() - 1] + len.min(40)), (10, 10 + len));
+            assert!(starts.windows(2).all(|pair| pair[0] < pair[1] && pair[1] - pair[0] <= 20));
+        }
+    }
+}

@@ -1,0 +1,251 @@
+//! Errors of predictions against measurements: per well, per formation, and summed up over wells.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::Scheme;
+use crate::console::{Table, figure};
+use crate::inference::{Flag, Prediction};
+use crate::stats::{self, Moments};
+use crate::well::Logs;
+
+pub const NAMES: [&str; 7] = ["rmse", "mae", "mse", "mape", "r2", "pearson", "bias"];
+
+/// By name. One that is undefined, such as R2 of a constant curve, is null.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Metrics(BTreeMap<String, Option<f64>>);
+
+impl Metrics {
+    /// MAPE is in percent; bias is predicted minus measured.
+    pub fn new(measured: &[f64], predicted: &[f64]) -> Self {
+        let mean = |of: fn(f64, f64) -> f64| stats::mean(measured.iter().zip(predicted).map(|(&m, &p)| of(m, p - m)));
+        let mse = mean(|_, error| error * error);
+        let r2 = 1.0 - mse / Moments::of(measured.iter().copied()).sd().powi(2);
+        let mape = 100.0 * mean(|measured, error| (error / measured).abs());
+        let values = [
+            mse.sqrt(),
+            mean(|_, error| error.abs()),
+            mse,
+            mape,
+            r2,
+            stats::pearson(measured, predicted),
+            mean(|_, error| error),
+        ];
+        NAMES.into_iter().zip(values).collect()
+    }
+
+    pub fn get(&self, name: &str) -> f64 {
+        self.0.get(name).copied().flatten().unwrap_or(f64::NAN)
+    }
+
+    pub fn set(&mut self, name: &str, value: f64) {
+        self.0.insert(name.into(), value.is_finite().then_some(value));
+    }
+
+    /// One statistic of each metric, over wells.
+    fn over<'a>(all: impl Iterator<Item = &'a Self> + Clone, statistic: fn(&Moments) -> f64) -> Self {
+        let names = all.clone().flat_map(|metrics| metrics.0.keys());
+        names
+            .map(|name| (name.as_str(), statistic(&Moments::of(all.clone().map(|metrics| metrics.get(name))))))
+            .collect()
+    }
+}
+
+impl<'a> FromIterator<(&'a str, f64)> for Metrics {
+    fn from_iter<I: IntoIterator<Item = (&'a str, f64)>>(values: I) -> Self {
+        let mut metrics = Self::default();
+        values.into_iter().for_each(|(name, value)| metrics.set(name, value));
+        metrics
+    }
+}
+
+/// One target in one held-out well.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WellScore {
+    pub well: String,
+    /// Its name in the run's `blind` folder.
+    pub file: String,
+    pub fold: String,
+    pub target: String,
+    pub rows: usize,
+    /// `NAMES`, and where known `coverage`, `pinball`, `baseline_rmse`, and the `flagged` share of rows.
+    #[serde(flatten)]
+    pub metrics: Metrics,
+    pub formations: BTreeMap<String, Metrics>,
+}
+
+/// The rows that count: measured and predicted, and with every input if any row has them all.
+pub fn scored_rows(measured: &[f64], predicted: &[f64], flags: &[u8]) -> Vec<usize> {
+    let both: Vec<usize> = (0..measured.len()).filter(|&row| !(measured[row] - predicted[row]).is_nan()).collect();
+    let complete: Vec<usize> = both.iter().copied().filter(|&row| !Flag::InputMissing.is_in(flags[row])).collect();
+    if complete.is_empty() { both } else { complete }
+}
+
+pub fn pick(values: &[f64], rows: &[usize]) -> Vec<f64> {
+    rows.iter().map(|&row| values[row]).collect()
+}
+
+impl WellScore {
+    /// `None` if no row can be scored.
+    pub fn new(
+        logs: &Logs,
+        prediction: &Prediction,
+        baseline: Option<&Prediction>,
+        [file, fold]: [&str; 2],
+    ) -> Option<Self> {
+        let measured = logs.valid(&prediction.target);
+        let rows =
+            Some(scored_rows(&measured, &prediction.predicted, &prediction.flags)).filter(|rows| !rows.is_empty())?;
+        let score = |predicted: &[f64], rows: &[usize]| Metrics::new(&pick(&measured, rows), &pick(predicted, rows));
+        let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
+        let mut metrics = score(&prediction.predicted, &rows);
+        metrics.set("flagged", mean(&|row| f64::from(prediction.flags[row] != 0)));
+        if let Some([low, high]) = &prediction.interval {
+            let pinball = |share: f64, error: f64| (share * error).max((share - 1.0) * error);
+            metrics.set("coverage", mean(&|row| f64::from((low[row]..=high[row]).contains(&measured[row]))));
+            metrics.set(
+                "pinball",
+                mean(&|row| (pinball(0.1, measured[row] - low[row]) + pinball(0.9, measured[row] - high[row])) / 2.0),
+            );
+        }
+        if let Some(baseline) = baseline {
+            metrics.set("baseline_rmse", score(&baseline.predicted, &rows).get("rmse"));
+        }
+        let mut by_formation = BTreeMap::<&str, Vec<usize>>::new();
+        for (name, row) in rows.iter().filter_map(|&row| Some((logs.formation_at(logs.depth_m()?[row])?, row))) {
+            by_formation.entry(name).or_default().push(row);
+        }
+        let formations =
+            by_formation.into_iter().map(|(name, rows)| (name.into(), score(&prediction.predicted, &rows))).collect();
+        let (well, target) = (logs.name.clone(), prediction.target.clone());
+        Some(Self { well, file: file.into(), fold: fold.into(), target, rows: rows.len(), metrics, formations })
+    }
+}
+
+/// `metrics.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Scores {
+    pub format_version: u32,
+    pub scheme: Scheme,
+    /// True when the scored rows lie in wells that were trained on.
+    pub optimistic: bool,
+    pub units: BTreeMap<String, String>,
+    /// By target, the mean over wells.
+    pub summary: BTreeMap<String, Metrics>,
+    pub sd: BTreeMap<String, Metrics>,
+    /// By target and formation, the mean over wells.
+    pub formations: BTreeMap<String, BTreeMap<String, Metrics>>,
+    pub wells: Vec<WellScore>,
+}
+
+pub const OPTIMISTIC: &str = "optimistic: these rows were held out inside training wells, not in blind wells";
+
+impl Scores {
+    pub fn new(scheme: Scheme, units: BTreeMap<String, String>, wells: Vec<WellScore>) -> Self {
+        let of = |target: &String| wells.iter().filter(|score| score.target == *target).collect::<Vec<_>>();
+        let targets = || units.keys().filter(|target| !of(target).is_empty());
+        let over_wells = |statistic| {
+            targets().map(|t| (t.clone(), Metrics::over(of(t).iter().map(|s| &s.metrics), statistic))).collect()
+        };
+        let by_formation = |target: &String| {
+            let scores = of(target);
+            let mean = |name: &String| {
+                (name.clone(), Metrics::over(scores.iter().filter_map(|s| s.formations.get(name)), Moments::mean))
+            };
+            (target.clone(), scores.iter().flat_map(|score| score.formations.keys()).map(mean).collect())
+        };
+        let (summary, sd, formations) =
+            (over_wells(Moments::mean), over_wells(Moments::sample_sd), targets().map(by_formation).collect());
+        Self {
+            format_version: super::FORMAT_VERSION,
+            scheme,
+            optimistic: scheme == Scheme::WithinWell,
+            units,
+            summary,
+            sd,
+            formations,
+            wells,
+        }
+    }
+
+    /// One target's wells, then their mean and standard deviation.
+    pub fn table(&self, target: &str) -> Table {
+        let columns = ["rmse", "baseline_rmse", "mae", "mape", "r2", "pearson", "bias", "coverage"];
+        let mut table = Table::new(
+            ["well", "rows"].into_iter().chain(columns).map(|name| name.replace("baseline_rmse", "linear rmse")),
+        );
+        let mut add = |name: &str, rows: String, metrics: &Metrics| {
+            table.push([name.into(), rows].into_iter().chain(columns.map(|c| figure(metrics.get(c)))))
+        };
+        self.wells
+            .iter()
+            .filter(|s| s.target == target)
+            .for_each(|score| add(&score.well, score.rows.to_string(), &score.metrics));
+        for (name, by_target) in [("mean", &self.summary), ("sd", &self.sd)] {
+            by_target.get(target).into_iter().for_each(|metrics| add(name, String::new(), metrics));
+        }
+        table
+    }
+
+    pub fn formation_table(&self, target: &str) -> Option<Table> {
+        let mut table = Table::new(["formation"].into_iter().chain(NAMES));
+        for (name, metrics) in self.formations.get(target).filter(|all| !all.is_empty())? {
+            table.push([name.clone()].into_iter().chain(NAMES.map(|metric| figure(metrics.get(metric)))));
+        }
+        Some(table)
+    }
+
+    /// Every figure of `metrics.json`, one row per well or formation.
+    pub fn csv(&self) -> Table {
+        let columns = || NAMES.into_iter().chain(["coverage", "pinball", "baseline_rmse"]);
+        let mut table = Table::new(["target", "level", "well", "formation", "optimistic"].into_iter().chain(columns()));
+        let mut add = |labels: [&str; 4], metrics: &Metrics| {
+            let numbers = columns()
+                .map(|name| Some(metrics.get(name)).filter(|v| !v.is_nan()).map(|v| v.to_string()).unwrap_or_default());
+            table.push(labels.map(String::from).into_iter().chain([self.optimistic.to_string()]).chain(numbers));
+        };
+        for score in &self.wells {
+            add([&score.target, "well", &score.well, ""], &score.metrics);
+            score
+                .formations
+                .iter()
+                .for_each(|(name, metrics)| add([&score.target, "well-formation", &score.well, name], metrics));
+        }
+        for (target, formations) in &self.formations {
+            formations.iter().for_each(|(name, metrics)| add([target, "formation", "", name], metrics));
+        }
+        for (level, by_target) in [("mean", &self.summary), ("sd", &self.sd)] {
+            by_target.iter().for_each(|(target, metrics)| add([target, level, "", ""], metrics));
+        }
+        table
+    }
+}
+
+impl std::fmt::Display for Scores {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        for target in self.summary.keys() {
+            let caveat = if self.optimistic { format!(" ({OPTIMISTIC})") } else { String::new() };
+            writeln!(f, "{target} in {}, {}{caveat}\n{}\n", self.units[target], self.scheme, self.table(target))?;
+            self.formation_table(target).map_or(Ok(()), |table| writeln!(f, "{table}\n"))?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn metrics_have_their_closed_forms() {
+        let metrics = Metrics::new(&[10.0, 20.0, 30.0], &[12.0, 18.0, 36.0]);
+        let expected =
+            [(44f64 / 3.0).sqrt(), 10.0 / 3.0, 44.0 / 3.0, 50.0 / 3.0, 0.78, 240.0 / (200f64 * 312.0).sqrt(), 2.0];
+        NAMES
+            .into_iter()
+            .zip(expected)
+            .for_each(|(name, value)| assert!((metrics.get(name) - value).abs() < 1e-12, "{name}"));
+        assert!(Metrics::new(&[5.0, 5.0], &[4.0, 6.0]).get("r2").is_nan());
+    }
+}

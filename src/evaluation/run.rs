@@ -1,0 +1,136 @@
+//! A run folder: claiming it, checking that a resume is of the same job, and reading it back.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+use toml::{Table, Value};
+
+use super::FORMAT_VERSION;
+use super::metrics::{Scores, WellScore};
+use crate::config::{Config, Source};
+use crate::files::{self, Lock};
+use crate::formats::{ReadOptions, WellFile};
+use crate::training::History;
+use crate::well::Logs;
+
+pub const CONFIG: &str = "config.toml";
+pub const METRICS: &str = "metrics.json";
+pub const RESULT: &str = "result.json";
+pub const RUN_ENTRIES: [&str; 8] =
+    [METRICS, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
+
+/// What to do about output that is there already.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Existing {
+    Refuse,
+    Replace,
+    Resume,
+}
+
+/// Makes room for `entries` in `folder`, and keeps other processes out while the lock lives.
+///
+/// Only those entries are ever removed, and never one that holds any of `inputs`.
+pub fn claim(folder: &Path, entries: &[&str], existing: Existing, inputs: &[&Path]) -> Result<Lock> {
+    let lock = Lock::take(folder, false)?;
+    let present: Vec<PathBuf> = entries.iter().map(|entry| folder.join(entry)).filter(|path| path.exists()).collect();
+    match (existing, present.first()) {
+        (Existing::Refuse, Some(path)) => {
+            let or_resume = if entries.contains(&CONFIG) { "--resume to continue it or " } else { "" };
+            bail!("{} exists; pass {or_resume}--force to replace it, or choose another --out", path.display())
+        }
+        (Existing::Replace, _) => {
+            let holds = |entry: &PathBuf, input: &Path| {
+                entry.canonicalize().is_ok_and(|e| input.canonicalize().is_ok_and(|i| i.starts_with(e)))
+            };
+            if let Some(input) = inputs.iter().find(|input| present.iter().any(|entry| holds(entry, input))) {
+                bail!("--force would delete the input {}; choose another --out", input.display());
+            }
+            present.iter().try_for_each(|path| files::remove(path))?;
+        }
+        (Existing::Resume, Some(path)) if entries.contains(&CONFIG) && !folder.join(CONFIG).exists() => {
+            bail!("{} exists, but there is no {CONFIG} to resume from; pass --force to replace it", path.display())
+        }
+        _ => {}
+    }
+    Ok(lock)
+}
+
+/// Writes the job's settings into its folder or, if some are there, checks that they are the same.
+pub fn pin_settings(folder: &Path, settings: &Table) -> Result<()> {
+    let path = folder.join(CONFIG);
+    if !path.exists() {
+        return files::write(
+            &path,
+            format!("# Written by wellsonic: every setting as resolved.\n{}", toml::to_string(settings)?),
+        );
+    }
+    let stored: Table =
+        crate::config::parse_toml(&crate::formats::read_text(&path)?).with_context(|| path.display().to_string())?;
+    let [mut then, mut now] = [BTreeMap::new(), BTreeMap::new()];
+    flatten("", &stored, &mut then);
+    flatten("", settings, &mut now);
+    let Some(key) = then.keys().chain(now.keys()).find(|key| *key != "run.version" && then.get(*key) != now.get(*key))
+    else {
+        return Ok(());
+    };
+    let show = |value: Option<&Value>| value.map_or("unset".into(), Value::to_string);
+    let change = match key.strip_prefix("run.checksums.") {
+        Some(file) => format!("the data has changed ({file})"),
+        None => {
+            format!("the config has changed ({key} was {}, and is now {})", show(then.get(key)), show(now.get(key)))
+        }
+    };
+    bail!("cannot resume {}: {change}; pass --force to start again, or choose another --out", folder.display())
+}
+
+/// A table's values by dotted key.
+pub fn flatten(prefix: &str, table: &Table, into: &mut BTreeMap<String, Value>) {
+    for (key, value) in table {
+        match value {
+            Value::Table(inner) => flatten(&format!("{prefix}{key}."), inner, into),
+            _ => _ = into.insert(format!("{prefix}{key}"), value.clone()),
+        }
+    }
+}
+
+/// `folds/NAME/result.json`. It is written last, so a fold that has one is done.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FoldResult {
+    pub format_version: u32,
+    pub fold: String,
+    pub training_wells: Vec<String>,
+    pub units: BTreeMap<String, String>,
+    pub scores: Vec<WellScore>,
+    pub histories: Vec<History>,
+    /// By file of the `blind` folder: each formation and the depth of its top in metres.
+    pub tops: BTreeMap<String, Vec<(String, f64)>>,
+}
+
+/// A finished run. It needs nothing outside its folder.
+pub struct Run {
+    pub folder: PathBuf,
+    pub config: Config,
+    pub scores: Scores,
+}
+
+impl Run {
+    pub fn open(folder: &Path) -> Result<Self> {
+        ensure!(folder.join(METRICS).exists(), "{}: not a finished run (no {METRICS})", folder.display());
+        let scores = files::read_versioned(&folder.join(METRICS), FORMAT_VERSION)?;
+        Ok(Self { folder: folder.into(), config: Source::read(&folder.join(CONFIG))?.resolve()?, scores })
+    }
+
+    pub fn fold_results(&self) -> Result<Vec<FoldResult>> {
+        let results = files::list(&self.folder.join("folds"))?.into_iter().map(|fold| fold.join(RESULT));
+        results.filter(|path| path.exists()).map(|path| files::read_versioned(&path, FORMAT_VERSION)).collect()
+    }
+
+    /// The `wanted` curves of a file of the `blind` folder.
+    pub fn blind_logs(&self, file: &str, wanted: &[String]) -> Result<Logs> {
+        let path = self.folder.join("blind").join(files::file_name(Path::new(file)));
+        let file = WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })?;
+        Logs::new(&file.content, wanted, &self.config.data.naming()).with_context(|| path.display().to_string())
+    }
+}

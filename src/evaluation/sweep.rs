@@ -1,0 +1,153 @@
+//! One run per combination of the settings listed in `[sweep]`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use toml::Value;
+
+use super::compare::{self, Comparison};
+use super::cross_validate::Plan;
+use super::metrics::WellScore;
+use super::run::{self, Existing};
+use super::space::{self, Settings};
+use super::{FORMAT_VERSION, nullable};
+use crate::config::{Config, Source};
+use crate::console::{self, Table, figure};
+use crate::files::{self, Lock};
+use crate::kernels::Compute;
+use crate::models::Model;
+use crate::{inference, stats};
+
+pub const FILE: &str = "sweep.json";
+const MAX_RUNS: usize = 1000;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Sweep {
+    pub format_version: u32,
+    pub points: Vec<Point>,
+}
+
+/// One run and target. Training error beside held-out error shows overfitting, as in the choice of k.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Point {
+    pub run: String,
+    pub settings: BTreeMap<String, Value>,
+    pub target: String,
+    #[serde(deserialize_with = "nullable::one")]
+    pub rmse: f64,
+    #[serde(deserialize_with = "nullable::one")]
+    pub mae: f64,
+    /// Of the first fold's model, on its own training wells.
+    #[serde(deserialize_with = "nullable::one")]
+    pub train_mae: f64,
+}
+
+impl Sweep {
+    pub fn table(&self) -> Table {
+        let mut table = Table::new(["run", "target", "rmse", "mae", "train_mae", "ln_gap"]);
+        for p in &self.points {
+            table.push(
+                [p.run.clone(), p.target.clone()]
+                    .into_iter()
+                    .chain([p.rmse, p.mae, p.train_mae, (p.mae - p.train_mae).ln()].map(figure)),
+            );
+        }
+        table
+    }
+}
+
+/// `[sweep]`'s lists crossed with each other, and with its `cases`, each of which changes several settings at once.
+fn combinations(config: &Config) -> Result<Vec<(String, Settings)>> {
+    let mut listed = BTreeMap::new();
+    run::flatten("", &config.sweep, &mut listed);
+    ensure!(!listed.is_empty(), "the config has no [sweep]; list values there, such as \"model.window\" = [100, 200]");
+    let lists = listed.iter().map(|(key, values)| {
+        values
+            .as_array()
+            .filter(|l| !l.is_empty())
+            .cloned()
+            .with_context(|| format!("sweep.{key} must be a list of values"))
+    });
+    let lists: Vec<Vec<Value>> = lists.collect::<Result<_>>()?;
+    let combination = |(index, values): (usize, Vec<Value>)| {
+        let (mut settings, mut words) = (Settings::new(), vec![format!("{index:02}")]);
+        for (key, value) in listed.keys().zip(values) {
+            let mut changes = BTreeMap::new();
+            match value.as_table().filter(|_| key == "cases") {
+                Some(case) => run::flatten("", case, &mut changes),
+                None => _ = changes.insert(key.clone(), value),
+            }
+            let word =
+                |value: &Value| files::slug(&value.to_string().replace(['"', '[', ']', ' '], "").replace(',', "-"));
+            words.extend(
+                changes.remove("name").map_or_else(|| changes.values().map(word).collect(), |name| vec![word(&name)]),
+            );
+            settings.extend(changes);
+        }
+        (words.join("_").chars().take(80).collect(), settings)
+    };
+    Ok(space::product(&lists, MAX_RUNS)?.into_iter().enumerate().map(combination).collect())
+}
+
+pub struct Outcome {
+    pub sweep: Sweep,
+    pub comparison: Comparison,
+    pub runs: Vec<PathBuf>,
+    pub failed: usize,
+    pub lock: Lock,
+}
+
+/// A run that fails is reported, and the rest go on.
+pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -> Result<Outcome> {
+    let combinations = combinations(&source.resolve()?)?;
+    let resolve =
+        |(name, settings): &(String, Settings)| source.with(settings)?.resolve().with_context(|| format!("run {name}"));
+    let configs: Vec<Config> = combinations.iter().map(resolve).collect::<Result<_>>()?;
+    let lock = run::claim(out, &[FILE, "sweep.csv", compare::FILE, "report.html"], existing, &[])?;
+    let (mut sweep, mut runs) = (Sweep { format_version: FORMAT_VERSION, points: Vec::new() }, Vec::new());
+    for ((name, settings), config) in combinations.iter().zip(&configs) {
+        console::note(format!("run {name} ({} in all)", configs.len()));
+        let attempt = || -> Result<Vec<Point>> {
+            let plan = Plan::new(config)?;
+            let (scores, _lock) = plan.run(&out.join(name), existing, compute)?;
+            let fitted = training_scores(&plan, &out.join(name), compute)?;
+            let point = |(target, metrics): (&String, &super::metrics::Metrics)| Point {
+                run: name.clone(),
+                settings: settings.iter().cloned().collect(),
+                target: target.clone(),
+                rmse: metrics.get("rmse"),
+                mae: metrics.get("mae"),
+                train_mae: stats::mean(fitted.iter().filter(|s| s.target == *target).map(|s| s.metrics.get("mae"))),
+            };
+            Ok(scores.summary.iter().map(point).collect())
+        };
+        match attempt() {
+            Ok(points) => {
+                sweep.points.extend(points);
+                runs.push(out.join(name));
+            }
+            Err(error) => console::error(&error.context(format!("run {name}"))),
+        }
+    }
+    ensure!(!runs.is_empty(), "every run failed");
+    let comparison = Comparison::new(&runs, "rmse")?;
+    files::write_json(&out.join(compare::FILE), &comparison)?;
+    crate::formats::write_csv(&out.join("sweep.csv"), &sweep.table())?;
+    files::write_json(&out.join(FILE), &sweep)?;
+    Ok(Outcome { sweep, comparison, failed: configs.len() - runs.len(), runs, lock })
+}
+
+/// The first fold's model on up to eight of the wells it was fitted to.
+fn training_scores(plan: &Plan, run: &Path, compute: &Compute) -> Result<Vec<WellScore>> {
+    let Some(job) = plan.jobs.first().filter(|job| !job.test.is_empty()) else { return Ok(Vec::new()) };
+    let (model, wells) = (Model::load(&run.join("folds").join(&job.name))?, plan.training_wells(job)?);
+    let mut scores = Vec::new();
+    for well in wells.iter().step_by(wells.len().div_ceil(8)) {
+        let predictions = inference::predict(&model, &well.logs, compute, false)?;
+        scores
+            .extend(predictions.iter().filter_map(|prediction| WellScore::new(&well.logs, prediction, None, [""; 2])));
+    }
+    Ok(scores)
+}

@@ -1,0 +1,180 @@
+//! The file system: finding inputs, and writing so that a file is either whole or absent.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Serialize, de::DeserializeOwned};
+use sha2::{Digest, Sha256};
+
+use crate::console;
+
+/// Marks files and folders that are still being written.
+pub const PARTIAL: &str = ".partial-";
+
+/// The files that an INPUT names: itself, a folder's well files, or a glob's matches.
+///
+/// A folder gives its LAS files, or its tables if it has no LAS file: a CSV beside LAS files is
+/// nearly always tops or headers.
+pub fn expand(input: &Path) -> Result<Vec<PathBuf>> {
+    if input.is_dir() {
+        let listed = list(input)?;
+        let with = |endings: &[&str]| -> Vec<PathBuf> {
+            listed.iter().filter(|p| !p.is_dir() && endings.contains(&extension(p).as_str())).cloned().collect()
+        };
+        let (logs, tables) = (with(&["las", "dlis"]), with(&["csv", "tsv"]));
+        if let (false, Some(table)) = (logs.is_empty(), tables.first()) {
+            let (folder, count, first) = (input.display(), tables.len(), file_name(table));
+            console::warn(format!(
+                "{folder}: passed over {count} table(s) such as {first}; name them to read them too"
+            ));
+        }
+        let found = if logs.is_empty() { tables } else { logs };
+        ensure!(!found.is_empty(), "{}: no .las, .csv or .tsv file in this folder", input.display());
+        return Ok(found);
+    }
+    let pattern = input.to_string_lossy();
+    if input.exists() {
+        return Ok(vec![input.to_owned()]);
+    }
+    ensure!(pattern.contains(['*', '?', '[']), "{pattern}: no such file or folder");
+    let matches = glob::glob(&pattern).with_context(|| format!("{pattern}: not a valid pattern"))?;
+    let found: Vec<PathBuf> = matches.collect::<Result<Vec<_>, _>>()?.into_iter().filter(|p| !p.is_dir()).collect();
+    ensure!(!found.is_empty(), "{pattern}: no file matches");
+    Ok(found)
+}
+
+/// Drops later mentions of the same file.
+pub fn distinct(paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    let mut seen = std::collections::HashSet::new();
+    paths.into_iter().filter(|p| seen.insert(p.canonicalize().unwrap_or_else(|_| p.clone()))).collect()
+}
+
+/// A folder's entries in name order, without hidden ones.
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder).and_then(|all| all.map(|e| Ok(e?.path())).collect::<Result<Vec<_>, _>>());
+    let mut paths = entries.with_context(|| format!("cannot list {}", folder.display()))?;
+    paths.retain(|p| !file_name(p).starts_with('.'));
+    paths.sort();
+    Ok(paths)
+}
+
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A name that is safe as one component of a path.
+pub fn slug(name: &str) -> String {
+    name.chars().take(60).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect()
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {}", folder.display()))
+}
+
+fn parent(path: &Path) -> &Path {
+    path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Fills a hidden file beside `path`, syncs it, then renames it into place.
+pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    create_folder(parent(path))?;
+    let attempt = || -> Result<()> {
+        let mut file = tempfile::Builder::new().prefix(PARTIAL).make_in(parent(path), |p| File::create_new(p))?;
+        let mut writer = BufWriter::with_capacity(1 << 18, file.as_file_mut());
+        fill(&mut writer)?;
+        writer.into_inner().map_err(|e| e.into_error())?.sync_data()?;
+        file.persist(path).map_err(|e| e.error)?;
+        Ok(())
+    };
+    attempt().with_context(|| format!("cannot write {}", path.display()))
+}
+
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write_with(path, |out| Ok(out.write_all(bytes.as_ref())?))
+}
+
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    write(path, serde_json::to_string_pretty(value)? + "\n")
+}
+
+/// Parses stored JSON, refusing a `format_version` newer than `known`.
+pub fn parse_versioned<T: DeserializeOwned>(bytes: &[u8], known: u32) -> Result<T> {
+    #[derive(serde::Deserialize)]
+    struct Version {
+        format_version: u32,
+    }
+    let found = serde_json::from_slice::<Version>(bytes).context("damaged, or not written by wellsonic")?;
+    check_version(found.format_version, known)?;
+    serde_json::from_slice(bytes).context("damaged")
+}
+
+pub fn check_version(found: u32, known: u32) -> Result<()> {
+    ensure!(found <= known, "format version {found} is newer than the {known} this release reads; upgrade wellsonic");
+    Ok(())
+}
+
+pub fn read_versioned<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T> {
+    parse_versioned(&read(path)?, known).with_context(|| path.display().to_string())
+}
+
+/// Refuses to replace `path` unless forced.
+pub fn check_free(path: &Path, force: bool) -> Result<()> {
+    ensure!(force || !path.exists(), "{} exists; pass --force to replace it", path.display());
+    Ok(())
+}
+
+pub fn same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}
+
+/// Removes a file or a folder, if it is there.
+pub fn remove(path: &Path) -> Result<()> {
+    let result = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
+    match result {
+        Err(e) if e.kind() != std::io::ErrorKind::NotFound => bail!("cannot remove {}: {e}", path.display()),
+        _ => Ok(()),
+    }
+}
+
+/// A claim on an output folder. The system releases it when the process ends, however it ends.
+pub struct Lock(#[expect(dead_code, reason = "held for its lock")] File);
+
+impl Lock {
+    /// Shared claims exclude only exclusive ones.
+    pub fn take(folder: &Path, shared: bool) -> Result<Self> {
+        create_folder(folder)?;
+        let opened = File::options().read(true).append(true).create(true).open(folder.join(".lock"));
+        let file = opened.with_context(|| format!("cannot write in {}", folder.display()))?;
+        match if shared { file.try_lock_shared() } else { file.try_lock() } {
+            Ok(()) => {}
+            Err(fs::TryLockError::WouldBlock) => {
+                bail!(
+                    "{} is in use by another wellsonic process; wait for it or choose another --out",
+                    folder.display()
+                )
+            }
+            Err(fs::TryLockError::Error(e)) => {
+                console::warn(format!("{} cannot be locked ({e}); run only one job in it", folder.display()));
+            }
+        }
+        Ok(Self(file))
+    }
+}

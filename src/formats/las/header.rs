@@ -1,0 +1,242 @@
+//! The header of a LAS file: its sections as written, and the fields of one line.
+
+use super::{first_word, is_content};
+use crate::formats::numbers;
+use crate::well::{Curve, Well, units};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// Whatever stands before the first section.
+    Preamble,
+    Version,
+    Well,
+    Curves,
+    Parameters,
+    Other,
+    Data,
+    /// LAS 3.0 data that is not the log being read: cores, tops, tests.
+    OtherData,
+    Unknown,
+}
+
+impl Kind {
+    pub fn of(title: &str) -> Self {
+        let word = first_word(title).to_uppercase();
+        let word = word.split('[').next().unwrap_or_default();
+        match (word.rsplit_once('_'), word.chars().next()) {
+            (Some(("LOG" | "ASCII", "DATA")), _) => Self::Data,
+            (Some(("LOG" | "CURVE", "DEFINITION")), _) => Self::Curves,
+            (Some(("LOG", "PARAMETER")), _) => Self::Parameters,
+            (Some((_, "DATA")), _) => Self::OtherData,
+            (Some((_, "DEFINITION" | "PARAMETER")), _) => Self::Unknown,
+            _ if title.contains('|') && !word.starts_with('A') => Self::OtherData,
+            _ if ["CORE", "PERF", "CASING", "WIRE", "AUX"].iter().any(|other| word.starts_with(other)) => Self::Unknown,
+            (_, Some('V')) => Self::Version,
+            (_, Some('W')) => Self::Well,
+            (_, Some('C')) => Self::Curves,
+            (_, Some('P')) => Self::Parameters,
+            (_, Some('O')) => Self::Other,
+            (_, Some('A')) => Self::Data,
+            _ => Self::Unknown,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Section {
+    pub kind: Kind,
+    pub title: String,
+    /// As written, comments included.
+    pub lines: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Header {
+    pub sections: Vec<Section>,
+    /// LAS 1.2 puts most values of the ~W section after the colon.
+    pub values_last: bool,
+}
+
+/// `MNEMONIC.UNIT VALUE : DESCRIPTION`
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Item {
+    pub mnemonic: String,
+    pub unit: String,
+    pub value: String,
+    pub description: String,
+}
+
+impl Header {
+    /// A header for a well that came from no LAS file.
+    pub fn new(well: &Well, remark: &str) -> Self {
+        let name = Item::new("WELL", "", &well.name, "Well").to_line();
+        let remarks = remark.lines().map(|line| format!(" {}", line.replace('~', "-"))).collect();
+        let sections = [(Kind::Well, "Well", vec![name]), (Kind::Other, "Other", remarks)];
+        let sections = sections.map(|(kind, title, lines)| Section { kind, title: title.into(), lines });
+        Self { sections: sections.into(), values_last: false }
+    }
+
+    pub fn add(&mut self, section: Section) {
+        let is_version = section.kind == Kind::Version;
+        self.sections.push(section);
+        if is_version && self.sections.len() < 10 {
+            self.values_last = self.number("VERS").is_some_and(|(version, _)| version < 2.0);
+        }
+    }
+
+    /// Drops the curve lines, keeping their comments.
+    pub fn forget_curves(&mut self) {
+        for section in self.sections.iter_mut().filter(|s| s.kind == Kind::Curves) {
+            section.lines.retain(|line| !is_content(line));
+        }
+    }
+
+    pub fn lines(&self, kind: Kind) -> impl Iterator<Item = &str> {
+        self.sections.iter().filter(move |s| s.kind == kind).flat_map(|s| &s.lines).map(String::as_str)
+    }
+
+    pub fn item(&self, line: &str, kind: Kind) -> Option<Item> {
+        let mut item = is_content(line).then(|| Item::parse(line, kind, self.values_last))?;
+        let numeric = ["STRT", "STOP", "STEP", "NULL"].iter().any(|m| item.is(m));
+        if self.values_last && kind == Kind::Well && !numeric && !item.is_labelled_last() {
+            std::mem::swap(&mut item.value, &mut item.description);
+        }
+        Some(item)
+    }
+
+    pub fn items(&self, kind: Kind) -> impl Iterator<Item = Item> {
+        self.lines(kind).filter_map(move |line| self.item(line, kind))
+    }
+
+    pub fn find(&self, mnemonic: &str) -> Option<Item> {
+        [Kind::Version, Kind::Well, Kind::Parameters]
+            .into_iter()
+            .flat_map(|kind| self.items(kind))
+            .find(|i| i.is(mnemonic))
+    }
+
+    /// A number and its unit.
+    pub fn number(&self, mnemonic: &str) -> Option<(f64, String)> {
+        let item = self.find(mnemonic)?;
+        // Without a space after the dot, `NULL.-999.25` has its value where the unit goes.
+        let in_unit = || numbers::lenient(&item.unit).filter(|_| item.value.is_empty());
+        Some((numbers::lenient(&item.value).or_else(in_unit)?, item.unit))
+    }
+}
+
+impl Item {
+    pub fn new(mnemonic: &str, unit: &str, value: &str, description: &str) -> Self {
+        Self { mnemonic: mnemonic.into(), unit: unit.into(), value: value.into(), description: description.into() }
+    }
+
+    pub fn is(&self, mnemonic: &str) -> bool {
+        self.mnemonic.eq_ignore_ascii_case(mnemonic)
+    }
+
+    /// Many files say version 1.2 but are laid out as 2.0, with the label after the colon.
+    fn is_labelled_last(&self) -> bool {
+        let is_label =
+            |text: &str| ["WELL", "WELL NAME", "UNIQUE WELL ID", "API NUMBER"].contains(&&*text.to_uppercase());
+        is_label(&self.description) && !is_label(&self.value)
+    }
+
+    pub fn parse(line: &str, kind: Kind, values_last: bool) -> Self {
+        let line = line.trim();
+        let Some(dot) = name_end(line, kind) else {
+            let (mnemonic, value) = line.split_once(':').unwrap_or((line, ""));
+            let (value, description) = if kind == Kind::Curves { ("", value) } else { (value, "") };
+            return Self::new(mnemonic.trim(), "", value.trim(), description.trim());
+        };
+        let rest = &line[dot + 1..];
+        let (fields, description) = match colon(rest, kind == Kind::Well && !values_last) {
+            Some(colon) => (&rest[..colon], &rest[colon + 1..]),
+            None => (rest, ""),
+        };
+        let (mut unit, mut value) = fields.split_once(char::is_whitespace).unwrap_or((fields, ""));
+        if kind == Kind::Curves && unit.is_empty() && units::is_known(value.trim()) {
+            (unit, value) = (value.trim(), "");
+        }
+        if kind == Kind::Well && ["WELL", "UWI", "API"].iter().any(|m| m.eq_ignore_ascii_case(line[..dot].trim())) {
+            (unit, value) = ("", fields);
+        }
+        Self::new(line[..dot].trim(), unit, value.trim(), description.trim())
+    }
+
+    pub fn into_curve(self) -> Curve {
+        Curve { code: self.value, ..Curve::new(&self.mnemonic, &self.unit, &self.description, Vec::new()) }
+    }
+
+    /// The line for this item. Whatever would end a field early, or start a section or a comment, is replaced.
+    pub fn to_line(&self) -> String {
+        let one_line = |text: &str| text.replace(char::is_control, " ");
+        let mnemonic = one_line(&self.mnemonic).trim().replace([' ', '.', ':', '~', '#'], "_");
+        let unit: String = self.unit.chars().filter(|c| !c.is_whitespace() && !c.is_control()).collect();
+        let (value, description) = (one_line(&self.value), one_line(&self.description).replace(':', ";"));
+        format!(" {:<18} {value:<24} : {description}", format!("{mnemonic:<4}.{unit}"))
+    }
+}
+
+/// The dot that ends the mnemonic.
+fn name_end(line: &str, kind: Kind) -> Option<usize> {
+    let first = line.find('.')?;
+    let word = line.split_whitespace().next().unwrap_or(line);
+    // `NAME : 1.5` has no dot of its own; `GR:1.API : Gamma` has.
+    if line[..first].contains(':') && !(first < word.len() && line[first..].contains(':')) {
+        return None;
+    }
+    if kind == Kind::Curves {
+        let fields = &line[..line[first..].find(':').map_or(line.len(), |colon| first + colon)];
+        // `Cond..MS/M`: an abbreviation's own dot. In `DEPT..1IN` the second dot starts the unit.
+        if let Some(double) = fields.find("..").filter(|&d| !fields[d + 2..].starts_with(|c: char| c.is_ascii_digit()))
+        {
+            return Some(double + 1);
+        }
+        // `GR.1 .API`: the dot that stands after a space is the delimiter.
+        let after = line[word.len()..].trim_start();
+        if first < word.len() && after.starts_with('.') && !after[1..].starts_with(|c: char| c.is_ascii_digit()) {
+            return Some(line.len() - after.len());
+        }
+        // `GR.1.API`: a copy number, then the unit.
+        if let [b'.', b'0'..=b'9', b'.', ..] = line.as_bytes()[first..] {
+            return Some(first + 2);
+        }
+    }
+    Some(first)
+}
+
+/// The colon that ends the value. Times, and descriptions too, may hold others.
+fn colon(rest: &str, last: bool) -> Option<usize> {
+    let bytes = rest.as_bytes();
+    let is = |index: usize, test: fn(&u8) -> bool| bytes.get(index).is_some_and(test);
+    let colons = || (0..bytes.len()).filter(|&i| bytes[i] == b':');
+    let pick =
+        |test: &dyn Fn(usize) -> bool| if last { colons().rfind(|&i| test(i)) } else { colons().find(|&i| test(i)) };
+    let in_time = |i: usize| is(i.wrapping_sub(1), u8::is_ascii_digit) && is(i + 1, u8::is_ascii_digit);
+    let spaced = |i: usize| is(i.wrapping_sub(1), u8::is_ascii_whitespace);
+    let before_space = |i: usize| i + 1 == bytes.len() || is(i + 1, u8::is_ascii_whitespace);
+    pick(&|i| spaced(i) || (!last && before_space(i))).or_else(|| pick(&|i| !in_time(i))).or(colons().next_back())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dots_and_colons_inside_fields() {
+        for (kind, line, fields) in [
+            (Kind::Curves, "RD  .ohm.m  : (RM) deep: 2 MHz", ["RD", "ohm.m", "", "(RM) deep: 2 MHz"]),
+            (Kind::Curves, "Cond..MS/M : Cond.", ["Cond.", "MS/M", "", "Cond."]),
+            (Kind::Curves, "DEPT ..1IN :", ["DEPT", ".1IN", "", ""]),
+            (Kind::Curves, "GR.1 .API : Gamma", ["GR.1", "API", "", "Gamma"]),
+            (Kind::Curves, "GR.2.API : Gamma", ["GR.2", "API", "", "Gamma"]),
+            (Kind::Curves, "GR:2.API:Gamma", ["GR:2", "API", "", "Gamma"]),
+            (Kind::Curves, "MD. M : Depth", ["MD", "M", "", "Depth"]),
+            (Kind::Well, "WELL. St. Olav: 1 : Well", ["WELL", "", "St. Olav: 1", "Well"]),
+            (Kind::Well, "UWI . 00123 :UWI", ["UWI", "", "00123", "UWI"]),
+            (Kind::Well, "NULL: -999.25", ["NULL", "", "-999.25", ""]),
+            (Kind::Parameters, "TIML.hh:mm 23:15 3-JAN: Logger: on", ["TIML", "hh:mm", "23:15 3-JAN", "Logger: on"]),
+        ] {
+            assert_eq!(Item::parse(line, kind, false), Item::new(fields[0], fields[1], fields[2], fields[3]));
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! LAS 1.2, 2.0 and the log data of 3.0 in; LAS 2.0 out. This file splits the text into sections and joins the parts.
+
+mod header;
+mod rows;
+mod write;
+
+use anyhow::{Result, bail, ensure};
+
+use super::{MAX_CURVES, ReadOptions, cells, numbers, text};
+use crate::well::{Curve, Well, resample, units::Quantity};
+pub use header::Header;
+use header::{Item, Kind, Section};
+pub use write::write;
+
+/// Whether a section starts before any row of data would.
+pub fn looks_like(text: &str) -> bool {
+    let starts_section =
+        |line: &str| line.trim_start().strip_prefix('~').is_some_and(|t| t.starts_with(char::is_alphabetic));
+    text.lines().filter(|line| is_content(line)).take(50).any(starts_section)
+}
+
+fn is_content(line: &str) -> bool {
+    !matches!(line.trim_start().as_bytes().first(), None | Some(b'#'))
+}
+
+/// A section as it stands in the file.
+struct Block<'a> {
+    kind: Kind,
+    title: &'a str,
+    body: &'a str,
+    /// The line of the title.
+    line: usize,
+}
+
+fn blocks(text: &str) -> Vec<Block<'_>> {
+    let mut found = vec![Block { kind: Kind::Preamble, title: "", body: "", line: 0 }];
+    let (mut start, mut offset) = (0, 0);
+    for (number, line) in text::lines(text, 1) {
+        if let (Some(title), Some(open)) = (line.trim_ascii_start().strip_prefix('~'), found.last_mut()) {
+            open.body = &text[start..offset];
+            found.push(Block { kind: Kind::of(title), title, body: "", line: number });
+            start = (offset + line.len() + 1).min(text.len());
+        }
+        offset += line.len() + 1;
+    }
+    if let Some(open) = found.last_mut() {
+        open.body = &text[start..];
+    }
+    found
+}
+
+/// The data section to read, and the section that defines its curves.
+fn choose_data(blocks: &[Block], wanted: Option<usize>) -> Result<(usize, Option<usize>)> {
+    let with_rows = |kinds: &[Kind]| -> Vec<usize> {
+        (0..blocks.len())
+            .filter(|&b| kinds.contains(&blocks[b].kind) && blocks[b].body.lines().any(is_content))
+            .collect()
+    };
+    let (logs, all) = (with_rows(&[Kind::Data]), with_rows(&[Kind::Data, Kind::OtherData]));
+    let listed = || {
+        let name =
+            |(n, &b): (usize, &usize)| format!("{} (~{}, line {})", n + 1, first_word(blocks[b].title), blocks[b].line);
+        all.iter().enumerate().take(12).map(name).collect::<Vec<_>>().join(", ")
+    };
+    let data = match (wanted, logs.as_slice()) {
+        _ if all.is_empty() => bail!("no data rows: the ~A section is missing or empty"),
+        (Some(n), _) if all.len() > 1 || n == 1 => match n.checked_sub(1).and_then(|n| all.get(n)) {
+            Some(&data) => data,
+            None => bail!("there is no data section {n}; the file has {}", listed()),
+        },
+        (_, [only]) => *only,
+        (_, []) => bail!("no log data section; to read another, pass --section N: {}", listed()),
+        _ => bail!("several log data sections; choose one with --section N: {}", listed()),
+    };
+    let linked = blocks[data].title.split_once('|').map(|(_, name)| first_word(name));
+    let by_name =
+        (0..blocks.len()).find(|&b| linked.is_some_and(|l| first_word(blocks[b].title).eq_ignore_ascii_case(l)));
+    let defines = |b: &usize| blocks[*b].kind == Kind::Curves;
+    Ok((data, by_name.or((0..data).rfind(defines)).or((data..blocks.len()).find(defines))))
+}
+
+fn first_word(title: &str) -> &str {
+    title.split(|c: char| c.is_whitespace() || c == '|').find(|word| !word.is_empty()).unwrap_or("")
+}
+
+pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<(Well, Header)> {
+    let blocks = blocks(text);
+    let (data, definition) = choose_data(&blocks, options.section)?;
+    let mut header = Header::default();
+    for (index, block) in blocks.iter().enumerate().filter(|(index, _)| *index != data) {
+        let kind = match block.kind {
+            _ if Some(index) == definition => Kind::Curves,
+            Kind::Curves | Kind::Data => Kind::OtherData,
+            kind => kind,
+        };
+        header.add(Section { kind, title: block.title.into(), lines: block.body.lines().map(Into::into).collect() });
+    }
+    let mut curves: Vec<Curve> = header.items(Kind::Curves).take(MAX_CURVES + 1).map(Item::into_curve).collect();
+    if curves.is_empty() {
+        let named = blocks[data].title.split_whitespace().skip(1).take(MAX_CURVES + 1);
+        curves.extend(named.map(|mnemonic| Curve::new(mnemonic, "", "", Vec::new())));
+        header.forget_curves();
+    }
+    ensure!(!curves.is_empty(), "no curves are defined: the ~C section is missing or empty");
+    ensure!(curves.len() <= MAX_CURVES, "more than the limit of {MAX_CURVES} curves");
+
+    let setting = |mnemonic: &str| header.find(mnemonic).map(|item| item.value.to_uppercase());
+    let wrap = setting("WRAP").map(|value| value.starts_with('Y'));
+    let source =
+        rows::Rows::new(blocks[data].body, blocks[data].line + 1, curves.len(), wrap, setting("DLM").as_deref());
+    let depth = super::find_depth(&curves, options, true)?;
+    let rules = cells::Rules { options, grouping: false, likely: None, names: None };
+    let filled = cells::fill(&mut curves, &rules, &|sink| source.each(sink))?;
+    ensure!(!filled.lines.is_empty(), "no data rows: the ~A section is empty");
+    let declared: Vec<f64> =
+        header.number("NULL").map(|null| null.0).into_iter().chain(options.nulls.clone()).collect();
+    cells::apply_nulls(&mut curves, depth, &filled.lines, &declared, warnings)?;
+
+    let value = |mnemonic: &str| header.find(mnemonic).map(|item| item.value).filter(|v| !is_placeholder(v));
+    let mut units = ["STRT", "STOP", "STEP"].into_iter().filter_map(|m| Some(header.find(m)?.unit));
+    let well = Well {
+        name: value("WELL").unwrap_or_default(),
+        identifier: value("UWI").or_else(|| value("API")).unwrap_or_default(),
+        header_depth_unit: units
+            .find(|unit| depth == Some(0) && Quantity::Length.unit(unit).is_some())
+            .unwrap_or_default(),
+        curves,
+        depth,
+        bare_table: false,
+    };
+    warnings.extend(disagreements(&header, &well).into_iter().filter(|d| d.stated.is_some()).map(|d| {
+        format!(
+            "the header's {} is {}, but the data has {}; followed the data",
+            d.mnemonic,
+            d.stated.unwrap_or(0.0),
+            d.found
+        )
+    }));
+    Ok((well, header))
+}
+
+/// Header values that name no well.
+fn is_placeholder(value: &str) -> bool {
+    let known = ["", "unknown", "unk", "well", "well name", "unique well id", "api number", "n/a", "not given"];
+    known.contains(&value.to_lowercase().as_str())
+        || numbers::is_null_word(value)
+        || numbers::plain(value).is_some_and(|number| number <= 0.0)
+}
+
+/// A header item that is missing, or that the data contradicts.
+struct Disagreement {
+    mnemonic: &'static str,
+    stated: Option<f64>,
+    found: f64,
+}
+
+fn disagreements(header: &Header, well: &Well) -> Vec<Disagreement> {
+    let Some(index @ [first, ..]) = well.curves[well.depth.unwrap_or(0)].numbers() else { return Vec::new() };
+    let last = index[index.len() - 1];
+    let mean_step = (last - first) / (index.len() - 1).max(1) as f64;
+    // Depths rounded for print still count as even.
+    let even =
+        index.iter().enumerate().all(|(i, d)| (d - first - i as f64 * mean_step).abs() <= 0.05 * mean_step.abs());
+    let step = if even { (mean_step * 1e6).round() / 1e6 } else { 0.0 };
+    let slack = resample::typical_step(index).max(1e-6) / 20.0;
+    [("STRT", *first), ("STOP", last), ("STEP", step)]
+        .into_iter()
+        .map(|(mnemonic, found)| Disagreement { mnemonic, stated: header.number(mnemonic).map(|n| n.0), found })
+        .filter(|d| {
+            // A step of 0 promises nothing, and one row has no step.
+            let open = d.mnemonic == "STEP" && (d.stated == Some(0.0) || index.len() == 1);
+            d.stated.is_none_or(|stated| !open && (stated - d.found).abs() > slack)
+        })
+        .collect()
+}

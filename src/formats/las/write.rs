@@ -1,0 +1,138 @@
+//! Writing LAS 2.0. Header lines that are still true go out as they came in.
+
+use anyhow::{Context, Result};
+
+use super::header::{Header, Item, Kind};
+use super::{disagreements, is_content};
+use crate::formats::{numbers::Printer, text::Sink};
+use crate::well::{Curve, Values, Well};
+
+pub fn write(well: &Well, header: &Header, sink: &mut Sink) -> Result<()> {
+    let depth =
+        well.depth.context("LAS needs a depth column, and this table has none; name it with --curve DEPTH=NAME")?;
+    let defined = header.items(Kind::Curves).count();
+    // A LAS file keeps its order; elsewhere depth moves to the front.
+    let index = if defined > 0 { 0 } else { depth };
+    let order = std::iter::once(index).chain((0..well.curves.len()).filter(|&c| c != index));
+    let curves: Vec<&Curve> = order.map(|c| &well.curves[c]).collect();
+    let null = choose_null(header, &curves[1..]);
+
+    let mut lines: Vec<String> = vec!["~Version".into()];
+    lines.push(Item::new("VERS", "", "2.0", "CWLS log ASCII standard, version 2.0").to_line());
+    lines.push(Item::new("WRAP", "", "NO", "One line per depth step").to_line());
+    let restated =
+        |line: &str| header.item(line, Kind::Version).is_some_and(|i| ["VERS", "WRAP", "DLM"].iter().any(|m| i.is(m)));
+    lines.extend(header.lines(Kind::Version).filter(|line| !restated(line)).map(Into::into));
+    lines.extend(header.lines(Kind::Preamble).filter(|line| !line.trim().is_empty()).map(as_comment));
+    lines.push("~Well".into());
+    lines.extend(well_lines(well, header, &well.curves[depth].unit, null));
+    lines.push("~Curve".into());
+    lines.extend(curve_lines(header, &curves));
+    for (kind, title) in [(Kind::Parameters, "~Parameter"), (Kind::Other, "~Other")] {
+        if header.lines(kind).next().is_some() {
+            lines.extend(std::iter::once(title).chain(header.lines(kind)).map(Into::into));
+        }
+    }
+    for section in &header.sections {
+        // LAS 2.0 has no place for the other data of 3.0, so that is kept as comments.
+        let foreign = section.kind == Kind::OtherData || section.title.contains('_');
+        match section.kind {
+            Kind::Unknown | Kind::OtherData if foreign => {
+                lines.push(format!("# Section {}", section.title));
+                lines.extend(section.lines.iter().map(|line| as_comment(line)));
+            }
+            Kind::Unknown => lines.extend(std::iter::once(format!("~{}", section.title)).chain(section.lines.clone())),
+            _ => {}
+        }
+    }
+    lines.push("~ASCII\n".into());
+    sink.write(lines.join("\n").as_bytes())?;
+    write_rows(&curves, well.rows(), null, sink)
+}
+
+fn as_comment(line: &str) -> String {
+    if is_content(line) { format!("# {}", line.replace('~', "-")) } else { line.into() }
+}
+
+/// The declared null, unless a value equals it: a flag of 0 must not read back as null.
+fn choose_null(header: &Header, curves: &[&Curve]) -> f64 {
+    let free = |null: &f64| !curves.iter().filter_map(|c| c.numbers()).any(|values| values.contains(null));
+    header.number("NULL").map(|n| n.0).into_iter().chain([-999.25, -9999.25, -99999.0]).find(free).unwrap_or(-1e30)
+}
+
+fn well_lines(well: &Well, header: &Header, unit: &str, null: f64) -> Vec<String> {
+    let unit = if unit.is_empty() { &well.header_depth_unit } else { unit };
+    let describe = |mnemonic| header.find(mnemonic).map(|item| item.description).unwrap_or_default();
+    let mut fixes: Vec<Item> = (disagreements(header, well).iter())
+        .map(|d| Item::new(d.mnemonic, unit, &d.found.to_string(), &describe(d.mnemonic)))
+        .collect();
+    if header.number("NULL").map(|n| n.0) != Some(null) {
+        fixes.push(Item::new("NULL", "", &null.to_string(), "Null value"));
+    }
+    let kept = header.lines(Kind::Well).filter_map(|line| match header.item(line, Kind::Well) {
+        Some(item) if fixes.iter().any(|fix| item.is(&fix.mnemonic)) => None,
+        // Values that agree under another unit's label, as in a well that starts at 0.
+        Some(item) if well.bare_table && ["STRT", "STOP", "STEP"].iter().any(|m| item.is(m)) => {
+            Some(Item { unit: unit.into(), ..item }.to_line())
+        }
+        Some(item) if header.values_last => Some(item.to_line()),
+        _ => Some(line.into()),
+    });
+    fixes.iter().map(Item::to_line).chain(kept).collect()
+}
+
+fn curve_lines(header: &Header, curves: &[&Curve]) -> Vec<String> {
+    let mut remaining = curves.iter().peekable();
+    let item = |curve: &Curve| Item::new(&curve.mnemonic, &curve.unit, &curve.code, &curve.description);
+    let (mut lines, mut comments) = (Vec::new(), Vec::new());
+    for line in header.lines(Kind::Curves) {
+        match header.item(line, Kind::Curves) {
+            None => comments.push(line.to_owned()),
+            Some(defined) if remaining.next_if(|curve| item(curve) == defined).is_some() => {
+                lines.append(&mut comments);
+                lines.push(line.to_owned());
+            }
+            Some(_) => {}
+        }
+    }
+    lines.extend(remaining.map(|curve| item(curve).to_line()));
+    lines.append(&mut comments);
+    lines
+}
+
+fn write_rows(curves: &[&Curve], rows: usize, null: f64, sink: &mut Sink) -> Result<()> {
+    let null = null.to_string();
+    let columns: Vec<(&Values, Printer, String)> = (curves.iter())
+        .map(|curve| {
+            let printer = Printer::new(curve.numbers().unwrap_or_default());
+            (&curve.values, printer, format!("{null:>width$}", width = printer.width))
+        })
+        .collect();
+    let mut out = Vec::new();
+    for row in 0..rows {
+        for (values, printer, null) in &columns {
+            out.push(b' ');
+            match values {
+                Values::Numbers(values) if values[row].is_nan() => out.extend_from_slice(null.as_bytes()),
+                Values::Numbers(values) => printer.print(values[row], b'.', null.len(), &mut out),
+                Values::Text { cells, .. } => out.extend_from_slice(quoted(&cells[row]).as_bytes()),
+            }
+        }
+        out.push(b'\n');
+        if out.len() > 1 << 16 || row + 1 == rows {
+            sink.write(&out)?;
+            out.clear();
+        }
+    }
+    Ok(())
+}
+
+/// A text cell as one value on one line.
+fn quoted(cell: &str) -> String {
+    let cell = cell.replace(char::is_control, " ");
+    match (cell.is_empty() || cell.contains([' ', ',', ';', '#', '~', '\'', '"']), cell.contains('"')) {
+        (false, _) => cell,
+        (true, true) if !cell.contains('\'') => format!("'{cell}'"),
+        (true, _) => format!("\"{}\"", cell.replace('"', "'")),
+    }
+}

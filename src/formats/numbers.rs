@@ -1,0 +1,116 @@
+//! One number as text: the spellings that are read, and exact writing.
+
+/// Spellings of a missing value, in lower case, matched as whole cells.
+const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #n/a #na <na> null (null) none nil nd err #value! #div/0! #num! \
+                          #null! #ref! inf -inf +inf infinity -infinity \\n ? . — –";
+
+pub fn is_null_word(cell: &str) -> bool {
+    cell.bytes().all(|b| b == b'-')
+        || cell.bytes().all(|b| b == b'*')
+        || cell.trim_start_matches('-').starts_with("1.#")
+        || NULL_WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// A finite number as programs write it.
+#[inline]
+pub fn plain(cell: &str) -> Option<f64> {
+    fast_float2::parse(cell).ok().filter(|value: &f64| value.is_finite())
+}
+
+/// The number in `cell` if `mark` is its decimal mark. With `grouping`, thousands may be set apart.
+pub fn with_mark(cell: &str, mark: char, grouping: bool) -> Option<f64> {
+    let cell = cell.replace(['\u{2212}', '\u{2013}'], "-").replace(['D', 'd'], "e");
+    let (whole, fraction) = cell.split_once(mark).unwrap_or((&cell, ""));
+    let groups: Vec<&str> = whole.split(['.', ',', ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
+    let digits = |text: &str| text.bytes().all(|b| b.is_ascii_digit());
+    let lead = groups[0].trim_start_matches(['-', '+']);
+    let grouped = (1..=3).contains(&lead.len())
+        && digits(lead)
+        && !lead.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3 && digits(group));
+    if groups.len() > 1 && !(grouping && grouped) {
+        return None;
+    }
+    let whole = groups.concat();
+    plain(&if fraction.is_empty() { whole } else { format!("{whole}.{fraction}") })
+}
+
+/// A number in a header or a small list, where a comma can only be a decimal mark.
+pub fn lenient(cell: &str) -> Option<f64> {
+    plain(cell).or_else(|| with_mark(cell, ',', false)).or_else(|| with_mark(cell, '.', false))
+}
+
+/// Writes a column's numbers so that each reads back as the same `f64`.
+#[derive(Clone, Copy, Debug)]
+pub struct Printer {
+    /// The decimals that hold every value exactly, if a few do.
+    decimals: Option<usize>,
+    /// Room for the widest value, when the decimals are fixed.
+    pub width: usize,
+}
+
+const POWERS: [f64; 10] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+
+/// `value` in units of the last decimal, if nothing is lost.
+fn scaled(value: f64, decimals: usize) -> Option<u64> {
+    let units = (value.abs() * POWERS[decimals] + 0.5) as u64;
+    // Both operands are exact, so the quotient is what a correct parser gives for these digits.
+    (units < 1 << 53 && units as f64 / POWERS[decimals] == value.abs()).then_some(units)
+}
+
+impl Printer {
+    pub fn new(values: &[f64]) -> Self {
+        let (mut decimals, mut largest) = (0, 1.0f64);
+        for value in crate::stats::present(values) {
+            largest = largest.max(value.abs());
+            while decimals < POWERS.len() && scaled(value, decimals).is_none() {
+                decimals += 1;
+            }
+        }
+        let fixed = decimals < POWERS.len();
+        Self {
+            decimals: fixed.then_some(decimals),
+            width: if fixed { largest.log10() as usize + 3 + decimals } else { 12 },
+        }
+    }
+
+    /// Appends `value`, padded on the left to `width`.
+    pub fn print(&self, value: f64, mark: u8, width: usize, out: &mut Vec<u8>) {
+        let Some((decimals, mut units)) = self.decimals.and_then(|d| Some((d, scaled(value, d)?))) else {
+            let usual = value == 0.0 || (1e-7..1e15).contains(&value.abs());
+            let text = if usual { format!("{value:>width$}") } else { format!("{value:>width$e}") };
+            return out.extend(text.bytes().map(|b| if b == b'.' { mark } else { b }));
+        };
+        let mut text = [b' '; 48];
+        let (mut start, mut digits) = (text.len(), 0);
+        while units > 0 || digits <= decimals {
+            if digits == decimals && decimals > 0 {
+                start -= 1;
+                text[start] = mark;
+            }
+            start -= 1;
+            text[start] = b'0' + (units % 10) as u8;
+            (units, digits) = (units / 10, digits + 1);
+        }
+        if value < 0.0 {
+            start -= 1;
+            text[start] = b'-';
+        }
+        out.extend_from_slice(&text[start.min(text.len().saturating_sub(width))..]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marks_and_groups() {
+        assert_eq!(with_mark("1.234,5", ',', true), Some(1234.5));
+        assert_eq!(with_mark("−1,234.5", '.', true), Some(-1234.5));
+        assert_eq!(with_mark("1.5D+02", '.', false), Some(150.0));
+        for not_a_number in ["0,123", "12,34", "1.2.3", "", "d"] {
+            assert_eq!(with_mark(not_a_number, '.', true), None, "{not_a_number}");
+        }
+    }
+}

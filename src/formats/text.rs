@@ -1,0 +1,145 @@
+//! Bytes to text and back: encodings, line ends, size limits, and files that are not text at all.
+
+use std::io::{Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{MAX_FILE_BYTES, MAX_LINE_BYTES, at};
+
+/// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
+#[derive(Clone, Copy, Debug)]
+pub struct Encoding {
+    legacy: Option<&'static encoding_rs::Encoding>,
+    mark: bool,
+}
+
+impl Encoding {
+    pub const UTF8: Self = Self { legacy: None, mark: false };
+
+    pub fn sink(self, out: &mut dyn Write) -> Sink<'_> {
+        Sink { out, encoding: self }
+    }
+}
+
+pub struct Sink<'a> {
+    out: &'a mut dyn Write,
+    encoding: Encoding,
+}
+
+impl Sink<'_> {
+    /// Takes whole UTF-8 characters.
+    pub fn write(&mut self, utf8: &[u8]) -> std::io::Result<()> {
+        if std::mem::take(&mut self.encoding.mark) {
+            self.out.write_all("\u{feff}".as_bytes())?;
+        }
+        match self.encoding.legacy {
+            Some(legacy) if !utf8.is_ascii() => self.out.write_all(&legacy.encode(&String::from_utf8_lossy(utf8)).0),
+            _ => self.out.write_all(utf8),
+        }
+    }
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let attempt = || -> Result<Vec<u8>> {
+        let mut file = std::fs::File::open(path)?;
+        let size = file.metadata()?.len();
+        // The start is looked at first, so that a large file of the wrong kind is refused unread.
+        let mut bytes = Vec::new();
+        (&mut file).take(4 * MAX_LINE_BYTES as u64).read_to_end(&mut bytes)?;
+        refuse_other_formats(&bytes)?;
+        ensure!(size <= MAX_FILE_BYTES, "{size} bytes is over the limit of 2 GiB; split the file by well");
+        if bytes.len() == 4 * MAX_LINE_BYTES && memchr::memchr2(b'\n', b'\r', &bytes).is_none() {
+            return Err(too_long(1));
+        }
+        bytes.reserve_exact((size as usize).saturating_sub(bytes.len()));
+        file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, "over the limit of 2 GiB; split the file by well");
+        Ok(bytes)
+    };
+    attempt().with_context(|| path.display().to_string())
+}
+
+fn too_long(line: usize) -> anyhow::Error {
+    at(line, "longer than the limit of 1 MiB for a line")
+}
+
+fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
+    let has = |offset: usize, magic: &[u8]| bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic));
+    if has(4, b"V1.00RECORD") || has(16, b"V1.00RECORD") {
+        bail!("this is DLIS (RP66), a binary log format; export it as LAS 2.0, or convert it with dlisio and lasio");
+    }
+    if has(0, b"LASF") {
+        bail!(
+            "this is a LiDAR point cloud (ASPRS LAS), not a well log (CWLS LAS); PDAL or LAStools convert it, but it \
+             holds no logs"
+        );
+    }
+    if has(0, b"PK\x03\x04") || has(0, b"\xd0\xcf\x11\xe0") {
+        bail!("this is a spreadsheet or a zip archive; save the sheet as CSV, or unpack the archive");
+    }
+    ensure!(!has(0, b"\x1f\x8b"), "this is compressed with gzip; unpack it first");
+    ensure!(!has(0, b"%PDF"), "this is a PDF document, not a well file");
+    ensure!(!has(0, b"\xff\xfe\0\0") && !has(0, b"\0\0\xfe\xff"), "this is UTF-32 text; save it as UTF-8");
+    Ok(())
+}
+
+/// UTF-16 without a mark shows as a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&b| b == 0).count();
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|(p, _)| 4 * zeros(*p) > head.len() && zeros(1 - p) == 0)
+        .map(|f| f.1)
+}
+
+/// The text of a file with every line end as `\n`.
+pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)> {
+    refuse_other_formats(&bytes)?;
+    let legacy = match label {
+        Some(label) => encoding_rs::Encoding::for_label(label.as_bytes())
+            .with_context(|| format!("`{label}` is not an encoding; try windows-1251 or shift_jis"))?,
+        None => WINDOWS_1252,
+    };
+    let marked = encoding_rs::Encoding::for_bom(&bytes).map(|found| found.0).or_else(|| unmarked_utf16(&bytes));
+    let (mut text, encoding) = match marked {
+        Some(found) => (found.decode(&bytes).0.into_owned(), Encoding { legacy: None, mark: true }),
+        None => match String::from_utf8(bytes) {
+            Ok(text) => (text, Encoding::UTF8),
+            Err(error) => {
+                let encoding = Encoding { legacy: Some(legacy).filter(|l| l.output_encoding() != UTF_8), mark: false };
+                (legacy.decode_without_bom_handling(error.as_bytes()).0.into_owned(), encoding)
+            }
+        },
+    };
+    // Old tools end a file with Ctrl-Z, or pad it with zeros.
+    text.truncate(text.trim_end_matches(['\u{1a}', '\0', '\n', '\r']).len());
+    ensure!(!text.trim().is_empty(), "the file is empty");
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    for (number, line) in lines(&text, 1) {
+        if line.len() > MAX_LINE_BYTES {
+            return Err(too_long(number));
+        }
+        if memchr::memchr(0, line.as_bytes()).is_some() {
+            return Err(at(number, "holds a zero byte: this is not a text file, or it is damaged"));
+        }
+    }
+    Ok((text, encoding))
+}
+
+/// Lines with their numbers, counted from `first`.
+pub fn lines(text: &str, first: usize) -> impl Iterator<Item = (usize, &str)> {
+    let mut start = 0;
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+    (first..).zip(ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]))
+}
+
+/// The start of a user's text, for a message.
+pub fn excerpt(text: &str) -> String {
+    let short: String = text.chars().take(40).collect();
+    if short.len() < text.len() { short + "…" } else { short }
+}

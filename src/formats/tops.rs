@@ -1,0 +1,170 @@
+//! Formation tops, from a table with a header or from plain lines of a depth and a name.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::table::{Shape, Table, split_unit};
+use super::{ReadOptions, at, numbers, text};
+use crate::well::units::Quantity;
+use crate::well::{Curve, Top, Values, name_key, names};
+
+const NAME_COLUMNS: &str =
+    "FORMATION FORMATION_NAME FM SURFACE MARKER HORIZON ZONE GROUP UNIT STRATIGRAPHY TOP_NAME NAME PICK";
+const DEPTH_COLUMNS: &str =
+    "TOP_MD_M TOP_MD_FT TOP_MD MD TOP_DEPTH TOP_DEPTH_M TOP_DEPTH_FT TOP_M TOP_FT DEPTH DEPT TOP";
+
+/// Tops by well. A file without a well column has one list, for any well.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tops(BTreeMap<String, Vec<Top>>);
+
+impl Tops {
+    pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
+        parse(text::read_bytes(path)?, options).with_context(|| path.display().to_string())
+    }
+
+    /// Whether the file says which well each top is in.
+    pub fn names_wells(&self) -> bool {
+        !self.0.contains_key("")
+    }
+
+    /// The tops of the well known by any of `names`, shallowest first.
+    pub fn of(&self, names: &[&str]) -> Vec<Top> {
+        let by_name = names.iter().filter(|name| !name.is_empty()).find_map(|name| self.0.get(&name_key(name)));
+        by_name.or(self.0.get("")).cloned().unwrap_or_default()
+    }
+
+    fn add(&mut self, well: &str, formation: &str, depth_m: f64) {
+        // A top at a null depth was not reached or not picked.
+        if depth_m > -999.0 {
+            let formation = formation.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase();
+            self.0.entry(name_key(well)).or_default().push(Top { formation, depth_m });
+        }
+    }
+}
+
+pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
+    let (text, _) = text::decode(bytes, options.encoding.as_deref())?;
+    let is_heading = |cell: &str| {
+        let name = names::tidy(split_unit(cell).0);
+        [NAME_COLUMNS, DEPTH_COLUMNS, "WELL"].iter().any(|known| known.split(' ').any(|k| k == name))
+    };
+    let mut tops = match Shape::find(&text, &is_heading) {
+        Ok(shape) if shape.headings.iter().filter(|h| is_heading(h)).count() >= 2 && !is_loose(&shape) => {
+            from_table(&Table::read(&shape, options)?)?
+        }
+        found => from_lines(&text, found.ok().filter(|shape| shape.headings.iter().any(|h| is_heading(h))))?,
+    };
+    ensure!(!tops.0.is_empty(), "no tops found");
+    tops.0.values_mut().for_each(|list| list.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m)));
+    Ok(tops)
+}
+
+/// Two columns set apart by spaces, where names hold spaces too.
+fn is_loose(shape: &Shape) -> bool {
+    shape.delimiter == b' ' && !shape.headings.iter().any(|h| h.eq_ignore_ascii_case("well"))
+}
+
+/// Metres per unit of a depth column: by its unit, or a heading that ends in feet; metres otherwise.
+fn metres_per_unit(heading: &str, unit: &str) -> Result<f64> {
+    let ending = heading.rsplit(['_', ' ']).next().unwrap_or("");
+    match Quantity::Length.unit(unit).or(Quantity::Length.unit(ending)) {
+        None if !unit.is_empty() => bail!("column {heading}: `{unit}` is not a unit of depth"),
+        found => Ok(found.map_or(1.0, |unit| unit.to_standard(1.0))),
+    }
+}
+
+fn from_table(table: &Table) -> Result<Tops> {
+    let column = |known: &str, wanted: fn(&Curve) -> bool| {
+        let found = known.split(' ').filter_map(|name| crate::well::find(&table.curves, name));
+        found.map(|c| &table.curves[c]).find(|curve| wanted(curve))
+    };
+    let depth = column(DEPTH_COLUMNS, |c| c.numbers().is_some()).or(column(DEPTH_COLUMNS, |_| true));
+    let depth = depth.context("no depth column; call it top_md_m, MD or depth")?;
+    let name = column(NAME_COLUMNS, |_| true).or(column("TOP", |c| c.numbers().is_none()));
+    let name = name.context("no formation column; call it formation, surface or name")?;
+    let depths = match &depth.values {
+        Values::Numbers(depths) => depths,
+        Values::Text { why, .. } => bail!("column {}: {why}", depth.mnemonic),
+    };
+    let cell = |curve: &Curve, row: usize| match &curve.values {
+        Values::Text { cells, .. } => cells[row].clone(),
+        Values::Numbers(values) => Some(values[row]).filter(|v| !v.is_nan()).map(|v| v.to_string()).unwrap_or_default(),
+    };
+    let (mut tops, scale) = (Tops::default(), metres_per_unit(&depth.mnemonic, &depth.unit)?);
+    for (row, &line) in table.lines.iter().enumerate() {
+        let (well, formation) = (table.well_column.map(|c| cell(&table.curves[c], row)), cell(name, row));
+        if well.as_deref().is_some_and(|w| name_key(w).is_empty()) || formation.is_empty() {
+            return Err(at(line as usize, "the well or the formation is empty"));
+        }
+        tops.add(
+            &well.unwrap_or_default(),
+            &formation,
+            if depths[row] > -999.0 { depths[row] * scale } else { f64::NAN },
+        );
+    }
+    Ok(tops)
+}
+
+/// Lines of `DEPTH NAME` or `NAME DEPTH`, all the same way round.
+fn from_lines(text: &str, header: Option<Shape>) -> Result<Tops> {
+    let skipped = header.as_ref().map_or(0, |shape| shape.title.lines().count() + 1);
+    let words = header.iter().flat_map(|shape| &shape.headings).flat_map(|h| h.split(['_', '(', '[']));
+    let scale = words.filter_map(|word| Quantity::Length.unit(word)).next().map_or(1.0, |unit| unit.to_standard(1.0));
+    let is_row = |line: &str| line.contains(char::is_alphanumeric) && !line.trim_start().starts_with('#');
+    let rows: Vec<(usize, &str)> = text::lines(text, 1).skip(skipped).filter(|l| is_row(l.1)).collect();
+    let split = |line: &str, depth_first: bool| {
+        let line = line.trim_matches(|c: char| c.is_whitespace() || c == ';' || c == ',');
+        let delimiters = ['\t', ';', ' ', ','].into_iter();
+        let pairs = delimiters
+            .filter_map(|d| if depth_first { line.split_once(d) } else { line.rsplit_once(d).map(|(a, b)| (b, a)) });
+        let trim = |text: &str| text.trim_matches([' ', '\t', '"', ',', ';']).to_owned();
+        pairs.filter_map(|(depth, name)| Some((numbers::lenient(&trim(depth))?, trim(name)))).next()
+    };
+    let count = |depth_first| rows.iter().filter(|row| split(row.1, depth_first).is_some()).count();
+    let depth_first = count(true) >= count(false);
+    let mut tops = Tops::default();
+    for (number, line) in rows {
+        let cause = || {
+            format!(
+                "`{}` is not a depth and a name; a table needs a header such as well,formation,top_md_m",
+                text::excerpt(line)
+            )
+        };
+        let (depth, name) = split(line, depth_first)
+            .filter(|(_, name)| !name.contains(['\t', ';', ',']))
+            .ok_or_else(|| at(number, cause()))?;
+        tops.add("", &name, if depth > -999.0 { depth * scale } else { f64::NAN });
+    }
+    Ok(tops)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> Vec<(String, f64)> {
+        let tops = parse(text.into(), &ReadOptions::default()).unwrap();
+        tops.of(&["A-1"]).into_iter().map(|top| (top.formation, top.depth_m)).collect()
+    }
+
+    #[test]
+    fn every_form_gives_the_same_tops() {
+        for text in [
+            "well,formation,top_md_m\nA 1,Top Chalk,304.8\nB,Other,5\na-1,FS 3,152.4\n",
+            "Picks\nWell;Surface;MD (ft)\nA-1;FS 3;500,0\nA-1;Top Chalk;1000,0\nA-1;Base;-999\n",
+            "# markers\n152.4\tFS 3\n304.8\tTop Chalk\n",
+            "FS 3 152.4\nTop Chalk   304.8\n",
+            "Formation MD_ft\nFS 3 500\nTop Chalk 1000\n",
+        ] {
+            assert_eq!(read(text), [("FS 3".into(), 152.4), ("TOP CHALK".into(), 304.8)], "{text}");
+        }
+    }
+
+    #[test]
+    fn a_bad_depth_is_reported_by_line() {
+        let error = parse("well,formation,md\nA,X,100\nA,Y,1o5\n".into(), &ReadOptions::default()).unwrap_err();
+        assert!(error.to_string().contains("line 3: `1o5`"), "{error}");
+    }
+}

@@ -1,0 +1,179 @@
+//! A model and a well in; predicted curves, intervals and flags out, on the well's own rows.
+
+mod fill;
+mod flags;
+pub mod output;
+mod stitch;
+
+use anyhow::{Result, bail};
+
+use crate::dataset::{Frame, Gridded, Pipeline, Recipe};
+use crate::kernels::Compute;
+use crate::models::band::Signs;
+use crate::models::{Fit, Model};
+use crate::well::{Logs, names};
+pub use flags::Flag;
+
+/// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The target's standard name, such as `DTC`.
+    pub target: String,
+    /// Its unit, such as `us/ft`.
+    pub unit: String,
+    /// The model's value, which never depends on the target's own measurement.
+    pub predicted: Vec<f64>,
+    /// The measurement where that is valid, otherwise the prediction.
+    pub filled: Vec<f64>,
+    /// Where `filled` is the measurement.
+    pub is_measured: Vec<bool>,
+    /// The 10th and 90th percentiles, if the model has calibrated them.
+    pub interval: Option<[Vec<f64>; 2]>,
+    /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation.
+    pub flags: Vec<u8>,
+}
+
+/// One fit's prediction of each target at the `wanted` grid samples, in standard units.
+pub fn run_fit(
+    fit: &Fit,
+    recipe: &Recipe,
+    pipeline: &Pipeline,
+    frame: &Frame,
+    wanted: &[Vec<bool>],
+    compute: &Compute,
+) -> Vec<Vec<f64>> {
+    let mut scaled = vec![vec![f32::NAN; frame.x.len()]; wanted.len()];
+    match fit {
+        Fit::Network { architecture, weights } => {
+            let network = architecture.init(compute);
+            let parameters = network.split(&compute.tensor(weights.clone(), [weights.len()]));
+            // Targets that see the same inputs share a pass. Hiding what the well lacks changes nothing.
+            let logged = (0..recipe.inputs.len())
+                .filter(|&i| frame.x.column(i).any(|v| !v.is_nan()))
+                .map(|i| 1 << i)
+                .sum::<u32>();
+            let view = |t: usize| recipe.hidden_from(t) & logged;
+            for hidden in (0..wanted.len()).map(view).collect::<std::collections::BTreeSet<_>>() {
+                let targets: Vec<usize> = (0..wanted.len()).filter(|&t| view(t) == hidden).collect();
+                // Where windows fall must not depend on a curve that this view does not show.
+                let leader = targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
+                let outputs = stitch::run(
+                    &network,
+                    &parameters,
+                    architecture.cutter(recipe, pipeline),
+                    frame,
+                    &wanted[leader],
+                    hidden,
+                );
+                targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
+            }
+        }
+        Fit::Regressors(regressors) => {
+            for ((regressor, wanted), scaled) in regressors.iter().zip(wanted).zip(&mut scaled) {
+                let rows: Vec<usize> = (0..wanted.len()).filter(|&i| wanted[i]).collect();
+                rows.iter().zip(regressor.predict(&frame.x, &rows)).for_each(|(&row, value)| scaled[row] = value);
+            }
+        }
+    }
+    let physical = |(t, (scaled, wanted)): (usize, (&Vec<f32>, &Vec<bool>))| {
+        let (min, max) = names::valid_range(&recipe.targets[t]);
+        scaled
+            .iter()
+            .zip(wanted)
+            .map(|(&v, &wanted)| if wanted { pipeline.unscale_target(t, v).clamp(min, max) } else { f64::NAN })
+            .collect()
+    };
+    scaled.iter().zip(wanted).enumerate().map(physical).collect()
+}
+
+/// The weighted mean and standard deviation of curves, at each sample over those that have a value.
+pub fn blend(curves: &[(f64, &[f64])]) -> [Vec<f64>; 2] {
+    let at = |i: usize| {
+        let present = || curves.iter().map(move |(weight, values)| (*weight, values[i])).filter(|(_, v)| !v.is_nan());
+        let total: f64 = present().map(|p| p.0).sum();
+        let mean = present().map(|(w, v)| w * v).sum::<f64>() / total;
+        (mean, (present().map(|(w, v)| w * (v - mean).powi(2)).sum::<f64>() / total).sqrt())
+    };
+    let (mean, spread) = (0..curves.first().map_or(0, |curve| curve.1.len())).map(at).unzip();
+    [mean, spread]
+}
+
+/// Each target's mean over several fits.
+pub fn mean_of_fits(fits: &[Vec<Vec<f64>>]) -> Vec<Vec<f64>> {
+    let target = |t: usize| {
+        let [mean, _] = blend(&fits.iter().map(|fit| (1.0, fit[t].as_slice())).collect::<Vec<_>>());
+        mean
+    };
+    (0..fits[0].len()).map(target).collect()
+}
+
+/// Predicts every target of `model`. With `calibrate`, `filled` joins the well's own measurements without a step.
+pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -> Result<Vec<Prediction>> {
+    let recipe = &model.recipe;
+    if let Some(why) = recipe.cannot_predict(logs) {
+        bail!("cannot predict {}: {why}", recipe.targets.join(", "));
+    }
+    let well = Gridded::new(logs, recipe)?;
+    let wanted: Vec<Vec<bool>> = (0..recipe.targets.len()).map(|t| well.predictable(recipe, t)).collect();
+    let member = |member: &crate::models::Member| {
+        let frame = member.pipeline.frame(recipe, &well);
+        let fits = member.fits.iter().map(|fit| run_fit(fit, recipe, &member.pipeline, &frame, &wanted, compute));
+        (member.weight, mean_of_fits(&fits.collect::<Vec<_>>()))
+    };
+    let members: Vec<(f64, Vec<Vec<f64>>)> = model.members.iter().map(member).collect();
+    let mut predictions = Vec::new();
+    for (t, target) in recipe.targets.iter().enumerate() {
+        let [mean, spread] =
+            blend(&members.iter().map(|(weight, curves)| (*weight, curves[t].as_slice())).collect::<Vec<_>>());
+        let (min, max) = names::valid_range(target);
+        let interval = model.bands[t].as_ref().map(|band| {
+            let signs =
+                Signs::new(recipe, t, &well, [&mean, &spread], model.ranges.get(target).copied().unwrap_or([min, max]));
+            let offsets: Vec<[f64; 2]> =
+                (0..mean.len()).map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&signs.at(i)) }).collect();
+            [0, 1].map(|side| {
+                well.grid
+                    .restore(&mean.iter().zip(&offsets).map(|(m, o)| (m + o[side]).clamp(min, max)).collect::<Vec<_>>())
+            })
+        });
+        let (predicted, measured) = (well.grid.restore(&mean), logs.valid(target));
+        let filled = fill::fill(&measured, &predicted, calibrate.then_some((&well.grid, (min, max))));
+        let is_measured = measured.iter().map(|v| !v.is_nan()).collect();
+        let flags = flags::of_target(model, t, logs, &well, &predicted);
+        predictions.push(Prediction {
+            target: target.clone(),
+            unit: model.units[t].clone(),
+            predicted,
+            filled,
+            is_measured,
+            interval,
+            flags,
+        });
+    }
+    if predictions.iter().all(|p| p.predicted.iter().all(|v| v.is_nan())) {
+        bail!("cannot predict {}: no depth has {} together", recipe.targets.join(", "), recipe.inputs.join(", "));
+    }
+    flags::mark_impossible_ratios(logs, &mut predictions);
+    Ok(predictions)
+}
+
+/// For each target of any model, the index of the richest model that the well's logs allow.
+///
+/// Richest is the one that uses most of the well's logs; then the one that lacks fewest; then the first.
+pub fn choose(models: &[Model], logs: &Logs) -> Vec<(String, Option<usize>)> {
+    let mut chosen: Vec<(String, Option<usize>)> = Vec::new();
+    for target in models.iter().flat_map(|model| &model.recipe.targets) {
+        let richness = |(index, model): (usize, &Model)| {
+            let (recipe, t) = (&model.recipe, model.recipe.targets.iter().position(|t| t == target)?);
+            let (present, visible) = (recipe.present_in(logs), recipe.set(|_| true) & !recipe.hidden_from(t));
+            recipe.suffices(present, t).then(|| {
+                (std::cmp::Reverse((present & visible).count_ones()), (visible & !present).count_ones(), index)
+            })
+        };
+        if !chosen.iter().any(|(known, _)| known == target) {
+            chosen.push((target.clone(), models.iter().enumerate().filter_map(richness).min().map(|best| best.2)));
+        }
+    }
+    chosen
+}

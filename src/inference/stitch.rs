@@ -1,0 +1,56 @@
+//! Running a network along a well in overlapping windows, and blending them without seams.
+
+use burn::tensor::Tensor;
+
+use crate::dataset::windows::{self, Cutter, Window};
+use crate::dataset::{Frame, InputSet, Matrix};
+use crate::models::network::Network;
+
+/// The network's scaled outputs, a row per grid sample, covering at least the `wanted` ones.
+pub fn run(
+    network: &Network,
+    parameters: &[Tensor<1>],
+    mut cutter: Cutter,
+    frame: &Frame,
+    wanted: &[bool],
+    hidden: InputSet,
+) -> Matrix {
+    let (len, width) = (wanted.len(), network.architecture.outputs);
+    let rows = || (0..len).filter(|&row| wanted[row]);
+    let starts: Vec<isize> = match (rows().next(), rows().next_back()) {
+        _ if cutter.output_steps().len() == 1 => rows().map(|row| row as isize + 1 - cutter.steps as isize).collect(),
+        (Some(first), Some(last)) => {
+            // A well shorter than a window is one short window.
+            cutter.steps = cutter.steps.min(last + 1 - first);
+            let starts = windows::cover(first..last + 1, cutter.steps, cutter.steps / 2).into_iter();
+            starts
+                .filter(|&start| wanted[start..start + cutter.steps].contains(&true))
+                .map(|start| start as isize)
+                .collect()
+        }
+        _ => Vec::new(),
+    };
+    let windows: Vec<Window> = starts.into_iter().map(|start| Window { frame: 0, start, hidden, noise: 0 }).collect();
+    let passes: Vec<&[Window]> = windows.chunks(network.pass_windows()).collect();
+    let outputs = network
+        .each(passes.clone(), |pass| network.predict(parameters, cutter.inputs(&[frame], pass, [0.0; 2]), pass.len()));
+
+    // Each window fades in and out, so its ends, which lack context, count least and no joint shows.
+    let steps = cutter.output_steps();
+    let taper: Vec<f32> = (0..steps.len())
+        .map(|i| (std::f32::consts::PI * (i as f32 + 0.5) / steps.len() as f32).sin().powi(2))
+        .collect();
+    let (mut sums, mut weights) = (vec![0.0; len * width], vec![0.0; len]);
+    for (pass, output) in passes.into_iter().zip(outputs) {
+        for (w, window) in pass.iter().enumerate() {
+            for (step, row) in windows::rows(window, steps.clone(), len) {
+                let (weight, values) =
+                    (taper[step - steps.start], &output[((step - steps.start) * pass.len() + w) * width..]);
+                sums[row * width..][..width].iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+                weights[row] += weight;
+            }
+        }
+    }
+    sums.chunks_mut(width).zip(weights).for_each(|(row, weight)| row.iter_mut().for_each(|sum| *sum /= weight));
+    Matrix { width, values: sums }
+}

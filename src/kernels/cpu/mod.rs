@@ -1,0 +1,13 @@
+//! Fused kernels on slices, for one thread. Callers put threads over shards of the batch, which keeps a
+//! shard's activations in cache from the first layer to the last.
+
+mod affine;
+mod gemm;
+mod pointwise;
+mod scan;
+mod simd;
+
+pub use affine::AffineLayer;
+pub use pointwise::{activation_backward, dropout, peak_gflops};
+pub use scan::ScanLayer;
+pub use simd::Isa;

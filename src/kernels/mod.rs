@@ -1,0 +1,136 @@
+//! The operations that networks are made of, each with a fused form and a reference form in plain Burn operations.
+//!
+//! Sequences are time-major, `[steps, batch, channels]`: one step of a whole batch is then contiguous for the
+//! recurrence, and a convolution is a matrix product over shifted rows. Parameters are flat, row-major tensors.
+//! This is the only module with `unsafe` code.
+
+mod cpu;
+mod device;
+mod extension;
+#[cfg(feature = "wgpu")]
+mod gpu;
+mod reference;
+
+use burn::backend::Dispatch;
+use burn::tensor::Tensor;
+use serde::{Deserialize, Serialize};
+
+pub use cpu::{Isa, peak_gflops};
+pub use device::{Compute, DeviceChoice, Path};
+use extension::{FusedAffine, FusedScan};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Activation {
+    Identity,
+    Relu,
+    Tanh,
+    Logistic,
+}
+
+/// A convolution with "same" padding, then an activation. With one tap it is a dense layer.
+#[derive(Clone, Copy, Debug)]
+pub struct Affine {
+    pub taps: usize,
+    pub dilation: usize,
+    pub outputs: usize,
+    pub activation: Activation,
+}
+
+impl Affine {
+    pub fn dense(outputs: usize, activation: Activation) -> Self {
+        Self { taps: 1, dilation: 1, outputs, activation }
+    }
+
+    /// Steps of zeros before and after. An even kernel has the extra one after, as in PyTorch and Keras.
+    fn padding(&self) -> (usize, usize) {
+        let total = (self.taps - 1) * self.dilation;
+        (total / 2, total - total / 2)
+    }
+}
+
+/// Gates are ordered as in PyTorch: GRU reset, update, new; LSTM input, forget, cell, output.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Cell {
+    Gru,
+    Lstm,
+}
+
+impl Cell {
+    pub fn gates(self) -> usize {
+        match self {
+            Self::Gru => 3,
+            Self::Lstm => 4,
+        }
+    }
+}
+
+/// The recurrence of a GRU or LSTM layer. The second direction, if any, runs from the last step to the first.
+#[derive(Clone, Copy, Debug)]
+pub struct Scan {
+    pub cell: Cell,
+    pub units: usize,
+    pub directions: usize,
+}
+
+impl Scan {
+    /// Gate values per row and direction.
+    pub fn gate_width(&self) -> usize {
+        self.cell.gates() * self.units
+    }
+}
+
+impl Compute {
+    /// # Shapes
+    ///
+    /// - x: `[steps, batch, inputs]`
+    /// - weight: `[taps, inputs, outputs]`, flat
+    /// - bias: `[outputs]`
+    /// - output: `[steps, batch, outputs]`
+    pub fn affine(&self, x: Tensor<3>, weight: Tensor<1>, bias: Tensor<1>, spec: Affine) -> Tensor<3> {
+        match self.path {
+            Path::Cpu(isa) => {
+                let (x, weight, bias) = (x.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
+                Tensor::from_dispatch(Dispatch::fused_affine(x, weight, bias, spec, isa))
+            }
+            _ => reference::affine(x, weight, bias, spec),
+        }
+    }
+
+    /// Runs the recurrence over inputs that one `affine` has already projected for all steps.
+    ///
+    /// # Shapes
+    ///
+    /// - projected: `[steps, batch, directions * gates * units]`
+    /// - weight: `[directions, units, gates * units]`, flat
+    /// - bias: `[directions, gates * units]`, flat
+    /// - output: `[steps, batch, directions * units]`
+    pub fn scan(&self, projected: Tensor<3>, weight: Tensor<1>, bias: Tensor<1>, spec: Scan) -> Tensor<3> {
+        let isa = match self.path {
+            Path::Cpu(isa) => isa,
+            #[cfg(feature = "wgpu")]
+            Path::Gpu { software } if gpu::fits(projected.dims(), spec, software) => Isa::portable(),
+            _ => return reference::scan(projected, weight, bias, spec),
+        };
+        let (projected, weight, bias) = (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
+        Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec, isa))
+    }
+
+    /// Zeroes each value with probability `rate` and scales up the rest. `seed` alone decides which.
+    pub fn dropout(&self, x: Tensor<3>, rate: f32, seed: u64) -> Tensor<3> {
+        match self.path {
+            Path::Cpu(isa) => Tensor::from_dispatch(Dispatch::fused_dropout(x.into_dispatch(), rate, seed, isa)),
+            _ => reference::dropout(x, rate, seed),
+        }
+    }
+}
+
+/// A tensor's values, read back from its device.
+pub fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f32> {
+    let data = tensor.into_data();
+    data.as_slice::<f32>().map_or_else(|_| data.iter::<f32>().collect(), <[f32]>::to_vec)
+}
+
+#[cfg(test)]
+mod tests;

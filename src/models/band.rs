@@ -1,0 +1,154 @@
+//! The 10th and 90th percentiles around a prediction, calibrated on errors that the model made on held-out rows.
+//!
+//! The size of the error is modelled as log-linear in a few signs of difficulty, and the band is that size times
+//! two quantiles of the errors so scaled. Errors are shared along a well, so a few wells are few independent
+//! cases: a more flexible model would learn those wells and be too sure of new ones.
+
+use serde::{Deserialize, Serialize};
+
+use super::classical::least_squares;
+use crate::dataset::{Gridded, Recipe};
+use crate::stats;
+
+/// The length over which the prediction's roughness is taken.
+const ROUGHNESS_M: f64 = 5.0;
+/// Signs other than one flag per missing input.
+const COMMON_SIGNS: usize = 4;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Band {
+    /// False if held-out depth blocks stood in for held-out wells, which makes the band too narrow for a new well.
+    pub by_well: bool,
+    /// The intercept, then one per sign.
+    coefficients: Vec<f64>,
+    /// Limits of the logarithm of the size: those seen in calibration.
+    limits: [f64; 2],
+    quantiles: [f64; 2],
+}
+
+/// One held-out depth.
+pub struct Case {
+    pub signs: Vec<f64>,
+    /// Measured minus predicted.
+    pub error: f64,
+    pub weight: f64,
+}
+
+/// What tells an easy depth from a hard one.
+pub struct Signs<'a> {
+    well: &'a Gridded,
+    prediction: &'a [f64],
+    disagreement: &'a [f64],
+    roughness: Vec<f64>,
+    hidden: u32,
+    range: [f64; 2],
+}
+
+impl<'a> Signs<'a> {
+    /// `disagreement` is the spread among members, and `range` the target's in training.
+    pub fn new(
+        recipe: &Recipe,
+        target: usize,
+        well: &'a Gridded,
+        [prediction, disagreement]: [&'a [f64]; 2],
+        range: [f64; 2],
+    ) -> Self {
+        let roughness = stats::rolling(prediction, ((ROUGHNESS_M / recipe.step_m) as usize).max(3)).1;
+        Self { well, prediction, disagreement, roughness, hidden: recipe.hidden_from(target), range }
+    }
+
+    pub fn at(&self, index: usize) -> Vec<f64> {
+        let span = (self.range[1] - self.range[0]).max(1e-9);
+        let level = ((self.prediction[index] - self.range[0]) / span).clamp(0.0, 1.0);
+        let soft_log = |size: f64| (size / span + 0.01).ln();
+        let common: [f64; COMMON_SIGNS] = [
+            (level + 0.2).ln(),
+            soft_log(self.roughness[index]),
+            soft_log(self.disagreement[index]),
+            self.well.bad_hole[index].into(),
+        ];
+        let present = self.well.present(index) | self.hidden;
+        common.into_iter().chain((0..self.well.inputs.len()).map(|i| f64::from(present >> i & 1 == 0))).collect()
+    }
+}
+
+impl Band {
+    /// `None` if there are too few cases, or the errors are all zero.
+    pub fn fit(cases: &[Case], by_well: bool) -> Option<Self> {
+        let total: f64 = cases.iter().map(|case| case.weight).sum();
+        let typical = cases.iter().map(|case| case.weight * case.error.abs()).sum::<f64>() / total;
+        if cases.len() < 30 || typical <= 0.0 {
+            return None;
+        }
+        let mut coefficients = vec![0.0; 1 + cases[0].signs.len()];
+        coefficients[0] = typical.ln();
+        let mut band = Self { by_well, coefficients, limits: [f64::MIN, f64::MAX], quantiles: [0.0; 2] };
+        // Fisher scoring for a Laplace likelihood. The cap keeps a few wild measurements from steering it.
+        for _ in 0..12 {
+            let working = cases.iter().map(|case| {
+                let log_size = band.log_size(&case.signs);
+                (case.signs.clone(), log_size + (case.error.abs() / log_size.exp()).min(6.0) - 1.0, case.weight / total)
+            });
+            band.coefficients = least_squares(working, 0.002);
+        }
+        band.limits = stats::quantiles(cases.iter().map(|case| band.log_size(&case.signs)), [0.0, 1.0]);
+        let mut scaled: Vec<(f64, f64)> =
+            cases.iter().map(|c| (c.error / band.log_size(&c.signs).exp(), c.weight)).collect();
+        scaled.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let quantile = |share: f64| {
+            let mut below = 0.0;
+            scaled
+                .iter()
+                .find(|(_, weight)| {
+                    below += weight;
+                    below >= share * total
+                })
+                .map_or(0.0, |found| found.0)
+        };
+        // Which way a few held-out wells happened to err says little of the next well, so the band is centred.
+        let half_width = (quantile(0.9) - quantile(0.1)) / 2.0;
+        let shift = if by_well {
+            ((quantile(0.9) + quantile(0.1)) / 4.0).clamp(-half_width / 4.0, half_width / 4.0)
+        } else {
+            0.0
+        };
+        band.quantiles = [shift - half_width, shift + half_width];
+        Some(band)
+    }
+
+    fn log_size(&self, signs: &[f64]) -> f64 {
+        let sum: f64 = self.coefficients[1..].iter().zip(signs).map(|(c, sign)| c * sign).sum();
+        (self.coefficients[0] + sum).clamp(self.limits[0], self.limits[1])
+    }
+
+    /// What to add to the prediction for the 10th and the 90th percentile.
+    pub fn offsets(&self, signs: &[f64]) -> [f64; 2] {
+        let size = self.log_size(signs).exp();
+        self.quantiles.map(|quantile| quantile * size)
+    }
+
+    pub fn is_consistent(&self, recipe: &Recipe) -> bool {
+        self.coefficients.len() == 1 + COMMON_SIGNS + recipe.inputs.len() && self.limits[0] <= self.limits[1]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn normal_errors_of_two_sizes_get_their_closed_form_percentiles() {
+        let mut rng = stats::seeded(1, &[]);
+        let mut case = |hard: f64| {
+            let error = (2.0 + 8.0 * hard) * rng.sample::<f64, _>(rand_distr::StandardNormal);
+            Case { signs: vec![hard], error, weight: 1.0 }
+        };
+        let band = Band::fit(&(0..40_000).map(|i| case(f64::from(i % 2))).collect::<Vec<_>>(), true).unwrap();
+        for (hard, sd) in [(0.0, 2.0), (1.0, 10.0)] {
+            let [low, high] = band.offsets(&[hard]);
+            assert!((low / sd + 1.2816).abs() < 0.05 && (high / sd - 1.2816).abs() < 0.05, "{low} {high}");
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Rock-physics relations, with their published constants or with constants fitted by least squares.
+//!
+//! Velocities here are in km/s, density in g/cm3 and depth in km.
+
+use anyhow::{Context, Result, bail};
+use serde::{Deserialize, Serialize};
+
+use super::{Rows, Task, least_squares};
+use crate::config::{Constants, Kind, Lithology};
+use crate::dataset::{RESISTIVITY_FLOOR, shale_volume};
+use crate::well::units::SLOWNESS_TIMES_VELOCITY;
+
+const SLOWNESS_TIMES_KM_S: f64 = SLOWNESS_TIMES_VELOCITY / 1000.0;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Relation {
+    kind: Kind,
+    /// Gardner `rho = a Vp^b`; Faust `Vp = a (R Z)^b`; Lindseth `Vp = a / (1 - b rho)`; Birch `Vp = a + b rho`;
+    /// mudrock `Vs = a + b Vp`; Greenberg-Castagna `Vs = a + b` times the published mixture.
+    constants: [f64; 2],
+    /// The columns of its one or two logs.
+    logs: [usize; 2],
+    lithology: Lithology,
+    gamma_range: [f64; 2],
+    takes_slowness: bool,
+    gives_slowness: bool,
+}
+
+impl Relation {
+    pub fn fit(task: &Task, rows: &Rows) -> Result<Self> {
+        let (kind, target) = (task.model.kind, task.recipe.targets[task.target].as_str());
+        let names: Vec<&str> = task.columns().into_iter().map(|c| task.pipeline.columns[c].name.as_str()).collect();
+        let find = |options: &[&str]| {
+            let found = options.iter().find_map(|wanted| names.iter().position(|name| name == wanted));
+            found.with_context(|| format!("{kind} needs {} in data.inputs", options.join(" or ")))
+        };
+        let gives = if kind.is_shear_relation() { ["DTS", "VS"] } else { ["DTC", "VP"] };
+        if !gives.contains(&target) {
+            bail!("{kind} predicts {}, not {target}", gives.join(" or "));
+        }
+        let (logs, constants) = match kind {
+            Kind::Gardner => ([find(&["RHOB"])?; 2], [1.74, 0.25]),
+            // Faust's 1948 ft/s, for depth in feet.
+            Kind::Faust => ([find(&["RDEP", "RMED", "RSHA"])?, find(&["TVDSS", "DEPTH"])?], [2.2888, 1.0 / 6.0]),
+            // Lindseth's V = 0.308 rho V + 3460 ft/s.
+            Kind::Lindseth => ([find(&["RHOB"])?; 2], [1.054_608, 0.308]),
+            // Birch's law for a mean atomic weight of 21.
+            Kind::Birch => ([find(&["RHOB"])?; 2], [-1.87, 3.05]),
+            Kind::Mudrock => ([find(&["DTC", "VP"])?; 2], [-1.1724, 0.8621]),
+            _ => ([find(&["DTC", "VP"])?, find(&["GR"])?], [0.0, 1.0]),
+        };
+        let mut relation = Self {
+            kind,
+            constants,
+            logs,
+            lithology: task.model.lithology.unwrap_or(Lithology::Sandstone),
+            gamma_range: task.pipeline.gamma_range,
+            takes_slowness: names[logs[0]] == "DTC",
+            gives_slowness: target == gives[0],
+        };
+        if task.model.constants == Some(Constants::Fitted) {
+            let cases = rows
+                .x
+                .rows()
+                .zip(&rows.y)
+                .map(|(x, &y)| (relation.argument(x), to_km_s(y.into(), relation.gives_slowness)));
+            relation.constants = fit_constants(kind, cases.filter(|case| case.0.is_finite()).collect());
+            anyhow::ensure!(
+                relation.constants.iter().all(|c| c.is_finite()),
+                "{kind} cannot be fitted: its log does not vary"
+            );
+        }
+        Ok(relation)
+    }
+
+    /// The one quantity that the two constants act on.
+    fn argument(&self, x: &[f32]) -> f64 {
+        let [first, second] = self.logs.map(|column| f64::from(x[column]));
+        match self.kind {
+            Kind::Faust => ((first.exp() - RESISTIVITY_FLOOR) * second / 1000.0).max(0.0).powf(1.0 / 6.0),
+            Kind::Mudrock => to_km_s(first, self.takes_slowness),
+            Kind::GreenbergCastagna => greenberg_castagna(
+                to_km_s(first, self.takes_slowness),
+                shale_volume(second, self.gamma_range),
+                self.lithology,
+            ),
+            _ => first,
+        }
+    }
+
+    /// In the target's standard unit.
+    pub fn predict(&self, x: &[f32]) -> f64 {
+        let ([a, b], x) = (self.constants, self.argument(x));
+        let km_s = match self.kind {
+            Kind::Gardner => (x / a).powf(b.recip()),
+            Kind::Faust => a * x,
+            Kind::Lindseth => a / (1.0 - b * x).max(1e-3),
+            _ => a + b * x,
+        };
+        // Far outside its range a line gives a negative velocity; inference then holds it to the physical range.
+        let km_s = km_s.clamp(0.01, 100.0);
+        if self.gives_slowness { SLOWNESS_TIMES_KM_S / km_s } else { 1000.0 * km_s }
+    }
+
+    pub fn is_consistent(&self, width: usize) -> bool {
+        self.kind.is_empirical() && self.logs.iter().all(|&column| column < width)
+    }
+}
+
+fn to_km_s(value: f64, is_slowness: bool) -> f64 {
+    if is_slowness { SLOWNESS_TIMES_KM_S / value } else { value / 1000.0 }
+}
+
+/// Each relation is fitted in the form in which it is a line, with velocity as the dependent variable.
+fn fit_constants(kind: Kind, cases: Vec<(f64, f64)>) -> [f64; 2] {
+    let line = |map: fn(f64, f64) -> (f64, f64)| {
+        let fitted = least_squares(cases.iter().map(|&(x, v)| map(x, v)).map(|(x, y)| (vec![x], y, 1.0)), 0.0);
+        [fitted[0], fitted.get(1).copied().unwrap_or(f64::NAN)]
+    };
+    match kind {
+        Kind::Gardner => {
+            let [intercept, slope] = line(|rho, v| (rho.ln(), v.ln()));
+            [(-intercept / slope).exp(), slope.recip()]
+        }
+        Kind::Faust => {
+            [cases.iter().map(|(x, v)| x * v).sum::<f64>() / cases.iter().map(|(x, _)| x * x).sum::<f64>(), 1.0 / 6.0]
+        }
+        Kind::Lindseth => {
+            let [intercept, slope] = line(|rho, v| (rho, v.recip()));
+            [intercept.recip(), -slope / intercept]
+        }
+        _ => line(|x, v| (x, v)),
+    }
+}
+
+/// Shear velocity of a mixture of shale and one matrix: the mean of the arithmetic and harmonic averages.
+fn greenberg_castagna(vp: f64, shale: f64, matrix: Lithology) -> f64 {
+    let clean = match matrix {
+        Lithology::Sandstone => 0.80416 * vp - 0.85588,
+        Lithology::Dolomite => 0.58321 * vp - 0.07775,
+        Lithology::Limestone => -0.05508 * vp * vp + 1.01677 * vp - 1.03049,
+    };
+    let (clean, shaly) = (clean.max(0.01), (0.76969 * vp - 0.86735).max(0.01));
+    let arithmetic = (1.0 - shale) * clean + shale * shaly;
+    (arithmetic + ((1.0 - shale) / clean + shale / shaly).recip()) / 2.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fitting_recovers_the_constants_that_made_the_data() {
+        let laws: [(Kind, fn(f64) -> f64, [f64; 2]); 4] = [
+            (Kind::Gardner, |rho| (rho / 1.8).powi(5), [1.8, 0.2]),
+            (Kind::Faust, |x| 2.5 * x, [2.5, 1.0 / 6.0]),
+            (Kind::Lindseth, |rho| 1.1 / (1.0 - 0.3 * rho), [1.1, 0.3]),
+            (Kind::Birch, |rho| -2.0 + 2.5 * rho, [-2.0, 2.5]),
+        ];
+        for (kind, law, expected) in laws {
+            let found = fit_constants(kind, [2.0, 2.2, 2.5, 2.7].map(|x| (x, law(x))).into());
+            assert!((found[0] - expected[0]).abs() + (found[1] - expected[1]).abs() < 1e-9, "{kind}: {found:?}");
+        }
+    }
+
+    #[test]
+    fn greenberg_castagna_mixes_its_published_lines() {
+        assert!((greenberg_castagna(4.0, 0.0, Lithology::Limestone) - 2.15531).abs() < 1e-9);
+        assert!((greenberg_castagna(3.0, 0.5, Lithology::Sandstone) - 1.498_060).abs() < 1e-6);
+    }
+}

@@ -1,0 +1,184 @@
+//! Growing one tree, always splitting the leaf that gains most.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::bins::{BINS, Binned};
+
+/// Below this many values, starting threads costs more than it saves.
+const PARALLEL_VALUES: usize = 60_000;
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub leaves: usize,
+    pub depth: usize,
+    pub min_leaf: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Split {
+    pub column: usize,
+    /// The last bin that goes left.
+    pub bin: u8,
+    pub missing_left: bool,
+    pub gain: f64,
+}
+
+impl Split {
+    /// Whether each bin goes left.
+    fn sides(&self) -> [bool; BINS] {
+        std::array::from_fn(|bin| if bin == 0 { self.missing_left } else { bin <= self.bin.into() })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Node {
+    Leaf(f32),
+    /// With the index of its left child; the right one follows that.
+    Split(Split, usize),
+}
+
+pub struct Tree {
+    pub nodes: Vec<Node>,
+}
+
+/// The sum of the targets and their count.
+type Totals = [f64; 2];
+type Histogram = [Totals; BINS];
+
+/// A leaf that may still be split.
+struct Open {
+    node: usize,
+    rows: Range<usize>,
+    depth: usize,
+    histograms: Vec<Histogram>,
+    split: Split,
+}
+
+impl Tree {
+    pub fn grow(binned: &Binned, targets: &[f32], mut rows: Vec<u32>, columns: &[usize], limits: Limits) -> Self {
+        let (mut tree, mut open, mut scratch) = (Self { nodes: Vec::new() }, Vec::<Open>::new(), vec![0; rows.len()]);
+        let add =
+            |tree: &mut Self, open: &mut Vec<Open>, rows: Range<usize>, depth: usize, histograms: Vec<Histogram>| {
+                let totals = histograms[0].iter().fold([0.0; 2], |sum, bin| [sum[0] + bin[0], sum[1] + bin[1]]);
+                let splits = histograms
+                    .iter()
+                    .zip(columns)
+                    .filter_map(|(h, &column)| best_split(h, column, totals, limits.min_leaf as f64));
+                if let Some(split) =
+                    splits.take_while(|_| depth < limits.depth).max_by(|a, b| a.gain.total_cmp(&b.gain))
+                {
+                    open.push(Open { node: tree.nodes.len(), rows, depth, histograms, split });
+                }
+                tree.nodes.push(Node::Leaf((totals[0] / totals[1].max(1.0)) as f32));
+            };
+        add(&mut tree, &mut open, 0..rows.len(), 0, histograms(binned, targets, &rows, columns));
+        for _ in 1..limits.leaves {
+            let Some(best) = (0..open.len()).max_by(|&a, &b| open[a].split.gain.total_cmp(&open[b].split.gain)) else {
+                break;
+            };
+            let Open { node, rows: range, depth, histograms: mut larger, split } = open.swap_remove(best);
+            let middle = range.start + partition(binned, &split, &mut rows[range.clone()], &mut scratch);
+            let (left, right) = (range.start..middle, middle..range.end);
+            // Only the smaller child is counted; the other is the parent less that.
+            let left_smaller = left.len() < right.len();
+            let smaller =
+                histograms(binned, targets, &rows[if left_smaller { left.clone() } else { right.clone() }], columns);
+            let parts =
+                larger.as_flattened_mut().as_flattened_mut().iter_mut().zip(smaller.as_flattened().as_flattened());
+            parts.for_each(|(whole, part)| *whole -= part);
+            let (of_left, of_right) = if left_smaller { (smaller, larger) } else { (larger, smaller) };
+            tree.nodes[node] = Node::Split(split, tree.nodes.len());
+            add(&mut tree, &mut open, left, depth + 1, of_left);
+            add(&mut tree, &mut open, right, depth + 1, of_right);
+        }
+        tree
+    }
+
+    /// Takes `rate` times the tree's value from every row.
+    pub fn subtract(&self, binned: &Binned, rate: f32, residuals: &mut [f32]) {
+        const BLOCK: usize = 1024;
+        let sides: Vec<[bool; BINS]> = self
+            .nodes
+            .iter()
+            .map(|n| if let Node::Split(split, _) = n { split.sides() } else { [false; BINS] })
+            .collect();
+        // Neighbouring depths mostly share a path, so the walk is well predicted.
+        residuals.par_chunks_mut(BLOCK).enumerate().with_min_len(16).for_each(|(block, residuals)| {
+            for (row, residual) in (block * BLOCK..).zip(residuals) {
+                let mut at = 0;
+                *residual -= loop {
+                    match self.nodes[at] {
+                        Node::Leaf(value) => break rate * value,
+                        Node::Split(split, left) if sides[at][usize::from(binned.columns[split.column][row])] => {
+                            at = left
+                        }
+                        Node::Split(_, left) => at = left + 1,
+                    }
+                };
+            }
+        });
+    }
+}
+
+fn histograms(binned: &Binned, targets: &[f32], rows: &[u32], columns: &[usize]) -> Vec<Histogram> {
+    let ordered: Vec<f32> = rows.iter().map(|&row| targets[row as usize]).collect();
+    let count = |&column: &usize| {
+        // Neighbouring depths fall in the same bin; four copies keep each addition from waiting for the last.
+        let (bins, mut copies) = (&binned.columns[column], [[[0.0f32; 2]; 4]; BINS]);
+        let mut histogram = [[0.0; 2]; BINS];
+        for (rows, ordered) in rows.chunks(1 << 16).zip(ordered.chunks(1 << 16)) {
+            for (i, (&row, &target)) in rows.iter().zip(ordered).enumerate() {
+                let totals = &mut copies[usize::from(bins[row as usize])][i % 4];
+                *totals = [totals[0] + target, totals[1] + 1.0];
+            }
+            for (totals, copies) in histogram.iter_mut().zip(&mut copies) {
+                for [sum, count] in std::mem::take(copies) {
+                    *totals = [totals[0] + f64::from(sum), totals[1] + f64::from(count)];
+                }
+            }
+        }
+        histogram
+    };
+    if rows.len() * columns.len() < PARALLEL_VALUES {
+        columns.iter().map(count).collect()
+    } else {
+        columns.par_iter().map(count).collect()
+    }
+}
+
+fn best_split(histogram: &Histogram, column: usize, totals: Totals, min_leaf: f64) -> Option<Split> {
+    let score = |[sum, count]: Totals| sum * sum / count;
+    let (mut best, missing) = (None::<Split>, histogram[0]);
+    for with_missing in [false, true].into_iter().take(if missing[1] > 0.0 { 2 } else { 1 }) {
+        let mut left = if with_missing { missing } else { [0.0; 2] };
+        for (bin, own) in histogram.iter().enumerate().skip(1).filter(|(_, own)| own[1] > 0.0) {
+            left = [left[0] + own[0], left[1] + own[1]];
+            let right = [totals[0] - left[0], totals[1] - left[1]];
+            if left[1] < min_leaf || right[1] < min_leaf {
+                continue;
+            }
+            let gain = score(left) + score(right) - score(totals);
+            if gain > best.map_or(1e-9, |best| best.gain) {
+                // Where training had no missing value, one follows the majority.
+                let missing_left = if missing[1] > 0.0 { with_missing } else { left[1] > right[1] };
+                best = Some(Split { column, bin: bin as u8, missing_left, gain });
+            }
+        }
+    }
+    best
+}
+
+/// Moves the rows that go left to the front, keeping their order, and gives their count.
+fn partition(binned: &Binned, split: &Split, rows: &mut [u32], scratch: &mut [u32]) -> usize {
+    let (bins, sides, mut left) = (&binned.columns[split.column], split.sides(), 0);
+    for i in 0..rows.len() {
+        let row = rows[i];
+        (rows[left], scratch[i - left]) = (row, row);
+        left += usize::from(sides[usize::from(bins[row as usize])]);
+    }
+    let right = rows.len() - left;
+    rows[left..].copy_from_slice(&scratch[..right]);
+    left
+}

@@ -1,0 +1,179 @@
+//! Regression trees on binned features, bagged into a random forest or boosted with squared error.
+//!
+//! One grower serves both, and its nodes are stored as a plain table whose form this project controls.
+
+mod bins;
+mod grower;
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Rows;
+use crate::config::{self, Kind};
+use crate::dataset::Matrix;
+use crate::stats;
+use bins::Binned;
+use grower::{Limits, Node, Tree};
+
+/// A node's row in the table: column (-1 in a leaf), threshold or leaf value, index of the left child within its
+/// tree (the right one follows it), and 1 if a missing value goes left.
+const NODE_WIDTH: usize = 4;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Forest {
+    base: f32,
+    /// The table row after each tree's last.
+    ends: Vec<usize>,
+}
+
+pub struct Grown {
+    pub forest: Forest,
+    pub nodes: Matrix,
+    /// The squared error that each column's splits removed.
+    pub gains: Vec<f64>,
+}
+
+pub fn grow(rows: &Rows, model: &config::Model, seed: u64) -> Grown {
+    let (binned, n, width) = (Binned::new(&rows.x), rows.y.len(), rows.x.width);
+    let (count, row_share) = (model.trees.unwrap_or(1), model.row_share.unwrap_or(1.0));
+    let depth = model.depth.filter(|depth| *depth > 0).unwrap_or(usize::MAX);
+    let limits = Limits { leaves: model.leaves.unwrap_or(2), depth, min_leaf: model.min_leaf.unwrap_or(1) };
+    let base = stats::mean(rows.y.iter().map(|&y| y.into())) as f32;
+    let mut residuals: Vec<f32> = rows.y.iter().map(|y| y - base).collect();
+    let columns = |rng: &mut rand_pcg::Pcg64Mcg| {
+        let mut columns: Vec<usize> = (0..width).collect();
+        columns.shuffle(rng);
+        columns.truncate(((width as f64 * model.column_share.unwrap_or(1.0)).round() as usize).max(1));
+        columns.sort_unstable();
+        columns
+    };
+    let (trees, shrink): (Vec<Tree>, f32) = if model.kind == Kind::RandomForest {
+        let tree = |index: usize| {
+            let mut rng = stats::seeded(seed, &[index as u64]);
+            let mut times = vec![0u8; n];
+            (0..(n as f64 * row_share).ceil() as usize).for_each(|_| times[rng.random_range(0..n)] += 1);
+            let sample = times
+                .iter()
+                .enumerate()
+                .flat_map(|(row, &times)| std::iter::repeat_n(row as u32, times.into()))
+                .collect();
+            Tree::grow(&binned, &residuals, sample, &columns(&mut rng), limits)
+        };
+        ((0..count).into_par_iter().map(tree).collect(), 1.0 / count as f32)
+    } else {
+        let rate = model.rate.unwrap_or(0.1) as f32;
+        let tree = |index: usize| {
+            let mut rng = stats::seeded(seed, &[index as u64]);
+            let (mut sample, mut kept, threshold) = (vec![0; n + 1], 0, (row_share * 65_536.0) as u32);
+            for row in 0..n as u32 {
+                sample[kept] = row;
+                kept += usize::from(u32::from(rng.random::<u16>()) < threshold);
+            }
+            sample.truncate(kept);
+            let tree = Tree::grow(&binned, &residuals, sample, &columns(&mut rng), limits);
+            tree.subtract(&binned, rate, &mut residuals);
+            tree
+        };
+        ((0..count).map(tree).collect(), rate)
+    };
+    let mut grown =
+        Grown { forest: Forest { base, ends: Vec::new() }, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
+    for tree in trees {
+        for node in tree.nodes {
+            grown.nodes.values.extend(match node {
+                Node::Leaf(value) => [-1.0, shrink * value, 0.0, 0.0],
+                Node::Split(split, left) => {
+                    grown.gains[split.column] += split.gain;
+                    [
+                        split.column as f32,
+                        binned.upper_edge(split.column, split.bin),
+                        left as f32,
+                        split.missing_left.into(),
+                    ]
+                }
+            });
+        }
+        grown.forest.ends.push(grown.nodes.len());
+    }
+    grown
+}
+
+impl Forest {
+    fn trees<'a>(&self, table: &'a Matrix) -> impl Iterator<Item = &'a [[f32; NODE_WIDTH]]> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| &table.values.as_chunks().0[std::mem::replace(&mut start, end)..end])
+    }
+
+    /// A tree at a time over all rows: neighbouring depths take the same branches.
+    pub fn predict(&self, table: &Matrix, x: &Matrix) -> Vec<f32> {
+        let mut sums = vec![self.base; x.len()];
+        for tree in self.trees(table) {
+            for (sum, x) in sums.iter_mut().zip(x.rows()) {
+                let mut node = &tree[0];
+                while node[0] >= 0.0 {
+                    let value = x[node[0] as u32 as usize];
+                    let left = node[2] as u32 as usize;
+                    node = if value <= node[1] || (value.is_nan() && node[3] == 1.0) {
+                        &tree[left]
+                    } else {
+                        &tree[left + 1]
+                    };
+                }
+                *sum += node[1];
+            }
+        }
+        sums
+    }
+
+    /// Children must come after their parents, so every walk ends.
+    pub fn is_consistent(&self, table: &Matrix, width: usize) -> bool {
+        let sound = |tree: &[[f32; NODE_WIDTH]]| {
+            let node = |(i, n): (usize, &[f32; 4])| {
+                n[0] < 0.0 || (n[0] < width as f32 && n[2] >= (i + 1) as f32 && n[2] + 1.0 < tree.len() as f32)
+            };
+            !tree.is_empty() && tree.iter().enumerate().all(node)
+        };
+        table.width == NODE_WIDTH
+            && self.ends.is_sorted()
+            && self.ends.last() == Some(&table.len())
+            && self.trees(table).all(sound)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_and_its_missing_values_are_learnt_exactly() {
+        let x: Vec<f32> = (0..600).map(|i| if i % 6 == 0 { f32::NAN } else { (i % 100) as f32 }).collect();
+        let y: Vec<f32> = x
+            .iter()
+            .map(|&x| {
+                if x.is_nan() {
+                    9.0
+                } else if x < 40.0 {
+                    -1.0
+                } else {
+                    2.0
+                }
+            })
+            .collect();
+        let rows = Rows { x: Matrix { width: 2, values: x.iter().flat_map(|&x| [7.0, x]).collect() }, y };
+        let model = config::Model {
+            kind: Kind::GradientBoosting,
+            trees: Some(2),
+            leaves: Some(3),
+            rate: Some(0.5),
+            ..Default::default()
+        };
+        let grown = grow(&rows, &model, 1);
+        assert!(grown.forest.is_consistent(&grown.nodes, 2) && grown.gains[0] == 0.0 && grown.gains[1] > 0.0);
+        // Each round removes half of what is left.
+        for (found, y) in grown.forest.predict(&grown.nodes, &rows.x).iter().zip(&rows.y) {
+            assert!((found - (y - 0.25 * (y - grown.forest.base))).abs() < 1e-5);
+        }
+    }
+}

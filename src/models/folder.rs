@@ -1,0 +1,183 @@
+//! A model folder: `model.json` for the structure and `weights.safetensors` for the numbers.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use safetensors::tensor::{Dtype, SafeTensors, TensorView};
+
+use super::{Fit, Model};
+use crate::dataset::{Gridded, Matrix};
+use crate::files;
+use crate::well::Logs;
+
+pub const FORMAT_VERSION: u32 = 1;
+const STRUCTURE: &str = "model.json";
+const WEIGHTS: &str = "weights.safetensors";
+
+/// Named f32 tensors, and one text that goes with them, as safetensors.
+pub fn write_tensors(tensors: &[(String, Vec<usize>, &[f32])], text: Option<String>) -> Result<Vec<u8>> {
+    let bytes: Vec<Vec<u8>> = tensors.iter().map(|t| t.2.iter().flat_map(|v| v.to_le_bytes()).collect()).collect();
+    let views = tensors
+        .iter()
+        .zip(&bytes)
+        .map(|((name, shape, _), bytes)| Ok((name, TensorView::new(Dtype::F32, shape.clone(), bytes)?)));
+    Ok(safetensors::serialize(
+        views.collect::<Result<Vec<_>>>()?,
+        text.map(|text| [("wellsonic".into(), text)].into()),
+    )?)
+}
+
+/// Shapes and values by name.
+pub type Tensors = HashMap<String, (Vec<usize>, Vec<f32>)>;
+
+pub fn read_tensors(bytes: &[u8]) -> Result<(Tensors, String)> {
+    let damaged = |error| anyhow::anyhow!("truncated or damaged ({error})");
+    let text = SafeTensors::read_metadata(bytes)
+        .map_err(damaged)?
+        .1
+        .metadata()
+        .as_ref()
+        .and_then(|m| m.get("wellsonic").cloned());
+    let mut tensors = Tensors::new();
+    for (name, view) in SafeTensors::deserialize(bytes).map_err(damaged)?.tensors() {
+        ensure!(view.dtype() == Dtype::F32, "the tensor {name} is not f32");
+        let values = view.data().as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+        tensors.insert(name, (view.shape().to_vec(), values));
+    }
+    Ok((tensors, text.unwrap_or_default()))
+}
+
+impl Model {
+    /// Replaces `folder` as a whole: it never holds parts of two models.
+    pub fn save(&mut self, folder: &Path) -> Result<()> {
+        let mut tensors = Vec::new();
+        for (m, member) in self.members.iter().enumerate() {
+            for (f, fit) in member.fits.iter().enumerate() {
+                match fit {
+                    Fit::Network { architecture, weights } => {
+                        let mut rest = weights.as_slice();
+                        for parameter in architecture.parameters() {
+                            let values = rest.split_off(..parameter.len()).context("too few weights")?;
+                            tensors.push((format!("{m}.{f}.{}", parameter.name), parameter.shape, values));
+                        }
+                    }
+                    Fit::Regressors(regressors) => {
+                        tensors.extend(regressors.iter().enumerate().map(|(t, regressor)| {
+                            (
+                                format!("{m}.{f}.table{t}"),
+                                vec![regressor.table.len(), regressor.table.width],
+                                &*regressor.table.values,
+                            )
+                        }))
+                    }
+                }
+            }
+        }
+        let weights = write_tensors(&tensors, None)?;
+        self.weights_sha256 = files::sha256(&weights);
+        let staged = folder.with_file_name(format!("{}{}", files::PARTIAL, files::file_name(folder)));
+        files::remove(&staged)?;
+        files::write(&staged.join(WEIGHTS), weights)?;
+        files::write_json(&staged.join(STRUCTURE), self)?;
+        files::remove(folder)?;
+        std::fs::rename(&staged, folder).with_context(|| format!("cannot write {}", folder.display()))
+    }
+
+    /// From a model folder, or from a run folder that holds one.
+    pub fn load(folder: &Path) -> Result<Self> {
+        let folder = [folder.to_owned(), folder.join("model")]
+            .into_iter()
+            .find(|f| f.join(STRUCTURE).exists())
+            .with_context(|| {
+                format!("{}: not a model folder (no {STRUCTURE}); training writes one as RUN/model", folder.display())
+            })?;
+        Self::from_bytes(&files::read(&folder.join(STRUCTURE))?, &files::read(&folder.join(WEIGHTS))?, &folder)
+    }
+
+    pub fn built_in() -> Result<Self> {
+        let structure = include_bytes!("../../models/north-sea/model.json");
+        Self::from_bytes(
+            structure,
+            include_bytes!("../../models/north-sea/weights.safetensors"),
+            Path::new("north-sea"),
+        )
+    }
+
+    /// `folder` is for messages.
+    fn from_bytes(structure: &[u8], weights: &[u8], folder: &Path) -> Result<Self> {
+        let place = |name: &str| folder.join(name).display().to_string();
+        let mut model: Self = files::parse_versioned(structure, FORMAT_VERSION).with_context(|| place(STRUCTURE))?;
+        ensure!(
+            files::sha256(weights) == model.weights_sha256,
+            "{}: truncated or damaged: its checksum is not the one in {STRUCTURE}",
+            place(WEIGHTS)
+        );
+        let (tensors, _) = read_tensors(weights).with_context(|| place(WEIGHTS))?;
+        model.attach(tensors).with_context(|| format!("{}: damaged", place(STRUCTURE)))?;
+        Ok(model)
+    }
+
+    /// Gives each fit its numbers, checking everything that prediction will rely on.
+    fn attach(&mut self, mut tensors: Tensors) -> Result<()> {
+        let (recipe, targets) = (&self.recipe, self.recipe.targets.len());
+        ensure!((1..=32).contains(&recipe.inputs.len()) && (1..=16).contains(&targets), "impossible numbers of curves");
+        ensure!(
+            (0.005..=10.0).contains(&recipe.step_m) && (0.0..=100.0).contains(&recipe.max_gap_m),
+            "impossible step_m or max_gap_m"
+        );
+        ensure!(self.units.len() == targets && self.bands.len() == targets, "not one unit and one band per target");
+        ensure!(
+            self.bands.iter().flatten().all(|band| band.is_consistent(recipe)),
+            "an interval does not fit the inputs"
+        );
+        ensure!(
+            !self.members.is_empty() && self.members.iter().all(|m| m.weight > 0.0 && !m.fits.is_empty()),
+            "a member is empty"
+        );
+        let mut one_row = Logs::default();
+        one_row.insert("DEPTH", vec![0.0]);
+        let any_well = Gridded::new(&one_row, recipe)?;
+        for (m, member) in self.members.iter_mut().enumerate() {
+            ensure!(member.pipeline.is_consistent(recipe, &any_well), "the columns do not follow from the inputs");
+            for (f, fit) in member.fits.iter_mut().enumerate() {
+                let mut take = |name: &str| {
+                    tensors.remove(&format!("{m}.{f}.{name}")).with_context(|| format!("{WEIGHTS} has no {name}"))
+                };
+                match fit {
+                    Fit::Network { architecture, weights } => {
+                        architecture.check()?;
+                        let channels = architecture.cutter(recipe, &member.pipeline).channels();
+                        ensure!(
+                            (architecture.inputs, architecture.outputs) == (channels, targets),
+                            "the network does not fit the curves"
+                        );
+                        for parameter in architecture.parameters() {
+                            let (shape, values) = take(&parameter.name)?;
+                            ensure!(
+                                shape == parameter.shape,
+                                "{} should have the shape {:?}, but has {shape:?}",
+                                parameter.name,
+                                parameter.shape
+                            );
+                            weights.extend(values);
+                        }
+                    }
+                    Fit::Regressors(regressors) => {
+                        ensure!(regressors.len() == targets, "not one regressor per target");
+                        for (t, regressor) in regressors.iter_mut().enumerate() {
+                            let (shape, values) = take(&format!("table{t}"))?;
+                            regressor.table = Matrix { width: shape.last().copied().unwrap_or(0), values };
+                            ensure!(
+                                regressor.is_consistent(&member.pipeline.visible(recipe.hidden_from(t))),
+                                "a regressor does not fit its table"
+                            );
+                        }
+                    }
+                }
+            }
+        }
+        ensure!(tensors.is_empty(), "it does not account for every tensor of {WEIGHTS}");
+        Ok(())
+    }
+}

@@ -1,0 +1,70 @@
+//! Fitted models: networks, classical and empirical ones, as members of one `Model` that a folder stores.
+
+pub mod band;
+pub mod classical;
+mod folder;
+pub mod network;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::Kind;
+use crate::dataset::windows::Cutter;
+use crate::dataset::{Pipeline, Recipe};
+use band::Band;
+use classical::Regressor;
+pub use folder::{FORMAT_VERSION, read_tensors, write_tensors};
+use network::Architecture;
+
+/// All that inference needs. Only training and `Model::load` make one, so it is always fitted and checked.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Model {
+    pub format_version: u32,
+    /// The release that wrote it.
+    pub version: String,
+    pub recipe: Recipe,
+    /// Mnemonics that the config added to the built-in table.
+    pub curves: BTreeMap<String, Vec<String>>,
+    pub training_wells: Vec<String>,
+    /// Whether the training wells had depths, and so a known step.
+    pub has_depth: bool,
+    /// The 0.05th and 99.95th percentile of each curve in training, in standard units.
+    pub ranges: BTreeMap<String, [f64; 2]>,
+    /// The unit of each target.
+    pub units: Vec<String>,
+    /// One per target; `None` where no interval was calibrated.
+    pub bands: Vec<Option<Band>>,
+    /// The prediction is their weighted mean.
+    pub members: Vec<Member>,
+    #[serde(default)]
+    pub weights_sha256: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Member {
+    pub kind: Kind,
+    pub weight: f64,
+    pub pipeline: Pipeline,
+    /// One per inner split and repeat; the member's prediction is their mean.
+    pub fits: Vec<Fit>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fit {
+    Network {
+        architecture: Architecture,
+        /// Every parameter, in the order of `Architecture::parameters`.
+        #[serde(skip)]
+        weights: Vec<f32>,
+    },
+    /// One regressor per target.
+    Regressors(Vec<Regressor>),
+}
+
+impl Architecture {
+    pub fn cutter<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Cutter<'a> {
+        Cutter { recipe, pipeline, steps: self.window, last_only: self.last_only }
+    }
+}

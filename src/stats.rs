@@ -1,0 +1,126 @@
+//! Small statistics over slices. A null (NaN) is skipped everywhere, and no data gives NaN.
+
+/// The values that are not null.
+pub fn present(values: &[f64]) -> impl Iterator<Item = f64> + Clone + '_ {
+    values.iter().copied().filter(|v| !v.is_nan())
+}
+
+/// Count, mean and spread, accumulated one value at a time (Welford's method).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    pub count: usize,
+    mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        let mut moments = Self::default();
+        for value in values.into_iter().filter(|v| !v.is_nan()) {
+            moments.count += 1;
+            let step = value - moments.mean;
+            moments.mean += step / moments.count as f64;
+            moments.squares += step * (value - moments.mean);
+        }
+        moments
+    }
+
+    pub fn mean(&self) -> f64 {
+        if self.count == 0 { f64::NAN } else { self.mean }
+    }
+
+    /// Population standard deviation.
+    pub fn sd(&self) -> f64 {
+        (self.squares / self.count as f64).sqrt()
+    }
+
+    /// Standard deviation with Bessel's correction.
+    pub fn sample_sd(&self) -> f64 {
+        (self.squares / self.count.saturating_sub(1) as f64).sqrt()
+    }
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    Moments::of(values).mean()
+}
+
+/// Quantiles by linear interpolation between order statistics, as NumPy's default.
+pub fn quantiles<const N: usize>(values: impl IntoIterator<Item = f64>, shares: [f64; N]) -> [f64; N] {
+    let mut values: Vec<f64> = values.into_iter().filter(|v| !v.is_nan()).collect();
+    let Some(last) = values.len().checked_sub(1) else { return [f64::NAN; N] };
+    shares.map(|share| {
+        let position = share * last as f64;
+        let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
+        let high = above.iter().copied().reduce(f64::min).unwrap_or(low);
+        low + (high - low) * position.fract()
+    })
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantiles(values, [0.5])[0]
+}
+
+/// Pearson correlation over the rows where both have a value.
+pub fn pearson(a: &[f64], b: &[f64]) -> f64 {
+    let pairs = || a.iter().zip(b).filter(|(x, y)| !x.is_nan() && !y.is_nan());
+    let (ma, mb) = (Moments::of(pairs().map(|p| *p.0)), Moments::of(pairs().map(|p| *p.1)));
+    mean(pairs().map(|(x, y)| (x - ma.mean()) * (y - mb.mean()))) / (ma.sd() * mb.sd())
+}
+
+/// Mean and standard deviation in a centred window of `width` samples, cut short at the ends.
+pub fn rolling(values: &[f64], width: usize) -> (Vec<f64>, Vec<f64>) {
+    // Sums about a typical value keep the variance from cancelling away.
+    let origin = present(values).next().unwrap_or(0.0);
+    let mut sums = vec![[0.0; 3]; values.len() + 1];
+    for (i, value) in values.iter().enumerate() {
+        let ([count, sum, squares], v) = (sums[i], value - origin);
+        sums[i + 1] = if v.is_nan() { sums[i] } else { [count + 1.0, sum + v, squares + v * v] };
+    }
+    (0..values.len())
+        .map(|i| {
+            let (top, base) = (sums[i.saturating_sub(width / 2)], sums[(i + width / 2 + 1).min(values.len())]);
+            let count = base[0] - top[0];
+            if count == 0.0 {
+                return (f64::NAN, f64::NAN);
+            }
+            let mean = (base[1] - top[1]) / count;
+            (origin + mean, ((base[2] - top[2]) / count - mean * mean).max(0.0).sqrt())
+        })
+        .unzip()
+}
+
+/// The ranges over which `inside` holds without a break.
+pub fn runs(len: usize, inside: impl Fn(usize) -> bool) -> Vec<std::ops::Range<usize>> {
+    let mut found: Vec<std::ops::Range<usize>> = Vec::new();
+    for i in (0..len).filter(|&i| inside(i)) {
+        match found.last_mut() {
+            Some(run) if run.end == i => run.end += 1,
+            _ => found.push(i..i + 1),
+        }
+    }
+    found
+}
+
+/// A random generator that depends only on `seed` and on the place it is used in.
+pub fn seeded(seed: u64, place: &[u64]) -> rand_pcg::Pcg64Mcg {
+    use rand::{Rng, SeedableRng};
+    let mix = |seed: u64, part: &u64| rand_pcg::Pcg64Mcg::seed_from_u64(seed).next_u64() ^ part;
+    rand_pcg::Pcg64Mcg::seed_from_u64(place.iter().fold(seed, mix))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_interpolate_and_skip_nulls() {
+        assert_eq!(quantiles([4.0, f64::NAN, 1.0, 3.0, 2.0], [0.0, 0.25, 0.5, 1.0]), [1.0, 1.75, 2.5, 4.0]);
+        assert!(median([f64::NAN]).is_nan());
+    }
+
+    #[test]
+    fn rolling_windows_shrink_at_ends_and_nulls() {
+        let (mean, sd) = rolling(&[1.0, 3.0, f64::NAN, 7.0], 3);
+        assert_eq!((mean, sd), (vec![2.0, 2.0, 5.0, 7.0], vec![1.0, 1.0, 2.0, 0.0]));
+    }
+}

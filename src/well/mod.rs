@@ -1,0 +1,145 @@
+//! Wells in memory: curves as a file gave them, and the same curves under standard names and units.
+//!
+//! A null is NaN throughout. Nothing here reads or writes a file.
+
+mod logs;
+pub mod names;
+pub mod quality;
+pub mod resample;
+pub mod units;
+
+pub use logs::{Logs, Mapping, Naming, find};
+
+/// One column of a file.
+#[derive(Clone, Debug, Default)]
+pub struct Curve {
+    pub mnemonic: String,
+    pub unit: String,
+    /// The API code field of a LAS curve line.
+    pub code: String,
+    pub description: String,
+    pub values: Values,
+}
+
+#[derive(Clone, Debug)]
+pub enum Values {
+    Numbers(Vec<f64>),
+    /// Kept as written. `why` names the first cell that is not a number.
+    Text {
+        cells: Vec<String>,
+        why: String,
+    },
+}
+
+impl Default for Values {
+    fn default() -> Self {
+        Self::Numbers(Vec::new())
+    }
+}
+
+impl Curve {
+    pub fn new(mnemonic: &str, unit: &str, description: &str, values: Vec<f64>) -> Self {
+        let (mnemonic, unit, description) = (mnemonic.into(), unit.into(), description.into());
+        Self { mnemonic, unit, code: String::new(), description, values: Values::Numbers(values) }
+    }
+
+    pub fn numbers(&self) -> Option<&[f64]> {
+        match &self.values {
+            Values::Numbers(values) => Some(values),
+            Values::Text { .. } => None,
+        }
+    }
+
+    /// How many rows hold a value.
+    pub fn count(&self) -> usize {
+        match &self.values {
+            Values::Numbers(values) => crate::stats::present(values).count(),
+            Values::Text { cells, .. } => cells.iter().filter(|c| !c.is_empty()).count(),
+        }
+    }
+}
+
+/// A well's curves in the file's own names, units and row order.
+#[derive(Clone, Debug, Default)]
+pub struct Well {
+    pub name: String,
+    /// Unique well identifier or API number; may be empty.
+    pub identifier: String,
+    pub curves: Vec<Curve>,
+    /// Which curve is depth. Without one, rows are taken to be evenly spaced and in depth order.
+    pub depth: Option<usize>,
+    /// The depth unit that the header gives apart from the curve's own; may be empty.
+    pub header_depth_unit: String,
+    /// From a table without units, where a standard name stands for its standard unit.
+    pub bare_table: bool,
+}
+
+impl Well {
+    pub fn rows(&self) -> usize {
+        self.curves.first().map_or(0, |curve| match &curve.values {
+            Values::Numbers(values) => values.len(),
+            Values::Text { cells, .. } => cells.len(),
+        })
+    }
+
+    /// The first curve with this mnemonic, in any letter case.
+    pub fn curve(&self, mnemonic: &str) -> Option<&Curve> {
+        self.curves.iter().find(|c| c.mnemonic.eq_ignore_ascii_case(mnemonic))
+    }
+
+    /// These rows alone, as a well called `name`.
+    pub fn select(&self, name: &str, rows: &[usize]) -> Self {
+        let curves = self.curves.iter().map(|curve| Curve {
+            values: match &curve.values {
+                Values::Numbers(values) => Values::Numbers(rows.iter().map(|&r| values[r]).collect()),
+                Values::Text { cells, why } => {
+                    Values::Text { cells: rows.iter().map(|&r| cells[r].clone()).collect(), why: why.clone() }
+                }
+            },
+            ..Curve { code: curve.code.clone(), ..Curve::new(&curve.mnemonic, &curve.unit, &curve.description, vec![]) }
+        });
+        Self {
+            name: name.into(),
+            identifier: String::new(),
+            curves: curves.collect(),
+            header_depth_unit: self.header_depth_unit.clone(),
+            ..*self
+        }
+    }
+}
+
+/// The measured depth at which a formation starts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Top {
+    pub formation: String,
+    pub depth_m: f64,
+}
+
+/// A well name reduced to what identifies it: `15/9-F-01 a` and `15_9 F1A` give the same key.
+pub fn name_key(name: &str) -> String {
+    let mut words: Vec<String> = Vec::new();
+    let mut previous = None;
+    for c in name.to_uppercase().chars() {
+        let class = c.is_alphanumeric().then(|| c.is_numeric());
+        match words.last_mut() {
+            _ if class.is_none() => {}
+            Some(word) if class == previous => word.push(c),
+            _ => words.push(c.into()),
+        }
+        previous = class;
+    }
+    let trimmed = words.iter().map(|w| Some(w.trim_start_matches('0')).filter(|t| !t.is_empty()).unwrap_or("0"));
+    trimmed.collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::name_key;
+
+    #[test]
+    fn spellings_of_one_well_share_a_key_and_other_wells_do_not() {
+        assert_eq!(name_key("15/9-F-01 a"), name_key("15_9 F1A"));
+        assert_eq!(name_key("Boreas-1"), name_key("BOREAS1"));
+        assert_ne!(name_key("1/11-1"), name_key("11/1-1"));
+    }
+}
