@@ -189,7 +189,8 @@ unsafe fn blocks<S: Simd>(s: S, left: &Left, right: &Packed, start: Start, activ
             let mut row = first;
             while row < end {
                 let height = match (vectors, end - row) {
-                    (1, 8..) => 8,
+                    // Sixteen lanes come with twice the registers.
+                    (_, 8..) if vectors == 1 || S::LANES == 16 => 8,
                     (2, 6..=7 | 9..) => 6,
                     (_, 4..) => 4,
                     _ => 1,
@@ -211,6 +212,8 @@ unsafe fn blocks<S: Simd>(s: S, left: &Left, right: &Packed, start: Start, activ
                         from = (to.0.cast_const(), width);
                     }
                     match (height, vectors) {
+                        (8, 3) if S::LANES == 16 => tile::<S, 8, 3>(s, a, left, b, from, to),
+                        (8, 2) if S::LANES == 16 => tile::<S, 8, 2>(s, a, left, b, from, to),
                         (4, 3) => tile::<S, 4, 3>(s, a, left, b, from, to),
                         (6, 2) => tile::<S, 6, 2>(s, a, left, b, from, to),
                         (4, 2) => tile::<S, 4, 2>(s, a, left, b, from, to),
@@ -251,38 +254,34 @@ unsafe fn tile<S: Simd, const ROWS: usize, const VECTORS: usize>(
     to: (*mut f32, usize),
 ) {
     let Left { row_stride, depth, k_stride, taps, tap_stride, .. } = *left;
-    // Its own function per tile, so that the loop below has the registers to itself.
-    s.enable(
-        #[inline(always)]
-        // SAFETY: every offset is within the bounds that the caller vouches for.
-        move || unsafe {
-            let mut sums = [[s.splat(0.0); VECTORS]; ROWS];
-            for (r, row) in sums.iter_mut().enumerate() {
-                for (v, sum) in row.iter_mut().enumerate() {
-                    *sum = s.read(from.0.add(r * from.1 + v * S::LANES));
-                }
+    // SAFETY: every offset is within the bounds that the caller vouches for.
+    unsafe {
+        let mut sums = [[s.splat(0.0); VECTORS]; ROWS];
+        for (r, row) in sums.iter_mut().enumerate() {
+            for (v, sum) in row.iter_mut().enumerate() {
+                *sum = s.read(from.0.add(r * from.1 + v * S::LANES));
             }
-            for tap in 0..taps {
-                let mut a = a.add(tap * tap_stride);
-                for _ in 0..depth {
-                    let mut weights = [s.splat(0.0); VECTORS];
-                    for (v, weight) in weights.iter_mut().enumerate() {
-                        *weight = s.read(b.add(v * S::LANES));
+        }
+        for tap in 0..taps {
+            let mut a = a.add(tap * tap_stride);
+            for _ in 0..depth {
+                let mut weights = [s.splat(0.0); VECTORS];
+                for (v, weight) in weights.iter_mut().enumerate() {
+                    *weight = s.read(b.add(v * S::LANES));
+                }
+                for (r, row) in sums.iter_mut().enumerate() {
+                    let value = s.splat(*a.add(r * row_stride));
+                    for (sum, weight) in row.iter_mut().zip(weights) {
+                        *sum = s.settle(s.fma(value, weight, *sum));
                     }
-                    for (r, row) in sums.iter_mut().enumerate() {
-                        let value = s.splat(*a.add(r * row_stride));
-                        for (sum, weight) in row.iter_mut().zip(weights) {
-                            *sum = s.fma(value, weight, *sum);
-                        }
-                    }
-                    (a, b) = (a.wrapping_add(k_stride), b.add(VECTORS * S::LANES));
                 }
+                (a, b) = (a.wrapping_add(k_stride), b.add(VECTORS * S::LANES));
             }
-            for (r, row) in sums.iter().enumerate() {
-                for (v, sum) in row.iter().enumerate() {
-                    s.write(to.0.add(r * to.1 + v * S::LANES), *sum);
-                }
+        }
+        for (r, row) in sums.iter().enumerate() {
+            for (v, sum) in row.iter().enumerate() {
+                s.write(to.0.add(r * to.1 + v * S::LANES), *sum);
             }
-        },
-    );
+        }
+    }
 }

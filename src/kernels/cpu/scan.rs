@@ -2,7 +2,7 @@
 
 use super::gemm::{GRADIENT_ROWS, GradientSum, Left, Packed, Start, multiply};
 use super::pointwise::{sigmoid, tanh, through_sigmoid, through_tanh};
-use super::simd::{Isa, Simd, dispatch, for_lanes};
+use super::simd::{Isa, Simd, dispatch, for_lanes, prefetch};
 use crate::kernels::{Cell, Scan};
 
 pub struct ScanLayer<'a> {
@@ -27,6 +27,8 @@ struct Step {
     first: usize,
     /// The step before it, in its direction.
     previous: Option<usize>,
+    /// The step after it; itself at the end.
+    next: usize,
 }
 
 impl ScanLayer<'_> {
@@ -35,7 +37,11 @@ impl ScanLayer<'_> {
             let t = if direction == 0 { index } else { self.steps - 1 - index };
             t * self.batch * self.spec.directions + direction
         };
-        Step { first: first(index), previous: index.checked_sub(1).map(first) }
+        Step {
+            first: first(index),
+            previous: index.checked_sub(1).map(first),
+            next: first((index + 1).min(self.steps - 1)),
+        }
     }
 
     fn carried(&self) -> Carried {
@@ -108,6 +114,8 @@ fn advance<S: Simd, const KEEP: bool>(
         recurrent.chunks_exact(width).zip(state.hidden.chunks_exact_mut(units).zip(state.cell.chunks_exact_mut(units)));
     for (row, (gh, (hidden, cell))) in rows.enumerate() {
         let slot = step.first + row * spec.directions;
+        // Rows lie too far apart for the processor to foresee; these arrive during the next product.
+        prefetch(gates, (step.next + row * spec.directions) * width, width);
         let (gx, output) = (&mut gates[slot * width..][..width], &mut output[slot * units..][..units]);
         // Each gate is a short loop of its own: independent vectors then overlap in the processor, where one long
         // chain of dependent divisions would stall it.
@@ -169,6 +177,13 @@ fn retreat<S: Simd>(
     for (row, ((gh, previous), (hidden, cell))) in rows.zip(carried).enumerate() {
         let (slot, before) =
             (step.first + row * spec.directions, step.previous.map(|p| (p + row * spec.directions) * units));
+        if let Some(before) = before {
+            prefetch(gates, before * spec.cell.gates(), width);
+            prefetch(grad, before, units);
+            let earlier = (2 * before).saturating_sub(slot * units);
+            prefetch(output, earlier, units);
+            prefetch(extra, earlier, units);
+        }
         let (g, grad, own) =
             (&mut gates[slot * width..][..width], &grad[slot * units..][..units], &extra[slot * units..][..units]);
         match before {

@@ -29,6 +29,13 @@ pub trait Simd: Copy {
     /// `a * b + c`
     fn fma(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
 
+    /// Gives `v` back, but has it computed before any later load. With every register in use, a load that the
+    /// compiler moves up would push a running sum out to memory.
+    #[inline(always)]
+    fn settle(self, v: Self::V) -> Self::V {
+        v
+    }
+
     /// `count` values from `from[at]` on, padded with zeros.
     #[inline(always)]
     fn load(self, from: &[f32], at: usize, count: usize) -> Self::V {
@@ -57,6 +64,18 @@ pub trait Simd: Copy {
 }
 
 pub const MAX_LANES: usize = 16;
+
+/// Asks for `len` values from `at` on to be brought into cache.
+#[inline(always)]
+pub fn prefetch(values: &[f32], at: usize, len: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in (at..at + len).step_by(16) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has it, and a prefetch reads nothing, wherever it points.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(values.as_ptr().wrapping_add(line).cast()) };
+    }
+    let _ = (values, at, len);
+}
 
 /// Runs `$body` for each vector of `0..$len`, with `$at` its start and `$count` its lanes.
 ///
@@ -142,7 +161,7 @@ mod x86 {
     use super::Simd;
 
     macro_rules! instruction_set {
-        ($Name:ident, [$($feature:tt),*], $lanes:literal, $V:ty, $load:ident, $store:ident, $splat:ident, $fma:ident,
+        ($Name:ident, [$($feature:tt),*], $lanes:literal, $V:ty, $register:ident, $load:ident, $store:ident, $splat:ident, $fma:ident,
          $($name:ident = $intrinsic:ident),*) => {
             #[derive(Clone, Copy, Debug)]
             pub struct $Name(());
@@ -181,6 +200,19 @@ mod x86 {
                 }
 
                 #[inline(always)]
+                fn settle(self, v: $V) -> $V {
+                    $(#[target_feature(enable = $feature)])*
+                    #[inline]
+                    fn barrier(mut v: $V) -> $V {
+                        // SAFETY: it is a comment; no instruction is emitted.
+                        unsafe { std::arch::asm!("/* {} */", inout($register) v, options(nostack, preserves_flags)) };
+                        v
+                    }
+                    // SAFETY: `self` exists, so `detect` found the features.
+                    unsafe { barrier(v) }
+                }
+
+                #[inline(always)]
                 fn splat(self, value: f32) -> $V {
                     // SAFETY: `self` exists, so `detect` found the features.
                     unsafe { $splat(value) }
@@ -202,12 +234,12 @@ mod x86 {
     }
 
     instruction_set! {
-        Avx2, ["avx2", "fma"], 8, __m256, _mm256_loadu_ps, _mm256_storeu_ps, _mm256_set1_ps, _mm256_fmadd_ps,
+        Avx2, ["avx2", "fma"], 8, __m256, ymm_reg, _mm256_loadu_ps, _mm256_storeu_ps, _mm256_set1_ps, _mm256_fmadd_ps,
         add = _mm256_add_ps, sub = _mm256_sub_ps, mul = _mm256_mul_ps, div = _mm256_div_ps,
         min = _mm256_min_ps, max = _mm256_max_ps
     }
     instruction_set! {
-        Avx512, ["avx512f"], 16, __m512, _mm512_loadu_ps, _mm512_storeu_ps, _mm512_set1_ps, _mm512_fmadd_ps,
+        Avx512, ["avx512f"], 16, __m512, zmm_reg, _mm512_loadu_ps, _mm512_storeu_ps, _mm512_set1_ps, _mm512_fmadd_ps,
         add = _mm512_add_ps, sub = _mm512_sub_ps, mul = _mm512_mul_ps, div = _mm512_div_ps,
         min = _mm512_min_ps, max = _mm512_max_ps
     }
