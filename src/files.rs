@@ -93,18 +93,44 @@ fn parent(path: &Path) -> &Path {
     path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Fills a hidden file beside `path`, syncs it, then renames it into place.
+/// A hidden file beside its destination. `commit` renames it into place; dropping it removes it.
+pub struct Staged {
+    path: PathBuf,
+    file: BufWriter<tempfile::NamedTempFile>,
+}
+
+impl Staged {
+    pub fn new(path: &Path) -> Result<Self> {
+        create_folder(parent(path))?;
+        let file = tempfile::Builder::new().prefix(PARTIAL).make_in(parent(path), |p| File::create_new(p));
+        Ok(Self {
+            path: path.into(),
+            file: BufWriter::with_capacity(1 << 16, file.with_context(|| cannot_write(path))?),
+        })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).with_context(|| cannot_write(&self.path))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let attempt = || -> std::io::Result<()> {
+            let file = self.file.into_inner().map_err(|e| e.into_error())?;
+            file.as_file().sync_data()?;
+            file.persist(&self.path).map(drop).map_err(|e| e.error)
+        };
+        attempt().with_context(|| cannot_write(&self.path))
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    create_folder(parent(path))?;
-    let attempt = || -> Result<()> {
-        let mut file = tempfile::Builder::new().prefix(PARTIAL).make_in(parent(path), |p| File::create_new(p))?;
-        let mut writer = BufWriter::with_capacity(1 << 18, file.as_file_mut());
-        fill(&mut writer)?;
-        writer.into_inner().map_err(|e| e.into_error())?.sync_data()?;
-        file.persist(path).map_err(|e| e.error)?;
-        Ok(())
-    };
-    attempt().with_context(|| format!("cannot write {}", path.display()))
+    let mut staged = Staged::new(path)?;
+    fill(&mut staged.file).with_context(|| cannot_write(path))?;
+    staged.commit()
 }
 
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {

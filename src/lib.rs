@@ -31,7 +31,6 @@ mod well;
 mod formats;
 #[allow(unsafe_code)]
 mod kernels;
-mod simulate;
 
 mod config;
 
@@ -44,6 +43,10 @@ mod inference;
 mod training;
 
 mod evaluation;
+mod seismic;
+
+mod report;
+mod simulate;
 
 mod api;
 mod cli;
@@ -51,9 +54,8 @@ mod cli;
 pub use api::{Error, Predictor, Well};
 pub use inference::Prediction;
 
-/// The entry points of this crate's own programs and fuzz targets. Not part of the API.
+/// The entry points of this crate's own programs. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::{infer_main, main};
-    pub use crate::formats::round_trip;
 }

@@ -7,12 +7,17 @@
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
+use crate::formats::segy;
+use crate::seismic::wavelet::ricker;
 use crate::stats::{self, seeded};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 use crate::well::{Curve, Well};
 
-pub const STEP_M: f64 = 0.25;
-pub const TOP_M: f64 = 1500.0;
+const STEP_M: f64 = 0.25;
+const TOP_M: f64 = 1500.0;
+const TRACE_KM: f64 = 0.02;
+/// The two-way time at 200 m above the logs.
+const SEISMIC_TOP_S: f64 = 1.25;
 const ROWS: usize = 2400;
 
 #[derive(Clone, Copy)]
@@ -26,9 +31,9 @@ struct Bed {
 }
 
 /// True properties at one depth.
-pub struct Rock {
-    pub vp_m_s: f64,
-    pub density: f64,
+struct Rock {
+    vp_m_s: f64,
+    density: f64,
     vs_m_s: f64,
     shale: f64,
     neutron: f64,
@@ -63,7 +68,7 @@ impl Earth {
     }
 
     /// The rock at a depth, `x_km` along the field.
-    pub fn rock(&self, x_km: f64, depth_m: f64) -> Rock {
+    fn rock(&self, x_km: f64, depth_m: f64) -> Rock {
         let level_m = depth_m - 45.0 * (0.9 * x_km).sin();
         let index = self.beds.partition_point(|bed| bed.top_m <= level_m).saturating_sub(1);
         let (bed, phase) = (self.beds[index], index as f64 * 2.4);
@@ -82,15 +87,52 @@ impl Earth {
     }
 
     /// Where well `number` stands.
-    pub fn well_x_km(number: usize) -> f64 {
-        0.5 * number as f64
+    pub fn well_crossline(number: usize) -> usize {
+        25 * number
+    }
+
+    /// Depth, two-way time and impedance at every step down one trace.
+    fn column(&self, crossline: usize) -> Vec<[f64; 3]> {
+        let mut twt_s = SEISMIC_TOP_S;
+        let step = |row: usize| {
+            let depth_m = TOP_M - 200.0 + row as f64 * STEP_M;
+            let rock = self.rock(crossline as f64 * TRACE_KM, depth_m);
+            twt_s += 2.0 * STEP_M / rock.vp_m_s;
+            [depth_m, twt_s - STEP_M / rock.vp_m_s, rock.vp_m_s * rock.density]
+        };
+        (0..ROWS + 1600).map(step).collect()
+    }
+
+    /// A SEG-Y line through the wells: reflections under a 35 Hz Ricker wavelet, with a little noise.
+    pub fn seismic_line(&self) -> Vec<u8> {
+        let (interval_s, mut rng) = (0.002, seeded(self.seed, &[0]));
+        let trace = |crossline: usize| {
+            let mut samples: Vec<f64> = (0..1050).map(|_| 4.0 * normal(&mut rng)).collect();
+            for pair in self.column(crossline).windows(2) {
+                let (twt_s, reflection) =
+                    (pair[0][1].midpoint(pair[1][1]), (pair[1][2] - pair[0][2]) / (pair[1][2] + pair[0][2]));
+                let near = samples.iter_mut().enumerate().skip((twt_s / interval_s) as usize - 20).take(42);
+                near.for_each(|(i, sample)| {
+                    *sample += 1000.0 * reflection * ricker(35.0, i as f64 * interval_s - twt_s)
+                });
+            }
+            ([1, crossline as i32], samples)
+        };
+        segy::create("SIMULATED BY WELLSONIC DEMO", interval_s, &(1..=200).map(trace).collect::<Vec<_>>())
+    }
+
+    /// A checkshot every 50 m of well `number`, as CSV.
+    pub fn checkshots(&self, number: usize) -> String {
+        let shots = self.column(Self::well_crossline(number)).into_iter().step_by(200);
+        shots.fold("md_m,twt_s\n".into(), |text: String, [depth_m, twt_s, _]| text + &format!("{depth_m},{twt_s:.4}\n"))
     }
 
     /// Well `number` as logged, with or without its sonic.
     pub fn well(&self, number: usize, with_sonic: bool) -> Well {
         let mut rng = seeded(self.seed, &[number as u64 + 1]);
         let depth: Vec<f64> = (0..ROWS).map(|row| TOP_M + row as f64 * STEP_M).collect();
-        let rocks: Vec<Rock> = depth.iter().map(|&depth_m| self.rock(Self::well_x_km(number), depth_m)).collect();
+        let rocks: Vec<Rock> =
+            depth.iter().map(|&depth_m| self.rock(Self::well_crossline(number) as f64 * TRACE_KM, depth_m)).collect();
         let mut washout_in = vec![0.0; ROWS];
         for start in [0; 3].map(|_| rng.random_range(0..ROWS - 30)) {
             (0..30).for_each(|i| washout_in[start + i] = 5.0 * (i as f64 / 30.0 * std::f64::consts::PI).sin());

@@ -66,7 +66,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             format!("{}\n{}", found.table(), found.advice())
         }
     };
-    //REPORT crate::report::write(&args.out)?;
+    crate::report::write(&args.out)?;
     console::say(format!("{text}\nreport: {}", args.out.join("report.html").display()));
     Ok(Outcome::Done)
 }

@@ -33,7 +33,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if let Some(out) = &args.out {
         let _lock = run::claim(out, &[FILE, "report.html"], global.existing(false)?, &[])?;
         files::write_json(&out.join(FILE), &comparison)?;
-        //REPORT crate::report::write(out)?;
+        crate::report::write(out)?;
     }
     if args.json {
         console::say_json(&comparison)?;

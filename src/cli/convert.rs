@@ -6,18 +6,18 @@ use anyhow::{Result, ensure};
 
 use super::Outcome;
 use super::inspect::standard_logs;
-use super::options::{Global, Reading};
+use super::options::{Global, LineBytes, Reading};
 use crate::formats::{Format, WellFile};
 use crate::well::{Curve, Logs, Naming, Values, names};
 use crate::{console, files};
 
-/// Convert between LAS, CSV and TSV, on the input's own depths
+/// Convert between LAS, CSV and TSV, on the input's own depths; or SEG-Y to IEEE floats
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic convert well.las well.csv --standard")]
 pub struct Args {
-    /// A LAS file or a table
+    /// A LAS file, a table or post-stack SEG-Y
     input: PathBuf,
-    /// Ends in .las, .csv or .tsv
+    /// Ends in .las, .csv, .tsv or .sgy
     output: PathBuf,
     /// Write the standard curves alone, under standard names and in standard units
     #[arg(long)]
@@ -26,12 +26,17 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     well: Option<String>,
     #[command(flatten)]
+    lines: LineBytes,
+    #[command(flatten)]
     reading: Reading,
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
     files::check_free(&args.output, global.force)?;
+    if ["sgy", "segy"].contains(&files::extension(&args.output).as_str()) {
+        return convert_seismic(&args);
+    }
+    let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
     let mut file = WellFile::read(&args.input, &data.read_options())?;
     file.warnings.iter().for_each(|warning| console::warn(format!("{}: {warning}", args.input.display())));
     if let Some(name) = &args.well {
@@ -57,6 +62,14 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         file.content.rows(),
         file.content.curves.len()
     ));
+    Ok(Outcome::Done)
+}
+
+fn convert_seismic(args: &Args) -> Result<Outcome> {
+    let seismic = args.lines.open(&args.input)?;
+    seismic.write_as_floats(&args.output)?;
+    let [first_s, last_s] = [0, seismic.samples - 1].map(|sample| (seismic.time_s(sample) * 1e6).round() / 1e6);
+    console::say(format!("{}: {} traces, {first_s} to {last_s} s", args.output.display(), seismic.positions.len()));
     Ok(Outcome::Done)
 }
 

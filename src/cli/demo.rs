@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use clap::Parser;
 
 use super::options::Global;
-use super::{Outcome, infer};
+use super::{Outcome, infer, invert, tie};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;
 use crate::evaluation::run::{self, Existing};
@@ -13,7 +14,7 @@ use crate::formats::{Format, WellFile};
 use crate::simulate::Earth;
 use crate::{console, files};
 
-/// Simulate a small field, cross-validate, train, and fill a well that has no sonic
+/// Simulate a small field, train, fill a well that has no sonic, tie it and invert seismic
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic demo --out wellsonic-demo")]
 pub struct Args {
@@ -54,7 +55,12 @@ scheme = "leave-one-well-out"
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let out = &args.out;
-    let _lock = run::claim(out, &["wells", "new", "demo.toml", "run", "filled"], global.existing(false)?, &[])?;
+    let _lock = run::claim(
+        out,
+        &["wells", "new", "demo.toml", "run", "filled", "seismic", "tie", "inversion"],
+        global.existing(false)?,
+        &[],
+    )?;
     console::say("These wells are simulated from rock physics. Their scores say nothing of accuracy on real wells.\n");
     let earth = Earth::new(1);
     for number in 1..=WELLS + 1 {
@@ -65,13 +71,53 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     files::write(&out.join("demo.toml"), CONFIG)?;
     let plan = Plan::new(&Source::read(&out.join("demo.toml"))?.resolve()?)?;
     let (scores, _) = plan.run(&out.join("run"), Existing::Refuse, &global.compute()?)?;
-    //REPORT crate::report::write(&out.join("run"))?;
+    crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));
     let (inputs, model) = (vec![well_path(out, "new", NEW_WELL)], vec![out.join("run/model")]);
     infer::run(infer::Args { inputs, model, out: out.join("filled"), report: true, ..infer::Args::default() }, global)?;
-    //SEISMIC
-    console::say(format!("\nOpen {} to see the results.", out.join("run/report.html").display()));
+    seismic(&earth, out, global)?;
+    console::say(format!("\nOpen report.html in the folders run, filled, tie and inversion of {}.", out.display()));
     Ok(Outcome::Done)
+}
+
+/// Ties the filled well by its predicted sonic, then inverts the line with it and two logged wells.
+fn seismic(earth: &Earth, out: &Path, global: &Global) -> Result<()> {
+    let folder = out.join("seismic");
+    files::write(&folder.join("line.sgy"), earth.seismic_line())?;
+    let mut config = String::from(
+        "# The simulated line, with two logged wells and the filled one.\n[seismic]\nfile = \"line.sgy\"\n\n[inversion]\nlateral_smoothing = 1.0\n",
+    );
+    for (number, from, sonic) in [(NEW_WELL, "filled", "DTC_PRED"), (1, "wells", "DTCO"), (WELLS + 1, "wells", "DTCO")]
+    {
+        files::write(&folder.join(format!("checkshots-{number}.csv")), earth.checkshots(number))?;
+        let (well, crossline) = (format!("../{from}/simulated-{number}.las"), Earth::well_crossline(number));
+        config += &format!(
+            "\n[[wells]]\nwell = \"{well}\"\nsonic = \"{sonic}\"\ncheckshots = \"checkshots-{number}.csv\"\ncrossline = {crossline}\n"
+        );
+    }
+    files::write(&folder.join("inversion.toml"), config)?;
+
+    console::say("\nTying that well to simulated seismic:");
+    let paths = [
+        ("--well", well_path(out, "filled", NEW_WELL)),
+        ("--seismic", folder.join("line.sgy")),
+        ("--checkshots", folder.join(format!("checkshots-{NEW_WELL}.csv"))),
+        ("--out", out.join("tie")),
+    ];
+    let words =
+        ["tie", "--sonic", "DTC_PRED", "--crossline", &Earth::well_crossline(NEW_WELL).to_string()].map(String::from);
+    tie::run(
+        tie::Args::try_parse_from(
+            words.into_iter().chain(paths.map(|(flag, path)| format!("{flag}={}", path.display()))),
+        )?,
+        global,
+    )?;
+    console::say("\nInverting the simulated line:");
+    invert::run(
+        invert::Args { config: folder.join("inversion.toml"), out: out.join("inversion"), ..invert::Args::default() },
+        global,
+    )
+    .map(drop)
 }
 
 fn well_path(out: &Path, folder: &str, number: usize) -> PathBuf {

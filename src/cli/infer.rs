@@ -91,7 +91,16 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     })?;
     drop(progress);
     let written: Vec<PathBuf> = written.into_iter().flatten().collect();
-    //BATCHREPORT
+    if args.report && !written.is_empty() {
+        let targets: std::collections::BTreeSet<String> =
+            scorer.models.iter().flat_map(|model| model.recipe.targets.clone()).collect();
+        crate::report::write_batch(
+            &args.out,
+            &written,
+            &Vec::from_iter(targets),
+            (&scorer.options, &scorer.naming, scorer.tops.as_ref()),
+        )?;
+    }
     Outcome::of_batch(written.len(), unmatched + jobs.len() - written.len() + scorer.failed_wells.load(Relaxed))
 }
 

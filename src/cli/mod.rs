@@ -8,8 +8,11 @@ mod demo;
 mod infer;
 mod init;
 mod inspect;
+mod invert;
 mod options;
+mod report;
 mod sweep;
+mod tie;
 mod train;
 mod tune;
 
@@ -46,6 +49,9 @@ enum Command {
     Sweep(sweep::Args),
     Tune(tune::Args),
     Analyze(analyze::Args),
+    Tie(tie::Args),
+    Invert(invert::Args),
+    Report(report::Args),
     Bench(bench::Args),
     /// Print a shell's completion script, for both programs
     #[command(
@@ -86,6 +92,9 @@ pub fn main() -> ExitCode {
         Command::Sweep(args) => sweep::run(args, &global),
         Command::Tune(args) => tune::run(args, &global),
         Command::Analyze(args) => analyze::run(args, &global),
+        Command::Tie(args) => tie::run(args, &global),
+        Command::Invert(args) => invert::run(args, &global),
+        Command::Report(args) => report::run(args),
         Command::Bench(args) => bench::run(args, &global),
         Command::Completions { shell } => {
             let mut script = Vec::new();

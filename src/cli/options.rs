@@ -1,6 +1,6 @@
 //! Options that several commands share, and how raw arguments become checked settings.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use toml::Value;
@@ -8,6 +8,7 @@ use toml::Value;
 use crate::config::{Data, Source, parse_setting};
 use crate::evaluation::run::Existing;
 use crate::formats::Decimal;
+use crate::formats::segy::{Segy, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
 use crate::{console, files};
 
@@ -105,6 +106,22 @@ impl Reading {
         let mut source = Source::parse("", "arguments".as_ref())?;
         self.apply(&mut source)?;
         Ok(source.resolve()?.data)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct LineBytes {
+    /// The SEG-Y trace header byte of the inline
+    #[arg(long, value_name = "BYTE", default_value_t = USUAL_LINE_BYTES[0])]
+    inline_byte: usize,
+    /// The SEG-Y trace header byte of the crossline
+    #[arg(long, value_name = "BYTE", default_value_t = USUAL_LINE_BYTES[1])]
+    crossline_byte: usize,
+}
+
+impl LineBytes {
+    pub fn open(&self, path: &Path) -> Result<Segy> {
+        Segy::open(path, [self.inline_byte, self.crossline_byte])
     }
 }
 

@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let done = sweep::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
-    //REPORT done.runs.iter().chain([&args.out]).try_for_each(|folder| crate::report::write(folder))?;
+    done.runs.iter().chain([&args.out]).try_for_each(|folder| crate::report::write(folder))?;
     console::say(format!(
         "{}{}\nreport: {}",
         done.comparison,

@@ -51,7 +51,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         None if args.merge => plan.merge(&out)?,
         None => plan.run(&out, global.existing(args.resume)?, &global.compute()?)?,
     };
-    //REPORT crate::report::write(&out)?;
+    crate::report::write(&out)?;
     let model = if plan.config.validation.final_model {
         format!("model: {}\n", out.join("model").display())
     } else {

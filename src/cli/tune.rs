@@ -28,7 +28,7 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let (search, _lock) =
         tune::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
-    //REPORT crate::report::write(&args.out)?;
+    crate::report::write(&args.out)?;
     let failed = search.trials.iter().filter(|trial| trial.score.is_none()).count();
     let (count, wells, best) = (
         search.trials.len(),

@@ -66,10 +66,9 @@ impl Config {
                 );
             }
         }
-        for (target, curves) in &data.uses {
+        for target in data.uses.keys() {
             ensure!(data.targets.contains(target), "data.uses names {target}, which is not in data.targets");
             ensure!(data.missing_inputs, "data.uses needs data.missing_inputs = true");
-            ensure!(!curves.iter().any(|c| data.inputs.contains(c)), "data.uses.{target} repeats one of data.inputs");
         }
         let needed = self.features.differences.iter().flatten().map(String::as_str);
         let mut needed = needed.chain(self.features.shale_volume.then_some("GR"));
@@ -117,7 +116,12 @@ impl Config {
         within("model.degree", model.degree, 1..=10)?;
         within("model.ridge", model.ridge, 0.0..=1e12)?;
         within("model.max_rows", model.max_rows, 10..=if model.kind == Kind::Svr { 12_000 } else { 1_000_000_000 })?;
-        within("model.weight", [model.weight], 1e-6..=1e6)?;
+        within("model.clip", model.clip, 1e-6..=1e6)?;
+        within("model.weight", model.weight_for.values().copied().chain([model.weight]), 1e-6..=1e6)?;
+        let is_known = |name: &&String| self.data.targets.contains(name) || names::standard(name).is_some();
+        if let Some(name) = model.weight_for.keys().find(|name| !is_known(name)) {
+            bail!("model.weight_for names {name}, which is not in data.targets");
+        }
         within("model.repeats", [model.repeats], 1..=50)?;
         within("the number of model.members", [model.members.len()], 0..=32)
     }
@@ -127,6 +131,7 @@ impl Config {
         within("training.max_epochs", [training.max_epochs], 1..=100_000)?;
         within("training.batch_size", training.batch_size, 1..=65_536)?;
         within("training.steps_per_epoch", [training.steps_per_epoch], 0..=100_000)?;
+        within("training.min_steps_per_epoch", [training.min_steps_per_epoch], 0..=100_000)?;
         within("training.learning_rate", [training.learning_rate], 0.0..=1e30)?;
         within("training.huber_delta", [training.huber_delta], 1e-6..=1e6)?;
         within("training.plateau_epochs", [training.plateau_epochs], 1..=100_000)?;

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::formats::{Decimal, ReadOptions};
 use crate::well::{Naming, names, quality};
 pub use model::{Constants, Kernel, Kind, Lithology, Model, Output, Weighting};
-pub use source::{Source, parse_setting, parse_toml};
+pub use source::{Source, assign, parse_setting, parse_toml, typed};
 
 /// Declares a config section: a struct whose every key has a default and whose unknown keys are errors.
 macro_rules! section {
@@ -129,6 +129,7 @@ section! {
         batch_size: Option<usize> = None,
         /// 0 for as many as cover the training rows once.
         steps_per_epoch: usize = 0,
+        min_steps_per_epoch: usize = 0,
         loss: Loss = Loss::Huber,
         huber_delta: f64 = 1.0,
         optimizer: Optimizer = Optimizer::Adam,

@@ -1,5 +1,7 @@
 //! The `[model]` section, and the defaults that depend on its kind.
 
+use std::collections::BTreeMap;
+
 use super::{choice, section};
 use crate::kernels::Activation;
 
@@ -51,6 +53,8 @@ section! {
         rate: Option<f64> = None,
         row_share: Option<f64> = None,
         column_share: Option<f64> = None,
+        /// Boosting fits residuals cut to this size, in scaled units: Huber's loss.
+        clip: Option<f64> = None,
         kernel: Option<Kernel> = None,
         c: Option<f64> = None,
         gamma: Option<f64> = None,
@@ -62,6 +66,9 @@ section! {
         lithology: Option<Lithology> = None,
         /// In an ensemble.
         weight: f64 = 1.0,
+        /// In place of `weight`, by target.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        weight_for: BTreeMap<String, f64> = BTreeMap::new(),
         repeats: usize = 1,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         members: Vec<toml::Table> = Vec::new(),

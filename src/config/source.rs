@@ -54,7 +54,7 @@ fn lookup<'a>(table: &'a Table, path: &[&str]) -> Option<&'a Value> {
 }
 
 /// Sets the value at `path`, making tables on the way. In a list, a number is an index and `len` cuts it short.
-fn assign(target: &mut Value, path: &[&str], value: Value) -> Result<()> {
+pub fn assign(target: &mut Value, path: &[&str], value: Value) -> Result<()> {
     let Some((&key, rest)) = path.split_first() else {
         *target = value;
         return Ok(());
@@ -93,7 +93,8 @@ fn anchored(folder: &Path, text: &str) -> PathBuf {
     real.unwrap_or(path)
 }
 
-fn typed(table: Table) -> Result<Config> {
+/// As `parse_toml`, for a table.
+pub fn typed<T: DeserializeOwned>(table: Table) -> Result<T> {
     table
         .try_into()
         .map_err(|error: toml::de::Error| anyhow!(explain(error.to_string().trim().replace('\n', " ").as_str())))
@@ -140,7 +141,7 @@ impl Source {
     pub fn set(&mut self, key: &str, mut value: Value) -> Result<()> {
         let mut attempt = || -> Result<()> {
             let path: Vec<&str> = key.split('.').collect();
-            let mut defaults = typed(self.table.clone())?;
+            let mut defaults: Config = typed(self.table.clone())?;
             defaults.model.fill_defaults();
             let defaults = Table::try_from(defaults)?;
             let mut root = Value::Table(self.table.clone());
@@ -158,7 +159,7 @@ impl Source {
             }
             assign(&mut root, &path, value.clone())?;
             let table: Table = root.try_into()?;
-            typed(table.clone())?;
+            typed::<Config>(table.clone())?;
             self.table = table;
             Ok(())
         };
@@ -190,6 +191,11 @@ fn finish(mut config: Config) -> Result<Config> {
         std::mem::take(&mut data.uses).into_iter().map(|(target, curves)| (names::tidy(&target), curves)).collect();
     let listed = data.inputs.iter_mut().chain(&mut data.targets).chain(data.uses.values_mut().flatten());
     listed.chain(config.features.differences.iter_mut().flatten()).for_each(|name| *name = names::tidy(name));
+    // So that a preset still holds when its targets or inputs are overridden. A misspelt target stays, and is refused.
+    data.uses.values_mut().for_each(|curves| curves.retain(|curve| !data.inputs.contains(curve)));
+    data.uses.retain(|target, curves| {
+        !curves.is_empty() && (data.targets.contains(target) || names::standard(target).is_none())
+    });
     config.model.fill_defaults();
     if config.model.kind.is_network() {
         config.training.batch_size = Some(config.batch_size());

@@ -50,7 +50,7 @@ impl Cutter<'_> {
     pub fn inputs(&self, frames: &[&Frame], windows: &[Window], noise: [f64; 2]) -> Vec<f32> {
         let (columns, channels, inputs) = (&self.pipeline.columns, self.channels(), self.recipe.inputs.len());
         let mut values = vec![0.0; self.steps * windows.len() * channels];
-        let mut changes = vec![(1.0, 0.0); inputs];
+        let mut changes = vec![(1.0, 0.0); columns.len()];
         for (w, window) in windows.iter().enumerate() {
             if window.noise != 0 {
                 self.draw_changes(window.noise, noise, &mut changes);
@@ -60,7 +60,7 @@ impl Cutter<'_> {
                 let to = &mut values[(step * windows.len() + w) * channels..][..channels];
                 for (c, (&value, column)) in x.row(row).iter().zip(columns).enumerate() {
                     if !value.is_nan() && column.sources & window.hidden == 0 {
-                        to[c] = changes.get(c).map_or(value, |(gain, offset)| value * gain + offset);
+                        to[c] = value * changes[c].0 + changes[c].1;
                         if c < inputs && self.recipe.missing_inputs {
                             to[columns.len() + c] = 1.0;
                         }
@@ -71,15 +71,19 @@ impl Cutter<'_> {
         values
     }
 
-    /// Tools are calibrated differently from well to well; this imitates that.
+    /// Tools are calibrated differently from well to well; this imitates that, with a gain and an offset per column.
     fn draw_changes(&self, seed: u64, [offset_sd, gain_sd]: [f64; 2], changes: &mut [(f32, f32)]) {
-        let mut rng = seeded(seed, &[]);
-        for ((change, name), column) in changes.iter_mut().zip(&self.recipe.inputs).zip(&self.pipeline.columns) {
+        let (mut rng, columns) = (seeded(seed, &[]), &self.pipeline.columns);
+        for (input, name) in self.recipe.inputs.iter().enumerate().filter(|(_, name)| names::reciprocal(name).is_none())
+        {
             let [a, b]: [f64; 2] = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
             let gain = if name == "GR" { (gain_sd * b).exp() } else { 1.0 };
-            // The gain is about 0 gAPI, not about the mean.
-            let offset = offset_sd * a + (gain - 1.0) * column.scale.offset / column.scale.scale;
-            *change = (gain as f32, if names::reciprocal(name).is_some() { 0.0 } else { offset as f32 });
+            for (c, is_level) in self.pipeline.context_of(self.recipe, input) {
+                let (shift, scale) =
+                    (if is_level { offset_sd * a * columns[input].scale.scale } else { 0.0 }, columns[c].scale);
+                // The gain is about 0 gAPI, not about the mean.
+                changes[c] = (gain as f32, ((shift + (gain - 1.0) * scale.offset) / scale.scale) as f32);
+            }
         }
     }
 }
@@ -183,7 +187,7 @@ impl<'a> Sampler<'a> {
 
     pub fn windows_per_epoch(&self) -> usize {
         let batch = self.config.batch_size();
-        match (self.config.training.steps_per_epoch, self.tiles.len()) {
+        let windows = match (self.config.training.steps_per_epoch, self.tiles.len()) {
             (0, 0) => self
                 .rows
                 .iter()
@@ -193,7 +197,8 @@ impl<'a> Sampler<'a> {
                 .next_multiple_of(batch),
             (0, tiles) => tiles,
             (steps, _) => steps * batch,
-        }
+        };
+        windows.max(self.config.training.min_steps_per_epoch * batch)
     }
 
     /// An epoch's windows, in training order.

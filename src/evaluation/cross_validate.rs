@@ -16,6 +16,7 @@ use crate::inference::{self, Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::training::{self, Session};
+use crate::well::name_key;
 use crate::{console, parallel};
 
 pub const FINAL: &str = "final";
@@ -37,10 +38,25 @@ pub fn useful_threads(config: &Config, compute: &Compute) -> usize {
     config.members().unwrap_or_default().iter().map(of).max().unwrap_or(1)
 }
 
+/// A well that the model to fine-tune has learnt from is not blind.
+pub fn check_unseen_by_init(config: &Config, wells: &[FieldWell], folds: &[Fold]) -> Result<()> {
+    let Some(folder) = config.training.init.as_ref().filter(|_| !folds.is_empty()) else { return Ok(()) };
+    let known: Vec<String> = Model::load(folder)?.training_wells.iter().map(|name| name_key(name)).collect();
+    let mut scored = folds.iter().flat_map(|fold| &fold.test).map(|&w| &wells[w].logs.name);
+    match scored.find(|name| known.contains(&name_key(name))) {
+        Some(name) => anyhow::bail!(
+            "{} was trained on {name}, so that well cannot be scored blind; leave it out, or set validation.scheme to none",
+            folder.display()
+        ),
+        None => Ok(()),
+    }
+}
+
 impl Plan {
     pub fn new(config: &Config) -> Result<Self> {
         let Field { wells, checksums } = Field::load(config)?;
         let mut jobs = folds::outer(&wells, config)?;
+        check_unseen_by_init(config, &wells, &jobs)?;
         if config.validation.final_model {
             jobs.push(Fold { name: FINAL.into(), train: (0..wells.len()).collect(), test: Vec::new() });
         }

@@ -131,6 +131,6 @@ impl Run {
     pub fn blind_logs(&self, file: &str, wanted: &[String]) -> Result<Logs> {
         let path = self.folder.join("blind").join(files::file_name(Path::new(file)));
         let file = WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })?;
-        Logs::new(&file.content, wanted, &self.config.data.naming()).with_context(|| path.display().to_string())
+        Ok(Logs::usable(&file.content, wanted, &self.config.data.naming()))
     }
 }

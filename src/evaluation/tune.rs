@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::FORMAT_VERSION;
-use super::cross_validate::{Plan, useful_threads};
+use super::cross_validate::{Plan, check_unseen_by_init, useful_threads};
 use super::metrics::WellScore;
 use super::run::{self, Existing};
 use super::space::{self, Settings, Space};
@@ -99,6 +99,7 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
     );
     ensure!(folds.len() > 1, "tuning needs at least 2 wells that are not blind");
     folds.truncate(tune.folds);
+    check_unseen_by_init(&config, &plan.wells, &folds)?;
     let leak = config.validation.scheme != Scheme::BlindWells;
     if leak {
         console::warn(

@@ -5,6 +5,8 @@
 mod cells;
 mod las;
 mod numbers;
+pub mod segy;
+pub mod surveys;
 mod table;
 mod text;
 pub mod tops;
@@ -260,6 +262,7 @@ fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index: bool) -> 
 /// # Panics
 ///
 /// If what was written does not read back with the same numbers.
+#[cfg(any(test, fuzzing))]
 pub fn round_trip(bytes: &[u8]) {
     let parse = |bytes: Vec<u8>| WellFile::parse(Path::new("fuzz"), bytes, &ReadOptions::default());
     let _ = tops::parse(bytes.to_vec(), &ReadOptions::default());

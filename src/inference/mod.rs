@@ -119,13 +119,13 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
     let member = |member: &crate::models::Member| {
         let frame = member.pipeline.frame(recipe, &well);
         let fits = member.fits.iter().map(|fit| run_fit(fit, recipe, &member.pipeline, &frame, &wanted, compute));
-        (member.weight, mean_of_fits(&fits.collect::<Vec<_>>()))
+        mean_of_fits(&fits.collect::<Vec<_>>())
     };
-    let members: Vec<(f64, Vec<Vec<f64>>)> = model.members.iter().map(member).collect();
+    let members: Vec<Vec<Vec<f64>>> = model.members.iter().map(member).collect();
     let mut predictions = Vec::new();
     for (t, target) in recipe.targets.iter().enumerate() {
-        let [mean, spread] =
-            blend(&members.iter().map(|(weight, curves)| (*weight, curves[t].as_slice())).collect::<Vec<_>>());
+        let weighted = model.members.iter().zip(&members).map(|(m, curves)| (m.weights[t], curves[t].as_slice()));
+        let [mean, spread] = blend(&weighted.collect::<Vec<_>>());
         let (min, max) = names::valid_range(target);
         let interval = model.bands[t].as_ref().map(|band| {
             let signs =

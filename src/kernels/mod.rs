@@ -15,7 +15,7 @@ use burn::backend::Dispatch;
 use burn::tensor::Tensor;
 use serde::{Deserialize, Serialize};
 
-pub use cpu::{Isa, peak_gflops};
+pub use cpu::{Banded, Isa, Lanes, peak_gflops};
 pub use device::{Compute, DeviceChoice, Path};
 use extension::{FusedAffine, FusedScan};
 

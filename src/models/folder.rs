@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
 
-use super::{Fit, Model};
+use super::{Fit, Member, Model};
 use crate::dataset::{Gridded, Matrix};
 use crate::files;
 use crate::well::Logs;
@@ -131,10 +131,9 @@ impl Model {
             self.bands.iter().flatten().all(|band| band.is_consistent(recipe)),
             "an interval does not fit the inputs"
         );
-        ensure!(
-            !self.members.is_empty() && self.members.iter().all(|m| m.weight > 0.0 && !m.fits.is_empty()),
-            "a member is empty"
-        );
+        let is_whole =
+            |m: &Member| m.weights.len() == targets && m.weights.iter().all(|w| *w > 0.0) && !m.fits.is_empty();
+        ensure!(!self.members.is_empty() && self.members.iter().all(is_whole), "a member lacks fits or weights");
         let mut one_row = Logs::default();
         one_row.insert("DEPTH", vec![0.0]);
         let any_well = Gridded::new(&one_row, recipe)?;

@@ -44,7 +44,8 @@ pub struct Model {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Member {
     pub kind: Kind,
-    pub weight: f64,
+    /// One per target.
+    pub weights: Vec<f64>,
     pub pipeline: Pipeline,
     /// One per inner split and repeat; the member's prediction is their mean.
     pub fits: Vec<Fit>,

@@ -77,7 +77,7 @@ impl<'a> Calibration<'a> {
                 let curves: Vec<Vec<f64>> =
                     trial.predictions.iter().map(|member| member[t].iter().map(|&v| v.into()).collect()).collect();
                 let [mean, spread] = blend(
-                    &members.iter().zip(&curves).map(|(m, curve)| (m.weight, curve.as_slice())).collect::<Vec<_>>(),
+                    &members.iter().zip(&curves).map(|(m, curve)| (m.weights[t], curve.as_slice())).collect::<Vec<_>>(),
                 );
                 let well = Self::view(self.wells, trial);
                 let signs = Signs::new(self.recipe, t, &well, [&mean, &spread], *ranges.get(target)?);

@@ -80,7 +80,13 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
             histories: &mut histories,
         };
         let fits = trainer.fit_splits(&inner.splits, calibration.as_mut())?;
-        members.push(Member { kind: config.model.kind, weight: config.model.weight, pipeline, fits });
+        let weight = |target: &String| config.model.weight_for.get(target).copied().unwrap_or(config.model.weight);
+        members.push(Member {
+            kind: config.model.kind,
+            weights: recipe.targets.iter().map(weight).collect(),
+            pipeline,
+            fits,
+        });
     }
     let mut ranges = ranges(&recipe, &gridded);
     for (name, old) in init.iter().flat_map(|init| &init.ranges) {
@@ -206,7 +212,7 @@ impl<'a> MemberTrainer<'a> {
             }
             let regressor = |target: usize| {
                 let task = Task { model, recipe, pipeline, target, seed };
-                Regressor::fit(&task, rows::gather(&task, train, config.training.drop_logs, most_rows))
+                Regressor::fit(&task, rows::gather(&task, train, &config.training, most_rows))
             };
             return Ok(Fit::Regressors((0..recipe.targets.len()).map(regressor).collect::<Result<_>>()?));
         }

@@ -57,6 +57,15 @@ impl Logs {
         Ok(logs)
     }
 
+    /// As `new`, but a curve that cannot be read is simply absent. For display only.
+    pub fn usable(well: &Well, wanted: &[String], naming: &Naming) -> Self {
+        let mut logs = Self::empty(well);
+        std::iter::once(DEPTH)
+            .chain(wanted.iter().map(String::as_str))
+            .for_each(|name| _ = logs.add(well, name, naming));
+        logs
+    }
+
     /// Adds the curve `name`, if the well has it.
     pub fn add(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<()> {
         if self.curves.contains_key(name) {

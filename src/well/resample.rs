@@ -14,12 +14,13 @@ pub fn typical_step(depth: &[f64]) -> f64 {
     stats::median(depth.windows(2).map(|w| (w[1] - w[0]).abs()).filter(|step| *step > 0.0))
 }
 
-/// Linear interpolation of `(x, y)` at `at`; `x` rises. Null outside `x` and across a gap wider than `max_gap`.
-pub fn interpolate(x: &[f64], y: &[f64], at: f64, max_gap: f64) -> f64 {
-    between(x, y, x.partition_point(|&x| x < at), at, max_gap)
+/// Linear interpolation of `(x, y)` at `at`, level beyond its ends. `x` rises and is not empty.
+pub fn interpolate(x: &[f64], y: &[f64], at: f64) -> f64 {
+    let at = at.clamp(x[0], x[x.len() - 1]);
+    between(x, y, x.partition_point(|&x| x < at), at, f64::INFINITY)
 }
 
-/// As `interpolate`, given the first index whose `x` is not below `at`.
+/// Null outside `x` and across a gap wider than `max_gap`. `next` is the first index whose `x` is not below `at`.
 fn between(x: &[f64], y: &[f64], next: usize, at: f64, max_gap: f64) -> f64 {
     // Grid depths are sums, so they miss the depth they stand for by rounding.
     if let Some(i) = [next, next.wrapping_sub(1)].into_iter().find(|&i| x.get(i).is_some_and(|x| (x - at).abs() < 1e-7))

@@ -69,6 +69,8 @@ fn choose_data(blocks: &[Block], wanted: Option<usize>) -> Result<(usize, Option
             None => bail!("there is no data section {n}; the file has {}", listed()),
         },
         (_, [only]) => *only,
+        // Logs made while drilling are logs too.
+        (_, []) if all.len() == 1 && blocks[all[0]].title.to_uppercase().starts_with("DRILLING") => all[0],
         (_, []) => bail!("no log data section; to read another, pass --section N: {}", listed()),
         _ => bail!("several log data sections; choose one with --section N: {}", listed()),
     };

@@ -2,12 +2,14 @@
 //! shard's activations in cache from the first layer to the last.
 
 mod affine;
+mod banded;
 mod gemm;
 mod pointwise;
 mod scan;
 mod simd;
 
 pub use affine::AffineLayer;
+pub use banded::{Banded, Lanes};
 pub use pointwise::{activation_backward, dropout, peak_gflops};
 pub use scan::ScanLayer;
 pub use simd::Isa;

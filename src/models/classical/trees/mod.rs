@@ -72,7 +72,9 @@ pub fn grow(rows: &Rows, model: &config::Model, seed: u64) -> Grown {
                 kept += usize::from(u32::from(rng.random::<u16>()) < threshold);
             }
             sample.truncate(kept);
-            let tree = Tree::grow(&binned, &residuals, sample, &columns(&mut rng), limits);
+            let clipped =
+                model.clip.map(|c| residuals.iter().map(|r| r.clamp(-c as f32, c as f32)).collect::<Vec<_>>());
+            let tree = Tree::grow(&binned, clipped.as_ref().unwrap_or(&residuals), sample, &columns(&mut rng), limits);
             tree.subtract(&binned, rate, &mut residuals);
             tree
         };

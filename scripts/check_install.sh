@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Installs the last commit from a local git URL and from its `cargo package` archive, and runs the demo and the built-in
+# model from each, outside the checkout. Set CARGO_TARGET_DIR to reuse built dependencies.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+try() {
+    (cd "$1" && bin/wellsonic demo --quiet >/dev/null && bin/wellsonic-infer wellsonic-demo/new --out filled)
+    grep -q DTS_P90 "$1"/filled/*.las
+    echo "installed from $1: the demo and the built-in model work"
+}
+
+cargo install --locked --git "file://$root" --root git wellsonic
+try git
+git clone --quiet "$root" clone
+cargo package --locked --no-verify --manifest-path clone/Cargo.toml --target-dir packed
+tar xzf packed/package/wellsonic-*.crate
+cargo install --locked --path wellsonic-*/ --root archive
+try archive

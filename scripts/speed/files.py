@@ -1,0 +1,61 @@
+"""Reading and scoring files against lasio and ONNX Runtime, and how time and memory grow."""
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import lasio
+
+import wells
+from programs import ROOT, data, run, run_with_memory, train, train_command
+
+BRIEF = ["validation.scheme=none", "training.max_epochs=1", "training.steps_per_epoch=10"]
+
+
+def reading(scratch: Path) -> Iterator[str]:
+    """`inspect` on one thread reads each file, and also maps and checks every curve."""
+    paths = sorted((data() / "force2020").glob("*/*.las"))
+    ours, start = run("wellsonic", "inspect", "--threads", 1, *paths).seconds, time.perf_counter()
+    for path in paths:
+        lasio.read(path)
+    theirs = time.perf_counter() - start
+    yield f"{len(paths)} files {ours:.2f} s, lasio {theirs:.1f} s, {theirs / ours:.1f}x"
+    header = "~V\nVERS. 2.0 :\n~C\nDEPT.m :\nGR.API :\nRHOB.g/cc :\nNPHI.v/v :\nDT.us/ft :\n~A\n"
+    for megabytes in (20, 200):
+        with open(scratch / "long.las", "w") as out:
+            out.write(header)
+            rows = range(megabytes * 25_000)
+            out.writelines(f"{1000 + i / 1000:.3f} {50 + i % 47}.125 2.{i % 701:03}1 0.2{i % 89:02}1 {100 + i % 31}.2500\n" for i in rows)
+        seconds, peak = run_with_memory("wellsonic", "inspect", scratch / "long.las")
+        yield f"{(scratch / 'long.las').stat().st_size / 1e6:.0f} MB file {seconds:.2f} s, {peak:.0f} MB"
+
+
+def scoring(scratch: Path) -> Iterator[str]:
+    import torch
+
+    import to_pytorch
+
+    blind, model, onnx = data() / "force2020/blind", scratch / "run/model", scratch / "network.onnx"
+    train("cnn_gru", data() / "force2020/train", scratch / "run", *BRIEF)
+    torch.onnx.export(to_pytorch.load(model), torch.zeros(1, 200, 5), onnx, dynamo=False, input_names=["x"],
+                      dynamic_axes={"x": {0: "windows", 1: "steps"}})
+    rounds = [(run("wellsonic-infer", "--force", "--model", model, "--out", scratch / "ours", blind).seconds,
+               run(sys.executable, ROOT / "scripts/peer_scoring.py", model, onnx, blind, scratch / "theirs").seconds)
+              for _ in range(2)]
+    ours, theirs = map(min, zip(*rounds))
+    name = wells.las_files(blind)[0].name
+    apart = (lasio.read(scratch / "ours" / name).df() - lasio.read(scratch / "theirs" / name).df()).DTC_PRED.abs()
+    yield f"{ours:.2f} s, lasio and ONNX Runtime {theirs:.1f} s, {theirs / ours:.1f}x; median difference {apart.median():.3f} us/ft"
+
+
+def memory(scratch: Path) -> Iterator[str]:
+    everything = train_command("cnn_gru", data() / "force2020/*/*.las", scratch / "run", *BRIEF, "training.batch_size=64")
+    yield f"training on all of FORCE {run_with_memory(*everything)[1]:.0f} MB"
+    source = min(wells.las_files(data() / "force2020/blind"), key=lambda path: path.stat().st_size)
+    for count in (100, 1000):
+        folder = scratch / str(count)
+        folder.mkdir()
+        for number in range(count):
+            (folder / f"{number}.las").write_bytes(source.read_bytes())
+        seconds, peak = run_with_memory("wellsonic-infer", "--model", scratch / "run", "--out", folder / "out", folder)
+        yield f"scoring {count} wells {seconds:.1f} s, {peak:.0f} MB"

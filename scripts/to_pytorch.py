@@ -1,0 +1,78 @@
+"""Load a wellsonic network into an equivalent PyTorch module: to_pytorch.py RUN/model OUT.pt
+
+The module maps scaled inputs [batch, steps, channels] to scaled targets [batch, steps, targets]. The columns and their
+scaling are in model.json, under members[m].pipeline; resistivity R enters as ln(R + 0.01). OUT.pt gets its state dict.
+"""
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import torch
+from safetensors.torch import load_file
+from torch import nn
+
+ACTIVATIONS = {"identity": nn.Identity, "relu": nn.ReLU, "tanh": nn.Tanh, "logistic": nn.Sigmoid}
+
+
+class Network(nn.Module):
+    """From an `architecture` of model.json."""
+
+    def __init__(self, shape: dict[str, Any]) -> None:
+        super().__init__()
+        width, self.last_only = shape["inputs"], shape["last_only"]
+        self.conv, self.rnn, self.dense = nn.ModuleList(), nn.ModuleList(), nn.ModuleList()
+        for layer in shape["convolutions"]:
+            self.conv.append(nn.Conv1d(width, layer["filters"], layer["kernel"], 1, "same", layer["dilation"]))
+            width = layer["filters"]
+        for units in shape["recurrent"]:
+            cell = nn.GRU if shape["cell"] == "gru" else nn.LSTM
+            self.rnn.append(cell(width, units, batch_first=True, bidirectional=shape["directions"] == 2))
+            width = units * shape["directions"]
+        for units in [*shape["dense"], shape["outputs"]]:
+            self.dense.append(nn.Linear(width, units))
+            width = units
+        self.activation = ACTIVATIONS[shape["activation"]]()
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        for layer in self.conv:
+            x = layer(x.transpose(1, 2)).relu().transpose(1, 2)
+        for layer in self.rnn:
+            x = layer(x)[0]
+        if self.last_only:
+            x = x[:, -1:]
+        for layer in self.dense[:-1]:
+            x = self.activation(layer(x))
+        return self.dense[-1](x)
+
+
+def load(folder: Path, member: int = 0, fit: int = 0) -> Network:
+    stored = json.loads((folder / "model.json").read_text())["members"][member]["fits"][fit]
+    if "network" not in stored:
+        raise ValueError(f"{folder}: member {member} is not a network")
+    shape, tensors = stored["network"]["architecture"], load_file(folder / "weights.safetensors")
+    network, state = Network(shape), {}
+
+    def take(name: str) -> torch.Tensor:
+        return tensors[f"{member}.{fit}.{name}"]
+
+    for block in ("conv", "dense"):
+        for i in range(len(getattr(network, block))):
+            weight = take(f"{block}{i}.weight")  # [taps, in, out] or [in, out]
+            state[f"{block}.{i}.weight"] = weight.permute(*reversed(range(weight.dim())))
+            state[f"{block}.{i}.bias"] = take(f"{block}{i}.bias")
+    for i in range(len(network.rnn)):
+        for d, ending in enumerate(["l0", "l0_reverse"][: shape["directions"]]):
+            state[f"rnn.{i}.weight_ih_{ending}"] = take(f"rnn{i}.weight_ih")[:, d].T
+            state[f"rnn.{i}.weight_hh_{ending}"] = take(f"rnn{i}.weight_hh")[d].T
+            for bias in ("bias_ih", "bias_hh"):
+                state[f"rnn.{i}.{bias}_{ending}"] = take(f"rnn{i}.{bias}").view(shape["directions"], -1)[d]
+    network.load_state_dict(state)
+    return network.eval()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    with open(sys.argv[2], "xb") as out:
+        torch.save(load(Path(sys.argv[1])).state_dict(), out)

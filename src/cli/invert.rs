@@ -1,0 +1,48 @@
+//! `wellsonic invert`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::Outcome;
+use super::options::{Global, Reading};
+use crate::config::parse_setting;
+use crate::console;
+use crate::evaluation::run;
+use crate::seismic::inversion::{self, Config};
+
+/// Invert post-stack seismic for impedance, guided by wells
+#[derive(clap::Args, Default)]
+#[command(
+    after_help = "Example:\n  wellsonic invert inversion.toml --set inversion.lateral_smoothing=1 --out inverted"
+)]
+pub struct Args {
+    /// A TOML config; see configs/inversion.toml
+    pub config: PathBuf,
+    /// The folder to write
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Override one key of the config; wells.0.sonic is the first well's
+    #[arg(long, value_name = "SECTION.KEY=VALUE")]
+    pub set: Vec<String>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    let config = Config::read(
+        &args.config,
+        &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,
+    )?;
+    let inputs: [&Path; 1] = [&config.seismic.file];
+    let _lock = run::claim(&args.out, &inversion::ENTRIES, global.existing(false)?, &inputs)?;
+    let result = inversion::run(&config, &args.reading.data()?, &args.out)?;
+    crate::report::write_inversion(&args.out, &result)?;
+    console::say(format!(
+        "{}\n{}\nsection: {}",
+        result.summary(),
+        result.table(),
+        args.out.join("section.svg").display()
+    ));
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,23 @@
+//! `wellsonic report`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::Outcome;
+use crate::console;
+
+/// Write report.html again, from the results in a folder
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic report run")]
+pub struct Args {
+    /// The output folder of train, compare, sweep, tune, analyze, tie or invert
+    #[arg(value_name = "RUN")]
+    folder: PathBuf,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    crate::report::write(&args.folder)?;
+    console::say(args.folder.join("report.html").display().to_string());
+    Ok(Outcome::Done)
+}

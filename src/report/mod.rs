@@ -1,0 +1,60 @@
+//! One self-contained `report.html` for any result folder, built from the files in it.
+
+mod analysis;
+mod batch;
+mod comparison;
+mod page;
+mod plot;
+mod run;
+mod seismic;
+mod tracks;
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use crate::evaluation::{self, compare, similarity, sweep, tune};
+use crate::files;
+use crate::seismic::{inversion, tie};
+pub use batch::write_batch;
+use page::Page;
+
+/// A stored result, if the folder has it.
+fn stored<T: serde::de::DeserializeOwned>(folder: &Path, name: &str, version: u32) -> Result<Option<T>> {
+    let path = folder.join(name);
+    path.exists().then(|| files::read_versioned(&path, version)).transpose()
+}
+
+pub fn write(folder: &Path) -> Result<()> {
+    let (mut page, version) = (Page::default(), evaluation::FORMAT_VERSION);
+    if folder.join(evaluation::run::METRICS).exists() {
+        run::add(&mut page, &evaluation::run::Run::open(folder)?)?;
+    }
+    stored(folder, compare::FILE, version)?.inspect(|found| comparison::add(&mut page, found));
+    stored(folder, sweep::FILE, version)?.inspect(|found| comparison::add_sweep(&mut page, found));
+    stored(folder, tune::FILE, version)?.inspect(|found| comparison::add_search(&mut page, found));
+    stored(folder, similarity::FILE, version)?.inspect(|found| analysis::add_similarity(&mut page, found));
+    stored(folder, evaluation::analysis::FEATURES_FILE, version)?
+        .inspect(|found| analysis::add_features(&mut page, found));
+    stored(folder, evaluation::analysis::CLUSTERS_FILE, version)?
+        .inspect(|found| analysis::add_clusters(&mut page, found));
+    if let Some(ties) = stored(folder, tie::FILE, crate::seismic::FORMAT_VERSION)? {
+        files::write(&folder.join("tie.svg"), seismic::add_tie(&mut page, &ties))?;
+    }
+    if let Some(result) = stored(folder, inversion::FILE, crate::seismic::FORMAT_VERSION)? {
+        files::write(&folder.join("section.svg"), seismic::add_inversion(&mut page, &result)?)?;
+    }
+    ensure!(
+        !page.is_empty(),
+        "{}: no finished result of train, compare, sweep, tune, analyze, tie or invert here",
+        folder.display()
+    );
+    page.write(folder)
+}
+
+/// As `write`, for a result that is at hand.
+pub fn write_inversion(folder: &Path, result: &inversion::Inversion) -> Result<()> {
+    let mut page = Page::default();
+    files::write(&folder.join("section.svg"), seismic::add_inversion(&mut page, result)?)?;
+    page.write(folder)
+}

@@ -1,0 +1,224 @@
+//! The report of a training run: the blind errors first, then the logs, then how it came about.
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::page::Page;
+use super::plot::{self, Axis, GREY, INK, Plot};
+use super::tracks::{self, PackedWell};
+use crate::console::figure;
+use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick, scored_rows};
+use crate::evaluation::run::{FoldResult, Run};
+use crate::stats;
+use crate::well::Top;
+
+const CROSS_PLOT_POINTS: usize = 8000;
+const LOSS_POINTS: usize = 200;
+
+/// One held-out file: its logs for the viewer, and a sample of measured and predicted values for each target.
+struct Held {
+    name: String,
+    packed: Option<PackedWell>,
+    pairs: Vec<Vec<(f64, f64)>>,
+}
+
+/// Why not to trust the model in this well.
+fn doubts(score: &WellScore, median_rmse: f64) -> Vec<String> {
+    let get = |name: &str| score.metrics.get(name);
+    let checks = [
+        (get("rmse") > get("baseline_rmse"), "worse than the straight line".into()),
+        (get("rmse") > 1.5 * median_rmse, format!("{:.1} times the median error", get("rmse") / median_rmse)),
+        (
+            get("bias").abs() > 0.7 * get("rmse") && get("rmse") > median_rmse,
+            format!("a bias of {}", figure(get("bias"))),
+        ),
+        (get("coverage") < 0.55, format!("only {:.0} % inside P10-P90", 100.0 * get("coverage"))),
+        (get("flagged") > 0.5, format!("{:.0} % of rows flagged", 100.0 * get("flagged"))),
+    ];
+    checks.into_iter().filter(|check| check.0).map(|check| check.1).collect()
+}
+
+pub fn add(page: &mut Page, run: &Run) -> Result<()> {
+    let (config, scores, folds) = (&run.config, &run.scores, run.fold_results()?);
+    let targets: Vec<String> =
+        config.data.targets.iter().filter(|target| scores.summary.contains_key(*target)).cloned().collect();
+    page.heading(&format!(
+        "{} for {}, from {}",
+        config.model.kind,
+        config.data.targets.join(" and "),
+        config.data.inputs.join(", ")
+    ));
+    if scores.optimistic {
+        page.warning(&format!("Every figure here is {OPTIMISTIC}."));
+    } else if targets.is_empty() {
+        page.warning(
+            "No well was held out, so nothing is known of this model's error. Set validation.scheme to measure it.",
+        );
+    }
+    targets.iter().for_each(|target| add_answer(page, run, target));
+    let held = read_held(run, &folds, &targets)?;
+    let mut figures = Vec::new();
+    for (t, target) in targets.iter().enumerate() {
+        let label = format!("{target}, {}", scores.units[target]);
+        figures.extend([cross_plot(&held, t, &label), residual_densities(&held, t, &label)]);
+    }
+    if !held.is_empty() {
+        tracks::add(page, &held.into_iter().filter_map(|well| well.packed).collect::<Vec<_>>())?;
+        page.heading("Predicted against measured");
+        page.figures(figures);
+    }
+    for (target, table) in targets.iter().filter_map(|target| Some((target, scores.formation_table(target)?))) {
+        page.heading(&format!("{target} by formation"));
+        page.table(&table);
+    }
+    if folds.iter().any(|fold| !fold.histories.is_empty()) {
+        page.heading("Training");
+        page.figures([loss_curves(&folds)]);
+    }
+    Ok(())
+}
+
+fn add_answer(page: &mut Page, run: &Run, target: &String) {
+    let (scores, summary, unit) = (&run.scores, &run.scores.summary[target], &run.scores.units[target]);
+    let own: Vec<&WellScore> = scores.wells.iter().filter(|score| score.target == *target).collect();
+    let known = |name: &str, sentence: &dyn Fn(f64) -> String| {
+        Some(summary.get(name)).filter(|v| !v.is_nan()).map(sentence).unwrap_or_default()
+    };
+    page.answer(&format!(
+        "{target}: mean RMSE {} {unit} over {} {} well(s), {}.{}{}",
+        figure(summary.get("rmse")),
+        own.len(),
+        if scores.optimistic { "training" } else { "blind" },
+        scores.scheme,
+        known("baseline_rmse", &|rmse| format!(" A straight line on the same logs gives {}.", figure(rmse))),
+        known("coverage", &|share| format!(" P10-P90 holds {:.0} % of measurements (ideal: 80).", 100.0 * share)),
+    ));
+    let median = stats::median(own.iter().map(|score| score.metrics.get("rmse")));
+    let doubtful = own.iter().map(|score| (&score.well, doubts(score, median))).filter(|(_, why)| !why.is_empty());
+    match doubtful.map(|(well, why)| format!("{well} ({})", why.join(", "))).collect::<Vec<_>>() {
+        listed if listed.is_empty() => page.text("No well stands out as one to distrust."),
+        listed => page.warning(&format!("Distrust {target} in {}.", listed.join("; "))),
+    }
+    let names: Vec<String> = own.iter().map(|score| score.well.clone()).collect();
+    let errors = own.iter().flat_map(|score| [0.0, score.metrics.get("rmse"), score.metrics.get("baseline_rmse")]);
+    let x = Axis::around(&format!("RMSE, {unit}"), errors);
+    let mut bars = Plot::new(&format!("{target} error per well"), x, Axis::named(&names).reversed())
+        .sized(520.0, 20.0 * names.len().max(3) as f64);
+    for (name, metric, colour, offset) in
+        [("this model", "rmse", plot::colour(0), -0.38), ("straight line", "baseline_rmse", GREY, 0.0)]
+    {
+        for (row, score) in own.iter().enumerate().filter(|(_, score)| !score.metrics.get(metric).is_nan()) {
+            bars.rectangle(
+                [0.0, score.metrics.get(metric)],
+                [row as f64 + offset, row as f64 + offset + 0.38],
+                colour,
+                1.0,
+            );
+        }
+        bars.key(name, colour);
+    }
+    page.table(&scores.table(target));
+    page.figures([bars.svg()]);
+}
+
+fn read_held(run: &Run, folds: &[FoldResult], targets: &[String]) -> Result<Vec<Held>> {
+    let files: std::collections::BTreeMap<&String, &String> =
+        run.scores.wells.iter().map(|score| (&score.file, &score.well)).collect();
+    let read = |(file, name): (&&String, &&String)| {
+        let mut logs = run.blind_logs(file, &tracks::wanted(targets))?;
+        let tops = folds.iter().filter_map(|fold| fold.tops.get(*file)).flatten();
+        logs.tops = tops.map(|(formation, depth_m)| Top { formation: formation.clone(), depth_m: *depth_m }).collect();
+        let sample = |target: &String| {
+            let [measured, predicted, flags] =
+                ["", "_PRED", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
+            let rows =
+                scored_rows(&measured, &predicted, &flags.into_iter().map(|flags| flags as u8).collect::<Vec<_>>());
+            pick(&measured, &rows).into_iter().zip(pick(&predicted, &rows)).step_by(rows.len() / 2000 + 1).collect()
+        };
+        Ok(Held {
+            name: (*name).clone(),
+            packed: PackedWell::new(name, &logs, targets, files.len()),
+            pairs: targets.iter().map(sample).collect(),
+        })
+    };
+    files.par_iter().map(read).collect()
+}
+
+fn cross_plot(held: &[Held], target: usize, label: &str) -> String {
+    let all = || held.iter().flat_map(|well| &well.pairs[target]);
+    let ends = stats::quantiles(all().flat_map(|pair| [pair.0, pair.1]), [0.0005, 0.9995]);
+    let mut plot = Plot::new(
+        "Cross-plot",
+        Axis::around(&format!("measured {label}"), ends),
+        Axis::around(&format!("predicted {label}"), ends),
+    )
+    .sized(400.0, 400.0);
+    let every = all().count() / CROSS_PLOT_POINTS + 1;
+    for (index, well) in held.iter().enumerate().filter(|(_, well)| !well.pairs[target].is_empty()) {
+        plot.points(well.pairs[target].iter().copied().step_by(every), plot::colour(index), 2.2, 0.55);
+        if held.len() <= plot::COLOURS.len() {
+            plot.key(&well.name, plot::colour(index));
+        }
+    }
+    plot.line(plot.x.ends.map(|end| (end, end)), INK, 1.0);
+    plot.svg()
+}
+
+fn residual_densities(held: &[Held], target: usize, label: &str) -> String {
+    let errors =
+        |well: &Held| well.pairs[target].iter().map(|(measured, predicted)| predicted - measured).collect::<Vec<f64>>();
+    let all: Vec<f64> = held.iter().flat_map(errors).collect();
+    let reach = stats::quantiles(all.iter().map(|error| error.abs()), [0.99])[0].max(1e-9);
+    let density = |errors: &[f64]| -> Vec<(f64, f64)> {
+        let (sample, width) = (errors.iter().step_by(errors.len() / 5000 + 1), reach / 25.0);
+        let at = |x: f64| {
+            stats::mean(sample.clone().map(|e| (-0.5 * ((x - e) / width).powi(2)).exp()))
+                / (width * std::f64::consts::TAU.sqrt())
+        };
+        (-50..=50).map(|i| reach * f64::from(i) / 50.0).map(|x| (x, at(x))).collect()
+    };
+    let curves: Vec<Vec<(f64, f64)>> = held.iter().map(|well| density(&errors(well))).collect();
+    let y = Axis::around("density", curves.iter().flatten().map(|point| point.1).chain([0.0]));
+    let mut plot =
+        Plot::new("Residuals per well", Axis::new(&format!("predicted minus measured {label}"), [-reach, reach]), y)
+            .sized(520.0, 400.0);
+    curves.into_iter().enumerate().for_each(|(index, curve)| plot.line(curve, plot::colour(index), 1.0));
+    plot.line(density(&all), INK, 2.5);
+    plot.key("all wells", INK);
+    plot.svg()
+}
+
+fn loss_curves(folds: &[FoldResult]) -> String {
+    let histories = || folds.iter().flat_map(|fold| &fold.histories).take(200);
+    let losses = histories()
+        .flat_map(|history| &history.epochs)
+        .flat_map(|epoch| [Some(epoch.train_loss), epoch.validation_loss])
+        .flatten();
+    let x = Axis::around("epoch", histories().map(|history| history.epochs.len() as f64).chain([0.0]));
+    let mut plot =
+        Plot::new("Loss of every network", x, Axis::logarithmic("loss, scaled units", losses)).sized(620.0, 320.0);
+    for history in histories() {
+        let shown = || {
+            (1..)
+                .zip(&history.epochs)
+                .filter(|(n, _)| n % history.epochs.len().div_ceil(LOSS_POINTS) == 0 || *n == history.best_epoch)
+        };
+        plot.line(shown().map(|(n, epoch)| (n as f64, epoch.train_loss)), GREY, 1.0);
+        plot.line(
+            shown().map(|(n, epoch)| (n as f64, epoch.validation_loss.unwrap_or(f64::NAN))),
+            plot::colour(0),
+            1.0,
+        );
+        let best = shown().filter(|(n, _)| *n == history.best_epoch);
+        plot.points(
+            best.map(|(n, epoch)| (n as f64, epoch.validation_loss.unwrap_or(epoch.train_loss))),
+            plot::colour(1),
+            7.0,
+            1.0,
+        );
+    }
+    [("training", GREY), ("validation", plot::colour(0)), ("best epoch, whose weights are kept", plot::colour(1))]
+        .into_iter()
+        .for_each(|(name, colour)| plot.key(name, colour));
+    plot.svg()
+}

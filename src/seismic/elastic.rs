@@ -1,0 +1,369 @@
+//! A well's velocity and density, upscaled and placed in two-way time.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
+
+use super::{signal, time_depth};
+use crate::formats::surveys::{self, Checkshots, TimeKind};
+use crate::formats::{WellFile, segy::Segy};
+use crate::well::resample::{self, Grid, interpolate};
+use crate::well::units::{Quantity, SLOWNESS_TIMES_VELOCITY};
+use crate::well::{Logs, Naming, names, quality};
+use crate::{console, stats};
+
+const WATER_M_S: f64 = 1500.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Upscale {
+    Backus,
+    Median,
+    None,
+}
+
+/// How one well's logs get to time. These are both the flags of `tie` and the keys of an inversion's `[[wells]]`.
+#[derive(Clone, Debug, Default, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields)]
+pub struct WellSettings {
+    /// The well's LAS file or table
+    #[arg(long, value_name = "LAS")]
+    pub well: PathBuf,
+    /// A slowness or velocity curve; repeat it to tie several [default: the compressional sonic]
+    #[arg(long, value_name = "CURVE")]
+    #[serde(deserialize_with = "one_curve")]
+    pub sonic: Vec<String>,
+    /// The density curve, or `gardner` to use none [default: the bulk density]
+    #[arg(long, value_name = "CURVE")]
+    pub density: Option<String>,
+    /// Measured depths against times. Without it, time is the integrated sonic
+    #[arg(long, value_name = "FILE")]
+    pub checkshots: Option<PathBuf>,
+    /// What the checkshots' times are, where the file leaves it open
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub checkshot_time: Option<TimeKind>,
+    /// A survey of measured depth, inclination and azimuth
+    #[arg(long, value_name = "FILE")]
+    pub deviation: Option<PathBuf>,
+    /// Height of the logs' depth reference above the seismic datum [default: EKB of the header]
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    pub datum_m: Option<f64>,
+    /// Water depth below the datum, without checkshots [default: 0]
+    #[arg(long, value_name = "M")]
+    pub water_depth_m: Option<f64>,
+    /// Velocity from the sea floor or datum to the top of the sonic; needed without checkshots
+    #[arg(long, value_name = "M/S")]
+    pub replacement_velocity: Option<f64>,
+    /// How logs are brought to seismic scale [default: backus]
+    #[arg(long, value_enum)]
+    pub upscale: Option<Upscale>,
+    /// The length of the upscaling window [default: 3]
+    #[arg(long, value_name = "M")]
+    pub upscale_m: Option<f64>,
+    /// The well's inline, if the seismic has several
+    #[arg(long, allow_negative_numbers = true)]
+    pub inline: Option<i32>,
+    /// The well's crossline; on a 2D line, its CDP
+    #[arg(long, allow_negative_numbers = true)]
+    pub crossline: Option<i32>,
+    /// A bulk shift from a tie; positive is later.
+    #[arg(skip)]
+    pub shift_ms: f64,
+}
+
+fn one_curve<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
+    String::deserialize(from).map(|curve| vec![curve])
+}
+
+/// Evenly spaced in measured depth, from the sonic's first valid sample to its last.
+#[derive(Clone, Debug)]
+pub struct Elastic {
+    pub curve: String,
+    pub md_m: Vec<f64>,
+    pub twt_s: Vec<f64>,
+    pub vp_m_s: Vec<f64>,
+    pub density: Vec<f64>,
+    /// Where density is Gardner's estimate.
+    pub gardner: Vec<bool>,
+    /// Where the sonic is missing or stuck, and a line was drawn across.
+    pub bridged: Vec<bool>,
+    /// The span of the checkshots' correction to the sonic's times.
+    pub drift_s: Option<f64>,
+}
+
+/// One well, read once for all its sonic curves.
+pub struct WellSource<'a> {
+    settings: &'a WellSettings,
+    naming: &'a Naming,
+    file: WellFile,
+    shots: Option<Checkshots>,
+}
+
+impl<'a> WellSource<'a> {
+    pub fn read(settings: &'a WellSettings, naming: &'a Naming, options: &crate::formats::ReadOptions) -> Result<Self> {
+        let file = WellFile::read(&settings.well, options)?;
+        ensure!(
+            file.parts.is_empty() && file.content.depth.is_some(),
+            "{}: expected one well with a depth column",
+            settings.well.display()
+        );
+        file.warnings.iter().for_each(|warning| console::warn(format!("{}: {warning}", settings.well.display())));
+        let shots =
+            settings.checkshots.as_deref().map(|path| Checkshots::read(path, settings.checkshot_time)).transpose()?;
+        Ok(Self { settings, naming, file, shots })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.file.content.name
+    }
+
+    /// One per curve of `sonic`, or the well's own compressional sonic.
+    pub fn elastic(&self) -> Result<Vec<Elastic>> {
+        let curves: Vec<Option<&String>> =
+            if self.settings.sonic.is_empty() { vec![None] } else { self.settings.sonic.iter().map(Some).collect() };
+        curves
+            .into_iter()
+            .map(|curve| self.build(curve))
+            .collect::<Result<_>>()
+            .with_context(|| self.settings.well.display().to_string())
+    }
+
+    /// The logs with the chosen curves as DTC and RHOB. A standard name also finds a vendor's mnemonic.
+    fn logs(&self, sonic: Option<&String>) -> Result<Logs> {
+        let (well, mut naming) = (&self.file.content, self.naming.clone());
+        let density = self.settings.density.as_ref().filter(|name| !name.eq_ignore_ascii_case("gardner"));
+        for (standard, chosen) in [("DTC", sonic), ("RHOB", density)] {
+            match chosen {
+                Some(name) if crate::well::find(&well.curves, name).is_some() => {
+                    _ = naming.curves.insert(standard.into(), vec![name.clone()])
+                }
+                Some(name)
+                    if !names::standard(&names::tidy(name))
+                        .is_some_and(|s| names::same_measurement(s.name, standard)) =>
+                {
+                    bail!(
+                        "no curve {name}; it has {}",
+                        well.curves.iter().map(|c| &*c.mnemonic).collect::<Vec<_>>().join(", ")
+                    )
+                }
+                _ => {}
+            }
+        }
+        let wanted = ["DTC", "TVDSS", "RHOB"].map(String::from);
+        let logs = Logs::new(
+            well,
+            &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }],
+            &naming,
+        )?;
+        logs.warnings().for_each(|warning| console::warn(format!("{}: {warning}", self.settings.well.display())));
+        Ok(logs)
+    }
+
+    fn build(&self, sonic: Option<&String>) -> Result<Elastic> {
+        let logs = self.logs(sonic)?;
+        let own = logs
+            .mappings
+            .iter()
+            .find(|mapping| mapping.name == "DTC")
+            .context("no sonic curve; name one with --sonic, or predict one with wellsonic-infer")?;
+        let step_m = logs.depth_m().map_or(f64::NAN, resample::typical_step).clamp(0.05, 5.0);
+        ensure!(step_m.is_finite(), "the well has one depth only");
+        let grid = Grid::new(&logs, step_m, 1.0)?;
+        let working = |name: &str| {
+            let values = logs.valid(name);
+            grid.resample(
+                &values
+                    .iter()
+                    .zip(quality::flat_runs(name, &values))
+                    .map(|(&v, flat)| if flat { f64::NAN } else { v })
+                    .collect::<Vec<_>>(),
+            )
+        };
+        // Blocky logs are flat on purpose; only a mostly living curve has its stuck runs taken out.
+        let usable = |name: &str| {
+            let (all, living) = (grid.resample(&logs.valid(name)), working(name));
+            if 5 * stats::present(&living).count() >= 4 * stats::present(&all).count() { living } else { all }
+        };
+        let slowness = usable("DTC");
+        let logged: Vec<usize> = (0..grid.len).filter(|&i| !slowness[i].is_nan()).collect();
+        ensure!(logged.len() >= 10, "{} has too few valid samples", own.mnemonic);
+        let span = logged[0]..logged[logged.len() - 1] + 1;
+        let md_m: Vec<f64> = span.clone().map(|i| grid.depth_m(i)).collect();
+        let vp_m_s: Vec<f64> =
+            bridge(&md_m, &slowness[span.clone()]).into_iter().map(|dt| SLOWNESS_TIMES_VELOCITY / dt).collect();
+        let measured = &usable("RHOB")[span.clone()];
+        let density = with_gardner(measured, &vp_m_s);
+        let (twt_s, drift_s) = self.times(&md_m, &vp_m_s, &grid.resample(&logs.valid("TVDSS"))[span.clone()])?;
+        let window_m = self.settings.upscale_m.unwrap_or(3.0);
+        ensure!((0.0..=500.0).contains(&window_m), "the upscaling window must be from 0 to 500 m");
+        let (vp_m_s, density) = upscale(
+            vp_m_s,
+            density,
+            self.settings.upscale.unwrap_or(Upscale::Backus),
+            (window_m / step_m).round() as usize,
+        );
+        let [gardner, bridged] = [measured, &slowness[span]].map(|values| values.iter().map(|v| v.is_nan()).collect());
+        Ok(Elastic {
+            curve: sonic.unwrap_or(&own.mnemonic).clone(),
+            md_m,
+            twt_s,
+            vp_m_s,
+            density,
+            gardner,
+            bridged,
+            drift_s,
+        })
+    }
+
+    /// Vertical depth comes from the deviation survey, else the well's TVDSS curve, else the checkshots' own.
+    fn times(&self, md_m: &[f64], vp_m_s: &[f64], tvdss_m: &[f64]) -> Result<(Vec<f64>, Option<f64>)> {
+        let settings = self.settings;
+        let with_lag =
+            |at: &[f64], lag: &[f64]| md_m.iter().map(|&md| md - interpolate(at, lag, md)).collect::<Vec<f64>>();
+        let lag: Vec<f64> = md_m.iter().zip(tvdss_m).map(|(md, tvdss)| md - tvdss.abs()).collect();
+        let (vertical_m, from_sea) =
+            match (&settings.deviation, self.shots.as_ref().and_then(|s| Some((&s.md_m, s.tvdss_m.as_ref()?)))) {
+                (Some(path), _) => (time_depth::vertical_depth(&surveys::read_deviation(path)?, md_m), false),
+                _ if stats::present(&lag).count() > 1 => (with_lag(md_m, &bridge(md_m, &lag)), true),
+                (_, Some((md, tvdss))) => {
+                    (with_lag(md, &md.iter().zip(tvdss).map(|(md, tvdss)| md - tvdss).collect::<Vec<_>>()), true)
+                }
+                _ => (md_m.to_vec(), false),
+            };
+        let sonic_s = time_depth::integrate(&vertical_m, vp_m_s);
+        if let Some(shots) = &self.shots {
+            return time_depth::correct_drift(md_m, &sonic_s, shots).map(|(twt_s, drift_s)| (twt_s, Some(drift_s)));
+        }
+        let velocity = settings.replacement_velocity.context(
+            "no time-depth: pass --checkshots FILE, or --replacement-velocity (with --datum-m and --water-depth-m)",
+        )?;
+        ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
+        let in_header = || {
+            ["EKB", "KB", "EREF", "EDF"].into_iter().find_map(|m| {
+                self.file.header_number(m).and_then(|(v, unit)| Some(Quantity::Length.unit(&unit)?.to_standard(v)))
+            })
+        };
+        let datum_m = if from_sea { Some(0.0) } else { settings.datum_m.or_else(in_header) };
+        let top_m = vertical_m[0]
+            - datum_m.context(
+                "the header has no EKB; pass --datum-m, the height of the depth reference above the seismic datum",
+            )?;
+        let water_m = settings.water_depth_m.unwrap_or(0.0);
+        ensure!(
+            water_m == 0.0 || (0.0..=top_m).contains(&water_m),
+            "the water depth must be from 0 to the top of the sonic, {top_m:.0} m"
+        );
+        let top_s = 2.0 * (water_m / WATER_M_S + (top_m - water_m) / velocity);
+        Ok((sonic_s.into_iter().map(|twt| top_s + twt).collect(), None))
+    }
+}
+
+/// Nulls replaced by a line between the values on either side.
+fn bridge(md_m: &[f64], values: &[f64]) -> Vec<f64> {
+    let (x, y): (Vec<f64>, Vec<f64>) = md_m.iter().zip(values).filter(|(_, value)| !value.is_nan()).unzip();
+    md_m.iter().map(|&md| interpolate(&x, &y, md)).collect()
+}
+
+/// Gardner's relation where density is missing. It is scaled to the measured density nearby, or the joint would
+/// show as a reflection.
+fn with_gardner(measured: &[f64], vp_m_s: &[f64]) -> Vec<f64> {
+    let gardner: Vec<f64> = vp_m_s.iter().map(|vp| 1.74 * (vp / 1000.0).powf(0.25)).collect();
+    let ratio: Vec<f64> = measured.iter().zip(&gardner).map(|(m, g)| m / g).collect();
+    if stats::present(&ratio).next().is_none() {
+        return gardner;
+    }
+    let nearby: Vec<f64> =
+        stats::rolling(&ratio, 201).0.iter().zip(&ratio).map(|(mean, own)| mean + 0.0 * own).collect();
+    let scale = bridge(&(0..ratio.len()).map(|i| i as f64).collect::<Vec<_>>(), &nearby);
+    (0..ratio.len()).map(|i| if measured[i].is_nan() { gardner[i] * scale[i] } else { measured[i] }).collect()
+}
+
+/// Velocity and density over a window of `width` samples.
+fn upscale(vp_m_s: Vec<f64>, density: Vec<f64>, method: Upscale, width: usize) -> (Vec<f64>, Vec<f64>) {
+    let median = |values: &[f64]| {
+        (0..values.len())
+            .map(|i| {
+                stats::median(
+                    values[i.saturating_sub(width / 2)..(i + width / 2 + 1).min(values.len())].iter().copied(),
+                )
+            })
+            .collect()
+    };
+    match method {
+        Upscale::None => (vp_m_s, density),
+        Upscale::Median => (median(&vp_m_s), median(&density)),
+        Upscale::Backus => {
+            // Compliance and density average; velocity does not.
+            let compliance: Vec<f64> = vp_m_s.iter().zip(&density).map(|(vp, rho)| 1e9 / (rho * vp * vp)).collect();
+            let (compliance, density) = (stats::rolling(&compliance, width).0, stats::rolling(&density, width).0);
+            (compliance.iter().zip(&density).map(|(c, rho)| (1e9 / (c * rho)).sqrt()).collect(), density)
+        }
+    }
+}
+
+impl Elastic {
+    /// In m/s times g/cm3.
+    pub fn impedance(&self) -> Vec<f64> {
+        self.vp_m_s.iter().zip(&self.density).map(|(vp, rho)| vp * rho).collect()
+    }
+
+    /// Reflection coefficients on the seismic's samples, `shift_s` later than the log's own times.
+    pub fn reflectivity(&self, seismic: &Segy, shift_s: f64) -> Vec<f64> {
+        let impedance = self.impedance();
+        let spike = |(z, t): (&[f64], &[f64])| {
+            ((t[0].midpoint(t[1]) + shift_s - seismic.delay_s) / seismic.interval_s, (z[1] - z[0]) / (z[1] + z[0]))
+        };
+        signal::band_limit(impedance.windows(2).zip(self.twt_s.windows(2)).map(spike), seismic.samples)
+    }
+
+    /// The mean of one value per log sample over each seismic sample; null outside the log.
+    pub fn in_time(&self, values: &[f64], seismic: &Segy, shift_s: f64) -> Vec<f64> {
+        let sample = |index: usize| {
+            let at_s = seismic.time_s(index) - shift_s;
+            let [first, end] =
+                [-0.5, 0.5].map(|side| self.twt_s.partition_point(|&twt| twt < at_s + side * seismic.interval_s));
+            let between = end == first && first > 0 && first < values.len();
+            if between {
+                interpolate(&self.twt_s, values, at_s)
+            } else {
+                stats::mean(values[first..end].iter().copied())
+            }
+        };
+        (0..seismic.samples).map(sample).collect()
+    }
+
+    /// The times with a measured density, if those are long enough to tie; otherwise all of the sonic's.
+    pub fn trusted_s(&self) -> [f64; 2] {
+        let span = |first: usize, last: usize| [self.twt_s[first], self.twt_s[last]];
+        let measured = self
+            .gardner
+            .iter()
+            .position(|g| !g)
+            .zip(self.gardner.iter().rposition(|g| !g))
+            .map(|(first, last)| span(first, last));
+        measured.filter(|[top, base]| base - top >= 0.25).unwrap_or(span(0, self.twt_s.len() - 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn backus_gives_the_long_wave_velocity_and_the_median_drops_a_spike() {
+        let (vp, density) = upscale(vec![2000.0, 4000.0], vec![2.0, 2.5], Upscale::Backus, 5);
+        let modulus = 2.0 / (1.0 / 8e6 + 1.0 / 40e6);
+        assert!((vp[0] - (modulus / 2.25f64).sqrt()).abs() < 1e-6 && density[0] == 2.25);
+        assert_eq!(upscale(vec![3.0, 3.0, 9.0, 3.0, 3.0], vec![2.0; 5], Upscale::Median, 3).0, [3.0; 5]);
+    }
+
+    #[test]
+    fn gardner_density_joins_the_measured_one() {
+        assert_eq!(
+            format!("{:.6?}", with_gardner(&[f64::NAN, 2.5, f64::NAN], &[3000.0; 3])),
+            "[2.500000, 2.500000, 2.500000]"
+        );
+        assert_eq!(with_gardner(&[f64::NAN], &[16_000.0]), [3.48]);
+    }
+}

@@ -1,0 +1,111 @@
+//! The config of an inversion. `docs/seismic.md` explains each key.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::config::{choice, parse_toml, section};
+use crate::formats::segy::USUAL_LINE_BYTES;
+use crate::seismic::elastic::WellSettings;
+use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
+
+#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub seismic: Seismic,
+    pub wells: Vec<WellSettings>,
+    pub wavelet: WaveletSpec,
+    pub prior: Prior,
+    pub inversion: Solving,
+    pub output: Output,
+}
+
+section! {
+    Seismic {
+        file: PathBuf = PathBuf::new(),
+        inline_byte: usize = USUAL_LINE_BYTES[0],
+        crossline_byte: usize = USUAL_LINE_BYTES[1],
+    }
+}
+
+choice!(PriorKind { LowFrequency, Regression });
+
+section! {
+    Prior {
+        kind: PriorKind = PriorKind::LowFrequency,
+        cutoff_hz: f64 = 8.0,
+    }
+}
+
+section! {
+    Solving {
+        /// The weight of the prior, against the strongest frequency of the forward model.
+        damping: f64 = 0.1,
+        /// The standard deviation, in traces, of a Gaussian over the update to the prior.
+        lateral_smoothing: f64 = 0.0,
+    }
+}
+
+choice!(Quantity { Impedance, LnImpedance });
+
+section! {
+    Output {
+        quantity: Quantity = Quantity::Impedance,
+        residual: bool = true,
+        prior: bool = false,
+    }
+}
+
+impl Config {
+    /// Paths in the file are relative to it, and those in `settings` to the working folder.
+    pub fn read(path: &Path, settings: &[(String, toml::Value)]) -> Result<Self> {
+        let text = crate::formats::read_text(path)?;
+        let attempt = || -> Result<Self> {
+            parse_toml::<Self>(&text)?;
+            let (mut root, here) = (toml::Value::Table(parse_toml(&text)?), std::env::current_dir()?);
+            for (key, value) in settings {
+                let is_path =
+                    [".file", ".well", ".checkshots", ".deviation"].iter().any(|ending| key.ends_with(ending));
+                let value = value
+                    .as_str()
+                    .filter(|_| is_path)
+                    .map_or(value.clone(), |path| here.join(path).to_string_lossy().as_ref().into());
+                crate::config::assign(&mut root, &key.split('.').collect::<Vec<_>>(), value)
+                    .with_context(|| format!("setting {key}"))?;
+            }
+            let mut config: Self = crate::config::typed(root.try_into()?)?;
+            config.check()?;
+            let wells = config
+                .wells
+                .iter_mut()
+                .flat_map(|well| [Some(&mut well.well), well.checkshots.as_mut(), well.deviation.as_mut()]);
+            wells
+                .flatten()
+                .chain([&mut config.seismic.file])
+                .for_each(|own| *own = path.with_file_name("").join(&*own));
+            Ok(config)
+        };
+        attempt().with_context(|| path.display().to_string())
+    }
+
+    fn check(&self) -> Result<()> {
+        ensure!(self.seismic.file != Path::new(""), "seismic.file is not set");
+        ensure!(
+            !self.wells.is_empty() && self.wells.iter().all(|well| well.well != Path::new("")),
+            "at least one [[wells]] is needed, each with its `well` file"
+        );
+        ensure!(self.wells.iter().all(|well| well.shift_ms.abs() <= 1000.0), "a well's shift_ms must be within 1000");
+        ensure!(
+            self.wavelet.kind != WaveletKind::LeastSquares,
+            "wavelet.kind least-squares is for ties; use statistical with wavelet.phase_deg"
+        );
+        ensure!(self.wavelet.phase_deg.abs() <= 360.0, "wavelet.phase_deg must be within 360");
+        ensure!((0.003..=100.0).contains(&self.inversion.damping), "inversion.damping must be from 0.003 to 100");
+        ensure!(
+            (0.0..=5.0).contains(&self.inversion.lateral_smoothing),
+            "inversion.lateral_smoothing must be from 0 to 5 traces"
+        );
+        ensure!((0.1..=100.0).contains(&self.prior.cutoff_hz), "prior.cutoff_hz must be from 0.1 to 100");
+        Ok(())
+    }
+}

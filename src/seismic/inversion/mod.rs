@@ -1,0 +1,309 @@
+//! Post-stack impedance inversion: the wavelet and the prior from wells, then the volume streamed through a solver.
+
+mod config;
+mod solver;
+mod stream;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::elastic::WellSource;
+use super::signal::{self, convolve, rms};
+use super::tie;
+use crate::console::{self, Table, figure};
+use crate::evaluation::nullable;
+use crate::formats::segy::Segy;
+use crate::{files, stats};
+pub use config::{Config, PriorKind};
+use solver::Solver;
+use stream::Volume;
+
+pub const FILE: &str = "inversion.json";
+pub const ENTRIES: [&str; 7] =
+    [FILE, "impedance.sgy", "ln_impedance.sgy", "residual.sgy", "prior.sgy", "section.svg", "report.html"];
+/// Of the section that is kept for the picture.
+const SECTION_SIZE: usize = 500;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Inversion {
+    pub format_version: u32,
+    pub traces: usize,
+    /// Written as zeros.
+    pub dead_traces: usize,
+    pub prior: PriorKind,
+    /// The RMS of data minus modelled data, over that of the data.
+    pub relative_residual: f64,
+    /// The weight of the prior: the problem is `|d - W D m / 2|^2 + epsilon^2 |m - prior|^2`.
+    pub epsilon: f64,
+    /// In seismic amplitude.
+    pub wavelet: Vec<f64>,
+    pub first_s: f64,
+    pub interval_s: f64,
+    pub wells: Vec<WellMatch>,
+    pub warnings: Vec<String>,
+    pub section: Section,
+}
+
+/// These wells made the prior and the scale, so their match is no blind test. Errors are in ln(impedance).
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WellMatch {
+    pub well: String,
+    pub position: [i32; 2],
+    pub window_s: [f64; 2],
+    #[serde(deserialize_with = "nullable::one")]
+    pub synthetic_correlation: f64,
+    #[serde(deserialize_with = "nullable::one")]
+    pub correlation: f64,
+    pub rmse: f64,
+    pub prior_rmse: f64,
+    /// Impedance on the seismic's samples: from the logs, of the prior, and inverted.
+    pub curves: [Vec<Option<f32>>; 3],
+}
+
+/// The line through the first well, thinned for drawing.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Section {
+    /// 0 for an inline, 1 for a crossline.
+    pub axis: usize,
+    pub line: i32,
+    /// Positions along it.
+    pub along: Vec<i32>,
+    pub sample_step: usize,
+    /// By trace: seismic, impedance and residual.
+    pub images: [Vec<Vec<f32>>; 3],
+}
+
+/// One well on the seismic's samples.
+struct Control {
+    name: String,
+    trace: usize,
+    data: Vec<f64>,
+    /// Null outside the logs.
+    ln_impedance: Vec<f64>,
+    reflectivity: Vec<f64>,
+    window: std::ops::Range<usize>,
+}
+
+enum Prior {
+    /// Each well's position and its smoothed ln(impedance), mixed by inverse squared distance at equal time.
+    LowFrequency(Vec<([i32; 2], Vec<f32>)>),
+    /// Intercept and slope on seismic amplitude.
+    Regression([f32; 2]),
+}
+
+impl Prior {
+    fn new(config: &Config, wells: &[Control], seismic: &Segy) -> Self {
+        if config.prior.kind == PriorKind::Regression {
+            let cases = wells
+                .iter()
+                .flat_map(|well| well.window.clone().map(|i| (vec![well.data[i]], well.ln_impedance[i], 1.0)));
+            let line = crate::models::classical::least_squares(cases, 0.0);
+            return Self::Regression([line[0] as f32, line[1] as f32]);
+        }
+        let trend = |well: &Control| {
+            let logged: Vec<usize> = (0..seismic.samples).filter(|&i| !well.ln_impedance[i].is_nan()).collect();
+            // Beyond the log, its last tenth of a second stands; one last sample could be a spike.
+            let (first, last, reach) = (logged[0], logged[logged.len() - 1], (0.1 / seismic.interval_s) as usize);
+            let level = |range: std::ops::RangeInclusive<usize>| stats::mean(well.ln_impedance[range].to_vec());
+            let ends = [level(first..=(first + reach).min(last)), level(last.saturating_sub(reach).max(first)..=last)];
+            let whole: Vec<f64> = well
+                .ln_impedance
+                .iter()
+                .enumerate()
+                .map(|(i, &v)| if v.is_nan() { ends[usize::from(i > first)] } else { v })
+                .collect();
+            (
+                seismic.positions[well.trace],
+                signal::smooth(&whole, config.prior.cutoff_hz * seismic.interval_s)
+                    .into_iter()
+                    .map(|v| v as f32)
+                    .collect(),
+            )
+        };
+        Self::LowFrequency(wells.iter().map(trend).collect())
+    }
+
+    fn at(&self, position: [i32; 2], data: &[f32]) -> Vec<f32> {
+        match self {
+            Self::Regression([intercept, slope]) => data.iter().map(|d| intercept + slope * d).collect(),
+            Self::LowFrequency(wells) => {
+                let weight = |own: &[i32; 2]| {
+                    (0..2)
+                        .map(|axis| (own[axis].abs_diff(position[axis]) as f32).powi(2))
+                        .sum::<f32>()
+                        .max(1e-6)
+                        .recip()
+                };
+                let (total, mut mixed) = (wells.iter().map(|(own, _)| weight(own)).sum::<f32>(), vec![0.0; data.len()]);
+                for (share, trend) in wells.iter().map(|(own, trend)| (weight(own) / total, trend)) {
+                    mixed.iter_mut().zip(trend).for_each(|(sum, value)| *sum += share * value);
+                }
+                mixed
+            }
+        }
+    }
+}
+
+fn controls(config: &Config, seismic: &Segy, data: &crate::config::Data) -> Result<Vec<Control>> {
+    let control = |settings| {
+        let naming = data.naming();
+        let source = WellSource::read(settings, &naming, &data.read_options())?;
+        let (log, shift_s) = (source.elastic()?.remove(0), settings.shift_ms / 1e3);
+        let ln_impedance = log.in_time(&log.impedance().iter().map(|z| z.ln()).collect::<Vec<_>>(), seismic, shift_s);
+        let (window, trace) = (
+            tie::samples_in(seismic, log.trusted_s().map(|twt| twt + shift_s)),
+            seismic.find([settings.inline, settings.crossline])?,
+        );
+        let data = seismic.trace(trace)?;
+        ensure!(
+            window.len() >= 16,
+            "{}: its logs ({:.3?} s) hardly overlap the seismic",
+            settings.well.display(),
+            log.trusted_s()
+        );
+        ensure!(
+            rms(&data[window.clone()]) > 0.0 && data.iter().all(|v| v.is_finite()),
+            "{}: the trace at this well is dead",
+            settings.well.display()
+        );
+        Ok(Control {
+            name: source.name().into(),
+            trace,
+            data,
+            ln_impedance,
+            reflectivity: log.reflectivity(seismic, shift_s),
+            window,
+        })
+    };
+    config.wells.iter().map(control).collect()
+}
+
+/// The wavelet in seismic amplitude. Its scale matches RMS at the wells: a least-squares scale shrinks with a poor
+/// tie, and the inversion would then make up for it with contrasts that are too large.
+fn scaled_wavelet(config: &Config, wells: &[Control], seismic: &Segy) -> Result<Vec<f64>> {
+    let windows: Vec<&[f64]> = wells.iter().map(|well| &well.data[well.window.clone()]).collect();
+    let shape = signal::rotate(
+        &config.wavelet.build(&windows, seismic.interval_s).context("wavelet")?.0,
+        config.wavelet.phase_deg,
+    );
+    let synthetics: Vec<f64> =
+        wells.iter().flat_map(|well| convolve(&well.reflectivity, &shape)[well.window.clone()].to_vec()).collect();
+    let scale = config.wavelet.scale.unwrap_or(rms(&windows.concat()) / rms(&synthetics));
+    ensure!(
+        scale.is_finite() && scale != 0.0,
+        "the wells give no reflection to scale the wavelet by; set wavelet.scale"
+    );
+    Ok(shape.into_iter().map(|value| value * scale).collect())
+}
+
+/// Writes everything but the pictures.
+pub fn run(config: &Config, data: &crate::config::Data, out: &Path) -> Result<Inversion> {
+    let seismic = Segy::open(&config.seismic.file, [config.seismic.inline_byte, config.seismic.crossline_byte])?;
+    let wells = controls(config, &seismic, data)?;
+    let wavelet = scaled_wavelet(config, &wells, &seismic)?;
+    let solver = Solver::new(&wavelet, seismic.samples, config.inversion.damping)?;
+    let volume =
+        Volume::new(&seismic, &solver, Prior::new(config, &wells, &seismic), config.inversion.lateral_smoothing);
+    let (relative_residual, dead_traces) = volume.write(&config.output, out)?;
+
+    let matched = |well: &Control| {
+        let (found, window) = (volume.invert(well.trace..well.trace + 1)?, well.window.clone());
+        let [prior, model] =
+            [&found.prior, &found.model].map(|values| values.iter().map(|&v| v.into()).collect::<Vec<f64>>());
+        let error = |values: &[f64]| rms(&window.clone().map(|i| values[i] - well.ln_impedance[i]).collect::<Vec<_>>());
+        Ok(WellMatch {
+            well: well.name.clone(),
+            position: seismic.positions[well.trace],
+            window_s: [seismic.time_s(window.start), seismic.time_s(window.end - 1)],
+            synthetic_correlation: stats::pearson(
+                &convolve(&well.reflectivity, &wavelet)[window.clone()],
+                &well.data[window.clone()],
+            ),
+            correlation: stats::pearson(&model[window.clone()], &well.ln_impedance[window.clone()]),
+            rmse: error(&model),
+            prior_rmse: error(&prior),
+            curves: [&well.ln_impedance, &prior, &model]
+                .map(|values| values.iter().map(|v| (!v.is_nan()).then(|| v.exp() as f32)).collect()),
+        })
+    };
+    let matches: Vec<WellMatch> = wells.iter().map(matched).collect::<Result<_>>()?;
+    let poor = matches.iter().filter(|well| well.synthetic_correlation < 0.4).map(|well| {
+        format!("{} ties at only {:.2}, so the wavelet and the result are doubtful; run `wellsonic tie`, then set shift_ms and wavelet.phase_deg", well.well, well.synthetic_correlation)
+    });
+    let warnings: Vec<String> =
+        poor.chain((dead_traces > 0).then(|| format!("{dead_traces} dead traces are written as zeros"))).collect();
+    warnings.iter().for_each(console::warn);
+    let result = Inversion {
+        format_version: super::FORMAT_VERSION,
+        traces: seismic.positions.len(),
+        prior: config.prior.kind,
+        epsilon: solver.epsilon,
+        first_s: seismic.delay_s,
+        interval_s: seismic.interval_s,
+        section: section(&volume, &seismic, wells[0].trace)?,
+        wells: matches,
+        dead_traces,
+        relative_residual,
+        wavelet,
+        warnings,
+    };
+    files::write(&out.join(FILE), serde_json::to_vec(&result)?)?;
+    Ok(result)
+}
+
+fn section(volume: &Volume, seismic: &Segy, through: usize) -> Result<Section> {
+    // The line along which the file is stored is read in one go.
+    let (here, positions) = (seismic.positions[through], &seismic.positions);
+    let axis = usize::from(positions.len() > 1 && positions[0][0] != positions[1][0]);
+    let beside = |trace: &usize| positions[*trace][axis] == here[axis] && trace.abs_diff(through) <= 2 * SECTION_SIZE;
+    let line = (0..through).rev().take_while(beside).last().unwrap_or(through)
+        ..(through..positions.len()).take_while(beside).last().unwrap_or(through) + 1;
+    let (found, step, sample_step) =
+        (volume.invert(line.clone())?, line.len().div_ceil(SECTION_SIZE), seismic.samples.div_ceil(2 * SECTION_SIZE));
+    let image = |values: &[f32], map: fn(f32) -> f32| {
+        values
+            .chunks(seismic.samples)
+            .step_by(step)
+            .map(|trace| trace.iter().step_by(sample_step).map(|&v| map(v)).collect())
+            .collect()
+    };
+    let images = [
+        image(&found.data, |v| v),
+        image(&found.model, |v| v.exp().round().min(f32::MAX)),
+        image(&found.residual, |v| v),
+    ];
+    Ok(Section {
+        axis,
+        line: here[axis],
+        along: line.step_by(step).map(|trace| positions[trace][1 - axis]).collect(),
+        sample_step,
+        images,
+    })
+}
+
+impl Inversion {
+    pub fn table(&self) -> Table {
+        let mut table = Table::new(["well", "window s", "tie", "correlation", "rmse of ln Z", "of the prior"]);
+        for well in &self.wells {
+            let numbers = [well.synthetic_correlation, well.correlation, well.rmse, well.prior_rmse].map(figure);
+            table.push(
+                [well.well.clone(), format!("{:.3}-{:.3}", well.window_s[0], well.window_s[1])]
+                    .into_iter()
+                    .chain(numbers),
+            );
+        }
+        table
+    }
+
+    pub fn summary(&self) -> String {
+        format!(
+            "{} traces inverted; the residual is {:.1} % of the data. The wells made the {} prior, so their match is no \
+             blind test, and outside their time windows nothing holds the level of impedance.",
+            self.traces,
+            100.0 * self.relative_residual,
+            self.prior
+        )
+    }
+}

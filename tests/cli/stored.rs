@@ -1,0 +1,46 @@
+//! What a release stored opens, whole, in every later one. `tests/fixtures/README.md` says how each was made.
+
+use crate::support::{ROOT, Scratch, rmse};
+
+fn version_1() -> Scratch {
+    let scratch = Scratch::empty();
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v1/.' ."));
+    scratch.write(
+        "run/config.toml",
+        scratch.text("run/config.toml").replace("/fixture/", scratch.path("").to_str().unwrap()),
+    );
+    scratch
+}
+
+fn assert_same_curves(scratch: &Scratch, found: &str, expected: &str) {
+    let (found, expected) = (scratch.las(found), scratch.las(expected));
+    for curve in ["DTC_PRED", "DTC_P10", "DTC_P90", "DTC_FLAG"] {
+        assert!(rmse(&found[curve], &expected[curve]) < 0.01, "{curve}");
+    }
+}
+
+#[test]
+fn a_version_1_model_of_every_form_predicts_as_it_did() {
+    let scratch = version_1();
+    scratch.ok("wellsonic-infer --model run/folds/00-blind/model --out filled wells/b.las");
+    assert_same_curves(&scratch, "filled/b.las", "run/blind/b.las");
+}
+
+#[test]
+fn a_version_1_run_reports_and_compares() {
+    let scratch = version_1();
+    scratch.ok("cp -R run copy; wellsonic report run");
+    assert!(scratch.text("run/report.html").contains(&format!("mean RMSE {:.2}", scratch.blind_rmse("run", "DTC"))));
+    scratch.says(0, "wellsonic compare run copy", &[&format!("{:.2}", scratch.blind_rmse("run", "DTC"))]);
+}
+
+#[test]
+fn a_version_1_checkpoint_resumes() {
+    let scratch = version_1();
+    let before = scratch.json("run/folds/00-blind/result.json");
+    scratch.ok("mv run/blind/b.las . ; rm -r run/metrics.json run/folds/00-blind/result.json run/folds/00-blind/model");
+    scratch.ok("wellsonic train config.toml --resume --out run");
+    assert_same_curves(&scratch, "run/blind/b.las", "b.las");
+    // Each epoch's duration could come from nowhere but the checkpoint.
+    assert_eq!(scratch.json("run/folds/00-blind/result.json")["histories"], before["histories"]);
+}

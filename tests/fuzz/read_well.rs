@@ -1,0 +1,16 @@
+//! Fuzzes the LAS, table and tops readers. They are compiled in by path, which spares an instrumented build of Burn.
+#![no_main]
+#![allow(unused)]
+
+#[path = "../../src/console.rs"]
+mod console;
+#[path = "../../src/files.rs"]
+mod files;
+#[path = "../../src/formats/mod.rs"]
+mod formats;
+#[path = "../../src/stats.rs"]
+mod stats;
+#[path = "../../src/well/mod.rs"]
+mod well;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| formats::round_trip(bytes));

@@ -1,0 +1,60 @@
+"""The presets and the built-in model on the reference wells as they are, scored by the independent scripts."""
+import lasio
+import numpy as np
+import pytest
+
+import score
+import score_spwla
+import wells
+from programs import ROOT, data, read_json, run, train
+
+POSEIDON, FORCE = data() / "poseidon", data() / "force2020"
+LINEAR_ON_POSEIDON = 7.69
+
+
+@pytest.mark.parametrize("preset, epochs", [("cnn_gru", 8), ("bilstm", 8), ("dnn", 8)])
+def test_networks_beat_a_straight_line_on_poseidon(preset, epochs, tmp_path):
+    train(preset, POSEIDON, tmp_path, f"training.max_epochs={epochs}")
+    assert score.score(POSEIDON, tmp_path / "blind", "DTC")[0] < LINEAR_ON_POSEIDON
+    run("wellsonic-infer", "--model", tmp_path / "model", "--out", tmp_path / "scored", POSEIDON)
+    for path in wells.las_files(POSEIDON)[:2]:
+        before, after = lasio.read(path), lasio.read(tmp_path / "scored" / path.name)
+        np.testing.assert_array_equal(after.data[:, : len(before.curves)], before.data)
+        assert after.well.WELL.value == before.well.WELL.value and "DTC_FILL" in after.keys()
+
+
+def test_the_built_in_model_beats_lightgbm_with_honest_intervals(tmp_path):
+    run("wellsonic-infer", "--out", tmp_path, FORCE / "blind")
+    for target, lightgbm in (("DTC", 7.22), ("DTS", 14.94)):
+        error, coverage = score.score(FORCE / "blind", tmp_path, target)
+        assert error < lightgbm and 0.75 <= coverage <= 0.85
+    model = ROOT / "models/north-sea"
+    trained_on = {name.replace("/", "_") for name in read_json(model / "model.json")["training_wells"]}
+    assert trained_on <= {lasio.read(p, ignore_data=True).well.WELL.value.replace("/", "_") for p in (FORCE / "train").iterdir()}
+    assert sum(path.stat().st_size for path in model.iterdir()) < 10e6
+
+
+def test_spwla_trains_and_scores_as_it_is(tmp_path):
+    folder = data() / "spwla2020"
+    train("dnn", folder / "train.csv", tmp_path, "model.kind=linear", "validation.scheme=none",
+          "data.inputs=GR,NPHI,RHOB,RDEP", "data.targets=DTC,DTS")
+    run("wellsonic-infer", "--model", tmp_path, "--out", tmp_path / "scored", folder / "test.csv")
+    organisers_forest = 17.93
+    assert score_spwla.score(folder / "real_test_result.csv", tmp_path / "scored/test.csv") < organisers_forest
+
+
+@pytest.mark.parametrize("command, preset, settings", [
+    ("train", "cnn_gru_published", ["validation.scheme=within-well"]),
+    ("tune", "shear_swarm_svr", ["model.max_rows=300"]),
+    ("tune", "shear_swarm_dnn", []),
+    ("tune", "shear_swarm_lstm", []),
+    ("sweep", "shear_similar_wells", []),
+    ("sweep", "velocity_input_sets", ["validation.scheme=blind-wells", "validation.blind=Boreas 1"]),
+    ("train", "neighbours_by_formation", [f"data.tops={FORCE}/tops.csv", "model.max_rows=5000"]),
+])
+def test_each_workflows_preset_runs(command, preset, settings, tmp_path):
+    brief = ["training.max_epochs=1", "tune.particles=2", "tune.iterations=1", *settings]
+    folder = FORCE / "train/16*" if "formation" in preset else POSEIDON
+    flags = [word for setting in brief for word in ("--set", setting)]
+    said = run("wellsonic", command, ROOT / f"configs/{preset}.toml", "--wells", folder, "--out", tmp_path, *flags).stdout
+    assert ("(0 failed)" if command == "tune" else "rmse") in said
