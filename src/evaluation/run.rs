@@ -69,6 +69,8 @@ pub fn pin_settings(folder: &Path, settings: &Table) -> Result<()> {
     let stored: Table =
         crate::config::parse_toml(&crate::formats::read_text(&path)?).with_context(|| path.display().to_string())?;
     let [mut then, mut now] = [BTreeMap::new(), BTreeMap::new()];
+    // A key that is newer than the stored run stands at its default there.
+    flatten("", &Table::try_from(Source::read(&path)?.resolve()?)?, &mut then);
     flatten("", &stored, &mut then);
     flatten("", settings, &mut now);
     let Some(key) = then.keys().chain(now.keys()).find(|key| *key != "run.version" && then.get(*key) != now.get(*key))
