@@ -4,6 +4,7 @@ Prints the mean per-well RMSE and P10-P90 coverage by input set, the band's pinb
 width, and the gain from --calibrate in gaps cut from the measured sonic. Rows are those that score.py counts.
 Without MODEL it assesses the built-in one.
 """
+
 import sys
 import tempfile
 from pathlib import Path
@@ -36,15 +37,20 @@ def by_input_set(blind: list[pd.DataFrame], flags: list[str]) -> None:
         scored = infer([well[["DEPTH", *inputs]] for well in blind], flags)
         for target in wells.VALID:
             rows = [wells.scored_rows(well, target) for well in blind]
-            cases = [(w[target][r], *(s[f"{target}_{e}"][r] for e in ("PRED", "P10", "P90")))
-                     for w, s, r in zip(blind, scored, rows) if r.any()]
+            cases = [
+                (w[target][r], *(s[f"{target}_{e}"][r] for e in ("PRED", "P10", "P90")))
+                for w, s, r in zip(blind, scored, rows)
+                if r.any()
+            ]
             rmse = np.mean([np.sqrt(np.mean((m - p).to_numpy() ** 2)) for m, p, _, _ in cases])
             coverage = np.mean([m.between(low, high).mean() for m, _, low, high in cases])
             # The constant band is the best there is, since it is chosen on these very wells.
             constant = min(np.mean([pinball(m, p - half, p + half) for m, p, _, _ in cases]) for half in range(1, 60))
             own = np.mean([pinball(m, low, high) for m, _, low, high in cases])
-            print(f"{target} from {' '.join(inputs):22} RMSE {rmse:5.2f}  coverage {coverage:.2f}  "
-                  f"pinball {own:.2f} (constant band {constant:.2f})")
+            print(
+                f"{target} from {' '.join(inputs):22} RMSE {rmse:5.2f}  coverage {coverage:.2f}  "
+                f"pinball {own:.2f} (constant band {constant:.2f})"
+            )
 
 
 def in_gaps(blind: list[pd.DataFrame], flags: list[str]) -> None:
@@ -55,7 +61,7 @@ def in_gaps(blind: list[pd.DataFrame], flags: list[str]) -> None:
         scored = infer(holed, [*flags, "--calibrate"])
         for curve in ("DTC_PRED", "DTC_FILL"):
             errors = [(s[curve] - well.DTC)[r] for s, well, r in zip(scored, blind, rows) if r.any()]
-            print(f"gaps of {gap_m} m: {curve} RMSE {np.mean([np.sqrt((e ** 2).mean()) for e in errors]):.2f}")
+            print(f"gaps of {gap_m} m: {curve} RMSE {np.mean([np.sqrt((e**2).mean()) for e in errors]):.2f}")
 
 
 if __name__ == "__main__":

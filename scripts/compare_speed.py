@@ -1,9 +1,11 @@
-"""The whole speed and memory comparison: compare_speed.py [networks|small|epoch|gpu|reading|scoring|memory|trees|seismic]...
+"""The whole speed and memory comparison: compare_speed.py [PART]...
 
+The parts are networks, small, epoch, gpu, reading, scoring, memory, trees and seismic.
 It needs the programs on PATH, the reference data in WELLSONIC_DATA, GNU time, the packages of requirements.txt and
-requirements-dev.txt, 5 GB of temporary space and an idle machine. `gpu` runs only when named, and needs a build with the
-wgpu feature and `--examples`. Each ratio is against a peer timed in the same run.
+requirements-dev.txt, 5 GB of temporary space and an idle machine. `gpu` runs only when named, and needs a build with
+the wgpu feature and `--examples`. Each ratio is against a peer timed in the same run.
 """
+
 import sys
 import tempfile
 import warnings
@@ -11,9 +13,17 @@ from pathlib import Path
 
 from speed import files, networks, seismic, trees
 
-PARTS = {"networks": networks.reference, "small": networks.small, "epoch": networks.epoch, "gpu": networks.gpu,
-         "reading": files.reading, "scoring": files.scoring, "memory": files.memory, "trees": trees.classical,
-         "seismic": seismic.inversion}
+PARTS = {
+    "networks": networks.reference,
+    "small": networks.small,
+    "epoch": networks.epoch,
+    "gpu": networks.gpu,
+    "reading": files.reading,
+    "scoring": files.scoring,
+    "memory": files.memory,
+    "trees": trees.classical,
+    "seismic": seismic.inversion,
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -1,4 +1,5 @@
 """The problem that `wellsonic invert` solved in a folder, solved again by PyLops."""
+
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,11 @@ from programs import data, read_json
 def f3_config(seismic: Path) -> str:
     """Tied at F02-1, writing the logarithm and the prior."""
     folder = data() / "tie/f3"
-    return (f"seismic.file = '{seismic}'\noutput = {{ quantity = 'ln-impedance', prior = true }}\n[[wells]]\n"
-            f"well = '{folder}/F02-1_logs.las'\ncheckshots = '{folder}/F02-1_TD.txt'\ncheckshot_time = 'twt-s'\n"
-            "inline = 362\ncrossline = 336\n")
+    return (
+        f"seismic.file = '{seismic}'\noutput = {{ quantity = 'ln-impedance', prior = true }}\n[[wells]]\n"
+        f"well = '{folder}/F02-1_logs.las'\ncheckshots = '{folder}/F02-1_TD.txt'\ncheckshot_time = 'twt-s'\n"
+        "inline = 362\ncrossline = 336\n"
+    )
 
 
 def read(path: Path) -> np.ndarray:

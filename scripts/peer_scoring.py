@@ -4,6 +4,7 @@ It does what wellsonic-infer does for one network on GR, RDEP, NPHI, RHOB and de
 overlap by half, a tapered blend, and five new curves on the input's depths. Its band and flags are simpler. Each core
 takes whole files, since lasio uses one.
 """
+
 import json
 import sys
 from collections.abc import Callable
@@ -56,8 +57,13 @@ def score(folder: Path, network: Path, out: Path, path: Path) -> None:
     predicted = predict(model, lambda x: session(network).run(None, {"x": x})[0], logs)
     valid = (las["DTC"] >= 40) & (las["DTC"] <= 240)
     outside = [(logs[name] < model["ranges"][name][0]) | (logs[name] > model["ranges"][name][1]) for name in logs]
-    added = {"PRED": predicted, "FILL": np.where(valid, las["DTC"], predicted), "P10": 0.9 * predicted,
-             "P90": 1.1 * predicted, "FLAG": np.isnan(predicted) + 2 * np.any(outside, axis=0)}
+    added = {
+        "PRED": predicted,
+        "FILL": np.where(valid, las["DTC"], predicted),
+        "P10": 0.9 * predicted,
+        "P90": 1.1 * predicted,
+        "FLAG": np.isnan(predicted) + 2 * np.any(outside, axis=0),
+    }
     for ending, values in added.items():
         las.append_curve(f"DTC_{ending}", values, unit="us/ft")
     las.write(str(out / path.name), version=2.0)

@@ -1,4 +1,5 @@
 """Running the programs under test, which are found on PATH, and measuring them."""
+
 import json
 import os
 import subprocess

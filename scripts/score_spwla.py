@@ -1,4 +1,5 @@
 """The SPWLA 2020 contest's score: score_spwla.py real_test_result.csv SCORED/test.csv"""
+
 import sys
 from pathlib import Path
 

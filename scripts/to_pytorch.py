@@ -3,6 +3,7 @@
 The module maps scaled inputs [batch, steps, channels] to scaled targets [batch, steps, targets]. The columns and their
 scaling are in model.json, under members[m].pipeline; resistivity R enters as ln(R + 0.01). OUT.pt gets its state dict.
 """
+
 import json
 import sys
 from pathlib import Path

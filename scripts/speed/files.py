@@ -1,4 +1,5 @@
 """Reading and scoring files against lasio and ONNX Runtime, and how time and memory grow."""
+
 import sys
 import time
 from collections.abc import Iterator
@@ -25,7 +26,10 @@ def reading(scratch: Path) -> Iterator[str]:
         with open(scratch / "long.las", "w") as out:
             out.write(header)
             rows = range(megabytes * 25_000)
-            out.writelines(f"{1000 + i / 1000:.3f} {50 + i % 47}.125 2.{i % 701:03}1 0.2{i % 89:02}1 {100 + i % 31}.2500\n" for i in rows)
+            out.writelines(
+                f"{1000 + i / 1000:.3f} {50 + i % 47}.125 2.{i % 701:03}1 0.2{i % 89:02}1 {100 + i % 31}.2500\n"
+                for i in rows
+            )
         seconds, peak = run_with_memory("wellsonic", "inspect", scratch / "long.las")
         yield f"{(scratch / 'long.las').stat().st_size / 1e6:.0f} MB file {seconds:.2f} s, {peak:.0f} MB"
 
@@ -37,19 +41,32 @@ def scoring(scratch: Path) -> Iterator[str]:
 
     blind, model, onnx = data() / "force2020/blind", scratch / "run/model", scratch / "network.onnx"
     train("cnn_gru", data() / "force2020/train", scratch / "run", *BRIEF)
-    torch.onnx.export(to_pytorch.load(model), torch.zeros(1, 200, 5), onnx, dynamo=False, input_names=["x"],
-                      dynamic_axes={"x": {0: "windows", 1: "steps"}})
-    rounds = [(run("wellsonic-infer", "--force", "--model", model, "--out", scratch / "ours", blind).seconds,
-               run(sys.executable, ROOT / "scripts/peer_scoring.py", model, onnx, blind, scratch / "theirs").seconds)
-              for _ in range(2)]
+    torch.onnx.export(
+        to_pytorch.load(model),
+        torch.zeros(1, 200, 5),
+        onnx,
+        dynamo=False,
+        input_names=["x"],
+        dynamic_axes={"x": {0: "windows", 1: "steps"}},
+    )
+    rounds = [
+        (
+            run("wellsonic-infer", "--force", "--model", model, "--out", scratch / "ours", blind).seconds,
+            run(sys.executable, ROOT / "scripts/peer_scoring.py", model, onnx, blind, scratch / "theirs").seconds,
+        )
+        for _ in range(2)
+    ]
     ours, theirs = map(min, zip(*rounds))
     name = wells.las_files(blind)[0].name
     apart = (lasio.read(scratch / "ours" / name).df() - lasio.read(scratch / "theirs" / name).df()).DTC_PRED.abs()
-    yield f"{ours:.2f} s, lasio and ONNX Runtime {theirs:.1f} s, {theirs / ours:.1f}x; median difference {apart.median():.3f} us/ft"
+    yield f"{ours:.2f} s, lasio and ONNX Runtime {theirs:.1f} s, {theirs / ours:.1f}x"
+    yield f"median difference {apart.median():.3f} us/ft"
 
 
 def memory(scratch: Path) -> Iterator[str]:
-    everything = train_command("cnn_gru", data() / "force2020/*/*.las", scratch / "run", *BRIEF, "training.batch_size=64")
+    everything = train_command(
+        "cnn_gru", data() / "force2020/*/*.las", scratch / "run", *BRIEF, "training.batch_size=64"
+    )
     yield f"training on all of FORCE {run_with_memory(*everything)[1]:.0f} MB"
     source = min(wells.las_files(data() / "force2020/blind"), key=lambda path: path.stat().st_size)
     for count in (100, 1000):

@@ -1,4 +1,5 @@
 """Training steps and forward passes, against PyTorch, JAX, TensorFlow, ONNX Runtime and stock Burn."""
+
 import json
 import shutil
 import sys
@@ -32,7 +33,8 @@ def reference(_: Path) -> Iterator[str]:
                 times["onnxruntime"] = median(found["torch"][network]["onnxruntime_infer_ms"] for found in rounds)
             ours = times.pop("ours")
             share = passes * rounds[0]["ours"][network]["forward_gflop"] / ours * 1e3 / peak
-            yield f"{network} {task} {ours:.1f}, {min(times.values()) / ours:.2f}x the best of {times}, {share:.0%} of peak"
+            ratio = min(times.values()) / ours
+            yield f"{network} {task} {ours:.1f}, {ratio:.2f}x the best of {times}, {share:.0%} of peak"
     yield f"arithmetic peak {peak:.0f} GFLOP/s"
 
 
@@ -56,10 +58,17 @@ def torch_step_ms(shape: dict[str, Any], steps: int, threads: int) -> float:
 def small(_: Path) -> Iterator[str]:
     """PyTorch gets whichever of one and two threads suits it."""
     common = {"inputs": 5, "outputs": 1, "last_only": True, "convolutions": [], "cell": "lstm", "directions": 1}
-    shapes = {"dnn": (common | {"recurrent": [], "dense": [32] * 3, "activation": "relu", "last_only": False}, 1),
-              "short-lstm": (common | {"recurrent": [48], "dense": [47], "activation": "tanh"}, 4)}
-    rounds = [(bench("--all", "--repeats", 5), {name: min(torch_step_ms(*shapes[name], n) for n in (1, 2)) for name in shapes})
-              for _round in range(ROUNDS)]
+    shapes = {
+        "dnn": (common | {"recurrent": [], "dense": [32] * 3, "activation": "relu", "last_only": False}, 1),
+        "short-lstm": (common | {"recurrent": [48], "dense": [47], "activation": "tanh"}, 4),
+    }
+    rounds = [
+        (
+            bench("--all", "--repeats", 5),
+            {name: min(torch_step_ms(*shapes[name], n) for n in (1, 2)) for name in shapes},
+        )
+        for _round in range(ROUNDS)
+    ]
     for name in shapes:
         ours, theirs = median(r[0][name]["train_ms"] for r in rounds), median(r[1][name] for r in rounds)
         yield f"{name} step {ours:.3f} ms, PyTorch {theirs:.3f} ms, {theirs / ours:.1f}x"
@@ -67,8 +76,15 @@ def small(_: Path) -> Iterator[str]:
 
 def epoch(scratch: Path) -> Iterator[str]:
     """Whole epochs as the run logs them, with dropout, augmentation and validation, over as many benchmark steps."""
-    settings = ["validation.scheme=none", "validation.intervals=false", "training.batch_size=64", "training.max_epochs=3",
-                "training.steps_per_epoch=30", "training.offset_noise=0.1", "training.gain_noise=0.1"]
+    settings = [
+        "validation.scheme=none",
+        "validation.intervals=false",
+        "training.batch_size=64",
+        "training.max_epochs=3",
+        "training.steps_per_epoch=30",
+        "training.offset_noise=0.1",
+        "training.gain_noise=0.1",
+    ]
     for name, patience in (("without validation", 0), ("with validation", 20)):
         ratios = []
         for turn in range(ROUNDS):

@@ -1,4 +1,5 @@
 """Inversion against PyLops, and its memory on a 2 GB cube."""
+
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -43,8 +44,10 @@ def inversion(scratch: Path) -> Iterator[str]:
         rounds.append((time.perf_counter() - start, solving))
     theirs, solving = min(rounds)
     apart = np.linalg.norm(solved - model) / np.linalg.norm(solved - prior)
-    yield (f"{prior.shape[1]} traces {ours:.2f} s, PyLops explicit {theirs:.2f} s ({solving:.2f} s solving), "
-           f"{theirs / ours:.1f}x; updates differ by {apart:.2%}")
+    yield (
+        f"{prior.shape[1]} traces {ours:.2f} s, PyLops explicit {theirs:.2f} s ({solving:.2f} s solving), "
+        f"{theirs / ours:.1f}x; updates differ by {apart:.2%}"
+    )
     start, few = time.perf_counter(), prior.shape[1] // 60
     peer_inversion.solve(out, seismic[:, :few], prior[:, :few], explicit=False, iter_lim=30)
     yield f"PyLops with 30 iterations would take {60 * (time.perf_counter() - start):.0f} s"

@@ -83,7 +83,7 @@ impl Columns {
             .reduce(|units, names| names.iter().zip(units).map(|(n, u)| format!("{n} {u}")).collect())
             .unwrap_or_default();
         let station = (1..names.len())
-            .find(|&period| width % period == 0 && period > 1 && names[period..] == names[..width - period])
+            .find(|&period| width.is_multiple_of(period) && period > 1 && names[period..] == names[..width - period])
             .unwrap_or(width);
         names.truncate(station);
         let mut rows = Vec::new();

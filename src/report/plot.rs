@@ -176,6 +176,16 @@ impl Plot {
         }
     }
 
+    /// Beside a vertical line that starts at `point`, outlined so that it reads on any image.
+    pub fn label_downwards(&mut self, point: (f64, f64), name: &str) {
+        if let Some((x, y)) = self.place(point) {
+            let style = format!(
+                "font-size=\"10\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\" transform=\"rotate(90 {x:.1} {y:.1})\""
+            );
+            self.marks += &text(x, y - 4.0, "start", &style, name);
+        }
+    }
+
     pub fn key(&mut self, name: &str, colour: &'static str) {
         self.legend.push((name.into(), colour));
     }

@@ -76,7 +76,7 @@ function viewer(root, { wells, legend }) {
   const controls = add(root, "div", { class: "controls" });
   const select = add(controls, "select", { id: "well", "aria-label": "Well" });
   wells.forEach((well, index) => add(select, "option", { value: index }, well.name));
-  const buttons = [["scored", "Predicted interval"], ["whole", "Whole well"]].map(([id, text]) => add(controls, "button", { id }, text));
+  const buttons = [["scored", "Predicted depths"], ["whole", "Whole well"]].map(([id, text]) => add(controls, "button", { id }, text));
   const readout = add(root, "p", { id: "readout" });
   const svg = add(add(root, "figure"), "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT + 1}`, width: WIDTH, "font-family": "sans-serif", "font-size": 11 });
   let well, range, cursor, dragFrom = null;

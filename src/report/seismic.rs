@@ -57,7 +57,7 @@ pub fn add_tie(page: &mut Page, ties: &Ties) -> String {
 
     let (data, samples) = (&ties.panel, ties.panel.curves.first().map_or(0, |curve| curve.trace.len()));
     let times = || (0..samples).map(|sample| data.first_s + sample as f64 * data.interval_s);
-    let span = [data.first_s, times().last().unwrap_or(0.0)];
+    let span = [data.first_s, times().next_back().unwrap_or(0.0)];
     let mut plots = Vec::new();
     for (log, (title, unit)) in
         [("Vp", "m/s"), ("Density", "g/cm3"), ("Impedance", "m/s g/cm3")].into_iter().enumerate()
@@ -179,7 +179,7 @@ pub fn add_inversion(page: &mut Page, result: &Inversion) -> Result<String> {
         for well in result.wells.iter().filter(|well| well.position[section.axis.min(1)] == section.line) {
             let at = f64::from(well.position[1 - section.axis.min(1)]);
             plot.line(well.window_s.map(|time_s| (at, time_s)), INK, 1.2);
-            plot.label((at, well.window_s[0]), &well.well);
+            plot.label_downwards((at, well.window_s[0]), &well.well);
         }
         plots.push(plot);
         plots.extend((index < 2).then(|| plot::colour_bar(palette, limits, HEIGHT)));

@@ -1,4 +1,5 @@
 """Every file of lasio's own corpus gives lasio's values, or is listed here with the reason why not."""
+
 import json
 import subprocess
 
@@ -14,18 +15,49 @@ FILES = sorted(str(p.relative_to(CORPUS)) for p in CORPUS.rglob("*") if p.suffix
 
 # What the message must say, and the files that it is right for.
 REFUSED = {
-    "is time, not depth": ["2.0/sample_2.0_based.las", "data_characters.las", "data_characters_numeric.las"],
+    "is time, not depth": [
+        "2.0/sample_2.0_based.las",
+        "data_characters.las",
+        "data_characters_numeric.las",
+        "3.0/Curve-Param Unknown #1(SS).las",
+        "3.0/Curve-Param Unknown #2 (SS).LAS",
+    ],
     "--section N": [f"3.0/0-d Array #{n} (MS).las" for n in (1, 2, 3)],
     "no log data": [f for f in FILES if f.startswith("3.0/Curve-Param Error") and f.endswith(".LAS")],
-    "no data rows": ["blank_line.las", "header_only.las", "issue79.las", "missing_a_section.las",
-                     "standards_3.0/sample_3.0.las"],
+    "no data rows": [
+        "blank_line.las",
+        "header_only.las",
+        "issue79.las",
+        "missing_a_section.las",
+        "standards_3.0/sample_3.0.las",
+    ],
     # Rows and curves differ in number, and nothing says which column is missing.
-    "value(s), but": ["excess_curves.las", "issue83.las", "issue92.las", "sample_lastcolblanked.las",
-                      "sample_write_sect_widths_12.las"],
+    "value(s), but": [
+        "excess_curves.las",
+        "issue83.las",
+        "issue92.las",
+        "sample_lastcolblanked.las",
+        "sample_write_sect_widths_12.las",
+    ],
     "not a LAS file": ["not_a_las_file.las"],
 }
 # Where lasio fails or is wrong: why, and a row, column and value taken from the file's text.
-OURS_IS_RIGHT = {}
+OURS_IS_RIGHT = {
+    "3.0/Curve-Param Error #11 (SS).las": ("lasio passes over ~LOG_DATA", 1, 0, 1481),
+    "3.0/Curve-Param Error #8 (SS).las": ("lasio passes over ~LOG_DATA", 1, 3, 6095.052),
+    "3.0/Reshape Error #1 (SS).las": ("lasio splits a date from its time, between tabs", 1, 3, 100),
+    "3.0/Reshape Error #2 (SS).las": ("lasio splits a date from its time, between tabs", 1, 3, 71.0172),
+    "3.0/Reshape Error #3 (SS).las": ("lasio splits a date from its time, between tabs", 1, 3, 17083.7693),
+    "dodgy_param_sect.las": ("a stray line in ~P does not touch the data", 1, 2, 2550),
+    "missing_null.las": ("-999.25 is null though no NULL is declared", 0, 1, np.nan),
+    "null_policy_ind.las": ("-1.#IND0000 is not a number; lasio reads -1", 0, 2, np.nan),
+    "null_policy_runon.las": ("7.020101130.188 is two fixed-width values; lasio drops both", 1, 5, 101130.188),
+    "standards_3.0/sample_las3.0_spec.las": ("lasio stops at a ~TEST section", 1, 8, 1.47e12),
+    **{
+        f"encodings_utf16{form}.las": ("lasio cannot tell UTF-16", 2, 7, 105.6)
+        for form in ("be", "bebom", "le", "lebom")
+    },
+}
 
 
 def convert(name, out):
@@ -33,7 +65,20 @@ def convert(name, out):
 
 
 def numbers(path):
-    return pd.read_csv(path, float_precision="round_trip").apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    """Below the names, and the units row if there is one."""
+    cells = pd.read_csv(path, dtype=str, skip_blank_lines=False).map(number).to_numpy(float)
+    return cells[1:] if np.isnan(cells[0]).all() else cells
+
+
+def number(cell):
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan
+
+
+def lasio_numbers(las):
+    return np.array([[number(cell) for cell in curve.data] for curve in las.curves]).T
 
 
 def test_the_lists_name_real_files():
@@ -53,16 +98,16 @@ def test_values(name, tmp_path):
         _, row, column, value = OURS_IS_RIGHT[name]
         np.testing.assert_equal(ours[row, column], value)
     else:
-        theirs = np.array([pd.to_numeric(curve.data, errors="coerce") for curve in lasio.read(CORPUS / name).curves])
-        np.testing.assert_array_equal(ours, theirs.T)
+        np.testing.assert_array_equal(ours, lasio_numbers(lasio.read(CORPUS / name)))
 
 
-@pytest.mark.parametrize("name", ["1.2/sample_wrapped.las", "2.0/sample_2.0.las", "6038187_v1.2.las", "3.0/sample_3.0.las"])
+@pytest.mark.parametrize(
+    "name", ["1.2/sample_wrapped.las", "2.0/sample_2.0.las", "6038187_v1.2.las", "3.0/sample_3.0.las"]
+)
 def test_lasio_reads_what_we_write(name, tmp_path):
     assert convert(name, tmp_path / "out.las").returncode == convert(name, tmp_path / "out.csv").returncode == 0
     written = lasio.read(tmp_path / "out.las")
-    theirs = np.array([pd.to_numeric(curve.data, errors="coerce") for curve in written.curves])
-    np.testing.assert_array_equal(numbers(tmp_path / "out.csv"), theirs.T)
+    np.testing.assert_array_equal(numbers(tmp_path / "out.csv"), lasio_numbers(written))
     assert written.well.WELL.value == lasio.read(CORPUS / name).well.WELL.value
 
 

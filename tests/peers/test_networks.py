@@ -1,4 +1,5 @@
 """Stored networks give the same output in PyTorch, and TensorBoard's reader opens the logs."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,16 +10,24 @@ import peer_scoring
 import to_pytorch
 from programs import read_json, run, train
 
-BRIEF = ["validation.scheme=none", "training.max_epochs=3"]
+BRIEF = [
+    "validation.scheme=none",
+    "training.max_epochs=3",
+    "training.steps_per_epoch=12",
+    "training.learning_rate=0.005",
+]
 
 
-@pytest.mark.parametrize("settings", [
-    ["model.kind=cnn-gru"],
-    ["model.kind=bilstm", "model.recurrent=[19,7]", "model.window=75"],
-    ["model.kind=lstm", "model.recurrent=[33]", "model.activation=logistic"],
-    ["model.kind=cnn", "model.dilations=[1,2,3]"],
-    ["model.kind=dnn"],
-])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["model.kind=cnn-gru"],
+        ["model.kind=bilstm", "model.recurrent=[19,7]", "model.window=75"],
+        ["model.kind=lstm", "model.recurrent=[33]", "model.activation=logistic"],
+        ["model.kind=cnn", "model.dilations=[1,2,3]"],
+        ["model.kind=dnn"],
+    ],
+)
 def test_pytorch_gives_the_same_curve(settings, clean_wells, tmp_path):
     folder, tables = clean_wells
     train("cnn_gru", folder, tmp_path, *BRIEF, *settings)

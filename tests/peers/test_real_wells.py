@@ -1,4 +1,5 @@
 """The presets and the built-in model on the reference wells as they are, scored by the independent scripts."""
+
 import lasio
 import numpy as np
 import pytest
@@ -30,31 +31,45 @@ def test_the_built_in_model_beats_lightgbm_with_honest_intervals(tmp_path):
         assert error < lightgbm and 0.75 <= coverage <= 0.85
     model = ROOT / "models/north-sea"
     trained_on = {name.replace("/", "_") for name in read_json(model / "model.json")["training_wells"]}
-    assert trained_on <= {lasio.read(p, ignore_data=True).well.WELL.value.replace("/", "_") for p in (FORCE / "train").iterdir()}
+    assert trained_on <= {
+        lasio.read(p, ignore_data=True).well.WELL.value.replace("/", "_") for p in (FORCE / "train").iterdir()
+    }
     assert sum(path.stat().st_size for path in model.iterdir()) < 10e6
 
 
 def test_spwla_trains_and_scores_as_it_is(tmp_path):
     folder = data() / "spwla2020"
-    train("dnn", folder / "train.csv", tmp_path, "model.kind=linear", "validation.scheme=none",
-          "data.inputs=GR,NPHI,RHOB,RDEP", "data.targets=DTC,DTS")
+    train(
+        "dnn",
+        folder / "train.csv",
+        tmp_path,
+        "model.kind=linear",
+        "validation.scheme=none",
+        "data.inputs=GR,NPHI,RHOB,RDEP",
+        "data.targets=DTC,DTS",
+    )
     run("wellsonic-infer", "--model", tmp_path, "--out", tmp_path / "scored", folder / "test.csv")
     organisers_forest = 17.93
     assert score_spwla.score(folder / "real_test_result.csv", tmp_path / "scored/test.csv") < organisers_forest
 
 
-@pytest.mark.parametrize("command, preset, settings", [
-    ("train", "cnn_gru_published", ["validation.scheme=within-well"]),
-    ("tune", "shear_swarm_svr", ["model.max_rows=300"]),
-    ("tune", "shear_swarm_dnn", []),
-    ("tune", "shear_swarm_lstm", []),
-    ("sweep", "shear_similar_wells", []),
-    ("sweep", "velocity_input_sets", ["validation.scheme=blind-wells", "validation.blind=Boreas 1"]),
-    ("train", "neighbours_by_formation", [f"data.tops={FORCE}/tops.csv", "model.max_rows=5000"]),
-])
+@pytest.mark.parametrize(
+    "command, preset, settings",
+    [
+        ("train", "cnn_gru_published", ["validation.scheme=within-well"]),
+        ("tune", "shear_swarm_svr", ["model.max_rows=300"]),
+        ("tune", "shear_swarm_dnn", []),
+        ("tune", "shear_swarm_lstm", []),
+        ("sweep", "shear_similar_wells", []),
+        ("sweep", "velocity_input_sets", ["validation.scheme=blind-wells", "validation.blind=Boreas 1"]),
+        ("train", "neighbours_by_formation", [f"data.tops={FORCE}/tops.csv", "model.max_rows=5000"]),
+    ],
+)
 def test_each_workflows_preset_runs(command, preset, settings, tmp_path):
     brief = ["training.max_epochs=1", "tune.particles=2", "tune.iterations=1", *settings]
     folder = FORCE / "train/16*" if "formation" in preset else POSEIDON
     flags = [word for setting in brief for word in ("--set", setting)]
-    said = run("wellsonic", command, ROOT / f"configs/{preset}.toml", "--wells", folder, "--out", tmp_path, *flags).stdout
+    said = run(
+        "wellsonic", command, ROOT / f"configs/{preset}.toml", "--wells", folder, "--out", tmp_path, *flags
+    ).stdout
     assert ("(0 failed)" if command == "tune" else "rmse") in said

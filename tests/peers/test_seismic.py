@@ -1,4 +1,5 @@
 """SEG-Y against segyio, inversion against PyLops, and the ties of real wells."""
+
 import subprocess
 
 import numpy as np
@@ -41,8 +42,12 @@ def test_f3_inverts_as_in_pylops(prior, tmp_path):
 
 
 def test_the_inversion_preset_runs(tmp_path):
-    settings = [f"seismic.file={F3}/inline362.sgy", f"wells.0.well={F3}/F02-1_logs.las",
-                f"wells.0.checkshots={F3}/F02-1_TD.txt", "wells.0.checkshot_time=twt-s"]
+    settings = [
+        f"seismic.file={F3}/inline362.sgy",
+        f"wells.0.well={F3}/F02-1_logs.las",
+        f"wells.0.checkshots={F3}/F02-1_TD.txt",
+        "wells.0.checkshot_time=twt-s",
+    ]
     run("wellsonic", "invert", ROOT / "configs/inversion.toml", "--out", tmp_path, *(f"--set={s}" for s in settings))
     assert 2000 < np.median(peer_inversion.read(tmp_path / "impedance.sgy")) < 7000
 
@@ -50,8 +55,20 @@ def test_the_inversion_preset_runs(tmp_path):
 @pytest.mark.parametrize("checkshots", ["checkshots.csv", "Boreas1_vel.txt"])
 def test_boreas_ties(checkshots, tmp_path):
     seismic = BOREAS / "Boreas1_seismic_alongwell_0_0.sgy"
-    run("wellsonic", "tie", "--well", data() / "poseidon/Boreas1Decim.LAS", "--seismic", seismic,
-        "--checkshots", BOREAS / checkshots, "--sonic", "DTCO", "--out", tmp_path)
+    run(
+        "wellsonic",
+        "tie",
+        "--well",
+        data() / "poseidon/Boreas1Decim.LAS",
+        "--seismic",
+        seismic,
+        "--checkshots",
+        BOREAS / checkshots,
+        "--sonic",
+        "DTCO",
+        "--out",
+        tmp_path,
+    )
     tie = read_json(tmp_path / "tie.json")["ties"]["DTCO"]
     assert tie["correlation"] >= 0.6 and tie["window_s"][1] - tie["window_s"][0] >= 0.5
     with opened(seismic, "") as trace, opened(tmp_path / "synthetic.sgy", "") as synthetic:

@@ -25,7 +25,7 @@ pub fn write(well: &Well, layout: &Layout, sink: &mut Sink) -> Result<()> {
     });
     let mut out = (layout.title.clone() + &row_of(&mut headings)).into_bytes();
     if layout.units_row {
-        let unit = |unit| if delimiter == b' ' && unit == "" { "-" } else { unit };
+        let unit = |unit| if delimiter == b' ' && str::is_empty(unit) { "-" } else { unit };
         out.extend(row_of(&mut well.curves.iter().map(|curve| unit(curve.unit.as_str()))).bytes());
     }
     let mark = if layout.decimal == Decimal::Comma && delimiter != b',' { b',' } else { b'.' };

@@ -117,8 +117,8 @@ mod tests {
     fn tanh_and_sigmoid_keep_their_error_bound_on_every_instruction_set() {
         let sweep = (-200_000..=200_000).map(|i| i as f32 * 1e-4);
         let x: Vec<f32> = sweep.chain([1e30, -1e30, f32::INFINITY, f32::NAN]).collect();
-        let exact: [(_, fn(f64) -> f64); 2] =
-            [(Activation::Tanh, f64::tanh), (Activation::Logistic, |x| 1.0 / (1.0 + (-x).exp()))];
+        let exact =
+            [(Activation::Tanh, f64::tanh as fn(f64) -> f64), (Activation::Logistic, |x| 1.0 / (1.0 + (-x).exp()))];
         for isa in Isa::available() {
             for (activation, exact) in exact {
                 let mut y = x.clone();

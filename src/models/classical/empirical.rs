@@ -151,7 +151,8 @@ mod tests {
 
     #[test]
     fn fitting_recovers_the_constants_that_made_the_data() {
-        let laws: [(Kind, fn(f64) -> f64, [f64; 2]); 4] = [
+        type Law = fn(f64) -> f64;
+        let laws: [(Kind, Law, [f64; 2]); 4] = [
             (Kind::Gardner, |rho| (rho / 1.8).powi(5), [1.8, 0.2]),
             (Kind::Faust, |x| 2.5 * x, [2.5, 1.0 / 6.0]),
             (Kind::Lindseth, |rho| 1.1 / (1.0 - 0.3 * rho), [1.1, 0.3]),
