@@ -8,7 +8,7 @@ use crate::formats::{ReadOptions, WellFile};
 use crate::inference::{self, Prediction};
 use crate::kernels::Compute;
 use crate::models::Model;
-use crate::well::{self, Curve, Logs, Naming, quality};
+use crate::well::{self, Curve, Logs, Naming};
 
 /// Why something could not be done. Its text names the file, the place and the cause.
 #[derive(Debug, thiserror::Error)]
@@ -70,8 +70,9 @@ impl Predictor {
     pub fn predict(&self, well: &Well) -> Result<Vec<Prediction>, Error> {
         let attempt = || {
             let naming = Naming { curves: self.0.curves.clone(), ..Naming::default() };
-            let wanted = [self.0.recipe.curves(), quality::HOLE_CURVES.map(Into::into).into()].concat();
-            inference::predict(&self.0, &Logs::new(&well.0, &wanted, &naming)?, &Compute::cpu()?, false)
+            let mut logs = Logs::new(&well.0, &self.0.recipe.curves(), &naming)?;
+            logs.add_for_flags(&well.0, &naming);
+            inference::predict(&self.0, &logs, &Compute::cpu()?, false)
         };
         attempt().map_err(|error| Error(error.context(format!("well {}", well.name()))))
     }

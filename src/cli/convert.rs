@@ -54,6 +54,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     );
     if args.standard {
         file = standardise(&file, &data.naming())?;
+    } else if format != file.format() && (format == Format::Las || !file.content.bare_table) {
+        label_units(&mut file, &data.naming());
     }
     file.write(&args.output, format)?;
     console::say(format!(
@@ -71,6 +73,19 @@ fn convert_seismic(args: &Args) -> Result<Outcome> {
     let [first_s, last_s] = [0, seismic.samples - 1].map(|sample| (seismic.time_s(sample) * 1e6).round() / 1e6);
     console::say(format!("{}: {} traces, {first_s} to {last_s} s", args.output.display(), seismic.positions.len()));
     Ok(Outcome::Done)
+}
+
+/// A unit that only a LAS header or a table's form implied would be lost in the other format.
+fn label_units(file: &mut WellFile, naming: &Naming) {
+    for mapping in standard_logs(&file.content, naming).0.mappings {
+        let curve = &mut file.content.curves[mapping.column];
+        if curve.unit.is_empty() && !mapping.derived {
+            curve.unit = mapping.read_as;
+            if let Some(warning) = mapping.warning {
+                console::warn(format!("{}: curve {} {warning}", file.path.display(), curve.mnemonic));
+            }
+        }
+    }
 }
 
 fn standardise(file: &WellFile, naming: &Naming) -> Result<WellFile> {

@@ -29,8 +29,9 @@ fn explain(message: &str) -> String {
     let words: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     match words.split_first() {
         Some((unknown, known)) if message.starts_with("unknown") && !known.is_empty() => {
-            let likeness =
-                |word: &&&str| (1e3 * strsim::jaro(unknown, word)) as usize + 300 * usize::from(word.contains(unknown));
+            let likeness = |word: &&&str| {
+                (1e3 * strsim::jaro(&unknown.to_lowercase(), word)) as usize + 300 * usize::from(word.contains(unknown))
+            };
             let nearest = known.iter().max_by_key(likeness).unwrap_or(&known[0]);
             let what = if message.starts_with("unknown field") { "key" } else { "value" };
             format!("unknown {what} `{unknown}`; did you mean `{nearest}`? (known: {})", known.join(", "))

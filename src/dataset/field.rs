@@ -43,13 +43,11 @@ pub fn read_logs(
     tops: Option<&Tops>,
 ) -> Result<Logs> {
     let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
-    // Caliper and density correction only flag rows, so a fault in them does not stop the well.
-    for name in crate::well::quality::HOLE_CURVES {
-        if let Err(error) = logs.add(well, name, naming) {
-            console::warn(format!("{}: not used to find bad hole: {error:#}", file.place(well)));
-        }
-    }
-    logs.warnings().for_each(|warning| console::warn(format!("{}: {warning}", file.place(well))));
+    let faults = logs.add_for_flags(well, naming);
+    faults
+        .into_iter()
+        .chain(logs.warnings())
+        .for_each(|warning| console::warn(format!("{}: {warning}", file.place(well))));
     logs.tops = tops.map(|tops| tops.of(&[&well.name, &well.identifier, &files::stem(&file.path)])).unwrap_or_default();
     Ok(logs)
 }

@@ -177,26 +177,27 @@ fn pagerank(weights: &[Vec<f64>]) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
 
-    /// A square of points, `side` wide, from `corner`.
-    fn square(corner: f32, side: f32) -> Footprint {
-        let values = (0..400).flat_map(|i| [i % 20, i / 20]).map(|step| corner + side * step as f32 / 19.0).collect();
+    /// A round normal cloud of points.
+    fn cloud(centre: f32, sd: f32) -> Footprint {
+        let mut rng = stats::seeded(1, &[]);
+        let values = (0..800).map(|_| centre + sd * rng.sample::<f32, _>(rand_distr::StandardNormal)).collect();
         Footprint::new(Matrix { width: 2, values })
     }
 
     #[test]
     fn identical_nested_and_disjoint_wells() {
-        let found = Similarity::new(
-            vec![String::new(); 4],
-            &[square(0.0, 4.0), square(50.0, 4.0), square(1.0, 1.0), square(0.0, 4.0)],
-        );
+        let clouds = [cloud(0.0, 1.0), cloud(50.0, 1.0), cloud(0.0, 0.1), cloud(0.0, 1.0)];
+        let found = Similarity::new(vec![String::new(); 4], &clouds);
         assert_eq!(
             [found.jaccard[0][3], found.overlap[0][3], found.jaccard[0][1], found.overlap[0][1]],
             [1.0, 1.0, 0.0, 0.0]
         );
-        // All 400 inner samples and about a sixteenth of the outer 400 are in both.
-        assert!(found.overlap[0][2] == 1.0 && (found.jaccard[0][2] - 425.0 / 800.0).abs() < 0.02, "{found:?}");
+        // 95 % of the inner samples and 3 % of the outer are in both; all inner and 95 % of the outer are in either.
+        assert!(found.overlap[0][2] == 1.0 && (found.jaccard[0][2] - 0.98 / 1.95).abs() < 0.03, "{found:?}");
         assert_eq!(found.order, [0, 3, 2, 1]);
         assert!(
             (found.pagerank[1] - 1.0 / 21.0).abs() < 1e-9 && (found.pagerank.iter().sum::<f64>() - 1.0).abs() < 1e-9

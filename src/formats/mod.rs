@@ -114,6 +114,10 @@ impl WellFile {
                 };
                 (well, parts, Layout::Table(layout))
             };
+            // A stray degree sign in a header does no harm; a misread name would miss its tops.
+            if !content.name.is_ascii() || parts.iter().any(|part| !part.name.is_ascii()) {
+                warnings.extend(encoding.doubt(options));
+            }
             if content.name.is_empty() {
                 content.name = files::stem(path);
             }

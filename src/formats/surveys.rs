@@ -76,6 +76,17 @@ impl Columns {
         let first =
             lines.iter().position(|line| is_data(line) && is_row(&line.2)).context("no rows of numbers found")?;
         let width = lines[first].2.len();
+        // Read as if it had no header, `1,300,1.25` would be a station at 1 m.
+        if let Some((_, above, names)) = first.checked_sub(1).map(|above| &lines[above])
+            && names.len() != width
+            && above.contains(',')
+            && names.iter().any(|name| name.starts_with("md") || name.starts_with("dept"))
+        {
+            return Err(at(
+                lines[first].0,
+                format!("the row has {width} value(s), but the header has {}", names.len()),
+            ));
+        }
         // A units row below the names is read as part of them.
         let headings = lines[..first].iter().rev().take(2).filter(|line| line.2.len() == width);
         let mut names = headings
@@ -246,6 +257,7 @@ mod tests {
         assert!(error("1000 0.5\n2000 1.0").contains("--checkshot-time"));
         assert_eq!(Checkshots::parse("1000 0.5\n2000 1.0", Some(TimeKind::OwtS)).unwrap().twt_s, [1.0, 2.0]);
         assert!(error("md,twt\n1000,1.0\n1500,0.7\n2000,2.0").contains("line 3: time falls"));
+        assert!(error("md,twt\n1,000,1.0\n1,500,1.4").contains("line 2: the row has 3"));
         assert!(error("md,twt\n1000,1.0\n1500,1.x\n2000,2.0").contains("line 3"));
     }
 }

@@ -35,7 +35,12 @@ fn assert_clean(case: &str, bytes: impl Into<Vec<u8>>) {
     let again = [file.format(), Format::Las, Format::Table(b',')]
         .map(|format| parse(written(&file, format)).unwrap_or_else(|e| panic!("{case} as {format:?}: {e:#}")));
     for (pass, file) in [&file].into_iter().chain(&again).enumerate() {
-        let logs = logs(&file.content).unwrap_or_else(|error| panic!("{case}, pass {pass}: {error:#}"));
+        // A depth unit that only the first format implies is labelled by `convert`, not by the writers.
+        let mut well = file.content.clone();
+        if pass > 1 && well.curves[well.depth.unwrap()].unit.is_empty() {
+            well.header_depth_unit = "m".into();
+        }
+        let logs = logs(&well).unwrap_or_else(|error| panic!("{case}, pass {pass}: {error:#}"));
         let found = ["DEPTH", "GR", "RHOB"].map(|name| format!("{:.4?}", logs.valid(name))).join(" ");
         assert_eq!(
             found, "[1000.0000, 1000.5000, 1001.0000] [51.2000, 61.5000, 70.0000] [2.2500, NaN, 2.5000]",
@@ -100,6 +105,8 @@ fn encodings_give_the_same_text_and_survive_a_write() {
     for bytes in
         [format!("\u{feff}{text}").into(), utf16(u16::to_le_bytes, "\u{feff}"), utf16(u16::to_be_bytes, ""), legacy]
     {
+        let guessed = parse(bytes.clone()).unwrap().warnings.concat().contains("--encoding");
+        assert_eq!(guessed, bytes.len() < text.len());
         assert_eq!(parse(written(&parse(bytes.clone()).unwrap(), Format::Las)).unwrap().content.name, "Bjørn 007");
         assert_clean("encoding", bytes);
     }
@@ -114,6 +121,7 @@ fn odd_tables_read_as_the_clean_one() {
         ("grouped thousands", TABLE.replace(',', ";").replace('.', ",").replace("100", "1.00")),
         ("quoted thousands", TABLE.replace("1000.0", "\"1,000.0\"")),
         ("title and units row", format!("Logs of well A, 2020\n\n{}", TABLE.replace("RHOB\n", "RHOB\nm,API,g/cc\n"))),
+        ("a units row of dashes", TABLE.replace("RHOB\n", "RHOB\n-,-,-\n")),
         ("units in the names", TABLE.replace("DEPTH,GR,RHOB", "MD (m), Gamma Ray [API] ,rhob_g/cc")),
         ("empty rows and columns", TABLE.replace('\n', ",\n,,,\n")),
         ("a repeated header", TABLE.replace("1001.0", "DEPTH,GR,RHOB\n1001.0")),

@@ -18,6 +18,12 @@ pub struct Encoding {
 impl Encoding {
     pub const UTF8: Self = Self { legacy: None, mark: false };
 
+    /// A warning if the code page had to be guessed.
+    pub fn doubt(self, options: &super::ReadOptions) -> Option<String> {
+        let guessed = self.legacy.filter(|_| options.encoding.is_none())?;
+        Some(format!("not Unicode, so read as {}; if names look wrong, pass --encoding", guessed.name()))
+    }
+
     pub fn sink(self, out: &mut dyn Write) -> Sink<'_> {
         Sink { out, encoding: self }
     }

@@ -17,35 +17,42 @@ const DEPTH_COLUMNS: &str =
 
 /// Tops by well. A file without a well column has one list, for any well.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Tops(BTreeMap<String, Vec<Top>>);
+pub struct Tops {
+    by_well: BTreeMap<String, Vec<Top>>,
+    warnings: Vec<String>,
+}
 
 impl Tops {
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        parse(text::read_bytes(path)?, options).with_context(|| path.display().to_string())
+        let tops = parse(text::read_bytes(path)?, options).with_context(|| path.display().to_string())?;
+        tops.warnings.iter().for_each(|warning| crate::console::warn(format!("{}: {warning}", path.display())));
+        Ok(tops)
     }
 
     /// Whether the file says which well each top is in.
     pub fn names_wells(&self) -> bool {
-        !self.0.contains_key("")
+        !self.by_well.contains_key("")
     }
 
     /// The tops of the well known by any of `names`, shallowest first.
     pub fn of(&self, names: &[&str]) -> Vec<Top> {
-        let by_name = names.iter().filter(|name| !name.is_empty()).find_map(|name| self.0.get(&name_key(name)));
-        by_name.or(self.0.get("")).cloned().unwrap_or_default()
+        let by_name = names.iter().filter(|name| !name.is_empty()).find_map(|name| self.by_well.get(&name_key(name)));
+        by_name.or(self.by_well.get("")).cloned().unwrap_or_default()
     }
 
-    fn add(&mut self, well: &str, formation: &str, depth_m: f64) {
+    fn add(&mut self, line: usize, well: &str, formation: &str, depth_m: f64) {
         // A top at a null depth was not reached or not picked.
         if depth_m > -999.0 {
             let formation = formation.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase();
-            self.0.entry(name_key(well)).or_default().push(Top { formation, depth_m });
+            self.by_well.entry(name_key(well)).or_default().push(Top { formation, depth_m });
+        } else {
+            self.warnings.push(format!("line {line}: {formation} has no depth, so the formation above it goes on"));
         }
     }
 }
 
 pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
-    let (text, _) = text::decode(bytes, options.encoding.as_deref())?;
+    let (text, encoding) = text::decode(bytes, options.encoding.as_deref())?;
     let is_heading = |cell: &str| {
         let name = names::tidy(split_unit(cell).0);
         [NAME_COLUMNS, DEPTH_COLUMNS, "WELL"].iter().any(|known| known.split(' ').any(|k| k == name))
@@ -56,8 +63,9 @@ pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
         }
         found => from_lines(&text, found.ok().filter(|shape| shape.headings.iter().any(|h| is_heading(h))))?,
     };
-    ensure!(!tops.0.is_empty(), "no tops found");
-    tops.0.values_mut().for_each(|list| list.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m)));
+    ensure!(!tops.by_well.is_empty(), "no tops found");
+    tops.by_well.values_mut().for_each(|list| list.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m)));
+    tops.warnings.extend(encoding.doubt(options));
     Ok(tops)
 }
 
@@ -99,6 +107,7 @@ fn from_table(table: &Table) -> Result<Tops> {
             return Err(at(line as usize, "the well or the formation is empty"));
         }
         tops.add(
+            line as usize,
             &well.unwrap_or_default(),
             &formation,
             if depths[row] > -999.0 { depths[row] * scale } else { f64::NAN },
@@ -135,7 +144,7 @@ fn from_lines(text: &str, header: Option<Shape>) -> Result<Tops> {
         let (depth, name) = split(line, depth_first)
             .filter(|(_, name)| !name.contains(['\t', ';', ',']))
             .ok_or_else(|| at(number, cause()))?;
-        tops.add("", &name, if depth > -999.0 { depth * scale } else { f64::NAN });
+        tops.add(number, "", &name, if depth > -999.0 { depth * scale } else { f64::NAN });
     }
     Ok(tops)
 }
@@ -160,6 +169,12 @@ mod tests {
         ] {
             assert_eq!(read(text), [("FS 3".into(), 152.4), ("TOP CHALK".into(), 304.8)], "{text}");
         }
+    }
+
+    #[test]
+    fn a_top_without_a_depth_is_passed_over_with_a_warning() {
+        let tops = parse("well,formation,md\nA,X,100\nA,Y,#REF!\n".into(), &ReadOptions::default()).unwrap();
+        assert!(tops.of(&["A"]).len() == 1 && tops.warnings[0].starts_with("line 3: Y has no depth"));
     }
 
     #[test]

@@ -86,6 +86,12 @@ impl Logs {
         Ok(())
     }
 
+    /// Adds the curves that only serve to flag rows. A fault in one does not stop the well; it is given as a warning.
+    pub fn add_for_flags(&mut self, well: &Well, naming: &Naming) -> Vec<String> {
+        let faults = ["CALI", "BS", "DRHO", "DTC", "DTS"].map(|name| self.add(well, name, naming).err());
+        faults.into_iter().flatten().map(|error| format!("not used to flag rows: {error:#}")).collect()
+    }
+
     pub fn insert(&mut self, name: &str, values: Vec<f64>) {
         self.rows = values.len();
         self.curves.insert(name.into(), values.into());

@@ -5,8 +5,6 @@ use std::collections::VecDeque;
 use super::{Logs, names, resample};
 use crate::stats;
 
-/// The curves that `bad_hole` reads.
-pub const HOLE_CURVES: [&str; 3] = ["CALI", "BS", "DRHO"];
 pub const DEFAULT_WASHOUT_IN: f64 = 2.5;
 /// Beyond this correction the density pad is off the wall.
 const MAX_DRHO: f64 = 0.2;

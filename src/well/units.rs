@@ -167,6 +167,9 @@ pub fn decide(standard: &Standard, claim: Claim, values: &[f64]) -> Result<(Unit
         Claim::Given(label) => Some(standard.quantity.unit(label).ok_or_else(|| {
             format!("`{label}` is not a unit of {}; use one of {}", standard.name, listed(&units, ", "))
         })?),
+        Claim::Label(label) if standard.quantity.excludes(label) => {
+            return Err(format!("it is labelled {label}, which is no unit of {}", standard.name));
+        }
         Claim::Label(label) => standard.quantity.unit(label),
         Claim::Implied => Some(units[0]),
     };

@@ -147,7 +147,8 @@ fn a_job_that_cannot_work_says_why_and_leaves_no_model() {
         ("--set model.window=10000 --set training.batch_size=60000", "training.batch_size times model.window"),
         ("--set 'model.dense=[4096,4096,4096,4096,4096]'", "over the limit"),
         ("--set data.inputs=GR,VP", "among its own inputs"),
-        ("--curve GR=DT", "holds the target DTC"),
+        ("--curve GR=DT", "no unit of GR"),
+        ("--curve GR=DT --curve DTC=DT --unit GR=gAPI", "holds the target DTC"),
         ("--set data.inputs=GR,PEF", "no usable PEF"),
     ] {
         field.says(2, &format!("wellsonic train c.toml {settings} --force --out run"), &[expected]);

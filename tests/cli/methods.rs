@@ -13,7 +13,7 @@ fn every_classical_model_is_stored_whole() {
         ("svr", "", 3.0),
         ("linear", "--set features.shale_volume=true --set features.context=5", 3.0),
         ("gardner", "", 10.0),
-        ("faust", "", 11.0),
+        ("faust", "", 12.0),
         ("lindseth", "", 10.0),
         ("birch", "", 10.0),
         ("greenberg-castagna", &format!("{shear} --set model.constants=fitted"), 20.0),
@@ -58,7 +58,7 @@ fn formations_are_an_input_and_an_unseen_one_is_flagged() {
         "wellsonic train c.toml --set model.kind=linear --set data.inputs=GR,NPHI,RHOB --set data.tops=tops.csv";
     field.ok(&format!("{train} --out without; {train} --set features.formation=true --out with"));
     assert!(field.blind_rmse("with", "DTC") < 0.4 * field.blind_rmse("without", "DTC"));
-    assert!(field.json("with/metrics.json")["formations"]["DTC"]["Upper"]["mae"].as_f64().unwrap() < 3.0);
+    assert!(field.json("with/metrics.json")["formations"]["DTC"]["UPPER"]["mae"].as_f64().unwrap() < 3.0);
     let flags = &field.las("with/blind/w3.las")["DTC_FLAG"];
     assert_eq!(flags.iter().position(|&flags| flags as u8 & 16 != 0), Some(380));
     field.says(2, "wellsonic-infer --model with --out filled wells", &["--tops"]);

@@ -132,6 +132,14 @@ fn doubtful_rows_are_flagged() {
 }
 
 #[test]
+fn a_well_scores_the_same_after_a_trip_through_a_table() {
+    let field = trained("--set model.kind=linear");
+    field.ok("wellsonic convert wells/w1.las bare.csv --standard; wellsonic convert bare.csv back.las");
+    field.ok("wellsonic-infer --model run --out filled back.las wells/w1.las");
+    assert_eq!(field.las("filled/back.las")["DTC_PRED"], field.las("filled/w1.las")["DTC_PRED"]);
+}
+
+#[test]
 fn a_table_of_several_wells_scores_as_their_las_files_do() {
     let field = trained("");
     field.ok("wellsonic-infer --model run --out filled wells; for n in 1 2; do wellsonic convert wells/w$n.las $n.csv --standard; done");

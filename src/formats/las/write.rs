@@ -60,6 +60,11 @@ fn choose_null(header: &Header, curves: &[&Curve]) -> f64 {
     header.number("NULL").map(|n| n.0).into_iter().chain([-999.25, -9999.25, -99999.0]).find(free).unwrap_or(-1e30)
 }
 
+/// Written out, 1e30 would read back as an identifier.
+fn null_text(null: f64) -> String {
+    if null.abs() < 1e15 { null.to_string() } else { format!("{null:e}") }
+}
+
 fn well_lines(well: &Well, header: &Header, unit: &str, null: f64) -> Vec<String> {
     let unit = if unit.is_empty() { &well.header_depth_unit } else { unit };
     let describe = |mnemonic| header.find(mnemonic).map(|item| item.description).unwrap_or_default();
@@ -67,7 +72,7 @@ fn well_lines(well: &Well, header: &Header, unit: &str, null: f64) -> Vec<String
         .map(|d| Item::new(d.mnemonic, unit, &d.found.to_string(), &describe(d.mnemonic)))
         .collect();
     if header.number("NULL").map(|n| n.0) != Some(null) {
-        fixes.push(Item::new("NULL", "", &null.to_string(), "Null value"));
+        fixes.push(Item::new("NULL", "", &null_text(null), "Null value"));
     }
     let kept = header.lines(Kind::Well).filter_map(|line| match header.item(line, Kind::Well) {
         Some(item) if fixes.iter().any(|fix| item.is(&fix.mnemonic)) => None,
@@ -101,7 +106,7 @@ fn curve_lines(header: &Header, curves: &[&Curve]) -> Vec<String> {
 }
 
 fn write_rows(curves: &[&Curve], rows: usize, null: f64, sink: &mut Sink) -> Result<()> {
-    let null = null.to_string();
+    let null = null_text(null);
     let columns: Vec<(&Values, Printer, String)> = (curves.iter())
         .map(|curve| {
             let printer = Printer::new(curve.numbers().unwrap_or_default());

@@ -97,7 +97,8 @@ impl<'a> Shape<'a> {
         }
         let is_units = |row: &Vec<String>| {
             let no_values = !row.iter().any(|cell| is_number(cell));
-            no_values && row.iter().any(|cell| units::is_known(cell) || cell.starts_with(['(', '[']))
+            let all_dashes = row.iter().all(|cell| cell == "-");
+            all_dashes || no_values && row.iter().any(|cell| units::is_known(cell) || cell.starts_with(['(', '[']))
         };
         let units = below.filter(is_units);
         let (last_line, last) = head[index + usize::from(units.is_some())];
