@@ -4,6 +4,7 @@ pub mod clusters;
 mod field;
 pub mod folds;
 mod gridded;
+mod noise;
 mod pipeline;
 pub mod windows;
 

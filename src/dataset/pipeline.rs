@@ -188,15 +188,6 @@ impl Pipeline {
         (0..self.columns.len()).filter(|&c| self.columns[c].sources & hidden == 0).collect()
     }
 
-    /// An input's own column and those of its depth context, each with whether it follows the log's level.
-    pub fn context_of(&self, recipe: &Recipe, input: usize) -> impl Iterator<Item = (usize, bool)> + use<> {
-        let (rolling, logs) = (2 * self.features.context.len(), recipe.set(|name| !names::is_position(name)));
-        let each = rolling + self.features.lags.len();
-        let first = recipe.inputs.len() + each * (logs & ((1 << input) - 1)).count_ones() as usize;
-        let own = 0..if logs >> input & 1 == 1 { each } else { 0 };
-        own.map(move |k| (first + k, k < rolling && k % 2 == 0)).chain([(input, true)])
-    }
-
     /// Whether a stored pipeline's columns are those that it makes.
     pub fn is_consistent(&self, recipe: &Recipe, any_well: &Gridded) -> bool {
         let known = |name: &String| recipe.inputs.contains(name);

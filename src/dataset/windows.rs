@@ -4,12 +4,10 @@ use anyhow::{Result, ensure};
 use rand::distr::{Distribution, weighted::WeightedIndex};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
-use rand_distr::StandardNormal;
 
 use super::{Frame, InputSet, Pipeline, Recipe, Subset};
 use crate::config::{Config, Sampling};
-use crate::stats::seeded;
-use crate::well::{names, units::SLOWNESS_TIMES_VELOCITY};
+use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 /// How often a window shows a helper curve to the target that may use it.
 const SHOW_HELPER: f64 = 0.6;
@@ -53,7 +51,7 @@ impl Cutter<'_> {
         let mut changes = vec![(1.0, 0.0); columns.len()];
         for (w, window) in windows.iter().enumerate() {
             if window.noise != 0 {
-                self.draw_changes(window.noise, noise, &mut changes);
+                self.pipeline.draw_changes(self.recipe, window.noise, noise, &mut changes);
             }
             let x = &frames[window.frame].x;
             for (step, row) in rows(window, 0..self.steps, x.len()) {
@@ -69,22 +67,6 @@ impl Cutter<'_> {
             }
         }
         values
-    }
-
-    /// Tools are calibrated differently from well to well; this imitates that, with a gain and an offset per column.
-    fn draw_changes(&self, seed: u64, [offset_sd, gain_sd]: [f64; 2], changes: &mut [(f32, f32)]) {
-        let (mut rng, columns) = (seeded(seed, &[]), &self.pipeline.columns);
-        for (input, name) in self.recipe.inputs.iter().enumerate().filter(|(_, name)| names::reciprocal(name).is_none())
-        {
-            let [a, b]: [f64; 2] = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
-            let gain = if name == "GR" { (gain_sd * b).exp() } else { 1.0 };
-            for (c, is_level) in self.pipeline.context_of(self.recipe, input) {
-                let (shift, scale) =
-                    (if is_level { offset_sd * a * columns[input].scale.scale } else { 0.0 }, columns[c].scale);
-                // The gain is about 0 gAPI, not about the mean.
-                changes[c] = (gain as f32, ((shift + (gain - 1.0) * scale.offset) / scale.scale) as f32);
-            }
-        }
     }
 }
 

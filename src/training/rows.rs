@@ -13,7 +13,7 @@ const RUN: usize = 16;
 /// The task's columns at evenly spaced rows of `subset`: at most `most`, and at most `model.max_rows`. Where that
 /// leaves rows out, `balance_wells` takes fewer from the long wells.
 ///
-/// Trees that must cope with missing inputs also lose logs from a share `drop_logs` of the rows.
+/// Trees also get the training noise and, if they must cope with missing inputs, lose logs from some rows.
 pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) -> Rows {
     let (columns, recipe, takes_missing) = (&task.columns(), task.recipe, task.model.kind.is_trees());
     let usable = |well: usize| {
@@ -29,14 +29,22 @@ pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) ->
     let mut rows = Rows { x: Matrix::new(columns.len()), y: Vec::new() };
     rows.x.values.reserve_exact(quotas.iter().sum::<usize>() * columns.len());
     let (mut rng, mut hidden, drop_logs) = (stats::seeded(task.seed, &[task.target as u64]), 0, training.drop_logs);
+    let (noise, mut changes) =
+        ([training.offset_noise, training.gain_noise], vec![(1.0, 0.0); task.pipeline.columns.len()]);
     for (x, y) in kept {
-        if takes_missing && recipe.missing_inputs && rows.y.len().is_multiple_of(RUN) {
-            let dropped = if rng.random_bool(drop_logs) { recipe.draw_dropped(&mut rng) } else { 0 };
-            hidden = dropped | if rng.random_bool(drop_logs) { recipe.helpers() } else { 0 };
+        if takes_missing && rows.y.len().is_multiple_of(RUN) {
+            if recipe.missing_inputs {
+                let dropped = if rng.random_bool(drop_logs) { recipe.draw_dropped(&mut rng) } else { 0 };
+                hidden = dropped | if rng.random_bool(drop_logs) { recipe.helpers() } else { 0 };
+            }
+            if noise != [0.0; 2] {
+                task.pipeline.draw_changes(recipe, rng.random(), noise, &mut changes);
+            }
         }
-        rows.x.values.extend(
-            columns.iter().map(|&c| if task.pipeline.columns[c].sources & hidden == 0 { x[c] } else { f32::NAN }),
-        );
+        let is_shown = |c: usize| task.pipeline.columns[c].sources & hidden == 0;
+        rows.x
+            .values
+            .extend(columns.iter().map(|&c| if is_shown(c) { x[c] * changes[c].0 + changes[c].1 } else { f32::NAN }));
         rows.y.push(y);
     }
     rows
