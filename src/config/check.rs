@@ -122,6 +122,13 @@ impl Config {
         if let Some(name) = model.weight_for.keys().find(|name| !is_known(name)) {
             bail!("model.weight_for names {name}, which is not in data.targets");
         }
+        if let Some(name) = &model.trend {
+            let is_input = self.data.inputs.iter().chain(self.data.uses.values().flatten()).any(|input| input == name);
+            ensure!(
+                is_input || self.data.targets.contains(name) || names::standard(name).is_some(),
+                "model.trend names {name}, which is not in data.inputs"
+            );
+        }
         within("model.repeats", [model.repeats], 1..=50)?;
         within("the number of model.members", [model.members.len()], 0..=32)
     }

@@ -55,6 +55,8 @@ section! {
         column_share: Option<f64> = None,
         /// Boosting fits residuals cut to this size, in scaled units: Huber's loss.
         clip: Option<f64> = None,
+        /// Trees fit what a straight line on this input leaves.
+        trend: Option<String> = None,
         kernel: Option<Kernel> = None,
         c: Option<f64> = None,
         gamma: Option<f64> = None,

@@ -86,7 +86,7 @@ impl Ranking {
             min_leaf: Some(20),
             ..Default::default()
         };
-        let gains = trees::grow(rows, &boosting, seed).gains;
+        let gains = trees::grow(rows, &boosting, None, seed).gains;
         let step = |(taken, &feature): (usize, &usize)| {
             let x = |row: usize| order[..=taken].iter().map(|&c| columns[c][row]).collect::<Vec<f64>>();
             let line = |skip: Option<usize>| {

@@ -71,7 +71,8 @@ impl Regressor {
                 (Form::Linear(least_squares(cases, model.ridge.unwrap_or(0.0))), Matrix::default())
             }
             Kind::RandomForest | Kind::GradientBoosting => {
-                let grown = trees::grow(&rows, model, task.seed);
+                let is_trend = |&c: &usize| Some(&task.pipeline.columns[c].name) == model.trend.as_ref();
+                let grown = trees::grow(&rows, model, task.columns().iter().position(is_trend), task.seed);
                 (Form::Trees(grown.forest), grown.nodes)
             }
             Kind::Knn => {

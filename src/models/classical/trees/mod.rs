@@ -24,6 +24,9 @@ const NODE_WIDTH: usize = 4;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Forest {
     base: f32,
+    /// A column and its slope. A missing value counts as 0.
+    #[serde(default)]
+    trend: Option<(usize, f32)>,
     /// The table row after each tree's last.
     ends: Vec<usize>,
 }
@@ -35,13 +38,13 @@ pub struct Grown {
     pub gains: Vec<f64>,
 }
 
-pub fn grow(rows: &Rows, model: &config::Model, seed: u64) -> Grown {
+pub fn grow(rows: &Rows, model: &config::Model, trend: Option<usize>, seed: u64) -> Grown {
     let (binned, n, width) = (Binned::new(&rows.x), rows.y.len(), rows.x.width);
     let (count, row_share) = (model.trees.unwrap_or(1), model.row_share.unwrap_or(1.0));
     let depth = model.depth.filter(|depth| *depth > 0).unwrap_or(usize::MAX);
     let limits = Limits { leaves: model.leaves.unwrap_or(2), depth, min_leaf: model.min_leaf.unwrap_or(1) };
-    let base = stats::mean(rows.y.iter().map(|&y| y.into())) as f32;
-    let mut residuals: Vec<f32> = rows.y.iter().map(|y| y - base).collect();
+    let forest = Forest::start(rows, trend);
+    let mut residuals: Vec<f32> = rows.x.rows().zip(&rows.y).map(|(x, y)| y - forest.start_at(x)).collect();
     let columns = |rng: &mut rand_pcg::Pcg64Mcg| {
         let mut columns: Vec<usize> = (0..width).collect();
         columns.shuffle(rng);
@@ -80,8 +83,7 @@ pub fn grow(rows: &Rows, model: &config::Model, seed: u64) -> Grown {
         };
         ((0..count).map(tree).collect(), rate)
     };
-    let mut grown =
-        Grown { forest: Forest { base, ends: Vec::new() }, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
+    let mut grown = Grown { forest: forest, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
     for tree in trees {
         for node in tree.nodes {
             grown.nodes.values.extend(match node {
@@ -103,6 +105,21 @@ pub fn grow(rows: &Rows, model: &config::Model, seed: u64) -> Grown {
 }
 
 impl Forest {
+    /// No trees yet: the mean, or the line on the column `trend`. Trees cannot go beyond their rows, but a line can.
+    fn start(rows: &Rows, trend: Option<usize>) -> Self {
+        let mean = Self { base: stats::mean(rows.y.iter().map(|&y| y.into())) as f32, trend: None, ends: Vec::new() };
+        let Some(column) = trend else { return mean };
+        let cases = rows.x.column(column).zip(&rows.y).filter(|(x, _)| !x.is_nan());
+        match super::least_squares(cases.map(|(x, &y)| (vec![x], y.into(), 1.0)), 0.0)[..] {
+            [intercept, slope] => Self { base: intercept as f32, trend: Some((column, slope as f32)), ..mean },
+            _ => mean,
+        }
+    }
+
+    fn start_at(&self, x: &[f32]) -> f32 {
+        self.base + self.trend.map(|(column, slope)| slope * x[column]).filter(|v| !v.is_nan()).unwrap_or(0.0)
+    }
+
     fn trees<'a>(&self, table: &'a Matrix) -> impl Iterator<Item = &'a [[f32; NODE_WIDTH]]> {
         let mut start = 0;
         self.ends.iter().map(move |&end| &table.values.as_chunks().0[std::mem::replace(&mut start, end)..end])
@@ -110,7 +127,7 @@ impl Forest {
 
     /// A tree at a time over all rows: neighbouring depths take the same branches.
     pub fn predict(&self, table: &Matrix, x: &Matrix) -> Vec<f32> {
-        let mut sums = vec![self.base; x.len()];
+        let mut sums = x.rows().map(|x| self.start_at(x)).collect::<Vec<f32>>();
         for tree in self.trees(table) {
             for (sum, x) in sums.iter_mut().zip(x.rows()) {
                 let mut node = &tree[0];
@@ -138,6 +155,7 @@ impl Forest {
             !tree.is_empty() && tree.iter().enumerate().all(node)
         };
         table.width == NODE_WIDTH
+            && self.trend.is_none_or(|(column, _)| column < width)
             && self.ends.is_sorted()
             && self.ends.last() == Some(&table.len())
             && self.trees(table).all(sound)
@@ -171,11 +189,21 @@ mod tests {
             rate: Some(0.5),
             ..Default::default()
         };
-        let grown = grow(&rows, &model, 1);
+        let grown = grow(&rows, &model, None, 1);
         assert!(grown.forest.is_consistent(&grown.nodes, 2) && grown.gains[0] == 0.0 && grown.gains[1] > 0.0);
         // Each round removes half of what is left.
         for (found, y) in grown.forest.predict(&grown.nodes, &rows.x).iter().zip(&rows.y) {
             assert!((found - (y - 0.25 * (y - grown.forest.base))).abs() < 1e-5);
         }
+    }
+
+    #[test]
+    fn a_trend_is_followed_beyond_the_training_rows() {
+        let x: Vec<f32> = (0..100).map(|i| i as f32).collect();
+        let rows = Rows { y: x.iter().map(|x| 3.0 + 2.0 * x).collect(), x: Matrix { width: 1, values: x } };
+        let grown = grow(&rows, &config::Model { kind: Kind::GradientBoosting, ..Default::default() }, Some(0), 1);
+        assert!(
+            (grown.forest.predict(&grown.nodes, &Matrix { width: 1, values: vec![500.0] })[0] - 1003.0).abs() < 0.01
+        );
     }
 }
