@@ -65,7 +65,7 @@ fn windows_join_without_seams() {
 fn a_bad_file_is_named_and_the_rest_go_on() {
     let field = trained("--set model.kind=linear");
     field.write("wells/short.las", Las::simulated(8).text() + "1200 5\n");
-    field.write("wells/bare.las", Las::simulated(9).without(&["GR", "ILD", "NPHI", "RHOB"]).text());
+    field.write("wells/bare.las", Las::simulated(9).without(&["GR", "ILD", "NPHI", "RHOB", "DT"]).text());
     field.says(
         1,
         "wellsonic-infer --model run --out filled 'wells/*.las' absent.las",
@@ -126,7 +126,7 @@ fn the_built_in_model_takes_any_logs_and_never_a_curves_own_measurement() {
 fn doubtful_rows_are_flagged() {
     let (field, mut well) = (trained("--set model.kind=linear"), Las::simulated(1));
     well.curves.push(("CALI.IN".into(), (0..ROWS).map(|row| if row == 20 { 14.0 } else { 8.5 }).collect()));
-    (well["GR"][10], well["DTS"][30]) = (400.0, 61.0);
+    (well["ILD"][10], well["DTS"][30]) = (900.0, 61.0);
     let flags = &score(&field, &well, "--model run")["DTC_FLAG"];
     assert_eq!([flags[10], flags[20], flags[30], flags[40]], [2.0, 4.0, 8.0, 0.0]);
 }

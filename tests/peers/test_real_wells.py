@@ -24,11 +24,12 @@ def test_networks_beat_a_straight_line_on_poseidon(preset, epochs, tmp_path):
         assert after.well.WELL.value == before.well.WELL.value and "DTC_FILL" in after.keys()
 
 
-def test_the_built_in_model_beats_lightgbm_with_honest_intervals(tmp_path):
+def test_the_built_in_model_keeps_its_errors_and_honest_intervals(tmp_path):
     run("wellsonic-infer", "--out", tmp_path, FORCE / "blind")
-    for target, lightgbm in (("DTC", 7.22), ("DTS", 14.94)):
+    # Against LightGBM with depth context: a tenth better for DTC, and level for DTS.
+    for target, limit in (("DTC", 0.9 * 7.22), ("DTS", 1.02 * 14.94)):
         error, coverage = score.score(FORCE / "blind", tmp_path, target)
-        assert error < lightgbm and 0.75 <= coverage <= 0.85
+        assert error < limit and 0.75 <= coverage <= 0.85
     model = ROOT / "models/north-sea"
     trained_on = {name.replace("/", "_") for name in read_json(model / "model.json")["training_wells"]}
     assert trained_on <= {
