@@ -9,7 +9,7 @@ use super::options::Global;
 use super::{Outcome, infer, invert, tie};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;
-use crate::evaluation::run::{self, Existing};
+use crate::evaluation::run::{self, DEMO_CONFIG, Existing, OUR_MARK};
 use crate::formats::{Format, WellFile};
 use crate::simulate::Earth;
 use crate::{console, files};
@@ -27,8 +27,7 @@ const WELLS: usize = 6;
 /// The well without a sonic stands between the others.
 const NEW_WELL: usize = 4;
 
-const CONFIG: &str = r#"# A small CNN-GRU on the simulated wells beside this file.
-seed = 1
+const CONFIG: &str = r#"seed = 1
 
 [data]
 wells = ["wells/"]
@@ -57,19 +56,22 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let out = &args.out;
     let _lock = run::claim(
         out,
-        &["wells", "new", "demo.toml", "run", "filled", "seismic", "tie", "inversion"],
+        &["wells", "new", "run", "filled", "seismic", "tie", "inversion", DEMO_CONFIG],
         global.existing(false)?,
         &[],
     )?;
     console::say("These wells are simulated from rock physics. Their scores say nothing of accuracy on real wells.\n");
+    files::write(
+        &out.join(DEMO_CONFIG),
+        format!("{OUR_MARK} demo: a small CNN-GRU on the simulated wells.\n{CONFIG}"),
+    )?;
     let earth = Earth::new(1);
     for number in 1..=WELLS + 1 {
         let file =
             WellFile::new(earth.well(number, number != NEW_WELL), "Simulated by wellsonic demo. Not a real well.");
         file.write(&well_path(out, if number == NEW_WELL { "new" } else { "wells" }, number), Format::Las)?;
     }
-    files::write(&out.join("demo.toml"), CONFIG)?;
-    let plan = Plan::new(&Source::read(&out.join("demo.toml"))?.resolve()?)?;
+    let plan = Plan::new(&Source::read(&out.join(DEMO_CONFIG))?.resolve()?)?;
     let (scores, _) = plan.run(&out.join("run"), Existing::Refuse, &global.compute()?)?;
     crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));

@@ -1,6 +1,6 @@
 //! `wellsonic-infer`
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -11,11 +11,11 @@ use super::options::{Global, Reading, expand_inputs};
 use crate::console::{self, Progress};
 use crate::dataset::read_logs;
 use crate::formats::{ReadOptions, WellFile, tops::Tops};
-use crate::inference::{self, Prediction, output};
+use crate::inference::{self, Flag, Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::well::{Naming, Well};
-use crate::{files, parallel, stats};
+use crate::{files, parallel};
 
 #[derive(clap::Args, Default)]
 pub struct Args {
@@ -40,7 +40,7 @@ pub struct Args {
     /// Pass over inputs whose output exists
     #[arg(long)]
     pub resume: bool,
-    /// Also write report.html for the batch
+    /// Also write report.html for the batch; not with --shard or --resume
     #[arg(long, conflicts_with_all = ["shard", "resume"])]
     pub report: bool,
     #[command(flatten)]
@@ -79,13 +79,14 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         jobs.sort();
         jobs = jobs.into_iter().skip(index).step_by(count).collect();
     }
+    let inputs: HashSet<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
     if !jobs.is_empty() {
         files::create_folder(&args.out)?;
     }
     let progress = Progress::new("scoring", jobs.len());
     let threads_per_file = if scorer.compute.is_threaded() { 1 } else { usize::MAX };
     let written = parallel::side_by_side(&jobs, threads_per_file, |(path, first)| {
-        let result = scorer.score_file(path, first);
+        let result = scorer.score_file(path, first, &inputs);
         progress.advance(&files::file_name(path));
         Ok(result.inspect_err(console::error).ok())
     })?;
@@ -141,13 +142,19 @@ impl<'a> Scorer<'a> {
     }
 
     /// Gives the output's path. `first` is the first input that has this one's file name.
-    fn score_file(&self, path: &Path, first: &Path) -> Result<PathBuf> {
+    fn score_file(&self, path: &Path, first: &Path, inputs: &HashSet<PathBuf>) -> Result<PathBuf> {
         let target = self.args.out.join(path.file_name().unwrap_or_default());
         ensure!(
             path == first,
             "{}: {} has the same file name; score them into different folders",
             path.display(),
             first.display()
+        );
+        ensure!(
+            files::same_file(path, &target) || !target.canonicalize().is_ok_and(|target| inputs.contains(&target)),
+            "{}: its output would replace another input, {}; choose another --out",
+            path.display(),
+            target.display()
         );
         if self.args.resume && target.exists() && !files::same_file(path, &target) {
             console::say(format!("{}: done already", target.display()));
@@ -201,27 +208,33 @@ impl<'a> Scorer<'a> {
                 ));
             }
             let found = inference::predict(model, &logs, &self.compute, self.args.calibrate).context(place.clone())?;
-            predictions.extend(found.into_iter().filter(|prediction| serves(&prediction.target)));
+            if let lacking @ [_, ..] = &model.recipe.lacking(&logs)[..] {
+                console::warn(format!("{place}: predicted without {}, so with a larger error", lacking.join(", ")));
+            }
+            for prediction in found.into_iter().filter(|prediction| serves(&prediction.target)) {
+                match prediction.predicted.iter().all(|value| value.is_nan()) {
+                    true => console::warn(format!("{place}: no depth has the inputs that {} needs", prediction.target)),
+                    false => predictions.push(prediction),
+                }
+            }
         }
         Ok(predictions)
     }
 }
 
-/// For each target, how many rows were predicted and how many of those carry a flag.
+/// For each target, how many rows were predicted, and the share of them that carries each flag.
 fn summary(per_well: &[Vec<Prediction>]) -> String {
-    let mut counts = std::collections::BTreeMap::<&str, [usize; 2]>::new();
+    let mut flags = std::collections::BTreeMap::<&str, Vec<u8>>::new();
     for prediction in per_well.iter().flatten() {
-        let [rows, flagged] = counts.entry(&prediction.target).or_default();
-        *rows += stats::present(&prediction.predicted).count();
-        *flagged += prediction
-            .predicted
-            .iter()
-            .zip(&prediction.flags)
-            .filter(|(value, flags)| !value.is_nan() && **flags != 0)
-            .count();
+        let predicted = prediction.flags.iter().zip(&prediction.predicted).filter(|(_, value)| !value.is_nan());
+        flags.entry(&prediction.target).or_default().extend(predicted.map(|(flags, _)| flags));
     }
-    let describe = |(target, [rows, flagged]): (&str, [usize; 2])| {
-        format!("{target} at {rows} rows ({} % flagged)", 100 * flagged / rows.max(1))
+    let describe = |(target, flags): (&str, Vec<u8>)| {
+        let share = |(flag, name): (Flag, &str)| {
+            let count = flags.iter().filter(|&&own| flag.is_in(own)).count();
+            (count > 0).then(|| format!(", {} % {name}", (100 * count).div_ceil(flags.len())))
+        };
+        format!("{target} at {} rows{}", flags.len(), Flag::ALL.into_iter().filter_map(share).collect::<String>())
     };
-    counts.into_iter().map(describe).collect::<Vec<_>>().join(", ")
+    flags.into_iter().map(describe).collect::<Vec<_>>().join("; ")
 }

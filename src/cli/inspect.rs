@@ -83,7 +83,7 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
                 format!("not {}: {unit} is the unit of something else", standard.name)
             }
             Some(standard) if logs.get(standard.name).is_some() => format!("another curve is {}", standard.name),
-            Some(standard) => format!("could be {}; see below", standard.name),
+            Some(standard) => format!("not used as {}", standard.name),
             None => "not a known mnemonic".into(),
         };
         return CurveReport {

@@ -10,6 +10,7 @@ use crate::evaluation::run::Existing;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
+use crate::well::names;
 use crate::{console, files};
 
 #[derive(clap::Args, Clone)]
@@ -75,18 +76,23 @@ pub struct Reading {
 impl Reading {
     pub fn apply(&self, source: &mut Source) -> Result<()> {
         let pair = |text: &'_ String| {
-            let split =
-                text.split_once('=').map(|(name, value)| (crate::well::names::tidy(name), value.trim().to_owned()));
+            let split = text.split_once('=').map(|(name, value)| (names::tidy(name), value.trim().to_owned()));
             split
                 .filter(|(name, value)| !name.is_empty() && !value.is_empty())
                 .with_context(|| format!("`{text}` is not NAME=VALUE"))
         };
         let curves: Vec<(String, String)> = self.curve.iter().map(pair).collect::<Result<_>>()?;
+        let units: Vec<(String, String)> = self.unit.iter().map(pair).collect::<Result<_>>()?;
+        for (name, _) in curves.iter().chain(&units).filter(|(name, _)| names::recognise(name).is_none()) {
+            if let Some(near) = names::STANDARD.iter().find(|s| strsim::damerau_levenshtein(s.name, name) == 1) {
+                console::warn(format!("{name} is not a standard curve; did you mean {}?", near.name));
+            }
+        }
         for (name, _) in &curves {
             let mnemonics = curves.iter().filter(|other| other.0 == *name).map(|other| other.1.as_str());
             source.set(&format!("data.curves.{name}"), mnemonics.collect::<Vec<_>>().into())?;
         }
-        for (name, unit) in self.unit.iter().map(pair).collect::<Result<Vec<_>>>()? {
+        for (name, unit) in units {
             source.set(&format!("data.units.{name}"), unit.into())?;
         }
         let others = [

@@ -129,6 +129,12 @@ impl Config {
                 "model.trend names {name}, which is not in data.inputs"
             );
         }
+        let gives = if model.kind.is_shear_relation() { ["DTS", "VS"] } else { ["DTC", "VP"] };
+        if let Some(target) =
+            self.data.targets.iter().find(|t| model.kind.is_empirical() && !gives.contains(&t.as_str()))
+        {
+            bail!("model.kind {} predicts {}, not {target}; change data.targets", model.kind, gives.join(" or "));
+        }
         within("model.repeats", [model.repeats], 1..=50)?;
         within("the number of model.members", [model.members.len()], 0..=32)
     }

@@ -26,7 +26,7 @@ pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
 
 /// Adds the nearest known word to serde's message about an unknown one.
 fn explain(message: &str) -> String {
-    let words: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    let words: Vec<&str> = message.split(" in `").next().unwrap_or(message).split('`').skip(1).step_by(2).collect();
     match words.split_first() {
         Some((unknown, known)) if message.starts_with("unknown") && !known.is_empty() => {
             let likeness = |word: &&&str| {

@@ -1,7 +1,6 @@
 //! Loading the wells that a config names, and knowing which files are the same well.
 
 use std::collections::{BTreeMap, HashMap};
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -52,6 +51,15 @@ pub fn read_logs(
     Ok(logs)
 }
 
+impl FieldWell {
+    /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
+    pub fn keys(&self) -> Vec<String> {
+        let prints = ["GR", "RHOB", "NPHI", "RDEP"].into_iter().filter_map(|name| fingerprint(self.logs.get(name)?));
+        let names = [name_key(&self.logs.name), name_key(&self.identifier)];
+        names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect()
+    }
+}
+
 impl Field {
     /// Wells with nothing to learn from are left out with a warning. Any unreadable file is an error.
     pub fn load(config: &Config) -> Result<Self> {
@@ -68,7 +76,36 @@ impl Field {
         if reasons.len() > 5 {
             console::warn(format!("left out {} more wells; `wellsonic inspect` shows their curves", reasons.len() - 5));
         }
+        field.check_curves(config, &recipe)?;
         Ok(field)
+    }
+
+    /// Refuses an input that no well has, unless the model can do without it, and a curve in several units.
+    fn check_curves(&self, config: &Config, recipe: &Recipe) -> Result<()> {
+        for name in &config.data.inputs {
+            if !self.wells.iter().any(|well| well.logs.has_valid(name)) {
+                let optional = config.members()?.iter().any(|m| m.model.kind.is_network() || m.model.kind.is_trees());
+                ensure!(optional && names::standard(name).is_some(), "data.inputs: no well has {name}");
+                console::warn(format!("no well has the input {name}, so the model does without it"));
+            }
+        }
+        for name in recipe.curves().into_iter().filter(|name| names::described(name).is_none()) {
+            let mut units = self.wells.iter().filter_map(|well| {
+                let mapping = well.logs.mappings.iter().find(|m| m.name == name && !m.read_as.is_empty())?;
+                Some((&mapping.read_as, well.path.display()))
+            });
+            let Some(first) = units.next() else { continue };
+            if let Some(other) = units.find(|other| !other.0.eq_ignore_ascii_case(first.0)) {
+                bail!(
+                    "{name} is in {} in {}, but in {} in {}; only standard curves are converted, so give it one unit",
+                    first.0,
+                    first.1,
+                    other.0,
+                    other.1
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Every well, also those without a target.
@@ -124,7 +161,10 @@ impl Field {
             }
         }
         ensure!(faults.is_empty(), "{}", faults.join("\n"));
-        let init = config.training.init.iter().map(|folder| folder.join("model.json"));
+        let init = config.training.init.iter().map(|folder| {
+            let inside = folder.join("model/model.json");
+            if inside.exists() { inside } else { folder.join("model.json") }
+        });
         for path in data.tops.iter().chain(&data.similar_to).cloned().chain(init) {
             field.checksums.insert(path.display().to_string(), files::sha256(&files::read(&path)?));
         }
@@ -142,13 +182,7 @@ impl Field {
         let mut groups: Vec<usize> = (0..self.wells.len()).collect();
         let (mut first_with, mut names_taken) = (HashMap::new(), HashMap::new());
         for (index, well) in self.wells.iter_mut().enumerate() {
-            let logs = well.logs.mappings.iter().filter(|m| ["GR", "RHOB", "NPHI", "RDEP"].contains(&m.name.as_str()));
-            let prints = logs.filter_map(|mapping| fingerprint(well.logs.get(&mapping.name)?));
-            for key in [name_key(&well.logs.name), name_key(&well.identifier)]
-                .into_iter()
-                .chain(prints)
-                .filter(|k| !k.is_empty())
-            {
+            for key in well.keys() {
                 let (a, b) = (groups[*first_with.entry(key).or_insert(index)], groups[index]);
                 groups.iter_mut().filter(|group| **group == a.max(b)).for_each(|group| *group = a.min(b));
             }
@@ -189,10 +223,9 @@ impl Field {
 fn fingerprint(values: &[f64]) -> Option<String> {
     let mut rounded: Vec<i64> = crate::stats::present(values).map(|v| (v * 1e3).round() as i64).collect();
     rounded.sort_unstable();
-    let mut hasher = DefaultHasher::new();
-    rounded.hash(&mut hasher);
+    let digest = files::sha256(&rounded.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>());
     rounded.dedup();
-    (rounded.len() > 100).then(|| format!("#{:x}", hasher.finish()))
+    (rounded.len() > 100).then(|| format!("#{}", &digest[..16]))
 }
 
 /// A mapping such as `GR = "DT"` would hand a target to the model under another name.
@@ -202,7 +235,8 @@ fn check_distinct_sources(logs: &Logs, config: &Config) -> Result<()> {
         let leaks = |input: &crate::well::Mapping| {
             input.column == target.column || names::same_measurement(&names::tidy(&input.mnemonic), &target.name)
         };
-        if let Some(input) = of(&config.data.inputs).into_iter().find(leaks) {
+        let used = config.data.uses.get(&target.name).map(|curves| of(curves)).unwrap_or_default();
+        if let Some(input) = of(&config.data.inputs).into_iter().chain(used).find(leaks) {
             bail!("the input {} is read from {}, which holds the target {}", input.name, input.mnemonic, target.name);
         }
     }

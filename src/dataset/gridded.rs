@@ -89,18 +89,29 @@ impl Recipe {
         self.set(|name| logs.has_valid(name))
     }
 
+    /// The inputs, other than helpers, that the well does not have.
+    pub fn lacking(&self, logs: &Logs) -> Vec<&str> {
+        let present = self.present_in(logs) | self.helpers();
+        self.inputs.iter().enumerate().filter(|(i, _)| present >> i & 1 == 0).map(|(_, name)| name.as_str()).collect()
+    }
+
     /// Why no target can be predicted for this well, if none can.
     pub fn cannot_predict(&self, logs: &Logs) -> Option<String> {
         let present = self.present_in(logs);
-        let lacking = self.inputs.iter().enumerate().filter(|(i, _)| (present | self.helpers()) >> i & 1 == 0);
-        let lacking: Vec<&str> = lacking.map(|(_, name)| name.as_str()).collect();
         let enough = (0..self.targets.len()).any(|target| self.suffices(present, target));
-        (!enough).then(|| format!("no usable {} (map a curve with --curve NAME=MNEMONIC)", lacking.join(", ")))
+        (!enough)
+            .then(|| format!("no usable {} (map a curve with --curve NAME=MNEMONIC)", self.lacking(logs).join(", ")))
     }
 
     pub fn cannot_learn_from(&self, logs: &Logs) -> Option<String> {
         let no_target = !self.targets.iter().any(|target| logs.has_valid(target));
-        self.cannot_predict(logs).or(no_target.then(|| format!("no usable {}", self.targets.join(" or "))))
+        let never_together = || {
+            let apart = Gridded::new(logs, self).is_ok_and(|well| !well.predictable(self, 0).contains(&true));
+            apart.then(|| format!("no depth has {} together", self.inputs.join(", ")))
+        };
+        (self.cannot_predict(logs))
+            .or(no_target.then(|| format!("no usable {}", self.targets.join(" or "))))
+            .or_else(|| if self.missing_inputs { None } else { never_together() })
     }
 
     /// A random choice of logs to do without, never all of them.

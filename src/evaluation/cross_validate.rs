@@ -35,15 +35,19 @@ pub fn useful_threads(config: &Config, compute: &Compute) -> usize {
         Some(window) => member.batch_size().div_ceil((1600 / window).max(8)),
         None => 1,
     };
-    config.members().unwrap_or_default().iter().map(of).max().unwrap_or(1)
+    // An ensemble's members take turns, so its narrowest one would leave threads idle. A GPU takes one fit at a time.
+    let narrowest = if compute.is_threaded() { usize::min } else { usize::max };
+    config.members().unwrap_or_default().iter().map(of).reduce(narrowest).unwrap_or(1)
 }
 
 /// A well that the model to fine-tune has learnt from is not blind.
 pub fn check_unseen_by_init(config: &Config, wells: &[FieldWell], folds: &[Fold]) -> Result<()> {
     let Some(folder) = config.training.init.as_ref().filter(|_| !folds.is_empty()) else { return Ok(()) };
-    let known: Vec<String> = Model::load(folder)?.training_wells.iter().map(|name| name_key(name)).collect();
-    let mut scored = folds.iter().flat_map(|fold| &fold.test).map(|&w| &wells[w].logs.name);
-    match scored.find(|name| known.contains(&name_key(name))) {
+    let model = Model::load(folder)?;
+    let known: Vec<String> =
+        model.training_wells.iter().map(|name| name_key(name)).chain(model.training_keys).collect();
+    let mut scored = folds.iter().flat_map(|fold| &fold.test).map(|&w| &wells[w]);
+    match scored.find(|well| well.keys().iter().any(|key| known.contains(key))).map(|well| &well.logs.name) {
         Some(name) => anyhow::bail!(
             "{} was trained on {name}, so that well cannot be scored blind; leave it out, or set validation.scheme to none",
             folder.display()
@@ -199,7 +203,10 @@ impl Plan {
                         [&well.file_name, &job.name],
                     )
                 };
-                scores.extend(predictions.iter().filter_map(score));
+                // Files of one well go by one name, so that they count once.
+                let name =
+                    self.wells.iter().find(|other| other.group == well.group).map_or(&well.logs.name, |w| &w.logs.name);
+                scores.extend(predictions.iter().filter_map(score).map(|own| WellScore { well: name.clone(), ..own }));
                 tops.insert(
                     well.file_name.clone(),
                     well.logs.tops.iter().map(|top| (top.formation.clone(), top.depth_m)).collect(),

@@ -75,11 +75,11 @@ pub struct WellScore {
     pub formations: BTreeMap<String, Metrics>,
 }
 
-/// The rows that count: measured and predicted, and with every input if any row has them all.
+/// The rows that count: measured and predicted, and with every input unless only a few stray rows have them all.
 pub fn scored_rows(measured: &[f64], predicted: &[f64], flags: &[u8]) -> Vec<usize> {
     let both: Vec<usize> = (0..measured.len()).filter(|&row| !(measured[row] - predicted[row]).is_nan()).collect();
     let complete: Vec<usize> = both.iter().copied().filter(|&row| !Flag::InputMissing.is_in(flags[row])).collect();
-    if complete.is_empty() { both } else { complete }
+    if complete.len() < 30.min(both.len() / 2 + 1) { both } else { complete }
 }
 
 pub fn pick(values: &[f64], rows: &[usize]) -> Vec<f64> {
@@ -145,9 +145,14 @@ impl Scores {
     pub fn new(scheme: Scheme, units: BTreeMap<String, String>, wells: Vec<WellScore>) -> Self {
         let of = |target: &String| wells.iter().filter(|score| score.target == *target).collect::<Vec<_>>();
         let targets = || units.keys().filter(|target| !of(target).is_empty());
-        let over_wells = |statistic| {
-            targets().map(|t| (t.clone(), Metrics::over(of(t).iter().map(|s| &s.metrics), statistic))).collect()
+        // A well that came in several files counts once, as their mean.
+        let per_well = |target: &String| -> Vec<Metrics> {
+            let mut files = BTreeMap::<&str, Vec<&Metrics>>::new();
+            of(target).into_iter().for_each(|score| files.entry(&score.well).or_default().push(&score.metrics));
+            files.into_values().map(|own| Metrics::over(own.into_iter(), Moments::mean)).collect()
         };
+        let over_wells =
+            |statistic| targets().map(|t| (t.clone(), Metrics::over(per_well(t).iter(), statistic))).collect();
         let by_formation = |target: &String| {
             let scores = of(target);
             let mean = |name: &String| {

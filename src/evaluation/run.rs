@@ -16,6 +16,9 @@ use crate::training::History;
 use crate::well::Logs;
 
 pub const CONFIG: &str = "config.toml";
+pub const DEMO_CONFIG: &str = "demo.toml";
+/// Starts a config that shows its folder to be ours.
+pub const OUR_MARK: &str = "# Written by wellsonic";
 pub const METRICS: &str = "metrics.json";
 pub const RESULT: &str = "result.json";
 pub const RUN_ENTRIES: [&str; 8] =
@@ -47,24 +50,31 @@ pub fn claim(folder: &Path, entries: &[&str], existing: Existing, inputs: &[&Pat
             if let Some(input) = inputs.iter().find(|input| present.iter().any(|entry| holds(entry, input))) {
                 bail!("--force would delete the input {}; choose another --out", input.display());
             }
+            if let Some(path) = foreign(folder, entries, &present) {
+                bail!("--force would delete {}, which wellsonic did not write; choose another --out", path.display());
+            }
             present.iter().try_for_each(|path| files::remove(path))?;
         }
         (Existing::Resume, Some(path)) if entries.contains(&CONFIG) && !folder.join(CONFIG).exists() => {
-            bail!("{} exists, but there is no {CONFIG} to resume from; pass --force to replace it", path.display())
+            bail!("{} exists, but there is no {CONFIG} to resume from; choose another --out", path.display())
         }
         _ => {}
     }
     Ok(lock)
 }
 
+/// A user's own config, or a folder that stands beside no config of ours: `wells` and `model` are common names.
+fn foreign<'a>(folder: &Path, entries: &[&str], present: &'a [PathBuf]) -> Option<&'a PathBuf> {
+    let config = folder.join(entries.iter().find(|entry| [CONFIG, DEMO_CONFIG].contains(entry))?);
+    let is_ours = std::fs::read(&config).is_ok_and(|bytes| bytes.starts_with(OUR_MARK.as_bytes()));
+    present.iter().find(|path| !is_ours && (path.is_dir() || **path == config))
+}
+
 /// Writes the job's settings into its folder or, if some are there, checks that they are the same.
 pub fn pin_settings(folder: &Path, settings: &Table) -> Result<()> {
     let path = folder.join(CONFIG);
     if !path.exists() {
-        return files::write(
-            &path,
-            format!("# Written by wellsonic: every setting as resolved.\n{}", toml::to_string(settings)?),
-        );
+        return files::write(&path, format!("{OUR_MARK}: every setting as resolved.\n{}", toml::to_string(settings)?));
     }
     let stored: Table =
         crate::config::parse_toml(&crate::formats::read_text(&path)?).with_context(|| path.display().to_string())?;

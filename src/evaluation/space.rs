@@ -116,7 +116,7 @@ impl Space {
 
 fn is_tunable(key: &str) -> bool {
     let data = ["scaling", "log_targets", "mask_bad_hole", "washout_in", "step_m"];
-    ["model.", "training.", "features."].iter().any(|section| key.starts_with(section))
+    ["model.", "training.", "features."].iter().any(|section| key.starts_with(section) && key != "training.init")
         || key.strip_prefix("data.").is_some_and(|k| data.contains(&k))
 }
 

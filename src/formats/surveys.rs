@@ -97,12 +97,16 @@ impl Columns {
             .find(|&period| width.is_multiple_of(period) && period > 1 && names[period..] == names[..width - period])
             .unwrap_or(width);
         names.truncate(station);
+        let well = names.iter().position(|name| name.starts_with("well") || name.starts_with("uwi"));
         let mut rows = Vec::new();
         for (line, _, cells) in
             lines[first..].iter().filter(|line| is_data(line) && (!commented(line.1) || is_row(&line.2)))
         {
             if cells.len() % station != 0 || cells.len() > width {
                 return Err(at(*line, format!("the row has {} value(s), but the first has {width}", cells.len())));
+            }
+            if let Some(well) = well.filter(|&column| cells[column] != lines[first].2[column]) {
+                return Err(at(*line, format!("another well, `{}`, starts here; keep one well's rows", cells[well])));
             }
             let value = |cell: &String| match numbers::lenient(cell) {
                 Some(value) if value > -999.0 || value.fract() != 0.0 && value != -999.25 => value,
@@ -171,9 +175,16 @@ impl Checkshots {
             .or(table.names.is_empty().then_some(width - 1));
         let time = time.context("no time column; call it TWT or OWT")?;
         let vertical = table.find(&["tvdss", "tvd ss", "tvd_ss", "sstvd", "msl"], &[]);
+        if table.names.is_empty() && width == 3 && table.rows.iter().all(|(_, row)| row[1] > row[0]) {
+            bail!("the first column is not the measured depth; add a header, such as tvdss_m,md_m,twt_s");
+        }
         let rows = table.take([md, vertical.unwrap_or(md), time])?;
         let mean = |same: &[(usize, [f64; 3])]| {
-            (same[0].0, [0, 1, 2].map(|c| crate::stats::mean(same.iter().map(|row| row.1[c].abs()))))
+            (
+                same[0].0,
+                [0, 1, 2]
+                    .map(|c| crate::stats::mean(same.iter().map(|row| if c == 2 { row.1[c].abs() } else { row.1[c] }))),
+            )
         };
         let stations: Vec<(usize, [f64; 3])> = rows.chunk_by(|a, b| a.1[0] == b.1[0]).map(mean).collect();
         let [first, last] = [stations[0].1, stations[stations.len() - 1].1];
@@ -184,7 +195,7 @@ impl Checkshots {
             let says_other_way =
                 if two_way { ["owt", "one"] } else { ["twt", "two"] }.iter().any(|word| name.contains(word));
             let says_other_unit = table.has_word(time, if in_ms { &["s", "sec", "seconds"] } else { &["ms", "msec"] });
-            let velocity_m_s = 2.0 * (last[1] - first[1]) / ((last[2] - first[2]) * kind.to_twt_s());
+            let velocity_m_s = 2.0 * (last[1] - first[1]).abs() / ((last[2] - first[2]) * kind.to_twt_s());
             given.map_or(!says_other_way && !says_other_unit, |given| given == *kind)
                 && (1350.0..7500.0).contains(&velocity_m_s)
         };
@@ -203,10 +214,15 @@ impl Checkshots {
         };
         // Repeat shots a little apart scatter by a millisecond or two; more than that is a wrong number.
         if let Some(pair) = stations.windows(2).find(|pair| (pair[0].1[2] - pair[1].1[2]) * kind.to_twt_s() > 0.004) {
-            return Err(at(pair[1].0, format!("time falls between {} and {} m", pair[0].1[0], pair[1].1[0])));
+            let (line, [above, below]) = (pair[0].0, [pair[0].1[0], pair[1].1[0]]);
+            return Err(at(pair[1].0, format!("time falls between {above:.1} m (line {line}) and {below:.1} m")));
         }
         let column = |c: usize, scale: f64| stations.iter().map(|station| station.1[c] * scale).collect();
-        Ok(Self { md_m: column(0, 1.0), tvdss_m: vertical.map(|_| column(1, 1.0)), twt_s: column(2, kind.to_twt_s()) })
+        Ok(Self {
+            md_m: column(0, 1.0),
+            tvdss_m: vertical.map(|_| crate::well::resample::downwards(&column(1, 1.0))),
+            twt_s: column(2, kind.to_twt_s()),
+        })
     }
 }
 
@@ -252,11 +268,20 @@ mod tests {
     }
 
     #[test]
+    fn vertical_depth_may_cross_sea_level_with_either_sign() {
+        for text in ["md,tvdss,twt\n0,-300,0\n900,600,0.9", "md,tvdss,twt\n0,300,0\n900,-600,0.9"] {
+            assert_eq!(Checkshots::parse(text, None).unwrap().tvdss_m.unwrap(), [-300.0, 600.0]);
+        }
+    }
+
+    #[test]
     fn what_is_ambiguous_or_wrong_is_refused() {
         let error = |text: &str| Checkshots::parse(text, None).unwrap_err().to_string();
         assert!(error("1000 0.5\n2000 1.0").contains("--checkshot-time"));
         assert_eq!(Checkshots::parse("1000 0.5\n2000 1.0", Some(TimeKind::OwtS)).unwrap().twt_s, [1.0, 2.0]);
         assert!(error("md,twt\n1000,1.0\n1500,0.7\n2000,2.0").contains("line 3: time falls"));
+        assert!(error("well,md,twt\nA,1000,1.0\nA,2000,2.0\nB,1500,1.5").contains("line 4: another well"));
+        assert!(error("980 1000 0.5\n1980 2000 1.0").contains("add a header"));
         assert!(error("md,twt\n1,000,1.0\n1,500,1.4").contains("line 2: the row has 3"));
         assert!(error("md,twt\n1000,1.0\n1500,1.x\n2000,2.0").contains("line 3"));
     }

@@ -16,7 +16,7 @@ fn parse(bytes: impl Into<Vec<u8>>) -> Result<WellFile> {
 }
 
 fn logs(well: &Well) -> Result<Logs> {
-    Logs::new(well, &["GR".into(), "RHOB".into()], &Naming::default())
+    Logs::new(well, &["GR", "RHOB", "DTS"].map(Into::into), &Naming::default())
 }
 
 fn written(file: &WellFile, format: Format) -> Vec<u8> {
@@ -135,6 +135,7 @@ fn odd_tables_read_as_the_clean_one() {
 #[test]
 fn broken_files_say_where_and_why() {
     let many = format!("{}\n{}\n", vec!["a"; 10_001].join(","), vec!["1"; 10_001].join(","));
+    let two_holes = (0..40).fold("Hole,DEPTH,GR\n".to_owned(), |text, i| text + &format!("H{},{},5\n", i / 20, i % 20));
     for (text, expected) in [
         (las("1000 51.2 2.25\n1000.5 61.5\n1001 70 2.5\n"), "line 16: the row has 2 value(s), but 3 curves"),
         (
@@ -154,6 +155,8 @@ fn broken_files_say_where_and_why() {
         ("   1V1.00RECORD 8192".into(), "DLIS"),
         ("LASF\0\0".into(), "LiDAR"),
         (las(&"1 ".repeat(MAX_LINE_BYTES)), "line 15: longer than the limit"),
+        (two_holes, "line 22: depths start again where Hole changes"),
+        (las("1000 51 2.2 230 390\n1001 52 2.3 240 400").replace("~A", "DT.US/F :\nDTS.US/F :\n~A"), "--unit DTS="),
         (many, "limit of 10000"),
     ] {
         let error = format!("{:#}", parse(text).and_then(|file| logs(&file.content)).expect_err(expected));

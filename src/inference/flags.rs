@@ -12,15 +12,17 @@ pub enum Flag {
     BadHole = 4,
     ImpossibleRatio = 8,
     UnseenFormation = 16,
+    StuckLog = 32,
 }
 
 impl Flag {
-    pub const ALL: [(Self, &str); 5] = [
+    pub const ALL: [(Self, &str); 6] = [
         (Self::InputMissing, "input missing"),
         (Self::OutsideTraining, "outside training range"),
         (Self::BadHole, "bad hole"),
         (Self::ImpossibleRatio, "impossible Vp/Vs"),
         (Self::UnseenFormation, "unseen formation"),
+        (Self::StuckLog, "stuck log"),
     ];
 
     pub fn is_in(self, flags: u8) -> bool {
@@ -37,12 +39,17 @@ pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, pred
     };
     let visible = recipe.inputs.iter().enumerate().filter(|(i, _)| recipe.hidden_from(target) >> i & 1 == 0);
     for (name, values) in
-        visible.map(|(_, name)| (name, logs.get(name))).chain([(&recipe.targets[target], Some(predicted))])
+        visible.clone().map(|(_, name)| (name, logs.get(name))).chain([(&recipe.targets[target], Some(predicted))])
     {
         mark(Flag::InputMissing, &|row| values.is_none_or(|values| values[row].is_nan()));
         if let (Some(values), Some([low, high])) = (values, model.ranges.get(name)) {
             mark(Flag::OutsideTraining, &|row| values[row] < *low || values[row] > *high);
         }
+    }
+    // The target's own measurement counts too, since `_FILL` carries it.
+    for name in visible.map(|(_, name)| name).chain([&recipe.targets[target]]) {
+        let stuck = quality::flat_runs(name, &logs.valid(name));
+        mark(Flag::StuckLog, &|row| stuck[row]);
     }
     for pipeline in model.members.iter().map(|member| &member.pipeline).filter(|p| !p.formations.is_empty()) {
         let seen = |name: &str| pipeline.formations.iter().any(|known| known == name);

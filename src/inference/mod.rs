@@ -30,7 +30,8 @@ pub struct Prediction {
     pub is_measured: Vec<bool>,
     /// The 10th and 90th percentiles, if the model has calibrated them.
     pub interval: Option<[Vec<f64>; 2]>,
-    /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation.
+    /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation,
+    /// 32 stuck log.
     pub flags: Vec<u8>,
 }
 
@@ -114,7 +115,8 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
     if let Some(why) = recipe.cannot_predict(logs) {
         bail!("cannot predict {}: {why}", recipe.targets.join(", "));
     }
-    let well = Gridded::new(logs, recipe)?;
+    // Nothing was learnt of an input that no training well had.
+    let well = Gridded::new(logs, recipe)?.without(recipe.set(|name| !model.ranges.contains_key(name)));
     let wanted: Vec<Vec<bool>> = (0..recipe.targets.len()).map(|t| well.predictable(recipe, t)).collect();
     let member = |member: &crate::models::Member| {
         let frame = member.pipeline.frame(recipe, &well);
@@ -138,7 +140,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
             })
         });
         let (predicted, measured) = (well.grid.restore(&mean), logs.valid(target));
-        let filled = fill::fill(&measured, &predicted, calibrate.then_some((&well.grid, (min, max))));
+        let filled = fill::fill(target, &measured, &predicted, calibrate.then_some(&well.grid));
         let is_measured = measured.iter().map(|v| !v.is_nan()).collect();
         let flags = flags::of_target(model, t, logs, &well, &predicted);
         predictions.push(Prediction {
@@ -152,7 +154,13 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         });
     }
     if predictions.iter().all(|p| p.predicted.iter().all(|v| v.is_nan())) {
-        bail!("cannot predict {}: no depth has {} together", recipe.targets.join(", "), recipe.inputs.join(", "));
+        let lacking = recipe.lacking(logs);
+        let why = if lacking.is_empty() {
+            "no depth has all its inputs together".into()
+        } else {
+            format!("no usable {}", lacking.join(", "))
+        };
+        bail!("cannot predict {}: {why}", recipe.targets.join(", "));
     }
     flags::mark_impossible_ratios(logs, &mut predictions);
     Ok(predictions)

@@ -27,6 +27,9 @@ pub struct Model {
     /// Mnemonics that the config added to the built-in table.
     pub curves: BTreeMap<String, Vec<String>>,
     pub training_wells: Vec<String>,
+    /// What tells those wells again under other names.
+    #[serde(default)]
+    pub training_keys: Vec<String>,
     /// Whether the training wells had depths, and so a known step.
     pub has_depth: bool,
     /// The 0.05th and 99.95th percentile of each curve in training, in standard units.

@@ -109,6 +109,11 @@ impl<'a> WellSource<'a> {
             settings.well.display()
         );
         file.warnings.iter().for_each(|warning| console::warn(format!("{}: {warning}", settings.well.display())));
+        if settings.checkshots.is_some()
+            && settings.datum_m.or(settings.water_depth_m).or(settings.replacement_velocity).is_some()
+        {
+            console::warn("the checkshots give the times, so datum, water depth and replacement velocity are not used");
+        }
         let shots =
             settings.checkshots.as_deref().map(|path| Checkshots::read(path, settings.checkshot_time)).transpose()?;
         Ok(Self { settings, naming, file, shots })
@@ -132,6 +137,9 @@ impl<'a> WellSource<'a> {
     /// The logs with the chosen curves as DTC and RHOB. A standard name also finds a vendor's mnemonic.
     fn logs(&self, sonic: Option<&String>) -> Result<Logs> {
         let (well, mut naming) = (&self.file.content, self.naming.clone());
+        if let Some(name) = sonic.filter(|name| names::same_measurement(&names::tidy(name), "DTS")) {
+            bail!("{name} is a shear log; a tie needs the compressional sonic");
+        }
         let density = self.settings.density.as_ref().filter(|name| !name.eq_ignore_ascii_case("gardner"));
         for (standard, chosen) in [("DTC", sonic), ("RHOB", density)] {
             match chosen {
@@ -221,7 +229,7 @@ impl<'a> WellSource<'a> {
         let settings = self.settings;
         let with_lag =
             |at: &[f64], lag: &[f64]| md_m.iter().map(|&md| md - interpolate(at, lag, md)).collect::<Vec<f64>>();
-        let lag: Vec<f64> = md_m.iter().zip(tvdss_m).map(|(md, tvdss)| md - tvdss.abs()).collect();
+        let lag: Vec<f64> = md_m.iter().zip(resample::downwards(tvdss_m)).map(|(md, tvdss)| md - tvdss).collect();
         let (vertical_m, from_sea) =
             match (&settings.deviation, self.shots.as_ref().and_then(|s| Some((&s.md_m, s.tvdss_m.as_ref()?)))) {
                 (Some(path), _) => (time_depth::vertical_depth(&surveys::read_deviation(path)?, md_m), false),
@@ -244,7 +252,13 @@ impl<'a> WellSource<'a> {
                 self.file.header_number(m).and_then(|(v, unit)| Some(Quantity::Length.unit(&unit)?.to_standard(v)))
             })
         };
-        let datum_m = if from_sea { Some(0.0) } else { settings.datum_m.or_else(in_header) };
+        let datum_m = match from_sea {
+            // Without EKB, the well is taken to be vertical above its sonic.
+            true => {
+                Some(settings.datum_m.map_or(0.0, |datum_m| datum_m - in_header().unwrap_or(md_m[0] - vertical_m[0])))
+            }
+            false => settings.datum_m.or_else(in_header),
+        };
         let top_m = vertical_m[0]
             - datum_m.context(
                 "the header has no EKB; pass --datum-m, the height of the depth reference above the seismic datum",

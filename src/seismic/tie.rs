@@ -368,6 +368,10 @@ impl Tie {
                 "the shift is at the limit of the search (--max-shift-ms)".into(),
             ),
             (
+                (1..180).contains(&search.max_phase_deg) && self.phase_deg.abs() == f64::from(search.max_phase_deg),
+                "the phase is at the limit of the search (--max-phase-deg)".into(),
+            ),
+            (
                 self.gardner_density > 0.005,
                 format!("density is Gardner's estimate in {:.0} % of the window", 100.0 * self.gardner_density),
             ),

@@ -92,7 +92,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
     for (name, old) in init.iter().flat_map(|init| &init.ranges) {
         ranges.entry(name.clone()).and_modify(|new| *new = [new[0].min(old[0]), new[1].max(old[1])]);
     }
-    let unit = |target: &String| match names::standard(target) {
+    let unit = |target: &String| match names::described(target) {
         Some(standard) => standard.unit.into(),
         None => wells
             .iter()
@@ -107,6 +107,11 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         version: env!("CARGO_PKG_VERSION").into(),
         curves: config.data.naming().curves,
         training_wells: earlier.chain(wells.iter().map(|well| well.logs.name.clone())).collect(),
+        training_keys: init
+            .iter()
+            .flat_map(|init| init.training_keys.clone())
+            .chain(wells.iter().flat_map(FieldWell::keys))
+            .collect(),
         has_depth: wells.iter().any(|well| well.logs.depth_m().is_some()),
         units: recipe.targets.iter().map(unit).collect(),
         bands: calibration.map_or(vec![None; recipe.targets.len()], |calibration| calibration.bands(&members, &ranges)),

@@ -143,7 +143,9 @@ fn choose(well: &Well, name: &str, naming: &Naming) -> Option<(usize, String)> {
     let Some(standard) = names::standard(name) else {
         return find(&well.curves, name).map(|column| (column, "its own name".into()));
     };
-    let taken = |column| naming.curves.values().flatten().any(|m| find(&well.curves, m) == Some(column));
+    let for_others =
+        naming.curves.iter().filter(|(other, _)| names::standard(other).is_some()).flat_map(|(_, given)| given);
+    let taken = |column| for_others.clone().any(|m| find(&well.curves, m) == Some(column));
     let candidates: Vec<(usize, usize, usize)> = (well.curves.iter().enumerate())
         .filter_map(|(column, curve)| Some((standard.rank(&curve.mnemonic)?, column, curve)))
         .filter(|(_, column, curve)| {
@@ -186,10 +188,11 @@ fn convert(well: &Well, name: &str, naming: &Naming) -> Result<Option<(Mapping, 
     };
     let (mnemonic, read_as) = (curve.mnemonic.clone(), curve.unit.clone());
     let mut mapping = Mapping { name: name.into(), mnemonic, column, derived: false, read_as, why, warning: None };
-    let Some(standard) = names::standard(name) else { return Ok(Some((mapping, values.clone()))) };
+    let Some(standard) = names::described(name) else { return Ok(Some((mapping, values.clone()))) };
     let given = given_unit(naming, name, curve);
     let decided = match given {
         Some(unit) => Ok(Claim::Given(unit)),
+        None if name == "DTS" && shares_a_wrong_label(well, curve, values, naming) => Ok(Claim::Label("")),
         None => claim(well, standard, curve, values),
     };
     let (unit, warning) = decided.and_then(|claim| units::decide(standard, claim, values)).map_err(|cause| {
@@ -197,11 +200,25 @@ fn convert(well: &Well, name: &str, naming: &Naming) -> Result<Option<(Mapping, 
     })?;
     let overruled = given.is_some() && standard.quantity.unit(&curve.unit).is_some_and(|labelled| labelled != unit);
     let assumed_metres = name == DEPTH && given.is_none() && curve.unit.is_empty() && well.bare_table;
+    let passed_over = naming.curves.get(name).filter(|given| {
+        name != DEPTH && names::tidy(&curve.mnemonic) != name && given.iter().all(|m| find(&well.curves, m).is_none())
+    });
     mapping.read_as = unit.name().into();
     mapping.warning = warning
         .or(overruled.then(|| format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name())))
+        .or(passed_over.map(|given| format!("is used as {name}, since no curve is called {}", given.join(" or "))))
         .or(assumed_metres.then(|| "has no unit; read as m (if it is in feet, pass --unit DEPTH=ft)".into()));
     Ok(Some((mapping, values.iter().map(|&v| unit.to_standard(v)).collect())))
+}
+
+/// Whether the compressional sonic belies the same label, which would give this shear log a Vp/Vs over 4.5.
+fn shares_a_wrong_label(well: &Well, shear: &Curve, values: &[f64], naming: &Naming) -> bool {
+    let (Ok(Some((mapping, dtc))), Some(unit)) = (convert(well, "DTC", naming), Quantity::Slowness.unit(&shear.unit))
+    else {
+        return false;
+    };
+    let ratio = crate::stats::median(values.iter().zip(dtc).map(|(&dts, dtc)| unit.to_standard(dts) / dtc));
+    well.curves[mapping.column].unit == shear.unit && mapping.read_as != unit.name() && ratio > 4.5
 }
 
 /// What the file says of a curve's unit, in its label or otherwise.

@@ -112,6 +112,11 @@ pub fn recognise(mnemonic: &str) -> Option<&'static Standard> {
     STANDARD.iter().find(|s| s.rank(mnemonic).is_some())
 }
 
+/// The standard curve whose unit and range hold for `name`, which a config may give as a vendor's mnemonic.
+pub fn described(name: &str) -> Option<&'static Standard> {
+    standard(name).or_else(|| recognise(name))
+}
+
 /// The velocity of a slowness, or the slowness of a velocity.
 pub fn reciprocal(name: &str) -> Option<&'static str> {
     [("DTC", "VP"), ("VP", "DTC"), ("DTS", "VS"), ("VS", "DTS")].iter().find(|p| p.0 == name).map(|p| p.1)
@@ -129,16 +134,16 @@ pub fn same_measurement(a: &str, b: &str) -> bool {
 
 /// The physical range of a curve; unbounded for one that is not standard.
 pub fn valid_range(name: &str) -> (f64, f64) {
-    standard(name).map_or((-1e30, 1e30), |s| s.valid)
+    described(name).map_or((-1e30, 1e30), |s| s.valid)
 }
 
 pub fn is_resistivity(name: &str) -> bool {
-    standard(name).is_some_and(|s| s.quantity == Quantity::Resistivity)
+    described(name).is_some_and(|s| s.quantity == Quantity::Resistivity)
 }
 
 /// Depths place a sample; they say nothing of the rock.
 pub fn is_position(name: &str) -> bool {
-    standard(name).is_some_and(|s| s.quantity == Quantity::Length)
+    described(name).is_some_and(|s| s.quantity == Quantity::Length)
 }
 
 /// Whether an index with this mnemonic or unit counts time.

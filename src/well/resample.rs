@@ -14,6 +14,13 @@ pub fn typical_step(depth: &[f64]) -> f64 {
     stats::median(depth.windows(2).map(|w| (w[1] - w[0]).abs()).filter(|step| *step > 0.0))
 }
 
+/// Vertical depths that grow downwards, from ones in order along the well that may be elevations. NaN stays.
+pub fn downwards(vertical: &[f64]) -> Vec<f64> {
+    let known: Vec<f64> = stats::present(vertical).collect();
+    let sign = if known.last() < known.first() { -1.0 } else { 1.0 };
+    vertical.iter().map(|depth| sign * depth).collect()
+}
+
 /// Linear interpolation of `(x, y)` at `at`, level beyond its ends. `x` rises and is not empty.
 pub fn interpolate(x: &[f64], y: &[f64], at: f64) -> f64 {
     let at = at.clamp(x[0], x[x.len() - 1]);

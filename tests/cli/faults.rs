@@ -149,12 +149,27 @@ fn a_job_that_cannot_work_says_why_and_leaves_no_model() {
         ("--set data.inputs=GR,VP", "among its own inputs"),
         ("--curve GR=DT", "no unit of GR"),
         ("--curve GR=DT --curve DTC=DT --unit GR=gAPI", "holds the target DTC"),
+        ("--curve X=DT --set data.missing_inputs=true --set 'data.uses.DTC=[\"X\"]'", "holds the target DTC"),
+        ("--set data.missing_inputs=true --set data.inputs=GR,FOO", "no well has FOO"),
         ("--set data.inputs=GR,PEF", "no usable PEF"),
     ] {
         field.says(2, &format!("wellsonic train c.toml {settings} --force --out run"), &[expected]);
         assert!(!field.path("run/model").exists() && !field.path("run/metrics.json").exists());
     }
     field.ok("wellsonic train c.toml --wells wells/w1.las --set validation.scheme=within-well --out alone");
+}
+
+#[test]
+fn force_spares_what_is_the_users() {
+    let field = Scratch::field(2);
+    field.ok("cp c.toml config.toml; mkdir other; cp wells/w2.las other/w1.las; wellsonic train c.toml --out run");
+    let state = || (field.files("wells"), field.files("other"), field.files("run/model"), field.text("config.toml"));
+    let before = state();
+    field.says(2, "wellsonic demo --force --out .", &["did not write"]);
+    field.says(2, "wellsonic train config.toml --force --out .", &["did not write"]);
+    field.says(2, "wellsonic train c.toml --set model.kind=mudrock --force --out run", &["not DTC"]);
+    field.says(2, "wellsonic-infer --model run --force --out other wells/w1.las other", &["another input"]);
+    assert!(state() == before);
 }
 
 #[test]

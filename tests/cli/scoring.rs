@@ -127,8 +127,9 @@ fn doubtful_rows_are_flagged() {
     let (field, mut well) = (trained("--set model.kind=linear"), Las::simulated(1));
     well.curves.push(("CALI.IN".into(), (0..ROWS).map(|row| if row == 20 { 14.0 } else { 8.5 }).collect()));
     (well["ILD"][10], well["DTS"][30]) = (900.0, 61.0);
+    well["RHOB"][100..140].fill(2.3);
     let flags = &score(&field, &well, "--model run")["DTC_FLAG"];
-    assert_eq!([flags[10], flags[20], flags[30], flags[40]], [2.0, 4.0, 8.0, 0.0]);
+    assert_eq!([flags[10], flags[20], flags[30], flags[40], flags[120]], [2.0, 4.0, 8.0, 0.0, 32.0]);
 }
 
 #[test]

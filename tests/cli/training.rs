@@ -54,6 +54,38 @@ fn two_files_of_one_well_share_a_fold() {
         |file: &str| scores["wells"].as_array().unwrap().iter().find(|w| w["file"] == file).unwrap()["fold"].clone();
     assert_eq!([fold("deeper.las"), fold("renamed.las")], [fold("w1.las"), fold("w2.las")]);
     assert_ne!(fold("w1.las"), fold("w2.las"));
+    field.says(0, "wellsonic compare run run/../run", &["over 3 wells"]);
+}
+
+#[test]
+fn a_vendors_mnemonic_as_target_is_converted_and_a_well_that_cannot_teach_is_left_out() {
+    let (field, mut metric, mut apart) = (Scratch::field(2), Las::simulated(3), Las::simulated(4));
+    metric["DT"].iter_mut().for_each(|dt| *dt /= 0.3048);
+    field.write("wells/w3.las", metric.text().replace("DT.US/F", "DT.US/M"));
+    apart["NPHI"][..210].fill(f64::NAN);
+    apart["RHOB"][190..].fill(f64::NAN);
+    field.write("wells/w4.las", apart.text());
+    field.says(
+        0,
+        "wellsonic train c.toml --set model.kind=linear --set data.targets=DT --out run",
+        &["w4.las: no depth"],
+    );
+    assert!(field.blind_rmse("run", "DT") < 3.0);
+}
+
+#[test]
+fn an_input_that_no_training_well_had_is_never_used() {
+    let (field, mut well) = (Scratch::field(2), Las::simulated(3));
+    field.says(
+        0,
+        "wellsonic train c.toml --set data.missing_inputs=true --set data.inputs=GR,PEF --out run",
+        &["without it"],
+    );
+    field.write("new/without.las", well.text());
+    well.curves.push(("PEF.B/E".into(), vec![4.0; ROWS]));
+    field.write("new/with.las", well.text());
+    field.ok("wellsonic-infer --model run --out filled new");
+    assert_eq!(field.las("filled/with.las")["DTC_PRED"], field.las("filled/without.las")["DTC_PRED"]);
 }
 
 #[test]
@@ -134,7 +166,9 @@ fn fine_tuning_starts_from_the_given_model() {
     field.write("other/b.las", Las::simulated(9).text());
     field.ok(&format!("{brief} --wells other --out scratch; {brief} --wells other --init base/model --out tuned"));
     assert!(field.blind_rmse("tuned", "DTC") < 0.5 * field.blind_rmse("scratch", "DTC"));
-    field.says(2, &format!("{brief} --init base/model --out leak"), &["W-1", "was trained on"]);
+    field.write("other/c.las", Las { name: "Renamed".into(), ..Las::simulated(1) }.text());
+    field.says(2, &format!("{brief} --wells other --init base --out leak"), &["Renamed", "was trained on"]);
+    field.ok("rm other/c.las");
     field.says(
         2,
         &format!("{brief} --wells other --init base/model --set data.targets=DTS --out x"),

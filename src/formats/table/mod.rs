@@ -12,7 +12,7 @@ use crate::well::{Curve, Values, Well, name_key, names};
 pub use shape::{Shape, split_unit};
 pub use write::{csv_text, write};
 
-const WELL_COLUMNS: &str = "WELL WELL_NAME WELLNAME WELLBORE WELLBORE_NAME WELL_ID WELLID UWI UWID BOREHOLE HOLE_ID API \
+const WELL_COLUMNS: &str = "WELL WELL_NAME WELLNAME WELLBORE WELLBORE_NAME WELL_ID WELLID UWI UWID BOREHOLE HOLE_ID HOLEID BHID WLBR API \
                             API_NUMBER BRØNN POZO POÇO PUITS BOHRUNG СКВАЖИНА";
 
 /// How a table was laid out, so that it can be written back the same way.
@@ -87,9 +87,36 @@ pub fn read_wells(text: &str, options: &ReadOptions, warnings: &mut Vec<String>)
         Some(Values::Text { cells, .. }) => group(cells, &lines)?,
         _ => Vec::new(),
     };
+    if let (Some(depth), None) = (depth, well_column) {
+        warnings.extend(check_one_well(&curves, depth, &lines)?);
+    }
     let name = if parts.len() == 1 { parts.remove(0).name } else { String::new() };
     let bare_table = curves.iter().all(|curve| curve.unit.is_empty());
     Ok((Well { name, curves, depth, bare_table, ..Well::default() }, parts, layout))
+}
+
+/// Depths that start again and run over the same range are a repeat pass or, more often, another well.
+fn check_one_well(curves: &[Curve], depth: usize, lines: &[u32]) -> Result<Option<String>> {
+    let depths = curves[depth].numbers().unwrap_or_default();
+    let sign = crate::stats::median(depths.windows(2).map(|pair| pair[1] - pair[0])).signum();
+    let mut furthest = f64::MIN;
+    let is_behind = |&row: &usize| {
+        furthest = furthest.max(sign * depths[row]);
+        sign * depths[row] < furthest
+    };
+    let behind: Vec<usize> = (0..depths.len()).filter(is_behind).collect();
+    let Some(&row) = behind.first().filter(|_| behind.len() >= 10.max(depths.len() / 10)) else { return Ok(None) };
+    let names_wells = |curve: &&Curve| matches!(&curve.values, Values::Text { cells, .. } if cells[row] != cells[0] && cells[..row].iter().all(|c| *c == cells[0]));
+    match curves.iter().find(names_wells).filter(|_| row > 1) {
+        Some(Curve { mnemonic, .. }) => Err(at(
+            lines[row] as usize,
+            format!("depths start again where {mnemonic} changes; if it names the well, pass --curve WELL={mnemonic}"),
+        )),
+        None => Ok(Some(format!(
+            "line {}: depths start again; rows at one depth are averaged, so if these are several wells, add a WELL column",
+            lines[row]
+        ))),
+    }
 }
 
 fn first_fault(curves: &[Curve]) -> String {

@@ -2,7 +2,7 @@
 //!
 //! Velocities here are in km/s, density in g/cm3 and depth in km.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::{Rows, Task, least_squares};
@@ -34,10 +34,6 @@ impl Relation {
             let found = options.iter().find_map(|wanted| names.iter().position(|name| name == wanted));
             found.with_context(|| format!("{kind} needs {} in data.inputs", options.join(" or ")))
         };
-        let gives = if kind.is_shear_relation() { ["DTS", "VS"] } else { ["DTC", "VP"] };
-        if !gives.contains(&target) {
-            bail!("{kind} predicts {}, not {target}", gives.join(" or "));
-        }
         let (logs, constants) = match kind {
             Kind::Gardner => ([find(&["RHOB"])?; 2], [1.74, 0.25]),
             // Faust's 1948 ft/s, for depth in feet.
@@ -56,7 +52,7 @@ impl Relation {
             lithology: task.model.lithology.unwrap_or(Lithology::Sandstone),
             gamma_range: task.pipeline.gamma_range,
             takes_slowness: names[logs[0]] == "DTC",
-            gives_slowness: target == gives[0],
+            gives_slowness: target.starts_with("DT"),
         };
         if task.model.constants == Some(Constants::Fitted) {
             let cases = rows

@@ -83,7 +83,7 @@ pub fn grow(rows: &Rows, model: &config::Model, trend: Option<usize>, seed: u64)
         };
         ((0..count).map(tree).collect(), rate)
     };
-    let mut grown = Grown { forest: forest, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
+    let mut grown = Grown { forest, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
     for tree in trees {
         for node in tree.nodes {
             grown.nodes.values.extend(match node {
