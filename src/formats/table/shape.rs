@@ -32,7 +32,11 @@ fn clean(cell: &str) -> &str {
 }
 
 fn cut(line: &str, delimiter: u8) -> Vec<String> {
-    let record = reader(line, delimiter).into_records().next().and_then(Result::ok).unwrap_or_default();
+    // A reader costs far more to build than a line does to cut, and only quotes need one.
+    let record: csv::StringRecord = match line.contains('"') {
+        true => reader(line, delimiter).into_records().next().and_then(Result::ok).unwrap_or_default(),
+        false => line.split(char::from(delimiter)).collect(),
+    };
     record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(|cell| clean(cell).to_owned()).collect()
 }
 
