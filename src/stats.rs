@@ -49,6 +49,10 @@ pub fn quantiles<const N: usize>(values: impl IntoIterator<Item = f64>, shares: 
     let mut values: Vec<f64> = values.into_iter().filter(|v| !v.is_nan()).collect();
     let Some(last) = values.len().checked_sub(1) else { return [f64::NAN; N] };
     shares.map(|share| {
+        // The extremes need no partitioning.
+        if share == 0.0 || share == 1.0 {
+            return values.iter().fold(values[0], |a, &b| if (b < a) == (share == 0.0) { b } else { a });
+        }
         let position = share * last as f64;
         let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
         let high = above.iter().copied().reduce(f64::min).unwrap_or(low);

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from sklearn.neighbors import KNeighborsRegressor
@@ -35,7 +36,9 @@ def classical(scratch: Path) -> Iterator[str]:
         out = scratch / str(number)
         seconds, peak = run_with_memory(*train_command("dnn", folders[0], out, f"model.kind={kind}", *plain, *more))
         seconds += run("wellsonic-infer", "--model", out, "--out", out / "scored", folders[1]).seconds
-        line = f"{kind} {seconds:.1f} s, {peak:.0f} MB, RMSE {score.score(folders[1], out / 'scored', 'DTC')[0]:.2f}"
+        with redirect_stdout(None):
+            error = score.score(folders[1], out / "scored", "DTC")[0]
+        line = f"{kind} {seconds:.1f} s, {peak:.0f} MB, RMSE {error:.2f}"
         if peer:
             start = time.perf_counter()
             errors = peer_accuracy.errors(known, blind, "DTC", peer)
