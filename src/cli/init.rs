@@ -108,7 +108,7 @@ fn config_text(found: &[Found], wells: Vec<String>, reading: &str) -> Result<Str
         "# Standard curves found:\n{}seed = 1\n\n[data]\nwells = {wells}  # relative to this file\ninputs = {inputs}\ntargets = {targets}\n\
          missing_inputs = {any_subset}  # true trains one model for any subset of the inputs\n{uses}{reading}\n\
          [model]\nkind = \"cnn-gru\"  # or bilstm, dnn, gradient-boosting, linear and others\n\n\
-         [training]\nmax_epochs = 60\nbatch_size = 16\nlearning_rate = 0.002\npatience = 15  # epochs without gain on held-out data before stopping\n\n\
+         [training]\nmax_epochs = 60\nbatch_size = 16\nlearning_rate = 0.004\npatience = 15  # epochs without gain on held-out data before stopping\n\n\
          [validation]\nscheme = {scheme}\n",
         seen.concat()
     ))

@@ -129,7 +129,7 @@ section! {
         batch_size: Option<usize> = None,
         /// 0 for as many as cover the training rows once.
         steps_per_epoch: usize = 0,
-        min_steps_per_epoch: usize = 0,
+        min_steps_per_epoch: usize = 10,
         loss: Loss = Loss::Huber,
         huber_delta: f64 = 1.0,
         optimizer: Optimizer = Optimizer::Adam,

@@ -168,19 +168,13 @@ impl<'a> Sampler<'a> {
     }
 
     pub fn windows_per_epoch(&self) -> usize {
-        let batch = self.config.batch_size();
-        let windows = match (self.config.training.steps_per_epoch, self.tiles.len()) {
-            (0, 0) => self
-                .rows
-                .iter()
-                .map(|rows| rows.len())
-                .sum::<usize>()
-                .div_ceil(self.cutter.output_steps().len())
-                .next_multiple_of(batch),
+        let (batch, training) = (self.config.batch_size(), &self.config.training);
+        let rows: usize = self.rows.iter().map(|rows| rows.len()).sum();
+        match (training.steps_per_epoch, self.tiles.len()) {
+            (0, 0) => rows.div_ceil(self.cutter.output_steps().len() * batch).max(training.min_steps_per_epoch) * batch,
             (0, tiles) => tiles,
             (steps, _) => steps * batch,
-        };
-        windows.max(self.config.training.min_steps_per_epoch * batch)
+        }
     }
 
     /// An epoch's windows, in training order.

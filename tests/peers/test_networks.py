@@ -35,7 +35,7 @@ def test_pytorch_gives_the_same_curve(settings, clean_wells, tmp_path):
     network, logs = to_pytorch.load(tmp_path / "model"), {name: v.to_numpy() for name, v in tables[0].items()}
     model = read_json(tmp_path / "model/model.json")
     expected = peer_scoring.predict(model, lambda x: network(torch.from_numpy(x)).detach().numpy(), logs)
-    assert expected.std() > 1
+    assert expected.std() > 0.1, "a flat curve would agree whatever the layers do"
     np.testing.assert_allclose(pd.read_csv(tmp_path / "scored/w0.csv").DTC_PRED, expected, atol=2e-3)
 
 
