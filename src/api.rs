@@ -69,7 +69,7 @@ impl Predictor {
     /// One prediction per target, on the well's own rows. A well without the inputs is an error.
     pub fn predict(&self, well: &Well) -> Result<Vec<Prediction>, Error> {
         let attempt = || {
-            let naming = Naming { curves: self.0.curves.clone(), ..Naming::default() };
+            let naming = self.0.naming(&Naming::default());
             let mut logs = Logs::new(&well.0, &self.0.recipe.curves(), &naming)?;
             logs.add_for_flags(&well.0, &naming);
             inference::predict(&self.0, &logs, &Compute::cpu()?, false)

@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
+use crate::warning::{self, Warning};
+
 static QUIET: AtomicBool = AtomicBool::new(false);
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
@@ -32,6 +34,18 @@ pub fn note(text: impl AsRef<str>) {
 
 pub fn warn(text: impl AsRef<str>) {
     line(&format!("warning: {}", text.as_ref()));
+}
+
+pub fn warn_of(warnings: &[Warning]) {
+    warning::digest(warnings).iter().for_each(warn);
+}
+
+/// Prints what `work` warns of, also when it fails: the warnings may say why.
+pub fn with_warnings<T>(work: impl FnOnce(&mut Vec<Warning>) -> T) -> T {
+    let mut warnings = Vec::new();
+    let result = work(&mut warnings);
+    warn_of(&warnings);
+    result
 }
 
 pub fn error(error: &anyhow::Error) {

@@ -9,6 +9,7 @@ use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 
 use crate::console;
+use crate::warning::Warning;
 
 /// Marks files and folders that are still being written.
 pub const PARTIAL: &str = ".partial-";
@@ -17,7 +18,7 @@ pub const PARTIAL: &str = ".partial-";
 ///
 /// A folder gives its LAS files, or its tables if it has no LAS file: a CSV beside LAS files is
 /// nearly always tops or headers.
-pub fn expand(input: &Path) -> Result<Vec<PathBuf>> {
+pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
     if input.is_dir() {
         let listed = list(input)?;
         let with = |endings: &[&str]| -> Vec<PathBuf> {
@@ -25,10 +26,9 @@ pub fn expand(input: &Path) -> Result<Vec<PathBuf>> {
         };
         let (logs, tables) = (with(&["las", "dlis"]), with(&["csv", "tsv"]));
         if let (false, Some(table)) = (logs.is_empty(), tables.first()) {
-            let (folder, count, first) = (input.display(), tables.len(), file_name(table));
-            console::warn(format!(
-                "{folder}: passed over {count} table(s) such as {first}; name them to read them too"
-            ));
+            let (count, first) = (tables.len(), file_name(table));
+            let text = format!("passed over {count} table(s) such as {first}; name them to read them too");
+            warnings.push(Warning::notice(text).at(input.display()));
         }
         let found = if logs.is_empty() { tables } else { logs };
         ensure!(!found.is_empty(), "{}: no .las, .csv or .tsv file in this folder", input.display());
@@ -39,10 +39,18 @@ pub fn expand(input: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![input.to_owned()]);
     }
     ensure!(pattern.contains(['*', '?', '[']), "{pattern}: no such file or folder");
-    let matches = glob::glob(&pattern).with_context(|| format!("{pattern}: not a valid pattern"))?;
+    // Vendors deliver `.las` and `.LAS` side by side.
+    let any_case = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
+    let matches = glob::glob_with(&pattern, any_case).with_context(|| format!("{pattern}: not a valid pattern"))?;
     let found: Vec<PathBuf> = matches.collect::<Result<Vec<_>, _>>()?.into_iter().filter(|p| !p.is_dir()).collect();
     ensure!(!found.is_empty(), "{pattern}: no file matches");
     Ok(found)
+}
+
+/// The files that any of `inputs` names, each once.
+pub fn expand_all<'a>(inputs: impl Iterator<Item = &'a Path>, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
+    let found: Vec<Vec<PathBuf>> = inputs.map(|input| expand(input, warnings)).collect::<Result<_>>()?;
+    Ok(distinct(found.concat()))
 }
 
 /// Drops later mentions of the same file.
@@ -87,6 +95,13 @@ pub fn sha256(bytes: &[u8]) -> String {
 
 pub fn create_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {}", folder.display()))
+}
+
+/// Fails if `folder` could not be made or written in. It leaves nothing behind.
+pub fn check_writable(folder: &Path) -> Result<()> {
+    let nearest = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+    let probe = tempfile::Builder::new().prefix(PARTIAL).make_in(nearest, |path| File::create_new(path));
+    probe.map(drop).with_context(|| format!("cannot write in {}", folder.display()))
 }
 
 fn parent(path: &Path) -> &Path {

@@ -25,6 +25,9 @@ mod console;
 mod files;
 mod parallel;
 mod stats;
+mod warning;
+
+mod claim;
 
 mod well;
 

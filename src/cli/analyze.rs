@@ -6,11 +6,12 @@ use anyhow::Result;
 
 use super::Outcome;
 use super::options::{ConfigArgs, Global};
+use crate::claim::Output;
 use crate::config::Config;
 use crate::console::{self, Table, figure};
 use crate::dataset::{Field, Recipe};
+use crate::evaluation::analysis;
 use crate::evaluation::similarity::{self, Similarity};
-use crate::evaluation::{analysis, run};
 use crate::files;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -41,9 +42,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let name = names[args.subject as usize];
     // A report of earlier analyses is ours to extend.
     let shared = names.iter().any(|name| args.out.join(name).exists());
-    let _lock =
-        run::claim(&args.out, &[name, "report.html"][..if shared { 1 } else { 2 }], global.existing(false)?, &[])?;
-    let path = args.out.join(name);
+    let entries = if shared { vec![name] } else { vec![name, "report.html"] };
+    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?)?;
+    let path = claim.path().join(name);
     let text = match args.subject {
         Subject::Similarity => {
             let found = compare_wells(&config)?;
@@ -66,6 +67,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             format!("{}\n{}", found.table(), found.advice())
         }
     };
+    claim.spare("report.html");
+    claim.commit()?;
     crate::report::write(&args.out)?;
     console::say(format!("{text}\nreport: {}", args.out.join("report.html").display()));
     Ok(Outcome::Done)
@@ -73,7 +76,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 
 /// Wells without a sonic take part: they are the ones to find training wells for.
 fn compare_wells(config: &Config) -> Result<Similarity> {
-    let (mut wells, recipe) = (Field::load_all(config)?.wells, Recipe::new(&config.data, 1.0));
+    let (mut wells, recipe) =
+        (console::with_warnings(|warnings| Field::load_all(config, warnings))?.wells, Recipe::new(&config.data, 1.0));
     wells.retain(|well| {
         recipe
             .cannot_predict(&well.logs)

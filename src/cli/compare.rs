@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::Outcome;
 use super::options::Global;
+use crate::claim::Output;
 use crate::evaluation::compare::{Comparison, FILE};
-use crate::evaluation::run;
 use crate::{console, files};
 
 /// Compare runs well by well, with paired tests
@@ -31,8 +31,11 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let comparison = Comparison::new(&args.runs, &args.metric)?;
     if let Some(out) = &args.out {
-        let _lock = run::claim(out, &[FILE, "report.html"], global.existing(false)?, &[])?;
-        files::write_json(&out.join(FILE), &comparison)?;
+        let mut claim = Output::new(out, &[FILE, "report.html"]).claim(global.existing(false)?)?;
+        files::write_json(&claim.path().join(FILE), &comparison)?;
+        // The report shows whatever else the folder holds too, and replaces the old one in one step.
+        claim.spare("report.html");
+        claim.commit()?;
         crate::report::write(out)?;
     }
     if args.json {

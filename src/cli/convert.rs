@@ -6,9 +6,10 @@ use anyhow::{Result, ensure};
 
 use super::Outcome;
 use super::inspect::standard_logs;
-use super::options::{Global, LineBytes, Reading};
+use super::options::{Global, Reading, SegyFlags};
 use crate::formats::{Format, WellFile};
-use crate::well::{Curve, Logs, Naming, Values, names};
+use crate::warning::{self, Warning};
+use crate::well::{Curve, Logs, Naming, NeutronMatrix, Values, Well, names};
 use crate::{console, files};
 
 /// Convert between LAS, CSV and TSV, on the input's own depths; or SEG-Y to IEEE floats
@@ -26,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     well: Option<String>,
     #[command(flatten)]
-    lines: LineBytes,
+    segy: SegyFlags,
     #[command(flatten)]
     reading: Reading,
 }
@@ -38,7 +39,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
     let mut file = WellFile::read(&args.input, &data.read_options())?;
-    file.warnings.iter().for_each(|warning| console::warn(format!("{}: {warning}", args.input.display())));
+    console::warn_of(&warning::placed(&file.warnings, args.input.display()));
     if let Some(name) = &args.well {
         let own =
             file.wells().into_iter().find(|well| crate::well::name_key(&well.name) == crate::well::name_key(name));
@@ -57,6 +58,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     } else if format != file.format() && (format == Format::Las || !file.content.bare_table) {
         label_units(&mut file, &data.naming());
     }
+    console::warn_of(&warning::placed(&lost_in_table(&file, format), args.output.display()));
     file.write(&args.output, format)?;
     console::say(format!(
         "{}: {} rows, {} curves",
@@ -68,7 +70,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 }
 
 fn convert_seismic(args: &Args) -> Result<Outcome> {
-    let seismic = args.lines.open(&args.input)?;
+    ensure!(!args.standard && args.well.is_none(), "--standard and --well are for well files, not for seismic");
+    let seismic = args.segy.open(&args.input)?;
+    console::warn_of(&seismic.warnings);
     seismic.write_as_floats(&args.output)?;
     let [first_s, last_s] = [0, seismic.samples - 1].map(|sample| (seismic.time_s(sample) * 1e6).round() / 1e6);
     console::say(format!("{}: {} traces, {first_s} to {last_s} s", args.output.display(), seismic.positions.len()));
@@ -77,15 +81,33 @@ fn convert_seismic(args: &Args) -> Result<Outcome> {
 
 /// A unit that only a LAS header or a table's form implied would be lost in the other format.
 fn label_units(file: &mut WellFile, naming: &Naming) {
-    for mapping in standard_logs(&file.content, naming).0.mappings {
+    let (logs, _) = standard_logs(&file.content, naming);
+    for mapping in logs.mappings.into_iter().filter(|mapping| !mapping.derived) {
+        let about_it = format!("curve {} ", file.content.label(mapping.column));
         let curve = &mut file.content.curves[mapping.column];
-        if curve.unit.is_empty() && !mapping.derived {
+        if curve.unit.is_empty() {
             curve.unit = mapping.read_as;
-            if let Some(warning) = mapping.warning {
-                console::warn(format!("{}: curve {} {warning}", file.path.display(), curve.mnemonic));
-            }
+            let own = logs.warnings.iter().filter(|warning| warning.text.starts_with(&about_it)).cloned();
+            console::warn_of(&warning::placed(&own.collect::<Vec<_>>(), file.path.display()));
         }
     }
+}
+
+/// A table has no header or descriptions to say that a neutron log is not in limestone units.
+pub fn lost_in_table(file: &WellFile, format: Format) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for curve in file.content.curves.iter().filter(|_| format != Format::Las) {
+        let is_neutron = names::recognise(&curve.mnemonic).is_some_and(|standard| standard.name == "NPHI");
+        let kept = NeutronMatrix::of(&Well::default(), &Curve::new(&curve.mnemonic, &curve.unit, "", Vec::new()));
+        let matrix = NeutronMatrix::of(&file.content, curve).filter(|_| is_neutron && kept.is_none());
+        if let Some((matrix, _)) = matrix.filter(|(matrix, _)| *matrix != NeutronMatrix::Limestone) {
+            warnings.push(Warning::changes_numbers(format!(
+                "a table cannot say that {} is in {matrix} units; read it with --neutron-matrix {matrix}",
+                curve.mnemonic
+            )));
+        }
+    }
+    warnings
 }
 
 fn standardise(file: &WellFile, naming: &Naming) -> Result<WellFile> {
@@ -93,7 +115,7 @@ fn standardise(file: &WellFile, naming: &Naming) -> Result<WellFile> {
     for well in file.wells() {
         let (logs, problems) = standard_logs(&well, naming);
         ensure!(problems.is_empty(), "{}: {}", file.place(&well), problems.join("; "));
-        logs.warnings().for_each(|warning| console::warn(format!("{}: {warning}", file.place(&well))));
+        console::warn_of(&warning::placed(&logs.warnings, file.place(&well)));
         wells.push(logs);
     }
     // A velocity is written only if the file has one, but its slowness always is.
@@ -102,8 +124,10 @@ fn standardise(file: &WellFile, naming: &Naming) -> Result<WellFile> {
     };
     let curve = |standard: &names::Standard| {
         let values = |logs: &Logs| {
-            let converted =
-                logs.mappings.iter().any(|m| m.name == standard.name && (m.derived || m.read_as != standard.unit));
+            let converted = logs
+                .mappings
+                .iter()
+                .any(|m| m.name == standard.name && (m.derived || m.read_as != standard.unit || m.name == "NPHI"));
             // A conversion leaves noise in the last digits: 10.000000000000002.
             let tidy = |&value: &f64| if converted { (value * 1e9).round() / 1e9 } else { value };
             logs.get(standard.name).map(|values| values.iter().map(tidy).collect())

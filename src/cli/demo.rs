@@ -7,9 +7,9 @@ use clap::Parser;
 
 use super::options::Global;
 use super::{Outcome, infer, invert, tie};
+use crate::claim::{self, DEMO_CONFIG, Existing, OUR_MARK, Output};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;
-use crate::evaluation::run::{self, DEMO_CONFIG, Existing, OUR_MARK};
 use crate::formats::{Format, WellFile};
 use crate::simulate::Earth;
 use crate::{console, files};
@@ -53,13 +53,9 @@ scheme = "leave-one-well-out"
 "#;
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let out = &args.out;
-    let _lock = run::claim(
-        out,
-        &["wells", "new", "run", "filled", "seismic", "tie", "inversion", DEMO_CONFIG],
-        global.existing(false)?,
-        &[],
-    )?;
+    let entries = ["wells", "new", "run", "filled", "seismic", "tie", "inversion", DEMO_CONFIG];
+    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?)?;
+    let out = &claim.path().to_owned();
     console::say("These wells are simulated from rock physics. Their scores say nothing of accuracy on real wells.\n");
     files::write(
         &out.join(DEMO_CONFIG),
@@ -71,14 +67,21 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             WellFile::new(earth.well(number, number != NEW_WELL), "Simulated by wellsonic demo. Not a real well.");
         file.write(&well_path(out, if number == NEW_WELL { "new" } else { "wells" }, number), Format::Las)?;
     }
-    let plan = Plan::new(&Source::read(&out.join(DEMO_CONFIG))?.resolve()?)?;
+    let plan =
+        console::with_warnings(|warnings| Plan::new(&Source::read(&out.join(DEMO_CONFIG))?.resolve()?, warnings))?;
     let (scores, _) = plan.run(&out.join("run"), Existing::Refuse, &global.compute()?)?;
     crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));
     let (inputs, model) = (vec![well_path(out, "new", NEW_WELL)], vec![out.join("run/model")]);
     infer::run(infer::Args { inputs, model, out: out.join("filled"), report: true, ..infer::Args::default() }, global)?;
     seismic(&earth, out, global)?;
-    console::say(format!("\nOpen report.html in the folders run, filled, tie and inversion of {}.", out.display()));
+    // The run names its wells by their paths, which are about to change if this replaces an earlier demo.
+    let settings = out.join("run").join(claim::CONFIG);
+    let [now, then] = [out, &args.out].map(|folder| folder.canonicalize().unwrap_or_default().display().to_string());
+    files::write(&settings, crate::formats::read_text(&settings)?.replace(&now, &then))?;
+    claim.commit()?;
+    let folder = args.out.display();
+    console::say(format!("\nOpen report.html in the folders run, filled, tie and inversion of {folder}."));
     Ok(Outcome::Done)
 }
 

@@ -1,20 +1,22 @@
 //! `wellsonic-infer`
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Outcome;
 use super::options::{Global, Reading, expand_inputs};
+use super::{Outcome, batch_warnings};
 use crate::console::{self, Progress};
-use crate::dataset::read_logs;
+use crate::dataset::{offer_to_join, read_logs};
 use crate::formats::{ReadOptions, WellFile, tops::Tops};
 use crate::inference::{self, Flag, Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
-use crate::well::{Naming, Well};
+use crate::warning::{self, Warning};
+use crate::well::{Logs, Naming, Well, name_key};
 use crate::{files, parallel};
 
 #[derive(clap::Args, Default)]
@@ -58,13 +60,14 @@ struct Scorer<'a> {
     args: &'a Args,
     force: bool,
     models: Vec<Model>,
-    wanted: Vec<String>,
     options: ReadOptions,
     naming: Naming,
     tops: Option<Tops>,
     compute: Compute,
     /// Wells that failed inside a table whose other wells were scored.
     failed_wells: AtomicUsize,
+    /// The name and the files of each well that has been read, by what identifies it.
+    wells_read: Mutex<BTreeMap<String, (String, Vec<PathBuf>)>>,
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
@@ -72,9 +75,12 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let scorer = Scorer::new(&args, global)?;
     let (mut paths, unmatched) = expand_inputs(&args.inputs);
     paths.retain(|path| !args.tops.as_ref().is_some_and(|tops| files::same_file(tops, path)));
+    // Names that differ only in letter case are one file on Windows and macOS.
     let mut first_named = HashMap::new();
-    let mut jobs: Vec<(&PathBuf, &PathBuf)> =
-        paths.iter().map(|path| (path, *first_named.entry(files::file_name(path)).or_insert(path))).collect();
+    let mut jobs: Vec<(&PathBuf, &PathBuf)> = paths
+        .iter()
+        .map(|path| (path, *first_named.entry(files::file_name(path).to_lowercase()).or_insert(path)))
+        .collect();
     if let Some((index, count)) = args.shard {
         jobs.sort();
         jobs = jobs.into_iter().skip(index).step_by(count).collect();
@@ -91,6 +97,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         Ok(result.inspect_err(console::error).ok())
     })?;
     drop(progress);
+    scorer.offer_joins();
+    batch_warnings::release();
     let written: Vec<PathBuf> = written.into_iter().flatten().collect();
     if args.report && !written.is_empty() {
         let targets: std::collections::BTreeSet<String> =
@@ -99,7 +107,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             &args.out,
             &written,
             &Vec::from_iter(targets),
-            (&scorer.options, &scorer.naming, scorer.tops.as_ref()),
+            (&scorer.options, &scorer.models[0].naming(&scorer.naming), scorer.tops.as_ref()),
         )?;
     }
     Outcome::of_batch(written.len(), unmatched + jobs.len() - written.len() + scorer.failed_wells.load(Relaxed))
@@ -113,32 +121,46 @@ impl<'a> Scorer<'a> {
         } else {
             args.model.iter().map(|folder| Model::load(folder)).collect::<Result<_>>()?
         };
-        let mut data = args.reading.data()?;
-        let mut curves = data.naming().curves;
-        for (name, mnemonics) in models.iter().flat_map(|model| &model.curves) {
-            curves.entry(name.clone()).or_default().extend(mnemonics.iter().cloned());
+        let data = args.reading.data()?;
+        let mut options = data.read_options();
+        for model in &models {
+            options.depth.extend(model.curves.get("DEPTH").into_iter().flatten().cloned());
+            options.well.extend(model.curves.get("WELL").into_iter().flatten().cloned());
         }
-        data.curves =
-            curves.into_iter().map(|(name, mnemonics)| (name, crate::config::OneOrMany::Many(mnemonics))).collect();
         let takes_formation =
             models.iter().flat_map(|model| &model.members).any(|member| !member.pipeline.formations.is_empty());
         ensure!(!takes_formation || args.tops.is_some(), "the model takes formation as an input; pass --tops FILE");
         if args.report {
             files::check_free(&args.out.join("report.html"), global.force)?;
         }
-        let tops = args.tops.as_deref().map(|path| Tops::read(path, &data.read_options())).transpose()?;
-        let wanted = models.iter().flat_map(|model| model.recipe.curves()).collect();
+        let tops = args.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
+        batch_warnings::hold(tops.iter().flat_map(|tops| tops.warnings.clone()));
         Ok(Self {
             args,
             force: global.force,
             models,
-            wanted,
-            options: data.read_options(),
+            options,
             naming: data.naming(),
             tops,
             compute: global.compute()?,
             failed_wells: 0.into(),
+            wells_read: Mutex::default(),
         })
+    }
+
+    fn note_well(&self, file: &WellFile) {
+        let well = &file.content;
+        let key = name_key(if well.identifier.is_empty() { &well.name } else { &well.identifier });
+        if let (Ok(mut wells), true) = (self.wells_read.lock(), file.parts.is_empty()) {
+            wells.entry(key).or_insert_with(|| (well.name.clone(), Vec::new())).1.push(file.path.clone());
+        }
+    }
+
+    fn offer_joins(&self) {
+        for (name, paths) in self.wells_read.lock().iter_mut().flat_map(|wells| wells.values_mut()) {
+            paths.sort();
+            batch_warnings::hold(offer_to_join(name, &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>()));
+        }
     }
 
     /// Gives the output's path. `first` is the first input that has this one's file name.
@@ -146,7 +168,7 @@ impl<'a> Scorer<'a> {
         let target = self.args.out.join(path.file_name().unwrap_or_default());
         ensure!(
             path == first,
-            "{}: {} has the same file name; score them into different folders",
+            "{}: {} has the same file name, letter case aside; score them into different folders",
             path.display(),
             first.display()
         );
@@ -162,6 +184,8 @@ impl<'a> Scorer<'a> {
         }
         files::check_free(&target, self.force).with_context(|| path.display().to_string())?;
         let mut file = WellFile::read(path, &self.options)?;
+        batch_warnings::hold(warning::placed(&file.warnings, path.display()));
+        self.note_well(&file);
         let results: Vec<Result<Vec<Prediction>>> =
             file.wells().iter().map(|well| self.score_well(&file, well)).collect();
         let (mut per_well, mut faults) = (Vec::new(), Vec::new());
@@ -169,11 +193,7 @@ impl<'a> Scorer<'a> {
             per_well.push(result.map_err(|error| faults.push(format!("{error:#}"))).unwrap_or_default());
         }
         ensure!(faults.len() < per_well.len(), "{}", faults.join("\n"));
-        let warnings = output::add_curves(&mut file, &per_well);
-        file.warnings
-            .iter()
-            .chain(&warnings)
-            .for_each(|warning| console::warn(format!("{}: {warning}", path.display())));
+        batch_warnings::hold(warning::placed(&output::add_curves(&mut file, &per_well), path.display()));
         file.write(&target, file.format())?;
         console::say(format!("{}: {}", target.display(), summary(&per_well)));
         faults.iter().for_each(|fault| console::error(&anyhow::anyhow!("{fault}; its rows are left empty")));
@@ -182,18 +202,25 @@ impl<'a> Scorer<'a> {
     }
 
     fn score_well(&self, file: &WellFile, well: &Well) -> Result<Vec<Prediction>> {
-        let (logs, place) = (read_logs(file, well, &self.wanted, &self.naming, self.tops.as_ref())?, file.place(well));
-        let (chosen, mut predictions) = (inference::choose(&self.models, &logs), Vec::new());
-        let reasons =
-            || self.models.iter().filter_map(|model| model.recipe.cannot_predict(&logs)).collect::<Vec<_>>().join("; ");
+        let place = file.place(well);
+        let warn = |warning: Warning| batch_warnings::hold([warning.at(&place)]);
+        let read = |model: &Model| {
+            read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
+        };
+        let logs: Vec<Logs> = self.models.iter().map(read).collect::<Result<_>>()?;
+        batch_warnings::hold(logs.iter().flat_map(|logs| logs.warnings.clone()));
+        let chosen = inference::choose(&self.models, &logs);
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
-        match unserved.len() {
-            0 => {}
-            count if count == chosen.len() => bail!("{place}: cannot predict {}: {}", unserved.join(", "), reasons()),
-            _ => console::warn(format!("{place}: no model can predict {} from this well's logs", unserved.join(", "))),
+        if unserved.len() == chosen.len() {
+            let reasons = self.models.iter().zip(&logs).filter_map(|(model, logs)| model.recipe.cannot_predict(logs));
+            bail!("{place}: cannot predict {}: {}", unserved.join(", "), reasons.collect::<Vec<_>>().join("; "));
         }
-        for (index, model) in self.models.iter().enumerate() {
+        if !unserved.is_empty() {
+            warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
+        }
+        let mut predictions = Vec::new();
+        for (index, (model, logs)) in self.models.iter().zip(&logs).enumerate() {
             let serves = |target: &String| chosen.contains(&(target.clone(), Some(index)));
             if !model.recipe.targets.iter().any(serves) {
                 continue;
@@ -201,22 +228,11 @@ impl<'a> Scorer<'a> {
             if self.models.len() > 1 {
                 console::note(format!("{place}: using {}", self.args.model[index].display()));
             }
-            if model.has_depth && logs.depth_m().is_none() {
-                console::warn(format!(
-                    "{place}: no depth column; rows are taken to be {} m apart",
-                    model.recipe.step_m
-                ));
-            }
-            let found = inference::predict(model, &logs, &self.compute, self.args.calibrate).context(place.clone())?;
-            if let lacking @ [_, ..] = &model.recipe.lacking(&logs)[..] {
-                console::warn(format!("{place}: predicted without {}, so with a larger error", lacking.join(", ")));
-            }
-            for prediction in found.into_iter().filter(|prediction| serves(&prediction.target)) {
-                match prediction.predicted.iter().all(|value| value.is_nan()) {
-                    true => console::warn(format!("{place}: no depth has the inputs that {} needs", prediction.target)),
-                    false => predictions.push(prediction),
-                }
-            }
+            let mut found =
+                inference::predict(model, logs, &self.compute, self.args.calibrate).context(place.clone())?;
+            found.retain(|prediction| serves(&prediction.target));
+            inference::doubts(model, logs, &found).into_iter().for_each(warn);
+            predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
         }
         Ok(predictions)
     }
@@ -224,7 +240,7 @@ impl<'a> Scorer<'a> {
 
 /// For each target, how many rows were predicted, and the share of them that carries each flag.
 fn summary(per_well: &[Vec<Prediction>]) -> String {
-    let mut flags = std::collections::BTreeMap::<&str, Vec<u8>>::new();
+    let mut flags = BTreeMap::<&str, Vec<u8>>::new();
     for prediction in per_well.iter().flatten() {
         let predicted = prediction.flags.iter().zip(&prediction.predicted).filter(|(_, value)| !value.is_nan());
         flags.entry(&prediction.target).or_default().extend(predicted.map(|(flags, _)| flags));

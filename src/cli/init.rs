@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use toml::Value;
 
-use super::Outcome;
 use super::inspect::standard_logs;
 use super::options::{Global, Reading, expand_inputs};
+use super::{Outcome, batch_warnings};
 use crate::formats::WellFile;
+use crate::warning::{self, Warning};
 use crate::well::{name_key, names};
 use crate::{console, files};
 
@@ -39,14 +40,16 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             continue;
         };
         for well in file.wells() {
-            let (logs, problems) = standard_logs(&well, &data.naming());
-            problems.iter().for_each(|problem| console::warn(format!("{}: {problem}", file.place(&well))));
+            let (mut logs, errors) = standard_logs(&well, &data.naming());
+            logs.warnings.extend(errors.into_iter().map(Warning::changes_numbers));
+            batch_warnings::hold(warning::placed(&logs.warnings, file.place(&well)));
             found.push((
                 name_key(&well.name),
                 names::STANDARD.iter().map(|s| s.name).filter(|name| logs.has_valid(name)).collect(),
             ));
         }
     }
+    batch_warnings::release();
     let outcome = Outcome::of_batch(found.len(), failed)?;
     let folder = std::path::absolute(&args.out)?.with_file_name("");
     let relative = |path: &PathBuf| {

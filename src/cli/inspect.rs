@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::Serialize;
 
-use super::Outcome;
 use super::options::{Reading, expand_inputs};
+use super::{Outcome, batch_warnings};
 use crate::config::Data;
 use crate::console::{self, Table, figure};
 use crate::formats::WellFile;
 use crate::stats;
+use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, Well, names, quality, resample};
 
 /// Show each file's curves, their standard names and units, coverage and quality
@@ -40,6 +41,9 @@ struct WellReport {
     warnings: Vec<String>,
     /// Curves that cannot be used until something is settled.
     problems: Vec<String>,
+    /// Both of those, for the terminal.
+    #[serde(skip)]
+    remarks: Vec<Warning>,
 }
 
 #[derive(Default, Serialize)]
@@ -58,15 +62,15 @@ struct CurveReport {
     spikes: usize,
 }
 
-/// Every standard curve that the well has, and what stands in the way of the others.
+/// Every standard curve that the well has, and the errors that stand in the way of others.
 pub fn standard_logs(well: &Well, naming: &Naming) -> (Logs, Vec<String>) {
     let mut logs = Logs::empty(well);
-    let mut problems: Vec<String> =
+    let mut errors: Vec<String> =
         names::STANDARD.iter().filter_map(|s| logs.add(well, s.name, naming).err()).map(|e| format!("{e:#}")).collect();
     // A velocity and its slowness fail for the same reason.
-    problems.sort();
-    problems.dedup();
-    (logs, problems)
+    errors.sort();
+    errors.dedup();
+    (logs, errors)
 }
 
 fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
@@ -75,8 +79,11 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
     let range = |values: &[f64]| {
         Some(stats::quantiles(values.iter().copied(), [0.0, 0.5, 1.0])).filter(|range| !range[0].is_nan())
     };
-    let Some(mapping) = logs.mappings.iter().find(|m| m.column == column && !m.derived) else {
+    let Some(mapping) = logs.mappings.iter().filter(|m| m.column == column).min_by_key(|m| m.derived) else {
+        let fault =
+            logs.faults.iter().find(|fault| fault.column == column).and_then(|fault| fault.text.split_once(" is "));
         let why = match names::recognise(&mnemonic) {
+            _ if let Some((_, why)) = fault => why.into(),
             _ if curve.numbers().is_none() => "text".into(),
             _ if curve.count() == 0 => "empty".into(),
             Some(standard) if standard.quantity.excludes(&unit) => {
@@ -103,7 +110,7 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
         why: mapping.why.clone(),
         range: range(values),
         out_of_range_rows: stats::present(values).count() - stats::present(&valid).count(),
-        flat_rows: count(quality::flat_runs(name, values)),
+        flat_rows: count(logs.stuck(name)),
         spikes: count(quality::spikes(name, &valid)),
         mnemonic,
         unit,
@@ -114,7 +121,11 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
 fn describe_file(path: &Path, data: &Data) -> Result<Vec<WellReport>> {
     let file = WellFile::read(path, &data.read_options())?;
     let describe = |well: &Well| {
-        let (logs, problems) = standard_logs(well, &data.naming());
+        let (logs, errors) = standard_logs(well, &data.naming());
+        let mut remarks = [&file.warnings[..], &logs.warnings].concat();
+        remarks.extend(errors.iter().map(Warning::changes_numbers));
+        let is_problem = |text: &String| errors.contains(text) || logs.faults.iter().any(|fault| fault.text == *text);
+        let (problems, warnings) = remarks.iter().map(|remark| remark.text.clone()).partition(is_problem);
         WellReport {
             file: path.display().to_string(),
             well: well.name.clone(),
@@ -129,8 +140,9 @@ fn describe_file(path: &Path, data: &Data) -> Result<Vec<WellReport>> {
                 .enumerate()
                 .map(|(column, curve)| describe_curve(column, curve, &logs))
                 .collect(),
-            warnings: file.warnings.iter().cloned().chain(logs.warnings()).collect(),
+            warnings,
             problems,
+            remarks: warning::placed(&remarks, file.place(well)),
         }
     };
     Ok(file.wells().iter().map(|well| describe(well)).collect())
@@ -186,15 +198,12 @@ pub fn run(args: Args) -> Result<Outcome> {
                 if !args.json {
                     console::say(report.to_string());
                 }
-                report
-                    .warnings
-                    .iter()
-                    .chain(&report.problems)
-                    .for_each(|text| console::warn(format!("{}: {text}", report.file)));
+                batch_warnings::hold(report.remarks.iter().cloned());
                 reports.push(report);
             }
         }
     }
+    batch_warnings::release();
     if args.json {
         console::say_json(&reports)?;
     }

@@ -1,14 +1,14 @@
 //! `wellsonic invert`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 
 use super::Outcome;
 use super::options::{Global, Reading};
+use crate::claim::Output;
 use crate::config::parse_setting;
 use crate::console;
-use crate::evaluation::run;
 use crate::seismic::inversion::{self, Config};
 
 /// Invert post-stack seismic for impedance, guided by wells
@@ -34,10 +34,11 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         &args.config,
         &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,
     )?;
-    let inputs: [&Path; 1] = [&config.seismic.file];
-    let _lock = run::claim(&args.out, &inversion::ENTRIES, global.existing(false)?, &inputs)?;
-    let result = inversion::run(&config, &args.reading.data()?, &args.out)?;
-    crate::report::write_inversion(&args.out, &result)?;
+    let inputs = config.wells.iter().flat_map(|well| well.files()).chain([config.seismic.file.clone()]).collect();
+    let mut claim = Output { inputs, ..Output::new(&args.out, &inversion::ENTRIES) }.claim(global.existing(false)?)?;
+    let result = inversion::run(&config, &args.reading.data()?, claim.path())?;
+    crate::report::write_inversion(claim.path(), &result)?;
+    claim.commit()?;
     console::say(format!(
         "{}\n{}\nsection: {}",
         result.summary(),

@@ -1,6 +1,7 @@
 //! The two programs' arguments, exit codes and commands. Each command has a file of its own.
 
 mod analyze;
+mod batch_warnings;
 mod bench;
 mod compare;
 mod convert;
@@ -9,6 +10,7 @@ mod infer;
 mod init;
 mod inspect;
 mod invert;
+mod join;
 mod options;
 mod report;
 mod sweep;
@@ -45,6 +47,7 @@ enum Command {
     Train(train::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
+    Join(join::Args),
     Compare(compare::Args),
     Sweep(sweep::Args),
     Tune(tune::Args),
@@ -88,6 +91,7 @@ pub fn main() -> ExitCode {
         Command::Train(args) => train::run(args, &global),
         Command::Inspect(args) => inspect::run(args),
         Command::Convert(args) => convert::run(args, &global),
+        Command::Join(args) => join::run(args, &global),
         Command::Compare(args) => compare::run(args, &global),
         Command::Sweep(args) => sweep::run(args, &global),
         Command::Tune(args) => tune::run(args, &global),
@@ -128,6 +132,8 @@ fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) ->
     console::set_quiet(global.quiet);
     // Every file is renamed into place when whole, so stopping at any moment is safe.
     let _ = ctrlc::set_handler(|| {
+        let _no_swap = crate::claim::hold_swaps();
+        batch_warnings::release();
         console::warn(
             "interrupted; every file written so far is whole. train, sweep, tune and scoring continue with --resume",
         );

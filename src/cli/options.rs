@@ -3,15 +3,24 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde::de::DeserializeOwned;
 use toml::Value;
 
+use crate::claim::Existing;
 use crate::config::{Data, Source, parse_setting};
-use crate::evaluation::run::Existing;
 use crate::formats::Decimal;
-use crate::formats::segy::{Segy, USUAL_LINE_BYTES};
+use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
-use crate::well::names;
+use crate::well::{NeutronMatrix, names};
 use crate::{console, files};
+
+/// Parses one of `words` as a config would, so that the library's types need not know of clap.
+pub fn word<T: DeserializeOwned + Clone + Send + Sync + 'static>(
+    words: &'static [&'static str],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words).try_map(|word| Value::String(word).try_into::<T>())
+}
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "General")]
@@ -53,7 +62,7 @@ impl Global {
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Reading files")]
 pub struct Reading {
-    /// Which mnemonic is a standard curve, the DEPTH or a table's WELL column; GR:2 is the second GR
+    /// Which mnemonic is a standard curve, the DEPTH or a table's WELL column; GR:2 is the second GR. Repeat it to join runs
     #[arg(long, value_name = "NAME=MNEMONIC")]
     curve: Vec<String>,
     /// A curve's unit, whatever its label says
@@ -63,7 +72,7 @@ pub struct Reading {
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
     null: Vec<f64>,
     /// The decimal mark, where a table leaves it open
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = word::<Decimal>(&["point", "comma"]))]
     decimal: Option<Decimal>,
     /// The code page of files that are not Unicode [default: windows-1252]
     #[arg(long, value_name = "NAME")]
@@ -71,6 +80,12 @@ pub struct Reading {
     /// Which data section of a LAS file that has several, from 1
     #[arg(long, value_name = "N")]
     section: Option<u16>,
+    /// Read a LAS file whose rows have more values than it defines curves, taking the defined ones to come first
+    #[arg(long)]
+    extra_columns: bool,
+    /// The matrix that the neutron log is scaled to, whatever the file says
+    #[arg(long, value_name = "ROCK", value_parser = word::<NeutronMatrix>(&["limestone", "sandstone", "dolomite"]))]
+    neutron_matrix: Option<NeutronMatrix>,
 }
 
 impl Reading {
@@ -100,6 +115,8 @@ impl Reading {
             ("data.decimal", self.decimal.map(Value::try_from).transpose()?),
             ("data.encoding", self.encoding.clone().map(Value::from)),
             ("data.section", self.section.map(|section| i64::from(section).into())),
+            ("data.extra_columns", self.extra_columns.then_some(true.into())),
+            ("data.neutron_matrix", self.neutron_matrix.map(Value::try_from).transpose()?),
         ];
         others
             .into_iter()
@@ -116,18 +133,24 @@ impl Reading {
 }
 
 #[derive(clap::Args)]
-pub struct LineBytes {
+pub struct SegyFlags {
     /// The SEG-Y trace header byte of the inline
     #[arg(long, value_name = "BYTE", default_value_t = USUAL_LINE_BYTES[0])]
     inline_byte: usize,
     /// The SEG-Y trace header byte of the crossline
     #[arg(long, value_name = "BYTE", default_value_t = USUAL_LINE_BYTES[1])]
     crossline_byte: usize,
+    /// The SEG-Y sample interval, whatever its headers say
+    #[arg(long, value_name = "MS")]
+    interval_ms: Option<f64>,
 }
 
-impl LineBytes {
+impl SegyFlags {
     pub fn open(&self, path: &Path) -> Result<Segy> {
-        Segy::open(path, [self.inline_byte, self.crossline_byte])
+        Segy::open(
+            path,
+            SegyOptions { line_bytes: [self.inline_byte, self.crossline_byte], interval_ms: self.interval_ms },
+        )
     }
 }
 
@@ -164,7 +187,8 @@ impl ConfigArgs {
 
 /// The files that INPUTs name, and how many INPUTs name none. Each of those is reported.
 pub fn expand_inputs(inputs: &[PathBuf]) -> (Vec<PathBuf>, usize) {
+    let expand = |input: &PathBuf| console::with_warnings(|warnings| files::expand(input, warnings));
     let found: Vec<Vec<PathBuf>> =
-        inputs.iter().filter_map(|input| files::expand(input).inspect_err(console::error).ok()).collect();
+        inputs.iter().filter_map(|input| expand(input).inspect_err(console::error).ok()).collect();
     (files::distinct(found.concat()), inputs.len() - found.len())
 }

@@ -24,14 +24,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let done = sweep::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
-    done.runs.iter().chain([&args.out]).try_for_each(|folder| crate::report::write(folder))?;
+    let mut done = sweep::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
+    done.runs.iter().try_for_each(|folder| crate::report::write(folder))?;
+    crate::report::write(done.claim.path())?;
+    done.claim.commit()?;
     console::say(format!(
         "{}{}\nreport: {}",
         done.comparison,
         done.sweep.table(),
         args.out.join("report.html").display()
     ));
-    drop(done.lock);
     Outcome::of_batch(done.runs.len(), done.failed)
 }

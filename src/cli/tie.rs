@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow};
 
 use super::Outcome;
-use super::options::{Global, LineBytes, Reading};
-use crate::console;
-use crate::evaluation::run;
-use crate::seismic::elastic::{WellSettings, WellSource};
+use super::options::{Global, Reading, SegyFlags, word};
+use crate::claim::Output;
+use crate::formats::DepthUnit;
+use crate::formats::surveys::TimeKind;
+use crate::seismic::elastic::{Upscale, WellSettings, WellSource};
 use crate::seismic::tie::{self, Search};
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
+use crate::{console, files, warning};
 
 /// Make a synthetic seismogram from a well and tie it to seismic
 #[derive(clap::Parser)]
@@ -26,11 +28,11 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
-    well: WellSettings,
+    well: WellFlags,
     #[command(flatten)]
-    lines: LineBytes,
+    segy: SegyFlags,
     /// The kind of wavelet
-    #[arg(long, value_enum, default_value_t = WaveletKind::Statistical)]
+    #[arg(long, default_value = "statistical", value_parser = word::<WaveletKind>(&["statistical", "ricker", "ormsby", "least-squares"]))]
     wavelet: WaveletKind,
     /// The wavelet's length
     #[arg(long, value_name = "S", default_value_t = WaveletSpec::default().length_s)]
@@ -42,12 +44,102 @@ pub struct Args {
     #[arg(long, value_name = "F1,F2,F3,F4", value_delimiter = ',')]
     corners_hz: Vec<f64>,
     #[command(flatten)]
-    search: Search,
+    search: SearchFlags,
     #[command(flatten)]
     reading: Reading,
 }
 
-pub fn run(mut args: Args, global: &Global) -> Result<Outcome> {
+/// The keys of an inversion's `[[wells]]`, as flags.
+#[derive(clap::Args)]
+struct WellFlags {
+    /// The well's LAS file or table
+    #[arg(long, value_name = "LAS")]
+    well: PathBuf,
+    /// A slowness or velocity curve; repeat it to tie several [default: the compressional sonic]
+    #[arg(long, value_name = "CURVE")]
+    sonic: Vec<String>,
+    /// The density curve, or `gardner` to use none [default: the bulk density]
+    #[arg(long, value_name = "CURVE")]
+    density: Option<String>,
+    /// Depths against times. Without it, time is the integrated sonic
+    #[arg(long, value_name = "FILE")]
+    checkshots: Option<PathBuf>,
+    /// What the checkshots' times are, where the file leaves it open
+    #[arg(long, value_name = "KIND", value_parser = word::<TimeKind>(&["owt-s", "owt-ms", "twt-s", "twt-ms"]))]
+    checkshot_time: Option<TimeKind>,
+    /// The unit of the checkshots' depths, where the file leaves it open
+    #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
+    checkshot_depth_unit: Option<DepthUnit>,
+    /// A survey of measured depth with inclination and azimuth, or with vertical depth
+    #[arg(long, value_name = "FILE")]
+    deviation: Option<PathBuf>,
+    /// The unit of the survey's depths, where the file leaves it open
+    #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
+    deviation_depth_unit: Option<DepthUnit>,
+    /// Height of the logs' depth reference above the seismic datum [default: EKB of the header]
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    datum_m: Option<f64>,
+    /// Water depth below the datum, without checkshots [default: 0]
+    #[arg(long, value_name = "M")]
+    water_depth_m: Option<f64>,
+    /// Velocity from the sea floor or datum to the top of the sonic; needed without checkshots
+    #[arg(long, value_name = "M/S")]
+    replacement_velocity: Option<f64>,
+    /// How logs are brought to seismic scale [default: backus]
+    #[arg(long, value_parser = word::<Upscale>(&["backus", "median", "none"]))]
+    upscale: Option<Upscale>,
+    /// The length of the upscaling window [default: 3]
+    #[arg(long, value_name = "M")]
+    upscale_m: Option<f64>,
+    /// The well's inline, if the seismic has several
+    #[arg(long, allow_negative_numbers = true)]
+    inline: Option<i32>,
+    /// The well's crossline; on a 2D line, its CDP
+    #[arg(long, allow_negative_numbers = true)]
+    crossline: Option<i32>,
+}
+
+impl WellFlags {
+    fn settings(mut self) -> WellSettings {
+        self.sonic.dedup();
+        WellSettings {
+            well: self.well,
+            sonic: self.sonic,
+            density: self.density,
+            checkshots: self.checkshots,
+            checkshot_time: self.checkshot_time,
+            checkshot_depth_unit: self.checkshot_depth_unit,
+            deviation: self.deviation,
+            deviation_depth_unit: self.deviation_depth_unit,
+            datum_m: self.datum_m,
+            water_depth_m: self.water_depth_m,
+            replacement_velocity: self.replacement_velocity,
+            upscale: self.upscale,
+            upscale_m: self.upscale_m,
+            inline: self.inline,
+            crossline: self.crossline,
+            shift_ms: 0.0,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+struct SearchFlags {
+    /// The largest bulk shift to try
+    #[arg(long, value_name = "MS", default_value_t = 24, value_parser = clap::value_parser!(u16).range(..=500))]
+    max_shift_ms: u16,
+    /// The largest phase rotation to try
+    #[arg(long, value_name = "DEG", default_value_t = 180, value_parser = clap::value_parser!(u8).range(..=180))]
+    max_phase_deg: u8,
+    /// How many traces around the well's to try, each way
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(..=20))]
+    radius: u8,
+    /// The two-way times to correlate [default: where all sonics and the density are logged]
+    #[arg(long, value_name = "TOP,BASE", value_delimiter = ',')]
+    window_s: Vec<f64>,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let corners = (!args.corners_hz.is_empty())
         .then(|| args.corners_hz[..].try_into().map_err(|_| anyhow!("--corners-hz takes four frequencies")));
     let spec = WaveletSpec {
@@ -65,21 +157,24 @@ pub fn run(mut args: Args, global: &Global) -> Result<Outcome> {
         spec.corners_hz.is_none() || spec.kind == WaveletKind::Ormsby,
         "--corners-hz needs --wavelet ormsby"
     );
-    args.well.sonic.dedup();
-    let (data, seismic) = (args.reading.data()?, args.lines.open(&args.seismic)?);
-    let (centre, naming) = (seismic.find([args.well.inline, args.well.crossline])?, data.naming());
-    let source = WellSource::read(&args.well, &naming, &data.read_options())?;
-    let curves = source.elastic()?;
-    let inputs = [Some(&*args.seismic), Some(&*args.well.well), args.well.checkshots.as_deref()];
-    let _lock = run::claim(
-        &args.out,
-        &tie::ENTRIES,
-        global.existing(false)?,
-        &inputs.into_iter().flatten().collect::<Vec<_>>(),
-    )?;
-    let ties = tie::run(source.name(), &curves, &seismic, centre, &spec, &args.search, &args.out)?;
-    crate::report::write(&args.out)?;
+    let (well, data, seismic) = (args.well.settings(), args.reading.data()?, args.segy.open(&args.seismic)?);
+    let SearchFlags { max_shift_ms, max_phase_deg, radius, window_s } = args.search;
+    let search = Search { max_shift_ms, max_phase_deg, radius, window_s };
+    let (centre, naming) = (seismic.find([well.inline, well.crossline])?, data.naming());
+    let (name, curves, of_inputs) = console::with_warnings(|warnings| {
+        warnings.extend(seismic.warnings.iter().cloned());
+        let source = WellSource::read(&well, &naming, &data.read_options(), warnings)?;
+        let curves = source.elastic(warnings)?;
+        anyhow::Ok((source.name().to_owned(), curves, warning::doubts(warnings)))
+    })?;
+    let inputs = well.files().chain([args.seismic.clone()]).collect();
+    let mut claim = Output { inputs, ..Output::new(&args.out, &tie::ENTRIES) }.claim(global.existing(false)?)?;
+    let mut ties = tie::run(&name, &curves, &seismic, centre, &spec, &search, claim.path())?;
     ties.warnings.iter().for_each(console::warn);
+    ties.warnings.extend(of_inputs);
+    files::write_json(&claim.path().join(tie::FILE), &ties)?;
+    crate::report::write(claim.path())?;
+    claim.commit()?;
     console::say(format!(
         "{}\n{}panel: {}",
         ties.table(),

@@ -23,7 +23,7 @@ pub struct Args {
     /// Fine-tune this model folder instead of starting from random weights
     #[arg(long, value_name = "MODEL")]
     init: Option<PathBuf>,
-    /// Show wells, usable samples and folds, and train nothing
+    /// Make the checks of a run and show its wells and folds, but train nothing
     #[arg(long)]
     dry_run: bool,
     /// Run only fold K (from 0; the last is the final model) into a folder shared with other jobs
@@ -40,24 +40,37 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let plan = Plan::new(&args.config.source(&[("training.init", args.init.as_ref())])?.resolve()?)?;
+    let source = args.config.source(&[("training.init", args.init.as_ref())])?;
+    let config = source.resolve()?;
+    let plan = console::with_warnings(|warnings| {
+        warnings.extend(source.idle_settings(&config));
+        Plan::new(&config, warnings)
+    })?;
+    if args.dry_run {
+        let existing = global.existing(args.resume || args.merge || args.fold.is_some())?;
+        args.out.as_ref().map_or(Ok(()), |out| plan.check_output(out, existing))?;
+        args.fold.map_or(Ok(()), |fold| plan.job(fold).map(drop))?;
+        plan.rehearse(&global.compute()?)?;
+    }
     if args.count_folds || args.dry_run {
         console::say(if args.dry_run { describe(&plan)? } else { plan.jobs.len().to_string() });
         return Ok(Outcome::Done);
     }
     let out = args.out.context("--out is needed")?;
-    let (scores, _lock) = match args.fold {
+    let (scores, mut claim) = match args.fold {
         Some(fold) => return plan.run_one(fold, &out, &global.compute()?).map(|()| Outcome::Done),
         None if args.merge => plan.merge(&out)?,
         None => plan.run(&out, global.existing(args.resume)?, &global.compute()?)?,
     };
-    crate::report::write(&out)?;
+    crate::report::write(claim.path())?;
+    claim.commit()?;
     let model = if plan.config.validation.final_model {
         format!("model: {}\n", out.join("model").display())
     } else {
         String::new()
     };
     console::say(format!("{scores}{model}report: {}", out.join("report.html").display()));
+    console::warn_of(&scores.warnings());
     Ok(Outcome::Done)
 }
 

@@ -26,9 +26,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let (search, _lock) =
+    let (search, mut claim) =
         tune::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
-    crate::report::write(&args.out)?;
+    crate::report::write(claim.path())?;
+    claim.commit()?;
     let failed = search.trials.iter().filter(|trial| trial.score.is_none()).count();
     let (count, wells, best) = (
         search.trials.len(),

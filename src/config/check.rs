@@ -131,7 +131,7 @@ impl Config {
         }
         let gives = if model.kind.is_shear_relation() { ["DTS", "VS"] } else { ["DTC", "VP"] };
         if let Some(target) =
-            self.data.targets.iter().find(|t| model.kind.is_empirical() && !gives.contains(&t.as_str()))
+            self.data.targets.iter().find(|t| model.kind.is_empirical() && !gives.contains(&names::canonical(t)))
         {
             bail!("model.kind {} predicts {}, not {target}; change data.targets", model.kind, gives.join(" or "));
         }
@@ -170,7 +170,7 @@ impl Config {
                 within("training.overlap", [training.overlap], 0..=window - 1)?;
             }
         }
-        let has = |list: &[String], name: &str| list.iter().any(|item| item == name);
+        let has = |list: &[String], name: &str| list.iter().any(|item| names::canonical(item) == name);
         let can_penalise =
             has(&self.data.inputs, "RHOB") && (has(&self.data.targets, "DTC") || has(&self.data.targets, "VP"));
         let can_penalise = can_penalise && self.data.scaling != super::Scaling::PerWell;

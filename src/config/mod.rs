@@ -1,6 +1,7 @@
 //! The training config: its sections and their defaults. `docs/config.md` explains each key.
 
 mod check;
+mod idle;
 mod model;
 mod source;
 
@@ -10,7 +11,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::{Decimal, ReadOptions};
-use crate::well::{Naming, names, quality};
+use crate::well::{Naming, NeutronMatrix, names, quality};
 pub use model::{Constants, Kernel, Kind, Lithology, Model, Output, Weighting};
 pub use source::{Source, assign, parse_setting, parse_toml, typed};
 
@@ -91,6 +92,8 @@ section! {
         decimal: Option<Decimal> = None,
         section: Option<usize> = None,
         nulls: Vec<f64> = Vec::new(),
+        extra_columns: bool = false,
+        neutron_matrix: Option<NeutronMatrix> = None,
         /// Curves that one target may use where they were measured, and that the other targets never see.
         uses: BTreeMap<String, Vec<String>> = BTreeMap::new(),
         curves: BTreeMap<String, OneOrMany> = BTreeMap::new(),
@@ -211,6 +214,8 @@ impl Data {
         Naming {
             curves: self.curves.iter().map(|(name, mnemonics)| (names::tidy(name), listed(mnemonics))).collect(),
             units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
+            neutron_matrix: self.neutron_matrix,
+            neutron_as_written: false,
         }
     }
 
@@ -223,11 +228,20 @@ impl Data {
             depth: curves.remove(names::DEPTH).unwrap_or_default(),
             well: curves.remove("WELL").unwrap_or_default(),
             nulls: self.nulls.clone(),
+            extra_columns: self.extra_columns,
         }
     }
 }
 
 impl Config {
+    /// The same config without these targets.
+    pub fn without_targets(&self, dropped: &[String]) -> Self {
+        let mut config = self.clone();
+        config.data.targets.retain(|target| !dropped.contains(target));
+        config.data.uses.retain(|target, _| !dropped.contains(target));
+        config
+    }
+
     pub fn batch_size(&self) -> usize {
         self.training.batch_size.unwrap_or(if self.model.is_sequence() { 64 } else { 256 })
     }

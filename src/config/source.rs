@@ -6,14 +6,23 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-use super::{Config, Kind, Scaling};
+use super::idle::Idle;
+use super::{Config, Kind, Scaling, Scheme};
+use crate::warning::Warning;
 use crate::well::names;
+
+/// These have no default in an ensemble that would show them to be lists.
+const MODEL_LISTS: [&str; 5] = ["model.filters", "model.kernels", "model.dilations", "model.recurrent", "model.dense"];
 
 /// A config as written, before defaults, so that settings can still be changed.
 #[derive(Clone, Debug)]
 pub struct Source {
     pub table: Table,
     path: PathBuf,
+    /// The file's own settings.
+    written: Table,
+    /// The keys that were set since, as `section.key`.
+    overridden: Vec<String>,
 }
 
 /// Parses TOML into a type with strict keys; an error has the line and the nearest known key.
@@ -75,6 +84,43 @@ pub fn assign(target: &mut Value, path: &[&str], value: Value) -> Result<()> {
     }
 }
 
+/// Makes an override hold for the members that have the key themselves, and says whether any has.
+fn override_in_members(root: &mut Value, path: &[&str], value: &Value) -> Result<bool> {
+    let own_path = match path {
+        ["model", "kind" | "members", ..] => return Ok(false),
+        ["model", rest @ ..] if !rest.is_empty() => rest,
+        ["training" | "features" | "data", _, ..] => path,
+        _ => return Ok(false),
+    };
+    let key_len = if path[0] == "model" { 1 } else { 2 };
+    let members = root.get_mut("model").and_then(|model| model.get_mut("members")).and_then(Value::as_array_mut);
+    let mut reached = false;
+    for member in members.into_iter().flatten() {
+        if member.as_table().is_some_and(|own| lookup(own, &own_path[..key_len]).is_some()) {
+            assign(member, own_path, value.clone())?;
+            reached = true;
+        }
+    }
+    Ok(reached)
+}
+
+/// The keys of a config's or a member's table, as `section.key`, that are not at their default.
+fn changed_keys(table: &Table) -> Vec<String> {
+    let defaults = Table::try_from(Config::default()).unwrap_or_default();
+    let mut keys = Vec::new();
+    for (name, value) in table {
+        let section = value.as_table().filter(|_| defaults.contains_key(name));
+        let own: Vec<(&str, &String, &Value)> = match section {
+            Some(section) => section.iter().map(|(key, value)| (name.as_str(), key, value)).collect(),
+            // A member's keys of `[model]` stand in no section.
+            None => vec![("model", name, value)],
+        };
+        let changed = own.into_iter().filter(|(section, key, value)| lookup(&defaults, &[section, key]) != Some(value));
+        keys.extend(changed.map(|(section, key, _)| format!("{section}.{key}")));
+    }
+    keys
+}
+
 fn merge(base: &mut Table, changes: Table) {
     for (key, value) in changes {
         match (base.get_mut(&key), value) {
@@ -110,7 +156,8 @@ impl Source {
     pub fn parse(text: &str, path: &Path) -> Result<Self> {
         let attempt = || -> Result<Self> {
             parse_toml::<Config>(text)?;
-            let mut source = Self { table: parse_toml(text)?, path: path.into() };
+            let table: Table = parse_toml(text)?;
+            let mut source = Self { written: table.clone(), table, path: path.into(), overridden: Vec::new() };
             source.anchor_paths(&std::path::absolute(path)?.with_file_name(""));
             Ok(source)
         };
@@ -154,14 +201,20 @@ impl Source {
             ) {
                 assign(&mut root, &path[..2], list.clone())?;
             }
-            if lookup(&defaults, &path).is_some_and(Value::is_array) && !value.is_array() {
+            let is_list = lookup(&defaults, &path).is_some_and(Value::is_array) || MODEL_LISTS.contains(&key);
+            if is_list && !value.is_array() {
                 let items = |text: &str| text.trim_matches(['[', ']']).split(',').map(parse_value).collect();
                 value = Value::Array(value.as_str().map_or_else(|| vec![value.clone()], items));
             }
-            assign(&mut root, &path, value.clone())?;
+            let reached_members = override_in_members(&mut root, &path, &value)?;
+            // An item of a list that only members have.
+            if !(reached_members && path.len() > 2 && root.get(path[0]).and_then(|own| own.get(path[1])).is_none()) {
+                assign(&mut root, &path, value.clone())?;
+            }
             let table: Table = root.try_into()?;
             typed::<Config>(table.clone())?;
             self.table = table;
+            self.overridden.push(path[..2.min(path.len())].join("."));
             Ok(())
         };
         attempt().with_context(|| format!("setting {key}"))
@@ -169,9 +222,10 @@ impl Source {
 
     pub fn with(&self, settings: &[(String, Value)]) -> Result<Self> {
         let mut changed = self.clone();
-        // The kind decides the other defaults, and a list is cut only after its items are set.
+        // The kind decides the other defaults, one member's setting stands over that for all, and a list is cut only
+        // after its items are set.
         let mut ordered: Vec<_> = settings.iter().collect();
-        ordered.sort_by_key(|(key, _)| (key != "model.kind", key.ends_with(".len")));
+        ordered.sort_by_key(|(key, _)| (key != "model.kind", key.starts_with("model.members"), key.ends_with(".len")));
         ordered.into_iter().try_for_each(|(key, value)| changed.set(key, value.clone()))?;
         Ok(changed)
     }
@@ -180,9 +234,41 @@ impl Source {
         let attempt = || {
             let config = finish(typed(self.table.clone())?)?;
             config.members()?;
+            let names_blind_wells = self.overridden.iter().any(|key| key == "validation.blind");
+            ensure!(
+                !names_blind_wells
+                    || config.validation.blind.is_empty()
+                    || config.validation.scheme == Scheme::BlindWells,
+                "validation.blind is set, but those wells would be trained on; set validation.scheme to blind-wells too"
+            );
             anyhow::Ok(config)
         };
         attempt().with_context(|| self.path.display().to_string())
+    }
+
+    /// A warning for each setting that does nothing in `config`, which is this source resolved. A key of the file
+    /// that only an override has made idle, as another `model.kind` does, is left so on purpose.
+    pub fn idle_settings(&self, config: &Config) -> Vec<Warning> {
+        let as_written = typed(self.written.clone()).and_then(finish).map(|written| Idle::of(&written));
+        let mut keys = changed_keys(&self.written);
+        // A run's own copy of its config lists every key.
+        keys.retain(|key| config.run.is_none() && as_written.as_ref().is_ok_and(|idle| idle.0.contains_key(key)));
+        keys.extend(self.overridden.iter().cloned());
+        let of_keys = |idle: Idle, keys: &[String], whose: String| -> Vec<Warning> {
+            let given = idle.0.into_iter().filter(|(key, _)| keys.contains(key));
+            given.map(|(key, why)| Warning::notice(format!("{key}{whose} has no effect: {why}"))).collect()
+        };
+        let mut warnings = of_keys(Idle::of(config), &keys, String::new());
+        let members = config.members().unwrap_or_default();
+        for (index, (own, member)) in config.model.members.iter().zip(&members).enumerate() {
+            let mut keys = changed_keys(own);
+            keys.retain(|key| config.model.kind == Kind::Ensemble && !self.overridden.contains(key));
+            let mut idle = Idle::of_member(member);
+            // A preset's trend is on a curve that only some of its targets bring.
+            idle.0.retain(|key, _| key != "model.trend" || !member.model.kind.is_trees());
+            warnings.extend(of_keys(idle, &keys, format!(" of member {}", index + 1)));
+        }
+        warnings
     }
 }
 
@@ -225,6 +311,12 @@ impl Config {
             if let Some(key) = shared.into_iter().find(|key| !["scaling", "log_targets"].contains(&key.as_str())) {
                 bail!("data.{key} is shared by all members; only data.scaling and data.log_targets may differ");
             }
+            let starts_from = changes.get("training").and_then(|training| training.get("init"));
+            ensure!(
+                starts_from.is_none(),
+                "training.init is shared by all members; set it under [training], or pass --init"
+            );
+            ensure!(!own.contains_key("members"), "a member cannot have members");
             changes.insert("model".into(), own.into());
             let mut table = Table::try_from(base)?;
             merge(&mut table, changes);

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 
 use super::Recipe;
 use crate::config::{Config, Scheme};
+use crate::files;
 use crate::formats::{WellFile, tops::Tops};
+use crate::warning::{self, Warning};
 use crate::well::{Logs, Naming, Well, name_key, names};
-use crate::{console, files};
 
 #[derive(Clone, Debug)]
 pub struct FieldWell {
@@ -33,7 +34,7 @@ pub struct Field {
     pub checksums: BTreeMap<String, String>,
 }
 
-/// The `wanted` curves of one of a file's wells, with its tops. Warnings about units are printed.
+/// The `wanted` curves of one of a file's wells, with its tops.
 pub fn read_logs(
     file: &WellFile,
     well: &Well,
@@ -42,19 +43,25 @@ pub fn read_logs(
     tops: Option<&Tops>,
 ) -> Result<Logs> {
     let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
-    let faults = logs.add_for_flags(well, naming);
-    faults
-        .into_iter()
-        .chain(logs.warnings())
-        .for_each(|warning| console::warn(format!("{}: {warning}", file.place(well))));
-    logs.tops = tops.map(|tops| tops.of(&[&well.name, &well.identifier, &files::stem(&file.path)])).unwrap_or_default();
+    logs.add_for_flags(well, naming);
+    if let Some(tops) = tops {
+        logs.tops = tops.of(&[&well.name, &well.identifier, &files::stem(&file.path)]);
+        if tops.assumes_metres && !logs.tops.is_empty() && logs.is_in_feet() {
+            logs.warnings.push(Warning::changes_numbers(
+                "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, \
+                 as in top_md_ft or top_md_m",
+            ));
+        }
+    }
+    logs.warnings = warning::placed(&logs.warnings, file.place(well));
     Ok(logs)
 }
 
 impl FieldWell {
     /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
     pub fn keys(&self) -> Vec<String> {
-        let prints = ["GR", "RHOB", "NPHI", "RDEP"].into_iter().filter_map(|name| fingerprint(self.logs.get(name)?));
+        let is_telling = |name: &&str| ["GR", "RHOB", "NPHI", "RDEP"].contains(&names::canonical(name));
+        let prints = self.logs.names().filter(is_telling).filter_map(|name| fingerprint(self.logs.get(name)?));
         let names = [name_key(&self.logs.name), name_key(&self.identifier)];
         names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect()
     }
@@ -62,31 +69,33 @@ impl FieldWell {
 
 impl Field {
     /// Wells with nothing to learn from are left out with a warning. Any unreadable file is an error.
-    pub fn load(config: &Config) -> Result<Self> {
-        let mut field = Self::load_all(config)?;
+    pub fn load(config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let mut field = Self::load_all(config, warnings)?;
         let (recipe, count) = (Recipe::new(&config.data, 1.0), field.wells.len());
-        let mut reasons = Vec::new();
+        let mut left_out = Vec::new();
         field.wells.retain(|well| {
             let lacks = recipe.cannot_learn_from(&well.logs);
-            reasons.extend(lacks.as_ref().map(|why| format!("{}: {why}", well.path.display())));
+            left_out
+                .extend(lacks.as_ref().map(|why| Warning::notice(format!("{why}; left out")).at(well.path.display())));
             lacks.is_none()
         });
-        ensure!(!field.wells.is_empty(), "none of the {count} wells can be trained on; {}", reasons.join("; "));
-        reasons.iter().take(5).for_each(|why| console::warn(format!("left out {why}")));
-        if reasons.len() > 5 {
-            console::warn(format!("left out {} more wells; `wellsonic inspect` shows their curves", reasons.len() - 5));
-        }
-        field.check_curves(config, &recipe)?;
+        ensure!(
+            !field.wells.is_empty(),
+            "none of the {count} wells can be trained on; {}",
+            warning::digest(&left_out).join("; ")
+        );
+        warnings.extend(left_out);
+        field.check_curves(config, &recipe, warnings)?;
         Ok(field)
     }
 
     /// Refuses an input that no well has, unless the model can do without it, and a curve in several units.
-    fn check_curves(&self, config: &Config, recipe: &Recipe) -> Result<()> {
+    fn check_curves(&self, config: &Config, recipe: &Recipe, warnings: &mut Vec<Warning>) -> Result<()> {
         for name in &config.data.inputs {
             if !self.wells.iter().any(|well| well.logs.has_valid(name)) {
                 let optional = config.members()?.iter().any(|m| m.model.kind.is_network() || m.model.kind.is_trees());
                 ensure!(optional && names::standard(name).is_some(), "data.inputs: no well has {name}");
-                console::warn(format!("no well has the input {name}, so the model does without it"));
+                warnings.push(Warning::notice(format!("no well has the input {name}, so the model does without it")));
             }
         }
         for name in recipe.curves().into_iter().filter(|name| names::described(name).is_none()) {
@@ -109,27 +118,23 @@ impl Field {
     }
 
     /// Every well, also those without a target.
-    pub fn load_all(config: &Config) -> Result<Self> {
+    pub fn load_all(config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
         let data = &config.data;
         ensure!(!data.wells.is_empty(), "no wells: set data.wells in the config, or pass --wells");
-        let expand = |inputs: &mut dyn Iterator<Item = &Path>| {
-            inputs.map(files::expand).collect::<Result<Vec<_>>>().map(|all| all.concat())
-        };
         let listed =
             if config.validation.scheme == Scheme::BlindWells { config.validation.blind.as_slice() } else { &[] };
         let (blind_paths, blind_names): (Vec<_>, Vec<_>) =
             listed.iter().partition(|entry| Path::new(entry).is_absolute());
-        let blind_files = expand(&mut blind_paths.iter().map(Path::new))?;
-        let mut paths =
-            files::distinct([expand(&mut data.wells.iter().map(PathBuf::as_path))?, blind_files.clone()].concat());
+        let blind_files = files::expand_all(blind_paths.iter().map(Path::new), warnings)?;
+        let mut paths = files::expand_all(data.wells.iter().chain(&blind_files).map(PathBuf::as_path), warnings)?;
         paths.retain(|path| !data.tops.as_ref().is_some_and(|tops| files::same_file(tops, path)));
 
         let (options, naming) = (data.read_options(), data.naming());
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
+        warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
         let wanted = Recipe::new(data, 1.0).curves();
-        let read = |path: &PathBuf| -> Result<(String, Vec<FieldWell>)> {
+        let read = |path: &PathBuf| -> Result<(String, Vec<FieldWell>, Vec<Warning>)> {
             let file = WellFile::read(path, &options)?;
-            file.warnings.iter().for_each(|warning| console::warn(format!("{}: {warning}", path.display())));
             let load = |(part, well): (usize, &std::borrow::Cow<Well>)| {
                 let logs = read_logs(&file, well, &wanted, &naming, tops.as_ref())?;
                 check_distinct_sources(&logs, config).with_context(|| file.place(well))?;
@@ -148,12 +153,15 @@ impl Field {
                     identifier: well.identifier.clone(),
                 })
             };
-            Ok((files::sha256(&files::read(path)?), file.wells().iter().enumerate().map(load).collect::<Result<_>>()?))
+            let wells = file.wells().iter().enumerate().map(load).collect::<Result<_>>()?;
+            Ok((files::sha256(&files::read(path)?), wells, warning::placed(&file.warnings, path.display())))
         };
         let (mut field, mut faults) = (Self { wells: Vec::new(), checksums: BTreeMap::new() }, Vec::new());
         for (path, result) in paths.iter().zip(paths.par_iter().map(read).collect::<Vec<_>>()) {
             match result {
-                Ok((checksum, wells)) => {
+                Ok((checksum, wells, of_file)) => {
+                    warnings.extend(of_file);
+                    warnings.extend(wells.iter().flat_map(|well| well.logs.warnings.clone()));
                     field.checksums.insert(path.display().to_string(), checksum);
                     field.wells.extend(wells);
                 }
@@ -172,13 +180,13 @@ impl Field {
             tops.is_none_or(|tops| tops.names_wells()) || field.wells.len() == 1,
             "data.tops has no well column, but there are several wells"
         );
-        field.group_wells();
+        field.group_wells(warnings);
         field.mark_blind(&blind_names)?;
         Ok(field)
     }
 
     /// Joins files that share a well name, an identifier, or the very same values in a log.
-    fn group_wells(&mut self) {
+    fn group_wells(&mut self, warnings: &mut Vec<Warning>) {
         let mut groups: Vec<usize> = (0..self.wells.len()).collect();
         let (mut first_with, mut names_taken) = (HashMap::new(), HashMap::new());
         for (index, well) in self.wells.iter_mut().enumerate() {
@@ -193,10 +201,11 @@ impl Field {
         }
         for (index, &group) in groups.iter().enumerate() {
             self.wells[index].group = group;
-            if group != index {
-                let (a, b) = (&self.wells[group], &self.wells[index]);
-                console::note(format!("{} and {} are one well, {}", a.file_name, b.file_name, a.logs.name));
-            }
+        }
+        for group in (0..groups.len()).filter(|&index| groups[index] == index) {
+            let own = self.wells.iter().filter(|well| well.group == group);
+            let paths: Vec<&Path> = own.map(|well| well.path.as_path()).collect();
+            warnings.extend(offer_to_join(&self.wells[group].logs.name, &paths));
         }
     }
 
@@ -217,6 +226,14 @@ impl Field {
         self.wells.iter_mut().for_each(|well| well.blind = groups.contains(&well.group));
         Ok(())
     }
+}
+
+/// For files of one well, each of which is read on its own.
+pub fn offer_to_join(well: &str, paths: &[&Path]) -> Option<Warning> {
+    let files: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+    let text =
+        format!("these are one well, {well}, but each is read on its own; `wellsonic join` makes one file of them");
+    (files.len() > 1).then(|| Warning::notice(text).at(files.join(", ")))
 }
 
 /// A digest of a log that varies enough to be unique to its well. Row order does not matter.

@@ -99,8 +99,14 @@ impl Recipe {
     pub fn cannot_predict(&self, logs: &Logs) -> Option<String> {
         let present = self.present_in(logs);
         let enough = (0..self.targets.len()).any(|target| self.suffices(present, target));
-        (!enough)
-            .then(|| format!("no usable {} (map a curve with --curve NAME=MNEMONIC)", self.lacking(logs).join(", ")))
+        (!enough).then(|| {
+            let lacking = self.lacking(logs);
+            let why = match &logs.faults_of(&lacking)[..] {
+                [] => "map a curve with --curve NAME=MNEMONIC".into(),
+                faults => faults.join("; "),
+            };
+            format!("no usable {} ({why})", lacking.join(", "))
+        })
     }
 
     pub fn cannot_learn_from(&self, logs: &Logs) -> Option<String> {
@@ -117,7 +123,7 @@ impl Recipe {
     /// A random choice of logs to do without, never all of them.
     pub fn draw_dropped(&self, rng: &mut impl Rng) -> InputSet {
         // Density and neutron run on one tool string, so they are most often missing together.
-        let porosity = self.set(|name| name == "RHOB" || name == "NPHI") & self.logs();
+        let porosity = self.set(|name| ["RHOB", "NPHI"].contains(&names::canonical(name))) & self.logs();
         if porosity != 0 && porosity != self.logs() && rng.random_bool(0.4) {
             return porosity;
         }
@@ -164,8 +170,9 @@ impl Gridded {
             if recipe.helpers() >> index & 1 == 1 {
                 return grid.resample(&logs.valid(name));
             }
-            for ((faulty, value), flat) in faulty.iter_mut().zip(values).zip(quality::flat_runs(name, values)) {
-                *faulty |= flat || *value < min || *value > max;
+            let (least, greatest) = logs.range(name);
+            for ((faulty, value), stuck) in faulty.iter_mut().zip(values).zip(logs.stuck(name)) {
+                *faulty |= stuck || *value < least || *value > greatest;
             }
             let log = names::is_resistivity(name);
             let held =
@@ -176,9 +183,8 @@ impl Gridded {
         let targets: Vec<Vec<f64>> = recipe.targets.iter().map(|name| grid.resample(&logs.valid(name))).collect();
         let bad_hole = on_grid(&mut quality::bad_hole(logs, recipe.washout_in).into_iter());
         let faulty = on_grid(&mut faulty.into_iter());
-        let stuck: Vec<Vec<bool>> = (recipe.targets.iter())
-            .map(|name| on_grid(&mut quality::flat_runs(name, &logs.valid(name)).into_iter()))
-            .collect();
+        let stuck: Vec<Vec<bool>> =
+            (recipe.targets.iter()).map(|name| on_grid(&mut logs.stuck(name).into_iter())).collect();
         let first_at = |depth_m: f64| ((depth_m - grid.depth_m(0)) / recipe.step_m).ceil().max(0.0) as usize;
         let formations = logs
             .tops

@@ -8,7 +8,7 @@ mod noise;
 mod pipeline;
 pub mod windows;
 
-pub use field::{Field, FieldWell, read_logs};
+pub use field::{Field, FieldWell, offer_to_join, read_logs};
 pub use gridded::{Gridded, InputSet, RESISTIVITY_FLOOR, Recipe};
 pub use pipeline::{Frame, Pipeline, Scale, Subset, shale_volume};
 

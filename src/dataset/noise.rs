@@ -11,9 +11,11 @@ impl Pipeline {
     /// A gain and an offset per scaled column, from standard deviations of each log's offset and of gamma ray's gain.
     pub fn draw_changes(&self, recipe: &Recipe, seed: u64, [offset_sd, gain_sd]: [f64; 2], changes: &mut [(f32, f32)]) {
         let (mut rng, columns) = (seeded(seed, &[]), &self.columns);
-        for (input, name) in recipe.inputs.iter().enumerate().filter(|(_, name)| names::reciprocal(name).is_none()) {
+        for (input, name) in
+            recipe.inputs.iter().enumerate().filter(|(_, name)| names::reciprocal(names::canonical(name)).is_none())
+        {
             let [a, b]: [f64; 2] = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
-            let gain = if name == "GR" { (gain_sd * b).exp() } else { 1.0 };
+            let gain = if names::canonical(name) == "GR" { (gain_sd * b).exp() } else { 1.0 };
             for (c, is_level) in self.context_of(recipe, input) {
                 let (shift, scale) =
                     (if is_level { offset_sd * a * columns[input].scale.scale } else { 0.0 }, columns[c].scale);

@@ -87,7 +87,7 @@ impl Pipeline {
         let learnt = || {
             wells.iter().flat_map(|well| (0..well.grid.len).filter(|&i| well.teaches_any(i)).map(move |i| (well, i)))
         };
-        let gamma = recipe.inputs.iter().position(|name| name == "GR");
+        let gamma = recipe.inputs.iter().position(|name| names::canonical(name) == "GR");
         let gamma_range = gamma.map(|gr| stats::quantiles(learnt().map(|(well, i)| well.inputs[gr][i]), [0.05, 0.95]));
         let named = learnt().filter(|_| features.formation).filter_map(|(well, i)| well.formation(i));
         let formations: Vec<String> =

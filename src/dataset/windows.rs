@@ -7,6 +7,7 @@ use rand::{Rng, RngExt};
 
 use super::{Frame, InputSet, Pipeline, Recipe, Subset};
 use crate::config::{Config, Sampling};
+use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 /// How often a window shows a helper curve to the target that may use it.
@@ -265,10 +266,10 @@ impl<'a> Sampler<'a> {
     /// The scaled target that Gardner's published relation gives for this row's density.
     fn gardner(&self, x: &[f32], target: usize) -> Option<f32> {
         let Cutter { recipe, pipeline, .. } = self.cutter;
-        let column = recipe.inputs.iter().position(|name| name == "RHOB")?;
+        let column = recipe.inputs.iter().position(|name| canonical(name) == "RHOB")?;
         let vp_m_s =
             (1000.0 * (pipeline.columns[column].scale.undo(x[column].into()) / 1.74).powi(4)).clamp(1400.0, 7000.0);
-        let value = match recipe.targets[target].as_str() {
+        let value = match canonical(&recipe.targets[target]) {
             "VP" => vp_m_s,
             "DTC" => SLOWNESS_TIMES_VELOCITY / vp_m_s,
             _ => return None,

@@ -20,7 +20,7 @@ const MAX_CLUSTERS: usize = 8;
 
 /// The training wells on their grid, and the group of each.
 fn training_wells(config: &Config) -> Result<(Recipe, Vec<Gridded>, Vec<usize>)> {
-    let mut wells = Field::load(config)?.wells;
+    let mut wells = crate::console::with_warnings(|warnings| Field::load(config, warnings))?.wells;
     wells.retain(|well| !well.blind);
     ensure!(!wells.is_empty(), "every well is in validation.blind");
     let recipe = Recipe::for_wells(&config.data, wells.iter().map(|well| &well.logs));

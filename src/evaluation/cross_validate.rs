@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::metrics::{Scores, WellScore};
-use super::run::{self, Existing, FoldResult, METRICS, RESULT, RUN_ENTRIES};
+use super::run::{self, FoldResult, METRICS, RESULT, RUN_ENTRIES};
 use super::{FORMAT_VERSION, similarity};
+use crate::claim::{CONFIG, Claim, Existing, Output};
 use crate::config::{self, Config, Kind, Provenance, Scaling, Scheme};
 use crate::dataset::folds::{self, Fold};
 use crate::dataset::{Field, FieldWell, read_logs};
@@ -16,10 +17,13 @@ use crate::inference::{self, Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::training::{self, Session};
+use crate::warning::{self, Warning};
 use crate::well::name_key;
 use crate::{console, parallel};
 
 pub const FINAL: &str = "final";
+/// A rehearsal goes through every job if they have no more rows than this together, and else through two.
+const REHEARSED_ROWS: usize = 5_000_000;
 
 /// The wells of a config and the jobs to do on them: the folds, then the final model as a fold with nothing held out.
 pub struct Plan {
@@ -57,55 +61,94 @@ pub fn check_unseen_by_init(config: &Config, wells: &[FieldWell], folds: &[Fold]
 }
 
 impl Plan {
-    pub fn new(config: &Config) -> Result<Self> {
-        let Field { wells, checksums } = Field::load(config)?;
-        let mut jobs = folds::outer(&wells, config)?;
-        check_unseen_by_init(config, &wells, &jobs)?;
+    pub fn new(config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let Field { wells, checksums } = Field::load(config, warnings)?;
+        let absent = training::absent_targets(config, wells.iter());
+        let config = config.without_targets(&absent);
+        if !absent.is_empty() {
+            let (absent, left) = (absent.join(" or "), config.data.targets.join(" and "));
+            warnings.push(Warning::changes_numbers(format!("no well has {absent}, so the model predicts only {left}")));
+        }
+        let mut jobs = folds::outer(&wells, &config)?;
+        check_unseen_by_init(&config, &wells, &jobs)?;
+        for job in &jobs {
+            for target in training::absent_targets(&config, job.train.iter().map(|&w| &wells[w])) {
+                let text =
+                    format!("fold {} holds out every well that has {target}, so {target} is not validated", job.name);
+                warnings.push(Warning::changes_numbers(text));
+            }
+        }
         if config.validation.final_model {
             jobs.push(Fold { name: FINAL.into(), train: (0..wells.len()).collect(), test: Vec::new() });
         }
-        Ok(Self {
-            config: Config { run: Some(Provenance { checksums, ..Provenance::default() }), ..config.clone() },
-            wells,
-            jobs,
-        })
+        let run = Some(Provenance { checksums, ..Provenance::default() });
+        Ok(Self { config: Config { run, ..config }, wells, jobs })
     }
 
-    fn pin(&self, out: &Path) -> Result<()> {
-        run::pin_settings(out, &toml::Table::try_from(&self.config)?)
+    fn settings(&self) -> Result<toml::Table> {
+        Ok(toml::Table::try_from(&self.config)?)
     }
 
-    fn claim(&self, out: &Path, existing: Existing) -> Result<Lock> {
-        let inputs: Vec<&Path> = self.config.run.iter().flat_map(|run| run.checksums.keys()).map(Path::new).collect();
-        let lock = run::claim(out, &RUN_ENTRIES, existing, &inputs)?;
-        self.pin(out).map(|()| lock)
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.config.run.iter().flat_map(|run| run.checksums.keys()).map(PathBuf::from).collect()
     }
 
-    /// Does every job that is not done yet. The lock keeps the folder for whatever the caller adds.
-    pub fn run(&self, out: &Path, existing: Existing, compute: &Compute) -> Result<(Scores, Lock)> {
-        let lock = self.claim(out, existing)?;
+    fn output(&self, out: &Path) -> Output {
+        Output { inputs: self.inputs(), resumable: true, ..Output::new(out, &RUN_ENTRIES) }
+    }
+
+    /// Fails where a run into `out` would, and changes nothing.
+    pub fn check_output(&self, out: &Path, existing: Existing) -> Result<()> {
+        self.output(out).check(existing)?;
+        let stored =
+            [crate::claim::replacement_of(out), out.to_owned()].into_iter().filter(|f| f.join(CONFIG).exists());
+        let checks = stored.map(|folder| run::check_settings(&folder, &self.settings()?));
+        checks.filter(|_| existing == Existing::Resume).reduce(Result::or).unwrap_or(Ok(()))
+    }
+
+    /// Fails where training would, short of diverging.
+    pub fn rehearse(&self, compute: &Compute) -> Result<()> {
+        let rows = |job: &Fold| job.train.iter().map(|&w| self.wells[w].logs.rows).sum::<usize>();
+        let mut jobs: Vec<&Fold> = self.jobs.iter().collect();
+        if self.jobs.iter().map(rows).sum::<usize>() > REHEARSED_ROWS {
+            jobs = self.jobs.iter().min_by_key(|job| rows(job)).into_iter().chain(self.jobs.last()).collect();
+        }
+        let rehearse = |job: &&Fold| {
+            let session = Session { rehearsal: true, ..Session::silent(compute) };
+            let fitted = self.training_wells(job).and_then(|wells| training::fit(&self.config, &wells, &session));
+            fitted.map(drop).with_context(|| format!("fold {}", job.name))
+        };
+        parallel::side_by_side(&jobs, 1, rehearse).map(drop)
+    }
+
+    /// Does every job that is not done yet. The caller adds what it will to the claim's folder, and commits it.
+    pub fn run(&self, out: &Path, existing: Existing, compute: &Compute) -> Result<(Scores, Claim)> {
+        let claim = run::claim(self.output(out), existing, &self.settings()?)?;
         parallel::side_by_side(&self.jobs, useful_threads(&self.config, compute), |job| {
-            self.run_job(job, out, compute)
+            self.run_job(job, claim.path(), compute)
         })?;
-        Ok((self.gather(out)?, lock))
+        Ok((self.gather(claim.path())?, claim))
+    }
+
+    pub fn job(&self, index: usize) -> Result<&Fold> {
+        self.jobs
+            .get(index)
+            .with_context(|| format!("there is no fold {index}; this run has 0 to {}", self.jobs.len() - 1))
     }
 
     /// One job, into a folder that other processes share. It always resumes, so a requeued job needs no other flags.
     pub fn run_one(&self, index: usize, out: &Path, compute: &Compute) -> Result<()> {
-        let job = self
-            .jobs
-            .get(index)
-            .with_context(|| format!("there is no fold {index}; this run has 0 to {}", self.jobs.len() - 1))?;
+        let job = self.job(index)?;
         let _run = Lock::take(out, true)?;
-        let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(run::CONFIG).exists();
+        let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
         ensure!(!foreign, "{} holds files that are not a run's; choose another --out", out.display());
-        self.pin(out)?;
+        run::pin_settings(out, &self.settings()?)?;
         let _job = Lock::take(&out.join("folds").join(&job.name), false)?;
         self.run_job(job, out, compute)
     }
 
     /// Joins the results of jobs that ran alone.
-    pub fn merge(&self, out: &Path) -> Result<(Scores, Lock)> {
+    pub fn merge(&self, out: &Path) -> Result<(Scores, Claim)> {
         let missing: Vec<String> = (0..self.jobs.len())
             .filter(|&k| !result_path(out, &self.jobs[k]).exists())
             .map(|k| k.to_string())
@@ -116,14 +159,16 @@ impl Plan {
             out.display(),
             missing.join(", ")
         );
-        let lock = self.claim(out, Existing::Resume)?;
-        Ok((self.gather(out)?, lock))
+        let mut claim = self.output(out).claim(Existing::Resume)?;
+        claim.pass_over_replacement();
+        run::pin_settings(out, &self.settings()?)?;
+        Ok((self.gather(out)?, claim))
     }
 
     fn gather(&self, out: &Path) -> Result<Scores> {
         let read = |job: &Fold| files::read_versioned::<FoldResult>(&result_path(out, job), FORMAT_VERSION);
         let results: Vec<FoldResult> = self.jobs.iter().map(read).collect::<Result<_>>()?;
-        let units = results[0].units.clone();
+        let units = results.iter().flat_map(|result| result.units.clone()).collect();
         let scores = Scores::new(
             self.config.validation.scheme,
             units,
@@ -182,7 +227,7 @@ impl Plan {
             let (mut model, histories) = training::fit(
                 &self.config,
                 &wells,
-                &Session { compute, label: format!("fold {}", job.name), state, board },
+                &Session { compute, label: format!("fold {}", job.name), state, board, rehearsal: false },
             )?;
             model.save(&if job.name == FINAL { out } else { &folder }.join("model"))?;
             let baselines = if job.test.is_empty() { Vec::new() } else { self.baselines(&wells, compute) };
@@ -260,9 +305,7 @@ impl Plan {
         let own = whole.wells().into_iter().nth(well.part).filter(|own| own.rows() == well.logs.rows);
         let mut file = whole
             .with_content(own.with_context(|| format!("{} changed during the run", well.path.display()))?.into_owned());
-        for warning in output::add_curves(&mut file, &[predictions]) {
-            console::warn(format!("{}: {warning}", well.path.display()));
-        }
+        console::warn_of(&warning::placed(&output::add_curves(&mut file, &[predictions]), well.path.display()));
         file.write(&out.join("blind").join(&well.file_name), file.format())
     }
 }

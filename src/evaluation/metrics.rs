@@ -8,6 +8,7 @@ use crate::config::Scheme;
 use crate::console::{Table, figure};
 use crate::inference::{Flag, Prediction};
 use crate::stats::{self, Moments};
+use crate::warning::Warning;
 use crate::well::Logs;
 
 pub const NAMES: [&str; 7] = ["rmse", "mae", "mse", "mape", "r2", "pearson", "bias"];
@@ -172,6 +173,24 @@ impl Scores {
             formations,
             wells,
         }
+    }
+
+    /// For each target that a straight line on the same inputs predicts better, by more than a hundredth.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        for (target, metrics) in &self.summary {
+            let (own, line) = (metrics.get("rmse"), metrics.get("baseline_rmse"));
+            if own > 1.01 * line {
+                warnings.push(Warning::changes_numbers(format!(
+                    "{target}: this model is worse than a straight line on the same inputs (RMSE {} against {} {}); \
+                     train it longer, or use model.kind = \"linear\"",
+                    figure(own),
+                    figure(line),
+                    self.units[target]
+                )));
+            }
+        }
+        warnings
     }
 
     /// One target's wells, then their mean and standard deviation.

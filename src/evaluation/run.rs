@@ -1,4 +1,4 @@
-//! A run folder: claiming it, checking that a resume is of the same job, and reading it back.
+//! A run folder: checking that a resume is of the same job, and reading it back.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -9,65 +9,31 @@ use toml::{Table, Value};
 
 use super::FORMAT_VERSION;
 use super::metrics::{Scores, WellScore};
+use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
 use crate::config::{Config, Source};
-use crate::files::{self, Lock};
+use crate::files;
 use crate::formats::{ReadOptions, WellFile};
 use crate::training::History;
 use crate::well::Logs;
 
-pub const CONFIG: &str = "config.toml";
-pub const DEMO_CONFIG: &str = "demo.toml";
-/// Starts a config that shows its folder to be ours.
-pub const OUR_MARK: &str = "# Written by wellsonic";
 pub const METRICS: &str = "metrics.json";
 pub const RESULT: &str = "result.json";
 pub const RUN_ENTRIES: [&str; 8] =
     [METRICS, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
 
-/// What to do about output that is there already.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Existing {
-    Refuse,
-    Replace,
-    Resume,
-}
-
-/// Makes room for `entries` in `folder`, and keeps other processes out while the lock lives.
-///
-/// Only those entries are ever removed, and never one that holds any of `inputs`.
-pub fn claim(folder: &Path, entries: &[&str], existing: Existing, inputs: &[&Path]) -> Result<Lock> {
-    let lock = Lock::take(folder, false)?;
-    let present: Vec<PathBuf> = entries.iter().map(|entry| folder.join(entry)).filter(|path| path.exists()).collect();
-    match (existing, present.first()) {
-        (Existing::Refuse, Some(path)) => {
-            let or_resume = if entries.contains(&CONFIG) { "--resume to continue it or " } else { "" };
-            bail!("{} exists; pass {or_resume}--force to replace it, or choose another --out", path.display())
-        }
-        (Existing::Replace, _) => {
-            let holds = |entry: &PathBuf, input: &Path| {
-                entry.canonicalize().is_ok_and(|e| input.canonicalize().is_ok_and(|i| i.starts_with(e)))
-            };
-            if let Some(input) = inputs.iter().find(|input| present.iter().any(|entry| holds(entry, input))) {
-                bail!("--force would delete the input {}; choose another --out", input.display());
-            }
-            if let Some(path) = foreign(folder, entries, &present) {
-                bail!("--force would delete {}, which wellsonic did not write; choose another --out", path.display());
-            }
-            present.iter().try_for_each(|path| files::remove(path))?;
-        }
-        (Existing::Resume, Some(path)) if entries.contains(&CONFIG) && !folder.join(CONFIG).exists() => {
-            bail!("{} exists, but there is no {CONFIG} to resume from; choose another --out", path.display())
-        }
-        _ => {}
+/// Claims the folder of a job with these settings. An unfinished replacement is resumed only by the job that began it.
+pub fn claim(output: Output, existing: Existing, settings: &Table) -> Result<Claim> {
+    let mut claim = Output { resumable: true, ..output }.claim(existing)?;
+    let is_ours = |folder: &Path| folder.join(CONFIG).exists() && check_settings(folder, settings).is_ok();
+    if existing == Existing::Resume && !is_ours(claim.path()) {
+        claim.pass_over_replacement();
     }
-    Ok(lock)
-}
-
-/// A user's own config, or a folder that stands beside no config of ours: `wells` and `model` are common names.
-fn foreign<'a>(folder: &Path, entries: &[&str], present: &'a [PathBuf]) -> Option<&'a PathBuf> {
-    let config = folder.join(entries.iter().find(|entry| [CONFIG, DEMO_CONFIG].contains(entry))?);
-    let is_ours = std::fs::read(&config).is_ok_and(|bytes| bytes.starts_with(OUR_MARK.as_bytes()));
-    present.iter().find(|path| !is_ours && (path.is_dir() || **path == config))
+    if claim.is_replacement() {
+        let path = claim.path().display();
+        crate::console::note(format!("working in {path}; the earlier result stays until this one is whole"));
+    }
+    pin_settings(claim.path(), settings)?;
+    Ok(claim)
 }
 
 /// Writes the job's settings into its folder or, if some are there, checks that they are the same.
@@ -76,6 +42,12 @@ pub fn pin_settings(folder: &Path, settings: &Table) -> Result<()> {
     if !path.exists() {
         return files::write(&path, format!("{OUR_MARK}: every setting as resolved.\n{}", toml::to_string(settings)?));
     }
+    check_settings(folder, settings)
+}
+
+/// Checks that the settings stored in `folder` are these.
+pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
+    let path = folder.join(CONFIG);
     let stored: Table =
         crate::config::parse_toml(&crate::formats::read_text(&path)?).with_context(|| path.display().to_string())?;
     let [mut then, mut now] = [BTreeMap::new(), BTreeMap::new()];

@@ -10,14 +10,16 @@ use toml::Value;
 use super::compare::{self, Comparison};
 use super::cross_validate::Plan;
 use super::metrics::WellScore;
-use super::run::{self, Existing};
+use super::run::{self, RUN_ENTRIES};
 use super::space::{self, Settings};
 use super::{FORMAT_VERSION, nullable};
+use crate::claim::{Claim, Existing, Output};
 use crate::config::{Config, Source};
 use crate::console::{self, Table, figure};
-use crate::files::{self, Lock};
+use crate::files;
 use crate::kernels::Compute;
 use crate::models::Model;
+use crate::warning::Warning;
 use crate::{inference, stats};
 
 pub const FILE: &str = "sweep.json";
@@ -96,22 +98,44 @@ pub struct Outcome {
     pub comparison: Comparison,
     pub runs: Vec<PathBuf>,
     pub failed: usize,
-    pub lock: Lock,
+    /// For the caller to add reports to, and to commit.
+    pub claim: Claim,
 }
 
 /// A run that fails is reported, and the rest go on.
 pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -> Result<Outcome> {
     let combinations = combinations(&source.resolve()?)?;
-    let resolve =
-        |(name, settings): &(String, Settings)| source.with(settings)?.resolve().with_context(|| format!("run {name}"));
-    let configs: Vec<Config> = combinations.iter().map(resolve).collect::<Result<_>>()?;
-    let lock = run::claim(out, &[FILE, "sweep.csv", compare::FILE, "report.html"], existing, &[])?;
+    let mut warnings = Vec::new();
+    let mut resolve = |settings: &Settings| {
+        let changed = source.with(settings)?;
+        let config = changed.resolve()?;
+        warnings.push(changed.idle_settings(&config));
+        anyhow::Ok(config)
+    };
+    let resolved = combinations.iter().map(|(name, settings)| resolve(settings).with_context(|| format!("run {name}")));
+    let configs: Vec<Config> = resolved.collect::<Result<_>>()?;
+    // A setting need not suit every run, so long as it suits one.
+    let is_idle_in_all = |idle: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(idle)));
+    console::warn_of(&warnings[0].iter().filter(is_idle_in_all).cloned().collect::<Vec<_>>());
+
+    let mut output = Output { resumable: true, ..Output::new(out, &[FILE, "sweep.csv", compare::FILE, "report.html"]) };
+    for ((name, _), config) in combinations.iter().zip(&configs) {
+        output.entries.extend(RUN_ENTRIES.map(|entry| format!("{name}/{entry}")));
+        output.inputs.extend(config.data.wells.iter().chain(&config.data.tops).chain(&config.training.init).cloned());
+    }
+    let mut claim = output.claim(existing)?;
+    let (out, mut said) = (&claim.path().to_owned(), Vec::new());
     let (mut sweep, mut runs) = (Sweep { format_version: FORMAT_VERSION, points: Vec::new() }, Vec::new());
     for ((name, settings), config) in combinations.iter().zip(&configs) {
         console::note(format!("run {name} ({} in all)", configs.len()));
-        let attempt = || -> Result<Vec<Point>> {
-            let plan = Plan::new(config)?;
-            let (scores, _lock) = plan.run(&out.join(name), existing, compute)?;
+        let mut attempt = || -> Result<Vec<Point>> {
+            let plan = console::with_warnings(|warnings| {
+                let plan = Plan::new(config, warnings);
+                warnings.retain(|warning| !said.contains(warning));
+                said.extend(warnings.iter().cloned());
+                plan
+            })?;
+            let (scores, _claim) = plan.run(&out.join(name), Existing::Resume, compute)?;
             let fitted = training_scores(&plan, &out.join(name), compute)?;
             let point = |(target, metrics): (&String, &super::metrics::Metrics)| Point {
                 run: name.clone(),
@@ -128,15 +152,26 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
                 sweep.points.extend(points);
                 runs.push(out.join(name));
             }
-            Err(error) => console::error(&error.context(format!("run {name}"))),
+            Err(error) => {
+                console::error(&error.context(format!("run {name}")));
+                claim.spare(name);
+            }
         }
     }
-    ensure!(!runs.is_empty(), "every run failed");
+    if runs.is_empty() {
+        claim.abandon();
+        anyhow::bail!("every run failed");
+    }
     let comparison = Comparison::new(&runs, "rmse")?;
     files::write_json(&out.join(compare::FILE), &comparison)?;
     crate::formats::write_csv(&out.join("sweep.csv"), &sweep.table())?;
     files::write_json(&out.join(FILE), &sweep)?;
-    Ok(Outcome { sweep, comparison, failed: configs.len() - runs.len(), runs, lock })
+    Ok(Outcome { sweep, comparison, failed: configs.len() - runs.len(), runs, claim })
+}
+
+/// The key that a warning about an idle setting starts with.
+fn key_of(warning: &Warning) -> Option<&str> {
+    warning.text.split(" has no effect").next()
 }
 
 /// The first fold's model on up to eight of the wells it was fitted to.

@@ -9,18 +9,19 @@ use serde::{Deserialize, Serialize};
 use super::FORMAT_VERSION;
 use super::cross_validate::{Plan, check_unseen_by_init, useful_threads};
 use super::metrics::WellScore;
-use super::run::{self, Existing};
+use super::run;
 use super::space::{self, Settings, Space};
+use crate::claim::{CONFIG, Claim, Existing, Output};
 use crate::config::{Config, Method, Scheme, Source};
 use crate::console::{self, Progress, Table, figure};
 use crate::dataset::folds::{self, Fold};
-use crate::files::{self, Lock};
+use crate::files;
 use crate::kernels::Compute;
 use crate::training::{self, Session};
 use crate::{inference, parallel, stats};
 
 pub const FILE: &str = "history.json";
-const ENTRIES: [&str; 6] = ["best.toml", FILE, "history.csv", "report.html", "trials", run::CONFIG];
+const ENTRIES: [&str; 6] = ["best.toml", FILE, "history.csv", "report.html", "trials", CONFIG];
 const MAX_TRIALS: usize = 100_000;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -74,7 +75,7 @@ struct Tuner<'a> {
     search: Search,
 }
 
-pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -> Result<(Search, Lock)> {
+pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -> Result<(Search, Claim)> {
     let config = source.resolve()?;
     let (tune, space) = (&config.tune, Space::new(&config.tune.space)?);
     ensure!(
@@ -89,7 +90,7 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
     source.with(&space.settings(&vec![0.5; space.dimensions()])).context("tune.space")?;
     let grid = if tune.method == Method::Grid { space.grid(MAX_TRIALS)? } else { Vec::new() };
 
-    let plan = Plan::new(&config)?;
+    let plan = console::with_warnings(|warnings| Plan::new(&config, warnings))?;
     let open: Vec<usize> = (0..plan.wells.len()).filter(|&w| !plan.wells[w].blind).collect();
     let mut folds = folds::grouped(
         &plan.wells,
@@ -106,11 +107,11 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
             "no well is kept blind, so cross-validating best.toml on these wells will be optimistic; use the blind-wells scheme",
         );
     }
-    let inputs: Vec<&Path> = plan.wells.iter().map(|well| well.path.as_path()).chain([source.path()]).collect();
-    let lock = run::claim(out, &ENTRIES, existing, &inputs)?;
     let mut pinned = toml::Table::try_from(&plan.config)?;
     pinned.insert("tune".into(), toml::Value::try_from(tune)?);
-    run::pin_settings(out, &pinned)?;
+    let inputs = [plan.inputs(), vec![source.path().into()]].concat();
+    let claim = run::claim(Output { inputs, ..Output::new(out, &ENTRIES) }, existing, &pinned)?;
+    let out = claim.path();
 
     let validation_wells = folds.iter().flat_map(|fold| &fold.test).map(|&w| plan.wells[w].logs.name.clone()).collect();
     let search = Search {
@@ -139,7 +140,7 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
         if leak { "\n# These wells chose the settings, so cross-validation on them is optimistic." } else { "" };
     let heading = format!("# Trial {}: validation {} {}.{caveat}", best.number, search.objective, figure(score));
     files::write(&out.join("best.toml"), format!("{heading}\n{}", toml::to_string(&table)?))?;
-    Ok((search, lock))
+    Ok((search, claim))
 }
 
 impl Tuner<'_> {

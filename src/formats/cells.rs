@@ -2,12 +2,10 @@
 
 use anyhow::Result;
 
-use super::numbers::{is_null_word, plain, with_mark};
+use super::numbers::{USUAL_NULLS, is_null_word, plain, with_mark};
 use super::{Decimal, ReadOptions, at, text::excerpt};
+use crate::warning::Warning;
 use crate::well::{Curve, Values};
-
-/// Values that mean null even when the file does not declare them.
-const USUAL_NULLS: [f64; 8] = [-999.25, -999.0, -9999.0, -9999.25, -999.99, -9999.99, -99999.0, -999.9];
 
 /// Receives a row's line number and its cells, one per column.
 pub type RowSink<'a> = dyn FnMut(usize, &[&str]) + 'a;
@@ -52,8 +50,11 @@ pub fn fill(curves: &mut [Curve], rules: &Rules, rows: &dyn Fn(&mut RowSink) -> 
     let mut numbers = vec![Vec::new(); curves.len()];
     let mut odd: Vec<bool> = (0..curves.len()).map(|column| rules.names == Some(column)).collect();
     let (mut lines, mut commas) = (Vec::new(), rules.options.decimal == Some(Decimal::Comma));
+    // Between semicolons, 2.000 may be two thousand until some cell shows a decimal point.
+    let mut points_in_doubt = rules.likely == Some(Decimal::Comma) && rules.options.decimal.is_none();
     rows(&mut |line, cells| {
         lines.push(line as u32);
+        points_in_doubt = points_in_doubt && !cells.iter().any(|cell| matches!(readings(cell, true), [Some(_), None]));
         for ((cell, numbers), odd) in cells.iter().zip(&mut numbers).zip(&mut odd).filter(|c| !*c.1) {
             match plain(cell) {
                 Some(value) if !is_padded_integer(cell) && (value.abs() < 9e15 || cell.contains(['e', 'E', '.'])) => {
@@ -66,7 +67,7 @@ pub fn fill(curves: &mut [Curve], rules: &Rules, rows: &dyn Fn(&mut RowSink) -> 
         commas = commas || (rules.grouping && cells.iter().zip(&odd).any(|(c, odd)| *odd && is_comma_number(c)));
     })?;
     // Beside decimal commas even 1.234 is in doubt.
-    if commas && rules.grouping {
+    if (commas || points_in_doubt) && rules.grouping {
         odd.fill(true);
     }
     let mut texts: Vec<Cells> = curves.iter().map(|_| Cells::default()).collect();
@@ -97,7 +98,7 @@ fn is_comma_number(cell: &str) -> bool {
 }
 
 /// The cell's value with a decimal point, and with a decimal comma.
-fn readings(cell: &str, grouping: bool) -> [Option<f64>; 2] {
+pub fn readings(cell: &str, grouping: bool) -> [Option<f64>; 2] {
     if !cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,−–".contains(c)) {
         return [None, None];
     }
@@ -145,7 +146,7 @@ pub fn apply_nulls(
     depth: Option<usize>,
     lines: &[u32],
     declared: &[f64],
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<()> {
     let mut undeclared = Vec::new();
     for (column, curve) in curves.iter_mut().enumerate() {
@@ -156,7 +157,7 @@ pub fn apply_nulls(
             Values::Text { cells, why } => {
                 let numeric = cells.iter().filter(|cell| readings(cell, true) != [None, None]).count();
                 if 2 * numeric > cells.len() && why.starts_with("line") && !why.ends_with("identifier") {
-                    warnings.push(format!("curve {} is kept as text: {why}", curve.mnemonic));
+                    warnings.push(Warning::notice(format!("curve {} is kept as text: {why}", curve.mnemonic)));
                 }
                 continue;
             }
@@ -180,7 +181,10 @@ pub fn apply_nulls(
         }
     }
     if !declared.is_empty() {
-        warnings.extend(undeclared.iter().map(|value| format!("{value} is read as null, though it is not declared")));
+        for value in undeclared {
+            let text = format!("{value} is read as null, though it is not declared");
+            warnings.push(Warning::harmless("a usual null such as -999 is not declared, and is read as null", text));
+        }
     }
     Ok(())
 }

@@ -3,8 +3,12 @@
 //! `docs/formats.md` lists every leniency and limit.
 
 mod cells;
+mod depth_unit;
 mod las;
 mod numbers;
+#[cfg(any(test, fuzzing))]
+pub mod oracle;
+mod petrel;
 pub mod segy;
 pub mod surveys;
 mod table;
@@ -18,7 +22,9 @@ use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::files;
-use crate::well::{Curve, Well, names, units::Quantity};
+use crate::warning::Warning;
+use crate::well::{Curve, Well, Words, names, units::Quantity};
+pub use depth_unit::DepthUnit;
 
 pub const MAX_FILE_BYTES: u64 = 2 << 30;
 pub const MAX_LINE_BYTES: usize = 1 << 20;
@@ -38,9 +44,11 @@ pub struct ReadOptions {
     pub well: Vec<String>,
     /// More values that mean null.
     pub nulls: Vec<f64>,
+    /// Whether a LAS file's rows may have more values than it defines curves; the named curves come first.
+    pub extra_columns: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Decimal {
     Point,
@@ -88,7 +96,7 @@ pub struct WellFile {
     pub content: Well,
     /// Empty when the file is one well.
     pub parts: Vec<Part>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     layout: Layout,
     encoding: text::Encoding,
 }
@@ -141,13 +149,26 @@ impl WellFile {
     /// The same rows under other curves; a table then has a header row of names alone.
     pub fn with_standard_curves(&self, curves: Vec<Curve>, depth: Option<usize>) -> Self {
         let (name, identifier) = (self.content.name.clone(), self.content.identifier.clone());
-        let mut file = self.with_content(Well { name, identifier, curves, depth, ..Well::default() });
+        let mut file =
+            self.with_new_curves(Well { name, identifier, curves, depth, bare_table: true, ..Well::default() });
         file.parts.clone_from(&self.parts);
+        file
+    }
+
+    /// The same header over other rows and curves, each of which says all that is needed to read it.
+    pub fn with_new_curves(&self, content: Well) -> Self {
+        let mut file = self.with_content(content);
+        if !file.content.bare_table {
+            // The curves may come from files in other code pages.
+            file.encoding = text::Encoding::UTF8;
+        }
         match &mut file.layout {
-            Layout::Las(header) => header.forget_curves(),
+            Layout::Las(header) => {
+                header.forget_curves();
+                header.forget_neutron_matrix();
+            }
             Layout::Table(layout) => *layout = table::Layout::bare(b','),
         }
-        file.content.bare_table = true;
         file
     }
 
@@ -187,12 +208,10 @@ impl WellFile {
         }
     }
 
-    /// A number from the LAS header, with its unit.
-    pub fn header_number(&self, mnemonic: &str) -> Option<(f64, String)> {
-        match &self.layout {
-            Layout::Las(header) => header.number(mnemonic),
-            Layout::Table(_) => None,
-        }
+    /// The height of the depth reference above sea level, if the header has one that can be believed.
+    pub fn reference_elevation_m(&self) -> Option<f64> {
+        let Layout::Las(header) = &self.layout else { return None };
+        ["EKB", "KB", "EREF", "EDF"].into_iter().find_map(|mnemonic| header.elevation_m(mnemonic))
     }
 
     /// Writes the file as it came, or converted to another `format`.
@@ -258,30 +277,15 @@ fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index: bool) -> 
     }
     let depth_like = |curve: &Curve| ["DEPT", "TVD"].iter().any(|d| curve.mnemonic.to_uppercase().starts_with(d));
     let in_length = is_length && names::recognise(&first.mnemonic).is_none_or(|s| s.quantity == Quantity::Length);
-    Ok(named.or(in_length.then_some(0)).or(curves.iter().position(depth_like)))
-}
-
-/// Reads `bytes` as a well file and, if that works, writes it and reads it back. For fuzzing.
-///
-/// # Panics
-///
-/// If what was written does not read back with the same numbers.
-#[cfg(any(test, fuzzing))]
-pub fn round_trip(bytes: &[u8]) {
-    let parse = |bytes: Vec<u8>| WellFile::parse(Path::new("fuzz"), bytes, &ReadOptions::default());
-    let _ = tops::parse(bytes.to_vec(), &ReadOptions::default());
-    let Ok(file) = parse(bytes.to_vec()) else { return };
-    let mut written = Vec::new();
-    if file.write_to(&mut written, file.format()).is_err() || file.format() != Format::Las {
-        return;
-    }
-    let numbers = |file: &WellFile| -> Vec<Vec<u64>> {
-        let bits = |values: &[f64]| crate::stats::present(values).map(|v| (v + 0.0).to_bits()).collect();
-        file.content.curves.iter().filter_map(|curve| curve.numbers().map(bits)).collect()
+    // Such as `LOG_DEPTH`, but not a constant such as the water depth.
+    let speaks_of_depth = |curve: &Curve| {
+        let varies = curve
+            .numbers()
+            .is_some_and(|values| values.windows(2).filter(|pair| pair[0] != pair[1]).count() > values.len() / 2);
+        varies && Words::new(&curve.mnemonic).has("depth,dept,md")
     };
-    if let Ok(again) = parse(written) {
-        assert_eq!(numbers(&file), numbers(&again));
-    }
+    let by_words = || curves.iter().position(depth_like).or(curves.iter().position(speaks_of_depth));
+    Ok(named.or(in_length.then_some(0)).or_else(by_words))
 }
 
 #[cfg(test)]

@@ -4,6 +4,9 @@
 const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #n/a #na <na> null (null) none nil nd err #value! #div/0! #num! \
                           #null! #ref! inf -inf +inf infinity -infinity \\n ? . — –";
 
+/// Values that mean null even when the file does not declare them.
+pub const USUAL_NULLS: [f64; 8] = [-999.25, -999.0, -9999.0, -9999.25, -999.99, -9999.99, -99999.0, -999.9];
+
 pub fn is_null_word(cell: &str) -> bool {
     cell.bytes().all(|b| b == b'-')
         || cell.bytes().all(|b| b == b'*')

@@ -16,7 +16,8 @@ fn parse(bytes: impl Into<Vec<u8>>) -> Result<WellFile> {
 }
 
 fn logs(well: &Well) -> Result<Logs> {
-    Logs::new(well, &["GR", "RHOB", "DTS"].map(Into::into), &Naming::default())
+    let logs = Logs::new(well, &["GR", "RHOB", "DTS"].map(Into::into), &Naming::default())?;
+    logs.faults.first().map_or(Ok(logs.clone()), |fault| Err(anyhow!("{}", fault.text)))
 }
 
 fn written(file: &WellFile, format: Format) -> Vec<u8> {
@@ -105,7 +106,7 @@ fn encodings_give_the_same_text_and_survive_a_write() {
     for bytes in
         [format!("\u{feff}{text}").into(), utf16(u16::to_le_bytes, "\u{feff}"), utf16(u16::to_be_bytes, ""), legacy]
     {
-        let guessed = parse(bytes.clone()).unwrap().warnings.concat().contains("--encoding");
+        let guessed = parse(bytes.clone()).unwrap().warnings.iter().any(|w| w.text.contains("--encoding"));
         assert_eq!(guessed, bytes.len() < text.len());
         assert_eq!(parse(written(&parse(bytes.clone()).unwrap(), Format::Las)).unwrap().content.name, "Bjørn 007");
         assert_clean("encoding", bytes);
@@ -142,7 +143,7 @@ fn broken_files_say_where_and_why() {
             las("1000\n51.2\n1000.5\n61.5 2.3\n1001\n70 2.5").replace("WRAP. NO", "WRAP. YES"),
             "line 15: the wrapped row",
         ),
-        (las(&ROWS.replace("61.5", "6l.5")), "curve GR: line 16: `6l.5` is not a number"),
+        (las(&ROWS.replace("61.5", "6l.5")), "curve GR is not used as GR: line 16: `6l.5` is not a number"),
         (las(&ROWS.replace("1000.5", "-999.25")), "line 16: the row has no depth"),
         (las(ROWS).replace("DEPT.M", "ETIM.S"), "the index ETIM is time"),
         (las(ROWS).replace("DEPT.M", "DEPT.FT"), "--unit DEPTH="),
@@ -202,7 +203,7 @@ fn any_numbers_survive_write_then_read_exactly() {
     for seed in 0..200 {
         let mut rng = seeded(seed, &[]);
         let rows = rng.random_range(1..40);
-        let mut curves = vec![Curve::new("DEPT", "m", "", (0..rows).map(|row| 990.0 + 0.1524 * row as f64).collect())];
+        let mut curves = vec![Curve::new("DEPT", "M", "", (0..rows).map(|row| 990.0 + 0.1524 * row as f64).collect())];
         for column in 0..rng.random_range(1..8) {
             let (style, scale) = (rng.random_range(0..3), 10f64.powi(rng.random_range(0..8)));
             let mut value = |_| match style {
@@ -241,6 +242,17 @@ fn damaged_files_never_panic() {
             let (at, byte) = (rng.random_range(0..bytes.len()), ALPHABET[rng.random_range(0..ALPHABET.len())]);
             bytes.splice(at..at + rng.random_range(0..2), rng.random_bool(0.7).then_some(byte));
         }
-        round_trip(&bytes);
+        oracle::round_trip(&bytes);
+    }
+}
+
+#[test]
+fn the_oracle_fails_on_output_that_is_unreadable_or_changed() {
+    for clean in [las(ROWS), TABLE.into()] {
+        let well = parse(clean.clone()).unwrap().content;
+        oracle::assert_reads_back(&well, clean.clone().into());
+        for broken in [clean.replace("61.5", "61.6"), clean.replace("61.5", "61.5 1,"), String::new()] {
+            assert!(std::panic::catch_unwind(|| oracle::assert_reads_back(&well, broken.into())).is_err());
+        }
     }
 }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{MAX_FILE_BYTES, MAX_LINE_BYTES, at};
+use crate::warning::Warning;
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
 #[derive(Clone, Copy, Debug)]
@@ -19,9 +20,12 @@ impl Encoding {
     pub const UTF8: Self = Self { legacy: None, mark: false };
 
     /// A warning if the code page had to be guessed.
-    pub fn doubt(self, options: &super::ReadOptions) -> Option<String> {
+    pub fn doubt(self, options: &super::ReadOptions) -> Option<Warning> {
         let guessed = self.legacy.filter(|_| options.encoding.is_none())?;
-        Some(format!("not Unicode, so read as {}; if names look wrong, pass --encoding", guessed.name()))
+        Some(Warning::notice(format!(
+            "not Unicode, so read as {}; if names look wrong, pass --encoding",
+            guessed.name()
+        )))
     }
 
     pub fn sink(self, out: &mut dyn Write) -> Sink<'_> {

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use unicode_normalization::UnicodeNormalization;
 
 use super::table::{Shape, Table, split_unit};
-use super::{ReadOptions, at, numbers, text};
+use super::{DepthUnit, ReadOptions, at, numbers, petrel, text};
+use crate::warning::{self, Warning};
 use crate::well::units::Quantity;
-use crate::well::{Curve, Top, Values, name_key, names};
+use crate::well::{Curve, Top, Values, Words, name_key, names};
 
 const NAME_COLUMNS: &str =
     "FORMATION FORMATION_NAME FM SURFACE MARKER HORIZON ZONE GROUP UNIT STRATIGRAPHY TOP_NAME NAME PICK";
@@ -19,13 +21,15 @@ const DEPTH_COLUMNS: &str =
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tops {
     by_well: BTreeMap<String, Vec<Top>>,
-    warnings: Vec<String>,
+    /// Whether the file gave no unit, so that metres were assumed.
+    pub assumes_metres: bool,
+    pub warnings: Vec<Warning>,
 }
 
 impl Tops {
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let tops = parse(text::read_bytes(path)?, options).with_context(|| path.display().to_string())?;
-        tops.warnings.iter().for_each(|warning| crate::console::warn(format!("{}: {warning}", path.display())));
+        let mut tops = parse(text::read_bytes(path)?, options).with_context(|| path.display().to_string())?;
+        tops.warnings = warning::placed(&tops.warnings, path.display());
         Ok(tops)
     }
 
@@ -43,25 +47,37 @@ impl Tops {
     fn add(&mut self, line: usize, well: &str, formation: &str, depth_m: f64) {
         // A top at a null depth was not reached or not picked.
         if depth_m > -999.0 {
-            let formation = formation.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase();
+            let formation = formation.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase().nfc().collect();
             self.by_well.entry(name_key(well)).or_default().push(Top { formation, depth_m });
         } else {
-            self.warnings.push(format!("line {line}: {formation} has no depth, so the formation above it goes on"));
+            let text = format!("line {line}: {formation} has no depth, so the formation above it goes on");
+            self.warnings.push(Warning::changes_numbers(text));
         }
     }
 }
 
 pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
     let (text, encoding) = text::decode(bytes, options.encoding.as_deref())?;
+    let text = petrel::as_table(&text).unwrap_or(text);
     let is_heading = |cell: &str| {
         let name = names::tidy(split_unit(cell).0);
-        [NAME_COLUMNS, DEPTH_COLUMNS, "WELL"].iter().any(|known| known.split(' ').any(|k| k == name))
+        let is_listed = [NAME_COLUMNS, DEPTH_COLUMNS, "WELL"].iter().any(|known| known.split(' ').any(|k| k == name));
+        is_listed
+            || (name.len() < 30
+                && !name.contains([',', ';', '\t'])
+                && (speaks_of_formation(&name) || speaks_of_top(&name)))
     };
     let mut tops = match Shape::find(&text, &is_heading) {
         Ok(shape) if shape.headings.iter().filter(|h| is_heading(h)).count() >= 2 && !is_loose(&shape) => {
-            from_table(&Table::read(&shape, options)?)?
+            from_table(&Table::read(&shape, options)?, DepthUnit::from_remarks(shape.title.lines()))?
         }
-        found => from_lines(&text, found.ok().filter(|shape| shape.headings.iter().any(|h| is_heading(h))))?,
+        found => from_lines(
+            &text,
+            found.ok().filter(|shape| {
+                shape.headings.iter().any(|h| is_heading(h))
+                    && !shape.headings.iter().any(|h| numbers::lenient(h).is_some())
+            }),
+        )?,
     };
     ensure!(!tops.by_well.is_empty(), "no tops found");
     tops.by_well.values_mut().for_each(|list| list.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m)));
@@ -74,23 +90,46 @@ fn is_loose(shape: &Shape) -> bool {
     shape.delimiter == b' ' && !shape.headings.iter().any(|h| h.eq_ignore_ascii_case("well"))
 }
 
-/// Metres per unit of a depth column: by its unit, or a heading that ends in feet; metres otherwise.
-fn metres_per_unit(heading: &str, unit: &str) -> Result<f64> {
-    let ending = heading.rsplit(['_', ' ']).next().unwrap_or("");
-    match Quantity::Length.unit(unit).or(Quantity::Length.unit(ending)) {
-        None if !unit.is_empty() => bail!("column {heading}: `{unit}` is not a unit of depth"),
-        found => Ok(found.map_or(1.0, |unit| unit.to_standard(1.0))),
-    }
+/// A heading such as `Stratigraphical Unit` or `lsuName`.
+fn speaks_of_formation(heading: &str) -> bool {
+    let words = Words::new(heading);
+    let names_rock = words.has("formation,formations,fm,surface,marker,horizon,zone,member,lsuname,stratigraphy")
+        || heading.to_lowercase().contains("strat");
+    names_rock && !words.has("depth,md,tvd,tvdss,code,id,type,age,level,x,y")
 }
 
-fn from_table(table: &Table) -> Result<Tops> {
+/// A heading such as `Top depth [m MD]` or `lsuTopDepth`, but no base and no vertical depth.
+fn speaks_of_top(heading: &str) -> bool {
+    let lower = heading.to_lowercase();
+    let is_depth = lower.contains("depth") || Words::new(heading).has("md");
+    is_depth
+        && !["tvd", "vertical", "ss", "base", "bottom", "total", "water", "unit"]
+            .iter()
+            .any(|other| lower.contains(other))
+}
+
+/// Metres per unit of a depth column, if its unit or its heading says.
+fn metres_per_unit(heading: &str, unit: &str) -> Result<Option<f64>> {
+    if let Some(unit) = Quantity::Length.unit(unit) {
+        return Ok(Some(unit.to_standard(1.0)));
+    }
+    let found = DepthUnit::from_heading(unit).or(DepthUnit::from_heading(heading));
+    ensure!(found.is_some() || unit.is_empty(), "column {heading}: `{unit}` is not a unit of depth");
+    Ok(found.map(DepthUnit::metres))
+}
+
+/// `remarked` is the unit that the lines above the table name.
+fn from_table(table: &Table, remarked: Option<DepthUnit>) -> Result<Tops> {
     let column = |known: &str, wanted: fn(&Curve) -> bool| {
         let found = known.split(' ').filter_map(|name| crate::well::find(&table.curves, name));
         found.map(|c| &table.curves[c]).find(|curve| wanted(curve))
     };
-    let depth = column(DEPTH_COLUMNS, |c| c.numbers().is_some()).or(column(DEPTH_COLUMNS, |_| true));
-    let depth = depth.context("no depth column; call it top_md_m, MD or depth")?;
-    let name = column(NAME_COLUMNS, |_| true).or(column("TOP", |c| c.numbers().is_none()));
+    let by_words = |speaks: fn(&str) -> bool| table.curves.iter().find(|curve| speaks(&curve.mnemonic));
+    let depth = column(DEPTH_COLUMNS, |c| c.numbers().is_some()).or(by_words(speaks_of_top));
+    let depth = depth.or(column(DEPTH_COLUMNS, |_| true)).context("no depth column; call it top_md_m, MD or depth")?;
+    ensure!(!depth.unit.to_lowercase().contains("tvd"), "column {}: tops must be measured depths", depth.mnemonic);
+    let name = column(NAME_COLUMNS, |c| !is_unit_column(c)).or(by_words(speaks_of_formation));
+    let name = name.or(column("TOP", |c| c.numbers().is_none()));
     let name = name.context("no formation column; call it formation, surface or name")?;
     let depths = match &depth.values {
         Values::Numbers(depths) => depths,
@@ -100,8 +139,12 @@ fn from_table(table: &Table) -> Result<Tops> {
         Values::Text { cells, .. } => cells[row].clone(),
         Values::Numbers(values) => Some(values[row]).filter(|v| !v.is_nan()).map(|v| v.to_string()).unwrap_or_default(),
     };
-    let (mut tops, scale) = (Tops::default(), metres_per_unit(&depth.mnemonic, &depth.unit)?);
+    let stated = metres_per_unit(&depth.mnemonic, &depth.unit)?.or(remarked.map(DepthUnit::metres));
+    let unit_column = table.curves.iter().find(|curve| is_unit_column(curve));
+    let mut tops = Tops { assumes_metres: stated.is_none() && unit_column.is_none(), ..Tops::default() };
     for (row, &line) in table.lines.iter().enumerate() {
+        let own_unit = unit_column.and_then(|units| DepthUnit::from_label(&cell(units, row)));
+        let scale = own_unit.map(DepthUnit::metres).or(stated).unwrap_or(1.0);
         let (well, formation) = (table.well_column.map(|c| cell(&table.curves[c], row)), cell(name, row));
         if well.as_deref().is_some_and(|w| name_key(w).is_empty()) || formation.is_empty() {
             return Err(at(line as usize, "the well or the formation is empty"));
@@ -116,11 +159,20 @@ fn from_table(table: &Table) -> Result<Tops> {
     Ok(tops)
 }
 
+/// A column that gives each row's depth unit.
+fn is_unit_column(curve: &Curve) -> bool {
+    matches!(&curve.values, Values::Text { cells, .. } if cells.iter().all(|cell| DepthUnit::from_label(cell).is_some()))
+        && Words::new(&curve.mnemonic).has("unit,units,uom")
+}
+
 /// Lines of `DEPTH NAME` or `NAME DEPTH`, all the same way round.
 fn from_lines(text: &str, header: Option<Shape>) -> Result<Tops> {
     let skipped = header.as_ref().map_or(0, |shape| shape.title.lines().count() + 1);
-    let words = header.iter().flat_map(|shape| &shape.headings).flat_map(|h| h.split(['_', '(', '[']));
-    let scale = words.filter_map(|word| Quantity::Length.unit(word)).next().map_or(1.0, |unit| unit.to_standard(1.0));
+    let headed = header.iter().flat_map(|shape| &shape.headings).find_map(|heading| DepthUnit::from_heading(heading));
+    let title = header.as_ref().map_or("", |shape| shape.title);
+    let comments = text.lines().filter(|line| line.trim_start().starts_with('#'));
+    let stated = headed.or(DepthUnit::from_remarks(title.lines().chain(comments)));
+    let scale = stated.map_or(1.0, DepthUnit::metres);
     let is_row = |line: &str| line.contains(char::is_alphanumeric) && !line.trim_start().starts_with('#');
     let rows: Vec<(usize, &str)> = text::lines(text, 1).skip(skipped).filter(|l| is_row(l.1)).collect();
     let split = |line: &str, depth_first: bool| {
@@ -133,7 +185,7 @@ fn from_lines(text: &str, header: Option<Shape>) -> Result<Tops> {
     };
     let count = |depth_first| rows.iter().filter(|row| split(row.1, depth_first).is_some()).count();
     let depth_first = count(true) >= count(false);
-    let mut tops = Tops::default();
+    let mut tops = Tops { assumes_metres: stated.is_none(), ..Tops::default() };
     for (number, line) in rows {
         let cause = || {
             format!(
@@ -165,6 +217,12 @@ mod tests {
             "Picks\nWell;Surface;MD (ft)\nA-1;FS 3;500,0\nA-1;Top Chalk;1000,0\nA-1;Base;-999\n",
             "# markers\n152.4\tFS 3\n304.8\tTop Chalk\n",
             "FS 3 152.4\nTop Chalk   304.8\n",
+            "Well,Stratigraphical Unit,Top,Bottom\nA-1,FS 3,152.4,304.8\nA-1,Top Chalk,304.8,400\n",
+            "Well,lsuName,lsuTopDepth,lsuBottomDepth\nA-1,FS 3,152.4,304.8\nA-1,Top Chalk,304.8,400\n",
+            "Well,Formation,MD,Unit\nA-1,FS 3,500,ft\nA-1,Top Chalk,304.8,m\n",
+            "# Depths in feet\n500 FS 3\n1000 Top Chalk\n",
+            "# Petrel well tops\n# Unit in depth: ft\nVERSION 2\nBEGIN HEADER\nX\nZ\nMD\nSurface\nWell\nEND HEADER\n\
+             7 -420 500 \"FS 3\" \"A-1\"\n7 -920 1000 \"Top Chalk\" \"A-1\"\n",
             "Formation MD_ft\nFS 3 500\nTop Chalk 1000\n",
         ] {
             assert_eq!(read(text), [("FS 3".into(), 152.4), ("TOP CHALK".into(), 304.8)], "{text}");
@@ -174,7 +232,19 @@ mod tests {
     #[test]
     fn a_top_without_a_depth_is_passed_over_with_a_warning() {
         let tops = parse("well,formation,md\nA,X,100\nA,Y,#REF!\n".into(), &ReadOptions::default()).unwrap();
-        assert!(tops.of(&["A"]).len() == 1 && tops.warnings[0].starts_with("line 3: Y has no depth"));
+        assert!(tops.of(&["A"]).len() == 1 && tops.warnings[0].text.starts_with("line 3: Y has no depth"));
+    }
+
+    #[test]
+    fn a_point_that_may_set_thousands_apart_is_not_guessed_at() {
+        let error = parse("well;formation;md\nA;X;2.000\nA;Y;2.003\n".into(), &ReadOptions::default()).unwrap_err();
+        assert!(error.to_string().contains("--decimal"), "{error}");
+    }
+
+    #[test]
+    fn an_accent_is_the_same_however_it_is_encoded() {
+        let tops = parse("well,formation,md\nA\u{30a}1,A\u{30a}re,5\n".into(), &ReadOptions::default()).unwrap();
+        assert_eq!(tops.of(&["Å-1"])[0].formation, "ÅRE");
     }
 
     #[test]

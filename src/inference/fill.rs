@@ -1,7 +1,7 @@
 //! Filling a measured curve's gaps with the prediction, as it is or tied to the measurements around each gap.
 
 use crate::stats;
-use crate::well::{names, quality, resample::Grid};
+use crate::well::{Logs, resample::Grid};
 
 /// The model's error at a gap's edge is carried into the gap at three scales. Each is the length over which the
 /// error is averaged outside the gap and the length over which that part fades inside it, in metres.
@@ -9,10 +9,11 @@ const SCALES_M: [(f64, f64); 3] = [(50.0, 150.0), (5.0, 8.0), (0.0, 0.6)];
 
 /// The measurement where there is one, else the prediction. With a grid, the
 /// prediction is first corrected by the errors that it makes beside the gap.
-pub fn fill(target: &str, measured: &[f64], predicted: &[f64], calibrate: Option<&Grid>) -> Vec<f64> {
+pub fn fill(logs: &Logs, target: &str, predicted: &[f64], calibrate: Option<&Grid>) -> Vec<f64> {
+    let measured = logs.valid(target);
     let mut guess = predicted.to_vec();
     if let Some(grid) = calibrate {
-        let (stuck, (min, max)) = (quality::flat_runs(target, measured), names::valid_range(target));
+        let (stuck, (min, max)) = (logs.stuck(target), logs.range(target));
         let error = |row: usize| if stuck[row] { f64::NAN } else { measured[row] - predicted[row] };
         let errors: Vec<f64> = (0..measured.len()).map(error).collect();
         let corrections = grid.restore(&carry(&grid.resample(&errors), grid.depth_m(1) - grid.depth_m(0)));

@@ -1,9 +1,13 @@
 //! Reasons to distrust a predicted value.
 
+use std::f64::consts::SQRT_2;
+
 use super::Prediction;
 use crate::dataset::Gridded;
 use crate::models::Model;
-use crate::well::{Logs, quality, units::SLOWNESS_TIMES_VELOCITY};
+use crate::stats;
+use crate::warning::Warning;
+use crate::well::{Logs, names, quality, units::SLOWNESS_TIMES_VELOCITY};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flag {
@@ -48,7 +52,7 @@ pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, pred
     }
     // The target's own measurement counts too, since `_FILL` carries it.
     for name in visible.map(|(_, name)| name).chain([&recipe.targets[target]]) {
-        let stuck = quality::flat_runs(name, &logs.valid(name));
+        let stuck = logs.stuck(name);
         mark(Flag::StuckLog, &|row| stuck[row]);
     }
     for pipeline in model.members.iter().map(|member| &member.pipeline).filter(|p| !p.formations.is_empty()) {
@@ -58,29 +62,53 @@ pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, pred
     flags
 }
 
+/// Under this Vp/Vs a measured shear log cannot be right, whatever the error of the compressional sonic.
+const NO_SHEAR_UNDER: f64 = 1.2;
+/// Fewer rows than this are a spike or a depth mismatch between the two sonics.
+const NO_SHEAR_ROWS: usize = 10;
+
 /// Flags a prediction whose Vp/Vs, against the other sonic as measured or else as predicted, is under the square
-/// root of 2. That is a negative Poisson's ratio, which sedimentary rock does not have.
+/// root of 2. That is a negative Poisson's ratio, which sedimentary rock does not have. A stretch of measured shear
+/// that is hardly slower than the compressional is flagged too, since `_FILL` carries it.
 pub fn mark_impossible_ratios(logs: &Logs, predictions: &mut [Prediction]) {
+    let wave = |name: &str| names::as_slowness(names::canonical(name)).to_owned();
     let slowness = |name: &str, values: &[f64]| -> Vec<f64> {
-        values.iter().map(|&v| if name.starts_with('V') { SLOWNESS_TIMES_VELOCITY / v } else { v }).collect()
+        let is_velocity = names::canonical(name).starts_with('V');
+        values.iter().map(|&v| if is_velocity { SLOWNESS_TIMES_VELOCITY / v } else { v }).collect()
     };
-    let best_known = |names: [&str; 2]| match predictions.iter().find(|p| names.contains(&p.target.as_str())) {
+    let best_known = |name: &str| match predictions.iter().find(|prediction| wave(&prediction.target) == name) {
         Some(prediction) => slowness(&prediction.target, &prediction.filled),
-        None => names
-            .into_iter()
-            .find(|name| logs.has_valid(name))
-            .map_or(vec![f64::NAN; logs.rows], |name| slowness(name, &logs.valid(name))),
+        None => logs.valid(name),
     };
-    let (compressional, shear) = (best_known(["DTC", "VP"]), best_known(["DTS", "VS"]));
+    let (compressional, shear) = (best_known("DTC"), best_known("DTS"));
+    let mut is_no_shear = vec![false; logs.rows];
+    for stretch in stats::runs(logs.rows, |row| shear[row] / compressional[row] < NO_SHEAR_UNDER) {
+        let is_long = stretch.len() >= NO_SHEAR_ROWS.min(logs.rows);
+        is_no_shear[stretch].fill(is_long);
+    }
     for prediction in predictions {
-        let own = slowness(&prediction.target, &prediction.predicted);
+        let (own, wave) = (slowness(&prediction.target, &prediction.predicted), wave(&prediction.target));
         for (row, flags) in prediction.flags.iter_mut().enumerate() {
-            let ratio = match prediction.target.as_str() {
-                "DTC" | "VP" => shear[row] / own[row],
-                "DTS" | "VS" => own[row] / compressional[row],
+            let is_impossible = match wave.as_str() {
+                "DTC" => shear[row] / own[row] < SQRT_2,
+                "DTS" => own[row] / compressional[row] < SQRT_2 || is_no_shear[row],
                 _ => break,
             };
-            *flags |= u8::from(ratio < std::f64::consts::SQRT_2) * Flag::ImpossibleRatio as u8;
+            *flags |= u8::from(is_impossible) * Flag::ImpossibleRatio as u8;
         }
     }
+}
+
+/// Without a measured compressional sonic, only the predicted one can show that a shear log is none.
+pub fn doubt_of_shear(logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
+    let compressional = predictions.iter().find(|prediction| names::canonical(&prediction.target) == "DTC")?;
+    let shear = logs.mappings.iter().find(|mapping| mapping.name == "DTS")?;
+    let ratio = stats::median(logs.valid("DTS").iter().zip(&compressional.filled).map(|(dts, dtc)| dts / dtc));
+    let curve = &shear.mnemonic;
+    (ratio < NO_SHEAR_UNDER).then(|| {
+        Warning::changes_numbers(format!(
+            "curve {curve} is hardly slower than the compressional sonic (Vp/Vs {ratio:.2}), so it may not be shear; if it \
+             is compressional, pass --curve DTC={curve}"
+        ))
+    })
 }

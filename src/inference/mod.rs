@@ -11,6 +11,7 @@ use crate::dataset::{Frame, Gridded, Pipeline, Recipe};
 use crate::kernels::Compute;
 use crate::models::band::Signs;
 use crate::models::{Fit, Model};
+use crate::warning::Warning;
 use crate::well::{Logs, names};
 pub use flags::Flag;
 
@@ -33,6 +34,32 @@ pub struct Prediction {
     /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation,
     /// 32 stuck log.
     pub flags: Vec<u8>,
+}
+
+impl Prediction {
+    /// Whether no row has a prediction.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.predicted.iter().all(|value| value.is_nan())
+    }
+}
+
+/// What a user should know of these predictions of a well, beside the warnings from reading it.
+pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if model.has_depth && logs.depth_m().is_none() {
+        warnings.push(Warning::changes_numbers(format!(
+            "no depth column; rows are taken to be {} m apart (--curve DEPTH=NAME names one)",
+            model.recipe.step_m
+        )));
+    }
+    if let lacking @ [_, ..] = &model.recipe.lacking(logs)[..] {
+        warnings.push(Warning::notice(format!("predicted without {}, so with a larger error", lacking.join(", "))));
+    }
+    for prediction in predictions.iter().filter(|prediction| prediction.is_empty()) {
+        warnings.push(Warning::notice(format!("no depth has the inputs that {} needs", prediction.target)));
+    }
+    warnings.extend(flags::doubt_of_shear(logs, predictions));
+    warnings
 }
 
 /// One fit's prediction of each target at the `wanted` grid samples, in standard units.
@@ -140,7 +167,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
             })
         });
         let (predicted, measured) = (well.grid.restore(&mean), logs.valid(target));
-        let filled = fill::fill(target, &measured, &predicted, calibrate.then_some(&well.grid));
+        let filled = fill::fill(logs, target, &predicted, calibrate.then_some(&well.grid));
         let is_measured = measured.iter().map(|v| !v.is_nan()).collect();
         let flags = flags::of_target(model, t, logs, &well, &predicted);
         predictions.push(Prediction {
@@ -153,7 +180,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
             flags,
         });
     }
-    if predictions.iter().all(|p| p.predicted.iter().all(|v| v.is_nan())) {
+    if predictions.iter().all(Prediction::is_empty) {
         let lacking = recipe.lacking(logs);
         let why = if lacking.is_empty() {
             "no depth has all its inputs together".into()
@@ -166,15 +193,15 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
     Ok(predictions)
 }
 
-/// For each target of any model, the index of the richest model that the well's logs allow.
+/// For each target of any model, the index of the richest model that the well's logs allow, as each model reads them.
 ///
 /// Richest is the one that uses most of the well's logs; then the one that lacks fewest; then the first.
-pub fn choose(models: &[Model], logs: &Logs) -> Vec<(String, Option<usize>)> {
+pub fn choose(models: &[Model], logs: &[Logs]) -> Vec<(String, Option<usize>)> {
     let mut chosen: Vec<(String, Option<usize>)> = Vec::new();
     for target in models.iter().flat_map(|model| &model.recipe.targets) {
         let richness = |(index, model): (usize, &Model)| {
             let (recipe, t) = (&model.recipe, model.recipe.targets.iter().position(|t| t == target)?);
-            let (present, visible) = (recipe.present_in(logs), recipe.set(|_| true) & !recipe.hidden_from(t));
+            let (present, visible) = (recipe.present_in(&logs[index]), recipe.set(|_| true) & !recipe.hidden_from(t));
             recipe.suffices(present, t).then(|| {
                 (std::cmp::Reverse((present & visible).count_ones()), (visible & !present).count_ones(), index)
             })

@@ -2,7 +2,9 @@
 
 use super::{Flag, Prediction};
 use crate::formats::WellFile;
-use crate::well::Curve;
+use crate::stats;
+use crate::warning::Warning;
+use crate::well::{Curve, Well};
 
 /// Starts the description of every curve that scoring adds, so that a later scoring knows its own.
 const MARK: &str = "wellsonic";
@@ -11,7 +13,7 @@ const ENDINGS: [&str; 5] = ["PRED", "FILL", "P10", "P90", "FLAG"];
 /// Adds each target's curves to `file`, given the predictions for each of its wells. Gives warnings.
 ///
 /// Curves from an earlier scoring are replaced. Any other curve that has one of the names is kept under a new one.
-pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>]) -> Vec<String> {
+pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>]) -> Vec<Warning> {
     let (mut warnings, mut done) = (Vec::new(), Vec::new());
     for Prediction { target, unit, .. } in per_well.iter().flatten() {
         if done.contains(&target) {
@@ -45,10 +47,14 @@ pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>]) -> Vec<Stri
     warnings
 }
 
+/// Predictions are rounded to six digits, which is far beyond any model's accuracy: to the reciprocal of this.
+fn rounding_scale(predicted: &[f64]) -> f64 {
+    let largest = stats::present(predicted).fold(1e-4, |top: f64, v| top.max(v.abs()));
+    10f64.powi((5 - largest.log10().floor() as i32).clamp(0, 9))
+}
+
 fn values(prediction: &Prediction, ending: &str) -> Option<Vec<f64>> {
-    // Six digits are far beyond any model's accuracy.
-    let largest = crate::stats::present(&prediction.predicted).fold(1e-4, |top: f64, v| top.max(v.abs()));
-    let scale = 10f64.powi((5 - largest.log10().floor() as i32).clamp(0, 9));
+    let scale = rounding_scale(&prediction.predicted);
     let round = |value: &f64| (value * scale).round() / scale;
     Some(match ending {
         "PRED" => prediction.predicted.iter().map(round).collect(),
@@ -62,12 +68,11 @@ fn values(prediction: &Prediction, ending: &str) -> Option<Vec<f64>> {
     })
 }
 
-fn make_room(file: &mut WellFile, target: &str) -> Vec<String> {
+fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
     let well = &mut file.content;
     let names = ENDINGS.map(|ending| format!("{target}_{ending}"));
     let clashes = |curve: &Curve| names.iter().any(|name| curve.mnemonic.eq_ignore_ascii_case(name));
-    // A table has no descriptions; there the three curves that are always written stand for the mark.
-    let whole_set = [0, 1, 4].iter().all(|&i| well.curve(&names[i]).is_some_and(|curve| curve.description.is_empty()));
+    let whole_set = is_earlier_scoring(well, &names);
     let ours = |curve: &Curve| clashes(curve) && (whole_set || curve.description.starts_with(MARK));
     well.depth = well.depth.map(|depth| well.curves[..depth].iter().filter(|curve| !ours(curve)).count());
     well.curves.retain(|curve| !ours(curve));
@@ -75,8 +80,33 @@ fn make_room(file: &mut WellFile, target: &str) -> Vec<String> {
     while let Some(column) = well.curves.iter().position(clashes) {
         let old = well.curves[column].mnemonic.clone();
         let free = (1..).map(|n| format!("{old}_INPUT{n}")).find(|name| well.curve(name).is_none()).unwrap_or_default();
-        warnings.push(format!("its own curve {old} is kept as {free}"));
+        warnings.push(Warning::notice(format!("its own curve {old} is kept as {free}")));
         well.curves[column].mnemonic = free;
     }
     warnings
+}
+
+/// A table has no descriptions to carry the mark. There, columns of these `names` count as ours only if they are
+/// just as scoring writes them: side by side in its order, in its rounding, and consistent with each other.
+fn is_earlier_scoring(well: &Well, names: &[String; 5]) -> bool {
+    let [predicted, filled, low, high, flags] =
+        names.each_ref().map(|name| well.curve(name).filter(|curve| curve.description.is_empty())?.numbers());
+    let (Some(predicted), Some(filled), Some(flags)) = (predicted, filled, flags) else { return false };
+    let columns: Vec<usize> = names.iter().flat_map(|name| well.columns_called(name)).collect();
+    let is_in_order = columns.windows(2).all(|pair| pair[1] == pair[0] + 1);
+    // Each well of a table has its own rounding, which may be ten times as fine as that of the largest value.
+    let scale = rounding_scale(predicted);
+    let is_rounded = |scale: f64| stats::present(predicted).all(|v| ((v * scale).round() - v * scale).abs() < 1e-4);
+    let has_our_digits = is_rounded(10.0 * scale) && !is_rounded(scale / 10.0);
+    let are_flags = stats::present(flags).all(|flags| flags.fract() == 0.0 && (0.0..256.0).contains(&flags));
+    let rows = || (0..predicted.len()).filter(|&row| !predicted[row].is_nan());
+    let is_measured = |row: usize| {
+        let others = well.curves[..columns[0]].iter().filter_map(Curve::numbers);
+        others.into_iter().any(|values| values[row] == filled[row])
+    };
+    let is_consistent = match low.zip(high) {
+        Some((low, high)) => !rows().any(|row| low[row] > predicted[row] || high[row] < predicted[row]),
+        None => rows().all(|row| filled[row] == predicted[row] || is_measured(row)),
+    };
+    is_in_order && has_our_digits && are_flags && is_consistent
 }

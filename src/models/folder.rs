@@ -11,7 +11,7 @@ use crate::dataset::{Gridded, Matrix};
 use crate::files;
 use crate::well::Logs;
 
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 const STRUCTURE: &str = "model.json";
 const WEIGHTS: &str = "weights.safetensors";
 

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::config::Kind;
 use crate::dataset::windows::Cutter;
 use crate::dataset::{Pipeline, Recipe};
+use crate::well::Naming;
 use band::Band;
 use classical::Regressor;
 pub use folder::{FORMAT_VERSION, read_tensors, write_tensors};
@@ -26,8 +27,11 @@ pub struct Model {
     pub recipe: Recipe,
     /// Mnemonics that the config added to the built-in table.
     pub curves: BTreeMap<String, Vec<String>>,
+    /// Whether its training wells' neutron logs were brought to limestone units. Format version 1 took them as written.
+    #[serde(default)]
+    pub neutron_in_limestone: bool,
     pub training_wells: Vec<String>,
-    /// What tells those wells again under other names.
+    /// Identifiers that recognise a training well under another name.
     #[serde(default)]
     pub training_keys: Vec<String>,
     /// Whether the training wells had depths, and so a known step.
@@ -65,6 +69,17 @@ pub enum Fit {
     },
     /// One regressor per target.
     Regressors(Vec<Regressor>),
+}
+
+impl Model {
+    /// How this model reads a well: as the user says, and else as it read its training wells.
+    pub fn naming(&self, given: &Naming) -> Naming {
+        let mut naming = Naming { neutron_as_written: !self.neutron_in_limestone, ..given.clone() };
+        for (name, mnemonics) in &self.curves {
+            naming.curves.entry(name.clone()).or_default().extend(mnemonics.iter().cloned());
+        }
+        naming
+    }
 }
 
 impl Architecture {

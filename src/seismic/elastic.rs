@@ -5,17 +5,17 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use super::{signal, time_depth};
-use crate::formats::surveys::{self, Checkshots, TimeKind};
-use crate::formats::{WellFile, segy::Segy};
+use super::placement::{Placement, Times};
+use super::signal;
+use crate::formats::surveys::TimeKind;
+use crate::formats::{DepthUnit, ReadOptions, WellFile, segy::Segy};
+use crate::stats;
+use crate::warning::{self, Warning};
 use crate::well::resample::{self, Grid, interpolate};
-use crate::well::units::{Quantity, SLOWNESS_TIMES_VELOCITY};
+use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 use crate::well::{Logs, Naming, names, quality};
-use crate::{console, stats};
 
-const WATER_M_S: f64 = 1500.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Upscale {
     Backus,
@@ -23,53 +23,35 @@ pub enum Upscale {
     None,
 }
 
-/// How one well's logs get to time. These are both the flags of `tie` and the keys of an inversion's `[[wells]]`.
-#[derive(Clone, Debug, Default, Deserialize, clap::Args)]
+/// How one well's logs get to time. These are the keys of an inversion's `[[wells]]`, and `wellsonic tie --help`
+/// explains each.
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct WellSettings {
-    /// The well's LAS file or table
-    #[arg(long, value_name = "LAS")]
     pub well: PathBuf,
-    /// A slowness or velocity curve; repeat it to tie several [default: the compressional sonic]
-    #[arg(long, value_name = "CURVE")]
     #[serde(deserialize_with = "one_curve")]
     pub sonic: Vec<String>,
-    /// The density curve, or `gardner` to use none [default: the bulk density]
-    #[arg(long, value_name = "CURVE")]
     pub density: Option<String>,
-    /// Measured depths against times. Without it, time is the integrated sonic
-    #[arg(long, value_name = "FILE")]
     pub checkshots: Option<PathBuf>,
-    /// What the checkshots' times are, where the file leaves it open
-    #[arg(long, value_enum, value_name = "KIND")]
     pub checkshot_time: Option<TimeKind>,
-    /// A survey of measured depth, inclination and azimuth
-    #[arg(long, value_name = "FILE")]
+    pub checkshot_depth_unit: Option<DepthUnit>,
     pub deviation: Option<PathBuf>,
-    /// Height of the logs' depth reference above the seismic datum [default: EKB of the header]
-    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    pub deviation_depth_unit: Option<DepthUnit>,
     pub datum_m: Option<f64>,
-    /// Water depth below the datum, without checkshots [default: 0]
-    #[arg(long, value_name = "M")]
     pub water_depth_m: Option<f64>,
-    /// Velocity from the sea floor or datum to the top of the sonic; needed without checkshots
-    #[arg(long, value_name = "M/S")]
     pub replacement_velocity: Option<f64>,
-    /// How logs are brought to seismic scale [default: backus]
-    #[arg(long, value_enum)]
     pub upscale: Option<Upscale>,
-    /// The length of the upscaling window [default: 3]
-    #[arg(long, value_name = "M")]
     pub upscale_m: Option<f64>,
-    /// The well's inline, if the seismic has several
-    #[arg(long, allow_negative_numbers = true)]
     pub inline: Option<i32>,
-    /// The well's crossline; on a 2D line, its CDP
-    #[arg(long, allow_negative_numbers = true)]
     pub crossline: Option<i32>,
     /// A bulk shift from a tie; positive is later.
-    #[arg(skip)]
     pub shift_ms: f64,
+}
+
+impl WellSettings {
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        [Some(self.well.clone()), self.checkshots.clone(), self.deviation.clone()].into_iter().flatten()
+    }
 }
 
 fn one_curve<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
@@ -97,26 +79,26 @@ pub struct WellSource<'a> {
     settings: &'a WellSettings,
     naming: &'a Naming,
     file: WellFile,
-    shots: Option<Checkshots>,
+    placement: Placement<'a>,
 }
 
 impl<'a> WellSource<'a> {
-    pub fn read(settings: &'a WellSettings, naming: &'a Naming, options: &crate::formats::ReadOptions) -> Result<Self> {
+    pub fn read(
+        settings: &'a WellSettings,
+        naming: &'a Naming,
+        options: &ReadOptions,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self> {
         let file = WellFile::read(&settings.well, options)?;
         ensure!(
             file.parts.is_empty() && file.content.depth.is_some(),
             "{}: expected one well with a depth column",
             settings.well.display()
         );
-        file.warnings.iter().for_each(|warning| console::warn(format!("{}: {warning}", settings.well.display())));
-        if settings.checkshots.is_some()
-            && settings.datum_m.or(settings.water_depth_m).or(settings.replacement_velocity).is_some()
-        {
-            console::warn("the checkshots give the times, so datum, water depth and replacement velocity are not used");
-        }
-        let shots =
-            settings.checkshots.as_deref().map(|path| Checkshots::read(path, settings.checkshot_time)).transpose()?;
-        Ok(Self { settings, naming, file, shots })
+        warnings.extend(warning::placed(&file.warnings, settings.well.display()));
+        let depths = Logs::new(&file.content, &[], naming).with_context(|| settings.well.display().to_string())?;
+        let placement = Placement::read(settings, &file, depths.is_in_feet(), warnings)?;
+        Ok(Self { settings, naming, file, placement })
     }
 
     pub fn name(&self) -> &str {
@@ -124,12 +106,12 @@ impl<'a> WellSource<'a> {
     }
 
     /// One per curve of `sonic`, or the well's own compressional sonic.
-    pub fn elastic(&self) -> Result<Vec<Elastic>> {
+    pub fn elastic(&self, warnings: &mut Vec<Warning>) -> Result<Vec<Elastic>> {
         let curves: Vec<Option<&String>> =
             if self.settings.sonic.is_empty() { vec![None] } else { self.settings.sonic.iter().map(Some).collect() };
         curves
             .into_iter()
-            .map(|curve| self.build(curve))
+            .map(|curve| self.build(curve, warnings))
             .collect::<Result<_>>()
             .with_context(|| self.settings.well.display().to_string())
     }
@@ -143,7 +125,7 @@ impl<'a> WellSource<'a> {
         let density = self.settings.density.as_ref().filter(|name| !name.eq_ignore_ascii_case("gardner"));
         for (standard, chosen) in [("DTC", sonic), ("RHOB", density)] {
             match chosen {
-                Some(name) if crate::well::find(&well.curves, name).is_some() => {
+                Some(name) if names::tidy(name) != standard && !well.columns_called(name).is_empty() => {
                     _ = naming.curves.insert(standard.into(), vec![name.clone()])
                 }
                 Some(name)
@@ -159,17 +141,12 @@ impl<'a> WellSource<'a> {
             }
         }
         let wanted = ["DTC", "TVDSS", "RHOB"].map(String::from);
-        let logs = Logs::new(
-            well,
-            &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }],
-            &naming,
-        )?;
-        logs.warnings().for_each(|warning| console::warn(format!("{}: {warning}", self.settings.well.display())));
-        Ok(logs)
+        Logs::new(well, &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }], &naming)
     }
 
-    fn build(&self, sonic: Option<&String>) -> Result<Elastic> {
+    fn build(&self, sonic: Option<&String>, warnings: &mut Vec<Warning>) -> Result<Elastic> {
         let logs = self.logs(sonic)?;
+        warnings.extend(warning::placed(&logs.warnings, self.settings.well.display()));
         let own = logs
             .mappings
             .iter()
@@ -202,7 +179,9 @@ impl<'a> WellSource<'a> {
             bridge(&md_m, &slowness[span.clone()]).into_iter().map(|dt| SLOWNESS_TIMES_VELOCITY / dt).collect();
         let measured = &usable("RHOB")[span.clone()];
         let density = with_gardner(measured, &vp_m_s);
-        let (twt_s, drift_s) = self.times(&md_m, &vp_m_s, &grid.resample(&logs.valid("TVDSS"))[span.clone()])?;
+        let whole_well_m: Vec<f64> = (0..grid.len).map(|i| grid.depth_m(i)).collect();
+        let path = self.placement.path(&whole_well_m, &grid.resample(&logs.valid("TVDSS")));
+        let Times { twt_s, drift_s } = self.placement.times(&path, &md_m, &vp_m_s, warnings)?;
         let window_m = self.settings.upscale_m.unwrap_or(3.0);
         ensure!((0.0..=500.0).contains(&window_m), "the upscaling window must be from 0 to 500 m");
         let (vp_m_s, density) = upscale(
@@ -222,54 +201,6 @@ impl<'a> WellSource<'a> {
             bridged,
             drift_s,
         })
-    }
-
-    /// Vertical depth comes from the deviation survey, else the well's TVDSS curve, else the checkshots' own.
-    fn times(&self, md_m: &[f64], vp_m_s: &[f64], tvdss_m: &[f64]) -> Result<(Vec<f64>, Option<f64>)> {
-        let settings = self.settings;
-        let with_lag =
-            |at: &[f64], lag: &[f64]| md_m.iter().map(|&md| md - interpolate(at, lag, md)).collect::<Vec<f64>>();
-        let lag: Vec<f64> = md_m.iter().zip(resample::downwards(tvdss_m)).map(|(md, tvdss)| md - tvdss).collect();
-        let (vertical_m, from_sea) =
-            match (&settings.deviation, self.shots.as_ref().and_then(|s| Some((&s.md_m, s.tvdss_m.as_ref()?)))) {
-                (Some(path), _) => (time_depth::vertical_depth(&surveys::read_deviation(path)?, md_m), false),
-                _ if stats::present(&lag).count() > 1 => (with_lag(md_m, &bridge(md_m, &lag)), true),
-                (_, Some((md, tvdss))) => {
-                    (with_lag(md, &md.iter().zip(tvdss).map(|(md, tvdss)| md - tvdss).collect::<Vec<_>>()), true)
-                }
-                _ => (md_m.to_vec(), false),
-            };
-        let sonic_s = time_depth::integrate(&vertical_m, vp_m_s);
-        if let Some(shots) = &self.shots {
-            return time_depth::correct_drift(md_m, &sonic_s, shots).map(|(twt_s, drift_s)| (twt_s, Some(drift_s)));
-        }
-        let velocity = settings.replacement_velocity.context(
-            "no time-depth: pass --checkshots FILE, or --replacement-velocity (with --datum-m and --water-depth-m)",
-        )?;
-        ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
-        let in_header = || {
-            ["EKB", "KB", "EREF", "EDF"].into_iter().find_map(|m| {
-                self.file.header_number(m).and_then(|(v, unit)| Some(Quantity::Length.unit(&unit)?.to_standard(v)))
-            })
-        };
-        let datum_m = match from_sea {
-            // Without EKB, the well is taken to be vertical above its sonic.
-            true => {
-                Some(settings.datum_m.map_or(0.0, |datum_m| datum_m - in_header().unwrap_or(md_m[0] - vertical_m[0])))
-            }
-            false => settings.datum_m.or_else(in_header),
-        };
-        let top_m = vertical_m[0]
-            - datum_m.context(
-                "the header has no EKB; pass --datum-m, the height of the depth reference above the seismic datum",
-            )?;
-        let water_m = settings.water_depth_m.unwrap_or(0.0);
-        ensure!(
-            water_m == 0.0 || (0.0..=top_m).contains(&water_m),
-            "the water depth must be from 0 to the top of the sonic, {top_m:.0} m"
-        );
-        let top_s = 2.0 * (water_m / WATER_M_S + (top_m - water_m) / velocity);
-        Ok((sonic_s.into_iter().map(|twt| top_s + twt).collect(), None))
     }
 }
 

@@ -25,19 +25,15 @@ const MIN_SAMPLES: usize = 16;
 const PANEL_TRACES: u32 = 6;
 
 /// The bounds of the search.
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug)]
 pub struct Search {
     /// The largest bulk shift to try
-    #[arg(long, value_name = "MS", default_value_t = 24, value_parser = clap::value_parser!(u16).range(..=500))]
     pub max_shift_ms: u16,
     /// The largest phase rotation to try
-    #[arg(long, value_name = "DEG", default_value_t = 180, value_parser = clap::value_parser!(u8).range(..=180))]
     pub max_phase_deg: u8,
     /// How many traces around the well's to try, each way
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(..=20))]
     pub radius: u8,
-    /// The two-way times to correlate [default: where all sonics and the density are logged]
-    #[arg(long, value_name = "TOP,BASE", value_delimiter = ',')]
+    /// The two-way times to correlate; empty for where all sonics and the density are logged
     pub window_s: Vec<f64>,
 }
 
@@ -190,7 +186,8 @@ fn choose_window(wells: &[Elastic], seismic: &Segy, search: &Search) -> Result<R
     Ok(window)
 }
 
-/// Ties each of one well's sonic curves, in one window and with one wavelet, and writes all but the pictures.
+/// Ties each of one well's sonic curves, in one window and with one wavelet, and writes the synthetics and the
+/// time-depth table.
 pub fn run(
     well: &str,
     curves: &[Elastic],
@@ -316,7 +313,6 @@ pub fn run(
     };
     files::write(&out.join("synthetic.sgy"), synthetics)?;
     crate::formats::write_csv(&out.join("time_depth.csv"), &time_depth_table(curves, &result))?;
-    files::write_json(&out.join(FILE), &result)?;
     Ok(result)
 }
 

@@ -8,17 +8,14 @@ use super::signal::{self, sinc};
 use crate::config::{choice, section};
 use crate::models::classical::least_squares;
 
-choice!(
-    #[derive(clap::ValueEnum)]
-    WaveletKind {
-        /// Zero phase, with the seismic's own amplitude spectrum
-        Statistical,
-        Ricker,
-        Ormsby,
-        /// Fitted to the trace, which inflates the correlation
-        LeastSquares,
-    }
-);
+choice!(WaveletKind {
+    /// Zero phase, with the seismic's own amplitude spectrum
+    Statistical,
+    Ricker,
+    Ormsby,
+    /// Fitted to the trace, which inflates the correlation
+    LeastSquares,
+});
 
 section! {
     WaveletSpec {

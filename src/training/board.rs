@@ -46,8 +46,13 @@ fn record(step: usize, content: &[u8]) -> Vec<u8> {
 
 impl Board {
     /// Starts the network's file anew from its history, so a resumed run logs no epoch twice.
-    pub fn open(folder: &Path, history: &History) -> Self {
-        let path = folder.join(format!("events.out.tfevents.{}", history.network));
+    ///
+    /// A running TensorBoard passes over a new file whose name sorts before the one that it is reading, so the names
+    /// sort in the order of training.
+    pub fn open(folder: &Path, [member, fit]: [usize; 2], history: &History) -> Self {
+        let path = folder.join(format!("events.out.tfevents.{member:02}.{fit:04}.{}", history.network));
+        // Runs of format version 1 named the file after the network alone.
+        _ = std::fs::remove_file(folder.join(format!("events.out.tfevents.{}", history.network)));
         let mut board = Self { path, file: None, logged: 0 };
         let opened = std::fs::create_dir_all(folder).and_then(|()| File::create(&board.path));
         board.write(opened, &record(0, &field(3, b"brain.Event:2")));

@@ -70,6 +70,8 @@ pub struct Job<'a> {
     pub config: &'a Config,
     pub session: &'a Session<'a>,
     pub name: String,
+    /// Which member this is, and which of its fits. They are trained in that order.
+    pub place: [usize; 2],
     pub seed: u64,
     pub cutter: Cutter<'a>,
     pub train: &'a Subset<'a>,
@@ -91,6 +93,9 @@ impl Job<'_> {
             },
         };
         let sampler = Sampler::new(self.cutter, self.config, self.train)?.for_training()?;
+        if session.rehearsal {
+            return Ok((state.best, state.history));
+        }
         let validator = Sampler::new(self.cutter, self.config, self.validation)
             .ok()
             .map(|sampler| (sampler.validation_windows(), sampler));
@@ -101,7 +106,7 @@ impl Job<'_> {
             self.seed,
             state.snapshot.clone(),
         );
-        let mut board = session.board.as_deref().map(|folder| Board::open(folder, &state.history));
+        let mut board = session.board.as_deref().map(|folder| Board::open(folder, self.place, &state.history));
         let progress = (!session.label.is_empty())
             .then(|| Progress::new(&format!("{} {}", session.label, self.name), training.max_epochs));
         progress.iter().for_each(|progress| progress.skip_to(state.history.epochs.len()));

@@ -28,6 +28,9 @@ pub use epochs::History;
 /// A classical model that exists only to calibrate intervals learns from at most this many rows.
 const CALIBRATION_ROWS: usize = 100_000;
 
+/// In a rehearsal, a classical model learns from at most this many rows.
+const REHEARSAL_ROWS: usize = 200;
+
 /// Where a fit runs and what it leaves behind.
 #[derive(Clone)]
 pub struct Session<'a> {
@@ -37,17 +40,29 @@ pub struct Session<'a> {
     /// For checkpoints, which are resumed from if they exist.
     pub state: Option<PathBuf>,
     pub board: Option<PathBuf>,
+    /// Makes every check of a real fit, but learns next to nothing.
+    pub rehearsal: bool,
 }
 
 impl<'a> Session<'a> {
     /// Shows nothing and writes nothing.
     pub fn silent(compute: &'a Compute) -> Self {
-        Self { compute, label: String::new(), state: None, board: None }
+        Self { compute, label: String::new(), state: None, board: None, rehearsal: false }
     }
 }
 
-/// Everything fitted, tuned or stopped here sees `wells` and nothing else.
+/// The targets that none of `wells` has, if that leaves some to learn. A name that is not known is likelier misspelt
+/// than absent, so it stays, and is refused later.
+pub fn absent_targets<'a>(config: &Config, wells: impl Iterator<Item = &'a FieldWell> + Clone) -> Vec<String> {
+    let is_absent =
+        |target: &&String| names::described(target).is_some() && !wells.clone().any(|well| well.logs.has_valid(target));
+    let absent: Vec<String> = config.data.targets.iter().filter(is_absent).cloned().collect();
+    if absent.len() < config.data.targets.len() { absent } else { Vec::new() }
+}
+
+/// Everything fitted, tuned or stopped here sees `wells` and nothing else. The model lacks their `absent_targets`.
 pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(Model, Vec<History>)> {
+    let config = &config.without_targets(&absent_targets(config, wells.iter()));
     let init = config.training.init.as_deref().map(Model::load).transpose()?;
     let mut recipe = Recipe::for_wells(&config.data, wells.iter().map(|well| &well.logs));
     let configs = config.members()?;
@@ -59,7 +74,8 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
     let gridded: Vec<Gridded> = wells.par_iter().map(grid).collect::<Result<_>>()?;
     let groups: Vec<usize> = wells.iter().map(|well| well.group).collect();
     let inner = folds::inner(&gridded, &groups, &config.validation, config.seed);
-    let mut calibration = config.validation.intervals.then(|| Calibration::new(&recipe, &gridded, &inner, config.seed));
+    let calibrates = config.validation.intervals && !session.rehearsal;
+    let mut calibration = calibrates.then(|| Calibration::new(&recipe, &gridded, &inner, config.seed));
     let (mut members, mut histories) = (Vec::new(), Vec::new());
     for (index, config) in configs.iter().enumerate() {
         let start = init.as_ref().map(|init| &init.members[index]).filter(|member| member.kind.is_network());
@@ -106,6 +122,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         format_version: models::FORMAT_VERSION,
         version: env!("CARGO_PKG_VERSION").into(),
         curves: config.data.naming().curves,
+        neutron_in_limestone: true,
         training_wells: earlier.chain(wells.iter().map(|well| well.logs.name.clone())).collect(),
         training_keys: init
             .iter()
@@ -215,6 +232,7 @@ impl<'a> MemberTrainer<'a> {
             if !session.label.is_empty() {
                 console::note(format!("{}: fitting {name}", session.label));
             }
+            let most_rows = if session.rehearsal { REHEARSAL_ROWS } else { most_rows };
             let regressor = |target: usize| {
                 let task = Task { model, recipe, pipeline, target, seed };
                 Regressor::fit(&task, rows::gather(&task, train, &config.training, most_rows))
@@ -234,6 +252,7 @@ impl<'a> MemberTrainer<'a> {
             config,
             session,
             name,
+            place: [self.index, number],
             seed,
             cutter: architecture.cutter(recipe, pipeline),
             train,

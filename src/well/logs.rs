@@ -1,24 +1,21 @@
-//! Choosing which of a file's curves is each standard curve, and bringing it to the standard unit.
+//! A well's curves under standard names and units, with what was said on the way there.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 
+use super::identify::{self, Verdict};
 use super::names::{self, DEPTH, Standard};
-use super::units::{self, Claim, Quantity, SLOWNESS_TIMES_VELOCITY};
-use super::{Curve, Top, Values, Well, resample};
+use super::run::Run;
+use super::sources::{Sources, Unused, WhyUnused};
+use super::{Naming, Top, Well, quality, splice, waves};
+use crate::warning::Warning;
 
-/// What the user says of names and units, ahead of the built-in table.
-#[derive(Clone, Debug, Default)]
-pub struct Naming {
-    /// Mnemonics to try first for a name. `GR:2` is the second curve called GR.
-    pub curves: BTreeMap<String, Vec<String>>,
-    /// Units by standard name or by mnemonic.
-    pub units: BTreeMap<String, String>,
-}
+/// A warning names this many of the columns that may be a curve.
+const CANDIDATES_SHOWN: usize = 4;
 
-/// Where one curve of `Logs` came from.
+/// One column that a curve of `Logs` has values from.
 #[derive(Clone, Debug)]
 pub struct Mapping {
     pub name: String,
@@ -29,16 +26,36 @@ pub struct Mapping {
     /// The unit that the file's values were taken to be in.
     pub read_as: String,
     pub why: String,
-    pub warning: Option<String>,
 }
 
-/// A well's curves under standard names and units, in the file's row order. Cheap to clone.
+/// A column that could not be used for a curve.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub name: String,
+    pub column: usize,
+    pub text: String,
+}
+
+/// What a curve measures, and its physical range in the unit that it is kept in.
+#[derive(Clone, Copy, Debug)]
+struct Meaning {
+    standard: &'static Standard,
+    range: (f64, f64),
+}
+
+/// A well's curves in the file's row order. Cheap to clone.
 #[derive(Clone, Debug, Default)]
 pub struct Logs {
     pub name: String,
     pub rows: usize,
     curves: BTreeMap<String, Arc<[f64]>>,
+    /// Of the curves whose name does not say what they measure.
+    meanings: BTreeMap<String, Meaning>,
+    /// A curve's preferred run comes first.
     pub mappings: Vec<Mapping>,
+    pub faults: Vec<Fault>,
+    /// The faults are among them.
+    pub warnings: Vec<Warning>,
     /// Shallowest first.
     pub tops: Vec<Top>,
 }
@@ -48,7 +65,8 @@ impl Logs {
         Self { name: well.name.clone(), rows: well.rows(), ..Self::default() }
     }
 
-    /// Depth and those of `wanted` that the well has.
+    /// Depth and those of `wanted` that the well has. A curve that cannot be read is left out with a warning; only
+    /// a fault in depth, or in what the user said of a curve, is an error.
     pub fn new(well: &Well, wanted: &[String], naming: &Naming) -> Result<Self> {
         let mut logs = Self::empty(well);
         for name in std::iter::once(DEPTH).chain(wanted.iter().map(String::as_str)) {
@@ -57,39 +75,121 @@ impl Logs {
         Ok(logs)
     }
 
-    /// As `new`, but a curve that cannot be read is simply absent. For display only.
+    /// As `new`, but without any error. For display only.
     pub fn usable(well: &Well, wanted: &[String], naming: &Naming) -> Self {
         let mut logs = Self::empty(well);
-        std::iter::once(DEPTH)
-            .chain(wanted.iter().map(String::as_str))
-            .for_each(|name| _ = logs.add(well, name, naming));
+        for name in std::iter::once(DEPTH).chain(wanted.iter().map(String::as_str)) {
+            _ = logs.add(well, name, naming);
+        }
         logs
     }
 
-    /// Adds the curve `name`, if the well has it.
+    /// Adds the curve `name`, if the well has it, and names the columns that may be it if not.
     pub fn add(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<()> {
-        if self.curves.contains_key(name) {
-            return Ok(());
-        }
-        let found = match (convert(well, name, naming)?, names::reciprocal(name)) {
-            (None, Some(other)) => convert(well, other, naming)?.map(|(mapping, values)| {
-                let why = format!("derived from {other}: {}", mapping.why);
-                let invert = |v: f64| if v > 0.0 { SLOWNESS_TIMES_VELOCITY / v } else { f64::NAN };
-                (Mapping { name: name.into(), why, derived: true, ..mapping }, values.into_iter().map(invert).collect())
-            }),
-            (found, _) => found,
-        };
-        if let Some((mapping, values)) = found {
-            self.mappings.push(mapping);
-            self.insert(name, values);
-        }
+        let unsure = self.read(well, name, naming)?;
+        self.offer_candidates(well, name, &unsure);
         Ok(())
     }
 
-    /// Adds the curves that only serve to flag rows. A fault in one does not stop the well; it is given as a warning.
-    pub fn add_for_flags(&mut self, well: &Well, naming: &Naming) -> Vec<String> {
-        let faults = ["CALI", "BS", "DRHO", "DTC", "DTS"].map(|name| self.add(well, name, naming).err());
-        faults.into_iter().flatten().map(|error| format!("not used to flag rows: {error:#}")).collect()
+    /// Adds the curves that only serve to flag rows.
+    pub fn add_for_flags(&mut self, well: &Well, naming: &Naming) {
+        for name in ["CALI", "BS", "DRHO", "DTC", "DTS"] {
+            if let Err(error) = self.read(well, name, naming) {
+                self.warn(Warning::notice(format!("not used to flag rows: {error:#}")));
+            }
+        }
+    }
+
+    /// Gives the columns that may be the curve and would add to it.
+    fn read(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<Vec<usize>> {
+        if self.curves.contains_key(name) {
+            return Ok(Vec::new());
+        }
+        let mut sources = match names::standard(name) {
+            Some(standard) if name == DEPTH => index(well, standard, naming)?,
+            Some(standard) if standard.is_sonic() => waves::sources(well, standard, naming)?,
+            Some(standard) => Sources::of_standard(well, standard, naming)?,
+            None => Sources::of_mnemonic(well, name, naming)?,
+        };
+        if let ("TVDSS", Some(depth_m)) = (name, self.depth_m()) {
+            for run in std::mem::take(&mut sources.runs) {
+                match run.check_vertical(depth_m) {
+                    Ok(()) => sources.runs.push(run),
+                    Err(cause) => sources.leave(run.column, WhyUnused::Fault(cause)),
+                }
+            }
+        }
+        sources.warnings.into_iter().for_each(|warning| self.warn(warning));
+        if let Some(spliced) = splice::splice(name, sources.runs, self.depth_m()) {
+            spliced.warnings.into_iter().for_each(|warning| self.warn(warning));
+            if names::described(name).is_none() {
+                self.meanings.extend(meaning(well, spliced.used[0].column).map(|meaning| (name.to_owned(), meaning)));
+            }
+            for Run { column, derived, read_as, why, .. } in spliced.used {
+                let mnemonic = well.curves[column].mnemonic.clone();
+                self.mappings.push(Mapping { name: name.into(), mnemonic, column, derived, read_as, why });
+            }
+            self.insert(name, spliced.values);
+        }
+        Ok(self.report_unused(well, name, sources.unused))
+    }
+
+    /// Warns of each unused column that matters, and gives the unsure ones among those.
+    fn report_unused(&mut self, well: &Well, name: &str, unused: Vec<Unused>) -> Vec<usize> {
+        let is_sonic = names::described(name).is_some_and(Standard::is_sonic);
+        let is_absent = self.get(name).is_none();
+        let mut unsure = Vec::new();
+        for Unused { column, why } in unused {
+            let (label, curve) = (well.label(column), &well.curves[column]);
+            let lacking = self.valid(name).into_iter().map(f64::is_nan);
+            let would_add = lacking.enumerate().any(|(row, lacks)| lacks && curve.has_value(row));
+            match why {
+                WhyUnused::Fault(cause) if would_add => {
+                    let text = format!("curve {label} is not used as {}: {cause}", names::as_slowness(name));
+                    self.faults.push(Fault { name: name.into(), column, text: text.clone() });
+                    self.warn(Warning::changes_numbers(text));
+                }
+                WhyUnused::NotChosen if would_add && is_sonic => self.warn(Warning::changes_numbers(format!(
+                    "curve {label} has measurements where the chosen {name} has none; to use them too, add --curve \
+                     {name}={label}"
+                ))),
+                WhyUnused::Unsure if is_absent || (would_add && is_sonic) => unsure.push(column),
+                _ => {}
+            }
+        }
+        unsure
+    }
+
+    fn offer_candidates(&mut self, well: &Well, name: &str, unsure: &[usize]) {
+        let mut columns = unsure.to_vec();
+        if name == "RDEP" && self.get(name).is_none() {
+            // A shallower resistivity is better than none, but only the user can say that it will do.
+            let is_shallower = |column: &usize| {
+                let curve = &well.curves[*column];
+                let judged = |other: &str| identify::judge(well, curve, names::known(other));
+                let is_it = |other: &str| matches!(judged(other), Some(Verdict::Listed(_) | Verdict::Recognised(_)));
+                (is_it("RMED") || is_it("RSHA")) && curve.count() > 0
+            };
+            columns.extend((0..well.curves.len()).filter(is_shallower));
+        }
+        let labels: Vec<String> = columns.iter().take(CANDIDATES_SHOWN).map(|&column| well.label(column)).collect();
+        let Some(first) = labels.first() else { return };
+        let name = names::as_slowness(name);
+        let and_own = match self.mappings.iter().find(|mapping| mapping.name == name) {
+            Some(own) => format!("--curve {name}={} ", well.label(own.column)),
+            None => String::new(),
+        };
+        self.warn(Warning::changes_numbers(format!(
+            "curve {} may serve as {name}, but is not used; if it does, pass {and_own}--curve {name}={first}",
+            labels.join(" or ")
+        )));
+    }
+
+    /// A slowness and its velocity give the same warnings.
+    fn warn(&mut self, warning: Warning) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     pub fn insert(&mut self, name: &str, values: Vec<f64>) {
@@ -101,13 +201,28 @@ impl Logs {
         self.curves.get(name).map(|values| &**values)
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.curves.keys().map(String::as_str)
+    }
+
     pub fn depth_m(&self) -> Option<&[f64]> {
         self.get(DEPTH)
     }
 
+    /// Whether the file gives depth in feet or in a part of a foot.
+    pub fn is_in_feet(&self) -> bool {
+        let depth = self.mappings.iter().find(|mapping| mapping.name == DEPTH);
+        depth.is_some_and(|depth| ["ft", "in", ".1in"].contains(&depth.read_as.as_str()))
+    }
+
+    /// The least and the greatest physical value of a curve, whatever it is called.
+    pub fn range(&self, name: &str) -> (f64, f64) {
+        self.meanings.get(name).map_or_else(|| names::valid_range(name), |meaning| meaning.range)
+    }
+
     /// The curve with null wherever it is absent or not physical.
     pub fn valid(&self, name: &str) -> Vec<f64> {
-        let (min, max) = names::valid_range(name);
+        let (min, max) = self.range(name);
         match self.get(name) {
             Some(values) => values.iter().map(|&v| if (min..=max).contains(&v) { v } else { f64::NAN }).collect(),
             None => vec![f64::NAN; self.rows],
@@ -115,181 +230,51 @@ impl Logs {
     }
 
     pub fn has_valid(&self, name: &str) -> bool {
-        let (min, max) = names::valid_range(name);
+        let (min, max) = self.range(name);
         self.get(name).is_some_and(|values| values.iter().any(|v| (min..=max).contains(v)))
+    }
+
+    /// The rows at which the curve's tool was stuck, whatever the curve is called.
+    pub fn stuck(&self, name: &str) -> Vec<bool> {
+        let measures = self.meanings.get(name).map_or(name, |meaning| meaning.standard.name);
+        quality::flat_runs(measures, &self.valid(name))
+    }
+
+    /// Why the well lacks these curves, as far as faults explain it.
+    pub fn faults_of(&self, curves: &[&str]) -> Vec<&str> {
+        let own = self.faults.iter().filter(|fault| curves.contains(&fault.name.as_str()));
+        own.map(|fault| fault.text.as_str()).collect()
     }
 
     pub fn formation_at(&self, depth_m: f64) -> Option<&str> {
         let below = self.tops.partition_point(|top| top.depth_m <= depth_m);
         below.checked_sub(1).map(|i| self.tops[i].formation.as_str())
     }
-
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let first = |m: &&Mapping| {
-            self.mappings.iter().find(|other| other.column == m.column).is_some_and(|f| f.name == m.name)
-        };
-        self.mappings.iter().filter(first).filter_map(|m| Some(format!("curve {} {}", m.mnemonic, m.warning.as_ref()?)))
-    }
 }
 
-/// The column for `name`, and why that one.
-fn choose(well: &Well, name: &str, naming: &Naming) -> Option<(usize, String)> {
-    if name == DEPTH {
-        return well.depth.map(|column| (column, "the index".into()));
-    }
-    if let Some(column) = naming.curves.get(name).into_iter().flatten().find_map(|m| find(&well.curves, m)) {
-        return Some((column, "named by --curve or data.curves".into()));
-    }
-    let Some(standard) = names::standard(name) else {
-        return find(&well.curves, name).map(|column| (column, "its own name".into()));
-    };
-    let for_others =
-        naming.curves.iter().filter(|(other, _)| names::standard(other).is_some()).flat_map(|(_, given)| given);
-    let taken = |column| for_others.clone().any(|m| find(&well.curves, m) == Some(column));
-    let candidates: Vec<(usize, usize, usize)> = (well.curves.iter().enumerate())
-        .filter_map(|(column, curve)| Some((standard.rank(&curve.mnemonic)?, column, curve)))
-        .filter(|(_, column, curve)| {
-            let other_thing = standard.quantity.excludes(&curve.unit) && given_unit(naming, name, curve).is_none();
-            !other_thing && !taken(*column)
-        })
-        .map(|(rank, column, curve)| (rank, curve.count(), column))
-        .collect();
-    let most = candidates.iter().map(|c| c.1).max()?;
-    let covered = candidates.iter().filter(|c| 2 * c.1 >= most);
-    let &(_, _, column) = covered.min_by_key(|(rank, count, column)| (*rank, most - count, *column))?;
-    let others: Vec<&str> = candidates.iter().filter(|c| c.2 != column).map(|c| &*well.curves[c.2].mnemonic).collect();
-    let why = match others.is_empty() {
-        true => "known mnemonic".into(),
-        false => format!("column {} chosen over {} by preference, then coverage", column + 1, others.join(", ")),
-    };
-    Some((column, why))
+/// The well's depth column, which nothing can stand in for.
+fn index(well: &Well, standard: &Standard, naming: &Naming) -> Result<Sources> {
+    let Some(column) = well.depth else { return Ok(Sources::default()) };
+    let run = Run::read(well, column, DEPTH, standard, naming)
+        .map_err(|cause| anyhow!("curve {}: {cause}", well.label(column)))?;
+    Ok(Sources { runs: vec![Run { why: "the index".into(), ..run }], ..Sources::default() })
 }
 
-/// The column called `mnemonic`; `GR:2` also means the second column called GR.
-pub fn find(curves: &[Curve], mnemonic: &str) -> Option<usize> {
-    let called = |wanted: String| (0..curves.len()).filter(move |&c| names::tidy(&curves[c].mnemonic) == wanted);
-    called(names::tidy(mnemonic)).next().or_else(|| {
-        let (root, number) = mnemonic.rsplit_once(':')?;
-        called(names::tidy(root)).nth(number.parse::<usize>().ok()?.checked_sub(1)?)
-    })
-}
-
-fn given_unit<'a>(naming: &'a Naming, name: &str, curve: &Curve) -> Option<&'a str> {
-    naming.units.get(&names::tidy(&curve.mnemonic)).or(naming.units.get(name)).map(String::as_str)
-}
-
-fn convert(well: &Well, name: &str, naming: &Naming) -> Result<Option<(Mapping, Vec<f64>)>> {
-    let Some((column, why)) = choose(well, name, naming) else { return Ok(None) };
+/// What a column measures that is kept in its file's unit.
+fn meaning(well: &Well, column: usize) -> Option<Meaning> {
     let curve = &well.curves[column];
-    let values = match &curve.values {
-        Values::Numbers(_) if curve.count() == 0 => return Ok(None),
-        Values::Numbers(values) => values,
-        Values::Text { why, .. } => bail!("curve {}: {why}", curve.mnemonic),
+    let judged =
+        names::STANDARD.iter().filter_map(|standard| Some((identify::judge(well, curve, standard)?, standard)));
+    let certainty = |verdict: &Verdict| match verdict {
+        Verdict::Listed(_) | Verdict::Recognised(_) => Some(true),
+        Verdict::Possible | Verdict::EitherWave => Some(false),
+        Verdict::Overruled(_) => None,
     };
-    let (mnemonic, read_as) = (curve.mnemonic.clone(), curve.unit.clone());
-    let mut mapping = Mapping { name: name.into(), mnemonic, column, derived: false, read_as, why, warning: None };
-    let Some(standard) = names::described(name) else { return Ok(Some((mapping, values.clone()))) };
-    let given = given_unit(naming, name, curve);
-    let decided = match given {
-        Some(unit) => Ok(Claim::Given(unit)),
-        None if name == "DTS" && shares_a_wrong_label(well, curve, values, naming) => Ok(Claim::Label("")),
-        None => claim(well, standard, curve, values),
+    let (is_sure, standard) =
+        judged.filter_map(|(verdict, standard)| Some((certainty(&verdict)?, standard))).min_by_key(|found| !found.0)?;
+    let range = match standard.quantity.unit(&curve.unit).filter(|_| is_sure) {
+        Some(unit) => unit.range_from_standard(standard.valid),
+        None => names::UNBOUNDED,
     };
-    let (unit, warning) = decided.and_then(|claim| units::decide(standard, claim, values)).map_err(|cause| {
-        anyhow!("curve {}: {cause}; settle it with --unit {name}=UNIT (data.units in a config)", curve.mnemonic)
-    })?;
-    let overruled = given.is_some() && standard.quantity.unit(&curve.unit).is_some_and(|labelled| labelled != unit);
-    let assumed_metres = name == DEPTH && given.is_none() && curve.unit.is_empty() && well.bare_table;
-    let passed_over = naming.curves.get(name).filter(|given| {
-        name != DEPTH && names::tidy(&curve.mnemonic) != name && given.iter().all(|m| find(&well.curves, m).is_none())
-    });
-    mapping.read_as = unit.name().into();
-    mapping.warning = warning
-        .or(overruled.then(|| format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name())))
-        .or(passed_over.map(|given| format!("is used as {name}, since no curve is called {}", given.join(" or "))))
-        .or(assumed_metres.then(|| "has no unit; read as m (if it is in feet, pass --unit DEPTH=ft)".into()));
-    Ok(Some((mapping, values.iter().map(|&v| unit.to_standard(v)).collect())))
-}
-
-/// Whether the compressional sonic belies the same label, which would give this shear log a Vp/Vs over 4.5.
-fn shares_a_wrong_label(well: &Well, shear: &Curve, values: &[f64], naming: &Naming) -> bool {
-    let (Ok(Some((mapping, dtc))), Some(unit)) = (convert(well, "DTC", naming), Quantity::Slowness.unit(&shear.unit))
-    else {
-        return false;
-    };
-    let ratio = crate::stats::median(values.iter().zip(dtc).map(|(&dts, dtc)| unit.to_standard(dts) / dtc));
-    well.curves[mapping.column].unit == shear.unit && mapping.read_as != unit.name() && ratio > 4.5
-}
-
-/// What the file says of a curve's unit, in its label or otherwise.
-fn claim<'a>(well: &'a Well, standard: &Standard, curve: &'a Curve, values: &[f64]) -> Result<Claim<'a>, String> {
-    let mnemonic = names::tidy(&curve.mnemonic);
-    let length = |label: &str| Quantity::Length.unit(label);
-    if standard.quantity == Quantity::Length {
-        let header = well.header_depth_unit.as_str();
-        match (length(&curve.unit), length(header)) {
-            (Some(own), Some(other)) if own != other && standard.name == DEPTH => {
-                return Err(format!("it is labelled {}, but the header's STRT or STOP is in {header}", curve.unit));
-            }
-            (Some(_), _) => return Ok(Claim::Label(&curve.unit)),
-            (None, Some(_)) => return Ok(Claim::Label(header)),
-            (None, None) => {}
-        }
-        // Half a foot in metres is a step that no log in feet has.
-        let half_foot = (resample::typical_step(values) - 0.152).abs() < 0.000_6;
-        if curve.unit.is_empty() && (half_foot || mnemonic.ends_with("_M")) {
-            return Ok(Claim::Label("m"));
-        }
-    }
-    if !curve.unit.is_empty() {
-        return Ok(Claim::Label(&curve.unit));
-    }
-    if standard.quantity == Quantity::Resistivity && mnemonic.starts_with('C') {
-        return Ok(Claim::Label("mS/m"));
-    }
-    // What `convert --standard` writes has standard names alone, and must read back.
-    let all_standard = || well.curves.iter().all(|c| c.numbers().is_none() || names::standard(&c.mnemonic).is_some());
-    let implied =
-        well.bare_table && mnemonic == standard.name && (standard.quantity == Quantity::Length || all_standard());
-    Ok(if implied { Claim::Implied } else { Claim::Label("") })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn well(curves: &[(&str, &str, [f64; 3])]) -> Well {
-        let depth = Curve::new("DEPT", "ft", "", vec![1000.0, 1001.0, 1002.0]);
-        let others = curves.iter().map(|(name, unit, values)| Curve::new(name, unit, "", values.to_vec()));
-        Well { curves: std::iter::once(depth).chain(others).collect(), depth: Some(0), ..Well::default() }
-    }
-
-    fn first(well: &Well, name: &str, naming: &Naming) -> Option<f64> {
-        Logs::new(well, &[name.into()], naming).unwrap().get(name).map(|values| values[0])
-    }
-
-    #[test]
-    fn duplicates_go_by_coverage_unless_the_user_chooses() {
-        let well = well(&[("GR", "API", [10.0, 11.0, f64::NAN]), ("GR", "API", [20.0, 21.0, 22.0])]);
-        assert_eq!(first(&well, "GR", &Naming::default()), Some(20.0));
-        let naming = Naming { curves: [("GR".into(), vec!["gr:1".into()])].into(), ..Naming::default() };
-        assert_eq!(first(&well, "GR", &naming), Some(10.0));
-    }
-
-    #[test]
-    fn slowness_derives_from_velocity_but_not_from_a_vertical_section() {
-        let well = well(&[("VP", "km/s", [3.048; 3]), ("VS", "ft", [2000.0; 3])]);
-        assert_eq!(first(&well, "DTC", &Naming::default()), Some(100.0));
-        assert_eq!(first(&well, "DTS", &Naming::default()), None);
-        assert_eq!(first(&well, DEPTH, &Naming::default()), Some(304.8));
-    }
-
-    #[test]
-    fn an_ambiguous_unit_is_settled_by_the_user() {
-        let well = well(&[("DT", "", [150.0, 160.0, 170.0])]);
-        let error = Logs::new(&well, &["DTC".into()], &Naming::default()).unwrap_err().to_string();
-        assert!(error.contains("--unit DTC="), "{error}");
-        let naming = Naming { units: [("DTC".into(), "us/m".into())].into(), ..Naming::default() };
-        assert_eq!(first(&well, "DTC", &naming), Some(45.72));
-    }
+    Some(Meaning { standard, range })
 }

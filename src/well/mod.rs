@@ -2,13 +2,26 @@
 //!
 //! A null is NaN throughout. Nothing here reads or writes a file.
 
+mod identify;
+pub mod join;
 mod logs;
 pub mod names;
+mod naming;
+mod neutron;
 pub mod quality;
 pub mod resample;
+mod run;
+mod sources;
+mod splice;
 pub mod units;
+mod waves;
 
-pub use logs::{Logs, Mapping, Naming, find};
+use unicode_normalization::UnicodeNormalization;
+
+pub use identify::Words;
+pub use logs::{Logs, Mapping};
+pub use naming::Naming;
+pub use neutron::NeutronMatrix;
 
 /// One column of a file.
 #[derive(Clone, Debug, Default)]
@@ -50,6 +63,13 @@ impl Curve {
         }
     }
 
+    pub fn has_value(&self, row: usize) -> bool {
+        match &self.values {
+            Values::Numbers(values) => !values[row].is_nan(),
+            Values::Text { cells, .. } => !cells[row].is_empty(),
+        }
+    }
+
     /// How many rows hold a value.
     pub fn count(&self) -> usize {
         match &self.values {
@@ -72,6 +92,8 @@ pub struct Well {
     pub header_depth_unit: String,
     /// From a table without units, where a standard name stands for its standard unit.
     pub bare_table: bool,
+    /// What the header says that its neutron logs are scaled to.
+    pub neutron_matrix: Option<NeutronMatrix>,
 }
 
 impl Well {
@@ -85,6 +107,28 @@ impl Well {
     /// The first curve with this mnemonic, in any letter case.
     pub fn curve(&self, mnemonic: &str) -> Option<&Curve> {
         self.curves.iter().find(|c| c.mnemonic.eq_ignore_ascii_case(mnemonic))
+    }
+
+    /// Every column with this mnemonic; `GR:2` means the second one called GR.
+    pub fn columns_called(&self, mnemonic: &str) -> Vec<usize> {
+        columns_called(&self.curves, mnemonic)
+    }
+
+    /// How many columns are listed as the same standard curve as this one, itself included.
+    fn columns_like(&self, column: usize) -> usize {
+        let standard = |curve: &Curve| names::recognise(&curve.mnemonic).map(|standard| standard.name);
+        let own = standard(&self.curves[column]);
+        self.curves.iter().filter(|other| own.is_some() && standard(other) == own).count().max(1)
+    }
+
+    /// A column's mnemonic, with its number where several share it, as `--curve` takes it.
+    pub fn label(&self, column: usize) -> String {
+        let mnemonic = &self.curves[column].mnemonic;
+        let namesakes = self.columns_called(mnemonic);
+        match namesakes.iter().position(|&other| other == column) {
+            Some(position) if namesakes.len() > 1 => format!("{mnemonic}:{}", position + 1),
+            _ => mnemonic.clone(),
+        }
     }
 
     /// These rows alone, as a well called `name`.
@@ -108,6 +152,24 @@ impl Well {
     }
 }
 
+fn columns_called(curves: &[Curve], mnemonic: &str) -> Vec<usize> {
+    let called = |mnemonic: &str| {
+        let wanted = names::tidy(mnemonic);
+        (0..curves.len()).filter(|&column| names::tidy(&curves[column].mnemonic) == wanted).collect::<Vec<usize>>()
+    };
+    let numbered = || {
+        let (root, number) = mnemonic.rsplit_once(':')?;
+        called(root).get(number.parse::<usize>().ok()?.checked_sub(1)?).copied()
+    };
+    let plain = called(mnemonic);
+    if plain.is_empty() { numbered().into_iter().collect() } else { plain }
+}
+
+/// The first column called `mnemonic`; `GR:2` also means the second column called GR.
+pub fn find(curves: &[Curve], mnemonic: &str) -> Option<usize> {
+    columns_called(curves, mnemonic).first().copied()
+}
+
 /// The measured depth at which a formation starts.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Top {
@@ -119,7 +181,7 @@ pub struct Top {
 pub fn name_key(name: &str) -> String {
     let mut words: Vec<String> = Vec::new();
     let mut previous = None;
-    for c in name.to_uppercase().chars() {
+    for c in name.to_uppercase().nfc() {
         let class = c.is_alphanumeric().then(|| c.is_numeric());
         match words.last_mut() {
             _ if class.is_none() => {}
@@ -133,13 +195,4 @@ pub fn name_key(name: &str) -> String {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::name_key;
-
-    #[test]
-    fn spellings_of_one_well_share_a_key_and_other_wells_do_not() {
-        assert_eq!(name_key("15/9-F-01 a"), name_key("15_9 F1A"));
-        assert_eq!(name_key("Boreas-1"), name_key("BOREAS1"));
-        assert_ne!(name_key("1/11-1"), name_key("11/1-1"));
-    }
-}
+mod tests;

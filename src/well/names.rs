@@ -1,8 +1,19 @@
 //! The standard curves, and the vendor mnemonics that stand for each.
+//!
+//! A config may call a curve by a mnemonic of `STANDARD`, and its model then stores that name and relies on the unit
+//! and the transform that go with it. So those lists must never gain or lose a mnemonic: new ones go into `MORE`.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use super::neutron;
 use super::units::Quantity;
 
 pub const DEPTH: &str = "DEPTH";
+/// The range of a curve of which nothing is known.
+pub const UNBOUNDED: (f64, f64) = (-1e30, 1e30);
+/// After every listed mnemonic in the order of preference.
+pub const LAST_RANK: usize = 1000;
 
 #[derive(Debug)]
 pub struct Standard {
@@ -43,8 +54,8 @@ pub static STANDARD: [Standard; 17] = [
          GR_CDR GR_IMP GR_RAB GRM1 GRAM GRAX GRAFM GRCFM GRCX DGRC DGRCC SGRC ARC_GR GAM GAMMA GAMMA_RAY GAMMARAY GRN \
          NGR GR1 GR2 GRDE GRDI GRZ"),
     curve(["RDEP", "ohm.m", "Deep resistivity"], Quantity::Resistivity, OHM_M,
-        "RDEP RD ATRT P34H RT RDEEP RESD RES_DEEP DEEP_RES DRES HRD ILD RILD IDPH LLD RLLD HLLD RLA5 RT_HRLT AT90 AHT90 \
-         AF90 AHF90 AO90 AHO90 AIT90 RT90 HDRS HO90 M2R9 M2RX M1R9 MLR4C DDLL RTAO R85O P40H P40H_COR A40H A34H P40L \
+        "RDEP RD RT ATRT RDEEP RESD RES_DEEP DEEP_RES DRES HRD ILD RILD IDPH LLD RLLD HLLD RLA5 RT_HRLT AT90 AHT90 \
+         AF90 AHF90 AO90 AHO90 AIT90 RT90 HDRS HO90 M2R9 M2RX M1R9 MLR4C DDLL RTAO R85O P34H P40H P40H_COR A40H A34H P40L \
          ATR RAD RACEHM RACELM RPCEHM RPCELM RACHM RPCHM RPD SEDP R39P BDAV RES_BD CILD CIDP COND"),
     curve(["RMED", "ohm.m", "Medium resistivity"], Quantity::Resistivity, OHM_M,
         "RMED RESM RES_MED HRM ILM RILM IMPH LLM RLA3 AT30 AHT30 AF30 AHF30 AO30 AT60 AF60 RT30 HMRS M2R3 M2R6 MLR2C \
@@ -79,27 +90,145 @@ pub static STANDARD: [Standard; 17] = [
         "VS VEL_S SVEL S_VEL VELS VSHEAR"),
 ];
 
-/// Endings that mark a copy or an edit of a curve, not another measurement.
-const COPY_ENDINGS: [&str; 9] = ["_RT", "_RM", "_ED", "_EDIT", "_EDITED", "_MERGED", "_SPLICE", "_RAW", "_LOG"];
+/// Further mnemonics that files use, less preferred than those of `STANDARD`.
+#[rustfmt::skip]
+static MORE: [(&str, &str); 15] = [
+    (DEPTH, "M_DEPTH M_DEPT DEPTH_MEASURED MEAS_DEPTH DEPTHMD"),
+    ("TVDSS", "TVDSL TVD_SUBSEA"),
+    ("GR", "GAMN GAM_NAT NAT_GAMMA NATURAL_GAMMA GRDS GRNORM GRHR HRGR GGCE GRGM RGR"),
+    ("RDEP", "HRDEP HILD HRT DEEP_RESISTIVITY RTCH AE90 AS90 ASF90 RF90 RO90 M2RX1 P34L A40L A34L P34H_COR LL7 LL3"),
+    ("RMED", "HRMED HILM MEDIUM_RESISTIVITY AE30 AE60 AO60 AHT60 AHF60 AHO30 AHO60 RT60 RLA4 R60O P28L A28L P22L A22L"),
+    ("RSHA", "HRS HRSHA SHALLOW_RESISTIVITY AE10 AF20 AO20 AHT20 AHF20 AHO10 RT20 SGRD P16L A16L P10H RXO8"),
+    ("RHOB", "HRHOB HRHO RHOC RHOBZ ZDENC DENSB BULK_DEN"),
+    ("DRHO", "HDRHO HDRH DENSITY_CORRECTION"),
+    ("NPHI", "HNPHI HTNPH NEUTRON_POROSITY CNPOR NPHL CNCC NPRS NPRD NPSS NPDL NPHS NPHD CNSS CNDL TNPS TNPD APSC APDC \
+              NPSM NPDM"),
+    ("PEF", "HPEF PEFC"),
+    ("CALI", "HCALI CAL2 CALR"),
+    ("BS", "HBS"),
+    ("SP", "HSP"),
+    ("DTC", "HDT HAC HDTC HDTCO DT4C DTCM DELTA_T DT_P DT_C DT_COMPRESSIONAL"),
+    ("DTS", "HDTS HDTSM DT_S DTSM_SLOW DTSSLOW"),
+];
+
+/// Mnemonics that mean different things with different vendors, and the standard curves that each can be. The
+/// description or the values must say which; RM and HRM can also be the mud's resistivity, and DENSITY a fluid's.
+static AMBIGUOUS: [(&str, &[&str]); 5] = [
+    ("SVEL", &["VP", "VS"]),
+    ("DTRS", &["DTC", "DTS"]),
+    ("RM HRM", &["RMED"]),
+    ("DENC", &["RHOB", "DRHO"]),
+    ("DENSITY DENS RHO RHOM", &["RHOB"]),
+];
+
+/// Last words of a mnemonic that mark an edited copy of a curve, and one that is not edited.
+const EDITED: &str = "ED EDT EDIT EDITED DESPIKED DESPIKE DSP CLEANED";
+const RAW: &str = "RAW ORIG UNC";
+/// Other last words that mark a copy, a pass or a tool, not another measurement.
+const COPY: &str = "RT RM MERGED MERGE MRG SPLICE SPLICED LOG FINAL FIN COR CORR CORRECTED MAIN REP REPEAT RUN R HR \
+                    FILT MH CS I WL LWD MWD NAT";
+/// The endings that a name in a config may have and still stand for its standard curve. Like `STANDARD`, fixed.
+const CONFIG_ENDINGS: [&str; 9] = ["_RT", "_RM", "_ED", "_EDIT", "_EDITED", "_MERGED", "_SPLICE", "_RAW", "_LOG"];
 
 /// A mnemonic in capitals, with spaces and hyphens as underscores.
 pub fn tidy(mnemonic: &str) -> String {
     mnemonic.split([' ', '-', '\u{a0}']).filter(|w| !w.is_empty()).collect::<Vec<_>>().join("_").to_uppercase()
 }
 
-/// A tidy mnemonic without a copy number (`GR:2`, `GR_1`, `GR.1`) or a copy ending.
-fn root(mnemonic: &str) -> &str {
-    let numbered = mnemonic.rsplit_once([':', '_', '.']).filter(|(_, n)| n.len() == 1 && n.parse::<u8>().is_ok());
-    let ended = || COPY_ENDINGS.iter().find_map(|ending| mnemonic.strip_suffix(ending));
-    numbered.map(|(root, _)| root).or_else(ended).unwrap_or(mnemonic)
+/// The parts of a mnemonic between its punctuation.
+pub fn words(mnemonic: &str) -> impl DoubleEndedIterator<Item = &str> {
+    mnemonic.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty())
+}
+
+fn is_among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
+
+/// A mnemonic as the table would spell it, and then without each last word that only marks a copy:
+/// `DT_ED_2`, `DT_ED`, `DT`. An element of an array, such as `GR[3]`, is no copy.
+fn forms(mnemonic: &str) -> Vec<String> {
+    let upper = mnemonic.to_uppercase();
+    let mut words: Vec<&str> = words(&upper).collect();
+    let mut forms = vec![words.join("_")];
+    while let ([_, .., last], false) = (&words[..], mnemonic.ends_with(']')) {
+        let unnumbered = last.trim_end_matches(|c: char| c.is_ascii_digit());
+        let is_copy_number = unnumbered.is_empty() && last.len() == 1;
+        if !is_copy_number && ![EDITED, RAW, COPY].iter().any(|list| is_among(list, unnumbered)) {
+            break;
+        }
+        words.pop();
+        forms.push(words.join("_"));
+    }
+    forms
+}
+
+/// Whether two mnemonics differ only in words that mark a copy.
+pub fn are_copies(a: &str, b: &str) -> bool {
+    forms(a).last() == forms(b).last()
+}
+
+/// Whether `mnemonic` is a rawer copy of `other`, whose gaps may then be bad data that was cut out on purpose.
+pub fn is_less_edited(mnemonic: &str, other: &str) -> bool {
+    let has = |mnemonic: &str, list: &str| words(&mnemonic.to_uppercase()).skip(1).any(|word| is_among(list, word));
+    (has(mnemonic, RAW) && !has(other, RAW)) || (has(other, EDITED) && !has(mnemonic, EDITED))
+}
+
+/// The standard curves that an ambiguous mnemonic can be; none for any other.
+pub fn meanings_if_ambiguous(mnemonic: &str) -> &'static [&'static str] {
+    let forms = forms(mnemonic);
+    let entry = AMBIGUOUS.iter().find(|(list, _)| forms.iter().any(|form| is_among(list, form)));
+    entry.map_or(&[], |(_, meanings)| meanings)
+}
+
+/// A standard curve, and a mnemonic's place in its order of preference.
+#[derive(Clone, Copy)]
+struct Listing {
+    standard: &'static Standard,
+    rank: usize,
+}
+
+static LISTINGS: LazyLock<HashMap<&str, Listing>> = LazyLock::new(|| {
+    let mut listings = HashMap::new();
+    for standard in &STANDARD {
+        let more = MORE.iter().filter(|(name, _)| *name == standard.name).flat_map(|(_, more)| more.split(' '));
+        for (position, mnemonic) in standard.mnemonics.split(' ').chain(more).enumerate() {
+            listings.insert(mnemonic, Listing { standard, rank: 2 * position });
+        }
+    }
+    listings
+});
+
+/// A copy ranks just after its original.
+fn listing(mnemonic: &str) -> Option<Listing> {
+    let forms = forms(mnemonic);
+    let listed = forms.iter().enumerate().find_map(|(cuts, form)| Some((cuts > 0, LISTINGS.get(form.as_str())?)));
+    let with_matrix = || {
+        let found = LISTINGS.get(neutron::without_matrix(forms.last()?)?)?;
+        (found.standard.quantity == Quantity::Porosity).then_some((true, found))
+    };
+    let (is_copy, found) = listed.or_else(with_matrix)?;
+    Some(Listing { rank: found.rank + usize::from(is_copy), ..*found })
 }
 
 impl Standard {
     /// How far down the order of preference `mnemonic` is, if it stands for this curve.
     pub fn rank(&self, mnemonic: &str) -> Option<usize> {
-        let mnemonic = tidy(mnemonic);
-        let position = |wanted: &str| self.mnemonics.split(' ').position(|m| m == wanted);
-        position(&mnemonic).map(|p| 2 * p).or_else(|| position(root(&mnemonic)).map(|p| 2 * p + 1))
+        listing(mnemonic).filter(|found| found.standard.name == self.name).map(|found| found.rank)
+    }
+
+    /// Whether a word of `mnemonic` is one of this curve's, with or without a number or a leading H.
+    pub fn resembles(&self, mnemonic: &str) -> bool {
+        let is_own = |word: &str| LISTINGS.get(word).is_some_and(|found| found.standard.name == self.name);
+        let is_like = |word: &str| {
+            let unnumbered = word.trim_end_matches(|c: char| c.is_ascii_digit());
+            let holds_name = self.name.len() > 2 && word.contains(self.name);
+            holds_name || is_own(word) || is_own(unnumbered) || word.strip_prefix('H').is_some_and(is_own)
+        };
+        words(&mnemonic.to_uppercase()).any(is_like)
+    }
+
+    pub fn is_sonic(&self) -> bool {
+        matches!(self.quantity, Quantity::Slowness | Quantity::Velocity)
     }
 }
 
@@ -107,14 +236,35 @@ pub fn standard(name: &str) -> Option<&'static Standard> {
     STANDARD.iter().find(|s| s.name == name)
 }
 
-/// The standard curve that a mnemonic stands for.
+/// The standard curve of a name that is written in the source.
+pub fn known(name: &str) -> &'static Standard {
+    standard(name).expect("a standard name")
+}
+
+/// The standard curve that a file's mnemonic is listed under.
 pub fn recognise(mnemonic: &str) -> Option<&'static Standard> {
-    STANDARD.iter().find(|s| s.rank(mnemonic).is_some())
+    listing(mnemonic).map(|found| found.standard)
 }
 
 /// The standard curve whose unit and range hold for `name`, which a config may give as a vendor's mnemonic.
 pub fn described(name: &str) -> Option<&'static Standard> {
-    standard(name).or_else(|| recognise(name))
+    standard(name).or_else(|| {
+        let name = tidy(name);
+        let numbered = name.rsplit_once([':', '_', '.']).filter(|(_, n)| n.len() == 1 && n.parse::<u8>().is_ok());
+        let ended = || CONFIG_ENDINGS.iter().find_map(|ending| name.strip_suffix(ending));
+        let root = numbered.map(|(root, _)| root).or_else(ended).unwrap_or(&name);
+        STANDARD.iter().find(|s| is_among(s.mnemonics, &name) || is_among(s.mnemonics, root))
+    })
+}
+
+/// The standard name of a curve in a config: DTC for `DT`. Any other name stays.
+pub fn canonical(name: &str) -> &str {
+    described(name).map_or(name, |standard| standard.name)
+}
+
+/// DTC for VP and DTS for VS. Any other name stays.
+pub fn as_slowness(name: &str) -> &str {
+    reciprocal(name).filter(|other| other.starts_with("DT")).unwrap_or(name)
 }
 
 /// The velocity of a slowness, or the slowness of a velocity.
@@ -134,7 +284,7 @@ pub fn same_measurement(a: &str, b: &str) -> bool {
 
 /// The physical range of a curve; unbounded for one that is not standard.
 pub fn valid_range(name: &str) -> (f64, f64) {
-    described(name).map_or((-1e30, 1e30), |s| s.valid)
+    described(name).map_or(UNBOUNDED, |s| s.valid)
 }
 
 pub fn is_resistivity(name: &str) -> bool {
@@ -150,7 +300,7 @@ pub fn is_position(name: &str) -> bool {
 pub fn is_time(mnemonic: &str, unit: &str) -> bool {
     const NAMES: &str = "TIME TIM ETIM DATE DATETIME DATE_TIME TIMESTAMP TWT OWT TWTT ELAPSED_TIME TIME_1900";
     const UNITS: &str = "s sec secs seconds ms msec min h hr hhmmss hh:mm:ss";
-    NAMES.split(' ').any(|n| n == root(&tidy(mnemonic))) || UNITS.split(' ').any(|u| u.eq_ignore_ascii_case(unit))
+    forms(mnemonic).iter().any(|form| is_among(NAMES, form)) || UNITS.split(' ').any(|u| u.eq_ignore_ascii_case(unit))
 }
 
 #[cfg(test)]
@@ -160,10 +310,23 @@ mod tests {
     #[test]
     fn no_mnemonic_stands_for_two_curves() {
         for standard in &STANDARD {
-            for mnemonic in standard.mnemonics.split(' ') {
+            let more = MORE.iter().filter(|(name, _)| *name == standard.name).flat_map(|(_, more)| more.split(' '));
+            for mnemonic in standard.mnemonics.split(' ').chain(more) {
                 assert_eq!(recognise(mnemonic).unwrap().name, standard.name, "{mnemonic}");
             }
         }
+    }
+
+    #[test]
+    fn the_names_that_stored_models_rely_on_are_those_of_the_first_release() {
+        let pairs = STANDARD.iter().flat_map(|s| s.mnemonics.split(' ').map(|m| format!("{}={m}", s.name)));
+        let sorted: std::collections::BTreeSet<String> = pairs.collect();
+        let digest = crate::files::sha256(Vec::from_iter(sorted).join(" ").as_bytes());
+        assert_eq!(
+            digest, "4aa5994445a71e7b1b25d86170181bf241573b1d4ba4d72af6906a1cdbfbec53",
+            "add new mnemonics to MORE"
+        );
+        assert!(described("A16L").is_none() && described("DT_ED").is_some());
     }
 
     #[test]

@@ -50,7 +50,7 @@ fn rolling_min(values: &[f64], half: usize) -> Vec<f64> {
 /// Rows in a long run of one value, in a curve that never is constant while its tool works.
 pub fn flat_runs(name: &str, values: &[f64]) -> Vec<bool> {
     let mut flat = vec![false; values.len()];
-    if ["GR", "RHOB", "NPHI"].contains(&name) || names::reciprocal(name).is_some() {
+    if ["GR", "RHOB", "NPHI", "DTC", "DTS", "VP", "VS"].contains(&names::canonical(name)) {
         let repeats = stats::runs(values.len(), |i| i > 0 && values[i] == values[i - 1]);
         for run in repeats.into_iter().filter(|run| run.len() + 1 >= MIN_FLAT_ROWS) {
             flat[run.start - 1..run.end].fill(true);

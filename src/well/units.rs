@@ -1,6 +1,7 @@
 //! Unit labels, and the decision of which unit a curve is really in.
 
 use super::names::Standard;
+use super::neutron;
 use crate::stats;
 
 /// Slowness in us/ft times velocity in m/s.
@@ -24,7 +25,7 @@ pub enum Quantity {
 /// One way a quantity is written, and how it becomes the standard unit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
-    /// Spellings as `simplify` leaves them; the first is the one shown.
+    /// In lower case; the first is the one shown. Dots, hyphens and the like in a label do not count.
     spellings: &'static str,
     factor: f64,
     reciprocal: bool,
@@ -40,11 +41,11 @@ const fn rare(factor: f64, spellings: &'static str) -> Unit {
     Unit { common: false, ..common(factor, spellings) }
 }
 
-const METRES: &str = "m meter meters metre metres mtr mt м метер метр";
-const FEET: &str = "ft f feet foot '";
+const METRES: &str = "m meter meters metre metres mtr mtrs mt mts metros м метер метр";
+const FEET: &str = "ft f feet foot fts '";
 const INCHES: &str = "in inch inches ins \"";
-const US_FT: &str = "us/ft us/f usec/ft usec/f uspf us/foot microsec/ft usft us/feet";
-const US_M: &str = "us/m usec/m uspm microsec/m us/м мкс/м";
+const US_FT: &str = "us/ft us/f usec/ft usec/f uspf us/foot microsec/ft usft us/feet usf uspft microsecond/ft microseconds/ft microseconds/foot mksec/ft";
+const US_M: &str = "us/m usec/m uspm microsec/m us/meter us/metre microseconds/m mks/m us/м мкс/м";
 
 /// Labels of things that no standard curve measures: a curve so labelled is something else.
 const FOREIGN: &str = "cps cpm counts c/s s ms sec deg degc degf psi psia kpa lbf rpm ppm m/h m/hr ft/h ft/hr ft/min";
@@ -83,22 +84,36 @@ impl Quantity {
                 Unit { common: true, ..rare(1.0 / 0.0254, METRES) },
                 rare(12.0, FEET),
             ],
-            Self::Gamma => vec![common(1.0, "gapi api apiunits api-gr aapi")],
+            Self::Gamma => vec![common(1.0, "gapi api apiunits apiunit apiu apigr grapi aapi uapi")],
             Self::Resistivity => vec![
-                common(1.0, "ohm.m ohmm ohm-m ohm_m ohm*m ohm·m ohm/m ohms ohm ohmm2/m ω.m ωm ω·m омм"),
-                Unit { reciprocal: true, ..rare(1000.0, "ms/m mmho/m mmhos/m mmho mmhos mmh/m") },
+                common(1.0, "ohm.m ohm/m ohms ohm ohmsm ohmmeter ohmmeters ohmmetre ohmm2/m ohmm/m ohmxm omm ωm омм"),
+                Unit {
+                    reciprocal: true,
+                    ..rare(1000.0, "ms/m mmho/m mmhos/m mmho mmhos mmh/m mmo/m mmoh/m mmh mmo msie/m millimho/m мсм/м")
+                },
+                Unit { reciprocal: true, ..rare(10_000.0, "us/cm umho/cm") },
+                rare(METRES_PER_FOOT, "ohm.ft"),
                 Unit { reciprocal: true, ..rare(1.0, "s/m mho/m mhos/m") },
             ],
             Self::Density => vec![
-                common(1.0, "g/cm3 g/c3 g/cc gm/cc gr/cc gcc gm/cm3 gr/cm3 g/ml g/cm t/m3 sg г/см3"),
-                common(0.001, "kg/m3 k/m3 kgm3"),
+                common(
+                    1.0,
+                    "g/cm3 g/c3 g/cc gm/cc gr/cc gcc gm/cm3 gr/cm3 g/ml g/cm t/m3 sg gm/c3 gr/c3 gms/cc grams/cc gcm3 gmcc g/c kg/l kg/dm3 г/см3",
+                ),
+                common(0.001, "kg/m3 k/m3 kgm3 кг/м3"),
                 rare(0.016_018_463, "lb/ft3"),
             ],
             Self::Porosity => vec![
-                common(1.0, "v/v m3/m3 ft3/ft3 cfcf dec decp frac fraction fract vol/vol v/v_decimal decimal"),
-                common(0.01, "% pu p.u. p.u percent pct perc lpu spu dpu"),
+                common(
+                    1.0,
+                    "v/v m3/m3 ft3/ft3 cfcf dec decp frac fraction fract vol/vol v/vdecimal decimal cm3/cm3 cf/cf frc fr ratio",
+                ),
+                common(0.01, "% pu percent pct perc pc porosityunits lpu spu dpu lspu sspu dlpu"),
             ],
-            Self::Photoelectric => vec![common(1.0, "b/e b/el barn/e barns/e barn barns b/elec barns/electron")],
+            Self::Photoelectric => vec![common(
+                1.0,
+                "b/e b/el barn/e barns/e barn barns b/elec barns/electron barn/electron barns/el b/electron be",
+            )],
             Self::Potential => vec![common(1.0, "mv millivolt millivolts"), rare(1000.0, "v volt volts")],
             Self::Slowness => slowness.into_iter().chain(velocity.map(inverted)).collect(),
             Self::Velocity => velocity.into_iter().chain(slowness.map(inverted)).collect(),
@@ -107,7 +122,10 @@ impl Quantity {
 
     pub fn unit(self, label: &str) -> Option<Unit> {
         let label = simplify(label);
-        self.units().into_iter().find(|unit| unit.spellings.split(' ').any(|s| s == label))
+        let called = |label: &str| self.units().into_iter().find(|unit| unit.is_spelt(label));
+        // A porosity's unit may name its matrix, as `PU_SS` does.
+        let without_matrix = || called(&neutron::without_matrix(&label.to_uppercase())?.to_lowercase());
+        called(&label).or_else(|| if self == Self::Porosity { without_matrix() } else { None })
     }
 
     /// Whether `label` is a unit of something else.
@@ -122,14 +140,43 @@ pub fn is_known(label: &str) -> bool {
     FOREIGN.split(' ').any(|f| f == label) || super::names::STANDARD.iter().any(|s| s.quantity.unit(&label).is_some())
 }
 
-fn simplify(label: &str) -> String {
-    let bare = label.to_lowercase().replace(['[', ']', '(', ')', ' ', '^'], "");
-    bare.replace(['µ', 'μ'], "u").replace('³', "3")
+/// Whether `label` names no unit at all.
+pub fn is_blank(label: &str) -> bool {
+    ["", "none", "unitless", "dimensionless", "unknown", "unkn", "unk", "n/a", "na", "null", "?"]
+        .contains(&simplify(label).as_str())
+}
+
+/// The characters of a label that tell units apart. A dot counts only before a digit.
+fn telling(label: &str) -> impl Iterator<Item = char> {
+    let counts = |&(at, c): &(usize, char)| match c {
+        '.' => label[at + 1..].starts_with(|next: char| next.is_ascii_digit()),
+        _ => !"[](){} ^-_*·\u{a0}".contains(c),
+    };
+    label.char_indices().filter(counts).map(|(_, c)| c)
+}
+
+pub fn simplify(label: &str) -> String {
+    let plain = |c: char| match c {
+        'µ' | 'μ' => 'u',
+        '³' => '3',
+        '²' => '2',
+        _ => c,
+    };
+    telling(&label.to_lowercase()).map(plain).collect()
 }
 
 impl Unit {
     pub fn name(&self) -> &'static str {
         self.spellings.split(' ').next().unwrap_or_default()
+    }
+
+    fn is_spelt(&self, simple_label: &str) -> bool {
+        self.spellings.split(' ').any(|spelling| telling(spelling).eq(simple_label.chars()))
+    }
+
+    /// A range of the standard unit, in this one.
+    pub fn range_from_standard(self, (min, max): (f64, f64)) -> (f64, f64) {
+        if self.reciprocal { (self.factor / max, self.factor / min) } else { (min / self.factor, max / self.factor) }
     }
 
     pub fn to_standard(self, value: f64) -> f64 {
@@ -154,31 +201,41 @@ pub enum Claim<'a> {
     Implied,
 }
 
-/// The unit of `values`, with a warning when it is not simply what the label says.
-///
-/// The error says why the unit cannot be told.
-pub fn decide(standard: &Standard, claim: Claim, values: &[f64]) -> Result<(Unit, Option<String>), String> {
+/// The unit that a curve is in.
+#[derive(Debug)]
+pub struct Decision {
+    pub unit: Unit,
+    /// Set when the unit is not simply what the label says.
+    pub remark: Option<String>,
+}
+
+/// The unit of `values`. Their size chooses between a quantity's usual units when the label is missing or is
+/// one of them, but never stands in for a label that is not known. The error says why the unit cannot be told.
+pub fn decide(standard: &Standard, claim: Claim, values: &[f64]) -> Result<Decision, String> {
     let units = standard.quantity.units();
+    let claimed = claimed_unit(standard, claim)?;
     let stride = values.len() / 20_000 + 1;
-    let [low, median, high] = stats::quantiles(stats::present(values).step_by(stride), [0.05, 0.5, 0.95]);
+    let [low, median, upper_quartile, high] =
+        stats::quantiles(stats::present(values).step_by(stride), [0.05, 0.5, 0.75, 0.95]);
+    let as_labelled = |unit: Unit| Ok(Decision { unit, remark: None });
+    let remarked = |unit: Unit, remark: String| Ok(Decision { unit, remark: Some(remark) });
+    if median.is_nan() {
+        return as_labelled(claimed.unwrap_or(units[0]));
+    }
+    let seen = format!("its values (median {median:.4})");
+    let is_given = matches!(claim, Claim::Given(_));
+    // Read as kg/m3, a bulk density would pass for a small correction.
+    if standard.name == "DRHO" && !is_given && claimed != Some(units[1]) && low > 1.0 && high < 3.5 {
+        return Err(format!("{seen} are a bulk density's, so it is no density correction"));
+    }
     let within = |unit: &Unit, value: f64, (min, max): (f64, f64)| (min..=max).contains(&unit.to_standard(value));
     let fits = |unit: &Unit| within(unit, median, standard.typical);
-    let claimed = match claim {
-        Claim::Given(label) => Some(standard.quantity.unit(label).ok_or_else(|| {
-            format!("`{label}` is not a unit of {}; use one of {}", standard.name, listed(&units, ", "))
-        })?),
-        Claim::Label(label) if standard.quantity.excludes(label) => {
-            return Err(format!("it is labelled {label}, which is no unit of {}", standard.name));
-        }
-        Claim::Label(label) => standard.quantity.unit(label),
-        Claim::Implied => Some(units[0]),
-    };
     let mut plausible: Vec<Unit> = units.iter().copied().filter(|u| u.common && fits(u)).collect();
-    // Percent fits any fraction too; but a whole well under 1 % porosity is not what a neutron tool reads.
-    if standard.quantity == Quantity::Porosity && high <= 1.0 && median > 0.02 {
+    // Percent fits any fraction too; but most of a well under 1 % porosity is not what a neutron tool reads.
+    if standard.quantity == Quantity::Porosity && upper_quartile <= 1.0 && median > 0.02 {
         plausible.truncate(1);
         if let (Claim::Label(label), true) = (claim, claimed == Some(units[1])) {
-            return Ok((units[0], Some(format!("labelled {label}, but no value passes 1; read as v/v"))));
+            return remarked(units[0], format!("is labelled {label}, but {seen} are fractions; read as v/v"));
         }
     }
     // Where several units fit the median, the tails may still rule some out.
@@ -186,28 +243,38 @@ pub fn decide(standard: &Standard, claim: Claim, values: &[f64]) -> Result<(Unit
     if plausible.iter().any(tails_fit) {
         plausible.retain(tails_fit);
     }
-    let seen = format!("its values (median {median:.4})");
     match (claimed, claim, plausible.as_slice()) {
         (Some(unit), Claim::Implied, [_, _, ..]) if fits(&unit) && standard.typical.0 > 0.0 => {
-            Ok((unit, Some(format!("has no unit; read as {}, the unit of its standard name", unit.name()))))
+            remarked(unit, format!("has no unit; read as {}, the unit of its standard name", unit.name()))
         }
-        (Some(unit), ..) if median.is_nan() || fits(&unit) => Ok((unit, None)),
-        (None, ..) if median.is_nan() => Ok((units[0], None)),
-        (Some(unit), _, []) => Ok((unit, Some(format!("{seen} are not plausible in any unit")))),
+        (Some(unit), ..) if fits(&unit) => as_labelled(unit),
+        (Some(unit), _, []) => remarked(unit, format!("is doubtful: {seen} are not plausible in any unit")),
         (Some(unit), Claim::Given(_), _) => Err(format!("{seen} cannot be in the given unit {}", unit.name())),
-        (Some(wrong), Claim::Label(_), [unit]) => Ok((
+        (Some(wrong), Claim::Label(_), [unit]) => remarked(
             *unit,
-            Some(format!("labelled {}, but {seen} are in {}; followed the values", wrong.name(), unit.name())),
-        )),
-        (_, Claim::Label(label), [unit]) if !label.is_empty() => {
-            Ok((*unit, Some(format!("has the unknown unit `{label}`; {seen} are in {}", unit.name()))))
-        }
-        (_, _, [unit]) => {
-            Ok((*unit, (*unit != units[0]).then(|| format!("has no unit; {seen} are in {}", unit.name()))))
-        }
-        (_, _, []) => Err(format!("it has no known unit, and {seen} fit none of {}", listed(&units, ", "))),
+            format!("is labelled {}, but {seen} are in {}; followed the values", wrong.name(), unit.name()),
+        ),
+        (_, _, [unit]) if *unit == units[0] => as_labelled(*unit),
+        (_, _, [unit]) => remarked(*unit, format!("has no unit; {seen} are in {}", unit.name())),
+        (_, _, []) => Err(format!("it has no unit, and {seen} fit none of {}", listed(&units, ", "))),
         (_, _, several) => {
             Err(format!("its unit is missing or wrong, and {seen} could be in {}", listed(several, " or ")))
+        }
+    }
+}
+
+/// `None` if nothing is claimed.
+fn claimed_unit(standard: &Standard, claim: Claim) -> Result<Option<Unit>, String> {
+    let (quantity, name) = (standard.quantity, standard.name);
+    let known = || listed(&quantity.units(), ", ");
+    match claim {
+        Claim::Implied => Ok(Some(quantity.units()[0])),
+        Claim::Label(label) if is_blank(label) => Ok(None),
+        Claim::Label(label) | Claim::Given(label) if quantity.unit(label).is_some() => Ok(quantity.unit(label)),
+        Claim::Given(label) => Err(format!("`{label}` is not a unit of {name}; use one of {}", known())),
+        Claim::Label(label) if is_known(label) => Err(format!("it is labelled {label}, which is no unit of {name}")),
+        Claim::Label(label) => {
+            Err(format!("its unit `{label}` is unknown, and cannot be converted to {}", standard.unit))
         }
     }
 }
@@ -222,8 +289,8 @@ mod tests {
     use crate::well::names::standard;
 
     fn read(name: &str, label: &str, values: &[f64]) -> Result<(f64, bool), String> {
-        let (unit, warning) = decide(standard(name).unwrap(), Claim::Label(label), values)?;
-        Ok((unit.to_standard(values[0]), warning.is_some()))
+        let Decision { unit, remark } = decide(standard(name).unwrap(), Claim::Label(label), values)?;
+        Ok((unit.to_standard(values[0]), remark.is_some()))
     }
 
     #[test]
@@ -242,10 +309,25 @@ mod tests {
             ("NPHI", "", 0.25, 0.25, false),
             ("CALI", "mm", 215.9, 8.5, false),
             ("RDEP", "mmho/m", 200.0, 5.0, false),
+            ("RDEP", "MMO/M", 250.0, 4.0, false),
+            ("RDEP", "Ohm - m", 4.0, 4.0, false),
+            ("NPHI", "P.U.", 25.0, 0.25, false),
+            ("NPHI", "PU(SS)", 25.0, 0.25, false),
+            ("PEF", "unitless", 3.0, 3.0, false),
+            ("DEPTH", "0.1 in", 10_000.0, 25.4, false),
             ("DEPTH", "F", 1000.0, 304.8, false),
         ] {
             let (found, warning) = read(name, label, &[value]).unwrap();
             assert!((found - expected).abs() < 1e-9 && warning == warned, "{name} {label}: {found} {warning}");
+        }
+    }
+
+    #[test]
+    fn an_unknown_unit_is_never_guessed_from_the_values() {
+        for (name, label, value) in
+            [("GR", "CNTS", 150.0), ("GR", "uR/h", 9.0), ("NPHI", "UE", 2.0), ("DTC", "?s", 80.0)]
+        {
+            assert!(read(name, label, &[value]).unwrap_err().contains("is unknown"), "{label}");
         }
     }
 

@@ -1,14 +1,17 @@
 //! Tests of the real programs, on wells made here from a formula.
 #![cfg(unix)]
 
+mod cases;
 mod docs;
 mod faults;
 #[cfg(feature = "wgpu")]
 mod gpu;
 mod methods;
 mod peers;
+mod replacing;
 mod scoring;
 mod seismic;
+mod settings;
 mod stored;
 mod support;
 mod training;

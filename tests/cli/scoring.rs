@@ -155,3 +155,26 @@ fn a_table_of_several_wells_scores_as_their_las_files_do() {
     let second: Vec<f64> = field.text("table/both.csv").lines().skip(1 + ROWS).map(predicted).collect();
     assert_eq!(second, field.las("filled/w2.las")["DTC_PRED"]);
 }
+
+#[test]
+fn globs_and_collisions_allow_for_letter_case() {
+    let field = Scratch::field(1);
+    field.ok("cp wells/w1.las wells/W2.LAS; mkdir other; cp wells/w1.las other/w2.las");
+    field.says(1, "wellsonic-infer 'wells/*.las' other --out filled", &["other/w2.las", "same file name"]);
+    assert_eq!(Vec::from_iter(field.files("filled").into_keys()), ["W2.LAS", "w1.las"]);
+}
+
+#[test]
+fn files_of_one_well_are_offered_a_join_and_then_score_as_the_whole() {
+    let (field, well) = (Scratch::empty(), Las::simulated(7));
+    field.write("parts/upper.las", well.clone().rows(0..250).without(&["DTS"]).text());
+    field.write("parts/lower.las", well.clone().rows(200..ROWS).without(&["DTS"]).text());
+    field.write("parts/shear.las", well.clone().without(&["GR", "ILD", "NPHI", "RHOB", "DT"]).text());
+    field.says(1, "wellsonic-infer parts --out apart", &["one well, W-7", "wellsonic join"]);
+    assert!(
+        !field.ok("wellsonic join parts --out joined.las; wellsonic-infer joined.las --out filled").contains("warning")
+    );
+    let (joined, whole) = (field.las("filled/joined.las"), score(&field, &well, ""));
+    ["DEPT", "DTC_PRED", "DTS_FILL"].into_iter().for_each(|curve| assert_eq!(joined[curve], whole[curve]));
+    field.says(2, "wellsonic join parts --force --out parts/upper.las", &["would replace the input"]);
+}

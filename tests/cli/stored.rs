@@ -44,3 +44,11 @@ fn a_version_1_checkpoint_resumes() {
     // Each epoch's duration could come from nowhere but the checkpoint.
     assert_eq!(scratch.json("run/folds/00-blind/result.json")["histories"], before["histories"]);
 }
+
+#[test]
+fn a_version_1_model_still_takes_neutron_as_it_is_written() {
+    let scratch = version_1();
+    scratch.write("b.las", scratch.text("wells/b.las").replace("~C", "~Parameter\nMATR. SAND :\n~C"));
+    scratch.says(0, "wellsonic-infer --model run/folds/00-blind/model --out filled b.las", &["is left so"]);
+    assert_same_curves(&scratch, "filled/b.las", "run/blind/b.las");
+}

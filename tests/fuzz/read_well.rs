@@ -1,4 +1,4 @@
-//! Fuzzes the LAS, table and tops readers. They are compiled in by path, which spares an instrumented build of Burn.
+//! Fuzzes the readers of LAS, tables, tops and surveys. They are compiled in by path, which spares an instrumented build of Burn.
 #![no_main]
 #![allow(unused)]
 
@@ -10,7 +10,9 @@ mod files;
 mod formats;
 #[path = "../../src/stats.rs"]
 mod stats;
+#[path = "../../src/warning.rs"]
+mod warning;
 #[path = "../../src/well/mod.rs"]
 mod well;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| formats::round_trip(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| formats::oracle::round_trip(bytes));

@@ -2,7 +2,11 @@
 
 use super::{first_word, is_content};
 use crate::formats::numbers;
-use crate::well::{Curve, Well, units};
+use crate::well::units::{self, Quantity};
+use crate::well::{Curve, NeutronMatrix, Well};
+
+/// From the shore of the Dead Sea to above the highest rig; a seabed may lie deeper.
+const LAND_M: std::ops::RangeInclusive<f64> = -450.0..=5500.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -91,6 +95,16 @@ impl Header {
         }
     }
 
+    /// Turns what it says of the neutron matrix into comments, for curves that no longer follow it.
+    pub fn forget_neutron_matrix(&mut self) {
+        let sections = self.sections.iter_mut().filter(|s| [Kind::Parameters, Kind::Well].contains(&s.kind));
+        for line in sections.flat_map(|section| &mut section.lines) {
+            if is_content(line) && Item::parse(line, Kind::Parameters, false).names_neutron_matrix() {
+                line.insert_str(0, "# ");
+            }
+        }
+    }
+
     pub fn lines(&self, kind: Kind) -> impl Iterator<Item = &str> {
         self.sections.iter().filter(move |s| s.kind == kind).flat_map(|s| &s.lines).map(String::as_str)
     }
@@ -122,6 +136,29 @@ impl Header {
         let in_unit = || numbers::lenient(&item.unit).filter(|_| item.value.is_empty());
         Some((numbers::lenient(&item.value).or_else(in_unit)?, item.unit))
     }
+
+    /// The height of a point on land or on a rig, unless it is a null, has no unit or is absurd.
+    pub fn elevation_m(&self, mnemonic: &str) -> Option<f64> {
+        let (value, unit) = self.number(mnemonic)?;
+        let is_declared_null = value != 0.0 && self.number("NULL").is_some_and(|null| null.0 == value);
+        // Nulls are also written without their sign, but 999 is a height like any other.
+        let is_usual_null = numbers::USUAL_NULLS.contains(&-value.abs()) && value != 999.0;
+        let elevation_m = Quantity::Length.unit(&unit)?.to_standard(value);
+        (!is_declared_null && !is_usual_null && LAND_M.contains(&elevation_m)).then_some(elevation_m)
+    }
+
+    /// The matrices that the header names for its neutron logs: more than one if it changes with depth.
+    pub fn neutron_matrices(&self) -> Vec<NeutronMatrix> {
+        let mut matrices = Vec::new();
+        for item in self.items(Kind::Parameters).chain(self.items(Kind::Well)) {
+            if item.names_neutron_matrix() {
+                // Without a space after the dot, the value stands where the unit goes.
+                let value = if item.value.is_empty() { &item.unit } else { &item.value };
+                matrices.extend(NeutronMatrix::from_header(value, &item.description).filter(|m| !matrices.contains(m)));
+            }
+        }
+        matrices
+    }
 }
 
 impl Item {
@@ -133,6 +170,11 @@ impl Item {
         self.mnemonic.eq_ignore_ascii_case(mnemonic)
     }
 
+    fn names_neutron_matrix(&self) -> bool {
+        let root = self.mnemonic.split(['[', ':']).next().unwrap_or_default();
+        ["MATR", "NMAT", "MATRIX", "NPMAT"].iter().any(|known| known.eq_ignore_ascii_case(root))
+    }
+
     /// Many files say version 1.2 but are laid out as 2.0, with the label after the colon.
     fn is_labelled_last(&self) -> bool {
         let is_label =
@@ -142,6 +184,7 @@ impl Item {
 
     pub fn parse(line: &str, kind: Kind, values_last: bool) -> Self {
         let line = line.trim();
+        let line = if kind == Kind::Curves { without_leading_dot(line) } else { line };
         let Some(dot) = name_end(line, kind) else {
             let (mnemonic, value) = line.split_once(':').unwrap_or((line, ""));
             let (value, description) = if kind == Kind::Curves { ("", value) } else { (value, "") };
@@ -152,7 +195,7 @@ impl Item {
             Some(colon) => (&rest[..colon], &rest[colon + 1..]),
             None => (rest, ""),
         };
-        let (mut unit, mut value) = fields.split_once(char::is_whitespace).unwrap_or((fields, ""));
+        let (mut unit, mut value) = split_unit(fields);
         if kind == Kind::Curves && unit.is_empty() && units::is_known(value.trim()) {
             (unit, value) = (value.trim(), "");
         }
@@ -176,6 +219,22 @@ impl Item {
     }
 }
 
+/// `.ILD.OHMM` is a stray dot before a mnemonic, but `.OHM.M` is a unit with none.
+fn without_leading_dot(line: &str) -> &str {
+    let Some(rest) = line.strip_prefix('.').filter(|rest| rest.starts_with(char::is_alphabetic)) else { return line };
+    let fields = rest.split(':').next().unwrap_or(rest);
+    if fields.contains('.') && !units::is_known(split_unit(fields).0) { rest } else { line }
+}
+
+/// The unit and the value of what follows a mnemonic's dot. A known unit may hold a space, as `0.1 in` does.
+fn split_unit(fields: &str) -> (&str, &str) {
+    let (unit, value) = fields.split_once(char::is_whitespace).unwrap_or((fields, ""));
+    let second_word = value.split(char::is_whitespace).next().unwrap_or_default();
+    let (both, rest) = fields.split_at(fields.len() - value.len() + second_word.len());
+    let is_spaced = !unit.is_empty() && !second_word.is_empty() && !units::is_known(unit) && units::is_known(both);
+    if is_spaced { (both, rest) } else { (unit, value) }
+}
+
 /// The dot that ends the mnemonic.
 fn name_end(line: &str, kind: Kind) -> Option<usize> {
     let first = line.find('.')?;
@@ -186,6 +245,15 @@ fn name_end(line: &str, kind: Kind) -> Option<usize> {
     }
     if kind == Kind::Curves {
         let fields = &line[..line[first..].find(':').map_or(line.len(), |colon| first + colon)];
+        // `DEPT.0.1 in` and `DT24.I.US/F`: the first dot that a known unit follows.
+        let starts_unit = |&dot: &usize| dot < fields.len() && units::is_known(split_unit(&fields[dot + 1..]).0);
+        let mut dots = word.match_indices('.').map(|(dot, _)| dot);
+        if let Some(dot) = dots
+            .find(starts_unit)
+            .filter(|_| !word.contains("..") && !fields[word.len().min(fields.len())..].trim_start().starts_with('.'))
+        {
+            return Some(dot);
+        }
         // `Cond..MS/M`: an abbreviation's own dot. In `DEPT..1IN` the second dot starts the unit.
         if let Some(double) = fields.find("..").filter(|&d| !fields[d + 2..].starts_with(|c: char| c.is_ascii_digit()))
         {
@@ -230,6 +298,11 @@ mod tests {
             (Kind::Curves, "GR.1 .API : Gamma", ["GR.1", "API", "", "Gamma"]),
             (Kind::Curves, "GR.2.API : Gamma", ["GR.2", "API", "", "Gamma"]),
             (Kind::Curves, "GR:2.API:Gamma", ["GR:2", "API", "", "Gamma"]),
+            (Kind::Curves, "DEPT.0.1 in : Depth", ["DEPT", "0.1 in", "", "Depth"]),
+            (Kind::Well, "STRT.0.1 in 787402 :", ["STRT", "0.1 in", "787402", ""]),
+            (Kind::Curves, "DT24.I.US/F : Sonic", ["DT24.I", "US/F", "", "Sonic"]),
+            (Kind::Curves, ".ILD.OHMM : Deep", ["ILD", "OHMM", "", "Deep"]),
+            (Kind::Curves, ".OHM.M : Deep", ["", "OHM.M", "", "Deep"]),
             (Kind::Curves, "MD. M : Depth", ["MD", "M", "", "Depth"]),
             (Kind::Well, "WELL. St. Olav: 1 : Well", ["WELL", "", "St. Olav: 1", "Well"]),
             (Kind::Well, "UWI . 00123 :UWI", ["UWI", "", "00123", "UWI"]),

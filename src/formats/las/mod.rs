@@ -7,6 +7,7 @@ mod write;
 use anyhow::{Result, bail, ensure};
 
 use super::{MAX_CURVES, ReadOptions, cells, numbers, text};
+use crate::warning::Warning;
 use crate::well::{Curve, Well, resample, units::Quantity};
 pub use header::Header;
 use header::{Item, Kind, Section};
@@ -37,6 +38,12 @@ fn blocks(text: &str) -> Vec<Block<'_>> {
     let (mut start, mut offset) = (0, 0);
     for (number, line) in text::lines(text, 1) {
         if let (Some(title), Some(open)) = (line.trim_ascii_start().strip_prefix('~'), found.last_mut()) {
+            // A stray title before the first curve, such as `~Log title`, starts no section.
+            let has_no_curve = || !text[start..offset].lines().any(is_content);
+            if open.kind == Kind::Curves && Kind::of(title) == Kind::Unknown && !title.contains('_') && has_no_curve() {
+                offset += line.len() + 1;
+                continue;
+            }
             open.body = &text[start..offset];
             found.push(Block { kind: Kind::of(title), title, body: "", line: number });
             start = (offset + line.len() + 1).min(text.len());
@@ -85,18 +92,10 @@ fn first_word(title: &str) -> &str {
     title.split(|c: char| c.is_whitespace() || c == '|').find(|word| !word.is_empty()).unwrap_or("")
 }
 
-pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<(Well, Header)> {
+pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<(Well, Header)> {
     let blocks = blocks(text);
     let (data, definition) = choose_data(&blocks, options.section)?;
-    let mut header = Header::default();
-    for (index, block) in blocks.iter().enumerate().filter(|(index, _)| *index != data) {
-        let kind = match block.kind {
-            _ if Some(index) == definition => Kind::Curves,
-            Kind::Curves | Kind::Data => Kind::OtherData,
-            kind => kind,
-        };
-        header.add(Section { kind, title: block.title.into(), lines: block.body.lines().map(Into::into).collect() });
-    }
+    let mut header = gather_header(&blocks, data, definition);
     let mut curves: Vec<Curve> = header.items(Kind::Curves).take(MAX_CURVES + 1).map(Item::into_curve).collect();
     if curves.is_empty() {
         let named = blocks[data].title.split_whitespace().skip(1).take(MAX_CURVES + 1);
@@ -104,15 +103,26 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<String>) -> Re
         header.forget_curves();
     }
     ensure!(!curves.is_empty(), "no curves are defined: the ~C section is missing or empty");
-    ensure!(curves.len() <= MAX_CURVES, "more than the limit of {MAX_CURVES} curves");
 
     let setting = |mnemonic: &str| header.find(mnemonic).map(|item| item.value.to_uppercase());
-    let wrap = setting("WRAP").map(|value| value.starts_with('Y'));
-    let source =
-        rows::Rows::new(blocks[data].body, blocks[data].line + 1, curves.len(), wrap, setting("DLM").as_deref());
+    let (wrap, delimiter) = (setting("WRAP").map(|value| value.starts_with('Y')), setting("DLM"));
+    let rows_of =
+        |curves| rows::Rows::new(blocks[data].body, blocks[data].line + 1, curves, wrap, delimiter.as_deref());
+    let surplus = rows_of(curves.len()).surplus();
+    if options.extra_columns && surplus > 0 {
+        warnings.push(Warning::changes_numbers(format!(
+            "its rows have {surplus} value(s) more than it has curves; the last are kept as UNNAMED1 and so on"
+        )));
+        curves.extend((1..=surplus).map(|number| Curve::new(&format!("UNNAMED{number}"), "", "", Vec::new())));
+    }
+    ensure!(curves.len() <= MAX_CURVES, "more than the limit of {MAX_CURVES} curves");
+    let source = rows_of(curves.len());
     let depth = super::find_depth(&curves, options, true)?;
     let rules = cells::Rules { options, grouping: false, likely: None, names: None };
-    let filled = cells::fill(&mut curves, &rules, &|sink| source.each(sink))?;
+    let filled = match cells::fill(&mut curves, &rules, &|sink| source.each(sink)) {
+        Err(error) if source.surplus() > 0 => bail!("{error}; {}", advice_on_surplus(&blocks, definition)),
+        filled => filled?,
+    };
     ensure!(!filled.lines.is_empty(), "no data rows: the ~A section is empty");
     let declared: Vec<f64> =
         header.number("NULL").map(|null| null.0).into_iter().chain(options.nulls.clone()).collect();
@@ -120,6 +130,12 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<String>) -> Re
 
     let value = |mnemonic: &str| header.find(mnemonic).map(|item| item.value).filter(|v| !is_placeholder(v));
     let mut units = ["STRT", "STOP", "STEP"].into_iter().filter_map(|m| Some(header.find(m)?.unit));
+    let matrices = header.neutron_matrices();
+    if matrices.len() > 1 {
+        warnings.push(Warning::changes_numbers(
+            "its neutron matrix (MATR) changes with depth, so the header's is not used; --neutron-matrix gives one",
+        ));
+    }
     let well = Well {
         name: value("WELL").unwrap_or_default(),
         identifier: value("UWI").or_else(|| value("API")).unwrap_or_default(),
@@ -129,16 +145,52 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<String>) -> Re
         curves,
         depth,
         bare_table: false,
+        neutron_matrix: matrices.first().copied().filter(|_| matrices.len() == 1),
     };
-    warnings.extend(disagreements(&header, &well).into_iter().filter(|d| d.stated.is_some()).map(|d| {
-        format!(
-            "the header's {} is {}, but the data has {}; followed the data",
-            d.mnemonic,
-            d.stated.unwrap_or(0.0),
-            d.found
-        )
-    }));
+    warnings.extend(warn_of_disagreements(&header, &well));
     Ok((well, header))
+}
+
+/// Every section but the data. `definition` is the one that defines the data's curves.
+fn gather_header(blocks: &[Block], data: usize, definition: Option<usize>) -> Header {
+    let mut header = Header::default();
+    for (index, block) in blocks.iter().enumerate().filter(|(index, _)| *index != data) {
+        let kind = match block.kind {
+            _ if Some(index) == definition => Kind::Curves,
+            Kind::Curves | Kind::Data => Kind::OtherData,
+            kind => kind,
+        };
+        let keep = |line: &str| if line.trim_ascii_start().starts_with('~') { as_comment(line) } else { line.into() };
+        header.add(Section { kind, title: block.title.into(), lines: block.body.lines().map(keep).collect() });
+    }
+    header
+}
+
+fn as_comment(line: &str) -> String {
+    if is_content(line) { format!("# {}", line.replace('~', "-")) } else { line.into() }
+}
+
+/// What to do about rows that have more values than there are curves.
+fn advice_on_surplus(blocks: &[Block], definition: Option<usize>) -> String {
+    let next = definition.and_then(|definition| blocks.get(definition + 1));
+    match next.filter(|block| [Kind::Unknown, Kind::Curves].contains(&block.kind) && !block.title.contains('_')) {
+        Some(stray) => format!(
+            "line {}, `~{}`, ends the list of curves; remove it if it is stray",
+            stray.line,
+            text::excerpt(stray.title)
+        ),
+        None => {
+            "if the defined curves are the first columns, pass --extra-columns (data.extra_columns in a config)".into()
+        }
+    }
+}
+
+fn warn_of_disagreements(header: &Header, well: &Well) -> Option<Warning> {
+    let describe = |d: Disagreement| Some(format!("{} is {}, but the data has {}", d.mnemonic, d.stated?, d.found));
+    let found: Vec<String> = disagreements(header, well).into_iter().filter_map(describe).collect();
+    let text = format!("the header's {}; followed the data", found.join("; its "));
+    let summary = "the header's STRT, STOP or STEP disagrees with the data; followed the data";
+    (!found.is_empty()).then(|| Warning::harmless(summary, text))
 }
 
 /// Header values that name no well.

@@ -35,6 +35,15 @@ impl<'a> Rows<'a> {
         Self { body, first_line, curves, wrapped, delimiter }
     }
 
+    /// How many more values than there are curves the first row has. A wrapped row cannot be counted.
+    pub fn surplus(&self) -> usize {
+        let first = self.body.lines().find(|line| is_content(line)).unwrap_or("");
+        let is_whole = |cells: &mut Vec<&'a str>| cells.len() == self.curves || self.repair(first, "", cells);
+        let mut cells = Vec::new();
+        split(first, self.delimiter, &mut cells);
+        if self.wrapped || is_whole(&mut cells) { 0 } else { cells.len().saturating_sub(self.curves) }
+    }
+
     pub fn each(&self, sink: &mut RowSink) -> Result<()> {
         let lines = text::lines(self.body, self.first_line).filter(|(_, line)| is_content(line));
         if self.wrapped { self.each_wrapped(lines, sink) } else { self.each_unwrapped(lines, sink) }

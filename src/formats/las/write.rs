@@ -3,9 +3,21 @@
 use anyhow::{Context, Result};
 
 use super::header::{Header, Item, Kind};
-use super::{disagreements, is_content};
-use crate::formats::{numbers::Printer, text::Sink};
+use super::{as_comment, disagreements};
+use crate::formats::{DepthUnit, numbers::Printer, text::Sink};
 use crate::well::{Curve, Values, Well};
+
+/// What LAS 2.0 requires of the ~W section beside depths and the null: one mnemonic of each list, and its label.
+const MANDATORY: [(&[&str], &str); 8] = [
+    (&["COMP"], "Company"),
+    (&["WELL"], "Well"),
+    (&["FLD"], "Field"),
+    (&["LOC"], "Location"),
+    (&["CTRY", "PROV", "CNTY", "STAT"], "Country"),
+    (&["SRVC"], "Service company"),
+    (&["DATE"], "Log date"),
+    (&["UWI", "API"], "Unique well identifier"),
+];
 
 pub fn write(well: &Well, header: &Header, sink: &mut Sink) -> Result<()> {
     let depth =
@@ -14,7 +26,8 @@ pub fn write(well: &Well, header: &Header, sink: &mut Sink) -> Result<()> {
     // A LAS file keeps its order; elsewhere depth moves to the front.
     let index = if defined > 0 { 0 } else { depth };
     let order = std::iter::once(index).chain((0..well.curves.len()).filter(|&c| c != index));
-    let curves: Vec<&Curve> = order.map(|c| &well.curves[c]).collect();
+    let depth_curve = conforming_depth(well, depth, defined == 0);
+    let curves: Vec<&Curve> = order.map(|c| if c == depth { &depth_curve } else { &well.curves[c] }).collect();
     let null = choose_null(header, &curves[1..]);
 
     let mut lines: Vec<String> = vec!["~Version".into()];
@@ -25,7 +38,7 @@ pub fn write(well: &Well, header: &Header, sink: &mut Sink) -> Result<()> {
     lines.extend(header.lines(Kind::Version).filter(|line| !restated(line)).map(Into::into));
     lines.extend(header.lines(Kind::Preamble).filter(|line| !line.trim().is_empty()).map(as_comment));
     lines.push("~Well".into());
-    lines.extend(well_lines(well, header, &well.curves[depth].unit, null));
+    lines.extend(well_lines(well, header, &depth_curve.unit, null));
     lines.push("~Curve".into());
     lines.extend(curve_lines(header, &curves));
     for (kind, title) in [(Kind::Parameters, "~Parameter"), (Kind::Other, "~Other")] {
@@ -45,13 +58,29 @@ pub fn write(well: &Well, header: &Header, sink: &mut Sink) -> Result<()> {
             _ => {}
         }
     }
+    lines.retain(|line| !line.trim().is_empty());
     lines.push("~ASCII\n".into());
     sink.write(lines.join("\n").as_bytes())?;
     write_rows(&curves, well.rows(), null, sink)
 }
 
-fn as_comment(line: &str) -> String {
-    if is_content(line) { format!("# {}", line.replace('~', "-")) } else { line.into() }
+/// The depth curve with its unit as LAS spells it, and under the name that LAS asks for if `may_rename`.
+fn conforming_depth(well: &Well, column: usize, may_rename: bool) -> Curve {
+    let mut curve = well.curves[column].clone();
+    let stated = if curve.unit.is_empty() { &well.header_depth_unit } else { &curve.unit };
+    curve.unit = match DepthUnit::from_label(stated) {
+        _ if ["M", "F", "FT"].contains(&stated.as_str()) => stated.clone(),
+        Some(unit) => unit.to_string().to_uppercase(),
+        None => stated.clone(),
+    };
+    let name = curve.mnemonic.to_uppercase();
+    if ["DEPT", "DEPTH"].contains(&name.as_str()) {
+        curve.mnemonic = name;
+    } else if may_rename && well.curve("DEPT").is_none() && !name.contains("TVD") {
+        curve.description = format!("{} {}", curve.mnemonic, curve.description).trim().into();
+        curve.mnemonic = "DEPT".into();
+    }
+    curve
 }
 
 /// The declared null, unless a value equals it: a flag of 0 must not read back as null.
@@ -66,7 +95,6 @@ fn null_text(null: f64) -> String {
 }
 
 fn well_lines(well: &Well, header: &Header, unit: &str, null: f64) -> Vec<String> {
-    let unit = if unit.is_empty() { &well.header_depth_unit } else { unit };
     let describe = |mnemonic| header.find(mnemonic).map(|item| item.description).unwrap_or_default();
     let mut fixes: Vec<Item> = (disagreements(header, well).iter())
         .map(|d| Item::new(d.mnemonic, unit, &d.found.to_string(), &describe(d.mnemonic)))
@@ -74,16 +102,41 @@ fn well_lines(well: &Well, header: &Header, unit: &str, null: f64) -> Vec<String
     if header.number("NULL").map(|n| n.0) != Some(null) {
         fixes.push(Item::new("NULL", "", &null_text(null), "Null value"));
     }
-    let kept = header.lines(Kind::Well).filter_map(|line| match header.item(line, Kind::Well) {
-        Some(item) if fixes.iter().any(|fix| item.is(&fix.mnemonic)) => None,
-        // Values that agree under another unit's label, as in a well that starts at 0.
-        Some(item) if well.bare_table && ["STRT", "STOP", "STEP"].iter().any(|m| item.is(m)) => {
-            Some(Item { unit: unit.into(), ..item }.to_line())
+    let mut lines = Vec::new();
+    let mut present: Vec<String> = fixes.iter().map(|fix| fix.mnemonic.clone()).collect();
+    for line in header.lines(Kind::Well) {
+        let Some(item) = header.item(line, Kind::Well) else {
+            lines.push(line.to_owned());
+            continue;
+        };
+        if fixes.iter().any(|fix| item.is(&fix.mnemonic)) {
+            continue;
         }
-        Some(item) if header.values_last => Some(item.to_line()),
-        _ => Some(line.into()),
-    });
-    fixes.iter().map(Item::to_line).chain(kept).collect()
+        present.push(item.mnemonic.to_uppercase());
+        let is_depth = ["STRT", "STOP", "STEP"].iter().any(|mnemonic| item.is(mnemonic));
+        // A unit that contradicts the depth curve's is left for the reader to refuse, unless the curves are new.
+        let [own, curves] = [item.unit.as_str(), unit].map(DepthUnit::from_label);
+        if is_depth
+            && item.unit != unit
+            && !item.value.is_empty()
+            && (well.bare_table || own.is_none() || own == curves)
+        {
+            lines.push(Item { unit: unit.into(), ..item }.to_line());
+        } else {
+            lines.push(if header.values_last { item.to_line() } else { line.to_owned() });
+        }
+    }
+    // Depths and the null may have stood in another section.
+    for mnemonic in ["STRT", "STOP", "STEP", "NULL"].into_iter().filter(|m| !present.iter().any(|own| own == m)) {
+        fixes.extend(header.find(mnemonic));
+    }
+    for (mnemonics, label) in MANDATORY {
+        if !mnemonics.iter().any(|mnemonic| present.iter().any(|own| own == mnemonic)) {
+            let elsewhere = mnemonics.iter().find_map(|mnemonic| header.find(mnemonic));
+            lines.push(elsewhere.unwrap_or(Item::new(mnemonics[0], "", "", label)).to_line());
+        }
+    }
+    fixes.iter().map(Item::to_line).chain(lines).collect()
 }
 
 fn curve_lines(header: &Header, curves: &[&Curve]) -> Vec<String> {
@@ -96,6 +149,10 @@ fn curve_lines(header: &Header, curves: &[&Curve]) -> Vec<String> {
             Some(defined) if remaining.next_if(|curve| item(curve) == defined).is_some() => {
                 lines.append(&mut comments);
                 lines.push(line.to_owned());
+            }
+            Some(_) if lines.is_empty() => {
+                lines.append(&mut comments);
+                lines.extend(remaining.next().map(|curve| item(curve).to_line()));
             }
             Some(_) => {}
         }

@@ -1,5 +1,7 @@
 //! Post-stack SEG-Y, read a range of traces at a time and written as IEEE floats under the input's own headers.
 
+mod layout;
+
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -7,61 +9,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-const FILE_HEADER: usize = 3600;
-const TEXT_BLOCK: usize = 3200;
-pub const TRACE_HEADER: usize = 240;
-/// Offsets from the start of the file.
-const INTERVAL: usize = 3216;
-const SAMPLES: usize = 3220;
-const FORMAT: usize = 3224;
-const EXTRA_TEXT: usize = 3504;
-/// Offsets from the start of a trace.
-const CDP: usize = 20;
-const OFFSET: usize = 36;
-const DELAY: usize = 108;
-const TRACE_SAMPLES: usize = 114;
-const TRACE_INTERVAL: usize = 116;
-const TIME_SCALAR: usize = 214;
+use crate::warning::{self, Warning};
+use layout::{FILE_HEADER, Layout, Order, TEXT_BLOCK, TRACE_HEADER, binary, trace};
 
 /// Where a trace header holds the inline and the crossline, counted from 1.
 pub const USUAL_LINE_BYTES: [usize; 2] = [189, 193];
 
+/// Settings that settle what a file leaves open.
 #[derive(Clone, Copy, Debug)]
-struct Order {
-    little: bool,
-}
-
-impl Order {
-    /// Between the file's order and big-endian, either way.
-    #[inline]
-    fn turn<const N: usize>(self, mut bytes: [u8; N]) -> [u8; N] {
-        if self.little {
-            bytes.reverse();
-        }
-        bytes
-    }
-
-    fn short(self, bytes: &[u8], at: usize) -> i16 {
-        i16::from_be_bytes(self.turn([bytes[at], bytes[at + 1]]))
-    }
-
-    fn count(self, bytes: &[u8], at: usize) -> usize {
-        (self.short(bytes, at) as u16).into()
-    }
-
-    fn long(self, bytes: &[u8], at: usize) -> i32 {
-        i32::from_be_bytes(self.turn([0, 1, 2, 3].map(|i| bytes[at + i])))
-    }
-}
-
-fn sample_bytes(format: i16) -> Option<usize> {
-    match format {
-        8 | 16 => Some(1),
-        3 | 11 => Some(2),
-        1 | 2 | 5 | 10 => Some(4),
-        6 => Some(8),
-        _ => None,
-    }
+pub struct SegyOptions {
+    pub line_bytes: [usize; 2],
+    /// The sample interval, whatever the headers say.
+    pub interval_ms: Option<f64>,
 }
 
 fn from_ibm(bits: u32) -> f32 {
@@ -78,104 +37,101 @@ pub struct Segy {
     pub delay_s: f64,
     /// Each trace's inline and crossline. A 2D line without them has its CDP, or its number from 1, as crossline.
     pub positions: Vec<[i32; 2]>,
-    headers: Vec<u8>,
-    order: Order,
-    format: i16,
-    trace_bytes: usize,
+    pub warnings: Vec<Warning>,
+    layout: Layout,
+    /// Whether some header gives another interval than the one in use, so that a copy must put it right.
+    corrects_interval: bool,
 }
 
 impl Segy {
-    pub fn open(path: &Path, line_bytes: [usize; 2]) -> Result<Self> {
+    pub fn open(path: &Path, options: SegyOptions) -> Result<Self> {
         let attempt = || -> Result<Self> {
-            ensure!(
-                line_bytes.iter().all(|byte| (1..=237).contains(byte)),
-                "a header byte position must be from 1 to 237"
-            );
-            let (mut segy, traces) = Self::read_headers(path)?;
-            segy.scan(traces, line_bytes)?;
+            let is_in_header = |byte: &usize| (1..=237).contains(byte);
+            ensure!(options.line_bytes.iter().all(is_in_header), "a header byte position must be from 1 to 237");
+            let layout = Layout::read(File::open(path)?)?;
+            let mut segy = Self {
+                path: path.into(),
+                samples: layout.samples,
+                interval_s: 0.0,
+                delay_s: 0.0,
+                positions: Vec::new(),
+                warnings: layout.warnings.clone(),
+                layout,
+                corrects_interval: false,
+            };
+            let first = segy.read_raw(0..1)?;
+            segy.delay_s = segy.layout.delay_s(&first);
+            segy.warnings.extend(segy.layout.unused_time_scalar(&first));
+            let trace_intervals_us = segy.scan(options.line_bytes)?;
+            segy.choose_interval(&trace_intervals_us, options.interval_ms)?;
+            segy.warnings = warning::placed(&segy.warnings, path.display());
             Ok(segy)
         };
         attempt().with_context(|| path.display().to_string())
     }
 
-    fn read_headers(path: &Path) -> Result<(Self, usize)> {
-        let mut file = File::open(path)?;
-        let size = file.metadata()?.len() as usize;
-        let mut read = |len: usize, before: usize| {
-            ensure!(
-                size >= before + len,
-                "truncated, or not SEG-Y: expected at least {} bytes of headers, found {size}",
-                before + len
-            );
-            let mut bytes = vec![0; len];
-            Ok(file.read_exact(&mut bytes).map(|()| bytes)?)
+    /// Where the binary header and all the traces disagree, the traces are followed: a program that resamples must
+    /// rewrite those, but often copies the binary header.
+    fn choose_interval(&mut self, in_traces_us: &[usize], given_ms: Option<f64>) -> Result<()> {
+        const FLAG: &str = "--interval-ms (seismic.interval_ms in a config)";
+        let in_binary = self.layout.interval_us();
+        let (binary_us, traces_us) = (in_binary.map(|found| found.0), in_traces_us.first().map(|&us| us as f64));
+        let interval_us = match (given_ms, in_binary, in_traces_us) {
+            (Some(given_ms), ..) => {
+                ensure!((0.001..=65.0).contains(&given_ms), "the sample interval must be from 0.001 to 65 ms");
+                1e3 * given_ms
+            }
+            (None, Some((overriding_us, true)), _) => overriding_us,
+            (None, None, [a, b, ..]) => bail!("its traces give sample intervals of both {a} and {b} us; pass {FLAG}"),
+            (None, _, &[only_us]) => only_us as f64,
+            _ => binary_us.with_context(|| format!("no header gives the sample interval; pass {FLAG}"))?,
         };
-        let mut headers = read(FILE_HEADER, 0)?;
-        let known = |order: Order| Some((order, sample_bytes(order.short(&headers, FORMAT))?));
-        let Some((order, bytes)) = known(Order { little: false }).or(known(Order { little: true })) else {
-            let found = Order { little: false }.short(&headers, FORMAT);
-            bail!(
-                "not SEG-Y that can be read: expected sample format 1, 2, 3, 5, 6, 8, 10, 11 or 16 at byte 3225, found {found}"
-            );
-        };
-        let extra = usize::try_from(order.short(&headers, EXTRA_TEXT))
-            .context("an open-ended run of extended text headers is not supported")?;
-        headers.extend(read(extra * TEXT_BLOCK, FILE_HEADER)?);
-        let first = read(TRACE_HEADER, headers.len())?;
-        let either = |in_file: usize, in_trace: usize| {
-            [order.count(&headers, in_file), order.count(&first, in_trace)].into_iter().find(|n| *n > 0)
-        };
-        let samples = either(SAMPLES, TRACE_SAMPLES).context("no header gives the number of samples")?;
-        let interval_us = either(INTERVAL, TRACE_INTERVAL).context("no header gives the sample interval")?;
-        let (trace_bytes, body) = (TRACE_HEADER + samples * bytes, size - headers.len());
-        ensure!(
-            body % trace_bytes == 0,
-            "truncated, or its traces differ in length: expected whole traces of {trace_bytes} bytes ({samples} samples), \
-             found {} and {} bytes over",
-            body / trace_bytes,
-            body % trace_bytes
-        );
-        let (format, interval_s) = (order.short(&headers, FORMAT), interval_us as f64 / 1e6);
-        let mut segy = Self {
-            path: path.into(),
-            samples,
-            interval_s,
-            delay_s: 0.0,
-            positions: Vec::new(),
-            headers,
-            order,
-            format,
-            trace_bytes,
-        };
-        segy.delay_s = segy.delay_s(&first);
-        Ok((segy, body / trace_bytes))
+        self.interval_s = interval_us / 1e6;
+        // The older fields hold whole microseconds.
+        let differs = |stated_us: f64| (stated_us - interval_us).abs() >= 1.0;
+        let disagrees = binary_us.is_some_and(differs) || in_traces_us.iter().any(|&us| differs(us as f64));
+        self.corrects_interval = disagrees || binary_us.or(traces_us).is_none();
+        if disagrees {
+            let in_ms = |us: Option<f64>| us.map_or("none".into(), |us| format!("{} ms", us / 1e3));
+            let of_traces: Vec<String> = in_traces_us.iter().take(3).map(|&us| in_ms(Some(us as f64))).collect();
+            let of_traces = if of_traces.is_empty() { in_ms(None) } else { of_traces.join(" and ") };
+            let advice = if given_ms.is_some() { "as given".into() } else { format!("unless you pass {FLAG}") };
+            self.warnings.push(Warning::changes_numbers(format!(
+                "its binary header gives a sample interval of {}, and its traces {of_traces}; read at {}, {advice}",
+                in_ms(binary_us),
+                in_ms(Some(interval_us))
+            )));
+        }
+        Ok(())
     }
 
-    fn delay_s(&self, trace: &[u8]) -> f64 {
-        let (delay_ms, scalar) =
-            (f64::from(self.order.short(trace, DELAY)), f64::from(self.order.short(trace, TIME_SCALAR)));
-        1e-3 * if scalar < 0.0 { delay_ms / -scalar } else { delay_ms * scalar.max(1.0) }
-    }
-
-    /// Finds every trace's position, and refuses a file with more than one trace at a position.
-    fn scan(&mut self, traces: usize, line_bytes: [usize; 2]) -> Result<()> {
-        let (mut cdps, mut offsets, chunk) = (Vec::new(), Vec::new(), (1 << 20) / self.trace_bytes + 1);
+    /// Finds every trace's position, and gives the different sample intervals that the traces state.
+    fn scan(&mut self, line_bytes: [usize; 2]) -> Result<Vec<usize>> {
+        let Layout { order, traces, trace_bytes, .. } = self.layout;
+        let (mut cdps, mut offsets, mut intervals_us) = (Vec::new(), Vec::new(), std::collections::BTreeSet::new());
+        let chunk = (1 << 20) / trace_bytes + 1;
         for start in (0..traces).step_by(chunk) {
-            for (index, trace) in
-                (start..).zip(self.read_raw(start..traces.min(start + chunk))?.chunks(self.trace_bytes))
-            {
-                let delay_s = self.delay_s(trace);
+            for (index, header) in (start..).zip(self.read_raw(start..traces.min(start + chunk))?.chunks(trace_bytes)) {
+                let delay_s = self.layout.delay_s(header);
                 ensure!(
                     delay_s == self.delay_s,
                     "trace {}: expected it to start at {} s as the first does, found {delay_s} s",
                     index + 1,
                     self.delay_s
                 );
-                self.positions.push(line_bytes.map(|byte| self.order.long(trace, byte - 1)));
-                cdps.push(self.order.long(trace, CDP));
-                offsets.push(self.order.long(trace, OFFSET));
+                self.positions.push(line_bytes.map(|byte| order.long(header, byte - 1)));
+                cdps.push(order.long(header, trace::CDP));
+                offsets.push(order.long(header, trace::OFFSET));
+                intervals_us.insert(order.count(header, trace::INTERVAL));
             }
         }
+        self.settle_positions(cdps, offsets, line_bytes)?;
+        Ok(intervals_us.into_iter().filter(|us| *us > 0).collect())
+    }
+
+    /// Numbers the traces of a 2D line, and refuses a file with more than one trace at a position.
+    fn settle_positions(&mut self, cdps: Vec<i32>, offsets: Vec<i32>, line_bytes: [usize; 2]) -> Result<()> {
+        let traces = self.positions.len();
         let varies = |values: &[i32]| values.iter().any(|value| *value != values[0]);
         if traces > 1
             && self.positions.iter().all(|position| *position == self.positions[0])
@@ -208,14 +164,14 @@ impl Segy {
     }
 
     pub fn trace_bytes(&self) -> usize {
-        self.trace_bytes
+        self.layout.trace_bytes
     }
 
     /// These traces as they are stored, headers included.
     pub fn read_raw(&self, traces: Range<usize>) -> Result<Vec<u8>> {
         let attempt = || -> std::io::Result<Vec<u8>> {
-            let (mut file, len) = (File::open(&self.path)?, traces.len() * self.trace_bytes);
-            file.seek(SeekFrom::Start((self.headers.len() + traces.start * self.trace_bytes) as u64))?;
+            let (mut file, len) = (File::open(&self.path)?, traces.len() * self.layout.trace_bytes);
+            file.seek(SeekFrom::Start((self.layout.headers.len() + traces.start * self.layout.trace_bytes) as u64))?;
             let mut bytes = Vec::with_capacity(len);
             let whole = file.take(len as u64).read_to_end(&mut bytes)? == len;
             if whole { Ok(bytes) } else { Err(std::io::ErrorKind::UnexpectedEof.into()) }
@@ -228,13 +184,17 @@ impl Segy {
         fn each<const N: usize>(order: Order, bytes: &[u8], out: &mut Vec<f32>, value: impl Fn([u8; N]) -> f32) {
             out.extend(bytes.as_chunks().0.iter().map(|&sample| value(order.turn(sample))));
         }
-        let (order, bytes) = (self.order, &trace[TRACE_HEADER..self.trace_bytes]);
-        match self.format {
+        let (order, bytes) = (self.layout.order, &trace[self.layout.trace_header_bytes..self.layout.trace_bytes]);
+        match self.layout.format {
             1 => each(order, bytes, out, |b| from_ibm(u32::from_be_bytes(b))),
             2 => each(order, bytes, out, |b| i32::from_be_bytes(b) as f32),
             3 => each(order, bytes, out, |b| i16::from_be_bytes(b).into()),
             5 => each(order, bytes, out, f32::from_be_bytes),
             6 => each(order, bytes, out, |b| f64::from_be_bytes(b) as f32),
+            7 => each(order, bytes, out, |[a, b, c]| (i32::from_be_bytes([a, b, c, 0]) >> 8) as f32),
+            9 => each(order, bytes, out, |b| i64::from_be_bytes(b) as f32),
+            12 => each(order, bytes, out, |b| u64::from_be_bytes(b) as f32),
+            15 => each(order, bytes, out, |[a, b, c]| u32::from_be_bytes([0, a, b, c]) as f32),
             8 => each(order, bytes, out, |b| i8::from_be_bytes(b).into()),
             10 => each(order, bytes, out, |b| u32::from_be_bytes(b) as f32),
             11 => each(order, bytes, out, |b| u16::from_be_bytes(b).into()),
@@ -273,32 +233,65 @@ impl Segy {
         })
     }
 
-    /// The file's own headers, for a copy whose samples are IEEE floats.
+    /// The file's own headers, for a copy with any number of traces whose samples are IEEE floats, and no trailers.
     pub fn output_headers(&self) -> Vec<u8> {
-        let mut headers = self.headers.clone();
-        headers[FORMAT..FORMAT + 2].copy_from_slice(&self.order.turn(5i16.to_be_bytes()));
-        headers[SAMPLES..SAMPLES + 2].copy_from_slice(&self.order.turn((self.samples as u16).to_be_bytes()));
+        let Layout { order, revision, .. } = self.layout;
+        let mut headers = self.layout.headers.clone();
+        order.put(&mut headers, binary::FORMAT, 5i16.to_be_bytes());
+        if let Ok(samples) = u16::try_from(self.samples) {
+            order.put(&mut headers, binary::SAMPLES, samples.to_be_bytes());
+        }
+        if self.corrects_interval {
+            order.put(&mut headers, binary::INTERVAL, self.whole_interval_us().to_be_bytes());
+        }
+        if revision == 0 && headers.len() == FILE_HEADER {
+            order.put(&mut headers, binary::TEXT_BLOCKS, [0; 2]);
+        }
+        if revision >= 2 {
+            order.put(&mut headers, binary::TRACES, [0; 8]);
+            order.put(&mut headers, binary::TRAILERS, [0; 4]);
+            if self.corrects_interval {
+                order.put(&mut headers, binary::WIDE_INTERVAL, (self.interval_s * 1e6).to_be_bytes());
+            }
+        }
         headers
     }
 
-    /// Writes a copy whose samples are IEEE floats.
+    fn whole_interval_us(&self) -> u16 {
+        (self.interval_s * 1e6).round() as u16
+    }
+
+    /// Writes a whole copy whose samples are IEEE floats.
     pub fn write_as_floats(&self, path: &Path) -> Result<()> {
-        let (mut file, traces) = (crate::files::Staged::new(path)?, self.positions.len());
-        file.append(&self.output_headers())?;
+        let Layout { order, traces, trailer_bytes, .. } = self.layout;
+        let mut headers = self.output_headers();
+        if trailer_bytes > 0 {
+            order.put(&mut headers, binary::TRAILERS, ((trailer_bytes / TEXT_BLOCK) as i32).to_be_bytes());
+        }
+        let mut file = crate::files::Staged::new(path)?;
+        file.append(&headers)?;
         for start in (0..traces).step_by(256) {
             let (mut samples, mut bytes) = (Vec::new(), Vec::new());
-            for trace in self.read_raw(start..traces.min(start + 256))?.chunks(self.trace_bytes) {
+            for trace in self.read_raw(start..traces.min(start + 256))?.chunks(self.layout.trace_bytes) {
                 self.decode(trace, &mut samples);
                 self.encode(trace, samples.drain(..), &mut bytes);
             }
             file.append(&bytes)?;
         }
+        let (mut source, mut trailers) = (File::open(&self.path)?, Vec::new());
+        source.seek(SeekFrom::End(-(trailer_bytes as i64)))?;
+        source.take((trailer_bytes / TEXT_BLOCK * TEXT_BLOCK) as u64).read_to_end(&mut trailers)?;
+        file.append(&trailers)?;
         file.commit()
     }
 
     /// Appends a trace that has the header of the stored `trace`, and these samples.
     pub fn encode(&self, trace: &[u8], samples: impl Iterator<Item = f32>, out: &mut Vec<u8>) {
-        out.extend_from_slice(&trace[..TRACE_HEADER]);
+        let header_start = out.len();
+        out.extend_from_slice(&trace[..self.layout.trace_header_bytes]);
+        if self.corrects_interval {
+            self.layout.order.put(out, header_start + trace::INTERVAL, self.whole_interval_us().to_be_bytes());
+        }
         let start = out.len();
         out.resize(start + 4 * self.samples, 0);
         out[start..]
@@ -306,7 +299,7 @@ impl Segy {
             .0
             .iter_mut()
             .zip(samples)
-            .for_each(|(to, sample)| *to = self.order.turn(sample.to_be_bytes()));
+            .for_each(|(to, sample)| *to = self.layout.order.turn(sample.to_be_bytes()));
     }
 }
 
@@ -315,12 +308,12 @@ pub fn create(remark: &str, interval_s: f64, traces: &[([i32; 2], Vec<f64>)]) ->
     let counts = [traces.first().map_or(0, |trace| trace.1.len()) as u16, (interval_s * 1e6).round() as u16];
     let mut bytes: Vec<u8> = format!("C 1 {remark:TEXT_BLOCK$}").into_bytes()[..TEXT_BLOCK].into();
     bytes.resize(FILE_HEADER, 0);
-    for (at, value) in [(SAMPLES, counts[0]), (INTERVAL, counts[1]), (FORMAT, 5)] {
+    for (at, value) in [(binary::SAMPLES, counts[0]), (binary::INTERVAL, counts[1]), (binary::FORMAT, 5)] {
         bytes[at..at + 2].copy_from_slice(&value.to_be_bytes());
     }
     for (position, samples) in traces {
         let mut header = [0; TRACE_HEADER];
-        header[TRACE_SAMPLES..][..4].copy_from_slice(counts.map(u16::to_be_bytes).as_flattened());
+        header[trace::SAMPLES..][..4].copy_from_slice(counts.map(u16::to_be_bytes).as_flattened());
         header[USUAL_LINE_BYTES[0] - 1..][..8].copy_from_slice(position.map(i32::to_be_bytes).as_flattened());
         bytes.extend(header.into_iter().chain(samples.iter().flat_map(|&sample| (sample as f32).to_be_bytes())));
     }
@@ -328,37 +321,4 @@ pub fn create(remark: &str, interval_s: f64, traces: &[([i32; 2], Vec<f64>)]) ->
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn open(bytes: &[u8]) -> Result<(Segy, tempfile::NamedTempFile)> {
-        let file = tempfile::NamedTempFile::new()?;
-        std::fs::write(file.path(), bytes)?;
-        Ok((Segy::open(file.path(), USUAL_LINE_BYTES)?, file))
-    }
-
-    #[test]
-    fn ibm_floats_have_their_textbook_values() {
-        assert_eq!([0xc276_a000, 0x4110_0000, 0x4010_0000, 0].map(from_ibm), [-118.625, 1.0, 0.0625, 0.0]);
-    }
-
-    #[test]
-    fn a_file_reads_back_and_its_faults_are_named() {
-        let whole = create("test", 0.002, &[([1, 5], vec![1.5, -2.0]), ([1, 6], vec![3.0, 4.0])]);
-        let (segy, _file) = open(&whole).unwrap();
-        assert_eq!((segy.trace(segy.find([None, Some(6)]).unwrap()).unwrap(), segy.time_s(1)), (vec![3.0, 4.0], 0.002));
-        let error = |bytes: &[u8]| format!("{:#}", open(bytes).err().unwrap());
-        assert!(
-            error(&whole[..whole.len() - 3])
-                .contains("expected whole traces of 248 bytes (2 samples), found 1 and 245 bytes over")
-        );
-        let mut gather = create("test", 0.002, &[([1, 5], vec![0.0]), ([1, 5], vec![0.0])]);
-        gather[FILE_HEADER + OFFSET + 3] = 100;
-        assert!(error(&gather).contains("pre-stack"));
-        for (at, byte) in (TEXT_BLOCK..whole.len()).flat_map(|at| [(at, 0xff), (at, 0), (at, 1)]) {
-            let mut damaged = whole.clone();
-            damaged[at] = byte;
-            assert!(open(&damaged).map_or(true, |(segy, _file)| segy.trace(0).unwrap().len() == segy.samples));
-        }
-    }
-}
+mod tests;

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use anyhow::{Result, ensure};
 
 use super::{Decimal, Part, ReadOptions, at, cells};
+use crate::warning::Warning;
 use crate::well::{Curve, Values, Well, name_key, names};
 pub use shape::{Shape, split_unit};
 pub use write::{csv_text, write};
@@ -77,7 +78,7 @@ impl Table {
     }
 }
 
-pub fn read_wells(text: &str, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<(Well, Vec<Part>, Layout)> {
+pub fn read_wells(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<(Well, Vec<Part>, Layout)> {
     let is_heading = |cell: &str| names::recognise(split_unit(cell).0).is_some();
     let Table { mut curves, lines, well_column, layout } = Table::read(&Shape::find(text, &is_heading)?, options)?;
     ensure!(curves.iter().any(|c| c.numbers().is_some()), "no column holds numbers{}", first_fault(&curves));
@@ -88,7 +89,7 @@ pub fn read_wells(text: &str, options: &ReadOptions, warnings: &mut Vec<String>)
         _ => Vec::new(),
     };
     if let (Some(depth), None) = (depth, well_column) {
-        warnings.extend(check_one_well(&curves, depth, &lines)?);
+        warnings.extend(check_one_well(&curves, depth, &lines)?.map(Warning::changes_numbers));
     }
     let name = if parts.len() == 1 { parts.remove(0).name } else { String::new() };
     let bare_table = curves.iter().all(|curve| curve.unit.is_empty());

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use anyhow::{Result, bail, ensure};
 
 use crate::formats::{MAX_CURVES, at, cells::RowSink, numbers, text};
-use crate::well::{Curve, units};
+use crate::well::{Curve, names, units};
 
 /// How far down a header is looked for.
 const HEAD_LINES: usize = 200;
@@ -46,16 +46,24 @@ pub fn is_number(cell: &str) -> bool {
 
 /// `GR (API)`, `GR [API]`, `GR.API` and `gr_api` as a name and a unit.
 pub fn split_unit(heading: &str) -> (&str, &str) {
+    // The brackets of `GAM(NAT)` and `DT (run 2)` hold no unit.
+    if heading.ends_with(')') && names::recognise(heading).is_some() && !ends_in_unit(heading) {
+        return (heading, "");
+    }
     let bracketed = [('(', ')'), ('[', ']'), ('{', '}')].into_iter().find_map(|(open, close)| {
         heading.strip_suffix(close)?.rsplit_once(open).filter(|(name, unit)| !name.is_empty() && !is_number(unit))
     });
     let known = |(name, unit): &(&str, &str)| {
-        let standard = crate::well::names::recognise(name.trim());
+        let standard = names::recognise(name.trim());
         units::is_known(unit) && standard.is_some_and(|s| s.quantity.unit(unit).is_some())
     };
     let mut joined =
         heading.match_indices(['.', ' ', ',', '_']).map(|(i, _)| (&heading[..i], &heading[i + 1..])).take(8);
     bracketed.or_else(|| joined.find(known)).map_or((heading, ""), |(name, unit)| (name.trim(), unit.trim()))
+}
+
+fn ends_in_unit(heading: &str) -> bool {
+    heading.rsplit_once('(').is_some_and(|(_, label)| units::is_known(label))
 }
 
 impl<'a> Shape<'a> {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Rows, Task, least_squares};
 use crate::config::{Constants, Kind, Lithology};
 use crate::dataset::{RESISTIVITY_FLOOR, shale_volume};
+use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 const SLOWNESS_TIMES_KM_S: f64 = SLOWNESS_TIMES_VELOCITY / 1000.0;
@@ -28,8 +29,8 @@ pub struct Relation {
 
 impl Relation {
     pub fn fit(task: &Task, rows: &Rows) -> Result<Self> {
-        let (kind, target) = (task.model.kind, task.recipe.targets[task.target].as_str());
-        let names: Vec<&str> = task.columns().into_iter().map(|c| task.pipeline.columns[c].name.as_str()).collect();
+        let (kind, target) = (task.model.kind, canonical(&task.recipe.targets[task.target]));
+        let names: Vec<&str> = task.columns().into_iter().map(|c| canonical(&task.pipeline.columns[c].name)).collect();
         let find = |options: &[&str]| {
             let found = options.iter().find_map(|wanted| names.iter().position(|name| name == wanted));
             found.with_context(|| format!("{kind} needs {} in data.inputs", options.join(" or ")))

@@ -25,6 +25,7 @@ section! {
         file: PathBuf = PathBuf::new(),
         inline_byte: usize = USUAL_LINE_BYTES[0],
         crossline_byte: usize = USUAL_LINE_BYTES[1],
+        interval_ms: Option<f64> = None,
     }
 }
 

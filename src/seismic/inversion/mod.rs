@@ -14,7 +14,8 @@ use super::signal::{self, convolve, rms};
 use super::tie;
 use crate::console::{self, Table, figure};
 use crate::evaluation::nullable;
-use crate::formats::segy::Segy;
+use crate::formats::segy::{Segy, SegyOptions};
+use crate::warning::{self, Warning};
 use crate::{files, stats};
 pub use config::{Config, PriorKind};
 use solver::Solver;
@@ -146,11 +147,16 @@ impl Prior {
     }
 }
 
-fn controls(config: &Config, seismic: &Segy, data: &crate::config::Data) -> Result<Vec<Control>> {
+fn controls(
+    config: &Config,
+    seismic: &Segy,
+    data: &crate::config::Data,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Control>> {
     let control = |settings| {
         let naming = data.naming();
-        let source = WellSource::read(settings, &naming, &data.read_options())?;
-        let (log, shift_s) = (source.elastic()?.remove(0), settings.shift_ms / 1e3);
+        let source = WellSource::read(settings, &naming, &data.read_options(), warnings)?;
+        let (log, shift_s) = (source.elastic(warnings)?.remove(0), settings.shift_ms / 1e3);
         let ln_impedance = log.in_time(&log.impedance().iter().map(|z| z.ln()).collect::<Vec<_>>(), seismic, shift_s);
         let (window, trace) = (
             tie::samples_in(seismic, log.trusted_s().map(|twt| twt + shift_s)),
@@ -200,8 +206,13 @@ fn scaled_wavelet(config: &Config, wells: &[Control], seismic: &Segy) -> Result<
 
 /// Writes everything but the pictures.
 pub fn run(config: &Config, data: &crate::config::Data, out: &Path) -> Result<Inversion> {
-    let seismic = Segy::open(&config.seismic.file, [config.seismic.inline_byte, config.seismic.crossline_byte])?;
-    let wells = controls(config, &seismic, data)?;
+    let line_bytes = [config.seismic.inline_byte, config.seismic.crossline_byte];
+    let seismic =
+        Segy::open(&config.seismic.file, SegyOptions { line_bytes, interval_ms: config.seismic.interval_ms })?;
+    let (wells, of_inputs) = console::with_warnings(|warnings| {
+        warnings.extend(seismic.warnings.iter().cloned());
+        anyhow::Ok((controls(config, &seismic, data, warnings)?, warning::doubts(warnings)))
+    })?;
     let wavelet = scaled_wavelet(config, &wells, &seismic)?;
     let solver = Solver::new(&wavelet, seismic.samples, config.inversion.damping)?;
     let volume =
@@ -247,7 +258,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path) -> Result<In
         dead_traces,
         relative_residual,
         wavelet,
-        warnings,
+        warnings: [warnings, of_inputs].concat(),
     };
     files::write(&out.join(FILE), serde_json::to_vec(&result)?)?;
     Ok(result)

@@ -1,0 +1,78 @@
+//! `wellsonic join`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+
+use super::Outcome;
+use super::options::{Global, Reading};
+use crate::formats::{Format, WellFile};
+use crate::warning::{self, Warning};
+use crate::well::join::{self, Piece};
+use crate::well::name_key;
+use crate::{console, files};
+
+/// Join several files of one well, such as its logging runs, into one
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic join run1.las run2.las --out well.las")]
+pub struct Args {
+    /// LAS files or tables, folders of them, or globs. Where they overlap, the earlier one stands
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Ends in .las, .csv or .tsv
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    files::check_free(&args.out, global.force)?;
+    let (format, data) = (Format::for_output(&args.out)?, args.reading.data()?);
+    let mut warnings = Vec::new();
+    let paths = files::expand_all(args.inputs.iter().map(PathBuf::as_path), &mut warnings)?;
+    ensure!(paths.len() > 1, "give at least two files to join");
+    if let Some(input) = paths.iter().find(|path| files::same_file(path, &args.out)) {
+        bail!("the output would replace the input {}; choose another --out", input.display());
+    }
+    let files: Vec<WellFile> =
+        paths.iter().map(|path| WellFile::read(path, &data.read_options())).collect::<Result<_>>()?;
+    let mut pieces = Vec::new();
+    for file in &files {
+        warnings.extend(warning::placed(&file.warnings, file.path.display()));
+        warnings.extend(check_same_well(&files[0], file)?);
+        let mut piece = Piece::new(file.path.display().to_string(), &file.content, &data.naming())?;
+        warnings.append(&mut piece.warnings);
+        pieces.push(piece);
+    }
+    let (well, remarks) = join::join(&pieces, &data.naming());
+    let joined = files[0].with_new_curves(well);
+    joined.write(&args.out, format)?;
+    warnings.extend(remarks);
+    warnings.extend(warning::placed(&super::convert::lost_in_table(&joined, format), args.out.display()));
+    console::warn_of(&warnings);
+    console::say(format!(
+        "{}: {} rows, {} curves",
+        args.out.display(),
+        joined.content.rows(),
+        joined.content.curves.len()
+    ));
+    Ok(Outcome::Done)
+}
+
+fn check_same_well(first: &WellFile, file: &WellFile) -> Result<Option<Warning>> {
+    let place = file.path.display();
+    ensure!(
+        file.parts.is_empty(),
+        "{place}: it holds several wells; take one out with `wellsonic convert --well NAME`"
+    );
+    let (a, b) = (&first.content, &file.content);
+    if !a.identifier.is_empty() && !b.identifier.is_empty() {
+        let is_same = name_key(&a.identifier) == name_key(&b.identifier);
+        ensure!(is_same, "{place}: its well is {}, not {} as in {}", b.identifier, a.identifier, first.path.display());
+        return Ok(None);
+    }
+    let is_named = |file: &WellFile| file.content.name != files::stem(&file.path);
+    let differs = is_named(first) && is_named(file) && name_key(&a.name) != name_key(&b.name);
+    Ok(differs.then(|| Warning::changes_numbers(format!("its well is called {}, not {}", b.name, a.name)).at(place)))
+}

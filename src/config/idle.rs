@@ -1,0 +1,95 @@
+//! Settings that have no effect beside the others, so that none is passed over in silence.
+
+use std::collections::BTreeMap;
+
+use super::{Config, Kernel, Kind, Loss, Optimizer, Sampling, Schedule, Scheme};
+
+const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch loss huber_delta \
+    optimizer learning_rate momentum weight_decay schedule warmup plateau_epochs plateau_factor clip_norm average \
+    sampling overlap max_masked gardner_penalty";
+
+/// Keys such as `model.trees`, each with the reason why it does nothing.
+#[derive(Default)]
+pub struct Idle(pub BTreeMap<String, String>);
+
+impl Idle {
+    /// The `keys` of `section` do nothing unless `applies`.
+    fn unless(&mut self, applies: bool, section: &str, keys: &str, why: impl Into<String>) {
+        let why = why.into();
+        for key in keys.split_whitespace().filter(|_| !applies) {
+            self.0.entry(format!("{section}.{key}")).or_insert_with(|| why.clone());
+        }
+    }
+
+    /// Those that do nothing in any of the config's members.
+    pub fn of(config: &Config) -> Self {
+        let members: Vec<Self> = config.members().unwrap_or_default().iter().map(Self::of_member).collect();
+        let mut idle = Self::default();
+        if let Some(first) = members.first() {
+            idle.0.clone_from(&first.0);
+            idle.0.retain(|key, _| members.iter().all(|member| member.0.contains_key(key)));
+        }
+        let (validation, is_ensemble) = (&config.validation, config.model.kind == Kind::Ensemble);
+        idle.unless(is_ensemble, "model", "members weight weight_for", "model.kind is not ensemble");
+        for (key, scheme) in
+            [("folds", Scheme::GroupedKFold), ("blind", Scheme::BlindWells), ("test_share", Scheme::WithinWell)]
+        {
+            idle.unless(validation.scheme == scheme, "validation", key, format!("validation.scheme is not {scheme}"));
+        }
+        idle.unless(validation.inner_folds == 1, "validation", "inner_share", "validation.inner_folds is above 1");
+        idle.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
+        idle
+    }
+
+    pub fn of_member(config: &Config) -> Self {
+        let (model, training, kind) = (&config.model, &config.training, config.model.kind);
+        let mut idle = Self::default();
+        let by_kind = [
+            (kind.is_network(), "model", "window dense activation dropout output"),
+            (matches!(kind, Kind::CnnGru | Kind::Cnn), "model", "filters kernels dilations"),
+            (matches!(kind, Kind::CnnGru | Kind::Bilstm | Kind::Lstm), "model", "recurrent"),
+            (kind == Kind::Knn, "model", "neighbours minkowski weighting"),
+            (kind.is_trees(), "model", "trees depth leaves min_leaf row_share column_share trend"),
+            (kind == Kind::GradientBoosting, "model", "rate clip"),
+            (kind == Kind::Svr, "model", "kernel c gamma epsilon degree"),
+            (kind == Kind::Linear, "model", "ridge"),
+            (!kind.is_network(), "model", "max_rows"),
+            (kind.is_empirical(), "model", "constants"),
+            (kind == Kind::GreenbergCastagna, "model", "lithology"),
+            (kind.is_network(), "training", NETWORK_TRAINING),
+            (kind.is_network() || kind.is_trees(), "training", "drop_logs offset_noise gain_noise"),
+            (!kind.is_empirical(), "data", "scaling log_targets"),
+            (!kind.is_empirical(), "features", "formation clusters shale_volume differences context lags"),
+        ];
+        for (applies, section, keys) in by_kind {
+            idle.unless(applies, section, keys, format!("model.kind {kind} has no use for it"));
+        }
+        let inputs = config.data.inputs.iter().chain(config.data.uses.values().flatten());
+        let trend_is_input = model.trend.as_ref().is_none_or(|trend| inputs.into_iter().any(|input| input == trend));
+        idle.unless(trend_is_input, "model", "trend", "that curve is not an input");
+        idle.unless(model.kernel == Some(Kernel::Polynomial), "model", "degree", "model.kernel is not polynomial");
+        idle.unless(model.kernel != Some(Kernel::Linear), "model", "gamma", "model.kernel is linear");
+        let by_setting = [
+            (training.loss == Loss::Huber, "huber_delta", "training.loss is not huber"),
+            (training.optimizer == Optimizer::Sgd, "momentum", "training.optimizer is not sgd"),
+            (
+                training.schedule == Schedule::Plateau,
+                "plateau_epochs plateau_factor",
+                "training.schedule is not plateau",
+            ),
+            (training.sampling == Sampling::Tiles, "overlap max_masked", "training.sampling is not tiles"),
+            (training.sampling == Sampling::Random, "balance_wells min_steps_per_epoch", "training.sampling is tiles"),
+            (training.steps_per_epoch == 0, "min_steps_per_epoch", "training.steps_per_epoch is set"),
+            (config.data.missing_inputs, "drop_logs", "data.missing_inputs is false"),
+            (
+                kind.is_network() || model.max_rows.is_some(),
+                "balance_wells",
+                "without model.max_rows every row is used",
+            ),
+        ];
+        for (applies, keys, why) in by_setting {
+            idle.unless(applies, "training", keys, why);
+        }
+        idle
+    }
+}

@@ -1,0 +1,121 @@
+use rand::RngExt;
+
+use super::*;
+
+const PETREL: &str = "# Petrel checkshots\n# Unit in X and Y direction: m\n# Unit in depth: ft\nVERSION 1\nBEGIN HEADER\n\
+                      X\nY\nZ\nTWT picked\nMD\nWell\nFLOAT,Interval velocity\nEND HEADER\n\
+                      5 6 -918 -300 1000 \"A 1\" -999\n5 6 -50 -99 132 \"B 2\" -999\n5 6 -2918 -900 3000 \"A 1\" 2032\n\
+                      5 6 -4918 -1500 5000 \"A 1\" 2032";
+
+fn shots(text: &str) -> anyhow::Result<Checkshots> {
+    let shots = Checkshots::parse(text, None, Context { well_name: "A-1", ..Context::default() })?;
+    shots.check_velocities(&shots.depth_m, false).map(|()| shots)
+}
+
+fn survey_error(text: &str) -> String {
+    Deviation::parse(text, Context::default()).unwrap_err().to_string()
+}
+
+#[test]
+fn every_form_gives_the_same_times() {
+    for text in [
+        "md_m,tvdss_m,owt_s\n1524,1500,0.75\n304.8,280,0.15\n914.4,890,0.45",
+        "Survey of 2012\nMD;TWT\nft;ms\n1000;300,0\n3000;900,0\n4000;-999.25\n5000;1500,0",
+        "# VELOCITY SURVEY\n#\tDepth\tTVD SS\tOWT(sec)\tDepth\tTVD SS\tOWT(sec)\n#\t304.8\t280\t0.15\t914.4\t890\t0.45\n#\t1524\t1500\t0.75\t",
+        "Depth TWT (s)\n304.8 0.3\n# 500 9\n914.4 0.89\n914.4 0.91\n1524 1.5",
+        "304.8\t300\n914.4\t900\n1524\t1500",
+        "MD (F),TWT (ms)\n1000,300\n3000,900\n5000,1500",
+        "# All depths in feet\nMD TWT\n1000 300\n3000 900\n5000 1500",
+        "MD TWT\n(ft) (ms)\n1000 300\n3000 900\n5000 1500",
+        "MD (ft);TWT\n1.000;300,0\n3.000;900,0\n5.000;1.500,0",
+        "MD (ft),TWT\n\"1,000\",300\n\"3,000\",900\n\"5,000\",\"1,500\"",
+        "TVDSS,TWT\n-304.8,300\n-914.4,900\n-1524,1500",
+        PETREL,
+    ] {
+        let shots = shots(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+        let found = format!("{:.3?} {:.3?}", shots.depth_m, shots.twt_s);
+        assert_eq!(found, "[304.800, 914.400, 1524.000] [0.300, 0.900, 1.500]", "{text}");
+    }
+}
+
+#[test]
+fn vertical_depth_may_cross_sea_level_with_either_sign() {
+    for text in ["md,tvdss,twt\n0,-300,0\n900,600,0.9", "md,tvdss,twt\n0,300,0\n900,-600,0.9"] {
+        assert_eq!(shots(text).unwrap().tvdss_m.unwrap(), [-300.0, 600.0]);
+    }
+}
+
+#[test]
+fn what_is_ambiguous_or_wrong_is_refused() {
+    for (text, expected) in [
+        ("1000 0.5\n2000 1.0", "--checkshot-time"),
+        ("md,twt\n1000,1.0\n1500,0.7\n2000,2.0", "line 3: time falls"),
+        ("well,md,twt\nC,1000,1.0\nC,2000,2.0\nB,1500,1.5", "line 4: another well"),
+        ("980 1000 0.5\n1980 2000 1.0", "add a header"),
+        ("md,twt\n1,000,1.0\n1,500,1.4", "line 2: the row has 3"),
+        ("md,twt\n1000,1.0\n1500,1.x\n2000,2.0", "line 3: `1.x` is not a number"),
+        ("md,twt\n1000,1.O\n1500,1.5\n2000,2.0", "line 2: `1.o` is not a number"),
+        ("md,twt\n1000\n1500,1.5\n2000,2.0", "line 2: the row has 1"),
+        ("1OOO 1000\n1500 1500\n2000 2000", "line 1: `1ooo`"),
+        ("# md twt\n# 1000 1.0\n# 1500 1.5x\n# 2000 2.0", "line 3"),
+        ("md,twt\n500,-0.5\n1000,1.0\n1500,1.5\n2000,2.0", "line 2: the time at 500.0 m has the wrong sign"),
+        ("md,twt\n1000,1.0\n1500,1.05\n2000,2.0", "line 3: an interval velocity of 20000 m/s"),
+        ("md,twt\n500,0.5\n1000,1.0\n1500,1.5\n2000,20", "line 5: an interval velocity of 54 m/s"),
+        ("md (km),twt\n1,1.0\n2,2.0", "metres or feet"),
+    ] {
+        let error = shots(text).expect_err(text).to_string();
+        assert!(error.contains(expected), "{text}: {error}");
+    }
+    let one_way = Checkshots::parse("1000 0.5\n2000 1.0", Some(TimeKind::OwtS), Context::default());
+    assert_eq!(one_way.unwrap().twt_s, [1.0, 2.0]);
+}
+
+#[test]
+fn no_station_is_left_out_in_silence() {
+    for text in ["md,twt\n500,-999.25\n1000,1.0\n2000,2.0", "md,twt\n500,\n1000,1.0\n2000,2.0"] {
+        assert!(shots(text).unwrap().warnings[0].text.starts_with("line 2: the station has a null"), "{text}");
+    }
+}
+
+#[test]
+fn a_well_in_feet_needs_the_unit_to_be_said() {
+    let in_feet = Context { well_is_in_feet: true, ..Context::default() };
+    let (checkshots, survey) = ("MD,TWT\n1000,0.3\n3000,0.9", "MD,INC,AZI\n0,0,0\n1000,10,0");
+    assert!(Checkshots::parse(checkshots, None, in_feet).unwrap_err().to_string().contains("--checkshot-depth-unit"));
+    assert!(Deviation::parse(survey, in_feet).unwrap_err().to_string().contains("--deviation-depth-unit"));
+    let told = Context { depth_unit: Some(DepthUnit::Ft), ..in_feet };
+    assert_eq!(Checkshots::parse(checkshots, None, told).unwrap().depth_m[0], 304.8);
+    assert_eq!(Deviation::parse(survey, told).unwrap().0.last_md_m(), 304.8);
+}
+
+#[test]
+fn a_survey_may_give_vertical_depths_and_its_faults_are_named() {
+    let (path, _) = Deviation::parse("X Y Z MD\n4e5 7e6 25 0\n4e5 7e6 -155 200", Context::default()).unwrap();
+    assert!(
+        matches!(path, Deviation::Depths { vertical_m, kind: DepthKind::Subsea, .. } if vertical_m == [-25.0, 155.0])
+    );
+    assert!(survey_error("A-1\n4e5 7e6 -25 0\n4e5 7e6 155 200").contains("no header"));
+    assert!(survey_error("MD TVD\n0 0\n200 656").contains("line 3: the vertical depth changes by more"));
+    assert!(survey_error("MD,INC,AZI\n0,O,45\n200,8,45\n400,9,45").contains("line 2: `o` is not a number"));
+    assert!(survey_error("MD,INC,AZI\n0,0,45\n200,180,45").contains("line 3: an inclination"));
+}
+
+#[test]
+fn damaged_surveys_never_panic_and_never_lose_a_station_in_silence() {
+    const ALPHABET: &[u8] = b"O.,;-\" \tx0";
+    let clean = "md_m,twt_s\n500,0.5000\n600,0.5957\n700,0.6820\n800,0.7643\n";
+    for seed in 0..3000 {
+        let mut rng = crate::stats::seeded(seed, &[]);
+        let mut damage = |text: &str| {
+            let mut bytes = text.as_bytes().to_vec();
+            let at = rng.random_range(0..bytes.len());
+            bytes[at] = ALPHABET[rng.random_range(0..ALPHABET.len())];
+            String::from_utf8(bytes).unwrap()
+        };
+        parse_all(&damage(PETREL));
+        let text = damage(clean);
+        if let Ok(shots) = shots(&text) {
+            assert!(shots.depth_m.len() == 4 || !shots.warnings.is_empty(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Placing a well's logs in two-way time: by its checkshots, or from a datum down.
+
+use anyhow::{Context, Result, ensure};
+
+use super::elastic::WellSettings;
+use super::time_depth;
+use super::well_path::WellPath;
+use crate::formats::WellFile;
+use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation};
+use crate::warning::{self, Warning};
+
+const WATER_M_S: f64 = 1500.0;
+/// A survey that ends further than this above the base of the sonic is short, or in another unit.
+const UNSURVEYED_M: f64 = 150.0;
+
+/// What a well has to place it in time, beside its logs.
+pub struct Placement<'a> {
+    settings: &'a WellSettings,
+    shots: Option<Checkshots>,
+    deviation: Option<Deviation>,
+    /// The header's EKB.
+    elevation_m: Option<f64>,
+}
+
+pub struct Times {
+    pub twt_s: Vec<f64>,
+    /// The span of the checkshots' correction to the sonic's times.
+    pub drift_s: Option<f64>,
+}
+
+impl<'a> Placement<'a> {
+    pub fn read(
+        settings: &'a WellSettings,
+        file: &WellFile,
+        is_in_feet: bool,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self> {
+        let context =
+            |depth_unit| surveys::Context { depth_unit, well_is_in_feet: is_in_feet, well_name: &file.content.name };
+        let mut placement = Self { settings, shots: None, deviation: None, elevation_m: file.reference_elevation_m() };
+        if let Some(path) = &settings.checkshots {
+            let shots = Checkshots::read(path, settings.checkshot_time, context(settings.checkshot_depth_unit))?;
+            warnings.extend(warning::placed(&shots.warnings, path.display()));
+            placement.shots = Some(shots);
+        }
+        if let Some(path) = &settings.deviation {
+            let (deviation, remarks) = Deviation::read(path, context(settings.deviation_depth_unit))?;
+            warnings.extend(warning::placed(&remarks, path.display()));
+            placement.deviation = Some(deviation);
+        }
+        warnings.extend(placement.idle_settings());
+        Ok(placement)
+    }
+
+    fn idle_settings(&self) -> Vec<Warning> {
+        let (settings, has_shots) = (self.settings, self.shots.is_some());
+        let has_measured_shots = self.shots.as_ref().is_some_and(|shots| shots.depth_kind == DepthKind::Measured);
+        let (timed, no_shots) = ("the checkshots give the times", "there are no checkshots");
+        let idle = [
+            (settings.datum_m.is_some() && has_measured_shots, "--datum-m", timed),
+            (settings.water_depth_m.is_some() && has_shots, "--water-depth-m", timed),
+            (settings.replacement_velocity.is_some() && has_shots, "--replacement-velocity", timed),
+            (settings.checkshot_time.is_some() && !has_shots, "--checkshot-time", no_shots),
+            (settings.checkshot_depth_unit.is_some() && !has_shots, "--checkshot-depth-unit", no_shots),
+            (
+                settings.deviation_depth_unit.is_some() && self.deviation.is_none(),
+                "--deviation-depth-unit",
+                "there is no survey",
+            ),
+        ];
+        let idle = idle.into_iter().filter(|(is_idle, ..)| *is_idle);
+        idle.map(|(_, flag, why)| Warning::notice(format!("{flag} is not used: {why}"))).collect()
+    }
+
+    /// Vertical depth comes from the deviation survey, else the well's TVDSS curve, else the checkshots' own.
+    pub fn path(&self, md_m: &[f64], tvdss_m: &[f64]) -> WellPath {
+        let of_shots = || {
+            let shots = self.shots.as_ref().filter(|shots| shots.depth_kind == DepthKind::Measured)?;
+            Some(WellPath::through(&shots.depth_m, shots.tvdss_m.as_ref()?, true))
+        };
+        let surveyed = self.deviation.as_ref().map(WellPath::from_survey);
+        surveyed.or_else(|| WellPath::from_log(md_m, tvdss_m)).or_else(of_shots).unwrap_or_else(WellPath::vertical)
+    }
+
+    pub fn times(&self, path: &WellPath, md_m: &[f64], vp_m_s: &[f64], warnings: &mut Vec<Warning>) -> Result<Times> {
+        let (top_md_m, base_md_m) = (md_m[0], md_m[md_m.len() - 1]);
+        if let Some(last_m) = self.deviation.as_ref().map(Deviation::last_md_m).filter(|m| m + UNSURVEYED_M < base_md_m)
+        {
+            warnings.push(Warning::changes_numbers(format!(
+                "the survey ends at {last_m:.0} m and the sonic at {base_md_m:.0} m; check the survey's depth unit"
+            )));
+        }
+        let vertical_m = path.vertical_at(md_m);
+        let sonic_s = time_depth::integrate(&vertical_m, vp_m_s);
+        let Some((shots, file)) = self.shots.as_ref().zip(self.settings.checkshots.as_ref()) else {
+            let top_s = self.top_time_s(path, top_md_m, vertical_m[0])?;
+            if top_s < 0.0 {
+                let text = format!("the sonic starts above the datum, at {top_s:.3} s; check --datum-m");
+                warnings.push(Warning::changes_numbers(text));
+            }
+            return Ok(Times { twt_s: sonic_s.into_iter().map(|twt| top_s + twt).collect(), drift_s: None });
+        };
+        if shots.depth_kind != DepthKind::Measured && !path.is_surveyed {
+            let text = "it has no measured depths, so the well is taken to be vertical; if it is not, pass --deviation";
+            warnings.push(Warning::changes_numbers(text).at(file.display()));
+        }
+        let attempt = || {
+            let shots = path.place(shots, self.settings.datum_m.or(self.elevation_m))?;
+            time_depth::correct_drift(md_m, &sonic_s, &shots)
+        };
+        let (twt_s, drift_s) = attempt().with_context(|| file.display().to_string())?;
+        Ok(Times { twt_s, drift_s: Some(drift_s) })
+    }
+
+    /// The time at the top of the sonic: through the water, then at the replacement velocity.
+    fn top_time_s(&self, path: &WellPath, md_m: f64, vertical_m: f64) -> Result<f64> {
+        let settings = self.settings;
+        let velocity = settings.replacement_velocity.context(
+            "no time-depth: pass --checkshots FILE, or --replacement-velocity (with --datum-m and --water-depth-m)",
+        )?;
+        ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
+        let above_datum_m = match (path.from_sea, settings.datum_m) {
+            (true, None) => 0.0,
+            // Without EKB, the well is taken to be vertical above its sonic.
+            (true, Some(datum_m)) => datum_m - self.elevation_m.unwrap_or(md_m - vertical_m),
+            (false, datum_m) => datum_m.or(self.elevation_m).context(
+                "the header has no usable EKB; pass --datum-m, the height of the depth reference above the seismic datum",
+            )?,
+        };
+        let (top_m, water_m) = (vertical_m - above_datum_m, settings.water_depth_m.unwrap_or(0.0));
+        ensure!(
+            water_m == 0.0 || (0.0..=top_m).contains(&water_m),
+            "the water depth must be from 0 to the top of the sonic, {top_m:.0} m"
+        );
+        Ok(2.0 * (water_m / WATER_M_S + (top_m - water_m) / velocity))
+    }
+}

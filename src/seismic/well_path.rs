@@ -1,0 +1,120 @@
+//! Vertical depth along a well, from the best source at hand, and checkshots placed on it.
+
+use anyhow::{Context, Result, ensure};
+
+use crate::formats::surveys::{Checkshots, DepthKind, Deviation, Station};
+use crate::well::resample::{self, interpolate};
+
+/// Beyond its last station a path goes on straight for this far.
+const REACH_M: f64 = 20_000.0;
+
+/// Vertical depth against measured depth, linear between its points.
+pub struct WellPath {
+    md_m: Vec<f64>,
+    vertical_m: Vec<f64>,
+    /// Whether vertical depth counts from sea level, and not from the logs' depth reference.
+    pub from_sea: bool,
+    /// False if the well is only taken to be vertical.
+    pub is_surveyed: bool,
+}
+
+impl WellPath {
+    pub fn vertical() -> Self {
+        Self { is_surveyed: false, ..Self::through(&[0.0], &[0.0], false) }
+    }
+
+    /// Vertical beyond the given points, which are in order of measured depth.
+    pub fn through(md_m: &[f64], vertical_m: &[f64], from_sea: bool) -> Self {
+        let extended =
+            |values: &[f64]| [&[values[0] - REACH_M], values, &[values[values.len() - 1] + REACH_M]].concat();
+        Self { md_m: extended(md_m), vertical_m: extended(vertical_m), from_sea, is_surveyed: true }
+    }
+
+    /// From a TVDSS curve, if it has more than one value.
+    pub fn from_log(md_m: &[f64], tvdss_m: &[f64]) -> Option<Self> {
+        let known = md_m.iter().zip(resample::downwards(tvdss_m)).filter(|(_, tvdss)| !tvdss.is_nan());
+        let (md_m, tvdss_m): (Vec<f64>, Vec<f64>) = known.unzip();
+        (md_m.len() > 1).then(|| Self::through(&md_m, &tvdss_m, true))
+    }
+
+    pub fn from_survey(deviation: &Deviation) -> Self {
+        match deviation {
+            Deviation::Angles(stations) => Self::by_minimum_curvature(stations),
+            Deviation::Depths { md_m, vertical_m, kind } => Self::through(md_m, vertical_m, *kind == DepthKind::Subsea),
+        }
+    }
+
+    /// The well starts vertical, and is straight below its last station.
+    fn by_minimum_curvature(stations: &[Station]) -> Self {
+        let (first, last) = (stations[0], stations[stations.len() - 1]);
+        let top = Station { md_m: first.md_m.min(0.0), inclination_deg: 0.0, ..first };
+        let all = [&[top], stations, &[Station { md_m: last.md_m + REACH_M, ..last }]].concat();
+        let (mut md_m, mut vertical_m) = (vec![top.md_m], vec![top.md_m]);
+        for pair in all.windows(2).filter(|pair| pair[1].md_m > pair[0].md_m) {
+            let (upper, lower) = (pair[0].inclination_deg.to_radians(), pair[1].inclination_deg.to_radians());
+            let turn = (pair[1].azimuth_deg - pair[0].azimuth_deg).to_radians();
+            let dogleg = (upper.cos() * lower.cos() + upper.sin() * lower.sin() * turn.cos()).clamp(-1.0, 1.0).acos();
+            let ratio = if dogleg < 1e-6 { 1.0 } else { 2.0 / dogleg * (dogleg / 2.0).tan() };
+            let descent_m = (pair[1].md_m - pair[0].md_m) / 2.0 * (upper.cos() + lower.cos()) * ratio;
+            vertical_m.push(vertical_m[vertical_m.len() - 1] + descent_m);
+            md_m.push(pair[1].md_m);
+        }
+        Self::through(&md_m, &vertical_m, false)
+    }
+
+    pub fn vertical_at(&self, md_m: &[f64]) -> Vec<f64> {
+        md_m.iter().map(|&md| interpolate(&self.md_m, &self.vertical_m, md)).collect()
+    }
+
+    /// Where the well first reaches a vertical depth.
+    fn measured_at(&self, vertical_m: f64) -> Option<f64> {
+        let below = self.vertical_m.iter().position(|&reached| reached >= vertical_m).filter(|below| *below > 0)?;
+        Some(interpolate(&self.vertical_m[below - 1..=below], &self.md_m[below - 1..=below], vertical_m))
+    }
+
+    /// The checkshots against measured depth, with their velocities checked. `elevation_m` is the height of the logs'
+    /// depth reference, which is needed if the checkshots and this path count vertical depth from different levels.
+    pub fn place(&self, shots: &Checkshots, elevation_m: Option<f64>) -> Result<Checkshots> {
+        if shots.depth_kind == DepthKind::Measured {
+            let along_path = self.vertical_at(&shots.depth_m);
+            let is_surveyed = self.is_surveyed || shots.tvdss_m.is_some();
+            shots.check_velocities(shots.tvdss_m.as_ref().unwrap_or(&along_path), is_surveyed)?;
+            return Ok(shots.clone());
+        }
+        shots.check_velocities(&shots.depth_m, true)?;
+        let elevation_m = || {
+            elevation_m.context(
+                "it has no measured depths, and the well's header no EKB to work them out with; pass --datum-m, the \
+                 height of the logs' depth reference above the checkshots' datum",
+            )
+        };
+        let shift_m = match (shots.depth_kind, self.from_sea) {
+            (DepthKind::Subsea, false) => elevation_m()?,
+            (DepthKind::Vertical, true) => -elevation_m()?,
+            _ => 0.0,
+        };
+        let measured: Vec<f64> = shots.depth_m.iter().filter_map(|depth| self.measured_at(depth + shift_m)).collect();
+        ensure!(measured.len() == shots.depth_m.len(), "the well's path does not reach the depth of every station");
+        Ok(Checkshots { depth_kind: DepthKind::Measured, depth_m: measured, ..shots.clone() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quarter_circle_descends_by_its_radius() {
+        let arc = 1000.0 * std::f64::consts::FRAC_PI_2;
+        let station = |md_m, inclination_deg| Station { md_m, inclination_deg, azimuth_deg: 40.0 };
+        let path = WellPath::by_minimum_curvature(&[station(500.0, 0.0), station(500.0 + arc, 90.0)]);
+        let found = path.vertical_at(&[200.0, 500.0 + arc, 3000.0]);
+        assert_eq!(format!("{found:.6?}"), "[200.000000, 1500.000000, 1500.000000]");
+    }
+
+    #[test]
+    fn a_vertical_depth_is_found_along_a_slanted_hole() {
+        let path = WellPath::through(&[0.0, 100.0, 300.0], &[0.0, 100.0, 200.0], false);
+        assert_eq!([50.0, 150.0, 250.0].map(|depth| path.measured_at(depth).unwrap()), [50.0, 200.0, 350.0]);
+    }
+}

@@ -1,0 +1,40 @@
+//! What the user says of names and units, ahead of anything that is worked out from the file.
+
+use std::collections::BTreeMap;
+
+use super::{Curve, NeutronMatrix, Well, names};
+
+#[derive(Clone, Debug, Default)]
+pub struct Naming {
+    /// The mnemonics of a curve's runs, in order of preference. `GR:2` is the second curve called GR.
+    pub curves: BTreeMap<String, Vec<String>>,
+    /// Units by standard name or by mnemonic.
+    pub units: BTreeMap<String, String>,
+    /// The matrix of every neutron log, whatever the file says.
+    pub neutron_matrix: Option<NeutronMatrix>,
+    /// For a model that learnt from neutron logs in whatever matrix their files had.
+    pub neutron_as_written: bool,
+}
+
+impl Naming {
+    pub fn unit_of(&self, name: &str, curve: &Curve) -> Option<&str> {
+        self.units.get(&names::tidy(&curve.mnemonic)).or(self.units.get(name)).map(String::as_str)
+    }
+
+    /// The columns that the user named for this curve.
+    pub fn columns(&self, well: &Well, name: &str) -> Vec<usize> {
+        let mut columns = Vec::new();
+        for column in self.curves.get(name).into_iter().flatten().flat_map(|mnemonic| well.columns_called(mnemonic)) {
+            if !columns.contains(&column) {
+                columns.push(column);
+            }
+        }
+        columns
+    }
+
+    /// The columns that the user named for any standard curve but this one.
+    pub fn columns_of_other_curves(&self, well: &Well, name: &str) -> Vec<usize> {
+        let others = self.curves.keys().filter(|other| *other != name && names::standard(other).is_some());
+        others.flat_map(|other| self.columns(well, other)).collect()
+    }
+}

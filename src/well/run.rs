@@ -1,0 +1,194 @@
+//! One logging run: a single column of a file, brought to the unit and scale of a standard curve.
+
+use super::names::{self, DEPTH, Standard};
+use super::units::{self, Claim, Decision, Quantity, SLOWNESS_TIMES_VELOCITY};
+use super::{Curve, Naming, NeutronMatrix, Values, Well, resample};
+use crate::stats;
+use crate::warning::Warning;
+
+/// No rig floor lies this far under sea level, so no vertical depth exceeds the measured one by more.
+const LOWEST_RIG_M: f64 = 500.0;
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub column: usize,
+    /// The mnemonic, with its number where several columns share it.
+    pub label: String,
+    pub values: Vec<f64>,
+    /// The unit that the file's values were taken to be in.
+    pub read_as: String,
+    /// A velocity made from a slowness, or the reverse.
+    pub derived: bool,
+    /// Why it was taken for this curve.
+    pub why: String,
+    /// Whether it was recognised by other evidence than its mnemonic.
+    pub inferred: bool,
+    /// A neutron log that was not recorded in limestone units.
+    pub converted: bool,
+    /// These count only if the run is used.
+    pub warnings: Vec<Warning>,
+}
+
+impl Run {
+    /// The column as it stands.
+    pub fn plain(well: &Well, column: usize) -> Result<Self, String> {
+        let curve = &well.curves[column];
+        match &curve.values {
+            Values::Text { why, .. } => Err(why.clone()),
+            Values::Numbers(values) => Ok(Self {
+                column,
+                label: well.label(column),
+                values: values.clone(),
+                read_as: curve.unit.clone(),
+                derived: false,
+                why: String::new(),
+                inferred: false,
+                converted: false,
+                warnings: Vec::new(),
+            }),
+        }
+    }
+
+    /// The column as `standard`, which the user calls `name`. The error says why it cannot be used.
+    pub fn read(well: &Well, column: usize, name: &str, standard: &Standard, naming: &Naming) -> Result<Self, String> {
+        let mut run = Self::plain(well, column)?;
+        let curve = &well.curves[column];
+        let given = naming.unit_of(name, curve);
+        let claim = match given {
+            Some(unit) => Ok(Claim::Given(unit)),
+            None => claim(well, standard, curve, &run.values),
+        };
+        let decision = claim.and_then(|claim| units::decide(standard, claim, &run.values));
+        let Decision { unit, remark } = decision.map_err(|cause| cause + &unit_advice(name, curve))?;
+        run.read_as = unit.name().into();
+        run.values.iter_mut().for_each(|value| *value = unit.to_standard(*value));
+        if let Some(remark) = remark {
+            if standard.quantity == Quantity::Porosity && run.read_as == standard.unit {
+                run.drop_values_in_another_unit(standard);
+            }
+            run.warn(remark);
+        } else if given.is_some() && standard.quantity.unit(&curve.unit).is_some_and(|labelled| labelled != unit) {
+            run.warn(format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name()));
+        } else if name == DEPTH && given.is_none() && curve.unit.is_empty() && well.bare_table {
+            run.warn("has no unit; read as m (if it is in feet, pass --unit DEPTH=ft)");
+        }
+        match standard.name {
+            "NPHI" => run.bring_to_limestone(well, naming),
+            DEPTH if name == DEPTH => run.turn_downwards()?,
+            _ => {}
+        }
+        Ok(run)
+    }
+
+    pub fn warn(&mut self, remark: impl std::fmt::Display) {
+        self.warnings.push(Warning::changes_numbers(format!("curve {} {remark}", self.label)));
+    }
+
+    pub fn count(&self) -> usize {
+        stats::present(&self.values).count()
+    }
+
+    /// A slowness as a velocity, or the reverse.
+    pub fn inverted(mut self, from: &str) -> Self {
+        for value in &mut self.values {
+            *value = if *value > 0.0 { SLOWNESS_TIMES_VELOCITY / *value } else { f64::NAN };
+        }
+        Self { derived: true, why: format!("derived from {from}: {}", self.why), ..self }
+    }
+
+    /// Once a label is overruled, a value that is far out of range may be in the labelled unit after all. Held to the
+    /// range, it would sway the predictions around it.
+    fn drop_values_in_another_unit(&mut self, standard: &Standard) {
+        self.values.iter_mut().filter(|value| **value > standard.valid.1).for_each(|value| *value = f64::NAN);
+    }
+
+    fn bring_to_limestone(&mut self, well: &Well, naming: &Naming) {
+        let given = naming.neutron_matrix.map(|matrix| (matrix, "--neutron-matrix"));
+        let Some((matrix, source)) = given.or_else(|| NeutronMatrix::of(well, &well.curves[self.column])) else {
+            return;
+        };
+        if matrix == NeutronMatrix::Limestone {
+            return;
+        }
+        if naming.neutron_as_written && given.is_none() {
+            return self.warn(format!(
+                "is in {matrix} units, by {source}, and is left so, as this model's training wells were; if those \
+                 were in limestone units, pass --neutron-matrix {matrix}"
+            ));
+        }
+        self.values.iter_mut().for_each(|porosity| *porosity = matrix.to_limestone(*porosity));
+        self.converted = true;
+        self.warn(format!(
+            "is in {matrix} units, by {source}; converted to limestone units by adding about {} (--neutron-matrix \
+             limestone leaves it)",
+            matrix.offset()
+        ));
+    }
+
+    /// Some exports count depth as height, so that all of it is negative.
+    fn turn_downwards(&mut self) -> Result<(), String> {
+        let [least, median, greatest] = stats::quantiles(self.values.iter().copied(), [0.0, 0.5, 1.0]);
+        if median < 0.0 && greatest > 0.0 {
+            return Err(format!("most depths are negative ({least:.1} to {greatest:.1} m); depth must grow downwards"));
+        }
+        if median < 0.0 {
+            self.values.iter_mut().for_each(|depth| *depth = depth.abs());
+            self.warn("has negative depths; read without their sign, as measured depth");
+        }
+        Ok(())
+    }
+
+    /// A well cannot descend further than it was drilled.
+    pub fn check_vertical(&self, measured_m: &[f64]) -> Result<(), String> {
+        let where_known = measured_m.iter().zip(&self.values).filter(|(_, vertical)| !vertical.is_nan());
+        let [top, base] = stats::quantiles(where_known.map(|(measured, _)| *measured), [0.02, 0.98]);
+        let [least, greatest] = stats::quantiles(self.values.iter().copied(), [0.02, 0.98]);
+        // Values that fall as the well goes on are heights above sea level, and may be of any size.
+        let is_too_deep = greatest > base + LOWEST_RIG_M && stats::pearson(measured_m, &self.values) > 0.0;
+        if greatest - least > 1.05 * (base - top) + 1.0 || is_too_deep {
+            return Err(format!(
+                "it runs from {least:.0} to {greatest:.0} m over measured depths of {top:.0} to {base:.0} m, which no \
+                 well can; if it is in feet, pass --unit TVDSS=ft"
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn unit_advice(name: &str, curve: &Curve) -> String {
+    let is_garbled = !curve.unit.is_ascii() && !units::is_known(&curve.unit);
+    let or_encoding = if is_garbled { ", or name the file's code page with --encoding" } else { "" };
+    format!("; settle it with --unit {name}=UNIT (data.units in a config){or_encoding}")
+}
+
+/// What the file says of a curve's unit, in its label or otherwise.
+fn claim<'a>(well: &'a Well, standard: &Standard, curve: &'a Curve, values: &[f64]) -> Result<Claim<'a>, String> {
+    let mnemonic = names::tidy(&curve.mnemonic);
+    let is_blank = units::is_blank(&curve.unit);
+    if standard.quantity == Quantity::Length {
+        let header = well.header_depth_unit.as_str();
+        match (Quantity::Length.unit(&curve.unit), Quantity::Length.unit(header)) {
+            (Some(own), Some(other)) if own != other && standard.name == DEPTH => {
+                return Err(format!("it is labelled {}, but the header's STRT or STOP is in {header}", curve.unit));
+            }
+            (None, Some(_)) if is_blank || standard.name == DEPTH => return Ok(Claim::Label(header)),
+            _ => {}
+        }
+        // Half a foot in metres is a step that no log in feet has.
+        let half_foot = (resample::typical_step(values) - 0.152).abs() < 0.000_6;
+        if is_blank && (half_foot || mnemonic.ends_with("_M")) {
+            return Ok(Claim::Label("m"));
+        }
+    }
+    if !is_blank {
+        return Ok(Claim::Label(&curve.unit));
+    }
+    if standard.quantity == Quantity::Resistivity && mnemonic.starts_with('C') {
+        return Ok(Claim::Label("mS/m"));
+    }
+    // What `convert --standard` writes has standard names alone, and must read back.
+    let all_standard = || well.curves.iter().all(|c| c.numbers().is_none() || names::standard(&c.mnemonic).is_some());
+    let implied =
+        well.bare_table && mnemonic == standard.name && (standard.quantity == Quantity::Length || all_standard());
+    Ok(if implied { Claim::Implied } else { Claim::Label("") })
+}

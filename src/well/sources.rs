@@ -1,0 +1,177 @@
+//! Finding every column of a file that holds a standard curve, in order of preference, and those that only might.
+
+use anyhow::{Result, anyhow};
+
+use super::identify::{self, Verdict};
+use super::names::{self, Standard};
+use super::run::Run;
+use super::{Naming, NeutronMatrix, Well};
+use crate::warning::Warning;
+
+/// A column that has to do with a curve, but is not used for it.
+#[derive(Clone, Debug)]
+pub struct Unused {
+    pub column: usize,
+    pub why: WhyUnused,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum WhyUnused {
+    /// It may be the curve, but nothing shows that it is.
+    Unsure,
+    /// It is the curve, but the user chose another.
+    NotChosen,
+    /// It cannot be read, or is not what its name says.
+    Fault(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    /// The most preferred first.
+    pub runs: Vec<Run>,
+    /// Sonic runs whose mnemonic does not say which wave they are.
+    pub either_wave: Vec<Run>,
+    pub unused: Vec<Unused>,
+    /// Whether the user named the runs.
+    pub named: bool,
+    pub warnings: Vec<Warning>,
+}
+
+impl Sources {
+    /// The columns of a standard curve. It is an error if one cannot be read as the user said it should be.
+    pub fn of_standard(well: &Well, standard: &Standard, naming: &Naming) -> Result<Self> {
+        let mut sources = Self::named_by_user(well, standard.name, Some(standard), naming)?;
+        let named = naming.columns(well, standard.name);
+        let taken = naming.columns_of_other_curves(well, standard.name);
+        let mut ranked = Vec::new();
+        for (column, curve) in well.curves.iter().enumerate() {
+            if named.contains(&column) || taken.contains(&column) {
+                continue;
+            }
+            // A given unit stands whatever the label says.
+            let by_name = naming.unit_of(standard.name, curve).and(standard.rank(&curve.mnemonic));
+            let by_name = by_name.filter(|_| standard.quantity.excludes(&curve.unit)).map(Verdict::Listed);
+            let Some(verdict) = by_name.or_else(|| identify::judge(well, curve, standard)) else { continue };
+            if curve.count() == 0 {
+                continue;
+            }
+            match verdict {
+                Verdict::Possible | Verdict::Overruled(_) if sources.named => {}
+                _ if sources.named => sources.leave(column, WhyUnused::NotChosen),
+                Verdict::Possible => sources.leave(column, WhyUnused::Unsure),
+                Verdict::Overruled(why) => sources.leave(column, WhyUnused::Fault(why)),
+                Verdict::EitherWave => {
+                    let run = sources.read(well, column, standard.name, Some(standard), naming)?;
+                    sources.either_wave.extend(run);
+                }
+                Verdict::Listed(rank) => {
+                    let run = sources.read(well, column, standard.name, Some(standard), naming)?;
+                    ranked.extend(run.map(|run| (rank, Run { why: "known mnemonic".into(), ..run })));
+                }
+                Verdict::Recognised(evidence) => {
+                    let run = sources.read(well, column, standard.name, Some(standard), naming)?;
+                    ranked.extend(run.map(|run| (usize::MAX, recognised(run, standard, evidence))));
+                }
+            }
+        }
+        sources.runs.extend(in_order_of_preference(well, standard, ranked));
+        if let (false, Some(given)) = (sources.named, naming.curves.get(standard.name)) {
+            sources.warn_of_absent_name(standard.name, given);
+        }
+        Ok(sources)
+    }
+
+    /// The columns of a curve that a config calls by a mnemonic of its own.
+    pub fn of_mnemonic(well: &Well, name: &str, naming: &Naming) -> Result<Self> {
+        let standard = names::described(name);
+        let mut sources = Self::named_by_user(well, name, standard, naming)?;
+        if !sources.named {
+            for column in well.columns_called(name) {
+                let run = sources.read(well, column, name, standard, naming)?;
+                sources.runs.extend(run.map(|run| Run { why: "its own name".into(), ..run }));
+            }
+        }
+        if let (None, Some(unit)) = (standard, sources.runs.first().map(|run| run.read_as.clone())) {
+            // Only standard curves are converted.
+            sources.runs.retain(|run| run.read_as.eq_ignore_ascii_case(&unit));
+        }
+        Ok(sources)
+    }
+
+    fn named_by_user(well: &Well, name: &str, standard: Option<&Standard>, naming: &Naming) -> Result<Self> {
+        let columns = naming.columns(well, name);
+        let mut sources = Self { named: !columns.is_empty(), ..Self::default() };
+        for column in columns {
+            let run = sources.read(well, column, name, standard, naming)?;
+            sources.runs.extend(run.map(|run| Run { why: "named by --curve or data.curves".into(), ..run }));
+        }
+        Ok(sources)
+    }
+
+    /// `None` for a column that is empty, or that has a fault, which is then recorded.
+    fn read(
+        &mut self,
+        well: &Well,
+        column: usize,
+        name: &str,
+        standard: Option<&Standard>,
+        naming: &Naming,
+    ) -> Result<Option<Run>> {
+        let curve = &well.curves[column];
+        if curve.count() == 0 {
+            return Ok(None);
+        }
+        let read = match standard {
+            Some(standard) => Run::read(well, column, name, standard, naming),
+            None => Run::plain(well, column),
+        };
+        let has_given_unit = naming.unit_of(name, curve).is_some() && curve.numbers().is_some();
+        let is_misnamed = self.named && standard.is_some_and(|standard| standard.quantity.excludes(&curve.unit));
+        match read {
+            Ok(run) => Ok(Some(run)),
+            // A unit given for one curve need not suit the file's other runs of it.
+            Err(cause) if is_misnamed || (has_given_unit && well.columns_like(column) == 1) => {
+                Err(anyhow!("curve {}: {cause}", well.label(column)))
+            }
+            Err(cause) => {
+                self.leave(column, WhyUnused::Fault(cause));
+                Ok(None)
+            }
+        }
+    }
+
+    pub fn leave(&mut self, column: usize, why: WhyUnused) {
+        self.unused.push(Unused { column, why });
+    }
+
+    fn warn_of_absent_name(&mut self, name: &str, given: &[String]) {
+        let given = given.join(" or ");
+        let warning = match self.runs.first() {
+            Some(run) if names::tidy(&run.label) == name => return,
+            Some(run) => format!("curve {} is used as {name}, since no curve is called {given}", run.label),
+            None => format!("no curve is called {given}, so the well has no {name}"),
+        };
+        self.warnings.push(Warning::changes_numbers(warning));
+    }
+}
+
+fn recognised(mut run: Run, standard: &Standard, evidence: &str) -> Run {
+    run.why = format!("recognised from {evidence}");
+    run.inferred = true;
+    let name = standard.name;
+    run.warn(format!("is taken as {name}, from {evidence}; --curve {name}=MNEMONIC chooses another"));
+    run
+}
+
+/// Runs with at least half the coverage of the fullest come first. Then come neutron logs that need no conversion,
+/// limestone ones before those that do not say; then the table's order, the fuller run and the earlier column.
+fn in_order_of_preference(well: &Well, standard: &Standard, mut ranked: Vec<(usize, Run)>) -> Vec<Run> {
+    let most = ranked.iter().map(|(_, run)| run.count()).max().unwrap_or(0);
+    let any_converted = ranked.iter().any(|(_, run)| run.converted);
+    ranked.sort_by_cached_key(|(rank, run)| {
+        let count = run.count();
+        let matrix_is_unknown = standard.name == "NPHI" && NeutronMatrix::of(well, &well.curves[run.column]).is_none();
+        (2 * count < most, run.converted, any_converted && matrix_is_unknown, *rank, most - count, run.column)
+    });
+    ranked.into_iter().map(|(_, run)| run).collect()
+}
