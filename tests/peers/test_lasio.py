@@ -3,12 +3,13 @@
 import json
 import subprocess
 
+import lascheck
 import lasio
 import numpy as np
 import pandas as pd
 import pytest
 
-from programs import data
+from programs import data, run
 
 CORPUS = data() / "formats/las"
 FILES = sorted(str(p.relative_to(CORPUS)) for p in CORPUS.rglob("*") if p.suffix.lower() == ".las")
@@ -114,3 +115,43 @@ def test_lasio_reads_what_we_write(name, tmp_path):
 def test_inspect_survives_the_whole_corpus():
     done = subprocess.run(["wellsonic", "inspect", "--json", *FILES], capture_output=True, text=True, cwd=CORPUS)
     assert done.returncode == 1 and len(json.loads(done.stdout)) == len(FILES) - len(sum(REFUSED.values(), []))
+
+
+def conformities(path):
+    """What lascheck finds, apart from a start that is no multiple of the step: that is in the depths themselves."""
+    found = lascheck.read(str(path)).get_non_conformities()
+    return [fault for fault in found if "divided by step" not in fault]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        CORPUS / "1.2/sample_minimal.las",
+        CORPUS / "blank_line_start.las",
+        CORPUS / "autodepthindex_FEET.las",
+        CORPUS / "3.0/sample_3.0.las",
+        data() / "cases/clean.las",
+        data() / "cases/own_pred_columns.csv",
+        data() / "poseidon/Boreas1Decim.LAS",
+        data() / "world/kansas/1001179067.las",
+    ],
+    ids=lambda path: path.name,
+)
+def test_lascheck_passes_what_we_write(source, tmp_path):
+    run("wellsonic", "convert", source, tmp_path / "plain.las")
+    run("wellsonic", "convert", source, tmp_path / "standard.las", "--standard")
+    assert conformities(tmp_path / "plain.las") == conformities(tmp_path / "standard.las") == []
+
+
+def test_lascheck_passes_a_scored_file_whose_input_it_fails(tmp_path):
+    source = data() / "cases/clean.las"
+    run("wellsonic-infer", source, "--out", tmp_path)
+    assert conformities(source) and lascheck.read(str(tmp_path / source.name)).check_conformity()
+
+
+def test_every_world_well_reads_with_a_sonic():
+    paths = sorted((data() / "world").glob("*/*.las"))
+    done = subprocess.run(["wellsonic", "inspect", "--json", *paths], capture_output=True, text=True, check=True)
+    wells = json.loads(done.stdout)
+    assert len(wells) == len(paths) > 150
+    assert all({"DEPTH", "GR", "DTC"} <= {curve["standard"] for curve in well["curves"]} for well in wells)
