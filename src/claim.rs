@@ -11,6 +11,7 @@ use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::files::{self, Lock};
+use crate::observer::Observer;
 
 /// The settings of a job that can be resumed.
 pub const CONFIG: &str = "config.toml";
@@ -118,8 +119,8 @@ impl Output {
     }
 
     /// To resume is to go on with an unfinished replacement, if there is one.
-    pub fn claim(self, existing: Existing) -> Result<Claim> {
-        let lock = Lock::take(&self.folder, false)?;
+    pub fn claim(self, existing: Existing, observer: &dyn Observer) -> Result<Claim> {
+        let lock = observer.gather(|warnings| Lock::take(&self.folder, false, warnings))?;
         finish_swap(&self.folder)?;
         self.check(existing)?;
         let replacement = replacement_of(&self.folder);
@@ -229,7 +230,7 @@ mod tests {
             let swap = Swap { format_version: 1, new: vec!["a".into()], stale: vec!["stale".into()] };
             files::write_json(&path(REPLACEMENT).join(SWAP), &swap).unwrap();
             moves[..done].iter().for_each(|(from, to)| rename(&path(from), &path(to)).unwrap());
-            Output::new(folder.path(), &["a", "stale"]).claim(Existing::Resume).unwrap();
+            Output::new(folder.path(), &["a", "stale"]).claim(Existing::Resume, &crate::observer::Silent).unwrap();
             let left =
                 files::list(folder.path()).unwrap().into_iter().map(|file| std::fs::read_to_string(file).unwrap());
             assert_eq!(left.collect::<Vec<_>>(), ["new", "user"], "after {done} moves");

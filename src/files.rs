@@ -8,7 +8,6 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 
-use crate::console;
 use crate::warning::Warning;
 
 /// Marks files and folders that are still being written.
@@ -200,7 +199,7 @@ pub struct Lock(#[expect(dead_code, reason = "held for its lock")] File);
 
 impl Lock {
     /// Shared claims exclude only exclusive ones.
-    pub fn take(folder: &Path, shared: bool) -> Result<Self> {
+    pub fn take(folder: &Path, shared: bool, warnings: &mut Vec<Warning>) -> Result<Self> {
         create_folder(folder)?;
         let opened = File::options().read(true).append(true).create(true).open(folder.join(".lock"));
         let file = opened.with_context(|| format!("cannot write in {}", folder.display()))?;
@@ -213,7 +212,9 @@ impl Lock {
                 )
             }
             Err(fs::TryLockError::Error(e)) => {
-                console::warn(format!("{} cannot be locked ({e}); run only one job in it", folder.display()));
+                warnings.push(
+                    Warning::notice(format!("it cannot be locked ({e}); run only one job in it")).at(folder.display()),
+                );
             }
         }
         Ok(Self(file))

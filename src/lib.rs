@@ -21,10 +21,11 @@
 #![warn(missing_docs)]
 
 // Each module uses only those in the groups above its own, and those before it in `docs/architecture.md`.
-mod console;
 mod files;
+mod observer;
 mod parallel;
 mod stats;
+mod table;
 mod warning;
 
 mod claim;

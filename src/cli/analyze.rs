@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Outcome;
+use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use crate::claim::Output;
 use crate::config::Config;
-use crate::console::{self, Table, figure};
 use crate::dataset::{Field, Recipe};
 use crate::evaluation::analysis;
 use crate::evaluation::similarity::{self, Similarity};
 use crate::files;
+use crate::table::{Table, figure};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Subject {
@@ -43,7 +44,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     // A report of earlier analyses is ours to extend.
     let shared = names.iter().any(|name| args.out.join(name).exists());
     let entries = if shared { vec![name] } else { vec![name, "report.html"] };
-    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?)?;
+    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?, CONSOLE)?;
     let path = claim.path().join(name);
     let text = match args.subject {
         Subject::Similarity => {
@@ -52,7 +53,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             similarity_table(&found).to_string()
         }
         Subject::Features => {
-            let found = analysis::features(&config)?;
+            let found = analysis::features(&config, CONSOLE)?;
             files::write_json(&path, &found)?;
             found
                 .targets
@@ -62,7 +63,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
                 .join("\n\n")
         }
         Subject::Clusters => {
-            let found = analysis::clusters(&config)?;
+            let found = analysis::clusters(&config, CONSOLE)?;
             files::write_json(&path, &found)?;
             format!("{}\n{}", found.table(), found.advice())
         }
@@ -77,7 +78,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 /// Wells without a sonic take part: they are the ones to find training wells for.
 fn compare_wells(config: &Config) -> Result<Similarity> {
     let (mut wells, recipe) =
-        (console::with_warnings(|warnings| Field::load_all(config, warnings))?.wells, Recipe::new(&config.data, 1.0));
+        (CONSOLE.gather(|warnings| Field::load_all(config, warnings))?.wells, Recipe::new(&config.data, 1.0));
     wells.retain(|well| {
         recipe
             .cannot_predict(&well.logs)

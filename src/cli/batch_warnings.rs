@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::console;
+use super::console;
 use crate::warning::{Severity, Warning};
 
 /// A long batch may be killed, so a warning that changes numbers is shown after this long, and again at the end.

@@ -4,10 +4,11 @@ use anyhow::Result;
 use serde_json::{Map, to_value};
 
 use super::Outcome;
+use super::console;
 use super::options::Global;
-use crate::console::{self, Table, figure};
 use crate::evaluation::bench;
 use crate::kernels::{self, Path};
+use crate::table::{Table, figure};
 
 /// Time a training step and a forward pass of the reference networks
 #[derive(clap::Args)]

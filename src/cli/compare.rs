@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Outcome;
+use super::console::{self, CONSOLE};
 use super::options::Global;
 use crate::claim::Output;
 use crate::evaluation::compare::{Comparison, FILE};
-use crate::{console, files};
+use crate::files;
 
 /// Compare runs well by well, with paired tests
 #[derive(clap::Args)]
@@ -31,7 +32,7 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let comparison = Comparison::new(&args.runs, &args.metric)?;
     if let Some(out) = &args.out {
-        let mut claim = Output::new(out, &[FILE, "report.html"]).claim(global.existing(false)?)?;
+        let mut claim = Output::new(out, &[FILE, "report.html"]).claim(global.existing(false)?, CONSOLE)?;
         files::write_json(&claim.path().join(FILE), &comparison)?;
         // The report shows whatever else the folder holds too, and replaces the old one in one step.
         claim.spare("report.html");

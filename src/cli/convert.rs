@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use super::Outcome;
+use super::console;
 use super::inspect::standard_logs;
 use super::options::{Global, Reading, SegyFlags};
+use crate::files;
 use crate::formats::{Format, WellFile};
 use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, NeutronMatrix, Values, Well, names};
-use crate::{console, files};
 
 /// Convert between LAS, CSV and TSV, on the input's own depths; or SEG-Y to IEEE floats
 #[derive(clap::Args)]

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Parser;
 
+use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::{Outcome, infer, invert, tie};
 use crate::claim::{self, DEMO_CONFIG, Existing, OUR_MARK, Output};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;
+use crate::files;
 use crate::formats::{Format, WellFile};
 use crate::simulate::Earth;
-use crate::{console, files};
 
 /// Simulate a small field, train, fill a well that has no sonic, tie it and invert seismic
 #[derive(clap::Args)]
@@ -54,7 +55,7 @@ scheme = "leave-one-well-out"
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let entries = ["wells", "new", "run", "filled", "seismic", "tie", "inversion", DEMO_CONFIG];
-    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?)?;
+    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?, CONSOLE)?;
     let out = &claim.path().to_owned();
     console::say("These wells are simulated from rock physics. Their scores say nothing of accuracy on real wells.\n");
     files::write(
@@ -67,9 +68,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             WellFile::new(earth.well(number, number != NEW_WELL), "Simulated by wellsonic demo. Not a real well.");
         file.write(&well_path(out, if number == NEW_WELL { "new" } else { "wells" }, number), Format::Las)?;
     }
-    let plan =
-        console::with_warnings(|warnings| Plan::new(&Source::read(&out.join(DEMO_CONFIG))?.resolve()?, warnings))?;
-    let (scores, _) = plan.run(&out.join("run"), Existing::Refuse, &global.compute()?)?;
+    let plan = CONSOLE.gather(|warnings| Plan::new(&Source::read(&out.join(DEMO_CONFIG))?.resolve()?, warnings))?;
+    let (scores, _) = plan.run(&out.join("run"), Existing::Refuse, &global.compute()?, CONSOLE)?;
     crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));
     let (inputs, model) = (vec![well_path(out, "new", NEW_WELL)], vec![out.join("run/model")]);

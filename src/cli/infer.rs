@@ -7,14 +7,15 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, expand_inputs};
 use super::{Outcome, batch_warnings};
-use crate::console::{self, Progress};
 use crate::dataset::{offer_to_join, read_logs};
 use crate::formats::{ReadOptions, WellFile, tops::Tops};
 use crate::inference::{self, Flag, Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
+use crate::observer::Task;
 use crate::warning::{self, Warning};
 use crate::well::{Logs, Naming, Well, name_key};
 use crate::{files, parallel};
@@ -89,7 +90,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if !jobs.is_empty() {
         files::create_folder(&args.out)?;
     }
-    let progress = Progress::new("scoring", jobs.len());
+    let progress = Task::start(CONSOLE, "scoring", 0, jobs.len());
     let threads_per_file = if scorer.compute.is_threaded() { 1 } else { usize::MAX };
     let written = parallel::side_by_side(&jobs, threads_per_file, |(path, first)| {
         let result = scorer.score_file(path, first, &inputs);

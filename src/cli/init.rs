@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use toml::Value;
 
+use super::console;
 use super::inspect::standard_logs;
 use super::options::{Global, Reading, expand_inputs};
 use super::{Outcome, batch_warnings};
+use crate::files;
 use crate::formats::WellFile;
 use crate::warning::{self, Warning};
 use crate::well::{name_key, names};
-use crate::{console, files};
 
 /// Write a commented config from the curves that some wells have
 #[derive(clap::Args)]

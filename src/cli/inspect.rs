@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::Serialize;
 
+use super::console;
 use super::options::{Reading, expand_inputs};
 use super::{Outcome, batch_warnings};
 use crate::config::Data;
-use crate::console::{self, Table, figure};
 use crate::formats::WellFile;
 use crate::stats;
+use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, Well, names, quality, resample};
 

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Outcome;
+use super::console::{self, CONSOLE};
 use super::options::{Global, Reading};
 use crate::claim::Output;
 use crate::config::parse_setting;
-use crate::console;
 use crate::seismic::inversion::{self, Config};
 
 /// Invert post-stack seismic for impedance, guided by wells
@@ -35,8 +35,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,
     )?;
     let inputs = config.wells.iter().flat_map(|well| well.files()).chain([config.seismic.file.clone()]).collect();
-    let mut claim = Output { inputs, ..Output::new(&args.out, &inversion::ENTRIES) }.claim(global.existing(false)?)?;
-    let result = inversion::run(&config, &args.reading.data()?, claim.path())?;
+    let mut claim =
+        Output { inputs, ..Output::new(&args.out, &inversion::ENTRIES) }.claim(global.existing(false)?, CONSOLE)?;
+    let result = inversion::run(&config, &args.reading.data()?, claim.path(), CONSOLE)?;
     crate::report::write_inversion(claim.path(), &result)?;
     claim.commit()?;
     console::say(format!(

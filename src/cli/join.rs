@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 
 use super::Outcome;
+use super::console;
 use super::options::{Global, Reading};
+use crate::files;
 use crate::formats::{Format, WellFile};
 use crate::warning::{self, Warning};
 use crate::well::join::{self, Piece};
 use crate::well::name_key;
-use crate::{console, files};
 
 /// Join several files of one well, such as its logging runs, into one
 #[derive(clap::Args)]

@@ -4,6 +4,7 @@ mod analyze;
 mod batch_warnings;
 mod bench;
 mod compare;
+mod console;
 mod convert;
 mod demo;
 mod infer;
@@ -23,7 +24,6 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::console;
 use options::Global;
 
 /// Predict the sonic logs a well lacks from the logs it has

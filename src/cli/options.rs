@@ -7,13 +7,14 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde::de::DeserializeOwned;
 use toml::Value;
 
+use super::console::{self, CONSOLE};
 use crate::claim::Existing;
 use crate::config::{Data, Source, parse_setting};
+use crate::files;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
 use crate::well::{NeutronMatrix, names};
-use crate::{console, files};
 
 /// Parses one of `words` as a config would, so that the library's types need not know of clap.
 pub fn word<T: DeserializeOwned + Clone + Send + Sync + 'static>(
@@ -25,8 +26,8 @@ pub fn word<T: DeserializeOwned + Clone + Send + Sync + 'static>(
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "General")]
 pub struct Global {
-    /// Where networks run
-    #[arg(long, global = true, value_enum, default_value_t)]
+    /// Where networks run: auto takes a hardware GPU if there is one, and gpu takes a software adapter too
+    #[arg(long, global = true, default_value = "auto", value_parser = word::<DeviceChoice>(&["auto", "cpu", "gpu", "ndarray"]))]
     pub device: DeviceChoice,
     /// Threads to use [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -187,7 +188,7 @@ impl ConfigArgs {
 
 /// The files that INPUTs name, and how many INPUTs name none. Each of those is reported.
 pub fn expand_inputs(inputs: &[PathBuf]) -> (Vec<PathBuf>, usize) {
-    let expand = |input: &PathBuf| console::with_warnings(|warnings| files::expand(input, warnings));
+    let expand = |input: &PathBuf| CONSOLE.gather(|warnings| files::expand(input, warnings));
     let found: Vec<Vec<PathBuf>> =
         inputs.iter().filter_map(|input| expand(input).inspect_err(console::error).ok()).collect();
     (files::distinct(found.concat()), inputs.len() - found.len())

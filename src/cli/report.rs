@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Outcome;
-use crate::console;
+use super::console;
 
 /// Write report.html again, from the results in a folder
 #[derive(clap::Args)]

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Outcome;
+use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
-use crate::console;
 use crate::evaluation::sweep;
 
 /// Train one run per combination in the config's [sweep], then compare them
@@ -24,7 +24,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let mut done = sweep::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
+    let mut done =
+        sweep::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?, CONSOLE)?;
     done.runs.iter().try_for_each(|folder| crate::report::write(folder))?;
     crate::report::write(done.claim.path())?;
     done.claim.commit()?;
@@ -34,5 +35,6 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         done.sweep.table(),
         args.out.join("report.html").display()
     ));
-    Outcome::of_batch(done.runs.len(), done.failed)
+    done.failures.iter().for_each(console::error);
+    Outcome::of_batch(done.runs.len(), done.failures.len())
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow};
 
 use super::Outcome;
+use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags, word};
 use crate::claim::Output;
 use crate::formats::DepthUnit;
@@ -12,7 +13,7 @@ use crate::formats::surveys::TimeKind;
 use crate::seismic::elastic::{Upscale, WellSettings, WellSource};
 use crate::seismic::tie::{self, Search};
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
-use crate::{console, files, warning};
+use crate::{files, warning};
 
 /// Make a synthetic seismogram from a well and tie it to seismic
 #[derive(clap::Parser)]
@@ -161,14 +162,15 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let SearchFlags { max_shift_ms, max_phase_deg, radius, window_s } = args.search;
     let search = Search { max_shift_ms, max_phase_deg, radius, window_s };
     let (centre, naming) = (seismic.find([well.inline, well.crossline])?, data.naming());
-    let (name, curves, of_inputs) = console::with_warnings(|warnings| {
+    let (name, curves, of_inputs) = CONSOLE.gather(|warnings| {
         warnings.extend(seismic.warnings.iter().cloned());
         let source = WellSource::read(&well, &naming, &data.read_options(), warnings)?;
         let curves = source.elastic(warnings)?;
         anyhow::Ok((source.name().to_owned(), curves, warning::doubts(warnings)))
     })?;
     let inputs = well.files().chain([args.seismic.clone()]).collect();
-    let mut claim = Output { inputs, ..Output::new(&args.out, &tie::ENTRIES) }.claim(global.existing(false)?)?;
+    let mut claim =
+        Output { inputs, ..Output::new(&args.out, &tie::ENTRIES) }.claim(global.existing(false)?, CONSOLE)?;
     let mut ties = tie::run(&name, &curves, &seismic, centre, &spec, &search, claim.path())?;
     ties.warnings.iter().for_each(console::warn);
     ties.warnings.extend(of_inputs);

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::Outcome;
+use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
-use crate::console::{self, Table};
 use crate::dataset::{Gridded, Recipe};
 use crate::evaluation::cross_validate::Plan;
+use crate::table::Table;
 
 /// Cross-validate by well, then fit the final model on all wells
 #[derive(clap::Args)]
@@ -42,7 +43,7 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = args.config.source(&[("training.init", args.init.as_ref())])?;
     let config = source.resolve()?;
-    let plan = console::with_warnings(|warnings| {
+    let plan = CONSOLE.gather(|warnings| {
         warnings.extend(source.idle_settings(&config));
         Plan::new(&config, warnings)
     })?;
@@ -50,7 +51,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         let existing = global.existing(args.resume || args.merge || args.fold.is_some())?;
         args.out.as_ref().map_or(Ok(()), |out| plan.check_output(out, existing))?;
         args.fold.map_or(Ok(()), |fold| plan.job(fold).map(drop))?;
-        plan.rehearse(&global.compute()?)?;
+        plan.rehearse(&global.compute()?, CONSOLE)?;
     }
     if args.count_folds || args.dry_run {
         console::say(if args.dry_run { describe(&plan)? } else { plan.jobs.len().to_string() });
@@ -58,9 +59,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     let out = args.out.context("--out is needed")?;
     let (scores, mut claim) = match args.fold {
-        Some(fold) => return plan.run_one(fold, &out, &global.compute()?).map(|()| Outcome::Done),
-        None if args.merge => plan.merge(&out)?,
-        None => plan.run(&out, global.existing(args.resume)?, &global.compute()?)?,
+        Some(fold) => return plan.run_one(fold, &out, &global.compute()?, CONSOLE).map(|()| Outcome::Done),
+        None if args.merge => plan.merge(&out, CONSOLE)?,
+        None => plan.run(&out, global.existing(args.resume)?, &global.compute()?, CONSOLE)?,
     };
     crate::report::write(claim.path())?;
     claim.commit()?;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Outcome;
+use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
-use crate::console;
 use crate::evaluation::tune;
 
 /// Search the config's [tune.space] by particle swarm or grid, and write best.toml
@@ -27,7 +27,7 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let (search, mut claim) =
-        tune::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?)?;
+        tune::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?, CONSOLE)?;
     crate::report::write(claim.path())?;
     claim.commit()?;
     let failed = search.trials.iter().filter(|trial| trial.score.is_none()).count();

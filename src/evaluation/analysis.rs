@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::FORMAT_VERSION;
 use crate::config::{self, Config, Kind};
-use crate::console::{Table, figure};
 use crate::dataset::{Field, Gridded, Matrix, Pipeline, RESISTIVITY_FLOOR, Recipe, clusters};
 use crate::models::classical::{Rows, least_squares, trees};
+use crate::observer::Observer;
 use crate::stats;
+use crate::table::{Table, figure};
 use crate::well::names;
 
 pub const FEATURES_FILE: &str = "features.json";
@@ -19,8 +20,8 @@ const MAX_ROWS: usize = 60_000;
 const MAX_CLUSTERS: usize = 8;
 
 /// The training wells on their grid, and the group of each.
-fn training_wells(config: &Config) -> Result<(Recipe, Vec<Gridded>, Vec<usize>)> {
-    let mut wells = crate::console::with_warnings(|warnings| Field::load(config, warnings))?.wells;
+fn training_wells(config: &Config, observer: &dyn Observer) -> Result<(Recipe, Vec<Gridded>, Vec<usize>)> {
+    let mut wells = observer.gather(|warnings| Field::load(config, warnings))?.wells;
     wells.retain(|well| !well.blind);
     ensure!(!wells.is_empty(), "every well is in validation.blind");
     let recipe = Recipe::for_wells(&config.data, wells.iter().map(|well| &well.logs));
@@ -111,8 +112,8 @@ impl Ranking {
     }
 }
 
-pub fn features(config: &Config) -> Result<FeatureAnalysis> {
-    let (recipe, wells, groups) = training_wells(config)?;
+pub fn features(config: &Config, observer: &dyn Observer) -> Result<FeatureAnalysis> {
+    let (recipe, wells, groups) = training_wells(config, observer)?;
     let (pipeline, frames) = Pipeline::fit(config, &recipe, &wells)?;
     let rank = |(t, target): (usize, &String)| {
         let columns = pipeline.visible(recipe.hidden_from(t));
@@ -174,8 +175,8 @@ impl ClusterAnalysis {
     }
 }
 
-pub fn clusters(config: &Config) -> Result<ClusterAnalysis> {
-    let (recipe, wells, _) = training_wells(config)?;
+pub fn clusters(config: &Config, observer: &dyn Observer) -> Result<ClusterAnalysis> {
+    let (recipe, wells, _) = training_wells(config, observer)?;
     let (points, scales) = clusters::points(&recipe, &wells, config.data.scaling);
     ensure!(points.len() > MAX_CLUSTERS, "too few usable depths have every log");
     let logs: Vec<String> = recipe

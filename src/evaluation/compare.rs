@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::metrics::{self, Metrics, OPTIMISTIC, WellScore};
 use super::run::Run;
 use super::{FORMAT_VERSION, wilcoxon};
-use crate::console::{Table, figure};
+use crate::table::{Table, figure};
 use crate::{files, stats};
 
 pub const FILE: &str = "comparison.json";

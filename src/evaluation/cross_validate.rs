@@ -16,10 +16,11 @@ use crate::formats::WellFile;
 use crate::inference::{self, Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
+use crate::observer::Observer;
+use crate::parallel;
 use crate::training::{self, Session};
 use crate::warning::{self, Warning};
 use crate::well::name_key;
-use crate::{console, parallel};
 
 pub const FINAL: &str = "final";
 /// A rehearsal goes through every job if they have no more rows than this together, and else through two.
@@ -107,14 +108,14 @@ impl Plan {
     }
 
     /// Fails where training would, short of diverging.
-    pub fn rehearse(&self, compute: &Compute) -> Result<()> {
+    pub fn rehearse(&self, compute: &Compute, observer: &dyn Observer) -> Result<()> {
         let rows = |job: &Fold| job.train.iter().map(|&w| self.wells[w].logs.rows).sum::<usize>();
         let mut jobs: Vec<&Fold> = self.jobs.iter().collect();
         if self.jobs.iter().map(rows).sum::<usize>() > REHEARSED_ROWS {
             jobs = self.jobs.iter().min_by_key(|job| rows(job)).into_iter().chain(self.jobs.last()).collect();
         }
         let rehearse = |job: &&Fold| {
-            let session = Session { rehearsal: true, ..Session::silent(compute) };
+            let session = Session { rehearsal: true, ..Session::silent(compute, observer) };
             let fitted = self.training_wells(job).and_then(|wells| training::fit(&self.config, &wells, &session));
             fitted.map(drop).with_context(|| format!("fold {}", job.name))
         };
@@ -122,10 +123,16 @@ impl Plan {
     }
 
     /// Does every job that is not done yet. The caller adds what it will to the claim's folder, and commits it.
-    pub fn run(&self, out: &Path, existing: Existing, compute: &Compute) -> Result<(Scores, Claim)> {
-        let claim = run::claim(self.output(out), existing, &self.settings()?)?;
+    pub fn run(
+        &self,
+        out: &Path,
+        existing: Existing,
+        compute: &Compute,
+        observer: &dyn Observer,
+    ) -> Result<(Scores, Claim)> {
+        let claim = run::claim(self.output(out), existing, &self.settings()?, observer)?;
         parallel::side_by_side(&self.jobs, useful_threads(&self.config, compute), |job| {
-            self.run_job(job, claim.path(), compute)
+            self.run_job(job, claim.path(), compute, observer)
         })?;
         Ok((self.gather(claim.path())?, claim))
     }
@@ -137,18 +144,18 @@ impl Plan {
     }
 
     /// One job, into a folder that other processes share. It always resumes, so a requeued job needs no other flags.
-    pub fn run_one(&self, index: usize, out: &Path, compute: &Compute) -> Result<()> {
+    pub fn run_one(&self, index: usize, out: &Path, compute: &Compute, observer: &dyn Observer) -> Result<()> {
         let job = self.job(index)?;
-        let _run = Lock::take(out, true)?;
+        let _run = observer.gather(|warnings| Lock::take(out, true, warnings))?;
         let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
         ensure!(!foreign, "{} holds files that are not a run's; choose another --out", out.display());
         run::pin_settings(out, &self.settings()?)?;
-        let _job = Lock::take(&out.join("folds").join(&job.name), false)?;
-        self.run_job(job, out, compute)
+        let _job = Lock::take(&out.join("folds").join(&job.name), false, &mut Vec::new())?;
+        self.run_job(job, out, compute, observer)
     }
 
     /// Joins the results of jobs that ran alone.
-    pub fn merge(&self, out: &Path) -> Result<(Scores, Claim)> {
+    pub fn merge(&self, out: &Path, observer: &dyn Observer) -> Result<(Scores, Claim)> {
         let missing: Vec<String> = (0..self.jobs.len())
             .filter(|&k| !result_path(out, &self.jobs[k]).exists())
             .map(|k| k.to_string())
@@ -159,7 +166,7 @@ impl Plan {
             out.display(),
             missing.join(", ")
         );
-        let mut claim = self.output(out).claim(Existing::Resume)?;
+        let mut claim = self.output(out).claim(Existing::Resume, observer)?;
         claim.pass_over_replacement();
         run::pin_settings(out, &self.settings()?)?;
         Ok((self.gather(out)?, claim))
@@ -216,7 +223,7 @@ impl Plan {
         if data.similar_wells == 0 || like.is_empty() { Ok(wells) } else { similarity::most_like(wells, &like, data) }
     }
 
-    fn run_job(&self, job: &Fold, out: &Path, compute: &Compute) -> Result<()> {
+    fn run_job(&self, job: &Fold, out: &Path, compute: &Compute, observer: &dyn Observer) -> Result<()> {
         let (folder, result) = (out.join("folds").join(&job.name), result_path(out, job));
         if result.exists() {
             return Ok(());
@@ -227,10 +234,10 @@ impl Plan {
             let (mut model, histories) = training::fit(
                 &self.config,
                 &wells,
-                &Session { compute, label: format!("fold {}", job.name), state, board, rehearsal: false },
+                &Session { compute, observer, label: format!("fold {}", job.name), state, board, rehearsal: false },
             )?;
             model.save(&if job.name == FINAL { out } else { &folder }.join("model"))?;
-            let baselines = if job.test.is_empty() { Vec::new() } else { self.baselines(&wells, compute) };
+            let baselines = if job.test.is_empty() { Vec::new() } else { self.baselines(&wells, compute, observer) };
             let (mut scores, mut tops) = (Vec::new(), std::collections::BTreeMap::new());
             for &index in &job.test {
                 let well = &self.wells[index];
@@ -256,7 +263,7 @@ impl Plan {
                     well.file_name.clone(),
                     well.logs.tops.iter().map(|top| (top.formation.clone(), top.depth_m)).collect(),
                 );
-                self.write_blind(well, predictions, out)?;
+                self.write_blind(well, predictions, out, observer)?;
             }
             let units = model.recipe.targets.iter().cloned().zip(model.units).collect();
             let (fold, training_wells) = (job.name.clone(), model.training_wells);
@@ -269,7 +276,7 @@ impl Plan {
     }
 
     /// A straight line per target on the same wells and inputs: what any model must beat.
-    fn baselines(&self, wells: &[FieldWell], compute: &Compute) -> Vec<Model> {
+    fn baselines(&self, wells: &[FieldWell], compute: &Compute, observer: &dyn Observer) -> Vec<Model> {
         let line = |target: &String| {
             let mut data = config::Data {
                 scaling: Scaling::Global,
@@ -282,7 +289,7 @@ impl Plan {
             let mut config = Config { data, ..Config::default() };
             (config.model.kind, config.model.max_rows, config.validation.intervals) =
                 (Kind::Linear, Some(100_000), false);
-            training::fit(&config, wells, &Session::silent(compute)).ok().map(|(model, _)| model)
+            training::fit(&config, wells, &Session::silent(compute, observer)).ok().map(|(model, _)| model)
         };
         self.config.data.targets.iter().filter_map(line).collect()
     }
@@ -300,12 +307,18 @@ impl Plan {
         Ok(predictions)
     }
 
-    fn write_blind(&self, well: &FieldWell, predictions: Vec<Prediction>, out: &Path) -> Result<()> {
+    fn write_blind(
+        &self,
+        well: &FieldWell,
+        predictions: Vec<Prediction>,
+        out: &Path,
+        observer: &dyn Observer,
+    ) -> Result<()> {
         let whole = WellFile::read(&well.path, &self.config.data.read_options())?;
         let own = whole.wells().into_iter().nth(well.part).filter(|own| own.rows() == well.logs.rows);
         let mut file = whole
             .with_content(own.with_context(|| format!("{} changed during the run", well.path.display()))?.into_owned());
-        console::warn_of(&warning::placed(&output::add_curves(&mut file, &[predictions]), well.path.display()));
+        observer.warnings(&warning::placed(&output::add_curves(&mut file, &[predictions]), well.path.display()));
         file.write(&out.join("blind").join(&well.file_name), file.format())
     }
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::config::Scheme;
-use crate::console::{Table, figure};
 use crate::inference::{Flag, Prediction};
 use crate::stats::{self, Moments};
+use crate::table::{Table, figure};
 use crate::warning::Warning;
 use crate::well::Logs;
 

@@ -13,6 +13,7 @@ use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
 use crate::config::{Config, Source};
 use crate::files;
 use crate::formats::{ReadOptions, WellFile};
+use crate::observer::Observer;
 use crate::training::History;
 use crate::well::Logs;
 
@@ -22,15 +23,15 @@ pub const RUN_ENTRIES: [&str; 8] =
     [METRICS, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
 
 /// Claims the folder of a job with these settings. An unfinished replacement is resumed only by the job that began it.
-pub fn claim(output: Output, existing: Existing, settings: &Table) -> Result<Claim> {
-    let mut claim = Output { resumable: true, ..output }.claim(existing)?;
+pub fn claim(output: Output, existing: Existing, settings: &Table, observer: &dyn Observer) -> Result<Claim> {
+    let mut claim = Output { resumable: true, ..output }.claim(existing, observer)?;
     let is_ours = |folder: &Path| folder.join(CONFIG).exists() && check_settings(folder, settings).is_ok();
     if existing == Existing::Resume && !is_ours(claim.path()) {
         claim.pass_over_replacement();
     }
     if claim.is_replacement() {
         let path = claim.path().display();
-        crate::console::note(format!("working in {path}; the earlier result stays until this one is whole"));
+        observer.note(&format!("working in {path}; the earlier result stays until this one is whole"));
     }
     pin_settings(claim.path(), settings)?;
     Ok(claim)

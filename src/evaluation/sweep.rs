@@ -15,10 +15,11 @@ use super::space::{self, Settings};
 use super::{FORMAT_VERSION, nullable};
 use crate::claim::{Claim, Existing, Output};
 use crate::config::{Config, Source};
-use crate::console::{self, Table, figure};
 use crate::files;
 use crate::kernels::Compute;
 use crate::models::Model;
+use crate::observer::Observer;
+use crate::table::{Table, figure};
 use crate::warning::Warning;
 use crate::{inference, stats};
 
@@ -97,13 +98,19 @@ pub struct Outcome {
     pub sweep: Sweep,
     pub comparison: Comparison,
     pub runs: Vec<PathBuf>,
-    pub failed: usize,
+    pub failures: Vec<anyhow::Error>,
     /// For the caller to add reports to, and to commit.
     pub claim: Claim,
 }
 
-/// A run that fails is reported, and the rest go on.
-pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -> Result<Outcome> {
+/// After a run that fails, the rest go on.
+pub fn run(
+    source: &Source,
+    out: &Path,
+    existing: Existing,
+    compute: &Compute,
+    observer: &dyn Observer,
+) -> Result<Outcome> {
     let combinations = combinations(&source.resolve()?)?;
     let mut warnings = Vec::new();
     let mut resolve = |settings: &Settings| {
@@ -116,26 +123,26 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
     let configs: Vec<Config> = resolved.collect::<Result<_>>()?;
     // A setting need not suit every run, so long as it suits one.
     let is_idle_in_all = |idle: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(idle)));
-    console::warn_of(&warnings[0].iter().filter(is_idle_in_all).cloned().collect::<Vec<_>>());
+    observer.warnings(&warnings[0].iter().filter(is_idle_in_all).cloned().collect::<Vec<_>>());
 
     let mut output = Output { resumable: true, ..Output::new(out, &[FILE, "sweep.csv", compare::FILE, "report.html"]) };
     for ((name, _), config) in combinations.iter().zip(&configs) {
         output.entries.extend(RUN_ENTRIES.map(|entry| format!("{name}/{entry}")));
         output.inputs.extend(config.data.wells.iter().chain(&config.data.tops).chain(&config.training.init).cloned());
     }
-    let mut claim = output.claim(existing)?;
-    let (out, mut said) = (&claim.path().to_owned(), Vec::new());
+    let mut claim = output.claim(existing, observer)?;
+    let (out, mut said, mut failures) = (&claim.path().to_owned(), Vec::new(), Vec::new());
     let (mut sweep, mut runs) = (Sweep { format_version: FORMAT_VERSION, points: Vec::new() }, Vec::new());
     for ((name, settings), config) in combinations.iter().zip(&configs) {
-        console::note(format!("run {name} ({} in all)", configs.len()));
+        observer.note(&format!("run {name} ({} in all)", configs.len()));
         let mut attempt = || -> Result<Vec<Point>> {
-            let plan = console::with_warnings(|warnings| {
+            let plan = observer.gather(|warnings| {
                 let plan = Plan::new(config, warnings);
                 warnings.retain(|warning| !said.contains(warning));
                 said.extend(warnings.iter().cloned());
                 plan
             })?;
-            let (scores, _claim) = plan.run(&out.join(name), Existing::Resume, compute)?;
+            let (scores, _claim) = plan.run(&out.join(name), Existing::Resume, compute, observer)?;
             let fitted = training_scores(&plan, &out.join(name), compute)?;
             let point = |(target, metrics): (&String, &super::metrics::Metrics)| Point {
                 run: name.clone(),
@@ -153,20 +160,22 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
                 runs.push(out.join(name));
             }
             Err(error) => {
-                console::error(&error.context(format!("run {name}")));
+                observer.check_cancelled()?;
+                failures.push(error.context(format!("run {name}")));
                 claim.spare(name);
             }
         }
     }
     if runs.is_empty() {
         claim.abandon();
-        anyhow::bail!("every run failed");
+        let causes: Vec<String> = failures.iter().map(|error| format!("{error:#}")).collect();
+        anyhow::bail!("every run failed:\n{}", causes.join("\n"));
     }
     let comparison = Comparison::new(&runs, "rmse")?;
     files::write_json(&out.join(compare::FILE), &comparison)?;
     crate::formats::write_csv(&out.join("sweep.csv"), &sweep.table())?;
     files::write_json(&out.join(FILE), &sweep)?;
-    Ok(Outcome { sweep, comparison, failed: configs.len() - runs.len(), runs, claim })
+    Ok(Outcome { sweep, comparison, failures, runs, claim })
 }
 
 /// The key that a warning about an idle setting starts with.

@@ -13,11 +13,13 @@ use super::run;
 use super::space::{self, Settings, Space};
 use crate::claim::{CONFIG, Claim, Existing, Output};
 use crate::config::{Config, Method, Scheme, Source};
-use crate::console::{self, Progress, Table, figure};
 use crate::dataset::folds::{self, Fold};
 use crate::files;
 use crate::kernels::Compute;
+use crate::observer::{Observer, Task};
+use crate::table::{Table, figure};
 use crate::training::{self, Session};
+use crate::warning::Warning;
 use crate::{inference, parallel, stats};
 
 pub const FILE: &str = "history.json";
@@ -71,11 +73,18 @@ struct Tuner<'a> {
     folds: Vec<Fold>,
     out: &'a Path,
     compute: &'a Compute,
-    progress: Progress,
+    observer: &'a dyn Observer,
+    progress: Task<'a>,
     search: Search,
 }
 
-pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -> Result<(Search, Claim)> {
+pub fn run(
+    source: &Source,
+    out: &Path,
+    existing: Existing,
+    compute: &Compute,
+    observer: &dyn Observer,
+) -> Result<(Search, Claim)> {
     let config = source.resolve()?;
     let (tune, space) = (&config.tune, Space::new(&config.tune.space)?);
     ensure!(
@@ -90,7 +99,7 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
     source.with(&space.settings(&vec![0.5; space.dimensions()])).context("tune.space")?;
     let grid = if tune.method == Method::Grid { space.grid(MAX_TRIALS)? } else { Vec::new() };
 
-    let plan = console::with_warnings(|warnings| Plan::new(&config, warnings))?;
+    let plan = observer.gather(|warnings| Plan::new(&config, warnings))?;
     let open: Vec<usize> = (0..plan.wells.len()).filter(|&w| !plan.wells[w].blind).collect();
     let mut folds = folds::grouped(
         &plan.wells,
@@ -103,14 +112,14 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
     check_unseen_by_init(&config, &plan.wells, &folds)?;
     let leak = config.validation.scheme != Scheme::BlindWells;
     if leak {
-        console::warn(
+        observer.warn(Warning::notice(
             "no well is kept blind, so cross-validating best.toml on these wells will be optimistic; use the blind-wells scheme",
-        );
+        ));
     }
     let mut pinned = toml::Table::try_from(&plan.config)?;
     pinned.insert("tune".into(), toml::Value::try_from(tune)?);
     let inputs = [plan.inputs(), vec![source.path().into()]].concat();
-    let claim = run::claim(Output { inputs, ..Output::new(out, &ENTRIES) }, existing, &pinned)?;
+    let claim = run::claim(Output { inputs, ..Output::new(out, &ENTRIES) }, existing, &pinned, observer)?;
     let out = claim.path();
 
     let validation_wells = folds.iter().flat_map(|fold| &fold.test).map(|&w| plan.wells[w].logs.name.clone()).collect();
@@ -120,15 +129,16 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
         validation_wells,
         trials: Vec::new(),
     };
-    let progress = Progress::new("trials", if grid.is_empty() { tune.particles * tune.iterations } else { grid.len() });
-    let mut tuner = Tuner { source, plan, folds, out, compute, progress, search };
+    let progress =
+        Task::start(observer, "trials", 0, if grid.is_empty() { tune.particles * tune.iterations } else { grid.len() });
+    let mut tuner = Tuner { source, plan, folds, out, compute, observer, progress, search };
     match tune.method {
         Method::Grid => _ = tuner.generation(grid)?,
         Method::Swarm => space::swarm(tune, space.dimensions(), config.seed, |at| {
             tuner.generation(at.iter().map(|p| space.settings(p)).collect())
         })?,
     }
-    let search = tuner.search;
+    let search = tuner.finish();
     crate::formats::write_csv(&out.join("history.csv"), &search.table(search.trials.iter()))?;
     files::write_json(&out.join(FILE), &search)?;
     let (best, score) = search.best().with_context(|| {
@@ -144,6 +154,10 @@ pub fn run(source: &Source, out: &Path, existing: Existing, compute: &Compute) -
 }
 
 impl Tuner<'_> {
+    fn finish(self) -> Search {
+        self.search
+    }
+
     /// Scores the next trials. Each is stored as it ends, and the search is seeded, so a resume replays them.
     fn generation(&mut self, all: Vec<Settings>) -> Result<Vec<f64>> {
         let iteration = self.search.trials.last().map_or(0, |trial| trial.iteration + 1);
@@ -163,6 +177,7 @@ impl Tuner<'_> {
                             .score(settings)
                             .map_or_else(|error| (None, Some(format!("{error:#}"))), |score| (Some(score), None)),
                     };
+                    self.observer.check_cancelled()?;
                     let trial = Trial {
                         format_version: FORMAT_VERSION,
                         number: *number,
@@ -191,7 +206,8 @@ impl Tuner<'_> {
         config.validation.intervals = false;
         let mut scores = Vec::new();
         for fold in &self.folds {
-            let (model, _) = training::fit(&config, &self.plan.select_wells(fold)?, &Session::silent(self.compute))?;
+            let (model, _) =
+                training::fit(&config, &self.plan.select_wells(fold)?, &Session::silent(self.compute, self.observer))?;
             for logs in fold.test.iter().map(|&w| &self.plan.wells[w].logs) {
                 let predictions = inference::predict(&model, logs, self.compute, false)?;
                 scores.extend(

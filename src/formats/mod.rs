@@ -245,7 +245,7 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 /// Writes a table of results as CSV.
-pub fn write_csv(path: &Path, table: &crate::console::Table) -> Result<()> {
+pub fn write_csv(path: &Path, table: &crate::table::Table) -> Result<()> {
     let line =
         |row: &Vec<String>| row.iter().map(|cell| table::csv_text(cell, b',')).collect::<Vec<_>>().join(",") + "\n";
     files::write(path, table.0.iter().map(line).collect::<String>())

@@ -5,15 +5,19 @@ use burn::tensor::{Device, Tensor, TensorData};
 
 use super::Isa;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+/// Where networks run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum DeviceChoice {
-    /// A hardware GPU if there is one, otherwise the CPU
+    /// A hardware GPU if there is one, otherwise the CPU.
     #[default]
     Auto,
+    /// The CPU, on all of rayon's threads.
     Cpu,
-    /// Any wgpu adapter, a software one included
+    /// Any wgpu adapter, a software one included. Needs the feature `wgpu`.
     Gpu,
-    /// Burn's ndarray backend, without fused kernels
+    /// Burn's ndarray backend, without fused kernels. Needs the feature `ndarray`.
     Ndarray,
 }
 

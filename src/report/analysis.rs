@@ -2,9 +2,9 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, DIVERGING, Plot, SEQUENTIAL};
-use crate::console::figure;
 use crate::evaluation::analysis::{ClusterAnalysis, FeatureAnalysis};
 use crate::evaluation::similarity::Similarity;
+use crate::table::figure;
 
 /// Beyond this many wells a matrix cannot be read, and would swell the page.
 const MAX_MATRIX: usize = 150;

@@ -6,10 +6,10 @@ use anyhow::Result;
 
 use super::page::Page;
 use super::tracks::{self, PackedWell};
-use crate::console::{Table, figure};
 use crate::evaluation::metrics::{Metrics, pick, scored_rows};
 use crate::formats::{ReadOptions, WellFile, tops::Tops};
 use crate::inference::Flag;
+use crate::table::{Table, figure};
 use crate::well::{Logs, Naming};
 
 pub fn write_batch(

@@ -2,11 +2,11 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, GREY, Plot};
-use crate::console::figure;
 use crate::evaluation::compare::Comparison;
 use crate::evaluation::sweep::{Point, Sweep};
 use crate::evaluation::tune::Search;
 use crate::stats;
+use crate::table::figure;
 
 pub fn add(page: &mut Page, comparison: &Comparison) {
     for (name, target) in &comparison.targets {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::console::Table;
 use crate::files;
+use crate::table::Table;
 
 pub fn escape(text: &str) -> String {
     let text = text.replace(char::is_control, " ").replace('&', "&amp;");

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
-use crate::console::figure;
 use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick, scored_rows};
 use crate::evaluation::run::{FoldResult, Run};
 use crate::stats;
+use crate::table::figure;
 use crate::well::Top;
 
 const CROSS_PLOT_POINTS: usize = 8000;

@@ -4,10 +4,10 @@ use anyhow::Result;
 
 use super::page::Page;
 use super::plot::{self, Axis, DIVERGING, GREY, INK, Palette, Plot, SEQUENTIAL};
-use crate::console::figure;
 use crate::seismic::inversion::Inversion;
 use crate::seismic::tie::Ties;
 use crate::stats;
+use crate::table::figure;
 
 const HEIGHT: f64 = 640.0;
 

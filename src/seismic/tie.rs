@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::elastic::Elastic;
 use super::signal::{convolve, rms, rotate};
 use super::wavelet::{self, WaveletKind, WaveletSpec};
-use crate::console::{Table, figure};
 use crate::evaluation::nullable;
 use crate::formats::segy::Segy;
+use crate::table::{Table, figure};
 use crate::{files, stats};
 
 pub const FILE: &str = "tie.json";

@@ -9,9 +9,11 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::History;
-use crate::console;
+use crate::observer::Observer;
+use crate::warning::Warning;
 
-pub struct Board {
+pub struct Board<'a> {
+    observer: &'a dyn Observer,
     path: PathBuf,
     /// `None` after a failure.
     file: Option<File>,
@@ -44,16 +46,16 @@ fn record(step: usize, content: &[u8]) -> Vec<u8> {
     [&length[..], &masked(&length), &event, &masked(&event)].concat()
 }
 
-impl Board {
+impl<'a> Board<'a> {
     /// Starts the network's file anew from its history, so a resumed run logs no epoch twice.
     ///
     /// A running TensorBoard passes over a new file whose name sorts before the one that it is reading, so the names
     /// sort in the order of training.
-    pub fn open(folder: &Path, [member, fit]: [usize; 2], history: &History) -> Self {
+    pub fn open(folder: &Path, [member, fit]: [usize; 2], history: &History, observer: &'a dyn Observer) -> Self {
         let path = folder.join(format!("events.out.tfevents.{member:02}.{fit:04}.{}", history.network));
         // Runs of format version 1 named the file after the network alone.
         _ = std::fs::remove_file(folder.join(format!("events.out.tfevents.{}", history.network)));
-        let mut board = Self { path, file: None, logged: 0 };
+        let mut board = Self { observer, path, file: None, logged: 0 };
         let opened = std::fs::create_dir_all(folder).and_then(|()| File::create(&board.path));
         board.write(opened, &record(0, &field(3, b"brain.Event:2")));
         board.append(history);
@@ -95,9 +97,10 @@ impl Board {
     fn write(&mut self, file: std::io::Result<File>, bytes: &[u8]) {
         match file.and_then(|mut file| file.write_all(bytes).map(|()| file)) {
             Ok(file) => self.file = Some(file),
-            Err(error) => {
-                console::warn(format!("cannot write {}: {error}; training goes on without it", self.path.display()))
-            }
+            Err(error) => self.observer.warn(Warning::notice(format!(
+                "cannot write {}: {error}; training goes on without it",
+                self.path.display()
+            ))),
         }
     }
 }

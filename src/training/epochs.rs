@@ -9,11 +9,11 @@ use super::board::Board;
 use super::checkpoint::Checkpoint;
 use super::learner::{Learner, Snapshot};
 use crate::config::{Config, Schedule, Training};
-use crate::console::Progress;
 use crate::dataset::Subset;
 use crate::dataset::windows::{Cutter, Sampler, Window};
 use crate::kernels::values;
 use crate::models::network::Network;
+use crate::observer::Task;
 use crate::stats;
 
 /// A GPU gets this many values of batches in one transfer, which is a whole epoch of most fields.
@@ -106,10 +106,16 @@ impl Job<'_> {
             self.seed,
             state.snapshot.clone(),
         );
-        let mut board = session.board.as_deref().map(|folder| Board::open(folder, self.place, &state.history));
-        let progress = (!session.label.is_empty())
-            .then(|| Progress::new(&format!("{} {}", session.label, self.name), training.max_epochs));
-        progress.iter().for_each(|progress| progress.skip_to(state.history.epochs.len()));
+        let mut board =
+            session.board.as_deref().map(|folder| Board::open(folder, self.place, &state.history, session.observer));
+        let progress = (!session.label.is_empty()).then(|| {
+            Task::start(
+                session.observer,
+                format!("{} {}", session.label, self.name),
+                state.history.epochs.len(),
+                training.max_epochs,
+            )
+        });
         while !state.history.is_over(training) {
             let (history, start) = (&mut state.history, std::time::Instant::now());
             let (train_loss, learning_rate) = self.train_epoch(&mut learner, &sampler, history);

@@ -20,8 +20,9 @@ use crate::kernels::Compute;
 use crate::models::classical::{Regressor, Task};
 use crate::models::network::Architecture;
 use crate::models::{self, Fit, Member, Model};
+use crate::observer::Observer;
+use crate::stats;
 use crate::well::names;
-use crate::{console, stats};
 use calibrate::Calibration;
 pub use epochs::History;
 
@@ -35,6 +36,7 @@ const REHEARSAL_ROWS: usize = 200;
 #[derive(Clone)]
 pub struct Session<'a> {
     pub compute: &'a Compute,
+    pub observer: &'a dyn Observer,
     /// Shown with progress; empty for none.
     pub label: String,
     /// For checkpoints, which are resumed from if they exist.
@@ -46,8 +48,8 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     /// Shows nothing and writes nothing.
-    pub fn silent(compute: &'a Compute) -> Self {
-        Self { compute, label: String::new(), state: None, board: None, rehearsal: false }
+    pub fn silent(compute: &'a Compute, observer: &'a dyn Observer) -> Self {
+        Self { compute, observer, label: String::new(), state: None, board: None, rehearsal: false }
     }
 }
 
@@ -230,7 +232,7 @@ impl<'a> MemberTrainer<'a> {
         };
         if !model.kind.is_network() {
             if !session.label.is_empty() {
-                console::note(format!("{}: fitting {name}", session.label));
+                session.observer.note(&format!("{}: fitting {name}", session.label));
             }
             let most_rows = if session.rehearsal { REHEARSAL_ROWS } else { most_rows };
             let regressor = |target: usize| {

@@ -2,14 +2,14 @@
 #![no_main]
 #![allow(unused)]
 
-#[path = "../../src/console.rs"]
-mod console;
 #[path = "../../src/files.rs"]
 mod files;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
 #[path = "../../src/stats.rs"]
 mod stats;
+#[path = "../../src/table.rs"]
+mod table;
 #[path = "../../src/warning.rs"]
 mod warning;
 #[path = "../../src/well/mod.rs"]

@@ -133,7 +133,7 @@ def conformities(path):
         data() / "cases/clean.las",
         data() / "cases/own_pred_columns.csv",
         data() / "poseidon/Boreas1Decim.LAS",
-        data() / "world/kansas/1001179067.las",
+        data() / "tie/f3/F02-1_logs.las",
     ],
     ids=lambda path: path.name,
 )

@@ -12,9 +12,10 @@ use serde::{Deserialize, Serialize};
 use super::elastic::WellSource;
 use super::signal::{self, convolve, rms};
 use super::tie;
-use crate::console::{self, Table, figure};
 use crate::evaluation::nullable;
 use crate::formats::segy::{Segy, SegyOptions};
+use crate::observer::Observer;
+use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
 use crate::{files, stats};
 pub use config::{Config, PriorKind};
@@ -205,11 +206,11 @@ fn scaled_wavelet(config: &Config, wells: &[Control], seismic: &Segy) -> Result<
 }
 
 /// Writes everything but the pictures.
-pub fn run(config: &Config, data: &crate::config::Data, out: &Path) -> Result<Inversion> {
+pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &dyn Observer) -> Result<Inversion> {
     let line_bytes = [config.seismic.inline_byte, config.seismic.crossline_byte];
     let seismic =
         Segy::open(&config.seismic.file, SegyOptions { line_bytes, interval_ms: config.seismic.interval_ms })?;
-    let (wells, of_inputs) = console::with_warnings(|warnings| {
+    let (wells, of_inputs) = observer.gather(|warnings| {
         warnings.extend(seismic.warnings.iter().cloned());
         anyhow::Ok((controls(config, &seismic, data, warnings)?, warning::doubts(warnings)))
     })?;
@@ -217,7 +218,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path) -> Result<In
     let solver = Solver::new(&wavelet, seismic.samples, config.inversion.damping)?;
     let volume =
         Volume::new(&seismic, &solver, Prior::new(config, &wells, &seismic), config.inversion.lateral_smoothing);
-    let (relative_residual, dead_traces) = volume.write(&config.output, out)?;
+    let (relative_residual, dead_traces) = volume.write(&config.output, out, observer)?;
 
     let matched = |well: &Control| {
         let (found, window) = (volume.invert(well.trace..well.trace + 1)?, well.window.clone());
@@ -245,7 +246,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path) -> Result<In
     });
     let warnings: Vec<String> =
         poor.chain((dead_traces > 0).then(|| format!("{dead_traces} dead traces are written as zeros"))).collect();
-    warnings.iter().for_each(console::warn);
+    observer.gather(|gathered| gathered.extend(warnings.iter().map(Warning::changes_numbers)));
     let result = Inversion {
         format_version: super::FORMAT_VERSION,
         traces: seismic.positions.len(),

@@ -8,10 +8,10 @@ use rayon::prelude::*;
 
 use super::config::{Output, Quantity};
 use super::{Prior, Solver};
-use crate::console::Progress;
 use crate::files::Staged;
 use crate::formats::segy::Segy;
 use crate::kernels::Lanes;
+use crate::observer::{Observer, Task};
 
 const LANES: usize = size_of::<Lanes>() / size_of::<f32>();
 /// Samples in flight at once.
@@ -176,7 +176,7 @@ impl<'a> Volume<'a> {
     }
 
     /// Writes the volumes that `output` asks for. Gives the relative residual and the number of dead traces.
-    pub fn write(&self, output: &Output, out: &Path) -> Result<(f64, usize)> {
+    pub fn write(&self, output: &Output, out: &Path, observer: &dyn Observer) -> Result<(f64, usize)> {
         let (seismic, logarithm) = (self.seismic, output.quantity == Quantity::LnImpedance);
         let names = [
             Some(if logarithm { "ln_impedance.sgy" } else { "impedance.sgy" }),
@@ -216,7 +216,7 @@ impl<'a> Volume<'a> {
         let chunk = (CHUNK_SAMPLES * if self.smoothing.is_some() { 4 } else { 1 } / seismic.samples + 1)
             .next_multiple_of(LANES);
         let (progress, mut totals, mut ready) =
-            (Progress::new("inverting", count.div_ceil(chunk)), [0.0; 3], Vec::new());
+            (Task::start(observer, "inverting", 0, count.div_ceil(chunk)), [0.0; 3], Vec::new());
         // One more round than there are chunks: each is written while the next is inverted.
         for first in (0..count + chunk).step_by(chunk) {
             let write = || {

@@ -1,0 +1,119 @@
+//! Everything said to the user: results on stdout; notes, warnings and progress on stderr.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::io::{IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{LazyLock, Mutex};
+
+use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
+
+use crate::observer::{Observer, Progress};
+use crate::warning::{self, Warning};
+
+static QUIET: AtomicBool = AtomicBool::new(false);
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Silences notes and progress. Warnings and errors still show.
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Relaxed);
+}
+
+fn line(text: &str) {
+    // A closed stderr must not end a run.
+    let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{}", printable(text)));
+}
+
+/// Users' text without the control characters that a terminal would act on.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+pub fn note(text: impl AsRef<str>) {
+    if !QUIET.load(Relaxed) {
+        line(text.as_ref());
+    }
+}
+
+pub fn warn(text: impl AsRef<str>) {
+    line(&format!("warning: {}", text.as_ref()));
+}
+
+pub fn warn_of(warnings: &[Warning]) {
+    warning::digest(warnings).iter().for_each(warn);
+}
+
+pub fn error(error: &anyhow::Error) {
+    line(&format!("error: {error:#}"));
+}
+
+/// Shows the library's news on stderr.
+pub const CONSOLE: &dyn Observer = &Console;
+
+struct Console;
+
+/// A bar with time remaining on a terminal; elsewhere a plain line every few seconds.
+struct Display {
+    bar: ProgressBar,
+    next_line_s: u64,
+}
+
+impl Display {
+    fn new(progress: &Progress, is_terminal: bool) -> Self {
+        let bar = if is_terminal { BARS.add(ProgressBar::no_length()) } else { ProgressBar::hidden() };
+        if let Ok(style) = ProgressStyle::with_template("{prefix:24!} {bar:24} {pos}/{len} {msg} ({eta} left)") {
+            bar.set_style(style);
+        }
+        bar.set_length(progress.total as u64);
+        bar.set_prefix(printable(progress.task));
+        bar.set_position(progress.done as u64);
+        bar.reset_eta();
+        Self { bar, next_line_s: 0 }
+    }
+
+    fn advance(&mut self, progress: &Progress, is_terminal: bool) {
+        let Progress { task, done, total, detail, .. } = *progress;
+        self.bar.set_position(done as u64);
+        self.bar.set_message(printable(detail));
+        let now_s = self.bar.elapsed().as_secs();
+        if !is_terminal && now_s >= self.next_line_s {
+            self.next_line_s = now_s + 5;
+            line(&format!("{task}: {done}/{total} {detail} ({:#} left)", HumanDuration(self.bar.eta())));
+        }
+    }
+}
+
+impl Observer for Console {
+    fn warnings(&self, warnings: &[Warning]) {
+        warn_of(warnings);
+    }
+
+    fn note(&self, text: &str) {
+        note(text);
+    }
+
+    fn progress(&self, progress: &Progress) {
+        static DISPLAYS: Mutex<BTreeMap<String, Display>> = Mutex::new(BTreeMap::new());
+        let (Ok(mut displays), false) = (DISPLAYS.lock(), QUIET.load(Relaxed)) else { return };
+        let is_terminal = std::io::stderr().is_terminal();
+        match displays.entry(progress.task.into()) {
+            Entry::Vacant(entry) => _ = entry.insert(Display::new(progress, is_terminal)),
+            Entry::Occupied(mut entry) if !progress.ended => entry.get_mut().advance(progress, is_terminal),
+            Entry::Occupied(entry) => {
+                let bar = entry.remove().bar;
+                bar.finish_and_clear();
+                BARS.remove(&bar);
+            }
+        }
+    }
+}
+
+/// Prints a result. A reader that has gone away, as `head` does, is not an error.
+pub fn say(text: impl AsRef<str>) {
+    let _ = writeln!(std::io::stdout(), "{}", printable(text.as_ref()));
+}
+
+pub fn say_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
+    say(serde_json::to_string_pretty(value)?);
+    Ok(())
+}

@@ -1,0 +1,99 @@
+//! How long work reports to its caller, and how the caller stops it. Nothing outside `cli` prints.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::warning::Warning;
+
+/// Receives news of work in progress, and can cancel it. Every method does nothing by default, and may be called
+/// from several threads at once.
+pub trait Observer: Sync {
+    /// Warnings that arose together, such as all those from reading the wells.
+    fn warnings(&self, _warnings: &[Warning]) {}
+
+    /// A remark on what is being done.
+    fn note(&self, _text: &str) {}
+
+    /// A task has started, advanced or ended.
+    fn progress(&self, _progress: &Progress) {}
+
+    /// Asked between steps of the work. Once it is true, the work ends with an error of the kind `Cancelled`.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+}
+
+/// The state of one task, such as the training of one network.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// Its name, which no other running task has.
+    pub task: &'a str,
+    /// Steps done, counting those of an earlier run that this one resumes.
+    pub done: usize,
+    /// The most steps that it will take.
+    pub total: usize,
+    /// The latest result, such as a loss; may be empty.
+    pub detail: &'a str,
+    /// Whether this is the last news of it. Early stopping ends a task before `total`.
+    pub ended: bool,
+}
+
+/// Ignores everything.
+pub struct Silent;
+
+impl Observer for Silent {}
+
+#[derive(Debug, thiserror::Error)]
+#[error("cancelled")]
+pub struct Cancelled;
+
+impl dyn Observer + '_ {
+    pub(crate) fn warn(&self, warning: Warning) {
+        self.warnings(&[warning]);
+    }
+
+    /// Passes on together what `work` warns of, also when it fails: the warnings may say why.
+    pub(crate) fn gather<T>(&self, work: impl FnOnce(&mut Vec<Warning>) -> T) -> T {
+        let mut warnings = Vec::new();
+        let result = work(&mut warnings);
+        if !warnings.is_empty() {
+            self.warnings(&warnings);
+        }
+        result
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<(), Cancelled> {
+        if self.is_cancelled() { Err(Cancelled) } else { Ok(()) }
+    }
+}
+
+/// Reports one task's progress, and its end when dropped.
+pub struct Task<'a> {
+    observer: &'a dyn Observer,
+    name: String,
+    done: AtomicUsize,
+    total: usize,
+}
+
+impl<'a> Task<'a> {
+    /// `done` steps were taken by an earlier run.
+    pub fn start(observer: &'a dyn Observer, name: impl Into<String>, done: usize, total: usize) -> Self {
+        let task = Self { observer, name: name.into(), done: done.into(), total };
+        task.report(done, "", false);
+        task
+    }
+
+    pub fn advance(&self, detail: &str) {
+        self.report(self.done.fetch_add(1, Relaxed) + 1, detail, false);
+    }
+
+    fn report(&self, done: usize, detail: &str, ended: bool) {
+        self.observer.progress(&Progress { task: &self.name, done, total: self.total, detail, ended });
+    }
+}
+
+impl Drop for Task<'_> {
+    fn drop(&mut self) {
+        self.report(self.done.load(Relaxed), "", true);
+    }
+}
