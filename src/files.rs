@@ -151,6 +151,20 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |out| Ok(out.write_all(bytes.as_ref())?))
 }
 
+/// Has `fill` write a new folder beside `folder`, and then puts that in its place.
+pub fn replace_folder(folder: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    let beside = |what: &str| folder.with_file_name(format!("{PARTIAL}{what}{}", file_name(folder)));
+    let (staged, old) = (beside(""), beside("old-"));
+    remove(&staged)?;
+    fill(&staged)?;
+    if folder.exists() {
+        remove(&old)?;
+        fs::rename(folder, &old).with_context(|| cannot_write(folder))?;
+    }
+    fs::rename(&staged, folder).with_context(|| cannot_write(folder))?;
+    remove(&old)
+}
+
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     write(path, serde_json::to_string_pretty(value)? + "\n")
 }

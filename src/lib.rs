@@ -1,7 +1,9 @@
 //! Predict the sonic logs (DTC, DTS) that a well lacks from the logs it has.
 //!
-//! Training is done by the `wellsonic` program. This library scores wells with the models that it writes, or with
-//! the built-in one:
+//! The library reads wells, trains and cross-validates models on them, and scores other wells. It prints nothing:
+//! warnings come back as values, and an [`Observer`] gets progress and can cancel.
+//!
+//! Scoring a well with the built-in model:
 //!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -14,6 +16,24 @@
 //! let predictions = Predictor::built_in()?.predict(&well)?;
 //! assert_eq!(predictions[0].target, "DTC");
 //! assert!((60.0..130.0).contains(&predictions[0].predicted[200]));
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! Training a model of your own, and finding its error in wells that it has not seen:
+//!
+//! ```no_run
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! use wellsonic::{Config, ReadOptions, Trainer, Well};
+//!
+//! let options = ReadOptions::new().curve("RDEP", "P40H");
+//! let mut wells = Vec::new();
+//! for path in ["a.las", "b.las", "c.las"] {
+//!     wells.extend(Well::read_with(path, &options)?);
+//! }
+//! let trainer = Trainer::new(Config::load("cnn_gru")?.set("training.max_epochs", 30)?);
+//! println!("{:?}", trainer.cross_validate(&wells)?.mean("DTC", "rmse"));
+//! trainer.train(&wells)?.model.save("model")?;
 //! # Ok(())
 //! # }
 //! ```
@@ -36,6 +56,8 @@ mod formats;
 #[allow(unsafe_code)]
 mod kernels;
 
+mod networks;
+
 mod config;
 
 mod dataset;
@@ -55,8 +77,13 @@ mod simulate;
 mod api;
 mod cli;
 
-pub use api::{Error, Predictor, Well};
+pub use api::{Config, Error, ErrorKind, HeldOut, Predictor, ReadOptions, Trained, Trainer, Validation, Well};
+pub use formats::Decimal;
 pub use inference::Prediction;
+pub use kernels::DeviceChoice as Device;
+pub use observer::{Observer, Progress};
+pub use warning::{Severity, Warning};
+pub use well::NeutronMatrix;
 
 /// The entry points of this crate's own programs. Not part of the API.
 #[doc(hidden)]

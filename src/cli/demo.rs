@@ -11,9 +11,11 @@ use super::{Outcome, infer, invert, tie};
 use crate::claim::{self, DEMO_CONFIG, Existing, OUR_MARK, Output};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;
+use crate::evaluation::run_folder::RunFolder;
 use crate::files;
 use crate::formats::{Format, WellFile};
 use crate::simulate::Earth;
+use crate::training::start::Settled;
 
 /// Simulate a small field, train, fill a well that has no sonic, tie it and invert seismic
 #[derive(clap::Args)]
@@ -68,8 +70,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             WellFile::new(earth.well(number, number != NEW_WELL), "Simulated by wellsonic demo. Not a real well.");
         file.write(&well_path(out, if number == NEW_WELL { "new" } else { "wells" }, number), Format::Las)?;
     }
-    let plan = CONSOLE.gather(|warnings| Plan::new(&Source::read(&out.join(DEMO_CONFIG))?.resolve()?, warnings))?;
-    let (scores, _) = plan.run(&out.join("run"), Existing::Refuse, &global.compute()?, CONSOLE)?;
+    let plan = CONSOLE.gather(|warnings| Plan::new(Settled::new(&Source::read(&out.join(DEMO_CONFIG))?)?, warnings))?;
+    let (scores, _) = RunFolder { plan: &plan, compute: &global.compute()?, observer: CONSOLE }
+        .run(&out.join("run"), Existing::Refuse)?;
     crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));
     let (inputs, model) = (vec![well_path(out, "new", NEW_WELL)], vec![out.join("run/model")]);

@@ -28,7 +28,7 @@ pub struct Args {
     /// The folder for scored files, which keep their names
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
-    /// A model folder. With several, each well gets the richest that its logs allow [default: the built-in model]
+    /// A model folder, or the name of a built-in model. With several, each well gets the richest that its logs allow [default: the built-in model]
     #[arg(long, value_name = "RUN/model")]
     pub model: Vec<PathBuf>,
     /// Formation tops, for a model that takes formation as an input
@@ -118,9 +118,9 @@ impl<'a> Scorer<'a> {
     fn new(args: &'a Args, global: &Global) -> Result<Self> {
         let models = if args.model.is_empty() {
             console::note("model: the built-in north-sea model; in other basins, check it against a measured sonic");
-            vec![Model::built_in()?]
+            vec![Model::built_in(crate::config::DEFAULT_MODEL)?]
         } else {
-            args.model.iter().map(|folder| Model::load(folder)).collect::<Result<_>>()?
+            args.model.iter().map(|folder| Model::open(folder)).collect::<Result<_>>()?
         };
         let data = args.reading.data()?;
         let mut options = data.read_options();

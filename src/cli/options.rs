@@ -157,7 +157,7 @@ impl SegyFlags {
 
 #[derive(clap::Args)]
 pub struct ConfigArgs {
-    /// A TOML config
+    /// A TOML config, or the name of a preset such as best
     config: PathBuf,
     /// Override one key of the config
     #[arg(long, value_name = "SECTION.KEY=VALUE")]
@@ -179,7 +179,7 @@ impl ConfigArgs {
                 .then(|| ("data.wells".into(), Value::Array(self.wells.iter().map(path).collect()))),
         );
         settings.extend(more.iter().filter_map(|(key, value)| Some((key.to_string(), path((*value)?)))));
-        let mut source = Source::read(&self.config)?.with(&settings)?;
+        let mut source = Source::open(&self.config)?.with(&settings)?;
         self.reading.apply(&mut source)?;
         source.anchor_paths(&std::env::current_dir()?);
         Ok(source)

@@ -9,11 +9,14 @@ use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use crate::dataset::{Gridded, Recipe};
 use crate::evaluation::cross_validate::Plan;
+use crate::evaluation::run_folder::RunFolder;
+use crate::kernels::Compute;
 use crate::table::Table;
+use crate::training::start::Settled;
 
 /// Cross-validate by well, then fit the final model on all wells
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wellsonic train configs/cnn_gru.toml --wells wells/ --out run")]
+#[command(after_help = "Example:\n  wellsonic train best --wells wells/ --out run")]
 pub struct Args {
     /// The run folder to write
     #[arg(long, value_name = "RUN", required_unless_present_any = ["dry_run", "count_folds"])]
@@ -21,7 +24,7 @@ pub struct Args {
     /// Continue a run that was stopped
     #[arg(long)]
     resume: bool,
-    /// Fine-tune this model folder instead of starting from random weights
+    /// Fine-tune this model folder or built-in model, instead of starting from random weights
     #[arg(long, value_name = "MODEL")]
     init: Option<PathBuf>,
     /// Make the checks of a run and show its wells and folds, but train nothing
@@ -42,26 +45,31 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = args.config.source(&[("training.init", args.init.as_ref())])?;
-    let config = source.resolve()?;
+    let settled = Settled::new(&source)?;
     let plan = CONSOLE.gather(|warnings| {
-        warnings.extend(source.idle_settings(&config));
-        Plan::new(&config, warnings)
+        warnings.extend(source.idle_settings(&settled.config));
+        Plan::new(settled, warnings)
     })?;
+    if args.count_folds && !args.dry_run {
+        console::say(plan.jobs.len().to_string());
+        return Ok(Outcome::Done);
+    }
+    // Merging runs no network, and may be done on a machine without the GPU.
+    let compute = if args.merge { Compute::portable() } else { global.compute()? };
+    let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     if args.dry_run {
         let existing = global.existing(args.resume || args.merge || args.fold.is_some())?;
-        args.out.as_ref().map_or(Ok(()), |out| plan.check_output(out, existing))?;
+        args.out.as_ref().map_or(Ok(()), |out| folder.check(out, existing))?;
         args.fold.map_or(Ok(()), |fold| plan.job(fold).map(drop))?;
-        plan.rehearse(&global.compute()?, CONSOLE)?;
-    }
-    if args.count_folds || args.dry_run {
-        console::say(if args.dry_run { describe(&plan)? } else { plan.jobs.len().to_string() });
+        plan.rehearse(&compute, CONSOLE)?;
+        console::say(describe(&plan)?);
         return Ok(Outcome::Done);
     }
     let out = args.out.context("--out is needed")?;
     let (scores, mut claim) = match args.fold {
-        Some(fold) => return plan.run_one(fold, &out, &global.compute()?, CONSOLE).map(|()| Outcome::Done),
-        None if args.merge => plan.merge(&out, CONSOLE)?,
-        None => plan.run(&out, global.existing(args.resume)?, &global.compute()?, CONSOLE)?,
+        Some(fold) => return folder.run_one(fold, &out).map(|()| Outcome::Done),
+        None if args.merge => folder.merge(&out)?,
+        None => folder.run(&out, global.existing(args.resume)?)?,
     };
     crate::report::write(claim.path())?;
     claim.commit()?;

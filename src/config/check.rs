@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Config, Kind, Sampling, Scheme};
+use super::{Config, Kind, Method, Sampling, Scheme};
 use crate::well::names;
 
 fn within<T: PartialOrd + Display>(
@@ -33,7 +33,6 @@ impl Config {
         within("validation.inner_folds", [validation.inner_folds], 1..=50)?;
         within("validation.inner_share", [validation.inner_share], 0.01..=0.5)?;
         within("validation.test_share", [validation.test_share], 0.05..=0.5)?;
-        ensure!(!self.features.formation || data.tops.is_some(), "features.formation needs data.tops");
         let by_list = validation.scheme == Scheme::BlindWells;
         ensure!(!by_list || !validation.blind.is_empty(), "the blind-wells scheme needs validation.blind");
         ensure!(
@@ -91,14 +90,6 @@ impl Config {
             within(&format!("an item of {key}"), list.iter().flatten().copied(), 1..=most)?;
             within(&format!("the length of {key}"), list.as_ref().map(Vec::len), 0..=16)?;
         }
-        let [filters, kernels, dilations] =
-            [&model.filters, &model.kernels, &model.dilations].map(|l| l.as_ref().map(Vec::len));
-        if matches!(model.kind, Kind::CnnGru | Kind::Cnn) {
-            ensure!(
-                filters == kernels && filters == dilations,
-                "model.filters, model.kernels and model.dilations must be equally long"
-            );
-        }
         within("model.window", model.window, 1..=10_000)?;
         within("model.dropout", model.dropout, 0.0..=0.9)?;
         within("model.neighbours", model.neighbours, 1..=10_000)?;
@@ -118,22 +109,20 @@ impl Config {
         within("model.max_rows", model.max_rows, 10..=if model.kind == Kind::Svr { 12_000 } else { 1_000_000_000 })?;
         within("model.clip", model.clip, 1e-6..=1e6)?;
         within("model.weight", model.weight_for.values().copied().chain([model.weight]), 1e-6..=1e6)?;
-        let is_known = |name: &&String| self.data.targets.contains(name) || names::standard(name).is_some();
+        // A standard curve passes, so that a preset still holds when its targets or inputs are overridden.
+        let is_known = |name: &String| self.data.targets.contains(name) || names::standard(name).is_some();
         if let Some(name) = model.weight_for.keys().find(|name| !is_known(name)) {
             bail!("model.weight_for names {name}, which is not in data.targets");
         }
         if let Some(name) = &model.trend {
             let is_input = self.data.inputs.iter().chain(self.data.uses.values().flatten()).any(|input| input == name);
-            ensure!(
-                is_input || self.data.targets.contains(name) || names::standard(name).is_some(),
-                "model.trend names {name}, which is not in data.inputs"
-            );
+            ensure!(is_input || is_known(name), "model.trend names {name}, which is not in data.inputs");
         }
-        let gives = if model.kind.is_shear_relation() { ["DTS", "VS"] } else { ["DTC", "VP"] };
-        if let Some(target) =
-            self.data.targets.iter().find(|t| model.kind.is_empirical() && !gives.contains(&names::canonical(t)))
-        {
-            bail!("model.kind {} predicts {}, not {target}; change data.targets", model.kind, gives.join(" or "));
+        if let Kind::Empirical(law) = model.kind {
+            let gives = if law.gives_shear() { ["DTS", "VS"] } else { ["DTC", "VP"] };
+            if let Some(target) = self.data.targets.iter().find(|target| !gives.contains(&names::canonical(target))) {
+                bail!("model.kind {law} predicts {}, not {target}; change data.targets", gives.join(" or "));
+            }
         }
         within("model.repeats", [model.repeats], 1..=50)?;
         within("the number of model.members", [model.members.len()], 0..=32)
@@ -164,10 +153,11 @@ impl Config {
         ] {
             within(&format!("training.{key}"), [share], 0.0..=1.0)?;
         }
-        if let (true, Some(window)) = (self.model.kind.is_network(), self.model.window) {
-            within("training.batch_size times model.window", [self.batch_size() * window], 1..=2_000_000)?;
-            if training.sampling == Sampling::Tiles && self.model.is_sequence() {
-                within("training.overlap", [training.overlap], 0..=window - 1)?;
+        if let Ok(Method::Network { network, batch_size }) = self.model.clone().settle(&mut training.batch_size.clone())
+        {
+            within("training.batch_size times model.window", [batch_size * network.window], 1..=2_000_000)?;
+            if training.sampling == Sampling::Tiles && network.is_sequence() {
+                within("training.overlap", [training.overlap], 0..=network.window - 1)?;
             }
         }
         let has = |list: &[String], name: &str| list.iter().any(|item| names::canonical(item) == name);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Config, Kernel, Kind, Loss, Optimizer, Sampling, Schedule, Scheme};
+use super::{Config, Kernel, Kind, Loss, Model, Optimizer, Sampling, Schedule, Scheme};
 
 const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch loss huber_delta \
     optimizer learning_rate momentum weight_decay schedule warmup plateau_epochs plateau_factor clip_norm average \
@@ -23,7 +23,7 @@ impl Idle {
 
     /// Those that do nothing in any of the config's members.
     pub fn of(config: &Config) -> Self {
-        let members: Vec<Self> = config.members().unwrap_or_default().iter().map(Self::of_member).collect();
+        let members: Vec<Self> = config.member_configs().unwrap_or_default().iter().map(Self::of_member).collect();
         let mut idle = Self::default();
         if let Some(first) = members.first() {
             idle.0.clone_from(&first.0);
@@ -44,20 +44,16 @@ impl Idle {
     pub fn of_member(config: &Config) -> Self {
         let (model, training, kind) = (&config.model, &config.training, config.model.kind);
         let mut idle = Self::default();
+        let used = Model::keys_with_defaults(kind);
+        for key in Kind::all().flat_map(Model::keys_with_defaults).filter(|key| key != "max_rows") {
+            idle.unless(used.contains(&key), "model", &key, format!("model.kind {kind} has no use for it"));
+        }
         let by_kind = [
-            (kind.is_network(), "model", "window dense activation dropout output"),
-            (matches!(kind, Kind::CnnGru | Kind::Cnn), "model", "filters kernels dilations"),
-            (matches!(kind, Kind::CnnGru | Kind::Bilstm | Kind::Lstm), "model", "recurrent"),
-            (kind == Kind::Knn, "model", "neighbours minkowski weighting"),
-            (kind.is_trees(), "model", "trees depth leaves min_leaf row_share column_share trend"),
-            (kind == Kind::GradientBoosting, "model", "rate clip"),
-            (kind == Kind::Svr, "model", "kernel c gamma epsilon degree"),
-            (kind == Kind::Linear, "model", "ridge"),
+            (kind.is_trees(), "model", "trend"),
+            (kind == Kind::GradientBoosting, "model", "clip"),
             (!kind.is_network(), "model", "max_rows"),
-            (kind.is_empirical(), "model", "constants"),
-            (kind == Kind::GreenbergCastagna, "model", "lithology"),
             (kind.is_network(), "training", NETWORK_TRAINING),
-            (kind.is_network() || kind.is_trees(), "training", "drop_logs offset_noise gain_noise"),
+            (kind.takes_missing_values(), "training", "drop_logs offset_noise gain_noise"),
             (!kind.is_empirical(), "data", "scaling log_targets"),
             (!kind.is_empirical(), "features", "formation clusters shale_volume differences context lags"),
         ];

@@ -2,7 +2,10 @@
 
 mod check;
 mod idle;
+mod kind;
+mod member;
 mod model;
+pub mod presets;
 mod source;
 
 use std::collections::BTreeMap;
@@ -12,8 +15,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::{Decimal, ReadOptions};
 use crate::well::{Naming, NeutronMatrix, names, quality};
-pub use model::{Constants, Kernel, Kind, Lithology, Model, Output, Weighting};
-pub use source::{Source, assign, parse_setting, parse_toml, typed};
+pub use idle::Idle;
+pub use kind::{Kind, Law};
+pub use member::{
+    Combination, EmpiricalSettings, KnnSettings, MemberSettings, Method, PipelineSettings, Regression, SvrSettings,
+    TreeSettings,
+};
+pub use model::{Constants, Kernel, Lithology, Model, Weighting};
+pub use source::{Source, assign, flatten, parse_setting, parse_toml, typed};
 
 /// Declares a config section: a struct whose every key has a default and whose unknown keys are errors.
 macro_rules! section {
@@ -180,7 +189,7 @@ choice!(Scheme { LeaveOneWellOut, GroupedKFold, BlindWells, WithinWell, None });
 
 section! {
     Tune {
-        method: Method = Method::Swarm,
+        method: Strategy = Strategy::Swarm,
         particles: usize = 10,
         iterations: usize = 20,
         inertia: f64 = 0.7,
@@ -193,7 +202,7 @@ section! {
     }
 }
 
-choice!(Method { Swarm, Grid });
+choice!(Strategy { Swarm, Grid });
 choice!(Objective { Mae, Rmse });
 
 section! {
@@ -242,10 +251,18 @@ impl Config {
         config
     }
 
-    pub fn batch_size(&self) -> usize {
-        self.training.batch_size.unwrap_or(if self.model.is_sequence() { 64 } else { 256 })
+    pub fn pipeline(&self) -> PipelineSettings {
+        PipelineSettings {
+            features: self.features.clone(),
+            scaling: self.data.scaling,
+            log_targets: self.data.log_targets,
+        }
     }
 }
+
+/// The names of the built-in models, which stand where a model's folder can.
+pub const BUILT_IN_MODELS: [&str; 1] = ["north-sea"];
+pub const DEFAULT_MODEL: &str = BUILT_IN_MODELS[0];
 
 #[cfg(test)]
 mod tests;

@@ -1,39 +1,24 @@
-//! The `[model]` section, and the defaults that depend on its kind.
+//! The keys of the `[model]` section, and the one place where they become a kind's typed settings.
 
 use std::collections::BTreeMap;
 
-use super::{choice, section};
-use crate::kernels::Activation;
+use anyhow::{Result, bail};
 
-choice!(Kind {
-    CnnGru,
-    Bilstm,
-    Lstm,
-    Dnn,
-    Cnn,
-    Knn,
-    RandomForest,
-    GradientBoosting,
-    Svr,
-    Linear,
-    Gardner,
-    Faust,
-    Lindseth,
-    Birch,
-    GreenbergCastagna,
-    Mudrock,
-    Ensemble,
-});
-choice!(Output { All, Last });
+use super::member::{Combination, EmpiricalSettings, KnnSettings, Method, Regression, SvrSettings, TreeSettings};
+use super::{Kind, Law, choice, section};
+use crate::kernels::Activation;
+use crate::networks::{Keys, NetworkSettings, Output};
+
 choice!(Weighting { Uniform, Distance });
 choice!(Kernel { Rbf, Linear, Polynomial, Sigmoid });
 choice!(Constants { Fitted, Published });
 choice!(Lithology { Sandstone, Limestone, Dolomite });
 
 section! {
-    /// A key that is `None` takes its kind's default in `fill_defaults`, and stays `None` if the kind has no use for it.
+    /// As written. A key that is `None` takes its kind's default in `settle`, and stays `None` if the kind has no use
+    /// for it.
     Model {
-        kind: Kind = Kind::CnnGru,
+        kind: Kind = Kind::Network("cnn-gru"),
         window: Option<usize> = None,
         filters: Option<Vec<usize>> = None,
         kernels: Option<Vec<usize>> = None,
@@ -53,9 +38,7 @@ section! {
         rate: Option<f64> = None,
         row_share: Option<f64> = None,
         column_share: Option<f64> = None,
-        /// Boosting fits residuals cut to this size, in scaled units: Huber's loss.
         clip: Option<f64> = None,
-        /// Trees fit what a straight line on this input leaves.
         trend: Option<String> = None,
         kernel: Option<Kernel> = None,
         c: Option<f64> = None,
@@ -77,84 +60,93 @@ section! {
     }
 }
 
-impl Kind {
-    pub fn is_network(self) -> bool {
-        matches!(self, Self::CnnGru | Self::Bilstm | Self::Lstm | Self::Dnn | Self::Cnn)
-    }
-
-    pub fn is_trees(self) -> bool {
-        matches!(self, Self::RandomForest | Self::GradientBoosting)
-    }
-
-    pub fn is_empirical(self) -> bool {
-        matches!(self, Self::Gardner | Self::Faust | Self::Lindseth | Self::Birch) || self.is_shear_relation()
-    }
-
-    pub fn is_shear_relation(self) -> bool {
-        matches!(self, Self::GreenbergCastagna | Self::Mudrock)
-    }
-}
-
 impl Model {
-    /// Whether one window teaches many depths.
-    pub fn is_sequence(&self) -> bool {
-        self.window > Some(1) && self.output != Some(Output::Last)
+    /// The kind's settings. Keys that it uses and that are absent are set to their defaults here, and so is a
+    /// network's `batch_size`, so that a run can record every one.
+    pub(super) fn settle(&mut self, batch_size: &mut Option<usize>) -> Result<Method> {
+        let regression = match self.kind {
+            Kind::Network(name) => return self.settle_network(name, batch_size),
+            Kind::Linear => Regression::Linear { ridge: *self.ridge.get_or_insert(0.0) },
+            Kind::RandomForest => Regression::Trees(self.settle_forest()),
+            Kind::GradientBoosting => Regression::Trees(self.settle_boosting()),
+            Kind::Knn => Regression::Knn(KnnSettings {
+                neighbours: *self.neighbours.get_or_insert(10),
+                minkowski: *self.minkowski.get_or_insert(2),
+                weighting: *self.weighting.get_or_insert(Weighting::Uniform),
+            }),
+            Kind::Svr => Regression::Svr(self.settle_svr()),
+            Kind::Empirical(law) => Regression::Empirical(self.settle_law(law)),
+            Kind::Ensemble => bail!("a member needs a kind, other than ensemble"),
+        };
+        Ok(Method::Classical { regression, max_rows: self.max_rows.unwrap_or(usize::MAX) })
     }
 
-    pub(super) fn fill_defaults(&mut self) {
-        let kind = self.kind;
-        if kind.is_network() {
-            let dnn = kind == Kind::Dnn;
-            self.window.get_or_insert(if dnn { 1 } else { 200 });
-            if matches!(kind, Kind::CnnGru | Kind::Cnn) {
-                let layers = self.filters.get_or_insert(vec![32, 64, 64]).len();
-                self.kernels.get_or_insert((0..layers).map(|layer| [3, 7, 14][layer.min(2)]).collect());
-                self.dilations.get_or_insert(vec![1; layers]);
-            }
-            match kind {
-                Kind::CnnGru => _ = self.recurrent.get_or_insert(vec![32, 64]),
-                Kind::Bilstm | Kind::Lstm => _ = self.recurrent.get_or_insert(vec![64, 64]),
-                _ => {}
-            }
-            self.dense.get_or_insert(if dnn { vec![32; 3] } else { vec![32, 64] });
-            self.activation.get_or_insert(if dnn { Activation::Relu } else { Activation::Tanh });
-            self.dropout.get_or_insert(if dnn { 0.0 } else { 0.2 });
-            self.output.get_or_insert(Output::All);
+    fn settle_network(&mut self, name: &str, batch_size: &mut Option<usize>) -> Result<Method> {
+        let Self { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output, .. } =
+            self.clone();
+        let mut keys = Keys { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output };
+        let network = NetworkSettings::from_keys(name, &mut keys)?;
+        self.set_network_keys(keys);
+        let batch_size = *batch_size.get_or_insert(if network.is_sequence() { 64 } else { 256 });
+        Ok(Method::Network { network, batch_size })
+    }
+
+    pub fn set_network_keys(&mut self, keys: Keys) {
+        let Keys { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output } = keys;
+        *self =
+            Self { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output, ..self.clone() };
+    }
+
+    fn settle_forest(&mut self) -> TreeSettings {
+        TreeSettings {
+            trees: *self.trees.get_or_insert(100),
+            depth: *self.depth.get_or_insert(0),
+            leaves: *self.leaves.get_or_insert(512),
+            min_leaf: *self.min_leaf.get_or_insert(20),
+            row_share: *self.row_share.get_or_insert(1.0),
+            column_share: *self.column_share.get_or_insert(1.0),
+            trend: self.trend.clone(),
+            combination: Combination::Bagging,
         }
-        if kind.is_trees() {
-            let boosted = kind == Kind::GradientBoosting;
-            self.trees.get_or_insert(if boosted { 400 } else { 100 });
-            self.depth.get_or_insert(0);
-            self.leaves.get_or_insert(if boosted { 31 } else { 512 });
-            self.min_leaf.get_or_insert(if boosted { 100 } else { 20 });
-            self.row_share.get_or_insert(if boosted { 0.5 } else { 1.0 });
-            self.column_share.get_or_insert(if boosted { 0.5 } else { 1.0 });
+    }
+
+    fn settle_boosting(&mut self) -> TreeSettings {
+        TreeSettings {
+            trees: *self.trees.get_or_insert(400),
+            depth: *self.depth.get_or_insert(0),
+            leaves: *self.leaves.get_or_insert(31),
+            min_leaf: *self.min_leaf.get_or_insert(100),
+            row_share: *self.row_share.get_or_insert(0.5),
+            column_share: *self.column_share.get_or_insert(0.5),
+            trend: self.trend.clone(),
+            combination: Combination::Boosting { rate: *self.rate.get_or_insert(0.04), clip: self.clip },
         }
-        match kind {
-            Kind::GradientBoosting => _ = self.rate.get_or_insert(0.04),
-            Kind::Knn => {
-                self.neighbours.get_or_insert(10);
-                self.minkowski.get_or_insert(2);
-                self.weighting.get_or_insert(Weighting::Uniform);
-            }
-            Kind::Svr => {
-                self.kernel.get_or_insert(Kernel::Rbf);
-                self.c.get_or_insert(10.0);
-                self.gamma.get_or_insert(0.2);
-                self.epsilon.get_or_insert(1.0);
-                self.degree.get_or_insert(3);
-                self.max_rows.get_or_insert(4000);
-            }
-            Kind::Linear => _ = self.ridge.get_or_insert(0.0),
-            Kind::GreenbergCastagna => _ = self.lithology.get_or_insert(Lithology::Sandstone),
-            _ => {}
+    }
+
+    fn settle_svr(&mut self) -> SvrSettings {
+        self.max_rows.get_or_insert(4000);
+        SvrSettings {
+            kernel: *self.kernel.get_or_insert(Kernel::Rbf),
+            gamma: *self.gamma.get_or_insert(0.2),
+            degree: *self.degree.get_or_insert(3),
+            c: *self.c.get_or_insert(10.0),
+            epsilon: *self.epsilon.get_or_insert(1.0),
         }
-        if kind.is_empirical() {
-            self.constants.get_or_insert(if kind.is_shear_relation() {
-                Constants::Published
-            } else {
-                Constants::Fitted
-            });
+    }
+
+    fn settle_law(&mut self, law: Law) -> EmpiricalSettings {
+        let usual = if law.gives_shear() { Constants::Published } else { Constants::Fitted };
+        let lithology = self.lithology.unwrap_or(Lithology::Sandstone);
+        if law == Law::GreenbergCastagna {
+            self.lithology = Some(lithology);
         }
+        EmpiricalSettings { law, constants: *self.constants.get_or_insert(usual), lithology }
+    }
+
+    /// The keys that a kind has a default for.
+    pub fn keys_with_defaults(kind: Kind) -> Vec<String> {
+        let mut model = Self { kind, ..Self::default() };
+        _ = model.settle(&mut None);
+        toml::Table::try_from(model).map(|table| table.keys().cloned().collect()).unwrap_or_default()
     }
 }

@@ -1,5 +1,6 @@
 //! From a TOML file and overrides to a checked `Config`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -7,7 +8,7 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use super::idle::Idle;
-use super::{Config, Kind, Scaling, Scheme};
+use super::{BUILT_IN_MODELS, Config, Kind, MemberSettings, Scaling, Scheme, presets};
 use crate::warning::Warning;
 use crate::well::names;
 
@@ -121,6 +122,20 @@ fn changed_keys(table: &Table) -> Vec<String> {
     keys
 }
 
+/// A table's values by dotted key.
+pub fn flatten(table: &Table) -> BTreeMap<String, Value> {
+    let mut flat = BTreeMap::new();
+    for (key, value) in table {
+        match value {
+            Value::Table(inner) => {
+                flat.extend(flatten(inner).into_iter().map(|(rest, value)| (format!("{key}.{rest}"), value)))
+            }
+            _ => _ = flat.insert(key.clone(), value.clone()),
+        }
+    }
+    flat
+}
+
 fn merge(base: &mut Table, changes: Table) {
     for (key, value) in changes {
         match (base.get_mut(&key), value) {
@@ -148,6 +163,17 @@ pub fn typed<T: DeserializeOwned>(table: Table) -> Result<T> {
 }
 
 impl Source {
+    /// A file, or else the preset of that name.
+    pub fn open(name: &Path) -> Result<Self> {
+        match name.to_str().and_then(presets::text) {
+            Some(text) if !name.is_file() => Self::parse(text, name),
+            _ if !name.exists() && name.extension().is_none() => {
+                bail!("{}: no such file, nor a preset; those are {}", name.display(), presets::names())
+            }
+            _ => Self::read(name),
+        }
+    }
+
     pub fn read(path: &Path) -> Result<Self> {
         Self::parse(&crate::formats::read_text(path)?, path)
     }
@@ -168,6 +194,38 @@ impl Source {
         &self.path
     }
 
+    /// The model to fine-tune: a folder, or the name of a built-in model.
+    pub fn init(&self) -> Option<PathBuf> {
+        lookup(&self.table, &["training", "init"])?.as_str().map(PathBuf::from)
+    }
+
+    /// A source that goes by the same name, but holds other settings.
+    pub fn with_table(&self, table: Table) -> Self {
+        Self { written: table.clone(), table, path: self.path.clone(), overridden: Vec::new() }
+    }
+
+    /// Every setting, as overrides that would make it in another source. Each member's are given one by one.
+    pub fn settings_by_key(&self) -> Vec<(String, Value)> {
+        let mut settings = Vec::new();
+        for (section, value) in &self.table {
+            match value.as_table().filter(|_| !["sweep", "tune", "run"].contains(&section.as_str())) {
+                Some(keys) => {
+                    settings.extend(keys.iter().map(|(key, value)| (format!("{section}.{key}"), value.clone())))
+                }
+                None => settings.push((section.clone(), value.clone())),
+            }
+        }
+        settings.retain(|(key, _)| key != "model.members");
+        let is_ensemble = lookup(&self.table, &["model", "kind"]).is_none_or(|kind| kind.as_str() == Some("ensemble"));
+        let members = lookup(&self.table, &["model", "members"]).and_then(Value::as_array).filter(|_| is_ensemble);
+        for (index, member) in members.into_iter().flatten().filter_map(Value::as_table).enumerate() {
+            settings.extend(
+                flatten(member).into_iter().map(|(key, value)| (format!("model.members.{index}.{key}"), value)),
+            );
+        }
+        settings
+    }
+
     /// Makes relative paths absolute, against `folder`.
     pub fn anchor_paths(&mut self, folder: &Path) {
         for key in ["data.wells", "data.tops", "data.similar_to", "training.init", "validation.blind"] {
@@ -178,8 +236,12 @@ impl Source {
             };
             for value in values {
                 let Value::String(text) = value else { continue };
-                // A blind well may be given by name.
-                if key != "validation.blind" || folder.join(&*text).exists() || text.contains('*') {
+                let is_name = match key {
+                    "validation.blind" => !text.contains('*'),
+                    "training.init" => BUILT_IN_MODELS.contains(&text.as_str()),
+                    _ => false,
+                };
+                if !is_name || folder.join(&*text).exists() {
                     *text = anchored(folder, text).to_string_lossy().into();
                 }
             }
@@ -190,7 +252,8 @@ impl Source {
         let mut attempt = || -> Result<()> {
             let path: Vec<&str> = key.split('.').collect();
             let mut defaults: Config = typed(self.table.clone())?;
-            defaults.model.fill_defaults();
+            // Settings that do not fit each other yet are refused when all are made.
+            _ = defaults.model.settle(&mut None);
             let defaults = Table::try_from(defaults)?;
             let mut root = Value::Table(self.table.clone());
             // An item of a list that is still at its default.
@@ -259,7 +322,7 @@ impl Source {
             given.map(|(key, why)| Warning::notice(format!("{key}{whose} has no effect: {why}"))).collect()
         };
         let mut warnings = of_keys(Idle::of(config), &keys, String::new());
-        let members = config.members().unwrap_or_default();
+        let members = config.member_configs().unwrap_or_default();
         for (index, (own, member)) in config.model.members.iter().zip(&members).enumerate() {
             let mut keys = changed_keys(own);
             keys.retain(|key| config.model.kind == Kind::Ensemble && !self.overridden.contains(key));
@@ -283,9 +346,8 @@ fn finish(mut config: Config) -> Result<Config> {
     data.uses.retain(|target, curves| {
         !curves.is_empty() && (data.targets.contains(target) || names::standard(target).is_none())
     });
-    config.model.fill_defaults();
-    if config.model.kind.is_network() {
-        config.training.batch_size = Some(config.batch_size());
+    if config.model.kind != Kind::Ensemble {
+        config.model.settle(&mut config.training.batch_size)?;
     }
     if config.model.kind.is_empirical() {
         // A physical relation takes physical values.
@@ -296,8 +358,24 @@ fn finish(mut config: Config) -> Result<Config> {
 }
 
 impl Config {
-    /// The config of each member of an ensemble; for any other kind, this one alone.
-    pub fn members(&self) -> Result<Vec<Self>> {
+    /// The settings of each member of an ensemble; for any other kind, of this one alone.
+    pub fn members(&self) -> Result<Vec<MemberSettings>> {
+        let settle = |mut config: Self| {
+            Ok(MemberSettings {
+                method: config.model.settle(&mut config.training.batch_size)?,
+                pipeline: config.pipeline(),
+                kind: config.model.kind,
+                weight: config.model.weight,
+                weight_for: config.model.weight_for,
+                repeats: config.model.repeats,
+                training: config.training,
+            })
+        };
+        self.member_configs()?.into_iter().map(settle).collect()
+    }
+
+    /// Each member's keys as a config of its own.
+    pub fn member_configs(&self) -> Result<Vec<Self>> {
         if self.model.kind != Kind::Ensemble {
             return Ok(vec![self.clone()]);
         }

@@ -44,10 +44,10 @@ fn members_inherit_and_override() {
                 members = [{ kind = 'dnn', training.loss = 'mae' }, { kind = 'linear', features.context = [5] }]";
     let members = resolve(text, &[]).unwrap().members().unwrap();
     assert_eq!(
-        (members[0].training.max_epochs, members[0].training.loss, members[0].batch_size()),
-        (3, Loss::Mae, 256)
+        (members[0].training.max_epochs, members[0].training.loss, members[0].training.batch_size),
+        (3, Loss::Mae, Some(256))
     );
-    assert_eq!((members[0].features.context.len(), members[1].features.context.len()), (0, 1));
+    assert_eq!((members[0].pipeline.features.context.len(), members[1].pipeline.features.context.len()), (0, 1));
     assert!(error(text, &["model.members.1.ridg=1"]).contains("item 2: unknown key `ridg`"));
 }
 
@@ -55,7 +55,8 @@ fn members_inherit_and_override() {
 fn every_preset_resolves_and_every_key_is_documented() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     for path in crate::files::list(&root.join("configs")).unwrap().iter().filter(|p| !p.ends_with("inversion.toml")) {
-        Source::read(path).unwrap().resolve().unwrap();
+        let by_name = Source::open(crate::files::stem(path).as_ref()).unwrap();
+        assert_eq!(by_name.resolve().unwrap().model, Source::read(path).unwrap().resolve().unwrap().model);
     }
     let manual = std::fs::read_to_string(root.join("docs/config.md")).unwrap();
     for section in ["data", "features", "model", "training", "validation", "tune"] {

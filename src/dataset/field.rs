@@ -25,6 +25,8 @@ pub struct FieldWell {
     pub group: usize,
     /// Named in `validation.blind`.
     pub blind: bool,
+    /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
+    pub keys: Vec<String>,
     identifier: String,
 }
 
@@ -45,32 +47,54 @@ pub fn read_logs(
     let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
     logs.add_for_flags(well, naming);
     if let Some(tops) = tops {
-        logs.tops = tops.of(&[&well.name, &well.identifier, &files::stem(&file.path)]);
-        if tops.assumes_metres && !logs.tops.is_empty() && logs.is_in_feet() {
-            logs.warnings.push(Warning::changes_numbers(
-                "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, \
-                 as in top_md_ft or top_md_m",
-            ));
-        }
+        attach_tops(&mut logs, tops, file, well);
     }
     logs.warnings = warning::placed(&logs.warnings, file.place(well));
     Ok(logs)
 }
 
+/// Gives `logs` the tops that stand under the well's name, its identifier or its file's name.
+pub fn attach_tops(logs: &mut Logs, tops: &Tops, file: &WellFile, well: &Well) {
+    logs.tops = tops.of(&[&well.name, &well.identifier, &files::stem(&file.path)]);
+    if tops.assumes_metres && !logs.tops.is_empty() && logs.is_in_feet() {
+        logs.warnings.push(Warning::changes_numbers(
+            "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, as \
+             in top_md_ft or top_md_m",
+        ));
+    }
+}
+
 impl FieldWell {
-    /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
-    pub fn keys(&self) -> Vec<String> {
+    /// `path` is where messages say that it came from.
+    pub fn new(logs: Logs, identifier: &str, path: &Path, config: &Config) -> Result<Self> {
+        check_distinct_sources(&logs, config)?;
         let is_telling = |name: &&str| ["GR", "RHOB", "NPHI", "RDEP"].contains(&names::canonical(name));
-        let prints = self.logs.names().filter(is_telling).filter_map(|name| fingerprint(self.logs.get(name)?));
-        let names = [name_key(&self.logs.name), name_key(&self.identifier)];
-        names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect()
+        let prints = logs.names().filter(is_telling).filter_map(|name| fingerprint(logs.get(name)?));
+        let names = [name_key(&logs.name), name_key(identifier)];
+        let keys = names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect();
+        let (file_name, identifier) = (files::file_name(path), identifier.into());
+        Ok(Self { logs, path: path.into(), part: 0, file_name, group: 0, blind: false, keys, identifier })
     }
 }
 
 impl Field {
     /// Wells with nothing to learn from are left out with a warning. Any unreadable file is an error.
     pub fn load(config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let mut field = Self::load_all(config, warnings)?;
+        Self::load_all(config, warnings)?.for_training(config, warnings)
+    }
+
+    /// Wells that are in memory already. `validation.blind` must then give names, not files.
+    pub fn of_wells(wells: Vec<FieldWell>, config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
+        ensure!(!wells.is_empty(), "no wells were given");
+        warnings.extend(wells.iter().flat_map(|well| well.logs.warnings.clone()));
+        let mut field = Self { wells, checksums: BTreeMap::new() };
+        field.group_wells(warnings);
+        field.mark_blind(&Vec::from_iter(blind_list(config)))?;
+        field.for_training(config, warnings)
+    }
+
+    fn for_training(self, config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let mut field = self;
         let (recipe, count) = (Recipe::new(&config.data, 1.0), field.wells.len());
         let mut left_out = Vec::new();
         field.wells.retain(|well| {
@@ -93,9 +117,9 @@ impl Field {
     fn check_curves(&self, config: &Config, recipe: &Recipe, warnings: &mut Vec<Warning>) -> Result<()> {
         for name in &config.data.inputs {
             if !self.wells.iter().any(|well| well.logs.has_valid(name)) {
-                let optional = config.members()?.iter().any(|m| m.model.kind.is_network() || m.model.kind.is_trees());
+                let optional = config.members()?.iter().any(|member| member.kind.takes_missing_values());
                 ensure!(optional && names::standard(name).is_some(), "data.inputs: no well has {name}");
-                warnings.push(Warning::notice(format!("no well has the input {name}, so the model does without it")));
+                warnings.push(Warning::notice(format!("no well has the input {name}, so training does without it")));
             }
         }
         for name in recipe.curves().into_iter().filter(|name| names::described(name).is_none()) {
@@ -121,10 +145,8 @@ impl Field {
     pub fn load_all(config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
         let data = &config.data;
         ensure!(!data.wells.is_empty(), "no wells: set data.wells in the config, or pass --wells");
-        let listed =
-            if config.validation.scheme == Scheme::BlindWells { config.validation.blind.as_slice() } else { &[] };
         let (blind_paths, blind_names): (Vec<_>, Vec<_>) =
-            listed.iter().partition(|entry| Path::new(entry).is_absolute());
+            blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
         let blind_files = files::expand_all(blind_paths.iter().map(Path::new), warnings)?;
         let mut paths = files::expand_all(data.wells.iter().chain(&blind_files).map(PathBuf::as_path), warnings)?;
         paths.retain(|path| !data.tops.as_ref().is_some_and(|tops| files::same_file(tops, path)));
@@ -137,21 +159,14 @@ impl Field {
             let file = WellFile::read(path, &options)?;
             let load = |(part, well): (usize, &std::borrow::Cow<Well>)| {
                 let logs = read_logs(&file, well, &wanted, &naming, tops.as_ref())?;
-                check_distinct_sources(&logs, config).with_context(|| file.place(well))?;
-                let file_name = match file.parts.is_empty() {
-                    true => files::file_name(path),
-                    false => format!("{}_{}.{}", files::stem(path), files::slug(&well.name), files::extension(path)),
-                };
-                let blind = blind_files.iter().any(|blind| files::same_file(blind, path));
-                Ok(FieldWell {
-                    logs,
-                    path: path.clone(),
-                    part,
-                    file_name,
-                    group: 0,
-                    blind,
-                    identifier: well.identifier.clone(),
-                })
+                let mut own = FieldWell::new(logs, &well.identifier, path, config).with_context(|| file.place(well))?;
+                own.part = part;
+                own.blind = blind_files.iter().any(|blind| files::same_file(blind, path));
+                if !file.parts.is_empty() {
+                    own.file_name =
+                        format!("{}_{}.{}", files::stem(path), files::slug(&well.name), files::extension(path));
+                }
+                Ok(own)
             };
             let wells = file.wells().iter().enumerate().map(load).collect::<Result<_>>()?;
             Ok((files::sha256(&files::read(path)?), wells, warning::placed(&file.warnings, path.display())))
@@ -169,12 +184,8 @@ impl Field {
             }
         }
         ensure!(faults.is_empty(), "{}", faults.join("\n"));
-        let init = config.training.init.iter().map(|folder| {
-            let inside = folder.join("model/model.json");
-            if inside.exists() { inside } else { folder.join("model.json") }
-        });
-        for path in data.tops.iter().chain(&data.similar_to).cloned().chain(init) {
-            field.checksums.insert(path.display().to_string(), files::sha256(&files::read(&path)?));
+        for path in data.tops.iter().chain(&data.similar_to) {
+            field.checksums.insert(path.display().to_string(), files::sha256(&files::read(path)?));
         }
         ensure!(
             tops.is_none_or(|tops| tops.names_wells()) || field.wells.len() == 1,
@@ -190,7 +201,7 @@ impl Field {
         let mut groups: Vec<usize> = (0..self.wells.len()).collect();
         let (mut first_with, mut names_taken) = (HashMap::new(), HashMap::new());
         for (index, well) in self.wells.iter_mut().enumerate() {
-            for key in well.keys() {
+            for key in well.keys.clone() {
                 let (a, b) = (groups[*first_with.entry(key).or_insert(index)], groups[index]);
                 groups.iter_mut().filter(|group| **group == a.max(b)).for_each(|group| *group = a.min(b));
             }
@@ -226,6 +237,10 @@ impl Field {
         self.wells.iter_mut().for_each(|well| well.blind = groups.contains(&well.group));
         Ok(())
     }
+}
+
+fn blind_list(config: &Config) -> &[String] {
+    if config.validation.scheme == Scheme::BlindWells { &config.validation.blind } else { &[] }
 }
 
 /// For files of one well, each of which is read on its own.

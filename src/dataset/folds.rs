@@ -124,11 +124,16 @@ pub struct Inner {
     pub by_well: bool,
 }
 
-pub fn inner(wells: &[Gridded], groups: &[usize], validation: &Validation, seed: u64) -> Inner {
+/// A well whose group is `None` is never held out. If that is every well, there is no split.
+pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validation, seed: u64) -> Inner {
     let has = |well: &Gridded| {
         (0..well.targets.len()).map(|t| (0..well.grid.len).any(|i| well.teaches(t, i))).collect::<Vec<_>>()
     };
-    let members: Vec<(usize, Vec<bool>)> = groups.iter().copied().zip(wells.iter().map(has)).collect();
+    let members: Vec<(usize, Vec<bool>)> =
+        groups.iter().zip(wells).filter_map(|(group, well)| Some(((*group)?, has(well)))).collect();
+    if members.is_empty() {
+        return Inner { splits: Vec::new(), by_well: false };
+    }
     let groups_with =
         |t: usize| members.iter().filter(|m| m.1[t]).map(|m| m.0).collect::<std::collections::BTreeSet<_>>().len();
     let fewest = (0..wells[0].targets.len()).map(groups_with).min().unwrap_or(0);
@@ -137,7 +142,8 @@ pub fn inner(wells: &[Gridded], groups: &[usize], validation: &Validation, seed:
     let hands = deal(members.iter().cloned(), if count > 1 { count } else { share.recip().round() as usize }, seed ^ 1);
     // In the within-well scheme the share is of all rows, and the test rows are gone already.
     let share = if validation.scheme == Scheme::WithinWell { share / (1.0 - validation.test_share) } else { share };
-    let held = |split: usize, well: &Gridded, group: usize| {
+    let held = |split: usize, well: &Gridded, group: Option<usize>| {
+        let Some(group) = group else { return vec![false; well.grid.len] };
         if by_well {
             return vec![hands[&group] == split; well.grid.len];
         }

@@ -31,6 +31,9 @@ pub struct Recipe {
     pub max_gap_m: f64,
     pub washout_in: f64,
     pub mask_bad_hole: bool,
+    /// Inputs that the model has columns for but does without, since it was fine-tuned without them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unused: Vec<String>,
 }
 
 impl Recipe {
@@ -43,7 +46,7 @@ impl Recipe {
         }
         let Data { missing_inputs, max_gap_m, washout_in, mask_bad_hole, .. } = *data;
         let (targets, uses) = (data.targets.clone(), data.uses.clone());
-        Self { inputs, targets, uses, missing_inputs, step_m, max_gap_m, washout_in, mask_bad_hole }
+        Self { inputs, targets, uses, missing_inputs, step_m, max_gap_m, washout_in, mask_bad_hole, unused: Vec::new() }
     }
 
     /// With the configured step, or else the median of the wells' own.
@@ -59,6 +62,14 @@ impl Recipe {
 
     pub fn set(&self, test: impl Fn(&String) -> bool) -> InputSet {
         self.inputs.iter().enumerate().filter(|(_, name)| test(name)).map(|(i, _)| 1 << i).sum()
+    }
+
+    pub fn names(&self, inputs: InputSet) -> Vec<&str> {
+        self.inputs.iter().enumerate().filter(|(i, _)| inputs >> i & 1 == 1).map(|(_, name)| name.as_str()).collect()
+    }
+
+    pub fn unused_set(&self) -> InputSet {
+        self.set(|name| self.unused.contains(name))
     }
 
     /// The inputs that only some targets see.
@@ -81,18 +92,17 @@ impl Recipe {
     pub fn suffices(&self, present: InputSet, target: usize) -> bool {
         match self.missing_inputs {
             true => present & !self.hidden_from(target) & self.set(|name| !names::is_position(name)) != 0,
-            false => present == self.set(|_| true),
+            false => present | self.unused_set() == self.set(|_| true),
         }
     }
 
     pub fn present_in(&self, logs: &Logs) -> InputSet {
-        self.set(|name| logs.has_valid(name))
+        self.set(|name| logs.has_valid(name)) & !self.unused_set()
     }
 
     /// The inputs, other than helpers, that the well does not have.
     pub fn lacking(&self, logs: &Logs) -> Vec<&str> {
-        let present = self.present_in(logs) | self.helpers();
-        self.inputs.iter().enumerate().filter(|(i, _)| present >> i & 1 == 0).map(|(_, name)| name.as_str()).collect()
+        self.names(!(self.present_in(logs) | self.helpers() | self.unused_set()))
     }
 
     /// Why no target can be predicted for this well, if none can.
@@ -162,10 +172,12 @@ impl Gridded {
             }
             marked
         };
-        let mut faulty = vec![false; logs.rows];
+        let (mut faulty, present) = (vec![false; logs.rows], recipe.present_in(logs));
         let mut input = |(index, name): (usize, &String)| {
             let (min, max) = names::valid_range(name);
-            let Some(values) = logs.get(name).filter(|_| logs.has_valid(name)) else { return vec![f64::NAN; grid.len] };
+            let Some(values) = logs.get(name).filter(|_| present >> index & 1 == 1) else {
+                return vec![f64::NAN; grid.len];
+            };
             // A helper can be done without, so a bad reading of it is simply absent.
             if recipe.helpers() >> index & 1 == 1 {
                 return grid.resample(&logs.valid(name));
@@ -232,13 +244,12 @@ impl Gridded {
     }
 
     /// The well as if these inputs had not been logged.
-    pub fn without(&self, dropped: InputSet) -> Self {
-        let mut well = self.clone();
-        well.inputs
+    pub fn without(mut self, dropped: InputSet) -> Self {
+        self.inputs
             .iter_mut()
             .enumerate()
             .filter(|(i, _)| dropped >> i & 1 == 1)
             .for_each(|(_, values)| values.fill(f64::NAN));
-        well
+        self
     }
 }

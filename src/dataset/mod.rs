@@ -1,6 +1,7 @@
 //! From wells to what a model learns on: folds by well, an even grid, features, scaling and windows.
 
 pub mod clusters;
+mod features;
 mod field;
 pub mod folds;
 mod gridded;
@@ -8,9 +9,11 @@ mod noise;
 mod pipeline;
 pub mod windows;
 
-pub use field::{Field, FieldWell, offer_to_join, read_logs};
+pub use features::shale_volume;
+pub use field::{Field, FieldWell, attach_tops, offer_to_join, read_logs};
 pub use gridded::{Gridded, InputSet, RESISTIVITY_FLOOR, Recipe};
-pub use pipeline::{Frame, Pipeline, Scale, Subset, shale_volume};
+pub use noise::{Change, Noise};
+pub use pipeline::{Frame, Pipeline, Scale, Subset};
 
 /// A row-major table of values; NaN is a missing one.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -3,34 +3,82 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::{Pipeline, Recipe};
+use super::features::{Feature, Response};
+use super::{Pipeline, Recipe, Scale};
+use crate::config::Training;
 use crate::stats::seeded;
 use crate::well::names;
 
-impl Pipeline {
-    /// A gain and an offset per scaled column, from standard deviations of each log's offset and of gamma ray's gain.
-    pub fn draw_changes(&self, recipe: &Recipe, seed: u64, [offset_sd, gain_sd]: [f64; 2], changes: &mut [(f32, f32)]) {
-        let (mut rng, columns) = (seeded(seed, &[]), &self.columns);
-        for (input, name) in
-            recipe.inputs.iter().enumerate().filter(|(_, name)| names::reciprocal(names::canonical(name)).is_none())
-        {
-            let [a, b]: [f64; 2] = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
-            let gain = if names::canonical(name) == "GR" { (gain_sd * b).exp() } else { 1.0 };
-            for (c, is_level) in self.context_of(recipe, input) {
-                let (shift, scale) =
-                    (if is_level { offset_sd * a * columns[input].scale.scale } else { 0.0 }, columns[c].scale);
-                // The gain is about 0 gAPI, not about the mean.
-                changes[c] = (gain as f32, ((shift + (gain - 1.0) * scale.offset) / scale.scale) as f32);
+/// What one draw does to a scaled column.
+#[derive(Clone, Copy)]
+pub struct Change {
+    gain: f32,
+    offset: f32,
+}
+
+impl Change {
+    pub const NONE: Self = Self { gain: 1.0, offset: 0.0 };
+
+    pub fn apply(self, scaled: f32) -> f32 {
+        scaled * self.gain + self.offset
+    }
+}
+
+pub struct Noise {
+    /// The standard deviations of each scaled log's offset, and of the logarithm of gamma ray's gain.
+    offset_sd: f64,
+    gain_sd: f64,
+    /// The inputs that get noise. A sonic gets none.
+    logs: Vec<NoisyLog>,
+    columns: usize,
+}
+
+struct NoisyLog {
+    is_gamma: bool,
+    /// One scaled unit of the log, in its own.
+    scale: f64,
+    columns: Vec<NoisyColumn>,
+}
+
+struct NoisyColumn {
+    index: usize,
+    scale: Scale,
+    follows_offset: bool,
+}
+
+impl Noise {
+    /// `None` if the settings ask for none.
+    pub fn new(training: &Training, recipe: &Recipe, pipeline: &Pipeline) -> Option<Self> {
+        let features = Feature::all(pipeline, recipe);
+        let mut logs = Vec::new();
+        for (input, name) in recipe.inputs.iter().map(|name| names::canonical(name)).enumerate() {
+            let column = |(index, feature): (usize, &Feature)| {
+                let Response { follows_offset, .. } = feature.response().filter(|response| response.input == input)?;
+                Some(NoisyColumn { index, scale: pipeline.columns[index].scale, follows_offset })
+            };
+            if names::reciprocal(name).is_none() {
+                let columns = features.iter().enumerate().filter_map(column).collect();
+                logs.push(NoisyLog { is_gamma: name == "GR", scale: pipeline.columns[input].scale.scale, columns });
             }
         }
+        let (offset_sd, gain_sd) = (training.offset_noise, training.gain_noise);
+        (offset_sd + gain_sd > 0.0).then_some(Self { offset_sd, gain_sd, logs, columns: features.len() })
     }
 
-    /// An input's own column and those of its depth context, each with whether it follows the log's level.
-    fn context_of(&self, recipe: &Recipe, input: usize) -> impl Iterator<Item = (usize, bool)> + use<> {
-        let (rolling, logs) = (2 * self.features.context.len(), recipe.set(|name| !names::is_position(name)));
-        let each = rolling + self.features.lags.len();
-        let first = recipe.inputs.len() + each * (logs & ((1 << input) - 1)).count_ones() as usize;
-        let own = 0..if logs >> input & 1 == 1 { each } else { 0 };
-        own.map(move |k| (first + k, k < rolling && k % 2 == 0)).chain([(input, true)])
+    /// One change per column.
+    pub fn draw(&self, seed: u64) -> Vec<Change> {
+        let mut rng = seeded(seed, &[]);
+        let mut changes = vec![Change::NONE; self.columns];
+        for log in &self.logs {
+            let offset = self.offset_sd * rng.sample::<f64, _>(StandardNormal) * log.scale;
+            let log_gain = self.gain_sd * rng.sample::<f64, _>(StandardNormal);
+            let gain = if log.is_gamma { log_gain.exp() } else { 1.0 };
+            for column in &log.columns {
+                // The gain is about 0 gAPI, not about the mean.
+                let shift = if column.follows_offset { offset } else { 0.0 } + (gain - 1.0) * column.scale.offset;
+                changes[column.index] = Change { gain: gain as f32, offset: (shift / column.scale.scale) as f32 };
+            }
+        }
+        changes
     }
 }

@@ -4,9 +4,9 @@ use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::gridded::RESISTIVITY_FLOOR;
+use super::features::{Feature, Maker};
 use super::{Gridded, InputSet, Matrix, Recipe, clusters};
-use crate::config::{Config, Features, Scaling};
+use crate::config::{Features, PipelineSettings, Scaling};
 use crate::stats::{self, Moments};
 use crate::well::names;
 
@@ -82,8 +82,13 @@ pub type Subset<'a> = Vec<(&'a Frame, Vec<usize>)>;
 
 impl Pipeline {
     /// Statistics come from the rows that are learnt from, and from no others.
-    pub fn fit(config: &Config, recipe: &Recipe, wells: &[Gridded]) -> Result<(Self, Vec<Frame>)> {
-        let (features, scaling) = (config.features.clone(), config.data.scaling);
+    pub fn fit(
+        settings: &PipelineSettings,
+        recipe: &Recipe,
+        wells: &[Gridded],
+        seed: u64,
+    ) -> Result<(Self, Vec<Frame>)> {
+        let PipelineSettings { features, scaling, log_targets } = settings.clone();
         let learnt = || {
             wells.iter().flat_map(|well| (0..well.grid.len).filter(|&i| well.teaches_any(i)).map(move |i| (well, i)))
         };
@@ -94,11 +99,11 @@ impl Pipeline {
             named.collect::<std::collections::BTreeSet<_>>().into_iter().map(Into::into).collect();
         ensure!(
             !features.formation || !formations.is_empty(),
-            "features.formation is set, but data.tops names none of the training wells"
+            "features.formation needs data.tops, with tops of the training wells"
         );
         let mut pipeline = Self {
             scaling,
-            log_targets: config.data.log_targets,
+            log_targets,
             formations,
             gamma_range: gamma_range.filter(|[clean, shale]| clean < shale).unwrap_or([20.0, 120.0]),
             cluster_scales: Vec::new(),
@@ -113,19 +118,22 @@ impl Pipeline {
                 points.len() >= pipeline.features.clusters,
                 "too few depths have every log to find features.clusters in"
             );
-            pipeline.cluster_centres = clusters::k_means(&points, pipeline.features.clusters, config.seed).0;
+            pipeline.cluster_centres = clusters::k_means(&points, pipeline.features.clusters, seed).0;
             pipeline.cluster_scales = scales;
         }
-        pipeline.columns = pipeline.raw_columns(recipe, &wells[0]).into_iter().map(|(column, _)| column).collect();
+        let features = Feature::all(&pipeline, recipe);
+        let unscaled = |feature: &Feature| Column {
+            name: feature.name(recipe),
+            sources: feature.sources(recipe),
+            scale: Scale::NONE,
+        };
+        pipeline.columns = features.iter().map(unscaled).collect();
         let mut frames: Vec<Frame> = wells.par_iter().map(|well| pipeline.frame(recipe, well)).collect();
 
         let rows =
             || frames.iter().flat_map(|f| f.x.rows().zip(f.y.rows())).filter(|(_, y)| y.iter().any(|v| !v.is_nan()));
-        let categories = pipeline.formations.len() + pipeline.cluster_centres.len();
-        let continuous = pipeline.columns.len() - categories;
-        pipeline.columns[..continuous].par_iter_mut().enumerate().for_each(|(c, column)| {
-            column.scale = Scale::fit(rows().map(|(x, _)| x[c].into()), scaling);
-        });
+        let continuous = pipeline.columns.par_iter_mut().enumerate().filter(|(c, _)| !features[*c].is_indicator());
+        continuous.for_each(|(c, column)| column.scale = Scale::fit(rows().map(|(x, _)| x[c].into()), scaling));
         for (t, name) in recipe.targets.iter().enumerate() {
             let values = || rows().map(move |(_, y)| f64::from(y[t]));
             let moments = Moments::of(values());
@@ -142,11 +150,12 @@ impl Pipeline {
     }
 
     pub fn frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
-        let columns = self.raw_columns(recipe, well);
+        let mut maker = Maker::new(self, recipe, well);
+        let columns: Vec<Vec<f64>> = Feature::all(self, recipe).iter().map(|feature| maker.values(feature)).collect();
         let mut frame = Frame { x: Matrix::new(columns.len()), y: Matrix::new(recipe.targets.len()) };
         frame.x.values.reserve_exact(well.grid.len * columns.len());
         for i in 0..well.grid.len {
-            frame.x.values.extend(columns.iter().map(|(_, values)| values[i] as f32));
+            frame.x.values.extend(columns.iter().map(|values| values[i] as f32));
             let target =
                 |t: usize| if well.teaches(t, i) { self.transform(well.targets[t][i]) as f32 } else { f32::NAN };
             frame.y.values.extend((0..recipe.targets.len()).map(target));
@@ -189,12 +198,15 @@ impl Pipeline {
     }
 
     /// Whether a stored pipeline's columns are those that it makes.
-    pub fn is_consistent(&self, recipe: &Recipe, any_well: &Gridded) -> bool {
+    pub fn is_consistent(&self, recipe: &Recipe) -> bool {
         let known = |name: &String| recipe.inputs.contains(name);
         let scales = self.columns.iter().map(|c| &c.scale).chain(&self.targets).chain(&self.cluster_scales);
         let logs = if self.cluster_centres.is_empty() { 0 } else { recipe.logs().count_ones() as usize };
-        let same = |made: Vec<(Column, _)>| {
-            made.iter().map(|c| (&c.0.name, c.0.sources)).eq(self.columns.iter().map(|c| (&c.name, c.sources)))
+        let is_made = |(feature, column): (&Feature, &Column)| {
+            feature.name(recipe) == column.name && feature.sources(recipe) == column.sources
+        };
+        let are_made = |features: Vec<Feature>| {
+            features.len() == self.columns.len() && features.iter().zip(&self.columns).all(is_made)
         };
         scales.into_iter().all(|s| s.scale > 0.0)
             && self.features.check().is_ok()
@@ -203,76 +215,6 @@ impl Pipeline {
             && self.targets.len() == recipe.targets.len()
             && self.cluster_scales.len() == logs
             && self.cluster_centres.iter().all(|centre| centre.len() == logs)
-            && same(self.raw_columns(recipe, any_well))
+            && are_made(Feature::all(self, recipe))
     }
-
-    /// Every column before scaling; one-hot columns come last.
-    fn raw_columns(&self, recipe: &Recipe, well: &Gridded) -> Vec<(Column, Vec<f64>)> {
-        let (len, features) = (well.grid.len, &self.features);
-        let column =
-            |name: String, sources: InputSet, values: Vec<f64>| (Column { name, sources, scale: Scale::NONE }, values);
-        let index = |name: &str| recipe.inputs.iter().position(|input| input == name).unwrap_or(0);
-        let mut columns = Vec::new();
-        for (i, (name, values)) in recipe.inputs.iter().zip(&well.inputs).enumerate() {
-            let by_well = self.scaling == Scaling::PerWell && !names::is_position(name);
-            let own = Scale::fit(values.iter().copied(), if by_well { Scaling::Global } else { Scaling::None });
-            columns.push(column(name.clone(), 1 << i, values.iter().map(|&v| own.apply(v)).collect()));
-        }
-        for (i, name) in recipe.inputs.iter().enumerate().filter(|(_, name)| !names::is_position(name)) {
-            let values = columns[i].1.clone();
-            // Context stops where the log does, so that a gap looks the same as a log that was never run.
-            let where_logged =
-                |made: Vec<f64>| made.into_iter().zip(&values).map(|(m, v)| if v.is_nan() { *v } else { m }).collect();
-            for &width in &features.context {
-                let (mean, sd) = stats::rolling(&values, width);
-                columns.push(column(format!("{name}_mean{width}"), 1 << i, where_logged(mean)));
-                columns.push(column(format!("{name}_sd{width}"), 1 << i, where_logged(sd)));
-            }
-            for &lag in &features.lags {
-                let other =
-                    |at: usize| at.checked_add_signed(lag as isize).and_then(|o| values.get(o)).filter(|v| !v.is_nan());
-                let change = (0..len).map(|at| other(at).unwrap_or(&values[at]) - values[at]);
-                columns.push(column(format!("{name}_lag{lag}"), 1 << i, change.collect()));
-            }
-        }
-        for [a, b] in &features.differences {
-            let physical = |name: &str, at: usize| {
-                let value = well.inputs[index(name)][at];
-                if names::is_resistivity(name) { value.exp() - RESISTIVITY_FLOOR } else { value }
-            };
-            // A difference of resistivities spans decades on both sides of zero.
-            let squeeze = |d: f64| if names::is_resistivity(a) { d.asinh() } else { d };
-            let difference = (0..len).map(|at| squeeze(physical(a, at) - physical(b, at)));
-            columns.push(column(format!("{a}-{b}"), 1 << index(a) | 1 << index(b), difference.collect()));
-        }
-        if features.shale_volume {
-            let volume = well.inputs[index("GR")].iter().map(|&gr| shale_volume(gr, self.gamma_range));
-            columns.push(column("VSH".into(), 1 << index("GR"), volume.collect()));
-        }
-        if !self.cluster_centres.is_empty() {
-            let nearest = |at| {
-                clusters::point(recipe, well, at, &self.cluster_scales)
-                    .map(|p| clusters::nearest(&self.cluster_centres, &p).0)
-            };
-            let classes: Vec<Option<usize>> = (0..len).map(nearest).collect();
-            for k in 0..self.cluster_centres.len() {
-                let member = classes.iter().map(|class| class.map_or(f64::NAN, |class| f64::from(class == k)));
-                columns.push(column(format!("cluster{k}"), recipe.logs(), member.collect()));
-            }
-        }
-        // An unseen formation is in none of these columns.
-        for name in &self.formations {
-            columns.push(column(
-                format!("in {name}"),
-                0,
-                (0..len).map(|at| f64::from(well.formation(at) == Some(name))).collect(),
-            ));
-        }
-        columns
-    }
-}
-
-/// The linear gamma-ray index.
-pub fn shale_volume(gamma_api: f64, [clean, shale]: [f64; 2]) -> f64 {
-    ((gamma_api - clean) / (shale - clean)).clamp(0.0, 1.0)
 }

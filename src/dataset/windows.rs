@@ -5,8 +5,8 @@ use rand::distr::{Distribution, weighted::WeightedIndex};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
-use super::{Frame, InputSet, Pipeline, Recipe, Subset};
-use crate::config::{Config, Sampling};
+use super::{Frame, InputSet, Noise, Pipeline, Recipe, Subset};
+use crate::config::{Sampling, Training};
 use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
@@ -44,22 +44,18 @@ impl Cutter<'_> {
         if self.last_only { self.steps - 1..self.steps } else { 0..self.steps }
     }
 
-    /// `[steps, windows, channels]`, with 0 for whatever is missing or hidden. `noise` is the standard deviation of
-    /// each log's offset and of gamma ray's gain.
-    pub fn inputs(&self, frames: &[&Frame], windows: &[Window], noise: [f64; 2]) -> Vec<f32> {
+    /// `[steps, windows, channels]`, with 0 for whatever is missing or hidden.
+    pub fn inputs(&self, frames: &[&Frame], windows: &[Window], noise: Option<&Noise>) -> Vec<f32> {
         let (columns, channels, inputs) = (&self.pipeline.columns, self.channels(), self.recipe.inputs.len());
         let mut values = vec![0.0; self.steps * windows.len() * channels];
-        let mut changes = vec![(1.0, 0.0); columns.len()];
         for (w, window) in windows.iter().enumerate() {
-            if window.noise != 0 {
-                self.pipeline.draw_changes(self.recipe, window.noise, noise, &mut changes);
-            }
+            let changes = noise.filter(|_| window.noise != 0).map(|noise| noise.draw(window.noise));
             let x = &frames[window.frame].x;
             for (step, row) in rows(window, 0..self.steps, x.len()) {
                 let to = &mut values[(step * windows.len() + w) * channels..][..channels];
                 for (c, (&value, column)) in x.row(row).iter().zip(columns).enumerate() {
                     if !value.is_nan() && column.sources & window.hidden == 0 {
-                        to[c] = value * changes[c].0 + changes[c].1;
+                        to[c] = changes.as_ref().map_or(value, |changes| changes[c].apply(value));
                         if c < inputs && self.recipe.missing_inputs {
                             to[columns.len() + c] = 1.0;
                         }
@@ -92,13 +88,16 @@ pub struct Shard {
     /// 0 where masked; sums to 1 over a batch.
     pub weight: Vec<f32>,
     /// What Gardner's relation gives, and its weight; empty without that penalty.
-    pub prior: [Vec<f32>; 2],
+    pub prior: Vec<f32>,
+    pub prior_weight: Vec<f32>,
 }
 
 /// Cuts training batches from the rows of a subset.
 pub struct Sampler<'a> {
     pub cutter: Cutter<'a>,
-    config: &'a Config,
+    training: &'a Training,
+    batch_size: usize,
+    noise: Option<Noise>,
     frames: Vec<&'a Frame>,
     rows: Vec<&'a [usize]>,
     usable: Vec<Vec<bool>>,
@@ -109,7 +108,7 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(cutter: Cutter<'a>, config: &'a Config, subset: &'a Subset) -> Result<Self> {
+    pub fn new(cutter: Cutter<'a>, training: &'a Training, batch_size: usize, subset: &'a Subset) -> Result<Self> {
         let (frames, rows): (Vec<&Frame>, Vec<&[usize]>) =
             subset.iter().map(|(frame, rows)| (*frame, rows.as_slice())).unzip();
         let mark = |(frame, rows): &(&Frame, Vec<usize>)| {
@@ -125,12 +124,24 @@ impl<'a> Sampler<'a> {
         let target_weights = counts.iter().map(|&count| (most as f32 / count.max(1) as f32).sqrt()).collect();
         let hidden_from = (0..counts.len()).map(|t| cutter.recipe.hidden_from(t)).collect();
         let usable = subset.iter().map(mark).collect();
-        Ok(Self { cutter, config, frames, rows, usable, target_weights, hidden_from, tiles: Vec::new() })
+        let noise = Noise::new(training, cutter.recipe, cutter.pipeline);
+        Ok(Self {
+            cutter,
+            training,
+            batch_size,
+            noise,
+            frames,
+            rows,
+            usable,
+            target_weights,
+            hidden_from,
+            tiles: Vec::new(),
+        })
     }
 
     /// With the fixed windows of `training.sampling = "tiles"`, if that is asked for.
     pub fn for_training(mut self) -> Result<Self> {
-        let training = &self.config.training;
+        let training = self.training;
         if training.sampling == Sampling::Tiles {
             self.tiles = self.tile(training.overlap, training.max_masked);
             ensure!(
@@ -169,7 +180,7 @@ impl<'a> Sampler<'a> {
     }
 
     pub fn windows_per_epoch(&self) -> usize {
-        let (batch, training) = (self.config.batch_size(), &self.config.training);
+        let (batch, training) = (self.batch_size, self.training);
         let rows: usize = self.rows.iter().map(|rows| rows.len()).sum();
         match (training.steps_per_epoch, self.tiles.len()) {
             (0, 0) => rows.div_ceil(self.cutter.output_steps().len() * batch).max(training.min_steps_per_epoch) * batch,
@@ -180,7 +191,7 @@ impl<'a> Sampler<'a> {
 
     /// An epoch's windows, in training order.
     pub fn epoch<'r>(&'r self, mut rng: impl Rng + 'r) -> impl Iterator<Item = Window> + 'r {
-        let (training, steps) = (&self.config.training, self.cutter.steps as isize);
+        let (training, steps) = (self.training, self.cutter.steps as isize);
         let share = |rows: &&[usize]| {
             if rows.is_empty() { 0.0 } else { (rows.len() as f64).powf(1.0 - training.balance_wells) }
         };
@@ -202,7 +213,7 @@ impl<'a> Sampler<'a> {
             if self.cutter.recipe.missing_inputs {
                 window.hidden = self.draw_hidden(&window, &mut rng);
             }
-            if training.offset_noise + training.gain_noise > 0.0 {
+            if self.noise.is_some() {
                 window.noise = rng.next_u64() | 1;
             }
             window
@@ -217,7 +228,7 @@ impl<'a> Sampler<'a> {
             (0..y.width).filter(|&t| self.hidden_from[t] != recipe.helpers()).filter(measured).collect();
         let show = !helped.is_empty() && rng.random_bool(SHOW_HELPER);
         let helpers = if show { self.hidden_from[helped[rng.random_range(0..helped.len())]] } else { recipe.helpers() };
-        helpers | if rng.random_bool(self.config.training.drop_logs) { recipe.draw_dropped(rng) } else { 0 }
+        helpers | if rng.random_bool(self.training.drop_logs) { recipe.draw_dropped(rng) } else { 0 }
     }
 
     /// Step, row and target of each value that counts in the loss. A target never counts in a window that shows an
@@ -235,13 +246,20 @@ impl<'a> Sampler<'a> {
 
     /// A batch cut into shards of at most `shard_windows`, and the weight of its labels before they were normalised.
     pub fn batch(&self, windows: &[Window], shard_windows: usize, training: bool) -> (Vec<Shard>, f32) {
-        let (settings, targets, steps) = (&self.config.training, self.target_weights.len(), self.cutter.output_steps());
+        let (settings, targets, steps) = (self.training, self.target_weights.len(), self.cutter.output_steps());
         let (penalty, mut total) = (if training { settings.gardner_penalty as f32 } else { 0.0 }, 0.0f64);
         let mut shard = |windows: &[Window]| {
             let zeros = vec![0.0; steps.len() * windows.len() * targets];
-            let x = self.cutter.inputs(&self.frames, windows, [settings.offset_noise, settings.gain_noise]);
-            let prior = if penalty > 0.0 { [zeros.clone(), zeros.clone()] } else { Default::default() };
-            let mut shard = Shard { windows: windows.len(), x, y: zeros.clone(), weight: zeros, prior };
+            let x = self.cutter.inputs(&self.frames, windows, self.noise.as_ref());
+            let prior = if penalty > 0.0 { zeros.clone() } else { Vec::new() };
+            let mut shard = Shard {
+                windows: windows.len(),
+                x,
+                y: zeros.clone(),
+                weight: zeros,
+                prior_weight: prior.clone(),
+                prior,
+            };
             for (w, window) in windows.iter().enumerate() {
                 self.labels(window, !training).for_each(|(step, row, t)| {
                     let (at, frame) =
@@ -249,7 +267,7 @@ impl<'a> Sampler<'a> {
                     (shard.y[at], shard.weight[at]) = (frame.y.row(row)[t], self.target_weights[t]);
                     total += f64::from(self.target_weights[t]);
                     if let Some(gardner) = (penalty > 0.0).then(|| self.gardner(frame.x.row(row), t)).flatten() {
-                        (shard.prior[0][at], shard.prior[1][at]) = (gardner, penalty * self.target_weights[t]);
+                        (shard.prior[at], shard.prior_weight[at]) = (gardner, penalty * self.target_weights[t]);
                     }
                 });
             }
@@ -258,7 +276,7 @@ impl<'a> Sampler<'a> {
         let mut shards: Vec<Shard> = windows.chunks(shard_windows).map(&mut shard).collect();
         let scale = total.max(1.0).recip() as f32;
         for shard in &mut shards {
-            shard.weight.iter_mut().chain(&mut shard.prior[1]).for_each(|weight| *weight *= scale);
+            shard.weight.iter_mut().chain(&mut shard.prior_weight).for_each(|weight| *weight *= scale);
         }
         (shards, total as f32)
     }

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::FORMAT_VERSION;
-use crate::config::{self, Config, Kind};
+use crate::config::{Combination, Config, TreeSettings};
 use crate::dataset::{Field, Gridded, Matrix, Pipeline, RESISTIVITY_FLOOR, Recipe, clusters};
 use crate::models::classical::{Rows, least_squares, trees};
 use crate::observer::Observer;
@@ -80,12 +80,15 @@ impl Ranking {
         let with_target = &correlation[rows.x.width];
         let mut order: Vec<usize> = (0..rows.x.width).collect();
         order.sort_by(|&a, &b| with_target[b].abs().total_cmp(&with_target[a].abs()));
-        let boosting = config::Model {
-            kind: Kind::GradientBoosting,
-            trees: Some(100),
-            leaves: Some(31),
-            min_leaf: Some(20),
-            ..Default::default()
+        let boosting = TreeSettings {
+            trees: 100,
+            depth: 0,
+            leaves: 31,
+            min_leaf: 20,
+            row_share: 1.0,
+            column_share: 1.0,
+            trend: None,
+            combination: Combination::Boosting { rate: 0.1, clip: None },
         };
         let gains = trees::grow(rows, &boosting, None, seed).gains;
         let step = |(taken, &feature): (usize, &usize)| {
@@ -114,7 +117,7 @@ impl Ranking {
 
 pub fn features(config: &Config, observer: &dyn Observer) -> Result<FeatureAnalysis> {
     let (recipe, wells, groups) = training_wells(config, observer)?;
-    let (pipeline, frames) = Pipeline::fit(config, &recipe, &wells)?;
+    let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, config.seed)?;
     let rank = |(t, target): (usize, &String)| {
         let columns = pipeline.visible(recipe.hidden_from(t));
         let all = frames

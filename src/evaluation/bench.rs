@@ -6,12 +6,11 @@ use anyhow::Result;
 use rand::RngExt;
 use serde::Serialize;
 
-use crate::config::{Source, parse_setting};
+use crate::config::{Method, Source, parse_setting};
 use crate::dataset::windows::Shard;
 use crate::kernels::{Compute, values};
-use crate::models::network::Architecture;
 use crate::stats;
-use crate::training::learner::{Learner, Snapshot};
+use crate::training::learner::{Learner, State};
 
 const INPUTS: usize = 5;
 
@@ -51,10 +50,12 @@ fn median_ms(repeats: usize, mut work: impl FnMut()) -> f64 {
 pub fn time(settings: &[&str], batch: Option<usize>, repeats: usize, compute: &Compute) -> Result<Timing> {
     let settings = settings.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
     let config = Source::parse("", "bench".as_ref())?.with(&settings)?.resolve()?;
-    let (architecture, batch) = (Architecture::new(&config.model, INPUTS, 1)?, batch.unwrap_or(config.batch_size()));
-    let (network, mut rng) = (architecture.init(compute), stats::seeded(0, &[]));
+    let Method::Network { network: settings, batch_size } = config.members()?.remove(0).method else {
+        anyhow::bail!("only networks are timed")
+    };
+    let (architecture, batch) = (settings.architecture(INPUTS, 1)?, batch.unwrap_or(batch_size));
+    let (network, mut rng) = (architecture.init(compute, stats::seeded(0, &[])), stats::seeded(1, &[]));
     let (steps, outputs) = (architecture.window, if architecture.last_only { 1 } else { architecture.window });
-    let weights = architecture.initial_weights(&mut rng);
     let mut random = |len: usize| (0..len).map(|_| rng.random()).collect::<Vec<f32>>();
     let shard = |first: usize| {
         let windows = network.pass_windows().min(batch - first);
@@ -62,17 +63,16 @@ pub fn time(settings: &[&str], batch: Option<usize>, repeats: usize, compute: &C
         Shard { windows, x: random(steps * windows * INPUTS), y: random(outputs * windows), weight, ..Shard::default() }
     };
     let shards: Vec<Shard> = (0..batch).step_by(network.pass_windows()).map(shard).collect();
-    let mut learner = Learner::new(network.clone(), &config.training, 0.0, 0, Snapshot::new(weights));
+    let mut learner = Learner::new(network.clone(), &config.training, 0.0, 0, &State::new(values(network.weights())));
     // Steps of a fraction of a millisecond need more runs for a steady median.
-    let repeats = if config.model.is_sequence() { repeats } else { 100 * repeats };
+    let repeats = if settings.is_sequence() { repeats } else { 100 * repeats };
     let train_ms = median_ms(repeats, || {
         let batch = learner.load(vec![shards.clone()]).remove(0);
         values(learner.step(batch, 1e-3));
     });
-    let parameters = network.split(&learner.result());
-    let infer_ms = median_ms(repeats, || {
-        _ = network.each(shards.clone(), |shard| network.predict(&parameters, shard.x, shard.windows))
-    });
+    let network = network.with_weights(&learner.result());
+    let infer_ms =
+        median_ms(repeats, || _ = network.each(shards.clone(), |shard| network.predict(shard.x, shard.windows)));
     let products = architecture.parameters().into_iter().filter(|p| p.shape.len() > 1);
     let multiplies: usize = products.map(|p| p.len() * if p.name.starts_with("dense") { outputs } else { steps }).sum();
     Ok(Timing {

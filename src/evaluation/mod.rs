@@ -6,6 +6,7 @@ pub mod compare;
 pub mod cross_validate;
 pub mod metrics;
 pub mod run;
+pub mod run_folder;
 pub mod similarity;
 mod space;
 pub mod sweep;

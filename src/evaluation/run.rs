@@ -10,7 +10,7 @@ use toml::{Table, Value};
 use super::FORMAT_VERSION;
 use super::metrics::{Scores, WellScore};
 use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
-use crate::config::{Config, Source};
+use crate::config::{Config, Source, flatten};
 use crate::files;
 use crate::formats::{ReadOptions, WellFile};
 use crate::observer::Observer;
@@ -51,13 +51,19 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     let path = folder.join(CONFIG);
     let stored: Table =
         crate::config::parse_toml(&crate::formats::read_text(&path)?).with_context(|| path.display().to_string())?;
-    let [mut then, mut now] = [BTreeMap::new(), BTreeMap::new()];
     // A key that is newer than the stored run stands at its default there.
-    flatten("", &Table::try_from(Source::read(&path)?.resolve()?)?, &mut then);
-    flatten("", &stored, &mut then);
-    flatten("", settings, &mut now);
-    let Some(key) = then.keys().chain(now.keys()).find(|key| *key != "run.version" && then.get(*key) != now.get(*key))
-    else {
+    let stored_config = Source::read(&path)?.resolve()?;
+    let mut then = flatten(&Table::try_from(&stored_config)?);
+    then.extend(flatten(&stored));
+    let now = flatten(settings);
+    // Members may be spelt differently and mean the same, as when they inherit from a starting model.
+    let has_same_members = stored_config.members()? == crate::config::typed::<Config>(settings.clone())?.members()?;
+    let is_of_members = |key: &str| key.starts_with("model.") || key.starts_with("features.");
+    // Older runs did not record the step that they took from a starting model.
+    let is_unrecorded =
+        |key: &str| key == "data.step_m" && !then.contains_key(key) && then.contains_key("training.init");
+    let matters = |key: &str| key != "run.version" && !is_unrecorded(key) && !(has_same_members && is_of_members(key));
+    let Some(key) = then.keys().chain(now.keys()).find(|key| matters(key) && then.get(*key) != now.get(*key)) else {
         return Ok(());
     };
     let show = |value: Option<&Value>| value.map_or("unset".into(), Value::to_string);
@@ -68,16 +74,6 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
         }
     };
     bail!("cannot resume {}: {change}; pass --force to start again, or choose another --out", folder.display())
-}
-
-/// A table's values by dotted key.
-pub fn flatten(prefix: &str, table: &Table, into: &mut BTreeMap<String, Value>) {
-    for (key, value) in table {
-        match value {
-            Value::Table(inner) => flatten(&format!("{prefix}{key}."), inner, into),
-            _ => _ = into.insert(format!("{prefix}{key}"), value.clone()),
-        }
-    }
 }
 
 /// `folds/NAME/result.json`. It is written last, so a fold that has one is done.

@@ -10,16 +10,18 @@ use toml::Value;
 use super::compare::{self, Comparison};
 use super::cross_validate::Plan;
 use super::metrics::WellScore;
-use super::run::{self, RUN_ENTRIES};
+use super::run::RUN_ENTRIES;
+use super::run_folder::RunFolder;
 use super::space::{self, Settings};
 use super::{FORMAT_VERSION, nullable};
 use crate::claim::{Claim, Existing, Output};
-use crate::config::{Config, Source};
+use crate::config::{Config, Source, flatten};
 use crate::files;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
 use crate::table::{Table, figure};
+use crate::training::start::Settled;
 use crate::warning::Warning;
 use crate::{inference, stats};
 
@@ -63,8 +65,7 @@ impl Sweep {
 
 /// `[sweep]`'s lists crossed with each other, and with its `cases`, each of which changes several settings at once.
 fn combinations(config: &Config) -> Result<Vec<(String, Settings)>> {
-    let mut listed = BTreeMap::new();
-    run::flatten("", &config.sweep, &mut listed);
+    let listed = flatten(&config.sweep);
     ensure!(!listed.is_empty(), "the config has no [sweep]; list values there, such as \"model.window\" = [100, 200]");
     let lists = listed.iter().map(|(key, values)| {
         values
@@ -77,11 +78,10 @@ fn combinations(config: &Config) -> Result<Vec<(String, Settings)>> {
     let combination = |(index, values): (usize, Vec<Value>)| {
         let (mut settings, mut words) = (Settings::new(), vec![format!("{index:02}")]);
         for (key, value) in listed.keys().zip(values) {
-            let mut changes = BTreeMap::new();
-            match value.as_table().filter(|_| key == "cases") {
-                Some(case) => run::flatten("", case, &mut changes),
-                None => _ = changes.insert(key.clone(), value),
-            }
+            let mut changes = match value.as_table().filter(|_| key == "cases") {
+                Some(case) => flatten(case),
+                None => BTreeMap::from([(key.clone(), value)]),
+            };
             let word =
                 |value: &Value| files::slug(&value.to_string().replace(['"', '[', ']', ' '], "").replace(',', "-"));
             words.extend(
@@ -111,11 +111,11 @@ pub fn run(
     compute: &Compute,
     observer: &dyn Observer,
 ) -> Result<Outcome> {
-    let combinations = combinations(&source.resolve()?)?;
+    let combinations = combinations(&Settled::new(source)?.config)?;
     let mut warnings = Vec::new();
     let mut resolve = |settings: &Settings| {
         let changed = source.with(settings)?;
-        let config = changed.resolve()?;
+        let config = Settled::new(&changed)?.config;
         warnings.push(changed.idle_settings(&config));
         anyhow::Ok(config)
     };
@@ -137,12 +137,14 @@ pub fn run(
         observer.note(&format!("run {name} ({} in all)", configs.len()));
         let mut attempt = || -> Result<Vec<Point>> {
             let plan = observer.gather(|warnings| {
-                let plan = Plan::new(config, warnings);
+                let start = config.training.init.as_deref().map(Model::open).transpose()?;
+                let plan = Plan::new(Settled { config: config.clone(), start }, warnings);
                 warnings.retain(|warning| !said.contains(warning));
                 said.extend(warnings.iter().cloned());
                 plan
             })?;
-            let (scores, _claim) = plan.run(&out.join(name), Existing::Resume, compute, observer)?;
+            let (scores, _claim) =
+                RunFolder { plan: &plan, compute, observer }.run(&out.join(name), Existing::Resume)?;
             let fitted = training_scores(&plan, &out.join(name), compute)?;
             let point = |(target, metrics): (&String, &super::metrics::Metrics)| Point {
                 run: name.clone(),

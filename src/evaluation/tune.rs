@@ -7,17 +7,18 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::FORMAT_VERSION;
-use super::cross_validate::{Plan, check_unseen_by_init, useful_threads};
+use super::cross_validate::{Plan, useful_threads};
 use super::metrics::WellScore;
 use super::run;
 use super::space::{self, Settings, Space};
 use crate::claim::{CONFIG, Claim, Existing, Output};
-use crate::config::{Config, Method, Scheme, Source};
+use crate::config::{Config, Scheme, Source, Strategy};
 use crate::dataset::folds::{self, Fold};
 use crate::files;
 use crate::kernels::Compute;
 use crate::observer::{Observer, Task};
 use crate::table::{Table, figure};
+use crate::training::start::{self, Settled};
 use crate::training::{self, Session};
 use crate::warning::Warning;
 use crate::{inference, parallel, stats};
@@ -85,7 +86,8 @@ pub fn run(
     compute: &Compute,
     observer: &dyn Observer,
 ) -> Result<(Search, Claim)> {
-    let config = source.resolve()?;
+    let settled = Settled::new(source)?;
+    let config = settled.config.clone();
     let (tune, space) = (&config.tune, Space::new(&config.tune.space)?);
     ensure!(
         (1..=MAX_TRIALS).contains(&tune.particles.saturating_mul(tune.iterations)),
@@ -97,9 +99,9 @@ pub fn run(
     );
     // A misspelt key should stop the search, not fail every trial.
     source.with(&space.settings(&vec![0.5; space.dimensions()])).context("tune.space")?;
-    let grid = if tune.method == Method::Grid { space.grid(MAX_TRIALS)? } else { Vec::new() };
+    let grid = if tune.method == Strategy::Grid { space.grid(MAX_TRIALS)? } else { Vec::new() };
 
-    let plan = observer.gather(|warnings| Plan::new(&config, warnings))?;
+    let plan = observer.gather(|warnings| Plan::new(settled, warnings))?;
     let open: Vec<usize> = (0..plan.wells.len()).filter(|&w| !plan.wells[w].blind).collect();
     let mut folds = folds::grouped(
         &plan.wells,
@@ -109,7 +111,7 @@ pub fn run(
     );
     ensure!(folds.len() > 1, "tuning needs at least 2 wells that are not blind");
     folds.truncate(tune.folds);
-    check_unseen_by_init(&config, &plan.wells, &folds)?;
+    plan.check_unseen(&folds)?;
     let leak = config.validation.scheme != Scheme::BlindWells;
     if leak {
         observer.warn(Warning::notice(
@@ -133,8 +135,8 @@ pub fn run(
         Task::start(observer, "trials", 0, if grid.is_empty() { tune.particles * tune.iterations } else { grid.len() });
     let mut tuner = Tuner { source, plan, folds, out, compute, observer, progress, search };
     match tune.method {
-        Method::Grid => _ = tuner.generation(grid)?,
-        Method::Swarm => space::swarm(tune, space.dimensions(), config.seed, |at| {
+        Strategy::Grid => _ = tuner.generation(grid)?,
+        Strategy::Swarm => space::swarm(tune, space.dimensions(), config.seed, |at| {
             tuner.generation(at.iter().map(|p| space.settings(p)).collect())
         })?,
     }
@@ -202,12 +204,15 @@ impl Tuner<'_> {
     }
 
     fn score(&self, settings: &Settings) -> Result<f64> {
-        let mut config: Config = self.source.with(settings)?.resolve()?;
+        let mut config: Config = start::resolve(&self.source.with(settings)?, self.plan.start.as_ref())?;
         config.validation.intervals = false;
         let mut scores = Vec::new();
         for fold in &self.folds {
-            let (model, _) =
-                training::fit(&config, &self.plan.select_wells(fold)?, &Session::silent(self.compute, self.observer))?;
+            let (model, _) = training::fit(
+                &config,
+                &self.plan.select_wells(fold)?,
+                &Session::new(self.compute, self.observer, self.plan.start.as_ref()),
+            )?;
             for logs in fold.test.iter().map(|&w| &self.plan.wells[w].logs) {
                 let predictions = inference::predict(&model, logs, self.compute, false)?;
                 scores.extend(

@@ -48,10 +48,13 @@ pub struct ReadOptions {
     pub extra_columns: bool,
 }
 
+/// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Decimal {
+    /// 2.45
     Point,
+    /// 2,45
     Comma,
 }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use unicode_normalization::UnicodeNormalization;
 
 use super::table::{Shape, Table, split_unit};
 use super::{DepthUnit, ReadOptions, at, numbers, petrel, text};
@@ -47,8 +46,7 @@ impl Tops {
     fn add(&mut self, line: usize, well: &str, formation: &str, depth_m: f64) {
         // A top at a null depth was not reached or not picked.
         if depth_m > -999.0 {
-            let formation = formation.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase().nfc().collect();
-            self.by_well.entry(name_key(well)).or_default().push(Top { formation, depth_m });
+            self.by_well.entry(name_key(well)).or_default().push(Top::new(formation, depth_m));
         } else {
             let text = format!("line {line}: {formation} has no depth, so the formation above it goes on");
             self.warnings.push(Warning::changes_numbers(text));

@@ -41,7 +41,11 @@ pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, pred
     let mut mark = |flag: Flag, test: &dyn Fn(usize) -> bool| {
         flags.iter_mut().enumerate().filter(|(row, _)| test(*row)).for_each(|(_, flags)| *flags |= flag as u8);
     };
-    let visible = recipe.inputs.iter().enumerate().filter(|(i, _)| recipe.hidden_from(target) >> i & 1 == 0);
+    let visible = recipe
+        .inputs
+        .iter()
+        .enumerate()
+        .filter(|(i, _)| (recipe.hidden_from(target) | recipe.unused_set()) >> i & 1 == 0);
     for (name, values) in
         visible.clone().map(|(_, name)| (name, logs.get(name))).chain([(&recipe.targets[target], Some(predicted))])
     {

@@ -34,6 +34,8 @@ pub struct Prediction {
     /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation,
     /// 32 stuck log.
     pub flags: Vec<u8>,
+    /// What was doubtful in the well and its curves. Every target of a well has the same.
+    pub warnings: Vec<Warning>,
 }
 
 impl Prediction {
@@ -74,8 +76,7 @@ pub fn run_fit(
     let mut scaled = vec![vec![f32::NAN; frame.x.len()]; wanted.len()];
     match fit {
         Fit::Network { architecture, weights } => {
-            let network = architecture.init(compute);
-            let parameters = network.split(&compute.tensor(weights.clone(), [weights.len()]));
+            let network = architecture.load(compute, weights);
             // Targets that see the same inputs share a pass. Hiding what the well lacks changes nothing.
             let logged = (0..recipe.inputs.len())
                 .filter(|&i| frame.x.column(i).any(|v| !v.is_nan()))
@@ -86,14 +87,8 @@ pub fn run_fit(
                 let targets: Vec<usize> = (0..wanted.len()).filter(|&t| view(t) == hidden).collect();
                 // Where windows fall must not depend on a curve that this view does not show.
                 let leader = targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
-                let outputs = stitch::run(
-                    &network,
-                    &parameters,
-                    architecture.cutter(recipe, pipeline),
-                    frame,
-                    &wanted[leader],
-                    hidden,
-                );
+                let outputs =
+                    stitch::run(&network, architecture.cutter(recipe, pipeline), frame, &wanted[leader], hidden);
                 targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
             }
         }
@@ -178,6 +173,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
             is_measured,
             interval,
             flags,
+            warnings: Vec::new(),
         });
     }
     if predictions.iter().all(Prediction::is_empty) {
@@ -201,7 +197,8 @@ pub fn choose(models: &[Model], logs: &[Logs]) -> Vec<(String, Option<usize>)> {
     for target in models.iter().flat_map(|model| &model.recipe.targets) {
         let richness = |(index, model): (usize, &Model)| {
             let (recipe, t) = (&model.recipe, model.recipe.targets.iter().position(|t| t == target)?);
-            let (present, visible) = (recipe.present_in(&logs[index]), recipe.set(|_| true) & !recipe.hidden_from(t));
+            let (present, visible) =
+                (recipe.present_in(&logs[index]), recipe.set(|_| true) & !recipe.hidden_from(t) & !recipe.unused_set());
             recipe.suffices(present, t).then(|| {
                 (std::cmp::Reverse((present & visible).count_ones()), (visible & !present).count_ones(), index)
             })

@@ -1,21 +1,12 @@
 //! Running a network along a well in overlapping windows, and blending them without seams.
 
-use burn::tensor::Tensor;
-
 use crate::dataset::windows::{self, Cutter, Window};
 use crate::dataset::{Frame, InputSet, Matrix};
-use crate::models::network::Network;
+use crate::networks::Network;
 
 /// The network's scaled outputs, a row per grid sample, covering at least the `wanted` ones.
-pub fn run(
-    network: &Network,
-    parameters: &[Tensor<1>],
-    mut cutter: Cutter,
-    frame: &Frame,
-    wanted: &[bool],
-    hidden: InputSet,
-) -> Matrix {
-    let (len, width) = (wanted.len(), network.architecture.outputs);
+pub fn run(network: &Network, mut cutter: Cutter, frame: &Frame, wanted: &[bool], hidden: InputSet) -> Matrix {
+    let (len, width) = (wanted.len(), network.architecture().outputs);
     let rows = || (0..len).filter(|&row| wanted[row]);
     let starts: Vec<isize> = match (rows().next(), rows().next_back()) {
         _ if cutter.output_steps().len() == 1 => rows().map(|row| row as isize + 1 - cutter.steps as isize).collect(),
@@ -32,8 +23,7 @@ pub fn run(
     };
     let windows: Vec<Window> = starts.into_iter().map(|start| Window { frame: 0, start, hidden, noise: 0 }).collect();
     let passes: Vec<&[Window]> = windows.chunks(network.pass_windows()).collect();
-    let outputs = network
-        .each(passes.clone(), |pass| network.predict(parameters, cutter.inputs(&[frame], pass, [0.0; 2]), pass.len()));
+    let outputs = network.each(passes.clone(), |pass| network.predict(cutter.inputs(&[frame], pass, None), pass.len()));
 
     // Each window fades in and out, so its ends, which lack context, count least and no joint shows.
     let steps = cutter.output_steps();

@@ -45,6 +45,11 @@ impl Compute {
         Ok(Self::with_isa(Isa::detect()?))
     }
 
+    /// The CPU without any SIMD, for work that runs no kernel.
+    pub fn portable() -> Self {
+        Self::with_isa(Isa::portable())
+    }
+
     pub fn with_isa(isa: Isa) -> Self {
         Self { device: Device::flex(), path: Path::Cpu(isa), description: format!("cpu ({})", isa.name()) }
     }

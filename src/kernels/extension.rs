@@ -58,6 +58,10 @@ impl Dense {
         Self(FlexTensor::from_data(TensorData::new(values, shape)))
     }
 
+    fn shaped_like(&self, values: Vec<f32>) -> FlexTensor {
+        FlexTensor::from_data(TensorData::new(values, self.0.shape()))
+    }
+
     fn values(&self) -> &[f32] {
         self.0.as_slice().expect("a contiguous f32 tensor")
     }
@@ -107,8 +111,9 @@ impl Backward<Flex, 3> for AffineBackward {
         }
         let layer = cpu::AffineLayer { isa, spec, dims: x.dims(), weight: weight.values() };
         let [x_node, parameter_nodes @ ..] = ops.parents;
-        for (node, values) in parameter_nodes.into_iter().zip(layer.parameter_gradients(x.values(), grad.values())) {
-            node.inspect(|node| grads.register::<Flex>(node.id, flat(values)));
+        let [by_weight, by_bias] = layer.parameter_gradients(x.values(), grad.values());
+        for (node, gradient) in parameter_nodes.into_iter().zip([weight.shaped_like(by_weight), flat(by_bias)]) {
+            node.inspect(|node| grads.register::<Flex>(node.id, gradient));
         }
         if let Some(node) = x_node {
             grads.register::<Flex>(node.id, Dense::from_values(layer.input_gradient(grad.values()), layer.dims).0);
@@ -189,9 +194,9 @@ impl ScanKernels for Flex {
         isa: Isa,
     ) -> [FlexTensor; 3] {
         let (layer, _) = scan_layer(&gates, &weight, spec, isa);
-        let [weight, bias] =
+        let [by_weight, by_bias] =
             layer.backward(gates.values_mut(), extra.values(), output.values(), Dense::new(grad).values());
-        [gates.0, flat(weight), flat(bias)]
+        [gates.0, weight.shaped_like(by_weight), flat(by_bias)]
     }
 }
 

@@ -20,24 +20,13 @@ const MAX_WORKGROUPS: usize = 65_535;
 /// Mesa's software driver silently stops a shader's loops after 65,535 rounds in all.
 const MAX_SOFTWARE_ROUNDS: usize = 60_000;
 
-/// Whether the kernels can run this layer; says so once if they cannot.
-pub fn fits([steps, batch, _]: [usize; 3], spec: Scan, software: bool) -> bool {
+/// Whether the kernels can run this layer.
+pub fn fits(steps: usize, batch: usize, spec: Scan, software: bool) -> bool {
     let saved_bytes = 4 * steps * batch * spec.directions * (spec.cell.gates() + 2) * spec.units;
-    let fits = spec.units <= MAX_THREADS
+    spec.units <= MAX_THREADS
         && batch <= MAX_WORKGROUPS
         && saved_bytes <= MAX_BUFFER_BYTES
-        && !(software && steps * (spec.units + 2) > MAX_SOFTWARE_ROUNDS);
-    if !fits {
-        static SAID: std::sync::Once = std::sync::Once::new();
-        SAID.call_once(|| {
-            crate::console::warn(format!(
-                "a recurrent layer of {} units on {batch} windows of {steps} is too large for the fused GPU kernels \
-                 (256 units, 128 MiB a buffer); it takes the slower reference path",
-                spec.units
-            ));
-        });
-    }
-    fits
+        && !(software && steps * (spec.units + 2) > MAX_SOFTWARE_ROUNDS)
 }
 
 #[cube]
@@ -218,6 +207,7 @@ impl ScanKernels for Cube {
     fn backward((saved, weight): Self::Saved, grad: CubeTensor, spec: Scan, _: Isa) -> [CubeTensor; 3] {
         let ([steps, batch, _], Scan { units, directions, .. }, width) = (grad.shape().dims(), spec, spec.gate_width());
         // Transposed, so that neighbouring threads read neighbouring weights.
+        let weight_shape = weight.shape();
         let transposed =
             Self::float_swap_dims(Self::float_reshape(weight, Shape::new([directions, units, width])), 1, 2);
         let d_projected = empty(&grad, [steps, batch, directions * width]);
@@ -236,7 +226,10 @@ impl ScanKernels for Cube {
         let previous = Self::float_slice(saved, &[Slice::from(..), Slice::from(..), Slice::from(width + units..)]);
         let d_weight = Self::float_matmul(Self::float_swap_dims(previous, 1, 2), d_recurrent.clone());
         let d_bias = Self::float_sum_dim(d_recurrent, 1);
-        let flat = |tensor, len: usize| Self::float_reshape(tensor, Shape::new([len]));
-        [d_projected, flat(d_weight, directions * units * width), flat(d_bias, directions * width)]
+        [
+            d_projected,
+            Self::float_reshape(d_weight, weight_shape),
+            Self::float_reshape(d_bias, Shape::new([directions * width])),
+        ]
     }
 }

@@ -1,7 +1,7 @@
 //! The operations that networks are made of, each with a fused form and a reference form in plain Burn operations.
 //!
 //! Sequences are time-major, `[steps, batch, channels]`: one step of a whole batch is then contiguous for the
-//! recurrence, and a convolution is a matrix product over shifted rows. Parameters are flat, row-major tensors.
+//! recurrence, and a convolution is a matrix product over shifted rows. Parameters are row-major tensors of any rank.
 //! This is the only module with `unsafe` code.
 
 mod cpu;
@@ -81,15 +81,15 @@ impl Scan {
     }
 }
 
-impl Compute {
+impl Path {
     /// # Shapes
     ///
     /// - x: `[steps, batch, inputs]`
-    /// - weight: `[taps, inputs, outputs]`, flat
+    /// - weight: `[taps, inputs, outputs]`
     /// - bias: `[outputs]`
     /// - output: `[steps, batch, outputs]`
-    pub fn affine(&self, x: Tensor<3>, weight: Tensor<1>, bias: Tensor<1>, spec: Affine) -> Tensor<3> {
-        match self.path {
+    pub fn affine<const D: usize>(self, x: Tensor<3>, weight: Tensor<D>, bias: Tensor<1>, spec: Affine) -> Tensor<3> {
+        match self {
             Path::Cpu(isa) => {
                 let (x, weight, bias) = (x.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
                 Tensor::from_dispatch(Dispatch::fused_affine(x, weight, bias, spec, isa))
@@ -103,23 +103,45 @@ impl Compute {
     /// # Shapes
     ///
     /// - projected: `[steps, batch, directions * gates * units]`
-    /// - weight: `[directions, units, gates * units]`, flat
+    /// - weight: `[directions, units, gates * units]`
     /// - bias: `[directions, gates * units]`, flat
     /// - output: `[steps, batch, directions * units]`
-    pub fn scan(&self, projected: Tensor<3>, weight: Tensor<1>, bias: Tensor<1>, spec: Scan) -> Tensor<3> {
-        let isa = match self.path {
+    pub fn scan<const D: usize>(
+        self,
+        projected: Tensor<3>,
+        weight: Tensor<D>,
+        bias: Tensor<1>,
+        spec: Scan,
+    ) -> Tensor<3> {
+        let isa = match self {
             Path::Cpu(isa) => isa,
             #[cfg(feature = "wgpu")]
-            Path::Gpu { software } if gpu::fits(projected.dims(), spec, software) => Isa::portable(),
+            Path::Gpu { software } if gpu::fits(projected.dims()[0], projected.dims()[1], spec, software) => {
+                Isa::portable()
+            }
             _ => return reference::scan(projected, weight, bias, spec),
         };
         let (projected, weight, bias) = (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
         Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec, isa))
     }
 
+    /// Why this recurrence takes the slow reference path on a GPU, if it does.
+    #[cfg_attr(not(feature = "wgpu"), expect(unused_variables, reason = "only the GPU's kernels have limits"))]
+    pub fn why_not_fused(self, steps: usize, batch: usize, spec: Scan) -> Option<String> {
+        match self {
+            #[cfg(feature = "wgpu")]
+            Path::Gpu { software } if !gpu::fits(steps, batch, spec, software) => Some(format!(
+                "a recurrent layer of {} units on {batch} windows of {steps} is too large for the fused GPU kernels \
+                 (256 units, 128 MiB a buffer); it takes the slower reference path",
+                spec.units
+            )),
+            _ => None,
+        }
+    }
+
     /// Zeroes each value with probability `rate` and scales up the rest. `seed` alone decides which.
-    pub fn dropout(&self, x: Tensor<3>, rate: f32, seed: u64) -> Tensor<3> {
-        match self.path {
+    pub fn dropout(self, x: Tensor<3>, rate: f32, seed: u64) -> Tensor<3> {
+        match self {
             Path::Cpu(isa) => Tensor::from_dispatch(Dispatch::fused_dropout(x.into_dispatch(), rate, seed, isa)),
             _ => reference::dropout(x, rate, seed),
         }

@@ -5,7 +5,7 @@ use burn::tensor::{Distribution, Tensor};
 
 use super::{Activation, Affine, Cell, Scan};
 
-pub fn affine(x: Tensor<3>, weight: Tensor<1>, bias: Tensor<1>, spec: Affine) -> Tensor<3> {
+pub fn affine<const D: usize>(x: Tensor<3>, weight: Tensor<D>, bias: Tensor<1>, spec: Affine) -> Tensor<3> {
     let [steps, batch, inputs] = x.dims();
     let taps = if spec.taps == 1 {
         x
@@ -26,10 +26,11 @@ pub fn affine(x: Tensor<3>, weight: Tensor<1>, bias: Tensor<1>, spec: Affine) ->
     y.reshape([steps, batch, spec.outputs])
 }
 
-pub fn scan(projected: Tensor<3>, weight: Tensor<1>, bias: Tensor<1>, spec: Scan) -> Tensor<3> {
+pub fn scan<const D: usize>(projected: Tensor<3>, weight: Tensor<D>, bias: Tensor<1>, spec: Scan) -> Tensor<3> {
     let ([steps, batch, _], units, width) = (projected.dims(), spec.units, spec.gate_width());
+    let weight = weight.reshape([spec.directions * units, width]);
     let direction = |d: usize| {
-        let weight = weight.clone().narrow(0, d * units * width, units * width).reshape([units, width]);
+        let weight = weight.clone().narrow(0, d * units, units);
         let bias = bias.clone().narrow(0, d * width, width).reshape([1, width]);
         let inputs = projected.clone().narrow(2, d * width, width);
         let mut h = Tensor::<2>::zeros([batch, units], &projected.device());

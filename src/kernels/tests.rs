@@ -53,7 +53,7 @@ fn check_scans(fused: &[Compute], shapes: &[[usize; 3]]) {
         for (cell, directions) in [(Cell::Gru, 1), (Cell::Gru, 2), (Cell::Lstm, 1), (Cell::Lstm, 2)] {
             let spec = Scan { cell, units, directions };
             let width = directions * spec.gate_width();
-            let scan: Operation = &|compute, x, weight, bias| compute.scan(x, weight, bias, spec);
+            let scan: Operation = &|compute, x, weight, bias| compute.path.scan(x, weight, bias, spec);
             assert_parity(fused, &format!("{spec:?}"), [steps, batch, width], [units * width, width], scan);
         }
     }
@@ -67,7 +67,7 @@ fn check_affines(fused: &[Compute], cases: u64) {
         let [taps, dilation, outputs, steps, batch, inputs] =
             [14, 3, 70, 30, 9, 40].map(|top| rng.random_range(1..=top));
         let spec = Affine { taps: if seed % 3 == 0 { 1 } else { taps }, dilation, outputs, activation };
-        let affine: Operation = &|compute, x, weight, bias| compute.affine(x, weight, bias, spec);
+        let affine: Operation = &|compute, x, weight, bias| compute.path.affine(x, weight, bias, spec);
         assert_parity(
             fused,
             &format!("{spec:?}"),
@@ -96,11 +96,13 @@ fn dropout_drops_its_share_and_its_gradient_follows_the_mask() {
     let mut masks = Vec::new();
     for compute in every_instruction_set() {
         let x = compute.tensor(vec![1.0; 100_000], [100, 10, 100]).autodiff().require_grad();
-        let y = compute.dropout(x.clone(), 0.2, 5);
+        let y = compute.path.dropout(x.clone(), 0.2, 5);
         let (grad, y) = (values(x.grad(&y.clone().sum().backward()).unwrap()), values(y.inner()));
         assert!(y == grad && y.iter().all(|&v| v == 0.0 || v == 1.25));
-        let both =
-            y.iter().zip(values(compute.dropout(x.inner(), 0.2, 6 << 32))).filter(|(a, b)| **a == 0.0 && *b == 0.0);
+        let both = y
+            .iter()
+            .zip(values(compute.path.dropout(x.inner(), 0.2, 6 << 32)))
+            .filter(|(a, b)| **a == 0.0 && *b == 0.0);
         assert!((19_400..20_600).contains(&y.iter().filter(|&&v| v == 0.0).count()));
         assert!((3_700..4_300).contains(&both.count()), "two seeds give independent masks");
         masks.push(y);

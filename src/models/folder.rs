@@ -1,15 +1,15 @@
 //! A model folder: `model.json` for the structure and `weights.safetensors` for the numbers.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
 
 use super::{Fit, Member, Model};
-use crate::dataset::{Gridded, Matrix};
+use crate::config::BUILT_IN_MODELS;
+use crate::dataset::Matrix;
 use crate::files;
-use crate::well::Logs;
 
 pub const FORMAT_VERSION: u32 = 2;
 const STRUCTURE: &str = "model.json";
@@ -50,7 +50,7 @@ pub fn read_tensors(bytes: &[u8]) -> Result<(Tensors, String)> {
 
 impl Model {
     /// Replaces `folder` as a whole: it never holds parts of two models.
-    pub fn save(&mut self, folder: &Path) -> Result<()> {
+    pub fn save(&self, folder: &Path) -> Result<()> {
         let mut tensors = Vec::new();
         for (m, member) in self.members.iter().enumerate() {
             for (f, fit) in member.fits.iter().enumerate() {
@@ -75,33 +75,53 @@ impl Model {
             }
         }
         let weights = write_tensors(&tensors, None)?;
-        self.weights_sha256 = files::sha256(&weights);
-        let staged = folder.with_file_name(format!("{}{}", files::PARTIAL, files::file_name(folder)));
-        files::remove(&staged)?;
-        files::write(&staged.join(WEIGHTS), weights)?;
-        files::write_json(&staged.join(STRUCTURE), self)?;
-        files::remove(folder)?;
-        std::fs::rename(&staged, folder).with_context(|| format!("cannot write {}", folder.display()))
+        let structure =
+            Self { format_version: FORMAT_VERSION, weights_sha256: files::sha256(&weights), ..self.clone() };
+        files::replace_folder(folder, |staged| {
+            files::write(&staged.join(WEIGHTS), weights)?;
+            files::write_json(&staged.join(STRUCTURE), &structure)
+        })
     }
 
-    /// From a model folder, or from a run folder that holds one.
+    /// Whether `folder` holds a model and nothing else, so that replacing it loses nothing but that model.
+    pub fn is_alone_in(folder: &Path) -> Result<bool> {
+        Ok(files::list(folder)?.iter().all(|path| [STRUCTURE, WEIGHTS].contains(&files::file_name(path).as_str())))
+    }
+
+    /// The `model.json` of a model folder, or of a run folder that holds one.
+    pub fn structure_in(folder: &Path) -> Option<PathBuf> {
+        [folder.join(STRUCTURE), folder.join("model").join(STRUCTURE)].into_iter().find(|path| path.exists())
+    }
+
     pub fn load(folder: &Path) -> Result<Self> {
-        let folder = [folder.to_owned(), folder.join("model")]
-            .into_iter()
-            .find(|f| f.join(STRUCTURE).exists())
-            .with_context(|| {
-                format!("{}: not a model folder (no {STRUCTURE}); training writes one as RUN/model", folder.display())
-            })?;
-        Self::from_bytes(&files::read(&folder.join(STRUCTURE))?, &files::read(&folder.join(WEIGHTS))?, &folder)
+        let structure = Self::structure_in(folder).with_context(|| {
+            format!(
+                "{}: not a model folder (no {STRUCTURE}); training writes one as RUN/model, and the built-in models are {}",
+                folder.display(),
+                BUILT_IN_MODELS.join(" and ")
+            )
+        })?;
+        let folder = structure.with_file_name("");
+        Self::from_bytes(&files::read(&structure)?, &files::read(&folder.join(WEIGHTS))?, &folder)
     }
 
-    pub fn built_in() -> Result<Self> {
-        let structure = include_bytes!("../../models/north-sea/model.json");
-        Self::from_bytes(
-            structure,
-            include_bytes!("../../models/north-sea/weights.safetensors"),
-            Path::new("north-sea"),
-        )
+    /// A model folder, or else the built-in model of that name.
+    pub fn open(name: &Path) -> Result<Self> {
+        match name.to_str().filter(|name| BUILT_IN_MODELS.contains(name)) {
+            Some(built_in) if Self::structure_in(name).is_none() => Self::built_in(built_in),
+            _ => Self::load(name),
+        }
+    }
+
+    pub fn built_in(name: &str) -> Result<Self> {
+        let (structure, weights): (&[u8], &[u8]) = match name {
+            "north-sea" => (
+                include_bytes!("../../models/north-sea/model.json"),
+                include_bytes!("../../models/north-sea/weights.safetensors"),
+            ),
+            _ => anyhow::bail!("`{name}` is no built-in model; those are {}", BUILT_IN_MODELS.join(" and ")),
+        };
+        Self::from_bytes(structure, weights, Path::new(name))
     }
 
     /// `folder` is for messages.
@@ -134,11 +154,8 @@ impl Model {
         let is_whole =
             |m: &Member| m.weights.len() == targets && m.weights.iter().all(|w| *w > 0.0) && !m.fits.is_empty();
         ensure!(!self.members.is_empty() && self.members.iter().all(is_whole), "a member lacks fits or weights");
-        let mut one_row = Logs::default();
-        one_row.insert("DEPTH", vec![0.0]);
-        let any_well = Gridded::new(&one_row, recipe)?;
         for (m, member) in self.members.iter_mut().enumerate() {
-            ensure!(member.pipeline.is_consistent(recipe, &any_well), "the columns do not follow from the inputs");
+            ensure!(member.pipeline.is_consistent(recipe), "the columns do not follow from the inputs");
             for (f, fit) in member.fits.iter_mut().enumerate() {
                 let mut take = |name: &str| {
                     tensors.remove(&format!("{m}.{f}.{name}")).with_context(|| format!("{WEIGHTS} has no {name}"))

@@ -3,7 +3,6 @@
 pub mod band;
 pub mod classical;
 mod folder;
-pub mod network;
 
 use std::collections::BTreeMap;
 
@@ -11,12 +10,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Kind;
 use crate::dataset::windows::Cutter;
-use crate::dataset::{Pipeline, Recipe};
-use crate::well::Naming;
+use crate::dataset::{FieldWell, Pipeline, Recipe};
+use crate::networks::Architecture;
+use crate::well::{Naming, name_key};
 use band::Band;
 use classical::Regressor;
 pub use folder::{FORMAT_VERSION, read_tensors, write_tensors};
-use network::Architecture;
 
 /// All that inference needs. Only training and `Model::load` make one, so it is always fitted and checked.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -25,6 +24,9 @@ pub struct Model {
     /// The release that wrote it.
     pub version: String,
     pub recipe: Recipe,
+    /// The config's sections that say how it was made, for fine-tuning to inherit. Format version 1 has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub settings: Option<toml::Table>,
     /// Mnemonics that the config added to the built-in table.
     pub curves: BTreeMap<String, Vec<String>>,
     /// Whether its training wells' neutron logs were brought to limestone units. Format version 1 took them as written.
@@ -79,6 +81,34 @@ impl Model {
             naming.curves.entry(name.clone()).or_default().extend(mnemonics.iter().cloned());
         }
         naming
+    }
+
+    pub fn has_learnt_from(&self, well: &FieldWell) -> bool {
+        let is_known = |key: &String| {
+            self.training_keys.contains(key) || self.training_wells.iter().any(|name| name_key(name) == *key)
+        };
+        well.keys.iter().any(is_known)
+    }
+
+    /// Drops all that belongs to other targets than these, by index. The recipe is left to the caller.
+    pub fn keep_targets(&mut self, kept: &[usize]) {
+        fn pick<T: Clone>(all: &mut Vec<T>, kept: &[usize]) {
+            *all = kept.iter().map(|&target| all[target].clone()).collect();
+        }
+        pick(&mut self.units, kept);
+        pick(&mut self.bands, kept);
+        for member in &mut self.members {
+            pick(&mut member.weights, kept);
+            pick(&mut member.pipeline.targets, kept);
+            for fit in &mut member.fits {
+                match fit {
+                    Fit::Network { architecture, weights } => {
+                        (*architecture, *weights) = architecture.keep_outputs(weights, kept)
+                    }
+                    Fit::Regressors(regressors) => pick(regressors, kept),
+                }
+            }
+        }
     }
 }
 

@@ -49,7 +49,7 @@ impl<'a> Calibration<'a> {
 
     fn view(wells: &'a [Gridded], trial: &Trial) -> Cow<'a, Gridded> {
         let well = &wells[trial.well];
-        if trial.dropped == 0 { Cow::Borrowed(well) } else { Cow::Owned(well.without(trial.dropped)) }
+        if trial.dropped == 0 { Cow::Borrowed(well) } else { Cow::Owned(well.clone().without(trial.dropped)) }
     }
 
     /// Takes the next member's fits for one split.

@@ -6,14 +6,14 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::History;
-use super::learner::Snapshot;
+use super::optimizer::State;
 use crate::{files, models};
 
 const FORMAT_VERSION: u32 = 1;
 const NAMES: [&str; 5] = ["weights", "first_moment", "second_moment", "average", "best"];
 
 pub struct Checkpoint {
-    pub snapshot: Snapshot,
+    pub snapshot: State<Vec<f32>>,
     pub best: Vec<f32>,
     pub history: History,
 }
@@ -34,7 +34,8 @@ fn checksum(vectors: &[&[f32]]) -> u32 {
 
 impl Checkpoint {
     fn vectors(&self) -> Vec<&[f32]> {
-        self.snapshot.vectors.iter().chain([&self.best]).map(Vec::as_slice).collect()
+        let State { weights, first_moment, second_moment, average, .. } = &self.snapshot;
+        vec![weights, first_moment, second_moment, average, &self.best]
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
@@ -58,9 +59,10 @@ impl Checkpoint {
         let attempt = || -> Result<Self> {
             let (mut tensors, text) = models::read_tensors(&files::read(path)?)?;
             let header: Header = files::parse_versioned(text.as_bytes(), FORMAT_VERSION)?;
-            let [a, b, c, d, best] = NAMES.map(|name| tensors.remove(name).unwrap_or_default().1);
+            let [weights, first_moment, second_moment, average, best] =
+                NAMES.map(|name| tensors.remove(name).unwrap_or_default().1);
             let state = Self {
-                snapshot: Snapshot { steps: header.steps, vectors: [a, b, c, d] },
+                snapshot: State { steps: header.steps, weights, first_moment, second_moment, average },
                 best,
                 history: header.history,
             };

@@ -7,17 +7,25 @@ use serde::{Deserialize, Serialize};
 use super::Session;
 use super::board::Board;
 use super::checkpoint::Checkpoint;
-use super::learner::{Learner, Snapshot};
-use crate::config::{Config, Schedule, Training};
+use super::learner::{Learner, State};
+use crate::config::{Schedule, Training};
 use crate::dataset::Subset;
 use crate::dataset::windows::{Cutter, Sampler, Window};
 use crate::kernels::values;
-use crate::models::network::Network;
+use crate::networks::Network;
 use crate::observer::Task;
 use crate::stats;
 
 /// A GPU gets this many values of batches in one transfer, which is a whole epoch of most fields.
 const UPLOAD_VALUES: usize = 8 << 20;
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "training diverged: the loss is not a number in epoch {epoch}; lower training.learning_rate or set training.clip_norm"
+)]
+pub struct Diverged {
+    epoch: usize,
+}
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Epoch {
@@ -36,11 +44,6 @@ pub struct History {
 }
 
 impl History {
-    fn is_over(&self, training: &Training) -> bool {
-        let stalled = training.patience > 0 && self.epochs.len() - self.best_epoch >= training.patience;
-        stalled || self.epochs.len() >= training.max_epochs
-    }
-
     /// How often the loss has gone `patience` epochs without a new low.
     fn plateaus(&self, patience: usize) -> i32 {
         let (mut low, mut waited, mut count) = (f64::INFINITY, 0, 0);
@@ -67,7 +70,11 @@ fn learning_rate(training: &Training, done: f64, plateaus: i32) -> f64 {
 }
 
 pub struct Job<'a> {
-    pub config: &'a Config,
+    pub training: &'a Training,
+    pub batch_size: usize,
+    pub dropout: f64,
+    /// Ends the schedule after this many epochs, as early stopping did for an earlier fit.
+    pub epochs: Option<usize>,
     pub session: &'a Session<'a>,
     pub name: String,
     /// Which member this is, and which of its fits. They are trained in that order.
@@ -82,107 +89,124 @@ impl Job<'_> {
     /// Gives the best weights. Every random draw follows from the seed and the epoch or step, so a run that
     /// resumes from its checkpoint ends exactly as an unbroken one.
     pub fn run(&self, network: Network, weights: Vec<f32>) -> Result<(Vec<f32>, History)> {
-        let (training, session) = (&self.config.training, self.session);
+        let session = self.session;
         let path = session.state.as_ref().map(|folder| folder.join(format!("{}.safetensors", self.name)));
         let mut state = match path.as_deref().filter(|path| path.exists()) {
             Some(path) => Checkpoint::read(path, weights.len())?,
             None => Checkpoint {
                 history: History { network: self.name.clone(), ..History::default() },
                 best: weights.clone(),
-                snapshot: Snapshot::new(weights),
+                snapshot: State::new(weights),
             },
         };
-        let sampler = Sampler::new(self.cutter, self.config, self.train)?.for_training()?;
+        let sampler = Sampler::new(self.cutter, self.training, self.batch_size, self.train)?.for_training()?;
         if session.rehearsal {
             return Ok((state.best, state.history));
         }
-        let validator = Sampler::new(self.cutter, self.config, self.validation)
-            .ok()
-            .map(|sampler| (sampler.validation_windows(), sampler));
-        let mut learner = Learner::new(
-            network,
-            training,
-            self.config.model.dropout.unwrap_or(0.0),
-            self.seed,
-            state.snapshot.clone(),
-        );
+        let validator =
+            Sampler::new(self.cutter, self.training, self.batch_size, self.validation).ok().map(Validator::new);
+        let mut learner = Learner::new(network, self.training, self.dropout, self.seed, &state.snapshot);
         let mut board =
             session.board.as_deref().map(|folder| Board::open(folder, self.place, &state.history, session.observer));
-        let progress = (!session.label.is_empty()).then(|| {
-            Task::start(
-                session.observer,
-                format!("{} {}", session.label, self.name),
-                state.history.epochs.len(),
-                training.max_epochs,
-            )
-        });
-        while !state.history.is_over(training) {
-            let (history, start) = (&mut state.history, std::time::Instant::now());
-            let (train_loss, learning_rate) = self.train_epoch(&mut learner, &sampler, history);
-            let validation_loss = validator.as_ref().map(|(windows, sampler)| validate(&learner, sampler, windows));
-            let result = values(learner.result());
-            if !(train_loss + validation_loss.unwrap_or(0.0)).is_finite() || result.iter().any(|w| !w.is_finite()) {
-                anyhow::bail!(
-                    "training diverged: the loss is not a number in epoch {}; lower training.learning_rate or set training.clip_norm",
-                    history.epochs.len() + 1
-                );
+        let (task, done) = (format!("{} {}", session.label, self.name), state.history.epochs.len());
+        let progress =
+            (!session.label.is_empty()).then(|| Task::start(session.observer, task, done, self.most_epochs()));
+        while !self.is_over(&state.history) {
+            let start = std::time::Instant::now();
+            let (train_loss, learning_rate) = self.train_epoch(&mut learner, &sampler, &state.history)?;
+            let validation_loss = validator.as_ref().map(|validator| validator.loss(&learner));
+            let epoch = Epoch { train_loss, validation_loss, learning_rate, seconds: start.elapsed().as_secs_f64() };
+            self.record(epoch, values(learner.result()), &mut state)?;
+            if let Some(board) = &mut board {
+                board.append(&state.history);
             }
-            let best_loss = history.best_epoch.checked_sub(1).and_then(|best| history.epochs[best].validation_loss);
-            history.epochs.push(Epoch {
-                train_loss,
-                validation_loss,
-                learning_rate,
-                seconds: start.elapsed().as_secs_f64(),
-            });
-            if training.patience == 0 || best_loss.is_none() || validation_loss < best_loss {
-                (history.best_epoch, state.best) = (history.epochs.len(), result);
-            }
-            board.iter_mut().for_each(|board| board.append(history));
-            let validation = validation_loss.map(|loss| format!(", validation {loss:.4}")).unwrap_or_default();
             if let Some(path) = &path {
                 state.snapshot = learner.snapshot();
                 state.write(path)?;
             }
-            progress.iter().for_each(|progress| progress.advance(&format!("loss {train_loss:.4}{validation}")));
+            if let Some(progress) = &progress {
+                let validation = validation_loss.map(|loss| format!(", validation {loss:.4}")).unwrap_or_default();
+                progress.advance(&format!("loss {train_loss:.4}{validation}"));
+            }
         }
         Ok((state.best, state.history))
     }
 
+    fn most_epochs(&self) -> usize {
+        self.epochs.unwrap_or(self.training.max_epochs)
+    }
+
+    fn is_over(&self, history: &History) -> bool {
+        let (done, patience) = (history.epochs.len(), self.training.patience);
+        let has_stalled = patience > 0 && done - history.best_epoch >= patience;
+        has_stalled || done >= self.most_epochs()
+    }
+
+    /// Adds an epoch to the history, and keeps its `weights` if they are the best so far.
+    fn record(&self, epoch: Epoch, weights: Vec<f32>, state: &mut Checkpoint) -> Result<(), Diverged> {
+        let history = &mut state.history;
+        let losses_are_finite = (epoch.train_loss + epoch.validation_loss.unwrap_or(0.0)).is_finite();
+        if !losses_are_finite || weights.iter().any(|weight| !weight.is_finite()) {
+            return Err(Diverged { epoch: history.epochs.len() + 1 });
+        }
+        let best_loss = history.best_epoch.checked_sub(1).and_then(|best| history.epochs[best].validation_loss);
+        history.epochs.push(epoch);
+        if self.training.patience == 0 || best_loss.is_none() || epoch.validation_loss < best_loss {
+            history.best_epoch = history.epochs.len();
+            state.best = weights;
+        }
+        Ok(())
+    }
+
     /// Gives the mean loss and the last learning rate. Nothing is read back from the device before the end.
-    fn train_epoch(&self, learner: &mut Learner, sampler: &Sampler, history: &History) -> (f64, f64) {
-        let (training, batch_size, pass) =
-            (&self.config.training, self.config.batch_size(), learner.network.pass_windows());
+    fn train_epoch(&self, learner: &mut Learner, sampler: &Sampler, history: &History) -> Result<(f64, f64)> {
+        let Self { training, batch_size, .. } = *self;
         let steps = sampler.windows_per_epoch().div_ceil(batch_size);
         let batch_values =
             batch_size * self.cutter.steps * (self.cutter.channels() + 4 * self.cutter.recipe.targets.len());
-        let per_upload = if learner.network.compute.is_threaded() { 1 } else { (UPLOAD_VALUES / batch_values).max(1) };
-        let mut windows = sampler.epoch(stats::seeded(self.seed, &[u64::MAX, history.epochs.len() as u64]));
-        let (plateaus, mut rate, mut total) = (history.plateaus(training.plateau_epochs), 0.0, None::<Tensor<1>>);
-        loop {
-            let upload: Vec<Window> = windows.by_ref().take(per_upload * batch_size).collect();
-            if upload.is_empty() {
-                return (total.map_or(f64::NAN, |total| f64::from(values(total)[0]) / steps as f64), rate);
-            }
-            for batch in
-                learner.load(upload.chunks(batch_size).map(|windows| sampler.batch(windows, pass, true).0).collect())
-            {
-                rate = learning_rate(training, learner.steps() as f64 / (steps * training.max_epochs) as f64, plateaus);
+        let batches_per_upload =
+            if learner.network.compute().is_threaded() { 1 } else { (UPLOAD_VALUES / batch_values).max(1) };
+        let pass_windows = learner.network.pass_windows();
+        let plateaus = history.plateaus(training.plateau_epochs);
+        let mut windows = sampler.epoch(stats::seeded(self.seed, &[u64::MAX, history.epochs.len() as u64])).peekable();
+        let (mut rate, mut total) = (0.0, None::<Tensor<1>>);
+        while windows.peek().is_some() {
+            self.session.observer.check_cancelled()?;
+            let upload: Vec<Window> = windows.by_ref().take(batches_per_upload * batch_size).collect();
+            let batches = upload.chunks(batch_size).map(|windows| sampler.batch(windows, pass_windows, true).0);
+            for batch in learner.load(batches.collect()) {
+                let done = learner.steps() as f64 / (steps * training.max_epochs) as f64;
+                rate = learning_rate(training, done, plateaus);
                 let loss = learner.step(batch, rate);
                 total = Some(total.map_or(loss.clone(), |total| total + loss));
             }
         }
+        Ok((total.map_or(f64::NAN, |total| f64::from(values(total)[0]) / steps as f64), rate))
     }
 }
 
-fn validate(learner: &Learner, sampler: &Sampler, windows: &[Window]) -> f64 {
-    let network = &learner.network;
-    let parameters = network.split(&learner.result());
-    let parts = network.each(windows.chunks(network.pass_windows()).collect(), |windows| {
-        let (shards, weight) = sampler.batch(windows, windows.len(), false);
-        (learner.evaluate(&parameters, &learner.load(vec![shards])[0][0]) * weight, weight)
-    });
-    let total = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1));
-    total.map_or(f64::NAN, |(loss, weight)| f64::from(values(loss)[0] / weight))
+/// The windows that cover the held-out rows.
+struct Validator<'a> {
+    windows: Vec<Window>,
+    sampler: Sampler<'a>,
+}
+
+impl<'a> Validator<'a> {
+    fn new(sampler: Sampler<'a>) -> Self {
+        Self { windows: sampler.validation_windows(), sampler }
+    }
+
+    fn loss(&self, learner: &Learner) -> f64 {
+        let network = learner.network.with_weights(&learner.result());
+        let weighted_loss = |windows: &[Window]| {
+            let (shards, weight) = self.sampler.batch(windows, windows.len(), false);
+            let shard = learner.load(vec![shards]).remove(0).remove(0);
+            (learner.evaluate(&network, shard) * weight, weight)
+        };
+        let parts = network.each(self.windows.chunks(network.pass_windows()).collect(), weighted_loss);
+        let total = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1));
+        total.map_or(f64::NAN, |(loss, weight)| f64::from(values(loss)[0] / weight))
+    }
 }
 
 #[cfg(test)]

@@ -1,86 +1,64 @@
-//! One optimiser step: forward, loss, backward and update, all on the device.
+//! One training step: forward, loss, backward and update, all on the device.
 
 use burn::tensor::Tensor;
+use rand::Rng;
 
-use crate::config::{Loss, Optimizer, Training};
+use super::loss;
+pub use super::optimizer::State;
+use crate::config::Training;
 use crate::dataset::windows::Shard;
 use crate::kernels::values;
-use crate::models::network::{Dropout, Network};
+use crate::networks::Network;
 
-const BETAS: [f64; 2] = [0.9, 0.999];
-const EPSILON: f64 = 1e-8;
-
-/// A shard on the device.
+/// A shard on the device. All are `[steps, windows, channels]`.
 #[derive(Clone)]
 pub struct Loaded {
     x: Tensor<3>,
     y: Tensor<3>,
     weight: Tensor<3>,
-    prior: Option<[Tensor<3>; 2]>,
+    prior: Option<Prior>,
 }
 
-/// Everything that the next step depends on.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Snapshot {
-    pub steps: u64,
-    /// The weights, the two moments, and the running average of the weights.
-    pub vectors: [Vec<f32>; 4],
-}
-
-impl Snapshot {
-    pub fn new(weights: Vec<f32>) -> Self {
-        let zeros = vec![0.0; weights.len()];
-        Self { steps: 0, vectors: [weights.clone(), zeros.clone(), zeros, weights] }
-    }
+/// What Gardner's relation gives, and the weight of the squared pull towards it.
+#[derive(Clone)]
+struct Prior {
+    values: Tensor<3>,
+    weight: Tensor<3>,
 }
 
 pub struct Learner {
+    /// Its own weights are not used: those of `state` are put in for each step.
     pub network: Network,
     settings: Training,
     dropout: f32,
     seed: u64,
-    steps: u64,
-    weights: Tensor<1>,
-    moments: [Tensor<1>; 2],
-    average: Tensor<1>,
+    state: State<Tensor<1>>,
 }
 
 impl Learner {
-    pub fn new(network: Network, settings: &Training, dropout: f64, seed: u64, from: Snapshot) -> Self {
-        let len = from.vectors[0].len();
-        let [weights, first, second, average] = from.vectors.map(|vector| network.compute.tensor(vector, [len]));
-        Self {
-            network,
-            settings: settings.clone(),
-            dropout: dropout as f32,
-            seed,
-            steps: from.steps,
-            weights,
-            moments: [first, second],
-            average,
-        }
+    pub fn new(network: Network, settings: &Training, dropout: f64, seed: u64, from: &State<Vec<f32>>) -> Self {
+        let state = from.map(|vector| network.compute().tensor(vector.clone(), [vector.len()]));
+        Self { network, settings: settings.clone(), dropout: dropout as f32, seed, state }
     }
 
-    pub fn snapshot(&self) -> Snapshot {
-        let vectors =
-            [&self.weights, &self.moments[0], &self.moments[1], &self.average].map(|tensor| values(tensor.clone()));
-        Snapshot { steps: self.steps, vectors }
+    pub fn snapshot(&self) -> State<Vec<f32>> {
+        self.state.map(|tensor| values(tensor.clone()))
     }
 
     pub fn steps(&self) -> u64 {
-        self.steps
+        self.state.steps
     }
 
     /// The weights to predict with.
     pub fn result(&self) -> Tensor<1> {
-        if self.settings.average > 0.0 { self.average.clone() } else { self.weights.clone() }
+        if self.settings.average > 0.0 { self.state.average.clone() } else { self.state.weights.clone() }
     }
 
     /// Moves batches to the device. Off the CPU that is one transfer for all of them.
     pub fn load(&self, batches: Vec<Vec<Shard>>) -> Vec<Vec<Loaded>> {
-        let (compute, net) = (&self.network.compute, &self.network.architecture);
+        let (compute, architecture) = (self.network.compute(), self.network.architecture());
         let joined = (!compute.is_threaded()).then(|| {
-            let parts = batches.iter().flatten().flat_map(|s| [&s.x, &s.y, &s.weight, &s.prior[0], &s.prior[1]]);
+            let parts = batches.iter().flatten().flat_map(|s| [&s.x, &s.y, &s.weight, &s.prior, &s.prior_weight]);
             let all: Vec<f32> = parts.flatten().copied().collect();
             let len = all.len();
             compute.tensor(all, [len])
@@ -95,106 +73,64 @@ impl Learner {
                     None => compute.tensor(values, shape),
                 }
             };
-            let (x, y, weight) =
-                (tensor(shard.x, net.inputs), tensor(shard.y, net.outputs), tensor(shard.weight, net.outputs));
+            let outputs = architecture.outputs;
             Loaded {
-                x,
-                y,
-                weight,
-                prior: (!shard.prior[0].is_empty()).then(|| shard.prior.map(|values| tensor(values, net.outputs))),
+                x: tensor(shard.x, architecture.inputs),
+                y: tensor(shard.y, outputs),
+                weight: tensor(shard.weight, outputs),
+                prior: (!shard.prior.is_empty()).then(|| Prior {
+                    values: tensor(shard.prior, outputs),
+                    weight: tensor(shard.prior_weight, outputs),
+                }),
             }
         };
         batches.into_iter().map(|batch| batch.into_iter().map(&mut load).collect()).collect()
     }
 
-    /// The shard's weighted loss, and that loss's derivative by each prediction.
-    fn loss(&self, predicted: Tensor<3>, shard: &Loaded) -> (Tensor<1>, Tensor<3>) {
-        let (error, weight) = (predicted - shard.y.clone(), shard.weight.clone());
-        let (slope, arm) = match self.settings.loss {
-            Loss::Huber => {
-                let slope = error.clone().clamp(-self.settings.huber_delta, self.settings.huber_delta);
-                (slope.clone(), error - slope * 0.5)
+    /// The loss and the flat gradient of one shard. The pull towards the prior is in the gradient alone.
+    fn gradient(&self, network: &Network, shard: Loaded, seed: u64) -> (Tensor<1>, Tensor<1>) {
+        let mut shard_loss = None;
+        let gradient = network.gradient(shard.x, self.dropout, seed, |predicted| {
+            let measured = loss::measure(&self.settings, predicted.clone() - shard.y, shard.weight);
+            shard_loss = Some(measured.loss);
+            match shard.prior {
+                Some(prior) => measured.gradient + (predicted - prior.values) * prior.weight * 2.0,
+                None => measured.gradient,
             }
-            Loss::Mae => (error.clone().sign(), error),
-            Loss::Mse => (error.clone() * 2.0, error * 0.5),
-        };
-        let slope = slope * weight;
-        ((slope.clone() * arm).sum(), slope)
-    }
-
-    /// The loss and the flat gradient of one shard.
-    fn gradient(&self, parameters: &[Tensor<1>], shard: Loaded, seed: u64) -> (Tensor<1>, Tensor<1>) {
-        // Each shard has leaves of its own, so its graph shares no lock with another thread's.
-        let leaves: Vec<Tensor<1>> = parameters.iter().map(|p| p.clone().autodiff().require_grad()).collect();
-        let predicted = self.network.forward(&leaves, shard.x.clone().autodiff(), Dropout { rate: self.dropout, seed });
-        let (loss, mut slope) = self.loss(predicted.clone().inner(), &shard);
-        if let Some([prior, weight]) = shard.prior {
-            slope = slope + (predicted.clone().inner() - prior) * weight * 2.0;
-        }
-        // The slope is known in closed form, so the graph need only carry it back through the network.
-        let mut grads = (predicted * slope.autodiff()).sum().backward();
-        let found = leaves.iter().map(|leaf| leaf.grad_remove(&mut grads).expect("every parameter reaches the output"));
-        (loss, Tensor::cat(found.collect(), 0))
+        });
+        (shard_loss.expect("the loss was measured"), gradient)
     }
 
     /// Gives the batch's loss, still on the device.
     pub fn step(&mut self, batch: Vec<Loaded>, rate: f64) -> Tensor<1> {
-        use rand::Rng;
-        let (parameters, mut rng) = (self.network.split(&self.weights), crate::stats::seeded(self.seed, &[self.steps]));
+        let network = self.network.with_weights(&self.state.weights);
+        let mut rng = crate::stats::seeded(self.seed, &[self.state.steps]);
         let shards: Vec<(Loaded, u64)> = batch.into_iter().map(|shard| (shard, rng.next_u64())).collect();
-        let parts = self.network.each(shards, |(shard, seed)| self.gradient(&parameters, shard, seed));
+        let parts = network.each(shards, |(shard, seed)| self.gradient(&network, shard, seed));
         // Summed in shard order, so the result is the same on any number of threads.
-        let (loss, grad) = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1)).expect("a batch has a shard");
-        self.update(grad, rate);
+        let (loss, gradient) = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1)).expect("a batch has a shard");
+        self.state.step(&self.settings, gradient, rate);
         loss
     }
 
-    fn update(&mut self, mut grad: Tensor<1>, rate: f64) {
-        let settings = &self.settings;
-        self.steps += 1;
-        if settings.clip_norm > 0.0 {
-            let norm = (grad.clone() * grad.clone()).sum().sqrt();
-            grad = grad / (norm / settings.clip_norm).clamp_min(1.0);
-        }
-        let [first, second] = self.moments.clone();
-        let change = match settings.optimizer {
-            Optimizer::Adam => {
-                // The moments are kept as plain decayed sums; their weights go into two scalars.
-                let [a, b] = BETAS.map(|beta| (1.0 - beta) / (1.0 - beta.powf(self.steps as f64)));
-                self.moments = [first * BETAS[0] + grad.clone(), second * BETAS[1] + grad.clone() * grad];
-                self.moments[0].clone() / (self.moments[1].clone().sqrt() + EPSILON / b.sqrt()) * (rate * a / b.sqrt())
-            }
-            Optimizer::Sgd => {
-                self.moments[0] = first * settings.momentum + grad;
-                self.moments[0].clone() * rate
-            }
-        };
-        self.weights = self.weights.clone() * (1.0 - rate * settings.weight_decay) - change;
-        if settings.average > 0.0 {
-            // Early on, the average forgets faster, so that it does not remember the random start.
-            let keep = settings.average.min(self.steps as f64 / (self.steps as f64 + 9.0));
-            self.average = self.average.clone() * keep + self.weights.clone() * (1.0 - keep);
-        }
-    }
-
-    /// The loss of `result()` on one shard, without dropout.
-    pub fn evaluate(&self, parameters: &[Tensor<1>], shard: &Loaded) -> Tensor<1> {
-        self.loss(self.network.forward(parameters, shard.x.clone(), Dropout::default()), shard).0
+    /// The loss of `network` on one shard, without dropout.
+    pub fn evaluate(&self, network: &Network, shard: Loaded) -> Tensor<1> {
+        loss::measure(&self.settings, network.forward(shard.x) - shard.y, shard.weight).loss
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::config::{Kind, Model};
+    use crate::config::{Loss, Optimizer};
     use crate::kernels::Compute;
-    use crate::models::network::Architecture;
+    use crate::networks::{Keys, NetworkSettings};
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.
     fn train(settings: &Training) -> (f32, Vec<f32>) {
-        let architecture = Architecture::new(&Model { kind: Kind::Dnn, ..Model::default() }, 1, 1).unwrap();
-        let mut learner =
-            Learner::new(architecture.init(&Compute::cpu().unwrap()), settings, 0.0, 1, Snapshot::new(vec![0.5, 0.0]));
+        let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
+        let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
+        let mut learner = Learner::new(network, settings, 0.0, 1, &State::new(vec![0.5, 0.0]));
         let shard = |x, y| Shard { windows: 1, x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
         let batch = learner.load(vec![vec![shard(1.0, 3.0), shard(-2.0, 0.0)]]).remove(0);
         let losses: Vec<f32> = (0..3).map(|_| values(learner.step(batch.clone(), 0.1))[0]).collect();

@@ -3,48 +3,46 @@
 use rand::RngExt;
 
 use crate::config::Training;
-use crate::dataset::{Matrix, Subset};
+use crate::dataset::{Change, Matrix, Noise, Subset};
 use crate::models::classical::{Rows, Task};
 use crate::stats;
 
 /// Logs are dropped from runs of this many rows, not from single ones, so that trees see whole beds without them.
 const RUN: usize = 16;
 
-/// The task's columns at evenly spaced rows of `subset`: at most `most`, and at most `model.max_rows`. Where that
+/// The task's columns at evenly spaced rows of `subset`: at most `most`. Where that
 /// leaves rows out, `balance_wells` takes fewer from the long wells.
 ///
 /// Trees also get the training noise and, if they must cope with missing inputs, lose logs from some rows.
 pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) -> Rows {
-    let (columns, recipe, takes_missing) = (&task.columns(), task.recipe, task.model.kind.is_trees());
+    let (columns, recipe, takes_missing) = (&task.columns(), task.recipe, task.takes_missing_values());
     let usable = |well: usize| {
         let (frame, rows) = &subset[well];
         let all = rows.iter().map(|&row| (frame.x.row(row), frame.y.row(row)[task.target]));
         all.filter(move |(x, y)| !y.is_nan() && (takes_missing || columns.iter().all(|&c| !x[c].is_nan())))
     };
     let counts: Vec<usize> = (0..subset.len()).map(|well| usable(well).count()).collect();
-    let quotas = quotas(&counts, most.min(task.model.max_rows.unwrap_or(usize::MAX)), training.balance_wells);
+    let quotas = quotas(&counts, most, training.balance_wells);
     let kept = counts.iter().zip(&quotas).enumerate().flat_map(|(well, (&count, &quota))| {
         usable(well).enumerate().filter(move |(i, _)| i * quota % count < quota).map(|(_, row)| row)
     });
     let mut rows = Rows { x: Matrix::new(columns.len()), y: Vec::new() };
     rows.x.values.reserve_exact(quotas.iter().sum::<usize>() * columns.len());
     let (mut rng, mut hidden, drop_logs) = (stats::seeded(task.seed, &[task.target as u64]), 0, training.drop_logs);
-    let (noise, mut changes) =
-        ([training.offset_noise, training.gain_noise], vec![(1.0, 0.0); task.pipeline.columns.len()]);
+    let noise = Noise::new(training, recipe, task.pipeline);
+    let mut changes = vec![Change::NONE; task.pipeline.columns.len()];
     for (x, y) in kept {
         if takes_missing && rows.y.len().is_multiple_of(RUN) {
             if recipe.missing_inputs {
                 let dropped = if rng.random_bool(drop_logs) { recipe.draw_dropped(&mut rng) } else { 0 };
                 hidden = dropped | if rng.random_bool(drop_logs) { recipe.helpers() } else { 0 };
             }
-            if noise != [0.0; 2] {
-                task.pipeline.draw_changes(recipe, rng.random(), noise, &mut changes);
+            if let Some(noise) = &noise {
+                changes = noise.draw(rng.random());
             }
         }
         let is_shown = |c: usize| task.pipeline.columns[c].sources & hidden == 0;
-        rows.x
-            .values
-            .extend(columns.iter().map(|&c| if is_shown(c) { x[c] * changes[c].0 + changes[c].1 } else { f32::NAN }));
+        rows.x.values.extend(columns.iter().map(|&c| if is_shown(c) { changes[c].apply(x[c]) } else { f32::NAN }));
         rows.y.push(y);
     }
     rows

@@ -177,6 +177,14 @@ pub struct Top {
     pub depth_m: f64,
 }
 
+impl Top {
+    /// The name is put in capitals with single spaces, so that its spellings are one formation.
+    pub fn new(formation: &str, depth_m: f64) -> Self {
+        let words: Vec<&str> = formation.split_whitespace().collect();
+        Self { formation: words.join(" ").to_uppercase().nfc().collect(), depth_m }
+    }
+}
+
 /// A well name reduced to what identifies it: `15/9-F-01 a` and `15_9 F1A` give the same key.
 pub fn name_key(name: &str) -> String {
     let mut words: Vec<String> = Vec::new();

@@ -4,8 +4,10 @@
 mod cases;
 mod docs;
 mod faults;
+mod fine_tuning;
 #[cfg(feature = "wgpu")]
 mod gpu;
+mod library;
 mod methods;
 mod peers;
 mod replacing;

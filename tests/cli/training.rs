@@ -158,6 +158,27 @@ fn early_stopping_keeps_the_best_epoch() {
 }
 
 #[test]
+fn the_final_model_learns_from_every_well() {
+    let field = Scratch::field(6);
+    let train = "wellsonic train c.toml --set validation.scheme=none --set data.scaling=none --force --out run";
+    field.ok(train);
+    let histories = field.json("run/folds/final/result.json")["histories"].clone();
+    assert_eq!(histories[1]["epochs"].as_array().unwrap().len() as u64, histories[0]["best_epoch"].as_u64().unwrap());
+    // One of the six is held out for early stopping. With one epoch and no scaling, only learning from a well can
+    // make the weights depend on it.
+    for number in 1..=6 {
+        let mut changed = Las::simulated(number);
+        changed["DT"].iter_mut().for_each(|dt| *dt -= 45.0 * f64::from(*dt > 90.0));
+        field.write(&format!("wells/w{number}.las"), changed.text());
+        field.ok(&format!("{train} --set training.loss=mse --set training.max_epochs=1"));
+        let with_change = field.bytes("run/model/weights.safetensors");
+        field.write(&format!("wells/w{number}.las"), Las::simulated(number).text());
+        field.ok(&format!("{train} --set training.loss=mse --set training.max_epochs=1"));
+        assert!(with_change != field.bytes("run/model/weights.safetensors"), "well {number}");
+    }
+}
+
+#[test]
 fn fine_tuning_starts_from_the_given_model() {
     let field = Scratch::field(3);
     field.ok("wellsonic train c.toml --set training.max_epochs=25 --set validation.scheme=none --out base");
@@ -172,7 +193,7 @@ fn fine_tuning_starts_from_the_given_model() {
     field.says(
         2,
         &format!("{brief} --wells other --init base/model --set data.targets=DTS --out x"),
-        &["other inputs"],
+        &["other targets"],
     );
 }
 

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::{Rows, Task, least_squares};
-use crate::config::{Constants, Kind, Lithology};
+use crate::config::{Constants, EmpiricalSettings, Law, Lithology};
 use crate::dataset::{RESISTIVITY_FLOOR, shale_volume};
 use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
@@ -15,47 +15,47 @@ const SLOWNESS_TIMES_KM_S: f64 = SLOWNESS_TIMES_VELOCITY / 1000.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Relation {
-    kind: Kind,
+    kind: Law,
     /// Gardner `rho = a Vp^b`; Faust `Vp = a (R Z)^b`; Lindseth `Vp = a / (1 - b rho)`; Birch `Vp = a + b rho`;
     /// mudrock `Vs = a + b Vp`; Greenberg-Castagna `Vs = a + b` times the published mixture.
     constants: [f64; 2],
     /// The columns of its one or two logs.
     logs: [usize; 2],
-    lithology: Lithology,
+    pub lithology: Lithology,
     gamma_range: [f64; 2],
     takes_slowness: bool,
     gives_slowness: bool,
 }
 
 impl Relation {
-    pub fn fit(task: &Task, rows: &Rows) -> Result<Self> {
-        let (kind, target) = (task.model.kind, canonical(&task.recipe.targets[task.target]));
+    pub fn fit(settings: &EmpiricalSettings, task: &Task, rows: &Rows) -> Result<Self> {
+        let (kind, target) = (settings.law, canonical(&task.recipe.targets[task.target]));
         let names: Vec<&str> = task.columns().into_iter().map(|c| canonical(&task.pipeline.columns[c].name)).collect();
         let find = |options: &[&str]| {
             let found = options.iter().find_map(|wanted| names.iter().position(|name| name == wanted));
             found.with_context(|| format!("{kind} needs {} in data.inputs", options.join(" or ")))
         };
         let (logs, constants) = match kind {
-            Kind::Gardner => ([find(&["RHOB"])?; 2], [1.74, 0.25]),
+            Law::Gardner => ([find(&["RHOB"])?; 2], [1.74, 0.25]),
             // Faust's 1948 ft/s, for depth in feet.
-            Kind::Faust => ([find(&["RDEP", "RMED", "RSHA"])?, find(&["TVDSS", "DEPTH"])?], [2.2888, 1.0 / 6.0]),
+            Law::Faust => ([find(&["RDEP", "RMED", "RSHA"])?, find(&["TVDSS", "DEPTH"])?], [2.2888, 1.0 / 6.0]),
             // Lindseth's V = 0.308 rho V + 3460 ft/s.
-            Kind::Lindseth => ([find(&["RHOB"])?; 2], [1.054_608, 0.308]),
+            Law::Lindseth => ([find(&["RHOB"])?; 2], [1.054_608, 0.308]),
             // Birch's law for a mean atomic weight of 21.
-            Kind::Birch => ([find(&["RHOB"])?; 2], [-1.87, 3.05]),
-            Kind::Mudrock => ([find(&["DTC", "VP"])?; 2], [-1.1724, 0.8621]),
-            _ => ([find(&["DTC", "VP"])?, find(&["GR"])?], [0.0, 1.0]),
+            Law::Birch => ([find(&["RHOB"])?; 2], [-1.87, 3.05]),
+            Law::Mudrock => ([find(&["DTC", "VP"])?; 2], [-1.1724, 0.8621]),
+            Law::GreenbergCastagna => ([find(&["DTC", "VP"])?, find(&["GR"])?], [0.0, 1.0]),
         };
         let mut relation = Self {
             kind,
             constants,
             logs,
-            lithology: task.model.lithology.unwrap_or(Lithology::Sandstone),
+            lithology: settings.lithology,
             gamma_range: task.pipeline.gamma_range,
             takes_slowness: names[logs[0]] == "DTC",
             gives_slowness: target.starts_with("DT"),
         };
-        if task.model.constants == Some(Constants::Fitted) {
+        if settings.constants == Constants::Fitted {
             let cases = rows
                 .x
                 .rows()
@@ -74,14 +74,14 @@ impl Relation {
     fn argument(&self, x: &[f32]) -> f64 {
         let [first, second] = self.logs.map(|column| f64::from(x[column]));
         match self.kind {
-            Kind::Faust => ((first.exp() - RESISTIVITY_FLOOR) * second / 1000.0).max(0.0).powf(1.0 / 6.0),
-            Kind::Mudrock => to_km_s(first, self.takes_slowness),
-            Kind::GreenbergCastagna => greenberg_castagna(
+            Law::Faust => ((first.exp() - RESISTIVITY_FLOOR) * second / 1000.0).max(0.0).powf(1.0 / 6.0),
+            Law::Mudrock => to_km_s(first, self.takes_slowness),
+            Law::GreenbergCastagna => greenberg_castagna(
                 to_km_s(first, self.takes_slowness),
                 shale_volume(second, self.gamma_range),
                 self.lithology,
             ),
-            _ => first,
+            Law::Gardner | Law::Lindseth | Law::Birch => first,
         }
     }
 
@@ -89,10 +89,10 @@ impl Relation {
     pub fn predict(&self, x: &[f32]) -> f64 {
         let ([a, b], x) = (self.constants, self.argument(x));
         let km_s = match self.kind {
-            Kind::Gardner => (x / a).powf(b.recip()),
-            Kind::Faust => a * x,
-            Kind::Lindseth => a / (1.0 - b * x).max(1e-3),
-            _ => a + b * x,
+            Law::Gardner => (x / a).powf(b.recip()),
+            Law::Faust => a * x,
+            Law::Lindseth => a / (1.0 - b * x).max(1e-3),
+            Law::Birch | Law::Mudrock | Law::GreenbergCastagna => a + b * x,
         };
         // Far outside its range a line gives a negative velocity; inference then holds it to the physical range.
         let km_s = km_s.clamp(0.01, 100.0);
@@ -100,7 +100,7 @@ impl Relation {
     }
 
     pub fn is_consistent(&self, width: usize) -> bool {
-        self.kind.is_empirical() && self.logs.iter().all(|&column| column < width)
+        self.logs.iter().all(|&column| column < width)
     }
 }
 
@@ -109,24 +109,24 @@ fn to_km_s(value: f64, is_slowness: bool) -> f64 {
 }
 
 /// Each relation is fitted in the form in which it is a line, with velocity as the dependent variable.
-fn fit_constants(kind: Kind, cases: Vec<(f64, f64)>) -> [f64; 2] {
+fn fit_constants(kind: Law, cases: Vec<(f64, f64)>) -> [f64; 2] {
     let line = |map: fn(f64, f64) -> (f64, f64)| {
         let fitted = least_squares(cases.iter().map(|&(x, v)| map(x, v)).map(|(x, y)| (vec![x], y, 1.0)), 0.0);
         [fitted[0], fitted.get(1).copied().unwrap_or(f64::NAN)]
     };
     match kind {
-        Kind::Gardner => {
+        Law::Gardner => {
             let [intercept, slope] = line(|rho, v| (rho.ln(), v.ln()));
             [(-intercept / slope).exp(), slope.recip()]
         }
-        Kind::Faust => {
+        Law::Faust => {
             [cases.iter().map(|(x, v)| x * v).sum::<f64>() / cases.iter().map(|(x, _)| x * x).sum::<f64>(), 1.0 / 6.0]
         }
-        Kind::Lindseth => {
+        Law::Lindseth => {
             let [intercept, slope] = line(|rho, v| (rho, v.recip()));
             [intercept.recip(), -slope / intercept]
         }
-        _ => line(|x, v| (x, v)),
+        Law::Birch | Law::Mudrock | Law::GreenbergCastagna => line(|x, v| (x, v)),
     }
 }
 
@@ -148,12 +148,12 @@ mod tests {
 
     #[test]
     fn fitting_recovers_the_constants_that_made_the_data() {
-        type Law = fn(f64) -> f64;
-        let laws: [(Kind, Law, [f64; 2]); 4] = [
-            (Kind::Gardner, |rho| (rho / 1.8).powi(5), [1.8, 0.2]),
-            (Kind::Faust, |x| 2.5 * x, [2.5, 1.0 / 6.0]),
-            (Kind::Lindseth, |rho| 1.1 / (1.0 - 0.3 * rho), [1.1, 0.3]),
-            (Kind::Birch, |rho| -2.0 + 2.5 * rho, [-2.0, 2.5]),
+        type Formula = fn(f64) -> f64;
+        let laws: [(Law, Formula, [f64; 2]); 4] = [
+            (Law::Gardner, |rho| (rho / 1.8).powi(5), [1.8, 0.2]),
+            (Law::Faust, |x| 2.5 * x, [2.5, 1.0 / 6.0]),
+            (Law::Lindseth, |rho| 1.1 / (1.0 - 0.3 * rho), [1.1, 0.3]),
+            (Law::Birch, |rho| -2.0 + 2.5 * rho, [-2.0, 2.5]),
         ];
         for (kind, law, expected) in laws {
             let found = fit_constants(kind, [2.0, 2.2, 2.5, 2.7].map(|x| (x, law(x))).into());

@@ -1,19 +1,10 @@
 //! K nearest neighbours by exact search in a k-d tree.
 
-use serde::{Deserialize, Serialize};
-
 use super::Rows;
-use crate::config::{self, Weighting};
+use crate::config::{KnnSettings, Weighting};
 use crate::dataset::Matrix;
 
 const LEAF: usize = 24;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Knn {
-    neighbours: usize,
-    minkowski: u8,
-    weighting: Weighting,
-}
 
 /// A balanced tree that lies in the order of its rows: a node's range splits in the middle.
 #[derive(Clone, Debug)]
@@ -103,18 +94,13 @@ impl<const SQUARED: bool> Search<'_, SQUARED> {
     }
 }
 
-impl Knn {
-    /// The settings, and the table of training rows with the target last.
-    pub fn fit(model: &config::Model, rows: &Rows) -> (Self, Matrix) {
-        let values = rows.x.rows().zip(&rows.y).flat_map(|(x, y)| x.iter().chain([y])).copied().collect();
-        let knn = Self {
-            neighbours: model.neighbours.unwrap_or(1),
-            minkowski: model.minkowski.unwrap_or(2),
-            weighting: model.weighting.unwrap_or(Weighting::Uniform),
-        };
-        (knn, Matrix { width: rows.x.width + 1, values })
-    }
+/// The rows as they are stored: features, then the target.
+pub fn table(rows: &Rows) -> Matrix {
+    let values = rows.x.rows().zip(&rows.y).flat_map(|(x, y)| x.iter().chain([y])).copied().collect();
+    Matrix { width: rows.x.width + 1, values }
+}
 
+impl KnnSettings {
     pub fn predict(&self, index: &Index, x: &[f32]) -> f64 {
         let search = if self.minkowski == 2 { Search::<true>::run } else { Search::<false>::run };
         let found = search(index, x, self.neighbours);
@@ -157,7 +143,7 @@ mod tests {
     #[test]
     fn weights_are_normalised_and_an_exact_match_takes_them_all() {
         let index = Index::new(&Matrix { width: 2, values: vec![0.0, 10.0, 4.0, 30.0] });
-        let knn = Knn { neighbours: 2, minkowski: 2, weighting: Weighting::Distance };
+        let knn = KnnSettings { neighbours: 2, minkowski: 2, weighting: Weighting::Distance };
         assert_eq!((knn.predict(&index, &[1.0]), knn.predict(&index, &[4.0])), (15.0, 30.0));
     }
 }

@@ -11,7 +11,7 @@ use anyhow::{Result, ensure};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use crate::config::{self, Kind};
+use crate::config::{self, Regression};
 use crate::dataset::{Matrix, Pipeline, Recipe};
 
 /// One target's training rows, scaled.
@@ -22,17 +22,24 @@ pub struct Rows {
 
 /// Where a regressor stands in its model.
 pub struct Task<'a> {
-    pub model: &'a config::Model,
+    pub regression: &'a Regression,
     pub recipe: &'a Recipe,
     pub pipeline: &'a Pipeline,
     pub target: usize,
     pub seed: u64,
+    /// The regressor to fine-tune.
+    pub start: Option<&'a Regressor>,
 }
 
 impl Task<'_> {
-    /// The pipeline's columns that this target may see.
+    pub fn takes_missing_values(&self) -> bool {
+        matches!(self.regression, Regression::Trees(_))
+    }
+
+    /// The pipeline's columns that this target may see. To trees an unused input is just a missing one.
     pub fn columns(&self) -> Vec<usize> {
-        self.pipeline.visible(self.recipe.hidden_from(self.target))
+        let unused = if self.takes_missing_values() { 0 } else { self.recipe.unused_set() };
+        self.pipeline.visible(self.recipe.hidden_from(self.target) | unused)
     }
 }
 
@@ -42,7 +49,7 @@ pub enum Form {
     /// The intercept, then one coefficient per column.
     Linear(Vec<f64>),
     Trees(trees::Forest),
-    Knn(knn::Knn),
+    Knn(config::KnnSettings),
     Svr(svr::Svr),
     Empirical(empirical::Relation),
 }
@@ -61,62 +68,109 @@ pub struct Regressor {
 
 impl Regressor {
     /// `rows` has the task's columns, and missing values only for trees.
-    pub fn fit(task: &Task, rows: Rows) -> Result<Self> {
+    ///
+    /// In fine-tuning, trees, lines and support vectors are kept, and new ones are fitted to what they leave.
+    /// Neighbours are joined by the new rows, and a relation's constants are fitted again. A regressor that has lost
+    /// a column starts anew.
+    pub fn fit(task: &Task, mut rows: Rows) -> Result<Self> {
         ensure!(!rows.y.is_empty(), "no depth has {} and every input", task.recipe.targets[task.target]);
-        let model = task.model;
-        let (form, table) = match model.kind {
-            Kind::Linear => {
+        let columns = task.columns();
+        let start = task.start.filter(|start| start.columns == columns);
+        if let Some(start) = start.filter(|start| matches!(start.form, Form::Linear(_) | Form::Trees(_) | Form::Svr(_)))
+        {
+            rows.y.iter_mut().zip(start.predict_own(&rows.x)).for_each(|(y, explained)| *y -= explained);
+        }
+        let (form, table) = match task.regression {
+            Regression::Linear { ridge } => {
                 let cases =
                     rows.x.rows().zip(&rows.y).map(|(x, &y)| (x.iter().map(|&v| v.into()).collect(), y.into(), 1.0));
-                (Form::Linear(least_squares(cases, model.ridge.unwrap_or(0.0))), Matrix::default())
+                (Form::Linear(least_squares(cases, *ridge)), Matrix::default())
             }
-            Kind::RandomForest | Kind::GradientBoosting => {
-                let is_trend = |&c: &usize| Some(&task.pipeline.columns[c].name) == model.trend.as_ref();
-                let grown = trees::grow(&rows, model, task.columns().iter().position(is_trend), task.seed);
+            Regression::Trees(settings) => {
+                let is_trend = |&c: &usize| Some(&task.pipeline.columns[c].name) == settings.trend.as_ref();
+                let grown = trees::grow(&rows, settings, columns.iter().position(is_trend), task.seed);
                 (Form::Trees(grown.forest), grown.nodes)
             }
-            Kind::Knn => {
-                let (knn, table) = knn::Knn::fit(model, &rows);
-                (Form::Knn(knn), table)
-            }
-            Kind::Svr => {
-                let (svr, table) = svr::Svr::fit(model, &rows, task.pipeline.targets[task.target].scale);
+            Regression::Knn(settings) => (Form::Knn(*settings), knn::table(&rows)),
+            Regression::Svr(settings) => {
+                let (svr, table) = svr::Svr::fit(settings, &rows, task.pipeline.targets[task.target].scale);
                 (Form::Svr(svr), table)
             }
-            _ => (Form::Empirical(empirical::Relation::fit(task, &rows)?), Matrix::default()),
+            Regression::Empirical(settings) => {
+                (Form::Empirical(empirical::Relation::fit(settings, task, &rows)?), Matrix::default())
+            }
         };
-        Ok(Self { columns: task.columns(), form, table, index: OnceLock::new() })
+        let mut regressor = Self { columns, form, table, index: OnceLock::new() };
+        if let Some(start) = start {
+            regressor.add(start);
+        }
+        Ok(regressor)
+    }
+
+    /// Takes in the regressor that this one was fitted on top of.
+    fn add(&mut self, start: &Self) {
+        match (&mut self.form, &start.form) {
+            (Form::Linear(line), Form::Linear(earlier)) => {
+                line.iter_mut().zip(earlier).for_each(|(own, other)| *own += other)
+            }
+            (Form::Trees(forest), Form::Trees(earlier)) => forest.add(earlier, self.table.len()),
+            (Form::Svr(svr), Form::Svr(earlier)) => svr.add(earlier),
+            (Form::Knn(_), Form::Knn(_)) => {}
+            _ => return,
+        }
+        self.table.values.extend(&start.table.values);
+    }
+
+    /// Sets the keys that its stored form tells, for a model that did not store its settings.
+    pub fn describe(&self, pipeline: &Pipeline, keys: &mut config::Model) {
+        match &self.form {
+            Form::Linear(_) => {}
+            Form::Trees(forest) => {
+                let trend = forest.trend_column().map(|column| pipeline.columns[self.columns[column]].name.clone());
+                keys.trend = keys.trend.take().or(trend);
+            }
+            Form::Knn(knn) => {
+                (keys.neighbours, keys.minkowski, keys.weighting) =
+                    (Some(knn.neighbours), Some(knn.minkowski), Some(knn.weighting));
+            }
+            Form::Svr(svr) => svr.describe(keys),
+            Form::Empirical(relation) => keys.lithology = Some(relation.lithology),
+        }
     }
 
     /// The scaled prediction for each of the given rows of a frame; NaN where a needed value is missing.
     pub fn predict(&self, x: &Matrix, rows: &[usize]) -> Vec<f32> {
         use rayon::prelude::*;
-        // Built before the threads start, since building uses none.
-        let index = matches!(self.form, Form::Knn(_)).then(|| self.index.get_or_init(|| knn::Index::new(&self.table)));
         let block = |rows: &[usize]| {
             let values = rows.iter().flat_map(|&row| self.columns.iter().map(move |&c| x.row(row)[c]));
-            let x = Matrix { width: self.columns.len(), values: values.collect() };
-            let each = |predict: &dyn Fn(&[f32]) -> f64| {
-                x.rows().map(|x| if x.iter().any(|v| v.is_nan()) { f32::NAN } else { predict(x) as f32 }).collect()
-            };
-            match (&self.form, index) {
-                (Form::Trees(forest), _) => forest.predict(&self.table, &x),
-                (Form::Linear(line), _) => {
-                    each(&|x| line[0] + line[1..].iter().zip(x).map(|(c, &v)| c * f64::from(v)).sum::<f64>())
-                }
-                (Form::Knn(knn), Some(index)) => each(&|x| knn.predict(index, x)),
-                (Form::Knn(_), None) => unreachable!("the index is built above"),
-                (Form::Svr(svr), _) => each(&|x| svr.predict(&self.table, x)),
-                (Form::Empirical(relation), _) => each(&|x| relation.predict(x)),
-            }
+            self.predict_own(&Matrix { width: self.columns.len(), values: values.collect() })
         };
         rows.par_chunks(512).map(block).collect::<Vec<Vec<f32>>>().concat()
+    }
+
+    /// `x` has this regressor's columns alone.
+    fn predict_own(&self, x: &Matrix) -> Vec<f32> {
+        let each = |predict: &dyn Fn(&[f32]) -> f64| {
+            x.rows().map(|x| if x.iter().any(|v| v.is_nan()) { f32::NAN } else { predict(x) as f32 }).collect()
+        };
+        match &self.form {
+            Form::Trees(forest) => forest.predict(&self.table, x),
+            Form::Linear(line) => {
+                each(&|x| line[0] + line[1..].iter().zip(x).map(|(c, &v)| c * f64::from(v)).sum::<f64>())
+            }
+            Form::Knn(knn) => {
+                let index = self.index.get_or_init(|| knn::Index::new(&self.table));
+                each(&|x| knn.predict(index, x))
+            }
+            Form::Svr(svr) => each(&|x| svr.predict(&self.table, x)),
+            Form::Empirical(relation) => each(&|x| relation.predict(x)),
+        }
     }
 
     /// Whether a stored regressor can be run on the `visible` columns without reading out of bounds.
     pub fn is_consistent(&self, visible: &[usize]) -> bool {
         let width = self.columns.len();
-        self.columns == visible
+        self.columns.iter().all(|column| visible.contains(column))
             && match &self.form {
                 Form::Linear(line) => line.len() == width + 1,
                 Form::Trees(forest) => forest.is_consistent(&self.table, width),

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Rows;
-use crate::config::{self, Kernel};
+use crate::config::{self, Kernel, SvrSettings};
 use crate::dataset::{Matrix, squared_distance};
 
 /// The optimality gap at which to stop, in the target's unit.
@@ -34,21 +34,31 @@ impl Svr {
 
     /// Gives the support vectors with their coefficient last. `c` and `epsilon` are in the target's own unit, of
     /// which one scaled unit is `scale`.
-    pub fn fit(model: &config::Model, rows: &Rows, scale: f64) -> (Self, Matrix) {
-        let (gamma, degree) = (model.gamma.unwrap_or(1.0) as f32, model.degree.unwrap_or(3));
-        let mut svr = Self { kernel: model.kernel.unwrap_or(Kernel::Rbf), gamma, degree, intercept: 0.0 };
+    pub fn fit(settings: &SvrSettings, rows: &Rows, scale: f64) -> (Self, Matrix) {
+        let mut svr =
+            Self { kernel: settings.kernel, gamma: settings.gamma as f32, degree: settings.degree, intercept: 0.0 };
         let n = rows.y.len();
         let mut gram = vec![0.0; n * n];
         gram.par_chunks_mut(n).enumerate().for_each(|(i, line)| {
             line.iter_mut().zip(rows.x.rows()).for_each(|(k, other)| *k = svr.similarity(rows.x.row(i), other));
         });
-        let [c, epsilon, tolerance] =
-            [model.c.unwrap_or(1.0), model.epsilon.unwrap_or(0.0), TOLERANCE].map(|v| v / scale);
+        let [c, epsilon, tolerance] = [settings.c, settings.epsilon, TOLERANCE].map(|v| v / scale);
         let coefficients;
         (coefficients, svr.intercept) = solve(&gram, &rows.y, c, epsilon, tolerance);
         let support = rows.x.rows().zip(coefficients).filter(|(_, coefficient)| *coefficient != 0.0);
         let values = support.flat_map(|(x, coefficient)| x.iter().copied().chain([coefficient as f32])).collect();
         (svr, Matrix { width: rows.x.width + 1, values })
+    }
+
+    /// For a table that gains the support vectors of `other`, which has the same kernel.
+    pub fn add(&mut self, other: &Self) {
+        self.intercept += other.intercept;
+    }
+
+    pub fn describe(&self, keys: &mut config::Model) {
+        // By way of its shortest text, so that 0.2 comes back as 0.2.
+        (keys.kernel, keys.gamma, keys.degree) =
+            (Some(self.kernel), self.gamma.to_string().parse().ok(), Some(self.degree));
     }
 
     pub fn predict(&self, table: &Matrix, x: &[f32]) -> f64 {

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Rows;
-use crate::config::{self, Kind};
+use crate::config::{Combination, TreeSettings};
 use crate::dataset::Matrix;
 use crate::stats;
 use bins::Binned;
@@ -38,50 +38,15 @@ pub struct Grown {
     pub gains: Vec<f64>,
 }
 
-pub fn grow(rows: &Rows, model: &config::Model, trend: Option<usize>, seed: u64) -> Grown {
-    let (binned, n, width) = (Binned::new(&rows.x), rows.y.len(), rows.x.width);
-    let (count, row_share) = (model.trees.unwrap_or(1), model.row_share.unwrap_or(1.0));
-    let depth = model.depth.filter(|depth| *depth > 0).unwrap_or(usize::MAX);
-    let limits = Limits { leaves: model.leaves.unwrap_or(2), depth, min_leaf: model.min_leaf.unwrap_or(1) };
+/// `trend` is the column of the settings' trend.
+pub fn grow(rows: &Rows, settings: &TreeSettings, trend: Option<usize>, seed: u64) -> Grown {
+    let (binned, width) = (Binned::new(&rows.x), rows.x.width);
     let forest = Forest::start(rows, trend);
-    let mut residuals: Vec<f32> = rows.x.rows().zip(&rows.y).map(|(x, y)| y - forest.start_at(x)).collect();
-    let columns = |rng: &mut rand_pcg::Pcg64Mcg| {
-        let mut columns: Vec<usize> = (0..width).collect();
-        columns.shuffle(rng);
-        columns.truncate(((width as f64 * model.column_share.unwrap_or(1.0)).round() as usize).max(1));
-        columns.sort_unstable();
-        columns
-    };
-    let (trees, shrink): (Vec<Tree>, f32) = if model.kind == Kind::RandomForest {
-        let tree = |index: usize| {
-            let mut rng = stats::seeded(seed, &[index as u64]);
-            let mut times = vec![0u8; n];
-            (0..(n as f64 * row_share).ceil() as usize).for_each(|_| times[rng.random_range(0..n)] += 1);
-            let sample = times
-                .iter()
-                .enumerate()
-                .flat_map(|(row, &times)| std::iter::repeat_n(row as u32, times.into()))
-                .collect();
-            Tree::grow(&binned, &residuals, sample, &columns(&mut rng), limits)
-        };
-        ((0..count).into_par_iter().map(tree).collect(), 1.0 / count as f32)
-    } else {
-        let rate = model.rate.unwrap_or(0.1) as f32;
-        let tree = |index: usize| {
-            let mut rng = stats::seeded(seed, &[index as u64]);
-            let (mut sample, mut kept, threshold) = (vec![0; n + 1], 0, (row_share * 65_536.0) as u32);
-            for row in 0..n as u32 {
-                sample[kept] = row;
-                kept += usize::from(u32::from(rng.random::<u16>()) < threshold);
-            }
-            sample.truncate(kept);
-            let clipped =
-                model.clip.map(|c| residuals.iter().map(|r| r.clamp(-c as f32, c as f32)).collect::<Vec<_>>());
-            let tree = Tree::grow(&binned, clipped.as_ref().unwrap_or(&residuals), sample, &columns(&mut rng), limits);
-            tree.subtract(&binned, rate, &mut residuals);
-            tree
-        };
-        ((0..count).map(tree).collect(), rate)
+    let residuals: Vec<f32> = rows.x.rows().zip(&rows.y).map(|(x, y)| y - forest.start_at(x)).collect();
+    let planter = Planter { settings, binned: &binned, seed };
+    let (trees, shrink) = match settings.combination {
+        Combination::Bagging => (planter.bag(&residuals), 1.0 / settings.trees as f32),
+        Combination::Boosting { rate, clip } => (planter.boost(residuals, rate as f32, clip), rate as f32),
     };
     let mut grown = Grown { forest, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
     for tree in trees {
@@ -104,7 +69,77 @@ pub fn grow(rows: &Rows, model: &config::Model, trend: Option<usize>, seed: u64)
     grown
 }
 
+/// Grows the trees of one forest. Each tree's random draws follow from the seed and its number.
+struct Planter<'a> {
+    settings: &'a TreeSettings,
+    binned: &'a Binned,
+    seed: u64,
+}
+
+impl Planter<'_> {
+    fn grow(&self, targets: &[f32], sample: Vec<u32>, rng: &mut rand_pcg::Pcg64Mcg) -> Tree {
+        let TreeSettings { leaves, depth, min_leaf, column_share, .. } = *self.settings;
+        let mut columns: Vec<usize> = (0..self.binned.columns.len()).collect();
+        columns.shuffle(rng);
+        columns.truncate(((columns.len() as f64 * column_share).round() as usize).max(1));
+        columns.sort_unstable();
+        let limits = Limits { leaves, depth: if depth == 0 { usize::MAX } else { depth }, min_leaf };
+        Tree::grow(self.binned, targets, sample, &columns, limits)
+    }
+
+    /// Each tree sees rows drawn with replacement.
+    fn bag(&self, targets: &[f32]) -> Vec<Tree> {
+        let rows = targets.len();
+        let tree = |index: usize| {
+            let mut rng = stats::seeded(self.seed, &[index as u64]);
+            let mut times_drawn = vec![0u8; rows];
+            for _ in 0..(rows as f64 * self.settings.row_share).ceil() as usize {
+                times_drawn[rng.random_range(0..rows)] += 1;
+            }
+            let copies = |(row, times): (usize, u8)| std::iter::repeat_n(row as u32, times.into());
+            self.grow(targets, times_drawn.into_iter().enumerate().flat_map(copies).collect(), &mut rng)
+        };
+        (0..self.settings.trees).into_par_iter().map(tree).collect()
+    }
+
+    /// Each tree sees a share of the rows, and what the earlier trees have left of their targets.
+    fn boost(&self, mut residuals: Vec<f32>, rate: f32, clip: Option<f64>) -> Vec<Tree> {
+        let (rows, limit) = (residuals.len(), clip.map_or(f32::INFINITY, |clip| clip as f32));
+        let threshold = (self.settings.row_share * 65_536.0) as u32;
+        let (mut trees, mut clipped) = (Vec::new(), vec![0.0; rows]);
+        for index in 0..self.settings.trees {
+            let mut rng = stats::seeded(self.seed, &[index as u64]);
+            // Every row is written and only a kept one is counted, which spares a branch that cannot be predicted.
+            let (mut sample, mut kept) = (vec![0; rows + 1], 0);
+            for row in 0..rows as u32 {
+                sample[kept] = row;
+                kept += usize::from(u32::from(rng.random::<u16>()) < threshold);
+            }
+            sample.truncate(kept);
+            clipped.iter_mut().zip(&residuals).for_each(|(clipped, residual)| *clipped = residual.clamp(-limit, limit));
+            let tree = self.grow(&clipped, sample, &mut rng);
+            tree.subtract(self.binned, rate, &mut residuals);
+            trees.push(tree);
+        }
+        trees
+    }
+}
+
 impl Forest {
+    /// For a table of `own_nodes` rows that gains the nodes of `other`, whose trend is on the same column or absent.
+    pub fn add(&mut self, other: &Self, own_nodes: usize) {
+        self.base += other.base;
+        self.trend = match (self.trend, other.trend) {
+            (Some((column, own)), Some((_, earlier))) => Some((column, own + earlier)),
+            (own, earlier) => own.or(earlier),
+        };
+        self.ends.extend(other.ends.iter().map(|end| own_nodes + end));
+    }
+
+    pub fn trend_column(&self) -> Option<usize> {
+        self.trend.map(|(column, _)| column)
+    }
+
     /// No trees yet: the mean, or the line on the column `trend`. Trees cannot go beyond their rows, but a line can.
     fn start(rows: &Rows, trend: Option<usize>) -> Self {
         let mean = Self { base: stats::mean(rows.y.iter().map(|&y| y.into())) as f32, trend: None, ends: Vec::new() };
@@ -166,6 +201,17 @@ impl Forest {
 mod tests {
     use super::*;
 
+    const TWO_TREES: TreeSettings = TreeSettings {
+        trees: 2,
+        depth: 0,
+        leaves: 3,
+        min_leaf: 1,
+        row_share: 1.0,
+        column_share: 1.0,
+        trend: None,
+        combination: Combination::Boosting { rate: 0.5, clip: None },
+    };
+
     #[test]
     fn a_step_and_its_missing_values_are_learnt_exactly() {
         let x: Vec<f32> = (0..600).map(|i| if i % 6 == 0 { f32::NAN } else { (i % 100) as f32 }).collect();
@@ -182,14 +228,7 @@ mod tests {
             })
             .collect();
         let rows = Rows { x: Matrix { width: 2, values: x.iter().flat_map(|&x| [7.0, x]).collect() }, y };
-        let model = config::Model {
-            kind: Kind::GradientBoosting,
-            trees: Some(2),
-            leaves: Some(3),
-            rate: Some(0.5),
-            ..Default::default()
-        };
-        let grown = grow(&rows, &model, None, 1);
+        let grown = grow(&rows, &TWO_TREES, None, 1);
         assert!(grown.forest.is_consistent(&grown.nodes, 2) && grown.gains[0] == 0.0 && grown.gains[1] > 0.0);
         // Each round removes half of what is left.
         for (found, y) in grown.forest.predict(&grown.nodes, &rows.x).iter().zip(&rows.y) {
@@ -201,7 +240,7 @@ mod tests {
     fn a_trend_is_followed_beyond_the_training_rows() {
         let x: Vec<f32> = (0..100).map(|i| i as f32).collect();
         let rows = Rows { y: x.iter().map(|x| 3.0 + 2.0 * x).collect(), x: Matrix { width: 1, values: x } };
-        let grown = grow(&rows, &config::Model { kind: Kind::GradientBoosting, ..Default::default() }, Some(0), 1);
+        let grown = grow(&rows, &TWO_TREES, Some(0), 1);
         assert!(
             (grown.forest.predict(&grown.nodes, &Matrix { width: 1, values: vec![500.0] })[0] - 1003.0).abs() < 0.01
         );

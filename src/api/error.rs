@@ -1,0 +1,58 @@
+//! The one error type, and its kinds.
+
+use crate::observer::Cancelled;
+use crate::training::Diverged;
+
+/// Why something could not be done. Its text names the file, the place and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{cause:#}")]
+pub struct Error {
+    kind: ErrorKind,
+    cause: anyhow::Error,
+}
+
+/// What an [`Error`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be read or written at all.
+    Io,
+    /// A well cannot be understood, or lacks what the model or the training needs.
+    Data,
+    /// A setting is unknown, out of range, or at odds with another or with the model to fine-tune.
+    Config,
+    /// A stored model is absent, damaged, or of a newer format.
+    Model,
+    /// The device is not in this build, or not on this machine.
+    Device,
+    /// Training gave a loss that is not a number.
+    Diverged,
+    /// The observer cancelled the work.
+    Cancelled,
+}
+
+impl Error {
+    /// What the error is about.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+pub(super) trait OfKind<T> {
+    /// An error is of the `usual` kind unless its cause shows another.
+    fn of_kind(self, usual: ErrorKind) -> Result<T, Error>;
+}
+
+impl<T> OfKind<T> for anyhow::Result<T> {
+    fn of_kind(self, usual: ErrorKind) -> Result<T, Error> {
+        self.map_err(|cause| {
+            let kind = match cause.root_cause() {
+                root if root.is::<Cancelled>() => ErrorKind::Cancelled,
+                root if root.is::<Diverged>() => ErrorKind::Diverged,
+                root if root.is::<std::io::Error>() => ErrorKind::Io,
+                _ => usual,
+            };
+            Error { kind, cause }
+        })
+    }
+}

@@ -1,0 +1,234 @@
+//! Training and cross-validation on wells in memory. Nothing here writes a file.
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use super::error::{Error, ErrorKind, OfKind};
+use super::{Predictor, Well};
+use crate::config::{Scheme, Source, parse_setting};
+use crate::dataset::{Field, FieldWell, Recipe};
+use crate::evaluation::cross_validate::{Fitted, Plan};
+use crate::evaluation::metrics::{Scores, WellScore};
+use crate::inference::Prediction;
+use crate::kernels::{Compute, DeviceChoice};
+use crate::models::Model;
+use crate::observer::{Observer, Progress, Silent};
+use crate::training::start::Settled;
+use crate::warning::Warning;
+
+/// What to train, in the keys of `docs/config.md`. The keys that say which files to read, and how to parse them, do
+/// not apply to wells in memory: [`ReadOptions`](crate::ReadOptions) has those.
+#[derive(Clone, Debug)]
+pub struct Config(Source);
+
+impl Config {
+    /// From a TOML file. If there is no such file, a preset of that name will do, such as `best` or `cnn_gru`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Source::open(path.as_ref()).map(Self).of_kind(ErrorKind::Config)
+    }
+
+    /// From TOML text. Every key has a default, so it may be empty.
+    pub fn parse(toml: &str) -> Result<Self, Error> {
+        Source::parse(toml, Path::new("config")).map(Self).of_kind(ErrorKind::Config)
+    }
+
+    /// Overrides one key, as `--set` does: `set("training.max_epochs", 3)` or `set("data.inputs", "GR,RDEP")`.
+    pub fn set(self, key: &str, value: impl ToString) -> Result<Self, Error> {
+        let setting = parse_setting(&format!("{key}={}", value.to_string()));
+        setting.and_then(|setting| self.0.with(&[setting])).map(Self).of_kind(ErrorKind::Config)
+    }
+}
+
+/// Trains and cross-validates the model that a [`Config`] describes.
+pub struct Trainer<'a> {
+    config: Config,
+    device: DeviceChoice,
+    observer: &'a dyn Observer,
+    start: Option<Predictor>,
+}
+
+/// A model that has learnt from every well that it was given.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trained {
+    /// The model, set to predict on the CPU.
+    pub model: Predictor,
+    /// All that was doubtful in the wells and the settings.
+    pub warnings: Vec<Warning>,
+}
+
+/// How well a config predicts wells that its models never saw.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Validation {
+    /// One for each held-out well and target that has measurements to score.
+    pub held_out: Vec<HeldOut>,
+    /// All that was doubtful in the wells, the settings and the result.
+    pub warnings: Vec<Warning>,
+    scores: Scores,
+}
+
+/// One target in one well, predicted while the well was held out.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct HeldOut {
+    /// The well's name.
+    pub well: String,
+    /// The prediction, on the well's own rows.
+    pub prediction: Prediction,
+    score: WellScore,
+}
+
+impl HeldOut {
+    /// One of `rmse`, `mae`, `mse`, `mape`, `r2`, `pearson`, `bias`, `coverage` (the share inside the interval),
+    /// `pinball` and `baseline_rmse` (of a straight line). `None` for another name, or one that is undefined here.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        Some(self.score.metrics.get(name)).filter(|value| !value.is_nan())
+    }
+}
+
+impl Validation {
+    /// The mean over wells of a [metric](HeldOut::metric) of this target.
+    pub fn mean(&self, target: &str, metric: &str) -> Option<f64> {
+        Some(self.scores.summary.get(target)?.get(metric)).filter(|value| !value.is_nan())
+    }
+}
+
+impl<'a> Trainer<'a> {
+    /// On the CPU, with no observer.
+    pub fn new(config: Config) -> Self {
+        Self { config, device: DeviceChoice::Cpu, observer: &Silent, start: None }
+    }
+
+    /// Trains networks on this device.
+    pub fn on(self, device: DeviceChoice) -> Self {
+        Self { device, ..self }
+    }
+
+    /// Tells `observer` of progress, and lets it cancel the work.
+    pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// Fine-tunes `model`, in place of any `training.init`. The config inherits the model's settings.
+    pub fn starting_from(self, model: &Predictor) -> Self {
+        Self { start: Some(model.clone()), ..self }
+    }
+
+    /// Fits one model to all of `wells`, whatever `validation.scheme` says.
+    pub fn train(&self, wells: &[Well]) -> Result<Trained, Error> {
+        let recorder = Recorder::new(self.observer);
+        let mut settled = self.settle(&recorder)?;
+        settled.config.validation.scheme = Scheme::None;
+        settled.config.validation.final_model = true;
+        let (_, mut fitted) = self.run(settled, wells, &recorder)?;
+        Ok(Trained { model: Predictor::new(fitted.remove(0).model), warnings: recorder.into_warnings() })
+    }
+
+    /// Holds out wells as `validation.scheme` says, by default one at a time, and scores each.
+    pub fn cross_validate(&self, wells: &[Well]) -> Result<Validation, Error> {
+        let recorder = Recorder::new(self.observer);
+        let mut settled = self.settle(&recorder)?;
+        if settled.config.validation.scheme == Scheme::None {
+            return Err(anyhow::anyhow!("validation.scheme is none, so no well would be held out"))
+                .of_kind(ErrorKind::Config);
+        }
+        settled.config.validation.final_model = false;
+        let (plan, fitted) = self.run(settled, wells, &recorder)?;
+        let (mut held_out, mut units) = (Vec::new(), std::collections::BTreeMap::new());
+        for (job, fitted) in plan.jobs.iter().zip(fitted) {
+            units.extend(fitted.model.recipe.targets.into_iter().zip(fitted.model.units));
+            for (well, predictions) in job.test.iter().map(|&index| &plan.wells[index]).zip(fitted.predictions) {
+                for prediction in predictions {
+                    let score =
+                        fitted.scores.iter().find(|s| s.file == well.file_name && s.target == prediction.target);
+                    held_out.extend(score.cloned().map(|score| HeldOut {
+                        well: well.logs.name.clone(),
+                        prediction,
+                        score,
+                    }));
+                }
+            }
+        }
+        let scores =
+            Scores::new(plan.config.validation.scheme, units, held_out.iter().map(|held| held.score.clone()).collect());
+        recorder.warnings(&scores.warnings());
+        Ok(Validation { held_out, warnings: recorder.into_warnings(), scores })
+    }
+
+    fn settle(&self, observer: &dyn Observer) -> Result<Settled, Error> {
+        let source = &self.config.0;
+        let start = match &self.start {
+            Some(start) => Some(Model::clone(&start.model)),
+            None => source.init().map(|name| Model::open(&name)).transpose().of_kind(ErrorKind::Model)?,
+        };
+        let settled = Settled::starting_from(source, start).of_kind(ErrorKind::Config)?;
+        observer.gather(|warnings| {
+            warnings.extend(source.idle_settings(&settled.config));
+            let data = &settled.config.data;
+            if !data.wells.is_empty() || data.tops.is_some() {
+                warnings.push(Warning::notice(
+                    "data.wells and data.tops have no effect: the wells and their tops are given",
+                ));
+            }
+        });
+        Ok(settled)
+    }
+
+    fn run(&self, settled: Settled, wells: &[Well], observer: &dyn Observer) -> Result<(Plan, Vec<Fitted>), Error> {
+        let compute = Compute::select(self.device).of_kind(ErrorKind::Device)?;
+        let attempt = || {
+            let config = &settled.config;
+            let (wanted, naming) = (Recipe::new(&config.data, 1.0).curves(), config.data.naming());
+            let in_field = |well: &Well| {
+                let logs = well.logs(&wanted, &well.naming_over(&naming))?;
+                FieldWell::new(logs, &well.content.identifier, Path::new(&well.place), config)
+            };
+            let wells: Vec<FieldWell> = wells.iter().map(in_field).collect::<anyhow::Result<_>>()?;
+            let plan = observer.gather(|warnings| {
+                let field = Field::of_wells(wells, &settled.config, warnings)?;
+                Plan::on_field(settled, field, warnings)
+            })?;
+            let fitted = plan.each_job(&compute, |job| plan.fit(job, &plan.session(job, &compute, observer)))?;
+            Ok((plan, fitted))
+        };
+        attempt().of_kind(ErrorKind::Data)
+    }
+}
+
+/// Passes everything on to the caller's observer, and keeps the warnings to return them.
+struct Recorder<'a> {
+    observer: &'a dyn Observer,
+    warnings: Mutex<Vec<Warning>>,
+}
+
+impl<'a> Recorder<'a> {
+    fn new(observer: &'a dyn Observer) -> Self {
+        Self { observer, warnings: Mutex::default() }
+    }
+
+    fn into_warnings(self) -> Vec<Warning> {
+        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Observer for Recorder<'_> {
+    fn warnings(&self, warnings: &[Warning]) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(warnings);
+        if !warnings.is_empty() {
+            self.observer.warnings(warnings);
+        }
+    }
+
+    fn note(&self, text: &str) {
+        self.observer.note(text);
+    }
+
+    fn progress(&self, progress: &Progress) {
+        self.observer.progress(progress);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.observer.is_cancelled()
+    }
+}

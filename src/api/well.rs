@@ -1,0 +1,202 @@
+//! Wells in memory, and how they are read.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{anyhow, ensure};
+
+use super::error::{Error, ErrorKind, OfKind};
+use crate::dataset::attach_tops;
+use crate::formats::tops::Tops;
+use crate::formats::{self, Decimal, WellFile};
+use crate::warning::{self, Warning};
+use crate::well::{self, Curve, Logs, Naming, NeutronMatrix, Top, names};
+
+/// Settles what a file leaves open. Each method has a flag of the same name in the programs.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    file: formats::ReadOptions,
+    naming: Naming,
+    tops: Option<PathBuf>,
+}
+
+impl ReadOptions {
+    /// Options that leave everything to the file.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes the curve called `mnemonic` as the standard curve `name`, or as a table's `WELL` column. `GR:2` is the
+    /// second curve called GR. Repeat it to join several runs.
+    pub fn curve(mut self, name: &str, mnemonic: &str) -> Self {
+        match names::tidy(name).as_str() {
+            names::DEPTH => self.file.depth.push(mnemonic.into()),
+            "WELL" => self.file.well.push(mnemonic.into()),
+            name => self.naming.curves.entry(name.into()).or_default().push(mnemonic.into()),
+        }
+        self
+    }
+
+    /// The unit of a curve, by its standard name or its mnemonic, whatever its label says.
+    pub fn unit(mut self, name: &str, unit: &str) -> Self {
+        self.naming.units.insert(names::tidy(name), unit.into());
+        self
+    }
+
+    /// The matrix that the neutron log is scaled to, whatever the file says.
+    pub fn neutron_matrix(mut self, matrix: NeutronMatrix) -> Self {
+        self.naming.neutron_matrix = Some(matrix);
+        self
+    }
+
+    /// One more value that means null.
+    pub fn null(mut self, value: f64) -> Self {
+        self.file.nulls.push(value);
+        self
+    }
+
+    /// The decimal mark, where a table leaves it open.
+    pub fn decimal(mut self, mark: Decimal) -> Self {
+        self.file.decimal = Some(mark);
+        self
+    }
+
+    /// The code page of a file that is not Unicode, such as `windows-1251`.
+    pub fn encoding(mut self, name: &str) -> Self {
+        self.file.encoding = Some(name.into());
+        self
+    }
+
+    /// Which data section of a LAS file that has several, from 1.
+    pub fn section(mut self, number: usize) -> Self {
+        self.file.section = Some(number);
+        self
+    }
+
+    /// Reads a LAS file whose rows have more values than it defines curves, taking the defined ones to come first.
+    pub fn extra_columns(mut self) -> Self {
+        self.file.extra_columns = true;
+        self
+    }
+
+    /// A file of formation tops, from which each well takes its own.
+    pub fn tops(mut self, path: impl AsRef<Path>) -> Self {
+        self.tops = Some(path.as_ref().into());
+        self
+    }
+}
+
+/// One well's logs, under any mnemonics and in any units that the programs know.
+#[derive(Clone, Debug)]
+pub struct Well {
+    pub(super) content: well::Well,
+    /// Its file, or else its name, for messages.
+    pub(super) place: String,
+    naming: Naming,
+    tops: Vec<Top>,
+    warnings: Vec<Warning>,
+}
+
+impl Well {
+    /// Every well of a LAS file or a table.
+    pub fn read(path: impl AsRef<Path>) -> Result<Vec<Self>, Error> {
+        Self::read_with(path, &ReadOptions::new())
+    }
+
+    /// As [`read`](Self::read), with options.
+    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Self>, Error> {
+        let file = WellFile::read(path.as_ref(), &options.file).of_kind(ErrorKind::Data)?;
+        let tops =
+            options.tops.as_deref().map(|path| Tops::read(path, &options.file)).transpose().of_kind(ErrorKind::Data)?;
+        let mut wells = Vec::new();
+        for content in file.wells() {
+            let place = file.place(&content);
+            let mut warnings = warning::placed(&file.warnings, &place);
+            let mut depths = Logs::usable(&content, &[], &options.naming);
+            depths.warnings.clear();
+            if let Some(tops) = &tops {
+                attach_tops(&mut depths, tops, &file, &content);
+                warnings.extend(tops.warnings.iter().cloned().chain(warning::placed(&depths.warnings, &place)));
+            }
+            wells.push(Self {
+                content: content.into_owned(),
+                place,
+                naming: options.naming.clone(),
+                tops: depths.tops,
+                warnings,
+            });
+        }
+        Ok(wells)
+    }
+
+    /// A well with no logs yet, at these measured depths.
+    pub fn new(name: &str, depth_m: &[f64]) -> Self {
+        let curves = vec![Curve::new("DEPTH", "m", "", depth_m.to_vec())];
+        let content = well::Well { name: name.into(), curves, depth: Some(0), ..well::Well::default() };
+        Self {
+            content,
+            place: format!("well {name}"),
+            naming: Naming::default(),
+            tops: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Adds a log that has one value per depth, with NaN for null.
+    pub fn with_curve(mut self, mnemonic: &str, unit: &str, values: &[f64]) -> Result<Self, Error> {
+        let (found, rows) = (values.len(), self.content.rows());
+        if found != rows {
+            return Err(anyhow!("{mnemonic} has {found} values, but the well has {rows} depths"))
+                .of_kind(ErrorKind::Data);
+        }
+        self.content.curves.push(Curve::new(mnemonic, unit, "", values.to_vec()));
+        Ok(self)
+    }
+
+    /// Adds the top of a formation, at a measured depth.
+    pub fn with_top(mut self, formation: &str, depth_m: f64) -> Result<Self, Error> {
+        let check = || {
+            ensure!(depth_m.is_finite(), "the top of {formation} has no depth");
+            Ok(())
+        };
+        check().of_kind(ErrorKind::Data)?;
+        self.tops.push(Top::new(formation, depth_m));
+        self.tops.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m));
+        Ok(self)
+    }
+
+    /// The name in the file's header or well column, or else the file's own.
+    pub fn name(&self) -> &str {
+        &self.content.name
+    }
+
+    /// What was doubtful in its file. Doubts about a curve arise when that is used, and come with the prediction or
+    /// the training.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// A standard curve such as `DEPTH` or `DTC`, in its standard unit, with NaN where it is null or not physical.
+    /// `None` if the well has no usable one.
+    pub fn curve(&self, name: &str) -> Result<Option<Vec<f64>>, Error> {
+        let name = names::tidy(name);
+        let logs = self.logs(std::slice::from_ref(&name), &self.naming).of_kind(ErrorKind::Data)?;
+        Ok(logs.get(&name).map(|_| logs.valid(&name)))
+    }
+
+    /// The well's own naming over another, such as a config's.
+    pub(super) fn naming_over(&self, other: &Naming) -> Naming {
+        let mut naming = other.clone();
+        naming.curves.extend(self.naming.curves.clone());
+        naming.units.extend(self.naming.units.clone());
+        naming.neutron_matrix = self.naming.neutron_matrix.or(other.neutron_matrix);
+        naming
+    }
+
+    pub(super) fn logs(&self, wanted: &[String], naming: &Naming) -> anyhow::Result<Logs> {
+        let mut logs = Logs::new(&self.content, wanted, naming).map_err(|error| error.context(self.place.clone()))?;
+        logs.add_for_flags(&self.content, naming);
+        logs.tops.clone_from(&self.tops);
+        logs.warnings = [self.warnings.clone(), warning::placed(&logs.warnings, &self.place)].concat();
+        Ok(logs)
+    }
+}

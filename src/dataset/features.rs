@@ -1,0 +1,197 @@
+//! The columns that a model learns from. Each feature knows its name, the inputs that it is made from and its values.
+
+use super::gridded::RESISTIVITY_FLOOR;
+use super::{Gridded, InputSet, Pipeline, Recipe, Scale, clusters};
+use crate::config::Scaling;
+use crate::stats;
+use crate::well::names;
+
+/// `input` is an index into the recipe's inputs.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Feature {
+    Input(usize),
+    RollingMean {
+        input: usize,
+        width: usize,
+    },
+    RollingSd {
+        input: usize,
+        width: usize,
+    },
+    /// The change from this depth to the one `lag` samples below.
+    Change {
+        input: usize,
+        lag: i32,
+    },
+    Difference(usize, usize),
+    ShaleVolume {
+        gamma: usize,
+    },
+    Cluster(usize),
+    Formation(String),
+}
+
+/// How a column answers an error in a tool's calibration.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Response {
+    /// The log whose gain it shares.
+    pub input: usize,
+    /// Whether it moves with that log's offset too. A spread or a change does not.
+    pub follows_offset: bool,
+}
+
+impl Feature {
+    /// Every column of a pipeline, in the order that stored models rely on.
+    pub fn all(pipeline: &Pipeline, recipe: &Recipe) -> Vec<Self> {
+        let settings = &pipeline.features;
+        let index = |name: &str| recipe.inputs.iter().position(|input| input == name).unwrap_or(0);
+        let mut all: Vec<Self> = (0..recipe.inputs.len()).map(Self::Input).collect();
+        for input in (0..recipe.inputs.len()).filter(|&input| !names::is_position(&recipe.inputs[input])) {
+            for &width in &settings.context {
+                all.extend([Self::RollingMean { input, width }, Self::RollingSd { input, width }]);
+            }
+            all.extend(settings.lags.iter().map(|&lag| Self::Change { input, lag }));
+        }
+        all.extend(settings.differences.iter().map(|[a, b]| Self::Difference(index(a), index(b))));
+        all.extend(settings.shale_volume.then(|| Self::ShaleVolume { gamma: index("GR") }));
+        all.extend((0..pipeline.cluster_centres.len()).map(Self::Cluster));
+        all.extend(pipeline.formations.iter().cloned().map(Self::Formation));
+        all
+    }
+
+    pub fn name(&self, recipe: &Recipe) -> String {
+        let inputs = &recipe.inputs;
+        match self {
+            Self::Input(input) => inputs[*input].clone(),
+            Self::RollingMean { input, width } => format!("{}_mean{width}", inputs[*input]),
+            Self::RollingSd { input, width } => format!("{}_sd{width}", inputs[*input]),
+            Self::Change { input, lag } => format!("{}_lag{lag}", inputs[*input]),
+            Self::Difference(a, b) => format!("{}-{}", inputs[*a], inputs[*b]),
+            Self::ShaleVolume { .. } => "VSH".into(),
+            Self::Cluster(cluster) => format!("cluster{cluster}"),
+            Self::Formation(name) => format!("in {name}"),
+        }
+    }
+
+    /// The inputs that it is made from: hiding one of them hides the column.
+    pub fn sources(&self, recipe: &Recipe) -> InputSet {
+        match *self {
+            Self::Input(input)
+            | Self::RollingMean { input, .. }
+            | Self::RollingSd { input, .. }
+            | Self::Change { input, .. }
+            | Self::ShaleVolume { gamma: input } => 1 << input,
+            Self::Difference(a, b) => 1 << a | 1 << b,
+            Self::Cluster(_) => recipe.logs(),
+            Self::Formation(_) => 0,
+        }
+    }
+
+    /// Whether it is 1 inside a class and 0 outside, and so needs no scaling.
+    pub fn is_indicator(&self) -> bool {
+        matches!(self, Self::Cluster(_) | Self::Formation(_))
+    }
+
+    /// `None` for a column that training noise leaves alone.
+    pub fn response(&self) -> Option<Response> {
+        match *self {
+            Self::Input(input) | Self::RollingMean { input, .. } => Some(Response { input, follows_offset: true }),
+            Self::RollingSd { input, .. } | Self::Change { input, .. } => {
+                Some(Response { input, follows_offset: false })
+            }
+            Self::Difference(..) | Self::ShaleVolume { .. } | Self::Cluster(_) | Self::Formation(_) => None,
+        }
+    }
+}
+
+/// Works out the features of one well, before scaling. It keeps what neighbouring columns share.
+pub struct Maker<'a> {
+    pipeline: &'a Pipeline,
+    recipe: &'a Recipe,
+    well: &'a Gridded,
+    /// The inputs, each scaled by its own well if the pipeline says so.
+    logs: Vec<Vec<f64>>,
+    /// The latest rolling standard deviation, with its input and width.
+    rolling_sd: Option<((usize, usize), Vec<f64>)>,
+    clusters: Option<Vec<Option<usize>>>,
+}
+
+impl<'a> Maker<'a> {
+    pub fn new(pipeline: &'a Pipeline, recipe: &'a Recipe, well: &'a Gridded) -> Self {
+        let log = |(name, values): (&String, &Vec<f64>)| {
+            let by_well = pipeline.scaling == Scaling::PerWell && !names::is_position(name);
+            let own = Scale::fit(values.iter().copied(), if by_well { Scaling::Global } else { Scaling::None });
+            values.iter().map(|&value| own.apply(value)).collect()
+        };
+        let logs = recipe.inputs.iter().zip(&well.inputs).map(log).collect();
+        Self { pipeline, recipe, well, logs, rolling_sd: None, clusters: None }
+    }
+
+    pub fn values(&mut self, feature: &Feature) -> Vec<f64> {
+        let (well, samples) = (self.well, 0..self.well.grid.len);
+        match *feature {
+            Feature::Input(input) => self.logs[input].clone(),
+            Feature::RollingMean { input, width } => {
+                let (mean, sd) = stats::rolling(&self.logs[input], width);
+                self.rolling_sd = Some(((input, width), sd));
+                self.where_logged(input, mean)
+            }
+            Feature::RollingSd { input, width } => {
+                let kept = self.rolling_sd.take().filter(|(of, _)| *of == (input, width));
+                let sd = kept.map_or_else(|| stats::rolling(&self.logs[input], width).1, |(_, sd)| sd);
+                self.where_logged(input, sd)
+            }
+            Feature::Change { input, lag } => {
+                let log = &self.logs[input];
+                let other = |at: usize| log.get(at.checked_add_signed(lag as isize)?).filter(|value| !value.is_nan());
+                samples.map(|at| other(at).unwrap_or(&log[at]) - log[at]).collect()
+            }
+            Feature::Difference(a, b) => {
+                // A difference of resistivities spans decades on both sides of zero.
+                let is_resistivity = names::is_resistivity(&self.recipe.inputs[a]);
+                let differences = self.physical(a).into_iter().zip(self.physical(b)).map(|(a, b)| a - b);
+                differences.map(|difference| if is_resistivity { difference.asinh() } else { difference }).collect()
+            }
+            Feature::ShaleVolume { gamma } => {
+                well.inputs[gamma].iter().map(|&gamma_api| shale_volume(gamma_api, self.pipeline.gamma_range)).collect()
+            }
+            Feature::Cluster(cluster) => {
+                let is_member = |class: &Option<usize>| class.map_or(f64::NAN, |class| f64::from(class == cluster));
+                self.clusters().iter().map(is_member).collect()
+            }
+            // An unseen formation is in none of these columns.
+            Feature::Formation(ref name) => samples.map(|at| f64::from(well.formation(at) == Some(name))).collect(),
+        }
+    }
+
+    /// Context stops where the log does, so that a gap looks the same as a log that was never run.
+    fn where_logged(&self, input: usize, mut context: Vec<f64>) -> Vec<f64> {
+        context
+            .iter_mut()
+            .zip(&self.logs[input])
+            .filter(|(_, log)| log.is_nan())
+            .for_each(|(value, _)| *value = f64::NAN);
+        context
+    }
+
+    /// An input in its standard unit.
+    fn physical(&self, input: usize) -> Vec<f64> {
+        let is_resistivity = names::is_resistivity(&self.recipe.inputs[input]);
+        let physical = |&value: &f64| if is_resistivity { value.exp() - RESISTIVITY_FLOOR } else { value };
+        self.well.inputs[input].iter().map(physical).collect()
+    }
+
+    fn clusters(&mut self) -> &[Option<usize>] {
+        let Self { pipeline, recipe, well, .. } = *self;
+        let nearest = |at: usize| {
+            let point = clusters::point(recipe, well, at, &pipeline.cluster_scales)?;
+            Some(clusters::nearest(&pipeline.cluster_centres, &point).0)
+        };
+        self.clusters.get_or_insert_with(|| (0..well.grid.len).map(nearest).collect())
+    }
+}
+
+/// The linear gamma-ray index.
+pub fn shale_volume(gamma_api: f64, [clean, shale]: [f64; 2]) -> f64 {
+    ((gamma_api - clean) / (shale - clean)).clamp(0.0, 1.0)
+}

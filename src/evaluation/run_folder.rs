@@ -1,0 +1,134 @@
+//! Doing a plan's jobs into a run folder. Every job can run alone or be resumed.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::FORMAT_VERSION;
+use super::cross_validate::{FINAL, Fitted, Plan};
+use super::metrics::Scores;
+use super::run::{self, FoldResult, METRICS, RESULT, RUN_ENTRIES};
+use crate::claim::{self, CONFIG, Claim, Existing, Output};
+use crate::dataset::FieldWell;
+use crate::dataset::folds::Fold;
+use crate::files::{self, Lock};
+use crate::formats::WellFile;
+use crate::inference::{Prediction, output};
+use crate::kernels::Compute;
+use crate::observer::Observer;
+use crate::training::Session;
+use crate::warning;
+
+pub struct RunFolder<'a> {
+    pub plan: &'a Plan,
+    pub compute: &'a Compute,
+    pub observer: &'a dyn Observer,
+}
+
+impl RunFolder<'_> {
+    fn settings(&self) -> Result<toml::Table> {
+        Ok(toml::Table::try_from(&self.plan.config)?)
+    }
+
+    fn output(&self, out: &Path) -> Output {
+        Output { inputs: self.plan.inputs(), resumable: true, ..Output::new(out, &RUN_ENTRIES) }
+    }
+
+    /// Fails where a run into `out` would, and changes nothing.
+    pub fn check(&self, out: &Path, existing: Existing) -> Result<()> {
+        self.output(out).check(existing)?;
+        let stored =
+            [claim::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
+        let checks = stored.map(|folder| run::check_settings(&folder, &self.settings()?));
+        checks.filter(|_| existing == Existing::Resume).reduce(Result::or).unwrap_or(Ok(()))
+    }
+
+    /// Does every job that is not done yet. The caller adds what it will to the claim's folder, and commits it.
+    pub fn run(&self, out: &Path, existing: Existing) -> Result<(Scores, Claim)> {
+        let claim = run::claim(self.output(out), existing, &self.settings()?, self.observer)?;
+        self.plan.each_job(self.compute, |job| self.run_job(job, claim.path()))?;
+        Ok((self.gather(claim.path())?, claim))
+    }
+
+    /// One job, into a folder that other processes share. It always resumes, so a requeued job needs no other flags.
+    pub fn run_one(&self, index: usize, out: &Path) -> Result<()> {
+        let job = self.plan.job(index)?;
+        let _run = self.observer.gather(|warnings| Lock::take(out, true, warnings))?;
+        let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
+        ensure!(!foreign, "{} holds files that are not a run's; choose another --out", out.display());
+        run::pin_settings(out, &self.settings()?)?;
+        let _job = Lock::take(&out.join("folds").join(&job.name), false, &mut Vec::new())?;
+        self.run_job(job, out).with_context(|| format!("fold {}", job.name))
+    }
+
+    /// Joins the results of jobs that ran alone.
+    pub fn merge(&self, out: &Path) -> Result<(Scores, Claim)> {
+        let jobs = self.plan.jobs.iter().enumerate();
+        let missing: Vec<String> =
+            jobs.filter(|(_, job)| !result_path(out, job).exists()).map(|(k, _)| k.to_string()).collect();
+        ensure!(
+            missing.is_empty(),
+            "{}: these folds are not done: {}; run each with --fold K",
+            out.display(),
+            missing.join(", ")
+        );
+        let mut claim = self.output(out).claim(Existing::Resume, self.observer)?;
+        claim.pass_over_replacement();
+        run::pin_settings(out, &self.settings()?)?;
+        Ok((self.gather(out)?, claim))
+    }
+
+    fn gather(&self, out: &Path) -> Result<Scores> {
+        let read = |job: &Fold| files::read_versioned::<FoldResult>(&result_path(out, job), FORMAT_VERSION);
+        let results: Vec<FoldResult> = self.plan.jobs.iter().map(read).collect::<Result<_>>()?;
+        let units = results.iter().flat_map(|result| result.units.clone()).collect();
+        let wells = results.into_iter().flat_map(|result| result.scores).collect();
+        let scores = Scores::new(self.plan.config.validation.scheme, units, wells);
+        crate::formats::write_csv(&out.join("metrics.csv"), &scores.csv())?;
+        files::write_json(&out.join(METRICS), &scores)?;
+        Ok(scores)
+    }
+
+    fn run_job(&self, job: &Fold, out: &Path) -> Result<()> {
+        let (folder, result_path) = (out.join("folds").join(&job.name), result_path(out, job));
+        if result_path.exists() {
+            return Ok(());
+        }
+        let session = Session {
+            state: Some(folder.join("state")),
+            board: Some(out.join("tensorboard").join(&job.name)),
+            ..self.plan.session(job, self.compute, self.observer)
+        };
+        let Fitted { model, histories, scores, predictions } = self.plan.fit(job, &session)?;
+        model.save(&if job.name == FINAL { out } else { &folder }.join("model"))?;
+        let mut tops = std::collections::BTreeMap::new();
+        for (well, predictions) in job.test.iter().map(|&index| &self.plan.wells[index]).zip(predictions) {
+            let own_tops = well.logs.tops.iter().map(|top| (top.formation.clone(), top.depth_m));
+            tops.insert(well.file_name.clone(), own_tops.collect());
+            self.write_blind(well, predictions, out)?;
+        }
+        let result = FoldResult {
+            format_version: FORMAT_VERSION,
+            fold: job.name.clone(),
+            training_wells: model.training_wells,
+            units: model.recipe.targets.into_iter().zip(model.units).collect(),
+            scores,
+            histories,
+            tops,
+        };
+        files::write_json(&result_path, &result)
+    }
+
+    fn write_blind(&self, well: &FieldWell, predictions: Vec<Prediction>, out: &Path) -> Result<()> {
+        let whole = WellFile::read(&well.path, &self.plan.config.data.read_options())?;
+        let own = whole.wells().into_iter().nth(well.part).filter(|own| own.rows() == well.logs.rows);
+        let mut file = whole
+            .with_content(own.with_context(|| format!("{} changed during the run", well.path.display()))?.into_owned());
+        self.observer.warnings(&warning::placed(&output::add_curves(&mut file, &[predictions]), well.path.display()));
+        file.write(&out.join("blind").join(&well.file_name), file.format())
+    }
+}
+
+fn result_path(out: &Path, job: &Fold) -> PathBuf {
+    out.join("folds").join(&job.name).join(RESULT)
+}

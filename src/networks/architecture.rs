@@ -1,0 +1,274 @@
+//! A design with the sizes of its input and output, and the form in which `model.json` stores it.
+
+use anyhow::{Result, ensure};
+use rand_pcg::Pcg64Mcg;
+use serde::{Deserialize, Serialize};
+
+use super::cnn_gru::CnnGruConfig;
+use super::dnn::DnnConfig;
+use super::layers::{Builder, ConvConfig, HeadConfig};
+use super::lstm::LstmConfig;
+use super::network::{Network, Parameter};
+use super::{AnyDesign, Keys, Output};
+use crate::kernels::{Activation, Cell, Compute};
+
+const MAX_PARAMETERS: usize = 50_000_000;
+/// Activation values per window; a few times this must fit in memory for every window of a shard.
+const MAX_ACTIVATIONS: usize = 20_000_000;
+const MAX_SIZE: u64 = 10_000;
+/// A shard of this many depths fills the kernels' tiles, and stays in cache.
+const SHARD_ROWS: usize = 1600;
+
+/// The checked `[model]` section of a network.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NetworkSettings {
+    design: AnyDesign,
+    pub window: usize,
+    pub last_only: bool,
+    pub dropout: f64,
+}
+
+impl NetworkSettings {
+    /// Sets the keys that this kind uses, and that are absent, to its defaults.
+    pub fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
+        let design = AnyDesign::from_keys(kind, keys)?;
+        let (Some(window), Some(dropout)) = (keys.window, keys.dropout) else {
+            unreachable!("every design gives a default window and dropout")
+        };
+        Ok(Self { design, window, dropout, last_only: *keys.output.get_or_insert(Output::All) == Output::Last })
+    }
+
+    /// Whether one window teaches many depths.
+    pub fn is_sequence(&self) -> bool {
+        self.window > 1 && !self.last_only
+    }
+
+    pub fn shard_windows(&self) -> usize {
+        shard_windows(self.window)
+    }
+
+    pub fn architecture(&self, inputs: usize, outputs: usize) -> Result<Architecture> {
+        let architecture = Architecture {
+            inputs,
+            outputs,
+            window: self.window,
+            last_only: self.last_only,
+            design: self.design.clone(),
+        };
+        architecture.check()?;
+        Ok(architecture)
+    }
+}
+
+/// Windows per shard on the CPU. It does not depend on the thread count, so neither does any result.
+fn shard_windows(window: usize) -> usize {
+    (SHARD_ROWS / window).max(8) / 8 * 8
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Architecture {
+    pub inputs: usize,
+    pub outputs: usize,
+    pub window: usize,
+    pub last_only: bool,
+    #[serde(flatten, with = "stored")]
+    design: AnyDesign,
+}
+
+impl Architecture {
+    /// With random weights.
+    pub fn init(&self, compute: &Compute, rng: Pcg64Mcg) -> Network {
+        let mut builder = Builder::new(compute, rng);
+        let module = self.design.init(self.inputs, self.outputs, &mut builder);
+        Network::new(module, self.clone(), compute.clone(), builder.scans)
+    }
+
+    /// With these weights, which are in the order of `parameters`.
+    pub fn load(&self, compute: &Compute, weights: &[f32]) -> Network {
+        self.init(compute, Pcg64Mcg::new(0)).with_weights(&compute.tensor(weights.into(), [weights.len()]))
+    }
+
+    pub fn parameters(&self) -> Vec<Parameter> {
+        self.init(&Compute::portable(), Pcg64Mcg::new(0)).parameters()
+    }
+
+    pub fn parameter_count(&self) -> usize {
+        self.parameters().iter().map(Parameter::len).sum()
+    }
+
+    pub fn shard_windows(&self) -> usize {
+        shard_windows(self.window)
+    }
+
+    /// Refuses sizes that cannot be meant, before anything is allocated for them.
+    pub fn check(&self) -> Result<()> {
+        let mut sizes = Vec::new();
+        collect_numbers(&serde_json::to_value(self)?, &mut sizes);
+        let are_sane = sizes.len() < 100 && sizes.iter().all(|size| (1..=MAX_SIZE).contains(size));
+        ensure!(are_sane, "a network size is not from 1 to {MAX_SIZE}");
+        let parameters = self.parameters();
+        let count: usize = parameters.iter().map(Parameter::len).sum();
+        ensure!(count <= MAX_PARAMETERS, "the network has {count} parameters, over the limit of {MAX_PARAMETERS}");
+        // Each bias stands for one activation at every step.
+        let per_step: usize = parameters.iter().filter(|p| p.shape.len() == 1).map(Parameter::len).sum();
+        let reach = widest_reach(&serde_json::to_value(self)?);
+        ensure!(
+            (self.window + reach) * (per_step + self.inputs) <= MAX_ACTIVATIONS,
+            "the window is too long for layers this wide"
+        );
+        Ok(())
+    }
+
+    /// The same network, and its weights, with only these of its outputs.
+    pub fn keep_outputs(&self, weights: &[f32], kept: &[usize]) -> (Self, Vec<f32>) {
+        let output_layer: usize = self.parameters().iter().rev().take(2).map(Parameter::len).sum();
+        let (body, output_layer) = weights.split_at(weights.len() - output_layer);
+        let rows = output_layer.chunks(self.outputs);
+        let kept_columns = rows.flat_map(|row| kept.iter().map(|&output| row[output]));
+        (Self { outputs: kept.len(), ..self.clone() }, body.iter().copied().chain(kept_columns).collect())
+    }
+
+    /// The keys that give this architecture, for a model of format version 1, which did not store its settings.
+    pub fn keys(&self) -> Keys {
+        let output = Some(if self.last_only { Output::Last } else { Output::All });
+        let mut keys = Keys { window: Some(self.window), output, ..Keys::default() };
+        if let Some(stack) = Stack::of(&self.design) {
+            let each = |size: fn(&ConvConfig) -> usize| Some(stack.convolutions.iter().map(size).collect());
+            (keys.filters, keys.kernels, keys.dilations) =
+                (each(|c| c.filters), each(|c| c.kernel), each(|c| c.dilation));
+            (keys.recurrent, keys.dense, keys.activation) =
+                (Some(stack.recurrent), Some(stack.dense), Some(stack.activation));
+        }
+        keys
+    }
+}
+
+fn collect_numbers(value: &serde_json::Value, numbers: &mut Vec<u64>) {
+    match value {
+        serde_json::Value::Array(items) => items.iter().for_each(|item| collect_numbers(item, numbers)),
+        serde_json::Value::Object(fields) => fields.values().for_each(|field| collect_numbers(field, numbers)),
+        other => numbers.extend(other.as_u64()),
+    }
+}
+
+/// The most steps that any convolution of a stored design spans, since it is padded by as many.
+fn widest_reach(value: &serde_json::Value) -> usize {
+    match value {
+        serde_json::Value::Array(items) => items.iter().map(widest_reach).max().unwrap_or(0),
+        serde_json::Value::Object(fields) => match ConvConfig::deserialize(value) {
+            Ok(convolution) => convolution.kernel * convolution.dilation,
+            Err(_) => fields.values().map(widest_reach).max().unwrap_or(0),
+        },
+        _ => 0,
+    }
+}
+
+/// The stored form that the first three designs share: convolutions, then recurrent layers, then dense ones, any of
+/// which may be absent. Programs that read `model.json` rely on it, so those designs are still written so.
+#[derive(Serialize, Deserialize)]
+struct Stack {
+    convolutions: Vec<ConvConfig>,
+    cell: Cell,
+    directions: usize,
+    recurrent: Vec<usize>,
+    dense: Vec<usize>,
+    activation: Activation,
+}
+
+impl Stack {
+    fn of(design: &AnyDesign) -> Option<Self> {
+        let plain = |HeadConfig { dense, activation }: HeadConfig| Self {
+            convolutions: Vec::new(),
+            cell: Cell::Lstm,
+            directions: 2,
+            recurrent: Vec::new(),
+            dense,
+            activation,
+        };
+        if let AnyDesign::CnnGru(CnnGruConfig { convolutions, recurrent, head }) = design.clone() {
+            return Some(Self { convolutions, recurrent, cell: Cell::Gru, ..plain(head) });
+        }
+        if let AnyDesign::Lstm(LstmConfig { bidirectional, recurrent, head }) = design.clone() {
+            return Some(Self { recurrent, directions: if bidirectional { 2 } else { 1 }, ..plain(head) });
+        }
+        if let AnyDesign::Dnn(DnnConfig { head }) = design.clone() { Some(plain(head)) } else { None }
+    }
+
+    /// `None` for a mixture that no design has.
+    fn into_design(self) -> Option<AnyDesign> {
+        let Self { convolutions, cell, directions, recurrent, dense, activation } = self;
+        let head = HeadConfig { dense, activation };
+        match (convolutions.is_empty(), recurrent.is_empty(), cell, directions) {
+            (true, true, Cell::Lstm, 2) => Some(AnyDesign::Dnn(DnnConfig { head })),
+            (true, _, Cell::Lstm, 1 | 2) => {
+                Some(AnyDesign::Lstm(LstmConfig { bidirectional: directions == 2, recurrent, head }))
+            }
+            (_, _, Cell::Gru, 2) | (false, true, ..) => {
+                Some(AnyDesign::CnnGru(CnnGruConfig { convolutions, recurrent, head }))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A design is stored as a `Stack` if it is one, and otherwise under its name.
+mod stored {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+
+    use super::{AnyDesign, Stack};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(untagged, expecting = "a network that this release knows")]
+    enum Stored {
+        Stack(Stack),
+        Named { design: AnyDesign },
+    }
+
+    pub fn serialize<S: Serializer>(design: &AnyDesign, to: S) -> Result<S::Ok, S::Error> {
+        Stack::of(design).map_or_else(|| Stored::Named { design: design.clone() }, Stored::Stack).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<AnyDesign, D::Error> {
+        match Stored::deserialize(from)? {
+            Stored::Stack(stack) => stack.into_design().ok_or_else(|| D::Error::custom("no network has these layers")),
+            Stored::Named { design } => Ok(design),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernels::values;
+    use crate::networks::KINDS;
+
+    fn default_of(kind: &str, outputs: usize) -> Architecture {
+        NetworkSettings::from_keys(kind, &mut Keys::default()).unwrap().architecture(5, outputs).unwrap()
+    }
+
+    #[test]
+    fn the_default_cnn_gru_is_the_published_one() {
+        let architecture = default_of("cnn-gru", 1);
+        assert_eq!(architecture.parameter_count(), 147_361);
+        let names: Vec<String> = architecture.parameters().into_iter().map(|parameter| parameter.name).collect();
+        assert_eq!([&names[0], &names[6], &names[19]], ["conv0.weight", "rnn0.weight_ih", "dense2.bias"]);
+    }
+
+    #[test]
+    fn every_design_is_stored_whole_takes_any_length_and_can_drop_an_output() {
+        let compute = Compute::cpu().unwrap();
+        for kind in KINDS {
+            let both = default_of(kind, 2);
+            assert_eq!(serde_json::from_str::<Architecture>(&serde_json::to_string(&both).unwrap()).unwrap(), both);
+            let weights = values(both.init(&compute, Pcg64Mcg::new(7)).weights());
+            let (second, kept) = both.keep_outputs(&weights, &[1]);
+            for steps in [1, 2, 7, 20] {
+                let x: Vec<f32> = (0..steps * 3 * 5).map(|i| (i as f32).sin()).collect();
+                let all = both.load(&compute, &weights).predict(x.clone(), 3);
+                let one = second.load(&compute, &kept).predict(x, 3);
+                assert_eq!(one.len(), steps * 3, "{kind}");
+                assert!(all.chunks(2).zip(one).all(|(all, one)| (all[1] - one).abs() < 1e-6), "{kind}");
+            }
+        }
+    }
+}

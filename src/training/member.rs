@@ -1,0 +1,180 @@
+//! Fitting one member: once for each inner split, which gives held-out errors, and then on every row if need be.
+
+use anyhow::Result;
+use rand::Rng;
+
+use super::calibrate::Calibration;
+use super::epochs::{History, Job};
+use super::{Session, rows};
+use crate::config::{MemberSettings, Method, Regression};
+use crate::dataset::folds::Inner;
+use crate::dataset::windows::Cutter;
+use crate::dataset::{Frame, Pipeline, Recipe, Subset};
+use crate::kernels::values;
+use crate::models::classical::{Regressor, Task};
+use crate::models::{Fit, Member};
+use crate::networks::NetworkSettings;
+use crate::stats;
+
+/// A classical model that exists only to calibrate intervals learns from at most this many rows.
+const CALIBRATION_ROWS: usize = 100_000;
+/// In a rehearsal, a classical model learns from at most this many rows.
+const REHEARSAL_ROWS: usize = 200;
+
+pub struct MemberTrainer<'a> {
+    pub settings: &'a MemberSettings,
+    pub seed: u64,
+    pub recipe: &'a Recipe,
+    pub pipeline: &'a Pipeline,
+    /// One per well.
+    pub frames: &'a [Frame],
+    pub session: &'a Session<'a>,
+    /// Which member of its model this is.
+    pub index: usize,
+    /// The member to fine-tune.
+    pub start: Option<&'a Member>,
+    pub histories: &'a mut Vec<History>,
+}
+
+/// What one fit learns from.
+struct Lesson<'a> {
+    train: Subset<'a>,
+    validation: Subset<'a>,
+    /// For a classical model.
+    most_rows: usize,
+}
+
+impl<'a> MemberTrainer<'a> {
+    /// The rows with a target for which `keep(well, row)` holds.
+    fn subset(&self, keep: impl Fn(usize, usize) -> bool) -> Subset<'a> {
+        let rows_of = |well: usize, frame: &Frame| {
+            let has_target = |row: usize| frame.y.row(row).iter().any(|value| !value.is_nan());
+            (0..frame.y.len()).filter(|&row| keep(well, row) && has_target(row)).collect()
+        };
+        self.frames.iter().enumerate().map(|(well, frame)| (frame, rows_of(well, frame))).collect()
+    }
+
+    /// The fits whose mean is the member's prediction.
+    ///
+    /// With several splits those are the splits' own fits, which between them learn from every row. With one, the
+    /// member is fitted again on every row. A network that stops early is refitted only if the session asks for it,
+    /// and then for as many epochs as were best on the held-out rows.
+    pub fn fit(&mut self, inner: &Inner, mut calibration: Option<&mut Calibration>) -> Result<Vec<Fit>> {
+        let stops_early = self.settings.kind.is_network() && self.settings.training.patience > 0;
+        let splits = inner.splits.len();
+        // Fine-tuning keeps as many fits as it was given, since their mean is better than any one.
+        let start_fits = self.start.map_or(0, |member| member.fits.len());
+        let repeats = self.settings.repeats.max(start_fits.div_ceil(splits.max(1)));
+        let refits = splits == 0 || (splits == 1 && (!stops_early || self.session.learns_from_every_row));
+        let needs_splits = !refits || stops_early || calibration.is_some();
+
+        let first_history = self.histories.len();
+        let mut fits = Vec::new();
+        for (split, held) in inner.splits.iter().enumerate().filter(|_| needs_splits) {
+            let lesson = Lesson {
+                train: self.subset(|well, row| !held[well][row]),
+                validation: self.subset(|well, row| held[well][row]),
+                most_rows: if refits { CALIBRATION_ROWS } else { usize::MAX },
+            };
+            let first = fits.len();
+            for number in split * repeats..(split + 1) * repeats {
+                fits.push(self.fit_one(&lesson, number, None)?);
+            }
+            if let Some(calibration) = &mut calibration {
+                calibration.record(split, self.pipeline, &fits[first..], self.session.compute);
+            }
+        }
+        if !refits {
+            return Ok(fits);
+        }
+        let lesson =
+            Lesson { train: self.subset(|_, _| true), validation: self.subset(|_, _| false), most_rows: usize::MAX };
+        let refit = |repeat: usize| {
+            let stopped = self.histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
+            self.fit_one(&lesson, repeats + repeat, stopped.map(|history| history.best_epoch))
+        };
+        (0..repeats).map(refit).collect()
+    }
+
+    /// `number` tells this fit from the member's others, and decides its seed. A network may be told its `epochs`.
+    fn fit_one(&mut self, lesson: &Lesson, number: usize, epochs: Option<usize>) -> Result<Fit> {
+        self.session.observer.check_cancelled()?;
+        let seed = stats::seeded(self.seed, &[self.index as u64, number as u64]).next_u64();
+        let kind = self.settings.kind;
+        let name = if self.index + number == 0 { kind.to_string() } else { format!("{kind}-{}-{number}", self.index) };
+        let start = self.start.map(|member| &member.fits[number % member.fits.len()]);
+        match &self.settings.method {
+            Method::Classical { regression, max_rows } => {
+                if !self.session.label.is_empty() {
+                    self.session.observer.note(&format!("{}: fitting {name}", self.session.label));
+                }
+                self.fit_regressors(regression, lesson, lesson.most_rows.min(*max_rows), seed, start)
+            }
+            Method::Network { network, batch_size } => {
+                let job = Job {
+                    training: &self.settings.training,
+                    batch_size: *batch_size,
+                    dropout: network.dropout,
+                    epochs,
+                    session: self.session,
+                    name,
+                    place: [self.index, number],
+                    seed,
+                    cutter: Cutter {
+                        recipe: self.recipe,
+                        pipeline: self.pipeline,
+                        steps: network.window,
+                        last_only: network.last_only,
+                    },
+                    train: &lesson.train,
+                    validation: &lesson.validation,
+                };
+                let (fit, history) = fit_network(network, &job, start)?;
+                self.histories.push(history);
+                Ok(fit)
+            }
+        }
+    }
+
+    fn fit_regressors(
+        &self,
+        regression: &Regression,
+        lesson: &Lesson,
+        most_rows: usize,
+        seed: u64,
+        start: Option<&Fit>,
+    ) -> Result<Fit> {
+        let most_rows = if self.session.rehearsal { REHEARSAL_ROWS } else { most_rows };
+        let mut regressors = Vec::new();
+        for target in 0..self.recipe.targets.len() {
+            let start = match start {
+                Some(Fit::Regressors(regressors)) => Some(&regressors[target]),
+                Some(Fit::Network { .. }) | None => None,
+            };
+            let task = Task { regression, recipe: self.recipe, pipeline: self.pipeline, target, seed, start };
+            regressors
+                .push(Regressor::fit(&task, rows::gather(&task, &lesson.train, &self.settings.training, most_rows))?);
+        }
+        Ok(Fit::Regressors(regressors))
+    }
+}
+
+fn fit_network(settings: &NetworkSettings, job: &Job, start: Option<&Fit>) -> Result<(Fit, History)> {
+    let architecture = settings.architecture(job.cutter.channels(), job.cutter.recipe.targets.len())?;
+    let network = architecture.init(job.session.compute, stats::seeded(job.seed, &[]));
+    let weights = match start {
+        Some(Fit::Network { weights, .. }) => {
+            anyhow::ensure!(
+                weights.len() == architecture.parameter_count(),
+                "training.init: that network has other layers"
+            );
+            weights.clone()
+        }
+        Some(Fit::Regressors(_)) | None => values(network.weights()),
+    };
+    if let Some(warning) = network.slow_path().filter(|_| job.place[1] == 0) {
+        job.session.observer.warn(warning);
+    }
+    let (weights, history) = job.run(network, weights)?;
+    Ok((Fit::Network { architecture, weights }, history))
+}

@@ -1,0 +1,222 @@
+//! Fine-tuning: the settings that a starting model hands down, and the model cut to the curves that are wanted of it.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, bail, ensure};
+use toml::{Table, Value};
+
+use crate::config::{self, Config, Kind, Source};
+use crate::dataset::{FieldWell, Recipe};
+use crate::models::{Fit, Member, Model};
+
+/// What a model's weights depend on, and so cannot differ in its fine-tuning.
+const FIXED: &str = "model.kind model.window model.filters model.kernels model.dilations model.recurrent model.dense \
+    model.activation model.output model.trend model.kernel model.gamma model.degree data.scaling data.log_targets \
+    features.formation features.clusters features.shale_volume features.differences features.context features.lags";
+
+/// A checked config, and the model that it fine-tunes, if any.
+pub struct Settled {
+    pub config: Config,
+    pub start: Option<Model>,
+}
+
+impl Settled {
+    /// Loads the model that `training.init` names.
+    pub fn new(source: &Source) -> Result<Self> {
+        let start = source.init().map(|name| Model::open(&name)).transpose()?;
+        Self::starting_from(source, start)
+    }
+
+    pub fn starting_from(source: &Source, start: Option<Model>) -> Result<Self> {
+        Ok(Self { config: resolve(source, start.as_ref())?, start })
+    }
+}
+
+/// The source's settings over those that `start` was trained with.
+pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
+    let Some(start) = start else { return source.resolve() };
+    let attempt = || -> Result<Config> {
+        let base = source.with_table(settings_of(start)?);
+        let inherited = base.resolve().context("that model's settings")?;
+        check_kinds(source, &inherited)?;
+        let config = base.with(&source.settings_by_key())?.resolve()?;
+        check_fixed(&inherited, &config)?;
+        check_curves(&start.recipe, &config)?;
+        Ok(config)
+    };
+    attempt().context("training.init")
+}
+
+fn check_kinds(source: &Source, inherited: &Config) -> Result<()> {
+    let kinds: Vec<String> = inherited.members()?.iter().map(|member| member.kind.to_string()).collect();
+    let written = |key: &str| source.table.get("model").and_then(|model| model.get(key));
+    let is_other_kind =
+        written("kind").and_then(Value::as_str).is_some_and(|kind| kind != inherited.model.kind.to_string());
+    let members = written("members").and_then(Value::as_array).filter(|_| inherited.model.kind == Kind::Ensemble);
+    ensure!(
+        !is_other_kind && members.is_none_or(|members| members.len() == kinds.len()),
+        "that model is {}; name the same in the config, or leave [model] out to inherit it",
+        kinds.join(" + ")
+    );
+    Ok(())
+}
+
+fn check_fixed(inherited: &Config, config: &Config) -> Result<()> {
+    let pairs = inherited.member_configs()?.into_iter().zip(config.member_configs()?);
+    for (index, (then, now)) in pairs.enumerate() {
+        let idle = config::Idle::of_member(&then);
+        let (then, now) = (flat(&then)?, flat(&now)?);
+        for key in FIXED.split_whitespace().filter(|key| !idle.0.contains_key(*key)) {
+            if then.get(key) != now.get(key) {
+                let [then, now] = [&then, &now].map(|keys| keys.get(key).map_or("unset".into(), Value::to_string));
+                let whose = if config.model.kind == Kind::Ensemble {
+                    format!(" of member {}", index + 1)
+                } else {
+                    String::new()
+                };
+                bail!("{key}{whose} is {then} in that model, and cannot become {now}; leave it out to inherit it");
+            }
+        }
+    }
+    Ok(())
+}
+
+fn flat(config: &Config) -> Result<BTreeMap<String, Value>> {
+    Ok(config::flatten(&Table::try_from(config)?))
+}
+
+fn check_curves(recipe: &Recipe, config: &Config) -> Result<()> {
+    let data = &config.data;
+    let inputs = recipe.names(recipe.set(|_| true) & !recipe.helpers() & !recipe.unused_set());
+    if let Some(input) = data.inputs.iter().find(|input| !inputs.contains(&input.as_str())) {
+        bail!("that model has other inputs ({}), so {input} cannot be one; any of its own will do", inputs.join(", "));
+    }
+    if let Some(target) = data.targets.iter().find(|target| !recipe.targets.contains(target)) {
+        bail!(
+            "that model has other targets ({}), so {target} cannot be one; any of its own will do",
+            recipe.targets.join(", ")
+        );
+    }
+    for target in &data.targets {
+        let [then, now] = [&recipe.uses, &data.uses].map(|uses| uses.get(target).cloned().unwrap_or_default());
+        ensure!(then == now, "data.uses.{target} is {then:?} in that model, and cannot become {now:?}");
+    }
+    ensure!(
+        data.missing_inputs == recipe.missing_inputs,
+        "data.missing_inputs is {} in that model",
+        recipe.missing_inputs
+    );
+    ensure!(
+        data.step_m == Some(recipe.step_m),
+        "data.step_m is {} in that model; leave it out to inherit it",
+        recipe.step_m
+    );
+    Ok(())
+}
+
+/// What a model keeps of its config: all that says how it was made, and nothing of where its wells were.
+pub fn settings_to_store(config: &Config) -> Result<Table> {
+    let mut table = Table::try_from(config)?;
+    table.retain(|section, _| ["features", "model", "training"].contains(&section));
+    table.get_mut("training").and_then(Value::as_table_mut).map(|training| training.remove("init"));
+    let data = Table::from_iter([
+        ("scaling".into(), Value::try_from(config.data.scaling)?),
+        ("log_targets".into(), config.data.log_targets.into()),
+    ]);
+    table.insert("data".into(), data.into());
+    let validation = Table::from_iter([("inner_folds".into(), Value::Integer(config.validation.inner_folds as i64))]);
+    table.insert("validation".into(), validation.into());
+    Ok(table)
+}
+
+/// The config that would make a model like this one.
+fn settings_of(model: &Model) -> Result<Table> {
+    let mut table = model.settings.clone().map_or_else(|| settings_from_structure(model), Ok)?;
+    let recipe = &model.recipe;
+    let mut uses = recipe.uses.clone();
+    uses.retain(|target, _| recipe.targets.contains(target));
+    let curves = config::Data {
+        inputs: recipe
+            .names(recipe.set(|_| true) & !recipe.helpers() & !recipe.unused_set())
+            .into_iter()
+            .map(Into::into)
+            .collect(),
+        targets: recipe.targets.clone(),
+        uses,
+        missing_inputs: recipe.missing_inputs,
+        step_m: Some(recipe.step_m),
+        max_gap_m: recipe.max_gap_m,
+        washout_in: recipe.washout_in,
+        mask_bad_hole: recipe.mask_bad_hole,
+        ..config::Data::default()
+    };
+    let mut data = Table::try_from(curves)?;
+    data.extend(table.remove("data").and_then(|own| own.as_table().cloned()).unwrap_or_default());
+    table.insert("data".into(), data.into());
+    Ok(table)
+}
+
+/// A model of format version 1 stored no settings. Its structure gives those that are fixed.
+fn settings_from_structure(model: &Model) -> Result<Table> {
+    let of_member = |member: &Member| -> Result<Table> {
+        let mut keys = config::Model { kind: member.kind, ..config::Model::default() };
+        match &member.fits[0] {
+            Fit::Network { architecture, .. } => keys.set_network_keys(architecture.keys()),
+            Fit::Regressors(regressors) => {
+                regressors.iter().for_each(|regressor| regressor.describe(&member.pipeline, &mut keys))
+            }
+        }
+        keys.weight = member.weights[0];
+        let others = model.recipe.targets.iter().cloned().zip(member.weights.iter().copied());
+        keys.weight_for = others.filter(|(_, weight)| *weight != keys.weight).collect();
+        let mut own = Table::try_from(keys)?;
+        own.insert("features".into(), Value::try_from(&member.pipeline.features)?);
+        let data = [
+            ("scaling".into(), Value::try_from(member.pipeline.scaling)?),
+            ("log_targets".into(), member.pipeline.log_targets.into()),
+        ];
+        own.insert("data".into(), Table::from_iter(data).into());
+        Ok(own)
+    };
+    let mut members: Vec<Table> = model.members.iter().map(of_member).collect::<Result<_>>()?;
+    if let [only] = &mut members[..] {
+        let mut table: Table =
+            ["features", "data"].into_iter().filter_map(|section| only.remove_entry(section)).collect();
+        table.insert("model".into(), only.clone().into());
+        return Ok(table);
+    }
+    let ensemble = Table::from_iter([("kind".into(), "ensemble".into()), ("members".into(), members.into())]);
+    Ok(Table::from_iter([("model".into(), ensemble.into())]))
+}
+
+/// `start` with only the targets of `config`, and told to do without the inputs that `config` leaves out.
+///
+/// A target that is not trained is dropped, since its output would drift as the layers under it change.
+pub fn narrowed(start: &Model, config: &Config) -> Model {
+    let (data, mut model) = (&config.data, start.clone());
+    let index = |target: &String| start.recipe.targets.iter().position(|own| own == target);
+    let kept: Vec<usize> = data.targets.iter().filter_map(index).collect();
+    let is_wanted = |name: &String| data.inputs.contains(name) || data.uses.values().flatten().any(|used| used == name);
+    model.recipe = Recipe {
+        targets: data.targets.clone(),
+        unused: start.recipe.inputs.iter().filter(|name| !is_wanted(name)).cloned().collect(),
+        max_gap_m: data.max_gap_m,
+        washout_in: data.washout_in,
+        mask_bad_hole: data.mask_bad_hole,
+        ..model.recipe
+    };
+    model.keep_targets(&kept);
+    model
+}
+
+/// A well that the starting model has learnt from is not blind.
+pub fn check_unseen<'a>(start: &Model, mut scored: impl Iterator<Item = &'a FieldWell>) -> Result<()> {
+    match scored.find(|well| start.has_learnt_from(well)) {
+        Some(well) => bail!(
+            "the starting model was trained on {}, so that well cannot be scored blind; leave it out, or set \
+             validation.scheme to none",
+            well.logs.name
+        ),
+        None => Ok(()),
+    }
+}
