@@ -47,22 +47,55 @@ class Network(nn.Module):
         return self.dense[-1](x)
 
 
-def load(folder: Path, member: int = 0, fit: int = 0) -> Network:
+class Unet(nn.Module):
+    """From an `architecture` of model.json whose design is `unet`."""
+
+    def __init__(self, shape: dict[str, Any]) -> None:
+        super().__init__()
+        design, width, self.last_only = shape["design"]["unet"], shape["inputs"], shape["last_only"]
+        self.down, self.up, self.dense = nn.ModuleList(), nn.ModuleList(), nn.ModuleList()
+        for level in design["levels"]:
+            self.down.append(nn.Conv1d(width, level["filters"], level["kernel"], 1, "same", level["dilation"]))
+            width = level["filters"]
+        for level in reversed(design["levels"][:-1]):
+            joined = width + level["filters"]
+            self.up.append(nn.Conv1d(joined, level["filters"], level["kernel"], 1, "same", level["dilation"]))
+            width = level["filters"]
+        for units in [*design["head"]["dense"], shape["outputs"]]:
+            self.dense.append(nn.Linear(width, units))
+            width = units
+        self.activation = ACTIVATIONS[design["head"]["activation"]]()
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        x, skips = self.down[0](x.transpose(1, 2)).relu(), []
+        for layer in self.down[1:]:
+            skips.append(x)
+            x = layer(nn.functional.avg_pool1d(x, 2, ceil_mode=True)).relu()
+        for layer in self.up:
+            skip = skips.pop()
+            x = layer(torch.cat([x.repeat_interleave(2, dim=2)[..., : skip.shape[2]], skip], dim=1)).relu()
+        x = x.transpose(1, 2)[:, -1:] if self.last_only else x.transpose(1, 2)
+        for layer in self.dense[:-1]:
+            x = self.activation(layer(x))
+        return self.dense[-1](x)
+
+
+def load(folder: Path, member: int = 0, fit: int = 0) -> Network | Unet:
     stored = json.loads((folder / "model.json").read_text())["members"][member]["fits"][fit]
     if "network" not in stored:
         raise ValueError(f"{folder}: member {member} is not a network")
     shape, tensors = stored["network"]["architecture"], load_file(folder / "weights.safetensors")
-    network, state = Network(shape), {}
+    network, state = Unet(shape) if "design" in shape else Network(shape), {}
 
     def take(name: str) -> torch.Tensor:
         return tensors[f"{member}.{fit}.{name}"]
 
-    for block in ("conv", "dense"):
-        for i in range(len(getattr(network, block))):
+    for block in ("conv", "down", "up", "dense"):
+        for i in range(len(getattr(network, block, []))):
             weight = take(f"{block}{i}.weight")  # [taps, in, out] or [in, out]
             state[f"{block}.{i}.weight"] = weight.permute(*reversed(range(weight.dim())))
             state[f"{block}.{i}.bias"] = take(f"{block}{i}.bias")
-    for i in range(len(network.rnn)):
+    for i in range(len(getattr(network, "rnn", []))):
         for d, ending in enumerate(["l0", "l0_reverse"][: shape["directions"]]):
             state[f"rnn.{i}.weight_ih_{ending}"] = take(f"rnn{i}.weight_ih")[:, d].T
             state[f"rnn.{i}.weight_hh_{ending}"] = take(f"rnn{i}.weight_hh")[d].T

@@ -10,6 +10,7 @@ mod keys;
 mod layers;
 mod lstm;
 mod network;
+mod unet;
 
 use anyhow::Result;
 use burn::module::Module;
@@ -74,4 +75,5 @@ designs! {
     CnnGru(cnn_gru::CnnGruConfig) = "cnn-gru" | "cnn",
     Lstm(lstm::LstmConfig) = "bilstm" | "lstm",
     Dnn(dnn::DnnConfig) = "dnn",
+    Unet(unet::UnetConfig) = "unet",
 }

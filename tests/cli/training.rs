@@ -5,8 +5,11 @@ use crate::support::{Las, ROWS, Scratch, rmse};
 #[test]
 fn every_network_learns_the_formula() {
     let field = Scratch::field(3);
-    for kind in ["cnn-gru", "bilstm", "lstm", "dnn", "cnn"] {
-        field.ok(&format!("wellsonic train c.toml --set model.kind={kind} --set training.max_epochs=25 --out {kind}"));
+    for kind in ["cnn-gru", "bilstm", "lstm", "dnn", "cnn", "unet"] {
+        let levels = if kind == "unet" { "--set model.filters=8,8,8 --set model.kernels=3,3,3" } else { "" };
+        field.ok(&format!(
+            "wellsonic train c.toml {levels} --set model.kind={kind} --set training.max_epochs=25 --out {kind}"
+        ));
         let errors =
             (1..=3).map(|n| field.las(&format!("{kind}/blind/w{n}.las"))).map(|w| rmse(&w["DT"], &w["DTC_PRED"]));
         let error = errors.sum::<f64>() / 3.0;

@@ -26,6 +26,8 @@ BRIEF = [
         ["model.kind=lstm", "model.recurrent=[33]", "model.activation=logistic"],
         ["model.kind=cnn", "model.dilations=[1,2,3]"],
         ["model.kind=dnn"],
+        ["model.kind=unet"],
+        ["model.kind=unet", "model.window=75", "model.filters=[9,5,7]", "model.dilations=[1,2,1]"],
     ],
 )
 def test_pytorch_gives_the_same_curve(settings, clean_wells, tmp_path):
