@@ -9,7 +9,7 @@ use toml::Value;
 
 use super::console::{self, CONSOLE};
 use crate::claim::Existing;
-use crate::config::{Data, Source, parse_setting};
+use crate::config::{Data, Source, parse_setting, presets};
 use crate::files;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
@@ -157,8 +157,8 @@ impl SegyFlags {
 
 #[derive(clap::Args)]
 pub struct ConfigArgs {
-    /// A TOML config, or the name of a preset such as best
-    config: PathBuf,
+    /// A TOML config, or the name of a preset such as best. Fine-tuning needs neither
+    config: Option<PathBuf>,
     /// Override one key of the config
     #[arg(long, value_name = "SECTION.KEY=VALUE")]
     set: Vec<String>,
@@ -179,7 +179,14 @@ impl ConfigArgs {
                 .then(|| ("data.wells".into(), Value::Array(self.wells.iter().map(path).collect()))),
         );
         settings.extend(more.iter().filter_map(|(key, value)| Some((key.to_string(), path((*value)?)))));
-        let mut source = Source::open(&self.config)?.with(&settings)?;
+        let written = match &self.config {
+            Some(config) => Source::open(config)?,
+            None if settings.iter().any(|(key, _)| key == "training.init") => Source::parse("", "arguments".as_ref())?,
+            None => {
+                anyhow::bail!("give a config file or a preset, such as `best`; the presets are {}", presets::names())
+            }
+        };
+        let mut source = written.with(&settings)?;
         self.reading.apply(&mut source)?;
         source.anchor_paths(&std::env::current_dir()?);
         Ok(source)

@@ -9,11 +9,11 @@ fn based(settings: &str, lacking: &[&str]) -> Scratch {
         "wellsonic train c.toml --set training.max_epochs=25 --set validation.scheme=none {settings} --out base"
     ));
     (8..=9).for_each(|n| field.write(&format!("other/w{n}.las"), Las::simulated(n).without(lacking).text()));
-    field.write("empty.toml", "");
     field
 }
 
-const TUNE: &str = "wellsonic train empty.toml --wells other --init base --set training.max_epochs=1 --set training.learning_rate=1e-5";
+const TUNE: &str =
+    "wellsonic train --wells other --init base --set training.max_epochs=1 --set training.learning_rate=1e-5";
 
 #[test]
 fn settings_are_inherited_and_a_conflicting_one_is_refused() {
@@ -46,12 +46,14 @@ fn any_subset_of_targets_and_inputs_works() {
     field.ok("wellsonic-infer --model base --out before other; wellsonic-infer --model tuned --out after other");
     assert!(rmse(&field.las("before/w8.las")["DTC_PRED"], &field.las("after/w8.las")["DTC_PRED"]) < 0.1);
     assert!(!field.text("after/w8.las").contains("DTS_PRED"));
-    field.ok("wellsonic train empty.toml --wells wells --init base --set data.targets=DTS --set validation.scheme=none --out shear");
+    field.ok(
+        "wellsonic train --wells wells --init base --set data.targets=DTS --set validation.scheme=none --out shear",
+    );
     assert_eq!(field.json("shear/model/model.json")["recipe"]["targets"].to_string(), r#"["DTS"]"#);
 
     for kind in ["cnn-gru", "linear", "gradient-boosting"] {
         let field = based(&format!("--set model.kind={kind} --set model.min_leaf=5"), &["ILD"]);
-        field.ok("wellsonic train empty.toml --wells other --init base --set data.inputs=GR,NPHI,RHOB --out tuned");
+        field.ok("wellsonic train --wells other --init base --set data.inputs=GR,NPHI,RHOB --out tuned");
         assert!(field.blind_rmse("tuned", "DTC") < 4.5, "{kind}");
         field.write("new/with.las", Las::simulated(7).text());
         field.write("new/without.las", Las::simulated(7).without(&["ILD"]).text());
@@ -69,7 +71,7 @@ fn every_classical_kind_keeps_what_it_had_learnt() {
             based(&format!("--set model.kind={kind} --set model.min_leaf=3 --set data.inputs=GR,NPHI,RHOB"), &[]);
         // One bed teaches nothing of how the logs go together.
         field.write("bed.las", Las::simulated(20).rows(0..4).text());
-        field.ok("wellsonic train empty.toml --wells bed.las --init base --set validation.scheme=none --set validation.intervals=false --out tuned");
+        field.ok("wellsonic train --wells bed.las --init base --set validation.scheme=none --set validation.intervals=false --out tuned");
         field.ok("wellsonic-infer --model tuned --out filled other/w8.las");
         let scored = field.las("filled/w8.las");
         assert!(rmse(&scored["DTC_PRED"], &scored["DT"]) < 4.5, "{kind}");
@@ -80,7 +82,7 @@ fn every_classical_kind_keeps_what_it_had_learnt() {
 fn intervals_are_never_calibrated_on_wells_that_the_starting_model_knew() {
     let field = based("--set model.kind=knn --set model.neighbours=1", &[]);
     let bands = |run: &str| field.json(&format!("{run}/model/model.json"))["bands"].clone();
-    let tune = "wellsonic train empty.toml --init base --set validation.scheme=none";
+    let tune = "wellsonic train --init base --set validation.scheme=none";
     field.says(0, &format!("{tune} --wells wells --out known"), &["keeps that model's interval"]);
     assert_eq!(bands("known"), bands("base"));
     // One neighbour has no error on the wells that it holds, so those would make the band far too narrow.
@@ -100,14 +102,12 @@ fn built_in_models_presets_and_version_1_models_go_by_name() {
     let brief =
         "--wells wells --set validation.scheme=none --set training.max_epochs=1 --set training.min_steps_per_epoch=1";
     field.ok(&format!("wellsonic train best --init north-sea {brief} --set model.trees=2 --out tuned"));
-    field.ok(&format!("wellsonic train c.toml {brief} --out north-sea; : > empty.toml"));
+    field.ok(&format!("wellsonic train c.toml {brief} --out north-sea"));
     field.ok(
         "wellsonic-infer --model north-sea --out own wells; wellsonic-infer --model north-sea/model --out folder wells",
     );
     assert!(field.files("own") == field.files("folder"));
-    field.ok(&format!(
-        "wellsonic train empty.toml --init '{ROOT}/tests/fixtures/v1/run/folds/00-blind/model' {brief} --out old"
-    ));
+    field.ok(&format!("wellsonic train --init '{ROOT}/tests/fixtures/v1/run/folds/00-blind/model' {brief} --out old"));
     assert_eq!(field.json("old/model/model.json")["members"].as_array().unwrap().len(), 7);
     field.says(2, "wellsonic train bset --dry-run", &["nor a preset", "best"]);
 }

@@ -55,7 +55,7 @@ fn a_dry_run_fails_where_the_run_would_and_writes_nothing() {
         "--set model.kind=gardner --set data.inputs=GR --out new",
         "--set data.tops=tops.csv --set features.formation=true --out new",
         "--set training.sampling=tiles --set model.window=1000 --out new",
-        "--init run --set data.inputs=GR --set validation.scheme=none --out new",
+        "--init run --set model.window=9 --set validation.scheme=none --out new",
         "--fold 9 --out new",
         "--out run",
         "--set seed=2 --resume --out run",
