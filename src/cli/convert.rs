@@ -54,6 +54,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         args.input.display(),
         file.parts.len()
     );
+    if data.neutron_matrix.is_some() && !args.standard {
+        console::warn("--neutron-matrix changes nothing without --standard");
+    }
     if args.standard {
         file = standardise(&file, &data.naming())?;
     } else if format != file.format() && (format == Format::Las || !file.content.bare_table) {

@@ -125,7 +125,8 @@ fn from_table(table: &Table, remarked: Option<DepthUnit>) -> Result<Tops> {
     let by_words = |speaks: fn(&str) -> bool| table.curves.iter().find(|curve| speaks(&curve.mnemonic));
     let depth = column(DEPTH_COLUMNS, |c| c.numbers().is_some()).or(by_words(speaks_of_top));
     let depth = depth.or(column(DEPTH_COLUMNS, |_| true)).context("no depth column; call it top_md_m, MD or depth")?;
-    ensure!(!depth.unit.to_lowercase().contains("tvd"), "column {}: tops must be measured depths", depth.mnemonic);
+    let is_vertical = ["tvd", "ss", "msl"].iter().any(|part| depth.unit.to_lowercase().contains(part));
+    ensure!(!is_vertical, "column {}: tops must be measured depths", depth.mnemonic);
     let name = column(NAME_COLUMNS, |c| !is_unit_column(c)).or(by_words(speaks_of_formation));
     let name = name.or(column("TOP", |c| c.numbers().is_none()));
     let name = name.context("no formation column; call it formation, surface or name")?;

@@ -56,9 +56,12 @@ static WORDINGS: [Wording; 14] = [
         denies: "compressional,p wave,stoneley,shale", confirms: "shear,s wave" },
 ];
 
-/// Words of a curve that was computed, or that measures something beside the rock.
-const NO_MEASUREMENT: &str = "wellsonic,pred,predicted,prediction,fill,p10,p90,syn,synth,synthetic,est,estimated,calc,\
-    calculated,computed gamma,model,modelled,modeled,pseudo,gardner,faust,castagna,substituted,flag,qc,quality,err,error,\
+/// Words of a curve that was made from other curves, whatever it is called.
+const MADE_UP: &str = "wellsonic,pred,predicted,prediction,syn,synth,synthetic,estimated,modelled,modeled,pseudo,\
+    gardner,faust,castagna,substituted";
+/// Words that keep an unlisted curve out: it was computed, or it measures something beside the rock.
+const NO_MEASUREMENT: &str = "fill,p10,p90,est,calc,calculated,computed gamma,model,flag,qc,quality,err,error,\
+    water resistivity,rwa,t mud,dt mud,mud delta,t fluid,dt fluid,fluid delta,slowness of mud,time of mud,time mud,\
     sig,sigma,std,deviation,uncertainty,min,max,minimum,maximum,ma,matrix slowness,matrix transit,matrix delta,shale,\
     clay,core,casing,cement,mud slowness,fluid slowness,mud transit,fluid transit,integrated,window,image,sector,\
     quadrant,uranium,thorium,potassium,standoff,seismic,checkshot,rms,interval velocity,average velocity,effective,\
@@ -97,6 +100,12 @@ impl Wording {
     fn is_said_by(&self, words: &Words) -> bool {
         words.has(self.says) && !self.is_denied_by(words)
     }
+}
+
+/// Whether its description says that it was not measured.
+pub fn is_made_up(curve: &Curve) -> bool {
+    let words = Words::new(&curve.description);
+    words.has(MADE_UP) && !words.has("for synthetic,seismogram")
 }
 
 /// `None` if nothing suggests that `curve` is `standard`.
@@ -160,7 +169,7 @@ fn judge_unlisted(curve: &Curve, standard: &Standard) -> Option<Verdict> {
     let wording = Wording::of(standard).filter(|_| has_unit || units::is_blank(&curve.unit))?;
     // A table has no descriptions, but its headings may be whole words.
     let words = Words::new(&format!("{} {}", curve.mnemonic, curve.description));
-    if words.has(NO_MEASUREMENT) || words.has(COUNTS) || wording.is_denied_by(&words) {
+    if [MADE_UP, NO_MEASUREMENT, COUNTS].iter().any(|list| words.has(list)) || wording.is_denied_by(&words) {
         return None;
     }
     let is_other_curve = |other: &&Standard| Wording::of(other).is_none_or(|own| !own.is_denied_by(&words));

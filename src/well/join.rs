@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 
+use super::identify::{self, Verdict};
 use super::names::{self, DEPTH};
 use super::run::Run;
 use super::splice::Overlap;
@@ -163,6 +164,13 @@ fn why_apart(well: &Well, columns: [usize; 2], depth_m: &[f64], naming: &Naming)
         && unit(earlier).is_none_or(|u| Some(u) != unit(later))
     {
         return Some(format!("it is in `{}` and the earlier one in `{}`", later.unit, earlier.unit));
+    }
+    let is_what_it_is_called = |curve: &Curve| {
+        let verdict = standard.and_then(|standard| identify::judge(well, curve, standard));
+        !matches!(verdict, Some(Verdict::Overruled(_))) && !identify::is_made_up(curve)
+    };
+    if is_what_it_is_called(earlier) != is_what_it_is_called(later) {
+        return Some(format!("it is `{}` and the earlier one `{}`", later.description, earlier.description));
     }
     let read = |column: usize| match standard {
         Some(standard) if standard.name != DEPTH => Run::read(well, column, standard.name, standard, naming),

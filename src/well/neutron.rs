@@ -39,7 +39,7 @@ static SPELLINGS: [Spellings; 3] = [
         mnemonics: "NPRL,APLC,TNPL,NPLM,NPCLM,NPCKLFM,NPHL",
         endings: "LS,LIM,LIME,LST,LIMESTONE",
         units: "lpu,lspu",
-        words: "limestone,lime,ls,lst,lim,calcite",
+        words: "limestone,lime,lmst,ls,lst,lim,calcite",
         grain_density_g_cm3: 2.71,
     },
     Spellings {
@@ -47,7 +47,7 @@ static SPELLINGS: [Spellings; 3] = [
         mnemonics: "NPRS,APSC,TNPS,NPSM,NPHS",
         endings: "SS,SAN,SAND,SST,SANDSTONE",
         units: "spu,sspu",
-        words: "sandstone,sand,ss,sst,san,quartz",
+        words: "sandstone,sand,sndst,sdst,ss,sst,san,quartz",
         grain_density_g_cm3: 2.65,
     },
     Spellings {
@@ -75,6 +75,9 @@ pub fn without_matrix(text: &str) -> Option<&str> {
 impl NeutronMatrix {
     /// From a header item such as `MATR. SAND`, `MATR. 2.65` or `MATR. 1 : (0=LIME,1=SAND,2=DOLO)`.
     pub fn from_header(value: &str, description: &str) -> Option<Self> {
+        if value.trim().is_empty() && !description.trim().contains([' ', '=', '/', ',']) {
+            return Self::from_words(description);
+        }
         let Ok(number) = value.trim().parse::<f64>() else { return Self::from_words(value) };
         let legend = description.replace(" =", "=").replace("= ", "=");
         let mut entries = legend.split([',', ';', '(', ')', ' ']).filter_map(|entry| entry.split_once('='));
@@ -85,9 +88,15 @@ impl NeutronMatrix {
         only(|spellings| (spellings.grain_density_g_cm3 - density_g_cm3).abs() < 0.025)
     }
 
+    /// Of `limestone converted to sandstone` and of `sandstone (from limestone)`, it is sandstone.
     fn from_words(text: &str) -> Option<Self> {
         let words = Words::new(text);
-        only(|spellings| words.has(spellings.words))
+        let has_after = |lead: &str, spellings: &Spellings| {
+            spellings.words.split(',').any(|name| words.has(&format!("{lead} {name}")))
+        };
+        only(|spellings| has_after("to", spellings))
+            .or_else(|| only(|spellings| words.has(spellings.words) && !has_after("from", spellings)))
+            .or_else(|| only(|spellings| text.contains(&spellings.grain_density_g_cm3.to_string())))
     }
 
     /// The curve's matrix, and what in the file says so.
@@ -155,6 +164,11 @@ mod tests {
             ("0.0000", legend, Some(Limestone)),
             ("2", legend, Some(Dolomite)),
             ("2650", "", Some(Sandstone)),
+            ("", "SAND", Some(Sandstone)),
+            ("limestone converted to sandstone", "", Some(Sandstone)),
+            ("sndst (from limestone)", "", Some(Sandstone)),
+            ("matrix 2.87", "", Some(Dolomite)),
+            ("", legend, None),
             ("1", "", None),
             ("SAND/LIME", "", None),
         ] {

@@ -180,6 +180,10 @@ fn claim<'a>(well: &'a Well, standard: &Standard, curve: &'a Curve, values: &[f6
             return Ok(Claim::Label("m"));
         }
     }
+    if standard.quantity == Quantity::Slowness && ["us", "usec"].contains(&units::simplify(&curve.unit).as_str()) {
+        // Per foot or per metre is left open.
+        return Ok(Claim::Label(""));
+    }
     if !is_blank {
         return Ok(Claim::Label(&curve.unit));
     }

@@ -5,6 +5,7 @@ use anyhow::{Result, anyhow};
 use super::identify::{self, Verdict};
 use super::names::{self, Standard};
 use super::run::Run;
+use super::splice::Overlap;
 use super::{Naming, NeutronMatrix, Well};
 use crate::warning::Warning;
 
@@ -74,6 +75,7 @@ impl Sources {
                 }
             }
         }
+        sources.set_made_up_runs_aside(well, &mut ranked);
         sources.runs.extend(in_order_of_preference(well, standard, ranked));
         if let (false, Some(given)) = (sources.named, naming.curves.get(standard.name)) {
             sources.warn_of_absent_name(standard.name, given);
@@ -140,6 +142,21 @@ impl Sources {
         }
     }
 
+    /// A synthetic curve never stands beside a measured one. Alone it is used, with a warning.
+    fn set_made_up_runs_aside(&mut self, well: &Well, ranked: &mut Vec<(usize, Run)>) {
+        let is_made_up = |run: &Run| identify::is_made_up(&well.curves[run.column]);
+        let has_measured = !ranked.iter().all(|(_, run)| is_made_up(run));
+        for (_, run) in ranked.iter_mut().filter(|(_, run)| is_made_up(run)) {
+            let described = format!("described as `{}`", well.curves[run.column].description);
+            if has_measured {
+                self.leave(run.column, WhyUnused::Fault(format!("it is {described}, so it is no measurement")));
+            } else {
+                run.warn(format!("is {described}, but is used as if it were measured; remove it if it is not"));
+            }
+        }
+        ranked.retain(|(_, run)| !(has_measured && is_made_up(run)));
+    }
+
     pub fn leave(&mut self, column: usize, why: WhyUnused) {
         self.unused.push(Unused { column, why });
     }
@@ -147,7 +164,9 @@ impl Sources {
     fn warn_of_absent_name(&mut self, name: &str, given: &[String]) {
         let given = given.join(" or ");
         let warning = match self.runs.first() {
-            Some(run) if names::tidy(&run.label) == name => return,
+            Some(run) if names::tidy(&run.label) == name => {
+                return self.warnings.push(Warning::notice(format!("no curve is called {given}, so {name} is used")));
+            }
             Some(run) => format!("curve {} is used as {name}, since no curve is called {given}", run.label),
             None => format!("no curve is called {given}, so the well has no {name}"),
         };
@@ -168,10 +187,17 @@ fn recognised(mut run: Run, standard: &Standard, evidence: &str) -> Run {
 fn in_order_of_preference(well: &Well, standard: &Standard, mut ranked: Vec<(usize, Run)>) -> Vec<Run> {
     let most = ranked.iter().map(|(_, run)| run.count()).max().unwrap_or(0);
     let any_converted = ranked.iter().any(|(_, run)| run.converted);
+    let names_matrix = |run: &Run| NeutronMatrix::of(well, &well.curves[run.column]).is_some();
+    let in_limestone = ranked.iter().map(|(_, run)| run).find(|run| names_matrix(run)).map(|run| run.values.clone());
+    let strays_from_limestone = |run: &Run| {
+        let overlap = in_limestone.as_ref().and_then(|limestone| Overlap::new(limestone, &run.values));
+        overlap.is_some_and(|overlap| overlap.disagrees(Some(standard)))
+    };
     ranked.sort_by_cached_key(|(rank, run)| {
         let count = run.count();
-        let matrix_is_unknown = standard.name == "NPHI" && NeutronMatrix::of(well, &well.curves[run.column]).is_none();
-        (2 * count < most, run.converted, any_converted && matrix_is_unknown, *rank, most - count, run.column)
+        let matrix_is_doubtful =
+            standard.name == "NPHI" && !names_matrix(run) && (any_converted || strays_from_limestone(run));
+        (2 * count < most, run.converted, matrix_is_doubtful, *rank, most - count, run.column)
     });
     ranked.into_iter().map(|(_, run)| run).collect()
 }

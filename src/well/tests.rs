@@ -94,6 +94,17 @@ fn runs_are_joined_under_any_mnemonic_and_in_any_unit() {
 }
 
 #[test]
+fn a_synthetic_curve_never_passes_for_a_measured_one() {
+    let synthetic = ("DT|us/ft|Synthetic sonic", SHEAR);
+    let measured = [80.0, 90.0, NULL, NULL];
+    assert_reads(&[synthetic, ("AC|us/ft", measured)], "DTC", measured, "so it is no measurement");
+    assert_reads(&[synthetic], "DTC", SHEAR, "is used as if it were measured");
+    assert_reads(&[("DTM|us/ft|Delta-T mud", SHEAR)], "DTC", [NULL; 4], "");
+    assert_reads(&[("RWA|ohmm|Apparent water resistivity from deep induction", OHM_M)], "RDEP", [NULL; 4], "");
+    assert_reads(&[("NPHI|v/v", NEUTRON.map(|phi| phi + 0.04)), ("NPLS|v/v", NEUTRON)], "NPHI", NEUTRON, "");
+}
+
+#[test]
 fn runs_that_disagree_or_are_passed_over_are_named() {
     let upper = ("DT|us/ft", [80.0, 90.0, 100.0, NULL]);
     let says = "DT and AC disagree by 12.00 us/ft (median) between 305.1 and 305.4 m; DT stands";

@@ -42,10 +42,10 @@ const fn rare(factor: f64, spellings: &'static str) -> Unit {
 }
 
 const METRES: &str = "m meter meters metre metres mtr mtrs mt mts metros м метер метр";
-const FEET: &str = "ft f feet foot fts '";
+const FEET: &str = "ft f feet foot fts ' ftus usft";
 const INCHES: &str = "in inch inches ins \"";
-const US_FT: &str = "us/ft us/f usec/ft usec/f uspf us/foot microsec/ft usft us/feet usf uspft microsecond/ft microseconds/ft microseconds/foot mksec/ft";
-const US_M: &str = "us/m usec/m uspm microsec/m us/meter us/metre microseconds/m mks/m us/м мкс/м";
+const US_FT: &str = "us/ft us/f usec/ft usec/f uspf us/foot microsec/ft usft us/feet usf uspft microsecond/ft microseconds/ft microseconds/foot mksec/ft mics/ft mics/f us.ft-1";
+const US_M: &str = "us/m usec/m uspm microsec/m us/meter us/metre microseconds/m mks/m us/м мкс/м mics/m us.m-1";
 
 /// Labels of things that no standard curve measures: a curve so labelled is something else.
 const FOREIGN: &str = "cps cpm counts c/s s ms sec deg degc degf psi psia kpa lbf rpm ppm m/h m/hr ft/h ft/hr ft/min";
@@ -98,7 +98,7 @@ impl Quantity {
             Self::Density => vec![
                 common(
                     1.0,
-                    "g/cm3 g/c3 g/cc gm/cc gr/cc gcc gm/cm3 gr/cm3 g/ml g/cm t/m3 sg gm/c3 gr/c3 gms/cc grams/cc gcm3 gmcc g/c kg/l kg/dm3 г/см3",
+                    "g/cm3 g/c3 g/cc gm/cc gr/cc gcc gm/cm3 gr/cm3 g/ml g/cm t/m3 sg gm/c3 gr/c3 gms/cc grams/cc gcm3 gmcc g/c kg/l kg/dm3 г/см3 gram/cc gram/cm3 g/cc3 mg/m3",
                 ),
                 common(0.001, "kg/m3 k/m3 kgm3 кг/м3"),
                 rare(0.016_018_463, "lb/ft3"),
@@ -108,7 +108,7 @@ impl Quantity {
                     1.0,
                     "v/v m3/m3 ft3/ft3 cfcf dec decp frac fraction fract vol/vol v/vdecimal decimal cm3/cm3 cf/cf frc fr ratio",
                 ),
-                common(0.01, "% pu percent pct perc pc porosityunits lpu spu dpu lspu sspu dlpu"),
+                common(0.01, "% pu percent percnt prcnt pct perc pc porosityunits lpu spu dpu lspu sspu dlpu"),
             ],
             Self::Photoelectric => vec![common(
                 1.0,

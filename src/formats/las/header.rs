@@ -3,7 +3,7 @@
 use super::{first_word, is_content};
 use crate::formats::numbers;
 use crate::well::units::{self, Quantity};
-use crate::well::{Curve, NeutronMatrix, Well};
+use crate::well::{Curve, NeutronMatrix, Well, Words};
 
 /// From the shore of the Dead Sea to above the highest rig; a seabed may lie deeper.
 const LAND_M: std::ops::RangeInclusive<f64> = -450.0..=5500.0;
@@ -172,7 +172,10 @@ impl Item {
 
     fn names_neutron_matrix(&self) -> bool {
         let root = self.mnemonic.split(['[', ':']).next().unwrap_or_default();
-        ["MATR", "NMAT", "MATRIX", "NPMAT"].iter().any(|known| known.eq_ignore_ascii_case(root))
+        let root = root.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+        let words = Words::new(&format!("{root} {}", self.description));
+        ["MATR", "NMAT", "MATRIX", "NPMAT", "NLIT"].iter().any(|known| known.eq_ignore_ascii_case(root))
+            || words.has("neutron matrix,neutron lithology,nphi matrix,neutron porosity matrix")
     }
 
     /// Many files say version 1.2 but are laid out as 2.0, with the label after the colon.

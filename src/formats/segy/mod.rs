@@ -83,6 +83,8 @@ impl Segy {
             }
             (None, Some((overriding_us, true)), _) => overriding_us,
             (None, None, [a, b, ..]) => bail!("its traces give sample intervals of both {a} and {b} us; pass {FLAG}"),
+            // Traces that give 4 beside the binary header's 4,000 are counting milliseconds.
+            (None, Some((binary_us, _)), &[only_us]) if binary_us == 1e3 * only_us as f64 => binary_us,
             (None, _, &[only_us]) => only_us as f64,
             _ => binary_us.with_context(|| format!("no header gives the sample interval; pass {FLAG}"))?,
         };

@@ -159,8 +159,30 @@ fn find_columns(table: &mut Columns) -> Result<(DepthKind, usize, usize)> {
     let kinds = [DepthKind::Measured, DepthKind::Subsea, DepthKind::Vertical];
     let depth = kinds.into_iter().find_map(|kind| Some((kind, table.depth_column(kind)?)));
     let (kind, depth) = depth.context("no depth column; call it MD, TVD or TVDSS")?;
-    let time = table.find(&["twt", "two", "owt", "one", "time"], &["zone", "stone"]);
-    Ok((kind, depth, time.context("no time column; call it TWT or OWT")?))
+    Ok((kind, depth, time_column(table)?))
+}
+
+/// Corrected times go before plain ones, and those before raw ones. A choice between two of a kind is reported.
+fn time_column(table: &mut Columns) -> Result<usize> {
+    const PARTS: [&str; 5] = ["twt", "two", "owt", "one", "time"];
+    let part_of = |column: usize| {
+        let name = table.names[column].replace("zone", "").replace("stone", "");
+        PARTS.iter().position(|part| name.contains(part))
+    };
+    let preference = |column: usize| {
+        let is_aside = table.has_word(column, "interval,delta,drift,sonic,integrated,correction,static");
+        let is_raw = table.has_word(column, "raw,observed,obs,slant,uncorrected");
+        let is_corrected = table.has_word(column, "corrected,corr,vertical,vert");
+        (is_aside, is_raw, !is_corrected, part_of(column))
+    };
+    let mut columns: Vec<usize> = (0..table.names.len()).filter(|&column| part_of(column).is_some()).collect();
+    columns.sort_by_key(|&column| preference(column));
+    let chosen = *columns.first().context("no time column; call it TWT or OWT")?;
+    if let Some(&rival) = columns[1..].iter().find(|&&other| part_of(other) == part_of(chosen)) {
+        let text = format!("the times are those of `{}`, not `{}`", table.names[chosen], table.names[rival]);
+        table.warnings.push(Warning::changes_numbers(text));
+    }
+    Ok(chosen)
 }
 
 /// The one reading of the times that the heading allows and that gives a possible rock velocity.

@@ -54,9 +54,15 @@ impl Line<'_> {
     }
 
     fn is_header(&self) -> bool {
-        let names_depth = |cell: &String| ["md", "dept", "tvd", "measured"].iter().any(|word| cell.contains(word));
-        let names_time = |cell: &String| ["twt", "owt", "time"].iter().any(|word| cell.contains(word));
-        self.cells.len() > 1 && !self.resembles_a_row() && self.cells.iter().any(|c| names_depth(c) || names_time(c))
+        self.cells.len() > 1 && !self.resembles_a_row() && (self.names_depth() || self.names(&["twt", "owt", "time"]))
+    }
+
+    fn names_depth(&self) -> bool {
+        self.names(&["md", "dept", "tvd", "measured"])
+    }
+
+    fn names(&self, parts: &[&str]) -> bool {
+        self.cells.iter().any(|cell| parts.iter().any(|part| cell.contains(part)))
     }
 }
 
@@ -112,6 +118,7 @@ fn cut(line: &str) -> Vec<String> {
 
 impl Columns {
     pub fn parse(text: &str, well_name: &str) -> Result<Self> {
+        let is_las = text.lines().any(|line| line.trim_start().starts_with("~A"));
         let as_table = petrel::as_table(text);
         let lines: Vec<Line> = text::lines(as_table.as_deref().unwrap_or(text), 1)
             .map(|(number, text)| Line { number, text, cells: cut(text) })
@@ -132,6 +139,11 @@ impl Columns {
             first -= 1;
         }
         let (mut names, remarks_end) = header(&lines[..first], &lines[first], width)?;
+        let names_depth = names.iter().any(|name| name.contains("dept") || name.contains("md"));
+        ensure!(
+            !is_las || names.is_empty() || names_depth,
+            "it is a LAS file; make a CSV of it with `wellsonic convert`"
+        );
         let station = (2..names.len())
             .find(|&period| names.len().is_multiple_of(period) && names[period..] == names[..names.len() - period])
             .unwrap_or(names.len().max(width));
@@ -157,7 +169,9 @@ impl Columns {
         }
         ensure!(!rows.is_empty(), "no rows of numbers found");
         let comments = lines[first..].iter().filter(|line| !may_be_row(line));
-        let remarked_unit = DepthUnit::from_remarks(lines[..remarks_end].iter().chain(comments).map(|line| line.text));
+        let remarks: Vec<&str> = lines[..remarks_end].iter().chain(comments).map(|line| line.text).collect();
+        let remarked_unit = DepthUnit::from_remarks(remarks.iter().copied());
+        complete_names(&mut names, &Words::new(&remarks.join(" ")));
         let decimal = decimal_mark(&rows, lines[first].text);
         let mut columns = Self { names, rows, decimal, remarked_unit, warnings: Vec::new() };
         columns.keep_one_well(well_name)?;
@@ -169,10 +183,14 @@ impl Columns {
         else {
             return Ok(());
         };
+        let is_own = |row: &Row| name_key(&row.cells[column]) == name_key(well_name);
         let Some(other) = self.rows.iter().find(|row| row.cells[column] != self.rows[0].cells[column]) else {
+            if !well_name.is_empty() && !is_own(&self.rows[0]) {
+                let text = format!("it is of well `{}`, but is used for `{well_name}`", self.rows[0].cells[column]);
+                self.warnings.push(Warning::changes_numbers(text));
+            }
             return Ok(());
         };
-        let is_own = |row: &Row| name_key(&row.cells[column]) == name_key(well_name);
         if well_name.is_empty() || !self.rows.iter().any(is_own) {
             let name = &other.cells[column];
             return Err(at(
@@ -200,11 +218,13 @@ impl Columns {
     }
 
     pub fn depth_column(&self, kind: DepthKind) -> Option<usize> {
-        const SUBSEA: [&str; 9] = ["tvdss", "tvd ss", "tvd_ss", "sstvd", "subsea", "msl", "srd", " ss", "_ss"];
+        const SUBSEA: [&str; 11] =
+            ["tvdss", "tvd ss", "tvd_ss", "sstvd", "subsea", "msl", "srd", " ss", "_ss", "mss", "ftss"];
         match kind {
-            DepthKind::Measured => {
-                self.find(&["md", "measured", "dept"], &[&["tvd", "vertical"], &SUBSEA[..]].concat())
-            }
+            DepthKind::Measured => self.find(
+                &["md", "measured", "dept"],
+                &[&["tvd", "vertical", "source", "gun", "water"], &SUBSEA[..]].concat(),
+            ),
             DepthKind::Vertical => self.find(&["tvd", "vertical dep"], &SUBSEA),
             DepthKind::Subsea => {
                 let height = || {
@@ -229,7 +249,10 @@ impl Columns {
             ensure!(!is_other_length, "column `{name}`: depths must be in metres or feet");
         }
         let headed = columns.map(|column| DepthUnit::from_heading(self.names.get(column)?));
-        let stated = headed.iter().flatten().next().copied().or(self.remarked_unit);
+        let of_other_depths = [DepthKind::Vertical, DepthKind::Subsea]
+            .into_iter()
+            .find_map(|kind| DepthUnit::from_heading(&self.names[self.depth_column(kind)?]));
+        let stated = headed.iter().flatten().next().copied().or(self.remarked_unit).or(of_other_depths);
         if let Some(given) = context.depth_unit {
             if let Some(stated) = stated.filter(|stated| *stated != given) {
                 let text = format!("it says that its depths are in {stated}, but they were read in the given {given}");
@@ -283,11 +306,34 @@ impl Columns {
     }
 }
 
+/// Gives a bare `Depth` or `Time` the meaning that the remarks state for it.
+fn complete_names(names: &mut [String], remarks: &Words) {
+    let states = |subjects: &str, meanings: &str| {
+        let phrases = |subject| ["", "are ", "is ", "in ", "are in "].map(|verb| format!("{subject} {verb}"));
+        let mut leads = subjects.split(',').flat_map(phrases);
+        leads.any(|lead| meanings.split(',').any(|meaning| remarks.has(&format!("{lead}{meaning}"))))
+    };
+    for name in names {
+        let words = Words::new(name);
+        let (subjects, meanings): (&str, &[&str]) =
+            if words.has("depth") && !words.has("md,measured,tvd,tvdss,vertical") {
+                ("depth,depths", &["tvdss,tvd ss,subsea,sub sea", "tvd,true vertical"])
+            } else if words.has("time") && !words.has("owt,twt,one,two") {
+                ("time,times", &["owt,one way", "twt,two way"])
+            } else {
+                continue;
+            };
+        let stated = meanings.iter().find(|spellings| states(subjects, spellings));
+        name.extend(stated.and_then(|spellings| spellings.split(',').next()).map(|meaning| format!(" {meaning}")));
+    }
+}
+
 /// The names of the columns, and how many of the lines `above` the first row come before them.
 fn header(above: &[Line], first_row: &Line, width: usize) -> Result<(Vec<String>, usize)> {
     let last_two = above.len().saturating_sub(2)..above.len();
     let is_as_wide = |index: &usize| above[*index].cells.len() == width;
-    let named = last_two.clone().rfind(|index| above[*index].is_header() && is_as_wide(index));
+    let headers = last_two.clone().filter(|index| above[*index].is_header() && is_as_wide(index));
+    let named = headers.max_by_key(|index| above[*index].names_depth());
     let Some(index) = named.or(last_two.clone().find(|index| is_as_wide(index) && !above[*index].resembles_a_row()))
     else {
         // Read as if it had no header, `1,300,1.25` would be a station at 1 m.

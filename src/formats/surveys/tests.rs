@@ -30,6 +30,11 @@ fn every_form_gives_the_same_times() {
         "MD (ft);TWT\n1.000;300,0\n3.000;900,0\n5.000;1.500,0",
         "MD (ft),TWT\n\"1,000\",300\n\"3,000\",900\n\"5,000\",\"1,500\"",
         "TVDSS,TWT\n-304.8,300\n-914.4,900\n-1524,1500",
+        "MD (usft),Raw OWT,Corrected OWT\n1000,160,150\n3000,460,450\n5000,760,750",
+        "Source depth,Receiver depth,TWT sonic,TWT\n5,304.8,290,300\n5,914.4,880,900\n5,1524,1480,1500",
+        "MD,Time\n,OWT ms\n304.8,150\n914.4,450\n1524,750",
+        "# Times are one-way\nMD Time\n304.8 150\n914.4 450\n1524 750",
+        "MD,TVD (ft),TWT\n1000,1000,300\n3000,3000,900\n5000,5000,1500",
         PETREL,
     ] {
         let shots = shots(text).unwrap_or_else(|error| panic!("{text}: {error}"));
@@ -43,6 +48,15 @@ fn vertical_depth_may_cross_sea_level_with_either_sign() {
     for text in ["md,tvdss,twt\n0,-300,0\n900,600,0.9", "md,tvdss,twt\n0,300,0\n900,-600,0.9"] {
         assert_eq!(shots(text).unwrap().tvdss_m.unwrap(), [-300.0, 600.0]);
     }
+}
+
+#[test]
+fn depths_below_sea_level_and_other_wells_are_noticed() {
+    for heading in ["Depth (mSS),TWT", "# Depths are TVDSS in metres\nDepth,TWT"] {
+        assert_eq!(shots(&format!("{heading}\n500,0.5\n1000,1.0")).unwrap().depth_kind, DepthKind::Subsea);
+    }
+    let said = shots("Well,MD,TWT\nB-2,500,0.5\nB-2,1000,1.0").unwrap().warnings;
+    assert_eq!(said[0].text, "it is of well `b-2`, but is used for `A-1`");
 }
 
 #[test]
