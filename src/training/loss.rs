@@ -12,14 +12,16 @@ pub struct Measured {
 
 /// `error` is predicted less measured, and `weight` is 0 where a value is masked.
 pub fn measure(settings: &Training, error: Tensor<3>, weight: Tensor<3>) -> Measured {
-    let (each, derivative) = match settings.loss {
+    // Each loss is its derivative times a length, which saves operations on small batches.
+    let (derivative, length) = match settings.loss {
         Loss::Huber => {
-            // Within delta this is e²/2, and beyond it delta (|e| - delta/2).
+            // Within delta the loss is e²/2, and beyond it delta (|e| - delta/2).
             let clipped = error.clone().clamp(-settings.huber_delta, settings.huber_delta);
-            (clipped.clone() * (error - clipped.clone() * 0.5), clipped)
+            (clipped.clone(), error - clipped * 0.5)
         }
-        Loss::Mae => (error.clone().abs(), error.sign()),
-        Loss::Mse => (error.clone() * error.clone(), error * 2.0),
+        Loss::Mae => (error.clone().sign(), error),
+        Loss::Mse => (error.clone() * 2.0, error * 0.5),
     };
-    Measured { loss: (each * weight.clone()).sum(), gradient: derivative * weight }
+    let gradient = derivative * weight;
+    Measured { loss: (gradient.clone() * length).sum(), gradient }
 }
