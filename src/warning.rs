@@ -7,6 +7,8 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Severity {
+    /// Something was not given, and the usual case was taken.
+    Assumption,
     /// An untidy file that was read rightly all the same.
     Harmless,
     /// Worth knowing, though no value is in doubt.
@@ -32,6 +34,10 @@ pub struct Warning {
 impl Warning {
     pub(crate) fn harmless(summary: &'static str, text: impl Into<String>) -> Self {
         Self { severity: Severity::Harmless, place: String::new(), text: text.into(), summary }
+    }
+
+    pub(crate) fn assumption(text: impl Into<String>) -> Self {
+        Self { severity: Severity::Assumption, ..Self::harmless("", text) }
     }
 
     pub(crate) fn notice(text: impl Into<String>) -> Self {
@@ -89,6 +95,7 @@ fn describe_group(group: &[&Warning]) -> String {
     let mut places: Vec<&str> = group.iter().map(|warning| warning.place.as_str()).collect();
     places.dedup();
     let (most_shown, text) = match first.severity {
+        Severity::Assumption => (3, first.text.as_str()),
         Severity::Harmless => (3, first.summary),
         Severity::Notice => (10, first.text.as_str()),
         Severity::ChangesNumbers => (usize::MAX, first.text.as_str()),

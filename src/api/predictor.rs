@@ -28,12 +28,12 @@ impl Predictor {
     }
 
     /// From a model folder, such as `RUN/model`. If there is no such folder, a built-in model of that name will do,
-    /// such as `north-sea`.
+    /// `world` or `north-sea`.
     pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
         Model::open(folder.as_ref()).map(Self::new).of_kind(ErrorKind::Model)
     }
 
-    /// The default built-in model, which predicts DTC and DTS from any of GR, RDEP, NPHI and RHOB.
+    /// The default built-in model, `world`, which predicts DTC and DTS from any of GR, RDEP, NPHI and RHOB.
     pub fn built_in() -> Result<Self, Error> {
         Model::built_in(DEFAULT_MODEL).map(Self::new).of_kind(ErrorKind::Model)
     }

@@ -179,7 +179,7 @@ impl<'a> Trainer<'a> {
         let compute = Compute::select(self.device).of_kind(ErrorKind::Device)?;
         let attempt = || {
             let config = &settled.config;
-            let (wanted, naming) = (Recipe::new(&config.data, 1.0).curves(), config.data.naming());
+            let (wanted, naming) = (Recipe::new(&config.data, 1.0).curves(), config.data.read_naming()?);
             let in_field = |well: &Well| {
                 let logs = well.logs(&wanted, &well.naming_over(&naming))?;
                 FieldWell::new(logs, &well.content.identifier, Path::new(&well.place), config)

@@ -164,6 +164,15 @@ impl Well {
         Ok(self)
     }
 
+    /// The depth of the sea at the well, in place of what its header says; 0 on land.
+    pub fn with_water_depth_m(mut self, depth_m: f64) -> Result<Self, Error> {
+        if !(0.0..=well::DEEPEST_WATER_M).contains(&depth_m) {
+            return Err(anyhow!("{depth_m} m is no possible water depth")).of_kind(ErrorKind::Data);
+        }
+        self.naming.water_depths_m.insert(String::new(), depth_m);
+        Ok(self)
+    }
+
     /// The name in the file's header or well column, or else the file's own.
     pub fn name(&self) -> &str {
         &self.content.name
@@ -189,6 +198,9 @@ impl Well {
         naming.curves.extend(self.naming.curves.clone());
         naming.units.extend(self.naming.units.clone());
         naming.neutron_matrix = self.naming.neutron_matrix.or(other.neutron_matrix);
+        if !self.naming.water_depths_m.is_empty() {
+            naming.water_depths_m.clone_from(&self.naming.water_depths_m);
+        }
         naming
     }
 

@@ -40,7 +40,10 @@ pub fn warn(text: impl AsRef<str>) {
 }
 
 pub fn warn_of(warnings: &[Warning]) {
-    warning::digest(warnings).iter().for_each(warn);
+    let (assumptions, others): (Vec<Warning>, Vec<Warning>) =
+        warnings.iter().cloned().partition(|warning| warning.severity == warning::Severity::Assumption);
+    warning::digest(&assumptions).iter().for_each(|text| note(format!("note: {text}")));
+    warning::digest(&others).iter().for_each(warn);
 }
 
 pub fn error(error: &anyhow::Error) {

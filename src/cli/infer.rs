@@ -8,16 +8,17 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading, expand_inputs};
+use super::options::{Global, Reading, Setting, expand_inputs};
 use super::{Outcome, batch_warnings};
+use crate::config::DEFAULT_MODEL;
 use crate::dataset::{offer_to_join, read_logs};
 use crate::formats::{ReadOptions, WellFile, tops::Tops};
-use crate::inference::{self, Flag, Prediction, output};
+use crate::inference::{self, Flag, Misfit, Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Task;
 use crate::warning::{self, Warning};
-use crate::well::{Logs, Naming, Well, name_key};
+use crate::well::{Logs, Naming, Well, name_key, names};
 use crate::{files, parallel};
 
 #[derive(clap::Args, Default)]
@@ -28,13 +29,10 @@ pub struct Args {
     /// The folder for scored files, which keep their names
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
-    /// A model folder, or the name of a built-in model. With several, each well gets the richest that its logs allow [default: the built-in model]
+    /// A model folder, or the name of a built-in model. With several, each well gets the richest that its logs allow [default: world]
     #[arg(long, value_name = "RUN/model")]
     pub model: Vec<PathBuf>,
-    /// Formation tops, for a model that takes formation as an input
-    #[arg(long, value_name = "FILE")]
-    pub tops: Option<PathBuf>,
-    /// Tie _FILL to the well's own measurements, so that it has no step at a gap's edges
+    /// Tie _FILL to the well's own measurements, so that it has no step at a gap's edges, and give it a band of its own
     #[arg(long)]
     pub calibrate: bool,
     /// Score only share I of N (I from 0), for job arrays
@@ -46,6 +44,8 @@ pub struct Args {
     /// Also write report.html for the batch; not with --shard or --resume
     #[arg(long, conflicts_with_all = ["shard", "resume"])]
     pub report: bool,
+    #[command(flatten)]
+    pub setting: Setting,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -64,6 +64,10 @@ struct Scorer<'a> {
     options: ReadOptions,
     naming: Naming,
     tops: Option<Tops>,
+    /// The files of tops and water depths, which are no wells even if they lie among them.
+    tables: Vec<PathBuf>,
+    /// By target, of each well that has measurements.
+    misfits: Mutex<BTreeMap<String, Vec<Misfit>>>,
     compute: Compute,
     /// Wells that failed inside a table whose other wells were scored.
     failed_wells: AtomicUsize,
@@ -75,7 +79,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     global.existing(args.resume)?;
     let scorer = Scorer::new(&args, global)?;
     let (mut paths, unmatched) = expand_inputs(&args.inputs);
-    paths.retain(|path| !args.tops.as_ref().is_some_and(|tops| files::same_file(tops, path)));
+    paths.retain(|path| !scorer.tables.iter().any(|table| files::same_file(table, path)));
     // Names that differ only in letter case are one file on Windows and macOS.
     let mut first_named = HashMap::new();
     let mut jobs: Vec<(&PathBuf, &PathBuf)> = paths
@@ -98,6 +102,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         Ok(result.inspect_err(console::error).ok())
     })?;
     drop(progress);
+    scorer.report_misfits();
     scorer.offer_joins();
     batch_warnings::release();
     let written: Vec<PathBuf> = written.into_iter().flatten().collect();
@@ -117,32 +122,38 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 impl<'a> Scorer<'a> {
     fn new(args: &'a Args, global: &Global) -> Result<Self> {
         let models = if args.model.is_empty() {
-            console::note("model: the built-in north-sea model; in other basins, check it against a measured sonic");
-            vec![Model::built_in(crate::config::DEFAULT_MODEL)?]
+            console::note(format!("model: the built-in {DEFAULT_MODEL} model"));
+            vec![Model::built_in(DEFAULT_MODEL)?]
         } else {
             args.model.iter().map(|folder| Model::open(folder)).collect::<Result<_>>()?
         };
-        let data = args.reading.data()?;
+        let data = args.setting.data(&args.reading)?;
         let mut options = data.read_options();
         for model in &models {
             options.depth.extend(model.curves.get("DEPTH").into_iter().flatten().cloned());
             options.well.extend(model.curves.get("WELL").into_iter().flatten().cloned());
         }
-        let takes_formation =
-            models.iter().flat_map(|model| &model.members).any(|member| !member.pipeline.formations.is_empty());
-        ensure!(!takes_formation || args.tops.is_some(), "the model takes formation as an input; pass --tops FILE");
+        let takes_burial = models.iter().any(|model| model.recipe.inputs.iter().any(|input| input == names::BURIAL));
+        if data.water_depth_m.is_some() && !takes_burial {
+            console::warn("--water-depth-m has no effect: the model does not take BURIAL");
+        }
+        if data.tops.is_some() && !args.report && !models.iter().any(Model::takes_tops) {
+            console::warn("--tops has no effect: the model does not take formation as an input");
+        }
         if args.report {
             files::check_free(&args.out.join("report.html"), global.force)?;
         }
-        let tops = args.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
+        let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         batch_warnings::hold(tops.iter().flat_map(|tops| tops.warnings.clone()));
         Ok(Self {
             args,
             force: global.force,
             models,
             options,
-            naming: data.naming(),
+            naming: data.read_naming()?,
             tops,
+            tables: data.tables().cloned().collect(),
+            misfits: Mutex::default(),
             compute: global.compute()?,
             failed_wells: 0.into(),
             wells_read: Mutex::default(),
@@ -154,6 +165,33 @@ impl<'a> Scorer<'a> {
         let key = name_key(if well.identifier.is_empty() { &well.name } else { &well.identifier });
         if let (Ok(mut wells), true) = (self.wells_read.lock(), file.parts.is_empty()) {
             wells.entry(key).or_insert_with(|| (well.name.clone(), Vec::new())).1.push(file.path.clone());
+        }
+    }
+
+    /// One line for each target of each well that has measurements to compare with.
+    fn describe_misfits(&self, file: &WellFile, per_well: &[Vec<Prediction>]) -> String {
+        let mut lines = String::new();
+        for (well, predictions) in file.wells().iter().zip(per_well) {
+            for prediction in predictions {
+                let Some(misfit) = Misfit::of(prediction) else { continue };
+                let whose = if file.parts.is_empty() { String::new() } else { format!(" of {}", well.name) };
+                lines +=
+                    &format!("\n  against the measured {}{whose}, in {}: {misfit}", prediction.target, prediction.unit);
+                if let Ok(mut misfits) = self.misfits.lock() {
+                    misfits.entry(prediction.target.clone()).or_default().push(misfit);
+                }
+            }
+        }
+        lines
+    }
+
+    fn report_misfits(&self) {
+        for (target, wells) in self.misfits.lock().iter().flat_map(|all| all.iter()).filter(|(_, own)| own.len() > 1) {
+            console::say(format!(
+                "mean of {} wells against the measured {target}: {}",
+                wells.len(),
+                Misfit::mean(wells)
+            ));
         }
     }
 
@@ -194,9 +232,10 @@ impl<'a> Scorer<'a> {
             per_well.push(result.map_err(|error| faults.push(format!("{error:#}"))).unwrap_or_default());
         }
         ensure!(faults.len() < per_well.len(), "{}", faults.join("\n"));
+        let misfits = self.describe_misfits(&file, &per_well);
         batch_warnings::hold(warning::placed(&output::add_curves(&mut file, &per_well), path.display()));
         file.write(&target, file.format())?;
-        console::say(format!("{}: {}", target.display(), summary(&per_well)));
+        console::say(format!("{}: {}{misfits}", target.display(), summary(&per_well)));
         faults.iter().for_each(|fault| console::error(&anyhow::anyhow!("{fault}; its rows are left empty")));
         self.failed_wells.fetch_add(faults.len(), Relaxed);
         Ok(target)

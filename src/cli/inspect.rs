@@ -66,8 +66,11 @@ struct CurveReport {
 /// Every standard curve that the well has, and the errors that stand in the way of others.
 pub fn standard_logs(well: &Well, naming: &Naming) -> (Logs, Vec<String>) {
     let mut logs = Logs::empty(well);
+    // Without a ground level, burial would only repeat the depth.
+    let has_burial = well.site.knows_surface() || well.curve(names::BURIAL).is_some();
+    let wanted = names::STANDARD.iter().filter(|standard| has_burial || standard.name != names::BURIAL);
     let mut errors: Vec<String> =
-        names::STANDARD.iter().filter_map(|s| logs.add(well, s.name, naming).err()).map(|e| format!("{e:#}")).collect();
+        wanted.filter_map(|s| logs.add(well, s.name, naming).err()).map(|e| format!("{e:#}")).collect();
     // A velocity and its slowness fail for the same reason.
     errors.sort();
     errors.dedup();

@@ -1,5 +1,6 @@
 //! The two programs' arguments, exit codes and commands. Each command has a file of its own.
 
+mod adapt;
 mod analyze;
 mod batch_warnings;
 mod bench;
@@ -45,6 +46,7 @@ enum Command {
     Demo(demo::Args),
     Init(init::Args),
     Train(train::Args),
+    Adapt(adapt::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
     Join(join::Args),
@@ -89,6 +91,7 @@ pub fn main() -> ExitCode {
         Command::Demo(args) => demo::run(args, &global),
         Command::Init(args) => init::run(args, &global),
         Command::Train(args) => train::run(args, &global),
+        Command::Adapt(args) => adapt::run(args, &global),
         Command::Inspect(args) => inspect::run(args),
         Command::Convert(args) => convert::run(args, &global),
         Command::Join(args) => join::run(args, &global),

@@ -127,8 +127,38 @@ impl Reading {
 
     /// For a command that has no config.
     pub fn data(&self) -> Result<Data> {
+        Setting::default().data(self)
+    }
+}
+
+/// What a well's own file may not say of its setting.
+#[derive(clap::Args, Clone, Default)]
+#[command(next_help_heading = "The wells' setting")]
+pub struct Setting {
+    /// Formation tops, for a model that takes formation as an input
+    #[arg(long, value_name = "FILE")]
+    pub tops: Option<PathBuf>,
+    /// The water depth, in place of the header's; or a table with the columns well and water_depth_m
+    #[arg(long, value_name = "M|FILE", allow_negative_numbers = true)]
+    pub water_depth_m: Option<String>,
+}
+
+impl Setting {
+    pub fn apply(&self, source: &mut Source) -> Result<()> {
+        if let Some(tops) = &self.tops {
+            source.set("data.tops", tops.to_string_lossy().as_ref().into())?;
+        }
+        if let Some(text) = &self.water_depth_m {
+            source.set("data.water_depth_m", text.parse::<f64>().map_or_else(|_| text.as_str().into(), Value::from))?;
+        }
+        Ok(())
+    }
+
+    /// For a command that has no config.
+    pub fn data(&self, reading: &Reading) -> Result<Data> {
         let mut source = Source::parse("", "arguments".as_ref())?;
         self.apply(&mut source)?;
+        reading.apply(&mut source)?;
         Ok(source.resolve()?.data)
     }
 }
@@ -166,6 +196,8 @@ pub struct ConfigArgs {
     #[arg(long, value_name = "INPUT", num_args = 1..)]
     wells: Vec<PathBuf>,
     #[command(flatten)]
+    setting: Setting,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -187,6 +219,7 @@ impl ConfigArgs {
             }
         };
         let mut source = written.with(&settings)?;
+        self.setting.apply(&mut source)?;
         self.reading.apply(&mut source)?;
         source.anchor_paths(&std::env::current_dir()?);
         Ok(source)

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Config, Kind, Method, Sampling, Scheme};
-use crate::well::names;
+use super::{Config, Kind, Method, Sampling, Scheme, WaterDepth};
+use crate::well::{DEEPEST_WATER_M, names};
 
 fn within<T: PartialOrd + Display>(
     key: &str,
@@ -33,6 +33,10 @@ impl Config {
         within("validation.inner_folds", [validation.inner_folds], 1..=50)?;
         within("validation.inner_share", [validation.inner_share], 0.01..=0.5)?;
         within("validation.test_share", [validation.test_share], 0.05..=0.5)?;
+        within("validation.calibration_effort", [validation.calibration_effort], 0.01..=1.0)?;
+        if let Some(WaterDepth::Everywhere(depth_m)) = data.water_depth_m {
+            within("data.water_depth_m", [depth_m], 0.0..=DEEPEST_WATER_M)?;
+        }
         let by_list = validation.scheme == Scheme::BlindWells;
         ensure!(!by_list || !validation.blind.is_empty(), "the blind-wells scheme needs validation.blind");
         ensure!(
@@ -134,6 +138,13 @@ impl Config {
         within("training.batch_size", training.batch_size, 1..=65_536)?;
         within("training.steps_per_epoch", [training.steps_per_epoch], 0..=100_000)?;
         within("training.min_steps_per_epoch", [training.min_steps_per_epoch], 0..=100_000)?;
+        within("training.max_steps_per_epoch", [training.max_steps_per_epoch], 0..=100_000)?;
+        within("training.simulated_share", [training.simulated_share], 0.0..=0.9)?;
+        within("training.keep_start", [training.keep_start], 0.0..=0.99)?;
+        ensure!(
+            training.simulated_share == 0.0 || training.sampling == Sampling::Random,
+            "training.simulated_share needs training.sampling = \"random\""
+        );
         within("training.learning_rate", [training.learning_rate], 0.0..=1e30)?;
         within("training.huber_delta", [training.huber_delta], 1e-6..=1e6)?;
         within("training.plateau_epochs", [training.plateau_epochs], 1..=100_000)?;
@@ -147,7 +158,9 @@ impl Config {
             ("plateau_factor", training.plateau_factor),
             ("max_masked", training.max_masked),
             ("balance_wells", training.balance_wells),
+            ("balance_basins", training.balance_basins),
             ("drop_logs", training.drop_logs),
+            ("drop_tops", training.drop_tops),
             ("offset_noise", training.offset_noise),
             ("gain_noise", training.gain_noise),
         ] {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Config, Kernel, Kind, Loss, Model, Optimizer, Sampling, Schedule, Scheme};
 
-const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch loss huber_delta \
+const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch max_steps_per_epoch \
+    loss huber_delta \
     optimizer learning_rate momentum weight_decay schedule warmup plateau_epochs plateau_factor clip_norm average \
     sampling overlap max_masked gardner_penalty";
 
@@ -37,6 +38,15 @@ impl Idle {
             idle.unless(validation.scheme == scheme, "validation", key, format!("validation.scheme is not {scheme}"));
         }
         idle.unless(validation.inner_folds == 1, "validation", "inner_share", "validation.inner_folds is above 1");
+        idle.unless(
+            validation.intervals,
+            "validation",
+            "inner_basins calibration_effort",
+            "validation.intervals is false",
+        );
+        let has_burial = config.data.inputs.iter().any(|input| input == crate::well::names::BURIAL);
+        idle.unless(has_burial, "data", "water_depth_m", "BURIAL is not in data.inputs");
+        idle.unless(config.training.init.is_some(), "training", "keep_start", "there is no training.init");
         idle.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
         idle
     }
@@ -53,9 +63,13 @@ impl Idle {
             (kind == Kind::GradientBoosting, "model", "clip"),
             (!kind.is_network(), "model", "max_rows"),
             (kind.is_network(), "training", NETWORK_TRAINING),
-            (kind.takes_missing_values(), "training", "drop_logs offset_noise gain_noise"),
+            (kind.takes_missing_values(), "training", "drop_logs drop_tops offset_noise gain_noise"),
             (!kind.is_empirical(), "data", "scaling log_targets"),
-            (!kind.is_empirical(), "features", "formation clusters shale_volume differences context lags"),
+            (
+                !kind.is_empirical(),
+                "features",
+                "formation formation_if_given clusters shale_volume differences context lags",
+            ),
         ];
         for (applies, section, keys) in by_kind {
             idle.unless(applies, section, keys, format!("model.kind {kind} has no use for it"));
@@ -74,12 +88,25 @@ impl Idle {
                 "training.schedule is not plateau",
             ),
             (training.sampling == Sampling::Tiles, "overlap max_masked", "training.sampling is not tiles"),
-            (training.sampling == Sampling::Random, "balance_wells min_steps_per_epoch", "training.sampling is tiles"),
-            (training.steps_per_epoch == 0, "min_steps_per_epoch", "training.steps_per_epoch is set"),
+            (
+                training.sampling == Sampling::Random,
+                "balance_wells balance_basins min_steps_per_epoch max_steps_per_epoch",
+                "training.sampling is tiles",
+            ),
+            (
+                config.features.formation || config.features.formation_if_given,
+                "drop_tops",
+                "formation is not a feature",
+            ),
+            (
+                training.steps_per_epoch == 0,
+                "min_steps_per_epoch max_steps_per_epoch",
+                "training.steps_per_epoch is set",
+            ),
             (config.data.missing_inputs, "drop_logs", "data.missing_inputs is false"),
             (
                 kind.is_network() || model.max_rows.is_some(),
-                "balance_wells",
+                "balance_wells balance_basins",
                 "without model.max_rows every row is used",
             ),
         ];

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::formats::{Decimal, ReadOptions};
+use crate::formats::{Decimal, ReadOptions, by_well};
 use crate::well::{Naming, NeutronMatrix, names, quality};
 pub use idle::Idle;
 pub use kind::{Kind, Law};
@@ -86,6 +86,9 @@ section! {
         inputs: Vec<String> = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"].map(Into::into).into(),
         targets: Vec<String> = vec!["DTC".into()],
         tops: Option<PathBuf> = None,
+        /// A table that gives wells or folders their basins. Any other well's basin is its folder.
+        basins: Option<PathBuf> = None,
+        water_depth_m: Option<WaterDepth> = None,
         /// The training wells' own step if absent.
         step_m: Option<f64> = None,
         max_gap_m: f64 = 1.0,
@@ -93,6 +96,7 @@ section! {
         log_targets: bool = false,
         missing_inputs: bool = false,
         mask_bad_hole: bool = true,
+        mask_bad_sonic: bool = false,
         washout_in: f64 = quality::DEFAULT_WASHOUT_IN,
         /// 0 for all.
         similar_wells: usize = 0,
@@ -117,12 +121,22 @@ pub enum OneOrMany {
     Many(Vec<String>),
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a depth in metres, or a table of them by well")]
+pub enum WaterDepth {
+    Everywhere(f64),
+    ByWell(PathBuf),
+}
+
 choice!(Scaling { Global, PerWell, MinMax, None });
 
 section! {
     /// Inputs derived from the logs.
     Features {
         formation: bool = false,
+        /// As `formation` if the training wells have tops, and nothing if they have none.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        formation_if_given: bool = false,
         clusters: usize = 0,
         shale_volume: bool = false,
         differences: Vec<[String; 2]> = Vec::new(),
@@ -142,6 +156,8 @@ section! {
         /// 0 for as many as cover the training rows once.
         steps_per_epoch: usize = 0,
         min_steps_per_epoch: usize = 10,
+        /// 0 for no limit.
+        max_steps_per_epoch: usize = 0,
         loss: Loss = Loss::Huber,
         huber_delta: f64 = 1.0,
         optimizer: Optimizer = Optimizer::Adam,
@@ -158,11 +174,16 @@ section! {
         overlap: usize = 4,
         max_masked: f64 = 0.1,
         balance_wells: f64 = 0.0,
+        balance_basins: f64 = 0.0,
+        simulated_share: f64 = 0.0,
         drop_logs: f64 = 0.25,
+        drop_tops: f64 = 0.15,
         offset_noise: f64 = 0.0,
         gain_noise: f64 = 0.0,
         gardner_penalty: f64 = 0.0,
         init: Option<PathBuf> = None,
+        /// The starting model's share in the predictions of the fine-tuned one.
+        keep_start: f64 = 0.0,
     }
 }
 
@@ -180,12 +201,16 @@ section! {
         test_share: f64 = 0.15,
         inner_share: f64 = 0.15,
         inner_folds: usize = 1,
+        /// Whether intervals are calibrated on left-out basins as well as wells.
+        inner_basins: bool = false,
+        /// The share of its epochs or rows that a fit gets if it serves only to calibrate intervals.
+        calibration_effort: f64 = 1.0,
         intervals: bool = true,
         final_model: bool = true,
     }
 }
 
-choice!(Scheme { LeaveOneWellOut, GroupedKFold, BlindWells, WithinWell, None });
+choice!(Scheme { LeaveOneWellOut, LeaveOneBasinOut, GroupedKFold, BlindWells, WithinWell, None });
 
 section! {
     Tune {
@@ -225,7 +250,30 @@ impl Data {
             units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
             neutron_matrix: self.neutron_matrix,
             neutron_as_written: false,
+            water_depths_m: match self.water_depth_m {
+                Some(WaterDepth::Everywhere(depth_m)) => [(String::new(), depth_m)].into(),
+                Some(WaterDepth::ByWell(_)) | None => BTreeMap::new(),
+            },
         }
+    }
+
+    /// As `naming`, with the table of water depths read in.
+    pub fn read_naming(&self) -> anyhow::Result<Naming> {
+        match &self.water_depth_m {
+            Some(WaterDepth::ByWell(path)) => {
+                Ok(Naming { water_depths_m: by_well::read_water_depths(path)?, ..self.naming() })
+            }
+            Some(WaterDepth::Everywhere(_)) | None => Ok(self.naming()),
+        }
+    }
+
+    /// The files that it names, other than wells.
+    pub fn tables(&self) -> impl Iterator<Item = &PathBuf> {
+        let water_depths = match &self.water_depth_m {
+            Some(WaterDepth::ByWell(path)) => Some(path),
+            Some(WaterDepth::Everywhere(_)) | None => None,
+        };
+        self.tops.iter().chain(&self.basins).chain(water_depths)
     }
 
     pub fn read_options(&self) -> ReadOptions {
@@ -261,7 +309,7 @@ impl Config {
 }
 
 /// The names of the built-in models, which stand where a model's folder can.
-pub const BUILT_IN_MODELS: [&str; 1] = ["north-sea"];
+pub const BUILT_IN_MODELS: [&str; 2] = ["world", "north-sea"];
 pub const DEFAULT_MODEL: &str = BUILT_IN_MODELS[0];
 
 #[cfg(test)]

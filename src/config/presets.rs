@@ -18,11 +18,13 @@ pub const PRESETS: &[(&str, &str)] = &presets![
     "cnn_gru_published",
     "dnn",
     "neighbours_by_formation",
+    "north_sea",
     "shear_similar_wells",
     "shear_swarm_dnn",
     "shear_swarm_lstm",
     "shear_swarm_svr",
     "velocity_input_sets",
+    "world",
 ];
 
 /// `cnn-gru` and `cnn_gru` are the same preset.

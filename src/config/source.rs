@@ -15,6 +15,9 @@ use crate::well::names;
 /// These have no default in an ensemble that would show them to be lists.
 const MODEL_LISTS: [&str; 5] = ["model.filters", "model.kernels", "model.dilations", "model.recurrent", "model.dense"];
 
+const PATH_KEYS: &str =
+    "data.wells data.tops data.basins data.water_depth_m data.similar_to training.init validation.blind";
+
 /// A config as written, before defaults, so that settings can still be changed.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -136,6 +139,17 @@ pub fn flatten(table: &Table) -> BTreeMap<String, Value> {
     flat
 }
 
+/// As `flatten`, with each member's keys under its index.
+fn flatten_members(table: &Table) -> BTreeMap<String, Value> {
+    let mut flat = flatten(table);
+    let members = flat.remove("model.members");
+    for (index, member) in members.iter().filter_map(Value::as_array).flatten().filter_map(Value::as_table).enumerate()
+    {
+        flat.extend(flatten(member).into_iter().map(|(key, value)| (format!("model.members.{index}.{key}"), value)));
+    }
+    flat
+}
+
 fn merge(base: &mut Table, changes: Table) {
     for (key, value) in changes {
         match (base.get_mut(&key), value) {
@@ -199,6 +213,12 @@ impl Source {
         lookup(&self.table, &["training", "init"])?.as_str().map(PathBuf::from)
     }
 
+    /// Whether `key` stands as the preset `best` has it, in a file that is that preset.
+    pub fn is_as_in_best(&self, key: &str) -> bool {
+        let is_best = presets::text("best").and_then(|text| text.parse::<Table>().ok()).as_ref() == Some(&self.written);
+        is_best && flatten_members(&self.table).get(key) == flatten_members(&self.written).get(key)
+    }
+
     /// A source that goes by the same name, but holds other settings.
     pub fn with_table(&self, table: Table) -> Self {
         Self { written: table.clone(), table, path: self.path.clone(), overridden: Vec::new() }
@@ -228,7 +248,7 @@ impl Source {
 
     /// Makes relative paths absolute, against `folder`.
     pub fn anchor_paths(&mut self, folder: &Path) {
-        for key in ["data.wells", "data.tops", "data.similar_to", "training.init", "validation.blind"] {
+        for key in PATH_KEYS.split(' ') {
             let value = key.split_once('.').and_then(|(section, key)| self.table.get_mut(section)?.get_mut(key));
             let values = match value {
                 Some(Value::Array(list)) => list.iter_mut().collect(),
@@ -394,6 +414,8 @@ impl Config {
                 starts_from.is_none(),
                 "training.init is shared by all members; set it under [training], or pass --init"
             );
+            let keeps_start = changes.get("training").and_then(|training| training.get("keep_start"));
+            ensure!(keeps_start.is_none(), "training.keep_start is shared by all members; set it under [training]");
             ensure!(!own.contains_key("members"), "a member cannot have members");
             changes.insert("model".into(), own.into());
             let mut table = Table::try_from(base)?;

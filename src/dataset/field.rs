@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Recipe;
 use crate::config::{Config, Scheme};
 use crate::files;
-use crate::formats::{WellFile, tops::Tops};
+use crate::formats::{WellFile, by_well, tops::Tops};
 use crate::warning::{self, Warning};
 use crate::well::{Logs, Naming, Well, name_key, names};
 
@@ -23,6 +23,8 @@ pub struct FieldWell {
     pub file_name: String,
     /// Files of one well have the same group, and never stand on both sides of a fold.
     pub group: usize,
+    /// By `data.basins`, or else the name of its folder.
+    pub basin: String,
     /// Named in `validation.blind`.
     pub blind: bool,
     /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
@@ -44,6 +46,12 @@ pub fn read_logs(
     naming: &Naming,
     tops: Option<&Tops>,
 ) -> Result<Logs> {
+    // A table of water depths may know the well by its file's name.
+    let mut naming = naming.clone();
+    if let Some(&depth_m) = naming.water_depths_m.get(&name_key(&files::stem(&file.path))) {
+        naming.water_depths_m.entry(name_key(&well.name)).or_insert(depth_m);
+    }
+    let naming = &naming;
     let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
     logs.add_for_flags(well, naming);
     if let Some(tops) = tops {
@@ -73,7 +81,8 @@ impl FieldWell {
         let names = [name_key(&logs.name), name_key(identifier)];
         let keys = names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect();
         let (file_name, identifier) = (files::file_name(path), identifier.into());
-        Ok(Self { logs, path: path.into(), part: 0, file_name, group: 0, blind: false, keys, identifier })
+        let basin = path.parent().map(files::file_name).unwrap_or_default();
+        Ok(Self { logs, path: path.into(), part: 0, file_name, group: 0, basin, blind: false, keys, identifier })
     }
 }
 
@@ -89,6 +98,7 @@ impl Field {
         warnings.extend(wells.iter().flat_map(|well| well.logs.warnings.clone()));
         let mut field = Self { wells, checksums: BTreeMap::new() };
         field.group_wells(warnings);
+        field.assign_basins(config, warnings)?;
         field.mark_blind(&Vec::from_iter(blind_list(config)))?;
         field.for_training(config, warnings)
     }
@@ -149,9 +159,9 @@ impl Field {
             blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
         let blind_files = files::expand_all(blind_paths.iter().map(Path::new), warnings)?;
         let mut paths = files::expand_all(data.wells.iter().chain(&blind_files).map(PathBuf::as_path), warnings)?;
-        paths.retain(|path| !data.tops.as_ref().is_some_and(|tops| files::same_file(tops, path)));
+        paths.retain(|path| !data.tables().any(|table| files::same_file(table, path)));
 
-        let (options, naming) = (data.read_options(), data.naming());
+        let (options, naming) = (data.read_options(), data.read_naming()?);
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
         let wanted = Recipe::new(data, 1.0).curves();
@@ -184,7 +194,7 @@ impl Field {
             }
         }
         ensure!(faults.is_empty(), "{}", faults.join("\n"));
-        for path in data.tops.iter().chain(&data.similar_to) {
+        for path in data.tables().chain(&data.similar_to) {
             field.checksums.insert(path.display().to_string(), files::sha256(&files::read(path)?));
         }
         ensure!(
@@ -192,6 +202,7 @@ impl Field {
             "data.tops has no well column, but there are several wells"
         );
         field.group_wells(warnings);
+        field.assign_basins(config, warnings)?;
         field.mark_blind(&blind_names)?;
         Ok(field)
     }
@@ -218,6 +229,23 @@ impl Field {
             let paths: Vec<&Path> = own.map(|well| well.path.as_path()).collect();
             warnings.extend(offer_to_join(&self.wells[group].logs.name, &paths));
         }
+    }
+
+    /// The files of one well are all put in the basin of the first, so that no fold parts them.
+    fn assign_basins(&mut self, config: &Config, warnings: &mut Vec<Warning>) -> Result<()> {
+        let table = config.data.basins.as_deref().map(by_well::read_basins).transpose()?.unwrap_or_default();
+        for index in 0..self.wells.len() {
+            let well = &self.wells[index];
+            let names = [&well.logs.name, &well.identifier, &files::stem(&well.path), &well.file_name, &well.basin];
+            let listed = names.into_iter().find_map(|name| table.get(&name_key(name)));
+            if listed.is_none() && !table.is_empty() {
+                let text = format!("data.basins does not list it, so its basin is its folder, {}", well.basin);
+                warnings.push(Warning::notice(text).at(well.path.display()));
+            }
+            let own = listed.unwrap_or(&well.basin);
+            self.wells[index].basin = if well.group < index { &self.wells[well.group].basin } else { own }.clone();
+        }
+        Ok(())
     }
 
     fn mark_blind(&mut self, names: &[&String]) -> Result<()> {

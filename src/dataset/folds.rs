@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use rand::seq::SliceRandom;
 
+use super::balance::Origin;
 use super::{FieldWell, Gridded};
 use crate::config::{Config, Scheme, Validation};
 use crate::files;
@@ -43,6 +44,11 @@ pub fn grouped(wells: &[FieldWell], among: &[usize], count: usize, config: &Conf
     (0..count.min(hands.len())).map(fold).collect()
 }
 
+/// In alphabetical order.
+pub fn basins(wells: &[FieldWell]) -> Vec<&str> {
+    wells.iter().map(|well| well.basin.as_str()).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+}
+
 pub fn outer(wells: &[FieldWell], config: &Config) -> Result<Vec<Fold>> {
     let all: Vec<usize> = (0..wells.len()).collect();
     let mut firsts = all.clone();
@@ -66,6 +72,17 @@ pub fn outer(wells: &[FieldWell], config: &Config) -> Result<Vec<Fold>> {
         Scheme::None => Vec::new(),
         Scheme::WithinWell => vec![Fold { name: "00-within-well".into(), train: all.clone(), test: all.clone() }],
         Scheme::GroupedKFold => grouped(wells, &all, folds, config),
+        Scheme::LeaveOneBasinOut => {
+            let basins = basins(wells);
+            ensure!(
+                basins.len() >= 2,
+                "{scheme} needs at least 2 basins; give each a folder of its own, or list them in data.basins"
+            );
+            let fold = |(k, basin): (usize, &str)| {
+                holding(format!("{k:02}-{}", files::slug(basin)), &|well| well.basin == basin)
+            };
+            basins.into_iter().enumerate().map(fold).collect()
+        }
         Scheme::BlindWells => vec![holding("00-blind".into(), &|well| well.blind)],
         Scheme::LeaveOneWellOut => (firsts.iter().enumerate())
             .map(|(k, &w)| {
@@ -122,6 +139,8 @@ pub struct Inner {
     /// For each split and well, which grid samples are held out.
     pub splits: Vec<Vec<Vec<bool>>>,
     pub by_well: bool,
+    /// More splits, each without one basin. Their fits serve only to calibrate intervals.
+    pub by_basin: Vec<Vec<Vec<bool>>>,
 }
 
 /// A well whose group is `None` is never held out. If that is every well, there is no split.
@@ -132,7 +151,7 @@ pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validatio
     let members: Vec<(usize, Vec<bool>)> =
         groups.iter().zip(wells).filter_map(|(group, well)| Some(((*group)?, has(well)))).collect();
     if members.is_empty() {
-        return Inner { splits: Vec::new(), by_well: false };
+        return Inner { splits: Vec::new(), by_well: false, by_basin: Vec::new() };
     }
     let groups_with =
         |t: usize| members.iter().filter(|m| m.1[t]).map(|m| m.0).collect::<std::collections::BTreeSet<_>>().len();
@@ -152,5 +171,22 @@ pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validatio
         block_turns(&marked, seed ^ (group as u64) << 8).into_iter().map(is_held).collect()
     };
     let split = |split: usize| wells.iter().zip(groups).map(|(well, &group)| held(split, well, group)).collect();
-    Inner { splits: (0..if by_well { count } else { count.min(BLOCKS) }).map(split).collect(), by_well }
+    Inner {
+        splits: (0..if by_well { count } else { count.min(BLOCKS) }).map(split).collect(),
+        by_well,
+        by_basin: Vec::new(),
+    }
+}
+
+/// One split for each basin. Without simulated wells, a basin that alone has some target cannot be left out.
+pub fn inner_by_basin(wells: &[Gridded], origins: &[Origin], has_simulated: bool) -> Vec<Vec<Vec<bool>>> {
+    let basins: std::collections::BTreeSet<Origin> = origins.iter().copied().collect();
+    let can_be_spared = |basin: &&Origin| {
+        let others = || wells.iter().zip(origins).filter(|(_, origin)| origin != basin).map(|(well, _)| well);
+        let is_taught = |target: usize| others().any(|well| (0..well.grid.len).any(|i| well.teaches(target, i)));
+        basins.len() > 1 && (has_simulated || (0..wells[0].targets.len()).all(is_taught))
+    };
+    let split =
+        |basin: &Origin| wells.iter().zip(origins).map(|(well, own)| vec![own == basin; well.grid.len]).collect();
+    basins.iter().filter(can_be_spared).map(split).collect()
 }

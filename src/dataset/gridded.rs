@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::config::Data;
 use crate::stats;
 use crate::well::resample::{self, Grid};
-use crate::well::{Logs, names, quality};
+use crate::well::{Logs, casing, names, quality};
 
 /// Some of a recipe's inputs, one bit each.
 pub type InputSet = u32;
@@ -31,6 +31,8 @@ pub struct Recipe {
     pub max_gap_m: f64,
     pub washout_in: f64,
     pub mask_bad_hole: bool,
+    #[serde(default)]
+    pub mask_bad_sonic: bool,
     /// Inputs that the model has columns for but does without, since it was fine-tuned without them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unused: Vec<String>,
@@ -44,9 +46,20 @@ impl Recipe {
                 inputs.push(curve.clone());
             }
         }
-        let Data { missing_inputs, max_gap_m, washout_in, mask_bad_hole, .. } = *data;
+        let Data { missing_inputs, max_gap_m, washout_in, mask_bad_hole, mask_bad_sonic, .. } = *data;
         let (targets, uses) = (data.targets.clone(), data.uses.clone());
-        Self { inputs, targets, uses, missing_inputs, step_m, max_gap_m, washout_in, mask_bad_hole, unused: Vec::new() }
+        Self {
+            inputs,
+            targets,
+            uses,
+            missing_inputs,
+            step_m,
+            max_gap_m,
+            washout_in,
+            mask_bad_hole,
+            mask_bad_sonic,
+            unused: Vec::new(),
+        }
     }
 
     /// With the configured step, or else the median of the wells' own.
@@ -197,6 +210,7 @@ impl Gridded {
         let faulty = on_grid(&mut faulty.into_iter());
         let stuck: Vec<Vec<bool>> =
             (recipe.targets.iter()).map(|name| on_grid(&mut logs.stuck(name).into_iter())).collect();
+        let bad_sonic = recipe.mask_bad_sonic.then(|| on_grid(&mut casing::bad_sonic(logs).into_iter()));
         let first_at = |depth_m: f64| ((depth_m - grid.depth_m(0)) / recipe.step_m).ceil().max(0.0) as usize;
         let formations = logs
             .tops
@@ -206,8 +220,10 @@ impl Gridded {
             .collect();
         let mut gridded = Self { learnable: vec![0; grid.len], grid, inputs, targets, bad_hole, formations };
         for (target, stuck) in stuck.iter().enumerate() {
+            let is_sonic = names::described(&recipe.targets[target]).is_some_and(names::Standard::is_sonic);
             for (i, enough) in gridded.predictable(recipe, target).into_iter().enumerate() {
-                let masked = faulty[i] || stuck[i] || (recipe.mask_bad_hole && gridded.bad_hole[i]);
+                let is_misread = stuck[i] || (is_sonic && bad_sonic.as_ref().is_some_and(|bad| bad[i]));
+                let masked = faulty[i] || is_misread || (recipe.mask_bad_hole && gridded.bad_hole[i]);
                 gridded.learnable[i] |= u16::from(enough && !masked && !gridded.targets[target][i].is_nan()) << target;
             }
         }

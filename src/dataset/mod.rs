@@ -1,5 +1,6 @@
 //! From wells to what a model learns on: folds by well, an even grid, features, scaling and windows.
 
+pub mod balance;
 pub mod clusters;
 mod features;
 mod field;
@@ -7,6 +8,7 @@ pub mod folds;
 mod gridded;
 mod noise;
 mod pipeline;
+pub mod rock_physics;
 pub mod windows;
 
 pub use features::shale_volume;

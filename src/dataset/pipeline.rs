@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::balance::Origin;
 use super::features::{Feature, Maker};
 use super::{Gridded, InputSet, Matrix, Recipe, clusters};
 use crate::config::{Features, PipelineSettings, Scaling};
@@ -54,6 +55,13 @@ pub struct Column {
     pub scale: Scale,
 }
 
+impl Column {
+    /// Only those are made from no input.
+    pub fn is_formation(&self) -> bool {
+        self.sources == 0
+    }
+}
+
 /// The first columns are the recipe's inputs, in its order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Pipeline {
@@ -75,6 +83,7 @@ pub struct Frame {
     pub x: Matrix,
     /// Missing wherever a target may not be learnt.
     pub y: Matrix,
+    pub origin: Origin,
 }
 
 /// Frames, each with the rows whose targets may be used. Inputs of the other rows may still give context.
@@ -94,7 +103,9 @@ impl Pipeline {
         };
         let gamma = recipe.inputs.iter().position(|name| names::canonical(name) == "GR");
         let gamma_range = gamma.map(|gr| stats::quantiles(learnt().map(|(well, i)| well.inputs[gr][i]), [0.05, 0.95]));
-        let named = learnt().filter(|_| features.formation).filter_map(|(well, i)| well.formation(i));
+        let named = learnt()
+            .filter(|_| features.formation || features.formation_if_given)
+            .filter_map(|(well, i)| well.formation(i));
         let formations: Vec<String> =
             named.collect::<std::collections::BTreeSet<_>>().into_iter().map(Into::into).collect();
         ensure!(
@@ -152,7 +163,8 @@ impl Pipeline {
     pub fn frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
         let mut maker = Maker::new(self, recipe, well);
         let columns: Vec<Vec<f64>> = Feature::all(self, recipe).iter().map(|feature| maker.values(feature)).collect();
-        let mut frame = Frame { x: Matrix::new(columns.len()), y: Matrix::new(recipe.targets.len()) };
+        let mut frame =
+            Frame { x: Matrix::new(columns.len()), y: Matrix::new(recipe.targets.len()), origin: Origin::Basin(0) };
         frame.x.values.reserve_exact(well.grid.len * columns.len());
         for i in 0..well.grid.len {
             frame.x.values.extend(columns.iter().map(|values| values[i] as f32));

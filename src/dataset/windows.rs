@@ -5,6 +5,7 @@ use rand::distr::{Distribution, weighted::WeightedIndex};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
+use super::balance::{self, Origin};
 use super::{Frame, InputSet, Noise, Pipeline, Recipe, Subset};
 use crate::config::{Sampling, Training};
 use crate::well::names::canonical;
@@ -19,8 +20,15 @@ pub struct Window {
     /// May lie above the well; rows outside it are padding.
     pub start: isize,
     pub hidden: InputSet,
+    pub hides_tops: bool,
     /// Seeds the window's offsets and gain; 0 for none.
     pub noise: u64,
+}
+
+impl Window {
+    pub fn plain(frame: usize, start: isize) -> Self {
+        Self { frame, start, hidden: 0, hides_tops: false, noise: 0 }
+    }
 }
 
 /// How frames become a network's input.
@@ -54,7 +62,10 @@ impl Cutter<'_> {
             for (step, row) in rows(window, 0..self.steps, x.len()) {
                 let to = &mut values[(step * windows.len() + w) * channels..][..channels];
                 for (c, (&value, column)) in x.row(row).iter().zip(columns).enumerate() {
-                    if !value.is_nan() && column.sources & window.hidden == 0 {
+                    if !value.is_nan()
+                        && column.sources & window.hidden == 0
+                        && !(window.hides_tops && column.is_formation())
+                    {
                         to[c] = changes.as_ref().map_or(value, |changes| changes[c].apply(value));
                         if c < inputs && self.recipe.missing_inputs {
                             to[columns.len() + c] = 1.0;
@@ -116,12 +127,13 @@ impl<'a> Sampler<'a> {
             rows.iter().for_each(|&row| usable[row] = true);
             usable
         };
-        let count =
-            |t: usize| subset.iter().map(|(f, rows)| rows.iter().filter(|&&r| !f.y.row(r)[t].is_nan()).count()).sum();
+        let real = || subset.iter().filter(|(frame, _)| frame.origin != Origin::Simulated);
+        let count = |t: usize| real().map(|(f, rows)| rows.iter().filter(|&&r| !f.y.row(r)[t].is_nan()).count()).sum();
         let counts: Vec<usize> = (0..cutter.recipe.targets.len()).map(count).collect();
         let most = counts.iter().copied().max().unwrap_or(0);
         ensure!(most > 0, "no rows are left to train on");
-        let target_weights = counts.iter().map(|&count| (most as f32 / count.max(1) as f32).sqrt()).collect();
+        let lift = |&count: &usize| if count == 0 { 1.0 } else { (most as f32 / count as f32).sqrt() };
+        let target_weights = counts.iter().map(lift).collect();
         let hidden_from = (0..counts.len()).map(|t| cutter.recipe.hidden_from(t)).collect();
         let usable = subset.iter().map(mark).collect();
         let noise = Noise::new(training, cutter.recipe, cutter.pipeline);
@@ -155,7 +167,7 @@ impl<'a> Sampler<'a> {
     fn tile(&self, overlap: usize, max_masked: f64) -> Vec<Window> {
         let (steps, mut tiles) = (self.cutter.steps, Vec::new());
         for (frame, own) in self.rows.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
-            let window = |start: isize| Window { frame, start, hidden: 0, noise: 0 };
+            let window = |start: isize| Window::plain(frame, start);
             if self.cutter.output_steps().len() == 1 {
                 tiles.extend(own.iter().map(|&row| window(row as isize + 1 - steps as isize)));
                 continue;
@@ -181,9 +193,16 @@ impl<'a> Sampler<'a> {
 
     pub fn windows_per_epoch(&self) -> usize {
         let (batch, training) = (self.batch_size, self.training);
-        let rows: usize = self.rows.iter().map(|rows| rows.len()).sum();
+        let real = self.rows.iter().zip(&self.frames).filter(|(_, frame)| frame.origin != Origin::Simulated);
+        let rows: usize = real.map(|(rows, _)| rows.len()).sum();
+        let most_steps = if training.max_steps_per_epoch == 0 { usize::MAX } else { training.max_steps_per_epoch };
         match (training.steps_per_epoch, self.tiles.len()) {
-            (0, 0) => rows.div_ceil(self.cutter.output_steps().len() * batch).max(training.min_steps_per_epoch) * batch,
+            (0, 0) => {
+                rows.div_ceil(self.cutter.output_steps().len() * batch)
+                    .max(training.min_steps_per_epoch)
+                    .min(most_steps)
+                    * batch
+            }
             (0, tiles) => tiles,
             (steps, _) => steps * batch,
         }
@@ -192,10 +211,9 @@ impl<'a> Sampler<'a> {
     /// An epoch's windows, in training order.
     pub fn epoch<'r>(&'r self, mut rng: impl Rng + 'r) -> impl Iterator<Item = Window> + 'r {
         let (training, steps) = (self.training, self.cutter.steps as isize);
-        let share = |rows: &&[usize]| {
-            if rows.is_empty() { 0.0 } else { (rows.len() as f64).powf(1.0 - training.balance_wells) }
-        };
-        let wells = WeightedIndex::new(self.rows.iter().map(share)).expect("a sampler has rows");
+        let lengths: Vec<usize> = self.rows.iter().map(|rows| rows.len()).collect();
+        let origins: Vec<Origin> = self.frames.iter().map(|frame| frame.origin).collect();
+        let wells = WeightedIndex::new(balance::shares(&lengths, &origins, training)).expect("a sampler has rows");
         let mut tiles = self.tiles.clone();
         tiles.shuffle(&mut rng);
         (0..self.windows_per_epoch()).map(move |index| {
@@ -208,11 +226,12 @@ impl<'a> Sampler<'a> {
                         .min(self.usable[frame].len() as isize - steps)
                         .max(0),
                 };
-                Window { frame, start, hidden: 0, noise: 0 }
+                Window::plain(frame, start)
             });
             if self.cutter.recipe.missing_inputs {
                 window.hidden = self.draw_hidden(&window, &mut rng);
             }
+            window.hides_tops = !self.cutter.pipeline.formations.is_empty() && rng.random_bool(training.drop_tops);
             if self.noise.is_some() {
                 window.noise = rng.next_u64() | 1;
             }

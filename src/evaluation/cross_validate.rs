@@ -224,7 +224,7 @@ impl Plan {
     }
 
     /// In the within-well scheme, the rows that were trained on get no prediction.
-    fn predict_held_out(&self, model: &Model, index: usize, compute: &Compute) -> Result<Vec<Prediction>> {
+    pub fn predict_held_out(&self, model: &Model, index: usize, compute: &Compute) -> Result<Vec<Prediction>> {
         let mut predictions = inference::predict(model, &self.wells[index].logs, compute, false)?;
         if self.config.validation.scheme == Scheme::WithinWell {
             let held = folds::within_well_rows(&self.wells, index, &self.config);

@@ -1,5 +1,6 @@
 //! Asking how good a model is on wells it has not seen: cross-validation, comparison, tuning and analysis.
 
+pub mod adapt;
 pub mod analysis;
 pub mod bench;
 pub mod compare;

@@ -19,8 +19,10 @@ use crate::well::Logs;
 
 pub const METRICS: &str = "metrics.json";
 pub const RESULT: &str = "result.json";
-pub const RUN_ENTRIES: [&str; 8] =
-    [METRICS, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
+/// What `adapt` adds to a run: the starting model against the adapted one.
+pub const ADAPTATION: &str = "adaptation.csv";
+pub const RUN_ENTRIES: [&str; 9] =
+    [METRICS, ADAPTATION, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
 
 /// Claims the folder of a job with these settings. An unfinished replacement is resumed only by the job that began it.
 pub fn claim(output: Output, existing: Existing, settings: &Table, observer: &dyn Observer) -> Result<Claim> {

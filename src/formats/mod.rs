@@ -2,6 +2,7 @@
 //!
 //! `docs/formats.md` lists every leniency and limit.
 
+pub mod by_well;
 mod cells;
 mod depth_unit;
 mod las;

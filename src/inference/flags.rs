@@ -7,7 +7,7 @@ use crate::dataset::Gridded;
 use crate::models::Model;
 use crate::stats;
 use crate::warning::Warning;
-use crate::well::{Logs, names, quality, units::SLOWNESS_TIMES_VELOCITY};
+use crate::well::{Logs, casing, names, quality, units::SLOWNESS_TIMES_VELOCITY};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flag {
@@ -17,16 +17,20 @@ pub enum Flag {
     ImpossibleRatio = 8,
     UnseenFormation = 16,
     StuckLog = 32,
+    UnfamiliarRock = 64,
+    CasedHole = 128,
 }
 
 impl Flag {
-    pub const ALL: [(Self, &str); 6] = [
+    pub const ALL: [(Self, &str); 8] = [
         (Self::InputMissing, "input missing"),
         (Self::OutsideTraining, "outside training range"),
         (Self::BadHole, "bad hole"),
         (Self::ImpossibleRatio, "impossible Vp/Vs"),
         (Self::UnseenFormation, "unseen formation"),
         (Self::StuckLog, "stuck log"),
+        (Self::UnfamiliarRock, "unfamiliar rock"),
+        (Self::CasedHole, "cased hole"),
     ];
 
     pub fn is_in(self, flags: u8) -> bool {
@@ -66,14 +70,39 @@ pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, pred
     flags
 }
 
+pub fn mark_rock_and_casing(logs: &Logs, is_unfamiliar: &dyn Fn(usize) -> bool, predictions: &mut [Prediction]) {
+    for (row, is_cased) in casing::cased(logs).into_iter().enumerate() {
+        let flags =
+            u8::from(is_unfamiliar(row)) * Flag::UnfamiliarRock as u8 + u8::from(is_cased) * Flag::CasedHole as u8;
+        predictions.iter_mut().for_each(|prediction| prediction.flags[row] |= flags);
+    }
+}
+
+/// For a well that is mostly unlike the training wells.
+pub fn doubt_of_rock(predictions: &[Prediction]) -> Option<Warning> {
+    let Prediction { flags, predicted, .. } = predictions.first()?;
+    let rows = flags.iter().zip(predicted).filter(|(_, value)| !value.is_nan());
+    let share = stats::mean(rows.map(|(&flags, _)| f64::from(Flag::UnfamiliarRock.is_in(flags))));
+    (share > 0.5).then(|| {
+        Warning::notice(
+            "most of its rock is unlike the model's training wells (flag 64); with a nearby sonic log, `wellsonic adapt` \
+             makes a better model",
+        )
+    })
+}
+
 /// Under this Vp/Vs a measured shear log cannot be right, whatever the error of the compressional sonic.
 const NO_SHEAR_UNDER: f64 = 1.2;
 /// Fewer rows than this are a spike or a depth mismatch between the two sonics.
 const NO_SHEAR_ROWS: usize = 10;
+/// Only soft rock has a higher Vp/Vs than this, and none that is faster than `HARD_ROCK_US_FT`.
+const HARD_ROCK_VP_VS: f64 = 2.4;
+const HARD_ROCK_US_FT: f64 = 80.0;
 
 /// Flags a prediction whose Vp/Vs, against the other sonic as measured or else as predicted, is under the square
 /// root of 2. That is a negative Poisson's ratio, which sedimentary rock does not have. A stretch of measured shear
-/// that is hardly slower than the compressional is flagged too, since `_FILL` carries it.
+/// that is hardly slower than the compressional is flagged too, since `_FILL` carries it, and so is a
+/// predicted shear that is far too slow for hard rock.
 pub fn mark_impossible_ratios(logs: &Logs, predictions: &mut [Prediction]) {
     let wave = |name: &str| names::as_slowness(names::canonical(name)).to_owned();
     let slowness = |name: &str, values: &[f64]| -> Vec<f64> {
@@ -95,7 +124,11 @@ pub fn mark_impossible_ratios(logs: &Logs, predictions: &mut [Prediction]) {
         for (row, flags) in prediction.flags.iter_mut().enumerate() {
             let is_impossible = match wave.as_str() {
                 "DTC" => shear[row] / own[row] < SQRT_2,
-                "DTS" => own[row] / compressional[row] < SQRT_2 || is_no_shear[row],
+                "DTS" => {
+                    let vp_vs = own[row] / compressional[row];
+                    let is_too_soft = compressional[row] < HARD_ROCK_US_FT && vp_vs > HARD_ROCK_VP_VS;
+                    vp_vs < SQRT_2 || is_too_soft || is_no_shear[row]
+                }
                 _ => break,
             };
             *flags |= u8::from(is_impossible) * Flag::ImpossibleRatio as u8;

@@ -2,6 +2,7 @@
 
 mod fill;
 mod flags;
+mod misfit;
 pub mod output;
 mod stitch;
 
@@ -14,6 +15,7 @@ use crate::models::{Fit, Model};
 use crate::warning::Warning;
 use crate::well::{Logs, names};
 pub use flags::Flag;
+pub use misfit::Misfit;
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
 #[derive(Clone, Debug)]
@@ -31,8 +33,10 @@ pub struct Prediction {
     pub is_measured: Vec<bool>,
     /// The 10th and 90th percentiles, if the model has calibrated them.
     pub interval: Option<[Vec<f64>; 2]>,
+    /// The same for `filled`, if that was tied to the well's measurements. It has no width where they stand.
+    pub filled_interval: Option<[Vec<f64>; 2]>,
     /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation,
-    /// 32 stuck log.
+    /// 32 stuck log, 64 rock unlike the training wells, 128 cased hole.
     pub flags: Vec<u8>,
     /// What was doubtful in the well and its curves. Every target of a well has the same.
     pub warnings: Vec<Warning>,
@@ -60,6 +64,13 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
     for prediction in predictions.iter().filter(|prediction| prediction.is_empty()) {
         warnings.push(Warning::notice(format!("no depth has the inputs that {} needs", prediction.target)));
     }
+    if model.takes_tops() && logs.tops.is_empty() {
+        warnings.push(Warning::changes_numbers(
+            "predicted without formation tops, so with a larger error; --tops gives them",
+        ));
+    }
+    warnings.extend(predictions.iter().filter_map(|prediction| Misfit::of(prediction)?.warning(&prediction.target)));
+    warnings.extend(flags::doubt_of_rock(predictions));
     warnings.extend(flags::doubt_of_shear(logs, predictions));
     warnings
 }
@@ -122,10 +133,11 @@ pub fn blend(curves: &[(f64, &[f64])]) -> [Vec<f64>; 2] {
     [mean, spread]
 }
 
-/// Each target's mean over several fits.
-pub fn mean_of_fits(fits: &[Vec<Vec<f64>>]) -> Vec<Vec<f64>> {
+/// Each target's mean over several fits, with a `weight` by fit and target.
+pub fn mean_of_fits(fits: &[Vec<Vec<f64>>], weight: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
     let target = |t: usize| {
-        let [mean, _] = blend(&fits.iter().map(|fit| (1.0, fit[t].as_slice())).collect::<Vec<_>>());
+        let weighted = fits.iter().enumerate().map(|(fit, curves)| (weight(fit, t), curves[t].as_slice()));
+        let [mean, _] = blend(&weighted.collect::<Vec<_>>());
         mean
     };
     (0..fits[0].len()).map(target).collect()
@@ -143,9 +155,11 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
     let member = |member: &crate::models::Member| {
         let frame = member.pipeline.frame(recipe, &well);
         let fits = member.fits.iter().map(|fit| run_fit(fit, recipe, &member.pipeline, &frame, &wanted, compute));
-        mean_of_fits(&fits.collect::<Vec<_>>())
+        mean_of_fits(&fits.collect::<Vec<_>>(), |fit, target| member.fit_weight(fit, target))
     };
     let members: Vec<Vec<Vec<f64>>> = model.members.iter().map(member).collect();
+    let distances = model.familiarity.as_ref().map(|familiarity| familiarity.distances(recipe, &well));
+    let log_distance = |sample: usize| distances.as_ref().map_or(f64::NAN, |distances| distances.overall(sample));
     let mut predictions = Vec::new();
     for (t, target) in recipe.targets.iter().enumerate() {
         let weighted = model.members.iter().zip(&members).map(|(m, curves)| (m.weights[t], curves[t].as_slice()));
@@ -154,8 +168,10 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         let interval = model.bands[t].as_ref().map(|band| {
             let signs =
                 Signs::new(recipe, t, &well, [&mean, &spread], model.ranges.get(target).copied().unwrap_or([min, max]));
-            let offsets: Vec<[f64; 2]> =
-                (0..mean.len()).map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&signs.at(i)) }).collect();
+            let signs = signs.with(distances.as_ref(), model.takes_tops());
+            let offsets: Vec<[f64; 2]> = (0..mean.len())
+                .map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&signs.at(i), log_distance(i)) })
+                .collect();
             [0, 1].map(|side| {
                 well.grid
                     .restore(&mean.iter().zip(&offsets).map(|(m, o)| (m + o[side]).clamp(min, max)).collect::<Vec<_>>())
@@ -163,13 +179,15 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         });
         let (predicted, measured) = (well.grid.restore(&mean), logs.valid(target));
         let filled = fill::fill(logs, target, &predicted, calibrate.then_some(&well.grid));
+        let filled_interval = interval.as_ref().filter(|_| calibrate).map(|interval| filled.band(&predicted, interval));
         let is_measured = measured.iter().map(|v| !v.is_nan()).collect();
         let flags = flags::of_target(model, t, logs, &well, &predicted);
         predictions.push(Prediction {
             target: target.clone(),
             unit: model.units[t].clone(),
             predicted,
-            filled,
+            filled: filled.values,
+            filled_interval,
             is_measured,
             interval,
             flags,
@@ -185,6 +203,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         };
         bail!("cannot predict {}: {why}", recipe.targets.join(", "));
     }
+    flags::mark_rock_and_casing(logs, &|row| log_distance(well.grid.nearest(row)) > 0.0, &mut predictions);
     flags::mark_impossible_ratios(logs, &mut predictions);
     Ok(predictions)
 }

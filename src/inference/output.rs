@@ -8,7 +8,7 @@ use crate::well::{Curve, Well};
 
 /// Starts the description of every curve that scoring adds, so that a later scoring knows its own.
 const MARK: &str = "wellsonic";
-const ENDINGS: [&str; 5] = ["PRED", "FILL", "P10", "P90", "FLAG"];
+const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "FILL_P90"];
 
 /// Adds each target's curves to `file`, given the predictions for each of its wells. Gives warnings.
 ///
@@ -29,6 +29,8 @@ pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>]) -> Vec<Warn
             format!("10th percentile of {target}"),
             format!("90th percentile of {target}"),
             format!("sum of {}", legend.join(", ")),
+            format!("10th percentile of {target}_FILL"),
+            format!("90th percentile of {target}_FILL"),
         ];
         for (ending, description) in ENDINGS.into_iter().zip(descriptions) {
             let of_well = |well: &Vec<Prediction>| values(well.iter().find(|p| p.target == *target)?, ending);
@@ -56,13 +58,15 @@ fn rounding_scale(predicted: &[f64]) -> f64 {
 fn values(prediction: &Prediction, ending: &str) -> Option<Vec<f64>> {
     let scale = rounding_scale(&prediction.predicted);
     let round = |value: &f64| (value * scale).round() / scale;
+    let keeping_measured = |values: &[f64]| {
+        let rounded = |(value, kept): (&f64, &bool)| if *kept { (value * 1e9).round() / 1e9 } else { round(value) };
+        values.iter().zip(&prediction.is_measured).map(rounded).collect()
+    };
     Some(match ending {
         "PRED" => prediction.predicted.iter().map(round).collect(),
-        "FILL" => {
-            let measured =
-                |(filled, kept): (&f64, &bool)| if *kept { (filled * 1e9).round() / 1e9 } else { round(filled) };
-            prediction.filled.iter().zip(&prediction.is_measured).map(measured).collect()
-        }
+        "FILL" => keeping_measured(&prediction.filled),
+        "FILL_P10" => keeping_measured(&prediction.filled_interval.as_ref()?[0]),
+        "FILL_P90" => keeping_measured(&prediction.filled_interval.as_ref()?[1]),
         "FLAG" => prediction.flags.iter().map(|&flags| flags.into()).collect(),
         _ => prediction.interval.as_ref()?[usize::from(ending == "P90")].iter().map(round).collect(),
     })
@@ -88,8 +92,8 @@ fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
 
 /// A table has no descriptions to carry the mark. There, columns of these `names` count as ours only if they are
 /// just as scoring writes them: side by side in its order, in its rounding, and consistent with each other.
-fn is_earlier_scoring(well: &Well, names: &[String; 5]) -> bool {
-    let [predicted, filled, low, high, flags] =
+fn is_earlier_scoring(well: &Well, names: &[String; 7]) -> bool {
+    let [predicted, filled, low, high, flags, ..] =
         names.each_ref().map(|name| well.curve(name).filter(|curve| curve.description.is_empty())?.numbers());
     let (Some(predicted), Some(filled), Some(flags)) = (predicted, filled, flags) else { return false };
     let columns: Vec<usize> = names.iter().flat_map(|name| well.columns_called(name)).collect();

@@ -21,7 +21,7 @@ pub fn run(network: &Network, mut cutter: Cutter, frame: &Frame, wanted: &[bool]
         }
         _ => Vec::new(),
     };
-    let windows: Vec<Window> = starts.into_iter().map(|start| Window { frame: 0, start, hidden, noise: 0 }).collect();
+    let windows: Vec<Window> = starts.into_iter().map(|start| Window { hidden, ..Window::plain(0, start) }).collect();
     let passes: Vec<&[Window]> = windows.chunks(network.pass_windows()).collect();
     let outputs = network.each(passes.clone(), |pass| network.predict(cutter.inputs(&[frame], pass, None), pass.len()));
 

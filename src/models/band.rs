@@ -7,18 +7,27 @@
 use serde::{Deserialize, Serialize};
 
 use super::classical::least_squares;
+use super::familiarity::Distances;
 use crate::dataset::{Gridded, Recipe};
 use crate::stats;
 
 /// The length over which the prediction's roughness is taken.
 const ROUGHNESS_M: f64 = 5.0;
-/// Signs other than one flag per missing input.
+/// The signs that stand before one flag per missing input.
 const COMMON_SIGNS: usize = 4;
+/// Those that stand after: missing tops, and the local and the regional distance from the training rock. A band of
+/// format version 1 has none of them. None of them may narrow a band.
+const LAST_SIGNS: usize = 3;
+/// How much a band may widen beyond the distances that it was calibrated on.
+const MOST_WIDENING: f64 = 2.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Band {
     /// False if held-out depth blocks stood in for held-out wells, which makes the band too narrow for a new well.
     pub by_well: bool,
+    /// Whether left-out basins showed how the error grows with distance from the training rock.
+    #[serde(default)]
+    pub by_basin: bool,
     /// The intercept, then one per sign.
     coefficients: Vec<f64>,
     /// Limits of the logarithm of the size: those seen in calibration.
@@ -42,6 +51,8 @@ pub struct Signs<'a> {
     roughness: Vec<f64>,
     hidden: u32,
     range: [f64; 2],
+    distances: Option<&'a Distances>,
+    takes_tops: bool,
 }
 
 impl<'a> Signs<'a> {
@@ -54,7 +65,20 @@ impl<'a> Signs<'a> {
         range: [f64; 2],
     ) -> Self {
         let roughness = stats::rolling(prediction, ((ROUGHNESS_M / recipe.step_m) as usize).max(3)).1;
-        Self { well, prediction, disagreement, roughness, hidden: recipe.hidden_from(target), range }
+        Self {
+            well,
+            prediction,
+            disagreement,
+            roughness,
+            hidden: recipe.hidden_from(target),
+            range,
+            distances: None,
+            takes_tops: false,
+        }
+    }
+
+    pub fn with(self, distances: Option<&'a Distances>, takes_tops: bool) -> Self {
+        Self { distances, takes_tops, ..self }
     }
 
     pub fn at(&self, index: usize) -> Vec<f64> {
@@ -68,7 +92,12 @@ impl<'a> Signs<'a> {
             self.well.bad_hole[index].into(),
         ];
         let present = self.well.present(index) | self.hidden;
-        common.into_iter().chain((0..self.well.inputs.len()).map(|i| f64::from(present >> i & 1 == 0))).collect()
+        let missing = (0..self.well.inputs.len()).map(|i| f64::from(present >> i & 1 == 0));
+        let lacks_tops = f64::from(self.takes_tops && self.well.formation(index).is_none());
+        let distances =
+            self.distances.map_or([0.0; 2], |distances| [distances.local[index], distances.regional[index]]);
+        let known = distances.map(|distance| if distance.is_nan() { 0.0 } else { distance });
+        common.into_iter().chain(missing).chain([lacks_tops]).chain(known).collect()
     }
 }
 
@@ -82,14 +111,22 @@ impl Band {
         }
         let mut coefficients = vec![0.0; 1 + cases[0].signs.len()];
         coefficients[0] = typical.ln();
-        let mut band = Self { by_well, coefficients, limits: [f64::MIN, f64::MAX], quantiles: [0.0; 2] };
+        let mut band =
+            Self { by_well, by_basin: false, coefficients, limits: [f64::MIN, f64::MAX], quantiles: [0.0; 2] };
+        let signs = cases[0].signs.len();
+        let mut is_left_out = vec![false; signs];
         // Fisher scoring for a Laplace likelihood. The cap keeps a few wild measurements from steering it.
-        for _ in 0..12 {
+        for round in 0..14 {
             let working = cases.iter().map(|case| {
                 let log_size = band.log_size(&case.signs);
-                (case.signs.clone(), log_size + (case.error.abs() / log_size.exp()).min(6.0) - 1.0, case.weight / total)
+                let used = case.signs.iter().zip(&is_left_out).map(|(&sign, &out)| if out { 0.0 } else { sign });
+                (used.collect(), log_size + (case.error.abs() / log_size.exp()).min(6.0) - 1.0, case.weight / total)
             });
             band.coefficients = least_squares(working, 0.002);
+            for sign in (signs.saturating_sub(LAST_SIGNS)..signs).filter(|_| round >= 6) {
+                is_left_out[sign] |= band.coefficients[1 + sign] < 0.0;
+                band.coefficients[1 + sign] = band.coefficients[1 + sign].max(0.0);
+            }
         }
         band.limits = stats::quantiles(cases.iter().map(|case| band.log_size(&case.signs)), [0.0, 1.0]);
         let mut scaled: Vec<(f64, f64)> =
@@ -121,14 +158,19 @@ impl Band {
         (self.coefficients[0] + sum).clamp(self.limits[0], self.limits[1])
     }
 
-    /// What to add to the prediction for the 10th and the 90th percentile.
-    pub fn offsets(&self, signs: &[f64]) -> [f64; 2] {
-        let size = self.log_size(signs).exp();
+    /// What to add to the prediction for the 10th and the 90th percentile. Wells of one basin cannot show how the
+    /// error grows in unfamiliar rock, so there the band grows as the distance does, whose logarithm is given.
+    pub fn offsets(&self, signs: &[f64], log_distance: f64) -> [f64; 2] {
+        let widening =
+            if self.by_basin || log_distance.is_nan() { 1.0 } else { log_distance.exp().clamp(1.0, MOST_WIDENING) };
+        let size = widening * self.log_size(signs).exp();
         self.quantiles.map(|quantile| quantile * size)
     }
 
     pub fn is_consistent(&self, recipe: &Recipe) -> bool {
-        self.coefficients.len() == 1 + COMMON_SIGNS + recipe.inputs.len() && self.limits[0] <= self.limits[1]
+        let first_signs = COMMON_SIGNS + recipe.inputs.len();
+        [1 + first_signs, 1 + first_signs + LAST_SIGNS].contains(&self.coefficients.len())
+            && self.limits[0] <= self.limits[1]
     }
 }
 
@@ -147,7 +189,7 @@ mod tests {
         };
         let band = Band::fit(&(0..40_000).map(|i| case(f64::from(i % 2))).collect::<Vec<_>>(), true).unwrap();
         for (hard, sd) in [(0.0, 2.0), (1.0, 10.0)] {
-            let [low, high] = band.offsets(&[hard]);
+            let [low, high] = band.offsets(&[hard], f64::NAN);
             assert!((low / sd + 1.2816).abs() < 0.05 && (high / sd - 1.2816).abs() < 0.05, "{low} {high}");
         }
     }

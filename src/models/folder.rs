@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
 
+use super::familiarity::Familiarity;
 use super::{Fit, Member, Model};
 use crate::config::BUILT_IN_MODELS;
 use crate::dataset::Matrix;
@@ -13,6 +14,7 @@ use crate::files;
 
 pub const FORMAT_VERSION: u32 = 2;
 const STRUCTURE: &str = "model.json";
+const ROCKS: &str = "training_rocks";
 const WEIGHTS: &str = "weights.safetensors";
 
 /// Named f32 tensors, and one text that goes with them, as safetensors.
@@ -74,6 +76,9 @@ impl Model {
                 }
             }
         }
+        if let Some(Familiarity { rocks, .. }) = &self.familiarity {
+            tensors.push((ROCKS.into(), vec![rocks.len(), rocks.width], &rocks.values));
+        }
         let weights = write_tensors(&tensors, None)?;
         let structure =
             Self { format_version: FORMAT_VERSION, weights_sha256: files::sha256(&weights), ..self.clone() };
@@ -115,6 +120,10 @@ impl Model {
 
     pub fn built_in(name: &str) -> Result<Self> {
         let (structure, weights): (&[u8], &[u8]) = match name {
+            "world" => (
+                include_bytes!("../../models/world/model.json"),
+                include_bytes!("../../models/world/weights.safetensors"),
+            ),
             "north-sea" => (
                 include_bytes!("../../models/north-sea/model.json"),
                 include_bytes!("../../models/north-sea/weights.safetensors"),
@@ -154,7 +163,19 @@ impl Model {
         let is_whole =
             |m: &Member| m.weights.len() == targets && m.weights.iter().all(|w| *w > 0.0) && !m.fits.is_empty();
         ensure!(!self.members.is_empty() && self.members.iter().all(is_whole), "a member lacks fits or weights");
+        if let Some(familiarity) = &mut self.familiarity {
+            let (shape, values) = tensors.remove(ROCKS).with_context(|| format!("{WEIGHTS} has no {ROCKS}"))?;
+            familiarity.rocks = Matrix { width: shape.last().copied().unwrap_or(0), values };
+            ensure!(familiarity.is_consistent(recipe), "the training rocks do not fit the inputs");
+        }
         for (m, member) in self.members.iter_mut().enumerate() {
+            let is_row = |weights: &Vec<f64>| weights.len() == targets && weights.iter().all(|weight| *weight >= 0.0);
+            let has_a_fit = |target: usize| member.fit_weights.iter().any(|weights| weights[target] > 0.0);
+            let are_whole = member.fit_weights.len() == member.fits.len() && member.fit_weights.iter().all(is_row);
+            ensure!(
+                member.fit_weights.is_empty() || (are_whole && (0..targets).all(has_a_fit)),
+                "not one weight per fit and target"
+            );
             ensure!(member.pipeline.is_consistent(recipe), "the columns do not follow from the inputs");
             for (f, fit) in member.fits.iter_mut().enumerate() {
                 let mut take = |name: &str| {

@@ -2,6 +2,7 @@
 
 pub mod band;
 pub mod classical;
+pub mod familiarity;
 mod folder;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,7 @@ use crate::networks::Architecture;
 use crate::well::{Naming, name_key};
 use band::Band;
 use classical::Regressor;
+use familiarity::Familiarity;
 pub use folder::{FORMAT_VERSION, read_tensors, write_tensors};
 
 /// All that inference needs. Only training and `Model::load` make one, so it is always fitted and checked.
@@ -44,6 +46,9 @@ pub struct Model {
     pub units: Vec<String>,
     /// One per target; `None` where no interval was calibrated.
     pub bands: Vec<Option<Band>>,
+    /// The rock that it learnt from. A model of format version 1, or one trained without intervals, does not keep it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub familiarity: Option<Familiarity>,
     /// The prediction is their weighted mean.
     pub members: Vec<Member>,
     #[serde(default)]
@@ -58,6 +63,26 @@ pub struct Member {
     pub pipeline: Pipeline,
     /// One per inner split and repeat; the member's prediction is their mean.
     pub fits: Vec<Fit>,
+    /// For each fit, its weight in that mean for each target. Empty if all count the same.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fit_weights: Vec<Vec<f64>>,
+}
+
+impl Member {
+    pub fn fit_weight(&self, fit: usize, target: usize) -> f64 {
+        self.fit_weights.get(fit).map_or(1.0, |weights| weights[target])
+    }
+
+    /// Puts the fits of `start` before its own. `shares` is their part in each target's prediction.
+    pub fn blend_with(&mut self, start: &Self, shares: &[f64]) {
+        let weights = |member: &Self, share_of: &dyn Fn(usize) -> f64| -> Vec<Vec<f64>> {
+            let total = |target: usize| (0..member.fits.len()).map(|fit| member.fit_weight(fit, target)).sum::<f64>();
+            let of_fit = |fit| (0..shares.len()).map(|t| share_of(t) * member.fit_weight(fit, t) / total(t)).collect();
+            (0..member.fits.len()).map(of_fit).collect()
+        };
+        self.fit_weights = [weights(start, &|t| shares[t]), weights(self, &|t| 1.0 - shares[t])].concat();
+        self.fits.splice(0..0, start.fits.iter().cloned());
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -90,6 +115,17 @@ impl Model {
         well.keys.iter().any(is_known)
     }
 
+    /// In a model that was blended with `start`, leaves one target to the fits of `start` alone.
+    pub fn return_to(&mut self, start: &Self, target: usize) {
+        for (member, start) in self.members.iter_mut().zip(&start.members) {
+            member.fit_weights.iter_mut().skip(start.fits.len()).for_each(|weights| weights[target] = 0.0);
+        }
+    }
+
+    pub fn takes_tops(&self) -> bool {
+        self.members.iter().any(|member| !member.pipeline.formations.is_empty())
+    }
+
     /// Drops all that belongs to other targets than these, by index. The recipe is left to the caller.
     pub fn keep_targets(&mut self, kept: &[usize]) {
         fn pick<T: Clone>(all: &mut Vec<T>, kept: &[usize]) {
@@ -100,6 +136,7 @@ impl Model {
         for member in &mut self.members {
             pick(&mut member.weights, kept);
             pick(&mut member.pipeline.targets, kept);
+            member.fit_weights.iter_mut().for_each(|weights| pick(weights, kept));
             for fit in &mut member.fits {
                 match fit {
                     Fit::Network { architecture, weights } => {

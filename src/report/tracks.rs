@@ -196,7 +196,7 @@ impl PackedWell {
 }
 
 pub fn add(page: &mut Page, wells: &[PackedWell]) -> anyhow::Result<()> {
-    let colours = ["#7a848d", "#e69f00", "#8c510a", "#c1272d", "#7a4b94", "#0072b2"];
+    let colours = ["#7a848d", "#e69f00", "#8c510a", "#c1272d", "#7a4b94", "#0072b2", "#cc79a7", "#2b2b2b"];
     let legend: Vec<(u8, &str, &str)> =
         Flag::ALL.iter().zip(colours).map(|((flag, name), colour)| (*flag as u8, *name, colour)).collect();
     page.heading("Logs");

@@ -4,23 +4,30 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use rand::RngExt;
+use rayon::prelude::*;
 
 use crate::dataset::{Gridded, InputSet, Pipeline, Recipe, folds::Inner};
 use crate::inference::{blend, mean_of_fits, run_fit};
 use crate::kernels::Compute;
 use crate::models::band::{Band, Case, Signs};
+use crate::models::familiarity::{Distances, Familiarity};
 use crate::models::{Fit, Member};
 use crate::stats;
 
 const CASES_PER_WELL: usize = 1500;
 /// Of a well with logs dropped, against the same well with all its logs.
 const DROPPED_WEIGHT: f64 = 0.3;
+/// Of all left-out basins together, against the left-out wells. Each basin counts the same.
+const BASINS_WEIGHT: f64 = 0.7 / 0.3;
+const WELLS_PER_BASIN: usize = 14;
 
 /// One held-out well, seen with some of its inputs.
 struct Trial {
+    /// The splits by basin follow the others.
     split: usize,
     well: usize,
     dropped: InputSet,
+    hides_tops: bool,
     /// By member, then target.
     predictions: Vec<Vec<Vec<f32>>>,
 }
@@ -35,27 +42,42 @@ pub struct Calibration<'a> {
 impl<'a> Calibration<'a> {
     pub fn new(recipe: &'a Recipe, wells: &'a [Gridded], inner: &'a Inner, seed: u64) -> Self {
         let (mut rng, mut trials) = (stats::seeded(seed, &[u64::MAX]), Vec::new());
-        for (split, held) in inner.splits.iter().enumerate() {
-            for well in (0..wells.len()).filter(|&well| held[well].contains(&true)) {
+        for (split, held) in inner.splits.iter().chain(&inner.by_basin).enumerate() {
+            let held_wells: Vec<usize> = (0..wells.len()).filter(|&well| held[well].contains(&true)).collect();
+            let stride = if split < inner.splits.len() { 1 } else { held_wells.len().div_ceil(WELLS_PER_BASIN).max(1) };
+            for well in held_wells.into_iter().step_by(stride) {
+                let whole = Trial { split, well, dropped: 0, hides_tops: false, predictions: Vec::new() };
                 // A model for any subset of logs must also learn how much each missing log costs.
-                let mut drop =
-                    || recipe.draw_dropped(&mut rng) | if rng.random_bool(0.6) { recipe.helpers() } else { 0 };
-                let views = if recipe.missing_inputs { vec![0, drop()] } else { vec![0] };
-                trials.extend(views.into_iter().map(|dropped| Trial { split, well, dropped, predictions: Vec::new() }));
+                let reduced = recipe.missing_inputs.then(|| Trial {
+                    dropped: recipe.draw_dropped(&mut rng) | if rng.random_bool(0.6) { recipe.helpers() } else { 0 },
+                    hides_tops: well % 2 == 0,
+                    predictions: Vec::new(),
+                    ..whole
+                });
+                trials.extend([whole].into_iter().chain(reduced));
             }
         }
         Self { recipe, wells, inner, trials }
     }
 
     fn view(wells: &'a [Gridded], trial: &Trial) -> Cow<'a, Gridded> {
-        let well = &wells[trial.well];
-        if trial.dropped == 0 { Cow::Borrowed(well) } else { Cow::Owned(well.clone().without(trial.dropped)) }
+        if trial.dropped == 0 {
+            return Cow::Borrowed(&wells[trial.well]);
+        }
+        let mut well = wells[trial.well].clone().without(trial.dropped);
+        well.formations.retain(|_| !trial.hides_tops);
+        Cow::Owned(well)
+    }
+
+    /// For each well, which grid samples a split holds out.
+    fn held(inner: &Inner, split: usize) -> &[Vec<bool>] {
+        inner.splits.get(split).unwrap_or_else(|| &inner.by_basin[split - inner.splits.len()])
     }
 
     /// Takes the next member's fits for one split.
     pub fn record(&mut self, split: usize, pipeline: &Pipeline, fits: &[Fit], compute: &Compute) {
         for trial in self.trials.iter_mut().filter(|trial| trial.split == split) {
-            let (well, held) = (Self::view(self.wells, trial), &self.inner.splits[split][trial.well]);
+            let (well, held) = (Self::view(self.wells, trial), &Self::held(self.inner, split)[trial.well]);
             let wanted = |t: usize| {
                 well.predictable(self.recipe, t).into_iter().zip(held).map(|(can, held)| can && *held).collect()
             };
@@ -64,16 +86,49 @@ impl<'a> Calibration<'a> {
             let runs: Vec<_> =
                 fits.iter().map(|fit| run_fit(fit, self.recipe, pipeline, &frame, &wanted, compute)).collect();
             trial.predictions.push(
-                mean_of_fits(&runs).into_iter().map(|curve| curve.into_iter().map(|v| v as f32).collect()).collect(),
+                mean_of_fits(&runs, |_, _| 1.0)
+                    .into_iter()
+                    .map(|curve| curve.into_iter().map(|v| v as f32).collect())
+                    .collect(),
             );
         }
     }
 
-    /// One band per target. Every well counts equally, however long it is.
-    pub fn bands(&self, members: &[Member], ranges: &BTreeMap<String, [f64; 2]>) -> Vec<Option<Band>> {
+    /// Each trial's distances from the rock that its own fits learnt from.
+    fn distances(&self, familiarity: &Familiarity) -> Vec<Distances> {
+        let of_trial = |trial: &Trial| {
+            let held = Self::held(self.inner, trial.split);
+            let learnt = familiarity.without(|place| held.get(place.well).is_some_and(|held| held[place.sample]));
+            learnt.distances(self.recipe, &Self::view(self.wells, trial))
+        };
+        self.trials.par_iter().map(of_trial).collect()
+    }
+
+    /// Every well counts equally, however long it is.
+    fn weight(&self, trial: &Trial) -> f64 {
+        let count =
+            |is_like: &dyn Fn(usize) -> bool| self.trials.iter().filter(|own| is_like(own.split)).count() as f64;
+        let by_view = if trial.dropped == 0 { 1.0 } else { DROPPED_WEIGHT };
+        if trial.split < self.inner.splits.len() {
+            return by_view;
+        }
+        let per_basin =
+            BASINS_WEIGHT * count(&|split| split < self.inner.splits.len()) / self.inner.by_basin.len() as f64;
+        by_view * per_basin / count(&|split| split == trial.split)
+    }
+
+    /// One band per target.
+    pub fn bands(
+        &self,
+        members: &[Member],
+        ranges: &BTreeMap<String, [f64; 2]>,
+        familiarity: Option<&Familiarity>,
+    ) -> Vec<Option<Band>> {
+        let distances = familiarity.map(|familiarity| self.distances(familiarity));
+        let takes_tops = members.iter().any(|member| !member.pipeline.formations.is_empty());
         let band = |(t, target): (usize, &String)| {
-            let mut cases = Vec::new();
-            for trial in &self.trials {
+            let (mut cases, mut by_basin) = (Vec::new(), false);
+            for (index, trial) in self.trials.iter().enumerate() {
                 let curves: Vec<Vec<f64>> =
                     trial.predictions.iter().map(|member| member[t].iter().map(|&v| v.into()).collect()).collect();
                 let [mean, spread] = blend(
@@ -81,13 +136,17 @@ impl<'a> Calibration<'a> {
                 );
                 let well = Self::view(self.wells, trial);
                 let signs = Signs::new(self.recipe, t, &well, [&mean, &spread], *ranges.get(target)?);
+                let signs = signs.with(distances.as_ref().map(|all| &all[index]), takes_tops);
                 let error = |i: usize| well.targets[t][i] - mean[i];
                 let rows: Vec<usize> = (0..mean.len()).filter(|&i| !error(i).is_nan()).collect();
                 let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
-                let weight = if trial.dropped == 0 { 1.0 } else { DROPPED_WEIGHT } / sample.len() as f64;
+                let weight = self.weight(trial) / sample.len() as f64;
+                by_basin |= trial.split >= self.inner.splits.len() && !rows.is_empty();
                 cases.extend(sample.map(|&i| Case { signs: signs.at(i), error: error(i), weight }));
             }
-            Band::fit(&cases, self.inner.by_well)
+            let mut band = Band::fit(&cases, self.inner.by_well)?;
+            band.by_basin = by_basin;
+            Some(band)
         };
         self.recipe.targets.iter().enumerate().map(band).collect()
     }

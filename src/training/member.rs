@@ -24,9 +24,11 @@ const REHEARSAL_ROWS: usize = 200;
 pub struct MemberTrainer<'a> {
     pub settings: &'a MemberSettings,
     pub seed: u64,
+    /// `validation.calibration_effort`
+    pub calibration_effort: f64,
     pub recipe: &'a Recipe,
     pub pipeline: &'a Pipeline,
-    /// One per well.
+    /// One per well, and then one per simulated well.
     pub frames: &'a [Frame],
     pub session: &'a Session<'a>,
     /// Which member of its model this is.
@@ -42,6 +44,8 @@ struct Lesson<'a> {
     validation: Subset<'a>,
     /// For a classical model.
     most_rows: usize,
+    /// The share of its epochs or rows that the fit gets.
+    effort: f64,
 }
 
 impl<'a> MemberTrainer<'a> {
@@ -54,6 +58,17 @@ impl<'a> MemberTrainer<'a> {
         self.frames.iter().enumerate().map(|(well, frame)| (frame, rows_of(well, frame))).collect()
     }
 
+    /// Simulated wells are never held out. A fit with less than full effort is not validated as it goes.
+    fn lesson(&self, held: &[Vec<bool>], most_rows: usize, effort: f64) -> Lesson<'a> {
+        let is_held = |well: usize, row: usize| held.get(well).is_some_and(|held| held[row]);
+        Lesson {
+            train: self.subset(|well, row| !is_held(well, row)),
+            validation: self.subset(|well, row| effort == 1.0 && is_held(well, row)),
+            most_rows,
+            effort,
+        }
+    }
+
     /// The fits whose mean is the member's prediction.
     ///
     /// With several splits those are the splits' own fits, which between them learn from every row. With one, the
@@ -63,7 +78,7 @@ impl<'a> MemberTrainer<'a> {
         let stops_early = self.settings.kind.is_network() && self.settings.training.patience > 0;
         let splits = inner.splits.len();
         // Fine-tuning keeps as many fits as it was given, since their mean is better than any one.
-        let start_fits = self.start.map_or(0, |member| member.fits.len());
+        let start_fits = self.start.filter(|_| self.settings.training.keep_start == 0.0).map_or(0, |m| m.fits.len());
         let repeats = self.settings.repeats.max(start_fits.div_ceil(splits.max(1)));
         let refits = splits == 0 || (splits == 1 && (!stops_early || self.session.learns_from_every_row));
         let needs_splits = !refits || stops_early || calibration.is_some();
@@ -71,11 +86,8 @@ impl<'a> MemberTrainer<'a> {
         let first_history = self.histories.len();
         let mut fits = Vec::new();
         for (split, held) in inner.splits.iter().enumerate().filter(|_| needs_splits) {
-            let lesson = Lesson {
-                train: self.subset(|well, row| !held[well][row]),
-                validation: self.subset(|well, row| held[well][row]),
-                most_rows: if refits { CALIBRATION_ROWS } else { usize::MAX },
-            };
+            let effort = if refits && !stops_early { self.calibration_effort } else { 1.0 };
+            let lesson = self.lesson(held, if refits { CALIBRATION_ROWS } else { usize::MAX }, effort);
             let first = fits.len();
             for number in split * repeats..(split + 1) * repeats {
                 fits.push(self.fit_one(&lesson, number, None)?);
@@ -84,16 +96,22 @@ impl<'a> MemberTrainer<'a> {
                 calibration.record(split, self.pipeline, &fits[first..], self.session.compute);
             }
         }
-        if !refits {
-            return Ok(fits);
+        if refits {
+            let lesson = self.lesson(&[], usize::MAX, 1.0);
+            let refit = |repeat: usize| {
+                let stopped = self.histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
+                self.fit_one(&lesson, repeats + repeat, stopped.map(|history| history.best_epoch))
+            };
+            fits = (0..repeats).map(refit).collect::<Result<_>>()?;
         }
-        let lesson =
-            Lesson { train: self.subset(|_, _| true), validation: self.subset(|_, _| false), most_rows: usize::MAX };
-        let refit = |repeat: usize| {
-            let stopped = self.histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
-            self.fit_one(&lesson, repeats + repeat, stopped.map(|history| history.best_epoch))
-        };
-        (0..repeats).map(refit).collect()
+        if let Some(calibration) = calibration {
+            for (basin, held) in inner.by_basin.iter().enumerate() {
+                let lesson = self.lesson(held, CALIBRATION_ROWS, self.calibration_effort);
+                let fit = self.fit_one(&lesson, (splits + 1) * repeats + basin, None)?;
+                calibration.record(splits + basin, self.pipeline, &[fit], self.session.compute);
+            }
+        }
+        Ok(fits)
     }
 
     /// `number` tells this fit from the member's others, and decides its seed. A network may be told its `epochs`.
@@ -102,17 +120,24 @@ impl<'a> MemberTrainer<'a> {
         let seed = stats::seeded(self.seed, &[self.index as u64, number as u64]).next_u64();
         let kind = self.settings.kind;
         let name = if self.index + number == 0 { kind.to_string() } else { format!("{kind}-{}-{number}", self.index) };
-        let start = self.start.map(|member| &member.fits[number % member.fits.len()]);
+        // Of a member that was itself blended with its start, the last fit is the most adapted.
+        let start = self.start.and_then(|member| match member.fit_weights.is_empty() {
+            true => member.fits.get(number % member.fits.len()),
+            false => member.fits.last(),
+        });
         match &self.settings.method {
             Method::Classical { regression, max_rows } => {
                 if !self.session.label.is_empty() {
                     self.session.observer.note(&format!("{}: fitting {name}", self.session.label));
                 }
-                self.fit_regressors(regression, lesson, lesson.most_rows.min(*max_rows), seed, start)
+                let most_rows = (lesson.most_rows.min(*max_rows) as f64 * lesson.effort).ceil() as usize;
+                self.fit_regressors(regression, lesson, most_rows, seed, start)
             }
             Method::Network { network, batch_size } => {
+                let mut training = self.settings.training.clone();
+                training.max_epochs = (training.max_epochs as f64 * lesson.effort).ceil() as usize;
                 let job = Job {
-                    training: &self.settings.training,
+                    training: &training,
                     batch_size: *batch_size,
                     dropout: network.dropout,
                     epochs,
@@ -152,8 +177,11 @@ impl<'a> MemberTrainer<'a> {
                 Some(Fit::Network { .. }) | None => None,
             };
             let task = Task { regression, recipe: self.recipe, pipeline: self.pipeline, target, seed, start };
-            regressors
-                .push(Regressor::fit(&task, rows::gather(&task, &lesson.train, &self.settings.training, most_rows))?);
+            let rows = rows::gather(&task, &lesson.train, &self.settings.training, most_rows);
+            regressors.push(match start {
+                Some(start) if rows.y.is_empty() && self.settings.training.keep_start > 0.0 => start.clone(),
+                _ => Regressor::fit(&task, rows)?,
+            });
         }
         Ok(Fit::Regressors(regressors))
     }

@@ -14,12 +14,14 @@ pub mod start;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
 use crate::config::Config;
-use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, RESISTIVITY_FLOOR, Recipe, folds};
+use crate::dataset::balance::Origin;
+use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, RESISTIVITY_FLOOR, Recipe, folds, rock_physics};
 use crate::kernels::Compute;
+use crate::models::familiarity::Familiarity;
 use crate::models::{self, Member, Model};
 use crate::observer::Observer;
 use crate::stats;
@@ -28,6 +30,11 @@ use crate::well::names;
 use calibrate::Calibration;
 pub use epochs::{Diverged, History};
 use member::MemberTrainer;
+
+/// The share of the training rock that counts as familiar when each well is compared with the others. Rock from a new
+/// basin is seldom far from all of several basins, so a model for any basin must draw the line closer.
+const FAMILIAR_IN_A_FIELD: f64 = 0.99;
+const FAMILIAR_ACROSS_BASINS: f64 = 0.93;
 
 /// Where a fit runs, where it starts from and what it leaves behind.
 #[derive(Clone)]
@@ -66,8 +73,11 @@ impl<'a> Session<'a> {
 }
 
 /// The targets that none of `wells` has, if that leaves some to learn. A name that is not known is likelier misspelt
-/// than absent, so it stays, and is refused later.
+/// than absent, so it stays, and is refused later. A starting model that is kept goes on predicting them.
 pub fn absent_targets<'a>(config: &Config, wells: impl Iterator<Item = &'a FieldWell> + Clone) -> Vec<String> {
+    if config.training.init.is_some() && config.training.keep_start > 0.0 {
+        return Vec::new();
+    }
     let is_absent =
         |target: &&String| names::described(target).is_some() && !wells.clone().any(|well| well.logs.has_valid(target));
     let absent: Vec<String> = config.data.targets.iter().filter(is_absent).cloned().collect();
@@ -88,21 +98,38 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
     // Errors on a well that the starting model has learnt from would be too small.
     let may_hold_out = |well: &FieldWell| start.as_ref().is_none_or(|start| !start.has_learnt_from(well));
     let groups: Vec<Option<usize>> = wells.iter().map(|well| may_hold_out(well).then_some(well.group)).collect();
-    let inner = folds::inner(&gridded, &groups, &config.validation, config.seed);
-    let calibrates = config.validation.intervals && !session.rehearsal && !inner.splits.is_empty();
+    let mut inner = folds::inner(&gridded, &groups, &config.validation, config.seed);
+    let basins = folds::basins(wells);
+    let origin = |well: &FieldWell| Origin::Basin(basins.partition_point(|basin| *basin < well.basin.as_str()));
+    let origins: Vec<Origin> = wells.iter().map(origin).collect();
+    let simulated = simulated_wells(config, &recipe)?;
+    if config.validation.inner_basins && start.is_none() {
+        let all_simulate = config.members()?.iter().all(|member| member.training.simulated_share > 0.0);
+        inner.by_basin = folds::inner_by_basin(&gridded, &origins, all_simulate);
+    }
+    // A model that is blended with its start keeps that one's intervals.
+    let keep_start = if start.is_some() { config.training.keep_start } else { 0.0 };
+    let wants_intervals = config.validation.intervals && !session.rehearsal;
+    let calibrates = wants_intervals && keep_start == 0.0 && !inner.splits.is_empty();
     let mut calibration = calibrates.then(|| Calibration::new(&recipe, &gridded, &inner, config.seed));
 
     let (mut members, mut histories) = (Vec::new(), Vec::new());
     for (index, settings) in config.members()?.iter().enumerate() {
         let start = start.as_ref().map(|start| &start.members[index]);
-        let (pipeline, frames): (Pipeline, Vec<Frame>) = match start {
+        let (pipeline, mut frames): (Pipeline, Vec<Frame>) = match start {
             Some(Member { pipeline, .. }) => {
                 (pipeline.clone(), gridded.par_iter().map(|well| pipeline.frame(&recipe, well)).collect())
             }
             None => Pipeline::fit(&settings.pipeline, &recipe, &gridded, config.seed)?,
         };
+        frames.iter_mut().zip(&origins).for_each(|(frame, origin)| frame.origin = *origin);
+        if settings.training.simulated_share > 0.0 {
+            let frame = |well: &Gridded| Frame { origin: Origin::Simulated, ..pipeline.frame(&recipe, well) };
+            frames.par_extend(simulated.par_iter().map(frame));
+        }
         let mut trainer = MemberTrainer {
             settings,
+            calibration_effort: config.validation.calibration_effort,
             seed: config.seed,
             recipe: &recipe,
             pipeline: &pipeline,
@@ -114,12 +141,30 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         };
         let fits = trainer.fit(&inner, calibration.as_mut())?;
         let weights = recipe.targets.iter().map(|target| settings.weight_of(target)).collect();
-        members.push(Member { kind: settings.kind, weights, pipeline, fits });
+        let mut member = Member { kind: settings.kind, weights, pipeline, fits, fit_weights: Vec::new() };
+        if let Some(start) = start.filter(|_| keep_start > 0.0) {
+            let is_taught = |t: usize| gridded.iter().any(|well| (0..well.grid.len).any(|i| well.teaches(t, i)));
+            let shares = (0..recipe.targets.len()).map(|t| if is_taught(t) { keep_start } else { 1.0 });
+            member.blend_with(start, &shares.collect::<Vec<f64>>());
+        }
+        members.push(member);
     }
 
     let ranges = ranges(&recipe, &gridded, start.as_ref());
-    let bands =
-        calibration.map_or(vec![None; recipe.targets.len()], |calibration| calibration.bands(&members, &ranges));
+    let familiarity = match &start {
+        Some(start) => start.familiarity.as_ref().map(|familiarity| familiarity.extended(&recipe, &gridded)),
+        None if wants_intervals => {
+            let familiar = if inner.by_basin.is_empty() { FAMILIAR_IN_A_FIELD } else { FAMILIAR_ACROSS_BASINS };
+            let groups: Vec<usize> = wells.iter().map(|well| well.group).collect();
+            Familiarity::fit(&recipe, &gridded, &groups, familiar, config.seed)
+        }
+        None => None,
+    };
+    let bands = match (calibration, &start) {
+        (Some(calibration), _) => calibration.bands(&members, &ranges, familiarity.as_ref()),
+        (None, Some(start)) if wants_intervals && keep_start > 0.0 => start.bands.clone(),
+        (None, _) => vec![None; recipe.targets.len()],
+    };
     let mut model = Model {
         format_version: models::FORMAT_VERSION,
         version: env!("CARGO_PKG_VERSION").into(),
@@ -133,13 +178,30 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         recipe: recipe.clone(),
         bands,
         ranges,
+        familiarity,
         members,
         weights_sha256: String::new(),
     };
     if let Some(start) = start {
-        inherit(&mut model, start, config.validation.intervals && !session.rehearsal, session.observer);
+        inherit(&mut model, start, wants_intervals, session.observer);
     }
     Ok((model, histories))
+}
+
+/// None, unless some member asks for them.
+fn simulated_wells(config: &Config, recipe: &Recipe) -> Result<Vec<Gridded>> {
+    if config.members()?.iter().all(|member| member.training.simulated_share == 0.0) {
+        return Ok(Vec::new());
+    }
+    let needed = if recipe.missing_inputs { recipe.targets.clone() } else { recipe.curves() };
+    for name in needed {
+        let simulated = rock_physics::CURVES.join(", ");
+        ensure!(
+            rock_physics::CURVES.contains(&name.as_str()),
+            "training.simulated_share: {name} is not one of {simulated}"
+        );
+    }
+    rock_physics::simulated_wells(config.seed).par_iter().map(|logs| Gridded::new(logs, recipe)).collect()
 }
 
 /// A fine-tuned model has learnt from its starting model's wells too, and keeps its intervals where it has no others.

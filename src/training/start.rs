@@ -12,7 +12,7 @@ use crate::models::{Fit, Member, Model};
 /// What a model's weights depend on, and so cannot differ in its fine-tuning.
 const FIXED: &str = "model.kind model.window model.filters model.kernels model.dilations model.recurrent model.dense \
     model.activation model.output model.trend model.kernel model.gamma model.degree data.scaling data.log_targets \
-    features.formation features.clusters features.shale_volume features.differences features.context features.lags";
+    features.formation features.formation_if_given features.clusters features.shale_volume features.differences features.context features.lags";
 
 /// A checked config, and the model that it fine-tunes, if any.
 pub struct Settled {
@@ -39,7 +39,10 @@ pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
         let base = source.with_table(settings_of(start)?);
         let inherited = base.resolve().context("that model's settings")?;
         check_kinds(source, &inherited)?;
-        let config = base.with(&source.settings_by_key())?.resolve()?;
+        // The preset `best` asks for the best inputs and features that there are, and here those are the model's.
+        let mut settings = source.settings_by_key();
+        settings.retain(|(key, _)| !((key == "data.inputs" || key.contains("features.")) && source.is_as_in_best(key)));
+        let config = base.with(&settings)?.resolve()?;
         check_fixed(&inherited, &config)?;
         check_curves(&start.recipe, &config)?;
         Ok(config)
@@ -118,7 +121,9 @@ fn check_curves(recipe: &Recipe, config: &Config) -> Result<()> {
 pub fn settings_to_store(config: &Config) -> Result<Table> {
     let mut table = Table::try_from(config)?;
     table.retain(|section, _| ["features", "model", "training"].contains(&section));
-    table.get_mut("training").and_then(Value::as_table_mut).map(|training| training.remove("init"));
+    if let Some(Value::Table(training)) = table.get_mut("training") {
+        training.retain(|key, _| !["init", "keep_start"].contains(&key));
+    }
     let data = Table::from_iter([
         ("scaling".into(), Value::try_from(config.data.scaling)?),
         ("log_targets".into(), config.data.log_targets.into()),
@@ -148,6 +153,7 @@ fn settings_of(model: &Model) -> Result<Table> {
         max_gap_m: recipe.max_gap_m,
         washout_in: recipe.washout_in,
         mask_bad_hole: recipe.mask_bad_hole,
+        mask_bad_sonic: recipe.mask_bad_sonic,
         ..config::Data::default()
     };
     let mut data = Table::try_from(curves)?;
@@ -203,6 +209,7 @@ pub fn narrowed(start: &Model, config: &Config) -> Model {
         max_gap_m: data.max_gap_m,
         washout_in: data.washout_in,
         mask_bad_hole: data.mask_bad_hole,
+        mask_bad_sonic: data.mask_bad_sonic,
         ..model.recipe
     };
     model.keep_targets(&kept);

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 
 use super::identify::{self, Verdict};
-use super::names::{self, DEPTH, Standard};
+use super::names::{self, BURIAL, DEPTH, Standard};
 use super::run::Run;
+use super::site::Depths;
 use super::sources::{Sources, Unused, WhyUnused};
+use super::units::METRES_PER_FOOT;
 use super::{Naming, Top, Well, quality, splice, waves};
 use crate::warning::Warning;
 
@@ -58,6 +60,8 @@ pub struct Logs {
     pub warnings: Vec<Warning>,
     /// Shallowest first.
     pub tops: Vec<Top>,
+    /// The measured depth at which the header says that the casing ends.
+    pub casing_shoe_m: Option<f64>,
 }
 
 impl Logs {
@@ -88,11 +92,55 @@ impl Logs {
     pub fn add(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<()> {
         let unsure = self.read(well, name, naming)?;
         self.offer_candidates(well, name, &unsure);
+        if name == BURIAL && (self.get(BURIAL).is_none() || naming.water_depth_m(well).is_some()) {
+            self.derive_burial(well, naming)?;
+        }
         Ok(())
+    }
+
+    /// From the header and the vertical depth, as far as the well has them. A well without depth has no burial.
+    fn derive_burial(&mut self, well: &Well, naming: &Naming) -> Result<()> {
+        let Some(measured_m) = self.curves.get(DEPTH).cloned() else { return Ok(()) };
+        self.read(well, "TVDSS", naming)?;
+        let subsea_m = self.has_valid("TVDSS").then(|| self.valid("TVDSS"));
+        let vertical_m = if subsea_m.is_some() { None } else { self.vertical_depth(well, &measured_m, naming) };
+        let depths = Depths {
+            measured_m: &measured_m,
+            subsea_m: subsea_m.as_deref(),
+            vertical_m: vertical_m.as_deref(),
+            metres_per_unit: self.metres_per_header_unit(),
+        };
+        let mut warnings = Vec::new();
+        if !naming.water_depths_m.is_empty() && naming.water_depth_m(well).is_none() {
+            warnings.push(Warning::changes_numbers("the table of water depths does not list this well"));
+        }
+        let burial_m =
+            well.site.burial_m(&depths, naming.water_depth_m(well), &mut warnings).map_err(|e| anyhow!(e))?;
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        self.insert(BURIAL, burial_m);
+        Ok(())
+    }
+
+    /// The curve TVD, which counts from the rig floor.
+    fn vertical_depth(&mut self, well: &Well, measured_m: &[f64], naming: &Naming) -> Option<Vec<f64>> {
+        let column = well.columns_called("TVD").into_iter().find(|&column| well.curves[column].count() > 0)?;
+        let run = Run::read(well, column, "TVD", names::known("TVDSS"), naming);
+        let checked = run.and_then(|run| run.check_vertical(measured_m).map(|()| run.values));
+        let unused = |cause: String| {
+            let cause = cause.replace("TVDSS=", "TVD=");
+            self.warn(Warning::changes_numbers(format!("curve TVD is not used for {BURIAL}: {cause}")))
+        };
+        checked.map_err(unused).ok().filter(|values| values.iter().any(|value| !value.is_nan()))
+    }
+
+    /// For a header's length that has no unit.
+    fn metres_per_header_unit(&self) -> f64 {
+        if self.is_in_feet() { METRES_PER_FOOT } else { 1.0 }
     }
 
     /// Adds the curves that only serve to flag rows.
     pub fn add_for_flags(&mut self, well: &Well, naming: &Naming) {
+        self.casing_shoe_m = well.site.casing_shoe.map(|shoe| shoe.metres(self.metres_per_header_unit()));
         for name in ["CALI", "BS", "DRHO", "DTC", "DTS"] {
             if let Err(error) = self.read(well, name, naming) {
                 self.warn(Warning::notice(format!("not used to flag rows: {error:#}")));

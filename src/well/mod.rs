@@ -2,6 +2,7 @@
 //!
 //! A null is NaN throughout. Nothing here reads or writes a file.
 
+pub mod casing;
 mod identify;
 pub mod join;
 mod logs;
@@ -11,6 +12,7 @@ mod neutron;
 pub mod quality;
 pub mod resample;
 mod run;
+mod site;
 mod sources;
 mod splice;
 pub mod units;
@@ -22,6 +24,7 @@ pub use identify::Words;
 pub use logs::{Logs, Mapping};
 pub use naming::Naming;
 pub use neutron::NeutronMatrix;
+pub use site::{DEEPEST_WATER_M, Length, Site};
 
 /// One column of a file.
 #[derive(Clone, Debug, Default)]
@@ -94,6 +97,7 @@ pub struct Well {
     pub bare_table: bool,
     /// What the header says that its neutron logs are scaled to.
     pub neutron_matrix: Option<NeutronMatrix>,
+    pub site: Site,
 }
 
 impl Well {

@@ -10,6 +10,7 @@ use super::neutron;
 use super::units::Quantity;
 
 pub const DEPTH: &str = "DEPTH";
+pub const BURIAL: &str = "BURIAL";
 /// The range of a curve of which nothing is known.
 pub const UNBOUNDED: (f64, f64) = (-1e30, 1e30);
 /// After every listed mnemonic in the order of preference.
@@ -43,12 +44,13 @@ const METRES: [(f64, f64); 2] = [(-15_000.0, 15_000.0), (-12_500.0, 12_500.0)];
 const INCHES: [(f64, f64); 2] = [(2.0, 45.0), (2.5, 40.0)];
 
 #[rustfmt::skip]
-pub static STANDARD: [Standard; 17] = [
+pub static STANDARD: [Standard; 18] = [
     curve([DEPTH, "m", "Measured depth"], Quantity::Length, METRES,
         "DEPTH DEPT MD DEPTH_MD MDEPTH DEPTH_M MD_M DEPT_M MEASURED_DEPTH TDEP DEP DPTH DMEA MDKB MDRT AHD TIEFE \
          PROFONDEUR PROFUNDIDAD PROFUNDIDADE DYBDE ГЛУБИНА"),
     curve(["TVDSS", "m", "True vertical depth below sea level"], Quantity::Length, METRES,
         "TVDSS TVD_SS SSTVD TVDMSL TVD_MSL TVDSS_M"),
+    curve([BURIAL, "m", "Depth below the seabed or the ground"], Quantity::Length, METRES, "BURIAL"),
     curve(["GR", "gAPI", "Gamma ray"], Quantity::Gamma, [(0.0, 1500.0), (0.0, 1500.0)],
         "GR ECGR GRD GRARC GR_ARC GR_EDTC ECGR_EDTC GRC GRCO GR_COR HGR EHGR SGR HSGR GRS GRR GRGC GRTO GRMA GRMA_FILT \
          GR_CDR GR_IMP GR_RAB GRM1 GRAM GRAX GRAFM GRCFM GRCX DGRC DGRCC SGRC ARC_GR GAM GAMMA GAMMA_RAY GAMMARAY GRN \
@@ -92,9 +94,10 @@ pub static STANDARD: [Standard; 17] = [
 
 /// Further mnemonics that files use, less preferred than those of `STANDARD`.
 #[rustfmt::skip]
-static MORE: [(&str, &str); 15] = [
+static MORE: [(&str, &str); 16] = [
     (DEPTH, "M_DEPTH M_DEPT DEPTH_MEASURED MEAS_DEPTH DEPTHMD"),
     ("TVDSS", "TVDSL TVD_SUBSEA"),
+    (BURIAL, "TVDBML TVD_BML TVDML"),
     ("GR", "GAMN GAM_NAT NAT_GAMMA NATURAL_GAMMA GRDS GRNORM GRHR HRGR GGCE GRGM RGR"),
     ("RDEP", "HRDEP HILD HRT DEEP_RESISTIVITY RTCH AE90 AS90 ASF90 RF90 RO90 M2RX1 P34L A40L A34L P34H_COR LL7 LL3"),
     ("RMED", "HRMED HILM MEDIUM_RESISTIVITY AE30 AE60 AO60 AHT60 AHF60 AHO30 AHO60 RT60 RLA4 R60O P28L A28L P22L A22L"),
@@ -275,7 +278,10 @@ pub fn reciprocal(name: &str) -> Option<&'static str> {
 /// Whether two names hold one measurement, so that either gives the other away.
 pub fn same_measurement(a: &str, b: &str) -> bool {
     let family = |name: &str| {
-        let bare = ["_FILL", "_PRED", "_P10", "_P90"].iter().find_map(|e| name.strip_suffix(e)).unwrap_or(name);
+        let bare = ["_FILL_P10", "_FILL_P90", "_FILL", "_PRED", "_P10", "_P90"]
+            .iter()
+            .find_map(|e| name.strip_suffix(e))
+            .unwrap_or(name);
         let known = recognise(bare).map_or(bare, |s| s.name);
         reciprocal(known).map_or(known, |other| other.min(known)).to_owned()
     };
@@ -319,7 +325,8 @@ mod tests {
 
     #[test]
     fn the_names_that_stored_models_rely_on_are_those_of_the_first_release() {
-        let pairs = STANDARD.iter().flat_map(|s| s.mnemonics.split(' ').map(|m| format!("{}={m}", s.name)));
+        let first = STANDARD.iter().filter(|standard| standard.name != BURIAL);
+        let pairs = first.flat_map(|s| s.mnemonics.split(' ').map(|m| format!("{}={m}", s.name)));
         let sorted: std::collections::BTreeSet<String> = pairs.collect();
         let digest = crate::files::sha256(Vec::from_iter(sorted).join(" ").as_bytes());
         assert_eq!(

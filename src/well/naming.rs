@@ -14,9 +14,16 @@ pub struct Naming {
     pub neutron_matrix: Option<NeutronMatrix>,
     /// For a model that learnt from neutron logs in whatever matrix their files had.
     pub neutron_as_written: bool,
+    /// In place of the header's, by the `name_key` of a well or a file. The empty key stands for every well.
+    pub water_depths_m: BTreeMap<String, f64>,
 }
 
 impl Naming {
+    pub fn water_depth_m(&self, well: &Well) -> Option<f64> {
+        let keys = [&well.name, &well.identifier, ""].map(super::name_key);
+        keys.iter().find_map(|key| self.water_depths_m.get(key)).copied()
+    }
+
     pub fn unit_of(&self, name: &str, curve: &Curve) -> Option<&str> {
         self.units.get(&names::tidy(&curve.mnemonic)).or(self.units.get(name)).map(String::as_str)
     }

@@ -12,7 +12,8 @@ fn blocks(page: &Path, language: &str) -> String {
 
 fn pages() -> Vec<std::path::PathBuf> {
     let docs = std::fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
-    let others = ["README.md", "models/north-sea/README.md"].map(|page| Path::new(ROOT).join(page));
+    let others =
+        ["README.md", "models/north-sea/README.md", "models/world/README.md"].map(|page| Path::new(ROOT).join(page));
     docs.filter(|path| path.extension().is_some_and(|ending| ending == "md")).chain(others).collect()
 }
 

@@ -1,6 +1,7 @@
 //! Tests of the real programs, on wells made here from a formula.
 #![cfg(unix)]
 
+mod basins;
 mod cases;
 mod docs;
 mod faults;

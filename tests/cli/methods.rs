@@ -61,7 +61,7 @@ fn formations_are_an_input_and_an_unseen_one_is_flagged() {
     assert!(field.json("with/metrics.json")["formations"]["DTC"]["UPPER"]["mae"].as_f64().unwrap() < 3.0);
     let flags = &field.las("with/blind/w3.las")["DTC_FLAG"];
     assert_eq!(flags.iter().position(|&flags| flags as u8 & 16 != 0), Some(380));
-    field.says(2, "wellsonic-infer --model with --out filled wells", &["--tops"]);
+    field.says(0, "wellsonic-infer --model with --out without wells", &["--tops", "100 % unseen formation"]);
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn a_run_outlives_a_replacement_that_diverges_or_is_stopped() {
     field.ok("wellsonic train c.toml --resume --out run");
     assert_eq!(state(&field, "run"), before);
 
-    let long = "wellsonic train c.toml --set training.max_epochs=400 --set training.patience=0 --quiet";
+    let long = "wellsonic train c.toml --set training.max_epochs=120 --set training.patience=0 --quiet";
     for signal in ["INT", "TERM", "KILL"] {
         field.ok("rm -r run/.replacement");
         let child = field.spawn(&format!("{long} --force --out run"));

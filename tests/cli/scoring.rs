@@ -1,6 +1,6 @@
 //! `wellsonic-infer`: what a scored file holds, and how a batch ends.
 
-use crate::support::{Las, ROWS, Scratch, rmse};
+use crate::support::{Las, ROWS, Scratch, reading_warnings, rmse};
 
 fn trained(settings: &str) -> Scratch {
     let field = Scratch::field(3);
@@ -171,9 +171,8 @@ fn files_of_one_well_are_offered_a_join_and_then_score_as_the_whole() {
     field.write("parts/lower.las", well.clone().rows(200..ROWS).without(&["DTS"]).text());
     field.write("parts/shear.las", well.clone().without(&["GR", "ILD", "NPHI", "RHOB", "DT"]).text());
     field.says(1, "wellsonic-infer parts --out apart", &["one well, W-7", "wellsonic join"]);
-    assert!(
-        !field.ok("wellsonic join parts --out joined.las; wellsonic-infer joined.las --out filled").contains("warning")
-    );
+    let said = field.ok("wellsonic join parts --out joined.las; wellsonic-infer joined.las --out filled");
+    assert!(reading_warnings(&said).is_empty(), "{said}");
     let (joined, whole) = (field.las("filled/joined.las"), score(&field, &well, ""));
     ["DEPT", "DTC_PRED", "DTS_FILL"].into_iter().for_each(|curve| assert_eq!(joined[curve], whole[curve]));
     field.says(2, "wellsonic join parts --force --out parts/upper.las", &["would replace the input"]);

@@ -1,6 +1,6 @@
 //! A setting is obeyed, refused or said to have no effect; and a run says what its user must know.
 
-use crate::support::{Las, ROOT, ROWS, Scratch};
+use crate::support::{Las, ROOT, ROWS, Scratch, reading_warnings};
 
 fn best(more: &str) -> String {
     let brief = "--set training.max_epochs=1 --set training.min_steps_per_epoch=2 --set model.trees=3";
@@ -89,7 +89,7 @@ fn harmless_warnings_share_a_line_and_the_one_about_units_comes_last() {
     }
     for line in ["wellsonic train c.toml --dry-run", "wellsonic-infer wells --out filled", "wellsonic inspect wells"] {
         let said = field.ok(line);
-        let warnings: Vec<&str> = said.lines().filter(|line| line.starts_with("warning")).collect();
+        let warnings = reading_warnings(&said);
         assert!(warnings.len() == 2 && warnings[0].contains("and 5 more") && warnings[1].contains("kg/m3"), "{said}");
     }
 }
@@ -121,6 +121,6 @@ fn an_unsure_curve_is_offered_by_every_command() {
         (2, "wellsonic train c.toml --dry-run"),
     ] {
         field.says(code, line, &["--curve RHOB=QQ"]);
-        assert!(!field.ok(&format!("{line} --force --curve RHOB=QQ")).contains("warning"));
+        assert!(reading_warnings(&field.ok(&format!("{line} --force --curve RHOB=QQ"))).is_empty());
     }
 }

@@ -52,3 +52,11 @@ fn a_version_1_model_still_takes_neutron_as_it_is_written() {
     scratch.says(0, "wellsonic-infer --model run/folds/00-blind/model --out filled b.las", &["is left so"]);
     assert_same_curves(&scratch, "filled/b.las", "run/blind/b.las");
 }
+
+#[test]
+fn a_version_2_model_predicts_as_it_did() {
+    let (scratch, fixture) = (Scratch::empty(), format!("{ROOT}/tests/fixtures/v2"));
+    scratch
+        .ok(&format!("wellsonic-infer --model '{fixture}/model' --out filled '{ROOT}/tests/fixtures/v1/wells/b.las'"));
+    assert_same_curves(&scratch, "filled/b.las", &format!("{fixture}/b.las"));
+}

@@ -112,6 +112,11 @@ pub fn rmse(a: &[f64], b: &[f64]) -> f64 {
     (a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / a.len() as f64).sqrt()
 }
 
+/// The warnings about the files themselves. Wells made from a formula need not suit a built-in model.
+pub fn reading_warnings(said: &str) -> Vec<&str> {
+    said.lines().filter(|line| line.starts_with("warning") && !line.contains("`wellsonic adapt`")).collect()
+}
+
 /// This process's PATH, with the programs under test first.
 pub fn search_path() -> String {
     let folder = Path::new(env!("CARGO_BIN_EXE_wellsonic")).parent().unwrap();

@@ -146,6 +146,7 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> R
         depth,
         bare_table: false,
         neutron_matrix: matrices.first().copied().filter(|_| matrices.len() == 1),
+        site: header.site(),
     };
     warnings.extend(warn_of_disagreements(&header, &well));
     Ok((well, header))

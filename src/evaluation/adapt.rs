@@ -1,0 +1,109 @@
+//! Adapting a model to a few local wells, and checking on held-out ones whether that helped.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, ensure};
+use toml::Value;
+
+use super::cross_validate::Plan;
+use super::metrics::{Scores, WellScore};
+use crate::config::{Scheme, Source};
+use crate::dataset::Field;
+use crate::kernels::Compute;
+use crate::models::Model;
+use crate::table::{Table, figure};
+use crate::training::start::Settled;
+use crate::warning::Warning;
+
+/// Gentle fine-tuning, in settings that suit a model of any kind.
+const SETTINGS: &str = "
+[training]
+learning_rate = 0.001
+max_epochs = 8
+min_steps_per_epoch = 40
+max_steps_per_epoch = 120
+patience = 0
+simulated_share = 0.0
+keep_start = 0.4
+
+[model]
+trees = 150
+
+[validation]
+inner_folds = 1
+";
+/// With more wells than this, they are held out in that many groups.
+const MOST_FOLDS: usize = 4;
+
+/// What the user's own settings are put over.
+pub fn settings() -> Result<Vec<(String, Value)>> {
+    Ok(Source::parse(SETTINGS, "adapt".as_ref())?.settings_by_key())
+}
+
+/// Holds out each well in turn, or depth blocks if there is only one.
+pub fn plan(mut settled: Settled, warnings: &mut Vec<Warning>) -> Result<Plan> {
+    let mut field = Field::load(&settled.config, warnings)?;
+    field.wells.retain(|well| {
+        let is_known = settled.start.as_ref().is_some_and(|start| start.has_learnt_from(well));
+        let text = "the model has learnt from this well already; left out";
+        warnings.extend(is_known.then(|| Warning::notice(text).at(well.path.display())));
+        !is_known
+    });
+    ensure!(!field.wells.is_empty(), "the model has learnt from all of these wells already");
+    let validation = &mut settled.config.validation;
+    validation.scheme = match BTreeSet::from_iter(field.wells.iter().map(|well| well.group)).len() {
+        1 => Scheme::WithinWell,
+        ..=MOST_FOLDS => Scheme::LeaveOneWellOut,
+        _ => Scheme::GroupedKFold,
+    };
+    validation.folds = MOST_FOLDS;
+    validation.test_share = 0.3;
+    Plan::on_field(settled, field, warnings)
+}
+
+/// The starting model and the adapted one, on the same held-out rows.
+pub struct Verdict {
+    pub before: Scores,
+    pub after: Scores,
+}
+
+impl Verdict {
+    pub fn new(plan: &Plan, start: &Model, after: Scores, compute: &Compute) -> Result<Self> {
+        let mut scores = Vec::new();
+        for &index in plan.jobs.iter().flat_map(|job| &job.test) {
+            let well = &plan.wells[index];
+            for prediction in plan.predict_held_out(start, index, compute)? {
+                let twin = after.wells.iter().find(|own| own.file == well.file_name && own.target == prediction.target);
+                let Some(twin) = twin else { continue };
+                let score = WellScore::new(&well.logs, &prediction, None, [&twin.file, &twin.fold]);
+                scores.extend(score.map(|score| WellScore { well: twin.well.clone(), ..score }));
+            }
+        }
+        Ok(Self { before: Scores::new(after.scheme, after.units.clone(), scores), after })
+    }
+
+    /// False also for a target that no held-out row has.
+    pub fn has_improved(&self, target: &str) -> bool {
+        let rmse = |scores: &Scores| scores.summary.get(target).map_or(f64::NAN, |metrics| metrics.get("rmse"));
+        rmse(&self.after) < rmse(&self.before)
+    }
+
+    /// `start` names the starting model.
+    pub fn table(&self, start: &str) -> Table {
+        let headings =
+            [format!("{start} rmse"), "adapted rmse".into(), format!("{start} coverage"), "adapted coverage".into()];
+        let mut table = Table::new(["target".into(), "held out".into()].into_iter().chain(headings));
+        for (target, mean_before) in &self.before.summary {
+            let wells = self.before.wells.iter().filter(|score| score.target == *target).filter_map(|before| {
+                let after = self.after.wells.iter().find(|own| own.file == before.file && own.target == *target)?;
+                Some((before.well.as_str(), [&before.metrics, &after.metrics]))
+            });
+            for (name, pair) in wells.chain([("mean", [mean_before, &self.after.summary[target]])]) {
+                let figures =
+                    ["rmse", "coverage"].into_iter().flat_map(|metric| pair.map(|own| figure(own.get(metric))));
+                table.push([target.clone(), name.into()].into_iter().chain(figures));
+            }
+        }
+        table
+    }
+}

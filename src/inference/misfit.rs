@@ -1,0 +1,71 @@
+//! How well a prediction fits the sonic that its well has.
+
+use std::fmt;
+
+use super::{Flag, Prediction};
+use crate::stats::{self, Moments};
+use crate::warning::Warning;
+
+/// Fewer rows than this say nothing of the model.
+const FEWEST_ROWS: usize = 10;
+/// The band should hold 80 %. Errors are shared along a well, so a sound model often falls well short in one.
+const LEAST_INSIDE: f64 = 0.5;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Misfit {
+    pub rmse: f64,
+    /// Predicted minus measured.
+    pub bias: f64,
+    /// The share of measurements from P10 to P90; NaN without a band.
+    pub inside: f64,
+    /// The standard deviation of the measurements.
+    spread: f64,
+}
+
+impl Misfit {
+    /// Stuck and cased rows do not count. `None` if too few are left.
+    pub fn of(prediction: &Prediction) -> Option<Self> {
+        let Prediction { predicted, filled: measured, flags, .. } = prediction;
+        let is_sound = |row: usize| !Flag::StuckLog.is_in(flags[row]) && !Flag::CasedHole.is_in(flags[row]);
+        let counts = |&row: &usize| prediction.is_measured[row] && !predicted[row].is_nan() && is_sound(row);
+        let rows: Vec<usize> = (0..predicted.len()).filter(counts).collect();
+        let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
+        let inside =
+            |[low, high]: &[Vec<f64>; 2]| mean(&|row| f64::from((low[row]..=high[row]).contains(&measured[row])));
+        (rows.len() >= FEWEST_ROWS).then(|| Self {
+            rmse: mean(&|row| (predicted[row] - measured[row]).powi(2)).sqrt(),
+            bias: mean(&|row| predicted[row] - measured[row]),
+            inside: prediction.interval.as_ref().map_or(f64::NAN, inside),
+            spread: Moments::of(rows.iter().map(|&row| measured[row])).sd(),
+        })
+    }
+
+    /// Each figure's mean over wells.
+    pub fn mean(wells: &[Self]) -> Self {
+        let mean = |of: fn(&Self) -> f64| stats::mean(wells.iter().map(of));
+        Self { rmse: mean(|m| m.rmse), bias: mean(|m| m.bias), inside: mean(|m| m.inside), spread: mean(|m| m.spread) }
+    }
+
+    /// Without a band, a model fits if it does better than the well's own mean would.
+    pub fn warning(&self, target: &str) -> Option<Warning> {
+        let fits = if self.inside.is_nan() { self.rmse <= self.spread } else { self.inside >= LEAST_INSIDE };
+        (!fits).then(|| {
+            let why = if self.inside.is_nan() {
+                "its error exceeds the log's own spread"
+            } else {
+                "under half lies inside P10-P90"
+            };
+            Warning::notice(format!(
+                "the model does not fit the measured {target} ({why}), so distrust it where {target} is missing; check \
+                 the logs, or use --calibrate or `wellsonic adapt`"
+            ))
+        })
+    }
+}
+
+impl fmt::Display for Misfit {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "RMSE {:.2}, bias {:+.2}", self.rmse, self.bias)?;
+        if self.inside.is_nan() { Ok(()) } else { write!(f, ", {:.0} % inside P10-P90", 100.0 * self.inside) }
+    }
+}

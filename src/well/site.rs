@@ -1,0 +1,173 @@
+//! Where a well stands, as its header says, and the depth of burial that follows from that.
+
+use super::resample;
+use crate::stats;
+use crate::warning::Warning;
+
+/// From the shore of the Dead Sea to above the highest rig.
+const RIG_FLOOR_M: std::ops::RangeInclusive<f64> = -450.0..=5500.0;
+/// From the deepest seabed that has been drilled to the highest land.
+const SURFACE_M: std::ops::RangeInclusive<f64> = -8500.0..=5500.0;
+pub const DEEPEST_WATER_M: f64 = 8500.0;
+/// How far a rig floor stands above the ground or the sea. Surveys of the two differ by a metre or two.
+const AIR_GAP_M: std::ops::RangeInclusive<f64> = -2.0..=80.0;
+
+/// A length from a header.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Length {
+    pub value: f64,
+    /// `None` where the header gives no unit, so that the well's depth unit holds.
+    pub metres_per_unit: Option<f64>,
+}
+
+/// The header's items, without nulls and zeros.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Site {
+    /// The height above sea level of the point that depth is measured from.
+    pub rig_floor: Option<Length>,
+    /// The height of the ground; negative for a seabed.
+    pub ground: Option<Length>,
+    pub water_depth: Option<Length>,
+    /// The measured depth at which the casing ends.
+    pub casing_shoe: Option<Length>,
+}
+
+/// A well's depths in metres, a value per row.
+pub struct Depths<'a> {
+    pub measured_m: &'a [f64],
+    /// Vertical depth below sea level, and below the rig floor.
+    pub subsea_m: Option<&'a [f64]>,
+    pub vertical_m: Option<&'a [f64]>,
+    /// Of the well's own depth unit.
+    pub metres_per_unit: f64,
+}
+
+impl Length {
+    pub fn metres(self, metres_per_depth_unit: f64) -> f64 {
+        self.value * self.metres_per_unit.unwrap_or(metres_per_depth_unit)
+    }
+}
+
+impl Site {
+    pub fn knows_surface(&self) -> bool {
+        self.ground.is_some() || self.water_depth.is_some()
+    }
+
+    /// The depth of each row below the seabed or the ground. The error is for a `given_water_m` that cannot be right.
+    pub fn burial_m(
+        &self,
+        depths: &Depths,
+        given_water_m: Option<f64>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<f64>, String> {
+        let metres = |length: Option<Length>| length.map(|length| length.metres(depths.metres_per_unit));
+        let rig_floor_m = metres(self.rig_floor).filter(|height| RIG_FLOOR_M.contains(height));
+        let is_under_rig = |ground: &f64| rig_floor_m.is_none_or(|rig| rig - ground >= *AIR_GAP_M.start());
+        let ground_m = metres(self.ground).filter(|height| SURFACE_M.contains(height)).filter(is_under_rig);
+        let water_m = metres(self.water_depth).map(f64::abs).filter(|depth| *depth <= DEEPEST_WATER_M);
+        let surface_m = match given_water_m {
+            Some(0.0) => ground_m.filter(|height| *height > 0.0).or(Some(0.0)),
+            Some(water_m) => Some(-water_m),
+            None => water_m.map(|depth| -depth).or(ground_m),
+        };
+        let burial_m = below_surface(depths, rig_floor_m, surface_m);
+        let is_in_water = stats::median(burial_m.iter().copied()) < 0.0;
+        let burial_m = match surface_m {
+            Some(surface_m) if is_in_water && surface_m < 0.0 => {
+                let fault = format!("a water depth of {:.0} m puts most of the log above the seabed", -surface_m);
+                if given_water_m.is_some() {
+                    return Err(format!("{fault}; check --water-depth-m"));
+                }
+                warnings.push(Warning::changes_numbers(format!(
+                    "by its header, {fault}, so that is not used; pass --water-depth-m"
+                )));
+                below_surface(depths, rig_floor_m, None)
+            }
+            Some(_) => burial_m,
+            None => {
+                warnings.push(Warning::assumption(
+                    "the header gives no usable ground level or water depth, so the well is taken to be on land or in \
+                     shallow water; in deep water, pass --water-depth-m",
+                ));
+                burial_m
+            }
+        };
+        Ok(burial_m.into_iter().map(|depth| depth.max(0.0)).collect())
+    }
+}
+
+/// `surface_m` is the height of the ground, or of the seabed.
+fn below_surface(depths: &Depths, rig_floor_m: Option<f64>, surface_m: Option<f64>) -> Vec<f64> {
+    let shifted = |vertical: &[f64], by_m: f64| vertical.iter().map(|depth| depth + by_m).collect();
+    let rig_on_land_m = rig_floor_m.filter(|height| height > AIR_GAP_M.end());
+    if let Some(subsea_m) = depths.subsea_m.map(|subsea_m| along_whole_well(depths.measured_m, subsea_m)) {
+        let offsets = depths.measured_m.iter().zip(&subsea_m).map(|(measured, subsea)| measured - subsea);
+        let [least, greatest] = stats::quantiles(offsets, [0.0, 1.0]);
+        // In a vertical hole that offset is the rig floor's height.
+        let is_vertical = greatest - least < 0.5;
+        let high_ground_m = Some(least).filter(|height| is_vertical && height > AIR_GAP_M.end());
+        return shifted(&subsea_m, surface_m.or(rig_on_land_m).or(high_ground_m).unwrap_or(0.0));
+    }
+    let vertical_m = depths.vertical_m.map(|vertical_m| along_whole_well(depths.measured_m, vertical_m));
+    let surface_m = surface_m.unwrap_or(0.0);
+    let air_gap_m = rig_floor_m.map(|height| height - surface_m.max(0.0)).filter(|gap| AIR_GAP_M.contains(gap));
+    shifted(vertical_m.as_deref().unwrap_or(depths.measured_m), surface_m.min(0.0) - air_gap_m.unwrap_or(0.0))
+}
+
+/// A vertical depth that grows downwards and has no gaps. Beyond its ends the hole is taken to be vertical.
+fn along_whole_well(measured_m: &[f64], vertical_m: &[f64]) -> Vec<f64> {
+    let mut known: Vec<(f64, f64)> =
+        measured_m.iter().copied().zip(vertical_m.iter().copied()).filter(|(_, depth)| !depth.is_nan()).collect();
+    known.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (known_m, values): (Vec<f64>, Vec<f64>) = known.into_iter().unzip();
+    let lags: Vec<f64> = known_m.iter().zip(resample::downwards(&values)).map(|(along, down)| along - down).collect();
+    measured_m.iter().map(|&at_m| at_m - resample::interpolate(&known_m, &lags, at_m)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MEASURED: [f64; 3] = [3000.0, 3100.0, 3200.0];
+    const IN_METRES: Depths = Depths { measured_m: &MEASURED, subsea_m: None, vertical_m: None, metres_per_unit: 1.0 };
+
+    fn site(rig_floor: Option<f64>, ground: Option<f64>) -> Site {
+        let length = |value| Length { value, metres_per_unit: None };
+        Site { rig_floor: rig_floor.map(length), ground: ground.map(length), ..Site::default() }
+    }
+
+    /// The first row's burial, and how many things were said.
+    fn top(site: Site, depths: &Depths, given_water_m: Option<f64>) -> (f64, usize) {
+        let mut warnings = Vec::new();
+        (site.burial_m(depths, given_water_m, &mut warnings).unwrap()[0], warnings.len())
+    }
+
+    #[test]
+    fn water_and_the_air_gap_are_taken_off() {
+        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &IN_METRES, None), (575.0, 0));
+        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &IN_METRES, Some(1000.0)), (1975.0, 0));
+        assert_eq!(top(site(Some(1205.0), Some(1200.0)), &IN_METRES, None), (2995.0, 0));
+        let in_feet = Depths { metres_per_unit: 0.3048, ..IN_METRES };
+        assert_eq!(top(site(None, Some(-1000.0)), &in_feet, None), (2695.2, 0));
+    }
+
+    #[test]
+    fn vertical_depth_is_used_with_either_sign_and_across_gaps() {
+        for subsea_m in [[2500.0, f64::NAN, 2600.0], [-2500.0, f64::NAN, -2600.0]] {
+            let depths = Depths { subsea_m: Some(&subsea_m), ..IN_METRES };
+            let offshore = site(Some(25.0), Some(-500.0)).burial_m(&depths, None, &mut Vec::new());
+            assert_eq!(offshore.unwrap(), [2000.0, 2050.0, 2100.0]);
+            assert_eq!(top(site(None, Some(300.0)), &depths, None), (2800.0, 0));
+        }
+        let on_high_ground = Depths { subsea_m: Some(&[1500.0, 1600.0, 1700.0]), ..IN_METRES };
+        assert_eq!(top(Site::default(), &on_high_ground, None), (3000.0, 1));
+    }
+
+    #[test]
+    fn junk_is_passed_over_and_the_assumption_is_stated() {
+        for ground in [None, Some(-2147483648.0), Some(110.0), Some(-5000.0)] {
+            assert_eq!(top(site(Some(25.0), ground), &IN_METRES, None), (2975.0, 1), "{ground:?}");
+        }
+        assert!(Site::default().burial_m(&IN_METRES, Some(5000.0), &mut Vec::new()).is_err());
+    }
+}
