@@ -62,6 +62,8 @@ def in_gaps(blind: list[pd.DataFrame], flags: list[str]) -> None:
         for curve in ("DTC_PRED", "DTC_FILL"):
             errors = [(s[curve] - well.DTC)[r] for s, well, r in zip(scored, blind, rows) if r.any()]
             print(f"gaps of {gap_m} m: {curve} RMSE {np.mean([np.sqrt((e**2).mean()) for e in errors]):.2f}")
+        inside = [well.DTC.between(s.DTC_FILL_P10, s.DTC_FILL_P90)[r].mean() for s, well, r in zip(scored, blind, rows)]
+        print(f"gaps of {gap_m} m: coverage of DTC_FILL's band {np.nanmean(inside):.2f}")
 
 
 if __name__ == "__main__":

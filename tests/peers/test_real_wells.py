@@ -24,8 +24,8 @@ def test_networks_beat_a_straight_line_on_poseidon(preset, tmp_path):
         assert after.well.WELL.value == before.well.WELL.value and "DTC_FILL" in after.keys()
 
 
-def test_the_built_in_model_keeps_its_errors_and_honest_intervals(tmp_path):
-    run("wellsonic-infer", "--out", tmp_path, FORCE / "blind")
+def test_the_north_sea_model_keeps_its_errors_and_honest_intervals(tmp_path):
+    run("wellsonic-infer", "--model", "north-sea", "--out", tmp_path, FORCE / "blind")
     # Against LightGBM with depth context: a tenth better for DTC, and level for DTS.
     for target, limit in (("DTC", 0.9 * 7.22), ("DTS", 1.02 * 14.94)):
         error, coverage = score.score(FORCE / "blind", tmp_path, target)
@@ -35,7 +35,17 @@ def test_the_built_in_model_keeps_its_errors_and_honest_intervals(tmp_path):
     assert trained_on <= {
         lasio.read(p, ignore_data=True).well.WELL.value.replace("/", "_") for p in (FORCE / "train").iterdir()
     }
-    assert sum(path.stat().st_size for path in model.iterdir()) < 10e6
+    assert sum(path.stat().st_size for path in (ROOT / "models").glob("*/*")) < 10e6
+
+
+def test_the_world_model_keeps_its_errors_and_learnt_only_from_wells_whose_terms_allow_it(tmp_path):
+    for folder, on_its_card in ((FORCE / "blind", 6.90), (POSEIDON, 7.14)):
+        run("wellsonic-infer", "--out", tmp_path, folder)
+        error, coverage = score.score(folder, tmp_path, "DTC")
+        assert abs(error - on_its_card) < 0.02 and 0.72 <= coverage <= 0.95
+    allowed = [*(FORCE / "train").iterdir(), *(data() / "world").glob("*/*")]
+    names = {str(lasio.read(path, ignore_data=True).well.WELL.value) for path in allowed}
+    assert set(read_json(ROOT / "models/world/model.json")["training_wells"]) <= names
 
 
 def test_spwla_trains_and_scores_as_it_is(tmp_path):

@@ -1,0 +1,50 @@
+"""Figures of a leave-one-basin-out run: assess_basins.py MEASURED_ROOT RUN
+
+Prints the table of basins.py for the wells in MEASURED_ROOT's folders, and then how the error of DTC rises with the
+band's width and with flag 64. Rows are those that basins.py counts, and each well counts the same.
+"""
+
+import sys
+from pathlib import Path
+
+import lasio
+import numpy as np
+import pandas as pd
+
+import basins
+import wells
+
+
+def scored(well: pd.DataFrame, output: pd.DataFrame) -> pd.DataFrame:
+    rows = basins.scored_rows(well)
+    return pd.DataFrame(
+        {
+            "squared": (output.DTC_PRED.to_numpy() - well.DTC.to_numpy())[rows] ** 2,
+            "width": (output.DTC_P90 - output.DTC_P10).to_numpy()[rows],
+            "unfamiliar": output.DTC_FLAG.fillna(0).to_numpy(int)[rows] & 64 > 0,
+            "weight": 1 / max(rows.sum(), 1),
+        }
+    )
+
+
+def rmse_by(rows: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
+    sums = rows.assign(squared=rows.squared * rows.weight).groupby(groups, observed=True)[["squared", "weight"]].sum()
+    return pd.DataFrame({"rmse": np.sqrt(sums.squared / sums.weight), "share": sums.weight / sums.weight.sum()})
+
+
+if __name__ == "__main__":
+    figures, parts = [], []
+    for basin, paths in basins.basins_in(Path(sys.argv[1])).items():
+        for path in paths:
+            predicted = Path(sys.argv[2]) / "blind" / path.name
+            measured = wells.read(path)
+            if basins.scored_rows(measured).sum() >= 300:
+                curves = lasio.read(predicted).df()
+                figures.append((basin, basins.figures(measured, curves)))
+                parts.append(scored(measured, curves))
+    table = basins.by_basin(figures)
+    table.loc["mean"] = table.mean(skipna=False)
+    print(table.round(2))
+    pooled = pd.concat(parts, ignore_index=True)
+    print(rmse_by(pooled, pd.cut(pooled.width, [0, 15, 25, 35, 50, np.inf])).round(2))
+    print(rmse_by(pooled, pooled.unfamiliar).round(2))
