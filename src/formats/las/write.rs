@@ -112,6 +112,12 @@ fn well_lines(well: &Well, header: &Header, unit: &str, null: f64) -> Vec<String
         if fixes.iter().any(|fix| item.is(&fix.mnemonic)) {
             continue;
         }
+        // Other readers number the copies of a repeated item, and then miss the one that must be there.
+        let is_mandatory = MANDATORY.iter().flat_map(|(mnemonics, _)| *mnemonics).any(|mnemonic| item.is(mnemonic));
+        if is_mandatory && present.contains(&item.mnemonic.to_uppercase()) {
+            lines.push(as_comment(line));
+            continue;
+        }
         present.push(item.mnemonic.to_uppercase());
         let is_depth = ["STRT", "STOP", "STEP"].iter().any(|mnemonic| item.is(mnemonic));
         // A unit that contradicts the depth curve's is left for the reader to refuse, unless the curves are new.
