@@ -47,7 +47,7 @@ impl Compute {
 
     /// The CPU without any SIMD, for work that runs no kernel.
     pub fn portable() -> Self {
-        Self::with_isa(Isa::portable())
+        Self::with_isa(Isa::PLAIN)
     }
 
     pub fn with_isa(isa: Isa) -> Self {

@@ -117,7 +117,7 @@ impl Path {
             Path::Cpu(isa) => isa,
             #[cfg(feature = "wgpu")]
             Path::Gpu { software } if gpu::fits(projected.dims()[0], projected.dims()[1], spec, software) => {
-                Isa::portable()
+                Isa::PLAIN
             }
             _ => return reference::scan(projected, weight, bias, spec),
         };

@@ -1,6 +1,7 @@
 //! A banded matrix applied to many columns at once, for seismic inversion.
 
-use super::simd::{Isa, Simd, dispatch};
+use super::isa::{Isa, dispatch};
+use super::simd::Simd;
 
 /// One row of a block of columns.
 pub type Lanes = [f32; 64];

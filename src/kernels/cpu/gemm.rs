@@ -3,8 +3,9 @@
 //! A general library would pack both operands on every call and need the convolution's rows copied out. Here the
 //! left operand is read where it lies, and the right one is packed once for any number of products.
 
+use super::isa::{Isa, dispatch};
 use super::pointwise::activate;
-use super::simd::{Isa, MAX_LANES, Simd, dispatch};
+use super::simd::{MAX_LANES, Simd};
 use crate::kernels::Activation;
 
 /// Rows per pass over the packed operand. A multiple of every tile's height.
@@ -189,8 +190,7 @@ unsafe fn blocks<S: Simd>(s: S, left: &Left, right: &Packed, start: Start, activ
             let mut row = first;
             while row < end {
                 let height = match (vectors, end - row) {
-                    // Sixteen lanes come with twice the registers.
-                    (_, 8..) if vectors == 1 || S::LANES == 16 => 8,
+                    (_, 8..) if vectors == 1 || S::REGISTERS == 32 => 8,
                     (2, 6..=7 | 9..) => 6,
                     (_, 4..) => 4,
                     _ => 1,
@@ -212,8 +212,8 @@ unsafe fn blocks<S: Simd>(s: S, left: &Left, right: &Packed, start: Start, activ
                         from = (to.0.cast_const(), width);
                     }
                     match (height, vectors) {
-                        (8, 3) if S::LANES == 16 => tile::<S, 8, 3>(s, a, left, b, from, to),
-                        (8, 2) if S::LANES == 16 => tile::<S, 8, 2>(s, a, left, b, from, to),
+                        (8, 3) if S::REGISTERS == 32 => tile::<S, 8, 3>(s, a, left, b, from, to),
+                        (8, 2) if S::REGISTERS == 32 => tile::<S, 8, 2>(s, a, left, b, from, to),
                         (4, 3) => tile::<S, 4, 3>(s, a, left, b, from, to),
                         (6, 2) => tile::<S, 6, 2>(s, a, left, b, from, to),
                         (4, 2) => tile::<S, 4, 2>(s, a, left, b, from, to),

@@ -4,12 +4,13 @@
 mod affine;
 mod banded;
 mod gemm;
+mod isa;
 mod pointwise;
 mod scan;
 mod simd;
 
 pub use affine::AffineLayer;
 pub use banded::{Banded, Lanes};
+pub use isa::Isa;
 pub use pointwise::{activation_backward, dropout, peak_gflops};
 pub use scan::ScanLayer;
-pub use simd::Isa;

@@ -1,6 +1,7 @@
 //! Activations and dropout, a vector at a time.
 
-use super::simd::{Isa, Simd, dispatch, for_lanes};
+use super::isa::{Isa, dispatch};
+use super::simd::{Simd, for_lanes};
 use crate::kernels::Activation;
 
 /// A minimax rational fit of tanh on [-7, 7], in powers of x squared, highest first.

@@ -1,8 +1,9 @@
 //! The GRU and LSTM recurrences, forward and backward: per step, one small product and one pass over the gates.
 
 use super::gemm::{GRADIENT_ROWS, GradientSum, Left, Packed, Start, multiply};
+use super::isa::{Isa, dispatch};
 use super::pointwise::{sigmoid, tanh, through_sigmoid, through_tanh};
-use super::simd::{Isa, Simd, dispatch, for_lanes, prefetch};
+use super::simd::{Simd, for_lanes, prefetch};
 use crate::kernels::{Cell, Scan};
 
 pub struct ScanLayer<'a> {

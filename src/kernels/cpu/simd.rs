@@ -1,10 +1,10 @@
-//! One vector interface over the instruction sets, and the choice between them at run time.
-
-use anyhow::{Context, Result};
+//! One vector interface for the kernels, over the instruction sets of the crate pulp and over plain arrays.
 
 /// Vector arithmetic. A value of an implementing type proves that the processor has its instructions.
 pub trait Simd: Copy {
     const LANES: usize;
+    /// How many vectors the processor holds at once.
+    const REGISTERS: usize;
     type V: Copy;
 
     /// Runs `work`, which must inline, with this instruction set enabled.
@@ -96,9 +96,10 @@ macro_rules! for_lanes {
 }
 pub(super) use for_lanes;
 
-/// Plain arrays, which the compiler maps to whatever vectors the target always has (SSE2, NEON).
+/// Plain arrays of `N` values, for a processor without fused multiply-add. The compiler maps them to the vectors that
+/// it has, such as SSE2's.
 #[derive(Clone, Copy, Debug)]
-pub struct Portable<const N: usize>;
+pub struct Plain<const N: usize, const REGISTERS: usize>;
 
 macro_rules! lanewise {
     ($($name:ident($a:ident, $b:ident) = $value:expr;)*) => {$(
@@ -113,8 +114,9 @@ macro_rules! lanewise {
     )*};
 }
 
-impl<const N: usize> Simd for Portable<N> {
+impl<const N: usize, const REGISTERS: usize> Simd for Plain<N, REGISTERS> {
     const LANES: usize = N;
+    const REGISTERS: usize = REGISTERS;
     type V = [f32; N];
 
     #[inline(always)]
@@ -154,173 +156,110 @@ impl<const N: usize> Simd for Portable<N> {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
-
-    use super::Simd;
-
-    macro_rules! instruction_set {
-        ($Name:ident, [$($feature:tt),*], $lanes:literal, $V:ty, $register:ident, $load:ident, $store:ident, $splat:ident, $fma:ident,
-         $($name:ident = $intrinsic:ident),*) => {
-            #[derive(Clone, Copy, Debug)]
-            pub struct $Name(());
-
-            impl $Name {
-                /// The only way to make one.
-                pub fn detect() -> Option<Self> {
-                    ($(is_x86_feature_detected!($feature))&&*).then_some(Self(()))
-                }
-            }
-
-            impl Simd for $Name {
-                const LANES: usize = $lanes;
-                type V = $V;
-
-                #[inline(always)]
-                fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-                    $(#[target_feature(enable = $feature)])*
-                    fn enabled<R>(work: impl FnOnce() -> R) -> R {
-                        work()
-                    }
-                    // SAFETY: `self` exists, so `detect` found the features.
-                    unsafe { enabled(work) }
-                }
-
-                #[inline(always)]
-                unsafe fn read(self, from: *const f32) -> $V {
-                    // SAFETY: the features were found, the caller promises the memory, and the load is unaligned.
-                    unsafe { $load(from) }
-                }
-
-                #[inline(always)]
-                unsafe fn write(self, to: *mut f32, v: $V) {
-                    // SAFETY: as in `read`.
-                    unsafe { $store(to, v) }
-                }
-
-                #[inline(always)]
-                fn settle(self, v: $V) -> $V {
-                    $(#[target_feature(enable = $feature)])*
-                    #[inline]
-                    fn barrier(mut v: $V) -> $V {
-                        // SAFETY: it is a comment; no instruction is emitted.
-                        unsafe { std::arch::asm!("/* {} */", inout($register) v, options(nostack, preserves_flags)) };
-                        v
-                    }
-                    // SAFETY: `self` exists, so `detect` found the features.
-                    unsafe { barrier(v) }
-                }
-
-                #[inline(always)]
-                fn splat(self, value: f32) -> $V {
-                    // SAFETY: `self` exists, so `detect` found the features.
-                    unsafe { $splat(value) }
-                }
-
-                #[inline(always)]
-                fn fma(self, a: $V, b: $V, c: $V) -> $V {
-                    // SAFETY: `self` exists, so `detect` found the features.
-                    unsafe { $fma(a, b, c) }
-                }
-
-                $(#[inline(always)]
-                fn $name(self, a: $V, b: $V) -> $V {
-                    // SAFETY: `self` exists, so `detect` found the features.
-                    unsafe { $intrinsic(a, b) }
-                })*
-            }
-        };
-    }
-
-    instruction_set! {
-        Avx2, ["avx2", "fma"], 8, __m256, ymm_reg, _mm256_loadu_ps, _mm256_storeu_ps, _mm256_set1_ps, _mm256_fmadd_ps,
-        add = _mm256_add_ps, sub = _mm256_sub_ps, mul = _mm256_mul_ps, div = _mm256_div_ps,
-        min = _mm256_min_ps, max = _mm256_max_ps
-    }
-    instruction_set! {
-        Avx512, ["avx512f"], 16, __m512, zmm_reg, _mm512_loadu_ps, _mm512_storeu_ps, _mm512_set1_ps, _mm512_fmadd_ps,
-        add = _mm512_add_ps, sub = _mm512_sub_ps, mul = _mm512_mul_ps, div = _mm512_div_ps,
-        min = _mm512_min_ps, max = _mm512_max_ps
-    }
-}
-
-/// An instruction set that this processor has.
+/// One of the crate pulp's instruction sets.
 #[derive(Clone, Copy, Debug)]
-pub enum Isa {
-    #[cfg(target_arch = "x86_64")]
-    Avx512(x86::Avx512),
-    #[cfg(target_arch = "x86_64")]
-    Avx2(x86::Avx2),
-    Portable(Portable<4>),
-    /// AVX-512's vector length on any processor, so that its tiling and tails are always tested.
-    #[cfg(test)]
-    Wide(Portable<16>),
+pub struct Pulp<P>(pub P);
+
+/// What the kernels need of an instruction set beyond what pulp gives.
+pub trait Tuned: pulp::Simd {
+    /// As `Simd::settle`.
+    #[inline(always)]
+    fn settle(self, v: Self::f32s) -> Self::f32s {
+        v
+    }
 }
 
-/// Calls `$kernel(simd, arguments…)` compiled for the instruction set `$isa`.
-macro_rules! dispatch {
-    ($isa:expr, $($kernel:ident)::+ $(::<$($generic:tt),*>)? ($($argument:expr),*)) => {
-        dispatch!(@arms $isa, simd, $($kernel)::+ $(::<$($generic),*>)? (simd, $($argument),*))
-    };
-    (@arms $isa:expr, $simd:ident, $call:expr) => {
-        match $isa {
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512($simd) => $simd.enable(#[inline(always)] || $call),
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2($simd) => $simd.enable(#[inline(always)] || $call),
-            Isa::Portable($simd) => $call,
-            #[cfg(test)]
-            Isa::Wide($simd) => $call,
+#[cfg(target_arch = "aarch64")]
+impl Tuned for pulp::aarch64::Neon {}
+
+#[cfg(target_arch = "x86_64")]
+macro_rules! tuned_x86 {
+    ($Set:ident, $feature:literal, $Vector:ident, $register:ident) => {
+        impl Tuned for pulp::x86::$Set {
+            #[inline(always)]
+            fn settle(self, v: Self::f32s) -> Self::f32s {
+                #[target_feature(enable = $feature)]
+                #[inline]
+                fn barrier(mut v: std::arch::x86_64::$Vector) -> std::arch::x86_64::$Vector {
+                    // SAFETY: it is a comment; no instruction is emitted.
+                    unsafe { std::arch::asm!("/* {} */", inout($register) v, options(nostack, preserves_flags)) };
+                    v
+                }
+                // SAFETY: `self` exists, so pulp found the feature.
+                pulp::cast(unsafe { barrier(pulp::cast(v)) })
+            }
         }
     };
 }
-pub(super) use dispatch;
 
-impl Isa {
-    pub fn portable() -> Self {
-        Self::Portable(Portable)
-    }
+#[cfg(target_arch = "x86_64")]
+tuned_x86!(V4, "avx512f", __m512, zmm_reg);
+#[cfg(target_arch = "x86_64")]
+tuned_x86!(V3, "avx", __m256, ymm_reg);
+#[cfg(target_arch = "x86_64")]
+tuned_x86!(V3_128b, "avx", __m128, xmm_reg);
 
-    /// Widest first.
-    pub fn available() -> Vec<Self> {
-        let all = [
-            #[cfg(target_arch = "x86_64")]
-            x86::Avx512::detect().map(Self::Avx512),
-            #[cfg(target_arch = "x86_64")]
-            x86::Avx2::detect().map(Self::Avx2),
-            Some(Self::portable()),
-            #[cfg(test)]
-            Some(Self::Wide(Portable)),
-        ];
-        all.into_iter().flatten().collect()
-    }
-
-    /// The widest, or the one that `WELLSONIC_ISA` names.
-    pub fn detect() -> Result<Self> {
-        let (all, wanted) = (Self::available(), std::env::var("WELLSONIC_ISA").unwrap_or_default());
-        all.iter().copied().find(|isa| wanted.is_empty() || isa.name() == wanted).with_context(|| {
-            let names: Vec<&str> = all.iter().map(|isa| isa.name()).collect();
-            format!("WELLSONIC_ISA is `{wanted}`, but this processor has {}", names.join(", "))
-        })
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(_) => "avx512",
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(_) => "avx2",
-            Self::Portable(_) => "portable",
-            #[cfg(test)]
-            Self::Wide(_) => "wide",
+macro_rules! from_pulp {
+    ($($name:ident = $theirs:ident;)*) => {$(
+        #[inline(always)]
+        fn $name(self, a: P::f32s, b: P::f32s) -> P::f32s {
+            self.0.$theirs(a, b)
         }
+    )*};
+}
+
+impl<P: Tuned> Simd for Pulp<P> {
+    const LANES: usize = size_of::<P::f32s>() / size_of::<f32>();
+    const REGISTERS: usize = P::REGISTER_COUNT;
+    type V = P::f32s;
+
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        struct Work<F>(F);
+        impl<R, F: FnOnce() -> R> pulp::WithSimd for Work<F> {
+            type Output = R;
+
+            #[inline(always)]
+            fn with_simd<S: pulp::Simd>(self, _: S) -> R {
+                self.0()
+            }
+        }
+        self.0.vectorize(Work(work))
     }
 
-    pub fn lanes(self) -> usize {
-        fn lanes<S: Simd>(_: S) -> usize {
-            S::LANES
-        }
-        dispatch!(self, lanes())
+    #[inline(always)]
+    unsafe fn read(self, from: *const f32) -> P::f32s {
+        // SAFETY: the caller promises the memory, and any bits make a vector.
+        unsafe { from.cast::<P::f32s>().read_unaligned() }
+    }
+
+    #[inline(always)]
+    unsafe fn write(self, to: *mut f32, v: P::f32s) {
+        // SAFETY: the caller promises the memory.
+        unsafe { to.cast::<P::f32s>().write_unaligned(v) }
+    }
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> P::f32s {
+        self.0.splat_f32s(value)
+    }
+
+    from_pulp! {
+        add = add_f32s;
+        sub = sub_f32s;
+        mul = mul_f32s;
+        div = div_f32s;
+        min = min_f32s;
+        max = max_f32s;
+    }
+
+    #[inline(always)]
+    fn fma(self, a: P::f32s, b: P::f32s, c: P::f32s) -> P::f32s {
+        self.0.mul_add_f32s(a, b, c)
+    }
+
+    #[inline(always)]
+    fn settle(self, v: P::f32s) -> P::f32s {
+        self.0.settle(v)
     }
 }
