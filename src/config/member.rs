@@ -65,6 +65,8 @@ pub struct TreeSettings {
     pub min_leaf: usize,
     pub row_share: f64,
     pub column_share: f64,
+    /// Whether each column offers one threshold drawn at random, and not its best.
+    pub random_splits: bool,
     /// The trees fit what a straight line on this input leaves.
     pub trend: Option<String>,
     pub combination: Combination,

@@ -38,6 +38,7 @@ section! {
         rate: Option<f64> = None,
         row_share: Option<f64> = None,
         column_share: Option<f64> = None,
+        random_splits: Option<bool> = None,
         clip: Option<f64> = None,
         trend: Option<String> = None,
         kernel: Option<Kernel> = None,
@@ -105,6 +106,7 @@ impl Model {
             min_leaf: *self.min_leaf.get_or_insert(20),
             row_share: *self.row_share.get_or_insert(1.0),
             column_share: *self.column_share.get_or_insert(1.0),
+            random_splits: *self.random_splits.get_or_insert(false),
             trend: self.trend.clone(),
             combination: Combination::Bagging,
         }
@@ -118,6 +120,7 @@ impl Model {
             min_leaf: *self.min_leaf.get_or_insert(100),
             row_share: *self.row_share.get_or_insert(0.5),
             column_share: *self.column_share.get_or_insert(0.5),
+            random_splits: *self.random_splits.get_or_insert(false),
             trend: self.trend.clone(),
             combination: Combination::Boosting { rate: *self.rate.get_or_insert(0.04), clip: self.clip },
         }

@@ -87,6 +87,7 @@ impl Ranking {
             min_leaf: 20,
             row_share: 1.0,
             column_share: 1.0,
+            random_splits: false,
             trend: None,
             combination: Combination::Boosting { rate: 0.1, clip: None },
         };

@@ -15,7 +15,7 @@ use burn::backend::Dispatch;
 use burn::tensor::Tensor;
 use serde::{Deserialize, Serialize};
 
-pub use cpu::{Banded, Isa, Lanes, peak_gflops};
+pub use cpu::{Banded, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, peak_gflops};
 pub use device::{Compute, DeviceChoice, Path};
 use extension::{FusedAffine, FusedScan};
 
@@ -116,9 +116,7 @@ impl Path {
         let isa = match self {
             Path::Cpu(isa) => isa,
             #[cfg(feature = "wgpu")]
-            Path::Gpu { software } if gpu::fits(projected.dims()[0], projected.dims()[1], spec, software) => {
-                Isa::PLAIN
-            }
+            Path::Gpu { software } if gpu::fits(projected.dims()[0], projected.dims()[1], spec, software) => Isa::PLAIN,
             _ => return reference::scan(projected, weight, bias, spec),
         };
         let (projected, weight, bias) = (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());

@@ -3,6 +3,7 @@
 
 mod affine;
 mod banded;
+mod forest;
 mod gemm;
 mod isa;
 mod pointwise;
@@ -11,6 +12,7 @@ mod simd;
 
 pub use affine::AffineLayer;
 pub use banded::{Banded, Lanes};
+pub use forest::{SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees};
 pub use isa::Isa;
 pub use pointwise::{activation_backward, dropout, peak_gflops};
 pub use scan::ScanLayer;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rand::RngExt;
+use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 
 use super::bins::{BINS, Binned};
@@ -57,15 +59,23 @@ struct Open {
 }
 
 impl Tree {
-    pub fn grow(binned: &Binned, targets: &[f32], mut rows: Vec<u32>, columns: &[usize], limits: Limits) -> Self {
+    /// With `random_splits`, each column offers each leaf one threshold drawn from that generator.
+    pub fn grow(
+        binned: &Binned,
+        targets: &[f32],
+        mut rows: Vec<u32>,
+        columns: &[usize],
+        limits: Limits,
+        mut random_splits: Option<&mut Pcg64Mcg>,
+    ) -> Self {
         let (mut tree, mut open, mut scratch) = (Self { nodes: Vec::new() }, Vec::<Open>::new(), vec![0; rows.len()]);
-        let add =
+        let mut add =
             |tree: &mut Self, open: &mut Vec<Open>, rows: Range<usize>, depth: usize, histograms: Vec<Histogram>| {
                 let totals = histograms[0].iter().fold([0.0; 2], |sum, bin| [sum[0] + bin[0], sum[1] + bin[1]]);
-                let splits = histograms
-                    .iter()
-                    .zip(columns)
-                    .filter_map(|(h, &column)| best_split(h, column, totals, limits.min_leaf as f64));
+                let splits = histograms.iter().zip(columns).filter_map(|(histogram, &column)| {
+                    let only_bin = random_splits.as_mut().map(|rng| random_bin(histogram, rng));
+                    best_split(histogram, column, totals, limits.min_leaf as f64, only_bin)
+                });
                 if let Some(split) =
                     splits.take_while(|_| depth < limits.depth).max_by(|a, b| a.gain.total_cmp(&b.gain))
                 {
@@ -148,7 +158,20 @@ fn histograms(binned: &Binned, targets: &[f32], rows: &[u32], columns: &[usize])
     }
 }
 
-fn best_split(histogram: &Histogram, column: usize, totals: Totals, min_leaf: f64) -> Option<Split> {
+/// One of the bins that hold rows, other than that of the missing values.
+fn random_bin(histogram: &Histogram, rng: &mut Pcg64Mcg) -> usize {
+    let mut filled = (1..BINS).filter(|&bin| histogram[bin][1] > 0.0);
+    let count = filled.clone().count();
+    filled.nth(rng.random_range(0..count.max(1))).unwrap_or(0)
+}
+
+fn best_split(
+    histogram: &Histogram,
+    column: usize,
+    totals: Totals,
+    min_leaf: f64,
+    only_bin: Option<usize>,
+) -> Option<Split> {
     let score = |[sum, count]: Totals| sum * sum / count;
     let (mut best, missing) = (None::<Split>, histogram[0]);
     for with_missing in [false, true].into_iter().take(if missing[1] > 0.0 { 2 } else { 1 }) {
@@ -156,7 +179,7 @@ fn best_split(histogram: &Histogram, column: usize, totals: Totals, min_leaf: f6
         for (bin, own) in histogram.iter().enumerate().skip(1).filter(|(_, own)| own[1] > 0.0) {
             left = [left[0] + own[0], left[1] + own[1]];
             let right = [totals[0] - left[0], totals[1] - left[1]];
-            if left[1] < min_leaf || right[1] < min_leaf {
+            if only_bin.is_some_and(|only| only != bin) || left[1] < min_leaf || right[1] < min_leaf {
                 continue;
             }
             let gain = score(left) + score(right) - score(totals);

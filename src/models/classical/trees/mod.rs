@@ -4,6 +4,9 @@
 
 mod bins;
 mod grower;
+mod predict;
+
+use std::sync::OnceLock;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -13,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::Rows;
 use crate::config::{Combination, TreeSettings};
 use crate::dataset::Matrix;
+use crate::kernels::SmallTree;
 use crate::stats;
 use bins::Binned;
 use grower::{Limits, Node, Tree};
@@ -29,6 +33,9 @@ pub struct Forest {
     trend: Option<(usize, f32)>,
     /// The table row after each tree's last.
     ends: Vec<usize>,
+    /// The trees in a form that is faster to predict with, if all are small enough for it.
+    #[serde(skip)]
+    small: OnceLock<Option<Vec<SmallTree>>>,
 }
 
 pub struct Grown {
@@ -78,13 +85,13 @@ struct Planter<'a> {
 
 impl Planter<'_> {
     fn grow(&self, targets: &[f32], sample: Vec<u32>, rng: &mut rand_pcg::Pcg64Mcg) -> Tree {
-        let TreeSettings { leaves, depth, min_leaf, column_share, .. } = *self.settings;
+        let TreeSettings { leaves, depth, min_leaf, column_share, random_splits, .. } = *self.settings;
         let mut columns: Vec<usize> = (0..self.binned.columns.len()).collect();
         columns.shuffle(rng);
         columns.truncate(((columns.len() as f64 * column_share).round() as usize).max(1));
         columns.sort_unstable();
         let limits = Limits { leaves, depth: if depth == 0 { usize::MAX } else { depth }, min_leaf };
-        Tree::grow(self.binned, targets, sample, &columns, limits)
+        Tree::grow(self.binned, targets, sample, &columns, limits, random_splits.then_some(rng))
     }
 
     /// Each tree sees rows drawn with replacement.
@@ -134,6 +141,7 @@ impl Forest {
             (own, earlier) => own.or(earlier),
         };
         self.ends.extend(other.ends.iter().map(|end| own_nodes + end));
+        self.small.take();
     }
 
     pub fn trend_column(&self) -> Option<usize> {
@@ -142,7 +150,8 @@ impl Forest {
 
     /// No trees yet: the mean, or the line on the column `trend`. Trees cannot go beyond their rows, but a line can.
     fn start(rows: &Rows, trend: Option<usize>) -> Self {
-        let mean = Self { base: stats::mean(rows.y.iter().map(|&y| y.into())) as f32, trend: None, ends: Vec::new() };
+        let base = stats::mean(rows.y.iter().map(|&y| y.into())) as f32;
+        let mean = Self { base, trend: None, ends: Vec::new(), small: OnceLock::new() };
         let Some(column) = trend else { return mean };
         let cases = rows.x.column(column).zip(&rows.y).filter(|(x, _)| !x.is_nan());
         match super::least_squares(cases.map(|(x, &y)| (vec![x], y.into(), 1.0)), 0.0)[..] {
@@ -158,27 +167,6 @@ impl Forest {
     fn trees<'a>(&self, table: &'a Matrix) -> impl Iterator<Item = &'a [[f32; NODE_WIDTH]]> {
         let mut start = 0;
         self.ends.iter().map(move |&end| &table.values.as_chunks().0[std::mem::replace(&mut start, end)..end])
-    }
-
-    /// A tree at a time over all rows: neighbouring depths take the same branches.
-    pub fn predict(&self, table: &Matrix, x: &Matrix) -> Vec<f32> {
-        let mut sums = x.rows().map(|x| self.start_at(x)).collect::<Vec<f32>>();
-        for tree in self.trees(table) {
-            for (sum, x) in sums.iter_mut().zip(x.rows()) {
-                let mut node = &tree[0];
-                while node[0] >= 0.0 {
-                    let value = x[node[0] as u32 as usize];
-                    let left = node[2] as u32 as usize;
-                    node = if value <= node[1] || (value.is_nan() && node[3] == 1.0) {
-                        &tree[left]
-                    } else {
-                        &tree[left + 1]
-                    };
-                }
-                *sum += node[1];
-            }
-        }
-        sums
     }
 
     /// Children must come after their parents, so every walk ends.
@@ -201,13 +189,14 @@ impl Forest {
 mod tests {
     use super::*;
 
-    const TWO_TREES: TreeSettings = TreeSettings {
+    pub const TWO_TREES: TreeSettings = TreeSettings {
         trees: 2,
         depth: 0,
         leaves: 3,
         min_leaf: 1,
         row_share: 1.0,
         column_share: 1.0,
+        random_splits: false,
         trend: None,
         combination: Combination::Boosting { rate: 0.5, clip: None },
     };
