@@ -46,6 +46,8 @@ impl Idle {
         );
         let has_burial = config.data.inputs.iter().any(|input| input == crate::well::names::BURIAL);
         idle.unless(has_burial, "data", "water_depth_m", "BURIAL is not in data.inputs");
+        let can_chain = config.data.uses.values().flatten().any(|used| config.data.targets.contains(used));
+        idle.unless(can_chain, "data", "chain_targets", "no target uses another");
         idle.unless(config.training.init.is_some(), "training", "keep_start", "there is no training.init");
         idle.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
         idle

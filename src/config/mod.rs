@@ -95,6 +95,8 @@ section! {
         scaling: Scaling = Scaling::Global,
         log_targets: bool = false,
         missing_inputs: bool = false,
+        /// Whether a target that another uses is predicted first, to stand in where it was not measured.
+        chain_targets: bool = false,
         mask_bad_hole: bool = true,
         mask_bad_sonic: bool = false,
         washout_in: f64 = quality::DEFAULT_WASHOUT_IN,

@@ -25,6 +25,9 @@ pub struct Recipe {
     pub inputs: Vec<String>,
     pub targets: Vec<String>,
     pub uses: BTreeMap<String, Vec<String>>,
+    /// Whether a target that another uses is predicted first, to stand in where it was not measured.
+    #[serde(default)]
+    pub chain_targets: bool,
     /// Whether any one log is enough for a prediction.
     pub missing_inputs: bool,
     pub step_m: f64,
@@ -46,12 +49,13 @@ impl Recipe {
                 inputs.push(curve.clone());
             }
         }
-        let Data { missing_inputs, max_gap_m, washout_in, mask_bad_hole, mask_bad_sonic, .. } = *data;
+        let Data { chain_targets, missing_inputs, max_gap_m, washout_in, mask_bad_hole, mask_bad_sonic, .. } = *data;
         let (targets, uses) = (data.targets.clone(), data.uses.clone());
         Self {
             inputs,
             targets,
             uses,
+            chain_targets,
             missing_inputs,
             step_m,
             max_gap_m,

@@ -2,19 +2,21 @@
 
 mod fill;
 mod flags;
+mod member;
 mod misfit;
 pub mod output;
 mod stitch;
 
 use anyhow::{Result, bail};
 
-use crate::dataset::{Frame, Gridded, Pipeline, Recipe};
+use crate::dataset::Gridded;
 use crate::kernels::Compute;
 use crate::models::band::Signs;
-use crate::models::{Fit, Model};
+use crate::models::{Member, Model};
 use crate::warning::Warning;
 use crate::well::{Logs, names};
 pub use flags::Flag;
+pub use member::{Curves, MemberRunner, blend};
 pub use misfit::Misfit;
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
@@ -75,74 +77,6 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
     warnings
 }
 
-/// One fit's prediction of each target at the `wanted` grid samples, in standard units.
-pub fn run_fit(
-    fit: &Fit,
-    recipe: &Recipe,
-    pipeline: &Pipeline,
-    frame: &Frame,
-    wanted: &[Vec<bool>],
-    compute: &Compute,
-) -> Vec<Vec<f64>> {
-    let mut scaled = vec![vec![f32::NAN; frame.x.len()]; wanted.len()];
-    match fit {
-        Fit::Network { architecture, weights } => {
-            let network = architecture.load(compute, weights);
-            // Targets that see the same inputs share a pass. Hiding what the well lacks changes nothing.
-            let logged = (0..recipe.inputs.len())
-                .filter(|&i| frame.x.column(i).any(|v| !v.is_nan()))
-                .map(|i| 1 << i)
-                .sum::<u32>();
-            let view = |t: usize| recipe.hidden_from(t) & logged;
-            for hidden in (0..wanted.len()).map(view).collect::<std::collections::BTreeSet<_>>() {
-                let targets: Vec<usize> = (0..wanted.len()).filter(|&t| view(t) == hidden).collect();
-                // Where windows fall must not depend on a curve that this view does not show.
-                let leader = targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
-                let outputs =
-                    stitch::run(&network, architecture.cutter(recipe, pipeline), frame, &wanted[leader], hidden);
-                targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
-            }
-        }
-        Fit::Regressors(regressors) => {
-            for ((regressor, wanted), scaled) in regressors.iter().zip(wanted).zip(&mut scaled) {
-                let rows: Vec<usize> = (0..wanted.len()).filter(|&i| wanted[i]).collect();
-                rows.iter().zip(regressor.predict(&frame.x, &rows)).for_each(|(&row, value)| scaled[row] = value);
-            }
-        }
-    }
-    let physical = |(t, (scaled, wanted)): (usize, (&Vec<f32>, &Vec<bool>))| {
-        let (min, max) = names::valid_range(&recipe.targets[t]);
-        scaled
-            .iter()
-            .zip(wanted)
-            .map(|(&v, &wanted)| if wanted { pipeline.unscale_target(t, v).clamp(min, max) } else { f64::NAN })
-            .collect()
-    };
-    scaled.iter().zip(wanted).enumerate().map(physical).collect()
-}
-
-/// The weighted mean and standard deviation of curves, at each sample over those that have a value.
-pub fn blend(curves: &[(f64, &[f64])]) -> [Vec<f64>; 2] {
-    let at = |i: usize| {
-        let present = || curves.iter().map(move |(weight, values)| (*weight, values[i])).filter(|(_, v)| !v.is_nan());
-        let total: f64 = present().map(|p| p.0).sum();
-        let mean = present().map(|(w, v)| w * v).sum::<f64>() / total;
-        (mean, (present().map(|(w, v)| w * (v - mean).powi(2)).sum::<f64>() / total).sqrt())
-    };
-    let (mean, spread) = (0..curves.first().map_or(0, |curve| curve.1.len())).map(at).unzip();
-    [mean, spread]
-}
-
-/// Each target's mean over several fits, with a `weight` by fit and target.
-pub fn mean_of_fits(fits: &[Vec<Vec<f64>>], weight: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
-    let target = |t: usize| {
-        let weighted = fits.iter().enumerate().map(|(fit, curves)| (weight(fit, t), curves[t].as_slice()));
-        let [mean, _] = blend(&weighted.collect::<Vec<_>>());
-        mean
-    };
-    (0..fits[0].len()).map(target).collect()
-}
-
 /// Predicts every target of `model`. With `calibrate`, `filled` joins the well's own measurements without a step.
 pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -> Result<Vec<Prediction>> {
     let recipe = &model.recipe;
@@ -152,12 +86,11 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
     // Nothing was learnt of an input that no training well had.
     let well = Gridded::new(logs, recipe)?.without(recipe.set(|name| !model.ranges.contains_key(name)));
     let wanted: Vec<Vec<bool>> = (0..recipe.targets.len()).map(|t| well.predictable(recipe, t)).collect();
-    let member = |member: &crate::models::Member| {
-        let frame = member.pipeline.frame(recipe, &well);
-        let fits = member.fits.iter().map(|fit| run_fit(fit, recipe, &member.pipeline, &frame, &wanted, compute));
-        mean_of_fits(&fits.collect::<Vec<_>>(), |fit, target| member.fit_weight(fit, target))
+    let run = |member: &Member| {
+        let weight = &|fit, target| member.fit_weight(fit, target);
+        MemberRunner { recipe, pipeline: &member.pipeline, fits: &member.fits, weight, compute }.run(&well, &wanted)
     };
-    let members: Vec<Vec<Vec<f64>>> = model.members.iter().map(member).collect();
+    let members: Vec<Curves> = model.members.iter().map(run).collect();
     let distances = model.familiarity.as_ref().map(|familiarity| familiarity.distances(recipe, &well));
     let log_distance = |sample: usize| distances.as_ref().map_or(f64::NAN, |distances| distances.overall(sample));
     let mut predictions = Vec::new();

@@ -7,7 +7,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use crate::dataset::{Gridded, InputSet, Pipeline, Recipe, folds::Inner};
-use crate::inference::{blend, mean_of_fits, run_fit};
+use crate::inference::{MemberRunner, blend};
 use crate::kernels::Compute;
 use crate::models::band::{Band, Case, Signs};
 use crate::models::familiarity::{Distances, Familiarity};
@@ -81,16 +81,10 @@ impl<'a> Calibration<'a> {
             let wanted = |t: usize| {
                 well.predictable(self.recipe, t).into_iter().zip(held).map(|(can, held)| can && *held).collect()
             };
-            let (frame, wanted): (_, Vec<Vec<bool>>) =
-                (pipeline.frame(self.recipe, &well), (0..well.targets.len()).map(wanted).collect());
-            let runs: Vec<_> =
-                fits.iter().map(|fit| run_fit(fit, self.recipe, pipeline, &frame, &wanted, compute)).collect();
-            trial.predictions.push(
-                mean_of_fits(&runs, |_, _| 1.0)
-                    .into_iter()
-                    .map(|curve| curve.into_iter().map(|v| v as f32).collect())
-                    .collect(),
-            );
+            let wanted: Vec<Vec<bool>> = (0..well.targets.len()).map(wanted).collect();
+            let runner = MemberRunner { recipe: self.recipe, pipeline, fits, weight: &|_, _| 1.0, compute };
+            let narrow = |curve: Vec<f64>| curve.into_iter().map(|value| value as f32).collect();
+            trial.predictions.push(runner.run(&well, &wanted).into_iter().map(narrow).collect());
         }
     }
 

@@ -148,6 +148,7 @@ fn settings_of(model: &Model) -> Result<Table> {
             .collect(),
         targets: recipe.targets.clone(),
         uses,
+        chain_targets: recipe.chain_targets,
         missing_inputs: recipe.missing_inputs,
         step_m: Some(recipe.step_m),
         max_gap_m: recipe.max_gap_m,
@@ -206,6 +207,7 @@ pub fn narrowed(start: &Model, config: &Config) -> Model {
     model.recipe = Recipe {
         targets: data.targets.clone(),
         unused: start.recipe.inputs.iter().filter(|name| !is_wanted(name)).cloned().collect(),
+        chain_targets: data.chain_targets,
         max_gap_m: data.max_gap_m,
         washout_in: data.washout_in,
         mask_bad_hole: data.mask_bad_hole,
