@@ -53,10 +53,10 @@ pub fn add_small_trees(isa: Isa, trees: &[SmallTree], rows: &[f32], sums: &mut [
 fn add_to_block<S: Simd>(_: S, trees: &[SmallTree], columns: &[Column], sums: &mut [f32; BLOCK]) {
     for tree in trees {
         let mut candidates = [u32::MAX; BLOCK];
-        for split in &tree.splits {
-            let values = &columns[split.column][usize::from(split.missing_left)];
+        for &SmallSplit { column, threshold, missing_left, left_leaves } in &tree.splits {
+            let values = &columns[column][usize::from(missing_left)];
             for row in 0..BLOCK {
-                candidates[row] &= if values[row] > split.threshold { !split.left_leaves } else { u32::MAX };
+                candidates[row] &= if values[row] > threshold { !left_leaves } else { u32::MAX };
             }
         }
         for row in 0..BLOCK {
