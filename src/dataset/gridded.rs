@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use rand::seq::SliceRandom;
-use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 
 use crate::config::Data;
@@ -145,22 +143,6 @@ impl Recipe {
         (self.cannot_predict(logs))
             .or(no_target.then(|| format!("no usable {}", self.targets.join(" or "))))
             .or_else(|| if self.missing_inputs { None } else { never_together() })
-    }
-
-    /// A random choice of logs to do without, never all of them.
-    pub fn draw_dropped(&self, rng: &mut impl Rng) -> InputSet {
-        // Density and neutron run on one tool string, so they are most often missing together.
-        let porosity = self.set(|name| ["RHOB", "NPHI"].contains(&names::canonical(name))) & self.logs();
-        if porosity != 0 && porosity != self.logs() && rng.random_bool(0.4) {
-            return porosity;
-        }
-        let mut logs: Vec<InputSet> =
-            (0..self.inputs.len()).map(|i| 1 << i).filter(|bit| bit & self.logs() != 0).collect();
-        logs.shuffle(rng);
-        let count = if logs.len() > 1 { rng.random_range(1..logs.len()) } else { 0 };
-        // Some files have no depth.
-        let position = if rng.random_bool(0.15) { self.set(|name| names::is_position(name)) } else { 0 };
-        logs[..count].iter().sum::<InputSet>() | position
     }
 }
 

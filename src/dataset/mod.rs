@@ -2,6 +2,7 @@
 
 pub mod balance;
 pub mod clusters;
+mod dropping;
 mod features;
 mod field;
 pub mod folds;
@@ -11,6 +12,7 @@ mod pipeline;
 pub mod rock_physics;
 pub mod windows;
 
+pub use dropping::Dropper;
 pub use features::shale_volume;
 pub use field::{Field, FieldWell, attach_tops, offer_to_join, read_logs};
 pub use gridded::{Gridded, InputSet, RESISTIVITY_FLOOR, Recipe};

@@ -19,6 +19,9 @@ pub struct Change {
 impl Change {
     pub const NONE: Self = Self { gain: 1.0, offset: 0.0 };
 
+    /// Turns any value into 0.
+    pub const HIDE: Self = Self { gain: 0.0, offset: 0.0 };
+
     pub fn apply(self, scaled: f32) -> f32 {
         scaled * self.gain + self.offset
     }
@@ -30,7 +33,6 @@ pub struct Noise {
     gain_sd: f64,
     /// The inputs that get noise. A sonic gets none.
     logs: Vec<NoisyLog>,
-    columns: usize,
 }
 
 struct NoisyLog {
@@ -62,13 +64,12 @@ impl Noise {
             }
         }
         let (offset_sd, gain_sd) = (training.offset_noise, training.gain_noise);
-        (offset_sd + gain_sd > 0.0).then_some(Self { offset_sd, gain_sd, logs, columns: features.len() })
+        (offset_sd + gain_sd > 0.0).then_some(Self { offset_sd, gain_sd, logs })
     }
 
-    /// One change per column.
-    pub fn draw(&self, seed: u64) -> Vec<Change> {
+    /// Sets the change of each column that gets noise. `changes` has one per column.
+    pub fn draw(&self, seed: u64, changes: &mut [Change]) {
         let mut rng = seeded(seed, &[]);
-        let mut changes = vec![Change::NONE; self.columns];
         for log in &self.logs {
             let offset = self.offset_sd * rng.sample::<f64, _>(StandardNormal) * log.scale;
             let log_gain = self.gain_sd * rng.sample::<f64, _>(StandardNormal);
@@ -79,6 +80,5 @@ impl Noise {
                 changes[column.index] = Change { gain: gain as f32, offset: (shift / column.scale.scale) as f32 };
             }
         }
-        changes
     }
 }

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
 use super::balance::{self, Origin};
-use super::{Frame, InputSet, Noise, Pipeline, Recipe, Subset};
+use super::{Change, Dropper, Frame, InputSet, Noise, Pipeline, Recipe, Subset};
 use crate::config::{Sampling, Training};
 use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
@@ -54,23 +54,34 @@ impl Cutter<'_> {
 
     /// `[steps, windows, channels]`, with 0 for whatever is missing or hidden.
     pub fn inputs(&self, frames: &[&Frame], windows: &[Window], noise: Option<&Noise>) -> Vec<f32> {
-        let (columns, channels, inputs) = (&self.pipeline.columns, self.channels(), self.recipe.inputs.len());
+        let (columns, channels) = (&self.pipeline.columns, self.channels());
+        let place = |step: usize, window: usize| (step * windows.len() + window) * channels;
         let mut values = vec![0.0; self.steps * windows.len() * channels];
+        // The rows lie all over memory. A loop that only copies them lets the processor fetch many at once.
         for (w, window) in windows.iter().enumerate() {
-            let changes = noise.filter(|_| window.noise != 0).map(|noise| noise.draw(window.noise));
             let x = &frames[window.frame].x;
             for (step, row) in rows(window, 0..self.steps, x.len()) {
-                let to = &mut values[(step * windows.len() + w) * channels..][..channels];
-                for (c, (&value, column)) in x.row(row).iter().zip(columns).enumerate() {
-                    if !value.is_nan()
-                        && column.sources & window.hidden == 0
-                        && !(window.hides_tops && column.is_formation())
-                    {
-                        to[c] = changes.as_ref().map_or(value, |changes| changes[c].apply(value));
-                        if c < inputs && self.recipe.missing_inputs {
-                            to[columns.len() + c] = 1.0;
-                        }
-                    }
+                values[place(step, w)..][..columns.len()].copy_from_slice(x.row(row));
+            }
+        }
+        let mut changes = vec![Change::NONE; columns.len()];
+        for (w, window) in windows.iter().enumerate() {
+            changes.fill(Change::NONE);
+            if let Some(noise) = noise.filter(|_| window.noise != 0) {
+                noise.draw(window.noise, &mut changes);
+            }
+            for (change, column) in changes.iter_mut().zip(columns) {
+                if column.sources & window.hidden != 0 || (window.hides_tops && column.is_formation()) {
+                    *change = Change::HIDE;
+                }
+            }
+            for (step, _) in rows(window, 0..self.steps, frames[window.frame].x.len()) {
+                let (row, presence) = values[place(step, w)..][..channels].split_at_mut(columns.len());
+                for (input, (present, value)) in presence.iter_mut().zip(&*row).enumerate() {
+                    *present = f32::from(!value.is_nan() && window.hidden >> input & 1 == 0);
+                }
+                for (value, change) in row.iter_mut().zip(&changes) {
+                    *value = if value.is_nan() { 0.0 } else { change.apply(*value) };
                 }
             }
         }
@@ -109,6 +120,7 @@ pub struct Sampler<'a> {
     training: &'a Training,
     batch_size: usize,
     noise: Option<Noise>,
+    dropper: Dropper,
     frames: Vec<&'a Frame>,
     rows: Vec<&'a [usize]>,
     usable: Vec<Vec<bool>>,
@@ -142,6 +154,7 @@ impl<'a> Sampler<'a> {
             training,
             batch_size,
             noise,
+            dropper: Dropper::new(cutter.recipe),
             frames,
             rows,
             usable,
@@ -240,14 +253,14 @@ impl<'a> Sampler<'a> {
     }
 
     fn draw_hidden(&self, window: &Window, rng: &mut impl Rng) -> InputSet {
-        let (recipe, y) = (self.cutter.recipe, &self.frames[window.frame].y);
+        let (all_helpers, y) = (self.dropper.helpers, &self.frames[window.frame].y);
         let measured =
             |t: &usize| rows(window, self.cutter.output_steps(), y.len()).any(|(_, row)| !y.row(row)[*t].is_nan());
         let helped: Vec<usize> =
-            (0..y.width).filter(|&t| self.hidden_from[t] != recipe.helpers()).filter(measured).collect();
+            (0..y.width).filter(|&t| self.hidden_from[t] != all_helpers).filter(measured).collect();
         let show = !helped.is_empty() && rng.random_bool(SHOW_HELPER);
-        let helpers = if show { self.hidden_from[helped[rng.random_range(0..helped.len())]] } else { recipe.helpers() };
-        helpers | if rng.random_bool(self.training.drop_logs) { recipe.draw_dropped(rng) } else { 0 }
+        let helpers = if show { self.hidden_from[helped[rng.random_range(0..helped.len())]] } else { all_helpers };
+        helpers | if rng.random_bool(self.training.drop_logs) { self.dropper.draw(rng) } else { 0 }
     }
 
     /// Step, row and target of each value that counts in the loss. A target never counts in a window that shows an

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::dataset::{Gridded, InputSet, Pipeline, Recipe, folds::Inner};
+use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe, folds::Inner};
 use crate::inference::{MemberRunner, blend};
 use crate::kernels::Compute;
 use crate::models::band::{Band, Case, Signs};
@@ -49,7 +49,8 @@ impl<'a> Calibration<'a> {
                 let whole = Trial { split, well, dropped: 0, hides_tops: false, predictions: Vec::new() };
                 // A model for any subset of logs must also learn how much each missing log costs.
                 let reduced = recipe.missing_inputs.then(|| Trial {
-                    dropped: recipe.draw_dropped(&mut rng) | if rng.random_bool(0.6) { recipe.helpers() } else { 0 },
+                    dropped: Dropper::new(recipe).draw(&mut rng)
+                        | if rng.random_bool(0.6) { recipe.helpers() } else { 0 },
                     hides_tops: well % 2 == 0,
                     predictions: Vec::new(),
                     ..whole

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use crate::config::Training;
 use crate::dataset::balance::{self, Origin};
-use crate::dataset::{Change, Matrix, Noise, Subset};
+use crate::dataset::{Change, Dropper, Matrix, Noise, Subset};
 use crate::models::classical::{Rows, Task};
 use crate::stats;
 
@@ -35,16 +35,17 @@ pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) ->
     let (mut rng, mut hidden, drop_logs) = (stats::seeded(task.seed, &[task.target as u64]), 0, training.drop_logs);
     let noise = Noise::new(training, recipe, task.pipeline);
     let mut changes = vec![Change::NONE; task.pipeline.columns.len()];
+    let dropper = Dropper::new(recipe);
     let mut hides_tops = false;
     for (x, y) in kept {
         if takes_missing && rows.y.len().is_multiple_of(RUN) {
             if recipe.missing_inputs {
-                let dropped = if rng.random_bool(drop_logs) { recipe.draw_dropped(&mut rng) } else { 0 };
-                hidden = dropped | if rng.random_bool(drop_logs) { recipe.helpers() } else { 0 };
+                let dropped = if rng.random_bool(drop_logs) { dropper.draw(&mut rng) } else { 0 };
+                hidden = dropped | if rng.random_bool(drop_logs) { dropper.helpers } else { 0 };
             }
             hides_tops = !task.pipeline.formations.is_empty() && rng.random_bool(training.drop_tops);
             if let Some(noise) = &noise {
-                changes = noise.draw(rng.random());
+                noise.draw(rng.random(), &mut changes);
             }
         }
         let value = |&c: &usize| match &task.pipeline.columns[c] {
