@@ -116,6 +116,15 @@ fn normal(rng: &mut impl Rng) -> f64 {
     rng.sample(StandardNormal)
 }
 
+/// Compacted clastics are slower in the training wells' logs than the published relations say: sand by about 6 % and
+/// shale by 12 %. Loose sediment is not, and tight rock less so.
+fn logs_over_cores(porosity: f64, clay: f64) -> f64 {
+    let by_clay = 0.06 + 0.06 * (clay / 0.4).min(1.0);
+    let compacted = ((0.32 - porosity) / 0.12).clamp(0.0, 1.0);
+    let not_tight = (0.7 + porosity / 0.08).min(1.0);
+    (-by_clay * compacted * not_tight).exp()
+}
+
 /// Noise of unit variance that keeps its value over about `rows` rows.
 fn wander(rng: &mut impl Rng, rows: f64) -> Vec<f64> {
     let (memory, mut value) = ((rows - 1.0) / (rows + 1.0), 0.0);
@@ -230,7 +239,8 @@ impl Setting {
                 let cemented = 5.77 - 6.94 * porosity - 1.73 * clay.sqrt() + 0.446 * (kbar - (-16.7 * kbar).exp());
                 let gardner = (self.density_g_cm3(sample) / (1.66 + 0.09 * (clay / 0.6).min(1.0))).powf(1.0 / 0.263);
                 let softness = 0.35 + 0.6 / (1.0 + ((deepest_km - 2.0) / 0.5).exp());
-                (softness * gardner + (1.0 - softness) * cemented).max(1.5 + 0.9 * (0.62 - porosity))
+                let of_cores = softness * gardner + (1.0 - softness) * cemented;
+                (of_cores * logs_over_cores(porosity, clay)).max(1.5 + 0.9 * (0.62 - porosity))
             }
             Limestone => raymer(6.4),
             Dolomite => raymer(7.0),
