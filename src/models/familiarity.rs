@@ -18,8 +18,9 @@ const KEPT_SPACING_M: f64 = 2.0;
 const NEIGHBOURS: usize = 4;
 /// A unit of distance along each input, as a share of that input's spread.
 const SPREAD_PER_UNIT: f64 = 0.6;
-/// The squared difference that stands in where a kept row lacks a log.
-const UNKNOWN_SQUARED: f32 = 0.5;
+/// The squared difference that stands in where a kept row lacks a log. It is large, and a kept row lacks at most one
+/// log, since a row with few logs would otherwise be near to every rock.
+const UNKNOWN_SQUARED: f32 = 1.5;
 const QUERY_STEP_M: f64 = 1.5;
 const YARDSTICK_QUERIES: usize = 6000;
 /// One odd bed says less than a whole odd interval, so distances are also averaged over this length.
@@ -230,9 +231,14 @@ fn regional_mean(local: &[f64], spacing_m: f64) -> Vec<f64> {
 /// The same number of evenly spaced rows from each well, as far as it is long enough.
 fn places_to_keep(recipe: &Recipe, wells: &[Gridded]) -> Vec<Place> {
     let (quota, least_stride) = (KEPT_ROWS.div_ceil(wells.len().max(1)), (KEPT_SPACING_M / recipe.step_m) as usize);
+    let logs = recipe.logs();
+    let count_logs = |well: &Gridded, sample: usize| (well.present(sample) & logs).count_ones();
+    let most_in = |well: &Gridded| (0..well.grid.len).map(|sample| count_logs(well, sample)).max();
+    let most_logs = wells.iter().filter_map(most_in).max().unwrap_or(0);
     let mut places = Vec::new();
     for (well, gridded) in wells.iter().enumerate() {
-        let learnt: Vec<usize> = (0..gridded.grid.len).filter(|&sample| gridded.teaches_any(sample)).collect();
+        let is_kept = |&sample: &usize| gridded.teaches_any(sample) && count_logs(gridded, sample) + 1 >= most_logs;
+        let learnt: Vec<usize> = (0..gridded.grid.len).filter(is_kept).collect();
         let stride = learnt.len().div_ceil(quota).max(least_stride).max(1);
         places.extend(learnt.into_iter().skip(stride / 2).step_by(stride).map(|sample| Place { well, sample }));
     }
