@@ -92,6 +92,12 @@ impl Recipe {
         self.set(|name| self.uses.values().flatten().any(|used| used == name))
     }
 
+    /// The helpers that a prediction stands in for. A resistivity cannot be one, as the grid holds its logarithm.
+    pub fn chained(&self) -> InputSet {
+        let is_predicted = |name: &String| self.targets.contains(name) && !names::is_resistivity(name);
+        self.set(|name| self.chain_targets && is_predicted(name)) & !self.unused_set()
+    }
+
     /// The inputs that measure the rock and that every target sees.
     pub fn logs(&self) -> InputSet {
         self.set(|name| !names::is_position(name)) & !self.helpers()

@@ -115,9 +115,7 @@ impl Chain {
     fn of(recipe: &Recipe) -> Vec<Self> {
         let link = |(target, name): (usize, &String)| {
             let input = recipe.inputs.iter().position(|input| input == name)?;
-            // A resistivity is on the grid as its logarithm.
-            let can_stand_in = !recipe.unused.contains(name) && !names::is_resistivity(name);
-            (recipe.chain_targets && can_stand_in).then_some(Self { input, target })
+            (recipe.chained() >> input & 1 == 1).then_some(Self { input, target })
         };
         recipe.targets.iter().enumerate().filter_map(link).collect()
     }

@@ -36,12 +36,13 @@ pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) ->
     let noise = Noise::new(training, recipe, task.pipeline);
     let mut changes = vec![Change::NONE; task.pipeline.columns.len()];
     let dropper = Dropper::new(recipe);
+    let may_be_absent = dropper.helpers & !recipe.chained();
     let mut hides_tops = false;
     for (x, y) in kept {
         if takes_missing && rows.y.len().is_multiple_of(RUN) {
             if recipe.missing_inputs {
                 let dropped = if rng.random_bool(drop_logs) { dropper.draw(&mut rng) } else { 0 };
-                hidden = dropped | if rng.random_bool(drop_logs) { dropper.helpers } else { 0 };
+                hidden = dropped | if rng.random_bool(drop_logs) { may_be_absent } else { 0 };
             }
             hides_tops = !task.pipeline.formations.is_empty() && rng.random_bool(training.drop_tops);
             if let Some(noise) = &noise {
