@@ -20,6 +20,8 @@ const COMMON_SIGNS: usize = 4;
 const LAST_SIGNS: usize = 3;
 /// How much a band may widen beyond the distances that it was calibrated on.
 const MOST_WIDENING: f64 = 2.0;
+/// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
+const WIDENING_POWER_ACROSS_BASINS: f64 = 0.35;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Band {
@@ -161,8 +163,8 @@ impl Band {
     /// What to add to the prediction for the 10th and the 90th percentile. Wells of one basin cannot show how the
     /// error grows in unfamiliar rock, so there the band grows as the distance does, whose logarithm is given.
     pub fn offsets(&self, signs: &[f64], log_distance: f64) -> [f64; 2] {
-        let widening =
-            if self.by_basin || log_distance.is_nan() { 1.0 } else { log_distance.exp().clamp(1.0, MOST_WIDENING) };
+        let power = if self.by_basin { WIDENING_POWER_ACROSS_BASINS } else { 1.0 };
+        let widening = if log_distance.is_nan() { 1.0 } else { (power * log_distance).exp().clamp(1.0, MOST_WIDENING) };
         let size = widening * self.log_size(signs).exp();
         self.quantiles.map(|quantile| quantile * size)
     }
