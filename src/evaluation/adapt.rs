@@ -15,19 +15,20 @@ use crate::table::{Table, figure};
 use crate::training::start::Settled;
 use crate::warning::Warning;
 
-/// Gentle fine-tuning, in settings that suit a model of any kind.
+/// Fine-tuning in settings that suit a model of any kind. They were chosen by adapting the world recipe, trained
+/// without a basin or a region, to two wells from there.
 const SETTINGS: &str = "
 [training]
-learning_rate = 0.001
-max_epochs = 8
+learning_rate = 0.002
+max_epochs = 24
 min_steps_per_epoch = 40
 max_steps_per_epoch = 120
 patience = 0
 simulated_share = 0.0
-keep_start = 0.4
+keep_start = 0.3
 
 [model]
-trees = 150
+trees = 400
 
 [validation]
 inner_folds = 1
