@@ -1,10 +1,11 @@
 //! Simulated training wells, which teach a model the rocks that its real wells lack: salt, anhydrite, coal, chalk,
-//! tight carbonate, and clastics at any compaction.
+//! tight carbonate, radioactive sandstone, and clastics at any compaction.
 //!
 //! Each well is a stack of beds in one setting. Porosity falls with the deepest burial that the well has seen.
-//! Velocity follows Gardner's relation and Eberhart-Phillips et al. (1989) in clastics, Raymer et al. (1980) in
-//! carbonates and Wyllie's time average in chalk; shear follows Greenberg and Castagna (1992); resistivity follows
-//! Archie's law with a clay term. Each well and each bed departs from those at random, and tools add noise.
+//! Velocity follows Gardner's relation and Eberhart-Phillips et al. (1989) in clastics, slowed to what real logs read,
+//! Raymer et al. (1980) in carbonates and Wyllie's time average in chalk. Shear follows Greenberg and Castagna (1992),
+//! and resistivity Archie's law with a clay term. Each well and each bed departs from those at random, and tools add
+//! noise.
 
 use rand::distr::{Distribution, weighted::WeightedIndex};
 use rand::{Rng, RngExt};
@@ -24,6 +25,8 @@ enum Rock {
     Shale,
     Sand,
     Silt,
+    /// Cemented sandstone whose feldspar and mica make it as radioactive as a shale, and far faster.
+    Arkose,
     Limestone,
     Dolomite,
     Chalk,
@@ -41,6 +44,11 @@ const CARBONATE: &[(Rock, f64)] =
 const EVAPORITE: &[(Rock, f64)] =
     &[(Shale, 0.1), (Silt, 0.03), (Limestone, 0.07), (Dolomite, 0.15), (Halite, 0.42), (Anhydrite, 0.23)];
 
+/// Old rock that was buried deeply, and has since been lifted.
+const EXHUMED: &[(Rock, f64)] = &[(Shale, 0.3), (Sand, 0.1), (Silt, 0.1), (Arkose, 0.4), (Limestone, 0.1)];
+/// What feldspar and mica add to the gamma ray.
+const ARKOSE_GAPI: f64 = 75.0;
+
 /// A rock without pores. The neutron is in limestone units.
 struct Solid {
     density_g_cm3: f64,
@@ -56,6 +64,7 @@ impl Rock {
             Shale => (2.65, -0.03, 0.72, 0.12),
             Sand => (2.65, -0.04, 0.06, 0.6),
             Silt => (2.65, -0.035, 0.35, 0.25),
+            Arkose => (2.64, 0.02, 0.15, 0.4),
             Limestone => (2.71, 0.0, 0.04, 0.9),
             Dolomite => (2.86, 0.03, 0.04, 0.7),
             Chalk => (2.71, 0.0, 0.06, 0.9),
@@ -67,7 +76,7 @@ impl Rock {
     }
 
     fn is_clastic(self) -> bool {
-        matches!(self, Shale | Sand | Silt)
+        matches!(self, Shale | Sand | Silt | Arkose)
     }
 }
 
@@ -138,14 +147,17 @@ fn wander(rng: &mut impl Rng, rows: f64) -> Vec<f64> {
 impl Setting {
     fn draw(rng: &mut impl Rng) -> Self {
         let rocks = match rng.random::<f64>() {
-            ..0.62 => CLASTIC,
+            ..0.54 => CLASTIC,
+            ..0.62 => EXHUMED,
             ..0.88 => CARBONATE,
             _ => EVAPORITE,
         };
+        let top_m = 4500.0 * rng.random::<f64>().powf(1.4);
+        let uplift_m = if rng.random_bool(0.35) { rng.random_range(0.0..3500.0) } else { 0.0 };
         Self {
             rocks,
-            top_m: 4500.0 * rng.random::<f64>().powf(1.4),
-            uplift_m: if rng.random_bool(0.35) { rng.random_range(0.0..3500.0) } else { 0.0 },
+            top_m: if rocks == EXHUMED { 0.5 * top_m } else { top_m },
+            uplift_m: if rocks == EXHUMED { 3500.0 + 0.5 * uplift_m } else { uplift_m },
             compaction: rng.random_range(0.6..1.15),
             bed_rows: rng.random_range(1.5..4.5f64).exp(),
             clay_g_cm3: rng.random_range(2.62..2.78),
@@ -193,6 +205,7 @@ impl Setting {
             let trend = match bed.rock {
                 Shale => of_shale,
                 Sand => of_sand * (1.0 - 0.6 * clay),
+                Arkose => 0.6 * of_sand,
                 Silt => 0.45 * (of_shale + of_sand),
                 Limestone if self.rocks == CLASTIC => 0.3 * of_carbonate,
                 Limestone | Dolomite => of_carbonate,
@@ -217,7 +230,8 @@ impl Setting {
 
     fn gamma_gapi(&self, &Sample { bed, clay, .. }: &Sample) -> f64 {
         let clean = if bed.rock.is_clastic() { self.clean_gapi } else { 0.6 * self.clean_gapi };
-        clean + clay * (self.clay_gapi - self.clean_gapi) * (0.12 * bed.stiffness).exp()
+        let feldspar = if bed.rock == Arkose { ARKOSE_GAPI * (0.3 * bed.texture).exp() } else { 0.0 };
+        clean + feldspar + clay * (self.clay_gapi - self.clean_gapi) * (0.12 * bed.stiffness).exp()
     }
 
     fn resistivity_ohm_m(&self, &Sample { bed, porosity, clay, burial_m, .. }: &Sample) -> f64 {
@@ -234,13 +248,14 @@ impl Setting {
         let with_clay = |mineral_km_s: f64| 1.0 / ((1.0 - clay) / mineral_km_s + clay / 3.9);
         let raymer = |mineral_km_s: f64| (1.0 - porosity).powi(2) * with_clay(mineral_km_s) + porosity * 1.55;
         let trend = match bed.rock {
-            Shale | Sand | Silt => {
+            Shale | Sand | Silt | Arkose => {
                 let kbar = (0.11 * deepest_km).clamp(0.01, 0.6);
                 let cemented = 5.77 - 6.94 * porosity - 1.73 * clay.sqrt() + 0.446 * (kbar - (-16.7 * kbar).exp());
                 let gardner = (self.density_g_cm3(sample) / (1.66 + 0.09 * (clay / 0.6).min(1.0))).powf(1.0 / 0.263);
                 let softness = 0.35 + 0.6 / (1.0 + ((deepest_km - 2.0) / 0.5).exp());
                 let of_cores = softness * gardner + (1.0 - softness) * cemented;
-                (of_cores * logs_over_cores(porosity, clay)).max(1.5 + 0.9 * (0.62 - porosity))
+                let of_logs = if bed.rock == Arkose { of_cores } else { of_cores * logs_over_cores(porosity, clay) };
+                of_logs.max(1.5 + 0.9 * (0.62 - porosity))
             }
             Limestone => raymer(6.4),
             Dolomite => raymer(7.0),
@@ -254,7 +269,7 @@ impl Setting {
 
     fn vs_km_s(&self, &Sample { bed, clay, .. }: &Sample, vp: f64) -> f64 {
         let clean = match bed.rock {
-            Shale | Sand | Silt => 0.80416 * vp - 0.85588,
+            Shale | Sand | Silt | Arkose => 0.80416 * vp - 0.85588,
             Limestone | Chalk => -0.05508 * vp * vp + 1.01677 * vp - 1.03049,
             Dolomite => 0.58321 * vp - 0.07775,
             Halite => return vp / 1.75,
