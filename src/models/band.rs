@@ -155,6 +155,14 @@ impl Band {
         Some(band)
     }
 
+    /// For a band whose cases include this many left-out basins. One alone shows how large an error can be in a new
+    /// basin, but neither how it grows with distance nor which way it goes.
+    pub fn across_basins(self, basins: usize) -> Self {
+        let half_width = (self.quantiles[1] - self.quantiles[0]) / 2.0;
+        let quantiles = if basins == 1 { [-half_width, half_width] } else { self.quantiles };
+        Self { by_basin: basins > 1, quantiles, ..self }
+    }
+
     fn log_size(&self, signs: &[f64]) -> f64 {
         let sum: f64 = self.coefficients[1..].iter().zip(signs).map(|(c, sign)| c * sign).sum();
         (self.coefficients[0] + sum).clamp(self.limits[0], self.limits[1])
@@ -194,5 +202,17 @@ mod tests {
             let [low, high] = band.offsets(&[hard], f64::NAN);
             assert!((low / sd + 1.2816).abs() < 0.05 && (high / sd - 1.2816).abs() < 0.05, "{low} {high}");
         }
+    }
+
+    #[test]
+    fn one_left_out_basin_neither_shifts_a_band_nor_slows_its_widening() {
+        let cases: Vec<Case> =
+            (0..100).map(|i| Case { signs: vec![0.0], error: f64::from(i - 20), weight: 1.0 }).collect();
+        let offsets = |basins: usize, distance: f64| {
+            Band::fit(&cases, true).unwrap().across_basins(basins).offsets(&[0.0], distance.ln())
+        };
+        let ([low, high], [far_low, _]) = (offsets(1, 1.0), offsets(1, 1.5));
+        assert!((low + 40.0).abs() < 1.0 && low == -high && (far_low / low - 1.5).abs() < 1e-9);
+        assert!(offsets(2, 1.0)[1] > high + 5.0 && offsets(2, 1.5)[1] < 1.2 * offsets(2, 1.0)[1]);
     }
 }

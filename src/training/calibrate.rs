@@ -1,7 +1,7 @@
 //! Collecting the errors that members make on rows they were not fitted to, and fitting intervals to them.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rand::RngExt;
 use rayon::prelude::*;
@@ -122,7 +122,7 @@ impl<'a> Calibration<'a> {
         let distances = familiarity.map(|familiarity| self.distances(familiarity));
         let takes_tops = members.iter().any(|member| !member.pipeline.formations.is_empty());
         let band = |(t, target): (usize, &String)| {
-            let (mut cases, mut by_basin) = (Vec::new(), false);
+            let (mut cases, mut basins) = (Vec::new(), BTreeSet::new());
             for (index, trial) in self.trials.iter().enumerate() {
                 let curves: Vec<Vec<f64>> =
                     trial.predictions.iter().map(|member| member[t].iter().map(|&v| v.into()).collect()).collect();
@@ -136,12 +136,12 @@ impl<'a> Calibration<'a> {
                 let rows: Vec<usize> = (0..mean.len()).filter(|&i| !error(i).is_nan()).collect();
                 let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
                 let weight = self.weight(trial) / sample.len() as f64;
-                by_basin |= trial.split >= self.inner.splits.len() && !rows.is_empty();
+                if trial.split >= self.inner.splits.len() && !rows.is_empty() {
+                    basins.insert(trial.split);
+                }
                 cases.extend(sample.map(|&i| Case { signs: signs.at(i), error: error(i), weight }));
             }
-            let mut band = Band::fit(&cases, self.inner.by_well)?;
-            band.by_basin = by_basin;
-            Some(band)
+            Some(Band::fit(&cases, self.inner.by_well)?.across_basins(basins.len()))
         };
         self.recipe.targets.iter().enumerate().map(band).collect()
     }
