@@ -41,7 +41,8 @@ pub fn settings() -> Result<Vec<(String, Value)>> {
     Ok(Source::parse(SETTINGS, "adapt".as_ref())?.settings_by_key())
 }
 
-/// Holds out each well in turn, or depth blocks if there is only one.
+/// Holds out each well in turn, or depth blocks if there are fewer than three. With two wells, holding one out would
+/// judge a model that has learnt the other's quirks, and not the one that is kept, in which they offset each other.
 pub fn plan(mut settled: Settled, warnings: &mut Vec<Warning>) -> Result<Plan> {
     let mut field = Field::load(&settled.config, warnings)?;
     field.wells.retain(|well| {
@@ -53,8 +54,8 @@ pub fn plan(mut settled: Settled, warnings: &mut Vec<Warning>) -> Result<Plan> {
     ensure!(!field.wells.is_empty(), "the model has learnt from all of these wells already");
     let validation = &mut settled.config.validation;
     validation.scheme = match BTreeSet::from_iter(field.wells.iter().map(|well| well.group)).len() {
-        1 => Scheme::WithinWell,
-        ..=MOST_FOLDS => Scheme::LeaveOneWellOut,
+        1 | 2 => Scheme::WithinWell,
+        3..=MOST_FOLDS => Scheme::LeaveOneWellOut,
         _ => Scheme::GroupedKFold,
     };
     validation.folds = MOST_FOLDS;

@@ -166,11 +166,12 @@ fn adapting_learns_local_rock_and_keeps_the_start_where_that_wins() {
     assert!(rmse(&after["DTC_PRED"], &after["DT"]) < 0.7 * rmse(&before["DTC_PRED"], &before["DT"]));
     assert!(rmse(&after["DTS_PRED"], &before["DTS_PRED"]) < 0.01);
 
-    // Each well would teach the opposite of what the other needs.
+    // Two of the wells would each teach the opposite of what the other needs.
     field.write("c.toml", "data.wells = ['base']\nmodel.kind = 'linear'\nvalidation.scheme = 'none'");
     for (name, well) in [("base/a", slower(1, 1.0)), ("odd/b", slower(2, 1.1)), ("odd/c", slower(3, 0.9))] {
         field.write(&format!("{name}.las"), well.text());
     }
+    field.write("odd/d.las", slower(4, 1.0).text());
     field.says(0, "wellsonic train c.toml --out line; wellsonic adapt odd --model line --out kept", &["did no better"]);
     field.ok("wellsonic-infer --model line --out a new.las; wellsonic-infer --model kept --out b new.las");
     assert!(rmse(&field.las("a/new.las")["DTC_PRED"], &field.las("b/new.las")["DTC_PRED"]) < 0.001);
