@@ -45,6 +45,28 @@ fn an_ensemble_is_the_weighted_mean_of_its_members() {
 }
 
 #[test]
+fn a_chained_shear_is_what_the_predicted_sonic_would_give_if_it_were_measured() {
+    let field = Scratch::field(3);
+    let mut well = Las::simulated(9);
+    field.write("bare.las", well.clone().without(&["DT", "DTS"]).text());
+    let apart = |is_chained: bool, well: &mut Las| {
+        field.ok(&format!(
+            "wellsonic train c.toml --set data.targets=DTC,DTS --set 'data.uses.DTS=[\"DTC\"]' \
+             --set data.missing_inputs=true --set data.chain_targets={is_chained} --set validation.scheme=none \
+             --force --out run
+             wellsonic-infer --model run --force --out filled bare.las"
+        ));
+        let bare = field.las("filled/bare.las");
+        well["DT"] = bare["DTC_PRED"].clone();
+        field.write("measured.las", well.text());
+        field.ok("wellsonic-infer --model run --force --out filled measured.las");
+        assert!(bare["DTS_FLAG"].iter().all(|flags| *flags as u8 & 1 == 1));
+        rmse(&bare["DTS_PRED"], &field.las("filled/measured.las")["DTS_PRED"])
+    };
+    assert!(apart(true, &mut well) < 0.01 && apart(false, &mut well) > 0.5);
+}
+
+#[test]
 fn formations_are_an_input_and_an_unseen_one_is_flagged() {
     let field = Scratch::field(0);
     for number in 1..=3 {

@@ -226,6 +226,22 @@ mod tests {
     }
 
     #[test]
+    fn stumps_with_random_splits_ramp_along_a_line_where_the_best_ones_step() {
+        let x: Vec<f32> = (0..200).map(|i| i as f32).collect();
+        let rows = Rows { y: x.clone(), x: Matrix { width: 1, values: x } };
+        let rise = |random_splits: bool| {
+            let combination = Combination::Bagging;
+            let stumps = TreeSettings { trees: 200, leaves: 2, random_splits, combination, ..TWO_TREES };
+            let grown = grow(&rows, &stumps, None, 1);
+            let predicted = grown.forest.predict(&grown.nodes, &Matrix { width: 1, values: vec![20.0, 70.0] });
+            predicted[1] - predicted[0]
+        };
+        // A stump on this line steps by 100. The best one does so near the middle, and a quarter of the random ones
+        // between these two points.
+        assert!(rise(false).abs() < 1.0 && (rise(true) - 25.0).abs() < 8.0, "{}", rise(true));
+    }
+
+    #[test]
     fn a_trend_is_followed_beyond_the_training_rows() {
         let x: Vec<f32> = (0..100).map(|i| i as f32).collect();
         let rows = Rows { y: x.iter().map(|x| 3.0 + 2.0 * x).collect(), x: Matrix { width: 1, values: x } };
