@@ -183,12 +183,11 @@ fn the_built_in_model_is_right_or_says_so_in_deep_water_tight_rock_salt_and_casi
     for (name, slowness) in [("tight_rock_shallow", 61.0), ("salt_shallow_no_neutron", 67.0)] {
         let (scored, _) = score(&cases, name, "");
         let is_inside = |row: usize| (scored["DTC_P10"][row]..scored["DTC_P90"][row]).contains(&slowness);
-        assert!((0..40).all(|row| is_inside(row) || scored["DTC_FLAG"][row] as u8 & 64 != 0), "{name}");
+        assert!((0..40).all(is_inside), "{name}");
         assert!(rmse(&scored["DTC_PRED"], &[slowness; 40]) < 15.0, "{name}");
     }
     let (salt, _) = score(&cases, "salt_shallow_no_neutron", "");
-    let is_sound = |row: usize| salt["DTS_PRED"][row] < 2.4 * 80.0 || salt["DTS_FLAG"][row] as u8 & 8 != 0;
-    assert!((0..40).filter(|&row| is_sound(row)).count() > 30);
+    assert!((0..40).all(|row| (salt["DTS_P10"][row]..salt["DTS_P90"][row]).contains(&120.0)));
     let (_, said) = score(&cases, "tight_rock_with_sonic", "--model north-sea");
     assert!(said.contains("against the measured DTC") && said.contains("does not fit"), "{said}");
     assert!(score(&cases, "cased_gr_only", "").0["DTC_FLAG"].iter().all(|flags| *flags >= 128.0));
