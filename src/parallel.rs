@@ -5,17 +5,27 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::Result;
 
+/// How many jobs can run at once if each is to have at least `threads_per_job`.
+pub fn workers(threads_per_job: usize) -> usize {
+    (rayon::current_num_threads() / threads_per_job.max(1)).max(1)
+}
+
+/// `on_workers`, with a worker for each thread.
+pub fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
+    on_workers(items, workers(1), work)
+}
+
 /// Runs `work` on each item, and gives the results in order. After an error no further item is started.
 ///
-/// The threads are shared out among as many workers as leaves each at least `threads_per_job`. Each worker has a
-/// pool of its own, so that a job never waits behind, or holds memory for, another that its thread picked up.
-pub fn side_by_side<T: Sync, R: Send>(
+/// The threads are shared out among the workers, and each gets at least one. Each worker has a pool of its own, so that
+/// a job never waits behind, or holds memory for, another that its thread picked up.
+pub fn on_workers<T: Sync, R: Send>(
     items: &[T],
-    threads_per_job: usize,
+    workers: usize,
     work: impl Fn(&T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let threads = rayon::current_num_threads();
-    let workers = (threads / threads_per_job.max(1)).min(items.len()).max(1);
+    let workers = workers.min(items.len()).max(1);
+    let threads = rayon::current_num_threads().max(workers);
     let (queue, results, failed) =
         (Mutex::new(items.iter().enumerate()), Mutex::new(Vec::new()), AtomicBool::new(false));
     let drain = || {

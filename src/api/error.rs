@@ -23,7 +23,7 @@ pub enum ErrorKind {
     Config,
     /// A stored model is absent, damaged, or of a newer format.
     Model,
-    /// The device is not in this build, or not on this machine.
+    /// The device is not in this build or on this machine, or it failed.
     Device,
     /// Training gave a loss that is not a number.
     Diverged,

@@ -8,9 +8,11 @@ use anyhow::{Context, ensure};
 use super::Well;
 use super::error::{Error, ErrorKind, OfKind};
 use crate::config::DEFAULT_MODEL;
+use crate::evaluation::fastest::{Request, Work};
 use crate::inference::{self, Prediction};
-use crate::kernels::{Compute, DeviceChoice};
+use crate::kernels::DeviceChoice;
 use crate::models::Model;
+use crate::observer::Silent;
 use crate::warning;
 use crate::well::Naming;
 
@@ -66,7 +68,8 @@ impl Predictor {
 
     /// One prediction per target, on the well's own rows. A well without the inputs is an error.
     pub fn predict(&self, well: &Well) -> Result<Vec<Prediction>, Error> {
-        let compute = Compute::select(self.device).of_kind(ErrorKind::Device)?;
+        let work = Work::Scoring { models: std::slice::from_ref(&*self.model), files: 1 };
+        let compute = Request::on(self.device).choose(work, &Silent).of_kind(ErrorKind::Device)?;
         let attempt = || {
             let logs =
                 well.logs(&self.model.recipe.curves(), &self.model.naming(&well.naming_over(&Naming::default())))?;
@@ -78,6 +81,8 @@ impl Predictor {
             }
             Ok(predictions)
         };
-        attempt().of_kind(ErrorKind::Data)
+        let predictions = attempt();
+        compute.check().of_kind(ErrorKind::Device)?;
+        predictions.of_kind(ErrorKind::Data)
     }
 }

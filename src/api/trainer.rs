@@ -8,9 +8,10 @@ use super::{Predictor, Well};
 use crate::config::{Scheme, Source, parse_setting};
 use crate::dataset::{Field, FieldWell, Recipe};
 use crate::evaluation::cross_validate::{Fitted, Plan};
+use crate::evaluation::fastest::Request;
 use crate::evaluation::metrics::{Scores, WellScore};
 use crate::inference::Prediction;
-use crate::kernels::{Compute, DeviceChoice};
+use crate::kernels::DeviceChoice;
 use crate::models::Model;
 use crate::observer::{Observer, Progress, Silent};
 use crate::training::start::Settled;
@@ -176,7 +177,6 @@ impl<'a> Trainer<'a> {
     }
 
     fn run(&self, settled: Settled, wells: &[Well], observer: &dyn Observer) -> Result<(Plan, Vec<Fitted>), Error> {
-        let compute = Compute::select(self.device).of_kind(ErrorKind::Device)?;
         let attempt = || {
             let config = &settled.config;
             let (wanted, naming) = (Recipe::new(&config.data, 1.0).curves(), config.data.read_naming()?);
@@ -185,14 +185,16 @@ impl<'a> Trainer<'a> {
                 FieldWell::new(logs, &well.content.identifier, Path::new(&well.place), config)
             };
             let wells: Vec<FieldWell> = wells.iter().map(in_field).collect::<anyhow::Result<_>>()?;
-            let plan = observer.gather(|warnings| {
+            observer.gather(|warnings| {
                 let field = Field::of_wells(wells, &settled.config, warnings)?;
                 Plan::on_field(settled, field, warnings)
-            })?;
-            let fitted = plan.each_job(&compute, |job| plan.fit(job, &plan.session(job, &compute, observer)))?;
-            Ok((plan, fitted))
+            })
         };
-        attempt().of_kind(ErrorKind::Data)
+        let plan = attempt().of_kind(ErrorKind::Data)?;
+        let compute = Request::on(self.device).choose(plan.work(None), observer).of_kind(ErrorKind::Device)?;
+        let fitted = plan.each_job(&compute, |job| plan.fit(job, &plan.session(job, &compute, observer)));
+        compute.check().of_kind(ErrorKind::Device)?;
+        Ok((plan, fitted.of_kind(ErrorKind::Data)?))
     }
 }
 

@@ -75,7 +75,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     anyhow::ensure!(settled.config.training.keep_start > 0.0, "adapt needs a training.keep_start above 0");
     let plan = CONSOLE.gather(|warnings| adapt::plan(settled, warnings))?;
     let start = plan.start.as_ref().context("there is no model to adapt")?;
-    let compute = global.compute()?;
+    let compute = global.compute(plan.work(args.resume.then_some(&args.out)))?;
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     let (scores, mut claim) = folder.run(&args.out, global.existing(args.resume)?)?;
     let verdict = Verdict::new(&plan, start, scores, &compute)?;

@@ -1,18 +1,23 @@
 //! `wellsonic bench`
 
-use anyhow::Result;
-use serde_json::{Map, to_value};
+use anyhow::{Result, ensure};
+use serde_json::{Map, json, to_value};
 
 use super::Outcome;
 use super::console;
 use super::options::Global;
-use crate::evaluation::bench;
-use crate::kernels::{self, Path};
+use crate::config::Config;
+use crate::evaluation::bench::{Bench, NETWORKS, PARITY_LIMIT};
+use crate::evaluation::fastest::Work;
+use crate::kernels::{self, Compute, DeviceChoice, Path};
 use crate::table::{Table, figure};
+
+/// How many fits `--compare` trains together, unless `--gpu-fits` says.
+const COMPARED_FITS: usize = 8;
 
 /// Time a training step and a forward pass of the reference networks
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wellsonic bench --device gpu --json")]
+#[command(after_help = "Examples:\n  wellsonic bench --device gpu --gpu-fits 8 --json\n  wellsonic bench --compare")]
 pub struct Args {
     /// Print JSON
     #[arg(long)]
@@ -20,6 +25,9 @@ pub struct Args {
     /// Also time the small networks, and measure the CPU's arithmetic peak
     #[arg(long)]
     all: bool,
+    /// Check that the GPU gives the CPU's results, and time both. Exits with 1 if they differ
+    #[arg(long, conflicts_with = "reference")]
+    compare: bool,
     /// Windows per batch [default: 64, or 256 for the small networks]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     batch: Option<u16>,
@@ -31,15 +39,34 @@ pub struct Args {
     reference: bool,
 }
 
+impl Args {
+    fn benches(&self) -> Result<Vec<(&'static str, Bench)>> {
+        let networks = NETWORKS.into_iter().take(if self.all { usize::MAX } else { 2 });
+        networks.map(|(name, settings)| Ok((name, Bench::of_settings(settings, self.batch.map(Into::into))?))).collect()
+    }
+}
+
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let compute = global.compute().map(|compute| if args.reference { compute.reference() } else { compute })?;
+    if args.compare {
+        return compare(&args, global);
+    }
+    let compute = global.compute(Work::Training { config: &Config::default(), folds: 1, resumed: None })?;
+    let compute = if args.reference { compute.reference() } else { compute };
     let (mut json, mut table) = (Map::new(), Table::new(["network", "batch", "train ms", "infer ms"]));
-    for (name, settings) in bench::NETWORKS.into_iter().take(if args.all { usize::MAX } else { 2 }) {
-        let timing = bench::time(settings, args.batch.map(Into::into), args.repeats.into(), &compute)?;
+    let mut gpu_table = Table::new(["network", "fits", "launches per step", "ms to queue", "kB uploaded"]);
+    let mut is_gpu = false;
+    for (name, bench) in args.benches()? {
+        let timing = bench.time(&compute, compute.most_fits.unwrap_or(1), args.repeats.into())?;
         table.push([name.into(), timing.batch.to_string(), figure(timing.train_ms), figure(timing.infer_ms)]);
+        if let Some(costs) = &timing.on_gpu {
+            let upload_kb = costs.upload_bytes.map_or(f64::NAN, |bytes| bytes as f64 / 1e3);
+            let (fits, launches) = (costs.fits.to_string(), costs.launches.to_string());
+            gpu_table.push([name.into(), fits, launches, figure(costs.queue_ms), figure(upload_kb)]);
+            is_gpu = true;
+        }
         json.insert(name.into(), to_value(timing)?);
     }
-    let mut text = table.to_string();
+    let mut text = if is_gpu { format!("{table}\n\n{gpu_table}") } else { table.to_string() };
     if let (true, Path::Cpu(isa)) = (args.all, compute.path) {
         let peak =
             (0..10).map(|_| rayon::broadcast(|_| kernels::peak_gflops(isa)).into_iter().sum()).fold(0.0, f64::max);
@@ -48,4 +75,47 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     console::say(if args.json { serde_json::to_string_pretty(&json)? } else { text });
     Ok(Outcome::Done)
+}
+
+fn compare(args: &Args, global: &Global) -> Result<Outcome> {
+    let request = global.request()?;
+    ensure!(
+        matches!(request.device, DeviceChoice::Auto | DeviceChoice::Gpu),
+        "--compare runs on both the CPU and a GPU; leave out --device"
+    );
+    let (cpu, gpu) = (Compute::cpu()?, request.gpu()?);
+    console::note(format!(
+        "{}, {} thread(s), against {}",
+        cpu.description,
+        rayon::current_num_threads(),
+        gpu.description
+    ));
+    let (repeats, fits) = (args.repeats.into(), request.most_fits.unwrap_or(COMPARED_FITS));
+    let mut table = Table::new(["network", "task", "CPU ms", "GPU ms", "CPU / GPU"]);
+    let (mut json, mut verdicts, mut outcome) = (Map::new(), Vec::new(), Outcome::Done);
+    for (name, bench) in args.benches()? {
+        let difference = bench.difference(&cpu, &gpu)?;
+        let (on_cpu, alone) = (bench.time(&cpu, 1, repeats)?, bench.time(&gpu, 1, repeats)?);
+        let together_ms = bench.step_ms(&gpu, fits)?;
+        for (task, cpu_ms, gpu_ms) in [
+            ("training one fit".into(), on_cpu.train_ms, alone.train_ms),
+            (format!("training, per fit of {fits}"), on_cpu.train_ms, together_ms),
+            ("inference".into(), on_cpu.infer_ms, alone.infer_ms),
+        ] {
+            table.push([name.into(), task, figure(cpu_ms), figure(gpu_ms), figure(cpu_ms / gpu_ms)]);
+        }
+        let agrees = difference <= PARITY_LIMIT;
+        if !agrees {
+            outcome = Outcome::SomeFailed;
+        }
+        let verdict = if agrees { "agrees with the CPU" } else { "DIFFERS from the CPU, so use --device cpu" };
+        verdicts.push(format!("{name}: {verdict} (largest difference {difference:.1e}, limit {PARITY_LIMIT:.0e})"));
+        let figures = json!({
+            "cpu": on_cpu, "gpu": alone, "gpu_train_ms_per_fit": together_ms, "difference": difference, "agrees": agrees,
+        });
+        json.insert(name.into(), figures);
+    }
+    let text = format!("{table}\n\n{}", verdicts.join("\n"));
+    console::say(if args.json { serde_json::to_string_pretty(&json)? } else { text });
+    Ok(outcome)
 }

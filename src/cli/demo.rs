@@ -71,7 +71,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         file.write(&well_path(out, if number == NEW_WELL { "new" } else { "wells" }, number), Format::Las)?;
     }
     let plan = CONSOLE.gather(|warnings| Plan::new(Settled::new(&Source::read(&out.join(DEMO_CONFIG))?)?, warnings))?;
-    let (scores, _) = RunFolder { plan: &plan, compute: &global.compute()?, observer: CONSOLE }
+    let (scores, _) = RunFolder { plan: &plan, compute: &global.compute(plan.work(None))?, observer: CONSOLE }
         .run(&out.join("run"), Existing::Refuse)?;
     crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));

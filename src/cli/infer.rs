@@ -12,6 +12,7 @@ use super::options::{Global, Reading, Setting, expand_inputs};
 use super::{Outcome, batch_warnings};
 use crate::config::DEFAULT_MODEL;
 use crate::dataset::{offer_to_join, read_logs};
+use crate::evaluation::fastest::Work;
 use crate::formats::{ReadOptions, WellFile, tops::Tops};
 use crate::inference::{self, Flag, Misfit, Prediction, output};
 use crate::kernels::Compute;
@@ -77,8 +78,8 @@ struct Scorer<'a> {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     global.existing(args.resume)?;
-    let scorer = Scorer::new(&args, global)?;
     let (mut paths, unmatched) = expand_inputs(&args.inputs);
+    let scorer = Scorer::new(&args, global, paths.len() / args.shard.map_or(1, |(_, count)| count))?;
     paths.retain(|path| !scorer.tables.iter().any(|table| files::same_file(table, path)));
     // Names that differ only in letter case are one file on Windows and macOS.
     let mut first_named = HashMap::new();
@@ -95,8 +96,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         files::create_folder(&args.out)?;
     }
     let progress = Task::start(CONSOLE, "scoring", 0, jobs.len());
-    let threads_per_file = if scorer.compute.is_threaded() { 1 } else { usize::MAX };
-    let written = parallel::side_by_side(&jobs, threads_per_file, |(path, first)| {
+    let written = parallel::side_by_side(&jobs, |(path, first)| {
         let result = scorer.score_file(path, first, &inputs);
         progress.advance(&files::file_name(path));
         Ok(result.inspect_err(console::error).ok())
@@ -120,7 +120,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 }
 
 impl<'a> Scorer<'a> {
-    fn new(args: &'a Args, global: &Global) -> Result<Self> {
+    fn new(args: &'a Args, global: &Global, files: usize) -> Result<Self> {
         let models = if args.model.is_empty() {
             console::note(format!("model: the built-in {DEFAULT_MODEL} model"));
             vec![Model::built_in(DEFAULT_MODEL)?]
@@ -148,13 +148,13 @@ impl<'a> Scorer<'a> {
         Ok(Self {
             args,
             force: global.force,
+            compute: global.compute(Work::Scoring { models: &models, files })?,
             models,
             options,
             naming: data.read_naming()?,
             tops,
             tables: data.tables().cloned().collect(),
             misfits: Mutex::default(),
-            compute: global.compute()?,
             failed_wells: 0.into(),
             wells_read: Mutex::default(),
         })

@@ -196,7 +196,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     let mut reports = Vec::new();
     // A few files at a time, so that output keeps its order and starts early.
     for paths in paths.chunks(8 * rayon::current_num_threads()) {
-        for result in crate::parallel::side_by_side(paths, 1, |path| Ok(describe_file(path, &data)))? {
+        for result in crate::parallel::side_by_side(paths, |path| Ok(describe_file(path, &data)))? {
             failed += usize::from(result.is_err());
             for report in result.inspect_err(console::error).unwrap_or_default() {
                 if !args.json {

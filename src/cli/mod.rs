@@ -8,6 +8,7 @@ mod compare;
 mod console;
 mod convert;
 mod demo;
+mod devices;
 mod infer;
 mod init;
 mod inspect;
@@ -58,6 +59,7 @@ enum Command {
     Invert(invert::Args),
     Report(report::Args),
     Bench(bench::Args),
+    Devices(devices::Args),
     /// Print a shell's completion script, for both programs
     #[command(
         after_help = "Example:\n  wellsonic completions bash > ~/.local/share/bash-completion/completions/wellsonic"
@@ -103,6 +105,7 @@ pub fn main() -> ExitCode {
         Command::Invert(args) => invert::run(args, &global),
         Command::Report(args) => report::run(args),
         Command::Bench(args) => bench::run(args, &global),
+        Command::Devices(args) => devices::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "wellsonic", &mut script);

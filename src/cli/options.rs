@@ -10,10 +10,12 @@ use toml::Value;
 use super::console::{self, CONSOLE};
 use crate::claim::Existing;
 use crate::config::{Data, Source, parse_setting, presets};
+use crate::evaluation::fastest::{Request, Work};
 use crate::files;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
+use crate::training::start::Settled;
 use crate::well::{NeutronMatrix, names};
 
 /// Parses one of `words` as a config would, so that the library's types need not know of clap.
@@ -26,9 +28,15 @@ pub fn word<T: DeserializeOwned + Clone + Send + Sync + 'static>(
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "General")]
 pub struct Global {
-    /// Where networks run: auto takes a hardware GPU if there is one, and gpu takes a software adapter too
+    /// Where networks run: auto times the CPU and each hardware GPU and takes the fastest, and gpu takes a software adapter too
     #[arg(long, global = true, default_value = "auto", value_parser = word::<DeviceChoice>(&["auto", "cpu", "gpu", "ndarray"]))]
     pub device: DeviceChoice,
+    /// Which GPU, by its number in `wellsonic devices`. With auto, it alone is timed against the CPU
+    #[arg(long, global = true, value_name = "N")]
+    adapter: Option<usize>,
+    /// The most networks that a GPU trains at once [default: as many as need 2 GiB; for bench, 1]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    gpu_fits: Option<u16>,
     /// Threads to use [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -41,8 +49,23 @@ pub struct Global {
 }
 
 impl Global {
-    pub fn compute(&self) -> Result<Compute> {
-        let compute = Compute::select(self.device)?;
+    pub fn request(&self) -> Result<Request> {
+        let may_take_a_gpu = matches!(self.device, DeviceChoice::Auto | DeviceChoice::Gpu);
+        anyhow::ensure!(
+            may_take_a_gpu || (self.adapter.is_none() && self.gpu_fits.is_none()),
+            "--adapter and --gpu-fits need --device gpu or auto"
+        );
+        Ok(Request { device: self.device, adapter: self.adapter, most_fits: self.gpu_fits.map(Into::into) })
+    }
+
+    /// For a sweep or a search, which goes by the networks of its config.
+    pub fn compute_for_trials(&self, source: &Source, resumed: Option<&Path>) -> Result<Compute> {
+        let config = &Settled::new(source)?.config;
+        self.compute(Work::Training { config, folds: config.validation.folds, resumed })
+    }
+
+    pub fn compute(&self, work: Work) -> Result<Compute> {
+        let compute = self.request()?.choose(work, CONSOLE)?;
         console::note(format!("device: {}, {} thread(s)", compute.description, rayon::current_num_threads()));
         Ok(compute)
     }

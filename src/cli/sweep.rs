@@ -24,8 +24,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let mut done =
-        sweep::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?, CONSOLE)?;
+    let source = args.config.source(&[])?;
+    let compute = global.compute_for_trials(&source, args.resume.then_some(&args.out))?;
+    let mut done = sweep::run(&source, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
     done.runs.iter().try_for_each(|folder| crate::report::write(folder))?;
     crate::report::write(done.claim.path())?;
     done.claim.commit()?;

@@ -55,7 +55,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         return Ok(Outcome::Done);
     }
     // Merging runs no network, and may be done on a machine without the GPU.
-    let compute = if args.merge { Compute::portable() } else { global.compute()? };
+    let resumed = args.out.as_deref().filter(|_| args.resume || args.fold.is_some());
+    let compute = if args.merge { Compute::portable() } else { global.compute(plan.work(resumed))? };
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     if args.dry_run {
         let existing = global.existing(args.resume || args.merge || args.fold.is_some())?;

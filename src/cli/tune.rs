@@ -26,8 +26,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let (search, mut claim) =
-        tune::run(&args.config.source(&[])?, &args.out, global.existing(args.resume)?, &global.compute()?, CONSOLE)?;
+    let source = args.config.source(&[])?;
+    let compute = global.compute_for_trials(&source, args.resume.then_some(&args.out))?;
+    let (search, mut claim) = tune::run(&source, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
     crate::report::write(claim.path())?;
     claim.commit()?;
     let failed = search.trials.iter().filter(|trial| trial.score.is_none()).count();

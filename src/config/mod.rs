@@ -236,6 +236,8 @@ section! {
     Provenance {
         format_version: u32 = 1,
         version: String = env!("CARGO_PKG_VERSION").into(),
+        /// What the job began on: `cpu`, or an adapter's name.
+        device: Option<String> = None,
         /// SHA-256 by path.
         checksums: BTreeMap<String, String> = BTreeMap::new(),
     }

@@ -12,8 +12,8 @@ use crate::well::names;
 /// What one draw does to a scaled column.
 #[derive(Clone, Copy)]
 pub struct Change {
-    gain: f32,
-    offset: f32,
+    pub gain: f32,
+    pub offset: f32,
 }
 
 impl Change {

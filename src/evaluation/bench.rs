@@ -1,18 +1,15 @@
-//! Timing the reference networks through the code that training and inference use.
+//! Timing networks through the code that training and inference use, and checking one device against another.
 
 use std::time::Instant;
 
-use anyhow::Result;
-use rand::RngExt;
+use anyhow::{Result, bail};
 use serde::Serialize;
 
 use crate::config::{Method, Source, parse_setting};
-use crate::dataset::windows::Shard;
 use crate::kernels::{Compute, values};
+use crate::networks::{NetworkSettings, Runner};
 use crate::stats;
-use crate::training::learner::{Learner, State};
-
-const INPUTS: usize = 5;
+use crate::training::practice::Practice;
 
 /// Each network's name and its settings. The first two are the reference networks.
 pub const NETWORKS: [(&str, &[&str]); 4] = [
@@ -24,6 +21,9 @@ pub const NETWORKS: [(&str, &[&str]); 4] = [
         &["model.kind=lstm", "model.window=4", "model.output=last", "model.recurrent=[48]", "model.dense=[47]"],
     ),
 ];
+/// Two devices agree if their results differ by no more than this, in units of the target's standard deviation.
+pub const PARITY_LIMIT: f64 = 1e-3;
+const PARITY_STEPS: usize = 3;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Timing {
@@ -33,53 +33,114 @@ pub struct Timing {
     pub parameters: usize,
     /// In the matrix products of one forward pass.
     pub forward_gflop: f64,
+    #[serde(flatten)]
+    pub on_gpu: Option<GpuCosts>,
 }
 
-/// The median of `repeats` runs after a fifth as many warm-ups.
-fn median_ms(repeats: usize, mut work: impl FnMut()) -> f64 {
-    let times = (0..repeats + repeats.div_ceil(5)).map(|_| {
-        let start = Instant::now();
-        work();
-        start.elapsed().as_secs_f64() * 1e3
-    });
-    (stats::median(times.collect::<Vec<_>>().split_off(repeats.div_ceil(5))) * 1e4).round() / 1e4
+/// What a training step costs the host.
+#[derive(Clone, Debug, Serialize)]
+pub struct GpuCosts {
+    /// How many fits take the step together. Every figure of training is for all of them.
+    pub fits: usize,
+    /// Counted by the runtime.
+    pub launches: usize,
+    /// The time to queue the step, without waiting for the device.
+    pub queue_ms: f64,
+    /// Sent to the device; nothing comes back until an epoch ends. `None` if the step is not the fused one.
+    pub upload_bytes: Option<usize>,
 }
 
-/// A training step is forward, Huber loss, backward and an Adam update, without dropout. Both it and inference
-/// start from values on the host and end with a result read back.
-pub fn time(settings: &[&str], batch: Option<usize>, repeats: usize, compute: &Compute) -> Result<Timing> {
-    let settings = settings.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
-    let config = Source::parse("", "bench".as_ref())?.with(&settings)?.resolve()?;
-    let Method::Network { network: settings, batch_size } = config.members()?.remove(0).method else {
-        anyhow::bail!("only networks are timed")
-    };
-    let (architecture, batch) = (settings.architecture(INPUTS, 1)?, batch.unwrap_or(batch_size));
-    let (network, mut rng) = (architecture.init(compute, stats::seeded(0, &[])), stats::seeded(1, &[]));
-    let (steps, outputs) = (architecture.window, if architecture.last_only { 1 } else { architecture.window });
-    let mut random = |len: usize| (0..len).map(|_| rng.random()).collect::<Vec<f32>>();
-    let shard = |first: usize| {
-        let windows = network.pass_windows().min(batch - first);
-        let weight = vec![1.0 / (batch * outputs) as f32; windows * outputs];
-        Shard { windows, x: random(steps * windows * INPUTS), y: random(outputs * windows), weight, ..Shard::default() }
-    };
-    let shards: Vec<Shard> = (0..batch).step_by(network.pass_windows()).map(shard).collect();
-    let mut learner = Learner::new(network.clone(), &config.training, 0.0, 0, &State::new(values(network.weights())));
-    // Steps of a fraction of a millisecond need more runs for a steady median.
-    let repeats = if settings.is_sequence() { repeats } else { 100 * repeats };
-    let train_ms = median_ms(repeats, || {
-        let batch = learner.load(vec![shards.clone()]).remove(0);
-        values(learner.step(batch, 1e-3));
-    });
-    let network = network.with_weights(&learner.result());
-    let infer_ms =
-        median_ms(repeats, || _ = network.each(shards.clone(), |shard| network.predict(shard.x, shard.windows)));
-    let products = architecture.parameters().into_iter().filter(|p| p.shape.len() > 1);
-    let multiplies: usize = products.map(|p| p.len() * if p.name.starts_with("dense") { outputs } else { steps }).sum();
-    Ok(Timing {
-        train_ms,
-        infer_ms,
-        batch,
-        parameters: architecture.parameter_count(),
-        forward_gflop: (2 * multiplies * batch) as f64 / 1e9,
-    })
+/// A network and a batch size to measure.
+pub struct Bench {
+    practice: Practice,
+    batch: usize,
+    is_sequence: bool,
+}
+
+impl Bench {
+    pub fn new(network: &NetworkSettings, batch: usize) -> Result<Self> {
+        Ok(Self { practice: Practice::new(network, batch)?, batch, is_sequence: network.is_sequence() })
+    }
+
+    /// For settings as `NETWORKS` has them.
+    pub fn of_settings(settings: &[&str], batch: Option<usize>) -> Result<Self> {
+        let settings = settings.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
+        let config = Source::parse("", "bench".as_ref())?.with(&settings)?.resolve()?;
+        match config.members()?.remove(0).method {
+            Method::Network { network, batch_size } => Self::new(&network, batch.unwrap_or(batch_size)),
+            Method::Classical { .. } => bail!("only networks are timed"),
+        }
+    }
+
+    /// A training step is forward, Huber loss, backward and an Adam update, without dropout. Both it and inference
+    /// start from values on the host and end with a result read back. Each time is the median of `repeats` runs after a
+    /// fifth as many warm-ups.
+    pub fn time(&self, compute: &Compute, fits: usize, repeats: usize) -> Result<Timing> {
+        // Steps of a fraction of a millisecond need more runs for a steady median.
+        let repeats = if self.is_sequence || !compute.is_threaded() { repeats } else { 100 * repeats };
+        let warm_ups = repeats.div_ceil(5);
+        let median = |times_ms: &[f64]| (stats::median(times_ms[warm_ups..].iter().copied()) * 1e4).round() / 1e4;
+        let steps = self.practice.time_steps(compute, fits, warm_ups + repeats)?;
+        let on_gpu = (steps.launches > 0).then(|| GpuCosts {
+            fits: steps.fits,
+            launches: steps.launches,
+            queue_ms: median(&steps.queued_ms),
+            upload_bytes: steps.upload_bytes,
+        });
+        Ok(Timing {
+            train_ms: median(&steps.done_ms),
+            infer_ms: median(&self.inference_times_ms(compute, warm_ups + repeats)?),
+            batch: self.batch,
+            parameters: self.practice.architecture.parameter_count(),
+            forward_gflop: self.forward_gflop(),
+            on_gpu,
+        })
+    }
+
+    /// The time of a training step for each fit, where up to `fits` train together. It is the best of three.
+    pub fn step_ms(&self, compute: &Compute, fits: usize) -> Result<f64> {
+        let steps = self.practice.time_steps(compute, fits, 3)?;
+        Ok(steps.done_ms.into_iter().fold(f64::INFINITY, f64::min) / steps.fits as f64)
+    }
+
+    fn runner(&self, compute: &Compute, weights: &[f32]) -> Runner {
+        Runner::new(&self.practice.architecture, compute, weights, self.practice.architecture.window)
+    }
+
+    pub fn inference_times_ms(&self, compute: &Compute, repeats: usize) -> Result<Vec<f64>> {
+        let runner = self.runner(compute, &values(self.practice.network(&Compute::portable()).weights()));
+        let passes = self.practice.inputs(&runner)?;
+        let time_ms = |_| {
+            let start = Instant::now();
+            runner.run(&passes, Vec::clone);
+            start.elapsed().as_secs_f64() * 1e3
+        };
+        let times_ms = (0..repeats).map(time_ms).collect();
+        compute.check().map(|()| times_ms)
+    }
+
+    fn forward_gflop(&self) -> f64 {
+        let architecture = &self.practice.architecture;
+        let output_steps = if architecture.last_only { 1 } else { architecture.window };
+        let mut multiplies = 0;
+        for weight in architecture.parameters().into_iter().filter(|parameter| parameter.shape.len() > 1) {
+            multiplies +=
+                weight.len() * if weight.name.starts_with("dense") { output_steps } else { architecture.window };
+        }
+        (2 * multiplies * self.batch) as f64 / 1e9
+    }
+
+    /// Each device trains for a few steps from the same start, and then predicts. Gives the largest difference between
+    /// their predictions or their mean losses, which is NaN if either has one.
+    pub fn difference(&self, first: &Compute, second: &Compute) -> Result<f64> {
+        let results = |compute: &Compute| -> Result<Vec<f64>> {
+            let (loss, weights) = self.practice.train(compute, PARITY_STEPS)?;
+            let passes = self.practice.inputs(&self.runner(&Compute::portable(), &weights))?;
+            let predicted = self.runner(compute, &weights).run(&passes, Vec::clone).concat();
+            compute.check()?;
+            Ok(predicted.into_iter().map(f64::from).chain([loss / PARITY_STEPS as f64]).collect())
+        };
+        let differences = results(first)?.into_iter().zip(results(second)?).map(|(a, b)| (a - b).abs());
+        Ok(differences.max_by(f64::total_cmp).unwrap_or(f64::NAN))
+    }
 }

@@ -1,9 +1,10 @@
 //! Cross-validation in memory: the folds of a config, and fitting and scoring one of them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::fastest::Work;
 use super::metrics::WellScore;
 use super::similarity;
 use crate::config::{self, Config, Kind, MemberSettings, Method, Provenance, Scaling, Scheme};
@@ -23,6 +24,7 @@ pub const FINAL: &str = "final";
 /// A rehearsal goes through every job if they have no more rows than this together, and else through two.
 const REHEARSED_ROWS: usize = 5_000_000;
 const BASELINE_ROWS: usize = 100_000;
+const FOLDS_ON_A_GPU: usize = 8;
 
 /// The wells of a config and the jobs to do on them: the folds, then the final model as a fold with nothing held out.
 pub struct Plan {
@@ -42,13 +44,21 @@ pub struct Fitted {
     pub predictions: Vec<Vec<Prediction>>,
 }
 
-/// How many threads one fit can keep busy; the rest are better spent on other fits.
-pub fn useful_threads(config: &Config, compute: &Compute) -> usize {
-    let members = config.members().unwrap_or_default();
-    // A GPU takes one fit at a time.
-    if !compute.is_threaded() && members.iter().any(|member| member.kind.is_network()) {
-        return usize::MAX;
+/// How many folds or trials run at once.
+pub fn workers(config: &Config, compute: &Compute) -> usize {
+    let has_only_networks = config.members().is_ok_and(|members| members.iter().all(|own| own.kind.is_network()));
+    match compute.adapter() {
+        // These folds do little but wait for the GPU, so they need no thread of their own.
+        Some(_) if has_only_networks => compute.most_fits.unwrap_or(parallel::workers(1).max(FOLDS_ON_A_GPU)),
+        Some(_) => parallel::workers(1),
+        None if compute.is_threaded() => parallel::workers(threads_per_fold(config)),
+        None => 1,
     }
+}
+
+/// How many threads one fold can keep busy on the CPU; the rest are better spent on other folds.
+pub fn threads_per_fold(config: &Config) -> usize {
+    let members = config.members().unwrap_or_default();
     let shards = |member: &MemberSettings| match &member.method {
         Method::Network { network, batch_size } => batch_size.div_ceil(network.shard_windows()),
         Method::Classical { .. } => 1,
@@ -98,6 +108,18 @@ impl Plan {
         self.start.as_ref().map_or(Ok(()), |start| start::check_unseen(start, scored))
     }
 
+    /// The settings that an output folder records, with the device that the job begins on.
+    pub fn settings(&self, compute: &Compute) -> Result<toml::Table> {
+        let mut config = self.config.clone();
+        config.run.get_or_insert_default().device = Some(compute.name().into());
+        Ok(toml::Table::try_from(config)?)
+    }
+
+    /// For the choice of a device. `resumed` is the folder of a run that goes on.
+    pub fn work<'a>(&'a self, resumed: Option<&'a Path>) -> Work<'a> {
+        Work::Training { config: &self.config, folds: self.jobs.len(), resumed }
+    }
+
     /// Every file that was read.
     pub fn inputs(&self) -> Vec<PathBuf> {
         self.config.run.iter().flat_map(|run| run.checksums.keys()).map(PathBuf::from).collect()
@@ -121,7 +143,7 @@ impl Plan {
     /// `work` on each job, as many at once as the threads allow.
     pub fn each_job<R: Send>(&self, compute: &Compute, work: impl Fn(&Fold) -> Result<R> + Sync) -> Result<Vec<R>> {
         let named = |job: &Fold| work(job).with_context(|| format!("fold {}", job.name));
-        parallel::side_by_side(&self.jobs, useful_threads(&self.config, compute), named)
+        parallel::on_workers(&self.jobs, workers(&self.config, compute), named)
     }
 
     /// Fails where training would, short of diverging.
@@ -136,7 +158,7 @@ impl Plan {
             let fitted = self.training_wells(job).and_then(|wells| training::fit(&self.config, &wells, &session));
             fitted.map(drop).with_context(|| format!("fold {}", job.name))
         };
-        parallel::side_by_side(&jobs, 1, rehearse).map(drop)
+        parallel::side_by_side(&jobs, rehearse).map(drop)
     }
 
     /// The wells that a job learns from, without the rows that it is scored on.

@@ -5,6 +5,7 @@ pub mod analysis;
 pub mod bench;
 pub mod compare;
 pub mod cross_validate;
+pub mod fastest;
 pub mod metrics;
 pub mod run;
 pub mod run_folder;

@@ -64,7 +64,8 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     // Older runs did not record the step that they took from a starting model.
     let is_unrecorded =
         |key: &str| key == "data.step_m" && !then.contains_key(key) && then.contains_key("training.init");
-    let matters = |key: &str| key != "run.version" && !is_unrecorded(key) && !(has_same_members && is_of_members(key));
+    let may_change = |key: &str| key == "run.version" || key == "run.device" || is_unrecorded(key);
+    let matters = |key: &str| !(may_change(key) || has_same_members && is_of_members(key));
     let Some(key) = then.keys().chain(now.keys()).find(|key| matters(key) && then.get(*key) != now.get(*key)) else {
         return Ok(());
     };

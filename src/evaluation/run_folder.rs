@@ -27,7 +27,7 @@ pub struct RunFolder<'a> {
 
 impl RunFolder<'_> {
     fn settings(&self) -> Result<toml::Table> {
-        Ok(toml::Table::try_from(&self.plan.config)?)
+        self.plan.settings(self.compute)
     }
 
     fn output(&self, out: &Path) -> Output {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::FORMAT_VERSION;
-use super::cross_validate::{Plan, useful_threads};
+use super::cross_validate::{Plan, workers};
 use super::metrics::WellScore;
 use super::run;
 use super::space::{self, Settings, Space};
@@ -118,7 +118,7 @@ pub fn run(
             "no well is kept blind, so cross-validating best.toml on these wells will be optimistic; use the blind-wells scheme",
         ));
     }
-    let mut pinned = toml::Table::try_from(&plan.config)?;
+    let mut pinned = plan.settings(compute)?;
     pinned.insert("tune".into(), toml::Value::try_from(tune)?);
     let inputs = [plan.inputs(), vec![source.path().into()]].concat();
     let claim = run::claim(Output { inputs, ..Output::new(out, &ENTRIES) }, existing, &pinned, observer)?;
@@ -164,10 +164,8 @@ impl Tuner<'_> {
     fn generation(&mut self, all: Vec<Settings>) -> Result<Vec<f64>> {
         let iteration = self.search.trials.last().map_or(0, |trial| trial.iteration + 1);
         let numbered: Vec<(usize, Settings)> = (self.search.trials.len()..).zip(all).collect();
-        let trials = parallel::side_by_side(
-            &numbered,
-            useful_threads(&self.plan.config, self.compute),
-            |(number, settings)| {
+        let trials =
+            parallel::on_workers(&numbered, workers(&self.plan.config, self.compute), |(number, settings)| {
                 let path = self.out.join("trials").join(format!("{number:05}.json"));
                 let trial = if path.exists() {
                     files::read_versioned(&path, FORMAT_VERSION)?
@@ -197,8 +195,7 @@ impl Tuner<'_> {
                         .map_or("failed".into(), |score| format!("{} {}", self.search.objective, figure(score))),
                 );
                 Ok(trial)
-            },
-        )?;
+            })?;
         self.search.trials.extend(trials.iter().cloned());
         Ok(trials.iter().map(|trial| trial.score.unwrap_or(f64::INFINITY)).collect())
     }

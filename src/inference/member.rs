@@ -6,6 +6,7 @@ use super::stitch;
 use crate::dataset::{Frame, Gridded, Pipeline, Recipe};
 use crate::kernels::Compute;
 use crate::models::Fit;
+use crate::networks::Runner;
 use crate::well::names;
 
 /// For each target, a value per grid sample.
@@ -69,7 +70,7 @@ impl MemberRunner<'_> {
         let mut scaled = vec![vec![f32::NAN; frame.x.len()]; wanted.len()];
         match fit {
             Fit::Network { architecture, weights } => {
-                let network = architecture.load(compute, weights);
+                let runner = |steps: usize| Runner::new(architecture, compute, weights, steps);
                 // Targets that see the same inputs share a pass. Hiding what the well lacks changes nothing.
                 let logged = (0..recipe.inputs.len())
                     .filter(|&i| frame.x.column(i).any(|v| !v.is_nan()))
@@ -82,7 +83,7 @@ impl MemberRunner<'_> {
                     let leader =
                         targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
                     let outputs =
-                        stitch::run(&network, architecture.cutter(recipe, pipeline), frame, &wanted[leader], hidden);
+                        stitch::run(runner, architecture.cutter(recipe, pipeline), frame, &wanted[leader], hidden);
                     targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
                 }
             }

@@ -91,6 +91,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         MemberRunner { recipe, pipeline: &member.pipeline, fits: &member.fits, weight, compute }.run(&well, &wanted)
     };
     let members: Vec<Curves> = model.members.iter().map(run).collect();
+    compute.check()?;
     let distances = model.familiarity.as_ref().map(|familiarity| familiarity.distances(recipe, &well));
     let log_distance = |sample: usize| distances.as_ref().map_or(f64::NAN, |distances| distances.overall(sample));
     let mut predictions = Vec::new();

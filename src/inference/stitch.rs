@@ -2,11 +2,18 @@
 
 use crate::dataset::windows::{self, Cutter, Window};
 use crate::dataset::{Frame, InputSet, Matrix};
-use crate::networks::Network;
+use crate::networks::Runner;
 
-/// The network's scaled outputs, a row per grid sample, covering at least the `wanted` ones.
-pub fn run(network: &Network, mut cutter: Cutter, frame: &Frame, wanted: &[bool], hidden: InputSet) -> Matrix {
-    let (len, width) = (wanted.len(), network.architecture().outputs);
+/// The network's scaled outputs, a row per grid sample, covering at least the `wanted` ones. `runner` gives the
+/// network for windows of so many steps.
+pub fn run(
+    runner: impl Fn(usize) -> Runner,
+    mut cutter: Cutter,
+    frame: &Frame,
+    wanted: &[bool],
+    hidden: InputSet,
+) -> Matrix {
+    let (len, width) = (wanted.len(), cutter.recipe.targets.len());
     let rows = || (0..len).filter(|&row| wanted[row]);
     let starts: Vec<isize> = match (rows().next(), rows().next_back()) {
         _ if cutter.output_steps().len() == 1 => rows().map(|row| row as isize + 1 - cutter.steps as isize).collect(),
@@ -21,9 +28,13 @@ pub fn run(network: &Network, mut cutter: Cutter, frame: &Frame, wanted: &[bool]
         }
         _ => Vec::new(),
     };
+    if starts.is_empty() {
+        return Matrix { width, values: vec![f32::NAN; len * width] };
+    }
     let windows: Vec<Window> = starts.into_iter().map(|start| Window { hidden, ..Window::plain(0, start) }).collect();
-    let passes: Vec<&[Window]> = windows.chunks(network.pass_windows()).collect();
-    let outputs = network.each(passes.clone(), |pass| network.predict(cutter.inputs(&[frame], pass, None), pass.len()));
+    let runner = runner(cutter.steps);
+    let passes: Vec<&[Window]> = windows.chunks(runner.pass_windows()).collect();
+    let outputs = runner.run(&passes, |pass| cutter.inputs(&[frame], pass, None));
 
     // Each window fades in and out, so its ends, which lack context, count least and no joint shows.
     let steps = cutter.output_steps();

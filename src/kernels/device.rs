@@ -1,16 +1,34 @@
 //! Choosing where tensors live and which form of the kernels runs there.
 
-use anyhow::{Result, bail};
+use std::sync::MutexGuard;
+
+use anyhow::Result;
 use burn::tensor::{Device, Tensor, TensorData};
 
 use super::Isa;
+
+/// The name of every device that is no GPU.
+pub const CPU: &str = "cpu";
+/// A sum on a GPU is split into this many parts.
+const SUM_PARTS: usize = 64;
+
+/// A GPU, or software that stands in for one.
+#[derive(Clone, Debug)]
+pub struct Adapter {
+    pub number: usize,
+    pub name: String,
+    /// Such as `discrete` or `integrated`.
+    pub kind: &'static str,
+    pub api: &'static str,
+    pub is_software: bool,
+}
 
 /// Where networks run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum DeviceChoice {
-    /// A hardware GPU if there is one, otherwise the CPU.
+    /// The CPU or a hardware GPU, whichever is faster in a short trial. The CPU for a single well.
     #[default]
     Auto,
     /// The CPU, on all of rayon's threads.
@@ -25,9 +43,7 @@ pub enum DeviceChoice {
 pub enum Path {
     Cpu(Isa),
     #[cfg(feature = "wgpu")]
-    Gpu {
-        software: bool,
-    },
+    Gpu(super::gpu::Limits),
     Reference,
 }
 
@@ -38,6 +54,10 @@ pub struct Compute {
     pub path: Path,
     /// For people: what was chosen.
     pub description: String,
+    /// The most fits that a GPU trains at once, if the user has said.
+    pub most_fits: Option<usize>,
+    #[cfg(feature = "wgpu")]
+    pub gpu: Option<std::sync::Arc<super::gpu::Gpu>>,
 }
 
 impl Compute {
@@ -51,63 +71,55 @@ impl Compute {
     }
 
     pub fn with_isa(isa: Isa) -> Self {
-        Self { device: Device::flex(), path: Path::Cpu(isa), description: format!("cpu ({})", isa.name()) }
+        Self::new(Device::flex(), Path::Cpu(isa), format!("{CPU} ({})", isa.name()))
     }
 
-    pub fn select(choice: DeviceChoice) -> Result<Self> {
-        match choice {
-            DeviceChoice::Cpu => Self::cpu(),
-            DeviceChoice::Gpu => Self::gpu(true),
-            DeviceChoice::Auto => Self::gpu(false).or_else(|_| {
-                let why = if cfg!(feature = "wgpu") { "no hardware GPU found" } else { "built without GPU support" };
-                Self::cpu().map(|cpu| Self { description: format!("{}; {why}", cpu.description), ..cpu })
-            }),
-            #[cfg(feature = "ndarray")]
-            #[expect(deprecated, reason = "kept as a second opinion on the reference path")]
-            DeviceChoice::Ndarray => {
-                Ok(Self { device: Device::ndarray(), path: Path::Reference, description: "ndarray".into() })
-            }
-            #[cfg(not(feature = "ndarray"))]
-            DeviceChoice::Ndarray => bail!("this build has no ndarray backend; rebuild with `--features ndarray`"),
+    fn new(device: Device, path: Path, description: String) -> Self {
+        Self {
+            device,
+            path,
+            description,
+            most_fits: None,
+            #[cfg(feature = "wgpu")]
+            gpu: None,
         }
     }
 
-    #[cfg(not(feature = "wgpu"))]
-    fn gpu(_allow_software: bool) -> Result<Self> {
-        bail!("this build has no GPU support; rebuild with `--features wgpu`, or pass --device cpu")
+    #[cfg(feature = "ndarray")]
+    #[expect(deprecated, reason = "kept as a second opinion on the reference path")]
+    pub fn ndarray() -> Result<Self> {
+        Ok(Self::new(Device::ndarray(), Path::Reference, "ndarray".into()))
     }
 
-    #[cfg(feature = "wgpu")]
-    fn gpu(allow_software: bool) -> Result<Self> {
-        use burn::tensor::wgpu::wgpu::DeviceType;
-        // A wgpu runtime can be set up only once in a process.
-        static ADAPTER: std::sync::OnceLock<Result<Compute, String>> = std::sync::OnceLock::new();
-        let found = ADAPTER.get_or_init(|| {
-            let (device, setup) = Device::wgpu_options().init_with_setup().map_err(|e| e.to_string())?;
-            let info = setup.adapter.get_info();
-            let by_name =
-                ["llvmpipe", "swiftshader", "basic render"].iter().any(|n| info.name.to_lowercase().contains(n));
-            let software = info.device_type == DeviceType::Cpu || by_name;
-            let description = format!("gpu ({}{})", info.name, if software { ", a software adapter" } else { "" });
-            Ok(Self { device, path: Path::Gpu { software }, description })
-        });
-        match found {
-            Ok(gpu) if allow_software || matches!(gpu.path, Path::Gpu { software: false }) => Ok(gpu.clone()),
-            Ok(_) => bail!("only a software adapter was found"),
-            Err(cause) => bail!(
-                "no GPU adapter was found ({cause}); install your GPU's Vulkan driver (on Debian, \
-                 mesa-vulkan-drivers or the vendor's), or pass --device cpu"
-            ),
-        }
+    #[cfg(not(feature = "ndarray"))]
+    pub fn ndarray() -> Result<Self> {
+        anyhow::bail!("this build has no ndarray backend; rebuild with `--features ndarray`")
     }
 
     /// The same device without fused kernels.
     pub fn reference(&self) -> Self {
-        Self {
-            device: self.device.clone(),
-            path: Path::Reference,
-            description: format!("{}, reference path", self.description),
+        Self::new(self.device.clone(), Path::Reference, format!("{}, reference path", self.description))
+    }
+
+    /// Adds to the description why it was chosen.
+    pub fn because(self, why: &str) -> Self {
+        Self { description: format!("{}; {why}", self.description), ..self }
+    }
+
+    /// What a run records of it.
+    pub fn name(&self) -> &str {
+        self.adapter().map_or(CPU, |adapter| &adapter.name)
+    }
+
+    /// The sum of all values, in an order that never changes. Burn's own sum on a GPU adds atomically, in any order.
+    pub fn sum<const D: usize>(&self, tensor: Tensor<D>) -> Tensor<1> {
+        if self.adapter().is_none() {
+            return tensor.sum();
         }
+        let len = tensor.dims().iter().product::<usize>();
+        let padding = Tensor::zeros([SUM_PARTS - len % SUM_PARTS], &self.device);
+        let parts = Tensor::cat(vec![tensor.reshape([len]), padding], 0).reshape([SUM_PARTS, len / SUM_PARTS + 1]);
+        parts.sum_dim(1).sum_dim(0).reshape([1])
     }
 
     /// Whether threads may each run their own share of a batch.
@@ -117,5 +129,68 @@ impl Compute {
 
     pub fn tensor<const D: usize>(&self, values: Vec<f32>, shape: [usize; D]) -> Tensor<D> {
         Tensor::from_data(TensorData::new(values, shape), &self.device)
+    }
+}
+
+#[cfg(feature = "wgpu")]
+impl Compute {
+    /// By its number in `adapters`.
+    pub fn gpu(adapter: usize) -> Result<Self> {
+        let gpu = super::gpu::Gpu::open(adapter)?;
+        let caveat = if gpu.adapter.is_software { ", a software adapter" } else { "" };
+        let compute =
+            Self::new(gpu.device.clone(), Path::Gpu(gpu.limits), format!("gpu ({}{caveat})", gpu.adapter.name));
+        Ok(Self { gpu: Some(gpu), ..compute })
+    }
+
+    pub fn adapter(&self) -> Option<&Adapter> {
+        self.gpu.as_ref().map(|gpu| &gpu.adapter)
+    }
+
+    /// For people: what the fused kernels can take on a GPU.
+    pub fn limits(&self) -> String {
+        self.gpu.as_ref().map(|gpu| gpu.limits.to_string()).unwrap_or_default()
+    }
+
+    /// An error if the device has failed, as by running out of memory. No result may be used before this is asked.
+    pub fn check(&self) -> Result<()> {
+        self.gpu.as_ref().map_or(Ok(()), |gpu| gpu.check())
+    }
+
+    /// Keeps other fits off a GPU while it is held.
+    pub fn take_turn(&self) -> Option<MutexGuard<'_, ()>> {
+        self.gpu.as_ref().map(|gpu| gpu.take_turn())
+    }
+
+    /// A GPU keeps them for the next call.
+    pub fn weights(&self, values: &[f32]) -> Tensor<1> {
+        self.gpu.as_ref().map_or_else(|| self.tensor(values.into(), [values.len()]), |gpu| gpu.resident(values))
+    }
+}
+
+#[cfg(not(feature = "wgpu"))]
+impl Compute {
+    pub fn gpu(_adapter: usize) -> Result<Self> {
+        anyhow::bail!("this build has no GPU support; rebuild with `--features wgpu`, or pass --device cpu")
+    }
+
+    pub fn adapter(&self) -> Option<&Adapter> {
+        None
+    }
+
+    pub fn limits(&self) -> String {
+        String::new()
+    }
+
+    pub fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    pub fn take_turn(&self) -> Option<MutexGuard<'_, ()>> {
+        None
+    }
+
+    pub fn weights(&self, values: &[f32]) -> Tensor<1> {
+        self.tensor(values.into(), [values.len()])
     }
 }

@@ -16,10 +16,12 @@ use burn::tensor::Tensor;
 use serde::{Deserialize, Serialize};
 
 pub use cpu::{Banded, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, peak_gflops};
-pub use device::{Compute, DeviceChoice, Path};
+pub use device::{Adapter, CPU, Compute, DeviceChoice, Path};
 use extension::{FusedAffine, FusedScan};
+#[cfg(feature = "wgpu")]
+pub use gpu::{Control, Enrolment, LossShape, Orders, Pick, RowShape, Scorer, WellRows, adapters, count_launches};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Activation {
     Identity,
@@ -67,7 +69,7 @@ impl Cell {
 }
 
 /// The recurrence of a GRU or LSTM layer. The second direction, if any, runs from the last step to the first.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scan {
     pub cell: Cell,
     pub units: usize,
@@ -79,6 +81,27 @@ impl Scan {
     pub fn gate_width(&self) -> usize {
         self.cell.gates() * self.units
     }
+}
+
+/// One of the things that a network does to its sequence.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU runs a chain"))]
+pub enum Link {
+    Affine(Affine),
+    Scan(Scan),
+    Dropout,
+    /// From here on, only the steps that are predicted.
+    OutputSteps,
+}
+
+/// A network whose layers each feed the next, with its parameters in their order. A GPU trains it without autodiff.
+#[cfg(feature = "wgpu")]
+#[derive(Clone, Debug)]
+pub struct Chain {
+    pub steps: usize,
+    pub inputs: usize,
+    pub last_only: bool,
+    pub links: Vec<Link>,
 }
 
 impl Path {
@@ -116,25 +139,11 @@ impl Path {
         let isa = match self {
             Path::Cpu(isa) => isa,
             #[cfg(feature = "wgpu")]
-            Path::Gpu { software } if gpu::fits(projected.dims()[0], projected.dims()[1], spec, software) => Isa::PLAIN,
+            Path::Gpu(limits) if limits.can_scan(projected.dims()[0], projected.dims()[1], spec) => Isa::PLAIN,
             _ => return reference::scan(projected, weight, bias, spec),
         };
         let (projected, weight, bias) = (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
         Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec, isa))
-    }
-
-    /// Why this recurrence takes the slow reference path on a GPU, if it does.
-    #[cfg_attr(not(feature = "wgpu"), expect(unused_variables, reason = "only the GPU's kernels have limits"))]
-    pub fn why_not_fused(self, steps: usize, batch: usize, spec: Scan) -> Option<String> {
-        match self {
-            #[cfg(feature = "wgpu")]
-            Path::Gpu { software } if !gpu::fits(steps, batch, spec, software) => Some(format!(
-                "a recurrent layer of {} units on {batch} windows of {steps} is too large for the fused GPU kernels \
-                 (256 units, 128 MiB a buffer); it takes the slower reference path",
-                spec.units
-            )),
-            _ => None,
-        }
     }
 
     /// Zeroes each value with probability `rate` and scales up the rest. `seed` alone decides which.
@@ -146,9 +155,22 @@ impl Path {
     }
 }
 
-/// A tensor's values, read back from its device.
+/// Without a GPU, no kernel is launched.
+#[cfg(not(feature = "wgpu"))]
+pub fn count_launches(work: impl FnOnce()) -> usize {
+    work();
+    0
+}
+
+#[cfg(not(feature = "wgpu"))]
+pub fn adapters() -> Vec<Adapter> {
+    Vec::new()
+}
+
+/// A tensor's values, read back from its device. They are NaN if the device has failed.
 pub fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f32> {
-    let data = tensor.into_data();
+    let len = tensor.dims().iter().product();
+    let Ok(data) = tensor.try_into_data() else { return vec![f32::NAN; len] };
     data.as_slice::<f32>().map_or_else(|_| data.iter::<f32>().collect(), <[f32]>::to_vec)
 }
 

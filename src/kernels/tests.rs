@@ -113,7 +113,7 @@ fn dropout_drops_its_share_and_its_gradient_follows_the_mask() {
 #[cfg(feature = "wgpu")]
 #[test]
 fn gpu_kernels_match_the_reference() {
-    let gpu = [Compute::select(DeviceChoice::Gpu).unwrap()];
+    let gpu = [Compute::gpu(0).unwrap()];
     // The last is too wide for a workgroup, and takes the reference path.
     check_scans(&gpu, &[[1, 1, 1], [9, 3, 7], [30, 2, 64], [2, 1, 257]]);
     check_affines(&gpu, 4);

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::config::Kind;
 use crate::dataset::windows::Cutter;
 use crate::dataset::{FieldWell, Pipeline, Recipe};
-use crate::networks::Architecture;
+use crate::networks::{Architecture, NetworkSettings};
 use crate::well::{Naming, name_key};
 use band::Band;
 use classical::Regressor;
@@ -150,6 +150,12 @@ impl Model {
 }
 
 impl Architecture {
+    pub fn cutter<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Cutter<'a> {
+        Cutter { recipe, pipeline, steps: self.window, last_only: self.last_only }
+    }
+}
+
+impl NetworkSettings {
     pub fn cutter<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Cutter<'a> {
         Cutter { recipe, pipeline, steps: self.window, last_only: self.last_only }
     }

@@ -80,12 +80,22 @@ impl Architecture {
     pub fn init(&self, compute: &Compute, rng: Pcg64Mcg) -> Network {
         let mut builder = Builder::new(compute, rng);
         let module = self.design.init(self.inputs, self.outputs, &mut builder);
-        Network::new(module, self.clone(), compute.clone(), builder.scans)
+        Network::new(module, self.clone(), compute.clone(), builder.links)
     }
 
     /// With these weights, which are in the order of `parameters`.
     pub fn load(&self, compute: &Compute, weights: &[f32]) -> Network {
-        self.init(compute, Pcg64Mcg::new(0)).with_weights(&compute.tensor(weights.into(), [weights.len()]))
+        self.init(compute, Pcg64Mcg::new(0)).with_weights(&compute.weights(weights))
+    }
+
+    #[cfg(feature = "wgpu")]
+    pub fn chain(&self) -> Option<crate::kernels::Chain> {
+        self.init(&Compute::portable(), Pcg64Mcg::new(0)).chain()
+    }
+
+    /// Without dropout, which a stored network does not record.
+    pub fn settings(&self) -> NetworkSettings {
+        NetworkSettings { design: self.design.clone(), window: self.window, last_only: self.last_only, dropout: 0.0 }
     }
 
     pub fn parameters(&self) -> Vec<Parameter> {

@@ -46,6 +46,10 @@ pub struct CnnGru {
 }
 
 impl Forward for CnnGru {
+    fn is_chain(&self) -> bool {
+        true
+    }
+
     fn forward(&self, mut x: Tensor<3>, pass: &Pass) -> Tensor<3> {
         for convolution in &self.conv {
             x = convolution.forward(x); // [steps, batch, filters]

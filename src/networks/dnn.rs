@@ -33,6 +33,10 @@ pub struct Dnn {
 }
 
 impl Forward for Dnn {
+    fn is_chain(&self) -> bool {
+        true
+    }
+
     fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3> {
         pass.head(&self.dense, pass.output_steps(x))
     }

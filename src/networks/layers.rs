@@ -8,20 +8,20 @@ use burn::tensor::{Shape, Tensor, TensorData};
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
-use crate::kernels::{Activation, Affine, Cell, Compute, Path, Scan};
+use crate::kernels::{Activation, Affine, Cell, Compute, Link, Path, Scan};
 
 /// Makes layers on one device. Their first weights are drawn on the host, so that they are the same on any device,
 /// and only when first used, so that a network can be measured before any memory is spent on it.
 pub struct Builder<'a> {
     compute: &'a Compute,
     rng: Pcg64Mcg,
-    /// Every recurrence that was made, so that the device can be asked whether it has a kernel for each.
-    pub scans: Vec<Scan>,
+    /// Every layer that was made, in order, with the dropout that follows each stack.
+    pub links: Vec<Link>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(compute: &'a Compute, rng: Pcg64Mcg) -> Self {
-        Self { compute, rng, scans: Vec::new() }
+        Self { compute, rng, links: Vec::new() }
     }
 
     /// Uniform within ±1/√fan_in, as in PyTorch.
@@ -38,19 +38,23 @@ impl<'a> Builder<'a> {
 
     pub fn conv(&mut self, inputs: usize, config: ConvConfig, activation: Activation) -> Conv {
         let ConvConfig { filters, kernel, dilation } = config;
+        let spec = Affine { taps: kernel, dilation, outputs: filters, activation };
+        self.links.push(Link::Affine(spec));
         Conv {
             weight: self.parameter([kernel, inputs, filters], kernel * inputs),
             bias: self.parameter([filters], kernel * inputs),
-            spec: Affine { taps: kernel, dilation, outputs: filters, activation },
+            spec,
             kernels: self.compute.path,
         }
     }
 
     pub fn dense(&mut self, inputs: usize, outputs: usize, activation: Activation) -> Dense {
+        let spec = Affine::dense(outputs, activation);
+        self.links.push(Link::Affine(spec));
         Dense {
             weight: self.parameter([inputs, outputs], inputs),
             bias: self.parameter([outputs], inputs),
-            spec: Affine::dense(outputs, activation),
+            spec,
             kernels: self.compute.path,
         }
     }
@@ -58,7 +62,7 @@ impl<'a> Builder<'a> {
     pub fn recurrent(&mut self, inputs: usize, cell: Cell, units: usize, directions: usize) -> Recurrent {
         let spec = Scan { cell, units, directions };
         let gates = spec.gate_width();
-        self.scans.push(spec);
+        self.links.extend([Link::Affine(projection(spec)), Link::Scan(spec)]);
         Recurrent {
             weight_ih: self.parameter([inputs, directions, gates], units),
             bias_ih: self.parameter([directions * gates], units),
@@ -73,7 +77,8 @@ impl<'a> Builder<'a> {
     pub fn conv_stack(&mut self, width: &mut usize, configs: &[ConvConfig]) -> Vec<Conv> {
         let layer =
             |&config: &ConvConfig| self.conv(std::mem::replace(width, config.filters), config, Activation::Relu);
-        configs.iter().map(layer).collect()
+        let layers = configs.iter().map(layer).collect();
+        self.end_stack(layers)
     }
 
     /// As `conv_stack`, for recurrent layers with these numbers of units in each direction.
@@ -86,19 +91,32 @@ impl<'a> Builder<'a> {
     ) -> Vec<Recurrent> {
         let layer =
             |&units: &usize| self.recurrent(std::mem::replace(width, directions * units), cell, units, directions);
-        units.iter().map(layer).collect()
+        let layers = units.iter().map(layer).collect();
+        self.end_stack(layers)
     }
 
     /// The hidden dense layers, and last the linear layer that gives one value for each target.
     pub fn head(&mut self, mut width: usize, config: &HeadConfig, outputs: usize) -> Vec<Dense> {
+        self.links.push(Link::OutputSteps);
         let mut layers = Vec::new();
         for &units in &config.dense {
             layers.push(self.dense(width, units, config.activation));
             width = units;
         }
+        let mut layers = self.end_stack(layers);
         layers.push(self.dense(width, outputs, Activation::Identity));
         layers
     }
+
+    fn end_stack<Layer>(&mut self, layers: Vec<Layer>) -> Vec<Layer> {
+        self.links.extend((!layers.is_empty()).then_some(Link::Dropout));
+        layers
+    }
+}
+
+/// The inputs of all steps are projected in one product, which leaves a recurrence little to do step by step.
+fn projection(spec: Scan) -> Affine {
+    Affine::dense(spec.directions * spec.gate_width(), Activation::Identity)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -181,9 +199,7 @@ impl Recurrent {
     /// - x: `[steps, batch, inputs]`
     /// - output: `[steps, batch, directions * units]`
     pub fn forward(&self, x: Tensor<3>) -> Tensor<3> {
-        // The inputs of all steps are projected in one product, which leaves little to do step by step.
-        let projection = Affine::dense(self.spec.directions * self.spec.gate_width(), Activation::Identity);
-        let projected = self.kernels.affine(x, self.weight_ih.val(), self.bias_ih.val(), projection);
+        let projected = self.kernels.affine(x, self.weight_ih.val(), self.bias_ih.val(), projection(self.spec));
         self.kernels.scan(projected, self.weight_hh.val(), self.bias_hh.val(), self.spec)
     }
 }

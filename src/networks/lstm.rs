@@ -43,6 +43,10 @@ pub struct Lstm {
 }
 
 impl Forward for Lstm {
+    fn is_chain(&self) -> bool {
+        true
+    }
+
     fn forward(&self, mut x: Tensor<3>, pass: &Pass) -> Tensor<3> {
         for lstm in &self.rnn {
             x = lstm.forward(x); // [steps, batch, directions * units]

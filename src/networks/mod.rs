@@ -10,6 +10,7 @@ mod keys;
 mod layers;
 mod lstm;
 mod network;
+mod runner;
 mod unet;
 
 use anyhow::Result;
@@ -22,6 +23,7 @@ pub use keys::{Keys, Output};
 use layers::{Builder, Pass};
 use network::AnyModule;
 pub use network::Network;
+pub use runner::Runner;
 
 /// The config of one architecture. It is stored in `model.json`, so its fields are part of that format.
 trait Design: Sized {
@@ -36,6 +38,13 @@ trait Design: Sized {
 }
 
 trait Forward {
+    /// Whether `forward` runs the builder's stacks and head in the order that they were made, with dropout after each,
+    /// and does nothing else. A GPU trains such a network in far fewer launches.
+    #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU runs a chain"))]
+    fn is_chain(&self) -> bool {
+        false
+    }
+
     /// # Shapes
     ///
     /// - x: `[steps, batch, inputs]`, with any number of steps

@@ -11,8 +11,7 @@ use rayon::prelude::*;
 
 use super::layers::Pass;
 use super::{Architecture, Forward};
-use crate::kernels::{Compute, Scan, values};
-use crate::warning::Warning;
+use crate::kernels::{Compute, Link, values};
 
 /// On a device that has its own threads, a pass takes this many shards' windows.
 const SHARDS_PER_DEVICE_PASS: usize = 8;
@@ -133,7 +132,8 @@ pub struct Network {
 struct Shared {
     architecture: Architecture,
     compute: Compute,
-    scans: Vec<Scan>,
+    #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU runs a chain"))]
+    links: Vec<Link>,
 }
 
 impl Network {
@@ -141,9 +141,9 @@ impl Network {
         module: Box<dyn AnyModule>,
         architecture: Architecture,
         compute: Compute,
-        scans: Vec<Scan>,
+        links: Vec<Link>,
     ) -> Self {
-        Self { module: module.into(), shared: Arc::new(Shared { architecture, compute, scans }) }
+        Self { module: module.into(), shared: Arc::new(Shared { architecture, compute, links }) }
     }
 
     pub fn architecture(&self) -> &Architecture {
@@ -167,11 +167,11 @@ impl Network {
         Self { module: self.module.with_weights(weights).into(), shared: self.shared.clone() }
     }
 
-    /// Says so if the device has no fused kernel for a layer.
-    pub fn slow_path(&self) -> Option<Warning> {
-        let (steps, windows) = (self.architecture().window, self.pass_windows());
-        let why = self.shared.scans.iter().find_map(|&scan| self.compute().path.why_not_fused(steps, windows, scan))?;
-        Some(Warning::notice(why))
+    #[cfg(feature = "wgpu")]
+    pub fn chain(&self) -> Option<crate::kernels::Chain> {
+        let Architecture { window: steps, inputs, last_only, .. } = *self.architecture();
+        let links = self.shared.links.clone();
+        self.module.is_chain().then_some(crate::kernels::Chain { steps, inputs, last_only, links })
     }
 
     /// Windows per pass: a shard on the CPU, and more elsewhere.

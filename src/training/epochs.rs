@@ -1,23 +1,21 @@
 //! The epoch loop of one network: schedule, validation, early stopping, checkpoints and logs.
 
 use anyhow::Result;
-use burn::tensor::Tensor;
 use serde::{Deserialize, Serialize};
 
 use super::Session;
 use super::board::Board;
 use super::checkpoint::Checkpoint;
-use super::learner::{Learner, State};
+use super::learner::{Course, Learner, SharedWells, learner};
+use super::optimizer::State;
+use super::validator::Validator;
 use crate::config::{Schedule, Training};
 use crate::dataset::Subset;
 use crate::dataset::windows::{Cutter, Sampler, Window};
-use crate::kernels::values;
 use crate::networks::Network;
 use crate::observer::Task;
 use crate::stats;
-
-/// A GPU gets this many values of batches in one transfer, which is a whole epoch of most fields.
-const UPLOAD_VALUES: usize = 8 << 20;
+use crate::warning::Warning;
 
 #[derive(Debug, thiserror::Error)]
 #[error(
@@ -77,8 +75,11 @@ pub struct Job<'a> {
     pub epochs: Option<usize>,
     pub session: &'a Session<'a>,
     pub name: String,
-    /// Which member this is, and which of its fits. They are trained in that order.
+    /// Which member this is, and which of its fits.
     pub place: [usize; 2],
+    /// Whether it writes its TensorBoard file as it goes.
+    pub logs_live: bool,
+    pub wells: &'a SharedWells,
     pub seed: u64,
     pub cutter: Cutter<'a>,
     pub train: &'a Subset<'a>,
@@ -105,23 +106,35 @@ impl Job<'_> {
         }
         let validator =
             Sampler::new(self.cutter, self.training, self.batch_size, self.validation).ok().map(Validator::new);
-        let mut learner = Learner::new(network, self.training, self.dropout, self.seed, &state.snapshot);
-        let mut board =
-            session.board.as_deref().map(|folder| Board::open(folder, self.place, &state.history, session.observer));
+        let Self { training: settings, wells, batch_size, dropout, seed, .. } = *self;
+        let course = Course { settings, sampler: &sampler, wells, batch_size, dropout, seed };
+        let mut learner = learner(&network, course, &state.snapshot);
+        if session.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
+            session.observer.warn(Warning::notice(format!(
+                "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take a CNN, GRU, \
+                 LSTM or DNN with {}",
+                self.name,
+                session.compute.limits()
+            )));
+        }
+        let board_folder = session.board.as_deref().filter(|_| self.logs_live);
+        let mut board = board_folder.map(|folder| Board::open(folder, self.place, &state.history, session.observer));
         let (task, done) = (format!("{} {}", session.label, self.name), state.history.epochs.len());
         let progress =
             (!session.label.is_empty()).then(|| Task::start(session.observer, task, done, self.most_epochs()));
         while !self.is_over(&state.history) {
             let start = std::time::Instant::now();
-            let (train_loss, learning_rate) = self.train_epoch(&mut learner, &sampler, &state.history)?;
-            let validation_loss = validator.as_ref().map(|validator| validator.loss(&learner));
+            let (train_loss, learning_rate) = self.train_epoch(&mut *learner, &sampler, &state.history)?;
+            state.snapshot = learner.snapshot();
+            let weights = state.snapshot.result(self.training).to_vec();
+            let validation_loss = validator.as_ref().map(|validator| validator.loss(&network, &weights, self.training));
             let epoch = Epoch { train_loss, validation_loss, learning_rate, seconds: start.elapsed().as_secs_f64() };
-            self.record(epoch, values(learner.result()), &mut state)?;
+            session.compute.check()?;
+            self.record(epoch, weights, &mut state)?;
             if let Some(board) = &mut board {
                 board.append(&state.history);
             }
             if let Some(path) = &path {
-                state.snapshot = learner.snapshot();
                 state.write(path)?;
             }
             if let Some(progress) = &progress {
@@ -158,54 +171,20 @@ impl Job<'_> {
         Ok(())
     }
 
-    /// Gives the mean loss and the last learning rate. Nothing is read back from the device before the end.
-    fn train_epoch(&self, learner: &mut Learner, sampler: &Sampler, history: &History) -> Result<(f64, f64)> {
+    /// Gives the mean loss and the last learning rate.
+    fn train_epoch(&self, learner: &mut dyn Learner, sampler: &Sampler, history: &History) -> Result<(f64, f64)> {
         let Self { training, batch_size, .. } = *self;
         let steps = sampler.windows_per_epoch().div_ceil(batch_size);
-        let batch_values =
-            batch_size * self.cutter.steps * (self.cutter.channels() + 4 * self.cutter.recipe.targets.len());
-        let batches_per_upload =
-            if learner.network.compute().is_threaded() { 1 } else { (UPLOAD_VALUES / batch_values).max(1) };
-        let pass_windows = learner.network.pass_windows();
         let plateaus = history.plateaus(training.plateau_epochs);
         let mut windows = sampler.epoch(stats::seeded(self.seed, &[u64::MAX, history.epochs.len() as u64])).peekable();
-        let (mut rate, mut total) = (0.0, None::<Tensor<1>>);
+        let rate_at =
+            |taken: u64| learning_rate(training, taken as f64 / (steps * training.max_epochs) as f64, plateaus);
         while windows.peek().is_some() {
             self.session.observer.check_cancelled()?;
-            let upload: Vec<Window> = windows.by_ref().take(batches_per_upload * batch_size).collect();
-            let batches = upload.chunks(batch_size).map(|windows| sampler.batch(windows, pass_windows, true).0);
-            for batch in learner.load(batches.collect()) {
-                let done = learner.steps() as f64 / (steps * training.max_epochs) as f64;
-                rate = learning_rate(training, done, plateaus);
-                let loss = learner.step(batch, rate);
-                total = Some(total.map_or(loss.clone(), |total| total + loss));
-            }
+            let some: Vec<Window> = windows.by_ref().take(learner.batches_per_call() * batch_size).collect();
+            learner.learn(&some, &rate_at)?;
         }
-        Ok((total.map_or(f64::NAN, |total| f64::from(values(total)[0]) / steps as f64), rate))
-    }
-}
-
-/// The windows that cover the held-out rows.
-struct Validator<'a> {
-    windows: Vec<Window>,
-    sampler: Sampler<'a>,
-}
-
-impl<'a> Validator<'a> {
-    fn new(sampler: Sampler<'a>) -> Self {
-        Self { windows: sampler.validation_windows(), sampler }
-    }
-
-    fn loss(&self, learner: &Learner) -> f64 {
-        let network = learner.network.with_weights(&learner.result());
-        let weighted_loss = |windows: &[Window]| {
-            let (shards, weight) = self.sampler.batch(windows, windows.len(), false);
-            let shard = learner.load(vec![shards]).remove(0).remove(0);
-            (learner.evaluate(&network, shard) * weight, weight)
-        };
-        let parts = network.each(self.windows.chunks(network.pass_windows()).collect(), weighted_loss);
-        let total = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1));
-        total.map_or(f64::NAN, |(loss, weight)| f64::from(values(loss)[0] / weight))
+        Ok((learner.take_loss() / steps as f64, rate_at(learner.steps().saturating_sub(1))))
     }
 }
 

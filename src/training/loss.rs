@@ -3,6 +3,7 @@
 use burn::tensor::Tensor;
 
 use crate::config::{Loss, Training};
+use crate::kernels::Compute;
 
 /// A loss summed over weighted errors, and its derivative by each error.
 pub struct Measured {
@@ -11,7 +12,7 @@ pub struct Measured {
 }
 
 /// `error` is predicted less measured, and `weight` is 0 where a value is masked.
-pub fn measure(settings: &Training, error: Tensor<3>, weight: Tensor<3>) -> Measured {
+pub fn measure(compute: &Compute, settings: &Training, error: Tensor<3>, weight: Tensor<3>) -> Measured {
     // Each loss is its derivative times a length, which saves operations on small batches.
     let (derivative, length) = match settings.loss {
         Loss::Huber => {
@@ -23,5 +24,5 @@ pub fn measure(settings: &Training, error: Tensor<3>, weight: Tensor<3>) -> Meas
         Loss::Mse => (error.clone() * 2.0, error * 0.5),
     };
     let gradient = derivative * weight;
-    Measured { loss: (gradient.clone() * length).sum(), gradient }
+    Measured { loss: compute.sum(gradient.clone() * length), gradient }
 }

@@ -3,18 +3,19 @@
 use anyhow::Result;
 use rand::Rng;
 
+use super::board::Board;
 use super::calibrate::Calibration;
 use super::epochs::{History, Job};
+use super::learner::SharedWells;
 use super::{Session, rows};
 use crate::config::{MemberSettings, Method, Regression};
 use crate::dataset::folds::Inner;
-use crate::dataset::windows::Cutter;
 use crate::dataset::{Frame, Pipeline, Recipe, Subset};
-use crate::kernels::values;
+use crate::kernels::{Compute, values};
 use crate::models::classical::{Regressor, Task};
 use crate::models::{Fit, Member};
 use crate::networks::NetworkSettings;
-use crate::stats;
+use crate::{parallel, stats};
 
 /// A classical model that exists only to calibrate intervals learns from at most this many rows.
 const CALIBRATION_ROWS: usize = 100_000;
@@ -35,7 +36,7 @@ pub struct MemberTrainer<'a> {
     pub index: usize,
     /// The member to fine-tune.
     pub start: Option<&'a Member>,
-    pub histories: &'a mut Vec<History>,
+    pub wells: SharedWells,
 }
 
 /// What one fit learns from.
@@ -46,6 +47,15 @@ struct Lesson<'a> {
     most_rows: usize,
     /// The share of its epochs or rows that the fit gets.
     effort: f64,
+}
+
+/// One fit to make.
+struct Planned<'a> {
+    lesson: &'a Lesson<'a>,
+    /// Tells this fit from the member's others, and decides its seed.
+    number: usize,
+    /// For a network, in place of early stopping.
+    epochs: Option<usize>,
 }
 
 impl<'a> MemberTrainer<'a> {
@@ -74,7 +84,12 @@ impl<'a> MemberTrainer<'a> {
     /// With several splits those are the splits' own fits, which between them learn from every row. With one, the
     /// member is fitted again on every row. A network that stops early is refitted only if the session asks for it,
     /// and then for as many epochs as were best on the held-out rows.
-    pub fn fit(&mut self, inner: &Inner, mut calibration: Option<&mut Calibration>) -> Result<Vec<Fit>> {
+    pub fn fit(
+        &self,
+        inner: &Inner,
+        mut calibration: Option<&mut Calibration>,
+        histories: &mut Vec<History>,
+    ) -> Result<Vec<Fit>> {
         let stops_early = self.settings.kind.is_network() && self.settings.training.patience > 0;
         let splits = inner.splits.len();
         // Fine-tuning keeps as many fits as it was given, since their mean is better than any one.
@@ -83,39 +98,64 @@ impl<'a> MemberTrainer<'a> {
         let refits = splits == 0 || (splits == 1 && (!stops_early || self.session.learns_from_every_row));
         let needs_splits = !refits || stops_early || calibration.is_some();
 
-        let first_history = self.histories.len();
+        let (first_history, compute) = (histories.len(), self.session.compute);
         let mut fits = Vec::new();
-        for (split, held) in inner.splits.iter().enumerate().filter(|_| needs_splits) {
+        if needs_splits {
             let effort = if refits && !stops_early { self.calibration_effort } else { 1.0 };
-            let lesson = self.lesson(held, if refits { CALIBRATION_ROWS } else { usize::MAX }, effort);
-            let first = fits.len();
-            for number in split * repeats..(split + 1) * repeats {
-                fits.push(self.fit_one(&lesson, number, None)?);
-            }
+            let most_rows = if refits { CALIBRATION_ROWS } else { usize::MAX };
+            let lessons: Vec<Lesson> = inner.splits.iter().map(|held| self.lesson(held, most_rows, effort)).collect();
+            let plan = |number: usize| Planned { lesson: &lessons[number / repeats], number, epochs: None };
+            fits = self.fit_all(&Vec::from_iter((0..splits * repeats).map(plan)), histories)?;
             if let Some(calibration) = &mut calibration {
-                calibration.record(split, self.pipeline, &fits[first..], self.session.compute);
+                for (split, own) in fits.chunks(repeats).enumerate() {
+                    calibration.record(split, self.pipeline, own, compute);
+                }
             }
         }
         if refits {
-            let lesson = self.lesson(&[], usize::MAX, 1.0);
-            let refit = |repeat: usize| {
-                let stopped = self.histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
-                self.fit_one(&lesson, repeats + repeat, stopped.map(|history| history.best_epoch))
+            let lesson = &self.lesson(&[], usize::MAX, 1.0);
+            let plan = |repeat: usize| {
+                let stopped = histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
+                Planned { lesson, number: repeats + repeat, epochs: stopped.map(|history| history.best_epoch) }
             };
-            fits = (0..repeats).map(refit).collect::<Result<_>>()?;
+            fits = self.fit_all(&Vec::from_iter((0..repeats).map(plan)), histories)?;
         }
         if let Some(calibration) = calibration {
-            for (basin, held) in inner.by_basin.iter().enumerate() {
-                let lesson = self.lesson(held, CALIBRATION_ROWS, self.calibration_effort);
-                let fit = self.fit_one(&lesson, (splits + 1) * repeats + basin, None)?;
-                calibration.record(splits + basin, self.pipeline, &[fit], self.session.compute);
+            let lesson = |held: &Vec<Vec<bool>>| self.lesson(held, CALIBRATION_ROWS, self.calibration_effort);
+            let lessons: Vec<Lesson> = inner.by_basin.iter().map(lesson).collect();
+            let plan = |(basin, lesson)| Planned { lesson, number: (splits + 1) * repeats + basin, epochs: None };
+            let by_basin = self.fit_all(&Vec::from_iter(lessons.iter().enumerate().map(plan)), histories)?;
+            for (basin, fit) in by_basin.into_iter().enumerate() {
+                calibration.record(splits + basin, self.pipeline, &[fit], compute);
             }
         }
         Ok(fits)
     }
 
-    /// `number` tells this fit from the member's others, and decides its seed. A network may be told its `epochs`.
-    fn fit_one(&mut self, lesson: &Lesson, number: usize, epochs: Option<usize>) -> Result<Fit> {
+    /// On a GPU, networks are fitted all at once, so that they share their launches. Otherwise fits take turns.
+    fn fit_all(&self, planned: &[Planned], histories: &mut Vec<History>) -> Result<Vec<Fit>> {
+        let together = self.settings.kind.is_network() && self.session.compute.adapter().is_some();
+        // A live TensorBoard follows one file of a folder at a time, so the others are written when they are whole.
+        let logs_live = |plan: &Planned| !together || plan.number == planned[0].number;
+        let fit_one = |plan: &Planned| self.fit_one(plan, logs_live(plan));
+        let results = match together {
+            true => parallel::on_workers(planned, planned.len(), fit_one)?,
+            false => planned.iter().map(fit_one).collect::<Result<_>>()?,
+        };
+        let mut fits = Vec::new();
+        for (plan, (fit, history)) in planned.iter().zip(results) {
+            if let (Some(folder), Some(history), false) = (&self.session.board, &history, logs_live(plan)) {
+                Board::open(folder, [self.index, plan.number], history, self.session.observer);
+            }
+            histories.extend(history);
+            fits.push(fit);
+        }
+        Ok(fits)
+    }
+
+    /// A network comes with its history.
+    fn fit_one(&self, plan: &Planned, logs_live: bool) -> Result<(Fit, Option<History>)> {
+        let Planned { lesson, number, epochs } = *plan;
         self.session.observer.check_cancelled()?;
         let seed = stats::seeded(self.seed, &[self.index as u64, number as u64]).next_u64();
         let kind = self.settings.kind;
@@ -131,7 +171,7 @@ impl<'a> MemberTrainer<'a> {
                     self.session.observer.note(&format!("{}: fitting {name}", self.session.label));
                 }
                 let most_rows = (lesson.most_rows.min(*max_rows) as f64 * lesson.effort).ceil() as usize;
-                self.fit_regressors(regression, lesson, most_rows, seed, start)
+                Ok((self.fit_regressors(regression, lesson, most_rows, seed, start)?, None))
             }
             Method::Network { network, batch_size } => {
                 let mut training = self.settings.training.clone();
@@ -145,18 +185,14 @@ impl<'a> MemberTrainer<'a> {
                     name,
                     place: [self.index, number],
                     seed,
-                    cutter: Cutter {
-                        recipe: self.recipe,
-                        pipeline: self.pipeline,
-                        steps: network.window,
-                        last_only: network.last_only,
-                    },
+                    logs_live,
+                    wells: &self.wells,
+                    cutter: network.cutter(self.recipe, self.pipeline),
                     train: &lesson.train,
                     validation: &lesson.validation,
                 };
                 let (fit, history) = fit_network(network, &job, start)?;
-                self.histories.push(history);
-                Ok(fit)
+                Ok((fit, Some(history)))
             }
         }
     }
@@ -189,7 +225,7 @@ impl<'a> MemberTrainer<'a> {
 
 fn fit_network(settings: &NetworkSettings, job: &Job, start: Option<&Fit>) -> Result<(Fit, History)> {
     let architecture = settings.architecture(job.cutter.channels(), job.cutter.recipe.targets.len())?;
-    let network = architecture.init(job.session.compute, stats::seeded(job.seed, &[]));
+    let init = |compute: &Compute| architecture.init(compute, stats::seeded(job.seed, &[]));
     let weights = match start {
         Some(Fit::Network { weights, .. }) => {
             anyhow::ensure!(
@@ -198,11 +234,8 @@ fn fit_network(settings: &NetworkSettings, job: &Job, start: Option<&Fit>) -> Re
             );
             weights.clone()
         }
-        Some(Fit::Regressors(_)) | None => values(network.weights()),
+        Some(Fit::Regressors(_)) | None => values(init(&Compute::portable()).weights()),
     };
-    if let Some(warning) = network.slow_path().filter(|_| job.place[1] == 0) {
-        job.session.observer.warn(warning);
-    }
-    let (weights, history) = job.run(network, weights)?;
+    let (weights, history) = job.run(init(job.session.compute), weights)?;
     Ok((Fit::Network { architecture, weights }, history))
 }

@@ -1,15 +1,20 @@
 //! Fitting a model to wells: its members, their inner splits, and the intervals calibrated on those splits.
 
+mod autodiff;
 mod board;
 mod calibrate;
 mod checkpoint;
 mod epochs;
-pub mod learner;
+#[cfg(feature = "wgpu")]
+mod fused;
+mod learner;
 mod loss;
 mod member;
 mod optimizer;
+pub mod practice;
 pub mod rows;
 pub mod start;
+mod validator;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -127,7 +132,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
             let frame = |well: &Gridded| Frame { origin: Origin::Simulated, ..pipeline.frame(&recipe, well) };
             frames.par_extend(simulated.par_iter().map(frame));
         }
-        let mut trainer = MemberTrainer {
+        let trainer = MemberTrainer {
             settings,
             calibration_effort: config.validation.calibration_effort,
             seed: config.seed,
@@ -137,9 +142,10 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
             session,
             index,
             start,
-            histories: &mut histories,
+            wells: Default::default(),
         };
-        let fits = trainer.fit(&inner, calibration.as_mut())?;
+        let fits = trainer.fit(&inner, calibration.as_mut(), &mut histories)?;
+        session.compute.check()?;
         let weights = recipe.targets.iter().map(|target| settings.weight_of(target)).collect();
         let mut member = Member { kind: settings.kind, weights, pipeline, fits, fit_weights: Vec::new() };
         if let Some(start) = start.filter(|_| keep_start > 0.0) {

@@ -35,14 +35,75 @@ fn gpu_training_with_dropout_learns() {
     assert!(field.blind_rmse("run", "DTC") < 8.0);
 }
 
+/// The JSON that a command prints, without the notes that follow it.
+fn printed_json(field: &Scratch, line: &str) -> serde_json::Value {
+    let said = field.ok(line);
+    serde_json::from_str(&said[..=said.rfind('}').unwrap()]).unwrap()
+}
+
 #[test]
-fn gpu_is_chosen_only_if_it_is_hardware_and_its_absence_is_explained() {
+fn gpu_trains_a_u_net_through_autodiff_repeatably_and_says_that_it_is_slow() {
     let field = Scratch::field(2);
-    let train = "wellsonic train c.toml --set model.kind=linear --force --out run";
-    let is_software = field.ok(&format!("{train} --device gpu")).contains("a software adapter");
-    field.says(0, train, &[if is_software { "no hardware GPU found" } else { "device: gpu" }]);
+    let train = "wellsonic train c.toml --set model.kind=unet --set model.filters=4,4 --set model.kernels=3,3 \
+                 --set validation.scheme=none --set validation.intervals=false --set training.max_epochs=1 \
+                 --set training.patience=0 --set training.steps_per_epoch=2 --set training.clip_norm=0.01 \
+                 --set model.repeats=2 --device gpu";
+    field.says(0, &format!("{train} --out a; {train} --out b"), &["Burn's autodiff"]);
+    assert!(field.files("a/model") == field.files("b/model"));
+}
+
+#[test]
+fn gpu_folds_that_train_together_stop_and_resume_as_they_would_alone() {
+    let field = Scratch::field(3);
+    let train = "wellsonic train c.toml --set validation.inner_folds=2 --set training.max_epochs=8 \
+                 --set training.patience=1 --set training.steps_per_epoch=2 --set training.learning_rate=0.1 --device gpu";
+    field.ok(&format!("{train} --gpu-fits 1 --out alone"));
+    let mut killed = field.spawn(&format!("{train} --out together"));
+    field.wait_for("together/folds/final/state/cnn-gru.safetensors");
+    killed.kill().unwrap();
+    killed.wait().unwrap();
+    let automatic = train.replace("--device gpu", "--device auto");
+    field.says(0, &format!("{automatic} --resume --out together"), &["device: gpu", "as when this run began"]);
+    assert!(field.files("alone/model") == field.files("together/model"));
+    assert!(field.files("alone/blind") == field.files("together/blind"));
+
+    let mut lengths = std::collections::BTreeSet::new();
+    for fold in ["00-W-1", "01-W-2", "02-W-3", "final"] {
+        let histories = field.json(&format!("together/folds/{fold}/result.json"))["histories"].clone();
+        lengths.extend(histories.as_array().unwrap().iter().map(|history| history["epochs"].as_array().unwrap().len()));
+        assert_eq!(field.files(&format!("together/tensorboard/{fold}")).len(), 2);
+    }
+    assert!(lengths.len() > 1, "every fit stopped after {lengths:?} epochs");
+}
+
+#[test]
+fn gpu_is_chosen_by_a_trial_and_its_absence_is_explained() {
+    let field = Scratch::field(2);
+    let train = "wellsonic train c.toml --set validation.scheme=none --set training.max_epochs=1 --force --out run";
+    let listed = field.ok("wellsonic devices");
+    assert!(listed.contains("MiB in a buffer"), "{listed}");
+    field.says(0, &format!("{train} --adapter 0"), &["the fastest in a trial", "cpu ", " ms"]);
+    if ["discrete", "integrated", "virtual"].iter().all(|kind| !listed.contains(kind)) {
+        field.says(0, train, &["no hardware GPU found"]);
+    }
+    field.says(0, "wellsonic-infer --model run --out filled wells", &["device: cpu", "too few wells"]);
+    field.says(2, &format!("{train} --device gpu --adapter 99"), &["no adapter 99", "wellsonic devices"]);
+    field.says(2, &format!("{train} --device cpu --adapter 0"), &["--device gpu"]);
     if cfg!(target_os = "linux") {
         let no_driver = "VK_ICD_FILENAMES=/none VK_DRIVER_FILES=/none __EGL_VENDOR_LIBRARY_FILENAMES=/none";
         field.says(2, &format!("{no_driver} {train} --device gpu"), &["no GPU adapter was found", "--device cpu"]);
+    }
+    field.says(2, &format!("CUBECL_WGPU_MAX_TASKS=0 {train} --device gpu"), &["failed to start", "tasks_max"]);
+}
+
+#[test]
+fn gpu_agrees_with_the_cpu_on_the_reference_networks_in_at_most_40_launches() {
+    let field = Scratch::empty();
+    let alone = printed_json(&field, "wellsonic bench --compare --gpu-fits 2 --json --batch 1 --repeats 1");
+    let together = printed_json(&field, "wellsonic bench --device gpu --gpu-fits 8 --json --batch 1 --repeats 1");
+    for network in ["cnn-gru", "bilstm"] {
+        let launches = &alone[network]["gpu"]["launches"];
+        assert!((1..=40).contains(&launches.as_u64().unwrap()) && alone[network]["agrees"] == true, "{alone}");
+        assert!(together[network]["launches"] == *launches && together[network]["fits"] == 8, "{together}");
     }
 }

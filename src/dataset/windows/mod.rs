@@ -1,5 +1,8 @@
 //! Depth windows for networks: which to cut, how to augment them, and their values in time-major order.
 
+#[cfg(feature = "wgpu")]
+mod picks;
+
 use anyhow::{Result, ensure};
 use rand::distr::{Distribution, weighted::WeightedIndex};
 use rand::seq::SliceRandom;
@@ -66,15 +69,7 @@ impl Cutter<'_> {
         }
         let mut changes = vec![Change::NONE; columns.len()];
         for (w, window) in windows.iter().enumerate() {
-            changes.fill(Change::NONE);
-            if let Some(noise) = noise.filter(|_| window.noise != 0) {
-                noise.draw(window.noise, &mut changes);
-            }
-            for (change, column) in changes.iter_mut().zip(columns) {
-                if column.sources & window.hidden != 0 || (window.hides_tops && column.is_formation()) {
-                    *change = Change::HIDE;
-                }
-            }
+            self.draw_changes(window, noise, &mut changes);
             for (step, _) in rows(window, 0..self.steps, frames[window.frame].x.len()) {
                 let (row, presence) = values[place(step, w)..][..channels].split_at_mut(columns.len());
                 for (input, (present, value)) in presence.iter_mut().zip(&*row).enumerate() {
@@ -86,6 +81,19 @@ impl Cutter<'_> {
             }
         }
         values
+    }
+
+    /// Sets what a window's noise and hidden inputs do to each column.
+    fn draw_changes(&self, window: &Window, noise: Option<&Noise>, changes: &mut [Change]) {
+        changes.fill(Change::NONE);
+        if let Some(noise) = noise.filter(|_| window.noise != 0) {
+            noise.draw(window.noise, changes);
+        }
+        for (change, column) in changes.iter_mut().zip(&self.pipeline.columns) {
+            if column.sources & window.hidden != 0 || (window.hides_tops && column.is_formation()) {
+                *change = Change::HIDE;
+            }
+        }
     }
 }
 

@@ -1,0 +1,31 @@
+//! `wellsonic devices`
+
+use anyhow::Result;
+
+use super::Outcome;
+use super::console;
+use crate::kernels::{self, Compute};
+use crate::table::Table;
+
+/// List the CPU and the GPU adapters that networks can run on
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  wellsonic devices\n  wellsonic train best --wells wells/ --device gpu --adapter 1 --out run"
+)]
+pub struct Args {}
+
+pub fn run(_: Args) -> Result<Outcome> {
+    console::say(format!("{}, {} thread(s)", Compute::cpu()?.description, rayon::current_num_threads()));
+    let adapters = kernels::adapters();
+    if adapters.is_empty() {
+        console::say(Compute::gpu(0).err().map(|why| why.to_string()).unwrap_or_default());
+        return Ok(Outcome::Done);
+    }
+    let mut table = Table::new(["--adapter", "name", "kind", "API", "state"]);
+    for adapter in adapters {
+        let state = Compute::gpu(adapter.number).map_or_else(|error| error.to_string(), |gpu| gpu.limits());
+        table.push([adapter.number.to_string(), adapter.name, adapter.kind.into(), adapter.api.into(), state]);
+    }
+    console::say(table.to_string());
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,61 @@
+//! A sampler's wells and batches in the form that a GPU cuts its own windows from.
+
+use super::{Sampler, Window, rows};
+use crate::dataset::Change;
+use crate::kernels::{Control, Orders, Pick, RowShape, WellRows};
+
+impl Sampler<'_> {
+    /// Every row of every frame, whether or not this sampler may learn from it.
+    pub fn well_rows(&self) -> WellRows {
+        let (columns, targets) = (self.cutter.pipeline.columns.len(), self.target_weights.len());
+        let has_prior = self.training.gardner_penalty > 0.0;
+        let mut values = Vec::new();
+        for (x, y) in self.frames.iter().flat_map(|frame| frame.x.rows().zip(frame.y.rows())) {
+            values.extend_from_slice(x);
+            values.extend_from_slice(y);
+            if has_prior {
+                values.extend((0..targets).map(|target| self.gardner(x, target).unwrap_or(f32::NAN)));
+            }
+        }
+        WellRows::new(RowShape { columns, targets, has_prior }, values)
+    }
+
+    /// Adds a step on the batch that `batch` would cut from these windows.
+    pub fn order(&self, windows: &[Window], control: &Control, orders: &mut Orders) {
+        let labels = windows.iter().flat_map(|window| self.labels(window, false));
+        let total: f64 = labels.map(|(_, _, target)| f64::from(self.target_weights[target])).sum();
+        let scale = total.max(1.0).recip() as f32;
+        let mut first_rows = vec![0];
+        self.frames.iter().for_each(|frame| first_rows.push(first_rows[first_rows.len() - 1] + frame.x.len()));
+
+        let output_steps = self.cutter.output_steps();
+        let mut changes = vec![Change::NONE; self.cutter.pipeline.columns.len()];
+        let (mut gains_and_offsets, mut weights, mut usable) = (Vec::new(), Vec::new(), Vec::new());
+        orders.add_step(control, self.training.gardner_penalty as f32);
+        for (index, window) in windows.iter().enumerate() {
+            let len = self.frames[window.frame].x.len();
+            let Some((first_step, first_row)) = rows(window, 0..self.cutter.steps, len).next() else { continue };
+            self.cutter.draw_changes(window, self.noise.as_ref(), &mut changes);
+            gains_and_offsets.clear();
+            gains_and_offsets.extend(changes.iter().map(|change| [change.gain, change.offset]));
+            weights.clear();
+            for (weight, hidden_from) in self.target_weights.iter().zip(&self.hidden_from) {
+                weights.push(if hidden_from & !window.hidden == 0 { weight * scale } else { 0.0 });
+            }
+            usable.clear();
+            usable.resize(output_steps.len(), false);
+            for (step, row) in rows(window, output_steps.clone(), len) {
+                usable[step - output_steps.start] = self.usable[window.frame][row];
+            }
+            let pick = Pick {
+                steps: first_step..self.cutter.steps.min(first_step + len - first_row),
+                first_row: first_rows[window.frame] + first_row,
+                hidden: window.hidden,
+                weights: &weights,
+                gains_and_offsets: &gains_and_offsets,
+                usable: &usable,
+            };
+            orders.set_window(index, &pick);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Choosing a device: the one that was asked for or, with `auto`, the one that is fastest at the work to be done.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::bench::Bench;
+use super::cross_validate::threads_per_fold;
+use crate::claim::{self, CONFIG};
+use crate::config::{Config, Method, Source};
+use crate::kernels::{self, Adapter, Compute, DeviceChoice};
+use crate::models::{Fit, Model};
+use crate::observer::Observer;
+use crate::warning::Warning;
+use crate::{files, parallel, stats};
+
+/// The CPU scores fewer files than this in less time than a GPU takes to start and to compile its kernels.
+const FEWEST_FILES_FOR_A_GPU: usize = 50;
+/// A GPU is timed with at most this many fits together.
+const MOST_TIMED_FITS: usize = 8;
+/// About the rows of one well.
+const TIMED_ROWS: usize = 10_000;
+
+#[derive(Clone, Copy, Default)]
+pub struct Request {
+    pub device: DeviceChoice,
+    /// The only adapter to consider, by its number in `kernels::adapters`.
+    pub adapter: Option<usize>,
+    pub most_fits: Option<usize>,
+}
+
+/// What a device is wanted for.
+#[derive(Clone, Copy)]
+pub enum Work<'a> {
+    /// `resumed` is the output folder of a job that goes on.
+    Training {
+        config: &'a Config,
+        folds: usize,
+        resumed: Option<&'a Path>,
+    },
+    Scoring {
+        models: &'a [Model],
+        files: usize,
+    },
+}
+
+impl Request {
+    pub fn on(device: DeviceChoice) -> Self {
+        Self { device, ..Self::default() }
+    }
+
+    pub fn gpu(&self) -> Result<Compute> {
+        self.open(self.adapter.unwrap_or(0))
+    }
+
+    fn open(&self, adapter: usize) -> Result<Compute> {
+        Ok(Compute { most_fits: self.most_fits, ..Compute::gpu(adapter)? })
+    }
+
+    /// Its description says why it was chosen.
+    pub fn choose(&self, work: Work, observer: &dyn Observer) -> Result<Compute> {
+        match self.device {
+            DeviceChoice::Cpu => Compute::cpu(),
+            DeviceChoice::Gpu => self.gpu(),
+            DeviceChoice::Ndarray => Compute::ndarray(),
+            DeviceChoice::Auto if !cfg!(feature = "wgpu") && self.adapter.is_none() => {
+                Ok(Compute::cpu()?.because("built without GPU support"))
+            }
+            DeviceChoice::Auto => match self.as_before(work, observer)? {
+                Some(compute) => Ok(compute.because("as when this run began")),
+                None => self.fastest(work, observer),
+            },
+        }
+    }
+
+    /// The device that a resumed job began on. Devices differ in their last digits and their dropout masks.
+    fn as_before(&self, work: Work, observer: &dyn Observer) -> Result<Option<Compute>> {
+        let Work::Training { resumed: Some(out), .. } = work else { return Ok(None) };
+        let Some(name) = recorded_device(out).filter(|_| self.adapter.is_none()) else { return Ok(None) };
+        if name == kernels::CPU {
+            return Compute::cpu().map(Some);
+        }
+        match kernels::adapters().into_iter().find(|adapter| adapter.name == name) {
+            Some(adapter) => self.open(adapter.number).map(Some),
+            None => {
+                observer.warn(Warning::notice(format!("this run began on {name}, which this machine lacks")));
+                Ok(None)
+            }
+        }
+    }
+
+    fn fastest(&self, work: Work, observer: &dyn Observer) -> Result<Compute> {
+        let cpu = Compute::cpu()?;
+        let candidates: Vec<Adapter> = match self.adapter {
+            Some(_) => self.gpu()?.adapter().into_iter().cloned().collect(),
+            None if matches!(work, Work::Scoring { files, .. } if files < FEWEST_FILES_FOR_A_GPU) => {
+                return Ok(cpu.because("too few wells to repay starting a GPU"));
+            }
+            None => kernels::adapters().into_iter().filter(|adapter| !adapter.is_software).collect(),
+        };
+        if candidates.is_empty() {
+            return Ok(cpu.because("no hardware GPU found"));
+        }
+        let benches = work.benches()?;
+        if benches.is_empty() {
+            return Ok(cpu.because("only networks run on a GPU"));
+        }
+        let mut timed = vec![(work.time_ms(&benches, &cpu)?, cpu)];
+        for adapter in candidates {
+            match self.open(adapter.number).and_then(|gpu| Ok((work.time_ms(&benches, &gpu)?, gpu))) {
+                Ok(result) => timed.push(result),
+                Err(error) => observer.warn(Warning::notice(format!("{error:#}; going on without it"))),
+            }
+        }
+        timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let times: Vec<String> = timed.iter().map(|(ms, device)| format!("{} {ms:.1} ms", device.name())).collect();
+        Ok(timed.remove(0).1.because(&format!("the fastest in a trial: {}", times.join(", "))))
+    }
+}
+
+impl Work<'_> {
+    /// One for each kind of network in the work.
+    fn benches(&self) -> Result<Vec<Bench>> {
+        let mut benches = Vec::new();
+        match *self {
+            Self::Training { config, .. } => {
+                for member in config.members()? {
+                    if let Method::Network { network, batch_size } = member.method {
+                        benches.push(Bench::new(&network, batch_size)?);
+                    }
+                }
+            }
+            Self::Scoring { models, .. } => {
+                for member in models.iter().flat_map(|model| &model.members) {
+                    if let Some(Fit::Network { architecture, .. }) = member.fits.first() {
+                        benches.push(Bench::new(&architecture.settings(), TIMED_ROWS.div_ceil(architecture.window))?);
+                    }
+                }
+            }
+        }
+        Ok(benches)
+    }
+
+    /// What a training step or a well costs on this device, where it runs as many side by side as the work would.
+    fn time_ms(&self, benches: &[Bench], compute: &Compute) -> Result<f64> {
+        let (jobs, threads_per_job) = match *self {
+            Self::Training { config, folds, .. } => (folds, threads_per_fold(config)),
+            Self::Scoring { files, .. } => (files, 1),
+        };
+        let time_ms = |bench: &Bench| match *self {
+            Self::Training { config, folds, .. } => {
+                bench.step_ms(compute, (folds * config.validation.inner_folds.max(1)).min(MOST_TIMED_FITS))
+            }
+            Self::Scoring { .. } => Ok(bench.inference_times_ms(compute, 3)?.into_iter().fold(f64::INFINITY, f64::min)),
+        };
+        let workers = if compute.is_threaded() { parallel::workers(threads_per_job).min(jobs).max(1) } else { 1 };
+        let each_ms = parallel::on_workers(&vec![(); workers], workers, |()| benches.iter().map(time_ms).sum())?;
+        Ok(stats::mean(each_ms) / workers as f64)
+    }
+}
+
+/// The device in the config of the job in `out`: its own, its replacement's, or that of a sweep's first run.
+fn recorded_device(out: &Path) -> Option<String> {
+    let with_its_runs = |folder: &Path| [vec![folder.to_owned()], files::list(folder).unwrap_or_default()].concat();
+    let folders = [with_its_runs(&claim::replacement_of(out)), with_its_runs(out)].concat();
+    let config = folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?;
+    Source::read(&config).ok()?.resolve().ok()?.run?.device
+}

@@ -1,0 +1,162 @@
+//! Finding and opening adapters, and what all the work on one of them shares.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+
+use anyhow::{Result, anyhow, bail};
+use burn::tensor::wgpu::wgpu::{self, AdapterInfo, Backend, DeviceType};
+use burn::tensor::{Device, DeviceKind};
+use cubecl_environment::stream::{StreamPolicy, set_policy};
+
+use super::class::Classes;
+use super::limits::Limits;
+use super::locked;
+use super::scoring::ResidentWeights;
+use crate::kernels::Adapter;
+
+/// In the order that the runtime tries them.
+const GRAPHICS_APIS: [Backend; 4] = [Backend::Metal, Backend::Vulkan, Backend::Dx12, Backend::Gl];
+
+/// How the runtime names the adapter that has this index among those of its type.
+type Selector = fn(usize) -> DeviceKind;
+
+/// An open adapter.
+pub struct Gpu {
+    pub adapter: Adapter,
+    pub device: Device,
+    pub limits: Limits,
+    /// The first thing that went wrong. No later result can be trusted.
+    fault: Arc<OnceLock<String>>,
+    /// Held while a squad trains or a pack of windows is scored, so that only one needs memory at a time.
+    pub(super) turn: Mutex<()>,
+    pub(super) classes: Classes,
+    pub(super) weights: ResidentWeights,
+}
+
+impl std::fmt::Debug for Gpu {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.adapter.fmt(f)
+    }
+}
+
+fn is_software(info: &AdapterInfo) -> bool {
+    let names = ["llvmpipe", "swiftshader", "basic render"];
+    info.device_type == DeviceType::Cpu || names.iter().any(|name| info.name.to_lowercase().contains(name))
+}
+
+/// The adapters of the first graphics API that has a GPU, or else of the first that has any.
+fn probe() -> Vec<AdapterInfo> {
+    let mut software_only = Vec::new();
+    for api in GRAPHICS_APIS {
+        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor { backends: api.into(), ..descriptor });
+        let adapters = cubecl::future::block_on(instance.enumerate_adapters(api.into()));
+        let found: Vec<AdapterInfo> = adapters.iter().map(wgpu::Adapter::get_info).collect();
+        if found.iter().any(|info| info.device_type != DeviceType::Cpu) {
+            return found;
+        }
+        if software_only.is_empty() {
+            software_only = found;
+        }
+    }
+    software_only
+}
+
+/// Each adapter with the runtime's way to select it. Discrete cards come first, and software last.
+fn listed() -> &'static [(Adapter, DeviceKind)] {
+    static LISTED: OnceLock<Vec<(Adapter, DeviceKind)>> = OnceLock::new();
+    LISTED.get_or_init(|| {
+        let (found, mut listed) = (probe(), Vec::new());
+        let kinds: [(DeviceType, &str, Selector); 5] = [
+            (DeviceType::DiscreteGpu, "discrete", DeviceKind::DiscreteGpu),
+            (DeviceType::IntegratedGpu, "integrated", DeviceKind::IntegratedGpu),
+            (DeviceType::VirtualGpu, "virtual", DeviceKind::VirtualGpu),
+            (DeviceType::Other, "other", |_| DeviceKind::DefaultDevice),
+            (DeviceType::Cpu, "software", |_| DeviceKind::Cpu),
+        ];
+        for (device_type, kind, selector) in kinds {
+            for (index, info) in found.iter().filter(|info| info.device_type == device_type).enumerate() {
+                let adapter = Adapter {
+                    number: listed.len(),
+                    name: info.name.clone(),
+                    kind,
+                    api: info.backend.to_str(),
+                    is_software: is_software(info),
+                };
+                listed.push((adapter, selector(index)));
+            }
+        }
+        listed
+    })
+}
+
+pub fn adapters() -> Vec<Adapter> {
+    listed().iter().map(|(adapter, _)| adapter.clone()).collect()
+}
+
+impl Gpu {
+    /// The runtime can open an adapter only once in a process, so the outcome is kept.
+    pub fn open(number: usize) -> Result<Arc<Self>> {
+        static OPENED: Mutex<BTreeMap<usize, Result<Arc<Gpu>, String>>> = Mutex::new(BTreeMap::new());
+        let Some((adapter, kind)) = listed().get(number) else {
+            match listed().len() {
+                0 => bail!(
+                    "no GPU adapter was found; install your GPU's Vulkan driver (on Debian, mesa-vulkan-drivers or \
+                     the vendor's), or pass --device cpu"
+                ),
+                count => {
+                    bail!("there is no adapter {number}; this machine has {count}, which `wellsonic devices` lists")
+                }
+            }
+        };
+        let opened = locked(&OPENED).entry(number).or_insert_with(|| Self::start(adapter, kind.clone())).clone();
+        opened.map_err(|cause| anyhow!("{} failed to start: {cause}", adapter.name))
+    }
+
+    fn start(adapter: &Adapter, kind: DeviceKind) -> Result<Arc<Self>, String> {
+        // Otherwise each thread gets a queue, and a pool of memory, of its own.
+        set_policy(StreamPolicy::Single);
+        let opened = Device::wgpu_options().device_kind(kind).init_with_setup();
+        let (device, setup) = opened.map_err(|error| error.to_string())?;
+        let fault = Arc::new(OnceLock::new());
+        let first_fault = fault.clone();
+        setup.device.on_uncaptured_error(Arc::new(move |error| _ = first_fault.set(error.to_string())));
+        let own = setup.device.limits();
+        let buffer_bytes = own.max_storage_buffer_binding_size.min(own.max_buffer_size);
+        Ok(Arc::new(Self {
+            adapter: adapter.clone(),
+            device,
+            limits: Limits { is_software: adapter.is_software, buffer_bytes },
+            fault,
+            turn: Mutex::default(),
+            classes: Classes::default(),
+            weights: ResidentWeights::default(),
+        }))
+    }
+
+    pub fn take_turn(&self) -> MutexGuard<'_, ()> {
+        locked(&self.turn)
+    }
+
+    pub fn note_fault(&self, cause: impl ToString) {
+        _ = self.fault.set(cause.to_string());
+    }
+
+    /// An error if anything has gone wrong on the device so far.
+    pub fn check(&self) -> Result<()> {
+        self.fault.get().map_or(Ok(()), |cause| Err(anyhow!(advice(&self.adapter.name, cause))))
+    }
+}
+
+fn advice(adapter: &str, cause: &str) -> String {
+    let cause = cause.split_whitespace().take(40).collect::<Vec<_>>().join(" ");
+    let lacks_memory = ["memory", "allocate"].iter().any(|word| cause.to_lowercase().contains(word));
+    if lacks_memory {
+        format!(
+            "{adapter} ran out of memory ({cause}). Pass --gpu-fits 1 to train one network at a time, close other \
+             programs that use it, lower training.batch_size or model.window, or pass --device cpu"
+        )
+    } else {
+        format!("{adapter} failed ({cause}). Update its driver, or pass --device cpu")
+    }
+}

@@ -1,0 +1,253 @@
+//! Cutting a step's windows on the device, from wells that stay there. The host sends only where each window lies, its
+//! noise, and which of its labels count.
+
+use std::ops::Range;
+
+use burn_cubecl::tensor::CubeTensor;
+use cubecl::prelude::*;
+
+use super::control::{CONTROL_VALUES, Control};
+use super::layout::{LABEL_PARTS, Layout};
+
+pub const THREADS: usize = 256;
+/// Stands for NaN, which a shader need not keep.
+const MISSING: f32 = 1e30;
+
+/// An order is 32-bit words: the control values, these two, and then a pick for each window.
+pub const WELLS_START: usize = CONTROL_VALUES;
+const PRIOR_WEIGHT: usize = CONTROL_VALUES + 1;
+const FIRST_PICK: usize = CONTROL_VALUES + 2;
+/// A pick is these four words, a weight per target, a gain and an offset per column, and a bit per predicted step.
+const FIRST_ROW: usize = 0;
+const FIRST_STEP: usize = 1;
+const END_STEP: usize = 2;
+const HIDDEN: usize = 3;
+const WEIGHTS: usize = 4;
+
+/// Wells end to end. A row has the scaled columns, the targets and, if there is one, the prior for each target.
+pub struct WellRows {
+    pub(super) shape: RowShape,
+    pub(super) values: Vec<f32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RowShape {
+    pub columns: usize,
+    pub targets: usize,
+    pub has_prior: bool,
+}
+
+impl RowShape {
+    fn width(&self) -> usize {
+        self.columns + self.targets * if self.has_prior { 2 } else { 1 }
+    }
+}
+
+impl WellRows {
+    /// NaN is a missing value.
+    pub fn new(shape: RowShape, mut values: Vec<f32>) -> Self {
+        assert!(values.len().is_multiple_of(shape.width()));
+        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = MISSING);
+        Self { shape, values }
+    }
+}
+
+/// One window of a batch.
+pub struct Pick<'a> {
+    /// The steps that lie inside the well, and the row of the first of them. The others are padding.
+    pub steps: Range<usize>,
+    pub first_row: usize,
+    /// A bit for each input whose presence channel is 0 whatever the well has.
+    pub hidden: u32,
+    /// For each target, the weight of a label in the loss.
+    pub weights: &'a [f32],
+    /// For each column.
+    pub gains_and_offsets: &'a [[f32; 2]],
+    /// For each predicted step, whether its labels may be learnt.
+    pub usable: &'a [bool],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Gather {
+    rows: RowShape,
+    batch: usize,
+    steps: usize,
+    output_steps: usize,
+    /// The columns, and then any presence channels.
+    channels: usize,
+}
+
+/// One fit's orders for some steps.
+#[derive(Clone)]
+pub struct Orders {
+    gather: Gather,
+    words: Vec<u32>,
+}
+
+impl Orders {
+    pub fn steps(&self) -> usize {
+        self.words.len() / self.gather.order_words()
+    }
+
+    pub fn bytes_per_step(&self) -> usize {
+        self.gather.order_words() * size_of::<u32>()
+    }
+
+    pub(super) fn of_step(&self, step: usize) -> &[u32] {
+        &self.words[step * self.gather.order_words()..][..self.gather.order_words()]
+    }
+
+    /// Adds a step whose windows are all padding. `prior_weight` is relative to that of the labels.
+    pub fn add_step(&mut self, control: &Control, prior_weight: f32) {
+        let start = self.words.len();
+        self.words.extend(control.values().map(f32::to_bits));
+        self.words.resize(start + self.gather.order_words(), 0);
+        self.words[start + PRIOR_WEIGHT] = prior_weight.to_bits();
+    }
+
+    /// Sets a window of the last step.
+    pub fn set_window(&mut self, window: usize, pick: &Pick) {
+        let gather = self.gather;
+        let start = self.words.len() - gather.order_words() + FIRST_PICK + window * gather.pick_words();
+        let words = &mut self.words[start..][..gather.pick_words()];
+        words[FIRST_ROW] = pick.first_row as u32;
+        words[FIRST_STEP] = pick.steps.start as u32;
+        words[END_STEP] = pick.steps.end as u32;
+        words[HIDDEN] = pick.hidden;
+        let floats = pick.weights.iter().chain(pick.gains_and_offsets.as_flattened());
+        words[WEIGHTS..gather.first_bit_word()]
+            .iter_mut()
+            .zip(floats)
+            .for_each(|(word, value)| *word = value.to_bits());
+        for (step, &usable) in pick.usable.iter().enumerate() {
+            words[gather.first_bit_word() + step / 32] |= u32::from(usable) << (step % 32);
+        }
+    }
+}
+
+impl Gather {
+    pub fn new(layout: &Layout, rows: RowShape) -> Self {
+        let (first, last) = (layout.first(), layout.last());
+        assert!(rows.columns <= first.inputs && rows.targets == last.outputs);
+        let (steps, output_steps) = (first.input_steps, last.output_steps);
+        Self { rows, batch: layout.batch, steps, output_steps, channels: first.inputs }
+    }
+
+    pub fn no_orders(self) -> Orders {
+        Orders { gather: self, words: Vec::new() }
+    }
+
+    fn first_bit_word(&self) -> usize {
+        WEIGHTS + self.rows.targets + 2 * self.rows.columns
+    }
+
+    fn pick_words(&self) -> usize {
+        self.first_bit_word() + self.output_steps.div_ceil(32)
+    }
+
+    pub fn order_words(&self) -> usize {
+        FIRST_PICK + self.batch * self.pick_words()
+    }
+
+    fn labels(&self) -> usize {
+        self.output_steps * self.batch * self.rows.targets
+    }
+
+    fn first_input(&self) -> usize {
+        CONTROL_VALUES + LABEL_PARTS * self.labels()
+    }
+
+    fn record_values(&self) -> usize {
+        self.first_input() + self.steps * self.batch * self.channels
+    }
+
+    /// Gives each fit's record: its control values, labels and inputs.
+    pub fn launch(&self, wells: &CubeTensor, orders: CubeTensor, fits: usize) -> CubeTensor {
+        let records = super::empty(wells, [fits * self.record_values()]);
+        let count = CubeCount::Static(self.record_values().div_ceil(THREADS) as u32, 1, fits as u32);
+        let [a, b, c] = [wells.clone(), orders, records.clone()].map(CubeTensor::into_tensor_arg);
+        gather_kernel::launch(&wells.client, count, CubeDim::new_1d(THREADS as u32), a, b, c, *self);
+        records
+    }
+}
+
+/// Value `column` of the row at a step of the window whose pick starts at `pick`.
+#[cube]
+fn well_value(
+    wells: &Tensor<f32>,
+    orders: &Tensor<u32>,
+    pick: usize,
+    step: usize,
+    column: usize,
+    #[comptime] gather: Gather,
+) -> f32 {
+    let start = orders[CUBE_POS_Z as usize * comptime!(gather.order_words()) + WELLS_START] as usize;
+    let first_step = orders[pick + FIRST_STEP] as usize;
+    let mut value = f32::new(MISSING);
+    if step >= first_step && step < orders[pick + END_STEP] as usize {
+        let row = orders[pick + FIRST_ROW] as usize + step - first_step;
+        value = wells[start + row * comptime!(gather.rows.width()) + column];
+    }
+    value
+}
+
+/// Value `index` of a record's four parts: the targets, their weights, the prior and its weights.
+#[cube]
+fn label(wells: &Tensor<f32>, orders: &Tensor<u32>, order: usize, index: usize, #[comptime] gather: Gather) -> f32 {
+    let (targets, batch) = (comptime!(gather.rows.targets), comptime!(gather.batch));
+    let (part, cell) = (index / comptime!(gather.labels()), index % comptime!(gather.labels()));
+    let (target, window, output_step) = (cell % targets, cell / targets % batch, cell / targets / batch);
+    let step = output_step + comptime!(gather.steps - gather.output_steps);
+    let pick = order + FIRST_PICK + window * comptime!(gather.pick_words());
+    let column = comptime!(gather.rows.columns) + target;
+    let bits = orders[pick + comptime!(gather.first_bit_word()) + output_step / 32];
+    let measured = well_value(wells, orders, pick, step, column, gather);
+    let weight = f32::reinterpret(orders[pick + WEIGHTS + target]);
+    let mut value = f32::new(0.0);
+    if measured < MISSING && (bits >> u32::cast_from(output_step % 32)) & 1u32 == 1u32 {
+        if part < 2 {
+            value = select(part == 0, measured, weight);
+        } else if comptime!(gather.rows.has_prior) {
+            let prior = well_value(wells, orders, pick, step, column + targets, gather);
+            if prior < MISSING {
+                value = select(part == 2, prior, weight * f32::reinterpret(orders[order + PRIOR_WEIGHT]));
+            }
+        }
+    }
+    value
+}
+
+/// Value `index` of a record's inputs. What is missing or hidden is 0.
+#[cube]
+fn input(wells: &Tensor<f32>, orders: &Tensor<u32>, order: usize, index: usize, #[comptime] gather: Gather) -> f32 {
+    let (channels, batch, columns) =
+        (comptime!(gather.channels), comptime!(gather.batch), comptime!(gather.rows.columns));
+    let (channel, window, step) = (index % channels, index / channels % batch, index / channels / batch);
+    let pick = order + FIRST_PICK + window * comptime!(gather.pick_words());
+    let column = select(channel < columns, channel, channel - columns);
+    let logged = well_value(wells, orders, pick, step, column, gather);
+    let mut value = f32::new(0.0);
+    if logged < MISSING {
+        if channel < columns {
+            let change = pick + WEIGHTS + comptime!(gather.rows.targets) + 2 * column;
+            value = logged * f32::reinterpret(orders[change]) + f32::reinterpret(orders[change + 1]);
+        } else if (orders[pick + HIDDEN] >> u32::cast_from(column)) & 1u32 == 0u32 {
+            value = 1.0;
+        }
+    }
+    value
+}
+
+#[cube(launch)]
+fn gather_kernel(wells: &Tensor<f32>, orders: &Tensor<u32>, records: &mut Tensor<f32>, #[comptime] gather: Gather) {
+    let (index, fit) = (CUBE_POS_X as usize * THREADS + UNIT_POS_X as usize, CUBE_POS_Z as usize);
+    let (order, first_input) = (fit * comptime!(gather.order_words()), comptime!(gather.first_input()));
+    let at = fit * comptime!(gather.record_values()) + index;
+    if index < CONTROL_VALUES {
+        records[at] = f32::reinterpret(orders[order + index]);
+    } else if index < first_input {
+        records[at] = label(wells, orders, order, index - CONTROL_VALUES, gather);
+    } else if index < comptime!(gather.record_values()) {
+        records[at] = input(wells, orders, order, index - first_input, gather);
+    }
+}

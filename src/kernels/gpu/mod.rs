@@ -1,0 +1,85 @@
+//! The CubeCL kernels. They keep within WebGPU's least limits: 256 threads, 16 KiB of shared memory and 8 buffers.
+//! No sum uses atomics, so every result is repeatable.
+
+mod adapter;
+mod class;
+mod control;
+mod gather;
+mod layout;
+mod limits;
+mod meeting;
+mod product;
+mod scan;
+mod scoring;
+mod squad;
+mod update;
+
+use std::cell::Cell;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use burn::backend::Cube;
+use burn::tensor::{DType, Shape, Tensor, TensorData};
+use burn_cubecl::ops::numeric::empty_device_contiguous_dtype;
+use burn_cubecl::tensor::CubeTensor;
+use cubecl::logging::{LaunchObservation, LaunchObserver};
+use cubecl::prelude::CubeElement;
+
+pub use adapter::{Gpu, adapters};
+pub use class::Enrolment;
+pub use control::{Control, LossShape};
+pub use gather::{Orders, Pick, RowShape, WellRows};
+pub use limits::Limits;
+pub use scoring::Scorer;
+
+/// Nothing that is kept under a lock here is left half changed by a panic.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// An uninitialised buffer on the device of `like`.
+fn empty<const D: usize>(like: &CubeTensor, shape: [usize; D]) -> CubeTensor {
+    empty_device_contiguous_dtype(like.client.clone(), like.device.clone(), shape.into(), DType::F32)
+}
+
+fn to_device(gpu: &Gpu, values: Vec<f32>) -> CubeTensor {
+    let shape = [values.len()];
+    let tensor = Tensor::<1>::from_data(TensorData::new(values, shape), &gpu.device);
+    tensor.try_into_primitive::<Cube>().expect("the device is a GPU")
+}
+
+/// To the device of `like`.
+fn upload<E: CubeElement>(like: &CubeTensor, values: &[E], dtype: DType) -> CubeTensor {
+    let handle = like.client.create_from_slice(E::as_bytes(values));
+    CubeTensor::new_contiguous(like.client.clone(), like.device.clone(), Shape::new([values.len()]), handle, dtype)
+}
+
+/// NaN if the buffer cannot be read. `Gpu::check` then says why.
+fn download(gpu: &Gpu, buffer: &CubeTensor) -> Vec<f32> {
+    let len = buffer.meta.num_elements();
+    match buffer.client.read_one(buffer.handle.clone()) {
+        Ok(bytes) => f32::from_bytes(&bytes)[..len].to_vec(),
+        Err(error) => {
+            gpu.note_fault(error);
+            vec![f32::NAN; len]
+        }
+    }
+}
+
+/// How many kernels the runtime launches for this thread during `work`.
+pub fn count_launches(work: impl FnOnce()) -> usize {
+    thread_local!(static LAUNCHES: Cell<usize> = const { Cell::new(0) });
+    struct Counter;
+
+    impl LaunchObserver for Counter {
+        fn launched(&self, _kernel: &'static str) {
+            LAUNCHES.set(LAUNCHES.get() + 1);
+        }
+    }
+
+    // The runtime has one observer at a time, so all threads share it, and it stays.
+    static OBSERVING: std::sync::Once = std::sync::Once::new();
+    OBSERVING.call_once(|| std::mem::forget(LaunchObservation::new(Arc::new(Counter))));
+    let before = LAUNCHES.get();
+    work();
+    LAUNCHES.get() - before
+}

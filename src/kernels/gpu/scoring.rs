@@ -1,0 +1,147 @@
+//! Scoring with weights that stay on the device, and with the windows of many wells in the same launches.
+//!
+//! Windows come in passes of a fixed size, so that the kernels are compiled once. Passes lie along the third axis of
+//! every launch, as the fits of a squad do, and so a result does not depend on what was packed beside it.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+
+use burn::backend::Cube;
+use burn::tensor::{DType, Tensor, TensorData};
+
+use super::layout::Layout;
+use super::meeting::Meeting;
+use super::product::Common;
+use super::{Gpu, download, locked, squad, upload};
+use crate::kernels::{Chain, Compute};
+
+/// The weights that were used longest ago make way beyond this many values.
+const RESIDENT_VALUES: usize = 16 << 20;
+const RESIDENT_FITS: usize = 256;
+
+#[derive(Default)]
+pub struct ResidentWeights(Mutex<VecDeque<Arc<Weights>>>);
+
+struct Weights {
+    values: Vec<f32>,
+    on_device: Tensor<1>,
+    meeting: Meeting<Request, Vec<f32>>,
+}
+
+/// Whole passes, end to end.
+struct Request {
+    layout: Arc<Layout>,
+    x: Vec<f32>,
+}
+
+impl Gpu {
+    /// These weights on the device. They are uploaded only if they are not there yet.
+    pub fn resident(&self, values: &[f32]) -> Tensor<1> {
+        self.weights(values).on_device.clone()
+    }
+
+    fn weights(&self, values: &[f32]) -> Arc<Weights> {
+        let mut all = locked(&self.weights.0);
+        let known = all.iter().position(|own| own.values == values).and_then(|index| all.remove(index));
+        let weights = known.unwrap_or_else(|| {
+            let on_device = Tensor::from_data(TensorData::new(values.to_vec(), [values.len()]), &self.device);
+            Arc::new(Weights { values: values.into(), on_device, meeting: Meeting::new() })
+        });
+        while all.len() >= RESIDENT_FITS || all.iter().map(|own| own.values.len()).sum::<usize>() > RESIDENT_VALUES {
+            all.pop_back();
+        }
+        all.push_front(weights.clone());
+        weights
+    }
+}
+
+pub struct Scorer {
+    gpu: Arc<Gpu>,
+    layout: Arc<Layout>,
+    weights: Arc<Weights>,
+}
+
+impl Scorer {
+    /// For passes of up to `batch` windows. `None` if the device is no GPU, or cannot hold such a pass.
+    pub fn new(compute: &Compute, chain: &Chain, batch: usize, weights: &[f32]) -> Option<Self> {
+        let (gpu, layout) = (compute.gpu.clone()?, Layout::for_scoring(chain, batch));
+        layout.suits(&gpu.limits, 1).then(|| Self { weights: gpu.weights(weights), gpu, layout: layout.into() })
+    }
+
+    /// Each pass and its output are `[steps, windows, channels]`. After a fault of the device the outputs are NaN.
+    pub fn run(&self, passes: &[Vec<f32>]) -> Vec<Vec<f32>> {
+        let (first, last, batch) = (self.layout.first(), self.layout.last(), self.layout.batch);
+        let windows = |pass: &[f32]| pass.len() / (first.input_steps * first.inputs);
+        let mut x = vec![0.0; passes.len() * self.layout.strides.record];
+        for (padded, pass) in x.chunks_mut(self.layout.strides.record).zip(passes) {
+            let steps = padded.chunks_mut(batch * first.inputs).zip(pass.chunks(windows(pass) * first.inputs));
+            steps.for_each(|(padded, step)| padded[..step.len()].copy_from_slice(step));
+        }
+        let request = Request { layout: self.layout.clone(), x };
+        let answer = self.weights.meeting.ask(request, &self.gpu.turn, |requests| self.answer_all(&requests));
+        let outputs = answer.unwrap_or_else(|| {
+            self.gpu.note_fault("a well that was scored beside this one failed");
+            vec![f32::NAN; passes.len() * self.layout.labels]
+        });
+        let without_padding = |(padded, pass): (&[f32], &Vec<f32>)| {
+            let steps = padded.chunks(batch * last.outputs);
+            steps.flat_map(|step| &step[..windows(pass) * last.outputs]).copied().collect()
+        };
+        outputs.chunks(self.layout.labels).zip(passes).map(without_padding).collect()
+    }
+
+    /// Requests differ in layout only where a well is shorter than a window.
+    fn answer_all(&self, requests: &[Request]) -> Vec<Vec<f32>> {
+        let mut answers = Vec::new();
+        for alike in requests.chunk_by(|a, b| a.layout == b.layout) {
+            let layout = &alike[0].layout;
+            let inputs: Vec<&[f32]> = alike.iter().map(|request| request.x.as_slice()).collect();
+            let mut outputs = self.forward(layout, &inputs.concat()).into_iter();
+            for x in inputs {
+                answers.push(outputs.by_ref().take(x.len() / layout.strides.record * layout.labels).collect());
+            }
+        }
+        answers
+    }
+
+    fn forward(&self, layout: &Layout, x: &[f32]) -> Vec<f32> {
+        let state = self.weights.on_device.clone().try_into_primitive::<Cube>().expect("the weights are on a GPU");
+        let queue = |pack: &[f32]| {
+            let (records, passes) = (upload(&state, pack, DType::F32), pack.len() / layout.strides.record);
+            let common = Common { fits: passes, strides: layout.strides, state: &state, records: &records };
+            squad::forward(layout, &common, false).0
+        };
+        let pack_values = layout.most_fits(&self.gpu.limits, None) * layout.strides.record;
+        let outputs: Vec<_> = x.chunks(pack_values).map(queue).collect();
+        outputs.iter().flat_map(|output| download(&self.gpu, output)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernels::{Activation, Affine, Cell, Link, Scan, count_launches};
+
+    #[test]
+    fn gpu_scores_many_wells_in_the_launches_of_one_with_weights_that_it_keeps() {
+        let scan = Scan { cell: Cell::Gru, units: 3, directions: 2 };
+        let dense = |outputs| Link::Affine(Affine::dense(outputs, Activation::Identity));
+        let chain = Chain { steps: 6, inputs: 2, last_only: false, links: vec![dense(18), Link::Scan(scan), dense(1)] };
+        let wave = |len: usize, phase: f32| (0..len).map(|i| (i as f32 + phase).sin()).collect::<Vec<f32>>();
+        let compute = Compute::gpu(0).unwrap();
+        let open = || Scorer::new(&compute, &chain, 4, &wave(3 * 18 + 4 * 18 + 7, 0.0)).unwrap();
+        let scorer = open();
+        assert!(Arc::ptr_eq(&scorer.weights, &open().weights));
+
+        let request = |well: usize| Request { layout: scorer.layout.clone(), x: wave(48 * (well + 1), well as f32) };
+        let score = |wells: std::ops::Range<usize>| {
+            let mut answers = Vec::new();
+            (count_launches(|| answers = scorer.answer_all(&Vec::from_iter(wells.map(request)))), answers)
+        };
+        let (launches, together) = score(0..5);
+        assert!(launches == 3 && together[1][..24] != together[2][..24]);
+        for (well, packed) in together.into_iter().enumerate() {
+            assert_eq!(score(well..well + 1), (launches, vec![packed]));
+        }
+    }
+}

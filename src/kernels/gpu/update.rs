@@ -1,0 +1,165 @@
+//! The end of a training step in three launches: the loss, the sum of the gradient's parts, and the optimiser.
+
+use burn_cubecl::tensor::CubeTensor;
+use cubecl::prelude::*;
+
+use super::control::*;
+use super::product::{Common, Strides};
+
+pub const THREADS: usize = 256;
+/// Each adds its part of a fit's loss to a cell of its own.
+pub const LOSS_WORKGROUPS: usize = 64;
+/// A row of the table of layers: its first parameter, their number, its first partial sum, and its splits.
+pub const TABLE_WIDTH: usize = 4;
+
+/// The sum over a workgroup, in a fixed order. Every thread must call it.
+#[cube]
+fn workgroup_sum(own: f32) -> f32 {
+    let thread = UNIT_POS_X as usize;
+    let mut parts = Shared::<[f32]>::new_slice(THREADS);
+    parts[thread] = own;
+    sync_cube();
+    #[unroll]
+    for round in 0..comptime!(THREADS.ilog2() as usize) {
+        let half = comptime!(THREADS >> (round + 1));
+        if thread < half {
+            let other = parts[thread + half];
+            parts[thread] += other;
+        }
+        sync_cube();
+    }
+    parts[0]
+}
+
+/// After its control values, a record has `len` targets, their weights, the prior's values and its weights.
+#[cube(launch)]
+fn loss_kernel(
+    predicted: &Tensor<f32>,
+    records: &Tensor<f32>,
+    grad: &mut Tensor<f32>,
+    losses: &mut Tensor<f32>,
+    #[comptime] len: usize,
+    #[comptime] strides: Strides,
+) {
+    let (thread, workgroup, fit) = (UNIT_POS_X as usize, CUBE_POS_X as usize, CUBE_POS_Z as usize);
+    let record = fit * comptime!(strides.record);
+    let (slope, limit) = (records[record + LOSS_SLOPE], records[record + LOSS_LIMIT]);
+    let mut loss = f32::new(0.0);
+    for turn in 0..comptime!(len.div_ceil(LOSS_WORKGROUPS * THREADS)) {
+        let index = (turn * LOSS_WORKGROUPS + workgroup) * THREADS + thread;
+        if index < len {
+            let (value, label) = (predicted[fit * len + index], record + CONTROL_VALUES + index);
+            let error = value - records[label];
+            let derivative = clamp(slope * error, -limit, limit);
+            let weighted = derivative * records[label + len];
+            let pull = 2.0 * (value - records[label + 2 * len]) * records[label + 3 * len];
+            loss += weighted * (error - 0.5 * derivative / slope);
+            grad[fit * len + index] = weighted + pull;
+        }
+    }
+    let total = workgroup_sum(loss);
+    if thread == 0 {
+        losses[fit * LOSS_WORKGROUPS + workgroup] += total;
+    }
+}
+
+/// Gives each parameter's gradient, and each workgroup's part of its squared norm.
+#[cube(launch)]
+fn gradient_kernel(
+    partials: &Tensor<f32>,
+    table: &Tensor<u32>,
+    gradient: &mut Tensor<f32>,
+    squares: &mut Tensor<f32>,
+    #[comptime] parameters: usize,
+    #[comptime] layers: usize,
+    #[comptime] strides: Strides,
+) {
+    let (thread, workgroup, fit) = (UNIT_POS_X as usize, CUBE_POS_X as usize, CUBE_POS_Z as usize);
+    let index = workgroup * THREADS + thread;
+    let mut sum = f32::new(0.0);
+    for layer in 0..layers {
+        let row = layer * TABLE_WIDTH;
+        let (first, count) = (table[row] as usize, table[row + 1] as usize);
+        if index >= first && index < first + count {
+            let own = fit * comptime!(strides.partials) + table[row + 2] as usize + index - first;
+            for split in 0..table[row + 3] as usize {
+                sum += partials[own + split * count];
+            }
+            gradient[fit * parameters + index] = sum;
+        }
+    }
+    let total = workgroup_sum(sum * sum);
+    if thread == 0 {
+        squares[fit * CUBE_COUNT_X as usize + workgroup] = total;
+    }
+}
+
+/// A fit's state is its weights, their first and second moments, and their running average.
+#[cube(launch)]
+fn optimiser_kernel(
+    gradient: &Tensor<f32>,
+    squares: &Tensor<f32>,
+    records: &Tensor<f32>,
+    state: &mut Tensor<f32>,
+    #[comptime] parameters: usize,
+    #[comptime] strides: Strides,
+) {
+    let (thread, fit) = (UNIT_POS_X as usize, CUBE_POS_Z as usize);
+    let (index, record) = (CUBE_POS_X as usize * THREADS + thread, fit * comptime!(strides.record));
+    let workgroups = comptime!(parameters.div_ceil(THREADS));
+    let mut own_squares = f32::new(0.0);
+    for turn in 0..comptime!(workgroups.div_ceil(THREADS)) {
+        if turn * THREADS + thread < workgroups {
+            own_squares += squares[fit * workgroups + turn * THREADS + thread];
+        }
+    }
+    let norm = f32::sqrt(workgroup_sum(own_squares));
+    if index < parameters {
+        let (clip_norm, second_decay) = (records[record + CLIP_NORM], records[record + SECOND_DECAY]);
+        let mut slope = gradient[fit * parameters + index];
+        if clip_norm > 0.0 && norm > clip_norm {
+            slope *= clip_norm / norm;
+        }
+        let at = fit * comptime!(strides.state) + index;
+        let mut direction = state[at + parameters] * records[record + FIRST_DECAY] + slope;
+        state[at + parameters] = direction;
+        if second_decay > 0.0 {
+            let second_moment = state[at + 2 * parameters] * second_decay + slope * slope;
+            state[at + 2 * parameters] = second_moment;
+            direction /= f32::sqrt(second_moment) + records[record + EPSILON];
+        }
+        let weight = state[at] * records[record + WEIGHT_KEPT] - direction * records[record + STEP_SIZE];
+        let (average, kept) = (state[at + 3 * parameters], records[record + AVERAGE_KEPT]);
+        state[at] = weight;
+        state[at + 3 * parameters] = average * kept + weight * (1.0 - kept);
+    }
+}
+
+fn shape(workgroups: usize, common: &Common) -> (CubeCount, CubeDim) {
+    (CubeCount::Static(workgroups as u32, 1, common.fits as u32), CubeDim::new_1d(THREADS as u32))
+}
+
+fn argument(buffer: &CubeTensor) -> TensorArg {
+    buffer.clone().into_tensor_arg()
+}
+
+/// Adds to `losses`, and gives the gradient by `predicted`, which has `len` values for each fit.
+pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: &CubeTensor) -> CubeTensor {
+    let grad = super::empty(predicted, [common.fits * len]);
+    let (count, size) = shape(LOSS_WORKGROUPS, common);
+    let [a, b, c, d] = [predicted, common.records, &grad, losses].map(argument);
+    loss_kernel::launch(&grad.client, count, size, a, b, c, d, len, common.strides);
+    grad
+}
+
+/// Moves the state by the gradient whose parts are in `partials`. `table` describes that many `layers`.
+pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor, layers: usize, parameters: usize) {
+    let workgroups = parameters.div_ceil(THREADS);
+    let gradient = super::empty(partials, [common.fits * parameters]);
+    let squares = super::empty(partials, [common.fits * workgroups]);
+    let (count, size) = shape(workgroups, common);
+    let [a, b, c, d] = [partials, table, &gradient, &squares].map(argument);
+    gradient_kernel::launch(&partials.client, count.clone(), size, a, b, c, d, parameters, layers, common.strides);
+    let [a, b, c, d] = [&gradient, &squares, common.records, common.state].map(argument);
+    optimiser_kernel::launch(&partials.client, count, size, a, b, c, d, parameters, common.strides);
+}

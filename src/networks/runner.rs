@@ -1,0 +1,52 @@
+//! Predicting with stored weights, by the fastest way that a network has on its device.
+
+use super::{Architecture, Network};
+use crate::kernels::Compute;
+
+pub struct Runner {
+    steps: usize,
+    way: Way,
+}
+
+enum Way {
+    Module(Network),
+    /// With the most windows in a pass.
+    #[cfg(feature = "wgpu")]
+    Fused(crate::kernels::Scorer, usize),
+}
+
+impl Runner {
+    /// For windows of `steps` rows, which may be fewer than it was trained on.
+    pub fn new(architecture: &Architecture, compute: &Compute, weights: &[f32], steps: usize) -> Self {
+        #[cfg(feature = "wgpu")]
+        if let Some(chain) = architecture.chain().filter(|_| compute.gpu.is_some()) {
+            let (chain, windows) = (crate::kernels::Chain { steps, ..chain }, architecture.shard_windows());
+            if let Some(scorer) = crate::kernels::Scorer::new(compute, &chain, windows, weights) {
+                return Self { steps, way: Way::Fused(scorer, windows) };
+            }
+        }
+        Self { steps, way: Way::Module(architecture.load(compute, weights)) }
+    }
+
+    /// The most windows that a pass may have.
+    pub fn pass_windows(&self) -> usize {
+        match &self.way {
+            Way::Module(network) => network.pass_windows(),
+            #[cfg(feature = "wgpu")]
+            Way::Fused(_, windows) => *windows,
+        }
+    }
+
+    /// The output of each pass. `cut` gives a pass's input. Both are `[steps, windows, channels]`.
+    pub fn run<Pass: Sync>(&self, passes: &[Pass], cut: impl Fn(&Pass) -> Vec<f32> + Sync + Send) -> Vec<Vec<f32>> {
+        match &self.way {
+            Way::Module(network) => network.each(passes.iter().collect(), |pass| {
+                let x = cut(pass);
+                let windows = x.len() / (self.steps * network.architecture().inputs);
+                network.predict(x, windows)
+            }),
+            #[cfg(feature = "wgpu")]
+            Way::Fused(scorer, _) => scorer.run(&passes.iter().map(cut).collect::<Vec<_>>()),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The fused GPU step against Burn's autodiff over plain operations on the CPU, on windows that the host cuts.
+
+use super::*;
+use crate::config::{Method, Source};
+use crate::kernels::{Compute, count_launches};
+use crate::training::autodiff::AutodiffLearner;
+use crate::training::practice::Practice;
+
+const BATCH: usize = 5;
+/// It ends in the training section, which a test may add to.
+const DATA: &str = "
+[data]
+inputs = ['GR', 'NPHI', 'RHOB']
+targets = ['DTC', 'DTS']
+uses.DTS = ['DTC']
+missing_inputs = true
+step_m = 0.3
+[features]
+context = [3]
+[training]
+drop_logs = 0.5
+offset_noise = 0.2
+gain_noise = 0.2
+";
+const CNN_GRU: &str =
+    "[model]\nwindow = 35\nfilters = [35, 4]\nkernels = [4, 3]\ndilations = [2, 1]\nrecurrent = [5]\ndense = [6]";
+
+fn gpu() -> Compute {
+    Compute::gpu(0).unwrap()
+}
+
+fn practice(toml: &str, batch: usize) -> Practice {
+    let config = Source::parse(toml, "test".as_ref()).unwrap().resolve().unwrap();
+    let Method::Network { network, .. } = config.members().unwrap().remove(0).method else { panic!("no network") };
+    Practice::with_config(&config, &network, batch).unwrap()
+}
+
+fn assert_close(found: &[f32], expected: &[f32], what: &str) {
+    let largest = expected.iter().fold(0.0f32, |largest, value| largest.max(value.abs()));
+    assert_eq!(found.len(), expected.len());
+    for (index, (a, b)) in found.iter().zip(expected).enumerate() {
+        assert!((a - b).abs() <= 1e-3 * largest, "{what}, value {index}: {a} for {b}");
+    }
+}
+
+#[test]
+fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
+    let lstm =
+        "[model]\nkind = 'lstm'\nwindow = 4\noutput = 'last'\nrecurrent = [7]\ndense = [5]\nactivation = 'logistic'";
+    for toml in [
+        format!("clip_norm = 0.05\naverage = 0.9\nweight_decay = 0.5\ngardner_penalty = 0.3\n{CNN_GRU}"),
+        format!("loss = 'mse'\noptimizer = 'sgd'\n{lstm}"),
+        "loss = 'mae'\n[model]\nkind = 'dnn'\ndense = [40]".into(),
+    ] {
+        let practice = practice(&format!("{DATA}{toml}"), BATCH);
+        let compare = |course: Course, windows: &[Window]| {
+            // The last batch is short, and two windows reach beyond their well.
+            let mut windows = windows[..3 * BATCH - 2].to_vec();
+            (windows[0].start, windows[1].start) = (-2, 1498);
+            let train = |learner: &mut dyn Learner| {
+                learner.learn(&windows, &|_| 0.01).unwrap();
+                (learner.take_loss(), learner.snapshot())
+            };
+            let (start, on_cpu) = (practice.first_state(), practice.network(&Compute::cpu().unwrap().reference()));
+            let (loss, state) = train(&mut FusedLearner::new(&practice.network(&gpu()), course, &start).unwrap());
+            let (expected_loss, expected) = train(&mut AutodiffLearner::new(on_cpu, course, &start));
+            assert!((loss / expected_loss - 1.0).abs() < 1e-4, "{toml}: {loss} for {expected_loss}");
+            for (found, expected) in parts(&state).into_iter().zip(parts(&expected)) {
+                assert_close(found, expected, &toml);
+            }
+        };
+        practice.with_course(1, 3, compare).unwrap();
+    }
+}
+
+#[test]
+fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
+    let practice = practice(&format!("{DATA}optimizer = 'sgd'\n{CNN_GRU}"), BATCH + 1);
+    let loss_and_gradient = |weights: Vec<f32>, dropout: f64| {
+        let step = |course: Course, windows: &[Window]| {
+            let (network, start) = (practice.network(&gpu()), State::new(weights));
+            let mut learner = FusedLearner::new(&network, Course { dropout, ..course }, &start).unwrap();
+            learner.learn(windows, &|_| 0.0).unwrap();
+            (learner.take_loss(), learner.snapshot().first_moment)
+        };
+        practice.with_course(1, 1, step).unwrap()
+    };
+    let weights = practice.first_state().weights;
+    let (loss, gradient) = loss_and_gradient(weights.clone(), 0.4);
+    assert!((loss - loss_and_gradient(weights.clone(), 0.0).0).abs() > 1e-4);
+    // The output layer comes after the last dropout, and its gradient would drown the others.
+    let body = weights.len() - 7 * 2;
+    let norm = gradient[..body].iter().map(|slope| slope * slope).sum::<f32>().sqrt();
+    let loss_after = |distance: f32| {
+        let mut moved = weights.clone();
+        moved[..body].iter_mut().zip(&gradient).for_each(|(weight, slope)| *weight += distance * slope / norm);
+        loss_and_gradient(moved, 0.4).0
+    };
+    let slope = (loss_after(0.01) - loss_after(-0.01)) / 0.02;
+    assert!((slope / f64::from(norm) - 1.0).abs() < 0.02, "{slope} for {norm}");
+}
+
+#[test]
+fn gpu_trains_eight_fits_in_the_launches_of_one_and_each_as_if_alone() {
+    // Two folds, whose wells are scaled differently. No other test has this batch size, and so this class.
+    let toml = format!("{DATA}{CNN_GRU}");
+    let folds = [practice(&toml, 3), practice(&toml.replace("step_m", "scaling = 'min-max'\nstep_m"), 3)];
+    let train = |fits: &[usize], compute: &Compute| {
+        let (all_enrolled, results) = (std::sync::Barrier::new(fits.len()), std::sync::Mutex::new(Vec::new()));
+        let train_one = |fit: usize| {
+            let practice = &folds[fit % 2];
+            let learn = |course: Course, windows: &[Window]| {
+                let (network, course) = (practice.network(compute), Course { dropout: 0.2, ..course });
+                let mut learner = FusedLearner::new(&network, course, &practice.first_state()).unwrap();
+                all_enrolled.wait();
+                let launches = count_launches(|| learner.learn(windows, &|_| 0.01).unwrap());
+                results.lock().unwrap().push((fit, launches, (learner.take_loss(), learner.snapshot())));
+            };
+            practice.with_course(fit as u64, 1 + fit % 3, learn).unwrap();
+        };
+        std::thread::scope(|scope| fits.iter().for_each(|&fit| _ = scope.spawn(move || train_one(fit))));
+        let mut results = results.into_inner().unwrap();
+        results.sort_by_key(|result| result.0);
+        let launches: usize = results.iter().map(|result| result.1).sum();
+        (launches, results.into_iter().map(|result| result.2).collect::<Vec<_>>())
+    };
+    let all = [0, 1, 2, 3, 4, 5, 6, 7];
+    let (launches, together) = train(&all, &gpu());
+    assert!(launches > 0 && together[2] != together[5]);
+    for fit in all {
+        let (own_launches, alone) = train(&[fit], &gpu());
+        assert!(alone[0] == together[fit], "fit {fit}");
+        assert_eq!(3 * own_launches, (1 + fit % 3) * launches);
+    }
+    let (in_two_squads, results) = train(&all, &Compute { most_fits: Some(4), ..gpu() });
+    assert!(in_two_squads == 2 * launches && results == together);
+}

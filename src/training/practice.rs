@@ -1,0 +1,141 @@
+//! Training a network on simulated wells, to time a device and to compare it with another.
+
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::autodiff::Stepper;
+use super::learner::{Course, SharedWells, learner};
+use super::optimizer::State;
+use crate::config::{Config, Source, Training};
+use crate::dataset::windows::{Sampler, Window};
+use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, rock_physics};
+use crate::kernels::{Compute, count_launches, values};
+use crate::networks::{Architecture, Network, NetworkSettings, Runner};
+use crate::stats;
+
+/// Five logs in and one out, as the peers' benchmarks have.
+const DATA: &str = "data = { inputs = ['GR', 'RDEP', 'NPHI', 'RHOB', 'BURIAL'], targets = ['DTC'], step_m = 0.3 }";
+const WELLS: usize = 4;
+const RATE: f64 = 1e-3;
+
+pub struct Practice {
+    pub(super) training: Training,
+    pub architecture: Architecture,
+    batch_size: usize,
+    recipe: Recipe,
+    pipeline: Pipeline,
+    frames: Vec<Frame>,
+    wells: SharedWells,
+}
+
+/// One training step, repeated.
+pub struct StepTimes {
+    /// How many fits took it together.
+    pub fits: usize,
+    /// For each repeat, until the step was queued, and until its loss was read back.
+    pub queued_ms: Vec<f64>,
+    pub done_ms: Vec<f64>,
+    /// Counted by the GPU's runtime.
+    pub launches: usize,
+    /// Sent to a GPU, where that is known.
+    pub upload_bytes: Option<usize>,
+}
+
+impl StepTimes {
+    /// `queue` starts a step, and `wait` waits for it. The first step compiles a GPU's kernels, and is not timed.
+    pub(super) fn measure<T>(repeats: usize, mut stepper: T, queue: fn(&mut T), wait: fn(&mut T)) -> Self {
+        let launches = count_launches(|| queue(&mut stepper));
+        wait(&mut stepper);
+        let mut times = Self { fits: 1, queued_ms: Vec::new(), done_ms: Vec::new(), launches, upload_bytes: None };
+        for _ in 0..repeats {
+            let start = Instant::now();
+            queue(&mut stepper);
+            times.queued_ms.push(start.elapsed().as_secs_f64() * 1e3);
+            wait(&mut stepper);
+            times.done_ms.push(start.elapsed().as_secs_f64() * 1e3);
+        }
+        times
+    }
+}
+
+impl Practice {
+    /// With Huber's loss and Adam, and without dropout or noise.
+    pub fn new(network: &NetworkSettings, batch_size: usize) -> Result<Self> {
+        Self::with_config(&Source::parse(DATA, "practice".as_ref())?.resolve()?, network, batch_size)
+    }
+
+    /// With the config's data and training settings.
+    pub(super) fn with_config(config: &Config, network: &NetworkSettings, batch_size: usize) -> Result<Self> {
+        let logs = &rock_physics::simulated_wells(0)[..WELLS];
+        let recipe = Recipe::for_wells(&config.data, logs.iter());
+        let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
+        let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;
+        let channels = network.cutter(&recipe, &pipeline).channels();
+        let architecture = network.architecture(channels, recipe.targets.len())?;
+        let training = config.training.clone();
+        Ok(Self { training, architecture, batch_size, recipe, pipeline, frames, wells: SharedWells::new() })
+    }
+
+    pub fn network(&self, compute: &Compute) -> Network {
+        self.architecture.init(compute, stats::seeded(0, &[]))
+    }
+
+    pub(super) fn first_state(&self) -> State<Vec<f32>> {
+        State::new(values(self.network(&Compute::portable()).weights()))
+    }
+
+    /// Calls `work` with a course, and with that many batches of its windows. A tenth of the rows are held out.
+    pub(super) fn with_course<R>(
+        &self,
+        seed: u64,
+        batches: usize,
+        work: impl FnOnce(Course, &[Window]) -> R,
+    ) -> Result<R> {
+        let rows = |frame: &Frame| (0..frame.x.len()).filter(|row| row / 7 % 10 != 0).collect();
+        let subset: Subset = self.frames.iter().map(|frame| (frame, rows(frame))).collect();
+        let settings = &Training { steps_per_epoch: batches, ..self.training.clone() };
+        let cutter = self.architecture.cutter(&self.recipe, &self.pipeline);
+        let sampler = &Sampler::new(cutter, settings, self.batch_size, &subset)?;
+        let windows: Vec<Window> = sampler.epoch(stats::seeded(seed, &[])).collect();
+        let course = Course { settings, sampler, wells: &self.wells, batch_size: self.batch_size, dropout: 0.0, seed };
+        Ok(work(course, &windows))
+    }
+
+    /// The sum of the losses of that many steps, and the weights after them.
+    pub fn train(&self, compute: &Compute, steps: usize) -> Result<(f64, Vec<f32>)> {
+        self.with_course(0, steps, |course, windows| {
+            let mut learner = learner(&self.network(compute), course, &self.first_state());
+            learner.learn(windows, &|_| RATE)?;
+            Ok((learner.take_loss(), learner.snapshot().weights))
+        })?
+    }
+
+    /// A step starts from values on the host. A GPU takes it for up to `fits` fits at once.
+    #[cfg_attr(not(feature = "wgpu"), expect(unused_variables, reason = "only a GPU trains fits together"))]
+    pub fn time_steps(&self, compute: &Compute, fits: usize, repeats: usize) -> Result<StepTimes> {
+        let (network, start) = (self.network(compute), self.first_state());
+        let times = self.with_course(0, 1, |course, windows| {
+            #[cfg(feature = "wgpu")]
+            if let Some(learner) = super::fused::FusedLearner::new(&network, course, &start) {
+                return learner.time_steps(windows, RATE, fits, repeats);
+            }
+            let (batch, _) = course.sampler.batch(windows, network.pass_windows(), true);
+            StepTimes::measure(
+                repeats,
+                (Stepper::new(network.clone(), course.settings, 0.0, 0, &start), batch),
+                |(stepper, batch)| stepper.queue(vec![batch.clone()], &|_| RATE),
+                |(stepper, _)| _ = stepper.take_loss(),
+            )
+        })?;
+        compute.check().map(|()| times)
+    }
+
+    /// The inputs of one batch, in the passes that `runner` takes.
+    pub fn inputs(&self, runner: &Runner) -> Result<Vec<Vec<f32>>> {
+        self.with_course(1, 1, |course, windows| {
+            let (shards, _) = course.sampler.batch(windows, runner.pass_windows(), false);
+            shards.into_iter().map(|shard| shard.x).collect()
+        })
+    }
+}

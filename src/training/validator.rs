@@ -1,0 +1,46 @@
+//! A network's loss on the rows that are held out of its training.
+
+use super::loss;
+use crate::config::Training;
+use crate::dataset::windows::{Sampler, Shard, Window};
+use crate::kernels::{Compute, values};
+use crate::networks::{Network, Runner};
+
+/// Passes are scored this many at a time, which bounds the memory that they take.
+const PASSES_AT_ONCE: usize = 256;
+
+pub struct Validator<'a> {
+    /// They cover the held-out rows.
+    windows: Vec<Window>,
+    sampler: Sampler<'a>,
+}
+
+impl<'a> Validator<'a> {
+    pub fn new(sampler: Sampler<'a>) -> Self {
+        Self { windows: sampler.validation_windows(), sampler }
+    }
+
+    /// The loss is summed on the host and in order, so that early stopping is repeatable on any device.
+    pub fn loss(&self, network: &Network, weights: &[f32], training: &Training) -> f64 {
+        let architecture = network.architecture();
+        let runner = Runner::new(architecture, network.compute(), weights, architecture.window);
+        let host = Compute::portable();
+        let (mut total_loss, mut total_weight) = (0.0, 0.0);
+        for windows in self.windows.chunks(PASSES_AT_ONCE * runner.pass_windows()) {
+            let cut = |pass: &[Window]| {
+                let (mut shards, weight) = self.sampler.batch(pass, pass.len(), false);
+                (shards.remove(0), weight)
+            };
+            let passes: Vec<(Shard, f32)> = network.each(windows.chunks(runner.pass_windows()).collect(), cut);
+            let outputs = runner.run(&passes, |(shard, _)| shard.x.clone());
+            for ((shard, weight), output) in passes.into_iter().zip(outputs) {
+                let shape = [output.len(), 1, 1];
+                let error = host.tensor(output, shape) - host.tensor(shard.y, shape);
+                let measured = loss::measure(&host, training, error, host.tensor(shard.weight, shape));
+                total_loss += values(measured.loss)[0] * weight;
+                total_weight += weight;
+            }
+        }
+        f64::from(total_loss / total_weight)
+    }
+}
