@@ -3,11 +3,12 @@
 
 mod affine;
 mod banded;
+mod cells;
 mod forest;
 mod gemm;
 mod isa;
 mod pointwise;
-mod scan;
+mod recurrent;
 mod simd;
 
 pub use affine::AffineLayer;
@@ -15,4 +16,4 @@ pub use banded::{Banded, Lanes};
 pub use forest::{SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees};
 pub use isa::Isa;
 pub use pointwise::{activation_backward, dropout, peak_gflops};
-pub use scan::ScanLayer;
+pub use recurrent::{RecurrentLayer, SavedBlock};

@@ -10,6 +10,7 @@ mod limits;
 mod meeting;
 mod product;
 mod scan;
+mod scan_extension;
 mod scoring;
 mod squad;
 mod update;
@@ -29,6 +30,7 @@ pub use class::Enrolment;
 pub use control::{Control, LossShape};
 pub use gather::{Orders, Pick, RowShape, WellRows};
 pub use limits::Limits;
+pub use scan_extension::FusedScan;
 pub use scoring::Scorer;
 
 /// Nothing that is kept under a lock here is left half changed by a panic.
