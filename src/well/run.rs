@@ -1,7 +1,7 @@
 //! One logging run: a single column of a file, brought to the unit and scale of a standard curve.
 
 use super::names::{self, DEPTH, Standard};
-use super::units::{self, Claim, Decision, Quantity, SLOWNESS_TIMES_VELOCITY};
+use super::units::{self, Claim, Decision, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
 use super::{Curve, Naming, NeutronMatrix, Values, Well, resample};
 use crate::stats;
 use crate::warning::Warning;
@@ -74,7 +74,10 @@ impl Run {
         }
         match standard.name {
             "NPHI" => run.bring_to_limestone(well, naming),
-            DEPTH if name == DEPTH => run.turn_downwards()?,
+            DEPTH if name == DEPTH => {
+                run.restore_whole_centimetres();
+                run.turn_downwards()?;
+            }
             _ => {}
         }
         Ok(run)
@@ -123,6 +126,17 @@ impl Run {
              limestone leaves it)",
             matrix.offset()
         ));
+    }
+
+    /// Metric depths that were stored in whole tenths of an inch come back a millimetre off, and so unevenly spaced.
+    fn restore_whole_centimetres(&mut self) {
+        let rounded = |depth_m: f64| (depth_m * 100.0).round() / 100.0;
+        let was_rounded = |depth_m: f64| (depth_m - rounded(depth_m)).abs() <= TENTH_INCH_M / 2.0;
+        let is_in_tenths =
+            Quantity::Length.unit(&self.read_as).is_some_and(|unit| unit.to_standard(1.0) == TENTH_INCH_M);
+        if is_in_tenths && stats::present(&self.values).all(was_rounded) {
+            self.values.iter_mut().for_each(|depth_m| *depth_m = rounded(*depth_m));
+        }
     }
 
     /// Some exports count depth as height, so that all of it is negative.

@@ -7,6 +7,7 @@ use crate::stats;
 /// Slowness in us/ft times velocity in m/s.
 pub const SLOWNESS_TIMES_VELOCITY: f64 = 304_800.0;
 pub const METRES_PER_FOOT: f64 = 0.3048;
+pub const TENTH_INCH_M: f64 = 0.00254;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -71,7 +72,7 @@ impl Quantity {
             Self::Length => vec![
                 common(1.0, METRES),
                 common(METRES_PER_FOOT, FEET),
-                rare(0.00254, ".1in 0.1in .1inch"),
+                rare(TENTH_INCH_M, ".1in 0.1in .1inch"),
                 rare(0.0254, INCHES),
                 rare(0.01, "cm"),
                 rare(0.001, "mm"),
