@@ -1,6 +1,7 @@
 """Training steps and forward passes, against PyTorch, JAX, TensorFlow, ONNX Runtime and stock Burn."""
 
 import json
+import os
 import shutil
 import sys
 import time
@@ -12,6 +13,7 @@ from typing import Any
 from programs import ROOT, data, read_json, run, train
 
 ROUNDS = 3
+PEER_ROUNDS = 6
 
 
 def bench(*flags: object) -> Any:
@@ -21,21 +23,35 @@ def bench(*flags: object) -> Any:
 def reference(_: Path) -> Iterator[str]:
     """Ours and the peers take turns; each figure is the median over the rounds."""
     rounds = []
-    for _round in range(ROUNDS):
+    for _round in range(PEER_ROUNDS):
         peers = ("torch", "jax", "tensorflow")
         found = {peer: json.loads(run(sys.executable, ROOT / "scripts/peer_speed.py", peer).stdout) for peer in peers}
         rounds.append(found | {"ours": bench("--all")})
     peak = max(found["ours"]["peak_gflops"] for found in rounds)
     for network in ("cnn-gru", "bilstm"):
         for task, passes in (("train_ms", 3), ("infer_ms", 1)):
-            times = {who: median(found[who][network][task] for found in rounds) for who in rounds[0]}
+            times = [{who: found[who][network][task] for who in found} for found in rounds]
             if task == "infer_ms":
-                times["onnxruntime"] = median(found["torch"][network]["onnxruntime_infer_ms"] for found in rounds)
-            ours = times.pop("ours")
-            share = passes * rounds[0]["ours"][network]["forward_gflop"] / ours * 1e3 / peak
-            ratio = min(times.values()) / ours
-            yield f"{network} {task} {ours:.1f}, {ratio:.2f}x the best of {times}, {share:.0%} of peak"
+                for own, found in zip(times, rounds):
+                    own["onnxruntime"] = found["torch"][network]["onnxruntime_infer_ms"]
+            medians = {who: round(median(own[who] for own in times), 1) for who in times[0]}
+            ratios = [round(min(ms for who, ms in own.items() if who != "ours") / own["ours"], 2) for own in times]
+            share = passes * rounds[0]["ours"][network]["forward_gflop"] / medians["ours"] * 1e3 / peak
+            yield f"{network} {task} {medians}, {median(ratios):.2f}x the best peer {ratios}, {share:.0%} of peak"
     yield f"arithmetic peak {peak:.0f} GFLOP/s"
+
+
+def instruction_sets(_: Path) -> Iterator[str]:
+    """The four-lane path that ARM takes, in its x86 form, and the one without fused multiply-add, against AVX2."""
+    rounds: list[dict[str, float]] = []
+    for _round in range(ROUNDS):
+        rounds.append({})
+        for isa in ("avx2", "portable", "plain"):
+            os.environ["WELLSONIC_ISA"] = isa
+            rounds[-1][isa] = bench("--repeats", 5)["cnn-gru"]["train_ms"]
+    del os.environ["WELLSONIC_ISA"]
+    for isa in ("portable", "plain"):
+        yield f"a cnn-gru step on {isa} takes {[round(own[isa] / own['avx2'], 2) for own in rounds]} times AVX2's"
 
 
 def torch_step_ms(shape: dict[str, Any], steps: int, threads: int) -> float:
@@ -100,3 +116,7 @@ def gpu(_: Path) -> Iterator[str]:
     ours = json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", "--batch", 4, "--repeats", 3).stdout)
     step = ours["cnn-gru"]["train_ms"]
     yield f"cnn-gru step on 4 windows {step:.0f} ms, stock Burn layers {stock:.0f} ms, {stock / step:.1f}x"
+    for fits, batch in ((1, 64), (1, 4), (8, 4)):
+        flags = ("--gpu-fits", fits, "--batch", batch, "--repeats", 3)
+        for network, costs in json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", *flags).stdout).items():
+            yield f"{network}: {costs}"
