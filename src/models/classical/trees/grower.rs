@@ -10,6 +10,8 @@ use super::bins::{BINS, Binned};
 
 /// Below this many values, starting threads costs more than it saves.
 const PARALLEL_VALUES: usize = 60_000;
+/// Fewer rows than this do not repay clearing and adding up copies of a histogram.
+const FEW_ROWS: usize = 1500;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -71,7 +73,7 @@ impl Tree {
         let (mut tree, mut open, mut scratch) = (Self { nodes: Vec::new() }, Vec::<Open>::new(), vec![0; rows.len()]);
         let mut add =
             |tree: &mut Self, open: &mut Vec<Open>, rows: Range<usize>, depth: usize, histograms: Vec<Histogram>| {
-                let totals = histograms[0].iter().fold([0.0; 2], |sum, bin| [sum[0] + bin[0], sum[1] + bin[1]]);
+                let totals = sum(&histograms[0]);
                 let splits = histograms.iter().zip(columns).filter_map(|(histogram, &column)| {
                     let only_bin = random_splits.as_mut().map(|rng| random_bin(histogram, rng));
                     best_split(histogram, column, totals, limits.min_leaf as f64, only_bin)
@@ -89,7 +91,8 @@ impl Tree {
                 break;
             };
             let Open { node, rows: range, depth, histograms: mut larger, split } = open.swap_remove(best);
-            let middle = range.start + partition(binned, &split, &mut rows[range.clone()], &mut scratch);
+            let bins = &binned.columns[split.column];
+            let middle = range.start + partition(bins, &split.sides(), &mut rows[range.clone()], &mut scratch);
             let (left, right) = (range.start..middle, middle..range.end);
             // Only the smaller child is counted; the other is the parent less that.
             let left_smaller = left.len() < right.len();
@@ -108,25 +111,26 @@ impl Tree {
 
     /// Takes `rate` times the tree's value from every row.
     pub fn subtract(&self, binned: &Binned, rate: f32, residuals: &mut [f32]) {
-        const BLOCK: usize = 1024;
+        const BLOCK: usize = 8192;
         let sides: Vec<[bool; BINS]> = self
             .nodes
             .iter()
             .map(|n| if let Node::Split(split, _) = n { split.sides() } else { [false; BINS] })
             .collect();
-        // Neighbouring depths mostly share a path, so the walk is well predicted.
-        residuals.par_chunks_mut(BLOCK).enumerate().with_min_len(16).for_each(|(block, residuals)| {
-            for (row, residual) in (block * BLOCK..).zip(residuals) {
-                let mut at = 0;
-                *residual -= loop {
-                    match self.nodes[at] {
-                        Node::Leaf(value) => break rate * value,
-                        Node::Split(split, left) if sides[at][usize::from(binned.columns[split.column][row])] => {
-                            at = left
-                        }
-                        Node::Split(_, left) => at = left + 1,
+        // The rows are dealt out from node to node, which has no branch to mispredict, as a walk down the tree has.
+        residuals.par_chunks_mut(BLOCK).enumerate().with_min_len(2).for_each(|(block, residuals)| {
+            let (mut rows, mut scratch) = (Vec::from_iter(0..residuals.len() as u32), vec![0; residuals.len()]);
+            let mut waiting = vec![(0, 0..rows.len())];
+            while let Some((node, range)) = waiting.pop() {
+                let own = &mut rows[range.clone()];
+                match self.nodes[node] {
+                    Node::Leaf(value) => own.iter().for_each(|&row| residuals[row as usize] -= rate * value),
+                    Node::Split(split, left) => {
+                        let bins = &binned.columns[split.column][block * BLOCK..];
+                        let middle = range.start + partition(bins, &sides[node], own, &mut scratch);
+                        waiting.extend([(left, range.start..middle), (left + 1, middle..range.end)]);
                     }
-                };
+                }
             }
         });
     }
@@ -134,35 +138,57 @@ impl Tree {
 
 fn histograms(binned: &Binned, targets: &[f32], rows: &[u32], columns: &[usize]) -> Vec<Histogram> {
     let ordered: Vec<f32> = rows.iter().map(|&row| targets[row as usize]).collect();
-    let count = |&column: &usize| {
-        // Neighbouring depths fall in the same bin; four copies keep each addition from waiting for the last.
-        let (bins, mut copies) = (&binned.columns[column], [[[0.0f32; 2]; 4]; BINS]);
-        let mut histogram = [[0.0; 2]; BINS];
-        for (rows, ordered) in rows.chunks(1 << 16).zip(ordered.chunks(1 << 16)) {
-            for (i, (&row, &target)) in rows.iter().zip(ordered).enumerate() {
-                let totals = &mut copies[usize::from(bins[row as usize])][i % 4];
-                *totals = [totals[0] + target, totals[1] + 1.0];
-            }
-            for (totals, copies) in histogram.iter_mut().zip(&mut copies) {
-                for [sum, count] in std::mem::take(copies) {
-                    *totals = [totals[0] + f64::from(sum), totals[1] + f64::from(count)];
-                }
+    let count = |(histogram, &column): (&mut Histogram, &usize)| {
+        let add = if rows.len() < FEW_ROWS { add_few_rows } else { add_many_rows };
+        add(histogram, &binned.columns[column], rows, &ordered);
+    };
+    let mut histograms = Vec::with_capacity(columns.len());
+    histograms.resize_with(columns.len(), || [[0.0; 2]; BINS]);
+    if rows.len() * columns.len() < PARALLEL_VALUES {
+        histograms.iter_mut().zip(columns).for_each(count);
+    } else {
+        histograms.par_iter_mut().zip(columns).for_each(count);
+    }
+    histograms
+}
+
+/// `targets` has one value for each of `rows`.
+fn add_few_rows(histogram: &mut Histogram, bins: &[u8], rows: &[u32], targets: &[f32]) {
+    for (&row, &target) in rows.iter().zip(targets) {
+        let totals = &mut histogram[usize::from(bins[row as usize])];
+        *totals = [totals[0] + f64::from(target), totals[1] + 1.0];
+    }
+}
+
+/// Neighbouring depths fall in the same bin; four copies keep each addition from waiting for the last.
+fn add_many_rows(histogram: &mut Histogram, bins: &[u8], rows: &[u32], targets: &[f32]) {
+    for (rows, targets) in rows.chunks(1 << 16).zip(targets.chunks(1 << 16)) {
+        let mut copies = [[[0.0f32; 2]; 4]; BINS];
+        for (i, (&row, &target)) in rows.iter().zip(targets).enumerate() {
+            let totals = &mut copies[usize::from(bins[row as usize])][i % 4];
+            *totals = [totals[0] + target, totals[1] + 1.0];
+        }
+        for (totals, copies) in histogram.iter_mut().zip(&copies) {
+            for &[sum, count] in copies {
+                *totals = [totals[0] + f64::from(sum), totals[1] + f64::from(count)];
             }
         }
-        histogram
-    };
-    if rows.len() * columns.len() < PARALLEL_VALUES {
-        columns.iter().map(count).collect()
-    } else {
-        columns.par_iter().map(count).collect()
     }
 }
 
 /// One of the bins that hold rows, other than that of the missing values.
 fn random_bin(histogram: &Histogram, rng: &mut Pcg64Mcg) -> usize {
-    let mut filled = (1..BINS).filter(|&bin| histogram[bin][1] > 0.0);
-    let count = filled.clone().count();
-    filled.nth(rng.random_range(0..count.max(1))).unwrap_or(0)
+    // Every bin is written and only a filled one is counted, which spares a branch that cannot be predicted.
+    let (mut filled, mut count) = ([0u8; BINS], 0usize);
+    for (bin, totals) in histogram.iter().enumerate().skip(1) {
+        filled[count] = bin as u8;
+        count += usize::from(totals[1] > 0.0);
+    }
+    filled[rng.random_range(0..count.max(1))].into()
+}
+
+fn sum(bins: &[Totals]) -> Totals {
+    bins.iter().fold([0.0; 2], |sum, bin| [sum[0] + bin[0], sum[1] + bin[1]])
 }
 
 fn best_split(
@@ -174,28 +200,36 @@ fn best_split(
 ) -> Option<Split> {
     let score = |[sum, count]: Totals| sum * sum / count;
     let (mut best, missing) = (None::<Split>, histogram[0]);
+    let mut consider = |bin: usize, left: Totals, with_missing: bool| {
+        let right = [totals[0] - left[0], totals[1] - left[1]];
+        if left[1] < min_leaf || right[1] < min_leaf {
+            return;
+        }
+        let gain = score(left) + score(right) - score(totals);
+        if gain > best.map_or(1e-9, |best| best.gain) {
+            // Where training had no missing value, one follows the majority.
+            let missing_left = if missing[1] > 0.0 { with_missing } else { left[1] > right[1] };
+            best = Some(Split { column, bin: bin as u8, missing_left, gain });
+        }
+    };
+    let only = only_bin.map(|bin| (bin, sum(&histogram[1..=bin])));
     for with_missing in [false, true].into_iter().take(if missing[1] > 0.0 { 2 } else { 1 }) {
         let mut left = if with_missing { missing } else { [0.0; 2] };
+        if let Some((bin, up_to_it)) = only {
+            consider(bin, sum(&[left, up_to_it]), with_missing);
+            continue;
+        }
         for (bin, own) in histogram.iter().enumerate().skip(1).filter(|(_, own)| own[1] > 0.0) {
-            left = [left[0] + own[0], left[1] + own[1]];
-            let right = [totals[0] - left[0], totals[1] - left[1]];
-            if only_bin.is_some_and(|only| only != bin) || left[1] < min_leaf || right[1] < min_leaf {
-                continue;
-            }
-            let gain = score(left) + score(right) - score(totals);
-            if gain > best.map_or(1e-9, |best| best.gain) {
-                // Where training had no missing value, one follows the majority.
-                let missing_left = if missing[1] > 0.0 { with_missing } else { left[1] > right[1] };
-                best = Some(Split { column, bin: bin as u8, missing_left, gain });
-            }
+            left = sum(&[left, *own]);
+            consider(bin, left, with_missing);
         }
     }
     best
 }
 
 /// Moves the rows that go left to the front, keeping their order, and gives their count.
-fn partition(binned: &Binned, split: &Split, rows: &mut [u32], scratch: &mut [u32]) -> usize {
-    let (bins, sides, mut left) = (&binned.columns[split.column], split.sides(), 0);
+fn partition(bins: &[u8], sides: &[bool; BINS], rows: &mut [u32], scratch: &mut [u32]) -> usize {
+    let mut left = 0;
     for i in 0..rows.len() {
         let row = rows[i];
         (rows[left], scratch[i - left]) = (row, row);
