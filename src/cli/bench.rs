@@ -94,9 +94,11 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
     let mut table = Table::new(["network", "task", "CPU ms", "GPU ms", "CPU / GPU"]);
     let (mut json, mut verdicts, mut outcome) = (Map::new(), Vec::new(), Outcome::Done);
     for (name, bench) in args.benches()? {
-        let difference = bench.difference(&cpu, &gpu)?;
+        let difference = bench.difference(&cpu, &gpu, fits)?;
         let (on_cpu, alone) = (bench.time(&cpu, 1, repeats)?, bench.time(&gpu, 1, repeats)?);
-        let together_ms = bench.step_ms(&gpu, fits)?;
+        let together = bench.time(&gpu, fits, repeats)?;
+        let fits = together.on_gpu.as_ref().map_or(1, |costs| costs.fits);
+        let together_ms = together.train_ms / fits as f64;
         for (task, cpu_ms, gpu_ms) in [
             ("training one fit".into(), on_cpu.train_ms, alone.train_ms),
             (format!("training, per fit of {fits}"), on_cpu.train_ms, together_ms),
@@ -111,7 +113,7 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
         let verdict = if agrees { "agrees with the CPU" } else { "DIFFERS from the CPU, so use --device cpu" };
         verdicts.push(format!("{name}: {verdict} (largest difference {difference:.1e}, limit {PARITY_LIMIT:.0e})"));
         let figures = json!({
-            "cpu": on_cpu, "gpu": alone, "gpu_train_ms_per_fit": together_ms, "difference": difference, "agrees": agrees,
+            "cpu": on_cpu, "gpu": alone, "gpu_together": together, "difference": difference, "agrees": agrees,
         });
         json.insert(name.into(), figures);
     }

@@ -9,7 +9,8 @@ use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use crate::dataset::{Gridded, Recipe};
 use crate::evaluation::cross_validate::Plan;
-use crate::evaluation::run_folder::RunFolder;
+use crate::evaluation::fastest::Work;
+use crate::evaluation::run_folder::{RunFolder, folder_of};
 use crate::kernels::Compute;
 use crate::table::Table;
 use crate::training::start::Settled;
@@ -55,8 +56,14 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         return Ok(Outcome::Done);
     }
     // Merging runs no network, and may be done on a machine without the GPU.
-    let resumed = args.out.as_deref().filter(|_| args.resume || args.fold.is_some());
-    let compute = if args.merge { Compute::portable() } else { global.compute(plan.work(resumed))? };
+    let compute = match (args.fold, args.out.as_deref()) {
+        _ if args.merge => Compute::portable(),
+        (Some(fold), Some(out)) => {
+            let own_folder = folder_of(out, plan.job(fold)?);
+            global.compute(Work::Training { config: &plan.config, folds: 1, resumed: Some(&own_folder) })?
+        }
+        (_, out) => global.compute(plan.work(out.filter(|_| args.resume)))?,
+    };
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     if args.dry_run {
         let existing = global.existing(args.resume || args.merge || args.fold.is_some())?;

@@ -21,7 +21,7 @@ pub const NETWORKS: [(&str, &[&str]); 4] = [
         &["model.kind=lstm", "model.window=4", "model.output=last", "model.recurrent=[48]", "model.dense=[47]"],
     ),
 ];
-/// Two devices agree if their results differ by no more than this, in units of the target's standard deviation.
+/// Two devices agree if their results differ by no more than this. Predictions are in standard deviations of the target.
 pub const PARITY_LIMIT: f64 = 1e-3;
 const PARITY_STEPS: usize = 3;
 
@@ -130,17 +130,20 @@ impl Bench {
         (2 * multiplies * self.batch) as f64 / 1e9
     }
 
-    /// Each device trains for a few steps from the same start, and then predicts. Gives the largest difference between
-    /// their predictions or their mean losses, which is NaN if either has one.
-    pub fn difference(&self, first: &Compute, second: &Compute) -> Result<f64> {
-        let results = |compute: &Compute| -> Result<Vec<f64>> {
+    /// Each device trains for a few steps from the same start, and then predicts. The GPU also trains a fit with dropout,
+    /// both alone and as the last of `fits`. Gives the largest difference between the two devices' predictions or mean
+    /// losses, or between that fit's weights. It is NaN if any of them is.
+    pub fn difference(&self, cpu: &Compute, gpu: &Compute, fits: usize) -> Result<f64> {
+        let results = |compute: &Compute, seeds: &[u64]| -> Result<Vec<f32>> {
             let (loss, weights) = self.practice.train(compute, PARITY_STEPS)?;
             let passes = self.practice.inputs(&self.runner(&Compute::portable(), &weights))?;
-            let predicted = self.runner(compute, &weights).run(&passes, Vec::clone).concat();
-            compute.check()?;
-            Ok(predicted.into_iter().map(f64::from).chain([loss / PARITY_STEPS as f64]).collect())
+            let mut results = self.runner(compute, &weights).run(&passes, Vec::clone).concat();
+            results.push(loss as f32 / PARITY_STEPS as f32);
+            results.extend(self.practice.train_together(gpu, seeds, 1)?);
+            compute.check().map(|()| results)
         };
-        let differences = results(first)?.into_iter().zip(results(second)?).map(|(a, b)| (a - b).abs());
-        Ok(differences.max_by(f64::total_cmp).unwrap_or(f64::NAN))
+        let seeds = Vec::from_iter((0..fits as u64).rev());
+        let pairs = results(cpu, &[0])?.into_iter().zip(results(gpu, &seeds)?);
+        Ok(pairs.map(|(a, b)| (a - b).abs()).max_by(f32::total_cmp).map_or(f64::NAN, f64::from))
     }
 }

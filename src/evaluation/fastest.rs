@@ -14,6 +14,8 @@ use crate::observer::Observer;
 use crate::warning::Warning;
 use crate::{files, parallel, stats};
 
+/// In the folder of a fold that runs alone, perhaps on a machine of its own: the name of the device that it began on.
+pub const FOLD_DEVICE: &str = "device.txt";
 /// The CPU scores fewer files than this in less time than a GPU takes to start and to compile its kernels.
 const FEWEST_FILES_FOR_A_GPU: usize = 50;
 /// A GPU is timed with at most this many fits together.
@@ -32,7 +34,7 @@ pub struct Request {
 /// What a device is wanted for.
 #[derive(Clone, Copy)]
 pub enum Work<'a> {
-    /// `resumed` is the output folder of a job that goes on.
+    /// `resumed` is the folder of a job that goes on.
     Training {
         config: &'a Config,
         folds: usize,
@@ -54,7 +56,7 @@ impl Request {
     }
 
     fn open(&self, adapter: usize) -> Result<Compute> {
-        Ok(Compute { most_fits: self.most_fits, ..Compute::gpu(adapter)? })
+        Ok(Compute::gpu(adapter)?.with_most_fits(self.most_fits))
     }
 
     /// Its description says why it was chosen.
@@ -76,14 +78,15 @@ impl Request {
     /// The device that a resumed job began on. Devices differ in their last digits and their dropout masks.
     fn as_before(&self, work: Work, observer: &dyn Observer) -> Result<Option<Compute>> {
         let Work::Training { resumed: Some(out), .. } = work else { return Ok(None) };
-        let Some(name) = recorded_device(out).filter(|_| self.adapter.is_none()) else { return Ok(None) };
+        let Some(name) = recorded_device(out) else { return Ok(None) };
         if name == kernels::CPU {
             return Compute::cpu().map(Some);
         }
-        match kernels::adapters().into_iter().find(|adapter| adapter.name == name) {
+        let is_allowed = |adapter: &Adapter| self.adapter.is_none_or(|number| number == adapter.number);
+        match kernels::adapters().into_iter().filter(is_allowed).find(|adapter| adapter.name == name) {
             Some(adapter) => self.open(adapter.number).map(Some),
             None => {
-                observer.warn(Warning::notice(format!("this run began on {name}, which this machine lacks")));
+                observer.warn(Warning::notice(format!("this run began on {name}, but cannot go on there")));
                 Ok(None)
             }
         }
@@ -159,8 +162,12 @@ impl Work<'_> {
     }
 }
 
-/// The device in the config of the job in `out`: its own, its replacement's, or that of a sweep's first run.
+/// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`: its own, its
+/// replacement's, or that of a sweep's first run.
 fn recorded_device(out: &Path) -> Option<String> {
+    if let Ok(name) = std::fs::read_to_string(out.join(FOLD_DEVICE)) {
+        return Some(name);
+    }
     let with_its_runs = |folder: &Path| [vec![folder.to_owned()], files::list(folder).unwrap_or_default()].concat();
     let folders = [with_its_runs(&claim::replacement_of(out)), with_its_runs(out)].concat();
     let config = folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?;

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::FORMAT_VERSION;
 use super::cross_validate::{FINAL, Fitted, Plan};
+use super::fastest::FOLD_DEVICE;
 use super::metrics::Scores;
 use super::run::{self, FoldResult, METRICS, RESULT, RUN_ENTRIES};
 use crate::claim::{self, CONFIG, Claim, Existing, Output};
@@ -57,7 +58,11 @@ impl RunFolder<'_> {
         let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
         ensure!(!foreign, "{} holds files that are not a run's; choose another --out", out.display());
         run::pin_settings(out, &self.settings()?)?;
-        let _job = Lock::take(&out.join("folds").join(&job.name), false, &mut Vec::new())?;
+        let folder = folder_of(out, job);
+        let _job = Lock::take(&folder, false, &mut Vec::new())?;
+        if !folder.join(FOLD_DEVICE).exists() {
+            files::write(&folder.join(FOLD_DEVICE), self.compute.name())?;
+        }
         self.run_job(job, out).with_context(|| format!("fold {}", job.name))
     }
 
@@ -90,7 +95,7 @@ impl RunFolder<'_> {
     }
 
     fn run_job(&self, job: &Fold, out: &Path) -> Result<()> {
-        let (folder, result_path) = (out.join("folds").join(&job.name), result_path(out, job));
+        let (folder, result_path) = (folder_of(out, job), result_path(out, job));
         if result_path.exists() {
             return Ok(());
         }
@@ -130,5 +135,9 @@ impl RunFolder<'_> {
 }
 
 fn result_path(out: &Path, job: &Fold) -> PathBuf {
-    out.join("folds").join(&job.name).join(RESULT)
+    folder_of(out, job).join(RESULT)
+}
+
+pub fn folder_of(out: &Path, job: &Fold) -> PathBuf {
+    out.join("folds").join(&job.name)
 }

@@ -163,6 +163,7 @@ pub fn run(
             }
             Err(error) => {
                 observer.check_cancelled()?;
+                compute.check()?;
                 failures.push(error.context(format!("run {name}")));
                 claim.spare(name);
             }

@@ -178,6 +178,7 @@ impl Tuner<'_> {
                             .map_or_else(|error| (None, Some(format!("{error:#}"))), |score| (Some(score), None)),
                     };
                     self.observer.check_cancelled()?;
+                    self.compute.check()?;
                     let trial = Trial {
                         format_version: FORMAT_VERSION,
                         number: *number,

@@ -57,7 +57,7 @@ pub struct Compute {
     /// The most fits that a GPU trains at once, if the user has said.
     pub most_fits: Option<usize>,
     #[cfg(feature = "wgpu")]
-    pub gpu: Option<std::sync::Arc<super::gpu::Gpu>>,
+    gpu: Option<std::sync::Arc<super::gpu::Gpu>>,
 }
 
 impl Compute {
@@ -98,12 +98,16 @@ impl Compute {
 
     /// The same device without fused kernels.
     pub fn reference(&self) -> Self {
-        Self::new(self.device.clone(), Path::Reference, format!("{}, reference path", self.description))
+        Self { path: Path::Reference, description: format!("{}, reference path", self.description), ..self.clone() }
     }
 
     /// Adds to the description why it was chosen.
     pub fn because(self, why: &str) -> Self {
         Self { description: format!("{}; {why}", self.description), ..self }
+    }
+
+    pub fn with_most_fits(self, most_fits: Option<usize>) -> Self {
+        Self { most_fits, ..self }
     }
 
     /// What a run records of it.
@@ -143,6 +147,19 @@ impl Compute {
         Ok(Self { gpu: Some(gpu), ..compute })
     }
 
+    /// `None` also on a GPU's reference path.
+    pub fn fused_gpu(&self) -> Option<std::sync::Arc<super::gpu::Gpu>> {
+        self.gpu.clone().filter(|_| matches!(self.path, Path::Gpu(_)))
+    }
+
+    /// They are NaN if a GPU has failed, and `check` then says so.
+    pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
+        let Some(gpu) = &self.gpu else { return super::values(tensor) };
+        let len = tensor.dims().iter().product();
+        let read = tensor.try_into_data().inspect_err(|error| gpu.note_fault(error));
+        read.map_or_else(|_| vec![f32::NAN; len], super::floats)
+    }
+
     pub fn adapter(&self) -> Option<&Adapter> {
         self.gpu.as_ref().map(|gpu| &gpu.adapter)
     }
@@ -172,6 +189,10 @@ impl Compute {
 impl Compute {
     pub fn gpu(_adapter: usize) -> Result<Self> {
         anyhow::bail!("this build has no GPU support; rebuild with `--features wgpu`, or pass --device cpu")
+    }
+
+    pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
+        super::values(tensor)
     }
 
     pub fn adapter(&self) -> Option<&Adapter> {

@@ -12,7 +12,7 @@ mod gpu;
 mod reference;
 
 use burn::backend::Dispatch;
-use burn::tensor::Tensor;
+use burn::tensor::{Tensor, TensorData};
 use serde::{Deserialize, Serialize};
 
 pub use cpu::{Banded, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, peak_gflops};
@@ -186,10 +186,12 @@ pub fn adapters() -> Vec<Adapter> {
     Vec::new()
 }
 
-/// A tensor's values, read back from its device. They are NaN if the device has failed.
+/// The values of a tensor on the CPU. `Compute::values` reads one from any device.
 pub fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f32> {
-    let len = tensor.dims().iter().product();
-    let Ok(data) = tensor.try_into_data() else { return vec![f32::NAN; len] };
+    floats(tensor.into_data())
+}
+
+fn floats(data: TensorData) -> Vec<f32> {
     data.as_slice::<f32>().map_or_else(|_| data.iter::<f32>().collect(), <[f32]>::to_vec)
 }
 

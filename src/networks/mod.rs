@@ -23,7 +23,7 @@ pub use keys::{Keys, Output};
 use layers::{Builder, Pass};
 use network::AnyModule;
 pub use network::Network;
-pub use runner::Runner;
+pub use runner::{PASSES_AT_ONCE, Runner};
 
 /// The config of one architecture. It is stored in `model.json`, so its fields are part of that format.
 trait Design: Sized {

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::layers::Pass;
 use super::{Architecture, Forward};
-use crate::kernels::{Compute, Link, values};
+use crate::kernels::{Compute, Link};
 
 /// On a device that has its own threads, a pass takes this many shards' windows.
 const SHARDS_PER_DEVICE_PASS: usize = 8;
@@ -215,7 +215,7 @@ impl Network {
     pub fn predict(&self, x: Vec<f32>, windows: usize) -> Vec<f32> {
         let inputs = self.architecture().inputs;
         let shape = [x.len() / windows / inputs, windows, inputs];
-        values(self.forward(self.compute().tensor(x, shape)))
+        self.compute().values(self.forward(self.compute().tensor(x, shape)))
     }
 
     /// `work` on each item, in order: over the threads on the CPU, and in turn on a device that has its own.

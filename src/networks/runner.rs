@@ -3,6 +3,9 @@
 use super::{Architecture, Network};
 use crate::kernels::Compute;
 
+/// Cutting this many passes at a time bounds the memory that they take on the host.
+pub const PASSES_AT_ONCE: usize = 128;
+
 pub struct Runner {
     steps: usize,
     way: Way,
@@ -19,7 +22,7 @@ impl Runner {
     /// For windows of `steps` rows, which may be fewer than it was trained on.
     pub fn new(architecture: &Architecture, compute: &Compute, weights: &[f32], steps: usize) -> Self {
         #[cfg(feature = "wgpu")]
-        if let Some(chain) = architecture.chain().filter(|_| compute.gpu.is_some()) {
+        if let Some(chain) = compute.fused_gpu().and_then(|_| architecture.chain()) {
             let (chain, windows) = (crate::kernels::Chain { steps, ..chain }, architecture.shard_windows());
             if let Some(scorer) = crate::kernels::Scorer::new(compute, &chain, windows, weights) {
                 return Self { steps, way: Way::Fused(scorer, windows) };
@@ -43,10 +46,14 @@ impl Runner {
             Way::Module(network) => network.each(passes.iter().collect(), |pass| {
                 let x = cut(pass);
                 let windows = x.len() / (self.steps * network.architecture().inputs);
+                let _turn = network.compute().take_turn();
                 network.predict(x, windows)
             }),
             #[cfg(feature = "wgpu")]
-            Way::Fused(scorer, _) => scorer.run(&passes.iter().map(cut).collect::<Vec<_>>()),
+            Way::Fused(scorer, _) => {
+                let score = |some: &[Pass]| scorer.run(&some.iter().map(&cut).collect::<Vec<_>>());
+                passes.chunks(PASSES_AT_ONCE).flat_map(score).collect()
+            }
         }
     }
 }

@@ -9,7 +9,6 @@ use super::loss;
 use super::optimizer::State;
 use crate::config::Training;
 use crate::dataset::windows::{Shard, Window};
-use crate::kernels::values;
 use crate::networks::Network;
 
 /// A GPU gets about this many values of batches in one transfer.
@@ -116,7 +115,7 @@ impl Stepper {
     }
 
     pub fn take_loss(&mut self) -> f64 {
-        self.loss.take().map_or(f64::NAN, |loss| values(loss)[0].into())
+        self.loss.take().map_or(f64::NAN, |loss| self.network.compute().values(loss)[0].into())
     }
 }
 
@@ -155,7 +154,7 @@ impl Learner for AutodiffLearner<'_> {
     }
 
     fn snapshot(&self) -> State<Vec<f32>> {
-        self.stepper.state.map(|tensor| values(tensor.clone()))
+        self.stepper.state.map(|tensor| self.stepper.network.compute().values(tensor.clone()))
     }
 
     fn is_fused(&self) -> bool {
@@ -167,7 +166,7 @@ impl Learner for AutodiffLearner<'_> {
 mod tests {
     use super::*;
     use crate::config::{Loss, Optimizer};
-    use crate::kernels::Compute;
+    use crate::kernels::{Compute, values};
     use crate::networks::{Keys, NetworkSettings};
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.

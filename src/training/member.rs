@@ -139,7 +139,7 @@ impl<'a> MemberTrainer<'a> {
         let logs_live = |plan: &Planned| !together || plan.number == planned[0].number;
         let fit_one = |plan: &Planned| self.fit_one(plan, logs_live(plan));
         let results = match together {
-            true => parallel::on_workers(planned, planned.len(), fit_one)?,
+            true => parallel::on_workers(planned, self.session.compute.most_fits.unwrap_or(usize::MAX), fit_one)?,
             false => planned.iter().map(fit_one).collect::<Result<_>>()?,
         };
         let mut fits = Vec::new();

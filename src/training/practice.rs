@@ -1,5 +1,6 @@
 //! Training a network on simulated wells, to time a device and to compare it with another.
 
+use std::sync::Barrier;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -12,12 +13,13 @@ use crate::dataset::windows::{Sampler, Window};
 use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, rock_physics};
 use crate::kernels::{Compute, count_launches, values};
 use crate::networks::{Architecture, Network, NetworkSettings, Runner};
-use crate::stats;
+use crate::{parallel, stats};
 
 /// Five logs in and one out, as the peers' benchmarks have.
 const DATA: &str = "data = { inputs = ['GR', 'RDEP', 'NPHI', 'RHOB', 'BURIAL'], targets = ['DTC'], step_m = 0.3 }";
 const WELLS: usize = 4;
 const RATE: f64 = 1e-3;
+const DROPOUT: f64 = 0.2;
 
 pub struct Practice {
     pub(super) training: Training,
@@ -109,6 +111,20 @@ impl Practice {
             learner.learn(windows, &|_| RATE)?;
             Ok((learner.take_loss(), learner.snapshot().weights))
         })?
+    }
+
+    /// Trains a fit for each seed, with dropout, all at once. Gives the weights of the last.
+    pub fn train_together(&self, compute: &Compute, seeds: &[u64], steps: usize) -> Result<Vec<f32>> {
+        let all_are_ready = Barrier::new(seeds.len());
+        let train = |&seed: &u64| {
+            self.with_course(seed, steps, |course, windows| {
+                let course = Course { dropout: DROPOUT, ..course };
+                let mut learner = learner(&self.network(compute), course, &self.first_state());
+                all_are_ready.wait();
+                learner.learn(windows, &|_| RATE).map(|()| learner.snapshot().weights)
+            })?
+        };
+        Ok(parallel::on_workers(seeds, seeds.len(), train)?.pop().unwrap_or_default())
     }
 
     /// A step starts from values on the host. A GPU takes it for up to `fits` fits at once.

@@ -4,10 +4,7 @@ use super::loss;
 use crate::config::Training;
 use crate::dataset::windows::{Sampler, Shard, Window};
 use crate::kernels::{Compute, values};
-use crate::networks::{Network, Runner};
-
-/// Passes are scored this many at a time, which bounds the memory that they take.
-const PASSES_AT_ONCE: usize = 256;
+use crate::networks::{Network, PASSES_AT_ONCE, Runner};
 
 pub struct Validator<'a> {
     /// They cover the held-out rows.

@@ -99,11 +99,24 @@ fn gpu_is_chosen_by_a_trial_and_its_absence_is_explained() {
 #[test]
 fn gpu_agrees_with_the_cpu_on_the_reference_networks_in_at_most_40_launches() {
     let field = Scratch::empty();
-    let alone = printed_json(&field, "wellsonic bench --compare --gpu-fits 2 --json --batch 1 --repeats 1");
-    let together = printed_json(&field, "wellsonic bench --device gpu --gpu-fits 8 --json --batch 1 --repeats 1");
+    let found = printed_json(&field, "wellsonic bench --compare --json --batch 1 --repeats 1");
     for network in ["cnn-gru", "bilstm"] {
-        let launches = &alone[network]["gpu"]["launches"];
-        assert!((1..=40).contains(&launches.as_u64().unwrap()) && alone[network]["agrees"] == true, "{alone}");
-        assert!(together[network]["launches"] == *launches && together[network]["fits"] == 8, "{together}");
+        let (alone, together) = (&found[network]["gpu"], &found[network]["gpu_together"]);
+        assert!((1..=40).contains(&alone["launches"].as_u64().unwrap()) && found[network]["agrees"] == true, "{found}");
+        assert!(together["launches"] == alone["launches"] && together["fits"] == 8, "{found}");
     }
+}
+
+/// A software adapter takes its memory from the process, so a limit on that stands in for a small card.
+#[cfg(target_os = "linux")]
+#[test]
+fn gpu_that_runs_out_of_memory_gives_advice() {
+    let field = Scratch::field(2);
+    let listed = field.ok("wellsonic devices");
+    let software = listed.lines().find(|line| line.contains("software"));
+    let Some(adapter) = software.and_then(|line| line.split_whitespace().next()) else { return };
+    let limit = "ulimit -d 600000; MIMALLOC_ARENA_RESERVE=32MiB LP_NUM_THREADS=2";
+    let bench =
+        format!("{limit} wellsonic bench --threads 2 --device gpu --adapter {adapter} --gpu-fits 40 --repeats 1");
+    field.says(2, &bench, &["ran out of memory", "--gpu-fits 1"]);
 }

@@ -37,7 +37,7 @@ pub struct Enrolment {
 impl Enrolment {
     /// For batches of up to `batch` windows. `None` if the device is no GPU, or cannot hold such a batch or the wells.
     pub fn new(compute: &Compute, chain: &Chain, batch: usize, wells: Arc<WellRows>) -> Option<Self> {
-        let gpu = compute.gpu.clone()?;
+        let gpu = compute.fused_gpu()?;
         let layout = Layout::for_training(chain, batch);
         let gather = Gather::new(&layout, wells.shape);
         let most_fits = layout.most_fits(&gpu.limits, compute.most_fits);

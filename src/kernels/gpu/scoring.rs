@@ -18,6 +18,8 @@ use crate::kernels::{Chain, Compute};
 /// The weights that were used longest ago make way beyond this many values.
 const RESIDENT_VALUES: usize = 16 << 20;
 const RESIDENT_FITS: usize = 256;
+/// This many passes need less memory than training one fit on the usual batch does.
+const PASSES_PER_FIT: usize = 8;
 
 #[derive(Default)]
 pub struct ResidentWeights(Mutex<VecDeque<Arc<Weights>>>);
@@ -59,13 +61,17 @@ pub struct Scorer {
     gpu: Arc<Gpu>,
     layout: Arc<Layout>,
     weights: Arc<Weights>,
+    /// How many passes are packed into a launch, if that is not left to the layout.
+    most_passes: Option<usize>,
 }
 
 impl Scorer {
     /// For passes of up to `batch` windows. `None` if the device is no GPU, or cannot hold such a pass.
     pub fn new(compute: &Compute, chain: &Chain, batch: usize, weights: &[f32]) -> Option<Self> {
-        let (gpu, layout) = (compute.gpu.clone()?, Layout::for_scoring(chain, batch));
-        layout.suits(&gpu.limits, 1).then(|| Self { weights: gpu.weights(weights), gpu, layout: layout.into() })
+        let (gpu, layout) = (compute.fused_gpu()?, Layout::for_scoring(chain, batch));
+        let most_passes = compute.most_fits.map(|fits| fits * PASSES_PER_FIT);
+        let is_held = layout.suits(&gpu.limits, 1);
+        is_held.then(|| Self { weights: gpu.weights(weights), gpu, layout: layout.into(), most_passes })
     }
 
     /// Each pass and its output are `[steps, windows, channels]`. After a fault of the device the outputs are NaN.
@@ -111,7 +117,7 @@ impl Scorer {
             let common = Common { fits: passes, strides: layout.strides, state: &state, records: &records };
             squad::forward(layout, &common, false).0
         };
-        let pack_values = layout.most_fits(&self.gpu.limits, None) * layout.strides.record;
+        let pack_values = layout.most_fits(&self.gpu.limits, self.most_passes) * layout.strides.record;
         let outputs: Vec<_> = x.chunks(pack_values).map(queue).collect();
         outputs.iter().flat_map(|output| download(&self.gpu, output)).collect()
     }

@@ -26,7 +26,7 @@ pub struct FusedLearner<'a> {
 impl<'a> FusedLearner<'a> {
     /// `None` unless the network is a chain, on a GPU that can hold the wells and a whole batch.
     pub fn new(network: &Network, course: Course<'a>, from: &State<Vec<f32>>) -> Option<Self> {
-        let chain = network.chain().filter(|_| network.compute().gpu.is_some())?;
+        let chain = network.chain().filter(|_| network.compute().fused_gpu().is_some())?;
         let wells = course.wells.get_or_init(|| course.sampler.well_rows().into()).clone();
         let enrolment = Enrolment::new(network.compute(), &chain, course.batch_size, wells)?;
         Some(Self { enrolment, course, state: from.clone(), loss: 0.0 })

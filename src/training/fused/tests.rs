@@ -132,6 +132,6 @@ fn gpu_trains_eight_fits_in_the_launches_of_one_and_each_as_if_alone() {
         assert!(alone[0] == together[fit], "fit {fit}");
         assert_eq!(3 * own_launches, (1 + fit % 3) * launches);
     }
-    let (in_two_squads, results) = train(&all, &Compute { most_fits: Some(4), ..gpu() });
+    let (in_two_squads, results) = train(&all, &gpu().with_most_fits(Some(4)));
     assert!(in_two_squads == 2 * launches && results == together);
 }
