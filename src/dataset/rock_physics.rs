@@ -283,7 +283,12 @@ impl Setting {
 
 /// The same wells for the same seed.
 pub fn simulated_wells(seed: u64) -> Vec<Logs> {
-    (0..WELLS).map(|number| simulate(&mut stats::seeded(seed, &[WELLS, number]))).collect()
+    first_wells(seed, WELLS)
+}
+
+/// The first `count` of those.
+pub fn first_wells(seed: u64, count: u64) -> Vec<Logs> {
+    (0..count).map(|number| simulate(&mut stats::seeded(seed, &[WELLS, number]))).collect()
 }
 
 /// The curves that every simulated well has, apart from shear.

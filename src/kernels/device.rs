@@ -9,8 +9,6 @@ use super::Isa;
 
 /// The name of every device that is no GPU.
 pub const CPU: &str = "cpu";
-/// A sum on a GPU is split into this many parts.
-const SUM_PARTS: usize = 64;
 
 /// A GPU, or software that stands in for one.
 #[derive(Clone, Debug)]
@@ -113,17 +111,6 @@ impl Compute {
     /// What a run records of it.
     pub fn name(&self) -> &str {
         self.adapter().map_or(CPU, |adapter| &adapter.name)
-    }
-
-    /// The sum of all values, in an order that never changes. Burn's own sum on a GPU adds atomically, in any order.
-    pub fn sum<const D: usize>(&self, tensor: Tensor<D>) -> Tensor<1> {
-        if self.adapter().is_none() {
-            return tensor.sum();
-        }
-        let len = tensor.dims().iter().product::<usize>();
-        let padding = Tensor::zeros([SUM_PARTS - len % SUM_PARTS], &self.device);
-        let parts = Tensor::cat(vec![tensor.reshape([len]), padding], 0).reshape([SUM_PARTS, len / SUM_PARTS + 1]);
-        parts.sum_dim(1).sum_dim(0).reshape([1])
     }
 
     /// Whether threads may each run their own share of a batch.

@@ -1,6 +1,6 @@
 //! Any design's module behind one type, with its parameters as one flat vector for the optimiser and for storage.
 //!
-//! An optimiser step on a flat vector is a few operations whatever the depth of the network. The vectors of several
+//! An optimiser step on a flat vector is one pass whatever the depth of the network. The vectors of several
 //! fits of one architecture also stack into one matrix, which a device can update in one launch.
 
 use std::sync::Arc;

@@ -1,7 +1,7 @@
-//! Training steps through Burn's autodiff, for any network on any device.
+//! Training steps through Burn's autodiff, for any network on any device. The loss and the optimiser run on the host,
+//! where each is one pass over its values.
 
 use anyhow::Result;
-use burn::tensor::Tensor;
 use rand::Rng;
 
 use super::learner::{Course, Learner};
@@ -11,54 +11,6 @@ use crate::config::Training;
 use crate::dataset::windows::{Shard, Window};
 use crate::networks::Network;
 
-/// A GPU gets about this many values of batches in one transfer.
-const UPLOAD_VALUES: usize = 8 << 20;
-
-/// A shard on the device. All are `[steps, windows, channels]`.
-struct Loaded {
-    x: Tensor<3>,
-    y: Tensor<3>,
-    weight: Tensor<3>,
-    prior: Option<Prior>,
-}
-
-/// What Gardner's relation gives, and the weight of the squared pull towards it.
-struct Prior {
-    values: Tensor<3>,
-    weight: Tensor<3>,
-}
-
-/// Moves batches to the device. Off the CPU that is one transfer for all of them.
-fn load(network: &Network, batches: Vec<Vec<Shard>>) -> Vec<Vec<Loaded>> {
-    let (compute, architecture) = (network.compute(), network.architecture());
-    let joined = (!compute.is_threaded()).then(|| {
-        let parts = batches.iter().flatten().flat_map(|s| [&s.x, &s.y, &s.weight, &s.prior, &s.prior_weight]);
-        let all: Vec<f32> = parts.flatten().copied().collect();
-        let len = all.len();
-        compute.tensor(all, [len])
-    });
-    let mut offset = 0;
-    let mut load = |shard: Shard| {
-        let mut tensor = |values: Vec<f32>, channels: usize| {
-            let (len, shape) = (values.len(), [values.len() / shard.windows / channels, shard.windows, channels]);
-            offset += len;
-            match &joined {
-                Some(joined) => joined.clone().narrow(0, offset - len, len).reshape(shape),
-                None => compute.tensor(values, shape),
-            }
-        };
-        let outputs = architecture.outputs;
-        Loaded {
-            x: tensor(shard.x, architecture.inputs),
-            y: tensor(shard.y, outputs),
-            weight: tensor(shard.weight, outputs),
-            prior: (!shard.prior.is_empty())
-                .then(|| Prior { values: tensor(shard.prior, outputs), weight: tensor(shard.prior_weight, outputs) }),
-        }
-    };
-    batches.into_iter().map(|batch| batch.into_iter().map(&mut load).collect()).collect()
-}
-
 /// Takes steps on batches that have been cut.
 pub struct Stepper {
     /// Its own weights are not used: those of `state` are put in for each step.
@@ -66,76 +18,65 @@ pub struct Stepper {
     settings: Training,
     dropout: f32,
     seed: u64,
-    state: State<Tensor<1>>,
-    loss: Option<Tensor<1>>,
+    state: State,
 }
 
 impl Stepper {
-    pub fn new(network: Network, settings: &Training, dropout: f64, seed: u64, from: &State<Vec<f32>>) -> Self {
-        let state = from.map(|vector| network.compute().tensor(vector.clone(), [vector.len()]));
-        Self { network, settings: settings.clone(), dropout: dropout as f32, seed, state, loss: None }
+    pub fn new(network: Network, settings: &Training, dropout: f64, seed: u64, from: &State) -> Self {
+        Self { network, settings: settings.clone(), dropout: dropout as f32, seed, state: from.clone() }
     }
 
-    /// The loss and the flat gradient of one shard. The pull towards the prior is in the gradient alone.
-    fn gradient(&self, network: &Network, shard: Loaded, seed: u64) -> (Tensor<1>, Tensor<1>) {
-        let mut shard_loss = None;
-        let gradient = network.gradient(shard.x, self.dropout, seed, |predicted| {
-            let measured = loss::measure(network.compute(), &self.settings, predicted.clone() - shard.y, shard.weight);
-            shard_loss = Some(measured.loss);
-            match shard.prior {
-                Some(prior) => measured.gradient + (predicted - prior.values) * prior.weight * 2.0,
-                None => measured.gradient,
-            }
+    /// The loss and the flat gradient of one shard.
+    fn gradient(&self, network: &Network, mut shard: Shard, seed: u64) -> (f64, Vec<f32>) {
+        let (compute, inputs) = (network.compute(), network.architecture().inputs);
+        let shape = [shard.x.len() / shard.windows / inputs, shard.windows, inputs];
+        let x = compute.tensor(std::mem::take(&mut shard.x), shape);
+        let mut shard_loss = 0.0;
+        let gradient = network.gradient(x, self.dropout, seed, |predicted| {
+            let shape = predicted.dims();
+            let (loss, by_output) = loss::of_shard(&self.settings, &shard, &compute.values(predicted));
+            shard_loss = loss;
+            compute.tensor(by_output, shape)
         });
-        (shard_loss.expect("the loss was measured"), gradient)
+        (shard_loss, compute.values(gradient))
     }
 
-    fn step(&mut self, batch: Vec<Loaded>, rate: f64) {
-        let network = self.network.with_weights(&self.state.weights);
-        let mut rng = crate::stats::seeded(self.seed, &[self.state.steps]);
-        let shards: Vec<(Loaded, u64)> = batch.into_iter().map(|shard| (shard, rng.next_u64())).collect();
-        let parts = network.each(shards, |(shard, seed)| self.gradient(&network, shard, seed));
-        // Summed in shard order, so the result is the same on any number of threads.
-        let (loss, gradient) = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1)).expect("a batch has a shard");
-        self.state.step(network.compute(), &self.settings, gradient, rate);
-        self.loss = Some(match self.loss.take() {
-            Some(earlier) => earlier + loss,
-            None => loss,
-        });
-    }
-
-    /// Does not wait for the device.
-    pub fn queue(&mut self, batches: Vec<Vec<Shard>>, rate_at: &dyn Fn(u64) -> f64) {
+    /// Gives the batch's loss.
+    pub fn step(&mut self, batch: Vec<Shard>, rate: f64) -> f64 {
+        let compute = self.network.compute();
         // Burn draws a GPU's dropout masks from one generator, which another fit must not touch meanwhile.
-        let network = self.network.clone();
-        let _turn = network.compute().take_turn();
-        for batch in load(&self.network, batches) {
-            self.step(batch, rate_at(self.state.steps));
+        let _turn = compute.take_turn();
+        let network =
+            self.network.with_weights(&compute.tensor(self.state.weights.clone(), [self.state.weights.len()]));
+        let mut rng = crate::stats::seeded(self.seed, &[self.state.steps]);
+        let shards: Vec<(Shard, u64)> = batch.into_iter().map(|shard| (shard, rng.next_u64())).collect();
+        let mut parts = network.each(shards, |(shard, seed)| self.gradient(&network, shard, seed)).into_iter();
+        // Summed in shard order, so the result is the same on any number of threads.
+        let (mut loss, mut gradient) = parts.next().expect("a batch has a shard");
+        for (own_loss, own_gradient) in parts {
+            loss += own_loss;
+            gradient.iter_mut().zip(own_gradient).for_each(|(sum, slope)| *sum += slope);
         }
-    }
-
-    pub fn take_loss(&mut self) -> f64 {
-        self.loss.take().map_or(f64::NAN, |loss| self.network.compute().values(loss)[0].into())
+        self.state.step(&self.settings, gradient, rate);
+        loss
     }
 }
 
 pub struct AutodiffLearner<'a> {
     course: Course<'a>,
     stepper: Stepper,
+    loss: f64,
 }
 
 impl<'a> AutodiffLearner<'a> {
-    pub fn new(network: Network, course: Course<'a>, from: &State<Vec<f32>>) -> Self {
-        Self { course, stepper: Stepper::new(network, course.settings, course.dropout, course.seed, from) }
+    pub fn new(network: Network, course: Course<'a>, from: &State) -> Self {
+        Self { course, stepper: Stepper::new(network, course.settings, course.dropout, course.seed, from), loss: 0.0 }
     }
 }
 
 impl Learner for AutodiffLearner<'_> {
     fn batches_per_call(&self) -> usize {
-        let (network, architecture) = (&self.stepper.network, self.stepper.network.architecture());
-        let batch_values =
-            self.course.batch_size * architecture.window * (architecture.inputs + 4 * architecture.outputs);
-        if network.compute().is_threaded() { 1 } else { (UPLOAD_VALUES / batch_values).max(1) }
+        1
     }
 
     fn steps(&self) -> u64 {
@@ -143,18 +84,19 @@ impl Learner for AutodiffLearner<'_> {
     }
 
     fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<()> {
-        let cut = |batch: &[Window]| self.course.sampler.batch(batch, self.stepper.network.pass_windows(), true).0;
-        let batches = windows.chunks(self.course.batch_size).map(cut).collect();
-        self.stepper.queue(batches, rate_at);
+        for batch in windows.chunks(self.course.batch_size) {
+            let (shards, _) = self.course.sampler.batch(batch, self.stepper.network.pass_windows(), true);
+            self.loss += self.stepper.step(shards, rate_at(self.steps()));
+        }
         Ok(())
     }
 
     fn take_loss(&mut self) -> f64 {
-        self.stepper.take_loss()
+        std::mem::take(&mut self.loss)
     }
 
-    fn snapshot(&self) -> State<Vec<f32>> {
-        self.stepper.state.map(|tensor| self.stepper.network.compute().values(tensor.clone()))
+    fn snapshot(&self) -> State {
+        self.stepper.state.clone()
     }
 
     fn is_fused(&self) -> bool {
@@ -166,7 +108,7 @@ impl Learner for AutodiffLearner<'_> {
 mod tests {
     use super::*;
     use crate::config::{Loss, Optimizer};
-    use crate::kernels::{Compute, values};
+    use crate::kernels::Compute;
     use crate::networks::{Keys, NetworkSettings};
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.
@@ -175,12 +117,9 @@ mod tests {
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
         let mut learner = Stepper::new(network, settings, 0.0, 1, &State::new(vec![0.5, 0.0]));
         let shard = |x, y| Shard { windows: 1, x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
-        let step = |_| {
-            learner.queue(vec![vec![shard(1.0, 3.0), shard(-2.0, 0.0)]], &|_| 0.1);
-            learner.take_loss() as f32
-        };
+        let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1) as f32;
         let losses: Vec<f32> = (0..3).map(step).collect();
-        (losses[0], values(learner.state.weights))
+        (losses[0], learner.state.weights)
     }
 
     #[test]

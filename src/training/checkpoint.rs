@@ -13,7 +13,7 @@ const FORMAT_VERSION: u32 = 1;
 const NAMES: [&str; 5] = ["weights", "first_moment", "second_moment", "average", "best"];
 
 pub struct Checkpoint {
-    pub snapshot: State<Vec<f32>>,
+    pub snapshot: State,
     pub best: Vec<f32>,
     pub history: History,
 }

@@ -39,14 +39,14 @@ pub trait Learner {
     /// The sum of the batches' losses since the last call.
     fn take_loss(&mut self) -> f64;
 
-    fn snapshot(&self) -> State<Vec<f32>>;
+    fn snapshot(&self) -> State;
 
     /// Whether it takes the device's fused steps, and not Burn's autodiff.
     fn is_fused(&self) -> bool;
 }
 
 /// The fastest learner that this network has on its device.
-pub fn learner<'a>(network: &Network, course: Course<'a>, from: &State<Vec<f32>>) -> Box<dyn Learner + 'a> {
+pub fn learner<'a>(network: &Network, course: Course<'a>, from: &State) -> Box<dyn Learner + 'a> {
     #[cfg(feature = "wgpu")]
     if let Some(fused) = super::fused::FusedLearner::new(network, course, from) {
         return Box::new(fused);

@@ -1,28 +1,40 @@
 //! The losses, and their derivatives in closed form.
 
-use burn::tensor::Tensor;
-
 use crate::config::{Loss, Training};
-use crate::kernels::Compute;
+use crate::dataset::windows::Shard;
 
-/// A loss summed over weighted errors, and its derivative by each error.
-pub struct Measured {
-    pub loss: Tensor<1>,
-    pub gradient: Tensor<3>,
+/// One error's loss, and that loss's derivative by the error.
+struct Measured {
+    loss: f32,
+    derivative: f32,
 }
 
-/// `error` is predicted less measured, and `weight` is 0 where a value is masked.
-pub fn measure(compute: &Compute, settings: &Training, error: Tensor<3>, weight: Tensor<3>) -> Measured {
-    // Each loss is its derivative times a length, which saves operations on small batches.
-    let (derivative, length) = match settings.loss {
+/// `error` is predicted less measured.
+fn measure(settings: &Training, error: f32) -> Measured {
+    match settings.loss {
         Loss::Huber => {
             // Within delta the loss is e²/2, and beyond it delta (|e| - delta/2).
-            let clipped = error.clone().clamp(-settings.huber_delta, settings.huber_delta);
-            (clipped.clone(), error - clipped * 0.5)
+            let delta = settings.huber_delta as f32;
+            let clipped = error.clamp(-delta, delta);
+            Measured { loss: clipped * (error - 0.5 * clipped), derivative: clipped }
         }
-        Loss::Mae => (error.clone().sign(), error),
-        Loss::Mse => (error.clone() * 2.0, error * 0.5),
-    };
-    let gradient = derivative * weight;
-    Measured { loss: compute.sum(gradient.clone() * length), gradient }
+        Loss::Mae => Measured { loss: error.abs(), derivative: if error == 0.0 { 0.0 } else { error.signum() } },
+        Loss::Mse => Measured { loss: error * error, derivative: 2.0 * error },
+    }
+}
+
+/// The weighted loss of a shard's predictions, and its gradient by them. The pull towards the prior is in the gradient
+/// alone.
+pub fn of_shard(settings: &Training, shard: &Shard, predicted: &[f32]) -> (f64, Vec<f32>) {
+    let (mut total, mut gradient) = (0.0, Vec::with_capacity(predicted.len()));
+    for ((predicted, measured), weight) in predicted.iter().zip(&shard.y).zip(&shard.weight) {
+        let Measured { loss, derivative } = measure(settings, predicted - measured);
+        total += f64::from(loss * weight);
+        gradient.push(derivative * weight);
+    }
+    let priors = shard.prior.iter().zip(&shard.prior_weight);
+    for ((slope, predicted), (prior, weight)) in gradient.iter_mut().zip(predicted).zip(priors) {
+        *slope += 2.0 * (predicted - prior) * weight;
+    }
+    (total, gradient)
 }

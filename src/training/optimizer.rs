@@ -1,39 +1,24 @@
-//! AdamW and SGD on a network's flat vector of weights. Every operation is elementwise but the gradient's norm.
-
-use burn::tensor::Tensor;
+//! AdamW and SGD on a network's flat vector of weights, on the host. A GPU's fused step has the same in a kernel.
 
 use crate::config::{Optimizer, Training};
-use crate::kernels::Compute;
 
 pub const FIRST_DECAY: f64 = 0.9;
 pub const SECOND_DECAY: f64 = 0.999;
 const EPSILON: f64 = 1e-8;
 
-/// Everything that the next step depends on. `V` is a tensor on the device, or a vector in a checkpoint.
+/// Everything that the next step depends on.
 #[derive(Clone, Debug, PartialEq)]
-pub struct State<V> {
+pub struct State {
     pub steps: u64,
-    pub weights: V,
+    pub weights: Vec<f32>,
     /// The decayed sums of past gradients and of their squares. SGD's momentum is the first.
-    pub first_moment: V,
-    pub second_moment: V,
+    pub first_moment: Vec<f32>,
+    pub second_moment: Vec<f32>,
     /// The running average of the weights.
-    pub average: V,
+    pub average: Vec<f32>,
 }
 
-impl<V> State<V> {
-    pub fn map<W>(&self, convert: impl Fn(&V) -> W) -> State<W> {
-        State {
-            steps: self.steps,
-            weights: convert(&self.weights),
-            first_moment: convert(&self.first_moment),
-            second_moment: convert(&self.second_moment),
-            average: convert(&self.average),
-        }
-    }
-}
-
-impl State<Vec<f32>> {
+impl State {
     pub fn new(weights: Vec<f32>) -> Self {
         let zeros = vec![0.0; weights.len()];
         Self { steps: 0, average: weights.clone(), weights, first_moment: zeros.clone(), second_moment: zeros }
@@ -43,35 +28,40 @@ impl State<Vec<f32>> {
     pub fn result(&self, settings: &Training) -> &[f32] {
         if settings.average > 0.0 { &self.average } else { &self.weights }
     }
-}
 
-impl State<Tensor<1>> {
-    pub fn step(&mut self, compute: &Compute, settings: &Training, mut gradient: Tensor<1>, rate: f64) {
+    pub fn step(&mut self, settings: &Training, mut gradient: Vec<f32>, rate: f64) {
         self.steps += 1;
         if settings.clip_norm > 0.0 {
-            let norm = compute.sum(gradient.clone() * gradient.clone()).sqrt();
-            gradient = gradient / (norm / settings.clip_norm).clamp_min(1.0);
+            let norm = gradient.iter().map(|slope| f64::from(slope * slope)).sum::<f64>().sqrt();
+            let shrink = (settings.clip_norm / norm).min(1.0) as f32;
+            gradient.iter_mut().for_each(|slope| *slope *= shrink);
         }
-        let change = match settings.optimizer {
-            Optimizer::Adam => self.adam_change(gradient, rate),
+        let weight_kept = (1.0 - rate * settings.weight_decay) as f32;
+        match settings.optimizer {
+            Optimizer::Adam => self.adam_step(&gradient, AdamScales::new(rate, self.steps), weight_kept),
             Optimizer::Sgd => {
-                self.first_moment = self.first_moment.clone() * settings.momentum + gradient;
-                self.first_moment.clone() * rate
+                for ((weight, momentum), slope) in self.weights.iter_mut().zip(&mut self.first_moment).zip(gradient) {
+                    *momentum = *momentum * settings.momentum as f32 + slope;
+                    *weight = *weight * weight_kept - *momentum * rate as f32;
+                }
             }
-        };
-        let decayed = self.weights.clone() * (1.0 - rate * settings.weight_decay);
-        self.weights = decayed - change;
+        }
         if settings.average > 0.0 {
-            let keep = average_kept(settings, self.steps);
-            self.average = self.average.clone() * keep + self.weights.clone() * (1.0 - keep);
+            let kept = average_kept(settings, self.steps) as f32;
+            for (average, weight) in self.average.iter_mut().zip(&self.weights) {
+                *average = *average * kept + weight * (1.0 - kept);
+            }
         }
     }
 
-    fn adam_change(&mut self, gradient: Tensor<1>, rate: f64) -> Tensor<1> {
-        self.first_moment = self.first_moment.clone() * FIRST_DECAY + gradient.clone();
-        self.second_moment = self.second_moment.clone() * SECOND_DECAY + gradient.clone() * gradient;
-        let AdamScales { step_size, epsilon } = AdamScales::new(rate, self.steps);
-        self.first_moment.clone() / (self.second_moment.clone().sqrt() + epsilon) * step_size
+    fn adam_step(&mut self, gradient: &[f32], scales: AdamScales, weight_kept: f32) {
+        let (step_size, epsilon) = (scales.step_size as f32, scales.epsilon as f32);
+        let moments = self.first_moment.iter_mut().zip(&mut self.second_moment);
+        for ((weight, (first, second)), slope) in self.weights.iter_mut().zip(moments).zip(gradient) {
+            *first = *first * FIRST_DECAY as f32 + slope;
+            *second = *second * SECOND_DECAY as f32 + slope * slope;
+            *weight = *weight * weight_kept - *first / (second.sqrt() + epsilon) * step_size;
+        }
     }
 }
 

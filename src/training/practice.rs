@@ -17,7 +17,7 @@ use crate::{parallel, stats};
 
 /// Five logs in and one out, as the peers' benchmarks have.
 const DATA: &str = "data = { inputs = ['GR', 'RDEP', 'NPHI', 'RHOB', 'BURIAL'], targets = ['DTC'], step_m = 0.3 }";
-const WELLS: usize = 4;
+const WELLS: u64 = 4;
 const RATE: f64 = 1e-3;
 const DROPOUT: f64 = 0.2;
 
@@ -69,7 +69,7 @@ impl Practice {
 
     /// With the config's data and training settings.
     pub(super) fn with_config(config: &Config, network: &NetworkSettings, batch_size: usize) -> Result<Self> {
-        let logs = &rock_physics::simulated_wells(0)[..WELLS];
+        let logs = rock_physics::first_wells(0, WELLS);
         let recipe = Recipe::for_wells(&config.data, logs.iter());
         let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
         let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;
@@ -83,7 +83,7 @@ impl Practice {
         self.architecture.init(compute, stats::seeded(0, &[]))
     }
 
-    pub(super) fn first_state(&self) -> State<Vec<f32>> {
+    pub(super) fn first_state(&self) -> State {
         State::new(values(self.network(&Compute::portable()).weights()))
     }
 
@@ -140,8 +140,8 @@ impl Practice {
             StepTimes::measure(
                 repeats,
                 (Stepper::new(network.clone(), course.settings, 0.0, 0, &start), batch),
-                |(stepper, batch)| stepper.queue(vec![batch.clone()], &|_| RATE),
-                |(stepper, _)| _ = stepper.take_loss(),
+                |(stepper, batch)| _ = stepper.step(batch.clone(), RATE),
+                |_| {},
             )
         })?;
         compute.check().map(|()| times)

@@ -3,7 +3,6 @@
 use super::loss;
 use crate::config::Training;
 use crate::dataset::windows::{Sampler, Shard, Window};
-use crate::kernels::{Compute, values};
 use crate::networks::{Network, PASSES_AT_ONCE, Runner};
 
 pub struct Validator<'a> {
@@ -21,7 +20,6 @@ impl<'a> Validator<'a> {
     pub fn loss(&self, network: &Network, weights: &[f32], training: &Training) -> f64 {
         let architecture = network.architecture();
         let runner = Runner::new(architecture, network.compute(), weights, architecture.window);
-        let host = Compute::portable();
         let (mut total_loss, mut total_weight) = (0.0, 0.0);
         for windows in self.windows.chunks(PASSES_AT_ONCE * runner.pass_windows()) {
             let cut = |pass: &[Window]| {
@@ -31,13 +29,10 @@ impl<'a> Validator<'a> {
             let passes: Vec<(Shard, f32)> = network.each(windows.chunks(runner.pass_windows()).collect(), cut);
             let outputs = runner.run(&passes, |(shard, _)| shard.x.clone());
             for ((shard, weight), output) in passes.into_iter().zip(outputs) {
-                let shape = [output.len(), 1, 1];
-                let error = host.tensor(output, shape) - host.tensor(shard.y, shape);
-                let measured = loss::measure(&host, training, error, host.tensor(shard.weight, shape));
-                total_loss += values(measured.loss)[0] * weight;
-                total_weight += weight;
+                total_loss += loss::of_shard(training, &shard, &output).0 * f64::from(weight);
+                total_weight += f64::from(weight);
             }
         }
-        f64::from(total_loss / total_weight)
+        total_loss / total_weight
     }
 }

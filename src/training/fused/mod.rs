@@ -19,13 +19,13 @@ const ORDER_BYTES: usize = 8 << 20;
 pub struct FusedLearner<'a> {
     enrolment: Enrolment,
     course: Course<'a>,
-    state: State<Vec<f32>>,
+    state: State,
     loss: f64,
 }
 
 impl<'a> FusedLearner<'a> {
     /// `None` unless the network is a chain, on a GPU that can hold the wells and a whole batch.
-    pub fn new(network: &Network, course: Course<'a>, from: &State<Vec<f32>>) -> Option<Self> {
+    pub fn new(network: &Network, course: Course<'a>, from: &State) -> Option<Self> {
         let chain = network.chain().filter(|_| network.compute().fused_gpu().is_some())?;
         let wells = course.wells.get_or_init(|| course.sampler.well_rows().into()).clone();
         let enrolment = Enrolment::new(network.compute(), &chain, course.batch_size, wells)?;
@@ -50,7 +50,7 @@ impl<'a> FusedLearner<'a> {
     }
 }
 
-fn parts(state: &State<Vec<f32>>) -> [&[f32]; 4] {
+fn parts(state: &State) -> [&[f32]; 4] {
     [&state.weights, &state.first_moment, &state.second_moment, &state.average]
 }
 
@@ -105,7 +105,7 @@ impl Learner for FusedLearner<'_> {
         std::mem::take(&mut self.loss)
     }
 
-    fn snapshot(&self) -> State<Vec<f32>> {
+    fn snapshot(&self) -> State {
         self.state.clone()
     }
 
