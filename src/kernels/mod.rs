@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub use cpu::{Banded, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, peak_gflops};
 pub use device::{Adapter, CPU, Compute, DeviceChoice, Path};
-use extension::{FusedAffine, FusedRecurrent};
+use extension::{FusedAffine, FusedScan};
 #[cfg(feature = "wgpu")]
 pub use gpu::{Control, Enrolment, LossShape, Orders, Pick, RowShape, Scorer, WellRows, adapters, count_launches};
 
@@ -81,21 +81,6 @@ impl Scan {
     pub fn gate_width(&self) -> usize {
         self.cell.gates() * self.units
     }
-
-    /// The inputs of many steps are projected in one product, which leaves a recurrence little to do step by step.
-    pub fn projection(&self) -> Affine {
-        Affine::dense(self.directions * self.gate_width(), Activation::Identity)
-    }
-}
-
-/// The parameters of a GRU or LSTM layer. The biases are `[directions, gates * units]`, flat.
-pub struct RecurrentWeights<const D: usize> {
-    /// `[inputs, directions, gates * units]`
-    pub input_weight: Tensor<D>,
-    pub input_bias: Tensor<1>,
-    /// `[directions, units, gates * units]`
-    pub state_weight: Tensor<D>,
-    pub state_bias: Tensor<1>,
 }
 
 /// One of the things that a network does to its sequence.
@@ -136,33 +121,29 @@ impl Path {
         }
     }
 
+    /// Runs the recurrence over inputs that one `affine` has already projected for all steps.
+    ///
     /// # Shapes
     ///
-    /// - x: `[steps, batch, inputs]`
+    /// - projected: `[steps, batch, directions * gates * units]`
+    /// - weight: `[directions, units, gates * units]`
+    /// - bias: `[directions, gates * units]`, flat
     /// - output: `[steps, batch, directions * units]`
-    pub fn recurrent<const D: usize>(self, x: Tensor<3>, weights: RecurrentWeights<D>, spec: Scan) -> Tensor<3> {
-        let RecurrentWeights { input_weight, input_bias, state_weight, state_bias } = weights;
-        if let Path::Cpu(isa) = self {
-            return Tensor::from_dispatch(Dispatch::fused_recurrent(
-                x.into_dispatch(),
-                input_weight.into_dispatch(),
-                input_bias.into_dispatch(),
-                state_weight.into_dispatch(),
-                state_bias.into_dispatch(),
-                spec,
-                isa,
-            ));
-        }
-        let projected = reference::affine(x, input_weight, input_bias, spec.projection());
-        match self {
+    pub fn scan<const D: usize>(
+        self,
+        projected: Tensor<3>,
+        weight: Tensor<D>,
+        bias: Tensor<1>,
+        spec: Scan,
+    ) -> Tensor<3> {
+        let isa = match self {
+            Path::Cpu(isa) => isa,
             #[cfg(feature = "wgpu")]
-            Path::Gpu(limits) if limits.can_scan(projected.dims()[0], projected.dims()[1], spec) => {
-                let (weight, bias) = (state_weight.into_dispatch(), state_bias.into_dispatch());
-                let output = <Dispatch as gpu::FusedScan>::fused_scan(projected.into_dispatch(), weight, bias, spec);
-                Tensor::from_dispatch(output)
-            }
-            _ => reference::scan(projected, state_weight, state_bias, spec),
-        }
+            Path::Gpu(limits) if limits.can_scan(projected.dims()[0], projected.dims()[1], spec) => Isa::PLAIN,
+            _ => return reference::scan(projected, weight, bias, spec),
+        };
+        let (projected, weight, bias) = (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
+        Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec, isa))
     }
 
     /// Zeroes each value with probability `rate` and scales up the rest. `seed` alone decides which.

@@ -53,18 +53,8 @@ fn check_scans(fused: &[Compute], shapes: &[[usize; 3]]) {
         for (cell, directions) in [(Cell::Gru, 1), (Cell::Gru, 2), (Cell::Lstm, 1), (Cell::Lstm, 2)] {
             let spec = Scan { cell, units, directions };
             let width = directions * spec.gate_width();
-            let inputs = 1 + steps % 7;
-            let layer: Operation = &|compute, x, weights, biases| {
-                let weights = RecurrentWeights {
-                    input_weight: weights.clone().narrow(0, 0, inputs * width),
-                    input_bias: biases.clone().narrow(0, 0, width),
-                    state_weight: weights.narrow(0, inputs * width, units * width),
-                    state_bias: biases.narrow(0, width, width),
-                };
-                compute.path.recurrent(x, weights, spec)
-            };
-            let sizes = [(inputs + units) * width, 2 * width];
-            assert_parity(fused, &format!("{spec:?}"), [steps, batch, inputs], sizes, layer);
+            let scan: Operation = &|compute, x, weight, bias| compute.path.scan(x, weight, bias, spec);
+            assert_parity(fused, &format!("{spec:?}"), [steps, batch, width], [units * width, width], scan);
         }
     }
 }

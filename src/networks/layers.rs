@@ -8,7 +8,7 @@ use burn::tensor::{Shape, Tensor, TensorData};
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
-use crate::kernels::{Activation, Affine, Cell, Compute, Link, Path, RecurrentWeights, Scan};
+use crate::kernels::{Activation, Affine, Cell, Compute, Link, Path, Scan};
 
 /// Makes layers on one device. Their first weights are drawn on the host, so that they are the same on any device,
 /// and only when first used, so that a network can be measured before any memory is spent on it.
@@ -62,7 +62,7 @@ impl<'a> Builder<'a> {
     pub fn recurrent(&mut self, inputs: usize, cell: Cell, units: usize, directions: usize) -> Recurrent {
         let spec = Scan { cell, units, directions };
         let gates = spec.gate_width();
-        self.links.extend([Link::Affine(spec.projection()), Link::Scan(spec)]);
+        self.links.extend([Link::Affine(projection(spec)), Link::Scan(spec)]);
         Recurrent {
             weight_ih: self.parameter([inputs, directions, gates], units),
             bias_ih: self.parameter([directions * gates], units),
@@ -112,6 +112,11 @@ impl<'a> Builder<'a> {
         self.links.extend((!layers.is_empty()).then_some(Link::Dropout));
         layers
     }
+}
+
+/// The inputs of all steps are projected in one product, which leaves a recurrence little to do step by step.
+fn projection(spec: Scan) -> Affine {
+    Affine::dense(spec.directions * spec.gate_width(), Activation::Identity)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -194,13 +199,8 @@ impl Recurrent {
     /// - x: `[steps, batch, inputs]`
     /// - output: `[steps, batch, directions * units]`
     pub fn forward(&self, x: Tensor<3>) -> Tensor<3> {
-        let weights = RecurrentWeights {
-            input_weight: self.weight_ih.val(),
-            input_bias: self.bias_ih.val(),
-            state_weight: self.weight_hh.val(),
-            state_bias: self.bias_hh.val(),
-        };
-        self.kernels.recurrent(x, weights, self.spec)
+        let projected = self.kernels.affine(x, self.weight_ih.val(), self.bias_ih.val(), projection(self.spec));
+        self.kernels.scan(projected, self.weight_hh.val(), self.bias_hh.val(), self.spec)
     }
 }
 

@@ -3,12 +3,11 @@
 
 mod affine;
 mod banded;
-mod cells;
 mod forest;
 mod gemm;
 mod isa;
 mod pointwise;
-mod recurrent;
+mod scan;
 mod simd;
 
 pub use affine::AffineLayer;
@@ -16,4 +15,4 @@ pub use banded::{Banded, Lanes};
 pub use forest::{SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees};
 pub use isa::Isa;
 pub use pointwise::{activation_backward, dropout, peak_gflops};
-pub use recurrent::{RecurrentLayer, SavedBlock};
+pub use scan::ScanLayer;

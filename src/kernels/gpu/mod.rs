@@ -10,7 +10,6 @@ mod limits;
 mod meeting;
 mod product;
 mod scan;
-mod scan_extension;
 mod scoring;
 mod squad;
 mod update;
@@ -30,7 +29,6 @@ pub use class::Enrolment;
 pub use control::{Control, LossShape};
 pub use gather::{Orders, Pick, RowShape, WellRows};
 pub use limits::Limits;
-pub use scan_extension::FusedScan;
 pub use scoring::Scorer;
 
 /// Nothing that is kept under a lock here is left half changed by a panic.

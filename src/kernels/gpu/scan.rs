@@ -3,14 +3,17 @@
 //! One workgroup runs one sequence in one direction, with a thread per unit and the state in shared memory. Several
 //! fits lie one after another along the steps of each buffer.
 
-use burn::backend::TensorMetadata;
+use burn::backend::ops::FloatTensorOps;
+use burn::backend::{Cube, TensorMetadata};
+use burn::tensor::{Shape, Slice};
 use burn_cubecl::kernel::into_contiguous;
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
 use super::empty;
 use super::product::Common;
-use crate::kernels::Scan;
+use crate::kernels::extension::{FusedScan, ScanKernels};
+use crate::kernels::{Isa, Scan};
 
 const TRANSPOSE_THREADS: usize = 256;
 
@@ -194,7 +197,7 @@ fn transpose_kernel(
 }
 
 /// One layer's launches.
-pub struct Launcher {
+struct Launcher {
     spec: Scan,
     fits: usize,
     place: Place,
@@ -207,7 +210,7 @@ pub struct ScanGradients {
 }
 
 impl Launcher {
-    pub fn single(spec: Scan) -> Self {
+    fn single(spec: Scan) -> Self {
         Self { spec, fits: 1, place: Place::default() }
     }
 
@@ -227,7 +230,7 @@ impl Launcher {
     }
 
     /// The outputs, and with `keep` what the backward pass needs.
-    pub fn forward(&self, inputs: [CubeTensor; 3], keep: bool) -> (CubeTensor, CubeTensor) {
+    fn forward(&self, inputs: [CubeTensor; 3], keep: bool) -> (CubeTensor, CubeTensor) {
         let Self { spec, fits, place } = *self;
         let [projected, weight, bias] = inputs.map(into_contiguous);
         let [all_steps, batch, _] = projected.shape().dims();
@@ -251,7 +254,7 @@ impl Launcher {
         (output, saved)
     }
 
-    pub fn backward(&self, grad: CubeTensor, saved: &CubeTensor, weight: CubeTensor) -> ScanGradients {
+    fn backward(&self, grad: CubeTensor, saved: &CubeTensor, weight: CubeTensor) -> ScanGradients {
         let Self { spec, fits, place } = *self;
         let ([all_steps, batch, _], width) = (grad.shape().dims(), spec.gate_width());
         let transposed = empty(&grad, [fits * spec.directions, width, spec.units]);
@@ -289,4 +292,35 @@ pub fn backward_fits(
     first_parameter: usize,
 ) -> ScanGradients {
     Launcher::of_fits(common, spec, first_parameter).backward(grad, saved, common.state.clone())
+}
+
+impl FusedScan for Cube {
+    fn fused_scan(projected: CubeTensor, weight: CubeTensor, bias: CubeTensor, spec: Scan, _: Isa) -> CubeTensor {
+        Launcher::single(spec).forward([projected, weight, bias], false).0
+    }
+}
+
+impl ScanKernels for Cube {
+    /// The forward kernel's `saved`, and the weight.
+    type Saved = (CubeTensor, CubeTensor);
+
+    fn forward(inputs: [CubeTensor; 3], spec: Scan, _: Isa) -> (CubeTensor, Self::Saved) {
+        let weight = inputs[1].clone();
+        let (output, saved) = Launcher::single(spec).forward(inputs, true);
+        (output, (saved, weight))
+    }
+
+    fn backward((saved, weight): Self::Saved, grad: CubeTensor, spec: Scan, _: Isa) -> [CubeTensor; 3] {
+        let (Scan { units, directions, .. }, width, weight_shape) = (spec, spec.gate_width(), weight.shape());
+        let ScanGradients { by_projected: d_projected, by_recurrent: d_recurrent } =
+            Launcher::single(spec).backward(grad, &saved, weight);
+        let previous = Self::float_slice(saved, &[Slice::from(..), Slice::from(..), Slice::from(width + units..)]);
+        let d_weight = Self::float_matmul(Self::float_swap_dims(previous, 1, 2), d_recurrent.clone());
+        let d_bias = Self::float_sum_dim(d_recurrent, 1);
+        [
+            d_projected,
+            Self::float_reshape(d_weight, weight_shape),
+            Self::float_reshape(d_bias, Shape::new([directions * width])),
+        ]
+    }
 }

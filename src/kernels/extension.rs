@@ -1,6 +1,4 @@
-//! The fused CPU kernels as Burn backend extensions, with their backward passes registered in the autodiff graph.
-
-mod recurrent;
+//! The fused kernels as Burn backend extensions, with their backward passes registered in the autodiff graph.
 
 use burn::backend::autodiff::checkpoint::{base::Checkpointer, strategy::CheckpointStrategy};
 use burn::backend::autodiff::grads::Gradients;
@@ -10,8 +8,7 @@ use burn::backend::tensor::FloatTensor;
 use burn::backend::{Autodiff, Backend, Flex, TensorMetadata, backend_extension};
 use burn::tensor::TensorData;
 
-use super::{Activation, Affine, Isa, cpu};
-pub use recurrent::FusedRecurrent;
+use super::{Activation, Affine, Isa, Scan, cpu};
 
 #[backend_extension(Flex, Autodiff)]
 pub trait FusedAffine: Backend {
@@ -26,9 +23,31 @@ pub trait FusedAffine: Backend {
     fn fused_dropout(x: FloatTensor<Self>, rate: f32, seed: u64, isa: Isa) -> FloatTensor<Self>;
 }
 
+#[backend_extension(Flex, Cube: cfg(feature = "wgpu"), Autodiff)]
+pub trait FusedScan: Backend {
+    fn fused_scan(
+        projected: FloatTensor<Self>,
+        weight: FloatTensor<Self>,
+        bias: FloatTensor<Self>,
+        spec: Scan,
+        isa: Isa,
+    ) -> FloatTensor<Self>;
+}
+
+/// What a backend provides so that its recurrence can be trained. `isa` matters on the CPU alone.
+pub trait ScanKernels: FusedScan {
+    type Saved: Clone + Send + std::fmt::Debug + 'static;
+
+    /// The inputs are the projected values, the weight and the bias.
+    fn forward(inputs: [FloatTensor<Self>; 3], spec: Scan, isa: Isa) -> (FloatTensor<Self>, Self::Saved);
+
+    /// The gradients of the three inputs.
+    fn backward(saved: Self::Saved, grad: FloatTensor<Self>, spec: Scan, isa: Isa) -> [FloatTensor<Self>; 3];
+}
+
 /// A tensor whose values can be borrowed as one slice; a view into a larger buffer is not copied.
 #[derive(Clone, Debug)]
-struct Dense(FlexTensor);
+pub struct Dense(FlexTensor);
 
 impl Dense {
     fn new(tensor: FlexTensor) -> Self {
@@ -129,6 +148,7 @@ impl<C: CheckpointStrategy> FusedAffine for Autodiff<Flex, C> {
         let [x, weight, bias] = [x, weight, bias].map(|tensor| tensor.into_primitive());
         let y = Flex::fused_affine(x.clone(), weight.clone(), bias, spec, isa);
         match step.compute_bound().stateful() {
+            // Not holding a linear output lets the recurrence overwrite it in place.
             OpsKind::Tracked(step) => {
                 step.finish((x, weight, (spec.activation != Activation::Identity).then(|| y.clone())), y)
             }
@@ -139,5 +159,78 @@ impl<C: CheckpointStrategy> FusedAffine for Autodiff<Flex, C> {
     fn fused_dropout(x: FloatTensor<Self>, rate: f32, seed: u64, isa: Isa) -> FloatTensor<Self> {
         let step = DropoutBackward(rate, seed, isa).prepare::<C>([x.node()]);
         step.compute_bound().stateless(Flex::fused_dropout(x.into_primitive(), rate, seed, isa))
+    }
+}
+
+fn scan_layer<'a>(gates: &Dense, weight: &'a Dense, spec: Scan, isa: Isa) -> (cpu::ScanLayer<'a>, [usize; 3]) {
+    let [steps, batch, _] = gates.dims();
+    (cpu::ScanLayer { isa, spec, steps, batch, weight: weight.values() }, [steps, batch, spec.directions * spec.units])
+}
+
+impl FusedScan for Flex {
+    fn fused_scan(projected: FlexTensor, weight: FlexTensor, bias: FlexTensor, spec: Scan, isa: Isa) -> FlexTensor {
+        let [mut gates, weight, bias] = [projected, weight, bias].map(Dense::new);
+        let (layer, shape) = scan_layer(&gates, &weight, spec, isa);
+        Dense::from_values(layer.forward::<false>(gates.values_mut(), bias.values()).0, shape).0
+    }
+}
+
+impl ScanKernels for Flex {
+    /// Gates, the cell's extra values, outputs and weight.
+    type Saved = [Dense; 4];
+
+    fn forward(inputs: [FlexTensor; 3], spec: Scan, isa: Isa) -> (FlexTensor, Self::Saved) {
+        let [mut gates, weight, bias] = inputs.map(Dense::new);
+        let (layer, shape) = scan_layer(&gates, &weight, spec, isa);
+        let (output, extra) = layer.forward::<true>(gates.values_mut(), bias.values());
+        let output = Dense::from_values(output, shape);
+        (output.0.clone(), [gates, Dense::from_values(extra, shape), output, weight])
+    }
+
+    fn backward(
+        [mut gates, extra, output, weight]: Self::Saved,
+        grad: FlexTensor,
+        spec: Scan,
+        isa: Isa,
+    ) -> [FlexTensor; 3] {
+        let (layer, _) = scan_layer(&gates, &weight, spec, isa);
+        let [by_weight, by_bias] =
+            layer.backward(gates.values_mut(), extra.values(), output.values(), Dense::new(grad).values());
+        [gates.0, weight.shaped_like(by_weight), flat(by_bias)]
+    }
+}
+
+#[derive(Debug)]
+struct ScanBackward(Scan, Isa);
+
+impl<B: ScanKernels> Backward<B, 3> for ScanBackward {
+    type State = B::Saved;
+
+    fn backward(self, ops: Ops<B::Saved, 3>, grads: &mut Gradients, _: &mut Checkpointer) {
+        let found = <B as ScanKernels>::backward(ops.state, grads.consume::<B>(&ops.node), self.0, self.1);
+        for (node, grad) in ops.parents.into_iter().zip(found) {
+            node.inspect(|node| grads.register::<B>(node.id, grad));
+        }
+    }
+}
+
+impl<B: ScanKernels, C: CheckpointStrategy> FusedScan for Autodiff<B, C> {
+    fn fused_scan(
+        projected: FloatTensor<Self>,
+        weight: FloatTensor<Self>,
+        bias: FloatTensor<Self>,
+        spec: Scan,
+        isa: Isa,
+    ) -> FloatTensor<Self> {
+        let step =
+            Backward::<B, 3>::prepare::<C>(ScanBackward(spec, isa), [projected.node(), weight.node(), bias.node()]);
+        let [projected, weight, bias] = [projected, weight, bias].map(|tensor| tensor.into_primitive());
+        match step.compute_bound().stateful() {
+            OpsKind::Tracked(step) => {
+                let (output, saved) = B::forward([projected, weight, bias], spec, isa);
+                step.finish(saved, output)
+            }
+            OpsKind::UnTracked(step) => step.finish(B::fused_scan(projected, weight, bias, spec, isa)),
+        }
     }
 }
