@@ -50,7 +50,9 @@ pub fn through_sigmoid<S: Simd>(s: S, grad: S::V, y: S::V) -> S::V {
 pub fn activate<S: Simd>(s: S, activation: Activation, z: &mut [f32]) {
     match activation {
         Activation::Identity => {}
-        Activation::Relu => z.iter_mut().for_each(|v| *v = if *v < 0.0 { 0.0 } else { *v }),
+        Activation::Relu => for_lanes!(S, z.len(), |at, n| {
+            s.store(z, at, n, s.max(s.splat(0.0), s.load(z, at, n)));
+        }),
         Activation::Tanh => for_lanes!(S, z.len(), |at, n| {
             s.store(z, at, n, tanh(s, s.load(z, at, n)));
         }),
