@@ -5,7 +5,7 @@
 
 use super::isa::{Isa, dispatch};
 use super::pointwise::activate;
-use super::simd::{MAX_LANES, Simd};
+use super::simd::{MAX_LANES, Simd, for_lanes};
 use crate::kernels::Activation;
 
 /// Rows per pass over the packed operand. A multiple of every tile's height.
@@ -70,13 +70,15 @@ impl Packed {
     fn refill(&mut self, source: &[f32]) {
         #[inline(always)]
         fn kernel<S: Simd>(s: S, packed: &mut Packed, source: &[f32]) {
-            for (k, row) in source.chunks_exact(packed.columns).enumerate() {
-                for &(start, width) in &packed.panels {
-                    let to = start * packed.depth + k * width * S::LANES;
-                    for at in (0..width).map(|vector| vector * S::LANES) {
-                        let count = S::LANES.min(row.len() - start - at);
-                        s.store(&mut packed.data, to + at, S::LANES, s.load(row, start + at, count));
-                    }
+            let Packed { depth, columns, .. } = *packed;
+            for &(start, vectors) in &packed.panels {
+                let width = vectors * S::LANES;
+                let panel = packed.data[start * depth..].chunks_exact_mut(width);
+                for (to, row) in panel.zip(source.chunks_exact(columns)) {
+                    let from = &row[start..columns.min(start + width)];
+                    for_lanes!(S, from.len(), |at, n| {
+                        s.store(to, at, S::LANES, s.load(from, at, n));
+                    });
                 }
             }
         }
