@@ -116,7 +116,7 @@ def gpu(_: Path) -> Iterator[str]:
     ours = json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", "--batch", 4, "--repeats", 3).stdout)
     step = ours["cnn-gru"]["train_ms"]
     yield f"cnn-gru step on 4 windows {step:.0f} ms, stock Burn layers {stock:.0f} ms, {stock / step:.1f}x"
-    for fits, batch in ((1, 64), (1, 4), (8, 4)):
-        flags = ("--gpu-fits", fits, "--batch", batch, "--repeats", 3)
+    for fits in (1, 8):
+        flags = ("--gpu-fits", fits, "--batch", 4, "--repeats", 1)
         for network, costs in json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", *flags).stdout).items():
             yield f"{network}: {costs}"
