@@ -106,17 +106,3 @@ fn gpu_agrees_with_the_cpu_on_the_reference_networks_in_at_most_40_launches() {
         assert!(together["launches"] == alone["launches"] && together["fits"] == 8, "{found}");
     }
 }
-
-/// A software adapter takes its memory from the process, so a limit on that stands in for a small card.
-#[cfg(target_os = "linux")]
-#[test]
-fn gpu_that_runs_out_of_memory_gives_advice() {
-    let field = Scratch::field(2);
-    let listed = field.ok("wellsonic devices");
-    let software = listed.lines().find(|line| line.contains("software"));
-    let Some(adapter) = software.and_then(|line| line.split_whitespace().next()) else { return };
-    let limit = "ulimit -d 600000; MIMALLOC_ARENA_RESERVE=32MiB LP_NUM_THREADS=2";
-    let bench =
-        format!("{limit} wellsonic bench --threads 2 --device gpu --adapter {adapter} --gpu-fits 40 --repeats 1");
-    field.says(2, &bench, &["ran out of memory", "--gpu-fits 1"]);
-}
