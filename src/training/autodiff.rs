@@ -65,12 +65,11 @@ impl Stepper {
 pub struct AutodiffLearner<'a> {
     course: Course<'a>,
     stepper: Stepper,
-    loss: f64,
 }
 
 impl<'a> AutodiffLearner<'a> {
     pub fn new(network: Network, course: Course<'a>, from: &State) -> Self {
-        Self { course, stepper: Stepper::new(network, course.settings, course.dropout, course.seed, from), loss: 0.0 }
+        Self { course, stepper: Stepper::new(network, course.settings, course.dropout, course.seed, from) }
     }
 }
 
@@ -83,16 +82,13 @@ impl Learner for AutodiffLearner<'_> {
         self.stepper.state.steps
     }
 
-    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<()> {
+    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64> {
+        let mut loss = 0.0;
         for batch in windows.chunks(self.course.batch_size) {
             let (shards, _) = self.course.sampler.batch(batch, self.stepper.network.pass_windows(), true);
-            self.loss += self.stepper.step(shards, rate_at(self.steps()));
+            loss += self.stepper.step(shards, rate_at(self.steps()));
         }
-        Ok(())
-    }
-
-    fn take_loss(&mut self) -> f64 {
-        std::mem::take(&mut self.loss)
+        Ok(loss)
     }
 
     fn snapshot(&self) -> State {

@@ -179,12 +179,13 @@ impl Job<'_> {
         let mut windows = sampler.epoch(stats::seeded(self.seed, &[u64::MAX, history.epochs.len() as u64])).peekable();
         let rate_at =
             |taken: u64| learning_rate(training, taken as f64 / (steps * training.max_epochs) as f64, plateaus);
+        let mut loss = 0.0;
         while windows.peek().is_some() {
             self.session.observer.check_cancelled()?;
             let some: Vec<Window> = windows.by_ref().take(learner.batches_per_call() * batch_size).collect();
-            learner.learn(&some, &rate_at)?;
+            loss += learner.learn(&some, &rate_at)?;
         }
-        Ok((learner.take_loss() / steps as f64, rate_at(learner.steps().saturating_sub(1))))
+        Ok((loss / steps as f64, rate_at(learner.steps().saturating_sub(1))))
     }
 }
 

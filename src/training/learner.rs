@@ -1,4 +1,4 @@
-//! What takes training steps: forward, loss, backward and update, all on the device.
+//! What takes training steps: forward, loss, backward and update.
 
 use anyhow::Result;
 
@@ -33,11 +33,9 @@ pub trait Learner {
     /// How many steps it has taken.
     fn steps(&self) -> u64;
 
-    /// Takes a step on each batch of `windows`. `rate_at` gives the learning rate after so many steps.
-    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<()>;
-
-    /// The sum of the batches' losses since the last call.
-    fn take_loss(&mut self) -> f64;
+    /// Takes a step on each batch of `windows`, and gives the sum of their losses. `rate_at` gives the learning rate
+    /// after so many steps.
+    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64>;
 
     fn snapshot(&self) -> State;
 

@@ -108,8 +108,8 @@ impl Practice {
     pub fn train(&self, compute: &Compute, steps: usize) -> Result<(f64, Vec<f32>)> {
         self.with_course(0, steps, |course, windows| {
             let mut learner = learner(&self.network(compute), course, &self.first_state());
-            learner.learn(windows, &|_| RATE)?;
-            Ok((learner.take_loss(), learner.snapshot().weights))
+            let loss = learner.learn(windows, &|_| RATE)?;
+            Ok((loss, learner.snapshot().weights))
         })?
     }
 
@@ -121,7 +121,7 @@ impl Practice {
                 let course = Course { dropout: DROPOUT, ..course };
                 let mut learner = learner(&self.network(compute), course, &self.first_state());
                 all_are_ready.wait();
-                learner.learn(windows, &|_| RATE).map(|()| learner.snapshot().weights)
+                learner.learn(windows, &|_| RATE).map(|_| learner.snapshot().weights)
             })?
         };
         Ok(parallel::on_workers(seeds, seeds.len(), train)?.pop().unwrap_or_default())

@@ -20,7 +20,6 @@ pub struct FusedLearner<'a> {
     enrolment: Enrolment,
     course: Course<'a>,
     state: State,
-    loss: f64,
 }
 
 impl<'a> FusedLearner<'a> {
@@ -29,7 +28,7 @@ impl<'a> FusedLearner<'a> {
         let chain = network.chain().filter(|_| network.compute().fused_gpu().is_some())?;
         let wells = course.wells.get_or_init(|| course.sampler.well_rows().into()).clone();
         let enrolment = Enrolment::new(network.compute(), &chain, course.batch_size, wells)?;
-        Some(Self { enrolment, course, state: from.clone(), loss: 0.0 })
+        Some(Self { enrolment, course, state: from.clone() })
     }
 
     fn orders(&self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Orders {
@@ -89,7 +88,7 @@ impl Learner for FusedLearner<'_> {
         self.state.steps
     }
 
-    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<()> {
+    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64> {
         let orders = self.orders(windows, rate_at);
         let steps = self.state.steps + orders.steps() as u64;
         let trained = self.enrolment.train(parts(&self.state).concat(), orders)?;
@@ -97,12 +96,7 @@ impl Learner for FusedLearner<'_> {
         let [weights, first_moment, second_moment, average] =
             std::array::from_fn(|part| trained.state[part * len..][..len].to_vec());
         self.state = State { steps, weights, first_moment, second_moment, average };
-        self.loss += trained.loss;
-        Ok(())
-    }
-
-    fn take_loss(&mut self) -> f64 {
-        std::mem::take(&mut self.loss)
+        Ok(trained.loss)
     }
 
     fn snapshot(&self) -> State {

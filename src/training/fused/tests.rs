@@ -58,8 +58,8 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
             let mut windows = windows[..3 * BATCH - 2].to_vec();
             (windows[0].start, windows[1].start) = (-2, 1498);
             let train = |learner: &mut dyn Learner| {
-                learner.learn(&windows, &|_| 0.01).unwrap();
-                (learner.take_loss(), learner.snapshot())
+                let loss = learner.learn(&windows, &|_| 0.01).unwrap();
+                (loss, learner.snapshot())
             };
             let (start, on_cpu) = (practice.first_state(), practice.network(&Compute::cpu().unwrap().reference()));
             let (loss, state) = train(&mut FusedLearner::new(&practice.network(&gpu()), course, &start).unwrap());
@@ -80,8 +80,8 @@ fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
         let step = |course: Course, windows: &[Window]| {
             let (network, start) = (practice.network(&gpu()), State::new(weights));
             let mut learner = FusedLearner::new(&network, Course { dropout, ..course }, &start).unwrap();
-            learner.learn(windows, &|_| 0.0).unwrap();
-            (learner.take_loss(), learner.snapshot().first_moment)
+            let loss = learner.learn(windows, &|_| 0.0).unwrap();
+            (loss, learner.snapshot().first_moment)
         };
         practice.with_course(1, 1, step).unwrap()
     };
@@ -113,8 +113,9 @@ fn gpu_trains_eight_fits_in_the_launches_of_one_and_each_as_if_alone() {
                 let (network, course) = (practice.network(compute), Course { dropout: 0.2, ..course });
                 let mut learner = FusedLearner::new(&network, course, &practice.first_state()).unwrap();
                 all_enrolled.wait();
-                let launches = count_launches(|| learner.learn(windows, &|_| 0.01).unwrap());
-                results.lock().unwrap().push((fit, launches, (learner.take_loss(), learner.snapshot())));
+                let mut loss = 0.0;
+                let launches = count_launches(|| loss = learner.learn(windows, &|_| 0.01).unwrap());
+                results.lock().unwrap().push((fit, launches, (loss, learner.snapshot())));
             };
             practice.with_course(fit as u64, 1 + fit % 3, learn).unwrap();
         };
