@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use serde::Serialize;
 
 use crate::config::{Method, Source, parse_setting};
-use crate::kernels::{Compute, values};
+use crate::kernels::Compute;
 use crate::networks::{NetworkSettings, Runner};
 use crate::stats;
 use crate::training::practice::Practice;
@@ -53,13 +53,12 @@ pub struct GpuCosts {
 /// A network and a batch size to measure.
 pub struct Bench {
     practice: Practice,
-    batch: usize,
     is_sequence: bool,
 }
 
 impl Bench {
     pub fn new(network: &NetworkSettings, batch: usize) -> Result<Self> {
-        Ok(Self { practice: Practice::new(network, batch)?, batch, is_sequence: network.is_sequence() })
+        Ok(Self { practice: Practice::new(network, batch)?, is_sequence: network.is_sequence() })
     }
 
     /// For settings as `NETWORKS` has them.
@@ -90,7 +89,7 @@ impl Bench {
         Ok(Timing {
             train_ms: median(&steps.done_ms),
             infer_ms: median(&self.inference_times_ms(compute, warm_ups + repeats)?),
-            batch: self.batch,
+            batch: self.practice.batch_size,
             parameters: self.practice.architecture.parameter_count(),
             forward_gflop: self.forward_gflop(),
             on_gpu,
@@ -108,7 +107,7 @@ impl Bench {
     }
 
     pub fn inference_times_ms(&self, compute: &Compute, repeats: usize) -> Result<Vec<f64>> {
-        let runner = self.runner(compute, &values(self.practice.network(&Compute::portable()).weights()));
+        let runner = self.runner(compute, &self.practice.first_weights());
         let passes = self.practice.inputs(&runner)?;
         let time_ms = |_| {
             let start = Instant::now();
@@ -127,7 +126,7 @@ impl Bench {
             multiplies +=
                 weight.len() * if weight.name.starts_with("dense") { output_steps } else { architecture.window };
         }
-        (2 * multiplies * self.batch) as f64 / 1e9
+        (2 * multiplies * self.practice.batch_size) as f64 / 1e9
     }
 
     /// Each device trains for a few steps from the same start, and then predicts. The GPU also trains a fit with dropout,

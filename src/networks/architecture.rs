@@ -274,8 +274,8 @@ mod tests {
             let (second, kept) = both.keep_outputs(&weights, &[1]);
             for steps in [1, 2, 7, 20] {
                 let x: Vec<f32> = (0..steps * 3 * 5).map(|i| (i as f32).sin()).collect();
-                let all = both.load(&compute, &weights).predict(x.clone(), 3);
-                let one = second.load(&compute, &kept).predict(x, 3);
+                let all = both.load(&compute, &weights).predict(x.clone(), steps);
+                let one = second.load(&compute, &kept).predict(x, steps);
                 assert_eq!(one.len(), steps * 3, "{kind}");
                 assert!(all.chunks(2).zip(one).all(|(all, one)| (all[1] - one).abs() < 1e-6), "{kind}");
             }

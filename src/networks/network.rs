@@ -211,11 +211,16 @@ impl Network {
         Tensor::cat(tracked.flattened(Some(&mut gradients)), 0)
     }
 
-    /// The outputs for `windows` windows of host values.
-    pub fn predict(&self, x: Vec<f32>, windows: usize) -> Vec<f32> {
+    /// Host values, laid out as `[steps, windows, inputs]`, on the device.
+    pub fn input(&self, x: Vec<f32>, steps: usize) -> Tensor<3> {
         let inputs = self.architecture().inputs;
-        let shape = [x.len() / windows / inputs, windows, inputs];
-        self.compute().values(self.forward(self.compute().tensor(x, shape)))
+        let shape = [steps, x.len() / (steps * inputs), inputs];
+        self.compute().tensor(x, shape)
+    }
+
+    /// The outputs for windows of `steps` rows of host values.
+    pub fn predict(&self, x: Vec<f32>, steps: usize) -> Vec<f32> {
+        self.compute().values(self.forward(self.input(x, steps)))
     }
 
     /// `work` on each item, in order: over the threads on the CPU, and in turn on a device that has its own.

@@ -45,9 +45,8 @@ impl Runner {
         match &self.way {
             Way::Module(network) => network.each(passes.iter().collect(), |pass| {
                 let x = cut(pass);
-                let windows = x.len() / (self.steps * network.architecture().inputs);
                 let _turn = network.compute().take_turn();
-                network.predict(x, windows)
+                network.predict(x, self.steps)
             }),
             #[cfg(feature = "wgpu")]
             Way::Fused(scorer, _) => {

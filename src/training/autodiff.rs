@@ -28,9 +28,8 @@ impl Stepper {
 
     /// The loss and the flat gradient of one shard.
     fn gradient(&self, network: &Network, mut shard: Shard, seed: u64) -> (f64, Vec<f32>) {
-        let (compute, inputs) = (network.compute(), network.architecture().inputs);
-        let shape = [shard.x.len() / shard.windows / inputs, shard.windows, inputs];
-        let x = compute.tensor(std::mem::take(&mut shard.x), shape);
+        let compute = network.compute();
+        let x = network.input(std::mem::take(&mut shard.x), network.architecture().window);
         let mut shard_loss = 0.0;
         let gradient = network.gradient(x, self.dropout, seed, |predicted| {
             let shape = predicted.dims();

@@ -24,7 +24,7 @@ const DROPOUT: f64 = 0.2;
 pub struct Practice {
     pub(super) training: Training,
     pub architecture: Architecture,
-    batch_size: usize,
+    pub batch_size: usize,
     recipe: Recipe,
     pipeline: Pipeline,
     frames: Vec<Frame>,
@@ -83,8 +83,12 @@ impl Practice {
         self.architecture.init(compute, stats::seeded(0, &[]))
     }
 
+    pub fn first_weights(&self) -> Vec<f32> {
+        values(self.network(&Compute::portable()).weights())
+    }
+
     pub(super) fn first_state(&self) -> State {
-        State::new(values(self.network(&Compute::portable()).weights()))
+        State::new(self.first_weights())
     }
 
     /// Calls `work` with a course, and with that many batches of its windows. A tenth of the rows are held out.
