@@ -46,12 +46,13 @@ pub struct Fitted {
 
 /// How many folds or trials run at once.
 pub fn workers(config: &Config, compute: &Compute) -> usize {
-    let has_only_networks = config.members().is_ok_and(|members| members.iter().all(|own| own.kind.is_network()));
+    let members = config.members().unwrap_or_default();
+    let networks = members.iter().filter(|member| member.kind.is_network()).count();
     match compute.adapter() {
         // These folds do little but wait for the GPU, so they need no thread of their own.
-        Some(_) if has_only_networks => compute.most_fits.unwrap_or(parallel::workers(1).max(FOLDS_ON_A_GPU)),
+        Some(_) if networks == members.len() => compute.most_fits.unwrap_or(parallel::workers(1).max(FOLDS_ON_A_GPU)),
         Some(_) => parallel::workers(1),
-        None if compute.is_threaded() => parallel::workers(threads_per_fold(config)),
+        None if compute.is_threaded() || networks == 0 => parallel::workers(threads_per_fold(config)),
         None => 1,
     }
 }
