@@ -145,13 +145,14 @@ impl<'a> Scorer<'a> {
         }
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         batch_warnings::hold(tops.iter().flat_map(|tops| tops.warnings.clone()));
+        let naming = data.read_naming()?;
         Ok(Self {
             args,
             force: global.force,
             compute: global.compute(Work::Scoring { models: &models, files })?,
             models,
             options,
-            naming: data.read_naming()?,
+            naming,
             tops,
             tables: data.tables().cloned().collect(),
             misfits: Mutex::default(),

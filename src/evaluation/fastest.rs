@@ -16,7 +16,7 @@ use crate::{files, parallel, stats};
 
 /// In the folder of a fold that runs alone, perhaps on a machine of its own: the name of the device that it began on.
 pub const FOLD_DEVICE: &str = "device.txt";
-/// The CPU scores fewer files than this in less time than a GPU takes to start and to compile its kernels.
+/// A GPU takes seconds to start and to compile its kernels. This estimates how many files the CPU scores meanwhile.
 const FEWEST_FILES_FOR_A_GPU: usize = 50;
 /// A GPU is timed with at most this many fits together.
 const MOST_TIMED_FITS: usize = 8;
@@ -97,7 +97,7 @@ impl Request {
         let candidates: Vec<Adapter> = match self.adapter {
             Some(_) => self.gpu()?.adapter().into_iter().cloned().collect(),
             None if matches!(work, Work::Scoring { files, .. } if files < FEWEST_FILES_FOR_A_GPU) => {
-                return Ok(cpu.because("too few wells to repay starting a GPU"));
+                return Ok(cpu.because(&format!("too few wells to try a GPU: under {FEWEST_FILES_FOR_A_GPU} files")));
             }
             None => kernels::adapters().into_iter().filter(|adapter| !adapter.is_software).collect(),
         };
