@@ -83,3 +83,31 @@ pub fn count_launches(work: impl FnOnce()) -> usize {
     work();
     LAUNCHES.get() - before
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A fault ends all work on the adapter, so this runs in a process of its own.
+    #[test]
+    fn gpu_that_cannot_give_a_buffer_gives_advice_and_no_numbers() {
+        const ALONE: &str = "WELLSONIC_TEST_ALONE";
+        if std::env::var_os(ALONE).is_none() {
+            let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+            let output = command.arg("gpu_that_cannot_give_a_buffer").env(ALONE, "1").output().unwrap();
+            let said = String::from_utf8_lossy(&output.stdout);
+            assert!(output.status.success() && said.contains("1 passed"), "{said}");
+            return;
+        }
+        let gpu = Gpu::open(0).unwrap();
+        let small = to_device(&gpu, vec![1.0, 2.0]);
+        assert_eq!(download(&gpu, &small), [1.0, 2.0]);
+        gpu.check().unwrap();
+
+        let too_large = empty(&small, [1 << 40]);
+        let first_values = CubeTensor::new_contiguous(small.client, small.device, [2].into(), too_large.handle, DType::F32);
+        assert!(download(&gpu, &first_values).iter().all(|value| value.is_nan()));
+        let advice = gpu.check().unwrap_err().to_string();
+        assert!(advice.contains("ran out of memory") && advice.contains("--gpu-fits 1"), "{advice}");
+    }
+}
