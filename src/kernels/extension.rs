@@ -34,6 +34,20 @@ pub trait FusedScan: Backend {
     ) -> FloatTensor<Self>;
 }
 
+#[backend_extension(Flex)]
+pub trait FusedPredict: Backend {
+    /// A whole recurrent layer, for a pass that needs no gradient.
+    fn fused_recurrent(
+        x: FloatTensor<Self>,
+        input_weight: FloatTensor<Self>,
+        input_bias: FloatTensor<Self>,
+        weight: FloatTensor<Self>,
+        bias: FloatTensor<Self>,
+        spec: Scan,
+        isa: Isa,
+    ) -> FloatTensor<Self>;
+}
+
 /// What a backend provides so that its recurrence can be trained. `isa` matters on the CPU alone.
 pub trait ScanKernels: FusedScan {
     type Saved: Clone + Send + std::fmt::Debug + 'static;
@@ -172,6 +186,23 @@ impl FusedScan for Flex {
         let [mut gates, weight, bias] = [projected, weight, bias].map(Dense::new);
         let (layer, shape) = scan_layer(&gates, &weight, spec, isa);
         Dense::from_values(layer.forward::<false>(gates.values_mut(), bias.values()).0, shape).0
+    }
+}
+
+impl FusedPredict for Flex {
+    fn fused_recurrent(
+        x: FlexTensor,
+        input_weight: FlexTensor,
+        input_bias: FlexTensor,
+        weight: FlexTensor,
+        bias: FlexTensor,
+        spec: Scan,
+        isa: Isa,
+    ) -> FlexTensor {
+        let [x, input_weight, input_bias, weight, bias] = [x, input_weight, input_bias, weight, bias].map(Dense::new);
+        let (layer, shape) = scan_layer(&x, &weight, spec, isa);
+        let projection = cpu::Projection { weight: input_weight.values(), bias: input_bias.values() };
+        Dense::from_values(layer.predict(x.values(), projection, bias.values()), shape).0
     }
 }
 

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub use cpu::{Banded, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, peak_gflops};
 pub use device::{Adapter, CPU, Compute, DeviceChoice, Path};
-use extension::{FusedAffine, FusedScan};
+use extension::{FusedAffine, FusedPredict, FusedScan};
 #[cfg(feature = "wgpu")]
 pub use gpu::{Control, Enrolment, LossShape, Orders, Pick, RowShape, Scorer, WellRows, adapters, count_launches};
 
@@ -81,6 +81,11 @@ impl Scan {
     pub fn gate_width(&self) -> usize {
         self.cell.gates() * self.units
     }
+
+    /// From the layer's inputs to the gates of all its directions.
+    pub fn projection(&self) -> Affine {
+        Affine::dense(self.directions * self.gate_width(), Activation::Identity)
+    }
 }
 
 /// One of the things that a network does to its sequence.
@@ -118,6 +123,30 @@ impl Path {
                 Tensor::from_dispatch(Dispatch::fused_affine(x, weight, bias, spec, isa))
             }
             _ => reference::affine(x, weight, bias, spec),
+        }
+    }
+
+    /// A GRU or LSTM layer: `affine` with `of_input`, and then `scan` with `of_state`. Each is a weight and a bias.
+    pub fn recurrent(
+        self,
+        x: Tensor<3>,
+        of_input: (Tensor<3>, Tensor<1>),
+        of_state: (Tensor<3>, Tensor<1>),
+        spec: Scan,
+    ) -> Tensor<3> {
+        match self {
+            Path::Cpu(isa) if !x.is_autodiff() && !of_input.0.is_autodiff() => {
+                Tensor::from_dispatch(Dispatch::fused_recurrent(
+                    x.into_dispatch(),
+                    of_input.0.into_dispatch(),
+                    of_input.1.into_dispatch(),
+                    of_state.0.into_dispatch(),
+                    of_state.1.into_dispatch(),
+                    spec,
+                    isa,
+                ))
+            }
+            _ => self.scan(self.affine(x, of_input.0, of_input.1, spec.projection()), of_state.0, of_state.1, spec),
         }
     }
 

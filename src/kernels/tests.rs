@@ -87,6 +87,25 @@ fn recurrences_match_the_reference() {
 }
 
 #[test]
+fn a_whole_recurrent_layer_matches_the_reference_with_and_without_a_gradient() {
+    for seed in 0..24 {
+        let mut rng = seeded(seed, &[]);
+        let [steps, batch, inputs, units] = [25, 60, 20, 40].map(|top| rng.random_range(1..=top));
+        let spec =
+            Scan { cell: [Cell::Gru, Cell::Lstm][seed as usize % 2], units, directions: 1 + seed as usize / 2 % 2 };
+        let width = spec.projection().outputs;
+        let layer: Operation = &|compute, x, weight, bias| {
+            let of_input = weight.clone().narrow(0, 0, inputs * width).reshape([inputs, 1, width]);
+            let of_state = weight.narrow(0, inputs * width, units * width).reshape([1, units, width]);
+            let [input_bias, state_bias] = [0, width].map(|start| bias.clone().narrow(0, start, width));
+            compute.path.recurrent(x, (of_input, input_bias), (of_state, state_bias), spec)
+        };
+        let sizes = [(inputs + units) * width, 2 * width];
+        assert_parity(&every_instruction_set(), &format!("{spec:?}"), [steps, batch, inputs], sizes, layer);
+    }
+}
+
+#[test]
 fn convolutions_and_dense_layers_match_the_reference() {
     check_affines(&every_instruction_set(), 60);
 }

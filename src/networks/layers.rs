@@ -62,7 +62,7 @@ impl<'a> Builder<'a> {
     pub fn recurrent(&mut self, inputs: usize, cell: Cell, units: usize, directions: usize) -> Recurrent {
         let spec = Scan { cell, units, directions };
         let gates = spec.gate_width();
-        self.links.extend([Link::Affine(projection(spec)), Link::Scan(spec)]);
+        self.links.extend([Link::Affine(spec.projection()), Link::Scan(spec)]);
         Recurrent {
             weight_ih: self.parameter([inputs, directions, gates], units),
             bias_ih: self.parameter([directions * gates], units),
@@ -112,11 +112,6 @@ impl<'a> Builder<'a> {
         self.links.extend((!layers.is_empty()).then_some(Link::Dropout));
         layers
     }
-}
-
-/// The inputs of all steps are projected in one product, which leaves a recurrence little to do step by step.
-fn projection(spec: Scan) -> Affine {
-    Affine::dense(spec.directions * spec.gate_width(), Activation::Identity)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -199,8 +194,9 @@ impl Recurrent {
     /// - x: `[steps, batch, inputs]`
     /// - output: `[steps, batch, directions * units]`
     pub fn forward(&self, x: Tensor<3>) -> Tensor<3> {
-        let projected = self.kernels.affine(x, self.weight_ih.val(), self.bias_ih.val(), projection(self.spec));
-        self.kernels.scan(projected, self.weight_hh.val(), self.bias_hh.val(), self.spec)
+        let (of_input, of_state) =
+            ((self.weight_ih.val(), self.bias_ih.val()), (self.weight_hh.val(), self.bias_hh.val()));
+        self.kernels.recurrent(x, of_input, of_state, self.spec)
     }
 }
 

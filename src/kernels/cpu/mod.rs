@@ -15,4 +15,4 @@ pub use banded::{Banded, Lanes};
 pub use forest::{SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees};
 pub use isa::Isa;
 pub use pointwise::{activation_backward, dropout, peak_gflops};
-pub use scan::ScanLayer;
+pub use scan::{Projection, ScanLayer};

@@ -6,6 +6,16 @@ use super::pointwise::{sigmoid, tanh, through_sigmoid, through_tanh};
 use super::simd::{Simd, for_lanes, prefetch};
 use crate::kernels::{Cell, Scan};
 
+/// `predict` projects about this many rows at a time.
+const PROJECTED_ROWS: usize = 48;
+
+/// From a layer's inputs to its gates: `[inputs, directions, gates * units]`, and the bias.
+#[derive(Clone, Copy)]
+pub struct Projection<'a> {
+    pub weight: &'a [f32],
+    pub bias: &'a [f32],
+}
+
 pub struct ScanLayer<'a> {
     pub isa: Isa,
     pub spec: Scan,
@@ -62,10 +72,47 @@ impl ScanLayer<'_> {
             for index in 0..self.steps {
                 multiply(Left::new(&state.hidden, self.batch, units), &weight, Start::Bias(bias), &mut recurrent);
                 let (step, buffers) = (self.step(direction, index), [&mut *gates, &mut output, &mut extra]);
-                dispatch!(self.isa, advance::<_, KEEP>(self.spec, step, &recurrent, &mut state, buffers));
+                dispatch!(self.isa, advance::<_, KEEP, false>(self.spec, step, &recurrent, &mut state, buffers));
             }
         }
         (output, extra)
+    }
+
+    /// The outputs for inputs `x` that are not projected yet. It projects a few steps at a time, so that the gates never
+    /// leave the cache, and keeps nothing for `backward`.
+    pub fn predict(&self, x: &[f32], projection: Projection, bias: &[f32]) -> Vec<f32> {
+        let Self { isa, steps, batch, spec: Scan { units, directions, .. }, .. } = *self;
+        let (width, inputs, block) =
+            (self.spec.gate_width(), x.len() / (steps * batch), (PROJECTED_ROWS / batch).max(1));
+        let mut output = vec![0.0; steps * batch * directions * units];
+        let (mut gates, mut recurrent) = (vec![0.0; block * batch * width], vec![0.0; batch * width]);
+        for direction in 0..directions {
+            let own = direction * width..(direction + 1) * width;
+            let own_rows: Vec<&[f32]> =
+                projection.weight.chunks(directions * width).map(|row| &row[own.clone()]).collect();
+            let of_input = Packed::new(isa, &own_rows.concat(), width);
+            let of_state = Packed::new(isa, &self.weight[direction * units * width..][..units * width], width);
+            let (input_bias, state_bias, mut state) = (&projection.bias[own.clone()], &bias[own], self.carried());
+            for done in (0..steps).step_by(block) {
+                let count = block.min(steps - done);
+                let first = if direction == 0 { done } else { steps - done - count };
+                let rows = Left::new(&x[first * batch * inputs..], count * batch, inputs);
+                multiply(rows, &of_input, Start::Bias(input_bias), &mut gates[..count * batch * width]);
+                for index in 0..count {
+                    let slot = if direction == 0 { index } else { count - 1 - index };
+                    multiply(
+                        Left::new(&state.hidden, batch, units),
+                        &of_state,
+                        Start::Bias(state_bias),
+                        &mut recurrent,
+                    );
+                    let step = self.step(direction, done + index);
+                    let buffers = [&mut gates[slot * batch * width..], &mut output, &mut []];
+                    dispatch!(isa, advance::<_, false, true>(self.spec, step, &recurrent, &mut state, buffers));
+                }
+            }
+        }
+        output
     }
 
     /// Replaces `gates` by the gradient of the projected inputs, and gives those of the weight and the bias.
@@ -100,9 +147,10 @@ impl ScanLayer<'_> {
     }
 }
 
-/// One step forward, given `recurrent`, the previous state times the weight plus the bias.
+/// One step forward, given `recurrent`, the previous state times the weight plus the bias. With `OWN_GATES`, the gates
+/// are this step's and direction's alone.
 #[inline(always)]
-fn advance<S: Simd, const KEEP: bool>(
+fn advance<S: Simd, const KEEP: bool, const OWN_GATES: bool>(
     s: S,
     spec: Scan,
     step: Step,
@@ -115,9 +163,12 @@ fn advance<S: Simd, const KEEP: bool>(
         recurrent.chunks_exact(width).zip(state.hidden.chunks_exact_mut(units).zip(state.cell.chunks_exact_mut(units)));
     for (row, (gh, (hidden, cell))) in rows.enumerate() {
         let slot = step.first + row * spec.directions;
-        // Rows lie too far apart for the processor to foresee; these arrive during the next product.
-        prefetch(gates, (step.next + row * spec.directions) * width, width);
-        let (gx, output) = (&mut gates[slot * width..][..width], &mut output[slot * units..][..units]);
+        if !OWN_GATES {
+            // Rows lie too far apart for the processor to foresee; these arrive during the next product.
+            prefetch(gates, (step.next + row * spec.directions) * width, width);
+        }
+        let (gx, output) =
+            (&mut gates[if OWN_GATES { row } else { slot } * width..][..width], &mut output[slot * units..][..units]);
         // Each gate is a short loop of its own: independent vectors then overlap in the processor, where one long
         // chain of dependent divisions would stall it.
         let squashed = if spec.cell == Cell::Gru { [0..2 * units, 0..0] } else { [0..2 * units, 3 * units..width] };

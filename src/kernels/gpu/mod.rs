@@ -105,7 +105,8 @@ mod tests {
         gpu.check().unwrap();
 
         let too_large = empty(&small, [1 << 40]);
-        let first_values = CubeTensor::new_contiguous(small.client, small.device, [2].into(), too_large.handle, DType::F32);
+        let first_values =
+            CubeTensor::new_contiguous(small.client, small.device, [2].into(), too_large.handle, DType::F32);
         assert!(download(&gpu, &first_values).iter().all(|value| value.is_nan()));
         let advice = gpu.check().unwrap_err().to_string();
         assert!(advice.contains("ran out of memory") && advice.contains("--gpu-fits 1"), "{advice}");
