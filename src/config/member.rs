@@ -24,6 +24,14 @@ impl MemberSettings {
     pub fn weight_of(&self, target: &str) -> f64 {
         self.weight_for.get(target).copied().unwrap_or(self.weight)
     }
+
+    /// How many threads one fit can keep busy on the CPU.
+    pub fn threads(&self) -> usize {
+        match &self.method {
+            Method::Network { network, batch_size } => batch_size.div_ceil(network.shard_windows()),
+            Method::Classical { .. } => 1,
+        }
+    }
 }
 
 /// How logs become scaled columns.
