@@ -36,20 +36,29 @@ impl Warning {
         Self { severity: Severity::Harmless, place: String::new(), text: text.into(), summary }
     }
 
+    pub(crate) fn of(severity: Severity, text: impl Into<String>) -> Self {
+        Self { severity, ..Self::harmless("", text) }
+    }
+
     pub(crate) fn assumption(text: impl Into<String>) -> Self {
-        Self { severity: Severity::Assumption, ..Self::harmless("", text) }
+        Self::of(Severity::Assumption, text)
     }
 
     pub(crate) fn notice(text: impl Into<String>) -> Self {
-        Self { severity: Severity::Notice, ..Self::harmless("", text) }
+        Self::of(Severity::Notice, text)
     }
 
     pub(crate) fn changes_numbers(text: impl Into<String>) -> Self {
-        Self { severity: Severity::ChangesNumbers, ..Self::harmless("", text) }
+        Self::of(Severity::ChangesNumbers, text)
     }
 
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         Self { place: place.to_string(), ..self }
+    }
+
+    /// For a place inside a file, which must outlast the warning's being placed in that file.
+    pub(crate) fn with_place_in_text(self) -> Self {
+        Self { text: self.to_string(), place: String::new(), ..self }
     }
 }
 

@@ -22,6 +22,7 @@ pub struct Piece {
     depth_m: Vec<f64>,
     /// The unit of its depth column.
     depth_unit: String,
+    is_in_feet: bool,
     pub warnings: Vec<Warning>,
 }
 
@@ -35,9 +36,35 @@ impl Piece {
             well: Well { identifier: well.identifier.clone(), ..well.select(&well.name, &rows) },
             depth_m: rows.iter().map(|&row| depth_m[row]).collect(),
             depth_unit: logs.mappings[0].read_as.clone(),
+            is_in_feet: logs.is_in_feet(),
             warnings: crate::warning::placed(&logs.warnings, &place),
             place,
         })
+    }
+
+    pub fn length_m(&self) -> f64 {
+        self.depth_m.last().zip(self.depth_m.first()).map_or(0.0, |(base, top)| base - top)
+    }
+
+    /// Gives a joined well this piece's own depth column again, so that a unit that the user gave for it still holds.
+    pub fn restore_depth_column(&self, joined: &mut Well) {
+        let own = self.well.depth.map(|column| &self.well.curves[column]);
+        let units = [&joined.curves[0].unit, &self.depth_unit].map(|unit| Quantity::Length.unit(unit));
+        if let (Some(own), [Some(from), Some(to)]) = (own, units) {
+            let depths = joined.curves[0].numbers().unwrap_or_default().iter();
+            let depths = depths.map(|&depth| rounded(from.to_standard(depth) / to.to_standard(1.0))).collect();
+            joined.curves[0] = Curve::new(&own.mnemonic, &own.unit, &own.description, depths);
+        }
+    }
+
+    /// Whether the user has said what unit its depth is in.
+    pub fn has_given_depth_unit(&self, naming: &Naming) -> bool {
+        self.well.depth.is_some_and(|column| naming.unit_of(DEPTH, &self.well.curves[column]).is_some())
+    }
+
+    /// For a length in its header that has no unit.
+    pub fn metres_per_header_unit(&self) -> f64 {
+        if self.is_in_feet { units::METRES_PER_FOOT } else { 1.0 }
     }
 
     fn widest_step_m(&self) -> f64 {
@@ -63,7 +90,7 @@ impl Piece {
             Some((above, below)) if above == below => values[above],
             Some((above, below)) => {
                 let share = (depth_m[row] - self.depth_m[above]) / (self.depth_m[below] - self.depth_m[above]);
-                rounded(values[above] + share * (values[below] - values[above]))
+                rounded((1.0 - share) * values[above] + share * values[below])
             }
         };
         let mut curves = Vec::new();
@@ -99,12 +126,18 @@ impl Piece {
 
 /// Without the noise that arithmetic leaves in the last digits.
 fn rounded(value: f64) -> f64 {
-    (value * 1e6).round() / 1e6
+    if value.abs() < 1e9 { (value * 1e6).round() / 1e6 } else { value }
+}
+
+/// A curve that could not be merged with its namesake.
+pub struct Apart {
+    pub mnemonic: String,
+    pub warning: Warning,
 }
 
 /// A curve of a later piece fills the gaps of its namesake if it has the same unit and agrees with it. Otherwise it
 /// is kept beside it under a numbered name, so that no value is lost. `pieces` is not empty.
-pub fn join(pieces: &[Piece], naming: &Naming) -> (Well, Vec<Warning>) {
+pub fn join(pieces: &[Piece], naming: &Naming) -> (Well, Vec<Apart>) {
     let depth_m = joined_depths(pieces);
     let first = &pieces[0];
     let (unit, metres_per_unit) = match first.depth_unit.as_str() {
@@ -117,14 +150,21 @@ pub fn join(pieces: &[Piece], naming: &Naming) -> (Well, Vec<Warning>) {
     joined.name.clone_from(&first.well.name);
     joined.identifier.clone_from(&first.well.identifier);
     joined.curves.extend(first.curves_at(&depth_m));
-    let mut warnings = Vec::new();
+    let mut kept_apart = Vec::new();
     for piece in &pieces[1..] {
         for curve in piece.curves_at(&depth_m) {
-            let remark = add_curve(&mut joined, curve, &depth_m, naming);
-            warnings.extend(remark.map(|text| Warning::changes_numbers(text).at(&piece.place)));
+            let mnemonic = curve.mnemonic.clone();
+            if let Some(why) = add_curve(&mut joined, curve, &depth_m, naming) {
+                kept_apart.push(Apart { mnemonic, warning: Warning::changes_numbers(why).at(&piece.place) });
+            }
         }
     }
-    (joined, warnings)
+    (joined, kept_apart)
+}
+
+/// How many rows the joined well would have.
+pub fn rows(pieces: &[Piece]) -> usize {
+    joined_depths(pieces).len()
 }
 
 fn joined_depths(pieces: &[Piece]) -> Vec<f64> {

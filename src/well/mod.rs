@@ -66,6 +66,13 @@ impl Curve {
         }
     }
 
+    pub fn rows(&self) -> usize {
+        match &self.values {
+            Values::Numbers(values) => values.len(),
+            Values::Text { cells, .. } => cells.len(),
+        }
+    }
+
     pub fn has_value(&self, row: usize) -> bool {
         match &self.values {
             Values::Numbers(values) => !values[row].is_nan(),
@@ -102,10 +109,7 @@ pub struct Well {
 
 impl Well {
     pub fn rows(&self) -> usize {
-        self.curves.first().map_or(0, |curve| match &curve.values {
-            Values::Numbers(values) => values.len(),
-            Values::Text { cells, .. } => cells.len(),
-        })
+        self.curves.first().map_or(0, Curve::rows)
     }
 
     /// The first curve with this mnemonic, in any letter case.

@@ -252,6 +252,6 @@ fn files_of_one_well_join_on_the_first_ones_depths() {
     assert_eq!(values("DEPT"), [1000.0, 1001.0, 1002.0, 1003.0, 1003.5, 1004.5]);
     assert_eq!(values("GR"), [40.0, 60.0, 90.0, 70.0, 55.0, 50.0]);
     assert_eq!(values("DT"), [80.0, 90.0, 85.0, 95.0, 100.0, 95.0]);
-    assert!(warnings.len() == 1 && warnings[0].text.starts_with("curve RHOB is kept as RHOB_2"), "{warnings:?}");
+    assert!(warnings.len() == 1 && warnings[0].warning.text.starts_with("curve RHOB is kept as RHOB_2"));
     assert_eq!(read_with(&joined, "RHOB", &Naming::default()).0, shown(&[2.5, 2.4, 2.3, 2.35, 2.3, 2.3]));
 }

@@ -1,12 +1,8 @@
 //! The header of a LAS file: its sections as written, and the fields of one line.
 
 use super::{first_word, is_content};
-use crate::formats::{DepthUnit, numbers};
-use crate::well::units::{self, Quantity};
-use crate::well::{Curve, Length, NeutronMatrix, Site, Well, Words};
-
-/// From the shore of the Dead Sea to above the highest rig; a seabed may lie deeper.
-const LAND_M: std::ops::RangeInclusive<f64> = -450.0..=5500.0;
+use crate::formats::numbers;
+use crate::well::{Curve, Well, Words, units};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -80,12 +76,39 @@ impl Header {
         Self { sections: sections.into(), values_last: false }
     }
 
+    /// A header for a well whose file had items, but was no LAS file.
+    pub fn of_items(of_well: &[Item], parameters: &[Item]) -> Self {
+        let says_how_to_read = |item: &&Item| ["VERS", "WRAP", "DLM"].iter().any(|mnemonic| item.is(mnemonic));
+        let section = |kind, title: &str, items: &[Item]| {
+            let kept = items.iter().filter(|item| !says_how_to_read(item) && !item.mnemonic.is_empty());
+            Section { kind, title: title.into(), lines: kept.map(Item::to_line).collect() }
+        };
+        let sections = vec![section(Kind::Well, "Well", of_well), section(Kind::Parameters, "Parameter", parameters)];
+        Self { sections, values_last: false }
+    }
+
+    pub fn well_items(&self) -> impl Iterator<Item = Item> {
+        self.items(Kind::Well)
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = Item> {
+        self.items(Kind::Parameters)
+    }
+
     pub fn add(&mut self, section: Section) {
         let is_version = section.kind == Kind::Version;
         self.sections.push(section);
         if is_version && self.sections.len() < 10 {
             self.values_last = self.number("VERS").is_some_and(|(version, _)| version < 2.0);
         }
+    }
+
+    pub fn replace_parameters(&mut self, prefix: &str, items: &[Item]) {
+        for section in self.sections.iter_mut().filter(|section| section.kind == Kind::Parameters) {
+            section.lines.retain(|line| !line.trim_start().starts_with(prefix));
+        }
+        let lines = items.iter().map(Item::to_line).collect();
+        self.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
     }
 
     /// Drops the curve lines, keeping their comments.
@@ -136,65 +159,6 @@ impl Header {
         let in_unit = || numbers::lenient(&item.unit).filter(|_| item.value.is_empty());
         Some((numbers::lenient(&item.value).or_else(in_unit)?, item.unit))
     }
-
-    /// The height of a point on land or on a rig, unless it is a null, has no unit or is absurd.
-    pub fn elevation_m(&self, mnemonic: &str) -> Option<f64> {
-        let (value, unit) = self.number(mnemonic)?;
-        let elevation_m = Quantity::Length.unit(&unit)?.to_standard(value);
-        (!self.is_null(value) && LAND_M.contains(&elevation_m)).then_some(elevation_m)
-    }
-
-    fn is_null(&self, value: f64) -> bool {
-        let is_declared = value != 0.0 && self.number("NULL").is_some_and(|null| null.0 == value);
-        // Nulls are also written without their sign, but 999 is a height like any other.
-        is_declared || (numbers::USUAL_NULLS.contains(&-value.abs()) && value != 999.0)
-    }
-
-    pub fn site(&self) -> Site {
-        let casing_shoe = self.length("CBL CSGL CASL CBD CSGD CASD SHOE", "casing bottom,casing shoe,casing depth");
-        Site {
-            rig_floor: self.length("EKB KB EREF EDF DF EKBR KBE ELKB RKB", ""),
-            ground: self.length("EGL GL GLE ELGL ESB", "ground level,ground elevation,seabed elevation"),
-            water_depth: self.length("WD WDEP WATD WATER_DEPTH", "water depth"),
-            // A casing's size in inches stands under some of the same mnemonics.
-            casing_shoe: casing_shoe.filter(|shoe| shoe.value > 0.0 && shoe.metres(1.0) < 15_000.0),
-        }
-    }
-
-    /// The first usable item with one of these mnemonics, or else described so. A 0 is a blank that was filled in.
-    fn length(&self, mnemonics: &str, descriptions: &str) -> Option<Length> {
-        let usable = |item: Item| {
-            // The unit may follow the number, and without a space after the dot the number stands in the unit's place.
-            let text = if item.value.is_empty() { item.unit } else { format!("{} {}", item.value, item.unit) };
-            let mut words = text.split_whitespace();
-            let value = numbers::lenient(words.next()?).filter(|value| *value != 0.0 && !self.is_null(*value))?;
-            let metres_per_unit = match words.next().filter(|label| !units::is_blank(label)) {
-                Some(label) => Some(DepthUnit::from_label(label)?.metres()),
-                None => None,
-            };
-            value.is_finite().then_some(Length { value, metres_per_unit })
-        };
-        let items: Vec<Item> = self.items(Kind::Well).chain(self.items(Kind::Parameters)).collect();
-        let named = mnemonics.split(' ').flat_map(|mnemonic| items.iter().filter(move |item| item.is(mnemonic)));
-        let is_described = |item: &&Item| {
-            let words = Words::new(&item.description);
-            words.has(descriptions) && !words.has("above,from,to,size,diameter,weight")
-        };
-        named.chain(items.iter().filter(is_described)).cloned().find_map(usable)
-    }
-
-    /// The matrices that the header names for its neutron logs: more than one if it changes with depth.
-    pub fn neutron_matrices(&self) -> Vec<NeutronMatrix> {
-        let mut matrices = Vec::new();
-        for item in self.items(Kind::Parameters).chain(self.items(Kind::Well)) {
-            if item.names_neutron_matrix() {
-                // Without a space after the dot, the value stands where the unit goes.
-                let value = if item.value.is_empty() { &item.unit } else { &item.value };
-                matrices.extend(NeutronMatrix::from_header(value, &item.description).filter(|m| !matrices.contains(m)));
-            }
-        }
-        matrices
-    }
 }
 
 impl Item {
@@ -206,7 +170,7 @@ impl Item {
         self.mnemonic.eq_ignore_ascii_case(mnemonic)
     }
 
-    fn names_neutron_matrix(&self) -> bool {
+    pub(super) fn names_neutron_matrix(&self) -> bool {
         let root = self.mnemonic.split(['[', ':']).next().unwrap_or_default();
         let root = root.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
         let words = Words::new(&format!("{root} {}", self.description));

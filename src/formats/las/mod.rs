@@ -1,16 +1,17 @@
 //! LAS 1.2, 2.0 and the log data of 3.0 in; LAS 2.0 out. This file splits the text into sections and joins the parts.
 
 mod header;
+mod meaning;
 mod rows;
 mod write;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{MAX_CURVES, ReadOptions, cells, numbers, text};
+use super::{MAX_CURVES, ReadOptions, cells, text};
 use crate::warning::Warning;
-use crate::well::{Curve, Well, resample, units::Quantity};
-pub use header::Header;
-use header::{Item, Kind, Section};
+use crate::well::{Curve, Well, resample};
+pub use header::{Header, Item};
+use header::{Kind, Section};
 pub use write::write;
 
 /// Whether a section starts before any row of data would.
@@ -124,30 +125,10 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> R
         filled => filled?,
     };
     ensure!(!filled.lines.is_empty(), "no data rows: the ~A section is empty");
-    let declared: Vec<f64> =
-        header.number("NULL").map(|null| null.0).into_iter().chain(options.nulls.clone()).collect();
-    cells::apply_nulls(&mut curves, depth, &filled.lines, &declared, warnings)?;
+    cells::apply_nulls(&mut curves, depth, &filled.lines, &header.nulls(options), warnings)?;
 
-    let value = |mnemonic: &str| header.find(mnemonic).map(|item| item.value).filter(|v| !is_placeholder(v));
-    let mut units = ["STRT", "STOP", "STEP"].into_iter().filter_map(|m| Some(header.find(m)?.unit));
-    let matrices = header.neutron_matrices();
-    if matrices.len() > 1 {
-        warnings.push(Warning::changes_numbers(
-            "its neutron matrix (MATR) changes with depth, so the header's is not used; --neutron-matrix gives one",
-        ));
-    }
-    let well = Well {
-        name: value("WELL").unwrap_or_default(),
-        identifier: value("UWI").or_else(|| value("API")).unwrap_or_default(),
-        header_depth_unit: units
-            .find(|unit| depth == Some(0) && Quantity::Length.unit(unit).is_some())
-            .unwrap_or_default(),
-        curves,
-        depth,
-        bare_table: false,
-        neutron_matrix: matrices.first().copied().filter(|_| matrices.len() == 1),
-        site: header.site(),
-    };
+    let mut well = Well { curves, depth, ..Well::default() };
+    header.describe(&mut well, warnings);
     warnings.extend(warn_of_disagreements(&header, &well));
     Ok((well, header))
 }
@@ -192,14 +173,6 @@ fn warn_of_disagreements(header: &Header, well: &Well) -> Option<Warning> {
     let text = format!("the header's {}; followed the data", found.join("; its "));
     let summary = "the header's STRT, STOP or STEP disagrees with the data; followed the data";
     (!found.is_empty()).then(|| Warning::harmless(summary, text))
-}
-
-/// Header values that name no well.
-fn is_placeholder(value: &str) -> bool {
-    let known = ["", "unknown", "unk", "well", "well name", "unique well id", "api number", "n/a", "not given"];
-    known.contains(&value.to_lowercase().as_str())
-        || numbers::is_null_word(value)
-        || numbers::plain(value).is_some_and(|number| number <= 0.0)
 }
 
 /// A header item that is missing, or that the data contradicts.
