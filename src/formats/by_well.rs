@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::table::split_unit;
-use super::{DepthUnit, at, numbers, read_text, text};
+use super::workbook::Wanted;
+use super::{DepthUnit, at, numbers, text};
 use crate::well::{DEEPEST_WATER_M, Words, name_key};
 
 /// One column of a table, by the `name_key` of each row's well.
@@ -22,13 +23,18 @@ struct Cell {
 
 /// The `basin` column, by the `name_key` of a well, a file or a folder.
 pub fn read_basins(path: &Path) -> Result<BTreeMap<String, String>> {
-    let column = Column::parse(&read_text(path)?, "basin").with_context(|| path.display().to_string())?;
+    let column = read(path, "basin,basins", |text| Column::parse(text, "basin"))?;
     Ok(column.cells.into_iter().map(|(well, cell)| (well, cell.text)).collect())
 }
 
 /// The water depth in metres, by the `name_key` of a well or a file.
 pub fn read_water_depths(path: &Path) -> Result<BTreeMap<String, f64>> {
-    parse_water_depths(&read_text(path)?).with_context(|| path.display().to_string())
+    read(path, "water", parse_water_depths)
+}
+
+/// From a text file, or from the one sheet of a workbook that is called by `words` or has such a table.
+fn read<T>(path: &Path, words: &str, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
+    Wanted { sheet: None, flag: "", words, well: "" }.read_one(path, parse)
 }
 
 fn parse_water_depths(text: &str) -> Result<BTreeMap<String, f64>> {

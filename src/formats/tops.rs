@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::table::{Shape, Table, split_unit};
+use super::workbook::{self, Wanted};
 use super::{DepthUnit, ReadOptions, at, numbers, petrel, text};
 use crate::warning::{self, Warning};
 use crate::well::units::Quantity;
@@ -55,8 +56,45 @@ impl Tops {
 }
 
 pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
+    if workbook::looks_like(&bytes) {
+        return from_workbook(&bytes, options);
+    }
     let (text, encoding) = text::decode(bytes, options.encoding.as_deref())?;
-    let text = petrel::as_table(&text).unwrap_or(text);
+    let mut tops = from_text(&petrel::as_table(&text).unwrap_or(text), Shape::find, options)?;
+    tops.warnings.extend(encoding.doubt(options));
+    Ok(tops)
+}
+
+/// Where several sheets have tops and no well column, each sheet's name is its well's.
+fn from_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Tops> {
+    let words = "top,tops,marker,markers,picks,formation,formations,zones,stratigraphy";
+    let wanted = Wanted { sheet: options.tops_sheet.as_deref(), flag: "--tops-sheet", words, well: "" };
+    let sheets = wanted.parse(bytes, |text| from_text(text, Shape::in_sheet, options))?;
+    let (has_several, mut all) = (sheets.len() > 1, Tops::default());
+    for (sheet, tops) in sheets {
+        all.assumes_metres |= tops.assumes_metres;
+        for Warning { text, severity, .. } in sheet.warnings.iter().chain(&tops.warnings) {
+            let text = format!("{}: {}", sheet.place(), text::in_rows(text));
+            all.warnings.push(Warning::of(*severity, text));
+        }
+        for (well, own) in tops.by_well {
+            let name = sheet.name.to_lowercase().replace("tops", "");
+            let well = if well.is_empty() && has_several { name_key(&name) } else { well };
+            let is_new = (!has_several || !well.is_empty()) && all.by_well.insert(well, own).is_none();
+            ensure!(
+                is_new,
+                "{} and another have tops of the same well; choose one with --tops-sheet NAME",
+                sheet.place()
+            );
+        }
+    }
+    Ok(all)
+}
+
+/// How a table's header is found.
+type Finder<'a> = fn(&'a str, &dyn Fn(&str) -> bool) -> Result<Shape<'a>>;
+
+fn from_text<'a>(text: &'a str, find: Finder<'a>, options: &ReadOptions) -> Result<Tops> {
     let is_heading = |cell: &str| {
         let name = names::tidy(split_unit(cell).0);
         let is_listed = [NAME_COLUMNS, DEPTH_COLUMNS, "WELL"].iter().any(|known| known.split(' ').any(|k| k == name));
@@ -65,12 +103,12 @@ pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
                 && !name.contains([',', ';', '\t'])
                 && (speaks_of_formation(&name) || speaks_of_top(&name)))
     };
-    let mut tops = match Shape::find(&text, &is_heading) {
+    let mut tops = match find(text, &is_heading) {
         Ok(shape) if shape.headings.iter().filter(|h| is_heading(h)).count() >= 2 && !is_loose(&shape) => {
             from_table(&Table::read(&shape, options)?, DepthUnit::from_remarks(shape.title.lines()))?
         }
         found => from_lines(
-            &text,
+            text,
             found.ok().filter(|shape| {
                 shape.headings.iter().any(|h| is_heading(h))
                     && !shape.headings.iter().any(|h| numbers::lenient(h).is_some())
@@ -79,7 +117,6 @@ pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
     };
     ensure!(!tops.by_well.is_empty(), "no tops found");
     tops.by_well.values_mut().for_each(|list| list.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m)));
-    tops.warnings.extend(encoding.doubt(options));
     Ok(tops)
 }
 

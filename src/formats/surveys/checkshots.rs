@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::columns::{Columns, Values};
 use super::{Context, DepthKind};
-use crate::formats::{at, read_text};
+use crate::formats::at;
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::resample;
@@ -63,7 +63,8 @@ pub struct Checkshots {
 
 impl Checkshots {
     pub fn read(path: &Path, kind: Option<TimeKind>, context: Context) -> Result<Self> {
-        Self::parse(&read_text(path)?, kind, context).with_context(|| path.display().to_string())
+        let sheet = ["--checkshot-sheet", "checkshot,checkshots,check shot,check shots,td,time depth,vsp"];
+        context.read(path, sheet, |text| Self::parse(text, kind, context))
     }
 
     pub(super) fn parse(text: &str, given: Option<TimeKind>, context: Context) -> Result<Self> {

@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result, bail, ensure};
 
 use super::columns::{Columns, Values};
 use super::{Context, DepthKind};
-use crate::formats::{at, read_text};
+use crate::formats::at;
 use crate::warning::Warning;
 use crate::well::resample;
 
@@ -31,7 +31,8 @@ pub enum Deviation {
 
 impl Deviation {
     pub fn read(path: &Path, context: Context) -> Result<(Self, Vec<Warning>)> {
-        Self::parse(&read_text(path)?, context).with_context(|| path.display().to_string())
+        let sheet = ["--deviation-sheet", "deviation,dev,trajectory,directional,path"];
+        context.read(path, sheet, |text| Self::parse(text, context))
     }
 
     pub(super) fn parse(text: &str, context: Context) -> Result<(Self, Vec<Warning>)> {

@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use super::{Decimal, Part, ReadOptions, at, cells};
 use crate::warning::Warning;
 use crate::well::{Curve, Values, Well, name_key, names};
-pub use shape::{Shape, split_unit};
+pub use shape::{Shape, is_number, split_unit};
 pub use write::{csv_text, write};
 
 const WELL_COLUMNS: &str = "WELL WELL_NAME WELLNAME WELLBORE WELLBORE_NAME WELL_ID WELLID UWI UWID BOREHOLE HOLE_ID HOLEID BHID WLBR API \
@@ -25,12 +25,15 @@ pub struct Layout {
     /// Each column's mnemonic and its header cell as written.
     headings: Vec<(String, String)>,
     units_row: bool,
+    /// New curves whose heading must give their unit if no units row does.
+    pub with_unit: Vec<String>,
     decimal: Decimal,
 }
 
 impl Layout {
     pub fn bare(delimiter: u8) -> Self {
-        Self { delimiter, title: String::new(), headings: Vec::new(), units_row: false, decimal: Decimal::Point }
+        let (title, headings, with_unit) = Default::default();
+        Self { delimiter, title, headings, units_row: false, with_unit, decimal: Decimal::Point }
     }
 
     /// For a well that was not read from such a table.
@@ -72,28 +75,80 @@ impl Table {
             title: shape.title.into(),
             headings: curves.iter().map(|c| c.mnemonic.clone()).zip(shape.headings.clone()).collect(),
             units_row: shape.units.is_some(),
+            with_unit: Vec::new(),
             decimal: filled.decimal,
         };
         Ok(Self { curves, lines: filled.lines, well_column: names, layout })
     }
 }
 
-pub fn read_wells(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<(Well, Vec<Part>, Layout)> {
-    let is_heading = |cell: &str| names::recognise(split_unit(cell).0).is_some();
-    let Table { mut curves, lines, well_column, layout } = Table::read(&Shape::find(text, &is_heading)?, options)?;
+pub fn is_log_heading(cell: &str) -> bool {
+    names::recognise(split_unit(cell).0).is_some()
+}
+
+pub fn read_wells(
+    shape: &Shape,
+    options: &ReadOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Well, Vec<Part>, Layout)> {
+    let Table { curves, lines, well_column, layout } = Table::read(shape, options)?;
+    let (well, parts) = wells_of(curves, &lines, well_column, options, warnings)?;
+    Ok((well, parts, layout))
+}
+
+/// Finds the depth, the nulls and the wells in typed columns. `lines` has the place of each row.
+pub fn wells_of(
+    mut curves: Vec<Curve>,
+    lines: &[u32],
+    well_column: Option<usize>,
+    options: &ReadOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Well, Vec<Part>)> {
     ensure!(curves.iter().any(|c| c.numbers().is_some()), "no column holds numbers{}", first_fault(&curves));
     let depth = super::find_depth(&curves, options, false)?;
-    cells::apply_nulls(&mut curves, depth, &lines, &options.nulls, warnings)?;
+    cells::apply_nulls(&mut curves, depth, lines, &options.nulls, warnings)?;
     let mut parts = match well_column.map(|column| &curves[column].values) {
-        Some(Values::Text { cells, .. }) => group(cells, &lines)?,
+        Some(Values::Text { cells, .. }) => group(cells, lines)?,
         _ => Vec::new(),
     };
     if let (Some(depth), None) = (depth, well_column) {
-        warnings.extend(check_one_well(&curves, depth, &lines)?.map(Warning::changes_numbers));
+        warnings.extend(check_one_well(&curves, depth, lines)?.map(Warning::changes_numbers));
+    }
+    if let Some(depth) = depth {
+        warnings.extend(doubt_of_second_depth(&curves, depth, lines));
+    }
+    if let Some(Values::Text { cells, .. }) = well_column.map(|column| &curves[column].values) {
+        warnings.extend(parts.iter().filter_map(|part| doubt_of_spellings(part, cells)));
     }
     let name = if parts.len() == 1 { parts.remove(0).name } else { String::new() };
-    let bare_table = curves.iter().all(|curve| curve.unit.is_empty());
-    Ok((Well { name, curves, depth, bare_table, ..Well::default() }, parts, layout))
+    // Scoring states the unit of curves that it writes in us/m, also in a table that has no others.
+    let is_scored = |curve: &Curve| ["_PRED", "_FILL", "_P10", "_P90"].iter().any(|end| curve.mnemonic.ends_with(end));
+    let bare_table = curves.iter().all(|curve| curve.unit.is_empty() || is_scored(curve));
+    Ok((Well { name, curves, depth, bare_table, ..Well::default() }, parts))
+}
+
+/// Blocks of logs that stand side by side each have their own depths, but a table has only one.
+fn doubt_of_second_depth(curves: &[Curve], depth: usize, lines: &[u32]) -> Option<Warning> {
+    let (index, depths) = (&curves[depth], curves[depth].numbers()?);
+    // pandas writes a repeated heading as `DEPTH.1`.
+    let stem = |curve: &Curve| names::tidy(curve.mnemonic.trim_end_matches(|c: char| !c.is_alphabetic()));
+    let is_twin = |curve: &&Curve| stem(curve) == stem(index) && curve.unit == index.unit;
+    let first_difference = |curve: &Curve| curve.numbers()?.iter().zip(depths).position(|(a, b)| (a - b).abs() > 0.01);
+    let row = curves.iter().filter(is_twin).find_map(first_difference)?;
+    Some(Warning::changes_numbers(format!(
+        "line {}: a second column {} has other depths; every log is placed by the first, so give logs that have their \
+         own depths a file of their own, and use `wellsonic join`",
+        lines[row], index.mnemonic
+    )))
+}
+
+/// Names that differ only in case, punctuation or leading zeros are taken as one.
+fn doubt_of_spellings(part: &Part, names: &[String]) -> Option<Warning> {
+    let other = part.rows.iter().map(|&row| &names[row]).find(|name| **name != part.name)?;
+    Some(Warning::changes_numbers(format!(
+        "`{}` and `{other}` are taken to be one well; if they are two, give them names that differ in a letter or a number",
+        part.name
+    )))
 }
 
 /// Depths that start again and run over the same range are a repeat pass or, more often, another well.

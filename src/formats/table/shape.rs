@@ -70,10 +70,23 @@ impl<'a> Shape<'a> {
     /// The header is the row above the first numbers that has the most cells that `is_heading` knows; among
     /// equals, the one as wide as the rows below it, then the widest.
     pub fn find(text: &'a str, is_heading: &dyn Fn(&str) -> bool) -> Result<Self> {
+        Self::find_among(text, b" ,|;\t", is_heading)
+    }
+
+    /// For a sheet of a workbook, as CSV whose rows are equally wide. Columns without a heading are kept.
+    pub fn in_sheet(text: &'a str, is_heading: &dyn Fn(&str) -> bool) -> Result<Self> {
+        let mut shape = Self::find_among(text, b",", is_heading)?;
+        let columns = text.lines().find(|line| !line.is_empty()).map_or(0, |line| cut(line, b',').len());
+        shape.headings.resize(columns, String::new());
+        Ok(shape)
+    }
+
+    /// Of equally good delimiters, the later is taken.
+    fn find_among(text: &'a str, delimiters: &[u8], is_heading: &dyn Fn(&str) -> bool) -> Result<Self> {
         let head: Vec<(usize, &str)> =
             text::lines(text, 1).filter(|l| !l.1.trim().is_empty()).take(HEAD_LINES).collect();
         let mut best = None;
-        for (preference, delimiter) in [b' ', b',', b'|', b';', b'\t'].into_iter().enumerate() {
+        for (preference, &delimiter) in delimiters.iter().enumerate() {
             let mut size = 0;
             // Wide files are judged on fewer lines, which keeps this quick.
             let judged = head.iter().take_while(|(_, line)| {

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::{Layout, shape::is_number};
+use super::{Layout, is_number, split_unit};
 use crate::formats::{Decimal, numbers, numbers::Printer, text::Sink};
-use crate::well::{Values, Well};
+use crate::well::{Curve, Values, Well};
 
 /// Users' text as one cell that a spreadsheet will not run as a formula.
 pub fn csv_text(text: &str, delimiter: u8) -> String {
@@ -14,16 +14,31 @@ pub fn csv_text(text: &str, delimiter: u8) -> String {
     if quote { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
+/// As it was written, if the column still holds that curve in that unit.
+fn heading(layout: &Layout, column: usize, curve: &Curve) -> String {
+    if !layout.units_row && layout.with_unit.contains(&curve.mnemonic) {
+        return format!("{}[{}]", curve.mnemonic, curve.unit);
+    }
+    let is_true = |heading: &str| layout.units_row || ["", &curve.unit].contains(&split_unit(heading).1);
+    match layout.headings.get(column) {
+        Some((mnemonic, heading)) if *mnemonic == curve.mnemonic && is_true(heading) => heading.clone(),
+        _ => curve.mnemonic.clone(),
+    }
+}
+
 pub fn write(well: &Well, layout: &Layout, sink: &mut Sink) -> Result<()> {
     let delimiter = layout.delimiter;
     let row_of = |cells: &mut dyn Iterator<Item = &str>| {
         cells.map(|cell| csv_text(cell, delimiter)).collect::<Vec<_>>().join(&(delimiter as char).to_string()) + "\n"
     };
-    let mut headings = well.curves.iter().enumerate().map(|(column, curve)| match layout.headings.get(column) {
-        Some((mnemonic, heading)) if *mnemonic == curve.mnemonic => heading.as_str(),
-        _ => curve.mnemonic.as_str(),
-    });
-    let mut out = (layout.title.clone() + &row_of(&mut headings)).into_bytes();
+    let mut headings: Vec<String> =
+        well.curves.iter().enumerate().map(|(column, curve)| heading(layout, column, curve)).collect();
+    // A sheet's header may have a single name, or end in an empty cell. As text, that would read back as fewer columns.
+    let named = headings.iter().filter(|heading| !heading.is_empty()).count();
+    if named < 2 || headings.last().is_some_and(String::is_empty) {
+        headings.iter_mut().filter(|heading| heading.is_empty()).for_each(|heading| *heading = "UNNAMED".into());
+    }
+    let mut out = (layout.title.clone() + &row_of(&mut headings.iter().map(String::as_str))).into_bytes();
     if layout.units_row {
         let unit = |unit| if delimiter == b' ' && str::is_empty(unit) { "-" } else { unit };
         out.extend(row_of(&mut well.curves.iter().map(|curve| unit(curve.unit.as_str()))).bytes());
