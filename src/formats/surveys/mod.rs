@@ -1,10 +1,16 @@
-//! Checkshot and deviation surveys, as CSV, as Petrel exports them, or as the plain columns that vendors deliver.
+//! Checkshots, deviation surveys and horizons: as CSV, as Petrel exports them, or as the plain columns of vendors.
 
 mod checkshots;
 mod columns;
 mod deviation;
+pub mod horizon;
+
+use std::path::Path;
+
+use anyhow::Result;
 
 use super::DepthUnit;
+use super::workbook::Wanted;
 pub use checkshots::{Checkshots, TimeKind};
 pub use deviation::{Deviation, Station};
 
@@ -17,6 +23,16 @@ pub struct Context<'a> {
     pub well_is_in_feet: bool,
     /// Picks the well's rows from a file of several wells.
     pub well_name: &'a str,
+    /// The sheet of a workbook, if the user has named one.
+    pub sheet: Option<&'a str>,
+}
+
+impl Context<'_> {
+    /// What `parse` makes of a text file, or of the sheet that is meant. `flag` names a sheet, and `words` are those that
+    /// the sheet is usually called by.
+    fn read<T>(&self, path: &Path, [flag, words]: [&str; 2], parse: impl Fn(&str) -> Result<T>) -> Result<T> {
+        Wanted { sheet: self.sheet, flag, words, well: self.well_name }.read_one(path, parse)
+    }
 }
 
 /// What a survey's depths are measured along and from.
@@ -35,6 +51,7 @@ pub enum DepthKind {
 pub fn parse_all(text: &str) {
     _ = Checkshots::parse(text, None, Context::default());
     _ = Deviation::parse(text, Context::default());
+    _ = horizon::parse(text);
 }
 
 #[cfg(test)]

@@ -35,6 +35,7 @@ section! {
     Prior {
         kind: PriorKind = PriorKind::LowFrequency,
         cutoff_hz: f64 = 8.0,
+        horizons: Vec<PathBuf> = Vec::new(),
     }
 }
 
@@ -65,12 +66,19 @@ impl Config {
             parse_toml::<Self>(&text)?;
             let (mut root, here) = (toml::Value::Table(parse_toml(&text)?), std::env::current_dir()?);
             for (key, value) in settings {
+                let anchored = |path: &str| toml::Value::from(here.join(path).to_string_lossy().as_ref());
                 let is_path =
                     [".file", ".well", ".checkshots", ".deviation"].iter().any(|ending| key.ends_with(ending));
-                let value = value
-                    .as_str()
-                    .filter(|_| is_path)
-                    .map_or(value.clone(), |path| here.join(path).to_string_lossy().as_ref().into());
+                let value = match value {
+                    toml::Value::String(path) if is_path => anchored(path),
+                    toml::Value::String(paths) if key == "prior.horizons" => {
+                        Vec::from_iter(paths.split(',').map(anchored)).into()
+                    }
+                    toml::Value::Array(paths) if key == "prior.horizons" => {
+                        Vec::from_iter(paths.iter().map(|path| path.as_str().map_or(path.clone(), anchored))).into()
+                    }
+                    other => other.clone(),
+                };
                 crate::config::assign(&mut root, &key.split('.').collect::<Vec<_>>(), value)
                     .with_context(|| format!("setting {key}"))?;
             }
@@ -83,6 +91,7 @@ impl Config {
             wells
                 .flatten()
                 .chain([&mut config.seismic.file])
+                .chain(&mut config.prior.horizons)
                 .for_each(|own| *own = path.with_file_name("").join(&*own));
             Ok(config)
         };
@@ -105,6 +114,10 @@ impl Config {
         ensure!(
             (0.0..=5.0).contains(&self.inversion.lateral_smoothing),
             "inversion.lateral_smoothing must be from 0 to 5 traces"
+        );
+        ensure!(
+            self.prior.horizons.is_empty() || self.prior.kind == PriorKind::LowFrequency,
+            "prior.horizons needs prior.kind low-frequency"
         );
         ensure!((0.1..=100.0).contains(&self.prior.cutoff_hz), "prior.cutoff_hz must be from 0.1 to 100");
         Ok(())

@@ -1,6 +1,8 @@
 //! Post-stack impedance inversion: the wavelet and the prior from wells, then the volume streamed through a solver.
 
 mod config;
+mod horizons;
+mod prior;
 mod solver;
 mod stream;
 
@@ -9,24 +11,29 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::elastic::WellSource;
+use super::elastic::{WellSettings, WellSource};
 use super::signal::{self, convolve, rms};
 use super::tie;
 use crate::evaluation::nullable;
+use crate::formats::WellFile;
 use crate::formats::segy::{Segy, SegyOptions};
 use crate::observer::Observer;
 use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
 use crate::{files, stats};
 pub use config::{Config, PriorKind};
+use prior::Prior;
 use solver::Solver;
 use stream::Volume;
 
 pub const FILE: &str = "inversion.json";
+pub const FORMAT_VERSION: u32 = 1;
 pub const ENTRIES: [&str; 7] =
     [FILE, "impedance.sgy", "ln_impedance.sgy", "residual.sgy", "prior.sgy", "section.svg", "report.html"];
 /// Of the section that is kept for the picture.
 const SECTION_SIZE: usize = 500;
+/// About two traces.
+const STRAYING_M: f64 = 50.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Inversion {
@@ -88,76 +95,26 @@ struct Control {
     window: std::ops::Range<usize>,
 }
 
-enum Prior {
-    /// Each well's position and its smoothed ln(impedance), mixed by inverse squared distance at equal time.
-    LowFrequency(Vec<([i32; 2], Vec<f32>)>),
-    /// Intercept and slope on seismic amplitude.
-    Regression([f32; 2]),
-}
-
-impl Prior {
-    fn new(config: &Config, wells: &[Control], seismic: &Segy) -> Self {
-        if config.prior.kind == PriorKind::Regression {
-            let cases = wells
-                .iter()
-                .flat_map(|well| well.window.clone().map(|i| (vec![well.data[i]], well.ln_impedance[i], 1.0)));
-            let line = crate::models::classical::least_squares(cases, 0.0);
-            return Self::Regression([line[0] as f32, line[1] as f32]);
-        }
-        let trend = |well: &Control| {
-            let logged: Vec<usize> = (0..seismic.samples).filter(|&i| !well.ln_impedance[i].is_nan()).collect();
-            // Beyond the log, its last tenth of a second stands; one last sample could be a spike.
-            let (first, last, reach) = (logged[0], logged[logged.len() - 1], (0.1 / seismic.interval_s) as usize);
-            let level = |range: std::ops::RangeInclusive<usize>| stats::mean(well.ln_impedance[range].to_vec());
-            let ends = [level(first..=(first + reach).min(last)), level(last.saturating_sub(reach).max(first)..=last)];
-            let whole: Vec<f64> = well
-                .ln_impedance
-                .iter()
-                .enumerate()
-                .map(|(i, &v)| if v.is_nan() { ends[usize::from(i > first)] } else { v })
-                .collect();
-            (
-                seismic.positions[well.trace],
-                signal::smooth(&whole, config.prior.cutoff_hz * seismic.interval_s)
-                    .into_iter()
-                    .map(|v| v as f32)
-                    .collect(),
-            )
-        };
-        Self::LowFrequency(wells.iter().map(trend).collect())
-    }
-
-    fn at(&self, position: [i32; 2], data: &[f32]) -> Vec<f32> {
-        match self {
-            Self::Regression([intercept, slope]) => data.iter().map(|d| intercept + slope * d).collect(),
-            Self::LowFrequency(wells) => {
-                let weight = |own: &[i32; 2]| {
-                    (0..2)
-                        .map(|axis| (own[axis].abs_diff(position[axis]) as f32).powi(2))
-                        .sum::<f32>()
-                        .max(1e-6)
-                        .recip()
-                };
-                let (total, mut mixed) = (wells.iter().map(|(own, _)| weight(own)).sum::<f32>(), vec![0.0; data.len()]);
-                for (share, trend) in wells.iter().map(|(own, trend)| (weight(own) / total, trend)) {
-                    mixed.iter_mut().zip(trend).for_each(|(sum, value)| *sum += share * value);
-                }
-                mixed
-            }
-        }
-    }
-}
-
 fn controls(
     config: &Config,
     seismic: &Segy,
     data: &crate::config::Data,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Control>> {
-    let control = |settings| {
+    let control = |settings: &WellSettings| {
         let naming = data.naming();
-        let source = WellSource::read(settings, &naming, &data.read_options(), warnings)?;
+        let source =
+            WellSource::new(settings, &naming, WellFile::read(&settings.well, &data.read_options())?, warnings)?;
         let (log, shift_s) = (source.elastic(warnings)?.remove(0), settings.shift_ms / 1e3);
+        let strays_m =
+            log.offsets_m.iter().flatten().map(|[east_m, north_m]| east_m.hypot(*north_m)).fold(0.0, f64::max);
+        if strays_m > STRAYING_M {
+            let text = format!(
+                "it strays {strays_m:.0} m from its head, but counts at one trace; its inline and crossline should be \
+                 those of the logged interval, not the wellhead's"
+            );
+            warnings.push(Warning::assumption(text).at(settings.well.display()));
+        }
         let ln_impedance = log.in_time(&log.impedance().iter().map(|z| z.ln()).collect::<Vec<_>>(), seismic, shift_s);
         let (window, trace) = (
             tie::samples_in(seismic, log.trusted_s().map(|twt| twt + shift_s)),
@@ -210,14 +167,15 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
     let line_bytes = [config.seismic.inline_byte, config.seismic.crossline_byte];
     let seismic =
         Segy::open(&config.seismic.file, SegyOptions { line_bytes, interval_ms: config.seismic.interval_ms })?;
-    let (wells, of_inputs) = observer.gather(|warnings| {
+    let (wells, prior, of_inputs) = observer.gather(|warnings| {
         warnings.extend(seismic.warnings.iter().cloned());
-        anyhow::Ok((controls(config, &seismic, data, warnings)?, warning::doubts(warnings)))
+        let wells = controls(config, &seismic, data, warnings)?;
+        let prior = Prior::new(config, &wells, &seismic, warnings)?;
+        anyhow::Ok((wells, prior, warning::doubts(warnings)))
     })?;
     let wavelet = scaled_wavelet(config, &wells, &seismic)?;
     let solver = Solver::new(&wavelet, seismic.samples, config.inversion.damping)?;
-    let volume =
-        Volume::new(&seismic, &solver, Prior::new(config, &wells, &seismic), config.inversion.lateral_smoothing);
+    let volume = Volume::new(&seismic, &solver, prior, config.inversion.lateral_smoothing);
     let (relative_residual, dead_traces) = volume.write(&config.output, out, observer)?;
 
     let matched = |well: &Control| {
@@ -248,7 +206,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
         poor.chain((dead_traces > 0).then(|| format!("{dead_traces} dead traces are written as zeros"))).collect();
     observer.gather(|gathered| gathered.extend(warnings.iter().map(Warning::changes_numbers)));
     let result = Inversion {
-        format_version: super::FORMAT_VERSION,
+        format_version: FORMAT_VERSION,
         traces: seismic.positions.len(),
         prior: config.prior.kind,
         epsilon: solver.epsilon,

@@ -216,7 +216,7 @@ impl<'a> Volume<'a> {
         let chunk = (CHUNK_SAMPLES * if self.smoothing.is_some() { 4 } else { 1 } / seismic.samples + 1)
             .next_multiple_of(LANES);
         let (progress, mut totals, mut ready) =
-            (Task::start(observer, "inverting", 0, count.div_ceil(chunk)), [0.0; 3], Vec::new());
+            (Task::start(observer, "inverting".into(), 0, count.div_ceil(chunk)), [0.0; 3], Vec::new());
         // One more round than there are chunks: each is written while the next is inverted.
         for first in (0..count + chunk).step_by(chunk) {
             let write = || {
