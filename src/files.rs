@@ -12,32 +12,41 @@ use crate::warning::Warning;
 
 /// Marks files and folders that are still being written.
 pub const PARTIAL: &str = ".partial-";
+pub const WORKBOOK_ENDINGS: [&str; 4] = ["xlsx", "xlsm", "xlsb", "xls"];
 
 /// The files that an INPUT names: itself, a folder's well files, or a glob's matches.
 ///
-/// A folder gives its LAS files, or its tables if it has no LAS file: a CSV beside LAS files is
-/// nearly always tops or headers.
+/// A folder gives its LAS and DLIS files; or else its tables; or else its workbooks. A CSV beside LAS files is nearly
+/// always tops or headers.
 pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
     if input.is_dir() {
-        let listed = list(input)?;
+        let mut listed = list(input)?;
+        // Excel keeps such a file beside each workbook that is open.
+        listed.retain(|path| !path.is_dir() && !file_name(path).starts_with("~$"));
         let with = |endings: &[&str]| -> Vec<PathBuf> {
-            listed.iter().filter(|p| !p.is_dir() && endings.contains(&extension(p).as_str())).cloned().collect()
+            listed.iter().filter(|path| endings.contains(&extension(path).as_str())).cloned().collect()
         };
-        let (logs, tables) = (with(&["las", "dlis"]), with(&["csv", "tsv"]));
-        if let (false, Some(table)) = (logs.is_empty(), tables.first()) {
-            let (count, first) = (tables.len(), file_name(table));
+        let kinds = [&["las", "dlis", "dls"][..], &["csv", "tsv"], &WORKBOOK_ENDINGS].map(with);
+        let mut kinds = kinds.into_iter().filter(|found| !found.is_empty());
+        let found = kinds.next();
+        if let others @ [table, ..] = &kinds.flatten().collect::<Vec<_>>()[..] {
+            let (count, first) = (others.len(), file_name(table));
             let text = format!("passed over {count} table(s) such as {first}; name them to read them too");
             warnings.push(Warning::notice(text).at(input.display()));
         }
-        let found = if logs.is_empty() { tables } else { logs };
-        ensure!(!found.is_empty(), "{}: no .las, .csv or .tsv file in this folder", input.display());
-        return Ok(found);
+        return found.with_context(|| {
+            format!("{}: no .las, .csv or .tsv file in this folder, nor DLIS or a workbook", input.display())
+        });
     }
     let pattern = input.to_string_lossy();
     if input.exists() {
         return Ok(vec![input.to_owned()]);
     }
-    ensure!(pattern.contains(['*', '?', '[']), "{pattern}: no such file or folder");
+    if !pattern.contains(['*', '?', '[']) {
+        return Err(
+            std::io::Error::new(std::io::ErrorKind::NotFound, format!("{pattern}: no such file or folder")).into()
+        );
+    }
     // Vendors deliver `.las` and `.LAS` side by side.
     let any_case = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
     let matches = glob::glob_with(&pattern, any_case).with_context(|| format!("{pattern}: not a valid pattern"))?;

@@ -31,7 +31,10 @@ impl ReadOptions {
         match names::tidy(name).as_str() {
             names::DEPTH => self.file.depth.push(mnemonic.into()),
             "WELL" => self.file.well.push(mnemonic.into()),
-            name => self.naming.curves.entry(name.into()).or_default().push(mnemonic.into()),
+            name => {
+                self.file.logs.push(mnemonic.into());
+                self.naming.curves.entry(name.into()).or_default().push(mnemonic.into());
+            }
         }
         self
     }
@@ -39,6 +42,7 @@ impl ReadOptions {
     /// The unit of a curve, by its standard name or its mnemonic, whatever its label says.
     pub fn unit(mut self, name: &str, unit: &str) -> Self {
         self.naming.units.insert(names::tidy(name), unit.into());
+        self.file.units.clone_from(&self.naming.units);
         self
     }
 
@@ -66,7 +70,19 @@ impl ReadOptions {
         self
     }
 
-    /// Which data section of a LAS file that has several, from 1.
+    /// A sheet of a workbook to read, by name or from 1. Repeat it for several.
+    pub fn sheet(mut self, name: &str) -> Self {
+        self.file.sheets.push(name.into());
+        self
+    }
+
+    /// The sheet that holds the [`tops`](Self::tops), if they are in a workbook.
+    pub fn tops_sheet(mut self, name: &str) -> Self {
+        self.file.tops_sheet = Some(name.into());
+        self
+    }
+
+    /// Which data section of a LAS file that has several, or which frame of a DLIS file, from 1.
     pub fn section(mut self, number: usize) -> Self {
         self.file.section = Some(number);
         self
@@ -97,24 +113,24 @@ pub struct Well {
 }
 
 impl Well {
-    /// Every well of a LAS file or a table.
+    /// Every well of a LAS or DLIS file, a table or a workbook.
     pub fn read(path: impl AsRef<Path>) -> Result<Vec<Self>, Error> {
         Self::read_with(path, &ReadOptions::new())
     }
 
     /// As [`read`](Self::read), with options.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Self>, Error> {
-        let file = WellFile::read(path.as_ref(), &options.file).of_kind(ErrorKind::Data)?;
+        let files = WellFile::read_all(path.as_ref(), &options.file).of_kind(ErrorKind::Data)?;
         let tops =
             options.tops.as_deref().map(|path| Tops::read(path, &options.file)).transpose().of_kind(ErrorKind::Data)?;
         let mut wells = Vec::new();
-        for content in file.wells() {
+        for (file, content) in WellFile::all_wells(&files) {
             let place = file.place(&content);
             let mut warnings = warning::placed(&file.warnings, &place);
             let mut depths = Logs::usable(&content, &[], &options.naming);
             depths.warnings.clear();
             if let Some(tops) = &tops {
-                attach_tops(&mut depths, tops, &file, &content);
+                attach_tops(&mut depths, tops, file, &content);
                 warnings.extend(tops.warnings.iter().cloned().chain(warning::placed(&depths.warnings, &place)));
             }
             wells.push(Self {

@@ -2,29 +2,29 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::Outcome;
-use super::console;
-use super::inspect::standard_logs;
+use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags};
+use crate::dataset::standard::{self, standard_logs};
 use crate::files;
 use crate::formats::{Format, WellFile};
 use crate::warning::{self, Warning};
-use crate::well::{Curve, Logs, Naming, NeutronMatrix, Values, Well, names};
+use crate::well::{Curve, Naming, NeutronMatrix, Well, name_key, names};
 
-/// Convert between LAS, CSV and TSV, on the input's own depths; or SEG-Y to IEEE floats
+/// Convert a well file to LAS, CSV or TSV, on its own depths; or SEG-Y to IEEE floats
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic convert well.las well.csv --standard")]
 pub struct Args {
-    /// A LAS file, a table or post-stack SEG-Y
+    /// LAS, DLIS, a table, a workbook, or post-stack SEG-Y
     input: PathBuf,
     /// Ends in .las, .csv, .tsv or .sgy
     output: PathBuf,
     /// Write the standard curves alone, under standard names and in standard units
     #[arg(long)]
     standard: bool,
-    /// Take only this well from a table of several
+    /// Take only this well from a file of several
     #[arg(long, value_name = "NAME")]
     well: Option<String>,
     #[command(flatten)]
@@ -39,29 +39,35 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         return convert_seismic(&args);
     }
     let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
-    let mut file = WellFile::read(&args.input, &data.read_options())?;
-    console::warn_of(&warning::placed(&file.warnings, args.input.display()));
-    if let Some(name) = &args.well {
-        let own =
-            file.wells().into_iter().find(|well| crate::well::name_key(&well.name) == crate::well::name_key(name));
-        file = file.with_content(
-            own.ok_or_else(|| anyhow::anyhow!("{}: no well is called {name}", args.input.display()))?.into_owned(),
-        );
-    }
+    let mut files = WellFile::read_all(&args.input, &data.read_options())?;
     ensure!(
-        format != Format::Las || file.parts.is_empty(),
-        "{}: a LAS file holds one well, and this table holds {}; choose one with --well NAME",
-        args.input.display(),
-        file.parts.len()
+        !files[0].is_read_only() || !files::same_file(&args.input, &args.output),
+        "{}: DLIS files and workbooks are never rewritten; choose another output",
+        args.input.display()
+    );
+    console::warn_of(&Vec::from_iter(files.iter().flat_map(WellFile::placed_warnings)));
+    if let Some(name) = &args.well {
+        let own = WellFile::all_wells(&files).find(|(_, well)| name_key(&well.name) == name_key(name));
+        let own = own.map(|(file, well)| file.with_content(well.into_owned()));
+        files = vec![own.with_context(|| format!("{}: no well is called {name}", args.input.display()))?];
+    }
+    let wells: usize = files.iter().map(|file| file.parts.len().max(1)).sum();
+    ensure!(
+        format != Format::Las || wells == 1,
+        "{}: a LAS file holds one well, and this one holds {wells}; choose one with --well NAME",
+        args.input.display()
     );
     if data.neutron_matrix.is_some() && !args.standard {
         console::warn("--neutron-matrix changes nothing without --standard");
     }
-    if args.standard {
-        file = standardise(&file, &data.naming())?;
-    } else if format != file.format() && (format == Format::Las || !file.content.bare_table) {
-        label_units(&mut file, &data.naming());
+    for file in &mut files {
+        if args.standard {
+            *file = CONSOLE.gather(|warnings| standard::of_file(file, &data.naming(), warnings))?;
+        } else if format != file.format() && (format == Format::Las || !file.content.bare_table) {
+            label_units(file, &data.naming());
+        }
     }
+    let file = WellFile::stacked(files, &data.read_options())?;
     console::warn_of(&warning::placed(&lost_in_table(&file, format), args.output.display()));
     file.write(&args.output, format)?;
     console::say(format!(
@@ -112,59 +118,4 @@ pub fn lost_in_table(file: &WellFile, format: Format) -> Vec<Warning> {
         }
     }
     warnings
-}
-
-fn standardise(file: &WellFile, naming: &Naming) -> Result<WellFile> {
-    let mut wells: Vec<Logs> = Vec::new();
-    for well in file.wells() {
-        let (logs, problems) = standard_logs(&well, naming);
-        ensure!(problems.is_empty(), "{}: {}", file.place(&well), problems.join("; "));
-        console::warn_of(&warning::placed(&logs.warnings, file.place(&well)));
-        wells.push(logs);
-    }
-    // A velocity is written only if the file has one, but its slowness always is.
-    let has = |name: &str| {
-        wells.iter().flat_map(|logs| &logs.mappings).any(|m| m.name == name && !(m.derived && name.starts_with('V')))
-    };
-    let curve = |standard: &names::Standard| {
-        let values = |logs: &Logs| {
-            let converted = logs
-                .mappings
-                .iter()
-                .any(|m| m.name == standard.name && (m.derived || m.read_as != standard.unit || m.name == "NPHI"));
-            // A conversion leaves noise in the last digits: 10.000000000000002.
-            let tidy = |&value: &f64| if converted { (value * 1e9).round() / 1e9 } else { value };
-            logs.get(standard.name).map(|values| values.iter().map(tidy).collect())
-        };
-        Curve::new(standard.name, standard.unit, standard.description, file.join(wells.iter().map(values)))
-    };
-    let mut curves: Vec<Curve> = names::STANDARD.iter().filter(|standard| has(standard.name)).map(curve).collect();
-    ensure!(
-        !curves.is_empty(),
-        "{}: no curve has a known mnemonic; map them with --curve NAME=MNEMONIC",
-        file.path.display()
-    );
-    let used = |column: usize| wells.iter().flat_map(|logs| &logs.mappings).any(|mapping| mapping.column == column);
-    let left: Vec<&str> = file
-        .content
-        .curves
-        .iter()
-        .enumerate()
-        .filter(|(column, _)| !used(*column))
-        .map(|(_, curve)| &*curve.mnemonic)
-        .collect();
-    if !left.is_empty() {
-        console::note(format!("not standard curves, so left out: {}", left.join(", ")));
-    }
-    if !file.parts.is_empty() {
-        let part_of_row =
-            file.join(file.parts.iter().enumerate().map(|(index, part)| Some(vec![index as f64; part.rows.len()])));
-        let cells = part_of_row.into_iter().map(|index| file.parts[index as usize].name.clone()).collect();
-        curves.push(Curve {
-            mnemonic: "WELL".into(),
-            values: Values::Text { cells, why: String::new() },
-            ..Curve::default()
-        });
-    }
-    Ok(file.with_standard_curves(curves, has(names::DEPTH).then_some(0)))
 }

@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 use toml::Value;
 
 use super::console;
-use super::inspect::standard_logs;
 use super::options::{Global, Reading, expand_inputs};
 use super::{Outcome, batch_warnings};
+use crate::dataset::standard::standard_logs;
 use crate::files;
 use crate::formats::WellFile;
 use crate::warning::{self, Warning};
@@ -36,11 +36,11 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let (data, (paths, mut failed), mut found) =
         (args.reading.data()?, expand_inputs(&args.wells), Vec::<Found>::new());
     for path in &paths {
-        let Ok(file) = WellFile::read(path, &data.read_options()).inspect_err(console::error) else {
+        let Ok(files) = WellFile::read_all(path, &data.read_options()).inspect_err(console::error) else {
             failed += 1;
             continue;
         };
-        for well in file.wells() {
+        for (file, well) in WellFile::all_wells(&files) {
             let (mut logs, errors) = standard_logs(&well, &data.naming());
             logs.warnings.extend(errors.into_iter().map(Warning::changes_numbers));
             batch_warnings::hold(warning::placed(&logs.warnings, file.place(&well)));
@@ -60,12 +60,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         Ok(Some(relative(path)?.to_string_lossy().into_owned()).filter(|p| !p.is_empty()).unwrap_or(".".into()))
     });
     // How the files had to be read belongs in the config too.
-    let (given, defaults) = (toml::Table::try_from(&data)?, toml::Table::try_from(crate::config::Data::default())?);
-    let reading: String = given
-        .iter()
-        .filter(|(key, value)| defaults.get(*key) != Some(value))
-        .map(|(key, value)| format!("{key} = {value}\n"))
-        .collect();
+    let reading: String = data.given()?.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
     files::write(&args.out, config_text(&found, wells.collect::<Result<_>>()?, &reading)?)?;
     console::say(format!("wrote {0}; next: wellsonic train {0} --out run", args.out.display()));
     Ok(outcome)

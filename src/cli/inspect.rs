@@ -9,17 +9,18 @@ use super::console;
 use super::options::{Reading, expand_inputs};
 use super::{Outcome, batch_warnings};
 use crate::config::Data;
+use crate::dataset::standard::standard_logs;
 use crate::formats::WellFile;
 use crate::stats;
 use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
-use crate::well::{Curve, Logs, Naming, Well, names, quality, resample};
+use crate::well::{Curve, Logs, Well, names, quality, resample};
 
 /// Show each file's curves, their standard names and units, coverage and quality
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic inspect wells/ --curve RDEP=P40H")]
 pub struct Args {
-    /// LAS files or tables, folders of them, or globs
+    /// Well files, folders of them, or globs
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Print a JSON list with one object per well
@@ -61,20 +62,6 @@ struct CurveReport {
     out_of_range_rows: usize,
     flat_rows: usize,
     spikes: usize,
-}
-
-/// Every standard curve that the well has, and the errors that stand in the way of others.
-pub fn standard_logs(well: &Well, naming: &Naming) -> (Logs, Vec<String>) {
-    let mut logs = Logs::empty(well);
-    // Without a ground level, burial would only repeat the depth.
-    let has_burial = well.site.knows_surface() || well.curve(names::BURIAL).is_some();
-    let wanted = names::STANDARD.iter().filter(|standard| has_burial || standard.name != names::BURIAL);
-    let mut errors: Vec<String> =
-        wanted.filter_map(|s| logs.add(well, s.name, naming).err()).map(|e| format!("{e:#}")).collect();
-    // A velocity and its slowness fail for the same reason.
-    errors.sort();
-    errors.dedup();
-    (logs, errors)
 }
 
 fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
@@ -123,8 +110,8 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
 }
 
 fn describe_file(path: &Path, data: &Data) -> Result<Vec<WellReport>> {
-    let file = WellFile::read(path, &data.read_options())?;
-    let describe = |well: &Well| {
+    let files = WellFile::read_all(path, &data.read_options())?;
+    let describe = |file: &WellFile, well: &Well| {
         let (logs, errors) = standard_logs(well, &data.naming());
         let mut remarks = [&file.warnings[..], &logs.warnings].concat();
         remarks.extend(errors.iter().map(Warning::changes_numbers));
@@ -149,7 +136,7 @@ fn describe_file(path: &Path, data: &Data) -> Result<Vec<WellReport>> {
             remarks: warning::placed(&remarks, file.place(well)),
         }
     };
-    Ok(file.wells().iter().map(|well| describe(well)).collect())
+    Ok(WellFile::all_wells(&files).map(|(file, well)| describe(file, &well)).collect())
 }
 
 impl std::fmt::Display for WellReport {

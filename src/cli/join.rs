@@ -17,7 +17,7 @@ use crate::well::name_key;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic join run1.las run2.las --out well.las")]
 pub struct Args {
-    /// LAS files or tables, folders of them, or globs. Where they overlap, the earlier one stands
+    /// Well files, folders of them, or globs. Where they overlap, the earlier one stands
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Ends in .las, .csv or .tsv
@@ -32,24 +32,26 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let (format, data) = (Format::for_output(&args.out)?, args.reading.data()?);
     let mut warnings = Vec::new();
     let paths = files::expand_all(args.inputs.iter().map(PathBuf::as_path), &mut warnings)?;
-    ensure!(paths.len() > 1, "give at least two files to join");
     if let Some(input) = paths.iter().find(|path| files::same_file(path, &args.out)) {
         bail!("the output would replace the input {}; choose another --out", input.display());
     }
-    let files: Vec<WellFile> =
-        paths.iter().map(|path| WellFile::read(path, &data.read_options())).collect::<Result<_>>()?;
+    let mut files = Vec::new();
+    for path in &paths {
+        files.extend(WellFile::read_all(path, &data.read_options())?);
+    }
+    ensure!(files.len() > 1, "give at least two files to join");
     let mut pieces = Vec::new();
     for file in &files {
-        warnings.extend(warning::placed(&file.warnings, file.path.display()));
+        warnings.extend(file.placed_warnings());
         warnings.extend(check_same_well(&files[0], file)?);
-        let mut piece = Piece::new(file.path.display().to_string(), &file.content, &data.naming())?;
+        let mut piece = Piece::new(file.own_place(), &file.content, &data.naming())?;
         warnings.append(&mut piece.warnings);
         pieces.push(piece);
     }
     let (well, remarks) = join::join(&pieces, &data.naming());
     let joined = files[0].with_new_curves(well);
     joined.write(&args.out, format)?;
-    warnings.extend(remarks);
+    warnings.extend(remarks.into_iter().map(|apart| apart.warning));
     warnings.extend(warning::placed(&super::convert::lost_in_table(&joined, format), args.out.display()));
     console::warn_of(&warnings);
     console::say(format!(
@@ -62,7 +64,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 }
 
 fn check_same_well(first: &WellFile, file: &WellFile) -> Result<Option<Warning>> {
-    let place = file.path.display();
+    let place = file.own_place();
     ensure!(
         file.parts.is_empty(),
         "{place}: it holds several wells; take one out with `wellsonic convert --well NAME`"

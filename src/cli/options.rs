@@ -71,14 +71,7 @@ impl Global {
     }
 
     pub fn existing(&self, resume: bool) -> Result<Existing> {
-        anyhow::ensure!(!(resume && self.force), "--resume continues and --force starts again; pass one of them");
-        Ok(if resume {
-            Existing::Resume
-        } else if self.force {
-            Existing::Replace
-        } else {
-            Existing::Refuse
-        })
+        Existing::of_flags(resume, self.force)
     }
 }
 
@@ -101,9 +94,15 @@ pub struct Reading {
     /// The code page of files that are not Unicode [default: windows-1252]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// Which data section of a LAS file that has several, from 1
+    /// Which data section of a LAS file that has several, or which frame of a DLIS file, from 1
     #[arg(long, value_name = "N")]
     section: Option<u16>,
+    /// A sheet of a workbook, by name or from 1; repeat it for several [default: every sheet that has logs]
+    #[arg(long, value_name = "NAME")]
+    sheet: Vec<String>,
+    /// The sheet that holds the tops, if they are in a workbook
+    #[arg(long, value_name = "NAME")]
+    tops_sheet: Option<String>,
     /// Read a LAS file whose rows have more values than it defines curves, taking the defined ones to come first
     #[arg(long)]
     extra_columns: bool,
@@ -122,11 +121,12 @@ impl Reading {
         };
         let curves: Vec<(String, String)> = self.curve.iter().map(pair).collect::<Result<_>>()?;
         let units: Vec<(String, String)> = self.unit.iter().map(pair).collect::<Result<_>>()?;
-        for (name, _) in curves.iter().chain(&units).filter(|(name, _)| names::recognise(name).is_none()) {
-            if let Some(near) = names::STANDARD.iter().find(|s| strsim::damerau_levenshtein(s.name, name) == 1) {
-                console::warn(format!("{name} is not a standard curve; did you mean {}?", near.name));
-            }
-        }
+        let given = crate::well::Naming {
+            curves: curves.iter().map(|(name, mnemonic)| (name.clone(), vec![mnemonic.clone()])).collect(),
+            units: units.iter().cloned().collect(),
+            ..Default::default()
+        };
+        given.doubts().into_iter().for_each(|doubt| console::warn(doubt.text));
         for (name, _) in &curves {
             let mnemonics = curves.iter().filter(|other| other.0 == *name).map(|other| other.1.as_str());
             source.set(&format!("data.curves.{name}"), mnemonics.collect::<Vec<_>>().into())?;
@@ -139,6 +139,8 @@ impl Reading {
             ("data.decimal", self.decimal.map(Value::try_from).transpose()?),
             ("data.encoding", self.encoding.clone().map(Value::from)),
             ("data.section", self.section.map(|section| i64::from(section).into())),
+            ("data.sheets", (!self.sheet.is_empty()).then(|| self.sheet.clone().into())),
+            ("data.tops_sheet", self.tops_sheet.clone().map(Value::from)),
             ("data.extra_columns", self.extra_columns.then_some(true.into())),
             ("data.neutron_matrix", self.neutron_matrix.map(Value::try_from).transpose()?),
         ];
@@ -200,11 +202,12 @@ pub struct SegyFlags {
 }
 
 impl SegyFlags {
+    pub fn options(&self) -> SegyOptions {
+        SegyOptions { line_bytes: [self.inline_byte, self.crossline_byte], interval_ms: self.interval_ms }
+    }
+
     pub fn open(&self, path: &Path) -> Result<Segy> {
-        Segy::open(
-            path,
-            SegyOptions { line_bytes: [self.inline_byte, self.crossline_byte], interval_ms: self.interval_ms },
-        )
+        Segy::open(path, self.options())
     }
 }
 

@@ -49,6 +49,7 @@ impl Idle {
         let can_chain = config.data.uses.values().flatten().any(|used| config.data.targets.contains(used));
         idle.unless(can_chain, "data", "chain_targets", "no target uses another");
         idle.unless(config.training.init.is_some(), "training", "keep_start", "there is no training.init");
+        idle.unless(config.data.tops.is_some(), "data", "tops_sheet", "there is no data.tops");
         idle.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
         idle
     }

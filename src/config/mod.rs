@@ -9,10 +9,11 @@ pub mod presets;
 mod source;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::files;
 use crate::formats::{Decimal, ReadOptions, by_well};
 use crate::well::{Naming, NeutronMatrix, names, quality};
 pub use idle::Idle;
@@ -106,6 +107,9 @@ section! {
         encoding: Option<String> = None,
         decimal: Option<Decimal> = None,
         section: Option<usize> = None,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        sheets: Vec<String> = Vec::new(),
+        tops_sheet: Option<String> = None,
         nulls: Vec<f64> = Vec::new(),
         extra_columns: bool = false,
         neutron_matrix: Option<NeutronMatrix> = None,
@@ -271,6 +275,13 @@ impl Data {
         }
     }
 
+    /// The settings that are not at their defaults.
+    pub fn given(&self) -> anyhow::Result<toml::Table> {
+        let (mut given, defaults) = (toml::Table::try_from(self)?, toml::Table::try_from(Self::default())?);
+        given.retain(|key, value| defaults.get(key) != Some(value));
+        Ok(given)
+    }
+
     /// The files that it names, other than wells.
     pub fn tables(&self) -> impl Iterator<Item = &PathBuf> {
         let water_depths = match &self.water_depth_m {
@@ -280,14 +291,25 @@ impl Data {
         self.tops.iter().chain(&self.basins).chain(water_depths)
     }
 
+    /// Whether a file among the wells is one of those tables. A workbook may hold the logs as well.
+    pub fn is_only_a_table(&self, path: &Path) -> bool {
+        let is_named = self.tables().any(|table| files::same_file(table, path));
+        let is_workbook = files::WORKBOOK_ENDINGS.contains(&files::extension(path).as_str());
+        is_named && !(is_workbook && crate::formats::has_sheet_of_logs(path, &self.read_options()))
+    }
+
     pub fn read_options(&self) -> ReadOptions {
-        let mut curves = self.naming().curves;
+        let Naming { mut curves, units, .. } = self.naming();
         ReadOptions {
             encoding: self.encoding.clone(),
             decimal: self.decimal,
             section: self.section,
             depth: curves.remove(names::DEPTH).unwrap_or_default(),
             well: curves.remove("WELL").unwrap_or_default(),
+            logs: curves.into_values().flatten().collect(),
+            units,
+            sheets: self.sheets.clone(),
+            tops_sheet: self.tops_sheet.clone(),
             nulls: self.nulls.clone(),
             extra_columns: self.extra_columns,
         }

@@ -1,7 +1,9 @@
 //! Loading the wells that a config names, and knowing which files are the same well.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
@@ -9,7 +11,7 @@ use rayon::prelude::*;
 use super::Recipe;
 use crate::config::{Config, Scheme};
 use crate::files;
-use crate::formats::{WellFile, by_well, tops::Tops};
+use crate::formats::{ReadOptions, WellFile, by_well, tops::Tops};
 use crate::warning::{self, Warning};
 use crate::well::{Logs, Naming, Well, name_key, names};
 
@@ -19,6 +21,8 @@ pub struct FieldWell {
     pub path: PathBuf,
     /// Which of its file's wells this is.
     pub part: usize,
+    /// Its file, if that is in memory and `path` is only a name.
+    pub given: Option<Arc<WellFile>>,
     /// A file name of its own within the field.
     pub file_name: String,
     /// Files of one well have the same group, and never stand on both sides of a fold.
@@ -82,14 +86,27 @@ impl FieldWell {
         let keys = names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect();
         let (file_name, identifier) = (files::file_name(path), identifier.into());
         let basin = path.parent().map(files::file_name).unwrap_or_default();
-        Ok(Self { logs, path: path.into(), part: 0, file_name, group: 0, basin, blind: false, keys, identifier })
+        let path = path.into();
+        Ok(Self { logs, path, part: 0, given: None, file_name, group: 0, basin, blind: false, keys, identifier })
+    }
+
+    /// The well's own part of its file, read again.
+    pub fn file(&self, options: &ReadOptions) -> Result<WellFile> {
+        let files = match &self.given {
+            Some(given) => Cow::Borrowed(std::slice::from_ref(&**given)),
+            None => Cow::Owned(WellFile::read_all(&self.path, options)?),
+        };
+        let own = WellFile::all_wells(&files).nth(self.part).filter(|(_, own)| own.rows() == self.logs.rows);
+        let (file, own) = own.with_context(|| format!("{} changed during the run", self.path.display()))?;
+        Ok(file.with_content(own.into_owned()))
     }
 }
 
 impl Field {
-    /// Wells with nothing to learn from are left out with a warning. Any unreadable file is an error.
-    pub fn load(config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
-        Self::load_all(config, warnings)?.for_training(config, warnings)
+    /// Wells with nothing to learn from are left out with a warning. Any unreadable file is an error. The `given` files
+    /// are in memory, and come after those that the config names.
+    pub fn load(config: &Config, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
+        Self::load_all(config, given, warnings)?.for_training(config, warnings)
     }
 
     /// Wells that are in memory already. `validation.blind` must then give names, not files.
@@ -152,43 +169,39 @@ impl Field {
     }
 
     /// Every well, also those without a target.
-    pub fn load_all(config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
+    pub fn load_all(config: &Config, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
         let data = &config.data;
-        ensure!(!data.wells.is_empty(), "no wells: set data.wells in the config, or pass --wells");
+        ensure!(data.wells.len() + given.len() > 0, "no wells: set data.wells in the config, or pass --wells");
         let (blind_paths, blind_names): (Vec<_>, Vec<_>) =
             blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
         let blind_files = files::expand_all(blind_paths.iter().map(Path::new), warnings)?;
         let mut paths = files::expand_all(data.wells.iter().chain(&blind_files).map(PathBuf::as_path), warnings)?;
-        paths.retain(|path| !data.tables().any(|table| files::same_file(table, path)));
+        paths.retain(|path| !data.is_only_a_table(path));
 
         let (options, naming) = (data.read_options(), data.read_naming()?);
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
-        let wanted = Recipe::new(data, 1.0).curves();
-        let read = |path: &PathBuf| -> Result<(String, Vec<FieldWell>, Vec<Warning>)> {
-            let file = WellFile::read(path, &options)?;
-            let load = |(part, well): (usize, &std::borrow::Cow<Well>)| {
-                let logs = read_logs(&file, well, &wanted, &naming, tops.as_ref())?;
-                let mut own = FieldWell::new(logs, &well.identifier, path, config).with_context(|| file.place(well))?;
-                own.part = part;
-                own.blind = blind_files.iter().any(|blind| files::same_file(blind, path));
-                if !file.parts.is_empty() {
-                    own.file_name =
-                        format!("{}_{}.{}", files::stem(path), files::slug(&well.name), files::extension(path));
-                }
-                Ok(own)
-            };
-            let wells = file.wells().iter().enumerate().map(load).collect::<Result<_>>()?;
-            Ok((files::sha256(&files::read(path)?), wells, warning::placed(&file.warnings, path.display())))
-        };
+        let loader = Loader { config, wanted: Recipe::new(data, 1.0).curves(), naming, tops: tops.as_ref() };
+        let from_paths = paths.par_iter().map(|path| {
+            let mut loaded = loader.load(&WellFile::read_all(path, &options)?, &files::read(path)?)?;
+            let is_blind = blind_files.iter().any(|blind| files::same_file(blind, path));
+            loaded.wells.iter_mut().for_each(|well| well.blind = is_blind);
+            Ok(loaded)
+        });
+        let from_memory = given.par_iter().map(|file| {
+            let mut bytes = Vec::new();
+            file.write_to(&mut bytes, file.format()).with_context(|| file.own_place())?;
+            let mut loaded = loader.load(std::slice::from_ref(&**file), &bytes)?;
+            loaded.wells.iter_mut().for_each(|well| well.given = Some(file.clone()));
+            Ok(loaded)
+        });
         let (mut field, mut faults) = (Self { wells: Vec::new(), checksums: BTreeMap::new() }, Vec::new());
-        for (path, result) in paths.iter().zip(paths.par_iter().map(read).collect::<Vec<_>>()) {
+        for result in from_paths.chain(from_memory).collect::<Vec<Result<Loaded>>>() {
             match result {
-                Ok((checksum, wells, of_file)) => {
-                    warnings.extend(of_file);
-                    warnings.extend(wells.iter().flat_map(|well| well.logs.warnings.clone()));
-                    field.checksums.insert(path.display().to_string(), checksum);
-                    field.wells.extend(wells);
+                Ok(loaded) => {
+                    warnings.extend(loaded.warnings);
+                    field.checksums.insert(loaded.place, loaded.checksum);
+                    field.wells.extend(loaded.wells);
                 }
                 Err(error) => faults.push(format!("{error:#}")),
             }
@@ -225,9 +238,16 @@ impl Field {
             self.wells[index].group = group;
         }
         for group in (0..groups.len()).filter(|&index| groups[index] == index) {
-            let own = self.wells.iter().filter(|well| well.group == group);
-            let paths: Vec<&Path> = own.map(|well| well.path.as_path()).collect();
-            warnings.extend(offer_to_join(&self.wells[group].logs.name, &paths));
+            let own: Vec<&FieldWell> = self.wells.iter().filter(|well| well.group == group).collect();
+            let paths: Vec<&Path> = own.iter().map(|well| well.path.as_path()).collect();
+            if paths.len() > 1 && paths.iter().all(|path| *path == paths[0]) {
+                let names = Vec::from_iter(own.iter().map(|well| well.logs.name.as_str())).join(", ");
+                let text =
+                    format!("{names} count as one well, since they share a name, an identifier or a log's values");
+                warnings.push(Warning::notice(text).at(paths[0].display()));
+            } else {
+                warnings.extend(offer_to_join(&self.wells[group].logs.name, &paths));
+            }
         }
     }
 
@@ -264,6 +284,42 @@ impl Field {
         }
         self.wells.iter_mut().for_each(|well| well.blind = groups.contains(&well.group));
         Ok(())
+    }
+}
+
+/// Takes the wells of one file.
+struct Loader<'a> {
+    config: &'a Config,
+    wanted: Vec<String>,
+    naming: Naming,
+    tops: Option<&'a Tops>,
+}
+
+struct Loaded {
+    place: String,
+    checksum: String,
+    wells: Vec<FieldWell>,
+    warnings: Vec<Warning>,
+}
+
+impl Loader<'_> {
+    /// `files` are all that `bytes` hold.
+    fn load(&self, files: &[WellFile], bytes: &[u8]) -> Result<Loaded> {
+        let mut warnings: Vec<Warning> = files.iter().flat_map(WellFile::placed_warnings).collect();
+        let mut wells = Vec::new();
+        for (part, (file, well)) in WellFile::all_wells(files).enumerate() {
+            let logs = read_logs(file, &well, &self.wanted, &self.naming, self.tops)?;
+            warnings.extend(logs.warnings.clone());
+            let own =
+                FieldWell::new(logs, &well.identifier, &file.path, self.config).with_context(|| file.place(&well))?;
+            let mut file_name = file.output_name(&own.file_name);
+            if !file.parts.is_empty() {
+                let whole = Path::new(&file_name);
+                file_name = format!("{}_{}.{}", files::stem(whole), files::slug(&well.name), files::extension(whole));
+            }
+            wells.push(FieldWell { part, file_name, ..own });
+        }
+        Ok(Loaded { place: files[0].path.display().to_string(), checksum: files::sha256(bytes), wells, warnings })
     }
 }
 

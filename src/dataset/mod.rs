@@ -10,6 +10,7 @@ mod gridded;
 mod noise;
 mod pipeline;
 pub mod rock_physics;
+pub mod standard;
 pub mod windows;
 
 pub use dropping::Dropper;

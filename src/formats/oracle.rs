@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{ReadOptions, WellFile, surveys, tops};
 use crate::well::{Logs, Naming, Well, names};
 
-/// Gives `bytes` to every reader of text. If they are a well file, writes that in its own format and reads it back.
+/// Gives `bytes` to every reader but that of SEG-Y. If they are a well file, writes that in its own format and reads it back.
 ///
 /// # Panics
 ///
@@ -13,11 +13,13 @@ use crate::well::{Logs, Naming, Well, names};
 pub fn round_trip(bytes: &[u8]) {
     _ = tops::parse(bytes.to_vec(), &ReadOptions::default());
     surveys::parse_all(&String::from_utf8_lossy(bytes));
-    let Ok(file) = parse(bytes.to_vec()) else { return };
-    Logs::usable(&file.content, &names::STANDARD.each_ref().map(|standard| standard.name.into()), &Naming::default());
-    let mut written = Vec::new();
-    file.write_to(&mut written, file.format()).expect("what was read can be written");
-    assert_reads_back(&file.content, written);
+    for file in WellFile::parse_all(Path::new("fuzz"), bytes.to_vec(), &ReadOptions::default()).unwrap_or_default() {
+        let standard = names::STANDARD.each_ref().map(|standard| standard.name.into());
+        Logs::usable(&file.content, &standard, &Naming::default());
+        let mut written = Vec::new();
+        file.write_to(&mut written, file.format()).expect("what was read can be written");
+        assert_reads_back(&file.content, written);
+    }
 }
 
 /// # Panics
@@ -36,5 +38,5 @@ pub fn assert_reads_back(well: &Well, written: Vec<u8>) {
 }
 
 fn parse(bytes: Vec<u8>) -> anyhow::Result<WellFile> {
-    WellFile::parse(Path::new("fuzz"), bytes, &ReadOptions::default())
+    WellFile::only(WellFile::parse_all(Path::new("fuzz"), bytes, &ReadOptions::default())?)
 }

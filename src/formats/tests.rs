@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::stats::seeded;
-use crate::well::{Logs, Naming, Values};
+use crate::well::{Logs, Naming, Values, Well};
 
 const HEADER: &str = "~Version\nVERS. 2.0 :\nWRAP. NO :\n~Well\nSTRT.M 1000 :\nSTOP.M 1001 :\nSTEP.M 0.5 :\nNULL. -999.25 :\n\
                       WELL. Bjørn 007 : Well\n~Curve\nDEPT.M : Depth\nGR.GAPI : Gamma\nRHOB.G/C3 : Density\n~ASCII\n";
@@ -12,7 +12,7 @@ const ROWS: &str = "1000.0 51.2 2.25\n1000.5 61.5 -999.25\n1001.0 70.0 2.5\n";
 const TABLE: &str = "DEPTH,GR,RHOB\n1000.0,51.2,2.25\n1000.5,61.5,\n1001.0,70.0,2.5\n";
 
 fn parse(bytes: impl Into<Vec<u8>>) -> Result<WellFile> {
-    WellFile::parse(Path::new("sample"), bytes.into(), &ReadOptions::default())
+    WellFile::only(WellFile::parse_all(Path::new("sample"), bytes.into(), &ReadOptions::default())?)
 }
 
 fn logs(well: &Well) -> Result<Logs> {
@@ -153,7 +153,7 @@ fn broken_files_say_where_and_why() {
         (TABLE.replace("DEPTH", "MD"), "--unit DEPTH="),
         ("DEPTH\tGR\n1,000\t5\n1,001\t6".into(), "--decimal"),
         ("WELL,DEPTH,GR\nA,1,5\n,2,6".into(), "line 3: the well column is empty"),
-        ("   1V1.00RECORD 8192".into(), "DLIS"),
+        ("   1V1.00RECORD 8192".into(), "byte 0: the file ends at byte 20"),
         ("LASF\0\0".into(), "LiDAR"),
         (las(&"1 ".repeat(MAX_LINE_BYTES)), "line 15: longer than the limit"),
         (two_holes, "line 22: depths start again where Hole changes"),
@@ -255,4 +255,15 @@ fn the_oracle_fails_on_output_that_is_unreadable_or_changed() {
             assert!(std::panic::catch_unwind(|| oracle::assert_reads_back(&well, broken.into())).is_err());
         }
     }
+}
+
+#[test]
+fn a_table_that_could_mix_up_depths_or_wells_says_so() {
+    let said = |text: &str| {
+        let files = WellFile::parse_all("a.csv".as_ref(), text.into(), &ReadOptions::default()).unwrap();
+        files[0].warnings.iter().map(|warning| warning.text.clone()).collect::<String>()
+    };
+    assert!(said("DEPTH,GR,DEPTH,RHOB\n1,50,1,2.3\n2,60,3,2.4").starts_with("line 3: a second column DEPTH"));
+    assert_eq!(said("DEPTH,GR,DEPTH,RHOB\n1,50,1,2.3\n2,60,2,2.4"), "");
+    assert!(said("WELL,DEPTH,GR\nA-1,1,50\nA1,1,60").contains("`A-1` and `A1`"));
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{MAX_FILE_BYTES, MAX_LINE_BYTES, at};
+use super::{MAX_FILE_BYTES, MAX_LINE_BYTES, at, dlis, workbook};
 use crate::warning::Warning;
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
@@ -58,9 +58,12 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         // The start is looked at first, so that a large file of the wrong kind is refused unread.
         let mut bytes = Vec::new();
         (&mut file).take(4 * MAX_LINE_BYTES as u64).read_to_end(&mut bytes)?;
-        refuse_other_formats(&bytes)?;
+        let is_text = !dlis::looks_like(&bytes) && !workbook::looks_like(&bytes);
+        if is_text {
+            refuse_other_formats(&bytes)?;
+        }
         ensure!(size <= MAX_FILE_BYTES, "{size} bytes is over the limit of 2 GiB; split the file by well");
-        if bytes.len() == 4 * MAX_LINE_BYTES && memchr::memchr2(b'\n', b'\r', &bytes).is_none() {
+        if is_text && bytes.len() == 4 * MAX_LINE_BYTES && memchr::memchr2(b'\n', b'\r', &bytes).is_none() {
             return Err(too_long(1));
         }
         bytes.reserve_exact((size as usize).saturating_sub(bytes.len()));
@@ -77,8 +80,13 @@ fn too_long(line: usize) -> anyhow::Error {
 
 fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
     let has = |offset: usize, magic: &[u8]| bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic));
-    if has(4, b"V1.00RECORD") || has(16, b"V1.00RECORD") {
-        bail!("this is DLIS (RP66), a binary log format; export it as LAS 2.0, or convert it with dlisio and lasio");
+    ensure!(!dlis::looks_like(bytes), "this is DLIS, which is read for its logs alone; expected a text file");
+    ensure!(!workbook::looks_like(bytes), "this is a workbook or a zip archive; expected a text file");
+    ensure!(!has(4, b"V2.00RECORD"), "this is RP66 version 2; export it as DLIS (RP66 version 1) or LAS 2.0");
+    if is_lis(bytes) || (has(0, &[0; 8]) && bytes.get(12..).is_some_and(is_lis)) {
+        bail!(
+            "this is LIS, the tape format that came before DLIS; export it as LAS 2.0, or convert it with dlisio and lasio"
+        );
     }
     if has(0, b"LASF") {
         bail!(
@@ -86,13 +94,15 @@ fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
              holds no logs"
         );
     }
-    if has(0, b"PK\x03\x04") || has(0, b"\xd0\xcf\x11\xe0") {
-        bail!("this is a spreadsheet or a zip archive; save the sheet as CSV, or unpack the archive");
-    }
     ensure!(!has(0, b"\x1f\x8b"), "this is compressed with gzip; unpack it first");
     ensure!(!has(0, b"%PDF"), "this is a PDF document, not a well file");
     ensure!(!has(0, b"\xff\xfe\0\0") && !has(0, b"\0\0\xfe\xff"), "this is UTF-32 text; save it as UTF-8");
     Ok(())
+}
+
+/// LIS starts with the header of a reel, a tape or a file, each of which has its own type and length.
+fn is_lis(bytes: &[u8]) -> bool {
+    matches!(bytes, [0, 132..=140, _, _, 130 | 132, ..] | [0, 62..=70, _, _, 128, ..])
 }
 
 /// UTF-16 without a mark shows as a zero in every other byte.
@@ -139,6 +149,26 @@ pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)>
         }
     }
     Ok((text, encoding))
+}
+
+/// The first few of a list, for a message.
+pub fn some_of(names: &[String]) -> String {
+    const SHOWN: usize = 8;
+    let shown = names[..names.len().min(SHOWN)].join(", ");
+    if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
+}
+
+/// A message about a line of text, reworded for the row of a sheet or a frame that the line stood for.
+pub fn in_rows(message: &str) -> String {
+    let is_numbered = |&(at, word): &(usize, &str)| message[at + word.len()..].starts_with(char::is_numeric);
+    match message.match_indices("line ").find(is_numbered) {
+        Some((at, word)) => format!("{}row {}", &message[..at], &message[at + word.len()..]),
+        None => message.into(),
+    }
+}
+
+pub fn about_rows(error: anyhow::Error) -> anyhow::Error {
+    anyhow::anyhow!(in_rows(&format!("{error:#}")))
 }
 
 /// Lines with their numbers, counted from `first`.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Curve, NeutronMatrix, Well, names};
+use crate::warning::Warning;
 
 #[derive(Clone, Debug, Default)]
 pub struct Naming {
@@ -26,6 +27,25 @@ impl Naming {
 
     pub fn unit_of(&self, name: &str, curve: &Curve) -> Option<&str> {
         self.units.get(&names::tidy(&curve.mnemonic)).or(self.units.get(name)).map(String::as_str)
+    }
+
+    /// Of names that look misspelt, and of mappings that look the wrong way round.
+    pub fn doubts(&self) -> Vec<Warning> {
+        let mut doubts = Vec::new();
+        for name in self.curves.keys().chain(self.units.keys()).filter(|name| names::recognise(name).is_none()) {
+            if let Some(near) = names::STANDARD.iter().find(|own| strsim::damerau_levenshtein(own.name, name) == 1) {
+                doubts.push(format!("{name} is not a standard curve; did you mean {}?", near.name));
+            }
+        }
+        for (name, mnemonics) in self.curves.iter().filter(|(name, _)| names::standard(name).is_none()) {
+            if let Some(standard) = mnemonics.iter().find_map(|mnemonic| names::standard(&names::tidy(mnemonic))) {
+                let standard = standard.name;
+                doubts.push(format!(
+                    "the standard name comes first; to read {name} as {standard}, pass --curve {standard}={name}"
+                ));
+            }
+        }
+        doubts.into_iter().map(Warning::changes_numbers).collect()
     }
 
     /// The columns that the user named for this curve.

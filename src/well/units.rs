@@ -129,6 +129,10 @@ impl Quantity {
         called(&label).or_else(|| if self == Self::Porosity { without_matrix() } else { None })
     }
 
+    pub fn is_standard_unit(self, label: &str) -> bool {
+        self.unit(label) == self.units().first().copied()
+    }
+
     /// Whether `label` is a unit of something else.
     pub fn excludes(self, label: &str) -> bool {
         self.unit(label).is_none() && is_known(label)

@@ -1,4 +1,5 @@
-//! Fuzzes the readers of LAS, tables, tops and surveys. They are compiled in by path, which spares an instrumented build of Burn.
+//! Fuzzes the readers of LAS, DLIS, tables, workbooks, tops and surveys. They are compiled in by path, which spares an
+//! instrumented build of Burn.
 #![no_main]
 #![allow(unused)]
 

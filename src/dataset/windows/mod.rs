@@ -112,7 +112,6 @@ pub fn cover(range: std::ops::Range<usize>, steps: usize, hop: usize) -> Vec<usi
 /// The values of a few windows for one pass of a network. All are `[steps, windows, channels]`.
 #[derive(Clone, Debug, Default)]
 pub struct Shard {
-    pub windows: usize,
     pub x: Vec<f32>,
     pub y: Vec<f32>,
     /// 0 where masked; sums to 1 over a batch.
@@ -292,14 +291,7 @@ impl<'a> Sampler<'a> {
             let zeros = vec![0.0; steps.len() * windows.len() * targets];
             let x = self.cutter.inputs(&self.frames, windows, self.noise.as_ref());
             let prior = if penalty > 0.0 { zeros.clone() } else { Vec::new() };
-            let mut shard = Shard {
-                windows: windows.len(),
-                x,
-                y: zeros.clone(),
-                weight: zeros,
-                prior_weight: prior.clone(),
-                prior,
-            };
+            let mut shard = Shard { x, y: zeros.clone(), weight: zeros, prior_weight: prior.clone(), prior };
             for (w, window) in windows.iter().enumerate() {
                 self.labels(window, !training).for_each(|(step, row, t)| {
                     let (at, frame) =

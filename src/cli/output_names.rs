@@ -1,0 +1,88 @@
+//! The names of a batch's scored files, so that no output takes the place of another, or of an input.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Result, ensure};
+
+use crate::files;
+use crate::formats::WellFile;
+
+pub struct OutputNames {
+    folder: PathBuf,
+    /// Without links.
+    inputs: HashSet<PathBuf>,
+    /// In lower case, since names that differ only in that are one file on Windows and macOS.
+    input_names: HashSet<String>,
+    /// What each name, in lower case, is the output of.
+    owners: Mutex<HashMap<String, String>>,
+}
+
+impl OutputNames {
+    /// Of inputs that want one name, the first gets it.
+    pub fn new(folder: &Path, inputs: &[PathBuf]) -> Self {
+        let mut names = Self {
+            folder: folder.into(),
+            inputs: inputs.iter().filter_map(|path| path.canonicalize().ok()).collect(),
+            input_names: inputs.iter().map(|path| files::file_name(path).to_lowercase()).collect(),
+            owners: Mutex::default(),
+        };
+        let usual = |input: &PathBuf| (names.usual_name(input).to_lowercase(), input.display().to_string());
+        names.owners = Mutex::new(inputs.iter().rev().map(usual).collect());
+        names
+    }
+
+    /// Going by its ending. Beside `a.las`, `a.dlis` gives `a_dlis.las`.
+    fn usual_name(&self, input: &Path) -> String {
+        let (stem, own_ending) = (files::stem(input), files::extension(input));
+        let ending = match own_ending.as_str() {
+            "dlis" | "dls" => "las",
+            ending if files::WORKBOOK_ENDINGS.contains(&ending) => "csv",
+            _ => return files::file_name(input),
+        };
+        let name = format!("{stem}.{ending}");
+        if self.input_names.contains(&name.to_lowercase()) { format!("{stem}_{own_ending}.{ending}") } else { name }
+    }
+
+    /// The output of an input that holds what its ending says, and only one such.
+    pub fn usual(&self, input: &Path) -> Result<PathBuf> {
+        self.take(input, input.display().to_string(), &self.usual_name(input))
+    }
+
+    /// The output of a file that has been read.
+    pub fn claim(&self, file: &WellFile) -> Result<PathBuf> {
+        if !file.is_read_only() {
+            return self.take(&file.path, file.own_place(), &files::file_name(&file.path));
+        }
+        let target = self.take(&file.path, file.own_place(), &file.output_name(&self.usual_name(&file.path)))?;
+        ensure!(
+            !files::same_file(&file.path, &target),
+            "{}: DLIS files and workbooks are never rewritten; choose another --out",
+            file.path.display()
+        );
+        Ok(target)
+    }
+
+    fn take(&self, input: &Path, place: String, name: &str) -> Result<PathBuf> {
+        let mut owners = self.owners.lock().unwrap_or_else(PoisonError::into_inner);
+        let owner = owners.entry(name.to_lowercase()).or_insert(place.clone());
+        ensure!(
+            *owner == place,
+            "{place}: {owner} has the same file name, letter case aside; score them into different folders"
+        );
+        // A name that is no text keeps its bytes.
+        let target = self.folder.join(if files::file_name(input) == name {
+            input.file_name().unwrap_or_default()
+        } else {
+            name.as_ref()
+        });
+        ensure!(
+            files::same_file(input, &target)
+                || !target.canonicalize().is_ok_and(|target| self.inputs.contains(&target)),
+            "{place}: its output would replace another input, {}; choose another --out",
+            target.display()
+        );
+        Ok(target)
+    }
+}

@@ -1,0 +1,215 @@
+//! A file of logs in memory, with all that is needed to write it back.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+
+use super::{Format, las, table, text};
+use crate::files;
+use crate::warning::Warning;
+use crate::well::{Curve, Well};
+
+/// What a file holds beside its curves, kept so that it can be written back.
+#[derive(Clone, Debug)]
+pub(super) enum Layout {
+    Las(las::Header),
+    Table(table::Layout),
+}
+
+/// One well of a file that holds several.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub name: String,
+    pub rows: Vec<usize>,
+}
+
+/// A LAS file or a table, one sheet of a workbook, or one well of a DLIS file.
+#[derive(Clone, Debug)]
+pub struct WellFile {
+    pub path: PathBuf,
+    /// Every row of the file, also when it holds several wells.
+    pub content: Well,
+    /// Empty when the file is one well.
+    pub parts: Vec<Part>,
+    pub warnings: Vec<Warning>,
+    pub(super) layout: Layout,
+    pub(super) encoding: text::Encoding,
+    pub(super) origin: Origin,
+}
+
+/// What it was read from. Only text is written back in its own format.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Origin {
+    Text,
+    Memory,
+    /// With its well's name or its sheet's, if the file gave others too.
+    Dlis(Option<String>),
+    Workbook(Option<String>),
+}
+
+impl WellFile {
+    pub(super) fn bare(path: &Path, content: Well, layout: Layout, origin: Origin) -> Self {
+        let encoding = text::Encoding::UTF8;
+        Self { path: path.into(), content, parts: Vec::new(), warnings: Vec::new(), layout, encoding, origin }
+    }
+
+    /// A new file of one well, with `remark` in its header.
+    pub fn new(content: Well, remark: &str) -> Self {
+        let layout = Layout::Las(las::Header::new(&content, remark));
+        Self::bare(Path::new(""), content, layout, Origin::Memory)
+    }
+
+    /// The same file with other content, for one part of it or for standard curves.
+    pub fn with_content(&self, content: Well) -> Self {
+        Self { encoding: self.encoding, ..Self::bare(&self.path, content, self.layout.clone(), self.origin.clone()) }
+    }
+
+    /// The same rows under other curves; a table then has a header row of names alone.
+    pub fn with_standard_curves(&self, curves: Vec<Curve>, depth: Option<usize>) -> Self {
+        let (name, identifier) = (self.content.name.clone(), self.content.identifier.clone());
+        let mut file =
+            self.with_new_curves(Well { name, identifier, curves, depth, bare_table: true, ..Well::default() });
+        file.parts.clone_from(&self.parts);
+        file
+    }
+
+    /// The same header over other rows and curves, each of which says all that is needed to read it.
+    pub fn with_new_curves(&self, content: Well) -> Self {
+        let mut file = self.with_content(content);
+        if !file.content.bare_table {
+            // The curves may come from files in other code pages.
+            file.encoding = text::Encoding::UTF8;
+        }
+        match &mut file.layout {
+            Layout::Las(header) => {
+                header.forget_curves();
+                header.forget_neutron_matrix();
+            }
+            Layout::Table(layout) => *layout = table::Layout::bare(b','),
+        }
+        file
+    }
+
+    /// Each well of the file, in order of first appearance.
+    pub fn wells(&self) -> Vec<std::borrow::Cow<'_, Well>> {
+        if self.parts.is_empty() {
+            return vec![std::borrow::Cow::Borrowed(&self.content)];
+        }
+        self.parts.iter().map(|part| std::borrow::Cow::Owned(self.content.select(&part.name, &part.rows))).collect()
+    }
+
+    /// Each well of several files, beside its file.
+    pub fn all_wells(files: &[Self]) -> impl Iterator<Item = (&Self, std::borrow::Cow<'_, Well>)> {
+        files.iter().flat_map(|file| file.wells().into_iter().map(move |well| (file, well)))
+    }
+
+    /// Its warnings, naming it.
+    pub fn placed_warnings(&self) -> Vec<Warning> {
+        crate::warning::placed(&self.warnings, self.own_place())
+    }
+
+    /// Has a table without a units row give this curve's unit in its heading.
+    pub fn state_unit_of(&mut self, mnemonic: &str) {
+        if let Layout::Table(layout) = &mut self.layout {
+            layout.with_unit.push(mnemonic.into());
+        }
+    }
+
+    /// Joins values computed for each of `wells()` into one per row of the file.
+    pub fn join(&self, per_well: impl IntoIterator<Item = Option<Vec<f64>>>) -> Vec<f64> {
+        let mut joined = vec![f64::NAN; self.content.rows()];
+        for (index, values) in per_well.into_iter().enumerate() {
+            match (values, self.parts.get(index)) {
+                (Some(values), Some(part)) => part.rows.iter().zip(values).for_each(|(&row, v)| joined[row] = v),
+                (Some(values), None) => joined = values,
+                (None, _) => {}
+            }
+        }
+        joined
+    }
+
+    /// The file's path, and its sheet or its well where the file gave several.
+    pub fn own_place(&self) -> String {
+        match &self.origin {
+            Origin::Dlis(Some(well)) => format!("{}, well {well}", self.path.display()),
+            Origin::Workbook(Some(sheet)) => format!("{}, sheet {sheet}", self.path.display()),
+            _ => self.path.display().to_string(),
+        }
+    }
+
+    /// As `own_place`, with the well's name too in a table of several.
+    pub fn place(&self, well: &Well) -> String {
+        if self.parts.is_empty() { self.own_place() } else { format!("{}, well {}", self.own_place(), well.name) }
+    }
+
+    /// Whether it came from a format that is never written.
+    pub fn is_read_only(&self) -> bool {
+        matches!(self.origin, Origin::Dlis(_) | Origin::Workbook(_))
+    }
+
+    /// The name to write it under, given the one that a file of its own would have. DLIS becomes LAS, and a sheet CSV.
+    pub fn output_name(&self, own_name: &str) -> String {
+        let (stem, ending) = (files::stem(own_name.as_ref()), if self.format() == Format::Las { "las" } else { "csv" });
+        match &self.origin {
+            Origin::Text => own_name.into(),
+            Origin::Memory => format!("{}.{ending}", files::slug(own_name)),
+            Origin::Dlis(None) | Origin::Workbook(None) => format!("{stem}.{ending}"),
+            Origin::Dlis(Some(label)) | Origin::Workbook(Some(label)) => {
+                format!("{stem}_{}.{ending}", files::slug(label))
+            }
+        }
+    }
+
+    /// The items of a LAS header's ~Parameter section.
+    pub fn parameters(&self) -> Vec<las::Item> {
+        match &self.layout {
+            Layout::Las(header) => header.parameters().collect(),
+            Layout::Table(_) => Vec::new(),
+        }
+    }
+
+    /// Puts these items in a LAS header's ~Parameter section, in place of any whose mnemonic starts with `prefix`.
+    pub fn replace_parameters(&mut self, prefix: &str, items: &[las::Item]) {
+        if let Layout::Las(header) = &mut self.layout {
+            header.replace_parameters(prefix, items);
+        }
+    }
+
+    pub fn format(&self) -> Format {
+        match &self.layout {
+            Layout::Las(_) => Format::Las,
+            Layout::Table(layout) => Format::Table(layout.delimiter),
+        }
+    }
+
+    /// The height of the depth reference above sea level, if the header has one that can be believed.
+    pub fn reference_elevation_m(&self) -> Option<f64> {
+        let Layout::Las(header) = &self.layout else { return None };
+        ["EKB", "KB", "EREF", "EDF"].into_iter().find_map(|mnemonic| header.elevation_m(mnemonic))
+    }
+
+    /// Writes the file as it came, or converted to another `format`.
+    pub fn write(&self, path: &Path, format: Format) -> Result<()> {
+        files::write_with(path, |out| self.write_to(out, format))
+    }
+
+    pub fn write_to(&self, out: &mut dyn Write, format: Format) -> Result<()> {
+        let content = &self.content;
+        match (format, &self.layout) {
+            (Format::Las, _) if self.parts.len() > 1 => {
+                bail!("a LAS file holds one well, and this table holds several")
+            }
+            (Format::Las, Layout::Las(header)) => las::write(content, header, &mut self.encoding.sink(out)),
+            (Format::Las, Layout::Table(layout)) => {
+                las::write(content, &las::Header::new(content, &layout.title), &mut self.encoding.sink(out))
+            }
+            (_, Layout::Table(layout)) if format == self.format() && !layout.is_new() => {
+                table::write(content, layout, &mut self.encoding.sink(out))
+            }
+            (Format::Table(delimiter), _) => {
+                table::write(content, &table::Layout::for_well(content, delimiter), &mut text::Encoding::UTF8.sink(out))
+            }
+        }
+    }
+}
