@@ -35,12 +35,28 @@ pub fn replacement_of(folder: &Path) -> PathBuf {
     folder.join(REPLACEMENT)
 }
 
+/// Where a path inside a replacement will be once that has taken its place.
+pub fn once_in_place(path: &Path) -> PathBuf {
+    path.components().filter(|part| part.as_os_str() != REPLACEMENT).collect()
+}
+
 /// What to do about output that is there already.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Existing {
     Refuse,
     Replace,
     Resume,
+}
+
+impl Existing {
+    pub fn of_flags(resume: bool, force: bool) -> Result<Self> {
+        match (resume, force) {
+            (true, true) => bail!("--resume continues and --force starts again; pass one of them"),
+            (true, false) => Ok(Self::Resume),
+            (false, true) => Ok(Self::Replace),
+            (false, false) => Ok(Self::Refuse),
+        }
+    }
 }
 
 /// Where a command writes.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 
 use super::Well;
 use super::error::{Error, ErrorKind, OfKind};
@@ -42,13 +42,7 @@ impl Predictor {
 
     /// Writes a model folder. One that is there is replaced whole; a folder that holds anything else is refused.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let folder = folder.as_ref();
-        let attempt = || {
-            let is_free = !folder.exists() || Model::is_alone_in(folder)?;
-            ensure!(is_free, "{} holds files that are not a model's; choose another folder", folder.display());
-            self.model.save(&folder.canonicalize().unwrap_or(folder.into()))
-        };
-        attempt().of_kind(ErrorKind::Io)
+        self.model.save_carefully(folder.as_ref()).of_kind(ErrorKind::Io)
     }
 
     /// Runs its networks on this device, and not on the CPU.
@@ -68,7 +62,7 @@ impl Predictor {
 
     /// One prediction per target, on the well's own rows. A well without the inputs is an error.
     pub fn predict(&self, well: &Well) -> Result<Vec<Prediction>, Error> {
-        let work = Work::Scoring { models: std::slice::from_ref(&*self.model), files: 1 };
+        let work = Work::Scoring { models: &[&self.model], files: 1 };
         let compute = Request::on(self.device).choose(work, &Silent).of_kind(ErrorKind::Device)?;
         let attempt = || {
             let logs =

@@ -1,41 +1,52 @@
 //! `wellsonic-infer`
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading, Setting, expand_inputs};
+use super::options::{Global, Reading, Setting, expand_inputs, word};
+use super::output_names::OutputNames;
 use super::{Outcome, batch_warnings};
-use crate::config::DEFAULT_MODEL;
-use crate::dataset::{offer_to_join, read_logs};
+use crate::config::{DEFAULT_MODEL, Data};
+use crate::dataset::offer_to_join;
 use crate::evaluation::fastest::Work;
-use crate::formats::{ReadOptions, WellFile, tops::Tops};
-use crate::inference::{self, Flag, Misfit, Prediction, output};
+use crate::formats::WellFile;
+use crate::inference::scorer::{Curves, NamedModel, ScoredWell, Scorer, SonicUnit};
+use crate::inference::{Flag, Misfit, Prediction};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Task;
-use crate::warning::{self, Warning};
-use crate::well::{Logs, Naming, Well, name_key, names};
+use crate::report;
+use crate::well::name_key;
 use crate::{files, parallel};
 
 #[derive(clap::Args, Default)]
 pub struct Args {
-    /// LAS files or tables, folders of them, or globs
+    /// LAS or DLIS files, tables or workbooks; folders of them, or globs
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// The folder for scored files, which keep their names
+    /// The folder for scored files, which keep their names. DLIS is written as LAS, and a sheet as CSV
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
-    /// A model folder, or the name of a built-in model. With several, each well gets the richest that its logs allow [default: world]
+    /// A model folder, or the name of a built-in model. With several, each well gets the one that uses most of its logs [default: world]
     #[arg(long, value_name = "RUN/model")]
     pub model: Vec<PathBuf>,
     /// Tie _FILL to the well's own measurements, so that it has no step at a gap's edges, and give it a band of its own
     #[arg(long)]
     pub calibrate: bool,
+    /// The unit of the new sonic curves; `own` is that of the well's own sonic [default: us/ft]
+    #[arg(long, value_name = "UNIT", value_parser = word::<SonicUnit>(&["us/ft", "us/m", "own"]))]
+    pub sonic_unit: Option<SonicUnit>,
+    /// Predict only between these measured depths
+    #[arg(long, value_name = "TOP,BASE", value_parser = parse_interval, allow_hyphen_values = true)]
+    pub interval_m: Option<[f64; 2]>,
+    /// Also write Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli
+    #[arg(long)]
+    pub derived: bool,
     /// Score only share I of N (I from 0), for job arrays
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     pub shard: Option<(usize, usize)>,
@@ -58,19 +69,43 @@ fn parse_shard(text: &str) -> Result<(usize, usize), String> {
         .ok_or_else(|| "expected I/N with I from 0 to N-1, such as 0/4".into())
 }
 
-struct Scorer<'a> {
+fn parse_interval(text: &str) -> Result<[f64; 2], String> {
+    let depths =
+        text.split_once(',').and_then(|(top, base)| Some([top.trim().parse().ok()?, base.trim().parse().ok()?]));
+    depths.ok_or_else(|| "expected two depths in metres, such as 2000,2500".into())
+}
+
+impl Args {
+    fn scorer(&self, data: &Data) -> Result<Scorer> {
+        let named = |name: &str, model: Model| NamedModel { name: name.into(), model: model.into() };
+        let mut models = Vec::new();
+        for folder in &self.model {
+            models.push(named(&crate::claim::once_in_place(folder).display().to_string(), Model::open(folder)?));
+        }
+        if models.is_empty() {
+            console::note(format!("model: the built-in {DEFAULT_MODEL} model"));
+            models.push(named(DEFAULT_MODEL, Model::built_in(DEFAULT_MODEL)?));
+        }
+        if data.tops.is_some() && !self.report && !models.iter().any(|named| named.model.takes_tops()) {
+            console::warn("--tops has no effect: the model does not take formation as an input");
+        }
+        let Self { calibrate, interval_m, derived, .. } = *self;
+        let curves = Curves { calibrate, sonic_unit: self.sonic_unit.unwrap_or_default(), interval_m, derived };
+        CONSOLE.gather(|warnings| Scorer::new(models, data, curves, warnings))
+    }
+}
+
+struct Batch<'a> {
     args: &'a Args,
     force: bool,
-    models: Vec<Model>,
-    options: ReadOptions,
-    naming: Naming,
-    tops: Option<Tops>,
-    /// The files of tops and water depths, which are no wells even if they lie among them.
-    tables: Vec<PathBuf>,
+    scorer: Scorer,
+    compute: Compute,
+    names: OutputNames,
+    /// How many inputs this process has.
+    files: usize,
     /// By target, of each well that has measurements.
     misfits: Mutex<BTreeMap<String, Vec<Misfit>>>,
-    compute: Compute,
-    /// Wells that failed inside a table whose other wells were scored.
+    /// Wells that failed inside a file whose other wells were scored.
     failed_wells: AtomicUsize,
     /// The name and the files of each well that has been read, by what identifies it.
     wells_read: Mutex<BTreeMap<String, (String, Vec<PathBuf>)>>,
@@ -79,103 +114,66 @@ struct Scorer<'a> {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     global.existing(args.resume)?;
     let (mut paths, unmatched) = expand_inputs(&args.inputs);
-    let scorer = Scorer::new(&args, global, paths.len() / args.shard.map_or(1, |(_, count)| count))?;
-    paths.retain(|path| !scorer.tables.iter().any(|table| files::same_file(table, path)));
-    // Names that differ only in letter case are one file on Windows and macOS.
-    let mut first_named = HashMap::new();
-    let mut jobs: Vec<(&PathBuf, &PathBuf)> = paths
-        .iter()
-        .map(|path| (path, *first_named.entry(files::file_name(path).to_lowercase()).or_insert(path)))
-        .collect();
-    if let Some((index, count)) = args.shard {
-        jobs.sort();
-        jobs = jobs.into_iter().skip(index).step_by(count).collect();
+    let data = args.setting.data(&args.reading)?;
+    let scorer = args.scorer(&data)?;
+    if args.report {
+        files::check_free(&args.out.join("report.html"), global.force)?;
     }
-    let inputs: HashSet<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    if !jobs.is_empty() {
+    paths.retain(|path| !data.is_only_a_table(path));
+    let names = OutputNames::new(&args.out, &paths);
+    if let Some((index, count)) = args.shard {
+        paths.sort();
+        paths = paths.into_iter().skip(index).step_by(count).collect();
+    }
+    let batch = Batch {
+        args: &args,
+        force: global.force,
+        compute: global.compute(Work::Scoring { models: &scorer.models(), files: paths.len() })?,
+        scorer,
+        names,
+        files: paths.len(),
+        misfits: Mutex::default(),
+        failed_wells: 0.into(),
+        wells_read: Mutex::default(),
+    };
+    if !paths.is_empty() {
         files::create_folder(&args.out)?;
     }
-    let progress = Task::start(CONSOLE, "scoring", 0, jobs.len());
-    let written = parallel::side_by_side(&jobs, |(path, first)| {
-        let result = scorer.score_file(path, first, &inputs);
+    let progress = Task::start(CONSOLE, "scoring".into(), 0, paths.len());
+    let reports = parallel::side_by_side(&paths, |path| {
+        let result = batch.score_input(path);
         progress.advance(&files::file_name(path));
         Ok(result.inspect_err(console::error).ok())
     })?;
     drop(progress);
-    scorer.report_misfits();
-    scorer.offer_joins();
+    batch.report_misfits();
+    batch.offer_joins();
     batch_warnings::release();
-    let written: Vec<PathBuf> = written.into_iter().flatten().collect();
-    if args.report && !written.is_empty() {
-        let targets: std::collections::BTreeSet<String> =
-            scorer.models.iter().flat_map(|model| model.recipe.targets.clone()).collect();
-        crate::report::write_batch(
-            &args.out,
-            &written,
-            &Vec::from_iter(targets),
-            (&scorer.options, &scorer.models[0].naming(&scorer.naming), scorer.tops.as_ref()),
-        )?;
+    let done = reports.iter().flatten().count();
+    if args.report && done > 0 {
+        let mut whole = report::Batch::default();
+        reports.into_iter().flatten().for_each(|own| whole.append(own));
+        whole.write(&batch.scorer, &args.out)?;
     }
-    Outcome::of_batch(written.len(), unmatched + jobs.len() - written.len() + scorer.failed_wells.load(Relaxed))
+    Outcome::of_batch(done, unmatched + paths.len() - done + batch.failed_wells.load(Relaxed))
 }
 
-impl<'a> Scorer<'a> {
-    fn new(args: &'a Args, global: &Global, files: usize) -> Result<Self> {
-        let models = if args.model.is_empty() {
-            console::note(format!("model: the built-in {DEFAULT_MODEL} model"));
-            vec![Model::built_in(DEFAULT_MODEL)?]
-        } else {
-            args.model.iter().map(|folder| Model::open(folder)).collect::<Result<_>>()?
-        };
-        let data = args.setting.data(&args.reading)?;
-        let mut options = data.read_options();
-        for model in &models {
-            options.depth.extend(model.curves.get("DEPTH").into_iter().flatten().cloned());
-            options.well.extend(model.curves.get("WELL").into_iter().flatten().cloned());
-        }
-        let takes_burial = models.iter().any(|model| model.recipe.inputs.iter().any(|input| input == names::BURIAL));
-        if data.water_depth_m.is_some() && !takes_burial {
-            console::warn("--water-depth-m has no effect: the model does not take BURIAL");
-        }
-        if data.tops.is_some() && !args.report && !models.iter().any(Model::takes_tops) {
-            console::warn("--tops has no effect: the model does not take formation as an input");
-        }
-        if args.report {
-            files::check_free(&args.out.join("report.html"), global.force)?;
-        }
-        let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
-        batch_warnings::hold(tops.iter().flat_map(|tops| tops.warnings.clone()));
-        let naming = data.read_naming()?;
-        Ok(Self {
-            args,
-            force: global.force,
-            compute: global.compute(Work::Scoring { models: &models, files })?,
-            models,
-            options,
-            naming,
-            tops,
-            tables: data.tables().cloned().collect(),
-            misfits: Mutex::default(),
-            failed_wells: 0.into(),
-            wells_read: Mutex::default(),
-        })
-    }
-
+impl Batch<'_> {
     fn note_well(&self, file: &WellFile) {
         let well = &file.content;
         let key = name_key(if well.identifier.is_empty() { &well.name } else { &well.identifier });
         if let (Ok(mut wells), true) = (self.wells_read.lock(), file.parts.is_empty()) {
-            wells.entry(key).or_insert_with(|| (well.name.clone(), Vec::new())).1.push(file.path.clone());
+            wells.entry(key).or_insert_with(|| (well.name.clone(), Vec::new())).1.push(file.own_place().into());
         }
     }
 
     /// One line for each target of each well that has measurements to compare with.
-    fn describe_misfits(&self, file: &WellFile, per_well: &[Vec<Prediction>]) -> String {
+    fn describe_misfits(&self, wells: &[ScoredWell]) -> String {
         let mut lines = String::new();
-        for (well, predictions) in file.wells().iter().zip(per_well) {
-            for prediction in predictions {
+        for well in wells {
+            for prediction in &well.predictions {
                 let Some(misfit) = Misfit::of(prediction) else { continue };
-                let whose = if file.parts.is_empty() { String::new() } else { format!(" of {}", well.name) };
+                let whose = if wells.len() == 1 { String::new() } else { format!(" of {}", well.name) };
                 lines +=
                     &format!("\n  against the measured {}{whose}, in {}: {misfit}", prediction.target, prediction.unit);
                 if let Ok(mut misfits) = self.misfits.lock() {
@@ -203,95 +201,73 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    /// Gives the output's path. `first` is the first input that has this one's file name.
-    fn score_file(&self, path: &Path, first: &Path, inputs: &HashSet<PathBuf>) -> Result<PathBuf> {
-        let target = self.args.out.join(path.file_name().unwrap_or_default());
-        ensure!(
-            path == first,
-            "{}: {} has the same file name, letter case aside; score them into different folders",
-            path.display(),
-            first.display()
-        );
-        ensure!(
-            files::same_file(path, &target) || !target.canonicalize().is_ok_and(|target| inputs.contains(&target)),
-            "{}: its output would replace another input, {}; choose another --out",
-            path.display(),
-            target.display()
-        );
-        if self.args.resume && target.exists() && !files::same_file(path, &target) {
+    /// Whether this output is there from an earlier run that is being resumed. Otherwise it must be free to write.
+    fn is_done(&self, input: &Path, target: &Path) -> Result<bool> {
+        if self.args.resume && target.exists() && !files::same_file(input, target) {
             console::say(format!("{}: done already", target.display()));
-            return Ok(target);
+            return Ok(true);
         }
-        files::check_free(&target, self.force).with_context(|| path.display().to_string())?;
-        let mut file = WellFile::read(path, &self.options)?;
-        batch_warnings::hold(warning::placed(&file.warnings, path.display()));
-        self.note_well(&file);
-        let results: Vec<Result<Vec<Prediction>>> =
-            file.wells().iter().map(|well| self.score_well(&file, well)).collect();
-        let (mut per_well, mut faults) = (Vec::new(), Vec::new());
-        for result in results {
-            per_well.push(result.map_err(|error| faults.push(format!("{error:#}"))).unwrap_or_default());
-        }
-        ensure!(faults.len() < per_well.len(), "{}", faults.join("\n"));
-        let misfits = self.describe_misfits(&file, &per_well);
-        batch_warnings::hold(warning::placed(&output::add_curves(&mut file, &per_well), path.display()));
-        file.write(&target, file.format())?;
-        console::say(format!("{}: {}{misfits}", target.display(), summary(&per_well)));
-        faults.iter().for_each(|fault| console::error(&anyhow::anyhow!("{fault}; its rows are left empty")));
-        self.failed_wells.fetch_add(faults.len(), Relaxed);
-        Ok(target)
+        files::check_free(target, self.force).with_context(|| input.display().to_string()).map(|()| false)
     }
 
-    fn score_well(&self, file: &WellFile, well: &Well) -> Result<Vec<Prediction>> {
-        let place = file.place(well);
-        let warn = |warning: Warning| batch_warnings::hold([warning.at(&place)]);
-        let read = |model: &Model| {
-            read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
-        };
-        let logs: Vec<Logs> = self.models.iter().map(read).collect::<Result<_>>()?;
-        batch_warnings::hold(logs.iter().flat_map(|logs| logs.warnings.clone()));
-        let chosen = inference::choose(&self.models, &logs);
-        let unserved: Vec<&str> =
-            chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
-        if unserved.len() == chosen.len() {
-            let reasons = self.models.iter().zip(&logs).filter_map(|(model, logs)| model.recipe.cannot_predict(logs));
-            bail!("{place}: cannot predict {}: {}", unserved.join(", "), reasons.collect::<Vec<_>>().join("; "));
+    /// Gives its part of the report. A workbook or a DLIS file may have several outputs.
+    fn score_input(&self, path: &Path) -> Result<report::Batch> {
+        let mut report = report::Batch::default();
+        // Only text has one output for sure, so that it can be passed over unread.
+        let usual = self.names.usual(path)?;
+        if files::file_name(&usual) == files::file_name(path) && self.is_done(path, &usual)? {
+            return Ok(report);
         }
-        if !unserved.is_empty() {
-            warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
-        }
-        let mut predictions = Vec::new();
-        for (index, (model, logs)) in self.models.iter().zip(&logs).enumerate() {
-            let serves = |target: &String| chosen.contains(&(target.clone(), Some(index)));
-            if !model.recipe.targets.iter().any(serves) {
-                continue;
+        let files = WellFile::read_all(path, &self.scorer.options)?;
+        let (count, mut faults) = (files.len(), Vec::new());
+        for mut file in files {
+            match self.score_file(&mut file) {
+                Ok(scored) if self.args.report => {
+                    report.append(report::Batch::new(&self.scorer, &file, &scored, count * self.files))
+                }
+                Ok(_) => {}
+                Err(error) => faults.push(error),
             }
-            if self.models.len() > 1 {
-                console::note(format!("{place}: using {}", self.args.model[index].display()));
-            }
-            let mut found =
-                inference::predict(model, logs, &self.compute, self.args.calibrate).context(place.clone())?;
-            found.retain(|prediction| serves(&prediction.target));
-            inference::doubts(model, logs, &found).into_iter().for_each(warn);
-            predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
         }
-        Ok(predictions)
+        let last_fault = (faults.len() == count).then(|| faults.pop()).flatten();
+        faults.iter().for_each(console::error);
+        self.failed_wells.fetch_add(faults.len(), Relaxed);
+        last_fault.map_or(Ok(report), Err)
+    }
+
+    fn score_file(&self, file: &mut WellFile) -> Result<Vec<ScoredWell>> {
+        let target = self.names.claim(file)?;
+        if self.is_done(&file.path, &target)? {
+            return Ok(Vec::new());
+        }
+        self.note_well(file);
+        let mut warnings = Vec::new();
+        let wells = self.scorer.score(file, &self.compute, &mut warnings);
+        batch_warnings::hold(warnings);
+        let wells = wells?;
+        file.write(&target, file.format())?;
+        console::say(format!("{}: {}{}", target.display(), summary(&wells), self.describe_misfits(&wells)));
+        for fault in wells.iter().filter_map(|well| well.fault.as_ref()) {
+            console::error(&anyhow::anyhow!("{fault}; its rows are left empty"));
+            self.failed_wells.fetch_add(1, Relaxed);
+        }
+        Ok(wells)
     }
 }
 
 /// For each target, how many rows were predicted, and the share of them that carries each flag.
-fn summary(per_well: &[Vec<Prediction>]) -> String {
-    let mut flags = BTreeMap::<&str, Vec<u8>>::new();
-    for prediction in per_well.iter().flatten() {
-        let predicted = prediction.flags.iter().zip(&prediction.predicted).filter(|(_, value)| !value.is_nan());
-        flags.entry(&prediction.target).or_default().extend(predicted.map(|(flags, _)| flags));
+fn summary(wells: &[ScoredWell]) -> String {
+    let mut by_target = BTreeMap::<&str, Vec<&Prediction>>::new();
+    for prediction in wells.iter().flat_map(|well| &well.predictions) {
+        by_target.entry(&prediction.target).or_default().push(prediction);
     }
-    let describe = |(target, flags): (&str, Vec<u8>)| {
+    let describe = |(target, own): (&str, Vec<&Prediction>)| {
         let share = |(flag, name): (Flag, &str)| {
-            let count = flags.iter().filter(|&&own| flag.is_in(own)).count();
-            (count > 0).then(|| format!(", {} % {name}", (100 * count).div_ceil(flags.len())))
+            let percent = Prediction::percent_with(&own, flag);
+            (percent > 0).then(|| format!(", {percent} % {name}"))
         };
-        format!("{target} at {} rows{}", flags.len(), Flag::ALL.into_iter().filter_map(share).collect::<String>())
+        let rows: usize = own.iter().map(|prediction| prediction.predicted_rows()).sum();
+        format!("{target} at {rows} rows{}", Flag::ALL.into_iter().filter_map(share).collect::<String>())
     };
-    flags.into_iter().map(describe).collect::<Vec<_>>().join("; ")
+    by_target.into_iter().map(describe).collect::<Vec<_>>().join("; ")
 }

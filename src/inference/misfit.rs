@@ -46,6 +46,12 @@ impl Misfit {
         Self { rmse: mean(|m| m.rmse), bias: mean(|m| m.bias), inside: mean(|m| m.inside), spread: mean(|m| m.spread) }
     }
 
+    /// The RMSE, the bias and the percentage inside the band, as they are shown.
+    pub fn figures(&self) -> [String; 3] {
+        let inside = if self.inside.is_nan() { String::new() } else { format!("{:.0}", 100.0 * self.inside) };
+        [format!("{:.2}", self.rmse), format!("{:+.2}", self.bias), inside]
+    }
+
     /// Without a band, a model fits if it does better than the well's own mean would.
     pub fn warning(&self, target: &str) -> Option<Warning> {
         let fits = if self.inside.is_nan() { self.rmse <= self.spread } else { self.inside >= LEAST_INSIDE };
@@ -65,7 +71,8 @@ impl Misfit {
 
 impl fmt::Display for Misfit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "RMSE {:.2}, bias {:+.2}", self.rmse, self.bias)?;
-        if self.inside.is_nan() { Ok(()) } else { write!(f, ", {:.0} % inside P10-P90", 100.0 * self.inside) }
+        let [rmse, bias, inside] = self.figures();
+        write!(f, "RMSE {rmse}, bias {bias}")?;
+        if inside.is_empty() { Ok(()) } else { write!(f, ", {inside} % inside P10-P90") }
     }
 }

@@ -1,10 +1,12 @@
 //! A model and a well in; predicted curves, intervals and flags out, on the well's own rows.
 
+mod derived;
 mod fill;
 mod flags;
 mod member;
 mod misfit;
 pub mod output;
+pub mod scorer;
 mod stitch;
 
 use anyhow::{Result, bail};
@@ -45,6 +47,33 @@ pub struct Prediction {
 }
 
 impl Prediction {
+    /// Leaves a row with nothing but its measurement, if it has one, and the flags that go with that.
+    fn forget(&mut self, row: usize) {
+        for curve in self.interval.iter_mut().flatten().chain([&mut self.predicted]) {
+            curve[row] = f64::NAN;
+        }
+        let of_measurement = Flag::BadHole as u8 | Flag::StuckLog as u8 | Flag::CasedHole as u8;
+        self.flags[row] &= if self.is_measured[row] { of_measurement } else { 0 };
+        if !self.is_measured[row] {
+            for curve in self.filled_interval.iter_mut().flatten().chain([&mut self.filled]) {
+                curve[row] = f64::NAN;
+            }
+        }
+    }
+
+    /// The share of the predicted rows that carry a flag, in percent and rounded up, so that a single row shows.
+    pub(crate) fn percent_with(predictions: &[&Self], flag: Flag) -> usize {
+        let flags = || {
+            let rows = predictions.iter().flat_map(|prediction| prediction.flags.iter().zip(&prediction.predicted));
+            rows.filter(|(_, value)| !value.is_nan()).map(|(flags, _)| *flags)
+        };
+        (100 * flags().filter(|&own| flag.is_in(own)).count()).div_ceil(flags().count().max(1))
+    }
+
+    pub(crate) fn predicted_rows(&self) -> usize {
+        crate::stats::present(&self.predicted).count()
+    }
+
     /// Whether no row has a prediction.
     pub(crate) fn is_empty(&self) -> bool {
         self.predicted.iter().all(|value| value.is_nan())
@@ -145,10 +174,10 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
 /// For each target of any model, the index of the richest model that the well's logs allow, as each model reads them.
 ///
 /// Richest is the one that uses most of the well's logs; then the one that lacks fewest; then the first.
-pub fn choose(models: &[Model], logs: &[Logs]) -> Vec<(String, Option<usize>)> {
+fn choose(models: &[&Model], logs: &[Logs]) -> Vec<(String, Option<usize>)> {
     let mut chosen: Vec<(String, Option<usize>)> = Vec::new();
     for target in models.iter().flat_map(|model| &model.recipe.targets) {
-        let richness = |(index, model): (usize, &Model)| {
+        let richness = |(index, model): (usize, &&Model)| {
             let (recipe, t) = (&model.recipe, model.recipe.targets.iter().position(|t| t == target)?);
             let (present, visible) =
                 (recipe.present_in(&logs[index]), recipe.set(|_| true) & !recipe.hidden_from(t) & !recipe.unused_set());

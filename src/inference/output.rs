@@ -1,9 +1,11 @@
 //! Predictions as curves of the file they were made for.
 
+use super::derived::{self, Derived};
 use super::{Flag, Prediction};
 use crate::formats::WellFile;
 use crate::stats;
 use crate::warning::Warning;
+use crate::well::units::{Quantity, Unit};
 use crate::well::{Curve, Well};
 
 /// Starts the description of every curve that scoring adds, so that a later scoring knows its own.
@@ -13,7 +15,8 @@ const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "F
 /// Adds each target's curves to `file`, given the predictions for each of its wells. Gives warnings.
 ///
 /// Curves from an earlier scoring are replaced. Any other curve that has one of the names is kept under a new one.
-pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>]) -> Vec<Warning> {
+/// A slowness is written in `slowness_unit`, if one is given.
+pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>], slowness_unit: Option<Unit>) -> Vec<Warning> {
     let (mut warnings, mut done) = (Vec::new(), Vec::new());
     for Prediction { target, unit, .. } in per_well.iter().flatten() {
         if done.contains(&target) {
@@ -21,6 +24,9 @@ pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>]) -> Vec<Warn
         }
         done.push(target);
         warnings.extend(make_room(file, target));
+        let other_unit = slowness_unit.filter(|own| own.name() != unit && Quantity::Slowness.is_standard_unit(unit));
+        let unit = other_unit.as_ref().map_or(unit.as_str(), |own| own.name());
+        let scale = other_unit.map_or(1.0, |own| own.to_standard(1.0).recip());
         let legend: Vec<String> =
             Flag::ALL.iter().map(|(flag, meaning)| format!("{} {meaning}", *flag as u8)).collect();
         let descriptions = [
@@ -33,16 +39,15 @@ pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>]) -> Vec<Warn
             format!("90th percentile of {target}_FILL"),
         ];
         for (ending, description) in ENDINGS.into_iter().zip(descriptions) {
-            let of_well = |well: &Vec<Prediction>| values(well.iter().find(|p| p.target == *target)?, ending);
+            let of_well = |well: &Vec<Prediction>| values(well.iter().find(|p| p.target == *target)?, ending, scale);
             let values: Vec<Option<Vec<f64>>> = per_well.iter().map(of_well).collect();
             if values.iter().any(Option::is_some) {
-                let (unit, values) = (if ending == "FLAG" { "" } else { unit }, file.join(values));
-                file.content.curves.push(Curve::new(
-                    &format!("{target}_{ending}"),
-                    unit,
-                    &format!("{MARK} {description}"),
-                    values,
-                ));
+                let (mnemonic, unit) = (format!("{target}_{ending}"), if ending == "FLAG" { "" } else { unit });
+                if other_unit.is_some() && !unit.is_empty() {
+                    file.state_unit_of(&mnemonic);
+                }
+                let curve = Curve::new(&mnemonic, unit, &format!("{MARK} {description}"), file.join(values));
+                file.content.curves.push(curve);
             }
         }
     }
@@ -55,11 +60,13 @@ fn rounding_scale(predicted: &[f64]) -> f64 {
     10f64.powi((5 - largest.log10().floor() as i32).clamp(0, 9))
 }
 
-fn values(prediction: &Prediction, ending: &str) -> Option<Vec<f64>> {
-    let scale = rounding_scale(&prediction.predicted);
-    let round = |value: &f64| (value * scale).round() / scale;
+/// `per_standard_unit` converts them.
+fn values(prediction: &Prediction, ending: &str, per_standard_unit: f64) -> Option<Vec<f64>> {
+    let scale = rounding_scale(&Vec::from_iter(prediction.predicted.iter().map(|value| value * per_standard_unit)));
+    let round = |value: &f64| (value * per_standard_unit * scale).round() / scale;
     let keeping_measured = |values: &[f64]| {
-        let rounded = |(value, kept): (&f64, &bool)| if *kept { (value * 1e9).round() / 1e9 } else { round(value) };
+        let exact = |value: &f64| (value * per_standard_unit * 1e9).round() / 1e9;
+        let rounded = |(value, kept): (&f64, &bool)| if *kept { exact(value) } else { round(value) };
         values.iter().zip(&prediction.is_measured).map(rounded).collect()
     };
     Some(match ending {
@@ -72,16 +79,51 @@ fn values(prediction: &Prediction, ending: &str) -> Option<Vec<f64>> {
     })
 }
 
+/// Adds curves that follow from the predictions, given those of each well. Gives warnings.
+pub fn add_derived(file: &mut WellFile, per_well: &[Vec<Derived>]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for kind in &derived::KINDS {
+        let of_well = |own: &Vec<Derived>| {
+            let values = &own.iter().find(|curve| curve.mnemonic == kind.mnemonic)?.values;
+            let scale = rounding_scale(values);
+            Some(values.iter().map(|value| (value * scale).round() / scale).collect())
+        };
+        let values: Vec<Option<Vec<f64>>> = per_well.iter().map(of_well).collect();
+        if values.iter().any(Option::is_some) {
+            warnings.extend(rename_namesakes(&mut file.content, &[kind.mnemonic.into()]));
+            let description = format!("{MARK} {}, partly predicted", kind.description);
+            let curve = Curve::new(kind.mnemonic, kind.unit, &description, file.join(values));
+            file.content.curves.push(curve);
+        }
+    }
+    warnings
+}
+
+/// Whether scoring made this curve.
+pub fn is_ours(curve: &Curve) -> bool {
+    curve.description.starts_with(MARK)
+}
+
+/// Curves that were derived from the earlier predictions go with them.
 fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
     let well = &mut file.content;
     let names = ENDINGS.map(|ending| format!("{target}_{ending}"));
-    let clashes = |curve: &Curve| names.iter().any(|name| curve.mnemonic.eq_ignore_ascii_case(name));
+    let is_derived = |curve: &Curve| derived::KINDS.iter().any(|kind| kind.mnemonic == curve.mnemonic);
     let whole_set = is_earlier_scoring(well, &names);
-    let ours = |curve: &Curve| clashes(curve) && (whole_set || curve.description.starts_with(MARK));
+    let follows_target = |curve: &Curve| is_derived(curve) && ["DTC", "DTS", "RHOB"].contains(&target);
+    let ours = |curve: &Curve| (is_among(curve, &names) || follows_target(curve)) && (whole_set || is_ours(curve));
     well.depth = well.depth.map(|depth| well.curves[..depth].iter().filter(|curve| !ours(curve)).count());
     well.curves.retain(|curve| !ours(curve));
+    rename_namesakes(well, &names)
+}
+
+fn is_among(curve: &Curve, names: &[String]) -> bool {
+    names.iter().any(|name| curve.mnemonic.eq_ignore_ascii_case(name))
+}
+
+fn rename_namesakes(well: &mut Well, names: &[String]) -> Vec<Warning> {
     let mut warnings = Vec::new();
-    while let Some(column) = well.curves.iter().position(clashes) {
+    while let Some(column) = well.curves.iter().position(|curve| is_among(curve, names)) {
         let old = well.curves[column].mnemonic.clone();
         let free = (1..).map(|n| format!("{old}_INPUT{n}")).find(|name| well.curve(name).is_none()).unwrap_or_default();
         warnings.push(Warning::notice(format!("its own curve {old} is kept as {free}")));

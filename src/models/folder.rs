@@ -50,9 +50,30 @@ pub fn read_tensors(bytes: &[u8]) -> Result<(Tensors, String)> {
     Ok((tensors, text.unwrap_or_default()))
 }
 
+/// The two files of a model folder.
+pub struct Stored {
+    pub structure: Vec<u8>,
+    pub weights: Vec<u8>,
+}
+
 impl Model {
     /// Replaces `folder` as a whole: it never holds parts of two models.
     pub fn save(&self, folder: &Path) -> Result<()> {
+        let Stored { structure, weights } = self.stored()?;
+        files::replace_folder(folder, |staged| {
+            files::write(&staged.join(WEIGHTS), weights)?;
+            files::write(&staged.join(STRUCTURE), structure)
+        })
+    }
+
+    /// As `save`, but a folder that holds anything else is refused.
+    pub fn save_carefully(&self, folder: &Path) -> Result<()> {
+        let is_free = !folder.exists() || Self::is_alone_in(folder)?;
+        ensure!(is_free, "{} holds files that are not a model's; choose another folder", folder.display());
+        self.save(&folder.canonicalize().unwrap_or(folder.into()))
+    }
+
+    pub fn stored(&self) -> Result<Stored> {
         let mut tensors = Vec::new();
         for (m, member) in self.members.iter().enumerate() {
             for (f, fit) in member.fits.iter().enumerate() {
@@ -82,14 +103,11 @@ impl Model {
         let weights = write_tensors(&tensors, None)?;
         let structure =
             Self { format_version: FORMAT_VERSION, weights_sha256: files::sha256(&weights), ..self.clone() };
-        files::replace_folder(folder, |staged| {
-            files::write(&staged.join(WEIGHTS), weights)?;
-            files::write_json(&staged.join(STRUCTURE), &structure)
-        })
+        Ok(Stored { structure: (serde_json::to_string_pretty(&structure)? + "\n").into(), weights })
     }
 
     /// Whether `folder` holds a model and nothing else, so that replacing it loses nothing but that model.
-    pub fn is_alone_in(folder: &Path) -> Result<bool> {
+    fn is_alone_in(folder: &Path) -> Result<bool> {
         Ok(files::list(folder)?.iter().all(|path| [STRUCTURE, WEIGHTS].contains(&files::file_name(path).as_str())))
     }
 
@@ -134,7 +152,7 @@ impl Model {
     }
 
     /// `folder` is for messages.
-    fn from_bytes(structure: &[u8], weights: &[u8], folder: &Path) -> Result<Self> {
+    pub fn from_bytes(structure: &[u8], weights: &[u8], folder: &Path) -> Result<Self> {
         let place = |name: &str| folder.join(name).display().to_string();
         let mut model: Self = files::parse_versioned(structure, FORMAT_VERSION).with_context(|| place(STRUCTURE))?;
         ensure!(
@@ -144,6 +162,7 @@ impl Model {
         );
         let (tensors, _) = read_tensors(weights).with_context(|| place(WEIGHTS))?;
         model.attach(tensors).with_context(|| format!("{}: damaged", place(STRUCTURE)))?;
+        model.checksum = files::sha256(structure);
         Ok(model)
     }
 

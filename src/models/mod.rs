@@ -53,6 +53,9 @@ pub struct Model {
     pub members: Vec<Member>,
     #[serde(default)]
     pub weights_sha256: String,
+    /// The SHA-256 of the `model.json` that it was read from, which holds that of the weights.
+    #[serde(skip)]
+    pub checksum: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -106,7 +106,7 @@ fn built_in_models_presets_and_version_1_models_go_by_name() {
     field.ok(
         "wellsonic-infer --model north-sea --out own wells; wellsonic-infer --model north-sea/model --out folder wells",
     );
-    assert!(field.files("own") == field.files("folder"));
+    assert!(field.without_provenance("own/w1.las") == field.without_provenance("folder/w1.las"));
     field.ok(&format!("wellsonic train --init '{ROOT}/tests/fixtures/v1/run/folds/00-blind/model' {brief} --out old"));
     assert_eq!(field.json("old/model/model.json")["members"].as_array().unwrap().len(), 7);
     field.says(2, "wellsonic train bset --dry-run", &["nor a preset", "best"]);

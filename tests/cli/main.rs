@@ -10,6 +10,7 @@ mod fine_tuning;
 mod gpu;
 mod library;
 mod methods;
+mod outputs;
 mod peers;
 mod replacing;
 mod scoring;

@@ -23,7 +23,8 @@ fn every_classical_model_is_stored_whole() {
         field.ok(&format!("wellsonic train c.toml --set model.kind={kind} {settings} --out {kind}"));
         assert!(field.blind_rmse(kind, target) < limit, "{kind}: {}", field.blind_rmse(kind, target));
         field.ok(&format!("wellsonic-infer --model {kind}/folds/00-W-1/model --out {kind}/again wells/w1.las"));
-        assert!(field.text(&format!("{kind}/again/w1.las")) == field.text(&format!("{kind}/blind/w1.las")), "{kind}");
+        let [again, blind] = ["again", "blind"].map(|out| field.without_provenance(&format!("{kind}/{out}/w1.las")));
+        assert!(again == blind, "{kind}");
     }
 }
 

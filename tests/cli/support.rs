@@ -159,6 +159,12 @@ impl Scratch {
         Las::parse(&self.text(name))
     }
 
+    /// A scored LAS file without the items that name its model, and without the section that they may have added.
+    pub fn without_provenance(&self, name: &str) -> String {
+        let is_kept = |line: &&str| !line.trim_start().starts_with("WS_") && !line.starts_with("~Parameter");
+        self.text(name).lines().filter(is_kept).collect::<Vec<_>>().join("\n")
+    }
+
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&self.bytes(name)).unwrap()
     }

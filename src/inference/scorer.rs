@@ -1,0 +1,261 @@
+//! Scoring a whole file: choosing a model for each well, and adding the curves and their provenance.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::{Prediction, derived, output};
+use crate::config::Data;
+use crate::dataset::read_logs;
+use crate::files;
+use crate::formats::tops::Tops;
+use crate::formats::{HeaderItem, ReadOptions, WellFile};
+use crate::kernels::Compute;
+use crate::models::Model;
+use crate::warning::{self, Warning};
+use crate::well::units::{Quantity, Unit};
+use crate::well::{Logs, Naming, Well, names};
+
+/// Starts the mnemonic of each header item that scoring writes.
+const PROVENANCE_PREFIX: &str = "WS_";
+
+#[derive(Clone)]
+pub struct NamedModel {
+    /// Its folder, or its name if it is built in.
+    pub name: String,
+    pub model: Arc<Model>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum SonicUnit {
+    #[default]
+    #[serde(rename = "us/ft")]
+    PerFoot,
+    #[serde(rename = "us/m")]
+    PerMetre,
+    /// Whichever of those the well's own sonic is in.
+    #[serde(rename = "own")]
+    Own,
+}
+
+/// What is written for each well.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Curves {
+    pub calibrate: bool,
+    pub sonic_unit: SonicUnit,
+    /// The measured depths between which to predict.
+    pub interval_m: Option<[f64; 2]>,
+    pub derived: bool,
+}
+
+pub struct Scorer {
+    models: Vec<NamedModel>,
+    curves: Curves,
+    pub options: ReadOptions,
+    naming: Naming,
+    pub tops: Option<Tops>,
+    /// Where the predictions come from: the release, the models and the options.
+    pub provenance: Vec<HeaderItem>,
+}
+
+/// What became of one well of a file.
+pub struct ScoredWell {
+    pub name: String,
+    /// Empty if the well could not be scored; the text then says why.
+    pub predictions: Vec<Prediction>,
+    pub fault: Option<String>,
+}
+
+impl Scorer {
+    pub fn new(models: Vec<NamedModel>, data: &Data, curves: Curves, warnings: &mut Vec<Warning>) -> Result<Self> {
+        if let Some([top_m, base_m]) = curves.interval_m {
+            ensure!(top_m < base_m, "--interval-m takes the top and then the base, such as 2000,2500");
+        }
+        let mut options = data.read_options();
+        for NamedModel { model, .. } in &models {
+            for (name, mnemonics) in &model.curves {
+                let list = match name.as_str() {
+                    names::DEPTH => &mut options.depth,
+                    "WELL" => &mut options.well,
+                    _ => &mut options.logs,
+                };
+                list.extend_from_slice(mnemonics);
+            }
+        }
+        let takes_burial = |named: &NamedModel| named.model.recipe.inputs.iter().any(|input| input == names::BURIAL);
+        if data.water_depth_m.is_some() && !models.iter().any(takes_burial) {
+            warnings.push(Warning::notice("--water-depth-m has no effect: the model does not take BURIAL"));
+        }
+        let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
+        warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
+        let provenance = provenance(&models, data, &curves)?;
+        Ok(Self { models, curves, options, naming: data.read_naming()?, tops, provenance })
+    }
+
+    pub fn models(&self) -> Vec<&Model> {
+        self.models.iter().map(|named| &*named.model).collect()
+    }
+
+    /// How the first model reads a well.
+    pub fn naming(&self) -> Naming {
+        self.models[0].model.naming(&self.naming)
+    }
+
+    /// Adds the curves to `file`. It is an error if none of its wells can be scored.
+    pub fn score(
+        &self,
+        file: &mut WellFile,
+        compute: &Compute,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<ScoredWell>> {
+        warnings.extend(file.placed_warnings());
+        let (mut wells, mut derived_curves, mut own_unit) = (Vec::new(), Vec::new(), None);
+        for well in file.wells() {
+            let result = self.score_well(file, &well, compute, warnings);
+            let fault = result.as_ref().err().map(|error| format!("{error:#}"));
+            let predictions = result.unwrap_or_default();
+            let mut derived = Vec::new();
+            if self.curves.derived || self.curves.sonic_unit == SonicUnit::Own {
+                let logs = Logs::usable(&well, &["DTC", "DTS", "RHOB"].map(String::from), &self.naming());
+                own_unit = own_unit.or(slowness_unit(&logs));
+                derived.extend(derived::curves(&logs, &predictions).into_iter().filter(|_| self.curves.derived));
+            }
+            derived_curves.push(derived);
+            wells.push(ScoredWell { name: well.name.clone(), predictions, fault });
+        }
+        let faults: Vec<&str> = wells.iter().filter_map(|well| well.fault.as_deref()).collect();
+        ensure!(faults.len() < wells.len(), "{}", faults.join("\n"));
+
+        let unit = match self.curves.sonic_unit {
+            SonicUnit::PerFoot => None,
+            SonicUnit::PerMetre => Quantity::Slowness.unit("us/m"),
+            SonicUnit::Own => own_unit,
+        };
+        let mut remarks = Vec::new();
+        if self.curves.sonic_unit == SonicUnit::Own && own_unit.is_none() {
+            remarks.push(Warning::assumption("it has no sonic to take the unit from, so us/ft is written"));
+        }
+        let per_well: Vec<Vec<Prediction>> = wells.iter().map(|well| well.predictions.clone()).collect();
+        remarks.extend(output::add_curves(file, &per_well, unit));
+        remarks.extend(output::add_derived(file, &derived_curves));
+        warnings.extend(warning::placed(&remarks, file.own_place()));
+        let items = [self.provenance.clone(), earlier_provenance(file, &per_well)].concat();
+        file.replace_parameters(PROVENANCE_PREFIX, &items);
+        Ok(wells)
+    }
+
+    fn score_well(
+        &self,
+        file: &WellFile,
+        well: &Well,
+        compute: &Compute,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<Prediction>> {
+        let (place, models) = (file.place(well), self.models());
+        let read = |model: &&Model| {
+            read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
+        };
+        let logs: Vec<Logs> = models.iter().map(read).collect::<Result<_>>()?;
+        warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
+        let chosen = super::choose(&models, &logs);
+        let unserved: Vec<&str> =
+            chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
+        if unserved.len() == chosen.len() {
+            let reasons = models.iter().zip(&logs).filter_map(|(model, logs)| model.recipe.cannot_predict(logs));
+            bail!("{place}: cannot predict {}: {}", unserved.join(", "), reasons.collect::<Vec<_>>().join("; "));
+        }
+        let mut warn = |warning: Warning| warnings.push(warning.at(&place));
+        if !unserved.is_empty() {
+            warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
+        }
+        let mut predictions = Vec::new();
+        for (index, (model, logs)) in models.iter().zip(&logs).enumerate() {
+            let serves = |target: &String| chosen.contains(&(target.clone(), Some(index)));
+            if !model.recipe.targets.iter().any(serves) {
+                continue;
+            }
+            if models.len() > 1 {
+                warn(Warning::assumption(format!("using {}", self.models[index].name)));
+            }
+            let mut found = super::predict(model, logs, compute, self.curves.calibrate).context(place.clone())?;
+            found.retain(|prediction| serves(&prediction.target));
+            if let Some(interval_m) = self.curves.interval_m {
+                keep_interval(&mut found, logs, interval_m).context(place.clone())?;
+            }
+            super::doubts(model, logs, &found).into_iter().for_each(&mut warn);
+            predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
+        }
+        Ok(predictions)
+    }
+}
+
+/// That of the well's own compressional or shear slowness.
+fn slowness_unit(logs: &Logs) -> Option<Unit> {
+    let sonics = logs.mappings.iter().filter(|mapping| ["DTC", "DTS"].contains(&mapping.name.as_str()));
+    let label = sonics.map(|mapping| mapping.read_as.as_str()).find(|unit| ["us/ft", "us/m"].contains(unit))?;
+    Quantity::Slowness.unit(label)
+}
+
+/// The whole well gives the context, so the interval holds the very numbers that it would without one.
+fn keep_interval(predictions: &mut [Prediction], logs: &Logs, [top_m, base_m]: [f64; 2]) -> Result<()> {
+    let depth_m = logs.depth_m().context("--interval-m needs a depth column")?;
+    for prediction in predictions.iter_mut() {
+        for row in (0..logs.rows).filter(|&row| !(top_m..=base_m).contains(&depth_m[row])) {
+            prediction.forget(row);
+        }
+    }
+    ensure!(
+        !predictions.iter().all(Prediction::is_empty),
+        "no depth from {top_m} to {base_m} m has the inputs; --interval-m is in metres, whatever the file's unit"
+    );
+    Ok(())
+}
+
+fn provenance(models: &[NamedModel], data: &Data, curves: &Curves) -> Result<Vec<HeaderItem>> {
+    let item = |name: &str, value: &str, description: &str| {
+        HeaderItem::new(&format!("{PROVENANCE_PREFIX}{name}"), "", value, description)
+    };
+    let mut items = vec![item("RELEASE", env!("CARGO_PKG_VERSION"), "Release of wellsonic")];
+    for (index, NamedModel { name, model }) in models.iter().enumerate() {
+        let number = if index == 0 { String::new() } else { (index + 1).to_string() };
+        items.push(item(&format!("MODEL{number}"), name, "Model"));
+        items.push(item(
+            &format!("SHA256{}{number}", if index == 0 { "" } else { "_" }),
+            &model.checksum,
+            "SHA-256 of its model.json",
+        ));
+    }
+    let (mut given, usual) = (toml::Table::try_from(curves)?, toml::Table::try_from(Curves::default())?);
+    given.retain(|key, value| usual.get(key) != Some(value));
+    given.extend(data.given()?);
+    let describe = |(key, value): (String, toml::Value)| match value.as_str() {
+        Some(path) if data.tables().any(|table| table.as_os_str() == path) => {
+            format!("{key}={}", files::file_name(path.as_ref()))
+        }
+        Some(text) => format!("{key}={text}"),
+        None => format!("{key}={value}"),
+    };
+    let options: Vec<String> = given.into_iter().map(describe).collect();
+    items.push(item(
+        "OPTIONS",
+        &if options.is_empty() { "none".into() } else { options.join("; ") },
+        "Options of the scoring",
+    ));
+    Ok(items)
+}
+
+/// The items of an earlier scoring, under other names, if the file keeps predictions from it.
+fn earlier_provenance(file: &WellFile, per_well: &[Vec<Prediction>]) -> Vec<HeaderItem> {
+    let ours = file.content.curves.iter().filter(|curve| output::is_ours(curve));
+    let mut targets = ours.filter_map(|curve| curve.mnemonic.strip_suffix("_PRED"));
+    if targets.all(|target| per_well.iter().flatten().any(|new| new.target == target)) {
+        return Vec::new();
+    }
+    let renamed = |item: HeaderItem| {
+        let mnemonic = format!("{PROVENANCE_PREFIX}EARLIER_{}", item.mnemonic.strip_prefix(PROVENANCE_PREFIX)?);
+        Some(HeaderItem { mnemonic, ..item })
+    };
+    file.parameters().into_iter().filter_map(renamed).collect()
+}
