@@ -1,73 +1,112 @@
 //! The report of a scored batch: how much of each well was filled and flagged, and its logs.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
 
 use super::page::Page;
 use super::tracks::{self, PackedWell};
-use crate::evaluation::metrics::{Metrics, pick, scored_rows};
-use crate::formats::{ReadOptions, WellFile, tops::Tops};
-use crate::inference::Flag;
-use crate::table::{Table, figure};
-use crate::well::{Logs, Naming};
+use crate::dataset::attach_tops;
+use crate::formats::WellFile;
+use crate::inference::scorer::{ScoredWell, Scorer};
+use crate::inference::{Flag, Misfit, Prediction};
+use crate::table::Table;
+use crate::well::Logs;
 
-pub fn write_batch(
-    folder: &Path,
-    scored: &[PathBuf],
-    targets: &[String],
-    reading: (&ReadOptions, &Naming, Option<&Tops>),
-) -> Result<()> {
-    let (options, naming, tops) = reading;
-    let shares = Flag::ALL.iter().map(|(_, name)| format!("{name} %"));
-    let mut table = Table::new(
-        ["well", "target", "predicted rows", "filled rows", "rmse where measured"]
-            .map(String::from)
-            .into_iter()
-            .chain(shares),
-    );
-    let (mut packed, mut doubtful) = (Vec::new(), Vec::new());
-    for path in scored {
-        let file = WellFile::read(path, &ReadOptions { section: None, ..options.clone() })?;
-        for well in file.wells() {
-            let mut logs = Logs::usable(&well, &tracks::wanted(targets), naming);
-            logs.tops = tops
-                .map(|tops| tops.of(&[&well.name, &well.identifier, &crate::files::stem(path)]))
-                .unwrap_or_default();
-            for target in targets {
-                let [measured, predicted, flags] =
-                    ["", "_PRED", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
-                let flags: Vec<u8> = flags.into_iter().map(|flags| flags as u8).collect();
-                let (rows, both) = (
-                    (0..logs.rows).filter(|&row| !predicted[row].is_nan()).collect::<Vec<_>>(),
-                    scored_rows(&measured, &predicted, &flags),
-                );
-                let count = |test: &dyn Fn(usize) -> bool| rows.iter().filter(|&&row| test(row)).count();
-                let rmse = Metrics::new(&pick(&measured, &both), &pick(&predicted, &both)).get("rmse");
-                let shares = Flag::ALL
-                    .map(|(flag, _)| (100 * count(&|row| flag.is_in(flags[row])) / rows.len().max(1)).to_string());
-                let counts = [rows.len(), count(&|row| measured[row].is_nan())].map(|count| count.to_string());
-                table.push(
-                    [well.name.clone(), target.clone()].into_iter().chain(counts).chain([figure(rmse)]).chain(shares),
-                );
-                doubtful.extend(
-                    (2 * count(&|row| flags[row] != 0) > rows.len()).then(|| format!("{target} in {}", well.name)),
-                );
+/// What the report shows of the wells that have been scored. Its figures are those that the terminal shows.
+#[derive(Default)]
+pub struct Batch {
+    rows: Vec<Vec<String>>,
+    targets: Vec<String>,
+    doubtful: Vec<String>,
+    wells: Vec<PackedWell>,
+}
+
+impl Batch {
+    /// For one scored file. `files` is how many the page will hold.
+    pub fn new(scorer: &Scorer, file: &WellFile, scored: &[ScoredWell], files: usize) -> Self {
+        let mut batch = Self::default();
+        for (well, ScoredWell { name, predictions, .. }) in file.wells().iter().zip(scored) {
+            let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
+            let mut logs = Logs::usable(well, &tracks::measured(&targets), &scorer.naming());
+            scorer.tops.iter().for_each(|tops| attach_tops(&mut logs, tops, file, well));
+            for prediction in predictions {
+                batch.add_row(name, prediction);
+                tracks::insert(&mut logs, prediction);
             }
-            packed.extend(PackedWell::new(&well.name, &logs, targets, scored.len() * file.parts.len().max(1)));
+            batch.wells.extend(PackedWell::new(name, &logs, &targets, files * scored.len()));
+            batch.targets.extend(targets);
+        }
+        batch
+    }
+
+    fn add_row(&mut self, well: &str, prediction: &Prediction) {
+        let Prediction { target, predicted, is_measured, flags, .. } = prediction;
+        let count = |test: &dyn Fn(usize) -> bool| {
+            (0..predicted.len()).filter(|&row| !predicted[row].is_nan() && test(row)).count()
+        };
+        let counts = [prediction.predicted_rows(), count(&|row| !is_measured[row])];
+        let mut row = vec![well.to_owned(), format!("{target}, {}", prediction.unit)];
+        row.extend(counts.map(|count| count.to_string()));
+        row.extend(Misfit::of(prediction).map(|misfit| misfit.figures()).unwrap_or_default());
+        row.extend(Flag::ALL.map(|(flag, _)| Prediction::percent_with(&[prediction], flag).to_string()));
+        self.rows.push(row);
+        if 2 * count(&|row| flags[row] != 0) > counts[0] {
+            self.doubtful.push(format!("{target} in {well}"));
         }
     }
-    let mut page = Page::default();
-    page.heading("Scored wells");
-    page.answer(&format!(
-        "{} predicted in {} well(s). An error shown here is blind only if the model was not trained on that well.",
-        targets.join(" and "),
-        packed.len()
-    ));
-    if !doubtful.is_empty() {
-        page.warning(&format!("More than half the rows are flagged for {}.", doubtful.join("; ")));
+
+    pub fn append(&mut self, other: Self) {
+        self.rows.extend(other.rows);
+        self.targets.extend(other.targets);
+        self.doubtful.extend(other.doubtful);
+        self.wells.extend(other.wells);
     }
-    page.table(&table);
-    tracks::add(&mut page, &packed)?;
-    page.write(folder)
+
+    pub fn write(&self, scorer: &Scorer, folder: &Path) -> Result<()> {
+        self.page(scorer)?.write(folder)
+    }
+
+    pub fn html(&self, scorer: &Scorer) -> Result<String> {
+        Ok(self.page(scorer)?.html())
+    }
+
+    fn page(&self, scorer: &Scorer) -> Result<Page> {
+        let targets = Vec::from_iter(std::collections::BTreeSet::from_iter(self.targets.iter().map(String::as_str)));
+        let mut page = Page::default();
+        page.heading("Scored wells");
+        page.answer(&format!(
+            "{} predicted in {} well(s). Take the _FILL curves: they are measured where the well has a measurement, and \
+             predicted elsewhere. An error shown here is blind only if the model was not trained on that well.",
+            targets.join(" and "),
+            self.wells.len()
+        ));
+        if !self.doubtful.is_empty() {
+            page.warning(&format!("More than half the rows are flagged for {}.", self.doubtful.join("; ")));
+        }
+        let headings =
+            ["well", "target", "predicted rows", "filled rows", "rmse where measured", "bias", "inside P10-P90 %"];
+        let shares = Flag::ALL.iter().map(|(_, name)| format!("{name} %"));
+        let mut table = Table::new(headings.map(String::from).into_iter().chain(shares));
+        table.0.extend_from_slice(&self.rows);
+        page.table(&without_idle_columns(table));
+        tracks::add(&mut page, &self.wells)?;
+        page.heading("Where these curves come from");
+        for item in &scorer.provenance {
+            page.text(&format!("{}: {}", item.description, item.value));
+        }
+        Ok(page)
+    }
+}
+
+/// Leaves out the flags that no well has, and the errors if no well has a measurement, so that the rest fit the page.
+fn without_idle_columns(table: Table) -> Table {
+    const ALWAYS_SHOWN: usize = 4;
+    let first_flag = table.0[0].len() - Flag::ALL.len();
+    let is_shown = |column: &usize| {
+        let idle = if *column < first_flag { "" } else { "0" };
+        *column < ALWAYS_SHOWN || table.0[1..].iter().any(|row| row[*column] != idle)
+    };
+    let shown: Vec<usize> = (0..table.0[0].len()).filter(is_shown).collect();
+    Table(table.0.iter().map(|row| shown.iter().map(|&column| row[column].clone()).collect()).collect())
 }

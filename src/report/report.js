@@ -49,9 +49,12 @@ function drawTrack(svg, track, left, width, view) {
     add(svg, "path", { d, ...style, "stroke-linejoin": "round", "clip-path": "url(#depths)" });
     const y = HEAD - 8 - 24 * row;
     add(svg, "path", { d: `M${left + 2} ${y + 3}H${left + width - 2}`, ...style, "stroke-width": 1.5 });
-    const label = `${curve.name}${curve.name.endsWith("_PRED") && high ? ", P10-P90" : ""} ${curve.unit}`;
-    for (const [x, anchor, text] of [[left + 3, "start", short(curve.scale[0])], [left + width / 2, "middle", label], [left + width - 3, "end", short(curve.scale[1])]]) {
-      add(svg, "text", { x, y, "text-anchor": anchor, fill: curve.colour }, text);
+    // The curves of a target share one scale, so only the lowest heading gives it.
+    const hasScale = row === 0 || !curve.name.includes("_FILL");
+    const label = `${curve.name}${curve.colour === high?.colour && !curve.name.includes("_FILL") ? ", P10-P90" : ""} ${hasScale ? curve.unit : ""}`;
+    const ends = hasScale ? [[left + 3, "start", short(curve.scale[0])], [left + width - 3, "end", short(curve.scale[1])]] : [];
+    for (const [x, anchor, text] of [[left + width / 2, "middle", label], ...ends]) {
+      add(svg, "text", { x, y, "text-anchor": anchor, fill: curve.colour, "font-size": text.length > 20 ? 9 : 11 }, text);
     }
   });
   add(svg, "rect", { x: left, y: HEAD, width, height: HEIGHT - HEAD, fill: "none", stroke: "#56606a" });

@@ -4,7 +4,7 @@ use base64::Engine;
 use serde::Serialize;
 
 use super::page::Page;
-use crate::inference::Flag;
+use crate::inference::{Flag, Prediction};
 use crate::stats;
 use crate::well::{Logs, names, resample};
 
@@ -13,6 +13,7 @@ const BUDGET_BYTES: usize = 10_000_000;
 const NULL: u16 = u16::MAX;
 const MEASURED: &str = "#1d2329";
 const PREDICTED: &str = "#d55e00";
+const COMPARED: &str = "#56b4e9";
 
 /// Curves shown beside the targets: track, colour, and left and right of the scale.
 const LOGS: [(&str, usize, &str, [f64; 2]); 7] = [
@@ -59,6 +60,23 @@ pub fn wanted(targets: &[String]) -> Vec<String> {
         .iter()
         .flat_map(|target| ["", "_PRED", "_P10", "_P90", "_FLAG"].map(|ending| format!("{target}{ending}")));
     LOGS.iter().map(|log| log.0.to_owned()).chain(own).collect()
+}
+
+/// Those of `wanted` that a well has before it is scored.
+pub fn measured(targets: &[String]) -> Vec<String> {
+    LOGS.iter().map(|log| log.0.to_owned()).chain(targets.iter().cloned()).collect()
+}
+
+/// Adds the curves of a scored well. Its band is that of the filled curve where it has one of its own.
+pub fn insert(logs: &mut Logs, prediction: &Prediction) {
+    let mut insert = |ending: &str, values: Vec<f64>| logs.insert(&format!("{}_{ending}", prediction.target), values);
+    insert("PRED", prediction.predicted.clone());
+    insert("FILL", prediction.filled.clone());
+    insert("FLAG", prediction.flags.iter().map(|&flags| flags.into()).collect());
+    if let Some([low, high]) = prediction.filled_interval.clone().or(prediction.interval.clone()) {
+        insert("P10", low);
+        insert("P90", high);
+    }
 }
 
 /// Rows gathered into equal steps of depth.
@@ -125,6 +143,31 @@ fn target_scale(target: &str, curves: &[Vec<f64>]) -> [f64; 2] {
     }
 }
 
+/// The filled curve in two colours, by where its values come from. Beside a measurement, the prediction shows faintly.
+fn pack_filled(
+    target: &str,
+    filled: &[f64],
+    [predicted, measured]: [&[f64]; 2],
+    bins: &Bins,
+    scale: [f64; 2],
+) -> Vec<Packed> {
+    let parts = [
+        (format!("{target}_PRED"), predicted, true, COMPARED),
+        (format!("{target}_FILL predicted"), filled, false, PREDICTED),
+        (format!("{target}_FILL measured"), filled, true, MEASURED),
+    ];
+    let mut packed = Vec::new();
+    for (name, values, where_measured, colour) in parts {
+        let own = |(value, measured): (&f64, &f64)| if measured.is_nan() != where_measured { *value } else { f64::NAN };
+        let values: Vec<f64> = values.iter().zip(measured).map(own).collect();
+        if stats::present(&values).next().is_some() {
+            let unit = names::standard(target).map_or("", |standard| standard.unit).into();
+            packed.push(Packed { unit, ..Packed::new(&name, &bins.extremes(&values), colour, scale) });
+        }
+    }
+    packed
+}
+
 impl PackedWell {
     /// `wells` is how many the page will hold. `None` if nothing was predicted.
     pub fn new(name: &str, logs: &Logs, targets: &[String], wells: usize) -> Option<Self> {
@@ -132,7 +175,8 @@ impl PackedWell {
             logs.depth_m().map_or_else(|| (1..=logs.rows).map(|row| row as f64).collect(), <[f64]>::to_vec);
         let [top, base] = stats::quantiles(depth.iter().copied(), [0.0, 1.0]);
         let own_step = Some(resample::typical_step(&depth)).filter(|step| step.is_finite()).unwrap_or(1.0);
-        let curves = wanted(targets).iter().filter(|name| logs.get(name).is_some()).count();
+        let filled = targets.iter().map(|target| format!("{target}_FILL"));
+        let curves = wanted(targets).into_iter().chain(filled).filter(|name| logs.get(name).is_some()).count();
         let (room, steps) =
             ((BUDGET_BYTES * 3 / 8 / wells / curves.max(1)).clamp(100, 60_000), (base - top) / own_step);
         let paired = steps >= room as f64;
@@ -163,7 +207,13 @@ impl PackedWell {
                 band: i < 2,
                 ..Packed::new(&names[i], &bins.extremes(&values[i]), if i < 3 { PREDICTED } else { MEASURED }, scale)
             };
-            tracks.push((0..4).filter(|&i| logs.has_valid(&names[i])).map(pack).collect());
+            let band = (0..2).filter(|&i| logs.has_valid(&names[i])).map(pack);
+            tracks.push(match logs.get(&format!("{target}_FILL")) {
+                Some(filled) => {
+                    band.chain(pack_filled(target, filled, [&values[2], &values[3]], &bins, scale)).collect()
+                }
+                None => band.chain((2..4).filter(|&i| logs.has_valid(&names[i])).map(pack)).collect(),
+            });
             for (row, own) in logs
                 .valid(&format!("{target}_FLAG"))
                 .into_iter()
