@@ -6,14 +6,13 @@ use anyhow::{Result, anyhow};
 
 use super::Outcome;
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading, SegyFlags, word};
-use crate::claim::Output;
+use super::options::{Global, Reading, SegyFlags, Setting, word};
 use crate::formats::DepthUnit;
 use crate::formats::surveys::TimeKind;
-use crate::seismic::elastic::{Upscale, WellSettings, WellSource};
-use crate::seismic::tie::{self, Search};
+use crate::jobs::tie::TieJob;
+use crate::seismic::elastic::{Upscale, WellSettings};
+use crate::seismic::tie::Search;
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
-use crate::{files, warning};
 
 /// Make a synthetic seismogram from a well and tie it to seismic
 #[derive(clap::Parser)]
@@ -30,6 +29,9 @@ pub struct Args {
     out: PathBuf,
     #[command(flatten)]
     well: WellFlags,
+    /// Formation tops, to be drawn on the panel
+    #[arg(long, value_name = "FILE")]
+    tops: Option<PathBuf>,
     #[command(flatten)]
     segy: SegyFlags,
     /// The kind of wavelet
@@ -53,7 +55,7 @@ pub struct Args {
 /// The keys of an inversion's `[[wells]]`, as flags.
 #[derive(clap::Args)]
 struct WellFlags {
-    /// The well's LAS file or table
+    /// The well's logs
     #[arg(long, value_name = "LAS")]
     well: PathBuf,
     /// A slowness or velocity curve; repeat it to tie several [default: the compressional sonic]
@@ -65,6 +67,9 @@ struct WellFlags {
     /// Depths against times. Without it, time is the integrated sonic
     #[arg(long, value_name = "FILE")]
     checkshots: Option<PathBuf>,
+    /// The sheet of the checkshots, if they are in a workbook
+    #[arg(long, value_name = "NAME")]
+    checkshot_sheet: Option<String>,
     /// What the checkshots' times are, where the file leaves it open
     #[arg(long, value_name = "KIND", value_parser = word::<TimeKind>(&["owt-s", "owt-ms", "twt-s", "twt-ms"]))]
     checkshot_time: Option<TimeKind>,
@@ -74,6 +79,9 @@ struct WellFlags {
     /// A survey of measured depth with inclination and azimuth, or with vertical depth
     #[arg(long, value_name = "FILE")]
     deviation: Option<PathBuf>,
+    /// The sheet of the survey, if it is in a workbook
+    #[arg(long, value_name = "NAME")]
+    deviation_sheet: Option<String>,
     /// The unit of the survey's depths, where the file leaves it open
     #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
     deviation_depth_unit: Option<DepthUnit>,
@@ -92,10 +100,10 @@ struct WellFlags {
     /// The length of the upscaling window [default: 3]
     #[arg(long, value_name = "M")]
     upscale_m: Option<f64>,
-    /// The well's inline, if the seismic has several
+    /// The wellhead's inline, if the seismic has several
     #[arg(long, allow_negative_numbers = true)]
     inline: Option<i32>,
-    /// The well's crossline; on a 2D line, its CDP
+    /// The wellhead's crossline; on a 2D line, its CDP
     #[arg(long, allow_negative_numbers = true)]
     crossline: Option<i32>,
 }
@@ -108,6 +116,8 @@ impl WellFlags {
             sonic: self.sonic,
             density: self.density,
             checkshots: self.checkshots,
+            checkshot_sheet: self.checkshot_sheet,
+            deviation_sheet: self.deviation_sheet,
             checkshot_time: self.checkshot_time,
             checkshot_depth_unit: self.checkshot_depth_unit,
             deviation: self.deviation,
@@ -127,17 +137,20 @@ impl WellFlags {
 #[derive(clap::Args)]
 struct SearchFlags {
     /// The largest bulk shift to try
-    #[arg(long, value_name = "MS", default_value_t = 24, value_parser = clap::value_parser!(u16).range(..=500))]
+    #[arg(long, value_name = "MS", default_value_t = Search::default().max_shift_ms, value_parser = clap::value_parser!(u16).range(..=500))]
     max_shift_ms: u16,
     /// The largest phase rotation to try
-    #[arg(long, value_name = "DEG", default_value_t = 180, value_parser = clap::value_parser!(u8).range(..=180))]
+    #[arg(long, value_name = "DEG", default_value_t = Search::default().max_phase_deg, value_parser = clap::value_parser!(u8).range(..=180))]
     max_phase_deg: u8,
     /// How many traces around the well's to try, each way
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(..=20))]
+    #[arg(long, value_name = "N", default_value_t = Search::default().radius, value_parser = clap::value_parser!(u8).range(..=20))]
     radius: u8,
     /// The two-way times to correlate [default: where all sonics and the density are logged]
     #[arg(long, value_name = "TOP,BASE", value_delimiter = ',')]
     window_s: Vec<f64>,
+    /// Tie at --inline and --crossline at every depth, and not along the path that --deviation gives
+    #[arg(long)]
+    fixed_position: bool,
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
@@ -150,37 +163,20 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         corners_hz: corners.transpose()?,
         ..WaveletSpec::default()
     };
-    anyhow::ensure!(
-        spec.frequency_hz.is_none() || spec.kind == WaveletKind::Ricker,
-        "--frequency-hz needs --wavelet ricker"
-    );
-    anyhow::ensure!(
-        spec.corners_hz.is_none() || spec.kind == WaveletKind::Ormsby,
-        "--corners-hz needs --wavelet ormsby"
-    );
-    let (well, data, seismic) = (args.well.settings(), args.reading.data()?, args.segy.open(&args.seismic)?);
-    let SearchFlags { max_shift_ms, max_phase_deg, radius, window_s } = args.search;
-    let search = Search { max_shift_ms, max_phase_deg, radius, window_s };
-    let (centre, naming) = (seismic.find([well.inline, well.crossline])?, data.naming());
-    let (name, curves, of_inputs) = CONSOLE.gather(|warnings| {
-        warnings.extend(seismic.warnings.iter().cloned());
-        let source = WellSource::read(&well, &naming, &data.read_options(), warnings)?;
-        let curves = source.elastic(warnings)?;
-        anyhow::Ok((source.name().to_owned(), curves, warning::doubts(warnings)))
-    })?;
-    let inputs = well.files().chain([args.seismic.clone()]).collect();
-    let mut claim =
-        Output { inputs, ..Output::new(&args.out, &tie::ENTRIES) }.claim(global.existing(false)?, CONSOLE)?;
-    let mut ties = tie::run(&name, &curves, &seismic, centre, &spec, &search, claim.path())?;
-    ties.warnings.iter().for_each(console::warn);
-    ties.warnings.extend(of_inputs);
-    files::write_json(&claim.path().join(tie::FILE), &ties)?;
-    crate::report::write(claim.path())?;
-    claim.commit()?;
+    let SearchFlags { max_shift_ms, max_phase_deg, radius, window_s, fixed_position } = args.search;
+    let job = TieJob {
+        well: args.well.settings(),
+        seismic: args.seismic,
+        segy: args.segy.options(),
+        wavelet: spec,
+        search: Search { max_shift_ms, max_phase_deg, radius, window_s, fixed_position },
+        data: Setting { tops: args.tops, water_depth_m: None }.data(&args.reading)?,
+    };
+    let ties = job.run(None, &args.out, global.existing(false)?, CONSOLE)?;
     console::say(format!(
         "{}\n{}panel: {}",
         ties.table(),
-        ties.pairs().map(|line| line + "\n").collect::<String>(),
+        ties.remarks().map(|line| line + "\n").collect::<String>(),
         args.out.join("tie.svg").display()
     ));
     Ok(Outcome::Done)

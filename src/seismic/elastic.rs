@@ -7,8 +7,9 @@ use serde::Deserialize;
 
 use super::placement::{Placement, Times};
 use super::signal;
+use super::time_depth::Drift;
 use crate::formats::surveys::TimeKind;
-use crate::formats::{DepthUnit, ReadOptions, WellFile, segy::Segy};
+use crate::formats::{DepthUnit, WellFile, segy::Segy};
 use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::resample::{self, Grid, interpolate};
@@ -33,9 +34,11 @@ pub struct WellSettings {
     pub sonic: Vec<String>,
     pub density: Option<String>,
     pub checkshots: Option<PathBuf>,
+    pub checkshot_sheet: Option<String>,
     pub checkshot_time: Option<TimeKind>,
     pub checkshot_depth_unit: Option<DepthUnit>,
     pub deviation: Option<PathBuf>,
+    pub deviation_sheet: Option<String>,
     pub deviation_depth_unit: Option<DepthUnit>,
     pub datum_m: Option<f64>,
     pub water_depth_m: Option<f64>,
@@ -70,8 +73,9 @@ pub struct Elastic {
     pub gardner: Vec<bool>,
     /// Where the sonic is missing or stuck, and a line was drawn across.
     pub bridged: Vec<bool>,
-    /// The span of the checkshots' correction to the sonic's times.
-    pub drift_s: Option<f64>,
+    pub drift: Option<Drift>,
+    /// East and north of the wellhead, if a survey gives azimuths.
+    pub offsets_m: Option<Vec<[f64; 2]>>,
 }
 
 /// One well, read once for all its sonic curves.
@@ -83,13 +87,12 @@ pub struct WellSource<'a> {
 }
 
 impl<'a> WellSource<'a> {
-    pub fn read(
+    pub fn new(
         settings: &'a WellSettings,
         naming: &'a Naming,
-        options: &ReadOptions,
+        file: WellFile,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
-        let file = WellFile::read(&settings.well, options)?;
         ensure!(
             file.parts.is_empty() && file.content.depth.is_some(),
             "{}: expected one well with a depth column",
@@ -181,7 +184,7 @@ impl<'a> WellSource<'a> {
         let density = with_gardner(measured, &vp_m_s);
         let whole_well_m: Vec<f64> = (0..grid.len).map(|i| grid.depth_m(i)).collect();
         let path = self.placement.path(&whole_well_m, &grid.resample(&logs.valid("TVDSS")));
-        let Times { twt_s, drift_s } = self.placement.times(&path, &md_m, &vp_m_s, warnings)?;
+        let Times { twt_s, drift } = self.placement.times(&path, &md_m, &vp_m_s, warnings)?;
         let window_m = self.settings.upscale_m.unwrap_or(3.0);
         ensure!((0.0..=500.0).contains(&window_m), "the upscaling window must be from 0 to 500 m");
         let (vp_m_s, density) = upscale(
@@ -193,13 +196,14 @@ impl<'a> WellSource<'a> {
         let [gardner, bridged] = [measured, &slowness[span]].map(|values| values.iter().map(|v| v.is_nan()).collect());
         Ok(Elastic {
             curve: sonic.unwrap_or(&own.mnemonic).clone(),
+            offsets_m: path.offsets_at(&md_m),
             md_m,
             twt_s,
             vp_m_s,
             density,
             gardner,
             bridged,
-            drift_s,
+            drift,
         })
     }
 }

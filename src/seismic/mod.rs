@@ -5,11 +5,9 @@
 pub mod elastic;
 pub mod inversion;
 mod placement;
+mod route;
 mod signal;
 pub mod tie;
 mod time_depth;
 pub mod wavelet;
 mod well_path;
-
-/// The version of `tie.json` and `inversion.json`.
-pub const FORMAT_VERSION: u32 = 1;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 
 use super::elastic::WellSettings;
-use super::time_depth;
+use super::time_depth::{self, Drift};
 use super::well_path::WellPath;
 use crate::formats::WellFile;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation};
@@ -24,8 +24,7 @@ pub struct Placement<'a> {
 
 pub struct Times {
     pub twt_s: Vec<f64>,
-    /// The span of the checkshots' correction to the sonic's times.
-    pub drift_s: Option<f64>,
+    pub drift: Option<Drift>,
 }
 
 impl<'a> Placement<'a> {
@@ -35,16 +34,25 @@ impl<'a> Placement<'a> {
         is_in_feet: bool,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
-        let context =
-            |depth_unit| surveys::Context { depth_unit, well_is_in_feet: is_in_feet, well_name: &file.content.name };
+        let context = |depth_unit, sheet: &'a Option<String>| surveys::Context {
+            depth_unit,
+            well_is_in_feet: is_in_feet,
+            well_name: &file.content.name,
+            sheet: sheet.as_deref(),
+        };
         let mut placement = Self { settings, shots: None, deviation: None, elevation_m: file.reference_elevation_m() };
         if let Some(path) = &settings.checkshots {
-            let shots = Checkshots::read(path, settings.checkshot_time, context(settings.checkshot_depth_unit))?;
+            let shots = Checkshots::read(
+                path,
+                settings.checkshot_time,
+                context(settings.checkshot_depth_unit, &settings.checkshot_sheet),
+            )?;
             warnings.extend(warning::placed(&shots.warnings, path.display()));
             placement.shots = Some(shots);
         }
         if let Some(path) = &settings.deviation {
-            let (deviation, remarks) = Deviation::read(path, context(settings.deviation_depth_unit))?;
+            let (deviation, remarks) =
+                Deviation::read(path, context(settings.deviation_depth_unit, &settings.deviation_sheet))?;
             warnings.extend(warning::placed(&remarks, path.display()));
             placement.deviation = Some(deviation);
         }
@@ -98,7 +106,7 @@ impl<'a> Placement<'a> {
                 let text = format!("the sonic starts above the datum, at {top_s:.3} s; check --datum-m");
                 warnings.push(Warning::changes_numbers(text));
             }
-            return Ok(Times { twt_s: sonic_s.into_iter().map(|twt| top_s + twt).collect(), drift_s: None });
+            return Ok(Times { twt_s: sonic_s.into_iter().map(|twt| top_s + twt).collect(), drift: None });
         };
         if shots.depth_kind != DepthKind::Measured && !path.is_surveyed {
             let text = "it has no measured depths, so the well is taken to be vertical; if it is not, pass --deviation";
@@ -108,8 +116,8 @@ impl<'a> Placement<'a> {
             let shots = path.place(shots, self.settings.datum_m.or(self.elevation_m))?;
             time_depth::correct_drift(md_m, &sonic_s, &shots)
         };
-        let (twt_s, drift_s) = attempt().with_context(|| file.display().to_string())?;
-        Ok(Times { twt_s, drift_s: Some(drift_s) })
+        let (twt_s, drift) = attempt().with_context(|| file.display().to_string())?;
+        Ok(Times { twt_s, drift: Some(drift) })
     }
 
     /// The time at the top of the sonic: through the water, then at the replacement velocity.

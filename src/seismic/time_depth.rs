@@ -1,6 +1,7 @@
 //! Two-way time from a well's sonic and checkshots.
 
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 
 use crate::formats::surveys::Checkshots;
 use crate::well::resample::interpolate;
@@ -17,10 +18,25 @@ pub fn integrate(vertical_m: &[f64], vp_m_s: &[f64]) -> Vec<f64> {
     twt_s
 }
 
-/// The sonic's times pulled onto the checkshots, and the span of that drift in seconds.
+/// At each checkshot in the log, how much later it is than the integrated sonic. Both start at the first.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Drift {
+    pub md_m: Vec<f64>,
+    pub twt_ms: Vec<f64>,
+}
+
+impl Drift {
+    /// From the least to the greatest.
+    pub fn span_ms(&self) -> f64 {
+        let [least, most] = crate::stats::quantiles(self.twt_ms.iter().copied(), [0.0, 1.0]);
+        most - least
+    }
+}
+
+/// The sonic's times pulled onto the checkshots.
 ///
 /// Drift is linear between checkshots and level beyond those that lie in the log.
-pub fn correct_drift(md_m: &[f64], sonic_s: &[f64], shots: &Checkshots) -> Result<(Vec<f64>, f64)> {
+pub fn correct_drift(md_m: &[f64], sonic_s: &[f64], shots: &Checkshots) -> Result<(Vec<f64>, Drift)> {
     let (top, base) = (md_m[0].max(shots.depth_m[0]), md_m[md_m.len() - 1].min(shots.depth_m[shots.depth_m.len() - 1]));
     ensure!(
         top <= base,
@@ -56,8 +72,7 @@ pub fn correct_drift(md_m: &[f64], sonic_s: &[f64], shots: &Checkshots) -> Resul
          (--checkshot-depth-unit), and one-way against two-way (--checkshot-time)",
         corrected[0]
     );
-    let [least, most] = crate::stats::quantiles(drift.iter().copied(), [0.0, 1.0]);
-    Ok((corrected, most - least))
+    Ok((corrected, Drift { md_m: knots, twt_ms: drift.iter().map(|own_s| 1e3 * (own_s - drift[0])).collect() }))
 }
 
 #[cfg(test)]
@@ -75,7 +90,7 @@ mod tests {
             lines: vec![1, 2, 3],
             warnings: Vec::new(),
         };
-        let (twt_s, drift_s) = correct_drift(&md_m, &integrate(&md_m, &[2500.0; 5]), &shots).unwrap();
-        assert_eq!(format!("{twt_s:.3?} {drift_s:.3}"), "[1.000, 1.200, 1.410, 1.620, 1.820] 0.020");
+        let (twt_s, drift) = correct_drift(&md_m, &integrate(&md_m, &[2500.0; 5]), &shots).unwrap();
+        assert_eq!(format!("{twt_s:.3?} {:.1?}", drift.twt_ms), "[1.000, 1.200, 1.410, 1.620, 1.820] [0.0, 20.0]");
     }
 }

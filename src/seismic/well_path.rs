@@ -12,6 +12,8 @@ const REACH_M: f64 = 20_000.0;
 pub struct WellPath {
     md_m: Vec<f64>,
     vertical_m: Vec<f64>,
+    /// East and north of the wellhead, if a survey gives azimuths.
+    offsets_m: Option<[Vec<f64>; 2]>,
     /// Whether vertical depth counts from sea level, and not from the logs' depth reference.
     pub from_sea: bool,
     /// False if the well is only taken to be vertical.
@@ -27,7 +29,7 @@ impl WellPath {
     pub fn through(md_m: &[f64], vertical_m: &[f64], from_sea: bool) -> Self {
         let extended =
             |values: &[f64]| [&[values[0] - REACH_M], values, &[values[values.len() - 1] + REACH_M]].concat();
-        Self { md_m: extended(md_m), vertical_m: extended(vertical_m), from_sea, is_surveyed: true }
+        Self { md_m: extended(md_m), vertical_m: extended(vertical_m), offsets_m: None, from_sea, is_surveyed: true }
     }
 
     /// From a TVDSS curve, if it has more than one value.
@@ -50,16 +52,32 @@ impl WellPath {
         let top = Station { md_m: first.md_m.min(0.0), inclination_deg: 0.0, ..first };
         let all = [&[top], stations, &[Station { md_m: last.md_m + REACH_M, ..last }]].concat();
         let (mut md_m, mut vertical_m) = (vec![top.md_m], vec![top.md_m]);
+        let mut offsets_m = [vec![0.0], vec![0.0]];
         for pair in all.windows(2).filter(|pair| pair[1].md_m > pair[0].md_m) {
             let (upper, lower) = (pair[0].inclination_deg.to_radians(), pair[1].inclination_deg.to_radians());
             let turn = (pair[1].azimuth_deg - pair[0].azimuth_deg).to_radians();
             let dogleg = (upper.cos() * lower.cos() + upper.sin() * lower.sin() * turn.cos()).clamp(-1.0, 1.0).acos();
             let ratio = if dogleg < 1e-6 { 1.0 } else { 2.0 / dogleg * (dogleg / 2.0).tan() };
-            let descent_m = (pair[1].md_m - pair[0].md_m) / 2.0 * (upper.cos() + lower.cos()) * ratio;
-            vertical_m.push(vertical_m[vertical_m.len() - 1] + descent_m);
+            let half_m = (pair[1].md_m - pair[0].md_m) / 2.0;
+            vertical_m.push(vertical_m[vertical_m.len() - 1] + half_m * (upper.cos() + lower.cos()) * ratio);
+            for (offset_m, towards) in offsets_m.iter_mut().zip([f64::sin, f64::cos]) {
+                let [above, below] = [pair[0], pair[1]].map(|station| towards(station.azimuth_deg.to_radians()));
+                offset_m
+                    .push(offset_m[offset_m.len() - 1] + half_m * (upper.sin() * above + lower.sin() * below) * ratio);
+            }
             md_m.push(pair[1].md_m);
         }
-        Self::through(&md_m, &vertical_m, false)
+        let level_ends = |values: Vec<f64>| [&values[..1], &values, &values[values.len() - 1..]].concat();
+        // A survey of inclination alone is often padded with zeros.
+        let has_azimuths = stations.iter().any(|station| station.azimuth_deg != 0.0);
+        Self { offsets_m: has_azimuths.then(|| offsets_m.map(level_ends)), ..Self::through(&md_m, &vertical_m, false) }
+    }
+
+    pub fn offsets_at(&self, md_m: &[f64]) -> Option<Vec<[f64; 2]>> {
+        let offsets_m = self.offsets_m.as_ref()?;
+        Some(
+            md_m.iter().map(|&md| offsets_m.each_ref().map(|offset_m| interpolate(&self.md_m, offset_m, md))).collect(),
+        )
     }
 
     pub fn vertical_at(&self, md_m: &[f64]) -> Vec<f64> {
@@ -110,6 +128,8 @@ mod tests {
         let path = WellPath::by_minimum_curvature(&[station(500.0, 0.0), station(500.0 + arc, 90.0)]);
         let found = path.vertical_at(&[200.0, 500.0 + arc, 3000.0]);
         assert_eq!(format!("{found:.6?}"), "[200.000000, 1500.000000, 1500.000000]");
+        // It also moves sideways by its radius, at a bearing of 40 degrees.
+        assert_eq!(format!("{:.1?}", path.offsets_at(&[200.0, 500.0 + arc]).unwrap()), "[[0.0, 0.0], [642.8, 766.0]]");
     }
 
     #[test]

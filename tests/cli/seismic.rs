@@ -37,7 +37,7 @@ fn trace(well: &Las, shift_s: f64, phase_deg: f64) -> Vec<f32> {
     samples
 }
 
-/// A cube of two inlines.
+/// A cube of two inlines. Crosslines run east, and both are 25 m apart.
 fn segy(traces: &[Vec<f32>]) -> Vec<u8> {
     let mut bytes = vec![0; 3600];
     let shorts = |bytes: &mut [u8], fields: [(usize, u16); 3]| {
@@ -47,6 +47,9 @@ fn segy(traces: &[Vec<f32>]) -> Vec<u8> {
     for (index, trace) in traces.iter().enumerate() {
         let (mut header, per_line) = ([0; 240], traces.len() / 2);
         shorts(&mut header, [(108, 900), (190, 1 + (index / per_line) as u16), (194, 1 + (index % per_line) as u16)]);
+        let [east_m, north_m] =
+            [index % per_line, index / per_line].map(|line| (5000 + 25 * line as i32).to_be_bytes());
+        header[180..188].copy_from_slice(&[east_m, north_m].concat());
         bytes.extend(header.into_iter().chain(trace.iter().flat_map(|sample| sample.to_be_bytes())));
     }
     bytes
@@ -105,4 +108,58 @@ fn inversion_beats_its_prior_away_from_the_well() {
     assert!(inverted < 0.75 * prior, "{inverted} against {prior}");
     field.write("cube.sgy", &field.bytes("cube.sgy")[..9000]);
     field.says(2, "wellsonic invert invert.toml --out cut", &["cube.sgy", "truncated"]);
+}
+
+#[test]
+fn a_deviated_well_is_tied_to_the_traces_along_its_path() {
+    // The well turns east at 30 degrees at the top of its log, so it moves 100 m, which is four traces.
+    let (well, cos) = (Las::simulated(1), 30f64.to_radians().cos());
+    let mut steep = well.clone();
+    steep["DT"].iter_mut().for_each(|slowness| *slowness *= cos);
+    let (own, times) = (trace(&steep, 0.0, 0.0), in_time(&steep));
+    let crossline_at = |sample: usize| {
+        let row = times.partition_point(|(twt_s, _)| *twt_s < DELAY_S + sample as f64 * INTERVAL_S).min(ROWS - 1);
+        (0.25 * row as f64 / 25.0).round() as usize
+    };
+    let mut traces: Vec<Vec<f32>> = (2..14).map(|other| trace(&Las::simulated(other), 0.0, 0.0)).collect();
+    (0..SAMPLES).for_each(|sample| traces[crossline_at(sample)][sample] = own[sample]);
+    let field = survey(&traces);
+    field.write("path.csv", "md,inc,azi\n0,0,90\n999.9,0,90\n1000,30,90\n1300,30,90");
+    field.write("tops.csv", "formation,top_md_m\nChalk <b>,1100");
+    let tie = "wellsonic tie --well wells/w1.las --seismic cube.sgy --inline 1 --crossline 1 --deviation path.csv --tops tops.csv \
+               --wavelet ricker --frequency-hz 60 --datum-m 0 --replacement-velocity 2000 --upscale none --radius 0";
+    field.ok(&format!("{tie} --out along; {tie} --fixed-position --out fixed"));
+    let [along, fixed] = ["along", "fixed"].map(|out| field.json(&format!("{out}/tie.json")));
+    let correlation = |found: &serde_json::Value| found["ties"]["DT"]["correlation"].as_f64().unwrap();
+    assert!(
+        correlation(&along) > 0.99 && correlation(&fixed) < 0.92,
+        "{} {}",
+        correlation(&along),
+        correlation(&fixed)
+    );
+    assert!((along["panel"]["tops"][0][1].as_f64().unwrap() - times[200].0).abs() < 0.001);
+    assert!(field.text("along/tie.svg").contains("CHALK &lt;B&gt;"));
+}
+
+#[test]
+fn a_prior_follows_a_picked_horizon() {
+    let well = Las::simulated(1);
+    let field = survey(&Vec::from_iter((0..6).map(|index| trace(&well, 0.02 * f64::from(index % 3), 0.0))));
+    field.write("top.csv", "inline,crossline,twt_ms\n1,1,1050\n1,3,1090\n2,1,1050\n2,3,1090");
+    let config = "seismic.file = 'cube.sgy'\noutput.prior = true\nprior.cutoff_hz = 30\n\
+                  [[wells]]\nwell = 'wells/w1.las'\ncheckshots = 'shots.csv'\ninline = 1\ncrossline = 1";
+    field.write("invert.toml", config);
+    field.ok("wellsonic invert invert.toml --set prior.horizons=top.csv --out inverted");
+    let bytes = field.bytes("inverted/prior.sgy");
+    let prior = |trace: usize| -> Vec<f64> {
+        let stored = &bytes[3600 + trace * (240 + 4 * SAMPLES) + 240..][..4 * SAMPLES];
+        stored.as_chunks().0.iter().map(|sample| f32::from_be_bytes(*sample).into()).collect()
+    };
+    assert!(rmse(&prior(4)[20..], &prior(0)[..SAMPLES - 20]) < 0.1 && rmse(&prior(4), &prior(0)) > 100.0);
+    field.write("top.csv", "7 8 1050");
+    field.says(
+        2,
+        "wellsonic invert invert.toml --set prior.horizons=top.csv --out other",
+        &["top.csv", "no pick lies"],
+    );
 }

@@ -22,6 +22,7 @@ pub mod binary {
     pub const INTERVAL: usize = 3216;
     pub const SAMPLES: usize = 3220;
     pub const FORMAT: usize = 3224;
+    pub const LENGTH_UNIT: usize = 3254;
     pub const WIDE_SAMPLES: usize = 3268;
     pub const WIDE_INTERVAL: usize = 3272;
     pub const REVISION: usize = 3500;
@@ -36,9 +37,13 @@ pub mod binary {
 pub mod trace {
     pub const CDP: usize = 20;
     pub const OFFSET: usize = 36;
+    pub const COORDINATE_SCALAR: usize = 70;
+    pub const SOURCE_X: usize = 72;
+    pub const COORDINATE_KIND: usize = 88;
     pub const DELAY: usize = 108;
     pub const SAMPLES: usize = 114;
     pub const INTERVAL: usize = 116;
+    pub const CDP_X: usize = 180;
     pub const TIME_SCALAR: usize = 214;
 }
 

@@ -1,5 +1,6 @@
 //! Post-stack SEG-Y, read a range of traces at a time and written as IEEE floats under the input's own headers.
 
+mod coordinates;
 mod layout;
 
 use std::fs::File;
@@ -23,7 +24,7 @@ pub struct SegyOptions {
     pub interval_ms: Option<f64>,
 }
 
-fn from_ibm(bits: u32) -> f32 {
+pub(super) fn from_ibm(bits: u32) -> f32 {
     // The fraction times 16^(exponent - 64) / 2^24; the power is built as an f64's exponent.
     let power = f64::from_bits((u64::from(bits >> 24 & 0x7f) * 4 + 1023 - 280) << 52);
     f32::from_bits(((f64::from(bits & 0x00ff_ffff) * power) as f32).to_bits() | bits & 0x8000_0000)

@@ -1,0 +1,75 @@
+//! Tying one well to seismic.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use crate::claim::{Existing, Output};
+use crate::config::Data;
+use crate::dataset::attach_tops;
+use crate::files;
+use crate::formats::WellFile;
+use crate::formats::segy::{Segy, SegyOptions};
+use crate::formats::tops::Tops;
+use crate::observer::Observer;
+use crate::seismic::elastic::{WellSettings, WellSource};
+use crate::seismic::tie::{self, Search, TiedWell, Ties};
+use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
+use crate::warning::{self, Warning};
+use crate::well::Logs;
+
+pub struct TieJob {
+    pub well: WellSettings,
+    pub seismic: PathBuf,
+    pub segy: SegyOptions,
+    pub wavelet: WaveletSpec,
+    pub search: Search,
+    /// How the well is read, and its tops.
+    pub data: Data,
+}
+
+impl TieJob {
+    /// `given` is the well's file, if that is in memory.
+    pub fn run(
+        &self,
+        given: Option<WellFile>,
+        out: &Path,
+        existing: Existing,
+        observer: &dyn Observer,
+    ) -> Result<Ties> {
+        let WaveletSpec { kind, frequency_hz, corners_hz, .. } = self.wavelet;
+        ensure!(frequency_hz.is_none() || kind == WaveletKind::Ricker, "--frequency-hz needs --wavelet ricker");
+        ensure!(corners_hz.is_none() || kind == WaveletKind::Ormsby, "--corners-hz needs --wavelet ormsby");
+        let seismic = Segy::open(&self.seismic, self.segy)?;
+        let trace = seismic.find([self.well.inline, self.well.crossline])?;
+        let (well, of_inputs) = observer.gather(|warnings| {
+            warnings.extend(seismic.warnings.iter().cloned());
+            anyhow::Ok((self.read_well(given, trace, warnings)?, warning::doubts(warnings)))
+        })?;
+        let inputs = self.well.files().chain([self.seismic.clone()]).chain(self.data.tops.clone()).collect();
+        let mut claim = Output { inputs, ..Output::new(out, &tie::ENTRIES) }.claim(existing, observer)?;
+        let mut ties = tie::run(&well, &seismic, &self.wavelet, &self.search, claim.path())?;
+        observer.gather(|warnings| warnings.extend(ties.warnings.iter().map(Warning::changes_numbers)));
+        ties.warnings.extend(of_inputs);
+        files::write_json(&claim.path().join(tie::FILE), &ties)?;
+        crate::report::write(claim.path())?;
+        claim.commit()?;
+        Ok(ties)
+    }
+
+    fn read_well(&self, given: Option<WellFile>, trace: usize, warnings: &mut Vec<Warning>) -> Result<TiedWell> {
+        let (options, naming) = (self.data.read_options(), self.data.naming());
+        let file = given.map_or_else(|| WellFile::read(&self.well.well, &options), Ok)?;
+        let mut depths = Logs::usable(&file.content, &[], &naming);
+        if let Some(path) = &self.data.tops {
+            let tops = Tops::read(path, &options)?;
+            depths.warnings.clone_from(&tops.warnings);
+            attach_tops(&mut depths, &tops, &file, &file.content);
+            warnings.append(&mut depths.warnings);
+            let unlisted = || Warning::notice(format!("it has no tops of {}", file.content.name)).at(path.display());
+            warnings.extend(depths.tops.is_empty().then(unlisted));
+        }
+        let source = WellSource::new(&self.well, &naming, file, warnings)?;
+        Ok(TiedWell { name: source.name().into(), curves: source.elastic(warnings)?, tops: depths.tops, trace })
+    }
+}
