@@ -34,7 +34,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         &args.config,
         &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,
     )?;
-    let inputs = config.wells.iter().flat_map(|well| well.files()).chain([config.seismic.file.clone()]).collect();
+    let inputs = config.wells.iter().flat_map(|well| well.files()).chain([config.seismic.file.clone()]);
+    let inputs = inputs.chain(config.prior.horizons.clone()).collect();
     let mut claim =
         Output { inputs, ..Output::new(&args.out, &inversion::ENTRIES) }.claim(global.existing(false)?, CONSOLE)?;
     let result = inversion::run(&config, &args.reading.data()?, claim.path(), CONSOLE)?;

@@ -68,6 +68,11 @@ impl Axis {
         Self { label: String::new(), ends: [-0.5, names.len() as f64 - 0.5], log: false, ticks }
     }
 
+    /// With these labels at these values, in place of its own.
+    pub fn marked(self, ticks: Vec<(f64, String)>) -> Self {
+        Self { ticks, ..self }
+    }
+
     pub fn reversed(mut self) -> Self {
         self.ends.reverse();
         self
@@ -103,6 +108,7 @@ pub struct Plot {
     size: [f64; 2],
     marks: String,
     legend: Vec<(String, &'static str)>,
+    names_above: Vec<(f64, String)>,
 }
 
 fn text(x: f64, y: f64, anchor: &str, more: &str, content: &str) -> String {
@@ -111,7 +117,15 @@ fn text(x: f64, y: f64, anchor: &str, more: &str, content: &str) -> String {
 
 impl Plot {
     pub fn new(title: &str, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, size: [440.0, 290.0], marks: String::new(), legend: Vec::new() }
+        Self {
+            title: title.into(),
+            x,
+            y,
+            size: [440.0, 290.0],
+            marks: String::new(),
+            legend: Vec::new(),
+            names_above: Vec::new(),
+        }
     }
 
     pub fn sized(self, width: f64, height: f64) -> Self {
@@ -176,14 +190,9 @@ impl Plot {
         }
     }
 
-    /// Beside a vertical line that starts at `point`, outlined so that it reads on any image.
-    pub fn label_downwards(&mut self, point: (f64, f64), name: &str) {
-        if let Some((x, y)) = self.place(point) {
-            let style = format!(
-                "font-size=\"10\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\" transform=\"rotate(90 {x:.1} {y:.1})\""
-            );
-            self.marks += &text(x, y - 4.0, "start", &style, name);
-        }
+    /// Above the frame, so that it covers nothing.
+    pub fn name_above(&mut self, x: f64, name: &str) {
+        self.names_above.push((x, name.chars().take(24).collect()));
     }
 
     pub fn key(&mut self, name: &str, colour: &'static str) {
@@ -209,19 +218,30 @@ impl Plot {
     }
 
     /// The plot with its title, axes and legend, placed `left` pixels into a document; and its width and height.
-    fn render(&self, left: f64) -> (String, f64, f64) {
+    /// `headroom` pixels stand between the title and the frame.
+    fn render(&self, left: f64, headroom: f64) -> (String, f64, f64) {
         let [width, height] = self.size;
         let slanted = self.x.label.is_empty() && self.x.room() * self.x.ticks.len() as f64 > width;
         let (margin, top) = (
             self.y.room().max(if slanted { 0.7 * self.x.room() } else { 0.0 })
                 + if self.y.label.is_empty() { 10.0 } else { 26.0 },
-            26.0,
+            26.0 + headroom,
         );
         let mut svg = format!(
             "<g transform=\"translate({} {top})\">{}",
             left + margin,
-            text(0.0, -10.0, "start", "font-weight=\"bold\" font-size=\"12\"", &self.title)
+            text(0.0, -10.0 - headroom, "start", "font-weight=\"bold\" font-size=\"12\"", &self.title)
         );
+        for (at, name) in self.names_above.iter().map(|(x, name)| (width * self.x.share(*x), name)) {
+            svg += &format!("<path d=\"M{at:.1} 0l-4 -6h8z\"/>");
+            svg += &text(
+                at + 3.0,
+                -9.0,
+                "start",
+                &format!("font-size=\"10\" transform=\"rotate(-90 {:.1} -9)\"", at + 3.0),
+                name,
+            );
+        }
         for (at, name) in self.x.ticks.iter().map(|(tick, name)| (width * self.x.share(*tick), name)) {
             let slant = format!("transform=\"rotate(-50 {at:.1} {})\"", height + 12.0);
             svg += &format!("<path d=\"M{at:.1} 0V{height}\" stroke=\"#e6e9ec\"/>");
@@ -246,7 +266,7 @@ impl Plot {
         svg += &text(-height / 2.0, 13.0 - margin, "middle", "transform=\"rotate(-90)\"", &self.y.label);
         let (mut x, mut y) = (0.0, height + if slanted { 0.8 * self.x.room() + 18.0 } else { 34.0 });
         for (index, (name, colour)) in self.legend.iter().enumerate() {
-            let needs = 26.0 + 6.2 * name.chars().count() as f64;
+            let needs = 32.0 + 6.2 * name.chars().count() as f64;
             if index == 0 || x + needs > width {
                 (x, y) = (0.0, y + 14.0);
             }
@@ -268,8 +288,10 @@ impl Plot {
 /// Several plots in a row, as one document.
 pub fn side_by_side(plots: &[Plot]) -> String {
     let (mut body, mut width, mut height) = (String::new(), 0.0, 0.0f64);
+    let names = plots.iter().flat_map(|plot| &plot.names_above);
+    let headroom = names.map(|(_, name)| 6.0 + 6.4 * name.chars().count() as f64).fold(0.0, f64::max);
     for plot in plots {
-        let (svg, own_width, own_height) = plot.render(width);
+        let (svg, own_width, own_height) = plot.render(width, headroom);
         (body, width, height) = (body + &svg, width + own_width, height.max(own_height));
     }
     let (width, height) = (width.ceil() + 22.0, height.ceil());
