@@ -1,0 +1,35 @@
+//! `wellsonic explain`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::Outcome;
+use super::console::{self, CONSOLE};
+use crate::evaluation::reliance;
+use crate::evaluation::run::Run;
+use crate::files::{self, Lock};
+use crate::kernels::Compute;
+
+/// Show which inputs a run's models rely on, by shuffling each in the blind wells
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wellsonic explain run")]
+pub struct Args {
+    /// The output folder of train or adapt. Its report gains the result
+    #[arg(value_name = "RUN")]
+    folder: PathBuf,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    let run = Run::open(&args.folder)?;
+    let _lock = CONSOLE.gather(|warnings| Lock::take(&args.folder, false, warnings))?;
+    let found = reliance::of_run(&run, &Compute::cpu()?, CONSOLE)?;
+    files::write_json(&args.folder.join(reliance::FILE), &found)?;
+    crate::report::write(&args.folder)?;
+    for target in found.targets.keys() {
+        let unit = run.scores.units.get(target).map_or("", String::as_str);
+        console::say(format!("{target} in {unit}, when an input is shuffled\n{}\n", found.table(target)));
+    }
+    console::say(format!("report: {}", args.folder.join("report.html").display()));
+    Ok(Outcome::Done)
+}
