@@ -3,20 +3,22 @@
 mod analysis;
 mod batch;
 mod comparison;
+mod inversion;
 mod page;
 mod plot;
 mod run;
 mod seismic;
+mod tie;
 mod tracks;
 
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::evaluation::{self, compare, similarity, sweep, tune};
+use crate::evaluation::{self, compare, reliance, similarity, sweep, tune};
 use crate::files;
-use crate::seismic::{inversion, tie};
-pub use batch::write_batch;
+use crate::seismic::{inversion as inverting, tie as tying};
+pub use batch::Batch;
 use page::Page;
 
 /// A stored result, if the folder has it.
@@ -30,6 +32,7 @@ pub fn write(folder: &Path) -> Result<()> {
     if folder.join(evaluation::run::METRICS).exists() {
         run::add(&mut page, &evaluation::run::Run::open(folder)?)?;
     }
+    stored(folder, reliance::FILE, version)?.inspect(|found| run::add_reliance(&mut page, found));
     stored(folder, compare::FILE, version)?.inspect(|found| comparison::add(&mut page, found));
     stored(folder, sweep::FILE, version)?.inspect(|found| comparison::add_sweep(&mut page, found));
     stored(folder, tune::FILE, version)?.inspect(|found| comparison::add_search(&mut page, found));
@@ -38,11 +41,11 @@ pub fn write(folder: &Path) -> Result<()> {
         .inspect(|found| analysis::add_features(&mut page, found));
     stored(folder, evaluation::analysis::CLUSTERS_FILE, version)?
         .inspect(|found| analysis::add_clusters(&mut page, found));
-    if let Some(ties) = stored(folder, tie::FILE, crate::seismic::FORMAT_VERSION)? {
-        files::write(&folder.join("tie.svg"), seismic::add_tie(&mut page, &ties))?;
+    if let Some(ties) = stored(folder, tying::FILE, tying::FORMAT_VERSION)? {
+        files::write(&folder.join("tie.svg"), tie::add(&mut page, &ties))?;
     }
-    if let Some(result) = stored(folder, inversion::FILE, crate::seismic::FORMAT_VERSION)? {
-        files::write(&folder.join("section.svg"), seismic::add_inversion(&mut page, &result)?)?;
+    if let Some(result) = stored(folder, inverting::FILE, inverting::FORMAT_VERSION)? {
+        files::write(&folder.join("section.svg"), inversion::add(&mut page, &result)?)?;
     }
     ensure!(
         !page.is_empty(),
@@ -53,8 +56,8 @@ pub fn write(folder: &Path) -> Result<()> {
 }
 
 /// As `write`, for a result that is at hand.
-pub fn write_inversion(folder: &Path, result: &inversion::Inversion) -> Result<()> {
+pub fn write_inversion(folder: &Path, result: &inverting::Inversion) -> Result<()> {
     let mut page = Page::default();
-    files::write(&folder.join("section.svg"), seismic::add_inversion(&mut page, result)?)?;
+    files::write(&folder.join("section.svg"), inversion::add(&mut page, result)?)?;
     page.write(folder)
 }

@@ -50,16 +50,27 @@ impl Page {
     }
 
     pub fn table(&mut self, table: &Table) {
+        self.table_with_footer(table, 0);
+    }
+
+    /// The last `footer_rows` stay in sight while the others scroll.
+    pub fn table_with_footer(&mut self, table: &Table, footer_rows: usize) {
         let numeric: Vec<bool> = (0..table.0[0].len()).map(|column| table.is_numeric(column)).collect();
-        self.body += "<div class=\"table\"><table>";
-        for (index, row) in table.0.iter().enumerate() {
-            let tag = if index == 0 { "th" } else { "td" };
+        let html = |rows: &[Vec<String>], tag: &str| -> String {
             let cell = |(cell, numeric): (&String, &bool)| {
                 format!("<{tag}{}>{}</{tag}>", if *numeric { " class=\"n\"" } else { "" }, escape(cell))
             };
-            self.body += &format!("<tr>{}</tr>", row.iter().zip(&numeric).map(cell).collect::<String>());
-        }
-        self.body += "</table></div>\n";
+            rows.iter()
+                .map(|row| format!("<tr>{}</tr>", row.iter().zip(&numeric).map(cell).collect::<String>()))
+                .collect()
+        };
+        let (rows, footer) = table.0[1..].split_at((table.0.len() - 1).saturating_sub(footer_rows));
+        self.body += &format!(
+            "<div class=\"table\"><table>{}{}<tfoot>{}</tfoot></table></div>\n",
+            html(&table.0[..1], "th"),
+            html(rows, "td"),
+            html(footer, "td")
+        );
     }
 
     /// SVG documents, side by side where they fit.
@@ -72,7 +83,7 @@ impl Page {
 
     /// The log viewer, for the wells in `json`.
     pub fn logs(&mut self, json: &str) {
-        self.text("Drag in the tracks to zoom in depth, or hold Ctrl and turn the wheel. Point at a depth to read its values.");
+        self.text("The shaded band runs from P10 to P90. Drag in the tracks to zoom in depth, or hold Ctrl and turn the wheel. Point at a depth to read its values.");
         // No `<` may stand in a script element's text, or a name could close it.
         self.body += &format!(
             "<div id=\"logs\"></div><script type=\"application/json\" id=\"wells\">{}</script>\n",
@@ -81,14 +92,17 @@ impl Page {
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
+        files::write(&folder.join("report.html"), self.html())
+    }
+
+    pub fn html(&self) -> String {
         let (style, script, title) = (include_str!("report.css"), include_str!("report.js"), escape(&self.title));
-        let html = format!(
+        format!(
             "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
              <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{style}</style></head>\n<body>\n{}\
              <footer>wellsonic {}</footer><script>{script}</script></body></html>\n",
             self.body,
             env!("CARGO_PKG_VERSION")
-        );
-        files::write(&folder.join("report.html"), html)
+        )
     }
 }

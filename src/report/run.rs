@@ -7,13 +7,14 @@ use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
 use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick, scored_rows};
+use crate::evaluation::reliance::Reliance;
 use crate::evaluation::run::{FoldResult, Run};
 use crate::stats;
-use crate::table::figure;
-use crate::well::Top;
+use crate::table::{Table, figure};
 
 const CROSS_PLOT_POINTS: usize = 8000;
 const LOSS_POINTS: usize = 200;
+const DOUBTS_SHOWN: usize = 5;
 
 /// One held-out file: its logs for the viewer, and a sample of measured and predicted values for each target.
 struct Held {
@@ -94,11 +95,7 @@ fn add_answer(page: &mut Page, run: &Run, target: &String) {
         known("coverage", &|share| format!(" P10-P90 holds {:.0} % of measurements (ideal: 80).", 100.0 * share)),
     ));
     let median = stats::median(own.iter().map(|score| score.metrics.get("rmse")));
-    let doubtful = own.iter().map(|score| (&score.well, doubts(score, median))).filter(|(_, why)| !why.is_empty());
-    match doubtful.map(|(well, why)| format!("{well} ({})", why.join(", "))).collect::<Vec<_>>() {
-        listed if listed.is_empty() => page.text("No well stands out as one to distrust."),
-        listed => page.warning(&format!("Distrust {target} in {}.", listed.join("; "))),
-    }
+    add_doubts(page, target, &own, median);
     let names: Vec<String> = own.iter().map(|score| score.well.clone()).collect();
     let errors = own.iter().flat_map(|score| [0.0, score.metrics.get("rmse"), score.metrics.get("baseline_rmse")]);
     let x = Axis::around(&format!("RMSE, {unit}"), errors);
@@ -117,8 +114,49 @@ fn add_answer(page: &mut Page, run: &Run, target: &String) {
         }
         bars.key(name, colour);
     }
-    page.table(&scores.table(target));
+    // The mean and the standard deviation.
+    page.table_with_footer(&scores.table(target), 2);
     page.figures([bars.svg()]);
+}
+
+/// The worst first. A well that does better than the median is not listed, whatever else is odd in it.
+fn add_doubts(page: &mut Page, target: &str, scores: &[&WellScore], median_rmse: f64) {
+    let rmse = |score: &WellScore| score.metrics.get("rmse");
+    let mut doubtful: Vec<&WellScore> = scores.to_vec();
+    doubtful.retain(|score| rmse(score) >= median_rmse && !doubts(score, median_rmse).is_empty());
+    doubtful.sort_by(|a, b| rmse(b).total_cmp(&rmse(a)));
+    if doubtful.is_empty() {
+        return page.text("No well stands out as one to distrust.");
+    }
+    let others = match doubtful.len().saturating_sub(DOUBTS_SHOWN) {
+        0 => String::new(),
+        more => format!(" {more} more have smaller faults; the table of all wells has their figures."),
+    };
+    page.warning(&format!("Distrust {target} most in these wells.{others}"));
+    let mut table = Table::new(["well", "rmse", "why"]);
+    for score in doubtful.into_iter().take(DOUBTS_SHOWN) {
+        table.push([score.well.clone(), figure(rmse(score)), doubts(score, median_rmse).join("; ")]);
+    }
+    page.table(&table);
+}
+
+pub fn add_reliance(page: &mut Page, found: &Reliance) {
+    page.heading("Which inputs the model relies on");
+    page.text(
+        "Each input was shuffled in each blind well, and the well predicted again. Inputs that tell the same thing stand \
+         in for each other, so a small growth does not mean that a log says nothing. Depth and formation are not shuffled.",
+    );
+    let mut figures = Vec::new();
+    for (target, inputs) in &found.targets {
+        let names: Vec<String> = inputs.iter().map(|input| input.name.clone()).collect();
+        let growths = inputs.iter().flat_map(|input| input.wells.iter().copied()).chain([0.0]);
+        let x = Axis::around("growth of RMSE when it is shuffled; a dot for each well", growths);
+        let mut plot =
+            Plot::new(target, x, Axis::named(&names).reversed()).sized(440.0, 34.0 * names.len().max(3) as f64);
+        inputs.iter().enumerate().for_each(|(row, input)| plot.box_at(row as f64, &input.wells, plot::colour(0)));
+        figures.push(plot.svg());
+    }
+    page.figures(figures);
 }
 
 fn read_held(run: &Run, folds: &[FoldResult], targets: &[String]) -> Result<Vec<Held>> {
@@ -126,8 +164,7 @@ fn read_held(run: &Run, folds: &[FoldResult], targets: &[String]) -> Result<Vec<
         run.scores.wells.iter().map(|score| (&score.file, &score.well)).collect();
     let read = |(file, name): (&&String, &&String)| {
         let mut logs = run.blind_logs(file, &tracks::wanted(targets))?;
-        let tops = folds.iter().filter_map(|fold| fold.tops.get(*file)).flatten();
-        logs.tops = tops.map(|(formation, depth_m)| Top { formation: formation.clone(), depth_m: *depth_m }).collect();
+        logs.tops = folds.iter().flat_map(|fold| fold.tops_of(file)).collect();
         let sample = |target: &String| {
             let [measured, predicted, flags] =
                 ["", "_PRED", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
