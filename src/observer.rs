@@ -36,6 +36,10 @@ pub struct Progress<'a> {
     pub detail: &'a str,
     /// Whether this is the last news of it. Early stopping ends a task before `total`.
     pub ended: bool,
+    /// Whether it is part of a task that reports too, as a network is of a run. A single display can leave parts out.
+    pub is_part: bool,
+    /// Whether `done` is a percentage of work whose pace varies. `detail` then gives the time that is left.
+    pub is_share: bool,
 }
 
 /// Ignores everything.
@@ -73,14 +77,22 @@ pub struct Task<'a> {
     name: String,
     done: AtomicUsize,
     total: usize,
+    is_part: bool,
 }
 
 impl<'a> Task<'a> {
     /// `done` steps were taken by an earlier run.
-    pub fn start(observer: &'a dyn Observer, name: impl Into<String>, done: usize, total: usize) -> Self {
-        let task = Self { observer, name: name.into(), done: done.into(), total };
-        task.report(done, "", false);
-        task
+    pub fn start(observer: &'a dyn Observer, name: String, done: usize, total: usize) -> Self {
+        Self { observer, name, done: done.into(), total, is_part: false }.started()
+    }
+
+    pub fn start_part(observer: &'a dyn Observer, name: String, done: usize, total: usize) -> Self {
+        Self { observer, name, done: done.into(), total, is_part: true }.started()
+    }
+
+    fn started(self) -> Self {
+        self.report(self.done.load(Relaxed), "", false);
+        self
     }
 
     pub fn advance(&self, detail: &str) {
@@ -88,7 +100,8 @@ impl<'a> Task<'a> {
     }
 
     fn report(&self, done: usize, detail: &str, ended: bool) {
-        self.observer.progress(&Progress { task: &self.name, done, total: self.total, detail, ended });
+        let Self { total, is_part, .. } = *self;
+        self.observer.progress(&Progress { task: &self.name, done, total, detail, ended, is_part, is_share: false });
     }
 }
 

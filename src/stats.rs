@@ -16,13 +16,15 @@ pub struct Moments {
 impl Moments {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
         let mut moments = Self::default();
-        for value in values.into_iter().filter(|v| !v.is_nan()) {
-            moments.count += 1;
-            let step = value - moments.mean;
-            moments.mean += step / moments.count as f64;
-            moments.squares += step * (value - moments.mean);
-        }
+        values.into_iter().filter(|v| !v.is_nan()).for_each(|value| moments.add(value));
         moments
+    }
+
+    pub fn add(&mut self, value: f64) {
+        self.count += 1;
+        let step = value - self.mean;
+        self.mean += step / self.count as f64;
+        self.squares += step * (value - self.mean);
     }
 
     pub fn mean(&self) -> f64 {

@@ -64,7 +64,11 @@ struct Display {
 impl Display {
     fn new(progress: &Progress, is_terminal: bool) -> Self {
         let bar = if is_terminal { BARS.add(ProgressBar::no_length()) } else { ProgressBar::hidden() };
-        if let Ok(style) = ProgressStyle::with_template("{prefix:24!} {bar:24} {pos}/{len} {msg} ({eta} left)") {
+        let template = match progress.is_share {
+            true => "{prefix} {bar:24} {pos} % {wide_msg}",
+            false => "{prefix:24!} {bar:24} {pos}/{len} {msg} ({eta} left)",
+        };
+        if let Ok(style) = ProgressStyle::with_template(template) {
             bar.set_style(style);
         }
         bar.set_length(progress.total as u64);
@@ -80,8 +84,12 @@ impl Display {
         self.bar.set_message(printable(detail));
         let now_s = self.bar.elapsed().as_secs();
         if !is_terminal && now_s >= self.next_line_s {
-            self.next_line_s = now_s + 5;
-            line(&format!("{task}: {done}/{total} {detail} ({:#} left)", HumanDuration(self.bar.eta())));
+            // A long run would fill its log with a line every few seconds.
+            self.next_line_s = now_s + (now_s / 10).clamp(5, 60);
+            line(&match progress.is_share {
+                true => format!("{task}: {done} %, {detail}"),
+                false => format!("{task}: {done}/{total} {detail} ({:#} left)", HumanDuration(self.bar.eta())),
+            });
         }
     }
 }
@@ -97,7 +105,7 @@ impl Observer for Console {
 
     fn progress(&self, progress: &Progress) {
         static DISPLAYS: Mutex<BTreeMap<String, Display>> = Mutex::new(BTreeMap::new());
-        let (Ok(mut displays), false) = (DISPLAYS.lock(), QUIET.load(Relaxed)) else { return };
+        let (Ok(mut displays), false) = (DISPLAYS.lock(), QUIET.load(Relaxed) || progress.is_part) else { return };
         let is_terminal = std::io::stderr().is_terminal();
         match displays.entry(progress.task.into()) {
             Entry::Vacant(entry) => _ = entry.insert(Display::new(progress, is_terminal)),

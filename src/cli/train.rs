@@ -22,7 +22,7 @@ pub struct Args {
     /// The run folder to write
     #[arg(long, value_name = "RUN", required_unless_present_any = ["dry_run", "count_folds"])]
     out: Option<PathBuf>,
-    /// Continue a run that was stopped
+    /// Continue a run that was stopped; or, with a larger training.max_epochs, one that has finished
     #[arg(long)]
     resume: bool,
     /// Fine-tune this model folder or built-in model, instead of starting from random weights

@@ -1,14 +1,16 @@
 //! Adapting a model to a few local wells, and checking on held-out ones whether that helped.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use toml::Value;
 
 use super::cross_validate::Plan;
 use super::metrics::{Scores, WellScore};
 use crate::config::{Scheme, Source};
 use crate::dataset::Field;
+use crate::formats::WellFile;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::table::{Table, figure};
@@ -36,15 +38,21 @@ inner_folds = 1
 /// With more wells than this, they are held out in that many groups.
 const MOST_FOLDS: usize = 4;
 
-/// What the user's own settings are put over.
-pub fn settings() -> Result<Vec<(String, Value)>> {
-    Ok(Source::parse(SETTINGS, "adapt".as_ref())?.settings_by_key())
+/// The settings of adapting, with the user's own over them.
+pub fn source(given: &[(String, Value)]) -> Result<Source> {
+    let ours = ["validation.scheme", "validation.folds", "validation.test_share", "validation.final_model"];
+    if let Some((key, _)) = given.iter().find(|(key, _)| ours.contains(&key.as_str())) {
+        bail!("adapt chooses {key} itself; to set it, use `wellsonic train --init`");
+    }
+    let usual = Source::parse(SETTINGS, "adapt".as_ref())?.settings_by_key();
+    Source::parse("", "adapt".as_ref())?.with(&usual)?.with(given)
 }
 
 /// Holds out each well in turn, or depth blocks if there are fewer than three. With two wells, holding one out would
 /// judge a model that has learnt the other's quirks, and not the one that is kept, in which they offset each other.
-pub fn plan(mut settled: Settled, warnings: &mut Vec<Warning>) -> Result<Plan> {
-    let mut field = Field::load(&settled.config, warnings)?;
+pub fn plan(mut settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Plan> {
+    ensure!(settled.config.training.keep_start > 0.0, "adapt needs a training.keep_start above 0");
+    let mut field = Field::load(&settled.config, given, warnings)?;
     field.wells.retain(|well| {
         let is_known = settled.start.as_ref().is_some_and(|start| start.has_learnt_from(well));
         let text = "the model has learnt from this well already; left out";

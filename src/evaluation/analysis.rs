@@ -21,7 +21,7 @@ const MAX_CLUSTERS: usize = 8;
 
 /// The training wells on their grid, and the group of each.
 fn training_wells(config: &Config, observer: &dyn Observer) -> Result<(Recipe, Vec<Gridded>, Vec<usize>)> {
-    let mut wells = observer.gather(|warnings| Field::load(config, warnings))?.wells;
+    let mut wells = observer.gather(|warnings| Field::load(config, &[], warnings))?.wells;
     wells.retain(|well| !well.blind);
     ensure!(!wells.is_empty(), "every well is in validation.blind");
     let recipe = Recipe::for_wells(&config.data, wells.iter().map(|well| &well.logs));

@@ -1,13 +1,14 @@
 //! Cross-validation in memory: the folds of a config, and fitting and scoring one of them.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
 use super::fastest::Work;
 use super::metrics::WellScore;
 use super::similarity;
-use crate::config::{self, Config, Kind, MemberSettings, Method, Provenance, Scaling, Scheme};
+use crate::config::{self, Config, Kind, MemberSettings, Provenance, Scaling, Scheme};
 use crate::dataset::folds::{self, Fold};
 use crate::dataset::{Field, FieldWell, read_logs};
 use crate::formats::WellFile;
@@ -60,18 +61,19 @@ pub fn workers(config: &Config, compute: &Compute) -> usize {
 /// How many threads one fold can keep busy on the CPU; the rest are better spent on other folds.
 pub fn threads_per_fold(config: &Config) -> usize {
     let members = config.members().unwrap_or_default();
-    let shards = |member: &MemberSettings| match &member.method {
-        Method::Network { network, batch_size } => batch_size.div_ceil(network.shard_windows()),
-        Method::Classical { .. } => 1,
-    };
     // An ensemble's members take turns, so its narrowest one would leave threads idle.
-    members.iter().map(shards).min().unwrap_or(1)
+    members.iter().map(MemberSettings::threads).min().unwrap_or(1)
 }
 
 impl Plan {
     /// On the wells that the config names.
     pub fn new(settled: Settled, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let mut field = Field::load(&settled.config, warnings)?;
+        Self::with_given(settled, &[], warnings)
+    }
+
+    /// On those wells and on files that are in memory.
+    pub fn with_given(settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
+        let mut field = Field::load(&settled.config, given, warnings)?;
         if let Some(path) = settled.config.training.init.as_deref().and_then(Model::structure_in) {
             field.checksums.insert(path.display().to_string(), files::sha256(&files::read(&path)?));
         }
@@ -189,11 +191,9 @@ impl Plan {
         let (data, wells) = (&self.config.data, fold.train.iter().map(|&w| self.wells[w].clone()).collect());
         let mut like: Vec<_> = fold.test.iter().map(|&w| self.wells[w].logs.clone()).collect();
         if let (true, Some(path)) = (like.is_empty(), &data.similar_to) {
-            let file = WellFile::read(path, &data.read_options())?;
-            like = file
-                .wells()
-                .iter()
-                .map(|well| read_logs(&file, well, &data.inputs, &data.naming(), None))
+            let files = WellFile::read_all(path, &data.read_options())?;
+            like = WellFile::all_wells(&files)
+                .map(|(file, well)| read_logs(file, &well, &data.inputs, &data.naming(), None))
                 .collect::<Result<_>>()?;
         }
         if data.similar_wells == 0 || like.is_empty() { Ok(wells) } else { similarity::most_like(wells, &like, data) }

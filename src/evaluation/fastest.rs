@@ -41,7 +41,7 @@ pub enum Work<'a> {
         resumed: Option<&'a Path>,
     },
     Scoring {
-        models: &'a [Model],
+        models: &'a [&'a Model],
         files: usize,
     },
 }

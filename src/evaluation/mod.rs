@@ -7,15 +7,17 @@ pub mod compare;
 pub mod cross_validate;
 pub mod fastest;
 pub mod metrics;
+pub mod reliance;
 pub mod run;
 pub mod run_folder;
+mod run_progress;
 pub mod similarity;
 mod space;
 pub mod sweep;
 pub mod tune;
 mod wilcoxon;
 
-/// The version of every JSON result that this module stores.
+/// The version of every JSON result that this module stores, but for a fold's `result.json`.
 pub const FORMAT_VERSION: u32 = 1;
 
 /// Reads JSON's `null`, which is how NaN is written, back as NaN.

@@ -11,18 +11,31 @@ use super::FORMAT_VERSION;
 use super::metrics::{Scores, WellScore};
 use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
 use crate::config::{Config, Source, flatten};
+use crate::dataset::read_logs;
 use crate::files;
 use crate::formats::{ReadOptions, WellFile};
+use crate::models::Model;
 use crate::observer::Observer;
 use crate::training::History;
-use crate::well::Logs;
+use crate::well::{Logs, Top};
 
 pub const METRICS: &str = "metrics.json";
 pub const RESULT: &str = "result.json";
+pub const RESULT_VERSION: u32 = 2;
 /// What `adapt` adds to a run: the starting model against the adapted one.
 pub const ADAPTATION: &str = "adaptation.csv";
-pub const RUN_ENTRIES: [&str; 9] =
-    [METRICS, ADAPTATION, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
+pub const RUN_ENTRIES: [&str; 10] = [
+    METRICS,
+    ADAPTATION,
+    super::reliance::FILE,
+    "metrics.csv",
+    "report.html",
+    "model",
+    "blind",
+    "folds",
+    "tensorboard",
+    CONFIG,
+];
 
 /// Claims the folder of a job with these settings. An unfinished replacement is resumed only by the job that began it.
 pub fn claim(output: Output, existing: Existing, settings: &Table, observer: &dyn Observer) -> Result<Claim> {
@@ -79,6 +92,35 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     bail!("cannot resume {}: {change}; pass --force to start again, or choose another --out", folder.display())
 }
 
+/// Whether the settings stored in `folder` differ from these only in giving some network fewer epochs.
+pub fn has_fewer_epochs(folder: &Path, settings: &Table) -> Result<bool> {
+    let Ok(stored) = Source::read(&folder.join(CONFIG)).and_then(|source| source.resolve()) else { return Ok(false) };
+    let mut config: Config = crate::config::typed(settings.clone())?;
+    let epochs = |config: &Config| -> Result<Vec<usize>> {
+        let members = config.members()?.into_iter().filter(|member| member.kind.is_network());
+        Ok(members.map(|member| member.training.max_epochs).collect())
+    };
+    let (then, now) = (epochs(&stored)?, epochs(&config)?);
+    if then == now || then.len() != now.len() || then.iter().zip(&now).any(|(then, now)| now < then) {
+        return Ok(false);
+    }
+    config.training.max_epochs = stored.training.max_epochs;
+    let mut as_before = Value::try_from(config)?;
+    let stored = Value::try_from(stored)?;
+    let members = |root: &Value| root.get("model")?.get("members")?.as_array().cloned();
+    for (index, member) in members(&stored).unwrap_or_default().iter().enumerate() {
+        let own =
+            as_before.get_mut("model").and_then(|model| model.get_mut("members")?.get_mut(index)?.get_mut("training"));
+        if let Some(Value::Table(training)) = own {
+            training.remove("max_epochs");
+            training.extend(
+                member.get("training").and_then(|own| Some(("max_epochs".into(), own.get("max_epochs")?.clone()))),
+            );
+        }
+    }
+    Ok(check_settings(folder, &as_before.try_into()?).is_ok())
+}
+
 /// `folds/NAME/result.json`. It is written last, so a fold that has one is done.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FoldResult {
@@ -90,6 +132,13 @@ pub struct FoldResult {
     pub histories: Vec<History>,
     /// By file of the `blind` folder: each formation and the depth of its top in metres.
     pub tops: BTreeMap<String, Vec<(String, f64)>>,
+}
+
+impl FoldResult {
+    pub fn tops_of(&self, file: &str) -> impl Iterator<Item = Top> {
+        let tops = self.tops.get(file).into_iter().flatten();
+        tops.map(|(formation, depth_m)| Top { formation: formation.clone(), depth_m: *depth_m })
+    }
 }
 
 /// A finished run. It needs nothing outside its folder.
@@ -108,13 +157,22 @@ impl Run {
 
     pub fn fold_results(&self) -> Result<Vec<FoldResult>> {
         let results = files::list(&self.folder.join("folds"))?.into_iter().map(|fold| fold.join(RESULT));
-        results.filter(|path| path.exists()).map(|path| files::read_versioned(&path, FORMAT_VERSION)).collect()
+        results.filter(|path| path.exists()).map(|path| files::read_versioned(&path, RESULT_VERSION)).collect()
+    }
+
+    fn blind_file(&self, file: &str) -> Result<WellFile> {
+        let path = self.folder.join("blind").join(files::file_name(Path::new(file)));
+        WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })
     }
 
     /// The `wanted` curves of a file of the `blind` folder.
     pub fn blind_logs(&self, file: &str, wanted: &[String]) -> Result<Logs> {
-        let path = self.folder.join("blind").join(files::file_name(Path::new(file)));
-        let file = WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })?;
-        Ok(Logs::usable(&file.content, wanted, &self.config.data.naming()))
+        Ok(Logs::usable(&self.blind_file(file)?.content, wanted, &self.config.data.naming()))
+    }
+
+    /// As the model of its fold was given them, but for the tops. A table of water depths must still be there.
+    pub fn logs_as_scored(&self, file: &str, model: &Model) -> Result<Logs> {
+        let (file, naming) = (self.blind_file(file)?, model.naming(&self.config.data.read_naming()?));
+        read_logs(&file, &file.content, &model.recipe.curves(), &naming, None)
     }
 }

@@ -4,21 +4,24 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::FORMAT_VERSION;
-use super::cross_validate::{FINAL, Fitted, Plan};
+use super::cross_validate::{self, FINAL, Fitted, Plan};
 use super::fastest::FOLD_DEVICE;
-use super::metrics::Scores;
-use super::run::{self, FoldResult, METRICS, RESULT, RUN_ENTRIES};
+use super::metrics::{Scores, WellScore};
+use super::run::{self, FoldResult, METRICS, RESULT, RESULT_VERSION, RUN_ENTRIES};
+use super::run_progress::RunProgress;
 use crate::claim::{self, CONFIG, Claim, Existing, Output};
 use crate::dataset::FieldWell;
 use crate::dataset::folds::Fold;
 use crate::files::{self, Lock};
-use crate::formats::WellFile;
 use crate::inference::{Prediction, output};
 use crate::kernels::Compute;
 use crate::observer::Observer;
+use crate::table::figure;
 use crate::training::Session;
 use crate::warning;
+
+/// The folder of a fold's checkpoints.
+const STATE: &str = "state";
 
 pub struct RunFolder<'a> {
     pub plan: &'a Plan,
@@ -41,14 +44,48 @@ impl RunFolder<'_> {
         let stored =
             [claim::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
         let checks = stored.map(|folder| run::check_settings(&folder, &self.settings()?));
-        checks.filter(|_| existing == Existing::Resume).reduce(Result::or).unwrap_or(Ok(()))
+        let must_be_same = existing == Existing::Resume && !self.adds_epochs(out)?;
+        checks.filter(|_| must_be_same).reduce(Result::or).unwrap_or(Ok(()))
     }
 
     /// Does every job that is not done yet. The caller adds what it will to the claim's folder, and commits it.
     pub fn run(&self, out: &Path, existing: Existing) -> Result<(Scores, Claim)> {
-        let claim = run::claim(self.output(out), existing, &self.settings()?, self.observer)?;
-        self.plan.each_job(self.compute, |job| self.run_job(job, claim.path()))?;
+        let claim = match existing == Existing::Resume && self.adds_epochs(out)? {
+            true => self.claim_for_more_epochs(out)?,
+            false => run::claim(self.output(out), existing, &self.settings()?, self.observer)?,
+        };
+        let jobs = &self.plan.jobs;
+        let are_done: Vec<bool> = jobs.iter().map(|job| result_path(claim.path(), job).exists()).collect();
+        let workers = cross_validate::workers(&self.plan.config, self.compute);
+        let progress =
+            RunProgress::start(self.observer, format!("training {}", files::file_name(out)), &are_done, workers);
+        self.plan.each_job(self.compute, |job| {
+            let index = jobs.iter().position(|other| other.name == job.name).unwrap_or_default();
+            self.run_job(job, claim.path(), &progress, index)
+        })?;
+        drop(progress);
         Ok((self.gather(claim.path())?, claim))
+    }
+
+    /// Whether `out` holds a run that this one would be but for having more epochs. An unfinished replacement beside
+    /// it must be resumed as it is, since starting another would delete it.
+    fn adds_epochs(&self, out: &Path) -> Result<bool> {
+        let has_replacement = claim::replacement_of(out).join(CONFIG).exists();
+        Ok(!has_replacement && out.join(CONFIG).exists() && run::has_fewer_epochs(out, &self.settings()?)?)
+    }
+
+    /// A replacement that starts from the old run's checkpoints. The old run stays until the new one is whole.
+    fn claim_for_more_epochs(&self, out: &Path) -> Result<Claim> {
+        let claim = run::claim(self.output(out), Existing::Replace, &self.settings()?, self.observer)?;
+        for job in &self.plan.jobs {
+            let [from, to] = [out, claim.path()].map(|run| folder_of(run, job).join(STATE));
+            for checkpoint in if from.exists() { files::list(&from)? } else { Vec::new() } {
+                files::write(&to.join(files::file_name(&checkpoint)), files::read(&checkpoint)?)?;
+            }
+        }
+        self.observer
+            .note("going on from the checkpoints for more epochs; a network that stopped early stays as it is");
+        Ok(claim)
     }
 
     /// One job, into a folder that other processes share. It always resumes, so a requeued job needs no other flags.
@@ -63,7 +100,9 @@ impl RunFolder<'_> {
         if !folder.join(FOLD_DEVICE).exists() {
             files::write(&folder.join(FOLD_DEVICE), self.compute.name())?;
         }
-        self.run_job(job, out).with_context(|| format!("fold {}", job.name))
+        let progress =
+            RunProgress::start(self.observer, format!("fold {}", job.name), &[result_path(out, job).exists()], 1);
+        self.run_job(job, out, &progress, 0).with_context(|| format!("fold {}", job.name))
     }
 
     /// Joins the results of jobs that ran alone.
@@ -84,7 +123,7 @@ impl RunFolder<'_> {
     }
 
     fn gather(&self, out: &Path) -> Result<Scores> {
-        let read = |job: &Fold| files::read_versioned::<FoldResult>(&result_path(out, job), FORMAT_VERSION);
+        let read = |job: &Fold| files::read_versioned::<FoldResult>(&result_path(out, job), RESULT_VERSION);
         let results: Vec<FoldResult> = self.plan.jobs.iter().map(read).collect::<Result<_>>()?;
         let units = results.iter().flat_map(|result| result.units.clone()).collect();
         let wells = results.into_iter().flat_map(|result| result.scores).collect();
@@ -94,13 +133,17 @@ impl RunFolder<'_> {
         Ok(scores)
     }
 
-    fn run_job(&self, job: &Fold, out: &Path) -> Result<()> {
+    /// `index` is its place in `progress`.
+    fn run_job(&self, job: &Fold, out: &Path, progress: &RunProgress, index: usize) -> Result<()> {
         let (folder, result_path) = (folder_of(out, job), result_path(out, job));
         if result_path.exists() {
             return Ok(());
         }
+        let meter = |share: f64| progress.advance(index, share);
+        meter(0.0);
         let session = Session {
-            state: Some(folder.join("state")),
+            meter: Some(&meter),
+            state: Some(folder.join(STATE)),
             board: Some(out.join("tensorboard").join(&job.name)),
             ..self.plan.session(job, self.compute, self.observer)
         };
@@ -113,7 +156,7 @@ impl RunFolder<'_> {
             self.write_blind(well, predictions, out)?;
         }
         let result = FoldResult {
-            format_version: FORMAT_VERSION,
+            format_version: RESULT_VERSION,
             fold: job.name.clone(),
             training_wells: model.training_wells,
             units: model.recipe.targets.into_iter().zip(model.units).collect(),
@@ -121,17 +164,29 @@ impl RunFolder<'_> {
             histories,
             tops,
         };
-        files::write_json(&result_path, &result)
+        files::write_json(&result_path, &result)?;
+        progress.finish(index);
+        self.observer.note(&summary(&result));
+        Ok(())
     }
 
     fn write_blind(&self, well: &FieldWell, predictions: Vec<Prediction>, out: &Path) -> Result<()> {
-        let whole = WellFile::read(&well.path, &self.plan.config.data.read_options())?;
-        let own = whole.wells().into_iter().nth(well.part).filter(|own| own.rows() == well.logs.rows);
-        let mut file = whole
-            .with_content(own.with_context(|| format!("{} changed during the run", well.path.display()))?.into_owned());
-        self.observer.warnings(&warning::placed(&output::add_curves(&mut file, &[predictions]), well.path.display()));
+        let mut file = well.file(&self.plan.config.data.read_options())?;
+        self.observer
+            .warnings(&warning::placed(&output::add_curves(&mut file, &[predictions], None), well.path.display()));
         file.write(&out.join("blind").join(&well.file_name), file.format())
     }
+}
+
+/// What a fold has found, in one line.
+fn summary(result: &FoldResult) -> String {
+    let describe = |(target, unit): (&String, &String)| {
+        let own = result.scores.iter().filter(|score: &&WellScore| score.target == *target);
+        let rmse = crate::stats::mean(own.map(|score| score.metrics.get("rmse")));
+        (!rmse.is_nan()).then(|| format!("{target} RMSE {} {unit}", figure(rmse)))
+    };
+    let errors: Vec<String> = result.units.iter().filter_map(describe).collect();
+    format!("fold {}: {}", result.fold, if errors.is_empty() { "done".into() } else { errors.join(", ") })
 }
 
 fn result_path(out: &Path, job: &Fold) -> PathBuf {

@@ -131,8 +131,12 @@ pub fn run(
         validation_wells,
         trials: Vec::new(),
     };
-    let progress =
-        Task::start(observer, "trials", 0, if grid.is_empty() { tune.particles * tune.iterations } else { grid.len() });
+    let progress = Task::start(
+        observer,
+        "trials".into(),
+        0,
+        if grid.is_empty() { tune.particles * tune.iterations } else { grid.len() },
+    );
     let mut tuner = Tuner { source, plan, folds, out, compute, observer, progress, search };
     match tune.method {
         Strategy::Grid => _ = tuner.generation(grid)?,

@@ -111,7 +111,7 @@ mod tests {
         let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
         let mut learner = Stepper::new(network, settings, 0.0, 1, &State::new(vec![0.5, 0.0]));
-        let shard = |x, y| Shard { windows: 1, x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
+        let shard = |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
         let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1) as f32;
         let losses: Vec<f32> = (0..3).map(step).collect();
         (losses[0], learner.state.weights)

@@ -11,6 +11,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use super::History;
 use crate::observer::Observer;
 use crate::warning::Warning;
+use crate::well::names;
 
 pub struct Board<'a> {
     observer: &'a dyn Observer,
@@ -33,6 +34,17 @@ fn field(number: u8, bytes: &[u8]) -> Vec<u8> {
     let mut out = vec![number << 3 | 2];
     varint(bytes.len() as u64, &mut out);
     [&out, bytes].concat()
+}
+
+/// One value of a `Summary`.
+fn scalar(tag: &str, value: f64) -> Vec<u8> {
+    field(1, &[&field(1, tag.as_bytes())[..], &[0x15], &(value as f32).to_le_bytes()].concat())
+}
+
+/// Such as `validation_rmse/DTC_us_per_ft`. A slash would start a new group of charts.
+fn rmse_tag(target: &str) -> String {
+    let unit = names::described(target).map(|standard| format!("_{}", standard.unit.replace('/', "_per_")));
+    format!("validation_rmse/{target}{}", unit.unwrap_or_default())
 }
 
 /// An `Event` with wall time, step and `content`, framed as a record.
@@ -73,22 +85,13 @@ impl<'a> Board<'a> {
         };
         let mut bytes = Vec::new();
         for (index, epoch) in history.epochs.iter().enumerate().skip(self.logged) {
-            let scalars = [
-                ("loss/train", Some(epoch.train_loss)),
-                ("loss/validation", epoch.validation_loss),
-                ("learning_rate", Some(epoch.learning_rate)),
-            ];
-            let value = |(tag, value): (&str, Option<f64>)| {
-                Some(field(
-                    1,
-                    &[&field(1, format!("{tag}{suffix}").as_bytes())[..], &[0x15], &(value? as f32).to_le_bytes()]
-                        .concat(),
-                ))
-            };
-            bytes.extend(record(
-                index + 1,
-                &field(5, &scalars.into_iter().filter_map(value).flatten().collect::<Vec<u8>>()),
-            ));
+            let mut scalars =
+                vec![("loss/train".to_owned(), epoch.train_loss), ("learning_rate".into(), epoch.learning_rate)];
+            scalars.extend(epoch.validation_loss.map(|loss| ("loss/validation".into(), loss)));
+            scalars.extend(epoch.validation_rmse.iter().map(|(target, rmse)| (rmse_tag(target), *rmse)));
+            let summary: Vec<u8> =
+                scalars.iter().flat_map(|(tag, value)| scalar(&format!("{tag}{suffix}"), *value)).collect();
+            bytes.extend(record(index + 1, &field(5, &summary)));
         }
         self.logged = history.epochs.len();
         self.write(Ok(file), &bytes);

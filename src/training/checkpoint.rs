@@ -9,7 +9,7 @@ use super::History;
 use super::optimizer::State;
 use crate::{files, models};
 
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 const NAMES: [&str; 5] = ["weights", "first_moment", "second_moment", "average", "best"];
 
 pub struct Checkpoint {

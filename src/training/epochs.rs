@@ -1,5 +1,7 @@
 //! The epoch loop of one network: schedule, validation, early stopping, checkpoints and logs.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
@@ -25,10 +27,13 @@ pub struct Diverged {
     epoch: usize,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Epoch {
     pub train_loss: f64,
     pub validation_loss: Option<f64>,
+    /// By target, in its own unit. Format version 1 has none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub validation_rmse: BTreeMap<String, f64>,
     pub learning_rate: f64,
     pub seconds: f64,
 }
@@ -73,6 +78,8 @@ pub struct Job<'a> {
     pub dropout: f64,
     /// Ends the schedule after this many epochs, as early stopping did for an earlier fit.
     pub epochs: Option<usize>,
+    /// Its share in the work of the session.
+    pub share: f64,
     pub session: &'a Session<'a>,
     pub name: String,
     /// Which member this is, and which of its fits.
@@ -120,15 +127,21 @@ impl Job<'_> {
         let board_folder = session.board.as_deref().filter(|_| self.logs_live);
         let mut board = board_folder.map(|folder| Board::open(folder, self.place, &state.history, session.observer));
         let (task, done) = (format!("{} {}", session.label, self.name), state.history.epochs.len());
+        let start_task = if session.meter.is_some() { Task::start_part } else { Task::start };
         let progress =
-            (!session.label.is_empty()).then(|| Task::start(session.observer, task, done, self.most_epochs()));
+            (!session.label.is_empty()).then(|| start_task(session.observer, task, done, self.most_epochs()));
+        let share_per_epoch = self.share / self.most_epochs().max(1) as f64;
+        session.advance(done as f64 * share_per_epoch);
         while !self.is_over(&state.history) {
             let start = std::time::Instant::now();
             let (train_loss, learning_rate) = self.train_epoch(&mut *learner, &sampler, &state.history)?;
             state.snapshot = learner.snapshot();
             let weights = state.snapshot.result(self.training).to_vec();
-            let validation_loss = validator.as_ref().map(|validator| validator.loss(&network, &weights, self.training));
-            let epoch = Epoch { train_loss, validation_loss, learning_rate, seconds: start.elapsed().as_secs_f64() };
+            let validated = validator.as_ref().map(|validator| validator.measure(&network, &weights, self.training));
+            let validation_loss = validated.as_ref().map(|validated| validated.loss);
+            let validation_rmse = validated.map(|validated| validated.rmse).unwrap_or_default();
+            let seconds = start.elapsed().as_secs_f64();
+            let epoch = Epoch { train_loss, validation_loss, validation_rmse, learning_rate, seconds };
             session.compute.check()?;
             self.record(epoch, weights, &mut state)?;
             if let Some(board) = &mut board {
@@ -141,7 +154,9 @@ impl Job<'_> {
                 let validation = validation_loss.map(|loss| format!(", validation {loss:.4}")).unwrap_or_default();
                 progress.advance(&format!("loss {train_loss:.4}{validation}"));
             }
+            session.advance(share_per_epoch);
         }
+        session.advance(self.most_epochs().saturating_sub(state.history.epochs.len()) as f64 * share_per_epoch);
         Ok((state.best, state.history))
     }
 
@@ -163,8 +178,9 @@ impl Job<'_> {
             return Err(Diverged { epoch: history.epochs.len() + 1 });
         }
         let best_loss = history.best_epoch.checked_sub(1).and_then(|best| history.epochs[best].validation_loss);
+        let is_best = self.training.patience == 0 || best_loss.is_none() || epoch.validation_loss < best_loss;
         history.epochs.push(epoch);
-        if self.training.patience == 0 || best_loss.is_none() || epoch.validation_loss < best_loss {
+        if is_best {
             history.best_epoch = history.epochs.len();
             state.best = weights;
         }
@@ -198,7 +214,7 @@ mod tests {
         let training = |schedule, warmup| Training { schedule, warmup, learning_rate: 2.0, ..Training::default() };
         assert!((learning_rate(&training(Schedule::Cosine, 0.2), 0.6, 0) - 1.0).abs() < 1e-12);
         assert!((learning_rate(&training(Schedule::Constant, 0.2), 0.1, 0) - 1.04).abs() < 1e-12);
-        let epoch = |train_loss| Epoch { train_loss, validation_loss: None, learning_rate: 0.0, seconds: 0.0 };
+        let epoch = |train_loss| Epoch { train_loss, ..Epoch::default() };
         let history =
             History { epochs: [3.0, 2.0, 2.1, 2.2, 1.0, 1.5, 1.5, 1.5].map(epoch).into(), ..History::default() };
         assert_eq!(learning_rate(&training(Schedule::Plateau, 0.0), 0.5, history.plateaus(2)), 0.5);

@@ -37,6 +37,8 @@ pub struct MemberTrainer<'a> {
     /// The member to fine-tune.
     pub start: Option<&'a Member>,
     pub wells: SharedWells,
+    /// This member's share in the work of its model.
+    pub share: f64,
 }
 
 /// What one fit learns from.
@@ -56,6 +58,8 @@ struct Planned<'a> {
     number: usize,
     /// For a network, in place of early stopping.
     epochs: Option<usize>,
+    /// Its share in the work of the model.
+    share: f64,
 }
 
 impl<'a> MemberTrainer<'a> {
@@ -98,13 +102,17 @@ impl<'a> MemberTrainer<'a> {
         let refits = splits == 0 || (splits == 1 && (!stops_early || self.session.learns_from_every_row));
         let needs_splits = !refits || stops_early || calibration.is_some();
 
+        let by_basin = if calibration.is_some() { inner.by_basin.len() } else { 0 };
+        let planned = repeats * (usize::from(needs_splits) * splits + usize::from(refits)) + by_basin;
+        let share = self.share / planned as f64;
+
         let (first_history, compute) = (histories.len(), self.session.compute);
         let mut fits = Vec::new();
         if needs_splits {
             let effort = if refits && !stops_early { self.calibration_effort } else { 1.0 };
             let most_rows = if refits { CALIBRATION_ROWS } else { usize::MAX };
             let lessons: Vec<Lesson> = inner.splits.iter().map(|held| self.lesson(held, most_rows, effort)).collect();
-            let plan = |number: usize| Planned { lesson: &lessons[number / repeats], number, epochs: None };
+            let plan = |number: usize| Planned { lesson: &lessons[number / repeats], number, epochs: None, share };
             fits = self.fit_all(&Vec::from_iter((0..splits * repeats).map(plan)), histories)?;
             if let Some(calibration) = &mut calibration {
                 for (split, own) in fits.chunks(repeats).enumerate() {
@@ -116,14 +124,15 @@ impl<'a> MemberTrainer<'a> {
             let lesson = &self.lesson(&[], usize::MAX, 1.0);
             let plan = |repeat: usize| {
                 let stopped = histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
-                Planned { lesson, number: repeats + repeat, epochs: stopped.map(|history| history.best_epoch) }
+                Planned { lesson, number: repeats + repeat, epochs: stopped.map(|history| history.best_epoch), share }
             };
             fits = self.fit_all(&Vec::from_iter((0..repeats).map(plan)), histories)?;
         }
         if let Some(calibration) = calibration {
             let lesson = |held: &Vec<Vec<bool>>| self.lesson(held, CALIBRATION_ROWS, self.calibration_effort);
             let lessons: Vec<Lesson> = inner.by_basin.iter().map(lesson).collect();
-            let plan = |(basin, lesson)| Planned { lesson, number: (splits + 1) * repeats + basin, epochs: None };
+            let plan =
+                |(basin, lesson)| Planned { lesson, number: (splits + 1) * repeats + basin, epochs: None, share };
             let by_basin = self.fit_all(&Vec::from_iter(lessons.iter().enumerate().map(plan)), histories)?;
             for (basin, fit) in by_basin.into_iter().enumerate() {
                 calibration.record(splits + basin, self.pipeline, &[fit], compute);
@@ -132,14 +141,28 @@ impl<'a> MemberTrainer<'a> {
         Ok(fits)
     }
 
-    /// On a GPU, networks are fitted all at once, so that they share their launches. Otherwise fits take turns.
     fn fit_all(&self, planned: &[Planned], histories: &mut Vec<History>) -> Result<Vec<Fit>> {
-        let together = self.settings.kind.is_network() && self.session.compute.adapter().is_some();
+        parallel::with_idle_threads(|| self.fit_on_own_threads(planned, histories))
+    }
+
+    /// On a GPU, networks are fitted all at once, so that they share their launches. On the CPU, as many are as keep
+    /// the threads busy. Classical fits take turns, since each holds a copy of its rows.
+    fn fits_at_once(&self) -> usize {
+        let compute = self.session.compute;
+        match (self.settings.kind.is_network(), compute.adapter()) {
+            (true, Some(_)) => compute.most_fits.unwrap_or(usize::MAX),
+            (true, None) if compute.is_threaded() => parallel::workers(self.settings.threads()),
+            _ => 1,
+        }
+    }
+
+    fn fit_on_own_threads(&self, planned: &[Planned], histories: &mut Vec<History>) -> Result<Vec<Fit>> {
+        let together = self.fits_at_once() > 1;
         // A live TensorBoard follows one file of a folder at a time, so the others are written when they are whole.
         let logs_live = |plan: &Planned| !together || plan.number == planned[0].number;
         let fit_one = |plan: &Planned| self.fit_one(plan, logs_live(plan));
         let results = match together {
-            true => parallel::on_workers(planned, self.session.compute.most_fits.unwrap_or(usize::MAX), fit_one)?,
+            true => parallel::on_workers(planned, self.fits_at_once(), fit_one)?,
             false => planned.iter().map(fit_one).collect::<Result<_>>()?,
         };
         let mut fits = Vec::new();
@@ -155,7 +178,7 @@ impl<'a> MemberTrainer<'a> {
 
     /// A network comes with its history.
     fn fit_one(&self, plan: &Planned, logs_live: bool) -> Result<(Fit, Option<History>)> {
-        let Planned { lesson, number, epochs } = *plan;
+        let Planned { lesson, number, epochs, share } = *plan;
         self.session.observer.check_cancelled()?;
         let seed = stats::seeded(self.seed, &[self.index as u64, number as u64]).next_u64();
         let kind = self.settings.kind;
@@ -167,11 +190,13 @@ impl<'a> MemberTrainer<'a> {
         });
         match &self.settings.method {
             Method::Classical { regression, max_rows } => {
-                if !self.session.label.is_empty() {
+                if !self.session.label.is_empty() && self.session.meter.is_none() {
                     self.session.observer.note(&format!("{}: fitting {name}", self.session.label));
                 }
                 let most_rows = (lesson.most_rows.min(*max_rows) as f64 * lesson.effort).ceil() as usize;
-                Ok((self.fit_regressors(regression, lesson, most_rows, seed, start)?, None))
+                let fit = self.fit_regressors(regression, lesson, most_rows, seed, start)?;
+                self.session.advance(share);
+                Ok((fit, None))
             }
             Method::Network { network, batch_size } => {
                 let mut training = self.settings.training.clone();
@@ -181,6 +206,7 @@ impl<'a> MemberTrainer<'a> {
                     batch_size: *batch_size,
                     dropout: network.dropout,
                     epochs,
+                    share,
                     session: self.session,
                     name,
                     place: [self.index, number],
@@ -212,7 +238,8 @@ impl<'a> MemberTrainer<'a> {
                 Some(Fit::Regressors(regressors)) => Some(&regressors[target]),
                 Some(Fit::Network { .. }) | None => None,
             };
-            let task = Task { regression, recipe: self.recipe, pipeline: self.pipeline, target, seed, start };
+            let (recipe, pipeline, observer) = (self.recipe, self.pipeline, self.session.observer);
+            let task = Task { regression, recipe, pipeline, target, seed, start, observer };
             let rows = rows::gather(&task, &lesson.train, &self.settings.training, most_rows);
             regressors.push(match start {
                 Some(start) if rows.y.is_empty() && self.settings.training.keep_start > 0.0 => start.clone(),

@@ -50,6 +50,8 @@ pub struct Session<'a> {
     pub start: Option<&'a Model>,
     /// Shown with progress; empty for none.
     pub label: String,
+    /// Told of each share of the fit that is done, where that is part of a longer run.
+    pub meter: Option<&'a (dyn Fn(f64) + Sync)>,
     /// For checkpoints, which are resumed from if they exist.
     pub state: Option<PathBuf>,
     pub board: Option<PathBuf>,
@@ -69,11 +71,16 @@ impl<'a> Session<'a> {
             observer,
             start,
             label,
+            meter: None,
             state: None,
             board: None,
             learns_from_every_row: false,
             rehearsal: false,
         }
+    }
+
+    fn advance(&self, share: f64) {
+        self.meter.iter().for_each(|meter| meter(share));
     }
 }
 
@@ -119,7 +126,8 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
     let mut calibration = calibrates.then(|| Calibration::new(&recipe, &gridded, &inner, config.seed));
 
     let (mut members, mut histories) = (Vec::new(), Vec::new());
-    for (index, settings) in config.members()?.iter().enumerate() {
+    let all_settings = config.members()?;
+    for (index, settings) in all_settings.iter().enumerate() {
         let start = start.as_ref().map(|start| &start.members[index]);
         let (pipeline, mut frames): (Pipeline, Vec<Frame>) = match start {
             Some(Member { pipeline, .. }) => {
@@ -143,6 +151,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
             index,
             start,
             wells: Default::default(),
+            share: 1.0 / all_settings.len() as f64,
         };
         let fits = trainer.fit(&inner, calibration.as_mut(), &mut histories)?;
         session.compute.check()?;
@@ -187,6 +196,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         familiarity,
         members,
         weights_sha256: String::new(),
+        checksum: String::new(),
     };
     if let Some(start) = start {
         inherit(&mut model, start, wants_intervals, session.observer);

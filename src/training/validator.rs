@@ -1,14 +1,23 @@
-//! A network's loss on the rows that are held out of its training.
+//! A network's error on the rows that are held out of its training.
+
+use std::collections::BTreeMap;
 
 use super::loss;
 use crate::config::Training;
-use crate::dataset::windows::{Sampler, Shard, Window};
+use crate::dataset::windows::{Cutter, Sampler, Shard, Window};
 use crate::networks::{Network, PASSES_AT_ONCE, Runner};
+use crate::stats::Moments;
 
 pub struct Validator<'a> {
     /// They cover the held-out rows.
     windows: Vec<Window>,
     sampler: Sampler<'a>,
+}
+
+pub struct Validated {
+    pub loss: f64,
+    /// By target, in its own unit.
+    pub rmse: BTreeMap<String, f64>,
 }
 
 impl<'a> Validator<'a> {
@@ -17,7 +26,9 @@ impl<'a> Validator<'a> {
     }
 
     /// The loss is summed on the host and in order, so that early stopping is repeatable on any device.
-    pub fn loss(&self, network: &Network, weights: &[f32], training: &Training) -> f64 {
+    pub fn measure(&self, network: &Network, weights: &[f32], training: &Training) -> Validated {
+        let Cutter { recipe, pipeline, .. } = self.sampler.cutter;
+        let mut squared_errors = vec![Moments::default(); recipe.targets.len()];
         let architecture = network.architecture();
         let runner = Runner::new(architecture, network.compute(), weights, architecture.window);
         let (mut total_loss, mut total_weight) = (0.0, 0.0);
@@ -31,8 +42,15 @@ impl<'a> Validator<'a> {
             for ((shard, weight), output) in passes.into_iter().zip(outputs) {
                 total_loss += loss::of_shard(training, &shard, &output).0 * f64::from(weight);
                 total_weight += f64::from(weight);
+                for label in (0..output.len()).filter(|&label| shard.weight[label] > 0.0) {
+                    let target = label % recipe.targets.len();
+                    let [predicted, measured] =
+                        [output[label], shard.y[label]].map(|v| pipeline.unscale_target(target, v));
+                    squared_errors[target].add((predicted - measured).powi(2));
+                }
             }
         }
-        total_loss / total_weight
+        let rmse = recipe.targets.iter().cloned().zip(squared_errors.iter().map(|errors| errors.mean().sqrt()));
+        Validated { loss: total_loss / total_weight, rmse: rmse.filter(|(_, rmse)| rmse.is_finite()).collect() }
     }
 }

@@ -208,3 +208,35 @@ fn init_writes_a_config_that_trains() {
     field.ok("wellsonic train own.toml --set model.kind=linear --out run");
     assert!(field.blind_rmse("run", "DTC") < 3.0);
 }
+
+#[test]
+fn a_finished_run_goes_on_for_more_epochs_as_if_it_had_had_them_from_the_start() {
+    let field = Scratch::field(2);
+    let train = "wellsonic train c.toml --set training.schedule=constant --set training.patience=0";
+    field.ok(&format!("{train} --out whole; {train} --set training.max_epochs=2 --out run"));
+    let first_epoch = || field.json("run/folds/final/result.json")["histories"][0]["epochs"][0].clone();
+    let before = first_epoch();
+    field.says(2, &format!("{train} --set training.learning_rate=0.1 --resume --out run"), &["config has changed"]);
+    field.says(0, &format!("{train} --resume --out run"), &["more epochs", "fold 00-W-1: DTC RMSE "]);
+    assert!(
+        field.files("run/model") == field.files("whole/model")
+            && field.files("run/blind") == field.files("whole/blind")
+    );
+    assert_eq!(first_epoch(), before);
+    field.says(2, &format!("{train} --set training.max_epochs=3 --resume --out run"), &["max_epochs was 6"]);
+}
+
+#[test]
+fn shuffling_shows_that_a_model_does_not_rely_on_an_input_that_says_nothing() {
+    let field = Scratch::empty();
+    for number in 1..=3 {
+        let mut well = Las::simulated(number);
+        well["ILD"] = Las::simulated(10 + number)["ILD"].clone();
+        field.write(&format!("wells/{number}.las"), well.text());
+    }
+    field.ok("wellsonic train dnn --wells wells --set model.kind=linear --set data.inputs=RDEP,NPHI --out run");
+    field.says(0, "wellsonic explain run", &["NPHI", "RDEP"]);
+    let inputs = field.json("run/reliance.json")["targets"]["DTC"].clone();
+    assert!(inputs[0]["name"] == "NPHI" && inputs[0]["mean"].as_f64() > Some(5.0), "{inputs}");
+    assert!(inputs[1]["mean"].as_f64().unwrap().abs() < 0.3 && field.text("run/report.html").contains("relies on"));
+}

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::{self, Regression};
 use crate::dataset::{Matrix, Pipeline, Recipe};
+use crate::observer::Observer;
 
 /// One target's training rows, scaled.
 pub struct Rows {
@@ -29,6 +30,7 @@ pub struct Task<'a> {
     pub seed: u64,
     /// The regressor to fine-tune.
     pub start: Option<&'a Regressor>,
+    pub observer: &'a dyn Observer,
 }
 
 impl Task<'_> {
@@ -88,7 +90,9 @@ impl Regressor {
             }
             Regression::Trees(settings) => {
                 let is_trend = |&c: &usize| Some(&task.pipeline.columns[c].name) == settings.trend.as_ref();
-                let grown = trees::grow(&rows, settings, columns.iter().position(is_trend), task.seed);
+                let trend = columns.iter().position(is_trend);
+                let grown = trees::grow_observed(&rows, settings, trend, task.seed, task.observer);
+                task.observer.check_cancelled()?;
                 (Form::Trees(grown.forest), grown.nodes)
             }
             Regression::Knn(settings) => (Form::Knn(*settings), knn::table(&rows)),

@@ -17,6 +17,7 @@ use super::Rows;
 use crate::config::{Combination, TreeSettings};
 use crate::dataset::Matrix;
 use crate::kernels::SmallTree;
+use crate::observer::{Observer, Silent};
 use crate::stats;
 use bins::Binned;
 use grower::{Limits, Node, Tree};
@@ -47,10 +48,21 @@ pub struct Grown {
 
 /// `trend` is the column of the settings' trend.
 pub fn grow(rows: &Rows, settings: &TreeSettings, trend: Option<usize>, seed: u64) -> Grown {
+    grow_observed(rows, settings, trend, seed, &Silent)
+}
+
+/// If `observer` cancels, the forest is left unfinished, and must not be used.
+pub fn grow_observed(
+    rows: &Rows,
+    settings: &TreeSettings,
+    trend: Option<usize>,
+    seed: u64,
+    observer: &dyn Observer,
+) -> Grown {
     let (binned, width) = (Binned::new(&rows.x), rows.x.width);
     let forest = Forest::start(rows, trend);
     let residuals: Vec<f32> = rows.x.rows().zip(&rows.y).map(|(x, y)| y - forest.start_at(x)).collect();
-    let planter = Planter { settings, binned: &binned, seed };
+    let planter = Planter { settings, binned: &binned, seed, observer };
     let (trees, shrink) = match settings.combination {
         Combination::Bagging => (planter.bag(&residuals), 1.0 / settings.trees as f32),
         Combination::Boosting { rate, clip } => (planter.boost(residuals, rate as f32, clip), rate as f32),
@@ -81,6 +93,7 @@ struct Planter<'a> {
     settings: &'a TreeSettings,
     binned: &'a Binned,
     seed: u64,
+    observer: &'a dyn Observer,
 }
 
 impl Planter<'_> {
@@ -106,7 +119,7 @@ impl Planter<'_> {
             let copies = |(row, times): (usize, u8)| std::iter::repeat_n(row as u32, times.into());
             self.grow(targets, times_drawn.into_iter().enumerate().flat_map(copies).collect(), &mut rng)
         };
-        (0..self.settings.trees).into_par_iter().map(tree).collect()
+        (0..self.settings.trees).into_par_iter().filter(|_| !self.observer.is_cancelled()).map(tree).collect()
     }
 
     /// Each tree sees a share of the rows, and what the earlier trees have left of their targets.
@@ -114,7 +127,7 @@ impl Planter<'_> {
         let (rows, limit) = (residuals.len(), clip.map_or(f32::INFINITY, |clip| clip as f32));
         let threshold = (self.settings.row_share * 65_536.0) as u32;
         let (mut trees, mut clipped) = (Vec::new(), vec![0.0; rows]);
-        for index in 0..self.settings.trees {
+        for index in (0..self.settings.trees).take_while(|_| !self.observer.is_cancelled()) {
             let mut rng = stats::seeded(self.seed, &[index as u64]);
             // Every row is written and only a kept one is counted, which spares a branch that cannot be predicted.
             let (mut sample, mut kept) = (vec![0; rows + 1], 0);
