@@ -60,3 +60,28 @@ fn a_version_2_model_predicts_as_it_did() {
         .ok(&format!("wellsonic-infer --model '{fixture}/model' --out filled '{ROOT}/tests/fixtures/v1/wells/b.las'"));
     assert_same_curves(&scratch, "filled/b.las", &format!("{fixture}/b.las"));
 }
+
+#[test]
+fn a_version_2_checkpoint_resumes_with_its_validation_errors() {
+    let scratch = Scratch::empty();
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v2-run/.' '{ROOT}/tests/fixtures/v1/wells' ."));
+    let config = scratch.text("run/config.toml").replace("/fixture/", scratch.path("").to_str().unwrap());
+    scratch.write("run/config.toml", config);
+    let before = scratch.json("run/folds/00-blind/result.json");
+    assert!(before["histories"][0]["epochs"][0]["validation_rmse"]["DTC"].is_number());
+    scratch.ok("wellsonic report run; rm -r run/metrics.json run/folds/00-blind/result.json");
+    scratch.ok("wellsonic train config.toml --resume --out run");
+    assert_eq!(scratch.json("run/folds/00-blind/result.json")["histories"], before["histories"]);
+}
+
+#[test]
+fn a_tie_of_each_version_reports() {
+    for (folder, has_drift_curve) in [("v1-tie", false), ("v2-tie", true)] {
+        let scratch = Scratch::empty();
+        scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/{folder}' tie; wellsonic report tie"));
+        let correlation = scratch.json("tie/tie.json")["ties"]["DT"]["correlation"].as_f64().unwrap();
+        let report = scratch.text("tie/report.html");
+        assert!(report.contains(&format!("ties at {correlation:.3}")), "{folder}");
+        assert_eq!(report.contains("dot at each checkshot"), has_drift_curve, "{folder}");
+    }
+}
