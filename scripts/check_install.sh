@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit from a local git URL and from its `cargo package` archive, and runs the demo and the built-in
-# model from each, outside the checkout. Set CARGO_TARGET_DIR to reuse built dependencies.
+# model from each, outside the checkout. Then does the same with pip. Set CARGO_TARGET_DIR to reuse built dependencies.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -20,3 +20,7 @@ cargo package --locked --no-verify --manifest-path clone/Cargo.toml --target-dir
 tar xzf packed/package/wellsonic-*.crate
 cargo install --locked --path wellsonic-*/ --root archive
 try archive
+python3 -m venv pip
+pip/bin/pip install --quiet --disable-pip-version-check "git+file://$root"
+try pip
+pip/bin/python -W ignore -c 'import wellsonic; assert "DTC_PRED" in wellsonic.load().predict("pip/wellsonic-demo/new")'

@@ -74,6 +74,8 @@ mod seismic;
 mod report;
 mod simulate;
 
+mod jobs;
+
 mod api;
 mod cli;
 
@@ -85,8 +87,9 @@ pub use observer::{Observer, Progress};
 pub use warning::{Severity, Warning};
 pub use well::NeutronMatrix;
 
-/// The entry points of this crate's own programs. Not part of the API.
+/// What this crate's own programs and its Python package call. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::api::binding::*;
     pub use crate::cli::{infer_main, main};
 }

@@ -36,6 +36,12 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
+
+    /// The system's own error, if that is its cause.
+    #[doc(hidden)]
+    pub fn io_kind(&self) -> Option<std::io::ErrorKind> {
+        self.cause.root_cause().downcast_ref::<std::io::Error>().map(std::io::Error::kind)
+    }
 }
 
 pub(super) trait OfKind<T> {

@@ -1,5 +1,6 @@
 //! The library's public face. Everything here is a promise to later releases, so it is kept small.
 
+pub mod binding;
 mod error;
 mod predictor;
 mod trainer;

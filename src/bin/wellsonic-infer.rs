@@ -5,5 +5,5 @@
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    wellsonic::internal::infer_main()
+    wellsonic::internal::infer_main(std::env::args_os().collect()).into()
 }

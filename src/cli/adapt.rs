@@ -2,18 +2,17 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use toml::Value;
 
 use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting};
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
-use crate::evaluation::adapt::{self, Verdict};
+use crate::evaluation::adapt;
 use crate::evaluation::metrics::OPTIMISTIC;
-use crate::evaluation::run::ADAPTATION;
 use crate::evaluation::run_folder::RunFolder;
-use crate::models::Model;
+use crate::jobs::{self, adapt::Adapted};
 use crate::training::start::Settled;
 use crate::warning::Warning;
 
@@ -49,14 +48,7 @@ impl Args {
         let path = |path: &PathBuf| Value::from(path.to_string_lossy().as_ref());
         let given: Vec<(String, Value)> =
             self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<_>>()?;
-        let is_ours = |key: &String| {
-            ["validation.scheme", "validation.folds", "validation.test_share", "validation.final_model"]
-                .contains(&key.as_str())
-        };
-        if let Some((key, _)) = given.iter().find(|(key, _)| is_ours(key)) {
-            anyhow::bail!("adapt chooses {key} itself; to set it, use `wellsonic train --init`");
-        }
-        let mut source = Source::parse("", "adapt".as_ref())?.with(&adapt::settings()?)?.with(&given)?;
+        let mut source = adapt::source(&given)?;
         source.set("data.wells", Value::Array(self.wells.iter().map(path).collect()))?;
         source.set("training.init", path(&self.model))?;
         self.setting.apply(&mut source)?;
@@ -72,35 +64,12 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let is_given =
         |warning: &Warning| args.set.iter().any(|set| set.split('=').next() == warning.text.split(' ').next());
     console::warn_of(&Vec::from_iter(source.idle_settings(&settled.config).into_iter().filter(is_given)));
-    anyhow::ensure!(settled.config.training.keep_start > 0.0, "adapt needs a training.keep_start above 0");
-    let plan = CONSOLE.gather(|warnings| adapt::plan(settled, warnings))?;
-    let start = plan.start.as_ref().context("there is no model to adapt")?;
+    let plan = CONSOLE.gather(|warnings| adapt::plan(settled, &[], warnings))?;
     let compute = global.compute(plan.work(args.resume.then_some(&args.out)))?;
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
-    let (scores, mut claim) = folder.run(&args.out, global.existing(args.resume)?)?;
-    let verdict = Verdict::new(&plan, start, scores, &compute)?;
-
     let name = args.model.display().to_string();
-    let mut model = Model::load(claim.path())?;
-    let mut outcomes = Vec::new();
-    for (index, target) in plan.config.data.targets.iter().enumerate() {
-        if verdict.has_improved(target) {
-            outcomes.push(format!("{target}: adapted"));
-        } else {
-            model.return_to(start, index);
-            let why = if verdict.after.summary.contains_key(target) {
-                "adapting did no better"
-            } else {
-                "no held-out row has it"
-            };
-            outcomes.push(format!("{target}: kept {name}, since {why}"));
-        }
-    }
-    model.save(&claim.path().join("model"))?;
-    let table = verdict.table(&name);
-    crate::formats::write_csv(&claim.path().join(ADAPTATION), &table)?;
-    crate::report::write(claim.path())?;
-    claim.commit()?;
+    let Adapted { verdict, table, outcomes } =
+        jobs::adapt::run(&folder, &name, &args.out, global.existing(args.resume)?)?;
 
     let caveat = if verdict.after.optimistic { format!(" ({OPTIMISTIC})") } else { String::new() };
     console::say(format!("{}{caveat}\n{table}\n\n{}", verdict.after.scheme, outcomes.join("\n")));

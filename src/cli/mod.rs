@@ -9,19 +9,21 @@ mod console;
 mod convert;
 mod demo;
 mod devices;
+mod explain;
 mod infer;
 mod init;
 mod inspect;
 mod invert;
 mod join;
 mod options;
+mod output_names;
 mod report;
 mod sweep;
 mod tie;
 mod train;
 mod tune;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -55,6 +57,7 @@ enum Command {
     Sweep(sweep::Args),
     Tune(tune::Args),
     Analyze(analyze::Args),
+    Explain(explain::Args),
     Tie(Box<tie::Args>),
     Invert(invert::Args),
     Report(report::Args),
@@ -86,9 +89,9 @@ impl Outcome {
     }
 }
 
-/// The `wellsonic` program.
-pub fn main() -> ExitCode {
-    let Cli { command, global } = Cli::parse();
+/// The `wellsonic` program. Gives its exit code.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let Cli { command, global } = Cli::parse_from(arguments);
     execute(&global, || match command {
         Command::Demo(args) => demo::run(args, &global),
         Command::Init(args) => init::run(args, &global),
@@ -101,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Sweep(args) => sweep::run(args, &global),
         Command::Tune(args) => tune::run(args, &global),
         Command::Analyze(args) => analyze::run(args, &global),
+        Command::Explain(args) => explain::run(args),
         Command::Tie(args) => tie::run(*args, &global),
         Command::Invert(args) => invert::run(args, &global),
         Command::Report(args) => report::run(args),
@@ -128,13 +132,13 @@ struct InferCli {
     global: Global,
 }
 
-/// The `wellsonic-infer` program.
-pub fn infer_main() -> ExitCode {
-    let InferCli { args, global } = InferCli::parse();
+/// The `wellsonic-infer` program. Gives its exit code.
+pub fn infer_main(arguments: Vec<OsString>) -> u8 {
+    let InferCli { args, global } = InferCli::parse_from(arguments);
     execute(&global, || infer::run(args, &global))
 }
 
-fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) -> ExitCode {
+fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) -> u8 {
     console::set_quiet(global.quiet);
     // Every file is renamed into place when whole, so stopping at any moment is safe.
     let _ = ctrlc::set_handler(|| {
@@ -148,10 +152,10 @@ fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) ->
     // Burn's own parallel loops use the global pool, so the limit is set there.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(global.threads.unwrap_or(0).into()).build_global();
     match pool.map_err(Into::into).and_then(|()| rayon::scope(|_| command())) {
-        Ok(outcome) => ExitCode::from(outcome as u8),
+        Ok(outcome) => outcome as u8,
         Err(error) => {
             console::error(&error);
-            ExitCode::from(2)
+            2
         }
     }
 }

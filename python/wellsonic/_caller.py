@@ -1,0 +1,84 @@
+"""What the native code tells of its work, turned into Python's warnings, exceptions and displays."""
+
+import re
+import sys
+import warnings
+from pathlib import Path
+from types import FrameType
+
+from . import _errors as errors
+from ._display import ProgressDisplay
+
+_ERRORS: dict[str, type[errors.WellsonicError]] = {
+    "Data": errors.DataError,
+    "Config": errors.ConfigError,
+    "Model": errors.ModelError,
+    "Device": errors.DeviceError,
+    "Diverged": errors.DivergedError,
+    "IoNotFound": errors.MissingFileError,
+}
+# The library's advice names the programs' flags. These rewrite it in terms of keyword arguments.
+_ADVICE = [
+    (r"--curve (\w+)=([^\s,;)]*) --curve \1=([^\s,;)]*)", r'curves={"\1": ["\2", "\3"]}'),
+    (r"--(curve|unit) ([^\s=]+)=([^\s,;)]*)", r'\1s={"\2": "\3"}'),
+    (r"--force\b", "overwrite=True"),
+    (r"--(resume|calibrate|fixed-position)\b", r"\1=True"),
+    (r"--sheet NAME", "sheets=[NAME]"),
+    (
+        r"--(neutron-matrix|decimal|device|wavelet) ([a-z]+)\b(?<=stone|omite|point|comma|icker|rmsby|e cpu|e gpu)",
+        r'\1="\2"',
+    ),
+    (r"--([a-z]+(?:-[a-z]+)*)(?: (?:N|NAME|FILE)\b)?", r"\1="),
+]
+
+
+def in_python_terms(text: str) -> str:
+    def rewrite(flag: re.Match[str]) -> str:
+        advice = flag.group()
+        for pattern, replacement in _ADVICE:
+            advice = re.sub(pattern, replacement, advice, count=1)
+        return re.sub(r"^[a-z-]+", lambda name: name.group().replace("-", "_"), advice)
+
+    return re.sub(r"(?<![^\s(])--(?!features)(?:curve \S+ --)?[a-z][a-z-]*(?: [^\s,;)]+)?", rewrite, text)
+
+
+def _users_stack_level() -> int:
+    """That of the first frame outside this package, counted from the function that calls this one."""
+    frame: FrameType | None = sys._getframe(1)
+    level = 1
+    while frame is not None and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+class Caller:
+    """Its methods are called on the thread that called the library."""
+
+    def __init__(self, threads: int | None = None, progress: bool = False) -> None:
+        if threads is not None and not 1 <= threads <= 1024:
+            raise errors.ConfigError(f"threads must be from 1 to 1024, or None for all cores, not {threads}")
+        self.threads = threads or 0
+        self._display = ProgressDisplay() if progress else None
+
+    def warn(self, severity: str, text: str) -> None:
+        category = errors.DataWarning if severity == "ChangesNumbers" else errors.WellsonicWarning
+        warnings.warn(in_python_terms(text), category, stacklevel=_users_stack_level())
+
+    def note(self, text: str) -> None:
+        if self._display:
+            self._display.note(text)
+
+    def progress(self, task: str, done: int, total: int, detail: str, ended: bool) -> None:
+        if self._display:
+            self._display.show(done / max(total, 1), detail, ended)
+
+    def error(self, kind: str, text: str) -> errors.WellsonicError:
+        usual = errors.FileError if kind.startswith("Io") else errors.InternalError
+        return _ERRORS.get(kind, usual)(in_python_terms(text))
+
+
+class QuietCaller(Caller):
+    """For reading back what wellsonic has written, whose warnings have been given already."""
+
+    def warn(self, severity: str, text: str) -> None:
+        pass

@@ -1,0 +1,138 @@
+"""Trained models, and their predictions."""
+
+import json
+from typing import TYPE_CHECKING, Any, Literal
+
+import pandas as pd
+
+from . import _native, _wells
+from ._caller import Caller
+from ._display import framed
+from ._settings import Reading, as_json, side_tables
+from ._wells import Path, Wells
+
+if TYPE_CHECKING:
+    from ._settings import Unpack
+
+Device = Literal["auto", "cpu", "gpu"]
+
+
+class Prediction(pd.DataFrame):
+    """The DataFrame that `Model.predict` gives. In a notebook it shows its log tracks; a part of it is a plain table.
+
+    Attributes:
+        report: A whole HTML page with the log tracks, as `wellsonic-infer --report` writes it.
+    """
+
+    _metadata = ["report"]
+    report: str = ""
+
+    @property
+    def _constructor(self) -> type[pd.DataFrame]:
+        return pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        return (super()._repr_html_() or "") + framed(self.report)
+
+
+class Model:
+    """A trained model, from `load` or from a run. It can be pickled, and used by several threads at once.
+
+    Attributes:
+        name: Its folder, or its name if it is built in.
+        checksum: The SHA-256 of its `model.json`, which holds that of its weights.
+        inputs: The curves that it can use.
+        targets: The curves that it predicts.
+        training_wells: The names of the wells that it has learnt from.
+    """
+
+    def __init__(self, native: _native.Model) -> None:
+        self._native = native
+        described = json.loads(native.describe())
+        self.name: str = described["name"]
+        self.checksum: str = described["checksum"]
+        self.inputs: list[str] = described["inputs"]
+        self.targets: list[str] = described["targets"]
+        self.training_wells: list[str] = described["wells"]
+
+    def predict(
+        self,
+        wells: Wells,
+        *,
+        calibrate: bool = False,
+        sonic_unit: Literal["us/ft", "us/m", "own"] = "us/ft",
+        interval_m: tuple[float, float] | None = None,
+        derived: bool = False,
+        keep_logs: bool = False,
+        device: Device = "auto",
+        threads: int | None = None,
+        **reading: "Unpack[Reading]",
+    ) -> Prediction:
+        """Predict the targets of one well or of many, as `wellsonic-infer` does.
+
+        Args:
+            wells: Anything that `wellsonic.read` takes, and with its keyword arguments, such as `units` and `tops`.
+            calibrate: Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges.
+            sonic_unit: The unit of the new sonic curves; "own" is that of the well's own sonic.
+            interval_m: Predict only between these measured depths.
+            derived: Also give Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli.
+            keep_logs: Also give the well's own columns.
+            device: Where networks run. A GPU needs a build with `wgpu`.
+            threads: All cores if None.
+
+        Returns:
+            For each target, such as DTC: `DTC_PRED`; `DTC_FILL`, which is the measurement where there is one; `DTC_P10`
+            and `DTC_P90`; and `DTC_FLAG`. They are NaN where the inputs are missing. The index is as for
+            `wellsonic.read`. `attrs` has the `units` and the `provenance`.
+
+        Raises:
+            DataError: A well cannot be read, or lacks the inputs. In a table of several wells that is a warning, so
+                long as one of them can be predicted.
+        """
+        caller = Caller(threads)
+        curves = {"calibrate": calibrate, "sonic_unit": sonic_unit, "interval_m": interval_m, "derived": derived}
+        with side_tables() as side:
+            settings = as_json(side.reading(reading))
+            inputs = _wells.expanded(wells, settings, caller)
+            natives = [own.native for own in inputs]
+            tables, report, provenance = self._native.predict(natives, settings, as_json(curves), device, caller)
+        frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
+        whole = _wells.stacked(frames, _wells.is_collection(wells))
+        prediction = Prediction(whole)
+        prediction.attrs = whole.attrs | {"provenance": {key[3:].lower(): value for key, value in provenance}}
+        prediction.report = report
+        return prediction
+
+    def save(self, folder: Path) -> None:
+        """Write a model folder, which `load` and `wellsonic-infer --model` take.
+
+        A model that is there is replaced whole.
+
+        Raises:
+            FileError: The folder holds anything else, or cannot be written.
+        """
+        self._native.save(folder, Caller(1))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.name, self.checksum, *self._native.to_bytes(Caller(1)))
+
+    def __repr__(self) -> str:
+        return f"<wellsonic.Model {self.name}: {', '.join(self.targets)} from {', '.join(self.inputs)}>"
+
+
+def _unpickled(name: str, checksum: str, structure: bytes, weights: bytes) -> Model:
+    """Pickles name this function, and hold the two files of a model folder, so later releases open them."""
+    return Model(_native.Model.from_bytes(name, checksum, structure, weights, Caller(1)))
+
+
+def load(model: Path | None = None) -> Model:
+    """Load a model.
+
+    Args:
+        model: A model folder or a run folder; or else the name of a built-in model, "world" or "north-sea". The
+            default is the built-in world model.
+
+    Raises:
+        ModelError: It is absent, damaged, or of a newer format.
+    """
+    return Model(_native.Model.open(model, Caller(1)))

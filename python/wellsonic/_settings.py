@@ -1,0 +1,112 @@
+"""Keyword arguments as the settings of a config."""
+
+import json
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict
+
+import numpy as np
+import pandas as pd
+
+from ._errors import ConfigError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack as Unpack
+
+
+class Reading(TypedDict, total=False):
+    """The keyword arguments that say how wells are read. `wellsonic.read` explains each."""
+
+    curves: Mapping[str, str | Sequence[str]]
+    units: Mapping[str, str]
+    tops: str | os.PathLike[str] | pd.DataFrame | Mapping[str, float] | None
+    water_depth_m: float | str | os.PathLike[str] | Mapping[str, float] | None
+    nulls: Sequence[float]
+    neutron_matrix: str
+    sheets: str | Sequence[str]
+    tops_sheet: str
+    section: int
+    decimal: str
+    encoding: str
+    extra_columns: bool
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, (np.generic, np.ndarray, pd.Index)):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"a setting must be a number, text, a path, a list or a dict, not {type(value).__name__}")
+
+
+def _as_text(label: object) -> object:
+    """A DataFrame's columns may be called by numbers."""
+    return str(label) if isinstance(label, (int, np.integer)) else label
+
+
+def as_json(settings: Mapping[str, Any]) -> str:
+    """Without those that are None."""
+    given = {key: value for key, value in settings.items() if value is not None}
+    try:
+        return json.dumps(given, default=_plain, allow_nan=False)
+    except ValueError as error:
+        wrong = [key for key, value in given.items() if re.search("NaN|Infinity", json.dumps(value, default=_plain))]
+        raise ConfigError(f"{', '.join(wrong)} is NaN or infinite") from error
+
+
+def by_key(sections: Mapping[str, Any]) -> dict[str, Any]:
+    """`{"training": {"max_epochs": 3}}` as `{"training.max_epochs": 3}`, so that it overrides that key alone."""
+    flat = {}
+    for name, value in sections.items():
+        if isinstance(value, Mapping) and value:
+            flat.update({f"{name}.{key}": own for key, own in by_key(value).items()})
+        else:
+            flat[name] = value
+    return flat
+
+
+class SideTables:
+    """Tables in memory, such as tops, as files that last as long as a call does."""
+
+    def __init__(self, folder: str) -> None:
+        self._folder = Path(folder)
+
+    def path_of(self, name: str, table: Any) -> Any:
+        """A DataFrame is written to a file. Anything else is given back."""
+        if not isinstance(table, pd.DataFrame):
+            return table
+        path = self._folder / f"{name}.csv"
+        table.to_csv(path, index=any(level is not None for level in table.index.names))
+        return path
+
+    def reading(self, options: Reading) -> dict[str, Any]:
+        """The `[data]` keys that these options stand for."""
+        if unknown := set(options) - set(Reading.__annotations__):
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        data: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+        for key, columns in (("tops", ["formation", "top_md_m"]), ("water_depth_m", ["well", "water_depth_m"])):
+            table = data.get(key)
+            if isinstance(table, (Mapping, pd.Series)):
+                table = pd.DataFrame(list(table.items()), columns=columns)
+            data[key] = self.path_of(key, table)
+        if "sheets" in data:
+            sheets = data["sheets"]
+            data["sheets"] = [str(sheet) for sheet in ([sheets] if isinstance(sheets, (str, int)) else sheets)]
+        for key in ("curves", "units"):
+            data[key] = {str(name).upper(): _as_text(value) for name, value in data.get(key, {}).items()} or None
+        return by_key({"data": data})
+
+    def are_written(self) -> bool:
+        return any(self._folder.iterdir())
+
+
+@contextmanager
+def side_tables() -> Iterator[SideTables]:
+    with tempfile.TemporaryDirectory(prefix="wellsonic-") as folder:
+        yield SideTables(folder)

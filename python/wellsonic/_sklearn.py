@@ -1,0 +1,119 @@
+"""An estimator for scikit-learn."""
+
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.metrics import r2_score
+from sklearn.utils.validation import check_is_fitted
+
+from ._errors import DataError
+from ._model import Device
+from ._runs import train
+from ._settings import Reading, by_key
+from ._wells import Path
+
+
+class SonicRegressor(RegressorMixin, BaseEstimator):
+    """Any wellsonic model as a scikit-learn regressor.
+
+    A row of `X` is one depth of one well. The models look at neighbouring depths, so `X` needs the depth and the well's
+    name among its columns or in its index. Split it by well, as `LeaveOneGroupOut` does: rows shuffled at random would
+    be scored beside their own neighbours. `X` and `y` may hold NaN.
+
+    Args:
+        config: A TOML file, the name of a preset, or a dict of a config's sections. Its own validation is not run.
+        settings: Overrides of the config: `{"training.max_epochs": 30}`.
+        target: The standard name of `y`, or of each of its columns. The default is their own names, or else DTC.
+        columns: The names of the columns of `X`, if it is an array.
+        reading: The keyword arguments of `wellsonic.read`, such as `{"units": {"DEPTH": "ft"}}`.
+        device: Where networks run.
+        threads: All cores if None.
+
+    Attributes:
+        model_: The fitted `Model`, which also gives intervals and flags, and can be saved.
+    """
+
+    def __init__(
+        self,
+        config: Path | Mapping[str, Any] = "best",
+        *,
+        settings: Mapping[str, Any] | None = None,
+        target: str | Sequence[str] | None = None,
+        columns: Sequence[str] | None = None,
+        reading: Reading | None = None,
+        device: Device = "auto",
+        threads: int | None = None,
+    ) -> None:
+        self.config = config
+        self.settings = settings
+        self.target = target
+        self.columns = columns
+        self.reading = reading
+        self.device = device
+        self.threads = threads
+
+    def _frame(self, X: Any) -> pd.DataFrame:
+        if isinstance(X, pd.DataFrame):
+            return X
+        if self.columns is None:
+            raise DataError("X must be a DataFrame, or else `columns` must name the columns of the array")
+        return pd.DataFrame(np.asarray(X), columns=list(self.columns)).infer_objects()
+
+    def fit(self, X: Any, y: Any) -> "SonicRegressor":
+        """Fit one model to all of `X`. `y` is in the same unit as `predict` gives, which is us/ft for a sonic."""
+        logs, measured = self._frame(X), pd.DataFrame(y)
+        if len(measured) != len(logs):
+            raise DataError(f"X has {len(logs)} rows, but y has {len(measured)}")
+        own_names = [name if isinstance(name, str) else "DTC" for name in measured.columns]
+        names = [self.target] if isinstance(self.target, str) else list(self.target or own_names)
+        self.targets_ = [name.upper() for name in names]
+        if len(set(self.targets_)) != measured.shape[1]:
+            raise DataError(f"y has {measured.shape[1]} column(s), so `target` must name as many")
+        if leaked := [column for column in logs.columns if str(column).upper() in self.targets_]:
+            raise DataError(f"X holds the target {leaked[0]}; drop that column")
+        wells = logs.assign(**{name: measured.iloc[:, at].to_numpy(float) for at, name in enumerate(self.targets_)})
+        # Another sonic in X must not fill the gaps of y, and the unit of y is never a matter of guessing.
+        reading = self._reading()
+        reading["curves"] = {**reading.get("curves", {}), **{name: name for name in self.targets_}}
+        sonics = [name for name in self.targets_ if name in ("DT", "DTC", "DTCO", "AC", "DTS", "DTSM")]
+        reading["units"] = {**reading.get("units", {}), **dict.fromkeys(sonics, "us/ft")}
+        ours = {"data.targets": self.targets_, "validation.scheme": "none", "validation.final_model": True}
+        settings = by_key(self.settings or {}) | ours
+        run = train(
+            self.config, wells, settings=settings, device=self.device, threads=self.threads, progress=False, **reading
+        )
+        self.model_ = run.model
+        self.n_features_in_ = logs.shape[1]
+        self.feature_names_in_ = np.asarray(logs.columns, dtype=object)
+        self._is_flat = np.ndim(y) == 1
+        return self
+
+    def _reading(self) -> Reading:
+        return self.reading.copy() if self.reading else {}
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The prediction for each row, or NaN where the inputs are missing."""
+        check_is_fitted(self)
+        with warnings.catch_warnings():
+            # `fit` told the model which column is the target, and X rightly lacks it.
+            warnings.filterwarnings("ignore", f".*no curve is called ({'|'.join(map(re.escape, self.targets_))}),")
+            table = self.model_.predict(self._frame(X), device=self.device, threads=self.threads, **self._reading())
+        predicted = table.reindex(columns=[f"{target}_PRED" for target in self.targets_]).to_numpy()
+        return predicted[:, 0] if self._is_flat else predicted
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """R2 over the rows that have both a measurement and a prediction."""
+        predicted, measured = self.predict(X), np.asarray(y, dtype=float)
+        both = ~np.isnan(predicted - measured).reshape(len(measured), -1).any(axis=1)
+        weights = None if sample_weight is None else np.asarray(sample_weight)[both]
+        return float(r2_score(measured[both], predicted[both], sample_weight=weights))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.string = tags.target_tags.multi_output = True
+        return tags

@@ -1,0 +1,46 @@
+//! Adapting a model, and keeping the result for each target only if it is better.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use crate::claim::Existing;
+use crate::evaluation::adapt::Verdict;
+use crate::evaluation::run::ADAPTATION;
+use crate::evaluation::run_folder::RunFolder;
+use crate::models::Model;
+use crate::table::Table;
+
+pub struct Adapted {
+    pub verdict: Verdict,
+    pub table: Table,
+    /// A sentence for each target.
+    pub outcomes: Vec<String>,
+}
+
+/// `name` is that of the starting model.
+pub fn run(folder: &RunFolder, name: &str, out: &Path, existing: Existing) -> Result<Adapted> {
+    let plan = folder.plan;
+    let start = plan.start.as_ref().context("there is no model to adapt")?;
+    let (scores, mut claim) = folder.run(out, existing)?;
+    let verdict = Verdict::new(plan, start, scores, folder.compute)?;
+
+    let mut model = Model::load(claim.path())?;
+    let mut outcomes = Vec::new();
+    for (index, target) in plan.config.data.targets.iter().enumerate() {
+        if verdict.has_improved(target) {
+            outcomes.push(format!("{target}: adapted"));
+        } else {
+            model.return_to(start, index);
+            let is_scored = verdict.after.summary.contains_key(target);
+            let why = if is_scored { "adapting did no better" } else { "no held-out row has it" };
+            outcomes.push(format!("{target}: kept {name}, since {why}"));
+        }
+    }
+    model.save(&claim.path().join("model"))?;
+    let table = verdict.table(name);
+    crate::formats::write_csv(&claim.path().join(ADAPTATION), &table)?;
+    crate::report::write(claim.path())?;
+    claim.commit()?;
+    Ok(Adapted { verdict, table, outcomes })
+}

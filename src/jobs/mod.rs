@@ -1,0 +1,4 @@
+//! Whole jobs, from their inputs to a finished folder with its report. The programs and the Python package share them.
+
+pub mod adapt;
+pub mod tie;

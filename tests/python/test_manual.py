@@ -1,0 +1,17 @@
+"""The Python blocks of docs/python.md, run in order."""
+
+import re
+import shutil
+from pathlib import Path
+
+
+def test_the_manuals_examples_run(demo, tmp_path, monkeypatch):
+    shutil.copytree(demo / "wells", tmp_path / "wells")
+    shutil.copy(next((demo / "new").glob("*.las")), tmp_path / "my_well.las")
+    monkeypatch.chdir(tmp_path)
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    assert names["logs"]["VP"].between(1500, 7000).mean() > 0.9
+    assert (names["blind"] - names["y"]).std() < names["y"].std()
+    assert (tmp_path / "model/model.json").exists()

@@ -1,0 +1,167 @@
+import html
+import multiprocessing
+import pickle
+import sys
+import warnings
+from pathlib import Path
+
+import lasio
+import numpy as np
+import pandas as pd
+import pytest
+import welly
+
+import wellsonic
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.fixture(scope="module")
+def expected(paths, program, tmp_path_factory):
+    out = tmp_path_factory.mktemp("scored")
+    program("wellsonic-infer", paths[0], "--out", out, "--water-depth-m", 300, "--calibrate", "--derived")
+    return lasio.read(out / paths[0].name).df().iloc[:, len(lasio.read(paths[0]).curves) - 1 :]
+
+
+def with_units(path):
+    las = lasio.read(path)
+    frame = las.df()
+    frame.attrs["units"] = {curve.mnemonic: curve.unit for curve in las.curves}
+    return frame
+
+
+@pytest.mark.parametrize("form", [str, Path, lasio.read, lambda path: welly.Well.from_las(str(path)), with_units])
+def test_every_form_of_a_well_gives_the_programs_numbers(form, paths, model, expected):
+    found = model.predict(form(paths[0]), water_depth_m=300, calibrate=True, derived=True)
+    assert list(found.columns) == list(expected.columns) and "PR_FILL" in found
+    np.testing.assert_array_equal(found.index, expected.index)
+    np.testing.assert_array_equal(found, expected)
+    assert found.attrs["units"]["DTC_PRED"] == "us/ft" and found.attrs["provenance"]["sha256"] == model.checksum
+
+
+def test_a_table_of_many_wells_comes_back_on_its_own_index(field, paths, model):
+    before = field.copy()
+    found = model.predict(field)
+    assert found.index.equals(field.index) and field.equals(before)
+    for path in paths:
+        own = found[field.WELL == path.stem].sort_index()
+        np.testing.assert_array_equal(own.DTS_PRED, model.predict(with_units(path)).DTS_PRED)
+    by_levels = field.set_index(["WELL", "DEPT"])
+    assert model.predict(by_levels).index.equals(by_levels.index)
+    np.testing.assert_array_equal(model.predict(by_levels), found)
+
+
+def test_folders_and_lists_are_indexed_by_well_and_depth(demo, paths, model):
+    found = model.predict(demo / "wells")
+    assert found.index.names == ["WELL", "DEPT"]
+    listed = model.predict([paths[0], lasio.read(paths[1])])
+    pd.testing.assert_frame_equal(pd.DataFrame(listed), found.iloc[: len(listed)])
+
+
+def test_a_collection_is_indexed_by_well_whatever_its_size_and_a_dict_by_its_keys(paths, model):
+    assert list(model.predict({"mine": paths[0]}).index.unique("WELL")) == ["mine"]
+    with pytest.warns(wellsonic.DataWarning, match="several inputs are called"):
+        wellsonic.read([paths[0], paths[0]])
+
+
+def test_reading_says_when_a_header_holds_what_a_table_cannot(paths, tmp_path):
+    (tmp_path / "a.las").write_text(paths[0].read_text().replace("~C", "~Parameter\nMATR. SAND :\n~C"))
+    with pytest.warns(wellsonic.DataWarning, match='neutron_matrix="sandstone"'):
+        wellsonic.read(tmp_path / "a.las")
+
+
+def test_the_keys_of_concatenated_tables_are_their_wells(paths, model):
+    tables = {path.stem: lasio.read(path).df() for path in paths}
+    together = model.predict(pd.concat(tables))
+    np.testing.assert_array_equal(together.loc[paths[1].stem], model.predict(tables[paths[1].stem]))
+
+
+def test_a_mapping_the_wrong_way_round_and_a_misspelt_name_get_warnings(paths, model):
+    with pytest.warns(wellsonic.DataWarning, match='curves={"RHOB": "MY_DEN"}'):
+        model.predict(paths[0], curves={"my_den": "RHOB"})
+    with pytest.warns(wellsonic.DataWarning, match="did you mean DEPTH"):
+        model.predict(paths[0], units={"DEPHT": "ft"})
+
+
+def test_units_and_names_can_be_given(paths, model):
+    logs = wellsonic.read(paths[0], standard=True)
+    odd = pd.DataFrame({"z": logs.index / 0.3048, "a": logs.GR.array, "b": logs.RHOB.array * 1000})
+    found = model.predict(odd, curves={"DEPTH": "z", "GR": "a", "RHOB": "b"}, units={"DEPTH": "ft", "b": "kg/m3"})
+    plain = model.predict(logs[["GR", "RHOB"]])
+    np.testing.assert_allclose(found.DTC_PRED, plain.DTC_PRED, rtol=1e-3)
+    headed = odd.set_axis(["Depth (ft)", "GR [API]", "RHOB.kg/m3"], axis=1).astype({"GR [API]": "Float64"})
+    np.testing.assert_array_equal(model.predict(headed), found)
+
+
+@pytest.mark.parametrize("index", [None, "DEPT", "DEPTH"])
+def test_a_table_in_feet_keeps_its_depth_through_reading_and_scoring(index, paths, model):
+    logs = wellsonic.read(paths[0]).reset_index()
+    logs = logs.assign(DEPT=logs.DEPT / 0.3048).rename(columns={"DEPT": index or "DEPT"})
+    logs.attrs["units"][index or "DEPT"] = "ft"
+    logs = logs.set_index(index) if index else logs
+    for again in (wellsonic.read(logs), wellsonic.read(logs, standard=True), model.predict(logs, keep_logs=True)):
+        np.testing.assert_allclose(model.predict(again).DTC_PRED, model.predict(paths[0]).DTC_PRED, atol=0.05)
+
+
+def test_warnings_point_at_the_caller_and_give_advice_in_python(paths, model):
+    with pytest.warns(wellsonic.DataWarning, match=r'read as m .*units=\{"DEPTH": "ft"\}') as caught:
+        model.predict(lasio.read(paths[0]).df())
+    assert {warning.filename for warning in caught} == {__file__}
+    with warnings.catch_warnings(), pytest.raises(wellsonic.WellsonicWarning):
+        warnings.simplefilter("error")
+        model.predict(with_units(paths[0])[["GR"]])
+
+
+def test_faults_are_specific_exceptions(paths, model, tmp_path):
+    (tmp_path / "bad.las").write_text(paths[0].read_text() + "1 2\n")
+    for error, words, call in [
+        (FileNotFoundError, "none.las", lambda: model.predict(tmp_path / "none.las")),
+        (wellsonic.DataError, r"bad.las: line \d+", lambda: model.predict(tmp_path / "bad.las")),
+        (wellsonic.DataError, "no rows", lambda: model.predict(pd.DataFrame({"GR": []}))),
+        (wellsonic.DataError, "row 2", lambda: model.predict(pd.DataFrame({"DEPTH": [1, None], "GR": [5, 6]}))),
+        (wellsonic.DataError, "cannot predict", lambda: model.predict(pd.DataFrame({"DEPTH": [1, 2], "X": [5, 6]}))),
+        (wellsonic.ConfigError, "water", lambda: model.predict(paths[0], water_depth_m=-5)),
+        (wellsonic.ConfigError, "device", lambda: model.predict(paths[0], device="tpu")),
+        (wellsonic.ModelError, "not a model folder", lambda: wellsonic.load(tmp_path)),
+        (wellsonic.FileError, "not a model's", lambda: model.save(tmp_path)),
+        (TypeError, "not int", lambda: model.predict(5)),
+        (TypeError, "unit", lambda: model.predict(paths[0], unit={})),
+    ]:
+        with pytest.raises(error, match=words):
+            call()
+
+
+def test_a_pickled_or_saved_model_predicts_the_same(paths, model, tmp_path):
+    model.save(tmp_path / "saved")
+    for copy in (pickle.loads(pickle.dumps(model)), wellsonic.load(tmp_path / "saved")):
+        np.testing.assert_array_equal(copy.predict(paths[0]), model.predict(paths[0]))
+    name, checksum, structure, weights = model.__reduce__()[1]
+    with pytest.raises(wellsonic.ModelError, match="damaged"):
+        model.__reduce__()[0](name, checksum, structure, weights[:-1])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_a_process_forked_after_scoring_can_score(paths, model):
+    first = model.predict(paths[0])
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(model.predict, [paths[0]]).get(120).equals(first)
+
+
+def test_a_prediction_shows_its_tracks_and_names_stay_text(paths, model):
+    shown = model.predict({"<b>&": with_units(paths[0])})._repr_html_()
+    assert "<table" in shown and "<iframe sandbox" in shown and "<b>" not in html.unescape(shown.split("<iframe")[1])
+    assert "DTC_FILL measured" in shown and type(model.predict(paths[0]).head()) is pd.DataFrame
+
+
+def test_the_example_plots_a_filled_log(demo, program, tmp_path):
+    from matplotlib.image import imread
+
+    program(sys.executable, EXAMPLES / "fill_well.py", *(demo / "new").glob("*.las"), tmp_path / "plot.png")
+    red, _, blue = imread(tmp_path / "plot.png")[..., :3].T
+    assert (blue > red + 0.1).mean() > 0.02
+
+
+def test_a_batch_on_dask_gives_the_same_numbers(demo, paths, model, program, tmp_path):
+    program(sys.executable, EXAMPLES / "score_on_dask.py", demo / "wells", tmp_path)
+    for path in paths:
+        np.testing.assert_allclose(pd.read_csv(tmp_path / f"{path.name}.csv", index_col=0), model.predict(path), 1e-12)
