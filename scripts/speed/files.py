@@ -34,6 +34,43 @@ def reading(scratch: Path) -> Iterator[str]:
         yield f"{(scratch / 'long.las').stat().st_size / 1e6:.0f} MB file {seconds:.2f} s, {peak:.0f} MB"
 
 
+def binary_formats(scratch: Path) -> Iterator[str]:
+    """DLIS against dlisio and a workbook against pandas, each at two sizes."""
+    import numpy as np
+    import pandas as pd
+    from dlisio import dlis
+    from dliswriter import DLISFile
+
+    def write_dlis(logs: pd.DataFrame, path: Path) -> None:
+        file = DLISFile()
+        logical = file.add_logical_file()
+        logical.add_origin("ORIGIN")
+        channels = [
+            logical.add_channel(name, data=logs[name].to_numpy(), units="m" if name == "DEPTH" else None)
+            for name in logs
+        ]
+        logical.add_frame("MAIN", channels=channels, index_type="BOREHOLE-DEPTH")
+        file.write(path, output_chunk_size=2**24)
+
+    def read_dlis(path: Path) -> None:
+        with dlis.load(path) as (logical,):
+            logical.frames[0].curves()
+
+    for rows in (25_000, 250_000):
+        wiggle = np.random.default_rng(1).random(rows).round(4)
+        depth_m = 1000 + np.arange(rows) / 64
+        logs = pd.DataFrame({"DEPTH": depth_m, "GR": 50 + 40 * wiggle, "RHOB": 2 + wiggle / 2, "DTC": 90 + 9 * wiggle})
+        write_dlis(logs, scratch / "a.dlis")
+        logs.to_excel(scratch / "a.xlsx", index=False)
+        for name, peer, read in (("a.dlis", "dlisio", read_dlis), ("a.xlsx", "pandas", pd.read_excel)):
+            seconds, peak = run_with_memory("wellsonic", "inspect", scratch / name)
+            start = time.perf_counter()
+            read(scratch / name)
+            theirs = time.perf_counter() - start
+            ours = f"{name} of {rows} rows {seconds:.2f} s, {peak:.0f} MB"
+            yield f"{ours}; {peer} {theirs:.2f} s, {theirs / seconds:.1f}x"
+
+
 def scoring(scratch: Path) -> Iterator[str]:
     import torch
 
