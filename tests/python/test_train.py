@@ -58,6 +58,15 @@ def test_faults_of_training_are_specific_exceptions(paths, brief, tmp_path):
         wellsonic.train(brief, paths, settings=wild)
 
 
+@pytest.fixture
+def ctrl_c_raises():
+    """A background job starts with SIGINT ignored, and Python then installs no handler."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c_raises")
 @pytest.mark.parametrize(
     "endless", [{"kind": "dnn"}, {"kind": "gradient-boosting", "trees": 10_000, "leaves": 512, "min_leaf": 1}]
 )
