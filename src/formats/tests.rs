@@ -134,6 +134,13 @@ fn odd_tables_read_as_the_clean_one() {
 }
 
 #[test]
+fn a_known_word_within_a_heading_does_not_make_spaces_the_delimiter() {
+    let file = parse("DEPTH of the sample,Other\n1000,2.451\n1001,\n").unwrap();
+    let names: Vec<&str> = file.content.curves.iter().map(|curve| curve.mnemonic.as_str()).collect();
+    assert_eq!(names, ["DEPTH of the sample", "Other"]);
+}
+
+#[test]
 fn broken_files_say_where_and_why() {
     let many = format!("{}\n{}\n", vec!["a"; 10_001].join(","), vec!["1"; 10_001].join(","));
     let two_holes = (0..40).fold("Hole,DEPTH,GR\n".to_owned(), |text, i| text + &format!("H{},{},5\n", i / 20, i % 20));
