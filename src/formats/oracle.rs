@@ -11,10 +11,8 @@ use crate::well::{Logs, Naming, Well, names};
 ///
 /// If a reader does, or if what was written cannot be read, or reads with other numbers.
 pub fn round_trip(bytes: &[u8]) {
-    if !super::dlis::looks_like(bytes) {
-        _ = tops::parse(bytes.to_vec(), &ReadOptions::default());
-        surveys::parse_all(&String::from_utf8_lossy(bytes));
-    }
+    _ = tops::parse(bytes.to_vec(), &ReadOptions::default());
+    surveys::parse_all(&String::from_utf8_lossy(bytes));
     for file in WellFile::parse_all(Path::new("fuzz"), bytes.to_vec(), &ReadOptions::default()).unwrap_or_default() {
         let standard = names::STANDARD.each_ref().map(|standard| standard.name.into());
         Logs::usable(&file.content, &standard, &Naming::default());
