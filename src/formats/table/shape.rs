@@ -104,13 +104,13 @@ impl<'a> Shape<'a> {
                     break;
                 };
                 let late = index > 0 && numeric[index - 1] && rows[index - 1].len() == row.len();
-                // The spaces of `Depth below KB,Other` are part of a name if the numbers have none between them.
-                let cuts_a_name = delimiter == b' ' && row.len() > 1 && rows[first].len() == 1;
-                let has_other_delimiter = head[index].1.contains([',', '|', ';', '\t']);
                 if named == 0 || (numeric[index] && known < 2) || (late && known == 0) {
                     continue;
                 }
-                if cuts_a_name && has_other_delimiter {
+                // The spaces of `Depth below KB,Other` are part of a name if the numbers have none between them.
+                let splits_only_the_header = delimiter == b' ' && row.len() > 1 && rows[first].len() == 1;
+                let is_other_delimiter = |byte: u8| byte != delimiter && delimiters.contains(&byte);
+                if splits_only_the_header && head[index].1.bytes().any(is_other_delimiter) {
                     continue;
                 }
                 let fits = rows[first].len() == row.len();
