@@ -81,11 +81,42 @@ pub fn extension(path: &Path) -> String {
 }
 
 pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    to_text(path.file_name().unwrap_or_default().as_ref())
 }
 
 pub fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    to_text(path.file_stem().unwrap_or_default().as_ref())
+}
+
+/// A byte that is not UTF-8 stands in text as the private character this far after it.
+const BYTE_ESCAPE: u32 = 0xF700;
+
+/// A path as text, from which `from_text` gives it back even if its name is not UTF-8.
+pub fn to_text(path: &Path) -> String {
+    let mut text = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().filter_map(|&byte| char::from_u32(BYTE_ESCAPE + u32::from(byte))));
+    }
+    text
+}
+
+#[cfg(unix)]
+pub fn from_text(text: &str) -> PathBuf {
+    let mut bytes = Vec::new();
+    for character in text.chars() {
+        match u8::try_from(u32::from(character).wrapping_sub(BYTE_ESCAPE)) {
+            Ok(byte) if !byte.is_ascii() => bytes.push(byte),
+            _ => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+        }
+    }
+    <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()
+}
+
+/// Elsewhere names are Unicode.
+#[cfg(not(unix))]
+pub fn from_text(text: &str) -> PathBuf {
+    text.into()
 }
 
 /// A name that is safe as one component of a path.

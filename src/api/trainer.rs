@@ -182,7 +182,7 @@ impl<'a> Trainer<'a> {
             let (wanted, naming) = (Recipe::new(&config.data, 1.0).curves(), config.data.read_naming()?);
             let in_field = |well: &Well| {
                 let logs = well.logs(&wanted, &well.naming_over(&naming))?;
-                FieldWell::new(logs, &well.content.identifier, Path::new(&well.place), config)
+                FieldWell::new(logs, &well.content, Path::new(&well.place), config)
             };
             let wells: Vec<FieldWell> = wells.iter().map(in_field).collect::<anyhow::Result<_>>()?;
             observer.gather(|warnings| {

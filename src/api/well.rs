@@ -9,6 +9,7 @@ use crate::dataset::attach_tops;
 use crate::formats::tops::Tops;
 use crate::formats::{self, Decimal, WellFile};
 use crate::warning::{self, Warning};
+use crate::well::site::{self, Length, Sites};
 use crate::well::{self, Curve, Logs, Naming, NeutronMatrix, Top, names};
 
 /// Settles what a file leaves open. Each method has a flag of the same name in the programs.
@@ -17,6 +18,7 @@ pub struct ReadOptions {
     file: formats::ReadOptions,
     naming: Naming,
     tops: Option<PathBuf>,
+    sites: Option<PathBuf>,
 }
 
 impl ReadOptions {
@@ -99,6 +101,24 @@ impl ReadOptions {
         self.tops = Some(path.as_ref().into());
         self
     }
+
+    /// A table with a row for each well: its water depth, elevations, position and basin, in place of its header's.
+    pub fn sites(mut self, path: impl AsRef<Path>) -> Self {
+        self.sites = Some(path.as_ref().into());
+        self
+    }
+
+    /// Which column of the tops or the sites has a role such as `well`, `formation` or `top`, by heading or from 1.
+    pub fn column(mut self, role: &str, heading: &str) -> Self {
+        self.file.columns.insert(role.to_lowercase(), heading.into());
+        self
+    }
+
+    /// Takes a table's rows as one well, though their depths start again.
+    pub fn one_well(mut self) -> Self {
+        self.file.one_well = true;
+        self
+    }
 }
 
 /// One well's logs, under any mnemonics and in any units that the programs know.
@@ -123,23 +143,21 @@ impl Well {
         let files = WellFile::read_all(path.as_ref(), &options.file).of_kind(ErrorKind::Data)?;
         let tops =
             options.tops.as_deref().map(|path| Tops::read(path, &options.file)).transpose().of_kind(ErrorKind::Data)?;
+        let table = options.sites.as_deref().map(|path| formats::sites::read_sites(path, &options.file)).transpose();
+        let sites = Sites { table: table.of_kind(ErrorKind::Data)?.unwrap_or_default(), ..Sites::default() };
         let mut wells = Vec::new();
         for (file, content) in WellFile::all_wells(&files) {
-            let place = file.place(&content);
-            let mut warnings = warning::placed(&file.warnings, &place);
+            let (place, mut content, mut warnings) =
+                (file.place(&content), content.into_owned(), file.warnings.clone());
+            content.site = sites.of(&content, &mut warnings);
+            let mut warnings = warning::placed(&warnings, &place);
             let mut depths = Logs::usable(&content, &[], &options.naming);
             depths.warnings.clear();
             if let Some(tops) = &tops {
-                attach_tops(&mut depths, tops, file, &content);
+                attach_tops(&mut depths, tops, &content);
                 warnings.extend(tops.warnings.iter().cloned().chain(warning::placed(&depths.warnings, &place)));
             }
-            wells.push(Self {
-                content: content.into_owned(),
-                place,
-                naming: options.naming.clone(),
-                tops: depths.tops,
-                warnings,
-            });
+            wells.push(Self { content, place, naming: options.naming.clone(), tops: depths.tops, warnings });
         }
         Ok(wells)
     }
@@ -182,10 +200,10 @@ impl Well {
 
     /// The depth of the sea at the well, in place of what its header says; 0 on land.
     pub fn with_water_depth_m(mut self, depth_m: f64) -> Result<Self, Error> {
-        if !(0.0..=well::DEEPEST_WATER_M).contains(&depth_m) {
+        if !site::WATER_DEPTH_M.contains(&depth_m) {
             return Err(anyhow!("{depth_m} m is no possible water depth")).of_kind(ErrorKind::Data);
         }
-        self.naming.water_depths_m.insert(String::new(), depth_m);
+        self.content.site.water_depth = Some(Length::given(depth_m));
         Ok(self)
     }
 
@@ -214,9 +232,6 @@ impl Well {
         naming.curves.extend(self.naming.curves.clone());
         naming.units.extend(self.naming.units.clone());
         naming.neutron_matrix = self.naming.neutron_matrix.or(other.neutron_matrix);
-        if !self.naming.water_depths_m.is_empty() {
-            naming.water_depths_m.clone_from(&self.naming.water_depths_m);
-        }
         naming
     }
 

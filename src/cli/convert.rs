@@ -39,6 +39,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         return convert_seismic(&args);
     }
     let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
+    let naming = data.read_naming()?;
     let mut files = WellFile::read_all(&args.input, &data.read_options())?;
     ensure!(
         !files[0].is_read_only() || !files::same_file(&args.input, &args.output),
@@ -62,12 +63,12 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     for file in &mut files {
         if args.standard {
-            *file = CONSOLE.gather(|warnings| standard::of_file(file, &data.naming(), warnings))?;
+            *file = CONSOLE.gather(|warnings| standard::of_file(file, &naming, warnings))?;
         } else if format != file.format() && (format == Format::Las || !file.content.bare_table) {
-            label_units(file, &data.naming());
+            label_units(file, &naming);
         }
     }
-    let file = WellFile::stacked(files, &data.read_options())?;
+    let file = with_given_site(WellFile::stacked(files, &data.read_options())?, format, &naming);
     console::warn_of(&warning::placed(&lost_in_table(&file, format), args.output.display()));
     file.write(&args.output, format)?;
     console::say(format!(
@@ -101,6 +102,19 @@ fn label_units(file: &mut WellFile, naming: &Naming) {
             console::warn_of(&warning::placed(&own.collect::<Vec<_>>(), file.path.display()));
         }
     }
+}
+
+/// A LAS file's header gains the well's row of the table of sites.
+pub fn with_given_site(file: WellFile, format: Format, naming: &Naming) -> WellFile {
+    if naming.sites.table.is_empty() {
+        return file;
+    }
+    match naming.sites.row_of(&file.content) {
+        _ if format != Format::Las => console::warn("--sites has no effect: a table has no header to hold a site"),
+        Some(site) => return file.with_site_in_header(site),
+        None => console::warn(format!("the table of sites does not list {}", file.content.name)),
+    }
+    file
 }
 
 /// A table has no header or descriptions to say that a neutron log is not in limestone units.

@@ -35,13 +35,14 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     files::check_free(&args.out, global.force)?;
     let (data, (paths, mut failed), mut found) =
         (args.reading.data()?, expand_inputs(&args.wells), Vec::<Found>::new());
-    for path in &paths {
+    let naming = data.read_naming()?;
+    for path in paths.iter().filter(|path| !data.is_only_a_table(path)) {
         let Ok(files) = WellFile::read_all(path, &data.read_options()).inspect_err(console::error) else {
             failed += 1;
             continue;
         };
         for (file, well) in WellFile::all_wells(&files) {
-            let (mut logs, errors) = standard_logs(&well, &data.naming());
+            let (mut logs, errors) = standard_logs(&well, &naming);
             logs.warnings.extend(errors.into_iter().map(Warning::changes_numbers));
             batch_warnings::hold(warning::placed(&logs.warnings, file.place(&well)));
             found.push((

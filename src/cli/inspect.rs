@@ -14,7 +14,7 @@ use crate::formats::WellFile;
 use crate::stats;
 use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
-use crate::well::{Curve, Logs, Well, names, quality, resample};
+use crate::well::{Curve, Logs, Naming, Site, Well, names, quality, resample};
 
 /// Show each file's curves, their standard names and units, coverage and quality
 #[derive(clap::Args)]
@@ -39,6 +39,7 @@ struct WellReport {
     depth_m: Option<[f64; 2]>,
     step_m: Option<f64>,
     bad_hole_rows: usize,
+    site: Site,
     curves: Vec<CurveReport>,
     warnings: Vec<String>,
     /// Curves that cannot be used until something is settled.
@@ -59,6 +60,7 @@ struct CurveReport {
     coverage: f64,
     /// Least, median and greatest, in the standard unit if the curve has one.
     range: Option<[f64; 3]>,
+    range_unit: String,
     out_of_range_rows: usize,
     flat_rows: usize,
     spikes: usize,
@@ -86,6 +88,7 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
         };
         return CurveReport {
             mnemonic,
+            range_unit: unit.clone(),
             unit,
             why,
             coverage,
@@ -94,14 +97,17 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
         };
     };
     let (name, count) = (&mapping.name, |flags: Vec<bool>| flags.into_iter().filter(|flag| *flag).count());
-    let (values, valid) = (logs.get(name).unwrap_or_default(), logs.valid(name));
+    let values = mapping.own_values.as_deref().or(logs.get(name)).unwrap_or_default();
+    let (least, greatest) = logs.range(name);
+    let valid: Vec<f64> = values.iter().map(|&v| if (least..=greatest).contains(&v) { v } else { f64::NAN }).collect();
     CurveReport {
         standard: Some(name.clone()),
         read_as: Some(mapping.read_as.clone()),
         why: mapping.why.clone(),
         range: range(values),
+        range_unit: names::known(name).unit.into(),
         out_of_range_rows: stats::present(values).count() - stats::present(&valid).count(),
-        flat_rows: count(logs.stuck(name)),
+        flat_rows: count(quality::flat_runs(name, &valid)),
         spikes: count(quality::spikes(name, &valid)),
         mnemonic,
         unit,
@@ -109,10 +115,10 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
     }
 }
 
-fn describe_file(path: &Path, data: &Data) -> Result<Vec<WellReport>> {
+fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellReport>> {
     let files = WellFile::read_all(path, &data.read_options())?;
     let describe = |file: &WellFile, well: &Well| {
-        let (logs, errors) = standard_logs(well, &data.naming());
+        let (logs, errors) = standard_logs(well, naming);
         let mut remarks = [&file.warnings[..], &logs.warnings].concat();
         remarks.extend(errors.iter().map(Warning::changes_numbers));
         let is_problem = |text: &String| errors.contains(text) || logs.faults.iter().any(|fault| fault.text == *text);
@@ -125,6 +131,7 @@ fn describe_file(path: &Path, data: &Data) -> Result<Vec<WellReport>> {
             depth_m: logs.depth_m().map(|depth| stats::quantiles(depth.iter().copied(), [0.0, 1.0])),
             step_m: logs.depth_m().map(resample::typical_step).filter(|step| step.is_finite()),
             bad_hole_rows: quality::bad_hole(&logs, data.washout_in).into_iter().filter(|bad| *bad).count(),
+            site: logs.site.clone(),
             curves: well
                 .curves
                 .iter()
@@ -148,6 +155,9 @@ impl std::fmt::Display for WellReport {
             "{}: well {}, {} rows, {depths}, {} rows of bad hole",
             self.file, self.well, self.rows, self.bad_hole_rows
         )?;
+        if !self.site.entries().is_empty() {
+            writeln!(f, "site: {}", self.site.describe())?;
+        }
         let mut table = Table::new([
             "curve",
             "unit",
@@ -157,6 +167,7 @@ impl std::fmt::Display for WellReport {
             "min",
             "median",
             "max",
+            "in",
             "out of range",
             "flat",
             "spikes",
@@ -171,7 +182,8 @@ impl std::fmt::Display for WellReport {
                 .map(|n| if curve.standard.is_some() { n.to_string() } else { String::new() });
             let numbers = [format!("{:.0}", 100.0 * curve.coverage)]
                 .into_iter()
-                .chain(curve.range.unwrap_or([f64::NAN; 3]).map(figure));
+                .chain(curve.range.unwrap_or([f64::NAN; 3]).map(figure))
+                .chain([curve.range_unit.clone()]);
             table.push(names.chain(numbers).chain(counts).chain([curve.why.clone()]));
         }
         writeln!(f, "{table}")
@@ -179,11 +191,12 @@ impl std::fmt::Display for WellReport {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    let (data, (paths, mut failed)) = (args.reading.data()?, expand_inputs(&args.inputs));
-    let mut reports = Vec::new();
+    let (data, (mut paths, mut failed)) = (args.reading.data()?, expand_inputs(&args.inputs));
+    paths.retain(|path| !data.is_only_a_table(path));
+    let (naming, mut reports) = (data.read_naming()?, Vec::new());
     // A few files at a time, so that output keeps its order and starts early.
     for paths in paths.chunks(8 * rayon::current_num_threads()) {
-        for result in crate::parallel::side_by_side(paths, |path| Ok(describe_file(path, &data)))? {
+        for result in crate::parallel::side_by_side(paths, |path| Ok(describe_file(path, &data, &naming)))? {
             failed += usize::from(result.is_err());
             for report in result.inspect_err(console::error).unwrap_or_default() {
                 if !args.json {

@@ -49,7 +49,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         pieces.push(piece);
     }
     let (well, remarks) = join::join(&pieces, &data.naming());
-    let joined = files[0].with_new_curves(well);
+    let joined = super::convert::with_given_site(files[0].with_new_curves(well), format, &data.read_naming()?);
     joined.write(&args.out, format)?;
     warnings.extend(remarks.into_iter().map(|apart| apart.warning));
     warnings.extend(warning::placed(&super::convert::lost_in_table(&joined, format), args.out.display()));

@@ -85,6 +85,15 @@ pub struct Reading {
     /// A curve's unit, whatever its label says
     #[arg(long, value_name = "NAME=UNIT")]
     unit: Vec<String>,
+    /// A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, latitude_deg, longitude_deg, basin and your own columns
+    #[arg(long, value_name = "TABLE")]
+    sites: Option<PathBuf>,
+    /// Which column of tops, a survey, checkshots or sites has a role such as well, md, tvd, time, formation or top; by heading or from 1
+    #[arg(long, value_name = "ROLE=HEADING")]
+    column: Vec<String>,
+    /// Take a table's rows as one well, though their depths start again
+    #[arg(long)]
+    one_well: bool,
     /// One more value that means null
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
     null: Vec<f64>,
@@ -134,7 +143,12 @@ impl Reading {
         for (name, unit) in units {
             source.set(&format!("data.units.{name}"), unit.into())?;
         }
+        for (role, heading) in self.column.iter().map(pair).collect::<Result<Vec<_>>>()? {
+            source.set(&format!("data.columns.{}", role.to_lowercase()), heading.into())?;
+        }
         let others = [
+            ("data.sites", self.sites.as_deref().map(|path| files::to_text(path).into())),
+            ("data.one_well", self.one_well.then_some(true.into())),
             ("data.nulls", (!self.null.is_empty()).then(|| self.null.clone().into())),
             ("data.decimal", self.decimal.map(Value::try_from).transpose()?),
             ("data.encoding", self.encoding.clone().map(Value::from)),

@@ -85,10 +85,10 @@ struct WellFlags {
     /// The unit of the survey's depths, where the file leaves it open
     #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
     deviation_depth_unit: Option<DepthUnit>,
-    /// Height of the logs' depth reference above the seismic datum [default: EKB of the header]
+    /// Height of the logs' depth reference above the seismic datum [default: the site's rig floor]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     datum_m: Option<f64>,
-    /// Water depth below the datum, without checkshots [default: 0]
+    /// Water depth below the datum, without checkshots [default: the site's, or else 0]
     #[arg(long, value_name = "M")]
     water_depth_m: Option<f64>,
     /// Velocity from the sea floor or datum to the top of the sonic; needed without checkshots

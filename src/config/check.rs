@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, bail, ensure};
 
 use super::{Config, Kind, Method, Sampling, Scheme, WaterDepth};
-use crate::well::{DEEPEST_WATER_M, names};
+use crate::well::heading::roles;
+use crate::well::{names, site};
 
 fn within<T: PartialOrd + Display>(
     key: &str,
@@ -35,7 +36,11 @@ impl Config {
         within("validation.test_share", [validation.test_share], 0.05..=0.5)?;
         within("validation.calibration_effort", [validation.calibration_effort], 0.01..=1.0)?;
         if let Some(WaterDepth::Everywhere(depth_m)) = data.water_depth_m {
-            within("data.water_depth_m", [depth_m], 0.0..=DEEPEST_WATER_M)?;
+            within("data.water_depth_m", [depth_m], site::WATER_DEPTH_M)?;
+        }
+        let known = roles::SETTABLE.map(|role| role.name);
+        if let Some(role) = data.columns.keys().find(|role| !known.contains(&role.to_lowercase().as_str())) {
+            bail!("data.columns: `{role}` is no role of a column; those are {}", known.join(", "));
         }
         let by_list = validation.scheme == Scheme::BlindWells;
         ensure!(!by_list || !validation.blind.is_empty(), "the blind-wells scheme needs validation.blind");

@@ -14,7 +14,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::files;
-use crate::formats::{Decimal, ReadOptions, by_well};
+use crate::formats::{Decimal, ReadOptions, sites};
+use crate::well::site::Sites;
 use crate::well::{Naming, NeutronMatrix, names, quality};
 pub use idle::Idle;
 pub use kind::{Kind, Law};
@@ -89,6 +90,8 @@ section! {
         tops: Option<PathBuf> = None,
         /// A table that gives wells or folders their basins. Any other well's basin is its folder.
         basins: Option<PathBuf> = None,
+        /// A table with a row for each well: its water depth, elevations, position, basin and other columns.
+        sites: Option<PathBuf> = None,
         water_depth_m: Option<WaterDepth> = None,
         /// The training wells' own step if absent.
         step_m: Option<f64> = None,
@@ -112,11 +115,16 @@ section! {
         tops_sheet: Option<String> = None,
         nulls: Vec<f64> = Vec::new(),
         extra_columns: bool = false,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        one_well: bool = false,
         neutron_matrix: Option<NeutronMatrix> = None,
         /// Curves that one target may use where they were measured, and that the other targets never see.
         uses: BTreeMap<String, Vec<String>> = BTreeMap::new(),
         curves: BTreeMap<String, OneOrMany> = BTreeMap::new(),
         units: BTreeMap<String, String> = BTreeMap::new(),
+        /// The heading of a side table's column, by its role.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        columns: BTreeMap<String, String> = BTreeMap::new(),
     }
 }
 
@@ -248,6 +256,7 @@ section! {
 }
 
 impl Data {
+    /// Without the sites, which `read_naming` adds.
     pub fn naming(&self) -> Naming {
         let listed = |mnemonics: &OneOrMany| match mnemonics {
             OneOrMany::One(one) => vec![one.clone()],
@@ -258,21 +267,22 @@ impl Data {
             units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
             neutron_matrix: self.neutron_matrix,
             neutron_as_written: false,
-            water_depths_m: match self.water_depth_m {
-                Some(WaterDepth::Everywhere(depth_m)) => [(String::new(), depth_m)].into(),
-                Some(WaterDepth::ByWell(_)) | None => BTreeMap::new(),
-            },
+            sites: Default::default(),
         }
     }
 
-    /// As `naming`, with the table of water depths read in.
+    /// As `naming`, with the tables of sites and of water depths read in.
     pub fn read_naming(&self) -> anyhow::Result<Naming> {
-        match &self.water_depth_m {
-            Some(WaterDepth::ByWell(path)) => {
-                Ok(Naming { water_depths_m: by_well::read_water_depths(path)?, ..self.naming() })
-            }
-            Some(WaterDepth::Everywhere(_)) | None => Ok(self.naming()),
+        let (options, mut given) = (self.read_options(), Sites::default());
+        if let Some(path) = &self.sites {
+            given.table = sites::read_sites(path, &options)?;
         }
+        match &self.water_depth_m {
+            Some(WaterDepth::ByWell(path)) => given.water_depths = sites::read_water_depths(path, &options)?,
+            Some(WaterDepth::Everywhere(depth_m)) => given.water_depth_everywhere_m = Some(*depth_m),
+            None => {}
+        }
+        Ok(Naming { sites: given.into(), ..self.naming() })
     }
 
     /// The settings that are not at their defaults.
@@ -288,7 +298,7 @@ impl Data {
             Some(WaterDepth::ByWell(path)) => Some(path),
             Some(WaterDepth::Everywhere(_)) | None => None,
         };
-        self.tops.iter().chain(&self.basins).chain(water_depths)
+        self.tops.iter().chain(&self.basins).chain(&self.sites).chain(water_depths)
     }
 
     /// Whether a file among the wells is one of those tables. A workbook may hold the logs as well.
@@ -312,6 +322,8 @@ impl Data {
             tops_sheet: self.tops_sheet.clone(),
             nulls: self.nulls.clone(),
             extra_columns: self.extra_columns,
+            columns: self.columns.iter().map(|(role, heading)| (role.to_lowercase(), heading.clone())).collect(),
+            one_well: self.one_well,
         }
     }
 }

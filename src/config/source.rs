@@ -16,7 +16,7 @@ use crate::well::names;
 const MODEL_LISTS: [&str; 5] = ["model.filters", "model.kernels", "model.dilations", "model.recurrent", "model.dense"];
 
 const PATH_KEYS: &str =
-    "data.wells data.tops data.basins data.water_depth_m data.similar_to training.init validation.blind";
+    "data.wells data.tops data.basins data.sites data.water_depth_m data.similar_to training.init validation.blind";
 
 /// A config as written, before defaults, so that settings can still be changed.
 #[derive(Clone, Debug)]

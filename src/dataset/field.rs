@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::Recipe;
 use crate::config::{Config, Scheme};
 use crate::files;
-use crate::formats::{ReadOptions, WellFile, by_well, tops::Tops};
+use crate::formats::{ReadOptions, WellFile, sites, tops::Tops};
 use crate::warning::{self, Warning};
 use crate::well::{Logs, Naming, Well, name_key, names};
 
@@ -27,13 +27,15 @@ pub struct FieldWell {
     pub file_name: String,
     /// Files of one well have the same group, and never stand on both sides of a fold.
     pub group: usize,
-    /// By `data.basins`, or else the name of its folder.
+    /// By `data.basins`, or else by its site, or else the name of its folder.
     pub basin: String,
     /// Named in `validation.blind`.
     pub blind: bool,
     /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
     pub keys: Vec<String>,
-    identifier: String,
+    /// The names that a table may know it by.
+    known_as: Vec<String>,
+    folder: String,
 }
 
 pub struct Field {
@@ -50,24 +52,18 @@ pub fn read_logs(
     naming: &Naming,
     tops: Option<&Tops>,
 ) -> Result<Logs> {
-    // A table of water depths may know the well by its file's name.
-    let mut naming = naming.clone();
-    if let Some(&depth_m) = naming.water_depths_m.get(&name_key(&files::stem(&file.path))) {
-        naming.water_depths_m.entry(name_key(&well.name)).or_insert(depth_m);
-    }
-    let naming = &naming;
     let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
     logs.add_for_flags(well, naming);
     if let Some(tops) = tops {
-        attach_tops(&mut logs, tops, file, well);
+        attach_tops(&mut logs, tops, well);
     }
     logs.warnings = warning::placed(&logs.warnings, file.place(well));
     Ok(logs)
 }
 
 /// Gives `logs` the tops that stand under the well's name, its identifier or its file's name.
-pub fn attach_tops(logs: &mut Logs, tops: &Tops, file: &WellFile, well: &Well) {
-    logs.tops = tops.of(&[&well.name, &well.identifier, &files::stem(&file.path)]);
+pub fn attach_tops(logs: &mut Logs, tops: &Tops, well: &Well) {
+    logs.tops = tops.of(well.known_as());
     if tops.assumes_metres && !logs.tops.is_empty() && logs.is_in_feet() {
         logs.warnings.push(Warning::changes_numbers(
             "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, as \
@@ -78,16 +74,25 @@ pub fn attach_tops(logs: &mut Logs, tops: &Tops, file: &WellFile, well: &Well) {
 
 impl FieldWell {
     /// `path` is where messages say that it came from.
-    pub fn new(logs: Logs, identifier: &str, path: &Path, config: &Config) -> Result<Self> {
+    pub fn new(logs: Logs, well: &Well, path: &Path, config: &Config) -> Result<Self> {
         check_distinct_sources(&logs, config)?;
         let is_telling = |name: &&str| ["GR", "RHOB", "NPHI", "RDEP"].contains(&names::canonical(name));
         let prints = logs.names().filter(is_telling).filter_map(|name| fingerprint(logs.get(name)?));
-        let names = [name_key(&logs.name), name_key(identifier)];
+        let names = [name_key(&logs.name), name_key(&well.identifier)];
         let keys = names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect();
-        let (file_name, identifier) = (files::file_name(path), identifier.into());
-        let basin = path.parent().map(files::file_name).unwrap_or_default();
-        let path = path.into();
-        Ok(Self { logs, path, part: 0, given: None, file_name, group: 0, basin, blind: false, keys, identifier })
+        Ok(Self {
+            logs,
+            path: path.into(),
+            part: 0,
+            given: None,
+            file_name: files::file_name(path),
+            group: 0,
+            basin: String::new(),
+            blind: false,
+            keys,
+            known_as: well.known_as().map(String::from).collect(),
+            folder: well.folder.clone(),
+        })
     }
 
     /// The well's own part of its file, read again.
@@ -253,16 +258,18 @@ impl Field {
 
     /// The files of one well are all put in the basin of the first, so that no fold parts them.
     fn assign_basins(&mut self, config: &Config, warnings: &mut Vec<Warning>) -> Result<()> {
-        let table = config.data.basins.as_deref().map(by_well::read_basins).transpose()?.unwrap_or_default();
+        let read = |path: &Path| sites::read_basins(path, &config.data.read_options());
+        let table = config.data.basins.as_deref().map(read).transpose()?.unwrap_or_default();
+        let some_site_has_one = self.wells.iter().any(|well| well.logs.site.basin.is_some());
         for index in 0..self.wells.len() {
             let well = &self.wells[index];
-            let names = [&well.logs.name, &well.identifier, &files::stem(&well.path), &well.file_name, &well.basin];
-            let listed = names.into_iter().find_map(|name| table.get(&name_key(name)));
-            if listed.is_none() && !table.is_empty() {
-                let text = format!("data.basins does not list it, so its basin is its folder, {}", well.basin);
+            let names = [&well.known_as[..], &[well.file_name.clone(), well.folder.clone()]].concat();
+            let listed = names.iter().find_map(|name| table.get(&name_key(name))).or(well.logs.site.basin.as_ref());
+            if listed.is_none() && (!table.is_empty() || some_site_has_one) {
+                let text = format!("no table gives its basin, so that is its folder, {}", well.folder);
                 warnings.push(Warning::notice(text).at(well.path.display()));
             }
-            let own = listed.unwrap_or(&well.basin);
+            let own = listed.unwrap_or(&well.folder);
             self.wells[index].basin = if well.group < index { &self.wells[well.group].basin } else { own }.clone();
         }
         Ok(())
@@ -273,7 +280,7 @@ impl Field {
         for name in names {
             let known = |well: &&FieldWell| {
                 let stem = files::stem(Path::new(&well.file_name));
-                [&well.logs.name, &well.identifier, &well.file_name, &stem]
+                [&well.logs.name, &well.logs.identifier, &well.file_name, &stem]
                     .iter()
                     .any(|known| name_key(known) == name_key(name))
             };
@@ -310,9 +317,8 @@ impl Loader<'_> {
         for (part, (file, well)) in WellFile::all_wells(files).enumerate() {
             let logs = read_logs(file, &well, &self.wanted, &self.naming, self.tops)?;
             warnings.extend(logs.warnings.clone());
-            let own =
-                FieldWell::new(logs, &well.identifier, &file.path, self.config).with_context(|| file.place(&well))?;
-            let mut file_name = file.output_name(&own.file_name);
+            let own = FieldWell::new(logs, &well, &file.path, self.config).with_context(|| file.place(&well))?;
+            let mut file_name = file.output_name(if file.is_in_memory() { &well.alias } else { &own.file_name });
             if !file.parts.is_empty() {
                 let whole = Path::new(&file_name);
                 file_name = format!("{}_{}.{}", files::stem(whole), files::slug(&well.name), files::extension(whole));

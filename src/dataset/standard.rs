@@ -10,7 +10,7 @@ use crate::well::{Curve, Logs, Naming, Values, Well, names};
 pub fn standard_logs(well: &Well, naming: &Naming) -> (Logs, Vec<String>) {
     let mut logs = Logs::empty(well);
     // Without a ground level, burial would only repeat the depth.
-    let has_burial = well.site.knows_surface() || well.curve(names::BURIAL).is_some();
+    let has_burial = naming.sites.of(well, &mut Vec::new()).surface().is_some() || well.curve(names::BURIAL).is_some();
     let wanted = names::STANDARD.iter().filter(|standard| has_burial || standard.name != names::BURIAL);
     let mut errors: Vec<String> =
         wanted.filter_map(|s| logs.add(well, s.name, naming).err()).map(|e| format!("{e:#}")).collect();

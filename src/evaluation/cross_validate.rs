@@ -192,8 +192,9 @@ impl Plan {
         let mut like: Vec<_> = fold.test.iter().map(|&w| self.wells[w].logs.clone()).collect();
         if let (true, Some(path)) = (like.is_empty(), &data.similar_to) {
             let files = WellFile::read_all(path, &data.read_options())?;
+            let naming = data.read_naming()?;
             like = WellFile::all_wells(&files)
-                .map(|(file, well)| read_logs(file, &well, &data.inputs, &data.naming(), None))
+                .map(|(file, well)| read_logs(file, &well, &data.inputs, &naming, None))
                 .collect::<Result<_>>()?;
         }
         if data.similar_wells == 0 || like.is_empty() { Ok(wells) } else { similarity::most_like(wells, &like, data) }

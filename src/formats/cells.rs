@@ -2,10 +2,13 @@
 
 use anyhow::Result;
 
-use super::numbers::{USUAL_NULLS, is_null_word, plain, with_mark};
-use super::{Decimal, ReadOptions, at, text::excerpt};
+use super::numbers::{Readings, USUAL_NULLS, Unreadable, is_null_word, is_number, plain, shown_mark};
+use super::{Decimal, ReadOptions, text::excerpt};
 use crate::warning::Warning;
-use crate::well::{Curve, Values};
+use crate::well::{Curve, StrayCell, Values, names};
+
+/// A log may have this share of cells that hold no number. With more, it is text.
+const MOST_STRAY_SHARE: f64 = 0.25;
 
 /// Receives a row's line number and its cells, one per column.
 pub type RowSink<'a> = dyn FnMut(usize, &[&str]) + 'a;
@@ -54,7 +57,7 @@ pub fn fill(curves: &mut [Curve], rules: &Rules, rows: &dyn Fn(&mut RowSink) -> 
     let mut points_in_doubt = rules.likely == Some(Decimal::Comma) && rules.options.decimal.is_none();
     rows(&mut |line, cells| {
         lines.push(line as u32);
-        points_in_doubt = points_in_doubt && !cells.iter().any(|cell| matches!(readings(cell, true), [Some(_), None]));
+        points_in_doubt = points_in_doubt && !cells.iter().any(|cell| shows_a_point(cell));
         for ((cell, numbers), odd) in cells.iter().zip(&mut numbers).zip(&mut odd).filter(|c| !*c.1) {
             match plain(cell) {
                 Some(value) if !is_padded_integer(cell) && (value.abs() < 9e15 || cell.contains(['e', 'E', '.'])) => {
@@ -79,16 +82,16 @@ pub fn fill(curves: &mut [Curve], rules: &Rules, rows: &dyn Fn(&mut RowSink) -> 
             }
         })?;
     }
-    let shown: Vec<Option<Decimal>> = texts.iter().map(|cells| shown_mark(cells, rules.grouping)).collect();
+    let shown: Vec<Option<Decimal>> = texts.iter().map(|cells| shown_mark(cells.iter(), rules.grouping)).collect();
     let in_file = shown.iter().flatten().copied().next().filter(|first| shown.iter().flatten().all(|m| m == first));
     let file_mark = rules.options.decimal.or(in_file).or(rules.likely.filter(|_| commas));
     for (column, (curve, numbers)) in curves.iter_mut().zip(numbers).enumerate() {
         let mark = rules.options.decimal.or(shown[column]).or(file_mark);
-        curve.values = match (odd[column], rules.names == Some(column)) {
-            (false, _) => Values::Numbers(numbers),
-            (true, true) => as_text(&texts[column], "it holds names".into()),
-            (true, false) => interpret(curve, &texts[column], &lines, mark, rules.grouping),
-        };
+        match (odd[column], rules.names == Some(column)) {
+            (false, _) => curve.values = Values::Numbers(numbers),
+            (true, true) => curve.values = as_text(&texts[column], "it holds names".into()),
+            (true, false) => interpret(curve, &texts[column], &lines, mark, rules),
+        }
     }
     Ok(Filled { lines, decimal: file_mark.unwrap_or(Decimal::Point) })
 }
@@ -117,53 +120,55 @@ pub fn type_columns(curves: &mut [Curve], names: Option<usize>, options: &ReadOp
 }
 
 fn is_comma_number(cell: &str) -> bool {
-    cell.contains(',') && readings(cell, true) != [None, None]
+    cell.contains(',') && is_number(cell)
 }
 
-/// The cell's value with a decimal point, and with a decimal comma.
-pub fn readings(cell: &str, grouping: bool) -> [Option<f64>; 2] {
-    if !cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,−–".contains(c)) {
-        return [None, None];
-    }
-    ['.', ','].map(|mark| with_mark(cell, mark, grouping))
-}
-
-/// The mark that a column's unambiguous cells agree on.
-fn shown_mark(cells: &Cells, grouping: bool) -> Option<Decimal> {
-    let mut marks = cells.iter().filter_map(|cell| match readings(cell, grouping) {
-        [Some(_), None] => Some(Decimal::Point),
-        [None, Some(_)] => Some(Decimal::Comma),
-        _ => None,
-    });
-    marks.next().filter(|first| marks.all(|mark| mark == *first))
+fn shows_a_point(cell: &str) -> bool {
+    Readings::of(cell, true).shown_mark() == Some(Decimal::Point)
 }
 
 fn as_text(cells: &Cells, why: String) -> Values {
     Values::Text { cells: cells.iter().map(str::to_owned).collect(), why }
 }
 
-fn interpret(curve: &Curve, cells: &Cells, lines: &[u32], mark: Option<Decimal>, grouping: bool) -> Values {
-    let is_log = !curve.unit.is_empty() || crate::well::names::recognise(&curve.mnemonic).is_some();
-    let number = |cell: &str| match (readings(cell, grouping), mark) {
-        _ if is_null_word(cell) => Ok(f64::NAN),
-        _ if is_padded_integer(cell) && !is_log => Err("is an identifier"),
-        ([Some(value), _], _) if value.abs() >= 9e15 && !cell.contains(['e', 'E', '.']) => Err("is an identifier"),
-        ([Some(point), Some(comma)], None) if point != comma => {
-            Err("reads differently with a decimal point and a decimal comma; pass --decimal point or --decimal comma")
-        }
-        ([_, Some(value)], Some(Decimal::Comma)) | ([Some(value), _] | [_, Some(value)], _) => Ok(value),
-        ([None, None], _) => Err("is not a number"),
+/// Gives the curve its cells as numbers if they are, or if it is a log and nearly all are; and otherwise as text.
+fn interpret(curve: &mut Curve, cells: &Cells, lines: &[u32], mark: Option<Decimal>, rules: &Rules) {
+    let is_named = |named: &String| names::tidy(named) == names::tidy(&curve.mnemonic);
+    let is_log = !curve.unit.is_empty()
+        || names::recognise(&curve.mnemonic).is_some()
+        || rules.options.logs.iter().chain(&rules.options.depth).any(is_named);
+    let most_strays = if is_log { (MOST_STRAY_SHARE * lines.len() as f64) as usize } else { 0 };
+    let (mut values, mut strays) = (Vec::new(), Vec::<StrayCell>::new());
+    let fault = |row: usize, cell: &str, cause: &dyn std::fmt::Display| {
+        as_text(cells, format!("line {}: `{}` {cause}", lines[row], excerpt(cell)))
     };
-    let located = |(cell, line)| number(cell).map_err(|cause| format!("line {line}: `{}` {cause}", excerpt(cell)));
-    cells
-        .iter()
-        .zip(lines)
-        .map(located)
-        .collect::<Result<_, _>>()
-        .map_or_else(|why| as_text(cells, why), Values::Numbers)
+    for (row, cell) in cells.iter().enumerate() {
+        let is_identifier = |value: f64| {
+            (is_padded_integer(cell) && !is_log) || (value.abs() >= 9e15 && !cell.contains(['e', 'E', '.']))
+        };
+        match Readings::of(cell, rules.grouping).value(mark) {
+            _ if is_null_word(cell) => values.push(f64::NAN),
+            Ok(value) if is_identifier(value) => return curve.values = fault(row, cell, &"is an identifier"),
+            Ok(value) => values.push(value),
+            Err(cause @ Unreadable::Ambiguous) => return curve.values = fault(row, cell, &cause),
+            Err(cause @ Unreadable::NoNumber) => {
+                values.push(f64::NAN);
+                strays.push(StrayCell { row, text: cell.into() });
+                if strays.len() > most_strays {
+                    return curve.values = fault(strays[0].row, &strays[0].text, &cause);
+                }
+            }
+        }
+    }
+    // Among empty cells, a few words are all that the column holds.
+    let numbers = crate::stats::present(&values).count();
+    if strays.len() as f64 > MOST_STRAY_SHARE * (numbers + strays.len()) as f64 {
+        return curve.values = fault(strays[0].row, &strays[0].text, &Unreadable::NoNumber);
+    }
+    (curve.values, curve.stray_cells) = (Values::Numbers(values), strays);
 }
 
-/// Turns sentinels into nulls, and checks that every row has a depth.
+/// Turns sentinels into nulls, and warns of cells that hold no number and of rows that have no depth.
 pub fn apply_nulls(
     curves: &mut [Curve],
     depth: Option<usize>,
@@ -174,11 +179,12 @@ pub fn apply_nulls(
     let mut undeclared = Vec::new();
     for (column, curve) in curves.iter_mut().enumerate() {
         let is_depth = depth == Some(column);
+        warnings.extend(warn_of_stray_cells(curve, lines));
         let values = match &mut curve.values {
             Values::Numbers(values) => values,
             Values::Text { why, .. } if is_depth => anyhow::bail!("depth {}: {why}", curve.mnemonic),
             Values::Text { cells, why } => {
-                let numeric = cells.iter().filter(|cell| readings(cell, true) != [None, None]).count();
+                let numeric = cells.iter().filter(|cell| is_number(cell)).count();
                 if 2 * numeric > cells.len() && why.starts_with("line") && !why.ends_with("identifier") {
                     warnings.push(Warning::notice(format!("curve {} is kept as text: {why}", curve.mnemonic)));
                 }
@@ -192,15 +198,15 @@ pub fn apply_nulls(
             if sentinel && (is_depth || !is_declared) && passes_through(values, row, is_depth) {
                 continue;
             }
-            if is_depth && (value.is_nan() || (sentinel && value < 0.0)) {
-                return Err(at(lines[row] as usize, format!("the row has no depth in {}", curve.mnemonic)));
-            }
-            if sentinel && !is_depth {
+            if sentinel && (!is_depth || value < 0.0) {
                 values[row] = f64::NAN;
                 if !is_declared && !undeclared.contains(&value) {
                     undeclared.push(value);
                 }
             }
+        }
+        if is_depth {
+            warnings.extend(check_depths(values, &curve.mnemonic, lines)?);
         }
     }
     if !declared.is_empty() {
@@ -210,6 +216,30 @@ pub fn apply_nulls(
         }
     }
     Ok(())
+}
+
+fn and_more(count: usize, what: &str) -> String {
+    if count > 1 { format!("; so are {} more {what}", count - 1) } else { String::new() }
+}
+
+fn warn_of_stray_cells(curve: &Curve, lines: &[u32]) -> Option<Warning> {
+    let StrayCell { row, text } = curve.stray_cells.first()?;
+    let (cell, others) = (excerpt(text), and_more(curve.stray_cells.len(), "cell(s)"));
+    Some(Warning::changes_numbers(format!(
+        "line {}: `{cell}` in {} is not a number, and is read as null{others}",
+        lines[*row], curve.mnemonic
+    )))
+}
+
+fn check_depths(depths: &[f64], mnemonic: &str, lines: &[u32]) -> Result<Option<Warning>> {
+    let Some(first) = depths.iter().position(|depth| depth.is_nan()) else { return Ok(None) };
+    let lacking = depths.iter().filter(|depth| depth.is_nan()).count();
+    anyhow::ensure!(lacking < depths.len(), "no row has a depth in {mnemonic}");
+    Ok(Some(Warning::changes_numbers(format!(
+        "line {}: the row has no depth in {mnemonic}, and is left without a prediction{}",
+        lines[first],
+        and_more(lacking, "row(s)")
+    ))))
 }
 
 /// Whether the value at `row` lies on a smooth run, as a depth or a coordinate that passes -999 does.

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Deserialize;
 
 use crate::well::Words;
+use crate::well::heading::Heading;
 use crate::well::units::{METRES_PER_FOOT, Quantity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -30,14 +31,8 @@ impl DepthUnit {
 
     /// From a heading such as `MD (F)`, `depth_ft`, `MDft` or `Depth (ftKB)`.
     pub fn from_heading(heading: &str) -> Option<Self> {
-        let lower = heading.to_lowercase();
-        let of_word = |word: &str| {
-            let word = ["md", "depth", "tvdss", "tvd"].iter().find_map(|name| word.strip_prefix(name)).unwrap_or(word);
-            let references = ["rkb", "kb", "brt", "rt", "df", "md", "tvdss", "tvd", "ss", "us"];
-            let bare = references.iter().find_map(|reference| word.strip_suffix(reference));
-            Self::from_label(word).or_else(|| Self::from_label(bare?))
-        };
-        lower.split(|c: char| !c.is_alphanumeric() && c != '\'').find_map(of_word)
+        let by_word = Heading::new(heading).words.iter().find_map(|word| Self::from_label(word));
+        by_word.or(heading.trim_end_matches([')', ']']).ends_with('\'').then_some(Self::Ft))
     }
 
     /// From comments or title lines such as `Depths are in feet` or `DEPTH (Z, tvd_z) GIVEN IN ft-UNITS`. Lines

@@ -2,10 +2,10 @@
 //!
 //! `docs/formats.md` lists every leniency and limit.
 
-pub mod by_well;
 mod cells;
 mod depth_unit;
 mod dlis;
+mod footer;
 mod las;
 mod numbers;
 #[cfg(any(test, fuzzing))]
@@ -13,6 +13,8 @@ pub mod oracle;
 mod petrel;
 mod read;
 pub mod segy;
+mod side_table;
+pub mod sites;
 mod stack;
 pub mod surveys;
 mod table;
@@ -28,10 +30,12 @@ use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::files;
-use crate::well::{Curve, Words, names, units::Quantity};
+use crate::well::heading::finder::{self, Evidence, Rivals};
+use crate::well::heading::{Heading, QUALIFIERS, Term, roles};
+use crate::well::{Curve, Lengths, names, units::Quantity};
 pub use depth_unit::DepthUnit;
-pub use las::Item as HeaderItem;
-pub use well_file::{Part, WellFile};
+pub use las::{Item as HeaderItem, OWN_PREFIX};
+pub use well_file::{HeaderFacts, Part, WellFile};
 
 pub const MAX_FILE_BYTES: u64 = 2 << 30;
 pub const MAX_LINE_BYTES: usize = 1 << 20;
@@ -60,6 +64,10 @@ pub struct ReadOptions {
     pub nulls: Vec<f64>,
     /// Whether a LAS file's rows may have more values than it defines curves; the named curves come first.
     pub extra_columns: bool,
+    /// The heading of a side table's column, or its number from 1, by the name of its role.
+    pub columns: BTreeMap<String, String>,
+    /// Whether rows whose depths start again are one well all the same.
+    pub one_well: bool,
 }
 
 /// The mark between a number's whole part and its fraction.
@@ -132,17 +140,26 @@ fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index: bool) -> 
     if first_is_index {
         return Ok(Some(if is_length || rank(first).is_some() { 0 } else { named.unwrap_or(0) }));
     }
-    let depth_like = |curve: &Curve| ["DEPT", "TVD"].iter().any(|d| curve.mnemonic.to_uppercase().starts_with(d));
-    let in_length = is_length && names::recognise(&first.mnemonic).is_none_or(|s| s.quantity == Quantity::Length);
-    // Such as `LOG_DEPTH`, but not a constant such as the water depth.
-    let speaks_of_depth = |curve: &Curve| {
-        let varies = curve
-            .numbers()
-            .is_some_and(|values| values.windows(2).filter(|pair| pair[0] != pair[1]).count() > values.len() / 2);
-        varies && Words::new(&curve.mnemonic).has("depth,dept,md")
-    };
-    let by_words = || curves.iter().position(depth_like).or(curves.iter().position(speaks_of_depth));
-    Ok(named.or(in_length.then_some(0)).or_else(by_words))
+    if named.is_some() {
+        return Ok(named);
+    }
+    let headings: Vec<Heading> = curves.iter().map(|curve| Heading::new(&curve.mnemonic)).collect();
+    for role in [&roles::MEASURED_DEPTH, &roles::VERTICAL_DEPTH, &roles::SUBSEA_DEPTH] {
+        match finder::find(role, &headings, &Lengths(curves)) {
+            Ok(Some(column)) if Lengths(curves).is_possible(column) && headings[column].has(Term::Depth) => {
+                return Ok(Some(column));
+            }
+            Ok(_) => {}
+            Err(Rivals { first, second }) => bail!(
+                "the columns {0} and {1} differ, and either could be the depth; pass --curve DEPTH={0} or --curve DEPTH={1}",
+                curves[first].mnemonic,
+                curves[second].mnemonic
+            ),
+        }
+    }
+    let is_other_curve = names::recognise(&first.mnemonic).is_some_and(|own| own.quantity != Quantity::Length);
+    let is_something_else = is_other_curve || headings[0].terms.has_any(QUALIFIERS);
+    Ok((is_length && !is_something_else && Lengths(curves).is_possible(0)).then_some(0))
 }
 
 #[cfg(test)]

@@ -1,8 +1,10 @@
 //! One number as text: the spellings that are read, and exact writing.
 
+use super::Decimal;
+
 /// Spellings of a missing value, in lower case, matched as whole cells.
-const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #n/a #na <na> null (null) none nil nd err #value! #div/0! #num! \
-                          #null! #ref! inf -inf +inf infinity -infinity \\n ? . — –";
+const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #na #nv #getting_data <na> null (null) none nil nd err inf -inf +inf \
+                          infinity -infinity \\n ? . — –";
 
 /// Values that mean null even when the file does not declare them.
 pub const USUAL_NULLS: [f64; 8] = [-999.25, -999.0, -9999.0, -9999.25, -999.99, -9999.99, -99999.0, -999.9];
@@ -10,8 +12,21 @@ pub const USUAL_NULLS: [f64; 8] = [-999.25, -999.0, -9999.0, -9999.25, -999.99, 
 pub fn is_null_word(cell: &str) -> bool {
     cell.bytes().all(|b| b == b'-')
         || cell.bytes().all(|b| b == b'*')
+        || is_spreadsheet_error(cell)
         || cell.trim_start_matches('-').starts_with("1.#")
         || NULL_WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// In any language: `#NAME?`, `#DIV/0!`, `#WERT!`, `#N/A`, `#Н/Д`, LibreOffice's `Err:502`, or the `####` of a column that
+/// is too narrow.
+fn is_spreadsheet_error(cell: &str) -> bool {
+    if let Some(code) = cell.strip_prefix("Err:") {
+        return code.bytes().all(|b| b.is_ascii_digit());
+    }
+    let Some(name) = cell.strip_prefix('#') else { return false };
+    let is_not_available = name.chars().count() == 3 && name.chars().nth(1) == Some('/');
+    let is_too_wide = name.len() > 1 && name.bytes().all(|b| b == b'#');
+    is_not_available || is_too_wide || (name.ends_with(['!', '?']) && !name.contains(' '))
 }
 
 /// A finite number as programs write it.
@@ -38,9 +53,88 @@ pub fn with_mark(cell: &str, mark: char, grouping: bool) -> Option<f64> {
     plain(&if fraction.is_empty() { whole } else { format!("{whole}.{fraction}") })
 }
 
+/// A cell's value with a decimal point, and with a decimal comma.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Readings {
+    pub point: Option<f64>,
+    pub comma: Option<f64>,
+}
+
+impl Readings {
+    pub fn of(cell: &str, grouping: bool) -> Self {
+        if !cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,−–".contains(c)) {
+            return Self { point: None, comma: None };
+        }
+        Self { point: with_mark(cell, '.', grouping), comma: with_mark(cell, ',', grouping) }
+    }
+
+    pub fn is_number(self) -> bool {
+        self.point.or(self.comma).is_some()
+    }
+
+    /// As `1,250` is.
+    pub fn is_ambiguous(self) -> bool {
+        self.point.zip(self.comma).is_some_and(|(point, comma)| point != comma)
+    }
+
+    /// The mark that alone makes it a number.
+    pub fn shown_mark(self) -> Option<Decimal> {
+        match (self.point, self.comma) {
+            (Some(_), None) => Some(Decimal::Point),
+            (None, Some(_)) => Some(Decimal::Comma),
+            _ => None,
+        }
+    }
+
+    /// `mark` settles a number that is ambiguous.
+    pub fn value(self, mark: Option<Decimal>) -> Result<f64, Unreadable> {
+        match mark {
+            None if self.is_ambiguous() => Err(Unreadable::Ambiguous),
+            Some(Decimal::Comma) => self.comma.or(self.point).ok_or(Unreadable::NoNumber),
+            _ => self.point.or(self.comma).ok_or(Unreadable::NoNumber),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum Unreadable {
+    #[error("is not a number")]
+    NoNumber,
+    #[error("reads differently with a decimal point and a decimal comma; pass --decimal point or --decimal comma")]
+    Ambiguous,
+}
+
+/// In either way of writing one, with or without thousands marks.
+pub fn is_number(cell: &str) -> bool {
+    Readings::of(cell, true).is_number()
+}
+
+/// Whether a cell is meant as a number, even with a typing error in it.
+pub fn resembles_a_number(cell: &str) -> bool {
+    2 * cell.chars().filter(char::is_ascii_digit).count() >= cell.len().max(1)
+}
+
+/// The decimal mark that those cells agree on which can be read in only one way.
+pub fn shown_mark<'a>(cells: impl Iterator<Item = &'a str>, grouping: bool) -> Option<Decimal> {
+    let mut marks = cells.filter_map(|cell| Readings::of(cell, grouping).shown_mark());
+    marks.next().filter(|first| marks.all(|mark| mark == *first))
+}
+
 /// A number in a header or a small list, where a comma can only be a decimal mark.
 pub fn lenient(cell: &str) -> Option<f64> {
     plain(cell).or_else(|| with_mark(cell, ',', false)).or_else(|| with_mark(cell, '.', false))
+}
+
+/// A latitude or a longitude: `-13.66`, `13.66 S`, `-13/39/24.9` or `13° 39' 24.9" S`.
+pub fn degrees(text: &str) -> Option<f64> {
+    let text = text.to_uppercase().replace("DEGREES", " ").replace("DEG", " ");
+    let is_negative = text.trim_start().starts_with(['-', '−', 'S', 'W']) || text.trim_end().ends_with(['S', 'W']);
+    let bare = text.trim_matches(|c: char| c.is_whitespace() || "+-−NSEW".contains(c));
+    let parts = bare.split(|c: char| c.is_whitespace() || "/:°º'\"′″".contains(c)).filter(|part| !part.is_empty());
+    let parts: Vec<f64> = parts.map(lenient).collect::<Option<_>>()?;
+    let is_whole = (1..=3).contains(&parts.len()) && parts[1..].iter().all(|part| (0.0..60.0).contains(part));
+    let size: f64 = parts.iter().zip([1.0, 60.0, 3600.0]).map(|(part, per_degree)| part / per_degree).sum();
+    is_whole.then_some(if is_negative { -size } else { size })
 }
 
 /// Writes a column's numbers so that each reads back as the same `f64`.
@@ -106,6 +200,16 @@ impl Printer {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_spreadsheets_errors_are_null_and_a_commented_heading_is_not() {
+        assert!(
+            ["#NAME?", "#SPILL!", "#WERT!", "#N/A", "#Н/Д", "#DIV/0!", "Err:502", "#####"]
+                .into_iter()
+                .all(is_null_word)
+        );
+        assert!(!["#DEPTH", "#", "# what?"].into_iter().any(is_null_word));
+    }
 
     #[test]
     fn marks_and_groups() {

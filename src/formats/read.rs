@@ -46,8 +46,9 @@ impl WellFile {
             from_text(path, bytes, options).map(|file| vec![file])
         };
         let mut files = parsed.with_context(|| path.display().to_string())?;
-        for file in files.iter_mut().filter(|file| file.content.name.is_empty()) {
-            file.content.name = files::stem(path);
+        for file in &mut files {
+            file.content.folder = path.parent().map(files::file_name).unwrap_or_default();
+            call_by(&mut file.content, &files::stem(path));
         }
         Ok(files)
     }
@@ -72,9 +73,7 @@ impl WellFile {
         let mut warnings = Vec::new();
         let read = table::wells_of(curves, &rows, well_column, options, &mut warnings);
         let (mut content, parts) = read.map_err(text::about_rows).context(name.to_owned())?;
-        if content.name.is_empty() {
-            content.name = name.into();
-        }
+        call_by(&mut content, name);
         let layout = Layout::Table(table::Layout::bare(b','));
         Ok(Self { parts, warnings, ..Self::bare(name.as_ref(), content, layout, Origin::Memory) }.about_rows())
     }
@@ -96,9 +95,7 @@ impl WellFile {
         };
         let mut content = attempt().map_err(text::about_rows).context(name.to_owned())?;
         header.describe(&mut content, &mut warnings);
-        if content.name.is_empty() {
-            content.name = name.into();
-        }
+        call_by(&mut content, name);
         Ok(Self { warnings, ..Self::bare(name.as_ref(), content, Layout::Las(header), Origin::Memory) }.about_rows())
     }
 
@@ -111,6 +108,14 @@ impl WellFile {
             }
         }
         self
+    }
+}
+
+/// `alias` is its name too if it has none of its own.
+fn call_by(well: &mut Well, alias: &str) {
+    well.alias = alias.into();
+    if well.name.is_empty() {
+        well.name = alias.into();
     }
 }
 

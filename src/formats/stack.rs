@@ -21,15 +21,14 @@ impl WellFile {
                 let place = labels.iter().position(|known| *known == label).unwrap_or(labels.len());
                 if place == labels.len() {
                     labels.push(label);
-                    curves.push(curve.clone());
-                    curves[place].values = emptied(&curve.values);
+                    curves.push(Curve { values: emptied(&curve.values), stray_cells: Vec::new(), ..curve.clone() });
                 }
                 if let Err(why) = append(&mut curves[place], first_row, curve) {
                     bail!("{}: {why}; take one well with --well NAME, or pass --standard", file.place(&well));
                 }
             }
             names.resize(first_row + well.rows(), well.name.clone());
-            parts.push(Part { name: well.name.clone(), rows: (first_row..names.len()).collect() });
+            parts.push(Part::new(&well.name, (first_row..names.len()).collect()));
         }
         curves.iter_mut().for_each(|curve| pad(&mut curve.values, names.len()));
         let names = Values::Text { cells: names, why: String::new() };

@@ -178,6 +178,36 @@ pub fn lines(text: &str, first: usize) -> impl Iterator<Item = (usize, &str)> {
     (first..).zip(ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]))
 }
 
+/// As `lines`, but a quoted cell keeps the line breaks that it holds, as a heading with its unit below it does.
+pub fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let (mut rest, mut number) = (Some(text), 1);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let record = &text[..record_length(text)];
+        rest = text.get(record.len() + 1..);
+        let first = number;
+        number += 1 + record.bytes().filter(|&byte| byte == b'\n').count();
+        Some((first, record))
+    })
+}
+
+/// A quote counts only at the start of a cell, and only if it is closed within a few lines.
+fn record_length(text: &str) -> usize {
+    const MOST_LINES_IN_A_CELL: usize = 5;
+    let bytes = text.as_bytes();
+    let mut at = 0;
+    while let Some(found) = memchr::memchr2(b'\n', b'"', &bytes[at..]).map(|offset| at + offset) {
+        if bytes[found] == b'\n' {
+            return found;
+        }
+        let opens_a_cell = found == 0 || b",;\t| ".contains(&bytes[found - 1]);
+        let inside = memchr::memchr(b'"', &bytes[found + 1..]).map(|length| &bytes[found + 1..][..length]);
+        let is_short = |inside: &&[u8]| inside.iter().filter(|&&byte| byte == b'\n').count() < MOST_LINES_IN_A_CELL;
+        at = found + inside.filter(|_| opens_a_cell).filter(is_short).map_or(1, |inside| inside.len() + 2);
+    }
+    text.len()
+}
+
 /// The start of a user's text, for a message.
 pub fn excerpt(text: &str) -> String {
     let short: String = text.chars().take(40).collect();

@@ -1,14 +1,16 @@
 //! A file of logs in memory, with all that is needed to write it back.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use serde::{Deserialize, Serialize};
 
 use super::{Format, las, table, text};
 use crate::files;
 use crate::warning::Warning;
-use crate::well::{Curve, Well};
+use crate::well::{Curve, NeutronMatrix, Site, Well, WholeColumn, name_key};
 
 /// What a file holds beside its curves, kept so that it can be written back.
 #[derive(Clone, Debug)]
@@ -22,6 +24,39 @@ pub(super) enum Layout {
 pub struct Part {
     pub name: String,
     pub rows: Vec<usize>,
+    header: Option<HeaderFacts>,
+}
+
+/// What a well's header says that the columns of a table cannot.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct HeaderFacts {
+    #[serde(flatten)]
+    pub site: Site,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub neutron_matrix: Option<NeutronMatrix>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub uwi: String,
+    /// Its file's name without the ending.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub file: String,
+}
+
+impl HeaderFacts {
+    fn give_to(&self, well: &mut Well) {
+        well.site = self.site.clone();
+        well.neutron_matrix = self.neutron_matrix;
+        well.identifier.clone_from(&self.uwi);
+        if !self.file.is_empty() {
+            well.alias.clone_from(&self.file);
+        }
+    }
+}
+
+impl Part {
+    pub fn new(name: &str, rows: Vec<usize>) -> Self {
+        Self { name: name.into(), rows, header: None }
+    }
 }
 
 /// A LAS file or a table, one sheet of a workbook, or one well of a DLIS file.
@@ -67,10 +102,18 @@ impl WellFile {
 
     /// The same rows under other curves; a table then has a header row of names alone.
     pub fn with_standard_curves(&self, curves: Vec<Curve>, depth: Option<usize>) -> Self {
-        let (name, identifier) = (self.content.name.clone(), self.content.identifier.clone());
-        let mut file =
-            self.with_new_curves(Well { name, identifier, curves, depth, bare_table: true, ..Well::default() });
+        let mut file = self.with_new_curves(Well {
+            name: self.content.name.clone(),
+            identifier: self.content.identifier.clone(),
+            alias: self.content.alias.clone(),
+            site: self.content.site.clone(),
+            curves,
+            depth,
+            bare_table: true,
+            ..Well::default()
+        });
         file.parts.clone_from(&self.parts);
+        file.parts.iter_mut().filter_map(|part| part.header.as_mut()).for_each(|facts| facts.neutron_matrix = None);
         file
     }
 
@@ -96,7 +139,15 @@ impl WellFile {
         if self.parts.is_empty() {
             return vec![std::borrow::Cow::Borrowed(&self.content)];
         }
-        self.parts.iter().map(|part| std::borrow::Cow::Owned(self.content.select(&part.name, &part.rows))).collect()
+        let columns: Vec<Option<WholeColumn>> =
+            self.content.curves.iter().map(|curve| curve.numbers().map(WholeColumn::of)).collect();
+        let well_of = |part: &Part| {
+            let mut well = self.content.select(&part.name, &part.rows);
+            well.curves.iter_mut().zip(&columns).for_each(|(curve, column)| curve.whole_column = *column);
+            part.header.iter().for_each(|facts| facts.give_to(&mut well));
+            std::borrow::Cow::Owned(well)
+        };
+        self.parts.iter().map(well_of).collect()
     }
 
     /// Each well of several files, beside its file.
@@ -143,6 +194,10 @@ impl WellFile {
         if self.parts.is_empty() { self.own_place() } else { format!("{}, well {}", self.own_place(), well.name) }
     }
 
+    pub fn is_in_memory(&self) -> bool {
+        self.origin == Origin::Memory
+    }
+
     /// Whether it came from a format that is never written.
     pub fn is_read_only(&self) -> bool {
         matches!(self.origin, Origin::Dlis(_) | Origin::Workbook(_))
@@ -183,10 +238,26 @@ impl WellFile {
         }
     }
 
-    /// The height of the depth reference above sea level, if the header has one that can be believed.
-    pub fn reference_elevation_m(&self) -> Option<f64> {
-        let Layout::Las(header) = &self.layout else { return None };
-        ["EKB", "KB", "EREF", "EDF"].into_iter().find_map(|mnemonic| header.elevation_m(mnemonic))
+    /// Gives the wells of a table what their headers said, by each one's name. The empty name is a lone well's.
+    pub fn restore_headers(&mut self, headers: &BTreeMap<String, HeaderFacts>) {
+        let facts_of = |name: &str| headers.iter().find(|(own, _)| name_key(own) == name_key(name)).map(|own| own.1);
+        for part in &mut self.parts {
+            part.header = facts_of(&part.name).cloned();
+        }
+        if let Some(facts) = facts_of(&self.content.name).or(headers.get("")).filter(|_| self.parts.is_empty()) {
+            facts.give_to(&mut self.content);
+        }
+    }
+
+    /// The same file with a LAS header that says what the user knows of the site.
+    pub fn with_site_in_header(mut self, site: &Site) -> Self {
+        let mut header = match self.layout {
+            Layout::Las(header) => header,
+            Layout::Table(layout) => las::Header::new(&self.content, &layout.title),
+        };
+        header.state_site(site);
+        self.layout = Layout::Las(header);
+        self
     }
 
     /// Writes the file as it came, or converted to another `format`.

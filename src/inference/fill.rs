@@ -1,7 +1,7 @@
 //! Filling a measured curve's gaps with the prediction, as it is or tied to the measurements around each gap.
 
 use crate::stats;
-use crate::well::{Logs, casing, resample::Grid};
+use crate::well::{Logs, casing, coarse, resample::Grid};
 
 /// One scale at which the model's error at a gap's edge is carried into the gap.
 struct Scale {
@@ -37,7 +37,7 @@ struct Carried {
 /// The measurement where there is one, else the prediction. With a grid, the
 /// prediction is first corrected by the errors that it makes beside the gap.
 pub fn fill(logs: &Logs, target: &str, predicted: &[f64], calibrate: Option<&Grid>) -> Filled {
-    let measured = logs.valid(target);
+    let measured = coarse::between_samples(logs, target);
     let mut filled =
         Filled { values: predicted.to_vec(), uncertainty: vec![1.0; logs.rows], range: logs.range(target) };
     if let Some(grid) = calibrate {

@@ -6,6 +6,7 @@ mod flags;
 mod member;
 mod misfit;
 pub mod output;
+pub mod provenance;
 pub mod scorer;
 mod stitch;
 

@@ -5,20 +5,16 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::{Prediction, derived, output};
+use super::{Prediction, derived, output, provenance};
 use crate::config::Data;
 use crate::dataset::read_logs;
-use crate::files;
 use crate::formats::tops::Tops;
-use crate::formats::{HeaderItem, ReadOptions, WellFile};
+use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::warning::{self, Warning};
 use crate::well::units::{Quantity, Unit};
-use crate::well::{Logs, Naming, Well, names};
-
-/// Starts the mnemonic of each header item that scoring writes.
-const PROVENANCE_PREFIX: &str = "WS_";
+use crate::well::{Logs, Naming, Used, Well, names};
 
 #[derive(Clone)]
 pub struct NamedModel {
@@ -61,11 +57,13 @@ pub struct Scorer {
 }
 
 /// What became of one well of a file.
+#[derive(Default)]
 pub struct ScoredWell {
     pub name: String,
     /// Empty if the well could not be scored; the text then says why.
     pub predictions: Vec<Prediction>,
     pub fault: Option<String>,
+    pub used: Used,
 }
 
 impl Scorer {
@@ -90,7 +88,7 @@ impl Scorer {
         }
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
-        let provenance = provenance(&models, data, &curves)?;
+        let provenance = provenance::of_scoring(&models, data, &curves)?;
         Ok(Self { models, curves, options, naming: data.read_naming()?, tops, provenance })
     }
 
@@ -113,17 +111,17 @@ impl Scorer {
         warnings.extend(file.placed_warnings());
         let (mut wells, mut derived_curves, mut own_unit) = (Vec::new(), Vec::new(), None);
         for well in file.wells() {
-            let result = self.score_well(file, &well, compute, warnings);
-            let fault = result.as_ref().err().map(|error| format!("{error:#}"));
-            let predictions = result.unwrap_or_default();
+            let failed =
+                |error| ScoredWell { name: well.name.clone(), fault: Some(format!("{error:#}")), ..Default::default() };
+            let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
             let mut derived = Vec::new();
             if self.curves.derived || self.curves.sonic_unit == SonicUnit::Own {
                 let logs = Logs::usable(&well, &["DTC", "DTS", "RHOB"].map(String::from), &self.naming());
                 own_unit = own_unit.or(slowness_unit(&logs));
-                derived.extend(derived::curves(&logs, &predictions).into_iter().filter(|_| self.curves.derived));
+                derived.extend(derived::curves(&logs, &scored.predictions).into_iter().filter(|_| self.curves.derived));
             }
             derived_curves.push(derived);
-            wells.push(ScoredWell { name: well.name.clone(), predictions, fault });
+            wells.push(scored);
         }
         let faults: Vec<&str> = wells.iter().filter_map(|well| well.fault.as_deref()).collect();
         ensure!(faults.len() < wells.len(), "{}", faults.join("\n"));
@@ -141,8 +139,11 @@ impl Scorer {
         remarks.extend(output::add_curves(file, &per_well, unit));
         remarks.extend(output::add_derived(file, &derived_curves));
         warnings.extend(warning::placed(&remarks, file.own_place()));
-        let items = [self.provenance.clone(), earlier_provenance(file, &per_well)].concat();
-        file.replace_parameters(PROVENANCE_PREFIX, &items);
+        let mut items = [self.provenance.clone(), provenance::of_well(&wells[0].used)].concat();
+        if keeps_earlier_predictions(file, &per_well) {
+            items.extend(provenance::as_earlier(file.parameters()));
+        }
+        file.replace_parameters(OWN_PREFIX, &items);
         Ok(wells)
     }
 
@@ -152,7 +153,7 @@ impl Scorer {
         well: &Well,
         compute: &Compute,
         warnings: &mut Vec<Warning>,
-    ) -> Result<Vec<Prediction>> {
+    ) -> Result<ScoredWell> {
         let (place, models) = (file.place(well), self.models());
         let read = |model: &&Model| {
             read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
@@ -170,7 +171,7 @@ impl Scorer {
         if !unserved.is_empty() {
             warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
         }
-        let mut predictions = Vec::new();
+        let mut scored = ScoredWell { name: well.name.clone(), ..ScoredWell::default() };
         for (index, (model, logs)) in models.iter().zip(&logs).enumerate() {
             let serves = |target: &String| chosen.contains(&(target.clone(), Some(index)));
             if !model.recipe.targets.iter().any(serves) {
@@ -185,9 +186,12 @@ impl Scorer {
                 keep_interval(&mut found, logs, interval_m).context(place.clone())?;
             }
             super::doubts(model, logs, &found).into_iter().for_each(&mut warn);
-            predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
+            scored.predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
+            let mut used = logs.used(model.recipe.names(model.recipe.present_in(logs)));
+            used.curves.append(&mut scored.used.curves);
+            scored.used = used;
         }
-        Ok(predictions)
+        Ok(scored)
     }
 }
 
@@ -213,49 +217,9 @@ fn keep_interval(predictions: &mut [Prediction], logs: &Logs, [top_m, base_m]: [
     Ok(())
 }
 
-fn provenance(models: &[NamedModel], data: &Data, curves: &Curves) -> Result<Vec<HeaderItem>> {
-    let item = |name: &str, value: &str, description: &str| {
-        HeaderItem::new(&format!("{PROVENANCE_PREFIX}{name}"), "", value, description)
-    };
-    let mut items = vec![item("RELEASE", env!("CARGO_PKG_VERSION"), "Release of wellsonic")];
-    for (index, NamedModel { name, model }) in models.iter().enumerate() {
-        let number = if index == 0 { String::new() } else { (index + 1).to_string() };
-        items.push(item(&format!("MODEL{number}"), name, "Model"));
-        items.push(item(
-            &format!("SHA256{}{number}", if index == 0 { "" } else { "_" }),
-            &model.checksum,
-            "SHA-256 of its model.json",
-        ));
-    }
-    let (mut given, usual) = (toml::Table::try_from(curves)?, toml::Table::try_from(Curves::default())?);
-    given.retain(|key, value| usual.get(key) != Some(value));
-    given.extend(data.given()?);
-    let describe = |(key, value): (String, toml::Value)| match value.as_str() {
-        Some(path) if data.tables().any(|table| table.as_os_str() == path) => {
-            format!("{key}={}", files::file_name(path.as_ref()))
-        }
-        Some(text) => format!("{key}={text}"),
-        None => format!("{key}={value}"),
-    };
-    let options: Vec<String> = given.into_iter().map(describe).collect();
-    items.push(item(
-        "OPTIONS",
-        &if options.is_empty() { "none".into() } else { options.join("; ") },
-        "Options of the scoring",
-    ));
-    Ok(items)
-}
-
-/// The items of an earlier scoring, under other names, if the file keeps predictions from it.
-fn earlier_provenance(file: &WellFile, per_well: &[Vec<Prediction>]) -> Vec<HeaderItem> {
+/// Whether the file has curves of a target that this scoring has not predicted.
+fn keeps_earlier_predictions(file: &WellFile, per_well: &[Vec<Prediction>]) -> bool {
     let ours = file.content.curves.iter().filter(|curve| output::is_ours(curve));
     let mut targets = ours.filter_map(|curve| curve.mnemonic.strip_suffix("_PRED"));
-    if targets.all(|target| per_well.iter().flatten().any(|new| new.target == target)) {
-        return Vec::new();
-    }
-    let renamed = |item: HeaderItem| {
-        let mnemonic = format!("{PROVENANCE_PREFIX}EARLIER_{}", item.mnemonic.strip_prefix(PROVENANCE_PREFIX)?);
-        Some(HeaderItem { mnemonic, ..item })
-    };
-    file.parameters().into_iter().filter_map(renamed).collect()
+    !targets.all(|target| per_well.iter().flatten().any(|new| new.target == target))
 }

@@ -46,7 +46,7 @@ impl TieJob {
             warnings.extend(seismic.warnings.iter().cloned());
             anyhow::Ok((self.read_well(given, trace, warnings)?, warning::doubts(warnings)))
         })?;
-        let inputs = self.well.files().chain([self.seismic.clone()]).chain(self.data.tops.clone()).collect();
+        let inputs = self.well.files().chain([self.seismic.clone()]).chain(self.data.tables().cloned()).collect();
         let mut claim = Output { inputs, ..Output::new(out, &tie::ENTRIES) }.claim(existing, observer)?;
         let mut ties = tie::run(&well, &seismic, &self.wavelet, &self.search, claim.path())?;
         observer.gather(|warnings| warnings.extend(ties.warnings.iter().map(Warning::changes_numbers)));
@@ -58,18 +58,18 @@ impl TieJob {
     }
 
     fn read_well(&self, given: Option<WellFile>, trace: usize, warnings: &mut Vec<Warning>) -> Result<TiedWell> {
-        let (options, naming) = (self.data.read_options(), self.data.naming());
+        let (options, naming) = (self.data.read_options(), self.data.read_naming()?);
         let file = given.map_or_else(|| WellFile::read(&self.well.well, &options), Ok)?;
         let mut depths = Logs::usable(&file.content, &[], &naming);
         if let Some(path) = &self.data.tops {
             let tops = Tops::read(path, &options)?;
             depths.warnings.clone_from(&tops.warnings);
-            attach_tops(&mut depths, &tops, &file, &file.content);
+            attach_tops(&mut depths, &tops, &file.content);
             warnings.append(&mut depths.warnings);
             let unlisted = || Warning::notice(format!("it has no tops of {}", file.content.name)).at(path.display());
             warnings.extend(depths.tops.is_empty().then(unlisted));
         }
-        let source = WellSource::new(&self.well, &naming, file, warnings)?;
+        let source = WellSource::new(&self.well, &naming, &options, file, warnings)?;
         Ok(TiedWell { name: source.name().into(), curves: source.elastic(warnings)?, tops: depths.tops, trace })
     }
 }

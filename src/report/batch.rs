@@ -19,6 +19,8 @@ pub struct Batch {
     rows: Vec<Vec<String>>,
     targets: Vec<String>,
     doubtful: Vec<String>,
+    /// A row for each well: its name, its input curves and its site.
+    sources: Vec<Vec<String>>,
     wells: Vec<PackedWell>,
 }
 
@@ -26,15 +28,18 @@ impl Batch {
     /// For one scored file. `files` is how many the page will hold.
     pub fn new(scorer: &Scorer, file: &WellFile, scored: &[ScoredWell], files: usize) -> Self {
         let mut batch = Self::default();
-        for (well, ScoredWell { name, predictions, .. }) in file.wells().iter().zip(scored) {
+        for (well, ScoredWell { name, predictions, used, .. }) in file.wells().iter().zip(scored) {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
             let mut logs = Logs::usable(well, &tracks::measured(&targets), &scorer.naming());
-            scorer.tops.iter().for_each(|tops| attach_tops(&mut logs, tops, file, well));
+            scorer.tops.iter().for_each(|tops| attach_tops(&mut logs, tops, well));
             for prediction in predictions {
                 batch.add_row(name, prediction);
                 tracks::insert(&mut logs, prediction);
             }
             batch.wells.extend(PackedWell::new(name, &logs, &targets, files * scored.len()));
+            if !targets.is_empty() {
+                batch.sources.push(vec![name.clone(), used.describe_curves(), used.site.describe()]);
+            }
             batch.targets.extend(targets);
         }
         batch
@@ -60,6 +65,7 @@ impl Batch {
         self.rows.extend(other.rows);
         self.targets.extend(other.targets);
         self.doubtful.extend(other.doubtful);
+        self.sources.extend(other.sources);
         self.wells.extend(other.wells);
     }
 
@@ -95,6 +101,9 @@ impl Batch {
         for item in &scorer.provenance {
             page.text(&format!("{}: {}", item.description, item.value));
         }
+        let mut sources = Table::new(["well", "inputs, and the curves that they were read from", "site"]);
+        sources.0.extend_from_slice(&self.sources);
+        page.table(&sources);
         Ok(page)
     }
 }

@@ -81,7 +81,8 @@ pub fn insert(logs: &mut Logs, prediction: &Prediction) {
 
 /// Rows gathered into equal steps of depth.
 struct Bins {
-    of_row: Vec<usize>,
+    /// `None` for a row that has no depth.
+    of_row: Vec<Option<usize>>,
     count: usize,
     /// Whether a bin holds several rows, and so is stored as its two extremes.
     paired: bool,
@@ -90,9 +91,11 @@ struct Bins {
 impl Bins {
     fn extremes(&self, values: &[f64]) -> Vec<f64> {
         let mut bins = vec![[f64::NAN; 2]; self.count];
-        self.of_row.iter().zip(values).for_each(|(&bin, &v)| bins[bin] = [bins[bin][0].min(v), bins[bin][1].max(v)]);
+        for (bin, &value) in self.of_row.iter().zip(values).filter_map(|(bin, value)| Some(((*bin)?, value))) {
+            bins[bin] = [bins[bin][0].min(value), bins[bin][1].max(value)];
+        }
         let mut occupied = vec![false; self.count];
-        self.of_row.iter().for_each(|&bin| occupied[bin] = true);
+        self.of_row.iter().flatten().for_each(|&bin| occupied[bin] = true);
         // Uneven steps leave a bin empty now and then; that is not a gap in the log.
         (1..self.count).filter(|&bin| !occupied[bin] && occupied[bin - 1]).for_each(|bin| bins[bin] = bins[bin - 1]);
         if self.paired { bins.concat() } else { bins.iter().map(|bin| bin[1]).collect() }
@@ -181,8 +184,9 @@ impl PackedWell {
             ((BUDGET_BYTES * 3 / 8 / wells / curves.max(1)).clamp(100, 60_000), (base - top) / own_step);
         let paired = steps >= room as f64;
         let bin_m = if paired { (base - top) / (room / 2) as f64 } else { own_step };
-        let of_row: Vec<usize> = depth.iter().map(|d| ((d - top) / bin_m).round() as usize).collect();
-        let bins = Bins { count: of_row.iter().max()? + 1, of_row, paired };
+        let bin_of = |depth: &f64| (!depth.is_nan()).then(|| ((depth - top) / bin_m).round() as usize);
+        let of_row: Vec<Option<usize>> = depth.iter().map(bin_of).collect();
+        let bins = Bins { count: of_row.iter().flatten().max()? + 1, of_row, paired };
 
         let mut tracks: Vec<Vec<Packed>> = (0..3).map(|_| Vec::new()).collect();
         for (name, track, colour, mut scale) in
@@ -220,7 +224,7 @@ impl PackedWell {
                 .enumerate()
                 .filter(|(row, _)| !values[2][*row].is_nan())
             {
-                flags[bins.of_row[row]] |= own as u8;
+                bins.of_row[row].into_iter().for_each(|bin| flags[bin] |= own as u8);
                 predicted_at.push(depth[row]);
             }
         }

@@ -9,12 +9,12 @@ use super::placement::{Placement, Times};
 use super::signal;
 use super::time_depth::Drift;
 use crate::formats::surveys::TimeKind;
-use crate::formats::{DepthUnit, WellFile, segy::Segy};
+use crate::formats::{DepthUnit, ReadOptions, WellFile, segy::Segy};
 use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::resample::{self, Grid, interpolate};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
-use crate::well::{Logs, Naming, names, quality};
+use crate::well::{Logs, Naming, Used, names, quality};
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -76,6 +76,7 @@ pub struct Elastic {
     pub drift: Option<Drift>,
     /// East and north of the wellhead, if a survey gives azimuths.
     pub offsets_m: Option<Vec<[f64; 2]>>,
+    pub used: Used,
 }
 
 /// One well, read once for all its sonic curves.
@@ -90,6 +91,7 @@ impl<'a> WellSource<'a> {
     pub fn new(
         settings: &'a WellSettings,
         naming: &'a Naming,
+        options: &ReadOptions,
         file: WellFile,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
@@ -100,7 +102,7 @@ impl<'a> WellSource<'a> {
         );
         warnings.extend(warning::placed(&file.warnings, settings.well.display()));
         let depths = Logs::new(&file.content, &[], naming).with_context(|| settings.well.display().to_string())?;
-        let placement = Placement::read(settings, &file, depths.is_in_feet(), warnings)?;
+        let placement = Placement::read(settings, &depths, options, warnings)?;
         Ok(Self { settings, naming, file, placement })
     }
 
@@ -197,6 +199,7 @@ impl<'a> WellSource<'a> {
         Ok(Elastic {
             curve: sonic.unwrap_or(&own.mnemonic).clone(),
             offsets_m: path.offsets_at(&md_m),
+            used: Used { site: self.placement.site.clone(), ..logs.used([names::DEPTH, "DTC", "RHOB", "TVDSS"]) },
             md_m,
             twt_s,
             vp_m_s,

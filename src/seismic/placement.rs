@@ -5,9 +5,11 @@ use anyhow::{Context, Result, ensure};
 use super::elastic::WellSettings;
 use super::time_depth::{self, Drift};
 use super::well_path::WellPath;
-use crate::formats::WellFile;
+use crate::formats::ReadOptions;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation};
 use crate::warning::{self, Warning};
+use crate::well::Logs;
+use crate::well::site::{Length, Site};
 
 const WATER_M_S: f64 = 1500.0;
 /// A survey that ends further than this above the base of the sonic is short, or in another unit.
@@ -18,8 +20,8 @@ pub struct Placement<'a> {
     settings: &'a WellSettings,
     shots: Option<Checkshots>,
     deviation: Option<Deviation>,
-    /// The header's EKB.
-    elevation_m: Option<f64>,
+    /// With the water depth of the settings.
+    pub site: Site,
 }
 
 pub struct Times {
@@ -30,17 +32,19 @@ pub struct Times {
 impl<'a> Placement<'a> {
     pub fn read(
         settings: &'a WellSettings,
-        file: &WellFile,
-        is_in_feet: bool,
+        logs: &Logs,
+        options: &ReadOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let context = |depth_unit, sheet: &'a Option<String>| surveys::Context {
             depth_unit,
-            well_is_in_feet: is_in_feet,
-            well_name: &file.content.name,
+            well_is_in_feet: logs.is_in_feet(),
+            well_name: &logs.name,
             sheet: sheet.as_deref(),
+            options,
         };
-        let mut placement = Self { settings, shots: None, deviation: None, elevation_m: file.reference_elevation_m() };
+        let site = Site { water_depth: settings.water_depth_m.map(Length::given), ..Site::default() }.over(&logs.site);
+        let mut placement = Self { settings, shots: None, deviation: None, site };
         if let Some(path) = &settings.checkshots {
             let shots = Checkshots::read(
                 path,
@@ -91,7 +95,7 @@ impl<'a> Placement<'a> {
     }
 
     pub fn times(&self, path: &WellPath, md_m: &[f64], vp_m_s: &[f64], warnings: &mut Vec<Warning>) -> Result<Times> {
-        let (top_md_m, base_md_m) = (md_m[0], md_m[md_m.len() - 1]);
+        let base_md_m = md_m[md_m.len() - 1];
         if let Some(last_m) = self.deviation.as_ref().map(Deviation::last_md_m).filter(|m| m + UNSURVEYED_M < base_md_m)
         {
             warnings.push(Warning::changes_numbers(format!(
@@ -101,7 +105,7 @@ impl<'a> Placement<'a> {
         let vertical_m = path.vertical_at(md_m);
         let sonic_s = time_depth::integrate(&vertical_m, vp_m_s);
         let Some((shots, file)) = self.shots.as_ref().zip(self.settings.checkshots.as_ref()) else {
-            let top_s = self.top_time_s(path, top_md_m, vertical_m[0])?;
+            let top_s = self.top_time_s(path, &vertical_m, warnings)?;
             if top_s < 0.0 {
                 let text = format!("the sonic starts above the datum, at {top_s:.3} s; check --datum-m");
                 warnings.push(Warning::changes_numbers(text));
@@ -113,7 +117,7 @@ impl<'a> Placement<'a> {
             warnings.push(Warning::changes_numbers(text).at(file.display()));
         }
         let attempt = || {
-            let shots = path.place(shots, self.settings.datum_m.or(self.elevation_m))?;
+            let shots = path.place(shots, self.settings.datum_m.or(self.site.datum_m()))?;
             time_depth::correct_drift(md_m, &sonic_s, &shots)
         };
         let (twt_s, drift) = attempt().with_context(|| file.display().to_string())?;
@@ -121,25 +125,54 @@ impl<'a> Placement<'a> {
     }
 
     /// The time at the top of the sonic: through the water, then at the replacement velocity.
-    fn top_time_s(&self, path: &WellPath, md_m: f64, vertical_m: f64) -> Result<f64> {
+    fn top_time_s(&self, path: &WellPath, vertical_m: &[f64], warnings: &mut Vec<Warning>) -> Result<f64> {
         let settings = self.settings;
         let velocity = settings.replacement_velocity.context(
             "no time-depth: pass --checkshots FILE, or --replacement-velocity (with --datum-m and --water-depth-m)",
         )?;
         ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
-        let above_datum_m = match (path.from_sea, settings.datum_m) {
-            (true, None) => 0.0,
-            // Without EKB, the well is taken to be vertical above its sonic.
-            (true, Some(datum_m)) => datum_m - self.elevation_m.unwrap_or(md_m - vertical_m),
-            (false, datum_m) => datum_m.or(self.elevation_m).context(
-                "the header has no usable EKB; pass --datum-m, the height of the depth reference above the seismic datum",
-            )?,
+        let above_datum_m = self.origin_above_datum_m(path, warnings)?;
+        let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] - above_datum_m);
+        ensure!(settings.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0), "the water depth cannot be negative");
+        let water_m = match self.site.surface().filter(|surface| surface.value < 0.0) {
+            Some(seabed) if seabed.is_given() => -seabed.value,
+            Some(seabed) if -seabed.value > middle_m => {
+                warnings.push(Warning::changes_numbers(format!(
+                    "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not used; pass \
+                     --water-depth-m",
+                    -seabed.value
+                )));
+                0.0
+            }
+            // A log may start a little above the seabed.
+            Some(seabed) => (-seabed.value).min(top_m.max(0.0)),
+            None => 0.0,
         };
-        let (top_m, water_m) = (vertical_m - above_datum_m, settings.water_depth_m.unwrap_or(0.0));
         ensure!(
             water_m == 0.0 || (0.0..=top_m).contains(&water_m),
             "the water depth must be from 0 to the top of the sonic, {top_m:.0} m"
         );
         Ok(2.0 * (water_m / WATER_M_S + (top_m - water_m) / velocity))
+    }
+
+    /// The height above the seismic datum of the level that the path counts from.
+    fn origin_above_datum_m(&self, path: &WellPath, warnings: &mut Vec<Warning>) -> Result<f64> {
+        let (given_m, rig_floor_m) = (self.settings.datum_m, self.site.datum_m());
+        if !path.from_sea {
+            return given_m.or(rig_floor_m).context(
+                "the header has no usable EKB; pass --datum-m, the height of the depth reference above the seismic datum",
+            );
+        }
+        match (given_m, rig_floor_m.or(path.rig_floor_m)) {
+            (Some(datum_m), Some(rig_floor_m)) => Ok(datum_m - rig_floor_m),
+            (Some(_), None) => {
+                warnings.push(Warning::changes_numbers(
+                    "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic \
+                     datum is taken to be sea level; if it is not, give kb_m with --sites",
+                ));
+                Ok(0.0)
+            }
+            (None, _) => Ok(0.0),
+        }
     }
 }

@@ -2,11 +2,14 @@
 
 use anyhow::{Context, Result, ensure};
 
-use crate::formats::surveys::{Checkshots, DepthKind, Deviation, Station};
+use crate::formats::surveys::{Checkshots, DepthKind, Deviation, Station, TieIn};
 use crate::well::resample::{self, interpolate};
 
 /// Beyond its last station a path goes on straight for this far.
 const REACH_M: f64 = 20_000.0;
+/// A path starts vertical if it starts this near the surface, or keeps within about 5 degrees for this far.
+const VERTICAL_START_M: f64 = 50.0;
+const VERTICAL_COSINE: f64 = 0.996;
 
 /// Vertical depth against measured depth, linear between its points.
 pub struct WellPath {
@@ -18,6 +21,8 @@ pub struct WellPath {
     pub from_sea: bool,
     /// False if the well is only taken to be vertical.
     pub is_surveyed: bool,
+    /// The height of the logs' depth reference above the sea, if the path counts from the sea and starts vertical.
+    pub rig_floor_m: Option<f64>,
 }
 
 impl WellPath {
@@ -29,7 +34,12 @@ impl WellPath {
     pub fn through(md_m: &[f64], vertical_m: &[f64], from_sea: bool) -> Self {
         let extended =
             |values: &[f64]| [&[values[0] - REACH_M], values, &[values[values.len() - 1] + REACH_M]].concat();
-        Self { md_m: extended(md_m), vertical_m: extended(vertical_m), offsets_m: None, from_sea, is_surveyed: true }
+        let below = md_m.partition_point(|&own_m| own_m < md_m[0] + VERTICAL_START_M).min(md_m.len() - 1);
+        let is_vertical = vertical_m[below] - vertical_m[0] >= VERTICAL_COSINE * (md_m[below] - md_m[0]);
+        let starts_vertical = md_m[0] < VERTICAL_START_M || is_vertical;
+        let rig_floor_m = (from_sea && starts_vertical).then(|| md_m[0] - vertical_m[0]);
+        let (md_m, vertical_m) = (extended(md_m), extended(vertical_m));
+        Self { md_m, vertical_m, offsets_m: None, from_sea, is_surveyed: true, rig_floor_m }
     }
 
     /// From a TVDSS curve, if it has more than one value.
@@ -41,36 +51,37 @@ impl WellPath {
 
     pub fn from_survey(deviation: &Deviation) -> Self {
         match deviation {
-            Deviation::Angles(stations) => Self::by_minimum_curvature(stations),
+            Deviation::Angles { stations, tie_in } => Self::by_minimum_curvature(stations, *tie_in),
             Deviation::Depths { md_m, vertical_m, kind } => Self::through(md_m, vertical_m, *kind == DepthKind::Subsea),
         }
     }
 
-    /// The well starts vertical, and is straight below its last station.
-    fn by_minimum_curvature(stations: &[Station]) -> Self {
+    /// The well starts vertical, and is straight below its last station. With a tie-in it is straight above its first.
+    fn by_minimum_curvature(stations: &[Station], tie_in: Option<TieIn>) -> Self {
         let (first, last) = (stations[0], stations[stations.len() - 1]);
         let top = Station { md_m: first.md_m.min(0.0), inclination_deg: 0.0, ..first };
         let all = [&[top], stations, &[Station { md_m: last.md_m + REACH_M, ..last }]].concat();
         let (mut md_m, mut vertical_m) = (vec![top.md_m], vec![top.md_m]);
         let mut offsets_m = [vec![0.0], vec![0.0]];
         for pair in all.windows(2).filter(|pair| pair[1].md_m > pair[0].md_m) {
-            let (upper, lower) = (pair[0].inclination_deg.to_radians(), pair[1].inclination_deg.to_radians());
-            let turn = (pair[1].azimuth_deg - pair[0].azimuth_deg).to_radians();
-            let dogleg = (upper.cos() * lower.cos() + upper.sin() * lower.sin() * turn.cos()).clamp(-1.0, 1.0).acos();
-            let ratio = if dogleg < 1e-6 { 1.0 } else { 2.0 / dogleg * (dogleg / 2.0).tan() };
-            let half_m = (pair[1].md_m - pair[0].md_m) / 2.0;
-            vertical_m.push(vertical_m[vertical_m.len() - 1] + half_m * (upper.cos() + lower.cos()) * ratio);
-            for (offset_m, towards) in offsets_m.iter_mut().zip([f64::sin, f64::cos]) {
-                let [above, below] = [pair[0], pair[1]].map(|station| towards(station.azimuth_deg.to_radians()));
-                offset_m
-                    .push(offset_m[offset_m.len() - 1] + half_m * (upper.sin() * above + lower.sin() * below) * ratio);
+            let [east_m, north_m] = &mut offsets_m;
+            for (along, step_m) in [&mut vertical_m, east_m, north_m].into_iter().zip(pair[0].step_to(pair[1])) {
+                along.push(along[along.len() - 1] + step_m);
             }
             md_m.push(pair[1].md_m);
+        }
+        let from_sea = tie_in.is_some_and(|tie_in| tie_in.kind == DepthKind::Subsea);
+        if let Some(tie_in) = tie_in {
+            let shift_m = tie_in.vertical_m - vertical_m[1];
+            // A subsea depth does not say where the rig floor is, so the surface moves with it.
+            vertical_m[usize::from(!from_sea)..].iter_mut().for_each(|depth_m| *depth_m += shift_m);
         }
         let level_ends = |values: Vec<f64>| [&values[..1], &values, &values[values.len() - 1..]].concat();
         // A survey of inclination alone is often padded with zeros.
         let has_azimuths = stations.iter().any(|station| station.azimuth_deg != 0.0);
-        Self { offsets_m: has_azimuths.then(|| offsets_m.map(level_ends)), ..Self::through(&md_m, &vertical_m, false) }
+        let path = Self::through(&md_m, &vertical_m, from_sea);
+        let rig_floor_m = path.rig_floor_m.filter(|_| tie_in.is_none());
+        Self { offsets_m: has_azimuths.then(|| offsets_m.map(level_ends)), rig_floor_m, ..path }
     }
 
     pub fn offsets_at(&self, md_m: &[f64]) -> Option<Vec<[f64; 2]>> {
@@ -125,7 +136,7 @@ mod tests {
     fn a_quarter_circle_descends_by_its_radius() {
         let arc = 1000.0 * std::f64::consts::FRAC_PI_2;
         let station = |md_m, inclination_deg| Station { md_m, inclination_deg, azimuth_deg: 40.0 };
-        let path = WellPath::by_minimum_curvature(&[station(500.0, 0.0), station(500.0 + arc, 90.0)]);
+        let path = WellPath::by_minimum_curvature(&[station(500.0, 0.0), station(500.0 + arc, 90.0)], None);
         let found = path.vertical_at(&[200.0, 500.0 + arc, 3000.0]);
         assert_eq!(format!("{found:.6?}"), "[200.000000, 1500.000000, 1500.000000]");
         // It also moves sideways by its radius, at a bearing of 40 degrees.

@@ -52,7 +52,7 @@ pub fn bad_sonic(logs: &Logs) -> Vec<bool> {
 }
 
 fn is_above_shoe(logs: &Logs, row: usize) -> bool {
-    logs.depth_m().zip(logs.casing_shoe_m).is_some_and(|(depth_m, shoe_m)| depth_m[row] < shoe_m)
+    logs.depth_m().zip(logs.site.casing_shoe).is_some_and(|(depth_m, shoe)| depth_m[row] < shoe.value)
 }
 
 fn is_porous(neutron: f64, density: f64) -> bool {
@@ -167,7 +167,7 @@ mod tests {
     #[test]
     fn the_headers_shoe_is_flagged_but_open_hole_logs_above_it_are_still_learnt_from() {
         let mut logs = well(&[("RDEP", 0..10, f64::NAN)]);
-        logs.casing_shoe_m = Some(520.0);
+        logs.site.casing_shoe = Some(520.0.into());
         assert_eq!([cased(&logs), bad_sonic(&logs)].map(|flags| marked(&flags)), ["[0..40]", "[0..10]"]);
     }
 }

@@ -1,7 +1,8 @@
 //! Whether a file's curve is a standard one, judged from its mnemonic, description, unit and values together.
 
+use super::heading::{Heading, QUALIFIERS, Term, Terms};
 use super::names::{self, Standard};
-use super::units::{self, Claim, Quantity};
+use super::units::{self, Claim, Quantity, Spread};
 use super::{Curve, Well};
 use crate::stats;
 
@@ -72,6 +73,9 @@ const COUNTS: &str = "counts,count rate,cps";
 const HEAVIEST_FLUID_G_CM3: f64 = 1.5;
 /// Two resistivities of the formation correlate at least this well; the mud's follows temperature alone.
 const FOLLOWS_FORMATION: f64 = 0.5;
+
+/// The resistivity of rock changes by more than this factor within any log. That of water or mud hardly does.
+const FORMATION_CONTRAST: f64 = 1.05;
 
 /// Text as lower-case words between single spaces.
 pub struct Words(String);
@@ -168,7 +172,13 @@ fn judge_unlisted(curve: &Curve, standard: &Standard) -> Option<Verdict> {
     let has_unit = standard.quantity.unit(&curve.unit).is_some();
     let wording = Wording::of(standard).filter(|_| has_unit || units::is_blank(&curve.unit))?;
     // A table has no descriptions, but its headings may be whole words.
-    let words = Words::new(&format!("{} {}", curve.mnemonic, curve.description));
+    let heading = Heading::new(&curve.mnemonic);
+    let words = Words::new(&format!("{} {} {}", curve.mnemonic, heading.words.join(" "), curve.description));
+    let own_qualifiers = if standard.name == "DRHO" { &[Term::Correction, Term::Increment][..] } else { &[] };
+    // `Total gamma ray` is a gamma ray.
+    if heading.terms.has_any(QUALIFIERS.without(Terms::of(own_qualifiers)).without(Terms::of(&[Term::Statistic]))) {
+        return None;
+    }
     if [MADE_UP, NO_MEASUREMENT, COUNTS].iter().any(|list| words.has(list)) || wording.is_denied_by(&words) {
         return None;
     }
@@ -195,11 +205,15 @@ fn judge_unlisted(curve: &Curve, standard: &Standard) -> Option<Verdict> {
         (true, false, false) if unit_is_telling(standard) && !is_described_as_another(standard, &words) => {
             Verdict::Possible
         }
+        _ if standard.is_sonic() && standard.is_a_letter_from(&curve.mnemonic) => Verdict::Possible,
+        _ if standard.name == "RDEP" && heading.terms == Terms::of(&[Term::Resistivity]) => Verdict::Possible,
         _ => return None,
     };
     plausible_median(curve, standard)?;
     // Parameters, such as a matrix density, are often stored as constant curves.
     let [least, greatest] = stats::quantiles(curve.numbers()?.iter().copied(), [0.0, 1.0]);
+    let follows_no_rock = standard.quantity == Quantity::Resistivity && greatest < FORMATION_CONTRAST * least;
+    let verdict = if follows_no_rock { Verdict::Possible } else { verdict };
     (least < greatest || standard.name == "BS").then_some(verdict)
 }
 
@@ -218,7 +232,7 @@ fn plausible_median(curve: &Curve, standard: &Standard) -> Option<f64> {
     let values = curve.numbers()?;
     let unit = match standard.quantity.unit(&curve.unit) {
         Some(labelled) => labelled,
-        None => units::decide(standard, Claim::Label(""), values).ok()?.unit,
+        None => units::decide(standard, Claim::Label(""), Spread::of(values)).ok()?.unit,
     };
     let median = unit.to_standard(stats::median(values.iter().copied()));
     (standard.typical.0..=standard.typical.1).contains(&median).then_some(median)

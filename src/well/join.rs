@@ -1,13 +1,13 @@
 //! Several files of one well as one: the first file's depths, carried on by the others where it has none.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::identify::{self, Verdict};
 use super::names::{self, DEPTH};
 use super::run::Run;
 use super::splice::Overlap;
 use super::units::{self, Quantity};
-use super::{Curve, Logs, Naming, NeutronMatrix, Values, Well, resample};
+use super::{Curve, Logs, Naming, NeutronMatrix, Site, Values, Well, resample};
 use crate::warning::Warning;
 
 /// Depths closer than this are the same row.
@@ -22,7 +22,8 @@ pub struct Piece {
     depth_m: Vec<f64>,
     /// The unit of its depth column.
     depth_unit: String,
-    is_in_feet: bool,
+    /// In metres.
+    pub site: Site,
     pub warnings: Vec<Warning>,
 }
 
@@ -30,13 +31,16 @@ impl Piece {
     pub fn new(place: String, well: &Well, naming: &Naming) -> Result<Self> {
         let logs = Logs::new(well, &[], naming).context(place.clone())?;
         let depth_m = logs.depth_m().with_context(|| format!("{place}: no depth column to join by"))?;
+        if let Some(row) = depth_m.iter().position(|depth| depth.is_nan()) {
+            bail!("{place}: data row {} has no depth to join it by; give it one, or remove it", row + 1);
+        }
         let mut rows: Vec<usize> = (0..logs.rows).collect();
         rows.sort_by(|&a, &b| depth_m[a].total_cmp(&depth_m[b]));
         Ok(Self {
             well: Well { identifier: well.identifier.clone(), ..well.select(&well.name, &rows) },
             depth_m: rows.iter().map(|&row| depth_m[row]).collect(),
             depth_unit: logs.mappings[0].read_as.clone(),
-            is_in_feet: logs.is_in_feet(),
+            site: logs.site.clone(),
             warnings: crate::warning::placed(&logs.warnings, &place),
             place,
         })
@@ -60,11 +64,6 @@ impl Piece {
     /// Whether the user has said what unit its depth is in.
     pub fn has_given_depth_unit(&self, naming: &Naming) -> bool {
         self.well.depth.is_some_and(|column| naming.unit_of(DEPTH, &self.well.curves[column]).is_some())
-    }
-
-    /// For a length in its header that has no unit.
-    pub fn metres_per_header_unit(&self) -> f64 {
-        if self.is_in_feet { units::METRES_PER_FOOT } else { 1.0 }
     }
 
     fn widest_step_m(&self) -> f64 {
@@ -149,6 +148,7 @@ pub fn join(pieces: &[Piece], naming: &Naming) -> (Well, Vec<Apart>) {
     let mut joined = Well { curves: vec![index], depth: Some(0), ..Well::default() };
     joined.name.clone_from(&first.well.name);
     joined.identifier.clone_from(&first.well.identifier);
+    joined.alias.clone_from(&first.well.alias);
     joined.curves.extend(first.curves_at(&depth_m));
     let mut kept_apart = Vec::new();
     for piece in &pieces[1..] {

@@ -4,14 +4,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
+use serde::{Deserialize, Serialize};
 
+use super::burial::{self, Depths};
+use super::heading::finder::{self, Rivals};
+use super::heading::{Heading, roles};
 use super::identify::{self, Verdict};
 use super::names::{self, BURIAL, DEPTH, Standard};
 use super::run::Run;
-use super::site::Depths;
 use super::sources::{Sources, Unused, WhyUnused};
 use super::units::METRES_PER_FOOT;
-use super::{Naming, Top, Well, quality, splice, waves};
+use super::{Curve, Lengths, Naming, Site, Top, Well, quality, splice, waves};
 use crate::warning::Warning;
 
 /// A warning names this many of the columns that may be a curve.
@@ -22,7 +25,11 @@ const CANDIDATES_SHOWN: usize = 4;
 pub struct Mapping {
     pub name: String,
     pub mnemonic: String,
+    /// The mnemonic, with its number where several columns share it.
+    pub label: String,
     pub column: usize,
+    /// The column's own values in the standard unit, if the curve is joined from several.
+    pub own_values: Option<Arc<[f64]>>,
     /// A velocity made from a slowness, or the reverse.
     pub derived: bool,
     /// The unit that the file's values were taken to be in.
@@ -49,6 +56,8 @@ struct Meaning {
 #[derive(Clone, Debug, Default)]
 pub struct Logs {
     pub name: String,
+    /// Unique well identifier or API number; may be empty.
+    pub identifier: String,
     pub rows: usize,
     curves: BTreeMap<String, Arc<[f64]>>,
     /// Of the curves whose name does not say what they measure.
@@ -60,13 +69,30 @@ pub struct Logs {
     pub warnings: Vec<Warning>,
     /// Shallowest first.
     pub tops: Vec<Top>,
-    /// The measured depth at which the header says that the casing ends.
-    pub casing_shoe_m: Option<f64>,
+    /// In metres, from the header and from the user.
+    pub site: Site,
+    /// The column whose depths BURIAL was worked out from.
+    burial_from: Option<String>,
+}
+
+/// What a prediction or a tie of one well rests on.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Used {
+    /// By standard name, the mnemonics of the columns that it was read from.
+    pub curves: BTreeMap<String, Vec<String>>,
+    pub site: Site,
+}
+
+impl Used {
+    /// Such as `GR=GR; RDEP=ILD+LLD`.
+    pub fn describe_curves(&self) -> String {
+        Vec::from_iter(self.curves.iter().map(|(name, columns)| format!("{name}={}", columns.join("+")))).join("; ")
+    }
 }
 
 impl Logs {
     pub fn empty(well: &Well) -> Self {
-        Self { name: well.name.clone(), rows: well.rows(), ..Self::default() }
+        Self { name: well.name.clone(), identifier: well.identifier.clone(), rows: well.rows(), ..Self::default() }
     }
 
     /// Depth and those of `wanted` that the well has. A curve that cannot be read is left out with a warning; only
@@ -92,45 +118,79 @@ impl Logs {
     pub fn add(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<()> {
         let unsure = self.read(well, name, naming)?;
         self.offer_candidates(well, name, &unsure);
-        if name == BURIAL && (self.get(BURIAL).is_none() || naming.water_depth_m(well).is_some()) {
+        if name == DEPTH {
+            let mut warnings = Vec::new();
+            self.site = naming.sites.of(well, &mut warnings).in_metres(self.metres_per_header_unit());
+            warnings.into_iter().for_each(|warning| self.warn(warning));
+        }
+        if name == BURIAL && (self.get(BURIAL).is_none() || self.site.has_given_surface()) {
             self.derive_burial(well, naming)?;
         }
         Ok(())
     }
 
-    /// From the header and the vertical depth, as far as the well has them. A well without depth has no burial.
+    /// Its site, and the columns of those of these curves that it has.
+    pub fn used<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Used {
+        let columns_of = |name: &str| match &self.burial_from {
+            Some(column) if name == BURIAL => vec![column.clone()],
+            _ => Vec::from_iter(self.mappings.iter().filter(|own| own.name == name).map(|own| own.label.clone())),
+        };
+        let present = names.into_iter().filter(|name| self.has_valid(name));
+        Used { curves: present.map(|name| (name.into(), columns_of(name))).collect(), site: self.site.clone() }
+    }
+
+    /// From the site and the vertical depth, as far as the well has them. A well without depth has no burial.
     fn derive_burial(&mut self, well: &Well, naming: &Naming) -> Result<()> {
         let Some(measured_m) = self.curves.get(DEPTH).cloned() else { return Ok(()) };
         self.read(well, "TVDSS", naming)?;
         let subsea_m = self.has_valid("TVDSS").then(|| self.valid("TVDSS"));
-        let vertical_m = if subsea_m.is_some() { None } else { self.vertical_depth(well, &measured_m, naming) };
-        let depths = Depths {
-            measured_m: &measured_m,
-            subsea_m: subsea_m.as_deref(),
-            vertical_m: vertical_m.as_deref(),
-            metres_per_unit: self.metres_per_header_unit(),
-        };
+        let vertical = if subsea_m.is_some() { None } else { self.vertical_depth(well, &measured_m, naming) };
+        let label_of = |name: &str| self.mappings.iter().find(|own| own.name == name).map(|own| own.label.clone());
+        let own_label = vertical.as_ref().map(|run| run.label.clone());
+        self.burial_from = own_label.or_else(|| label_of(if subsea_m.is_some() { "TVDSS" } else { DEPTH }));
+        let vertical_m = vertical.as_ref().map(|run| &run.values[..]);
+        let depths = Depths { measured_m: &measured_m, subsea_m: subsea_m.as_deref(), vertical_m };
         let mut warnings = Vec::new();
-        if !naming.water_depths_m.is_empty() && naming.water_depth_m(well).is_none() {
-            warnings.push(Warning::changes_numbers("the table of water depths does not list this well"));
-        }
-        let burial_m =
-            well.site.burial_m(&depths, naming.water_depth_m(well), &mut warnings).map_err(|e| anyhow!(e))?;
+        let burial_m = burial::burial_m(&mut self.site, &depths, &mut warnings).map_err(|cause| anyhow!(cause))?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
         self.insert(BURIAL, burial_m);
         Ok(())
     }
 
-    /// The curve TVD, which counts from the rig floor.
-    fn vertical_depth(&mut self, well: &Well, measured_m: &[f64], naming: &Naming) -> Option<Vec<f64>> {
-        let column = well.columns_called("TVD").into_iter().find(|&column| well.curves[column].count() > 0)?;
+    /// The curve TVD, under any of its names, which counts from the rig floor.
+    fn vertical_depth(&mut self, well: &Well, measured_m: &[f64], naming: &Naming) -> Option<Run> {
+        let column = self.vertical_depth_column(well, naming)?;
         let run = Run::read(well, column, "TVD", names::known("TVDSS"), naming);
-        let checked = run.and_then(|run| run.check_vertical(measured_m).map(|()| run.values));
+        let checked = run.and_then(|run| run.check_vertical(measured_m).map(|()| run));
         let unused = |cause: String| {
             let cause = cause.replace("TVDSS=", "TVD=");
-            self.warn(Warning::changes_numbers(format!("curve TVD is not used for {BURIAL}: {cause}")))
+            let label = well.label(column);
+            self.warn(Warning::changes_numbers(format!("curve {label} is not used for {BURIAL}: {cause}")))
         };
-        checked.map_err(unused).ok().filter(|values| values.iter().any(|value| !value.is_nan()))
+        checked.map_err(unused).ok().filter(|run| run.count() > 0)
+    }
+
+    /// By its mnemonic, or else by its description.
+    fn vertical_depth_column(&mut self, well: &Well, naming: &Naming) -> Option<usize> {
+        if let Some(&named) = naming.columns(well, "TVD").first() {
+            return Some(named);
+        }
+        let find = |text: fn(&Curve) -> &str| {
+            let headings: Vec<Heading> = well.curves.iter().map(|curve| Heading::new(text(curve))).collect();
+            finder::find(&roles::VERTICAL_DEPTH, &headings, &Lengths(&well.curves))
+        };
+        let found = match find(|curve| &curve.mnemonic) {
+            Ok(None) => find(|curve| &curve.description),
+            by_mnemonic => by_mnemonic,
+        };
+        let ask = |Rivals { first, second }| {
+            let (first, second) = (well.label(first), well.label(second));
+            self.warn(Warning::changes_numbers(format!(
+                "curves {first} and {second} could each be the vertical depth, so neither is used for {BURIAL}; pass \
+                 --curve TVD={first} or --curve TVD={second}"
+            )))
+        };
+        found.map_err(ask).ok()?.filter(|&column| well.curves[column].count() > 0)
     }
 
     /// For a header's length that has no unit.
@@ -140,7 +200,6 @@ impl Logs {
 
     /// Adds the curves that only serve to flag rows.
     pub fn add_for_flags(&mut self, well: &Well, naming: &Naming) {
-        self.casing_shoe_m = well.site.casing_shoe.map(|shoe| shoe.metres(self.metres_per_header_unit()));
         for name in ["CALI", "BS", "DRHO", "DTC", "DTS"] {
             if let Err(error) = self.read(well, name, naming) {
                 self.warn(Warning::notice(format!("not used to flag rows: {error:#}")));
@@ -173,9 +232,19 @@ impl Logs {
             if names::described(name).is_none() {
                 self.meanings.extend(meaning(well, spliced.used[0].column).map(|meaning| (name.to_owned(), meaning)));
             }
-            for Run { column, derived, read_as, why, .. } in spliced.used {
-                let mnemonic = well.curves[column].mnemonic.clone();
-                self.mappings.push(Mapping { name: name.into(), mnemonic, column, derived, read_as, why });
+            let is_joined = spliced.used.len() > 1;
+            for Run { column, label, values, derived, read_as, why, .. } in spliced.used {
+                let (mnemonic, own_values) = (well.curves[column].mnemonic.clone(), is_joined.then(|| values.into()));
+                self.mappings.push(Mapping {
+                    name: name.into(),
+                    mnemonic,
+                    label,
+                    column,
+                    own_values,
+                    derived,
+                    read_as,
+                    why,
+                });
             }
             self.insert(name, spliced.values);
         }

@@ -2,7 +2,11 @@
 //!
 //! A null is NaN throughout. Nothing here reads or writes a file.
 
+mod burial;
 pub mod casing;
+pub mod coarse;
+mod depths;
+pub mod heading;
 mod identify;
 pub mod join;
 mod logs;
@@ -12,7 +16,8 @@ mod neutron;
 pub mod quality;
 pub mod resample;
 mod run;
-mod site;
+mod scaling;
+pub mod site;
 mod sources;
 mod splice;
 pub mod units;
@@ -21,10 +26,10 @@ mod waves;
 use unicode_normalization::UnicodeNormalization;
 
 pub use identify::Words;
-pub use logs::{Logs, Mapping};
+pub use logs::{Logs, Mapping, Used};
 pub use naming::Naming;
 pub use neutron::NeutronMatrix;
-pub use site::{DEEPEST_WATER_M, Length, Site};
+pub use site::Site;
 
 /// One column of a file.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +40,30 @@ pub struct Curve {
     pub code: String,
     pub description: String,
     pub values: Values,
+    /// The few cells of a column of numbers that hold something else. They are null among the values.
+    pub stray_cells: Vec<StrayCell>,
+    /// Set if this is one well's part of a table's column, whose unit is judged from all of its wells.
+    pub whole_column: Option<WholeColumn>,
+}
+
+#[derive(Clone, Debug)]
+pub struct StrayCell {
+    pub row: usize,
+    pub text: String,
+}
+
+/// The values of a table's column over all of its wells.
+#[derive(Clone, Copy, Debug)]
+pub struct WholeColumn {
+    pub spread: units::Spread,
+    /// The usual change from one row to the next.
+    pub step: f64,
+}
+
+impl WholeColumn {
+    pub fn of(values: &[f64]) -> Self {
+        Self { spread: units::Spread::of(values), step: resample::typical_step(values) }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +85,7 @@ impl Default for Values {
 impl Curve {
     pub fn new(mnemonic: &str, unit: &str, description: &str, values: Vec<f64>) -> Self {
         let (mnemonic, unit, description) = (mnemonic.into(), unit.into(), description.into());
-        Self { mnemonic, unit, code: String::new(), description, values: Values::Numbers(values) }
+        Self { mnemonic, unit, description, values: Values::Numbers(values), ..Self::default() }
     }
 
     pub fn numbers(&self) -> Option<&[f64]> {
@@ -80,6 +109,30 @@ impl Curve {
         }
     }
 
+    pub fn stray_cell(&self, row: usize) -> Option<&str> {
+        let found = self.stray_cells.binary_search_by_key(&row, |cell| cell.row).ok()?;
+        Some(&self.stray_cells[found].text)
+    }
+
+    /// These rows alone.
+    fn select(&self, rows: &[usize]) -> Self {
+        let values = match &self.values {
+            Values::Numbers(values) => Values::Numbers(rows.iter().map(|&row| values[row]).collect()),
+            Values::Text { cells, why } => {
+                Values::Text { cells: rows.iter().map(|&row| cells[row].clone()).collect(), why: why.clone() }
+            }
+        };
+        let stray_cell =
+            |(place, &row): (usize, &usize)| Some(StrayCell { row: place, text: self.stray_cell(row)?.into() });
+        Self {
+            code: self.code.clone(),
+            values,
+            stray_cells: rows.iter().enumerate().filter_map(stray_cell).collect(),
+            whole_column: self.whole_column,
+            ..Self::new(&self.mnemonic, &self.unit, &self.description, Vec::new())
+        }
+    }
+
     /// How many rows hold a value.
     pub fn count(&self) -> usize {
         match &self.values {
@@ -89,12 +142,32 @@ impl Curve {
     }
 }
 
+/// Curves as candidates for a depth, which must be numbers that change along the well.
+pub struct Lengths<'a>(pub &'a [Curve]);
+
+impl heading::finder::Evidence for Lengths<'_> {
+    fn is_possible(&self, column: usize) -> bool {
+        let values: Vec<f64> = crate::stats::present(self.0[column].numbers().unwrap_or_default()).collect();
+        let changes = values.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        !values.is_empty() && 2 * changes + 1 >= values.len()
+    }
+
+    fn agree(&self, a: usize, b: usize) -> bool {
+        let [a, b] = [a, b].map(|column| self.0[column].numbers().unwrap_or_default());
+        heading::finder::are_proportional(a, b)
+    }
+}
+
 /// A well's curves in the file's own names, units and row order.
 #[derive(Clone, Debug, Default)]
 pub struct Well {
     pub name: String,
     /// Unique well identifier or API number; may be empty.
     pub identifier: String,
+    /// Its file's name without the ending, or the name that it was given in memory.
+    pub alias: String,
+    /// The name of its file's folder; empty if it has no file.
+    pub folder: String,
     pub curves: Vec<Curve>,
     /// Which curve is depth. Without one, rows are taken to be evenly spaced and in depth order.
     pub depth: Option<usize>,
@@ -110,6 +183,11 @@ pub struct Well {
 impl Well {
     pub fn rows(&self) -> usize {
         self.curves.first().map_or(0, Curve::rows)
+    }
+
+    /// The names that a table of tops or of sites may know it by, in order of preference.
+    pub fn known_as(&self) -> impl Iterator<Item = &str> {
+        [&self.name, &self.identifier, &self.alias].into_iter().map(String::as_str).filter(|name| !name.is_empty())
     }
 
     /// The first curve with this mnemonic, in any letter case.
@@ -141,19 +219,13 @@ impl Well {
 
     /// These rows alone, as a well called `name`.
     pub fn select(&self, name: &str, rows: &[usize]) -> Self {
-        let curves = self.curves.iter().map(|curve| Curve {
-            values: match &curve.values {
-                Values::Numbers(values) => Values::Numbers(rows.iter().map(|&r| values[r]).collect()),
-                Values::Text { cells, why } => {
-                    Values::Text { cells: rows.iter().map(|&r| cells[r].clone()).collect(), why: why.clone() }
-                }
-            },
-            ..Curve { code: curve.code.clone(), ..Curve::new(&curve.mnemonic, &curve.unit, &curve.description, vec![]) }
-        });
         Self {
             name: name.into(),
             identifier: String::new(),
-            curves: curves.collect(),
+            alias: self.alias.clone(),
+            folder: self.folder.clone(),
+            site: self.site.clone(),
+            curves: self.curves.iter().map(|curve| curve.select(rows)).collect(),
             header_depth_unit: self.header_depth_unit.clone(),
             ..*self
         }

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use super::heading::{Heading, roles};
 use super::neutron;
 use super::units::Quantity;
 
@@ -15,6 +16,7 @@ pub const BURIAL: &str = "BURIAL";
 pub const UNBOUNDED: (f64, f64) = (-1e30, 1e30);
 /// After every listed mnemonic in the order of preference.
 pub const LAST_RANK: usize = 1000;
+const PLAIN_WORDS_RANK: usize = LAST_RANK - 2;
 
 #[derive(Debug)]
 pub struct Standard {
@@ -130,6 +132,8 @@ const RAW: &str = "RAW ORIG UNC";
 /// Other last words that mark a copy, a pass or a tool, not another measurement.
 const COPY: &str = "RT RM MERGED MERGE MRG SPLICE SPLICED LOG FINAL FIN COR CORR CORRECTED MAIN REP REPEAT RUN R HR \
                     FILT MH CS I WL LWD MWD NAT";
+/// Words before or after a mnemonic that may say that it holds a logarithm. Longer ones come first.
+const LOGARITHMS: [&str; 5] = ["LOG10", "LOGE", "LOG", "LN", "LG"];
 /// The endings that a name in a config may have and still stand for its standard curve. Like `STANDARD`, fixed.
 const CONFIG_ENDINGS: [&str; 9] = ["_RT", "_RM", "_ED", "_EDIT", "_EDITED", "_MERGED", "_SPLICE", "_RAW", "_LOG"];
 
@@ -202,15 +206,51 @@ static LISTINGS: LazyLock<HashMap<&str, Listing>> = LazyLock::new(|| {
 });
 
 /// A copy ranks just after its original.
-fn listing(mnemonic: &str) -> Option<Listing> {
+fn listing_as_written(mnemonic: &str) -> Option<Listing> {
     let forms = forms(mnemonic);
     let listed = forms.iter().enumerate().find_map(|(cuts, form)| Some((cuts > 0, LISTINGS.get(form.as_str())?)));
     let with_matrix = || {
         let found = LISTINGS.get(neutron::without_matrix(forms.last()?)?)?;
         (found.standard.quantity == Quantity::Porosity).then_some((true, found))
     };
-    let (is_copy, found) = listed.or_else(with_matrix)?;
-    Some(Listing { rank: found.rank + usize::from(is_copy), ..*found })
+    match listed.or_else(with_matrix) {
+        Some((is_copy, found)) => Some(Listing { rank: found.rank + usize::from(is_copy), ..*found }),
+        None => in_plain_words(mnemonic, &forms).map(|standard| Listing { standard, rank: PLAIN_WORDS_RANK }),
+    }
+}
+
+/// The standard curve of a heading such as `ResDeep`.
+fn in_plain_words(mnemonic: &str, forms: &[String]) -> Option<&'static Standard> {
+    if !mnemonic.contains(char::is_alphabetic) {
+        return None;
+    }
+    let spellings = std::iter::once(mnemonic).chain(forms.iter().skip(1).map(String::as_str));
+    let role = spellings.map(Heading::new).find_map(|heading| roles::LOGS.iter().find(|role| role.suits(&heading)))?;
+    standard(role.name)
+}
+
+/// A curve's logarithm ranks after all of its other forms.
+fn listing(mnemonic: &str) -> Option<Listing> {
+    match split_logarithm(mnemonic) {
+        Some((word, found)) if word != "LOG" => Some(Listing { rank: LAST_RANK + found.rank, ..found }),
+        Some((_, found)) => Some(Listing { rank: found.rank + 1, ..found }),
+        None => listing_as_written(mnemonic),
+    }
+}
+
+/// The word for a logarithm in `ILD_log10` or `ln(RT)`, and the listing of what stands beside it.
+fn split_logarithm(mnemonic: &str) -> Option<(&'static str, Listing)> {
+    let whole = words(&mnemonic.to_uppercase()).collect::<Vec<_>>().join("_");
+    let beside = |word: &'static str| {
+        let rest = whole.strip_prefix(word).or_else(|| whole.strip_suffix(word))?;
+        Some((word, listing_as_written(rest)?))
+    };
+    LOGARITHMS.into_iter().filter(|_| !LISTINGS.contains_key(whole.as_str())).find_map(beside)
+}
+
+/// The word, in capitals, by which a mnemonic may say that it holds a curve's logarithm.
+pub fn logarithm_in(mnemonic: &str) -> Option<&'static str> {
+    forms(mnemonic).iter().find_map(|form| split_logarithm(form)).map(|(word, _)| word)
 }
 
 impl Standard {
@@ -228,6 +268,13 @@ impl Standard {
             holds_name || is_own(word) || is_own(unnumbered) || word.strip_prefix('H').is_some_and(is_own)
         };
         words(&mnemonic.to_uppercase()).any(is_like)
+    }
+
+    /// Whether `mnemonic` is one of this curve's with one more letter before or after it, as `MDT` is.
+    pub fn is_a_letter_from(&self, mnemonic: &str) -> bool {
+        let upper = mnemonic.to_uppercase();
+        let shortened = [upper.get(1..), upper.get(..upper.len().saturating_sub(1))];
+        shortened.into_iter().flatten().any(|rest| LISTINGS.get(rest).is_some_and(|own| own.standard.name == self.name))
     }
 
     pub fn is_sonic(&self) -> bool {

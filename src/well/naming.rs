@@ -1,7 +1,9 @@
-//! What the user says of names and units, ahead of anything that is worked out from the file.
+//! What the user says of names, units and sites, ahead of anything that is worked out from the file.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::site::Sites;
 use super::{Curve, NeutronMatrix, Well, names};
 use crate::warning::Warning;
 
@@ -15,16 +17,10 @@ pub struct Naming {
     pub neutron_matrix: Option<NeutronMatrix>,
     /// For a model that learnt from neutron logs in whatever matrix their files had.
     pub neutron_as_written: bool,
-    /// In place of the header's, by the `name_key` of a well or a file. The empty key stands for every well.
-    pub water_depths_m: BTreeMap<String, f64>,
+    pub sites: Arc<Sites>,
 }
 
 impl Naming {
-    pub fn water_depth_m(&self, well: &Well) -> Option<f64> {
-        let keys = [&well.name, &well.identifier, ""].map(super::name_key);
-        keys.iter().find_map(|key| self.water_depths_m.get(key)).copied()
-    }
-
     pub fn unit_of(&self, name: &str, curve: &Curve) -> Option<&str> {
         self.units.get(&names::tidy(&curve.mnemonic)).or(self.units.get(name)).map(String::as_str)
     }
@@ -32,7 +28,8 @@ impl Naming {
     /// Of names that look misspelt, and of mappings that look the wrong way round.
     pub fn doubts(&self) -> Vec<Warning> {
         let mut doubts = Vec::new();
-        for name in self.curves.keys().chain(self.units.keys()).filter(|name| names::recognise(name).is_none()) {
+        let is_unknown = |name: &&String| names::recognise(name).is_none() && *name != "TVD";
+        for name in self.curves.keys().chain(self.units.keys()).filter(is_unknown) {
             if let Some(near) = names::STANDARD.iter().find(|own| strsim::damerau_levenshtein(own.name, name) == 1) {
                 doubts.push(format!("{name} is not a standard curve; did you mean {}?", near.name));
             }

@@ -7,7 +7,8 @@ use crate::stats;
 
 /// The step given to rows that have no depth: half a foot, the usual logging step.
 pub const NOMINAL_STEP_M: f64 = 0.1524;
-const MAX_GRID: f64 = 2e7;
+/// No well is this long. The limit keeps a wrong depth from taking all the memory.
+const LONGEST_WELL_M: f64 = 30_000.0;
 
 /// The median distance between neighbouring, different depths.
 pub fn typical_step(depth: &[f64]) -> f64 {
@@ -50,22 +51,23 @@ pub struct Grid {
     own_step_m: f64,
     max_gap_m: f64,
     row_depths_m: Vec<f64>,
-    /// Rows from shallowest to deepest.
+    /// The rows that have a depth, from shallowest to deepest.
     order: Vec<usize>,
 }
 
 impl Grid {
-    /// Rows without depth are taken to be on the grid already.
+    /// The rows of a well that has no depths are taken to be on the grid already.
     pub fn new(logs: &Logs, step_m: f64, max_gap_m: f64) -> Result<Self> {
         let nominal = || (0..logs.rows).map(|row| row as f64 * step_m).collect();
         let row_depths_m: Vec<f64> = logs.depth_m().map_or_else(nominal, <[f64]>::to_vec);
-        ensure!(!row_depths_m.is_empty() && row_depths_m.iter().all(|d| d.is_finite()), "a row has no depth");
-        let mut order: Vec<usize> = (0..logs.rows).collect();
+        let mut order: Vec<usize> = (0..logs.rows).filter(|&row| row_depths_m[row].is_finite()).collect();
+        ensure!(!order.is_empty(), "no row has a depth");
         order.sort_by(|&a, &b| row_depths_m[a].total_cmp(&row_depths_m[b]));
         let sorted: Vec<f64> = order.iter().map(|&row| row_depths_m[row]).collect();
         let (top_m, base_m) = (sorted[0], sorted[sorted.len() - 1]);
         let steps = ((base_m - top_m) / step_m - 1e-6).ceil().max(0.0);
-        ensure!(steps < MAX_GRID, "depths from {top_m} to {base_m} m are too many samples at a step of {step_m} m");
+        let is_possible = logs.depth_m().is_none() || base_m - top_m <= LONGEST_WELL_M;
+        ensure!(is_possible, "its depths run from {top_m} to {base_m} m, and no well is that long");
         let own_step_m = Some(typical_step(&sorted)).filter(|s| s.is_finite()).unwrap_or(step_m);
         // A coarse log's own step is not a gap.
         let max_gap_m = max_gap_m.max(1.5 * own_step_m);
@@ -76,7 +78,7 @@ impl Grid {
         self.top_m + index as f64 * self.step_m
     }
 
-    /// The grid sample nearest to a row.
+    /// The grid sample nearest to a row; the first, for a row that has no depth.
     pub fn nearest(&self, row: usize) -> usize {
         (((self.row_depths_m[row] - self.top_m) / self.step_m).round() as usize).min(self.len - 1)
     }
@@ -112,10 +114,13 @@ impl Grid {
             .collect()
     }
 
-    /// One value per grid sample back to one per row.
+    /// One value per grid sample back to one per row. A row that has no depth gets null.
     pub fn restore(&self, values: &[f64]) -> Vec<f64> {
         let at_row = |row: usize| {
             let position = (self.row_depths_m[row] - self.top_m) / self.step_m;
+            if !position.is_finite() {
+                return f64::NAN;
+            }
             let above = (position as usize).min(self.len - 1);
             let (a, b) = (values[above], values[(above + 1).min(self.len - 1)]);
             if a.is_nan() || b.is_nan() { values[self.nearest(row)] } else { a + (b - a) * (position - above as f64) }

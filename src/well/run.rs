@@ -1,8 +1,8 @@
 //! One logging run: a single column of a file, brought to the unit and scale of a standard curve.
 
 use super::names::{self, DEPTH, Standard};
-use super::units::{self, Claim, Decision, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
-use super::{Curve, Naming, NeutronMatrix, Values, Well, resample};
+use super::units::{self, Claim, Decision, Quantity, SLOWNESS_TIMES_VELOCITY, Spread, TENTH_INCH_M};
+use super::{Curve, Naming, NeutronMatrix, Values, Well, depths, resample, scaling};
 use crate::stats;
 use crate::warning::Warning;
 
@@ -54,11 +54,7 @@ impl Run {
         let mut run = Self::plain(well, column)?;
         let curve = &well.curves[column];
         let given = naming.unit_of(name, curve);
-        let claim = match given {
-            Some(unit) => Ok(Claim::Given(unit)),
-            None => claim(well, standard, curve, &run.values),
-        };
-        let decision = claim.and_then(|claim| units::decide(standard, claim, &run.values));
+        let decision = decide_unit(well, curve, standard, given, &run.values);
         let Decision { unit, remark } = decision.map_err(|cause| cause + &unit_advice(name, curve))?;
         run.read_as = unit.name().into();
         run.values.iter_mut().for_each(|value| *value = unit.to_standard(*value));
@@ -67,6 +63,8 @@ impl Run {
                 run.drop_values_in_another_unit(standard);
             }
             run.warn(remark);
+        } else if given.is_none() && unit.is_logarithmic() {
+            run.warn(format!("holds logarithms ({}); converted to {}", unit.name(), standard.unit));
         } else if given.is_some() && standard.quantity.unit(&curve.unit).is_some_and(|labelled| labelled != unit) {
             run.warn(format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name()));
         } else if name == DEPTH && given.is_none() && curve.unit.is_empty() && well.bare_table {
@@ -77,6 +75,7 @@ impl Run {
             DEPTH if name == DEPTH => {
                 run.restore_whole_centimetres();
                 run.turn_downwards()?;
+                depths::mend_mistyped(&mut run.values).into_iter().for_each(|remark| run.warn(remark));
             }
             _ => {}
         }
@@ -175,6 +174,35 @@ fn unit_advice(name: &str, curve: &Curve) -> String {
     format!("; settle it with --unit {name}=UNIT (data.units in a config){or_encoding}")
 }
 
+/// A `given` unit stands whatever the file says.
+fn decide_unit(
+    well: &Well,
+    curve: &Curve,
+    standard: &Standard,
+    given: Option<&str>,
+    values: &[f64],
+) -> Result<Decision, String> {
+    let own = Spread::of(values);
+    if let Some(unit) = given {
+        return units::decide(standard, Claim::Given(unit), own);
+    }
+    let whole = curve.whole_column.map_or(own, |column| column.spread);
+    let is_labelled_logarithmic = standard.quantity.unit(&curve.unit).is_some_and(|unit| unit.is_logarithmic());
+    let claim = match scaling::logarithmic_unit(well, curve, standard, whole) {
+        _ if is_labelled_logarithmic => Claim::Label(&curve.unit),
+        Ok(Some(unit)) => Claim::Label(unit),
+        Err(cause) => return Err(cause),
+        Ok(None) => {
+            scaling::check_unscaled(curve, standard, whole)?;
+            claim(well, standard, curve, values)?
+        }
+    };
+    match curve.whole_column {
+        Some(_) => units::decide_in_table(standard, claim, own, whole),
+        None => units::decide(standard, claim, own),
+    }
+}
+
 /// What the file says of a curve's unit, in its label or otherwise.
 fn claim<'a>(well: &'a Well, standard: &Standard, curve: &'a Curve, values: &[f64]) -> Result<Claim<'a>, String> {
     let mnemonic = names::tidy(&curve.mnemonic);
@@ -183,13 +211,17 @@ fn claim<'a>(well: &'a Well, standard: &Standard, curve: &'a Curve, values: &[f6
         let header = well.header_depth_unit.as_str();
         match (Quantity::Length.unit(&curve.unit), Quantity::Length.unit(header)) {
             (Some(own), Some(other)) if own != other && standard.name == DEPTH => {
-                return Err(format!("it is labelled {}, but the header's STRT or STOP is in {header}", curve.unit));
+                return Err(format!(
+                    "it is labelled {}, but the header gives its range or its step in {header}",
+                    curve.unit
+                ));
             }
             (None, Some(_)) if is_blank || standard.name == DEPTH => return Ok(Claim::Label(header)),
             _ => {}
         }
         // Half a foot in metres is a step that no log in feet has.
-        let half_foot = (resample::typical_step(values) - 0.152).abs() < 0.000_6;
+        let step = curve.whole_column.map_or_else(|| resample::typical_step(values), |column| column.step);
+        let half_foot = (step - 0.152).abs() < 0.000_6;
         if is_blank && (half_foot || mnemonic.ends_with("_M")) {
             return Ok(Claim::Label("m"));
         }

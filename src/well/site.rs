@@ -1,173 +1,257 @@
-//! Where a well stands, as its header says, and the depth of burial that follows from that.
+//! Where a well stands: its elevations, water depth, position and basin, from its header and from the user.
 
-use super::resample;
-use crate::stats;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Well, name_key};
 use crate::warning::Warning;
 
 /// From the shore of the Dead Sea to above the highest rig.
-const RIG_FLOOR_M: std::ops::RangeInclusive<f64> = -450.0..=5500.0;
+pub const RIG_FLOOR_M: RangeInclusive<f64> = -450.0..=5500.0;
 /// From the deepest seabed that has been drilled to the highest land.
-const SURFACE_M: std::ops::RangeInclusive<f64> = -8500.0..=5500.0;
-pub const DEEPEST_WATER_M: f64 = 8500.0;
+pub const SURFACE_M: RangeInclusive<f64> = -8500.0..=5500.0;
+pub const WATER_DEPTH_M: RangeInclusive<f64> = 0.0..=8500.0;
 /// How far a rig floor stands above the ground or the sea. Surveys of the two differ by a metre or two.
-const AIR_GAP_M: std::ops::RangeInclusive<f64> = -2.0..=80.0;
+pub const AIR_GAP_M: RangeInclusive<f64> = -2.0..=80.0;
+pub const LATITUDE_DEG: RangeInclusive<f64> = -90.0..=90.0;
+pub const LONGITUDE_DEG: RangeInclusive<f64> = -180.0..=360.0;
 
-/// A length from a header.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A height or a depth. It is stored as its number alone.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "f64", into = "f64")]
 pub struct Length {
+    /// In metres, unless its source is `Unitless`.
     pub value: f64,
-    /// `None` where the header gives no unit, so that the well's depth unit holds.
-    pub metres_per_unit: Option<f64>,
+    pub source: Source,
 }
 
-/// The header's items, without nulls and zeros.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Site {
-    /// The height above sea level of the point that depth is measured from.
-    pub rig_floor: Option<Length>,
-    /// The height of the ground; negative for a seabed.
-    pub ground: Option<Length>,
-    pub water_depth: Option<Length>,
-    /// The measured depth at which the casing ends.
-    pub casing_shoe: Option<Length>,
-}
-
-/// A well's depths in metres, a value per row.
-pub struct Depths<'a> {
-    pub measured_m: &'a [f64],
-    /// Vertical depth below sea level, and below the rig floor.
-    pub subsea_m: Option<&'a [f64]>,
-    pub vertical_m: Option<&'a [f64]>,
-    /// Of the well's own depth unit.
-    pub metres_per_unit: f64,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    /// A table or a setting.
+    User,
+    Header,
+    /// A header's number without a unit, before and after it is taken to be in the well's depth unit.
+    Unitless,
+    InDepthUnit,
 }
 
 impl Length {
-    pub fn metres(self, metres_per_depth_unit: f64) -> f64 {
-        self.value * self.metres_per_unit.unwrap_or(metres_per_depth_unit)
+    pub fn given(metres: f64) -> Self {
+        Self { value: metres, source: Source::User }
     }
+
+    pub fn is_given(self) -> bool {
+        self.source == Source::User
+    }
+
+    pub fn in_metres(self, metres_per_depth_unit: f64) -> Self {
+        match self.source {
+            Source::Unitless => Self { value: self.value * metres_per_depth_unit, source: Source::InDepthUnit },
+            _ => self,
+        }
+    }
+}
+
+impl From<f64> for Length {
+    fn from(metres: f64) -> Self {
+        Self { value: metres, source: Source::Header }
+    }
+}
+
+impl From<Length> for f64 {
+    fn from(length: Length) -> Self {
+        length.value
+    }
+}
+
+/// Its stored keys are the columns of a table of sites.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Site {
+    #[serde(rename = "water_depth_m", skip_serializing_if = "Option::is_none")]
+    pub water_depth: Option<Length>,
+    /// The height above sea level of the point that depth is measured from.
+    #[serde(rename = "kb_m", skip_serializing_if = "Option::is_none")]
+    pub rig_floor: Option<Length>,
+    /// The height of the ground; negative for a seabed.
+    #[serde(rename = "ground_m", skip_serializing_if = "Option::is_none")]
+    pub ground: Option<Length>,
+    /// The measured depth at which the casing ends.
+    #[serde(rename = "casing_shoe_m", skip_serializing_if = "Option::is_none")]
+    pub casing_shoe: Option<Length>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub latitude_deg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub longitude_deg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub basin: Option<String>,
+    /// The user's own, by heading.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub columns: BTreeMap<String, String>,
 }
 
 impl Site {
-    pub fn knows_surface(&self) -> bool {
-        self.ground.is_some() || self.water_depth.is_some()
+    /// Its own values, and those of `other` where it has none. What the user has given goes before any header.
+    pub fn over(&self, other: &Self) -> Self {
+        let first = |own: Option<Length>, other: Option<Length>| match other {
+            Some(other) if other.is_given() && !own.is_some_and(Length::is_given) => Some(other),
+            _ => own.or(other),
+        };
+        Self {
+            water_depth: first(self.water_depth, other.water_depth),
+            rig_floor: first(self.rig_floor, other.rig_floor),
+            ground: first(self.ground, other.ground),
+            casing_shoe: first(self.casing_shoe, other.casing_shoe),
+            latitude_deg: self.latitude_deg.or(other.latitude_deg),
+            longitude_deg: self.longitude_deg.or(other.longitude_deg),
+            basin: self.basin.clone().or(other.basin.clone()),
+            columns: other.columns.clone().into_iter().chain(self.columns.clone()).collect(),
+        }
     }
 
-    /// The depth of each row below the seabed or the ground. The error is for a `given_water_m` that cannot be right.
-    pub fn burial_m(
-        &self,
-        depths: &Depths,
-        given_water_m: Option<f64>,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Vec<f64>, String> {
-        let metres = |length: Option<Length>| length.map(|length| length.metres(depths.metres_per_unit));
-        let rig_floor_m = metres(self.rig_floor).filter(|height| RIG_FLOOR_M.contains(height));
-        let is_under_rig = |ground: &f64| rig_floor_m.is_none_or(|rig| rig - ground >= *AIR_GAP_M.start());
-        let ground_m = metres(self.ground).filter(|height| SURFACE_M.contains(height)).filter(is_under_rig);
-        let water_m = metres(self.water_depth).map(f64::abs).filter(|depth| *depth <= DEEPEST_WATER_M);
-        let surface_m = match given_water_m {
-            Some(0.0) => ground_m.filter(|height| *height > 0.0).or(Some(0.0)),
-            Some(water_m) => Some(-water_m),
-            None => water_m.map(|depth| -depth).or(ground_m),
+    /// In metres, and without those of the header's values that are absurd, or that the user's contradict.
+    pub fn in_metres(self, metres_per_depth_unit: f64) -> Self {
+        let within = |length: Option<Length>, range: RangeInclusive<f64>| {
+            length.map(|own| own.in_metres(metres_per_depth_unit)).filter(|own| range.contains(&own.value))
         };
-        let burial_m = below_surface(depths, rig_floor_m, surface_m);
-        let is_in_water = stats::median(burial_m.iter().copied()) < 0.0;
-        let burial_m = match surface_m {
-            Some(surface_m) if is_in_water && surface_m < 0.0 => {
-                let fault = format!("a water depth of {:.0} m puts most of the log above the seabed", -surface_m);
-                if given_water_m.is_some() {
-                    return Err(format!("{fault}; check --water-depth-m"));
-                }
-                warnings.push(Warning::changes_numbers(format!(
-                    "by its header, {fault}, so that is not used; pass --water-depth-m"
-                )));
-                below_surface(depths, rig_floor_m, None)
-            }
-            Some(_) => burial_m,
-            None => {
-                warnings.push(Warning::assumption(
-                    "the header gives no usable ground level or water depth, so the well is taken to be on land or in \
-                     shallow water; in deep water, pass --water-depth-m",
-                ));
-                burial_m
-            }
+        let mut site = Self {
+            water_depth: within(self.water_depth, WATER_DEPTH_M),
+            rig_floor: within(self.rig_floor, RIG_FLOOR_M),
+            ground: within(self.ground, SURFACE_M),
+            casing_shoe: within(self.casing_shoe, 0.0..=15_000.0),
+            ..self
         };
-        Ok(burial_m.into_iter().map(|depth| depth.max(0.0)).collect())
+        if site.check().is_err() {
+            let is_ground_given = site.ground.is_some_and(Length::is_given);
+            *(if is_ground_given { &mut site.rig_floor } else { &mut site.ground }) = None;
+        }
+        let is_at_sea = site.water_depth.is_some_and(|depth| depth.is_given() && depth.value > 0.0);
+        site.ground.take_if(|ground| is_at_sea && !ground.is_given());
+        site.water_depth.take_if(|depth| !depth.is_given() && site.ground.is_some_and(Length::is_given));
+        site
+    }
+
+    pub fn check(&self) -> Result<(), String> {
+        match self.rig_floor_m().zip(self.ground) {
+            Some((rig_floor_m, ground)) if rig_floor_m - ground.value < *AIR_GAP_M.start() => Err(format!(
+                "a rig floor at {rig_floor_m} m is under the ground at {} m; both count from sea level",
+                ground.value
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// In a header, 0 is often a blank that was filled in.
+    pub fn rig_floor_m(&self) -> Option<f64> {
+        self.rig_floor.filter(|height| height.is_given() || height.value != 0.0).map(f64::from)
+    }
+
+    /// The rig floor's height for a tie, which an error of a few metres spoils. So its unit must have been stated.
+    pub fn datum_m(&self) -> Option<f64> {
+        self.rig_floor.filter(|height| [Source::User, Source::Header].contains(&height.source)).map(f64::from)
+    }
+
+    /// The height of the ground, or of the seabed. A water depth of 0 says only that the well is on land.
+    pub fn surface(&self) -> Option<Length> {
+        match self.water_depth {
+            Some(depth) if depth.value == 0.0 => self.ground.filter(|ground| ground.value > 0.0).or(Some(depth)),
+            Some(depth) => Some(Length { value: -depth.value, ..depth }),
+            None => self.ground,
+        }
+    }
+
+    /// Whether the user has said where the ground or the seabed is.
+    pub fn has_given_surface(&self) -> bool {
+        [self.water_depth, self.ground].into_iter().flatten().any(Length::is_given)
+    }
+
+    /// Each known value, under the heading that a table of sites has for it.
+    pub fn entries(&self) -> Vec<(String, String)> {
+        let numbers = [
+            ("water_depth_m", self.water_depth.map(f64::from)),
+            ("kb_m", self.rig_floor_m()),
+            ("ground_m", self.ground.map(f64::from)),
+            ("latitude_deg", self.latitude_deg),
+            ("longitude_deg", self.longitude_deg),
+        ];
+        let shown =
+            |(name, value): (&str, Option<f64>)| Some((name.into(), ((value? * 1e6).round() / 1e6).to_string()));
+        let basin = self.basin.clone().map(|basin| ("basin".into(), basin));
+        numbers.into_iter().filter_map(shown).chain(basin).chain(self.columns.clone()).collect()
+    }
+
+    /// Such as `water_depth_m=81; kb_m=25`.
+    pub fn describe(&self) -> String {
+        Vec::from_iter(self.entries().into_iter().map(|(name, value)| format!("{name}={value}"))).join("; ")
     }
 }
 
-/// `surface_m` is the height of the ground, or of the seabed.
-fn below_surface(depths: &Depths, rig_floor_m: Option<f64>, surface_m: Option<f64>) -> Vec<f64> {
-    let shifted = |vertical: &[f64], by_m: f64| vertical.iter().map(|depth| depth + by_m).collect();
-    let rig_on_land_m = rig_floor_m.filter(|height| height > AIR_GAP_M.end());
-    if let Some(subsea_m) = depths.subsea_m.map(|subsea_m| along_whole_well(depths.measured_m, subsea_m)) {
-        let offsets = depths.measured_m.iter().zip(&subsea_m).map(|(measured, subsea)| measured - subsea);
-        let [least, greatest] = stats::quantiles(offsets, [0.0, 1.0]);
-        // In a vertical hole that offset is the rig floor's height.
-        let is_vertical = greatest - least < 0.5;
-        let high_ground_m = Some(least).filter(|height| is_vertical && height > AIR_GAP_M.end());
-        return shifted(&subsea_m, surface_m.or(rig_on_land_m).or(high_ground_m).unwrap_or(0.0));
-    }
-    let vertical_m = depths.vertical_m.map(|vertical_m| along_whole_well(depths.measured_m, vertical_m));
-    let surface_m = surface_m.unwrap_or(0.0);
-    let air_gap_m = rig_floor_m.map(|height| height - surface_m.max(0.0)).filter(|gap| AIR_GAP_M.contains(gap));
-    shifted(vertical_m.as_deref().unwrap_or(depths.measured_m), surface_m.min(0.0) - air_gap_m.unwrap_or(0.0))
+/// All that the user has said of the wells' sites. Tables are by the `name_key` of a well or a file.
+#[derive(Clone, Debug, Default)]
+pub struct Sites {
+    pub table: BTreeMap<String, Site>,
+    /// These go before the table's.
+    pub water_depths: BTreeMap<String, Site>,
+    pub water_depth_everywhere_m: Option<f64>,
 }
 
-/// A vertical depth that grows downwards and has no gaps. Beyond its ends the hole is taken to be vertical.
-fn along_whole_well(measured_m: &[f64], vertical_m: &[f64]) -> Vec<f64> {
-    let mut known: Vec<(f64, f64)> =
-        measured_m.iter().copied().zip(vertical_m.iter().copied()).filter(|(_, depth)| !depth.is_nan()).collect();
-    known.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (known_m, values): (Vec<f64>, Vec<f64>) = known.into_iter().unzip();
-    let lags: Vec<f64> = known_m.iter().zip(resample::downwards(&values)).map(|(along, down)| along - down).collect();
-    measured_m.iter().map(|&at_m| at_m - resample::interpolate(&known_m, &lags, at_m)).collect()
+fn row_in<'a>(table: &'a BTreeMap<String, Site>, well: &Well) -> Option<&'a Site> {
+    well.known_as().find_map(|name| table.get(&name_key(name)))
+}
+
+impl Sites {
+    pub fn row_of(&self, well: &Well) -> Option<&Site> {
+        row_in(&self.table, well)
+    }
+
+    /// The well's own site under what the user has said of it.
+    pub fn of(&self, well: &Well, warnings: &mut Vec<Warning>) -> Site {
+        let (row, water_depth) = (self.row_of(well).cloned(), row_in(&self.water_depths, well).cloned());
+        if row.is_none() && !self.table.is_empty() {
+            warnings.push(Warning::notice("the table of sites does not list this well, so its header's values stand"));
+        }
+        let mut given = water_depth.unwrap_or_default().over(&row.unwrap_or_default());
+        given.water_depth = self.water_depth_everywhere_m.map(Length::given).or(given.water_depth);
+        // A length that was given to this one well goes before any that is given to many.
+        given.water_depth = well.site.water_depth.filter(|own| own.is_given()).or(given.water_depth);
+        if given.water_depth.is_none() && !self.water_depths.is_empty() {
+            warnings.push(Warning::changes_numbers("the table of water depths does not list this well"));
+        }
+        given.over(&well.site)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    const MEASURED: [f64; 3] = [3000.0, 3100.0, 3200.0];
-    const IN_METRES: Depths = Depths { measured_m: &MEASURED, subsea_m: None, vertical_m: None, metres_per_unit: 1.0 };
-
-    fn site(rig_floor: Option<f64>, ground: Option<f64>) -> Site {
-        let length = |value| Length { value, metres_per_unit: None };
-        Site { rig_floor: rig_floor.map(length), ground: ground.map(length), ..Site::default() }
-    }
-
-    /// The first row's burial, and how many things were said.
-    fn top(site: Site, depths: &Depths, given_water_m: Option<f64>) -> (f64, usize) {
-        let mut warnings = Vec::new();
-        (site.burial_m(depths, given_water_m, &mut warnings).unwrap()[0], warnings.len())
+    #[test]
+    fn a_setting_goes_before_a_table_and_a_table_before_the_header() {
+        let header = Site { water_depth: Some(50.0.into()), rig_floor: Some(25.0.into()), ..Site::default() };
+        let well = Well { name: "A-1".into(), site: header, ..Well::default() };
+        let row =
+            |water_m: f64| [("A 1".into(), Site { water_depth: Some(Length::given(water_m)), ..Site::default() })];
+        let described = |sites: &Sites| sites.of(&well, &mut Vec::new()).describe();
+        let mut sites = Sites::default();
+        assert_eq!(described(&sites), "water_depth_m=50; kb_m=25");
+        sites.table = row(60.0).into();
+        assert_eq!(described(&sites), "water_depth_m=60; kb_m=25");
+        sites.water_depths = row(70.0).into();
+        assert_eq!(described(&sites), "water_depth_m=70; kb_m=25");
+        sites.water_depth_everywhere_m = Some(80.0);
+        assert_eq!(described(&sites), "water_depth_m=80; kb_m=25");
     }
 
     #[test]
-    fn water_and_the_air_gap_are_taken_off() {
-        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &IN_METRES, None), (575.0, 0));
-        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &IN_METRES, Some(1000.0)), (1975.0, 0));
-        assert_eq!(top(site(Some(1205.0), Some(1200.0)), &IN_METRES, None), (2995.0, 0));
-        let in_feet = Depths { metres_per_unit: 0.3048, ..IN_METRES };
-        assert_eq!(top(site(None, Some(-1000.0)), &in_feet, None), (2695.2, 0));
-    }
-
-    #[test]
-    fn vertical_depth_is_used_with_either_sign_and_across_gaps() {
-        for subsea_m in [[2500.0, f64::NAN, 2600.0], [-2500.0, f64::NAN, -2600.0]] {
-            let depths = Depths { subsea_m: Some(&subsea_m), ..IN_METRES };
-            let offshore = site(Some(25.0), Some(-500.0)).burial_m(&depths, None, &mut Vec::new());
-            assert_eq!(offshore.unwrap(), [2000.0, 2050.0, 2100.0]);
-            assert_eq!(top(site(None, Some(300.0)), &depths, None), (2800.0, 0));
-        }
-        let on_high_ground = Depths { subsea_m: Some(&[1500.0, 1600.0, 1700.0]), ..IN_METRES };
-        assert_eq!(top(Site::default(), &on_high_ground, None), (3000.0, 1));
-    }
-
-    #[test]
-    fn junk_is_passed_over_and_the_assumption_is_stated() {
-        for ground in [None, Some(-2147483648.0), Some(110.0), Some(-5000.0)] {
-            assert_eq!(top(site(Some(25.0), ground), &IN_METRES, None), (2975.0, 1), "{ground:?}");
-        }
-        assert!(Site::default().burial_m(&IN_METRES, Some(5000.0), &mut Vec::new()).is_err());
+    fn a_given_ground_level_puts_a_well_on_land_whatever_its_header_says() {
+        let site = Site {
+            water_depth: Some(50.0.into()),
+            rig_floor: Some(8.0.into()),
+            ground: Some(Length::given(900.0)),
+            ..Site::default()
+        };
+        assert_eq!(site.in_metres(1.0).describe(), "ground_m=900");
     }
 }

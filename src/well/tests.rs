@@ -154,7 +154,7 @@ fn an_unknown_mnemonic_is_recognised_offered_or_passed_over_by_its_evidence() {
         ("QX3|us/ft|Fast shear slowness", "DTS", SHEAR),
         ("DT|us/ft|Delta-T shear", "DTS", SHEAR),
         ("QX4|ohmm|Deep induction", "RDEP", OHM_M),
-        ("Thermal neutron porosity|v/v", "NPHI", NEUTRON),
+        ("Epithermal neutron porosity|v/v", "NPHI", NEUTRON),
         ("GR_Q5||Gamma ray", "GR", GAMMA),
     ] {
         assert_reads(&[(heading, values)], name, values, &format!("is taken as {name}"));

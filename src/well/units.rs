@@ -29,13 +29,22 @@ pub struct Unit {
     /// In lower case; the first is the one shown. Dots, hyphens and the like in a label do not count.
     spellings: &'static str,
     factor: f64,
-    reciprocal: bool,
+    scale: Scale,
     /// Common enough to be considered when a label is missing or wrong.
     common: bool,
 }
 
+/// How a unit's values go with those of the standard unit, given its factor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Scale {
+    Linear,
+    Reciprocal,
+    /// The factor is the base.
+    Logarithmic,
+}
+
 const fn common(factor: f64, spellings: &'static str) -> Unit {
-    Unit { spellings, factor, reciprocal: false, common: true }
+    Unit { spellings, factor, scale: Scale::Linear, common: true }
 }
 
 const fn rare(factor: f64, spellings: &'static str) -> Unit {
@@ -64,7 +73,7 @@ impl Quantity {
         ];
         let inverted = |unit: Unit| Unit {
             factor: SLOWNESS_TIMES_VELOCITY / unit.factor,
-            reciprocal: true,
+            scale: Scale::Reciprocal,
             common: unit.spellings.starts_with("m/s") || unit.spellings.starts_with("km/s"),
             ..unit
         };
@@ -89,12 +98,14 @@ impl Quantity {
             Self::Resistivity => vec![
                 common(1.0, "ohm.m ohm/m ohms ohm ohmsm ohmmeter ohmmeters ohmmetre ohmm2/m ohmm/m ohmxm omm ωm омм"),
                 Unit {
-                    reciprocal: true,
+                    scale: Scale::Reciprocal,
                     ..rare(1000.0, "ms/m mmho/m mmhos/m mmho mmhos mmh/m mmo/m mmoh/m mmh mmo msie/m millimho/m мсм/м")
                 },
-                Unit { reciprocal: true, ..rare(10_000.0, "us/cm umho/cm") },
+                Unit { scale: Scale::Reciprocal, ..rare(10_000.0, "us/cm umho/cm") },
                 rare(METRES_PER_FOOT, "ohm.ft"),
-                Unit { reciprocal: true, ..rare(1.0, "s/m mho/m mhos/m") },
+                Unit { scale: Scale::Logarithmic, ..rare(10.0, "log10 log10ohm.m") },
+                Unit { scale: Scale::Logarithmic, ..rare(std::f64::consts::E, "ln lnohm.m") },
+                Unit { scale: Scale::Reciprocal, ..rare(1.0, "s/m mho/m mhos/m") },
             ],
             Self::Density => vec![
                 common(
@@ -145,6 +156,15 @@ pub fn is_known(label: &str) -> bool {
     FOREIGN.split(' ').any(|f| f == label) || super::names::STANDARD.iter().any(|s| s.quantity.unit(&label).is_some())
 }
 
+/// Whether two labels are spellings of one unit.
+pub fn are_same(a: &str, b: &str) -> bool {
+    let is_unit_of = |standard: &Standard| {
+        let unit = standard.quantity.unit(a);
+        unit.is_some() && unit == standard.quantity.unit(b)
+    };
+    simplify(a) == simplify(b) || super::names::STANDARD.iter().any(is_unit_of)
+}
+
 /// Whether `label` names no unit at all.
 pub fn is_blank(label: &str) -> bool {
     ["", "none", "unitless", "dimensionless", "unknown", "unkn", "unk", "n/a", "na", "null", "?"]
@@ -181,15 +201,30 @@ impl Unit {
 
     /// A range of the standard unit, in this one.
     pub fn range_from_standard(self, (min, max): (f64, f64)) -> (f64, f64) {
-        if self.reciprocal { (self.factor / max, self.factor / min) } else { (min / self.factor, max / self.factor) }
+        let ends = [min, max].map(|end| self.value_of(end));
+        (ends[0].min(ends[1]), ends[0].max(ends[1]))
+    }
+
+    /// A value of the standard unit, in this one.
+    pub fn value_of(self, standard_value: f64) -> f64 {
+        match self.scale {
+            Scale::Linear => standard_value / self.factor,
+            Scale::Reciprocal => self.factor / standard_value,
+            Scale::Logarithmic => standard_value.log(self.factor),
+        }
+    }
+
+    pub fn is_logarithmic(self) -> bool {
+        self.scale == Scale::Logarithmic
     }
 
     pub fn to_standard(self, value: f64) -> f64 {
-        let converted = match self.reciprocal {
-            true => self.factor / value,
+        let converted = match self.scale {
+            Scale::Reciprocal => self.factor / value,
+            Scale::Logarithmic => self.factor.powf(value),
             // Dividing gives 0.35 for 35 %, where multiplying gives 0.35000000000000003.
-            false if self.factor == 0.01 || self.factor == 0.001 => value / self.factor.recip(),
-            false => value * self.factor,
+            Scale::Linear if self.factor == 0.01 || self.factor == 0.001 => value / self.factor.recip(),
+            Scale::Linear => value * self.factor,
         };
         if converted.is_finite() { converted } else { f64::NAN }
     }
@@ -206,6 +241,26 @@ pub enum Claim<'a> {
     Implied,
 }
 
+/// The size of a curve's values. All are NaN if it has none.
+#[derive(Clone, Copy, Debug)]
+pub struct Spread {
+    /// The 5th percentile.
+    pub low: f64,
+    pub median: f64,
+    pub upper_quartile: f64,
+    /// The 95th percentile.
+    pub high: f64,
+}
+
+impl Spread {
+    pub fn of(values: &[f64]) -> Self {
+        let stride = values.len() / 20_000 + 1;
+        let [low, median, upper_quartile, high] =
+            stats::quantiles(stats::present(values).step_by(stride), [0.05, 0.5, 0.75, 0.95]);
+        Self { low, median, upper_quartile, high }
+    }
+}
+
 /// The unit that a curve is in.
 #[derive(Debug)]
 pub struct Decision {
@@ -214,14 +269,12 @@ pub struct Decision {
     pub remark: Option<String>,
 }
 
-/// The unit of `values`. Their size chooses between a quantity's usual units when the label is missing or is
+/// The unit of a curve's values. Their size chooses between a quantity's usual units when the label is missing or is
 /// one of them, but never stands in for a label that is not known. The error says why the unit cannot be told.
-pub fn decide(standard: &Standard, claim: Claim, values: &[f64]) -> Result<Decision, String> {
+pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decision, String> {
     let units = standard.quantity.units();
     let claimed = claimed_unit(standard, claim)?;
-    let stride = values.len() / 20_000 + 1;
-    let [low, median, upper_quartile, high] =
-        stats::quantiles(stats::present(values).step_by(stride), [0.05, 0.5, 0.75, 0.95]);
+    let Spread { low, median, upper_quartile, high } = spread;
     let as_labelled = |unit: Unit| Ok(Decision { unit, remark: None });
     let remarked = |unit: Unit, remark: String| Ok(Decision { unit, remark: Some(remark) });
     if median.is_nan() {
@@ -253,6 +306,9 @@ pub fn decide(standard: &Standard, claim: Claim, values: &[f64]) -> Result<Decis
             remarked(unit, format!("has no unit; read as {}, the unit of its standard name", unit.name()))
         }
         (Some(unit), ..) if fits(&unit) => as_labelled(unit),
+        (Some(unit), _, []) if standard.name == super::names::DEPTH => {
+            Err(format!("{seen} are no well's depths in {}", unit.name()))
+        }
         (Some(unit), _, []) => remarked(unit, format!("is doubtful: {seen} are not plausible in any unit")),
         (Some(unit), Claim::Given(_), _) => Err(format!("{seen} cannot be in the given unit {}", unit.name())),
         (Some(wrong), Claim::Label(_), [unit]) => remarked(
@@ -265,6 +321,31 @@ pub fn decide(standard: &Standard, claim: Claim, values: &[f64]) -> Result<Decis
         (_, _, several) => {
             Err(format!("its unit is missing or wrong, and {seen} could be in {}", listed(several, " or ")))
         }
+    }
+}
+
+/// As `decide`, for one well of a table. The unit is that of the whole column, unless this well's values cannot be in it.
+pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Spread) -> Result<Decision, String> {
+    let of_table = decide(standard, claim, whole)?;
+    let of_well = decide(standard, claim, own);
+    let (least, greatest) = standard.typical;
+    let fits = (least..=greatest).contains(&of_table.unit.to_standard(own.median));
+    let table_unit = of_table.unit.name();
+    match of_well {
+        Ok(Decision { unit, .. }) if unit != of_table.unit && fits => {
+            let remark = format!(
+                "is read in {table_unit}, as in the table's other wells, though its values here (median {:.4}) suit {} too",
+                own.median,
+                unit.name()
+            );
+            Ok(Decision { remark: Some(remark), ..of_table })
+        }
+        Ok(Decision { unit, .. }) if unit != of_table.unit => {
+            let remark = format!("is read in {}, since it cannot be in the table's {table_unit}", unit.name());
+            Ok(Decision { unit, remark: Some(remark) })
+        }
+        _ if fits => Ok(of_table),
+        own_decision => own_decision,
     }
 }
 
@@ -294,7 +375,7 @@ mod tests {
     use crate::well::names::standard;
 
     fn read(name: &str, label: &str, values: &[f64]) -> Result<(f64, bool), String> {
-        let Decision { unit, remark } = decide(standard(name).unwrap(), Claim::Label(label), values)?;
+        let Decision { unit, remark } = decide(standard(name).unwrap(), Claim::Label(label), Spread::of(values))?;
         Ok((unit.to_standard(values[0]), remark.is_some()))
     }
 

@@ -165,6 +165,18 @@ impl Scratch {
         self.text(name).lines().filter(is_kept).collect::<Vec<_>>().join("\n")
     }
 
+    /// A column of a table, with NaN where a row has no number in it.
+    pub fn column(&self, name: &str, heading: &str) -> Vec<f64> {
+        let delimiter = if self.text(name).contains('\t') { b'\t' } else { b',' };
+        let mut table =
+            csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_path(self.path(name)).unwrap();
+        let column = table.headers().unwrap().iter().position(|own| own == heading).expect(heading);
+        table
+            .records()
+            .map(|row| row.unwrap().get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN))
+            .collect()
+    }
+
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&self.bytes(name)).unwrap()
     }

@@ -52,7 +52,7 @@ fn curves(columns: Vec<Column>) -> Vec<Curve> {
             Cells::Numbers(values) => Values::Numbers(values),
             Cells::Text(cells) => Values::Text { cells, why: String::new() },
         };
-        Curve { mnemonic, unit, description, values, code: String::new() }
+        Curve { mnemonic, unit, description, values, ..Curve::default() }
     };
     columns.into_iter().map(curve).collect()
 }

@@ -6,8 +6,9 @@ use super::logical_file::Catalogue;
 use super::sets::Object;
 use super::values::{self, Cursor, Value};
 use crate::formats::{MAX_CURVES, ReadOptions, numbers};
-use crate::well::units::Quantity;
-use crate::well::{self, Curve, Values, names};
+use crate::warning::Warning;
+use crate::well::units::{self, Quantity};
+use crate::well::{self, Curve, Values, names, resample};
 
 /// What one channel takes of a row.
 struct Slot {
@@ -27,6 +28,10 @@ pub struct Frame {
     pub unread_channels: Vec<String>,
     /// The least and the greatest index that the frame's description gives, in the index's own unit.
     stated_range: Option<(f64, f64)>,
+    /// The step of the index that the frame's description gives, and its unit.
+    stated_step: Option<(f64, String)>,
+    /// The unit of the description's step or range.
+    stated_unit: String,
     slots: Vec<Slot>,
 }
 
@@ -69,6 +74,14 @@ impl Frame {
                 .number("INDEX-MIN")
                 .zip(frame.number("INDEX-MAX"))
                 .filter(|_| is_the_index && is_in_own_unit),
+            stated_step: frame
+                .number("SPACING")
+                .filter(|_| is_the_index)
+                .map(|step| (step, frame.units("SPACING").into())),
+            stated_unit: (["SPACING", "INDEX-MIN", "INDEX-MAX"].into_iter().map(|label| frame.units(label)))
+                .find(|unit| is_the_index && !unit.is_empty())
+                .unwrap_or_default()
+                .into(),
             depth,
             curves,
             unread_channels,
@@ -96,6 +109,30 @@ impl Frame {
             }
         }
         Ok(())
+    }
+
+    /// Gives the index the unit of the frame's description if it has none, or if its own is a cut-off copy of that one,
+    /// as `in` is of `0.1 in`. Returns the description's unit if the two still contradict each other.
+    pub fn settle_depth_unit(&mut self, warnings: &mut Vec<Warning>) -> Option<String> {
+        let index = self.curves.first_mut().filter(|_| !self.stated_unit.is_empty())?;
+        if units::is_blank(&index.unit) {
+            index.unit.clone_from(&self.stated_unit);
+            return None;
+        }
+        let (stated_step, unit) = self.stated_step.as_ref()?;
+        let is_same_number = (resample::typical_step(index.numbers()?) / stated_step.abs() - 1.0).abs() < 0.02;
+        if !is_same_number || unit.is_empty() || units::are_same(unit, &index.unit) {
+            return None;
+        }
+        if unit.rsplit_once(' ').is_none_or(|(_, unscaled)| !units::are_same(unscaled, &index.unit)) {
+            return Some(unit.clone());
+        }
+        warnings.push(Warning::changes_numbers(format!(
+            "its depth {} is labelled {}, but its step is given in {unit}; followed the step",
+            index.mnemonic, index.unit
+        )));
+        index.unit.clone_from(unit);
+        None
     }
 
     /// A file that is cut between two records shows it only by rows that end short of what was promised.

@@ -118,7 +118,7 @@ fn is_same_well(a: &Well, b: &Well) -> bool {
 
 impl Pass {
     fn new(numbered: Numbered, options: &ReadOptions) -> Result<Self> {
-        let (place, Numbered { frame, file, .. }) = (numbered.place(), numbered);
+        let (place, Numbered { mut frame, file, .. }) = (numbered.place(), numbered);
         let mut warnings = Vec::from_iter(frame.shortfall().map(Warning::changes_numbers));
         if !frame.unread_channels.is_empty() {
             let channels = text::some_of(&frame.unread_channels);
@@ -127,6 +127,7 @@ impl Pass {
         if frame.has_vertical_depth {
             warnings.push(Warning::changes_numbers("its index is vertical depth, which is taken as measured depth"));
         }
+        let rival_depth_unit = frame.settle_depth_unit(&mut warnings);
         let mut well = Well { curves: frame.curves, depth: frame.depth.ok(), ..Well::default() };
         ensure!(well.rows() > 0, "{place}: it has no rows");
         let rows = Vec::from_iter(1..=well.rows() as u32);
@@ -137,10 +138,11 @@ impl Pass {
         take_out_nulls(&mut well).map_err(text::about_rows).context(place.clone())?;
         if let Some(depth) = well.depth.map(|column| &mut well.curves[column]) {
             frame::unscale_depth(depth);
-            let is_sane = depth.numbers().unwrap_or_default().iter().all(|depth| depth.abs() < LARGEST_DEPTH);
+            let is_sane = stats::present(depth.numbers().unwrap_or_default()).all(|depth| depth.abs() < LARGEST_DEPTH);
             ensure!(is_sane, "{place}: a depth is too large; the file is damaged");
         }
         header.describe(&mut well, &mut warnings);
+        well.header_depth_unit = rival_depth_unit.unwrap_or(well.header_depth_unit);
         warnings.iter_mut().for_each(|warning| warning.text = format!("{place}: {}", warning.text));
         Ok(Self { place, well, header, warnings })
     }
@@ -193,7 +195,7 @@ fn join_passes(mut passes: Vec<Pass>, options: &ReadOptions) -> Result<Pass> {
     let mut header = joined_header(named, &passes);
     header.forget_neutron_matrix();
     header.describe(&mut well, &mut Vec::new());
-    well.site = with_shallowest_casing(well.site, &passes, &pieces);
+    well.site = with_shallowest_casing(well.site, &pieces);
     Ok(Pass { place: passes.remove(0).place, well, header, warnings })
 }
 
@@ -220,13 +222,9 @@ fn joined_header(named: &Pass, passes: &[Pass]) -> Header {
 }
 
 /// Each run was logged below the casing of its own time, so only the shallowest casing stood above them all.
-fn with_shallowest_casing(site: Site, passes: &[Pass], pieces: &[Piece]) -> Site {
-    let shoe_m =
-        |(pass, piece): (&Pass, &Piece)| Some(pass.well.site.casing_shoe?.metres(piece.metres_per_header_unit()));
-    let shoes_m: Option<Vec<f64>> = passes.iter().zip(pieces).map(shoe_m).collect();
-    let shallowest =
-        |shoes_m| crate::well::Length { value: stats::quantiles(shoes_m, [0.0])[0], metres_per_unit: Some(1.0) };
-    Site { casing_shoe: shoes_m.map(shallowest), ..site }
+fn with_shallowest_casing(site: Site, pieces: &[Piece]) -> Site {
+    let shoes_m: Option<Vec<f64>> = pieces.iter().map(|piece| piece.site.casing_shoe.map(f64::from)).collect();
+    Site { casing_shoe: shoes_m.map(|shoes_m| stats::quantiles(shoes_m, [0.0])[0].into()), ..site }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use anyhow::{Result, anyhow};
 
 const LABEL_BYTES: usize = 80;
+const MOST_STRAY_BYTES: usize = 4096;
 /// A tape image puts a mark of this size before each record.
 const TAPE_MARK_BYTES: usize = 12;
 /// Of a visible record, and of a segment.
@@ -32,8 +33,17 @@ fn is_tape_image(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0; 8]) && bytes.get(TAPE_MARK_BYTES..).is_some_and(has_label)
 }
 
+/// Where the label starts. Copying a tape can leave a few bytes before it.
+fn label_offset(bytes: &[u8]) -> Option<usize> {
+    (0..MOST_STRAY_BYTES.min(bytes.len())).find(|&offset| has_label(&bytes[offset..]))
+}
+
 pub fn looks_like(bytes: &[u8]) -> bool {
-    has_label(bytes) || starts_with_file_header(bytes) || is_tape_image(bytes)
+    // A LAS file that was made from DLIS may quote its label, but text has no visible record after that.
+    let starts_records = |offset: usize| {
+        offset == 0 || bytes.get(offset + LABEL_BYTES + 2..offset + LABEL_BYTES + HEADER_BYTES) == Some(&VERSION_1)
+    };
+    label_offset(bytes).is_some_and(starts_records) || starts_with_file_header(bytes) || is_tape_image(bytes)
 }
 
 pub fn at_byte(offset: usize, cause: impl std::fmt::Display) -> anyhow::Error {
@@ -71,7 +81,10 @@ pub struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, is_tape_image: is_tape_image(bytes), position: 0, visible_end: 0 }
+        let is_tape_image = is_tape_image(bytes);
+        let starts_rightly = is_tape_image || starts_with_file_header(bytes);
+        let position = if starts_rightly { 0 } else { label_offset(bytes).unwrap_or(0) };
+        Self { bytes, is_tape_image, position, visible_end: 0 }
     }
 
     /// `None` at the end of the file.

@@ -201,7 +201,7 @@ fn damaged_files_never_panic() {
 #[test]
 fn frames_that_would_fill_memory_when_joined_are_refused() {
     let frame = |number: usize| {
-        let depths = (0..100).map(|row| (1000 * number + row) as f64);
+        let depths = (0..100).map(|row| (1000 * number + row) as f64 / 50.0);
         logical_file("A", &[("BOREHOLE-DEPTH", vec![doubles("DEPT", "m", depths), doubles("GR", "gAPI", [1.0; 100])])])
     };
     let error = read(wrapped(&Vec::from_iter((0..400).flat_map(frame)), 0), &ReadOptions::default()).unwrap_err();

@@ -3,15 +3,18 @@
 mod header;
 mod meaning;
 mod rows;
+mod site;
 mod write;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{MAX_CURVES, ReadOptions, cells, text};
+use super::{MAX_CURVES, ReadOptions, at, cells, footer, text};
+use crate::stats;
 use crate::warning::Warning;
 use crate::well::{Curve, Well, resample};
 pub use header::{Header, Item};
 use header::{Kind, Section};
+pub use site::OWN_PREFIX;
 pub use write::write;
 
 /// Whether a section starts before any row of data would.
@@ -97,18 +100,21 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> R
     let blocks = blocks(text);
     let (data, definition) = choose_data(&blocks, options.section)?;
     let mut header = gather_header(&blocks, data, definition);
+    let body = rows::Body::of(blocks[data].body, blocks[data].line + 1);
+    warnings.extend(body.first_note.map(footer::warning));
     let mut curves: Vec<Curve> = header.items(Kind::Curves).take(MAX_CURVES + 1).map(Item::into_curve).collect();
     if curves.is_empty() {
-        let named = blocks[data].title.split_whitespace().skip(1).take(MAX_CURVES + 1);
-        curves.extend(named.map(|mnemonic| Curve::new(mnemonic, "", "", Vec::new())));
+        let in_title = || blocks[data].title.split_whitespace().skip(1).collect();
+        let named = if body.names.is_empty() { in_title() } else { body.names.clone() };
+        curves.extend(named.into_iter().take(MAX_CURVES + 1).map(|mnemonic| Curve::new(mnemonic, "", "", Vec::new())));
         header.forget_curves();
     }
+    check_order(&curves, &body.names, blocks[data].line + 1)?;
     ensure!(!curves.is_empty(), "no curves are defined: the ~C section is missing or empty");
 
     let setting = |mnemonic: &str| header.find(mnemonic).map(|item| item.value.to_uppercase());
     let (wrap, delimiter) = (setting("WRAP").map(|value| value.starts_with('Y')), setting("DLM"));
-    let rows_of =
-        |curves| rows::Rows::new(blocks[data].body, blocks[data].line + 1, curves, wrap, delimiter.as_deref());
+    let rows_of = |curves| rows::Rows::new(body.rows, body.first_line, curves, wrap, delimiter.as_deref());
     let surplus = rows_of(curves.len()).surplus();
     if options.extra_columns && surplus > 0 {
         warnings.push(Warning::changes_numbers(format!(
@@ -131,6 +137,20 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> R
     header.describe(&mut well, warnings);
     warnings.extend(warn_of_disagreements(&header, &well));
     Ok((well, header))
+}
+
+/// Names above the rows that are those of the curves, but in another order, leave it open which column is which.
+fn check_order(curves: &[Curve], names: &[&str], line: usize) -> Result<()> {
+    let defined: Vec<String> = curves.iter().map(|curve| curve.mnemonic.to_uppercase()).collect();
+    let written: Vec<String> = names.iter().map(|name| name.to_uppercase()).collect();
+    let are_the_same = defined.len() == written.len() && written.iter().all(|name| defined.contains(name));
+    if are_the_same && defined != written {
+        return Err(at(
+            line,
+            "these names are in another order than the curves of the ~C section; correct one of the two",
+        ));
+    }
+    Ok(())
 }
 
 /// Every section but the data. `definition` is the one that defines the data's curves.
@@ -183,14 +203,15 @@ struct Disagreement {
 }
 
 fn disagreements(header: &Header, well: &Well) -> Vec<Disagreement> {
-    let Some(index @ [first, ..]) = well.curves[well.depth.unwrap_or(0)].numbers() else { return Vec::new() };
+    let index: Vec<f64> = stats::present(well.curves[well.depth.unwrap_or(0)].numbers().unwrap_or_default()).collect();
+    let Some(first) = index.first() else { return Vec::new() };
     let last = index[index.len() - 1];
     let mean_step = (last - first) / (index.len() - 1).max(1) as f64;
     // Depths rounded for print still count as even.
     let even =
         index.iter().enumerate().all(|(i, d)| (d - first - i as f64 * mean_step).abs() <= 0.05 * mean_step.abs());
     let step = if even { (mean_step * 1e6).round() / 1e6 } else { 0.0 };
-    let slack = resample::typical_step(index).max(1e-6) / 20.0;
+    let slack = resample::typical_step(&index).max(1e-6) / 20.0;
     [("STRT", *first), ("STOP", last), ("STEP", step)]
         .into_iter()
         .map(|(mnemonic, found)| Disagreement { mnemonic, stated: header.number(mnemonic).map(|n| n.0), found })

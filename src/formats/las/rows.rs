@@ -5,6 +5,44 @@ use anyhow::Result;
 use super::is_content;
 use crate::formats::{at, cells::RowSink, numbers, text};
 
+/// A data section, whose rows may have lines of names and units above them, and notes below.
+pub struct Body<'a> {
+    /// Those of the first line above the rows.
+    pub names: Vec<&'a str>,
+    pub rows: &'a str,
+    pub first_line: usize,
+    /// The line at which the notes start.
+    pub first_note: Option<usize>,
+}
+
+impl<'a> Body<'a> {
+    pub fn of(text: &'a str, first_line: usize) -> Self {
+        let words =
+            |line: &'a str| line.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).collect::<Vec<_>>();
+        let is_words = |line: &'a str| {
+            let is_value = |word: &&str| numbers::is_number(word) || word.starts_with(|c: char| c.is_ascii_digit());
+            !words(line).iter().any(is_value) && !words(line).into_iter().all(numbers::is_null_word)
+        };
+        let is_no_row = |line: &&'a str| !is_content(line) || is_words(line);
+        let above: Vec<&str> = text.split('\n').take_while(is_no_row).collect();
+        let start = above.iter().map(|line| line.len() + 1).sum::<usize>().min(text.len());
+        let rest = &text[start..];
+        // In a wrapped row, a line may hold nothing but text.
+        let mut from_the_first_text = rest.lines().take(100).skip_while(|line| !is_content(line) || !is_words(line));
+        let has_text = from_the_first_text.any(|line| !is_no_row(&line));
+        let below: Vec<&str> = rest.rsplit('\n').take_while(|line| !has_text && is_no_row(line)).collect();
+        let rows = &rest[..rest.len().saturating_sub(below.iter().map(|line| line.len() + 1).sum())];
+        let first_line = first_line + above.len();
+        let first_note = below.iter().rev().position(|line| is_content(line));
+        Self {
+            names: above.iter().copied().find(|line| is_content(line)).map(words).unwrap_or_default(),
+            first_note: first_note.map(|note| first_line + rows.lines().count() + note),
+            rows,
+            first_line,
+        }
+    }
+}
+
 pub struct Rows<'a> {
     body: &'a str,
     first_line: usize,

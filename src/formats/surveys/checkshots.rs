@@ -5,11 +5,13 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::Deserialize;
 
-use super::columns::{Columns, Values};
+use super::stations::{self, Stations, Values};
 use super::{Context, DepthKind};
 use crate::formats::at;
+use crate::formats::side_table::Content;
 use crate::stats;
 use crate::warning::Warning;
+use crate::well::heading::{Heading, Term, finder, roles};
 use crate::well::resample;
 
 /// Repeat shots scatter by a millisecond or two; more than this is a wrong number.
@@ -68,11 +70,12 @@ impl Checkshots {
     }
 
     pub(super) fn parse(text: &str, given: Option<TimeKind>, context: Context) -> Result<Self> {
-        let mut table = Columns::parse(text, context.well_name)?;
-        let (depth_kind, depth, time) = find_columns(&mut table)?;
-        let subsea = table.depth_column(DepthKind::Subsea);
-        let scales = table.depth_scales([depth, subsea.unwrap_or(depth)], context, "--checkshot-depth-unit")?;
-        let mut stations = table.take([depth, subsea.unwrap_or(depth), time])?;
+        let mut survey = Stations::parse(text, context)?;
+        let (depth_kind, depth, time) = find_columns(&mut survey)?;
+        let subsea = survey.depth_column(DepthKind::Subsea)?;
+        let scales = survey.depth_scales([depth, subsea.unwrap_or(depth)], "--checkshot-depth-unit")?;
+        let mut stations = survey.take([depth, subsea.unwrap_or(depth), time])?;
+        survey.check_one_well(&stations)?;
         // Petrel counts depth and time upwards, so that both are negative.
         let signs =
             [0, 2].map(|at| if stats::median(stations.iter().map(|s| s.values[at])) < 0.0 { -1.0 } else { 1.0 });
@@ -86,19 +89,22 @@ impl Checkshots {
             |at: usize| repeats.iter().map(|same| stats::mean(same.iter().map(|s| s.values[at]))).collect::<Vec<f64>>();
         let (depth_m, times) = (mean(0), mean(2));
         let tvdss_m = subsea.map(|_| resample::downwards(&mean(1)));
-        let kind = time_kind(&table, time, given, tvdss_m.as_ref().unwrap_or(&depth_m), &times)?;
+        let lines: Vec<usize> = repeats.iter().map(|same| same[0].line).collect();
+        tvdss_m.as_ref().map_or(Ok(()), |tvdss_m| stations::check_vertical_depths(&depth_m, tvdss_m, &lines))?;
+        let heading = survey.table.headings.get(time).cloned().unwrap_or_default();
+        let kind = time_kind(&heading, given, tvdss_m.as_ref().unwrap_or(&depth_m), &times)?;
         for same in &repeats {
             let [least, most] = stats::quantiles(same.iter().map(|s| s.values[2] * kind.to_twt_s()), [0.0, 1.0]);
             if most - least > SCATTER_S {
                 let (line, spread_ms) = (same[0].line, 1e3 * (most - least));
-                let text = format!("line {line}: the shots at this depth differ by {spread_ms:.0} ms; took their mean");
-                table.warnings.push(Warning::changes_numbers(text));
+                survey
+                    .warn(format!("line {line}: the shots at this depth differ by {spread_ms:.0} ms; took their mean"));
             }
         }
         let shots = Self {
             twt_s: times.iter().map(|time| time * kind.to_twt_s()).collect(),
-            lines: repeats.iter().map(|same| same[0].line).collect(),
-            warnings: table.warnings,
+            lines,
+            warnings: survey.table.warnings,
             depth_kind,
             depth_m,
             tvdss_m,
@@ -148,57 +154,47 @@ impl Checkshots {
 }
 
 /// The kind of the leading depth column, that column, and the time column.
-fn find_columns(table: &mut Columns) -> Result<(DepthKind, usize, usize)> {
-    let width = table.width();
-    if table.names.is_empty() {
+fn find_columns(survey: &mut Stations) -> Result<(DepthKind, usize, usize)> {
+    let width = survey.table.width();
+    if !survey.has_header() {
         ensure!(width <= 3, "{width} columns and no header; add one, such as md_m,tvdss_m,twt_s");
-        if width == 3 && table.take([0, 1])?.iter().all(|station| station.values[1] > station.values[0]) {
+        survey.table.settle_decimal_mark(0);
+        if width == 3 && survey.take([0, 1])?.iter().all(|station| station.values[1] > station.values[0]) {
             bail!("the first column is not the measured depth; add a header, such as tvdss_m,md_m,twt_s");
         }
         return Ok((DepthKind::Measured, 0, width - 1));
     }
-    let kinds = [DepthKind::Measured, DepthKind::Subsea, DepthKind::Vertical];
-    let depth = kinds.into_iter().find_map(|kind| Some((kind, table.depth_column(kind)?)));
+    let depth = survey.first_depth_column(&[DepthKind::Measured, DepthKind::Subsea, DepthKind::Vertical])?;
     let (kind, depth) = depth.context("no depth column; call it MD, TVD or TVDSS")?;
-    Ok((kind, depth, time_column(table)?))
+    Ok((kind, depth, time_column(survey)?))
 }
 
-/// Corrected times go before plain ones, and those before raw ones. A choice between two of a kind is reported.
-fn time_column(table: &mut Columns) -> Result<usize> {
-    const PARTS: [&str; 5] = ["twt", "two", "owt", "one", "time"];
-    let part_of = |column: usize| {
-        let name = table.names[column].replace("zone", "").replace("stone", "");
-        PARTS.iter().position(|part| name.contains(part))
+/// A choice between two columns of times is reported, unless they hold one time as one-way and as two-way.
+fn time_column(survey: &mut Stations) -> Result<usize> {
+    let table = &survey.table;
+    let chosen = table.find(&roles::TRAVEL_TIME, Content::Numbers)?;
+    let chosen = chosen.context("no time column; call it TWT or OWT, or name it with --column time=HEADING")?;
+    let times = table.numbers(chosen);
+    let differs = |other: &usize| {
+        let is_same_at = |factor: f64| {
+            finder::are_proportional(&Vec::from_iter(times.iter().map(|t| t * factor)), &table.numbers(*other))
+        };
+        ![1.0, 2.0, 0.5].into_iter().any(is_same_at)
     };
-    let preference = |column: usize| {
-        let is_aside = table.has_word(column, "interval,delta,drift,sonic,integrated,correction,static");
-        let is_raw = table.has_word(column, "raw,observed,obs,slant,uncorrected");
-        let is_corrected = table.has_word(column, "corrected,corr,vertical,vert");
-        (is_aside, is_raw, !is_corrected, part_of(column))
-    };
-    let mut columns: Vec<usize> = (0..table.names.len()).filter(|&column| part_of(column).is_some()).collect();
-    columns.sort_by_key(|&column| preference(column));
-    let chosen = *columns.first().context("no time column; call it TWT or OWT")?;
-    if let Some(&rival) = columns[1..].iter().find(|&&other| part_of(other) == part_of(chosen)) {
-        let text = format!("the times are those of `{}`, not `{}`", table.names[chosen], table.names[rival]);
-        table.warnings.push(Warning::changes_numbers(text));
+    let mut others = finder::candidates(&roles::TRAVEL_TIME, &table.headings).into_iter().map(|(_, column)| column);
+    if let Some(other) = others.find(differs).filter(|_| !table.is_named(&roles::TRAVEL_TIME)) {
+        let [chosen, other] = [chosen, other].map(|column| table.headings[column].text.clone());
+        survey.warn(format!("the times are those of `{chosen}`, not `{other}`; --column time=HEADING chooses"));
     }
     Ok(chosen)
 }
 
 /// The one reading of the times that the heading allows and that gives a possible rock velocity.
-fn time_kind(
-    table: &Columns,
-    column: usize,
-    given: Option<TimeKind>,
-    depth_m: &[f64],
-    times: &[f64],
-) -> Result<TimeKind> {
-    let name = table.names.get(column).map_or("", String::as_str);
+fn time_kind(heading: &Heading, given: Option<TimeKind>, depth_m: &[f64], times: &[f64]) -> Result<TimeKind> {
     let is_allowed = |kind: &TimeKind| {
-        let other_way = if kind.is_two_way() { ["owt", "one"] } else { ["twt", "two"] };
-        let other_unit = if kind.is_in_ms() { "s,sec,seconds" } else { "ms,msec,milliseconds" };
-        let suits_heading = !other_way.iter().any(|word| name.contains(word)) && !table.has_word(column, other_unit);
+        let other_way = if kind.is_two_way() { Term::OneWay } else { Term::TwoWay };
+        let other_unit = if kind.is_in_ms() { "s,sec,secs,seconds" } else { "ms,msec,milliseconds" };
+        let suits_heading = !heading.has(other_way) && !heading.has_word(other_unit);
         given.map_or(suits_heading, |given| given == *kind)
     };
     // Taken from the first station to each other, so that one wrong number is left for the check that names its line.

@@ -6,7 +6,8 @@ use anyhow::{Context as _, Result, ensure};
 
 use super::Context;
 use crate::formats::{at, numbers, text};
-use crate::well::Words;
+use crate::well::heading::finder::{self, Role};
+use crate::well::heading::{Heading, roles};
 
 /// No survey has a record this long in seconds, and no horizon is this shallow in milliseconds.
 const LONGEST_S: f64 = 20.0;
@@ -36,7 +37,8 @@ fn cut(line: &str) -> Vec<&str> {
 
 /// Of a heading or a unit.
 fn could_be_twt(label: &str) -> bool {
-    !Words::new(label).has("m,ft,feet,depth,tvd,tvdss,owt,one way")
+    let heading = Heading::new(label);
+    !heading.has_word("m,ft,feet") && !heading.has_any(roles::HORIZON_TIME.forbids)
 }
 
 /// Where each row has its inline, its crossline and its time.
@@ -49,10 +51,11 @@ struct Columns {
 impl Columns {
     /// `None` if these are no headings of positions.
     fn of_header(cells: &[&str]) -> Option<Result<Self>> {
-        let find = |words: &str| cells.iter().position(|cell| Words::new(cell).has(words));
-        let crossline = find("crossline,xline,xl,crl,cdp,trace")?;
-        let time = ["twt", "time", "ms", "z"].into_iter().filter_map(find).find(|&column| could_be_twt(cells[column]));
-        let columns = time.map(|time| Self { inline: find("inline,iline,il,inl"), crossline, time });
+        let headings: Vec<Heading> = cells.iter().map(|cell| Heading::new(cell)).collect();
+        let candidates = |role: &Role| finder::candidates(role, &headings).into_iter().map(|(_, column)| column);
+        let crossline = candidates(&roles::CROSSLINE).next()?;
+        let time = candidates(&roles::HORIZON_TIME).find(|&column| could_be_twt(cells[column]));
+        let columns = time.map(|time| Self { inline: candidates(&roles::INLINE).next(), crossline, time });
         Some(columns.context("no column is two-way time; a horizon needs one, under a heading such as twt_ms"))
     }
 

@@ -1,21 +1,23 @@
 //! Checkshots, deviation surveys and horizons: as CSV, as Petrel exports them, or as the plain columns of vendors.
 
 mod checkshots;
-mod columns;
 mod deviation;
 pub mod horizon;
+mod layout;
+mod stations;
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use anyhow::Result;
 
-use super::DepthUnit;
 use super::workbook::Wanted;
+use super::{DepthUnit, ReadOptions};
 pub use checkshots::{Checkshots, TimeKind};
-pub use deviation::{Deviation, Station};
+pub use deviation::{Deviation, Station, TieIn};
 
 /// What is known of a survey from outside its file.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Context<'a> {
     /// From the user; it stands whatever the file says.
     pub depth_unit: Option<DepthUnit>,
@@ -25,6 +27,14 @@ pub struct Context<'a> {
     pub well_name: &'a str,
     /// The sheet of a workbook, if the user has named one.
     pub sheet: Option<&'a str>,
+    pub options: &'a ReadOptions,
+}
+
+impl Default for Context<'_> {
+    fn default() -> Self {
+        static OPTIONS: LazyLock<ReadOptions> = LazyLock::new(ReadOptions::default);
+        Self { depth_unit: None, well_is_in_feet: false, well_name: "", sheet: None, options: &OPTIONS }
+    }
 }
 
 impl Context<'_> {

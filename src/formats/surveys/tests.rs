@@ -56,7 +56,7 @@ fn depths_below_sea_level_and_other_wells_are_noticed() {
         assert_eq!(shots(&format!("{heading}\n500,0.5\n1000,1.0")).unwrap().depth_kind, DepthKind::Subsea);
     }
     let said = shots("Well,MD,TWT\nB-2,500,0.5\nB-2,1000,1.0").unwrap().warnings;
-    assert_eq!(said[0].text, "it is of well `b-2`, but is used for `A-1`");
+    assert_eq!(said[0].text, "it is of well `B-2`, but is used for `A-1`");
 }
 
 #[test]
@@ -68,9 +68,9 @@ fn what_is_ambiguous_or_wrong_is_refused() {
         ("980 1000 0.5\n1980 2000 1.0", "add a header"),
         ("md,twt\n1,000,1.0\n1,500,1.4", "line 2: the row has 3"),
         ("md,twt\n1000,1.0\n1500,1.x\n2000,2.0", "line 3: `1.x` is not a number"),
-        ("md,twt\n1000,1.O\n1500,1.5\n2000,2.0", "line 2: `1.o` is not a number"),
+        ("md,twt\n1000,1.O\n1500,1.5\n2000,2.0", "line 2: `1.O` is not a number"),
         ("md,twt\n1000\n1500,1.5\n2000,2.0", "line 2: the row has 1"),
-        ("1OOO 1000\n1500 1500\n2000 2000", "line 1: `1ooo`"),
+        ("1OOO 1000\n1500 1500\n2000 2000", "line 1: `1OOO`"),
         ("# md twt\n# 1000 1.0\n# 1500 1.5x\n# 2000 2.0", "line 3"),
         ("md,twt\n500,-0.5\n1000,1.0\n1500,1.5\n2000,2.0", "line 2: the time at 500.0 m has the wrong sign"),
         ("md,twt\n1000,1.0\n1500,1.05\n2000,2.0", "line 3: an interval velocity of 20000 m/s"),
@@ -110,7 +110,7 @@ fn a_survey_may_give_vertical_depths_and_its_faults_are_named() {
     );
     assert!(survey_error("A-1\n4e5 7e6 -25 0\n4e5 7e6 155 200").contains("no header"));
     assert!(survey_error("MD TVD\n0 0\n200 656").contains("line 3: the vertical depth changes by more"));
-    assert!(survey_error("MD,INC,AZI\n0,O,45\n200,8,45\n400,9,45").contains("line 2: `o` is not a number"));
+    assert!(survey_error("MD,INC,AZI\n0,O,45\n200,8,45\n400,9,45").contains("line 2: `O` is not a number"));
     assert!(survey_error("MD,INC,AZI\n0,0,45\n200,180,45").contains("line 3: an inclination"));
 }
 
@@ -131,5 +131,63 @@ fn damaged_surveys_never_panic_and_never_lose_a_station_in_silence() {
         if let Ok(shots) = shots(&text) {
             assert!(shots.depth_m.len() == 4 || !shots.warnings.is_empty(), "{text}");
         }
+    }
+}
+
+fn angles(text: &str, options: &ReadOptions) -> anyhow::Result<String> {
+    match Deviation::parse(text, Context { options, ..Context::default() })?.0 {
+        Deviation::Angles { stations, .. } => {
+            Ok(format!("{:.0?}", Vec::from_iter(stations.iter().map(|s| s.inclination_deg))))
+        }
+        Deviation::Depths { .. } => Ok("depths".into()),
+    }
+}
+
+fn naming(role: &str, heading: &str) -> ReadOptions {
+    ReadOptions { columns: [(role.into(), heading.into())].into(), ..ReadOptions::default() }
+}
+
+#[test]
+fn a_surveys_angles_are_checked_against_its_vertical_depths() {
+    for text in [
+        "MD,Inc error,Incl,Azim,TVD\n0,1,0,45,0\n500,1,20,45,490\n\"1,000\",1,40,45,921\nKB:,25,,,",
+        "MD INC AZI TVD\n0 0 0.79 0\n500 0.349 0.79 490\n1000 0.698 0.79 921",
+        "MD,INC,AZI,Z\n0,45,0,25\n500,45,20,-465\n1000,45,40,-896",
+        "\"MD\n(m)\",\"Inc\n(rad)\",\"Azi\n(rad)\"\n0,0,0.79\n500,0.349,0.79\n1000,0.698,0.79",
+        "Measured Depth Inclination Azimuth\n0 0 45\n500 20 45\n1,000 40 45\nEnd of survey",
+    ] {
+        assert_eq!(angles(text, &ReadOptions::default()).unwrap(), "[0, 20, 40]", "{text}");
+    }
+}
+
+#[test]
+fn two_readings_of_a_survey_stop_it_until_the_named_option_settles_them() {
+    let radians = ReadOptions { units: [("INC".into(), "rad".into())].into(), ..ReadOptions::default() };
+    let (disagreeing, one_well) = (
+        "MD,INC,AZI,TVD\n0,0,45,0\n500,2,45,490\n1000,4,45,921",
+        ReadOptions { one_well: true, ..ReadOptions::default() },
+    );
+    for (text, asks, options, expected) in [
+        ("MD,INC,AZI\n0,0,0.79\n500,0.349,0.79", "--unit INC=rad", radians, "[0, 20]"),
+        (disagreeing, "--column tvd=none", naming("tvd", "none"), "[0, 2, 4]"),
+        (disagreeing, "--column inclination=none", naming("inclination", "none"), "depths"),
+        ("MD,Inc A,Inc B,AZI\n0,0,0,9\n500,20,25,9", "--column inclination=3", naming("inclination", "3"), "[0, 25]"),
+        ("MDMSL,INC,AZI\n0,0,45\n500,20,45", "--column md=MDMSL", naming("md", "MDMSL"), "[0, 20]"),
+        ("MD,INC,AZI\n0,0,9\n5,4,9\n9,4,9\n0,0,9\n5,4,9\n9,4,9", "--one-well", one_well, "[0, 0, 4, 4, 4, 4]"),
+    ] {
+        assert!(survey_error(text).contains(asks), "{text}: {}", survey_error(text));
+        assert_eq!(angles(text, &options).unwrap(), expected, "{text}");
+    }
+}
+
+#[test]
+fn checkshots_pass_over_columns_that_only_resemble_theirs() {
+    let found = shots("MD error,MD,TWT uncertainty,Interval time,TWT\n1,500,2,9,500\n1,1000,2,500,1000").unwrap();
+    assert_eq!((found.depth_m, found.twt_s), (vec![500.0, 1000.0], vec![0.5, 1.0]));
+    for (text, says) in [
+        ("MD,TWT A,TWT B\n500,500,510\n1000,1000,1030", "--column time=2"),
+        ("MD,TVDSS,TWT\n500,1558,500\n1000,3198,1000", "line 3: the vertical depth changes by more"),
+    ] {
+        assert!(shots(text).unwrap_err().to_string().contains(says), "{text}");
     }
 }

@@ -1,14 +1,19 @@
 //! Finding a table's delimiter, header and units row, and cutting its rows.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::formats::{MAX_CURVES, at, cells::RowSink, numbers, text};
+use crate::formats::numbers::{self, is_number};
+use crate::formats::{MAX_CURVES, at, cells::RowSink, footer, text};
+use crate::warning::Warning;
 use crate::well::{Curve, names, units};
 
 /// How far down a header is looked for.
 const HEAD_LINES: usize = 200;
+/// Of equally good ones, the later is taken.
+const DELIMITERS: &[u8] = b" ,|;\t";
 
 pub struct Shape<'a> {
     /// A space stands for any run of white space.
@@ -17,6 +22,8 @@ pub struct Shape<'a> {
     pub headings: Vec<String>,
     pub units: Option<Vec<String>>,
     body: &'a str,
+    /// The notes under the last row.
+    pub footer: &'a str,
     first_line: usize,
 }
 
@@ -31,22 +38,51 @@ fn clean(cell: &str) -> &str {
     guarded.or_else(|| cell.strip_prefix('"')?.strip_suffix('"')).unwrap_or(cell)
 }
 
-fn cut(line: &str, delimiter: u8) -> Vec<String> {
+/// The cells of one line.
+pub fn cut(line: &str, delimiter: u8) -> Vec<String> {
+    let line = with_plain_spaces(line, delimiter);
     // A reader costs far more to build than a line does to cut, and only quotes need one.
     let record: csv::StringRecord = match line.contains('"') {
-        true => reader(line, delimiter).into_records().next().and_then(Result::ok).unwrap_or_default(),
+        true => reader(&line, delimiter).into_records().next().and_then(Result::ok).unwrap_or_default(),
         false => line.split(char::from(delimiter)).collect(),
     };
     record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(|cell| clean(cell).to_owned()).collect()
 }
 
-pub fn is_number(cell: &str) -> bool {
-    ['.', ','].iter().any(|&mark| numbers::with_mark(cell, mark, true).is_some())
+/// Where spaces set the cells apart, so do tabs.
+fn with_plain_spaces(text: &str, delimiter: u8) -> Cow<'_, str> {
+    if delimiter == b' ' && text.contains('\t') { text.replace('\t', " ").into() } else { text.into() }
+}
+
+/// A header may be set apart in another way than its rows, which are this wide.
+fn cut_to_width(line: &str, width: usize) -> Option<Vec<String>> {
+    DELIMITERS.iter().rev().map(|&delimiter| cut(line, delimiter)).find(|cells| cells.len() == width)
+}
+
+/// A line that may be the header.
+struct Candidate {
+    /// Among the lines of the head.
+    index: usize,
+    delimiter: u8,
+    headings: Vec<String>,
+    /// The cells of the next line, and of the first that has a number.
+    next: Option<Vec<String>>,
+    first_row: Vec<String>,
+}
+
+/// Of two candidates, the one with the greater score is the header.
+#[derive(PartialEq, PartialOrd)]
+struct Score {
+    known_headings: usize,
+    is_as_wide_as_the_rows: bool,
+    named_columns: usize,
+    delimiter_preference: usize,
+    index: Reverse<usize>,
 }
 
 /// `GR (API)`, `GR [API]`, `GR.API` and `gr_api` as a name and a unit.
 pub fn split_unit(heading: &str) -> (&str, &str) {
-    // The brackets of `GAM(NAT)` and `DT (run 2)` hold no unit.
+    // The brackets of `GAM(NAT)`, `DT (run 2)` and `log10(ILD)` hold no unit.
     if heading.ends_with(')') && names::recognise(heading).is_some() && !ends_in_unit(heading) {
         return (heading, "");
     }
@@ -70,23 +106,34 @@ impl<'a> Shape<'a> {
     /// The header is the row above the first numbers that has the most cells that `is_heading` knows; among
     /// equals, the one as wide as the rows below it, then the widest.
     pub fn find(text: &'a str, is_heading: &dyn Fn(&str) -> bool) -> Result<Self> {
-        Self::find_among(text, b" ,|;\t", is_heading)
+        Self::find_among(text, DELIMITERS, is_heading, is_number)
+    }
+
+    /// As `find`, for a table whose rows need hold no number.
+    pub fn of_names(text: &'a str, is_heading: &dyn Fn(&str) -> bool) -> Result<Self> {
+        let by_numbers = Self::find(text, is_heading).ok().filter(|shape| shape.headings.iter().any(|h| is_heading(h)));
+        by_numbers.map_or_else(|| Self::find_among(text, DELIMITERS, is_heading, |cell| !cell.is_empty()), Ok)
     }
 
     /// For a sheet of a workbook, as CSV whose rows are equally wide. Columns without a heading are kept.
     pub fn in_sheet(text: &'a str, is_heading: &dyn Fn(&str) -> bool) -> Result<Self> {
-        let mut shape = Self::find_among(text, b",", is_heading)?;
+        let mut shape = Self::find_among(text, b",", is_heading, is_number)?;
         let columns = text.lines().find(|line| !line.is_empty()).map_or(0, |line| cut(line, b',').len());
         shape.headings.resize(columns, String::new());
         Ok(shape)
     }
 
-    /// Of equally good delimiters, the later is taken.
-    fn find_among(text: &'a str, delimiters: &[u8], is_heading: &dyn Fn(&str) -> bool) -> Result<Self> {
+    /// `is_value` tells a cell that shows its line to be a row.
+    fn find_among(
+        text: &'a str,
+        delimiters: &[u8],
+        is_heading: &dyn Fn(&str) -> bool,
+        is_value: fn(&str) -> bool,
+    ) -> Result<Self> {
         let head: Vec<(usize, &str)> =
-            text::lines(text, 1).filter(|l| !l.1.trim().is_empty()).take(HEAD_LINES).collect();
-        let mut best = None;
-        for (preference, &delimiter) in delimiters.iter().enumerate() {
+            text::records(text).filter(|l| !l.1.trim().is_empty()).take(HEAD_LINES).collect();
+        let mut best: Option<(Score, Candidate)> = None;
+        for (delimiter_preference, &delimiter) in delimiters.iter().enumerate() {
             let mut size = 0;
             // Wide files are judged on fewer lines, which keeps this quick.
             let judged = head.iter().take_while(|(_, line)| {
@@ -94,33 +141,47 @@ impl<'a> Shape<'a> {
                 size < 1 << 22
             });
             let rows: Vec<Vec<String>> = judged.map(|(_, line)| cut(line.trim_start_matches('#'), delimiter)).collect();
-            let has_number = |row: &Vec<String>| row.iter().any(|cell| is_number(cell));
-            let numeric: Vec<bool> = rows.iter().map(has_number).collect();
+            let has = |test: fn(&str) -> bool| Vec::from_iter(rows.iter().map(|row| row.iter().any(|cell| test(cell))));
+            let (numeric, has_value) = (has(is_number), has(is_value));
             for (index, row) in rows.iter().enumerate() {
                 ensure!(row.len() <= MAX_CURVES, "line {}: more than the limit of {MAX_CURVES} columns", head[index].0);
-                let named = row.iter().filter(|cell| !cell.is_empty() && !is_number(cell)).count();
-                let known = row.iter().filter(|cell| is_heading(cell)).count();
-                let Some(first) = (index + 1..rows.len()).find(|&r| numeric[r] && !head[r].1.starts_with('#')) else {
+                let Some(first) = (index + 1..rows.len()).find(|&r| has_value[r] && !head[r].1.starts_with('#')) else {
                     break;
                 };
+                let width = rows[first].len();
+                let is_uncut = row.len() == 1 && width > 1 && !numeric[index] && delimiters.len() > 1;
+                let recut = is_uncut.then(|| cut_to_width(&row[0], width)).flatten();
+                let row = recut.as_ref().unwrap_or(row);
+                let named = row.iter().filter(|cell| !cell.is_empty() && !is_number(cell)).count();
+                let known = row.iter().filter(|cell| is_heading(cell)).count();
                 let late = index > 0 && numeric[index - 1] && rows[index - 1].len() == row.len();
-                if named == 0 || (numeric[index] && known < 2) || (late && known == 0) {
+                if named == 0
+                    || (numeric[index] && known < 2)
+                    || (late && known == 0)
+                    || (recut.is_some() && known == 0)
+                {
                     continue;
                 }
-                // The spaces of `Depth below KB,Other` are part of a name if the numbers have none between them.
-                let splits_only_the_header = delimiter == b' ' && row.len() > 1 && rows[first].len() == 1;
+                // The spaces of `Depth below KB,Other` are part of a name, unless the rows have no such delimiter.
                 let is_other_delimiter = |byte: u8| byte != delimiter && delimiters.contains(&byte);
-                if splits_only_the_header && head[index].1.bytes().any(is_other_delimiter) {
+                let is_in_both = |byte: u8| is_other_delimiter(byte) && head[first].1.contains(char::from(byte));
+                if delimiter == b' ' && row.len() > 1 && head[index].1.bytes().any(is_in_both) && width != row.len() {
                     continue;
                 }
-                let fits = rows[first].len() == row.len();
-                let score = (known, fits && named > 1, named, preference, Reverse(index));
-                if best.as_ref().is_none_or(|(top, _, _)| score > *top) {
-                    best = Some((score, delimiter, (index, row.clone(), rows.get(index + 1).cloned())));
+                let score = Score {
+                    known_headings: known,
+                    is_as_wide_as_the_rows: width == row.len() && named > 1,
+                    named_columns: named,
+                    delimiter_preference,
+                    index: Reverse(index),
+                };
+                if best.as_ref().is_none_or(|(top, _)| score > *top) {
+                    let (headings, next, first_row) = (row.clone(), rows.get(index + 1).cloned(), rows[first].clone());
+                    best = Some((score, Candidate { index, delimiter, headings, next, first_row }));
                 }
             }
         }
-        let Some((_, delimiter, (index, mut headings, below))) = best else {
+        let Some((_, Candidate { index, delimiter, mut headings, next: below, first_row })) = best else {
             bail!("no header row of column names with numbers below it in the first {HEAD_LINES} lines");
         };
         while headings.last().is_some_and(String::is_empty) {
@@ -138,23 +199,48 @@ impl<'a> Shape<'a> {
             return Err(at(last_line, "the units row does not have one unit per column"));
         }
         let (title, body) = (&text[..offset(head[index].1)], &text[offset(last) + last.len()..]);
-        Ok(Self { delimiter, title, headings, units, body, first_line: last_line })
+        let (body, footer) = body.split_at(footer_start(body, delimiter, &first_row));
+        Ok(Self { delimiter, title, headings, units, body, footer, first_line: last_line + last.matches('\n').count() })
+    }
+
+    /// How many lines the title, the header and the units take.
+    pub fn lines_above_rows(&self) -> usize {
+        self.first_line
+    }
+
+    pub fn footer_warning(&self) -> Option<Warning> {
+        let first = self.footer.lines().position(|line| line.contains(char::is_alphanumeric) && !is_comment(line))?;
+        Some(footer::warning(self.first_line + self.body.matches('\n').count() + first))
+    }
+
+    /// What the row of units says of a column. A heading that is merged over both rows stands in it again.
+    fn unit_below(&self, column: usize) -> Option<&str> {
+        let cell = self.units.as_ref()?.get(column).filter(|cell| **cell != self.headings[column])?;
+        Some(cell.trim_matches(['(', ')', '[', ']'])).filter(|unit| !numbers::is_null_word(unit))
+    }
+
+    pub fn headings_with_units(&self) -> Vec<String> {
+        let with_unit = |(column, heading): (usize, &String)| match self.unit_below(column) {
+            Some(unit) => format!("{heading} ({unit})"),
+            None => heading.clone(),
+        };
+        self.headings.iter().enumerate().map(with_unit).collect()
     }
 
     /// The columns, still without values.
     pub fn curves(&self) -> Vec<Curve> {
         let curve = |(column, heading): (usize, &String)| {
-            let (mnemonic, unit) = split_unit(heading);
-            let below =
-                self.units.as_ref().and_then(|row| row.get(column)).map(|u| u.trim_matches(['(', ')', '[', ']']));
-            Curve::new(mnemonic, below.filter(|u| !numbers::is_null_word(u)).unwrap_or(unit), "", Vec::new())
+            let heading = heading.replace('\n', " ");
+            let (mnemonic, unit) = split_unit(&heading);
+            Curve::new(mnemonic, self.unit_below(column).unwrap_or(unit), "", Vec::new())
         };
         self.headings.iter().enumerate().map(curve).collect()
     }
 
     /// Passes over empty rows, comments and repeats of the header.
     pub fn each_row(&self, sink: &mut RowSink) -> Result<()> {
-        let (mut reader, mut record) = (reader(self.body, self.delimiter), csv::StringRecord::new());
+        let body = with_plain_spaces(self.body, self.delimiter);
+        let (mut reader, mut record) = (reader(&body, self.delimiter), csv::StringRecord::new());
         let columns = self.headings.len();
         while reader.read_record(&mut record)? {
             // The reader stands after the row, so blank lines before it do not put the count out.
@@ -189,4 +275,21 @@ impl<'a> Shape<'a> {
         }
         Ok(())
     }
+}
+
+fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with("# ")
+}
+
+/// Where the notes under the last row start, which is at a line's end.
+fn footer_start(body: &str, delimiter: u8, first_row: &[String]) -> usize {
+    // A line with a lone quote is the end of a cell that has several lines.
+    let upwards = || body.rsplit('\n').take_while(|line| line.matches('"').count() % 2 == 0);
+    let cells = |line: &str| if is_comment(line) { Vec::new() } else { cut(line, delimiter) };
+    let notes = footer::length(upwards().map(cells).take_while(|cells| cells != first_row), first_row);
+    let is_only_padding = |line: &str| !line.contains(char::is_alphanumeric);
+    if upwards().take(notes).all(is_only_padding) {
+        return body.len();
+    }
+    body.len().saturating_sub(upwards().take(notes).map(|line| line.len() + 1).sum())
 }

@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 
-use super::{Layout, is_number, split_unit};
-use crate::formats::{Decimal, numbers, numbers::Printer, text::Sink};
+use super::{Layout, split_unit};
+use crate::formats::numbers::{self, Printer, is_number};
+use crate::formats::{Decimal, text::Sink};
 use crate::well::{Curve, Values, Well};
 
 /// Users' text as one cell that a spreadsheet will not run as a formula.
@@ -19,7 +20,8 @@ fn heading(layout: &Layout, column: usize, curve: &Curve) -> String {
     if !layout.units_row && layout.with_unit.contains(&curve.mnemonic) {
         return format!("{}[{}]", curve.mnemonic, curve.unit);
     }
-    let is_true = |heading: &str| layout.units_row || ["", &curve.unit].contains(&split_unit(heading).1);
+    let is_true =
+        |heading: &str| layout.units_row || ["", &curve.unit].contains(&split_unit(&heading.replace('\n', " ")).1);
     match layout.headings.get(column) {
         Some((mnemonic, heading)) if *mnemonic == curve.mnemonic && is_true(heading) => heading.clone(),
         _ => curve.mnemonic.clone(),
@@ -50,6 +52,9 @@ pub fn write(well: &Well, layout: &Layout, sink: &mut Sink) -> Result<()> {
         for (curve, printer) in well.curves.iter().zip(&printers) {
             match &curve.values {
                 Values::Numbers(values) if !values[row].is_nan() => printer.print(values[row], mark, 0, &mut out),
+                Values::Numbers(_) if let Some(text) = curve.stray_cell(row) => {
+                    out.extend(csv_text(text, delimiter).bytes())
+                }
                 Values::Numbers(_) if delimiter == b' ' => out.extend_from_slice(b"NaN"),
                 Values::Numbers(_) => {}
                 Values::Text { cells, .. } => out.extend(csv_text(&cells[row], delimiter).bytes()),
@@ -66,6 +71,9 @@ pub fn write(well: &Well, layout: &Layout, sink: &mut Sink) -> Result<()> {
             sink.write(&out)?;
             out.clear();
         }
+    }
+    if !layout.footer.is_empty() {
+        out.extend(layout.footer.bytes().chain([b'\n']));
     }
     Ok(sink.write(&out)?)
 }

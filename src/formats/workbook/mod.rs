@@ -12,11 +12,11 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 
 use super::table::{self, Shape};
-use super::{ReadOptions, text};
+use super::{ReadOptions, numbers, text};
 use crate::warning::Warning;
 use crate::well::names;
 use crate::well::units::Quantity;
-use guard::Kind;
+use guard::{Checked, Kind};
 use sheet::Cells;
 pub use sheet::Sheet;
 pub use wanted::Wanted;
@@ -41,7 +41,8 @@ pub fn read(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {
 
 fn read_sheets(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {
     let reader = Cursor::new(bytes);
-    let opened = match guard::check(bytes)? {
+    let Checked { kind, may_have_merged_cells } = guard::check(bytes)?;
+    let opened = match kind {
         Kind::Xlsx => Xlsx::new(reader).map(Sheets::Xlsx).map_err(|error| error.to_string()),
         Kind::Xlsb => Xlsb::new(reader).map(Sheets::Xlsb).map_err(|error| error.to_string()),
         Kind::Xls => Xls::new(reader).map(Sheets::Xls).map_err(|error| error.to_string()),
@@ -62,6 +63,7 @@ fn read_sheets(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {
     for own in chosen.into_iter().map(|index| &listed[index]) {
         let mut cells = Cells::new(guard::room_bytes(bytes), used_bytes);
         let sheet = read_cells(&mut book, &own.name, &mut cells)
+            .and_then(|()| if may_have_merged_cells { fill_merged(&mut book, &own.name, &mut cells) } else { Ok(()) })
             .and_then(|()| cells.into_sheet(&own.name, own.visible != SheetVisible::Visible))
             .with_context(|| format!("sheet {}", own.name))?;
         used_bytes += sheet.text.len() as u64;
@@ -106,6 +108,16 @@ fn read_cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cells: &mut Cells) -
         }
     }
     Ok(())
+}
+
+fn fill_merged(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cells: &mut Cells) -> Result<()> {
+    let regions = match book {
+        Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(name).map_err(|error| error.to_string()),
+        Sheets::Xlsb(book) => book.merge_cells_by_sheet_name(name).map_err(|error| error.to_string()),
+        Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(|error| error.to_string()),
+        Sheets::Ods(_) => Ok(Vec::new()),
+    };
+    cells.fill_merged(&regions.map_err(|cause| anyhow!("it is damaged ({cause})"))?)
 }
 
 /// calamine panics on some damaged workbooks. That becomes an error, and is not printed.
@@ -158,7 +170,7 @@ impl Sheet {
             let columns: Vec<usize> = (0..shape.headings.len()).filter(|&c| is_log(&shape.headings[c])).collect();
             let mut found = false;
             let read =
-                shape.each_row(&mut |_, cells| found = found || columns.iter().any(|&c| table::is_number(cells[c])));
+                shape.each_row(&mut |_, cells| found = found || columns.iter().any(|&c| numbers::is_number(cells[c])));
             found || (read.is_err() && !columns.is_empty())
         };
         Shape::in_sheet(&self.text, &table::is_log_heading).is_ok_and(|shape| has_numbers(&shape))

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
-use calamine::Data;
+use calamine::{Data, Dimensions};
 
 use super::guard;
+use crate::formats::numbers::Readings;
 use crate::formats::table::csv_text;
-use crate::formats::{MAX_CURVES, MAX_LINE_BYTES, cells};
+use crate::formats::{MAX_CURVES, MAX_LINE_BYTES};
 use crate::warning::Warning;
 
 /// Excel's own limit.
@@ -21,6 +22,7 @@ pub struct Sheet {
     pub warnings: Vec<Warning>,
 }
 
+#[derive(Clone)]
 struct Cell {
     row: u32,
     column: u32,
@@ -64,9 +66,29 @@ impl Cells {
         Ok(())
     }
 
-    pub fn into_sheet(mut self, name: &str, is_hidden: bool) -> Result<Sheet> {
+    fn sort(&mut self) {
         self.cells.sort_by_key(|cell| (cell.row, cell.column));
         self.cells.dedup_by_key(|cell| (cell.row, cell.column));
+    }
+
+    /// A merged cell stands for each row that it spans, but only the first holds its value.
+    pub fn fill_merged(&mut self, regions: &[Dimensions]) -> Result<()> {
+        self.sort();
+        let mut rows: Vec<u32> = self.cells.iter().map(|cell| cell.row).collect();
+        rows.dedup();
+        let mut copies = Vec::new();
+        for Dimensions { start, end } in regions {
+            let Ok(first) = self.cells.binary_search_by_key(start, |cell| (cell.row, cell.column)) else { continue };
+            let below = rows[rows.partition_point(|row| *row <= start.0)..].iter().take_while(|row| **row <= end.0);
+            copies.extend(below.map(|&row| Cell { row, ..self.cells[first].clone() }));
+            self.check_room(self.text.len() + size_of::<Cell>() * copies.len())?;
+        }
+        self.cells.extend(copies);
+        Ok(())
+    }
+
+    pub fn into_sheet(mut self, name: &str, is_hidden: bool) -> Result<Sheet> {
+        self.sort();
         let mut place_of: BTreeMap<u32, usize> = BTreeMap::new();
         self.cells.iter().for_each(|cell| _ = place_of.insert(cell.column, 0));
         place_of.values_mut().enumerate().for_each(|(place, own)| *own = place);
@@ -113,8 +135,5 @@ fn as_text(value: &Data) -> String {
 /// Written so that no decimal mark can change it: as text, `2.451` could be 2,451.
 fn number_text(number: f64) -> String {
     let text = if number.abs() < 9e15 { number.to_string() } else { format!("{number:e}") };
-    match cells::readings(&text, true) {
-        [Some(point), Some(comma)] if point != comma => text + "0",
-        _ => text,
-    }
+    if Readings::of(&text, true).is_ambiguous() { text + "0" } else { text }
 }

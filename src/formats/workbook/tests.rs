@@ -86,7 +86,7 @@ fn each_sheet_of_logs_is_a_well_and_tops_are_found_beside_them() {
     assert_eq!(Vec::from_iter(files.iter().map(|file| file.output_name("b.xlsx"))), ["b_A-1.csv", "b_B-2.csv"]);
     assert_eq!(described(&files[1]), "B-2: DEPTH.FT [10.0] RHOB.KG/M3 [2400.0]");
     assert!(files[0].warnings[0].text.contains("log: About ("));
-    assert_eq!(tops::parse(bytes.clone(), &ReadOptions::default()).unwrap().of(&["B-2"])[0].formation, "CHALK");
+    assert_eq!(tops::parse(bytes.clone(), &ReadOptions::default()).unwrap().of(["B-2"])[0].formation, "CHALK");
 
     let choosing =
         |sheet: &str| read(bytes.clone(), &ReadOptions { sheets: vec![sheet.into()], ..ReadOptions::default() });
@@ -96,8 +96,8 @@ fn each_sheet_of_logs_is_a_well_and_tops_are_found_beside_them() {
 
 #[test]
 fn faults_name_their_sheet_and_row() {
-    let error = read(book(&[("A", LOGS), ("B", "DEPTH|GR\n1|5\n\n|6")]), &ReadOptions::default()).unwrap_err();
-    assert!(error.starts_with("b.xlsx: sheet B: row 4: the row has no depth"), "{error}");
+    let error = read(book(&[("A", LOGS), ("B", "DEPTH|GR\n1|5\n\nx|6")]), &ReadOptions::default()).unwrap_err();
+    assert!(error.starts_with("b.xlsx: sheet B: depth DEPTH: row 4: `x` is not a number"), "{error}");
     let files = read(book(&[("A", "DEPTH|GR\n1|5\n2|=")]), &ReadOptions::default()).unwrap();
     assert!(files[0].warnings[0].text.starts_with("row 3: a formula has no stored value"));
     let whole = book(&[("A", LOGS)]);

@@ -102,9 +102,8 @@ fn controls(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Control>> {
     let control = |settings: &WellSettings| {
-        let naming = data.naming();
-        let source =
-            WellSource::new(settings, &naming, WellFile::read(&settings.well, &data.read_options())?, warnings)?;
+        let (naming, options) = (data.read_naming()?, data.read_options());
+        let source = WellSource::new(settings, &naming, &options, WellFile::read(&settings.well, &options)?, warnings)?;
         let (log, shift_s) = (source.elastic(warnings)?.remove(0), settings.shift_ms / 1e3);
         let strays_m =
             log.offsets_m.iter().flatten().map(|[east_m, north_m]| east_m.hypot(*north_m)).fold(0.0, f64::max);

@@ -22,7 +22,7 @@ pub use search::Search;
 use search::{Match, best_match, neighbours};
 
 pub const FILE: &str = "tie.json";
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 pub const ENTRIES: [&str; 5] = [FILE, "time_depth.csv", "synthetic.sgy", "tie.svg", "report.html"];
 /// Kept between the window and the ends of the logs, where the synthetic lacks its neighbours.
 const EDGE_S: f64 = 0.016;
@@ -237,6 +237,7 @@ impl Setting<'_> {
             window_s: [window.start, window.end - 1].map(|sample| (seismic.time_s(sample) * 1e6).round() / 1e6),
             inline,
             crossline,
+            used: curve.used.clone(),
             wavelet,
         };
         Ok(Tied { tie, panel, head, synthetic })

@@ -10,6 +10,7 @@ use crate::seismic::route::Reach;
 use crate::seismic::time_depth::Drift;
 use crate::seismic::wavelet::WaveletSpec;
 use crate::table::{Table, figure};
+use crate::well::Used;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Ties {
@@ -44,6 +45,9 @@ pub struct Tie {
     /// Shares of the window.
     pub gardner_density: f64,
     pub bridged_sonic: f64,
+    /// The curves that were read, and the well's site. Format versions 1 and 2 lack them.
+    #[serde(default)]
+    pub used: Used,
     /// With its phase, in seismic amplitude.
     pub wavelet: Vec<f64>,
 }

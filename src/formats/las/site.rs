@@ -1,0 +1,214 @@
+//! What a LAS header says of its well's site, and saying in it what the user knows.
+
+use std::ops::RangeInclusive;
+
+use super::header::{Header, Item, Kind, Section};
+use super::is_content;
+use crate::formats::numbers::{self, Readings};
+use crate::formats::{Decimal, DepthUnit};
+use crate::well::heading::{Heading, Term};
+use crate::well::site::{self, Length, Site, Source};
+use crate::well::{Words, units};
+
+/// Starts the mnemonic of each item that scoring writes. Those record a scoring, and are no facts of the well.
+pub const OWN_PREFIX: &str = "WS_";
+
+/// A length that a header may give.
+struct Wanted {
+    /// In order of preference; the first is the one that is written.
+    mnemonics: &'static str,
+    descriptions: &'static str,
+    range_m: RangeInclusive<f64>,
+}
+
+const RIG_FLOOR: Wanted =
+    Wanted { mnemonics: "EKB KB EREF EDF DF EKBR KBE ELKB RKB", descriptions: "", range_m: site::RIG_FLOOR_M };
+const GROUND: Wanted = Wanted {
+    mnemonics: "EGL GL GLE ELGL ESB",
+    descriptions: "ground level,ground elevation,seabed elevation",
+    range_m: site::SURFACE_M,
+};
+/// It is also written as a height, which is negative.
+const WATER_DEPTH: Wanted =
+    Wanted { mnemonics: "WD WDEP WATD WATER_DEPTH", descriptions: "water depth", range_m: -8500.0..=8500.0 };
+const CASING_SHOE: Wanted = Wanted {
+    mnemonics: "CBL CSGL CASL CBD CSGD CASD SHOE",
+    descriptions: "casing bottom,casing shoe,casing depth",
+    range_m: 0.0..=15_000.0,
+};
+/// The height of the permanent datum, and that of the depth reference above it.
+const DATUM: Wanted = Wanted { mnemonics: "EPD", descriptions: "", range_m: site::SURFACE_M };
+const ABOVE_DATUM: Wanted = Wanted { mnemonics: "APD", descriptions: "", range_m: -450.0..=8500.0 };
+const LATITUDE: &str = "LATI LAT LATITUDE";
+const LONGITUDE: &str = "LONG LON LONGITUDE";
+
+/// The items of a header that can speak of the site.
+struct Items<'a> {
+    header: &'a Header,
+    items: Vec<Item>,
+    /// For a number that reads in two ways, as `4,920` does.
+    decimal: Decimal,
+}
+
+impl Header {
+    /// Lengths without a unit are still as they are written.
+    pub fn site(&self) -> Site {
+        let all = self.items(Kind::Well).chain(self.items(Kind::Parameters));
+        let items: Vec<Item> = all.filter(|item| !item.mnemonic.starts_with(OWN_PREFIX)).collect();
+        let shows_a_comma = |item: &Item| Readings::of(&item.value, true).shown_mark() == Some(Decimal::Comma);
+        let decimal = if items.iter().any(shows_a_comma) { Decimal::Comma } else { Decimal::Point };
+        let items = Items { header: self, items, decimal };
+        let (by_datum, ground_by_datum) = items.by_permanent_datum();
+        let (latitude_deg, longitude_deg) = items.position().unzip();
+        let at_sea_level =
+            items.lengths(&RIG_FLOOR).find(|height| height.value == 0.0 && height.source == Source::Header);
+        Site {
+            rig_floor: items.length(&RIG_FLOOR).or(by_datum).or(at_sea_level),
+            ground: items.length(&GROUND).or(ground_by_datum),
+            water_depth: items.length(&WATER_DEPTH).map(|depth| Length { value: depth.value.abs(), ..depth }),
+            casing_shoe: items.length(&CASING_SHOE),
+            latitude_deg,
+            longitude_deg,
+            ..Site::default()
+        }
+    }
+
+    /// Puts the values that `site` has in place of the header's own, which become comments.
+    pub fn state_site(&mut self, site: &Site) {
+        let values = [
+            (RIG_FLOOR.mnemonics, "M", site.rig_floor.map(f64::from), "Elevation of the depth reference"),
+            (GROUND.mnemonics, "M", site.ground.map(f64::from), "Ground level"),
+            (WATER_DEPTH.mnemonics, "M", site.water_depth.map(f64::from), "Water depth"),
+            (LATITUDE, "DEG", site.latitude_deg, "Latitude"),
+            (LONGITUDE, "DEG", site.longitude_deg, "Longitude"),
+        ];
+        let mut lines = Vec::new();
+        for (mnemonics, unit, value, description) in values {
+            let (Some(value), Some(first)) = (value, mnemonics.split(' ').next()) else { continue };
+            let sections = self.sections.iter_mut().filter(|own| [Kind::Parameters, Kind::Well].contains(&own.kind));
+            for line in sections.flat_map(|section| &mut section.lines).filter(|line| is_content(line)) {
+                let item = Item::parse(line, Kind::Parameters, false);
+                if mnemonics.split(' ').any(|mnemonic| item.is(mnemonic)) {
+                    line.insert_str(0, "# ");
+                }
+            }
+            lines.push(Item::new(first, unit, &value.to_string(), description).to_line());
+        }
+        self.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
+    }
+
+    fn is_null(&self, value: f64) -> bool {
+        let is_declared = value != 0.0 && self.number("NULL").is_some_and(|null| null.0 == value);
+        // Nulls are also written without their sign, but 999 is a height like any other.
+        is_declared || (numbers::USUAL_NULLS.contains(&-value.abs()) && value != 999.0)
+    }
+}
+
+impl Items<'_> {
+    fn named(&self, mnemonics: &'static str) -> impl Iterator<Item = &Item> {
+        mnemonics.split(' ').flat_map(|mnemonic| self.items.iter().filter(move |item| item.is(mnemonic)))
+    }
+
+    /// Those of the items with one of its mnemonics, and then of those that are described so.
+    fn lengths<'a>(&'a self, wanted: &'a Wanted) -> impl Iterator<Item = Length> + 'a {
+        let is_described = |item: &&Item| {
+            let words = Words::new(&item.description);
+            let is_of_datum = ["EPD", "APD", "PDAT"].iter().any(|mnemonic| item.is(mnemonic));
+            words.has(wanted.descriptions) && !words.has("above,from,to,size,diameter,weight,error") && !is_of_datum
+        };
+        let items = self.named(wanted.mnemonics).chain(self.items.iter().filter(is_described));
+        items.filter_map(|item| self.length_of(item, &wanted.range_m))
+    }
+
+    /// A 0 is a blank that was filled in.
+    fn length(&self, wanted: &Wanted) -> Option<Length> {
+        self.lengths(wanted).find(|length| length.value != 0.0)
+    }
+
+    /// Of two readings of its number, one may lie outside the range.
+    fn length_of(&self, item: &Item, range_m: &RangeInclusive<f64>) -> Option<Length> {
+        // The unit may follow the number, and without a space after the dot the number stands in the unit's place.
+        let text = if item.value.is_empty() { item.unit.clone() } else { format!("{} {}", item.value, item.unit) };
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let count = if words.len() > 1 && numbers::is_number(&words[..2].join(" ")) { 2 } else { 1 };
+        let number = words.get(..count)?.join(" ");
+        let (digits, glued_unit) =
+            number.split_at(number.trim_end_matches(|c: char| c.is_alphabetic() || c == '\'').len());
+        let label = [glued_unit].into_iter().chain(words.get(count).copied()).find(|label| !units::is_blank(label));
+        let unit = label.map_or(Some(None), |label| DepthUnit::from_label(label).map(Some))?;
+        let readings = Readings::of(digits, true);
+        let values = [readings.value(Some(self.decimal)).ok(), readings.point, readings.comma].into_iter().flatten();
+        let length = |value: f64| match unit {
+            Some(unit) => Length { value: value * unit.metres(), source: Source::Header },
+            None => Length { value, source: Source::Unitless },
+        };
+        let mut lengths = values.filter(|value| !self.header.is_null(*value)).map(length);
+        lengths.find(|length| range_m.contains(&length.in_metres(units::METRES_PER_FOOT).value))
+    }
+
+    /// The rig floor and the ground, as far as EPD and APD give them. PDAT says what the datum is.
+    fn by_permanent_datum(&self) -> (Option<Length>, Option<Length>) {
+        let name = self.named("PDAT").next().map(|item| Heading::new(&format!("{} {}", item.unit, item.value)));
+        let name = name.unwrap_or_default();
+        let is_sea_level = name.has(Term::SeaLevel) || name.has_word("lat,tide");
+        let above = self.length(&ABOVE_DATUM);
+        let at_sea_level = above.filter(|_| is_sea_level).map(|above| Length { value: 0.0, ..above });
+        let Some(datum) = self.lengths(&DATUM).next().or(at_sea_level) else { return (None, None) };
+        let on_rig = Some(datum).filter(|datum| name.has(Term::RigFloor) && datum.value != 0.0);
+        let rig_floor = above.map(|above| match datum.value {
+            0.0 => Some(above),
+            _ => (above.source == datum.source).then_some(Length { value: datum.value + above.value, ..datum }),
+        });
+        // A datum that is not named, and that lies a rig's height under the depth reference, is the ground.
+        let is_under_rig =
+            above.is_some_and(|above| site::AIR_GAP_M.contains(&above.in_metres(units::METRES_PER_FOOT).value));
+        let is_ground =
+            name.has_any(&[Term::Ground, Term::Seabed]) || (is_under_rig && !is_sea_level && on_rig.is_none());
+        (rig_floor.flatten().or(on_rig), Some(datum).filter(|datum| is_ground && datum.value != 0.0))
+    }
+
+    /// Latitude and longitude. No well stands where both are 0.
+    fn position(&self) -> Option<(f64, f64)> {
+        let degrees = |mnemonics: &'static str, range: RangeInclusive<f64>| {
+            let mut values = self.named(mnemonics).filter_map(|item| numbers::degrees(&item.value));
+            values.find(|degrees| range.contains(degrees))
+        };
+        degrees(LATITUDE, site::LATITUDE_DEG)
+            .zip(degrees(LONGITUDE, site::LONGITUDE_DEG))
+            .filter(|own| *own != (0.0, 0.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The lines are set apart by `|`.
+    fn site(lines: &str) -> String {
+        let lines = lines.split('|').map(String::from).collect();
+        let mut header = Header::default();
+        header.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
+        header.site().in_metres(1.0).describe()
+    }
+
+    #[test]
+    fn every_way_to_give_a_site_is_read() {
+        for (lines, expected) in [
+            ("PDAT. GROUND LEVEL :|EPD.M 1500 :|APD.M 10 :", "kb_m=1510; ground_m=1500"),
+            ("EPD.FT 1,000 : Ground elevation|APD.FT 25 :", "kb_m=312.42; ground_m=304.8"),
+            ("PDAT. MSL :|EPD.M 0 :|APD.M 25 :|EGL.M -90 :", "kb_m=25; ground_m=-90"),
+            ("PDAT. Mean sea level :|APD.M 25 :", "kb_m=25"),
+            ("PDAT. KB :|EPD.M 30 :|APD.M 0 :", "kb_m=30"),
+            ("PDAT. Sea floor :|EPD.M -400 :|APD.M 425 :", "kb_m=25; ground_m=-400"),
+            ("EKB.M 30 :|EPD.M 0 :|APD.M 12 :|EGL.M 0 :", "kb_m=30"),
+            ("WD.F 4,920 :", "water_depth_m=1499.616"),
+            ("WD. 4 920 ft :|EKB. 25m :", "water_depth_m=1499.616; kb_m=25"),
+            ("WD.M 120,000 :|EKB.M 25,000 :", "water_depth_m=120; kb_m=25"),
+            ("STEP.M 0,5 :|WD.M 1.250 :|EKB.M 4,250 :", "water_depth_m=1250; kb_m=4.25"),
+            ("LATI.DEG -13/30/00 :|LONG. 122° 15' 00\" E :", "latitude_deg=-13.5; longitude_deg=122.25"),
+            ("LATI.DEG -00/00/00 :|LONG.DEG 00/00/00 :|WS_WATER_DEPTH_M. 80 : Water depth", ""),
+        ] {
+            assert_eq!(site(lines), expected, "{lines}");
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! A small table beside the logs, such as tops, a survey or a table of sites: its headings, and its rows as text.
+
+use anyhow::{Result, bail};
+
+use super::numbers::{self, Readings};
+use super::table::Shape;
+use super::{Decimal, DepthUnit, ReadOptions, at, text};
+use crate::warning::Warning;
+use crate::well::heading::finder::{self, Evidence, Rivals, Role};
+use crate::well::heading::{Heading, Term};
+use crate::well::units::Quantity;
+
+/// No depth is larger than this, in metres or in feet.
+const LARGEST_DEPTH: f64 = 50_000.0;
+
+pub struct SideTable<'a> {
+    /// Empty if it has no header.
+    pub headings: Vec<Heading>,
+    pub rows: Vec<Row>,
+    /// What the lines that are neither header nor row say of the depth unit.
+    pub remarked_unit: Option<DepthUnit>,
+    pub warnings: Vec<Warning>,
+    pub options: &'a ReadOptions,
+    /// A space stands for any white space.
+    delimiter: u8,
+    /// `None` while it is in doubt.
+    decimal: Option<Decimal>,
+}
+
+pub struct Row {
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
+/// What a column must hold to have its role.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Numbers,
+    /// Text that is no unit.
+    Names,
+    /// Text or numbers that tell wells apart.
+    Wells,
+    Units,
+}
+
+impl<'a> SideTable<'a> {
+    pub fn new(headings: Vec<Heading>, rows: Vec<Row>, delimiter: u8, options: &'a ReadOptions) -> Self {
+        let cells = || rows.iter().flat_map(|row| &row.cells);
+        let shown = cells().find_map(|cell| Readings::of(cell, true).shown_mark());
+        let decimal = shown.or((delimiter == b',').then_some(Decimal::Point)).or(options.decimal);
+        Self { headings, rows, remarked_unit: None, warnings: Vec::new(), options, delimiter, decimal }
+    }
+
+    /// From a table that has a header and a delimiter.
+    pub fn of_shape(shape: &Shape, options: &'a ReadOptions) -> Result<Self> {
+        let mut rows = Vec::new();
+        shape.each_row(&mut |line, cells| rows.push(Row { line, cells: cells.iter().map(|&c| c.into()).collect() }))?;
+        let headings = shape.headings_with_units().iter().map(|heading| Heading::new(heading)).collect();
+        Ok(Self {
+            remarked_unit: DepthUnit::from_remarks(shape.title.lines().chain(shape.footer.lines())),
+            warnings: Vec::from_iter(shape.footer_warning()),
+            ..Self::new(headings, rows, shape.delimiter, options)
+        })
+    }
+
+    pub fn width(&self) -> usize {
+        self.rows.first().map_or(self.headings.len(), |row| row.cells.len())
+    }
+
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows.iter().map(move |row| row.cells[column].as_str())
+    }
+
+    /// Whether the user has said which column has this role, or that none has.
+    pub fn is_named(&self, role: &Role) -> bool {
+        self.named(role).is_some()
+    }
+
+    /// The setting serves every table of a job, so a heading that this one lacks says nothing.
+    fn named(&self, role: &Role) -> Option<Option<usize>> {
+        let given = self.options.columns.get(role.name)?;
+        let words = Heading::new(given).words;
+        let by_heading = self.headings.iter().position(|heading| heading.words == words);
+        let without_unit = || self.headings.iter().position(|heading| heading.words.starts_with(&words));
+        let by_number = || given.parse::<usize>().ok()?.checked_sub(1).filter(|column| *column < self.width());
+        match by_heading.or_else(by_number).or_else(without_unit) {
+            None if given.eq_ignore_ascii_case("none") => Some(None),
+            column => column.map(Some),
+        }
+    }
+
+    /// The column that has this role. It is an error if two could have it, and they differ.
+    pub fn find(&self, role: &Role, content: Content) -> Result<Option<usize>> {
+        if let Some(named) = self.named(role) {
+            return Ok(named);
+        }
+        match finder::find(role, &self.headings, &Columns { table: self, content }) {
+            Ok(column) => Ok(column),
+            Err(Rivals { first, second }) => bail!(
+                "the columns `{}` and `{}` differ, and either could be meant; pass --column {2}={3} or --column {2}={4}",
+                self.headings[first].text,
+                self.headings[second].text,
+                role.name,
+                first + 1,
+                second + 1
+            ),
+        }
+    }
+
+    /// As `find`, but a column whose cells do not suit the role is none.
+    pub fn find_usable(&self, role: &Role, content: Content) -> Result<Option<usize>> {
+        let columns = Columns { table: self, content };
+        Ok(self.find(role, content)?.filter(|&column| self.is_named(role) || columns.is_possible(column)))
+    }
+
+    /// The unit that a column's heading gives. It is an error if that is no metre and no foot.
+    pub fn depth_unit(&self, column: usize) -> Result<Option<DepthUnit>> {
+        let Some(heading) = self.headings.get(column) else { return Ok(None) };
+        let unit = DepthUnit::from_heading(&heading.text);
+        let label = heading.text.split_once(['(', '[']).map_or("", |(_, label)| label);
+        let is_some_unit = Quantity::Length.unit(label).is_some() || crate::well::units::is_known(label);
+        let is_other_length = heading.has_word("km,cm,mm,inch,inches,fathom,fathoms");
+        if unit.is_none() && (is_some_unit || is_other_length) {
+            bail!("column `{}`: depths must be in metres or feet", heading.text);
+        }
+        Ok(unit)
+    }
+
+    /// Settles by a column of depths whether `1,100` is a thousand and more, if no cell shows the decimal mark. One
+    /// reading may be no well's depth, or out of order.
+    pub fn settle_decimal_mark(&mut self, depth_column: usize) {
+        let readings: Vec<Readings> = self.cells(depth_column).map(|cell| Readings::of(cell, true)).collect();
+        if self.decimal.is_some() || !readings.iter().any(|reading| reading.is_ambiguous()) {
+            return;
+        }
+        let depths = |mark: Decimal| Vec::from_iter(readings.iter().filter_map(|own| own.value(Some(mark)).ok()));
+        let mut marks = vec![Decimal::Point, Decimal::Comma];
+        marks.retain(|&mark| depths(mark).iter().all(|depth| depth.abs() <= LARGEST_DEPTH));
+        if marks.iter().any(|&mark| depths(mark).is_sorted()) {
+            marks.retain(|&mark| depths(mark).is_sorted());
+        }
+        self.decimal = match marks[..] {
+            [only] => Some(only),
+            _ => (self.delimiter != b';').then_some(Decimal::Point),
+        };
+    }
+
+    /// The same, for lengths that stand in no order. Between semicolons the mark stays in doubt.
+    pub fn settle_decimal_mark_unordered(&mut self, column: usize) {
+        let readings: Vec<Readings> = self.cells(column).map(|cell| Readings::of(cell, true)).collect();
+        let is_too_large = |value: Option<f64>| value.is_some_and(|value| value.abs() > LARGEST_DEPTH / 5.0);
+        let mut ambiguous = readings.iter().filter(|reading| reading.is_ambiguous());
+        let shown = ambiguous.find_map(|reading| match reading {
+            _ if is_too_large(reading.point) => Some(Decimal::Comma),
+            _ if is_too_large(reading.comma) => Some(Decimal::Point),
+            _ => None,
+        });
+        self.decimal = self.decimal.or(shown).or((self.delimiter != b';').then_some(Decimal::Point));
+    }
+
+    /// NaN for a null.
+    pub fn number(&self, row: &Row, column: usize) -> Result<f64> {
+        let value = self.written_number(row, column)?;
+        Ok(if numbers::USUAL_NULLS.contains(&value) { f64::NAN } else { value })
+    }
+
+    /// As `number`, but a value such as -999.25 stays.
+    pub fn written_number(&self, row: &Row, column: usize) -> Result<f64> {
+        let cell = &row.cells[column];
+        if numbers::is_null_word(cell) {
+            return Ok(f64::NAN);
+        }
+        let usual = (self.delimiter != b';' && !cell.contains(',')).then_some(Decimal::Point);
+        let value = Readings::of(cell, true).value(self.decimal.or(usual));
+        value.map_err(|cause| at(row.line, format!("`{}` {cause}", text::excerpt(cell))))
+    }
+
+    /// NaN for whatever is no number.
+    pub fn numbers(&self, column: usize) -> Vec<f64> {
+        let number = |row: &Row| {
+            let guess = || Readings::of(&row.cells[column], true).value(Some(Decimal::Point)).unwrap_or(f64::NAN);
+            self.number(row, column).unwrap_or_else(|_| guess())
+        };
+        self.rows.iter().map(number).collect()
+    }
+
+    /// Gives each row its well's name, where that stands only in the first row of each well.
+    pub fn fill_down(&mut self, column: usize) {
+        let mut names: Vec<String> = self.cells(column).map(String::from).collect();
+        if super::table::fill_down(&mut names) {
+            self.rows.iter_mut().zip(names).for_each(|(row, name)| row.cells[column] = name);
+        }
+    }
+}
+
+/// A table's columns as candidates for one role.
+struct Columns<'a> {
+    table: &'a SideTable<'a>,
+    content: Content,
+}
+
+impl Evidence for Columns<'_> {
+    fn is_possible(&self, column: usize) -> bool {
+        let filled = self.table.cells(column).filter(|cell| !numbers::is_null_word(cell));
+        let count = |test: fn(&str) -> bool| filled.clone().filter(|cell| test(cell)).count();
+        let (all, units) = (count(|_| true), count(|cell| DepthUnit::from_label(cell).is_some()));
+        match self.content {
+            Content::Numbers => 2 * count(numbers::resembles_a_number) > all,
+            Content::Names => count(numbers::is_number) < all && units < all,
+            Content::Wells => all > 0,
+            Content::Units => all > 0 && units == all,
+        }
+    }
+
+    fn agree(&self, a: usize, b: usize) -> bool {
+        let table = self.table;
+        match self.content {
+            Content::Numbers => finder::are_proportional(&table.numbers(a), &table.numbers(b)),
+            Content::Names | Content::Units => table.cells(a).eq(table.cells(b)),
+            Content::Wells => {
+                let changes =
+                    |column: usize| table.rows.windows(2).map(move |two| two[0].cells[column] != two[1].cells[column]);
+                changes(a).eq(changes(b))
+            }
+        }
+    }
+}
+
+/// Where spaces set the columns apart, joins the words of each heading: `Top MD (ft)`, `TVD SS`, `Well name`.
+pub fn join_words(words: Vec<String>) -> Vec<String> {
+    use Term::*;
+    let mut headings: Vec<String> = Vec::new();
+    for word in words {
+        let belongs_to = |last: &str| {
+            let (before, own) = (Heading::new(last), Heading::new(&word));
+            let is_just = |term: Term| own.terms == crate::well::heading::Terms::of(&[term]);
+            let is_datum = is_just(SeaLevel) || is_just(RigFloor);
+            let is_depth = own.has(Depth) && !own.has_any(&[Top, Base, Vertical]);
+            let lacks_depth = !before.has(Depth) && before.has_any(&[Top, Base, Measured, Vertical, Water]);
+            let is_name = is_just(Name) && before.has_any(&[Well, Wellbore, Formation, Surface, Zone, Unit]);
+            let is_bracketed = |text: &str| text.starts_with(['(', '[']);
+            // `(m) (ms)` are two units.
+            (is_bracketed(&word) && !is_bracketed(last))
+                || (is_datum && before.has(Depth))
+                || (is_depth && lacks_depth)
+                || is_name
+        };
+        match headings.last_mut() {
+            Some(last) if belongs_to(last) => *last += &format!(" {word}"),
+            _ => headings.push(word),
+        }
+    }
+    headings
+}

@@ -1,0 +1,180 @@
+//! A survey's table as the stations of one well: their depths in metres, and their numbers without nulls.
+
+use anyhow::{Result, bail, ensure};
+
+use super::{Context, DepthKind, layout};
+use crate::formats::side_table::{Content, Row, SideTable};
+use crate::formats::{DepthUnit, at};
+use crate::warning::Warning;
+use crate::well::heading::roles;
+use crate::well::name_key;
+
+/// A hole is taken to be vertical down to this measured depth.
+const NEAR_SURFACE_M: f64 = 100.0;
+/// No rig floor stands lower than this above the sea.
+const LOWEST_RIG_M: f64 = 3.0;
+
+pub struct Stations<'a> {
+    pub table: SideTable<'a>,
+    context: Context<'a>,
+}
+
+/// The chosen columns of one station.
+pub struct Values<const N: usize> {
+    pub line: usize,
+    pub values: [f64; N],
+}
+
+impl<'a> Stations<'a> {
+    pub fn parse(text: &str, context: Context<'a>) -> Result<Self> {
+        let mut stations = Self { table: layout::parse(text, context.options)?, context };
+        stations.keep_one_well()?;
+        Ok(stations)
+    }
+
+    fn keep_one_well(&mut self) -> Result<()> {
+        let (table, well_name) = (&mut self.table, self.context.well_name);
+        let Some(column) = table.find_usable(&roles::WELL, Content::Wells)? else { return Ok(()) };
+        table.fill_down(column);
+        let first = table.rows[0].cells[column].clone();
+        let is_own = |row: &Row| name_key(&row.cells[column]) == name_key(well_name);
+        let Some(other) = table.rows.iter().find(|row| row.cells[column] != first) else {
+            if !well_name.is_empty() && !is_own(&table.rows[0]) {
+                let text = format!("it is of well `{first}`, but is used for `{well_name}`");
+                table.warnings.push(Warning::changes_numbers(text));
+            }
+            return Ok(());
+        };
+        if well_name.is_empty() || !table.rows.iter().any(is_own) {
+            let name = &other.cells[column];
+            return Err(at(
+                other.line,
+                format!("another well, `{name}`, starts here, and none is called `{well_name}`"),
+            ));
+        }
+        table.rows.retain(is_own);
+        Ok(())
+    }
+
+    pub fn has_header(&self) -> bool {
+        !self.table.headings.is_empty()
+    }
+
+    pub fn warn(&mut self, text: String) {
+        self.table.warnings.push(Warning::changes_numbers(text));
+    }
+
+    pub fn depth_column(&self, kind: DepthKind) -> Result<Option<usize>> {
+        let role = match kind {
+            DepthKind::Measured => &roles::MEASURED_DEPTH,
+            DepthKind::Vertical => &roles::VERTICAL_DEPTH,
+            DepthKind::Subsea => &roles::SUBSEA_DEPTH,
+        };
+        match (self.table.find(role, Content::Numbers)?, kind) {
+            (None, DepthKind::Measured) => self.measured_depth_headed_from_sea(),
+            (found, _) => Ok(found),
+        }
+    }
+
+    /// The first of these kinds that it has a column of.
+    pub fn first_depth_column(&self, kinds: &[DepthKind]) -> Result<Option<(DepthKind, usize)>> {
+        for &kind in kinds {
+            if let Some(column) = self.depth_column(kind)? {
+                return Ok(Some((kind, column)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A column such as MDMSL counts from the rig floor after all if it exceeds the subsea depth at the surface.
+    fn measured_depth_headed_from_sea(&self) -> Result<Option<usize>> {
+        let Some(column) = self.table.find(&roles::MEASURED_DEPTH_FROM_SEA, Content::Numbers)? else { return Ok(None) };
+        let measured = self.table.numbers(column);
+        let top = (0..measured.len()).min_by(|&a, &b| measured[a].abs().total_cmp(&measured[b].abs())).unwrap_or(0);
+        let subsea = self.depth_column(DepthKind::Subsea)?.map(|subsea| self.table.numbers(subsea));
+        let subsea = subsea.map(|subsea| crate::well::resample::downwards(&subsea)[top]);
+        let counts_from_rig =
+            subsea.is_some_and(|subsea| measured[top] < NEAR_SURFACE_M && measured[top] - subsea > LOWEST_RIG_M);
+        ensure!(
+            counts_from_rig,
+            "column `{0}` counts measured depth from sea level, but the logs count it from the rig floor; add the rig \
+             floor's height to it, or if it has that already, pass --column md={0}",
+            self.table.headings[column].text
+        );
+        Ok(Some(column))
+    }
+
+    /// Metres per unit of each of these depth columns. `flag` is the setting that gives the unit.
+    pub fn depth_scales<const N: usize>(&mut self, columns: [usize; N], flag: &str) -> Result<[f64; N]> {
+        self.table.settle_decimal_mark(columns[0]);
+        let mut headed = [None; N];
+        for (unit, column) in headed.iter_mut().zip(columns) {
+            *unit = self.table.depth_unit(column)?;
+        }
+        let of_other_depths = [DepthKind::Vertical, DepthKind::Subsea]
+            .into_iter()
+            .find_map(|kind| self.table.depth_unit(self.depth_column(kind).ok()??).ok()?);
+        let stated = headed.iter().flatten().next().copied().or(self.table.remarked_unit).or(of_other_depths);
+        if let Some(given) = self.context.depth_unit {
+            if let Some(stated) = stated.filter(|stated| *stated != given) {
+                self.warn(format!("it says that its depths are in {stated}, but they were read in the given {given}"));
+            }
+            return Ok([given.metres(); N]);
+        }
+        if stated.is_none() && self.context.well_is_in_feet {
+            bail!(
+                "it does not say whether its depths are in metres or feet, and the well is in feet; pass {flag} m or ft"
+            );
+        }
+        Ok(headed.map(|own| own.or(stated).unwrap_or(DepthUnit::M).metres()))
+    }
+
+    /// The chosen columns of each station, in the file's order. One with a null is left out, with a warning.
+    pub fn take<const N: usize>(&mut self, columns: [usize; N]) -> Result<Vec<Values<N>>> {
+        ensure!(columns.iter().all(|&column| column < self.table.width()), "too few columns");
+        let (mut stations, mut left_out) = (Vec::new(), Vec::new());
+        for row in &self.table.rows {
+            let mut values = [f64::NAN; N];
+            for (value, column) in values.iter_mut().zip(columns) {
+                *value = self.table.number(row, column)?;
+            }
+            if values.iter().any(|value| value.is_nan()) {
+                left_out.push(row.line.to_string());
+            } else {
+                stations.push(Values { line: row.line, values });
+            }
+        }
+        if !left_out.is_empty() {
+            self.warn(format!("line {}: the station has a null, and is left out", left_out.join(", ")));
+        }
+        Ok(stations)
+    }
+
+    /// Refuses stations, each with its measured depth first, that run twice over the same long stretch.
+    pub fn check_one_well<const N: usize>(&self, stations: &[Values<N>]) -> Result<()> {
+        const FEWEST_STATIONS: usize = 3;
+        let depth = |index: usize| stations[index].values[0].abs();
+        let restart = (FEWEST_STATIONS..stations.len().saturating_sub(FEWEST_STATIONS - 1)).find(|&index| {
+            let rises = |from: usize| (from + 1..from + FEWEST_STATIONS).all(|own| depth(own) > depth(own - 1));
+            let goes_back_far = depth(index) < depth(0).midpoint(depth(index - 1));
+            goes_back_far && depth(index + 1) < depth(index - 1) && rises(index - FEWEST_STATIONS) && rises(index)
+        });
+        match restart.filter(|_| !self.table.options.one_well) {
+            Some(index) => Err(at(
+                stations[index].line,
+                "depths start again, as those of another well would; name the well's column with --column well=HEADING, \
+                 or if these are one well, pass --one-well",
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// A well cannot descend further than it was drilled. Both are in metres, and in order of measured depth.
+pub fn check_vertical_depths(md_m: &[f64], vertical_m: &[f64], lines: &[usize]) -> Result<()> {
+    let outruns = |&i: &usize| (vertical_m[i] - vertical_m[i - 1]).abs() > 1.02 * (md_m[i] - md_m[i - 1]) + 0.5;
+    match (1..md_m.len()).find(outruns) {
+        Some(i) => Err(at(lines[i], "the vertical depth changes by more than the measured depth does")),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,88 @@
+//! The header items that say where a scored file's curves come from.
+
+use anyhow::Result;
+
+use super::scorer::{Curves, NamedModel};
+use crate::config::Data;
+use crate::files;
+use crate::formats::{HeaderItem, OWN_PREFIX};
+use crate::well::Used;
+
+fn item(name: &str, value: &str, description: &str) -> HeaderItem {
+    HeaderItem::new(&format!("{OWN_PREFIX}{name}"), "", value, description)
+}
+
+/// The release, the models and the options.
+pub fn of_scoring(models: &[NamedModel], data: &Data, curves: &Curves) -> Result<Vec<HeaderItem>> {
+    let mut items = vec![item("RELEASE", env!("CARGO_PKG_VERSION"), "Release of wellsonic")];
+    for (index, NamedModel { name, model }) in models.iter().enumerate() {
+        let (number, joint) = if index == 0 { (String::new(), "") } else { ((index + 1).to_string(), "_") };
+        items.push(item(&format!("MODEL{number}"), name, "Model"));
+        items.push(item(&format!("SHA256{joint}{number}"), &model.checksum, "SHA-256 of its model.json"));
+    }
+    let (mut given, usual) = (toml::Table::try_from(curves)?, toml::Table::try_from(Curves::default())?);
+    given.retain(|key, value| usual.get(key) != Some(value));
+    given.extend(data.given()?);
+    let describe = |(key, value): (String, toml::Value)| match value.as_str() {
+        Some(path) if data.tables().any(|table| files::to_text(table) == path) => {
+            format!("{key}={}", files::file_name(path.as_ref()))
+        }
+        Some(text) => format!("{key}={text}"),
+        None => format!("{key}={value}"),
+    };
+    let options: Vec<String> = given.into_iter().map(describe).collect();
+    let options = if options.is_empty() { "none".into() } else { options.join("; ") };
+    items.push(item("OPTIONS", &options, "Options of the scoring"));
+    Ok(items)
+}
+
+/// The curves that one well was predicted from, and its site.
+pub fn of_well(used: &Used) -> Vec<HeaderItem> {
+    let site = Some(used.site.describe()).filter(|site| !site.is_empty());
+    vec![
+        item("CURVES", &used.describe_curves(), "Curves that the inputs were read from"),
+        item("SITE", site.as_deref().unwrap_or("unknown"), "Site of the well"),
+    ]
+}
+
+/// The items of an earlier scoring, under other names.
+pub fn as_earlier(parameters: Vec<HeaderItem>) -> Vec<HeaderItem> {
+    let renamed = |item: HeaderItem| {
+        let mnemonic = format!("{OWN_PREFIX}EARLIER_{}", item.mnemonic.strip_prefix(OWN_PREFIX)?);
+        Some(HeaderItem { mnemonic, ..item })
+    };
+    parameters.into_iter().filter_map(renamed).collect()
+}
+
+/// What two scorings must share for their files to stand in one folder.
+#[derive(PartialEq)]
+pub struct Recipe {
+    checksums: Vec<String>,
+    /// Those that choose the curves and their unit. How the inputs were read may differ from file to file.
+    options: Vec<String>,
+}
+
+impl Recipe {
+    /// `None` if the items are not of a scoring.
+    pub fn of(items: &[HeaderItem]) -> Option<Self> {
+        let values = |name: &str| {
+            let start = format!("{OWN_PREFIX}{name}");
+            items.iter().filter(move |item| item.mnemonic.starts_with(&start)).map(|item| item.value.clone())
+        };
+        let is_of_curves = |option: &&str| {
+            ["calibrate=", "sonic_unit=", "interval_m=", "derived="].iter().any(|key| option.starts_with(key))
+        };
+        let options = values("OPTIONS").next()?.split("; ").filter(is_of_curves).map(String::from).collect();
+        Some(Self { checksums: values("SHA256").collect(), options })
+    }
+
+    /// How an `earlier` scoring differs from this one, if it does.
+    pub fn difference_from(&self, earlier: &Self) -> Option<String> {
+        let listed = |options: &[String]| if options.is_empty() { "none".into() } else { options.join(", ") };
+        if self.checksums != earlier.checksums {
+            return Some("another model".into());
+        }
+        let (then, now) = (listed(&earlier.options), listed(&self.options));
+        (then != now).then(|| format!("other options ({then}, and now {now})"))
+    }
+}
