@@ -9,8 +9,9 @@ set -euo pipefail
 
 folds=$(wellsonic train "$@" --count-folds)
 train=$(printf '%q ' "$(command -v wellsonic)" train "$@")
-read -ra options <<<"${SBATCH_OPTIONS:-}"
-submit() { { echo '#!/usr/bin/env bash'; echo "exec $1"; } | sbatch --parsable "${options[@]}" "${@:2}" | cut -d';' -f1; }
+# Never empty: under `set -u`, bash before 4.4 refuses to expand an empty array.
+read -ra options <<<"--parsable ${SBATCH_OPTIONS:-}"
+submit() { { echo '#!/usr/bin/env bash'; echo "exec $1"; } | sbatch "${options[@]}" "${@:2}" | cut -d';' -f1; }
 
 array=$(submit "$train --fold \$SLURM_ARRAY_TASK_ID" --job-name=wellsonic-fold --requeue --array="0-$((folds - 1))")
 merge=$(submit "$train --merge" --job-name=wellsonic-merge --dependency="afterok:$array" --kill-on-invalid-dep=yes)

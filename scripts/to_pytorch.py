@@ -4,6 +4,7 @@ The module maps scaled inputs [batch, steps, channels] to scaled targets [batch,
 scaling are in model.json, under members[m].pipeline; resistivity R enters as ln(R + 0.01). OUT.pt gets its state dict.
 """
 
+import hashlib
 import json
 import sys
 from pathlib import Path
@@ -81,7 +82,10 @@ class Unet(nn.Module):
 
 
 def load(folder: Path, member: int = 0, fit: int = 0) -> Network | Unet:
-    stored = json.loads((folder / "model.json").read_text())["members"][member]["fits"][fit]
+    model = json.loads((folder / "model.json").read_text(encoding="utf-8"))
+    if hashlib.sha256((folder / "weights.safetensors").read_bytes()).hexdigest() != model["weights_sha256"]:
+        raise ValueError(f"{folder / 'weights.safetensors'}: its checksum is not the one in model.json")
+    stored = model["members"][member]["fits"][fit]
     if "network" not in stored:
         raise ValueError(f"{folder}: member {member} is not a network")
     shape, tensors = stored["network"]["architecture"], load_file(folder / "weights.safetensors")

@@ -18,7 +18,7 @@ use work::Caller;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The fields of `internal::Scored`.
-type Scored<'py> = (Vec<(usize, Table<'py>, usize)>, String, Vec<(String, String)>);
+type Scored<'py> = (Vec<(usize, Table<'py>, usize)>, String, Vec<(String, String)>, String);
 
 #[pyclass(frozen, module = "wellsonic._native")]
 struct Model(StoredModel);
@@ -59,7 +59,7 @@ impl Model {
         let scored = caller.run(|observer| self.0.predict(wells, [settings, curves], device, observer))?;
         let tables =
             scored.tables.into_iter().map(|(source, table, added)| (source, values::table(caller.py(), table), added));
-        Ok((tables.collect(), scored.report, scored.provenance))
+        Ok((tables.collect(), scored.report, scored.provenance, scored.used))
     }
 }
 

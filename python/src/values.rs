@@ -18,7 +18,7 @@ type ColumnIn = (String, String, String, CellsIn);
 #[derive(FromPyObject)]
 pub enum Input {
     Path(PathBuf),
-    Table(String, Vec<ColumnIn>),
+    Table(String, Vec<ColumnIn>, String),
     Las(String, Vec<ColumnIn>, Vec<HeaderLine>, Vec<HeaderLine>),
 }
 
@@ -36,7 +36,7 @@ impl From<Input> for internal::Input {
     fn from(input: Input) -> Self {
         match input {
             Input::Path(path) => Self::Path(path),
-            Input::Table(name, given) => Self::Table(name, columns(given)),
+            Input::Table(name, given, headers) => Self::Table(name, columns(given), headers),
             Input::Las(name, given, of_well, parameters) => Self::Las(name, columns(given), [of_well, parameters]),
         }
     }
@@ -48,8 +48,9 @@ pub enum CellsOut<'py> {
     Text(Vec<String>),
 }
 
-/// The name, the columns, which is depth, and each well's name and rows if there are several.
-pub type Table<'py> = (String, Vec<(String, String, String, CellsOut<'py>)>, Option<usize>, Vec<(String, Vec<usize>)>);
+/// The name, the columns, which is depth, each well's name and rows if there are several, and their headers.
+pub type Table<'py> =
+    (String, Vec<(String, String, String, CellsOut<'py>)>, Option<usize>, Vec<(String, Vec<usize>)>, String);
 
 pub fn table(py: Python<'_>, table: internal::Table) -> Table<'_> {
     let cells = |cells: Cells| match cells {
@@ -60,7 +61,7 @@ pub fn table(py: Python<'_>, table: internal::Table) -> Table<'_> {
     };
     let columns =
         table.columns.into_iter().map(|(mnemonic, unit, description, own)| (mnemonic, unit, description, cells(own)));
-    (table.name, columns.collect(), table.depth, table.wells)
+    (table.name, columns.collect(), table.depth, table.wells, table.headers)
 }
 
 /// Its name, its file in the run, its input, and its rows there.

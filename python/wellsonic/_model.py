@@ -83,7 +83,7 @@ class Model:
         Returns:
             For each target, such as DTC: `DTC_PRED`; `DTC_FILL`, which is the measurement where there is one; `DTC_P10`
             and `DTC_P90`; and `DTC_FLAG`. They are NaN where the inputs are missing. The index is as for
-            `wellsonic.read`. `attrs` has the `units` and the `provenance`.
+            `wellsonic.read`. `attrs` has the `units`, the `provenance`, and by well the curves and the site `used`.
 
         Raises:
             DataError: A well cannot be read, or lacks the inputs. In a table of several wells that is a warning, so
@@ -95,11 +95,12 @@ class Model:
             settings = as_json(side.reading(reading))
             inputs = _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]
-            tables, report, provenance = self._native.predict(natives, settings, as_json(curves), device, caller)
+            tables, report, provenance, used = self._native.predict(natives, settings, as_json(curves), device, caller)
         frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
         whole = _wells.stacked(frames, _wells.is_collection(wells))
         prediction = Prediction(whole)
         prediction.attrs = whole.attrs | {"provenance": {key[3:].lower(): value for key, value in provenance}}
+        prediction.attrs["used"] = json.loads(used)
         prediction.report = report
         return prediction
 

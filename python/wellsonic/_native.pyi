@@ -4,7 +4,7 @@ from typing import Any
 from ._caller import Caller
 
 _Column = tuple[str, str, str, bytes | list[str]]
-_Table = tuple[str, list[_Column], int | None, list[tuple[str, list[int]]]]
+_Table = tuple[str, list[_Column], int | None, list[tuple[str, list[int]]], str]
 _HeldOut = tuple[str, str, str, list[int] | None]
 _Path = str | os.PathLike[str]
 
@@ -20,7 +20,7 @@ class Model:
     def describe(self) -> str: ...
     def predict(
         self, wells: list[Any], settings: str, curves: str, device: str, caller: Caller
-    ) -> tuple[list[tuple[int, _Table, int]], str, list[tuple[str, str]]]: ...
+    ) -> tuple[list[tuple[int, _Table, int]], str, list[tuple[str, str]], str]: ...
 
 def expand(path: _Path, settings: str, caller: Caller) -> list[_Path]: ...
 def read(well: Any, settings: str, standard: bool, caller: Caller) -> list[_Table]: ...

@@ -29,14 +29,18 @@ def read(wells: Wells, *, standard: bool = False, **reading: "Unpack[Reading]") 
             taken from `attrs["units"]` and from headings such as `DT (us/m)`.
         tops: A file; a DataFrame with well, formation and top_md_m; or for one well `{"Chalk": 2150.0}`, in metres.
         water_depth_m: One depth; or a dict or a file of them by well.
+        sites: A file or a DataFrame with a row for each well, or a dict of dicts by well. Its columns are `well` and
+            any of `water_depth_m`, `kb_m`, `ground_m`, `latitude_deg`, `longitude_deg`, `basin` and your own.
+        columns: Which column of tops, sites, a survey or checkshots has a role: `{"top": "MD (m)"}`.
         nulls: More values that mean null.
         neutron_matrix: "limestone", "sandstone" or "dolomite", whatever the file says.
         sheets, tops_sheet: The sheets of a workbook that hold the logs, and the one that holds the tops.
         section: Which data section of a LAS file, or which frame of a DLIS file, from 1.
-        decimal, encoding, extra_columns: As the flags of those names.
+        decimal, encoding, extra_columns, one_well: As the flags of those names.
 
     Returns:
-        A column for each curve, with NaN for null and the units in `attrs["units"]`. A DataFrame keeps its index.
+        A column for each curve, with NaN for null and the units in `attrs["units"]`. What the header says of the site
+        and the neutron is in `attrs["site"]`, or by well in `attrs["sites"]`. A DataFrame keeps its index.
         Otherwise the index is the depth as the file has it, under a level WELL for a folder, a glob, a list, a dict
         or a file of several wells.
 

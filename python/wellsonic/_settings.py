@@ -25,6 +25,9 @@ class Reading(TypedDict, total=False):
     units: Mapping[str, str]
     tops: str | os.PathLike[str] | pd.DataFrame | Mapping[str, float] | None
     water_depth_m: float | str | os.PathLike[str] | Mapping[str, float] | None
+    sites: str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, Any]] | None
+    columns: Mapping[str, str | int]
+    one_well: bool
     nulls: Sequence[float]
     neutron_matrix: str
     sheets: str | Sequence[str]
@@ -33,6 +36,10 @@ class Reading(TypedDict, total=False):
     decimal: str
     encoding: str
     extra_columns: bool
+
+
+# A path's bytes that are not UTF-8: as Python holds them, and as a config does.
+_BYTES_AS_TEXT = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
 
 
 def _plain(value: object) -> object:
@@ -54,7 +61,8 @@ def as_json(settings: Mapping[str, Any]) -> str:
     """Without those that are None."""
     given = {key: value for key, value in settings.items() if value is not None}
     try:
-        return json.dumps(given, default=_plain, allow_nan=False)
+        text = json.dumps(given, default=_plain, allow_nan=False, ensure_ascii=False)
+        return text.translate(_BYTES_AS_TEXT)
     except ValueError as error:
         wrong = [key for key, value in given.items() if re.search("NaN|Infinity", json.dumps(value, default=_plain))]
         raise ConfigError(f"{', '.join(wrong)} is NaN or infinite") from error
@@ -82,6 +90,8 @@ class SideTables:
         if not isinstance(table, pd.DataFrame):
             return table
         path = self._folder / f"{name}.csv"
+        has_names = name == "sites" and table.index.nlevels == 1 and table.index.inferred_type == "string"
+        table = table.rename_axis("well") if has_names and table.index.name is None else table
         table.to_csv(path, index=any(level is not None for level in table.index.names))
         return path
 
@@ -95,6 +105,10 @@ class SideTables:
             if isinstance(table, (Mapping, pd.Series)):
                 table = pd.DataFrame(list(table.items()), columns=columns)
             data[key] = self.path_of(key, table)
+        if isinstance(sites := data.get("sites"), Mapping):
+            data["sites"] = pd.DataFrame.from_dict(dict(sites), orient="index").rename_axis("well")
+        data["sites"] = self.path_of("sites", data.get("sites"))
+        data["columns"] = {role: str(heading) for role, heading in data.get("columns", {}).items()} or None
         if "sheets" in data:
             sheets = data["sheets"]
             data["sheets"] = [str(sheet) for sheet in ([sheets] if isinstance(sheets, (str, int)) else sheets)]

@@ -13,9 +13,43 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._errors import DataError
 from ._model import Device
+from ._reading import read
 from ._runs import train
 from ._settings import Reading, by_key
 from ._wells import Path
+
+
+def _as_frame(y: Any) -> pd.DataFrame:
+    """Columns of floats, with NaN for any kind of null."""
+    frame = pd.DataFrame(y)
+    try:
+        return pd.DataFrame(frame.astype("Float64").to_numpy(float, na_value=np.nan), columns=frame.columns)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"y must hold numbers: {error}") from error
+
+
+def _name_and_unit(label: object, table: Any, default: str = "DTC") -> tuple[str, str]:
+    if not isinstance(label, str):
+        return default, ""
+    if bracketed := re.fullmatch(r"\s*(.+?)\s*[(\[](.+)[)\]]\s*", label):
+        return bracketed[1], bracketed[2]
+    return label, getattr(table, "attrs", {}).get("units", {}).get(label, "")
+
+
+def _per_standard_unit(name: str, unit: str | None, values: pd.Series) -> float:
+    """How many of `unit` make the unit in which a model predicts. Only standard curves are converted."""
+    own = values.dropna()[lambda kept: kept != 0].to_numpy()
+    if not unit or not len(own):
+        return 1.0
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            standard = read(pd.DataFrame({name: own}), standard=True, units={name: unit})
+        except DataError:
+            return 1.0
+    ratios = [own / standard[column].to_numpy() for column in standard.columns]
+    # A velocity comes with its slowness.
+    return float(np.nanmedian(min(ratios, key=lambda ratio: np.nanstd(ratio) / np.nanmean(ratio))))
 
 
 class SonicRegressor(RegressorMixin, BaseEstimator):
@@ -65,23 +99,29 @@ class SonicRegressor(RegressorMixin, BaseEstimator):
         return pd.DataFrame(np.asarray(X), columns=list(self.columns)).infer_objects()
 
     def fit(self, X: Any, y: Any) -> "SonicRegressor":
-        """Fit one model to all of `X`. `y` is in the same unit as `predict` gives, which is us/ft for a sonic."""
-        logs, measured = self._frame(X), pd.DataFrame(y)
+        """Fit one model to all of `X`.
+
+        `predict` gives the unit of `y`. That is the one in its name, as in `DT (us/m)`, or in its `attrs["units"]`;
+        or else the standard one, which is us/ft for a sonic.
+        """
+        logs, measured = self._frame(X), _as_frame(y)
         if len(measured) != len(logs):
             raise DataError(f"X has {len(logs)} rows, but y has {len(measured)}")
-        own_names = [name if isinstance(name, str) else "DTC" for name in measured.columns]
+        own_names, units = zip(*(_name_and_unit(label, y) for label in measured.columns))
         names = [self.target] if isinstance(self.target, str) else list(self.target or own_names)
         self.targets_ = [name.upper() for name in names]
         if len(set(self.targets_)) != measured.shape[1]:
             raise DataError(f"y has {measured.shape[1]} column(s), so `target` must name as many")
-        if leaked := [column for column in logs.columns if str(column).upper() in self.targets_]:
+        if leaked := [column for column in logs.columns if _name_and_unit(column, X, "")[0].upper() in self.targets_]:
             raise DataError(f"X holds the target {leaked[0]}; drop that column")
-        wells = logs.assign(**{name: measured.iloc[:, at].to_numpy(float) for at, name in enumerate(self.targets_)})
+        wells = logs.assign(**{name: measured.iloc[:, at].to_numpy() for at, name in enumerate(self.targets_)})
         # Another sonic in X must not fill the gaps of y, and the unit of y is never a matter of guessing.
         reading = self._reading()
         reading["curves"] = {**reading.get("curves", {}), **{name: name for name in self.targets_}}
+        stated = {name: unit for name, unit in zip(self.targets_, units) if unit}
         sonics = [name for name in self.targets_ if name in ("DT", "DTC", "DTCO", "AC", "DTS", "DTSM")]
-        reading["units"] = {**reading.get("units", {}), **dict.fromkeys(sonics, "us/ft")}
+        reading["units"] = {**reading.get("units", {}), **dict.fromkeys(sonics, "us/ft"), **stated}
+        self._to_own_units = [_per_standard_unit(name, stated.get(name), wells[name]) for name in self.targets_]
         ours = {"data.targets": self.targets_, "validation.scheme": "none", "validation.final_model": True}
         settings = by_key(self.settings or {}) | ours
         run = train(
@@ -104,12 +144,16 @@ class SonicRegressor(RegressorMixin, BaseEstimator):
             warnings.filterwarnings("ignore", f".*no curve is called ({'|'.join(map(re.escape, self.targets_))}),")
             table = self.model_.predict(self._frame(X), device=self.device, threads=self.threads, **self._reading())
         predicted = table.reindex(columns=[f"{target}_PRED" for target in self.targets_]).to_numpy()
+        # A pickle of an older release has no factors.
+        predicted = predicted * getattr(self, "_to_own_units", 1.0)
         return predicted[:, 0] if self._is_flat else predicted
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """R2 over the rows that have both a measurement and a prediction."""
-        predicted, measured = self.predict(X), np.asarray(y, dtype=float)
-        both = ~np.isnan(predicted - measured).reshape(len(measured), -1).any(axis=1)
+        predicted, measured = _as_frame(self.predict(X)).to_numpy(), _as_frame(y).to_numpy()
+        if predicted.shape != measured.shape:
+            raise DataError(f"y has the shape {measured.shape}, but the predictions have {predicted.shape}")
+        both = ~np.isnan(predicted - measured).any(axis=1)
         weights = None if sample_weight is None else np.asarray(sample_weight)[both]
         return float(r2_score(measured[both], predicted[both], sample_weight=weights))
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -102,7 +103,8 @@ def tie(
     inputs = _wells.inputs(well)
     if len(inputs) > 1:
         raise DataError(f"a tie takes one well, not {len(inputs)}")
-    result, water_depth_m = Tie(out), reading.pop("water_depth_m", None)
+    result = Tie(out)
+    water_depth_m = reading.pop("water_depth_m") if isinstance(reading.get("water_depth_m"), Real) else None
     with side_tables() as tables:
         of_well = _given(
             density=density,

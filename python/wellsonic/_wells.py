@@ -1,5 +1,6 @@
 """Wells on their way to the native code, and tables on their way back."""
 
+import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -12,12 +13,13 @@ import pandas as pd
 from . import _native
 from ._caller import Caller
 from ._errors import DataError
+from ._settings import as_json
 
 Path = str | os.PathLike[str]
 # A path, a folder or a glob; a lasio.LASFile; a welly Well; a DataFrame; a list of those, or a dict of them by name.
 Wells = Any
 Column = tuple[str, str, str, bytes | list[str]]
-Table = tuple[str, list[Column], int | None, list[tuple[str, list[int]]]]
+Table = tuple[str, list[Column], int | None, list[tuple[str, list[int]]], str]
 
 
 @dataclass
@@ -91,11 +93,11 @@ def _input(well: object, name: str | None, number: str) -> Input:
         return Input(path, path)
     if isinstance(well, pd.DataFrame):
         name = name or str(well.attrs.get("name") or "DataFrame") + number
-        return Input(name, (name, _columns_of_frame(well)), well.index)
+        return Input(name, (name, _columns_of_frame(well), _headers_of_frame(well)), well.index)
     if _is_lasio(well):
         return _of_lasio(well, name or f"LASFile{number}")
     if _is_welly(well):
-        return _of_welly(well, name or f"Well{number}")
+        return _of_welly(well, name or _name_in_welly(well) or f"Well{number}")
     raise TypeError(f"a well must be a path, a lasio.LASFile, a welly.Well or a DataFrame, not {type(well).__name__}")
 
 
@@ -138,6 +140,14 @@ def _columns_of_frame(frame: pd.DataFrame) -> list[Column]:
     return columns
 
 
+def _headers_of_frame(frame: pd.DataFrame) -> str:
+    """By well, as JSON. The empty name is a lone well's."""
+    headers = {str(well): site for well, site in frame.attrs.get("sites", {}).items()}
+    if "site" in frame.attrs:
+        headers[""] = frame.attrs["site"]
+    return as_json(headers)
+
+
 def _of_lasio(las: Any, name: str) -> Input:
     def lines(section: Any) -> list[tuple[str, ...]]:
         return [tuple(map(_text, (own.original_mnemonic, own.unit, own.value, own.descr))) for own in section]
@@ -151,24 +161,40 @@ def _of_welly(well: Any, name: str) -> Input:
     if not curves:
         raise DataError(f"{name}: it has no curves")
     first = next(iter(curves.values()))
+    if len({_text(curve.index_units).lower() for curve in curves.values()} - {""}) > 1:
+        raise DataError(f"{name}: its curves give depth in different units; bring them to one")
     if all(curve.df.index.equals(first.df.index) for curve in curves.values()):
         index, values = first.df.index, [curve.df.iloc[:, 0].array for curve in curves.values()]
     else:
-        frame = well.df(keys=list(curves))
+        try:
+            frame = well.df(keys=list(curves))
+        except Exception as error:
+            raise DataError(
+                f"{name}: its curves have different depths, and welly cannot bring them to one basis ({error}); "
+                "call its unify_basis() with the depths that you want"
+            ) from error
         index, values = frame.index, [frame[mnemonic].array for mnemonic in curves]
     columns = [_column(index.name or "DEPT", first.index_units, "", index)]
     for (mnemonic, curve), own in zip(curves.items(), values):
         # welly has lasio's numbers on curves of one name.
         columns.append(_column(mnemonic.split(":")[0], curve.units, curve.description, own))
+    header = [_welly_header(well, section) for section in ("Well", "Parameter")]
+    return Input(name, (name, columns, *header), index)
 
-    def lines(section: str) -> list[tuple[str, ...]]:
-        items = well.header[well.header["section"] == section]
-        # welly may have brought the depths to another unit than the header's.
-        items = items[~items["mnemonic"].isin(["STRT", "STOP", "STEP"])]
-        fields = items[["mnemonic", "unit", "value", "descr"]].itertuples(index=False)
-        return [tuple(map(_text, item)) for item in fields]
 
-    return Input(name, (name, columns, lines("Well"), lines("Parameter")), index)
+def _welly_header(well: Any, section: str) -> list[tuple[str, ...]]:
+    """A well that was built by hand may have none."""
+    header, fields = getattr(well, "header", None), ["mnemonic", "unit", "value", "descr"]
+    if not isinstance(header, pd.DataFrame) or not {"section", *fields} <= set(header.columns):
+        return []
+    # welly may have brought the depths to another unit than the header's.
+    items = header[(header["section"] == section) & ~header["mnemonic"].isin(["STRT", "STOP", "STEP"])]
+    return [tuple(map(_text, item)) for item in items[fields].itertuples(index=False)]
+
+
+def _name_in_welly(well: Any) -> str | None:
+    names = (value for mnemonic, _, value, _ in _welly_header(well, "Well") if mnemonic == "WELL")
+    return next(names, "").strip() or None
 
 
 def _values(cells: bytes | list[str]) -> Any:
@@ -183,7 +209,7 @@ def _labels(columns: list[Column]) -> list[str]:
 
 def _own_index(table: Table, label: str | None) -> pd.Index:
     """Depth, or well and depth. `label` is the depth's."""
-    _, columns, depth, wells = table
+    _, columns, depth, wells, _ = table
     rows = len(_values(columns[0][3]))
     index = pd.RangeIndex(rows) if depth is None else pd.Index(_values(columns[depth][3]), name=label)
     if not wells:
@@ -194,17 +220,21 @@ def _own_index(table: Table, label: str | None) -> pd.Index:
     return pd.MultiIndex.from_arrays([names, index], names=["WELL", label])
 
 
+def _are_equal(a: Any, b: Any) -> bool:
+    return len(a) == len(b) and bool(((a == b) | (pd.isna(a) & pd.isna(b))).all())
+
+
 def _level_with(values: Any, index: pd.Index) -> Any:
     """The name of the index's level that has just these values, if there is one."""
     for level, name in enumerate(index.names):
-        if name is not None and np.array_equal(index.get_level_values(level).to_numpy(), values):
+        if name is not None and _are_equal(index.get_level_values(level).to_numpy(), values):
             return name
     return None
 
 
 def frame_of(table: Table, index: pd.Index | None = None, last: int | None = None) -> pd.DataFrame:
     """A table's columns, or only its `last` ones. A depth or a well's name that the index holds is not repeated."""
-    name, columns, depth, _ = table
+    name, columns, depth, wells, headers = table
     labels = _labels(columns)
     if index is None:
         index = _own_index(table, None if depth is None else labels[depth])
@@ -220,6 +250,7 @@ def frame_of(table: Table, index: pd.Index | None = None, last: int | None = Non
         units[level or label], descriptions[level or label] = unit, description
     frame = pd.DataFrame(data, index=index)
     frame.attrs["name"] = name
+    frame.attrs.update({"sites": json.loads(headers)} if wells else {"site": json.loads(headers)[""]})
     frame.attrs["units"] = {label: unit for label, unit in units.items() if unit}
     frame.attrs["descriptions"] = {label: text for label, text in descriptions.items() if text}
     return frame
@@ -264,5 +295,17 @@ def stacked(frames: list[pd.DataFrame], by_well: bool) -> pd.DataFrame:
         whole.index = whole.index.set_names("DEPTH", level=-1)
     # Where the wells differ in it, depth has no one unit to state.
     units[str(whole.index.names[-1])] = depth_units.pop() if len(depth_units) == 1 else "mixed"
-    whole.attrs = {"units": {column: unit for column, unit in units.items() if unit}}
+    whole.attrs = {"units": {column: unit for column, unit in units.items() if unit}, "sites": {}}
+    for frame in frames:
+        whole.attrs["sites"] |= frame.attrs.get("sites") or {frame.attrs["name"]: frame.attrs.get("site", {})}
+    whole.attrs["descriptions"] = _shared_descriptions(frames)
     return whole
+
+
+def _shared_descriptions(frames: list[pd.DataFrame]) -> dict[str, str]:
+    """Those on which all the wells that have the column agree."""
+    texts: dict[str, set[str]] = {}
+    for frame in frames:
+        for column in frame.columns:
+            texts.setdefault(column, set()).add(frame.attrs.get("descriptions", {}).get(column, ""))
+    return {column: min(own) for column, own in texts.items() if len(own) == 1 and min(own)}

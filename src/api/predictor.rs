@@ -69,7 +69,9 @@ impl Predictor {
                 well.logs(&self.model.recipe.curves(), &self.model.naming(&well.naming_over(&Naming::default())))?;
             let predicted = inference::predict(&self.model, &logs, &compute, self.calibrate);
             let mut predictions = predicted.with_context(|| format!("well {}", well.name()))?;
-            let doubts = warning::placed(&inference::doubts(&self.model, &logs, &predictions), &well.place);
+            let mut doubts = inference::doubts(&self.model, &logs, &predictions);
+            doubts.extend(inference::doubt_of_blindness(&self.model, &logs, &predictions));
+            let doubts = warning::placed(&doubts, &well.place);
             for prediction in &mut predictions {
                 prediction.warnings = [&logs.warnings[..], &doubts].concat();
             }

@@ -153,7 +153,7 @@ impl<'a> Trainer<'a> {
         }
         let scores =
             Scores::new(plan.config.validation.scheme, units, held_out.iter().map(|held| held.score.clone()).collect());
-        recorder.warnings(&scores.warnings());
+        recorder.warnings(&scores.warnings(&plan.config));
         Ok(Validation { held_out, warnings: recorder.into_warnings(), scores })
     }
 

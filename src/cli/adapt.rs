@@ -9,9 +9,9 @@ use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting};
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
-use crate::evaluation::adapt;
 use crate::evaluation::metrics::OPTIMISTIC;
 use crate::evaluation::run_folder::RunFolder;
+use crate::evaluation::{adapt, run};
 use crate::jobs::{self, adapt::Adapted};
 use crate::training::start::Settled;
 use crate::warning::Warning;
@@ -45,7 +45,7 @@ pub struct Args {
 
 impl Args {
     fn source(&self) -> Result<Source> {
-        let path = |path: &PathBuf| Value::from(path.to_string_lossy().as_ref());
+        let path = |path: &PathBuf| Value::from(crate::files::to_text(path));
         let given: Vec<(String, Value)> =
             self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<_>>()?;
         let mut source = adapt::source(&given)?;
@@ -59,7 +59,7 @@ impl Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = args.source()?;
+    let source = run::as_begun(args.source()?, args.resume.then_some(&args.out))?;
     let settled = Settled::new(&source)?;
     let is_given =
         |warning: &Warning| args.set.iter().any(|set| set.split('=').next() == warning.text.split(' ').next());

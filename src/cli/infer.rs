@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::console::{self, CONSOLE};
+use super::existing_outputs::ExistingOutputs;
 use super::options::{Global, Reading, Setting, expand_inputs, word};
 use super::output_names::OutputNames;
 use super::{Outcome, batch_warnings};
@@ -23,6 +24,8 @@ use crate::observer::Task;
 use crate::report;
 use crate::well::name_key;
 use crate::{files, parallel};
+
+const SHARES_ARE_FILES: &str = "--shard deals out whole files";
 
 #[derive(clap::Args, Default)]
 pub struct Args {
@@ -47,10 +50,10 @@ pub struct Args {
     /// Also write Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli
     #[arg(long)]
     pub derived: bool,
-    /// Score only share I of N (I from 0), for job arrays
+    /// Score only share I of N of the files (I from 0), for job arrays
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     pub shard: Option<(usize, usize)>,
-    /// Pass over inputs whose output exists
+    /// Pass over inputs whose output exists, if that was scored with the same model and options
     #[arg(long)]
     pub resume: bool,
     /// Also write report.html for the batch; not with --shard or --resume
@@ -97,14 +100,18 @@ impl Args {
 
 struct Batch<'a> {
     args: &'a Args,
-    force: bool,
-    scorer: Scorer,
+    outputs: ExistingOutputs<'a>,
+    scorer: &'a Scorer,
     compute: Compute,
     names: OutputNames,
     /// How many inputs this process has.
     files: usize,
     /// By target, of each well that has measurements.
     misfits: Mutex<BTreeMap<String, Vec<Misfit>>>,
+    /// How many of those the model has learnt from.
+    training_wells: AtomicUsize,
+    /// Wells that were scored beside the first of their file.
+    further_wells: AtomicUsize,
     /// Wells that failed inside a file whose other wells were scored.
     failed_wells: AtomicUsize,
     /// The name and the files of each well that has been read, by what identifies it.
@@ -112,27 +119,39 @@ struct Batch<'a> {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    global.existing(args.resume)?;
+    let existing = global.existing(args.resume)?;
     let (mut paths, unmatched) = expand_inputs(&args.inputs);
     let data = args.setting.data(&args.reading)?;
     let scorer = args.scorer(&data)?;
+    let outputs = ExistingOutputs { existing, scorer: &scorer };
     if args.report {
-        files::check_free(&args.out.join("report.html"), global.force)?;
+        outputs.check_report(&args.out.join("report.html"))?;
     }
     paths.retain(|path| !data.is_only_a_table(path));
     let names = OutputNames::new(&args.out, &paths);
+    let all_paths = paths.clone();
     if let Some((index, count)) = args.shard {
         paths.sort();
         paths = paths.into_iter().skip(index).step_by(count).collect();
+        if paths.is_empty() {
+            console::warn(format!(
+                "share {index} of {count} is empty: {SHARES_ARE_FILES}, and there are {}",
+                all_paths.len()
+            ));
+        }
     }
+    let compute = global.compute(Work::Scoring { models: &scorer.models(), files: paths.len() })?;
+    outputs.check_resumable(&args.out, &all_paths, &names, &compute)?;
     let batch = Batch {
         args: &args,
-        force: global.force,
-        compute: global.compute(Work::Scoring { models: &scorer.models(), files: paths.len() })?,
-        scorer,
+        outputs,
+        compute,
+        scorer: &scorer,
         names,
         files: paths.len(),
         misfits: Mutex::default(),
+        training_wells: 0.into(),
+        further_wells: 0.into(),
         failed_wells: 0.into(),
         wells_read: Mutex::default(),
     };
@@ -153,9 +172,11 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if args.report && done > 0 {
         let mut whole = report::Batch::default();
         reports.into_iter().flatten().for_each(|own| whole.append(own));
-        whole.write(&batch.scorer, &args.out)?;
+        whole.write(&scorer, &args.out)?;
     }
-    Outcome::of_batch(done, unmatched + paths.len() - done + batch.failed_wells.load(Relaxed))
+    let [further, failed] = [&batch.further_wells, &batch.failed_wells].map(|count| count.load(Relaxed));
+    let what = if further + failed > 0 { "wells" } else { "inputs" };
+    Outcome::of_counted(done + further, unmatched + paths.len() - done + failed, what)
 }
 
 impl Batch<'_> {
@@ -171,11 +192,13 @@ impl Batch<'_> {
     fn describe_misfits(&self, wells: &[ScoredWell]) -> String {
         let mut lines = String::new();
         for well in wells {
+            let caveat = if well.is_training_well { " (not blind: a training well)" } else { "" };
+            self.training_wells.fetch_add(well.is_training_well.into(), Relaxed);
             for prediction in &well.predictions {
                 let Some(misfit) = Misfit::of(prediction) else { continue };
                 let whose = if wells.len() == 1 { String::new() } else { format!(" of {}", well.name) };
-                lines +=
-                    &format!("\n  against the measured {}{whose}, in {}: {misfit}", prediction.target, prediction.unit);
+                let Prediction { target, unit, .. } = prediction;
+                lines += &format!("\n  against the measured {target}{whose}, in {unit}: {misfit}{caveat}");
                 if let Ok(mut misfits) = self.misfits.lock() {
                     misfits.entry(prediction.target.clone()).or_default().push(misfit);
                 }
@@ -185,9 +208,13 @@ impl Batch<'_> {
     }
 
     fn report_misfits(&self) {
+        let caveat = match self.training_wells.load(Relaxed) {
+            0 => String::new(),
+            count => format!(" (not blind: {count} training well(s))"),
+        };
         for (target, wells) in self.misfits.lock().iter().flat_map(|all| all.iter()).filter(|(_, own)| own.len() > 1) {
             console::say(format!(
-                "mean of {} wells against the measured {target}: {}",
+                "mean of {} wells against the measured {target}: {}{caveat}",
                 wells.len(),
                 Misfit::mean(wells)
             ));
@@ -201,21 +228,12 @@ impl Batch<'_> {
         }
     }
 
-    /// Whether this output is there from an earlier run that is being resumed. Otherwise it must be free to write.
-    fn is_done(&self, input: &Path, target: &Path) -> Result<bool> {
-        if self.args.resume && target.exists() && !files::same_file(input, target) {
-            console::say(format!("{}: done already", target.display()));
-            return Ok(true);
-        }
-        files::check_free(target, self.force).with_context(|| input.display().to_string()).map(|()| false)
-    }
-
     /// Gives its part of the report. A workbook or a DLIS file may have several outputs.
     fn score_input(&self, path: &Path) -> Result<report::Batch> {
         let mut report = report::Batch::default();
         // Only text has one output for sure, so that it can be passed over unread.
         let usual = self.names.usual(path)?;
-        if files::file_name(&usual) == files::file_name(path) && self.is_done(path, &usual)? {
+        if files::file_name(&usual) == files::file_name(path) && self.outputs.is_done(path, &usual)? {
             return Ok(report);
         }
         let files = WellFile::read_all(path, &self.scorer.options)?;
@@ -223,7 +241,7 @@ impl Batch<'_> {
         for mut file in files {
             match self.score_file(&mut file) {
                 Ok(scored) if self.args.report => {
-                    report.append(report::Batch::new(&self.scorer, &file, &scored, count * self.files))
+                    report.append(report::Batch::new(self.scorer, &file, &scored, count * self.files))
                 }
                 Ok(_) => {}
                 Err(error) => faults.push(error),
@@ -232,12 +250,13 @@ impl Batch<'_> {
         let last_fault = (faults.len() == count).then(|| faults.pop()).flatten();
         faults.iter().for_each(console::error);
         self.failed_wells.fetch_add(faults.len(), Relaxed);
+        self.further_wells.fetch_add((count - faults.len()).saturating_sub(1), Relaxed);
         last_fault.map_or(Ok(report), Err)
     }
 
     fn score_file(&self, file: &mut WellFile) -> Result<Vec<ScoredWell>> {
         let target = self.names.claim(file)?;
-        if self.is_done(&file.path, &target)? {
+        if self.outputs.is_done(&file.path, &target)? {
             return Ok(Vec::new());
         }
         self.note_well(file);
@@ -246,7 +265,14 @@ impl Batch<'_> {
         batch_warnings::hold(warnings);
         let wells = wells?;
         file.write(&target, file.format())?;
-        console::say(format!("{}: {}{}", target.display(), summary(&wells), self.describe_misfits(&wells)));
+        let scored = wells.iter().filter(|well| well.fault.is_none()).count();
+        let count = if wells.len() > 1 { format!("{scored} wells, ") } else { String::new() };
+        console::say(format!("{}: {count}{}{}", target.display(), summary(&wells), self.describe_misfits(&wells)));
+        self.further_wells.fetch_add(scored - 1, Relaxed);
+        if wells.len() > 1 && self.args.shard.is_some_and(|(_, shares)| shares > 1) {
+            let (place, count) = (file.own_place(), wells.len());
+            console::warn(format!("{place}: this share scores all {count} of its wells, since {SHARES_ARE_FILES}"));
+        }
         for fault in wells.iter().filter_map(|well| well.fault.as_ref()) {
             console::error(&anyhow::anyhow!("{fault}; its rows are left empty"));
             self.failed_wells.fetch_add(1, Relaxed);

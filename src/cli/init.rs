@@ -57,9 +57,10 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let relative = |path: &PathBuf| {
         std::path::absolute(path).map(|path| path.strip_prefix(&folder).map_or(path.clone(), Path::to_owned))
     };
-    let wells = args.wells.iter().map(|path| {
-        Ok(Some(relative(path)?.to_string_lossy().into_owned()).filter(|p| !p.is_empty()).unwrap_or(".".into()))
-    });
+    let wells = args
+        .wells
+        .iter()
+        .map(|path| Ok(Some(files::to_text(&relative(path)?)).filter(|p| !p.is_empty()).unwrap_or(".".into())));
     // How the files had to be read belongs in the config too.
     let reading: String = data.given()?.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
     files::write(&args.out, config_text(&found, wells.collect::<Result<_>>()?, &reading)?)?;

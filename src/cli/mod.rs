@@ -9,6 +9,7 @@ mod console;
 mod convert;
 mod demo;
 mod devices;
+mod existing_outputs;
 mod explain;
 mod infer;
 mod init;
@@ -81,9 +82,14 @@ enum Outcome {
 
 impl Outcome {
     fn of_batch(done: usize, failed: usize) -> Result<Self> {
+        Self::of_counted(done, failed, "inputs")
+    }
+
+    /// `what` is what was counted.
+    fn of_counted(done: usize, failed: usize, what: &str) -> Result<Self> {
         anyhow::ensure!(done > 0 || failed == 0, "nothing was done: {failed} input(s) failed");
         if failed > 0 {
-            console::warn(format!("{failed} of {} inputs failed", done + failed));
+            console::warn(format!("{failed} of {} {what} failed", done + failed));
         }
         Ok(if failed > 0 { Self::SomeFailed } else { Self::Done })
     }

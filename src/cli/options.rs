@@ -185,7 +185,7 @@ pub struct Setting {
 impl Setting {
     pub fn apply(&self, source: &mut Source) -> Result<()> {
         if let Some(tops) = &self.tops {
-            source.set("data.tops", tops.to_string_lossy().as_ref().into())?;
+            source.set("data.tops", files::to_text(tops).into())?;
         }
         if let Some(text) = &self.water_depth_m {
             source.set("data.water_depth_m", text.parse::<f64>().map_or_else(|_| text.as_str().into(), Value::from))?;
@@ -198,6 +198,7 @@ impl Setting {
         let mut source = Source::parse("", "arguments".as_ref())?;
         self.apply(&mut source)?;
         reading.apply(&mut source)?;
+        source.expand_home();
         Ok(source.resolve()?.data)
     }
 }
@@ -244,7 +245,7 @@ pub struct ConfigArgs {
 impl ConfigArgs {
     /// Paths given here are relative to the working folder, and those in the file to the file.
     pub fn source(&self, more: &[(&str, Option<&PathBuf>)]) -> Result<Source> {
-        let path = |path: &PathBuf| Value::from(path.to_string_lossy().as_ref());
+        let path = |path: &PathBuf| Value::from(files::to_text(path));
         let mut settings = self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
         settings.extend(
             (!self.wells.is_empty())

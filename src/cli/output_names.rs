@@ -50,6 +50,15 @@ impl OutputNames {
         self.take(input, input.display().to_string(), &self.usual_name(input))
     }
 
+    /// Which of `inputs` this is the output of, or of a sheet of.
+    pub fn input_of<'a>(&self, output: &Path, inputs: &'a [PathBuf]) -> Option<&'a PathBuf> {
+        let name = files::file_name(output);
+        let has_it_as_a_sheet = |input: &&PathBuf| {
+            files::WORKBOOK_ENDINGS.contains(&files::extension(input).as_str()) && name.starts_with(&files::stem(input))
+        };
+        inputs.iter().find(|input| self.usual_name(input) == name).or_else(|| inputs.iter().find(has_it_as_a_sheet))
+    }
+
     /// The output of a file that has been read.
     pub fn claim(&self, file: &WellFile) -> Result<PathBuf> {
         if !file.is_read_only() {
@@ -71,12 +80,7 @@ impl OutputNames {
             *owner == place,
             "{place}: {owner} has the same file name, letter case aside; score them into different folders"
         );
-        // A name that is no text keeps its bytes.
-        let target = self.folder.join(if files::file_name(input) == name {
-            input.file_name().unwrap_or_default()
-        } else {
-            name.as_ref()
-        });
+        let target = self.folder.join(files::from_text(name));
         ensure!(
             files::same_file(input, &target)
                 || !target.canonicalize().is_ok_and(|target| self.inputs.contains(&target)),

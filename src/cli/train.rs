@@ -10,6 +10,7 @@ use super::options::{ConfigArgs, Global};
 use crate::dataset::{Gridded, Recipe};
 use crate::evaluation::cross_validate::Plan;
 use crate::evaluation::fastest::Work;
+use crate::evaluation::run;
 use crate::evaluation::run_folder::{RunFolder, folder_of};
 use crate::kernels::Compute;
 use crate::table::Table;
@@ -46,6 +47,8 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = args.config.source(&[("training.init", args.init.as_ref())])?;
+    let goes_on = args.resume || args.merge || args.fold.is_some();
+    let source = run::as_begun(source, args.out.as_deref().filter(|_| goes_on))?;
     let settled = Settled::new(&source)?;
     let plan = CONSOLE.gather(|warnings| {
         warnings.extend(source.idle_settings(&settled.config));
@@ -66,7 +69,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     };
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     if args.dry_run {
-        let existing = global.existing(args.resume || args.merge || args.fold.is_some())?;
+        let existing = global.existing(goes_on)?;
         args.out.as_ref().map_or(Ok(()), |out| folder.check(out, existing))?;
         args.fold.map_or(Ok(()), |fold| plan.job(fold).map(drop))?;
         plan.rehearse(&compute, CONSOLE)?;
@@ -87,12 +90,12 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         String::new()
     };
     console::say(format!("{scores}{model}report: {}", out.join("report.html").display()));
-    console::warn_of(&scores.warnings());
+    console::warn_of(&scores.warnings(&plan.config));
     Ok(Outcome::Done)
 }
 
 fn describe(plan: &Plan) -> Result<String> {
-    let recipe = Recipe::for_wells(&plan.config.data, plan.wells.iter().map(|well| &well.logs));
+    let recipe = Recipe::for_wells(&plan.config, plan.wells.iter().map(|well| &well.logs));
     let usable = recipe.targets.iter().map(|target| format!("usable {target}"));
     let mut wells = Table::new(["well", "file", "rows", "bad hole"].map(String::from).into_iter().chain(usable));
     for well in &plan.wells {

@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = args.config.source(&[])?;
+    let source = crate::evaluation::run::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
     let compute = global.compute_for_trials(&source, args.resume.then_some(&args.out))?;
     let (search, mut claim) = tune::run(&source, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
     crate::report::write(claim.path())?;

@@ -7,6 +7,7 @@ mod member;
 mod model;
 pub mod presets;
 mod source;
+mod suggest;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -84,13 +85,17 @@ section! {
 
 section! {
     Data {
+        #[serde(with = "crate::files::as_text")]
         wells: Vec<PathBuf> = Vec::new(),
         inputs: Vec<String> = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"].map(Into::into).into(),
         targets: Vec<String> = vec!["DTC".into()],
+        #[serde(with = "crate::files::as_text")]
         tops: Option<PathBuf> = None,
         /// A table that gives wells or folders their basins. Any other well's basin is its folder.
+        #[serde(with = "crate::files::as_text")]
         basins: Option<PathBuf> = None,
         /// A table with a row for each well: its water depth, elevations, position, basin and other columns.
+        #[serde(with = "crate::files::as_text")]
         sites: Option<PathBuf> = None,
         water_depth_m: Option<WaterDepth> = None,
         /// The training wells' own step if absent.
@@ -106,6 +111,7 @@ section! {
         washout_in: f64 = quality::DEFAULT_WASHOUT_IN,
         /// 0 for all.
         similar_wells: usize = 0,
+        #[serde(with = "crate::files::as_text")]
         similar_to: Option<PathBuf> = None,
         encoding: Option<String> = None,
         decimal: Option<Decimal> = None,
@@ -139,7 +145,7 @@ pub enum OneOrMany {
 #[serde(untagged, expecting = "a depth in metres, or a table of them by well")]
 pub enum WaterDepth {
     Everywhere(f64),
-    ByWell(PathBuf),
+    ByWell(#[serde(with = "crate::files::as_text")] PathBuf),
 }
 
 choice!(Scaling { Global, PerWell, MinMax, None });
@@ -195,6 +201,7 @@ section! {
         offset_noise: f64 = 0.0,
         gain_noise: f64 = 0.0,
         gardner_penalty: f64 = 0.0,
+        #[serde(with = "crate::files::as_text")]
         init: Option<PathBuf> = None,
         /// The starting model's share in the predictions of the fine-tuned one.
         keep_start: f64 = 0.0,
@@ -246,7 +253,7 @@ choice!(Objective { Mae, Rmse });
 
 section! {
     Provenance {
-        format_version: u32 = 1,
+        format_version: u32 = 2,
         version: String = env!("CARGO_PKG_VERSION").into(),
         /// What the job began on: `cpu`, or an adapter's name.
         device: Option<String> = None,
@@ -329,6 +336,12 @@ impl Data {
 }
 
 impl Config {
+    /// Such a run goes on, and is repeated, as it was begun: each well's grid starts at its first row, Faust's relation
+    /// takes measured depth, and wells that only share a stretch are not held out together.
+    pub fn is_of_a_version_1_run(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.format_version == 1)
+    }
+
     /// The same config without these targets.
     pub fn without_targets(&self, dropped: &[String]) -> Self {
         let mut config = self.clone();

@@ -8,7 +8,9 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use super::idle::Idle;
+use super::suggest::explain;
 use super::{BUILT_IN_MODELS, Config, Kind, MemberSettings, Scaling, Scheme, presets};
+use crate::files;
 use crate::warning::Warning;
 use crate::well::names;
 
@@ -37,22 +39,6 @@ pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
     })
 }
 
-/// Adds the nearest known word to serde's message about an unknown one.
-fn explain(message: &str) -> String {
-    let words: Vec<&str> = message.split(" in `").next().unwrap_or(message).split('`').skip(1).step_by(2).collect();
-    match words.split_first() {
-        Some((unknown, known)) if message.starts_with("unknown") && !known.is_empty() => {
-            let likeness = |word: &&&str| {
-                (1e3 * strsim::jaro(&unknown.to_lowercase(), word)) as usize + 300 * usize::from(word.contains(unknown))
-            };
-            let nearest = known.iter().max_by_key(likeness).unwrap_or(&known[0]);
-            let what = if message.starts_with("unknown field") { "key" } else { "value" };
-            format!("unknown {what} `{unknown}`; did you mean `{nearest}`? (known: {})", known.join(", "))
-        }
-        _ => message.into(),
-    }
-}
-
 /// `section.key=value`. A value that is not TOML is a word, so quotes can be left out.
 pub fn parse_setting(setting: &str) -> Result<(String, Value)> {
     let (key, value) = setting.split_once('=').with_context(|| format!("`{setting}` is not section.key=value"))?;
@@ -65,6 +51,15 @@ fn parse_value(text: &str) -> Value {
 
 fn lookup<'a>(table: &'a Table, path: &[&str]) -> Option<&'a Value> {
     path[1..].iter().try_fold(table.get(path[0])?, |value, key| value.get(key))
+}
+
+fn takes_a_list(defaults: &Table, path: &[&str]) -> bool {
+    match path {
+        ["data", "uses", _] => true,
+        ["model", "members", _, key] => takes_a_list(defaults, &["model", key]),
+        ["model", "members", _, section, key] => takes_a_list(defaults, &[section, key]),
+        _ => lookup(defaults, path).is_some_and(Value::is_array) || MODEL_LISTS.contains(&path.join(".").as_str()),
+    }
 }
 
 /// Sets the value at `path`, making tables on the way. In a list, a number is an index and `len` cuts it short.
@@ -160,8 +155,8 @@ fn merge(base: &mut Table, changes: Table) {
 }
 
 /// One spelling of a path, whatever folder it was named from. A link to a file keeps its own name.
-fn anchored(folder: &Path, text: &str) -> PathBuf {
-    let path = folder.join(text);
+fn anchored(folder: &Path, path: &Path) -> PathBuf {
+    let path = folder.join(path);
     let real = match (path.is_dir(), path.parent().zip(path.file_name())) {
         (false, Some((parent, name))) => parent.canonicalize().map(|parent| parent.join(name)),
         _ => path.canonicalize(),
@@ -210,7 +205,7 @@ impl Source {
 
     /// The model to fine-tune: a folder, or the name of a built-in model.
     pub fn init(&self) -> Option<PathBuf> {
-        lookup(&self.table, &["training", "init"])?.as_str().map(PathBuf::from)
+        lookup(&self.table, &["training", "init"])?.as_str().map(files::from_text)
     }
 
     /// Whether `key` stands as the preset `best` has it, in a file that is that preset.
@@ -248,6 +243,24 @@ impl Source {
 
     /// Makes relative paths absolute, against `folder`.
     pub fn anchor_paths(&mut self, folder: &Path) {
+        self.expand_home();
+        self.change_paths(|key, path| {
+            let text = files::to_text(path);
+            let is_name = match key {
+                "validation.blind" => !text.contains('*'),
+                "training.init" => BUILT_IN_MODELS.contains(&text.as_str()),
+                _ => false,
+            };
+            if is_name && !folder.join(path).exists() { path.into() } else { anchored(folder, path) }
+        });
+    }
+
+    pub fn expand_home(&mut self) {
+        self.change_paths(|_, path| files::with_home(path));
+    }
+
+    /// `change` is also given the key.
+    fn change_paths(&mut self, change: impl Fn(&str, &Path) -> PathBuf) {
         for key in PATH_KEYS.split(' ') {
             let value = key.split_once('.').and_then(|(section, key)| self.table.get_mut(section)?.get_mut(key));
             let values = match value {
@@ -255,14 +268,8 @@ impl Source {
                 other => Vec::from_iter(other),
             };
             for value in values {
-                let Value::String(text) = value else { continue };
-                let is_name = match key {
-                    "validation.blind" => !text.contains('*'),
-                    "training.init" => BUILT_IN_MODELS.contains(&text.as_str()),
-                    _ => false,
-                };
-                if !is_name || folder.join(&*text).exists() {
-                    *text = anchored(folder, text).to_string_lossy().into();
+                if let Value::String(text) = value {
+                    *text = files::to_text(&change(key, &files::from_text(text)));
                 }
             }
         }
@@ -284,8 +291,7 @@ impl Source {
             ) {
                 assign(&mut root, &path[..2], list.clone())?;
             }
-            let is_list = lookup(&defaults, &path).is_some_and(Value::is_array) || MODEL_LISTS.contains(&key);
-            if is_list && !value.is_array() {
+            if takes_a_list(&defaults, &path) && !value.is_array() {
                 let items = |text: &str| text.trim_matches(['[', ']']).split(',').map(parse_value).collect();
                 value = Value::Array(value.as_str().map_or_else(|| vec![value.clone()], items));
             }

@@ -1,19 +1,20 @@
-//! Loading the wells that a config names, and knowing which files are the same well.
+//! Loading the wells that a config names.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 
-use super::Recipe;
+use super::signature::Signature;
+use super::{Recipe, grouping, identity};
 use crate::config::{Config, Scheme};
 use crate::files;
 use crate::formats::{ReadOptions, WellFile, sites, tops::Tops};
 use crate::warning::{self, Warning};
-use crate::well::{Logs, Naming, Well, name_key, names};
+use crate::well::{Logs, Naming, Well, name_key, names, units};
 
 #[derive(Clone, Debug)]
 pub struct FieldWell {
@@ -25,14 +26,19 @@ pub struct FieldWell {
     pub given: Option<Arc<WellFile>>,
     /// A file name of its own within the field.
     pub file_name: String,
-    /// Files of one well have the same group, and never stand on both sides of a fold.
+    /// The same for the files of one well.
+    pub first_file: usize,
+    /// The same for those, and for wells that share a stretch. A group never stands on both sides of a fold.
     pub group: usize,
     /// By `data.basins`, or else by its site, or else the name of its folder.
     pub basin: String,
-    /// Named in `validation.blind`.
+    /// In `validation.blind`, or in a group with such a well.
     pub blind: bool,
+    /// Listed there by its own name or path, and not by a folder or a pattern, so that it must be scored.
+    pub is_named_blind: bool,
     /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
     pub keys: Vec<String>,
+    pub signature: Signature,
     /// The names that a table may know it by.
     known_as: Vec<String>,
     folder: String,
@@ -76,23 +82,28 @@ impl FieldWell {
     /// `path` is where messages say that it came from.
     pub fn new(logs: Logs, well: &Well, path: &Path, config: &Config) -> Result<Self> {
         check_distinct_sources(&logs, config)?;
-        let is_telling = |name: &&str| ["GR", "RHOB", "NPHI", "RDEP"].contains(&names::canonical(name));
-        let prints = logs.names().filter(is_telling).filter_map(|name| fingerprint(logs.get(name)?));
-        let names = [name_key(&logs.name), name_key(&well.identifier)];
-        let keys = names.into_iter().chain(prints).filter(|key| !key.is_empty()).collect();
+        let keys = identity::keys(&logs);
         Ok(Self {
             logs,
             path: path.into(),
             part: 0,
             given: None,
             file_name: files::file_name(path),
+            first_file: 0,
             group: 0,
             basin: String::new(),
             blind: false,
+            is_named_blind: false,
             keys,
+            signature: Signature::default(),
             known_as: well.known_as().map(String::from).collect(),
             folder: well.folder.clone(),
         })
+    }
+
+    /// For a well that `validation.blind` names.
+    pub fn cannot_be_scored(&self, why: &str) -> String {
+        format!("{}: validation.blind names {}, which cannot be scored: {why}", self.path.display(), self.logs.name)
     }
 
     /// The well's own part of its file, read again.
@@ -119,7 +130,7 @@ impl Field {
         ensure!(!wells.is_empty(), "no wells were given");
         warnings.extend(wells.iter().flat_map(|well| well.logs.warnings.clone()));
         let mut field = Self { wells, checksums: BTreeMap::new() };
-        field.group_wells(warnings);
+        grouping::group(&mut field.wells, config, warnings);
         field.assign_basins(config, warnings)?;
         field.mark_blind(&Vec::from_iter(blind_list(config)))?;
         field.for_training(config, warnings)
@@ -128,9 +139,12 @@ impl Field {
     fn for_training(self, config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
         let mut field = self;
         let (recipe, count) = (Recipe::new(&config.data, 1.0), field.wells.len());
-        let mut left_out = Vec::new();
+        let (mut left_out, mut unscorable) = (Vec::new(), Vec::new());
         field.wells.retain(|well| {
             let lacks = recipe.cannot_learn_from(&well.logs);
+            unscorable.extend(
+                lacks.as_ref().filter(|_| well.is_named_blind).map(|why| (well.first_file, well.cannot_be_scored(why))),
+            );
             left_out
                 .extend(lacks.as_ref().map(|why| Warning::notice(format!("{why}; left out")).at(well.path.display())));
             lacks.is_none()
@@ -140,6 +154,8 @@ impl Field {
             "none of the {count} wells can be trained on; {}",
             warning::digest(&left_out).join("; ")
         );
+        unscorable.retain(|(first_file, _)| !field.wells.iter().any(|well| well.first_file == *first_file));
+        ensure!(unscorable.is_empty(), "{}", Vec::from_iter(unscorable.into_iter().map(|own| own.1)).join("\n"));
         warnings.extend(left_out);
         field.check_curves(config, &recipe, warnings)?;
         Ok(field)
@@ -155,12 +171,12 @@ impl Field {
             }
         }
         for name in recipe.curves().into_iter().filter(|name| names::described(name).is_none()) {
-            let mut units = self.wells.iter().filter_map(|well| {
+            let mut labels = self.wells.iter().filter_map(|well| {
                 let mapping = well.logs.mappings.iter().find(|m| m.name == name && !m.read_as.is_empty())?;
                 Some((&mapping.read_as, well.path.display()))
             });
-            let Some(first) = units.next() else { continue };
-            if let Some(other) = units.find(|other| !other.0.eq_ignore_ascii_case(first.0)) {
+            let Some(first) = labels.next() else { continue };
+            if let Some(other) = labels.find(|other| !units::are_same(other.0, first.0)) {
                 bail!(
                     "{name} is in {} in {}, but in {} in {}; only standard curves are converted, so give it one unit",
                     first.0,
@@ -179,7 +195,8 @@ impl Field {
         ensure!(data.wells.len() + given.len() > 0, "no wells: set data.wells in the config, or pass --wells");
         let (blind_paths, blind_names): (Vec<_>, Vec<_>) =
             blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
-        let blind_files = files::expand_all(blind_paths.iter().map(Path::new), warnings)?;
+        let blind_paths: Vec<PathBuf> = blind_paths.into_iter().map(|text| files::from_text(text)).collect();
+        let blind_files = files::expand_all(blind_paths.iter().map(PathBuf::as_path), warnings)?;
         let mut paths = files::expand_all(data.wells.iter().chain(&blind_files).map(PathBuf::as_path), warnings)?;
         paths.retain(|path| !data.is_only_a_table(path));
 
@@ -190,7 +207,8 @@ impl Field {
         let from_paths = paths.par_iter().map(|path| {
             let mut loaded = loader.load(&WellFile::read_all(path, &options)?, &files::read(path)?)?;
             let is_blind = blind_files.iter().any(|blind| files::same_file(blind, path));
-            loaded.wells.iter_mut().for_each(|well| well.blind = is_blind);
+            let is_named = loaded.wells.len() == 1 && blind_paths.iter().any(|blind| files::same_file(blind, path));
+            loaded.wells.iter_mut().for_each(|well| (well.blind, well.is_named_blind) = (is_blind, is_named));
             Ok(loaded)
         });
         let from_memory = given.par_iter().map(|file| {
@@ -213,47 +231,16 @@ impl Field {
         }
         ensure!(faults.is_empty(), "{}", faults.join("\n"));
         for path in data.tables().chain(&data.similar_to) {
-            field.checksums.insert(path.display().to_string(), files::sha256(&files::read(path)?));
+            field.checksums.insert(files::to_text(path), files::sha256(&files::read(path)?));
         }
         ensure!(
             tops.is_none_or(|tops| tops.names_wells()) || field.wells.len() == 1,
             "data.tops has no well column, but there are several wells"
         );
-        field.group_wells(warnings);
+        grouping::group(&mut field.wells, config, warnings);
         field.assign_basins(config, warnings)?;
         field.mark_blind(&blind_names)?;
         Ok(field)
-    }
-
-    /// Joins files that share a well name, an identifier, or the very same values in a log.
-    fn group_wells(&mut self, warnings: &mut Vec<Warning>) {
-        let mut groups: Vec<usize> = (0..self.wells.len()).collect();
-        let (mut first_with, mut names_taken) = (HashMap::new(), HashMap::new());
-        for (index, well) in self.wells.iter_mut().enumerate() {
-            for key in well.keys.clone() {
-                let (a, b) = (groups[*first_with.entry(key).or_insert(index)], groups[index]);
-                groups.iter_mut().filter(|group| **group == a.max(b)).for_each(|group| *group = a.min(b));
-            }
-            let uses = names_taken.entry(well.file_name.to_lowercase()).and_modify(|n| *n += 1).or_insert(1);
-            if *uses > 1 {
-                well.file_name = format!("{uses}_{}", well.file_name);
-            }
-        }
-        for (index, &group) in groups.iter().enumerate() {
-            self.wells[index].group = group;
-        }
-        for group in (0..groups.len()).filter(|&index| groups[index] == index) {
-            let own: Vec<&FieldWell> = self.wells.iter().filter(|well| well.group == group).collect();
-            let paths: Vec<&Path> = own.iter().map(|well| well.path.as_path()).collect();
-            if paths.len() > 1 && paths.iter().all(|path| *path == paths[0]) {
-                let names = Vec::from_iter(own.iter().map(|well| well.logs.name.as_str())).join(", ");
-                let text =
-                    format!("{names} count as one well, since they share a name, an identifier or a log's values");
-                warnings.push(Warning::notice(text).at(paths[0].display()));
-            } else {
-                warnings.extend(offer_to_join(&self.wells[group].logs.name, &paths));
-            }
-        }
     }
 
     /// The files of one well are all put in the basin of the first, so that no fold parts them.
@@ -278,16 +265,17 @@ impl Field {
     fn mark_blind(&mut self, names: &[&String]) -> Result<()> {
         let mut groups: Vec<usize> = self.wells.iter().filter(|well| well.blind).map(|well| well.group).collect();
         for name in names {
-            let known = |well: &&FieldWell| {
+            let known = |well: &&mut FieldWell| {
                 let stem = files::stem(Path::new(&well.file_name));
                 [&well.logs.name, &well.logs.identifier, &well.file_name, &stem]
                     .iter()
                     .any(|known| name_key(known) == name_key(name))
             };
-            let well = self.wells.iter().find(known);
-            groups.push(
-                well.with_context(|| format!("validation.blind: `{name}` is neither a well's name nor a file"))?.group,
-            );
+            let well = self.wells.iter_mut().find(known);
+            let well =
+                well.with_context(|| format!("validation.blind: `{name}` is neither a well's name nor a file"))?;
+            well.is_named_blind = true;
+            groups.push(well.group);
         }
         self.wells.iter_mut().for_each(|well| well.blind = groups.contains(&well.group));
         Ok(())
@@ -325,29 +313,12 @@ impl Loader<'_> {
             }
             wells.push(FieldWell { part, file_name, ..own });
         }
-        Ok(Loaded { place: files[0].path.display().to_string(), checksum: files::sha256(bytes), wells, warnings })
+        Ok(Loaded { place: files::to_text(&files[0].path), checksum: files::sha256(bytes), wells, warnings })
     }
 }
 
 fn blind_list(config: &Config) -> &[String] {
     if config.validation.scheme == Scheme::BlindWells { &config.validation.blind } else { &[] }
-}
-
-/// For files of one well, each of which is read on its own.
-pub fn offer_to_join(well: &str, paths: &[&Path]) -> Option<Warning> {
-    let files: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
-    let text =
-        format!("these are one well, {well}, but each is read on its own; `wellsonic join` makes one file of them");
-    (files.len() > 1).then(|| Warning::notice(text).at(files.join(", ")))
-}
-
-/// A digest of a log that varies enough to be unique to its well. Row order does not matter.
-fn fingerprint(values: &[f64]) -> Option<String> {
-    let mut rounded: Vec<i64> = crate::stats::present(values).map(|v| (v * 1e3).round() as i64).collect();
-    rounded.sort_unstable();
-    let digest = files::sha256(&rounded.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>());
-    rounded.dedup();
-    (rounded.len() > 100).then(|| format!("#{}", &digest[..16]))
 }
 
 /// A mapping such as `GR = "DT"` would hand a target to the model under another name.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use crate::config::Data;
+use crate::config::{Config, Data};
 use crate::stats;
 use crate::well::resample::{self, Grid};
 use crate::well::{Logs, casing, names, quality};
@@ -29,6 +29,9 @@ pub struct Recipe {
     /// Whether any one log is enough for a prediction.
     pub missing_inputs: bool,
     pub step_m: f64,
+    /// Whether the grid's samples lie at multiples of the step. Before format version 3 it starts at a well's top row.
+    #[serde(default)]
+    pub grid_from_zero: bool,
     pub max_gap_m: f64,
     pub washout_in: f64,
     pub mask_bad_hole: bool,
@@ -56,6 +59,7 @@ impl Recipe {
             chain_targets,
             missing_inputs,
             step_m,
+            grid_from_zero: true,
             max_gap_m,
             washout_in,
             mask_bad_hole,
@@ -65,10 +69,11 @@ impl Recipe {
     }
 
     /// With the configured step, or else the median of the wells' own.
-    pub fn for_wells<'a>(data: &Data, wells: impl Iterator<Item = &'a Logs>) -> Self {
+    pub fn for_wells<'a>(config: &Config, wells: impl Iterator<Item = &'a Logs>) -> Self {
         let own = stats::median(wells.filter_map(Logs::depth_m).map(resample::typical_step));
         let own = if own.is_nan() { resample::NOMINAL_STEP_M } else { (own.clamp(0.005, 10.0) * 1e4).round() / 1e4 };
-        Self::new(data, data.step_m.unwrap_or(own))
+        let recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
+        Self { grid_from_zero: !config.is_of_a_version_1_run(), ..recipe }
     }
 
     pub fn curves(&self) -> Vec<String> {
@@ -169,6 +174,7 @@ pub struct Gridded {
 impl Gridded {
     pub fn new(logs: &Logs, recipe: &Recipe) -> Result<Self> {
         let grid = Grid::new(logs, recipe.step_m, recipe.max_gap_m)?;
+        let grid = if recipe.grid_from_zero { grid.counted_from_zero() } else { grid };
         let on_grid = |rows: &mut dyn Iterator<Item = bool>| {
             let mut marked = vec![false; grid.len];
             let marks: Vec<f64> = rows.map(f64::from).collect();

@@ -7,16 +7,20 @@ mod features;
 mod field;
 pub mod folds;
 mod gridded;
+mod grouping;
+pub mod identity;
 mod noise;
 mod pipeline;
 pub mod rock_physics;
+pub mod signature;
 pub mod standard;
 pub mod windows;
 
 pub use dropping::Dropper;
 pub use features::shale_volume;
-pub use field::{Field, FieldWell, attach_tops, offer_to_join, read_logs};
+pub use field::{Field, FieldWell, attach_tops, read_logs};
 pub use gridded::{Gridded, InputSet, RESISTIVITY_FLOOR, Recipe};
+pub use grouping::offer_to_join;
 pub use noise::{Change, Noise};
 pub use pipeline::{Frame, Pipeline, Scale, Subset};
 

@@ -12,7 +12,7 @@ use crate::config::{Scheme, Source};
 use crate::dataset::Field;
 use crate::formats::WellFile;
 use crate::kernels::Compute;
-use crate::models::Model;
+use crate::models::{Acquaintance, Model};
 use crate::table::{Table, figure};
 use crate::training::start::Settled;
 use crate::warning::Warning;
@@ -54,10 +54,15 @@ pub fn plan(mut settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Wa
     ensure!(settled.config.training.keep_start > 0.0, "adapt needs a training.keep_start above 0");
     let mut field = Field::load(&settled.config, given, warnings)?;
     field.wells.retain(|well| {
-        let is_known = settled.start.as_ref().is_some_and(|start| start.has_learnt_from(well));
-        let text = "the model has learnt from this well already; left out";
-        warnings.extend(is_known.then(|| Warning::notice(text).at(well.path.display())));
-        !is_known
+        let acquaintance =
+            settled.start.as_ref().map_or(Acquaintance::New, |start| start.acquaintance_with(&well.logs));
+        let text = match acquaintance {
+            Acquaintance::Learnt => "the model has learnt from this well, or from a stretch of it, already; left out",
+            Acquaintance::Namesake => "a training well has its name but other logs, so it counts as a new well",
+            Acquaintance::New => return true,
+        };
+        warnings.push(Warning::notice(text).at(well.path.display()));
+        acquaintance != Acquaintance::Learnt
     });
     ensure!(!field.wells.is_empty(), "the model has learnt from all of these wells already");
     let validation = &mut settled.config.validation;
@@ -68,7 +73,7 @@ pub fn plan(mut settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Wa
     };
     validation.folds = MOST_FOLDS;
     validation.test_share = 0.3;
-    Plan::on_field(settled, field, warnings)
+    Ok(Plan { is_judged: true, ..Plan::on_field(settled, field, warnings)? })
 }
 
 /// The starting model and the adapted one, on the same held-out rows.

@@ -10,13 +10,14 @@ use crate::config::{Combination, Config, TreeSettings};
 use crate::dataset::{Field, Gridded, Matrix, Pipeline, RESISTIVITY_FLOOR, Recipe, clusters};
 use crate::models::classical::{Rows, least_squares, trees};
 use crate::observer::Observer;
-use crate::stats;
+use crate::stats::{self, Moments};
 use crate::table::{Table, figure};
 use crate::well::names;
 
 pub const FEATURES_FILE: &str = "features.json";
 pub const CLUSTERS_FILE: &str = "clusters.json";
 const MAX_ROWS: usize = 60_000;
+const FOLDS: usize = 5;
 const MAX_CLUSTERS: usize = 8;
 
 /// The training wells on their grid, and the group of each.
@@ -24,7 +25,7 @@ fn training_wells(config: &Config, observer: &dyn Observer) -> Result<(Recipe, V
     let mut wells = observer.gather(|warnings| Field::load(config, &[], warnings))?.wells;
     wells.retain(|well| !well.blind);
     ensure!(!wells.is_empty(), "every well is in validation.blind");
-    let recipe = Recipe::for_wells(&config.data, wells.iter().map(|well| &well.logs));
+    let recipe = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
     let gridded = wells.iter().map(|well| Gridded::new(&well.logs, &recipe)).collect::<Result<_>>()?;
     Ok((recipe, gridded, wells.iter().map(|well| well.group).collect()))
 }
@@ -49,7 +50,7 @@ pub struct Ranking {
 pub struct Step {
     pub feature: String,
     pub pearson: f64,
-    /// Of a linear model on this feature and all before it, on the rows it was fitted to.
+    /// Of a linear model on this feature and all before it, on the rows it was fitted to: the mean over wells.
     pub rmse: f64,
     /// The same on held-out wells; absent with one well.
     pub held_out_rmse: Option<f64>,
@@ -70,8 +71,14 @@ impl Ranking {
         table
     }
 
-    /// `folds` gives each row's fold.
-    fn new(names: Vec<String>, rows: &Rows, folds: &[usize], seed: u64) -> Self {
+    /// `wells` gives each row's well.
+    fn new(names: Vec<String>, rows: &Rows, wells: &[usize], seed: u64) -> Self {
+        let folds: Vec<usize> = wells.iter().map(|well| well % FOLDS).collect();
+        let mean_rmse = |squared_error: &dyn Fn(usize) -> f64| {
+            let mut by_well = BTreeMap::<usize, Moments>::new();
+            wells.iter().enumerate().for_each(|(row, well)| by_well.entry(*well).or_default().add(squared_error(row)));
+            stats::mean(by_well.values().map(|own| own.mean().sqrt()))
+        };
         let y: Vec<f64> = rows.y.iter().map(|&y| y.into()).collect();
         let columns: Vec<Vec<f64>> = (0..rows.x.width).map(|c| rows.x.column(c).collect()).chain([y.clone()]).collect();
         let pearson = |a: &Vec<f64>, b: &Vec<f64>| Some(stats::pearson(a, b)).filter(|r| r.is_finite()).unwrap_or(0.0);
@@ -105,9 +112,8 @@ impl Ranking {
             Step {
                 feature: names[feature].clone(),
                 pearson: with_target[feature],
-                rmse: stats::mean((0..y.len()).map(|row| error(&whole, row))).sqrt(),
-                held_out_rmse: Some(stats::mean((0..y.len()).map(|row| error(&without[folds[row]], row))).sqrt())
-                    .filter(|e| e.is_finite()),
+                rmse: mean_rmse(&|row| error(&whole, row)),
+                held_out_rmse: Some(mean_rmse(&|row| error(&without[folds[row]], row))).filter(|e| e.is_finite()),
                 gain: gains[feature] / gains.iter().sum::<f64>().max(1e-30),
             }
         };
@@ -124,17 +130,17 @@ pub fn features(config: &Config, observer: &dyn Observer) -> Result<FeatureAnaly
         let all = frames
             .iter()
             .zip(&groups)
-            .flat_map(|(frame, group)| frame.x.rows().zip(frame.y.rows()).map(move |(x, y)| (x, y[t], group % 5)));
+            .flat_map(|(frame, group)| frame.x.rows().zip(frame.y.rows()).map(move |(x, y)| (x, y[t], *group)));
         let complete: Vec<_> = all.filter(|(x, y, _)| !y.is_nan() && columns.iter().all(|&c| !x[c].is_nan())).collect();
         ensure!(complete.len() > 1, "no depth has {target} and every input");
-        let (mut rows, mut folds) = (Rows { x: Matrix::new(columns.len()), y: Vec::new() }, Vec::new());
-        for (x, y, fold) in complete.iter().step_by(complete.len().div_ceil(MAX_ROWS)) {
+        let (mut rows, mut well_of_row) = (Rows { x: Matrix::new(columns.len()), y: Vec::new() }, Vec::new());
+        for (x, y, well) in complete.iter().step_by(complete.len().div_ceil(MAX_ROWS)) {
             rows.x.values.extend(columns.iter().map(|&c| x[c]));
             rows.y.push(pipeline.unscale_target(t, *y) as f32);
-            folds.push(*fold);
+            well_of_row.push(*well);
         }
         let names = columns.iter().map(|&c| pipeline.columns[c].name.clone()).chain([target.clone()]).collect();
-        Ok((target.clone(), Ranking::new(names, &rows, &folds, config.seed)))
+        Ok((target.clone(), Ranking::new(names, &rows, &well_of_row, config.seed)))
     };
     Ok(FeatureAnalysis {
         format_version: FORMAT_VERSION,

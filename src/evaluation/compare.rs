@@ -62,7 +62,7 @@ fn scored(run: &Run, score: &WellScore) -> Result<Scored> {
     let (measured, predicted) = (logs.valid(&target), logs.valid(&predicted));
     let flags: Vec<u8> = logs.valid(&flag).into_iter().map(|flags| flags as u8).collect();
     let mut found = Scored::new();
-    for row in metrics::scored_rows(&measured, &predicted, &flags) {
+    for row in crate::inference::scored_rows(&measured, &predicted, &flags) {
         let millimetres = logs.depth_m().map_or(row as i64, |depth| (depth[row] * 1e3).round() as i64);
         let repeat = found.range((millimetres, 0)..(millimetres + 1, 0)).count();
         found.insert((millimetres, repeat), (measured[row], predicted[row]));

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
+use super::baseline::Baseline;
 use super::fastest::Work;
 use super::metrics::WellScore;
 use super::similarity;
-use crate::config::{self, Config, Kind, MemberSettings, Provenance, Scaling, Scheme};
+use crate::config::{Config, MemberSettings, Provenance, Scheme};
 use crate::dataset::folds::{self, Fold};
 use crate::dataset::{Field, FieldWell, read_logs};
 use crate::formats::WellFile;
@@ -24,7 +25,6 @@ use crate::{files, parallel};
 pub const FINAL: &str = "final";
 /// A rehearsal goes through every job if they have no more rows than this together, and else through two.
 const REHEARSED_ROWS: usize = 5_000_000;
-const BASELINE_ROWS: usize = 100_000;
 const FOLDS_ON_A_GPU: usize = 8;
 
 /// The wells of a config and the jobs to do on them: the folds, then the final model as a fold with nothing held out.
@@ -34,6 +34,8 @@ pub struct Plan {
     pub start: Option<Model>,
     pub wells: Vec<FieldWell>,
     pub jobs: Vec<Fold>,
+    /// Whether the final model may be used only once it has been compared with its start.
+    pub is_judged: bool,
 }
 
 /// What one job gives.
@@ -73,18 +75,20 @@ impl Plan {
 
     /// On those wells and on files that are in memory.
     pub fn with_given(settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
-        let mut field = Field::load(&settled.config, given, warnings)?;
-        if let Some(path) = settled.config.training.init.as_deref().and_then(Model::structure_in) {
-            field.checksums.insert(path.display().to_string(), files::sha256(&files::read(&path)?));
-        }
+        let field = Field::load(&settled.config, given, warnings)?;
         Self::on_field(settled, field, warnings)
     }
 
     pub fn on_field(settled: Settled, field: Field, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let Field { wells, checksums } = field;
+        let Field { wells, mut checksums } = field;
+        let start_path = settled.config.training.init.as_deref().and_then(Model::structure_in);
+        checksums.extend(
+            start_path.zip(settled.start.as_ref()).map(|(path, start)| (files::to_text(&path), start.checksum.clone())),
+        );
         let absent = training::absent_targets(&settled.config, wells.iter());
         let mut config = settled.config.without_targets(&absent);
-        config.run = Some(Provenance { checksums, ..Provenance::default() });
+        let Provenance { format_version, .. } = config.run.take().unwrap_or_default();
+        config.run = Some(Provenance { format_version, checksums, ..Provenance::default() });
         if !absent.is_empty() {
             let (absent, left) = (absent.join(" or "), config.data.targets.join(" and "));
             warnings.push(Warning::changes_numbers(format!("no well has {absent}, so the model predicts only {left}")));
@@ -100,7 +104,7 @@ impl Plan {
         if config.validation.final_model {
             jobs.push(Fold { name: FINAL.into(), train: (0..wells.len()).collect(), test: Vec::new() });
         }
-        let plan = Self { config, start: settled.start, wells, jobs };
+        let plan = Self { config, start: settled.start, wells, jobs, is_judged: false };
         plan.check_unseen(&plan.jobs)?;
         Ok(plan)
     }
@@ -125,7 +129,7 @@ impl Plan {
 
     /// Every file that was read.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        self.config.run.iter().flat_map(|run| run.checksums.keys()).map(PathBuf::from).collect()
+        self.config.run.iter().flat_map(|run| run.checksums.keys()).map(|path| files::from_text(path)).collect()
     }
 
     pub fn job(&self, index: usize) -> Result<&Fold> {
@@ -204,47 +208,36 @@ impl Plan {
     pub fn fit(&self, job: &Fold, session: &Session) -> Result<Fitted> {
         let wells = self.training_wells(job)?;
         let (model, histories) = training::fit(&self.config, &wells, session)?;
-        let baselines = if job.test.is_empty() { Vec::new() } else { self.baselines(&wells, session) };
+        let mut baseline = Baseline::new(&self.config, &wells, session);
         let mut fitted = Fitted { model, histories, scores: Vec::new(), predictions: Vec::new() };
         for &index in &job.test {
+            session.observer.check_cancelled()?;
             let well = &self.wells[index];
-            let predict = |model: &Model| self.predict_held_out(model, index, session.compute);
-            let predictions = predict(&fitted.model).with_context(|| well.path.display().to_string())?;
-            let by_lines: Vec<Prediction> =
-                baselines.iter().flat_map(|line| predict(line).unwrap_or_default()).collect();
+            let predictions = self.predict_held_out(&fitted.model, index, session.compute);
+            let predictions = predictions.with_context(|| well.path.display().to_string())?;
             // Files of one well go by one name, so that they count once.
-            let first_file = self.wells.iter().find(|other| other.group == well.group).unwrap_or(well);
+            let first_file = self.wells.iter().find(|other| other.first_file == well.first_file).unwrap_or(well);
             for prediction in &predictions {
-                let baseline = by_lines.iter().find(|line| line.target == prediction.target);
-                let score = WellScore::new(&well.logs, prediction, baseline, [&well.file_name, &job.name]);
+                let by_lines = baseline.predict(&well.logs, prediction);
+                let score = WellScore::new(&well.logs, prediction, Some(&by_lines), [&well.file_name, &job.name]);
                 fitted.scores.extend(score.map(|score| WellScore { well: first_file.logs.name.clone(), ..score }));
             }
             fitted.predictions.push(predictions);
         }
         session.observer.check_cancelled()?;
+        self.check_named_wells(job, &fitted.scores)?;
         Ok(fitted)
     }
 
-    /// A straight line per target on the same wells and inputs: what any model must beat.
-    fn baselines(&self, wells: &[FieldWell], session: &Session) -> Vec<Model> {
-        let line = |target: &String| {
-            let mut data = config::Data {
-                targets: vec![target.clone()],
-                scaling: Scaling::Global,
-                log_targets: false,
-                missing_inputs: false,
-                ..self.config.data.clone()
-            };
-            data.inputs.extend(std::mem::take(&mut data.uses).remove(target).unwrap_or_default());
-            data.inputs.retain(|input| wells.iter().any(|well| well.logs.has_valid(input)));
-            let mut config = Config { data, ..Config::default() };
-            config.model.kind = Kind::Linear;
-            config.model.max_rows = Some(BASELINE_ROWS);
-            config.validation.intervals = false;
-            let fitted = training::fit(&config, wells, &Session::new(session.compute, session.observer, None));
-            fitted.ok().map(|(model, _)| model)
-        };
-        self.config.data.targets.iter().filter_map(line).collect()
+    /// A well that `validation.blind` names must get a score, in one of its files.
+    fn check_named_wells(&self, job: &Fold, scores: &[WellScore]) -> Result<()> {
+        let held_out = || job.test.iter().map(|&index| &self.wells[index]);
+        let is_scored = |well: &FieldWell| scores.iter().any(|score| score.file == well.file_name);
+        for named in held_out().filter(|well| well.is_named_blind) {
+            let has_score = held_out().any(|well| well.first_file == named.first_file && is_scored(well));
+            ensure!(has_score, named.cannot_be_scored("no depth has both the inputs and a target"));
+        }
+        Ok(())
     }
 
     /// In the within-well scheme, the rows that were trained on get no prediction.

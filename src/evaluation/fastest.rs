@@ -6,13 +6,12 @@ use anyhow::Result;
 
 use super::bench::Bench;
 use super::cross_validate::threads_per_fold;
-use crate::claim::{self, CONFIG};
-use crate::config::{Config, Method, Source};
+use crate::config::{Config, Method};
 use crate::kernels::{self, Adapter, Compute, DeviceChoice};
 use crate::models::{Fit, Model};
 use crate::observer::Observer;
 use crate::warning::Warning;
-use crate::{files, parallel, stats};
+use crate::{parallel, stats};
 
 /// In the folder of a fold that runs alone, perhaps on a machine of its own: the name of the device that it began on.
 pub const FOLD_DEVICE: &str = "device.txt";
@@ -162,14 +161,10 @@ impl Work<'_> {
     }
 }
 
-/// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`: its own, its
-/// replacement's, or that of a sweep's first run.
+/// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`.
 fn recorded_device(out: &Path) -> Option<String> {
     if let Ok(name) = std::fs::read_to_string(out.join(FOLD_DEVICE)) {
         return Some(name);
     }
-    let with_its_runs = |folder: &Path| [vec![folder.to_owned()], files::list(folder).unwrap_or_default()].concat();
-    let folders = [with_its_runs(&claim::replacement_of(out)), with_its_runs(out)].concat();
-    let config = folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?;
-    Source::read(&config).ok()?.resolve().ok()?.run?.device
+    super::run::recorded(out)?.device
 }

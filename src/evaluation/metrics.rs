@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::Scheme;
-use crate::inference::{Flag, Prediction};
+use crate::config::{Config, Optimizer, Scheme};
+use crate::inference::{Prediction, scored_rows};
 use crate::stats::{self, Moments};
 use crate::table::{Table, figure};
 use crate::warning::Warning;
@@ -76,13 +76,6 @@ pub struct WellScore {
     pub formations: BTreeMap<String, Metrics>,
 }
 
-/// The rows that count: measured and predicted, and with every input unless only a few stray rows have them all.
-pub fn scored_rows(measured: &[f64], predicted: &[f64], flags: &[u8]) -> Vec<usize> {
-    let both: Vec<usize> = (0..measured.len()).filter(|&row| !(measured[row] - predicted[row]).is_nan()).collect();
-    let complete: Vec<usize> = both.iter().copied().filter(|&row| !Flag::InputMissing.is_in(flags[row])).collect();
-    if complete.len() < 30.min(both.len() / 2 + 1) { both } else { complete }
-}
-
 pub fn pick(values: &[f64], rows: &[usize]) -> Vec<f64> {
     rows.iter().map(|&row| values[row]).collect()
 }
@@ -92,7 +85,7 @@ impl WellScore {
     pub fn new(
         logs: &Logs,
         prediction: &Prediction,
-        baseline: Option<&Prediction>,
+        baseline: Option<&[f64]>,
         [file, fold]: [&str; 2],
     ) -> Option<Self> {
         let measured = logs.valid(&prediction.target);
@@ -111,7 +104,7 @@ impl WellScore {
             );
         }
         if let Some(baseline) = baseline {
-            metrics.set("baseline_rmse", score(&baseline.predicted, &rows).get("rmse"));
+            metrics.set("baseline_rmse", score(baseline, &rows).get("rmse"));
         }
         let mut by_formation = BTreeMap::<&str, Vec<usize>>::new();
         for (name, row) in rows.iter().filter_map(|&row| Some((logs.formation_at(logs.depth_m()?[row])?, row))) {
@@ -176,17 +169,18 @@ impl Scores {
     }
 
     /// For each target that a straight line on the same inputs predicts better, by more than a hundredth.
-    pub fn warnings(&self) -> Vec<Warning> {
+    pub fn warnings(&self, config: &Config) -> Vec<Warning> {
         let mut warnings = Vec::new();
         for (target, metrics) in &self.summary {
             let (own, line) = (metrics.get("rmse"), metrics.get("baseline_rmse"));
             if own > 1.01 * line {
                 warnings.push(Warning::changes_numbers(format!(
                     "{target}: this model is worse than a straight line on the same inputs (RMSE {} against {} {}); \
-                     train it longer, or use model.kind = \"linear\"",
+                     {}use model.kind = \"linear\"",
                     figure(own),
                     figure(line),
-                    self.units[target]
+                    self.units[target],
+                    advice(config),
                 )));
             }
         }
@@ -243,6 +237,20 @@ impl Scores {
             by_target.iter().for_each(|(target, metrics)| add([target, level, "", ""], metrics));
         }
         table
+    }
+}
+
+/// What else to try, for a model that has not learnt. It is the start of a sentence.
+fn advice(config: &Config) -> String {
+    let members = config.members().unwrap_or_default();
+    let networks = || members.iter().filter(|member| member.kind.is_network()).map(|member| &member.training);
+    let highest_sound = |optimizer| if optimizer == Optimizer::Sgd { 0.3 } else { 0.03 };
+    match networks().find(|training| training.learning_rate > highest_sound(training.optimizer)) {
+        Some(training) => {
+            format!("training.learning_rate is {}, so lower it to about 0.003, or ", training.learning_rate)
+        }
+        None if networks().next().is_some() => "train it longer, or ".into(),
+        None => String::new(),
     }
 }
 

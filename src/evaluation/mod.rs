@@ -2,6 +2,7 @@
 
 pub mod adapt;
 pub mod analysis;
+mod baseline;
 pub mod bench;
 pub mod compare;
 pub mod cross_validate;

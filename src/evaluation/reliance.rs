@@ -6,10 +6,10 @@ use anyhow::{Context, Result, ensure};
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use super::metrics::{Metrics, WellScore, pick, scored_rows};
+use super::metrics::{Metrics, WellScore, pick};
 use super::run::Run;
 use super::{FORMAT_VERSION, nullable};
-use crate::inference;
+use crate::inference::{self, scored_rows};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::{Observer, Task};

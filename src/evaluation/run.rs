@@ -10,7 +10,7 @@ use toml::{Table, Value};
 use super::FORMAT_VERSION;
 use super::metrics::{Scores, WellScore};
 use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
-use crate::config::{Config, Source, flatten};
+use crate::config::{Config, Provenance, Source, flatten};
 use crate::dataset::read_logs;
 use crate::files;
 use crate::formats::{ReadOptions, WellFile};
@@ -52,6 +52,23 @@ pub fn claim(output: Output, existing: Existing, settings: &Table, observer: &dy
     Ok(claim)
 }
 
+/// What the config of the job in `out` records: its replacement's, its own, or that of a sweep's first run.
+pub fn recorded(out: &Path) -> Option<Provenance> {
+    let with_its_runs = |folder: &Path| [vec![folder.to_owned()], files::list(folder).unwrap_or_default()].concat();
+    let folders = [with_its_runs(&crate::claim::replacement_of(out)), with_its_runs(out)].concat();
+    let config = folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?;
+    Source::read(&config).ok()?.table.remove("run")?.try_into().ok()
+}
+
+/// A job that goes on in the folder `resumed` keeps the format version that it was begun in.
+pub fn as_begun(mut source: Source, resumed: Option<&Path>) -> Result<Source> {
+    let begun_in = resumed.and_then(recorded).map(|run| run.format_version);
+    if let Some(version) = begun_in.filter(|version| *version < Provenance::default().format_version) {
+        source.set("run.format_version", i64::from(version).into())?;
+    }
+    Ok(source)
+}
+
 /// Writes the job's settings into its folder or, if some are there, checks that they are the same.
 pub fn pin_settings(folder: &Path, settings: &Table) -> Result<()> {
     let path = folder.join(CONFIG);
@@ -77,6 +94,11 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     // Older runs did not record the step that they took from a starting model.
     let is_unrecorded =
         |key: &str| key == "data.step_m" && !then.contains_key(key) && then.contains_key("training.init");
+    // Nor did `adapt` record its starting model's checksum.
+    let is_unrecorded = |key: &str| {
+        is_unrecorded(key)
+            || (key.ends_with("model.json") && !then.contains_key(key) && stored_config.is_of_a_version_1_run())
+    };
     let may_change = |key: &str| key == "run.version" || key == "run.device" || is_unrecorded(key);
     let matters = |key: &str| !(may_change(key) || has_same_members && is_of_members(key));
     let Some(key) = then.keys().chain(now.keys()).find(|key| matters(key) && then.get(*key) != now.get(*key)) else {
@@ -161,7 +183,7 @@ impl Run {
     }
 
     fn blind_file(&self, file: &str) -> Result<WellFile> {
-        let path = self.folder.join("blind").join(files::file_name(Path::new(file)));
+        let path = self.folder.join("blind").join(files::from_text(&files::file_name(Path::new(file))));
         WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })
     }
 

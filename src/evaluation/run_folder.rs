@@ -6,17 +6,19 @@ use anyhow::{Context, Result, ensure};
 
 use super::cross_validate::{self, FINAL, Fitted, Plan};
 use super::fastest::FOLD_DEVICE;
-use super::metrics::{Scores, WellScore};
+use super::metrics::Scores;
 use super::run::{self, FoldResult, METRICS, RESULT, RESULT_VERSION, RUN_ENTRIES};
 use super::run_progress::RunProgress;
 use crate::claim::{self, CONFIG, Claim, Existing, Output};
+use crate::config::Scheme;
 use crate::dataset::FieldWell;
 use crate::dataset::folds::Fold;
 use crate::files::{self, Lock};
 use crate::inference::{Prediction, output};
 use crate::kernels::Compute;
+use crate::models::Model;
 use crate::observer::Observer;
-use crate::table::figure;
+use crate::table::{Table, figure};
 use crate::training::Session;
 use crate::warning;
 
@@ -119,6 +121,7 @@ impl RunFolder<'_> {
         let mut claim = self.output(out).claim(Existing::Resume, self.observer)?;
         claim.pass_over_replacement();
         run::pin_settings(out, &self.settings()?)?;
+        self.plan.jobs.iter().try_for_each(|job| self.check_model(out, job))?;
         Ok((self.gather(out)?, claim))
     }
 
@@ -137,7 +140,7 @@ impl RunFolder<'_> {
     fn run_job(&self, job: &Fold, out: &Path, progress: &RunProgress, index: usize) -> Result<()> {
         let (folder, result_path) = (folder_of(out, job), result_path(out, job));
         if result_path.exists() {
-            return Ok(());
+            return self.check_model(out, job);
         }
         let meter = |share: f64| progress.advance(index, share);
         meter(0.0);
@@ -148,7 +151,8 @@ impl RunFolder<'_> {
             ..self.plan.session(job, self.compute, self.observer)
         };
         let Fitted { model, histories, scores, predictions } = self.plan.fit(job, &session)?;
-        model.save(&if job.name == FINAL { out } else { &folder }.join("model"))?;
+        model.save(&self.model_folder(out, job))?;
+        crate::formats::write_csv(&folder.join("wells.csv"), &self.wells_of(job, &model))?;
         let mut tops = std::collections::BTreeMap::new();
         for (well, predictions) in job.test.iter().map(|&index| &self.plan.wells[index]).zip(predictions) {
             let own_tops = well.logs.tops.iter().map(|top| (top.formation.clone(), top.depth_m));
@@ -166,27 +170,63 @@ impl RunFolder<'_> {
         };
         files::write_json(&result_path, &result)?;
         progress.finish(index);
-        self.observer.note(&summary(&result));
+        self.observer.note(&summary(&result, self.plan.config.validation.scheme));
         Ok(())
+    }
+
+    fn model_folder(&self, out: &Path, job: &Fold) -> PathBuf {
+        match job.name.as_str() {
+            FINAL if self.plan.is_judged => unjudged_model(out),
+            FINAL => out.join("model"),
+            _ => folder_of(out, job).join("model"),
+        }
+    }
+
+    /// Of a job that is done. A model that was deleted to save room is no fault.
+    fn check_model(&self, out: &Path, job: &Fold) -> Result<()> {
+        let folder = self.model_folder(out, job);
+        let remedy = || format!("delete {} to make that model again", result_path(out, job).display());
+        if folder.exists() { Model::load(&folder).map(drop).with_context(remedy) } else { Ok(()) }
+    }
+
+    /// The curves and the site that the job took from each of its wells.
+    fn wells_of(&self, job: &Fold, model: &Model) -> Table {
+        let (mut table, curves) =
+            (Table::new(["well", "file", "role", "basin", "curves", "site"]), model.recipe.curves());
+        for (role, indexes) in [("trained", &job.train), ("held out", &job.test)] {
+            for well in indexes.iter().map(|&index| &self.plan.wells[index]) {
+                let (name, used) = (&well.logs.name, well.logs.used(curves.iter().map(String::as_str)));
+                let cells = [name, &well.file_name, role, &well.basin, &used.describe_curves(), &used.site.describe()];
+                if role == "held out" || model.training_wells.contains(name) {
+                    table.push(cells.map(String::from));
+                }
+            }
+        }
+        table
     }
 
     fn write_blind(&self, well: &FieldWell, predictions: Vec<Prediction>, out: &Path) -> Result<()> {
         let mut file = well.file(&self.plan.config.data.read_options())?;
         self.observer
             .warnings(&warning::placed(&output::add_curves(&mut file, &[predictions], None), well.path.display()));
-        file.write(&out.join("blind").join(&well.file_name), file.format())
+        file.write(&out.join("blind").join(files::from_text(&well.file_name)), file.format())
     }
 }
 
 /// What a fold has found, in one line.
-fn summary(result: &FoldResult) -> String {
+fn summary(result: &FoldResult, scheme: Scheme) -> String {
+    let scores = Scores::new(scheme, result.units.clone(), result.scores.clone());
     let describe = |(target, unit): (&String, &String)| {
-        let own = result.scores.iter().filter(|score: &&WellScore| score.target == *target);
-        let rmse = crate::stats::mean(own.map(|score| score.metrics.get("rmse")));
+        let rmse = scores.summary.get(target)?.get("rmse");
         (!rmse.is_nan()).then(|| format!("{target} RMSE {} {unit}", figure(rmse)))
     };
     let errors: Vec<String> = result.units.iter().filter_map(describe).collect();
     format!("fold {}: {}", result.fold, if errors.is_empty() { "done".into() } else { errors.join(", ") })
+}
+
+/// Where the final model of `adapt` waits for its verdict. Nothing takes it for the run's model there.
+pub fn unjudged_model(out: &Path) -> PathBuf {
+    out.join("folds").join(FINAL).join("unjudged")
 }
 
 fn result_path(out: &Path, job: &Fold) -> PathBuf {

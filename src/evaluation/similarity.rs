@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::config::{Data, Scaling};
+use crate::config::{Config, Data, Scaling};
 use crate::dataset::{FieldWell, Gridded, Matrix, Recipe, Scale, clusters, squared_distance};
 use crate::stats;
 use crate::well::Logs;
@@ -51,10 +51,8 @@ impl Footprint {
 /// One footprint per well, in the logs that all of them have. The first `scaling_wells` set the scale.
 fn footprints(wells: &[&Logs], scaling_wells: usize, data: &Data) -> Result<Vec<Footprint>> {
     let inputs = data.inputs.iter().filter(|name| wells.iter().all(|well| well.has_valid(name))).cloned().collect();
-    let recipe = Recipe::for_wells(
-        &Data { inputs, targets: Vec::new(), ..Data::default() },
-        wells[..scaling_wells].iter().copied(),
-    );
+    let config = Config { data: Data { inputs, targets: Vec::new(), ..Data::default() }, ..Config::default() };
+    let recipe = Recipe { grid_from_zero: false, ..Recipe::for_wells(&config, wells[..scaling_wells].iter().copied()) };
     ensure!(recipe.logs() != 0, "the wells have no input log in common to compare them by");
     let unscaled = vec![Scale { offset: 0.0, scale: 1.0 }; recipe.logs().count_ones() as usize];
     let sample = |logs: &&Logs| {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Format, las, table, text};
 use crate::files;
 use crate::warning::Warning;
-use crate::well::{Curve, NeutronMatrix, Site, Well, WholeColumn, name_key};
+use crate::well::{Curve, Logs, Naming, NeutronMatrix, Site, Well, WholeColumn, name_key};
 
 /// What a file holds beside its curves, kept so that it can be written back.
 #[derive(Clone, Debug)]
@@ -43,6 +43,19 @@ pub struct HeaderFacts {
 }
 
 impl HeaderFacts {
+    /// With what the user has said of the well, and the matrix of the very curve that is its neutron.
+    pub fn of(well: &Well, naming: &Naming) -> Self {
+        let logs = Logs::usable(well, &["NPHI".into()], naming);
+        let neutron = logs.mappings.iter().find(|mapping| mapping.name == "NPHI");
+        let of_curve = neutron.and_then(|mapping| NeutronMatrix::of(well, &well.curves[mapping.column]));
+        Self {
+            neutron_matrix: naming.neutron_matrix.or(of_curve.map(|(matrix, _)| matrix)).or(well.neutron_matrix),
+            site: logs.site,
+            uwi: well.identifier.clone(),
+            file: well.alias.clone(),
+        }
+    }
+
     fn give_to(&self, well: &mut Well) {
         well.site = self.site.clone();
         well.neutron_matrix = self.neutron_matrix;

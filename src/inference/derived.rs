@@ -64,11 +64,13 @@ pub struct Derived {
     pub values: Vec<f64>,
 }
 
-/// Those that have a value anywhere. A curve that is not predicted is taken from `logs`.
-pub fn curves(logs: &Logs, predictions: &[Prediction]) -> Vec<Derived> {
+/// Those that have a value anywhere. A curve that is not predicted now is taken as an `earlier` scoring filled it, or
+/// else from `logs`.
+pub fn curves(logs: &Logs, predictions: &[Prediction], earlier: impl Fn(&str) -> Option<Vec<f64>>) -> Vec<Derived> {
     let best = |name: &str| {
         let predicted = predictions.iter().find(|prediction| prediction.target == name);
-        predicted.map_or_else(|| logs.valid(name), |prediction| prediction.filled.clone())
+        let filled = predicted.map(|prediction| prediction.filled.clone()).or_else(|| earlier(name));
+        filled.unwrap_or_else(|| logs.valid(name))
     };
     let (dtc, dts, density) = (best("DTC"), best("DTS"), best("RHOB"));
     let rock = |row: usize| Rock {

@@ -7,7 +7,7 @@ use crate::dataset::Gridded;
 use crate::models::Model;
 use crate::stats;
 use crate::warning::Warning;
-use crate::well::{Logs, casing, names, quality, units::SLOWNESS_TIMES_VELOCITY};
+use crate::well::{Logs, names, quality, units::SLOWNESS_TIMES_VELOCITY};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flag {
@@ -39,7 +39,7 @@ impl Flag {
 }
 
 pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, predicted: &[f64]) -> Vec<u8> {
-    let recipe = &model.recipe;
+    let (recipe, ranges) = (&model.recipe, model.experience(target).ranges);
     let mut flags: Vec<u8> =
         quality::bad_hole(logs, recipe.washout_in).into_iter().map(|bad| u8::from(bad) * Flag::BadHole as u8).collect();
     let mut mark = |flag: Flag, test: &dyn Fn(usize) -> bool| {
@@ -54,7 +54,7 @@ pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, pred
         visible.clone().map(|(_, name)| (name, logs.get(name))).chain([(&recipe.targets[target], Some(predicted))])
     {
         mark(Flag::InputMissing, &|row| values.is_none_or(|values| values[row].is_nan()));
-        if let (Some(values), Some([low, high])) = (values, model.ranges.get(name)) {
+        if let (Some(values), Some([low, high])) = (values, ranges.get(name)) {
             mark(Flag::OutsideTraining, &|row| values[row] < *low || values[row] > *high);
         }
     }
@@ -70,11 +70,10 @@ pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, pred
     flags
 }
 
-pub fn mark_rock_and_casing(logs: &Logs, is_unfamiliar: &dyn Fn(usize) -> bool, predictions: &mut [Prediction]) {
-    for (row, is_cased) in casing::cased(logs).into_iter().enumerate() {
-        let flags =
-            u8::from(is_unfamiliar(row)) * Flag::UnfamiliarRock as u8 + u8::from(is_cased) * Flag::CasedHole as u8;
-        predictions.iter_mut().for_each(|prediction| prediction.flags[row] |= flags);
+pub fn mark_rock_and_casing(flags: &mut [u8], is_unfamiliar: impl Fn(usize) -> bool, is_cased: &[bool]) {
+    for (row, flags) in flags.iter_mut().enumerate() {
+        *flags |= u8::from(is_unfamiliar(row)) * Flag::UnfamiliarRock as u8;
+        *flags |= u8::from(is_cased[row]) * Flag::CasedHole as u8;
     }
 }
 

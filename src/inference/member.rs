@@ -8,6 +8,7 @@ use crate::kernels::Compute;
 use crate::models::Fit;
 use crate::networks::Runner;
 use crate::well::names;
+use crate::well::resample::Grid;
 
 /// For each target, a value per grid sample.
 pub type Curves = Vec<Vec<f64>>;
@@ -55,7 +56,7 @@ impl MemberRunner<'_> {
 
     fn mean_of_fits(&self, well: &Gridded, wanted: &[Vec<bool>]) -> Curves {
         let frame = self.pipeline.frame(self.recipe, well);
-        let runs: Vec<Curves> = self.fits.iter().map(|fit| self.run_fit(fit, &frame, wanted)).collect();
+        let runs: Vec<Curves> = self.fits.iter().map(|fit| self.run_fit(fit, &frame, &well.grid, wanted)).collect();
         let mean_of = |target: usize| {
             let weighted = runs.iter().enumerate().map(|(fit, run)| ((self.weight)(fit, target), &run[target][..]));
             let [mean, _] = blend(&weighted.collect::<Vec<_>>());
@@ -65,7 +66,7 @@ impl MemberRunner<'_> {
     }
 
     /// One fit's prediction of each target at the `wanted` grid samples, in standard units.
-    fn run_fit(&self, fit: &Fit, frame: &Frame, wanted: &[Vec<bool>]) -> Curves {
+    fn run_fit(&self, fit: &Fit, frame: &Frame, grid: &Grid, wanted: &[Vec<bool>]) -> Curves {
         let Self { recipe, pipeline, compute, .. } = *self;
         let mut scaled = vec![vec![f32::NAN; frame.x.len()]; wanted.len()];
         match fit {
@@ -82,8 +83,8 @@ impl MemberRunner<'_> {
                     // Where windows fall must not depend on a curve that this view does not show.
                     let leader =
                         targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
-                    let outputs =
-                        stitch::run(runner, architecture.cutter(recipe, pipeline), frame, &wanted[leader], hidden);
+                    let cutter = architecture.cutter(recipe, pipeline);
+                    let outputs = stitch::run(runner, cutter, frame, grid.first_step, &wanted[leader], hidden);
                     targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
                 }
             }

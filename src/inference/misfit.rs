@@ -11,6 +11,13 @@ const FEWEST_ROWS: usize = 10;
 /// The band should hold 80 %. Errors are shared along a well, so a sound model often falls well short in one.
 const LEAST_INSIDE: f64 = 0.5;
 
+/// The rows that count: measured and predicted, and with every input unless only a few stray rows have them all.
+pub fn scored_rows(measured: &[f64], predicted: &[f64], flags: &[u8]) -> Vec<usize> {
+    let both: Vec<usize> = (0..measured.len()).filter(|&row| !(measured[row] - predicted[row]).is_nan()).collect();
+    let complete: Vec<usize> = both.iter().copied().filter(|&row| !Flag::InputMissing.is_in(flags[row])).collect();
+    if complete.len() < 30.min(both.len() / 2 + 1) { both } else { complete }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Misfit {
     pub rmse: f64,
@@ -23,12 +30,23 @@ pub struct Misfit {
 }
 
 impl Misfit {
-    /// Stuck and cased rows do not count. `None` if too few are left.
+    /// On the rows that a run would score. `None` if they are too few.
     pub fn of(prediction: &Prediction) -> Option<Self> {
-        let Prediction { predicted, filled: measured, flags, .. } = prediction;
+        let Prediction { predicted, filled, is_measured, flags, .. } = prediction;
+        let measured = filled.iter().zip(is_measured).map(|(&value, &is)| if is { value } else { f64::NAN });
+        Self::on(prediction, &scored_rows(&measured.collect::<Vec<f64>>(), predicted, flags))
+    }
+
+    /// Stuck and cased rows say nothing against the model.
+    pub fn on_sound_rows(prediction: &Prediction) -> Option<Self> {
+        let Prediction { predicted, flags, .. } = prediction;
         let is_sound = |row: usize| !Flag::StuckLog.is_in(flags[row]) && !Flag::CasedHole.is_in(flags[row]);
         let counts = |&row: &usize| prediction.is_measured[row] && !predicted[row].is_nan() && is_sound(row);
-        let rows: Vec<usize> = (0..predicted.len()).filter(counts).collect();
+        Self::on(prediction, &Vec::from_iter((0..predicted.len()).filter(counts)))
+    }
+
+    fn on(prediction: &Prediction, rows: &[usize]) -> Option<Self> {
+        let Prediction { predicted, filled: measured, .. } = prediction;
         let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
         let inside =
             |[low, high]: &[Vec<f64>; 2]| mean(&|row| f64::from((low[row]..=high[row]).contains(&measured[row])));

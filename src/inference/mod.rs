@@ -1,6 +1,7 @@
 //! A model and a well in; predicted curves, intervals and flags out, on the well's own rows.
 
 mod derived;
+pub mod earlier;
 mod fill;
 mod flags;
 mod member;
@@ -10,17 +11,19 @@ pub mod provenance;
 pub mod scorer;
 mod stitch;
 
+use std::collections::BTreeMap;
+
 use anyhow::{Result, bail};
 
 use crate::dataset::Gridded;
 use crate::kernels::Compute;
 use crate::models::band::Signs;
-use crate::models::{Member, Model};
+use crate::models::{Experience, Member, Model};
 use crate::warning::Warning;
-use crate::well::{Logs, names};
+use crate::well::{Logs, casing, names};
 pub use flags::Flag;
 pub use member::{Curves, MemberRunner, blend};
-pub use misfit::Misfit;
+pub use misfit::{Misfit, scored_rows};
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
 #[derive(Clone, Debug)]
@@ -81,6 +84,13 @@ impl Prediction {
     }
 }
 
+/// For a well that has measurements to compare with, if the model has learnt from them.
+pub fn doubt_of_blindness(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
+    let is_compared = predictions.iter().any(|prediction| Misfit::of(prediction).is_some());
+    let text = "the model was trained on this well, so its error here is not a blind one";
+    (is_compared && model.has_learnt_from(logs)).then(|| Warning::notice(text))
+}
+
 /// What a user should know of these predictions of a well, beside the warnings from reading it.
 pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<Warning> {
     let mut warnings = Vec::new();
@@ -101,7 +111,12 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
             "predicted without formation tops, so with a larger error; --tops gives them",
         ));
     }
-    warnings.extend(predictions.iter().filter_map(|prediction| Misfit::of(prediction)?.warning(&prediction.target)));
+    for mapping in logs.mappings.iter().filter(|mapping| mapping.read_as.is_empty()) {
+        let assumed =
+            |unit| format!("curve {} has no unit, and is taken to be in {unit}, as in training", mapping.label);
+        warnings.extend(model.learnt_unit(&mapping.name).map(assumed).map(Warning::assumption));
+    }
+    warnings.extend(predictions.iter().filter_map(|own| Misfit::on_sound_rows(own)?.warning(&own.target)));
     warnings.extend(flags::doubt_of_rock(predictions));
     warnings.extend(flags::doubt_of_shear(logs, predictions));
     warnings
@@ -113,6 +128,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
     if let Some(why) = recipe.cannot_predict(logs) {
         bail!("cannot predict {}: {why}", recipe.targets.join(", "));
     }
+    model.check_units(logs)?;
     // Nothing was learnt of an input that no training well had.
     let well = Gridded::new(logs, recipe)?.without(recipe.set(|name| !model.ranges.contains_key(name)));
     let wanted: Vec<Vec<bool>> = (0..recipe.targets.len()).map(|t| well.predictable(recipe, t)).collect();
@@ -122,16 +138,18 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
     };
     let members: Vec<Curves> = model.members.iter().map(run).collect();
     compute.check()?;
-    let distances = model.familiarity.as_ref().map(|familiarity| familiarity.distances(recipe, &well));
-    let log_distance = |sample: usize| distances.as_ref().map_or(f64::NAN, |distances| distances.overall(sample));
-    let mut predictions = Vec::new();
+    let (mut predictions, mut distances_by_rocks, is_cased) = (Vec::new(), BTreeMap::new(), casing::cased(logs));
     for (t, target) in recipe.targets.iter().enumerate() {
+        let Experience { ranges, rocks } = model.experience(t);
+        let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
+        let distances = &*distances_by_rocks.entry(rocks).or_insert_with(measure);
+        let log_distance = |sample: usize| distances.as_ref().map_or(f64::NAN, |distances| distances.overall(sample));
         let weighted = model.members.iter().zip(&members).map(|(m, curves)| (m.weights[t], curves[t].as_slice()));
         let [mean, spread] = blend(&weighted.collect::<Vec<_>>());
         let (min, max) = names::valid_range(target);
         let interval = model.bands[t].as_ref().map(|band| {
             let signs =
-                Signs::new(recipe, t, &well, [&mean, &spread], model.ranges.get(target).copied().unwrap_or([min, max]));
+                Signs::new(recipe, t, &well, [&mean, &spread], ranges.get(target).copied().unwrap_or([min, max]));
             let signs = signs.with(distances.as_ref(), model.takes_tops());
             let offsets: Vec<[f64; 2]> = (0..mean.len())
                 .map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&signs.at(i), log_distance(i)) })
@@ -145,7 +163,8 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         let filled = fill::fill(logs, target, &predicted, calibrate.then_some(&well.grid));
         let filled_interval = interval.as_ref().filter(|_| calibrate).map(|interval| filled.band(&predicted, interval));
         let is_measured = measured.iter().map(|v| !v.is_nan()).collect();
-        let flags = flags::of_target(model, t, logs, &well, &predicted);
+        let mut flags = flags::of_target(model, t, logs, &well, &predicted);
+        flags::mark_rock_and_casing(&mut flags, |row| log_distance(well.grid.nearest(row)) > 0.0, &is_cased);
         predictions.push(Prediction {
             target: target.clone(),
             unit: model.units[t].clone(),
@@ -167,7 +186,6 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         };
         bail!("cannot predict {}: {why}", recipe.targets.join(", "));
     }
-    flags::mark_rock_and_casing(logs, &|row| log_distance(well.grid.nearest(row)) > 0.0, &mut predictions);
     flags::mark_impossible_ratios(logs, &mut predictions);
     Ok(predictions)
 }

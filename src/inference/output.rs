@@ -9,7 +9,7 @@ use crate::well::units::{Quantity, Unit};
 use crate::well::{Curve, Well};
 
 /// Starts the description of every curve that scoring adds, so that a later scoring knows its own.
-const MARK: &str = "wellsonic";
+pub const MARK: &str = "wellsonic";
 const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "FILL_P90"];
 
 /// Adds each target's curves to `file`, given the predictions for each of its wells. Gives warnings.
@@ -104,11 +104,38 @@ pub fn is_ours(curve: &Curve) -> bool {
     curve.description.starts_with(MARK)
 }
 
+fn names_of(target: &str) -> [String; 7] {
+    ENDINGS.map(|ending| format!("{target}_{ending}"))
+}
+
+fn is_derived(curve: &Curve) -> bool {
+    derived::KINDS.iter().any(|kind| kind.mnemonic == curve.mnemonic)
+}
+
+/// The targets that an earlier scoring has predicted.
+pub fn scored_targets(well: &Well) -> Vec<&str> {
+    let target_of = |curve: &'_ Curve| curve.mnemonic.strip_suffix("_PRED").map(names_of);
+    let is_scored =
+        |curve: &&Curve| target_of(curve).is_some_and(|names| is_ours(curve) || is_earlier_scoring(well, &names));
+    well.curves.iter().filter(is_scored).filter_map(|curve| curve.mnemonic.strip_suffix("_PRED")).collect()
+}
+
+pub fn has_derived_curves(well: &Well) -> bool {
+    let is_unmarked_or_ours = |curve: &Curve| is_ours(curve) || curve.description.is_empty();
+    well.curves.iter().any(|curve| is_derived(curve) && is_unmarked_or_ours(curve)) && !scored_targets(well).is_empty()
+}
+
+/// A target as an earlier scoring filled it, in its standard unit.
+pub fn earlier_fill(well: &Well, target: &str) -> Option<Vec<f64>> {
+    let curve = well.curve(&format!("{target}_FILL")).filter(|_| scored_targets(well).contains(&target))?;
+    let unit = Quantity::Slowness.unit(&curve.unit);
+    Some(curve.numbers()?.iter().map(|&value| unit.map_or(value, |unit| unit.to_standard(value))).collect())
+}
+
 /// Curves that were derived from the earlier predictions go with them.
 fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
     let well = &mut file.content;
-    let names = ENDINGS.map(|ending| format!("{target}_{ending}"));
-    let is_derived = |curve: &Curve| derived::KINDS.iter().any(|kind| kind.mnemonic == curve.mnemonic);
+    let names = names_of(target);
     let whole_set = is_earlier_scoring(well, &names);
     let follows_target = |curve: &Curve| is_derived(curve) && ["DTC", "DTS", "RHOB"].contains(&target);
     let ours = |curve: &Curve| (is_among(curve, &names) || follows_target(curve)) && (whole_set || is_ours(curve));

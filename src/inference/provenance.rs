@@ -53,36 +53,3 @@ pub fn as_earlier(parameters: Vec<HeaderItem>) -> Vec<HeaderItem> {
     };
     parameters.into_iter().filter_map(renamed).collect()
 }
-
-/// What two scorings must share for their files to stand in one folder.
-#[derive(PartialEq)]
-pub struct Recipe {
-    checksums: Vec<String>,
-    /// Those that choose the curves and their unit. How the inputs were read may differ from file to file.
-    options: Vec<String>,
-}
-
-impl Recipe {
-    /// `None` if the items are not of a scoring.
-    pub fn of(items: &[HeaderItem]) -> Option<Self> {
-        let values = |name: &str| {
-            let start = format!("{OWN_PREFIX}{name}");
-            items.iter().filter(move |item| item.mnemonic.starts_with(&start)).map(|item| item.value.clone())
-        };
-        let is_of_curves = |option: &&str| {
-            ["calibrate=", "sonic_unit=", "interval_m=", "derived="].iter().any(|key| option.starts_with(key))
-        };
-        let options = values("OPTIONS").next()?.split("; ").filter(is_of_curves).map(String::from).collect();
-        Some(Self { checksums: values("SHA256").collect(), options })
-    }
-
-    /// How an `earlier` scoring differs from this one, if it does.
-    pub fn difference_from(&self, earlier: &Self) -> Option<String> {
-        let listed = |options: &[String]| if options.is_empty() { "none".into() } else { options.join(", ") };
-        if self.checksums != earlier.checksums {
-            return Some("another model".into());
-        }
-        let (then, now) = (listed(&earlier.options), listed(&self.options));
-        (then != now).then(|| format!("other options ({then}, and now {now})"))
-    }
-}

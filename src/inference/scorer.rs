@@ -64,6 +64,8 @@ pub struct ScoredWell {
     pub predictions: Vec<Prediction>,
     pub fault: Option<String>,
     pub used: Used,
+    /// Whether it has measurements that a model has learnt from, so that its error is not a blind one.
+    pub is_training_well: bool,
 }
 
 impl Scorer {
@@ -110,15 +112,18 @@ impl Scorer {
     ) -> Result<Vec<ScoredWell>> {
         warnings.extend(file.placed_warnings());
         let (mut wells, mut derived_curves, mut own_unit) = (Vec::new(), Vec::new(), None);
+        // Derived curves go with the predictions that they were made from, and so are made again.
+        let derives = self.curves.derived || output::has_derived_curves(&file.content);
         for well in file.wells() {
             let failed =
                 |error| ScoredWell { name: well.name.clone(), fault: Some(format!("{error:#}")), ..Default::default() };
             let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
             let mut derived = Vec::new();
-            if self.curves.derived || self.curves.sonic_unit == SonicUnit::Own {
+            if derives || self.curves.sonic_unit == SonicUnit::Own {
                 let logs = Logs::usable(&well, &["DTC", "DTS", "RHOB"].map(String::from), &self.naming());
                 own_unit = own_unit.or(slowness_unit(&logs));
-                derived.extend(derived::curves(&logs, &scored.predictions).into_iter().filter(|_| self.curves.derived));
+                let earlier = |target: &str| output::earlier_fill(&well, target);
+                derived.extend(derived::curves(&logs, &scored.predictions, earlier).into_iter().filter(|_| derives));
             }
             derived_curves.push(derived);
             wells.push(scored);
@@ -185,7 +190,9 @@ impl Scorer {
             if let Some(interval_m) = self.curves.interval_m {
                 keep_interval(&mut found, logs, interval_m).context(place.clone())?;
             }
-            super::doubts(model, logs, &found).into_iter().for_each(&mut warn);
+            let not_blind = super::doubt_of_blindness(model, logs, &found);
+            scored.is_training_well |= not_blind.is_some();
+            super::doubts(model, logs, &found).into_iter().chain(not_blind).for_each(&mut warn);
             scored.predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
             let mut used = logs.used(model.recipe.names(model.recipe.present_in(logs)));
             used.curves.append(&mut scored.used.curves);

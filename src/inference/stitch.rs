@@ -1,15 +1,18 @@
 //! Running a network along a well in overlapping windows, and blending them without seams.
 
+use std::ops::Range;
+
 use crate::dataset::windows::{self, Cutter, Window};
 use crate::dataset::{Frame, InputSet, Matrix};
 use crate::networks::Runner;
 
 /// The network's scaled outputs, a row per grid sample, covering at least the `wanted` ones. `runner` gives the
-/// network for windows of so many steps.
+/// network for windows of so many steps. `first_step` is that of the well's grid.
 pub fn run(
     runner: impl Fn(usize) -> Runner,
     mut cutter: Cutter,
     frame: &Frame,
+    first_step: Option<i64>,
     wanted: &[bool],
     hidden: InputSet,
 ) -> Matrix {
@@ -20,8 +23,8 @@ pub fn run(
         (Some(first), Some(last)) => {
             // A well shorter than a window is one short window.
             cutter.steps = cutter.steps.min(last + 1 - first);
-            let starts = windows::cover(first..last + 1, cutter.steps, cutter.steps / 2).into_iter();
-            starts
+            window_starts(first..last + 1, cutter.steps, first_step)
+                .into_iter()
                 .filter(|&start| wanted[start..start + cutter.steps].contains(&true))
                 .map(|start| start as isize)
                 .collect()
@@ -54,4 +57,14 @@ pub fn run(
     }
     sums.chunks_mut(width).zip(weights).for_each(|(row, weight)| row.iter_mut().for_each(|sum| *sum /= weight));
     Matrix { width, values: sums }
+}
+
+/// Windows overlap by half. On a grid that is counted from depth zero, all but the first and the last start at fixed
+/// depths, so that trimming a file changes nothing that lies more than a window from the cut.
+fn window_starts(rows: Range<usize>, steps: usize, first_step: Option<i64>) -> Vec<usize> {
+    let hop = (steps / 2).max(1);
+    let Some(first_step) = first_step else { return windows::cover(rows, steps, hop) };
+    let (first, last) = (rows.start, rows.end - steps);
+    let is_fixed = |start: usize| first_step.wrapping_add(start as i64).rem_euclid(hop as i64) == 0;
+    (first..=last).filter(|&start| start == first || start == last || is_fixed(start)).collect()
 }

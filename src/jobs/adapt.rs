@@ -7,9 +7,11 @@ use anyhow::{Context, Result};
 use crate::claim::Existing;
 use crate::evaluation::adapt::Verdict;
 use crate::evaluation::run::ADAPTATION;
-use crate::evaluation::run_folder::RunFolder;
+use crate::evaluation::run_folder::{self, RunFolder};
+use crate::files;
 use crate::models::Model;
 use crate::table::Table;
+use crate::training::start;
 
 pub struct Adapted {
     pub verdict: Verdict,
@@ -25,19 +27,23 @@ pub fn run(folder: &RunFolder, name: &str, out: &Path, existing: Existing) -> Re
     let (scores, mut claim) = folder.run(out, existing)?;
     let verdict = Verdict::new(plan, start, scores, folder.compute)?;
 
-    let mut model = Model::load(claim.path())?;
+    let (unjudged, judged) = (run_folder::unjudged_model(claim.path()), claim.path().join("model"));
+    let mut model = Model::load(if unjudged.exists() { &unjudged } else { &judged })?;
+    let start = start::narrowed(start, &plan.config);
     let mut outcomes = Vec::new();
     for (index, target) in plan.config.data.targets.iter().enumerate() {
         if verdict.has_improved(target) {
             outcomes.push(format!("{target}: adapted"));
         } else {
-            model.return_to(start, index);
+            model.return_to(&start, index);
             let is_scored = verdict.after.summary.contains_key(target);
             let why = if is_scored { "adapting did no better" } else { "no held-out row has it" };
             outcomes.push(format!("{target}: kept {name}, since {why}"));
         }
     }
-    model.save(&claim.path().join("model"))?;
+    let is_adapted = plan.config.data.targets.iter().any(|target| verdict.has_improved(target));
+    if is_adapted { model } else { start }.save(&judged)?;
+    files::remove(&unjudged)?;
     let table = verdict.table(name);
     crate::formats::write_csv(&claim.path().join(ADAPTATION), &table)?;
     crate::report::write(claim.path())?;

@@ -119,6 +119,13 @@ impl Familiarity {
         }
     }
 
+    /// As it was before it was extended beyond `count` rocks.
+    pub fn first(&self, count: usize) -> Self {
+        let width = count.min(self.rocks.width);
+        let values = self.rocks.rows().flat_map(|values| &values[..width]).copied().collect();
+        Self { rocks: Matrix { width, values }, places: Vec::new(), ..self.clone() }
+    }
+
     pub fn distances(&self, recipe: &Recipe, well: &Gridded) -> Distances {
         let stride = ((QUERY_STEP_M / recipe.step_m) as usize).max(1);
         let mut squares = Vec::new();

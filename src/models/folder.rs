@@ -12,7 +12,7 @@ use crate::config::BUILT_IN_MODELS;
 use crate::dataset::Matrix;
 use crate::files;
 
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 const STRUCTURE: &str = "model.json";
 const ROCKS: &str = "training_rocks";
 const WEIGHTS: &str = "weights.safetensors";
@@ -137,18 +137,22 @@ impl Model {
     }
 
     pub fn built_in(name: &str) -> Result<Self> {
-        let (structure, weights): (&[u8], &[u8]) = match name {
+        let (structure, weights, signatures): (&[u8], &[u8], &[u8]) = match name {
             "world" => (
                 include_bytes!("../../models/world/model.json"),
                 include_bytes!("../../models/world/weights.safetensors"),
+                include_bytes!("../../models/world/signatures.json"),
             ),
             "north-sea" => (
                 include_bytes!("../../models/north-sea/model.json"),
                 include_bytes!("../../models/north-sea/weights.safetensors"),
+                include_bytes!("../../models/north-sea/signatures.json"),
             ),
             _ => anyhow::bail!("`{name}` is no built-in model; those are {}", BUILT_IN_MODELS.join(" and ")),
         };
-        Self::from_bytes(structure, weights, Path::new(name))
+        // Their `model.json` is of format version 2, and its checksum names them in scored files.
+        let training_signatures = serde_json::from_slice(signatures)?;
+        Ok(Self { training_signatures, ..Self::from_bytes(structure, weights, Path::new(name))? })
     }
 
     /// `folder` is for messages.
@@ -162,7 +166,7 @@ impl Model {
         );
         let (tensors, _) = read_tensors(weights).with_context(|| place(WEIGHTS))?;
         model.attach(tensors).with_context(|| format!("{}: damaged", place(STRUCTURE)))?;
-        model.checksum = files::sha256(structure);
+        model.checksum = files::sha256_of_text(structure);
         Ok(model)
     }
 

@@ -1,5 +1,6 @@
 //! Fitted models: networks, classical and empirical ones, as members of one `Model` that a folder stores.
 
+mod acquaintance;
 pub mod band;
 pub mod classical;
 pub mod familiarity;
@@ -7,13 +8,16 @@ mod folder;
 
 use std::collections::BTreeMap;
 
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::config::Kind;
+use crate::dataset::signature::Signature;
 use crate::dataset::windows::Cutter;
-use crate::dataset::{FieldWell, Pipeline, Recipe};
+use crate::dataset::{Pipeline, Recipe};
 use crate::networks::{Architecture, NetworkSettings};
-use crate::well::{Naming, name_key};
+use crate::well::{Logs, Mapping, Naming, names, units};
+pub use acquaintance::Acquaintance;
 use band::Band;
 use classical::Regressor;
 use familiarity::Familiarity;
@@ -38,12 +42,21 @@ pub struct Model {
     /// Identifiers that recognise a training well under another name.
     #[serde(default)]
     pub training_keys: Vec<String>,
+    /// They recognise a training well by a stretch of its logs. Format versions 1 and 2 have none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub training_signatures: Vec<Signature>,
     /// Whether the training wells had depths, and so a known step.
     pub has_depth: bool,
     /// The 0.05th and 99.95th percentile of each curve in training, in standard units.
     pub ranges: BTreeMap<String, [f64; 2]>,
     /// The unit of each target.
     pub units: Vec<String>,
+    /// The unit of each input that is no standard curve.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub input_units: BTreeMap<String, String>,
+    /// By each target that fine-tuning left to its starting model, what that one had seen.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unadapted: BTreeMap<String, Experience>,
     /// One per target; `None` where no interval was calibrated.
     pub bands: Vec<Option<Band>>,
     /// The rock that it learnt from. A model of format version 1, or one trained without intervals, does not keep it.
@@ -53,9 +66,17 @@ pub struct Model {
     pub members: Vec<Member>,
     #[serde(default)]
     pub weights_sha256: String,
-    /// The SHA-256 of the `model.json` that it was read from, which holds that of the weights.
+    /// The SHA-256 of the `model.json` that it was read from, with LF line ends, which holds that of the weights.
     #[serde(skip)]
     pub checksum: String,
+}
+
+/// What one target was learnt from, which its band and its flags go by.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Experience {
+    pub ranges: BTreeMap<String, [f64; 2]>,
+    /// How many of the model's training rocks, from the first.
+    pub rocks: usize,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -111,18 +132,38 @@ impl Model {
         naming
     }
 
-    pub fn has_learnt_from(&self, well: &FieldWell) -> bool {
-        let is_known = |key: &String| {
-            self.training_keys.contains(key) || self.training_wells.iter().any(|name| name_key(name) == *key)
-        };
-        well.keys.iter().any(is_known)
-    }
-
-    /// In a model that was blended with `start`, leaves one target to the fits of `start` alone.
+    /// In a model that was blended with `start`, leaves one target to `start` alone, with that one's band and flags.
     pub fn return_to(&mut self, start: &Self, target: usize) {
         for (member, start) in self.members.iter_mut().zip(&start.members) {
             member.fit_weights.iter_mut().skip(start.fits.len()).for_each(|weights| weights[target] = 0.0);
         }
+        self.unadapted.insert(self.recipe.targets[target].clone(), start.experience(target));
+    }
+
+    pub fn experience(&self, target: usize) -> Experience {
+        let rocks = self.familiarity.as_ref().map_or(0, |familiarity| familiarity.rocks.width);
+        let whole = || Experience { ranges: self.ranges.clone(), rocks };
+        self.unadapted.get(&self.recipe.targets[target]).cloned().unwrap_or_else(whole)
+    }
+
+    /// Only standard curves are converted, so any other must come in the unit that it was learnt in.
+    pub fn check_units(&self, logs: &Logs) -> Result<()> {
+        for Mapping { name, label, read_as, .. } in logs.mappings.iter().filter(|own| !own.read_as.is_empty()) {
+            let Some(learnt) = self.learnt_unit(name) else { continue };
+            ensure!(
+                units::are_same(read_as, learnt),
+                "curve {label} is in {read_as}, but the model has learnt {name} in {learnt}; only standard curves are \
+                 converted, so convert it, or pass --unit {name}={learnt} if only its label differs"
+            );
+        }
+        Ok(())
+    }
+
+    /// Of an input or a target that is no standard curve, if its training wells gave one.
+    pub fn learnt_unit(&self, name: &str) -> Option<&str> {
+        let of_target = self.recipe.targets.iter().position(|target| target == name).map(|target| &self.units[target]);
+        let unit = of_target.or(self.input_units.get(name)).filter(|_| names::described(name).is_none());
+        unit.map(String::as_str).filter(|unit| !unit.is_empty())
     }
 
     pub fn takes_tops(&self) -> bool {

@@ -19,6 +19,7 @@ pub struct Batch {
     rows: Vec<Vec<String>>,
     targets: Vec<String>,
     doubtful: Vec<String>,
+    training_wells: Vec<String>,
     /// A row for each well: its name, its input curves and its site.
     sources: Vec<Vec<String>>,
     wells: Vec<PackedWell>,
@@ -28,7 +29,7 @@ impl Batch {
     /// For one scored file. `files` is how many the page will hold.
     pub fn new(scorer: &Scorer, file: &WellFile, scored: &[ScoredWell], files: usize) -> Self {
         let mut batch = Self::default();
-        for (well, ScoredWell { name, predictions, used, .. }) in file.wells().iter().zip(scored) {
+        for (well, ScoredWell { name, predictions, used, is_training_well, .. }) in file.wells().iter().zip(scored) {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
             let mut logs = Logs::usable(well, &tracks::measured(&targets), &scorer.naming());
             scorer.tops.iter().for_each(|tops| attach_tops(&mut logs, tops, well));
@@ -40,6 +41,7 @@ impl Batch {
             if !targets.is_empty() {
                 batch.sources.push(vec![name.clone(), used.describe_curves(), used.site.describe()]);
             }
+            batch.training_wells.extend(is_training_well.then(|| name.clone()));
             batch.targets.extend(targets);
         }
         batch
@@ -65,6 +67,7 @@ impl Batch {
         self.rows.extend(other.rows);
         self.targets.extend(other.targets);
         self.doubtful.extend(other.doubtful);
+        self.training_wells.extend(other.training_wells);
         self.sources.extend(other.sources);
         self.wells.extend(other.wells);
     }
@@ -83,10 +86,14 @@ impl Batch {
         page.heading("Scored wells");
         page.answer(&format!(
             "{} predicted in {} well(s). Take the _FILL curves: they are measured where the well has a measurement, and \
-             predicted elsewhere. An error shown here is blind only if the model was not trained on that well.",
+             predicted elsewhere.",
             targets.join(" and "),
             self.wells.len()
         ));
+        if !self.training_wells.is_empty() {
+            let wells = self.training_wells.join(", ");
+            page.warning(&format!("The model was trained on {wells}, so the error there is not a blind one."));
+        }
         if !self.doubtful.is_empty() {
             page.warning(&format!("More than half the rows are flagged for {}.", self.doubtful.join("; ")));
         }

@@ -20,6 +20,7 @@ use crate::files;
 use crate::seismic::{inversion as inverting, tie as tying};
 pub use batch::Batch;
 use page::Page;
+pub use page::is_ours;
 
 /// A stored result, if the folder has it.
 fn stored<T: serde::de::DeserializeOwned>(folder: &Path, name: &str, version: u32) -> Result<Option<T>> {

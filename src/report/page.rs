@@ -106,3 +106,8 @@ impl Page {
         )
     }
 }
+
+/// Whether this is a page that `Page` has written.
+pub fn is_ours(html: &[u8]) -> bool {
+    String::from_utf8_lossy(html).contains("<footer>wellsonic ")
+}

@@ -6,9 +6,10 @@ use rayon::prelude::*;
 use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
-use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick, scored_rows};
+use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick};
 use crate::evaluation::reliance::Reliance;
 use crate::evaluation::run::{FoldResult, Run};
+use crate::inference::scored_rows;
 use crate::stats;
 use crate::table::{Table, figure};
 

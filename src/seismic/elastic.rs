@@ -29,14 +29,17 @@ pub enum Upscale {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct WellSettings {
+    #[serde(with = "crate::files::as_text")]
     pub well: PathBuf,
     #[serde(deserialize_with = "one_curve")]
     pub sonic: Vec<String>,
     pub density: Option<String>,
+    #[serde(with = "crate::files::as_text")]
     pub checkshots: Option<PathBuf>,
     pub checkshot_sheet: Option<String>,
     pub checkshot_time: Option<TimeKind>,
     pub checkshot_depth_unit: Option<DepthUnit>,
+    #[serde(with = "crate::files::as_text")]
     pub deviation: Option<PathBuf>,
     pub deviation_sheet: Option<String>,
     pub deviation_depth_unit: Option<DepthUnit>,

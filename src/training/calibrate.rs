@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
+use anyhow::Result;
 use rand::RngExt;
 use rayon::prelude::*;
 
+use super::Session;
 use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe, folds::Inner};
 use crate::inference::{MemberRunner, blend};
-use crate::kernels::Compute;
 use crate::models::band::{Band, Case, Signs};
 use crate::models::familiarity::{Distances, Familiarity};
 use crate::models::{Fit, Member};
@@ -76,8 +77,10 @@ impl<'a> Calibration<'a> {
     }
 
     /// Takes the next member's fits for one split.
-    pub fn record(&mut self, split: usize, pipeline: &Pipeline, fits: &[Fit], compute: &Compute) {
+    pub fn record(&mut self, split: usize, pipeline: &Pipeline, fits: &[Fit], session: &Session) -> Result<()> {
+        let compute = session.compute;
         for trial in self.trials.iter_mut().filter(|trial| trial.split == split) {
+            session.observer.check_cancelled()?;
             let (well, held) = (Self::view(self.wells, trial), &Self::held(self.inner, split)[trial.well]);
             let wanted = |t: usize| {
                 well.predictable(self.recipe, t).into_iter().zip(held).map(|(can, held)| can && *held).collect()
@@ -87,6 +90,7 @@ impl<'a> Calibration<'a> {
             let narrow = |curve: Vec<f64>| curve.into_iter().map(|value| value as f32).collect();
             trial.predictions.push(runner.run(&well, &wanted).into_iter().map(narrow).collect());
         }
+        Ok(())
     }
 
     /// Each trial's distances from the rock that its own fits learnt from.

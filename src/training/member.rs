@@ -106,7 +106,7 @@ impl<'a> MemberTrainer<'a> {
         let planned = repeats * (usize::from(needs_splits) * splits + usize::from(refits)) + by_basin;
         let share = self.share / planned as f64;
 
-        let (first_history, compute) = (histories.len(), self.session.compute);
+        let first_history = histories.len();
         let mut fits = Vec::new();
         if needs_splits {
             let effort = if refits && !stops_early { self.calibration_effort } else { 1.0 };
@@ -116,7 +116,7 @@ impl<'a> MemberTrainer<'a> {
             fits = self.fit_all(&Vec::from_iter((0..splits * repeats).map(plan)), histories)?;
             if let Some(calibration) = &mut calibration {
                 for (split, own) in fits.chunks(repeats).enumerate() {
-                    calibration.record(split, self.pipeline, own, compute);
+                    calibration.record(split, self.pipeline, own, self.session)?;
                 }
             }
         }
@@ -135,7 +135,7 @@ impl<'a> MemberTrainer<'a> {
                 |(basin, lesson)| Planned { lesson, number: (splits + 1) * repeats + basin, epochs: None, share };
             let by_basin = self.fit_all(&Vec::from_iter(lessons.iter().enumerate().map(plan)), histories)?;
             for (basin, fit) in by_basin.into_iter().enumerate() {
-                calibration.record(splits + basin, self.pipeline, &[fit], compute);
+                calibration.record(splits + basin, self.pipeline, &[fit], self.session)?;
             }
         }
         Ok(fits)

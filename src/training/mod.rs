@@ -102,13 +102,16 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
     let start = session.start.map(|model| start::narrowed(model, config));
     let recipe = match &start {
         Some(start) => start.recipe.clone(),
-        None => Recipe::for_wells(&config.data, wells.iter().map(|well| &well.logs)),
+        None => Recipe::for_wells(config, wells.iter().map(|well| &well.logs)),
     };
-    let grid = |well: &FieldWell| Gridded::new(&well.logs, &recipe).with_context(|| well.path.display().to_string());
+    let grid = |well: &FieldWell| {
+        let checked = start.as_ref().map_or(Ok(()), |start| start.check_units(&well.logs));
+        checked.and_then(|()| Gridded::new(&well.logs, &recipe)).with_context(|| well.path.display().to_string())
+    };
     let gridded: Vec<Gridded> = wells.par_iter().map(grid).collect::<Result<_>>()?;
 
     // Errors on a well that the starting model has learnt from would be too small.
-    let may_hold_out = |well: &FieldWell| start.as_ref().is_none_or(|start| !start.has_learnt_from(well));
+    let may_hold_out = |well: &FieldWell| start.as_ref().is_none_or(|start| !start.has_learnt_from(&well.logs));
     let groups: Vec<Option<usize>> = wells.iter().map(|well| may_hold_out(well).then_some(well.group)).collect();
     let mut inner = folds::inner(&gridded, &groups, &config.validation, config.seed);
     let basins = folds::basins(wells);
@@ -125,6 +128,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
     let calibrates = wants_intervals && keep_start == 0.0 && !inner.splits.is_empty();
     let mut calibration = calibrates.then(|| Calibration::new(&recipe, &gridded, &inner, config.seed));
 
+    let is_taught = |t: usize| gridded.iter().any(|well| (0..well.grid.len).any(|i| well.teaches(t, i)));
     let (mut members, mut histories) = (Vec::new(), Vec::new());
     let all_settings = config.members()?;
     for (index, settings) in all_settings.iter().enumerate() {
@@ -158,7 +162,6 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         let weights = recipe.targets.iter().map(|target| settings.weight_of(target)).collect();
         let mut member = Member { kind: settings.kind, weights, pipeline, fits, fit_weights: Vec::new() };
         if let Some(start) = start.filter(|_| keep_start > 0.0) {
-            let is_taught = |t: usize| gridded.iter().any(|well| (0..well.grid.len).any(|i| well.teaches(t, i)));
             let shares = (0..recipe.targets.len()).map(|t| if is_taught(t) { keep_start } else { 1.0 });
             member.blend_with(start, &shares.collect::<Vec<f64>>());
         }
@@ -188,6 +191,9 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         neutron_in_limestone: true,
         training_wells: wells.iter().map(|well| well.logs.name.clone()).collect(),
         training_keys: wells.iter().flat_map(|well| well.keys.clone()).collect(),
+        training_signatures: wells.iter().map(|well| well.signature.clone()).collect(),
+        input_units: input_units(&recipe, wells),
+        unadapted: BTreeMap::new(),
         has_depth: wells.iter().any(|well| well.logs.depth_m().is_some()),
         units: recipe.targets.iter().map(|target| unit_of(target, wells)).collect(),
         recipe: recipe.clone(),
@@ -199,6 +205,9 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         checksum: String::new(),
     };
     if let Some(start) = start {
+        for target in (0..recipe.targets.len()).filter(|&target| keep_start > 0.0 && !is_taught(target)) {
+            model.return_to(&start, target);
+        }
         inherit(&mut model, start, wants_intervals, session.observer);
     }
     Ok((model, histories))
@@ -224,6 +233,8 @@ fn simulated_wells(config: &Config, recipe: &Recipe) -> Result<Vec<Gridded>> {
 fn inherit(model: &mut Model, start: Model, wants_intervals: bool, observer: &dyn Observer) {
     model.training_wells.splice(0..0, start.training_wells);
     model.training_keys.splice(0..0, start.training_keys);
+    model.training_signatures.splice(0..0, start.training_signatures);
+    model.input_units.extend(start.input_units);
     for ((band, inherited), target) in model.bands.iter_mut().zip(start.bands).zip(&model.recipe.targets) {
         if wants_intervals && band.is_none() {
             let outcome = if inherited.is_some() { "keeps that model's interval" } else { "has no interval" };
@@ -240,7 +251,13 @@ fn unit_of(target: &str, wells: &[FieldWell]) -> String {
         return standard.unit.into();
     }
     let mut mappings = wells.iter().flat_map(|well| &well.logs.mappings);
-    mappings.find(|mapping| mapping.name == target).map(|mapping| mapping.read_as.clone()).unwrap_or_default()
+    let labelled = mappings.find(|mapping| mapping.name == target && !mapping.read_as.is_empty());
+    labelled.map(|mapping| mapping.read_as.clone()).unwrap_or_default()
+}
+
+fn input_units(recipe: &Recipe, wells: &[FieldWell]) -> BTreeMap<String, String> {
+    let others = recipe.inputs.iter().filter(|name| names::described(name).is_none());
+    others.map(|name| (name.clone(), unit_of(name, wells))).filter(|(_, unit)| !unit.is_empty()).collect()
 }
 
 /// The range of each curve that was learnt from, in its standard unit, widened to that of the starting model.

@@ -70,7 +70,7 @@ impl Practice {
     /// With the config's data and training settings.
     pub(super) fn with_config(config: &Config, network: &NetworkSettings, batch_size: usize) -> Result<Self> {
         let logs = rock_physics::first_wells(0, WELLS);
-        let recipe = Recipe::for_wells(&config.data, logs.iter());
+        let recipe = Recipe::for_wells(&config, logs.iter());
         let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
         let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;
         let channels = network.cutter(&recipe, &pipeline).channels();

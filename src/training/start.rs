@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, bail, ensure};
 use toml::{Table, Value};
 
-use crate::config::{self, Config, Kind, Source};
+use crate::config::{self, Config, Kind, Law, Source};
 use crate::dataset::{FieldWell, Recipe};
 use crate::models::{Fit, Member, Model};
+use crate::well::names;
 
 /// What a model's weights depend on, and so cannot differ in its fine-tuning.
 const FIXED: &str = "model.kind model.window model.filters model.kernels model.dilations model.recurrent model.dense \
@@ -34,7 +35,7 @@ impl Settled {
 
 /// The source's settings over those that `start` was trained with.
 pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
-    let Some(start) = start else { return source.resolve() };
+    let Some(start) = start else { return source.resolve().and_then(with_burial_for_faust) };
     let attempt = || -> Result<Config> {
         let base = source.with_table(settings_of(start)?);
         let inherited = base.resolve().context("that model's settings")?;
@@ -48,6 +49,21 @@ pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
         Ok(config)
     };
     attempt().context("training.init")
+}
+
+/// Faust's relation takes burial. It stands in place of measured depth, or beside it where other members use that.
+fn with_burial_for_faust(mut config: Config) -> Result<Config> {
+    let faust = Kind::Empirical(Law::Faust);
+    let has_faust = config.members()?.iter().any(|member| member.kind == faust) && !config.is_of_a_version_1_run();
+    let inputs = &mut config.data.inputs;
+    let depth = inputs.iter().position(|name| names::is_position(name));
+    if let Some(depth) = depth.filter(|_| has_faust && !inputs.iter().any(|name| name == names::BURIAL)) {
+        match config.model.kind == faust {
+            true => inputs[depth] = names::BURIAL.into(),
+            false => inputs.push(names::BURIAL.into()),
+        }
+    }
+    Ok(config)
 }
 
 fn check_kinds(source: &Source, inherited: &Config) -> Result<()> {
@@ -208,6 +224,9 @@ pub fn narrowed(start: &Model, config: &Config) -> Model {
         targets: data.targets.clone(),
         unused: start.recipe.inputs.iter().filter(|name| !is_wanted(name)).cloned().collect(),
         chain_targets: data.chain_targets,
+        // Fits that are kept must give the very numbers that they gave.
+        grid_from_zero: start.recipe.grid_from_zero
+            || (config.training.keep_start == 0.0 && !config.is_of_a_version_1_run()),
         max_gap_m: data.max_gap_m,
         washout_in: data.washout_in,
         mask_bad_hole: data.mask_bad_hole,
@@ -220,7 +239,7 @@ pub fn narrowed(start: &Model, config: &Config) -> Model {
 
 /// A well that the starting model has learnt from is not blind.
 pub fn check_unseen<'a>(start: &Model, mut scored: impl Iterator<Item = &'a FieldWell>) -> Result<()> {
-    match scored.find(|well| start.has_learnt_from(well)) {
+    match scored.find(|well| start.has_learnt_from(&well.logs)) {
         Some(well) => bail!(
             "the starting model was trained on {}, so that well cannot be scored blind; leave it out, or set \
              validation.scheme to none",

@@ -6,7 +6,7 @@ use super::loss;
 use crate::config::Training;
 use crate::dataset::windows::{Cutter, Sampler, Shard, Window};
 use crate::networks::{Network, PASSES_AT_ONCE, Runner};
-use crate::stats::Moments;
+use crate::stats::{self, Moments};
 
 pub struct Validator<'a> {
     /// They cover the held-out rows.
@@ -16,7 +16,7 @@ pub struct Validator<'a> {
 
 pub struct Validated {
     pub loss: f64,
-    /// By target, in its own unit.
+    /// By target, in its own unit: the mean of the wells' RMSEs.
     pub rmse: BTreeMap<String, f64>,
 }
 
@@ -28,7 +28,7 @@ impl<'a> Validator<'a> {
     /// The loss is summed on the host and in order, so that early stopping is repeatable on any device.
     pub fn measure(&self, network: &Network, weights: &[f32], training: &Training) -> Validated {
         let Cutter { recipe, pipeline, .. } = self.sampler.cutter;
-        let mut squared_errors = vec![Moments::default(); recipe.targets.len()];
+        let mut squared_errors = vec![BTreeMap::<usize, Moments>::new(); recipe.targets.len()];
         let architecture = network.architecture();
         let runner = Runner::new(architecture, network.compute(), weights, architecture.window);
         let (mut total_loss, mut total_weight) = (0.0, 0.0);
@@ -39,18 +39,21 @@ impl<'a> Validator<'a> {
             };
             let passes: Vec<(Shard, f32)> = network.each(windows.chunks(runner.pass_windows()).collect(), cut);
             let outputs = runner.run(&passes, |(shard, _)| shard.x.clone());
-            for ((shard, weight), output) in passes.into_iter().zip(outputs) {
+            let windows_of_passes = windows.chunks(runner.pass_windows());
+            for (((shard, weight), output), pass) in passes.into_iter().zip(outputs).zip(windows_of_passes) {
                 total_loss += loss::of_shard(training, &shard, &output).0 * f64::from(weight);
                 total_weight += f64::from(weight);
                 for label in (0..output.len()).filter(|&label| shard.weight[label] > 0.0) {
                     let target = label % recipe.targets.len();
                     let [predicted, measured] =
                         [output[label], shard.y[label]].map(|v| pipeline.unscale_target(target, v));
-                    squared_errors[target].add((predicted - measured).powi(2));
+                    let well = pass[label / recipe.targets.len() % pass.len()].frame;
+                    squared_errors[target].entry(well).or_default().add((predicted - measured).powi(2));
                 }
             }
         }
-        let rmse = recipe.targets.iter().cloned().zip(squared_errors.iter().map(|errors| errors.mean().sqrt()));
+        let over_wells = |wells: &BTreeMap<usize, Moments>| stats::mean(wells.values().map(|own| own.mean().sqrt()));
+        let rmse = recipe.targets.iter().cloned().zip(squared_errors.iter().map(over_wells));
         Validated { loss: total_loss / total_weight, rmse: rmse.filter(|(_, rmse)| rmse.is_finite()).collect() }
     }
 }

@@ -50,7 +50,9 @@ fn stray_rows(depth_m: &[f64], step_m: f64) -> Vec<usize> {
         let (own, [above, below]) = (depth_m[row], neighbours(depth_m, row));
         match row {
             0 => are_far(own, below) && direction * (below - own) < 0.0 && is_in_its_log(1),
-            _ if row + 1 == depth_m.len() => are_far(own, above) && direction * (own - above) < 0.0 && is_in_its_log(row - 1),
+            _ if row + 1 == depth_m.len() => {
+                are_far(own, above) && direction * (own - above) < 0.0 && is_in_its_log(row - 1)
+            }
             _ => are_close(above, below) && are_far(own, above),
         }
     };

@@ -46,6 +46,8 @@ fn between(x: &[f64], y: &[f64], next: usize, at: f64, max_gap: f64) -> f64 {
 pub struct Grid {
     pub len: usize,
     top_m: f64,
+    /// How many steps its first sample lies under depth zero, if that is a whole number by design.
+    pub first_step: Option<i64>,
     step_m: f64,
     /// The well's own step.
     own_step_m: f64,
@@ -71,7 +73,24 @@ impl Grid {
         let own_step_m = Some(typical_step(&sorted)).filter(|s| s.is_finite()).unwrap_or(step_m);
         // A coarse log's own step is not a gap.
         let max_gap_m = max_gap_m.max(1.5 * own_step_m);
-        Ok(Self { len: steps as usize + 1, top_m, step_m, own_step_m, max_gap_m, row_depths_m, order })
+        Ok(Self {
+            len: steps as usize + 1,
+            top_m,
+            first_step: None,
+            step_m,
+            own_step_m,
+            max_gap_m,
+            row_depths_m,
+            order,
+        })
+    }
+
+    /// With its samples at multiples of the step, so that they do not depend on where the file begins.
+    pub fn counted_from_zero(self) -> Self {
+        let base_m = self.order.last().map_or(self.top_m, |&row| self.row_depths_m[row]);
+        let first = (self.top_m / self.step_m + 1e-6).floor();
+        let last = (base_m / self.step_m - 1e-6).ceil().max(first);
+        Self { len: (last - first) as usize + 1, top_m: first * self.step_m, first_step: Some(first as i64), ..self }
     }
 
     pub fn depth_m(&self, index: usize) -> f64 {

@@ -86,6 +86,30 @@ fn an_observer_sees_progress_and_can_cancel() {
 }
 
 #[test]
+fn an_svr_fit_is_cancelled_while_it_solves() {
+    /// Far more questions than are asked between fits.
+    const PATIENCE: usize = 2000;
+    struct Counting(AtomicUsize);
+    impl Observer for Counting {
+        fn is_cancelled(&self) -> bool {
+            self.0.fetch_add(1, Relaxed) >= PATIENCE
+        }
+    }
+    let config = Config::parse("model.kind = 'svr'\nmodel.epsilon = 0.01\nvalidation.intervals = false").unwrap();
+    let observer = Counting(0.into());
+    let error = Trainer::new(config).observed_by(&observer).train(&wells(1..=2)).unwrap_err();
+    assert!(error.kind() == ErrorKind::Cancelled && observer.0.load(Relaxed) < PATIENCE + 10);
+}
+
+#[test]
+fn a_slash_in_a_name_makes_no_basin() {
+    let named = |(name, number): (&str, u64)| in_memory(&Las { name: name.into(), ..Las::simulated(number) });
+    let config = Config::parse("model.kind = 'linear'\nvalidation.scheme = 'leave-one-basin-out'").unwrap();
+    let error = Trainer::new(config).cross_validate(&[("15/9-1", 1), ("16/2-6", 2)].map(named)).unwrap_err();
+    assert!(error.to_string().contains("at least 2 basins"), "{error}");
+}
+
+#[test]
 fn errors_have_kinds() {
     let field = Scratch::empty();
     field.write("empty.las", "~Version\n");

@@ -8,9 +8,12 @@ mod faults;
 mod fine_tuning;
 #[cfg(feature = "wgpu")]
 mod gpu;
+mod leaks;
 mod library;
+mod machines;
 mod methods;
 mod misreads;
+mod mixing;
 mod outputs;
 mod peers;
 mod replacing;

@@ -85,5 +85,5 @@ fn derived_curves_follow_their_formulas_and_are_never_taken_for_measurements() {
         }
     }
     let said = field.ok("wellsonic-infer a/a.las a.csv --out b");
-    assert!(!said.contains("against the measured") && !field.text("b/a.las").contains("VP_FILL"), "{said}");
+    assert!(!said.contains("against the measured") && field.las("b/a.las")["VP_FILL"] == scored["VP_FILL"], "{said}");
 }

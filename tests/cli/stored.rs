@@ -1,6 +1,6 @@
 //! What a release stored opens, whole, in every later one. `tests/fixtures/README.md` says how each was made.
 
-use crate::support::{ROOT, Scratch, rmse};
+use crate::support::{Las, ROOT, Scratch, rmse};
 
 fn version_1() -> Scratch {
     let scratch = Scratch::empty();
@@ -75,8 +75,28 @@ fn a_version_2_checkpoint_resumes_with_its_validation_errors() {
 }
 
 #[test]
+fn a_version_3_model_predicts_as_it_did_and_knows_its_wells() {
+    let (scratch, fixture) = (Scratch::empty(), format!("{ROOT}/tests/fixtures/v3"));
+    let score = format!("wellsonic-infer --model '{fixture}/model' --out filled");
+    scratch.write("copy.las", Las { name: "COPY".into(), ..Las::simulated(1).rows(9..380) }.text());
+    scratch.says(0, &format!("{score} '{fixture}/wells/new.las' copy.las"), &["copy.las: the model was trained on"]);
+    assert_same_curves(&scratch, "filled/new.las", &format!("{fixture}/new.las"));
+    assert_eq!(scratch.las("filled/new.las")["DTS_FLAG"], scratch.las(&format!("{fixture}/new.las"))["DTS_FLAG"]);
+}
+
+#[test]
+fn a_runs_config_of_each_version_repeats_its_run() {
+    for (config, grid_from_zero) in [("v2-run/run/config.toml", false), ("v3/run.toml", true)] {
+        let scratch = Scratch::field(2);
+        let repeat = "--wells wells --set validation.scheme=none --set data.inputs=GR --out run";
+        scratch.ok(&format!("wellsonic train '{ROOT}/tests/fixtures/{config}' {repeat}"));
+        assert_eq!(scratch.json("run/model/model.json")["recipe"]["grid_from_zero"], grid_from_zero);
+    }
+}
+
+#[test]
 fn a_tie_of_each_version_reports() {
-    for (folder, has_drift_curve) in [("v1-tie", false), ("v2-tie", true)] {
+    for (folder, has_drift_curve) in [("v1-tie", false), ("v2-tie", true), ("v3-tie", true)] {
         let scratch = Scratch::empty();
         scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/{folder}' tie; wellsonic report tie"));
         let correlation = scratch.json("tie/tie.json")["ties"]["DT"]["correlation"].as_f64().unwrap();

@@ -64,10 +64,51 @@ def test_a_collection_is_indexed_by_well_whatever_its_size_and_a_dict_by_its_key
         wellsonic.read([paths[0], paths[0]])
 
 
-def test_reading_says_when_a_header_holds_what_a_table_cannot(paths, tmp_path):
-    (tmp_path / "a.las").write_text(paths[0].read_text().replace("~C", "~Parameter\nMATR. SAND :\n~C"))
-    with pytest.warns(wellsonic.DataWarning, match='neutron_matrix="sandstone"'):
-        wellsonic.read(tmp_path / "a.las")
+@pytest.fixture
+def at_sea(paths, tmp_path):
+    """Two wells whose headers differ in all that a table cannot hold."""
+    for path, items in zip(paths, ["MATR. SAND :\nWD.M 400 :\nEKB.M 30 :", "MATR. DOLO :\nEGL.FT 900 :"]):
+        (tmp_path / path.name).write_text(path.read_text().replace("~C", f"~Parameter\n{items}\n~C"))
+    return sorted(tmp_path.glob("*.las"))
+
+
+@pytest.mark.parametrize("standard", [False, True])
+def test_reading_keeps_what_the_header_says(at_sea, paths, model, standard):
+    assert wellsonic.read(at_sea[0], standard=standard).attrs["site"]["water_depth_m"] == 400
+    assert (model.predict(at_sea[0]).DTC_PRED - model.predict(paths[0]).DTC_PRED).abs().mean() > 1
+    for wells in (at_sea[0], at_sea):
+        logs = wellsonic.read(wells, standard=standard)
+        np.testing.assert_allclose(model.predict(logs), model.predict(wells), atol=2e-3)
+
+
+def test_sites_may_be_a_file_a_frame_or_a_dict_and_are_recorded(paths, model, tmp_path):
+    name = wellsonic.read(paths[0]).attrs["name"]
+    table = pd.DataFrame({"well": [name], "water_depth_m": [400.0], "operator": ["Acme"]})
+    table.to_csv(tmp_path / "sites.csv", index=False)
+    for sites in (tmp_path / "sites.csv", table, table.set_index("well"), table.set_index("well").to_dict("index")):
+        found = model.predict(paths[0], sites=sites)
+        np.testing.assert_array_equal(found, model.predict(paths[0], water_depth_m=400))
+        used = found.attrs["used"][name]
+        assert used["site"]["columns"] == {"operator": "Acme"} and used["curves"]["RDEP"] == ["ILD"]
+
+
+def test_a_row_without_a_depth_costs_only_itself(paths, model):
+    logs = wellsonic.read(paths[0], standard=True).reset_index()
+    logs.loc[len(logs)] = np.nan
+    for frame in (logs, logs.set_index("DEPTH")):
+        found = model.predict(frame).DTC_PRED.to_numpy()
+        assert np.isnan(found[-1])
+        np.testing.assert_allclose(found[:-1], model.predict(paths[0]).DTC_PRED, atol=2e-3)
+
+
+def test_a_welly_well_that_was_built_by_hand_is_read_or_clearly_refused(model):
+    depths = np.arange(1000.0, 1100.0, 0.5)
+    gamma = welly.Curve(60 + 20 * np.sin(depths), index=depths, mnemonic="GR", units="gAPI", index_units="m")
+    in_feet = welly.Curve(2.3 + 0 * depths, index=depths / 0.3048, mnemonic="RHOB", index_units="ft")
+    assert model.predict(welly.Well({"data": {"GR": gamma}})).DTC_PRED.notna().all()
+    for data, words in [({}, "no curves"), ({"GR": gamma, "RHOB": in_feet}, "different units")]:
+        with pytest.raises(wellsonic.DataError, match=words):
+            model.predict(welly.Well({"data": data}))
 
 
 def test_the_keys_of_concatenated_tables_are_their_wells(paths, model):
@@ -118,7 +159,6 @@ def test_faults_are_specific_exceptions(paths, model, tmp_path):
         (FileNotFoundError, "none.las", lambda: model.predict(tmp_path / "none.las")),
         (wellsonic.DataError, r"bad.las: line \d+", lambda: model.predict(tmp_path / "bad.las")),
         (wellsonic.DataError, "no rows", lambda: model.predict(pd.DataFrame({"GR": []}))),
-        (wellsonic.DataError, "row 2", lambda: model.predict(pd.DataFrame({"DEPTH": [1, None], "GR": [5, 6]}))),
         (wellsonic.DataError, "cannot predict", lambda: model.predict(pd.DataFrame({"DEPTH": [1, 2], "X": [5, 6]}))),
         (wellsonic.ConfigError, "water", lambda: model.predict(paths[0], water_depth_m=-5)),
         (wellsonic.ConfigError, "device", lambda: model.predict(paths[0], device="tpu")),

@@ -140,3 +140,16 @@ def test_the_estimator_takes_arrays_and_a_preset_and_refuses_its_target_as_an_in
     assert estimator.fit(logs[columns].to_numpy(), logs.DTC.to_numpy()).score(logs[columns], logs.DTC) > 0.5
     with pytest.raises(wellsonic.DataError, match="holds the target"):
         estimator.fit(logs, logs.DTC)
+
+
+def test_the_estimator_takes_y_in_its_own_unit_type_and_shape(field, brief):
+    logs = wellsonic.read(field, standard=True).dropna(subset=brief["data"]["inputs"])
+    X, y = logs[brief["data"]["inputs"]], logs.DTC.where(np.arange(len(logs)) % 50 > 0)
+    line = wellsonic.SonicRegressor({"data": brief["data"], "model": {"kind": "linear"}})
+    expected = clone(line).fit(X, y)
+    per_metre = (y / 0.3048).astype("Float64").rename("DT (us/m)")
+    assert per_metre.isna().any()
+    line.fit(X, per_metre)
+    np.testing.assert_allclose(line.predict(X), expected.predict(X) / 0.3048, rtol=1e-4)
+    for measured in (per_metre, per_metre.to_frame()):
+        assert line.score(X, measured) == pytest.approx(expected.score(X, y), abs=1e-4)

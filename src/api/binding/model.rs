@@ -25,6 +25,8 @@ pub struct Scored {
     pub report: String,
     /// The mnemonic and the value of each item that says where the predictions come from.
     pub provenance: Vec<(String, String)>,
+    /// As JSON, the curves and the site that each well was predicted from.
+    pub used: String,
 }
 
 impl StoredModel {
@@ -82,6 +84,7 @@ impl StoredModel {
         let work = Work::Scoring { models: &scorer.models(), files: inputs.len() };
         let compute = Request::on(super::device(device)?).choose(work, observer).of_kind(ErrorKind::Device)?;
         let (count, mut tables, mut batch) = (inputs.len(), Vec::new(), report::Batch::default());
+        let mut used = std::collections::BTreeMap::new();
         for (source, input) in inputs.into_iter().enumerate() {
             let files = input.files(&scorer.options)?;
             let count = count * files.len();
@@ -95,10 +98,13 @@ impl StoredModel {
                 }
                 batch.append(report::Batch::new(&scorer, &file, &wells, count));
                 let added = file.content.curves.iter().rev().take_while(|curve| output::is_ours(curve)).count();
-                tables.push((source, Table::new(file), added));
+                let headers = super::tables::headers_of(&file, &scorer.naming());
+                tables.push((source, Table::new(file, &headers), added));
+                used.extend(wells.into_iter().map(|well| (well.name, well.used)));
             }
         }
         let provenance = scorer.provenance.iter().map(|item| (item.mnemonic.clone(), item.value.clone())).collect();
-        Ok(Scored { tables, report: batch.html(&scorer).of_kind(ErrorKind::Data)?, provenance })
+        let used = serde_json::json!(used).to_string();
+        Ok(Scored { tables, used, report: batch.html(&scorer).of_kind(ErrorKind::Data)?, provenance })
     }
 }

@@ -10,10 +10,10 @@ use super::super::error::{Error, ErrorKind, OfKind};
 use super::{Input, StoredModel};
 use crate::claim::Existing;
 use crate::config::Source;
-use crate::evaluation::adapt;
 use crate::evaluation::cross_validate::Plan;
 use crate::evaluation::fastest::Request;
 use crate::evaluation::run_folder::RunFolder;
+use crate::evaluation::{adapt, run};
 use crate::formats::WellFile;
 use crate::formats::segy::{SegyOptions, USUAL_LINE_BYTES};
 use crate::jobs::{self, tie::TieJob};
@@ -67,8 +67,7 @@ impl RunRequest {
         let (paths, in_memory): (Vec<Input>, Vec<Input>) =
             self.wells.drain(..).partition(|input| matches!(input, Input::Path(_)));
         if paths.len() + in_memory.len() > 0 {
-            let text =
-                |input| if let Input::Path(path) = input { Some(path.to_string_lossy().into_owned()) } else { None };
+            let text = |input| if let Input::Path(path) = input { Some(crate::files::to_text(&path)) } else { None };
             source
                 .set("data.wells", Vec::from_iter(paths.into_iter().filter_map(text)).into())
                 .of_kind(ErrorKind::Config)?;
@@ -76,7 +75,8 @@ impl RunRequest {
         if let Some(start) = &self.start {
             source.set("training.init", start.0.name.as_str().into()).of_kind(ErrorKind::Config)?;
         }
-        let source = super::anchored(source)?;
+        let source = run::as_begun(super::anchored(source)?, self.resume.then_some(&self.out));
+        let source = source.of_kind(ErrorKind::Config)?;
         let start = match &self.start {
             Some(start) => Some(Model::clone(&start.0.model)),
             None => source.init().map(|name| Model::open(&name)).transpose().of_kind(ErrorKind::Model)?,
@@ -127,7 +127,7 @@ pub fn train(
     folder.check(&request.out, existing).of_kind(ErrorKind::Io)?;
     let result = folder.run(&request.out, existing).and_then(|(scores, mut claim)| {
         crate::report::write(claim.path())?;
-        observer.warnings(&scores.warnings());
+        observer.warnings(&scores.warnings(&plan.config));
         claim.commit()
     });
     compute.check().of_kind(ErrorKind::Device)?;

@@ -1,14 +1,16 @@
 //! Wells on their way in from Python, and tables on their way out.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+use anyhow::Context;
 
 use super::super::error::{Error, ErrorKind, OfKind};
 use crate::dataset::standard;
 use crate::files;
-use crate::formats::{HeaderItem, ReadOptions, WellFile};
+use crate::formats::{HeaderFacts, HeaderItem, ReadOptions, WellFile};
 use crate::observer::Observer;
-use crate::warning::Warning;
-use crate::well::{Curve, NeutronMatrix, Values};
+use crate::well::{Curve, Naming, Values, Well};
 
 /// A column's values. A null is NaN, or empty text.
 #[derive(Clone)]
@@ -28,8 +30,8 @@ pub type HeaderLine = (String, String, String, String);
 pub enum Input {
     /// A file.
     Path(PathBuf),
-    /// A name for messages, and columns that are read as a table's are.
-    Table(String, Vec<Column>),
+    /// A name for messages, columns that are read as a table's are, and the `headers` of a `Table`.
+    Table(String, Vec<Column>, String),
     /// A name for messages, the curves, and the lines of the ~Well and ~Parameter sections.
     Las(String, Vec<Column>, [Vec<HeaderLine>; 2]),
 }
@@ -44,6 +46,8 @@ pub struct Table {
     pub depth: Option<usize>,
     /// Each well's name and rows, if it holds several.
     pub wells: Vec<(String, Vec<usize>)>,
+    /// As JSON, what each well's header says, by its name. The empty name is a lone well's.
+    pub headers: String,
 }
 
 fn curves(columns: Vec<Column>) -> Vec<Curve> {
@@ -62,7 +66,14 @@ impl Input {
         let item = |(mnemonic, unit, value, description)| HeaderItem { mnemonic, unit, value, description };
         let files = match self {
             Self::Path(path) => WellFile::read_all(&path, options),
-            Self::Table(name, columns) => WellFile::of_columns(&name, curves(columns), options).map(|file| vec![file]),
+            Self::Table(name, columns, headers) => {
+                WellFile::of_columns(&name, curves(columns), options).and_then(|mut file| {
+                    let headers =
+                        serde_json::from_str(&headers).with_context(|| format!("{name}: its site in attrs"))?;
+                    file.restore_headers(&headers);
+                    Ok(vec![file])
+                })
+            }
             Self::Las(name, columns, header) => {
                 let [of_well, parameters] = header.map(|lines| Vec::from_iter(lines.into_iter().map(item)));
                 WellFile::of_las_parts(&name, curves(columns), [&of_well, &parameters], options).map(|file| vec![file])
@@ -72,8 +83,19 @@ impl Input {
     }
 }
 
+type Headers = BTreeMap<String, HeaderFacts>;
+
+pub(super) fn headers_of(file: &WellFile, naming: &Naming) -> Headers {
+    let key = |well: &Well| if file.parts.is_empty() { String::new() } else { well.name.clone() };
+    file.wells().iter().map(|well| (key(well), HeaderFacts::of(well, naming))).collect()
+}
+
 impl Table {
-    pub(super) fn new(file: WellFile) -> Self {
+    pub(super) fn new(mut file: WellFile, headers: &Headers) -> Self {
+        let Well { curves, depth, header_depth_unit, .. } = &mut file.content;
+        if let Some(depth) = depth.filter(|&depth| curves[depth].unit.is_empty()) {
+            curves[depth].unit.clone_from(header_depth_unit);
+        }
         let column = |Curve { mnemonic, unit, description, values, .. }| {
             let cells = match values {
                 Values::Numbers(values) => Cells::Numbers(values),
@@ -86,6 +108,7 @@ impl Table {
             columns: file.content.curves.into_iter().map(column).collect(),
             depth: file.content.depth,
             wells: file.parts.into_iter().map(|part| (part.name, part.rows)).collect(),
+            headers: serde_json::json!(headers).to_string(),
         }
     }
 }
@@ -102,21 +125,15 @@ pub fn expand(path: &Path, settings: &str, observer: &dyn Observer) -> Result<Ve
 /// As it stands or, if `as_standard`, with its standard curves alone.
 pub fn read(input: Input, settings: &str, as_standard: bool, observer: &dyn Observer) -> Result<Vec<Table>, Error> {
     let data = super::data(settings, observer)?;
-    let mut tables = Vec::new();
+    let (mut tables, naming) = (Vec::new(), data.read_naming().of_kind(ErrorKind::Data)?);
     for mut file in input.files(&data.read_options())? {
         observer.warnings(&file.placed_warnings());
+        let mut headers = headers_of(&file, &naming);
         if as_standard {
-            file = observer
-                .gather(|warnings| standard::of_file(&file, &data.naming(), warnings))
-                .of_kind(ErrorKind::Data)?;
-        } else if let Some(matrix) = file.content.neutron_matrix.filter(|own| *own != NeutronMatrix::Limestone) {
-            let text = format!(
-                "only its header says that the neutron is in {matrix} units, and a DataFrame has no header; read it \
-                 with standard=True, or pass neutron_matrix=\"{matrix}\" wherever the DataFrame is used"
-            );
-            observer.warn(Warning::changes_numbers(text).at(file.own_place()));
+            file = observer.gather(|warnings| standard::of_file(&file, &naming, warnings)).of_kind(ErrorKind::Data)?;
+            headers.values_mut().for_each(|facts| facts.neutron_matrix = None);
         }
-        tables.push(Table::new(file));
+        tables.push(Table::new(file, &headers));
     }
     Ok(tables)
 }

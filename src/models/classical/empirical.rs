@@ -38,7 +38,9 @@ impl Relation {
         let (logs, constants) = match kind {
             Law::Gardner => ([find(&["RHOB"])?; 2], [1.74, 0.25]),
             // Faust's 1948 ft/s, for depth in feet.
-            Law::Faust => ([find(&["RDEP", "RMED", "RSHA"])?, find(&["TVDSS", "DEPTH"])?], [2.2888, 1.0 / 6.0]),
+            Law::Faust => {
+                ([find(&["RDEP", "RMED", "RSHA"])?, find(&["BURIAL", "TVDSS", "DEPTH"])?], [2.2888, 1.0 / 6.0])
+            }
             // Lindseth's V = 0.308 rho V + 3460 ft/s.
             Law::Lindseth => ([find(&["RHOB"])?; 2], [1.054_608, 0.308]),
             // Birch's law for a mean atomic weight of 21.

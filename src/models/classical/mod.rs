@@ -97,7 +97,9 @@ impl Regressor {
             }
             Regression::Knn(settings) => (Form::Knn(*settings), knn::table(&rows)),
             Regression::Svr(settings) => {
-                let (svr, table) = svr::Svr::fit(settings, &rows, task.pipeline.targets[task.target].scale);
+                let scale = task.pipeline.targets[task.target].scale;
+                let (svr, table) = svr::Svr::fit(settings, &rows, scale, task.observer);
+                task.observer.check_cancelled()?;
                 (Form::Svr(svr), table)
             }
             Regression::Empirical(settings) => {

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Rows;
 use crate::config::{self, Kernel, SvrSettings};
 use crate::dataset::{Matrix, squared_distance};
+use crate::observer::Observer;
 
 /// The optimality gap at which to stop, in the target's unit.
 const TOLERANCE: f64 = 1e-3;
@@ -33,18 +34,18 @@ impl Svr {
     }
 
     /// Gives the support vectors with their coefficient last. `c` and `epsilon` are in the target's own unit, of
-    /// which one scaled unit is `scale`.
-    pub fn fit(settings: &SvrSettings, rows: &Rows, scale: f64) -> (Self, Matrix) {
+    /// which one scaled unit is `scale`. It stops short if it is cancelled.
+    pub fn fit(settings: &SvrSettings, rows: &Rows, scale: f64, observer: &dyn Observer) -> (Self, Matrix) {
         let mut svr =
             Self { kernel: settings.kernel, gamma: settings.gamma as f32, degree: settings.degree, intercept: 0.0 };
         let n = rows.y.len();
         let mut gram = vec![0.0; n * n];
-        gram.par_chunks_mut(n).enumerate().for_each(|(i, line)| {
+        gram.par_chunks_mut(n).enumerate().take_any_while(|_| !observer.is_cancelled()).for_each(|(i, line)| {
             line.iter_mut().zip(rows.x.rows()).for_each(|(k, other)| *k = svr.similarity(rows.x.row(i), other));
         });
         let [c, epsilon, tolerance] = [settings.c, settings.epsilon, TOLERANCE].map(|v| v / scale);
         let coefficients;
-        (coefficients, svr.intercept) = solve(&gram, &rows.y, c, epsilon, tolerance);
+        (coefficients, svr.intercept) = solve(&gram, &rows.y, c, epsilon, tolerance, observer);
         let support = rows.x.rows().zip(coefficients).filter(|(_, coefficient)| *coefficient != 0.0);
         let values = support.flat_map(|(x, coefficient)| x.iter().copied().chain([coefficient as f32])).collect();
         (svr, Matrix { width: rows.x.width + 1, values })
@@ -68,7 +69,7 @@ impl Svr {
 }
 
 /// Minimises `b'Kb / 2 - y'b + epsilon |b|` with `sum(b) = 0` and `|b| <= c`; gives `b` and the intercept.
-fn solve(gram: &[f32], y: &[f32], c: f64, epsilon: f64, tolerance: f64) -> (Vec<f64>, f64) {
+fn solve(gram: &[f32], y: &[f32], c: f64, epsilon: f64, tolerance: f64, observer: &dyn Observer) -> (Vec<f64>, f64) {
     let n = y.len();
     let diagonal: Vec<f64> = (0..n).map(|i| gram[i * n + i].into()).collect();
     let mut b = vec![0.0; n];
@@ -76,7 +77,7 @@ fn solve(gram: &[f32], y: &[f32], c: f64, epsilon: f64, tolerance: f64) -> (Vec<
     let mut residual: Vec<f64> = y.iter().map(|&y| y.into()).collect();
     let (mut rising, mut falling) = (vec![-epsilon; n], vec![epsilon; n]);
     let mut intercept = 0.0;
-    for _ in 0..MAX_STEPS_PER_ROW * n.max(1000) {
+    for _ in (0..MAX_STEPS_PER_ROW * n.max(1000)).take_while(|_| !observer.is_cancelled()) {
         let gains = residual.iter().zip(&rising).map(|(r, add)| r + add).enumerate();
         let (i, top) = gains.fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best });
         let line = &gram[i * n..][..n];
@@ -125,7 +126,8 @@ mod tests {
     #[test]
     fn two_points_get_the_flattest_line_within_the_tube() {
         // x = -1 and 1, y = 3 and 7, epsilon 0.5: slope 1.5 through 5.
-        let (b, intercept) = super::solve(&[1.0, -1.0, -1.0, 1.0], &[3.0, 7.0], 100.0, 0.5, 1e-9);
+        let (b, intercept) =
+            super::solve(&[1.0, -1.0, -1.0, 1.0], &[3.0, 7.0], 100.0, 0.5, 1e-9, &crate::observer::Silent);
         assert_eq!((b, intercept), (vec![-0.75, 0.75], 5.0));
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::config::{choice, parse_toml, section};
+use crate::files;
 use crate::formats::segy::USUAL_LINE_BYTES;
 use crate::seismic::elastic::WellSettings;
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
@@ -22,6 +23,7 @@ pub struct Config {
 
 section! {
     Seismic {
+        #[serde(with = "crate::files::as_text")]
         file: PathBuf = PathBuf::new(),
         inline_byte: usize = USUAL_LINE_BYTES[0],
         crossline_byte: usize = USUAL_LINE_BYTES[1],
@@ -35,6 +37,7 @@ section! {
     Prior {
         kind: PriorKind = PriorKind::LowFrequency,
         cutoff_hz: f64 = 8.0,
+        #[serde(with = "crate::files::as_text")]
         horizons: Vec<PathBuf> = Vec::new(),
     }
 }
@@ -66,7 +69,8 @@ impl Config {
             parse_toml::<Self>(&text)?;
             let (mut root, here) = (toml::Value::Table(parse_toml(&text)?), std::env::current_dir()?);
             for (key, value) in settings {
-                let anchored = |path: &str| toml::Value::from(here.join(path).to_string_lossy().as_ref());
+                let anchored =
+                    |path: &str| toml::Value::from(files::to_text(&here.join(files::with_home(path.as_ref()))));
                 let is_path =
                     [".file", ".well", ".checkshots", ".deviation"].iter().any(|ending| key.ends_with(ending));
                 let value = match value {
@@ -92,7 +96,7 @@ impl Config {
                 .flatten()
                 .chain([&mut config.seismic.file])
                 .chain(&mut config.prior.horizons)
-                .for_each(|own| *own = path.with_file_name("").join(&*own));
+                .for_each(|own| *own = path.with_file_name("").join(files::with_home(own)));
             Ok(config)
         };
         attempt().with_context(|| path.display().to_string())

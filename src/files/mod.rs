@@ -1,7 +1,11 @@
-//! The file system: finding inputs, and writing so that a file is either whole or absent.
+//! The file system: reading, and writing so that a file is either whole or absent.
+
+pub mod as_text;
+mod inputs;
+mod pattern;
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -9,63 +13,12 @@ use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 
 use crate::warning::Warning;
+pub use as_text::{from_text, to_text};
+pub use inputs::{distinct, expand, expand_all, with_home};
 
 /// Marks files and folders that are still being written.
 pub const PARTIAL: &str = ".partial-";
 pub const WORKBOOK_ENDINGS: [&str; 4] = ["xlsx", "xlsm", "xlsb", "xls"];
-
-/// The files that an INPUT names: itself, a folder's well files, or a glob's matches.
-///
-/// A folder gives its LAS and DLIS files; or else its tables; or else its workbooks. A CSV beside LAS files is nearly
-/// always tops or headers.
-pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
-    if input.is_dir() {
-        let mut listed = list(input)?;
-        // Excel keeps such a file beside each workbook that is open.
-        listed.retain(|path| !path.is_dir() && !file_name(path).starts_with("~$"));
-        let with = |endings: &[&str]| -> Vec<PathBuf> {
-            listed.iter().filter(|path| endings.contains(&extension(path).as_str())).cloned().collect()
-        };
-        let kinds = [&["las", "dlis", "dls"][..], &["csv", "tsv"], &WORKBOOK_ENDINGS].map(with);
-        let mut kinds = kinds.into_iter().filter(|found| !found.is_empty());
-        let found = kinds.next();
-        if let others @ [table, ..] = &kinds.flatten().collect::<Vec<_>>()[..] {
-            let (count, first) = (others.len(), file_name(table));
-            let text = format!("passed over {count} table(s) such as {first}; name them to read them too");
-            warnings.push(Warning::notice(text).at(input.display()));
-        }
-        return found.with_context(|| {
-            format!("{}: no .las, .csv or .tsv file in this folder, nor DLIS or a workbook", input.display())
-        });
-    }
-    let pattern = input.to_string_lossy();
-    if input.exists() {
-        return Ok(vec![input.to_owned()]);
-    }
-    if !pattern.contains(['*', '?', '[']) {
-        return Err(
-            std::io::Error::new(std::io::ErrorKind::NotFound, format!("{pattern}: no such file or folder")).into()
-        );
-    }
-    // Vendors deliver `.las` and `.LAS` side by side.
-    let any_case = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
-    let matches = glob::glob_with(&pattern, any_case).with_context(|| format!("{pattern}: not a valid pattern"))?;
-    let found: Vec<PathBuf> = matches.collect::<Result<Vec<_>, _>>()?.into_iter().filter(|p| !p.is_dir()).collect();
-    ensure!(!found.is_empty(), "{pattern}: no file matches");
-    Ok(found)
-}
-
-/// The files that any of `inputs` names, each once.
-pub fn expand_all<'a>(inputs: impl Iterator<Item = &'a Path>, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
-    let found: Vec<Vec<PathBuf>> = inputs.map(|input| expand(input, warnings)).collect::<Result<_>>()?;
-    Ok(distinct(found.concat()))
-}
-
-/// Drops later mentions of the same file.
-pub fn distinct(paths: Vec<PathBuf>) -> Vec<PathBuf> {
-    let mut seen = std::collections::HashSet::new();
-    paths.into_iter().filter(|p| seen.insert(p.canonicalize().unwrap_or_else(|_| p.clone()))).collect()
-}
 
 /// A folder's entries in name order, without hidden ones.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
@@ -88,37 +41,6 @@ pub fn stem(path: &Path) -> String {
     to_text(path.file_stem().unwrap_or_default().as_ref())
 }
 
-/// A byte that is not UTF-8 stands in text as the private character this far after it.
-const BYTE_ESCAPE: u32 = 0xF700;
-
-/// A path as text, from which `from_text` gives it back even if its name is not UTF-8.
-pub fn to_text(path: &Path) -> String {
-    let mut text = String::new();
-    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
-        text += chunk.valid();
-        text.extend(chunk.invalid().iter().filter_map(|&byte| char::from_u32(BYTE_ESCAPE + u32::from(byte))));
-    }
-    text
-}
-
-#[cfg(unix)]
-pub fn from_text(text: &str) -> PathBuf {
-    let mut bytes = Vec::new();
-    for character in text.chars() {
-        match u8::try_from(u32::from(character).wrapping_sub(BYTE_ESCAPE)) {
-            Ok(byte) if !byte.is_ascii() => bytes.push(byte),
-            _ => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-        }
-    }
-    <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()
-}
-
-/// Elsewhere names are Unicode.
-#[cfg(not(unix))]
-pub fn from_text(text: &str) -> PathBuf {
-    text.into()
-}
-
 /// A name that is safe as one component of a path.
 pub fn slug(name: &str) -> String {
     name.chars().take(60).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect()
@@ -126,6 +48,18 @@ pub fn slug(name: &str) -> String {
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// At most the first `length` bytes.
+pub fn read_start(path: &Path, length: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes));
+    read.map(|_| bytes).with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// The same whatever ends its lines, since a checkout on Windows changes that.
+pub fn sha256_of_text(bytes: &[u8]) -> String {
+    sha256(&Vec::from_iter(bytes.iter().copied().filter(|byte| *byte != b'\r')))
 }
 
 pub fn sha256(bytes: &[u8]) -> String {
@@ -170,11 +104,19 @@ impl Staged {
     pub fn commit(self) -> Result<()> {
         let attempt = || -> std::io::Result<()> {
             let file = self.file.into_inner().map_err(|e| e.into_error())?;
-            file.as_file().sync_data()?;
+            file.as_file().sync_data().or_else(unless_data_is_lost)?;
             file.persist(&self.path).map(drop).map_err(|e| e.error)
         };
         attempt().with_context(|| cannot_write(&self.path))
     }
+}
+
+/// Some network shares cannot flush on request, and each says so in its own way. The file is whole all the same.
+fn unless_data_is_lost(error: std::io::Error) -> std::io::Result<()> {
+    const EIO: i32 = 5;
+    let is_full = matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge);
+    let is_faulty = cfg!(unix) && error.raw_os_error() == Some(EIO);
+    if is_full || is_faulty { Err(error) } else { Ok(()) }
 }
 
 fn cannot_write(path: &Path) -> String {
@@ -243,7 +185,7 @@ pub fn same_file(a: &Path, b: &Path) -> bool {
 pub fn remove(path: &Path) -> Result<()> {
     let result = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
     match result {
-        Err(e) if e.kind() != std::io::ErrorKind::NotFound => bail!("cannot remove {}: {e}", path.display()),
+        Err(e) if e.kind() != ErrorKind::NotFound => bail!("cannot remove {}: {e}", path.display()),
         _ => Ok(()),
     }
 }
@@ -272,5 +214,19 @@ impl Lock {
             }
         }
         Ok(Self(file))
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Error;
+
+    #[test]
+    fn a_share_that_cannot_flush_is_written_to_and_a_full_or_faulty_disk_is_not() {
+        let is_fatal = |code: i32| super::unless_data_is_lost(Error::from_raw_os_error(code)).is_err();
+        let [invalid, not_a_terminal, unsupported_on_macos, unsupported_on_linux, faulty, full] =
+            [22, 25, 45, 95, 5, 28];
+        assert!(![invalid, not_a_terminal, unsupported_on_macos, unsupported_on_linux].into_iter().any(is_fatal));
+        assert!(is_fatal(faulty) && is_fatal(full));
     }
 }

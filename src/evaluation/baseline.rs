@@ -1,0 +1,75 @@
+//! What any model must beat: a straight line on the same wells and inputs, scored on the very same rows.
+
+use std::collections::BTreeMap;
+
+use crate::config::{Config, Data, Kind, Scaling};
+use crate::dataset::FieldWell;
+use crate::inference::{self, Prediction, scored_rows};
+use crate::models::Model;
+use crate::stats;
+use crate::training::{self, Session};
+use crate::well::Logs;
+
+const MOST_ROWS: usize = 100_000;
+/// In one well. Rows that none of them serves get the training wells' mean.
+const MOST_LINES: usize = 8;
+
+pub struct Baseline<'a> {
+    config: &'a Config,
+    wells: &'a [FieldWell],
+    session: Session<'a>,
+    /// By target and inputs; `None` where no training row has them all.
+    lines: BTreeMap<(String, Vec<String>), Option<Model>>,
+}
+
+impl<'a> Baseline<'a> {
+    pub fn new(config: &'a Config, wells: &'a [FieldWell], session: &Session<'a>) -> Self {
+        let session = Session::new(session.compute, session.observer, None);
+        Self { config, wells, session, lines: BTreeMap::new() }
+    }
+
+    /// A value for each row that `prediction` is scored on. Where inputs are missing, the line is on the others.
+    pub fn predict(&mut self, logs: &Logs, prediction: &Prediction) -> Vec<f64> {
+        let (data, target) = (&self.config.data, &prediction.target);
+        let inputs = data.inputs.iter().chain(data.uses.get(target).into_iter().flatten());
+        let is_learnt = |input: &&String| self.wells.iter().any(|well| well.logs.has_valid(input));
+        let inputs: Vec<(&String, &[f64])> =
+            inputs.filter(is_learnt).filter_map(|name| Some((name, logs.get(name)?))).collect();
+        let mut rows_by_inputs = BTreeMap::<Vec<&String>, Vec<usize>>::new();
+        for row in scored_rows(&logs.valid(target), &prediction.predicted, &prediction.flags) {
+            let present = inputs.iter().filter(|(_, values)| !values[row].is_nan()).map(|(name, _)| *name);
+            rows_by_inputs.entry(present.collect()).or_default().push(row);
+        }
+        let mut cases = Vec::from_iter(rows_by_inputs);
+        cases.sort_by_key(|(_, rows)| std::cmp::Reverse(rows.len()));
+
+        let mut values = vec![stats::mean(self.wells.iter().flat_map(|well| well.logs.valid(target))); logs.rows];
+        for (inputs, rows) in cases.into_iter().take(MOST_LINES) {
+            let Some(by_line) = self.by_line(target, inputs.into_iter().cloned().collect(), logs) else { continue };
+            rows.into_iter().filter(|&row| !by_line[row].is_nan()).for_each(|row| values[row] = by_line[row]);
+        }
+        values
+    }
+
+    fn by_line(&mut self, target: &str, inputs: Vec<String>, logs: &Logs) -> Option<Vec<f64>> {
+        let fit = |(target, inputs): &(String, Vec<String>)| {
+            let data = Data {
+                inputs: inputs.clone(),
+                targets: vec![target.clone()],
+                uses: BTreeMap::new(),
+                scaling: Scaling::Global,
+                log_targets: false,
+                missing_inputs: false,
+                ..self.config.data.clone()
+            };
+            let mut config = Config { data, run: self.config.run.clone(), ..Config::default() };
+            config.model.kind = Kind::Linear;
+            config.model.max_rows = Some(MOST_ROWS);
+            config.validation.intervals = false;
+            let fitted = (!inputs.is_empty()).then(|| training::fit(&config, self.wells, &self.session));
+            fitted?.ok().map(|(model, _)| model)
+        };
+        let line = self.lines.entry((target.into(), inputs)).or_insert_with_key(fit).as_ref()?;
+        Some(inference::predict(line, logs, self.session.compute, false).ok()?.pop()?.predicted)
+    }
+}

@@ -1,0 +1,70 @@
+//! From the files, folders and patterns that a user names to the files of wells.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::{WORKBOOK_ENDINGS, extension, file_name, list, pattern};
+use crate::warning::Warning;
+
+/// The files that an INPUT names: itself, a folder's well files, or a glob's matches.
+///
+/// A folder gives its LAS and DLIS files; or else its tables; or else its workbooks. A CSV beside LAS files is nearly
+/// always tops or headers.
+pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
+    let input = &with_home(input);
+    if input.is_dir() {
+        let mut listed = list(input)?;
+        listed.retain(|path| may_be_a_well(path));
+        let with = |endings: &[&str]| -> Vec<PathBuf> {
+            listed.iter().filter(|path| endings.contains(&extension(path).as_str())).cloned().collect()
+        };
+        let kinds = [&["las", "dlis", "dls"][..], &["csv", "tsv"], &WORKBOOK_ENDINGS].map(with);
+        let mut kinds = kinds.into_iter().filter(|found| !found.is_empty());
+        let found = kinds.next();
+        if let others @ [table, ..] = &kinds.flatten().collect::<Vec<_>>()[..] {
+            let (count, first) = (others.len(), file_name(table));
+            let text = format!("passed over {count} table(s) such as {first}; name them to read them too");
+            warnings.push(Warning::notice(text).at(input.display()));
+        }
+        return found.with_context(|| {
+            format!("{}: no .las, .csv or .tsv file in this folder, nor DLIS or a workbook", input.display())
+        });
+    }
+    if input.exists() {
+        return Ok(vec![input.to_owned()]);
+    }
+    let mut found = pattern::matches(input)?;
+    found.retain(|path| may_be_a_well(path));
+    if found.is_empty() && !pattern::has_wildcard(input) {
+        let text = format!("{}: no such file or folder", input.display());
+        return Err(std::io::Error::new(std::io::ErrorKind::NotFound, text).into());
+    }
+    ensure!(!found.is_empty(), "{}: no file matches", input.display());
+    Ok(found)
+}
+
+/// Excel keeps a `~$` file beside each workbook that is open, and macOS a `._` file beside each file on a share.
+fn may_be_a_well(path: &Path) -> bool {
+    !path.is_dir() && !["~$", "._"].iter().any(|start| file_name(path).starts_with(start))
+}
+
+/// With the home folder in place of a leading `~`, which no shell has expanded in a config or after `--flag=`.
+pub fn with_home(path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) if !path.exists() => home.join(rest),
+        _ => path.into(),
+    }
+}
+
+/// The files that any of `inputs` names, each once.
+pub fn expand_all<'a>(inputs: impl Iterator<Item = &'a Path>, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
+    let found: Vec<Vec<PathBuf>> = inputs.map(|input| expand(input, warnings)).collect::<Result<_>>()?;
+    Ok(distinct(found.concat()))
+}
+
+/// Drops later mentions of the same file.
+pub fn distinct(paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    let mut seen = std::collections::HashSet::new();
+    paths.into_iter().filter(|p| seen.insert(p.canonicalize().unwrap_or_else(|_| p.clone()))).collect()
+}
