@@ -30,7 +30,8 @@ impl ExistingOutputs<'_> {
                 console::warn(format!("{}: not a scored file; delete it to have it scored", target.display()))
             }
             Found::Logs | Found::Other => bail!(
-                "{}: {} exists, and is no file that wellsonic has scored, so it is never replaced; choose another --out",
+                "{}: {} exists, and is no file that wellsonic has scored, so it is never replaced, even with \
+                 --force; choose another --out",
                 input.display(),
                 target.display()
             ),

@@ -125,7 +125,8 @@ impl Sources {
         }
         let read = match standard {
             Some(standard) => Run::read(well, column, name, standard, naming),
-            None => Run::plain(well, column),
+            None => Run::plain(well, column)
+                .map(|run| Run { read_as: naming.unit_of(name, curve).unwrap_or(&curve.unit).into(), ..run }),
         };
         let has_given_unit = naming.unit_of(name, curve).is_some() && curve.numbers().is_some();
         let is_misnamed = self.named && standard.is_some_and(|standard| standard.quantity.excludes(&curve.unit));

@@ -55,7 +55,7 @@ fn scoring_again_makes_the_derived_curves_anew() {
     assert!(["VP_FILL", "VS_FILL"].iter().all(|curve| {
         let heading =
             field.text("second/a.csv").split([',', '\n']).find(|own| own.starts_with(curve)).unwrap().to_owned();
-        rmse(&field.column("second/a.csv", &heading), &second[*curve]) < 0.1
+        rmse(&field.column("second/a.csv", &heading)[1..], &second[*curve]) < 0.1
     }));
 }
 

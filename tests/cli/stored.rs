@@ -78,7 +78,8 @@ fn a_version_2_checkpoint_resumes_with_its_validation_errors() {
 fn a_version_3_model_predicts_as_it_did_and_knows_its_wells() {
     let (scratch, fixture) = (Scratch::empty(), format!("{ROOT}/tests/fixtures/v3"));
     let score = format!("wellsonic-infer --model '{fixture}/model' --out filled");
-    scratch.write("copy.las", Las { name: "COPY".into(), ..Las::simulated(1).rows(9..380) }.text());
+    let copy = Las { name: "COPY".into(), ..scratch.las(&format!("{fixture}/wells/a.las")).rows(9..220) };
+    scratch.write("copy.las", copy.text());
     scratch.says(0, &format!("{score} '{fixture}/wells/new.las' copy.las"), &["copy.las: the model was trained on"]);
     assert_same_curves(&scratch, "filled/new.las", &format!("{fixture}/new.las"));
     assert_eq!(scratch.las("filled/new.las")["DTS_FLAG"], scratch.las(&format!("{fixture}/new.las"))["DTS_FLAG"]);
@@ -88,7 +89,7 @@ fn a_version_3_model_predicts_as_it_did_and_knows_its_wells() {
 fn a_runs_config_of_each_version_repeats_its_run() {
     for (config, grid_from_zero) in [("v2-run/run/config.toml", false), ("v3/run.toml", true)] {
         let scratch = Scratch::field(2);
-        let repeat = "--wells wells --set validation.scheme=none --set data.inputs=GR --out run";
+        let repeat = "--wells wells --set validation.scheme=none --set validation.final_model=true --set data.inputs=GR --out run";
         scratch.ok(&format!("wellsonic train '{ROOT}/tests/fixtures/{config}' {repeat}"));
         assert_eq!(scratch.json("run/model/model.json")["recipe"]["grid_from_zero"], grid_from_zero);
     }
