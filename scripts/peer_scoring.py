@@ -22,7 +22,9 @@ import wells
 def predict(model: dict[str, Any], run: Callable[[np.ndarray], np.ndarray], logs: dict[str, np.ndarray]) -> np.ndarray:
     """The first target at each depth. `run` maps scaled [windows, steps, columns] to scaled [windows, steps, 1]."""
     member, depth = model["members"][0], logs["DEPTH"]
-    grid, columns = np.arange(depth[0], depth[-1] + 1e-6, model["recipe"]["step_m"]), []
+    step_m, columns = model["recipe"]["step_m"], []
+    numbers = np.arange(np.floor(depth[0] / step_m + 1e-6), np.ceil(depth[-1] / step_m - 1e-6) + 1)
+    grid = numbers * step_m
     for column in member["pipeline"]["columns"]:
         values = np.log(logs["RDEP"].clip(0.01) + 0.01) if column["name"] == "RDEP" else logs[column["name"]]
         columns.append((np.interp(grid, depth, values) - column["offset"]) / column["scale"])
@@ -30,8 +32,9 @@ def predict(model: dict[str, Any], run: Callable[[np.ndarray], np.ndarray], logs
     wanted = ~np.isnan(x).any(axis=1)
     first, end = wanted.argmax(), len(wanted) - wanted[::-1].argmax()
     steps = min(member["fits"][0]["network"]["architecture"]["window"], end - first)
-    hops = -(-(end - first - steps) // max(steps // 2, 1))
-    rows = first + (np.arange(hops + 1) * (end - first - steps) // max(hops, 1))[:, None] + np.arange(steps)
+    starts = np.arange(first, end - steps + 1)
+    at_fixed_depths = starts[numbers[starts] % max(steps // 2, 1) == 0]
+    rows = np.union1d(at_fixed_depths, [first, end - steps])[:, None] + np.arange(steps)
     rows = rows[wanted[rows].any(axis=1)]
     x = np.nan_to_num(x)
     y = np.concatenate([run(x[rows[i : i + 64]])[..., 0] for i in range(0, len(rows), 64)])

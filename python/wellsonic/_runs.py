@@ -142,7 +142,7 @@ class _Job:
         with side_tables() as tables:
             reading = tables.reading(self.reading)
             if self.resume and (self.out is None or tables.are_written()):
-                raise ConfigError("resume=True needs out=, and tops, sites and water depths that are files or one number")
+                raise ConfigError("resume=True needs out=, and files for tops, sites and tables of water depths")
             settings = as_json(self.settings | {key: value for key, value in reading.items() if value is not None})
             wells, start = [own.native for own in run._inputs], self.start._native if self.start else None
             request = Request(wells, settings, start, run.folder, self.resume, self.overwrite, self.device)

@@ -8,6 +8,8 @@ use crate::stats;
 
 /// Neither the logarithm of a log nor its standard score is much larger than this.
 const LARGEST_SCALED: f64 = 8.0;
+/// The natural logarithm of 400 gAPI.
+const LARGEST_LN_GAMMA: f64 = 6.0;
 /// Fewer values than this do not show how a curve was scaled.
 const FEWEST_VALUES: usize = 4;
 
@@ -72,10 +74,10 @@ pub fn check_unscaled(curve: &Curve, standard: &Standard, spread: Spread) -> Res
     }
     let is_in_percent = Quantity::Porosity.unit(&curve.unit).is_some_and(|unit| unit.to_standard(1.0) < 1.0);
     let is_scaled = match standard.quantity {
-        Quantity::Gamma => true,
+        Quantity::Gamma => low < 0.0 || high <= LARGEST_LN_GAMMA,
         Quantity::Resistivity | Quantity::Photoelectric => low < -0.01 || runs_from_zero_to_one(curve),
         Quantity::Density if standard.name == "RHOB" => high < 1.2 || (low < -0.3 && median < 1.0),
-        Quantity::Porosity => (low < -0.5 && !is_in_percent) || runs_from_zero_to_one(curve),
+        Quantity::Porosity => (low < -0.5 && !is_in_percent) || (high > 0.5 && runs_from_zero_to_one(curve)),
         _ => false,
     };
     if is_scaled {
