@@ -44,6 +44,7 @@
 mod files;
 mod observer;
 mod parallel;
+mod results;
 mod stats;
 mod table;
 mod warning;
@@ -68,8 +69,15 @@ mod inference;
 
 mod training;
 
+mod analysis;
+mod devices;
+
 mod evaluation;
+
+mod runs;
+
 mod seismic;
+mod tuning;
 
 mod report;
 mod simulate;

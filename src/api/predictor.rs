@@ -8,7 +8,7 @@ use anyhow::Context;
 use super::Well;
 use super::error::{Error, ErrorKind, OfKind};
 use crate::config::DEFAULT_MODEL;
-use crate::evaluation::fastest::{Request, Work};
+use crate::devices::choice::{Request, Work};
 use crate::inference::{self, Prediction};
 use crate::kernels::DeviceChoice;
 use crate::models::Model;
@@ -21,12 +21,12 @@ use crate::well::Naming;
 pub struct Predictor {
     pub(super) model: Arc<Model>,
     device: DeviceChoice,
-    calibrate: bool,
+    corrects_bias: bool,
 }
 
 impl Predictor {
     pub(super) fn new(model: Model) -> Self {
-        Self { model: model.into(), device: DeviceChoice::Cpu, calibrate: false }
+        Self { model: model.into(), device: DeviceChoice::Cpu, corrects_bias: false }
     }
 
     /// From a model folder, such as `RUN/model`. If there is no such folder, a built-in model of that name will do,
@@ -52,7 +52,7 @@ impl Predictor {
 
     /// Ties [`Prediction::filled`] to the well's own measurements, so that it has no step at a gap's edges.
     pub fn calibrated(self) -> Self {
-        Self { calibrate: true, ..self }
+        Self { corrects_bias: true, ..self }
     }
 
     /// The curves that it predicts.
@@ -67,7 +67,7 @@ impl Predictor {
         let attempt = || {
             let logs =
                 well.logs(&self.model.recipe.curves(), &self.model.naming(&well.naming_over(&Naming::default())))?;
-            let predicted = inference::predict(&self.model, &logs, &compute, self.calibrate);
+            let predicted = inference::predict(&self.model, &logs, &compute, self.corrects_bias);
             let mut predictions = predicted.with_context(|| format!("well {}", well.name()))?;
             let mut doubts = inference::doubts(&self.model, &logs, &predictions);
             doubts.extend(inference::doubt_of_blindness(&self.model, &logs, &predictions));

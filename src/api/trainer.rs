@@ -7,14 +7,14 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::{Predictor, Well};
 use crate::config::{Scheme, Source, parse_setting};
 use crate::dataset::{Field, FieldWell, Recipe};
+use crate::devices::choice::Request;
 use crate::evaluation::cross_validate::{Fitted, Plan};
-use crate::evaluation::fastest::Request;
 use crate::evaluation::metrics::{Scores, WellScore};
 use crate::inference::Prediction;
 use crate::kernels::DeviceChoice;
 use crate::models::Model;
 use crate::observer::{Observer, Progress, Silent};
-use crate::training::start::Settled;
+use crate::training::start::ResolvedConfig;
 use crate::warning::Warning;
 
 /// What to train, in the keys of `docs/config.md`. The keys that say which files to read, and how to parse them, do
@@ -119,23 +119,23 @@ impl<'a> Trainer<'a> {
     /// Fits one model to all of `wells`, whatever `validation.scheme` says.
     pub fn train(&self, wells: &[Well]) -> Result<Trained, Error> {
         let recorder = Recorder::new(self.observer);
-        let mut settled = self.settle(&recorder)?;
-        settled.config.validation.scheme = Scheme::None;
-        settled.config.validation.final_model = true;
-        let (_, mut fitted) = self.run(settled, wells, &recorder)?;
+        let mut resolved = self.resolve(&recorder)?;
+        resolved.config.validation.scheme = Scheme::None;
+        resolved.config.validation.final_model = true;
+        let (_, mut fitted) = self.run(resolved, wells, &recorder)?;
         Ok(Trained { model: Predictor::new(fitted.remove(0).model), warnings: recorder.into_warnings() })
     }
 
     /// Holds out wells as `validation.scheme` says, by default one at a time, and scores each.
     pub fn cross_validate(&self, wells: &[Well]) -> Result<Validation, Error> {
         let recorder = Recorder::new(self.observer);
-        let mut settled = self.settle(&recorder)?;
-        if settled.config.validation.scheme == Scheme::None {
+        let mut resolved = self.resolve(&recorder)?;
+        if resolved.config.validation.scheme == Scheme::None {
             return Err(anyhow::anyhow!("validation.scheme is none, so no well would be held out"))
                 .of_kind(ErrorKind::Config);
         }
-        settled.config.validation.final_model = false;
-        let (plan, fitted) = self.run(settled, wells, &recorder)?;
+        resolved.config.validation.final_model = false;
+        let (plan, fitted) = self.run(resolved, wells, &recorder)?;
         let (mut held_out, mut units) = (Vec::new(), std::collections::BTreeMap::new());
         for (job, fitted) in plan.jobs.iter().zip(fitted) {
             units.extend(fitted.model.recipe.targets.into_iter().zip(fitted.model.units));
@@ -157,28 +157,33 @@ impl<'a> Trainer<'a> {
         Ok(Validation { held_out, warnings: recorder.into_warnings(), scores })
     }
 
-    fn settle(&self, observer: &dyn Observer) -> Result<Settled, Error> {
+    fn resolve(&self, observer: &dyn Observer) -> Result<ResolvedConfig, Error> {
         let source = &self.config.0;
         let start = match &self.start {
             Some(start) => Some(Model::clone(&start.model)),
             None => source.init().map(|name| Model::open(&name)).transpose().of_kind(ErrorKind::Model)?,
         };
-        let settled = Settled::starting_from(source, start).of_kind(ErrorKind::Config)?;
+        let resolved = ResolvedConfig::starting_from(source, start).of_kind(ErrorKind::Config)?;
         observer.gather(|warnings| {
-            warnings.extend(source.idle_settings(&settled.config));
-            let data = &settled.config.data;
+            warnings.extend(source.unused_settings(&resolved.config));
+            let data = &resolved.config.data;
             if !data.wells.is_empty() || data.tops.is_some() {
                 warnings.push(Warning::notice(
                     "data.wells and data.tops have no effect: the wells and their tops are given",
                 ));
             }
         });
-        Ok(settled)
+        Ok(resolved)
     }
 
-    fn run(&self, settled: Settled, wells: &[Well], observer: &dyn Observer) -> Result<(Plan, Vec<Fitted>), Error> {
+    fn run(
+        &self,
+        resolved: ResolvedConfig,
+        wells: &[Well],
+        observer: &dyn Observer,
+    ) -> Result<(Plan, Vec<Fitted>), Error> {
         let attempt = || {
-            let config = &settled.config;
+            let config = &resolved.config;
             let (wanted, naming) = (Recipe::new(&config.data, 1.0).curves(), config.data.read_naming()?);
             let in_field = |well: &Well| {
                 let logs = well.logs(&wanted, &well.naming_over(&naming))?;
@@ -186,13 +191,13 @@ impl<'a> Trainer<'a> {
             };
             let wells: Vec<FieldWell> = wells.iter().map(in_field).collect::<anyhow::Result<_>>()?;
             observer.gather(|warnings| {
-                let field = Field::of_wells(wells, &settled.config, warnings)?;
-                Plan::on_field(settled, field, warnings)
+                let field = Field::of_wells(wells, &resolved.config, warnings)?;
+                Plan::on_field(resolved, field, warnings)
             })
         };
         let plan = attempt().of_kind(ErrorKind::Data)?;
         let compute = Request::on(self.device).choose(plan.work(None), observer).of_kind(ErrorKind::Device)?;
-        let fitted = plan.each_job(&compute, |job| plan.fit(job, &plan.session(job, &compute, observer)));
+        let fitted = plan.each_job(&compute, |job| plan.fit(job, &plan.context(job, &compute, observer)));
         compute.check().of_kind(ErrorKind::Device)?;
         Ok((plan, fitted.of_kind(ErrorKind::Data)?))
     }

@@ -10,10 +10,11 @@ use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting};
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
 use crate::evaluation::metrics::OPTIMISTIC;
-use crate::evaluation::run_folder::RunFolder;
-use crate::evaluation::{adapt, run};
-use crate::jobs::{self, adapt::Adapted};
-use crate::training::start::Settled;
+use crate::jobs;
+use crate::jobs::adapt::Adapted;
+use crate::runs::folder::RunFolder;
+use crate::runs::{adapt, stored};
+use crate::training::start::ResolvedConfig;
 use crate::warning::Warning;
 
 /// Adapt the built-in model to your own wells, and check on held-out ones that it got better
@@ -59,13 +60,14 @@ impl Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = run::as_begun(args.source()?, args.resume.then_some(&args.out))?;
-    let settled = Settled::new(&source)?;
+    let source = stored::as_begun(args.source()?, args.resume.then_some(&args.out))?;
+    let resolved = ResolvedConfig::new(&source)?;
     let is_given =
         |warning: &Warning| args.set.iter().any(|set| set.split('=').next() == warning.text.split(' ').next());
-    console::warn_of(&Vec::from_iter(source.idle_settings(&settled.config).into_iter().filter(is_given)));
-    let plan = CONSOLE.gather(|warnings| adapt::plan(settled, &[], warnings))?;
-    let compute = global.compute(plan.work(args.resume.then_some(&args.out)))?;
+    console::warn_of(&Vec::from_iter(source.unused_settings(&resolved.config).into_iter().filter(is_given)));
+    let plan = CONSOLE.gather(|warnings| adapt::plan(resolved, &[], warnings))?;
+    let began_on = stored::recorded_device(&args.out).filter(|_| args.resume);
+    let compute = global.compute(plan.work(began_on.as_deref()))?;
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     let name = args.model.display().to_string();
     let Adapted { verdict, table, outcomes } =

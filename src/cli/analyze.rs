@@ -7,11 +7,11 @@ use anyhow::Result;
 use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
+use crate::analysis::logs;
+use crate::analysis::similarity::{self, Similarity};
 use crate::claim::Output;
 use crate::config::Config;
 use crate::dataset::{Field, Recipe};
-use crate::evaluation::analysis;
-use crate::evaluation::similarity::{self, Similarity};
 use crate::files;
 use crate::table::{Table, figure};
 
@@ -39,7 +39,7 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let config = args.config.source(&[])?.resolve()?;
-    let names = [similarity::FILE, analysis::FEATURES_FILE, analysis::CLUSTERS_FILE];
+    let names = [similarity::FILE, logs::FEATURES_FILE, logs::CLUSTERS_FILE];
     let name = names[args.subject as usize];
     // A report of earlier analyses is ours to extend.
     let shared = names.iter().any(|name| args.out.join(name).exists());
@@ -53,7 +53,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             similarity_table(&found).to_string()
         }
         Subject::Features => {
-            let found = analysis::features(&config, CONSOLE)?;
+            let found = logs::features(&config, CONSOLE)?;
             files::write_json(&path, &found)?;
             found
                 .targets
@@ -63,7 +63,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
                 .join("\n\n")
         }
         Subject::Clusters => {
-            let found = analysis::clusters(&config, CONSOLE)?;
+            let found = logs::clusters(&config, CONSOLE)?;
             files::write_json(&path, &found)?;
             format!("{}\n{}", found.table(), found.advice())
         }

@@ -3,12 +3,11 @@
 use anyhow::{Result, ensure};
 use serde_json::{Map, json, to_value};
 
-use super::Outcome;
-use super::console;
 use super::options::Global;
+use super::{Outcome, console};
 use crate::config::Config;
-use crate::evaluation::bench::{Bench, NETWORKS, PARITY_LIMIT};
-use crate::evaluation::fastest::Work;
+use crate::devices::bench::{Bench, NETWORKS, PARITY_LIMIT};
+use crate::devices::choice::Work;
 use crate::kernels::{self, Compute, DeviceChoice, Path};
 use crate::table::{Table, figure};
 
@@ -50,7 +49,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if args.compare {
         return compare(&args, global);
     }
-    let compute = global.compute(Work::Training { config: &Config::default(), folds: 1, resumed: None })?;
+    let compute = global.compute(Work::Training { config: &Config::default(), folds: 1, began_on: None })?;
     let compute = if args.reference { compute.reference() } else { compute };
     let (mut json, mut table) = (Map::new(), Table::new(["network", "batch", "train ms", "infer ms"]));
     let mut gpu_table = Table::new(["network", "fits", "launches per step", "ms to queue", "kB uploaded"]);

@@ -8,8 +8,8 @@ use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::Global;
 use crate::claim::Output;
-use crate::evaluation::compare::{Comparison, FILE};
 use crate::files;
+use crate::runs::compare::{Comparison, FILE};
 
 /// Compare runs well by well, with paired tests
 #[derive(clap::Args)]

@@ -11,11 +11,11 @@ use super::{Outcome, infer, invert, tie};
 use crate::claim::{self, DEMO_CONFIG, Existing, OUR_MARK, Output};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;
-use crate::evaluation::run_folder::RunFolder;
 use crate::files;
 use crate::formats::{Format, WellFile};
+use crate::runs::folder::RunFolder;
 use crate::simulate::Earth;
-use crate::training::start::Settled;
+use crate::training::start::ResolvedConfig;
 
 /// Simulate a small field, train, fill a well that has no sonic, tie it and invert seismic
 #[derive(clap::Args)]
@@ -70,7 +70,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             WellFile::new(earth.well(number, number != NEW_WELL), "Simulated by wellsonic demo. Not a real well.");
         file.write(&well_path(out, if number == NEW_WELL { "new" } else { "wells" }, number), Format::Las)?;
     }
-    let plan = CONSOLE.gather(|warnings| Plan::new(Settled::new(&Source::read(&out.join(DEMO_CONFIG))?)?, warnings))?;
+    let plan =
+        CONSOLE.gather(|warnings| Plan::new(ResolvedConfig::new(&Source::read(&out.join(DEMO_CONFIG))?)?, warnings))?;
     let (scores, _) = RunFolder { plan: &plan, compute: &global.compute(plan.work(None))?, observer: CONSOLE }
         .run(&out.join("run"), Existing::Refuse)?;
     crate::report::write(&out.join("run"))?;

@@ -6,10 +6,10 @@ use anyhow::Result;
 
 use super::Outcome;
 use super::console::{self, CONSOLE};
-use crate::evaluation::reliance;
-use crate::evaluation::run::Run;
 use crate::files::{self, Lock};
 use crate::kernels::Compute;
+use crate::runs::importance;
+use crate::runs::stored::Run;
 
 /// Show which inputs a run's models rely on, by shuffling each in the blind wells
 #[derive(clap::Args)]
@@ -23,8 +23,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Outcome> {
     let run = Run::open(&args.folder)?;
     let _lock = CONSOLE.gather(|warnings| Lock::take(&args.folder, false, warnings))?;
-    let found = reliance::of_run(&run, &Compute::cpu()?, CONSOLE)?;
-    files::write_json(&args.folder.join(reliance::FILE), &found)?;
+    let found = importance::of_run(&run, &Compute::cpu()?, CONSOLE)?;
+    files::write_json(&args.folder.join(crate::runs::stored::IMPORTANCE), &found)?;
     crate::report::write(&args.folder)?;
     for target in found.targets.keys() {
         let unit = run.scores.units.get(target).map_or("", String::as_str);

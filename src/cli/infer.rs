@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 
@@ -14,16 +15,15 @@ use super::output_names::OutputNames;
 use super::{Outcome, batch_warnings};
 use crate::config::{DEFAULT_MODEL, Data};
 use crate::dataset::offer_to_join;
-use crate::evaluation::fastest::Work;
+use crate::devices::choice::Work;
 use crate::formats::WellFile;
-use crate::inference::scorer::{Curves, NamedModel, ScoredWell, Scorer, SonicUnit};
+use crate::inference::scorer::{NamedModel, ScoredWell, Scorer, ScoringOptions, SonicUnit};
 use crate::inference::{Flag, Misfit, Prediction};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Task;
-use crate::report;
 use crate::well::name_key;
-use crate::{files, parallel};
+use crate::{files, parallel, report};
 
 const SHARES_ARE_FILES: &str = "--shard deals out whole files";
 
@@ -93,7 +93,12 @@ impl Args {
             console::warn("--tops has no effect: the model does not take formation as an input");
         }
         let Self { calibrate, interval_m, derived, .. } = *self;
-        let curves = Curves { calibrate, sonic_unit: self.sonic_unit.unwrap_or_default(), interval_m, derived };
+        let curves = ScoringOptions {
+            corrects_bias: calibrate,
+            sonic_unit: self.sonic_unit.unwrap_or_default(),
+            interval_m,
+            derived,
+        };
         CONSOLE.gather(|warnings| Scorer::new(models, data, curves, warnings))
     }
 }

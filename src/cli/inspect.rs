@@ -42,7 +42,7 @@ struct WellReport {
     site: Site,
     curves: Vec<CurveReport>,
     warnings: Vec<String>,
-    /// Curves that cannot be used until something is settled.
+    /// Curves that cannot be used until something is resolved.
     problems: Vec<String>,
     /// Both of those, for the terminal.
     #[serde(skip)]

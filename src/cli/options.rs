@@ -10,12 +10,12 @@ use toml::Value;
 use super::console::{self, CONSOLE};
 use crate::claim::Existing;
 use crate::config::{Data, Source, parse_setting, presets};
-use crate::evaluation::fastest::{Request, Work};
+use crate::devices::choice::{Request, Work};
 use crate::files;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
-use crate::training::start::Settled;
+use crate::training::start::ResolvedConfig;
 use crate::well::{NeutronMatrix, names};
 
 /// Parses one of `words` as a config would, so that the library's types need not know of clap.
@@ -60,8 +60,9 @@ impl Global {
 
     /// For a sweep or a search, which goes by the networks of its config.
     pub fn compute_for_trials(&self, source: &Source, resumed: Option<&Path>) -> Result<Compute> {
-        let config = &Settled::new(source)?.config;
-        self.compute(Work::Training { config, folds: config.validation.folds, resumed })
+        let config = &ResolvedConfig::new(source)?.config;
+        let began_on = resumed.and_then(crate::runs::stored::recorded_device);
+        self.compute(Work::Training { config, folds: config.validation.folds, began_on: began_on.as_deref() })
     }
 
     pub fn compute(&self, work: Work) -> Result<Compute> {

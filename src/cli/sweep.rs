@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
-use crate::evaluation::sweep;
+use crate::tuning::sweep;
 
 /// Train one run per combination in the config's [sweep], then compare them
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = crate::evaluation::run::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
+    let source = crate::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
     let compute = global.compute_for_trials(&source, args.resume.then_some(&args.out))?;
     let mut done = sweep::run(&source, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
     done.runs.iter().try_for_each(|folder| crate::report::write(folder))?;

@@ -8,13 +8,13 @@ use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use crate::dataset::{Gridded, Recipe};
+use crate::devices::choice::Work;
 use crate::evaluation::cross_validate::Plan;
-use crate::evaluation::fastest::Work;
-use crate::evaluation::run;
-use crate::evaluation::run_folder::{RunFolder, folder_of};
 use crate::kernels::Compute;
+use crate::runs::folder::{RunFolder, folder_of};
+use crate::runs::stored;
 use crate::table::Table;
-use crate::training::start::Settled;
+use crate::training::start::ResolvedConfig;
 
 /// Cross-validate by well, then fit the final model on all wells
 #[derive(clap::Args)]
@@ -48,11 +48,11 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = args.config.source(&[("training.init", args.init.as_ref())])?;
     let goes_on = args.resume || args.merge || args.fold.is_some();
-    let source = run::as_begun(source, args.out.as_deref().filter(|_| goes_on))?;
-    let settled = Settled::new(&source)?;
+    let source = stored::as_begun(source, args.out.as_deref().filter(|_| goes_on))?;
+    let resolved = ResolvedConfig::new(&source)?;
     let plan = CONSOLE.gather(|warnings| {
-        warnings.extend(source.idle_settings(&settled.config));
-        Plan::new(settled, warnings)
+        warnings.extend(source.unused_settings(&resolved.config));
+        Plan::new(resolved, warnings)
     })?;
     if args.count_folds && !args.dry_run {
         console::say(plan.jobs.len().to_string());
@@ -62,17 +62,19 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let compute = match (args.fold, args.out.as_deref()) {
         _ if args.merge => Compute::portable(),
         (Some(fold), Some(out)) => {
-            let own_folder = folder_of(out, plan.job(fold)?);
-            global.compute(Work::Training { config: &plan.config, folds: 1, resumed: Some(&own_folder) })?
+            let began_on = stored::recorded_device(&folder_of(out, plan.job(fold)?));
+            global.compute(Work::Training { config: &plan.config, folds: 1, began_on: began_on.as_deref() })?
         }
-        (_, out) => global.compute(plan.work(out.filter(|_| args.resume)))?,
+        (_, out) => {
+            global.compute(plan.work(out.filter(|_| args.resume).and_then(stored::recorded_device).as_deref()))?
+        }
     };
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     if args.dry_run {
         let existing = global.existing(goes_on)?;
         args.out.as_ref().map_or(Ok(()), |out| folder.check(out, existing))?;
         args.fold.map_or(Ok(()), |fold| plan.job(fold).map(drop))?;
-        plan.rehearse(&compute, CONSOLE)?;
+        plan.dry_run(&compute, CONSOLE)?;
         console::say(describe(&plan)?);
         return Ok(Outcome::Done);
     }
@@ -101,7 +103,7 @@ fn describe(plan: &Plan) -> Result<String> {
     for well in &plan.wells {
         let gridded = Gridded::new(&well.logs, &recipe).with_context(|| well.path.display().to_string())?;
         let usable =
-            (0..recipe.targets.len()).map(|t| (0..gridded.grid.len).filter(|&i| gridded.teaches(t, i)).count());
+            (0..recipe.targets.len()).map(|t| (0..gridded.grid.len).filter(|&i| gridded.has_label(t, i)).count());
         let counts = [well.logs.rows, gridded.bad_hole.iter().filter(|bad| **bad).count()].into_iter().chain(usable);
         wells.push(
             [well.logs.name.clone(), well.file_name.clone()].into_iter().chain(counts.map(|count| count.to_string())),

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
-use crate::evaluation::tune;
+use crate::tuning::tune;
 
 /// Search the config's [tune.space] by particle swarm or grid, and write best.toml
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = crate::evaluation::run::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
+    let source = crate::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
     let compute = global.compute_for_trials(&source, args.resume.then_some(&args.out))?;
     let (search, mut claim) = tune::run(&source, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
     crate::report::write(claim.path())?;

@@ -171,7 +171,8 @@ impl Config {
         ] {
             within(&format!("training.{key}"), [share], 0.0..=1.0)?;
         }
-        if let Ok(Method::Network { network, batch_size }) = self.model.clone().settle(&mut training.batch_size.clone())
+        if let Ok(Method::Network { network, batch_size }) =
+            self.model.clone().fill_defaults(&mut training.batch_size.clone())
         {
             within("training.batch_size times model.window", [batch_size * network.window], 1..=2_000_000)?;
             if training.sampling == Sampling::Tiles && network.is_sequence() {

@@ -1,13 +1,13 @@
 //! The training config: its sections and their defaults. `docs/config.md` explains each key.
 
 mod check;
-mod idle;
 mod kind;
 mod member;
 mod model;
 pub mod presets;
 mod source;
 mod suggest;
+mod unused;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -18,7 +18,6 @@ use crate::files;
 use crate::formats::{Decimal, ReadOptions, sites};
 use crate::well::site::Sites;
 use crate::well::{Naming, NeutronMatrix, names, quality};
-pub use idle::Idle;
 pub use kind::{Kind, Law};
 pub use member::{
     Combination, EmpiricalSettings, KnnSettings, MemberSettings, Method, PipelineSettings, Regression, SvrSettings,
@@ -26,6 +25,7 @@ pub use member::{
 };
 pub use model::{Constants, Kernel, Lithology, Model, Weighting};
 pub use source::{Source, assign, flatten, parse_setting, parse_toml, typed};
+pub use unused::UnusedSettings;
 
 /// Declares a config section: a struct whose every key has a default and whose unknown keys are errors.
 macro_rules! section {

@@ -64,7 +64,7 @@ section! {
 impl Model {
     /// The kind's settings. Keys that it uses and that are absent are set to their defaults here, and so is a
     /// network's `batch_size`, so that a run can record every one.
-    pub(super) fn settle(&mut self, batch_size: &mut Option<usize>) -> Result<Method> {
+    pub(super) fn fill_defaults(&mut self, batch_size: &mut Option<usize>) -> Result<Method> {
         let regression = match self.kind {
             Kind::Network(name) => return self.settle_network(name, batch_size),
             Kind::Linear => Regression::Linear { ridge: *self.ridge.get_or_insert(0.0) },
@@ -149,7 +149,7 @@ impl Model {
     /// The keys that a kind has a default for.
     pub fn keys_with_defaults(kind: Kind) -> Vec<String> {
         let mut model = Self { kind, ..Self::default() };
-        _ = model.settle(&mut None);
+        _ = model.fill_defaults(&mut None);
         toml::Table::try_from(model).map(|table| table.keys().cloned().collect()).unwrap_or_default()
     }
 }

@@ -7,8 +7,8 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-use super::idle::Idle;
 use super::suggest::explain;
+use super::unused::UnusedSettings;
 use super::{BUILT_IN_MODELS, Config, Kind, MemberSettings, Scaling, Scheme, presets};
 use crate::files;
 use crate::warning::Warning;
@@ -280,7 +280,7 @@ impl Source {
             let path: Vec<&str> = key.split('.').collect();
             let mut defaults: Config = typed(self.table.clone())?;
             // Settings that do not fit each other yet are refused when all are made.
-            _ = defaults.model.settle(&mut None);
+            _ = defaults.model.fill_defaults(&mut None);
             let defaults = Table::try_from(defaults)?;
             let mut root = Value::Table(self.table.clone());
             // An item of a list that is still at its default.
@@ -336,26 +336,26 @@ impl Source {
     }
 
     /// A warning for each setting that does nothing in `config`, which is this source resolved. A key of the file
-    /// that only an override has made idle, as another `model.kind` does, is left so on purpose.
-    pub fn idle_settings(&self, config: &Config) -> Vec<Warning> {
-        let as_written = typed(self.written.clone()).and_then(finish).map(|written| Idle::of(&written));
+    /// that only an override has made unused, as another `model.kind` does, is left so on purpose.
+    pub fn unused_settings(&self, config: &Config) -> Vec<Warning> {
+        let as_written = typed(self.written.clone()).and_then(finish).map(|written| UnusedSettings::of(&written));
         let mut keys = changed_keys(&self.written);
         // A run's own copy of its config lists every key.
-        keys.retain(|key| config.run.is_none() && as_written.as_ref().is_ok_and(|idle| idle.0.contains_key(key)));
+        keys.retain(|key| config.run.is_none() && as_written.as_ref().is_ok_and(|unused| unused.0.contains_key(key)));
         keys.extend(self.overridden.iter().cloned());
-        let of_keys = |idle: Idle, keys: &[String], whose: String| -> Vec<Warning> {
-            let given = idle.0.into_iter().filter(|(key, _)| keys.contains(key));
+        let of_keys = |unused: UnusedSettings, keys: &[String], whose: String| -> Vec<Warning> {
+            let given = unused.0.into_iter().filter(|(key, _)| keys.contains(key));
             given.map(|(key, why)| Warning::notice(format!("{key}{whose} has no effect: {why}"))).collect()
         };
-        let mut warnings = of_keys(Idle::of(config), &keys, String::new());
+        let mut warnings = of_keys(UnusedSettings::of(config), &keys, String::new());
         let members = config.member_configs().unwrap_or_default();
         for (index, (own, member)) in config.model.members.iter().zip(&members).enumerate() {
             let mut keys = changed_keys(own);
             keys.retain(|key| config.model.kind == Kind::Ensemble && !self.overridden.contains(key));
-            let mut idle = Idle::of_member(member);
+            let mut unused = UnusedSettings::of_member(member);
             // A preset's trend is on a curve that only some of its targets bring.
-            idle.0.retain(|key, _| key != "model.trend" || !member.model.kind.is_trees());
-            warnings.extend(of_keys(idle, &keys, format!(" of member {}", index + 1)));
+            unused.0.retain(|key, _| key != "model.trend" || !member.model.kind.is_trees());
+            warnings.extend(of_keys(unused, &keys, format!(" of member {}", index + 1)));
         }
         warnings
     }
@@ -373,7 +373,7 @@ fn finish(mut config: Config) -> Result<Config> {
         !curves.is_empty() && (data.targets.contains(target) || names::standard(target).is_none())
     });
     if config.model.kind != Kind::Ensemble {
-        config.model.settle(&mut config.training.batch_size)?;
+        config.model.fill_defaults(&mut config.training.batch_size)?;
     }
     if config.model.kind.is_empirical() {
         // A physical relation takes physical values.
@@ -386,9 +386,9 @@ fn finish(mut config: Config) -> Result<Config> {
 impl Config {
     /// The settings of each member of an ensemble; for any other kind, of this one alone.
     pub fn members(&self) -> Result<Vec<MemberSettings>> {
-        let settle = |mut config: Self| {
+        let of_member = |mut config: Self| {
             Ok(MemberSettings {
-                method: config.model.settle(&mut config.training.batch_size)?,
+                method: config.model.fill_defaults(&mut config.training.batch_size)?,
                 pipeline: config.pipeline(),
                 kind: config.model.kind,
                 weight: config.model.weight,
@@ -397,7 +397,7 @@ impl Config {
                 training: config.training,
             })
         };
-        self.member_configs()?.into_iter().map(settle).collect()
+        self.member_configs()?.into_iter().map(of_member).collect()
     }
 
     /// Each member's keys as a config of its own.

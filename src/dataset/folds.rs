@@ -146,7 +146,7 @@ pub struct Inner {
 /// A well whose group is `None` is never held out. If that is every well, there is no split.
 pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validation, seed: u64) -> Inner {
     let has = |well: &Gridded| {
-        (0..well.targets.len()).map(|t| (0..well.grid.len).any(|i| well.teaches(t, i))).collect::<Vec<_>>()
+        (0..well.targets.len()).map(|t| (0..well.grid.len).any(|i| well.has_label(t, i))).collect::<Vec<_>>()
     };
     let members: Vec<(usize, Vec<bool>)> =
         groups.iter().zip(wells).filter_map(|(group, well)| Some(((*group)?, has(well)))).collect();
@@ -166,7 +166,7 @@ pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validatio
         if by_well {
             return vec![hands[&group] == split; well.grid.len];
         }
-        let marked: Vec<bool> = (0..well.grid.len).map(|i| well.teaches_any(i)).collect();
+        let marked: Vec<bool> = (0..well.grid.len).map(|i| well.has_any_label(i)).collect();
         let is_held = |turn: usize| if count > 1 { turn % count == split } else { turn < share_of_blocks(share) };
         block_turns(&marked, seed ^ (group as u64) << 8).into_iter().map(is_held).collect()
     };
@@ -183,8 +183,8 @@ pub fn inner_by_basin(wells: &[Gridded], origins: &[Origin], has_simulated: bool
     let basins: std::collections::BTreeSet<Origin> = origins.iter().copied().collect();
     let can_be_spared = |basin: &&Origin| {
         let others = || wells.iter().zip(origins).filter(|(_, origin)| origin != basin).map(|(well, _)| well);
-        let is_taught = |target: usize| others().any(|well| (0..well.grid.len).any(|i| well.teaches(target, i)));
-        basins.len() > 1 && (has_simulated || (0..wells[0].targets.len()).all(is_taught))
+        let has_labels = |target: usize| others().any(|well| (0..well.grid.len).any(|i| well.has_label(target, i)));
+        basins.len() > 1 && (has_simulated || (0..wells[0].targets.len()).all(has_labels))
     };
     let split =
         |basin: &Origin| wells.iter().zip(origins).map(|(well, own)| vec![own == basin; well.grid.len]).collect();

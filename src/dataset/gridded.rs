@@ -245,11 +245,11 @@ impl Gridded {
         (0..self.grid.len).map(at).collect()
     }
 
-    pub fn teaches(&self, target: usize, index: usize) -> bool {
+    pub fn has_label(&self, target: usize, index: usize) -> bool {
         self.learnable[index] >> target & 1 == 1
     }
 
-    pub fn teaches_any(&self, index: usize) -> bool {
+    pub fn has_any_label(&self, index: usize) -> bool {
         self.learnable[index] != 0
     }
 

@@ -99,7 +99,7 @@ impl Pipeline {
     ) -> Result<(Self, Vec<Frame>)> {
         let PipelineSettings { features, scaling, log_targets } = settings.clone();
         let learnt = || {
-            wells.iter().flat_map(|well| (0..well.grid.len).filter(|&i| well.teaches_any(i)).map(move |i| (well, i)))
+            wells.iter().flat_map(|well| (0..well.grid.len).filter(|&i| well.has_any_label(i)).map(move |i| (well, i)))
         };
         let gamma = recipe.inputs.iter().position(|name| names::canonical(name) == "GR");
         let gamma_range = gamma.map(|gr| stats::quantiles(learnt().map(|(well, i)| well.inputs[gr][i]), [0.05, 0.95]));
@@ -169,7 +169,7 @@ impl Pipeline {
         for i in 0..well.grid.len {
             frame.x.values.extend(columns.iter().map(|values| values[i] as f32));
             let target =
-                |t: usize| if well.teaches(t, i) { self.transform(well.targets[t][i]) as f32 } else { f32::NAN };
+                |t: usize| if well.has_label(t, i) { self.transform(well.targets[t][i]) as f32 } else { f32::NAN };
             frame.y.values.extend((0..recipe.targets.len()).map(target));
         }
         self.scale(&mut frame);

@@ -7,7 +7,7 @@ use crate::dataset::FieldWell;
 use crate::inference::{self, Prediction, scored_rows};
 use crate::models::Model;
 use crate::stats;
-use crate::training::{self, Session};
+use crate::training::{self, FitContext};
 use crate::well::Logs;
 
 const MOST_ROWS: usize = 100_000;
@@ -17,15 +17,15 @@ const MOST_LINES: usize = 8;
 pub struct Baseline<'a> {
     config: &'a Config,
     wells: &'a [FieldWell],
-    session: Session<'a>,
+    context: FitContext<'a>,
     /// By target and inputs; `None` where no training row has them all.
     lines: BTreeMap<(String, Vec<String>), Option<Model>>,
 }
 
 impl<'a> Baseline<'a> {
-    pub fn new(config: &'a Config, wells: &'a [FieldWell], session: &Session<'a>) -> Self {
-        let session = Session::new(session.compute, session.observer, None);
-        Self { config, wells, session, lines: BTreeMap::new() }
+    pub fn new(config: &'a Config, wells: &'a [FieldWell], context: &FitContext<'a>) -> Self {
+        let context = FitContext::new(context.compute, context.observer, None);
+        Self { config, wells, context, lines: BTreeMap::new() }
     }
 
     /// A value for each row that `prediction` is scored on. Where inputs are missing, the line is on the others.
@@ -66,10 +66,10 @@ impl<'a> Baseline<'a> {
             config.model.kind = Kind::Linear;
             config.model.max_rows = Some(MOST_ROWS);
             config.validation.intervals = false;
-            let fitted = (!inputs.is_empty()).then(|| training::fit(&config, self.wells, &self.session));
+            let fitted = (!inputs.is_empty()).then(|| training::fit(&config, self.wells, &self.context));
             fitted?.ok().map(|(model, _)| model)
         };
         let line = self.lines.entry((target.into(), inputs)).or_insert_with_key(fit).as_ref()?;
-        Some(inference::predict(line, logs, self.session.compute, false).ok()?.pop()?.predicted)
+        Some(inference::predict(line, logs, self.context.compute, false).ok()?.pop()?.predicted)
     }
 }

@@ -1,30 +1,31 @@
 //! Cross-validation in memory: the folds of a config, and fitting and scoring one of them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
 use super::baseline::Baseline;
-use super::fastest::Work;
 use super::metrics::WellScore;
-use super::similarity;
-use crate::config::{Config, MemberSettings, Provenance, Scheme};
+use crate::analysis::similarity;
+use crate::config::{Config, Provenance, Scheme};
 use crate::dataset::folds::{self, Fold};
 use crate::dataset::{Field, FieldWell, read_logs};
+use crate::devices::choice::Work;
+pub use crate::devices::choice::threads_per_fold;
 use crate::formats::WellFile;
 use crate::inference::{self, Prediction};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
-use crate::training::start::{self, Settled};
-use crate::training::{self, History, Session};
+use crate::training::start::{self, ResolvedConfig};
+use crate::training::{self, FitContext, History};
 use crate::warning::Warning;
 use crate::{files, parallel};
 
 pub const FINAL: &str = "final";
-/// A rehearsal goes through every job if they have no more rows than this together, and else through two.
-const REHEARSED_ROWS: usize = 5_000_000;
+/// A is_dry_run goes through every job if they have no more rows than this together, and else through two.
+const DRY_RUN_MOST_ROWS: usize = 5_000_000;
 const FOLDS_ON_A_GPU: usize = 8;
 
 /// The wells of a config and the jobs to do on them: the folds, then the final model as a fold with nothing held out.
@@ -60,33 +61,28 @@ pub fn workers(config: &Config, compute: &Compute) -> usize {
     }
 }
 
-/// How many threads one fold can keep busy on the CPU; the rest are better spent on other folds.
-pub fn threads_per_fold(config: &Config) -> usize {
-    let members = config.members().unwrap_or_default();
-    // An ensemble's members take turns, so its narrowest one would leave threads idle.
-    members.iter().map(MemberSettings::threads).min().unwrap_or(1)
-}
-
 impl Plan {
     /// On the wells that the config names.
-    pub fn new(settled: Settled, warnings: &mut Vec<Warning>) -> Result<Self> {
-        Self::with_given(settled, &[], warnings)
+    pub fn new(resolved: ResolvedConfig, warnings: &mut Vec<Warning>) -> Result<Self> {
+        Self::with_given(resolved, &[], warnings)
     }
 
     /// On those wells and on files that are in memory.
-    pub fn with_given(settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
-        let field = Field::load(&settled.config, given, warnings)?;
-        Self::on_field(settled, field, warnings)
+    pub fn with_given(resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
+        let field = Field::load(&resolved.config, given, warnings)?;
+        Self::on_field(resolved, field, warnings)
     }
 
-    pub fn on_field(settled: Settled, field: Field, warnings: &mut Vec<Warning>) -> Result<Self> {
+    pub fn on_field(resolved: ResolvedConfig, field: Field, warnings: &mut Vec<Warning>) -> Result<Self> {
         let Field { wells, mut checksums } = field;
-        let start_path = settled.config.training.init.as_deref().and_then(Model::structure_in);
+        let start_path = resolved.config.training.init.as_deref().and_then(Model::structure_in);
         checksums.extend(
-            start_path.zip(settled.start.as_ref()).map(|(path, start)| (files::to_text(&path), start.checksum.clone())),
+            start_path
+                .zip(resolved.start.as_ref())
+                .map(|(path, start)| (files::to_text(&path), start.checksum.clone())),
         );
-        let absent = training::absent_targets(&settled.config, wells.iter());
-        let mut config = settled.config.without_targets(&absent);
+        let absent = training::absent_targets(&resolved.config, wells.iter());
+        let mut config = resolved.config.without_targets(&absent);
         let Provenance { format_version, .. } = config.run.take().unwrap_or_default();
         config.run = Some(Provenance { format_version, checksums, ..Provenance::default() });
         if !absent.is_empty() {
@@ -104,7 +100,7 @@ impl Plan {
         if config.validation.final_model {
             jobs.push(Fold { name: FINAL.into(), train: (0..wells.len()).collect(), test: Vec::new() });
         }
-        let plan = Self { config, start: settled.start, wells, jobs, is_judged: false };
+        let plan = Self { config, start: resolved.start, wells, jobs, is_judged: false };
         plan.check_unseen(&plan.jobs)?;
         Ok(plan)
     }
@@ -122,9 +118,9 @@ impl Plan {
         Ok(toml::Table::try_from(config)?)
     }
 
-    /// For the choice of a device. `resumed` is the folder of a run that goes on.
-    pub fn work<'a>(&'a self, resumed: Option<&'a Path>) -> Work<'a> {
-        Work::Training { config: &self.config, folds: self.jobs.len(), resumed }
+    /// For the choice of a device. `began_on` names that of a run that is resumed.
+    pub fn work<'a>(&'a self, began_on: Option<&'a str>) -> Work<'a> {
+        Work::Training { config: &self.config, folds: self.jobs.len(), began_on }
     }
 
     /// Every file that was read.
@@ -138,12 +134,12 @@ impl Plan {
             .with_context(|| format!("there is no fold {index}; this run has 0 to {}", self.jobs.len() - 1))
     }
 
-    /// A session for one job that shows its progress and writes nothing.
-    pub fn session<'a>(&'a self, job: &Fold, compute: &'a Compute, observer: &'a dyn Observer) -> Session<'a> {
-        Session {
+    /// A context for one job that shows its progress and writes nothing.
+    pub fn context<'a>(&'a self, job: &Fold, compute: &'a Compute, observer: &'a dyn Observer) -> FitContext<'a> {
+        FitContext {
             label: format!("fold {}", job.name),
             learns_from_every_row: job.test.is_empty(),
-            ..Session::new(compute, observer, self.start.as_ref())
+            ..FitContext::new(compute, observer, self.start.as_ref())
         }
     }
 
@@ -154,18 +150,18 @@ impl Plan {
     }
 
     /// Fails where training would, short of diverging.
-    pub fn rehearse(&self, compute: &Compute, observer: &dyn Observer) -> Result<()> {
+    pub fn dry_run(&self, compute: &Compute, observer: &dyn Observer) -> Result<()> {
         let rows = |job: &Fold| job.train.iter().map(|&w| self.wells[w].logs.rows).sum::<usize>();
         let mut jobs: Vec<&Fold> = self.jobs.iter().collect();
-        if self.jobs.iter().map(rows).sum::<usize>() > REHEARSED_ROWS {
+        if self.jobs.iter().map(rows).sum::<usize>() > DRY_RUN_MOST_ROWS {
             jobs = self.jobs.iter().min_by_key(|job| rows(job)).into_iter().chain(self.jobs.last()).collect();
         }
-        let session = Session { rehearsal: true, ..Session::new(compute, observer, self.start.as_ref()) };
-        let rehearse = |job: &&Fold| {
-            let fitted = self.training_wells(job).and_then(|wells| training::fit(&self.config, &wells, &session));
+        let context = FitContext { is_dry_run: true, ..FitContext::new(compute, observer, self.start.as_ref()) };
+        let dry_run = |job: &&Fold| {
+            let fitted = self.training_wells(job).and_then(|wells| training::fit(&self.config, &wells, &context));
             fitted.map(drop).with_context(|| format!("fold {}", job.name))
         };
-        parallel::side_by_side(&jobs, rehearse).map(drop)
+        parallel::side_by_side(&jobs, dry_run).map(drop)
     }
 
     /// The wells that a job learns from, without the rows that it is scored on.
@@ -205,15 +201,15 @@ impl Plan {
     }
 
     /// Fits the job's model, and scores it on the job's held-out wells.
-    pub fn fit(&self, job: &Fold, session: &Session) -> Result<Fitted> {
+    pub fn fit(&self, job: &Fold, context: &FitContext) -> Result<Fitted> {
         let wells = self.training_wells(job)?;
-        let (model, histories) = training::fit(&self.config, &wells, session)?;
-        let mut baseline = Baseline::new(&self.config, &wells, session);
+        let (model, histories) = training::fit(&self.config, &wells, context)?;
+        let mut baseline = Baseline::new(&self.config, &wells, context);
         let mut fitted = Fitted { model, histories, scores: Vec::new(), predictions: Vec::new() };
         for &index in &job.test {
-            session.observer.check_cancelled()?;
+            context.observer.check_cancelled()?;
             let well = &self.wells[index];
-            let predictions = self.predict_held_out(&fitted.model, index, session.compute);
+            let predictions = self.predict_held_out(&fitted.model, index, context.compute);
             let predictions = predictions.with_context(|| well.path.display().to_string())?;
             // Files of one well go by one name, so that they count once.
             let first_file = self.wells.iter().find(|other| other.first_file == well.first_file).unwrap_or(well);
@@ -224,7 +220,7 @@ impl Plan {
             }
             fitted.predictions.push(predictions);
         }
-        session.observer.check_cancelled()?;
+        context.observer.check_cancelled()?;
         self.check_named_wells(job, &fitted.scores)?;
         Ok(fitted)
     }

@@ -157,7 +157,7 @@ impl Scores {
         let (summary, sd, formations) =
             (over_wells(Moments::mean), over_wells(Moments::sample_sd), targets().map(by_formation).collect());
         Self {
-            format_version: super::FORMAT_VERSION,
+            format_version: crate::results::FORMAT_VERSION,
             scheme,
             optimistic: scheme == Scheme::WithinWell,
             units,

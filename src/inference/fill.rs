@@ -36,11 +36,11 @@ struct Carried {
 
 /// The measurement where there is one, else the prediction. With a grid, the
 /// prediction is first corrected by the errors that it makes beside the gap.
-pub fn fill(logs: &Logs, target: &str, predicted: &[f64], calibrate: Option<&Grid>) -> Filled {
+pub fn fill(logs: &Logs, target: &str, predicted: &[f64], corrects_bias: Option<&Grid>) -> Filled {
     let measured = coarse::between_samples(logs, target);
     let mut filled =
         Filled { values: predicted.to_vec(), uncertainty: vec![1.0; logs.rows], range: logs.range(target) };
-    if let Some(grid) = calibrate {
+    if let Some(grid) = corrects_bias {
         let (stuck, cased, (min, max)) = (logs.stuck(target), casing::cased(logs), filled.range);
         let error = |row: usize| if stuck[row] || cased[row] { f64::NAN } else { measured[row] - predicted[row] };
         let errors: Vec<f64> = (0..measured.len()).map(error).collect();

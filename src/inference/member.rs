@@ -83,8 +83,8 @@ impl MemberRunner<'_> {
                     // Where windows fall must not depend on a curve that this view does not show.
                     let leader =
                         targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
-                    let cutter = architecture.cutter(recipe, pipeline);
-                    let outputs = stitch::run(runner, cutter, frame, grid.first_step, &wanted[leader], hidden);
+                    let windowing = architecture.windowing(recipe, pipeline);
+                    let outputs = stitch::run(runner, windowing, frame, grid.first_step, &wanted[leader], hidden);
                     targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
                 }
             }

@@ -17,7 +17,7 @@ use anyhow::{Result, bail};
 
 use crate::dataset::Gridded;
 use crate::kernels::Compute;
-use crate::models::band::Signs;
+use crate::models::band::ErrorFeatures;
 use crate::models::{Experience, Member, Model};
 use crate::warning::Warning;
 use crate::well::{Logs, casing, names};
@@ -122,8 +122,8 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
     warnings
 }
 
-/// Predicts every target of `model`. With `calibrate`, `filled` joins the well's own measurements without a step.
-pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -> Result<Vec<Prediction>> {
+/// Predicts every target of `model`. With `corrects_bias`, `filled` joins the well's own measurements without a step.
+pub fn predict(model: &Model, logs: &Logs, compute: &Compute, corrects_bias: bool) -> Result<Vec<Prediction>> {
     let recipe = &model.recipe;
     if let Some(why) = recipe.cannot_predict(logs) {
         bail!("cannot predict {}: {why}", recipe.targets.join(", "));
@@ -148,11 +148,16 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
         let [mean, spread] = blend(&weighted.collect::<Vec<_>>());
         let (min, max) = names::valid_range(target);
         let interval = model.bands[t].as_ref().map(|band| {
-            let signs =
-                Signs::new(recipe, t, &well, [&mean, &spread], ranges.get(target).copied().unwrap_or([min, max]));
-            let signs = signs.with(distances.as_ref(), model.takes_tops());
+            let features = ErrorFeatures::new(
+                recipe,
+                t,
+                &well,
+                [&mean, &spread],
+                ranges.get(target).copied().unwrap_or([min, max]),
+            );
+            let features = features.with(distances.as_ref(), model.takes_tops());
             let offsets: Vec<[f64; 2]> = (0..mean.len())
-                .map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&signs.at(i), log_distance(i)) })
+                .map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&features.at(i), log_distance(i)) })
                 .collect();
             [0, 1].map(|side| {
                 well.grid
@@ -160,8 +165,9 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute, calibrate: bool) -
             })
         });
         let (predicted, measured) = (well.grid.restore(&mean), logs.valid(target));
-        let filled = fill::fill(logs, target, &predicted, calibrate.then_some(&well.grid));
-        let filled_interval = interval.as_ref().filter(|_| calibrate).map(|interval| filled.band(&predicted, interval));
+        let filled = fill::fill(logs, target, &predicted, corrects_bias.then_some(&well.grid));
+        let filled_interval =
+            interval.as_ref().filter(|_| corrects_bias).map(|interval| filled.band(&predicted, interval));
         let is_measured = measured.iter().map(|v| !v.is_nan()).collect();
         let mut flags = flags::of_target(model, t, logs, &well, &predicted);
         flags::mark_rock_and_casing(&mut flags, |row| log_distance(well.grid.nearest(row)) > 0.0, &is_cased);

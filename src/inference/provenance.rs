@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::scorer::{Curves, NamedModel};
+use super::scorer::{NamedModel, ScoringOptions};
 use crate::config::Data;
 use crate::files;
 use crate::formats::{HeaderItem, OWN_PREFIX};
@@ -13,14 +13,14 @@ fn item(name: &str, value: &str, description: &str) -> HeaderItem {
 }
 
 /// The release, the models and the options.
-pub fn of_scoring(models: &[NamedModel], data: &Data, curves: &Curves) -> Result<Vec<HeaderItem>> {
+pub fn of_scoring(models: &[NamedModel], data: &Data, scoring: &ScoringOptions) -> Result<Vec<HeaderItem>> {
     let mut items = vec![item("RELEASE", env!("CARGO_PKG_VERSION"), "Release of wellsonic")];
     for (index, NamedModel { name, model }) in models.iter().enumerate() {
         let (number, joint) = if index == 0 { (String::new(), "") } else { ((index + 1).to_string(), "_") };
         items.push(item(&format!("MODEL{number}"), name, "Model"));
         items.push(item(&format!("SHA256{joint}{number}"), &model.checksum, "SHA-256 of its model.json"));
     }
-    let (mut given, usual) = (toml::Table::try_from(curves)?, toml::Table::try_from(Curves::default())?);
+    let (mut given, usual) = (toml::Table::try_from(scoring)?, toml::Table::try_from(ScoringOptions::default())?);
     given.retain(|key, value| usual.get(key) != Some(value));
     given.extend(data.given()?);
     let describe = |(key, value): (String, toml::Value)| match value.as_str() {
@@ -40,7 +40,7 @@ pub fn of_scoring(models: &[NamedModel], data: &Data, curves: &Curves) -> Result
 pub fn of_well(used: &Used) -> Vec<HeaderItem> {
     let site = Some(used.site.describe()).filter(|site| !site.is_empty());
     vec![
-        item("CURVES", &used.describe_curves(), "Curves that the inputs were read from"),
+        item("CURVES", &used.describe_curves(), "ScoringOptions that the inputs were read from"),
         item("SITE", site.as_deref().unwrap_or("unknown"), "Site of the well"),
     ]
 }

@@ -38,8 +38,10 @@ pub enum SonicUnit {
 /// What is written for each well.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Curves {
-    pub calibrate: bool,
+pub struct ScoringOptions {
+    /// Whether `_FILL` is corrected by the errors that the model makes beside each gap.
+    #[serde(rename = "calibrate")]
+    pub corrects_bias: bool,
     pub sonic_unit: SonicUnit,
     /// The measured depths between which to predict.
     pub interval_m: Option<[f64; 2]>,
@@ -48,7 +50,7 @@ pub struct Curves {
 
 pub struct Scorer {
     models: Vec<NamedModel>,
-    curves: Curves,
+    scoring: ScoringOptions,
     pub options: ReadOptions,
     naming: Naming,
     pub tops: Option<Tops>,
@@ -69,8 +71,13 @@ pub struct ScoredWell {
 }
 
 impl Scorer {
-    pub fn new(models: Vec<NamedModel>, data: &Data, curves: Curves, warnings: &mut Vec<Warning>) -> Result<Self> {
-        if let Some([top_m, base_m]) = curves.interval_m {
+    pub fn new(
+        models: Vec<NamedModel>,
+        data: &Data,
+        scoring: ScoringOptions,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self> {
+        if let Some([top_m, base_m]) = scoring.interval_m {
             ensure!(top_m < base_m, "--interval-m takes the top and then the base, such as 2000,2500");
         }
         let mut options = data.read_options();
@@ -90,8 +97,8 @@ impl Scorer {
         }
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
-        let provenance = provenance::of_scoring(&models, data, &curves)?;
-        Ok(Self { models, curves, options, naming: data.read_naming()?, tops, provenance })
+        let provenance = provenance::of_scoring(&models, data, &scoring)?;
+        Ok(Self { models, scoring, options, naming: data.read_naming()?, tops, provenance })
     }
 
     pub fn models(&self) -> Vec<&Model> {
@@ -113,13 +120,13 @@ impl Scorer {
         warnings.extend(file.placed_warnings());
         let (mut wells, mut derived_curves, mut own_unit) = (Vec::new(), Vec::new(), None);
         // Derived curves go with the predictions that they were made from, and so are made again.
-        let derives = self.curves.derived || output::has_derived_curves(&file.content);
+        let derives = self.scoring.derived || output::has_derived_curves(&file.content);
         for well in file.wells() {
             let failed =
                 |error| ScoredWell { name: well.name.clone(), fault: Some(format!("{error:#}")), ..Default::default() };
             let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
             let mut derived = Vec::new();
-            if derives || self.curves.sonic_unit == SonicUnit::Own {
+            if derives || self.scoring.sonic_unit == SonicUnit::Own {
                 let logs = Logs::usable(&well, &["DTC", "DTS", "RHOB"].map(String::from), &self.naming());
                 own_unit = own_unit.or(slowness_unit(&logs));
                 let earlier = |target: &str| output::earlier_fill(&well, target);
@@ -131,13 +138,13 @@ impl Scorer {
         let faults: Vec<&str> = wells.iter().filter_map(|well| well.fault.as_deref()).collect();
         ensure!(faults.len() < wells.len(), "{}", faults.join("\n"));
 
-        let unit = match self.curves.sonic_unit {
+        let unit = match self.scoring.sonic_unit {
             SonicUnit::PerFoot => None,
             SonicUnit::PerMetre => Quantity::Slowness.unit("us/m"),
             SonicUnit::Own => own_unit,
         };
         let mut remarks = Vec::new();
-        if self.curves.sonic_unit == SonicUnit::Own && own_unit.is_none() {
+        if self.scoring.sonic_unit == SonicUnit::Own && own_unit.is_none() {
             remarks.push(Warning::assumption("it has no sonic to take the unit from, so us/ft is written"));
         }
         let per_well: Vec<Vec<Prediction>> = wells.iter().map(|well| well.predictions.clone()).collect();
@@ -185,9 +192,9 @@ impl Scorer {
             if models.len() > 1 {
                 warn(Warning::assumption(format!("using {}", self.models[index].name)));
             }
-            let mut found = super::predict(model, logs, compute, self.curves.calibrate).context(place.clone())?;
+            let mut found = super::predict(model, logs, compute, self.scoring.corrects_bias).context(place.clone())?;
             found.retain(|prediction| serves(&prediction.target));
-            if let Some(interval_m) = self.curves.interval_m {
+            if let Some(interval_m) = self.scoring.interval_m {
                 keep_interval(&mut found, logs, interval_m).context(place.clone())?;
             }
             let not_blind = super::doubt_of_blindness(model, logs, &found);

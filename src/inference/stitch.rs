@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::dataset::windows::{self, Cutter, Window};
+use crate::dataset::windows::{self, Window, Windowing};
 use crate::dataset::{Frame, InputSet, Matrix};
 use crate::networks::Runner;
 
@@ -10,22 +10,24 @@ use crate::networks::Runner;
 /// network for windows of so many steps. `first_step` is that of the well's grid.
 pub fn run(
     runner: impl Fn(usize) -> Runner,
-    mut cutter: Cutter,
+    mut windowing: Windowing,
     frame: &Frame,
     first_step: Option<i64>,
     wanted: &[bool],
     hidden: InputSet,
 ) -> Matrix {
-    let (len, width) = (wanted.len(), cutter.recipe.targets.len());
+    let (len, width) = (wanted.len(), windowing.recipe.targets.len());
     let rows = || (0..len).filter(|&row| wanted[row]);
     let starts: Vec<isize> = match (rows().next(), rows().next_back()) {
-        _ if cutter.output_steps().len() == 1 => rows().map(|row| row as isize + 1 - cutter.steps as isize).collect(),
+        _ if windowing.output_steps().len() == 1 => {
+            rows().map(|row| row as isize + 1 - windowing.steps as isize).collect()
+        }
         (Some(first), Some(last)) => {
             // A well shorter than a window is one short window.
-            cutter.steps = cutter.steps.min(last + 1 - first);
-            window_starts(first..last + 1, cutter.steps, first_step)
+            windowing.steps = windowing.steps.min(last + 1 - first);
+            window_starts(first..last + 1, windowing.steps, first_step)
                 .into_iter()
-                .filter(|&start| wanted[start..start + cutter.steps].contains(&true))
+                .filter(|&start| wanted[start..start + windowing.steps].contains(&true))
                 .map(|start| start as isize)
                 .collect()
         }
@@ -35,12 +37,12 @@ pub fn run(
         return Matrix { width, values: vec![f32::NAN; len * width] };
     }
     let windows: Vec<Window> = starts.into_iter().map(|start| Window { hidden, ..Window::plain(0, start) }).collect();
-    let runner = runner(cutter.steps);
+    let runner = runner(windowing.steps);
     let passes: Vec<&[Window]> = windows.chunks(runner.pass_windows()).collect();
-    let outputs = runner.run(&passes, |pass| cutter.inputs(&[frame], pass, None));
+    let outputs = runner.run(&passes, |pass| windowing.inputs(&[frame], pass, None));
 
     // Each window fades in and out, so its ends, which lack context, count least and no joint shows.
-    let steps = cutter.output_steps();
+    let steps = windowing.output_steps();
     let taper: Vec<f32> = (0..steps.len())
         .map(|i| (std::f32::consts::PI * (i as f32 + 0.5) / steps.len() as f32).sin().powi(2))
         .collect();

@@ -5,11 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use crate::claim::Existing;
-use crate::evaluation::adapt::Verdict;
-use crate::evaluation::run::ADAPTATION;
-use crate::evaluation::run_folder::{self, RunFolder};
 use crate::files;
 use crate::models::Model;
+use crate::runs::adapt::Verdict;
+use crate::runs::folder::{self, RunFolder};
+use crate::runs::stored::ADAPTATION;
 use crate::table::Table;
 use crate::training::start;
 
@@ -27,7 +27,7 @@ pub fn run(folder: &RunFolder, name: &str, out: &Path, existing: Existing) -> Re
     let (scores, mut claim) = folder.run(out, existing)?;
     let verdict = Verdict::new(plan, start, scores, folder.compute)?;
 
-    let (unjudged, judged) = (run_folder::unjudged_model(claim.path()), claim.path().join("model"));
+    let (unjudged, judged) = (folder::unjudged_model(claim.path()), claim.path().join("model"));
     let mut model = Model::load(if unjudged.exists() { &unjudged } else { &judged })?;
     let start = start::narrowed(start, &plan.config);
     let mut outcomes = Vec::new();

@@ -19,7 +19,10 @@ pub use cpu::{Banded, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_
 pub use device::{Adapter, CPU, Compute, DeviceChoice, Path};
 use extension::{FusedAffine, FusedPredict, FusedScan};
 #[cfg(feature = "wgpu")]
-pub use gpu::{Control, Enrolment, LossShape, Orders, Pick, RowShape, Scorer, WellRows, adapters, count_launches};
+pub use gpu::{
+    BatchSchedule, FusedPredictor, FusedTrainer, LossShape, RowShape, StepSettings, WellRows, WindowSpec, adapters,
+    count_launches,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -1,6 +1,6 @@
 //! The 10th and 90th percentiles around a prediction, calibrated on errors that the model made on held-out rows.
 //!
-//! The size of the error is modelled as log-linear in a few signs of difficulty, and the band is that size times
+//! The size of the error is modelled as log-linear in a few features of difficulty, and the band is that size times
 //! two quantiles of the errors so scaled. Errors are shared along a well, so a few wells are few independent
 //! cases: a more flexible model would learn those wells and be too sure of new ones.
 
@@ -13,11 +13,11 @@ use crate::stats;
 
 /// The length over which the prediction's roughness is taken.
 const ROUGHNESS_M: f64 = 5.0;
-/// The signs that stand before one flag per missing input.
-const COMMON_SIGNS: usize = 4;
+/// The features that stand before one flag per missing input.
+const COMMON_FEATURES: usize = 4;
 /// Those that stand after: missing tops, and the local and the regional distance from the training rock. A band of
 /// format version 1 has none of them. None of them may narrow a band.
-const LAST_SIGNS: usize = 3;
+const LAST_FEATURES: usize = 3;
 /// How much a band may widen beyond the distances that it was calibrated on.
 const MOST_WIDENING: f64 = 2.0;
 /// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
@@ -39,14 +39,14 @@ pub struct Band {
 
 /// One held-out depth.
 pub struct Case {
-    pub signs: Vec<f64>,
+    pub features: Vec<f64>,
     /// Measured minus predicted.
     pub error: f64,
     pub weight: f64,
 }
 
 /// What tells an easy depth from a hard one.
-pub struct Signs<'a> {
+pub struct ErrorFeatures<'a> {
     well: &'a Gridded,
     prediction: &'a [f64],
     disagreement: &'a [f64],
@@ -57,7 +57,7 @@ pub struct Signs<'a> {
     takes_tops: bool,
 }
 
-impl<'a> Signs<'a> {
+impl<'a> ErrorFeatures<'a> {
     /// `disagreement` is the spread among members, and `range` the target's in training.
     pub fn new(
         recipe: &Recipe,
@@ -87,7 +87,7 @@ impl<'a> Signs<'a> {
         let span = (self.range[1] - self.range[0]).max(1e-9);
         let level = ((self.prediction[index] - self.range[0]) / span).clamp(0.0, 1.0);
         let soft_log = |size: f64| (size / span + 0.01).ln();
-        let common: [f64; COMMON_SIGNS] = [
+        let common: [f64; COMMON_FEATURES] = [
             (level + 0.2).ln(),
             soft_log(self.roughness[index]),
             soft_log(self.disagreement[index]),
@@ -111,28 +111,28 @@ impl Band {
         if cases.len() < 30 || typical <= 0.0 {
             return None;
         }
-        let mut coefficients = vec![0.0; 1 + cases[0].signs.len()];
+        let mut coefficients = vec![0.0; 1 + cases[0].features.len()];
         coefficients[0] = typical.ln();
         let mut band =
             Self { by_well, by_basin: false, coefficients, limits: [f64::MIN, f64::MAX], quantiles: [0.0; 2] };
-        let signs = cases[0].signs.len();
-        let mut is_left_out = vec![false; signs];
+        let features = cases[0].features.len();
+        let mut is_left_out = vec![false; features];
         // Fisher scoring for a Laplace likelihood. The cap keeps a few wild measurements from steering it.
         for round in 0..14 {
             let working = cases.iter().map(|case| {
-                let log_size = band.log_size(&case.signs);
-                let used = case.signs.iter().zip(&is_left_out).map(|(&sign, &out)| if out { 0.0 } else { sign });
+                let log_size = band.log_size(&case.features);
+                let used = case.features.iter().zip(&is_left_out).map(|(&sign, &out)| if out { 0.0 } else { sign });
                 (used.collect(), log_size + (case.error.abs() / log_size.exp()).min(6.0) - 1.0, case.weight / total)
             });
             band.coefficients = least_squares(working, 0.002);
-            for sign in (signs.saturating_sub(LAST_SIGNS)..signs).filter(|_| round >= 6) {
+            for sign in (features.saturating_sub(LAST_FEATURES)..features).filter(|_| round >= 6) {
                 is_left_out[sign] |= band.coefficients[1 + sign] < 0.0;
                 band.coefficients[1 + sign] = band.coefficients[1 + sign].max(0.0);
             }
         }
-        band.limits = stats::quantiles(cases.iter().map(|case| band.log_size(&case.signs)), [0.0, 1.0]);
+        band.limits = stats::quantiles(cases.iter().map(|case| band.log_size(&case.features)), [0.0, 1.0]);
         let mut scaled: Vec<(f64, f64)> =
-            cases.iter().map(|c| (c.error / band.log_size(&c.signs).exp(), c.weight)).collect();
+            cases.iter().map(|c| (c.error / band.log_size(&c.features).exp(), c.weight)).collect();
         scaled.sort_by(|a, b| a.0.total_cmp(&b.0));
         let quantile = |share: f64| {
             let mut below = 0.0;
@@ -163,23 +163,23 @@ impl Band {
         Self { by_basin: basins > 1, quantiles, ..self }
     }
 
-    fn log_size(&self, signs: &[f64]) -> f64 {
-        let sum: f64 = self.coefficients[1..].iter().zip(signs).map(|(c, sign)| c * sign).sum();
+    fn log_size(&self, features: &[f64]) -> f64 {
+        let sum: f64 = self.coefficients[1..].iter().zip(features).map(|(c, sign)| c * sign).sum();
         (self.coefficients[0] + sum).clamp(self.limits[0], self.limits[1])
     }
 
     /// What to add to the prediction for the 10th and the 90th percentile. Wells of one basin cannot show how the
     /// error grows in unfamiliar rock, so there the band grows as the distance does, whose logarithm is given.
-    pub fn offsets(&self, signs: &[f64], log_distance: f64) -> [f64; 2] {
+    pub fn offsets(&self, features: &[f64], log_distance: f64) -> [f64; 2] {
         let power = if self.by_basin { WIDENING_POWER_ACROSS_BASINS } else { 1.0 };
         let widening = if log_distance.is_nan() { 1.0 } else { (power * log_distance).exp().clamp(1.0, MOST_WIDENING) };
-        let size = widening * self.log_size(signs).exp();
+        let size = widening * self.log_size(features).exp();
         self.quantiles.map(|quantile| quantile * size)
     }
 
     pub fn is_consistent(&self, recipe: &Recipe) -> bool {
-        let first_signs = COMMON_SIGNS + recipe.inputs.len();
-        [1 + first_signs, 1 + first_signs + LAST_SIGNS].contains(&self.coefficients.len())
+        let first_signs = COMMON_FEATURES + recipe.inputs.len();
+        [1 + first_signs, 1 + first_signs + LAST_FEATURES].contains(&self.coefficients.len())
             && self.limits[0] <= self.limits[1]
     }
 }
@@ -195,7 +195,7 @@ mod tests {
         let mut rng = stats::seeded(1, &[]);
         let mut case = |hard: f64| {
             let error = (2.0 + 8.0 * hard) * rng.sample::<f64, _>(rand_distr::StandardNormal);
-            Case { signs: vec![hard], error, weight: 1.0 }
+            Case { features: vec![hard], error, weight: 1.0 }
         };
         let band = Band::fit(&(0..40_000).map(|i| case(f64::from(i % 2))).collect::<Vec<_>>(), true).unwrap();
         for (hard, sd) in [(0.0, 2.0), (1.0, 10.0)] {
@@ -207,7 +207,7 @@ mod tests {
     #[test]
     fn one_left_out_basin_neither_shifts_a_band_nor_slows_its_widening() {
         let cases: Vec<Case> =
-            (0..100).map(|i| Case { signs: vec![0.0], error: f64::from(i - 20), weight: 1.0 }).collect();
+            (0..100).map(|i| Case { features: vec![0.0], error: f64::from(i - 20), weight: 1.0 }).collect();
         let offsets = |basins: usize, distance: f64| {
             Band::fit(&cases, true).unwrap().across_basins(basins).offsets(&[0.0], distance.ln())
         };

@@ -244,7 +244,7 @@ fn places_to_keep(recipe: &Recipe, wells: &[Gridded]) -> Vec<Place> {
     let most_logs = wells.iter().filter_map(most_in).max().unwrap_or(0);
     let mut places = Vec::new();
     for (well, gridded) in wells.iter().enumerate() {
-        let is_kept = |&sample: &usize| gridded.teaches_any(sample) && count_logs(gridded, sample) + 1 >= most_logs;
+        let is_kept = |&sample: &usize| gridded.has_any_label(sample) && count_logs(gridded, sample) + 1 >= most_logs;
         let learnt: Vec<usize> = (0..gridded.grid.len).filter(is_kept).collect();
         let stride = learnt.len().div_ceil(quota).max(least_stride).max(1);
         places.extend(learnt.into_iter().skip(stride / 2).step_by(stride).map(|sample| Place { well, sample }));

@@ -207,7 +207,7 @@ impl Model {
                 match fit {
                     Fit::Network { architecture, weights } => {
                         architecture.check()?;
-                        let channels = architecture.cutter(recipe, &member.pipeline).channels();
+                        let channels = architecture.windowing(recipe, &member.pipeline).channels();
                         ensure!(
                             (architecture.inputs, architecture.outputs) == (channels, targets),
                             "the network does not fit the curves"

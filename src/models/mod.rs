@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Kind;
 use crate::dataset::signature::Signature;
-use crate::dataset::windows::Cutter;
+use crate::dataset::windows::Windowing;
 use crate::dataset::{Pipeline, Recipe};
 use crate::networks::{Architecture, NetworkSettings};
 use crate::well::{Logs, Mapping, Naming, names, units};
@@ -194,13 +194,13 @@ impl Model {
 }
 
 impl Architecture {
-    pub fn cutter<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Cutter<'a> {
-        Cutter { recipe, pipeline, steps: self.window, last_only: self.last_only }
+    pub fn windowing<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Windowing<'a> {
+        Windowing { recipe, pipeline, steps: self.window, last_only: self.last_only }
     }
 }
 
 impl NetworkSettings {
-    pub fn cutter<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Cutter<'a> {
-        Cutter { recipe, pipeline, steps: self.window, last_only: self.last_only }
+    pub fn windowing<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Windowing<'a> {
+        Windowing { recipe, pipeline, steps: self.window, last_only: self.last_only }
     }
 }

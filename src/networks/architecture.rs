@@ -38,7 +38,7 @@ impl NetworkSettings {
         Ok(Self { design, window, dropout, last_only: *keys.output.get_or_insert(Output::All) == Output::Last })
     }
 
-    /// Whether one window teaches many depths.
+    /// Whether one window has_label many depths.
     pub fn is_sequence(&self) -> bool {
         self.window > 1 && !self.last_only
     }

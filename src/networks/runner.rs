@@ -1,4 +1,4 @@
-//! Predicting with stored weights, by the fastest way that a network has on its device.
+//! Predicting with stored weights, by the fastest backend that a network has on its device.
 
 use super::{Architecture, Network};
 use crate::kernels::Compute;
@@ -8,14 +8,14 @@ pub const PASSES_AT_ONCE: usize = 128;
 
 pub struct Runner {
     steps: usize,
-    way: Way,
+    backend: Backend,
 }
 
-enum Way {
+enum Backend {
     Module(Network),
     /// With the most windows in a pass.
     #[cfg(feature = "wgpu")]
-    Fused(crate::kernels::Scorer, usize),
+    Fused(crate::kernels::FusedPredictor, usize),
 }
 
 impl Runner {
@@ -24,33 +24,33 @@ impl Runner {
         #[cfg(feature = "wgpu")]
         if let Some(chain) = compute.fused_gpu().and_then(|_| architecture.chain()) {
             let (chain, windows) = (crate::kernels::Chain { steps, ..chain }, architecture.shard_windows());
-            if let Some(scorer) = crate::kernels::Scorer::new(compute, &chain, windows, weights) {
-                return Self { steps, way: Way::Fused(scorer, windows) };
+            if let Some(predictor) = crate::kernels::FusedPredictor::new(compute, &chain, windows, weights) {
+                return Self { steps, backend: Backend::Fused(predictor, windows) };
             }
         }
-        Self { steps, way: Way::Module(architecture.load(compute, weights)) }
+        Self { steps, backend: Backend::Module(architecture.load(compute, weights)) }
     }
 
     /// The most windows that a pass may have.
     pub fn pass_windows(&self) -> usize {
-        match &self.way {
-            Way::Module(network) => network.pass_windows(),
+        match &self.backend {
+            Backend::Module(network) => network.pass_windows(),
             #[cfg(feature = "wgpu")]
-            Way::Fused(_, windows) => *windows,
+            Backend::Fused(_, windows) => *windows,
         }
     }
 
     /// The output of each pass. `cut` gives a pass's input. Both are `[steps, windows, channels]`.
     pub fn run<Pass: Sync>(&self, passes: &[Pass], cut: impl Fn(&Pass) -> Vec<f32> + Sync + Send) -> Vec<Vec<f32>> {
-        match &self.way {
-            Way::Module(network) => network.each(passes.iter().collect(), |pass| {
+        match &self.backend {
+            Backend::Module(network) => network.each(passes.iter().collect(), |pass| {
                 let x = cut(pass);
                 let _turn = network.compute().take_turn();
                 network.predict(x, self.steps)
             }),
             #[cfg(feature = "wgpu")]
-            Way::Fused(scorer, _) => {
-                let score = |some: &[Pass]| scorer.run(&some.iter().map(&cut).collect::<Vec<_>>());
+            Backend::Fused(predictor, _) => {
+                let score = |some: &[Pass]| predictor.run(&some.iter().map(&cut).collect::<Vec<_>>());
                 passes.chunks(PASSES_AT_ONCE).flat_map(score).collect()
             }
         }

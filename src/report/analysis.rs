@@ -2,8 +2,8 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, DIVERGING, Plot, SEQUENTIAL};
-use crate::evaluation::analysis::{ClusterAnalysis, FeatureAnalysis};
-use crate::evaluation::similarity::Similarity;
+use crate::analysis::logs::{ClusterAnalysis, FeatureAnalysis};
+use crate::analysis::similarity::Similarity;
 use crate::table::figure;
 
 /// Beyond this many wells a matrix cannot be read, and would swell the page.

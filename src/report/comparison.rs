@@ -2,11 +2,11 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, GREY, Plot};
-use crate::evaluation::compare::Comparison;
-use crate::evaluation::sweep::{Point, Sweep};
-use crate::evaluation::tune::Search;
+use crate::runs::compare::Comparison;
 use crate::stats;
 use crate::table::figure;
+use crate::tuning::sweep::{Point, Sweep};
+use crate::tuning::tune::Search;
 
 pub fn add(page: &mut Page, comparison: &Comparison) {
     for (name, target) in &comparison.targets {

@@ -15,9 +15,11 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::evaluation::{self, compare, reliance, similarity, sweep, tune};
+use crate::analysis::similarity;
 use crate::files;
+use crate::runs::compare;
 use crate::seismic::{inversion as inverting, tie as tying};
+use crate::tuning::{sweep, tune};
 pub use batch::Batch;
 use page::Page;
 pub use page::is_ours;
@@ -29,18 +31,18 @@ fn stored<T: serde::de::DeserializeOwned>(folder: &Path, name: &str, version: u3
 }
 
 pub fn write(folder: &Path) -> Result<()> {
-    let (mut page, version) = (Page::default(), evaluation::FORMAT_VERSION);
-    if folder.join(evaluation::run::METRICS).exists() {
-        run::add(&mut page, &evaluation::run::Run::open(folder)?)?;
+    let (mut page, version) = (Page::default(), crate::results::FORMAT_VERSION);
+    if folder.join(crate::runs::stored::METRICS).exists() {
+        run::add(&mut page, &crate::runs::stored::Run::open(folder)?)?;
     }
-    stored(folder, reliance::FILE, version)?.inspect(|found| run::add_reliance(&mut page, found));
+    stored(folder, crate::runs::stored::IMPORTANCE, version)?.inspect(|found| run::add_reliance(&mut page, found));
     stored(folder, compare::FILE, version)?.inspect(|found| comparison::add(&mut page, found));
     stored(folder, sweep::FILE, version)?.inspect(|found| comparison::add_sweep(&mut page, found));
     stored(folder, tune::FILE, version)?.inspect(|found| comparison::add_search(&mut page, found));
     stored(folder, similarity::FILE, version)?.inspect(|found| analysis::add_similarity(&mut page, found));
-    stored(folder, evaluation::analysis::FEATURES_FILE, version)?
+    stored(folder, crate::analysis::logs::FEATURES_FILE, version)?
         .inspect(|found| analysis::add_features(&mut page, found));
-    stored(folder, evaluation::analysis::CLUSTERS_FILE, version)?
+    stored(folder, crate::analysis::logs::CLUSTERS_FILE, version)?
         .inspect(|found| analysis::add_clusters(&mut page, found));
     if let Some(ties) = stored(folder, tying::FILE, tying::FORMAT_VERSION)? {
         files::write(&folder.join("tie.svg"), tie::add(&mut page, &ties))?;

@@ -7,9 +7,9 @@ use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
 use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick};
-use crate::evaluation::reliance::Reliance;
-use crate::evaluation::run::{FoldResult, Run};
 use crate::inference::scored_rows;
+use crate::runs::importance::FeatureImportance;
+use crate::runs::stored::{FoldResult, Run};
 use crate::stats;
 use crate::table::{Table, figure};
 
@@ -141,7 +141,7 @@ fn add_doubts(page: &mut Page, target: &str, scores: &[&WellScore], median_rmse:
     page.table(&table);
 }
 
-pub fn add_reliance(page: &mut Page, found: &Reliance) {
+pub fn add_reliance(page: &mut Page, found: &FeatureImportance) {
     page.heading("Which inputs the model relies on");
     page.text(
         "Each input was shuffled in each blind well, and the well predicted again. Inputs that tell the same thing stand \

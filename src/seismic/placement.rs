@@ -60,11 +60,11 @@ impl<'a> Placement<'a> {
             warnings.extend(warning::placed(&remarks, path.display()));
             placement.deviation = Some(deviation);
         }
-        warnings.extend(placement.idle_settings());
+        warnings.extend(placement.unused_settings());
         Ok(placement)
     }
 
-    fn idle_settings(&self) -> Vec<Warning> {
+    fn unused_settings(&self) -> Vec<Warning> {
         let (settings, has_shots) = (self.settings, self.shots.is_some());
         let has_measured_shots = self.shots.as_ref().is_some_and(|shots| shots.depth_kind == DepthKind::Measured);
         let (timed, no_shots) = ("the checkshots give the times", "there are no checkshots");

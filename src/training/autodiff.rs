@@ -4,9 +4,9 @@
 use anyhow::Result;
 use rand::Rng;
 
-use super::learner::{Course, Learner};
+use super::learner::{FitSetup, Learner};
 use super::loss;
-use super::optimizer::State;
+use super::optimizer::OptimizerState;
 use crate::config::Training;
 use crate::dataset::windows::{Shard, Window};
 use crate::networks::Network;
@@ -18,11 +18,11 @@ pub struct Stepper {
     settings: Training,
     dropout: f32,
     seed: u64,
-    state: State,
+    state: OptimizerState,
 }
 
 impl Stepper {
-    pub fn new(network: Network, settings: &Training, dropout: f64, seed: u64, from: &State) -> Self {
+    pub fn new(network: Network, settings: &Training, dropout: f64, seed: u64, from: &OptimizerState) -> Self {
         Self { network, settings: settings.clone(), dropout: dropout as f32, seed, state: from.clone() }
     }
 
@@ -62,13 +62,13 @@ impl Stepper {
 }
 
 pub struct AutodiffLearner<'a> {
-    course: Course<'a>,
+    setup: FitSetup<'a>,
     stepper: Stepper,
 }
 
 impl<'a> AutodiffLearner<'a> {
-    pub fn new(network: Network, course: Course<'a>, from: &State) -> Self {
-        Self { course, stepper: Stepper::new(network, course.settings, course.dropout, course.seed, from) }
+    pub fn new(network: Network, setup: FitSetup<'a>, from: &OptimizerState) -> Self {
+        Self { setup, stepper: Stepper::new(network, setup.settings, setup.dropout, setup.seed, from) }
     }
 }
 
@@ -83,14 +83,14 @@ impl Learner for AutodiffLearner<'_> {
 
     fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64> {
         let mut loss = 0.0;
-        for batch in windows.chunks(self.course.batch_size) {
-            let (shards, _) = self.course.sampler.batch(batch, self.stepper.network.pass_windows(), true);
+        for batch in windows.chunks(self.setup.batch_size) {
+            let (shards, _) = self.setup.sampler.batch(batch, self.stepper.network.pass_windows(), true);
             loss += self.stepper.step(shards, rate_at(self.steps()));
         }
         Ok(loss)
     }
 
-    fn snapshot(&self) -> State {
+    fn snapshot(&self) -> OptimizerState {
         self.stepper.state.clone()
     }
 
@@ -110,7 +110,7 @@ mod tests {
     fn train(settings: &Training) -> (f32, Vec<f32>) {
         let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
-        let mut learner = Stepper::new(network, settings, 0.0, 1, &State::new(vec![0.5, 0.0]));
+        let mut learner = Stepper::new(network, settings, 0.0, 1, &OptimizerState::new(vec![0.5, 0.0]));
         let shard = |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
         let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1) as f32;
         let losses: Vec<f32> = (0..3).map(step).collect();

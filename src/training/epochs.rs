@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::Session;
-use super::board::Board;
+use super::FitContext;
 use super::checkpoint::Checkpoint;
-use super::learner::{Course, Learner, SharedWells, learner};
-use super::optimizer::State;
+use super::learner::{FitSetup, Learner, SharedWells, learner};
+use super::optimizer::OptimizerState;
+use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
 use crate::config::{Schedule, Training};
 use crate::dataset::Subset;
-use crate::dataset::windows::{Cutter, Sampler, Window};
+use crate::dataset::windows::{Sampler, Window, Windowing};
 use crate::networks::Network;
 use crate::observer::Task;
 use crate::stats;
@@ -72,15 +72,15 @@ fn learning_rate(training: &Training, done: f64, plateaus: i32) -> f64 {
         }
 }
 
-pub struct Job<'a> {
+pub struct EpochLoop<'a> {
     pub training: &'a Training,
     pub batch_size: usize,
     pub dropout: f64,
     /// Ends the schedule after this many epochs, as early stopping did for an earlier fit.
     pub epochs: Option<usize>,
-    /// Its share in the work of the session.
+    /// Its share in the work of the context.
     pub share: f64,
-    pub session: &'a Session<'a>,
+    pub context: &'a FitContext<'a>,
     pub name: String,
     /// Which member this is, and which of its fits.
     pub place: [usize; 2],
@@ -88,50 +88,51 @@ pub struct Job<'a> {
     pub logs_live: bool,
     pub wells: &'a SharedWells,
     pub seed: u64,
-    pub cutter: Cutter<'a>,
+    pub windowing: Windowing<'a>,
     pub train: &'a Subset<'a>,
     pub validation: &'a Subset<'a>,
 }
 
-impl Job<'_> {
+impl EpochLoop<'_> {
     /// Gives the best weights. Every random draw follows from the seed and the epoch or step, so a run that
     /// resumes from its checkpoint ends exactly as an unbroken one.
     pub fn run(&self, network: Network, weights: Vec<f32>) -> Result<(Vec<f32>, History)> {
-        let session = self.session;
-        let path = session.state.as_ref().map(|folder| folder.join(format!("{}.safetensors", self.name)));
+        let context = self.context;
+        let path = context.state.as_ref().map(|folder| folder.join(format!("{}.safetensors", self.name)));
         let mut state = match path.as_deref().filter(|path| path.exists()) {
             Some(path) => Checkpoint::read(path, weights.len())?,
             None => Checkpoint {
                 history: History { network: self.name.clone(), ..History::default() },
                 best: weights.clone(),
-                snapshot: State::new(weights),
+                snapshot: OptimizerState::new(weights),
             },
         };
-        let sampler = Sampler::new(self.cutter, self.training, self.batch_size, self.train)?.for_training()?;
-        if session.rehearsal {
+        let sampler = Sampler::new(self.windowing, self.training, self.batch_size, self.train)?.for_training()?;
+        if context.is_dry_run {
             return Ok((state.best, state.history));
         }
         let validator =
-            Sampler::new(self.cutter, self.training, self.batch_size, self.validation).ok().map(Validator::new);
+            Sampler::new(self.windowing, self.training, self.batch_size, self.validation).ok().map(Validator::new);
         let Self { training: settings, wells, batch_size, dropout, seed, .. } = *self;
-        let course = Course { settings, sampler: &sampler, wells, batch_size, dropout, seed };
-        let mut learner = learner(&network, course, &state.snapshot);
-        if session.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
-            session.observer.warn(Warning::notice(format!(
+        let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, seed };
+        let mut learner = learner(&network, setup, &state.snapshot);
+        if context.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
+            context.observer.warn(Warning::notice(format!(
                 "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take a CNN, GRU, \
                  LSTM or DNN with {}",
                 self.name,
-                session.compute.limits()
+                context.compute.limits()
             )));
         }
-        let board_folder = session.board.as_deref().filter(|_| self.logs_live);
-        let mut board = board_folder.map(|folder| Board::open(folder, self.place, &state.history, session.observer));
-        let (task, done) = (format!("{} {}", session.label, self.name), state.history.epochs.len());
-        let start_task = if session.meter.is_some() { Task::start_part } else { Task::start };
+        let board_folder = context.tensorboard.as_deref().filter(|_| self.logs_live);
+        let mut tensorboard =
+            board_folder.map(|folder| TensorBoardWriter::open(folder, self.place, &state.history, context.observer));
+        let (task, done) = (format!("{} {}", context.label, self.name), state.history.epochs.len());
+        let start_task = if context.on_progress.is_some() { Task::start_part } else { Task::start };
         let progress =
-            (!session.label.is_empty()).then(|| start_task(session.observer, task, done, self.most_epochs()));
+            (!context.label.is_empty()).then(|| start_task(context.observer, task, done, self.most_epochs()));
         let share_per_epoch = self.share / self.most_epochs().max(1) as f64;
-        session.advance(done as f64 * share_per_epoch);
+        context.advance(done as f64 * share_per_epoch);
         while !self.is_over(&state.history) {
             let start = std::time::Instant::now();
             let (train_loss, learning_rate) = self.train_epoch(&mut *learner, &sampler, &state.history)?;
@@ -142,10 +143,10 @@ impl Job<'_> {
             let validation_rmse = validated.map(|validated| validated.rmse).unwrap_or_default();
             let seconds = start.elapsed().as_secs_f64();
             let epoch = Epoch { train_loss, validation_loss, validation_rmse, learning_rate, seconds };
-            session.compute.check()?;
+            context.compute.check()?;
             self.record(epoch, weights, &mut state)?;
-            if let Some(board) = &mut board {
-                board.append(&state.history);
+            if let Some(tensorboard) = &mut tensorboard {
+                tensorboard.append(&state.history);
             }
             if let Some(path) = &path {
                 state.write(path)?;
@@ -154,9 +155,9 @@ impl Job<'_> {
                 let validation = validation_loss.map(|loss| format!(", validation {loss:.4}")).unwrap_or_default();
                 progress.advance(&format!("loss {train_loss:.4}{validation}"));
             }
-            session.advance(share_per_epoch);
+            context.advance(share_per_epoch);
         }
-        session.advance(self.most_epochs().saturating_sub(state.history.epochs.len()) as f64 * share_per_epoch);
+        context.advance(self.most_epochs().saturating_sub(state.history.epochs.len()) as f64 * share_per_epoch);
         Ok((state.best, state.history))
     }
 
@@ -197,7 +198,7 @@ impl Job<'_> {
             |taken: u64| learning_rate(training, taken as f64 / (steps * training.max_epochs) as f64, plateaus);
         let mut loss = 0.0;
         while windows.peek().is_some() {
-            self.session.observer.check_cancelled()?;
+            self.context.observer.check_cancelled()?;
             let some: Vec<Window> = windows.by_ref().take(learner.batches_per_call() * batch_size).collect();
             loss += learner.learn(&some, &rate_at)?;
         }

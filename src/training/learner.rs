@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::autodiff::AutodiffLearner;
-use super::optimizer::State;
+use super::optimizer::OptimizerState;
 use crate::config::Training;
 use crate::dataset::windows::{Sampler, Window};
 use crate::networks::Network;
@@ -16,7 +16,7 @@ pub type SharedWells = std::sync::OnceLock<()>;
 
 /// How one fit learns.
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
+pub struct FitSetup<'a> {
     pub settings: &'a Training,
     pub sampler: &'a Sampler<'a>,
     #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU keeps wells"))]
@@ -37,17 +37,17 @@ pub trait Learner {
     /// after so many steps.
     fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64>;
 
-    fn snapshot(&self) -> State;
+    fn snapshot(&self) -> OptimizerState;
 
     /// Whether it takes the device's fused steps, and not Burn's autodiff.
     fn is_fused(&self) -> bool;
 }
 
 /// The fastest learner that this network has on its device.
-pub fn learner<'a>(network: &Network, course: Course<'a>, from: &State) -> Box<dyn Learner + 'a> {
+pub fn learner<'a>(network: &Network, setup: FitSetup<'a>, from: &OptimizerState) -> Box<dyn Learner + 'a> {
     #[cfg(feature = "wgpu")]
-    if let Some(fused) = super::fused::FusedLearner::new(network, course, from) {
+    if let Some(fused) = super::fused::FusedLearner::new(network, setup, from) {
         return Box::new(fused);
     }
-    Box::new(AutodiffLearner::new(network.clone(), course, from))
+    Box::new(AutodiffLearner::new(network.clone(), setup, from))
 }

@@ -3,11 +3,11 @@
 use anyhow::Result;
 use rand::Rng;
 
-use super::board::Board;
-use super::calibrate::Calibration;
-use super::epochs::{History, Job};
+use super::calibration::Calibration;
+use super::epochs::{EpochLoop, History};
 use super::learner::SharedWells;
-use super::{Session, rows};
+use super::tensorboard::TensorBoardWriter;
+use super::{FitContext, rows};
 use crate::config::{MemberSettings, Method, Regression};
 use crate::dataset::folds::Inner;
 use crate::dataset::{Frame, Pipeline, Recipe, Subset};
@@ -19,8 +19,8 @@ use crate::{parallel, stats};
 
 /// A classical model that exists only to calibrate intervals learns from at most this many rows.
 const CALIBRATION_ROWS: usize = 100_000;
-/// In a rehearsal, a classical model learns from at most this many rows.
-const REHEARSAL_ROWS: usize = 200;
+/// In a is_dry_run, a classical model learns from at most this many rows.
+const DRY_RUN_ROWS: usize = 200;
 
 pub struct MemberTrainer<'a> {
     pub settings: &'a MemberSettings,
@@ -31,7 +31,7 @@ pub struct MemberTrainer<'a> {
     pub pipeline: &'a Pipeline,
     /// One per well, and then one per simulated well.
     pub frames: &'a [Frame],
-    pub session: &'a Session<'a>,
+    pub context: &'a FitContext<'a>,
     /// Which member of its model this is.
     pub index: usize,
     /// The member to fine-tune.
@@ -42,7 +42,7 @@ pub struct MemberTrainer<'a> {
 }
 
 /// What one fit learns from.
-struct Lesson<'a> {
+struct DataSplit<'a> {
     train: Subset<'a>,
     validation: Subset<'a>,
     /// For a classical model.
@@ -52,8 +52,8 @@ struct Lesson<'a> {
 }
 
 /// One fit to make.
-struct Planned<'a> {
-    lesson: &'a Lesson<'a>,
+struct PlannedFit<'a> {
+    data: &'a DataSplit<'a>,
     /// Tells this fit from the member's others, and decides its seed.
     number: usize,
     /// For a network, in place of early stopping.
@@ -73,9 +73,9 @@ impl<'a> MemberTrainer<'a> {
     }
 
     /// Simulated wells are never held out. A fit with less than full effort is not validated as it goes.
-    fn lesson(&self, held: &[Vec<bool>], most_rows: usize, effort: f64) -> Lesson<'a> {
+    fn data(&self, held: &[Vec<bool>], most_rows: usize, effort: f64) -> DataSplit<'a> {
         let is_held = |well: usize, row: usize| held.get(well).is_some_and(|held| held[row]);
-        Lesson {
+        DataSplit {
             train: self.subset(|well, row| !is_held(well, row)),
             validation: self.subset(|well, row| effort == 1.0 && is_held(well, row)),
             most_rows,
@@ -86,7 +86,7 @@ impl<'a> MemberTrainer<'a> {
     /// The fits whose mean is the member's prediction.
     ///
     /// With several splits those are the splits' own fits, which between them learn from every row. With one, the
-    /// member is fitted again on every row. A network that stops early is refitted only if the session asks for it,
+    /// member is fitted again on every row. A network that stops early is refitted only if the context asks for it,
     /// and then for as many epochs as were best on the held-out rows.
     pub fn fit(
         &self,
@@ -99,7 +99,7 @@ impl<'a> MemberTrainer<'a> {
         // Fine-tuning keeps as many fits as it was given, since their mean is better than any one.
         let start_fits = self.start.filter(|_| self.settings.training.keep_start == 0.0).map_or(0, |m| m.fits.len());
         let repeats = self.settings.repeats.max(start_fits.div_ceil(splits.max(1)));
-        let refits = splits == 0 || (splits == 1 && (!stops_early || self.session.learns_from_every_row));
+        let refits = splits == 0 || (splits == 1 && (!stops_early || self.context.learns_from_every_row));
         let needs_splits = !refits || stops_early || calibration.is_some();
 
         let by_basin = if calibration.is_some() { inner.by_basin.len() } else { 0 };
@@ -111,44 +111,44 @@ impl<'a> MemberTrainer<'a> {
         if needs_splits {
             let effort = if refits && !stops_early { self.calibration_effort } else { 1.0 };
             let most_rows = if refits { CALIBRATION_ROWS } else { usize::MAX };
-            let lessons: Vec<Lesson> = inner.splits.iter().map(|held| self.lesson(held, most_rows, effort)).collect();
-            let plan = |number: usize| Planned { lesson: &lessons[number / repeats], number, epochs: None, share };
+            let data_splits: Vec<DataSplit> =
+                inner.splits.iter().map(|held| self.data(held, most_rows, effort)).collect();
+            let plan = |number: usize| PlannedFit { data: &data_splits[number / repeats], number, epochs: None, share };
             fits = self.fit_all(&Vec::from_iter((0..splits * repeats).map(plan)), histories)?;
             if let Some(calibration) = &mut calibration {
                 for (split, own) in fits.chunks(repeats).enumerate() {
-                    calibration.record(split, self.pipeline, own, self.session)?;
+                    calibration.record(split, self.pipeline, own, self.context)?;
                 }
             }
         }
         if refits {
-            let lesson = &self.lesson(&[], usize::MAX, 1.0);
+            let data = &self.data(&[], usize::MAX, 1.0);
             let plan = |repeat: usize| {
                 let stopped = histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
-                Planned { lesson, number: repeats + repeat, epochs: stopped.map(|history| history.best_epoch), share }
+                PlannedFit { data, number: repeats + repeat, epochs: stopped.map(|history| history.best_epoch), share }
             };
             fits = self.fit_all(&Vec::from_iter((0..repeats).map(plan)), histories)?;
         }
         if let Some(calibration) = calibration {
-            let lesson = |held: &Vec<Vec<bool>>| self.lesson(held, CALIBRATION_ROWS, self.calibration_effort);
-            let lessons: Vec<Lesson> = inner.by_basin.iter().map(lesson).collect();
-            let plan =
-                |(basin, lesson)| Planned { lesson, number: (splits + 1) * repeats + basin, epochs: None, share };
-            let by_basin = self.fit_all(&Vec::from_iter(lessons.iter().enumerate().map(plan)), histories)?;
+            let data = |held: &Vec<Vec<bool>>| self.data(held, CALIBRATION_ROWS, self.calibration_effort);
+            let data_splits: Vec<DataSplit> = inner.by_basin.iter().map(data).collect();
+            let plan = |(basin, data)| PlannedFit { data, number: (splits + 1) * repeats + basin, epochs: None, share };
+            let by_basin = self.fit_all(&Vec::from_iter(data_splits.iter().enumerate().map(plan)), histories)?;
             for (basin, fit) in by_basin.into_iter().enumerate() {
-                calibration.record(splits + basin, self.pipeline, &[fit], self.session)?;
+                calibration.record(splits + basin, self.pipeline, &[fit], self.context)?;
             }
         }
         Ok(fits)
     }
 
-    fn fit_all(&self, planned: &[Planned], histories: &mut Vec<History>) -> Result<Vec<Fit>> {
+    fn fit_all(&self, planned: &[PlannedFit], histories: &mut Vec<History>) -> Result<Vec<Fit>> {
         parallel::with_idle_threads(|| self.fit_on_own_threads(planned, histories))
     }
 
     /// On a GPU, networks are fitted all at once, so that they share their launches. On the CPU, as many are as keep
     /// the threads busy. Classical fits take turns, since each holds a copy of its rows.
     fn fits_at_once(&self) -> usize {
-        let compute = self.session.compute;
+        let compute = self.context.compute;
         match (self.settings.kind.is_network(), compute.adapter()) {
             (true, Some(_)) => compute.most_fits.unwrap_or(usize::MAX),
             (true, None) if compute.is_threaded() => parallel::workers(self.settings.threads()),
@@ -156,19 +156,19 @@ impl<'a> MemberTrainer<'a> {
         }
     }
 
-    fn fit_on_own_threads(&self, planned: &[Planned], histories: &mut Vec<History>) -> Result<Vec<Fit>> {
+    fn fit_on_own_threads(&self, planned: &[PlannedFit], histories: &mut Vec<History>) -> Result<Vec<Fit>> {
         let together = self.fits_at_once() > 1;
         // A live TensorBoard follows one file of a folder at a time, so the others are written when they are whole.
-        let logs_live = |plan: &Planned| !together || plan.number == planned[0].number;
-        let fit_one = |plan: &Planned| self.fit_one(plan, logs_live(plan));
+        let logs_live = |plan: &PlannedFit| !together || plan.number == planned[0].number;
+        let fit_one = |plan: &PlannedFit| self.fit_one(plan, logs_live(plan));
         let results = match together {
             true => parallel::on_workers(planned, self.fits_at_once(), fit_one)?,
             false => planned.iter().map(fit_one).collect::<Result<_>>()?,
         };
         let mut fits = Vec::new();
         for (plan, (fit, history)) in planned.iter().zip(results) {
-            if let (Some(folder), Some(history), false) = (&self.session.board, &history, logs_live(plan)) {
-                Board::open(folder, [self.index, plan.number], history, self.session.observer);
+            if let (Some(folder), Some(history), false) = (&self.context.tensorboard, &history, logs_live(plan)) {
+                TensorBoardWriter::open(folder, [self.index, plan.number], history, self.context.observer);
             }
             histories.extend(history);
             fits.push(fit);
@@ -177,9 +177,9 @@ impl<'a> MemberTrainer<'a> {
     }
 
     /// A network comes with its history.
-    fn fit_one(&self, plan: &Planned, logs_live: bool) -> Result<(Fit, Option<History>)> {
-        let Planned { lesson, number, epochs, share } = *plan;
-        self.session.observer.check_cancelled()?;
+    fn fit_one(&self, plan: &PlannedFit, logs_live: bool) -> Result<(Fit, Option<History>)> {
+        let PlannedFit { data, number, epochs, share } = *plan;
+        self.context.observer.check_cancelled()?;
         let seed = stats::seeded(self.seed, &[self.index as u64, number as u64]).next_u64();
         let kind = self.settings.kind;
         let name = if self.index + number == 0 { kind.to_string() } else { format!("{kind}-{}-{number}", self.index) };
@@ -190,34 +190,34 @@ impl<'a> MemberTrainer<'a> {
         });
         match &self.settings.method {
             Method::Classical { regression, max_rows } => {
-                if !self.session.label.is_empty() && self.session.meter.is_none() {
-                    self.session.observer.note(&format!("{}: fitting {name}", self.session.label));
+                if !self.context.label.is_empty() && self.context.on_progress.is_none() {
+                    self.context.observer.note(&format!("{}: fitting {name}", self.context.label));
                 }
-                let most_rows = (lesson.most_rows.min(*max_rows) as f64 * lesson.effort).ceil() as usize;
-                let fit = self.fit_regressors(regression, lesson, most_rows, seed, start)?;
-                self.session.advance(share);
+                let most_rows = (data.most_rows.min(*max_rows) as f64 * data.effort).ceil() as usize;
+                let fit = self.fit_regressors(regression, data, most_rows, seed, start)?;
+                self.context.advance(share);
                 Ok((fit, None))
             }
             Method::Network { network, batch_size } => {
                 let mut training = self.settings.training.clone();
-                training.max_epochs = (training.max_epochs as f64 * lesson.effort).ceil() as usize;
-                let job = Job {
+                training.max_epochs = (training.max_epochs as f64 * data.effort).ceil() as usize;
+                let epoch_loop = EpochLoop {
                     training: &training,
                     batch_size: *batch_size,
                     dropout: network.dropout,
                     epochs,
                     share,
-                    session: self.session,
+                    context: self.context,
                     name,
                     place: [self.index, number],
                     seed,
                     logs_live,
                     wells: &self.wells,
-                    cutter: network.cutter(self.recipe, self.pipeline),
-                    train: &lesson.train,
-                    validation: &lesson.validation,
+                    windowing: network.windowing(self.recipe, self.pipeline),
+                    train: &data.train,
+                    validation: &data.validation,
                 };
-                let (fit, history) = fit_network(network, &job, start)?;
+                let (fit, history) = fit_network(network, &epoch_loop, start)?;
                 Ok((fit, Some(history)))
             }
         }
@@ -226,21 +226,21 @@ impl<'a> MemberTrainer<'a> {
     fn fit_regressors(
         &self,
         regression: &Regression,
-        lesson: &Lesson,
+        data: &DataSplit,
         most_rows: usize,
         seed: u64,
         start: Option<&Fit>,
     ) -> Result<Fit> {
-        let most_rows = if self.session.rehearsal { REHEARSAL_ROWS } else { most_rows };
+        let most_rows = if self.context.is_dry_run { DRY_RUN_ROWS } else { most_rows };
         let mut regressors = Vec::new();
         for target in 0..self.recipe.targets.len() {
             let start = match start {
                 Some(Fit::Regressors(regressors)) => Some(&regressors[target]),
                 Some(Fit::Network { .. }) | None => None,
             };
-            let (recipe, pipeline, observer) = (self.recipe, self.pipeline, self.session.observer);
+            let (recipe, pipeline, observer) = (self.recipe, self.pipeline, self.context.observer);
             let task = Task { regression, recipe, pipeline, target, seed, start, observer };
-            let rows = rows::gather(&task, &lesson.train, &self.settings.training, most_rows);
+            let rows = rows::gather(&task, &data.train, &self.settings.training, most_rows);
             regressors.push(match start {
                 Some(start) if rows.y.is_empty() && self.settings.training.keep_start > 0.0 => start.clone(),
                 _ => Regressor::fit(&task, rows)?,
@@ -250,9 +250,10 @@ impl<'a> MemberTrainer<'a> {
     }
 }
 
-fn fit_network(settings: &NetworkSettings, job: &Job, start: Option<&Fit>) -> Result<(Fit, History)> {
-    let architecture = settings.architecture(job.cutter.channels(), job.cutter.recipe.targets.len())?;
-    let init = |compute: &Compute| architecture.init(compute, stats::seeded(job.seed, &[]));
+fn fit_network(settings: &NetworkSettings, epoch_loop: &EpochLoop, start: Option<&Fit>) -> Result<(Fit, History)> {
+    let architecture =
+        settings.architecture(epoch_loop.windowing.channels(), epoch_loop.windowing.recipe.targets.len())?;
+    let init = |compute: &Compute| architecture.init(compute, stats::seeded(epoch_loop.seed, &[]));
     let weights = match start {
         Some(Fit::Network { weights, .. }) => {
             anyhow::ensure!(
@@ -263,6 +264,6 @@ fn fit_network(settings: &NetworkSettings, job: &Job, start: Option<&Fit>) -> Re
         }
         Some(Fit::Regressors(_)) | None => values(init(&Compute::portable()).weights()),
     };
-    let (weights, history) = job.run(init(job.session.compute), weights)?;
+    let (weights, history) = epoch_loop.run(init(epoch_loop.context.compute), weights)?;
     Ok((Fit::Network { architecture, weights }, history))
 }

@@ -1,8 +1,7 @@
 //! Fitting a model to wells: its members, their inner splits, and the intervals calibrated on those splits.
 
 mod autodiff;
-mod board;
-mod calibrate;
+mod calibration;
 mod checkpoint;
 mod epochs;
 #[cfg(feature = "wgpu")]
@@ -11,9 +10,10 @@ mod learner;
 mod loss;
 mod member;
 mod optimizer;
-pub mod practice;
 pub mod rows;
 pub mod start;
+pub mod synthetic_fit;
+mod tensorboard;
 mod validator;
 
 use std::collections::BTreeMap;
@@ -32,7 +32,7 @@ use crate::observer::Observer;
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::names;
-use calibrate::Calibration;
+use calibration::Calibration;
 pub use epochs::{Diverged, History};
 use member::MemberTrainer;
 
@@ -43,7 +43,7 @@ const FAMILIAR_ACROSS_BASINS: f64 = 0.93;
 
 /// Where a fit runs, where it starts from and what it leaves behind.
 #[derive(Clone)]
-pub struct Session<'a> {
+pub struct FitContext<'a> {
     pub compute: &'a Compute,
     pub observer: &'a dyn Observer,
     /// The model to fine-tune.
@@ -51,18 +51,18 @@ pub struct Session<'a> {
     /// Shown with progress; empty for none.
     pub label: String,
     /// Told of each share of the fit that is done, where that is part of a longer run.
-    pub meter: Option<&'a (dyn Fn(f64) + Sync)>,
+    pub on_progress: Option<&'a (dyn Fn(f64) + Sync)>,
     /// For checkpoints, which are resumed from if they exist.
     pub state: Option<PathBuf>,
-    pub board: Option<PathBuf>,
+    pub tensorboard: Option<PathBuf>,
     /// Whether a network that stops early is then trained again with its held-out rows. That doubles its cost, so it
     /// is done for the model that is kept, and not for the folds that estimate its error.
     pub learns_from_every_row: bool,
     /// Makes every check of a real fit, but learns next to nothing.
-    pub rehearsal: bool,
+    pub is_dry_run: bool,
 }
 
-impl<'a> Session<'a> {
+impl<'a> FitContext<'a> {
     /// Shows no progress and writes nothing.
     pub fn new(compute: &'a Compute, observer: &'a dyn Observer, start: Option<&'a Model>) -> Self {
         let label = String::new();
@@ -71,16 +71,16 @@ impl<'a> Session<'a> {
             observer,
             start,
             label,
-            meter: None,
+            on_progress: None,
             state: None,
-            board: None,
+            tensorboard: None,
             learns_from_every_row: false,
-            rehearsal: false,
+            is_dry_run: false,
         }
     }
 
     fn advance(&self, share: f64) {
-        self.meter.iter().for_each(|meter| meter(share));
+        self.on_progress.iter().for_each(|on_progress| on_progress(share));
     }
 }
 
@@ -97,9 +97,9 @@ pub fn absent_targets<'a>(config: &Config, wells: impl Iterator<Item = &'a Field
 }
 
 /// Everything fitted, tuned or stopped here sees `wells` and nothing else. The model lacks their `absent_targets`.
-pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(Model, Vec<History>)> {
+pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result<(Model, Vec<History>)> {
     let config = &config.without_targets(&absent_targets(config, wells.iter()));
-    let start = session.start.map(|model| start::narrowed(model, config));
+    let start = context.start.map(|model| start::narrowed(model, config));
     let recipe = match &start {
         Some(start) => start.recipe.clone(),
         None => Recipe::for_wells(config, wells.iter().map(|well| &well.logs)),
@@ -124,11 +124,11 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
     }
     // A model that is blended with its start keeps that one's intervals.
     let keep_start = if start.is_some() { config.training.keep_start } else { 0.0 };
-    let wants_intervals = config.validation.intervals && !session.rehearsal;
+    let wants_intervals = config.validation.intervals && !context.is_dry_run;
     let calibrates = wants_intervals && keep_start == 0.0 && !inner.splits.is_empty();
     let mut calibration = calibrates.then(|| Calibration::new(&recipe, &gridded, &inner, config.seed));
 
-    let is_taught = |t: usize| gridded.iter().any(|well| (0..well.grid.len).any(|i| well.teaches(t, i)));
+    let has_labels = |t: usize| gridded.iter().any(|well| (0..well.grid.len).any(|i| well.has_label(t, i)));
     let (mut members, mut histories) = (Vec::new(), Vec::new());
     let all_settings = config.members()?;
     for (index, settings) in all_settings.iter().enumerate() {
@@ -151,18 +151,18 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
             recipe: &recipe,
             pipeline: &pipeline,
             frames: &frames,
-            session,
+            context,
             index,
             start,
             wells: Default::default(),
             share: 1.0 / all_settings.len() as f64,
         };
         let fits = trainer.fit(&inner, calibration.as_mut(), &mut histories)?;
-        session.compute.check()?;
+        context.compute.check()?;
         let weights = recipe.targets.iter().map(|target| settings.weight_of(target)).collect();
         let mut member = Member { kind: settings.kind, weights, pipeline, fits, fit_weights: Vec::new() };
         if let Some(start) = start.filter(|_| keep_start > 0.0) {
-            let shares = (0..recipe.targets.len()).map(|t| if is_taught(t) { keep_start } else { 1.0 });
+            let shares = (0..recipe.targets.len()).map(|t| if has_labels(t) { keep_start } else { 1.0 });
             member.blend_with(start, &shares.collect::<Vec<f64>>());
         }
         members.push(member);
@@ -205,10 +205,10 @@ pub fn fit(config: &Config, wells: &[FieldWell], session: &Session) -> Result<(M
         checksum: String::new(),
     };
     if let Some(start) = start {
-        for target in (0..recipe.targets.len()).filter(|&target| keep_start > 0.0 && !is_taught(target)) {
+        for target in (0..recipe.targets.len()).filter(|&target| keep_start > 0.0 && !has_labels(target)) {
             model.return_to(&start, target);
         }
-        inherit(&mut model, start, wants_intervals, session.observer);
+        inherit(&mut model, start, wants_intervals, context.observer);
     }
     Ok((model, histories))
 }
@@ -266,7 +266,7 @@ fn ranges(recipe: &Recipe, wells: &[Gridded], start: Option<&Model>) -> BTreeMap
     for (index, name) in recipe.curves().into_iter().enumerate() {
         let learnt = wells.iter().flat_map(|well| {
             let values = well.inputs.iter().chain(&well.targets).nth(index).into_iter().flatten();
-            values.enumerate().filter(|(sample, _)| well.teaches_any(*sample)).map(|(_, &value)| value)
+            values.enumerate().filter(|(sample, _)| well.has_any_label(*sample)).map(|(_, &value)| value)
         });
         let mut range = stats::quantiles(learnt, [0.0005, 0.9995]);
         if index < recipe.inputs.len() && names::is_resistivity(&name) {

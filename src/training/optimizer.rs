@@ -8,7 +8,7 @@ const EPSILON: f64 = 1e-8;
 
 /// Everything that the next step depends on.
 #[derive(Clone, Debug, PartialEq)]
-pub struct State {
+pub struct OptimizerState {
     pub steps: u64,
     pub weights: Vec<f32>,
     /// The decayed sums of past gradients and of their squares. SGD's momentum is the first.
@@ -18,7 +18,7 @@ pub struct State {
     pub average: Vec<f32>,
 }
 
-impl State {
+impl OptimizerState {
     pub fn new(weights: Vec<f32>) -> Self {
         let zeros = vec![0.0; weights.len()];
         Self { steps: 0, average: weights.clone(), weights, first_moment: zeros.clone(), second_moment: zeros }

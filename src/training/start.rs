@@ -16,12 +16,12 @@ const FIXED: &str = "model.kind model.window model.filters model.kernels model.d
     features.formation features.formation_if_given features.clusters features.shale_volume features.differences features.context features.lags";
 
 /// A checked config, and the model that it fine-tunes, if any.
-pub struct Settled {
+pub struct ResolvedConfig {
     pub config: Config,
     pub start: Option<Model>,
 }
 
-impl Settled {
+impl ResolvedConfig {
     /// Loads the model that `training.init` names.
     pub fn new(source: &Source) -> Result<Self> {
         let start = source.init().map(|name| Model::open(&name)).transpose()?;
@@ -83,9 +83,9 @@ fn check_kinds(source: &Source, inherited: &Config) -> Result<()> {
 fn check_fixed(inherited: &Config, config: &Config) -> Result<()> {
     let pairs = inherited.member_configs()?.into_iter().zip(config.member_configs()?);
     for (index, (then, now)) in pairs.enumerate() {
-        let idle = config::Idle::of_member(&then);
+        let unused = config::UnusedSettings::of_member(&then);
         let (then, now) = (flat(&then)?, flat(&now)?);
-        for key in FIXED.split_whitespace().filter(|key| !idle.0.contains_key(*key)) {
+        for key in FIXED.split_whitespace().filter(|key| !unused.0.contains_key(*key)) {
             if then.get(key) != now.get(key) {
                 let [then, now] = [&then, &now].map(|keys| keys.get(key).map_or("unset".into(), Value::to_string));
                 let whose = if config.model.kind == Kind::Ensemble {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::loss;
 use crate::config::Training;
-use crate::dataset::windows::{Cutter, Sampler, Shard, Window};
+use crate::dataset::windows::{Sampler, Shard, Window, Windowing};
 use crate::networks::{Network, PASSES_AT_ONCE, Runner};
 use crate::stats::{self, Moments};
 
@@ -27,7 +27,7 @@ impl<'a> Validator<'a> {
 
     /// The loss is summed on the host and in order, so that early stopping is repeatable on any device.
     pub fn measure(&self, network: &Network, weights: &[f32], training: &Training) -> Validated {
-        let Cutter { recipe, pipeline, .. } = self.sampler.cutter;
+        let Windowing { recipe, pipeline, .. } = self.sampler.windowing;
         let mut squared_errors = vec![BTreeMap::<usize, Moments>::new(); recipe.targets.len()];
         let architecture = network.architecture();
         let runner = Runner::new(architecture, network.compute(), weights, architecture.window);

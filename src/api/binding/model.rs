@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::super::error::{Error, ErrorKind, OfKind};
 use super::{Input, Table};
-use crate::evaluation::fastest::{Request, Work};
+use crate::api::error::{Error, ErrorKind, OfKind};
+use crate::devices::choice::{Request, Work};
 use crate::inference::output;
 use crate::inference::scorer::{NamedModel, Scorer};
 use crate::models::Model;

@@ -6,24 +6,26 @@ use std::sync::Arc;
 use anyhow::Context;
 use serde::Deserialize;
 
-use super::super::error::{Error, ErrorKind, OfKind};
 use super::{Input, StoredModel};
+use crate::api::error::{Error, ErrorKind, OfKind};
 use crate::claim::Existing;
 use crate::config::Source;
+use crate::devices::choice::Request;
 use crate::evaluation::cross_validate::Plan;
-use crate::evaluation::fastest::Request;
-use crate::evaluation::run_folder::RunFolder;
-use crate::evaluation::{adapt, run};
 use crate::formats::WellFile;
 use crate::formats::segy::{SegyOptions, USUAL_LINE_BYTES};
-use crate::jobs::{self, tie::TieJob};
+use crate::jobs;
+use crate::jobs::tie::TieJob;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
+use crate::runs::adapt;
+use crate::runs::folder::RunFolder;
+use crate::runs::stored;
 use crate::seismic::elastic::WellSettings;
 use crate::seismic::tie::Search;
 use crate::seismic::wavelet::WaveletSpec;
-use crate::training::start::Settled;
+use crate::training::start::ResolvedConfig;
 
 /// What `train` and `adapt` share.
 pub struct RunRequest {
@@ -59,11 +61,11 @@ fn existing(resume: bool, force: bool) -> Result<Existing, Error> {
 
 impl RunRequest {
     /// The config, and the wells that are in memory.
-    fn settle(
+    fn resolve(
         &mut self,
         mut source: Source,
         observer: &dyn Observer,
-    ) -> Result<(Source, Settled, Vec<Arc<WellFile>>), Error> {
+    ) -> Result<(Source, ResolvedConfig, Vec<Arc<WellFile>>), Error> {
         let (paths, in_memory): (Vec<Input>, Vec<Input>) =
             self.wells.drain(..).partition(|input| matches!(input, Input::Path(_)));
         if paths.len() + in_memory.len() > 0 {
@@ -75,23 +77,24 @@ impl RunRequest {
         if let Some(start) = &self.start {
             source.set("training.init", start.0.name.as_str().into()).of_kind(ErrorKind::Config)?;
         }
-        let source = run::as_begun(super::anchored(source)?, self.resume.then_some(&self.out));
+        let source = stored::as_begun(super::anchored(source)?, self.resume.then_some(&self.out));
         let source = source.of_kind(ErrorKind::Config)?;
         let start = match &self.start {
             Some(start) => Some(Model::clone(&start.0.model)),
             None => source.init().map(|name| Model::open(&name)).transpose().of_kind(ErrorKind::Model)?,
         };
-        let settled = Settled::starting_from(&source, start).of_kind(ErrorKind::Config)?;
-        observer.warnings(&settled.config.data.naming().doubts());
+        let resolved = ResolvedConfig::starting_from(&source, start).of_kind(ErrorKind::Config)?;
+        observer.warnings(&resolved.config.data.naming().doubts());
         let mut given = Vec::new();
         for input in in_memory {
-            given.extend(input.files(&settled.config.data.read_options())?.into_iter().map(Arc::new));
+            given.extend(input.files(&resolved.config.data.read_options())?.into_iter().map(Arc::new));
         }
-        Ok((source, settled, given))
+        Ok((source, resolved, given))
     }
 
     fn compute(&self, plan: &Plan, observer: &dyn Observer) -> Result<Compute, Error> {
-        let work = plan.work(self.resume.then_some(&self.out));
+        let began_on = stored::recorded_device(&self.out).filter(|_| self.resume);
+        let work = plan.work(began_on.as_deref());
         Request::on(super::device(&self.device)?).choose(work, observer).of_kind(ErrorKind::Device)
     }
 }
@@ -116,10 +119,10 @@ pub fn train(
     let (tables, overrides) = (super::parse::<toml::Table>(tables)?, super::settings(&request.settings)?);
     let written = config.map_or_else(|| Source::parse(&toml::to_string(&tables)?, "config".as_ref()), Source::open);
     let source = written.and_then(|source| source.with(&overrides)).of_kind(ErrorKind::Config)?;
-    let (source, settled, given) = request.settle(source, observer)?;
+    let (source, resolved, given) = request.resolve(source, observer)?;
     let plan = observer.gather(|warnings| {
-        warnings.extend(source.idle_settings(&settled.config));
-        Plan::with_given(settled, &given, warnings)
+        warnings.extend(source.unused_settings(&resolved.config));
+        Plan::with_given(resolved, &given, warnings)
     });
     let plan = plan.of_kind(ErrorKind::Data)?;
     let (compute, existing) = (request.compute(&plan, observer)?, existing(request.resume, request.force)?);
@@ -138,8 +141,8 @@ pub fn train(
 pub fn adapt(mut request: RunRequest, observer: &dyn Observer) -> Result<(Vec<HeldOutWell>, Vec<String>), Error> {
     let source = adapt::source(&super::settings(&request.settings)?).of_kind(ErrorKind::Config)?;
     let name = request.start.as_ref().context("there is no model to adapt").of_kind(ErrorKind::Model)?.0.name.clone();
-    let (_, settled, given) = request.settle(source, observer)?;
-    let plan = observer.gather(|warnings| adapt::plan(settled, &given, warnings)).of_kind(ErrorKind::Data)?;
+    let (_, resolved, given) = request.resolve(source, observer)?;
+    let plan = observer.gather(|warnings| adapt::plan(resolved, &given, warnings)).of_kind(ErrorKind::Data)?;
     let (compute, existing) = (request.compute(&plan, observer)?, existing(request.resume, request.force)?);
     let folder = RunFolder { plan: &plan, compute: &compute, observer };
     folder.check(&request.out, existing).of_kind(ErrorKind::Io)?;

@@ -1,7 +1,7 @@
 //! Depth windows for networks: which to cut, how to augment them, and their values in time-major order.
 
 #[cfg(feature = "wgpu")]
-mod picks;
+mod schedule;
 
 use anyhow::{Result, ensure};
 use rand::distr::{Distribution, weighted::WeightedIndex};
@@ -36,7 +36,7 @@ impl Window {
 
 /// How frames become a network's input.
 #[derive(Clone, Copy)]
-pub struct Cutter<'a> {
+pub struct Windowing<'a> {
     pub recipe: &'a Recipe,
     pub pipeline: &'a Pipeline,
     pub steps: usize,
@@ -44,7 +44,7 @@ pub struct Cutter<'a> {
     pub last_only: bool,
 }
 
-impl Cutter<'_> {
+impl Windowing<'_> {
     /// The columns, then one presence channel per input if inputs may be missing.
     pub fn channels(&self) -> usize {
         self.pipeline.columns.len() + if self.recipe.missing_inputs { self.recipe.inputs.len() } else { 0 }
@@ -123,7 +123,7 @@ pub struct Shard {
 
 /// Cuts training batches from the rows of a subset.
 pub struct Sampler<'a> {
-    pub cutter: Cutter<'a>,
+    pub windowing: Windowing<'a>,
     training: &'a Training,
     batch_size: usize,
     noise: Option<Noise>,
@@ -138,7 +138,12 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(cutter: Cutter<'a>, training: &'a Training, batch_size: usize, subset: &'a Subset) -> Result<Self> {
+    pub fn new(
+        windowing: Windowing<'a>,
+        training: &'a Training,
+        batch_size: usize,
+        subset: &'a Subset,
+    ) -> Result<Self> {
         let (frames, rows): (Vec<&Frame>, Vec<&[usize]>) =
             subset.iter().map(|(frame, rows)| (*frame, rows.as_slice())).unzip();
         let mark = |(frame, rows): &(&Frame, Vec<usize>)| {
@@ -148,20 +153,20 @@ impl<'a> Sampler<'a> {
         };
         let real = || subset.iter().filter(|(frame, _)| frame.origin != Origin::Simulated);
         let count = |t: usize| real().map(|(f, rows)| rows.iter().filter(|&&r| !f.y.row(r)[t].is_nan()).count()).sum();
-        let counts: Vec<usize> = (0..cutter.recipe.targets.len()).map(count).collect();
+        let counts: Vec<usize> = (0..windowing.recipe.targets.len()).map(count).collect();
         let most = counts.iter().copied().max().unwrap_or(0);
         ensure!(most > 0, "no rows are left to train on");
         let lift = |&count: &usize| if count == 0 { 1.0 } else { (most as f32 / count as f32).sqrt() };
         let target_weights = counts.iter().map(lift).collect();
-        let hidden_from = (0..counts.len()).map(|t| cutter.recipe.hidden_from(t)).collect();
+        let hidden_from = (0..counts.len()).map(|t| windowing.recipe.hidden_from(t)).collect();
         let usable = subset.iter().map(mark).collect();
-        let noise = Noise::new(training, cutter.recipe, cutter.pipeline);
+        let noise = Noise::new(training, windowing.recipe, windowing.pipeline);
         Ok(Self {
-            cutter,
+            windowing,
             training,
             batch_size,
             noise,
-            dropper: Dropper::new(cutter.recipe),
+            dropper: Dropper::new(windowing.recipe),
             frames,
             rows,
             usable,
@@ -185,10 +190,10 @@ impl<'a> Sampler<'a> {
     }
 
     fn tile(&self, overlap: usize, max_masked: f64) -> Vec<Window> {
-        let (steps, mut tiles) = (self.cutter.steps, Vec::new());
+        let (steps, mut tiles) = (self.windowing.steps, Vec::new());
         for (frame, own) in self.rows.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
             let window = |start: isize| Window::plain(frame, start);
-            if self.cutter.output_steps().len() == 1 {
+            if self.windowing.output_steps().len() == 1 {
                 tiles.extend(own.iter().map(|&row| window(row as isize + 1 - steps as isize)));
                 continue;
             }
@@ -218,7 +223,7 @@ impl<'a> Sampler<'a> {
         let most_steps = if training.max_steps_per_epoch == 0 { usize::MAX } else { training.max_steps_per_epoch };
         match (training.steps_per_epoch, self.tiles.len()) {
             (0, 0) => {
-                rows.div_ceil(self.cutter.output_steps().len() * batch)
+                rows.div_ceil(self.windowing.output_steps().len() * batch)
                     .max(training.min_steps_per_epoch)
                     .min(most_steps)
                     * batch
@@ -230,7 +235,7 @@ impl<'a> Sampler<'a> {
 
     /// An epoch's windows, in training order.
     pub fn epoch<'r>(&'r self, mut rng: impl Rng + 'r) -> impl Iterator<Item = Window> + 'r {
-        let (training, steps) = (self.training, self.cutter.steps as isize);
+        let (training, steps) = (self.training, self.windowing.steps as isize);
         let lengths: Vec<usize> = self.rows.iter().map(|rows| rows.len()).collect();
         let origins: Vec<Origin> = self.frames.iter().map(|frame| frame.origin).collect();
         let wells = WeightedIndex::new(balance::shares(&lengths, &origins, training)).expect("a sampler has rows");
@@ -240,7 +245,7 @@ impl<'a> Sampler<'a> {
             let mut window = tiles.get(index % tiles.len().max(1)).copied().unwrap_or_else(|| {
                 let frame = wells.sample(&mut rng);
                 let row = self.rows[frame][rng.random_range(0..self.rows[frame].len())] as isize;
-                let start = match self.cutter.last_only {
+                let start = match self.windowing.last_only {
                     true => row + 1 - steps,
                     false => (row - rng.random_range(0..steps as i64) as isize)
                         .min(self.usable[frame].len() as isize - steps)
@@ -248,10 +253,10 @@ impl<'a> Sampler<'a> {
                 };
                 Window::plain(frame, start)
             });
-            if self.cutter.recipe.missing_inputs {
+            if self.windowing.recipe.missing_inputs {
                 window.hidden = self.draw_hidden(&window, &mut rng);
             }
-            window.hides_tops = !self.cutter.pipeline.formations.is_empty() && rng.random_bool(training.drop_tops);
+            window.hides_tops = !self.windowing.pipeline.formations.is_empty() && rng.random_bool(training.drop_tops);
             if self.noise.is_some() {
                 window.noise = rng.next_u64() | 1;
             }
@@ -262,7 +267,7 @@ impl<'a> Sampler<'a> {
     fn draw_hidden(&self, window: &Window, rng: &mut impl Rng) -> InputSet {
         let (all_helpers, y) = (self.dropper.helpers, &self.frames[window.frame].y);
         let measured =
-            |t: &usize| rows(window, self.cutter.output_steps(), y.len()).any(|(_, row)| !y.row(row)[*t].is_nan());
+            |t: &usize| rows(window, self.windowing.output_steps(), y.len()).any(|(_, row)| !y.row(row)[*t].is_nan());
         let helped: Vec<usize> =
             (0..y.width).filter(|&t| self.hidden_from[t] != all_helpers).filter(measured).collect();
         let show = !helped.is_empty() && rng.random_bool(SHOW_HELPER);
@@ -276,7 +281,7 @@ impl<'a> Sampler<'a> {
         let (y, usable, hidden) = (&self.frames[window.frame].y, &self.usable[window.frame], window.hidden);
         let counts =
             move |t: usize| if exact { self.hidden_from[t] == hidden } else { self.hidden_from[t] & !hidden == 0 };
-        rows(window, self.cutter.output_steps(), y.len()).filter(|(_, row)| usable[*row]).flat_map(
+        rows(window, self.windowing.output_steps(), y.len()).filter(|(_, row)| usable[*row]).flat_map(
             move |(step, row)| {
                 (0..y.width).filter(move |&t| counts(t) && !y.row(row)[t].is_nan()).map(move |t| (step, row, t))
             },
@@ -285,11 +290,11 @@ impl<'a> Sampler<'a> {
 
     /// A batch cut into shards of at most `shard_windows`, and the weight of its labels before they were normalised.
     pub fn batch(&self, windows: &[Window], shard_windows: usize, training: bool) -> (Vec<Shard>, f32) {
-        let (settings, targets, steps) = (self.training, self.target_weights.len(), self.cutter.output_steps());
+        let (settings, targets, steps) = (self.training, self.target_weights.len(), self.windowing.output_steps());
         let (penalty, mut total) = (if training { settings.gardner_penalty as f32 } else { 0.0 }, 0.0f64);
         let mut shard = |windows: &[Window]| {
             let zeros = vec![0.0; steps.len() * windows.len() * targets];
-            let x = self.cutter.inputs(&self.frames, windows, self.noise.as_ref());
+            let x = self.windowing.inputs(&self.frames, windows, self.noise.as_ref());
             let prior = if penalty > 0.0 { zeros.clone() } else { Vec::new() };
             let mut shard = Shard { x, y: zeros.clone(), weight: zeros, prior_weight: prior.clone(), prior };
             for (w, window) in windows.iter().enumerate() {
@@ -315,7 +320,7 @@ impl<'a> Sampler<'a> {
 
     /// The scaled target that Gardner's published relation gives for this row's density.
     fn gardner(&self, x: &[f32], target: usize) -> Option<f32> {
-        let Cutter { recipe, pipeline, .. } = self.cutter;
+        let Windowing { recipe, pipeline, .. } = self.windowing;
         let column = recipe.inputs.iter().position(|name| canonical(name) == "RHOB")?;
         let vp_m_s =
             (1000.0 * (pipeline.columns[column].scale.undo(x[column].into()) / 1.74).powi(4)).clamp(1400.0, 7000.0);

@@ -14,14 +14,14 @@ const LONGEST_S: f64 = 20.0;
 const MOST_HEADINGS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pick {
+pub struct WindowSpec {
     /// Inline and crossline.
     pub position: [i32; 2],
     pub twt_s: f64,
 }
 
 /// At least one.
-pub fn read(path: &Path) -> Result<Vec<Pick>> {
+pub fn read(path: &Path) -> Result<Vec<WindowSpec>> {
     Context::default().read(path, ["", "horizon"], parse)
 }
 
@@ -72,7 +72,7 @@ impl Columns {
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Pick>> {
+pub(super) fn parse(text: &str) -> Result<Vec<WindowSpec>> {
     let (mut columns, mut width, mut picks) = (None, None, Vec::new());
     for (line, written) in text::lines(text, 1) {
         let cells = cut(written.trim_start_matches('#').trim());
@@ -113,7 +113,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Pick>> {
         }
         let position = [inline.map_or(Ok(0.0), number)?, number(crossline)?].map(|number| number.round() as i32);
         // Petrel counts time upwards.
-        picks.push(Pick { position, twt_s: number(time)?.abs() });
+        picks.push(WindowSpec { position, twt_s: number(time)?.abs() });
     }
     ensure!(!picks.is_empty(), "it has no picks");
     if crate::stats::median(picks.iter().map(|pick| pick.twt_s)) > LONGEST_S {
@@ -136,7 +136,8 @@ mod tests {
             "inline,crossline,time\n,,ms\n7,20,1500\n7,22,1504",
             "INLINE : 7 XLINE : 20 5.0 5.0 -1500\nINLINE : 7 XLINE : 22 5.0 6.0 -1504",
         ] {
-            let expected = [Pick { position: [7, 20], twt_s: 1.5 }, Pick { position: [7, 22], twt_s: 1.504 }];
+            let expected =
+                [WindowSpec { position: [7, 20], twt_s: 1.5 }, WindowSpec { position: [7, 22], twt_s: 1.504 }];
             assert_eq!(parse(text).unwrap(), expected, "{text}");
         }
         for heading in ["z_m", "owt_ms", "depth"] {

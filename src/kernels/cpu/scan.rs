@@ -129,7 +129,7 @@ impl ScanLayer<'_> {
                 let (step, slot) = (self.step(direction, index), done % block);
                 let rows =
                     [&mut recurrent[slot * batch * width..][..batch * width], &mut previous[slot * batch * units..]];
-                dispatch!(self.isa, retreat(self.spec, step, [extra, output, grad], &mut carried, gates, rows));
+                dispatch!(self.isa, backward_step(self.spec, step, [extra, output, grad], &mut carried, gates, rows));
                 multiply(
                     Left::new(&recurrent[slot * batch * width..], batch, width),
                     &weight,
@@ -214,7 +214,7 @@ fn advance<S: Simd, const KEEP: bool, const OWN_GATES: bool>(
 /// One step back. Fills `rows` with the gradient of the recurrent product and with the state that entered it, and
 /// leaves in `carried.hidden` the part of the previous state's gradient that bypasses the weight.
 #[inline(always)]
-fn retreat<S: Simd>(
+fn backward_step<S: Simd>(
     s: S,
     spec: Scan,
     step: Step,

@@ -8,7 +8,7 @@ use burn::tensor::wgpu::wgpu::{self, AdapterInfo, Backend, DeviceType};
 use burn::tensor::{Device, DeviceKind};
 use cubecl_environment::stream::{StreamPolicy, set_policy};
 
-use super::class::Classes;
+use super::batcher::FitBatchers;
 use super::limits::Limits;
 use super::locked;
 use super::scoring::ResidentWeights;
@@ -27,9 +27,9 @@ pub struct Gpu {
     pub limits: Limits,
     /// The first thing that went wrong. No later result can be trusted.
     fault: Arc<OnceLock<String>>,
-    /// Held while a squad trains or a pack of windows is scored, so that only one needs memory at a time.
+    /// Held while a fit_batch trains or a pack of windows is scored, so that only one needs memory at a time.
     pub(super) turn: Mutex<()>,
-    pub(super) classes: Classes,
+    pub(super) batchers: FitBatchers,
     pub(super) weights: ResidentWeights,
 }
 
@@ -129,7 +129,7 @@ impl Gpu {
             limits: Limits { is_software: adapter.is_software, buffer_bytes },
             fault,
             turn: Mutex::default(),
-            classes: Classes::default(),
+            batchers: FitBatchers::default(),
             weights: ResidentWeights::default(),
         }))
     }

@@ -6,18 +6,18 @@ use std::ops::Range;
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
-use super::control::{CONTROL_VALUES, Control};
 use super::layout::{LABEL_PARTS, Layout};
+use super::step_settings::{SETTING_VALUES, StepSettings};
 
 pub const THREADS: usize = 256;
 /// Stands for NaN, which a shader need not keep.
 const MISSING: f32 = 1e30;
 
-/// An order is 32-bit words: the control values, these two, and then a pick for each window.
-pub const WELLS_START: usize = CONTROL_VALUES;
-const PRIOR_WEIGHT: usize = CONTROL_VALUES + 1;
-const FIRST_PICK: usize = CONTROL_VALUES + 2;
-/// A pick is these four words, a weight per target, a gain and an offset per column, and a bit per predicted step.
+/// An order is 32-bit words: the step_settings values, these two, and then a spec for each window.
+pub const WELLS_START: usize = SETTING_VALUES;
+const PRIOR_WEIGHT: usize = SETTING_VALUES + 1;
+const FIRST_WINDOW: usize = SETTING_VALUES + 2;
+/// A spec is these four words, a weight per target, a gain and an offset per column, and a bit per predicted step.
 const FIRST_ROW: usize = 0;
 const FIRST_STEP: usize = 1;
 const END_STEP: usize = 2;
@@ -53,7 +53,7 @@ impl WellRows {
 }
 
 /// One window of a batch.
-pub struct Pick<'a> {
+pub struct WindowSpec<'a> {
     /// The steps that lie inside the well, and the row of the first of them. The others are padding.
     pub steps: Range<usize>,
     pub first_row: usize,
@@ -77,49 +77,49 @@ pub struct Gather {
     channels: usize,
 }
 
-/// One fit's orders for some steps.
+/// One fit's schedule for some steps.
 #[derive(Clone)]
-pub struct Orders {
+pub struct BatchSchedule {
     gather: Gather,
     words: Vec<u32>,
 }
 
-impl Orders {
+impl BatchSchedule {
     pub fn steps(&self) -> usize {
-        self.words.len() / self.gather.order_words()
+        self.words.len() / self.gather.step_words()
     }
 
     pub fn bytes_per_step(&self) -> usize {
-        self.gather.order_words() * size_of::<u32>()
+        self.gather.step_words() * size_of::<u32>()
     }
 
     pub(super) fn of_step(&self, step: usize) -> &[u32] {
-        &self.words[step * self.gather.order_words()..][..self.gather.order_words()]
+        &self.words[step * self.gather.step_words()..][..self.gather.step_words()]
     }
 
     /// Adds a step whose windows are all padding. `prior_weight` is relative to that of the labels.
-    pub fn add_step(&mut self, control: &Control, prior_weight: f32) {
+    pub fn add_step(&mut self, step_settings: &StepSettings, prior_weight: f32) {
         let start = self.words.len();
-        self.words.extend(control.values().map(f32::to_bits));
-        self.words.resize(start + self.gather.order_words(), 0);
+        self.words.extend(step_settings.values().map(f32::to_bits));
+        self.words.resize(start + self.gather.step_words(), 0);
         self.words[start + PRIOR_WEIGHT] = prior_weight.to_bits();
     }
 
     /// Sets a window of the last step.
-    pub fn set_window(&mut self, window: usize, pick: &Pick) {
+    pub fn set_window(&mut self, window: usize, spec: &WindowSpec) {
         let gather = self.gather;
-        let start = self.words.len() - gather.order_words() + FIRST_PICK + window * gather.pick_words();
-        let words = &mut self.words[start..][..gather.pick_words()];
-        words[FIRST_ROW] = pick.first_row as u32;
-        words[FIRST_STEP] = pick.steps.start as u32;
-        words[END_STEP] = pick.steps.end as u32;
-        words[HIDDEN] = pick.hidden;
-        let floats = pick.weights.iter().chain(pick.gains_and_offsets.as_flattened());
+        let start = self.words.len() - gather.step_words() + FIRST_WINDOW + window * gather.window_words();
+        let words = &mut self.words[start..][..gather.window_words()];
+        words[FIRST_ROW] = spec.first_row as u32;
+        words[FIRST_STEP] = spec.steps.start as u32;
+        words[END_STEP] = spec.steps.end as u32;
+        words[HIDDEN] = spec.hidden;
+        let floats = spec.weights.iter().chain(spec.gains_and_offsets.as_flattened());
         words[WEIGHTS..gather.first_bit_word()]
             .iter_mut()
             .zip(floats)
             .for_each(|(word, value)| *word = value.to_bits());
-        for (step, &usable) in pick.usable.iter().enumerate() {
+        for (step, &usable) in spec.usable.iter().enumerate() {
             words[gather.first_bit_word() + step / 32] |= u32::from(usable) << (step % 32);
         }
     }
@@ -133,20 +133,20 @@ impl Gather {
         Self { rows, batch: layout.batch, steps, output_steps, channels: first.inputs }
     }
 
-    pub fn no_orders(self) -> Orders {
-        Orders { gather: self, words: Vec::new() }
+    pub fn empty_schedule(self) -> BatchSchedule {
+        BatchSchedule { gather: self, words: Vec::new() }
     }
 
     fn first_bit_word(&self) -> usize {
         WEIGHTS + self.rows.targets + 2 * self.rows.columns
     }
 
-    fn pick_words(&self) -> usize {
+    fn window_words(&self) -> usize {
         self.first_bit_word() + self.output_steps.div_ceil(32)
     }
 
-    pub fn order_words(&self) -> usize {
-        FIRST_PICK + self.batch * self.pick_words()
+    pub fn step_words(&self) -> usize {
+        FIRST_WINDOW + self.batch * self.window_words()
     }
 
     fn labels(&self) -> usize {
@@ -154,38 +154,38 @@ impl Gather {
     }
 
     fn first_input(&self) -> usize {
-        CONTROL_VALUES + LABEL_PARTS * self.labels()
+        SETTING_VALUES + LABEL_PARTS * self.labels()
     }
 
     fn record_values(&self) -> usize {
         self.first_input() + self.steps * self.batch * self.channels
     }
 
-    /// Gives each fit's record: its control values, labels and inputs.
-    pub fn launch(&self, wells: &CubeTensor, orders: CubeTensor, fits: usize) -> CubeTensor {
+    /// Gives each fit's record: its step_settings values, labels and inputs.
+    pub fn launch(&self, wells: &CubeTensor, schedule: CubeTensor, fits: usize) -> CubeTensor {
         let records = super::empty(wells, [fits * self.record_values()]);
         let count = CubeCount::Static(self.record_values().div_ceil(THREADS) as u32, 1, fits as u32);
-        let [a, b, c] = [wells.clone(), orders, records.clone()].map(CubeTensor::into_tensor_arg);
+        let [a, b, c] = [wells.clone(), schedule, records.clone()].map(CubeTensor::into_tensor_arg);
         gather_kernel::launch(&wells.client, count, CubeDim::new_1d(THREADS as u32), a, b, c, *self);
         records
     }
 }
 
-/// Value `column` of the row at a step of the window whose pick starts at `pick`.
+/// Value `column` of the row at a step of the window whose spec starts at `spec`.
 #[cube]
 fn well_value(
     wells: &Tensor<f32>,
-    orders: &Tensor<u32>,
-    pick: usize,
+    schedule: &Tensor<u32>,
+    spec: usize,
     step: usize,
     column: usize,
     #[comptime] gather: Gather,
 ) -> f32 {
-    let start = orders[CUBE_POS_Z as usize * comptime!(gather.order_words()) + WELLS_START] as usize;
-    let first_step = orders[pick + FIRST_STEP] as usize;
+    let start = schedule[CUBE_POS_Z as usize * comptime!(gather.step_words()) + WELLS_START] as usize;
+    let first_step = schedule[spec + FIRST_STEP] as usize;
     let mut value = f32::new(MISSING);
-    if step >= first_step && step < orders[pick + END_STEP] as usize {
-        let row = orders[pick + FIRST_ROW] as usize + step - first_step;
+    if step >= first_step && step < schedule[spec + END_STEP] as usize {
+        let row = schedule[spec + FIRST_ROW] as usize + step - first_step;
         value = wells[start + row * comptime!(gather.rows.width()) + column];
     }
     value
@@ -193,24 +193,30 @@ fn well_value(
 
 /// Value `index` of a record's four parts: the targets, their weights, the prior and its weights.
 #[cube]
-fn label(wells: &Tensor<f32>, orders: &Tensor<u32>, order: usize, index: usize, #[comptime] gather: Gather) -> f32 {
+fn label(
+    wells: &Tensor<f32>,
+    schedule: &Tensor<u32>,
+    first_word: usize,
+    index: usize,
+    #[comptime] gather: Gather,
+) -> f32 {
     let (targets, batch) = (comptime!(gather.rows.targets), comptime!(gather.batch));
     let (part, cell) = (index / comptime!(gather.labels()), index % comptime!(gather.labels()));
     let (target, window, output_step) = (cell % targets, cell / targets % batch, cell / targets / batch);
     let step = output_step + comptime!(gather.steps - gather.output_steps);
-    let pick = order + FIRST_PICK + window * comptime!(gather.pick_words());
+    let spec = first_word + FIRST_WINDOW + window * comptime!(gather.window_words());
     let column = comptime!(gather.rows.columns) + target;
-    let bits = orders[pick + comptime!(gather.first_bit_word()) + output_step / 32];
-    let measured = well_value(wells, orders, pick, step, column, gather);
-    let weight = f32::reinterpret(orders[pick + WEIGHTS + target]);
+    let bits = schedule[spec + comptime!(gather.first_bit_word()) + output_step / 32];
+    let measured = well_value(wells, schedule, spec, step, column, gather);
+    let weight = f32::reinterpret(schedule[spec + WEIGHTS + target]);
     let mut value = f32::new(0.0);
     if measured < MISSING && (bits >> u32::cast_from(output_step % 32)) & 1u32 == 1u32 {
         if part < 2 {
             value = select(part == 0, measured, weight);
         } else if comptime!(gather.rows.has_prior) {
-            let prior = well_value(wells, orders, pick, step, column + targets, gather);
+            let prior = well_value(wells, schedule, spec, step, column + targets, gather);
             if prior < MISSING {
-                value = select(part == 2, prior, weight * f32::reinterpret(orders[order + PRIOR_WEIGHT]));
+                value = select(part == 2, prior, weight * f32::reinterpret(schedule[first_word + PRIOR_WEIGHT]));
             }
         }
     }
@@ -219,19 +225,25 @@ fn label(wells: &Tensor<f32>, orders: &Tensor<u32>, order: usize, index: usize, 
 
 /// Value `index` of a record's inputs. What is missing or hidden is 0.
 #[cube]
-fn input(wells: &Tensor<f32>, orders: &Tensor<u32>, order: usize, index: usize, #[comptime] gather: Gather) -> f32 {
+fn input(
+    wells: &Tensor<f32>,
+    schedule: &Tensor<u32>,
+    first_word: usize,
+    index: usize,
+    #[comptime] gather: Gather,
+) -> f32 {
     let (channels, batch, columns) =
         (comptime!(gather.channels), comptime!(gather.batch), comptime!(gather.rows.columns));
     let (channel, window, step) = (index % channels, index / channels % batch, index / channels / batch);
-    let pick = order + FIRST_PICK + window * comptime!(gather.pick_words());
+    let spec = first_word + FIRST_WINDOW + window * comptime!(gather.window_words());
     let column = select(channel < columns, channel, channel - columns);
-    let logged = well_value(wells, orders, pick, step, column, gather);
+    let logged = well_value(wells, schedule, spec, step, column, gather);
     let mut value = f32::new(0.0);
     if logged < MISSING {
         if channel < columns {
-            let change = pick + WEIGHTS + comptime!(gather.rows.targets) + 2 * column;
-            value = logged * f32::reinterpret(orders[change]) + f32::reinterpret(orders[change + 1]);
-        } else if (orders[pick + HIDDEN] >> u32::cast_from(column)) & 1u32 == 0u32 {
+            let change = spec + WEIGHTS + comptime!(gather.rows.targets) + 2 * column;
+            value = logged * f32::reinterpret(schedule[change]) + f32::reinterpret(schedule[change + 1]);
+        } else if (schedule[spec + HIDDEN] >> u32::cast_from(column)) & 1u32 == 0u32 {
             value = 1.0;
         }
     }
@@ -239,15 +251,15 @@ fn input(wells: &Tensor<f32>, orders: &Tensor<u32>, order: usize, index: usize, 
 }
 
 #[cube(launch)]
-fn gather_kernel(wells: &Tensor<f32>, orders: &Tensor<u32>, records: &mut Tensor<f32>, #[comptime] gather: Gather) {
+fn gather_kernel(wells: &Tensor<f32>, schedule: &Tensor<u32>, records: &mut Tensor<f32>, #[comptime] gather: Gather) {
     let (index, fit) = (CUBE_POS_X as usize * THREADS + UNIT_POS_X as usize, CUBE_POS_Z as usize);
-    let (order, first_input) = (fit * comptime!(gather.order_words()), comptime!(gather.first_input()));
+    let (first_word, first_input) = (fit * comptime!(gather.step_words()), comptime!(gather.first_input()));
     let at = fit * comptime!(gather.record_values()) + index;
-    if index < CONTROL_VALUES {
-        records[at] = f32::reinterpret(orders[order + index]);
+    if index < SETTING_VALUES {
+        records[at] = f32::reinterpret(schedule[first_word + index]);
     } else if index < first_input {
-        records[at] = label(wells, orders, order, index - CONTROL_VALUES, gather);
+        records[at] = label(wells, schedule, first_word, index - SETTING_VALUES, gather);
     } else if index < comptime!(gather.record_values()) {
-        records[at] = input(wells, orders, order, index - first_input, gather);
+        records[at] = input(wells, schedule, first_word, index - first_input, gather);
     }
 }

@@ -1,9 +1,9 @@
 //! Where each layer of a chain finds its inputs, weights and partial sums, for one batch size.
 
-use super::control::CONTROL_VALUES;
 use super::limits::{Limits, MOST_WORKGROUPS};
 use super::product::{Product, Role, Source, Strides};
 use super::scan::saved_width;
+use super::step_settings::SETTING_VALUES;
 use super::{gather, update};
 use crate::kernels::{Activation, Affine, Chain, Link, Scan};
 
@@ -33,11 +33,11 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The first layer reads its input where it arrives: in the record, after the control values and the labels.
+    /// The first layer reads its input where it arrives: in the record, after the step_settings values and the labels.
     pub fn for_training(chain: &Chain, batch: usize) -> Self {
         let mut layout = Self::new(chain, batch);
         let input = &mut layout.stages[0].product.source;
-        input.offset = CONTROL_VALUES + LABEL_PARTS * layout.labels;
+        input.offset = SETTING_VALUES + LABEL_PARTS * layout.labels;
         input.fit_stride += input.offset;
         layout.strides.record = input.fit_stride;
         layout

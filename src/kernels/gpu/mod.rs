@@ -2,16 +2,16 @@
 //! No sum uses atomics, so every result is repeatable.
 
 mod adapter;
-mod class;
-mod control;
+mod batcher;
+mod fit_batch;
 mod gather;
 mod layout;
 mod limits;
-mod meeting;
 mod product;
+mod queue;
 mod scan;
 mod scoring;
-mod squad;
+mod step_settings;
 mod update;
 
 use std::cell::Cell;
@@ -25,11 +25,11 @@ use cubecl::logging::{LaunchObservation, LaunchObserver};
 use cubecl::prelude::CubeElement;
 
 pub use adapter::{Gpu, adapters};
-pub use class::Enrolment;
-pub use control::{Control, LossShape};
-pub use gather::{Orders, Pick, RowShape, WellRows};
+pub use batcher::FusedTrainer;
+pub use gather::{BatchSchedule, RowShape, WellRows, WindowSpec};
 pub use limits::Limits;
-pub use scoring::Scorer;
+pub use scoring::FusedPredictor;
+pub use step_settings::{LossShape, StepSettings};
 
 /// Nothing that is kept under a lock here is left half changed by a panic.
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -6,8 +6,8 @@
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
-use super::control::{DROPOUT_RATE, SEED_HIGH, SEED_LOW};
 use super::scan::{squash, squash_signed};
+use super::step_settings::{DROPOUT_RATE, SEED_HIGH, SEED_LOW};
 use crate::kernels::Activation;
 
 /// A workgroup computes a square tile of this side, and each of its threads a square of `PATCH`.

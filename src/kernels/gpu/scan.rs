@@ -272,7 +272,7 @@ impl Launcher {
     }
 }
 
-/// The outputs of a squad's fits, and with `keep` what the backward pass needs.
+/// The outputs of a fit_batch's fits, and with `keep` what the backward pass needs.
 pub fn forward_fits(
     common: &Common,
     projected: CubeTensor,

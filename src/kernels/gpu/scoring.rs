@@ -1,7 +1,7 @@
 //! Scoring with weights that stay on the device, and with the windows of many wells in the same launches.
 //!
 //! Windows come in passes of a fixed size, so that the kernels are compiled once. Passes lie along the third axis of
-//! every launch, as the fits of a squad do, and so a result does not depend on what was packed beside it.
+//! every launch, as the fits of a fit_batch do, and so a result does not depend on what was packed beside it.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -10,9 +10,9 @@ use burn::backend::Cube;
 use burn::tensor::{DType, Tensor, TensorData};
 
 use super::layout::Layout;
-use super::meeting::Meeting;
 use super::product::Common;
-use super::{Gpu, download, locked, squad, upload};
+use super::queue::RequestBatcher;
+use super::{Gpu, download, fit_batch, locked, upload};
 use crate::kernels::{Chain, Compute};
 
 /// The weights that were used longest ago make way beyond this many values.
@@ -27,7 +27,7 @@ pub struct ResidentWeights(Mutex<VecDeque<Arc<Weights>>>);
 struct Weights {
     values: Vec<f32>,
     on_device: Tensor<1>,
-    meeting: Meeting<Request, Vec<f32>>,
+    queue: RequestBatcher<Request, Vec<f32>>,
 }
 
 /// Whole passes, end to end.
@@ -47,7 +47,7 @@ impl Gpu {
         let known = all.iter().position(|own| own.values == values).and_then(|index| all.remove(index));
         let weights = known.unwrap_or_else(|| {
             let on_device = Tensor::from_data(TensorData::new(values.to_vec(), [values.len()]), &self.device);
-            Arc::new(Weights { values: values.into(), on_device, meeting: Meeting::new() })
+            Arc::new(Weights { values: values.into(), on_device, queue: RequestBatcher::new() })
         });
         while all.len() >= RESIDENT_FITS || all.iter().map(|own| own.values.len()).sum::<usize>() > RESIDENT_VALUES {
             all.pop_back();
@@ -57,7 +57,7 @@ impl Gpu {
     }
 }
 
-pub struct Scorer {
+pub struct FusedPredictor {
     gpu: Arc<Gpu>,
     layout: Arc<Layout>,
     weights: Arc<Weights>,
@@ -65,7 +65,7 @@ pub struct Scorer {
     most_passes: Option<usize>,
 }
 
-impl Scorer {
+impl FusedPredictor {
     /// For passes of up to `batch` windows. `None` if the device is no GPU, or cannot hold such a pass.
     pub fn new(compute: &Compute, chain: &Chain, batch: usize, weights: &[f32]) -> Option<Self> {
         let (gpu, layout) = (compute.fused_gpu()?, Layout::for_scoring(chain, batch));
@@ -84,8 +84,8 @@ impl Scorer {
             steps.for_each(|(padded, step)| padded[..step.len()].copy_from_slice(step));
         }
         let request = Request { layout: self.layout.clone(), x };
-        let answer = self.weights.meeting.ask(request, &self.gpu.turn, |requests| self.answer_all(&requests));
-        let outputs = answer.unwrap_or_else(|| {
+        let response = self.weights.queue.submit(request, &self.gpu.turn, |requests| self.process_all(&requests));
+        let outputs = response.unwrap_or_else(|| {
             self.gpu.note_fault("a well that was scored beside this one failed");
             vec![f32::NAN; passes.len() * self.layout.labels]
         });
@@ -97,17 +97,17 @@ impl Scorer {
     }
 
     /// Requests differ in layout only where a well is shorter than a window.
-    fn answer_all(&self, requests: &[Request]) -> Vec<Vec<f32>> {
-        let mut answers = Vec::new();
+    fn process_all(&self, requests: &[Request]) -> Vec<Vec<f32>> {
+        let mut responses = Vec::new();
         for alike in requests.chunk_by(|a, b| a.layout == b.layout) {
             let layout = &alike[0].layout;
             let inputs: Vec<&[f32]> = alike.iter().map(|request| request.x.as_slice()).collect();
             let mut outputs = self.forward(layout, &inputs.concat()).into_iter();
             for x in inputs {
-                answers.push(outputs.by_ref().take(x.len() / layout.strides.record * layout.labels).collect());
+                responses.push(outputs.by_ref().take(x.len() / layout.strides.record * layout.labels).collect());
             }
         }
-        answers
+        responses
     }
 
     fn forward(&self, layout: &Layout, x: &[f32]) -> Vec<f32> {
@@ -115,7 +115,7 @@ impl Scorer {
         let queue = |pack: &[f32]| {
             let (records, passes) = (upload(&state, pack, DType::F32), pack.len() / layout.strides.record);
             let common = Common { fits: passes, strides: layout.strides, state: &state, records: &records };
-            squad::forward(layout, &common, false).0
+            fit_batch::forward(layout, &common, false).0
         };
         let pack_values = layout.most_fits(&self.gpu.limits, self.most_passes) * layout.strides.record;
         let outputs: Vec<_> = x.chunks(pack_values).map(queue).collect();
@@ -135,14 +135,14 @@ mod tests {
         let chain = Chain { steps: 6, inputs: 2, last_only: false, links: vec![dense(18), Link::Scan(scan), dense(1)] };
         let wave = |len: usize, phase: f32| (0..len).map(|i| (i as f32 + phase).sin()).collect::<Vec<f32>>();
         let compute = Compute::gpu(0).unwrap();
-        let open = || Scorer::new(&compute, &chain, 4, &wave(3 * 18 + 4 * 18 + 7, 0.0)).unwrap();
-        let scorer = open();
-        assert!(Arc::ptr_eq(&scorer.weights, &open().weights));
+        let open = || FusedPredictor::new(&compute, &chain, 4, &wave(3 * 18 + 4 * 18 + 7, 0.0)).unwrap();
+        let predictor = open();
+        assert!(Arc::ptr_eq(&predictor.weights, &open().weights));
 
-        let request = |well: usize| Request { layout: scorer.layout.clone(), x: wave(48 * (well + 1), well as f32) };
+        let request = |well: usize| Request { layout: predictor.layout.clone(), x: wave(48 * (well + 1), well as f32) };
         let score = |wells: std::ops::Range<usize>| {
-            let mut answers = Vec::new();
-            (count_launches(|| answers = scorer.answer_all(&Vec::from_iter(wells.map(request)))), answers)
+            let mut responses = Vec::new();
+            (count_launches(|| responses = predictor.process_all(&Vec::from_iter(wells.map(request)))), responses)
         };
         let (launches, together) = score(0..5);
         assert!(launches == 3 && together[1][..24] != together[2][..24]);

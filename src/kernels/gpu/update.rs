@@ -3,8 +3,8 @@
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
-use super::control::*;
 use super::product::{Common, Strides};
+use super::step_settings::*;
 
 pub const THREADS: usize = 256;
 /// Each adds its part of a fit's loss to a cell of its own.
@@ -31,7 +31,7 @@ fn workgroup_sum(own: f32) -> f32 {
     parts[0]
 }
 
-/// After its control values, a record has `len` targets, their weights, the prior's values and its weights.
+/// After its step_settings values, a record has `len` targets, their weights, the prior's values and its weights.
 #[cube(launch)]
 fn loss_kernel(
     predicted: &Tensor<f32>,
@@ -48,7 +48,7 @@ fn loss_kernel(
     for turn in 0..comptime!(len.div_ceil(LOSS_WORKGROUPS * THREADS)) {
         let index = (turn * LOSS_WORKGROUPS + workgroup) * THREADS + thread;
         if index < len {
-            let (value, label) = (predicted[fit * len + index], record + CONTROL_VALUES + index);
+            let (value, label) = (predicted[fit * len + index], record + SETTING_VALUES + index);
             let error = value - records[label];
             let derivative = clamp(slope * error, -limit, limit);
             let weighted = derivative * records[label + len];

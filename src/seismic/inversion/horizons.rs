@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use crate::formats::segy::Segy;
-use crate::formats::surveys::horizon::{self, Pick};
+use crate::formats::surveys::horizon::{self, WindowSpec};
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::resample::interpolate;
@@ -28,7 +28,7 @@ struct Line {
 }
 
 impl Horizon {
-    fn new(picks: &[Pick], seismic: &Segy) -> Self {
+    fn new(picks: &[WindowSpec], seismic: &Segy) -> Self {
         let by_position: BTreeMap<[i32; 2], f64> = picks.iter().map(|pick| (pick.position, pick.twt_s)).collect();
         let mut lines = BTreeMap::<i32, Line>::new();
         for ([inline, crossline], twt_s) in by_position {
@@ -85,12 +85,12 @@ impl Horizons {
 }
 
 /// Those that lie within the seismic's times. Others are nulls, such as 0 or 999999.
-fn picks_on(seismic: &Segy, path: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<Pick>> {
+fn picks_on(seismic: &Segy, path: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<WindowSpec>> {
     let mut picks = horizon::read(path)?;
     let span = |axis: usize| stats::quantiles(seismic.positions.iter().map(|own| own[axis].into()), [0.0, 1.0]);
     let spans = [span(0), span(1)];
     // A 2D line's horizon need not give its inline.
-    let is_on = |pick: &Pick, axis: usize| {
+    let is_on = |pick: &WindowSpec, axis: usize| {
         let [first, last] = spans[axis];
         (first..=last).contains(&pick.position[axis].into()) || (first == last && pick.position[axis] == 0)
     };

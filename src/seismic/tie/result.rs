@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::Search;
-use crate::evaluation::nullable;
+use crate::results::nullable;
 use crate::seismic::route::Reach;
 use crate::seismic::time_depth::Drift;
 use crate::seismic::wavelet::WaveletSpec;

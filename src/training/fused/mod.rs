@@ -3,59 +3,63 @@
 use anyhow::Result;
 use rand::Rng;
 
-use super::learner::{Course, Learner};
-use super::optimizer::{AdamScales, FIRST_DECAY, SECOND_DECAY, State, average_kept};
-use super::practice::StepTimes;
+use super::learner::{FitSetup, Learner};
+use super::optimizer::{AdamScales, FIRST_DECAY, OptimizerState, SECOND_DECAY, average_kept};
+use super::synthetic_fit::StepTimes;
 use crate::config::{Loss, Optimizer};
 use crate::dataset::windows::Window;
-use crate::kernels::{Control, Enrolment, LossShape, Orders};
+use crate::kernels::{BatchSchedule, FusedTrainer, LossShape, StepSettings};
 use crate::networks::Network;
 
 /// Stands in for an endless slope or limit.
 const HUGE: f64 = 1e18;
-/// The orders of one call take about this much memory, which is a whole epoch of most fits.
-const ORDER_BYTES: usize = 8 << 20;
+/// The schedule of one call take about this much memory, which is a whole epoch of most fits.
+const SCHEDULE_BYTES: usize = 8 << 20;
 
 pub struct FusedLearner<'a> {
-    enrolment: Enrolment,
-    course: Course<'a>,
-    state: State,
+    trainer: FusedTrainer,
+    setup: FitSetup<'a>,
+    state: OptimizerState,
 }
 
 impl<'a> FusedLearner<'a> {
     /// `None` unless the network is a chain, on a GPU that can hold the wells and a whole batch.
-    pub fn new(network: &Network, course: Course<'a>, from: &State) -> Option<Self> {
+    pub fn new(network: &Network, setup: FitSetup<'a>, from: &OptimizerState) -> Option<Self> {
         let chain = network.chain().filter(|_| network.compute().fused_gpu().is_some())?;
-        let wells = course.wells.get_or_init(|| course.sampler.well_rows().into()).clone();
-        let enrolment = Enrolment::new(network.compute(), &chain, course.batch_size, wells)?;
-        Some(Self { enrolment, course, state: from.clone() })
+        let wells = setup.wells.get_or_init(|| setup.sampler.well_rows().into()).clone();
+        let trainer = FusedTrainer::new(network.compute(), &chain, setup.batch_size, wells)?;
+        Some(Self { trainer, setup, state: from.clone() })
     }
 
-    fn orders(&self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Orders {
-        let mut orders = self.enrolment.no_orders();
-        for (steps, batch) in (self.state.steps..).zip(windows.chunks(self.course.batch_size)) {
-            self.course.sampler.order(batch, &control(&self.course, steps, rate_at(steps)), &mut orders);
+    fn schedule(&self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> BatchSchedule {
+        let mut schedule = self.trainer.empty_schedule();
+        for (steps, batch) in (self.state.steps..).zip(windows.chunks(self.setup.batch_size)) {
+            self.setup.sampler.add_to_schedule(
+                batch,
+                &step_settings(&self.setup, steps, rate_at(steps)),
+                &mut schedule,
+            );
         }
-        orders
+        schedule
     }
 
     /// One step on a batch of `windows`, by up to `fits` copies of this fit.
     pub fn time_steps(&self, windows: &[Window], rate: f64, fits: usize, repeats: usize) -> StepTimes {
-        let orders = self.orders(windows, &|_| rate);
-        let bytes_per_fit = orders.bytes_per_step();
-        let (squad, fits) = self.enrolment.copies(parts(&self.state).concat(), orders, fits);
-        let times = StepTimes::measure(repeats, squad, |squad| squad.queue(), |squad| _ = squad.losses());
+        let schedule = self.schedule(windows, &|_| rate);
+        let bytes_per_fit = schedule.bytes_per_step();
+        let (batch, fits) = self.trainer.copies(parts(&self.state).concat(), schedule, fits);
+        let times = StepTimes::measure(repeats, batch, |batch| batch.queue(), |batch| _ = batch.losses());
         StepTimes { fits, upload_bytes: Some(fits * bytes_per_fit), ..times }
     }
 }
 
-fn parts(state: &State) -> [&[f32]; 4] {
+fn parts(state: &OptimizerState) -> [&[f32]; 4] {
     [&state.weights, &state.first_moment, &state.second_moment, &state.average]
 }
 
 /// For the step that follows `steps` others.
-fn control(course: &Course, steps: u64, rate: f64) -> Control {
-    let settings = course.settings;
+fn step_settings(setup: &FitSetup, steps: u64, rate: f64) -> StepSettings {
+    let settings = setup.settings;
     let loss = match settings.loss {
         Loss::Huber => LossShape { slope: 1.0, limit: settings.huber_delta },
         Loss::Mae => LossShape { slope: HUGE, limit: 1.0 },
@@ -65,9 +69,9 @@ fn control(course: &Course, steps: u64, rate: f64) -> Control {
         Optimizer::Adam => (FIRST_DECAY, SECOND_DECAY, AdamScales::new(rate, steps + 1)),
         Optimizer::Sgd => (settings.momentum, 0.0, AdamScales { step_size: rate, epsilon: 0.0 }),
     };
-    Control {
-        dropout_rate: course.dropout,
-        dropout_seed: crate::stats::seeded(course.seed, &[steps]).next_u64(),
+    StepSettings {
+        dropout_rate: setup.dropout,
+        dropout_seed: crate::stats::seeded(setup.seed, &[steps]).next_u64(),
         loss,
         clip_norm: settings.clip_norm,
         first_decay,
@@ -81,7 +85,7 @@ fn control(course: &Course, steps: u64, rate: f64) -> Control {
 
 impl Learner for FusedLearner<'_> {
     fn batches_per_call(&self) -> usize {
-        ORDER_BYTES.div_ceil(self.enrolment.no_orders().bytes_per_step())
+        SCHEDULE_BYTES.div_ceil(self.trainer.empty_schedule().bytes_per_step())
     }
 
     fn steps(&self) -> u64 {
@@ -89,17 +93,17 @@ impl Learner for FusedLearner<'_> {
     }
 
     fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64> {
-        let orders = self.orders(windows, rate_at);
-        let steps = self.state.steps + orders.steps() as u64;
-        let trained = self.enrolment.train(parts(&self.state).concat(), orders)?;
+        let schedule = self.schedule(windows, rate_at);
+        let steps = self.state.steps + schedule.steps() as u64;
+        let trained = self.trainer.train(parts(&self.state).concat(), schedule)?;
         let len = self.state.weights.len();
         let [weights, first_moment, second_moment, average] =
             std::array::from_fn(|part| trained.state[part * len..][..len].to_vec());
-        self.state = State { steps, weights, first_moment, second_moment, average };
+        self.state = OptimizerState { steps, weights, first_moment, second_moment, average };
         Ok(trained.loss)
     }
 
-    fn snapshot(&self) -> State {
+    fn snapshot(&self) -> OptimizerState {
         self.state.clone()
     }
 

@@ -4,7 +4,7 @@ use super::*;
 use crate::config::{Method, Source};
 use crate::kernels::{Compute, count_launches};
 use crate::training::autodiff::AutodiffLearner;
-use crate::training::practice::Practice;
+use crate::training::synthetic_fit::SyntheticFit;
 
 const BATCH: usize = 5;
 /// It ends in the training section, which a test may add to.
@@ -29,10 +29,10 @@ fn gpu() -> Compute {
     Compute::gpu(0).unwrap()
 }
 
-fn practice(toml: &str, batch: usize) -> Practice {
+fn synthetic(toml: &str, batch: usize) -> SyntheticFit {
     let config = Source::parse(toml, "test".as_ref()).unwrap().resolve().unwrap();
     let Method::Network { network, .. } = config.members().unwrap().remove(0).method else { panic!("no network") };
-    Practice::with_config(&config, &network, batch).unwrap()
+    SyntheticFit::with_config(&config, &network, batch).unwrap()
 }
 
 fn assert_close(found: &[f32], expected: &[f32], what: &str) {
@@ -52,8 +52,8 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
         format!("loss = 'mse'\noptimizer = 'sgd'\n{lstm}"),
         "loss = 'mae'\n[model]\nkind = 'dnn'\ndense = [40]".into(),
     ] {
-        let practice = practice(&format!("{DATA}{toml}"), BATCH);
-        let compare = |course: Course, windows: &[Window]| {
+        let synthetic = synthetic(&format!("{DATA}{toml}"), BATCH);
+        let compare = |setup: FitSetup, windows: &[Window]| {
             // The last batch is short, and two windows reach beyond their well.
             let mut windows = windows[..3 * BATCH - 2].to_vec();
             (windows[0].start, windows[1].start) = (-2, 1498);
@@ -61,31 +61,31 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
                 let loss = learner.learn(&windows, &|_| 0.01).unwrap();
                 (loss, learner.snapshot())
             };
-            let (start, on_cpu) = (practice.first_state(), practice.network(&Compute::cpu().unwrap().reference()));
-            let (loss, state) = train(&mut FusedLearner::new(&practice.network(&gpu()), course, &start).unwrap());
-            let (expected_loss, expected) = train(&mut AutodiffLearner::new(on_cpu, course, &start));
+            let (start, on_cpu) = (synthetic.first_state(), synthetic.network(&Compute::cpu().unwrap().reference()));
+            let (loss, state) = train(&mut FusedLearner::new(&synthetic.network(&gpu()), setup, &start).unwrap());
+            let (expected_loss, expected) = train(&mut AutodiffLearner::new(on_cpu, setup, &start));
             assert!((loss / expected_loss - 1.0).abs() < 1e-4, "{toml}: {loss} for {expected_loss}");
             for (found, expected) in parts(&state).into_iter().zip(parts(&expected)) {
                 assert_close(found, expected, &toml);
             }
         };
-        practice.with_course(1, 3, compare).unwrap();
+        synthetic.with_setup(1, 3, compare).unwrap();
     }
 }
 
 #[test]
 fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
-    let practice = practice(&format!("{DATA}optimizer = 'sgd'\n{CNN_GRU}"), BATCH + 1);
+    let synthetic = synthetic(&format!("{DATA}optimizer = 'sgd'\n{CNN_GRU}"), BATCH + 1);
     let loss_and_gradient = |weights: Vec<f32>, dropout: f64| {
-        let step = |course: Course, windows: &[Window]| {
-            let (network, start) = (practice.network(&gpu()), State::new(weights));
-            let mut learner = FusedLearner::new(&network, Course { dropout, ..course }, &start).unwrap();
+        let step = |setup: FitSetup, windows: &[Window]| {
+            let (network, start) = (synthetic.network(&gpu()), OptimizerState::new(weights));
+            let mut learner = FusedLearner::new(&network, FitSetup { dropout, ..setup }, &start).unwrap();
             let loss = learner.learn(windows, &|_| 0.0).unwrap();
             (loss, learner.snapshot().first_moment)
         };
-        practice.with_course(1, 1, step).unwrap()
+        synthetic.with_setup(1, 1, step).unwrap()
     };
-    let weights = practice.first_state().weights;
+    let weights = synthetic.first_state().weights;
     let (loss, gradient) = loss_and_gradient(weights.clone(), 0.4);
     assert!((loss - loss_and_gradient(weights.clone(), 0.0).0).abs() > 1e-4);
     // The output layer comes after the last dropout, and its gradient would drown the others.
@@ -104,20 +104,20 @@ fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
 fn gpu_trains_eight_fits_in_the_launches_of_one_and_each_as_if_alone() {
     // Two folds, whose wells are scaled differently. No other test has this batch size, and so this class.
     let toml = format!("{DATA}{CNN_GRU}");
-    let folds = [practice(&toml, 3), practice(&toml.replace("step_m", "scaling = 'min-max'\nstep_m"), 3)];
+    let folds = [synthetic(&toml, 3), synthetic(&toml.replace("step_m", "scaling = 'min-max'\nstep_m"), 3)];
     let train = |fits: &[usize], compute: &Compute| {
-        let (all_enrolled, results) = (std::sync::Barrier::new(fits.len()), std::sync::Mutex::new(Vec::new()));
+        let (all_joined, results) = (std::sync::Barrier::new(fits.len()), std::sync::Mutex::new(Vec::new()));
         let train_one = |fit: usize| {
-            let practice = &folds[fit % 2];
-            let learn = |course: Course, windows: &[Window]| {
-                let (network, course) = (practice.network(compute), Course { dropout: 0.2, ..course });
-                let mut learner = FusedLearner::new(&network, course, &practice.first_state()).unwrap();
-                all_enrolled.wait();
+            let synthetic = &folds[fit % 2];
+            let learn = |setup: FitSetup, windows: &[Window]| {
+                let (network, setup) = (synthetic.network(compute), FitSetup { dropout: 0.2, ..setup });
+                let mut learner = FusedLearner::new(&network, setup, &synthetic.first_state()).unwrap();
+                all_joined.wait();
                 let mut loss = 0.0;
                 let launches = count_launches(|| loss = learner.learn(windows, &|_| 0.01).unwrap());
                 results.lock().unwrap().push((fit, launches, (loss, learner.snapshot())));
             };
-            practice.with_course(fit as u64, 1 + fit % 3, learn).unwrap();
+            synthetic.with_setup(fit as u64, 1 + fit % 3, learn).unwrap();
         };
         std::thread::scope(|scope| fits.iter().for_each(|&fit| _ = scope.spawn(move || train_one(fit))));
         let mut results = results.into_inner().unwrap();
@@ -133,6 +133,6 @@ fn gpu_trains_eight_fits_in_the_launches_of_one_and_each_as_if_alone() {
         assert!(alone[0] == together[fit], "fit {fit}");
         assert_eq!(3 * own_launches, (1 + fit % 3) * launches);
     }
-    let (in_two_squads, results) = train(&all, &gpu().with_most_fits(Some(4)));
-    assert!(in_two_squads == 2 * launches && results == together);
+    let (in_two_batches, results) = train(&all, &gpu().with_most_fits(Some(4)));
+    assert!(in_two_batches == 2 * launches && results == together);
 }

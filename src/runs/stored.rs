@@ -7,35 +7,28 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use super::FORMAT_VERSION;
-use super::metrics::{Scores, WellScore};
 use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
 use crate::config::{Config, Provenance, Source, flatten};
 use crate::dataset::read_logs;
+use crate::evaluation::metrics::{Scores, WellScore};
 use crate::files;
 use crate::formats::{ReadOptions, WellFile};
 use crate::models::Model;
 use crate::observer::Observer;
+use crate::results::FORMAT_VERSION;
 use crate::training::History;
 use crate::well::{Logs, Top};
 
 pub const METRICS: &str = "metrics.json";
 pub const RESULT: &str = "result.json";
+pub const IMPORTANCE: &str = "reliance.json";
 pub const RESULT_VERSION: u32 = 2;
+/// In the folder of a fold that runs alone, perhaps on a machine of its own: the name of the device that it began on.
+pub const FOLD_DEVICE: &str = "device.txt";
 /// What `adapt` adds to a run: the starting model against the adapted one.
 pub const ADAPTATION: &str = "adaptation.csv";
-pub const RUN_ENTRIES: [&str; 10] = [
-    METRICS,
-    ADAPTATION,
-    super::reliance::FILE,
-    "metrics.csv",
-    "report.html",
-    "model",
-    "blind",
-    "folds",
-    "tensorboard",
-    CONFIG,
-];
+pub const RUN_ENTRIES: [&str; 10] =
+    [METRICS, ADAPTATION, IMPORTANCE, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
 
 /// Claims the folder of a job with these settings. An unfinished replacement is resumed only by the job that began it.
 pub fn claim(output: Output, existing: Existing, settings: &Table, observer: &dyn Observer) -> Result<Claim> {
@@ -58,6 +51,14 @@ pub fn recorded(out: &Path) -> Option<Provenance> {
     let folders = [with_its_runs(&crate::claim::replacement_of(out)), with_its_runs(out)].concat();
     let config = folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?;
     Source::read(&config).ok()?.table.remove("run")?.try_into().ok()
+}
+
+/// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`.
+pub fn recorded_device(out: &Path) -> Option<String> {
+    if let Ok(name) = std::fs::read_to_string(out.join(FOLD_DEVICE)) {
+        return Some(name);
+    }
+    recorded(out)?.device
 }
 
 /// A job that goes on in the folder `resumed` keeps the format version that it was begun in.

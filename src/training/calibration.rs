@@ -7,10 +7,10 @@ use anyhow::Result;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::Session;
+use super::FitContext;
 use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe, folds::Inner};
 use crate::inference::{MemberRunner, blend};
-use crate::models::band::{Band, Case, Signs};
+use crate::models::band::{Band, Case, ErrorFeatures};
 use crate::models::familiarity::{Distances, Familiarity};
 use crate::models::{Fit, Member};
 use crate::stats;
@@ -23,7 +23,7 @@ const BASINS_WEIGHT: f64 = 0.7 / 0.3;
 const WELLS_PER_BASIN: usize = 14;
 
 /// One held-out well, seen with some of its inputs.
-struct Trial {
+struct HeldOutView {
     /// The splits by basin follow the others.
     split: usize,
     well: usize,
@@ -37,37 +37,37 @@ pub struct Calibration<'a> {
     recipe: &'a Recipe,
     wells: &'a [Gridded],
     inner: &'a Inner,
-    trials: Vec<Trial>,
+    views: Vec<HeldOutView>,
 }
 
 impl<'a> Calibration<'a> {
     pub fn new(recipe: &'a Recipe, wells: &'a [Gridded], inner: &'a Inner, seed: u64) -> Self {
-        let (mut rng, mut trials) = (stats::seeded(seed, &[u64::MAX]), Vec::new());
+        let (mut rng, mut views) = (stats::seeded(seed, &[u64::MAX]), Vec::new());
         for (split, held) in inner.splits.iter().chain(&inner.by_basin).enumerate() {
             let held_wells: Vec<usize> = (0..wells.len()).filter(|&well| held[well].contains(&true)).collect();
             let stride = if split < inner.splits.len() { 1 } else { held_wells.len().div_ceil(WELLS_PER_BASIN).max(1) };
             for well in held_wells.into_iter().step_by(stride) {
-                let whole = Trial { split, well, dropped: 0, hides_tops: false, predictions: Vec::new() };
+                let whole = HeldOutView { split, well, dropped: 0, hides_tops: false, predictions: Vec::new() };
                 // A model for any subset of logs must also learn how much each missing log costs.
-                let reduced = recipe.missing_inputs.then(|| Trial {
+                let reduced = recipe.missing_inputs.then(|| HeldOutView {
                     dropped: Dropper::new(recipe).draw(&mut rng)
                         | if rng.random_bool(0.6) { recipe.helpers() } else { 0 },
                     hides_tops: well % 2 == 0,
                     predictions: Vec::new(),
                     ..whole
                 });
-                trials.extend([whole].into_iter().chain(reduced));
+                views.extend([whole].into_iter().chain(reduced));
             }
         }
-        Self { recipe, wells, inner, trials }
+        Self { recipe, wells, inner, views }
     }
 
-    fn view(wells: &'a [Gridded], trial: &Trial) -> Cow<'a, Gridded> {
-        if trial.dropped == 0 {
-            return Cow::Borrowed(&wells[trial.well]);
+    fn well_in(wells: &'a [Gridded], view: &HeldOutView) -> Cow<'a, Gridded> {
+        if view.dropped == 0 {
+            return Cow::Borrowed(&wells[view.well]);
         }
-        let mut well = wells[trial.well].clone().without(trial.dropped);
-        well.formations.retain(|_| !trial.hides_tops);
+        let mut well = wells[view.well].clone().without(view.dropped);
+        well.formations.retain(|_| !view.hides_tops);
         Cow::Owned(well)
     }
 
@@ -77,43 +77,42 @@ impl<'a> Calibration<'a> {
     }
 
     /// Takes the next member's fits for one split.
-    pub fn record(&mut self, split: usize, pipeline: &Pipeline, fits: &[Fit], session: &Session) -> Result<()> {
-        let compute = session.compute;
-        for trial in self.trials.iter_mut().filter(|trial| trial.split == split) {
-            session.observer.check_cancelled()?;
-            let (well, held) = (Self::view(self.wells, trial), &Self::held(self.inner, split)[trial.well]);
+    pub fn record(&mut self, split: usize, pipeline: &Pipeline, fits: &[Fit], context: &FitContext) -> Result<()> {
+        let compute = context.compute;
+        for view in self.views.iter_mut().filter(|view| view.split == split) {
+            context.observer.check_cancelled()?;
+            let (well, held) = (Self::well_in(self.wells, view), &Self::held(self.inner, split)[view.well]);
             let wanted = |t: usize| {
                 well.predictable(self.recipe, t).into_iter().zip(held).map(|(can, held)| can && *held).collect()
             };
             let wanted: Vec<Vec<bool>> = (0..well.targets.len()).map(wanted).collect();
             let runner = MemberRunner { recipe: self.recipe, pipeline, fits, weight: &|_, _| 1.0, compute };
             let narrow = |curve: Vec<f64>| curve.into_iter().map(|value| value as f32).collect();
-            trial.predictions.push(runner.run(&well, &wanted).into_iter().map(narrow).collect());
+            view.predictions.push(runner.run(&well, &wanted).into_iter().map(narrow).collect());
         }
         Ok(())
     }
 
-    /// Each trial's distances from the rock that its own fits learnt from.
+    /// Each view's distances from the rock that its own fits learnt from.
     fn distances(&self, familiarity: &Familiarity) -> Vec<Distances> {
-        let of_trial = |trial: &Trial| {
-            let held = Self::held(self.inner, trial.split);
+        let of_view = |view: &HeldOutView| {
+            let held = Self::held(self.inner, view.split);
             let learnt = familiarity.without(|place| held.get(place.well).is_some_and(|held| held[place.sample]));
-            learnt.distances(self.recipe, &Self::view(self.wells, trial))
+            learnt.distances(self.recipe, &Self::well_in(self.wells, view))
         };
-        self.trials.par_iter().map(of_trial).collect()
+        self.views.par_iter().map(of_view).collect()
     }
 
     /// Every well counts equally, however long it is.
-    fn weight(&self, trial: &Trial) -> f64 {
-        let count =
-            |is_like: &dyn Fn(usize) -> bool| self.trials.iter().filter(|own| is_like(own.split)).count() as f64;
-        let by_view = if trial.dropped == 0 { 1.0 } else { DROPPED_WEIGHT };
-        if trial.split < self.inner.splits.len() {
+    fn weight(&self, view: &HeldOutView) -> f64 {
+        let count = |is_like: &dyn Fn(usize) -> bool| self.views.iter().filter(|own| is_like(own.split)).count() as f64;
+        let by_view = if view.dropped == 0 { 1.0 } else { DROPPED_WEIGHT };
+        if view.split < self.inner.splits.len() {
             return by_view;
         }
         let per_basin =
             BASINS_WEIGHT * count(&|split| split < self.inner.splits.len()) / self.inner.by_basin.len() as f64;
-        by_view * per_basin / count(&|split| split == trial.split)
+        by_view * per_basin / count(&|split| split == view.split)
     }
 
     /// One band per target.
@@ -127,23 +126,23 @@ impl<'a> Calibration<'a> {
         let takes_tops = members.iter().any(|member| !member.pipeline.formations.is_empty());
         let band = |(t, target): (usize, &String)| {
             let (mut cases, mut basins) = (Vec::new(), BTreeSet::new());
-            for (index, trial) in self.trials.iter().enumerate() {
+            for (index, view) in self.views.iter().enumerate() {
                 let curves: Vec<Vec<f64>> =
-                    trial.predictions.iter().map(|member| member[t].iter().map(|&v| v.into()).collect()).collect();
+                    view.predictions.iter().map(|member| member[t].iter().map(|&v| v.into()).collect()).collect();
                 let [mean, spread] = blend(
                     &members.iter().zip(&curves).map(|(m, curve)| (m.weights[t], curve.as_slice())).collect::<Vec<_>>(),
                 );
-                let well = Self::view(self.wells, trial);
-                let signs = Signs::new(self.recipe, t, &well, [&mean, &spread], *ranges.get(target)?);
-                let signs = signs.with(distances.as_ref().map(|all| &all[index]), takes_tops);
+                let well = Self::well_in(self.wells, view);
+                let features = ErrorFeatures::new(self.recipe, t, &well, [&mean, &spread], *ranges.get(target)?);
+                let features = features.with(distances.as_ref().map(|all| &all[index]), takes_tops);
                 let error = |i: usize| well.targets[t][i] - mean[i];
                 let rows: Vec<usize> = (0..mean.len()).filter(|&i| !error(i).is_nan()).collect();
                 let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
-                let weight = self.weight(trial) / sample.len() as f64;
-                if trial.split >= self.inner.splits.len() && !rows.is_empty() {
-                    basins.insert(trial.split);
+                let weight = self.weight(view) / sample.len() as f64;
+                if view.split >= self.inner.splits.len() && !rows.is_empty() {
+                    basins.insert(view.split);
                 }
-                cases.extend(sample.map(|&i| Case { signs: signs.at(i), error: error(i), weight }));
+                cases.extend(sample.map(|&i| Case { features: features.at(i), error: error(i), weight }));
             }
             Some(Band::fit(&cases, self.inner.by_well)?.across_basins(basins.len()))
         };

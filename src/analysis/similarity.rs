@@ -115,7 +115,7 @@ impl Similarity {
         let distance = DMatrix::from_fn(n, n, |i, j| 1.0 - jaccard[i][j]);
         let (eigenvalues, map) = scale_down(&distance);
         Self {
-            format_version: super::FORMAT_VERSION,
+            format_version: crate::results::FORMAT_VERSION,
             wells,
             order: linkage_order(distance),
             eigenvalues,

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::metrics::{self, Metrics, OPTIMISTIC, WellScore};
-use super::run::Run;
-use super::{FORMAT_VERSION, wilcoxon};
+use super::stored::Run;
+use super::wilcoxon;
+use crate::evaluation::metrics::{self, Metrics, OPTIMISTIC, WellScore};
+use crate::results::FORMAT_VERSION;
 use crate::table::{Table, figure};
 use crate::{files, stats};
 
@@ -36,7 +37,7 @@ pub struct WellRow {
     pub well: String,
     pub rows: usize,
     /// The metric in each run.
-    #[serde(deserialize_with = "super::nullable::list")]
+    #[serde(deserialize_with = "crate::results::nullable::list")]
     pub values: Vec<f64>,
 }
 
@@ -47,9 +48,9 @@ pub struct PairedTest {
     pub b: String,
     pub statistic: f64,
     pub p_value: f64,
-    #[serde(deserialize_with = "super::nullable::one")]
+    #[serde(deserialize_with = "crate::results::nullable::one")]
     pub mean_difference: f64,
-    #[serde(deserialize_with = "super::nullable::one")]
+    #[serde(deserialize_with = "crate::results::nullable::one")]
     pub median_difference: f64,
 }
 

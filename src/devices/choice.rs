@@ -1,20 +1,15 @@
 //! Choosing a device: the one that was asked for or, with `auto`, the one that is fastest at the work to be done.
 
-use std::path::Path;
-
 use anyhow::Result;
 
 use super::bench::Bench;
-use super::cross_validate::threads_per_fold;
-use crate::config::{Config, Method};
+use crate::config::{Config, MemberSettings, Method};
 use crate::kernels::{self, Adapter, Compute, DeviceChoice};
 use crate::models::{Fit, Model};
 use crate::observer::Observer;
 use crate::warning::Warning;
 use crate::{parallel, stats};
 
-/// In the folder of a fold that runs alone, perhaps on a machine of its own: the name of the device that it began on.
-pub const FOLD_DEVICE: &str = "device.txt";
 /// A GPU takes seconds to start and to compile its kernels. This estimates how many files the CPU scores meanwhile.
 const FEWEST_FILES_FOR_A_GPU: usize = 50;
 /// A GPU is timed with at most this many fits together.
@@ -33,11 +28,11 @@ pub struct Request {
 /// What a device is wanted for.
 #[derive(Clone, Copy)]
 pub enum Work<'a> {
-    /// `resumed` is the folder of a job that goes on.
+    /// `began_on` names the device of a job that is resumed.
     Training {
         config: &'a Config,
         folds: usize,
-        resumed: Option<&'a Path>,
+        began_on: Option<&'a str>,
     },
     Scoring {
         models: &'a [&'a Model],
@@ -76,8 +71,7 @@ impl Request {
 
     /// The device that a resumed job began on. Devices differ in their last digits and their dropout masks.
     fn as_before(&self, work: Work, observer: &dyn Observer) -> Result<Option<Compute>> {
-        let Work::Training { resumed: Some(out), .. } = work else { return Ok(None) };
-        let Some(name) = recorded_device(out) else { return Ok(None) };
+        let Work::Training { began_on: Some(name), .. } = work else { return Ok(None) };
         if name == kernels::CPU {
             return Compute::cpu().map(Some);
         }
@@ -161,10 +155,9 @@ impl Work<'_> {
     }
 }
 
-/// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`.
-fn recorded_device(out: &Path) -> Option<String> {
-    if let Ok(name) = std::fs::read_to_string(out.join(FOLD_DEVICE)) {
-        return Some(name);
-    }
-    super::run::recorded(out)?.device
+/// How many threads one fold can keep busy on the CPU; the rest are better spent on other folds.
+pub fn threads_per_fold(config: &Config) -> usize {
+    let members = config.members().unwrap_or_default();
+    // An ensemble's members take turns, so its narrowest one would leave threads idle.
+    members.iter().map(MemberSettings::threads).min().unwrap_or(1)
 }

@@ -4,22 +4,22 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::cross_validate::{self, FINAL, Fitted, Plan};
-use super::fastest::FOLD_DEVICE;
-use super::metrics::Scores;
-use super::run::{self, FoldResult, METRICS, RESULT, RESULT_VERSION, RUN_ENTRIES};
-use super::run_progress::RunProgress;
+use super::progress::RunProgress;
+use super::stored::FOLD_DEVICE;
+use super::stored::{self, FoldResult, METRICS, RESULT, RESULT_VERSION, RUN_ENTRIES};
 use crate::claim::{self, CONFIG, Claim, Existing, Output};
 use crate::config::Scheme;
 use crate::dataset::FieldWell;
 use crate::dataset::folds::Fold;
+use crate::evaluation::cross_validate::{self, FINAL, Fitted, Plan};
+use crate::evaluation::metrics::Scores;
 use crate::files::{self, Lock};
 use crate::inference::{Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
 use crate::table::{Table, figure};
-use crate::training::Session;
+use crate::training::FitContext;
 use crate::warning;
 
 /// The folder of a fold's checkpoints.
@@ -45,7 +45,7 @@ impl RunFolder<'_> {
         self.output(out).check(existing)?;
         let stored =
             [claim::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
-        let checks = stored.map(|folder| run::check_settings(&folder, &self.settings()?));
+        let checks = stored.map(|folder| stored::check_settings(&folder, &self.settings()?));
         let must_be_same = existing == Existing::Resume && !self.adds_epochs(out)?;
         checks.filter(|_| must_be_same).reduce(Result::or).unwrap_or(Ok(()))
     }
@@ -54,7 +54,7 @@ impl RunFolder<'_> {
     pub fn run(&self, out: &Path, existing: Existing) -> Result<(Scores, Claim)> {
         let claim = match existing == Existing::Resume && self.adds_epochs(out)? {
             true => self.claim_for_more_epochs(out)?,
-            false => run::claim(self.output(out), existing, &self.settings()?, self.observer)?,
+            false => stored::claim(self.output(out), existing, &self.settings()?, self.observer)?,
         };
         let jobs = &self.plan.jobs;
         let are_done: Vec<bool> = jobs.iter().map(|job| result_path(claim.path(), job).exists()).collect();
@@ -73,12 +73,12 @@ impl RunFolder<'_> {
     /// it must be resumed as it is, since starting another would delete it.
     fn adds_epochs(&self, out: &Path) -> Result<bool> {
         let has_replacement = claim::replacement_of(out).join(CONFIG).exists();
-        Ok(!has_replacement && out.join(CONFIG).exists() && run::has_fewer_epochs(out, &self.settings()?)?)
+        Ok(!has_replacement && out.join(CONFIG).exists() && stored::has_fewer_epochs(out, &self.settings()?)?)
     }
 
     /// A replacement that starts from the old run's checkpoints. The old run stays until the new one is whole.
     fn claim_for_more_epochs(&self, out: &Path) -> Result<Claim> {
-        let claim = run::claim(self.output(out), Existing::Replace, &self.settings()?, self.observer)?;
+        let claim = stored::claim(self.output(out), Existing::Replace, &self.settings()?, self.observer)?;
         for job in &self.plan.jobs {
             let [from, to] = [out, claim.path()].map(|run| folder_of(run, job).join(STATE));
             for checkpoint in if from.exists() { files::list(&from)? } else { Vec::new() } {
@@ -96,7 +96,7 @@ impl RunFolder<'_> {
         let _run = self.observer.gather(|warnings| Lock::take(out, true, warnings))?;
         let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
         ensure!(!foreign, "{} holds files that are not a run's; choose another --out", out.display());
-        run::pin_settings(out, &self.settings()?)?;
+        stored::pin_settings(out, &self.settings()?)?;
         let folder = folder_of(out, job);
         let _job = Lock::take(&folder, false, &mut Vec::new())?;
         if !folder.join(FOLD_DEVICE).exists() {
@@ -120,7 +120,7 @@ impl RunFolder<'_> {
         );
         let mut claim = self.output(out).claim(Existing::Resume, self.observer)?;
         claim.pass_over_replacement();
-        run::pin_settings(out, &self.settings()?)?;
+        stored::pin_settings(out, &self.settings()?)?;
         self.plan.jobs.iter().try_for_each(|job| self.check_model(out, job))?;
         Ok((self.gather(out)?, claim))
     }
@@ -142,15 +142,15 @@ impl RunFolder<'_> {
         if result_path.exists() {
             return self.check_model(out, job);
         }
-        let meter = |share: f64| progress.advance(index, share);
-        meter(0.0);
-        let session = Session {
-            meter: Some(&meter),
+        let on_progress = |share: f64| progress.advance(index, share);
+        on_progress(0.0);
+        let context = FitContext {
+            on_progress: Some(&on_progress),
             state: Some(folder.join(STATE)),
-            board: Some(out.join("tensorboard").join(&job.name)),
-            ..self.plan.session(job, self.compute, self.observer)
+            tensorboard: Some(out.join("tensorboard").join(&job.name)),
+            ..self.plan.context(job, self.compute, self.observer)
         };
-        let Fitted { model, histories, scores, predictions } = self.plan.fit(job, &session)?;
+        let Fitted { model, histories, scores, predictions } = self.plan.fit(job, &context)?;
         model.save(&self.model_folder(out, job))?;
         crate::formats::write_csv(&folder.join("wells.csv"), &self.wells_of(job, &model))?;
         let mut tops = std::collections::BTreeMap::new();

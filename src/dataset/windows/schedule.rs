@@ -2,12 +2,12 @@
 
 use super::{Sampler, Window, rows};
 use crate::dataset::Change;
-use crate::kernels::{Control, Orders, Pick, RowShape, WellRows};
+use crate::kernels::{BatchSchedule, RowShape, StepSettings, WellRows, WindowSpec};
 
 impl Sampler<'_> {
     /// Every row of every frame, whether or not this sampler may learn from it.
     pub fn well_rows(&self) -> WellRows {
-        let (columns, targets) = (self.cutter.pipeline.columns.len(), self.target_weights.len());
+        let (columns, targets) = (self.windowing.pipeline.columns.len(), self.target_weights.len());
         let has_prior = self.training.gardner_penalty > 0.0;
         let mut values = Vec::new();
         for (x, y) in self.frames.iter().flat_map(|frame| frame.x.rows().zip(frame.y.rows())) {
@@ -21,21 +21,21 @@ impl Sampler<'_> {
     }
 
     /// Adds a step on the batch that `batch` would cut from these windows.
-    pub fn order(&self, windows: &[Window], control: &Control, orders: &mut Orders) {
+    pub fn add_to_schedule(&self, windows: &[Window], step_settings: &StepSettings, schedule: &mut BatchSchedule) {
         let labels = windows.iter().flat_map(|window| self.labels(window, false));
         let total: f64 = labels.map(|(_, _, target)| f64::from(self.target_weights[target])).sum();
         let scale = total.max(1.0).recip() as f32;
         let mut first_rows = vec![0];
         self.frames.iter().for_each(|frame| first_rows.push(first_rows[first_rows.len() - 1] + frame.x.len()));
 
-        let output_steps = self.cutter.output_steps();
-        let mut changes = vec![Change::NONE; self.cutter.pipeline.columns.len()];
+        let output_steps = self.windowing.output_steps();
+        let mut changes = vec![Change::NONE; self.windowing.pipeline.columns.len()];
         let (mut gains_and_offsets, mut weights, mut usable) = (Vec::new(), Vec::new(), Vec::new());
-        orders.add_step(control, self.training.gardner_penalty as f32);
+        schedule.add_step(step_settings, self.training.gardner_penalty as f32);
         for (index, window) in windows.iter().enumerate() {
             let len = self.frames[window.frame].x.len();
-            let Some((first_step, first_row)) = rows(window, 0..self.cutter.steps, len).next() else { continue };
-            self.cutter.draw_changes(window, self.noise.as_ref(), &mut changes);
+            let Some((first_step, first_row)) = rows(window, 0..self.windowing.steps, len).next() else { continue };
+            self.windowing.draw_changes(window, self.noise.as_ref(), &mut changes);
             gains_and_offsets.clear();
             gains_and_offsets.extend(changes.iter().map(|change| [change.gain, change.offset]));
             weights.clear();
@@ -47,15 +47,15 @@ impl Sampler<'_> {
             for (step, row) in rows(window, output_steps.clone(), len) {
                 usable[step - output_steps.start] = self.usable[window.frame][row];
             }
-            let pick = Pick {
-                steps: first_step..self.cutter.steps.min(first_step + len - first_row),
+            let spec = WindowSpec {
+                steps: first_step..self.windowing.steps.min(first_step + len - first_row),
                 first_row: first_rows[window.frame] + first_row,
                 hidden: window.hidden,
                 weights: &weights,
                 gains_and_offsets: &gains_and_offsets,
                 usable: &usable,
             };
-            orders.set_window(index, &pick);
+            schedule.set_window(index, &spec);
         }
     }
 }

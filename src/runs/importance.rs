@@ -6,24 +6,23 @@ use anyhow::{Context, Result, ensure};
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use super::metrics::{Metrics, WellScore, pick};
-use super::run::Run;
-use super::{FORMAT_VERSION, nullable};
+use super::stored::Run;
+use crate::evaluation::metrics::{Metrics, WellScore, pick};
 use crate::inference::{self, scored_rows};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::{Observer, Task};
+use crate::results::{FORMAT_VERSION, nullable};
 use crate::table::{Table, figure};
 use crate::well::{Logs, names};
 use crate::{parallel, stats};
 
-pub const FILE: &str = "reliance.json";
 /// A log is shuffled in this many blocks. Shuffling single rows would make noise, which a network smooths away.
 const BLOCKS: usize = 20;
 const REPEATS: usize = 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Reliance {
+pub struct FeatureImportance {
     pub format_version: u32,
     /// By target, the input that it relies on most first.
     pub targets: BTreeMap<String, Vec<Input>>,
@@ -47,7 +46,7 @@ struct Growth {
 }
 
 /// Each well is predicted by the model of the fold that held it out.
-pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<Reliance> {
+pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<FeatureImportance> {
     ensure!(
         !run.scores.wells.is_empty() && !run.scores.optimistic,
         "{}: no well was held out of this run, so there are no blind wells to shuffle; set validation.scheme",
@@ -75,7 +74,7 @@ pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<R
         inputs
     };
     let targets = growths.into_iter().map(|(target, by_input)| (target, ranked(by_input))).collect();
-    Ok(Reliance { format_version: FORMAT_VERSION, targets })
+    Ok(FeatureImportance { format_version: FORMAT_VERSION, targets })
 }
 
 fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<Vec<Growth>> {
@@ -125,7 +124,7 @@ fn shuffled(values: &[f64], mut rng: impl rand::Rng) -> Vec<f64> {
     values.iter().map(|value| if value.is_nan() { f64::NAN } else { moved.next().unwrap_or(f64::NAN) }).collect()
 }
 
-impl Reliance {
+impl FeatureImportance {
     pub fn table(&self, target: &str) -> Table {
         let mut table = Table::new(["input", "growth of rmse", "least", "most", "wells"]);
         for input in self.targets.get(target).into_iter().flatten() {

@@ -9,7 +9,7 @@ use crate::config::{Method, Source, parse_setting};
 use crate::kernels::Compute;
 use crate::networks::{NetworkSettings, Runner};
 use crate::stats;
-use crate::training::practice::Practice;
+use crate::training::synthetic_fit::SyntheticFit;
 
 /// Each network's name and its settings. The first two are the reference networks.
 pub const NETWORKS: [(&str, &[&str]); 4] = [
@@ -52,13 +52,13 @@ pub struct GpuCosts {
 
 /// A network and a batch size to measure.
 pub struct Bench {
-    practice: Practice,
+    synthetic: SyntheticFit,
     is_sequence: bool,
 }
 
 impl Bench {
     pub fn new(network: &NetworkSettings, batch: usize) -> Result<Self> {
-        Ok(Self { practice: Practice::new(network, batch)?, is_sequence: network.is_sequence() })
+        Ok(Self { synthetic: SyntheticFit::new(network, batch)?, is_sequence: network.is_sequence() })
     }
 
     /// For settings as `NETWORKS` has them.
@@ -79,7 +79,7 @@ impl Bench {
         let repeats = if self.is_sequence || !compute.is_threaded() { repeats } else { 100 * repeats };
         let warm_ups = repeats.div_ceil(5);
         let median = |times_ms: &[f64]| (stats::median(times_ms[warm_ups..].iter().copied()) * 1e4).round() / 1e4;
-        let steps = self.practice.time_steps(compute, fits, warm_ups + repeats)?;
+        let steps = self.synthetic.time_steps(compute, fits, warm_ups + repeats)?;
         let on_gpu = (steps.launches > 0).then(|| GpuCosts {
             fits: steps.fits,
             launches: steps.launches,
@@ -89,8 +89,8 @@ impl Bench {
         Ok(Timing {
             train_ms: median(&steps.done_ms),
             infer_ms: median(&self.inference_times_ms(compute, warm_ups + repeats)?),
-            batch: self.practice.batch_size,
-            parameters: self.practice.architecture.parameter_count(),
+            batch: self.synthetic.batch_size,
+            parameters: self.synthetic.architecture.parameter_count(),
             forward_gflop: self.forward_gflop(),
             on_gpu,
         })
@@ -98,17 +98,17 @@ impl Bench {
 
     /// The time of a training step for each fit, where up to `fits` train together. It is the best of three.
     pub fn step_ms(&self, compute: &Compute, fits: usize) -> Result<f64> {
-        let steps = self.practice.time_steps(compute, fits, 3)?;
+        let steps = self.synthetic.time_steps(compute, fits, 3)?;
         Ok(steps.done_ms.into_iter().fold(f64::INFINITY, f64::min) / steps.fits as f64)
     }
 
     fn runner(&self, compute: &Compute, weights: &[f32]) -> Runner {
-        Runner::new(&self.practice.architecture, compute, weights, self.practice.architecture.window)
+        Runner::new(&self.synthetic.architecture, compute, weights, self.synthetic.architecture.window)
     }
 
     pub fn inference_times_ms(&self, compute: &Compute, repeats: usize) -> Result<Vec<f64>> {
-        let runner = self.runner(compute, &self.practice.first_weights());
-        let passes = self.practice.inputs(&runner)?;
+        let runner = self.runner(compute, &self.synthetic.first_weights());
+        let passes = self.synthetic.inputs(&runner)?;
         let time_ms = |_| {
             let start = Instant::now();
             runner.run(&passes, Vec::clone);
@@ -119,14 +119,14 @@ impl Bench {
     }
 
     fn forward_gflop(&self) -> f64 {
-        let architecture = &self.practice.architecture;
+        let architecture = &self.synthetic.architecture;
         let output_steps = if architecture.last_only { 1 } else { architecture.window };
         let mut multiplies = 0;
         for weight in architecture.parameters().into_iter().filter(|parameter| parameter.shape.len() > 1) {
             multiplies +=
                 weight.len() * if weight.name.starts_with("dense") { output_steps } else { architecture.window };
         }
-        (2 * multiplies * self.practice.batch_size) as f64 / 1e9
+        (2 * multiplies * self.synthetic.batch_size) as f64 / 1e9
     }
 
     /// Each device trains for a few steps from the same start, and then predicts. The GPU also trains a fit with dropout,
@@ -134,11 +134,11 @@ impl Bench {
     /// losses, or between that fit's weights. It is NaN if any of them is.
     pub fn difference(&self, cpu: &Compute, gpu: &Compute, fits: usize) -> Result<f64> {
         let results = |compute: &Compute, seeds: &[u64]| -> Result<Vec<f32>> {
-            let (loss, weights) = self.practice.train(compute, PARITY_STEPS)?;
-            let passes = self.practice.inputs(&self.runner(&Compute::portable(), &weights))?;
+            let (loss, weights) = self.synthetic.train(compute, PARITY_STEPS)?;
+            let passes = self.synthetic.inputs(&self.runner(&Compute::portable(), &weights))?;
             let mut results = self.runner(compute, &weights).run(&passes, Vec::clone).concat();
             results.push(loss as f32 / PARITY_STEPS as f32);
-            results.extend(self.practice.train_together(gpu, seeds, 1)?);
+            results.extend(self.synthetic.train_together(gpu, seeds, 1)?);
             compute.check().map(|()| results)
         };
         let seeds = Vec::from_iter((0..fits as u64).rev());

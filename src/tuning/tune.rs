@@ -6,22 +6,21 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::FORMAT_VERSION;
-use super::cross_validate::{Plan, workers};
-use super::metrics::WellScore;
-use super::run;
 use super::space::{self, Settings, Space};
 use crate::claim::{CONFIG, Claim, Existing, Output};
 use crate::config::{Config, Scheme, Source, Strategy};
 use crate::dataset::folds::{self, Fold};
-use crate::files;
+use crate::evaluation::cross_validate::{Plan, workers};
+use crate::evaluation::metrics::WellScore;
 use crate::kernels::Compute;
 use crate::observer::{Observer, Task};
+use crate::results::FORMAT_VERSION;
+use crate::runs::stored;
 use crate::table::{Table, figure};
-use crate::training::start::{self, Settled};
-use crate::training::{self, Session};
+use crate::training::start::{self, ResolvedConfig};
+use crate::training::{self, FitContext};
 use crate::warning::Warning;
-use crate::{inference, parallel, stats};
+use crate::{files, inference, parallel, stats};
 
 pub const FILE: &str = "history.json";
 const ENTRIES: [&str; 6] = ["best.toml", FILE, "history.csv", "report.html", "trials", CONFIG];
@@ -86,8 +85,8 @@ pub fn run(
     compute: &Compute,
     observer: &dyn Observer,
 ) -> Result<(Search, Claim)> {
-    let settled = Settled::new(source)?;
-    let config = settled.config.clone();
+    let resolved = ResolvedConfig::new(source)?;
+    let config = resolved.config.clone();
     let (tune, space) = (&config.tune, Space::new(&config.tune.space)?);
     ensure!(
         (1..=MAX_TRIALS).contains(&tune.particles.saturating_mul(tune.iterations)),
@@ -101,7 +100,7 @@ pub fn run(
     source.with(&space.settings(&vec![0.5; space.dimensions()])).context("tune.space")?;
     let grid = if tune.method == Strategy::Grid { space.grid(MAX_TRIALS)? } else { Vec::new() };
 
-    let plan = observer.gather(|warnings| Plan::new(settled, warnings))?;
+    let plan = observer.gather(|warnings| Plan::new(resolved, warnings))?;
     let open: Vec<usize> = (0..plan.wells.len()).filter(|&w| !plan.wells[w].blind).collect();
     let mut folds = folds::grouped(
         &plan.wells,
@@ -121,7 +120,7 @@ pub fn run(
     let mut pinned = plan.settings(compute)?;
     pinned.insert("tune".into(), toml::Value::try_from(tune)?);
     let inputs = [plan.inputs(), vec![source.path().into()]].concat();
-    let claim = run::claim(Output { inputs, ..Output::new(out, &ENTRIES) }, existing, &pinned, observer)?;
+    let claim = stored::claim(Output { inputs, ..Output::new(out, &ENTRIES) }, existing, &pinned, observer)?;
     let out = claim.path();
 
     let validation_wells = folds.iter().flat_map(|fold| &fold.test).map(|&w| plan.wells[w].logs.name.clone()).collect();
@@ -213,7 +212,7 @@ impl Tuner<'_> {
             let (model, _) = training::fit(
                 &config,
                 &self.plan.select_wells(fold)?,
-                &Session::new(self.compute, self.observer, self.plan.start.as_ref()),
+                &FitContext::new(self.compute, self.observer, self.plan.start.as_ref()),
             )?;
             for logs in fold.test.iter().map(|&w| &self.plan.wells[w].logs) {
                 let predictions = inference::predict(&model, logs, self.compute, false)?;

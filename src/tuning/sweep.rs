@@ -7,23 +7,22 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
-use super::compare::{self, Comparison};
-use super::cross_validate::Plan;
-use super::metrics::WellScore;
-use super::run::RUN_ENTRIES;
-use super::run_folder::RunFolder;
 use super::space::{self, Settings};
-use super::{FORMAT_VERSION, nullable};
 use crate::claim::{Claim, Existing, Output};
 use crate::config::{Config, Source, flatten};
-use crate::files;
+use crate::evaluation::cross_validate::Plan;
+use crate::evaluation::metrics::WellScore;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
+use crate::results::{FORMAT_VERSION, nullable};
+use crate::runs::compare::{self, Comparison};
+use crate::runs::folder::RunFolder;
+use crate::runs::stored::RUN_ENTRIES;
 use crate::table::{Table, figure};
-use crate::training::start::Settled;
+use crate::training::start::ResolvedConfig;
 use crate::warning::Warning;
-use crate::{inference, stats};
+use crate::{files, inference, stats};
 
 pub const FILE: &str = "sweep.json";
 const MAX_RUNS: usize = 1000;
@@ -111,19 +110,20 @@ pub fn run(
     compute: &Compute,
     observer: &dyn Observer,
 ) -> Result<Outcome> {
-    let combinations = combinations(&Settled::new(source)?.config)?;
+    let combinations = combinations(&ResolvedConfig::new(source)?.config)?;
     let mut warnings = Vec::new();
     let mut resolve = |settings: &Settings| {
         let changed = source.with(settings)?;
-        let config = Settled::new(&changed)?.config;
-        warnings.push(changed.idle_settings(&config));
+        let config = ResolvedConfig::new(&changed)?.config;
+        warnings.push(changed.unused_settings(&config));
         anyhow::Ok(config)
     };
     let resolved = combinations.iter().map(|(name, settings)| resolve(settings).with_context(|| format!("run {name}")));
     let configs: Vec<Config> = resolved.collect::<Result<_>>()?;
     // A setting need not suit every run, so long as it suits one.
-    let is_idle_in_all = |idle: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(idle)));
-    observer.warnings(&warnings[0].iter().filter(is_idle_in_all).cloned().collect::<Vec<_>>());
+    let is_unused_in_all =
+        |unused: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(unused)));
+    observer.warnings(&warnings[0].iter().filter(is_unused_in_all).cloned().collect::<Vec<_>>());
 
     let mut output = Output { resumable: true, ..Output::new(out, &[FILE, "sweep.csv", compare::FILE, "report.html"]) };
     for ((name, _), config) in combinations.iter().zip(&configs) {
@@ -138,7 +138,7 @@ pub fn run(
         let mut attempt = || -> Result<Vec<Point>> {
             let plan = observer.gather(|warnings| {
                 let start = config.training.init.as_deref().map(Model::open).transpose()?;
-                let plan = Plan::new(Settled { config: config.clone(), start }, warnings);
+                let plan = Plan::new(ResolvedConfig { config: config.clone(), start }, warnings);
                 warnings.retain(|warning| !said.contains(warning));
                 said.extend(warnings.iter().cloned());
                 plan
@@ -146,7 +146,7 @@ pub fn run(
             let (scores, _claim) =
                 RunFolder { plan: &plan, compute, observer }.run(&out.join(name), Existing::Resume)?;
             let fitted = training_scores(&plan, &out.join(name), compute)?;
-            let point = |(target, metrics): (&String, &super::metrics::Metrics)| Point {
+            let point = |(target, metrics): (&String, &crate::evaluation::metrics::Metrics)| Point {
                 run: name.clone(),
                 settings: settings.iter().cloned().collect(),
                 target: target.clone(),
@@ -181,7 +181,7 @@ pub fn run(
     Ok(Outcome { sweep, comparison, failures, runs, claim })
 }
 
-/// The key that a warning about an idle setting starts with.
+/// The key that a warning about an unused setting starts with.
 fn key_of(warning: &Warning) -> Option<&str> {
     warning.text.split(" has no effect").next()
 }

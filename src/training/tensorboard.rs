@@ -13,7 +13,7 @@ use crate::observer::Observer;
 use crate::warning::Warning;
 use crate::well::names;
 
-pub struct Board<'a> {
+pub struct TensorBoardWriter<'a> {
     observer: &'a dyn Observer,
     path: PathBuf,
     /// `None` after a failure.
@@ -58,7 +58,7 @@ fn record(step: usize, content: &[u8]) -> Vec<u8> {
     [&length[..], &masked(&length), &event, &masked(&event)].concat()
 }
 
-impl<'a> Board<'a> {
+impl<'a> TensorBoardWriter<'a> {
     /// Starts the network's file anew from its history, so a resumed run logs no epoch twice.
     ///
     /// A running TensorBoard passes over a new file whose name sorts before the one that it is reading, so the names
@@ -67,11 +67,11 @@ impl<'a> Board<'a> {
         let path = folder.join(format!("events.out.tfevents.{member:02}.{fit:04}.{}", history.network));
         // Runs of format version 1 named the file after the network alone.
         _ = std::fs::remove_file(folder.join(format!("events.out.tfevents.{}", history.network)));
-        let mut board = Self { observer, path, file: None, logged: 0 };
-        let opened = std::fs::create_dir_all(folder).and_then(|()| File::create(&board.path));
-        board.write(opened, &record(0, &field(3, b"brain.Event:2")));
-        board.append(history);
-        board
+        let mut tensorboard = Self { observer, path, file: None, logged: 0 };
+        let opened = std::fs::create_dir_all(folder).and_then(|()| File::create(&tensorboard.path));
+        tensorboard.write(opened, &record(0, &field(3, b"brain.Event:2")));
+        tensorboard.append(history);
+        tensorboard
     }
 
     /// Logs the epochs that are new.

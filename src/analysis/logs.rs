@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::FORMAT_VERSION;
 use crate::config::{Combination, Config, TreeSettings};
 use crate::dataset::{Field, Gridded, Matrix, Pipeline, RESISTIVITY_FLOOR, Recipe, clusters};
 use crate::models::classical::{Rows, least_squares, trees};
 use crate::observer::Observer;
+use crate::results::FORMAT_VERSION;
 use crate::stats::{self, Moments};
 use crate::table::{Table, figure};
 use crate::well::names;

@@ -6,8 +6,8 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::autodiff::Stepper;
-use super::learner::{Course, SharedWells, learner};
-use super::optimizer::State;
+use super::learner::{FitSetup, SharedWells, learner};
+use super::optimizer::OptimizerState;
 use crate::config::{Config, Source, Training};
 use crate::dataset::windows::{Sampler, Window};
 use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, rock_physics};
@@ -21,7 +21,7 @@ const WELLS: u64 = 4;
 const RATE: f64 = 1e-3;
 const DROPOUT: f64 = 0.2;
 
-pub struct Practice {
+pub struct SyntheticFit {
     pub(super) training: Training,
     pub architecture: Architecture,
     pub batch_size: usize,
@@ -61,10 +61,10 @@ impl StepTimes {
     }
 }
 
-impl Practice {
+impl SyntheticFit {
     /// With Huber's loss and Adam, and without dropout or noise.
     pub fn new(network: &NetworkSettings, batch_size: usize) -> Result<Self> {
-        Self::with_config(&Source::parse(DATA, "practice".as_ref())?.resolve()?, network, batch_size)
+        Self::with_config(&Source::parse(DATA, "benchmark".as_ref())?.resolve()?, network, batch_size)
     }
 
     /// With the config's data and training settings.
@@ -73,7 +73,7 @@ impl Practice {
         let recipe = Recipe::for_wells(&config, logs.iter());
         let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
         let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;
-        let channels = network.cutter(&recipe, &pipeline).channels();
+        let channels = network.windowing(&recipe, &pipeline).channels();
         let architecture = network.architecture(channels, recipe.targets.len())?;
         let training = config.training.clone();
         Ok(Self { training, architecture, batch_size, recipe, pipeline, frames, wells: SharedWells::new() })
@@ -87,31 +87,31 @@ impl Practice {
         values(self.network(&Compute::portable()).weights())
     }
 
-    pub(super) fn first_state(&self) -> State {
-        State::new(self.first_weights())
+    pub(super) fn first_state(&self) -> OptimizerState {
+        OptimizerState::new(self.first_weights())
     }
 
-    /// Calls `work` with a course, and with that many batches of its windows. A tenth of the rows are held out.
-    pub(super) fn with_course<R>(
+    /// Calls `work` with a setup, and with that many batches of its windows. A tenth of the rows are held out.
+    pub(super) fn with_setup<R>(
         &self,
         seed: u64,
         batches: usize,
-        work: impl FnOnce(Course, &[Window]) -> R,
+        work: impl FnOnce(FitSetup, &[Window]) -> R,
     ) -> Result<R> {
         let rows = |frame: &Frame| (0..frame.x.len()).filter(|row| row / 7 % 10 != 0).collect();
         let subset: Subset = self.frames.iter().map(|frame| (frame, rows(frame))).collect();
         let settings = &Training { steps_per_epoch: batches, ..self.training.clone() };
-        let cutter = self.architecture.cutter(&self.recipe, &self.pipeline);
-        let sampler = &Sampler::new(cutter, settings, self.batch_size, &subset)?;
+        let windowing = self.architecture.windowing(&self.recipe, &self.pipeline);
+        let sampler = &Sampler::new(windowing, settings, self.batch_size, &subset)?;
         let windows: Vec<Window> = sampler.epoch(stats::seeded(seed, &[])).collect();
-        let course = Course { settings, sampler, wells: &self.wells, batch_size: self.batch_size, dropout: 0.0, seed };
-        Ok(work(course, &windows))
+        let setup = FitSetup { settings, sampler, wells: &self.wells, batch_size: self.batch_size, dropout: 0.0, seed };
+        Ok(work(setup, &windows))
     }
 
     /// The sum of the losses of that many steps, and the weights after them.
     pub fn train(&self, compute: &Compute, steps: usize) -> Result<(f64, Vec<f32>)> {
-        self.with_course(0, steps, |course, windows| {
-            let mut learner = learner(&self.network(compute), course, &self.first_state());
+        self.with_setup(0, steps, |setup, windows| {
+            let mut learner = learner(&self.network(compute), setup, &self.first_state());
             let loss = learner.learn(windows, &|_| RATE)?;
             Ok((loss, learner.snapshot().weights))
         })?
@@ -121,9 +121,9 @@ impl Practice {
     pub fn train_together(&self, compute: &Compute, seeds: &[u64], steps: usize) -> Result<Vec<f32>> {
         let all_are_ready = Barrier::new(seeds.len());
         let train = |&seed: &u64| {
-            self.with_course(seed, steps, |course, windows| {
-                let course = Course { dropout: DROPOUT, ..course };
-                let mut learner = learner(&self.network(compute), course, &self.first_state());
+            self.with_setup(seed, steps, |setup, windows| {
+                let setup = FitSetup { dropout: DROPOUT, ..setup };
+                let mut learner = learner(&self.network(compute), setup, &self.first_state());
                 all_are_ready.wait();
                 learner.learn(windows, &|_| RATE).map(|_| learner.snapshot().weights)
             })?
@@ -135,15 +135,15 @@ impl Practice {
     #[cfg_attr(not(feature = "wgpu"), expect(unused_variables, reason = "only a GPU trains fits together"))]
     pub fn time_steps(&self, compute: &Compute, fits: usize, repeats: usize) -> Result<StepTimes> {
         let (network, start) = (self.network(compute), self.first_state());
-        let times = self.with_course(0, 1, |course, windows| {
+        let times = self.with_setup(0, 1, |setup, windows| {
             #[cfg(feature = "wgpu")]
-            if let Some(learner) = super::fused::FusedLearner::new(&network, course, &start) {
+            if let Some(learner) = super::fused::FusedLearner::new(&network, setup, &start) {
                 return learner.time_steps(windows, RATE, fits, repeats);
             }
-            let (batch, _) = course.sampler.batch(windows, network.pass_windows(), true);
+            let (batch, _) = setup.sampler.batch(windows, network.pass_windows(), true);
             StepTimes::measure(
                 repeats,
-                (Stepper::new(network.clone(), course.settings, 0.0, 0, &start), batch),
+                (Stepper::new(network.clone(), setup.settings, 0.0, 0, &start), batch),
                 |(stepper, batch)| _ = stepper.step(batch.clone(), RATE),
                 |_| {},
             )
@@ -153,8 +153,8 @@ impl Practice {
 
     /// The inputs of one batch, in the passes that `runner` takes.
     pub fn inputs(&self, runner: &Runner) -> Result<Vec<Vec<f32>>> {
-        self.with_course(1, 1, |course, windows| {
-            let (shards, _) = course.sampler.batch(windows, runner.pass_windows(), false);
+        self.with_setup(1, 1, |setup, windows| {
+            let (shards, _) = setup.sampler.batch(windows, runner.pass_windows(), false);
             shards.into_iter().map(|shard| shard.x).collect()
         })
     }

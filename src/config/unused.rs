@@ -11,9 +11,9 @@ const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch m
 
 /// Keys such as `model.trees`, each with the reason why it does nothing.
 #[derive(Default)]
-pub struct Idle(pub BTreeMap<String, String>);
+pub struct UnusedSettings(pub BTreeMap<String, String>);
 
-impl Idle {
+impl UnusedSettings {
     /// The `keys` of `section` do nothing unless `applies`.
     fn unless(&mut self, applies: bool, section: &str, keys: &str, why: impl Into<String>) {
         let why = why.into();
@@ -25,41 +25,41 @@ impl Idle {
     /// Those that do nothing in any of the config's members.
     pub fn of(config: &Config) -> Self {
         let members: Vec<Self> = config.member_configs().unwrap_or_default().iter().map(Self::of_member).collect();
-        let mut idle = Self::default();
+        let mut unused = Self::default();
         if let Some(first) = members.first() {
-            idle.0.clone_from(&first.0);
-            idle.0.retain(|key, _| members.iter().all(|member| member.0.contains_key(key)));
+            unused.0.clone_from(&first.0);
+            unused.0.retain(|key, _| members.iter().all(|member| member.0.contains_key(key)));
         }
         let (validation, is_ensemble) = (&config.validation, config.model.kind == Kind::Ensemble);
-        idle.unless(is_ensemble, "model", "members weight weight_for", "model.kind is not ensemble");
+        unused.unless(is_ensemble, "model", "members weight weight_for", "model.kind is not ensemble");
         for (key, scheme) in
             [("folds", Scheme::GroupedKFold), ("blind", Scheme::BlindWells), ("test_share", Scheme::WithinWell)]
         {
-            idle.unless(validation.scheme == scheme, "validation", key, format!("validation.scheme is not {scheme}"));
+            unused.unless(validation.scheme == scheme, "validation", key, format!("validation.scheme is not {scheme}"));
         }
-        idle.unless(validation.inner_folds == 1, "validation", "inner_share", "validation.inner_folds is above 1");
-        idle.unless(
+        unused.unless(validation.inner_folds == 1, "validation", "inner_share", "validation.inner_folds is above 1");
+        unused.unless(
             validation.intervals,
             "validation",
             "inner_basins calibration_effort",
             "validation.intervals is false",
         );
         let has_burial = config.data.inputs.iter().any(|input| input == crate::well::names::BURIAL);
-        idle.unless(has_burial, "data", "water_depth_m", "BURIAL is not in data.inputs");
+        unused.unless(has_burial, "data", "water_depth_m", "BURIAL is not in data.inputs");
         let can_chain = config.data.uses.values().flatten().any(|used| config.data.targets.contains(used));
-        idle.unless(can_chain, "data", "chain_targets", "no target uses another");
-        idle.unless(config.training.init.is_some(), "training", "keep_start", "there is no training.init");
-        idle.unless(config.data.tops.is_some(), "data", "tops_sheet", "there is no data.tops");
-        idle.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
-        idle
+        unused.unless(can_chain, "data", "chain_targets", "no target uses another");
+        unused.unless(config.training.init.is_some(), "training", "keep_start", "there is no training.init");
+        unused.unless(config.data.tops.is_some(), "data", "tops_sheet", "there is no data.tops");
+        unused.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
+        unused
     }
 
     pub fn of_member(config: &Config) -> Self {
         let (model, training, kind) = (&config.model, &config.training, config.model.kind);
-        let mut idle = Self::default();
+        let mut unused = Self::default();
         let used = Model::keys_with_defaults(kind);
         for key in Kind::all().flat_map(Model::keys_with_defaults).filter(|key| key != "max_rows") {
-            idle.unless(used.contains(&key), "model", &key, format!("model.kind {kind} has no use for it"));
+            unused.unless(used.contains(&key), "model", &key, format!("model.kind {kind} has no use for it"));
         }
         let by_kind = [
             (kind.is_trees(), "model", "trend"),
@@ -75,13 +75,13 @@ impl Idle {
             ),
         ];
         for (applies, section, keys) in by_kind {
-            idle.unless(applies, section, keys, format!("model.kind {kind} has no use for it"));
+            unused.unless(applies, section, keys, format!("model.kind {kind} has no use for it"));
         }
         let inputs = config.data.inputs.iter().chain(config.data.uses.values().flatten());
         let trend_is_input = model.trend.as_ref().is_none_or(|trend| inputs.into_iter().any(|input| input == trend));
-        idle.unless(trend_is_input, "model", "trend", "that curve is not an input");
-        idle.unless(model.kernel == Some(Kernel::Polynomial), "model", "degree", "model.kernel is not polynomial");
-        idle.unless(model.kernel != Some(Kernel::Linear), "model", "gamma", "model.kernel is linear");
+        unused.unless(trend_is_input, "model", "trend", "that curve is not an input");
+        unused.unless(model.kernel == Some(Kernel::Polynomial), "model", "degree", "model.kernel is not polynomial");
+        unused.unless(model.kernel != Some(Kernel::Linear), "model", "gamma", "model.kernel is linear");
         let by_setting = [
             (training.loss == Loss::Huber, "huber_delta", "training.loss is not huber"),
             (training.optimizer == Optimizer::Sgd, "momentum", "training.optimizer is not sgd"),
@@ -114,8 +114,8 @@ impl Idle {
             ),
         ];
         for (applies, keys, why) in by_setting {
-            idle.unless(applies, "training", keys, why);
+            unused.unless(applies, "training", keys, why);
         }
-        idle
+        unused
     }
 }

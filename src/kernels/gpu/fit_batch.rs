@@ -8,19 +8,19 @@ use std::sync::Arc;
 use burn::tensor::DType;
 use burn_cubecl::tensor::CubeTensor;
 
-use super::gather::{Gather, Orders, WELLS_START, WellRows};
+use super::gather::{BatchSchedule, Gather, WELLS_START, WellRows};
 use super::layout::{Layout, Stage};
 use super::product::{Common, Role};
 use super::update::{LOSS_WORKGROUPS, launch_loss, launch_update};
 use super::{Gpu, download, empty, scan, to_device, upload};
 
 /// The wells of several fits, in one buffer on the device.
-pub struct Shelf {
+pub struct DeviceDataset {
     wells: Vec<Arc<WellRows>>,
     buffer: CubeTensor,
 }
 
-impl Shelf {
+impl DeviceDataset {
     pub fn new(gpu: &Gpu, wells: Vec<Arc<WellRows>>) -> Self {
         let values: Vec<&[f32]> = wells.iter().map(|wells| wells.values.as_slice()).collect();
         Self { buffer: to_device(gpu, values.concat()), wells }
@@ -34,11 +34,11 @@ impl Shelf {
 
 /// One fit, and the steps that it is to take.
 #[derive(Clone)]
-pub struct Assignment {
+pub struct FitRequest {
     pub wells: Arc<WellRows>,
     /// The weights, their first and second moments, and their running average, end to end.
     pub state: Vec<f32>,
-    pub orders: Orders,
+    pub schedule: BatchSchedule,
 }
 
 pub struct Trained {
@@ -47,48 +47,48 @@ pub struct Trained {
     pub loss: f64,
 }
 
-pub struct Squad<'a> {
+pub struct FitBatch<'a> {
     gpu: &'a Gpu,
     layout: &'a Layout,
     gather: Gather,
-    shelf: Arc<Shelf>,
+    dataset: Arc<DeviceDataset>,
     /// Those with most steps come first, so that the fits that are still at work are always the first ones.
-    fits: Vec<Assignment>,
+    fits: Vec<FitRequest>,
     state: CubeTensor,
     layers: CubeTensor,
     losses: CubeTensor,
 }
 
-impl<'a> Squad<'a> {
-    pub(super) fn new(gpu: &'a Gpu, layout: &'a Layout, shelf: Arc<Shelf>, fits: Vec<Assignment>) -> Self {
-        assert!(fits.is_sorted_by_key(|fit| std::cmp::Reverse(fit.orders.steps())));
+impl<'a> FitBatch<'a> {
+    pub(super) fn new(gpu: &'a Gpu, layout: &'a Layout, dataset: Arc<DeviceDataset>, fits: Vec<FitRequest>) -> Self {
+        assert!(fits.is_sorted_by_key(|fit| std::cmp::Reverse(fit.schedule.steps())));
         let states: Vec<&[f32]> = fits.iter().map(|fit| fit.state.as_slice()).collect();
         Self {
             gpu,
             layout,
             gather: Gather::new(layout, fits[0].wells.shape),
-            state: upload(&shelf.buffer, &states.concat(), DType::F32),
-            layers: upload(&shelf.buffer, &layout.table(), DType::U32),
-            losses: upload(&shelf.buffer, &vec![0f32; fits.len() * LOSS_WORKGROUPS], DType::F32),
-            shelf,
+            state: upload(&dataset.buffer, &states.concat(), DType::F32),
+            layers: upload(&dataset.buffer, &layout.table(), DType::U32),
+            losses: upload(&dataset.buffer, &vec![0f32; fits.len() * LOSS_WORKGROUPS], DType::F32),
+            dataset,
             fits,
         }
     }
 
     /// Queues every step of every fit, and does not wait for them.
     pub fn queue(&self) {
-        (0..self.fits[0].orders.steps()).for_each(|step| self.queue_step(step));
+        (0..self.fits[0].schedule.steps()).for_each(|step| self.queue_step(step));
     }
 
     fn queue_step(&self, step: usize) {
         let (mut words, mut fits) = (Vec::new(), 0);
-        for fit in self.fits.iter().filter(|fit| step < fit.orders.steps()) {
+        for fit in self.fits.iter().filter(|fit| step < fit.schedule.steps()) {
             let start = words.len();
-            words.extend_from_slice(fit.orders.of_step(step));
-            words[start + WELLS_START] = self.shelf.start_of(&fit.wells).expect("the shelf has its wells") as u32;
+            words.extend_from_slice(fit.schedule.of_step(step));
+            words[start + WELLS_START] = self.dataset.start_of(&fit.wells).expect("the dataset has its wells") as u32;
             fits += 1;
         }
-        let records = self.gather.launch(&self.shelf.buffer, upload(&self.state, &words, DType::U32), fits);
+        let records = self.gather.launch(&self.dataset.buffer, upload(&self.state, &words, DType::U32), fits);
         let common = Common { fits, strides: self.layout.strides, state: &self.state, records: &records };
         let (predicted, kept) = forward(self.layout, &common, true);
         let grad = launch_loss(&common, &predicted, self.layout.labels, &self.losses);

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use anyhow::{Result, bail, ensure};
 use toml::Value;
 
-use super::cross_validate::Plan;
-use super::metrics::{Scores, WellScore};
 use crate::config::{Scheme, Source};
 use crate::dataset::Field;
+use crate::evaluation::cross_validate::Plan;
+use crate::evaluation::metrics::{Scores, WellScore};
 use crate::formats::WellFile;
 use crate::kernels::Compute;
 use crate::models::{Acquaintance, Model};
 use crate::table::{Table, figure};
-use crate::training::start::Settled;
+use crate::training::start::ResolvedConfig;
 use crate::warning::Warning;
 
 /// Fine-tuning in settings that suit a model of any kind. They were chosen by adapting the world recipe, trained
@@ -50,12 +50,12 @@ pub fn source(given: &[(String, Value)]) -> Result<Source> {
 
 /// Holds out each well in turn, or depth blocks if there are fewer than three. With two wells, holding one out would
 /// judge a model that has learnt the other's quirks, and not the one that is kept, in which they offset each other.
-pub fn plan(mut settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Plan> {
-    ensure!(settled.config.training.keep_start > 0.0, "adapt needs a training.keep_start above 0");
-    let mut field = Field::load(&settled.config, given, warnings)?;
+pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Plan> {
+    ensure!(resolved.config.training.keep_start > 0.0, "adapt needs a training.keep_start above 0");
+    let mut field = Field::load(&resolved.config, given, warnings)?;
     field.wells.retain(|well| {
         let acquaintance =
-            settled.start.as_ref().map_or(Acquaintance::New, |start| start.acquaintance_with(&well.logs));
+            resolved.start.as_ref().map_or(Acquaintance::New, |start| start.acquaintance_with(&well.logs));
         let text = match acquaintance {
             Acquaintance::Learnt => "the model has learnt from this well, or from a stretch of it, already; left out",
             Acquaintance::Namesake => "a training well has its name but other logs, so it counts as a new well",
@@ -65,7 +65,7 @@ pub fn plan(mut settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Wa
         acquaintance != Acquaintance::Learnt
     });
     ensure!(!field.wells.is_empty(), "the model has learnt from all of these wells already");
-    let validation = &mut settled.config.validation;
+    let validation = &mut resolved.config.validation;
     validation.scheme = match BTreeSet::from_iter(field.wells.iter().map(|well| well.group)).len() {
         1 | 2 => Scheme::WithinWell,
         3..=MOST_FOLDS => Scheme::LeaveOneWellOut,
@@ -73,7 +73,7 @@ pub fn plan(mut settled: Settled, given: &[Arc<WellFile>], warnings: &mut Vec<Wa
     };
     validation.folds = MOST_FOLDS;
     validation.test_share = 0.3;
-    Ok(Plan { is_judged: true, ..Plan::on_field(settled, field, warnings)? })
+    Ok(Plan { is_judged: true, ..Plan::on_field(resolved, field, warnings)? })
 }
 
 /// The starting model and the adapted one, on the same held-out rows.

@@ -9,7 +9,7 @@ pub struct LossShape {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Control {
+pub struct StepSettings {
     pub dropout_rate: f64,
     pub dropout_seed: u64,
     pub loss: LossShape,
@@ -38,13 +38,13 @@ pub const EPSILON: usize = 8;
 pub const STEP_SIZE: usize = 9;
 pub const WEIGHT_KEPT: usize = 10;
 pub const AVERAGE_KEPT: usize = 11;
-pub const CONTROL_VALUES: usize = 12;
+pub const SETTING_VALUES: usize = 12;
 
-impl Control {
-    pub(super) fn values(&self) -> [f32; CONTROL_VALUES] {
+impl StepSettings {
+    pub(super) fn values(&self) -> [f32; SETTING_VALUES] {
         // A float holds 24 bits of the seed exactly.
         let seed_part = |shift: u32| ((self.dropout_seed >> shift) & 0xff_ffff) as f64;
-        let mut values = [0.0; CONTROL_VALUES];
+        let mut values = [0.0; SETTING_VALUES];
         values[DROPOUT_RATE] = self.dropout_rate;
         values[SEED_LOW] = seed_part(0);
         values[SEED_HIGH] = seed_part(24);

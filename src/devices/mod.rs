@@ -1,0 +1,4 @@
+//! Timing networks on a device, and choosing the fastest one.
+
+pub mod bench;
+pub mod choice;
