@@ -6,13 +6,13 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Combination, Config, TreeSettings};
-use crate::dataset::{Field, Gridded, Matrix, Pipeline, RESISTIVITY_FLOOR, Recipe, clusters};
+use crate::dataset::{Field, Gridded, Matrix, Pipeline, Recipe, clusters};
 use crate::models::classical::{Rows, least_squares, trees};
 use crate::observer::Observer;
 use crate::results::FORMAT_VERSION;
 use crate::stats::{self, Moments};
 use crate::table::{Table, figure};
-use crate::well::names;
+use crate::well::log_rules::LogRules;
 
 pub const FEATURES_FILE: &str = "features.json";
 pub const CLUSTERS_FILE: &str = "clusters.json";
@@ -198,9 +198,7 @@ pub fn clusters(config: &Config, observer: &dyn Observer) -> Result<ClusterAnaly
         .collect();
     let clustering = |k: usize| {
         let (centres, inertia) = clusters::k_means(&points, k, config.seed);
-        let physical = |c: usize, value: f64| {
-            if names::is_resistivity(&logs[c]) { value.exp() - RESISTIVITY_FLOOR } else { value }
-        };
+        let physical = |c: usize, value: f64| LogRules::of(&logs[c]).transform.undo(value);
         let unscale = |centre: &Vec<f32>| {
             centre.iter().zip(&scales).enumerate().map(|(c, (&v, scale))| physical(c, scale.undo(v.into()))).collect()
         };

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use anyhow::Context;
 
-use super::Well;
 use super::error::{Error, ErrorKind, OfKind};
+use super::well::Well;
 use crate::config::DEFAULT_MODEL;
 use crate::devices::choice::{Request, Work};
 use crate::inference::{self, Prediction};

@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use super::error::{Error, ErrorKind, OfKind};
-use super::{Predictor, Well};
+use super::predictor::Predictor;
+use super::well::Well;
 use crate::config::{Scheme, Source, parse_setting};
 use crate::dataset::{Field, FieldWell, Recipe};
 use crate::devices::choice::Request;

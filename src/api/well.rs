@@ -9,7 +9,8 @@ use crate::dataset::attach_tops;
 use crate::formats::tops::Tops;
 use crate::formats::{self, Decimal, WellFile};
 use crate::warning::{self, Warning};
-use crate::well::site::{self, Length, Sites};
+use crate::well::site::{self, Length};
+use crate::well::sites::Sites;
 use crate::well::{self, Curve, Logs, Naming, NeutronMatrix, Top, names};
 
 /// Settles what a file leaves open. Each method has a flag of the same name in the programs.

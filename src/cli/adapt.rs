@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use toml::Value;
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting};
+use super::outcome::Outcome;
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
 use crate::evaluation::metrics::OPTIMISTIC;
 use crate::jobs;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
+use super::outcome::Outcome;
 use crate::analysis::logs;
 use crate::analysis::similarity::{self, Similarity};
 use crate::claim::Output;

@@ -3,8 +3,9 @@
 use anyhow::{Result, ensure};
 use serde_json::{Map, json, to_value};
 
+use super::console;
 use super::options::Global;
-use super::{Outcome, console};
+use super::outcome::Outcome;
 use crate::config::Config;
 use crate::devices::bench::{Bench, NETWORKS, PARITY_LIMIT};
 use crate::devices::choice::Work;

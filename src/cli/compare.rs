@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::Global;
+use super::outcome::Outcome;
 use crate::claim::Output;
 use crate::files;
 use crate::runs::compare::{Comparison, FILE};

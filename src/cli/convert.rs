@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags};
+use super::outcome::Outcome;
 use crate::dataset::standard::{self, standard_logs};
 use crate::files;
 use crate::formats::{Format, WellFile};

@@ -7,7 +7,8 @@ use clap::Parser;
 
 use super::console::{self, CONSOLE};
 use super::options::Global;
-use super::{Outcome, infer, invert, tie};
+use super::outcome::Outcome;
+use super::{infer, invert, tie};
 use crate::claim::{self, DEMO_CONFIG, Existing, OUR_MARK, Output};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;

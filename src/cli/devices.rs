@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::Outcome;
 use super::console;
+use super::outcome::Outcome;
 use crate::kernels::{self, Compute};
 use crate::table::Table;
 

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
+use super::outcome::Outcome;
 use crate::files::{self, Lock};
 use crate::kernels::Compute;
 use crate::runs::importance;

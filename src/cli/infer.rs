@@ -8,11 +8,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 
+use super::batch_warnings;
 use super::console::{self, CONSOLE};
 use super::existing_outputs::ExistingOutputs;
 use super::options::{Global, Reading, Setting, expand_inputs, word};
+use super::outcome::Outcome;
 use super::output_names::OutputNames;
-use super::{Outcome, batch_warnings};
 use crate::config::{DEFAULT_MODEL, Data};
 use crate::dataset::offer_to_join;
 use crate::devices::choice::Work;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use toml::Value;
 
-use super::console;
 use super::options::{Global, Reading, expand_inputs};
-use super::{Outcome, batch_warnings};
+use super::outcome::Outcome;
+use super::{batch_warnings, console};
 use crate::dataset::standard::standard_logs;
 use crate::files;
 use crate::formats::WellFile;

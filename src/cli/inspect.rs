@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::Serialize;
 
-use super::console;
 use super::options::{Reading, expand_inputs};
-use super::{Outcome, batch_warnings};
+use super::outcome::Outcome;
+use super::{batch_warnings, console};
 use crate::config::Data;
 use crate::dataset::standard::standard_logs;
 use crate::formats::WellFile;

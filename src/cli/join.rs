@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 
-use super::Outcome;
 use super::console;
 use super::options::{Global, Reading};
+use super::outcome::Outcome;
 use crate::files;
 use crate::formats::{Format, WellFile};
 use crate::warning::{self, Warning};

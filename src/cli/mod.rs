@@ -17,6 +17,7 @@ mod inspect;
 mod invert;
 mod join;
 mod options;
+mod outcome;
 mod output_names;
 mod report;
 mod sweep;
@@ -30,6 +31,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use options::Global;
+use outcome::Outcome;
 
 /// Predict the sonic logs a well lacks from the logs it has
 #[derive(Parser)]
@@ -71,28 +73,6 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
-}
-
-/// How a command that did something ended. An error means that nothing was done, and exits with 2.
-#[derive(Clone, Copy, PartialEq)]
-enum Outcome {
-    Done = 0,
-    SomeFailed = 1,
-}
-
-impl Outcome {
-    fn of_batch(done: usize, failed: usize) -> Result<Self> {
-        Self::of_counted(done, failed, "inputs")
-    }
-
-    /// `what` is what was counted.
-    fn of_counted(done: usize, failed: usize, what: &str) -> Result<Self> {
-        anyhow::ensure!(done > 0 || failed == 0, "nothing was done: {failed} input(s) failed");
-        if failed > 0 {
-            console::warn(format!("{failed} of {} {what} failed", done + failed));
-        }
-        Ok(if failed > 0 { Self::SomeFailed } else { Self::Done })
-    }
 }
 
 /// The `wellsonic` program. Gives its exit code.

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Outcome;
 use super::console;
+use super::outcome::Outcome;
 
 /// Write report.html again, from the results in a folder
 #[derive(clap::Args)]

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
+use super::outcome::Outcome;
 use crate::tuning::sweep;
 
 /// Train one run per combination in the config's [sweep], then compare them

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags, Setting, word};
+use super::outcome::Outcome;
 use crate::formats::DepthUnit;
 use crate::formats::surveys::TimeKind;
 use crate::jobs::tie::TieJob;

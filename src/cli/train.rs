@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
+use super::outcome::Outcome;
 use crate::dataset::{Gridded, Recipe};
 use crate::devices::choice::Work;
 use crate::evaluation::cross_validate::Plan;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Outcome;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
+use super::outcome::Outcome;
 use crate::tuning::tune;
 
 /// Search the config's [tune.space] by particle swarm or grid, and write best.toml

@@ -5,7 +5,9 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Config, Kind, Method, Sampling, Scheme, WaterDepth};
+use super::kind::Kind;
+use super::method::Method;
+use super::sections::{Config, Sampling, Scheme, WaterDepth};
 use crate::well::heading::roles;
 use crate::well::{names, site};
 

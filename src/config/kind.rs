@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::choice;
+use super::macros::choice;
 use crate::networks;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

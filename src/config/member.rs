@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Constants, Features, Kernel, Kind, Law, Lithology, Scaling, Training, Weighting};
-use crate::networks::NetworkSettings;
+use super::kind::Kind;
+pub use super::method::Method;
+use super::sections::{Config, Features, Scaling, Training};
 
 /// A model on its own, or one member of an ensemble.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +15,8 @@ pub struct MemberSettings {
     /// In place of `weight`, by target.
     pub weight_for: BTreeMap<String, f64>,
     pub repeats: usize,
+    /// Only a run of format version 1 does.
+    pub decays_biases: bool,
     pub pipeline: PipelineSettings,
     pub training: Training,
 }
@@ -42,75 +43,12 @@ pub struct PipelineSettings {
     pub log_targets: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Method {
-    Network {
-        network: NetworkSettings,
-        batch_size: usize,
-    },
-    /// It learns from at most `max_rows` rows.
-    Classical {
-        regression: Regression,
-        max_rows: usize,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Regression {
-    Linear { ridge: f64 },
-    Trees(TreeSettings),
-    Knn(KnnSettings),
-    Svr(SvrSettings),
-    Empirical(EmpiricalSettings),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct TreeSettings {
-    pub trees: usize,
-    /// 0 for no limit.
-    pub depth: usize,
-    pub leaves: usize,
-    pub min_leaf: usize,
-    pub row_share: f64,
-    pub column_share: f64,
-    /// Whether each column offers one threshold drawn at random, and not its best.
-    pub random_splits: bool,
-    /// The trees fit what a straight line on this input leaves.
-    pub trend: Option<String>,
-    pub combination: Combination,
-}
-
-/// How trees make up one prediction.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Combination {
-    /// The mean of trees grown on bootstrap samples: a random forest.
-    Bagging,
-    /// Each tree fits `rate` of what the earlier ones leave, cut to `clip` in scaled units, which is Huber's loss.
-    Boosting { rate: f64, clip: Option<f64> },
-}
-
-/// Also the stored form of a nearest-neighbour model, apart from its rows.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct KnnSettings {
-    pub neighbours: usize,
-    pub minkowski: u8,
-    pub weighting: Weighting,
-}
-
-/// `c` and `epsilon` are in the target's own unit.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SvrSettings {
-    pub kernel: Kernel,
-    pub gamma: f64,
-    pub degree: u32,
-    pub c: f64,
-    pub epsilon: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct EmpiricalSettings {
-    pub law: Law,
-    pub constants: Constants,
-    /// Of Greenberg-Castagna's clean rock.
-    pub lithology: Lithology,
+impl Config {
+    pub fn pipeline(&self) -> PipelineSettings {
+        PipelineSettings {
+            features: self.features.clone(),
+            scaling: self.data.scaling,
+            log_targets: self.data.log_targets,
+        }
+    }
 }

@@ -4,15 +4,12 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
 
-use super::member::{Combination, EmpiricalSettings, KnnSettings, Method, Regression, SvrSettings, TreeSettings};
-use super::{Kind, Law, choice, section};
+use super::kind::{Kind, Law};
+use super::macros::section;
+use super::method::{Combination, EmpiricalSettings, KnnSettings, Method, Regression, SvrSettings, TreeSettings};
+pub use super::method::{Constants, Kernel, Lithology, Weighting};
 use crate::kernels::Activation;
 use crate::networks::{Keys, NetworkSettings, Output};
-
-choice!(Weighting { Uniform, Distance });
-choice!(Kernel { Rbf, Linear, Polynomial, Sigmoid });
-choice!(Constants { Fitted, Published });
-choice!(Lithology { Sandstone, Limestone, Dolomite });
 
 section! {
     /// As written. A key that is `None` takes its kind's default in `settle`, and stays `None` if the kind has no use

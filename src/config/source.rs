@@ -7,9 +7,12 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
+use super::kind::Kind;
+use super::member::MemberSettings;
+use super::presets;
+use super::sections::{BUILT_IN_MODELS, Config, Scaling, Scheme};
 use super::suggest::explain;
 use super::unused::UnusedSettings;
-use super::{BUILT_IN_MODELS, Config, Kind, MemberSettings, Scaling, Scheme, presets};
 use crate::files;
 use crate::warning::Warning;
 use crate::well::names;
@@ -390,6 +393,7 @@ impl Config {
             Ok(MemberSettings {
                 method: config.model.fill_defaults(&mut config.training.batch_size)?,
                 pipeline: config.pipeline(),
+                decays_biases: config.is_of_a_version_1_run(),
                 kind: config.model.kind,
                 weight: config.model.weight,
                 weight_for: config.model.weight_for,

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Config, Kernel, Kind, Loss, Model, Optimizer, Sampling, Schedule, Scheme};
+use super::kind::Kind;
+use super::method::Kernel;
+use super::model::Model;
+use super::sections::{Config, Loss, Optimizer, Sampling, Schedule, Scheme};
 
 const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch max_steps_per_epoch \
     loss huber_delta \

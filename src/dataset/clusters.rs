@@ -1,10 +1,14 @@
 //! Rock classes by k-means on the logs, and the silhouette that helps choose how many.
 
 use rand::RngExt;
-use rand::distr::{Distribution, weighted::WeightedIndex};
+use rand::distr::Distribution;
+use rand::distr::weighted::WeightedIndex;
 use rayon::prelude::*;
 
-use super::{Gridded, Matrix, Recipe, Scale, squared_distance};
+use super::gridded::Gridded;
+use super::recipe::Recipe;
+use super::scale::Scale;
+use super::{Matrix, squared_distance};
 use crate::config::Scaling;
 use crate::stats;
 

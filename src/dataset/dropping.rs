@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
-use super::{InputSet, Recipe};
+use super::recipe::{InputSet, Recipe};
 use crate::well::names;
 
 /// Density and neutron run on one tool string, so they are most often missing together.

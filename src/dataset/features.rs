@@ -1,9 +1,13 @@
 //! The columns that a model learns from. Each feature knows its name, the inputs that it is made from and its values.
 
-use super::gridded::RESISTIVITY_FLOOR;
-use super::{Gridded, InputSet, Pipeline, Recipe, Scale, clusters};
+use super::clusters;
+use super::gridded::Gridded;
+use super::pipeline::Pipeline;
+use super::recipe::{InputSet, Recipe};
+use super::scale::Scale;
 use crate::config::Scaling;
 use crate::stats;
+use crate::well::log_rules::{LogRules, Transform};
 use crate::well::names;
 
 /// `input` is an index into the recipe's inputs.
@@ -148,7 +152,7 @@ impl<'a> Maker<'a> {
             }
             Feature::Difference(a, b) => {
                 // A difference of resistivities spans decades on both sides of zero.
-                let is_resistivity = names::is_resistivity(&self.recipe.inputs[a]);
+                let is_resistivity = LogRules::of(&self.recipe.inputs[a]).transform == Transform::Logarithm;
                 let differences = self.physical(a).into_iter().zip(self.physical(b)).map(|(a, b)| a - b);
                 differences.map(|difference| if is_resistivity { difference.asinh() } else { difference }).collect()
             }
@@ -176,9 +180,8 @@ impl<'a> Maker<'a> {
 
     /// An input in its standard unit.
     fn physical(&self, input: usize) -> Vec<f64> {
-        let is_resistivity = names::is_resistivity(&self.recipe.inputs[input]);
-        let physical = |&value: &f64| if is_resistivity { value.exp() - RESISTIVITY_FLOOR } else { value };
-        self.well.inputs[input].iter().map(physical).collect()
+        let transform = LogRules::of(&self.recipe.inputs[input]).transform;
+        self.well.inputs[input].iter().map(|&value| transform.undo(value)).collect()
     }
 
     fn clusters(&mut self) -> &[Option<usize>] {

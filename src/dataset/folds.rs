@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 use rand::seq::SliceRandom;
 
 use super::balance::Origin;
-use super::{FieldWell, Gridded};
+use super::field_well::FieldWell;
+use super::gridded::Gridded;
 use crate::config::{Config, Scheme, Validation};
 use crate::files;
 use crate::stats::seeded;

@@ -1,161 +1,11 @@
 //! A well on a model's even grid, with the masks that say what may be learnt from.
 
-use std::collections::BTreeMap;
-
 use anyhow::Result;
-use serde::{Deserialize, Serialize};
 
-use crate::config::{Config, Data};
-use crate::stats;
-use crate::well::resample::{self, Grid};
-use crate::well::{Logs, casing, names, quality};
-
-/// Some of a recipe's inputs, one bit each.
-pub type InputSet = u32;
-
-/// Keeps the logarithm of a resistivity finite.
-pub const RESISTIVITY_FLOOR: f64 = 0.01;
-
-/// Which curves a model takes and gives, and how a well is put on its grid.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Recipe {
-    /// Those that every target sees, then those of `uses`.
-    pub inputs: Vec<String>,
-    pub targets: Vec<String>,
-    pub uses: BTreeMap<String, Vec<String>>,
-    /// Whether a target that another uses is predicted first, to stand in where it was not measured.
-    #[serde(default)]
-    pub chain_targets: bool,
-    /// Whether any one log is enough for a prediction.
-    pub missing_inputs: bool,
-    pub step_m: f64,
-    /// Whether the grid's samples lie at multiples of the step. Before format version 3 it starts at a well's top row.
-    #[serde(default)]
-    pub grid_from_zero: bool,
-    pub max_gap_m: f64,
-    pub washout_in: f64,
-    pub mask_bad_hole: bool,
-    #[serde(default)]
-    pub mask_bad_sonic: bool,
-    /// Inputs that the model has columns for but does without, since it was fine-tuned without them.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub unused: Vec<String>,
-}
-
-impl Recipe {
-    pub fn new(data: &Data, step_m: f64) -> Self {
-        let mut inputs = data.inputs.clone();
-        for curve in data.uses.values().flatten() {
-            if !inputs.contains(curve) {
-                inputs.push(curve.clone());
-            }
-        }
-        let Data { chain_targets, missing_inputs, max_gap_m, washout_in, mask_bad_hole, mask_bad_sonic, .. } = *data;
-        let (targets, uses) = (data.targets.clone(), data.uses.clone());
-        Self {
-            inputs,
-            targets,
-            uses,
-            chain_targets,
-            missing_inputs,
-            step_m,
-            grid_from_zero: true,
-            max_gap_m,
-            washout_in,
-            mask_bad_hole,
-            mask_bad_sonic,
-            unused: Vec::new(),
-        }
-    }
-
-    /// With the configured step, or else the median of the wells' own.
-    pub fn for_wells<'a>(config: &Config, wells: impl Iterator<Item = &'a Logs>) -> Self {
-        let own = stats::median(wells.filter_map(Logs::depth_m).map(resample::typical_step));
-        let own = if own.is_nan() { resample::NOMINAL_STEP_M } else { (own.clamp(0.005, 10.0) * 1e4).round() / 1e4 };
-        let recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
-        Self { grid_from_zero: !config.is_of_a_version_1_run(), ..recipe }
-    }
-
-    pub fn curves(&self) -> Vec<String> {
-        [self.inputs.as_slice(), &self.targets].concat()
-    }
-
-    pub fn set(&self, test: impl Fn(&String) -> bool) -> InputSet {
-        self.inputs.iter().enumerate().filter(|(_, name)| test(name)).map(|(i, _)| 1 << i).sum()
-    }
-
-    pub fn names(&self, inputs: InputSet) -> Vec<&str> {
-        self.inputs.iter().enumerate().filter(|(i, _)| inputs >> i & 1 == 1).map(|(_, name)| name.as_str()).collect()
-    }
-
-    pub fn unused_set(&self) -> InputSet {
-        self.set(|name| self.unused.contains(name))
-    }
-
-    /// The inputs that only some targets see.
-    pub fn helpers(&self) -> InputSet {
-        self.set(|name| self.uses.values().flatten().any(|used| used == name))
-    }
-
-    /// The helpers that a prediction stands in for. A resistivity cannot be one, as the grid holds its logarithm.
-    pub fn chained(&self) -> InputSet {
-        let is_predicted = |name: &String| self.targets.contains(name) && !names::is_resistivity(name);
-        self.set(|name| self.chain_targets && is_predicted(name)) & !self.unused_set()
-    }
-
-    /// The inputs that measure the rock and that every target sees.
-    pub fn logs(&self) -> InputSet {
-        self.set(|name| !names::is_position(name)) & !self.helpers()
-    }
-
-    /// The inputs that must never reach this target's prediction.
-    pub fn hidden_from(&self, target: usize) -> InputSet {
-        let own = self.uses.get(&self.targets[target]);
-        self.helpers() & !self.set(|name| own.is_some_and(|own| own.contains(name)))
-    }
-
-    /// Whether a depth with these inputs gets a prediction of this target.
-    pub fn suffices(&self, present: InputSet, target: usize) -> bool {
-        match self.missing_inputs {
-            true => present & !self.hidden_from(target) & self.set(|name| !names::is_position(name)) != 0,
-            false => present | self.unused_set() == self.set(|_| true),
-        }
-    }
-
-    pub fn present_in(&self, logs: &Logs) -> InputSet {
-        self.set(|name| logs.has_valid(name)) & !self.unused_set()
-    }
-
-    /// The inputs, other than helpers, that the well does not have.
-    pub fn lacking(&self, logs: &Logs) -> Vec<&str> {
-        self.names(!(self.present_in(logs) | self.helpers() | self.unused_set()))
-    }
-
-    /// Why no target can be predicted for this well, if none can.
-    pub fn cannot_predict(&self, logs: &Logs) -> Option<String> {
-        let present = self.present_in(logs);
-        let enough = (0..self.targets.len()).any(|target| self.suffices(present, target));
-        (!enough).then(|| {
-            let lacking = self.lacking(logs);
-            let why = match &logs.faults_of(&lacking)[..] {
-                [] => "map a curve with --curve NAME=MNEMONIC".into(),
-                faults => faults.join("; "),
-            };
-            format!("no usable {} ({why})", lacking.join(", "))
-        })
-    }
-
-    pub fn cannot_learn_from(&self, logs: &Logs) -> Option<String> {
-        let no_target = !self.targets.iter().any(|target| logs.has_valid(target));
-        let never_together = || {
-            let apart = Gridded::new(logs, self).is_ok_and(|well| !well.predictable(self, 0).contains(&true));
-            apart.then(|| format!("no depth has {} together", self.inputs.join(", ")))
-        };
-        (self.cannot_predict(logs))
-            .or(no_target.then(|| format!("no usable {}", self.targets.join(" or "))))
-            .or_else(|| if self.missing_inputs { None } else { never_together() })
-    }
-}
+pub use super::recipe::{InputSet, Recipe};
+use crate::well::grid::Grid;
+use crate::well::log_rules::LogRules;
+use crate::well::{Logs, casing, quality};
 
 #[derive(Clone, Debug)]
 pub struct Gridded {
@@ -185,7 +35,7 @@ impl Gridded {
         };
         let (mut faulty, present) = (vec![false; logs.rows], recipe.present_in(logs));
         let mut input = |(index, name): (usize, &String)| {
-            let (min, max) = names::valid_range(name);
+            let LogRules { valid_range: (min, max), transform, .. } = LogRules::of(name);
             let Some(values) = logs.get(name).filter(|_| present >> index & 1 == 1) else {
                 return vec![f64::NAN; grid.len];
             };
@@ -197,9 +47,7 @@ impl Gridded {
             for ((faulty, value), stuck) in faulty.iter_mut().zip(values).zip(logs.stuck(name)) {
                 *faulty |= stuck || *value < least || *value > greatest;
             }
-            let log = names::is_resistivity(name);
-            let held =
-                values.iter().map(|v| v.clamp(min, max)).map(|v| if log { (v + RESISTIVITY_FLOOR).ln() } else { v });
+            let held = values.iter().map(|value| transform.apply(value.clamp(min, max)));
             grid.resample(&held.collect::<Vec<_>>())
         };
         let inputs: Vec<Vec<f64>> = recipe.inputs.iter().enumerate().map(&mut input).collect();
@@ -218,9 +66,9 @@ impl Gridded {
             .collect();
         let mut gridded = Self { learnable: vec![0; grid.len], grid, inputs, targets, bad_hole, formations };
         for (target, stuck) in stuck.iter().enumerate() {
-            let is_sonic = names::described(&recipe.targets[target]).is_some_and(names::Standard::is_sonic);
+            let has_sonic_faults = LogRules::of(&recipe.targets[target]).has_sonic_faults;
             for (i, enough) in gridded.predictable(recipe, target).into_iter().enumerate() {
-                let is_misread = stuck[i] || (is_sonic && bad_sonic.as_ref().is_some_and(|bad| bad[i]));
+                let is_misread = stuck[i] || (has_sonic_faults && bad_sonic.as_ref().is_some_and(|bad| bad[i]));
                 let masked = faulty[i] || is_misread || (recipe.mask_bad_hole && gridded.bad_hole[i]);
                 gridded.learnable[i] |= u16::from(enough && !masked && !gridded.targets[target][i].is_nan()) << target;
             }
@@ -265,5 +113,18 @@ impl Gridded {
             .filter(|(i, _)| dropped >> i & 1 == 1)
             .for_each(|(_, values)| values.fill(f64::NAN));
         self
+    }
+}
+
+impl Recipe {
+    pub fn cannot_learn_from(&self, logs: &Logs) -> Option<String> {
+        let no_target = !self.targets.iter().any(|target| logs.has_valid(target));
+        let never_together = || {
+            let apart = Gridded::new(logs, self).is_ok_and(|well| !well.predictable(self, 0).contains(&true));
+            apart.then(|| format!("no depth has {} together", self.inputs.join(", ")))
+        };
+        (self.cannot_predict(logs))
+            .or(no_target.then(|| format!("no usable {}", self.targets.join(" or "))))
+            .or_else(|| if self.missing_inputs { None } else { never_together() })
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::FieldWell;
+use super::field_well::FieldWell;
 use super::signature::Searchable;
 use crate::config::Config;
 use crate::warning::Warning;

@@ -5,24 +5,32 @@ pub mod clusters;
 mod dropping;
 mod features;
 mod field;
+mod field_well;
 pub mod folds;
+mod frames;
 mod gridded;
 mod grouping;
 pub mod identity;
 mod noise;
 mod pipeline;
+mod recipe;
 pub mod rock_physics;
+mod scale;
 pub mod signature;
 pub mod standard;
 pub mod windows;
 
 pub use dropping::Dropper;
 pub use features::shale_volume;
-pub use field::{Field, FieldWell, attach_tops, read_logs};
-pub use gridded::{Gridded, InputSet, RESISTIVITY_FLOOR, Recipe};
+pub use field::{Field, attach_tops, read_logs};
+pub use field_well::FieldWell;
+pub use frames::{Frame, Subset};
+pub use gridded::Gridded;
 pub use grouping::offer_to_join;
 pub use noise::{Change, Noise};
-pub use pipeline::{Frame, Pipeline, Scale, Subset};
+pub use pipeline::Pipeline;
+pub use recipe::{InputSet, Recipe};
+pub use scale::Scale;
 
 /// A row-major table of values; NaN is a missing one.
 #[derive(Clone, Debug, Default, PartialEq)]

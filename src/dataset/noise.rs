@@ -4,7 +4,9 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::features::{Feature, Response};
-use super::{Pipeline, Recipe, Scale};
+use super::pipeline::Pipeline;
+use super::recipe::Recipe;
+use super::scale::Scale;
 use crate::config::Training;
 use crate::stats::seeded;
 use crate::well::names;

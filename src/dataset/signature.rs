@@ -7,10 +7,11 @@ use std::collections::BTreeMap;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::RESISTIVITY_FLOOR;
-use crate::well::resample::Grid;
+use crate::well::grid::Grid;
+use crate::well::log_rules::LogRules;
 use crate::well::{Logs, names};
 
 const LOGS: [&str; 5] = ["GR", "RHOB", "NPHI", "RDEP", "DTC"];
@@ -168,10 +169,8 @@ impl Searchable {
         let grid = Grid::new(logs, STEP_M, 1.0).ok();
         let smoothed = |standard: &'static str| {
             let name = logs.names().find(|name| names::canonical(name) == standard)?;
-            let mut values = logs.valid(name);
-            if names::is_resistivity(name) {
-                values.iter_mut().for_each(|value| *value = (*value + RESISTIVITY_FLOOR).ln());
-            }
+            let transform = LogRules::of(name).transform;
+            let values: Vec<f64> = logs.valid(name).into_iter().map(|value| transform.apply(value)).collect();
             let log = SmoothedLog::new(&grid.as_ref()?.resample(&values));
             (!log.stretches.is_empty()).then_some((standard, log))
         };

@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result};
 use glob::{MatchOptions, Pattern};
 
-use super::{file_name, to_text};
+use super::as_text::to_text;
+use super::file_name;
 
 /// Vendors deliver `.las` and `.LAS` side by side. As in a shell, a hidden file is matched only by its dot.
 const OPTIONS: MatchOptions =

@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::numbers::{Readings, USUAL_NULLS, Unreadable, is_null_word, is_number, plain, shown_mark};
-use super::{Decimal, ReadOptions, text::excerpt};
+use super::options::{Decimal, ReadOptions};
+use super::text::excerpt;
 use crate::warning::Warning;
 use crate::well::{Curve, StrayCell, Values, names};
 

@@ -1,6 +1,6 @@
 //! One number as text: the spellings that are read, and exact writing.
 
-use super::Decimal;
+use super::options::Decimal;
 
 /// Spellings of a missing value, in lower case, matched as whole cells.
 const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #na #nv #getting_data <na> null (null) none nil nd err inf -inf +inf \

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::{ReadOptions, WellFile, surveys, tops};
+use super::options::ReadOptions;
+use super::well_file::WellFile;
+use super::{surveys, tops};
 use crate::well::{Logs, Naming, Well, names};
 
 /// Gives `bytes` to every reader but that of SEG-Y. If they are a well file, writes that in its own format and reads it back.

@@ -5,10 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::las::{self, Header, Item};
+use super::options::{MAX_CURVES, ReadOptions};
 use super::table::{self, Shape};
-use super::well_file::{Layout, Origin};
+use super::well_file::{Layout, Origin, WellFile};
 use super::workbook::{self, Sheet};
-use super::{MAX_CURVES, ReadOptions, WellFile, cells, dlis, text};
+use super::{cells, dlis, text};
 use crate::files;
 use crate::warning::Warning;
 use crate::well::{Curve, Values, Well, names};

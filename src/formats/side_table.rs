@@ -2,9 +2,11 @@
 
 use anyhow::{Result, bail};
 
+use super::depth_unit::DepthUnit;
 use super::numbers::{self, Readings};
+use super::options::{Decimal, ReadOptions};
 use super::table::Shape;
-use super::{Decimal, DepthUnit, ReadOptions, at, text};
+use super::text::{self, at};
 use crate::warning::Warning;
 use crate::well::heading::finder::{self, Evidence, Rivals, Role};
 use crate::well::heading::{Heading, Term};
@@ -118,7 +120,7 @@ impl<'a> SideTable<'a> {
         let Some(heading) = self.headings.get(column) else { return Ok(None) };
         let unit = DepthUnit::from_heading(&heading.text);
         let label = heading.text.split_once(['(', '[']).map_or("", |(_, label)| label);
-        let is_some_unit = Quantity::Length.unit(label).is_some() || crate::well::units::is_known(label);
+        let is_some_unit = Quantity::Length.unit(label).is_some() || crate::well::unit_choice::is_known(label);
         let is_other_length = heading.has_word("km,cm,mm,inch,inches,fathom,fathoms");
         if unit.is_none() && (is_some_unit || is_other_length) {
             bail!("column `{}`: depths must be in metres or feet", heading.text);

@@ -6,10 +6,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::depth_unit::DepthUnit;
+use super::numbers;
+use super::options::ReadOptions;
 use super::side_table::{Content, Row, SideTable};
 use super::table::Shape;
+use super::text::at;
 use super::workbook::Wanted;
-use super::{DepthUnit, ReadOptions, at, numbers};
 use crate::well::heading::finder::Role;
 use crate::well::heading::{Heading, roles};
 use crate::well::name_key;

@@ -2,8 +2,10 @@
 
 use anyhow::{Result, bail};
 
-use super::well_file::Layout;
-use super::{Part, ReadOptions, WellFile, table};
+use super::options::ReadOptions;
+use super::part::Part;
+use super::table;
+use super::well_file::{Layout, WellFile};
 use crate::well::{Curve, Values, Well, units};
 
 impl WellFile {

@@ -1,5 +1,8 @@
 //! Every odd form of a small well must read as the clean one does; every broken one must say where and why.
 
+use super::options::MAX_LINE_BYTES;
+use crate::well::Curve;
+use anyhow::anyhow;
 use rand::RngExt;
 
 use super::*;

@@ -3,10 +3,12 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{MAX_FILE_BYTES, MAX_LINE_BYTES, at, dlis, workbook};
+use super::dlis::records::looks_like as is_dlis;
+use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
+use super::workbook::first_bytes::looks_like as is_workbook;
 use crate::warning::Warning;
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
@@ -58,7 +60,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         // The start is looked at first, so that a large file of the wrong kind is refused unread.
         let mut bytes = Vec::new();
         (&mut file).take(4 * MAX_LINE_BYTES as u64).read_to_end(&mut bytes)?;
-        let is_text = !dlis::looks_like(&bytes) && !workbook::looks_like(&bytes);
+        let is_text = !is_dlis(&bytes) && !is_workbook(&bytes);
         if is_text {
             refuse_other_formats(&bytes)?;
         }
@@ -80,8 +82,8 @@ fn too_long(line: usize) -> anyhow::Error {
 
 fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
     let has = |offset: usize, magic: &[u8]| bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic));
-    ensure!(!dlis::looks_like(bytes), "this is DLIS, which is read for its logs alone; expected a text file");
-    ensure!(!workbook::looks_like(bytes), "this is a workbook or a zip archive; expected a text file");
+    ensure!(!is_dlis(bytes), "this is DLIS, which is read for its logs alone; expected a text file");
+    ensure!(!is_workbook(bytes), "this is a workbook or a zip archive; expected a text file");
     ensure!(!has(4, b"V2.00RECORD"), "this is RP66 version 2; export it as DLIS (RP66 version 1) or LAS 2.0");
     if is_lis(bytes) || (has(0, &[0; 8]) && bytes.get(12..).is_some_and(is_lis)) {
         bail!(
@@ -212,4 +214,14 @@ fn record_length(text: &str) -> usize {
 pub fn excerpt(text: &str) -> String {
     let short: String = text.chars().take(40).collect();
     if short.len() < text.len() { short + "…" } else { short }
+}
+
+/// A text file, in any encoding and with any line ends.
+pub fn read_text(path: &Path) -> Result<String> {
+    Ok(decode(read_bytes(path)?, None).with_context(|| path.display().to_string())?.0)
+}
+
+/// An error at a line of a file.
+pub(super) fn at(line: usize, cause: impl std::fmt::Display) -> anyhow::Error {
+    anyhow!("line {line}: {cause}")
 }

@@ -5,71 +5,18 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use serde::{Deserialize, Serialize};
 
-use super::{Format, las, table, text};
+pub use super::part::{HeaderFacts, Part};
+use super::{las, table, text};
 use crate::files;
 use crate::warning::Warning;
-use crate::well::{Curve, Logs, Naming, NeutronMatrix, Site, Well, WholeColumn, name_key};
+use crate::well::{Curve, Site, Well, WholeColumn, name_key};
 
 /// What a file holds beside its curves, kept so that it can be written back.
 #[derive(Clone, Debug)]
 pub(super) enum Layout {
     Las(las::Header),
     Table(table::Layout),
-}
-
-/// One well of a file that holds several.
-#[derive(Clone, Debug)]
-pub struct Part {
-    pub name: String,
-    pub rows: Vec<usize>,
-    header: Option<HeaderFacts>,
-}
-
-/// What a well's header says that the columns of a table cannot.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct HeaderFacts {
-    #[serde(flatten)]
-    pub site: Site,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub neutron_matrix: Option<NeutronMatrix>,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub uwi: String,
-    /// Its file's name without the ending.
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub file: String,
-}
-
-impl HeaderFacts {
-    /// With what the user has said of the well, and the matrix of the very curve that is its neutron.
-    pub fn of(well: &Well, naming: &Naming) -> Self {
-        let logs = Logs::usable(well, &["NPHI".into()], naming);
-        let neutron = logs.mappings.iter().find(|mapping| mapping.name == "NPHI");
-        let of_curve = neutron.and_then(|mapping| NeutronMatrix::of(well, &well.curves[mapping.column]));
-        Self {
-            neutron_matrix: naming.neutron_matrix.or(of_curve.map(|(matrix, _)| matrix)).or(well.neutron_matrix),
-            site: logs.site,
-            uwi: well.identifier.clone(),
-            file: well.alias.clone(),
-        }
-    }
-
-    fn give_to(&self, well: &mut Well) {
-        well.site = self.site.clone();
-        well.neutron_matrix = self.neutron_matrix;
-        well.identifier.clone_from(&self.uwi);
-        if !self.file.is_empty() {
-            well.alias.clone_from(&self.file);
-        }
-    }
-}
-
-impl Part {
-    pub fn new(name: &str, rows: Vec<usize>) -> Self {
-        Self { name: name.into(), rows, header: None }
-    }
 }
 
 /// A LAS file or a table, one sheet of a workbook, or one well of a DLIS file.
@@ -294,6 +241,25 @@ impl WellFile {
             (Format::Table(delimiter), _) => {
                 table::write(content, &table::Layout::for_well(content, delimiter), &mut text::Encoding::UTF8.sink(out))
             }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    Las,
+    /// With this delimiter.
+    Table(u8),
+}
+
+impl Format {
+    /// The format that an output's extension asks for.
+    pub fn for_output(path: &Path) -> Result<Self> {
+        match files::extension(path).as_str() {
+            "las" => Ok(Self::Las),
+            "csv" => Ok(Self::Table(b',')),
+            "tsv" => Ok(Self::Table(b'\t')),
+            _ => bail!("{}: the output must end in .las, .csv or .tsv", path.display()),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Velocities, impedances and dynamic moduli, from the filled sonics and the density.
 
-use super::Prediction;
+use super::prediction::Prediction;
 use crate::well::Logs;
+use crate::well::log_rules::Elastic;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 /// One depth. What the well lacks there is NaN.
@@ -72,7 +73,7 @@ pub fn curves(logs: &Logs, predictions: &[Prediction], earlier: impl Fn(&str) ->
         let filled = predicted.map(|prediction| prediction.filled.clone()).or_else(|| earlier(name));
         filled.unwrap_or_else(|| logs.valid(name))
     };
-    let (dtc, dts, density) = (best("DTC"), best("DTS"), best("RHOB"));
+    let [dtc, dts, density] = Elastic::ALL.map(|property| best(property.curve()));
     let rock = |row: usize| Rock {
         vp_m_s: SLOWNESS_TIMES_VELOCITY / dtc[row],
         vs_m_s: SLOWNESS_TIMES_VELOCITY / dts[row],

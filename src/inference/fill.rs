@@ -1,7 +1,7 @@
 //! Filling a measured curve's gaps with the prediction, as it is or tied to the measurements around each gap.
 
 use crate::stats;
-use crate::well::{Logs, casing, coarse, resample::Grid};
+use crate::well::{Logs, casing, coarse, grid::Grid};
 
 /// One scale at which the model's error at a gap's edge is carried into the gap.
 struct Scale {

@@ -2,41 +2,15 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::Prediction;
+pub use super::prediction::Flag;
+use super::prediction::Prediction;
 use crate::dataset::Gridded;
 use crate::models::Model;
 use crate::stats;
 use crate::warning::Warning;
-use crate::well::{Logs, names, quality, units::SLOWNESS_TIMES_VELOCITY};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Flag {
-    InputMissing = 1,
-    OutsideTraining = 2,
-    BadHole = 4,
-    ImpossibleRatio = 8,
-    UnseenFormation = 16,
-    StuckLog = 32,
-    UnfamiliarRock = 64,
-    CasedHole = 128,
-}
-
-impl Flag {
-    pub const ALL: [(Self, &str); 8] = [
-        (Self::InputMissing, "input missing"),
-        (Self::OutsideTraining, "outside training range"),
-        (Self::BadHole, "bad hole"),
-        (Self::ImpossibleRatio, "impossible Vp/Vs"),
-        (Self::UnseenFormation, "unseen formation"),
-        (Self::StuckLog, "stuck log"),
-        (Self::UnfamiliarRock, "unfamiliar rock"),
-        (Self::CasedHole, "cased hole"),
-    ];
-
-    pub fn is_in(self, flags: u8) -> bool {
-        flags & self as u8 != 0
-    }
-}
+use crate::well::log_rules::{Elastic, LogRules};
+use crate::well::units::SLOWNESS_TIMES_VELOCITY;
+use crate::well::{Logs, names, quality};
 
 pub fn of_target(model: &Model, target: usize, logs: &Logs, well: &Gridded, predicted: &[f64]) -> Vec<u8> {
     let (recipe, ranges) = (&model.recipe, model.experience(target).ranges);
@@ -103,16 +77,17 @@ const HARD_ROCK_US_FT: f64 = 80.0;
 /// that is hardly slower than the compressional is flagged too, since `_FILL` carries it, and so is a
 /// predicted shear that is far too slow for hard rock.
 pub fn mark_impossible_ratios(logs: &Logs, predictions: &mut [Prediction]) {
-    let wave = |name: &str| names::as_slowness(names::canonical(name)).to_owned();
+    let wave = |name: &str| LogRules::of(name).elastic;
     let slowness = |name: &str, values: &[f64]| -> Vec<f64> {
-        let is_velocity = names::canonical(name).starts_with('V');
+        let is_velocity = LogRules::of(name).unit == Some("m/s");
         values.iter().map(|&v| if is_velocity { SLOWNESS_TIMES_VELOCITY / v } else { v }).collect()
     };
-    let best_known = |name: &str| match predictions.iter().find(|prediction| wave(&prediction.target) == name) {
-        Some(prediction) => slowness(&prediction.target, &prediction.filled),
-        None => logs.valid(name),
-    };
-    let (compressional, shear) = (best_known("DTC"), best_known("DTS"));
+    let best_known =
+        |wanted: Elastic| match predictions.iter().find(|prediction| wave(&prediction.target) == Some(wanted)) {
+            Some(prediction) => slowness(&prediction.target, &prediction.filled),
+            None => logs.valid(wanted.curve()),
+        };
+    let (compressional, shear) = (best_known(Elastic::Compressional), best_known(Elastic::Shear));
     let mut is_no_shear = vec![false; logs.rows];
     for stretch in stats::runs(logs.rows, |row| shear[row] / compressional[row] < NO_SHEAR_UNDER) {
         let is_long = stretch.len() >= NO_SHEAR_ROWS.min(logs.rows);
@@ -121,14 +96,14 @@ pub fn mark_impossible_ratios(logs: &Logs, predictions: &mut [Prediction]) {
     for prediction in predictions {
         let (own, wave) = (slowness(&prediction.target, &prediction.predicted), wave(&prediction.target));
         for (row, flags) in prediction.flags.iter_mut().enumerate() {
-            let is_impossible = match wave.as_str() {
-                "DTC" => shear[row] / own[row] < SQRT_2,
-                "DTS" => {
+            let is_impossible = match wave {
+                Some(Elastic::Compressional) => shear[row] / own[row] < SQRT_2,
+                Some(Elastic::Shear) => {
                     let vp_vs = own[row] / compressional[row];
                     let is_too_soft = compressional[row] < HARD_ROCK_US_FT && vp_vs > HARD_ROCK_VP_VS;
                     vp_vs < SQRT_2 || is_too_soft || is_no_shear[row]
                 }
-                _ => break,
+                Some(Elastic::Density) | None => break,
             };
             *flags |= u8::from(is_impossible) * Flag::ImpossibleRatio as u8;
         }

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::stitch;
+use crate::dataset::windows::Windowing;
 use crate::dataset::{Frame, Gridded, Pipeline, Recipe};
 use crate::kernels::Compute;
 use crate::models::Fit;
 use crate::networks::Runner;
-use crate::well::names;
-use crate::well::resample::Grid;
+use crate::well::grid::Grid;
+use crate::well::log_rules::LogRules;
 
 /// For each target, a value per grid sample.
 pub type Curves = Vec<Vec<f64>>;
@@ -26,29 +27,25 @@ impl MemberRunner<'_> {
     /// Each target at its `wanted` grid samples, in standard units.
     pub fn run(&self, well: &Gridded, wanted: &[Vec<bool>]) -> Curves {
         let recipe = self.recipe;
-        let chain = Chain::of(recipe).into_iter().filter(|link| link.has_gap(well, wanted)).collect::<Vec<Chain>>();
-        if chain.is_empty() {
+        let has_gap = |target: usize| {
+            let Some(input) = recipe.input_filled_by(target) else { return false };
+            well.inputs[input].iter().zip(&wanted[target]).any(|(value, &wanted)| wanted && value.is_nan())
+        };
+        if !(0..wanted.len()).any(has_gap) {
             return self.mean_of_fits(well, wanted);
         }
-        let is_first = |target: usize| recipe.hidden_from(target) == recipe.helpers();
-        let wanted_of = |first: bool| -> Vec<Vec<bool>> {
-            let own = |(target, wanted): (usize, &Vec<bool>)| {
-                if is_first(target) == first { wanted.clone() } else { vec![false; wanted.len()] }
-            };
-            wanted.iter().enumerate().map(own).collect()
-        };
-        let mut curves = self.mean_of_fits(well, &wanted_of(true));
-        let mut filled = well.clone();
-        for Chain { input, target } in chain {
-            for (value, predicted) in filled.inputs[input].iter_mut().zip(&curves[target]) {
-                if value.is_nan() {
-                    *value = *predicted;
-                }
+        let (mut filled, mut curves) = (well.clone(), vec![Vec::new(); wanted.len()]);
+        for stage in recipe.stages() {
+            let mut wanted_now = vec![vec![false; well.grid.len]; wanted.len()];
+            for &target in &stage {
+                wanted_now[target].clone_from(&wanted[target]);
             }
-        }
-        for (target, curve) in self.mean_of_fits(&filled, &wanted_of(false)).into_iter().enumerate() {
-            if !is_first(target) {
-                curves[target] = curve;
+            let mut predicted = self.mean_of_fits(&filled, &wanted_now);
+            for target in stage {
+                curves[target] = std::mem::take(&mut predicted[target]);
+                if let Some(input) = recipe.input_filled_by(target) {
+                    fill_gaps(&mut filled.inputs[input], &curves[target]);
+                }
             }
         }
         curves
@@ -78,12 +75,13 @@ impl MemberRunner<'_> {
                     .map(|i| 1 << i)
                     .sum::<u32>();
                 let view = |t: usize| recipe.hidden_from(t) & logged;
-                for hidden in (0..wanted.len()).map(view).collect::<BTreeSet<_>>() {
-                    let targets: Vec<usize> = (0..wanted.len()).filter(|&t| view(t) == hidden).collect();
+                let asked_for = || (0..wanted.len()).filter(|&t| wanted[t].contains(&true));
+                for hidden in asked_for().map(view).collect::<BTreeSet<_>>() {
+                    let targets: Vec<usize> = asked_for().filter(|&t| view(t) == hidden).collect();
                     // Where windows fall must not depend on a curve that this view does not show.
                     let leader =
                         targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
-                    let windowing = architecture.windowing(recipe, pipeline);
+                    let windowing = Windowing::new(&architecture.settings(), recipe, pipeline);
                     let outputs = stitch::run(runner, windowing, frame, grid.first_step, &wanted[leader], hidden);
                     targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
                 }
@@ -96,7 +94,7 @@ impl MemberRunner<'_> {
             }
         }
         let physical = |(t, (scaled, wanted)): (usize, (&Vec<f32>, &Vec<bool>))| {
-            let (min, max) = names::valid_range(&recipe.targets[t]);
+            let (min, max) = LogRules::of(&recipe.targets[t]).valid_range;
             scaled
                 .iter()
                 .zip(wanted)
@@ -107,23 +105,9 @@ impl MemberRunner<'_> {
     }
 }
 
-/// A target whose prediction stands in for one of the inputs that other targets use.
-struct Chain {
-    input: usize,
-    target: usize,
-}
-
-impl Chain {
-    fn of(recipe: &Recipe) -> Vec<Self> {
-        let link = |(target, name): (usize, &String)| {
-            let input = recipe.inputs.iter().position(|input| input == name)?;
-            (recipe.chained() >> input & 1 == 1).then_some(Self { input, target })
-        };
-        recipe.targets.iter().enumerate().filter_map(link).collect()
-    }
-
-    fn has_gap(&self, well: &Gridded, wanted: &[Vec<bool>]) -> bool {
-        well.inputs[self.input].iter().zip(&wanted[self.target]).any(|(value, &wanted)| wanted && value.is_nan())
+fn fill_gaps(measured: &mut [f64], predicted: &[f64]) {
+    for (value, predicted) in measured.iter_mut().zip(predicted).filter(|(value, _)| value.is_nan()) {
+        *value = *predicted;
     }
 }
 

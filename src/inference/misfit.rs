@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Flag, Prediction};
+use super::prediction::{Flag, Prediction};
 use crate::stats::{self, Moments};
 use crate::warning::Warning;
 

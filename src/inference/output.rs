@@ -1,10 +1,11 @@
 //! Predictions as curves of the file they were made for.
 
 use super::derived::{self, Derived};
-use super::{Flag, Prediction};
+use super::prediction::{Flag, Prediction};
 use crate::formats::WellFile;
 use crate::stats;
 use crate::warning::Warning;
+use crate::well::log_rules::Elastic;
 use crate::well::units::{Quantity, Unit};
 use crate::well::{Curve, Well};
 
@@ -137,7 +138,7 @@ fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
     let well = &mut file.content;
     let names = names_of(target);
     let whole_set = is_earlier_scoring(well, &names);
-    let follows_target = |curve: &Curve| is_derived(curve) && ["DTC", "DTS", "RHOB"].contains(&target);
+    let follows_target = |curve: &Curve| is_derived(curve) && Elastic::ALL.map(Elastic::curve).contains(&target);
     let ours = |curve: &Curve| (is_among(curve, &names) || follows_target(curve)) && (whole_set || is_ours(curve));
     well.depth = well.depth.map(|depth| well.curves[..depth].iter().filter(|curve| !ours(curve)).count());
     well.curves.retain(|curve| !ours(curve));

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::scorer::{NamedModel, ScoringOptions};
+use super::options::{NamedModel, ScoringOptions};
 use crate::config::Data;
 use crate::files;
 use crate::formats::{HeaderItem, OWN_PREFIX};

@@ -1,11 +1,11 @@
 //! Scoring a whole file: choosing a model for each well, and adding the curves and their provenance.
 
-use std::sync::Arc;
-
 use anyhow::{Context, Result, bail, ensure};
-use serde::{Deserialize, Serialize};
 
-use super::{Prediction, derived, output, provenance};
+use super::doubts::{doubt_of_blindness, doubts};
+pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
+use super::prediction::Prediction;
+use super::{derived, output, predict, provenance};
 use crate::config::Data;
 use crate::dataset::read_logs;
 use crate::formats::tops::Tops;
@@ -13,40 +13,9 @@ use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::warning::{self, Warning};
+use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
 use crate::well::{Logs, Naming, Used, Well, names};
-
-#[derive(Clone)]
-pub struct NamedModel {
-    /// Its folder, or its name if it is built in.
-    pub name: String,
-    pub model: Arc<Model>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum SonicUnit {
-    #[default]
-    #[serde(rename = "us/ft")]
-    PerFoot,
-    #[serde(rename = "us/m")]
-    PerMetre,
-    /// Whichever of those the well's own sonic is in.
-    #[serde(rename = "own")]
-    Own,
-}
-
-/// What is written for each well.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct ScoringOptions {
-    /// Whether `_FILL` is corrected by the errors that the model makes beside each gap.
-    #[serde(rename = "calibrate")]
-    pub corrects_bias: bool,
-    pub sonic_unit: SonicUnit,
-    /// The measured depths between which to predict.
-    pub interval_m: Option<[f64; 2]>,
-    pub derived: bool,
-}
 
 pub struct Scorer {
     models: Vec<NamedModel>,
@@ -127,7 +96,7 @@ impl Scorer {
             let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
             let mut derived = Vec::new();
             if derives || self.scoring.sonic_unit == SonicUnit::Own {
-                let logs = Logs::usable(&well, &["DTC", "DTS", "RHOB"].map(String::from), &self.naming());
+                let logs = Logs::usable(&well, &Elastic::ALL.map(|property| property.curve().into()), &self.naming());
                 own_unit = own_unit.or(slowness_unit(&logs));
                 let earlier = |target: &str| output::earlier_fill(&well, target);
                 derived.extend(derived::curves(&logs, &scored.predictions, earlier).into_iter().filter(|_| derives));
@@ -172,7 +141,7 @@ impl Scorer {
         };
         let logs: Vec<Logs> = models.iter().map(read).collect::<Result<_>>()?;
         warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
-        let chosen = super::choose(&models, &logs);
+        let chosen = choose(&models, &logs);
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
         if unserved.len() == chosen.len() {
@@ -192,14 +161,14 @@ impl Scorer {
             if models.len() > 1 {
                 warn(Warning::assumption(format!("using {}", self.models[index].name)));
             }
-            let mut found = super::predict(model, logs, compute, self.scoring.corrects_bias).context(place.clone())?;
+            let mut found = predict(model, logs, compute, self.scoring.corrects_bias).context(place.clone())?;
             found.retain(|prediction| serves(&prediction.target));
             if let Some(interval_m) = self.scoring.interval_m {
                 keep_interval(&mut found, logs, interval_m).context(place.clone())?;
             }
-            let not_blind = super::doubt_of_blindness(model, logs, &found);
+            let not_blind = doubt_of_blindness(model, logs, &found);
             scored.is_training_well |= not_blind.is_some();
-            super::doubts(model, logs, &found).into_iter().chain(not_blind).for_each(&mut warn);
+            doubts(model, logs, &found).into_iter().chain(not_blind).for_each(&mut warn);
             scored.predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
             let mut used = logs.used(model.recipe.names(model.recipe.present_in(logs)));
             used.curves.append(&mut scored.used.curves);
@@ -211,7 +180,7 @@ impl Scorer {
 
 /// That of the well's own compressional or shear slowness.
 fn slowness_unit(logs: &Logs) -> Option<Unit> {
-    let sonics = logs.mappings.iter().filter(|mapping| ["DTC", "DTS"].contains(&mapping.name.as_str()));
+    let sonics = logs.mappings.iter().filter(|mapping| LogRules::of(&mapping.name).has_sonic_faults);
     let label = sonics.map(|mapping| mapping.read_as.as_str()).find(|unit| ["us/ft", "us/m"].contains(unit))?;
     Quantity::Slowness.unit(label)
 }
@@ -236,4 +205,25 @@ fn keeps_earlier_predictions(file: &WellFile, per_well: &[Vec<Prediction>]) -> b
     let ours = file.content.curves.iter().filter(|curve| output::is_ours(curve));
     let mut targets = ours.filter_map(|curve| curve.mnemonic.strip_suffix("_PRED"));
     !targets.all(|target| per_well.iter().flatten().any(|new| new.target == target))
+}
+
+/// For each target of any model, the index of the richest model that the well's logs allow, as each model reads them.
+///
+/// Richest is the one that uses most of the well's logs; then the one that lacks fewest; then the first.
+pub(super) fn choose(models: &[&Model], logs: &[Logs]) -> Vec<(String, Option<usize>)> {
+    let mut chosen: Vec<(String, Option<usize>)> = Vec::new();
+    for target in models.iter().flat_map(|model| &model.recipe.targets) {
+        let richness = |(index, model): (usize, &&Model)| {
+            let (recipe, t) = (&model.recipe, model.recipe.targets.iter().position(|t| t == target)?);
+            let (present, visible) =
+                (recipe.present_in(&logs[index]), recipe.set(|_| true) & !recipe.hidden_from(t) & !recipe.unused_set());
+            recipe.suffices(present, t).then(|| {
+                (std::cmp::Reverse((present & visible).count_ones()), (visible & !present).count_ones(), index)
+            })
+        };
+        if !chosen.iter().any(|(known, _)| known == target) {
+            chosen.push((target.clone(), models.iter().enumerate().filter_map(richness).min().map(|best| best.2)));
+        }
+    }
+    chosen
 }

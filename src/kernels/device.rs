@@ -5,21 +5,12 @@ use std::sync::MutexGuard;
 use anyhow::Result;
 use burn::tensor::{Device, Tensor, TensorData};
 
-use super::Isa;
+pub use super::adapter::Adapter;
+use super::cpu::Isa;
+pub use super::path::Path;
 
 /// The name of every device that is no GPU.
 pub const CPU: &str = "cpu";
-
-/// A GPU, or software that stands in for one.
-#[derive(Clone, Debug)]
-pub struct Adapter {
-    pub number: usize,
-    pub name: String,
-    /// Such as `discrete` or `integrated`.
-    pub kind: &'static str,
-    pub api: &'static str,
-    pub is_software: bool,
-}
 
 /// Where networks run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
@@ -35,14 +26,6 @@ pub enum DeviceChoice {
     Gpu,
     /// Burn's ndarray backend, without fused kernels. Needs the feature `ndarray`.
     Ndarray,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Path {
-    Cpu(Isa),
-    #[cfg(feature = "wgpu")]
-    Gpu(super::gpu::Limits),
-    Reference,
 }
 
 /// A device and the kernels used on it.
@@ -141,10 +124,10 @@ impl Compute {
 
     /// They are NaN if a GPU has failed, and `check` then says so.
     pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
-        let Some(gpu) = &self.gpu else { return super::values(tensor) };
+        let Some(gpu) = &self.gpu else { return values(tensor) };
         let len = tensor.dims().iter().product();
         let read = tensor.try_into_data().inspect_err(|error| gpu.note_fault(error));
-        read.map_or_else(|_| vec![f32::NAN; len], super::floats)
+        read.map_or_else(|_| vec![f32::NAN; len], floats)
     }
 
     pub fn adapter(&self) -> Option<&Adapter> {
@@ -179,7 +162,7 @@ impl Compute {
     }
 
     pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
-        super::values(tensor)
+        values(tensor)
     }
 
     pub fn adapter(&self) -> Option<&Adapter> {
@@ -201,4 +184,25 @@ impl Compute {
     pub fn weights(&self, values: &[f32]) -> Tensor<1> {
         self.tensor(values.into(), [values.len()])
     }
+}
+
+/// Without a GPU, no kernel is launched.
+#[cfg(not(feature = "wgpu"))]
+pub fn count_launches(work: impl FnOnce()) -> usize {
+    work();
+    0
+}
+
+#[cfg(not(feature = "wgpu"))]
+pub fn adapters() -> Vec<Adapter> {
+    Vec::new()
+}
+
+/// The values of a tensor on the CPU. `Compute::values` reads one from any device.
+pub fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f32> {
+    floats(tensor.into_data())
+}
+
+pub(super) fn floats(data: TensorData) -> Vec<f32> {
+    data.as_slice::<f32>().map_or_else(|_| data.iter::<f32>().collect(), <[f32]>::to_vec)
 }

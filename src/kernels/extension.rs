@@ -1,6 +1,7 @@
 //! The fused kernels as Burn backend extensions, with their backward passes registered in the autodiff graph.
 
-use burn::backend::autodiff::checkpoint::{base::Checkpointer, strategy::CheckpointStrategy};
+use burn::backend::autodiff::checkpoint::base::Checkpointer;
+use burn::backend::autodiff::checkpoint::strategy::CheckpointStrategy;
 use burn::backend::autodiff::grads::Gradients;
 use burn::backend::autodiff::ops::{Backward, Ops, OpsKind};
 use burn::backend::flex::FlexTensor;
@@ -8,7 +9,8 @@ use burn::backend::tensor::FloatTensor;
 use burn::backend::{Autodiff, Backend, Flex, TensorMetadata, backend_extension};
 use burn::tensor::TensorData;
 
-use super::{Activation, Affine, Isa, Scan, cpu};
+use super::cpu::{self, Isa};
+use super::layer::{Activation, Affine, Scan};
 
 #[backend_extension(Flex, Autodiff)]
 pub trait FusedAffine: Backend {

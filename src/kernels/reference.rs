@@ -1,9 +1,10 @@
 //! The kernels in plain Burn operations: the path for backends without fused ones, and the oracle in tests.
 
 use burn::tensor::activation::{relu, sigmoid};
-use burn::tensor::{Distribution, Tensor};
+use burn::tensor::{Tensor, TensorData};
 
-use super::{Activation, Affine, Cell, Scan};
+use super::cpu::{self, Isa};
+use super::layer::{Activation, Affine, Cell, Scan};
 
 pub fn affine<const D: usize>(x: Tensor<3>, weight: Tensor<D>, bias: Tensor<1>, spec: Affine) -> Tensor<3> {
     let [steps, batch, inputs] = x.dims();
@@ -62,9 +63,10 @@ pub fn scan<const D: usize>(projected: Tensor<3>, weight: Tensor<D>, bias: Tenso
     Tensor::cat((0..spec.directions).map(direction).collect(), 2)
 }
 
+/// The mask is the CPU kernel's. It is made on the host, since a device's own generator is shared by every thread.
 pub fn dropout(x: Tensor<3>, rate: f32, seed: u64) -> Tensor<3> {
-    let device = x.device();
-    device.seed(seed);
-    let keep = Tensor::random(x.dims(), Distribution::Bernoulli(1.0 - f64::from(rate)), &device);
-    x * keep / (1.0 - rate)
+    let mut mask = vec![1.0; x.dims().iter().product()];
+    cpu::dropout(Isa::PLAIN, &mut mask, rate, seed);
+    let mask = Tensor::from_data(TensorData::new(mask, x.dims()), &x.device());
+    x * mask
 }

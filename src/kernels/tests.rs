@@ -1,5 +1,6 @@
 //! Parity of every fused kernel with the reference path: outputs and all gradients, on seeded random shapes.
 
+use burn::tensor::Tensor;
 use rand::RngExt;
 
 use super::*;

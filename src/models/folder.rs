@@ -10,6 +10,7 @@ use super::familiarity::Familiarity;
 use super::{Fit, Member, Model};
 use crate::config::BUILT_IN_MODELS;
 use crate::dataset::Matrix;
+use crate::dataset::windows::Windowing;
 use crate::files;
 
 pub const FORMAT_VERSION: u32 = 3;
@@ -207,7 +208,7 @@ impl Model {
                 match fit {
                     Fit::Network { architecture, weights } => {
                         architecture.check()?;
-                        let channels = architecture.windowing(recipe, &member.pipeline).channels();
+                        let channels = Windowing::new(&architecture.settings(), recipe, &member.pipeline).channels();
                         ensure!(
                             (architecture.inputs, architecture.outputs) == (channels, targets),
                             "the network does not fit the curves"

@@ -13,10 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Kind;
 use crate::dataset::signature::Signature;
-use crate::dataset::windows::Windowing;
 use crate::dataset::{Pipeline, Recipe};
-use crate::networks::{Architecture, NetworkSettings};
-use crate::well::{Logs, Mapping, Naming, names, units};
+use crate::networks::Architecture;
+use crate::well::{Logs, Mapping, Naming, names, unit_choice};
 pub use acquaintance::Acquaintance;
 use band::Band;
 use classical::Regressor;
@@ -151,7 +150,7 @@ impl Model {
         for Mapping { name, label, read_as, .. } in logs.mappings.iter().filter(|own| !own.read_as.is_empty()) {
             let Some(learnt) = self.learnt_unit(name) else { continue };
             ensure!(
-                units::are_same(read_as, learnt),
+                unit_choice::are_same(read_as, learnt),
                 "curve {label} is in {read_as}, but the model has learnt {name} in {learnt}; only standard curves are \
                  converted, so convert it, or pass --unit {name}={learnt} if only its label differs"
             );
@@ -190,17 +189,5 @@ impl Model {
                 }
             }
         }
-    }
-}
-
-impl Architecture {
-    pub fn windowing<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Windowing<'a> {
-        Windowing { recipe, pipeline, steps: self.window, last_only: self.last_only }
-    }
-}
-
-impl NetworkSettings {
-    pub fn windowing<'a>(&self, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Windowing<'a> {
-        Windowing { recipe, pipeline, steps: self.window, last_only: self.last_only }
     }
 }

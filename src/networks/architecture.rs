@@ -1,16 +1,17 @@
 //! A design with the sizes of its input and output, and the form in which `model.json` stores it.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 use rand_pcg::Pcg64Mcg;
 use serde::{Deserialize, Serialize};
 
-use super::cnn_gru::CnnGruConfig;
-use super::dnn::DnnConfig;
-use super::layers::{Builder, ConvConfig, HeadConfig};
-use super::lstm::LstmConfig;
-use super::network::{Network, Parameter};
-use super::{AnyDesign, Keys, Output};
-use crate::kernels::{Activation, Cell, Compute};
+use super::designs::AnyDesign;
+use super::keys::{Keys, Output};
+use super::layers::{Builder, ConvConfig};
+use super::module::{AnyModule, Parameter};
+use super::stored::Stack;
+use crate::kernels::Compute;
 
 const MAX_PARAMETERS: usize = 50_000_000;
 /// Activation values per window; a few times this must fit in memory for every window of a shard.
@@ -71,26 +72,36 @@ pub struct Architecture {
     pub outputs: usize,
     pub window: usize,
     pub last_only: bool,
-    #[serde(flatten, with = "stored")]
+    #[serde(flatten, with = "super::stored")]
     design: AnyDesign,
 }
 
 impl Architecture {
-    /// With random weights.
-    pub fn init(&self, compute: &Compute, rng: Pcg64Mcg) -> Network {
-        let mut builder = Builder::new(compute, rng);
-        let module = self.design.init(self.inputs, self.outputs, &mut builder);
-        Network::new(module, self.clone(), compute.clone(), builder.links)
+    /// With random weights, which are drawn when first used.
+    pub(super) fn module(&self, compute: &Compute, rng: Pcg64Mcg) -> Box<dyn AnyModule> {
+        self.design.init(self.inputs, self.outputs, &mut Builder::new(compute, rng))
     }
 
-    /// With these weights, which are in the order of `parameters`.
-    pub fn load(&self, compute: &Compute, weights: &[f32]) -> Network {
-        self.init(compute, Pcg64Mcg::new(0)).with_weights(&compute.weights(weights))
+    /// For its structure alone.
+    fn bare_module(&self) -> Box<dyn AnyModule> {
+        self.module(&Compute::portable(), Pcg64Mcg::new(0))
     }
 
+    /// What a GPU's fused kernels run; `None` unless the network is a `Sequential`.
     #[cfg(feature = "wgpu")]
     pub fn chain(&self) -> Option<crate::kernels::Chain> {
-        self.init(&Compute::portable(), Pcg64Mcg::new(0)).chain()
+        let layers = self.bare_module().chain_layers()?;
+        Some(crate::kernels::Chain { steps: self.window, inputs: self.inputs, last_only: self.last_only, layers })
+    }
+
+    /// The parts of the flat weights that weight decay shrinks.
+    pub fn decayed_weights(&self, decays_biases: bool) -> Vec<Range<usize>> {
+        let (mut start, mut ranges) = (0, Vec::new());
+        for parameter in self.parameters() {
+            ranges.extend((decays_biases || !parameter.is_bias()).then_some(start..start + parameter.len()));
+            start += parameter.len();
+        }
+        ranges
     }
 
     /// Without dropout, which a stored network does not record.
@@ -99,7 +110,7 @@ impl Architecture {
     }
 
     pub fn parameters(&self) -> Vec<Parameter> {
-        self.init(&Compute::portable(), Pcg64Mcg::new(0)).parameters()
+        self.bare_module().parameters()
     }
 
     pub fn parameter_count(&self) -> usize {
@@ -120,13 +131,13 @@ impl Architecture {
         let count: usize = parameters.iter().map(Parameter::len).sum();
         ensure!(count <= MAX_PARAMETERS, "the network has {count} parameters, over the limit of {MAX_PARAMETERS}");
         // Each bias stands for one activation at every step.
-        let per_step: usize = parameters.iter().filter(|p| p.shape.len() == 1).map(Parameter::len).sum();
+        let per_step: usize = parameters.iter().filter(|p| p.is_bias()).map(Parameter::len).sum();
         let reach = widest_reach(&serde_json::to_value(self)?);
         ensure!(
             (self.window + reach) * (per_step + self.inputs) <= MAX_ACTIVATIONS,
             "the window is too long for layers this wide"
         );
-        Ok(())
+        self.bare_module().check_stateless()
     }
 
     /// The same network, and its weights, with only these of its outputs.
@@ -173,79 +184,6 @@ fn widest_reach(value: &serde_json::Value) -> usize {
     }
 }
 
-/// The stored form that the first three designs share: convolutions, then recurrent layers, then dense ones, any of
-/// which may be absent. Programs that read `model.json` rely on it, so those designs are still written so.
-#[derive(Serialize, Deserialize)]
-struct Stack {
-    convolutions: Vec<ConvConfig>,
-    cell: Cell,
-    directions: usize,
-    recurrent: Vec<usize>,
-    dense: Vec<usize>,
-    activation: Activation,
-}
-
-impl Stack {
-    fn of(design: &AnyDesign) -> Option<Self> {
-        let plain = |HeadConfig { dense, activation }: HeadConfig| Self {
-            convolutions: Vec::new(),
-            cell: Cell::Lstm,
-            directions: 2,
-            recurrent: Vec::new(),
-            dense,
-            activation,
-        };
-        if let AnyDesign::CnnGru(CnnGruConfig { convolutions, recurrent, head }) = design.clone() {
-            return Some(Self { convolutions, recurrent, cell: Cell::Gru, ..plain(head) });
-        }
-        if let AnyDesign::Lstm(LstmConfig { bidirectional, recurrent, head }) = design.clone() {
-            return Some(Self { recurrent, directions: if bidirectional { 2 } else { 1 }, ..plain(head) });
-        }
-        if let AnyDesign::Dnn(DnnConfig { head }) = design.clone() { Some(plain(head)) } else { None }
-    }
-
-    /// `None` for a mixture that no design has.
-    fn into_design(self) -> Option<AnyDesign> {
-        let Self { convolutions, cell, directions, recurrent, dense, activation } = self;
-        let head = HeadConfig { dense, activation };
-        match (convolutions.is_empty(), recurrent.is_empty(), cell, directions) {
-            (true, true, Cell::Lstm, 2) => Some(AnyDesign::Dnn(DnnConfig { head })),
-            (true, _, Cell::Lstm, 1 | 2) => {
-                Some(AnyDesign::Lstm(LstmConfig { bidirectional: directions == 2, recurrent, head }))
-            }
-            (_, _, Cell::Gru, 2) | (false, true, ..) => {
-                Some(AnyDesign::CnnGru(CnnGruConfig { convolutions, recurrent, head }))
-            }
-            _ => None,
-        }
-    }
-}
-
-/// A design is stored as a `Stack` if it is one, and otherwise under its name.
-mod stored {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
-
-    use super::{AnyDesign, Stack};
-
-    #[derive(Serialize, Deserialize)]
-    #[serde(untagged, expecting = "a network that this release knows")]
-    enum Stored {
-        Stack(Stack),
-        Named { design: AnyDesign },
-    }
-
-    pub fn serialize<S: Serializer>(design: &AnyDesign, to: S) -> Result<S::Ok, S::Error> {
-        Stack::of(design).map_or_else(|| Stored::Named { design: design.clone() }, Stored::Stack).serialize(to)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<AnyDesign, D::Error> {
-        match Stored::deserialize(from)? {
-            Stored::Stack(stack) => stack.into_design().ok_or_else(|| D::Error::custom("no network has these layers")),
-            Stored::Named { design } => Ok(design),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -262,6 +200,19 @@ mod tests {
         assert_eq!(architecture.parameter_count(), 147_361);
         let names: Vec<String> = architecture.parameters().into_iter().map(|parameter| parameter.name).collect();
         assert_eq!([&names[0], &names[6], &names[19]], ["conv0.weight", "rnn0.weight_ih", "dense2.bias"]);
+    }
+
+    #[test]
+    fn no_design_draws_from_burns_global_generator() {
+        for compute in [Compute::cpu().unwrap(), Compute::cpu().unwrap().reference()] {
+            let gradient = |kind: &str, global_seed: u64| {
+                compute.device.seed(global_seed);
+                let network = default_of(kind, 1).init(&compute, Pcg64Mcg::new(7));
+                let x = network.input((0..8 * 5).map(|i| (i as f32).sin()).collect(), 8);
+                values(network.gradient(x, 0.5, 3, |output| output))
+            };
+            KINDS.iter().for_each(|kind| assert!(gradient(kind, 1) == gradient(kind, 2), "{kind}"));
+        }
     }
 
     #[test]

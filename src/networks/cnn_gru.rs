@@ -2,11 +2,11 @@
 //! along the well. The kind `cnn` is the same without the GRUs.
 
 use anyhow::Result;
-use burn::module::Module;
-use burn::tensor::Tensor;
 
-use super::layers::{Builder, Conv, ConvConfig, Dense, HeadConfig, Pass, Recurrent};
-use super::{Design, Forward, Keys};
+use super::design::Design;
+use super::keys::Keys;
+use super::layers::{Builder, ConvConfig, HeadConfig};
+use super::sequential::{self, Sequential};
 use crate::kernels::{Activation, Cell};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -18,7 +18,7 @@ pub struct CnnGruConfig {
 }
 
 impl Design for CnnGruConfig {
-    type Module = CnnGru;
+    type Module = Sequential;
 
     fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
         keys.window.get_or_insert(200);
@@ -28,38 +28,12 @@ impl Design for CnnGruConfig {
         Ok(Self { convolutions, recurrent, head: keys.head(&[32, 64], Activation::Tanh) })
     }
 
-    fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> CnnGru {
-        let mut width = inputs;
-        CnnGru {
-            conv: builder.conv_stack(&mut width, &self.convolutions),
-            rnn: builder.recurrent_stack(&mut width, Cell::Gru, &self.recurrent, 2),
-            dense: builder.head(width, &self.head, outputs),
-        }
-    }
-}
-
-#[derive(Module, Debug)]
-pub struct CnnGru {
-    conv: Vec<Conv>,
-    rnn: Vec<Recurrent>,
-    dense: Vec<Dense>,
-}
-
-impl Forward for CnnGru {
-    fn is_chain(&self) -> bool {
-        true
-    }
-
-    fn forward(&self, mut x: Tensor<3>, pass: &Pass) -> Tensor<3> {
-        for convolution in &self.conv {
-            x = convolution.forward(x); // [steps, batch, filters]
-        }
-        x = pass.dropout(x, 0, self.conv.len());
-        for gru in &self.rnn {
-            x = gru.forward(x); // [steps, batch, 2 * units]
-        }
-        x = pass.output_steps(x);
-        x = pass.dropout(x, 1, self.rnn.len());
-        pass.head(&self.dense, x)
+    fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Sequential {
+        let layers = [
+            sequential::convolutions(&self.convolutions),
+            sequential::recurrent(Cell::Gru, &self.recurrent, 2),
+            sequential::head(&self.head, outputs),
+        ];
+        Sequential::new(inputs, &layers.concat(), builder)
     }
 }

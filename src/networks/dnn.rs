@@ -1,12 +1,12 @@
 //! Dense layers alone, which predict each depth from its own features, as in Ali et al. (2021).
 
 use anyhow::Result;
-use burn::module::Module;
-use burn::tensor::Tensor;
 
-use super::layers::{Builder, Dense, HeadConfig, Pass};
-use super::{Design, Forward, Keys};
-use crate::kernels::Activation;
+use super::design::Design;
+use super::keys::Keys;
+use super::layers::{Builder, HeadConfig};
+use super::sequential::{self, Sequential};
+use crate::kernels::{Activation, Layer};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct DnnConfig {
@@ -14,7 +14,7 @@ pub struct DnnConfig {
 }
 
 impl Design for DnnConfig {
-    type Module = Dnn;
+    type Module = Sequential;
 
     fn from_keys(_kind: &str, keys: &mut Keys) -> Result<Self> {
         keys.window.get_or_insert(1);
@@ -22,22 +22,8 @@ impl Design for DnnConfig {
         Ok(Self { head: keys.head(&[32, 32, 32], Activation::Relu) })
     }
 
-    fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Dnn {
-        Dnn { dense: builder.head(inputs, &self.head, outputs) }
-    }
-}
-
-#[derive(Module, Debug)]
-pub struct Dnn {
-    dense: Vec<Dense>,
-}
-
-impl Forward for Dnn {
-    fn is_chain(&self) -> bool {
-        true
-    }
-
-    fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3> {
-        pass.head(&self.dense, pass.output_steps(x))
+    fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Sequential {
+        let layers = [vec![Layer::OutputSteps], sequential::head(&self.head, outputs)];
+        Sequential::new(inputs, &layers.concat(), builder)
     }
 }

@@ -8,20 +8,19 @@ use burn::tensor::{Shape, Tensor, TensorData};
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
-use crate::kernels::{Activation, Affine, Cell, Compute, Link, Path, Scan};
+use super::module::{Forward, Pass};
+use crate::kernels::{Activation, Affine, Compute, Scan};
 
 /// Makes layers on one device. Their first weights are drawn on the host, so that they are the same on any device,
 /// and only when first used, so that a network can be measured before any memory is spent on it.
 pub struct Builder<'a> {
     compute: &'a Compute,
     rng: Pcg64Mcg,
-    /// Every layer that was made, in order, with the dropout that follows each stack.
-    pub links: Vec<Link>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(compute: &'a Compute, rng: Pcg64Mcg) -> Self {
-        Self { compute, rng, links: Vec::new() }
+        Self { compute, rng }
     }
 
     /// Uniform within ±1/√fan_in, as in PyTorch.
@@ -36,81 +35,31 @@ impl<'a> Builder<'a> {
         Param::uninitialized(ParamId::new(), draw, self.compute.device.clone(), true, Shape::new(shape))
     }
 
-    pub fn conv(&mut self, inputs: usize, config: ConvConfig, activation: Activation) -> Conv {
-        let ConvConfig { filters, kernel, dilation } = config;
-        let spec = Affine { taps: kernel, dilation, outputs: filters, activation };
-        self.links.push(Link::Affine(spec));
+    pub fn conv(&mut self, inputs: usize, spec: Affine) -> Conv {
         Conv {
-            weight: self.parameter([kernel, inputs, filters], kernel * inputs),
-            bias: self.parameter([filters], kernel * inputs),
+            weight: self.parameter([spec.taps, inputs, spec.outputs], spec.taps * inputs),
+            bias: self.parameter([spec.outputs], spec.taps * inputs),
             spec,
-            kernels: self.compute.path,
         }
     }
 
-    pub fn dense(&mut self, inputs: usize, outputs: usize, activation: Activation) -> Dense {
-        let spec = Affine::dense(outputs, activation);
-        self.links.push(Link::Affine(spec));
+    pub fn dense(&mut self, inputs: usize, spec: Affine) -> Dense {
         Dense {
-            weight: self.parameter([inputs, outputs], inputs),
-            bias: self.parameter([outputs], inputs),
+            weight: self.parameter([inputs, spec.outputs], inputs),
+            bias: self.parameter([spec.outputs], inputs),
             spec,
-            kernels: self.compute.path,
         }
     }
 
-    pub fn recurrent(&mut self, inputs: usize, cell: Cell, units: usize, directions: usize) -> Recurrent {
-        let spec = Scan { cell, units, directions };
-        let gates = spec.gate_width();
-        self.links.extend([Link::Affine(spec.projection()), Link::Scan(spec)]);
+    pub fn recurrent(&mut self, inputs: usize, spec: Scan) -> Recurrent {
+        let (Scan { units, directions, .. }, gates) = (spec, spec.gate_width());
         Recurrent {
             weight_ih: self.parameter([inputs, directions, gates], units),
             bias_ih: self.parameter([directions * gates], units),
             weight_hh: self.parameter([directions, units, gates], units),
             bias_hh: self.parameter([directions * gates], units),
             spec,
-            kernels: self.compute.path,
         }
-    }
-
-    /// One convolution with ReLU for each of `configs`. `width` goes in as their inputs and comes out as their outputs.
-    pub fn conv_stack(&mut self, width: &mut usize, configs: &[ConvConfig]) -> Vec<Conv> {
-        let layer =
-            |&config: &ConvConfig| self.conv(std::mem::replace(width, config.filters), config, Activation::Relu);
-        let layers = configs.iter().map(layer).collect();
-        self.end_stack(layers)
-    }
-
-    /// As `conv_stack`, for recurrent layers with these numbers of units in each direction.
-    pub fn recurrent_stack(
-        &mut self,
-        width: &mut usize,
-        cell: Cell,
-        units: &[usize],
-        directions: usize,
-    ) -> Vec<Recurrent> {
-        let layer =
-            |&units: &usize| self.recurrent(std::mem::replace(width, directions * units), cell, units, directions);
-        let layers = units.iter().map(layer).collect();
-        self.end_stack(layers)
-    }
-
-    /// The hidden dense layers, and last the linear layer that gives one value for each target.
-    pub fn head(&mut self, mut width: usize, config: &HeadConfig, outputs: usize) -> Vec<Dense> {
-        self.links.push(Link::OutputSteps);
-        let mut layers = Vec::new();
-        for &units in &config.dense {
-            layers.push(self.dense(width, units, config.activation));
-            width = units;
-        }
-        let mut layers = self.end_stack(layers);
-        layers.push(self.dense(width, outputs, Activation::Identity));
-        layers
-    }
-
-    fn end_stack<Layer>(&mut self, layers: Vec<Layer>) -> Vec<Layer> {
-        self.links.extend((!layers.is_empty()).then_some(Link::Dropout));
-        layers
     }
 }
 
@@ -119,6 +68,12 @@ pub struct ConvConfig {
     pub filters: usize,
     pub kernel: usize,
     pub dilation: usize,
+}
+
+impl ConvConfig {
+    pub fn with(self, activation: Activation) -> Affine {
+        Affine { taps: self.kernel, dilation: self.dilation, outputs: self.filters, activation }
+    }
 }
 
 /// The dense layers that end every network.
@@ -137,17 +92,15 @@ pub struct Conv {
     bias: Param<Tensor<1>>,
     #[module(skip)]
     spec: Affine,
-    #[module(skip)]
-    kernels: Path,
 }
 
-impl Conv {
+impl Forward for Conv {
     /// # Shapes
     ///
     /// - x: `[steps, batch, inputs]`
     /// - output: `[steps, batch, filters]`
-    pub fn forward(&self, x: Tensor<3>) -> Tensor<3> {
-        self.kernels.affine(x, self.weight.val(), self.bias.val(), self.spec)
+    fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3> {
+        pass.kernels.affine(x, self.weight.val(), self.bias.val(), self.spec)
     }
 }
 
@@ -159,17 +112,15 @@ pub struct Dense {
     bias: Param<Tensor<1>>,
     #[module(skip)]
     spec: Affine,
-    #[module(skip)]
-    kernels: Path,
 }
 
-impl Dense {
+impl Forward for Dense {
     /// # Shapes
     ///
     /// - x: `[steps, batch, inputs]`
     /// - output: `[steps, batch, outputs]`
-    pub fn forward(&self, x: Tensor<3>) -> Tensor<3> {
-        self.kernels.affine(x, self.weight.val(), self.bias.val(), self.spec)
+    fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3> {
+        pass.kernels.affine(x, self.weight.val(), self.bias.val(), self.spec)
     }
 }
 
@@ -184,56 +135,17 @@ pub struct Recurrent {
     bias_hh: Param<Tensor<1>>,
     #[module(skip)]
     spec: Scan,
-    #[module(skip)]
-    kernels: Path,
 }
 
-impl Recurrent {
+impl Forward for Recurrent {
     /// # Shapes
     ///
     /// - x: `[steps, batch, inputs]`
     /// - output: `[steps, batch, directions * units]`
-    pub fn forward(&self, x: Tensor<3>) -> Tensor<3> {
+    fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3> {
         let (of_input, of_state) =
             ((self.weight_ih.val(), self.bias_ih.val()), (self.weight_hh.val(), self.bias_hh.val()));
-        self.kernels.recurrent(x, of_input, of_state, self.spec)
-    }
-}
-
-/// What differs from one forward pass to the next. Dropout's masks follow from its seed, not from the device's random
-/// state, so that a result depends neither on threads nor on a resume.
-#[derive(Clone, Copy, Debug)]
-pub struct Pass {
-    pub kernels: Path,
-    pub dropout_rate: f32,
-    pub dropout_seed: u64,
-    /// Whether only the last step of each window is predicted.
-    pub last_only: bool,
-}
-
-impl Pass {
-    /// Dropout after a block of `layers` layers; an empty block has none. Each `block` number has its own mask.
-    pub fn dropout(&self, x: Tensor<3>, block: u64, layers: usize) -> Tensor<3> {
-        if self.dropout_rate == 0.0 || layers == 0 {
-            return x;
-        }
-        self.kernels.dropout(x, self.dropout_rate, self.dropout_seed.wrapping_mul(2 * block + 1))
-    }
-
-    /// The steps that are predicted.
-    pub fn output_steps(&self, x: Tensor<3>) -> Tensor<3> {
-        let [steps, _, _] = x.dims();
-        if self.last_only { x.narrow(0, steps - 1, 1) } else { x }
-    }
-
-    /// Runs the layers that `Builder::head` made.
-    pub fn head(&self, layers: &[Dense], mut x: Tensor<3>) -> Tensor<3> {
-        let (output, hidden) = layers.split_last().expect("a head has its output layer");
-        for layer in hidden {
-            x = layer.forward(x);
-        }
-        x = self.dropout(x, 2, hidden.len());
-        output.forward(x)
+        pass.kernels.recurrent(x, of_input, of_state, self.spec)
     }
 }
 
@@ -242,7 +154,7 @@ mod tests {
     use burn::nn::{LayerNorm, LayerNormConfig, Linear, LinearConfig};
 
     use super::*;
-    use crate::kernels::values;
+    use crate::kernels::{Cell, values};
 
     #[derive(Module, Debug)]
     struct Mixed {
@@ -256,14 +168,15 @@ mod tests {
     fn gradients(compute: &Compute, output: &Linear) -> Vec<f32> {
         let mut builder = Builder::new(compute, crate::stats::seeded(1, &[]));
         let mixed = Mixed {
-            conv: builder.conv(2, ConvConfig { filters: 5, kernel: 3, dilation: 1 }, Activation::Tanh),
+            conv: builder.conv(2, ConvConfig { filters: 5, kernel: 3, dilation: 1 }.with(Activation::Tanh)),
             norm: LayerNormConfig::new(5).init(&compute.device),
-            gru: builder.recurrent(5, Cell::Gru, 4, 2),
+            gru: builder.recurrent(5, Scan { cell: Cell::Gru, units: 4, directions: 2 }),
             output: output.clone(),
         }
         .train();
         let x = compute.tensor((0..42).map(|i| (i as f32).sin()).collect(), [7, 3, 2]).autodiff();
-        let y = mixed.output.forward(mixed.gru.forward(mixed.norm.forward(mixed.conv.forward(x))));
+        let pass = &Pass { kernels: compute.path, dropout_rate: 0.0, dropout_seed: 0, last_only: false };
+        let y = mixed.output.forward(mixed.gru.forward(mixed.norm.forward(mixed.conv.forward(x, pass)), pass));
         let grads = (y.clone() * y).sum().backward();
         [values(mixed.conv.weight.grad(&grads).unwrap()), values(mixed.norm.gamma.grad(&grads).unwrap())].concat()
     }

@@ -1,161 +1,47 @@
-//! Any design's module behind one type, with its parameters as one flat vector for the optimiser and for storage.
-//!
-//! An optimiser step on a flat vector is one pass whatever the depth of the network. The vectors of several
-//! fits of one architecture also stack into one matrix, which a device can update in one launch.
+//! Any design's module on a device: its forward pass and its gradient.
 
 use std::sync::Arc;
 
-use burn::module::{Module, ModuleMapper, ModuleVisitor, Param};
-use burn::tensor::{Gradients, Tensor};
+use burn::tensor::Tensor;
+use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 
-use super::layers::Pass;
-use super::{Architecture, Forward};
-use crate::kernels::{Compute, Link};
+use super::architecture::Architecture;
+pub use super::module::AnyModule;
+use super::module::Pass;
+use crate::kernels::Compute;
 
 /// On a device that has its own threads, a pass takes this many shards' windows.
 const SHARDS_PER_DEVICE_PASS: usize = 8;
-
-/// One named tensor of a network.
-pub struct Parameter {
-    /// Its path in the module, such as `conv0.weight` for `conv[0].weight`.
-    pub name: String,
-    pub shape: Vec<usize>,
-}
-
-impl Parameter {
-    pub fn len(&self) -> usize {
-        self.shape.iter().product()
-    }
-}
-
-/// What `Network` needs of a module. Burn's own `Module` is generic, and so cannot stand behind a pointer.
-pub(super) trait AnyModule: Forward + Send + Sync {
-    fn parameters(&self) -> Vec<Parameter>;
-    fn with_weights(&self, weights: &Tensor<1>) -> Box<dyn AnyModule>;
-    fn tracked(&self) -> Box<dyn AnyModule>;
-    /// Each parameter's values, or its gradient if `gradients` are given.
-    fn flattened(&self, gradients: Option<&mut Gradients>) -> Vec<Tensor<1>>;
-}
-
-impl<M: Module + Forward + Sync + 'static> AnyModule for M {
-    fn parameters(&self) -> Vec<Parameter> {
-        let mut lister = Lister::default();
-        self.visit(&mut lister);
-        lister.parameters
-    }
-
-    fn with_weights(&self, weights: &Tensor<1>) -> Box<dyn AnyModule> {
-        Box::new(self.clone().map(&mut Loader { weights, offset: 0 }))
-    }
-
-    fn tracked(&self) -> Box<dyn AnyModule> {
-        Box::new(self.clone().map(&mut Tracker))
-    }
-
-    fn flattened(&self, gradients: Option<&mut Gradients>) -> Vec<Tensor<1>> {
-        let mut flattener = Flattener { gradients, parts: Vec::new() };
-        self.visit(&mut flattener);
-        flattener.parts
-    }
-}
-
-#[derive(Default)]
-struct Lister {
-    path: Vec<String>,
-    parameters: Vec<Parameter>,
-}
-
-impl ModuleVisitor for Lister {
-    fn enter_module(&mut self, name: &str, container: &str) {
-        let is_plain = self.path.is_empty() || container == "Vec";
-        self.path.push(if is_plain { name.into() } else { format!(".{name}") });
-    }
-
-    fn exit_module(&mut self, _name: &str, _container: &str) {
-        self.path.pop();
-    }
-
-    fn visit_float<const D: usize>(&mut self, param: &Param<Tensor<D>>) {
-        self.parameters.push(Parameter { name: self.path.concat(), shape: param.lazy_shape().dims::<D>().into() });
-    }
-}
-
-/// Gives each parameter its part of a flat vector, without a copy.
-struct Loader<'a> {
-    weights: &'a Tensor<1>,
-    offset: usize,
-}
-
-impl ModuleMapper for Loader<'_> {
-    fn map_float<const D: usize>(&mut self, param: Param<Tensor<D>>) -> Param<Tensor<D>> {
-        let shape = param.lazy_shape().dims::<D>();
-        let len = shape.iter().product();
-        let part = self.weights.clone().narrow(0, self.offset, len);
-        self.offset += len;
-        Param::initialized(param.id, part.reshape(shape))
-    }
-}
-
-/// Makes each parameter a leaf of a new autodiff graph.
-struct Tracker;
-
-impl ModuleMapper for Tracker {
-    fn map_float<const D: usize>(&mut self, param: Param<Tensor<D>>) -> Param<Tensor<D>> {
-        Param::initialized(param.id, param.val().autodiff().require_grad())
-    }
-}
-
-struct Flattener<'a> {
-    gradients: Option<&'a mut Gradients>,
-    parts: Vec<Tensor<1>>,
-}
-
-impl ModuleVisitor for Flattener<'_> {
-    fn visit_float<const D: usize>(&mut self, param: &Param<Tensor<D>>) {
-        let part = match &mut self.gradients {
-            Some(gradients) => param.val().grad_remove(gradients).expect("every parameter reaches the output"),
-            None => param.val(),
-        };
-        let len = part.dims().iter().product::<usize>();
-        self.parts.push(part.reshape([len]));
-    }
-}
 
 /// A module on a device. Cheap to clone.
 #[derive(Clone)]
 pub struct Network {
     module: Arc<dyn AnyModule>,
-    shared: Arc<Shared>,
+    architecture: Arc<Architecture>,
+    compute: Arc<Compute>,
 }
 
-struct Shared {
-    architecture: Architecture,
-    compute: Compute,
-    #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU runs a chain"))]
-    links: Vec<Link>,
+impl Architecture {
+    /// With random weights.
+    pub fn init(&self, compute: &Compute, rng: Pcg64Mcg) -> Network {
+        let module = self.module(compute, rng).into();
+        Network { module, architecture: self.clone().into(), compute: compute.clone().into() }
+    }
+
+    /// With these weights, which are in the order of `parameters`.
+    pub fn load(&self, compute: &Compute, weights: &[f32]) -> Network {
+        self.init(compute, Pcg64Mcg::new(0)).with_weights(&compute.weights(weights))
+    }
 }
 
 impl Network {
-    pub(super) fn new(
-        module: Box<dyn AnyModule>,
-        architecture: Architecture,
-        compute: Compute,
-        links: Vec<Link>,
-    ) -> Self {
-        Self { module: module.into(), shared: Arc::new(Shared { architecture, compute, links }) }
-    }
-
     pub fn architecture(&self) -> &Architecture {
-        &self.shared.architecture
+        &self.architecture
     }
 
     pub fn compute(&self) -> &Compute {
-        &self.shared.compute
-    }
-
-    pub(super) fn parameters(&self) -> Vec<Parameter> {
-        self.module.parameters()
+        &self.compute
     }
 
     /// Every parameter, end to end.
@@ -164,14 +50,7 @@ impl Network {
     }
 
     pub fn with_weights(&self, weights: &Tensor<1>) -> Self {
-        Self { module: self.module.with_weights(weights).into(), shared: self.shared.clone() }
-    }
-
-    #[cfg(feature = "wgpu")]
-    pub fn chain(&self) -> Option<crate::kernels::Chain> {
-        let Architecture { window: steps, inputs, last_only, .. } = *self.architecture();
-        let links = self.shared.links.clone();
-        self.module.is_chain().then_some(crate::kernels::Chain { steps, inputs, last_only, links })
+        Self { module: self.module.with_weights(weights, &mut 0).into(), ..self.clone() }
     }
 
     /// Windows per pass: a shard on the CPU, and more elsewhere.

@@ -1,6 +1,7 @@
 //! Predicting with stored weights, by the fastest backend that a network has on its device.
 
-use super::{Architecture, Network};
+use super::architecture::Architecture;
+use super::network::Network;
 use crate::kernels::Compute;
 
 /// Cutting this many passes at a time bounds the memory that they take on the host.

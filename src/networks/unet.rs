@@ -5,9 +5,11 @@ use anyhow::{Result, ensure};
 use burn::module::Module;
 use burn::tensor::Tensor;
 
-use super::layers::{Builder, Conv, ConvConfig, Dense, HeadConfig, Pass};
-use super::{Design, Forward, Keys};
-use crate::kernels::Activation;
+use super::design::Design;
+use super::keys::Keys;
+use super::layers::{Builder, Conv, ConvConfig, Dense, HeadConfig};
+use super::module::{Forward, Pass};
+use crate::kernels::{Activation, Affine};
 
 const MAX_LEVELS: usize = 8;
 
@@ -31,13 +33,21 @@ impl Design for UnetConfig {
 
     fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Unet {
         let mut width = inputs;
-        let down = builder.conv_stack(&mut width, &self.levels);
-        let mut up = Vec::new();
-        for &level in self.levels.iter().rev().skip(1) {
-            up.push(builder.conv(width + level.filters, level, Activation::Relu));
+        let (mut down, mut up, mut dense) = (Vec::new(), Vec::new(), Vec::new());
+        for level in &self.levels {
+            down.push(builder.conv(width, level.with(Activation::Relu)));
             width = level.filters;
         }
-        Unet { down, up, dense: builder.head(width, &self.head, outputs) }
+        for &level in self.levels.iter().rev().skip(1) {
+            up.push(builder.conv(width + level.filters, level.with(Activation::Relu)));
+            width = level.filters;
+        }
+        for &units in &self.head.dense {
+            dense.push(builder.dense(width, Affine::dense(units, self.head.activation)));
+            width = units;
+        }
+        dense.push(builder.dense(width, Affine::dense(outputs, Activation::Identity)));
+        Unet { down, up, dense }
     }
 }
 
@@ -46,6 +56,7 @@ pub struct Unet {
     down: Vec<Conv>,
     /// From the coarsest level but one to the finest.
     up: Vec<Conv>,
+    /// The last is the output layer.
     dense: Vec<Dense>,
 }
 
@@ -57,14 +68,22 @@ impl Forward for Unet {
                 skips.push(x.clone());
                 x = halve(x);
             }
-            x = convolution.forward(x);
+            x = convolution.forward(x, pass);
         }
-        x = pass.dropout(x, 0, self.down.len());
+        x = pass.dropout(x, 0);
         for (convolution, skip) in self.up.iter().zip(skips.into_iter().rev()) {
             x = double(x, skip.dims()[0]);
-            x = convolution.forward(Tensor::cat(vec![x, skip], 2));
+            x = convolution.forward(Tensor::cat(vec![x, skip], 2), pass);
         }
-        pass.head(&self.dense, pass.output_steps(x))
+        x = pass.output_steps(x);
+        let (output, hidden) = self.dense.split_last().expect("a head has its output layer");
+        for layer in hidden {
+            x = layer.forward(x, pass);
+        }
+        if !hidden.is_empty() {
+            x = pass.dropout(x, 2);
+        }
+        output.forward(x, pass)
     }
 }
 

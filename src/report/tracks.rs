@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::page::Page;
 use crate::inference::{Flag, Prediction};
 use crate::stats;
+use crate::well::log_rules::{LogRules, Transform};
 use crate::well::{Logs, names, resample};
 
 /// Packed values of all wells together stay under this, which keeps a report under 15 MB.
@@ -104,7 +105,7 @@ impl Bins {
 
 impl Packed {
     fn new(name: &str, values: &[f64], colour: &'static str, scale: [f64; 2]) -> Self {
-        let log = names::is_resistivity(name);
+        let log = LogRules::of(name).transform == Transform::Logarithm;
         let values: Vec<f64> = values.iter().map(|&v| if log { v.clamp(1e-3, f64::MAX).log10() } else { v }).collect();
         let [low, high] =
             stats::quantiles(values.iter().copied(), [0.0, 1.0]).map(|v| if v.is_nan() { 0.0 } else { v });

@@ -1,68 +1,19 @@
 //! A well's velocity and density, upscaled and placed in two-way time.
 
-use std::path::PathBuf;
-
 use anyhow::{Context, Result, bail, ensure};
-use serde::Deserialize;
 
 use super::placement::{Placement, Times};
 use super::signal;
 use super::time_depth::Drift;
-use crate::formats::surveys::TimeKind;
-use crate::formats::{DepthUnit, ReadOptions, WellFile, segy::Segy};
+pub use super::well_settings::{Upscale, WellSettings};
+use crate::formats::segy::Segy;
+use crate::formats::{ReadOptions, WellFile};
 use crate::stats;
 use crate::warning::{self, Warning};
-use crate::well::resample::{self, Grid, interpolate};
+use crate::well::grid::Grid;
+use crate::well::resample::{self, interpolate};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 use crate::well::{Logs, Naming, Used, names, quality};
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Upscale {
-    Backus,
-    Median,
-    None,
-}
-
-/// How one well's logs get to time. These are the keys of an inversion's `[[wells]]`, and `wellsonic tie --help`
-/// explains each.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct WellSettings {
-    #[serde(with = "crate::files::as_text")]
-    pub well: PathBuf,
-    #[serde(deserialize_with = "one_curve")]
-    pub sonic: Vec<String>,
-    pub density: Option<String>,
-    #[serde(with = "crate::files::as_text")]
-    pub checkshots: Option<PathBuf>,
-    pub checkshot_sheet: Option<String>,
-    pub checkshot_time: Option<TimeKind>,
-    pub checkshot_depth_unit: Option<DepthUnit>,
-    #[serde(with = "crate::files::as_text")]
-    pub deviation: Option<PathBuf>,
-    pub deviation_sheet: Option<String>,
-    pub deviation_depth_unit: Option<DepthUnit>,
-    pub datum_m: Option<f64>,
-    pub water_depth_m: Option<f64>,
-    pub replacement_velocity: Option<f64>,
-    pub upscale: Option<Upscale>,
-    pub upscale_m: Option<f64>,
-    pub inline: Option<i32>,
-    pub crossline: Option<i32>,
-    /// A bulk shift from a tie; positive is later.
-    pub shift_ms: f64,
-}
-
-impl WellSettings {
-    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        [Some(self.well.clone()), self.checkshots.clone(), self.deviation.clone()].into_iter().flatten()
-    }
-}
-
-fn one_curve<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
-    String::deserialize(from).map(|curve| vec![curve])
-}
 
 /// Evenly spaced in measured depth, from the sonic's first valid sample to its last.
 #[derive(Clone, Debug)]
@@ -235,7 +186,7 @@ fn with_gardner(measured: &[f64], vp_m_s: &[f64]) -> Vec<f64> {
 }
 
 /// Velocity and density over a window of `width` samples.
-fn upscale(vp_m_s: Vec<f64>, density: Vec<f64>, method: Upscale, width: usize) -> (Vec<f64>, Vec<f64>) {
+pub(super) fn upscale(vp_m_s: Vec<f64>, density: Vec<f64>, method: Upscale, width: usize) -> (Vec<f64>, Vec<f64>) {
     let median = |values: &[f64]| {
         (0..values.len())
             .map(|i| {

@@ -11,3 +11,4 @@ pub mod tie;
 mod time_depth;
 pub mod wavelet;
 mod well_path;
+pub mod well_settings;

@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::elastic::WellSettings;
 use super::time_depth::{self, Drift};
 use super::well_path::WellPath;
+use super::well_settings::WellSettings;
 use crate::formats::ReadOptions;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation};
 use crate::warning::{self, Warning};

@@ -1,6 +1,8 @@
 //! Training steps through Burn's autodiff, for any network on any device. The loss and the optimiser run on the host,
 //! where each is one pass over its values.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use rand::Rng;
 
@@ -16,14 +18,22 @@ pub struct Stepper {
     /// Its own weights are not used: those of `state` are put in for each step.
     network: Network,
     settings: Training,
+    decayed: Vec<Range<usize>>,
     dropout: f32,
     seed: u64,
     state: OptimizerState,
 }
 
 impl Stepper {
-    pub fn new(network: Network, settings: &Training, dropout: f64, seed: u64, from: &OptimizerState) -> Self {
-        Self { network, settings: settings.clone(), dropout: dropout as f32, seed, state: from.clone() }
+    pub fn new(network: Network, setup: &FitSetup, from: &OptimizerState) -> Self {
+        Self {
+            decayed: network.architecture().decayed_weights(setup.decays_biases),
+            network,
+            settings: setup.settings.clone(),
+            dropout: setup.dropout as f32,
+            seed: setup.seed,
+            state: from.clone(),
+        }
     }
 
     /// The loss and the flat gradient of one shard.
@@ -43,7 +53,7 @@ impl Stepper {
     /// Gives the batch's loss.
     pub fn step(&mut self, batch: Vec<Shard>, rate: f64) -> f64 {
         let compute = self.network.compute();
-        // Burn draws a GPU's dropout masks from one generator, which another fit must not touch meanwhile.
+        // Fits take turns on a GPU, so that only one needs its memory at a time.
         let _turn = compute.take_turn();
         let network =
             self.network.with_weights(&compute.tensor(self.state.weights.clone(), [self.state.weights.len()]));
@@ -56,7 +66,7 @@ impl Stepper {
             loss += own_loss;
             gradient.iter_mut().zip(own_gradient).for_each(|(sum, slope)| *sum += slope);
         }
-        self.state.step(&self.settings, gradient, rate);
+        self.state.step(&self.settings, &self.decayed, gradient, rate);
         loss
     }
 }
@@ -68,7 +78,7 @@ pub struct AutodiffLearner<'a> {
 
 impl<'a> AutodiffLearner<'a> {
     pub fn new(network: Network, setup: FitSetup<'a>, from: &OptimizerState) -> Self {
-        Self { setup, stepper: Stepper::new(network, setup.settings, setup.dropout, setup.seed, from) }
+        Self { setup, stepper: Stepper::new(network, &setup, from) }
     }
 }
 
@@ -107,10 +117,12 @@ mod tests {
     use crate::networks::{Keys, NetworkSettings};
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.
-    fn train(settings: &Training) -> (f32, Vec<f32>) {
+    fn train(settings: Training, decays_biases: bool) -> (f32, Vec<f32>) {
         let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
-        let mut learner = Stepper::new(network, settings, 0.0, 1, &OptimizerState::new(vec![0.5, 0.0]));
+        let (decayed, state) =
+            (network.architecture().decayed_weights(decays_biases), OptimizerState::new(vec![0.5, 0.0]));
+        let mut learner = Stepper { network, settings, decayed, dropout: 0.0, seed: 1, state };
         let shard = |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
         let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1) as f32;
         let losses: Vec<f32> = (0..3).map(step).collect();
@@ -120,12 +132,15 @@ mod tests {
     #[test]
     fn losses_and_optimisers_give_pytorchs_numbers() {
         // From torch.optim.AdamW(weight_decay=0.1) and SGD(momentum=0.9), with huber_loss, l1_loss and mse_loss.
-        for (loss, optimizer, weight_decay, expected) in [
-            (Loss::Huber, Optimizer::Adam, 0.1, [1.25, 0.24224, 0.29402]),
-            (Loss::Mae, Optimizer::Sgd, 0.0, [1.75, 0.2195, 0.561]),
-            (Loss::Mse, Optimizer::Adam, 0.1, [3.625, 0.70751, 0.29665]),
+        // In the first, the bias is in a parameter group without weight decay.
+        for (loss, optimizer, weight_decay, decays_biases, expected) in [
+            (Loss::Huber, Optimizer::Adam, 0.1, false, [1.25, 0.24238, 0.29700]),
+            (Loss::Huber, Optimizer::Adam, 0.1, true, [1.25, 0.24224, 0.29402]),
+            (Loss::Mae, Optimizer::Sgd, 0.0, true, [1.75, 0.2195, 0.561]),
+            (Loss::Mse, Optimizer::Adam, 0.1, true, [3.625, 0.70751, 0.29665]),
         ] {
-            let (first_loss, weights) = train(&Training { loss, optimizer, weight_decay, ..Training::default() });
+            let (first_loss, weights) =
+                train(Training { loss, optimizer, weight_decay, ..Training::default() }, decays_biases);
             let found = [first_loss, weights[0], weights[1]];
             assert!(found.iter().zip::<[f32; 3]>(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{loss}: {found:?}");
         }

@@ -7,8 +7,9 @@ use anyhow::Result;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::FitContext;
-use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe, folds::Inner};
+use super::context::FitContext;
+use crate::dataset::folds::Inner;
+use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe};
 use crate::inference::{MemberRunner, blend};
 use crate::models::band::{Band, Case, ErrorFeatures};
 use crate::models::familiarity::{Distances, Familiarity};

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::History;
+use super::history::History;
 use super::optimizer::OptimizerState;
 use crate::{files, models};
 

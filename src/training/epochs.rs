@@ -1,13 +1,12 @@
 //! The epoch loop of one network: schedule, validation, early stopping, checkpoints and logs.
 
-use std::collections::BTreeMap;
-
 use anyhow::Result;
-use serde::{Deserialize, Serialize};
 
-use super::FitContext;
 use super::checkpoint::Checkpoint;
-use super::learner::{FitSetup, Learner, SharedWells, learner};
+use super::choose_learner::choose_learner;
+use super::context::FitContext;
+pub use super::history::{Epoch, History};
+use super::learner::{FitSetup, Learner, SharedWells};
 use super::optimizer::OptimizerState;
 use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
@@ -27,41 +26,8 @@ pub struct Diverged {
     epoch: usize,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Epoch {
-    pub train_loss: f64,
-    pub validation_loss: Option<f64>,
-    /// By target, in its own unit. Format version 1 has none.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub validation_rmse: BTreeMap<String, f64>,
-    pub learning_rate: f64,
-    pub seconds: f64,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct History {
-    pub network: String,
-    pub epochs: Vec<Epoch>,
-    /// From 1: the epoch whose weights are kept.
-    pub best_epoch: usize,
-}
-
-impl History {
-    /// How often the loss has gone `patience` epochs without a new low.
-    fn plateaus(&self, patience: usize) -> i32 {
-        let (mut low, mut waited, mut count) = (f64::INFINITY, 0, 0);
-        for loss in self.epochs.iter().map(|epoch| epoch.validation_loss.unwrap_or(epoch.train_loss)) {
-            (low, waited) = if loss < low { (loss, 0) } else { (low, waited + 1) };
-            if waited == patience {
-                (waited, count) = (0, count + 1);
-            }
-        }
-        count
-    }
-}
-
 /// The learning rate when a share `done` of all steps has been taken.
-fn learning_rate(training: &Training, done: f64, plateaus: i32) -> f64 {
+pub(super) fn learning_rate(training: &Training, done: f64, plateaus: i32) -> f64 {
     let after_warmup = (done - training.warmup) / (1.0 - training.warmup);
     training.learning_rate
         * match training.schedule {
@@ -76,6 +42,7 @@ pub struct EpochLoop<'a> {
     pub training: &'a Training,
     pub batch_size: usize,
     pub dropout: f64,
+    pub decays_biases: bool,
     /// Ends the schedule after this many epochs, as early stopping did for an earlier fit.
     pub epochs: Option<usize>,
     /// Its share in the work of the context.
@@ -113,9 +80,9 @@ impl EpochLoop<'_> {
         }
         let validator =
             Sampler::new(self.windowing, self.training, self.batch_size, self.validation).ok().map(Validator::new);
-        let Self { training: settings, wells, batch_size, dropout, seed, .. } = *self;
-        let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, seed };
-        let mut learner = learner(&network, setup, &state.snapshot);
+        let Self { training: settings, wells, batch_size, dropout, decays_biases, seed, .. } = *self;
+        let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, decays_biases, seed };
+        let mut learner = choose_learner(&network, setup, &state.snapshot);
         if context.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
             context.observer.warn(Warning::notice(format!(
                 "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take a CNN, GRU, \

@@ -2,11 +2,9 @@
 
 use anyhow::Result;
 
-use super::autodiff::AutodiffLearner;
 use super::optimizer::OptimizerState;
 use crate::config::Training;
 use crate::dataset::windows::{Sampler, Window};
-use crate::networks::Network;
 
 /// The wells as a GPU takes them. The fits that learn from the same frames share one.
 #[cfg(feature = "wgpu")]
@@ -14,7 +12,7 @@ pub type SharedWells = std::sync::OnceLock<std::sync::Arc<crate::kernels::WellRo
 #[cfg(not(feature = "wgpu"))]
 pub type SharedWells = std::sync::OnceLock<()>;
 
-/// How one fit learns.
+/// What a learner needs for one fit: where its batches come from, and the settings of a step.
 #[derive(Clone, Copy)]
 pub struct FitSetup<'a> {
     pub settings: &'a Training,
@@ -23,6 +21,7 @@ pub struct FitSetup<'a> {
     pub wells: &'a SharedWells,
     pub batch_size: usize,
     pub dropout: f64,
+    pub decays_biases: bool,
     pub seed: u64,
 }
 
@@ -41,13 +40,4 @@ pub trait Learner {
 
     /// Whether it takes the device's fused steps, and not Burn's autodiff.
     fn is_fused(&self) -> bool;
-}
-
-/// The fastest learner that this network has on its device.
-pub fn learner<'a>(network: &Network, setup: FitSetup<'a>, from: &OptimizerState) -> Box<dyn Learner + 'a> {
-    #[cfg(feature = "wgpu")]
-    if let Some(fused) = super::fused::FusedLearner::new(network, setup, from) {
-        return Box::new(fused);
-    }
-    Box::new(AutodiffLearner::new(network.clone(), setup, from))
 }

@@ -4,12 +4,15 @@ use anyhow::Result;
 use rand::Rng;
 
 use super::calibration::Calibration;
-use super::epochs::{EpochLoop, History};
+use super::context::FitContext;
+use super::epochs::EpochLoop;
+use super::history::History;
 use super::learner::SharedWells;
+use super::rows;
 use super::tensorboard::TensorBoardWriter;
-use super::{FitContext, rows};
 use crate::config::{MemberSettings, Method, Regression};
 use crate::dataset::folds::Inner;
+use crate::dataset::windows::Windowing;
 use crate::dataset::{Frame, Pipeline, Recipe, Subset};
 use crate::kernels::{Compute, values};
 use crate::models::classical::{Regressor, Task};
@@ -205,6 +208,7 @@ impl<'a> MemberTrainer<'a> {
                     training: &training,
                     batch_size: *batch_size,
                     dropout: network.dropout,
+                    decays_biases: self.settings.decays_biases,
                     epochs,
                     share,
                     context: self.context,
@@ -213,7 +217,7 @@ impl<'a> MemberTrainer<'a> {
                     seed,
                     logs_live,
                     wells: &self.wells,
-                    windowing: network.windowing(self.recipe, self.pipeline),
+                    windowing: Windowing::new(network, self.recipe, self.pipeline),
                     train: &data.train,
                     validation: &data.validation,
                 };

@@ -1,5 +1,7 @@
 //! AdamW and SGD on a network's flat vector of weights, on the host. A GPU's fused step has the same in a kernel.
 
+use std::ops::Range;
+
 use crate::config::{Optimizer, Training};
 
 pub const FIRST_DECAY: f64 = 0.9;
@@ -29,7 +31,8 @@ impl OptimizerState {
         if settings.average > 0.0 { &self.average } else { &self.weights }
     }
 
-    pub fn step(&mut self, settings: &Training, mut gradient: Vec<f32>, rate: f64) {
+    /// Weight decay shrinks the `decayed` weights alone.
+    pub fn step(&mut self, settings: &Training, decayed: &[Range<usize>], mut gradient: Vec<f32>, rate: f64) {
         self.steps += 1;
         if settings.clip_norm > 0.0 {
             let norm = gradient.iter().map(|slope| f64::from(slope * slope)).sum::<f64>().sqrt();
@@ -37,12 +40,15 @@ impl OptimizerState {
             gradient.iter_mut().for_each(|slope| *slope *= shrink);
         }
         let weight_kept = (1.0 - rate * settings.weight_decay) as f32;
+        for range in decayed {
+            self.weights[range.clone()].iter_mut().for_each(|weight| *weight *= weight_kept);
+        }
         match settings.optimizer {
-            Optimizer::Adam => self.adam_step(&gradient, AdamScales::new(rate, self.steps), weight_kept),
+            Optimizer::Adam => self.adam_step(&gradient, AdamScales::new(rate, self.steps)),
             Optimizer::Sgd => {
                 for ((weight, momentum), slope) in self.weights.iter_mut().zip(&mut self.first_moment).zip(gradient) {
                     *momentum = *momentum * settings.momentum as f32 + slope;
-                    *weight = *weight * weight_kept - *momentum * rate as f32;
+                    *weight -= *momentum * rate as f32;
                 }
             }
         }
@@ -54,13 +60,13 @@ impl OptimizerState {
         }
     }
 
-    fn adam_step(&mut self, gradient: &[f32], scales: AdamScales, weight_kept: f32) {
+    fn adam_step(&mut self, gradient: &[f32], scales: AdamScales) {
         let (step_size, epsilon) = (scales.step_size as f32, scales.epsilon as f32);
         let moments = self.first_moment.iter_mut().zip(&mut self.second_moment);
         for ((weight, (first, second)), slope) in self.weights.iter_mut().zip(moments).zip(gradient) {
             *first = *first * FIRST_DECAY as f32 + slope;
             *second = *second * SECOND_DECAY as f32 + slope * slope;
-            *weight = *weight * weight_kept - *first / (second.sqrt() + epsilon) * step_size;
+            *weight -= *first / (second.sqrt() + epsilon) * step_size;
         }
     }
 }

@@ -1,17 +1,18 @@
 //! Training a network on simulated wells, to time a device and to compare it with another.
 
 use std::sync::Barrier;
-use std::time::Instant;
 
 use anyhow::Result;
 
 use super::autodiff::Stepper;
-use super::learner::{FitSetup, SharedWells, learner};
+use super::choose_learner::choose_learner;
+use super::learner::{FitSetup, SharedWells};
 use super::optimizer::OptimizerState;
+pub use super::step_times::StepTimes;
 use crate::config::{Config, Source, Training};
-use crate::dataset::windows::{Sampler, Window};
+use crate::dataset::windows::{Sampler, Window, Windowing};
 use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, rock_physics};
-use crate::kernels::{Compute, count_launches, values};
+use crate::kernels::{Compute, values};
 use crate::networks::{Architecture, Network, NetworkSettings, Runner};
 use crate::{parallel, stats};
 
@@ -31,36 +32,6 @@ pub struct SyntheticFit {
     wells: SharedWells,
 }
 
-/// One training step, repeated.
-pub struct StepTimes {
-    /// How many fits took it together.
-    pub fits: usize,
-    /// For each repeat, until the step was queued, and until its loss was read back.
-    pub queued_ms: Vec<f64>,
-    pub done_ms: Vec<f64>,
-    /// Counted by the GPU's runtime.
-    pub launches: usize,
-    /// Sent to a GPU, where that is known.
-    pub upload_bytes: Option<usize>,
-}
-
-impl StepTimes {
-    /// `queue` starts a step, and `wait` waits for it. The first step compiles a GPU's kernels, and is not timed.
-    pub(super) fn measure<T>(repeats: usize, mut stepper: T, queue: fn(&mut T), wait: fn(&mut T)) -> Self {
-        let launches = count_launches(|| queue(&mut stepper));
-        wait(&mut stepper);
-        let mut times = Self { fits: 1, queued_ms: Vec::new(), done_ms: Vec::new(), launches, upload_bytes: None };
-        for _ in 0..repeats {
-            let start = Instant::now();
-            queue(&mut stepper);
-            times.queued_ms.push(start.elapsed().as_secs_f64() * 1e3);
-            wait(&mut stepper);
-            times.done_ms.push(start.elapsed().as_secs_f64() * 1e3);
-        }
-        times
-    }
-}
-
 impl SyntheticFit {
     /// With Huber's loss and Adam, and without dropout or noise.
     pub fn new(network: &NetworkSettings, batch_size: usize) -> Result<Self> {
@@ -70,10 +41,10 @@ impl SyntheticFit {
     /// With the config's data and training settings.
     pub(super) fn with_config(config: &Config, network: &NetworkSettings, batch_size: usize) -> Result<Self> {
         let logs = rock_physics::first_wells(0, WELLS);
-        let recipe = Recipe::for_wells(&config, logs.iter());
+        let recipe = Recipe::for_wells(config, logs.iter());
         let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
         let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;
-        let channels = network.windowing(&recipe, &pipeline).channels();
+        let channels = Windowing::new(network, &recipe, &pipeline).channels();
         let architecture = network.architecture(channels, recipe.targets.len())?;
         let training = config.training.clone();
         Ok(Self { training, architecture, batch_size, recipe, pipeline, frames, wells: SharedWells::new() })
@@ -91,7 +62,7 @@ impl SyntheticFit {
         OptimizerState::new(self.first_weights())
     }
 
-    /// Calls `work` with a setup, and with that many batches of its windows. A tenth of the rows are held out.
+    /// Calls `work` with the setup of a fit, and with that many batches of its windows. A tenth of the rows are held out.
     pub(super) fn with_setup<R>(
         &self,
         seed: u64,
@@ -101,17 +72,25 @@ impl SyntheticFit {
         let rows = |frame: &Frame| (0..frame.x.len()).filter(|row| row / 7 % 10 != 0).collect();
         let subset: Subset = self.frames.iter().map(|frame| (frame, rows(frame))).collect();
         let settings = &Training { steps_per_epoch: batches, ..self.training.clone() };
-        let windowing = self.architecture.windowing(&self.recipe, &self.pipeline);
+        let windowing = Windowing::new(&self.architecture.settings(), &self.recipe, &self.pipeline);
         let sampler = &Sampler::new(windowing, settings, self.batch_size, &subset)?;
         let windows: Vec<Window> = sampler.epoch(stats::seeded(seed, &[])).collect();
-        let setup = FitSetup { settings, sampler, wells: &self.wells, batch_size: self.batch_size, dropout: 0.0, seed };
+        let setup = FitSetup {
+            settings,
+            sampler,
+            wells: &self.wells,
+            batch_size: self.batch_size,
+            dropout: 0.0,
+            decays_biases: false,
+            seed,
+        };
         Ok(work(setup, &windows))
     }
 
     /// The sum of the losses of that many steps, and the weights after them.
     pub fn train(&self, compute: &Compute, steps: usize) -> Result<(f64, Vec<f32>)> {
         self.with_setup(0, steps, |setup, windows| {
-            let mut learner = learner(&self.network(compute), setup, &self.first_state());
+            let mut learner = choose_learner(&self.network(compute), setup, &self.first_state());
             let loss = learner.learn(windows, &|_| RATE)?;
             Ok((loss, learner.snapshot().weights))
         })?
@@ -123,7 +102,7 @@ impl SyntheticFit {
         let train = |&seed: &u64| {
             self.with_setup(seed, steps, |setup, windows| {
                 let setup = FitSetup { dropout: DROPOUT, ..setup };
-                let mut learner = learner(&self.network(compute), setup, &self.first_state());
+                let mut learner = choose_learner(&self.network(compute), setup, &self.first_state());
                 all_are_ready.wait();
                 learner.learn(windows, &|_| RATE).map(|_| learner.snapshot().weights)
             })?
@@ -143,7 +122,7 @@ impl SyntheticFit {
             let (batch, _) = setup.sampler.batch(windows, network.pass_windows(), true);
             StepTimes::measure(
                 repeats,
-                (Stepper::new(network.clone(), setup.settings, 0.0, 0, &start), batch),
+                (Stepper::new(network.clone(), &setup, &start), batch),
                 |(stepper, batch)| _ = stepper.step(batch.clone(), RATE),
                 |_| {},
             )

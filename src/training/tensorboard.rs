@@ -8,7 +8,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::History;
+use super::history::History;
 use crate::observer::Observer;
 use crate::warning::Warning;
 use crate::well::names;

@@ -2,7 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{Logs, resample};
+use super::logs::Logs;
+use super::resample;
 use crate::stats;
 
 /// Steel reads 57 us/ft.

@@ -1,6 +1,6 @@
 //! A log that was sampled more coarsely than its file, so that it has a value on every second row or so.
 
-use super::Logs;
+use super::logs::Logs;
 
 /// Lone values that lie further apart than this are points, and no log.
 const COARSEST_STEP_M: f64 = 5.0;

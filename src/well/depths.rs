@@ -1,6 +1,7 @@
 //! A well's measured depths, without those that were mistyped.
 
-use super::names::{self, DEPTH};
+use super::log_rules::LogRules;
+use super::names::DEPTH;
 use super::resample;
 use crate::stats;
 
@@ -39,7 +40,7 @@ fn neighbours(depth_m: &[f64], row: usize) -> [f64; 2] {
 
 /// The rows whose depth no well has, or that break a log which is otherwise in order.
 fn stray_rows(depth_m: &[f64], step_m: f64) -> Vec<usize> {
-    let (least_m, greatest_m) = names::valid_range(DEPTH);
+    let (least_m, greatest_m) = LogRules::of(DEPTH).valid_range;
     let are_close = |a: f64, b: f64| (a - b).abs() <= NEIGHBOUR_STEPS * step_m;
     let are_far = |a: f64, b: f64| (a - b).abs() > STRAY_M.max(STRAY_STEPS * step_m);
     let direction = stats::median(depth_m.windows(2).map(|pair| pair[1] - pair[0])).signum();

@@ -1,9 +1,13 @@
 //! Whether a file's curve is a standard one, judged from its mnemonic, description, unit and values together.
 
+use super::curve::Curve;
 use super::heading::{Heading, QUALIFIERS, Term, Terms};
 use super::names::{self, Standard};
-use super::units::{self, Claim, Quantity, Spread};
-use super::{Curve, Well};
+use super::raw_well::Well;
+use super::spread::Spread;
+use super::unit_choice::{self, Claim};
+use super::units::{self, Quantity};
+pub use super::words::Words;
 use crate::stats;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -76,21 +80,6 @@ const FOLLOWS_FORMATION: f64 = 0.5;
 
 /// The resistivity of rock changes by more than this factor within any log. That of water or mud hardly does.
 const FORMATION_CONTRAST: f64 = 1.05;
-
-/// Text as lower-case words between single spaces.
-pub struct Words(String);
-
-impl Words {
-    pub fn new(text: &str) -> Self {
-        let words: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-        Self(format!(" {} ", words.join(" ").to_lowercase()))
-    }
-
-    /// Whether any of the comma-separated `phrases` stands here as whole words.
-    pub fn has(&self, phrases: &str) -> bool {
-        phrases.split_terminator(',').any(|phrase| self.0.contains(&format!(" {phrase} ")))
-    }
-}
 
 impl Wording {
     fn of(standard: &Standard) -> Option<&'static Self> {
@@ -232,7 +221,7 @@ fn plausible_median(curve: &Curve, standard: &Standard) -> Option<f64> {
     let values = curve.numbers()?;
     let unit = match standard.quantity.unit(&curve.unit) {
         Some(labelled) => labelled,
-        None => units::decide(standard, Claim::Label(""), Spread::of(values)).ok()?.unit,
+        None => unit_choice::decide(standard, Claim::Label(""), Spread::of(values)).ok()?.unit,
     };
     let median = unit.to_standard(stats::median(values.iter().copied()));
     (standard.typical.0..=standard.typical.1).contains(&median).then_some(median)

@@ -2,12 +2,18 @@
 
 use anyhow::{Context, Result, bail};
 
+use super::curve::{Curve, Values};
 use super::identify::{self, Verdict};
+use super::logs::Logs;
+use super::matrix_names::NeutronMatrix;
 use super::names::{self, DEPTH};
+use super::naming::Naming;
+use super::raw_well::Well;
+use super::resample;
 use super::run::Run;
+use super::site::Site;
 use super::splice::Overlap;
 use super::units::{self, Quantity};
-use super::{Curve, Logs, Naming, NeutronMatrix, Site, Values, Well, resample};
 use crate::warning::Warning;
 
 /// Depths closer than this are the same row.

@@ -7,14 +7,20 @@ use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 use super::burial::{self, Depths};
+use super::curve::{Curve, Lengths};
 use super::heading::finder::{self, Rivals};
 use super::heading::{Heading, roles};
 use super::identify::{self, Verdict};
+use super::log_rules::{self, LogRules};
 use super::names::{self, BURIAL, DEPTH, Standard};
+use super::naming::Naming;
+use super::raw_well::Well;
 use super::run::Run;
+use super::site::Site;
 use super::sources::{Sources, Unused, WhyUnused};
+use super::tops::Top;
 use super::units::METRES_PER_FOOT;
-use super::{Curve, Lengths, Naming, Site, Top, Well, quality, splice, waves};
+use super::{splice, waves};
 use crate::warning::Warning;
 
 /// A warning names this many of the columns that may be a curve.
@@ -334,7 +340,7 @@ impl Logs {
 
     /// The least and the greatest physical value of a curve, whatever it is called.
     pub fn range(&self, name: &str) -> (f64, f64) {
-        self.meanings.get(name).map_or_else(|| names::valid_range(name), |meaning| meaning.range)
+        self.meanings.get(name).map_or_else(|| LogRules::of(name).valid_range, |meaning| meaning.range)
     }
 
     /// The curve with null wherever it is absent or not physical.
@@ -354,7 +360,7 @@ impl Logs {
     /// The rows at which the curve's tool was stuck, whatever the curve is called.
     pub fn stuck(&self, name: &str) -> Vec<bool> {
         let measures = self.meanings.get(name).map_or(name, |meaning| meaning.standard.name);
-        quality::flat_runs(measures, &self.valid(name))
+        log_rules::flat_runs(measures, &self.valid(name))
     }
 
     /// Why the well lacks these curves, as far as faults explain it.

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::heading::{Heading, roles};
-use super::neutron;
+use super::matrix_names::without_matrix;
 use super::units::Quantity;
 
 pub const DEPTH: &str = "DEPTH";
@@ -210,7 +210,7 @@ fn listing_as_written(mnemonic: &str) -> Option<Listing> {
     let forms = forms(mnemonic);
     let listed = forms.iter().enumerate().find_map(|(cuts, form)| Some((cuts > 0, LISTINGS.get(form.as_str())?)));
     let with_matrix = || {
-        let found = LISTINGS.get(neutron::without_matrix(forms.last()?)?)?;
+        let found = LISTINGS.get(without_matrix(forms.last()?)?)?;
         (found.standard.quantity == Quantity::Porosity).then_some((true, found))
     };
     match listed.or_else(with_matrix) {
@@ -333,15 +333,6 @@ pub fn same_measurement(a: &str, b: &str) -> bool {
         reciprocal(known).map_or(known, |other| other.min(known)).to_owned()
     };
     family(a) == family(b)
-}
-
-/// The physical range of a curve; unbounded for one that is not standard.
-pub fn valid_range(name: &str) -> (f64, f64) {
-    described(name).map_or(UNBOUNDED, |s| s.valid)
-}
-
-pub fn is_resistivity(name: &str) -> bool {
-    described(name).is_some_and(|s| s.quantity == Quantity::Resistivity)
 }
 
 /// Depths place a sample; they say nothing of the rock.

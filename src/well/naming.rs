@@ -3,8 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::site::Sites;
-use super::{Curve, NeutronMatrix, Well, names};
+use super::curve::Curve;
+use super::matrix_names::NeutronMatrix;
+use super::names;
+use super::raw_well::Well;
+use super::sites::Sites;
 use crate::warning::Warning;
 
 #[derive(Clone, Debug, Default)]

@@ -2,75 +2,17 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::identify::Words;
-use super::{Curve, Well, names, units};
+use super::curve::Curve;
+pub use super::matrix_names::{NeutronMatrix, without_matrix};
+use super::matrix_names::{Spellings, only};
+use super::raw_well::Well;
+use super::words::Words;
+use super::{names, units};
 
 /// Under this porosity the difference between the scales shrinks, to `offset_in_tight_rock`.
 const FULL_OFFSET_ABOVE: f64 = 0.1;
-
-/// The rock in which a neutron log reads true porosity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum NeutronMatrix {
-    /// The standard scale.
-    Limestone,
-    /// Reads about 4 porosity units more.
-    Sandstone,
-    /// Reads about 6 porosity units less.
-    Dolomite,
-}
-
-/// How files name one matrix. Each list is set apart by commas.
-struct Spellings {
-    matrix: NeutronMatrix,
-    mnemonics: &'static str,
-    /// Of a mnemonic or a unit.
-    endings: &'static str,
-    units: &'static str,
-    words: &'static str,
-    grain_density_g_cm3: f64,
-}
-
-static SPELLINGS: [Spellings; 3] = [
-    Spellings {
-        matrix: NeutronMatrix::Limestone,
-        mnemonics: "NPRL,APLC,TNPL,NPLM,NPCLM,NPCKLFM,NPHL",
-        endings: "LS,LIM,LIME,LST,LIMESTONE",
-        units: "lpu,lspu",
-        words: "limestone,lime,lmst,ls,lst,lim,calcite",
-        grain_density_g_cm3: 2.71,
-    },
-    Spellings {
-        matrix: NeutronMatrix::Sandstone,
-        mnemonics: "NPRS,APSC,TNPS,NPSM,NPHS",
-        endings: "SS,SAN,SAND,SST,SANDSTONE",
-        units: "spu,sspu",
-        words: "sandstone,sand,sndst,sdst,ss,sst,san,quartz",
-        grain_density_g_cm3: 2.65,
-    },
-    Spellings {
-        matrix: NeutronMatrix::Dolomite,
-        mnemonics: "NPRD,APDC,TNPD,NPDM,NPHD",
-        endings: "DL,DOL,DOLO,DOLOMITE",
-        units: "dpu,dlpu",
-        words: "dolomite,dolo,dol",
-        grain_density_g_cm3: 2.87,
-    },
-];
-
-/// The matrix of the one entry that passes `test`.
-fn only(test: impl Fn(&Spellings) -> bool) -> Option<NeutronMatrix> {
-    let mut passing = SPELLINGS.iter().filter(|spellings| test(spellings));
-    passing.next().filter(|_| passing.next().is_none()).map(|spellings| spellings.matrix)
-}
-
-/// A mnemonic or a unit in capitals, without an ending that names a matrix.
-pub fn without_matrix(text: &str) -> Option<&str> {
-    let mut endings = SPELLINGS.iter().flat_map(|spellings| spellings.endings.split(','));
-    endings.find_map(|ending| text.strip_suffix(ending)).map(|rest| rest.trim_end_matches('_'))
-}
 
 impl NeutronMatrix {
     /// From a header item such as `MATR. SAND`, `MATR. 2.65` or `MATR. 1 : (0=LIME,1=SAND,2=DOLO)`.

@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::{Logs, names, resample};
+pub use super::log_rules::flat_runs;
+use super::log_rules::{LogRules, Transform};
+use super::logs::Logs;
+use super::resample;
 use crate::stats;
 
 pub const DEFAULT_WASHOUT_IN: f64 = 2.5;
@@ -10,7 +13,6 @@ pub const DEFAULT_WASHOUT_IN: f64 = 2.5;
 const MAX_DRHO: f64 = 0.2;
 /// A wider hole that lasts this long is a larger bit, not a washout.
 const HOLE_SECTION_M: f64 = 60.0;
-const MIN_FLAT_ROWS: usize = 30;
 
 /// Rows where the caliper is over gauge by more than `washout_in`, or the density correction is large.
 ///
@@ -47,21 +49,10 @@ fn rolling_min(values: &[f64], half: usize) -> Vec<f64> {
     least
 }
 
-/// Rows in a long run of one value, in a curve that never is constant while its tool works.
-pub fn flat_runs(name: &str, values: &[f64]) -> Vec<bool> {
-    let mut flat = vec![false; values.len()];
-    if ["GR", "RHOB", "NPHI", "DTC", "DTS", "VP", "VS"].contains(&names::canonical(name)) {
-        let repeats = stats::runs(values.len(), |i| i > 0 && values[i] == values[i - 1]);
-        for run in repeats.into_iter().filter(|run| run.len() + 1 >= MIN_FLAT_ROWS) {
-            flat[run.start - 1..run.end].fill(true);
-        }
-    }
-    flat
-}
-
 /// Single rows that stand off both neighbours, the same way, by over half the curve's 5-95 % spread.
 pub fn spikes(name: &str, values: &[f64]) -> Vec<bool> {
-    let values: Vec<f64> = values.iter().map(|&v| if names::is_resistivity(name) { v.ln() } else { v }).collect();
+    let values: Vec<f64> =
+        values.iter().map(|&v| if LogRules::of(name).transform == Transform::Logarithm { v.ln() } else { v }).collect();
     let [low, high] = stats::quantiles(values.iter().copied(), [0.05, 0.95]);
     let stands_off = |i: usize| {
         let (up, down) = (values[i] - values[i - 1], values[i] - values[i + 1]);

@@ -1,8 +1,14 @@
 //! One logging run: a single column of a file, brought to the unit and scale of a standard curve.
 
+use super::curve::{Curve, Values};
+use super::matrix_names::NeutronMatrix;
 use super::names::{self, DEPTH, Standard};
-use super::units::{self, Claim, Decision, Quantity, SLOWNESS_TIMES_VELOCITY, Spread, TENTH_INCH_M};
-use super::{Curve, Naming, NeutronMatrix, Values, Well, depths, resample, scaling};
+use super::naming::Naming;
+use super::raw_well::Well;
+use super::spread::Spread;
+use super::unit_choice::{self, Claim, Decision};
+use super::units::{self, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
+use super::{depths, resample, scaling};
 use crate::stats;
 use crate::warning::Warning;
 
@@ -169,7 +175,7 @@ impl Run {
 }
 
 fn unit_advice(name: &str, curve: &Curve) -> String {
-    let is_garbled = !curve.unit.is_ascii() && !units::is_known(&curve.unit);
+    let is_garbled = !curve.unit.is_ascii() && !unit_choice::is_known(&curve.unit);
     let or_encoding = if is_garbled { ", or name the file's code page with --encoding" } else { "" };
     format!("; settle it with --unit {name}=UNIT (data.units in a config){or_encoding}")
 }
@@ -184,7 +190,7 @@ fn decide_unit(
 ) -> Result<Decision, String> {
     let own = Spread::of(values);
     if let Some(unit) = given {
-        return units::decide(standard, Claim::Given(unit), own);
+        return unit_choice::decide(standard, Claim::Given(unit), own);
     }
     let whole = curve.whole_column.map_or(own, |column| column.spread);
     let is_labelled_logarithmic = standard.quantity.unit(&curve.unit).is_some_and(|unit| unit.is_logarithmic());
@@ -198,8 +204,8 @@ fn decide_unit(
         }
     };
     match curve.whole_column {
-        Some(_) => units::decide_in_table(standard, claim, own, whole),
-        None => units::decide(standard, claim, own),
+        Some(_) => unit_choice::decide_in_table(standard, claim, own, whole),
+        None => unit_choice::decide(standard, claim, own),
     }
 }
 

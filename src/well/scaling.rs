@@ -1,9 +1,11 @@
 //! Curves that hold a logarithm or a scaled copy of their log, as tables made for machine learning do.
 
+use super::curve::Curve;
 use super::heading::Heading;
 use super::names::{self, Standard};
-use super::units::{Quantity, Spread};
-use super::{Curve, Well};
+use super::raw_well::Well;
+use super::spread::Spread;
+use super::units::Quantity;
 use crate::stats;
 
 /// Neither the logarithm of a log nor its standard score is much larger than this.

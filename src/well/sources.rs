@@ -3,10 +3,12 @@
 use anyhow::{Result, anyhow};
 
 use super::identify::{self, Verdict};
+use super::matrix_names::NeutronMatrix;
 use super::names::{self, Standard};
+use super::naming::Naming;
+use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
-use super::{Naming, NeutronMatrix, Well};
 use crate::warning::Warning;
 
 /// A column that has to do with a curve, but is not used for it.

@@ -1,6 +1,7 @@
 //! Joining the runs of one curve: the preferred run stands wherever it has a physical value, and the others, in
 //! order, fill what it lacks. Nothing is averaged or shifted.
 
+use super::log_rules::LogRules;
 use super::names::{self, Standard};
 use super::run::Run;
 use super::units::Quantity;
@@ -65,7 +66,7 @@ impl Overlap {
 pub fn splice(name: &str, runs: Vec<Run>, depth_m: Option<&[f64]>) -> Option<Spliced> {
     let standard = names::described(name);
     let is_sonic = standard.is_some_and(Standard::is_sonic);
-    let (min, max) = names::valid_range(name);
+    let (min, max) = LogRules::of(name).valid_range;
     let physical = |values: &[f64]| -> Vec<f64> {
         values.iter().map(|&value| if (min..=max).contains(&value) { value } else { f64::NAN }).collect()
     };

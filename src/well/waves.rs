@@ -3,10 +3,11 @@
 use anyhow::Result;
 
 use super::names::{self, Standard};
+use super::naming::Naming;
+use super::raw_well::Well;
 use super::run::Run;
 use super::sources::{Sources, WhyUnused};
 use super::units::{Quantity, SLOWNESS_TIMES_VELOCITY};
-use super::{Naming, Well};
 use crate::stats;
 
 /// No rock has a median Vp/Vs under this. Pure quartz has 1.48.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Input, Table};
+use super::tables::{Input, Table};
 use crate::api::error::{Error, ErrorKind, OfKind};
 use crate::devices::choice::{Request, Work};
 use crate::inference::output;

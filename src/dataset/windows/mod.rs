@@ -4,13 +4,19 @@
 mod schedule;
 
 use anyhow::{Result, ensure};
-use rand::distr::{Distribution, weighted::WeightedIndex};
+use rand::distr::Distribution;
+use rand::distr::weighted::WeightedIndex;
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
 use super::balance::{self, Origin};
-use super::{Change, Dropper, Frame, InputSet, Noise, Pipeline, Recipe, Subset};
+use super::dropping::Dropper;
+use super::frames::{Frame, Subset};
+use super::noise::{Change, Noise};
+use super::pipeline::Pipeline;
+use super::recipe::{InputSet, Recipe};
 use crate::config::{Sampling, Training};
+use crate::networks::NetworkSettings;
 use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
@@ -44,7 +50,11 @@ pub struct Windowing<'a> {
     pub last_only: bool,
 }
 
-impl Windowing<'_> {
+impl<'a> Windowing<'a> {
+    pub fn new(network: &NetworkSettings, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Self {
+        Self { recipe, pipeline, steps: network.window, last_only: network.last_only }
+    }
+
     /// The columns, then one presence channel per input if inputs may be missing.
     pub fn channels(&self) -> usize {
         self.pipeline.columns.len() + if self.recipe.missing_inputs { self.recipe.inputs.len() } else { 0 }

@@ -1,7 +1,7 @@
 //! A sampler's wells and batches in the form that a GPU cuts its own windows from.
 
 use super::{Sampler, Window, rows};
-use crate::dataset::Change;
+use crate::dataset::noise::Change;
 use crate::kernels::{BatchSchedule, RowShape, StepSettings, WellRows, WindowSpec};
 
 impl Sampler<'_> {

@@ -2,13 +2,14 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::logical_file::Catalogue;
+use super::catalogue::Catalogue;
 use super::sets::Object;
 use super::values::{self, Cursor, Value};
-use crate::formats::{MAX_CURVES, ReadOptions, numbers};
+use crate::formats::numbers;
+use crate::formats::options::{MAX_CURVES, ReadOptions};
 use crate::warning::Warning;
 use crate::well::units::{self, Quantity};
-use crate::well::{self, Curve, Values, names, resample};
+use crate::well::{self, Curve, Values, names, resample, unit_choice};
 
 /// What one channel takes of a row.
 struct Slot {
@@ -121,10 +122,10 @@ impl Frame {
         }
         let (stated_step, unit) = self.stated_step.as_ref()?;
         let is_same_number = (resample::typical_step(index.numbers()?) / stated_step.abs() - 1.0).abs() < 0.02;
-        if !is_same_number || unit.is_empty() || units::are_same(unit, &index.unit) {
+        if !is_same_number || unit.is_empty() || unit_choice::are_same(unit, &index.unit) {
             return None;
         }
-        if unit.rsplit_once(' ').is_none_or(|(_, unscaled)| !units::are_same(unscaled, &index.unit)) {
+        if unit.rsplit_once(' ').is_none_or(|(_, unscaled)| !unit_choice::are_same(unscaled, &index.unit)) {
             return Some(unit.clone());
         }
         warnings.push(Warning::changes_numbers(format!(

@@ -1,8 +1,9 @@
 //! DLIS (RP66 version 1) in. This file chooses the frames to read, and joins those of each well.
 
+mod catalogue;
 mod frame;
 mod logical_file;
-mod records;
+pub(super) mod records;
 mod sets;
 mod values;
 
@@ -11,7 +12,8 @@ use std::collections::HashSet;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::las::{Header, Item};
-use super::{ReadOptions, cells, text};
+use super::options::ReadOptions;
+use super::{cells, text};
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::join::{self, Piece};

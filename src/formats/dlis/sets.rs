@@ -6,7 +6,7 @@ use std::rc::Rc;
 use anyhow::{Result, bail, ensure};
 
 use super::values::{Cursor, IDENT, Name, Value};
-use crate::formats::MAX_CURVES;
+use crate::formats::options::MAX_CURVES;
 
 /// The top three bits of a component's first byte.
 const ABSENT_ATTRIBUTE: u8 = 0;

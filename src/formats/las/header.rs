@@ -1,8 +1,7 @@
 //! The header of a LAS file: its sections as written, and the fields of one line.
 
-use super::{first_word, is_content};
 use crate::formats::numbers;
-use crate::well::{Curve, Well, Words, units};
+use crate::well::{Curve, Well, Words, unit_choice};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -199,7 +198,7 @@ impl Item {
             None => (rest, ""),
         };
         let (mut unit, mut value) = split_unit(fields);
-        if kind == Kind::Curves && unit.is_empty() && units::is_known(value.trim()) {
+        if kind == Kind::Curves && unit.is_empty() && unit_choice::is_known(value.trim()) {
             (unit, value) = (value.trim(), "");
         }
         if kind == Kind::Well && ["WELL", "UWI", "API"].iter().any(|m| m.eq_ignore_ascii_case(line[..dot].trim())) {
@@ -226,7 +225,7 @@ impl Item {
 fn without_leading_dot(line: &str) -> &str {
     let Some(rest) = line.strip_prefix('.').filter(|rest| rest.starts_with(char::is_alphabetic)) else { return line };
     let fields = rest.split(':').next().unwrap_or(rest);
-    if fields.contains('.') && !units::is_known(split_unit(fields).0) { rest } else { line }
+    if fields.contains('.') && !unit_choice::is_known(split_unit(fields).0) { rest } else { line }
 }
 
 /// The unit and the value of what follows a mnemonic's dot. A known unit may hold a space, as `0.1 in` does.
@@ -234,7 +233,8 @@ fn split_unit(fields: &str) -> (&str, &str) {
     let (unit, value) = fields.split_once(char::is_whitespace).unwrap_or((fields, ""));
     let second_word = value.split(char::is_whitespace).next().unwrap_or_default();
     let (both, rest) = fields.split_at(fields.len() - value.len() + second_word.len());
-    let is_spaced = !unit.is_empty() && !second_word.is_empty() && !units::is_known(unit) && units::is_known(both);
+    let is_spaced =
+        !unit.is_empty() && !second_word.is_empty() && !unit_choice::is_known(unit) && unit_choice::is_known(both);
     if is_spaced { (both, rest) } else { (unit, value) }
 }
 
@@ -249,7 +249,7 @@ fn name_end(line: &str, kind: Kind) -> Option<usize> {
     if kind == Kind::Curves {
         let fields = &line[..line[first..].find(':').map_or(line.len(), |colon| first + colon)];
         // `DEPT.0.1 in` and `DT24.I.US/F`: the first dot that a known unit follows.
-        let starts_unit = |&dot: &usize| dot < fields.len() && units::is_known(split_unit(&fields[dot + 1..]).0);
+        let starts_unit = |&dot: &usize| dot < fields.len() && unit_choice::is_known(split_unit(&fields[dot + 1..]).0);
         let mut dots = word.match_indices('.').map(|(dot, _)| dot);
         if let Some(dot) = dots
             .find(starts_unit)
@@ -286,6 +286,18 @@ fn colon(rest: &str, last: bool) -> Option<usize> {
     let spaced = |i: usize| is(i.wrapping_sub(1), u8::is_ascii_whitespace);
     let before_space = |i: usize| i + 1 == bytes.len() || is(i + 1, u8::is_ascii_whitespace);
     pick(&|i| spaced(i) || (!last && before_space(i))).or_else(|| pick(&|i| !in_time(i))).or(colons().next_back())
+}
+
+pub(super) fn is_content(line: &str) -> bool {
+    !matches!(line.trim_start().as_bytes().first(), None | Some(b'#'))
+}
+
+pub(super) fn first_word(title: &str) -> &str {
+    title.split(|c: char| c.is_whitespace() || c == '|').find(|word| !word.is_empty()).unwrap_or("")
+}
+
+pub(super) fn as_comment(line: &str) -> String {
+    if is_content(line) { format!("# {}", line.replace('~', "-")) } else { line.into() }
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! What a LAS header's items say of the well: its name, its nulls and its neutron matrix.
 
 use super::header::{Header, Kind};
-use crate::formats::{ReadOptions, numbers};
+use crate::formats::numbers;
+use crate::formats::options::ReadOptions;
 use crate::warning::Warning;
 use crate::well::units::Quantity;
 use crate::well::{NeutronMatrix, Well};

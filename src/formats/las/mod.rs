@@ -1,5 +1,6 @@
 //! LAS 1.2, 2.0 and the log data of 3.0 in; LAS 2.0 out. This file splits the text into sections and joins the parts.
 
+mod depth_range;
 mod header;
 mod meaning;
 mod rows;
@@ -8,12 +9,14 @@ mod write;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{MAX_CURVES, ReadOptions, at, cells, footer, text};
-use crate::stats;
+use super::options::{MAX_CURVES, ReadOptions};
+use super::text::{self, at};
+use super::{cells, footer};
 use crate::warning::Warning;
-use crate::well::{Curve, Well, resample};
+use crate::well::{Curve, Well};
+use depth_range::warn_of_disagreements;
 pub use header::{Header, Item};
-use header::{Kind, Section};
+use header::{Kind, Section, as_comment, first_word, is_content};
 pub use site::OWN_PREFIX;
 pub use write::write;
 
@@ -22,10 +25,6 @@ pub fn looks_like(text: &str) -> bool {
     let starts_section =
         |line: &str| line.trim_start().strip_prefix('~').is_some_and(|t| t.starts_with(char::is_alphabetic));
     text.lines().filter(|line| is_content(line)).take(50).any(starts_section)
-}
-
-fn is_content(line: &str) -> bool {
-    !matches!(line.trim_start().as_bytes().first(), None | Some(b'#'))
 }
 
 /// A section as it stands in the file.
@@ -90,10 +89,6 @@ fn choose_data(blocks: &[Block], wanted: Option<usize>) -> Result<(usize, Option
         (0..blocks.len()).find(|&b| linked.is_some_and(|l| first_word(blocks[b].title).eq_ignore_ascii_case(l)));
     let defines = |b: &usize| blocks[*b].kind == Kind::Curves;
     Ok((data, by_name.or((0..data).rfind(defines)).or((data..blocks.len()).find(defines))))
-}
-
-fn first_word(title: &str) -> &str {
-    title.split(|c: char| c.is_whitespace() || c == '|').find(|word| !word.is_empty()).unwrap_or("")
 }
 
 pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<(Well, Header)> {
@@ -168,10 +163,6 @@ fn gather_header(blocks: &[Block], data: usize, definition: Option<usize>) -> He
     header
 }
 
-fn as_comment(line: &str) -> String {
-    if is_content(line) { format!("# {}", line.replace('~', "-")) } else { line.into() }
-}
-
 /// What to do about rows that have more values than there are curves.
 fn advice_on_surplus(blocks: &[Block], definition: Option<usize>) -> String {
     let next = definition.and_then(|definition| blocks.get(definition + 1));
@@ -185,40 +176,4 @@ fn advice_on_surplus(blocks: &[Block], definition: Option<usize>) -> String {
             "if the defined curves are the first columns, pass --extra-columns (data.extra_columns in a config)".into()
         }
     }
-}
-
-fn warn_of_disagreements(header: &Header, well: &Well) -> Option<Warning> {
-    let describe = |d: Disagreement| Some(format!("{} is {}, but the data has {}", d.mnemonic, d.stated?, d.found));
-    let found: Vec<String> = disagreements(header, well).into_iter().filter_map(describe).collect();
-    let text = format!("the header's {}; followed the data", found.join("; its "));
-    let summary = "the header's STRT, STOP or STEP disagrees with the data; followed the data";
-    (!found.is_empty()).then(|| Warning::harmless(summary, text))
-}
-
-/// A header item that is missing, or that the data contradicts.
-struct Disagreement {
-    mnemonic: &'static str,
-    stated: Option<f64>,
-    found: f64,
-}
-
-fn disagreements(header: &Header, well: &Well) -> Vec<Disagreement> {
-    let index: Vec<f64> = stats::present(well.curves[well.depth.unwrap_or(0)].numbers().unwrap_or_default()).collect();
-    let Some(first) = index.first() else { return Vec::new() };
-    let last = index[index.len() - 1];
-    let mean_step = (last - first) / (index.len() - 1).max(1) as f64;
-    // Depths rounded for print still count as even.
-    let even =
-        index.iter().enumerate().all(|(i, d)| (d - first - i as f64 * mean_step).abs() <= 0.05 * mean_step.abs());
-    let step = if even { (mean_step * 1e6).round() / 1e6 } else { 0.0 };
-    let slack = resample::typical_step(&index).max(1e-6) / 20.0;
-    [("STRT", *first), ("STOP", last), ("STEP", step)]
-        .into_iter()
-        .map(|(mnemonic, found)| Disagreement { mnemonic, stated: header.number(mnemonic).map(|n| n.0), found })
-        .filter(|d| {
-            // A step of 0 promises nothing, and one row has no step.
-            let open = d.mnemonic == "STEP" && (d.stated == Some(0.0) || index.len() == 1);
-            d.stated.is_none_or(|stated| !open && (stated - d.found).abs() > slack)
-        })
-        .collect()
 }

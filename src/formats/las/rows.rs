@@ -2,8 +2,10 @@
 
 use anyhow::Result;
 
-use super::is_content;
-use crate::formats::{at, cells::RowSink, numbers, text};
+use super::header::is_content;
+use crate::formats::cells::RowSink;
+use crate::formats::numbers;
+use crate::formats::text::{self, at};
 
 /// A data section, whose rows may have lines of names and units above them, and notes below.
 pub struct Body<'a> {

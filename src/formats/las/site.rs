@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::header::{Header, Item, Kind, Section};
-use super::is_content;
+use super::header::{Header, Item, Kind, Section, is_content};
+use crate::formats::depth_unit::DepthUnit;
 use crate::formats::numbers::{self, Readings};
-use crate::formats::{Decimal, DepthUnit};
+use crate::formats::options::Decimal;
 use crate::well::heading::{Heading, Term};
 use crate::well::site::{self, Length, Site, Source};
 use crate::well::{Words, units};

@@ -2,9 +2,11 @@
 
 use anyhow::{Context, Result};
 
-use super::header::{Header, Item, Kind};
-use super::{as_comment, disagreements};
-use crate::formats::{DepthUnit, numbers::Printer, text::Sink};
+use super::depth_range::disagreements;
+use super::header::{Header, Item, Kind, as_comment};
+use crate::formats::depth_unit::DepthUnit;
+use crate::formats::numbers::Printer;
+use crate::formats::text::Sink;
 use crate::well::{Curve, Values, Well};
 
 /// What LAS 2.0 requires of the ~W section beside depths and the null: one mnemonic of each list, and its label.

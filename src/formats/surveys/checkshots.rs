@@ -5,10 +5,10 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::Deserialize;
 
+use super::context::{Context, DepthKind};
 use super::stations::{self, Stations, Values};
-use super::{Context, DepthKind};
-use crate::formats::at;
 use crate::formats::side_table::Content;
+use crate::formats::text::at;
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::heading::{Heading, Term, finder, roles};

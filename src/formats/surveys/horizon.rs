@@ -4,8 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result, ensure};
 
-use super::Context;
-use crate::formats::{at, numbers, text};
+use super::context::Context;
+use crate::formats::numbers;
+use crate::formats::text::{self, at};
 use crate::well::heading::finder::{self, Role};
 use crate::well::heading::{Heading, roles};
 

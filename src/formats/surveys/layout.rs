@@ -2,9 +2,12 @@
 
 use anyhow::{Context as _, Result, ensure};
 
+use crate::formats::depth_unit::DepthUnit;
 use crate::formats::numbers::{self, is_number};
+use crate::formats::options::ReadOptions;
 use crate::formats::side_table::{self, Row, SideTable};
-use crate::formats::{DepthUnit, ReadOptions, at, footer, petrel, text};
+use crate::formats::text::{self, at};
+use crate::formats::{footer, petrel};
 use crate::well::Words;
 use crate::well::heading::{Heading, Term};
 

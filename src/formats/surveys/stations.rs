@@ -2,9 +2,11 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Context, DepthKind, layout};
+use super::context::{Context, DepthKind};
+use super::layout;
+use crate::formats::depth_unit::DepthUnit;
 use crate::formats::side_table::{Content, Row, SideTable};
-use crate::formats::{DepthUnit, at};
+use crate::formats::text::at;
 use crate::warning::Warning;
 use crate::well::heading::roles;
 use crate::well::name_key;

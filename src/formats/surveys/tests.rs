@@ -1,3 +1,4 @@
+use crate::formats::{DepthUnit, ReadOptions};
 use rand::RngExt;
 
 use super::*;

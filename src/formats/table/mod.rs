@@ -1,51 +1,22 @@
 //! CSV, TSV and column text, as spreadsheets and people write them.
 
+mod layout;
 mod shape;
 mod wells;
 mod write;
 
 use anyhow::{Result, ensure};
 
-use super::{Decimal, Part, ReadOptions, cells};
+use super::cells;
+use super::options::{Decimal, ReadOptions};
+use super::part::Part;
 use crate::warning::Warning;
 use crate::well::{Curve, Values, Well, names};
+pub use layout::Layout;
 pub use shape::{Shape, cut, split_unit};
 use wells::OneWell;
 pub use wells::{fill_down, well_column};
 pub use write::{csv_text, write};
-
-/// How a table was laid out, so that it can be written back the same way.
-#[derive(Clone, Debug)]
-pub struct Layout {
-    pub delimiter: u8,
-    /// The lines above the header.
-    pub title: String,
-    /// The notes under the rows.
-    footer: String,
-    /// Each column's mnemonic and its header cell as written.
-    headings: Vec<(String, String)>,
-    units_row: bool,
-    /// New curves whose heading must give their unit if no units row does.
-    pub with_unit: Vec<String>,
-    decimal: Decimal,
-}
-
-impl Layout {
-    pub fn bare(delimiter: u8) -> Self {
-        let (title, footer, headings, with_unit) = Default::default();
-        Self { delimiter, title, footer, headings, units_row: false, with_unit, decimal: Decimal::Point }
-    }
-
-    /// For a well that was not read from such a table.
-    pub fn for_well(well: &Well, delimiter: u8) -> Self {
-        let units_row = !well.bare_table && well.curves.iter().any(|curve| !curve.unit.is_empty());
-        Self { units_row, ..Self::bare(delimiter) }
-    }
-
-    pub fn is_new(&self) -> bool {
-        self.headings.is_empty()
-    }
-}
 
 pub fn is_log_heading(cell: &str) -> bool {
     names::recognise(split_unit(cell).0).is_some()

@@ -5,10 +5,13 @@ use std::cmp::Reverse;
 
 use anyhow::{Result, bail, ensure};
 
+use crate::formats::cells::RowSink;
+use crate::formats::footer;
 use crate::formats::numbers::{self, is_number};
-use crate::formats::{MAX_CURVES, at, cells::RowSink, footer, text};
+use crate::formats::options::MAX_CURVES;
+use crate::formats::text::{self, at};
 use crate::warning::Warning;
-use crate::well::{Curve, names, units};
+use crate::well::{Curve, names, unit_choice};
 
 /// How far down a header is looked for.
 const HEAD_LINES: usize = 200;
@@ -91,7 +94,7 @@ pub fn split_unit(heading: &str) -> (&str, &str) {
     });
     let known = |(name, unit): &(&str, &str)| {
         let standard = names::recognise(name.trim());
-        units::is_known(unit) && standard.is_some_and(|s| s.quantity.unit(unit).is_some())
+        unit_choice::is_known(unit) && standard.is_some_and(|s| s.quantity.unit(unit).is_some())
     };
     let mut joined =
         heading.match_indices(['.', ' ', ',', '_']).map(|(i, _)| (&heading[..i], &heading[i + 1..])).take(8);
@@ -99,7 +102,7 @@ pub fn split_unit(heading: &str) -> (&str, &str) {
 }
 
 fn ends_in_unit(heading: &str) -> bool {
-    heading.rsplit_once('(').is_some_and(|(_, label)| units::is_known(label))
+    heading.rsplit_once('(').is_some_and(|(_, label)| unit_choice::is_known(label))
 }
 
 impl<'a> Shape<'a> {
@@ -190,7 +193,8 @@ impl<'a> Shape<'a> {
         let is_units = |row: &Vec<String>| {
             let no_values = !row.iter().any(|cell| is_number(cell));
             let all_dashes = row.iter().all(|cell| cell == "-");
-            all_dashes || no_values && row.iter().any(|cell| units::is_known(cell) || cell.starts_with(['(', '[']))
+            all_dashes
+                || no_values && row.iter().any(|cell| unit_choice::is_known(cell) || cell.starts_with(['(', '[']))
         };
         let units = below.filter(is_units);
         let (last_line, last) = head[index + usize::from(units.is_some())];

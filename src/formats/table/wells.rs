@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 
-use crate::formats::{Part, ReadOptions, at};
+use crate::formats::options::ReadOptions;
+use crate::formats::part::Part;
+use crate::formats::text::at;
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::heading::{Heading, Term, finder, roles};

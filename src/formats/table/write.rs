@@ -2,9 +2,11 @@
 
 use anyhow::Result;
 
-use super::{Layout, split_unit};
+use super::layout::Layout;
+use super::shape::split_unit;
 use crate::formats::numbers::{self, Printer, is_number};
-use crate::formats::{Decimal, text::Sink};
+use crate::formats::options::Decimal;
+use crate::formats::text::Sink;
 use crate::well::{Curve, Values, Well};
 
 /// Users' text as one cell that a spreadsheet will not run as a formula.

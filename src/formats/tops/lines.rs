@@ -2,9 +2,12 @@
 
 use anyhow::{Result, ensure};
 
+use crate::formats::depth_unit::DepthUnit;
+use crate::formats::options::ReadOptions;
 use crate::formats::side_table::{self, Row, SideTable};
 use crate::formats::table::Shape;
-use crate::formats::{DepthUnit, ReadOptions, at, footer, numbers, text};
+use crate::formats::text::{self, at};
+use crate::formats::{footer, numbers};
 use crate::well::heading::{Heading, roles};
 
 /// A number in a formation's name is smaller than this.

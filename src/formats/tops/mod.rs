@@ -7,10 +7,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::depth_unit::DepthUnit;
+use super::options::ReadOptions;
 use super::side_table::{Content, SideTable};
 use super::table::Shape;
+use super::text::{self, at};
 use super::workbook::{self, Wanted};
-use super::{DepthUnit, ReadOptions, at, numbers, petrel, text};
+use super::{numbers, petrel};
 use crate::warning::{self, Warning};
 use crate::well::heading::{Heading, Term, roles};
 use crate::well::{Top, name_key};

@@ -5,30 +5,13 @@ use std::io::{Cursor, Read, Write};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::old_format;
-use crate::formats::MAX_FILE_BYTES;
-
-/// Sheets of numbers pack to about a tenth, and hardly ever to a fiftieth.
-const MOST_GROWTH: u64 = 200;
-/// Any workbook may unpack to this much.
-const FEW_BYTES: u64 = 64 << 20;
+pub use super::room::{room_bytes, too_large};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Xlsx,
     Xlsb,
     Xls,
-}
-
-/// The most that a workbook of this size may take when it is unpacked.
-pub fn room_bytes(packed: &[u8]) -> u64 {
-    (MOST_GROWTH * packed.len() as u64).clamp(FEW_BYTES, MAX_FILE_BYTES)
-}
-
-pub fn too_large(room_bytes: u64) -> String {
-    format!(
-        "it unpacks to over the limit of {} MiB ({MOST_GROWTH} times its size, and at most 2 GiB); save its sheets as CSV",
-        room_bytes >> 20
-    )
 }
 
 pub struct Checked {

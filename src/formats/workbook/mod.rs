@@ -1,7 +1,9 @@
 //! Excel workbooks in, through calamine. Each sheet becomes the text of a table.
 
+pub(super) mod first_bytes;
 mod guard;
 mod old_format;
+mod room;
 mod sheet;
 mod wanted;
 
@@ -11,11 +13,13 @@ use std::io::Cursor;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 
+use super::options::ReadOptions;
 use super::table::{self, Shape};
-use super::{ReadOptions, numbers, text};
+use super::{numbers, text};
 use crate::warning::Warning;
 use crate::well::names;
 use crate::well::units::Quantity;
+pub use first_bytes::looks_like;
 use guard::{Checked, Kind};
 use sheet::Cells;
 pub use sheet::Sheet;
@@ -28,11 +32,6 @@ const GENERIC_NAMES: &str = "sheet,tabelle,feuil,hoja,foglio,planilha,folha,blad
 const SIDE_TABLE_NAMES: &str = "tops,markers,picks,checkshots,survey,deviation";
 /// Words for one pass of a logging tool.
 const RUN_NAMES: &str = "run,pass,main,repeat,main pass,repeat pass,repeat section,composite";
-
-/// Any zip archive does; reading it tells them apart.
-pub fn looks_like(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
-}
 
 /// The sheets that are `wanted`, by name or by number from 1; or else every sheet that holds something.
 pub fn read(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {

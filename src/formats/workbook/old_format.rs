@@ -6,7 +6,7 @@ use std::io::{Cursor, Read};
 
 use anyhow::{Context, Result, ensure};
 
-use super::guard::{room_bytes, too_large};
+use super::room::{room_bytes, too_large};
 
 /// What calamine takes for a cell, whether or not it is empty.
 const CELL_BYTES: u64 = 32;

@@ -7,8 +7,8 @@ use calamine::{Data, Dimensions};
 
 use super::guard;
 use crate::formats::numbers::Readings;
+use crate::formats::options::{MAX_CURVES, MAX_LINE_BYTES};
 use crate::formats::table::csv_text;
-use crate::formats::{MAX_CURVES, MAX_LINE_BYTES};
 use crate::warning::Warning;
 
 /// Excel's own limit.

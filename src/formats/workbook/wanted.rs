@@ -4,8 +4,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Sheet, looks_like, read};
-use crate::formats::{ReadOptions, text};
+use super::first_bytes::looks_like;
+use super::read;
+use super::sheet::Sheet;
+use crate::formats::options::ReadOptions;
+use crate::formats::text;
 use crate::warning::{Severity, Warning};
 use crate::well::{Words, name_key};
 

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::Isa;
 use super::gemm::{GradientSum, Left, Packed, product};
-use crate::kernels::{Activation, Affine};
+use super::isa::Isa;
+use crate::kernels::layer::{Activation, Affine};
 
 pub struct AffineLayer<'a> {
     pub isa: Isa,

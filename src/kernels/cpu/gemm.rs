@@ -6,7 +6,7 @@
 use super::isa::{Isa, dispatch};
 use super::pointwise::activate;
 use super::simd::{MAX_LANES, Simd, for_lanes};
-use crate::kernels::Activation;
+use crate::kernels::layer::Activation;
 
 /// Rows per pass over the packed operand. A multiple of every tile's height.
 const ROW_BLOCK: usize = 48;

@@ -2,7 +2,7 @@
 
 use super::isa::{Isa, dispatch};
 use super::simd::{Simd, for_lanes};
-use crate::kernels::Activation;
+use crate::kernels::layer::Activation;
 
 /// A minimax rational fit of tanh on [-7, 7], in powers of x squared, highest first.
 const NUMERATOR: [f32; 4] = [3.993_696_3e-6, 2.292_665_4e-3, 0.123_216_95, 1.0];

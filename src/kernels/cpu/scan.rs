@@ -4,7 +4,7 @@ use super::gemm::{GRADIENT_ROWS, GradientSum, Left, Packed, Start, multiply};
 use super::isa::{Isa, dispatch};
 use super::pointwise::{sigmoid, tanh, through_sigmoid, through_tanh};
 use super::simd::{Simd, for_lanes, prefetch};
-use crate::kernels::{Cell, Scan};
+use crate::kernels::layer::{Cell, Scan};
 
 /// `predict` projects about this many rows at a time.
 const PROJECTED_ROWS: usize = 48;

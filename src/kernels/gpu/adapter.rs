@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use anyhow::{Result, anyhow, bail};
+use burn::backend::Cube;
 use burn::tensor::wgpu::wgpu::{self, AdapterInfo, Backend, DeviceType};
-use burn::tensor::{Device, DeviceKind};
+use burn::tensor::{Device, DeviceKind, Tensor, TensorData};
+use burn_cubecl::tensor::CubeTensor;
+use cubecl::prelude::CubeElement;
 use cubecl_environment::stream::{StreamPolicy, set_policy};
 
-use super::batcher::FitBatchers;
 use super::limits::Limits;
-use super::locked;
-use super::scoring::ResidentWeights;
-use crate::kernels::Adapter;
+use super::queue::locked;
+use crate::kernels::adapter::Adapter;
 
 /// In the order that the runtime tries them.
 const GRAPHICS_APIS: [Backend; 4] = [Backend::Metal, Backend::Vulkan, Backend::Dx12, Backend::Gl];
@@ -29,8 +30,6 @@ pub struct Gpu {
     fault: Arc<OnceLock<String>>,
     /// Held while a fit_batch trains or a pack of windows is scored, so that only one needs memory at a time.
     pub(super) turn: Mutex<()>,
-    pub(super) batchers: FitBatchers,
-    pub(super) weights: ResidentWeights,
 }
 
 impl std::fmt::Debug for Gpu {
@@ -129,8 +128,6 @@ impl Gpu {
             limits: Limits { is_software: adapter.is_software, buffer_bytes },
             fault,
             turn: Mutex::default(),
-            batchers: FitBatchers::default(),
-            weights: ResidentWeights::default(),
         }))
     }
 
@@ -158,5 +155,23 @@ fn advice(adapter: &str, cause: &str) -> String {
         )
     } else {
         format!("{adapter} failed ({cause}). Update its driver, or pass --device cpu")
+    }
+}
+
+pub(super) fn to_device(gpu: &Gpu, values: Vec<f32>) -> CubeTensor {
+    let shape = [values.len()];
+    let tensor = Tensor::<1>::from_data(TensorData::new(values, shape), &gpu.device);
+    tensor.try_into_primitive::<Cube>().expect("the device is a GPU")
+}
+
+/// NaN if the buffer cannot be read. `Gpu::check` then says why.
+pub(super) fn download(gpu: &Gpu, buffer: &CubeTensor) -> Vec<f32> {
+    let len = buffer.meta.num_elements();
+    match buffer.client.read_one(buffer.handle.clone()) {
+        Ok(bytes) => f32::from_bytes(&bytes)[..len].to_vec(),
+        Err(error) => {
+            gpu.note_fault(error);
+            vec![f32::NAN; len]
+        }
     }
 }

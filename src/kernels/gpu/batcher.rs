@@ -8,17 +8,20 @@ use std::sync::{Arc, Mutex, Weak};
 
 use anyhow::{Context, Result};
 
+use super::adapter::Gpu;
 use super::fit_batch::{DeviceDataset, FitBatch, FitRequest, Trained};
 use super::gather::{BatchSchedule, Gather, WellRows};
 use super::layout::Layout;
-use super::queue::RequestBatcher;
-use super::{Gpu, locked};
-use crate::kernels::{Chain, Compute};
+use super::queue::{RequestBatcher, locked};
+use crate::kernels::device::Compute;
+use crate::kernels::layer::Chain;
 
-#[derive(Default)]
-pub struct FitBatchers(Mutex<Vec<Weak<FitBatcher>>>);
+/// Those that are in use, on any adapter.
+static BATCHERS: Mutex<Vec<Weak<FitBatcher>>> = Mutex::new(Vec::new());
 
+/// Gathers the fits of one shape on one adapter.
 struct FitBatcher {
+    adapter: usize,
     layout: Layout,
     gather: Gather,
     queue: RequestBatcher<FitRequest, Trained>,
@@ -44,12 +47,20 @@ impl FusedTrainer {
         if most_fits == 0 || !gpu.limits.holds(wells.values.len().max(most_fits * gather.step_words())) {
             return None;
         }
-        let mut batchers = locked(&gpu.batchers.0);
+        let mut batchers = locked(&BATCHERS);
         batchers.retain(|batcher| batcher.strong_count() > 0);
-        let known = batchers.iter().filter_map(Weak::upgrade).find(|own| own.layout == layout && own.gather == gather);
+        let known = batchers
+            .iter()
+            .filter_map(Weak::upgrade)
+            .find(|own| own.adapter == gpu.adapter.number && own.layout == layout && own.gather == gather);
         let batcher = known.unwrap_or_else(|| {
-            let batcher =
-                Arc::new(FitBatcher { layout, gather, queue: RequestBatcher::new(), datasets: Mutex::default() });
+            let batcher = Arc::new(FitBatcher {
+                adapter: gpu.adapter.number,
+                layout,
+                gather,
+                queue: RequestBatcher::new(),
+                datasets: Mutex::default(),
+            });
             batchers.push(Arc::downgrade(&batcher));
             batcher
         });

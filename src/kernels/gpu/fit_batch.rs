@@ -8,11 +8,13 @@ use std::sync::Arc;
 use burn::tensor::DType;
 use burn_cubecl::tensor::CubeTensor;
 
+use super::adapter::{Gpu, download, to_device};
+use super::buffers::{empty, upload};
 use super::gather::{BatchSchedule, Gather, WELLS_START, WellRows};
 use super::layout::{Layout, Stage};
 use super::product::{Common, Role};
+use super::scan;
 use super::update::{LOSS_WORKGROUPS, launch_loss, launch_update};
-use super::{Gpu, download, empty, scan, to_device, upload};
 
 /// The wells of several fits, in one buffer on the device.
 pub struct DeviceDataset {

@@ -6,10 +6,11 @@ use std::ops::Range;
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
+use super::buffers::empty;
 use super::layout::{LABEL_PARTS, Layout};
 use super::step_settings::{SETTING_VALUES, StepSettings};
 
-pub const THREADS: usize = 256;
+const THREADS: usize = super::limits::MOST_THREADS;
 /// Stands for NaN, which a shader need not keep.
 const MISSING: f32 = 1e30;
 
@@ -163,7 +164,7 @@ impl Gather {
 
     /// Gives each fit's record: its step_settings values, labels and inputs.
     pub fn launch(&self, wells: &CubeTensor, schedule: CubeTensor, fits: usize) -> CubeTensor {
-        let records = super::empty(wells, [fits * self.record_values()]);
+        let records = empty(wells, [fits * self.record_values()]);
         let count = CubeCount::Static(self.record_values().div_ceil(THREADS) as u32, 1, fits as u32);
         let [a, b, c] = [wells.clone(), schedule, records.clone()].map(CubeTensor::into_tensor_arg);
         gather_kernel::launch(&wells.client, count, CubeDim::new_1d(THREADS as u32), a, b, c, *self);

@@ -1,11 +1,10 @@
 //! Where each layer of a chain finds its inputs, weights and partial sums, for one batch size.
 
-use super::limits::{Limits, MOST_WORKGROUPS};
+use super::limits::{Limits, MOST_THREADS, MOST_WORKGROUPS, saved_width};
 use super::product::{Product, Role, Source, Strides};
-use super::scan::saved_width;
 use super::step_settings::SETTING_VALUES;
-use super::{gather, update};
-use crate::kernels::{Activation, Affine, Chain, Link, Scan};
+use super::update;
+use crate::kernels::layer::{Activation, Affine, Chain, Layer, Scan};
 
 /// Unless told how many, a launch takes as many fits or passes as need this much memory, which most cards have spare.
 const USUAL_MEMORY_BYTES: usize = 2 << 30;
@@ -14,6 +13,23 @@ const MOST_FITS: usize = 1024;
 const STATE_PARTS: usize = 4;
 /// A record holds this many values for each output: target and prior, each with its weight.
 pub const LABEL_PARTS: usize = 4;
+
+/// What a layer comes to on the device. A recurrent layer is a projection of its inputs, and then a scan.
+enum Operation {
+    Affine(Affine),
+    Scan(Scan),
+    Dropout,
+    OutputSteps,
+}
+
+fn operations(layer: &Layer) -> Vec<Operation> {
+    match *layer {
+        Layer::Conv(spec) | Layer::Dense(spec) => vec![Operation::Affine(spec)],
+        Layer::Recurrent(spec) => vec![Operation::Affine(spec.projection()), Operation::Scan(spec)],
+        Layer::Dropout { .. } => vec![Operation::Dropout],
+        Layer::OutputSteps => vec![Operation::OutputSteps],
+    }
+}
 
 /// An affine layer, or a recurrence with the product that gives its weight's gradient.
 #[derive(PartialEq)]
@@ -56,16 +72,16 @@ impl Layout {
         let (mut steps, mut channels, mut activation) = (chain.steps, chain.inputs, Activation::Identity);
         let (mut parameters, mut partials) = (0, 0);
         let (mut drops, mut output_steps) = (false, chain.steps);
-        for (number, link) in chain.links.iter().enumerate() {
+        for (number, operation) in chain.layers.iter().flat_map(operations).enumerate() {
             let rows = steps * batch;
-            let (spec, scan) = match *link {
-                Link::Affine(spec) => (spec, None),
-                Link::Scan(scan) => (Affine::dense(scan.gate_width(), Activation::Identity), Some(scan)),
-                Link::Dropout => {
+            let (spec, scan) = match operation {
+                Operation::Affine(spec) => (spec, None),
+                Operation::Scan(scan) => (Affine::dense(scan.gate_width(), Activation::Identity), Some(scan)),
+                Operation::Dropout => {
                     drops = true;
                     continue;
                 }
-                Link::OutputSteps => {
+                Operation::OutputSteps => {
                     output_steps = if chain.last_only { 1 } else { steps };
                     continue;
                 }
@@ -131,14 +147,15 @@ impl Layout {
         };
         self.stages.iter().all(suits_stage)
             && limits.holds(fits * self.strides.state.max(self.strides.partials))
-            && self.strides.record.div_ceil(gather::THREADS) <= MOST_WORKGROUPS
-            && self.parameters.div_ceil(update::THREADS) <= MOST_WORKGROUPS
+            && self.strides.record.div_ceil(MOST_THREADS) <= MOST_WORKGROUPS
+            && self.parameters.div_ceil(MOST_THREADS) <= MOST_WORKGROUPS
     }
 
     /// The rows that `update::TABLE_WIDTH` describes.
     pub fn table(&self) -> Vec<u32> {
         let row = |Stage { product, .. }: &Stage| -> [usize; update::TABLE_WIDTH] {
-            [product.first_parameter, product.parameters(), product.first_partial, product.splits(Role::WeightGradient)]
+            let (splits, biases) = (product.splits(Role::WeightGradient), product.groups * product.outputs);
+            [product.first_parameter, product.parameters(), product.first_partial, splits, biases]
         };
         self.stages.iter().flat_map(row).map(|value| value as u32).collect()
     }
@@ -158,9 +175,9 @@ mod tests {
 
     fn chain(units: usize) -> Chain {
         let scan = Scan { cell: Cell::Lstm, units, directions: 2 };
-        let dense = |outputs| Link::Affine(Affine::dense(outputs, Activation::Identity));
-        let links = vec![dense(2 * scan.gate_width()), Link::Scan(scan), Link::OutputSteps, dense(32), dense(1)];
-        Chain { steps: 200, inputs: 5, last_only: false, links }
+        let dense = |outputs| Layer::Dense(Affine::dense(outputs, Activation::Identity));
+        let layers = vec![Layer::Recurrent(scan), Layer::OutputSteps, dense(32), dense(1)];
+        Chain { steps: 200, inputs: 5, last_only: false, layers }
     }
 
     #[test]

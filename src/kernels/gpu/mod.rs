@@ -3,6 +3,7 @@
 
 mod adapter;
 mod batcher;
+mod buffers;
 mod fit_batch;
 mod gather;
 mod layout;
@@ -15,14 +16,9 @@ mod step_settings;
 mod update;
 
 use std::cell::Cell;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
-use burn::backend::Cube;
-use burn::tensor::{DType, Shape, Tensor, TensorData};
-use burn_cubecl::ops::numeric::empty_device_contiguous_dtype;
-use burn_cubecl::tensor::CubeTensor;
 use cubecl::logging::{LaunchObservation, LaunchObserver};
-use cubecl::prelude::CubeElement;
 
 pub use adapter::{Gpu, adapters};
 pub use batcher::FusedTrainer;
@@ -30,40 +26,6 @@ pub use gather::{BatchSchedule, RowShape, WellRows, WindowSpec};
 pub use limits::Limits;
 pub use scoring::FusedPredictor;
 pub use step_settings::{LossShape, StepSettings};
-
-/// Nothing that is kept under a lock here is left half changed by a panic.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// An uninitialised buffer on the device of `like`.
-fn empty<const D: usize>(like: &CubeTensor, shape: [usize; D]) -> CubeTensor {
-    empty_device_contiguous_dtype(like.client.clone(), like.device.clone(), shape.into(), DType::F32)
-}
-
-fn to_device(gpu: &Gpu, values: Vec<f32>) -> CubeTensor {
-    let shape = [values.len()];
-    let tensor = Tensor::<1>::from_data(TensorData::new(values, shape), &gpu.device);
-    tensor.try_into_primitive::<Cube>().expect("the device is a GPU")
-}
-
-/// To the device of `like`.
-fn upload<E: CubeElement>(like: &CubeTensor, values: &[E], dtype: DType) -> CubeTensor {
-    let handle = like.client.create_from_slice(E::as_bytes(values));
-    CubeTensor::new_contiguous(like.client.clone(), like.device.clone(), Shape::new([values.len()]), handle, dtype)
-}
-
-/// NaN if the buffer cannot be read. `Gpu::check` then says why.
-fn download(gpu: &Gpu, buffer: &CubeTensor) -> Vec<f32> {
-    let len = buffer.meta.num_elements();
-    match buffer.client.read_one(buffer.handle.clone()) {
-        Ok(bytes) => f32::from_bytes(&bytes)[..len].to_vec(),
-        Err(error) => {
-            gpu.note_fault(error);
-            vec![f32::NAN; len]
-        }
-    }
-}
 
 /// How many kernels the runtime launches for this thread during `work`.
 pub fn count_launches(work: impl FnOnce()) -> usize {
@@ -86,6 +48,11 @@ pub fn count_launches(work: impl FnOnce()) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use burn::tensor::DType;
+    use burn_cubecl::tensor::CubeTensor;
+
+    use super::adapter::{download, to_device};
+    use super::buffers::empty;
     use super::*;
 
     /// A fault ends all work on the adapter, so this runs in a process of its own.

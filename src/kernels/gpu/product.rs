@@ -6,9 +6,8 @@
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
-use super::scan::{squash, squash_signed};
 use super::step_settings::{DROPOUT_RATE, SEED_HIGH, SEED_LOW};
-use crate::kernels::Activation;
+use crate::kernels::layer::Activation;
 
 /// A workgroup computes a square tile of this side, and each of its threads a square of `PATCH`.
 const TILE: usize = 32;
@@ -326,4 +325,15 @@ impl Product {
         let size = CubeDim::new_1d(THREADS as u32);
         product_kernel::launch(&result.client, count, size, x, grad, state, records, to, *self, role, common.strides);
     }
+}
+
+#[cube]
+pub fn squash(x: f32) -> f32 {
+    // Some drivers' own tanh overflows to NaN on large arguments.
+    1.0 / (1.0 + f32::exp(-clamp(x, -30.0, 30.0)))
+}
+
+#[cube]
+pub fn squash_signed(x: f32) -> f32 {
+    2.0 * squash(2.0 * x) - 1.0
 }

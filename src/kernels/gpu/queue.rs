@@ -1,9 +1,7 @@
 //! Letting one thread do the work of several in the same launches.
 
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Condvar, Mutex, PoisonError};
-
-use super::locked;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// Where threads bring requests that are best answered together. The first to come responses them all.
 pub struct RequestBatcher<Request, Response> {
@@ -57,6 +55,11 @@ impl<Request, Response> RequestBatcher<Request, Response> {
         }
         receiver.recv().ok()
     }
+}
+
+/// Nothing that is kept under a lock here is left half changed by a panic.
+pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

@@ -10,10 +10,13 @@ use burn_cubecl::kernel::into_contiguous;
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
-use super::empty;
+use super::buffers::empty;
+pub use super::limits::saved_width;
 use super::product::Common;
+pub use super::product::{squash, squash_signed};
+use crate::kernels::cpu::Isa;
 use crate::kernels::extension::{FusedScan, ScanKernels};
-use crate::kernels::{Isa, Scan};
+use crate::kernels::layer::Scan;
 
 const TRANSPOSE_THREADS: usize = 256;
 
@@ -23,22 +26,6 @@ struct Place {
     weight: usize,
     bias: usize,
     fit_stride: usize,
-}
-
-/// The values that the forward pass saves for each row and direction.
-pub fn saved_width(spec: Scan) -> usize {
-    spec.gate_width() + 2 * spec.units
-}
-
-#[cube]
-pub fn squash(x: f32) -> f32 {
-    // Some drivers' own tanh overflows to NaN on large arguments.
-    1.0 / (1.0 + f32::exp(-clamp(x, -30.0, 30.0)))
-}
-
-#[cube]
-pub fn squash_signed(x: f32) -> f32 {
-    2.0 * squash(2.0 * x) - 1.0
 }
 
 /// A row of `saved` holds the activated gates, then the GRU's recurrent part of the new gate or the LSTM's previous

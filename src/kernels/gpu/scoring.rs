@@ -9,11 +9,14 @@ use std::sync::{Arc, Mutex};
 use burn::backend::Cube;
 use burn::tensor::{DType, Tensor, TensorData};
 
+use super::adapter::{Gpu, download};
+use super::buffers::upload;
+use super::fit_batch;
 use super::layout::Layout;
 use super::product::Common;
-use super::queue::RequestBatcher;
-use super::{Gpu, download, fit_batch, locked, upload};
-use crate::kernels::{Chain, Compute};
+use super::queue::{RequestBatcher, locked};
+use crate::kernels::device::Compute;
+use crate::kernels::layer::Chain;
 
 /// The weights that were used longest ago make way beyond this many values.
 const RESIDENT_VALUES: usize = 16 << 20;
@@ -21,10 +24,11 @@ const RESIDENT_FITS: usize = 256;
 /// This many passes need less memory than training one fit on the usual batch does.
 const PASSES_PER_FIT: usize = 8;
 
-#[derive(Default)]
-pub struct ResidentWeights(Mutex<VecDeque<Arc<Weights>>>);
+/// On any adapter; those that were used last come first.
+static RESIDENT: Mutex<VecDeque<Arc<Weights>>> = Mutex::new(VecDeque::new());
 
 struct Weights {
+    adapter: usize,
     values: Vec<f32>,
     on_device: Tensor<1>,
     queue: RequestBatcher<Request, Vec<f32>>,
@@ -43,11 +47,19 @@ impl Gpu {
     }
 
     fn weights(&self, values: &[f32]) -> Arc<Weights> {
-        let mut all = locked(&self.weights.0);
-        let known = all.iter().position(|own| own.values == values).and_then(|index| all.remove(index));
+        let mut all = locked(&RESIDENT);
+        let known = all
+            .iter()
+            .position(|own| own.adapter == self.adapter.number && own.values == values)
+            .and_then(|index| all.remove(index));
         let weights = known.unwrap_or_else(|| {
             let on_device = Tensor::from_data(TensorData::new(values.to_vec(), [values.len()]), &self.device);
-            Arc::new(Weights { values: values.into(), on_device, queue: RequestBatcher::new() })
+            Arc::new(Weights {
+                adapter: self.adapter.number,
+                values: values.into(),
+                on_device,
+                queue: RequestBatcher::new(),
+            })
         });
         while all.len() >= RESIDENT_FITS || all.iter().map(|own| own.values.len()).sum::<usize>() > RESIDENT_VALUES {
             all.pop_back();
@@ -126,13 +138,13 @@ impl FusedPredictor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernels::{Activation, Affine, Cell, Link, Scan, count_launches};
+    use crate::kernels::{Activation, Affine, Cell, Layer, Scan, count_launches};
 
     #[test]
     fn gpu_scores_many_wells_in_the_launches_of_one_with_weights_that_it_keeps() {
         let scan = Scan { cell: Cell::Gru, units: 3, directions: 2 };
-        let dense = |outputs| Link::Affine(Affine::dense(outputs, Activation::Identity));
-        let chain = Chain { steps: 6, inputs: 2, last_only: false, links: vec![dense(18), Link::Scan(scan), dense(1)] };
+        let dense = |outputs| Layer::Dense(Affine::dense(outputs, Activation::Identity));
+        let chain = Chain { steps: 6, inputs: 2, last_only: false, layers: vec![Layer::Recurrent(scan), dense(1)] };
         let wave = |len: usize, phase: f32| (0..len).map(|i| (i as f32 + phase).sin()).collect::<Vec<f32>>();
         let compute = Compute::gpu(0).unwrap();
         let open = || FusedPredictor::new(&compute, &chain, 4, &wave(3 * 18 + 4 * 18 + 7, 0.0)).unwrap();

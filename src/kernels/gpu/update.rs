@@ -3,14 +3,16 @@
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
+use super::buffers::empty;
 use super::product::{Common, Strides};
 use super::step_settings::*;
 
-pub const THREADS: usize = 256;
+const THREADS: usize = super::limits::MOST_THREADS;
 /// Each adds its part of a fit's loss to a cell of its own.
 pub const LOSS_WORKGROUPS: usize = 64;
-/// A row of the table of layers: its first parameter, their number, its first partial sum, and its splits.
-pub const TABLE_WIDTH: usize = 4;
+/// A row of the table of layers: its first parameter, their number, its first partial sum, its splits, and how many of
+/// its last parameters are biases.
+pub const TABLE_WIDTH: usize = 5;
 
 /// The sum over a workgroup, in a fixed order. Every thread must call it.
 #[cube]
@@ -100,8 +102,10 @@ fn optimiser_kernel(
     gradient: &Tensor<f32>,
     squares: &Tensor<f32>,
     records: &Tensor<f32>,
+    table: &Tensor<u32>,
     state: &mut Tensor<f32>,
     #[comptime] parameters: usize,
+    #[comptime] layers: usize,
     #[comptime] strides: Strides,
 ) {
     let (thread, fit) = (UNIT_POS_X as usize, CUBE_POS_Z as usize);
@@ -128,7 +132,15 @@ fn optimiser_kernel(
             state[at + 2 * parameters] = second_moment;
             direction /= f32::sqrt(second_moment) + records[record + EPSILON];
         }
-        let weight = state[at] * records[record + WEIGHT_KEPT] - direction * records[record + STEP_SIZE];
+        let mut weight_kept = records[record + WEIGHT_KEPT];
+        for layer in 0..layers {
+            let row = layer * TABLE_WIDTH;
+            let end = (table[row] + table[row + 1]) as usize;
+            if index < end && index + table[row + 4] as usize >= end {
+                weight_kept = records[record + BIAS_KEPT];
+            }
+        }
+        let weight = state[at] * weight_kept - direction * records[record + STEP_SIZE];
         let (average, kept) = (state[at + 3 * parameters], records[record + AVERAGE_KEPT]);
         state[at] = weight;
         state[at + 3 * parameters] = average * kept + weight * (1.0 - kept);
@@ -145,7 +157,7 @@ fn argument(buffer: &CubeTensor) -> TensorArg {
 
 /// Adds to `losses`, and gives the gradient by `predicted`, which has `len` values for each fit.
 pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: &CubeTensor) -> CubeTensor {
-    let grad = super::empty(predicted, [common.fits * len]);
+    let grad = empty(predicted, [common.fits * len]);
     let (count, size) = shape(LOSS_WORKGROUPS, common);
     let [a, b, c, d] = [predicted, common.records, &grad, losses].map(argument);
     loss_kernel::launch(&grad.client, count, size, a, b, c, d, len, common.strides);
@@ -155,11 +167,11 @@ pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: 
 /// Moves the state by the gradient whose parts are in `partials`. `table` describes that many `layers`.
 pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor, layers: usize, parameters: usize) {
     let workgroups = parameters.div_ceil(THREADS);
-    let gradient = super::empty(partials, [common.fits * parameters]);
-    let squares = super::empty(partials, [common.fits * workgroups]);
+    let gradient = empty(partials, [common.fits * parameters]);
+    let squares = empty(partials, [common.fits * workgroups]);
     let (count, size) = shape(workgroups, common);
     let [a, b, c, d] = [partials, table, &gradient, &squares].map(argument);
     gradient_kernel::launch(&partials.client, count.clone(), size, a, b, c, d, parameters, layers, common.strides);
-    let [a, b, c, d] = [&gradient, &squares, common.records, common.state].map(argument);
-    optimiser_kernel::launch(&partials.client, count, size, a, b, c, d, parameters, common.strides);
+    let [a, b, c, d, e] = [&gradient, &squares, common.records, table, common.state].map(argument);
+    optimiser_kernel::launch(&partials.client, count, size, a, b, c, d, e, parameters, layers, common.strides);
 }

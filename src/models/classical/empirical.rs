@@ -5,9 +5,11 @@
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::{Rows, Task, least_squares};
+use super::linear::least_squares;
+use super::rows::Rows;
 use crate::config::{Constants, EmpiricalSettings, Law, Lithology};
-use crate::dataset::{RESISTIVITY_FLOOR, shale_volume};
+use crate::dataset::{Pipeline, shale_volume};
+use crate::well::log_rules::Transform;
 use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
@@ -28,9 +30,16 @@ pub struct Relation {
 }
 
 impl Relation {
-    pub fn fit(settings: &EmpiricalSettings, task: &Task, rows: &Rows) -> Result<Self> {
-        let (kind, target) = (settings.law, canonical(&task.recipe.targets[task.target]));
-        let names: Vec<&str> = task.columns().into_iter().map(|c| canonical(&task.pipeline.columns[c].name)).collect();
+    /// `rows` has these `columns` of the pipeline.
+    pub fn fit(
+        settings: &EmpiricalSettings,
+        target: &str,
+        pipeline: &Pipeline,
+        columns: &[usize],
+        rows: &Rows,
+    ) -> Result<Self> {
+        let (kind, target) = (settings.law, canonical(target));
+        let names: Vec<&str> = columns.iter().map(|&column| canonical(&pipeline.columns[column].name)).collect();
         let find = |options: &[&str]| {
             let found = options.iter().find_map(|wanted| names.iter().position(|name| name == wanted));
             found.with_context(|| format!("{kind} needs {} in data.inputs", options.join(" or ")))
@@ -53,7 +62,7 @@ impl Relation {
             constants,
             logs,
             lithology: settings.lithology,
-            gamma_range: task.pipeline.gamma_range,
+            gamma_range: pipeline.gamma_range,
             takes_slowness: names[logs[0]] == "DTC",
             gives_slowness: target.starts_with("DT"),
         };
@@ -76,7 +85,7 @@ impl Relation {
     fn argument(&self, x: &[f32]) -> f64 {
         let [first, second] = self.logs.map(|column| f64::from(x[column]));
         match self.kind {
-            Law::Faust => ((first.exp() - RESISTIVITY_FLOOR) * second / 1000.0).max(0.0).powf(1.0 / 6.0),
+            Law::Faust => (Transform::Logarithm.undo(first) * second / 1000.0).max(0.0).powf(1.0 / 6.0),
             Law::Mudrock => to_km_s(first, self.takes_slowness),
             Law::GreenbergCastagna => greenberg_castagna(
                 to_km_s(first, self.takes_slowness),

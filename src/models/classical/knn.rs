@@ -1,6 +1,6 @@
 //! K nearest neighbours by exact search in a k-d tree.
 
-use super::Rows;
+use super::rows::Rows;
 use crate::config::{KnnSettings, Weighting};
 use crate::dataset::Matrix;
 

@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Rows;
+use super::rows::Rows;
 use crate::config::{self, Kernel, SvrSettings};
 use crate::dataset::{Matrix, squared_distance};
 use crate::observer::Observer;

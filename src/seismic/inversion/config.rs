@@ -7,8 +7,8 @@ use anyhow::{Context, Result, ensure};
 use crate::config::{choice, parse_toml, section};
 use crate::files;
 use crate::formats::segy::USUAL_LINE_BYTES;
-use crate::seismic::elastic::WellSettings;
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
+use crate::seismic::well_settings::WellSettings;
 
 #[derive(Clone, Debug, Default, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]

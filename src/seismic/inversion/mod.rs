@@ -1,6 +1,7 @@
 //! Post-stack impedance inversion: the wavelet and the prior from wells, then the volume streamed through a solver.
 
 mod config;
+mod control;
 mod horizons;
 mod prior;
 mod solver;
@@ -11,9 +12,10 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::elastic::{WellSettings, WellSource};
+use super::elastic::WellSource;
 use super::signal::{self, convolve, rms};
 use super::tie;
+use super::well_settings::WellSettings;
 use crate::formats::WellFile;
 use crate::formats::segy::{Segy, SegyOptions};
 use crate::observer::Observer;
@@ -22,6 +24,7 @@ use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
 use crate::{files, stats};
 pub use config::{Config, PriorKind};
+use control::Control;
 use prior::Prior;
 use solver::Solver;
 use stream::Volume;
@@ -82,17 +85,6 @@ pub struct Section {
     pub sample_step: usize,
     /// By trace: seismic, impedance and residual.
     pub images: [Vec<Vec<f32>>; 3],
-}
-
-/// One well on the seismic's samples.
-struct Control {
-    name: String,
-    trace: usize,
-    data: Vec<f64>,
-    /// Null outside the logs.
-    ln_impedance: Vec<f64>,
-    reflectivity: Vec<f64>,
-    window: std::ops::Range<usize>,
 }
 
 fn controls(

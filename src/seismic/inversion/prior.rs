@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 
+use super::config::{Config, PriorKind};
+use super::control::Control;
 use super::horizons::{self, Horizons};
-use super::{Config, Control, PriorKind};
 use crate::formats::segy::Segy;
 use crate::seismic::signal;
 use crate::stats;

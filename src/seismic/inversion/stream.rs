@@ -7,7 +7,8 @@ use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use super::config::{Output, Quantity};
-use super::{Prior, Solver};
+use super::prior::Prior;
+use super::solver::Solver;
 use crate::files::Staged;
 use crate::formats::segy::Segy;
 use crate::kernels::Lanes;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Search;
+use super::search::Search;
 use crate::results::nullable;
 use crate::seismic::route::Reach;
 use crate::seismic::time_depth::Drift;

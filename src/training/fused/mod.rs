@@ -5,7 +5,7 @@ use rand::Rng;
 
 use super::learner::{FitSetup, Learner};
 use super::optimizer::{AdamScales, FIRST_DECAY, OptimizerState, SECOND_DECAY, average_kept};
-use super::synthetic_fit::StepTimes;
+use super::step_times::StepTimes;
 use crate::config::{Loss, Optimizer};
 use crate::dataset::windows::Window;
 use crate::kernels::{BatchSchedule, FusedTrainer, LossShape, StepSettings};
@@ -25,7 +25,7 @@ pub struct FusedLearner<'a> {
 impl<'a> FusedLearner<'a> {
     /// `None` unless the network is a chain, on a GPU that can hold the wells and a whole batch.
     pub fn new(network: &Network, setup: FitSetup<'a>, from: &OptimizerState) -> Option<Self> {
-        let chain = network.chain().filter(|_| network.compute().fused_gpu().is_some())?;
+        let chain = network.compute().fused_gpu().and_then(|_| network.architecture().chain())?;
         let wells = setup.wells.get_or_init(|| setup.sampler.well_rows().into()).clone();
         let trainer = FusedTrainer::new(network.compute(), &chain, setup.batch_size, wells)?;
         Some(Self { trainer, setup, state: from.clone() })
@@ -79,6 +79,7 @@ fn step_settings(setup: &FitSetup, steps: u64, rate: f64) -> StepSettings {
         epsilon,
         step_size,
         weight_kept: 1.0 - rate * settings.weight_decay,
+        bias_kept: if setup.decays_biases { 1.0 - rate * settings.weight_decay } else { 1.0 },
         average_kept: if settings.average > 0.0 { average_kept(settings, steps + 1) } else { 1.0 },
     }
 }

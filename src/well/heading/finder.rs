@@ -1,6 +1,7 @@
 //! Choosing the column that has a role: by the words of its heading, and then by its numbers.
 
-use super::{Heading, QUALIFIERS, Term, Terms};
+use super::Heading;
+use super::terms::{QUALIFIERS, Term, Terms};
 
 /// What a column may be for, such as a survey's inclination.
 pub struct Role {

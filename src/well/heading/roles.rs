@@ -1,7 +1,7 @@
 //! What makes a column a depth, a well's name, an inclination and so on.
 
-use super::Term::{self, *};
 use super::finder::{Pattern, Role, only, with};
+use super::terms::Term::{self, *};
 
 const fn role(
     name: &'static str,

@@ -13,7 +13,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Rows;
+use super::rows::Rows;
 use crate::config::{Combination, TreeSettings};
 use crate::dataset::Matrix;
 use crate::kernels::SmallTree;

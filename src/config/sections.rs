@@ -1,0 +1,303 @@
+//! The sections of a training config, with their defaults. `docs/config.md` explains each key.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::macros::{choice, section};
+use super::model::Model;
+use crate::files;
+use crate::formats::{Decimal, ReadOptions, sites};
+use crate::well::sites::Sites;
+use crate::well::{Naming, NeutronMatrix, names, quality};
+
+section! {
+    Config {
+        seed: u64 = 1,
+        data: Data = Data::default(),
+        features: Features = Features::default(),
+        model: Model = Model::default(),
+        training: Training = Training::default(),
+        validation: Validation = Validation::default(),
+        /// Values to try for each setting; read by `sweep` alone.
+        #[serde(skip_serializing)]
+        sweep: toml::Table = toml::Table::new(),
+        #[serde(skip_serializing)]
+        tune: Tune = Tune::default(),
+        /// Written into a run's copy of its config.
+        run: Option<Provenance> = None,
+    }
+}
+
+section! {
+    Data {
+        #[serde(with = "crate::files::as_text")]
+        wells: Vec<PathBuf> = Vec::new(),
+        inputs: Vec<String> = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"].map(Into::into).into(),
+        targets: Vec<String> = vec!["DTC".into()],
+        #[serde(with = "crate::files::as_text")]
+        tops: Option<PathBuf> = None,
+        /// A table that gives wells or folders their basins. Any other well's basin is its folder.
+        #[serde(with = "crate::files::as_text")]
+        basins: Option<PathBuf> = None,
+        /// A table with a row for each well: its water depth, elevations, position, basin and other columns.
+        #[serde(with = "crate::files::as_text")]
+        sites: Option<PathBuf> = None,
+        water_depth_m: Option<WaterDepth> = None,
+        /// The training wells' own step if absent.
+        step_m: Option<f64> = None,
+        max_gap_m: f64 = 1.0,
+        scaling: Scaling = Scaling::Global,
+        log_targets: bool = false,
+        missing_inputs: bool = false,
+        /// Whether a target that another uses is predicted first, to stand in where it was not measured.
+        chain_targets: bool = false,
+        mask_bad_hole: bool = true,
+        mask_bad_sonic: bool = false,
+        washout_in: f64 = quality::DEFAULT_WASHOUT_IN,
+        /// 0 for all.
+        similar_wells: usize = 0,
+        #[serde(with = "crate::files::as_text")]
+        similar_to: Option<PathBuf> = None,
+        encoding: Option<String> = None,
+        decimal: Option<Decimal> = None,
+        section: Option<usize> = None,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        sheets: Vec<String> = Vec::new(),
+        tops_sheet: Option<String> = None,
+        nulls: Vec<f64> = Vec::new(),
+        extra_columns: bool = false,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        one_well: bool = false,
+        neutron_matrix: Option<NeutronMatrix> = None,
+        /// Curves that one target may use where they were measured, and that the other targets never see.
+        uses: BTreeMap<String, Vec<String>> = BTreeMap::new(),
+        curves: BTreeMap<String, OneOrMany> = BTreeMap::new(),
+        units: BTreeMap<String, String> = BTreeMap::new(),
+        /// The heading of a side table's column, by its role.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        columns: BTreeMap<String, String> = BTreeMap::new(),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a mnemonic or a list of them")]
+pub enum OneOrMany {
+    One(String),
+    Many(Vec<String>),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a depth in metres, or a table of them by well")]
+pub enum WaterDepth {
+    Everywhere(f64),
+    ByWell(#[serde(with = "crate::files::as_text")] PathBuf),
+}
+
+choice!(Scaling { Global, PerWell, MinMax, None });
+
+section! {
+    /// Inputs derived from the logs.
+    Features {
+        formation: bool = false,
+        /// As `formation` if the training wells have tops, and nothing if they have none.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        formation_if_given: bool = false,
+        clusters: usize = 0,
+        shale_volume: bool = false,
+        differences: Vec<[String; 2]> = Vec::new(),
+        /// Widths, in samples, of rolling means and standard deviations.
+        context: Vec<usize> = Vec::new(),
+        /// Offsets, in samples, at which each log's change is taken.
+        lags: Vec<i32> = Vec::new(),
+    }
+}
+
+section! {
+    Training {
+        max_epochs: usize = 200,
+        /// 0 turns early stopping off.
+        patience: usize = 20,
+        batch_size: Option<usize> = None,
+        /// 0 for as many as cover the training rows once.
+        steps_per_epoch: usize = 0,
+        min_steps_per_epoch: usize = 10,
+        /// 0 for no limit.
+        max_steps_per_epoch: usize = 0,
+        loss: Loss = Loss::Huber,
+        huber_delta: f64 = 1.0,
+        optimizer: Optimizer = Optimizer::Adam,
+        learning_rate: f64 = 1e-3,
+        momentum: f64 = 0.9,
+        weight_decay: f64 = 1e-4,
+        schedule: Schedule = Schedule::Cosine,
+        warmup: f64 = 0.0,
+        plateau_epochs: usize = 5,
+        plateau_factor: f64 = 0.5,
+        clip_norm: f64 = 0.0,
+        average: f64 = 0.0,
+        sampling: Sampling = Sampling::Random,
+        overlap: usize = 4,
+        max_masked: f64 = 0.1,
+        balance_wells: f64 = 0.0,
+        balance_basins: f64 = 0.0,
+        simulated_share: f64 = 0.0,
+        drop_logs: f64 = 0.25,
+        drop_tops: f64 = 0.15,
+        offset_noise: f64 = 0.0,
+        gain_noise: f64 = 0.0,
+        gardner_penalty: f64 = 0.0,
+        #[serde(with = "crate::files::as_text")]
+        init: Option<PathBuf> = None,
+        /// The starting model's share in the predictions of the fine-tuned one.
+        keep_start: f64 = 0.0,
+    }
+}
+
+choice!(Loss { Huber, Mae, Mse });
+choice!(Optimizer { Adam, Sgd });
+choice!(Schedule { Cosine, Constant, Plateau });
+choice!(Sampling { Random, Tiles });
+
+section! {
+    Validation {
+        scheme: Scheme = Scheme::LeaveOneWellOut,
+        folds: usize = 5,
+        /// Well names, files, folders or globs.
+        blind: Vec<String> = Vec::new(),
+        test_share: f64 = 0.15,
+        inner_share: f64 = 0.15,
+        inner_folds: usize = 1,
+        /// Whether intervals are calibrated on left-out basins as well as wells.
+        inner_basins: bool = false,
+        /// The share of its epochs or rows that a fit gets if it serves only to calibrate intervals.
+        calibration_effort: f64 = 1.0,
+        intervals: bool = true,
+        final_model: bool = true,
+    }
+}
+
+choice!(Scheme { LeaveOneWellOut, LeaveOneBasinOut, GroupedKFold, BlindWells, WithinWell, None });
+
+section! {
+    Tune {
+        method: Strategy = Strategy::Swarm,
+        particles: usize = 10,
+        iterations: usize = 20,
+        inertia: f64 = 0.7,
+        own_pull: f64 = 2.0,
+        swarm_pull: f64 = 2.0,
+        objective: Objective = Objective::Mae,
+        folds: usize = 1,
+        share: f64 = 0.25,
+        space: toml::Table = toml::Table::new(),
+    }
+}
+
+choice!(Strategy { Swarm, Grid });
+choice!(Objective { Mae, Rmse });
+
+section! {
+    Provenance {
+        format_version: u32 = 2,
+        version: String = env!("CARGO_PKG_VERSION").into(),
+        /// What the job began on: `cpu`, or an adapter's name.
+        device: Option<String> = None,
+        /// SHA-256 by path.
+        checksums: BTreeMap<String, String> = BTreeMap::new(),
+    }
+}
+
+impl Data {
+    /// Without the sites, which `read_naming` adds.
+    pub fn naming(&self) -> Naming {
+        let listed = |mnemonics: &OneOrMany| match mnemonics {
+            OneOrMany::One(one) => vec![one.clone()],
+            OneOrMany::Many(many) => many.clone(),
+        };
+        Naming {
+            curves: self.curves.iter().map(|(name, mnemonics)| (names::tidy(name), listed(mnemonics))).collect(),
+            units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
+            neutron_matrix: self.neutron_matrix,
+            neutron_as_written: false,
+            sites: Default::default(),
+        }
+    }
+
+    /// As `naming`, with the tables of sites and of water depths read in.
+    pub fn read_naming(&self) -> anyhow::Result<Naming> {
+        let (options, mut given) = (self.read_options(), Sites::default());
+        if let Some(path) = &self.sites {
+            given.table = sites::read_sites(path, &options)?;
+        }
+        match &self.water_depth_m {
+            Some(WaterDepth::ByWell(path)) => given.water_depths = sites::read_water_depths(path, &options)?,
+            Some(WaterDepth::Everywhere(depth_m)) => given.water_depth_everywhere_m = Some(*depth_m),
+            None => {}
+        }
+        Ok(Naming { sites: given.into(), ..self.naming() })
+    }
+
+    /// The settings that are not at their defaults.
+    pub fn given(&self) -> anyhow::Result<toml::Table> {
+        let (mut given, defaults) = (toml::Table::try_from(self)?, toml::Table::try_from(Self::default())?);
+        given.retain(|key, value| defaults.get(key) != Some(value));
+        Ok(given)
+    }
+
+    /// The files that it names, other than wells.
+    pub fn tables(&self) -> impl Iterator<Item = &PathBuf> {
+        let water_depths = match &self.water_depth_m {
+            Some(WaterDepth::ByWell(path)) => Some(path),
+            Some(WaterDepth::Everywhere(_)) | None => None,
+        };
+        self.tops.iter().chain(&self.basins).chain(&self.sites).chain(water_depths)
+    }
+
+    /// Whether a file among the wells is one of those tables. A workbook may hold the logs as well.
+    pub fn is_only_a_table(&self, path: &Path) -> bool {
+        let is_named = self.tables().any(|table| files::same_file(table, path));
+        let is_workbook = files::WORKBOOK_ENDINGS.contains(&files::extension(path).as_str());
+        is_named && !(is_workbook && crate::formats::has_sheet_of_logs(path, &self.read_options()))
+    }
+
+    pub fn read_options(&self) -> ReadOptions {
+        let Naming { mut curves, units, .. } = self.naming();
+        ReadOptions {
+            encoding: self.encoding.clone(),
+            decimal: self.decimal,
+            section: self.section,
+            depth: curves.remove(names::DEPTH).unwrap_or_default(),
+            well: curves.remove("WELL").unwrap_or_default(),
+            logs: curves.into_values().flatten().collect(),
+            units,
+            sheets: self.sheets.clone(),
+            tops_sheet: self.tops_sheet.clone(),
+            nulls: self.nulls.clone(),
+            extra_columns: self.extra_columns,
+            columns: self.columns.iter().map(|(role, heading)| (role.to_lowercase(), heading.clone())).collect(),
+            one_well: self.one_well,
+        }
+    }
+}
+
+impl Config {
+    /// Such a run goes on, and is repeated, as it was begun: each well's grid starts at its first row, Faust's relation
+    /// takes measured depth, weight decay shrinks biases too, and wells that only share a stretch are not held out together.
+    pub fn is_of_a_version_1_run(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.format_version == 1)
+    }
+
+    /// The same config without these targets.
+    pub fn without_targets(&self, dropped: &[String]) -> Self {
+        let mut config = self.clone();
+        config.data.targets.retain(|target| !dropped.contains(target));
+        config.data.uses.retain(|target, _| !dropped.contains(target));
+        config
+    }
+}
+
+/// The names of the built-in models, which stand where a model's folder can.
+pub const BUILT_IN_MODELS: [&str; 2] = ["world", "north-sea"];
+pub const DEFAULT_MODEL: &str = BUILT_IN_MODELS[0];

@@ -1,0 +1,169 @@
+//! Fitting a pipeline to wells, and turning a well into its scaled columns.
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use super::balance::Origin;
+use super::features::{Feature, Maker};
+use super::gridded::Gridded;
+use super::pipeline::{Column, Pipeline};
+use super::recipe::{InputSet, Recipe};
+use super::scale::Scale;
+use super::{Matrix, clusters};
+use crate::config::PipelineSettings;
+use crate::stats::{self, Moments};
+use crate::well::names;
+
+/// One well's scaled values, a row per grid sample.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub x: Matrix,
+    /// Missing wherever a target may not be learnt.
+    pub y: Matrix,
+    pub origin: Origin,
+}
+
+/// Frames, each with the rows whose targets may be used. Inputs of the other rows may still give context.
+pub type Subset<'a> = Vec<(&'a Frame, Vec<usize>)>;
+
+impl Pipeline {
+    /// Statistics come from the rows that are learnt from, and from no others.
+    pub fn fit(
+        settings: &PipelineSettings,
+        recipe: &Recipe,
+        wells: &[Gridded],
+        seed: u64,
+    ) -> Result<(Self, Vec<Frame>)> {
+        let PipelineSettings { features, scaling, log_targets } = settings.clone();
+        let learnt = || {
+            wells.iter().flat_map(|well| (0..well.grid.len).filter(|&i| well.has_any_label(i)).map(move |i| (well, i)))
+        };
+        let gamma = recipe.inputs.iter().position(|name| names::canonical(name) == "GR");
+        let gamma_range = gamma.map(|gr| stats::quantiles(learnt().map(|(well, i)| well.inputs[gr][i]), [0.05, 0.95]));
+        let named = learnt()
+            .filter(|_| features.formation || features.formation_if_given)
+            .filter_map(|(well, i)| well.formation(i));
+        let formations: Vec<String> =
+            named.collect::<std::collections::BTreeSet<_>>().into_iter().map(Into::into).collect();
+        ensure!(
+            !features.formation || !formations.is_empty(),
+            "features.formation needs data.tops, with tops of the training wells"
+        );
+        let mut pipeline = Self {
+            scaling,
+            log_targets,
+            formations,
+            gamma_range: gamma_range.filter(|[clean, shale]| clean < shale).unwrap_or([20.0, 120.0]),
+            cluster_scales: Vec::new(),
+            cluster_centres: Vec::new(),
+            columns: Vec::new(),
+            targets: vec![Scale::NONE; recipe.targets.len()],
+            features,
+        };
+        if pipeline.features.clusters > 0 {
+            let (points, scales) = clusters::points(recipe, wells, scaling);
+            ensure!(
+                points.len() >= pipeline.features.clusters,
+                "too few depths have every log to find features.clusters in"
+            );
+            pipeline.cluster_centres = clusters::k_means(&points, pipeline.features.clusters, seed).0;
+            pipeline.cluster_scales = scales;
+        }
+        let features = Feature::all(&pipeline, recipe);
+        let unscaled = |feature: &Feature| Column {
+            name: feature.name(recipe),
+            sources: feature.sources(recipe),
+            scale: Scale::NONE,
+        };
+        pipeline.columns = features.iter().map(unscaled).collect();
+        let mut frames: Vec<Frame> = wells.par_iter().map(|well| pipeline.frame(recipe, well)).collect();
+
+        let rows =
+            || frames.iter().flat_map(|f| f.x.rows().zip(f.y.rows())).filter(|(_, y)| y.iter().any(|v| !v.is_nan()));
+        let continuous = pipeline.columns.par_iter_mut().enumerate().filter(|(c, _)| !features[*c].is_indicator());
+        continuous.for_each(|(c, column)| column.scale = Scale::fit(rows().map(|(x, _)| x[c].into()), scaling));
+        for (t, name) in recipe.targets.iter().enumerate() {
+            let values = || rows().map(move |(_, y)| f64::from(y[t]));
+            let moments = Moments::of(values());
+            ensure!(
+                moments.count >= 2 && moments.sd() > 0.0,
+                "nothing to learn {name} from: it is constant, or no depth has it together with {} outside bad hole \
+                 and flat (constant) runs; `wellsonic inspect` shows these",
+                recipe.inputs.join(", ")
+            );
+            pipeline.targets[t] = Scale::fit(values(), scaling);
+        }
+        frames.par_iter_mut().for_each(|frame| pipeline.scale(frame));
+        Ok((pipeline, frames))
+    }
+
+    pub fn frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
+        let mut maker = Maker::new(self, recipe, well);
+        let columns: Vec<Vec<f64>> = Feature::all(self, recipe).iter().map(|feature| maker.values(feature)).collect();
+        let mut frame =
+            Frame { x: Matrix::new(columns.len()), y: Matrix::new(recipe.targets.len()), origin: Origin::Basin(0) };
+        frame.x.values.reserve_exact(well.grid.len * columns.len());
+        for i in 0..well.grid.len {
+            frame.x.values.extend(columns.iter().map(|values| values[i] as f32));
+            let target =
+                |t: usize| if well.has_label(t, i) { self.transform(well.targets[t][i]) as f32 } else { f32::NAN };
+            frame.y.values.extend((0..recipe.targets.len()).map(target));
+        }
+        self.scale(&mut frame);
+        frame
+    }
+
+    fn scale(&self, frame: &mut Frame) {
+        let apply = |values: &mut [f32], scales: &[Scale]| {
+            for row in values.chunks_exact_mut(scales.len()) {
+                row.iter_mut().zip(scales).for_each(|(value, scale)| *value = scale.apply((*value).into()) as f32);
+            }
+        };
+        apply(&mut frame.x.values, &self.columns.iter().map(|column| column.scale).collect::<Vec<_>>());
+        apply(&mut frame.y.values, &self.targets);
+    }
+
+    fn transform(&self, target: f64) -> f64 {
+        match self.log_targets {
+            true if target > 0.0 => target.ln(),
+            true => f64::NAN,
+            false => target,
+        }
+    }
+
+    pub fn scale_target(&self, target: usize, value: f64) -> f64 {
+        self.targets[target].apply(self.transform(value))
+    }
+
+    /// A model's output in the target's standard unit.
+    pub fn unscale_target(&self, target: usize, scaled: f32) -> f64 {
+        let value = self.targets[target].undo(scaled.into());
+        if self.log_targets { value.exp() } else { value }
+    }
+
+    /// The columns that remain when these inputs are hidden.
+    pub fn visible(&self, hidden: InputSet) -> Vec<usize> {
+        (0..self.columns.len()).filter(|&c| self.columns[c].sources & hidden == 0).collect()
+    }
+
+    /// Whether a stored pipeline's columns are those that it makes.
+    pub fn is_consistent(&self, recipe: &Recipe) -> bool {
+        let known = |name: &String| recipe.inputs.contains(name);
+        let scales = self.columns.iter().map(|c| &c.scale).chain(&self.targets).chain(&self.cluster_scales);
+        let logs = if self.cluster_centres.is_empty() { 0 } else { recipe.logs().count_ones() as usize };
+        let is_made = |(feature, column): (&Feature, &Column)| {
+            feature.name(recipe) == column.name && feature.sources(recipe) == column.sources
+        };
+        let are_made = |features: Vec<Feature>| {
+            features.len() == self.columns.len() && features.iter().zip(&self.columns).all(is_made)
+        };
+        scales.into_iter().all(|s| s.scale > 0.0)
+            && self.features.check().is_ok()
+            && self.features.differences.iter().flatten().all(known)
+            && (!self.features.shale_volume || known(&"GR".into()))
+            && self.targets.len() == recipe.targets.len()
+            && self.cluster_scales.len() == logs
+            && self.cluster_centres.iter().all(|centre| centre.len() == logs)
+            && are_made(Feature::all(self, recipe))
+    }
+}

@@ -1,0 +1,55 @@
+//! What is known beside a survey's file: its well, and what the user has said of it.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use anyhow::Result;
+
+use crate::formats::depth_unit::DepthUnit;
+use crate::formats::options::ReadOptions;
+use crate::formats::workbook::Wanted;
+
+/// What is known of a survey from outside its file.
+#[derive(Clone, Copy, Debug)]
+pub struct Context<'a> {
+    /// From the user; it stands whatever the file says.
+    pub depth_unit: Option<DepthUnit>,
+    /// Metres are then not taken for granted.
+    pub well_is_in_feet: bool,
+    /// Picks the well's rows from a file of several wells.
+    pub well_name: &'a str,
+    /// The sheet of a workbook, if the user has named one.
+    pub sheet: Option<&'a str>,
+    pub options: &'a ReadOptions,
+}
+
+impl Default for Context<'_> {
+    fn default() -> Self {
+        static OPTIONS: LazyLock<ReadOptions> = LazyLock::new(ReadOptions::default);
+        Self { depth_unit: None, well_is_in_feet: false, well_name: "", sheet: None, options: &OPTIONS }
+    }
+}
+
+impl Context<'_> {
+    /// What `parse` makes of a text file, or of the sheet that is meant. `flag` names a sheet, and `words` are those that
+    /// the sheet is usually called by.
+    pub(super) fn read<T>(
+        &self,
+        path: &Path,
+        [flag, words]: [&str; 2],
+        parse: impl Fn(&str) -> Result<T>,
+    ) -> Result<T> {
+        Wanted { sheet: self.sheet, flag, words, well: self.well_name }.read_one(path, parse)
+    }
+}
+
+/// What a survey's depths are measured along and from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DepthKind {
+    /// Along the hole, from the logs' depth reference.
+    Measured,
+    /// Vertically, from the logs' depth reference.
+    Vertical,
+    /// Vertically, from sea level.
+    Subsea,
+}

@@ -1,0 +1,39 @@
+//! What a scoring is asked for: its models, and the curves that it writes.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::models::Model;
+
+#[derive(Clone)]
+pub struct NamedModel {
+    /// Its folder, or its name if it is built in.
+    pub name: String,
+    pub model: Arc<Model>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum SonicUnit {
+    #[default]
+    #[serde(rename = "us/ft")]
+    PerFoot,
+    #[serde(rename = "us/m")]
+    PerMetre,
+    /// Whichever of those the well's own sonic is in.
+    #[serde(rename = "own")]
+    Own,
+}
+
+/// What is written for each well.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ScoringOptions {
+    /// Whether `_FILL` is corrected by the errors that the model makes beside each gap.
+    #[serde(rename = "calibrate")]
+    pub corrects_bias: bool,
+    pub sonic_unit: SonicUnit,
+    /// The measured depths between which to predict.
+    pub interval_m: Option<[f64; 2]>,
+    pub derived: bool,
+}

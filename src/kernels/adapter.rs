@@ -1,0 +1,12 @@
+//! What is known of a GPU before it is opened.
+
+/// A GPU, or software that stands in for one.
+#[derive(Clone, Debug)]
+pub struct Adapter {
+    pub number: usize,
+    pub name: String,
+    /// Such as `discrete` or `integrated`.
+    pub kind: &'static str,
+    pub api: &'static str,
+    pub is_software: bool,
+}

@@ -1,0 +1,22 @@
+//! What each architecture provides.
+
+use anyhow::Result;
+
+use super::keys::Keys;
+use super::layers::Builder;
+use super::module::AnyModule;
+
+/// The config of one architecture. It is stored in `model.json`, so its fields are part of that format.
+pub trait Design: Sized {
+    /// `Sequential` if each layer feeds the next; otherwise any Burn module that implements `Forward`.
+    type Module: AnyModule + 'static;
+
+    /// Takes the keys that it needs, `window` and `dropout` among them, and sets the absent ones to its defaults.
+    fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self>;
+
+    /// Random weights must come from `builder`, and never from Burn's global generator, which threads share.
+    ///
+    /// The module's last two parameters must be its output layer's weight and bias, with the outputs in their last
+    /// dimension. Fine-tuning on fewer targets relies on that.
+    fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Self::Module;
+}

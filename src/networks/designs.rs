@@ -1,0 +1,45 @@
+//! The list of architectures.
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::design::Design;
+use super::keys::Keys;
+use super::layers::Builder;
+use super::module::AnyModule;
+use super::{cnn_gru, dnn, lstm, unet};
+
+/// Declares every design, with the values of `model.kind` that stand for it.
+macro_rules! designs {
+    ($($Variant:ident($Config:ty) = $($kind:literal)|+,)+) => {
+        pub const KINDS: &[&str] = &[$($($kind,)+)+];
+
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum AnyDesign {
+            $($Variant($Config),)+
+        }
+
+        impl AnyDesign {
+            pub fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
+                match kind {
+                    $($($kind)|+ => <$Config>::from_keys(kind, keys).map(Self::$Variant),)+
+                    _ => anyhow::bail!("{kind} is no network"),
+                }
+            }
+
+            pub fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Box<dyn AnyModule> {
+                match self {
+                    $(Self::$Variant(config) => Box::new(config.init(inputs, outputs, builder)),)+
+                }
+            }
+        }
+    };
+}
+
+designs! {
+    CnnGru(cnn_gru::CnnGruConfig) = "cnn-gru" | "cnn",
+    Lstm(lstm::LstmConfig) = "bilstm" | "lstm",
+    Dnn(dnn::DnnConfig) = "dnn",
+    Unet(unet::UnetConfig) = "unet",
+}

@@ -1,0 +1,50 @@
+//! Where a fit runs, and what it reports to.
+
+use std::path::PathBuf;
+
+use crate::kernels::Compute;
+use crate::models::Model;
+use crate::observer::Observer;
+
+/// Where a fit runs, where it starts from and what it leaves behind.
+#[derive(Clone)]
+pub struct FitContext<'a> {
+    pub compute: &'a Compute,
+    pub observer: &'a dyn Observer,
+    /// The model to fine-tune.
+    pub start: Option<&'a Model>,
+    /// Shown with progress; empty for none.
+    pub label: String,
+    /// Told of each share of the fit that is done, where that is part of a longer run.
+    pub on_progress: Option<&'a (dyn Fn(f64) + Sync)>,
+    /// For checkpoints, which are resumed from if they exist.
+    pub state: Option<PathBuf>,
+    pub tensorboard: Option<PathBuf>,
+    /// Whether a network that stops early is then trained again with its held-out rows. That doubles its cost, so it
+    /// is done for the model that is kept, and not for the folds that estimate its error.
+    pub learns_from_every_row: bool,
+    /// Makes every check of a real fit, but learns next to nothing.
+    pub is_dry_run: bool,
+}
+
+impl<'a> FitContext<'a> {
+    /// Shows no progress and writes nothing.
+    pub fn new(compute: &'a Compute, observer: &'a dyn Observer, start: Option<&'a Model>) -> Self {
+        let label = String::new();
+        Self {
+            compute,
+            observer,
+            start,
+            label,
+            on_progress: None,
+            state: None,
+            tensorboard: None,
+            learns_from_every_row: false,
+            is_dry_run: false,
+        }
+    }
+
+    pub(super) fn advance(&self, share: f64) {
+        self.on_progress.iter().for_each(|on_progress| on_progress(share));
+    }
+}

@@ -1,0 +1,186 @@
+//! Fitting one model, from its wells to its members and its intervals.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::calibration::Calibration;
+use super::context::FitContext;
+use super::dataset::{self, Dataset};
+use super::history::History;
+use super::member::MemberTrainer;
+use super::start;
+use crate::config::Config;
+use crate::dataset::FieldWell;
+use crate::dataset::folds::Inner;
+use crate::models::band::Band;
+use crate::models::familiarity::Familiarity;
+use crate::models::{self, Member, Model};
+use crate::warning::Warning;
+use crate::well::names;
+
+/// The share of the training rock that counts as familiar when each well is compared with the others. Rock from a new
+/// basin is seldom far from all of several basins, so a model for any basin must draw the line closer.
+const FAMILIAR_IN_A_FIELD: f64 = 0.99;
+const FAMILIAR_ACROSS_BASINS: f64 = 0.93;
+
+/// Everything fitted, tuned or stopped here sees `wells` and nothing else. The model lacks their `absent_targets`.
+pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result<(Model, Vec<History>)> {
+    let config = &config.without_targets(&absent_targets(config, wells.iter()));
+    let start = context.start.map(|model| start::narrowed(model, config));
+    let dataset = Dataset::new(config, wells, start.as_ref())?;
+    let inner = dataset.inner_splits(config, start.as_ref())?;
+    let trainer = ModelTrainer { config, context, start: start.as_ref(), dataset: &dataset, inner: &inner };
+
+    let mut calibration = trainer.begin_calibration();
+    let (members, histories) = trainer.fit_members(calibration.as_mut())?;
+    let mut model = trainer.assemble(members)?;
+    model.familiarity = trainer.fit_familiarity();
+    model.bands = trainer.fit_bands(calibration, &model);
+    trainer.inherit_from_start(&mut model);
+    Ok((model, histories))
+}
+
+/// What the steps of `fit` share.
+struct ModelTrainer<'a> {
+    config: &'a Config,
+    context: &'a FitContext<'a>,
+    /// The model that is fine-tuned.
+    start: Option<&'a Model>,
+    dataset: &'a Dataset<'a>,
+    inner: &'a Inner,
+}
+
+impl<'a> ModelTrainer<'a> {
+    fn wants_intervals(&self) -> bool {
+        self.config.validation.intervals && !self.context.is_dry_run
+    }
+
+    /// The starting model, if it keeps a share in the predictions.
+    fn kept_start(&self) -> Option<&'a Model> {
+        self.start.filter(|_| self.config.training.keep_start > 0.0)
+    }
+
+    /// `None` if the model gets no intervals of its own.
+    fn begin_calibration(&self) -> Option<Calibration<'a>> {
+        let is_needed = self.wants_intervals() && self.kept_start().is_none() && !self.inner.splits.is_empty();
+        is_needed.then(|| Calibration::new(&self.dataset.recipe, &self.dataset.gridded, self.inner, self.config.seed))
+    }
+
+    /// Each member also gives `calibration` its predictions of the held-out rows.
+    fn fit_members(&self, mut calibration: Option<&mut Calibration>) -> Result<(Vec<Member>, Vec<History>)> {
+        let Self { config, context, dataset, .. } = *self;
+        let (all_settings, mut members, mut histories) = (config.members()?, Vec::new(), Vec::new());
+        for (index, settings) in all_settings.iter().enumerate() {
+            let start = self.start.map(|start| &start.members[index]);
+            let (pipeline, frames) = dataset.frames(settings, start, config.seed)?;
+            let trainer = MemberTrainer {
+                settings,
+                calibration_effort: config.validation.calibration_effort,
+                seed: config.seed,
+                recipe: &dataset.recipe,
+                pipeline: &pipeline,
+                frames: &frames,
+                context,
+                index,
+                start,
+                wells: Default::default(),
+                share: 1.0 / all_settings.len() as f64,
+            };
+            let fits = trainer.fit(self.inner, calibration.as_deref_mut(), &mut histories)?;
+            context.compute.check()?;
+            let weights = dataset.recipe.targets.iter().map(|target| settings.weight_of(target)).collect();
+            let mut member = Member { kind: settings.kind, weights, pipeline, fits, fit_weights: Vec::new() };
+            if let Some(start) = self.kept_start() {
+                member.blend_with(&start.members[index], &self.shares_of_start());
+            }
+            members.push(member);
+        }
+        Ok((members, histories))
+    }
+
+    /// By target. One that the new wells lack is left wholly to the starting model.
+    fn shares_of_start(&self) -> Vec<f64> {
+        let share = |target| if self.dataset.has_labels(target) { self.config.training.keep_start } else { 1.0 };
+        (0..self.dataset.recipe.targets.len()).map(share).collect()
+    }
+
+    /// A model that has no intervals yet.
+    fn assemble(&self, members: Vec<Member>) -> Result<Model> {
+        let Dataset { recipe, wells, gridded, .. } = self.dataset;
+        Ok(Model {
+            format_version: models::FORMAT_VERSION,
+            version: env!("CARGO_PKG_VERSION").into(),
+            recipe: recipe.clone(),
+            settings: Some(start::settings_to_store(self.config)?),
+            curves: self.config.data.naming().curves,
+            neutron_in_limestone: true,
+            training_wells: wells.iter().map(|well| well.logs.name.clone()).collect(),
+            training_keys: wells.iter().flat_map(|well| well.keys.clone()).collect(),
+            training_signatures: wells.iter().map(|well| well.signature.clone()).collect(),
+            has_depth: wells.iter().any(|well| well.logs.depth_m().is_some()),
+            ranges: dataset::ranges(recipe, gridded, self.start),
+            units: self.dataset.target_units(),
+            input_units: dataset::input_units(recipe, wells),
+            unadapted: BTreeMap::new(),
+            bands: Vec::new(),
+            familiarity: None,
+            members,
+            weights_sha256: String::new(),
+            checksum: String::new(),
+        })
+    }
+
+    /// The sample of training rock that tells a familiar depth from a strange one.
+    fn fit_familiarity(&self) -> Option<Familiarity> {
+        let Dataset { recipe, wells, gridded, .. } = self.dataset;
+        if let Some(start) = self.start {
+            return start.familiarity.as_ref().map(|familiarity| familiarity.extended(recipe, gridded));
+        }
+        let familiar = if self.inner.by_basin.is_empty() { FAMILIAR_IN_A_FIELD } else { FAMILIAR_ACROSS_BASINS };
+        let groups: Vec<usize> = wells.iter().map(|well| well.group).collect();
+        self.wants_intervals().then(|| Familiarity::fit(recipe, gridded, &groups, familiar, self.config.seed))?
+    }
+
+    /// A model that is blended with its start keeps that one's intervals.
+    fn fit_bands(&self, calibration: Option<Calibration>, model: &Model) -> Vec<Option<Band>> {
+        match (calibration, self.kept_start()) {
+            (Some(calibration), _) => calibration.bands(&model.members, &model.ranges, model.familiarity.as_ref()),
+            (None, Some(start)) if self.wants_intervals() => start.bands.clone(),
+            (None, _) => vec![None; model.recipe.targets.len()],
+        }
+    }
+
+    /// A fine-tuned model has learnt from its starting model's wells too, and keeps its intervals where it has no others.
+    fn inherit_from_start(&self, model: &mut Model) {
+        let Some(start) = self.start else { return };
+        model.training_wells.splice(0..0, start.training_wells.clone());
+        model.training_keys.splice(0..0, start.training_keys.clone());
+        model.training_signatures.splice(0..0, start.training_signatures.clone());
+        model.input_units.extend(start.input_units.clone());
+        for (index, target) in self.dataset.recipe.targets.iter().enumerate() {
+            if self.kept_start().is_some() && !self.dataset.has_labels(index) {
+                model.return_to(start, index);
+            }
+            if self.wants_intervals() && model.bands[index].is_none() {
+                model.bands[index].clone_from(&start.bands[index]);
+                let outcome =
+                    if start.bands[index].is_some() { "keeps that model's interval" } else { "has no interval" };
+                let text = format!("no well with {target} is new to the starting model, so {target} {outcome}");
+                self.context.observer.warn(Warning::notice(text));
+            }
+        }
+    }
+}
+
+/// The targets that none of `wells` has, if that leaves some to learn. A name that is not known is likelier misspelt
+/// than absent, so it stays, and is refused later. A starting model that is kept goes on predicting them.
+pub fn absent_targets<'a>(config: &Config, wells: impl Iterator<Item = &'a FieldWell> + Clone) -> Vec<String> {
+    if config.training.init.is_some() && config.training.keep_start > 0.0 {
+        return Vec::new();
+    }
+    let is_absent =
+        |target: &&String| names::described(target).is_some() && !wells.clone().any(|well| well.logs.has_valid(target));
+    let absent: Vec<String> = config.data.targets.iter().filter(is_absent).cloned().collect();
+    if absent.len() < config.data.targets.len() { absent } else { Vec::new() }
+}

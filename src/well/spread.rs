@@ -1,0 +1,23 @@
+//! Where a curve's values lie, which tells its unit.
+
+use crate::stats;
+
+/// The size of a curve's values. All are NaN if it has none.
+#[derive(Clone, Copy, Debug)]
+pub struct Spread {
+    /// The 5th percentile.
+    pub low: f64,
+    pub median: f64,
+    pub upper_quartile: f64,
+    /// The 95th percentile.
+    pub high: f64,
+}
+
+impl Spread {
+    pub fn of(values: &[f64]) -> Self {
+        let stride = values.len() / 20_000 + 1;
+        let [low, median, upper_quartile, high] =
+            stats::quantiles(stats::present(values).step_by(stride), [0.05, 0.5, 0.75, 0.95]);
+        Self { low, median, upper_quartile, high }
+    }
+}
