@@ -11,6 +11,7 @@ use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::files::{self, Lock};
+use crate::hint::{FORCE, OUT, RESUME};
 use crate::observer::Observer;
 
 /// The settings of a job that can be resumed.
@@ -42,16 +43,20 @@ pub fn once_in_place(path: &Path) -> PathBuf {
 
 /// What to do about output that is there already.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Existing {
+    /// Fail.
     Refuse,
+    /// Replace it, once the new result is whole.
     Replace,
+    /// Go on with it.
     Resume,
 }
 
 impl Existing {
-    pub fn of_flags(resume: bool, force: bool) -> Result<Self> {
+    pub(crate) fn of_flags(resume: bool, force: bool) -> Result<Self> {
         match (resume, force) {
-            (true, true) => bail!("--resume continues and --force starts again; pass one of them"),
+            (true, true) => bail!("{RESUME} continues and {FORCE} starts again; pass one of them"),
             (true, false) => Ok(Self::Resume),
             (false, true) => Ok(Self::Replace),
             (false, false) => Ok(Self::Refuse),
@@ -103,12 +108,12 @@ impl Output {
         let has_config = self.entries.iter().any(|entry| entry == CONFIG);
         match existing {
             Existing::Refuse => {
-                let or_resume = if self.resumable { "--resume to continue it or " } else { "" };
-                bail!("{} exists; pass {or_resume}--force to replace it, or choose another --out", first.display())
+                let or_resume = if self.resumable { format!("{RESUME} to continue it or ") } else { String::new() };
+                bail!("{} exists; pass {or_resume}{FORCE} to replace it, or choose another {OUT}", first.display())
             }
             Existing::Replace => self.check_replaceable(&present)?,
             Existing::Resume if has_config && !self.folder.join(CONFIG).exists() => {
-                bail!("{} exists, but there is no {CONFIG} to resume from; choose another --out", first.display())
+                bail!("{} exists, but there is no {CONFIG} to resume from; choose another {OUT}", first.display())
             }
             Existing::Resume => {}
         }
@@ -120,7 +125,7 @@ impl Output {
             entry.canonicalize().is_ok_and(|entry| input.canonicalize().is_ok_and(|input| input.starts_with(entry)))
         };
         if let Some(input) = self.inputs.iter().find(|input| present.iter().any(|entry| holds(entry, input))) {
-            bail!("--force would delete the input {}; choose another --out", input.display());
+            bail!("{FORCE} would delete the input {}; choose another {OUT}", input.display());
         }
         // A user's own config, or a folder that stands beside no config of ours: `wells` and `model` are common names.
         let configs = self.entries.iter().map(|entry| self.folder.join(entry));
@@ -128,7 +133,7 @@ impl Output {
             let is_ours = std::fs::read(&config).is_ok_and(|bytes| bytes.starts_with(OUR_MARK.as_bytes()));
             let is_at_stake = |path: &&PathBuf| path.parent() == config.parent() && (path.is_dir() || **path == config);
             if let (false, Some(path)) = (is_ours, present.iter().find(is_at_stake)) {
-                bail!("--force would delete {}, which wellsonic did not write; choose another --out", path.display());
+                bail!("{FORCE} would delete {}, which wellsonic did not write; choose another {OUT}", path.display());
             }
         }
         Ok(())
@@ -246,7 +251,7 @@ mod tests {
             let swap = Swap { format_version: 1, new: vec!["a".into()], stale: vec!["stale".into()] };
             files::write_json(&path(REPLACEMENT).join(SWAP), &swap).unwrap();
             moves[..done].iter().for_each(|(from, to)| rename(&path(from), &path(to)).unwrap());
-            Output::new(folder.path(), &["a", "stale"]).claim(Existing::Resume, &crate::observer::Silent).unwrap();
+            Output::new(folder.path(), &["a", "stale"]).claim(Existing::Resume, &()).unwrap();
             let left =
                 files::list(folder.path()).unwrap().into_iter().map(|file| std::fs::read_to_string(file).unwrap());
             assert_eq!(left.collect::<Vec<_>>(), ["new", "user"], "after {done} moves");

@@ -42,6 +42,7 @@
 
 // Each module uses only those in the groups above its own, and those before it in `docs/architecture.md`.
 mod files;
+mod hint;
 mod observer;
 mod parallel;
 mod results;
@@ -87,17 +88,25 @@ mod jobs;
 mod api;
 mod cli;
 
-pub use api::{Config, Error, ErrorKind, HeldOut, Predictor, ReadOptions, Trained, Trainer, Validation, Well};
-pub use formats::Decimal;
+pub use api::{
+    BlindFile, Cells, Column, Config, Error, ErrorKind, Filled, FilledTable, HeldOut, Input, ModelBytes, Predictor,
+    ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, tie,
+};
+pub use claim::Existing;
+pub use formats::surveys::TimeKind;
+pub use formats::{Decimal, DepthUnit, HeaderFacts, HeaderItem};
+pub use hint::Hint;
 pub use inference::Prediction;
+pub use inference::options::{ScoringOptions, SonicUnit};
 pub use kernels::DeviceChoice as Device;
 pub use observer::{Observer, Progress};
+pub use seismic::wavelet::WaveletKind;
+pub use seismic::well_settings::Upscale;
 pub use warning::{Severity, Warning};
-pub use well::NeutronMatrix;
+pub use well::{NeutronMatrix, Used};
 
-/// What this crate's own programs and its Python package call. Not part of the API.
+/// The two programs, for this crate's binaries and for the wheel's. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::api::binding::*;
     pub use crate::cli::{infer_main, main};
 }

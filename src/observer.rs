@@ -43,9 +43,7 @@ pub struct Progress<'a> {
 }
 
 /// Ignores everything.
-pub struct Silent;
-
-impl Observer for Silent {}
+impl Observer for () {}
 
 #[derive(Debug, thiserror::Error)]
 #[error("cancelled")]

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use crate::hint::{self, Hint};
+
 /// How much a warning matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -25,15 +27,43 @@ pub struct Warning {
     pub severity: Severity,
     /// The file or well that it is about; empty if it is about the whole job.
     pub place: String,
-    /// What happened, and the setting that changes it.
+    /// What happened, and the setting that changes it, spelt as in a config.
     pub text: String,
+    /// The same with its hints unspelt.
+    message: String,
     /// What the harmless warnings of one kind say together.
     summary: &'static str,
 }
 
 impl Warning {
     pub(crate) fn harmless(summary: &'static str, text: impl Into<String>) -> Self {
-        Self { severity: Severity::Harmless, place: String::new(), text: text.into(), summary }
+        let message: String = text.into();
+        let text = hint::spell(&message, Hint::as_key).into();
+        Self { severity: Severity::Harmless, place: String::new(), text, message, summary }
+    }
+
+    /// Its place and its text, with each hint as `spelling` gives it.
+    pub fn spelled(&self, spelling: impl FnMut(&Hint) -> String) -> String {
+        hint::spell(&self.placed_message(), spelling).into()
+    }
+
+    /// One warning for each kind among `warnings`, whose text names all of its places.
+    pub fn digest(warnings: &[Self]) -> Vec<Self> {
+        groups(warnings).iter().map(|group| Self::of(group[0].severity, describe_group(group))).collect()
+    }
+
+    /// For a face to spell, or to stand in another message.
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
+    fn placed_message(&self) -> String {
+        if self.place.is_empty() { self.message.clone() } else { format!("{}: {}", self.place, self.message) }
+    }
+
+    pub(crate) fn reword(&mut self, change: impl FnOnce(&str) -> String) {
+        self.message = change(&self.message);
+        self.text = hint::spell(&self.message, Hint::as_key).into();
     }
 
     pub(crate) fn of(severity: Severity, text: impl Into<String>) -> Self {
@@ -58,7 +88,7 @@ impl Warning {
 
     /// For a place inside a file, which must outlast the warning's being placed in that file.
     pub(crate) fn with_place_in_text(self) -> Self {
-        Self { text: self.to_string(), place: String::new(), ..self }
+        Self { message: self.placed_message(), text: self.to_string(), place: String::new(), ..self }
     }
 }
 
@@ -75,6 +105,10 @@ pub fn placed(warnings: &[Warning], place: impl fmt::Display) -> Vec<Warning> {
 
 /// One line for each kind of harmless warning and for each other text, from the least severe to the most.
 pub fn digest(warnings: &[Warning]) -> Vec<String> {
+    groups(warnings).iter().map(|group| describe_group(group)).collect()
+}
+
+fn groups(warnings: &[Warning]) -> Vec<Vec<&Warning>> {
     let mut groups: Vec<Vec<&Warning>> = Vec::new();
     let mut group_of = HashMap::new();
     for warning in warnings {
@@ -87,7 +121,7 @@ pub fn digest(warnings: &[Warning]) -> Vec<String> {
         }
     }
     groups.sort_by_key(|group| group[0].severity);
-    groups.iter().map(|group| describe_group(group)).collect()
+    groups
 }
 
 /// The digest of those warnings that change numbers, for a stored result.
@@ -99,15 +133,15 @@ pub fn doubts(warnings: &[Warning]) -> Vec<String> {
 fn describe_group(group: &[&Warning]) -> String {
     let first = group[0];
     if group.len() == 1 {
-        return first.to_string();
+        return first.placed_message();
     }
     let mut places: Vec<&str> = group.iter().map(|warning| warning.place.as_str()).collect();
     places.dedup();
     let (most_shown, text) = match first.severity {
-        Severity::Assumption => (3, first.text.as_str()),
+        Severity::Assumption => (3, first.message()),
         Severity::Harmless => (3, first.summary),
-        Severity::Notice => (10, first.text.as_str()),
-        Severity::ChangesNumbers => (usize::MAX, first.text.as_str()),
+        Severity::Notice => (10, first.message()),
+        Severity::ChangesNumbers => (usize::MAX, first.message()),
     };
     let shown = places[..places.len().min(most_shown)].join(", ");
     match places.len().saturating_sub(most_shown) {

@@ -1,5 +1,8 @@
-//! The module `wellsonic._native`. It carries values between Python and the library, and holds no logic of its own.
+//! The module `wellsonic._native`. It carries values between Python and the library's public API, and holds no logic of
+//! its own.
 
+mod model;
+mod settings;
 mod values;
 mod work;
 
@@ -7,116 +10,105 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
-use wellsonic::internal::{self, RunRequest, StoredModel};
+use wellsonic::{Config, Existing, Trainer, internal};
 
-use values::{HeldOut, Input, Table};
+use model::Model;
+use settings::Settings;
+use values::{BlindFile, Input, Table};
 use work::Caller;
 
 // As in the programs: the system allocator would fault every pass of a network in again.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// The fields of `internal::Scored`.
-type Scored<'py> = (Vec<(usize, Table<'py>, usize)>, String, Vec<(String, String)>, String);
-
-#[pyclass(frozen, module = "wellsonic._native")]
-struct Model(StoredModel);
-
-#[pymethods]
-impl Model {
-    #[staticmethod]
-    fn open(name: Option<PathBuf>, caller: Caller) -> PyResult<Self> {
-        caller.run(|_| name.map_or_else(StoredModel::built_in, |name| StoredModel::open(&name))).map(Self)
-    }
-
-    #[staticmethod]
-    fn from_bytes(name: &str, checksum: &str, structure: &[u8], weights: &[u8], caller: Caller) -> PyResult<Self> {
-        caller.run(|_| StoredModel::from_bytes(name, checksum, [structure, weights])).map(Self)
-    }
-
-    fn to_bytes<'py>(&self, py: Python<'py>, caller: Caller) -> PyResult<Vec<Bound<'py, PyBytes>>> {
-        Ok(caller.run(|_| self.0.to_bytes())?.iter().map(|bytes| PyBytes::new(py, bytes)).collect())
-    }
-
-    fn save(&self, folder: PathBuf, caller: Caller) -> PyResult<()> {
-        caller.run(|_| self.0.save(&folder))
-    }
-
-    fn describe(&self) -> String {
-        self.0.describe()
-    }
-
-    fn predict<'py>(
-        &self,
-        wells: Vec<Input>,
-        settings: &str,
-        curves: &str,
-        device: &str,
-        caller: Caller<'py>,
-    ) -> PyResult<Scored<'py>> {
-        let wells = wells.into_iter().map(Into::into).collect();
-        let scored = caller.run(|observer| self.0.predict(wells, [settings, curves], device, observer))?;
-        let tables =
-            scored.tables.into_iter().map(|(source, table, added)| (source, values::table(caller.py(), table), added));
-        Ok((tables.collect(), scored.report, scored.provenance, scored.used))
-    }
+#[pyfunction]
+fn expand(path: PathBuf, reading: Settings, caller: Caller) -> PyResult<Vec<PathBuf>> {
+    let options = reading.read_options(&caller)?;
+    caller.run(|observer| wellsonic::Input::expand(&path, &options, observer))
 }
 
 #[pyfunction]
-fn expand(path: PathBuf, settings: &str, caller: Caller) -> PyResult<Vec<PathBuf>> {
-    caller.run(|observer| internal::expand(&path, settings, observer))
-}
-
-#[pyfunction]
-fn read<'py>(well: Input, settings: &str, standard: bool, caller: Caller<'py>) -> PyResult<Vec<Table<'py>>> {
-    let tables = caller.run(|observer| internal::read(well.into(), settings, standard, observer))?;
-    Ok(tables.into_iter().map(|table| values::table(caller.py(), table)).collect())
+fn read<'py>(well: Input, reading: Settings, standard: bool, caller: Caller<'py>) -> PyResult<Vec<Table<'py>>> {
+    let (well, options) = (well.into_library(&caller)?, reading.read_options(&caller)?);
+    let read = if standard { wellsonic::Table::read_standard } else { wellsonic::Table::read };
+    let tables = caller.run(|observer| read(well, &options, observer))?;
+    tables.into_iter().map(|table| Table::new(caller.py(), table)).collect()
 }
 
 /// The attributes of `wellsonic._runs.Request`.
 #[derive(FromPyObject)]
-struct Request {
-    wells: Vec<Input>,
-    settings: String,
+struct Request<'py> {
+    wells: Vec<Input<'py>>,
+    settings: Settings<'py>,
     start: Option<Py<Model>>,
     out: PathBuf,
     resume: bool,
     overwrite: bool,
-    device: String,
+    device: Settings<'py>,
 }
 
-impl From<Request> for RunRequest {
-    fn from(Request { wells, settings, start, out, resume, overwrite, device }: Request) -> Self {
-        let (wells, start) = (wells.into_iter().map(Into::into).collect(), start.map(|model| model.get().0.clone()));
-        Self { wells, settings, start, out, resume, force: overwrite, device }
+impl Request<'_> {
+    /// Gives the held-out wells and the outcomes.
+    fn run(self, config: Config, is_adapting: bool, caller: &Caller) -> PyResult<(Vec<BlindFile>, Vec<String>)> {
+        let existing = match (self.resume, self.overwrite) {
+            (true, true) => {
+                return Err(
+                    caller.error("Config", "resume=True continues and overwrite=True starts again; pass one of them")
+                );
+            }
+            (true, false) => Existing::Resume,
+            (false, overwrite) => replacing(overwrite),
+        };
+        let (config, device) = (self.settings.over(config, caller)?, self.device.typed("device", caller)?);
+        let wells = Input::all_into_library(self.wells, caller)?;
+        let start = self.start.as_ref().map(|model| &model.get().0);
+        let run = caller.run(|observer| {
+            let mut trainer = Trainer::new(config).on(device).observed_by(observer);
+            if let Some(start) = start {
+                trainer = trainer.starting_from(start);
+            }
+            if is_adapting {
+                trainer.adapt(wells, &self.out, existing)
+            } else {
+                trainer.run(wells, &self.out, existing)
+            }
+        })?;
+        Ok((run.blind.into_iter().map(BlindFile::from).collect(), run.outcomes))
     }
 }
 
+fn replacing(overwrite: bool) -> Existing {
+    if overwrite { Existing::Replace } else { Existing::Refuse }
+}
+
+/// `config` is a file or a preset's name; without one, `sections` is the config.
 #[pyfunction]
-fn train(config: Option<PathBuf>, tables: &str, request: Request, caller: Caller) -> PyResult<Vec<HeldOut>> {
-    let request = request.into();
-    caller.run(|observer| internal::train(config.as_deref(), tables, request, observer)).map(values::held_out)
+fn train(config: Option<PathBuf>, sections: Settings, request: Request, caller: Caller) -> PyResult<Vec<BlindFile>> {
+    let config = match config {
+        Some(path) => caller.raising(Config::load(path))?,
+        None => sections.config(&caller)?,
+    };
+    Ok(request.run(config, false, &caller)?.0)
 }
 
 #[pyfunction]
-fn adapt(request: Request, caller: Caller) -> PyResult<(Vec<HeldOut>, Vec<String>)> {
-    let request = request.into();
-    let (wells, outcomes) = caller.run(|observer| internal::adapt(request, observer))?;
-    Ok((values::held_out(wells), outcomes))
+fn adapt(request: Request, caller: Caller) -> PyResult<(Vec<BlindFile>, Vec<String>)> {
+    request.run(caller.raising(Config::parse(""))?, true, &caller)
 }
 
 #[pyfunction]
 fn tie(
     well: Input,
     seismic: PathBuf,
-    settings: &str,
-    flags: &str,
+    reading: Settings,
+    options: Settings,
     out: PathBuf,
     overwrite: bool,
     caller: Caller,
 ) -> PyResult<()> {
-    caller.run(|observer| internal::tie(well.into(), &seismic, [settings, flags], &out, overwrite, observer))
+    let (well, reading) = (well.into_library(&caller)?, reading.read_options(&caller)?);
+    let options = options.typed("tie", &caller)?;
+    caller.run(|observer| wellsonic::tie(well, &seismic, &reading, options, &out, replacing(overwrite), observer))
 }
 
 #[pyfunction]

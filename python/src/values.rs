@@ -1,11 +1,15 @@
 //! Wells and tables as Python has them. A column of numbers travels as the bytes of an array of doubles.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
-use wellsonic::internal::{self, Cells, HeaderLine, HeldOutWell};
+use wellsonic::{Cells, Column, HeaderItem};
+
+use crate::settings::Settings;
+use crate::work::Caller;
 
 #[derive(FromPyObject)]
 pub enum CellsIn {
@@ -13,32 +17,56 @@ pub enum CellsIn {
     Text(Vec<String>),
 }
 
+/// A mnemonic, a unit, a description and the values.
 type ColumnIn = (String, String, String, CellsIn);
+/// A mnemonic, a unit, a value and a description.
+type ItemIn = (String, String, String, String);
 
+/// The variants of `wellsonic::Input`, told apart by their lengths.
 #[derive(FromPyObject)]
-pub enum Input {
+pub enum Input<'py> {
     Path(PathBuf),
-    Table(String, Vec<ColumnIn>, String),
-    Las(String, Vec<ColumnIn>, Vec<HeaderLine>, Vec<HeaderLine>),
+    Table(String, Vec<ColumnIn>, Settings<'py>),
+    Las(String, Vec<ColumnIn>, Vec<ItemIn>, Vec<ItemIn>),
 }
 
-fn columns(given: Vec<ColumnIn>) -> Vec<internal::Column> {
-    let cells = |cells: CellsIn| match cells {
-        CellsIn::Numbers(bytes) => {
-            Cells::Numbers(bytes.as_chunks().0.iter().map(|&own| f64::from_ne_bytes(own)).collect())
-        }
-        CellsIn::Text(cells) => Cells::Text(cells),
+fn columns(given: Vec<ColumnIn>) -> Vec<Column> {
+    let column = |(mnemonic, unit, description, cells): ColumnIn| {
+        let cells = match cells {
+            CellsIn::Numbers(bytes) => {
+                Cells::Numbers(bytes.as_chunks().0.iter().map(|&own| f64::from_ne_bytes(own)).collect())
+            }
+            CellsIn::Text(cells) => Cells::Text(cells),
+        };
+        Column { mnemonic, unit, description, cells }
     };
-    given.into_iter().map(|(mnemonic, unit, description, own)| (mnemonic, unit, description, cells(own))).collect()
+    given.into_iter().map(column).collect()
 }
 
-impl From<Input> for internal::Input {
-    fn from(input: Input) -> Self {
-        match input {
-            Input::Path(path) => Self::Path(path),
-            Input::Table(name, given, headers) => Self::Table(name, columns(given), headers),
-            Input::Las(name, given, of_well, parameters) => Self::Las(name, columns(given), [of_well, parameters]),
-        }
+fn items(given: Vec<ItemIn>) -> Vec<HeaderItem> {
+    let item = |(mnemonic, unit, value, description)| HeaderItem { mnemonic, unit, value, description };
+    given.into_iter().map(item).collect()
+}
+
+impl Input<'_> {
+    pub fn into_library(self, caller: &Caller) -> PyResult<wellsonic::Input> {
+        Ok(match self {
+            Self::Path(path) => wellsonic::Input::Path(path),
+            Self::Table(name, given, headers) => {
+                let headers = headers.typed(&format!("{name}: its site in attrs"), caller)?;
+                wellsonic::Input::Table { name, columns: columns(given), headers }
+            }
+            Self::Las(name, given, well, parameters) => wellsonic::Input::Las {
+                name,
+                columns: columns(given),
+                well: items(well),
+                parameters: items(parameters),
+            },
+        })
+    }
+
+    pub fn all_into_library(inputs: Vec<Self>, caller: &Caller) -> PyResult<Vec<wellsonic::Input>> {
+        inputs.into_iter().map(|input| input.into_library(caller)).collect()
     }
 }
 
@@ -48,25 +76,48 @@ pub enum CellsOut<'py> {
     Text(Vec<String>),
 }
 
-/// The name, the columns, which is depth, each well's name and rows if there are several, and their headers.
-pub type Table<'py> =
-    (String, Vec<(String, String, String, CellsOut<'py>)>, Option<usize>, Vec<(String, Vec<usize>)>, String);
+/// A name, the rows unless they are all, and what the header says.
+type WellOut<'py> = (String, Option<Vec<usize>>, Bound<'py, PyAny>);
 
-pub fn table(py: Python<'_>, table: internal::Table) -> Table<'_> {
-    let cells = |cells: Cells| match cells {
-        Cells::Numbers(values) => {
-            CellsOut::Numbers(PyBytes::new(py, &Vec::from_iter(values.into_iter().flat_map(f64::to_ne_bytes))))
+/// The fields of `wellsonic::Table`, as a dict.
+#[derive(IntoPyObject)]
+pub struct Table<'py> {
+    name: String,
+    columns: Vec<(String, String, String, CellsOut<'py>)>,
+    depth: Option<usize>,
+    wells: Vec<WellOut<'py>>,
+}
+
+impl<'py> Table<'py> {
+    pub fn new(py: Python<'py>, table: wellsonic::Table) -> PyResult<Self> {
+        let column = |Column { mnemonic, unit, description, cells }| {
+            let cells = match cells {
+                Cells::Numbers(values) => {
+                    CellsOut::Numbers(PyBytes::new(py, &Vec::from_iter(values.into_iter().flat_map(f64::to_ne_bytes))))
+                }
+                Cells::Text(cells) => CellsOut::Text(cells),
+            };
+            (mnemonic, unit, description, cells)
+        };
+        let mut wells = Vec::new();
+        for well in table.wells {
+            wells.push((well.name, well.rows, pythonize::pythonize(py, &well.header)?));
         }
-        Cells::Text(cells) => CellsOut::Text(cells),
-    };
-    let columns =
-        table.columns.into_iter().map(|(mnemonic, unit, description, own)| (mnemonic, unit, description, cells(own)));
-    (table.name, columns.collect(), table.depth, table.wells, table.headers)
+        Ok(Self {
+            name: table.name,
+            columns: table.columns.into_iter().map(column).collect(),
+            depth: table.depth,
+            wells,
+        })
+    }
 }
 
 /// Its name, its file in the run, its input, and its rows there.
-pub type HeldOut = (String, String, String, Option<Vec<usize>>);
+#[derive(IntoPyObject)]
+pub struct BlindFile(String, OsString, OsString, Option<Vec<usize>>);
 
-pub fn held_out(wells: Vec<HeldOutWell>) -> Vec<HeldOut> {
-    wells.into_iter().map(|HeldOutWell { name, file, input }| (name, file, input.0, input.1)).collect()
+impl From<wellsonic::BlindFile> for BlindFile {
+    fn from(blind: wellsonic::BlindFile) -> Self {
+        Self(blind.well, blind.file.into(), blind.input.into(), blind.rows)
+    }
 }

@@ -6,7 +6,9 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use wellsonic::{Error, Observer, Progress, Warning, internal};
+use wellsonic::{Error, Observer, Progress, Warning};
+
+use crate::settings::as_keyword;
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 
@@ -42,6 +44,10 @@ impl Observer for Relay<'_> {
     }
 }
 
+fn panic_text(panic: &(dyn std::any::Any + Send)) -> &str {
+    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied()).unwrap_or_default()
+}
+
 /// A `wellsonic._caller.Caller`.
 #[derive(FromPyObject)]
 pub struct Caller<'py>(Bound<'py, PyAny>);
@@ -54,26 +60,31 @@ impl<'py> Caller<'py> {
     /// An exception on the calling thread, as from Ctrl-C, cancels the work, and is raised once that has stopped.
     pub fn run<T: Send>(&self, work: impl FnOnce(&dyn Observer) -> Result<T, Error> + Send) -> PyResult<T> {
         let threads: usize = self.0.getattr("threads")?.extract()?;
+        // A pool that outlived the call would hang a process that is forked afterwards.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|error| self.error("Device", &format!("cannot start threads: {error}")))?;
         let ((sender, receiver), is_cancelled) = (channel(), AtomicBool::new(false));
         let relay = Relay { news: sender, is_cancelled: &is_cancelled };
         let (listened, result) = std::thread::scope(|scope| {
-            let worker = scope.spawn(move || internal::on_threads(threads, || work(&relay)));
+            let worker = scope.spawn(move || pool.install(|| work(&relay)));
             let listened = self.listen(receiver);
             is_cancelled.store(listened.is_err(), Relaxed);
             (listened, self.py().detach(|| worker.join()))
         });
         listened?;
-        let (kind, text) = match result {
-            Ok(Ok(value)) => return Ok(value),
-            Ok(Err(error)) => {
-                (error.io_kind().map_or(format!("{:?}", error.kind()), |kind| format!("Io{kind:?}")), error.to_string())
-            }
-            Err(panic) => {
-                let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-                ("Panic".into(), text.unwrap_or_default().into())
-            }
-        };
-        Err(PyErr::from_value(self.0.call_method1("error", (kind, text))?))
+        result.map_or_else(|panic| Err(self.error("Panic", panic_text(&*panic))), |result| self.raising(result))
+    }
+
+    pub fn raising<T>(&self, result: Result<T, Error>) -> PyResult<T> {
+        result.map_err(|error| {
+            let kind = error.io_kind().map_or(format!("{:?}", error.kind()), |kind| format!("Io{kind:?}"));
+            self.error(&kind, &error.spelled(as_keyword))
+        })
+    }
+
+    /// The exception that stands for this kind of error.
+    pub fn error(&self, kind: &str, text: &str) -> PyErr {
+        self.0.call_method1("error", (kind, text)).map_or_else(|failure| failure, PyErr::from_value)
     }
 
     /// Until the work has dropped its end of the channel.
@@ -93,8 +104,8 @@ impl<'py> Caller<'py> {
 
     fn show(&self, news: News) -> PyResult<()> {
         match news {
-            News::Warnings(warnings) => internal::digest(&warnings).into_iter().try_for_each(|(severity, text)| {
-                self.0.call_method1("warn", (format!("{severity:?}"), text)).map(drop)
+            News::Warnings(warnings) => Warning::digest(&warnings).into_iter().try_for_each(|warning| {
+                self.0.call_method1("warn", (format!("{:?}", warning.severity), warning.spelled(as_keyword))).map(drop)
             }),
             News::Note(text) => self.0.call_method1("note", (text,)).map(drop),
             News::Progress { task, done, total, detail, ended } => {

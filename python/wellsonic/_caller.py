@@ -1,6 +1,5 @@
 """What the native code tells of its work, turned into Python's warnings, exceptions and displays."""
 
-import re
 import sys
 import warnings
 from pathlib import Path
@@ -17,29 +16,6 @@ _ERRORS: dict[str, type[errors.WellsonicError]] = {
     "Diverged": errors.DivergedError,
     "IoNotFound": errors.MissingFileError,
 }
-# The library's advice names the programs' flags. These rewrite it in terms of keyword arguments.
-_ADVICE = [
-    (r"--curve (\w+)=([^\s,;)]*) --curve \1=([^\s,;)]*)", r'curves={"\1": ["\2", "\3"]}'),
-    (r"--(curve|unit) ([^\s=]+)=([^\s,;)]*)", r'\1s={"\2": "\3"}'),
-    (r"--force\b", "overwrite=True"),
-    (r"--(resume|calibrate|fixed-position)\b", r"\1=True"),
-    (r"--sheet NAME", "sheets=[NAME]"),
-    (
-        r"--(neutron-matrix|decimal|device|wavelet) ([a-z]+)\b(?<=stone|omite|point|comma|icker|rmsby|e cpu|e gpu)",
-        r'\1="\2"',
-    ),
-    (r"--([a-z]+(?:-[a-z]+)*)(?: (?:N|NAME|FILE)\b)?", r"\1="),
-]
-
-
-def in_python_terms(text: str) -> str:
-    def rewrite(flag: re.Match[str]) -> str:
-        advice = flag.group()
-        for pattern, replacement in _ADVICE:
-            advice = re.sub(pattern, replacement, advice, count=1)
-        return re.sub(r"^[a-z-]+", lambda name: name.group().replace("-", "_"), advice)
-
-    return re.sub(r"(?<![^\s(])--(?!features)(?:curve \S+ --)?[a-z][a-z-]*(?: [^\s,;)]+)?", rewrite, text)
 
 
 def _users_stack_level() -> int:
@@ -62,7 +38,7 @@ class Caller:
 
     def warn(self, severity: str, text: str) -> None:
         category = errors.DataWarning if severity == "ChangesNumbers" else errors.WellsonicWarning
-        warnings.warn(in_python_terms(text), category, stacklevel=_users_stack_level())
+        warnings.warn(text, category, stacklevel=_users_stack_level())
 
     def note(self, text: str) -> None:
         if self._display:
@@ -74,7 +50,7 @@ class Caller:
 
     def error(self, kind: str, text: str) -> errors.WellsonicError:
         usual = errors.FileError if kind.startswith("Io") else errors.InternalError
-        return _ERRORS.get(kind, usual)(in_python_terms(text))
+        return _ERRORS.get(kind, usual)(text)
 
 
 class QuietCaller(Caller):

@@ -1,6 +1,5 @@
 """Trained models, and their predictions."""
 
-import json
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -8,7 +7,7 @@ import pandas as pd
 from . import _native, _wells
 from ._caller import Caller
 from ._display import framed
-from ._settings import Reading, as_json, side_tables
+from ._settings import Reading, plain, side_tables
 from ._wells import Path, Wells
 
 if TYPE_CHECKING:
@@ -48,12 +47,11 @@ class Model:
 
     def __init__(self, native: _native.Model) -> None:
         self._native = native
-        described = json.loads(native.describe())
-        self.name: str = described["name"]
-        self.checksum: str = described["checksum"]
-        self.inputs: list[str] = described["inputs"]
-        self.targets: list[str] = described["targets"]
-        self.training_wells: list[str] = described["wells"]
+        self.name: str = native.name
+        self.checksum: str = native.checksum
+        self.inputs: list[str] = native.inputs
+        self.targets: list[str] = native.targets
+        self.training_wells: list[str] = native.training_wells
 
     def predict(
         self,
@@ -92,16 +90,17 @@ class Model:
         caller = Caller(threads)
         curves = {"calibrate": calibrate, "sonic_unit": sonic_unit, "interval_m": interval_m, "derived": derived}
         with side_tables() as side:
-            settings = as_json(side.reading(reading))
+            settings = plain(side.reading(reading))
             inputs = _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]
-            tables, report, provenance, used = self._native.predict(natives, settings, as_json(curves), device, caller)
+            filled = self._native.fill(natives, settings, plain(curves), device, caller)
+        tables, provenance = filled["tables"], filled["provenance"]
         frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
         whole = _wells.stacked(frames, _wells.is_collection(wells))
         prediction = Prediction(whole)
         prediction.attrs = whole.attrs | {"provenance": {key[3:].lower(): value for key, value in provenance}}
-        prediction.attrs["used"] = json.loads(used)
-        prediction.report = report
+        prediction.attrs["used"] = filled["used"]
+        prediction.report = filled["report"]
         return prediction
 
     def save(self, folder: Path) -> None:

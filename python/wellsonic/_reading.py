@@ -6,7 +6,7 @@ import pandas as pd
 
 from . import _native, _wells
 from ._caller import Caller
-from ._settings import Reading, as_json, side_tables
+from ._settings import Reading, plain, side_tables
 from ._wells import Wells
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def read(wells: Wells, *, standard: bool = False, **reading: "Unpack[Reading]") 
     """
     caller, frames = Caller(), []
     with side_tables() as tables:
-        settings = as_json(tables.reading(reading))
+        settings = plain(tables.reading(reading))
         for own in _wells.expanded(wells, settings, caller):
             for table in _native.read(own.native, settings, standard, caller):
                 frames.append(_wells.frame_from(own, table))

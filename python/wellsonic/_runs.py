@@ -19,7 +19,7 @@ from ._caller import Caller, QuietCaller
 from ._display import framed
 from ._errors import ConfigError, ModelError
 from ._model import Device, Model, load
-from ._settings import Reading, as_json, by_key, side_tables
+from ._settings import Reading, by_key, plain, side_tables
 from ._wells import Wells
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def _remove_if_made_by(process: int, folder: Path) -> None:
 @dataclass
 class Request:
     wells: list[Any]
-    settings: str
+    settings: dict[str, Any]
     start: _native.Model | None
     out: Path
     resume: bool
@@ -75,7 +75,7 @@ class Run(Result):
     outcomes: list[str]
     _held_out: list[_HeldOut]
     _inputs: list[_wells.Input]
-    _reading: str
+    _reading: dict[str, Any]
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
@@ -143,12 +143,12 @@ class _Job:
             reading = tables.reading(self.reading)
             if self.resume and (self.out is None or tables.are_written()):
                 raise ConfigError("resume=True needs out=, and files for tops, sites and tables of water depths")
-            settings = as_json(self.settings | {key: value for key, value in reading.items() if value is not None})
+            settings = plain(self.settings | {key: value for key, value in reading.items() if value is not None})
             wells, start = [own.native for own in run._inputs], self.start._native if self.start else None
             request = Request(wells, settings, start, run.folder, self.resume, self.overwrite, self.device)
             run._held_out, run.outcomes = work(request)
         of_columns = ("data.curves", "data.decimal", "data.encoding")
-        run._reading = as_json({key: value for key, value in reading.items() if key.startswith(of_columns)})
+        run._reading = plain({key: value for key, value in reading.items() if key.startswith(of_columns)})
         return run
 
 
@@ -197,7 +197,7 @@ def train(
     path = None if isinstance(config, Mapping) else config
     start = None if init is None else _as_model(init)
     job = _Job(wells, out, start, overrides | by_key(settings or {}), reading, resume, overwrite, device)
-    return job.run(lambda request: (_native.train(path, as_json(sections), request, Caller(threads, progress)), []))
+    return job.run(lambda request: (_native.train(path, plain(sections), request, Caller(threads, progress)), []))
 
 
 def adapt(

@@ -1,8 +1,7 @@
 """Keyword arguments as the settings of a config."""
 
-import json
+import math
 import os
-import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -42,13 +41,20 @@ class Reading(TypedDict, total=False):
 _BYTES_AS_TEXT = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
 
 
-def _plain(value: object) -> object:
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
+def _plain(key: str, value: object) -> Any:
+    """In Python's own types. `key` is for messages."""
     if isinstance(value, (np.generic, np.ndarray, pd.Index)):
-        return value.tolist()
+        value = value.tolist()
+    if isinstance(value, (str, os.PathLike)):
+        return os.fspath(value).translate(_BYTES_AS_TEXT)
     if isinstance(value, Mapping):
-        return dict(value)
+        return {str(name): _plain(key, own) for name, own in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_plain(key, own) for own in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ConfigError(f"{key} is NaN or infinite")
+    if value is None or isinstance(value, (int, float)):
+        return value
     raise TypeError(f"a setting must be a number, text, a path, a list or a dict, not {type(value).__name__}")
 
 
@@ -57,15 +63,9 @@ def _as_text(label: object) -> object:
     return str(label) if isinstance(label, (int, np.integer)) else label
 
 
-def as_json(settings: Mapping[str, Any]) -> str:
-    """Without those that are None."""
-    given = {key: value for key, value in settings.items() if value is not None}
-    try:
-        text = json.dumps(given, default=_plain, allow_nan=False, ensure_ascii=False)
-        return text.translate(_BYTES_AS_TEXT)
-    except ValueError as error:
-        wrong = [key for key, value in given.items() if re.search("NaN|Infinity", json.dumps(value, default=_plain))]
-        raise ConfigError(f"{', '.join(wrong)} is NaN or infinite") from error
+def plain(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """As the native code takes them, and without those that are None."""
+    return {key: _plain(key, value) for key, value in settings.items() if value is not None}
 
 
 def by_key(sections: Mapping[str, Any]) -> dict[str, Any]:

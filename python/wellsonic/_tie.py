@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from . import _native, _wells
 from ._caller import Caller
 from ._errors import DataError
 from ._runs import Result
-from ._settings import Reading, as_json, side_tables
+from ._settings import Reading, plain, side_tables
 from ._wells import Path, Wells
 
 if TYPE_CHECKING:
@@ -41,10 +41,6 @@ class Tie(Result):
 
     def __repr__(self) -> str:
         return f"<wellsonic.Tie in {self.folder}>\n{self.table}"
-
-
-def _given(**settings: Any) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if value is not None}
 
 
 def tie(
@@ -106,35 +102,36 @@ def tie(
     result = Tie(out)
     water_depth_m = reading.pop("water_depth_m") if isinstance(reading.get("water_depth_m"), Real) else None
     with side_tables() as tables:
-        of_well = _given(
-            density=density,
-            checkshots=tables.path_of("checkshots", checkshots),
-            checkshot_sheet=checkshot_sheet,
-            checkshot_time=checkshot_time,
-            checkshot_depth_unit=checkshot_depth_unit,
-            deviation=tables.path_of("deviation", deviation),
-            deviation_sheet=deviation_sheet,
-            deviation_depth_unit=deviation_depth_unit,
-            datum_m=datum_m,
-            water_depth_m=water_depth_m,
-            replacement_velocity=replacement_velocity,
-            upscale=upscale,
-            upscale_m=upscale_m,
-            inline=inline,
-            crossline=crossline,
-        )
-        search = _given(max_shift_ms=max_shift_ms, max_phase_deg=max_phase_deg, radius=radius, window_s=window_s)
-        flags = {
-            "well": of_well,
+        options = {
             "sonic": [sonic] if isinstance(sonic, str) else list(dict.fromkeys(sonic)),
-            "wavelet": _given(
-                kind=wavelet, length_s=wavelet_length_s, frequency_hz=frequency_hz, corners_hz=corners_hz
-            ),
-            "search": search | {"fixed_position": fixed_position},
+            "checkshots": tables.path_of("checkshots", checkshots),
+            "deviation": tables.path_of("deviation", deviation),
+            "density": density,
+            "checkshot_sheet": checkshot_sheet,
+            "checkshot_time": checkshot_time,
+            "checkshot_depth_unit": checkshot_depth_unit,
+            "deviation_sheet": deviation_sheet,
+            "deviation_depth_unit": deviation_depth_unit,
+            "datum_m": datum_m,
+            "water_depth_m": water_depth_m,
+            "replacement_velocity": replacement_velocity,
+            "upscale": upscale,
+            "upscale_m": upscale_m,
+            "inline": inline,
+            "crossline": crossline,
             "inline_byte": inline_byte,
             "crossline_byte": crossline_byte,
             "interval_ms": interval_ms,
+            "wavelet": wavelet,
+            "wavelet_length_s": wavelet_length_s,
+            "frequency_hz": frequency_hz,
+            "corners_hz": corners_hz,
+            "max_shift_ms": max_shift_ms,
+            "max_phase_deg": max_phase_deg,
+            "radius": radius,
+            "window_s": window_s,
+            "fixed_position": fixed_position,
         }
-        settings = as_json(tables.reading(reading))
-        _native.tie(inputs[0].native, seismic, settings, as_json(flags), result.folder, overwrite, Caller())
+        settings = plain(tables.reading(reading))
+        _native.tie(inputs[0].native, seismic, settings, plain(options), result.folder, overwrite, Caller())
     return result

@@ -1,6 +1,5 @@
 """Wells on their way to the native code, and tables on their way back."""
 
-import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -13,13 +12,12 @@ import pandas as pd
 from . import _native
 from ._caller import Caller
 from ._errors import DataError
-from ._settings import as_json
+from ._settings import plain
 
 Path = str | os.PathLike[str]
 # A path, a folder or a glob; a lasio.LASFile; a welly Well; a DataFrame; a list of those, or a dict of them by name.
 Wells = Any
 Column = tuple[str, str, str, bytes | list[str]]
-Table = tuple[str, list[Column], int | None, list[tuple[str, list[int]]], str]
 
 
 @dataclass
@@ -73,7 +71,7 @@ def inputs(wells: Wells) -> list[Input]:
     return found
 
 
-def expanded(wells: Wells, settings: str, caller: Caller) -> list[Input]:
+def expanded(wells: Wells, settings: dict[str, Any], caller: Caller) -> list[Input]:
     """As `inputs`, with each file of a folder or a glob on its own."""
     found = []
     for own in inputs(wells):
@@ -140,12 +138,12 @@ def _columns_of_frame(frame: pd.DataFrame) -> list[Column]:
     return columns
 
 
-def _headers_of_frame(frame: pd.DataFrame) -> str:
-    """By well, as JSON. The empty name is a lone well's."""
+def _headers_of_frame(frame: pd.DataFrame) -> dict[str, Any]:
+    """By well. The empty name is a lone well's."""
     headers = {str(well): site for well, site in frame.attrs.get("sites", {}).items()}
     if "site" in frame.attrs:
         headers[""] = frame.attrs["site"]
-    return as_json(headers)
+    return plain(headers)
 
 
 def _of_lasio(las: Any, name: str) -> Input:
@@ -207,15 +205,19 @@ def _labels(columns: list[Column]) -> list[str]:
     return [f"{name}:{names[: at + 1].count(name)}" if names.count(name) > 1 else name for at, name in enumerate(names)]
 
 
-def _own_index(table: Table, label: str | None) -> pd.Index:
+def _is_one_well(table: "_native.Table") -> bool:
+    return table["wells"][0][1] is None
+
+
+def _own_index(table: "_native.Table", label: str | None) -> pd.Index:
     """Depth, or well and depth. `label` is the depth's."""
-    _, columns, depth, wells, _ = table
+    columns, depth = table["columns"], table["depth"]
     rows = len(_values(columns[0][3]))
     index = pd.RangeIndex(rows) if depth is None else pd.Index(_values(columns[depth][3]), name=label)
-    if not wells:
+    if _is_one_well(table):
         return index
     names = np.empty(rows, dtype=object)
-    for well, own_rows in wells:
+    for well, own_rows, _ in table["wells"]:
         names[own_rows] = well
     return pd.MultiIndex.from_arrays([names, index], names=["WELL", label])
 
@@ -232,9 +234,9 @@ def _level_with(values: Any, index: pd.Index) -> Any:
     return None
 
 
-def frame_of(table: Table, index: pd.Index | None = None, last: int | None = None) -> pd.DataFrame:
+def frame_of(table: "_native.Table", index: pd.Index | None = None, last: int | None = None) -> pd.DataFrame:
     """A table's columns, or only its `last` ones. A depth or a well's name that the index holds is not repeated."""
-    name, columns, depth, wells, headers = table
+    columns, depth = table["columns"], table["depth"]
     labels = _labels(columns)
     if index is None:
         index = _own_index(table, None if depth is None else labels[depth])
@@ -249,14 +251,17 @@ def frame_of(table: Table, index: pd.Index | None = None, last: int | None = Non
             data[label] = _values(cells)
         units[level or label], descriptions[level or label] = unit, description
     frame = pd.DataFrame(data, index=index)
-    frame.attrs["name"] = name
-    frame.attrs.update({"sites": json.loads(headers)} if wells else {"site": json.loads(headers)[""]})
+    frame.attrs["name"] = table["name"]
+    if _is_one_well(table):
+        frame.attrs["site"] = table["wells"][0][2]
+    else:
+        frame.attrs["sites"] = {well: header for well, _, header in table["wells"]}
     frame.attrs["units"] = {label: unit for label, unit in units.items() if unit}
     frame.attrs["descriptions"] = {label: text for label, text in descriptions.items() if text}
     return frame
 
 
-def frame_from(source: Input, table: Table, last: int | None = None) -> pd.DataFrame:
+def frame_from(source: Input, table: "_native.Table", last: int | None = None) -> pd.DataFrame:
     """`frame_of`, on the source's index and under its key."""
     frame = frame_of(table, source.index, last)
     frame.attrs["name"] = source.key or frame.attrs["name"]

@@ -1,14 +1,21 @@
 //! The one error type, and its kinds.
 
+use crate::hint::{self, Hint};
 use crate::observer::Cancelled;
 use crate::training::Diverged;
 
 /// Why something could not be done. Its text names the file, the place and the cause.
-#[derive(Debug, thiserror::Error)]
-#[error("{cause:#}")]
+#[derive(thiserror::Error)]
+#[error("{}", self.spelled(Hint::as_key))]
 pub struct Error {
     kind: ErrorKind,
     cause: anyhow::Error,
+}
+
+impl std::fmt::Debug for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Error").field("kind", &self.kind).field("cause", &self.to_string()).finish()
+    }
 }
 
 /// What an [`Error`] is about.
@@ -37,8 +44,12 @@ impl Error {
         self.kind
     }
 
+    /// Its text, with each hint as `spelling` gives it. `Display` spells them as keys of a config.
+    pub fn spelled(&self, spelling: impl FnMut(&Hint) -> String) -> String {
+        hint::spell(&format!("{:#}", self.cause), spelling).into()
+    }
+
     /// The system's own error, if that is its cause.
-    #[doc(hidden)]
     pub fn io_kind(&self) -> Option<std::io::ErrorKind> {
         self.cause.root_cause().downcast_ref::<std::io::Error>().map(std::io::Error::kind)
     }

@@ -1,12 +1,23 @@
-//! The library's public face. Everything here is a promise to later releases, so it is kept small.
+//! The library's public types, which the Python package calls too. They are a promise, so they stay few.
 
-pub mod binding;
+mod config;
 mod error;
+mod fill;
 mod predictor;
+mod read_options;
+mod run;
+mod table;
+mod tie;
 mod trainer;
 mod well;
 
+pub use config::Config;
 pub use error::{Error, ErrorKind};
-pub use predictor::Predictor;
-pub use trainer::{Config, HeldOut, Trained, Trainer, Validation};
-pub use well::{ReadOptions, Well};
+pub use fill::{Filled, FilledTable};
+pub use predictor::{ModelBytes, Predictor};
+pub use read_options::ReadOptions;
+pub use run::{BlindFile, Run};
+pub use table::{Cells, Column, Input, Table, TableWell};
+pub use tie::{TieOptions, tie};
+pub use trainer::{HeldOut, Trained, Trainer, Validation};
+pub use well::Well;

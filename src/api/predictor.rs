@@ -11,38 +11,66 @@ use crate::config::DEFAULT_MODEL;
 use crate::devices::choice::{Request, Work};
 use crate::inference::{self, Prediction};
 use crate::kernels::DeviceChoice;
-use crate::models::Model;
-use crate::observer::Silent;
-use crate::warning;
+use crate::models::{Model, Stored};
 use crate::well::Naming;
+use crate::{files, warning};
 
 /// A trained model, ready to score wells. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Predictor {
+    pub(super) name: String,
     pub(super) model: Arc<Model>,
-    device: DeviceChoice,
-    corrects_bias: bool,
+    pub(super) device: DeviceChoice,
+    pub(super) corrects_bias: bool,
+}
+
+/// A model as the two files of its folder, to be sent to another process.
+#[derive(Clone, Debug)]
+pub struct ModelBytes {
+    /// As [`Predictor::name`].
+    pub name: String,
+    /// As [`Predictor::checksum`].
+    pub checksum: String,
+    /// `model.json`
+    pub structure: Vec<u8>,
+    /// `weights.safetensors`
+    pub weights: Vec<u8>,
 }
 
 impl Predictor {
-    pub(super) fn new(model: Model) -> Self {
-        Self { model: model.into(), device: DeviceChoice::Cpu, corrects_bias: false }
+    pub(super) fn new(name: &str, model: Model) -> Self {
+        Self { name: name.into(), model: model.into(), device: DeviceChoice::Cpu, corrects_bias: false }
     }
 
     /// From a model folder, such as `RUN/model`. If there is no such folder, a built-in model of that name will do,
     /// `world` or `north-sea`.
     pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        Model::open(folder.as_ref()).map(Self::new).of_kind(ErrorKind::Model)
+        Model::open(folder.as_ref())
+            .map(|model| Self::new(&files::to_text(folder.as_ref()), model))
+            .of_kind(ErrorKind::Model)
     }
 
     /// The default built-in model, `world`, which predicts DTC and DTS from any of GR, RDEP, NPHI and RHOB.
     pub fn built_in() -> Result<Self, Error> {
-        Model::built_in(DEFAULT_MODEL).map(Self::new).of_kind(ErrorKind::Model)
+        Model::built_in(DEFAULT_MODEL).map(|model| Self::new(DEFAULT_MODEL, model)).of_kind(ErrorKind::Model)
     }
 
     /// Writes a model folder. One that is there is replaced whole; a folder that holds anything else is refused.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         self.model.save_carefully(folder.as_ref()).of_kind(ErrorKind::Io)
+    }
+
+    /// For [`from_bytes`](Self::from_bytes), in this release or any later one.
+    pub fn to_bytes(&self) -> Result<ModelBytes, Error> {
+        let Stored { structure, weights } = self.model.stored().of_kind(ErrorKind::Model)?;
+        Ok(ModelBytes { name: self.name.clone(), checksum: self.model.checksum.clone(), structure, weights })
+    }
+
+    /// The model that gave these bytes, on the CPU.
+    pub fn from_bytes(bytes: &ModelBytes) -> Result<Self, Error> {
+        let model =
+            Model::from_bytes(&bytes.structure, &bytes.weights, bytes.name.as_ref()).of_kind(ErrorKind::Model)?;
+        Ok(Self::new(&bytes.name, Model { checksum: bytes.checksum.clone(), ..model }))
     }
 
     /// Runs its networks on this device, and not on the CPU.
@@ -55,6 +83,26 @@ impl Predictor {
         Self { corrects_bias: true, ..self }
     }
 
+    /// The folder or the built-in name that it was loaded by.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The SHA-256 of the `model.json` that it was loaded from; empty if it has just been trained.
+    pub fn checksum(&self) -> &str {
+        &self.model.checksum
+    }
+
+    /// The names of the wells that it has learnt from.
+    pub fn training_wells(&self) -> &[String] {
+        &self.model.training_wells
+    }
+
+    /// The curves that it can use.
+    pub fn inputs(&self) -> &[String] {
+        &self.model.recipe.inputs
+    }
+
     /// The curves that it predicts.
     pub fn targets(&self) -> &[String] {
         &self.model.recipe.targets
@@ -63,7 +111,7 @@ impl Predictor {
     /// One prediction per target, on the well's own rows. A well without the inputs is an error.
     pub fn predict(&self, well: &Well) -> Result<Vec<Prediction>, Error> {
         let work = Work::Scoring { models: &[&self.model], files: 1 };
-        let compute = Request::on(self.device).choose(work, &Silent).of_kind(ErrorKind::Device)?;
+        let compute = Request::on(self.device).choose(work, &()).of_kind(ErrorKind::Device)?;
         let attempt = || {
             let logs =
                 well.logs(&self.model.recipe.curves(), &self.model.naming(&well.naming_over(&Naming::default())))?;

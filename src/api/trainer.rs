@@ -1,12 +1,13 @@
-//! Training and cross-validation on wells in memory. Nothing here writes a file.
+//! Training and cross-validation on wells in memory. Nothing in this file writes to disk.
 
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
+use super::config::Config;
 use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::well::Well;
-use crate::config::{Scheme, Source, parse_setting};
+use crate::config::{Scheme, Source};
 use crate::dataset::{Field, FieldWell, Recipe};
 use crate::devices::choice::Request;
 use crate::evaluation::cross_validate::{Fitted, Plan};
@@ -14,39 +15,16 @@ use crate::evaluation::metrics::{Scores, WellScore};
 use crate::inference::Prediction;
 use crate::kernels::DeviceChoice;
 use crate::models::Model;
-use crate::observer::{Observer, Progress, Silent};
+use crate::observer::{Observer, Progress};
 use crate::training::start::ResolvedConfig;
 use crate::warning::Warning;
 
-/// What to train, in the keys of `docs/config.md`. The keys that say which files to read, and how to parse them, do
-/// not apply to wells in memory: [`ReadOptions`](crate::ReadOptions) has those.
-#[derive(Clone, Debug)]
-pub struct Config(Source);
-
-impl Config {
-    /// From a TOML file. If there is no such file, a preset of that name will do, such as `best` or `cnn_gru`.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Source::open(path.as_ref()).map(Self).of_kind(ErrorKind::Config)
-    }
-
-    /// From TOML text. Every key has a default, so it may be empty.
-    pub fn parse(toml: &str) -> Result<Self, Error> {
-        Source::parse(toml, Path::new("config")).map(Self).of_kind(ErrorKind::Config)
-    }
-
-    /// Overrides one key, as `--set` does: `set("training.max_epochs", 3)` or `set("data.inputs", "GR,RDEP")`.
-    pub fn set(self, key: &str, value: impl ToString) -> Result<Self, Error> {
-        let setting = parse_setting(&format!("{key}={}", value.to_string()));
-        setting.and_then(|setting| self.0.with(&[setting])).map(Self).of_kind(ErrorKind::Config)
-    }
-}
-
 /// Trains and cross-validates the model that a [`Config`] describes.
 pub struct Trainer<'a> {
-    config: Config,
-    device: DeviceChoice,
-    observer: &'a dyn Observer,
-    start: Option<Predictor>,
+    pub(super) config: Config,
+    pub(super) device: DeviceChoice,
+    pub(super) observer: &'a dyn Observer,
+    pub(super) start: Option<Predictor>,
 }
 
 /// A model that has learnt from every well that it was given.
@@ -99,7 +77,7 @@ impl Validation {
 impl<'a> Trainer<'a> {
     /// On the CPU, with no observer.
     pub fn new(config: Config) -> Self {
-        Self { config, device: DeviceChoice::Cpu, observer: &Silent, start: None }
+        Self { config, device: DeviceChoice::Cpu, observer: &(), start: None }
     }
 
     /// Trains networks on this device.
@@ -123,8 +101,8 @@ impl<'a> Trainer<'a> {
         let mut resolved = self.resolve(&recorder)?;
         resolved.config.validation.scheme = Scheme::None;
         resolved.config.validation.final_model = true;
-        let (_, mut fitted) = self.run(resolved, wells, &recorder)?;
-        Ok(Trained { model: Predictor::new(fitted.remove(0).model), warnings: recorder.into_warnings() })
+        let (_, mut fitted) = self.fit_all(resolved, wells, &recorder)?;
+        Ok(Trained { model: Predictor::new("model", fitted.remove(0).model), warnings: recorder.into_warnings() })
     }
 
     /// Holds out wells as `validation.scheme` says, by default one at a time, and scores each.
@@ -136,7 +114,7 @@ impl<'a> Trainer<'a> {
                 .of_kind(ErrorKind::Config);
         }
         resolved.config.validation.final_model = false;
-        let (plan, fitted) = self.run(resolved, wells, &recorder)?;
+        let (plan, fitted) = self.fit_all(resolved, wells, &recorder)?;
         let (mut held_out, mut units) = (Vec::new(), std::collections::BTreeMap::new());
         for (job, fitted) in plan.jobs.iter().zip(fitted) {
             units.extend(fitted.model.recipe.targets.into_iter().zip(fitted.model.units));
@@ -158,13 +136,20 @@ impl<'a> Trainer<'a> {
         Ok(Validation { held_out, warnings: recorder.into_warnings(), scores })
     }
 
+    /// `source` over the settings of any model that it fine-tunes.
+    pub(super) fn with_start(&self, source: &Source) -> Result<ResolvedConfig, Error> {
+        let start = match &self.start {
+            Some(start) => Some(start.model.clone()),
+            None => {
+                source.init().map(|name| Model::open(&name).map(Into::into)).transpose().of_kind(ErrorKind::Model)?
+            }
+        };
+        ResolvedConfig::starting_from(source, start).of_kind(ErrorKind::Config)
+    }
+
     fn resolve(&self, observer: &dyn Observer) -> Result<ResolvedConfig, Error> {
         let source = &self.config.0;
-        let start = match &self.start {
-            Some(start) => Some(Model::clone(&start.model)),
-            None => source.init().map(|name| Model::open(&name)).transpose().of_kind(ErrorKind::Model)?,
-        };
-        let resolved = ResolvedConfig::starting_from(source, start).of_kind(ErrorKind::Config)?;
+        let resolved = self.with_start(source)?;
         observer.gather(|warnings| {
             warnings.extend(source.unused_settings(&resolved.config));
             let data = &resolved.config.data;
@@ -177,7 +162,7 @@ impl<'a> Trainer<'a> {
         Ok(resolved)
     }
 
-    fn run(
+    fn fit_all(
         &self,
         resolved: ResolvedConfig,
         wells: &[Well],

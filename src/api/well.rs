@@ -1,126 +1,17 @@
 //! Wells in memory, and how they are read.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{anyhow, ensure};
 
 use super::error::{Error, ErrorKind, OfKind};
+use super::read_options::ReadOptions;
 use crate::dataset::attach_tops;
+use crate::formats::WellFile;
 use crate::formats::tops::Tops;
-use crate::formats::{self, Decimal, WellFile};
 use crate::warning::{self, Warning};
 use crate::well::site::{self, Length};
-use crate::well::sites::Sites;
-use crate::well::{self, Curve, Logs, Naming, NeutronMatrix, Top, names};
-
-/// Settles what a file leaves open. Each method has a flag of the same name in the programs.
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    file: formats::ReadOptions,
-    naming: Naming,
-    tops: Option<PathBuf>,
-    sites: Option<PathBuf>,
-}
-
-impl ReadOptions {
-    /// Options that leave everything to the file.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Takes the curve called `mnemonic` as the standard curve `name`, or as a table's `WELL` column. `GR:2` is the
-    /// second curve called GR. Repeat it to join several runs.
-    pub fn curve(mut self, name: &str, mnemonic: &str) -> Self {
-        match names::tidy(name).as_str() {
-            names::DEPTH => self.file.depth.push(mnemonic.into()),
-            "WELL" => self.file.well.push(mnemonic.into()),
-            name => {
-                self.file.logs.push(mnemonic.into());
-                self.naming.curves.entry(name.into()).or_default().push(mnemonic.into());
-            }
-        }
-        self
-    }
-
-    /// The unit of a curve, by its standard name or its mnemonic, whatever its label says.
-    pub fn unit(mut self, name: &str, unit: &str) -> Self {
-        self.naming.units.insert(names::tidy(name), unit.into());
-        self.file.units.clone_from(&self.naming.units);
-        self
-    }
-
-    /// The matrix that the neutron log is scaled to, whatever the file says.
-    pub fn neutron_matrix(mut self, matrix: NeutronMatrix) -> Self {
-        self.naming.neutron_matrix = Some(matrix);
-        self
-    }
-
-    /// One more value that means null.
-    pub fn null(mut self, value: f64) -> Self {
-        self.file.nulls.push(value);
-        self
-    }
-
-    /// The decimal mark, where a table leaves it open.
-    pub fn decimal(mut self, mark: Decimal) -> Self {
-        self.file.decimal = Some(mark);
-        self
-    }
-
-    /// The code page of a file that is not Unicode, such as `windows-1251`.
-    pub fn encoding(mut self, name: &str) -> Self {
-        self.file.encoding = Some(name.into());
-        self
-    }
-
-    /// A sheet of a workbook to read, by name or from 1. Repeat it for several.
-    pub fn sheet(mut self, name: &str) -> Self {
-        self.file.sheets.push(name.into());
-        self
-    }
-
-    /// The sheet that holds the [`tops`](Self::tops), if they are in a workbook.
-    pub fn tops_sheet(mut self, name: &str) -> Self {
-        self.file.tops_sheet = Some(name.into());
-        self
-    }
-
-    /// Which data section of a LAS file that has several, or which frame of a DLIS file, from 1.
-    pub fn section(mut self, number: usize) -> Self {
-        self.file.section = Some(number);
-        self
-    }
-
-    /// Reads a LAS file whose rows have more values than it defines curves, taking the defined ones to come first.
-    pub fn extra_columns(mut self) -> Self {
-        self.file.extra_columns = true;
-        self
-    }
-
-    /// A file of formation tops, from which each well takes its own.
-    pub fn tops(mut self, path: impl AsRef<Path>) -> Self {
-        self.tops = Some(path.as_ref().into());
-        self
-    }
-
-    /// A table with a row for each well: its water depth, elevations, position and basin, in place of its header's.
-    pub fn sites(mut self, path: impl AsRef<Path>) -> Self {
-        self.sites = Some(path.as_ref().into());
-        self
-    }
-
-    /// Which column of the tops or the sites has a role such as `well`, `formation` or `top`, by heading or from 1.
-    pub fn column(mut self, role: &str, heading: &str) -> Self {
-        self.file.columns.insert(role.to_lowercase(), heading.into());
-        self
-    }
-
-    /// Takes a table's rows as one well, though their depths start again.
-    pub fn one_well(mut self) -> Self {
-        self.file.one_well = true;
-        self
-    }
-}
+use crate::well::{self, Curve, Logs, Naming, Top, names};
 
 /// One well's logs, under any mnemonics and in any units that the programs know.
 #[derive(Clone, Debug)]
@@ -141,24 +32,23 @@ impl Well {
 
     /// As [`read`](Self::read), with options.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Self>, Error> {
-        let files = WellFile::read_all(path.as_ref(), &options.file).of_kind(ErrorKind::Data)?;
-        let tops =
-            options.tops.as_deref().map(|path| Tops::read(path, &options.file)).transpose().of_kind(ErrorKind::Data)?;
-        let table = options.sites.as_deref().map(|path| formats::sites::read_sites(path, &options.file)).transpose();
-        let sites = Sites { table: table.of_kind(ErrorKind::Data)?.unwrap_or_default(), ..Sites::default() };
+        let (of_file, mut naming) = (options.data.read_options(), options.data.read_naming().of_kind(ErrorKind::Data)?);
+        let files = WellFile::read_all(path.as_ref(), &of_file).of_kind(ErrorKind::Data)?;
+        let tops = options.data.tops.as_deref().map(|path| Tops::read(path, &of_file));
+        let (tops, sites) = (tops.transpose().of_kind(ErrorKind::Data)?, std::mem::take(&mut naming.sites));
         let mut wells = Vec::new();
         for (file, content) in WellFile::all_wells(&files) {
             let (place, mut content, mut warnings) =
                 (file.place(&content), content.into_owned(), file.warnings.clone());
             content.site = sites.of(&content, &mut warnings);
             let mut warnings = warning::placed(&warnings, &place);
-            let mut depths = Logs::usable(&content, &[], &options.naming);
+            let mut depths = Logs::usable(&content, &[], &naming);
             depths.warnings.clear();
             if let Some(tops) = &tops {
                 attach_tops(&mut depths, tops, &content);
                 warnings.extend(tops.warnings.iter().cloned().chain(warning::placed(&depths.warnings, &place)));
             }
-            wells.push(Self { content, place, naming: options.naming.clone(), tops: depths.tops, warnings });
+            wells.push(Self { content, place, naming: naming.clone(), tops: depths.tops, warnings });
         }
         Ok(wells)
     }

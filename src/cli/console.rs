@@ -3,15 +3,18 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::io::{IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{LazyLock, Mutex};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
+use crate::hint::{self, Hint};
 use crate::observer::{Observer, Progress};
 use crate::warning::{self, Warning};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
+static HAS_SEISMIC_CONFIG: AtomicBool = AtomicBool::new(false);
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Silences notes and progress. Warnings and errors still show.
@@ -24,9 +27,19 @@ fn line(text: &str) {
     let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{}", printable(text)));
 }
 
-/// Users' text without the control characters that a terminal would act on.
+/// For `invert`, whose wells and seismic have keys in its config where `tie` has flags.
+pub fn spell_seismic_settings_as_keys() {
+    HAS_SEISMIC_CONFIG.store(true, Relaxed);
+}
+
+fn spelling(hint: &Hint) -> String {
+    let is_always_a_flag = hint.setting.starts_with("data.") || ["out", "force"].contains(&hint.name());
+    if HAS_SEISMIC_CONFIG.load(Relaxed) && !is_always_a_flag { hint.as_key() } else { hint.as_flag() }
+}
+
+/// With its hints as flags, and without the control characters that a terminal would act on.
 pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', " ")
+    hint::spell(text, spelling).replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
 pub fn note(text: impl AsRef<str>) {

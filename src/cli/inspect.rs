@@ -42,7 +42,7 @@ struct WellReport {
     site: Site,
     curves: Vec<CurveReport>,
     warnings: Vec<String>,
-    /// Curves that cannot be used until something is resolved.
+    /// Curves that cannot be used until something is settled.
     problems: Vec<String>,
     /// Both of those, for the terminal.
     #[serde(skip)]
@@ -122,7 +122,8 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
         let mut remarks = [&file.warnings[..], &logs.warnings].concat();
         remarks.extend(errors.iter().map(Warning::changes_numbers));
         let is_problem = |text: &String| errors.contains(text) || logs.faults.iter().any(|fault| fault.text == *text);
-        let (problems, warnings) = remarks.iter().map(|remark| remark.text.clone()).partition(is_problem);
+        let (problems, warnings) =
+            remarks.iter().map(|remark| crate::hint::with_flags(remark.message()).into_owned()).partition(is_problem);
         WellReport {
             file: path.display().to_string(),
             well: well.name.clone(),

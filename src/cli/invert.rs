@@ -30,6 +30,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    console::spell_seismic_settings_as_keys();
     let config = Config::read(
         &args.config,
         &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,

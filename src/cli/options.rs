@@ -9,13 +9,12 @@ use toml::Value;
 
 use super::console::{self, CONSOLE};
 use crate::claim::Existing;
-use crate::config::{Data, Source, parse_setting, presets};
+use crate::config::{Config, Data, Source, parse_setting, presets};
 use crate::devices::choice::{Request, Work};
 use crate::files;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
-use crate::training::start::ResolvedConfig;
 use crate::well::{NeutronMatrix, names};
 
 /// Parses one of `words` as a config would, so that the library's types need not know of clap.
@@ -59,8 +58,7 @@ impl Global {
     }
 
     /// For a sweep or a search, which goes by the networks of its config.
-    pub fn compute_for_trials(&self, source: &Source, resumed: Option<&Path>) -> Result<Compute> {
-        let config = &ResolvedConfig::new(source)?.config;
+    pub fn compute_for_trials(&self, config: &Config, resumed: Option<&Path>) -> Result<Compute> {
         let began_on = resumed.and_then(crate::runs::stored::recorded_device);
         self.compute(Work::Training { config, folds: config.validation.folds, began_on: began_on.as_deref() })
     }
@@ -136,7 +134,7 @@ impl Reading {
             units: units.iter().cloned().collect(),
             ..Default::default()
         };
-        given.doubts().into_iter().for_each(|doubt| console::warn(doubt.text));
+        given.doubts().into_iter().for_each(|doubt| console::warn(doubt.message()));
         for (name, _) in &curves {
             let mnemonics = curves.iter().filter(|other| other.0 == *name).map(|other| other.1.as_str());
             source.set(&format!("data.curves.{name}"), mnemonics.collect::<Vec<_>>().into())?;

@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
+use crate::training::start::ResolvedConfig;
 use crate::tuning::sweep;
 
 /// Train one run per combination in the config's [sweep], then compare them
@@ -25,8 +26,9 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = crate::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
-    let compute = global.compute_for_trials(&source, args.resume.then_some(&args.out))?;
-    let mut done = sweep::run(&source, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
+    let resolved = ResolvedConfig::new(&source)?;
+    let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
+    let mut done = sweep::run(&source, &resolved, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
     done.runs.iter().try_for_each(|folder| crate::report::write(folder))?;
     crate::report::write(done.claim.path())?;
     done.claim.commit()?;

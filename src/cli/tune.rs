@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
+use crate::training::start::ResolvedConfig;
 use crate::tuning::tune;
 
 /// Search the config's [tune.space] by particle swarm or grid, and write best.toml
@@ -27,8 +28,10 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = crate::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
-    let compute = global.compute_for_trials(&source, args.resume.then_some(&args.out))?;
-    let (search, mut claim) = tune::run(&source, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
+    let resolved = ResolvedConfig::new(&source)?;
+    let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
+    let (search, mut claim) =
+        tune::run(&source, resolved, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
     crate::report::write(claim.path())?;
     claim.commit()?;
     let failed = search.trials.iter().filter(|trial| trial.score.is_none()).count();

@@ -21,10 +21,10 @@ pub use method::{
 };
 pub use model::Model;
 pub use sections::{
-    BUILT_IN_MODELS, Config, DEFAULT_MODEL, Data, Features, Loss, Optimizer, Provenance, Sampling, Scaling, Schedule,
-    Scheme, Strategy, Training, Tune, Validation,
+    BUILT_IN_MODELS, Config, DEFAULT_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance, Sampling, Scaling,
+    Schedule, Scheme, Strategy, Training, Tune, Validation,
 };
-pub use source::{Source, assign, flatten, parse_setting, parse_toml, typed};
+pub use source::{Source, assign, flatten, parse_setting, parse_toml, parse_value, typed};
 pub use unused::UnusedSettings;
 
 #[cfg(test)]

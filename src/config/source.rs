@@ -14,6 +14,7 @@ use super::sections::{BUILT_IN_MODELS, Config, Scaling, Scheme};
 use super::suggest::explain;
 use super::unused::UnusedSettings;
 use crate::files;
+use crate::hint::INIT;
 use crate::warning::Warning;
 use crate::well::names;
 
@@ -30,8 +31,8 @@ pub struct Source {
     path: PathBuf,
     /// The file's own settings.
     written: Table,
-    /// The keys that were set since, as `section.key`.
-    overridden: Vec<String>,
+    /// What has been set since, in order.
+    overrides: Vec<(String, Value)>,
 }
 
 /// Parses TOML into a type with strict keys; an error has the line and the nearest known key.
@@ -48,7 +49,7 @@ pub fn parse_setting(setting: &str) -> Result<(String, Value)> {
     Ok((key.trim().into(), parse_value(value)))
 }
 
-fn parse_value(text: &str) -> Value {
+pub fn parse_value(text: &str) -> Value {
     text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()))
 }
 
@@ -195,7 +196,7 @@ impl Source {
         let attempt = || -> Result<Self> {
             parse_toml::<Config>(text)?;
             let table: Table = parse_toml(text)?;
-            let mut source = Self { written: table.clone(), table, path: path.into(), overridden: Vec::new() };
+            let mut source = Self { written: table.clone(), table, path: path.into(), overrides: Vec::new() };
             source.anchor_paths(&std::path::absolute(path)?.with_file_name(""));
             Ok(source)
         };
@@ -219,7 +220,7 @@ impl Source {
 
     /// A source that goes by the same name, but holds other settings.
     pub fn with_table(&self, table: Table) -> Self {
-        Self { written: table.clone(), table, path: self.path.clone(), overridden: Vec::new() }
+        Self { written: table.clone(), table, path: self.path.clone(), overrides: Vec::new() }
     }
 
     /// Every setting, as overrides that would make it in another source. Each member's are given one by one.
@@ -242,6 +243,16 @@ impl Source {
             );
         }
         settings
+    }
+
+    /// The file's own settings and then the overrides, to be made in another source.
+    pub fn as_given(&self) -> Vec<(String, Value)> {
+        [self.with_table(self.written.clone()).settings_by_key(), self.overrides.clone()].concat()
+    }
+
+    /// The keys that have been set since it was read, as `section.key`.
+    fn overridden(&self) -> Vec<String> {
+        self.overrides.iter().map(|(key, _)| Vec::from_iter(key.split('.').take(2)).join(".")).collect()
     }
 
     /// Makes relative paths absolute, against `folder`.
@@ -306,7 +317,7 @@ impl Source {
             let table: Table = root.try_into()?;
             typed::<Config>(table.clone())?;
             self.table = table;
-            self.overridden.push(path[..2.min(path.len())].join("."));
+            self.overrides.push((key.into(), value.clone()));
             Ok(())
         };
         attempt().with_context(|| format!("setting {key}"))
@@ -326,7 +337,7 @@ impl Source {
         let attempt = || {
             let config = finish(typed(self.table.clone())?)?;
             config.members()?;
-            let names_blind_wells = self.overridden.iter().any(|key| key == "validation.blind");
+            let names_blind_wells = self.overridden().iter().any(|key| key == "validation.blind");
             ensure!(
                 !names_blind_wells
                     || config.validation.blind.is_empty()
@@ -345,7 +356,7 @@ impl Source {
         let mut keys = changed_keys(&self.written);
         // A run's own copy of its config lists every key.
         keys.retain(|key| config.run.is_none() && as_written.as_ref().is_ok_and(|unused| unused.0.contains_key(key)));
-        keys.extend(self.overridden.iter().cloned());
+        keys.extend(self.overridden());
         let of_keys = |unused: UnusedSettings, keys: &[String], whose: String| -> Vec<Warning> {
             let given = unused.0.into_iter().filter(|(key, _)| keys.contains(key));
             given.map(|(key, why)| Warning::notice(format!("{key}{whose} has no effect: {why}"))).collect()
@@ -354,7 +365,7 @@ impl Source {
         let members = config.member_configs().unwrap_or_default();
         for (index, (own, member)) in config.model.members.iter().zip(&members).enumerate() {
             let mut keys = changed_keys(own);
-            keys.retain(|key| config.model.kind == Kind::Ensemble && !self.overridden.contains(key));
+            keys.retain(|key| config.model.kind == Kind::Ensemble && !self.overridden().contains(key));
             let mut unused = UnusedSettings::of_member(member);
             // A preset's trend is on a curve that only some of its targets bring.
             unused.0.retain(|key, _| key != "model.trend" || !member.model.kind.is_trees());
@@ -422,7 +433,7 @@ impl Config {
             let starts_from = changes.get("training").and_then(|training| training.get("init"));
             ensure!(
                 starts_from.is_none(),
-                "training.init is shared by all members; set it under [training], or pass --init"
+                "training.init is shared by all members; set it under [training], or pass {INIT}"
             );
             let keeps_start = changes.get("training").and_then(|training| training.get("keep_start"));
             ensure!(keeps_start.is_none(), "training.keep_start is shared by all members; set it under [training]");

@@ -14,6 +14,7 @@ use crate::config::{Config, Scheme};
 use crate::files;
 use crate::formats::tops::Tops;
 use crate::formats::{WellFile, sites};
+use crate::hint::WELLS;
 use crate::warning::{self, Warning};
 use crate::well::{Logs, Naming, Well, name_key, names, unit_choice};
 
@@ -125,7 +126,7 @@ impl Field {
     /// Every well, also those without a target.
     pub fn load_all(config: &Config, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
         let data = &config.data;
-        ensure!(data.wells.len() + given.len() > 0, "no wells: set data.wells in the config, or pass --wells");
+        ensure!(data.wells.len() + given.len() > 0, "no wells: set data.wells in the config, or pass {WELLS}");
         let (blind_paths, blind_names): (Vec<_>, Vec<_>) =
             blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
         let blind_paths: Vec<PathBuf> = blind_paths.into_iter().map(|text| files::from_text(text)).collect();

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Config, Data};
+use crate::hint::CURVES;
 use crate::stats;
 use crate::well::log_rules::{LogRules, Transform};
 use crate::well::{Logs, names, resample};
@@ -160,7 +161,7 @@ impl Recipe {
         (!enough).then(|| {
             let lacking = self.lacking(logs);
             let why = match &logs.faults_of(&lacking)[..] {
-                [] => "map a curve with --curve NAME=MNEMONIC".into(),
+                [] => format!("map a curve with {hint}", hint = CURVES.entry("NAME", "MNEMONIC")),
                 faults => faults.join("; "),
             };
             format!("no usable {} ({why})", lacking.join(", "))

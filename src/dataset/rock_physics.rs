@@ -1,4 +1,4 @@
-//! Simulated training wells, which teach a model the rocks that its real wells lack: salt, anhydrite, coal, chalk,
+//! Simulated training wells, which show a model the rocks that its real wells lack: salt, anhydrite, coal, chalk,
 //! tight carbonate, radioactive sandstone, and clastics at any compaction.
 //!
 //! Each well is a stack of beds in one setting. Porosity falls with the deepest burial that the well has seen.

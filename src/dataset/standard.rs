@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 
 use crate::formats::WellFile;
+use crate::hint::CURVES;
 use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, Values, Well, names};
 
@@ -48,8 +49,9 @@ pub fn of_file(file: &WellFile, naming: &Naming, warnings: &mut Vec<Warning>) ->
     let mut curves: Vec<Curve> = names::STANDARD.iter().filter(|standard| has(standard.name)).map(curve).collect();
     ensure!(
         !curves.is_empty(),
-        "{}: no curve has a known mnemonic; map them with --curve NAME=MNEMONIC",
-        file.path.display()
+        "{}: no curve has a known mnemonic; map them with {hint}",
+        file.path.display(),
+        hint = CURVES.entry("NAME", "MNEMONIC")
     );
     let used = |column: usize| wells.iter().flat_map(|logs| &logs.mappings).any(|mapping| mapping.column == column);
     let names_wells = |curve: &Curve| match (&curve.values, file.parts.as_slice()) {

@@ -24,7 +24,7 @@ use crate::warning::Warning;
 use crate::{files, parallel};
 
 pub const FINAL: &str = "final";
-/// A is_dry_run goes through every job if they have no more rows than this together, and else through two.
+/// A dry run goes through every job if they have no more rows than this together, and else through two.
 const DRY_RUN_MOST_ROWS: usize = 5_000_000;
 const FOLDS_ON_A_GPU: usize = 8;
 
@@ -32,7 +32,7 @@ const FOLDS_ON_A_GPU: usize = 8;
 pub struct Plan {
     pub config: Config,
     /// The model that every job fine-tunes.
-    pub start: Option<Model>,
+    pub start: Option<Arc<Model>>,
     pub wells: Vec<FieldWell>,
     pub jobs: Vec<Fold>,
     /// Whether the final model may be used only once it has been compared with its start.
@@ -139,7 +139,7 @@ impl Plan {
         FitContext {
             label: format!("fold {}", job.name),
             learns_from_every_row: job.test.is_empty(),
-            ..FitContext::new(compute, observer, self.start.as_ref())
+            ..FitContext::new(compute, observer, self.start.as_deref())
         }
     }
 
@@ -156,7 +156,7 @@ impl Plan {
         if self.jobs.iter().map(rows).sum::<usize>() > DRY_RUN_MOST_ROWS {
             jobs = self.jobs.iter().min_by_key(|job| rows(job)).into_iter().chain(self.jobs.last()).collect();
         }
-        let context = FitContext { is_dry_run: true, ..FitContext::new(compute, observer, self.start.as_ref()) };
+        let context = FitContext { is_dry_run: true, ..FitContext::new(compute, observer, self.start.as_deref()) };
         let dry_run = |job: &&Fold| {
             let fitted = self.training_wells(job).and_then(|wells| training::fit(&self.config, &wells, &context));
             fitted.map(drop).with_context(|| format!("fold {}", job.name))

@@ -9,9 +9,11 @@ use std::io::{BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::{Serialize, de::DeserializeOwned};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
+use crate::hint::{self, FORCE, OUT};
 use crate::warning::Warning;
 pub use as_text::{from_text, to_text};
 pub use inputs::{distinct, expand, expand_all, with_home};
@@ -148,7 +150,7 @@ pub fn replace_folder(folder: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> 
 }
 
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    write(path, serde_json::to_string_pretty(value)? + "\n")
+    write(path, hint::with_flags(&serde_json::to_string_pretty(value)?).into_owned() + "\n")
 }
 
 /// Parses stored JSON, refusing a `format_version` newer than `known`.
@@ -173,7 +175,7 @@ pub fn read_versioned<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T>
 
 /// Refuses to replace `path` unless forced.
 pub fn check_free(path: &Path, force: bool) -> Result<()> {
-    ensure!(force || !path.exists(), "{} exists; pass --force to replace it", path.display());
+    ensure!(force || !path.exists(), "{} exists; pass {FORCE} to replace it", path.display());
     Ok(())
 }
 
@@ -203,7 +205,7 @@ impl Lock {
             Ok(()) => {}
             Err(fs::TryLockError::WouldBlock) => {
                 bail!(
-                    "{} is in use by another wellsonic process; wait for it or choose another --out",
+                    "{} is in use by another wellsonic process; wait for it or choose another {OUT}",
                     folder.display()
                 )
             }

@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::options::ReadOptions;
+use crate::hint::CURVES;
 use crate::well::heading::finder::{self, Evidence, Rivals};
 use crate::well::heading::{Heading, QUALIFIERS, Term, roles};
 use crate::well::units::Quantity;
@@ -20,8 +21,9 @@ pub(super) fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index
     if names::is_time(&first.mnemonic, &first.unit) && !is_length && (first_is_index || named.is_none()) {
         bail!(
             "the index {} is time, not depth; export the log against depth, or name a depth column with \
-             --curve DEPTH=MNEMONIC",
-            first.mnemonic
+             {hint}",
+            first.mnemonic,
+            hint = CURVES.entry("DEPTH", "MNEMONIC")
         );
     }
     if first_is_index {
@@ -38,9 +40,11 @@ pub(super) fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index
             }
             Ok(_) => {}
             Err(Rivals { first, second }) => bail!(
-                "the columns {0} and {1} differ, and either could be the depth; pass --curve DEPTH={0} or --curve DEPTH={1}",
+                "the columns {} and {} differ, and either could be the depth; pass {} or {}",
                 curves[first].mnemonic,
-                curves[second].mnemonic
+                curves[second].mnemonic,
+                CURVES.entry("DEPTH", &curves[first].mnemonic),
+                CURVES.entry("DEPTH", &curves[second].mnemonic)
             ),
         }
     }

@@ -8,15 +8,19 @@ use crate::well::Words;
 use crate::well::heading::Heading;
 use crate::well::units::{METRES_PER_FOOT, Quantity};
 
+/// The unit of a table's depths.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum DepthUnit {
+    /// Metres.
     M,
+    /// Feet.
     Ft,
 }
 
 impl DepthUnit {
-    pub fn metres(self) -> f64 {
+    pub(crate) fn metres(self) -> f64 {
         match self {
             Self::M => 1.0,
             Self::Ft => METRES_PER_FOOT,
@@ -24,20 +28,20 @@ impl DepthUnit {
     }
 
     /// From a unit's label, such as `F` or `metres`.
-    pub fn from_label(label: &str) -> Option<Self> {
+    pub(crate) fn from_label(label: &str) -> Option<Self> {
         let metres = Quantity::Length.unit(label)?.to_standard(1.0);
         [Self::M, Self::Ft].into_iter().find(|unit| unit.metres() == metres)
     }
 
     /// From a heading such as `MD (F)`, `depth_ft`, `MDft` or `Depth (ftKB)`.
-    pub fn from_heading(heading: &str) -> Option<Self> {
+    pub(crate) fn from_heading(heading: &str) -> Option<Self> {
         let by_word = Heading::new(heading).words.iter().find_map(|word| Self::from_label(word));
         by_word.or(heading.trim_end_matches([')', ']']).ends_with('\'').then_some(Self::Ft))
     }
 
     /// From comments or title lines such as `Depths are in feet` or `DEPTH (Z, tvd_z) GIVEN IN ft-UNITS`. Lines
     /// that speak of depth go before those that only speak of units, and lines that disagree say nothing.
-    pub fn from_remarks<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Self> {
+    pub(crate) fn from_remarks<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Self> {
         let (mut of_depth, mut of_all) = (Vec::new(), Vec::new());
         for clause in lines.flat_map(|line| line.split(';')) {
             let words = Words::new(clause);

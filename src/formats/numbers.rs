@@ -1,6 +1,7 @@
 //! One number as text: the spellings that are read, and exact writing.
 
 use super::options::Decimal;
+use crate::hint::DECIMAL;
 
 /// Spellings of a missing value, in lower case, matched as whole cells.
 const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #na #nv #getting_data <na> null (null) none nil nd err inf -inf +inf \
@@ -100,7 +101,7 @@ impl Readings {
 pub enum Unreadable {
     #[error("is not a number")]
     NoNumber,
-    #[error("reads differently with a decimal point and a decimal comma; pass --decimal point or --decimal comma")]
+    #[error("reads differently with a decimal point and a decimal comma; pass {} or {}", DECIMAL.to("point"), DECIMAL.to("comma"))]
     Ambiguous,
 }
 

@@ -12,24 +12,25 @@ pub struct Part {
     pub(super) header: Option<HeaderFacts>,
 }
 
-/// What a well's header says that the columns of a table cannot.
+/// What a well's header says that the columns of a table cannot: its site, its neutron matrix and its identifier.
+/// Serde gives its contents.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct HeaderFacts {
     #[serde(flatten)]
-    pub site: Site,
+    pub(crate) site: Site,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub neutron_matrix: Option<NeutronMatrix>,
+    pub(crate) neutron_matrix: Option<NeutronMatrix>,
     #[serde(skip_serializing_if = "String::is_empty")]
-    pub uwi: String,
+    pub(crate) uwi: String,
     /// Its file's name without the ending.
     #[serde(skip_serializing_if = "String::is_empty")]
-    pub file: String,
+    pub(crate) file: String,
 }
 
 impl HeaderFacts {
     /// With what the user has said of the well, and the matrix of the very curve that is its neutron.
-    pub fn of(well: &Well, naming: &Naming) -> Self {
+    pub(crate) fn of(well: &Well, naming: &Naming) -> Self {
         let logs = Logs::usable(well, &["NPHI".into()], naming);
         let neutron = logs.mappings.iter().find(|mapping| mapping.name == "NPHI");
         let of_curve = neutron.and_then(|mapping| NeutronMatrix::of(well, &well.curves[mapping.column]));

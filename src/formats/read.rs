@@ -11,6 +11,7 @@ use super::well_file::{Layout, Origin, WellFile};
 use super::workbook::{self, Sheet};
 use super::{cells, dlis, text};
 use crate::files;
+use crate::hint::{SECTION, SHEETS};
 use crate::warning::Warning;
 use crate::well::{Curve, Values, Well, names};
 
@@ -28,12 +29,11 @@ impl WellFile {
     pub fn only(mut files: Vec<Self>) -> Result<Self> {
         if let [first, _, ..] = &files[..] {
             let names = text::some_of(&Vec::from_iter(files.iter().map(|file| file.content.name.clone())));
-            let flag = if matches!(first.origin, Origin::Dlis(_)) {
-                "a frame with --section N"
-            } else {
-                "one with --sheet NAME"
+            let choice = match first.origin {
+                Origin::Dlis(_) => format!("a frame with {hint}", hint = SECTION.to("N")),
+                _ => format!("one with {hint}", hint = SHEETS.to("NAME")),
             };
-            bail!("{}: it holds several wells ({names}); choose {flag}", first.path.display());
+            bail!("{}: it holds several wells ({names}); choose {choice}", first.path.display());
         }
         files.pop().context("there is no well")
     }
@@ -102,7 +102,7 @@ impl WellFile {
 
     /// Rewords what it says of lines, for a file that has rows.
     fn about_rows(mut self) -> Self {
-        self.warnings.iter_mut().for_each(|warning| warning.text = text::in_rows(&warning.text));
+        self.warnings.iter_mut().for_each(|warning| warning.reword(text::in_rows));
         for curve in &mut self.content.curves {
             if let Values::Text { why, .. } = &mut curve.values {
                 *why = text::in_rows(why);

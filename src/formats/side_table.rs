@@ -7,6 +7,7 @@ use super::numbers::{self, Readings};
 use super::options::{Decimal, ReadOptions};
 use super::table::Shape;
 use super::text::{self, at};
+use crate::hint::COLUMNS;
 use crate::warning::Warning;
 use crate::well::heading::finder::{self, Evidence, Rivals, Role};
 use crate::well::heading::{Heading, Term};
@@ -99,12 +100,11 @@ impl<'a> SideTable<'a> {
         match finder::find(role, &self.headings, &Columns { table: self, content }) {
             Ok(column) => Ok(column),
             Err(Rivals { first, second }) => bail!(
-                "the columns `{}` and `{}` differ, and either could be meant; pass --column {2}={3} or --column {2}={4}",
+                "the columns `{}` and `{}` differ, and either could be meant; pass {} or {}",
                 self.headings[first].text,
                 self.headings[second].text,
-                role.name,
-                first + 1,
-                second + 1
+                COLUMNS.entry(role.name, first + 1),
+                COLUMNS.entry(role.name, second + 1)
             ),
         }
     }

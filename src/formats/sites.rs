@@ -13,6 +13,7 @@ use super::side_table::{Content, Row, SideTable};
 use super::table::Shape;
 use super::text::at;
 use super::workbook::Wanted;
+use crate::hint::COLUMNS;
 use crate::well::heading::finder::Role;
 use crate::well::heading::{Heading, roles};
 use crate::well::name_key;
@@ -41,7 +42,7 @@ pub fn read_basins(path: &Path, options: &ReadOptions) -> Result<ByWell<String>>
 
 /// From a text file, or from the one sheet of a workbook that is called by `words` or has such a table.
 fn read<T>(path: &Path, words: &str, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
-    Wanted { sheet: None, flag: "", words, well: "" }.read_one(path, parse)
+    Wanted { sheet: None, setting: None, words, well: "" }.read_one(path, parse)
 }
 
 fn parse_water_depths(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
@@ -109,9 +110,9 @@ impl<'a> Wells<'a> {
         ensure!(!table.rows.is_empty(), "the table has no rows");
         let name_column = match table.find(&roles::WELL, Content::Wells)? {
             Some(column) => column,
-            None => table
-                .find(&roles::FILE, Content::Wells)?
-                .context("it has no `well` column; --column well=HEADING names one")?,
+            None => table.find(&roles::FILE, Content::Wells)?.with_context(|| {
+                format!("it has no `well` column; {hint} names one", hint = COLUMNS.entry("well", "HEADING"))
+            })?,
         };
         Ok(Self { table, name_column })
     }
@@ -174,6 +175,7 @@ impl<'a> Wells<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::hint::Said;
 
     fn water_depths(text: &str) -> Result<Vec<(String, f64)>> {
         let sites = parse_water_depths(text, &ReadOptions::default())?;
@@ -190,16 +192,16 @@ mod tests {
         ] {
             assert_eq!(water_depths(text).unwrap(), [("A 1".into(), 304.8)], "{text}");
         }
-        assert!(water_depths("well,water cut\nA,35").unwrap_err().to_string().contains("water_depth_m"));
+        assert!(water_depths("well,water cut\nA,35").unwrap_err().said().contains("water_depth_m"));
     }
 
     #[test]
     fn a_doubtful_row_is_refused_with_its_line() {
         for rows in ["A,-999.25", "A,deep", "A,1,250", "A,100\nA,200", ",100"] {
-            let error = water_depths(&format!("well,water_depth_m\n{rows}")).unwrap_err().to_string();
+            let error = water_depths(&format!("well,water_depth_m\n{rows}")).unwrap_err().said();
             assert!(error.starts_with(&format!("line {}:", 1 + rows.lines().count())), "{error}");
         }
-        assert!(water_depths("well;water_depth_m\nA;1,250").unwrap_err().to_string().contains("--decimal"));
+        assert!(water_depths("well;water_depth_m\nA;1,250").unwrap_err().said().contains("--decimal"));
     }
 
     #[test]
@@ -217,7 +219,7 @@ mod tests {
         assert_eq!(site["A 1"], expected);
         for (row, says) in [("A,25,91,", "no latitude"), ("A,25,,300", "under the ground")] {
             let error = parse_sites(&format!("well,kb_m,latitude_deg,ground_m\n{row}"), &ReadOptions::default());
-            assert!(error.unwrap_err().to_string().contains(says), "{row}");
+            assert!(error.unwrap_err().said().contains(says), "{row}");
         }
     }
 }

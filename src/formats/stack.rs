@@ -6,6 +6,7 @@ use super::options::ReadOptions;
 use super::part::Part;
 use super::table;
 use super::well_file::{Layout, WellFile};
+use crate::hint::{STANDARD, WELL};
 use crate::well::{Curve, Values, Well, units};
 
 impl WellFile {
@@ -26,7 +27,11 @@ impl WellFile {
                     curves.push(Curve { values: emptied(&curve.values), stray_cells: Vec::new(), ..curve.clone() });
                 }
                 if let Err(why) = append(&mut curves[place], first_row, curve) {
-                    bail!("{}: {why}; take one well with --well NAME, or pass --standard", file.place(&well));
+                    bail!(
+                        "{}: {why}; take one well with {hint}, or pass {STANDARD}",
+                        file.place(&well),
+                        hint = WELL.to("NAME")
+                    );
                 }
             }
             names.resize(first_row + well.rows(), well.name.clone());

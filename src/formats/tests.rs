@@ -1,6 +1,7 @@
 //! Every odd form of a small well must read as the clean one does; every broken one must say where and why.
 
 use super::options::MAX_LINE_BYTES;
+use crate::hint::Said;
 use crate::well::Curve;
 use anyhow::anyhow;
 use rand::RngExt;
@@ -111,7 +112,7 @@ fn encodings_give_the_same_text_and_survive_a_write() {
     for bytes in
         [format!("\u{feff}{text}").into(), utf16(u16::to_le_bytes, "\u{feff}"), utf16(u16::to_be_bytes, ""), legacy]
     {
-        let guessed = parse(bytes.clone()).unwrap().warnings.iter().any(|w| w.text.contains("--encoding"));
+        let guessed = parse(bytes.clone()).unwrap().warnings.iter().any(|w| w.message().said().contains("--encoding"));
         assert_eq!(guessed, bytes.len() < text.len());
         assert_eq!(parse(written(&parse(bytes.clone()).unwrap(), Format::Las)).unwrap().content.name, "Bjørn 007");
         assert_clean("encoding", bytes);
@@ -178,7 +179,7 @@ fn broken_files_say_where_and_why() {
         (las("1000 51 2.2 230 390\n1001 52 2.3 240 400").replace("~A", "DT.US/F :\nDTS.US/F :\n~A"), "--unit DTS="),
         (many, "limit of 10000"),
     ] {
-        let error = format!("{:#}", parse(text).and_then(|file| logs(&file.content)).expect_err(expected));
+        let error = parse(text).and_then(|file| logs(&file.content)).expect_err(expected).said();
         assert!(error.contains(expected), "{error}");
     }
 }

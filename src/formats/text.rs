@@ -9,6 +9,7 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::dlis::records::looks_like as is_dlis;
 use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
 use super::workbook::first_bytes::looks_like as is_workbook;
+use crate::hint::ENCODING;
 use crate::warning::Warning;
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
@@ -25,7 +26,7 @@ impl Encoding {
     pub fn doubt(self, options: &super::ReadOptions) -> Option<Warning> {
         let guessed = self.legacy.filter(|_| options.encoding.is_none())?;
         Some(Warning::notice(format!(
-            "not Unicode, so read as {}; if names look wrong, pass --encoding",
+            "not Unicode, so read as {}; if names look wrong, pass {ENCODING}",
             guessed.name()
         )))
     }

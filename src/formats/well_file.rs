@@ -199,7 +199,7 @@ impl WellFile {
     }
 
     /// Gives the wells of a table what their headers said, by each one's name. The empty name is a lone well's.
-    pub fn restore_headers(&mut self, headers: &BTreeMap<String, HeaderFacts>) {
+    pub fn with_headers(mut self, headers: &BTreeMap<String, HeaderFacts>) -> Self {
         let facts_of = |name: &str| headers.iter().find(|(own, _)| name_key(own) == name_key(name)).map(|own| own.1);
         for part in &mut self.parts {
             part.header = facts_of(&part.name).cloned();
@@ -207,6 +207,7 @@ impl WellFile {
         if let Some(facts) = facts_of(&self.content.name).or(headers.get("")).filter(|_| self.parts.is_empty()) {
             facts.give_to(&mut self.content);
         }
+        self
     }
 
     /// The same file with a LAS header that says what the user knows of the site.

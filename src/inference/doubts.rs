@@ -3,6 +3,7 @@
 use super::flags;
 use super::misfit::Misfit;
 use super::prediction::Prediction;
+use crate::hint::{CURVES, TOPS};
 use crate::models::Model;
 use crate::warning::Warning;
 use crate::well::Logs;
@@ -19,8 +20,9 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
     let mut warnings = Vec::new();
     if model.has_depth && logs.depth_m().is_none() {
         warnings.push(Warning::changes_numbers(format!(
-            "no depth column; rows are taken to be {} m apart (--curve DEPTH=NAME names one)",
-            model.recipe.step_m
+            "no depth column; rows are taken to be {} m apart ({hint} names one)",
+            model.recipe.step_m,
+            hint = CURVES.entry("DEPTH", "NAME")
         )));
     }
     if let lacking @ [_, ..] = &model.recipe.lacking(logs)[..] {
@@ -30,9 +32,9 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
         warnings.push(Warning::notice(format!("no depth has the inputs that {} needs", prediction.target)));
     }
     if model.takes_tops() && logs.tops.is_empty() {
-        warnings.push(Warning::changes_numbers(
-            "predicted without formation tops, so with a larger error; --tops gives them",
-        ));
+        warnings.push(Warning::changes_numbers(format!(
+            "predicted without formation tops, so with a larger error; {TOPS} gives them"
+        )));
     }
     for mapping in logs.mappings.iter().filter(|mapping| mapping.read_as.is_empty()) {
         let assumed =

@@ -5,6 +5,7 @@ use std::f64::consts::SQRT_2;
 pub use super::prediction::Flag;
 use super::prediction::Prediction;
 use crate::dataset::Gridded;
+use crate::hint::CURVES;
 use crate::models::Model;
 use crate::stats;
 use crate::warning::Warning;
@@ -119,7 +120,6 @@ pub fn doubt_of_shear(logs: &Logs, predictions: &[Prediction]) -> Option<Warning
     (ratio < NO_SHEAR_UNDER).then(|| {
         Warning::changes_numbers(format!(
             "curve {curve} is hardly slower than the compressional sonic (Vp/Vs {ratio:.2}), so it may not be shear; if it \
-             is compressional, pass --curve DTC={curve}"
-        ))
+             is compressional, pass {hint}", hint = CURVES.entry("DTC", &curve)))
     })
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::prediction::{Flag, Prediction};
+use crate::hint::CALIBRATE;
 use crate::stats::{self, Moments};
 use crate::warning::Warning;
 
@@ -81,7 +82,7 @@ impl Misfit {
             };
             Warning::notice(format!(
                 "the model does not fit the measured {target} ({why}), so distrust it where {target} is missing; check \
-                 the logs, or use --calibrate or `wellsonic adapt`"
+                 the logs, or use {CALIBRATE} or `wellsonic adapt`"
             ))
         })
     }

@@ -13,11 +13,15 @@ pub struct NamedModel {
     pub model: Arc<Model>,
 }
 
+/// The unit of predicted slowness.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum SonicUnit {
+    /// Microseconds per foot.
     #[default]
     #[serde(rename = "us/ft")]
     PerFoot,
+    /// Microseconds per metre.
     #[serde(rename = "us/m")]
     PerMetre,
     /// Whichever of those the well's own sonic is in.
@@ -28,12 +32,15 @@ pub enum SonicUnit {
 /// What is written for each well.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct ScoringOptions {
     /// Whether `_FILL` is corrected by the errors that the model makes beside each gap.
     #[serde(rename = "calibrate")]
     pub corrects_bias: bool,
+    /// Of the new sonic curves.
     pub sonic_unit: SonicUnit,
     /// The measured depths between which to predict.
     pub interval_m: Option<[f64; 2]>,
+    /// Whether velocities, impedances and moduli are added too.
     pub derived: bool,
 }

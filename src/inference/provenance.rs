@@ -40,7 +40,7 @@ pub fn of_scoring(models: &[NamedModel], data: &Data, scoring: &ScoringOptions) 
 pub fn of_well(used: &Used) -> Vec<HeaderItem> {
     let site = Some(used.site.describe()).filter(|site| !site.is_empty());
     vec![
-        item("CURVES", &used.describe_curves(), "ScoringOptions that the inputs were read from"),
+        item("CURVES", &used.describe_curves(), "Curves that the inputs were read from"),
         item("SITE", site.as_deref().unwrap_or("unknown"), "Site of the well"),
     ]
 }

@@ -10,6 +10,7 @@ use crate::config::Data;
 use crate::dataset::read_logs;
 use crate::formats::tops::Tops;
 use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
+use crate::hint::{INTERVAL_M, WATER_DEPTH_M};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::warning::{self, Warning};
@@ -47,7 +48,7 @@ impl Scorer {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         if let Some([top_m, base_m]) = scoring.interval_m {
-            ensure!(top_m < base_m, "--interval-m takes the top and then the base, such as 2000,2500");
+            ensure!(top_m < base_m, "{INTERVAL_M} takes the top and then the base, such as 2000,2500");
         }
         let mut options = data.read_options();
         for NamedModel { model, .. } in &models {
@@ -62,7 +63,7 @@ impl Scorer {
         }
         let takes_burial = |named: &NamedModel| named.model.recipe.inputs.iter().any(|input| input == names::BURIAL);
         if data.water_depth_m.is_some() && !models.iter().any(takes_burial) {
-            warnings.push(Warning::notice("--water-depth-m has no effect: the model does not take BURIAL"));
+            warnings.push(Warning::notice(format!("{WATER_DEPTH_M} has no effect: the model does not take BURIAL")));
         }
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
@@ -187,7 +188,7 @@ fn slowness_unit(logs: &Logs) -> Option<Unit> {
 
 /// The whole well gives the context, so the interval holds the very numbers that it would without one.
 fn keep_interval(predictions: &mut [Prediction], logs: &Logs, [top_m, base_m]: [f64; 2]) -> Result<()> {
-    let depth_m = logs.depth_m().context("--interval-m needs a depth column")?;
+    let depth_m = logs.depth_m().with_context(|| format!("{INTERVAL_M} needs a depth column"))?;
     for prediction in predictions.iter_mut() {
         for row in (0..logs.rows).filter(|&row| !(top_m..=base_m).contains(&depth_m[row])) {
             prediction.forget(row);
@@ -195,7 +196,7 @@ fn keep_interval(predictions: &mut [Prediction], logs: &Logs, [top_m, base_m]: [
     }
     ensure!(
         !predictions.iter().all(Prediction::is_empty),
-        "no depth from {top_m} to {base_m} m has the inputs; --interval-m is in metres, whatever the file's unit"
+        "no depth from {top_m} to {base_m} m has the inputs; {INTERVAL_M} is in metres, whatever the file's unit"
     );
     Ok(())
 }

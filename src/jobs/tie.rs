@@ -11,6 +11,7 @@ use crate::files;
 use crate::formats::WellFile;
 use crate::formats::segy::{Segy, SegyOptions};
 use crate::formats::tops::Tops;
+use crate::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
 use crate::observer::Observer;
 use crate::seismic::elastic::{WellSettings, WellSource};
 use crate::seismic::tie::{self, Search, TiedWell, Ties};
@@ -38,8 +39,16 @@ impl TieJob {
         observer: &dyn Observer,
     ) -> Result<Ties> {
         let WaveletSpec { kind, frequency_hz, corners_hz, .. } = self.wavelet;
-        ensure!(frequency_hz.is_none() || kind == WaveletKind::Ricker, "--frequency-hz needs --wavelet ricker");
-        ensure!(corners_hz.is_none() || kind == WaveletKind::Ormsby, "--corners-hz needs --wavelet ormsby");
+        ensure!(
+            frequency_hz.is_none() || kind == WaveletKind::Ricker,
+            "{FREQUENCY_HZ} needs {hint}",
+            hint = WAVELET.to("ricker")
+        );
+        ensure!(
+            corners_hz.is_none() || kind == WaveletKind::Ormsby,
+            "{CORNERS_HZ} needs {hint}",
+            hint = WAVELET.to("ormsby")
+        );
         let seismic = Segy::open(&self.seismic, self.segy)?;
         let trace = seismic.find([self.well.inline, self.well.crossline])?;
         let (well, of_inputs) = observer.gather(|warnings| {

@@ -158,7 +158,10 @@ impl Compute {
 #[cfg(not(feature = "wgpu"))]
 impl Compute {
     pub fn gpu(_adapter: usize) -> Result<Self> {
-        anyhow::bail!("this build has no GPU support; rebuild with `--features wgpu`, or pass --device cpu")
+        anyhow::bail!(
+            "this build has no GPU support; rebuild with `--features wgpu`, or pass {hint}",
+            hint = crate::hint::DEVICE.to("cpu")
+        )
     }
 
     pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {

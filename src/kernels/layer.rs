@@ -97,7 +97,7 @@ impl Layer {
 /// A network whose layers each feed the next, with its parameters in their order. A GPU trains it without autodiff.
 #[cfg(feature = "wgpu")]
 #[derive(Clone, Debug)]
-pub struct Chain {
+pub struct SequentialSpec {
     pub steps: usize,
     pub inputs: usize,
     pub last_only: bool,

@@ -25,7 +25,7 @@ pub use gpu::{
     count_launches,
 };
 #[cfg(feature = "wgpu")]
-pub use layer::Chain;
+pub use layer::SequentialSpec;
 pub use layer::{Activation, Affine, Cell, Layer, Scan};
 pub use path::Path;
 

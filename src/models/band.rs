@@ -1,6 +1,6 @@
 //! The 10th and 90th percentiles around a prediction, calibrated on errors that the model made on held-out rows.
 //!
-//! The size of the error is modelled as log-linear in a few features of difficulty, and the band is that size times
+//! The size of the error is modelled as log-linear in a few features that tell how hard a depth is, and the band is that size times
 //! two quantiles of the errors so scaled. Errors are shared along a well, so a few wells are few independent
 //! cases: a more flexible model would learn those wells and be too sure of new ones.
 
@@ -30,7 +30,7 @@ pub struct Band {
     /// Whether left-out basins showed how the error grows with distance from the training rock.
     #[serde(default)]
     pub by_basin: bool,
-    /// The intercept, then one per sign.
+    /// The intercept, then one per feature.
     coefficients: Vec<f64>,
     /// Limits of the logarithm of the size: those seen in calibration.
     limits: [f64; 2],
@@ -121,13 +121,14 @@ impl Band {
         for round in 0..14 {
             let working = cases.iter().map(|case| {
                 let log_size = band.log_size(&case.features);
-                let used = case.features.iter().zip(&is_left_out).map(|(&sign, &out)| if out { 0.0 } else { sign });
+                let used =
+                    case.features.iter().zip(&is_left_out).map(|(&feature, &out)| if out { 0.0 } else { feature });
                 (used.collect(), log_size + (case.error.abs() / log_size.exp()).min(6.0) - 1.0, case.weight / total)
             });
             band.coefficients = least_squares(working, 0.002);
-            for sign in (features.saturating_sub(LAST_FEATURES)..features).filter(|_| round >= 6) {
-                is_left_out[sign] |= band.coefficients[1 + sign] < 0.0;
-                band.coefficients[1 + sign] = band.coefficients[1 + sign].max(0.0);
+            for feature in (features.saturating_sub(LAST_FEATURES)..features).filter(|_| round >= 6) {
+                is_left_out[feature] |= band.coefficients[1 + feature] < 0.0;
+                band.coefficients[1 + feature] = band.coefficients[1 + feature].max(0.0);
             }
         }
         band.limits = stats::quantiles(cases.iter().map(|case| band.log_size(&case.features)), [0.0, 1.0]);
@@ -164,7 +165,7 @@ impl Band {
     }
 
     fn log_size(&self, features: &[f64]) -> f64 {
-        let sum: f64 = self.coefficients[1..].iter().zip(features).map(|(c, sign)| c * sign).sum();
+        let sum: f64 = self.coefficients[1..].iter().zip(features).map(|(c, feature)| c * feature).sum();
         (self.coefficients[0] + sum).clamp(self.limits[0], self.limits[1])
     }
 

@@ -14,13 +14,14 @@ use serde::{Deserialize, Serialize};
 use crate::config::Kind;
 use crate::dataset::signature::Signature;
 use crate::dataset::{Pipeline, Recipe};
+use crate::hint::UNITS;
 use crate::networks::Architecture;
 use crate::well::{Logs, Mapping, Naming, names, unit_choice};
 pub use acquaintance::Acquaintance;
 use band::Band;
 use classical::Regressor;
 use familiarity::Familiarity;
-pub use folder::{FORMAT_VERSION, read_tensors, write_tensors};
+pub use folder::{FORMAT_VERSION, Stored, read_tensors, write_tensors};
 
 /// All that inference needs. Only training and `Model::load` make one, so it is always fitted and checked.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -152,7 +153,8 @@ impl Model {
             ensure!(
                 unit_choice::are_same(read_as, learnt),
                 "curve {label} is in {read_as}, but the model has learnt {name} in {learnt}; only standard curves are \
-                 converted, so convert it, or pass --unit {name}={learnt} if only its label differs"
+                 converted, so convert it, or pass {hint} if only its label differs",
+                hint = UNITS.entry(name, &learnt)
             );
         }
         Ok(())

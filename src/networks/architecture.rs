@@ -39,7 +39,7 @@ impl NetworkSettings {
         Ok(Self { design, window, dropout, last_only: *keys.output.get_or_insert(Output::All) == Output::Last })
     }
 
-    /// Whether one window has_label many depths.
+    /// Whether one window has labels at many depths.
     pub fn is_sequence(&self) -> bool {
         self.window > 1 && !self.last_only
     }
@@ -89,9 +89,14 @@ impl Architecture {
 
     /// What a GPU's fused kernels run; `None` unless the network is a `Sequential`.
     #[cfg(feature = "wgpu")]
-    pub fn chain(&self) -> Option<crate::kernels::Chain> {
-        let layers = self.bare_module().chain_layers()?;
-        Some(crate::kernels::Chain { steps: self.window, inputs: self.inputs, last_only: self.last_only, layers })
+    pub fn sequential_spec(&self) -> Option<crate::kernels::SequentialSpec> {
+        let layers = self.bare_module().sequential_layers()?;
+        Some(crate::kernels::SequentialSpec {
+            steps: self.window,
+            inputs: self.inputs,
+            last_only: self.last_only,
+            layers,
+        })
     }
 
     /// The parts of the flat weights that weight decay shrinks.

@@ -37,8 +37,8 @@ pub trait AnyModule: Forward + Send + Sync {
     /// An error names any layer that keeps state beside its weights.
     fn check_stateless(&self) -> Result<()>;
     /// The layers that `forward` runs, if it is a `Sequential`. No other module has a way to claim any.
-    #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU runs a chain"))]
-    fn chain_layers(&self) -> Option<Vec<Layer>>;
+    #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU reads the list of layers"))]
+    fn sequential_layers(&self) -> Option<Vec<Layer>>;
     /// Each parameter's values, or its gradient if `gradients` are given.
     fn flattened(&self, gradients: Option<&mut Gradients>) -> Vec<Tensor<1>>;
 }
@@ -64,7 +64,7 @@ impl<M: Module + Forward + Sync + 'static> AnyModule for M {
         )
     }
 
-    fn chain_layers(&self) -> Option<Vec<Layer>> {
+    fn sequential_layers(&self) -> Option<Vec<Layer>> {
         None
     }
 

@@ -23,9 +23,9 @@ impl Runner {
     /// For windows of `steps` rows, which may be fewer than it was trained on.
     pub fn new(architecture: &Architecture, compute: &Compute, weights: &[f32], steps: usize) -> Self {
         #[cfg(feature = "wgpu")]
-        if let Some(chain) = compute.fused_gpu().and_then(|_| architecture.chain()) {
-            let (chain, windows) = (crate::kernels::Chain { steps, ..chain }, architecture.shard_windows());
-            if let Some(predictor) = crate::kernels::FusedPredictor::new(compute, &chain, windows, weights) {
+        if let Some(spec) = compute.fused_gpu().and_then(|_| architecture.sequential_spec()) {
+            let (spec, windows) = (crate::kernels::SequentialSpec { steps, ..spec }, architecture.shard_windows());
+            if let Some(predictor) = crate::kernels::FusedPredictor::new(compute, &spec, windows, weights) {
                 return Self { steps, backend: Backend::Fused(predictor, windows) };
             }
         }

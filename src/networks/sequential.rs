@@ -119,7 +119,7 @@ impl AnyModule for Sequential {
         Ok(())
     }
 
-    fn chain_layers(&self) -> Option<Vec<Layer>> {
+    fn sequential_layers(&self) -> Option<Vec<Layer>> {
         Some(self.layers.iter().map(|own| own.layer).collect())
     }
 

@@ -11,6 +11,7 @@ use crate::dataset::Field;
 use crate::evaluation::cross_validate::Plan;
 use crate::evaluation::metrics::{Scores, WellScore};
 use crate::formats::WellFile;
+use crate::hint::INIT;
 use crate::kernels::Compute;
 use crate::models::{Acquaintance, Model};
 use crate::table::{Table, figure};
@@ -42,7 +43,7 @@ const MOST_FOLDS: usize = 4;
 pub fn source(given: &[(String, Value)]) -> Result<Source> {
     let ours = ["validation.scheme", "validation.folds", "validation.test_share", "validation.final_model"];
     if let Some((key, _)) = given.iter().find(|(key, _)| ours.contains(&key.as_str())) {
-        bail!("adapt chooses {key} itself; to set it, use `wellsonic train --init`");
+        bail!("adapt chooses {key} itself; to set it, train with {INIT}");
     }
     let usual = Source::parse(SETTINGS, "adapt".as_ref())?.settings_by_key();
     Source::parse("", "adapt".as_ref())?.with(&usual)?.with(given)

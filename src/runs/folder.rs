@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::progress::RunProgress;
-use super::stored::FOLD_DEVICE;
-use super::stored::{self, FoldResult, METRICS, RESULT, RESULT_VERSION, RUN_ENTRIES};
+use super::stored::{self, FOLD_DEVICE, FoldResult, METRICS, RESULT, RESULT_VERSION, RUN_ENTRIES};
 use crate::claim::{self, CONFIG, Claim, Existing, Output};
 use crate::config::Scheme;
 use crate::dataset::FieldWell;
@@ -14,6 +13,7 @@ use crate::dataset::folds::Fold;
 use crate::evaluation::cross_validate::{self, FINAL, Fitted, Plan};
 use crate::evaluation::metrics::Scores;
 use crate::files::{self, Lock};
+use crate::hint::{FOLD, OUT};
 use crate::inference::{Prediction, output};
 use crate::kernels::Compute;
 use crate::models::Model;
@@ -95,7 +95,7 @@ impl RunFolder<'_> {
         let job = self.plan.job(index)?;
         let _run = self.observer.gather(|warnings| Lock::take(out, true, warnings))?;
         let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
-        ensure!(!foreign, "{} holds files that are not a run's; choose another --out", out.display());
+        ensure!(!foreign, "{} holds files that are not a run's; choose another {OUT}", out.display());
         stored::pin_settings(out, &self.settings()?)?;
         let folder = folder_of(out, job);
         let _job = Lock::take(&folder, false, &mut Vec::new())?;
@@ -114,9 +114,10 @@ impl RunFolder<'_> {
             jobs.filter(|(_, job)| !result_path(out, job).exists()).map(|(k, _)| k.to_string()).collect();
         ensure!(
             missing.is_empty(),
-            "{}: these folds are not done: {}; run each with --fold K",
+            "{}: these folds are not done: {}; run each with {hint}",
             out.display(),
-            missing.join(", ")
+            missing.join(", "),
+            hint = FOLD.to("K")
         );
         let mut claim = self.output(out).claim(Existing::Resume, self.observer)?;
         claim.pass_over_replacement();

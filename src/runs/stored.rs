@@ -13,6 +13,7 @@ use crate::dataset::read_logs;
 use crate::evaluation::metrics::{Scores, WellScore};
 use crate::files;
 use crate::formats::{ReadOptions, WellFile};
+use crate::hint::{FORCE, OUT};
 use crate::models::Model;
 use crate::observer::Observer;
 use crate::results::FORMAT_VERSION;
@@ -112,7 +113,7 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
             format!("the config has changed ({key} was {}, and is now {})", show(then.get(key)), show(now.get(key)))
         }
     };
-    bail!("cannot resume {}: {change}; pass --force to start again, or choose another --out", folder.display())
+    bail!("cannot resume {}: {change}; pass {FORCE} to start again, or choose another {OUT}", folder.display())
 }
 
 /// Whether the settings stored in `folder` differ from these only in giving some network fewer epochs.

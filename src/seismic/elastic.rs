@@ -8,6 +8,7 @@ use super::time_depth::Drift;
 pub use super::well_settings::{Upscale, WellSettings};
 use crate::formats::segy::Segy;
 use crate::formats::{ReadOptions, WellFile};
+use crate::hint::SONIC;
 use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::grid::Grid;
@@ -106,11 +107,10 @@ impl<'a> WellSource<'a> {
     fn build(&self, sonic: Option<&String>, warnings: &mut Vec<Warning>) -> Result<Elastic> {
         let logs = self.logs(sonic)?;
         warnings.extend(warning::placed(&logs.warnings, self.settings.well.display()));
-        let own = logs
-            .mappings
-            .iter()
-            .find(|mapping| mapping.name == "DTC")
-            .context("no sonic curve; name one with --sonic, or predict one with wellsonic-infer")?;
+        let own =
+            logs.mappings.iter().find(|mapping| mapping.name == "DTC").with_context(|| {
+                format!("no sonic curve; name one with {SONIC}, or predict one with wellsonic-infer")
+            })?;
         let step_m = logs.depth_m().map_or(f64::NAN, resample::typical_step).clamp(0.05, 5.0);
         ensure!(step_m.is_finite(), "the well has one depth only");
         let grid = Grid::new(&logs, step_m, 1.0)?;

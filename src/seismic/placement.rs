@@ -7,6 +7,10 @@ use super::well_path::WellPath;
 use super::well_settings::WellSettings;
 use crate::formats::ReadOptions;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation};
+use crate::hint::{
+    CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME, CHECKSHOTS, DATUM_M, DEVIATION, DEVIATION_DEPTH_UNIT, REPLACEMENT_VELOCITY,
+    SITES, WATER_DEPTH_M,
+};
 use crate::warning::{self, Warning};
 use crate::well::Logs;
 use crate::well::site::{Length, Site};
@@ -68,20 +72,20 @@ impl<'a> Placement<'a> {
         let (settings, has_shots) = (self.settings, self.shots.is_some());
         let has_measured_shots = self.shots.as_ref().is_some_and(|shots| shots.depth_kind == DepthKind::Measured);
         let (timed, no_shots) = ("the checkshots give the times", "there are no checkshots");
-        let idle = [
-            (settings.datum_m.is_some() && has_measured_shots, "--datum-m", timed),
-            (settings.water_depth_m.is_some() && has_shots, "--water-depth-m", timed),
-            (settings.replacement_velocity.is_some() && has_shots, "--replacement-velocity", timed),
-            (settings.checkshot_time.is_some() && !has_shots, "--checkshot-time", no_shots),
-            (settings.checkshot_depth_unit.is_some() && !has_shots, "--checkshot-depth-unit", no_shots),
+        let unused = [
+            (settings.datum_m.is_some() && has_measured_shots, DATUM_M, timed),
+            (settings.water_depth_m.is_some() && has_shots, WATER_DEPTH_M, timed),
+            (settings.replacement_velocity.is_some() && has_shots, REPLACEMENT_VELOCITY, timed),
+            (settings.checkshot_time.is_some() && !has_shots, CHECKSHOT_TIME, no_shots),
+            (settings.checkshot_depth_unit.is_some() && !has_shots, CHECKSHOT_DEPTH_UNIT, no_shots),
             (
                 settings.deviation_depth_unit.is_some() && self.deviation.is_none(),
-                "--deviation-depth-unit",
+                DEVIATION_DEPTH_UNIT,
                 "there is no survey",
             ),
         ];
-        let idle = idle.into_iter().filter(|(is_idle, ..)| *is_idle);
-        idle.map(|(_, flag, why)| Warning::notice(format!("{flag} is not used: {why}"))).collect()
+        let unused = unused.into_iter().filter(|(is_unused, ..)| *is_unused);
+        unused.map(|(_, setting, why)| Warning::notice(format!("{setting} is not used: {why}"))).collect()
     }
 
     /// Vertical depth comes from the deviation survey, else the well's TVDSS curve, else the checkshots' own.
@@ -107,13 +111,15 @@ impl<'a> Placement<'a> {
         let Some((shots, file)) = self.shots.as_ref().zip(self.settings.checkshots.as_ref()) else {
             let top_s = self.top_time_s(path, &vertical_m, warnings)?;
             if top_s < 0.0 {
-                let text = format!("the sonic starts above the datum, at {top_s:.3} s; check --datum-m");
+                let text = format!("the sonic starts above the datum, at {top_s:.3} s; check {DATUM_M}");
                 warnings.push(Warning::changes_numbers(text));
             }
             return Ok(Times { twt_s: sonic_s.into_iter().map(|twt| top_s + twt).collect(), drift: None });
         };
         if shots.depth_kind != DepthKind::Measured && !path.is_surveyed {
-            let text = "it has no measured depths, so the well is taken to be vertical; if it is not, pass --deviation";
+            let text = format!(
+                "it has no measured depths, so the well is taken to be vertical; if it is not, pass {DEVIATION}"
+            );
             warnings.push(Warning::changes_numbers(text).at(file.display()));
         }
         let attempt = || {
@@ -127,9 +133,12 @@ impl<'a> Placement<'a> {
     /// The time at the top of the sonic: through the water, then at the replacement velocity.
     fn top_time_s(&self, path: &WellPath, vertical_m: &[f64], warnings: &mut Vec<Warning>) -> Result<f64> {
         let settings = self.settings;
-        let velocity = settings.replacement_velocity.context(
-            "no time-depth: pass --checkshots FILE, or --replacement-velocity (with --datum-m and --water-depth-m)",
-        )?;
+        let velocity = settings.replacement_velocity.with_context(|| {
+            format!(
+                "no time-depth: pass {hint}, or {REPLACEMENT_VELOCITY} (with {DATUM_M} and {WATER_DEPTH_M})",
+                hint = CHECKSHOTS.to("FILE")
+            )
+        })?;
         ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
         let above_datum_m = self.origin_above_datum_m(path, warnings)?;
         let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] - above_datum_m);
@@ -139,9 +148,8 @@ impl<'a> Placement<'a> {
             Some(seabed) if -seabed.value > middle_m => {
                 warnings.push(Warning::changes_numbers(format!(
                     "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not used; pass \
-                     --water-depth-m",
-                    -seabed.value
-                )));
+                     {WATER_DEPTH_M}",
+                    -seabed.value)));
                 0.0
             }
             // A log may start a little above the seabed.
@@ -159,17 +167,16 @@ impl<'a> Placement<'a> {
     fn origin_above_datum_m(&self, path: &WellPath, warnings: &mut Vec<Warning>) -> Result<f64> {
         let (given_m, rig_floor_m) = (self.settings.datum_m, self.site.datum_m());
         if !path.from_sea {
-            return given_m.or(rig_floor_m).context(
-                "the header has no usable EKB; pass --datum-m, the height of the depth reference above the seismic datum",
+            return given_m.or(rig_floor_m).with_context(|| format!("the header has no usable EKB; pass {DATUM_M}, the height of the depth reference above the seismic datum"),
             );
         }
         match (given_m, rig_floor_m.or(path.rig_floor_m)) {
             (Some(datum_m), Some(rig_floor_m)) => Ok(datum_m - rig_floor_m),
             (Some(_), None) => {
-                warnings.push(Warning::changes_numbers(
+                warnings.push(Warning::changes_numbers(format!(
                     "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic \
-                     datum is taken to be sea level; if it is not, give kb_m with --sites",
-                ));
+                     datum is taken to be sea level; if it is not, give kb_m with {SITES}"
+                )));
                 Ok(0.0)
             }
             (None, _) => Ok(0.0),

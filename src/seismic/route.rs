@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::elastic::Elastic;
 use crate::formats::segy::Segy;
+use crate::hint::{CROSSLINE, FIXED_POSITION, INLINE};
 use crate::well::resample::interpolate;
 
 /// A well that stays this close to its head is taken to be vertical.
@@ -75,9 +76,8 @@ impl<'a> Route<'a> {
         let apart_m = window.map(|sample| path.nearest(heads[0], sample).1).fold(0.0, f64::max);
         if apart_m > spacing_m + NEAR_M {
             route.warnings.push(format!(
-                "the well's path lies up to {apart_m:.0} m from the nearest trace; --inline and --crossline must be the \
-                 wellhead's, or else pass --fixed-position"
-            ));
+                "the well's path lies up to {apart_m:.0} m from the nearest trace; {INLINE} and {CROSSLINE} must be the \
+                 wellhead's, or else pass {FIXED_POSITION}"));
         }
         Ok(Self { path: Some(path), ..route })
     }

@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::formats::surveys::Checkshots;
+use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
 use crate::well::resample::interpolate;
 
 /// A log that starts at the rig floor may start about this long before time zero.
@@ -56,7 +57,7 @@ pub fn correct_drift(md_m: &[f64], sonic_s: &[f64], shots: &Checkshots) -> Resul
     ensure!(
         last - first < 100.0 || (0.7..1.43).contains(&ratio),
         "the checkshots take {ratio:.2} times as long as the sonic over the same depths; check one-way against two-way \
-         (--checkshot-time), and feet against metres (--checkshot-depth-unit)"
+         ({CHECKSHOT_TIME}), and feet against metres ({CHECKSHOT_DEPTH_UNIT})"
     );
     let drift: Vec<f64> = knots.iter().map(|&md| shot_s(md) - log_s(md)).collect();
     let mut latest = f64::MIN;
@@ -69,7 +70,7 @@ pub fn correct_drift(md_m: &[f64], sonic_s: &[f64], shots: &Checkshots) -> Resul
     ensure!(
         corrected[0] >= shots.twt_s[0].min(0.0) - ABOVE_DATUM_S,
         "they put the top of the sonic at {:.3} s, before time starts; check feet against metres \
-         (--checkshot-depth-unit), and one-way against two-way (--checkshot-time)",
+         ({CHECKSHOT_DEPTH_UNIT}), and one-way against two-way ({CHECKSHOT_TIME})",
         corrected[0]
     );
     Ok((corrected, Drift { md_m: knots, twt_ms: drift.iter().map(|own_s| 1e3 * (own_s - drift[0])).collect() }))

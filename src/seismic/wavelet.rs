@@ -8,10 +8,15 @@ use super::signal::{self, sinc};
 use crate::config::{choice, section};
 use crate::models::classical::least_squares;
 
-choice!(WaveletKind {
+choice!(
+/// The shape of a wavelet.
+#[non_exhaustive]
+WaveletKind {
     /// Zero phase, with the seismic's own amplitude spectrum
     Statistical,
+    /// With one peak frequency
     Ricker,
+    /// With four corner frequencies
     Ormsby,
     /// Fitted to the trace, which inflates the correlation
     LeastSquares,

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 
 use crate::formats::surveys::{Checkshots, DepthKind, Deviation, Station, TieIn};
+use crate::hint::DATUM_M;
 use crate::well::resample::{self, interpolate};
 
 /// Beyond its last station a path goes on straight for this far.
@@ -112,9 +113,8 @@ impl WellPath {
         }
         shots.check_velocities(&shots.depth_m, true)?;
         let elevation_m = || {
-            elevation_m.context(
-                "it has no measured depths, and the well's header no EKB to work them out with; pass --datum-m, the \
-                 height of the logs' depth reference above the checkshots' datum",
+            elevation_m.with_context(|| format!("it has no measured depths, and the well's header no EKB to work them out with; pass {DATUM_M}, the \
+                 height of the logs' depth reference above the checkshots' datum"),
             )
         };
         let shift_m = match (shots.depth_kind, self.from_sea) {

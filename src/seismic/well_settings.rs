@@ -8,11 +8,16 @@ use serde::Deserialize;
 use crate::formats::DepthUnit;
 use crate::formats::surveys::TimeKind;
 
+/// How logs are brought to seismic scale.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Upscale {
+    /// The Backus average.
     Backus,
+    /// A running median.
     Median,
+    /// Not at all.
     None,
 }
 

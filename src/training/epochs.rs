@@ -45,7 +45,7 @@ pub struct EpochLoop<'a> {
     pub decays_biases: bool,
     /// Ends the schedule after this many epochs, as early stopping did for an earlier fit.
     pub epochs: Option<usize>,
-    /// Its share in the work of the context.
+    /// Its share in the work of its model.
     pub share: f64,
     pub context: &'a FitContext<'a>,
     pub name: String,

@@ -22,7 +22,7 @@ use crate::{parallel, stats};
 
 /// A classical model that exists only to calibrate intervals learns from at most this many rows.
 const CALIBRATION_ROWS: usize = 100_000;
-/// In a is_dry_run, a classical model learns from at most this many rows.
+/// In a dry run, a classical model learns from at most this many rows.
 const DRY_RUN_ROWS: usize = 200;
 
 pub struct MemberTrainer<'a> {

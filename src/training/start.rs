@@ -1,6 +1,7 @@
 //! Fine-tuning: the settings that a starting model hands down, and the model cut to the curves that are wanted of it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use toml::{Table, Value};
@@ -16,20 +17,21 @@ const FIXED: &str = "model.kind model.window model.filters model.kernels model.d
     features.formation features.formation_if_given features.clusters features.shale_volume features.differences features.context features.lags";
 
 /// A checked config, and the model that it fine-tunes, if any.
+#[derive(Clone)]
 pub struct ResolvedConfig {
     pub config: Config,
-    pub start: Option<Model>,
+    pub start: Option<Arc<Model>>,
 }
 
 impl ResolvedConfig {
     /// Loads the model that `training.init` names.
     pub fn new(source: &Source) -> Result<Self> {
-        let start = source.init().map(|name| Model::open(&name)).transpose()?;
+        let start = source.init().map(|name| Model::open(&name).map(Arc::new)).transpose()?;
         Self::starting_from(source, start)
     }
 
-    pub fn starting_from(source: &Source, start: Option<Model>) -> Result<Self> {
-        Ok(Self { config: resolve(source, start.as_ref())?, start })
+    pub fn starting_from(source: &Source, start: Option<Arc<Model>>) -> Result<Self> {
+        Ok(Self { config: resolve(source, start.as_deref())?, start })
     }
 }
 

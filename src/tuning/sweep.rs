@@ -105,40 +105,43 @@ pub struct Outcome {
 /// After a run that fails, the rest go on.
 pub fn run(
     source: &Source,
+    base: &ResolvedConfig,
     out: &Path,
     existing: Existing,
     compute: &Compute,
     observer: &dyn Observer,
 ) -> Result<Outcome> {
-    let combinations = combinations(&ResolvedConfig::new(source)?.config)?;
+    let combinations = combinations(&base.config)?;
     let mut warnings = Vec::new();
     let mut resolve = |settings: &Settings| {
         let changed = source.with(settings)?;
-        let config = ResolvedConfig::new(&changed)?.config;
-        warnings.push(changed.unused_settings(&config));
-        anyhow::Ok(config)
+        let own = match changed.init() == source.init() {
+            true => ResolvedConfig::starting_from(&changed, base.start.clone())?,
+            false => ResolvedConfig::new(&changed)?,
+        };
+        warnings.push(changed.unused_settings(&own.config));
+        anyhow::Ok(own)
     };
     let resolved = combinations.iter().map(|(name, settings)| resolve(settings).with_context(|| format!("run {name}")));
-    let configs: Vec<Config> = resolved.collect::<Result<_>>()?;
+    let configs: Vec<ResolvedConfig> = resolved.collect::<Result<_>>()?;
     // A setting need not suit every run, so long as it suits one.
     let is_unused_in_all =
         |unused: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(unused)));
     observer.warnings(&warnings[0].iter().filter(is_unused_in_all).cloned().collect::<Vec<_>>());
 
     let mut output = Output { resumable: true, ..Output::new(out, &[FILE, "sweep.csv", compare::FILE, "report.html"]) };
-    for ((name, _), config) in combinations.iter().zip(&configs) {
+    for ((name, _), ResolvedConfig { config, .. }) in combinations.iter().zip(&configs) {
         output.entries.extend(RUN_ENTRIES.map(|entry| format!("{name}/{entry}")));
         output.inputs.extend(config.data.wells.iter().chain(&config.data.tops).chain(&config.training.init).cloned());
     }
     let mut claim = output.claim(existing, observer)?;
     let (out, mut said, mut failures) = (&claim.path().to_owned(), Vec::new(), Vec::new());
     let (mut sweep, mut runs) = (Sweep { format_version: FORMAT_VERSION, points: Vec::new() }, Vec::new());
-    for ((name, settings), config) in combinations.iter().zip(&configs) {
+    for ((name, settings), resolved) in combinations.iter().zip(&configs) {
         observer.note(&format!("run {name} ({} in all)", configs.len()));
         let mut attempt = || -> Result<Vec<Point>> {
             let plan = observer.gather(|warnings| {
-                let start = config.training.init.as_deref().map(Model::open).transpose()?;
-                let plan = Plan::new(ResolvedConfig { config: config.clone(), start }, warnings);
+                let plan = Plan::new(resolved.clone(), warnings);
                 warnings.retain(|warning| !said.contains(warning));
                 said.extend(warnings.iter().cloned());
                 plan

@@ -20,7 +20,7 @@ use crate::table::{Table, figure};
 use crate::training::start::{self, ResolvedConfig};
 use crate::training::{self, FitContext};
 use crate::warning::Warning;
-use crate::{files, inference, parallel, stats};
+use crate::{files, hint, inference, parallel, stats};
 
 pub const FILE: &str = "history.json";
 const ENTRIES: [&str; 6] = ["best.toml", FILE, "history.csv", "report.html", "trials", CONFIG];
@@ -80,12 +80,12 @@ struct Tuner<'a> {
 
 pub fn run(
     source: &Source,
+    resolved: ResolvedConfig,
     out: &Path,
     existing: Existing,
     compute: &Compute,
     observer: &dyn Observer,
 ) -> Result<(Search, Claim)> {
-    let resolved = ResolvedConfig::new(source)?;
     let config = resolved.config.clone();
     let (tune, space) = (&config.tune, Space::new(&config.tune.space)?);
     ensure!(
@@ -176,9 +176,10 @@ impl Tuner<'_> {
                     let named: BTreeMap<_, _> = settings.iter().cloned().collect();
                     let (score, error) = match self.search.trials.iter().find(|earlier| earlier.settings == named) {
                         Some(same) => (same.score, same.error.clone()),
-                        None => self
-                            .score(settings)
-                            .map_or_else(|error| (None, Some(format!("{error:#}"))), |score| (Some(score), None)),
+                        None => self.score(settings).map_or_else(
+                            |error| (None, Some(hint::with_flags(&format!("{error:#}")).into())),
+                            |score| (Some(score), None),
+                        ),
                     };
                     self.observer.check_cancelled()?;
                     self.compute.check()?;
@@ -205,14 +206,14 @@ impl Tuner<'_> {
     }
 
     fn score(&self, settings: &Settings) -> Result<f64> {
-        let mut config: Config = start::resolve(&self.source.with(settings)?, self.plan.start.as_ref())?;
+        let mut config: Config = start::resolve(&self.source.with(settings)?, self.plan.start.as_deref())?;
         config.validation.intervals = false;
         let mut scores = Vec::new();
         for fold in &self.folds {
             let (model, _) = training::fit(
                 &config,
                 &self.plan.select_wells(fold)?,
-                &FitContext::new(self.compute, self.observer, self.plan.start.as_ref()),
+                &FitContext::new(self.compute, self.observer, self.plan.start.as_deref()),
             )?;
             for logs in fold.test.iter().map(|&w| &self.plan.wells[w].logs) {
                 let predictions = inference::predict(&model, logs, self.compute, false)?;

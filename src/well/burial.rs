@@ -2,6 +2,7 @@
 
 use super::resample;
 use super::site::{AIR_GAP_M, Site};
+use crate::hint::{SITES, WATER_DEPTH_M};
 use crate::stats;
 use crate::warning::Warning;
 
@@ -21,18 +22,18 @@ pub fn burial_m(site: &mut Site, depths: &Depths, warnings: &mut Vec<Warning>) -
         Some(surface) if surface.value < 0.0 && stats::median(burial_m.iter().copied()) < 0.0 => {
             let fault = format!("a water depth of {:.0} m puts most of the log above the seabed", -surface.value);
             if surface.is_given() {
-                return Err(format!("{fault}; check --water-depth-m or --sites"));
+                return Err(format!("{fault}; check {WATER_DEPTH_M} or {SITES}"));
             }
-            let text = format!("by its header, {fault}, so that is not used; pass --water-depth-m");
+            let text = format!("by its header, {fault}, so that is not used; pass {WATER_DEPTH_M}");
             warnings.push(Warning::changes_numbers(text));
             (site.water_depth, site.ground) = (None, None);
             burial_m = below_surface(depths, site.rig_floor_m(), None);
         }
         Some(_) => {}
-        None => warnings.push(Warning::assumption(
+        None => warnings.push(Warning::assumption(format!(
             "the header gives no usable ground level or water depth, so the well is taken to be on land or in shallow \
-             water; in deep water, pass --water-depth-m or --sites",
-        )),
+             water; in deep water, pass {WATER_DEPTH_M} or {SITES}"
+        ))),
     }
     Ok(burial_m.into_iter().map(|depth| if depth < 0.0 { 0.0 } else { depth }).collect())
 }

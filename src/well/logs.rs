@@ -21,6 +21,7 @@ use super::sources::{Sources, Unused, WhyUnused};
 use super::tops::Top;
 use super::units::METRES_PER_FOOT;
 use super::{splice, waves};
+use crate::hint::CURVES;
 use crate::warning::Warning;
 
 /// A warning names this many of the columns that may be a curve.
@@ -81,17 +82,17 @@ pub struct Logs {
     burial_from: Option<String>,
 }
 
-/// What a prediction or a tie of one well rests on.
+/// What a prediction or a tie of one well rests on. Serde gives its site too.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Used {
     /// By standard name, the mnemonics of the columns that it was read from.
     pub curves: BTreeMap<String, Vec<String>>,
-    pub site: Site,
+    pub(crate) site: Site,
 }
 
 impl Used {
     /// Such as `GR=GR; RDEP=ILD+LLD`.
-    pub fn describe_curves(&self) -> String {
+    pub(crate) fn describe_curves(&self) -> String {
         Vec::from_iter(self.curves.iter().map(|(name, columns)| format!("{name}={}", columns.join("+")))).join("; ")
     }
 }
@@ -193,7 +194,9 @@ impl Logs {
             let (first, second) = (well.label(first), well.label(second));
             self.warn(Warning::changes_numbers(format!(
                 "curves {first} and {second} could each be the vertical depth, so neither is used for {BURIAL}; pass \
-                 --curve TVD={first} or --curve TVD={second}"
+                 {hint} or {other_hint}",
+                hint = CURVES.entry("TVD", &first),
+                other_hint = CURVES.entry("TVD", &second)
             )))
         };
         found.map_err(ask).ok()?.filter(|&column| well.curves[column].count() > 0)
@@ -273,8 +276,8 @@ impl Logs {
                     self.warn(Warning::changes_numbers(text));
                 }
                 WhyUnused::NotChosen if would_add && is_sonic => self.warn(Warning::changes_numbers(format!(
-                    "curve {label} has measurements where the chosen {name} has none; to use them too, add --curve \
-                     {name}={label}"
+                    "curve {label} has measurements where the chosen {name} has none; to use them too, add {hint}",
+                    hint = CURVES.entry(name, &label)
                 ))),
                 WhyUnused::Unsure if is_absent || (would_add && is_sonic) => unsure.push(column),
                 _ => {}
@@ -298,12 +301,10 @@ impl Logs {
         let labels: Vec<String> = columns.iter().take(CANDIDATES_SHOWN).map(|&column| well.label(column)).collect();
         let Some(first) = labels.first() else { return };
         let name = names::as_slowness(name);
-        let and_own = match self.mappings.iter().find(|mapping| mapping.name == name) {
-            Some(own) => format!("--curve {name}={} ", well.label(own.column)),
-            None => String::new(),
-        };
+        let chosen = self.mappings.iter().find(|mapping| mapping.name == name).map(|own| well.label(own.column));
+        let remedy = CURVES.entry_list(name, chosen.into_iter().chain([first.clone()]).collect());
         self.warn(Warning::changes_numbers(format!(
-            "curve {} may serve as {name}, but is not used; if it does, pass {and_own}--curve {name}={first}",
+            "curve {} may serve as {name}, but is not used; if it does, pass {remedy}",
             labels.join(" or ")
         )));
     }

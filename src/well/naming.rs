@@ -8,6 +8,7 @@ use super::matrix_names::NeutronMatrix;
 use super::names;
 use super::raw_well::Well;
 use super::sites::Sites;
+use crate::hint::CURVES;
 use crate::warning::Warning;
 
 #[derive(Clone, Debug, Default)]
@@ -41,7 +42,8 @@ impl Naming {
             if let Some(standard) = mnemonics.iter().find_map(|mnemonic| names::standard(&names::tidy(mnemonic))) {
                 let standard = standard.name;
                 doubts.push(format!(
-                    "the standard name comes first; to read {name} as {standard}, pass --curve {standard}={name}"
+                    "the standard name comes first; to read {name} as {standard}, pass {hint}",
+                    hint = CURVES.entry(standard, &name)
                 ));
             }
         }

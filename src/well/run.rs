@@ -9,6 +9,7 @@ use super::spread::Spread;
 use super::unit_choice::{self, Claim, Decision};
 use super::units::{self, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
 use super::{depths, resample, scaling};
+use crate::hint::{ENCODING, NEUTRON_MATRIX, UNITS};
 use crate::stats;
 use crate::warning::Warning;
 
@@ -74,7 +75,10 @@ impl Run {
         } else if given.is_some() && standard.quantity.unit(&curve.unit).is_some_and(|labelled| labelled != unit) {
             run.warn(format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name()));
         } else if name == DEPTH && given.is_none() && curve.unit.is_empty() && well.bare_table {
-            run.warn("has no unit; read as m (if it is in feet, pass --unit DEPTH=ft)");
+            run.warn(format!(
+                "has no unit; read as m (if it is in feet, pass {hint})",
+                hint = UNITS.entry("DEPTH", "ft")
+            ));
         }
         match standard.name {
             "NPHI" => run.bring_to_limestone(well, naming),
@@ -111,23 +115,26 @@ impl Run {
     }
 
     fn bring_to_limestone(&mut self, well: &Well, naming: &Naming) {
-        let given = naming.neutron_matrix.map(|matrix| (matrix, "--neutron-matrix"));
-        let Some((matrix, source)) = given.or_else(|| NeutronMatrix::of(well, &well.curves[self.column])) else {
+        let given = naming.neutron_matrix.map(|matrix| (matrix, NEUTRON_MATRIX.to_string()));
+        let of_file =
+            || NeutronMatrix::of(well, &well.curves[self.column]).map(|(matrix, source)| (matrix, source.into()));
+        let Some((matrix, source)) = given.or_else(of_file) else {
             return;
         };
         if matrix == NeutronMatrix::Limestone {
             return;
         }
-        if naming.neutron_as_written && given.is_none() {
+        if naming.neutron_as_written && naming.neutron_matrix.is_none() {
             return self.warn(format!(
                 "is in {matrix} units, by {source}, and is left so, as this model's training wells were; if those \
-                 were in limestone units, pass --neutron-matrix {matrix}"
+                 were in limestone units, pass {hint}",
+                hint = NEUTRON_MATRIX.to(&matrix)
             ));
         }
         self.values.iter_mut().for_each(|porosity| *porosity = matrix.to_limestone(*porosity));
         self.converted = true;
         self.warn(format!(
-            "is in {matrix} units, by {source}; converted to limestone units by adding about {} (--neutron-matrix \
+            "is in {matrix} units, by {source}; converted to limestone units by adding about {} ({NEUTRON_MATRIX} \
              limestone leaves it)",
             matrix.offset()
         ));
@@ -167,7 +174,8 @@ impl Run {
         if greatest - least > 1.05 * (base - top) + 1.0 || is_too_deep {
             return Err(format!(
                 "it runs from {least:.0} to {greatest:.0} m over measured depths of {top:.0} to {base:.0} m, which no \
-                 well can; if it is in feet, pass --unit TVDSS=ft"
+                 well can; if it is in feet, pass {hint}",
+                hint = UNITS.entry("TVDSS", "ft")
             ));
         }
         Ok(())
@@ -176,8 +184,9 @@ impl Run {
 
 fn unit_advice(name: &str, curve: &Curve) -> String {
     let is_garbled = !curve.unit.is_ascii() && !unit_choice::is_known(&curve.unit);
-    let or_encoding = if is_garbled { ", or name the file's code page with --encoding" } else { "" };
-    format!("; settle it with --unit {name}=UNIT (data.units in a config){or_encoding}")
+    let or_encoding =
+        if is_garbled { format!(", or name the file's code page with {ENCODING}") } else { String::new() };
+    format!("; settle it with {}{or_encoding}", UNITS.entry(name, "UNIT"))
 }
 
 /// A `given` unit stands whatever the file says.

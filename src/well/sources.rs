@@ -9,6 +9,7 @@ use super::naming::Naming;
 use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
+use crate::hint::CURVES;
 use crate::warning::Warning;
 
 /// A column that has to do with a curve, but is not used for it.
@@ -107,7 +108,7 @@ impl Sources {
         let mut sources = Self { named: !columns.is_empty(), ..Self::default() };
         for column in columns {
             let run = sources.read(well, column, name, standard, naming)?;
-            sources.runs.extend(run.map(|run| Run { why: "named by --curve or data.curves".into(), ..run }));
+            sources.runs.extend(run.map(|run| Run { why: "named by the user".into(), ..run }));
         }
         Ok(sources)
     }
@@ -181,7 +182,10 @@ fn recognised(mut run: Run, standard: &Standard, evidence: &str) -> Run {
     run.why = format!("recognised from {evidence}");
     run.inferred = true;
     let name = standard.name;
-    run.warn(format!("is taken as {name}, from {evidence}; --curve {name}=MNEMONIC chooses another"));
+    run.warn(format!(
+        "is taken as {name}, from {evidence}; {hint} chooses another",
+        hint = CURVES.entry(name, "MNEMONIC")
+    ));
     run
 }
 

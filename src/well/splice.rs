@@ -5,6 +5,7 @@ use super::log_rules::LogRules;
 use super::names::{self, Standard};
 use super::run::Run;
 use super::units::Quantity;
+use crate::hint::CURVES;
 use crate::stats;
 use crate::warning::Warning;
 
@@ -93,7 +94,8 @@ pub fn splice(name: &str, runs: Vec<Run>, depth_m: Option<&[f64]>) -> Option<Spl
             // Different tools, such as a laterolog and an induction log, are expected to differ.
             if is_sonic || !gaps.is_empty() || names::are_copies(label, &preferred) {
                 spliced.warnings.push(Warning::changes_numbers(format!(
-                    "curves {preferred} and {label} disagree {by}; {outcome} (--curve {name}={label} chooses otherwise)"
+                    "curves {preferred} and {label} disagree {by}; {outcome} ({hint} chooses otherwise)",
+                    hint = CURVES.entry(name, &label)
                 )));
             }
             if is_other_curve {

@@ -1,5 +1,6 @@
 //! Which columns become which standard curves, and what is said about it.
 
+use crate::hint::Said;
 use rand::RngExt;
 
 use super::*;
@@ -30,7 +31,7 @@ fn named(name: &str, mnemonics: &[&str]) -> Naming {
 /// The curve to three decimals, and all that was said.
 fn read_with(well: &Well, name: &str, naming: &Naming) -> (String, String) {
     let logs = Logs::new(well, &[name.into()], naming).unwrap();
-    (shown(&logs.valid(name)), crate::warning::digest(&logs.warnings).join("\n"))
+    (shown(&logs.valid(name)), crate::warning::digest(&logs.warnings).join("\n").said())
 }
 
 fn shown(values: &[f64]) -> String {

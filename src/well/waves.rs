@@ -8,6 +8,7 @@ use super::raw_well::Well;
 use super::run::Run;
 use super::sources::{Sources, WhyUnused};
 use super::units::{Quantity, SLOWNESS_TIMES_VELOCITY};
+use crate::hint::{CURVES, UNITS};
 use crate::stats;
 
 /// No rock has a median Vp/Vs under this. Pure quartz has 1.48.
@@ -117,7 +118,10 @@ fn check_shear(well: &Well, compressional: &mut Wave, shear: &mut Wave) {
         let looks_swapped = (GREATEST_VP_VS.recip()..LEAST_VP_VS.recip()).contains(&ratio)
             && stats::pearson(&shear.slowness(&run), &compressional.slowness(other)) > 0.5;
         let fault = if ratio > GREATEST_VP_VS && shares_wrong_label {
-            format!("it shares the wrong label {label}, and {measured}; settle it with --unit DTS=UNIT")
+            format!(
+                "it shares the wrong label {label}, and {measured}; settle it with {hint}",
+                hint = UNITS.entry("DTS", "UNIT")
+            )
         } else if ratio >= LEAST_VP_VS {
             shear.sources.runs.push(run);
             continue;
@@ -125,7 +129,9 @@ fn check_shear(well: &Well, compressional: &mut Wave, shear: &mut Wave) {
             let (own, other) = (&run.label, &other_label);
             format!(
                 "{own} is faster than {other} (Vp/Vs {ratio:.2}), so they are swapped or one has a wrong unit; pass \
-                 --curve DTC={own} --curve DTS={other}, or --unit"
+                 {hint} {other_hint}, or {UNITS}",
+                hint = CURVES.entry("DTC", &own),
+                other_hint = CURVES.entry("DTS", &other)
             )
         } else {
             format!("it is as fast as the compressional sonic, so it is not shear ({measured})")

@@ -2,7 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use wellsonic::{Config, ErrorKind, Observer, Predictor, Progress, ReadOptions, Severity, Trainer, Well};
+use wellsonic::{
+    Cells, Config, ErrorKind, Existing, Input, Observer, Predictor, Progress, ReadOptions, ScoringOptions, Severity,
+    Trainer, Well,
+};
 
 use crate::support::{Las, ROWS, Scratch, rmse};
 
@@ -107,6 +110,41 @@ fn a_slash_in_a_name_makes_no_basin() {
     let config = Config::parse("model.kind = 'linear'\nvalidation.scheme = 'leave-one-basin-out'").unwrap();
     let error = Trainer::new(config).cross_validate(&[("15/9-1", 1), ("16/2-6", 2)].map(named)).unwrap_err();
     assert!(error.to_string().contains("at least 2 basins"), "{error}");
+}
+
+#[test]
+fn advice_names_its_setting_as_data_and_in_the_words_of_a_config() {
+    let field = Scratch::empty();
+    field.write("a.csv", "DEPTH,GR\n1000,50\n1001,60\n");
+    field.write("b.csv", "Driller depth,Logger depth,GR\n1,1.5,5\n2,2.6,6\n");
+    let predictions = Predictor::built_in().unwrap().predict(&Well::read(field.path("a.csv")).unwrap()[0]).unwrap();
+    let warning = &predictions[0].warnings[0];
+    assert!(warning.text.ends_with("pass `data.units.DEPTH = \"ft\"`)"), "{warning}");
+    assert!(warning.spelled(wellsonic::Hint::as_flag).ends_with("pass --unit DEPTH=ft)"));
+
+    let (error, mut hints) = (Well::read(field.path("b.csv")).unwrap_err(), Vec::new());
+    error.spelled(|hint| {
+        hints.push(format!("{} {:?} {:?}", hint.setting, hint.entry, hint.values));
+        String::new()
+    });
+    assert_eq!(hints[1], r#"data.curves Some("DEPTH") ["Logger depth"]"#);
+    assert!(!format!("{error} {error:?}").contains("--") && error.to_string().is_ascii());
+}
+
+#[test]
+fn whole_files_are_filled_and_run_folders_written_as_by_the_programs() {
+    let field = Scratch::field(2);
+    field.ok("wellsonic train c.toml --out run; wellsonic-infer wells/w1.las --model run --derived --out out");
+    let trainer = Trainer::new(Config::load(field.path("c.toml")).unwrap());
+    let run = trainer.run(Vec::new(), &field.path("own"), Existing::Refuse).unwrap();
+    assert!(run.blind[1].well == "W-2" && field.files("own/model") == field.files("run/model"));
+
+    let mut scoring = ScoringOptions::default();
+    scoring.derived = true;
+    let (model, inputs) = (Predictor::load(field.path("own")).unwrap(), vec![Input::Path(field.path("wells/w1.las"))]);
+    let filled = model.fill(inputs, &ReadOptions::new(), &scoring, &()).unwrap();
+    let column = filled.tables[0].table.columns.iter().find(|column| column.mnemonic == "VP_FILL").unwrap();
+    assert!(matches!(&column.cells, Cells::Numbers(values) if *values == field.las("out/w1.las")["VP_FILL"]));
 }
 
 #[test]

@@ -23,4 +23,5 @@ mod settings;
 mod sites;
 mod stored;
 mod support;
+mod targets;
 mod training;

@@ -3,10 +3,12 @@
 #![no_main]
 #![allow(unused)]
 
-#[path = "../../src/files.rs"]
+#[path = "../../src/files/mod.rs"]
 mod files;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
+#[path = "../../src/hint.rs"]
+mod hint;
 #[path = "../../src/stats.rs"]
 mod stats;
 #[path = "../../src/table.rs"]

@@ -7,6 +7,7 @@ use super::sets::Object;
 use super::values::{self, Cursor, Value};
 use crate::formats::numbers;
 use crate::formats::options::{MAX_CURVES, ReadOptions};
+use crate::hint::CURVES;
 use crate::warning::Warning;
 use crate::well::units::{self, Quantity};
 use crate::well::{self, Curve, Values, names, resample, unit_choice};
@@ -164,13 +165,16 @@ fn find_depth(
     }
     let named = curves.iter().position(|curve| names::known(names::DEPTH).rank(&curve.mnemonic).is_some());
     if index_type.contains("TIME") || index.is_some_and(|index| names::is_time(&index.mnemonic, &index.unit)) {
-        let advice = |column: usize| format!(" (--curve DEPTH={} reads it against depth)", curves[column].mnemonic);
+        let advice =
+            |column: usize| format!(" ({} reads it against depth)", CURVES.entry("DEPTH", &curves[column].mnemonic));
         return Err(format!("it is indexed by time{}", named.map(advice).unwrap_or_default()));
     }
     match index {
         Some(_) if index_type == "VERTICAL-DEPTH" => Ok(named.unwrap_or(0)),
         Some(_) if index_type.contains("DEPTH") => Ok(0),
-        _ => named.ok_or_else(|| "it has no depth (--curve DEPTH=MNEMONIC names one)".into()),
+        _ => {
+            named.ok_or_else(|| format!("it has no depth ({hint} names one)", hint = CURVES.entry("DEPTH", "MNEMONIC")))
+        }
     }
 }
 

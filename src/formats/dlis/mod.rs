@@ -14,6 +14,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::las::{Header, Item};
 use super::options::ReadOptions;
 use super::{cells, text};
+use crate::hint::SECTION;
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::join::{self, Piece};
@@ -86,7 +87,7 @@ fn choose<'a>(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Numbered<'a>>> {
     if frames.is_empty() {
-        let why = warnings.first().map_or("it is truncated, or holds no logs", |warning| &warning.text);
+        let why = warnings.first().map_or("it is truncated, or holds no logs", |warning| warning.message());
         bail!("this DLIS file has no rows that can be read: {why}");
     }
     if let Some(number) = wanted.filter(|_| frames.len() > 1) {
@@ -100,7 +101,7 @@ fn choose<'a>(
         let why = match &own.frame.depth {
             Err(why) => why.clone(),
             Ok(_) if own.frame.has_vertical_depth && has_measured_depth => {
-                format!("it is indexed by vertical depth (--section {} reads it alone)", own.number)
+                format!("it is indexed by vertical depth ({} reads it alone)", SECTION.to(own.number))
             }
             Ok(_) => return true,
         };
@@ -145,7 +146,7 @@ impl Pass {
         }
         header.describe(&mut well, &mut warnings);
         well.header_depth_unit = rival_depth_unit.unwrap_or(well.header_depth_unit);
-        warnings.iter_mut().for_each(|warning| warning.text = format!("{place}: {}", warning.text));
+        warnings.iter_mut().for_each(|warning| warning.reword(|message| format!("{place}: {message}")));
         Ok(Self { place, well, header, warnings })
     }
 
@@ -178,8 +179,9 @@ fn join_passes(mut passes: Vec<Pass>, options: &ReadOptions) -> Result<Pass> {
     let read: usize = passes.iter().map(|pass| pass.well.curves.len() * pass.well.rows()).sum();
     ensure!(
         curves <= super::MAX_CURVES && curves * join::rows(&pieces) <= FEW_VALUES.max(MOST_GROWTH * read),
-        "its frames are too many to join; choose one with --section N: {}",
-        text::some_of(&places)
+        "its frames are too many to join; choose one with {hint}: {}",
+        text::some_of(&places),
+        hint = SECTION.to("N")
     );
     let (mut well, remarks) = join::join(&pieces, &naming);
     if pieces[0].has_given_depth_unit(&naming) {
@@ -187,8 +189,9 @@ fn join_passes(mut passes: Vec<Pass>, options: &ReadOptions) -> Result<Pass> {
     }
     let mut warnings: Vec<Warning> = passes.iter().flat_map(|pass| pass.warnings.clone()).collect();
     warnings.push(Warning::notice(format!(
-        "{} are joined, on the depths of the first; --section N reads one alone",
-        text::some_of(&places)
+        "{} are joined, on the depths of the first; {hint} reads one alone",
+        text::some_of(&places),
+        hint = SECTION.to("N")
     )));
     let of_pieces = pieces.iter().flat_map(|piece| piece.warnings.clone()).chain(gathered(remarks));
     warnings.extend(of_pieces.map(Warning::with_place_in_text));

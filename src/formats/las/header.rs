@@ -59,9 +59,13 @@ pub struct Header {
 /// `MNEMONIC.UNIT VALUE : DESCRIPTION`
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Item {
+    /// Its name.
     pub mnemonic: String,
+    /// May be empty.
     pub unit: String,
+    /// As it is written.
     pub value: String,
+    /// May be empty.
     pub description: String,
 }
 
@@ -161,11 +165,11 @@ impl Header {
 }
 
 impl Item {
-    pub fn new(mnemonic: &str, unit: &str, value: &str, description: &str) -> Self {
+    pub(crate) fn new(mnemonic: &str, unit: &str, value: &str, description: &str) -> Self {
         Self { mnemonic: mnemonic.into(), unit: unit.into(), value: value.into(), description: description.into() }
     }
 
-    pub fn is(&self, mnemonic: &str) -> bool {
+    pub(crate) fn is(&self, mnemonic: &str) -> bool {
         self.mnemonic.eq_ignore_ascii_case(mnemonic)
     }
 
@@ -184,7 +188,7 @@ impl Item {
         is_label(&self.description) && !is_label(&self.value)
     }
 
-    pub fn parse(line: &str, kind: Kind, values_last: bool) -> Self {
+    pub(crate) fn parse(line: &str, kind: Kind, values_last: bool) -> Self {
         let line = line.trim();
         let line = if kind == Kind::Curves { without_leading_dot(line) } else { line };
         let Some(dot) = name_end(line, kind) else {
@@ -207,12 +211,12 @@ impl Item {
         Self::new(line[..dot].trim(), unit, value.trim(), description.trim())
     }
 
-    pub fn into_curve(self) -> Curve {
+    pub(crate) fn into_curve(self) -> Curve {
         Curve { code: self.value, ..Curve::new(&self.mnemonic, &self.unit, &self.description, Vec::new()) }
     }
 
     /// The line for this item. Whatever would end a field early, or start a section or a comment, is replaced.
-    pub fn to_line(&self) -> String {
+    pub(crate) fn to_line(&self) -> String {
         let one_line = |text: &str| text.replace(char::is_control, " ");
         let mnemonic = one_line(&self.mnemonic).trim().replace([' ', '.', ':', '~', '#'], "_");
         let unit: String = self.unit.chars().filter(|c| !c.is_whitespace() && !c.is_control()).collect();

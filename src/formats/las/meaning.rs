@@ -3,6 +3,7 @@
 use super::header::{Header, Kind};
 use crate::formats::numbers;
 use crate::formats::options::ReadOptions;
+use crate::hint::NEUTRON_MATRIX;
 use crate::warning::Warning;
 use crate::well::units::Quantity;
 use crate::well::{NeutronMatrix, Well};
@@ -26,9 +27,9 @@ impl Header {
         well.header_depth_unit = units.find(is_of_depth).unwrap_or_default();
         let matrices = self.neutron_matrices();
         if matrices.len() > 1 {
-            warnings.push(Warning::changes_numbers(
-                "its neutron matrix (MATR) changes with depth, so the header's is not used; --neutron-matrix gives one",
-            ));
+            warnings.push(Warning::changes_numbers(format!(
+                "its neutron matrix (MATR) changes with depth, so the header's is not used; {NEUTRON_MATRIX} gives one"
+            )));
         }
         well.neutron_matrix = matrices.first().copied().filter(|_| matrices.len() == 1);
         well.site = self.site();

@@ -12,6 +12,7 @@ use anyhow::{Result, bail, ensure};
 use super::options::{MAX_CURVES, ReadOptions};
 use super::text::{self, at};
 use super::{cells, footer};
+use crate::hint::{EXTRA_COLUMNS, SECTION};
 use crate::warning::Warning;
 use crate::well::{Curve, Well};
 use depth_range::warn_of_disagreements;
@@ -81,8 +82,8 @@ fn choose_data(blocks: &[Block], wanted: Option<usize>) -> Result<(usize, Option
         (_, [only]) => *only,
         // Logs made while drilling are logs too.
         (_, []) if all.len() == 1 && blocks[all[0]].title.to_uppercase().starts_with("DRILLING") => all[0],
-        (_, []) => bail!("no log data section; to read another, pass --section N: {}", listed()),
-        _ => bail!("several log data sections; choose one with --section N: {}", listed()),
+        (_, []) => bail!("no log data section; to read another, pass {hint}: {}", listed(), hint = SECTION.to("N")),
+        _ => bail!("several log data sections; choose one with {hint}: {}", listed(), hint = SECTION.to("N")),
     };
     let linked = blocks[data].title.split_once('|').map(|(_, name)| first_word(name));
     let by_name =
@@ -173,7 +174,7 @@ fn advice_on_surplus(blocks: &[Block], definition: Option<usize>) -> String {
             text::excerpt(stray.title)
         ),
         None => {
-            "if the defined curves are the first columns, pass --extra-columns (data.extra_columns in a config)".into()
+            format!("if the defined curves are the first columns, pass {EXTRA_COLUMNS}")
         }
     }
 }

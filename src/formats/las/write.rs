@@ -7,6 +7,7 @@ use super::header::{Header, Item, Kind, as_comment};
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::numbers::Printer;
 use crate::formats::text::Sink;
+use crate::hint::CURVES;
 use crate::well::{Curve, Values, Well};
 
 /// What LAS 2.0 requires of the ~W section beside depths and the null: one mnemonic of each list, and its label.
@@ -22,8 +23,12 @@ const MANDATORY: [(&[&str], &str); 8] = [
 ];
 
 pub fn write(well: &Well, header: &Header, sink: &mut Sink) -> Result<()> {
-    let depth =
-        well.depth.context("LAS needs a depth column, and this table has none; name it with --curve DEPTH=NAME")?;
+    let depth = well.depth.with_context(|| {
+        format!(
+            "LAS needs a depth column, and this table has none; name it with {hint}",
+            hint = CURVES.entry("DEPTH", "NAME")
+        )
+    })?;
     let defined = header.items(Kind::Curves).count();
     // A LAS file keeps its order; elsewhere depth moves to the front.
     let index = if defined > 0 { 0 } else { depth };

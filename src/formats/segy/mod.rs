@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::hint::INTERVAL_MS;
 use crate::warning::{self, Warning};
 use layout::{FILE_HEADER, Layout, Order, TEXT_BLOCK, TRACE_HEADER, binary, trace};
 
@@ -74,7 +75,6 @@ impl Segy {
     /// Where the binary header and all the traces disagree, the traces are followed: a program that resamples must
     /// rewrite those, but often copies the binary header.
     fn choose_interval(&mut self, in_traces_us: &[usize], given_ms: Option<f64>) -> Result<()> {
-        const FLAG: &str = "--interval-ms (seismic.interval_ms in a config)";
         let in_binary = self.layout.interval_us();
         let (binary_us, traces_us) = (in_binary.map(|found| found.0), in_traces_us.first().map(|&us| us as f64));
         let interval_us = match (given_ms, in_binary, in_traces_us) {
@@ -83,11 +83,13 @@ impl Segy {
                 1e3 * given_ms
             }
             (None, Some((overriding_us, true)), _) => overriding_us,
-            (None, None, [a, b, ..]) => bail!("its traces give sample intervals of both {a} and {b} us; pass {FLAG}"),
+            (None, None, [a, b, ..]) => {
+                bail!("its traces give sample intervals of both {a} and {b} us; pass {INTERVAL_MS}")
+            }
             // Traces that give 4 beside the binary header's 4,000 are counting milliseconds.
             (None, Some((binary_us, _)), &[only_us]) if binary_us == 1e3 * only_us as f64 => binary_us,
             (None, _, &[only_us]) => only_us as f64,
-            _ => binary_us.with_context(|| format!("no header gives the sample interval; pass {FLAG}"))?,
+            _ => binary_us.with_context(|| format!("no header gives the sample interval; pass {INTERVAL_MS}"))?,
         };
         self.interval_s = interval_us / 1e6;
         // The older fields hold whole microseconds.
@@ -98,7 +100,7 @@ impl Segy {
             let in_ms = |us: Option<f64>| us.map_or("none".into(), |us| format!("{} ms", us / 1e3));
             let of_traces: Vec<String> = in_traces_us.iter().take(3).map(|&us| in_ms(Some(us as f64))).collect();
             let of_traces = if of_traces.is_empty() { in_ms(None) } else { of_traces.join(" and ") };
-            let advice = if given_ms.is_some() { "as given".into() } else { format!("unless you pass {FLAG}") };
+            let advice = if given_ms.is_some() { "as given".into() } else { format!("unless you pass {INTERVAL_MS}") };
             self.warnings.push(Warning::changes_numbers(format!(
                 "its binary header gives a sample interval of {}, and its traces {of_traces}; read at {}, {advice}",
                 in_ms(binary_us),

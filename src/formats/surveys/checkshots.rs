@@ -9,6 +9,7 @@ use super::context::{Context, DepthKind};
 use super::stations::{self, Stations, Values};
 use crate::formats::side_table::Content;
 use crate::formats::text::at;
+use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_SHEET, CHECKSHOT_TIME, COLUMNS, DEVIATION};
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::heading::{Heading, Term, finder, roles};
@@ -27,10 +28,15 @@ const SOIL_M: f64 = 200.0;
 /// What a time column holds, where the file does not say.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum TimeKind {
+    /// One-way, in seconds.
     OwtS,
+    /// One-way, in milliseconds.
     OwtMs,
+    /// Two-way, in seconds.
     TwtS,
+    /// Two-way, in milliseconds.
     TwtMs,
 }
 
@@ -65,7 +71,7 @@ pub struct Checkshots {
 
 impl Checkshots {
     pub fn read(path: &Path, kind: Option<TimeKind>, context: Context) -> Result<Self> {
-        let sheet = ["--checkshot-sheet", "checkshot,checkshots,check shot,check shots,td,time depth,vsp"];
+        let sheet = (Some(CHECKSHOT_SHEET), "checkshot,checkshots,check shot,check shots,td,time depth,vsp");
         context.read(path, sheet, |text| Self::parse(text, kind, context))
     }
 
@@ -73,7 +79,7 @@ impl Checkshots {
         let mut survey = Stations::parse(text, context)?;
         let (depth_kind, depth, time) = find_columns(&mut survey)?;
         let subsea = survey.depth_column(DepthKind::Subsea)?;
-        let scales = survey.depth_scales([depth, subsea.unwrap_or(depth)], "--checkshot-depth-unit")?;
+        let scales = survey.depth_scales([depth, subsea.unwrap_or(depth)], CHECKSHOT_DEPTH_UNIT)?;
         let mut stations = survey.take([depth, subsea.unwrap_or(depth), time])?;
         survey.check_one_well(&stations)?;
         // Petrel counts depth and time upwards, so that both are negative.
@@ -135,8 +141,11 @@ impl Checkshots {
             let slowest_m_s = if self.depth_m[i - 1] < SOIL_M { SLOWEST_SOIL_M_S } else { SLOWEST_ROCK_M_S };
             let is_too_fast = two_way_m > FASTEST_ROCK_M_S * (twt_s + SCATTER_S) && self.twt_s[i] > 0.0;
             if is_too_fast || two_way_m < slowest_m_s * (twt_s - SCATTER_S) {
-                let advice =
-                    if is_too_fast && !is_surveyed { "; if the well is deviated, pass --deviation" } else { "" };
+                let advice = if is_too_fast && !is_surveyed {
+                    format!("; if the well is deviated, pass {DEVIATION}")
+                } else {
+                    String::new()
+                };
                 let (velocity, interval) = (two_way_m / twt_s.max(1e-6), self.interval(i));
                 return Err(at(
                     self.lines[i],
@@ -173,7 +182,9 @@ fn find_columns(survey: &mut Stations) -> Result<(DepthKind, usize, usize)> {
 fn time_column(survey: &mut Stations) -> Result<usize> {
     let table = &survey.table;
     let chosen = table.find(&roles::TRAVEL_TIME, Content::Numbers)?;
-    let chosen = chosen.context("no time column; call it TWT or OWT, or name it with --column time=HEADING")?;
+    let chosen = chosen.with_context(|| {
+        format!("no time column; call it TWT or OWT, or name it with {hint}", hint = COLUMNS.entry("time", "HEADING"))
+    })?;
     let times = table.numbers(chosen);
     let differs = |other: &usize| {
         let is_same_at = |factor: f64| {
@@ -184,7 +195,10 @@ fn time_column(survey: &mut Stations) -> Result<usize> {
     let mut others = finder::candidates(&roles::TRAVEL_TIME, &table.headings).into_iter().map(|(_, column)| column);
     if let Some(other) = others.find(differs).filter(|_| !table.is_named(&roles::TRAVEL_TIME)) {
         let [chosen, other] = [chosen, other].map(|column| table.headings[column].text.clone());
-        survey.warn(format!("the times are those of `{chosen}`, not `{other}`; --column time=HEADING chooses"));
+        survey.warn(format!(
+            "the times are those of `{chosen}`, not `{other}`; {hint} chooses",
+            hint = COLUMNS.entry("time", "HEADING")
+        ));
     }
     Ok(chosen)
 }
@@ -209,11 +223,12 @@ fn time_kind(heading: &Heading, given: Option<TimeKind>, depth_m: &[f64], times:
         [kind] => Ok(kind),
         [] => bail!(
             "its depths and times give no possible rock velocity; check their units and labels, or pass \
-             --checkshot-time or --checkshot-depth-unit"
+             {CHECKSHOT_TIME} or {CHECKSHOT_DEPTH_UNIT}"
         ),
         _ => bail!(
-            "its times could be one-way or two-way; call the column OWT or TWT, or pass --checkshot-time owt-s, owt-ms, \
-             twt-s or twt-ms"
+            "its times could be one-way or two-way; call the column OWT or TWT, or pass {hint}, owt-ms, \
+             twt-s or twt-ms",
+            hint = CHECKSHOT_TIME.to("owt-s")
         ),
     }
 }

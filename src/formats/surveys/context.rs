@@ -8,6 +8,7 @@ use anyhow::Result;
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::options::ReadOptions;
 use crate::formats::workbook::Wanted;
+use crate::hint::Setting;
 
 /// What is known of a survey from outside its file.
 #[derive(Clone, Copy, Debug)]
@@ -36,10 +37,10 @@ impl Context<'_> {
     pub(super) fn read<T>(
         &self,
         path: &Path,
-        [flag, words]: [&str; 2],
+        (setting, words): (Option<Setting>, &str),
         parse: impl Fn(&str) -> Result<T>,
     ) -> Result<T> {
-        Wanted { sheet: self.sheet, flag, words, well: self.well_name }.read_one(path, parse)
+        Wanted { sheet: self.sheet, setting, words, well: self.well_name }.read_one(path, parse)
     }
 }
 

@@ -9,12 +9,12 @@ use super::context::{Context, DepthKind};
 use super::stations::{self, Stations, Values};
 use crate::formats::side_table::Content;
 use crate::formats::text::at;
+use crate::hint::{COLUMNS, DEVIATION_DEPTH_UNIT, DEVIATION_SHEET, UNITS};
 use crate::warning::Warning;
 use crate::well::heading::roles;
 use crate::well::resample;
 use crate::well::units::METRES_PER_FOOT;
 
-const UNIT_FLAG: &str = "--deviation-depth-unit";
 const STEEPEST_DEG: f64 = 130.0;
 /// Few wells turn this fast, so it is likelier a typing error.
 const SHARPEST_DEG_PER_M: f64 = 1.0;
@@ -63,7 +63,7 @@ impl Station {
 
 impl Deviation {
     pub fn read(path: &Path, context: Context) -> Result<(Self, Vec<Warning>)> {
-        let sheet = ["--deviation-sheet", "deviation,dev,trajectory,directional,path"];
+        let sheet = (Some(DEVIATION_SHEET), "deviation,dev,trajectory,directional,path");
         context.read(path, sheet, |text| Self::parse(text, context))
     }
 
@@ -255,15 +255,18 @@ fn check_angles(
     }
     let other_units = [METRES_PER_FOOT, METRES_PER_FOOT.recip()];
     if let Some(scale) = other_units.into_iter().find(|&scale| vertical.misfit_m(&stations, scale) <= slack_m) {
-        survey.warn(format!("its column `{heading}` is in another unit than its measured depth; check {UNIT_FLAG}"));
+        survey.warn(format!(
+            "its column `{heading}` is in another unit than its measured depth; check {DEVIATION_DEPTH_UNIT}"
+        ));
         vertical.depths_m.iter_mut().for_each(|depth_m| *depth_m *= scale);
         return Ok((usual, Some(vertical)));
     }
     let role = if vertical.kind == DepthKind::Subsea { "tvdss" } else { "tvd" };
     ensure!(
         vertical.is_impossible(&stations),
-        "its angles and its column `{heading}` give vertical depths that differ by {misfit_m:.0} m; pass --column \
-         {role}=none to follow the angles, or --column inclination=none to follow that column"
+        "its angles and its column `{heading}` give vertical depths that differ by {misfit_m:.0} m; pass {hint} to follow the angles, or {other_hint} to follow that column",
+        hint = COLUMNS.entry(role, "none"),
+        other_hint = COLUMNS.entry("inclination", "none")
     );
     survey.warn(format!("its column `{heading}` cannot be right, so the angles are followed"));
     Ok((usual, None))
@@ -271,7 +274,7 @@ fn check_angles(
 
 fn from_angles(survey: &mut Stations, columns: [usize; 3], vertical: Option<(DepthKind, usize)>) -> Result<Deviation> {
     let depth_columns = [columns[0], vertical.map_or(columns[0], |(_, column)| column)];
-    let [metres_per_unit, vertical_scale] = survey.depth_scales(depth_columns, UNIT_FLAG)?;
+    let [metres_per_unit, vertical_scale] = survey.depth_scales(depth_columns, DEVIATION_DEPTH_UNIT)?;
     let written = Written { stations: sorted(survey, columns)?, metres_per_unit };
     let stated = stated_reading(survey, [columns[1], columns[2]])?;
     let vertical =
@@ -279,7 +282,11 @@ fn from_angles(survey: &mut Stations, columns: [usize; 3], vertical: Option<(Dep
     let (reading, vertical) = match vertical {
         Some(vertical) => check_angles(survey, &written, stated, vertical)?,
         None if stated.is_none() && written.may_be_radians() => {
-            bail!("its angles are so small that they could be radians; pass --unit INC=rad or --unit INC=deg")
+            bail!(
+                "its angles are so small that they could be radians; pass {hint} or {other_hint}",
+                hint = UNITS.entry("INC", "rad"),
+                other_hint = UNITS.entry("INC", "deg")
+            )
         }
         None => (stated.unwrap_or(IN_DEGREES), None),
     };
@@ -318,7 +325,7 @@ fn check_stations(survey: &mut Stations, stations: &[Station], written: &Written
 }
 
 fn from_depths(survey: &mut Stations, columns: [usize; 2], kind: DepthKind) -> Result<Deviation> {
-    let scales = survey.depth_scales(columns, UNIT_FLAG)?;
+    let scales = survey.depth_scales(columns, DEVIATION_DEPTH_UNIT)?;
     let stations = sorted(survey, columns)?;
     let [md_m, vertical_m] = [0, 1].map(|at| stations.iter().map(|s| s.values[at] * scales[at]).collect::<Vec<f64>>());
     stations::check_vertical_depths(&md_m, &vertical_m, &Vec::from_iter(stations.iter().map(|own| own.line)))?;

@@ -23,7 +23,7 @@ pub struct WindowSpec {
 
 /// At least one.
 pub fn read(path: &Path) -> Result<Vec<WindowSpec>> {
-    Context::default().read(path, ["", "horizon"], parse)
+    Context::default().read(path, (None, "horizon"), parse)
 }
 
 fn cut(line: &str) -> Vec<&str> {

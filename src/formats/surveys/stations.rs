@@ -7,6 +7,7 @@ use super::layout;
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::side_table::{Content, Row, SideTable};
 use crate::formats::text::at;
+use crate::hint::{COLUMNS, ONE_WELL, Setting};
 use crate::warning::Warning;
 use crate::well::heading::roles;
 use crate::well::name_key;
@@ -100,14 +101,15 @@ impl<'a> Stations<'a> {
         ensure!(
             counts_from_rig,
             "column `{0}` counts measured depth from sea level, but the logs count it from the rig floor; add the rig \
-             floor's height to it, or if it has that already, pass --column md={0}",
-            self.table.headings[column].text
+             floor's height to it, or if it has that already, pass {1}",
+            self.table.headings[column].text,
+            COLUMNS.entry("md", &self.table.headings[column].text)
         );
         Ok(Some(column))
     }
 
-    /// Metres per unit of each of these depth columns. `flag` is the setting that gives the unit.
-    pub fn depth_scales<const N: usize>(&mut self, columns: [usize; N], flag: &str) -> Result<[f64; N]> {
+    /// Metres per unit of each of these depth columns. `setting` gives the unit.
+    pub fn depth_scales<const N: usize>(&mut self, columns: [usize; N], setting: Setting) -> Result<[f64; N]> {
         self.table.settle_decimal_mark(columns[0]);
         let mut headed = [None; N];
         for (unit, column) in headed.iter_mut().zip(columns) {
@@ -125,7 +127,8 @@ impl<'a> Stations<'a> {
         }
         if stated.is_none() && self.context.well_is_in_feet {
             bail!(
-                "it does not say whether its depths are in metres or feet, and the well is in feet; pass {flag} m or ft"
+                "it does not say whether its depths are in metres or feet, and the well is in feet; pass {} or ft",
+                setting.to("m")
             );
         }
         Ok(headed.map(|own| own.or(stated).unwrap_or(DepthUnit::M).metres()))
@@ -164,8 +167,11 @@ impl<'a> Stations<'a> {
         match restart.filter(|_| !self.table.options.one_well) {
             Some(index) => Err(at(
                 stations[index].line,
-                "depths start again, as those of another well would; name the well's column with --column well=HEADING, \
-                 or if these are one well, pass --one-well",
+                format!(
+                    "depths start again, as those of another well would; name the well's column with {hint}, \
+                 or if these are one well, pass {ONE_WELL}",
+                    hint = COLUMNS.entry("well", "HEADING")
+                ),
             )),
             None => Ok(()),
         }

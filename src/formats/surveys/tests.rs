@@ -1,4 +1,5 @@
 use crate::formats::{DepthUnit, ReadOptions};
+use crate::hint::Said;
 use rand::RngExt;
 
 use super::*;
@@ -14,7 +15,7 @@ fn shots(text: &str) -> anyhow::Result<Checkshots> {
 }
 
 fn survey_error(text: &str) -> String {
-    Deviation::parse(text, Context::default()).unwrap_err().to_string()
+    Deviation::parse(text, Context::default()).unwrap_err().said()
 }
 
 #[test]
@@ -96,8 +97,8 @@ fn no_station_is_left_out_in_silence() {
 fn a_well_in_feet_needs_the_unit_to_be_said() {
     let in_feet = Context { well_is_in_feet: true, ..Context::default() };
     let (checkshots, survey) = ("MD,TWT\n1000,0.3\n3000,0.9", "MD,INC,AZI\n0,0,0\n1000,10,0");
-    assert!(Checkshots::parse(checkshots, None, in_feet).unwrap_err().to_string().contains("--checkshot-depth-unit"));
-    assert!(Deviation::parse(survey, in_feet).unwrap_err().to_string().contains("--deviation-depth-unit"));
+    assert!(Checkshots::parse(checkshots, None, in_feet).unwrap_err().said().contains("--checkshot-depth-unit"));
+    assert!(Deviation::parse(survey, in_feet).unwrap_err().said().contains("--deviation-depth-unit"));
     let told = Context { depth_unit: Some(DepthUnit::Ft), ..in_feet };
     assert_eq!(Checkshots::parse(checkshots, None, told).unwrap().depth_m[0], 304.8);
     assert_eq!(Deviation::parse(survey, told).unwrap().0.last_md_m(), 304.8);
@@ -189,6 +190,6 @@ fn checkshots_pass_over_columns_that_only_resemble_theirs() {
         ("MD,TWT A,TWT B\n500,500,510\n1000,1000,1030", "--column time=2"),
         ("MD,TVDSS,TWT\n500,1558,500\n1000,3198,1000", "line 3: the vertical depth changes by more"),
     ] {
-        assert!(shots(text).unwrap_err().to_string().contains(says), "{text}");
+        assert!(shots(text).unwrap_err().said().contains(says), "{text}");
     }
 }

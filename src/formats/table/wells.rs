@@ -7,6 +7,7 @@ use anyhow::Result;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::Part;
 use crate::formats::text::at;
+use crate::hint::{CURVES, ONE_WELL};
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::heading::{Heading, Term, finder, roles};
@@ -106,8 +107,9 @@ impl<'a> OneWell<'a> {
                 return Err(at(
                     self.line(place),
                     format!(
-                        "depths {how} where {mnemonic} changes; if it names the well, pass --curve WELL={mnemonic}, and \
-                         if these are one well, --one-well"
+                        "depths {how} where {mnemonic} changes; if it names the well, pass {hint}, and \
+                         if these are one well, {ONE_WELL}",
+                        hint = CURVES.entry("WELL", &mnemonic)
                     ),
                 ));
             }
@@ -118,8 +120,11 @@ impl<'a> OneWell<'a> {
         if are_many && self.logs_differ(&pairs) {
             return Err(at(
                 self.line(restart),
-                "depths come again with other logs, so these are several wells; add a WELL column, or name it with \
-                 --curve WELL=NAME. If they are one well, pass --one-well",
+                format!(
+                    "depths come again with other logs, so these are several wells; add a WELL column, or name it with \
+                 {hint}. If they are one well, pass {ONE_WELL}",
+                    hint = CURVES.entry("WELL", "NAME")
+                ),
             ));
         }
         let goes_back = |&&place: &&usize| self.depths[place] < self.depths[place - 1] && !self.is_stray(place);

@@ -14,6 +14,7 @@ use super::table::Shape;
 use super::text::{self, at};
 use super::workbook::{self, Wanted};
 use super::{numbers, petrel};
+use crate::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
 use crate::warning::{self, Warning};
 use crate::well::heading::{Heading, Term, roles};
 use crate::well::{Top, name_key};
@@ -69,7 +70,7 @@ pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
 /// Where several sheets have tops and no well column, each sheet's name is its well's.
 fn from_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Tops> {
     let words = "top,tops,marker,markers,picks,formation,formations,zones,stratigraphy";
-    let wanted = Wanted { sheet: options.tops_sheet.as_deref(), flag: "--tops-sheet", words, well: "" };
+    let wanted = Wanted { sheet: options.tops_sheet.as_deref(), setting: Some(TOPS_SHEET), words, well: "" };
     let sheets = wanted.parse(bytes, |text| from_text(text, Shape::in_sheet, options))?;
     let (has_several, mut all) = (sheets.len() > 1, Tops::default());
     for (sheet, tops) in sheets {
@@ -84,8 +85,9 @@ fn from_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Tops> {
             let is_new = (!has_several || !well.is_empty()) && all.by_well.insert(well, own).is_none();
             ensure!(
                 is_new,
-                "{} and another have tops of the same well; choose one with --tops-sheet NAME",
-                sheet.place()
+                "{} and another have tops of the same well; choose one with {hint}",
+                sheet.place(),
+                hint = TOPS_SHEET.to("NAME")
             );
         }
     }
@@ -141,14 +143,22 @@ impl Columns {
             let vertical = table.headings.iter().find(|heading| heading.has_any(&[Term::Vertical, Term::SeaLevel]));
             match vertical {
                 Some(heading) => bail!("column {}: tops must be measured depths", heading.text),
-                None => bail!("no depth column; call it top_md_m, MD or depth, or name it with --column top=HEADING"),
+                None => bail!(
+                    "no depth column; call it top_md_m, MD or depth, or name it with {hint}",
+                    hint = COLUMNS.entry("top", "HEADING")
+                ),
             }
         };
         let unit = table.find_usable(&roles::DEPTH_UNIT, Content::Units)?;
         let name = table.find(&roles::FORMATION, Content::Names)?.filter(|&name| name != top && Some(name) != unit);
         Ok(Self {
             well: table.find_usable(&roles::WELL, Content::Wells)?,
-            name: name.context("no formation column; call it formation, or name it with --column formation=HEADING")?,
+            name: name.with_context(|| {
+                format!(
+                    "no formation column; call it formation, or name it with {hint}",
+                    hint = COLUMNS.entry("formation", "HEADING")
+                )
+            })?,
             base: table.find_usable(&roles::BASE_DEPTH, Content::Numbers).unwrap_or_default(),
             top,
             unit,
@@ -199,7 +209,10 @@ fn check_bases(table: &SideTable, columns: &Columns) -> Result<Option<Warning>> 
     if 2 * inverted.len() > tops.len() && !table.is_named(&roles::TOP_DEPTH) {
         return Err(at(
             line,
-            format!("`{top}` lies below `{base}`; name the column of tops with --column top=HEADING"),
+            format!(
+                "`{top}` lies below `{base}`; name the column of tops with {hint}",
+                hint = COLUMNS.entry("top", "HEADING")
+            ),
         ));
     }
     Ok(Some(Warning::changes_numbers(format!("line {line}: `{top}` lies below `{base}`; check it"))))
@@ -222,17 +235,21 @@ fn check_one_well(table: &SideTable, columns: &Columns) -> Result<()> {
     let starts_again = (again..names.len()).any(|row| comes_again(&row) && depths[row] < depths[row - 1]);
     let is_upwards = depths.iter().rev().is_sorted();
     let advice = match column {
-        Some(column) => format!("if `{0}` names the well, pass --column well={0}", table.headings[column].text),
+        Some(column) => {
+            let heading = &table.headings[column].text;
+            format!("if `{heading}` names the well, pass {hint}", hint = COLUMNS.entry("well", &heading))
+        }
         None if starts_again && !is_upwards => "if these are several wells, add a well column".into(),
         None => return Ok(()),
     };
-    let cause = format!("{} comes again; {advice}, and if they are one well, pass --one-well", names[again]);
+    let cause = format!("{} comes again; {advice}, and if they are one well, pass {ONE_WELL}", names[again]);
     Err(at(table.rows[again].line, cause))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::hint::Said;
 
     fn read(text: &str) -> Vec<(String, f64)> {
         let tops = parse(text.into(), &ReadOptions::default()).unwrap();
@@ -273,7 +290,7 @@ mod tests {
     #[test]
     fn a_point_that_may_set_thousands_apart_is_not_guessed_at() {
         let error = parse("well;formation;md\nA;X;2.000\nA;Y;2.003\n".into(), &ReadOptions::default()).unwrap_err();
-        assert!(error.to_string().contains("--decimal"), "{error}");
+        assert!(error.said().contains("--decimal"), "{error}");
     }
 
     #[test]
@@ -286,7 +303,7 @@ mod tests {
             ("Formation,TVDSS\nX,100", "tops must be measured depths"),
             ("Alpha 700 675\nBeta 1100 1050", "needs a header"),
         ] {
-            let error = parse(text.into(), &ReadOptions::default()).unwrap_err().to_string();
+            let error = parse(text.into(), &ReadOptions::default()).unwrap_err().said();
             assert!(error.contains(says), "{text}: {error}");
         }
         assert_eq!(read("X 100\nY 200\nX 300").len(), 3);
@@ -301,6 +318,6 @@ mod tests {
     #[test]
     fn a_bad_depth_is_reported_by_line() {
         let error = parse("well,formation,md\nA,X,100\nA,Y,1o5\n".into(), &ReadOptions::default()).unwrap_err();
-        assert!(error.to_string().contains("line 3: `1o5`"), "{error}");
+        assert!(error.said().contains("line 3: `1o5`"), "{error}");
     }
 }

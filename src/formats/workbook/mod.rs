@@ -16,6 +16,7 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx
 use super::options::ReadOptions;
 use super::table::{self, Shape};
 use super::{numbers, text};
+use crate::hint::SHEETS;
 use crate::warning::Warning;
 use crate::well::names;
 use crate::well::units::Quantity;
@@ -185,14 +186,17 @@ pub fn sheets_of_logs(sheets: Vec<Sheet>, options: &ReadOptions, warnings: &mut 
     let mut others: Vec<&Sheet> = others.iter().collect();
     ensure!(
         !chosen.is_empty(),
-        "no visible sheet has a log of a known name; choose among {} with --sheet NAME",
-        listed(&others)
+        "no visible sheet has a log of a known name; choose among {} with {hint}",
+        listed(&others),
+        hint = SHEETS.to("NAME")
     );
     others.retain(|sheet| !sheet.is_called(SIDE_TABLE_NAMES));
     let others = listed(&others);
     if !others.is_empty() {
-        let text =
-            format!("passed over sheets that are hidden or have no known log: {others} (--sheet NAME reads one)");
+        let text = format!(
+            "passed over sheets that are hidden or have no known log: {others} ({hint} reads one)",
+            hint = SHEETS.to("NAME")
+        );
         warnings.push(Warning::notice(text));
     }
     Ok(chosen)

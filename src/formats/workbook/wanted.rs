@@ -9,6 +9,7 @@ use super::read;
 use super::sheet::Sheet;
 use crate::formats::options::ReadOptions;
 use crate::formats::text;
+use crate::hint::Setting;
 use crate::warning::{Severity, Warning};
 use crate::well::{Words, name_key};
 
@@ -17,7 +18,7 @@ pub struct Wanted<'a> {
     /// The sheet that the user has named.
     pub sheet: Option<&'a str>,
     /// The flag that names one; empty if there is none.
-    pub flag: &'a str,
+    pub setting: Option<Setting>,
     /// Words that such a sheet is usually called by.
     pub words: &'a str,
     /// The well that it is wanted for; empty for any.
@@ -26,10 +27,9 @@ pub struct Wanted<'a> {
 
 impl Wanted<'_> {
     fn advice(&self) -> String {
-        if self.flag.is_empty() {
-            "save the right one as CSV".into()
-        } else {
-            format!("choose one with {} NAME", self.flag)
+        match self.setting {
+            Some(setting) => format!("choose one with {}", setting.to("NAME")),
+            None => "save the right one as CSV".into(),
         }
     }
 

@@ -13,6 +13,7 @@ use cubecl_environment::stream::{StreamPolicy, set_policy};
 
 use super::limits::Limits;
 use super::queue::locked;
+use crate::hint::{DEVICE, GPU_FITS};
 use crate::kernels::adapter::Adapter;
 
 /// In the order that the runtime tries them.
@@ -28,7 +29,7 @@ pub struct Gpu {
     pub limits: Limits,
     /// The first thing that went wrong. No later result can be trusted.
     fault: Arc<OnceLock<String>>,
-    /// Held while a fit_batch trains or a pack of windows is scored, so that only one needs memory at a time.
+    /// Held while a batch of fits trains or a pack of windows is scored, so that only one needs memory at a time.
     pub(super) turn: Mutex<()>,
 }
 
@@ -101,7 +102,8 @@ impl Gpu {
             match listed().len() {
                 0 => bail!(
                     "no GPU adapter was found; install your GPU's Vulkan driver (on Debian, mesa-vulkan-drivers or \
-                     the vendor's), or pass --device cpu"
+                     the vendor's), or pass {hint}",
+                    hint = DEVICE.to("cpu")
                 ),
                 count => {
                     bail!("there is no adapter {number}; this machine has {count}, which `wellsonic devices` lists")
@@ -150,11 +152,13 @@ fn advice(adapter: &str, cause: &str) -> String {
     let lacks_memory = ["memory", "allocate"].iter().any(|word| cause.to_lowercase().contains(word));
     if lacks_memory {
         format!(
-            "{adapter} ran out of memory ({cause}). Pass --gpu-fits 1 to train one network at a time, close other \
-             programs that use it, lower training.batch_size or model.window, or pass --device cpu"
+            "{adapter} ran out of memory ({cause}). Pass {hint} to train one network at a time, close other \
+             programs that use it, lower training.batch_size or model.window, or pass {other_hint}",
+            hint = GPU_FITS.to("1"),
+            other_hint = DEVICE.to("cpu")
         )
     } else {
-        format!("{adapter} failed ({cause}). Update its driver, or pass --device cpu")
+        format!("{adapter} failed ({cause}). Update its driver, or pass {hint}", hint = DEVICE.to("cpu"))
     }
 }
 

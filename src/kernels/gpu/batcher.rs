@@ -1,7 +1,7 @@
 //! Training together all the fits of one shape that are at work at the same time, on whatever threads.
 //!
-//! Each fit keeps its own loop of epochs, and so its own early stopping and checkpoints. It hands in its state with
-//! schedule for some steps, and waits. When every fit of the batcher has done so, they take those steps as one fit_batch.
+//! Each fit keeps its own loop of epochs, and so its own early stopping and checkpoints. It submits its state with a
+//! schedule of steps, and waits. When every fit of that shape has done so, they take those steps as one `FitBatch`.
 
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, Weak};
@@ -14,7 +14,7 @@ use super::gather::{BatchSchedule, Gather, WellRows};
 use super::layout::Layout;
 use super::queue::{RequestBatcher, locked};
 use crate::kernels::device::Compute;
-use crate::kernels::layer::Chain;
+use crate::kernels::layer::SequentialSpec;
 
 /// Those that are in use, on any adapter.
 static BATCHERS: Mutex<Vec<Weak<FitBatcher>>> = Mutex::new(Vec::new());
@@ -29,7 +29,7 @@ struct FitBatcher {
     datasets: Mutex<Vec<Arc<DeviceDataset>>>,
 }
 
-/// One fit's place in its batcher. The batcher waits for that fit until this is dropped.
+/// Trains one fit on a GPU, through the batcher for its shape. The batcher waits for that fit until this is dropped.
 pub struct FusedTrainer {
     gpu: Arc<Gpu>,
     batcher: Arc<FitBatcher>,
@@ -39,9 +39,9 @@ pub struct FusedTrainer {
 
 impl FusedTrainer {
     /// For batches of up to `batch` windows. `None` if the device is no GPU, or cannot hold such a batch or the wells.
-    pub fn new(compute: &Compute, chain: &Chain, batch: usize, wells: Arc<WellRows>) -> Option<Self> {
+    pub fn new(compute: &Compute, network: &SequentialSpec, batch: usize, wells: Arc<WellRows>) -> Option<Self> {
         let gpu = compute.fused_gpu()?;
-        let layout = Layout::for_training(chain, batch);
+        let layout = Layout::for_training(network, batch);
         let gather = Gather::new(&layout, wells.shape);
         let most_fits = layout.most_fits(&gpu.limits, compute.most_fits);
         if most_fits == 0 || !gpu.limits.holds(wells.values.len().max(most_fits * gather.step_words())) {
@@ -81,7 +81,7 @@ impl FusedTrainer {
         trained.context("a fit that was training beside this one failed")
     }
 
-    /// A fit_batch of up to `fits` copies of one fit, for timing, and how many it has.
+    /// A batch of up to `fits` copies of one fit, for timing, and how many it has.
     pub fn copies(&self, state: Vec<f32>, schedule: BatchSchedule, fits: usize) -> (FitBatch<'_>, usize) {
         let fits = vec![FitRequest { wells: self.wells.clone(), state, schedule }; fits.min(self.most_fits)];
         let (dataset, count) = (Arc::new(DeviceDataset::new(&self.gpu, vec![self.wells.clone()])), fits.len());
@@ -135,7 +135,7 @@ impl Drop for FusedTrainer {
     }
 }
 
-/// The fits of one fit_batch, each with its place in the round, and the wells that they learn from.
+/// The fits that will make one `FitBatch`, each with its place in the round, and the wells that they learn from.
 #[derive(Default)]
 struct PlannedBatch {
     fits: Vec<(usize, FitRequest)>,

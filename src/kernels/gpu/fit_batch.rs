@@ -1,6 +1,6 @@
-//! Whole training steps for several fits of one chain of layers, in the same launches.
+//! Whole training steps for several fits of one sequential network, in the same launches.
 //!
-//! There is no autodiff graph here: a chain's backward pass is its stages in reverse. Fits lie along the third axis of
+//! There is no autodiff graph here: its backward pass is its stages in reverse. Fits lie along the third axis of
 //! every launch and share no sum, so each gets the result that it would get alone.
 
 use std::sync::Arc;
@@ -49,6 +49,7 @@ pub struct Trained {
     pub loss: f64,
 }
 
+/// Fits on the device that take their steps together.
 pub struct FitBatch<'a> {
     gpu: &'a Gpu,
     layout: &'a Layout,

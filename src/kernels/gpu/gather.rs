@@ -14,11 +14,11 @@ const THREADS: usize = super::limits::MOST_THREADS;
 /// Stands for NaN, which a shader need not keep.
 const MISSING: f32 = 1e30;
 
-/// An order is 32-bit words: the step_settings values, these two, and then a spec for each window.
+/// A step of a schedule is 32-bit words: its settings, these two, and then a `WindowSpec` for each window.
 pub const WELLS_START: usize = SETTING_VALUES;
 const PRIOR_WEIGHT: usize = SETTING_VALUES + 1;
 const FIRST_WINDOW: usize = SETTING_VALUES + 2;
-/// A spec is these four words, a weight per target, a gain and an offset per column, and a bit per predicted step.
+/// A `WindowSpec` is these four words, a weight per target, a gain and an offset per column, and a bit per predicted step.
 const FIRST_ROW: usize = 0;
 const FIRST_STEP: usize = 1;
 const END_STEP: usize = 2;
@@ -78,7 +78,7 @@ pub struct Gather {
     channels: usize,
 }
 
-/// One fit's schedule for some steps.
+/// The windows and the settings of one fit's next steps. The device cuts each batch from them.
 #[derive(Clone)]
 pub struct BatchSchedule {
     gather: Gather,
@@ -162,7 +162,7 @@ impl Gather {
         self.first_input() + self.steps * self.batch * self.channels
     }
 
-    /// Gives each fit's record: its step_settings values, labels and inputs.
+    /// Gives each fit's record: its settings, labels and inputs.
     pub fn launch(&self, wells: &CubeTensor, schedule: CubeTensor, fits: usize) -> CubeTensor {
         let records = empty(wells, [fits * self.record_values()]);
         let count = CubeCount::Static(self.record_values().div_ceil(THREADS) as u32, 1, fits as u32);

@@ -1,10 +1,10 @@
-//! Where each layer of a chain finds its inputs, weights and partial sums, for one batch size.
+//! Where each layer of a sequential network finds its inputs, weights and partial sums, for one batch size.
 
 use super::limits::{Limits, MOST_THREADS, MOST_WORKGROUPS, saved_width};
 use super::product::{Product, Role, Source, Strides};
 use super::step_settings::SETTING_VALUES;
 use super::update;
-use crate::kernels::layer::{Activation, Affine, Chain, Layer, Scan};
+use crate::kernels::layer::{Activation, Affine, Layer, Scan, SequentialSpec};
 
 /// Unless told how many, a launch takes as many fits or passes as need this much memory, which most cards have spare.
 const USUAL_MEMORY_BYTES: usize = 2 << 30;
@@ -49,9 +49,9 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The first layer reads its input where it arrives: in the record, after the step_settings values and the labels.
-    pub fn for_training(chain: &Chain, batch: usize) -> Self {
-        let mut layout = Self::new(chain, batch);
+    /// The first layer reads its input where it arrives: in the record, after the step's settings and the labels.
+    pub fn for_training(network: &SequentialSpec, batch: usize) -> Self {
+        let mut layout = Self::new(network, batch);
         let input = &mut layout.stages[0].product.source;
         input.offset = SETTING_VALUES + LABEL_PARTS * layout.labels;
         input.fit_stride += input.offset;
@@ -60,19 +60,19 @@ impl Layout {
     }
 
     /// A record is the input alone, there is no dropout, and passes that share their weights stand in for fits.
-    pub fn for_scoring(chain: &Chain, batch: usize) -> Self {
-        let mut layout = Self::new(chain, batch);
+    pub fn for_scoring(network: &SequentialSpec, batch: usize) -> Self {
+        let mut layout = Self::new(network, batch);
         layout.stages.iter_mut().for_each(|stage| stage.product.dropout = None);
         layout.strides = Strides { state: 0, partials: 0, ..layout.strides };
         layout
     }
 
-    fn new(chain: &Chain, batch: usize) -> Self {
+    fn new(network: &SequentialSpec, batch: usize) -> Self {
         let mut stages: Vec<Stage> = Vec::new();
-        let (mut steps, mut channels, mut activation) = (chain.steps, chain.inputs, Activation::Identity);
+        let (mut steps, mut channels, mut activation) = (network.steps, network.inputs, Activation::Identity);
         let (mut parameters, mut partials) = (0, 0);
-        let (mut drops, mut output_steps) = (false, chain.steps);
-        for (number, operation) in chain.layers.iter().flat_map(operations).enumerate() {
+        let (mut drops, mut output_steps) = (false, network.steps);
+        for (number, operation) in network.layers.iter().flat_map(operations).enumerate() {
             let rows = steps * batch;
             let (spec, scan) = match operation {
                 Operation::Affine(spec) => (spec, None),
@@ -82,7 +82,7 @@ impl Layout {
                     continue;
                 }
                 Operation::OutputSteps => {
-                    output_steps = if chain.last_only { 1 } else { steps };
+                    output_steps = if network.last_only { 1 } else { steps };
                     continue;
                 }
             };
@@ -110,7 +110,7 @@ impl Layout {
             (steps, activation) = (output_steps, spec.activation);
             stages.push(Stage { product, scan });
         }
-        let record = chain.steps * batch * chain.inputs;
+        let record = network.steps * batch * network.inputs;
         let strides = Strides { record, state: STATE_PARTS * parameters, partials };
         Self { batch, stages, parameters, labels: steps * batch * channels, strides }
     }
@@ -173,16 +173,16 @@ mod tests {
     use super::*;
     use crate::kernels::Cell;
 
-    fn chain(units: usize) -> Chain {
+    fn network(units: usize) -> SequentialSpec {
         let scan = Scan { cell: Cell::Lstm, units, directions: 2 };
         let dense = |outputs| Layer::Dense(Affine::dense(outputs, Activation::Identity));
         let layers = vec![Layer::Recurrent(scan), Layer::OutputSteps, dense(32), dense(1)];
-        Chain { steps: 200, inputs: 5, last_only: false, layers }
+        SequentialSpec { steps: 200, inputs: 5, last_only: false, layers }
     }
 
     #[test]
     fn gpu_weight_gradients_spread_over_many_workgroups_at_the_reference_batch() {
-        for stage in Layout::for_training(&chain(64), 64).stages {
+        for stage in Layout::for_training(&network(64), 64).stages {
             assert!(stage.product.workgroups(Role::WeightGradient).iter().product::<usize>() >= 64);
         }
     }
@@ -190,7 +190,7 @@ mod tests {
     #[test]
     fn gpu_with_larger_buffers_takes_a_wider_layer() {
         let adapter = |mebibytes: u64| Limits { is_software: false, buffer_bytes: mebibytes << 20 };
-        let wide = Layout::for_training(&chain(256), 64);
+        let wide = Layout::for_training(&network(256), 64);
         assert!(!wide.suits(&adapter(128), 1) && wide.suits(&adapter(2048), 8));
     }
 }

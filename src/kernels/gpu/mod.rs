@@ -48,6 +48,7 @@ pub fn count_launches(work: impl FnOnce()) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use crate::hint::Said;
     use burn::tensor::DType;
     use burn_cubecl::tensor::CubeTensor;
 
@@ -75,7 +76,7 @@ mod tests {
         let first_values =
             CubeTensor::new_contiguous(small.client, small.device, [2].into(), too_large.handle, DType::F32);
         assert!(download(&gpu, &first_values).iter().all(|value| value.is_nan()));
-        let advice = gpu.check().unwrap_err().to_string();
+        let advice = gpu.check().unwrap_err().said();
         assert!(advice.contains("ran out of memory") && advice.contains("--gpu-fits 1"), "{advice}");
     }
 }

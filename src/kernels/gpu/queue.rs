@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-/// Where threads bring requests that are best answered together. The first to come responses them all.
+/// Dynamic batching: threads submit requests that are best served together, and the first to come serves them all.
 pub struct RequestBatcher<Request, Response> {
     state: Mutex<Pending<Request, Response>>,
     changed: Condvar,
@@ -20,7 +20,7 @@ impl<Request, Response> RequestBatcher<Request, Response> {
         Self { state: Mutex::new(Pending { members: 0, waiting: Vec::new() }), changed: Condvar::new() }
     }
 
-    /// A member must go on asking until it leaves, since every round waits for it.
+    /// A member must go on submitting until it leaves, since every round waits for it.
     pub fn join(&self) {
         locked(&self.state).members += 1;
     }

@@ -259,7 +259,7 @@ impl Launcher {
     }
 }
 
-/// The outputs of a fit_batch's fits, and with `keep` what the backward pass needs.
+/// The outputs of a batch of fits, and with `keep` what the backward pass needs.
 pub fn forward_fits(
     common: &Common,
     projected: CubeTensor,

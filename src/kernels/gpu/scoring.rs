@@ -1,7 +1,7 @@
 //! Scoring with weights that stay on the device, and with the windows of many wells in the same launches.
 //!
 //! Windows come in passes of a fixed size, so that the kernels are compiled once. Passes lie along the third axis of
-//! every launch, as the fits of a fit_batch do, and so a result does not depend on what was packed beside it.
+//! every launch, as a batch of fits does, and so a result does not depend on what was packed beside it.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -16,7 +16,7 @@ use super::layout::Layout;
 use super::product::Common;
 use super::queue::{RequestBatcher, locked};
 use crate::kernels::device::Compute;
-use crate::kernels::layer::Chain;
+use crate::kernels::layer::SequentialSpec;
 
 /// The weights that were used longest ago make way beyond this many values.
 const RESIDENT_VALUES: usize = 16 << 20;
@@ -79,8 +79,8 @@ pub struct FusedPredictor {
 
 impl FusedPredictor {
     /// For passes of up to `batch` windows. `None` if the device is no GPU, or cannot hold such a pass.
-    pub fn new(compute: &Compute, chain: &Chain, batch: usize, weights: &[f32]) -> Option<Self> {
-        let (gpu, layout) = (compute.fused_gpu()?, Layout::for_scoring(chain, batch));
+    pub fn new(compute: &Compute, network: &SequentialSpec, batch: usize, weights: &[f32]) -> Option<Self> {
+        let (gpu, layout) = (compute.fused_gpu()?, Layout::for_scoring(network, batch));
         let most_passes = compute.most_fits.map(|fits| fits * PASSES_PER_FIT);
         let is_held = layout.suits(&gpu.limits, 1);
         is_held.then(|| Self { weights: gpu.weights(weights), gpu, layout: layout.into(), most_passes })
@@ -144,10 +144,11 @@ mod tests {
     fn gpu_scores_many_wells_in_the_launches_of_one_with_weights_that_it_keeps() {
         let scan = Scan { cell: Cell::Gru, units: 3, directions: 2 };
         let dense = |outputs| Layer::Dense(Affine::dense(outputs, Activation::Identity));
-        let chain = Chain { steps: 6, inputs: 2, last_only: false, layers: vec![Layer::Recurrent(scan), dense(1)] };
+        let network =
+            SequentialSpec { steps: 6, inputs: 2, last_only: false, layers: vec![Layer::Recurrent(scan), dense(1)] };
         let wave = |len: usize, phase: f32| (0..len).map(|i| (i as f32 + phase).sin()).collect::<Vec<f32>>();
         let compute = Compute::gpu(0).unwrap();
-        let open = || FusedPredictor::new(&compute, &chain, 4, &wave(3 * 18 + 4 * 18 + 7, 0.0)).unwrap();
+        let open = || FusedPredictor::new(&compute, &network, 4, &wave(3 * 18 + 4 * 18 + 7, 0.0)).unwrap();
         let predictor = open();
         assert!(Arc::ptr_eq(&predictor.weights, &open().weights));
 

@@ -33,7 +33,7 @@ fn workgroup_sum(own: f32) -> f32 {
     parts[0]
 }
 
-/// After its step_settings values, a record has `len` targets, their weights, the prior's values and its weights.
+/// After its settings, a record has `len` targets, their weights, the prior's values and its weights.
 #[cube(launch)]
 fn loss_kernel(
     predicted: &Tensor<f32>,

@@ -126,8 +126,7 @@ mod tests {
     #[test]
     fn two_points_get_the_flattest_line_within_the_tube() {
         // x = -1 and 1, y = 3 and 7, epsilon 0.5: slope 1.5 through 5.
-        let (b, intercept) =
-            super::solve(&[1.0, -1.0, -1.0, 1.0], &[3.0, 7.0], 100.0, 0.5, 1e-9, &crate::observer::Silent);
+        let (b, intercept) = super::solve(&[1.0, -1.0, -1.0, 1.0], &[3.0, 7.0], 100.0, 0.5, 1e-9, &());
         assert_eq!((b, intercept), (vec![-0.75, 0.75], 5.0));
     }
 }

@@ -14,6 +14,7 @@ use super::route::Route;
 use super::signal::{self, convolve, rms, rotate};
 use super::wavelet::{self, WaveletKind, WaveletSpec};
 use crate::formats::segy::Segy;
+use crate::hint::WINDOW_S;
 use crate::table::Table;
 use crate::well::{Top, resample};
 use crate::{files, stats};
@@ -59,7 +60,7 @@ fn choose_window(wells: &[Elastic], seismic: &Segy, search: &Search) -> Result<R
     let wanted = match (&search.window_s[..], shared(&Elastic::trusted_s)) {
         ([], [top, base]) => [top + EDGE_S, base - EDGE_S],
         (&[top, base], _) => [top.max(logged[0]), base.min(logged[1])],
-        _ => anyhow::bail!("--window-s takes two times, such as 2.7,3.3"),
+        _ => anyhow::bail!("{WINDOW_S} takes two times, such as 2.7,3.3"),
     };
     let window = samples_in(seismic, wanted);
     ensure!(

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::search::Search;
+use crate::hint::{MAX_PHASE_DEG, MAX_SHIFT_MS};
 use crate::results::nullable;
 use crate::seismic::route::Reach;
 use crate::seismic::time_depth::Drift;
@@ -123,11 +124,11 @@ impl Tie {
             ),
             (
                 search.max_shift_ms > 0 && self.shift_ms.abs() == f64::from(search.max_shift_ms),
-                "the shift is at the limit of the search (--max-shift-ms)".into(),
+                format!("the shift is at the limit of the search ({MAX_SHIFT_MS})"),
             ),
             (
                 (1..180).contains(&search.max_phase_deg) && self.phase_deg.abs() == f64::from(search.max_phase_deg),
-                "the phase is at the limit of the search (--max-phase-deg)".into(),
+                format!("the phase is at the limit of the search ({MAX_PHASE_DEG})"),
             ),
             (
                 self.gardner_density > 0.005,

@@ -1,4 +1,4 @@
-//! Training steps of a chain of layers on a GPU, with the loss and the optimiser in its fused kernels.
+//! Training steps of a sequential network on a GPU, with the loss and the optimiser in its fused kernels.
 
 use anyhow::Result;
 use rand::Rng;
@@ -13,7 +13,7 @@ use crate::networks::Network;
 
 /// Stands in for an endless slope or limit.
 const HUGE: f64 = 1e18;
-/// The schedule of one call take about this much memory, which is a whole epoch of most fits.
+/// The schedule of one call takes about this much memory, which is a whole epoch of most fits.
 const SCHEDULE_BYTES: usize = 8 << 20;
 
 pub struct FusedLearner<'a> {
@@ -23,11 +23,11 @@ pub struct FusedLearner<'a> {
 }
 
 impl<'a> FusedLearner<'a> {
-    /// `None` unless the network is a chain, on a GPU that can hold the wells and a whole batch.
+    /// `None` unless the network is a `Sequential`, on a GPU that can hold the wells and a whole batch.
     pub fn new(network: &Network, setup: FitSetup<'a>, from: &OptimizerState) -> Option<Self> {
-        let chain = network.compute().fused_gpu().and_then(|_| network.architecture().chain())?;
+        let spec = network.compute().fused_gpu().and_then(|_| network.architecture().sequential_spec())?;
         let wells = setup.wells.get_or_init(|| setup.sampler.well_rows().into()).clone();
-        let trainer = FusedTrainer::new(network.compute(), &chain, setup.batch_size, wells)?;
+        let trainer = FusedTrainer::new(network.compute(), &spec, setup.batch_size, wells)?;
         Some(Self { trainer, setup, state: from.clone() })
     }
 

@@ -102,7 +102,7 @@ fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
 
 #[test]
 fn gpu_trains_eight_fits_in_the_launches_of_one_and_each_as_if_alone() {
-    // Two folds, whose wells are scaled differently. No other test has this batch size, and so this class.
+    // Two folds, whose wells are scaled differently. No other test has this batch size, and so this batcher.
     let toml = format!("{DATA}{CNN_GRU}");
     let folds = [synthetic(&toml, 3), synthetic(&toml.replace("step_m", "scaling = 'min-max'\nstep_m"), 3)];
     let train = |fits: &[usize], compute: &Compute| {

@@ -17,7 +17,7 @@ use super::rows::Rows;
 use crate::config::{Combination, TreeSettings};
 use crate::dataset::Matrix;
 use crate::kernels::SmallTree;
-use crate::observer::{Observer, Silent};
+use crate::observer::Observer;
 use crate::stats;
 use bins::Binned;
 use grower::{Limits, Node, Tree};
@@ -48,7 +48,7 @@ pub struct Grown {
 
 /// `trend` is the column of the settings' trend.
 pub fn grow(rows: &Rows, settings: &TreeSettings, trend: Option<usize>, seed: u64) -> Grown {
-    grow_observed(rows, settings, trend, seed, &Silent)
+    grow_observed(rows, settings, trend, seed, &())
 }
 
 /// If `observer` cancels, the forest is left unfinished, and must not be used.

@@ -1,0 +1,85 @@
+//! Scoring whole files, as `wellsonic-infer` does.
+
+use std::collections::BTreeMap;
+
+use super::error::{Error, ErrorKind, OfKind};
+use super::predictor::Predictor;
+use super::read_options::ReadOptions;
+use super::table::{self, Input, Table};
+use crate::devices::choice::{Request, Work};
+use crate::formats::HeaderItem;
+use crate::inference::options::{NamedModel, ScoringOptions};
+use crate::inference::output;
+use crate::inference::scorer::Scorer;
+use crate::observer::Observer;
+use crate::report;
+use crate::warning::Warning;
+use crate::well::Used;
+
+/// What [`Predictor::fill`] gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Filled {
+    /// In the order of the inputs.
+    pub tables: Vec<FilledTable>,
+    /// A whole HTML page with the log tracks.
+    pub report: String,
+    /// The header items that name the release, the model and the options.
+    pub provenance: Vec<HeaderItem>,
+    /// By well.
+    pub used: BTreeMap<String, Used>,
+}
+
+/// A table with the predicted curves after its own.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FilledTable {
+    /// The index of the input that it came from.
+    pub input: usize,
+    /// All of its columns.
+    pub table: Table,
+    /// How many of the last ones are new.
+    pub new_columns: usize,
+}
+
+impl Predictor {
+    /// Adds the predicted curves to whole files. A well that fails in a table where others do not is a warning.
+    pub fn fill(
+        &self,
+        inputs: Vec<Input>,
+        reading: &ReadOptions,
+        scoring: &ScoringOptions,
+        observer: &dyn Observer,
+    ) -> Result<Filled, Error> {
+        let model = NamedModel { name: self.name.clone(), model: self.model.clone() };
+        let scoring = ScoringOptions { corrects_bias: scoring.corrects_bias || self.corrects_bias, ..scoring.clone() };
+        observer.warnings(&reading.data.naming().doubts());
+        let scorer = observer.gather(|warnings| Scorer::new(vec![model], &reading.data, scoring, warnings));
+        let scorer = scorer.of_kind(ErrorKind::Data)?;
+        let work = Work::Scoring { models: &scorer.models(), files: inputs.len() };
+        let compute = Request::on(self.device).choose(work, observer).of_kind(ErrorKind::Device)?;
+
+        let (input_count, mut report) = (inputs.len(), report::Batch::default());
+        let (mut tables, mut used) = (Vec::new(), BTreeMap::new());
+        for (index, input) in inputs.into_iter().enumerate() {
+            let files = input.files(&scorer.options)?;
+            let file_count = input_count * files.len();
+            for mut file in files {
+                observer.check_cancelled().map_err(Into::into).of_kind(ErrorKind::Cancelled)?;
+                let wells = observer.gather(|warnings| scorer.score(&mut file, &compute, warnings));
+                compute.check().of_kind(ErrorKind::Device)?;
+                let wells = wells.of_kind(ErrorKind::Data)?;
+                for fault in wells.iter().filter_map(|well| well.fault.as_ref()) {
+                    observer.warn(Warning::changes_numbers(format!("{fault}; its rows are left empty")));
+                }
+                report.append(report::Batch::new(&scorer, &file, &wells, file_count));
+                used.extend(wells.into_iter().map(|well| (well.name, well.used)));
+                let new_columns = file.content.curves.iter().rev().take_while(|curve| output::is_ours(curve)).count();
+                let table = Table::new(table::wells_of(&file, &scorer.naming()), file.content);
+                tables.push(FilledTable { input: index, table, new_columns });
+            }
+        }
+        let report = report.html(&scorer).of_kind(ErrorKind::Data)?;
+        Ok(Filled { tables, report, provenance: scorer.provenance, used })
+    }
+}
