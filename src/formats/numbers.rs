@@ -101,7 +101,11 @@ impl Readings {
 pub enum Unreadable {
     #[error("is not a number")]
     NoNumber,
-    #[error("reads differently with a decimal point and a decimal comma; pass {} or {}", DECIMAL.to("point"), DECIMAL.to("comma"))]
+    #[error(
+        "reads differently with a decimal point and a decimal comma; pass {} or {}",
+        DECIMAL.to("point"),
+        DECIMAL.to("comma")
+    )]
     Ambiguous,
 }
 

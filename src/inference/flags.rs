@@ -119,7 +119,9 @@ pub fn doubt_of_shear(logs: &Logs, predictions: &[Prediction]) -> Option<Warning
     let curve = &shear.mnemonic;
     (ratio < NO_SHEAR_UNDER).then(|| {
         Warning::changes_numbers(format!(
-            "curve {curve} is hardly slower than the compressional sonic (Vp/Vs {ratio:.2}), so it may not be shear; if it \
-             is compressional, pass {hint}", hint = CURVES.entry("DTC", &curve)))
+            "curve {curve} is hardly slower than the compressional sonic (Vp/Vs {ratio:.2}), so it may not be shear; \
+             if it is compressional, pass {hint}",
+            hint = CURVES.entry("DTC", curve)
+        ))
     })
 }

@@ -154,7 +154,7 @@ impl Model {
                 unit_choice::are_same(read_as, learnt),
                 "curve {label} is in {read_as}, but the model has learnt {name} in {learnt}; only standard curves are \
                  converted, so convert it, or pass {hint} if only its label differs",
-                hint = UNITS.entry(name, &learnt)
+                hint = UNITS.entry(name, learnt)
             );
         }
         Ok(())

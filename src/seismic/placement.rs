@@ -147,9 +147,10 @@ impl<'a> Placement<'a> {
             Some(seabed) if seabed.is_given() => -seabed.value,
             Some(seabed) if -seabed.value > middle_m => {
                 warnings.push(Warning::changes_numbers(format!(
-                    "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not used; pass \
-                     {WATER_DEPTH_M}",
-                    -seabed.value)));
+                    "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not \
+                     used; pass {WATER_DEPTH_M}",
+                    -seabed.value
+                )));
                 0.0
             }
             // A log may start a little above the seabed.
@@ -167,8 +168,12 @@ impl<'a> Placement<'a> {
     fn origin_above_datum_m(&self, path: &WellPath, warnings: &mut Vec<Warning>) -> Result<f64> {
         let (given_m, rig_floor_m) = (self.settings.datum_m, self.site.datum_m());
         if !path.from_sea {
-            return given_m.or(rig_floor_m).with_context(|| format!("the header has no usable EKB; pass {DATUM_M}, the height of the depth reference above the seismic datum"),
-            );
+            return given_m.or(rig_floor_m).with_context(|| {
+                format!(
+                    "the header has no usable EKB; pass {DATUM_M}, the height of the depth \
+                     reference above the seismic datum"
+                )
+            });
         }
         match (given_m, rig_floor_m.or(path.rig_floor_m)) {
             (Some(datum_m), Some(rig_floor_m)) => Ok(datum_m - rig_floor_m),

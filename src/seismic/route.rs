@@ -76,8 +76,9 @@ impl<'a> Route<'a> {
         let apart_m = window.map(|sample| path.nearest(heads[0], sample).1).fold(0.0, f64::max);
         if apart_m > spacing_m + NEAR_M {
             route.warnings.push(format!(
-                "the well's path lies up to {apart_m:.0} m from the nearest trace; {INLINE} and {CROSSLINE} must be the \
-                 wellhead's, or else pass {FIXED_POSITION}"));
+                "the well's path lies up to {apart_m:.0} m from the nearest trace; {INLINE} and {CROSSLINE} \
+                 must be the wellhead's, or else pass {FIXED_POSITION}"
+            ));
         }
         Ok(Self { path: Some(path), ..route })
     }

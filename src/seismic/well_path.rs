@@ -113,9 +113,12 @@ impl WellPath {
         }
         shots.check_velocities(&shots.depth_m, true)?;
         let elevation_m = || {
-            elevation_m.with_context(|| format!("it has no measured depths, and the well's header no EKB to work them out with; pass {DATUM_M}, the \
-                 height of the logs' depth reference above the checkshots' datum"),
-            )
+            elevation_m.with_context(|| {
+                format!(
+                    "it has no measured depths, and the well's header no EKB to work them out with; pass \
+                     {DATUM_M}, the height of the logs' depth reference above the checkshots' datum"
+                )
+            })
         };
         let shift_m = match (shots.depth_kind, self.from_sea) {
             (DepthKind::Subsea, false) => elevation_m()?,

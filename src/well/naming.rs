@@ -43,7 +43,7 @@ impl Naming {
                 let standard = standard.name;
                 doubts.push(format!(
                     "the standard name comes first; to read {name} as {standard}, pass {hint}",
-                    hint = CURVES.entry(standard, &name)
+                    hint = CURVES.entry(standard, name)
                 ));
             }
         }

@@ -128,7 +128,7 @@ impl Run {
             return self.warn(format!(
                 "is in {matrix} units, by {source}, and is left so, as this model's training wells were; if those \
                  were in limestone units, pass {hint}",
-                hint = NEUTRON_MATRIX.to(&matrix)
+                hint = NEUTRON_MATRIX.to(matrix)
             ));
         }
         self.values.iter_mut().for_each(|porosity| *porosity = matrix.to_limestone(*porosity));

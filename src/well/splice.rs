@@ -95,7 +95,7 @@ pub fn splice(name: &str, runs: Vec<Run>, depth_m: Option<&[f64]>) -> Option<Spl
             if is_sonic || !gaps.is_empty() || names::are_copies(label, &preferred) {
                 spliced.warnings.push(Warning::changes_numbers(format!(
                     "curves {preferred} and {label} disagree {by}; {outcome} ({hint} chooses otherwise)",
-                    hint = CURVES.entry(name, &label)
+                    hint = CURVES.entry(name, label)
                 )));
             }
             if is_other_curve {

@@ -130,8 +130,8 @@ fn check_shear(well: &Well, compressional: &mut Wave, shear: &mut Wave) {
             format!(
                 "{own} is faster than {other} (Vp/Vs {ratio:.2}), so they are swapped or one has a wrong unit; pass \
                  {hint} {other_hint}, or {UNITS}",
-                hint = CURVES.entry("DTC", &own),
-                other_hint = CURVES.entry("DTS", &other)
+                hint = CURVES.entry("DTC", own),
+                other_hint = CURVES.entry("DTS", other)
             )
         } else {
             format!("it is as fast as the compressional sonic, so it is not shear ({measured})")

@@ -264,7 +264,8 @@ fn check_angles(
     let role = if vertical.kind == DepthKind::Subsea { "tvdss" } else { "tvd" };
     ensure!(
         vertical.is_impossible(&stations),
-        "its angles and its column `{heading}` give vertical depths that differ by {misfit_m:.0} m; pass {hint} to follow the angles, or {other_hint} to follow that column",
+        "its angles and its column `{heading}` give vertical depths that differ by {misfit_m:.0} m; pass {hint} to \
+         follow the angles, or {other_hint} to follow that column",
         hint = COLUMNS.entry(role, "none"),
         other_hint = COLUMNS.entry("inclination", "none")
     );

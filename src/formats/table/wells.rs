@@ -109,7 +109,7 @@ impl<'a> OneWell<'a> {
                     format!(
                         "depths {how} where {mnemonic} changes; if it names the well, pass {hint}, and \
                          if these are one well, {ONE_WELL}",
-                        hint = CURVES.entry("WELL", &mnemonic)
+                        hint = CURVES.entry("WELL", mnemonic)
                     ),
                 ));
             }

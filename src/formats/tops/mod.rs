@@ -237,7 +237,7 @@ fn check_one_well(table: &SideTable, columns: &Columns) -> Result<()> {
     let advice = match column {
         Some(column) => {
             let heading = &table.headings[column].text;
-            format!("if `{heading}` names the well, pass {hint}", hint = COLUMNS.entry("well", &heading))
+            format!("if `{heading}` names the well, pass {hint}", hint = COLUMNS.entry("well", heading))
         }
         None if starts_again && !is_upwards => "if these are several wells, add a well column".into(),
         None => return Ok(()),
