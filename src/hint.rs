@@ -1,4 +1,4 @@
-//! Advice on a setting, as data. Each face spells it in its own way: as a flag, a config key or a keyword.
+//! Advice on a setting, as data. Each front end spells it in its own way: as a flag, a config key or a keyword.
 //!
 //! A hint stands inside a sentence, and sentences are formatted into each other on their way up. So a hint is written
 //! into the text between marks that no text holds, and `spell` takes it out again where a message is shown.
@@ -149,12 +149,17 @@ impl Hint {
         };
         let flag = format!("--{}", name.replace('_', "-"));
         let with = |value: &String| match &self.entry {
-            Some(entry) => format!("{flag} {entry}={value}"),
+            Some(entry) => format!("{flag} {}", quoted(&format!("{entry}={value}"))),
             None if value == ON => flag.clone(),
-            None => format!("{flag} {value}"),
+            None => format!("{flag} {}", quoted(value)),
         };
         if self.values.is_empty() { flag.clone() } else { Vec::from_iter(self.values.iter().map(with)).join(" ") }
     }
+}
+
+/// As one word of a shell's.
+fn quoted(text: &str) -> Cow<'_, str> {
+    if text.contains([' ', '(', ')', '[', ']', ';', '&']) { format!("'{text}'").into() } else { text.into() }
 }
 
 /// `message` with each of its hints as `spelling` gives it.
@@ -192,10 +197,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn one_message_is_spelt_for_each_face_and_a_users_text_stays_as_it_is() {
+    fn one_message_is_spelt_for_each_front_end_and_a_users_text_stays_as_it_is() {
         let runs = CURVES.entry_list("DTC", vec!["DT".into(), "AC 2".into()]);
         let message = format!("a --b.las: pass {runs}, {} or {ONE_WELL}; see {TOPS}", SECTION.to(2));
-        let flags = "a --b.las: pass --curve DTC=DT --curve DTC=AC 2, --section 2 or --one-well; see --tops";
+        let flags = "a --b.las: pass --curve DTC=DT --curve 'DTC=AC 2', --section 2 or --one-well; see --tops";
         let keys = "a --b.las: pass `data.curves.DTC = [\"DT\", \"AC 2\"]`, `data.section = 2` or `data.one_well = true`; \
                     see `data.tops`";
         assert_eq!([with_flags(&message), spell(&message, Hint::as_key)], [flags, keys]);

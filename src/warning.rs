@@ -52,7 +52,7 @@ impl Warning {
         groups(warnings).iter().map(|group| Self::of(group[0].severity, describe_group(group))).collect()
     }
 
-    /// For a face to spell, or to stand in another message.
+    /// For a front end to spell, or to stand in another message.
     pub(crate) fn message(&self) -> &str {
         &self.message
     }
@@ -127,7 +127,7 @@ fn groups(warnings: &[Warning]) -> Vec<Vec<&Warning>> {
 /// The digest of those warnings that change numbers, for a stored result.
 pub fn doubts(warnings: &[Warning]) -> Vec<String> {
     let serious = warnings.iter().filter(|warning| warning.severity == Severity::ChangesNumbers);
-    digest(&serious.cloned().collect::<Vec<_>>())
+    digest(&serious.cloned().collect::<Vec<_>>()).iter().map(|text| hint::with_flags(text).into()).collect()
 }
 
 fn describe_group(group: &[&Warning]) -> String {

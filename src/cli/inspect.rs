@@ -121,9 +121,12 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
         let (logs, errors) = standard_logs(well, naming);
         let mut remarks = [&file.warnings[..], &logs.warnings].concat();
         remarks.extend(errors.iter().map(Warning::changes_numbers));
-        let is_problem = |text: &String| errors.contains(text) || logs.faults.iter().any(|fault| fault.text == *text);
-        let (problems, warnings) =
-            remarks.iter().map(|remark| crate::hint::with_flags(remark.message()).into_owned()).partition(is_problem);
+        let is_problem = |text: &&str| {
+            errors.iter().any(|error| error == text) || logs.faults.iter().any(|fault| fault.text == *text)
+        };
+        let (problems, warnings): (Vec<&str>, Vec<&str>) = remarks.iter().map(Warning::message).partition(is_problem);
+        let spelt = |texts: Vec<&str>| texts.into_iter().map(|text| crate::hint::with_flags(text).into()).collect();
+        let [problems, warnings] = [problems, warnings].map(spelt);
         WellReport {
             file: path.display().to_string(),
             well: well.name.clone(),

@@ -79,7 +79,7 @@ fn what_is_ambiguous_or_wrong_is_refused() {
         ("md,twt\n500,0.5\n1000,1.0\n1500,1.5\n2000,20", "line 5: an interval velocity of 54 m/s"),
         ("md (km),twt\n1,1.0\n2,2.0", "metres or feet"),
     ] {
-        let error = shots(text).expect_err(text).to_string();
+        let error = crate::hint::Said::said(&shots(text).expect_err(text));
         assert!(error.contains(expected), "{text}: {error}");
     }
     let one_way = Checkshots::parse("1000 0.5\n2000 1.0", Some(TimeKind::OwtS), Context::default());

@@ -75,9 +75,9 @@ fn from_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Tops> {
     let (has_several, mut all) = (sheets.len() > 1, Tops::default());
     for (sheet, tops) in sheets {
         all.assumes_metres |= tops.assumes_metres;
-        for Warning { text, severity, .. } in sheet.warnings.iter().chain(&tops.warnings) {
-            let text = format!("{}: {}", sheet.place(), text::in_rows(text));
-            all.warnings.push(Warning::of(*severity, text));
+        for warning in sheet.warnings.iter().chain(&tops.warnings) {
+            let text = format!("{}: {}", sheet.place(), text::in_rows(warning.message()));
+            all.warnings.push(Warning::of(warning.severity, text));
         }
         for (well, own) in tops.by_well {
             let name = sheet.name.to_lowercase().replace("tops", "");

@@ -210,7 +210,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
         wavelet,
         warnings: [warnings, of_inputs].concat(),
     };
-    files::write(&out.join(FILE), serde_json::to_vec(&result)?)?;
+    files::write(&out.join(FILE), crate::hint::with_flags(&serde_json::to_string(&result)?).as_bytes())?;
     Ok(result)
 }
 
