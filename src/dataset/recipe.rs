@@ -108,7 +108,7 @@ impl Recipe {
     }
 
     /// The targets, by index, in the order of prediction. Each stage may use the predictions of those before it.
-    /// Targets that use each other in a circle stand together in the last.
+    /// Targets that use each other in a circle stand together in the last, with any that use them.
     pub fn stages(&self) -> Vec<Vec<usize>> {
         let chained = self.chained();
         let (mut waiting, mut stages) = (Vec::from_iter(0..self.targets.len()), Vec::new());
@@ -124,6 +124,12 @@ impl Recipe {
             waiting = rest;
         }
         stages
+    }
+
+    /// The chained inputs that are predicted before any target needs them, and so are never absent.
+    pub fn always_filled(&self) -> InputSet {
+        let last_stage = self.stages().pop().unwrap_or_default();
+        self.chained() & !self.set(|name| last_stage.iter().any(|&target| self.targets[target] == *name))
     }
 
     /// The inputs that measure the rock and that every target sees.

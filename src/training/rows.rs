@@ -36,7 +36,7 @@ pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) ->
     let noise = Noise::new(training, recipe, task.pipeline);
     let mut changes = vec![Change::NONE; task.pipeline.columns.len()];
     let dropper = Dropper::new(recipe);
-    let may_be_absent = dropper.helpers & !recipe.chained();
+    let may_be_absent = dropper.helpers & !recipe.always_filled();
     let mut hides_tops = false;
     for (x, y) in kept {
         if takes_missing && rows.y.len().is_multiple_of(RUN) {
