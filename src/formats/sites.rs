@@ -186,13 +186,17 @@ mod tests {
     fn water_depths_come_in_metres_by_well() {
         for text in [
             "well,water_depth_m\nA-1,304.8\nB,\n",
+            "well,Water depth 2019\nA-1,304.8",
             "# made by hand\nWater depth (ft);Well\n1000,0;\"a 01\"",
             "Well,Water cut,\"Water depth\n(ft)\"\nA-1,35,\"1,000\"\nSource: the operator,,",
             "Wells of the block\nwlbWellboreName\tWD error\tWaterDepthFt\nA-1\t3\t1,000\nB\t2\t#REF!",
         ] {
             assert_eq!(water_depths(text).unwrap(), [("A 1".into(), 304.8)], "{text}");
         }
-        assert!(water_depths("well,water cut\nA,35").unwrap_err().said().contains("water_depth_m"));
+        for heading in ["water cut", "Oil water contact depth", "Depth to water (m)", "Water table depth"] {
+            let error = water_depths(&format!("well,{heading}\nA,35")).unwrap_err();
+            assert!(error.said().contains("water_depth_m"), "{heading}");
+        }
     }
 
     #[test]

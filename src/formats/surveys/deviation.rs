@@ -102,7 +102,10 @@ fn from_headings(survey: &mut Stations) -> Result<Deviation> {
     match (inclination.zip(azimuth), vertical) {
         (Some((inclination, azimuth)), _) => from_angles(survey, [md, inclination, azimuth], vertical),
         (None, Some((kind, vertical))) => from_depths(survey, [md, vertical], kind),
-        (None, None) => bail!("no inclination and azimuth, nor a vertical depth; call them INC and AZI, or TVD"),
+        (None, None) => bail!(
+            "no inclination and azimuth, nor a vertical depth; call them INC and AZI, or TVD, or name them as in {hint}",
+            hint = COLUMNS.entry("inclination", "HEADING")
+        ),
     }
 }
 

@@ -175,7 +175,7 @@ fn header(above: &[Line], first_row: &Line, width: usize) -> Result<(Vec<String>
     let last_two = above.len().saturating_sub(2)..above.len();
     let is_as_wide = |index: &usize| above[*index].cells.len() == width;
     let headers = last_two.clone().filter(|index| above[*index].is_header() && is_as_wide(index));
-    let named = headers.max_by_key(|index| above[*index].names_depth());
+    let named = headers.max_by_key(|&index| (above[index].names_depth(), above[index].names(&[Term::Time])));
     let Some(index) = named.or(last_two.clone().find(|index| is_as_wide(index) && !above[*index].resembles_a_row()))
     else {
         // Read as if it had no header, `1,300,1.25` would be a station at 1 m.

@@ -124,7 +124,8 @@ fn is_heading(cell: &str) -> bool {
         &roles::SUBSEA_DEPTH,
     ];
     let is_a_name = heading.has(Term::Other) && !heading.has_any(&[Term::Name, Term::Depth]);
-    !cell.contains([',', ';', '\t']) && !is_a_name && of_tops.iter().any(|role| role.suits(&heading))
+    let is_vertical = heading.has_any(&[Term::Vertical, Term::SeaLevel]);
+    !cell.contains([',', ';', '\t']) && !is_a_name && (is_vertical || of_tops.iter().any(|role| role.suits(&heading)))
 }
 
 /// The columns of a table of tops.
@@ -301,6 +302,8 @@ mod tests {
             ("Formation,Top,Base\nX,200,100\nY,300,200", "--column top="),
             ("Formation,Driller MD,Logger MD\nX,100,103\nY,200,204", "--column top=2 or --column top=3"),
             ("Formation,TVDSS\nX,100", "tops must be measured depths"),
+            ("Formation,Top Subsea (m)\nX,100", "tops must be measured depths"),
+            ("Formation,Depth (m bsl)\nX,100", "tops must be measured depths"),
             ("Alpha 700 675\nBeta 1100 1050", "needs a header"),
         ] {
             let error = parse(text.into(), &ReadOptions::default()).unwrap_err().said();

@@ -1,7 +1,7 @@
 //! Choosing the column that has a role: by the words of its heading, and then by its numbers.
 
 use super::Heading;
-use super::terms::{QUALIFIERS, Term, Terms};
+use super::terms::{self, QUALIFIERS, Term, Terms};
 
 /// What a column may be for, such as a survey's inclination.
 pub struct Role {
@@ -18,17 +18,43 @@ pub struct Role {
 /// Terms that give a heading a role when they stand together.
 pub struct Pattern {
     terms: Terms,
-    stands_alone: bool,
+    other_words: OtherWords,
+}
+
+/// Where a heading may have words that are not a pattern's.
+#[derive(Clone, Copy)]
+enum OtherWords {
+    Anywhere,
+    /// Not between the pattern's own.
+    Around,
+    Nowhere,
 }
 
 /// A heading that has these terms, among any others.
 pub const fn with(terms: &[Term]) -> Pattern {
-    Pattern { terms: Terms::of(terms), stands_alone: false }
+    Pattern { terms: Terms::of(terms), other_words: OtherWords::Anywhere }
+}
+
+/// A heading that has these two terms side by side: `Water depth 2019`, but not `Oil water contact depth`.
+pub const fn phrase(terms: &[Term; 2]) -> Pattern {
+    Pattern { terms: Terms::of(terms), other_words: OtherWords::Around }
 }
 
 /// A heading that has these terms and no others, but for those that the role allows.
 pub const fn only(terms: &[Term]) -> Pattern {
-    Pattern { terms: Terms::of(terms), stands_alone: true }
+    Pattern { terms: Terms::of(terms), other_words: OtherWords::Nowhere }
+}
+
+impl Pattern {
+    fn bears_others_in(&self, heading: &Heading) -> bool {
+        let meaning = |word: &String| terms::meaning(word).unwrap_or_default();
+        let is_the_phrase = |two: &[String]| meaning(&two[0]).with(meaning(&two[1])).has_all(self.terms);
+        match self.other_words {
+            OtherWords::Anywhere => true,
+            OtherWords::Around => heading.words.windows(2).any(is_the_phrase),
+            OtherWords::Nowhere => false,
+        }
+    }
 }
 
 /// How well a heading suits a role. The least is the best.
@@ -46,7 +72,7 @@ impl Role {
         }
         let fit = |(index, pattern): (usize, &Pattern)| {
             let others = heading.terms.without(pattern.terms).without(Terms::of(self.allows));
-            let is_ruled_out = others.has_any(QUALIFIERS) || (pattern.stands_alone && !others.is_empty());
+            let is_ruled_out = others.has_any(QUALIFIERS) || !(others.is_empty() || pattern.bears_others_in(heading));
             let suits = heading.terms.has_all(pattern.terms) && !is_ruled_out;
             suits.then_some(Fit { has_other_words: !others.is_empty(), pattern: index })
         };

@@ -1,6 +1,6 @@
 //! What makes a column a depth, a well's name, an inclination and so on.
 
-use super::finder::{Pattern, Role, only, with};
+use super::finder::{Pattern, Role, only, phrase, with};
 use super::terms::Term::{self, *};
 
 const fn role(
@@ -112,11 +112,11 @@ pub static BASE_DEPTH: Role = role(
 );
 
 /// A column that gives each row's depth unit.
-pub static DEPTH_UNIT: Role = role("unit", &[with(&[Unit])], &[Depth, Measured], &[]);
+pub static DEPTH_UNIT: Role = role("unit", &[with(&[Unit])], &[Depth, Measured, Water], &[]);
 
 pub static WATER_DEPTH: Role = role(
     "water_depth",
-    &[with(&[Water, Depth]), with(&[Seabed, Depth]), only(&[Water])],
+    &[phrase(&[Water, Depth]), with(&[Seabed, Depth]), only(&[Water])],
     &[Measure, SeaLevel, Well, Wellbore],
     &[Measured, RigFloor, Top],
 );

@@ -140,7 +140,7 @@ static SPELLINGS: &[(&[Term], &str)] = &[
     (&[Height], "z elevation elev height altitude"),
     (&[Top], "top tops from entry"),
     (&[Base], "base bottom bot btm exit"),
-    (&[SeaLevel], "ss subsea msl amsl sl srd sealevel meansealevel"),
+    (&[SeaLevel], "ss subsea msl amsl bmsl asl bsl sl srd sealevel meansealevel"),
     (&[RigFloor], "kb rkb kbe ekb rt brt rte df dfe edf rotary rotarytable kelly kellybush kellybushing rigfloor \
                    drillfloor derrickfloor"),
     (&[Ground], "gl egl gle ground groundlevel"),
