@@ -39,13 +39,19 @@ impl DepthUnit {
         by_word.or(heading.trim_end_matches([')', ']']).ends_with('\'').then_some(Self::Ft))
     }
 
+    /// From a description that ends in it: `KB elevation (m)`, `Water depth, feet`.
+    pub(crate) fn from_description(description: &str) -> Option<Self> {
+        let last_word = description.trim_end().rsplit([' ', ',']).next()?;
+        Self::from_label(last_word).filter(|_| last_word.len() > 1)
+    }
+
     /// From comments or title lines such as `Depths are in feet` or `DEPTH (Z, tvd_z) GIVEN IN ft-UNITS`. Lines
     /// that speak of depth go before those that only speak of units, and lines that disagree say nothing.
     pub(crate) fn from_remarks<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Self> {
         let (mut of_depth, mut of_all) = (Vec::new(), Vec::new());
         for clause in lines.flat_map(|line| line.split(';')) {
             let words = Words::new(clause);
-            if words.has("depth,depths,md,tvd,tvdss") && !words.has("water depth") {
+            if words.has("depth,depths,md,tvd,tvdss,tops,markers,picks") && !words.has("water depth") {
                 of_depth.extend(units_named(clause));
             } else if words.has("unit,units,in feet,in metres,in meters,in ft") && !words.has("x,y,dx,dy,coordinates") {
                 of_all.extend(units_named(clause));
@@ -83,6 +89,7 @@ mod tests {
         for (heading, unit) in [("MD (F)", Some(Ft)), ("MDft", Some(Ft)), ("Depth [mKB]", Some(M)), ("MD", None)] {
             assert_eq!(DepthUnit::from_heading(heading), unit, "{heading}");
         }
+        assert_eq!(["ftKB", "m RKB", "KB"].map(DepthUnit::from_label), [Some(Ft), Some(M), None]);
         for (remarks, unit) in [
             ("# DX DY ARE GIVEN IN m-UNITS\n# DEPTH (Z, tvd_z) GIVEN IN ft-UNITS", Some(Ft)),
             ("# Unit in X and Y direction: m\n# Unit in depth: ft", Some(Ft)),

@@ -10,7 +10,7 @@ use super::text::{self, at};
 use crate::hint::COLUMNS;
 use crate::warning::Warning;
 use crate::well::heading::finder::{self, Evidence, Rivals, Role};
-use crate::well::heading::{Heading, Term};
+use crate::well::heading::{Heading, Term, roles};
 use crate::well::units::Quantity;
 
 /// No depth is larger than this, in metres or in feet.
@@ -33,6 +33,12 @@ pub struct SideTable<'a> {
 pub struct Row {
     pub line: usize,
     pub cells: Vec<String>,
+}
+
+impl Row {
+    pub fn unit(&self, unit_column: Option<usize>) -> Option<DepthUnit> {
+        DepthUnit::from_label(&self.cells[unit_column?])
+    }
 }
 
 /// What a column must hold to have its role.
@@ -126,6 +132,22 @@ impl<'a> SideTable<'a> {
             bail!("column `{}`: depths must be in metres or feet", heading.text);
         }
         Ok(unit)
+    }
+
+    /// The column that gives the unit of each row's depths.
+    pub fn unit_column(&self) -> Result<Option<usize>> {
+        self.find_usable(&roles::DEPTH_UNIT, Content::Units)
+    }
+
+    /// The unit that such a column gives. It is an error if its rows differ.
+    pub fn unit_of_all_rows(&self) -> Result<Option<DepthUnit>> {
+        let column = self.unit_column()?;
+        let mut units = self.rows.iter().filter_map(|row| Some((row.line, row.unit(column)?)));
+        let first = units.next().map(|(_, unit)| unit);
+        match units.find(|(_, unit)| Some(*unit) != first) {
+            Some((line, unit)) => Err(at(line, format!("the depths change to {unit}; give them all in one unit"))),
+            None => Ok(first),
+        }
     }
 
     /// Settles by a column of depths whether `1,100` is a thousand and more, if no cell shows the decimal mark. One

@@ -97,7 +97,9 @@ struct Wells<'a> {
 #[derive(Clone, Copy)]
 struct LengthColumn {
     column: usize,
-    unit: DepthUnit,
+    /// That of its heading.
+    unit: Option<DepthUnit>,
+    unit_column: Option<usize>,
 }
 
 impl<'a> Wells<'a> {
@@ -117,12 +119,13 @@ impl<'a> Wells<'a> {
         Ok(Self { table, name_column })
     }
 
-    /// In metres, unless its heading or a remark says feet.
+    /// In metres, unless its heading, a column of units or a remark says feet.
     fn length_column(&mut self, role: &Role) -> Result<Option<LengthColumn>> {
         let Some(column) = self.table.find(role, Content::Numbers)? else { return Ok(None) };
-        let unit = self.table.depth_unit(column)?.or(self.table.remarked_unit).unwrap_or(DepthUnit::M);
+        let unit = self.table.depth_unit(column)?;
+        let unit_column = if unit.is_none() { self.table.unit_column()? } else { None };
         self.table.settle_decimal_mark_unordered(column);
-        Ok(Some(LengthColumn { column, unit }))
+        Ok(Some(LengthColumn { column, unit, unit_column }))
     }
 
     fn length(
@@ -132,7 +135,8 @@ impl<'a> Wells<'a> {
         what: &str,
         range_m: RangeInclusive<f64>,
     ) -> Result<Option<Length>> {
-        let Some(LengthColumn { column, unit }) = column else { return Ok(None) };
+        let Some(LengthColumn { column, unit, unit_column }) = column else { return Ok(None) };
+        let unit = unit.or(row.unit(unit_column)).or(self.table.remarked_unit).unwrap_or(DepthUnit::M);
         let metres = self.table.written_number(row, column)? * unit.metres();
         let is_a_null = numbers::USUAL_NULLS.contains(&(metres / unit.metres()));
         if !metres.is_nan() && (is_a_null || !range_m.contains(&metres)) {
@@ -187,6 +191,8 @@ mod tests {
         for text in [
             "well,water_depth_m\nA-1,304.8\nB,\n",
             "well,Water depth 2019\nA-1,304.8",
+            "Well,Water depth,Unit\nA-1,1000,ft",
+            "Well,Water depth,Water depth unit\nA-1,1000,ft",
             "# made by hand\nWater depth (ft);Well\n1000,0;\"a 01\"",
             "Well,Water cut,\"Water depth\n(ft)\"\nA-1,35,\"1,000\"\nSource: the operator,,",
             "Wells of the block\nwlbWellboreName\tWD error\tWaterDepthFt\nA-1\t3\t1,000\nB\t2\t#REF!",

@@ -133,7 +133,13 @@ impl Quantity {
         let called = |label: &str| self.units().into_iter().find(|unit| unit.is_spelt(label));
         // A porosity's unit may name its matrix, as `PU_SS` does.
         let without_matrix = || called(&without_matrix(&label.to_uppercase())?.to_lowercase());
-        called(&label).or_else(|| if self == Self::Porosity { without_matrix() } else { None })
+        // A depth's may name the rig floor that it counts from, as `ftKB` does.
+        let without_datum = || ["kb", "rkb", "rt", "brt", "df"].iter().find_map(|end| called(label.strip_suffix(end)?));
+        called(&label).or_else(|| match self {
+            Self::Porosity => without_matrix(),
+            Self::Length => without_datum(),
+            _ => None,
+        })
     }
 
     pub fn is_standard_unit(self, label: &str) -> bool {

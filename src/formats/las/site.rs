@@ -136,6 +136,7 @@ impl Items<'_> {
             number.split_at(number.trim_end_matches(|c: char| c.is_alphabetic() || c == '\'').len());
         let label = [glued_unit].into_iter().chain(words.get(count).copied()).find(|label| !units::is_blank(label));
         let unit = label.map_or(Some(None), |label| DepthUnit::from_label(label).map(Some))?;
+        let unit = unit.or_else(|| DepthUnit::from_description(&item.description));
         let readings = Readings::of(digits, true);
         let values = [readings.value(Some(self.decimal)).ok(), readings.point, readings.comma].into_iter().flatten();
         let length = |value: f64| match unit {
@@ -201,6 +202,7 @@ mod tests {
             ("PDAT. KB :|EPD.M 30 :|APD.M 0 :", "kb_m=30"),
             ("PDAT. Sea floor :|EPD.M -400 :|APD.M 425 :", "kb_m=25; ground_m=-400"),
             ("EKB.M 30 :|EPD.M 0 :|APD.M 12 :|EGL.M 0 :", "kb_m=30"),
+            ("EKB. 1000 : KB elevation (ft)|EGL. 300 : Ground above M.S.L.", "kb_m=304.8; ground_m=300"),
             ("WD.F 4,920 :", "water_depth_m=1499.616"),
             ("WD. 4 920 ft :|EKB. 25m :", "water_depth_m=1499.616; kb_m=25"),
             ("WD.M 120,000 :|EKB.M 25,000 :", "water_depth_m=120; kb_m=25"),

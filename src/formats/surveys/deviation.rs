@@ -169,6 +169,7 @@ impl Written {
 fn stated_reading(survey: &Stations, angles: [usize; 2]) -> Result<Option<Reading>> {
     let degrees_per_unit = |text: &crate::well::heading::Heading| match text {
         _ if text.has_word("rad,radian,radians") => Some(180.0 / PI),
+        _ if text.has_word("gon,gons,gradians") => Some(0.9),
         _ if text.has_word("deg,degree,degrees") || text.text.contains('°') => Some(1.0),
         _ => None,
     };

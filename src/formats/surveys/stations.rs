@@ -118,7 +118,9 @@ impl<'a> Stations<'a> {
         let of_other_depths = [DepthKind::Vertical, DepthKind::Subsea]
             .into_iter()
             .find_map(|kind| self.table.depth_unit(self.depth_column(kind).ok()??).ok()?);
-        let stated = headed.iter().flatten().next().copied().or(self.table.remarked_unit).or(of_other_depths);
+        let of_rows = self.table.unit_of_all_rows()?;
+        let stated =
+            headed.iter().flatten().next().copied().or(of_rows).or(self.table.remarked_unit).or(of_other_depths);
         if let Some(given) = self.context.depth_unit {
             if let Some(stated) = stated.filter(|stated| *stated != given) {
                 self.warn(format!("it says that its depths are in {stated}, but they were read in the given {given}"));

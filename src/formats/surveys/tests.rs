@@ -193,3 +193,17 @@ fn checkshots_pass_over_columns_that_only_resemble_theirs() {
         assert!(shots(text).unwrap_err().said().contains(says), "{text}");
     }
 }
+
+#[test]
+fn a_unit_counts_wherever_it_is_stated() {
+    let last_station = |text: &str| match Deviation::parse(text, Context::default()).unwrap().0 {
+        Deviation::Angles { stations, .. } => [stations[1].md_m, stations[1].inclination_deg],
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(last_station("MD,Inc,Azi,Depth unit\n0,0,45,ft\n1000,18,45,ft"), [304.8, 18.0]);
+    assert_eq!(last_station("MD,INC (gon),AZI (gon)\n0,0,50\n304.8,20,50"), [304.8, 18.0]);
+    let mixed = Deviation::parse("MD,Inc,Azi,Unit\n0,0,45,ft\n1000,18,45,m", Context::default());
+    assert!(mixed.unwrap_err().to_string().starts_with("line 3"));
+    let under_units = shots("Depth,TWT\nm TVDSS,ms\n475,500\n575,595.7\n675,682").unwrap();
+    assert_eq!((under_units.depth_kind, under_units.twt_s[0]), (DepthKind::Subsea, 0.5));
+}

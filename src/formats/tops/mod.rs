@@ -150,7 +150,7 @@ impl Columns {
                 ),
             }
         };
-        let unit = table.find_usable(&roles::DEPTH_UNIT, Content::Units)?;
+        let unit = table.unit_column()?;
         let name = table.find(&roles::FORMATION, Content::Names)?.filter(|&name| name != top && Some(name) != unit);
         Ok(Self {
             well: table.find_usable(&roles::WELL, Content::Wells)?,
@@ -180,8 +180,7 @@ fn from_table(mut table: SideTable) -> Result<Tops> {
     tops.warnings.append(&mut table.warnings);
     tops.warnings.extend(check_bases(&table, &columns)?);
     for row in &table.rows {
-        let own_unit = columns.unit.and_then(|column| DepthUnit::from_label(&row.cells[column]));
-        let scale = own_unit.or(stated).map_or(1.0, DepthUnit::metres);
+        let scale = row.unit(columns.unit).or(stated).map_or(1.0, DepthUnit::metres);
         let (well, formation) = (columns.well.map(|column| &row.cells[column]), &row.cells[columns.name]);
         if well.is_some_and(|well| name_key(well).is_empty()) || formation.is_empty() {
             return Err(at(row.line, "the well or the formation is empty"));
@@ -270,6 +269,7 @@ mod tests {
             "# Depths in feet\n500 FS 3\n1000 Top Chalk\n",
             "# Petrel well tops\n# Unit in depth: ft\nVERSION 2\nBEGIN HEADER\nX\nZ\nMD\nSurface\nWell\nEND HEADER\n\
              7 -420 500 \"FS 3\" \"A-1\"\n7 -920 1000 \"Top Chalk\" \"A-1\"\n",
+            "Formation tops (feet)\nFormation,Top\nFS 3,500\nTop Chalk,1000\n",
             "Formation MD_ft\nFS 3 500\nTop Chalk 1000\n",
             "Formation Top MD (ft) Base MD (ft)\nFS 3 500 1,000\nTop Chalk 1,000 1,200\nPicked by eye\n",
             "FS 3 152.4 304.8\nTop Chalk 304.8 400\n",
