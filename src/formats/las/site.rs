@@ -23,6 +23,7 @@ struct Wanted {
 
 const RIG_FLOOR: Wanted =
     Wanted { mnemonics: "EKB KB EREF EDF DF EKBR KBE ELKB RKB", descriptions: "", range_m: site::RIG_FLOOR_M };
+const DRILL_FLOOR: Wanted = Wanted { mnemonics: "EDF DF", descriptions: "", range_m: site::RIG_FLOOR_M };
 const GROUND: Wanted = Wanted {
     mnemonics: "EGL GL GLE ELGL ESB",
     descriptions: "ground level,ground elevation,seabed elevation",
@@ -39,6 +40,8 @@ const CASING_SHOE: Wanted = Wanted {
 /// The height of the permanent datum, and that of the depth reference above it.
 const DATUM: Wanted = Wanted { mnemonics: "EPD", descriptions: "", range_m: site::SURFACE_M };
 const ABOVE_DATUM: Wanted = Wanted { mnemonics: "APD", descriptions: "", range_m: -450.0..=8500.0 };
+/// Names what the depths count from.
+const MEASURED_FROM: &str = "LMF";
 const LATITUDE: &str = "LATI LAT LATITUDE";
 const LONGITUDE: &str = "LONG LON LONGITUDE";
 
@@ -63,7 +66,7 @@ impl Header {
         let at_sea_level =
             items.lengths(&RIG_FLOOR).find(|height| height.value == 0.0 && height.source == Source::Header);
         Site {
-            rig_floor: items.length(&RIG_FLOOR).or(by_datum).or(at_sea_level),
+            rig_floor: items.named_depth_reference().or(items.length(&RIG_FLOOR)).or(by_datum).or(at_sea_level),
             ground: items.length(&GROUND).or(ground_by_datum),
             water_depth: items.length(&WATER_DEPTH).map(|depth| Length { value: depth.value.abs(), ..depth }),
             casing_shoe: items.length(&CASING_SHOE),
@@ -88,7 +91,8 @@ impl Header {
             let sections = self.sections.iter_mut().filter(|own| [Kind::Parameters, Kind::Well].contains(&own.kind));
             for line in sections.flat_map(|section| &mut section.lines).filter(|line| is_content(line)) {
                 let item = Item::parse(line, Kind::Parameters, false);
-                if mnemonics.split(' ').any(|mnemonic| item.is(mnemonic)) {
+                let would_overrule = mnemonics == RIG_FLOOR.mnemonics && item.is(MEASURED_FROM);
+                if would_overrule || mnemonics.split(' ').any(|mnemonic| item.is(mnemonic)) {
                     line.insert_str(0, "# ");
                 }
             }
@@ -147,6 +151,17 @@ impl Items<'_> {
         lengths.find(|length| range_m.contains(&length.in_metres(units::METRES_PER_FOOT).value))
     }
 
+    /// The height of the ground or of the drill floor, if the header says that the depths count from there.
+    fn named_depth_reference(&self) -> Option<Length> {
+        let name =
+            self.named(MEASURED_FROM).next().map(|item| Heading::new(&format!("{} {}", item.unit, item.value)))?;
+        match name {
+            _ if name.has_word("df,drillfloor,derrickfloor") => self.length(&DRILL_FLOOR),
+            _ if name.has(Term::Ground) && !name.has(Term::RigFloor) => self.length(&GROUND),
+            _ => None,
+        }
+    }
+
     /// The rig floor and the ground, as far as EPD and APD give them. PDAT says what the datum is.
     fn by_permanent_datum(&self) -> (Option<Length>, Option<Length>) {
         let name = self.named("PDAT").next().map(|item| Heading::new(&format!("{} {}", item.unit, item.value)));
@@ -203,6 +218,8 @@ mod tests {
             ("PDAT. Sea floor :|EPD.M -400 :|APD.M 425 :", "kb_m=25; ground_m=-400"),
             ("EKB.M 30 :|EPD.M 0 :|APD.M 12 :|EGL.M 0 :", "kb_m=30"),
             ("EKB. 1000 : KB elevation (ft)|EGL. 300 : Ground above M.S.L.", "kb_m=304.8; ground_m=300"),
+            ("LMF. D.F. :|EKB.M 40 :|EDF.M 25 :", "kb_m=25"),
+            ("LMF. Ground level :|EKB.M 1510 :|EGL.M 1500 :", "kb_m=1500; ground_m=1500"),
             ("WD.F 4,920 :", "water_depth_m=1499.616"),
             ("WD. 4 920 ft :|EKB. 25m :", "water_depth_m=1499.616; kb_m=25"),
             ("WD.M 120,000 :|EKB.M 25,000 :", "water_depth_m=120; kb_m=25"),
