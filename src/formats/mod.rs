@@ -24,6 +24,7 @@ mod table;
 mod text;
 pub mod tops;
 mod well_file;
+mod well_remarks;
 mod workbook;
 
 use std::path::Path;

@@ -7,6 +7,7 @@ use super::layout;
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::side_table::{Content, Row, SideTable};
 use crate::formats::text::at;
+use crate::formats::well_remarks::WellRemarks;
 use crate::hint::{COLUMNS, ONE_WELL, Setting};
 use crate::warning::Warning;
 use crate::well::heading::roles;
@@ -31,20 +32,21 @@ pub struct Values<const N: usize> {
 impl<'a> Stations<'a> {
     pub fn parse(text: &str, context: Context<'a>) -> Result<Self> {
         let mut stations = Self { table: layout::parse(text, context.options)?, context };
-        stations.keep_one_well()?;
+        stations.keep_one_well(&WellRemarks::of(text))?;
         Ok(stations)
     }
 
-    fn keep_one_well(&mut self) -> Result<()> {
+    fn keep_one_well(&mut self, remarks: &WellRemarks) -> Result<()> {
         let (table, well_name) = (&mut self.table, self.context.well_name);
-        let Some(column) = table.find_usable(&roles::WELL, Content::Wells)? else { return Ok(()) };
+        let Some(column) = table.find_usable(&roles::WELL, Content::Wells)? else {
+            return self.keep_remarked_well(remarks);
+        };
         table.fill_down(column);
         let first = table.rows[0].cells[column].clone();
         let is_own = |row: &Row| name_key(&row.cells[column]) == name_key(well_name);
         let Some(other) = table.rows.iter().find(|row| row.cells[column] != first) else {
             if !well_name.is_empty() && !is_own(&table.rows[0]) {
-                let text = format!("it is of well `{first}`, but is used for `{well_name}`");
-                table.warnings.push(Warning::changes_numbers(text));
+                self.warn_of_other_well(&first);
             }
             return Ok(());
         };
@@ -57,6 +59,29 @@ impl<'a> Stations<'a> {
         }
         table.rows.retain(is_own);
         Ok(())
+    }
+
+    /// A remark is free text, so it may have more or less of the well's name than the logs do.
+    fn keep_remarked_well(&mut self, remarks: &WellRemarks) -> Result<()> {
+        let (rows, own_key) = (&mut self.table.rows, name_key(self.context.well_name));
+        let (first, last) = (rows[0].line, rows[rows.len() - 1].line);
+        let is_own = |row: &Row| remarks.well_at(row.line).is_some_and(|name| name_key(name) == own_key);
+        let is_like_own = |name: &&str| name_key(name).contains(&own_key) || own_key.contains(&name_key(name));
+        if remarks.changes_between(first, last) && !self.table.options.one_well {
+            rows.retain(is_own);
+            let name = self.context.well_name;
+            ensure!(
+                !rows.is_empty(),
+                "it has several wells, and none is called `{name}`; if they are one, pass {ONE_WELL}"
+            );
+        } else if let Some(other) = remarks.well_at(first).filter(|name| !is_like_own(name)) {
+            self.warn_of_other_well(other);
+        }
+        Ok(())
+    }
+
+    fn warn_of_other_well(&mut self, other: &str) {
+        self.warn(format!("it is of well `{other}`, but is used for `{}`", self.context.well_name));
     }
 
     pub fn has_header(&self) -> bool {

@@ -207,3 +207,13 @@ fn a_unit_counts_wherever_it_is_stated() {
     let under_units = shots("Depth,TWT\nm TVDSS,ms\n475,500\n575,595.7\n675,682").unwrap();
     assert_eq!((under_units.depth_kind, under_units.twt_s[0]), (DepthKind::Subsea, 0.5));
 }
+
+#[test]
+fn a_remark_says_whose_stations_follow() {
+    let read = |text: &str| Checkshots::parse(text, None, Context { well_name: "A-1", ..Context::default() });
+    let rows = "500,0.5\n1000,1.0\n";
+    assert!(read(&format!("# Well name: A 1 ST\nmd,twt\n{rows}")).unwrap().warnings.is_empty());
+    assert!(read(&format!("# Well: B-7\nmd,twt\n{rows}")).unwrap().warnings[0].text.contains("of well `B-7`"));
+    let both = read(&format!("# Well: B-7\nmd,twt\n{rows}# Well: A-1\n1200,1.1\n1700,1.6\n"));
+    assert_eq!(both.unwrap().depth_m, [1200.0, 1700.0]);
+}

@@ -111,8 +111,14 @@ fn under_header<'a>(
 
 /// Lines of a name and a top, or of a name, a top and a base, all the same way round.
 fn without_header<'a>(lines: &[Line], delimiter: u8, options: &'a ReadOptions) -> Result<SideTable<'a>> {
-    let words: Vec<Vec<String>> = lines.iter().map(|line| cut(line, delimiter)).collect();
+    let mut words: Vec<Vec<String>> = lines.iter().map(|line| cut(line, delimiter)).collect();
     let is_number = |cell: Option<&String>| cell.is_some_and(|cell| numbers::is_number(cell));
+    let is_numbered = |(index, cells): (usize, &Vec<String>)| {
+        cells.len() > 2 && cells[0].trim_end_matches('.').parse() == Ok(index + 1) && is_number(cells.last())
+    };
+    if words.iter().enumerate().all(is_numbered) {
+        words.iter_mut().for_each(|cells| _ = cells.remove(0));
+    }
     let starting_with_one = words.iter().filter(|cells| is_number(cells.first())).count();
     let is_depth_first = starting_with_one >= words.iter().filter(|cells| is_number(cells.last())).count();
     let table_of = |depths: &[&str]| {

@@ -12,6 +12,7 @@ use super::options::ReadOptions;
 use super::side_table::{Content, SideTable};
 use super::table::Shape;
 use super::text::{self, at};
+use super::well_remarks::WellRemarks;
 use super::workbook::{self, Wanted};
 use super::{numbers, petrel};
 use crate::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
@@ -102,14 +103,25 @@ fn from_text<'a>(text: &'a str, find: Finder<'a>, options: &ReadOptions) -> Resu
     let is_header =
         |shape: &Shape| known_headings(shape) > 0 && !shape.headings.iter().any(|cell| numbers::is_number(cell));
     let shape = find(text, &is_heading).ok();
-    let table = match &shape {
+    let mut table = match &shape {
         Some(shape) if shape.delimiter != b' ' && known_headings(shape) >= 2 => SideTable::of_shape(shape, options)?,
         _ => lines::parse(text, shape.as_ref().filter(|shape| is_header(shape)), options)?,
     };
+    add_well_column(&mut table, &WellRemarks::of(text));
     let mut tops = from_table(table)?;
     ensure!(!tops.by_well.is_empty(), "no tops found");
     tops.by_well.values_mut().for_each(|list| list.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m)));
     Ok(tops)
+}
+
+/// Where remarks divide the rows among wells.
+fn add_well_column(table: &mut SideTable, remarks: &WellRemarks) {
+    let Some((first, last)) = table.rows.first().zip(table.rows.last()) else { return };
+    let has_one = table.headings.iter().any(|heading| roles::WELL.suits(heading));
+    if !has_one && !table.options.one_well && remarks.changes_between(first.line, last.line) {
+        table.headings.push(Heading::new("well"));
+        table.rows.iter_mut().for_each(|row| row.cells.push(remarks.well_at(row.line).unwrap_or_default().into()));
+    }
 }
 
 /// A whole line, or a name such as `Brent Group`, is no heading.
@@ -270,6 +282,8 @@ mod tests {
             "# Petrel well tops\n# Unit in depth: ft\nVERSION 2\nBEGIN HEADER\nX\nZ\nMD\nSurface\nWell\nEND HEADER\n\
              7 -420 500 \"FS 3\" \"A-1\"\n7 -920 1000 \"Top Chalk\" \"A-1\"\n",
             "Formation tops (feet)\nFormation,Top\nFS 3,500\nTop Chalk,1000\n",
+            "# Well: B\n800 X\n# Well: A-1\n152.4 FS 3\n304.8 Top Chalk\n",
+            "1 FS 3 152.4\n2 Top Chalk 304.8\n",
             "Formation MD_ft\nFS 3 500\nTop Chalk 1000\n",
             "Formation Top MD (ft) Base MD (ft)\nFS 3 500 1,000\nTop Chalk 1,000 1,200\nPicked by eye\n",
             "FS 3 152.4 304.8\nTop Chalk 304.8 400\n",
