@@ -77,7 +77,7 @@ enum Command {
 
 /// The `wellsonic` program. Gives its exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let Cli { command, global } = Cli::parse_from(arguments);
+    let Cli { command, global } = Cli::parse_from(arguments.into_iter().map(with_home));
     execute(&global, || match command {
         Command::Demo(args) => demo::run(args, &global),
         Command::Init(args) => init::run(args, &global),
@@ -120,8 +120,21 @@ struct InferCli {
 
 /// The `wellsonic-infer` program. Gives its exit code.
 pub fn infer_main(arguments: Vec<OsString>) -> u8 {
-    let InferCli { args, global } = InferCli::parse_from(arguments);
+    let InferCli { args, global } = InferCli::parse_from(arguments.into_iter().map(with_home));
     execute(&global, || infer::run(args, &global))
+}
+
+/// A shell leaves the `~` of `--out=~/filled`, and of anything in quotes.
+fn with_home(argument: OsString) -> OsString {
+    let text = argument.to_str().unwrap_or_default();
+    let flag_end = text.find('=').filter(|_| text.starts_with("--")).map_or(0, |at| at + 1);
+    let (flag, value) = text.split_at(flag_end);
+    if !value.starts_with("~/") {
+        return argument;
+    }
+    let mut expanded = OsString::from(flag);
+    expanded.push(crate::files::with_home(value.as_ref()));
+    expanded
 }
 
 fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) -> u8 {
