@@ -35,7 +35,12 @@ impl ExistingOutputs<'_> {
                 input.display(),
                 target.display()
             ),
-            _ if is_resumed => console::say(format!("{}: done already", target.display())),
+            _ if is_resumed => match earlier::other_well(target, input, &self.scorer.options) {
+                Some(name) => {
+                    bail!("{}: {} is of another well, {name}; choose another --out", input.display(), target.display())
+                }
+                None => console::say(format!("{}: done already", target.display())),
+            },
             _ => files::check_free(target, self.existing == Existing::Replace).context(input.display().to_string())?,
         }
         Ok(is_resumed)

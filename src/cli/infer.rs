@@ -54,7 +54,7 @@ pub struct Args {
     /// Score only share I of N of the files (I from 0), for job arrays
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     pub shard: Option<(usize, usize)>,
-    /// Pass over inputs whose output exists, if that was scored with the same model and options
+    /// Pass over inputs whose output exists, if that was scored with the same model, curves and unit
     #[arg(long)]
     pub resume: bool,
     /// Also write report.html for the batch; not with --shard or --resume

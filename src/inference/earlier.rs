@@ -9,7 +9,7 @@ use super::scorer::Scorer;
 use crate::files;
 use crate::formats::{OWN_PREFIX, ReadOptions, WellFile};
 use crate::kernels::Compute;
-use crate::well::Well;
+use crate::well::{Well, name_key};
 
 /// Longer than any header.
 const START_BYTES: u64 = 1 << 18;
@@ -95,6 +95,21 @@ impl Basis {
         let (then, now) = (listed(&self.options), listed(&now.options));
         (then != now).then(|| format!("other options ({then}, and now {now})"))
     }
+}
+
+/// The name of the well in the LAS file `scored`, if `input` holds another. Only files whose headers differ are read.
+pub fn other_well(scored: &Path, input: &Path, options: &ReadOptions) -> Option<String> {
+    let stated_name = |path: &Path| {
+        let start = String::from_utf8_lossy(&files::read_start(path, START_BYTES).ok()?).into_owned();
+        let well = start.lines().filter_map(mnemonic_and_value).find(|(mnemonic, _)| *mnemonic == "WELL");
+        well.map(|(_, name)| name_key(name)).filter(|name| !name.is_empty())
+    };
+    if stated_name(scored)? == stated_name(input)? {
+        return None;
+    }
+    let name = |path: &Path| Some(WellFile::read(path, options).ok()?.content.name);
+    let wanted = name(input)?;
+    name(scored).filter(|found| name_key(found) != name_key(&wanted))
 }
 
 /// A table has no header to say how it was scored, so its `input` is scored again and compared with it.
