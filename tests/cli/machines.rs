@@ -16,6 +16,13 @@ fn brackets_in_a_path_are_no_pattern_and_resource_forks_are_no_wells() {
 }
 
 #[test]
+fn a_tilde_after_a_flag_is_the_home_folder() {
+    let field = Scratch::field(1);
+    field.ok("mkdir home; HOME=$PWD/home wellsonic-infer wells/w1.las --out='~/filled'");
+    assert_eq!(field.files("home/filled").len(), 1);
+}
+
+#[test]
 fn a_tilde_is_the_home_folder() {
     let field = Scratch::field(2);
     field.write("sites.csv", "well,water_depth_m\nW-1,70\nW-2,80\n");

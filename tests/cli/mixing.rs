@@ -42,6 +42,13 @@ fn a_batch_is_resumed_only_with_the_same_model_and_options() {
 }
 
 #[test]
+fn another_well_of_the_same_file_name_is_not_taken_as_done() {
+    let field = Scratch::field(2);
+    field.ok("wellsonic-infer wells/w1.las --out filled; mkdir other; cp wells/w2.las other/w1.las");
+    field.says(2, "wellsonic-infer other/w1.las --out filled --resume", &["is of another well"]);
+}
+
+#[test]
 fn scoring_again_makes_the_derived_curves_anew() {
     let field = Scratch::field(2);
     field.write("a.las", Las::simulated(7).without(&["DT", "DTS"]).text());
