@@ -284,7 +284,8 @@ impl Data {
 
 impl Config {
     /// Such a run goes on, and is repeated, as it was begun: each well's grid starts at its first row, Faust's relation
-    /// takes measured depth, weight decay shrinks biases too, and wells that only share a stretch are not held out together.
+    /// takes measured depth, weight decay shrinks biases too, and wells that only share a stretch are not held out
+    /// together.
     pub fn is_of_a_version_1_run(&self) -> bool {
         self.run.as_ref().is_some_and(|run| run.format_version == 1)
     }

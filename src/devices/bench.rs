@@ -21,7 +21,8 @@ pub const NETWORKS: [(&str, &[&str]); 4] = [
         &["model.kind=lstm", "model.window=4", "model.output=last", "model.recurrent=[48]", "model.dense=[47]"],
     ),
 ];
-/// Two devices agree if their results differ by no more than this. Predictions are in standard deviations of the target.
+/// Two devices agree if their results differ by no more than this. Predictions are in standard deviations of the
+/// target.
 pub const PARITY_LIMIT: f64 = 1e-3;
 const PARITY_STEPS: usize = 3;
 
@@ -129,9 +130,9 @@ impl Bench {
         (2 * multiplies * self.synthetic.batch_size) as f64 / 1e9
     }
 
-    /// Each device trains for a few steps from the same start, and then predicts. The GPU also trains a fit with dropout,
-    /// both alone and as the last of `fits`. Gives the largest difference between the two devices' predictions or mean
-    /// losses, or between that fit's weights. It is NaN if any of them is.
+    /// Each device trains for a few steps from the same start, and then predicts. The GPU also trains a fit with
+    /// dropout, both alone and as the last of `fits`. Gives the largest difference between the two devices' predictions
+    /// or mean losses, or between that fit's weights. It is NaN if any of them is.
     pub fn difference(&self, cpu: &Compute, gpu: &Compute, fits: usize) -> Result<f64> {
         let results = |compute: &Compute, seeds: &[u64]| -> Result<Vec<f32>> {
             let (loss, weights) = self.synthetic.train(compute, PARITY_STEPS)?;

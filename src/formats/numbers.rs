@@ -18,8 +18,8 @@ pub fn is_null_word(cell: &str) -> bool {
         || NULL_WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-/// In any language: `#NAME?`, `#DIV/0!`, `#WERT!`, `#N/A`, `#Н/Д`, LibreOffice's `Err:502`, or the `####` of a column that
-/// is too narrow.
+/// In any language: `#NAME?`, `#DIV/0!`, `#WERT!`, `#N/A`, `#Н/Д`, LibreOffice's `Err:502`, or the `####` of a column
+/// that is too narrow.
 fn is_spreadsheet_error(cell: &str) -> bool {
     if let Some(code) = cell.strip_prefix("Err:") {
         return code.bytes().all(|b| b.is_ascii_digit());

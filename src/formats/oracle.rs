@@ -7,7 +7,8 @@ use super::well_file::WellFile;
 use super::{surveys, tops};
 use crate::well::{Logs, Naming, Well, names};
 
-/// Gives `bytes` to every reader but that of SEG-Y. If they are a well file, writes that in its own format and reads it back.
+/// Gives `bytes` to every reader but that of SEG-Y. If they are a well file, writes that in its own format and reads it
+/// back.
 ///
 /// # Panics
 ///

@@ -62,7 +62,8 @@ impl WellFile {
             let (mnemonic, unit) = table::split_unit(&curve.mnemonic);
             (curve.mnemonic, curve.unit) = (mnemonic.into(), unit.into());
         }
-        // lasio's tables have lost their units, and call depth so. It is then read as a table's DEPTH is, with a warning.
+        // lasio's tables have lost their units, and call depth so. It is then read as a table's DEPTH is, with a
+        // warning.
         let is_settled = !options.depth.is_empty() || options.units.contains_key("DEPT");
         let can_rename = !is_settled && crate::well::find(&curves, names::DEPTH).is_none();
         let is_lasios_depth = |curve: &&mut Curve| curve.mnemonic == "DEPT" && curve.unit.is_empty();

@@ -21,7 +21,7 @@ pub use device::{CPU, Compute, DeviceChoice, values};
 pub use device::{adapters, count_launches};
 #[cfg(feature = "wgpu")]
 pub use gpu::{
-    BatchSchedule, FusedPredictor, FusedTrainer, LossShape, RowShape, StepSettings, WellRows, WindowSpec, adapters,
+    BatchSchedule, FitHandle, FusedPredictor, LossShape, RowShape, StepSettings, WellRows, WindowSpec, adapters,
     count_launches,
 };
 #[cfg(feature = "wgpu")]

@@ -1,8 +1,8 @@
 //! The 10th and 90th percentiles around a prediction, calibrated on errors that the model made on held-out rows.
 //!
-//! The size of the error is modelled as log-linear in a few features that tell how hard a depth is, and the band is that size times
-//! two quantiles of the errors so scaled. Errors are shared along a well, so a few wells are few independent
-//! cases: a more flexible model would learn those wells and be too sure of new ones.
+//! The size of the error is modelled as log-linear in a few features that tell how hard a depth is, and the band is
+//! that size times two quantiles of the errors so scaled. Errors are shared along a well, so a few wells are few
+//! independent cases: a more flexible model would learn those wells and be too sure of new ones.
 
 use serde::{Deserialize, Serialize};
 

@@ -147,7 +147,7 @@ impl RunFolder<'_> {
         on_progress(0.0);
         let context = FitContext {
             on_progress: Some(&on_progress),
-            state: Some(folder.join(STATE)),
+            checkpoint_dir: Some(folder.join(STATE)),
             tensorboard: Some(out.join("tensorboard").join(&job.name)),
             ..self.plan.context(job, self.compute, self.observer)
         };

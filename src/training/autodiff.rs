@@ -8,7 +8,7 @@ use rand::Rng;
 
 use super::learner::{FitSetup, Learner};
 use super::loss;
-use super::optimizer::OptimizerState;
+use super::optimizer::TrainState;
 use crate::config::Training;
 use crate::dataset::windows::{Shard, Window};
 use crate::networks::Network;
@@ -21,11 +21,11 @@ pub struct Stepper {
     decayed: Vec<Range<usize>>,
     dropout: f32,
     seed: u64,
-    state: OptimizerState,
+    state: TrainState,
 }
 
 impl Stepper {
-    pub fn new(network: Network, setup: &FitSetup, from: &OptimizerState) -> Self {
+    pub fn new(network: Network, setup: &FitSetup, from: &TrainState) -> Self {
         Self {
             decayed: network.architecture().decayed_weights(setup.decays_biases),
             network,
@@ -64,7 +64,7 @@ impl Stepper {
         let (mut loss, mut gradient) = parts.next().expect("a batch has a shard");
         for (own_loss, own_gradient) in parts {
             loss += own_loss;
-            gradient.iter_mut().zip(own_gradient).for_each(|(sum, slope)| *sum += slope);
+            gradient.iter_mut().zip(own_gradient).for_each(|(sum, grad)| *sum += grad);
         }
         self.state.step(&self.settings, &self.decayed, gradient, rate);
         loss
@@ -77,7 +77,7 @@ pub struct AutodiffLearner<'a> {
 }
 
 impl<'a> AutodiffLearner<'a> {
-    pub fn new(network: Network, setup: FitSetup<'a>, from: &OptimizerState) -> Self {
+    pub fn new(network: Network, setup: FitSetup<'a>, from: &TrainState) -> Self {
         Self { setup, stepper: Stepper::new(network, &setup, from) }
     }
 }
@@ -100,7 +100,7 @@ impl Learner for AutodiffLearner<'_> {
         Ok(loss)
     }
 
-    fn snapshot(&self) -> OptimizerState {
+    fn snapshot(&self) -> TrainState {
         self.stepper.state.clone()
     }
 
@@ -120,8 +120,7 @@ mod tests {
     fn train(settings: Training, decays_biases: bool) -> (f32, Vec<f32>) {
         let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
-        let (decayed, state) =
-            (network.architecture().decayed_weights(decays_biases), OptimizerState::new(vec![0.5, 0.0]));
+        let (decayed, state) = (network.architecture().decayed_weights(decays_biases), TrainState::new(vec![0.5, 0.0]));
         let mut learner = Stepper { network, settings, decayed, dropout: 0.0, seed: 1, state };
         let shard = |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
         let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1) as f32;

@@ -6,14 +6,14 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::history::History;
-use super::optimizer::OptimizerState;
+use super::optimizer::TrainState;
 use crate::{files, models};
 
 const FORMAT_VERSION: u32 = 2;
 const NAMES: [&str; 5] = ["weights", "first_moment", "second_moment", "average", "best"];
 
 pub struct Checkpoint {
-    pub snapshot: OptimizerState,
+    pub snapshot: TrainState,
     pub best: Vec<f32>,
     pub history: History,
 }
@@ -34,7 +34,7 @@ fn checksum(vectors: &[&[f32]]) -> u32 {
 
 impl Checkpoint {
     fn vectors(&self) -> Vec<&[f32]> {
-        let OptimizerState { weights, first_moment, second_moment, average, .. } = &self.snapshot;
+        let TrainState { weights, first_moment, second_moment, average, .. } = &self.snapshot;
         vec![weights, first_moment, second_moment, average, &self.best]
     }
 
@@ -62,7 +62,7 @@ impl Checkpoint {
             let [weights, first_moment, second_moment, average, best] =
                 NAMES.map(|name| tensors.remove(name).unwrap_or_default().1);
             let state = Self {
-                snapshot: OptimizerState { steps: header.steps, weights, first_moment, second_moment, average },
+                snapshot: TrainState { steps: header.steps, weights, first_moment, second_moment, average },
                 best,
                 history: header.history,
             };

@@ -12,13 +12,13 @@ pub struct FitContext<'a> {
     pub compute: &'a Compute,
     pub observer: &'a dyn Observer,
     /// The model to fine-tune.
-    pub start: Option<&'a Model>,
+    pub pretrained: Option<&'a Model>,
     /// Shown with progress; empty for none.
     pub label: String,
     /// Told of each share of the fit that is done, where that is part of a longer run.
     pub on_progress: Option<&'a (dyn Fn(f64) + Sync)>,
     /// For checkpoints, which are resumed from if they exist.
-    pub state: Option<PathBuf>,
+    pub checkpoint_dir: Option<PathBuf>,
     pub tensorboard: Option<PathBuf>,
     /// Whether a network that stops early is then trained again with its held-out rows. That doubles its cost, so it
     /// is done for the model that is kept, and not for the folds that estimate its error.
@@ -29,15 +29,15 @@ pub struct FitContext<'a> {
 
 impl<'a> FitContext<'a> {
     /// Shows no progress and writes nothing.
-    pub fn new(compute: &'a Compute, observer: &'a dyn Observer, start: Option<&'a Model>) -> Self {
+    pub fn new(compute: &'a Compute, observer: &'a dyn Observer, pretrained: Option<&'a Model>) -> Self {
         let label = String::new();
         Self {
             compute,
             observer,
-            start,
+            pretrained,
             label,
             on_progress: None,
-            state: None,
+            checkpoint_dir: None,
             tensorboard: None,
             learns_from_every_row: false,
             is_dry_run: false,

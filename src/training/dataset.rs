@@ -17,7 +17,7 @@ use crate::well::names;
 pub struct Dataset<'a> {
     pub recipe: Recipe,
     pub wells: &'a [FieldWell],
-    /// One for each of `wells`, as is each basin.
+    /// One for each well, like `basins`.
     pub gridded: Vec<Gridded>,
     basins: Vec<Origin>,
     simulated: Vec<Gridded>,

@@ -7,7 +7,7 @@ use super::choose_learner::choose_learner;
 use super::context::FitContext;
 pub use super::history::{Epoch, History};
 use super::learner::{FitSetup, Learner, SharedWells};
-use super::optimizer::OptimizerState;
+use super::optimizer::TrainState;
 use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
 use crate::config::{Schedule, Training};
@@ -65,13 +65,13 @@ impl EpochLoop<'_> {
     /// resumes from its checkpoint ends exactly as an unbroken one.
     pub fn run(&self, network: Network, weights: Vec<f32>) -> Result<(Vec<f32>, History)> {
         let context = self.context;
-        let path = context.state.as_ref().map(|folder| folder.join(format!("{}.safetensors", self.name)));
+        let path = context.checkpoint_dir.as_ref().map(|folder| folder.join(format!("{}.safetensors", self.name)));
         let mut state = match path.as_deref().filter(|path| path.exists()) {
             Some(path) => Checkpoint::read(path, weights.len())?,
             None => Checkpoint {
                 history: History { network: self.name.clone(), ..History::default() },
                 best: weights.clone(),
-                snapshot: OptimizerState::new(weights),
+                snapshot: TrainState::new(weights),
             },
         };
         let sampler = Sampler::new(self.windowing, self.training, self.batch_size, self.train)?.for_training()?;
@@ -104,7 +104,7 @@ impl EpochLoop<'_> {
             let start = std::time::Instant::now();
             let (train_loss, learning_rate) = self.train_epoch(&mut *learner, &sampler, &state.history)?;
             state.snapshot = learner.snapshot();
-            let weights = state.snapshot.result(self.training).to_vec();
+            let weights = state.snapshot.eval_weights(self.training).to_vec();
             let validated = validator.as_ref().map(|validator| validator.measure(&network, &weights, self.training));
             let validation_loss = validated.as_ref().map(|validated| validated.loss);
             let validation_rmse = validated.map(|validated| validated.rmse).unwrap_or_default();

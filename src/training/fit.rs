@@ -27,7 +27,7 @@ const FAMILIAR_ACROSS_BASINS: f64 = 0.93;
 /// Everything fitted, tuned or stopped here sees `wells` and nothing else. The model lacks their `absent_targets`.
 pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result<(Model, Vec<History>)> {
     let config = &config.without_targets(&absent_targets(config, wells.iter()));
-    let start = context.start.map(|model| start::narrowed(model, config));
+    let start = context.pretrained.map(|model| start::narrowed(model, config));
     let dataset = Dataset::new(config, wells, start.as_ref())?;
     let inner = dataset.inner_splits(config, start.as_ref())?;
     let trainer = ModelTrainer { config, context, start: start.as_ref(), dataset: &dataset, inner: &inner };
@@ -84,7 +84,7 @@ impl<'a> ModelTrainer<'a> {
                 context,
                 index,
                 start,
-                wells: Default::default(),
+                gpu_rows_cache: Default::default(),
                 share: 1.0 / all_settings.len() as f64,
             };
             let fits = trainer.fit(self.inner, calibration.as_deref_mut(), &mut histories)?;
@@ -151,7 +151,8 @@ impl<'a> ModelTrainer<'a> {
         }
     }
 
-    /// A fine-tuned model has learnt from its starting model's wells too, and keeps its intervals where it has no others.
+    /// A fine-tuned model has learnt from its starting model's wells too, and keeps its intervals where it has no
+    /// others.
     fn inherit_from_start(&self, model: &mut Model) {
         let Some(start) = self.start else { return };
         model.training_wells.splice(0..0, start.training_wells.clone());

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::optimizer::OptimizerState;
+use super::optimizer::TrainState;
 use crate::config::Training;
 use crate::dataset::windows::{Sampler, Window};
 
@@ -36,7 +36,7 @@ pub trait Learner {
     /// after so many steps.
     fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64>;
 
-    fn snapshot(&self) -> OptimizerState;
+    fn snapshot(&self) -> TrainState;
 
     /// Whether it takes the device's fused steps, and not Burn's autodiff.
     fn is_fused(&self) -> bool;

@@ -39,7 +39,7 @@ pub struct MemberTrainer<'a> {
     pub index: usize,
     /// The member to fine-tune.
     pub start: Option<&'a Member>,
-    pub wells: SharedWells,
+    pub gpu_rows_cache: SharedWells,
     /// This member's share in the work of its model.
     pub share: f64,
 }
@@ -148,8 +148,8 @@ impl<'a> MemberTrainer<'a> {
         parallel::with_idle_threads(|| self.fit_on_own_threads(planned, histories))
     }
 
-    /// On a GPU, networks are fitted all at once, so that they share their launches. On the CPU, as many are as keep
-    /// the threads busy. Classical fits take turns, since each holds a copy of its rows.
+    /// On a GPU, networks are fitted all at once, so that they share their launches. On the CPU, enough run at
+    /// once to fill the threads. Classical fits take turns, since each holds a copy of its rows.
     fn fits_at_once(&self) -> usize {
         let compute = self.context.compute;
         match (self.settings.kind.is_network(), compute.adapter()) {
@@ -216,7 +216,7 @@ impl<'a> MemberTrainer<'a> {
                     place: [self.index, number],
                     seed,
                     logs_live,
-                    wells: &self.wells,
+                    wells: &self.gpu_rows_cache,
                     windowing: Windowing::new(network, self.recipe, self.pipeline),
                     train: &data.train,
                     validation: &data.validation,

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use crate::config::{Optimizer, Training};
 
-pub const FIRST_DECAY: f64 = 0.9;
-pub const SECOND_DECAY: f64 = 0.999;
+pub const BETA1: f64 = 0.9;
+pub const BETA2: f64 = 0.999;
 const EPSILON: f64 = 1e-8;
 
 /// Everything that the next step depends on.
 #[derive(Clone, Debug, PartialEq)]
-pub struct OptimizerState {
+pub struct TrainState {
     pub steps: u64,
     pub weights: Vec<f32>,
     /// The decayed sums of past gradients and of their squares. SGD's momentum is the first.
@@ -20,14 +20,14 @@ pub struct OptimizerState {
     pub average: Vec<f32>,
 }
 
-impl OptimizerState {
+impl TrainState {
     pub fn new(weights: Vec<f32>) -> Self {
         let zeros = vec![0.0; weights.len()];
         Self { steps: 0, average: weights.clone(), weights, first_moment: zeros.clone(), second_moment: zeros }
     }
 
     /// The weights to predict with.
-    pub fn result(&self, settings: &Training) -> &[f32] {
+    pub fn eval_weights(&self, settings: &Training) -> &[f32] {
         if settings.average > 0.0 { &self.average } else { &self.weights }
     }
 
@@ -35,9 +35,9 @@ impl OptimizerState {
     pub fn step(&mut self, settings: &Training, decayed: &[Range<usize>], mut gradient: Vec<f32>, rate: f64) {
         self.steps += 1;
         if settings.clip_norm > 0.0 {
-            let norm = gradient.iter().map(|slope| f64::from(slope * slope)).sum::<f64>().sqrt();
+            let norm = gradient.iter().map(|grad| f64::from(grad * grad)).sum::<f64>().sqrt();
             let shrink = (settings.clip_norm / norm).min(1.0) as f32;
-            gradient.iter_mut().for_each(|slope| *slope *= shrink);
+            gradient.iter_mut().for_each(|grad| *grad *= shrink);
         }
         let weight_kept = (1.0 - rate * settings.weight_decay) as f32;
         for range in decayed {
@@ -46,8 +46,8 @@ impl OptimizerState {
         match settings.optimizer {
             Optimizer::Adam => self.adam_step(&gradient, AdamScales::new(rate, self.steps)),
             Optimizer::Sgd => {
-                for ((weight, momentum), slope) in self.weights.iter_mut().zip(&mut self.first_moment).zip(gradient) {
-                    *momentum = *momentum * settings.momentum as f32 + slope;
+                for ((weight, momentum), grad) in self.weights.iter_mut().zip(&mut self.first_moment).zip(gradient) {
+                    *momentum = *momentum * settings.momentum as f32 + grad;
                     *weight -= *momentum * rate as f32;
                 }
             }
@@ -63,9 +63,9 @@ impl OptimizerState {
     fn adam_step(&mut self, gradient: &[f32], scales: AdamScales) {
         let (step_size, epsilon) = (scales.step_size as f32, scales.epsilon as f32);
         let moments = self.first_moment.iter_mut().zip(&mut self.second_moment);
-        for ((weight, (first, second)), slope) in self.weights.iter_mut().zip(moments).zip(gradient) {
-            *first = *first * FIRST_DECAY as f32 + slope;
-            *second = *second * SECOND_DECAY as f32 + slope * slope;
+        for ((weight, (first, second)), grad) in self.weights.iter_mut().zip(moments).zip(gradient) {
+            *first = *first * BETA1 as f32 + grad;
+            *second = *second * BETA2 as f32 + grad * grad;
             *weight -= *first / (second.sqrt() + epsilon) * step_size;
         }
     }
@@ -81,7 +81,7 @@ impl AdamScales {
     /// `step` counts from 1.
     pub fn new(rate: f64, step: u64) -> Self {
         let sum_to_mean = |decay: f64| (1.0 - decay) / (1.0 - decay.powf(step as f64));
-        let (to_mean, to_root_mean_square) = (sum_to_mean(FIRST_DECAY), sum_to_mean(SECOND_DECAY).sqrt());
+        let (to_mean, to_root_mean_square) = (sum_to_mean(BETA1), sum_to_mean(BETA2).sqrt());
         Self { step_size: rate * to_mean / to_root_mean_square, epsilon: EPSILON / to_root_mean_square }
     }
 }

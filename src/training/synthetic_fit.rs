@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::autodiff::Stepper;
 use super::choose_learner::choose_learner;
 use super::learner::{FitSetup, SharedWells};
-use super::optimizer::OptimizerState;
+use super::optimizer::TrainState;
 pub use super::step_times::StepTimes;
 use crate::config::{Config, Source, Training};
 use crate::dataset::windows::{Sampler, Window, Windowing};
@@ -58,11 +58,12 @@ impl SyntheticFit {
         values(self.network(&Compute::portable()).weights())
     }
 
-    pub(super) fn first_state(&self) -> OptimizerState {
-        OptimizerState::new(self.first_weights())
+    pub(super) fn first_state(&self) -> TrainState {
+        TrainState::new(self.first_weights())
     }
 
-    /// Calls `work` with the setup of a fit, and with that many batches of its windows. A tenth of the rows are held out.
+    /// Calls `work` with the setup of a fit, and with that many batches of its windows. A tenth of the rows are held
+    /// out.
     pub(super) fn with_setup<R>(
         &self,
         seed: u64,

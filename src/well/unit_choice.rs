@@ -96,7 +96,8 @@ pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decis
     }
 }
 
-/// As `decide`, for one well of a table. The unit is that of the whole column, unless this well's values cannot be in it.
+/// As `decide`, for one well of a table. The unit is that of the whole column, unless this well's values cannot be in
+/// it.
 pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Spread) -> Result<Decision, String> {
     let of_table = decide(standard, claim, whole)?;
     let of_well = decide(standard, claim, own);

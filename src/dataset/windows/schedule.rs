@@ -20,7 +20,7 @@ impl Sampler<'_> {
         WellRows::new(RowShape { columns, targets, has_prior }, values)
     }
 
-    /// Adds a step on the batch that `batch` would cut from these windows.
+    /// Appends one step, whose batch is what `Sampler::batch` gives for these windows.
     pub fn add_to_schedule(&self, windows: &[Window], step_settings: &StepSettings, schedule: &mut BatchSchedule) {
         let labels = windows.iter().flat_map(|window| self.labels(window, false));
         let total: f64 = labels.map(|(_, _, target)| f64::from(self.target_weights[target])).sum();

@@ -32,8 +32,8 @@ impl Default for Context<'_> {
 }
 
 impl Context<'_> {
-    /// What `parse` makes of a text file, or of the sheet that is meant. `flag` names a sheet, and `words` are those that
-    /// the sheet is usually called by.
+    /// What `parse` makes of a text file, or of the sheet that is meant. `flag` names a sheet, and `words` are those
+    /// that the sheet is usually called by.
     pub(super) fn read<T>(
         &self,
         path: &Path,

@@ -74,8 +74,8 @@ fn cut(line: &str) -> Vec<String> {
     cells
 }
 
-/// The index of the first station's line, and of the first that is clearly a row. A station with a typing error in it must
-/// not pass for a title.
+/// The index of the first station's line, and of the first that is clearly a row. A station with a typing error in it
+/// must not pass for a title.
 fn first_row(lines: &[Line], may_be_row: &dyn Fn(&Line) -> bool) -> Result<(usize, usize)> {
     let first_clear = lines.iter().position(|line| may_be_row(line) && line.is_clearly_a_row());
     let first_clear = first_clear.context("no rows of numbers found")?;

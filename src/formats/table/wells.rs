@@ -175,8 +175,8 @@ impl<'a> OneWell<'a> {
         (first > 1 && changes.all(is_a_break)).then_some(first)
     }
 
-    /// Pairs of rows, of different passes, that lie at one depth. In shuffled rows every depth is another pass, so there
-    /// the depths must be equal.
+    /// Pairs of rows, of different passes, that lie at one depth. In shuffled rows every depth is another pass, so
+    /// there the depths must be equal.
     fn rows_at_one_depth(&self) -> Vec<[usize; 2]> {
         let is_shuffled = 5 * self.restarts.len() > self.rows.len();
         let reach = if is_shuffled { 0.0 } else { self.step / 2.0 };

@@ -78,8 +78,8 @@ impl ScanLayer<'_> {
         (output, extra)
     }
 
-    /// The outputs for inputs `x` that are not projected yet. It projects a few steps at a time, so that the gates never
-    /// leave the cache, and keeps nothing for `backward`.
+    /// The outputs for inputs `x` that are not projected yet. It projects a few steps at a time, so that the gates
+    /// never leave the cache, and keeps nothing for `backward`.
     pub fn predict(&self, x: &[f32], projection: Projection, bias: &[f32]) -> Vec<f32> {
         let Self { isa, steps, batch, spec: Scan { units, directions, .. }, .. } = *self;
         let (width, inputs, block) =

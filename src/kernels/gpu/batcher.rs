@@ -16,7 +16,7 @@ use super::queue::{RequestBatcher, locked};
 use crate::kernels::device::Compute;
 use crate::kernels::layer::SequentialSpec;
 
-/// Those that are in use, on any adapter.
+/// The batchers that are in use, on any adapter.
 static BATCHERS: Mutex<Vec<Weak<FitBatcher>>> = Mutex::new(Vec::new());
 
 /// Gathers the fits of one shape on one adapter.
@@ -25,19 +25,19 @@ struct FitBatcher {
     layout: Layout,
     gather: Gather,
     queue: RequestBatcher<FitRequest, Trained>,
-    /// Those that the last round used.
+    /// Kept on the device from the last round.
     datasets: Mutex<Vec<Arc<DeviceDataset>>>,
 }
 
 /// Trains one fit on a GPU, through the batcher for its shape. The batcher waits for that fit until this is dropped.
-pub struct FusedTrainer {
+pub struct FitHandle {
     gpu: Arc<Gpu>,
     batcher: Arc<FitBatcher>,
     wells: Arc<WellRows>,
     most_fits: usize,
 }
 
-impl FusedTrainer {
+impl FitHandle {
     /// For batches of up to `batch` windows. `None` if the device is no GPU, or cannot hold such a batch or the wells.
     pub fn new(compute: &Compute, network: &SequentialSpec, batch: usize, wells: Arc<WellRows>) -> Option<Self> {
         let gpu = compute.fused_gpu()?;
@@ -129,7 +129,7 @@ impl FusedTrainer {
     }
 }
 
-impl Drop for FusedTrainer {
+impl Drop for FitHandle {
     fn drop(&mut self) {
         self.batcher.queue.leave();
     }

@@ -1,6 +1,6 @@
 //! Whole training steps for several fits of one sequential network, in the same launches.
 //!
-//! There is no autodiff graph here: its backward pass is its stages in reverse. Fits lie along the third axis of
+//! There is no autodiff graph here: the backward pass runs the stages in reverse. Fits lie along the third axis of
 //! every launch and share no sum, so each gets the result that it would get alone.
 
 use std::sync::Arc;
@@ -91,8 +91,8 @@ impl<'a> FitBatch<'a> {
             words[start + WELLS_START] = self.dataset.start_of(&fit.wells).expect("the dataset has its wells") as u32;
             fits += 1;
         }
-        let records = self.gather.launch(&self.dataset.buffer, upload(&self.state, &words, DType::U32), fits);
-        let common = Common { fits, strides: self.layout.strides, state: &self.state, records: &records };
+        let step_inputs = self.gather.launch(&self.dataset.buffer, upload(&self.state, &words, DType::U32), fits);
+        let common = Common { fits, strides: self.layout.strides, state: &self.state, step_inputs: &step_inputs };
         let (predicted, kept) = forward(self.layout, &common, true);
         let grad = launch_loss(&common, &predicted, self.layout.labels, &self.losses);
         let partials = self.backward(&common, grad, kept);
@@ -134,7 +134,7 @@ impl<'a> FitBatch<'a> {
 
 /// The outputs. With `keep`, also what each stage's backward pass needs: its input, or what its recurrence saved.
 pub(super) fn forward(layout: &Layout, common: &Common, keep: bool) -> (CubeTensor, Vec<CubeTensor>) {
-    let (mut x, mut kept) = (common.records.clone(), Vec::new());
+    let (mut x, mut kept) = (common.step_inputs.clone(), Vec::new());
     for Stage { product, scan } in &layout.stages {
         let (output, own) = match *scan {
             Some(spec) => scan::forward_fits(common, x, spec, product.first_parameter, keep),

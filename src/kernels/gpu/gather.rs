@@ -18,7 +18,8 @@ const MISSING: f32 = 1e30;
 pub const WELLS_START: usize = SETTING_VALUES;
 const PRIOR_WEIGHT: usize = SETTING_VALUES + 1;
 const FIRST_WINDOW: usize = SETTING_VALUES + 2;
-/// A `WindowSpec` is these four words, a weight per target, a gain and an offset per column, and a bit per predicted step.
+/// A `WindowSpec` is these four words, a weight per target, a gain and an offset per column, and a bit per predicted
+/// step.
 const FIRST_ROW: usize = 0;
 const FIRST_STEP: usize = 1;
 const END_STEP: usize = 2;
@@ -72,7 +73,7 @@ pub struct WindowSpec<'a> {
 pub struct Gather {
     rows: RowShape,
     batch: usize,
-    steps: usize,
+    seq_len: usize,
     output_steps: usize,
     /// The columns, and then any presence channels.
     channels: usize,
@@ -131,7 +132,7 @@ impl Gather {
         let (first, last) = (layout.first(), layout.last());
         assert!(rows.columns <= first.inputs && rows.targets == last.outputs);
         let (steps, output_steps) = (first.input_steps, last.output_steps);
-        Self { rows, batch: layout.batch, steps, output_steps, channels: first.inputs }
+        Self { rows, batch: layout.batch, seq_len: steps, output_steps, channels: first.inputs }
     }
 
     pub fn empty_schedule(self) -> BatchSchedule {
@@ -159,16 +160,16 @@ impl Gather {
     }
 
     fn record_values(&self) -> usize {
-        self.first_input() + self.steps * self.batch * self.channels
+        self.first_input() + self.seq_len * self.batch * self.channels
     }
 
-    /// Gives each fit's record: its settings, labels and inputs.
+    /// Gives each fit's input to a step: its settings, labels and inputs.
     pub fn launch(&self, wells: &CubeTensor, schedule: CubeTensor, fits: usize) -> CubeTensor {
-        let records = empty(wells, [fits * self.record_values()]);
+        let step_inputs = empty(wells, [fits * self.record_values()]);
         let count = CubeCount::Static(self.record_values().div_ceil(THREADS) as u32, 1, fits as u32);
-        let [a, b, c] = [wells.clone(), schedule, records.clone()].map(CubeTensor::into_tensor_arg);
+        let [a, b, c] = [wells.clone(), schedule, step_inputs.clone()].map(CubeTensor::into_tensor_arg);
         gather_kernel::launch(&wells.client, count, CubeDim::new_1d(THREADS as u32), a, b, c, *self);
-        records
+        step_inputs
     }
 }
 
@@ -192,7 +193,7 @@ fn well_value(
     value
 }
 
-/// Value `index` of a record's four parts: the targets, their weights, the prior and its weights.
+/// Value `index` of a step's four parts of labels: the targets, their weights, the prior and its weights.
 #[cube]
 fn label(
     wells: &Tensor<f32>,
@@ -204,7 +205,7 @@ fn label(
     let (targets, batch) = (comptime!(gather.rows.targets), comptime!(gather.batch));
     let (part, cell) = (index / comptime!(gather.labels()), index % comptime!(gather.labels()));
     let (target, window, output_step) = (cell % targets, cell / targets % batch, cell / targets / batch);
-    let step = output_step + comptime!(gather.steps - gather.output_steps);
+    let step = output_step + comptime!(gather.seq_len - gather.output_steps);
     let spec = first_word + FIRST_WINDOW + window * comptime!(gather.window_words());
     let column = comptime!(gather.rows.columns) + target;
     let bits = schedule[spec + comptime!(gather.first_bit_word()) + output_step / 32];
@@ -224,7 +225,7 @@ fn label(
     value
 }
 
-/// Value `index` of a record's inputs. What is missing or hidden is 0.
+/// Value `index` of a step's features. What is missing or hidden is 0.
 #[cube]
 fn input(
     wells: &Tensor<f32>,
@@ -252,15 +253,20 @@ fn input(
 }
 
 #[cube(launch)]
-fn gather_kernel(wells: &Tensor<f32>, schedule: &Tensor<u32>, records: &mut Tensor<f32>, #[comptime] gather: Gather) {
+fn gather_kernel(
+    wells: &Tensor<f32>,
+    schedule: &Tensor<u32>,
+    step_inputs: &mut Tensor<f32>,
+    #[comptime] gather: Gather,
+) {
     let (index, fit) = (CUBE_POS_X as usize * THREADS + UNIT_POS_X as usize, CUBE_POS_Z as usize);
     let (first_word, first_input) = (fit * comptime!(gather.step_words()), comptime!(gather.first_input()));
     let at = fit * comptime!(gather.record_values()) + index;
     if index < SETTING_VALUES {
-        records[at] = f32::reinterpret(schedule[first_word + index]);
+        step_inputs[at] = f32::reinterpret(schedule[first_word + index]);
     } else if index < first_input {
-        records[at] = label(wells, schedule, first_word, index - SETTING_VALUES, gather);
+        step_inputs[at] = label(wells, schedule, first_word, index - SETTING_VALUES, gather);
     } else if index < comptime!(gather.record_values()) {
-        records[at] = input(wells, schedule, first_word, index - first_input, gather);
+        step_inputs[at] = input(wells, schedule, first_word, index - first_input, gather);
     }
 }

@@ -11,7 +11,7 @@ const USUAL_MEMORY_BYTES: usize = 2 << 30;
 const MOST_FITS: usize = 1024;
 /// A fit's state holds this many values for each parameter.
 const STATE_PARTS: usize = 4;
-/// A record holds this many values for each output: target and prior, each with its weight.
+/// A step's input holds this many values for each output: target and prior, each with its weight.
 pub const LABEL_PARTS: usize = 4;
 
 /// What a layer comes to on the device. A recurrent layer is a projection of its inputs, and then a scan.
@@ -49,17 +49,18 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The first layer reads its input where it arrives: in the record, after the step's settings and the labels.
+    /// The first layer reads its input where it arrives: in the step's input, after the settings and the labels.
     pub fn for_training(network: &SequentialSpec, batch: usize) -> Self {
         let mut layout = Self::new(network, batch);
         let input = &mut layout.stages[0].product.source;
         input.offset = SETTING_VALUES + LABEL_PARTS * layout.labels;
         input.fit_stride += input.offset;
-        layout.strides.record = input.fit_stride;
+        layout.strides.step_input = input.fit_stride;
         layout
     }
 
-    /// A record is the input alone, there is no dropout, and passes that share their weights stand in for fits.
+    /// A step's input is the features alone, there is no dropout, and passes that share their weights stand in for
+    /// fits.
     pub fn for_scoring(network: &SequentialSpec, batch: usize) -> Self {
         let mut layout = Self::new(network, batch);
         layout.stages.iter_mut().for_each(|stage| stage.product.dropout = None);
@@ -110,8 +111,8 @@ impl Layout {
             (steps, activation) = (output_steps, spec.activation);
             stages.push(Stage { product, scan });
         }
-        let record = network.steps * batch * network.inputs;
-        let strides = Strides { record, state: STATE_PARTS * parameters, partials };
+        let step_input = network.steps * batch * network.inputs;
+        let strides = Strides { step_input, state: STATE_PARTS * parameters, partials };
         Self { batch, stages, parameters, labels: steps * batch * channels, strides }
     }
 
@@ -147,7 +148,7 @@ impl Layout {
         };
         self.stages.iter().all(suits_stage)
             && limits.holds(fits * self.strides.state.max(self.strides.partials))
-            && self.strides.record.div_ceil(MOST_THREADS) <= MOST_WORKGROUPS
+            && self.strides.step_input.div_ceil(MOST_THREADS) <= MOST_WORKGROUPS
             && self.parameters.div_ceil(MOST_THREADS) <= MOST_WORKGROUPS
     }
 

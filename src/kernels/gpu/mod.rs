@@ -21,7 +21,7 @@ use std::sync::Arc;
 use cubecl::logging::{LaunchObservation, LaunchObserver};
 
 pub use adapter::{Gpu, adapters};
-pub use batcher::FusedTrainer;
+pub use batcher::FitHandle;
 pub use gather::{BatchSchedule, RowShape, WellRows, WindowSpec};
 pub use limits::Limits;
 pub use scoring::FusedPredictor;

@@ -37,7 +37,8 @@ pub struct Source {
     pub fit_stride: usize,
 }
 
-/// One layer's shape and place. Rows are time-major, and outputs and their gradients are `[fits, groups, rows, outputs]`.
+/// One layer's shape and place. Rows are time-major, and outputs and their gradients are `[fits, groups, rows,
+/// outputs]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Product {
     pub batch: usize,
@@ -66,7 +67,7 @@ pub struct Product {
 /// Values from one fit to the next in the buffers that all layers share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Strides {
-    pub record: usize,
+    pub step_input: usize,
     pub state: usize,
     pub partials: usize,
 }
@@ -131,10 +132,10 @@ impl Product {
 
 /// What dropout multiplies the input at `index` of a fit by: a hash of that place and the step's seed decides.
 #[cube]
-fn dropout_factor(records: &Tensor<f32>, record: usize, index: usize, #[comptime] layer: u32) -> f32 {
-    let rate = records[record + DROPOUT_RATE];
-    let counter = u32::cast_from(index) * 0x9e37_79b9u32 + u32::cast_from(records[record + SEED_LOW]);
-    let key = u32::cast_from(records[record + SEED_HIGH]) * 256u32 + layer;
+fn dropout_factor(step_inputs: &Tensor<f32>, step_input: usize, index: usize, #[comptime] layer: u32) -> f32 {
+    let rate = step_inputs[step_input + DROPOUT_RATE];
+    let counter = u32::cast_from(index) * 0x9e37_79b9u32 + u32::cast_from(step_inputs[step_input + SEED_LOW]);
+    let key = u32::cast_from(step_inputs[step_input + SEED_HIGH]) * 256u32 + layer;
     let mixed = (counter ^ (counter >> 16u32) ^ key) * 0x7feb_352du32;
     let hash = (mixed ^ (mixed >> 15u32)) * 0x846c_a68bu32;
     select(f32::cast_from(hash >> 8u32) < rate * 16_777_216.0, 0.0, 1.0 / (1.0 - rate))
@@ -144,7 +145,7 @@ fn dropout_factor(records: &Tensor<f32>, record: usize, index: usize, #[comptime
 #[cube]
 fn seen_input(
     x: &Tensor<f32>,
-    records: &Tensor<f32>,
+    step_inputs: &Tensor<f32>,
     group: usize,
     row: usize,
     term: usize,
@@ -161,9 +162,13 @@ fn seen_input(
         let start = fit * comptime!(layer.source.fit_stride) + group * comptime!(layer.source.group_stride);
         value = x[start + comptime!(layer.source.offset) + input_row * comptime!(layer.source.row_stride) + channel];
         if comptime!(layer.dropout.is_some()) {
-            let record = fit * comptime!(strides.record);
-            value *=
-                dropout_factor(records, record, input_row * inputs + channel, comptime!(layer.dropout.unwrap_or(0)));
+            let step_input = fit * comptime!(strides.step_input);
+            value *= dropout_factor(
+                step_inputs,
+                step_input,
+                input_row * inputs + channel,
+                comptime!(layer.dropout.unwrap_or(0)),
+            );
         }
     }
     value
@@ -189,9 +194,9 @@ fn activate(z: f32, #[comptime] activation: Activation) -> f32 {
     if comptime!(activation == Activation::Relu) {
         y = select(z < 0.0, 0.0, z);
     } else if comptime!(activation == Activation::Tanh) {
-        y = squash_signed(z);
+        y = safe_tanh(z);
     } else if comptime!(activation == Activation::Logistic) {
-        y = squash(z);
+        y = sigmoid(z);
     }
     y
 }
@@ -199,15 +204,15 @@ fn activate(z: f32, #[comptime] activation: Activation) -> f32 {
 /// An activation's derivative, given its value.
 #[cube]
 fn derivative(y: f32, #[comptime] activation: Activation) -> f32 {
-    let mut slope = f32::new(1.0);
+    let mut derivative = f32::new(1.0);
     if comptime!(activation == Activation::Relu) {
-        slope = select(y > 0.0, slope, 0.0);
+        derivative = select(y > 0.0, derivative, 0.0);
     } else if comptime!(activation == Activation::Tanh) {
-        slope = 1.0 - y * y;
+        derivative = 1.0 - y * y;
     } else if comptime!(activation == Activation::Logistic) {
-        slope = y - y * y;
+        derivative = y - y * y;
     }
-    slope
+    derivative
 }
 
 #[cube(launch)]
@@ -215,7 +220,7 @@ fn product_kernel(
     x: &Tensor<f32>,
     grad: &Tensor<f32>,
     state: &Tensor<f32>,
-    records: &Tensor<f32>,
+    step_inputs: &Tensor<f32>,
     result: &mut Tensor<f32>,
     #[comptime] layer: Product,
     #[comptime] role: Role,
@@ -248,11 +253,11 @@ fn product_kernel(
             let mut of_column = f32::new(0.0);
             if term < terms && row < rows {
                 if comptime!(role == Role::Forward) {
-                    of_row = seen_input(x, records, group, row, term, layer, strides);
+                    of_row = seen_input(x, step_inputs, group, row, term, layer, strides);
                 } else if comptime!(role == Role::InputGradient) {
                     of_row = fed_gradient(grad, row, term, layer);
                 } else if row < weight_rows {
-                    of_row = seen_input(x, records, group, term, row, layer, strides);
+                    of_row = seen_input(x, step_inputs, group, term, row, layer, strides);
                 } else {
                     of_row = 1.0;
                 }
@@ -293,9 +298,13 @@ fn product_kernel(
             } else if comptime!(role == Role::InputGradient) {
                 value *= derivative(x[at], comptime!(layer.source_activation));
                 if comptime!(layer.dropout.is_some()) {
-                    let record = fit * comptime!(strides.record);
-                    value *=
-                        dropout_factor(records, record, row * columns + column, comptime!(layer.dropout.unwrap_or(0)));
+                    let step_input = fit * comptime!(strides.step_input);
+                    value *= dropout_factor(
+                        step_inputs,
+                        step_input,
+                        row * columns + column,
+                        comptime!(layer.dropout.unwrap_or(0)),
+                    );
                 }
             } else {
                 let own_row = select(row < weight_rows, group * weight_rows + row, groups * weight_rows + group);
@@ -312,7 +321,7 @@ pub struct Common<'a> {
     pub fits: usize,
     pub strides: Strides,
     pub state: &'a CubeTensor,
-    pub records: &'a CubeTensor,
+    pub step_inputs: &'a CubeTensor,
 }
 
 impl Product {
@@ -320,20 +329,32 @@ impl Product {
     pub fn launch(&self, role: Role, common: &Common, x: &CubeTensor, grad: &CubeTensor, result: &CubeTensor) {
         let [down, across] = self.workgroups(role);
         let count = CubeCount::Static(down as u32, across as u32, common.fits as u32);
-        let buffers = [x, grad, common.state, common.records, result];
-        let [x, grad, state, records, to] = buffers.map(|buffer| buffer.clone().into_tensor_arg());
+        let buffers = [x, grad, common.state, common.step_inputs, result];
+        let [x, grad, state, step_inputs, to] = buffers.map(|buffer| buffer.clone().into_tensor_arg());
         let size = CubeDim::new_1d(THREADS as u32);
-        product_kernel::launch(&result.client, count, size, x, grad, state, records, to, *self, role, common.strides);
+        product_kernel::launch(
+            &result.client,
+            count,
+            size,
+            x,
+            grad,
+            state,
+            step_inputs,
+            to,
+            *self,
+            role,
+            common.strides,
+        );
     }
 }
 
 #[cube]
-pub fn squash(x: f32) -> f32 {
+pub fn sigmoid(x: f32) -> f32 {
     // Some drivers' own tanh overflows to NaN on large arguments.
     1.0 / (1.0 + f32::exp(-clamp(x, -30.0, 30.0)))
 }
 
 #[cube]
-pub fn squash_signed(x: f32) -> f32 {
-    2.0 * squash(2.0 * x) - 1.0
+pub fn safe_tanh(x: f32) -> f32 {
+    2.0 * sigmoid(2.0 * x) - 1.0
 }

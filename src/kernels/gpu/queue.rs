@@ -30,7 +30,8 @@ impl<Request, Response> RequestBatcher<Request, Response> {
         self.changed.notify_all();
     }
 
-    /// `process_all` runs while `turn` is held, and keeps the order of the requests. `None` if it gave too few responses.
+    /// `process_all` runs while `turn` is held, and keeps the order of the requests. `None` if it gave too few
+    /// responses.
     pub fn submit(
         &self,
         request: Request,

@@ -13,7 +13,7 @@ use cubecl::prelude::*;
 use super::buffers::empty;
 pub use super::limits::saved_width;
 use super::product::Common;
-pub use super::product::{squash, squash_signed};
+pub use super::product::{safe_tanh, sigmoid};
 use crate::kernels::cpu::Isa;
 use crate::kernels::extension::{FusedScan, ScanKernels};
 use crate::kernels::layer::Scan;
@@ -73,30 +73,30 @@ fn forward_kernel(
         let saved_row = (fit * directions + direction) * steps * batch + row;
         let at = slot * width + unit;
         let to = saved_row * comptime!(width + 2 * units) + unit;
-        let first = squash(projected[at] + g0);
-        let second = squash(projected[at + units] + g1);
+        let first = sigmoid(projected[at] + g0);
+        let second = sigmoid(projected[at + units] + g1);
         if comptime!(keep) {
             saved[to] = first;
             saved[to + units] = second;
             saved[to + width + units] = h;
         }
         if comptime!(gates == 3) {
-            let new = squash_signed(projected[at + 2 * units] + first * g2);
+            let new = safe_tanh(projected[at + 2 * units] + first * g2);
             if comptime!(keep) {
                 saved[to + 2 * units] = new;
                 saved[to + width] = g2;
             }
             h = new + second * (h - new);
         } else {
-            let new = squash_signed(projected[at + 2 * units] + g2);
-            let out = squash(projected[at + 3 * units] + g3);
+            let new = safe_tanh(projected[at + 2 * units] + g2);
+            let out = sigmoid(projected[at + 3 * units] + g3);
             if comptime!(keep) {
                 saved[to + 2 * units] = new;
                 saved[to + 3 * units] = out;
                 saved[to + width] = c;
             }
             c = second * c + first * new;
-            h = out * squash_signed(c);
+            h = out * safe_tanh(c);
         }
         output[slot * units + unit] = h;
     }
@@ -136,7 +136,7 @@ fn backward_kernel(
             d_projected[at + 2 * units] = d_new;
             dh *= second;
         } else {
-            let (out, squashed) = (saved[from + 3 * units], squash_signed(second * extra + first * new));
+            let (out, squashed) = (saved[from + 3 * units], safe_tanh(second * extra + first * new));
             dc += dh * out * (1.0 - squashed * squashed);
             shared[unit] = dc * new * first * (1.0 - first);
             shared[unit + units] = dc * extra * second * (1.0 - second);

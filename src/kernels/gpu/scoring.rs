@@ -90,8 +90,8 @@ impl FusedPredictor {
     pub fn run(&self, passes: &[Vec<f32>]) -> Vec<Vec<f32>> {
         let (first, last, batch) = (self.layout.first(), self.layout.last(), self.layout.batch);
         let windows = |pass: &[f32]| pass.len() / (first.input_steps * first.inputs);
-        let mut x = vec![0.0; passes.len() * self.layout.strides.record];
-        for (padded, pass) in x.chunks_mut(self.layout.strides.record).zip(passes) {
+        let mut x = vec![0.0; passes.len() * self.layout.strides.step_input];
+        for (padded, pass) in x.chunks_mut(self.layout.strides.step_input).zip(passes) {
             let steps = padded.chunks_mut(batch * first.inputs).zip(pass.chunks(windows(pass) * first.inputs));
             steps.for_each(|(padded, step)| padded[..step.len()].copy_from_slice(step));
         }
@@ -116,7 +116,7 @@ impl FusedPredictor {
             let inputs: Vec<&[f32]> = alike.iter().map(|request| request.x.as_slice()).collect();
             let mut outputs = self.forward(layout, &inputs.concat()).into_iter();
             for x in inputs {
-                responses.push(outputs.by_ref().take(x.len() / layout.strides.record * layout.labels).collect());
+                responses.push(outputs.by_ref().take(x.len() / layout.strides.step_input * layout.labels).collect());
             }
         }
         responses
@@ -125,11 +125,11 @@ impl FusedPredictor {
     fn forward(&self, layout: &Layout, x: &[f32]) -> Vec<f32> {
         let state = self.weights.on_device.clone().try_into_primitive::<Cube>().expect("the weights are on a GPU");
         let queue = |pack: &[f32]| {
-            let (records, passes) = (upload(&state, pack, DType::F32), pack.len() / layout.strides.record);
-            let common = Common { fits: passes, strides: layout.strides, state: &state, records: &records };
+            let (step_inputs, passes) = (upload(&state, pack, DType::F32), pack.len() / layout.strides.step_input);
+            let common = Common { fits: passes, strides: layout.strides, state: &state, step_inputs: &step_inputs };
             fit_batch::forward(layout, &common, false).0
         };
-        let pack_values = layout.most_fits(&self.gpu.limits, self.most_passes) * layout.strides.record;
+        let pack_values = layout.most_fits(&self.gpu.limits, self.most_passes) * layout.strides.step_input;
         let outputs: Vec<_> = x.chunks(pack_values).map(queue).collect();
         outputs.iter().flat_map(|output| download(&self.gpu, output)).collect()
     }

@@ -16,9 +16,9 @@ pub struct StepSettings {
     /// 0 for no limit.
     pub clip_norm: f64,
     /// What is kept of the sum of past gradients.
-    pub first_decay: f64,
+    pub beta1: f64,
     /// What is kept of the sum of their squares. With 0 the step is not divided by its root, which makes it SGD's.
-    pub second_decay: f64,
+    pub beta2: f64,
     pub epsilon: f64,
     pub step_size: f64,
     /// What is kept of each weight, of each bias, and of their running average.
@@ -33,8 +33,8 @@ pub const SEED_HIGH: usize = 2;
 pub const LOSS_SLOPE: usize = 3;
 pub const LOSS_LIMIT: usize = 4;
 pub const CLIP_NORM: usize = 5;
-pub const FIRST_DECAY: usize = 6;
-pub const SECOND_DECAY: usize = 7;
+pub const BETA1: usize = 6;
+pub const BETA2: usize = 7;
 pub const EPSILON: usize = 8;
 pub const STEP_SIZE: usize = 9;
 pub const WEIGHT_KEPT: usize = 10;
@@ -53,8 +53,8 @@ impl StepSettings {
         values[LOSS_SLOPE] = self.loss.slope;
         values[LOSS_LIMIT] = self.loss.limit;
         values[CLIP_NORM] = self.clip_norm;
-        values[FIRST_DECAY] = self.first_decay;
-        values[SECOND_DECAY] = self.second_decay;
+        values[BETA1] = self.beta1;
+        values[BETA2] = self.beta2;
         values[EPSILON] = self.epsilon;
         values[STEP_SIZE] = self.step_size;
         values[WEIGHT_KEPT] = self.weight_kept;

@@ -33,28 +33,28 @@ fn workgroup_sum(own: f32) -> f32 {
     parts[0]
 }
 
-/// After its settings, a record has `len` targets, their weights, the prior's values and its weights.
+/// After its settings, a step's input has `len` targets, their weights, the prior's values and its weights.
 #[cube(launch)]
 fn loss_kernel(
     predicted: &Tensor<f32>,
-    records: &Tensor<f32>,
+    step_inputs: &Tensor<f32>,
     grad: &mut Tensor<f32>,
     losses: &mut Tensor<f32>,
     #[comptime] len: usize,
     #[comptime] strides: Strides,
 ) {
     let (thread, workgroup, fit) = (UNIT_POS_X as usize, CUBE_POS_X as usize, CUBE_POS_Z as usize);
-    let record = fit * comptime!(strides.record);
-    let (slope, limit) = (records[record + LOSS_SLOPE], records[record + LOSS_LIMIT]);
+    let step_input = fit * comptime!(strides.step_input);
+    let (slope, limit) = (step_inputs[step_input + LOSS_SLOPE], step_inputs[step_input + LOSS_LIMIT]);
     let mut loss = f32::new(0.0);
     for turn in 0..comptime!(len.div_ceil(LOSS_WORKGROUPS * THREADS)) {
         let index = (turn * LOSS_WORKGROUPS + workgroup) * THREADS + thread;
         if index < len {
-            let (value, label) = (predicted[fit * len + index], record + SETTING_VALUES + index);
-            let error = value - records[label];
+            let (value, label) = (predicted[fit * len + index], step_input + SETTING_VALUES + index);
+            let error = value - step_inputs[label];
             let derivative = clamp(slope * error, -limit, limit);
-            let weighted = derivative * records[label + len];
-            let pull = 2.0 * (value - records[label + 2 * len]) * records[label + 3 * len];
+            let weighted = derivative * step_inputs[label + len];
+            let pull = 2.0 * (value - step_inputs[label + 2 * len]) * step_inputs[label + 3 * len];
             loss += weighted * (error - 0.5 * derivative / slope);
             grad[fit * len + index] = weighted + pull;
         }
@@ -101,7 +101,7 @@ fn gradient_kernel(
 fn optimiser_kernel(
     gradient: &Tensor<f32>,
     squares: &Tensor<f32>,
-    records: &Tensor<f32>,
+    step_inputs: &Tensor<f32>,
     table: &Tensor<u32>,
     state: &mut Tensor<f32>,
     #[comptime] parameters: usize,
@@ -109,7 +109,7 @@ fn optimiser_kernel(
     #[comptime] strides: Strides,
 ) {
     let (thread, fit) = (UNIT_POS_X as usize, CUBE_POS_Z as usize);
-    let (index, record) = (CUBE_POS_X as usize * THREADS + thread, fit * comptime!(strides.record));
+    let (index, step_input) = (CUBE_POS_X as usize * THREADS + thread, fit * comptime!(strides.step_input));
     let workgroups = comptime!(parameters.div_ceil(THREADS));
     let mut own_squares = f32::new(0.0);
     for turn in 0..comptime!(workgroups.div_ceil(THREADS)) {
@@ -119,29 +119,29 @@ fn optimiser_kernel(
     }
     let norm = f32::sqrt(workgroup_sum(own_squares));
     if index < parameters {
-        let (clip_norm, second_decay) = (records[record + CLIP_NORM], records[record + SECOND_DECAY]);
-        let mut slope = gradient[fit * parameters + index];
+        let (clip_norm, beta2) = (step_inputs[step_input + CLIP_NORM], step_inputs[step_input + BETA2]);
+        let mut grad = gradient[fit * parameters + index];
         if clip_norm > 0.0 && norm > clip_norm {
-            slope *= clip_norm / norm;
+            grad *= clip_norm / norm;
         }
         let at = fit * comptime!(strides.state) + index;
-        let mut direction = state[at + parameters] * records[record + FIRST_DECAY] + slope;
+        let mut direction = state[at + parameters] * step_inputs[step_input + BETA1] + grad;
         state[at + parameters] = direction;
-        if second_decay > 0.0 {
-            let second_moment = state[at + 2 * parameters] * second_decay + slope * slope;
+        if beta2 > 0.0 {
+            let second_moment = state[at + 2 * parameters] * beta2 + grad * grad;
             state[at + 2 * parameters] = second_moment;
-            direction /= f32::sqrt(second_moment) + records[record + EPSILON];
+            direction /= f32::sqrt(second_moment) + step_inputs[step_input + EPSILON];
         }
-        let mut weight_kept = records[record + WEIGHT_KEPT];
+        let mut weight_kept = step_inputs[step_input + WEIGHT_KEPT];
         for layer in 0..layers {
             let row = layer * TABLE_WIDTH;
             let end = (table[row] + table[row + 1]) as usize;
             if index < end && index + table[row + 4] as usize >= end {
-                weight_kept = records[record + BIAS_KEPT];
+                weight_kept = step_inputs[step_input + BIAS_KEPT];
             }
         }
-        let weight = state[at] * weight_kept - direction * records[record + STEP_SIZE];
-        let (average, kept) = (state[at + 3 * parameters], records[record + AVERAGE_KEPT]);
+        let weight = state[at] * weight_kept - direction * step_inputs[step_input + STEP_SIZE];
+        let (average, kept) = (state[at + 3 * parameters], step_inputs[step_input + AVERAGE_KEPT]);
         state[at] = weight;
         state[at + 3 * parameters] = average * kept + weight * (1.0 - kept);
     }
@@ -159,7 +159,7 @@ fn argument(buffer: &CubeTensor) -> TensorArg {
 pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: &CubeTensor) -> CubeTensor {
     let grad = empty(predicted, [common.fits * len]);
     let (count, size) = shape(LOSS_WORKGROUPS, common);
-    let [a, b, c, d] = [predicted, common.records, &grad, losses].map(argument);
+    let [a, b, c, d] = [predicted, common.step_inputs, &grad, losses].map(argument);
     loss_kernel::launch(&grad.client, count, size, a, b, c, d, len, common.strides);
     grad
 }
@@ -172,6 +172,6 @@ pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor,
     let (count, size) = shape(workgroups, common);
     let [a, b, c, d] = [partials, table, &gradient, &squares].map(argument);
     gradient_kernel::launch(&partials.client, count.clone(), size, a, b, c, d, parameters, layers, common.strides);
-    let [a, b, c, d, e] = [&gradient, &squares, common.records, table, common.state].map(argument);
+    let [a, b, c, d, e] = [&gradient, &squares, common.step_inputs, table, common.state].map(argument);
     optimiser_kernel::launch(&partials.client, count, size, a, b, c, d, e, parameters, layers, common.strides);
 }

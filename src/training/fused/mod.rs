@@ -4,11 +4,11 @@ use anyhow::Result;
 use rand::Rng;
 
 use super::learner::{FitSetup, Learner};
-use super::optimizer::{AdamScales, FIRST_DECAY, OptimizerState, SECOND_DECAY, average_kept};
+use super::optimizer::{AdamScales, BETA1, BETA2, TrainState, average_kept};
 use super::step_times::StepTimes;
 use crate::config::{Loss, Optimizer};
 use crate::dataset::windows::Window;
-use crate::kernels::{BatchSchedule, FusedTrainer, LossShape, StepSettings};
+use crate::kernels::{BatchSchedule, FitHandle, LossShape, StepSettings};
 use crate::networks::Network;
 
 /// Stands in for an endless slope or limit.
@@ -17,17 +17,17 @@ const HUGE: f64 = 1e18;
 const SCHEDULE_BYTES: usize = 8 << 20;
 
 pub struct FusedLearner<'a> {
-    trainer: FusedTrainer,
+    trainer: FitHandle,
     setup: FitSetup<'a>,
-    state: OptimizerState,
+    state: TrainState,
 }
 
 impl<'a> FusedLearner<'a> {
     /// `None` unless the network is a `Sequential`, on a GPU that can hold the wells and a whole batch.
-    pub fn new(network: &Network, setup: FitSetup<'a>, from: &OptimizerState) -> Option<Self> {
+    pub fn new(network: &Network, setup: FitSetup<'a>, from: &TrainState) -> Option<Self> {
         let spec = network.compute().fused_gpu().and_then(|_| network.architecture().sequential_spec())?;
         let wells = setup.wells.get_or_init(|| setup.sampler.well_rows().into()).clone();
-        let trainer = FusedTrainer::new(network.compute(), &spec, setup.batch_size, wells)?;
+        let trainer = FitHandle::new(network.compute(), &spec, setup.batch_size, wells)?;
         Some(Self { trainer, setup, state: from.clone() })
     }
 
@@ -53,7 +53,7 @@ impl<'a> FusedLearner<'a> {
     }
 }
 
-fn parts(state: &OptimizerState) -> [&[f32]; 4] {
+fn parts(state: &TrainState) -> [&[f32]; 4] {
     [&state.weights, &state.first_moment, &state.second_moment, &state.average]
 }
 
@@ -65,8 +65,8 @@ fn step_settings(setup: &FitSetup, steps: u64, rate: f64) -> StepSettings {
         Loss::Mae => LossShape { slope: HUGE, limit: 1.0 },
         Loss::Mse => LossShape { slope: 2.0, limit: HUGE },
     };
-    let (first_decay, second_decay, AdamScales { step_size, epsilon }) = match settings.optimizer {
-        Optimizer::Adam => (FIRST_DECAY, SECOND_DECAY, AdamScales::new(rate, steps + 1)),
+    let (beta1, beta2, AdamScales { step_size, epsilon }) = match settings.optimizer {
+        Optimizer::Adam => (BETA1, BETA2, AdamScales::new(rate, steps + 1)),
         Optimizer::Sgd => (settings.momentum, 0.0, AdamScales { step_size: rate, epsilon: 0.0 }),
     };
     StepSettings {
@@ -74,8 +74,8 @@ fn step_settings(setup: &FitSetup, steps: u64, rate: f64) -> StepSettings {
         dropout_seed: crate::stats::seeded(setup.seed, &[steps]).next_u64(),
         loss,
         clip_norm: settings.clip_norm,
-        first_decay,
-        second_decay,
+        beta1,
+        beta2,
         epsilon,
         step_size,
         weight_kept: 1.0 - rate * settings.weight_decay,
@@ -100,11 +100,11 @@ impl Learner for FusedLearner<'_> {
         let len = self.state.weights.len();
         let [weights, first_moment, second_moment, average] =
             std::array::from_fn(|part| trained.state[part * len..][..len].to_vec());
-        self.state = OptimizerState { steps, weights, first_moment, second_moment, average };
+        self.state = TrainState { steps, weights, first_moment, second_moment, average };
         Ok(trained.loss)
     }
 
-    fn snapshot(&self) -> OptimizerState {
+    fn snapshot(&self) -> TrainState {
         self.state.clone()
     }
 

@@ -78,7 +78,7 @@ fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
     let synthetic = synthetic(&format!("{DATA}optimizer = 'sgd'\n{CNN_GRU}"), BATCH + 1);
     let loss_and_gradient = |weights: Vec<f32>, dropout: f64| {
         let step = |setup: FitSetup, windows: &[Window]| {
-            let (network, start) = (synthetic.network(&gpu()), OptimizerState::new(weights));
+            let (network, start) = (synthetic.network(&gpu()), TrainState::new(weights));
             let mut learner = FusedLearner::new(&network, FitSetup { dropout, ..setup }, &start).unwrap();
             let loss = learner.learn(windows, &|_| 0.0).unwrap();
             (loss, learner.snapshot().first_moment)
