@@ -163,7 +163,7 @@ fn broken_files_say_where_and_why() {
         (las(&ROWS.replace("61.5", "6l.5")), "curve GR is not used as GR: line 16: `6l.5` is not a number"),
         ("DEPTH,GR\n,5\n,6".into(), "no row has a depth"),
         (las(&format!("GR DEPT RHOB\n{ROWS}")), "line 15: these names are in another order"),
-        ("Driller depth,Logger depth,GR\n1,1.5,5\n2,2.6,6".into(), "--curve DEPTH=Logger depth"),
+        ("Driller depth,Logger depth,GR\n1,1.5,5\n2,2.6,6".into(), "--curve 'DEPTH=Logger depth'"),
         (las(ROWS).replace("DEPT.M", "ETIM.S"), "the index ETIM is time"),
         (las(ROWS).replace("DEPT.M", "DEPT.FT"), "--unit DEPTH="),
         (las(ROWS) + "~Curve\nDEPT.M :\n~A\n5\n", "--section N"),
