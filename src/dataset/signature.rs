@@ -69,16 +69,21 @@ struct SmoothedLog {
 #[derive(Clone, Copy)]
 struct Stretch {
     start: u32,
-    /// Neither differs between two stretches by more than their bins do on average.
     mean: f32,
-    tilt: f32,
+    /// What each quarter of its bins adds to the mean.
+    quarters: [f32; 4],
 }
 
 impl Stretch {
     fn of(start: usize, bins: &Bins) -> Self {
-        let (upper, lower) = bins.split_at(BINS / 2);
-        let [upper, lower] = [upper, lower].map(|half| half.iter().sum::<f32>() / BINS as f32);
-        Self { start: start as u32, mean: upper + lower, tilt: upper - lower }
+        let (quarters, _) = bins.as_chunks::<{ BINS / 4 }>();
+        let quarters = std::array::from_fn(|index| quarters[index].iter().sum::<f32>() / BINS as f32);
+        Self { start: start as u32, mean: quarters.iter().sum(), quarters }
+    }
+
+    /// The mean difference of their bins is no less than this, which is no less than the difference of their means.
+    fn distance_bound(&self, other: &Self) -> f32 {
+        self.quarters.iter().zip(other.quarters).map(|(own, other)| (own - other).abs()).sum()
     }
 }
 
@@ -142,7 +147,7 @@ impl SmoothedLog {
             })
         };
         let level = self.stretches[first..].iter().take_while(|other| other.mean < own.mean + tolerance);
-        let matches = level.filter(|other| (other.tilt - own.tilt).abs() < tolerance).filter(is_near);
+        let matches = level.filter(|other| own.distance_bound(other) < tolerance).filter(is_near);
         let matches =
             matches.filter(|other| self.least_difference(other.start as usize, &bins) < TOLERANCE * roughness(&bins));
         matches.map(|other| i64::from(other.start) - i64::from(excerpt.start)).collect()
@@ -194,7 +199,11 @@ impl Searchable {
     pub fn shares_a_stretch_with(&self, other: &Signature) -> bool {
         let common = Vec::from_iter(self.logs.iter().filter_map(|(name, log)| Some((log, other.logs.get(*name)?))));
         let mut matches: Vec<(usize, i64)> = Vec::new();
-        for (log_number, (log, Excerpts(excerpts))) in common.iter().enumerate() {
+        for (log_number, (log, Excerpts(excerpts))) in common.iter().rev().enumerate() {
+            // The gamma ray is the slowest to search, so it comes last, where it can only confirm another log's match.
+            if log_number > 0 && log_number + 1 == common.len() && matches.is_empty() {
+                return false;
+            }
             for (number, excerpt) in excerpts.iter().enumerate() {
                 let (witness, shifts) = (if common.len() > 1 { log_number } else { number }, log.shifts_of(excerpt));
                 let agrees = |&(earlier, at): &(usize, i64)| {
