@@ -17,7 +17,7 @@ use super::workbook::{self, Wanted};
 use super::{numbers, petrel};
 use crate::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
 use crate::warning::{self, Warning};
-use crate::well::heading::{Heading, Term, roles};
+use crate::well::heading::{Heading, Term, Terms, roles};
 use crate::well::{Top, name_key};
 
 /// Tops by well. A file without a well column has one list, for any well.
@@ -185,7 +185,10 @@ fn from_table(mut table: SideTable) -> Result<Tops> {
     match columns.well {
         Some(column) => table.fill_down(column),
         None if table.options.one_well => {}
-        None => check_one_well(&table, &columns)?,
+        None => {
+            check_one_well(&table, &columns)?;
+            check_unknown_columns(&table, &columns)?;
+        }
     }
     let stated = table.depth_unit(columns.top)?.or(table.remarked_unit);
     let mut tops = Tops { assumes_metres: stated.is_none() && columns.unit.is_none(), ..Tops::default() };
@@ -258,6 +261,29 @@ fn check_one_well(table: &SideTable, columns: &Columns) -> Result<()> {
     Err(at(table.rows[again].line, cause))
 }
 
+/// Wells need share no formation. A column that is not understood may name them, if the depths go back up only where it
+/// changes.
+fn check_unknown_columns(table: &SideTable, columns: &Columns) -> Result<()> {
+    let depths = table.numbers(columns.top);
+    let restarts: Vec<usize> = (1..depths.len()).filter(|&row| depths[row] < depths[row - 1]).collect();
+    let Some(&first) = restarts.first().filter(|_| !depths.iter().rev().is_sorted()) else { return Ok(()) };
+    let may_name_wells = |&column: &usize| {
+        let cells: Vec<&str> = table.cells(column).collect();
+        let runs = cells.chunk_by(|a, b| a == b).count();
+        let forms_blocks = runs < cells.len() && runs == HashSet::<&&str>::from_iter(&cells).len();
+        let is_unknown = table.headings[column].terms == Terms::of(&[Term::Other]) && column != columns.name;
+        is_unknown && forms_blocks && restarts.iter().all(|&row| cells[row] != cells[row - 1])
+    };
+    let Some(column) = (0..table.headings.len()).find(may_name_wells) else { return Ok(()) };
+    let heading = &table.headings[column].text;
+    let cause = format!(
+        "the depths start again where `{heading}` changes; if it names the well, pass {hint}, and if these are one \
+         well, pass {ONE_WELL}",
+        hint = COLUMNS.entry("well", heading)
+    );
+    Err(at(table.rows[first].line, cause))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -312,6 +338,7 @@ mod tests {
     fn what_could_be_read_in_two_ways_is_refused_with_its_remedy() {
         for (text, says) in [
             ("Pit,Formation,MD\nP,X,100\nP,Y,200\nQ,X,300\nQ,Y,400", "--column well=Pit"),
+            ("Lease,Formation,Top\nB,Z,800\nA,X,700\nA,Y,1100", "--column well=Lease"),
             ("X 100\nY 200\nX 120\nY 230", "line 3: X comes again"),
             ("Formation,Top,Base\nX,200,100\nY,300,200", "--column top="),
             ("Formation,Driller MD,Logger MD\nX,100,103\nY,200,204", "--column top=2 or --column top=3"),
