@@ -68,6 +68,10 @@ mod models;
 
 mod inference;
 
+mod delivery;
+
+mod scoring;
+
 mod training;
 
 mod analysis;
@@ -93,16 +97,18 @@ pub use api::{
     ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, tie,
 };
 pub use claim::Existing;
+pub use delivery::Edit;
 pub use formats::surveys::TimeKind;
 pub use formats::{Decimal, DepthUnit, HeaderFacts, HeaderItem};
 pub use hint::Hint;
 pub use inference::Prediction;
-pub use inference::options::{ScoringOptions, SonicUnit};
 pub use kernels::DeviceChoice as Device;
 pub use observer::{Observer, Progress};
+pub use scoring::options::{ScoringOptions, SonicUnit};
 pub use seismic::wavelet::WaveletKind;
 pub use seismic::well_settings::Upscale;
 pub use warning::{Severity, Warning};
+pub use well::screening::Cause;
 pub use well::{NeutronMatrix, Used};
 
 /// The two programs, for this crate's binaries and for the wheel's. Not part of the API.

@@ -6,13 +6,14 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::read_options::ReadOptions;
 use super::table::{self, Input, Table};
+use crate::delivery::Edit;
 use crate::devices::choice::{Request, Work};
 use crate::formats::HeaderItem;
-use crate::inference::options::{NamedModel, ScoringOptions};
-use crate::inference::output;
-use crate::inference::scorer::Scorer;
 use crate::observer::Observer;
 use crate::report;
+use crate::scoring::options::{NamedModel, ScoringOptions};
+use crate::scoring::output;
+use crate::scoring::scorer::Scorer;
 use crate::warning::Warning;
 use crate::well::Used;
 
@@ -28,6 +29,8 @@ pub struct Filled {
     pub provenance: Vec<HeaderItem>,
     /// By well.
     pub used: BTreeMap<String, Used>,
+    /// Every stretch in which a measurement was replaced.
+    pub edits: Vec<Edit>,
 }
 
 /// A table with the predicted curves after its own.
@@ -52,7 +55,11 @@ impl Predictor {
         observer: &dyn Observer,
     ) -> Result<Filled, Error> {
         let model = NamedModel { name: self.name.clone(), model: self.model.clone() };
-        let scoring = ScoringOptions { corrects_bias: scoring.corrects_bias || self.corrects_bias, ..scoring.clone() };
+        let scoring = ScoringOptions {
+            corrects_bias: scoring.corrects_bias || self.delivery.joins_gaps,
+            keep_measured: scoring.keep_measured || self.delivery.keeps_measured,
+            ..scoring.clone()
+        };
         observer.warnings(&reading.data.naming().doubts());
         let scorer = observer.gather(|warnings| Scorer::new(vec![model], &reading.data, scoring, warnings));
         let scorer = scorer.of_kind(ErrorKind::Data)?;
@@ -60,7 +67,7 @@ impl Predictor {
         let compute = Request::on(self.device).choose(work, observer).of_kind(ErrorKind::Device)?;
 
         let (input_count, mut report) = (inputs.len(), report::Batch::default());
-        let (mut tables, mut used) = (Vec::new(), BTreeMap::new());
+        let (mut tables, mut used, mut edits) = (Vec::new(), BTreeMap::new(), Vec::new());
         for (index, input) in inputs.into_iter().enumerate() {
             let files = input.files(&scorer.options)?;
             let file_count = input_count * files.len();
@@ -73,6 +80,7 @@ impl Predictor {
                     observer.warn(Warning::changes_numbers(format!("{fault}; its rows are left empty")));
                 }
                 report.append(report::Batch::new(&scorer, &file, &wells, file_count));
+                edits.extend(wells.iter().flat_map(|well| well.edits.clone()));
                 used.extend(wells.into_iter().map(|well| (well.name, well.used)));
                 let new_columns = file.content.curves.iter().rev().take_while(|curve| output::is_ours(curve)).count();
                 let table = Table::new(table::wells_of(&file, &scorer.naming()), file.content);
@@ -80,6 +88,6 @@ impl Predictor {
             }
         }
         let report = report.html(&scorer).of_kind(ErrorKind::Data)?;
-        Ok(Filled { tables, report, provenance: scorer.provenance, used })
+        Ok(Filled { tables, report, provenance: scorer.provenance, used, edits })
     }
 }

@@ -8,12 +8,13 @@ use anyhow::Context;
 use super::error::{Error, ErrorKind, OfKind};
 use super::well::Well;
 use crate::config::DEFAULT_MODEL;
+use crate::delivery::Delivery;
 use crate::devices::choice::{Request, Work};
 use crate::inference::{self, Prediction};
 use crate::kernels::DeviceChoice;
 use crate::models::{Model, Stored};
 use crate::well::Naming;
-use crate::{files, warning};
+use crate::{files, scoring, warning};
 
 /// A trained model, ready to score wells. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -21,7 +22,7 @@ pub struct Predictor {
     pub(super) name: String,
     pub(super) model: Arc<Model>,
     pub(super) device: DeviceChoice,
-    pub(super) corrects_bias: bool,
+    pub(super) delivery: Delivery,
 }
 
 /// A model as the two files of its folder, to be sent to another process.
@@ -39,7 +40,7 @@ pub struct ModelBytes {
 
 impl Predictor {
     pub(super) fn new(name: &str, model: Model) -> Self {
-        Self { name: name.into(), model: model.into(), device: DeviceChoice::Cpu, corrects_bias: false }
+        Self { name: name.into(), model: model.into(), device: DeviceChoice::Cpu, delivery: Delivery::default() }
     }
 
     /// From a model folder, such as `RUN/model`. If there is no such folder, a built-in model of that name will do,
@@ -80,7 +81,12 @@ impl Predictor {
 
     /// Ties [`Prediction::filled`] to the well's own measurements, so that it has no step at a gap's edges.
     pub fn calibrated(self) -> Self {
-        Self { corrects_bias: true, ..self }
+        Self { delivery: Delivery { joins_gaps: true, ..self.delivery }, ..self }
+    }
+
+    /// Keeps every measurement of the valid range in [`Prediction::filled`], apart from the user's bad intervals.
+    pub fn keeping_measured(self) -> Self {
+        Self { delivery: Delivery { keeps_measured: true, ..self.delivery }, ..self }
     }
 
     /// The folder or the built-in name that it was loaded by.
@@ -115,10 +121,11 @@ impl Predictor {
         let attempt = || {
             let logs =
                 well.logs(&self.model.recipe.curves(), &self.model.naming(&well.naming_over(&Naming::default())))?;
-            let predicted = inference::predict(&self.model, &logs, &compute, self.corrects_bias);
+            let predicted = inference::predict(&self.model, &logs, &compute);
             let mut predictions = predicted.with_context(|| format!("well {}", well.name()))?;
-            let mut doubts = inference::doubts(&self.model, &logs, &predictions);
-            doubts.extend(inference::doubt_of_blindness(&self.model, &logs, &predictions));
+            self.delivery.deliver(&logs, &mut predictions)?;
+            let mut doubts = scoring::doubts(&self.model, &logs, &predictions);
+            doubts.extend(scoring::doubt_of_blindness(&self.model, &logs, &predictions));
             let doubts = warning::placed(&doubts, &well.place);
             for prediction in &mut predictions {
                 prediction.warnings = [&logs.warnings[..], &doubts].concat();

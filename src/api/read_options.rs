@@ -93,6 +93,18 @@ impl ReadOptions {
         self
     }
 
+    /// A table of stretches that are never used, with the columns `well`, `curve`, `top_md_m` and `base_md_m`.
+    pub fn bad_intervals(mut self, path: impl AsRef<Path>) -> Self {
+        self.data.bad_intervals = Some(path.as_ref().into());
+        self
+    }
+
+    /// As [`curve`](Self::curve), by well: a table with the columns `well`, `DTC`, `DTS` and so on.
+    pub fn curves_by_well(mut self, path: impl AsRef<Path>) -> Self {
+        self.data.curves_by_well = Some(path.as_ref().into());
+        self
+    }
+
     /// Which column of the tops or the sites has a role such as `well`, `formation` or `top`, by heading or from 1.
     pub fn column(mut self, role: &str, heading: &str) -> Self {
         self.data.columns.insert(role.to_lowercase(), heading.into());

@@ -123,12 +123,18 @@ impl Well {
         naming.curves.extend(self.naming.curves.clone());
         naming.units.extend(self.naming.units.clone());
         naming.neutron_matrix = self.naming.neutron_matrix.or(other.neutron_matrix);
+        if !self.naming.curves_by_well.is_empty() {
+            naming.curves_by_well = self.naming.curves_by_well.clone();
+        }
+        if !self.naming.bad_intervals.0.is_empty() {
+            naming.bad_intervals = self.naming.bad_intervals.clone();
+        }
         naming
     }
 
     pub(super) fn logs(&self, wanted: &[String], naming: &Naming) -> anyhow::Result<Logs> {
         let mut logs = Logs::new(&self.content, wanted, naming).map_err(|error| error.context(self.place.clone()))?;
-        logs.add_for_flags(&self.content, naming);
+        logs.add_for_screening(&self.content, naming);
         logs.tops.clone_from(&self.tops);
         logs.warnings = [self.warnings.clone(), warning::placed(&logs.warnings, &self.place)].concat();
         Ok(logs)

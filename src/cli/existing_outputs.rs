@@ -9,9 +9,9 @@ use super::output_names::OutputNames;
 use crate::claim::Existing;
 use crate::files;
 use crate::formats::WellFile;
-use crate::inference::earlier::{self, Found};
-use crate::inference::scorer::Scorer;
 use crate::kernels::Compute;
+use crate::scoring::earlier::{self, Found};
+use crate::scoring::scorer::Scorer;
 
 pub struct ExistingOutputs<'a> {
     pub existing: Existing,

@@ -10,6 +10,7 @@ use anyhow::Result;
 
 use super::batch_warnings;
 use super::console::{self, CONSOLE};
+use super::edit_table::EditTable;
 use super::existing_outputs::ExistingOutputs;
 use super::options::{Global, Reading, Setting, expand_inputs, word};
 use super::outcome::Outcome;
@@ -18,11 +19,11 @@ use crate::config::{DEFAULT_MODEL, Data};
 use crate::dataset::offer_to_join;
 use crate::devices::choice::Work;
 use crate::formats::WellFile;
-use crate::inference::scorer::{NamedModel, ScoredWell, Scorer, ScoringOptions, SonicUnit};
 use crate::inference::{Flag, Misfit, Prediction};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Task;
+use crate::scoring::scorer::{NamedModel, ScoredWell, Scorer, ScoringOptions, SonicUnit};
 use crate::well::name_key;
 use crate::{files, parallel, report};
 
@@ -42,6 +43,9 @@ pub struct Args {
     /// Tie _FILL to the well's own measurements, so that it has no step at a gap's edges, and give it a band of its own
     #[arg(long)]
     pub calibrate: bool,
+    /// Keep every measurement of the valid range in _FILL, and mend only the --bad-intervals
+    #[arg(long)]
+    pub keep_measured: bool,
     /// The unit of the new sonic curves; `own` is that of the well's own sonic [default: us/ft]
     #[arg(long, value_name = "UNIT", value_parser = word::<SonicUnit>(&["us/ft", "us/m", "own"]))]
     pub sonic_unit: Option<SonicUnit>,
@@ -93,9 +97,10 @@ impl Args {
         if data.tops.is_some() && !self.report && !models.iter().any(|named| named.model.takes_tops()) {
             console::warn("--tops has no effect: the model does not take formation as an input");
         }
-        let Self { calibrate, interval_m, derived, .. } = *self;
+        let Self { calibrate, keep_measured, interval_m, derived, .. } = *self;
         let curves = ScoringOptions {
             corrects_bias: calibrate,
+            keep_measured,
             sonic_unit: self.sonic_unit.unwrap_or_default(),
             interval_m,
             derived,
@@ -110,6 +115,7 @@ struct Batch<'a> {
     scorer: &'a Scorer,
     compute: Compute,
     names: OutputNames,
+    edits: EditTable,
     /// How many inputs this process has.
     files: usize,
     /// By target, of each well that has measurements.
@@ -148,12 +154,15 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     let compute = global.compute(Work::Scoring { models: &scorer.models(), files: paths.len() })?;
     outputs.check_resumable(&args.out, &all_paths, &names, &compute)?;
+    let is_taken = |path: &Path| names.has(path) || data.tables().any(|table| files::same_file(table, path));
+    let edits = EditTable::open(&args.out, args.shard, is_taken)?;
     let batch = Batch {
         args: &args,
         outputs,
         compute,
         scorer: &scorer,
         names,
+        edits,
         files: paths.len(),
         misfits: Mutex::default(),
         training_wells: 0.into(),
@@ -172,6 +181,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     })?;
     drop(progress);
     batch.report_misfits();
+    if let Some(path) = batch.edits.finish()? {
+        console::say(format!("edits: {}", path.display()));
+    }
     batch.offer_joins();
     batch_warnings::release();
     let done = reports.iter().flatten().count();
@@ -270,6 +282,7 @@ impl Batch<'_> {
         let wells = self.scorer.score(file, &self.compute, &mut warnings);
         batch_warnings::hold(warnings);
         let wells = wells?;
+        self.edits.record(&target, wells.iter().flat_map(|well| &well.edits))?;
         file.write(&target, file.format())?;
         let scored = wells.iter().filter(|well| well.fault.is_none()).count();
         let count = if wells.len() > 1 { format!("{scored} wells, ") } else { String::new() };

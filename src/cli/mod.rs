@@ -9,6 +9,7 @@ mod console;
 mod convert;
 mod demo;
 mod devices;
+mod edit_table;
 mod existing_outputs;
 mod explain;
 mod infer;

@@ -81,6 +81,9 @@ pub struct Reading {
     /// Which mnemonic is a standard curve, the DEPTH or a table's WELL column; GR:2 is the second GR. Repeat it to join runs
     #[arg(long, value_name = "NAME=MNEMONIC")]
     curve: Vec<String>,
+    /// The same by well: a table with the columns well, DTC, DTS and so on, which hold mnemonics or `none`
+    #[arg(long, value_name = "TABLE")]
+    curves_by_well: Option<PathBuf>,
     /// A curve's unit, whatever its label says
     #[arg(long, value_name = "NAME=UNIT")]
     unit: Vec<String>,
@@ -147,6 +150,7 @@ impl Reading {
         }
         let others = [
             ("data.sites", self.sites.as_deref().map(|path| files::to_text(path).into())),
+            ("data.curves_by_well", self.curves_by_well.as_deref().map(|path| files::to_text(path).into())),
             ("data.one_well", self.one_well.then_some(true.into())),
             ("data.nulls", (!self.null.is_empty()).then(|| self.null.clone().into())),
             ("data.decimal", self.decimal.map(Value::try_from).transpose()?),
@@ -179,12 +183,18 @@ pub struct Setting {
     /// The water depth, in place of the header's; or a table with the columns well and water_depth_m
     #[arg(long, value_name = "M|FILE", allow_negative_numbers = true)]
     pub water_depth_m: Option<String>,
+    /// Stretches that are never used: a table with the columns well, curve, top_md_m and base_md_m
+    #[arg(long, value_name = "TABLE")]
+    pub bad_intervals: Option<PathBuf>,
 }
 
 impl Setting {
     pub fn apply(&self, source: &mut Source) -> Result<()> {
         if let Some(tops) = &self.tops {
             source.set("data.tops", files::to_text(tops).into())?;
+        }
+        if let Some(table) = &self.bad_intervals {
+            source.set("data.bad_intervals", files::to_text(table).into())?;
         }
         if let Some(text) = &self.water_depth_m {
             source.set("data.water_depth_m", text.parse::<f64>().map_or_else(|_| text.as_str().into(), Value::from))?;

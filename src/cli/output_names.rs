@@ -45,6 +45,11 @@ impl OutputNames {
         if self.input_names.contains(&name.to_lowercase()) { format!("{stem}_{own_ending}.{ending}") } else { name }
     }
 
+    /// Whether an input's output has this path's name.
+    pub fn has(&self, path: &Path) -> bool {
+        self.owners.lock().unwrap_or_else(PoisonError::into_inner).contains_key(&files::file_name(path).to_lowercase())
+    }
+
     /// The output of an input that holds what its ending says, and only one such.
     pub fn usual(&self, input: &Path) -> Result<PathBuf> {
         self.take(input, input.display().to_string(), &self.usual_name(input))

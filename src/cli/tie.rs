@@ -32,6 +32,9 @@ pub struct Args {
     /// Formation tops, to be drawn on the panel
     #[arg(long, value_name = "FILE")]
     tops: Option<PathBuf>,
+    /// Stretches that are never used: a table with the columns well, curve, top_md_m and base_md_m
+    #[arg(long, value_name = "TABLE")]
+    bad_intervals: Option<PathBuf>,
     #[command(flatten)]
     segy: SegyFlags,
     /// The kind of wavelet
@@ -170,7 +173,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         segy: args.segy.options(),
         wavelet: spec,
         search: Search { max_shift_ms, max_phase_deg, radius, window_s, fixed_position },
-        data: Setting { tops: args.tops, water_depth_m: None }.data(&args.reading)?,
+        data: Setting { tops: args.tops, bad_intervals: args.bad_intervals, water_depth_m: None }
+            .data(&args.reading)?,
     };
     let ties = job.run(None, &args.out, global.existing(false)?, CONSOLE)?;
     console::say(format!(

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::macros::{choice, section};
 use super::model::Model;
 use crate::files;
-use crate::formats::{Decimal, ReadOptions, sites};
+use crate::formats::{Decimal, ReadOptions, curve_tables, sites};
 use crate::well::sites::Sites;
 use crate::well::{Naming, NeutronMatrix, names, quality};
 
@@ -45,6 +45,12 @@ section! {
         #[serde(with = "crate::files::as_text")]
         sites: Option<PathBuf> = None,
         water_depth_m: Option<WaterDepth> = None,
+        /// A table of stretches that the user condemns: `well`, `curve`, `top_md_m` and `base_md_m`.
+        #[serde(with = "crate::files::as_text")]
+        bad_intervals: Option<PathBuf> = None,
+        /// A table with a row for each well, and a column of mnemonics for each standard curve.
+        #[serde(with = "crate::files::as_text")]
+        curves_by_well: Option<PathBuf> = None,
         /// The training wells' own step if absent.
         step_m: Option<f64> = None,
         max_gap_m: f64 = 1.0,
@@ -54,7 +60,7 @@ section! {
         /// Whether a target that another uses is predicted first, to stand in where it was not measured.
         chain_targets: bool = false,
         mask_bad_hole: bool = true,
-        mask_bad_sonic: bool = false,
+        mask_bad_sonic: bool = true,
         washout_in: f64 = quality::DEFAULT_WASHOUT_IN,
         /// 0 for all.
         similar_wells: usize = 0,
@@ -210,7 +216,7 @@ section! {
 }
 
 impl Data {
-    /// Without the sites, which `read_naming` adds.
+    /// Without the tables, which `read_naming` adds.
     pub fn naming(&self) -> Naming {
         let listed = |mnemonics: &OneOrMany| match mnemonics {
             OneOrMany::One(one) => vec![one.clone()],
@@ -220,12 +226,11 @@ impl Data {
             curves: self.curves.iter().map(|(name, mnemonics)| (names::tidy(name), listed(mnemonics))).collect(),
             units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
             neutron_matrix: self.neutron_matrix,
-            neutron_as_written: false,
-            sites: Default::default(),
+            ..Naming::default()
         }
     }
 
-    /// As `naming`, with the tables of sites and of water depths read in.
+    /// As `naming`, with its tables read in.
     pub fn read_naming(&self) -> anyhow::Result<Naming> {
         let (options, mut given) = (self.read_options(), Sites::default());
         if let Some(path) = &self.sites {
@@ -236,7 +241,14 @@ impl Data {
             Some(WaterDepth::Everywhere(depth_m)) => given.water_depth_everywhere_m = Some(*depth_m),
             None => {}
         }
-        Ok(Naming { sites: given.into(), ..self.naming() })
+        let mut naming = Naming { sites: given.into(), ..self.naming() };
+        if let Some(path) = &self.bad_intervals {
+            naming.bad_intervals = curve_tables::read_bad_intervals(path, &options)?.into();
+        }
+        if let Some(path) = &self.curves_by_well {
+            naming.curves_by_well = curve_tables::read_curves_by_well(path, &options)?.into();
+        }
+        Ok(naming)
     }
 
     /// The settings that are not at their defaults.
@@ -252,7 +264,10 @@ impl Data {
             Some(WaterDepth::ByWell(path)) => Some(path),
             Some(WaterDepth::Everywhere(_)) | None => None,
         };
-        self.tops.iter().chain(&self.basins).chain(&self.sites).chain(water_depths)
+        [&self.tops, &self.basins, &self.sites, &self.bad_intervals, &self.curves_by_well]
+            .into_iter()
+            .flatten()
+            .chain(water_depths)
     }
 
     /// Whether a file among the wells is one of those tables. A workbook may hold the logs as well.
@@ -284,8 +299,8 @@ impl Data {
 
 impl Config {
     /// Such a run goes on, and is repeated, as it was begun: each well's grid starts at its first row, Faust's relation
-    /// takes measured depth, weight decay shrinks biases too, and wells that only share a stretch are not held out
-    /// together.
+    /// takes measured depth, weight decay shrinks biases too, bad inputs are not hidden, and wells that only share a
+    /// stretch are not held out together.
     pub fn is_of_a_version_1_run(&self) -> bool {
         self.run.as_ref().is_some_and(|run| run.format_version == 1)
     }

@@ -21,8 +21,7 @@ use crate::well::names;
 /// These have no default in an ensemble that would show them to be lists.
 const MODEL_LISTS: [&str; 5] = ["model.filters", "model.kernels", "model.dilations", "model.recurrent", "model.dense"];
 
-const PATH_KEYS: &str =
-    "data.wells data.tops data.basins data.sites data.water_depth_m data.similar_to training.init validation.blind";
+const PATH_KEYS: &str = "data.wells data.tops data.basins data.sites data.water_depth_m data.bad_intervals data.curves_by_well data.similar_to training.init validation.blind";
 
 /// A config as written, before defaults, so that settings can still be changed.
 #[derive(Clone, Debug)]

@@ -33,7 +33,7 @@ pub fn read_logs(
     tops: Option<&Tops>,
 ) -> Result<Logs> {
     let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
-    logs.add_for_flags(well, naming);
+    logs.add_for_screening(well, naming);
     if let Some(tops) = tops {
         attach_tops(&mut logs, tops, well);
     }

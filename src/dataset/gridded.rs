@@ -4,8 +4,9 @@ use anyhow::Result;
 
 pub use super::recipe::{InputSet, Recipe};
 use crate::well::grid::Grid;
-use crate::well::log_rules::LogRules;
-use crate::well::{Logs, casing, quality};
+use crate::well::log_rules::{Elastic, LogRules};
+use crate::well::screening::{Known, Screen};
+use crate::well::{Logs, quality};
 
 #[derive(Clone, Debug)]
 pub struct Gridded {
@@ -22,58 +23,66 @@ pub struct Gridded {
 }
 
 impl Gridded {
+    /// For learning from.
     pub fn new(logs: &Logs, recipe: &Recipe) -> Result<Self> {
-        let grid = Grid::new(logs, recipe.step_m, recipe.max_gap_m)?;
-        let grid = if recipe.grid_from_zero { grid.counted_from_zero() } else { grid };
-        let on_grid = |rows: &mut dyn Iterator<Item = bool>| {
-            let mut marked = vec![false; grid.len];
-            let marks: Vec<f64> = rows.map(f64::from).collect();
-            if marks.contains(&1.0) {
-                marked = grid.resample(&marks).into_iter().map(|share| share > 0.0).collect();
+        let screen = Screen::new(logs, recipe.washout_in, &recipe.targets);
+        let mut gridded = Self::of_inputs(&recipe.screened(logs, &screen), recipe)?;
+        let has_bad_input = gridded.marked(&bad_inputs(logs, recipe));
+        for (target, name) in recipe.targets.iter().enumerate() {
+            gridded.targets.push(gridded.grid.resample(&logs.trusted(name)));
+            if recipe.mask_bad_sonic && LogRules::of(name).has_sonic_faults {
+                // Left in, they would widen the band too.
+                let is_bad = gridded.marked(&bad_sonic(&screen, name));
+                gridded.targets[target]
+                    .iter_mut()
+                    .zip(is_bad)
+                    .filter(|(_, is_bad)| *is_bad)
+                    .for_each(|(own, _)| *own = f64::NAN);
             }
-            marked
-        };
-        let (mut faulty, present) = (vec![false; logs.rows], recipe.present_in(logs));
-        let mut input = |(index, name): (usize, &String)| {
-            let LogRules { valid_range: (min, max), transform, .. } = LogRules::of(name);
-            let Some(values) = logs.get(name).filter(|_| present >> index & 1 == 1) else {
-                return vec![f64::NAN; grid.len];
-            };
-            // A helper can be done without, so a bad reading of it is simply absent.
-            if recipe.helpers() >> index & 1 == 1 {
-                return grid.resample(&logs.valid(name));
-            }
-            let (least, greatest) = logs.range(name);
-            for ((faulty, value), stuck) in faulty.iter_mut().zip(values).zip(logs.stuck(name)) {
-                *faulty |= stuck || *value < least || *value > greatest;
-            }
-            let held = values.iter().map(|value| transform.apply(value.clamp(min, max)));
-            grid.resample(&held.collect::<Vec<_>>())
-        };
-        let inputs: Vec<Vec<f64>> = recipe.inputs.iter().enumerate().map(&mut input).collect();
-        let targets: Vec<Vec<f64>> = recipe.targets.iter().map(|name| grid.resample(&logs.valid(name))).collect();
-        let bad_hole = on_grid(&mut quality::bad_hole(logs, recipe.washout_in).into_iter());
-        let faulty = on_grid(&mut faulty.into_iter());
-        let stuck: Vec<Vec<bool>> =
-            (recipe.targets.iter()).map(|name| on_grid(&mut logs.stuck(name).into_iter())).collect();
-        let bad_sonic = recipe.mask_bad_sonic.then(|| on_grid(&mut casing::bad_sonic(logs).into_iter()));
-        let first_at = |depth_m: f64| ((depth_m - grid.depth_m(0)) / recipe.step_m).ceil().max(0.0) as usize;
-        let formations = logs
-            .tops
-            .iter()
-            .filter(|_| logs.depth_m().is_some())
-            .map(|top| (first_at(top.depth_m), top.formation.clone()))
-            .collect();
-        let mut gridded = Self { learnable: vec![0; grid.len], grid, inputs, targets, bad_hole, formations };
-        for (target, stuck) in stuck.iter().enumerate() {
-            let has_sonic_faults = LogRules::of(&recipe.targets[target]).has_sonic_faults;
-            for (i, enough) in gridded.predictable(recipe, target).into_iter().enumerate() {
-                let is_misread = stuck[i] || (has_sonic_faults && bad_sonic.as_ref().is_some_and(|bad| bad[i]));
-                let masked = faulty[i] || is_misread || (recipe.mask_bad_hole && gridded.bad_hole[i]);
-                gridded.learnable[i] |= u16::from(enough && !masked && !gridded.targets[target][i].is_nan()) << target;
+            let is_stuck = gridded.marked(&logs.stuck(name));
+            for (i, has_inputs) in gridded.predictable(recipe, target).into_iter().enumerate() {
+                let is_masked = has_bad_input[i] || is_stuck[i] || (recipe.mask_bad_hole && gridded.bad_hole[i]);
+                gridded.learnable[i] |=
+                    u16::from(has_inputs && !is_masked && !gridded.targets[target][i].is_nan()) << target;
             }
         }
         Ok(gridded)
+    }
+
+    /// For predicting, from logs that have been screened. It has no targets.
+    pub fn of_inputs(shown: &Logs, recipe: &Recipe) -> Result<Self> {
+        let grid = Grid::new(shown, recipe.step_m, recipe.max_gap_m)?;
+        let grid = if recipe.grid_from_zero { grid.counted_from_zero() } else { grid };
+        let first_at = |depth_m: f64| ((depth_m - grid.depth_m(0)) / recipe.step_m).ceil().max(0.0) as usize;
+        let tops = shown.tops.iter().filter(|_| shown.depth_m().is_some());
+        let formations = tops.map(|top| (first_at(top.depth_m), top.formation.clone())).collect();
+        let (inputs, targets, bad_hole) = (vec![Vec::new(); recipe.inputs.len()], Vec::new(), Vec::new());
+        let mut gridded = Self { learnable: vec![0; grid.len], grid, inputs, targets, bad_hole, formations };
+        gridded.bad_hole = gridded.marked(&quality::bad_hole(shown, recipe.washout_in));
+        (0..recipe.inputs.len()).for_each(|input| gridded.read_input(shown, recipe, input));
+        Ok(gridded)
+    }
+
+    pub fn read_input(&mut self, shown: &Logs, recipe: &Recipe, input: usize) {
+        let name = &recipe.inputs[input];
+        let LogRules { valid_range: (min, max), transform, .. } = LogRules::of(name);
+        self.inputs[input] = match shown.get(name).filter(|_| recipe.present_in(shown) >> input & 1 == 1) {
+            None => vec![f64::NAN; self.grid.len],
+            // A helper can be done without, so a bad reading of it is simply absent.
+            Some(_) if recipe.helpers() >> input & 1 == 1 => self.grid.resample(&shown.valid(name)),
+            Some(values) => {
+                self.grid.resample(&Vec::from_iter(values.iter().map(|own| transform.apply(own.clamp(min, max)))))
+            }
+        };
+    }
+
+    /// The grid samples that any of these rows has a part in.
+    pub fn marked(&self, rows: &[bool]) -> Vec<bool> {
+        if !rows.contains(&true) {
+            return vec![false; self.grid.len];
+        }
+        let shares = self.grid.resample(&Vec::from_iter(rows.iter().copied().map(f64::from)));
+        shares.into_iter().map(|share| share > 0.0).collect()
     }
 
     pub fn present(&self, index: usize) -> InputSet {
@@ -114,6 +123,28 @@ impl Gridded {
             .for_each(|(_, values)| values.fill(f64::NAN));
         self
     }
+}
+
+/// The rows at which an input that every target sees is stuck or not physical.
+fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
+    let mut is_bad = vec![false; logs.rows];
+    for name in recipe.names(recipe.present_in(logs) & !recipe.helpers()) {
+        let (least, greatest) = logs.range(name);
+        for ((is_bad, value), is_stuck) in
+            is_bad.iter_mut().zip(logs.get(name).unwrap_or_default()).zip(logs.stuck(name))
+        {
+            *is_bad |= is_stuck || *value < least || *value > greatest;
+        }
+    }
+    is_bad
+}
+
+/// A sonic behind casing may be the rock's, but the logs beside it are not.
+fn bad_sonic(screen: &Screen, name: &str) -> Vec<bool> {
+    let is_shear = LogRules::of(name).elastic == Some(Elastic::Shear);
+    let of_compressional = is_shear.then(|| screen.faults(Elastic::Compressional.curve(), Known::default()));
+    let faults = screen.faults(name, Known { predicted: None, compressional_faults: of_compressional.as_deref() });
+    faults.into_iter().zip(screen.behind_casing()).map(|(fault, is_cased)| fault.is_some() || is_cased).collect()
 }
 
 impl Recipe {

@@ -16,6 +16,7 @@ mod pipeline;
 mod recipe;
 pub mod rock_physics;
 mod scale;
+mod screened;
 pub mod signature;
 pub mod standard;
 pub mod windows;

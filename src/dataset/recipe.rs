@@ -34,9 +34,16 @@ pub struct Recipe {
     pub mask_bad_hole: bool,
     #[serde(default)]
     pub mask_bad_sonic: bool,
+    /// False only in the models of a run that was begun in format version 1.
+    #[serde(default = "yes")]
+    pub hides_bad_inputs: bool,
     /// Inputs that the model has columns for but does without, since it was fine-tuned without them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unused: Vec<String>,
+}
+
+fn yes() -> bool {
+    true
 }
 
 impl Recipe {
@@ -61,6 +68,7 @@ impl Recipe {
             washout_in,
             mask_bad_hole,
             mask_bad_sonic,
+            hides_bad_inputs: true,
             unused: Vec::new(),
         }
     }
@@ -70,7 +78,8 @@ impl Recipe {
         let own = stats::median(wells.filter_map(Logs::depth_m).map(resample::typical_step));
         let own = if own.is_nan() { resample::NOMINAL_STEP_M } else { (own.clamp(0.005, 10.0) * 1e4).round() / 1e4 };
         let recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
-        Self { grid_from_zero: !config.is_of_a_version_1_run(), ..recipe }
+        let is_current = !config.is_of_a_version_1_run();
+        Self { grid_from_zero: is_current, hides_bad_inputs: is_current, ..recipe }
     }
 
     pub fn curves(&self) -> Vec<String> {
@@ -110,10 +119,14 @@ impl Recipe {
     /// The targets, by index, in the order of prediction. Each stage may use the predictions of those before it.
     /// Targets that use each other in a circle stand together in the last, with any that use them.
     pub fn stages(&self) -> Vec<Vec<usize>> {
-        let chained = self.chained();
+        self.stages_for(self.chained())
+    }
+
+    /// As `stages`, if it is these inputs that must be predicted before a target uses them.
+    pub fn stages_for(&self, awaited: InputSet) -> Vec<Vec<usize>> {
         let (mut waiting, mut stages) = (Vec::from_iter(0..self.targets.len()), Vec::new());
         while !waiting.is_empty() {
-            let unpredicted = chained & self.set(|name| waiting.iter().any(|&target| self.targets[target] == *name));
+            let unpredicted = awaited & self.set(|name| waiting.iter().any(|&target| self.targets[target] == *name));
             let is_ready = |target: &usize| unpredicted & !self.hidden_from(*target) == 0;
             let (ready, rest): (Vec<usize>, Vec<usize>) = waiting.iter().copied().partition(is_ready);
             if ready.is_empty() {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::config::{Config, Data, Kind, Scaling};
 use crate::dataset::FieldWell;
-use crate::inference::{self, Prediction, scored_rows};
+use crate::inference::{self, Prediction};
 use crate::models::Model;
 use crate::stats;
 use crate::training::{self, FitContext};
@@ -36,7 +36,7 @@ impl<'a> Baseline<'a> {
         let inputs: Vec<(&String, &[f64])> =
             inputs.filter(is_learnt).filter_map(|name| Some((name, logs.get(name)?))).collect();
         let mut rows_by_inputs = BTreeMap::<Vec<&String>, Vec<usize>>::new();
-        for row in scored_rows(&logs.valid(target), &prediction.predicted, &prediction.flags) {
+        for row in prediction.scored_rows(&logs.trusted(target)) {
             let present = inputs.iter().filter(|(_, values)| !values[row].is_nan()).map(|(name, _)| *name);
             rows_by_inputs.entry(present.collect()).or_default().push(row);
         }
@@ -70,6 +70,6 @@ impl<'a> Baseline<'a> {
             fitted?.ok().map(|(model, _)| model)
         };
         let line = self.lines.entry((target.into(), inputs)).or_insert_with_key(fit).as_ref()?;
-        Some(inference::predict(line, logs, self.context.compute, false).ok()?.pop()?.predicted)
+        Some(inference::predict(line, logs, self.context.compute).ok()?.pop()?.predicted)
     }
 }

@@ -11,6 +11,7 @@ use crate::analysis::similarity;
 use crate::config::{Config, Provenance, Scheme};
 use crate::dataset::folds::{self, Fold};
 use crate::dataset::{Field, FieldWell, read_logs};
+use crate::delivery::Delivery;
 use crate::devices::choice::Work;
 pub use crate::devices::choice::threads_per_fold;
 use crate::formats::WellFile;
@@ -238,7 +239,8 @@ impl Plan {
 
     /// In the within-well scheme, the rows that were trained on get no prediction.
     pub fn predict_held_out(&self, model: &Model, index: usize, compute: &Compute) -> Result<Vec<Prediction>> {
-        let mut predictions = inference::predict(model, &self.wells[index].logs, compute, false)?;
+        let mut predictions = inference::predict(model, &self.wells[index].logs, compute)?;
+        Delivery::default().deliver(&self.wells[index].logs, &mut predictions)?;
         if self.config.validation.scheme == Scheme::WithinWell {
             let held = folds::within_well_rows(&self.wells, index, &self.config);
             for curve in predictions.iter_mut().flat_map(|p| p.interval.iter_mut().flatten().chain([&mut p.predicted]))

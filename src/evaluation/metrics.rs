@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Config, Optimizer, Scheme};
-use crate::inference::{Prediction, scored_rows};
+use crate::inference::Prediction;
 use crate::stats::{self, Moments};
 use crate::table::{Table, figure};
 use crate::warning::Warning;
@@ -88,9 +88,8 @@ impl WellScore {
         baseline: Option<&[f64]>,
         [file, fold]: [&str; 2],
     ) -> Option<Self> {
-        let measured = logs.valid(&prediction.target);
-        let rows =
-            Some(scored_rows(&measured, &prediction.predicted, &prediction.flags)).filter(|rows| !rows.is_empty())?;
+        let measured = logs.trusted(&prediction.target);
+        let rows = Some(prediction.scored_rows(&measured)).filter(|rows| !rows.is_empty())?;
         let score = |predicted: &[f64], rows: &[usize]| Metrics::new(&pick(&measured, rows), &pick(predicted, rows));
         let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
         let mut metrics = score(&prediction.predicted, &rows);

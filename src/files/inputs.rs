@@ -4,8 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{WORKBOOK_ENDINGS, extension, file_name, list, pattern};
+use super::{WORKBOOK_ENDINGS, extension, file_name, list, pattern, read_start};
 use crate::warning::Warning;
+
+/// The first line of the table of edits that scoring writes beside its wells.
+pub const EDITS_HEADER: &str = "well,curve,top_md_m,base_md_m,cause,file";
 
 /// The files that an INPUT names: itself, a folder's well files, or a glob's matches.
 ///
@@ -46,7 +49,12 @@ pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>>
 
 /// Excel keeps a `~$` file beside each workbook that is open, and macOS a `._` file beside each file on a share.
 fn may_be_a_well(path: &Path) -> bool {
-    !path.is_dir() && !["~$", "._"].iter().any(|start| file_name(path).starts_with(start))
+    !path.is_dir() && !["~$", "._"].iter().any(|start| file_name(path).starts_with(start)) && !is_a_table_of_edits(path)
+}
+
+pub fn is_a_table_of_edits(path: &Path) -> bool {
+    file_name(path).contains("edits")
+        && read_start(path, EDITS_HEADER.len() as u64).is_ok_and(|start| start == EDITS_HEADER.as_bytes())
 }
 
 /// With the home folder in place of a leading `~`, which no shell has expanded in a config or after `--flag=`.

@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 use crate::hint::{self, FORCE, OUT};
 use crate::warning::Warning;
 pub use as_text::{from_text, to_text};
-pub use inputs::{distinct, expand, expand_all, with_home};
+pub use inputs::{EDITS_HEADER, distinct, expand, expand_all, is_a_table_of_edits, with_home};
 
 /// Marks files and folders that are still being written.
 pub const PARTIAL: &str = ".partial-";

@@ -3,6 +3,7 @@
 //! `docs/formats.md` lists every leniency and limit.
 
 mod cells;
+pub mod curve_tables;
 mod depth_column;
 mod depth_unit;
 mod dlis;
@@ -25,6 +26,7 @@ mod text;
 pub mod tops;
 mod well_file;
 mod well_remarks;
+mod wells_table;
 mod workbook;
 
 use std::path::Path;
@@ -47,9 +49,12 @@ pub fn has_sheet_of_logs(workbook: &Path, options: &ReadOptions) -> bool {
 
 /// Writes a table of results as CSV.
 pub fn write_csv(path: &Path, table: &crate::table::Table) -> Result<()> {
-    let line =
-        |row: &Vec<String>| row.iter().map(|cell| table::csv_text(cell, b',')).collect::<Vec<_>>().join(",") + "\n";
-    files::write(path, table.0.iter().map(line).collect::<String>())
+    files::write(path, table.0.iter().map(|row| csv_line(row)).collect::<String>())
+}
+
+/// With its line end.
+pub fn csv_line(cells: &[String]) -> String {
+    cells.iter().map(|cell| table::csv_text(cell, b',')).collect::<Vec<_>>().join(",") + "\n"
 }
 
 #[cfg(test)]

@@ -1,26 +1,15 @@
 //! Tables that have a row for each well: its water depth, its elevations, its position, its basin and so on.
 
-use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use super::depth_unit::DepthUnit;
-use super::numbers;
 use super::options::ReadOptions;
-use super::side_table::{Content, Row, SideTable};
-use super::table::Shape;
+use super::side_table::Content;
 use super::text::at;
-use super::workbook::Wanted;
-use crate::hint::COLUMNS;
-use crate::well::heading::finder::Role;
-use crate::well::heading::{Heading, roles};
-use crate::well::name_key;
-use crate::well::site::{self, Length, Site};
-
-/// By the `name_key` of each row's well.
-pub type ByWell<T> = BTreeMap<String, T>;
+use super::wells_table::{ByWell, Wells, read, text_of};
+use crate::well::heading::roles;
+use crate::well::site::{self, Site};
 
 pub fn read_sites(path: &Path, options: &ReadOptions) -> Result<ByWell<Site>> {
     read(path, "site,sites,wells,header,headers", |text| parse_sites(text, options))
@@ -38,11 +27,6 @@ pub fn read_basins(path: &Path, options: &ReadOptions) -> Result<ByWell<String>>
         let basin = wells.table.find(&roles::BASIN, Content::Wells)?.context("it has no `basin` column")?;
         wells.by_well(|row| Ok(text_of(row, basin)))
     })
-}
-
-/// From a text file, or from the one sheet of a workbook that is called by `words` or has such a table.
-fn read<T>(path: &Path, words: &str, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
-    Wanted { sheet: None, setting: None, words, well: "" }.read_one(path, parse)
 }
 
 fn parse_water_depths(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
@@ -84,102 +68,11 @@ fn parse_sites(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
     })
 }
 
-fn text_of(row: &Row, column: usize) -> Option<String> {
-    Some(row.cells[column].clone()).filter(|cell| !numbers::is_null_word(cell))
-}
-
-/// A table whose rows name their wells.
-struct Wells<'a> {
-    table: SideTable<'a>,
-    name_column: usize,
-}
-
-#[derive(Clone, Copy)]
-struct LengthColumn {
-    column: usize,
-    /// That of its heading.
-    unit: Option<DepthUnit>,
-    unit_column: Option<usize>,
-}
-
-impl<'a> Wells<'a> {
-    fn parse(text: &str, options: &'a ReadOptions) -> Result<Self> {
-        let is_known = |cell: &str| {
-            let heading = Heading::new(cell);
-            roles::SETTABLE.iter().any(|role| role.suits(&heading)) || roles::FILE.suits(&heading)
-        };
-        let table = SideTable::of_shape(&Shape::of_names(text, &is_known)?, options)?;
-        ensure!(!table.rows.is_empty(), "the table has no rows");
-        let name_column = match table.find(&roles::WELL, Content::Wells)? {
-            Some(column) => column,
-            None => table.find(&roles::FILE, Content::Wells)?.with_context(|| {
-                format!("it has no `well` column; {hint} names one", hint = COLUMNS.entry("well", "HEADING"))
-            })?,
-        };
-        Ok(Self { table, name_column })
-    }
-
-    /// In metres, unless its heading, a column of units or a remark says feet.
-    fn length_column(&mut self, role: &Role) -> Result<Option<LengthColumn>> {
-        let Some(column) = self.table.find(role, Content::Numbers)? else { return Ok(None) };
-        let unit = self.table.depth_unit(column)?;
-        let unit_column = if unit.is_none() { self.table.unit_column()? } else { None };
-        self.table.settle_decimal_mark_unordered(column);
-        Ok(Some(LengthColumn { column, unit, unit_column }))
-    }
-
-    fn length(
-        &self,
-        row: &Row,
-        column: Option<LengthColumn>,
-        what: &str,
-        range_m: RangeInclusive<f64>,
-    ) -> Result<Option<Length>> {
-        let Some(LengthColumn { column, unit, unit_column }) = column else { return Ok(None) };
-        let unit = unit.or(row.unit(unit_column)).or(self.table.remarked_unit).unwrap_or(DepthUnit::M);
-        let metres = self.table.written_number(row, column)? * unit.metres();
-        let is_a_null = numbers::USUAL_NULLS.contains(&(metres / unit.metres()));
-        if !metres.is_nan() && (is_a_null || !range_m.contains(&metres)) {
-            let (least, greatest, cell) = (range_m.start(), range_m.end(), &row.cells[column]);
-            let cause = format!(
-                "{what} must be from {least} to {greatest} m, not {cell}; leave the cell empty if it is unknown"
-            );
-            return Err(at(row.line, cause));
-        }
-        Ok((!metres.is_nan()).then(|| Length::given(metres)))
-    }
-
-    fn angle(&self, row: &Row, column: Option<usize>, what: &str, range: RangeInclusive<f64>) -> Result<Option<f64>> {
-        let Some(cell) = column.and_then(|column| text_of(row, column)) else { return Ok(None) };
-        let degrees = numbers::degrees(&cell).filter(|degrees| range.contains(degrees));
-        degrees.map(Some).ok_or_else(|| at(row.line, format!("`{cell}` is no {what} in degrees")))
-    }
-
-    /// `read` gives `None` for a row that says nothing of its well.
-    fn by_well<T: PartialEq>(&self, read: impl Fn(&Row) -> Result<Option<T>>) -> Result<ByWell<T>> {
-        let (mut values, mut lines) = (ByWell::new(), ByWell::new());
-        for row in &self.table.rows {
-            let Some(value) = read(row)? else { continue };
-            let name = &row.cells[self.name_column];
-            let key = name_key(name);
-            if key.is_empty() {
-                return Err(at(row.line, "the row names no well"));
-            }
-            if values.get(&key).is_some_and(|earlier| *earlier != value) {
-                return Err(at(row.line, format!("`{name}` has another value in line {}", lines[&key])));
-            }
-            lines.insert(key.clone(), row.line);
-            values.insert(key, value);
-        }
-        ensure!(!values.is_empty(), "the table has no rows");
-        Ok(values)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::hint::Said;
+    use crate::well::site::Length;
 
     fn water_depths(text: &str) -> Result<Vec<(String, f64)>> {
         let sites = parse_water_depths(text, &ReadOptions::default())?;

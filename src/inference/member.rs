@@ -1,5 +1,6 @@
 //! Running one member's fits along a gridded well, and averaging curves.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::stitch;
@@ -34,21 +35,29 @@ impl MemberRunner<'_> {
         if !(0..wanted.len()).any(has_gap) {
             return self.mean_of_fits(well, wanted);
         }
-        let (mut filled, mut curves) = (well.clone(), vec![Vec::new(); wanted.len()]);
+        let mut curves = vec![Vec::new(); wanted.len()];
         for stage in recipe.stages() {
-            let mut wanted_now = vec![vec![false; well.grid.len]; wanted.len()];
-            for &target in &stage {
-                wanted_now[target].clone_from(&wanted[target]);
-            }
-            let mut predicted = self.mean_of_fits(&filled, &wanted_now);
-            for target in stage {
-                curves[target] = std::mem::take(&mut predicted[target]);
-                if let Some(input) = recipe.input_filled_by(target) {
-                    fill_gaps(&mut filled.inputs[input], &curves[target]);
-                }
-            }
+            self.run_stage(well, wanted, &stage, &mut curves);
         }
         curves
+    }
+
+    /// Adds the targets of one stage to `curves`, whose earlier ones stand in where they were not measured.
+    pub fn run_stage(&self, well: &Gridded, wanted: &[Vec<bool>], stage: &[usize], curves: &mut Curves) {
+        let mut well = Cow::Borrowed(well);
+        for (target, predicted) in curves.iter().enumerate().filter(|(_, predicted)| !predicted.is_empty()) {
+            if let Some(input) = self.recipe.input_filled_by(target) {
+                fill_gaps(&mut well.to_mut().inputs[input], predicted);
+            }
+        }
+        let mut wanted_now = vec![vec![false; well.grid.len]; wanted.len()];
+        for &target in stage {
+            wanted_now[target].clone_from(&wanted[target]);
+        }
+        let mut predicted = self.mean_of_fits(&well, &wanted_now);
+        for &target in stage {
+            curves[target] = std::mem::take(&mut predicted[target]);
+        }
     }
 
     fn mean_of_fits(&self, well: &Gridded, wanted: &[Vec<bool>]) -> Curves {
@@ -105,7 +114,7 @@ impl MemberRunner<'_> {
     }
 }
 
-fn fill_gaps(measured: &mut [f64], predicted: &[f64]) {
+pub fn fill_gaps(measured: &mut [f64], predicted: &[f64]) {
     for (value, predicted) in measured.iter_mut().zip(predicted).filter(|(value, _)| value.is_nan()) {
         *value = *predicted;
     }

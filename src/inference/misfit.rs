@@ -12,13 +12,6 @@ const FEWEST_ROWS: usize = 10;
 /// The band should hold 80 %. Errors are shared along a well, so a sound model often falls well short in one.
 const LEAST_INSIDE: f64 = 0.5;
 
-/// The rows that count: measured and predicted, and with every input unless only a few stray rows have them all.
-pub fn scored_rows(measured: &[f64], predicted: &[f64], flags: &[u8]) -> Vec<usize> {
-    let both: Vec<usize> = (0..measured.len()).filter(|&row| !(measured[row] - predicted[row]).is_nan()).collect();
-    let complete: Vec<usize> = both.iter().copied().filter(|&row| !Flag::InputMissing.is_in(flags[row])).collect();
-    if complete.len() < 30.min(both.len() / 2 + 1) { both } else { complete }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Misfit {
     pub rmse: f64,
@@ -33,21 +26,22 @@ pub struct Misfit {
 impl Misfit {
     /// On the rows that a run would score. `None` if they are too few.
     pub fn of(prediction: &Prediction) -> Option<Self> {
-        let Prediction { predicted, filled, is_measured, flags, .. } = prediction;
-        let measured = filled.iter().zip(is_measured).map(|(&value, &is)| if is { value } else { f64::NAN });
-        Self::on(prediction, &scored_rows(&measured.collect::<Vec<f64>>(), predicted, flags))
+        Self::on(prediction, &prediction.scored_rows(&prediction.measured))
     }
 
-    /// Stuck and cased rows say nothing against the model.
+    /// Bad measurements, and stuck and cased rows, say nothing against the model.
     pub fn on_sound_rows(prediction: &Prediction) -> Option<Self> {
-        let Prediction { predicted, flags, .. } = prediction;
-        let is_sound = |row: usize| !Flag::StuckLog.is_in(flags[row]) && !Flag::CasedHole.is_in(flags[row]);
-        let counts = |&row: &usize| prediction.is_measured[row] && !predicted[row].is_nan() && is_sound(row);
-        Self::on(prediction, &Vec::from_iter((0..predicted.len()).filter(counts)))
+        let Prediction { flags, faults, .. } = prediction;
+        let is_sound = |&row: &usize| {
+            faults[row].is_none() && !Flag::StuckLog.is_in(flags[row]) && !Flag::CasedHole.is_in(flags[row])
+        };
+        Self::on(prediction, &Vec::from_iter((0..flags.len()).filter(is_sound)))
     }
 
-    fn on(prediction: &Prediction, rows: &[usize]) -> Option<Self> {
-        let Prediction { predicted, filled: measured, .. } = prediction;
+    /// On those of these rows that are measured and predicted.
+    pub fn on(prediction: &Prediction, rows: &[usize]) -> Option<Self> {
+        let Prediction { predicted, measured, .. } = prediction;
+        let rows: Vec<usize> = rows.iter().copied().filter(|&row| !(predicted[row] - measured[row]).is_nan()).collect();
         let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
         let inside =
             |[low, high]: &[Vec<f64>; 2]| mean(&|row| f64::from((low[row]..=high[row]).contains(&measured[row])));

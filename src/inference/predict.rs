@@ -4,86 +4,233 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
 
-use super::member::{Curves, MemberRunner, blend};
+use super::flags::Flagger;
+use super::member::{Curves, MemberRunner, blend, fill_gaps};
 use super::prediction::Prediction;
-use super::{fill, flags};
-use crate::dataset::Gridded;
+use crate::dataset::{Gridded, InputSet};
 use crate::kernels::Compute;
 use crate::models::band::ErrorFeatures;
+use crate::models::familiarity::Distances;
 use crate::models::{Experience, Member, Model};
-use crate::well::log_rules::LogRules;
-use crate::well::{Logs, casing};
+use crate::well::Logs;
+use crate::well::log_rules::{Elastic, LogRules};
+use crate::well::screening::{Cause, Faults, Known, Screen};
 
-/// Predicts every target of `model`. With `corrects_bias`, `filled` joins the well's own measurements without a step.
-pub fn predict(model: &Model, logs: &Logs, compute: &Compute, corrects_bias: bool) -> Result<Vec<Prediction>> {
+/// Predicts every target of `model`, and judges its measurement. `delivery` then sets the two against each other.
+pub fn predict(model: &Model, logs: &Logs, compute: &Compute) -> Result<Vec<Prediction>> {
     let recipe = &model.recipe;
+    let cannot = |why: String| format!("cannot predict {}: {why}", recipe.targets.join(", "));
     if let Some(why) = recipe.cannot_predict(logs) {
-        bail!("cannot predict {}: {why}", recipe.targets.join(", "));
+        bail!(cannot(why));
     }
     model.check_units(logs)?;
-    // Nothing was learnt of an input that no training well had.
-    let well = Gridded::new(logs, recipe)?.without(recipe.set(|name| !model.ranges.contains_key(name)));
-    let wanted: Vec<Vec<bool>> = (0..recipe.targets.len()).map(|t| well.predictable(recipe, t)).collect();
-    let run = |member: &Member| {
-        let weight = &|fit, target| member.fit_weight(fit, target);
-        MemberRunner { recipe, pipeline: &member.pipeline, fits: &member.fits, weight, compute }.run(&well, &wanted)
-    };
-    let members: Vec<Curves> = model.members.iter().map(run).collect();
-    compute.check()?;
-    let (mut predictions, mut distances_by_rocks, is_cased) = (Vec::new(), BTreeMap::new(), casing::cased(logs));
-    for (t, target) in recipe.targets.iter().enumerate() {
-        let Experience { ranges, rocks } = model.experience(t);
-        let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
-        let distances = &*distances_by_rocks.entry(rocks).or_insert_with(measure);
-        let log_distance = |sample: usize| distances.as_ref().map_or(f64::NAN, |distances| distances.overall(sample));
-        let weighted = model.members.iter().zip(&members).map(|(m, curves)| (m.weights[t], curves[t].as_slice()));
-        let [mean, spread] = blend(&weighted.collect::<Vec<_>>());
-        let (min, max) = LogRules::of(target).valid_range;
-        let interval = model.bands[t].as_ref().map(|band| {
-            let features = ErrorFeatures::new(
-                recipe,
-                t,
-                &well,
-                [&mean, &spread],
-                ranges.get(target).copied().unwrap_or([min, max]),
-            );
-            let features = features.with(distances.as_ref(), model.takes_tops());
-            let offsets: Vec<[f64; 2]> = (0..mean.len())
-                .map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&features.at(i), log_distance(i)) })
-                .collect();
-            [0, 1].map(|side| {
-                well.grid
-                    .restore(&mean.iter().zip(&offsets).map(|(m, o)| (m + o[side]).clamp(min, max)).collect::<Vec<_>>())
-            })
-        });
-        let (predicted, measured) = (well.grid.restore(&mean), logs.valid(target));
-        let filled = fill::fill(logs, target, &predicted, corrects_bias.then_some(&well.grid));
-        let filled_interval =
-            interval.as_ref().filter(|_| corrects_bias).map(|interval| filled.band(&predicted, interval));
-        let is_measured = measured.iter().map(|v| !v.is_nan()).collect();
-        let mut flags = flags::of_target(model, t, logs, &well, &predicted);
-        flags::mark_rock_and_casing(&mut flags, |row| log_distance(well.grid.nearest(row)) > 0.0, &is_cased);
-        predictions.push(Prediction {
-            target: target.clone(),
-            unit: model.units[t].clone(),
-            predicted,
-            filled: filled.values,
-            filled_interval,
-            is_measured,
-            interval,
-            flags,
-            warnings: Vec::new(),
-        });
+    let mut pass = Pass::new(model, logs, compute)?;
+    // A target that another uses is judged first, so that its bad measurements are hidden from that one.
+    let measured_targets = recipe.present_in(logs) & recipe.set(|name| recipe.targets.contains(name));
+    for mut stage in recipe.stages_for(recipe.chained() | measured_targets) {
+        pass.run_members(&stage)?;
+        stage.sort_by_key(|&target| pass.wave(target) == Some(Elastic::Shear));
+        stage.iter().for_each(|&target| pass.add_prediction(target));
+        for target in stage {
+            pass.hide_faults(target)?;
+        }
     }
+    let predictions: Vec<Prediction> = pass.predictions.into_values().collect();
     if predictions.iter().all(Prediction::is_empty) {
-        let lacking = recipe.lacking(logs);
-        let why = if lacking.is_empty() {
-            "no depth has all its inputs together".into()
-        } else {
-            format!("no usable {}", lacking.join(", "))
-        };
-        bail!("cannot predict {}: {why}", recipe.targets.join(", "));
+        bail!(cannot(match &recipe.lacking(logs)[..] {
+            [] => "no depth has all its inputs together".into(),
+            lacking => format!("no usable {}", lacking.join(", ")),
+        }));
     }
-    flags::mark_impossible_ratios(logs, &mut predictions);
     Ok(predictions)
+}
+
+/// One model on its way through one well.
+struct Pass<'a> {
+    model: &'a Model,
+    logs: &'a Logs,
+    compute: &'a Compute,
+    screen: Screen<'a>,
+    /// The inputs as the model is shown them, by row and on its grid.
+    shown: Logs,
+    well: Gridded,
+    /// Nothing was learnt of an input that no training well had.
+    unlearnt: InputSet,
+    by_member: Vec<Curves>,
+    /// By the number of training rocks that they are measured from.
+    distances: BTreeMap<usize, Option<Distances>>,
+    /// By target.
+    predictions: BTreeMap<usize, Prediction>,
+}
+
+impl<'a> Pass<'a> {
+    fn new(model: &'a Model, logs: &'a Logs, compute: &'a Compute) -> Result<Self> {
+        let recipe = &model.recipe;
+        let screen = Screen::new(logs, recipe.washout_in, &recipe.targets);
+        let shown = recipe.screened(logs, &screen);
+        let unlearnt = recipe.set(|name| !model.ranges.contains_key(name));
+        let well = Gridded::of_inputs(&shown, recipe)?.without(unlearnt);
+        let by_member = vec![vec![Vec::new(); recipe.targets.len()]; model.members.len()];
+        let mut distances = BTreeMap::new();
+        for rocks in (0..recipe.targets.len()).map(|target| model.experience(target).rocks) {
+            let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
+            distances.entry(rocks).or_insert_with(measure);
+        }
+        Ok(Self {
+            model,
+            logs,
+            compute,
+            screen,
+            shown,
+            well,
+            unlearnt,
+            by_member,
+            distances,
+            predictions: BTreeMap::new(),
+        })
+    }
+
+    fn wanted(&self) -> Vec<Vec<bool>> {
+        let recipe = &self.model.recipe;
+        (0..recipe.targets.len()).map(|target| self.well.predictable(recipe, target)).collect()
+    }
+
+    fn runner<R>(&self, member: &Member, run: impl FnOnce(MemberRunner) -> R) -> R {
+        let (recipe, weight) = (&self.model.recipe, &|fit, target| member.fit_weight(fit, target));
+        run(MemberRunner { recipe, pipeline: &member.pipeline, fits: &member.fits, weight, compute: self.compute })
+    }
+
+    fn run_members(&mut self, stage: &[usize]) -> Result<()> {
+        let (wanted, mut by_member) = (self.wanted(), std::mem::take(&mut self.by_member));
+        for (member, curves) in self.model.members.iter().zip(&mut by_member) {
+            self.runner(member, |runner| runner.run_stage(&self.well, &wanted, stage, curves));
+        }
+        self.by_member = by_member;
+        self.compute.check()
+    }
+
+    /// The members' mean and spread, on the grid.
+    fn blended(&self, target: usize) -> [Vec<f64>; 2] {
+        let members = self.model.members.iter().zip(&self.by_member);
+        blend(&Vec::from_iter(members.map(|(member, curves)| (member.weights[target], curves[target].as_slice()))))
+    }
+
+    fn on_rows(&self, on_grid: &[f64]) -> Vec<f64> {
+        let mut values = self.well.grid.restore(on_grid);
+        (0..values.len()).filter(|&row| self.logs.is_in_water(row)).for_each(|row| values[row] = f64::NAN);
+        values
+    }
+
+    fn wave(&self, target: usize) -> Option<Elastic> {
+        LogRules::of(&self.model.recipe.targets[target]).elastic
+    }
+
+    fn compressional_faults(&self) -> Faults {
+        match self.predictions.iter().find(|(target, _)| self.wave(**target) == Some(Elastic::Compressional)) {
+            Some((_, prediction)) => prediction.faults.clone(),
+            None => self.screen.faults(Elastic::Compressional.curve(), Known::default()),
+        }
+    }
+
+    fn add_prediction(&mut self, target: usize) {
+        let Self { model, logs, shown, well, screen, .. } = &*self;
+        let (name, [mean, spread]) = (&model.recipe.targets[target], self.blended(target));
+        let predicted = self.on_rows(&mean);
+        let of_compressional = (self.wave(target) != Some(Elastic::Compressional)).then(|| self.compressional_faults());
+        let faults = screen
+            .faults(name, Known { predicted: Some(&predicted), compressional_faults: of_compressional.as_deref() });
+        let flagger = Flagger { model, target, logs, shown, well, screen };
+        let distances = self.distances[&model.experience(target).rocks].as_ref();
+        let prediction = Prediction {
+            target: name.clone(),
+            unit: model.units[target].clone(),
+            interval: self.interval(target, [&mean, &spread], distances),
+            flags: flagger.flags(&predicted, &faults, of_compressional.as_ref().unwrap_or(&faults), distances),
+            lacks_input: flagger.lacks_input(),
+            measured: logs.valid(name),
+            faults,
+            filled: predicted.clone(),
+            predicted,
+            filled_interval: None,
+            is_measured: vec![false; logs.rows],
+            mended: vec![None; logs.rows],
+            warnings: Vec::new(),
+        };
+        self.predictions.insert(target, prediction);
+    }
+
+    /// Hides what was found in this target's measurement from the targets that are still to come.
+    fn hide_faults(&mut self, target: usize) -> Result<()> {
+        let (recipe, faults) = (&self.model.recipe, self.predictions[&target].faults.clone());
+        let name = &recipe.targets[target];
+        if let Some(input) = recipe.inputs.iter().position(|own| own == name) {
+            self.show(input, recipe.shown_input(self.logs, name, &faults));
+        }
+        let can_hide = recipe.missing_inputs && recipe.hides_bad_inputs;
+        if can_hide && self.wave(target) == Some(Elastic::Compressional) && faults.contains(&Some(Cause::Casing)) {
+            self.hide_logs_through_casing(&faults);
+            self.predict_in_casing(target, &faults)?;
+        }
+        Ok(())
+    }
+
+    fn show(&mut self, input: usize, values: Vec<f64>) {
+        if self.unlearnt >> input & 1 == 0 {
+            self.shown.insert(&self.model.recipe.inputs[input], values);
+            self.well.read_input(&self.shown, &self.model.recipe, input);
+        }
+    }
+
+    fn hide_logs_through_casing(&mut self, compressional_faults: &Faults) {
+        for (input, name) in self.model.recipe.inputs.iter().enumerate() {
+            let is_cased = self.screen.through_casing(name, compressional_faults);
+            if let Some(values) = self.shown.get(name).filter(|_| is_cased.contains(&true)) {
+                self.show(
+                    input,
+                    values.iter().zip(is_cased).map(|(&own, is_cased)| if is_cased { f64::NAN } else { own }).collect(),
+                );
+            }
+        }
+    }
+
+    /// Only the sonic has shown this casing, so the prediction itself stays. The filled curve starts from a new one.
+    fn predict_in_casing(&mut self, target: usize, faults: &Faults) -> Result<()> {
+        let is_cased = Vec::from_iter(faults.iter().map(|fault| *fault == Some(Cause::Casing)));
+        let (mut wanted, mut by_member) = (self.wanted(), std::mem::take(&mut self.by_member));
+        wanted[target].iter_mut().zip(self.well.marked(&is_cased)).for_each(|(wanted, is_cased)| *wanted &= is_cased);
+        for (member, curves) in self.model.members.iter().zip(&mut by_member) {
+            let first = std::mem::take(&mut curves[target]);
+            self.runner(member, |runner| runner.run_stage(&self.well, &wanted, &[target], curves));
+            fill_gaps(&mut curves[target], &first);
+        }
+        self.by_member = by_member;
+        let [mean, _] = self.blended(target);
+        let anew = self.on_rows(&mean);
+        if let Some(prediction) = self.predictions.get_mut(&target) {
+            (0..anew.len()).filter(|&row| is_cased[row]).for_each(|row| prediction.filled[row] = anew[row]);
+        }
+        self.compute.check()
+    }
+
+    /// P10 and P90, by row.
+    fn interval(
+        &self,
+        target: usize,
+        [mean, spread]: [&[f64]; 2],
+        distances: Option<&Distances>,
+    ) -> Option<[Vec<f64>; 2]> {
+        let (model, name) = (self.model, &self.model.recipe.targets[target]);
+        let band = model.bands[target].as_ref()?;
+        let (Experience { ranges, .. }, (min, max)) = (model.experience(target), LogRules::of(name).valid_range);
+        let range = ranges.get(name).copied().unwrap_or([min, max]);
+        let features = ErrorFeatures::new(&model.recipe, target, &self.well, [mean, spread], range);
+        let features = features.with(distances, model.takes_tops());
+        let log_distance = |sample: usize| distances.map_or(f64::NAN, |distances| distances.overall(sample));
+        let offsets: Vec<[f64; 2]> = (0..mean.len())
+            .map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&features.at(i), log_distance(i)) })
+            .collect();
+        let edge =
+            |side: usize| Vec::from_iter(mean.iter().zip(&offsets).map(|(own, by)| (own + by[side]).clamp(min, max)));
+        Some([0, 1].map(|side| self.on_rows(&edge(side))))
+    }
 }

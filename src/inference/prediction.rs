@@ -1,6 +1,7 @@
 //! One target's predicted curves, and their flags.
 
 use crate::warning::Warning;
+use crate::well::screening::{Cause, Faults};
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
 #[derive(Clone, Debug)]
@@ -12,10 +13,12 @@ pub struct Prediction {
     pub unit: String,
     /// The model's value, which never depends on the target's own measurement.
     pub predicted: Vec<f64>,
-    /// The measurement where that is valid, otherwise the prediction.
+    /// The measurement where that is good, otherwise the prediction. Where that mends it, it is joined to the good log.
     pub filled: Vec<f64>,
     /// Where `filled` is the measurement.
     pub is_measured: Vec<bool>,
+    /// Where the measurement was judged bad, and why. A scored file adds 256 to its flags there.
+    pub mended: Vec<Option<Cause>>,
     /// The 10th and 90th percentiles, if the model has calibrated them.
     pub interval: Option<[Vec<f64>; 2]>,
     /// The same for `filled`, if that was tied to the well's measurements. It has no width where they stand.
@@ -25,11 +28,22 @@ pub struct Prediction {
     pub flags: Vec<u8>,
     /// What was doubtful in the well and its curves. Every target of a well has the same.
     pub warnings: Vec<Warning>,
+    /// Every physical value that the file has, and which of them are bad, whether or not they are mended.
+    pub(crate) measured: Vec<f64>,
+    pub(crate) faults: Faults,
+    /// Where the file has no value of an input.
+    pub(crate) lacks_input: Vec<bool>,
 }
 
 impl Prediction {
     /// Leaves a row with nothing but its measurement, if it has one, and the flags that go with that.
-    pub(super) fn forget(&mut self, row: usize) {
+    pub(crate) fn forget(&mut self, row: usize) {
+        if self.mended[row].take().is_some() && !self.measured[row].is_nan() {
+            self.is_measured[row] = true;
+            for curve in self.filled_interval.iter_mut().flatten().chain([&mut self.filled]) {
+                curve[row] = self.measured[row];
+            }
+        }
         for curve in self.interval.iter_mut().flatten().chain([&mut self.predicted]) {
             curve[row] = f64::NAN;
         }
@@ -42,11 +56,23 @@ impl Prediction {
         }
     }
 
+    /// As a scored file has them.
+    pub(crate) fn all_flags(&self) -> impl Iterator<Item = u16> {
+        let sum =
+            |(&flags, mended): (&u8, &Option<Cause>)| u16::from(flags) + mended.map_or(0, |_| Flag::Mended as u16);
+        self.flags.iter().zip(&self.mended).map(sum)
+    }
+
+    /// The rows that its error is taken over, given the measurements that count.
+    pub(crate) fn scored_rows(&self, measured: &[f64]) -> Vec<usize> {
+        scored_rows(measured, &self.predicted, |row| self.lacks_input[row])
+    }
+
     /// The share of the predicted rows that carry a flag, in percent and rounded up, so that a single row shows.
     pub(crate) fn percent_with(predictions: &[&Self], flag: Flag) -> usize {
         let flags = || {
-            let rows = predictions.iter().flat_map(|prediction| prediction.flags.iter().zip(&prediction.predicted));
-            rows.filter(|(_, value)| !value.is_nan()).map(|(flags, _)| *flags)
+            let rows = predictions.iter().flat_map(|prediction| prediction.all_flags().zip(&prediction.predicted));
+            rows.filter(|(_, value)| !value.is_nan()).map(|(flags, _)| flags)
         };
         (100 * flags().filter(|&own| flag.is_in(own)).count()).div_ceil(flags().count().max(1))
     }
@@ -61,6 +87,13 @@ impl Prediction {
     }
 }
 
+/// The rows that count: measured and predicted, and with every input unless only a few stray rows have them all.
+pub fn scored_rows(measured: &[f64], predicted: &[f64], lacks_input: impl Fn(usize) -> bool) -> Vec<usize> {
+    let both: Vec<usize> = (0..measured.len()).filter(|&row| !(measured[row] - predicted[row]).is_nan()).collect();
+    let complete: Vec<usize> = both.iter().copied().filter(|&row| !lacks_input(row)).collect();
+    if complete.len() < 30.min(both.len() / 2 + 1) { both } else { complete }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flag {
     InputMissing = 1,
@@ -71,10 +104,11 @@ pub enum Flag {
     StuckLog = 32,
     UnfamiliarRock = 64,
     CasedHole = 128,
+    Mended = 256,
 }
 
 impl Flag {
-    pub const ALL: [(Self, &str); 8] = [
+    pub const ALL: [(Self, &str); 9] = [
         (Self::InputMissing, "input missing"),
         (Self::OutsideTraining, "outside training range"),
         (Self::BadHole, "bad hole"),
@@ -83,9 +117,10 @@ impl Flag {
         (Self::StuckLog, "stuck log"),
         (Self::UnfamiliarRock, "unfamiliar rock"),
         (Self::CasedHole, "cased hole"),
+        (Self::Mended, "mended"),
     ];
 
-    pub fn is_in(self, flags: u8) -> bool {
-        flags & self as u8 != 0
+    pub fn is_in(self, flags: impl Into<u16>) -> bool {
+        flags.into() & self as u16 != 0
     }
 }

@@ -8,8 +8,8 @@ use super::page::Page;
 use super::tracks::{self, PackedWell};
 use crate::dataset::attach_tops;
 use crate::formats::WellFile;
-use crate::inference::scorer::{ScoredWell, Scorer};
 use crate::inference::{Flag, Misfit, Prediction};
+use crate::scoring::scorer::{ScoredWell, Scorer};
 use crate::table::Table;
 use crate::well::Logs;
 

@@ -7,7 +7,7 @@ use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
 use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick};
-use crate::inference::scored_rows;
+use crate::inference::{Flag, scored_rows};
 use crate::runs::importance::FeatureImportance;
 use crate::runs::stored::{FoldResult, Run};
 use crate::stats;
@@ -169,8 +169,7 @@ fn read_held(run: &Run, folds: &[FoldResult], targets: &[String]) -> Result<Vec<
         let sample = |target: &String| {
             let [measured, predicted, flags] =
                 ["", "_PRED", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
-            let rows =
-                scored_rows(&measured, &predicted, &flags.into_iter().map(|flags| flags as u8).collect::<Vec<_>>());
+            let rows = scored_rows(&measured, &predicted, |row| Flag::InputMissing.is_in(flags[row] as u16));
             pick(&measured, &rows).into_iter().zip(pick(&predicted, &rows)).step_by(rows.len() / 2000 + 1).collect()
         };
         Ok(Held {

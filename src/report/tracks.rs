@@ -14,6 +14,7 @@ const BUDGET_BYTES: usize = 10_000_000;
 const NULL: u16 = u16::MAX;
 const MEASURED: &str = "#1d2329";
 const PREDICTED: &str = "#d55e00";
+const MENDED: &str = "#009e73";
 const COMPARED: &str = "#56b4e9";
 
 /// Curves shown beside the targets: track, colour, and left and right of the scale.
@@ -73,7 +74,7 @@ pub fn insert(logs: &mut Logs, prediction: &Prediction) {
     let mut insert = |ending: &str, values: Vec<f64>| logs.insert(&format!("{}_{ending}", prediction.target), values);
     insert("PRED", prediction.predicted.clone());
     insert("FILL", prediction.filled.clone());
-    insert("FLAG", prediction.flags.iter().map(|&flags| flags.into()).collect());
+    insert("FLAG", prediction.all_flags().map(f64::from).collect());
     if let Some([low, high]) = prediction.filled_interval.clone().or(prediction.interval.clone()) {
         insert("P10", low);
         insert("P90", high);
@@ -203,7 +204,7 @@ impl PackedWell {
             }
             tracks[track].push(Packed::new(name, &bins.extremes(&logs.valid(name)), colour, scale));
         }
-        let (mut flags, mut predicted_at) = (vec![0u8; bins.count], Vec::new());
+        let (mut flags, mut predicted_at) = (vec![0u16; bins.count], Vec::new());
         for target in targets.iter().filter(|target| logs.get(&format!("{target}_PRED")).is_some()) {
             let names = ["_P10", "_P90", "_PRED", ""].map(|ending| format!("{target}{ending}"));
             let values = names.each_ref().map(|name| logs.valid(name));
@@ -225,7 +226,7 @@ impl PackedWell {
                 .enumerate()
                 .filter(|(row, _)| !values[2][*row].is_nan())
             {
-                bins.of_row[row].into_iter().for_each(|bin| flags[bin] |= own as u8);
+                bins.of_row[row].into_iter().for_each(|bin| flags[bin] |= own as u16);
                 predicted_at.push(depth[row]);
             }
         }
@@ -251,9 +252,9 @@ impl PackedWell {
 }
 
 pub fn add(page: &mut Page, wells: &[PackedWell]) -> anyhow::Result<()> {
-    let colours = ["#7a848d", "#e69f00", "#8c510a", "#c1272d", "#7a4b94", "#0072b2", "#cc79a7", "#2b2b2b"];
-    let legend: Vec<(u8, &str, &str)> =
-        Flag::ALL.iter().zip(colours).map(|((flag, name), colour)| (*flag as u8, *name, colour)).collect();
+    let colours = ["#7a848d", "#e69f00", "#8c510a", "#c1272d", "#7a4b94", "#0072b2", "#cc79a7", "#2b2b2b", MENDED];
+    let legend: Vec<(u16, &str, &str)> =
+        Flag::ALL.iter().zip(colours).map(|((flag, name), colour)| (*flag as u16, *name, colour)).collect();
     page.heading("Logs");
     page.logs(&serde_json::to_string(&serde_json::json!({ "wells": wells, "legend": legend }))?);
     Ok(())

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::stored::Run;
 use super::wilcoxon;
 use crate::evaluation::metrics::{self, Metrics, OPTIMISTIC, WellScore};
+use crate::inference::{Flag, scored_rows};
 use crate::results::FORMAT_VERSION;
 use crate::table::{Table, figure};
 use crate::{files, stats};
@@ -61,9 +62,9 @@ fn scored(run: &Run, score: &WellScore) -> Result<Scored> {
     let [target, predicted, flag] = ["", "_PRED", "_FLAG"].map(|ending| format!("{}{ending}", score.target));
     let logs = run.blind_logs(&score.file, &[target.clone(), predicted.clone(), flag.clone()])?;
     let (measured, predicted) = (logs.valid(&target), logs.valid(&predicted));
-    let flags: Vec<u8> = logs.valid(&flag).into_iter().map(|flags| flags as u8).collect();
+    let flags = logs.valid(&flag);
     let mut found = Scored::new();
-    for row in crate::inference::scored_rows(&measured, &predicted, &flags) {
+    for row in scored_rows(&measured, &predicted, |row| Flag::InputMissing.is_in(flags[row] as u16)) {
         let millimetres = logs.depth_m().map_or(row as i64, |depth| (depth[row] * 1e3).round() as i64);
         let repeat = found.range((millimetres, 0)..(millimetres + 1, 0)).count();
         found.insert((millimetres, repeat), (measured[row], predicted[row]));

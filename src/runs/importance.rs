@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::stored::Run;
 use crate::evaluation::metrics::{Metrics, WellScore, pick};
-use crate::inference::{self, scored_rows};
+use crate::inference::{self};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::{Observer, Task};
@@ -78,10 +78,9 @@ pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<F
 }
 
 fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<Vec<Growth>> {
-    let intact = inference::predict(model, logs, compute, false)?;
+    let intact = inference::predict(model, logs, compute)?;
     let measured: Vec<Vec<f64>> = intact.iter().map(|prediction| logs.valid(&prediction.target)).collect();
-    let rows: Vec<Vec<usize>> =
-        intact.iter().zip(&measured).map(|(own, m)| scored_rows(m, &own.predicted, &own.flags)).collect();
+    let rows: Vec<Vec<usize>> = intact.iter().zip(&measured).map(|(own, m)| own.scored_rows(m)).collect();
     let rmse = |t: usize, predicted: &[f64]| {
         Metrics::new(&pick(&measured[t], &rows[t]), &pick(predicted, &rows[t])).get("rmse")
     };
@@ -92,7 +91,7 @@ fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<V
         let mut shuffled_rmse = vec![Vec::new(); intact.len()];
         for repeat in 0..REPEATS {
             let values = shuffled(&logs.valid(input), stats::seeded(seed, &[index as u64, repeat as u64]));
-            let predictions = inference::predict(model, &with_input(logs, input, values), compute, false)?;
+            let predictions = inference::predict(model, &with_input(logs, input, values), compute)?;
             predictions.iter().enumerate().for_each(|(t, own)| shuffled_rmse[t].push(rmse(t, &own.predicted)));
         }
         for (t, errors) in

@@ -86,7 +86,7 @@ impl<'a> WellSource<'a> {
         for (standard, chosen) in [("DTC", sonic), ("RHOB", density)] {
             match chosen {
                 Some(name) if names::tidy(name) != standard && !well.columns_called(name).is_empty() => {
-                    _ = naming.curves.insert(standard.into(), vec![name.clone()])
+                    naming.choose(standard, name)
                 }
                 Some(name)
                     if !names::standard(&names::tidy(name))
@@ -101,7 +101,10 @@ impl<'a> WellSource<'a> {
             }
         }
         let wanted = ["DTC", "TVDSS", "RHOB"].map(String::from);
-        Logs::new(well, &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }], &naming)
+        let wanted = &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }];
+        let mut logs = Logs::new(well, wanted, &naming)?;
+        logs.add_bad_intervals(well, &naming);
+        Ok(logs)
     }
 
     fn build(&self, sonic: Option<&String>, warnings: &mut Vec<Warning>) -> Result<Elastic> {
@@ -115,7 +118,7 @@ impl<'a> WellSource<'a> {
         ensure!(step_m.is_finite(), "the well has one depth only");
         let grid = Grid::new(&logs, step_m, 1.0)?;
         let working = |name: &str| {
-            let values = logs.valid(name);
+            let values = logs.trusted(name);
             grid.resample(
                 &values
                     .iter()
@@ -126,7 +129,7 @@ impl<'a> WellSource<'a> {
         };
         // Blocky logs are flat on purpose; only a mostly living curve has its stuck runs taken out.
         let usable = |name: &str| {
-            let (all, living) = (grid.resample(&logs.valid(name)), working(name));
+            let (all, living) = (grid.resample(&logs.trusted(name)), working(name));
             if 5 * stats::present(&living).count() >= 4 * stats::present(&all).count() { living } else { all }
         };
         let slowness = usable("DTC");

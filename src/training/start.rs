@@ -233,6 +233,7 @@ pub fn narrowed(start: &Model, config: &Config) -> Model {
         washout_in: data.washout_in,
         mask_bad_hole: data.mask_bad_hole,
         mask_bad_sonic: data.mask_bad_sonic,
+        hides_bad_inputs: !config.is_of_a_version_1_run(),
         ..model.recipe
     };
     model.keep_targets(&kept);

@@ -195,7 +195,7 @@ fn training_scores(plan: &Plan, run: &Path, compute: &Compute) -> Result<Vec<Wel
     let (model, wells) = (Model::load(&run.join("folds").join(&job.name))?, plan.training_wells(job)?);
     let mut scores = Vec::new();
     for well in wells.iter().step_by(wells.len().div_ceil(8)) {
-        let predictions = inference::predict(&model, &well.logs, compute, false)?;
+        let predictions = inference::predict(&model, &well.logs, compute)?;
         scores
             .extend(predictions.iter().filter_map(|prediction| WellScore::new(&well.logs, prediction, None, [""; 2])));
     }

@@ -216,7 +216,7 @@ impl Tuner<'_> {
                 &FitContext::new(self.compute, self.observer, self.plan.start.as_deref()),
             )?;
             for logs in fold.test.iter().map(|&w| &self.plan.wells[w].logs) {
-                let predictions = inference::predict(&model, logs, self.compute, false)?;
+                let predictions = inference::predict(&model, logs, self.compute)?;
                 scores.extend(
                     predictions.iter().filter_map(|prediction| WellScore::new(logs, prediction, None, [""; 2])),
                 );

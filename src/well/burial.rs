@@ -14,8 +14,8 @@ pub struct Depths<'a> {
     pub vertical_m: Option<&'a [f64]>,
 }
 
-/// The depth of each row below the seabed or the ground. A header's water depth that cannot be right is taken out of
-/// `site`, and a given one is an error.
+/// The depth of each row below the seabed or the ground, which is negative above them. A header's water depth that
+/// cannot be right is taken out of `site`, and a given one is an error.
 pub fn burial_m(site: &mut Site, depths: &Depths, warnings: &mut Vec<Warning>) -> Result<Vec<f64>, String> {
     let mut burial_m = below_surface(depths, site.rig_floor_m(), site.surface().map(f64::from));
     match site.surface() {
@@ -35,7 +35,7 @@ pub fn burial_m(site: &mut Site, depths: &Depths, warnings: &mut Vec<Warning>) -
              water; in deep water, pass {WATER_DEPTH_M} or {SITES}"
         ))),
     }
-    Ok(burial_m.into_iter().map(|depth| if depth < 0.0 { 0.0 } else { depth }).collect())
+    Ok(burial_m)
 }
 
 /// `surface_m` is the height of the ground, or of the seabed.

@@ -18,6 +18,10 @@ pub struct LogRules {
     pub transform: Transform,
     /// Whether a long run of one value means that the tool was stuck.
     pub can_stick: bool,
+    /// If it cannot be logged through casing, the least that it then changes at the shoe, after its transform.
+    pub step_at_shoe: Option<f64>,
+    /// Whether it reads mud in a washout.
+    pub needs_gauge_hole: bool,
     /// Whether casing arrivals and cycle skips spoil it.
     pub has_sonic_faults: bool,
     /// What it gives to the flag for an impossible Vp/Vs, and to the derived curves.
@@ -43,18 +47,21 @@ const PLAIN: LogRules = LogRules {
     valid_range: names::UNBOUNDED,
     transform: Transform::Identity,
     can_stick: false,
+    step_at_shoe: None,
+    needs_gauge_hole: false,
     has_sonic_faults: false,
     elastic: None,
 };
-const NUCLEAR: LogRules = LogRules { can_stick: true, ..PLAIN };
-const RESISTIVITY: LogRules = LogRules { transform: Transform::Logarithm, ..PLAIN };
+const GAMMA: LogRules = LogRules { can_stick: true, ..PLAIN };
+const POROSITY: LogRules = LogRules { needs_gauge_hole: true, ..GAMMA };
+const RESISTIVITY: LogRules = LogRules { transform: Transform::Logarithm, step_at_shoe: Some(0.9), ..PLAIN };
 const SONIC: LogRules = LogRules { can_stick: true, has_sonic_faults: true, ..PLAIN };
 
 /// By standard name. Units and ranges stand in `names::STANDARD`, since reading a file needs them too.
 static RULES: [(&str, LogRules); 10] = [
-    ("GR", NUCLEAR),
-    ("NPHI", NUCLEAR),
-    ("RHOB", LogRules { elastic: Some(Elastic::Density), ..NUCLEAR }),
+    ("GR", GAMMA),
+    ("NPHI", LogRules { step_at_shoe: Some(0.12), ..POROSITY }),
+    ("RHOB", LogRules { elastic: Some(Elastic::Density), step_at_shoe: Some(0.25), ..POROSITY }),
     ("RDEP", RESISTIVITY),
     ("RMED", RESISTIVITY),
     ("RSHA", RESISTIVITY),

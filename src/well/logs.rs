@@ -80,6 +80,10 @@ pub struct Logs {
     pub site: Site,
     /// The column whose depths BURIAL was worked out from.
     burial_from: Option<String>,
+    /// The rows that lie above the seabed, if the site has one.
+    in_water: Option<Arc<[bool]>>,
+    /// By `measurement`, the rows that are known to be bad before any rule has looked at them.
+    condemned: BTreeMap<String, Arc<[bool]>>,
 }
 
 /// What a prediction or a tie of one well rests on. Serde gives its site too.
@@ -160,7 +164,8 @@ impl Logs {
         let mut warnings = Vec::new();
         let burial_m = burial::burial_m(&mut self.site, &depths, &mut warnings).map_err(|cause| anyhow!(cause))?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
-        self.insert(BURIAL, burial_m);
+        self.in_water = self.is_offshore().then(|| burial_m.iter().map(|&depth_m| depth_m < 0.0).collect());
+        self.insert(BURIAL, burial_m.into_iter().map(|depth_m| if depth_m < 0.0 { 0.0 } else { depth_m }).collect());
         Ok(())
     }
 
@@ -207,18 +212,41 @@ impl Logs {
         if self.is_in_feet() { METRES_PER_FOOT } else { 1.0 }
     }
 
-    /// Adds the curves that only serve to flag rows.
-    pub fn add_for_flags(&mut self, well: &Well, naming: &Naming) {
+    fn is_offshore(&self) -> bool {
+        self.site.surface().is_some_and(|surface| surface.value < 0.0)
+    }
+
+    /// Adds what only serves to screen the other curves: some more of them, the seabed, and the user's bad intervals.
+    pub fn add_for_screening(&mut self, well: &Well, naming: &Naming) {
         for name in ["CALI", "BS", "DRHO", "DTC", "DTS"] {
             if let Err(error) = self.read(well, name, naming) {
                 self.warn(Warning::notice(format!("not used to flag rows: {error:#}")));
+            }
+        }
+        if self.is_offshore() && self.in_water.is_none() {
+            // What is said of the burial matters only to a model that takes it.
+            let mut with_burial = self.clone();
+            self.in_water = with_burial.derive_burial(well, naming).ok().and(with_burial.in_water);
+        }
+        self.add_bad_intervals(well, naming);
+    }
+
+    /// Condemns the user's bad intervals in the curves that have been read.
+    pub fn add_bad_intervals(&mut self, well: &Well, naming: &Naming) {
+        for interval in naming.bad_intervals.of(well) {
+            let rows = interval.rows(well, self.depth_m());
+            let rows = rows.map_err(|cause| self.warn(Warning::changes_numbers(cause))).unwrap_or_default();
+            let mappings = self.mappings.iter().filter(|own| !names::is_position(&own.name) && !rows.is_empty());
+            let named = mappings.filter(|own| interval.is_of(well, &own.name, own.column)).map(|own| own.name.clone());
+            for name in named.collect::<Vec<String>>() {
+                self.condemn(&name, &rows);
             }
         }
     }
 
     /// Gives the columns that may be the curve and would add to it.
     fn read(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<Vec<usize>> {
-        if self.curves.contains_key(name) {
+        if self.curves.contains_key(name) || naming.rules_out(well, name) {
             return Ok(Vec::new());
         }
         let mut sources = match names::standard(name) {
@@ -321,6 +349,12 @@ impl Logs {
         self.curves.insert(name.into(), values.into());
     }
 
+    /// Takes a curve as `other` has read it from the same well.
+    pub fn take_curve(&mut self, name: &str, other: &Self) {
+        self.curves.extend(other.curves.get(name).map(|values| (name.to_owned(), values.clone())));
+        self.meanings.extend(other.meanings.get(name).map(|meaning| (name.to_owned(), *meaning)));
+    }
+
     pub fn get(&self, name: &str) -> Option<&[f64]> {
         self.curves.get(name).map(|values| &**values)
     }
@@ -353,15 +387,39 @@ impl Logs {
         }
     }
 
+    /// As `valid`, and with null wherever it is condemned too.
+    pub fn trusted(&self, name: &str) -> Vec<f64> {
+        let kept = |(value, is_condemned): (f64, bool)| if is_condemned { f64::NAN } else { value };
+        self.valid(name).into_iter().zip(self.condemned(name)).map(kept).collect()
+    }
+
+    pub fn condemned(&self, name: &str) -> Vec<bool> {
+        self.condemned.get(measurement(name)).map_or_else(|| vec![false; self.rows], |rows| rows.to_vec())
+    }
+
+    /// Adds to the rows of a curve that are never used.
+    pub fn condemn(&mut self, name: &str, rows: &[bool]) {
+        let all = self.condemned(name).into_iter().zip(rows).map(|(earlier, now)| earlier | now).collect();
+        self.condemned.insert(measurement(name).into(), all);
+    }
+
+    pub fn is_in_water(&self, row: usize) -> bool {
+        self.in_water.as_ref().is_some_and(|rows| rows[row])
+    }
+
     pub fn has_valid(&self, name: &str) -> bool {
         let (min, max) = self.range(name);
         self.get(name).is_some_and(|values| values.iter().any(|v| (min..=max).contains(v)))
     }
 
-    /// The rows at which the curve's tool was stuck, whatever the curve is called.
+    /// The standard name of what a curve measures, whatever it is called.
+    pub fn measures<'a>(&self, name: &'a str) -> &'a str {
+        self.meanings.get(name).map_or(name, |meaning| meaning.standard.name)
+    }
+
+    /// The rows at which the curve holds one value.
     pub fn stuck(&self, name: &str) -> Vec<bool> {
-        let measures = self.meanings.get(name).map_or(name, |meaning| meaning.standard.name);
-        log_rules::flat_runs(measures, &self.valid(name))
+        log_rules::flat_runs(self.measures(name), &self.valid(name))
     }
 
     /// Why the well lacks these curves, as far as faults explain it.
@@ -374,6 +432,11 @@ impl Logs {
         let below = self.tops.partition_point(|top| top.depth_m <= depth_m);
         below.checked_sub(1).map(|i| self.tops[i].formation.as_str())
     }
+}
+
+/// One name for a slowness, its velocity and their synonyms.
+fn measurement(name: &str) -> &str {
+    names::as_slowness(names::canonical(name))
 }
 
 /// The well's depth column, which nothing can stand in for.

@@ -2,8 +2,8 @@
 //!
 //! A null is NaN throughout. Nothing here reads or writes a file.
 
+pub mod bad_intervals;
 mod burial;
-pub mod casing;
 pub mod coarse;
 mod curve;
 mod depths;
@@ -22,6 +22,7 @@ mod raw_well;
 pub mod resample;
 mod run;
 mod scaling;
+pub mod screening;
 pub mod site;
 pub mod sites;
 mod sources;
@@ -37,7 +38,7 @@ mod words;
 pub use curve::{Curve, Lengths, StrayCell, Values, WholeColumn, find};
 pub use logs::{Logs, Mapping, Used};
 pub use matrix_names::NeutronMatrix;
-pub use naming::Naming;
+pub use naming::{Mnemonics, Naming};
 pub use raw_well::Well;
 pub use site::Site;
 pub use tops::Top;

@@ -3,18 +3,25 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::bad_intervals::BadIntervals;
 use super::curve::Curve;
 use super::matrix_names::NeutronMatrix;
 use super::names;
 use super::raw_well::Well;
 use super::sites::Sites;
+use super::well_name::name_key;
 use crate::hint::CURVES;
 use crate::warning::Warning;
+
+/// By standard name.
+pub type Mnemonics = BTreeMap<String, Vec<String>>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Naming {
     /// The mnemonics of a curve's runs, in order of preference. `GR:2` is the second curve called GR.
-    pub curves: BTreeMap<String, Vec<String>>,
+    pub curves: Mnemonics,
+    /// The same for single wells, by their `name_key`. These go first, and an empty list says that the well has none.
+    pub curves_by_well: Arc<BTreeMap<String, Mnemonics>>,
     /// Units by standard name or by mnemonic.
     pub units: BTreeMap<String, String>,
     /// The matrix of every neutron log, whatever the file says.
@@ -22,6 +29,7 @@ pub struct Naming {
     /// For a model that learnt from neutron logs in whatever matrix their files had.
     pub neutron_as_written: bool,
     pub sites: Arc<Sites>,
+    pub bad_intervals: Arc<BadIntervals>,
 }
 
 impl Naming {
@@ -50,10 +58,34 @@ impl Naming {
         doubts.into_iter().map(Warning::changes_numbers).collect()
     }
 
+    /// Takes this mnemonic as a standard curve, whatever else has been said of that.
+    pub fn choose(&mut self, name: &str, mnemonic: &str) {
+        self.curves.insert(name.into(), vec![mnemonic.into()]);
+        Arc::make_mut(&mut self.curves_by_well).values_mut().for_each(|own| _ = own.remove(name));
+    }
+
+    fn of_well(&self, well: &Well) -> Option<&Mnemonics> {
+        well.known_as().find_map(|name| self.curves_by_well.get(&name_key(name)))
+    }
+
+    /// What the user calls this curve in this well.
+    pub fn mnemonics(&self, well: &Well, name: &str) -> Option<&Vec<String>> {
+        self.of_well(well).and_then(|own| own.get(name)).or(self.curves.get(name))
+    }
+
+    /// Whether the user has said that this well has no usable curve of this kind.
+    pub fn rules_out(&self, well: &Well, name: &str) -> bool {
+        let is_none =
+            |(own, mnemonics): (&String, &Vec<String>)| mnemonics.is_empty() && names::same_measurement(own, name);
+        self.of_well(well).is_some_and(|own| own.iter().any(is_none))
+    }
+
     /// The columns that the user named for this curve.
     pub fn columns(&self, well: &Well, name: &str) -> Vec<usize> {
         let mut columns = Vec::new();
-        for column in self.curves.get(name).into_iter().flatten().flat_map(|mnemonic| well.columns_called(mnemonic)) {
+        for column in
+            self.mnemonics(well, name).into_iter().flatten().flat_map(|mnemonic| well.columns_called(mnemonic))
+        {
             if !columns.contains(&column) {
                 columns.push(column);
             }
@@ -63,7 +95,8 @@ impl Naming {
 
     /// The columns that the user named for any standard curve but this one.
     pub fn columns_of_other_curves(&self, well: &Well, name: &str) -> Vec<usize> {
-        let others = self.curves.keys().filter(|other| *other != name && names::standard(other).is_some());
+        let all = self.curves.keys().chain(self.of_well(well).into_iter().flat_map(Mnemonics::keys));
+        let others = all.filter(|other| *other != name && names::standard(other).is_some());
         others.flat_map(|other| self.columns(well, other)).collect()
     }
 }

@@ -18,18 +18,24 @@ const HOLE_SECTION_M: f64 = 60.0;
 ///
 /// Gauge is the BS curve where there is one, and otherwise the caliper's own lower envelope.
 pub fn bad_hole(logs: &Logs, washout_in: f64) -> Vec<bool> {
-    let (caliper, bit) = (logs.valid("CALI"), logs.valid("BS"));
+    let (caliper, bit) = (logs.trusted("CALI"), logs.trusted("BS"));
     let step_m = logs.depth_m().map_or(resample::NOMINAL_STEP_M, resample::typical_step);
     let half = ((HOLE_SECTION_M / 2.0 / step_m) as usize).min(logs.rows);
     let negate = |values: Vec<f64>| values.into_iter().map(|v| -v).collect::<Vec<_>>();
     let envelope = negate(rolling_min(&negate(rolling_min(&caliper, half)), half));
-    let correction = logs.get("DRHO");
+    let is_off_the_wall = off_the_wall(logs);
     (0..logs.rows)
         .map(|row| {
             let gauge = if bit[row].is_nan() { envelope[row] } else { bit[row] };
-            caliper[row] - gauge > washout_in || correction.is_some_and(|c| c[row].abs() > MAX_DRHO)
+            caliper[row] - gauge > washout_in || is_off_the_wall[row]
         })
         .collect()
+}
+
+/// Rows where the density correction is large.
+pub fn off_the_wall(logs: &Logs) -> Vec<bool> {
+    let (correction, is_condemned) = (logs.get("DRHO"), logs.condemned("DRHO"));
+    (0..logs.rows).map(|row| !is_condemned[row] && correction.is_some_and(|own| own[row].abs() > MAX_DRHO)).collect()
 }
 
 /// The least value within `half` rows of each row.

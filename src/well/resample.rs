@@ -35,3 +35,16 @@ pub(super) fn between(x: &[f64], y: &[f64], next: usize, at: f64, max_gap: f64) 
     }
     y[next - 1] + (y[next] - y[next - 1]) * (at - x[next - 1]) / (x[next] - x[next - 1])
 }
+
+/// Evenly spaced values with a line across each gap, and level beyond the ends. `None` if all are null.
+pub fn bridged(values: &[f64]) -> Option<Vec<f64>> {
+    let mut bridged = values.to_vec();
+    for gap in stats::runs(values.len(), |at| values[at].is_nan()) {
+        let (above, below) = (gap.start.checked_sub(1).map(|at| values[at]), values.get(gap.end).copied());
+        let (from, to) = (above.or(below)?, below.or(above)?);
+        for at in gap.clone() {
+            bridged[at] = from + (to - from) * (at + 1 - gap.start) as f64 / (gap.len() + 1) as f64;
+        }
+    }
+    Some(bridged)
+}

@@ -80,7 +80,7 @@ impl Sources {
         }
         sources.set_made_up_runs_aside(well, &mut ranked);
         sources.runs.extend(in_order_of_preference(well, standard, ranked));
-        if let (false, Some(given)) = (sources.named, naming.curves.get(standard.name)) {
+        if let (false, Some(given)) = (sources.named, naming.mnemonics(well, standard.name)) {
             sources.warn_of_absent_name(standard.name, given);
         }
         Ok(sources)

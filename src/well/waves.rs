@@ -40,22 +40,18 @@ pub fn sources(well: &Well, standard: &'static Standard, naming: &Naming) -> Res
 }
 
 impl Wave {
+    /// A slowness and its velocity get the same runs in the same order, so that they are always one log.
     fn gather(well: &Well, standard: &'static Standard, naming: &Naming) -> Result<Self> {
-        let mut sources = Sources::of_standard(well, standard, naming)?;
-        if let (false, Some(reciprocal)) = (sources.named, names::reciprocal(standard.name)) {
-            let mut more = Sources::of_standard(well, names::known(reciprocal), naming)?;
-            let is_new = |column: usize| !sources.runs.iter().chain(&sources.either_wave).any(|r| r.column == column);
-            more.runs.retain(|run| is_new(run.column));
-            more.either_wave.retain(|run| is_new(run.column));
-            more.unused.retain(|unused| is_new(unused.column));
-            sources.unused.retain(|unused| !more.runs.iter().any(|run| run.column == unused.column));
-            more.unused.retain(|unused| !sources.unused.iter().any(|own| own.column == unused.column));
-            sources.named = more.named && sources.runs.is_empty();
-            sources.runs.extend(more.runs.into_iter().map(|run| run.inverted(reciprocal)));
-            sources.either_wave.extend(more.either_wave.into_iter().map(|run| run.inverted(reciprocal)));
-            sources.unused.extend(more.unused);
+        let own = Sources::of_standard(well, standard, naming)?;
+        let Some(reciprocal) = names::reciprocal(standard.name) else { return Ok(Self { standard, sources: own }) };
+        let mut other = Sources::of_standard(well, names::known(reciprocal), naming)?;
+        for runs in [&mut other.runs, &mut other.either_wave] {
+            *runs = std::mem::take(runs).into_iter().map(|run| run.inverted(reciprocal)).collect();
         }
-        Ok(Self { standard, sources })
+        let own_goes_first = if own.named == other.named { standard.quantity == Quantity::Slowness } else { own.named };
+        let warnings = own.warnings.clone();
+        let sources = if own_goes_first { merged(own, other) } else { merged(other, own) };
+        Ok(Self { standard, sources: Sources { warnings, ..sources } })
     }
 
     fn slowness(&self, run: &Run) -> Vec<f64> {
@@ -73,6 +69,23 @@ impl Wave {
             (!ratio.is_nan()).then_some((ratio, run))
         })
     }
+}
+
+/// The columns of `more` that `first` lacks come after its own, unless the user has named those.
+fn merged(mut first: Sources, mut more: Sources) -> Sources {
+    if first.named {
+        return first;
+    }
+    let is_new = |column: usize| !first.runs.iter().chain(&first.either_wave).any(|run| run.column == column);
+    more.runs.retain(|run| is_new(run.column));
+    more.either_wave.retain(|run| is_new(run.column));
+    more.unused.retain(|unused| is_new(unused.column));
+    first.unused.retain(|unused| !more.runs.iter().any(|run| run.column == unused.column));
+    more.unused.retain(|unused| !first.unused.iter().any(|own| own.column == unused.column));
+    first.runs.extend(more.runs);
+    first.either_wave.extend(more.either_wave);
+    first.unused.extend(more.unused);
+    first
 }
 
 /// Gives each run that could be either wave to the one that its values fit. One that fits both goes to neither.

@@ -1,6 +1,7 @@
 //! Velocities, impedances and dynamic moduli, from the filled sonics and the density.
 
-use super::prediction::Prediction;
+use super::ratios;
+use crate::inference::Prediction;
 use crate::well::Logs;
 use crate::well::log_rules::Elastic;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
@@ -68,12 +69,11 @@ pub struct Derived {
 /// Those that have a value anywhere. A curve that is not predicted now is taken as an `earlier` scoring filled it, or
 /// else from `logs`.
 pub fn curves(logs: &Logs, predictions: &[Prediction], earlier: impl Fn(&str) -> Option<Vec<f64>>) -> Vec<Derived> {
-    let best = |name: &str| {
-        let predicted = predictions.iter().find(|prediction| prediction.target == name);
-        let filled = predicted.map(|prediction| prediction.filled.clone()).or_else(|| earlier(name));
-        filled.unwrap_or_else(|| logs.valid(name))
+    let best = |property: Elastic| {
+        let filled = ratios::filled(predictions, property).or_else(|| earlier(property.curve()));
+        filled.unwrap_or_else(|| logs.trusted(property.curve()))
     };
-    let [dtc, dts, density] = Elastic::ALL.map(|property| best(property.curve()));
+    let [dtc, dts, density] = Elastic::ALL.map(best);
     let rock = |row: usize| Rock {
         vp_m_s: SLOWNESS_TIMES_VELOCITY / dtc[row],
         vs_m_s: SLOWNESS_TIMES_VELOCITY / dts[row],
@@ -81,7 +81,14 @@ pub fn curves(logs: &Logs, predictions: &[Prediction], earlier: impl Fn(&str) ->
     };
     let rocks: Vec<Rock> = (0..logs.rows).map(rock).collect();
     let curve = |kind: &Kind| Derived { mnemonic: kind.mnemonic, values: rocks.iter().map(kind.formula).collect() };
-    KINDS.iter().map(curve).filter(|curve| curve.values.iter().any(|value| !value.is_nan())).collect()
+    // A velocity that is itself a target has its filled curve already.
+    let is_a_target = |kind: &Kind| predictions.iter().any(|own| kind.mnemonic == format!("{}_FILL", own.target));
+    KINDS
+        .iter()
+        .filter(|kind| !is_a_target(kind))
+        .map(curve)
+        .filter(|curve| curve.values.iter().any(|value| !value.is_nan()))
+        .collect()
 }
 
 #[cfg(test)]

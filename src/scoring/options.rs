@@ -37,6 +37,8 @@ pub struct ScoringOptions {
     /// Whether `_FILL` is corrected by the errors that the model makes beside each gap.
     #[serde(rename = "calibrate")]
     pub corrects_bias: bool,
+    /// Whether `_FILL` keeps every measurement in the valid range, apart from the user's bad intervals.
+    pub keep_measured: bool,
     /// Of the new sonic curves.
     pub sonic_unit: SonicUnit,
     /// The measured depths between which to predict.

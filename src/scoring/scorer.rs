@@ -1,16 +1,19 @@
 //! Scoring a whole file: choosing a model for each well, and adding the curves and their provenance.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context, Result, bail, ensure};
 
 use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
-use super::prediction::Prediction;
-use super::{derived, output, predict, provenance};
+use super::{output, provenance};
 use crate::config::Data;
 use crate::dataset::read_logs;
+use crate::delivery::{self, Delivery, Edit, derived};
 use crate::formats::tops::Tops;
 use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
 use crate::hint::{INTERVAL_M, WATER_DEPTH_M};
+use crate::inference::{Prediction, predict};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::warning::{self, Warning};
@@ -36,6 +39,7 @@ pub struct ScoredWell {
     pub predictions: Vec<Prediction>,
     pub fault: Option<String>,
     pub used: Used,
+    pub edits: Vec<Edit>,
     /// Whether it has measurements that a model has learnt from, so that its error is not a blind one.
     pub is_training_well: bool,
 }
@@ -63,7 +67,9 @@ impl Scorer {
         }
         let takes_burial = |named: &NamedModel| named.model.recipe.inputs.iter().any(|input| input == names::BURIAL);
         if data.water_depth_m.is_some() && !models.iter().any(takes_burial) {
-            warnings.push(Warning::notice(format!("{WATER_DEPTH_M} has no effect: the model does not take BURIAL")));
+            warnings.push(Warning::notice(format!(
+                "{WATER_DEPTH_M} has no effect below the seabed: the model does not take BURIAL"
+            )));
         }
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
@@ -97,7 +103,9 @@ impl Scorer {
             let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
             let mut derived = Vec::new();
             if derives || self.scoring.sonic_unit == SonicUnit::Own {
-                let logs = Logs::usable(&well, &Elastic::ALL.map(|property| property.curve().into()), &self.naming());
+                let mut logs =
+                    Logs::usable(&well, &Elastic::ALL.map(|property| property.curve().into()), &self.naming());
+                logs.add_bad_intervals(&well, &self.naming);
                 own_unit = own_unit.or(slowness_unit(&logs));
                 let earlier = |target: &str| output::earlier_fill(&well, target);
                 derived.extend(derived::curves(&logs, &scored.predictions, earlier).into_iter().filter(|_| derives));
@@ -140,7 +148,7 @@ impl Scorer {
         let read = |model: &&Model| {
             read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
         };
-        let logs: Vec<Logs> = models.iter().map(read).collect::<Result<_>>()?;
+        let mut logs: Vec<Logs> = models.iter().map(read).collect::<Result<_>>()?;
         warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
         let chosen = choose(&models, &logs);
         let unserved: Vec<&str> =
@@ -153,29 +161,71 @@ impl Scorer {
         if !unserved.is_empty() {
             warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
         }
-        let mut scored = ScoredWell { name: well.name.clone(), ..ScoredWell::default() };
-        for (index, (model, logs)) in models.iter().zip(&logs).enumerate() {
-            let serves = |target: &String| chosen.contains(&(target.clone(), Some(index)));
-            if !model.recipe.targets.iter().any(serves) {
-                continue;
-            }
+        let mut by_model = Vec::new();
+        for index in in_order_of_prediction(&chosen) {
             if models.len() > 1 {
                 warn(Warning::assumption(format!("using {}", self.models[index].name)));
             }
-            let mut found = predict(model, logs, compute, self.scoring.corrects_bias).context(place.clone())?;
-            found.retain(|prediction| serves(&prediction.target));
-            if let Some(interval_m) = self.scoring.interval_m {
-                keep_interval(&mut found, logs, interval_m).context(place.clone())?;
-            }
-            let not_blind = doubt_of_blindness(model, logs, &found);
+            let mut found = predict(models[index], &logs[index], compute).context(place.clone())?;
+            found.retain(|prediction| chosen.contains(&(prediction.target.clone(), Some(index))));
+            hide_faults_from_others(&found, &mut logs, index);
+            by_model.push((index, found));
+        }
+        by_model.sort_by_key(|(index, _)| *index);
+        let delivered = self.deliver(&models, &logs, by_model, &mut warn).context(place.clone())?;
+        Ok(ScoredWell { name: well.name.clone(), ..delivered })
+    }
+
+    /// `by_model` holds the predictions of each model that serves the well, and `logs` the well as each reads it.
+    fn deliver(
+        &self,
+        models: &[&Model],
+        logs: &[Logs],
+        by_model: Vec<(usize, Vec<Prediction>)>,
+        warn: &mut dyn FnMut(Warning),
+    ) -> Result<ScoredWell> {
+        let (mut scored, mut shares) = (ScoredWell::default(), Vec::new());
+        let mut all_logs = logs[by_model[0].0].clone();
+        for (index, found) in by_model {
+            found.iter().for_each(|own| all_logs.take_curve(&own.target, &logs[index]));
+            shares.push((index, scored.predictions.len()..scored.predictions.len() + found.len()));
+            scored.predictions.extend(found);
+        }
+        let delivery = Delivery { keeps_measured: self.scoring.keep_measured, joins_gaps: self.scoring.corrects_bias };
+        delivery.deliver(&all_logs, &mut scored.predictions)?;
+        if let Some(interval_m) = self.scoring.interval_m {
+            keep_interval(&mut scored.predictions, &all_logs, interval_m)?;
+        }
+        for (index, share) in shares {
+            let (model, logs, found) = (models[index], &logs[index], &scored.predictions[share]);
+            let not_blind = doubt_of_blindness(model, logs, found);
             scored.is_training_well |= not_blind.is_some();
-            doubts(model, logs, &found).into_iter().chain(not_blind).for_each(&mut warn);
-            scored.predictions.extend(found.into_iter().filter(|prediction| !prediction.is_empty()));
+            doubts(model, logs, found).into_iter().chain(not_blind).for_each(&mut *warn);
             let mut used = logs.used(model.recipe.names(model.recipe.present_in(logs)));
             used.curves.append(&mut scored.used.curves);
             scored.used = used;
         }
+        scored.predictions.retain(|prediction| !prediction.is_empty());
+        scored.edits = scored.predictions.iter().flat_map(|own| delivery::edits(&all_logs, own)).collect();
         Ok(scored)
+    }
+}
+
+/// The models that were chosen. That of the compressional sonic comes first, since the others may use that.
+fn in_order_of_prediction(chosen: &[(String, Option<usize>)]) -> Vec<usize> {
+    let is_compressional = |target: &str| LogRules::of(target).elastic == Some(Elastic::Compressional);
+    let mut models = Vec::from_iter(BTreeSet::from_iter(chosen.iter().filter_map(|(_, model)| *model)));
+    models
+        .sort_by_key(|&index| !chosen.iter().any(|(target, model)| *model == Some(index) && is_compressional(target)));
+    models
+}
+
+/// What one model has found bad in a measurement must not feed another.
+fn hide_faults_from_others(found: &[Prediction], logs: &mut [Logs], finder: usize) {
+    for (_, logs) in logs.iter_mut().enumerate().filter(|(index, _)| *index != finder) {
+        for prediction in found {
+            logs.condemn(&prediction.target, &Vec::from_iter(prediction.faults.iter().map(Option::is_some)));
+        }
     }
 }
 

@@ -1,7 +1,6 @@
-//! Filling a measured curve's gaps with the prediction, as it is or tied to the measurements around each gap.
+//! Joining a prediction to the measurements around each gap, so that the filled curve has no step.
 
 use crate::stats;
-use crate::well::{Logs, casing, coarse, grid::Grid};
 
 /// One scale at which the model's error at a gap's edge is carried into the gap.
 struct Scale {
@@ -18,56 +17,16 @@ const SCALES: [Scale; 3] = [
     Scale { average_m: 0.0, fade_m: 0.6, variance_share: 0.35 },
 ];
 
-/// A value per row.
-pub struct Filled {
-    pub values: Vec<f64>,
-    /// The size of its error, as a share of the prediction's: 0 where it is measured, and 1 far from any measurement.
-    uncertainty: Vec<f64>,
-    range: (f64, f64),
-}
-
 /// What the errors beside each gap say of those in it, a value per grid sample.
-struct Carried {
+pub struct Carried {
     /// 0 far from any measurement.
-    errors: Vec<f64>,
+    pub errors: Vec<f64>,
     /// The share of the error's variance that is left.
-    unexplained: Vec<f64>,
+    pub unexplained: Vec<f64>,
 }
 
-/// The measurement where there is one, else the prediction. With a grid, the
-/// prediction is first corrected by the errors that it makes beside the gap.
-pub fn fill(logs: &Logs, target: &str, predicted: &[f64], corrects_bias: Option<&Grid>) -> Filled {
-    let measured = coarse::between_samples(logs, target);
-    let mut filled =
-        Filled { values: predicted.to_vec(), uncertainty: vec![1.0; logs.rows], range: logs.range(target) };
-    if let Some(grid) = corrects_bias {
-        let (stuck, cased, (min, max)) = (logs.stuck(target), casing::cased(logs), filled.range);
-        let error = |row: usize| if stuck[row] || cased[row] { f64::NAN } else { measured[row] - predicted[row] };
-        let errors: Vec<f64> = (0..measured.len()).map(error).collect();
-        let carried = carry(&grid.resample(&errors), grid.depth_m(1) - grid.depth_m(0));
-        for (value, correction) in filled.values.iter_mut().zip(grid.restore(&carried.errors)) {
-            *value = (*value + correction).clamp(min, max);
-        }
-        filled.uncertainty = grid.restore(&carried.unexplained).into_iter().map(f64::sqrt).collect();
-    }
-    for (row, &value) in measured.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-        (filled.values[row], filled.uncertainty[row]) = (value, 0.0);
-    }
-    filled
-}
-
-impl Filled {
-    /// The prediction's band, moved onto this curve and narrowed near measurements.
-    pub fn band(&self, predicted: &[f64], interval: &[Vec<f64>; 2]) -> [Vec<f64>; 2] {
-        let at = |edge: &[f64], row: usize| match self.uncertainty[row] {
-            0.0 => self.values[row],
-            share => (self.values[row] + share * (edge[row] - predicted[row])).clamp(self.range.0, self.range.1),
-        };
-        interval.each_ref().map(|edge| (0..edge.len()).map(|row| at(edge, row)).collect())
-    }
-}
-
-fn carry(errors: &[f64], step_m: f64) -> Carried {
+/// `errors` are measured less predicted on an even grid, and null in the gaps.
+pub fn carry(errors: &[f64], step_m: f64) -> Carried {
     // Even beside a measurement, a row that has none keeps some of the shortest scale's error.
     let least_unexplained = SCALES[2].variance_share / 2.0;
     let mut carried = Carried {

@@ -1,8 +1,8 @@
 //! Predictions as curves of the file they were made for.
 
-use super::derived::{self, Derived};
-use super::prediction::{Flag, Prediction};
+use crate::delivery::derived::{self, Derived};
 use crate::formats::WellFile;
+use crate::inference::{Flag, Prediction};
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::log_rules::Elastic;
@@ -29,10 +29,10 @@ pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>], slowness_un
         let unit = other_unit.as_ref().map_or(unit.as_str(), |own| own.name());
         let scale = other_unit.map_or(1.0, |own| own.to_standard(1.0).recip());
         let legend: Vec<String> =
-            Flag::ALL.iter().map(|(flag, meaning)| format!("{} {meaning}", *flag as u8)).collect();
+            Flag::ALL.iter().map(|(flag, meaning)| format!("{} {meaning}", *flag as u16)).collect();
         let descriptions = [
             format!("predicted {target}"),
-            format!("{target} as measured where valid, else predicted"),
+            format!("{target} as measured where good, else predicted"),
             format!("10th percentile of {target}"),
             format!("90th percentile of {target}"),
             format!("sum of {}", legend.join(", ")),
@@ -75,7 +75,7 @@ fn values(prediction: &Prediction, ending: &str, per_standard_unit: f64) -> Opti
         "FILL" => keeping_measured(&prediction.filled),
         "FILL_P10" => keeping_measured(&prediction.filled_interval.as_ref()?[0]),
         "FILL_P90" => keeping_measured(&prediction.filled_interval.as_ref()?[1]),
-        "FLAG" => prediction.flags.iter().map(|&flags| flags.into()).collect(),
+        "FLAG" => prediction.all_flags().map(f64::from).collect(),
         _ => prediction.interval.as_ref()?[usize::from(ending == "P90")].iter().map(round).collect(),
     })
 }
@@ -172,7 +172,7 @@ fn is_earlier_scoring(well: &Well, names: &[String; 7]) -> bool {
     let scale = rounding_scale(predicted);
     let is_rounded = |scale: f64| stats::present(predicted).all(|v| ((v * scale).round() - v * scale).abs() < 1e-4);
     let has_our_digits = is_rounded(10.0 * scale) && !is_rounded(scale / 10.0);
-    let are_flags = stats::present(flags).all(|flags| flags.fract() == 0.0 && (0.0..256.0).contains(&flags));
+    let are_flags = stats::present(flags).all(|flags| flags.fract() == 0.0 && (0.0..512.0).contains(&flags));
     let rows = || (0..predicted.len()).filter(|&row| !predicted[row].is_nan());
     let is_measured = |row: usize| {
         let others = well.curves[..columns[0]].iter().filter_map(Curve::numbers);
@@ -180,7 +180,9 @@ fn is_earlier_scoring(well: &Well, names: &[String; 7]) -> bool {
     };
     let is_consistent = match low.zip(high) {
         Some((low, high)) => !rows().any(|row| low[row] > predicted[row] || high[row] < predicted[row]),
-        None => rows().all(|row| filled[row] == predicted[row] || is_measured(row)),
+        None => {
+            rows().all(|row| filled[row] == predicted[row] || is_measured(row) || Flag::Mended.is_in(flags[row] as u16))
+        }
     };
     is_in_order && has_our_digits && are_flags && is_consistent
 }

@@ -1,0 +1,52 @@
+//! A well's inputs as a model is shown them, with their bad measurements hidden.
+
+use super::recipe::Recipe;
+use crate::well::log_rules::LogRules;
+use crate::well::screening::{Cause, Faults, Known, Screen};
+use crate::well::{Logs, coarse, resample};
+
+impl Recipe {
+    /// `logs` with each input as the model is shown it.
+    pub fn screened(&self, logs: &Logs, screen: &Screen) -> Logs {
+        let (present, mut shown) = (self.present_in(logs), logs.clone());
+        for name in self.names(present) {
+            shown.insert(name, self.shown_input(logs, name, &screen.faults(name, Known::default())));
+        }
+        // A spoilt log is better than none.
+        let rock_logs = self.names(present & self.logs());
+        let has_a_log = |row: usize| rock_logs.iter().any(|name| shown.get(name).is_some_and(|own| !own[row].is_nan()));
+        let bare_rows: Vec<usize> = (0..logs.rows).filter(|&row| !has_a_log(row) && !logs.is_in_water(row)).collect();
+        for name in rock_logs.into_iter().filter(|name| !LogRules::of(name).has_sonic_faults) {
+            let (mut values, spoilt) = (shown.get(name).unwrap_or_default().to_vec(), logs.trusted(name));
+            bare_rows.iter().for_each(|&row| values[row] = spoilt[row]);
+            shown.insert(name, values);
+        }
+        shown
+    }
+
+    /// A model that needs all its inputs keeps those that the hole has spoilt, and gets a line across a bad sonic.
+    pub fn shown_input(&self, logs: &Logs, name: &str, faults: &Faults) -> Vec<f64> {
+        let is_sonic = LogRules::of(name).has_sonic_faults;
+        let mut values = logs.get(name).map_or_else(|| vec![f64::NAN; logs.rows], <[f64]>::to_vec);
+        if is_sonic && self.hides_bad_inputs {
+            let between_samples = coarse::between_samples(logs, name);
+            values
+                .iter_mut()
+                .zip(between_samples)
+                .filter(|(own, _)| own.is_nan())
+                .for_each(|(own, other)| *own = other);
+        }
+        let is_hidden = |row: usize| match faults[row] {
+            Some(Cause::BadInterval) => true,
+            None | Some(Cause::OutOfRange) => false,
+            Some(_) => self.hides_bad_inputs && (self.missing_inputs || is_sonic),
+        };
+        (0..logs.rows).filter(|&row| is_hidden(row)).for_each(|row| values[row] = f64::NAN);
+        if let Some(line) = (is_sonic && !self.missing_inputs).then(|| resample::bridged(&values)).flatten() {
+            let is_bridged = |row: &usize| is_hidden(*row) && faults[*row] != Some(Cause::BadInterval);
+            (0..logs.rows).filter(is_bridged).for_each(|row| values[row] = line[row]);
+        }
+        (0..logs.rows).filter(|&row| logs.is_in_water(row)).for_each(|row| values[row] = f64::NAN);
+        values
+    }
+}

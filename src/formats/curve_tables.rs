@@ -1,0 +1,112 @@
+//! Tables that say something of single curves in single wells: which stretches are bad, and which curve is which.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::options::ReadOptions;
+use super::side_table::Row;
+use super::text::at;
+use super::wells_table::{ByWell, Wells, read, text_of};
+use crate::files;
+use crate::well::bad_intervals::{BadInterval, BadIntervals};
+use crate::well::heading::roles;
+use crate::well::{Mnemonics, names};
+
+const DEPTH_M: std::ops::RangeInclusive<f64> = -1000.0..=30_000.0;
+
+pub fn read_bad_intervals(path: &Path, options: &ReadOptions) -> Result<BadIntervals> {
+    read(path, "bad,intervals,edits", |text| parse_bad_intervals(text, &files::file_name(path), options))
+}
+
+fn parse_bad_intervals(text: &str, file_name: &str, options: &ReadOptions) -> Result<BadIntervals> {
+    let mut wells = Wells::parse(text, options)?;
+    wells.table.fill_down(wells.name_column);
+    let curve = wells.table.headings.iter().position(|heading| heading.has_word("curve,log,mnemonic"));
+    let curve = curve.context("it has no `curve` column")?;
+    let top = wells.length_column(&roles::TOP_DEPTH)?.context("it has no column such as `top_md_m`")?;
+    let base = wells.length_column(&roles::BASE_DEPTH)?.context("it has no column such as `base_md_m`")?;
+    let [top, base] = [top.or_in_unit_of(base), base.or_in_unit_of(top)];
+    let mut intervals = BadIntervals::default();
+    for row in &wells.table.rows {
+        let depth_m = |column, what: &str| {
+            let length = wells.length(row, Some(column), what, DEPTH_M)?;
+            length.map(f64::from).ok_or_else(|| at(row.line, format!("{what} is missing")))
+        };
+        let (top_m, base_m) = (depth_m(top, "the top")?, depth_m(base, "the base")?);
+        if top_m > base_m {
+            return Err(at(row.line, "the top lies below the base"));
+        }
+        let curve = match row.cells[curve].trim() {
+            "" => return Err(at(row.line, "the row names no curve; `all` stands for every one")),
+            name if name == "*" || name.eq_ignore_ascii_case("all") => None,
+            name => Some(name.to_owned()),
+        };
+        let place = format!("{file_name}, line {}", row.line);
+        intervals.0.entry(wells.key_of(row)?).or_default().push(BadInterval { curve, top_m, base_m, place });
+    }
+    Ok(intervals)
+}
+
+/// It has a column for each standard curve, which holds mnemonics.
+pub fn read_curves_by_well(path: &Path, options: &ReadOptions) -> Result<ByWell<Mnemonics>> {
+    read(path, "curves,mnemonics", |text| parse_curves_by_well(text, options))
+}
+
+fn parse_curves_by_well(text: &str, options: &ReadOptions) -> Result<ByWell<Mnemonics>> {
+    let wells = Wells::parse(text, options)?;
+    let mut columns = Vec::new();
+    for (column, heading) in wells.table.headings.iter().enumerate().filter(|(own, _)| *own != wells.name_column) {
+        let name = names::tidy(&heading.text);
+        let is_curve = names::standard(&name).is_some() && name != names::DEPTH;
+        ensure!(is_curve, "the column `{}` is no standard curve, such as DTC or RDEP", heading.text);
+        columns.push((column, name));
+    }
+    ensure!(!columns.is_empty(), "it has no column for a curve, such as DTC");
+    let mnemonics = |row: &Row, column: usize| match row.cells[column].eq_ignore_ascii_case("none") {
+        true => Some(Vec::new()),
+        false => text_of(row, column).map(|cell| cell.split('+').map(|own| own.trim().to_owned()).collect()),
+    };
+    wells.by_well(|row| {
+        Ok(Some(columns.iter().filter_map(|(column, name)| Some((name.clone(), mnemonics(row, *column)?))).collect()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hint::Said;
+
+    fn intervals(text: &str) -> Result<String> {
+        let found = parse_bad_intervals(text, "bad.csv", &ReadOptions::default())?;
+        let describe = |own: &BadInterval| format!("{:?} {:.1} {:.1}", own.curve, own.top_m, own.base_m);
+        Ok(Vec::from_iter(found.0["A 1"].iter().map(describe)).join("; "))
+    }
+
+    #[test]
+    fn bad_intervals_come_in_metres() {
+        for text in [
+            "well,curve,top_md_m,base_md_m\nA-1,DTC,304.8,609.6\nB,GR,1,2",
+            "Well;Log;Top (ft);Base\na 1;DTC;1000;2000",
+            "well,curve,top_md_m,base_md_m,cause,file\nA-1,DTC,304.8,609.6,casing,a.las",
+        ] {
+            assert_eq!(intervals(text).unwrap(), "Some(\"DTC\") 304.8 609.6", "{text}");
+        }
+        assert_eq!(intervals("well,curve,top,base\nA-1,all,1,2").unwrap(), "None 1.0 2.0");
+    }
+
+    #[test]
+    fn a_doubtful_interval_is_refused_with_its_line() {
+        for row in ["A-1,DTC,200,100", "A-1,DTC,,100", "A-1,,1,2", "A-1,DTC,1,-999.25", "A-1,DTC,1,deep"] {
+            let error = intervals(&format!("well,curve,top_md_m,base_md_m\nA-1,GR,1,2\n{row}")).unwrap_err().said();
+            assert!(error.starts_with("line 3:"), "{row}: {error}");
+        }
+    }
+
+    #[test]
+    fn each_well_names_its_own_curves() {
+        let table = parse_curves_by_well("well,DTC,dts\nA-1,DT1+DT2,none\nB,,DTSM", &ReadOptions::default()).unwrap();
+        assert_eq!(format!("{table:?}"), r#"{"A 1": {"DTC": ["DT1", "DT2"], "DTS": []}, "B": {"DTS": ["DTSM"]}}"#);
+        assert!(parse_curves_by_well("well,sonic\nA,DT", &ReadOptions::default()).is_err());
+    }
+}

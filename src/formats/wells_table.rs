@@ -1,0 +1,135 @@
+//! A table whose rows each name a well.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::depth_unit::DepthUnit;
+use super::numbers;
+use super::options::ReadOptions;
+use super::side_table::{Content, Row, SideTable};
+use super::table::Shape;
+use super::text::at;
+use super::workbook::Wanted;
+use crate::hint::COLUMNS;
+use crate::well::heading::finder::Role;
+use crate::well::heading::{Heading, roles};
+use crate::well::name_key;
+use crate::well::site::Length;
+
+/// By the `name_key` of each row's well.
+pub type ByWell<T> = BTreeMap<String, T>;
+
+/// From a text file, or from the one sheet of a workbook that is called by `words` or has such a table.
+pub fn read<T>(path: &Path, words: &str, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
+    Wanted { sheet: None, setting: None, words, well: "" }.read_one(path, parse)
+}
+
+pub fn text_of(row: &Row, column: usize) -> Option<String> {
+    Some(row.cells[column].clone()).filter(|cell| !numbers::is_null_word(cell))
+}
+
+pub struct Wells<'a> {
+    pub table: SideTable<'a>,
+    pub name_column: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct LengthColumn {
+    pub column: usize,
+    /// That of its heading.
+    unit: Option<DepthUnit>,
+    unit_column: Option<usize>,
+}
+
+impl LengthColumn {
+    /// For one of a pair of columns, of which only one may state the unit.
+    pub fn or_in_unit_of(self, other: Self) -> Self {
+        Self { unit: self.unit.or(other.unit), ..self }
+    }
+}
+
+impl<'a> Wells<'a> {
+    pub fn parse(text: &str, options: &'a ReadOptions) -> Result<Self> {
+        let is_known = |cell: &str| {
+            let heading = Heading::new(cell);
+            roles::SETTABLE.iter().any(|role| role.suits(&heading)) || roles::FILE.suits(&heading)
+        };
+        let table = SideTable::of_shape(&Shape::of_names(text, &is_known)?, options)?;
+        ensure!(!table.rows.is_empty(), "the table has no rows");
+        let name_column = match table.find(&roles::WELL, Content::Wells)? {
+            Some(column) => column,
+            None => table.find(&roles::FILE, Content::Wells)?.with_context(|| {
+                format!("it has no `well` column; {hint} names one", hint = COLUMNS.entry("well", "HEADING"))
+            })?,
+        };
+        Ok(Self { table, name_column })
+    }
+
+    /// In metres, unless its heading, a column of units or a remark says feet.
+    pub fn length_column(&mut self, role: &Role) -> Result<Option<LengthColumn>> {
+        let Some(column) = self.table.find(role, Content::Numbers)? else { return Ok(None) };
+        let unit = self.table.depth_unit(column)?;
+        let unit_column = if unit.is_none() { self.table.unit_column()? } else { None };
+        self.table.settle_decimal_mark_unordered(column);
+        Ok(Some(LengthColumn { column, unit, unit_column }))
+    }
+
+    pub fn length(
+        &self,
+        row: &Row,
+        column: Option<LengthColumn>,
+        what: &str,
+        range_m: RangeInclusive<f64>,
+    ) -> Result<Option<Length>> {
+        let Some(LengthColumn { column, unit, unit_column }) = column else { return Ok(None) };
+        let unit = unit.or(row.unit(unit_column)).or(self.table.remarked_unit).unwrap_or(DepthUnit::M);
+        let metres = self.table.written_number(row, column)? * unit.metres();
+        let is_a_null = numbers::USUAL_NULLS.contains(&(metres / unit.metres()));
+        if !metres.is_nan() && (is_a_null || !range_m.contains(&metres)) {
+            let (least, greatest, cell) = (range_m.start(), range_m.end(), &row.cells[column]);
+            let cause = format!(
+                "{what} must be from {least} to {greatest} m, not {cell}; leave the cell empty if it is unknown"
+            );
+            return Err(at(row.line, cause));
+        }
+        Ok((!metres.is_nan()).then(|| Length::given(metres)))
+    }
+
+    pub fn angle(
+        &self,
+        row: &Row,
+        column: Option<usize>,
+        what: &str,
+        range: RangeInclusive<f64>,
+    ) -> Result<Option<f64>> {
+        let Some(cell) = column.and_then(|column| text_of(row, column)) else { return Ok(None) };
+        let degrees = numbers::degrees(&cell).filter(|degrees| range.contains(degrees));
+        degrees.map(Some).ok_or_else(|| at(row.line, format!("`{cell}` is no {what} in degrees")))
+    }
+
+    /// The `name_key` of the row's well.
+    pub fn key_of(&self, row: &Row) -> Result<String> {
+        Some(name_key(&row.cells[self.name_column]))
+            .filter(|key| !key.is_empty())
+            .ok_or_else(|| at(row.line, "the row names no well"))
+    }
+
+    /// `read` gives `None` for a row that says nothing of its well.
+    pub fn by_well<T: PartialEq>(&self, read: impl Fn(&Row) -> Result<Option<T>>) -> Result<ByWell<T>> {
+        let (mut values, mut lines) = (ByWell::new(), ByWell::new());
+        for row in &self.table.rows {
+            let Some(value) = read(row)? else { continue };
+            let (name, key) = (&row.cells[self.name_column], self.key_of(row)?);
+            if values.get(&key).is_some_and(|earlier| *earlier != value) {
+                return Err(at(row.line, format!("`{name}` has another value in line {}", lines[&key])));
+            }
+            lines.insert(key.clone(), row.line);
+            values.insert(key, value);
+        }
+        ensure!(!values.is_empty(), "the table has no rows");
+        Ok(values)
+    }
+}

@@ -1,0 +1,88 @@
+//! What a user should know of the predictions of a well.
+
+use crate::hint::{CURVES, TOPS, WATER_DEPTH_M};
+use crate::inference::{Flag, Misfit, Prediction};
+use crate::models::Model;
+use crate::stats;
+use crate::warning::Warning;
+use crate::well::{Logs, names};
+
+/// Under this Vp/Vs a measured shear log cannot be right, whatever the error of the compressional sonic.
+const NO_SHEAR_UNDER: f64 = 1.2;
+
+/// For a well that has measurements to compare with, if the model has learnt from them.
+pub fn doubt_of_blindness(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
+    let is_compared = predictions.iter().any(|prediction| Misfit::of(prediction).is_some());
+    let text = "the model was trained on this well, so its error here is not a blind one";
+    (is_compared && model.has_learnt_from(logs)).then(|| Warning::notice(text))
+}
+
+/// What a user should know of these predictions of a well, beside the warnings from reading it.
+pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if model.has_depth && logs.depth_m().is_none() {
+        warnings.push(Warning::changes_numbers(format!(
+            "no depth column; rows are taken to be {} m apart ({hint} names one)",
+            model.recipe.step_m,
+            hint = CURVES.entry("DEPTH", "NAME")
+        )));
+    }
+    if let lacking @ [_, ..] = &model.recipe.lacking(logs)[..] {
+        warnings.push(Warning::notice(format!("predicted without {}, so with a larger error", lacking.join(", "))));
+    }
+    for prediction in predictions.iter().filter(|prediction| prediction.is_empty()) {
+        warnings.push(Warning::notice(format!("no depth has the inputs that {} needs", prediction.target)));
+    }
+    if model.takes_tops() && logs.tops.is_empty() {
+        warnings.push(Warning::changes_numbers(format!(
+            "predicted without formation tops, so with a larger error; {TOPS} gives them"
+        )));
+    }
+    for mapping in logs.mappings.iter().filter(|mapping| mapping.read_as.is_empty()) {
+        let assumed =
+            |unit| format!("curve {} has no unit, and is taken to be in {unit}, as in training", mapping.label);
+        warnings.extend(model.learnt_unit(&mapping.name).map(assumed).map(Warning::assumption));
+    }
+    warnings.extend(predictions.iter().filter_map(|own| Misfit::on_sound_rows(own)?.warning(&own.target)));
+    warnings.extend(doubt_of_rock(predictions));
+    warnings.extend(doubt_of_shear(logs, predictions));
+    warnings.extend(doubt_of_water(logs));
+    warnings
+}
+
+/// For a well that is mostly unlike the training wells.
+fn doubt_of_rock(predictions: &[Prediction]) -> Option<Warning> {
+    let Prediction { flags, predicted, .. } = predictions.first()?;
+    let rows = flags.iter().zip(predicted).filter(|(_, value)| !value.is_nan());
+    let share = stats::mean(rows.map(|(&flags, _)| f64::from(Flag::UnfamiliarRock.is_in(flags))));
+    (share > 0.5).then(|| {
+        Warning::notice(
+            "most of its rock is unlike the model's training wells (flag 64); with a nearby sonic log, `wellsonic adapt` \
+             makes a better model",
+        )
+    })
+}
+
+/// Without a measured compressional sonic, only the predicted one can show that a shear log is none.
+fn doubt_of_shear(logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
+    let compressional = predictions.iter().find(|prediction| names::canonical(&prediction.target) == "DTC")?;
+    let shear = logs.mappings.iter().find(|mapping| mapping.name == "DTS")?;
+    let ratio = stats::median(logs.valid("DTS").iter().zip(&compressional.filled).map(|(dts, dtc)| dts / dtc));
+    let curve = &shear.mnemonic;
+    (ratio < NO_SHEAR_UNDER).then(|| {
+        Warning::changes_numbers(format!(
+            "curve {curve} is hardly slower than the compressional sonic (Vp/Vs {ratio:.2}), so it may not be shear; \
+             if it is compressional, pass {hint}",
+            hint = CURVES.entry("DTC", curve)
+        ))
+    })
+}
+
+/// A wrong water depth would take rock for water.
+fn doubt_of_water(logs: &Logs) -> Option<Warning> {
+    let in_water = logs.depth_m()?.iter().enumerate().filter(|(row, _)| logs.is_in_water(*row));
+    let seabed_m = in_water.map(|(_, &depth_m)| depth_m).reduce(f64::max)?;
+    Some(Warning::notice(format!(
+        "down to {seabed_m:.0} m it lies above the seabed, so nothing is predicted there; {WATER_DEPTH_M} corrects the water depth"
+    )))
+}

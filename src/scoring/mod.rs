@@ -1,0 +1,10 @@
+//! Scoring whole files: which model serves each well, the curves and the header that are added, and what to warn of.
+
+mod doubts;
+pub mod earlier;
+pub mod options;
+pub mod output;
+mod provenance;
+pub mod scorer;
+
+pub use doubts::{doubt_of_blindness, doubts};

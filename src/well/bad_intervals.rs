@@ -1,0 +1,55 @@
+//! Stretches of curves that the user condemns.
+
+use std::collections::BTreeMap;
+
+use super::names;
+use super::raw_well::Well;
+use super::well_name::name_key;
+
+/// Depths are written to a tenth of a millimetre at best.
+const ROUNDING_M: f64 = 1e-3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct BadInterval {
+    /// A standard name or a mnemonic. `None` for every curve.
+    pub curve: Option<String>,
+    pub top_m: f64,
+    pub base_m: f64,
+    /// Its file and line.
+    pub place: String,
+}
+
+/// By the `name_key` of a well or a file.
+#[derive(Clone, Debug, Default)]
+pub struct BadIntervals(pub BTreeMap<String, Vec<BadInterval>>);
+
+impl BadIntervals {
+    pub fn of(&self, well: &Well) -> impl Iterator<Item = &BadInterval> {
+        let keys = std::collections::BTreeSet::from_iter(well.known_as().map(name_key));
+        keys.into_iter().filter_map(|key| self.0.get(&key)).flatten()
+    }
+}
+
+impl BadInterval {
+    /// Whether it is of the curve `name`, which was read from this column.
+    pub fn is_of(&self, well: &Well, name: &str, column: usize) -> bool {
+        self.curve.as_ref().is_none_or(|curve| match names::standard(&names::tidy(curve)) {
+            Some(standard) => names::same_measurement(standard.name, name),
+            None => well.columns_called(curve).contains(&column),
+        })
+    }
+
+    /// The rows within it, or why it cannot be meant for this well.
+    pub fn rows(&self, well: &Well, depth_m: Option<&[f64]>) -> Result<Vec<bool>, String> {
+        let Self { top_m, base_m, place, .. } = self;
+        let unused = |why: String| format!("the bad interval of {place} is not used: {why}");
+        let is_unknown =
+            |curve: &&String| names::standard(&names::tidy(curve)).is_none() && well.columns_called(curve).is_empty();
+        if let Some(curve) = self.curve.as_ref().filter(is_unknown) {
+            return Err(unused(format!("the well has no curve {curve}")));
+        }
+        let depth_m = depth_m.ok_or_else(|| unused("the well has no depths".into()))?;
+        let rows = Vec::from_iter(depth_m.iter().map(|own| (top_m - ROUNDING_M..=base_m + ROUNDING_M).contains(own)));
+        if rows.contains(&true) { Ok(rows) } else { Err(unused(format!("no row lies from {top_m} to {base_m} m"))) }
+    }
+}

@@ -1,0 +1,95 @@
+//! Shear logs that read something faster than the shear wave.
+//!
+//! A monopole tool records no shear in rock that is slower than the mud, and times the mud's own arrival instead.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::cause::Cause;
+use super::profile::{Profile, Sonic, median, scatter};
+use crate::stats::{self, Moments};
+
+/// From brine to oil-based mud.
+const MUD_US_FT: RangeInclusive<f64> = 170.0..=240.0;
+const SHORTEST_PLATEAU_M: f64 = 4.0;
+/// The mud's arrival stays within this share of its level, and its median distance from it within the next.
+const PLATEAU_WIDTH: f64 = 0.05;
+const PLATEAU_SCATTER: f64 = 0.022;
+/// The rock's shear must be expected to be this many times as slow as the plateau. Unless it is the next, it must also
+/// be expected to vary by the last times as much.
+const SLOWER_THAN_MUD: f64 = 1.08;
+const FAR_SLOWER_THAN_MUD: f64 = 1.25;
+const MORE_VARIED: f64 = 2.5;
+/// True shear has this correlation with what the other logs imply, and follows the next share of its changes.
+const CORRELATED: f64 = 0.4;
+const FOLLOWS: f64 = 0.25;
+/// A gas sand is as flat, and its shear as unexpectedly fast. Its neutron reads this much under its density porosity.
+const GAS_CROSSOVER: f64 = 0.06;
+
+/// Even a gas sand has a higher Vp/Vs.
+const LEAST_VP_VS: f64 = 1.35;
+/// Less than this may be two sonics that are off depth.
+const SHORTEST_TOO_FAST_M: f64 = 0.6;
+/// Beside such a stretch, the log is still not shear while it is under this share of what is expected.
+const TOO_FAST: f64 = 0.85;
+
+pub fn mud_arrivals(profile: &Profile, shear: Sonic, compressional: &[f64]) -> Vec<Range<usize>> {
+    [plateaus(profile, shear), too_fast(profile, shear, compressional)].concat()
+}
+
+/// Stretches in which the compressional sonic reads steel, unless the shear is as slow as the rock's should be.
+pub fn in_free_pipe(profile: &Profile, shear: Sonic, compressional_faults: &[Option<Cause>]) -> Vec<Range<usize>> {
+    let is_the_rocks =
+        |stretch: &Range<usize>| median(shear.measured, stretch) > TOO_FAST * median(shear.expected, stretch);
+    let mut stretches = profile.stretches(0.0, |at| compressional_faults[at] == Some(Cause::Casing));
+    stretches.retain(|stretch| !is_the_rocks(stretch));
+    stretches
+}
+
+/// Stretches at the mud's slowness that do not follow the rock.
+fn plateaus(profile: &Profile, shear: Sonic) -> Vec<Range<usize>> {
+    let Sonic { measured, expected } = shear;
+    let is_suspect = |at: usize| MUD_US_FT.contains(&measured[at]) && expected[at] > SLOWER_THAN_MUD * measured[at];
+    let mut found = Vec::new();
+    for suspect in profile.stretches(1.0, is_suspect) {
+        let level = median(measured, &suspect);
+        let is_on_level = |at: &usize| (measured[*at] - level).abs() <= PLATEAU_WIDTH * level;
+        let is_plateau = profile.length_m(&suspect) >= SHORTEST_PLATEAU_M
+            && scatter(measured, &suspect) <= PLATEAU_SCATTER * level
+            && ignores_the_rock(shear, &suspect, level)
+            && !is_gas_sand(profile, &suspect);
+        if is_plateau {
+            let is_more = |at: &usize| is_on_level(at) && expected[*at] > level;
+            let above = (0..suspect.start).rev().take_while(is_more).count();
+            let below = (suspect.end..profile.len()).take_while(is_more).count();
+            found.push(suspect.start - above..suspect.end + below);
+        }
+    }
+    found
+}
+
+/// Faster beds within a plateau are logged truly, so only the slower ones count.
+fn ignores_the_rock(shear: Sonic, stretch: &Range<usize>, level: f64) -> bool {
+    let slower: Vec<usize> = stretch.clone().filter(|&at| shear.expected[at] > level).collect();
+    let [measured, expected] =
+        [shear.measured, shear.expected].map(|values| Vec::from_iter(slower.iter().map(|&at| values[at])));
+    let [of_measured, of_expected] = [&measured, &expected].map(|values| Moments::of(values.iter().copied()));
+    let (correlation, variation) = (stats::pearson(&measured, &expected), of_measured.sd() / of_expected.sd());
+    let follows = correlation > CORRELATED && correlation * variation > FOLLOWS;
+    !follows && (of_expected.mean() > FAR_SLOWER_THAN_MUD * level || MORE_VARIED * variation < 1.0)
+}
+
+fn is_gas_sand(profile: &Profile, stretch: &Range<usize>) -> bool {
+    let density_porosity = (2.71 - median(&profile.density, stretch)) / 1.71;
+    median(&profile.neutron, stretch) < density_porosity - GAS_CROSSOVER
+}
+
+/// Stretches that are hardly slower than the compressional wave.
+fn too_fast(profile: &Profile, shear: Sonic, compressional: &[f64]) -> Vec<Range<usize>> {
+    let Sonic { measured, expected } = shear;
+    let mut stretches = stats::runs(profile.len(), |at| measured[at] < TOO_FAST * expected[at]);
+    stretches.retain(|stretch| {
+        let impossible = stretch.clone().filter(|&at| measured[at] < LEAST_VP_VS * compressional[at]).count();
+        impossible >= profile.samples(SHORTEST_TOO_FAST_M).max(2) && 4 * impossible >= stretch.len()
+    });
+    stretches
+}
