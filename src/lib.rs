@@ -98,6 +98,7 @@ pub use api::{
 };
 pub use claim::Existing;
 pub use delivery::Edit;
+pub use delivery::surveys::SurveyOptions;
 pub use formats::surveys::TimeKind;
 pub use formats::{Decimal, DepthUnit, HeaderFacts, HeaderItem};
 pub use hint::Hint;

@@ -62,7 +62,8 @@ impl Predictor {
         };
         observer.warnings(&reading.data.naming().doubts());
         let scorer = observer.gather(|warnings| Scorer::new(vec![model], &reading.data, scoring, warnings));
-        let scorer = scorer.of_kind(ErrorKind::Data)?;
+        let mut scorer = scorer.of_kind(ErrorKind::Data)?;
+        scorer.is_batch = inputs.len() > 1;
         let work = Work::Scoring { models: &scorer.models(), files: inputs.len() };
         let compute = Request::on(self.device).choose(work, observer).of_kind(ErrorKind::Device)?;
 

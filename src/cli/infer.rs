@@ -15,6 +15,7 @@ use super::existing_outputs::ExistingOutputs;
 use super::options::{Global, Reading, Setting, expand_inputs, word};
 use super::outcome::Outcome;
 use super::output_names::OutputNames;
+use super::survey_flags::SurveyFlags;
 use crate::config::{DEFAULT_MODEL, Data};
 use crate::dataset::offer_to_join;
 use crate::devices::choice::Work;
@@ -64,6 +65,8 @@ pub struct Args {
     /// Also write report.html for the batch; not with --shard or --resume
     #[arg(long, conflicts_with_all = ["shard", "resume"])]
     pub report: bool,
+    #[command(flatten, next_help_heading = "Checkshots, which correct _FILL and add DTC_CAL and TWT")]
+    pub surveys: SurveyFlags,
     #[command(flatten)]
     pub setting: Setting,
     #[command(flatten)]
@@ -104,6 +107,7 @@ impl Args {
             sonic_unit: self.sonic_unit.unwrap_or_default(),
             interval_m,
             derived,
+            surveys: self.surveys.clone().options(),
         };
         CONSOLE.gather(|warnings| Scorer::new(models, data, curves, warnings))
     }
@@ -134,12 +138,16 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let existing = global.existing(args.resume)?;
     let (mut paths, unmatched) = expand_inputs(&args.inputs);
     let data = args.setting.data(&args.reading)?;
-    let scorer = args.scorer(&data)?;
+    let surveys = args.surveys.clone().options();
+    let is_a_survey =
+        |path: &Path| surveys.files().any(|own| files::same_file(own, path) && !files::is_a_workbook(path));
+    paths.retain(|path| !data.is_only_a_table(path) && !is_a_survey(path));
+    let mut scorer = args.scorer(&data)?;
+    scorer.is_batch = paths.len() > 1;
     let outputs = ExistingOutputs { existing, scorer: &scorer };
     if args.report {
         outputs.check_report(&args.out.join("report.html"))?;
     }
-    paths.retain(|path| !data.is_only_a_table(path));
     let names = OutputNames::new(&args.out, &paths);
     let all_paths = paths.clone();
     if let Some((index, count)) = args.shard {

@@ -21,6 +21,7 @@ mod options;
 mod outcome;
 mod output_names;
 mod report;
+mod survey_flags;
 mod sweep;
 mod tie;
 mod train;

@@ -7,8 +7,8 @@ use anyhow::{Result, anyhow};
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags, Setting, word};
 use super::outcome::Outcome;
-use crate::formats::DepthUnit;
-use crate::formats::surveys::TimeKind;
+use super::survey_flags::SurveyFlags;
+use crate::delivery::surveys::SurveyOptions;
 use crate::jobs::tie::TieJob;
 use crate::seismic::elastic::{Upscale, WellSettings};
 use crate::seismic::tie::Search;
@@ -67,30 +67,8 @@ struct WellFlags {
     /// The density curve, or `gardner` to use none [default: the bulk density]
     #[arg(long, value_name = "CURVE")]
     density: Option<String>,
-    /// Depths against times. Without it, time is the integrated sonic
-    #[arg(long, value_name = "FILE")]
-    checkshots: Option<PathBuf>,
-    /// The sheet of the checkshots, if they are in a workbook
-    #[arg(long, value_name = "NAME")]
-    checkshot_sheet: Option<String>,
-    /// What the checkshots' times are, where the file leaves it open
-    #[arg(long, value_name = "KIND", value_parser = word::<TimeKind>(&["owt-s", "owt-ms", "twt-s", "twt-ms"]))]
-    checkshot_time: Option<TimeKind>,
-    /// The unit of the checkshots' depths, where the file leaves it open
-    #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
-    checkshot_depth_unit: Option<DepthUnit>,
-    /// A survey of measured depth with inclination and azimuth, or with vertical depth
-    #[arg(long, value_name = "FILE")]
-    deviation: Option<PathBuf>,
-    /// The sheet of the survey, if it is in a workbook
-    #[arg(long, value_name = "NAME")]
-    deviation_sheet: Option<String>,
-    /// The unit of the survey's depths, where the file leaves it open
-    #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
-    deviation_depth_unit: Option<DepthUnit>,
-    /// Height of the logs' depth reference above the seismic datum [default: the site's rig floor]
-    #[arg(long, value_name = "M", allow_negative_numbers = true)]
-    datum_m: Option<f64>,
+    #[command(flatten)]
+    surveys: SurveyFlags,
     /// Water depth below the datum, without checkshots [default: the site's, or else 0]
     #[arg(long, value_name = "M")]
     water_depth_m: Option<f64>,
@@ -112,20 +90,29 @@ struct WellFlags {
 }
 
 impl WellFlags {
-    fn settings(mut self) -> WellSettings {
-        self.sonic.dedup();
+    fn settings(self) -> WellSettings {
+        let SurveyOptions {
+            checkshots,
+            checkshot_sheet,
+            checkshot_time,
+            checkshot_depth_unit,
+            deviation,
+            deviation_sheet,
+            deviation_depth_unit,
+            datum_m,
+        } = self.surveys.options();
         WellSettings {
             well: self.well,
             sonic: self.sonic,
             density: self.density,
-            checkshots: self.checkshots,
-            checkshot_sheet: self.checkshot_sheet,
-            deviation_sheet: self.deviation_sheet,
-            checkshot_time: self.checkshot_time,
-            checkshot_depth_unit: self.checkshot_depth_unit,
-            deviation: self.deviation,
-            deviation_depth_unit: self.deviation_depth_unit,
-            datum_m: self.datum_m,
+            checkshots,
+            checkshot_sheet,
+            checkshot_time,
+            checkshot_depth_unit,
+            deviation,
+            deviation_sheet,
+            deviation_depth_unit,
+            datum_m,
             water_depth_m: self.water_depth_m,
             replacement_velocity: self.replacement_velocity,
             upscale: self.upscale,

@@ -273,8 +273,7 @@ impl Data {
     /// Whether a file among the wells is one of those tables. A workbook may hold the logs as well.
     pub fn is_only_a_table(&self, path: &Path) -> bool {
         let is_named = self.tables().any(|table| files::same_file(table, path));
-        let is_workbook = files::WORKBOOK_ENDINGS.contains(&files::extension(path).as_str());
-        is_named && !(is_workbook && crate::formats::has_sheet_of_logs(path, &self.read_options()))
+        is_named && !(files::is_a_workbook(path) && crate::formats::has_sheet_of_logs(path, &self.read_options()))
     }
 
     pub fn read_options(&self) -> ReadOptions {

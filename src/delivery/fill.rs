@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::join;
+use super::{join, levelling};
 use crate::inference::{Flag, Prediction};
 use crate::stats;
 use crate::well::grid::Grid;
@@ -41,13 +41,14 @@ impl Filled {
     }
 
     fn join(&mut self, logs: &Logs, prediction: &Prediction, kept: &[f64], is_joined: &[bool]) -> Result<()> {
-        let Prediction { filled: predicted, faults, flags, .. } = prediction;
-        let step_m = logs.depth_m().map(resample::typical_step).filter(|step| step.is_finite());
-        let step_m = step_m.unwrap_or(resample::NOMINAL_STEP_M).clamp(STEP_M.0, STEP_M.1);
-        let grid = Grid::new(logs, step_m, BRIDGED_M)?;
+        let Prediction { faults, flags, input_counts, .. } = prediction;
+        let grid = own_grid(logs)?;
+        let step_m = grid.depth_m(1) - grid.depth_m(0);
+        let predicted =
+            levelling::levelled(&prediction.filled, input_counts, &in_mended_stretches(&self.mended), step_m);
         let error = |row: usize| match kept[row] - predicted[row] {
             // A gap that is not joined keeps the prediction as it is, so a mended stretch must meet that.
-            _ if kept[row].is_nan() && !is_joined[row] && !predicted[row].is_nan() => 0.0,
+            _ if kept[row].is_nan() && !is_joined[row] => prediction.filled[row] - predicted[row],
             _ if faults[row].is_some() || Flag::CasedHole.is_in(flags[row]) => f64::NAN,
             error => error,
         };
@@ -80,6 +81,12 @@ impl Filled {
         prediction.is_measured = prediction.measured.iter().zip(&self.mended).map(is_kept).collect();
         (prediction.filled, prediction.mended) = (self.values, self.mended);
     }
+}
+
+/// An even grid at about the well's own step.
+pub fn own_grid(logs: &Logs) -> Result<Grid> {
+    let step_m = logs.depth_m().map(resample::typical_step).filter(|step| step.is_finite());
+    Grid::new(logs, step_m.unwrap_or(resample::NOMINAL_STEP_M).clamp(STEP_M.0, STEP_M.1), BRIDGED_M)
 }
 
 /// Values that are only out of range count as a gap, unless they adjoin another fault.

@@ -35,6 +35,10 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+pub fn is_a_workbook(path: &Path) -> bool {
+    WORKBOOK_ENDINGS.contains(&extension(path).as_str())
+}
+
 pub fn file_name(path: &Path) -> String {
     to_text(path.file_name().unwrap_or_default().as_ref())
 }

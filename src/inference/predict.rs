@@ -121,6 +121,13 @@ impl<'a> Pass<'a> {
         values
     }
 
+    /// The target's own measurement is never one of them.
+    fn input_counts(&self, target: usize) -> Vec<u8> {
+        let visible = !self.model.recipe.hidden_from(target);
+        let count = |row: usize| (self.well.present(self.well.grid.nearest(row)) & visible).count_ones() as u8;
+        (0..self.logs.rows).map(count).collect()
+    }
+
     fn wave(&self, target: usize) -> Option<Elastic> {
         LogRules::of(&self.model.recipe.targets[target]).elastic
     }
@@ -147,6 +154,7 @@ impl<'a> Pass<'a> {
             interval: self.interval(target, [&mean, &spread], distances),
             flags: flagger.flags(&predicted, &faults, of_compressional.as_ref().unwrap_or(&faults), distances),
             lacks_input: flagger.lacks_input(),
+            input_counts: self.input_counts(target),
             measured: logs.valid(name),
             faults,
             filled: predicted.clone(),
@@ -205,8 +213,9 @@ impl<'a> Pass<'a> {
         }
         self.by_member = by_member;
         let [mean, _] = self.blended(target);
-        let anew = self.on_rows(&mean);
+        let (anew, input_counts) = (self.on_rows(&mean), self.input_counts(target));
         if let Some(prediction) = self.predictions.get_mut(&target) {
+            prediction.input_counts = input_counts;
             (0..anew.len()).filter(|&row| is_cased[row]).for_each(|row| prediction.filled[row] = anew[row]);
         }
         self.compute.check()

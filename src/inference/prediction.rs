@@ -33,6 +33,8 @@ pub struct Prediction {
     pub(crate) faults: Faults,
     /// Where the file has no value of an input.
     pub(crate) lacks_input: Vec<bool>,
+    /// How many inputs the prediction in `filled` was made from.
+    pub(crate) input_counts: Vec<u8>,
 }
 
 impl Prediction {

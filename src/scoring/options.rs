@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::delivery::surveys::SurveyOptions;
 use crate::models::Model;
 
 #[derive(Clone)]
@@ -45,4 +46,6 @@ pub struct ScoringOptions {
     pub interval_m: Option<[f64; 2]>,
     /// Whether velocities, impedances and moduli are added too.
     pub derived: bool,
+    /// Checkshots correct `_FILL`, and add `DTC_CAL` and `TWT`.
+    pub surveys: SurveyOptions,
 }

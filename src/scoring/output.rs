@@ -1,16 +1,19 @@
 //! Predictions as curves of the file they were made for.
 
+use crate::delivery::Timed;
 use crate::delivery::derived::{self, Derived};
 use crate::formats::WellFile;
 use crate::inference::{Flag, Prediction};
 use crate::stats;
 use crate::warning::Warning;
-use crate::well::log_rules::Elastic;
+use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
 use crate::well::{Curve, Well};
 
 /// Starts the description of every curve that scoring adds, so that a later scoring knows its own.
 pub const MARK: &str = "wellsonic";
+/// The curves that checkshots add.
+const TIMED: [&str; 2] = ["DTC_CAL", "TWT"];
 const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "FILL_P90"];
 
 /// Adds each target's curves to `file`, given the predictions for each of its wells. Gives warnings.
@@ -100,6 +103,34 @@ pub fn add_derived(file: &mut WellFile, per_well: &[Vec<Derived>]) -> Vec<Warnin
     warnings
 }
 
+/// Adds what checkshots give, from each well that has them. Gives warnings.
+pub fn add_timed(file: &mut WellFile, per_well: &[Option<&Timed>], slowness_unit: Option<Unit>) -> Vec<Warning> {
+    if per_well.iter().all(Option::is_none) {
+        return Vec::new();
+    }
+    let warnings = rename_namesakes(&mut file.content, &TIMED.map(String::from));
+    let (unit, per_us_ft) =
+        slowness_unit.as_ref().map_or(("us/ft", 1.0), |own| (own.name(), own.to_standard(1.0).recip()));
+    let joined = |of: &dyn Fn(&Timed) -> Vec<f64>| file.join(per_well.iter().map(|timed| timed.map(of)));
+    let calibrated =
+        joined(&|timed| timed.calibrated_us_ft.iter().map(|own| (own * per_us_ft * 1e3).round() / 1e3).collect());
+    let twt_s = joined(&|timed| timed.twt_s.iter().map(|own_s| (own_s * 1e6).round() / 1e6).collect());
+    let [calibrated_name, twt_name] = TIMED;
+    if unit != "us/ft" {
+        file.state_unit_of(calibrated_name);
+    }
+    file.content.curves.extend([
+        Curve::new(
+            calibrated_name,
+            unit,
+            &format!("{MARK} DTC_FILL, corrected for drift from the checkshots"),
+            calibrated,
+        ),
+        Curve::new(twt_name, "s", &format!("{MARK} two-way time, from the checkshots' datum"), twt_s),
+    ]);
+    warnings
+}
+
 /// Whether scoring made this curve.
 pub fn is_ours(curve: &Curve) -> bool {
     curve.description.starts_with(MARK)
@@ -138,7 +169,13 @@ fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
     let well = &mut file.content;
     let names = names_of(target);
     let whole_set = is_earlier_scoring(well, &names);
-    let follows_target = |curve: &Curve| is_derived(curve) && Elastic::ALL.map(Elastic::curve).contains(&target);
+    // Without a description, a time is ours only if it stands as it was written.
+    let is_timed = well.curves.windows(2).any(|two| two[0].mnemonic == TIMED[0] && two[1].mnemonic == TIMED[1]);
+    let property = LogRules::of(target).elastic;
+    let follows_target = |curve: &Curve| match TIMED.contains(&curve.mnemonic.as_str()) {
+        true => is_timed && property == Some(Elastic::Compressional),
+        false => is_derived(curve) && Elastic::ALL.map(Elastic::curve).contains(&target),
+    };
     let ours = |curve: &Curve| (is_among(curve, &names) || follows_target(curve)) && (whole_set || is_ours(curve));
     well.depth = well.depth.map(|depth| well.curves[..depth].iter().filter(|curve| !ours(curve)).count());
     well.curves.retain(|curve| !ours(curve));

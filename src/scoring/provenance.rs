@@ -22,9 +22,11 @@ pub fn of_scoring(models: &[NamedModel], data: &Data, scoring: &ScoringOptions) 
     }
     let (mut given, usual) = (toml::Table::try_from(scoring)?, toml::Table::try_from(ScoringOptions::default())?);
     given.retain(|key, value| usual.get(key) != Some(value));
+    given.remove("surveys");
+    given.extend(toml::Table::try_from(&scoring.surveys)?);
     given.extend(data.given()?);
     let describe = |(key, value): (String, toml::Value)| match value.as_str() {
-        Some(path) if data.tables().any(|table| files::to_text(table) == path) => {
+        Some(path) if data.tables().chain(scoring.surveys.files()).any(|table| files::to_text(table) == path) => {
             format!("{key}={}", files::file_name(path.as_ref()))
         }
         Some(text) => format!("{key}={text}"),

@@ -9,13 +9,15 @@ pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::{output, provenance};
 use crate::config::Data;
 use crate::dataset::read_logs;
-use crate::delivery::{self, Delivery, Edit, derived};
+use crate::delivery::surveys::{Scope, Shots, SurveyFiles};
+use crate::delivery::{self, Delivery, Edit, Timed, derived};
 use crate::formats::tops::Tops;
 use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
-use crate::hint::{INTERVAL_M, WATER_DEPTH_M};
+use crate::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
 use crate::inference::{Prediction, predict};
 use crate::kernels::Compute;
 use crate::models::Model;
+use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
@@ -27,6 +29,9 @@ pub struct Scorer {
     pub options: ReadOptions,
     naming: Naming,
     pub tops: Option<Tops>,
+    surveys: SurveyFiles,
+    /// Whether it scores several files, so that a survey must say which well it is of.
+    pub is_batch: bool,
     /// Where the predictions come from: the release, the models and the options.
     pub provenance: Vec<HeaderItem>,
 }
@@ -40,6 +45,7 @@ pub struct ScoredWell {
     pub fault: Option<String>,
     pub used: Used,
     pub edits: Vec<Edit>,
+    pub timed: Option<Timed>,
     /// Whether it has measurements that a model has learnt from, so that its error is not a blind one.
     pub is_training_well: bool,
 }
@@ -74,7 +80,12 @@ impl Scorer {
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
         let provenance = provenance::of_scoring(&models, data, &scoring)?;
-        Ok(Self { models, scoring, options, naming: data.read_naming()?, tops, provenance })
+        let surveys = SurveyFiles::new(scoring.surveys.clone())?;
+        warnings.extend(surveys.unused_options());
+        if scoring.surveys.deviation.is_some() && scoring.surveys.checkshots.is_none() {
+            warnings.push(Warning::notice(format!("{DEVIATION} is not used: there are no checkshots")));
+        }
+        Ok(Self { models, scoring, options, naming: data.read_naming()?, tops, surveys, is_batch: false, provenance })
     }
 
     pub fn models(&self) -> Vec<&Model> {
@@ -127,6 +138,7 @@ impl Scorer {
         }
         let per_well: Vec<Vec<Prediction>> = wells.iter().map(|well| well.predictions.clone()).collect();
         remarks.extend(output::add_curves(file, &per_well, unit));
+        remarks.extend(output::add_timed(file, &Vec::from_iter(wells.iter().map(|well| well.timed.as_ref())), unit));
         remarks.extend(output::add_derived(file, &derived_curves));
         warnings.extend(warning::placed(&remarks, file.own_place()));
         let mut items = [self.provenance.clone(), provenance::of_well(&wells[0].used)].concat();
@@ -157,7 +169,9 @@ impl Scorer {
             let reasons = models.iter().zip(&logs).filter_map(|(model, logs)| model.recipe.cannot_predict(logs));
             bail!("{place}: cannot predict {}: {}", unserved.join(", "), reasons.collect::<Vec<_>>().join("; "));
         }
-        let mut warn = |warning: Warning| warnings.push(warning.at(&place));
+        let mut remarks = Vec::new();
+        let shots = self.shots(file, well, &logs[0], &mut remarks).context(place.clone())?;
+        let mut warn = |warning: Warning| remarks.push(warning);
         if !unserved.is_empty() {
             warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
         }
@@ -172,17 +186,37 @@ impl Scorer {
             by_model.push((index, found));
         }
         by_model.sort_by_key(|(index, _)| *index);
-        let delivered = self.deliver(&models, &logs, by_model, &mut warn).context(place.clone())?;
-        Ok(ScoredWell { name: well.name.clone(), ..delivered })
+        let delivered = self.deliver(&logs, by_model, shots, &mut remarks).context(place.clone());
+        warnings.extend(remarks.into_iter().map(|remark| remark.with_place_in_text().at(&place)));
+        Ok(ScoredWell { name: well.name.clone(), ..delivered? })
+    }
+
+    fn shots(&self, file: &WellFile, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
+        if self.scoring.surveys.checkshots.is_none() {
+            return Ok(None);
+        }
+        let scope = if self.is_batch || file.parts.len() > 1 { Scope::ManyWells } else { Scope::OneWell };
+        let surveys = self.surveys.of(well, logs, &self.options, scope, warnings)?;
+        if surveys.shots.is_none() {
+            warnings.push(Warning::changes_numbers(
+                "the checkshots have no well of its name, so it is scored without them",
+            ));
+            return Ok(None);
+        }
+        let [base_m] =
+            stats::quantiles(logs.depth_m().context("checkshots need a depth column")?.iter().copied(), [1.0]);
+        let mut logs = logs.clone();
+        logs.add_vertical_depth(well, &self.naming)?;
+        surveys.shots_along(&surveys.path(&logs, base_m, warnings), logs.site.datum_m(), warnings)
     }
 
     /// `by_model` holds the predictions of each model that serves the well, and `logs` the well as each reads it.
     fn deliver(
         &self,
-        models: &[&Model],
         logs: &[Logs],
         by_model: Vec<(usize, Vec<Prediction>)>,
-        warn: &mut dyn FnMut(Warning),
+        shots: Option<Shots>,
+        warnings: &mut Vec<Warning>,
     ) -> Result<ScoredWell> {
         let (mut scored, mut shares) = (ScoredWell::default(), Vec::new());
         let mut all_logs = logs[by_model[0].0].clone();
@@ -192,15 +226,20 @@ impl Scorer {
             scored.predictions.extend(found);
         }
         let delivery = Delivery { keeps_measured: self.scoring.keep_measured, joins_gaps: self.scoring.corrects_bias };
-        delivery.deliver(&all_logs, &mut scored.predictions)?;
+        match &shots {
+            Some(shots) => {
+                scored.timed = delivery.deliver_with_shots(&all_logs, &mut scored.predictions, shots, warnings)?
+            }
+            None => delivery.deliver(&all_logs, &mut scored.predictions)?,
+        }
         if let Some(interval_m) = self.scoring.interval_m {
-            keep_interval(&mut scored.predictions, &all_logs, interval_m)?;
+            keep_interval(&mut scored, &all_logs, interval_m)?;
         }
         for (index, share) in shares {
-            let (model, logs, found) = (models[index], &logs[index], &scored.predictions[share]);
+            let (model, logs, found) = (&self.models[index].model, &logs[index], &scored.predictions[share]);
             let not_blind = doubt_of_blindness(model, logs, found);
             scored.is_training_well |= not_blind.is_some();
-            doubts(model, logs, found).into_iter().chain(not_blind).for_each(&mut *warn);
+            warnings.extend(doubts(model, logs, found).into_iter().chain(not_blind));
             let mut used = logs.used(model.recipe.names(model.recipe.present_in(logs)));
             used.curves.append(&mut scored.used.curves);
             scored.used = used;
@@ -237,12 +276,12 @@ fn slowness_unit(logs: &Logs) -> Option<Unit> {
 }
 
 /// The whole well gives the context, so the interval holds the very numbers that it would without one.
-fn keep_interval(predictions: &mut [Prediction], logs: &Logs, [top_m, base_m]: [f64; 2]) -> Result<()> {
+fn keep_interval(scored: &mut ScoredWell, logs: &Logs, [top_m, base_m]: [f64; 2]) -> Result<()> {
     let depth_m = logs.depth_m().with_context(|| format!("{INTERVAL_M} needs a depth column"))?;
-    for prediction in predictions.iter_mut() {
-        for row in (0..logs.rows).filter(|&row| !(top_m..=base_m).contains(&depth_m[row])) {
-            prediction.forget(row);
-        }
+    let ScoredWell { predictions, timed, .. } = scored;
+    for row in (0..logs.rows).filter(|&row| !(top_m..=base_m).contains(&depth_m[row])) {
+        predictions.iter_mut().for_each(|prediction| prediction.forget(row));
+        timed.iter_mut().for_each(|timed| timed.calibrated_us_ft[row] = f64::NAN);
     }
     ensure!(
         !predictions.iter().all(Prediction::is_empty),

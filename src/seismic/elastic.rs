@@ -4,8 +4,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::placement::{Placement, Times};
 use super::signal;
-use super::time_depth::Drift;
 pub use super::well_settings::{Upscale, WellSettings};
+use crate::delivery::drift::Drift;
 use crate::formats::segy::Segy;
 use crate::formats::{ReadOptions, WellFile};
 use crate::hint::SONIC;
@@ -16,13 +16,19 @@ use crate::well::resample::{self, interpolate};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 use crate::well::{Logs, Naming, Used, names, quality};
 
+/// The curve in which scoring delivers the compressional sonic.
+const FILLED: &str = "DTC_FILL";
+
 /// Evenly spaced in measured depth, from the sonic's first valid sample to its last.
 #[derive(Clone, Debug)]
 pub struct Elastic {
     pub curve: String,
     pub md_m: Vec<f64>,
     pub twt_s: Vec<f64>,
+    pub vertical_m: Vec<f64>,
+    /// As logged, which makes the reflections; and corrected for drift, which integrates to the times.
     pub vp_m_s: Vec<f64>,
+    pub calibrated_vp_m_s: Vec<f64>,
     pub density: Vec<f64>,
     /// Where density is Gardner's estimate.
     pub gardner: Vec<bool>,
@@ -57,7 +63,7 @@ impl<'a> WellSource<'a> {
         );
         warnings.extend(warning::placed(&file.warnings, settings.well.display()));
         let depths = Logs::new(&file.content, &[], naming).with_context(|| settings.well.display().to_string())?;
-        let placement = Placement::read(settings, &depths, options, warnings)?;
+        let placement = Placement::read(settings, &file.content, &depths, options, warnings)?;
         Ok(Self { settings, naming, file, placement })
     }
 
@@ -67,8 +73,9 @@ impl<'a> WellSource<'a> {
 
     /// One per curve of `sonic`, or the well's own compressional sonic.
     pub fn elastic(&self, warnings: &mut Vec<Warning>) -> Result<Vec<Elastic>> {
-        let curves: Vec<Option<&String>> =
+        let mut curves: Vec<Option<&String>> =
             if self.settings.sonic.is_empty() { vec![None] } else { self.settings.sonic.iter().map(Some).collect() };
+        curves.dedup();
         curves
             .into_iter()
             .map(|curve| self.build(curve, warnings))
@@ -103,6 +110,7 @@ impl<'a> WellSource<'a> {
         let wanted = ["DTC", "TVDSS", "RHOB"].map(String::from);
         let wanted = &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }];
         let mut logs = Logs::new(well, wanted, &naming)?;
+        logs.add_vertical_depth(well, &naming)?;
         logs.add_bad_intervals(well, &naming);
         Ok(logs)
     }
@@ -110,10 +118,20 @@ impl<'a> WellSource<'a> {
     fn build(&self, sonic: Option<&String>, warnings: &mut Vec<Warning>) -> Result<Elastic> {
         let logs = self.logs(sonic)?;
         warnings.extend(warning::placed(&logs.warnings, self.settings.well.display()));
-        let own =
-            logs.mappings.iter().find(|mapping| mapping.name == "DTC").with_context(|| {
-                format!("no sonic curve; name one with {SONIC}, or predict one with wellsonic-infer")
-            })?;
+        let own = logs.mappings.iter().find(|mapping| mapping.name == "DTC");
+        let offer = self
+            .file
+            .content
+            .curve(FILLED)
+            .map(|_| format!("the file has a filled one, and {} ties that", SONIC.to(FILLED)));
+        let own = own.with_context(|| match &offer {
+            Some(offer) => format!("no measured sonic curve; {offer}"),
+            None => format!("no sonic curve; name one with {SONIC}, or predict one with wellsonic-infer"),
+        })?;
+        if let (None, Some(offer)) = (sonic, offer) {
+            let text = format!("the sonic is tied as it was measured, with its gaps and faults; {offer}");
+            warnings.push(Warning::notice(text).at(self.settings.well.display()));
+        }
         let step_m = logs.depth_m().map_or(f64::NAN, resample::typical_step).clamp(0.05, 5.0);
         ensure!(step_m.is_finite(), "the well has one depth only");
         let grid = Grid::new(&logs, step_m, 1.0)?;
@@ -137,13 +155,13 @@ impl<'a> WellSource<'a> {
         ensure!(logged.len() >= 10, "{} has too few valid samples", own.mnemonic);
         let span = logged[0]..logged[logged.len() - 1] + 1;
         let md_m: Vec<f64> = span.clone().map(|i| grid.depth_m(i)).collect();
-        let vp_m_s: Vec<f64> =
-            bridge(&md_m, &slowness[span.clone()]).into_iter().map(|dt| SLOWNESS_TIMES_VELOCITY / dt).collect();
+        let vp_m_s: Vec<f64> = resample::bridged(&slowness[span.clone()])
+            .into_iter()
+            .flatten()
+            .map(|dt| SLOWNESS_TIMES_VELOCITY / dt)
+            .collect();
         let measured = &usable("RHOB")[span.clone()];
         let density = with_gardner(measured, &vp_m_s);
-        let whole_well_m: Vec<f64> = (0..grid.len).map(|i| grid.depth_m(i)).collect();
-        let path = self.placement.path(&whole_well_m, &grid.resample(&logs.valid("TVDSS")));
-        let Times { twt_s, drift } = self.placement.times(&path, &md_m, &vp_m_s, warnings)?;
         let window_m = self.settings.upscale_m.unwrap_or(3.0);
         ensure!((0.0..=500.0).contains(&window_m), "the upscaling window must be from 0 to 500 m");
         let (vp_m_s, density) = upscale(
@@ -152,10 +170,15 @@ impl<'a> WellSource<'a> {
             self.settings.upscale.unwrap_or(Upscale::Backus),
             (window_m / step_m).round() as usize,
         );
-        let [gardner, bridged] = [measured, &slowness[span]].map(|values| values.iter().map(|v| v.is_nan()).collect());
+        let [gardner, bridged] =
+            [measured, &slowness[span]].map(|values| Vec::from_iter(values.iter().map(|v| v.is_nan())));
+        let Times { twt_s, vertical_m, calibrated_vp_m_s, drift, offsets_m } =
+            self.placement.times(&logs, &md_m, &vp_m_s, &bridged, warnings)?;
         Ok(Elastic {
             curve: sonic.unwrap_or(&own.mnemonic).clone(),
-            offsets_m: path.offsets_at(&md_m),
+            offsets_m,
+            vertical_m,
+            calibrated_vp_m_s,
             used: Used { site: self.placement.site.clone(), ..logs.used([names::DEPTH, "DTC", "RHOB", "TVDSS"]) },
             md_m,
             twt_s,
@@ -168,23 +191,14 @@ impl<'a> WellSource<'a> {
     }
 }
 
-/// Nulls replaced by a line between the values on either side.
-fn bridge(md_m: &[f64], values: &[f64]) -> Vec<f64> {
-    let (x, y): (Vec<f64>, Vec<f64>) = md_m.iter().zip(values).filter(|(_, value)| !value.is_nan()).unzip();
-    md_m.iter().map(|&md| interpolate(&x, &y, md)).collect()
-}
-
 /// Gardner's relation where density is missing. It is scaled to the measured density nearby, or the joint would
 /// show as a reflection.
 fn with_gardner(measured: &[f64], vp_m_s: &[f64]) -> Vec<f64> {
     let gardner: Vec<f64> = vp_m_s.iter().map(|vp| 1.74 * (vp / 1000.0).powf(0.25)).collect();
     let ratio: Vec<f64> = measured.iter().zip(&gardner).map(|(m, g)| m / g).collect();
-    if stats::present(&ratio).next().is_none() {
-        return gardner;
-    }
     let nearby: Vec<f64> =
         stats::rolling(&ratio, 201).0.iter().zip(&ratio).map(|(mean, own)| mean + 0.0 * own).collect();
-    let scale = bridge(&(0..ratio.len()).map(|i| i as f64).collect::<Vec<_>>(), &nearby);
+    let Some(scale) = resample::bridged(&nearby) else { return gardner };
     (0..ratio.len()).map(|i| if measured[i].is_nan() { gardner[i] * scale[i] } else { measured[i] }).collect()
 }
 

@@ -8,7 +8,5 @@ mod placement;
 mod route;
 mod signal;
 pub mod tie;
-mod time_depth;
 pub mod wavelet;
-mod well_path;
 pub mod well_settings;

@@ -2,132 +2,89 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::time_depth::{self, Drift};
-use super::well_path::WellPath;
 use super::well_settings::WellSettings;
+use crate::delivery::checkshots::{Comparison, Sonic};
+use crate::delivery::drift::{self, Calibrated, Drift};
+use crate::delivery::surveys::{Scope, SurveyFiles, Surveys};
+use crate::delivery::well_path::WellPath;
 use crate::formats::ReadOptions;
-use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation};
-use crate::hint::{
-    CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME, CHECKSHOTS, DATUM_M, DEVIATION, DEVIATION_DEPTH_UNIT, REPLACEMENT_VELOCITY,
-    SITES, WATER_DEPTH_M,
-};
-use crate::warning::{self, Warning};
-use crate::well::Logs;
+use crate::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
+use crate::warning::Warning;
 use crate::well::site::{Length, Site};
+use crate::well::units::SLOWNESS_TIMES_VELOCITY;
+use crate::well::{Logs, Well};
 
 const WATER_M_S: f64 = 1500.0;
-/// A survey that ends further than this above the base of the sonic is short, or in another unit.
-const UNSURVEYED_M: f64 = 150.0;
 
 /// What a well has to place it in time, beside its logs.
 pub struct Placement<'a> {
     settings: &'a WellSettings,
-    shots: Option<Checkshots>,
-    deviation: Option<Deviation>,
+    surveys: Surveys,
     /// With the water depth of the settings.
     pub site: Site,
 }
 
+/// A value per sample of a sonic.
 pub struct Times {
     pub twt_s: Vec<f64>,
+    pub vertical_m: Vec<f64>,
+    /// The velocity that integrates to those times over those depths.
+    pub calibrated_vp_m_s: Vec<f64>,
     pub drift: Option<Drift>,
+    /// East and north of the wellhead, if a survey gives azimuths.
+    pub offsets_m: Option<Vec<[f64; 2]>>,
 }
 
 impl<'a> Placement<'a> {
     pub fn read(
         settings: &'a WellSettings,
+        well: &Well,
         logs: &Logs,
         options: &ReadOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
-        let context = |depth_unit, sheet: &'a Option<String>| surveys::Context {
-            depth_unit,
-            well_is_in_feet: logs.is_in_feet(),
-            well_name: &logs.name,
-            sheet: sheet.as_deref(),
-            options,
-        };
-        let site = Site { water_depth: settings.water_depth_m.map(Length::given), ..Site::default() }.over(&logs.site);
-        let mut placement = Self { settings, shots: None, deviation: None, site };
-        if let Some(path) = &settings.checkshots {
-            let shots = Checkshots::read(
-                path,
-                settings.checkshot_time,
-                context(settings.checkshot_depth_unit, &settings.checkshot_sheet),
-            )?;
-            warnings.extend(warning::placed(&shots.warnings, path.display()));
-            placement.shots = Some(shots);
-        }
-        if let Some(path) = &settings.deviation {
-            let (deviation, remarks) =
-                Deviation::read(path, context(settings.deviation_depth_unit, &settings.deviation_sheet))?;
-            warnings.extend(warning::placed(&remarks, path.display()));
-            placement.deviation = Some(deviation);
-        }
-        warnings.extend(placement.unused_settings());
-        Ok(placement)
-    }
-
-    fn unused_settings(&self) -> Vec<Warning> {
-        let (settings, has_shots) = (self.settings, self.shots.is_some());
-        let has_measured_shots = self.shots.as_ref().is_some_and(|shots| shots.depth_kind == DepthKind::Measured);
-        let (timed, no_shots) = ("the checkshots give the times", "there are no checkshots");
-        let unused = [
-            (settings.datum_m.is_some() && has_measured_shots, DATUM_M, timed),
-            (settings.water_depth_m.is_some() && has_shots, WATER_DEPTH_M, timed),
-            (settings.replacement_velocity.is_some() && has_shots, REPLACEMENT_VELOCITY, timed),
-            (settings.checkshot_time.is_some() && !has_shots, CHECKSHOT_TIME, no_shots),
-            (settings.checkshot_depth_unit.is_some() && !has_shots, CHECKSHOT_DEPTH_UNIT, no_shots),
-            (
-                settings.deviation_depth_unit.is_some() && self.deviation.is_none(),
-                DEVIATION_DEPTH_UNIT,
-                "there is no survey",
-            ),
-        ];
-        let unused = unused.into_iter().filter(|(is_unused, ..)| *is_unused);
-        unused.map(|(_, setting, why)| Warning::notice(format!("{setting} is not used: {why}"))).collect()
-    }
-
-    /// Vertical depth comes from the deviation survey, else the well's TVDSS curve, else the checkshots' own.
-    pub fn path(&self, md_m: &[f64], tvdss_m: &[f64]) -> WellPath {
-        let of_shots = || {
-            let shots = self.shots.as_ref().filter(|shots| shots.depth_kind == DepthKind::Measured)?;
-            Some(WellPath::through(&shots.depth_m, shots.tvdss_m.as_ref()?, true))
-        };
-        let surveyed = self.deviation.as_ref().map(WellPath::from_survey);
-        surveyed.or_else(|| WellPath::from_log(md_m, tvdss_m)).or_else(of_shots).unwrap_or_else(WellPath::vertical)
-    }
-
-    pub fn times(&self, path: &WellPath, md_m: &[f64], vp_m_s: &[f64], warnings: &mut Vec<Warning>) -> Result<Times> {
-        let base_md_m = md_m[md_m.len() - 1];
-        if let Some(last_m) = self.deviation.as_ref().map(Deviation::last_md_m).filter(|m| m + UNSURVEYED_M < base_md_m)
+        let files = SurveyFiles::new(settings.surveys())?;
+        let surveys = files.of(well, logs, options, Scope::Required, warnings)?;
+        for (value, setting) in
+            [(settings.water_depth_m, WATER_DEPTH_M), (settings.replacement_velocity, REPLACEMENT_VELOCITY)]
         {
-            warnings.push(Warning::changes_numbers(format!(
-                "the survey ends at {last_m:.0} m and the sonic at {base_md_m:.0} m; check the survey's depth unit"
-            )));
+            if value.is_some() && surveys.shots.is_some() {
+                warnings.push(Warning::notice(format!("{setting} is not used: the checkshots give the times")));
+            }
         }
-        let vertical_m = path.vertical_at(md_m);
-        let sonic_s = time_depth::integrate(&vertical_m, vp_m_s);
-        let Some((shots, file)) = self.shots.as_ref().zip(self.settings.checkshots.as_ref()) else {
-            let top_s = self.top_time_s(path, &vertical_m, warnings)?;
+        warnings.extend(files.unused_options());
+        let site = Site { water_depth: settings.water_depth_m.map(Length::given), ..Site::default() }.over(&logs.site);
+        Ok(Self { settings, surveys, site })
+    }
+
+    /// `is_bridged` marks where the velocity is only a line across a gap.
+    pub fn times(
+        &self,
+        logs: &Logs,
+        md_m: &[f64],
+        vp_m_s: &[f64],
+        is_bridged: &[bool],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Times> {
+        let path = self.surveys.path(logs, md_m[md_m.len() - 1], warnings);
+        let (vertical_m, offsets_m) = (path.vertical_at(md_m), path.offsets_at(md_m));
+        let Some(shots) = self.surveys.shots_along(&path, self.site.datum_m(), warnings)? else {
+            let top_s = self.top_time_s(&path, &vertical_m, warnings)?;
             if top_s < 0.0 {
                 let text = format!("the sonic starts above the datum, at {top_s:.3} s; check {DATUM_M}");
                 warnings.push(Warning::changes_numbers(text));
             }
-            return Ok(Times { twt_s: sonic_s.into_iter().map(|twt| top_s + twt).collect(), drift: None });
+            let twt_s = drift::integrate(&vertical_m, vp_m_s).into_iter().map(|own_s| top_s + own_s).collect();
+            return Ok(Times { twt_s, vertical_m, calibrated_vp_m_s: vp_m_s.into(), drift: None, offsets_m });
         };
-        if shots.depth_kind != DepthKind::Measured && !path.is_surveyed {
-            let text = format!(
-                "it has no measured depths, so the well is taken to be vertical; if it is not, pass {DEVIATION}"
-            );
-            warnings.push(Warning::changes_numbers(text).at(file.display()));
-        }
-        let attempt = || {
-            let shots = path.place(shots, self.settings.datum_m.or(self.site.datum_m()))?;
-            time_depth::correct_drift(md_m, &sonic_s, &shots)
-        };
-        let (twt_s, drift) = attempt().with_context(|| file.display().to_string())?;
-        Ok(Times { twt_s, drift: Some(drift) })
+        let slowness: Vec<f64> = vp_m_s.iter().map(|own| SLOWNESS_TIMES_VELOCITY / own).collect();
+        let logged: Vec<f64> =
+            slowness.iter().zip(is_bridged).map(|(&own, &is)| if is { f64::NAN } else { own }).collect();
+        let sonic = Sonic { md_m, slowness_us_ft: &logged, error_us_ft: &vec![0.0; md_m.len()] };
+        let Calibrated { twt_s, stretch, drift } =
+            Comparison::new(&shots, sonic, warnings)?.calibrate(&slowness, warnings)?;
+        let calibrated_vp_m_s = vp_m_s.iter().zip(stretch).map(|(own, stretch)| own / stretch).collect();
+        Ok(Times { twt_s, vertical_m, calibrated_vp_m_s, drift: Some(drift), offsets_m })
     }
 
     /// The time at the top of the sonic: through the water, then at the replacement velocity.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Deserialize;
 
+use crate::delivery::surveys::SurveyOptions;
 use crate::formats::DepthUnit;
 use crate::formats::surveys::TimeKind;
 
@@ -52,6 +53,30 @@ pub struct WellSettings {
 }
 
 impl WellSettings {
+    pub fn surveys(&self) -> SurveyOptions {
+        let Self {
+            checkshots,
+            checkshot_sheet,
+            checkshot_time,
+            checkshot_depth_unit,
+            deviation,
+            deviation_sheet,
+            deviation_depth_unit,
+            datum_m,
+            ..
+        } = self.clone();
+        SurveyOptions {
+            checkshots,
+            checkshot_sheet,
+            checkshot_time,
+            checkshot_depth_unit,
+            deviation,
+            deviation_sheet,
+            deviation_depth_unit,
+            datum_m,
+        }
+    }
+
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         [Some(self.well.clone()), self.checkshots.clone(), self.deviation.clone()].into_iter().flatten()
     }

@@ -169,6 +169,16 @@ impl Logs {
         Ok(())
     }
 
+    /// Adds the curve TVDSS, or else TVD, if the well has either.
+    pub fn add_vertical_depth(&mut self, well: &Well, naming: &Naming) -> Result<()> {
+        self.read(well, "TVDSS", naming)?;
+        if let Some(measured_m) = self.curves.get(DEPTH).cloned().filter(|_| !self.has_valid("TVDSS")) {
+            let vertical = self.vertical_depth(well, &measured_m, naming);
+            vertical.into_iter().for_each(|run| self.insert("TVD", run.values));
+        }
+        Ok(())
+    }
+
     /// The curve TVD, under any of its names, which counts from the rig floor.
     fn vertical_depth(&mut self, well: &Well, measured_m: &[f64], naming: &Naming) -> Option<Run> {
         let column = self.vertical_depth_column(well, naming)?;

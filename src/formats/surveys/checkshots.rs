@@ -3,30 +3,24 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::context::{Context, DepthKind};
 use super::stations::{self, Stations, Values};
 use crate::formats::side_table::Content;
-use crate::formats::text::at;
-use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_SHEET, CHECKSHOT_TIME, COLUMNS, DEVIATION};
+use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_SHEET, CHECKSHOT_TIME, COLUMNS};
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::heading::{Heading, Term, finder, roles};
 use crate::well::resample;
 
 /// Repeat shots scatter by a millisecond or two; more than this is a wrong number.
-const SCATTER_S: f64 = 0.004;
+pub(super) const SCATTER_S: f64 = 0.004;
 /// The mean velocity of a whole survey, which tells one-way from two-way and seconds from milliseconds.
 const MEAN_VELOCITY_M_S: std::ops::Range<f64> = 1350.0..7500.0;
-const FASTEST_ROCK_M_S: f64 = 8000.0;
-/// Soil is slow, but below it even gas sand is not slower than this.
-const SLOWEST_SOIL_M_S: f64 = 250.0;
-const SLOWEST_ROCK_M_S: f64 = 800.0;
-const SOIL_M: f64 = 200.0;
 
 /// What a time column holds, where the file does not say.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum TimeKind {
@@ -115,50 +109,17 @@ impl Checkshots {
             depth_m,
             tvdss_m,
         };
-        shots.check_times()?;
         Ok(shots)
     }
 
-    fn check_times(&self) -> Result<()> {
-        for (i, &twt_s) in self.twt_s.iter().enumerate() {
-            let is_above_datum = self.tvdss_m.as_ref().map_or(self.depth_m[i] < 100.0, |tvdss_m| tvdss_m[i] < 0.0);
-            if twt_s < -SCATTER_S && !is_above_datum {
-                return Err(at(self.lines[i], format!("the time at {:.1} m has the wrong sign", self.depth_m[i])));
-            }
-            if i > 0 && self.twt_s[i - 1] - twt_s > SCATTER_S {
-                return Err(at(self.lines[i], format!("time falls {}", self.interval(i))));
-            }
-        }
-        Ok(())
-    }
-
-    /// Refuses an interval velocity that no rock has, given each station's vertical depth. Without `is_surveyed`
-    /// those are only measured depths, and a deviated hole makes velocities look too high.
-    pub fn check_velocities(&self, vertical_m: &[f64], is_surveyed: bool) -> Result<()> {
-        for i in 1..vertical_m.len() {
-            let (two_way_m, twt_s) =
-                (2.0 * (vertical_m[i] - vertical_m[i - 1]).abs(), self.twt_s[i] - self.twt_s[i - 1]);
-            let slowest_m_s = if self.depth_m[i - 1] < SOIL_M { SLOWEST_SOIL_M_S } else { SLOWEST_ROCK_M_S };
-            let is_too_fast = two_way_m > FASTEST_ROCK_M_S * (twt_s + SCATTER_S) && self.twt_s[i] > 0.0;
-            if is_too_fast || two_way_m < slowest_m_s * (twt_s - SCATTER_S) {
-                let advice = if is_too_fast && !is_surveyed {
-                    format!("; if the well is deviated, pass {DEVIATION}")
-                } else {
-                    String::new()
-                };
-                let (velocity, interval) = (two_way_m / twt_s.max(1e-6), self.interval(i));
-                return Err(at(
-                    self.lines[i],
-                    format!("an interval velocity of {velocity:.0} m/s {interval} is not possible{advice}"),
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    /// From the station above this one.
-    fn interval(&self, i: usize) -> String {
-        format!("between {:.1} m (line {}) and {:.1} m", self.depth_m[i - 1], self.lines[i - 1], self.depth_m[i])
+    /// The same without one station.
+    pub fn without(&self, station: usize) -> Self {
+        let mut shots = self.clone();
+        shots.depth_m.remove(station);
+        shots.twt_s.remove(station);
+        shots.lines.remove(station);
+        shots.tvdss_m.as_mut().map(|tvdss_m| tvdss_m.remove(station));
+        shots
     }
 }
 

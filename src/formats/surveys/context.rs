@@ -19,6 +19,8 @@ pub struct Context<'a> {
     pub well_is_in_feet: bool,
     /// Picks the well's rows from a file of several wells.
     pub well_name: &'a str,
+    /// Whether a file that does not name that well is refused, with a `NotOwn`.
+    pub must_name_well: bool,
     /// The sheet of a workbook, if the user has named one.
     pub sheet: Option<&'a str>,
     pub options: &'a ReadOptions,
@@ -27,7 +29,14 @@ pub struct Context<'a> {
 impl Default for Context<'_> {
     fn default() -> Self {
         static OPTIONS: LazyLock<ReadOptions> = LazyLock::new(ReadOptions::default);
-        Self { depth_unit: None, well_is_in_feet: false, well_name: "", sheet: None, options: &OPTIONS }
+        Self {
+            depth_unit: None,
+            well_is_in_feet: false,
+            well_name: "",
+            must_name_well: false,
+            sheet: None,
+            options: &OPTIONS,
+        }
     }
 }
 
@@ -42,6 +51,17 @@ impl Context<'_> {
     ) -> Result<T> {
         Wanted { sheet: self.sheet, setting, words, well: self.well_name }.read_one(path, parse)
     }
+}
+
+/// Why a survey is not known to be a well's own.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum NotOwn {
+    #[error("it does not say which well it is of; with several wells it needs a `well` column")]
+    Unnamed,
+    #[error("it is of another well")]
+    OfAnother,
+    #[error("it is of other wells")]
+    OfSeveralOthers,
 }
 
 /// What a survey's depths are measured along and from.

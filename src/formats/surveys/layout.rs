@@ -93,7 +93,6 @@ fn first_row(lines: &[Line], may_be_row: &dyn Fn(&Line) -> bool) -> Result<(usiz
 
 /// A row for each station, of which there is at least one.
 pub fn parse<'a>(text: &str, options: &'a ReadOptions) -> Result<SideTable<'a>> {
-    let is_las = text.lines().any(|line| line.trim_start().starts_with("~A"));
     let as_table = petrel::as_table(text);
     let mut lines: Vec<Line> = text::records(as_table.as_deref().unwrap_or(text))
         .map(|(number, text)| Line { number, text, cells: cut(text) })
@@ -110,8 +109,6 @@ pub fn parse<'a>(text: &str, options: &'a ReadOptions) -> Result<SideTable<'a>> 
 
     let width = lines[first_clear].cells.len();
     let (mut names, remarks_end) = header(&lines[..first], &lines[first], width)?;
-    let names_depth = names.iter().any(|name| Heading::new(name).has(Term::Depth));
-    ensure!(!is_las || names.is_empty() || names_depth, "it is a LAS file; make a CSV of it with `wellsonic convert`");
     let station = (2..names.len())
         .find(|&period| names.len().is_multiple_of(period) && names[period..] == names[..names.len() - period])
         .unwrap_or(names.len().max(width));

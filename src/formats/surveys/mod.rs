@@ -4,12 +4,18 @@ mod checkshots;
 mod context;
 mod deviation;
 pub mod horizon;
+mod impossible_shots;
 mod layout;
 mod stations;
 
 pub use checkshots::{Checkshots, TimeKind};
-pub use context::{Context, DepthKind};
+pub use context::{Context, DepthKind, NotOwn};
 pub use deviation::{Deviation, Station, TieIn};
+
+/// The name of the well in a LAS file's header.
+pub fn stated_well(path: &std::path::Path) -> Option<String> {
+    super::las::well_name(&super::read_text(path).ok()?)
+}
 
 /// Reads `text` as each kind of survey. For fuzzing.
 #[cfg(any(test, fuzzing))]

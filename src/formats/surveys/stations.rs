@@ -2,11 +2,12 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::context::{Context, DepthKind};
+use super::context::{Context, DepthKind, NotOwn};
 use super::layout;
 use crate::formats::depth_unit::DepthUnit;
+use crate::formats::las;
 use crate::formats::side_table::{Content, Row, SideTable};
-use crate::formats::text::at;
+use crate::formats::text::{self, at};
 use crate::formats::well_remarks::WellRemarks;
 use crate::hint::{COLUMNS, ONE_WELL, Setting};
 use crate::warning::Warning;
@@ -31,6 +32,8 @@ pub struct Values<const N: usize> {
 
 impl<'a> Stations<'a> {
     pub fn parse(text: &str, context: Context<'a>) -> Result<Self> {
+        let of_las = las::as_table(text);
+        let text = of_las.as_deref().unwrap_or(text);
         let mut stations = Self { table: layout::parse(text, context.options)?, context };
         stations.keep_one_well(&WellRemarks::of(text))?;
         Ok(stations)
@@ -46,11 +49,12 @@ impl<'a> Stations<'a> {
         let is_own = |row: &Row| name_key(&row.cells[column]) == name_key(well_name);
         let Some(other) = table.rows.iter().find(|row| row.cells[column] != first) else {
             if !well_name.is_empty() && !is_own(&table.rows[0]) {
-                self.warn_of_other_well(&first);
+                self.accept_other_well(&first)?;
             }
             return Ok(());
         };
         if well_name.is_empty() || !table.rows.iter().any(is_own) {
+            ensure!(!self.context.must_name_well, NotOwn::OfSeveralOthers);
             let name = &other.cells[column];
             return Err(at(
                 other.line,
@@ -70,18 +74,26 @@ impl<'a> Stations<'a> {
         if remarks.changes_between(first, last) && !self.table.options.one_well {
             rows.retain(is_own);
             let name = self.context.well_name;
+            ensure!(!rows.is_empty() || !self.context.must_name_well, NotOwn::OfSeveralOthers);
             ensure!(
                 !rows.is_empty(),
                 "it has several wells, and none is called `{name}`; if they are one, pass {ONE_WELL}"
             );
-        } else if let Some(other) = remarks.well_at(first).filter(|name| !is_like_own(name)) {
-            self.warn_of_other_well(other);
+            return Ok(());
         }
-        Ok(())
+        match remarks.well_at(first) {
+            // `A-1` is part of `A-10`.
+            Some(name) if self.context.must_name_well && name_key(name) != own_key => bail!(NotOwn::OfAnother),
+            Some(name) if !is_like_own(&name) => self.accept_other_well(name),
+            None if self.context.must_name_well => bail!(NotOwn::Unnamed),
+            Some(_) | None => Ok(()),
+        }
     }
 
-    fn warn_of_other_well(&mut self, other: &str) {
+    fn accept_other_well(&mut self, other: &str) -> Result<()> {
+        ensure!(!self.context.must_name_well, NotOwn::OfAnother);
         self.warn(format!("it is of well `{other}`, but is used for `{}`", self.context.well_name));
+        Ok(())
     }
 
     pub fn has_header(&self) -> bool {
@@ -177,7 +189,7 @@ impl<'a> Stations<'a> {
             }
         }
         if !left_out.is_empty() {
-            self.warn(format!("line {}: the station has a null, and is left out", left_out.join(", ")));
+            self.warn(format!("line {}: the station has a null, and is left out", text::some_of(&left_out)));
         }
         Ok(stations)
     }

@@ -11,7 +11,7 @@ const PETREL: &str = "# Petrel checkshots\n# Unit in X and Y direction: m\n# Uni
 
 fn shots(text: &str) -> anyhow::Result<Checkshots> {
     let shots = Checkshots::parse(text, None, Context { well_name: "A-1", ..Context::default() })?;
-    shots.check_velocities(&shots.depth_m, false).map(|()| shots)
+    shots.possible(&shots.depth_m, false)
 }
 
 fn survey_error(text: &str) -> String {
@@ -37,6 +37,7 @@ fn every_form_gives_the_same_times() {
         "MD,Time\n,OWT ms\n304.8,150\n914.4,450\n1524,750",
         "# Times are one-way\nMD Time\n304.8 150\n914.4 450\n1524 750",
         "MD,TVD (ft),TWT\n1000,1000,300\n3000,3000,900\n5000,5000,1500",
+        "~V\nVERS. 2.0 :\n~W\nNULL. -1 :\nWELL. A-1 :\n~C\nDEPT.F :\nTIME.MS : One-way time\n~A\n1000 150\n2000 -1\n3000 450\n5000 750",
         PETREL,
     ] {
         let shots = shots(text).unwrap_or_else(|error| panic!("{text}: {error}"));
@@ -84,6 +85,18 @@ fn what_is_ambiguous_or_wrong_is_refused() {
     }
     let one_way = Checkshots::parse("1000 0.5\n2000 1.0", Some(TimeKind::OwtS), Context::default());
     assert_eq!(one_way.unwrap().twt_s, [1.0, 2.0]);
+}
+
+#[test]
+fn one_impossible_shot_among_many_is_named_and_left_out() {
+    for (wild, by_s) in (0..8).flat_map(|wild| [(wild, 0.3), (wild, -0.3), (wild, -3.0)]) {
+        let row = |own: usize| {
+            format!("{},{}\n", 1000 + 100 * own, 1.0 + 0.1 * own as f64 + if own == wild { by_s } else { 0.0 })
+        };
+        let found = shots(&format!("md,twt\n{}", (0..8).map(row).collect::<String>())).unwrap();
+        assert!(found.warnings[0].text.starts_with(&format!("line {}: the shot", wild + 2)), "{wild} {by_s}");
+        assert!(found.depth_m.iter().zip(&found.twt_s).all(|(md_m, twt_s)| (md_m / 1000.0 - twt_s).abs() < 1e-9));
+    }
 }
 
 #[test]

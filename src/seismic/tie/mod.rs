@@ -312,6 +312,8 @@ fn time_depth_table(curves: &[Elastic], result: &Ties) -> Table {
         "density_g_cm3",
         "gardner_density",
         "bridged_sonic",
+        "tvd_m",
+        "logged_vp_m_s",
     ]);
     for curve in curves {
         let shift_s = result.ties[&curve.curve].shift_ms / 1e3;
@@ -320,14 +322,15 @@ fn time_depth_table(curves: &[Elastic], result: &Ties) -> Table {
                 format!("{:.4}", curve.md_m[i]),
                 format!("{twt_s:.6}"),
                 format!("{:.6}", twt_s + shift_s),
-                format!("{:.1}", curve.vp_m_s[i]),
+                format!("{:.1}", curve.calibrated_vp_m_s[i]),
                 format!("{:.4}", curve.density[i]),
             ];
             table.push(
                 [curve.curve.clone()]
                     .into_iter()
                     .chain(numbers)
-                    .chain([curve.gardner[i], curve.bridged[i]].map(|flag| u8::from(flag).to_string())),
+                    .chain([curve.gardner[i], curve.bridged[i]].map(|flag| u8::from(flag).to_string()))
+                    .chain([format!("{:.4}", curve.vertical_m[i]), format!("{:.1}", curve.vp_m_s[i])]),
             );
         }
     }

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::search::Search;
+use crate::delivery::drift::Drift;
 use crate::hint::{MAX_PHASE_DEG, MAX_SHIFT_MS};
 use crate::results::nullable;
 use crate::seismic::route::Reach;
-use crate::seismic::time_depth::Drift;
 use crate::seismic::wavelet::WaveletSpec;
 use crate::table::{Table, figure};
 use crate::well::Used;

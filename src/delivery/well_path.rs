@@ -4,6 +4,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::formats::surveys::{Checkshots, DepthKind, Deviation, Station, TieIn};
 use crate::hint::DATUM_M;
+use crate::well::Logs;
 use crate::well::resample::{self, interpolate};
 
 /// Beyond its last station a path goes on straight for this far.
@@ -13,6 +14,7 @@ const VERTICAL_START_M: f64 = 50.0;
 const VERTICAL_COSINE: f64 = 0.996;
 
 /// Vertical depth against measured depth, linear between its points.
+#[derive(Clone)]
 pub struct WellPath {
     md_m: Vec<f64>,
     vertical_m: Vec<f64>,
@@ -43,11 +45,15 @@ impl WellPath {
         Self { md_m, vertical_m, offsets_m: None, from_sea, is_surveyed: true, rig_floor_m }
     }
 
-    /// From a TVDSS curve, if it has more than one value.
-    pub fn from_log(md_m: &[f64], tvdss_m: &[f64]) -> Option<Self> {
-        let known = md_m.iter().zip(resample::downwards(tvdss_m)).filter(|(_, tvdss)| !tvdss.is_nan());
-        let (md_m, tvdss_m): (Vec<f64>, Vec<f64>) = known.unzip();
-        (md_m.len() > 1).then(|| Self::through(&md_m, &tvdss_m, true))
+    /// From the well's TVDSS curve or else its TVD curve, if that has more than one value.
+    pub fn from_logs(logs: &Logs) -> Option<Self> {
+        let from_sea = logs.has_valid("TVDSS");
+        let both = logs.depth_m()?.iter().copied().zip(logs.valid(if from_sea { "TVDSS" } else { "TVD" }));
+        let mut known: Vec<(f64, f64)> = both.filter(|(along, down)| !(along + down).is_nan()).collect();
+        known.sort_by(|a, b| a.0.total_cmp(&b.0));
+        known.dedup_by_key(|(along, _)| *along);
+        let (md_m, vertical_m): (Vec<f64>, Vec<f64>) = known.into_iter().unzip();
+        (md_m.len() > 1).then(|| Self::through(&md_m, &resample::downwards(&vertical_m), from_sea))
     }
 
     pub fn from_survey(deviation: &Deviation) -> Self {
@@ -102,16 +108,15 @@ impl WellPath {
         Some(interpolate(&self.vertical_m[below - 1..=below], &self.md_m[below - 1..=below], vertical_m))
     }
 
-    /// The checkshots against measured depth, with their velocities checked. `elevation_m` is the height of the logs'
+    /// The checkshots against measured depth, without the impossible ones. `elevation_m` is the height of the logs'
     /// depth reference, which is needed if the checkshots and this path count vertical depth from different levels.
     pub fn place(&self, shots: &Checkshots, elevation_m: Option<f64>) -> Result<Checkshots> {
         if shots.depth_kind == DepthKind::Measured {
             let along_path = self.vertical_at(&shots.depth_m);
             let is_surveyed = self.is_surveyed || shots.tvdss_m.is_some();
-            shots.check_velocities(shots.tvdss_m.as_ref().unwrap_or(&along_path), is_surveyed)?;
-            return Ok(shots.clone());
+            return shots.possible(shots.tvdss_m.as_ref().unwrap_or(&along_path), is_surveyed);
         }
-        shots.check_velocities(&shots.depth_m, true)?;
+        let shots = shots.possible(&shots.depth_m, true)?;
         let elevation_m = || {
             elevation_m.with_context(|| {
                 format!(
@@ -127,7 +132,7 @@ impl WellPath {
         };
         let measured: Vec<f64> = shots.depth_m.iter().filter_map(|depth| self.measured_at(depth + shift_m)).collect();
         ensure!(measured.len() == shots.depth_m.len(), "the well's path does not reach the depth of every station");
-        Ok(Checkshots { depth_kind: DepthKind::Measured, depth_m: measured, ..shots.clone() })
+        Ok(Checkshots { depth_kind: DepthKind::Measured, depth_m: measured, ..shots })
     }
 }
 
