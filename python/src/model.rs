@@ -21,6 +21,7 @@ struct Filled<'py> {
     report: String,
     provenance: Vec<(String, String)>,
     used: Bound<'py, PyAny>,
+    edits: Bound<'py, PyAny>,
 }
 
 #[pymethods]
@@ -91,6 +92,7 @@ impl Model {
             report: filled.report,
             provenance: filled.provenance.into_iter().map(|item| (item.mnemonic, item.value)).collect(),
             used: pythonize::pythonize(caller.py(), &filled.used)?,
+            edits: pythonize::pythonize(caller.py(), &filled.edits)?,
         })
     }
 }

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ._settings import Unpack
 
 Device = Literal["auto", "cpu", "gpu"]
+_EDIT_COLUMNS = ["well", "curve", "top_md_m", "base_md_m", "cause"]
 
 
 class Prediction(pd.DataFrame):
@@ -21,10 +22,12 @@ class Prediction(pd.DataFrame):
 
     Attributes:
         report: A whole HTML page with the log tracks, as `wellsonic-infer --report` writes it.
+        edits: A row for each stretch in which a measurement was replaced: well, curve, top_md_m, base_md_m and cause.
     """
 
-    _metadata = ["report"]
+    _metadata = ["report", "edits"]
     report: str = ""
+    edits: pd.DataFrame = pd.DataFrame(columns=_EDIT_COLUMNS)
 
     @property
     def _constructor(self) -> type[pd.DataFrame]:
@@ -58,6 +61,15 @@ class Model:
         wells: Wells,
         *,
         calibrate: bool = False,
+        keep_measured: bool = False,
+        checkshots: Path | pd.DataFrame | None = None,
+        checkshot_sheet: str | None = None,
+        checkshot_time: Literal["owt-s", "owt-ms", "twt-s", "twt-ms"] | None = None,
+        checkshot_depth_unit: Literal["m", "ft"] | None = None,
+        deviation: Path | pd.DataFrame | None = None,
+        deviation_sheet: str | None = None,
+        deviation_depth_unit: Literal["m", "ft"] | None = None,
+        datum_m: float | None = None,
         sonic_unit: Literal["us/ft", "us/m", "own"] = "us/ft",
         interval_m: tuple[float, float] | None = None,
         derived: bool = False,
@@ -71,6 +83,12 @@ class Model:
         Args:
             wells: Anything that `wellsonic.read` takes, and with its keyword arguments, such as `units` and `tops`.
             calibrate: Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges.
+            keep_measured: Keep every measurement of the valid range in `_FILL`, and mend only the `bad_intervals`.
+            checkshots: Depths against times, which correct `_FILL` and add `DTC_CAL` and `TWT`: a file, a folder, or a
+                DataFrame with headings such as `md_m` and `owt_s`. With several wells it needs a `well` column.
+            deviation: The same of measured depth with inclination and azimuth, for wells that have no vertical depth.
+            checkshot_sheet, checkshot_time, checkshot_depth_unit, deviation_sheet, deviation_depth_unit, datum_m: As
+                the flags of those names.
             sonic_unit: The unit of the new sonic curves; "own" is that of the well's own sonic.
             interval_m: Predict only between these measured depths.
             derived: Also give Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli.
@@ -79,7 +97,7 @@ class Model:
             threads: All cores if None.
 
         Returns:
-            For each target, such as DTC: `DTC_PRED`; `DTC_FILL`, which is the measurement where there is one; `DTC_P10`
+            For each target, such as DTC: `DTC_PRED`; `DTC_FILL`, which is the measurement where that is good; `DTC_P10`
             and `DTC_P90`; and `DTC_FLAG`. They are NaN where the inputs are missing. The index is as for
             `wellsonic.read`. `attrs` has the `units`, the `provenance`, and by well the curves and the site `used`.
 
@@ -90,10 +108,21 @@ class Model:
         caller = Caller(threads)
         curves = {"calibrate": calibrate, "sonic_unit": sonic_unit, "interval_m": interval_m, "derived": derived}
         with side_tables() as side:
+            surveys = {
+                "checkshots": side.path_of("checkshots", checkshots),
+                "checkshot_sheet": checkshot_sheet,
+                "checkshot_time": checkshot_time,
+                "checkshot_depth_unit": checkshot_depth_unit,
+                "deviation": side.path_of("deviation", deviation),
+                "deviation_sheet": deviation_sheet,
+                "deviation_depth_unit": deviation_depth_unit,
+                "datum_m": datum_m,
+            }
+            scoring = plain(curves | {"keep_measured": keep_measured, "surveys": plain(surveys)})
             settings = plain(side.reading(reading))
             inputs = _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]
-            filled = self._native.fill(natives, settings, plain(curves), device, caller)
+            filled = self._native.fill(natives, settings, scoring, device, caller)
         tables, provenance = filled["tables"], filled["provenance"]
         frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
         whole = _wells.stacked(frames, _wells.is_collection(wells))
@@ -101,6 +130,7 @@ class Model:
         prediction.attrs = whole.attrs | {"provenance": {key[3:].lower(): value for key, value in provenance}}
         prediction.attrs["used"] = filled["used"]
         prediction.report = filled["report"]
+        prediction.edits = pd.DataFrame(filled["edits"], columns=_EDIT_COLUMNS)
         return prediction
 
     def save(self, folder: Path) -> None:

@@ -21,6 +21,7 @@ class Filled(TypedDict):
     report: str
     provenance: list[tuple[str, str]]
     used: dict[str, Any]
+    edits: list[dict[str, Any]]
 
 class Model:
     name: str

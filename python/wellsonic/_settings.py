@@ -25,6 +25,8 @@ class Reading(TypedDict, total=False):
     tops: str | os.PathLike[str] | pd.DataFrame | Mapping[str, float] | None
     water_depth_m: float | str | os.PathLike[str] | Mapping[str, float] | None
     sites: str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, Any]] | None
+    bad_intervals: str | os.PathLike[str] | pd.DataFrame | None
+    curves_by_well: str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, str]] | None
     columns: Mapping[str, str | int]
     one_well: bool
     nulls: Sequence[float]
@@ -36,6 +38,9 @@ class Reading(TypedDict, total=False):
     encoding: str
     extra_columns: bool
 
+
+# The tables that have one row for each well.
+_BY_WELL = ("sites", "curves_by_well")
 
 # A path's bytes that are not UTF-8: as Python holds them, and as a config does.
 _BYTES_AS_TEXT = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
@@ -90,7 +95,7 @@ class SideTables:
         if not isinstance(table, pd.DataFrame):
             return table
         path = self._folder / f"{name}.csv"
-        has_names = name == "sites" and table.index.nlevels == 1 and table.index.inferred_type == "string"
+        has_names = name in _BY_WELL and table.index.nlevels == 1 and table.index.inferred_type == "string"
         table = table.rename_axis("well") if has_names and table.index.name is None else table
         table.to_csv(path, index=any(level is not None for level in table.index.names))
         return path
@@ -105,9 +110,11 @@ class SideTables:
             if isinstance(table, (Mapping, pd.Series)):
                 table = pd.DataFrame(list(table.items()), columns=columns)
             data[key] = self.path_of(key, table)
-        if isinstance(sites := data.get("sites"), Mapping):
-            data["sites"] = pd.DataFrame.from_dict(dict(sites), orient="index").rename_axis("well")
-        data["sites"] = self.path_of("sites", data.get("sites"))
+        for key in _BY_WELL:
+            if isinstance(table := data.get(key), Mapping):
+                table = pd.DataFrame.from_dict(dict(table), orient="index").rename_axis("well")
+            data[key] = self.path_of(key, table)
+        data["bad_intervals"] = self.path_of("bad_intervals", data.get("bad_intervals"))
         data["columns"] = {role: str(heading) for role, heading in data.get("columns", {}).items()} or None
         if "sheets" in data:
             sheets = data["sheets"]

@@ -5,20 +5,21 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::Serialize;
 
-use super::options::{Reading, expand_inputs};
+use super::options::{Global, Reading, expand_inputs};
 use super::outcome::Outcome;
 use super::{batch_warnings, console};
 use crate::config::Data;
 use crate::dataset::standard::standard_logs;
 use crate::formats::WellFile;
-use crate::stats;
+use crate::report::coverage::{self, WellCoverage};
 use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, Site, Well, names, quality, resample};
+use crate::{files, stats};
 
 /// Show each file's curves, their standard names and units, coverage and quality
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wellsonic inspect wells/ --curve RDEP=P40H")]
+#[command(after_help = "Example:\n  wellsonic inspect wells/ --curve RDEP=P40H --out survey")]
 pub struct Args {
     /// Well files, folders of them, or globs
     #[arg(required = true, value_name = "INPUT")]
@@ -26,6 +27,9 @@ pub struct Args {
     /// Print a JSON list with one object per well
     #[arg(long)]
     json: bool,
+    /// Also write coverage.csv and coverage.svg here: wells by curves, with the top and the base of each
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     #[command(flatten)]
     reading: Reading,
 }
@@ -47,6 +51,8 @@ struct WellReport {
     /// Both of those, for the terminal.
     #[serde(skip)]
     remarks: Vec<Warning>,
+    #[serde(skip)]
+    coverage: WellCoverage,
 }
 
 #[derive(Default, Serialize)]
@@ -144,6 +150,7 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
                 .collect(),
             warnings,
             problems,
+            coverage: WellCoverage::new(path, &logs),
             remarks: warning::placed(&remarks, file.place(well)),
         }
     };
@@ -194,7 +201,8 @@ impl std::fmt::Display for WellReport {
     }
 }
 
-pub fn run(args: Args) -> Result<Outcome> {
+pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+    args.out.iter().flat_map(|out| coverage::paths(out)).try_for_each(|path| files::check_free(&path, global.force))?;
     let (data, (mut paths, mut failed)) = (args.reading.data()?, expand_inputs(&args.inputs));
     paths.retain(|path| !data.is_only_a_table(path));
     let (naming, mut reports) = (data.read_naming()?, Vec::new());
@@ -214,6 +222,10 @@ pub fn run(args: Args) -> Result<Outcome> {
     batch_warnings::release();
     if args.json {
         console::say_json(&reports)?;
+    }
+    if let Some(out) = args.out.filter(|_| !reports.is_empty()) {
+        coverage::write(&out, &Vec::from_iter(reports.iter().map(|report| &report.coverage)))?;
+        console::note(format!("coverage: {}", coverage::paths(&out).map(|path| path.display().to_string()).join(", ")));
     }
     Outcome::of_batch(reports.len(), failed)
 }

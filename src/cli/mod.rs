@@ -85,7 +85,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
         Command::Init(args) => init::run(args, &global),
         Command::Train(args) => train::run(args, &global),
         Command::Adapt(args) => adapt::run(args, &global),
-        Command::Inspect(args) => inspect::run(args),
+        Command::Inspect(args) => inspect::run(args, &global),
         Command::Convert(args) => convert::run(args, &global),
         Command::Join(args) => join::run(args, &global),
         Command::Compare(args) => compare::run(args, &global),

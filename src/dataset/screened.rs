@@ -6,6 +6,11 @@ use crate::well::screening::{Cause, Faults, Known, Screen};
 use crate::well::{Logs, coarse, resample};
 
 impl Recipe {
+    /// Only a model that can do without an input has it hidden in a washout or in casing.
+    pub fn hides_spoilt_logs(&self) -> bool {
+        self.hides_bad_inputs && self.missing_inputs
+    }
+
     /// `logs` with each input as the model is shown it.
     pub fn screened(&self, logs: &Logs, screen: &Screen) -> Logs {
         let (present, mut shown) = (self.present_in(logs), logs.clone());
@@ -39,7 +44,7 @@ impl Recipe {
         let is_hidden = |row: usize| match faults[row] {
             Some(Cause::BadInterval) => true,
             None | Some(Cause::OutOfRange) => false,
-            Some(_) => self.hides_bad_inputs && (self.missing_inputs || is_sonic),
+            Some(_) => self.hides_spoilt_logs() || (self.hides_bad_inputs && is_sonic),
         };
         (0..logs.rows).filter(|&row| is_hidden(row)).for_each(|row| values[row] = f64::NAN);
         if let Some(line) = (is_sonic && !self.missing_inputs).then(|| resample::bridged(&values)).flatten() {

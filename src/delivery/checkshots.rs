@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result, ensure};
 
 use super::drift::{self, Calibrated};
-use super::gaussian_process::{Column, Posterior, Process, Shot};
+use super::gaussian_process::{ByPart, Column, Posterior, Process, Shot};
 use super::surveys::Shots;
 use crate::formats::surveys::Checkshots;
 use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
@@ -32,16 +32,8 @@ pub struct Sonic<'a> {
     pub md_m: &'a [f64],
     /// Null in its gaps.
     pub slowness_us_ft: &'a [f64],
-    /// The standard deviation of its error, which is 0 where it is measured.
-    pub error_us_ft: &'a [f64],
-}
-
-/// For each sample of a sonic.
-pub struct Correction {
-    /// In units of its error.
-    pub standardised: Vec<f64>,
-    /// The share of its error's variance that is left.
-    pub variance: Vec<f64>,
+    /// The curves that its error is made of, which are 0 where it is measured. `None` if it is measured throughout.
+    pub error_us_ft: Option<ByPart<&'a [f64]>>,
 }
 
 /// The shots that can be believed, and what they say of one sonic.
@@ -100,7 +92,7 @@ impl<'a> Comparison<'a> {
         let [first, .., last] = self.in_log()[..] else { return Ok(()) };
         let log_at = |station: usize| interpolate(self.md_m, &log_s, depth_m[station]);
         let ratio = (twt_s[last] - twt_s[first]) / (log_at(last) - log_at(first));
-        let is_predicted = stats::median(sonic.error_us_ft.iter().copied()) > 0.0;
+        let is_predicted = sonic.error_us_ft.is_some_and(|[band, ..]| stats::median(band.iter().copied()) > 0.0);
         ensure!(
             depth_m[last] - depth_m[first] < JUDGED_OVER_M
                 || if is_predicted { AGAINST_PREDICTED } else { AGAINST_MEASURED }.contains(&ratio),
@@ -123,12 +115,15 @@ impl<'a> Comparison<'a> {
             let at_boundaries = Vec::from_iter(boundaries_m.iter().map(|&md_m| interpolate(self.md_m, &sums_s, md_m)));
             Vec::from_iter(at_boundaries.windows(2).map(|two| two[1] - two[0]))
         };
-        let error_us_ft: Vec<f64> = sonic.error_us_ft.iter().map(|own| if own.is_nan() { 0.0 } else { *own }).collect();
+        let error_us_ft = |part: usize| {
+            let known = |sample: usize| Some(sonic.error_us_ft?[part][sample]).filter(|own| !own.is_nan());
+            Vec::from_iter((0..self.md_m.len()).map(|sample| known(sample).unwrap_or(0.0)))
+        };
         let is_bridged = |&top_m: &f64| interpolate(self.md_m, sonic.slowness_us_ft, top_m + CELL_M / 2.0).is_nan();
         Column {
             cell_m: CELL_M,
             time_s: by_cell(sonic.slowness_us_ft),
-            error_s: by_cell(&error_us_ft),
+            error_s: std::array::from_fn(|part| by_cell(&error_us_ft(part))),
             is_bridged: boundaries_m[..boundaries_m.len() - 1].iter().map(is_bridged).collect(),
         }
     }
@@ -141,12 +136,13 @@ impl<'a> Comparison<'a> {
         (stations.len() > 1).then(|| Process::new(column, &Vec::from_iter(stations.iter().map(shot))))
     }
 
-    pub fn correction(&self) -> Option<Correction> {
-        let Posterior { error, variance } = self.process.as_ref()?.posterior()?;
+    /// For each sample.
+    pub fn posterior(&self) -> Option<Posterior> {
+        let Posterior { factors, variance } = self.process.as_ref()?.posterior()?;
         let middles_m: Vec<f64> = self.boundaries_m()[1..].iter().map(|base_m| base_m - CELL_M / 2.0).collect();
         let at_samples =
             |by_cell: &[f64]| self.md_m.iter().map(|&md_m| interpolate(&middles_m, by_cell, md_m)).collect();
-        Some(Correction { standardised: at_samples(&error), variance: at_samples(&variance) })
+        Some(Posterior { factors: factors.each_ref().map(|part| at_samples(part)), variance: at_samples(&variance) })
     }
 
     /// A log on the same samples, pulled onto the shots.

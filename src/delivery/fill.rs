@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::{join, levelling};
-use crate::inference::{Flag, Prediction};
+use super::join;
+use crate::inference::{Flag, Prediction, levelled};
 use crate::stats;
 use crate::well::grid::Grid;
 use crate::well::screening::{Cause, Faults, without};
@@ -43,9 +43,8 @@ impl Filled {
     fn join(&mut self, logs: &Logs, prediction: &Prediction, kept: &[f64], is_joined: &[bool]) -> Result<()> {
         let Prediction { faults, flags, input_counts, .. } = prediction;
         let grid = own_grid(logs)?;
-        let step_m = grid.depth_m(1) - grid.depth_m(0);
-        let predicted =
-            levelling::levelled(&prediction.filled, input_counts, &in_mended_stretches(&self.mended), step_m);
+        let step_m = grid.step_m();
+        let predicted = levelled(&prediction.filled, input_counts, &in_mended_stretches(&self.mended), step_m);
         let error = |row: usize| match kept[row] - predicted[row] {
             // A gap that is not joined keeps the prediction as it is, so a mended stretch must meet that.
             _ if kept[row].is_nan() && !is_joined[row] => prediction.filled[row] - predicted[row],

@@ -18,17 +18,24 @@ const fn scale(length_m: f64, variance: f64) -> Scale {
     Scale { length_m, variance }
 }
 
-/// As shares of the variance of the log's error. The rest is in beds too thin for any shot.
-const ERROR: [Scale; 3] = [scale(1500.0, 0.3), scale(150.0, 0.3), scale(12.0, 0.15)];
+/// The log's error is a sum of three parts, each of which is a process times a curve: the width of its band; its
+/// slowness; and its contrast with the beds around it, which a model tends to understate.
+pub type ByPart<T> = [T; 3];
+const OF_LEVEL: [Scale; 3] = [scale(1500.0, 0.15), scale(150.0, 0.15), scale(12.0, 0.1)];
+const ERROR: ByPart<&[Scale]> = [&OF_LEVEL, &OF_LEVEL, &[scale(1500.0, 0.02)]];
+/// The variance of each part, with that of beds too thin for any shot.
+const ERROR_VARIANCE: ByPart<f64> = [0.5, 0.5, 0.02];
 /// As shares of the slowness. Seismic waves are slower than sonic ones.
 const MEAN_DRIFT: f64 = 0.015;
-const DRIFT: [Scale; 2] = [scale(f64::INFINITY, 0.015 * 0.015), scale(200.0, 0.015 * 0.015)];
+const DRIFT: [Scale; 2] = [scale(f64::INFINITY, 0.01 * 0.01), scale(200.0, 0.01 * 0.01)];
 /// The same for a line that was drawn across a gap.
 const BRIDGED: [Scale; 1] = [scale(100.0, 0.3 * 0.3)];
 const TOP_VARIANCE_S2: f64 = 1.0;
 /// In two-way time. The survey's own scatter chooses among these, and few shots leave it at the usual one.
 const PICKING_ERRORS_S: [f64; 5] = [0.0005, 0.001, 0.002, 0.004, 0.008];
 const USUAL_PICKING_ERROR_S: f64 = 0.002;
+/// What a factor of two from that costs in log-likelihood.
+const UNUSUAL_PICKING: f64 = 6.0;
 
 /// A wild shot is off by this many standard deviations, and by more at an end, where it has one neighbour only.
 const WILD: f64 = 4.5;
@@ -38,9 +45,9 @@ const FEWEST_TO_JUDGE: usize = 5;
 /// A sonic as a column of cells of equal length along the hole. Times are two-way.
 pub struct Column {
     pub cell_m: f64,
-    /// The time through each cell, and the standard deviation of its error.
+    /// The time through each cell, and the curves that its error is made of.
     pub time_s: Vec<f64>,
-    pub error_s: Vec<f64>,
+    pub error_s: ByPart<Vec<f64>>,
     /// Where there is no log, and that time is a guess.
     pub is_bridged: Vec<bool>,
 }
@@ -52,9 +59,11 @@ pub struct Shot {
     pub twt_s: f64,
 }
 
-/// For each cell, in units of its `error_s`.
+/// For each cell.
 pub struct Posterior {
-    pub error: Vec<f64>,
+    /// What each part's curve is multiplied by.
+    pub factors: ByPart<Vec<f64>>,
+    /// The share of the error's variance that is left.
     pub variance: Vec<f64>,
 }
 
@@ -69,8 +78,9 @@ pub struct Process {
     misfits_s: DVector<f64>,
     /// Among the shots, without the picking error.
     covariance: DMatrix<f64>,
-    /// Of each cell's error with each shot: a row for each shot.
-    with_cells: DMatrix<f64>,
+    /// Of each part's process in each cell with each shot: a row for each shot.
+    with_cells: ByPart<DMatrix<f64>>,
+    error_s: ByPart<Vec<f64>>,
 }
 
 impl Process {
@@ -91,11 +101,16 @@ impl Process {
         };
         add(&column.time_s, &DRIFT);
         add(&bridged_s, &BRIDGED);
-        let with_cells = add(&column.error_s, &ERROR);
+        let with_cells = std::array::from_fn(|part| add(&column.error_s[part], ERROR[part]));
         let misfit_s = |(shot, log_s): (&Shot, f64)| shot.twt_s - (1.0 + MEAN_DRIFT) * log_s;
         let misfits_s =
             DVector::from_iterator(shots.len(), shots.iter().zip(sums_above(&column.time_s, shots)).map(misfit_s));
-        Self { misfits_s: misfits_s.add_scalar(-misfits_s.mean()), covariance, with_cells }
+        Self {
+            misfits_s: misfits_s.add_scalar(-misfits_s.mean()),
+            covariance,
+            with_cells,
+            error_s: column.error_s.clone(),
+        }
     }
 
     fn factor(&self, picking_error_s: f64) -> Option<Cholesky<f64, Dyn>> {
@@ -130,15 +145,28 @@ impl Process {
         let with_log_likelihood = |picking_error_s: f64| {
             let factor = self.factor(picking_error_s)?;
             let fit = self.misfits_s.dot(&factor.solve(&self.misfits_s));
-            let unusual = (picking_error_s / USUAL_PICKING_ERROR_S).log2().powi(2);
+            let unusual = (picking_error_s / USUAL_PICKING_ERROR_S).log2().powi(2) * UNUSUAL_PICKING;
             Some((-(fit + factor.ln_determinant()) / 2.0 - unusual, factor))
         };
         let (_, factor) =
             PICKING_ERRORS_S.into_iter().filter_map(with_log_likelihood).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let error = self.with_cells.tr_mul(&factor.solve(&self.misfits_s));
-        let explained = factor.l().solve_lower_triangular(&self.with_cells)?;
-        let variance = explained.column_iter().map(|cell| (1.0 - cell.norm_squared()).max(0.0)).collect();
-        Some(Posterior { error: error.data.into(), variance })
+        let weights = factor.solve(&self.misfits_s);
+        let factors = self.with_cells.each_ref().map(|part| part.tr_mul(&weights).data.into());
+        Some(Posterior { factors, variance: self.variance_left(&factor)? })
+    }
+
+    fn variance_left(&self, factor: &Cholesky<f64, Dyn>) -> Option<Vec<f64>> {
+        let (shots, cells) = self.with_cells[0].shape();
+        let of_whole_error = |shot, cell| {
+            (0..ERROR.len()).map(|part| self.with_cells[part][(shot, cell)] * self.error_s[part][cell]).sum()
+        };
+        let explained = factor.l().solve_lower_triangular(&DMatrix::from_fn(shots, cells, of_whole_error))?;
+        let left = |cell: usize| {
+            let before: f64 =
+                (0..ERROR.len()).map(|part| ERROR_VARIANCE[part] * self.error_s[part][cell].powi(2)).sum();
+            if before > 0.0 { (1.0 - explained.column(cell).norm_squared() / before).max(0.0) } else { 1.0 }
+        };
+        Some((0..cells).map(left).collect())
     }
 }
 
@@ -187,7 +215,7 @@ mod tests {
         Column {
             cell_m: 2.0,
             time_s: vec![time_s; 1000],
-            error_s: vec![0.08 * time_s; 1000],
+            error_s: [0.08, 0.08, 0.0].map(|share| vec![share * time_s; 1000]),
             is_bridged: vec![false; 1000],
         }
     }
@@ -196,7 +224,7 @@ mod tests {
     fn shots(error: &[f64], mut picking_error_s: impl FnMut() -> f64) -> Vec<Shot> {
         let Column { time_s, error_s, .. } = column();
         let time_above = |cells: usize| {
-            (0..cells).map(|cell| (1.0 + MEAN_DRIFT) * time_s[cell] + error[cell] * error_s[cell]).sum::<f64>()
+            (0..cells).map(|cell| (1.0 + MEAN_DRIFT) * time_s[cell] + error[cell] * error_s[0][cell]).sum::<f64>()
         };
         (0..=1000)
             .step_by(50)
@@ -209,9 +237,9 @@ mod tests {
         let mut rng = stats::seeded(1, &[]);
         let values: Vec<f64> = (0..60).map(|_| rng.random_range(-1.0..1.0)).collect();
         let covariance = |cells: usize| {
-            ERROR.iter().map(|own| own.variance * (-2.0 * cells as f64 / own.length_m).exp()).sum::<f64>()
+            OF_LEVEL.iter().map(|own| own.variance * (-2.0 * cells as f64 / own.length_m).exp()).sum::<f64>()
         };
-        for (i, found) in correlate(&values, &ERROR, 2.0).into_iter().enumerate() {
+        for (i, found) in correlate(&values, &OF_LEVEL, 2.0).into_iter().enumerate() {
             assert!((found - (0..60).map(|j| covariance(i.abs_diff(j)) * values[j]).sum::<f64>()).abs() < 1e-12);
         }
     }
@@ -222,8 +250,8 @@ mod tests {
         for seed in 0..40 {
             let mut rng = stats::seeded(seed, &[]);
             let mut normal = || rng.sample::<f64, _>(StandardNormal);
-            let mut error: Vec<f64> = (0..1000).map(|_| 0.5 * normal()).collect();
-            for Scale { length_m, variance } in ERROR {
+            let mut error: Vec<f64> = (0..1000).map(|_| 0.2f64.sqrt() * normal()).collect();
+            for Scale { length_m, variance } in [OF_LEVEL, OF_LEVEL].concat() {
                 let (decay, mut value) = ((-2.0 / length_m).exp(), normal());
                 for sum in &mut error {
                     value = decay * value + (1.0 - decay * decay).sqrt() * normal();
@@ -232,7 +260,9 @@ mod tests {
             }
             let process = Process::new(&column(), &shots(&error, || USUAL_PICKING_ERROR_S * normal()));
             let posterior = process.posterior().unwrap();
-            squares.extend(error.iter().zip(posterior.error).map(|(truth, found)| (truth - found).powi(2)));
+            squares.extend(
+                (0..1000).map(|cell| (error[cell] - posterior.factors[0][cell] - posterior.factors[1][cell]).powi(2)),
+            );
             variances.extend(posterior.variance);
             wild += usize::from(process.wildest_shot().is_some());
         }

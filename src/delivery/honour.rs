@@ -4,8 +4,10 @@ use anyhow::Result;
 
 use super::checkshots::{Comparison, Sonic};
 use super::fill::{self, Filled};
+use super::gaussian_process::ByPart;
 use super::surveys::Shots;
 use crate::inference::Prediction;
+use crate::stats;
 use crate::warning::Warning;
 use crate::well::Logs;
 use crate::well::screening::as_slowness;
@@ -14,6 +16,8 @@ use crate::well::screening::as_slowness;
 const BAND_IN_DEVIATIONS: f64 = 2.563;
 /// As a share of the slowness, for a model that has no band.
 const USUAL_ERROR: f64 = 0.08;
+/// A bed's contrast is with the mean over this length.
+const CONTRAST_M: f64 = 300.0;
 /// On the mudrock line, shear changes by this share of Vp/Vs times the change in the compressional wave, both in
 /// percent. Soft rock leaves that line, and changes by no more than the next.
 const MUDROCK_SLOPE: f64 = 0.8621;
@@ -38,16 +42,22 @@ impl Target<'_> {
         as_slowness(&self.prediction.target, &self.filled.values)
     }
 
-    /// The standard deviation of its error.
-    fn error_us_ft(&self) -> Vec<f64> {
-        let Prediction { target, interval, .. } = self.prediction;
-        let of_prediction: Vec<f64> =
+    /// The curves that its error is made of. `contrast_rows` is the window that a bed stands out from.
+    fn error_us_ft(&self, contrast_rows: usize) -> ByPart<Vec<f64>> {
+        let (Prediction { target, interval, .. }, slowness) = (self.prediction, self.slowness_us_ft());
+        let of_band: Vec<f64> =
             match interval.as_ref().map(|edges| edges.each_ref().map(|edge| as_slowness(target, edge))) {
                 Some([a, b]) => a.iter().zip(b).map(|(a, b)| (a - b).abs() / BAND_IN_DEVIATIONS).collect(),
-                None => self.slowness_us_ft().iter().map(|own| USUAL_ERROR * own).collect(),
+                None => slowness.iter().map(|own| USUAL_ERROR * own).collect(),
             };
-        let at = |(error, &share): (f64, &f64)| if share > 0.0 && !error.is_nan() { share * error } else { 0.0 };
-        of_prediction.into_iter().zip(&self.filled.uncertainty).map(at).collect()
+        let usual_share = stats::median(of_band.iter().zip(&slowness).map(|(error, own)| error / own));
+        let of_slowness = slowness.iter().map(|own| usual_share * own).collect();
+        let contrast =
+            slowness.iter().zip(stats::rolling(&slowness, contrast_rows).0).map(|(own, around)| own - around).collect();
+        let where_predicted =
+            |(error, &share): (f64, &f64)| if share > 0.0 && !error.is_nan() { share * error } else { 0.0 };
+        [of_band, of_slowness, contrast]
+            .map(|part| part.into_iter().zip(&self.filled.uncertainty).map(where_predicted).collect())
     }
 
     /// Measured rows stay exactly as they are.
@@ -69,7 +79,8 @@ pub fn honour(
     shear: Option<Target>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Option<Timed>> {
-    let (grid, before, error) = (fill::own_grid(logs)?, compressional.slowness_us_ft(), compressional.error_us_ft());
+    let (grid, before) = (fill::own_grid(logs)?, compressional.slowness_us_ft());
+    let error = compressional.error_us_ft((CONTRAST_M / grid.step_m()) as usize);
     let on_grid = grid.resample(&before);
     let is_logged = |value: &f64| !value.is_nan();
     let Some((first, last)) = on_grid.iter().position(is_logged).zip(on_grid.iter().rposition(is_logged)) else {
@@ -83,17 +94,20 @@ pub fn honour(
     }
     let on_rows =
         |values: &[f64]| grid.restore(&[&vec![f64::NAN; first], values, &vec![f64::NAN; grid.len - last - 1]].concat());
+    let error_on_grid = error.each_ref().map(|part| grid.resample(part));
     let sonic = Sonic {
         md_m: &md_m,
         slowness_us_ft: &on_grid[first..=last],
-        error_us_ft: &grid.resample(&error)[first..=last],
+        error_us_ft: Some(error_on_grid.each_ref().map(|part| &part[first..=last])),
     };
     let comparison = Comparison::new(shots, sonic, warnings)?;
-    if let Some(correction) = comparison.correction() {
-        let standardised = on_rows(&correction.standardised);
-        compressional
-            .set_slowness(&Vec::from_iter((0..logs.rows).map(|row| before[row] + error[row] * standardised[row])));
-        for (share, variance) in compressional.filled.uncertainty.iter_mut().zip(on_rows(&correction.variance)) {
+    if let Some(posterior) = comparison.posterior() {
+        let mut corrected = before.clone();
+        for (part, factors) in error.iter().zip(&posterior.factors) {
+            corrected.iter_mut().zip(part).zip(on_rows(factors)).for_each(|((sum, own), factor)| *sum += own * factor);
+        }
+        compressional.set_slowness(&corrected);
+        for (share, variance) in compressional.filled.uncertainty.iter_mut().zip(on_rows(&posterior.variance)) {
             *share *= variance.sqrt().min(1.0);
         }
     }

@@ -8,7 +8,6 @@ mod fill;
 mod gaussian_process;
 mod honour;
 mod join;
-mod levelling;
 mod ratios;
 pub mod surveys;
 pub mod well_path;

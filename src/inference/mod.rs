@@ -1,12 +1,14 @@
 //! A model and a well in; predicted curves, intervals and flags out, on the well's own rows.
 
 mod flags;
+mod levelling;
 mod member;
 mod misfit;
 mod predict;
 mod prediction;
 mod stitch;
 
+pub use levelling::levelled;
 pub use member::{MemberRunner, blend};
 pub use misfit::Misfit;
 pub use predict::predict;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Result, bail};
 
 use super::flags::Flagger;
+use super::levelling::levelled;
 use super::member::{Curves, MemberRunner, blend, fill_gaps};
 use super::prediction::Prediction;
 use crate::dataset::{Gridded, InputSet};
@@ -56,6 +57,8 @@ struct Pass<'a> {
     well: Gridded,
     /// Nothing was learnt of an input that no training well had.
     unlearnt: InputSet,
+    /// The grid samples at which a washout has been hidden.
+    is_washed_out: Vec<bool>,
     by_member: Vec<Curves>,
     /// By the number of training rocks that they are measured from.
     distances: BTreeMap<usize, Option<Distances>>,
@@ -71,6 +74,8 @@ impl<'a> Pass<'a> {
         let unlearnt = recipe.set(|name| !model.ranges.contains_key(name));
         let well = Gridded::of_inputs(&shown, recipe)?.without(unlearnt);
         let by_member = vec![vec![Vec::new(); recipe.targets.len()]; model.members.len()];
+        let is_washed_out =
+            if recipe.hides_spoilt_logs() { well.marked(&screen.washed_out()) } else { vec![false; well.grid.len] };
         let mut distances = BTreeMap::new();
         for rocks in (0..recipe.targets.len()).map(|target| model.experience(target).rocks) {
             let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
@@ -84,6 +89,7 @@ impl<'a> Pass<'a> {
             shown,
             well,
             unlearnt,
+            is_washed_out,
             by_member,
             distances,
             predictions: BTreeMap::new(),
@@ -109,10 +115,14 @@ impl<'a> Pass<'a> {
         self.compute.check()
     }
 
-    /// The members' mean and spread, on the grid.
+    /// The members' mean and spread, on the grid. In a washout the mean is brought level with that beside it.
     fn blended(&self, target: usize) -> [Vec<f64>; 2] {
         let members = self.model.members.iter().zip(&self.by_member);
-        blend(&Vec::from_iter(members.map(|(member, curves)| (member.weights[target], curves[target].as_slice()))))
+        let weighted = members.map(|(member, curves)| (member.weights[target], curves[target].as_slice()));
+        let [mean, spread] = blend(&Vec::from_iter(weighted));
+        let (least, greatest) = LogRules::of(&self.model.recipe.targets[target]).valid_range;
+        let mean = levelled(&mean, &self.input_counts(target), &self.is_washed_out, self.model.recipe.step_m);
+        [mean.into_iter().map(|own| own.clamp(least, greatest)).collect(), spread]
     }
 
     fn on_rows(&self, on_grid: &[f64]) -> Vec<f64> {
@@ -121,11 +131,15 @@ impl<'a> Pass<'a> {
         values
     }
 
-    /// The target's own measurement is never one of them.
+    /// At each grid sample. The target's own measurement is never one of them.
     fn input_counts(&self, target: usize) -> Vec<u8> {
         let visible = !self.model.recipe.hidden_from(target);
-        let count = |row: usize| (self.well.present(self.well.grid.nearest(row)) & visible).count_ones() as u8;
-        (0..self.logs.rows).map(count).collect()
+        (0..self.well.grid.len).map(|sample| (self.well.present(sample) & visible).count_ones() as u8).collect()
+    }
+
+    fn input_counts_by_row(&self, target: usize) -> Vec<u8> {
+        let on_grid = self.input_counts(target);
+        (0..self.logs.rows).map(|row| on_grid[self.well.grid.nearest(row)]).collect()
     }
 
     fn wave(&self, target: usize) -> Option<Elastic> {
@@ -154,7 +168,7 @@ impl<'a> Pass<'a> {
             interval: self.interval(target, [&mean, &spread], distances),
             flags: flagger.flags(&predicted, &faults, of_compressional.as_ref().unwrap_or(&faults), distances),
             lacks_input: flagger.lacks_input(),
-            input_counts: self.input_counts(target),
+            input_counts: self.input_counts_by_row(target),
             measured: logs.valid(name),
             faults,
             filled: predicted.clone(),
@@ -174,8 +188,10 @@ impl<'a> Pass<'a> {
         if let Some(input) = recipe.inputs.iter().position(|own| own == name) {
             self.show(input, recipe.shown_input(self.logs, name, &faults));
         }
-        let can_hide = recipe.missing_inputs && recipe.hides_bad_inputs;
-        if can_hide && self.wave(target) == Some(Elastic::Compressional) && faults.contains(&Some(Cause::Casing)) {
+        if recipe.hides_spoilt_logs()
+            && self.wave(target) == Some(Elastic::Compressional)
+            && faults.contains(&Some(Cause::Casing))
+        {
             self.hide_logs_through_casing(&faults);
             self.predict_in_casing(target, &faults)?;
         }
@@ -213,7 +229,7 @@ impl<'a> Pass<'a> {
         }
         self.by_member = by_member;
         let [mean, _] = self.blended(target);
-        let (anew, input_counts) = (self.on_rows(&mean), self.input_counts(target));
+        let (anew, input_counts) = (self.on_rows(&mean), self.input_counts_by_row(target));
         if let Some(prediction) = self.predictions.get_mut(&target) {
             prediction.input_counts = input_counts;
             (0..anew.len()).filter(|&row| is_cased[row]).for_each(|row| prediction.filled[row] = anew[row]);

@@ -131,7 +131,8 @@ impl Familiarity {
         let mut squares = Vec::new();
         let of_block = |first: usize| {
             let block = first..(first + stride).min(well.grid.len);
-            let best_logged = block.max_by_key(|&sample| well.present(sample).count_ones()).unwrap_or(first);
+            let best_logged =
+                block.max_by_key(|&sample| (well.present(sample) & !recipe.helpers()).count_ones()).unwrap_or(first);
             self.log_distance(recipe, well, best_logged, InputSet::MAX, &mut squares)
         };
         let local: Vec<f64> = (0..well.grid.len).step_by(stride).map(of_block).collect();

@@ -4,9 +4,12 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use super::crossplots::Crossplots;
 use super::page::Page;
 use super::tracks::{self, PackedWell};
+use super::zones;
 use crate::dataset::attach_tops;
+use crate::delivery::Edit;
 use crate::formats::WellFile;
 use crate::inference::{Flag, Misfit, Prediction};
 use crate::scoring::scorer::{ScoredWell, Scorer};
@@ -23,21 +26,29 @@ pub struct Batch {
     /// A row for each well: its name, its input curves and its site.
     sources: Vec<Vec<String>>,
     wells: Vec<PackedWell>,
+    zones: Vec<Vec<String>>,
+    edits: Vec<Edit>,
+    crossplots: Crossplots,
 }
 
 impl Batch {
     /// For one scored file. `files` is how many the page will hold.
     pub fn new(scorer: &Scorer, file: &WellFile, scored: &[ScoredWell], files: usize) -> Self {
         let mut batch = Self::default();
-        for (well, ScoredWell { name, predictions, used, is_training_well, .. }) in file.wells().iter().zip(scored) {
+        for (well, ScoredWell { name, predictions, used, is_training_well, edits, .. }) in
+            file.wells().iter().zip(scored)
+        {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
             let mut logs = Logs::usable(well, &tracks::measured(&targets), &scorer.naming());
             scorer.tops.iter().for_each(|tops| attach_tops(&mut logs, tops, well));
             for prediction in predictions {
                 batch.add_row(name, prediction);
+                batch.zones.extend(zones::rows(name, &logs, prediction));
                 tracks::insert(&mut logs, prediction);
             }
             batch.wells.extend(PackedWell::new(name, &logs, &targets, files * scored.len()));
+            batch.crossplots.append(Crossplots::new(&logs, predictions, files * scored.len()));
+            batch.edits.extend_from_slice(edits);
             if !targets.is_empty() {
                 batch.sources.push(vec![name.clone(), used.describe_curves(), used.site.describe()]);
             }
@@ -70,6 +81,9 @@ impl Batch {
         self.training_wells.extend(other.training_wells);
         self.sources.extend(other.sources);
         self.wells.extend(other.wells);
+        self.zones.extend(other.zones);
+        self.edits.extend(other.edits);
+        self.crossplots.append(other.crossplots);
     }
 
     pub fn write(&self, scorer: &Scorer, folder: &Path) -> Result<()> {
@@ -85,7 +99,7 @@ impl Batch {
         let mut page = Page::default();
         page.heading("Scored wells");
         page.answer(&format!(
-            "{} predicted in {} well(s). Take the _FILL curves: they are measured where the well has a measurement, and \
+            "{} predicted in {} well(s). Take the _FILL curves: they are measured where the well has a good measurement, and \
              predicted elsewhere.",
             targets.join(" and "),
             self.wells.len()
@@ -104,6 +118,13 @@ impl Batch {
         table.0.extend_from_slice(&self.rows);
         page.table(&without_idle_columns(table));
         tracks::add(&mut page, &self.wells)?;
+        add_long_table(&mut page, "Measured, mended and predicted", &zones::HEADINGS, self.zones.iter().cloned());
+        let edit = |own: &Edit| {
+            let [top, base] = [own.top_md_m, own.base_md_m].map(|depth_m| format!("{depth_m:.2}"));
+            vec![own.well.clone(), own.curve.clone(), top, base, own.cause.to_string()]
+        };
+        add_long_table(&mut page, "Edits", &["well", "curve", "top m", "base m", "cause"], self.edits.iter().map(edit));
+        self.crossplots.add_to(&mut page);
         page.heading("Where these curves come from");
         for item in &scorer.provenance {
             page.text(&format!("{}: {}", item.description, item.value));
@@ -112,6 +133,20 @@ impl Batch {
         sources.0.extend_from_slice(&self.sources);
         page.table(&sources);
         Ok(page)
+    }
+}
+
+/// Nothing if it has no rows.
+fn add_long_table(page: &mut Page, title: &str, headings: &[&str], rows: impl ExactSizeIterator<Item = Vec<String>>) {
+    const MOST_ROWS: usize = 4000;
+    let (count, mut table) = (rows.len(), Table::new(headings));
+    table.0.extend(rows.take(MOST_ROWS));
+    if count > 0 {
+        page.heading(title);
+        page.table(&table);
+    }
+    if count > MOST_ROWS {
+        page.text(&format!("These are the first {MOST_ROWS} of {count} rows."));
     }
 }
 

@@ -3,6 +3,8 @@
 mod analysis;
 mod batch;
 mod comparison;
+pub mod coverage;
+mod crossplots;
 mod inversion;
 mod page;
 mod plot;
@@ -10,6 +12,7 @@ mod run;
 mod seismic;
 mod tie;
 mod tracks;
+mod zones;
 
 use std::path::Path;
 

@@ -12,11 +12,16 @@ pub fn colour(index: usize) -> &'static str {
     COLOURS[index % COLOURS.len()]
 }
 
-/// Round numbers between `low` and `high`.
-pub fn ticks(low: f64, high: f64) -> Vec<f64> {
+/// A round number that goes up to six times from `low` to `high`.
+pub fn tick_step(low: f64, high: f64) -> f64 {
     let rough = (high - low) / 6.0;
     let power = 10f64.powf(rough.log10().floor());
-    let step = [1.0, 2.0, 5.0, 10.0].into_iter().map(|n| n * power).find(|step| *step >= rough).unwrap_or(1.0);
+    [1.0, 2.0, 5.0, 10.0].into_iter().map(|n| n * power).find(|step| *step >= rough && *step > 0.0).unwrap_or(1.0)
+}
+
+/// Round numbers between `low` and `high`.
+pub fn ticks(low: f64, high: f64) -> Vec<f64> {
+    let step = tick_step(low, high);
     (0..8).map(|n| ((low / step).ceil() + f64::from(n)) * step).filter(|tick| *tick <= high + 1e-9 * step).collect()
 }
 

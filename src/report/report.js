@@ -1,7 +1,7 @@
 // The log viewer, and a button that saves each figure as SVG. Text goes in through textContent only.
 "use strict";
 const SVG = "http://www.w3.org/2000/svg";
-const [WIDTH, HEIGHT, HEAD, LEFT, RIGHT, FLAG] = [1160, 820, 78, 56, 130, 16];
+const [WIDTH, HEIGHT, HEAD, LEFT, RIGHT, FLAG] = [1160, 868, 126, 56, 130, 16];
 
 function add(parent, name, attributes = {}, text = "") {
   const inSvg = name === "svg" || parent.namespaceURI === SVG;

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::page::Page;
 use crate::inference::{Flag, Prediction};
 use crate::stats;
-use crate::well::log_rules::{LogRules, Transform};
+use crate::well::log_rules::{Elastic, LogRules, Transform};
 use crate::well::{Logs, names, resample};
 
 /// Packed values of all wells together stay under this, which keeps a report under 15 MB.
@@ -15,6 +15,7 @@ const NULL: u16 = u16::MAX;
 const MEASURED: &str = "#1d2329";
 const PREDICTED: &str = "#d55e00";
 const MENDED: &str = "#009e73";
+const REPLACED: &str = "#9aa3ab";
 const COMPARED: &str = "#56b4e9";
 
 /// Curves shown beside the targets: track, colour, and left and right of the scale.
@@ -64,9 +65,10 @@ pub fn wanted(targets: &[String]) -> Vec<String> {
     LOGS.iter().map(|log| log.0.to_owned()).chain(own).collect()
 }
 
-/// Those of `wanted` that a well has before it is scored.
+/// Those of `wanted` that a well has before it is scored, and those of the crossplots.
 pub fn measured(targets: &[String]) -> Vec<String> {
-    LOGS.iter().map(|log| log.0.to_owned()).chain(targets.iter().cloned()).collect()
+    let elastic = Elastic::ALL.map(|property| property.curve().to_owned());
+    LOGS.iter().map(|log| log.0.to_owned()).chain(targets.iter().cloned()).chain(elastic).collect()
 }
 
 /// Adds the curves of a scored well. Its band is that of the filled curve where it has one of its own.
@@ -148,29 +150,40 @@ fn target_scale(target: &str, curves: &[Vec<f64>]) -> [f64; 2] {
     }
 }
 
-/// The filled curve in two colours, by where its values come from. Beside a measurement, the prediction shows faintly.
-fn pack_filled(
-    target: &str,
-    filled: &[f64],
-    [predicted, measured]: [&[f64]; 2],
-    bins: &Bins,
-    scale: [f64; 2],
-) -> Vec<Packed> {
+/// The filled curve in three colours, by where its values come from. Beside a measurement the prediction shows faintly,
+/// and beside a mended stretch the measurement that it replaces.
+fn pack_filled(logs: &Logs, target: &str, bins: &Bins, scale: [f64; 2]) -> Vec<Packed> {
+    let [measured, predicted, filled, flags] =
+        ["", "_PRED", "_FILL", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
+    let source = |row: usize| match (Flag::Mended.is_in(flags[row] as u16), measured[row].is_nan()) {
+        (true, _) => Source::Mended,
+        (false, true) => Source::Predicted,
+        (false, false) => Source::Measured,
+    };
     let parts = [
-        (format!("{target}_PRED"), predicted, true, COMPARED),
-        (format!("{target}_FILL predicted"), filled, false, PREDICTED),
-        (format!("{target}_FILL measured"), filled, true, MEASURED),
+        (format!("{target}_PRED"), &predicted, Source::Measured, COMPARED),
+        (format!("{target}_FILL predicted"), &filled, Source::Predicted, PREDICTED),
+        (format!("{target}_FILL measured"), &filled, Source::Measured, MEASURED),
+        (format!("{target} replaced in _FILL"), &measured, Source::Mended, REPLACED),
+        (format!("{target}_FILL mended"), &filled, Source::Mended, MENDED),
     ];
     let mut packed = Vec::new();
-    for (name, values, where_measured, colour) in parts {
-        let own = |(value, measured): (&f64, &f64)| if measured.is_nan() != where_measured { *value } else { f64::NAN };
-        let values: Vec<f64> = values.iter().zip(measured).map(own).collect();
+    for (name, values, shown, colour) in parts {
+        let values: Vec<f64> =
+            (0..logs.rows).map(|row| if source(row) == shown { values[row] } else { f64::NAN }).collect();
         if stats::present(&values).next().is_some() {
             let unit = names::standard(target).map_or("", |standard| standard.unit).into();
             packed.push(Packed { unit, ..Packed::new(&name, &bins.extremes(&values), colour, scale) });
         }
     }
     packed
+}
+
+#[derive(PartialEq)]
+enum Source {
+    Measured,
+    Mended,
+    Predicted,
 }
 
 impl PackedWell {
@@ -180,7 +193,8 @@ impl PackedWell {
             logs.depth_m().map_or_else(|| (1..=logs.rows).map(|row| row as f64).collect(), <[f64]>::to_vec);
         let [top, base] = stats::quantiles(depth.iter().copied(), [0.0, 1.0]);
         let own_step = Some(resample::typical_step(&depth)).filter(|step| step.is_finite()).unwrap_or(1.0);
-        let filled = targets.iter().map(|target| format!("{target}_FILL"));
+        // A filled curve is packed as up to three.
+        let filled = targets.iter().flat_map(|target| std::iter::repeat_n(format!("{target}_FILL"), 3));
         let curves = wanted(targets).into_iter().chain(filled).filter(|name| logs.get(name).is_some()).count();
         let (room, steps) =
             ((BUDGET_BYTES * 3 / 8 / wells / curves.max(1)).clamp(100, 60_000), (base - top) / own_step);
@@ -215,9 +229,7 @@ impl PackedWell {
             };
             let band = (0..2).filter(|&i| logs.has_valid(&names[i])).map(pack);
             tracks.push(match logs.get(&format!("{target}_FILL")) {
-                Some(filled) => {
-                    band.chain(pack_filled(target, filled, [&values[2], &values[3]], &bins, scale)).collect()
-                }
+                Some(_) => band.chain(pack_filled(logs, target, &bins, scale)).collect(),
                 None => band.chain((2..4).filter(|&i| logs.has_valid(&names[i])).map(pack)).collect(),
             });
             for (row, own) in logs

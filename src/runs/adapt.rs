@@ -7,16 +7,21 @@ use anyhow::{Result, bail, ensure};
 use toml::Value;
 
 use crate::config::{Scheme, Source};
-use crate::dataset::Field;
+use crate::dataset::{Field, FieldWell};
 use crate::evaluation::cross_validate::Plan;
 use crate::evaluation::metrics::{Scores, WellScore};
 use crate::formats::WellFile;
 use crate::hint::INIT;
+use crate::inference::{self, Prediction};
 use crate::kernels::Compute;
 use crate::models::{Acquaintance, Model};
+use crate::parallel;
+use crate::stats::{self, Moments};
 use crate::table::{Table, figure};
 use crate::training::start::ResolvedConfig;
-use crate::warning::Warning;
+use crate::warning::{self, Warning};
+use crate::well::log_rules::{Elastic, LogRules};
+use crate::well::{Logs, screening};
 
 /// Fine-tuning in settings that suit a model of any kind. They were chosen by adapting the world recipe, trained
 /// without a basin or a region, to two wells from there.
@@ -38,6 +43,12 @@ inner_folds = 1
 ";
 /// With more wells than this, they are held out in that many groups.
 const MOST_FOLDS: usize = 4;
+/// A log is poor as a whole if more than this share of it is bad. So is a shear log that has this many good
+/// samples, and less than this correlation with a compressional one that varies by the last share.
+const MOST_BAD_SHARE: f64 = 0.5;
+const FEWEST_TO_JUDGE: usize = 100;
+const LEAST_CORRELATION: f64 = 0.4;
+const LEAST_VARIATION: f64 = 0.08;
 
 /// The settings of adapting, with the user's own over them.
 pub fn source(given: &[(String, Value)]) -> Result<Source> {
@@ -66,6 +77,14 @@ pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mu
         acquaintance != Acquaintance::Learnt
     });
     ensure!(!field.wells.is_empty(), "the model has learnt from all of these wells already");
+    if let Some(start) = &resolved.start {
+        let screened =
+            parallel::side_by_side(&field.wells, |well| screened(start, well, &resolved.config.data.targets))?;
+        for (well, (logs, remarks)) in field.wells.iter_mut().zip(screened) {
+            well.logs = logs;
+            warnings.extend(warning::placed(&remarks, well.path.display()));
+        }
+    }
     let validation = &mut resolved.config.validation;
     validation.scheme = match BTreeSet::from_iter(field.wells.iter().map(|well| well.group)).len() {
         1 | 2 => Scheme::WithinWell,
@@ -75,6 +94,43 @@ pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mu
     validation.folds = MOST_FOLDS;
     validation.test_share = 0.3;
     Ok(Plan { is_judged: true, ..Plan::on_field(resolved, field, warnings)? })
+}
+
+/// The well's logs, with what the starting model shows to be bad in its targets condemned. That is neither learnt
+/// from nor scored on.
+fn screened(start: &Model, well: &FieldWell, targets: &[String]) -> Result<(Logs, Vec<Warning>)> {
+    let (mut logs, mut warnings) = (well.logs.clone(), Vec::new());
+    // Training says why, if a well cannot be predicted.
+    let predictions = inference::predict(start, &well.logs, &Compute::cpu()?).unwrap_or_default();
+    for prediction in predictions.into_iter().filter(|own| targets.contains(&own.target)) {
+        let Prediction { target, measured, faults, .. } = &prediction;
+        let good = screening::without(measured.clone(), faults);
+        let (count, good_count) = (stats::present(measured).count(), stats::present(&good).count());
+        let bad_share = 1.0 - good_count as f64 / count as f64;
+        let why_poor = if bad_share > MOST_BAD_SHARE {
+            Some(format!("{:.0} % of it is bad", 100.0 * bad_share))
+        } else {
+            (good_count >= FEWEST_TO_JUDGE && is_shear_without_a_match(&logs, target, &good))
+                .then(|| "it does not follow the compressional sonic".into())
+        };
+        logs.condemn(target, &Vec::from_iter(faults.iter().map(|fault| fault.is_some() || why_poor.is_some())));
+        match why_poor {
+            Some(why) => warnings.push(Warning::changes_numbers(format!("its {target} is left out, since {why}"))),
+            None if bad_share > 0.005 => warnings
+                .push(Warning::notice(format!("{:.0} % of its {target} is bad, and is left out", 100.0 * bad_share))),
+            None => {}
+        }
+    }
+    Ok((logs, warnings))
+}
+
+/// The prediction is no judge of this, since adapting is for rock that the model gets wrong.
+fn is_shear_without_a_match(logs: &Logs, target: &str, good: &[f64]) -> bool {
+    let (shear, compressional) = (screening::as_slowness(target, good), logs.trusted(Elastic::Compressional.curve()));
+    let beside = Moments::of(compressional.iter().zip(good).filter(|(_, own)| !own.is_nan()).map(|(own, _)| *own));
+    LogRules::of(target).elastic == Some(Elastic::Shear)
+        && beside.sd() > LEAST_VARIATION * beside.mean()
+        && stats::pearson(&shear, &compressional) < LEAST_CORRELATION
 }
 
 /// The starting model and the adapted one, on the same held-out rows.

@@ -48,10 +48,13 @@ pub fn claim(output: Output, existing: Existing, settings: &Table, observer: &dy
 
 /// What the config of the job in `out` records: its replacement's, its own, or that of a sweep's first run.
 pub fn recorded(out: &Path) -> Option<Provenance> {
+    recorded_source(out)?.table.remove("run")?.try_into().ok()
+}
+
+fn recorded_source(out: &Path) -> Option<Source> {
     let with_its_runs = |folder: &Path| [vec![folder.to_owned()], files::list(folder).unwrap_or_default()].concat();
     let folders = [with_its_runs(&crate::claim::replacement_of(out)), with_its_runs(out)].concat();
-    let config = folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?;
-    Source::read(&config).ok()?.table.remove("run")?.try_into().ok()
+    Source::read(&folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?).ok()
 }
 
 /// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`.
@@ -62,11 +65,20 @@ pub fn recorded_device(out: &Path) -> Option<String> {
     recorded(out)?.device
 }
 
-/// A job that goes on in the folder `resumed` keeps the format version that it was begun in.
+/// The keys whose default has changed since format version 1.
+const NEWER_DEFAULTS: [&str; 1] = ["data.mask_bad_sonic"];
+
+/// A job that goes on in the folder `resumed` keeps the format version that it was begun in, and the defaults of that.
 pub fn as_begun(mut source: Source, resumed: Option<&Path>) -> Result<Source> {
     let begun_in = resumed.and_then(recorded).map(|run| run.format_version);
     if let Some(version) = begun_in.filter(|version| *version < Provenance::default().format_version) {
         source.set("run.format_version", i64::from(version).into())?;
+        let (given, then) = (flatten(&source.table), resumed.and_then(recorded_source).map(|own| flatten(&own.table)));
+        for (key, value) in then.into_iter().flatten().filter(|(key, _)| NEWER_DEFAULTS.contains(&key.as_str())) {
+            if !given.contains_key(&key) {
+                source.set(&key, value)?;
+            }
+        }
     }
     Ok(source)
 }

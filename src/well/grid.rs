@@ -61,6 +61,10 @@ impl Grid {
         Self { len: (last - first) as usize + 1, top_m: first * self.step_m, first_step: Some(first as i64), ..self }
     }
 
+    pub fn step_m(&self) -> f64 {
+        self.step_m
+    }
+
     pub fn depth_m(&self, index: usize) -> f64 {
         self.top_m + index as f64 * self.step_m
     }

@@ -3,6 +3,7 @@
 
 mod basins;
 mod cases;
+mod checkshots;
 mod docs;
 mod faults;
 mod fine_tuning;
@@ -11,6 +12,7 @@ mod gpu;
 mod leaks;
 mod library;
 mod machines;
+mod mending;
 mod methods;
 mod misreads;
 mod mixing;

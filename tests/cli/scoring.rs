@@ -30,7 +30,7 @@ fn a_scored_file_keeps_its_own_and_scores_again_unchanged() {
             ["P10", "PRED", "P90", "FILL"].map(|ending| scored[&format!("DTC_{ending}")][row]);
         assert_eq!(low < predicted && predicted < high, !(300..320).contains(&row), "row {row}");
         assert_eq!(filled, if well["DT"][row] > 40.0 { well["DT"][row] } else { predicted });
-        assert_eq!(scored["DTC_FLAG"][row] as u8 & 1 == 1, (300..320).contains(&row));
+        assert_eq!(scored["DTC_FLAG"][row] as u16 & 1 == 1, (300..320).contains(&row));
     }
     field.ok("wellsonic-infer --model run/model --out again filled");
     assert_eq!(field.text("again/new.las"), field.text("filled/new.las"));

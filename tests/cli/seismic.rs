@@ -64,6 +64,23 @@ fn survey(traces: &[Vec<f32>]) -> Scratch {
 }
 
 #[test]
+fn the_exported_velocity_integrates_to_its_times_and_a_large_drift_and_a_filled_sonic_are_pointed_out() {
+    let field = survey(&[trace(&Las::simulated(1), 0.0, 0.0), trace(&Las::simulated(1), 0.0, 0.0)]);
+    let end_s = in_time(&Las::simulated(1))[ROWS - 1].0;
+    field.write(
+        "slow.csv",
+        format!("md_m,twt_s\n1000,1.0\n1100,{}\n1199.5,{}\n", 1.0 + 0.58 * (end_s - 1.0), end_s + 0.03),
+    );
+    field.ok("wellsonic-infer --out filled wells");
+    let tie = "wellsonic tie --well filled/w1.las --seismic cube.sgy --inline 1 --crossline 1 --checkshots slow.csv --out tie";
+    field.says(0, tie, &["the sonic drifts", "--sonic DTC_FILL"]);
+    let [depth_m, vp_m_s, twt_s] =
+        ["tvd_m", "vp_m_s", "twt_s"].map(|heading| field.column("tie/time_depth.csv", heading));
+    let step_s = |row: usize| (depth_m[row] - depth_m[row - 1]) * (vp_m_s[row].recip() + vp_m_s[row - 1].recip());
+    assert!((twt_s[0] + (1..ROWS).map(step_s).sum::<f64>() - twt_s[ROWS - 1]).abs() < 2e-4);
+}
+
+#[test]
 fn a_known_shift_phase_and_trace_are_found_again() {
     let mut traces: Vec<Vec<f32>> = (2..8).map(|other| trace(&Las::simulated(other), 0.0, 0.0)).collect();
     traces[5] = trace(&Las::simulated(1), 0.007, 50.0);

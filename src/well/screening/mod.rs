@@ -54,6 +54,10 @@ impl<'a> Screen<'a> {
         (0..self.logs.rows).map(|row| is_above_shoe[row] || is_cased[row] || reads_steel(row)).collect()
     }
 
+    pub fn washed_out(&self) -> Vec<bool> {
+        self.profile.by_row(&self.hole.is_washed_out)
+    }
+
     /// With the edges of each washout.
     pub fn bad_hole(&self) -> Vec<bool> {
         let either = self.hole.is_bad.iter().zip(&self.hole.is_washed_out).map(|(a, b)| a | b);

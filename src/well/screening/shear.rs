@@ -10,15 +10,16 @@ use crate::stats::{self, Moments};
 
 /// From brine to oil-based mud.
 const MUD_US_FT: RangeInclusive<f64> = 170.0..=240.0;
-const SHORTEST_PLATEAU_M: f64 = 4.0;
+const SHORTEST_PLATEAU_M: f64 = 5.0;
 /// The mud's arrival stays within this share of its level, and its median distance from it within the next.
 const PLATEAU_WIDTH: f64 = 0.05;
 const PLATEAU_SCATTER: f64 = 0.022;
-/// The rock's shear must be expected to be this many times as slow as the plateau. Unless it is the next, it must also
-/// be expected to vary by the last times as much.
+/// The rock's shear must be expected to be this many times as slow as the plateau.
 const SLOWER_THAN_MUD: f64 = 1.08;
-const FAR_SLOWER_THAN_MUD: f64 = 1.25;
-const MORE_VARIED: f64 = 2.5;
+/// In percent, true shear varies more than the compressional wave. That one must vary this many times as much as the
+/// plateau, and by at least the next share.
+const MORE_VARIED: f64 = 1.3;
+const LEAST_VARIATION: f64 = 0.01;
 /// True shear has this correlation with what the other logs imply, and follows the next share of its changes.
 const CORRELATED: f64 = 0.4;
 const FOLLOWS: f64 = 0.25;
@@ -33,7 +34,7 @@ const SHORTEST_TOO_FAST_M: f64 = 0.6;
 const TOO_FAST: f64 = 0.85;
 
 pub fn mud_arrivals(profile: &Profile, shear: Sonic, compressional: &[f64]) -> Vec<Range<usize>> {
-    [plateaus(profile, shear), too_fast(profile, shear, compressional)].concat()
+    [plateaus(profile, shear, compressional), too_fast(profile, shear, compressional)].concat()
 }
 
 /// Stretches in which the compressional sonic reads steel, unless the shear is as slow as the rock's should be.
@@ -46,7 +47,7 @@ pub fn in_free_pipe(profile: &Profile, shear: Sonic, compressional_faults: &[Opt
 }
 
 /// Stretches at the mud's slowness that do not follow the rock.
-fn plateaus(profile: &Profile, shear: Sonic) -> Vec<Range<usize>> {
+fn plateaus(profile: &Profile, shear: Sonic, compressional: &[f64]) -> Vec<Range<usize>> {
     let Sonic { measured, expected } = shear;
     let is_suspect = |at: usize| MUD_US_FT.contains(&measured[at]) && expected[at] > SLOWER_THAN_MUD * measured[at];
     let mut found = Vec::new();
@@ -55,7 +56,7 @@ fn plateaus(profile: &Profile, shear: Sonic) -> Vec<Range<usize>> {
         let is_on_level = |at: &usize| (measured[*at] - level).abs() <= PLATEAU_WIDTH * level;
         let is_plateau = profile.length_m(&suspect) >= SHORTEST_PLATEAU_M
             && scatter(measured, &suspect) <= PLATEAU_SCATTER * level
-            && ignores_the_rock(shear, &suspect, level)
+            && ignores_the_rock(shear, compressional, &suspect, level)
             && !is_gas_sand(profile, &suspect);
         if is_plateau {
             let is_more = |at: &usize| is_on_level(at) && expected[*at] > level;
@@ -67,15 +68,20 @@ fn plateaus(profile: &Profile, shear: Sonic) -> Vec<Range<usize>> {
     found
 }
 
-/// Faster beds within a plateau are logged truly, so only the slower ones count.
-fn ignores_the_rock(shear: Sonic, stretch: &Range<usize>, level: f64) -> bool {
-    let slower: Vec<usize> = stretch.clone().filter(|&at| shear.expected[at] > level).collect();
-    let [measured, expected] =
-        [shear.measured, shear.expected].map(|values| Vec::from_iter(slower.iter().map(|&at| values[at])));
-    let [of_measured, of_expected] = [&measured, &expected].map(|values| Moments::of(values.iter().copied()));
-    let (correlation, variation) = (stats::pearson(&measured, &expected), of_measured.sd() / of_expected.sd());
-    let follows = correlation > CORRELATED && correlation * variation > FOLLOWS;
-    !follows && (of_expected.mean() > FAR_SLOWER_THAN_MUD * level || MORE_VARIED * variation < 1.0)
+/// Faster beds within a plateau are logged truly, so only the samples near its level count.
+fn ignores_the_rock(shear: Sonic, compressional: &[f64], stretch: &Range<usize>, level: f64) -> bool {
+    let near: Vec<usize> =
+        stretch.clone().filter(|&at| (shear.measured[at] / level - 1.0).abs() <= 2.0 * PLATEAU_WIDTH).collect();
+    let [measured, expected, compressional] =
+        [shear.measured, shear.expected, compressional].map(|values| Vec::from_iter(near.iter().map(|&at| values[at])));
+    let variation = |values: &[f64]| {
+        let moments = Moments::of(values.iter().copied());
+        moments.sd() / moments.mean()
+    };
+    let of_rock = Some(variation(&compressional)).filter(|own| !own.is_nan()).unwrap_or(variation(&expected) / 2.0);
+    let correlation = stats::pearson(&measured, &expected);
+    let follows = correlation > CORRELATED && correlation * variation(&measured) > FOLLOWS * variation(&expected);
+    !follows && of_rock > (MORE_VARIED * variation(&measured)).max(LEAST_VARIATION)
 }
 
 fn is_gas_sand(profile: &Profile, stretch: &Range<usize>) -> bool {

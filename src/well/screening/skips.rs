@@ -15,10 +15,12 @@ const LEVEL_SPACING_M: f64 = 5.0;
 /// An excursion counts from this height, in us/ft and as a share of the slowness.
 const LEAST_HEIGHT_US_FT: f64 = 14.0;
 const LEAST_HEIGHT: f64 = 0.11;
-/// An edge is abrupt if it makes this share of the height within the next length. A coarser log cannot show that.
+/// An edge is abrupt if it makes this share of the height within the next length.
 const ABRUPT: f64 = 0.6;
 const ABRUPT_M: f64 = 0.15;
+/// In a coarser log every edge is. There it takes this height, and a density that shows no bed.
 const COARSEST_M: f64 = 0.21;
+const COARSE_HEIGHT: f64 = 0.25;
 /// The log beside an excursion is read over this length, and the other logs over the next.
 const EDGE_M: f64 = 0.45;
 const BESIDE_M: f64 = 2.5;
@@ -118,7 +120,8 @@ impl<'a> Log<'a> {
         if !(height > least_height(beside) && feet.into_iter().all(stands_off)) {
             return None;
         }
-        let is_abrupt = profile.step_m <= COARSEST_M
+        let is_telling = height > COARSE_HEIGHT * beside && !median(&profile.density, &samples).is_nan();
+        let is_abrupt = (profile.step_m <= COARSEST_M || is_telling)
             && [(samples.start, sign), (samples.end, -sign)].into_iter().all(|(edge, way)| {
                 let step = self.largest_step(edge, way);
                 step.is_nan() || step >= ABRUPT * height
@@ -142,27 +145,30 @@ impl<'a> Log<'a> {
         let profile = self.profile;
         // Logs are off depth by a sample or two.
         let near = profile.widened(samples, 0.3);
-        let extremes = |values: &[f64]| {
-            let [least, greatest] = stats::quantiles(values[near.clone()].iter().copied(), [0.15, 0.85]);
-            (least, profile.median_beside(values, &near, BESIDE_M), greatest)
+        // A bed stands off both its sides, which a boundary does not.
+        let crest_and_side = |values: &[f64], way: f64| {
+            let [crest] = stats::quantiles(values[near.clone()].iter().map(|value| way * value), [0.85]);
+            let sides = [profile.above(&near, BESIDE_M), profile.below(&near, BESIDE_M)];
+            let [above, below] =
+                sides.map(|side| stats::quantiles(values[side].iter().map(|value| way * value), [0.3])[0]);
+            (crest, above.max(below))
         };
-        let change = |values: &[f64], way: f64| match extremes(values) {
-            (_, beside, greatest) if way > 0.0 => greatest - beside,
-            (least, beside, _) => beside - least,
+        let change = |values: &[f64], way: f64| {
+            let (crest, side) = crest_and_side(values, way);
+            crest - side
         };
-        let (_, usual_ohm_m, greatest_ohm_m) = extremes(&profile.resistivity);
+        let (crest_ohm_m, side_ohm_m) = crest_and_side(&profile.resistivity, 1.0);
         change(&self.expected, sign) > BED_SHARE * height
             || change(&profile.gamma, sign) > BED_GAPI
             || change(&profile.density, -sign) > BED_G_CM3
             || change(&profile.neutron, sign) > BED_NEUTRON
-            || greatest_ohm_m > BED_RESISTIVITY * usual_ohm_m
+            || crest_ohm_m > BED_RESISTIVITY * side_ohm_m
     }
 
     /// Between the skips of a train the tool reads the rock, and those samples stay.
     fn trains(&self, slow: &[Excursion]) -> Vec<Range<usize>> {
         let profile = self.profile;
-        let is_skip = |own: &&Excursion| own.is_abrupt && profile.length_m(&own.samples) <= WIDEST_SKIP_M;
-        let skips: Vec<&Excursion> = slow.iter().filter(is_skip).collect();
+        let skips: Vec<&Excursion> = slow.iter().filter(|own| own.is_abrupt).collect();
         let is_near =
             |a: &&Excursion, b: &&Excursion| profile.length_m(&(a.samples.end..b.samples.start)) <= TRAIN_GAP_M;
         let mut found = Vec::new();

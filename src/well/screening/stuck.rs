@@ -26,7 +26,7 @@ const UNIFORM_US_FT: f64 = 6.0;
 /// None in a log that is mostly flat, since that may be so on purpose.
 pub fn in_a_living_log(profile: &Profile, values: &[f64]) -> Vec<Range<usize>> {
     let runs = flat_runs(profile, values);
-    if are_most_of(values, &runs) { Vec::new() } else { runs }
+    if are_most_of(values, &runs) { Vec::new() } else { not_by_chance(profile, values, runs) }
 }
 
 /// A sonic that is mostly flat is stuck too, unless it is blocked or the other logs are flat as well.
@@ -38,7 +38,7 @@ pub fn in_a_sonic(profile: &Profile, values: &[f64]) -> Vec<Range<usize>> {
         let varies = |log: &[f64]| Moments::of(log.iter().copied()).sd() > 0.0;
         runs.retain(|run| levels.len() < FEWEST_BLOCKS && others.iter().any(|log| varies(&log[run.clone()])));
     }
-    runs
+    not_by_chance(profile, values, runs)
 }
 
 /// Through uniform rock a line is as good as a prediction, and stays.
@@ -63,20 +63,26 @@ fn are_most_of(values: &[f64], stretches: &[Range<usize>]) -> bool {
     2 * stretches.iter().map(Range::len).sum::<usize>() > stats::present(values).count()
 }
 
+fn repeats(values: &[f64], at: usize) -> bool {
+    at > 0 && values[at] == values[at - 1]
+}
+
 fn flat_runs(profile: &Profile, values: &[f64]) -> Vec<Range<usize>> {
-    let repeats = |at: usize| at > 0 && values[at] == values[at - 1];
-    let runs = stats::runs(values.len(), repeats).into_iter().map(|run| run.start - 1..run.end);
+    let runs = stats::runs(values.len(), |at| repeats(values, at)).into_iter().map(|run| run.start - 1..run.end);
     let is_long = |run: &Range<usize>| {
         let is_at_end =
             run.start == 0 || values[run.start - 1].is_nan() || values.get(run.end).is_none_or(|v| v.is_nan());
         run.len() >= FEWEST_SAMPLES && profile.length_m(run) >= if is_at_end { SHORTEST_AT_END_M } else { SHORTEST_M }
     };
-    let mut runs: Vec<Range<usize>> = runs.filter(is_long).collect();
+    runs.filter(is_long).collect()
+}
+
+fn not_by_chance(profile: &Profile, values: &[f64], mut runs: Vec<Range<usize>>) -> Vec<Range<usize>> {
     let mut is_in_a_run = vec![false; values.len()];
     runs.iter().for_each(|run| is_in_a_run[run.clone()].fill(true));
     runs.retain(|run| {
         let nearby = profile.widened(run, NEARBY_M).filter(|&at| !is_in_a_run[at] && !values[at].is_nan());
-        let chance_of_repeat = stats::mean(nearby.map(|at| f64::from(repeats(at))));
+        let chance_of_repeat = stats::mean(nearby.map(|at| f64::from(repeats(values, at))));
         chance_of_repeat.is_nan() || chance_of_repeat.powf((run.len() - 1) as f64) < BY_CHANCE
     });
     runs

@@ -1,6 +1,6 @@
 //! Taking the steps out of a prediction where an input starts or ends.
 //!
-//! With fewer inputs a model has another bias, so the error beside a mended stretch would say little of that in it.
+//! With fewer inputs a model has another bias, which would show as a bed that is not there.
 
 use crate::stats::{self, Moments};
 
@@ -10,15 +10,15 @@ const LEVEL_M: f64 = 8.0;
 const FADE_M: f64 = 150.0;
 const TAPER_M: f64 = 1.0;
 
-/// `predicted`, with each stretch that has a mended row brought level with the neighbours that had more inputs.
-pub fn levelled(predicted: &[f64], input_counts: &[u8], is_mended: &[bool], step_m: f64) -> Vec<f64> {
+/// `predicted`, with each stretch that has a chosen row brought level with the neighbours that had more inputs.
+pub fn levelled(predicted: &[f64], input_counts: &[u8], is_chosen: &[bool], step_m: f64) -> Vec<f64> {
     let (mut levelled, mut start) = (predicted.to_vec(), 0);
     let mut pieces = Vec::new();
     for same in input_counts.chunk_by(|a, b| a == b) {
         pieces.push(start..start + same.len());
         start += same.len();
     }
-    pieces.retain(|piece| is_mended[piece.clone()].contains(&true));
+    pieces.retain(|piece| is_chosen[piece.clone()].contains(&true));
     pieces.sort_by_key(|piece| std::cmp::Reverse(input_counts[piece.start]));
     for piece in pieces {
         let reach = (LEVEL_M / step_m) as usize + 1;
@@ -60,11 +60,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_mended_stretch_with_fewer_inputs_meets_its_neighbour_and_no_other_moves() {
+    fn a_chosen_stretch_with_fewer_inputs_meets_its_neighbour_and_no_other_moves() {
         let predicted = [vec![90.0; 100], vec![120.0; 100], vec![95.0; 100]].concat();
         let input_counts = [vec![1; 100], vec![4; 100], vec![2; 100]].concat();
-        let is_mended: Vec<bool> = (0..300).map(|row| (60..100).contains(&row)).collect();
-        let found = levelled(&predicted, &input_counts, &is_mended, 0.15);
+        let is_chosen: Vec<bool> = (0..300).map(|row| (60..100).contains(&row)).collect();
+        let found = levelled(&predicted, &input_counts, &is_chosen, 0.15);
         assert!(found[..100].iter().all(|value| (117.0..=120.0).contains(value)) && (found[99] - 120.0).abs() < 1e-9);
         assert_eq!(found[100..], predicted[100..]);
     }
