@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result, ensure};
 
 use super::drift::{self, Calibrated};
-use super::gaussian_process::{ByPart, Column, Posterior, Process, Shot};
+use super::gaussian_process::{Column, Posterior, Process, Shot, Term};
 use super::surveys::Shots;
 use crate::formats::surveys::Checkshots;
 use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
@@ -32,8 +32,8 @@ pub struct Sonic<'a> {
     pub md_m: &'a [f64],
     /// Null in its gaps.
     pub slowness_us_ft: &'a [f64],
-    /// The curves that its error is made of, which are 0 where it is measured. `None` if it is measured throughout.
-    pub error_us_ft: Option<ByPart<&'a [f64]>>,
+    /// The terms of its error, which are 0 where it is measured. The band's comes first.
+    pub error_us_ft: &'a [Term],
 }
 
 /// The shots that can be believed, and what they say of one sonic.
@@ -92,7 +92,8 @@ impl<'a> Comparison<'a> {
         let [first, .., last] = self.in_log()[..] else { return Ok(()) };
         let log_at = |station: usize| interpolate(self.md_m, &log_s, depth_m[station]);
         let ratio = (twt_s[last] - twt_s[first]) / (log_at(last) - log_at(first));
-        let is_predicted = sonic.error_us_ft.is_some_and(|[band, ..]| stats::median(band.iter().copied()) > 0.0);
+        let is_predicted =
+            sonic.error_us_ft.first().is_some_and(|band| stats::median(band.curve.iter().copied()) > 0.0);
         ensure!(
             depth_m[last] - depth_m[first] < JUDGED_OVER_M
                 || if is_predicted { AGAINST_PREDICTED } else { AGAINST_MEASURED }.contains(&ratio),
@@ -115,15 +116,13 @@ impl<'a> Comparison<'a> {
             let at_boundaries = Vec::from_iter(boundaries_m.iter().map(|&md_m| interpolate(self.md_m, &sums_s, md_m)));
             Vec::from_iter(at_boundaries.windows(2).map(|two| two[1] - two[0]))
         };
-        let error_us_ft = |part: usize| {
-            let known = |sample: usize| Some(sonic.error_us_ft?[part][sample]).filter(|own| !own.is_nan());
-            Vec::from_iter((0..self.md_m.len()).map(|sample| known(sample).unwrap_or(0.0)))
-        };
+        let without_nulls =
+            |values: &[f64]| Vec::from_iter(values.iter().map(|&own| if own.is_nan() { 0.0 } else { own }));
         let is_bridged = |&top_m: &f64| interpolate(self.md_m, sonic.slowness_us_ft, top_m + CELL_M / 2.0).is_nan();
         Column {
             cell_m: CELL_M,
-            time_s: by_cell(sonic.slowness_us_ft),
-            error_s: std::array::from_fn(|part| by_cell(&error_us_ft(part))),
+            time_s: by_cell(&Vec::from_iter(sonic.slowness_us_ft.iter().copied().map(at_seismic_frequency))),
+            error_s: sonic.error_us_ft.iter().map(|term| term.with(by_cell(&without_nulls(&term.curve)))).collect(),
             is_bridged: boundaries_m[..boundaries_m.len() - 1].iter().map(is_bridged).collect(),
         }
     }
@@ -142,7 +141,10 @@ impl<'a> Comparison<'a> {
         let middles_m: Vec<f64> = self.boundaries_m()[1..].iter().map(|base_m| base_m - CELL_M / 2.0).collect();
         let at_samples =
             |by_cell: &[f64]| self.md_m.iter().map(|&md_m| interpolate(&middles_m, by_cell, md_m)).collect();
-        Some(Posterior { factors: factors.each_ref().map(|part| at_samples(part)), variance: at_samples(&variance) })
+        Some(Posterior {
+            factors: factors.iter().map(|term| at_samples(term)).collect(),
+            variance: at_samples(&variance),
+        })
     }
 
     /// A log on the same samples, pulled onto the shots.
@@ -161,4 +163,13 @@ impl<'a> Comparison<'a> {
         }
         Ok(calibrated)
     }
+}
+
+/// Attenuation makes seismic waves slower than sonic ones, by ln(f2 / f1) / (pi Q). Q is Li's, which grows with the
+/// velocity, and is held to its value in consolidated rock.
+fn at_seismic_frequency(slowness_us_ft: f64) -> f64 {
+    const SONIC_OVER_SEISMIC_HZ: f64 = 12_000.0 / 30.0;
+    const LEAST_QUALITY: f64 = 127.0;
+    let quality = 14.0 * (SLOWNESS_TIMES_VELOCITY / slowness_us_ft / 1e3).powf(2.2);
+    slowness_us_ft * (1.0 + SONIC_OVER_SEISMIC_HZ.ln() / (std::f64::consts::PI * quality.max(LEAST_QUALITY)))
 }

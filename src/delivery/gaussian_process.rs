@@ -18,23 +18,20 @@ const fn scale(length_m: f64, variance: f64) -> Scale {
     Scale { length_m, variance }
 }
 
-/// The log's error is a sum of three parts, each of which is a process times a curve: the width of its band; its
-/// slowness; and its contrast with the beds around it, which a model tends to understate.
-pub type ByPart<T> = [T; 3];
 const OF_LEVEL: [Scale; 3] = [scale(1500.0, 0.15), scale(150.0, 0.15), scale(12.0, 0.1)];
-const ERROR: ByPart<&[Scale]> = [&OF_LEVEL, &OF_LEVEL, &[scale(1500.0, 0.02)]];
-/// The variance of each part, with that of beds too thin for any shot.
-const ERROR_VARIANCE: ByPart<f64> = [0.5, 0.5, 0.02];
-/// As shares of the slowness. Seismic waves are slower than sonic ones.
-const MEAN_DRIFT: f64 = 0.015;
+const OF_GAIN: [Scale; 1] = [scale(1500.0, 0.03)];
+/// With the variance in beds that are too thin for any shot.
+const LEVEL_VARIANCE: f64 = 0.5;
+/// What is unknown of the drift, as shares of the slowness.
 const DRIFT: [Scale; 2] = [scale(f64::INFINITY, 0.01 * 0.01), scale(200.0, 0.01 * 0.01)];
 /// The same for a line that was drawn across a gap.
 const BRIDGED: [Scale; 1] = [scale(100.0, 0.3 * 0.3)];
 const TOP_VARIANCE_S2: f64 = 1.0;
-/// In two-way time. The survey's own scatter chooses among these, and few shots leave it at the usual one.
-const PICKING_ERRORS_S: [f64; 5] = [0.0005, 0.001, 0.002, 0.004, 0.008];
+/// In two-way time. A survey that scatters more takes the greater ones. None takes less, since the errors of
+/// neighbouring picks are alike, and so do not show as scatter.
 const USUAL_PICKING_ERROR_S: f64 = 0.002;
-/// What a factor of two from that costs in log-likelihood.
+const PICKING_ERRORS_S: [f64; 3] = [USUAL_PICKING_ERROR_S, 0.004, 0.008];
+/// What a factor of two from the usual costs in log-likelihood.
 const UNUSUAL_PICKING: f64 = 6.0;
 
 /// A wild shot is off by this many standard deviations, and by more at an end, where it has one neighbour only.
@@ -42,12 +39,48 @@ const WILD: f64 = 4.5;
 const WILD_AT_END: f64 = 7.0;
 const FEWEST_TO_JUDGE: usize = 5;
 
+/// One term of a log's error: a process times a curve.
+#[derive(Clone)]
+pub struct Term {
+    pub kind: TermKind,
+    pub curve: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub enum TermKind {
+    /// Its curve is a standard deviation, and its process varies at every scale.
+    Level,
+    /// Its curve is an anomaly that a model makes too much or too little of, throughout a well.
+    Gain,
+}
+
+impl Term {
+    pub fn with(&self, curve: Vec<f64>) -> Self {
+        Self { kind: self.kind, curve }
+    }
+
+    fn scales(&self) -> &'static [Scale] {
+        match self.kind {
+            TermKind::Level => &OF_LEVEL,
+            TermKind::Gain => &OF_GAIN,
+        }
+    }
+
+    fn variance(&self, cell: usize) -> f64 {
+        let of_process = match self.kind {
+            TermKind::Level => LEVEL_VARIANCE,
+            TermKind::Gain => OF_GAIN[0].variance,
+        };
+        of_process * self.curve[cell].powi(2)
+    }
+}
+
 /// A sonic as a column of cells of equal length along the hole. Times are two-way.
 pub struct Column {
     pub cell_m: f64,
-    /// The time through each cell, and the curves that its error is made of.
+    /// The time that a seismic wave is expected to take through each cell, and the terms of its error.
     pub time_s: Vec<f64>,
-    pub error_s: ByPart<Vec<f64>>,
+    pub error_s: Vec<Term>,
     /// Where there is no log, and that time is a guess.
     pub is_bridged: Vec<bool>,
 }
@@ -61,8 +94,8 @@ pub struct Shot {
 
 /// For each cell.
 pub struct Posterior {
-    /// What each part's curve is multiplied by.
-    pub factors: ByPart<Vec<f64>>,
+    /// What each term's curve is multiplied by.
+    pub factors: Vec<Vec<f64>>,
     /// The share of the error's variance that is left.
     pub variance: Vec<f64>,
 }
@@ -78,9 +111,9 @@ pub struct Process {
     misfits_s: DVector<f64>,
     /// Among the shots, without the picking error.
     covariance: DMatrix<f64>,
-    /// Of each part's process in each cell with each shot: a row for each shot.
-    with_cells: ByPart<DMatrix<f64>>,
-    error_s: ByPart<Vec<f64>>,
+    /// Of each term's process in each cell with each shot: a row for each shot.
+    with_cells: Vec<DMatrix<f64>>,
+    error_s: Vec<Term>,
 }
 
 impl Process {
@@ -101,8 +134,8 @@ impl Process {
         };
         add(&column.time_s, &DRIFT);
         add(&bridged_s, &BRIDGED);
-        let with_cells = std::array::from_fn(|part| add(&column.error_s[part], ERROR[part]));
-        let misfit_s = |(shot, log_s): (&Shot, f64)| shot.twt_s - (1.0 + MEAN_DRIFT) * log_s;
+        let with_cells = column.error_s.iter().map(|term| add(&term.curve, term.scales())).collect();
+        let misfit_s = |(shot, log_s): (&Shot, f64)| shot.twt_s - log_s;
         let misfits_s =
             DVector::from_iterator(shots.len(), shots.iter().zip(sums_above(&column.time_s, shots)).map(misfit_s));
         Self {
@@ -151,19 +184,18 @@ impl Process {
         let (_, factor) =
             PICKING_ERRORS_S.into_iter().filter_map(with_log_likelihood).max_by(|a, b| a.0.total_cmp(&b.0))?;
         let weights = factor.solve(&self.misfits_s);
-        let factors = self.with_cells.each_ref().map(|part| part.tr_mul(&weights).data.into());
+        let factors = self.with_cells.iter().map(|term| term.tr_mul(&weights).data.into()).collect();
         Some(Posterior { factors, variance: self.variance_left(&factor)? })
     }
 
     fn variance_left(&self, factor: &Cholesky<f64, Dyn>) -> Option<Vec<f64>> {
-        let (shots, cells) = self.with_cells[0].shape();
+        let (shots, cells) = self.with_cells.first()?.shape();
         let of_whole_error = |shot, cell| {
-            (0..ERROR.len()).map(|part| self.with_cells[part][(shot, cell)] * self.error_s[part][cell]).sum()
+            self.with_cells.iter().zip(&self.error_s).map(|(own, term)| own[(shot, cell)] * term.curve[cell]).sum()
         };
         let explained = factor.l().solve_lower_triangular(&DMatrix::from_fn(shots, cells, of_whole_error))?;
         let left = |cell: usize| {
-            let before: f64 =
-                (0..ERROR.len()).map(|part| ERROR_VARIANCE[part] * self.error_s[part][cell].powi(2)).sum();
+            let before: f64 = self.error_s.iter().map(|term| term.variance(cell)).sum();
             if before > 0.0 { (1.0 - explained.column(cell).norm_squared() / before).max(0.0) } else { 1.0 }
         };
         Some((0..cells).map(left).collect())
@@ -215,7 +247,7 @@ mod tests {
         Column {
             cell_m: 2.0,
             time_s: vec![time_s; 1000],
-            error_s: [0.08, 0.08, 0.0].map(|share| vec![share * time_s; 1000]),
+            error_s: vec![Term { kind: TermKind::Level, curve: vec![0.08 * time_s; 1000] }; 2],
             is_bridged: vec![false; 1000],
         }
     }
@@ -223,9 +255,8 @@ mod tests {
     /// Every 100 m, in rock that is off the log by `error` at each cell.
     fn shots(error: &[f64], mut picking_error_s: impl FnMut() -> f64) -> Vec<Shot> {
         let Column { time_s, error_s, .. } = column();
-        let time_above = |cells: usize| {
-            (0..cells).map(|cell| (1.0 + MEAN_DRIFT) * time_s[cell] + error[cell] * error_s[0][cell]).sum::<f64>()
-        };
+        let time_above =
+            |cells: usize| (0..cells).map(|cell| time_s[cell] + error[cell] * error_s[0].curve[cell]).sum::<f64>();
         (0..=1000)
             .step_by(50)
             .map(|cells| Shot { position: cells as f64, twt_s: 0.7 + time_above(cells) + picking_error_s() })

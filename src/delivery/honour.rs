@@ -4,10 +4,10 @@ use anyhow::Result;
 
 use super::checkshots::{Comparison, Sonic};
 use super::fill::{self, Filled};
-use super::gaussian_process::ByPart;
+use super::gaussian_process::{Term, TermKind};
 use super::surveys::Shots;
 use crate::inference::Prediction;
-use crate::stats;
+use crate::stats::{self, Moments};
 use crate::warning::Warning;
 use crate::well::Logs;
 use crate::well::screening::as_slowness;
@@ -16,8 +16,10 @@ use crate::well::screening::as_slowness;
 const BAND_IN_DEVIATIONS: f64 = 2.563;
 /// As a share of the slowness, for a model that has no band.
 const USUAL_ERROR: f64 = 0.08;
-/// A bed's contrast is with the mean over this length.
-const CONTRAST_M: f64 = 300.0;
+/// A trend is the mean over this length.
+const TREND_M: f64 = 300.0;
+/// In standard deviations.
+const GREATEST_ANOMALY: f64 = 2.5;
 /// On the mudrock line, shear changes by this share of Vp/Vs times the change in the compressional wave, both in
 /// percent. Soft rock leaves that line, and changes by no more than the next.
 const MUDROCK_SLOPE: f64 = 0.8621;
@@ -42,22 +44,39 @@ impl Target<'_> {
         as_slowness(&self.prediction.target, &self.filled.values)
     }
 
-    /// The curves that its error is made of. `contrast_rows` is the window that a bed stands out from.
-    fn error_us_ft(&self, contrast_rows: usize) -> ByPart<Vec<f64>> {
-        let (Prediction { target, interval, .. }, slowness) = (self.prediction, self.slowness_us_ft());
-        let of_band: Vec<f64> =
-            match interval.as_ref().map(|edges| edges.each_ref().map(|edge| as_slowness(target, edge))) {
-                Some([a, b]) => a.iter().zip(b).map(|(a, b)| (a - b).abs() / BAND_IN_DEVIATIONS).collect(),
-                None => slowness.iter().map(|own| USUAL_ERROR * own).collect(),
-            };
-        let usual_share = stats::median(of_band.iter().zip(&slowness).map(|(error, own)| error / own));
-        let of_slowness = slowness.iter().map(|own| usual_share * own).collect();
-        let contrast =
-            slowness.iter().zip(stats::rolling(&slowness, contrast_rows).0).map(|(own, around)| own - around).collect();
+    /// The standard deviation that its band implies.
+    fn band_us_ft(&self) -> Vec<f64> {
+        let Prediction { target, interval, .. } = self.prediction;
+        match interval.as_ref().map(|edges| edges.each_ref().map(|edge| as_slowness(target, edge))) {
+            Some([a, b]) => a.iter().zip(b).map(|(a, b)| (a - b).abs() / BAND_IN_DEVIATIONS).collect(),
+            None => self.slowness_us_ft().iter().map(|own| USUAL_ERROR * own).collect(),
+        }
+    }
+
+    /// Its error goes partly with its band and partly with its slowness. And in one well a model makes too much or too
+    /// little of each log, and of the contrast between beds.
+    fn error_us_ft(&self, logs: &Logs, step_m: f64) -> Vec<Term> {
+        let (band, slowness) = (self.band_us_ft(), self.slowness_us_ft());
+        let usual_share = stats::median(band.iter().zip(&slowness).map(|(error, own)| error / own));
+        let usual: Vec<f64> = slowness.iter().map(|own| usual_share * own).collect();
+        let against_trend = |values: &[f64]| {
+            let (trend, _) = stats::rolling(values, (TREND_M / step_m) as usize);
+            Vec::from_iter(values.iter().zip(trend).map(|(own, trend)| own - trend))
+        };
+        let [gamma, resistivity, neutron, density] = ["GR", "RDEP", "NPHI", "RHOB"].map(|name| logs.trusted(name));
+        let shaliness =
+            neutron.iter().zip(&density).map(|(neutron, density)| neutron - (2.65 - density) / 1.65).collect();
+        let anomalies = [gamma, resistivity.into_iter().map(f64::ln).collect(), shaliness, against_trend(&density)];
+        let gains =
+            anomalies.into_iter().map(|anomaly| standardised(anomaly).zip(&usual).map(|(a, b)| a * b).collect());
+        let gains = Vec::from_iter(gains.chain([against_trend(&slowness)]).map(|curve| (TermKind::Gain, curve)));
         let where_predicted =
             |(error, &share): (f64, &f64)| if share > 0.0 && !error.is_nan() { share * error } else { 0.0 };
-        [of_band, of_slowness, contrast]
-            .map(|part| part.into_iter().zip(&self.filled.uncertainty).map(where_predicted).collect())
+        let term = |(kind, curve): (TermKind, Vec<f64>)| Term {
+            kind,
+            curve: curve.into_iter().zip(&self.filled.uncertainty).map(where_predicted).collect(),
+        };
+        [(TermKind::Level, band), (TermKind::Level, usual)].into_iter().chain(gains).map(term).collect()
     }
 
     /// Measured rows stay exactly as they are.
@@ -71,6 +90,13 @@ impl Target<'_> {
     }
 }
 
+fn standardised(values: Vec<f64>) -> impl Iterator<Item = f64> {
+    let moments = Moments::of(values.iter().copied().filter(|own| own.is_finite()));
+    values
+        .into_iter()
+        .map(move |own| ((own - moments.mean()) / moments.sd()).clamp(-GREATEST_ANOMALY, GREATEST_ANOMALY))
+}
+
 /// Corrects what is predicted of the compressional sonic, and moves the shear with it.
 pub fn honour(
     logs: &Logs,
@@ -80,7 +106,7 @@ pub fn honour(
     warnings: &mut Vec<Warning>,
 ) -> Result<Option<Timed>> {
     let (grid, before) = (fill::own_grid(logs)?, compressional.slowness_us_ft());
-    let error = compressional.error_us_ft((CONTRAST_M / grid.step_m()) as usize);
+    let error = compressional.error_us_ft(logs, grid.step_m());
     let on_grid = grid.resample(&before);
     let is_logged = |value: &f64| !value.is_nan();
     let Some((first, last)) = on_grid.iter().position(is_logged).zip(on_grid.iter().rposition(is_logged)) else {
@@ -94,17 +120,18 @@ pub fn honour(
     }
     let on_rows =
         |values: &[f64]| grid.restore(&[&vec![f64::NAN; first], values, &vec![f64::NAN; grid.len - last - 1]].concat());
-    let error_on_grid = error.each_ref().map(|part| grid.resample(part));
-    let sonic = Sonic {
-        md_m: &md_m,
-        slowness_us_ft: &on_grid[first..=last],
-        error_us_ft: Some(error_on_grid.each_ref().map(|part| &part[first..=last])),
-    };
+    let error_on_grid =
+        Vec::from_iter(error.iter().map(|term| term.with(grid.resample(&term.curve)[first..=last].into())));
+    let sonic = Sonic { md_m: &md_m, slowness_us_ft: &on_grid[first..=last], error_us_ft: &error_on_grid };
     let comparison = Comparison::new(shots, sonic, warnings)?;
     if let Some(posterior) = comparison.posterior() {
         let mut corrected = before.clone();
-        for (part, factors) in error.iter().zip(&posterior.factors) {
-            corrected.iter_mut().zip(part).zip(on_rows(factors)).for_each(|((sum, own), factor)| *sum += own * factor);
+        for (term, factors) in error.iter().zip(&posterior.factors) {
+            corrected
+                .iter_mut()
+                .zip(&term.curve)
+                .zip(on_rows(factors))
+                .for_each(|((sum, own), factor)| *sum += own * factor);
         }
         compressional.set_slowness(&corrected);
         for (share, variance) in compressional.filled.uncertainty.iter_mut().zip(on_rows(&posterior.variance)) {

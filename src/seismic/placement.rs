@@ -80,7 +80,7 @@ impl<'a> Placement<'a> {
         let slowness: Vec<f64> = vp_m_s.iter().map(|own| SLOWNESS_TIMES_VELOCITY / own).collect();
         let logged: Vec<f64> =
             slowness.iter().zip(is_bridged).map(|(&own, &is)| if is { f64::NAN } else { own }).collect();
-        let sonic = Sonic { md_m, slowness_us_ft: &logged, error_us_ft: None };
+        let sonic = Sonic { md_m, slowness_us_ft: &logged, error_us_ft: &[] };
         let Calibrated { twt_s, stretch, drift } =
             Comparison::new(&shots, sonic, warnings)?.calibrate(&slowness, warnings)?;
         let calibrated_vp_m_s = vp_m_s.iter().zip(stretch).map(|(own, stretch)| own / stretch).collect();

@@ -22,6 +22,9 @@ const GOOD_HOLE_M: f64 = 30.0;
 /// A log that is this much lighter or more porous than in that good hole reads mud.
 const LIGHTER_G_CM3: f64 = 0.15;
 const MORE_POROUS: f64 = 0.08;
+/// A density correction under this says that the pad was on the wall, unless the log is lighter by the next.
+const ON_THE_WALL_G_CM3: f64 = 0.1;
+const FAR_LIGHTER_G_CM3: f64 = 0.3;
 /// Coal caves too, and is truly light. It is this many times as resistive as its neighbours, which mud is not.
 const COAL_RESISTIVITY: f64 = 1.5;
 const THICKEST_COAL_M: f64 = 8.0;
@@ -70,6 +73,7 @@ fn washed_out(logs: &Logs, profile: &Profile, is_bad_hole: &[bool]) -> Vec<bool>
         Vec::from_iter(values.iter().zip(is_bad_hole).map(|(&value, &is_bad)| if is_bad { f64::NAN } else { value }))
     };
     let (good_density, good_neutron) = (in_good_hole(&profile.density), in_good_hole(&profile.neutron));
+    let corrections = Vec::from_iter(profile.in_order(&logs.trusted("DRHO")).into_iter().map(f64::abs));
     for stretch in stretches {
         if is_coal(profile, &stretch) {
             is_washed_out[stretch].fill(false);
@@ -77,9 +81,11 @@ fn washed_out(logs: &Logs, profile: &Profile, is_bad_hole: &[bool]) -> Vec<bool>
         }
         let density = profile.median_beside(&good_density, &stretch, GOOD_HOLE_M);
         let neutron = profile.median_beside(&good_neutron, &stretch, GOOD_HOLE_M);
+        let is_on_the_wall = median(&corrections, &stretch) < ON_THE_WALL_G_CM3;
+        let lighter = if is_on_the_wall { FAR_LIGHTER_G_CM3 } else { LIGHTER_G_CM3 };
         let reads_mud = |at: usize| match profile.density[at] {
             own if own.is_nan() => profile.neutron[at] > neutron + MORE_POROUS,
-            own => own < density - LIGHTER_G_CM3,
+            own => own < density - lighter,
         };
         stretch.clone().for_each(|at| is_washed_out[at] |= reads_mud(at));
         if stats::mean(stretch.clone().map(|at| f64::from(is_washed_out[at]))) >= 0.5 {

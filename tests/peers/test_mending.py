@@ -1,0 +1,60 @@
+"""Mending and checkshots on the reference wells, by the independent scripts."""
+
+import lasio
+import numpy as np
+import pandas as pd
+import pytest
+
+import basins
+import checkshots
+import faults
+import wells
+from programs import data, run
+
+BLIND = data() / "force2020/blind"
+
+
+def test_made_up_faults_are_mended_and_good_logs_stay(tmp_path):
+    faults.make(BLIND, tmp_path / "faulty", 0)
+    run("wellsonic-infer", "--out", tmp_path / "clean", BLIND)
+    run("wellsonic-infer", "--out", tmp_path / "mended", tmp_path / "faulty")
+    table, false_alarms = faults.score(tmp_path / "clean", tmp_path / "mended", tmp_path / "faults.csv")
+    limits = (1.15 * table.floor + 1).mask(table.index == "washout", 1.6 * table.floor)
+    assert (table.error <= limits).all() and len(table) == 5 and false_alarms <= 0.5
+
+
+@pytest.mark.parametrize(
+    "path, curve, top_m, base_m, share",
+    [
+        ("world/north-sea/34-7-12.las", "DTC", 807, 834, 1),  # casing
+        ("world/kansas/1044234201.las", "DTC", 75, 79, 1),  # casing, with logs that were run through it
+        ("force2020/train/25-6-3.las", "DTS", 951, 954, 1),  # a shear log that reads the compressional wave
+        ("shear/utah/58-32.las", "DTC", 1360, 1840, 0),  # granite
+        ("world/kansas/1020068245.las", "DTC", 438.5, 443.5, 0),  # limestone at 56 us/ft
+    ],
+)
+def test_real_faults_go_and_hard_rock_stays(path, curve, top_m, base_m, share, tmp_path):
+    run("wellsonic-infer", "--out", tmp_path, data() / path)
+    flags = lasio.read(wells.las_files(tmp_path)[0]).df().sort_index().loc[top_m:base_m, f"{curve}_FLAG"]
+    assert len(flags) > 10 and (flags >= 256).mean() == pytest.approx(share, abs=0.01)
+
+
+def test_checkshots_win_back_much_of_the_sonic(tmp_path):
+    checkshots.make(BLIND, tmp_path / "wells", 0)
+    run("wellsonic-infer", "--checkshots", tmp_path / "checkshots.csv", "--out", tmp_path / "out", tmp_path / "wells")
+    errors = checkshots.score(BLIND, tmp_path / "out")
+    assert errors.DTC_FILL < 0.8 * errors.DTC_PRED
+
+
+def test_the_real_shots_of_boreas_improve_its_prediction(tmp_path):
+    path, shots = data() / "poseidon/Boreas1Decim.LAS", data() / "tie/boreas1/checkshots.csv"
+    las, well = lasio.read(path), wells.read(path)
+    for curve in ("DTCO", "DTSM"):
+        las.delete_curve(curve)
+    las.write(str(tmp_path / "boreas.las"), version=2)
+    run("wellsonic-infer", "--checkshots", shots, "--out", tmp_path / "out", tmp_path / "boreas.las")
+    scored, rows = lasio.read(tmp_path / "out/boreas.las"), basins.scored_rows(well)
+    before, after = (np.sqrt(np.mean((scored[curve] - well.DTC)[rows] ** 2)) for curve in ("DTC_PRED", "DTC_FILL"))
+    assert after < 0.85 * before
+    picked = pd.read_csv(shots)
+    assert np.abs(np.interp(picked.md_m, scored.index, scored["TWT"]) - 2 * picked.owt_s).median() < 0.001
