@@ -109,16 +109,16 @@ class Model:
         curves = {"calibrate": calibrate, "sonic_unit": sonic_unit, "interval_m": interval_m, "derived": derived}
         with side_tables() as side:
             surveys = {
-                "checkshots": side.path_of("checkshots", checkshots),
+                "checkshots": checkshots,
                 "checkshot_sheet": checkshot_sheet,
                 "checkshot_time": checkshot_time,
                 "checkshot_depth_unit": checkshot_depth_unit,
-                "deviation": side.path_of("deviation", deviation),
+                "deviation": deviation,
                 "deviation_sheet": deviation_sheet,
                 "deviation_depth_unit": deviation_depth_unit,
                 "datum_m": datum_m,
             }
-            scoring = plain(curves | {"keep_measured": keep_measured, "surveys": plain(surveys)})
+            scoring = plain(curves | {"keep_measured": keep_measured, "surveys": side.surveys(surveys)})
             settings = plain(side.reading(reading))
             inputs = _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]

@@ -123,6 +123,10 @@ class SideTables:
             data[key] = {str(name).upper(): _as_text(value) for name, value in data.get(key, {}).items()} or None
         return by_key({"data": data})
 
+    def surveys(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options for checkshots and deviation surveys, as the native code takes them."""
+        return plain({key: self.path_of(key, value) for key, value in options.items()})
+
     def are_written(self) -> bool:
         return any(self._folder.iterdir())
 

@@ -102,17 +102,20 @@ def tie(
     result = Tie(out)
     water_depth_m = reading.pop("water_depth_m") if isinstance(reading.get("water_depth_m"), Real) else None
     with side_tables() as tables:
-        options = {
-            "sonic": [sonic] if isinstance(sonic, str) else list(dict.fromkeys(sonic)),
-            "checkshots": tables.path_of("checkshots", checkshots),
-            "deviation": tables.path_of("deviation", deviation),
-            "density": density,
+        surveys = {
+            "checkshots": checkshots,
             "checkshot_sheet": checkshot_sheet,
             "checkshot_time": checkshot_time,
             "checkshot_depth_unit": checkshot_depth_unit,
+            "deviation": deviation,
             "deviation_sheet": deviation_sheet,
             "deviation_depth_unit": deviation_depth_unit,
             "datum_m": datum_m,
+        }
+        options = {
+            "sonic": [sonic] if isinstance(sonic, str) else list(dict.fromkeys(sonic)),
+            "density": density,
+            "surveys": tables.surveys(surveys),
             "water_depth_m": water_depth_m,
             "replacement_velocity": replacement_velocity,
             "upscale": upscale,

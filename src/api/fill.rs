@@ -88,6 +88,7 @@ impl Predictor {
                 tables.push(FilledTable { input: index, table, new_columns });
             }
         }
+        observer.warnings(&scorer.doubts_of_tables());
         let report = report.html(&scorer).of_kind(ErrorKind::Data)?;
         Ok(Filled { tables, report, provenance: scorer.provenance, used, edits })
     }

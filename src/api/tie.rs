@@ -8,9 +8,9 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
 use super::table::Input;
 use crate::claim::Existing;
+use crate::delivery::surveys::SurveyOptions;
+use crate::formats::WellFile;
 use crate::formats::segy::{SegyOptions, USUAL_LINE_BYTES};
-use crate::formats::surveys::TimeKind;
-use crate::formats::{DepthUnit, WellFile};
 use crate::jobs::tie::TieJob;
 use crate::observer::Observer;
 use crate::seismic::tie::Search;
@@ -25,16 +25,7 @@ use crate::seismic::well_settings::{Upscale, WellSettings};
 pub struct TieOptions {
     pub sonic: Vec<String>,
     pub density: Option<String>,
-    #[serde(with = "crate::files::as_text")]
-    pub checkshots: Option<PathBuf>,
-    pub checkshot_sheet: Option<String>,
-    pub checkshot_time: Option<TimeKind>,
-    pub checkshot_depth_unit: Option<DepthUnit>,
-    #[serde(with = "crate::files::as_text")]
-    pub deviation: Option<PathBuf>,
-    pub deviation_sheet: Option<String>,
-    pub deviation_depth_unit: Option<DepthUnit>,
-    pub datum_m: Option<f64>,
+    pub surveys: SurveyOptions,
     pub water_depth_m: Option<f64>,
     pub replacement_velocity: Option<f64>,
     pub upscale: Option<Upscale>,
@@ -112,14 +103,7 @@ impl TieOptions {
             well,
             sonic: self.sonic,
             density: self.density,
-            checkshots: self.checkshots,
-            checkshot_sheet: self.checkshot_sheet,
-            checkshot_time: self.checkshot_time,
-            checkshot_depth_unit: self.checkshot_depth_unit,
-            deviation: self.deviation,
-            deviation_sheet: self.deviation_sheet,
-            deviation_depth_unit: self.deviation_depth_unit,
-            datum_m: self.datum_m,
+            surveys: self.surveys,
             water_depth_m: self.water_depth_m,
             replacement_velocity: self.replacement_velocity,
             upscale: self.upscale,

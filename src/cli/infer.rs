@@ -193,6 +193,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         console::say(format!("edits: {}", path.display()));
     }
     batch.offer_joins();
+    if args.shard.is_none() && !args.resume {
+        batch_warnings::hold(scorer.doubts_of_tables());
+    }
     batch_warnings::release();
     let done = reports.iter().flatten().count();
     if args.report && done > 0 {

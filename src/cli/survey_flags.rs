@@ -37,25 +37,15 @@ pub struct SurveyFlags {
 
 impl SurveyFlags {
     pub fn options(self) -> SurveyOptions {
-        let Self {
-            checkshots,
-            checkshot_sheet,
-            checkshot_time,
-            checkshot_depth_unit,
-            deviation,
-            deviation_sheet,
-            deviation_depth_unit,
-            datum_m,
-        } = self;
         SurveyOptions {
-            checkshots,
-            checkshot_sheet,
-            checkshot_time,
-            checkshot_depth_unit,
-            deviation,
-            deviation_sheet,
-            deviation_depth_unit,
-            datum_m,
+            checkshots: self.checkshots,
+            checkshot_sheet: self.checkshot_sheet,
+            checkshot_time: self.checkshot_time,
+            checkshot_depth_unit: self.checkshot_depth_unit,
+            deviation: self.deviation,
+            deviation_sheet: self.deviation_sheet,
+            deviation_depth_unit: self.deviation_depth_unit,
+            datum_m: self.datum_m,
         }
     }
 }

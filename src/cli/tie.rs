@@ -8,7 +8,6 @@ use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags, Setting, word};
 use super::outcome::Outcome;
 use super::survey_flags::SurveyFlags;
-use crate::delivery::surveys::SurveyOptions;
 use crate::jobs::tie::TieJob;
 use crate::seismic::elastic::{Upscale, WellSettings};
 use crate::seismic::tie::Search;
@@ -91,28 +90,11 @@ struct WellFlags {
 
 impl WellFlags {
     fn settings(self) -> WellSettings {
-        let SurveyOptions {
-            checkshots,
-            checkshot_sheet,
-            checkshot_time,
-            checkshot_depth_unit,
-            deviation,
-            deviation_sheet,
-            deviation_depth_unit,
-            datum_m,
-        } = self.surveys.options();
         WellSettings {
             well: self.well,
             sonic: self.sonic,
             density: self.density,
-            checkshots,
-            checkshot_sheet,
-            checkshot_time,
-            checkshot_depth_unit,
-            deviation,
-            deviation_sheet,
-            deviation_depth_unit,
-            datum_m,
+            surveys: self.surveys.options(),
             water_depth_m: self.water_depth_m,
             replacement_velocity: self.replacement_velocity,
             upscale: self.upscale,

@@ -164,6 +164,8 @@ impl Field {
             }
         }
         ensure!(faults.is_empty(), "{}", faults.join("\n"));
+        let known_as = field.wells.iter().flat_map(|well| &well.known_as);
+        warnings.extend(loader.naming.doubts_of_tables(&known_as.map(|name| name_key(name)).collect()));
         for path in data.tables().chain(&data.similar_to) {
             field.checksums.insert(files::to_text(path), files::sha256(&files::read(path)?));
         }

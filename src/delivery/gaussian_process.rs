@@ -24,6 +24,8 @@ const OF_GAIN: [Scale; 1] = [scale(1500.0, 0.03)];
 const LEVEL_VARIANCE: f64 = 0.5;
 /// What is unknown of the drift, as shares of the slowness.
 const DRIFT: [Scale; 2] = [scale(f64::INFINITY, 0.01 * 0.01), scale(200.0, 0.01 * 0.01)];
+/// The same for a measured sonic, which a large hole can make far too slow. That says nothing of the drift elsewhere.
+const MEASURED: [Scale; 1] = [scale(300.0, 0.05 * 0.05)];
 /// The same for a line that was drawn across a gap.
 const BRIDGED: [Scale; 1] = [scale(100.0, 0.3 * 0.3)];
 const TOP_VARIANCE_S2: f64 = 1.0;
@@ -119,8 +121,9 @@ pub struct Process {
 impl Process {
     /// `shots` are in order of depth.
     pub fn new(column: &Column, shots: &[Shot]) -> Self {
-        let bridged_s: Vec<f64> =
-            column.time_s.iter().zip(&column.is_bridged).map(|(time_s, &is)| time_s * f64::from(is)).collect();
+        let time_s_where = |test: &dyn Fn(usize) -> bool| {
+            Vec::from_iter(column.time_s.iter().enumerate().map(|(cell, time_s)| time_s * f64::from(test(cell))))
+        };
         let mut covariance = DMatrix::from_element(shots.len(), shots.len(), TOP_VARIANCE_S2);
         let mut add = |amplitude_s: &[f64], scales: &[Scale]| {
             let mut with_cells = DMatrix::zeros(shots.len(), amplitude_s.len());
@@ -133,7 +136,8 @@ impl Process {
             with_cells
         };
         add(&column.time_s, &DRIFT);
-        add(&bridged_s, &BRIDGED);
+        add(&time_s_where(&|cell| column.is_bridged[cell]), &BRIDGED);
+        add(&time_s_where(&|cell| column.error_s.iter().all(|term| term.curve[cell] == 0.0)), &MEASURED);
         let with_cells = column.error_s.iter().map(|term| add(&term.curve, term.scales())).collect();
         let misfit_s = |(shot, log_s): (&Shot, f64)| shot.twt_s - log_s;
         let misfits_s =

@@ -20,6 +20,9 @@ pub fn read_bad_intervals(path: &Path, options: &ReadOptions) -> Result<BadInter
 }
 
 fn parse_bad_intervals(text: &str, file_name: &str, options: &ReadOptions) -> Result<BadIntervals> {
+    if text.trim() == files::EDITS_HEADER {
+        return Ok(BadIntervals::default());
+    }
     let mut wells = Wells::parse(text, options)?;
     wells.table.fill_down(wells.name_column);
     let curve = wells.table.headings.iter().position(|heading| heading.has_word("curve,log,mnemonic"));
@@ -58,9 +61,13 @@ fn parse_curves_by_well(text: &str, options: &ReadOptions) -> Result<ByWell<Mnem
     let mut columns = Vec::new();
     for (column, heading) in wells.table.headings.iter().enumerate().filter(|(own, _)| *own != wells.name_column) {
         let name = names::tidy(&heading.text);
-        let is_curve = names::standard(&name).is_some() && name != names::DEPTH;
-        ensure!(is_curve, "the column `{}` is no standard curve, such as DTC or RDEP", heading.text);
-        columns.push((column, name));
+        if names::standard(&name).is_some() && name != names::DEPTH {
+            columns.push((column, name));
+            continue;
+        }
+        let is_misspelt = names::STANDARD.iter().any(|own| strsim::damerau_levenshtein(own.name, &name) == 1);
+        let is_meant_as_a_curve = is_misspelt || names::recognise(&name).is_some();
+        ensure!(!is_meant_as_a_curve, "the column `{}` is no standard curve, such as DTC or RDEP", heading.text);
     }
     ensure!(!columns.is_empty(), "it has no column for a curve, such as DTC");
     let mnemonics = |row: &Row, column: usize| match row.cells[column].eq_ignore_ascii_case("none") {
@@ -107,6 +114,6 @@ mod tests {
     fn each_well_names_its_own_curves() {
         let table = parse_curves_by_well("well,DTC,dts\nA-1,DT1+DT2,none\nB,,DTSM", &ReadOptions::default()).unwrap();
         assert_eq!(format!("{table:?}"), r#"{"A 1": {"DTC": ["DT1", "DT2"], "DTS": []}, "B": {"DTS": ["DTSM"]}}"#);
-        assert!(parse_curves_by_well("well,sonic\nA,DT", &ReadOptions::default()).is_err());
+        assert!(parse_curves_by_well("well,DTS,DTCO\nA,DTSM,DT", &ReadOptions::default()).is_err());
     }
 }

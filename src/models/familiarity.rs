@@ -183,10 +183,17 @@ impl Familiarity {
             }
         }
         let mut nearest = [f32::INFINITY; NEIGHBOURS];
-        for &square in squares.iter() {
-            if square < nearest[NEIGHBOURS - 1] {
-                nearest[NEIGHBOURS - 1] = square;
-                nearest.sort_by(f32::total_cmp);
+        for block in squares.chunks(32) {
+            // Few blocks hold a nearer rock, and this test of a whole one is vectorised.
+            let furthest = nearest[NEIGHBOURS - 1];
+            if !block.iter().fold(false, |is_any_nearer, &square| is_any_nearer | (square < furthest)) {
+                continue;
+            }
+            for &square in block {
+                if square < nearest[NEIGHBOURS - 1] {
+                    nearest[NEIGHBOURS - 1] = square;
+                    nearest.sort_by(f32::total_cmp);
+                }
             }
         }
         if count == 0 || nearest[NEIGHBOURS - 1].is_infinite() {

@@ -1,5 +1,6 @@
 //! Scoring whole files: which model serves each well, the curves and the header that are added, and what to warn of.
 
+mod choice;
 mod doubts;
 pub mod earlier;
 pub mod options;

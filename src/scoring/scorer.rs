@@ -1,9 +1,11 @@
 //! Scoring a whole file: choosing a model for each well, and adding the curves and their provenance.
 
 use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::choice::{choose, hide_faults_from_others, in_order_of_prediction};
 use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::{output, provenance};
@@ -21,7 +23,7 @@ use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
-use crate::well::{Logs, Naming, Used, Well, names};
+use crate::well::{Logs, Naming, Used, Well, name_key, names};
 
 pub struct Scorer {
     models: Vec<NamedModel>,
@@ -32,6 +34,8 @@ pub struct Scorer {
     surveys: SurveyFiles,
     /// Whether it scores several files, so that a survey must say which well it is of.
     pub is_batch: bool,
+    /// The `name_key` of every name of each well so far.
+    wells_read: Mutex<BTreeSet<String>>,
     /// Where the predictions come from: the release, the models and the options.
     pub provenance: Vec<HeaderItem>,
 }
@@ -85,7 +89,17 @@ impl Scorer {
         if scoring.surveys.deviation.is_some() && scoring.surveys.checkshots.is_none() {
             warnings.push(Warning::notice(format!("{DEVIATION} is not used: there are no checkshots")));
         }
-        Ok(Self { models, scoring, options, naming: data.read_naming()?, tops, surveys, is_batch: false, provenance })
+        Ok(Self {
+            models,
+            scoring,
+            options,
+            naming: data.read_naming()?,
+            tops,
+            surveys,
+            is_batch: false,
+            wells_read: Mutex::default(),
+            provenance,
+        })
     }
 
     pub fn models(&self) -> Vec<&Model> {
@@ -95,6 +109,11 @@ impl Scorer {
     /// How the first model reads a well.
     pub fn naming(&self) -> Naming {
         self.models[0].model.naming(&self.naming)
+    }
+
+    /// For when every well has been scored.
+    pub fn doubts_of_tables(&self) -> Vec<Warning> {
+        self.naming.doubts_of_tables(&self.wells_read.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Adds the curves to `file`. It is an error if none of its wells can be scored.
@@ -109,6 +128,7 @@ impl Scorer {
         // Derived curves go with the predictions that they were made from, and so are made again.
         let derives = self.scoring.derived || output::has_derived_curves(&file.content);
         for well in file.wells() {
+            self.wells_read.lock().unwrap_or_else(PoisonError::into_inner).extend(well.known_as().map(name_key));
             let failed =
                 |error| ScoredWell { name: well.name.clone(), fault: Some(format!("{error:#}")), ..Default::default() };
             let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
@@ -250,24 +270,6 @@ impl Scorer {
     }
 }
 
-/// The models that were chosen. That of the compressional sonic comes first, since the others may use that.
-fn in_order_of_prediction(chosen: &[(String, Option<usize>)]) -> Vec<usize> {
-    let is_compressional = |target: &str| LogRules::of(target).elastic == Some(Elastic::Compressional);
-    let mut models = Vec::from_iter(BTreeSet::from_iter(chosen.iter().filter_map(|(_, model)| *model)));
-    models
-        .sort_by_key(|&index| !chosen.iter().any(|(target, model)| *model == Some(index) && is_compressional(target)));
-    models
-}
-
-/// What one model has found bad in a measurement must not feed another.
-fn hide_faults_from_others(found: &[Prediction], logs: &mut [Logs], finder: usize) {
-    for (_, logs) in logs.iter_mut().enumerate().filter(|(index, _)| *index != finder) {
-        for prediction in found {
-            logs.condemn(&prediction.target, &Vec::from_iter(prediction.faults.iter().map(Option::is_some)));
-        }
-    }
-}
-
 /// That of the well's own compressional or shear slowness.
 fn slowness_unit(logs: &Logs) -> Option<Unit> {
     let sonics = logs.mappings.iter().filter(|mapping| LogRules::of(&mapping.name).has_sonic_faults);
@@ -295,25 +297,4 @@ fn keeps_earlier_predictions(file: &WellFile, per_well: &[Vec<Prediction>]) -> b
     let ours = file.content.curves.iter().filter(|curve| output::is_ours(curve));
     let mut targets = ours.filter_map(|curve| curve.mnemonic.strip_suffix("_PRED"));
     !targets.all(|target| per_well.iter().flatten().any(|new| new.target == target))
-}
-
-/// For each target of any model, the index of the richest model that the well's logs allow, as each model reads them.
-///
-/// Richest is the one that uses most of the well's logs; then the one that lacks fewest; then the first.
-pub(super) fn choose(models: &[&Model], logs: &[Logs]) -> Vec<(String, Option<usize>)> {
-    let mut chosen: Vec<(String, Option<usize>)> = Vec::new();
-    for target in models.iter().flat_map(|model| &model.recipe.targets) {
-        let richness = |(index, model): (usize, &&Model)| {
-            let (recipe, t) = (&model.recipe, model.recipe.targets.iter().position(|t| t == target)?);
-            let (present, visible) =
-                (recipe.present_in(&logs[index]), recipe.set(|_| true) & !recipe.hidden_from(t) & !recipe.unused_set());
-            recipe.suffices(present, t).then(|| {
-                (std::cmp::Reverse((present & visible).count_ones()), (visible & !present).count_ones(), index)
-            })
-        };
-        if !chosen.iter().any(|(known, _)| known == target) {
-            chosen.push((target.clone(), models.iter().enumerate().filter_map(richness).min().map(|best| best.2)));
-        }
-    }
-    chosen
 }

@@ -43,7 +43,7 @@ impl<'a> Placement<'a> {
         options: &ReadOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
-        let files = SurveyFiles::new(settings.surveys())?;
+        let files = SurveyFiles::new(settings.surveys.clone())?;
         let surveys = files.of(well, logs, options, Scope::Required, warnings)?;
         for (value, setting) in
             [(settings.water_depth_m, WATER_DEPTH_M), (settings.replacement_velocity, REPLACEMENT_VELOCITY)]
@@ -123,7 +123,7 @@ impl<'a> Placement<'a> {
 
     /// The height above the seismic datum of the level that the path counts from.
     fn origin_above_datum_m(&self, path: &WellPath, warnings: &mut Vec<Warning>) -> Result<f64> {
-        let (given_m, rig_floor_m) = (self.settings.datum_m, self.site.datum_m());
+        let (given_m, rig_floor_m) = (self.settings.surveys.datum_m, self.site.datum_m());
         if !path.from_sea {
             return given_m.or(rig_floor_m).with_context(|| {
                 format!(

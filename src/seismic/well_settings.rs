@@ -6,8 +6,6 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use crate::delivery::surveys::SurveyOptions;
-use crate::formats::DepthUnit;
-use crate::formats::surveys::TimeKind;
 
 /// How logs are brought to seismic scale.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -32,16 +30,8 @@ pub struct WellSettings {
     #[serde(deserialize_with = "one_curve")]
     pub sonic: Vec<String>,
     pub density: Option<String>,
-    #[serde(with = "crate::files::as_text")]
-    pub checkshots: Option<PathBuf>,
-    pub checkshot_sheet: Option<String>,
-    pub checkshot_time: Option<TimeKind>,
-    pub checkshot_depth_unit: Option<DepthUnit>,
-    #[serde(with = "crate::files::as_text")]
-    pub deviation: Option<PathBuf>,
-    pub deviation_sheet: Option<String>,
-    pub deviation_depth_unit: Option<DepthUnit>,
-    pub datum_m: Option<f64>,
+    #[serde(flatten)]
+    pub surveys: SurveyOptions,
     pub water_depth_m: Option<f64>,
     pub replacement_velocity: Option<f64>,
     pub upscale: Option<Upscale>,
@@ -53,32 +43,8 @@ pub struct WellSettings {
 }
 
 impl WellSettings {
-    pub fn surveys(&self) -> SurveyOptions {
-        let Self {
-            checkshots,
-            checkshot_sheet,
-            checkshot_time,
-            checkshot_depth_unit,
-            deviation,
-            deviation_sheet,
-            deviation_depth_unit,
-            datum_m,
-            ..
-        } = self.clone();
-        SurveyOptions {
-            checkshots,
-            checkshot_sheet,
-            checkshot_time,
-            checkshot_depth_unit,
-            deviation,
-            deviation_sheet,
-            deviation_depth_unit,
-            datum_m,
-        }
-    }
-
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        [Some(self.well.clone()), self.checkshots.clone(), self.deviation.clone()].into_iter().flatten()
+        [&self.well].into_iter().chain(self.surveys.files()).cloned()
     }
 }
 

@@ -65,7 +65,7 @@ static WORDINGS: [Wording; 14] = [
 const MADE_UP: &str = "wellsonic,pred,predicted,prediction,syn,synth,synthetic,estimated,modelled,modeled,pseudo,\
     gardner,faust,castagna,substituted";
 /// Words that keep an unlisted curve out: it was computed, or it measures something beside the rock.
-const NO_MEASUREMENT: &str = "fill,p10,p90,est,calc,calculated,computed gamma,model,flag,qc,quality,err,error,\
+const NO_MEASUREMENT: &str = "fill,dtc cal,p10,p90,est,calc,calculated,computed gamma,model,flag,qc,quality,err,error,\
     water resistivity,rwa,t mud,dt mud,mud delta,t fluid,dt fluid,fluid delta,slowness of mud,time of mud,time mud,\
     sig,sigma,std,deviation,uncertainty,min,max,minimum,maximum,ma,matrix slowness,matrix transit,matrix delta,shale,\
     clay,core,casing,cement,mud slowness,fluid slowness,mud transit,fluid transit,integrated,window,image,sector,\

@@ -1,6 +1,6 @@
 //! What the user says of names, units and sites, ahead of anything that is worked out from the file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::bad_intervals::BadIntervals;
@@ -62,6 +62,22 @@ impl Naming {
     pub fn choose(&mut self, name: &str, mnemonic: &str) {
         self.curves.insert(name.into(), vec![mnemonic.into()]);
         Arc::make_mut(&mut self.curves_by_well).values_mut().for_each(|own| _ = own.remove(name));
+    }
+
+    /// Of the rows in the tables of single curves that name none of the wells, which are given by their `name_key`s.
+    pub fn doubts_of_tables(&self, wells: &BTreeSet<String>) -> Vec<Warning> {
+        const SHOWN: usize = 5;
+        let tables = [
+            ("bad intervals", Vec::from_iter(self.bad_intervals.0.keys())),
+            ("curves by well", self.curves_by_well.keys().collect()),
+        ];
+        let doubt = |(table, mut names): (&str, Vec<&String>)| {
+            names.retain(|name| !wells.contains(*name));
+            let shown = Vec::from_iter(names.iter().take(SHOWN).map(|name| name.as_str())).join(", ");
+            let text = format!("the table of {table} has {} well(s) that were not read, such as {shown}", names.len());
+            (!names.is_empty()).then(|| Warning::notice(text))
+        };
+        tables.into_iter().filter_map(doubt).collect()
     }
 
     fn of_well(&self, well: &Well) -> Option<&Mnemonics> {

@@ -92,11 +92,11 @@ fn the_users_bad_intervals_are_mended_hidden_and_not_learnt_from() {
     let mut gapped = well.clone();
     gapped["NPHI"][200..240].fill(f64::NAN);
     assert_eq!(scored["DTC_PRED"], score(&field, &gapped, "")["DTC_PRED"]);
-    field.write("typo.csv", "well,curve,top_md_m,base_md_m\nW-7,DTX,1010,1020\n");
+    field.write("typo.csv", "well,curve,top_md_m,base_md_m\nW-7,DTX,1010,1020\nW-77,DT,1,2\n");
     field.says(
         0,
         "wellsonic-infer --model run --out typo new.las --bad-intervals typo.csv",
-        &["line 2", "no curve DTX"],
+        &["line 2", "no curve DTX", "such as W 77"],
     );
 
     let weights = |shift: f64| {

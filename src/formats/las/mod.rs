@@ -1,11 +1,11 @@
 //! LAS 1.2, 2.0 and the log data of 3.0 in; LAS 2.0 out. This file splits the text into sections and joins the parts.
 
-mod as_table;
 mod depth_range;
 mod header;
 mod meaning;
 mod rows;
 mod site;
+pub mod survey;
 mod write;
 
 use anyhow::{Result, bail, ensure};
@@ -16,7 +16,6 @@ use super::{cells, footer};
 use crate::hint::{EXTRA_COLUMNS, SECTION};
 use crate::warning::Warning;
 use crate::well::{Curve, Well};
-pub use as_table::{as_table, well_name};
 use depth_range::warn_of_disagreements;
 pub use header::{Header, Item};
 use header::{Kind, Section, as_comment, first_word, is_content};

@@ -14,7 +14,7 @@ pub use deviation::{Deviation, Station, TieIn};
 
 /// The name of the well in a LAS file's header.
 pub fn stated_well(path: &std::path::Path) -> Option<String> {
-    super::las::well_name(&super::read_text(path).ok()?)
+    super::las::survey::well_name(&super::read_text(path).ok()?)
 }
 
 /// Reads `text` as each kind of survey. For fuzzing.

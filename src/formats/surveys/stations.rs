@@ -32,7 +32,7 @@ pub struct Values<const N: usize> {
 
 impl<'a> Stations<'a> {
     pub fn parse(text: &str, context: Context<'a>) -> Result<Self> {
-        let of_las = las::as_table(text);
+        let of_las = las::survey::as_table(text);
         let text = of_las.as_deref().unwrap_or(text);
         let mut stations = Self { table: layout::parse(text, context.options)?, context };
         stations.keep_one_well(&WellRemarks::of(text))?;

@@ -88,10 +88,9 @@ impl Config {
             }
             let mut config: Self = crate::config::typed(root.try_into()?)?;
             config.check()?;
-            let wells = config
-                .wells
-                .iter_mut()
-                .flat_map(|well| [Some(&mut well.well), well.checkshots.as_mut(), well.deviation.as_mut()]);
+            let wells = config.wells.iter_mut().flat_map(|well| {
+                [Some(&mut well.well), well.surveys.checkshots.as_mut(), well.surveys.deviation.as_mut()]
+            });
             wells
                 .flatten()
                 .chain([&mut config.seismic.file])

@@ -32,13 +32,15 @@ const ABSORBED_GAMMA: f64 = 0.45;
 
 /// No rock as fast as steel is more porous, lighter or more conductive than these, apart from gypsum's neutron.
 const POROUS: f64 = 0.35;
-const POROUS_BESIDE_FREE_PIPE: f64 = 0.2;
 const LIGHT_G_CM3: f64 = 2.25;
 const CONDUCTIVE_OHM_M: f64 = 1.5;
 const GYPSUM_NEUTRON: f64 = 0.45;
 const GYPSUM_US_FT: f64 = 55.0;
-/// Nor is one expected to be this many times as slow.
-const MUCH_SLOWER: f64 = 1.7;
+/// A washout that no caliper shows can give these, so they count only beside a flat sonic.
+const SOMEWHAT_POROUS: f64 = 0.2;
+const SOMEWHAT_LIGHT_G_CM3: f64 = 2.5;
+/// No such rock is expected to be this many times as slow.
+const MUCH_SLOWER: f64 = 1.55;
 const TIGHT_G_CM3: f64 = 2.55;
 const TIGHT_NEUTRON: f64 = 0.12;
 
@@ -91,13 +93,17 @@ impl Stretch<'_> {
         median(values, &self.profile.below(&self.samples, BELOW_SHOE_M))
     }
 
+    fn is_mostly(&self, flags: &[bool]) -> bool {
+        2 * flags[self.samples.clone()].iter().filter(|flag| **flag).count() > self.samples.len()
+    }
+
     fn is_casing_at_top(&self, hole: &Hole) -> bool {
         let Self { profile, sonic, level, .. } = *self;
         let scatter = scatter(sonic.measured, &self.samples);
         if profile.length_m(&self.samples) < SHORTEST_AT_TOP_M || !STEEL_US_FT.contains(&level) {
             return false;
         }
-        if stats::mean(self.samples.clone().map(|at| f64::from(hole.is_cased[at]))) > 0.5 {
+        if self.is_mostly(&hole.is_cased) {
             return scatter <= STEADY_US_FT;
         }
         if scatter > STEADY_US_FT || self.is_tight() {
@@ -108,7 +114,8 @@ impl Stretch<'_> {
             return true;
         }
         // Logs that were run through the casing can make the prediction as fast as steel too.
-        let is_expected = !is_flat && self.median(sonic.expected) < level + SLOWER_US_FT;
+        let may_be_misled = is_flat && (self.contradictions() > 0 || self.is_mostly(&hole.is_washed_out));
+        let is_expected = !may_be_misled && self.median(sonic.expected) < level + SLOWER_US_FT;
         let is_a_bed = self.median(&profile.gamma) < (1.0 - ABSORBED_GAMMA) * self.median_below(&profile.gamma);
         step > SLOWER_US_FT && !is_expected && (!is_a_bed || self.contradictions() > 1)
     }
@@ -129,7 +136,7 @@ impl Stretch<'_> {
         let scatter = scatter(self.sonic.measured, &self.samples);
         let is_free_pipe = scatter <= FREE_PIPE_US_FT
             && self.level >= GYPSUM_US_FT
-            && self.median(&self.profile.neutron) > POROUS_BESIDE_FREE_PIPE
+            && self.median(&self.profile.neutron) > SOMEWHAT_POROUS
             && self.median(self.sonic.expected) > self.level + SLOWER_US_FT
             && self.median(&self.profile.density).is_nan();
         let is_long = self.profile.length_m(&self.samples) >= SHORTEST_ELSEWHERE_M;
@@ -142,7 +149,9 @@ impl Stretch<'_> {
         let (is_light, is_conductive) =
             (density < LIGHT_G_CM3, self.median(&self.profile.resistivity) < CONDUCTIVE_OHM_M);
         let may_be_gypsum = neutron > GYPSUM_NEUTRON && self.level < GYPSUM_US_FT;
-        let is_porous = neutron > POROUS && !may_be_gypsum;
+        let is_flat = scatter(self.sonic.measured, &self.samples) <= FLAT_US_FT;
+        let is_porous_by_both = is_flat && neutron > SOMEWHAT_POROUS && density < SOMEWHAT_LIGHT_G_CM3;
+        let is_porous = (neutron > POROUS || is_porous_by_both) && !may_be_gypsum;
         let is_expected_slower = self.median(self.sonic.expected) > MUCH_SLOWER * self.level;
         [is_porous, is_light, is_conductive, is_expected_slower].into_iter().filter(|sign| *sign).count()
     }

@@ -20,6 +20,9 @@ const SLOWER_THAN_MUD: f64 = 1.08;
 /// plateau, and by at least the next share.
 const MORE_VARIED: f64 = 1.3;
 const LEAST_VARIATION: f64 = 0.01;
+/// Uniform rock cannot show that. There the plateau must be this long, and the shear expected this many times as slow.
+const LONG_PLATEAU_M: f64 = 12.0;
+const FAR_SLOWER: f64 = 1.3;
 /// True shear has this correlation with what the other logs imply, and follows the next share of its changes.
 const CORRELATED: f64 = 0.4;
 const FOLLOWS: f64 = 0.25;
@@ -56,7 +59,7 @@ fn plateaus(profile: &Profile, shear: Sonic, compressional: &[f64]) -> Vec<Range
         let is_on_level = |at: &usize| (measured[*at] - level).abs() <= PLATEAU_WIDTH * level;
         let is_plateau = profile.length_m(&suspect) >= SHORTEST_PLATEAU_M
             && scatter(measured, &suspect) <= PLATEAU_SCATTER * level
-            && ignores_the_rock(shear, compressional, &suspect, level)
+            && ignores_the_rock(profile, shear, compressional, &suspect, level)
             && !is_gas_sand(profile, &suspect);
         if is_plateau {
             let is_more = |at: &usize| is_on_level(at) && expected[*at] > level;
@@ -69,7 +72,13 @@ fn plateaus(profile: &Profile, shear: Sonic, compressional: &[f64]) -> Vec<Range
 }
 
 /// Faster beds within a plateau are logged truly, so only the samples near its level count.
-fn ignores_the_rock(shear: Sonic, compressional: &[f64], stretch: &Range<usize>, level: f64) -> bool {
+fn ignores_the_rock(
+    profile: &Profile,
+    shear: Sonic,
+    compressional: &[f64],
+    stretch: &Range<usize>,
+    level: f64,
+) -> bool {
     let near: Vec<usize> =
         stretch.clone().filter(|&at| (shear.measured[at] / level - 1.0).abs() <= 2.0 * PLATEAU_WIDTH).collect();
     let [measured, expected, compressional] =
@@ -81,7 +90,10 @@ fn ignores_the_rock(shear: Sonic, compressional: &[f64], stretch: &Range<usize>,
     let of_rock = Some(variation(&compressional)).filter(|own| !own.is_nan()).unwrap_or(variation(&expected) / 2.0);
     let correlation = stats::pearson(&measured, &expected);
     let follows = correlation > CORRELATED && correlation * variation(&measured) > FOLLOWS * variation(&expected);
-    !follows && of_rock > (MORE_VARIED * variation(&measured)).max(LEAST_VARIATION)
+    let is_too_steady = of_rock > (MORE_VARIED * variation(&measured)).max(LEAST_VARIATION);
+    let is_far_too_fast =
+        profile.length_m(stretch) >= LONG_PLATEAU_M && median(shear.expected, stretch) > FAR_SLOWER * level;
+    !follows && (is_too_steady || is_far_too_fast)
 }
 
 fn is_gas_sand(profile: &Profile, stretch: &Range<usize>) -> bool {

@@ -70,11 +70,13 @@ fn steel_is_told_from_rock_that_is_as_fast() {
     let (top, middle) = (0..200, 800..1000);
     assert_eq!(Well::new(1).with(top.clone(), &[("DTC", 57.0)]).found("DTC"), "casing 0..200");
     assert_eq!(Well::new(1).with(middle.clone(), &[("DTC", 57.0), ("NPHI", 0.42)]).found("DTC"), "casing 800..1000");
+    assert_eq!(Well::new(1).with(middle.clone(), &[("DTC", 57.0)]).found("DTC"), "casing 800..1000");
+    let dolomite = [("DTC", 57.0), ("RHOB", 2.63), ("NPHI", 0.18), ("RDEP", 80.0)];
     let limestone = [("DTC", 57.0), ("RHOB", 2.68), ("NPHI", 0.04), ("RDEP", 200.0)];
     let by_gamma_alone = [("DTC", 57.0), ("GR", 15.0), ("RHOB", f64::NAN), ("NPHI", f64::NAN), ("RDEP", 200.0)];
     let gypsum = [("DTC", 52.6), ("RHOB", 2.35), ("NPHI", 0.55), ("RDEP", 900.0)];
     let salt = [("DTC", 67.0), ("RHOB", 2.05), ("NPHI", 0.01), ("RDEP", 900.0)];
-    for rock in [&limestone[..], &by_gamma_alone, &gypsum, &salt] {
+    for rock in [&limestone[..], &dolomite, &by_gamma_alone, &gypsum, &salt] {
         for rows in [top.clone(), middle.clone()] {
             assert_eq!(Well::new(1).with(rows, rock).found("DTC"), "", "{rock:?}");
         }

@@ -1,0 +1,96 @@
+//! A well's vertical depth, and what follows from it: the burial, and which rows lie in the sea.
+
+use anyhow::{Result, anyhow};
+
+use super::Logs;
+use crate::hint::CURVES;
+use crate::warning::Warning;
+use crate::well::burial::{self, Depths};
+use crate::well::curve::{Curve, Lengths};
+use crate::well::heading::finder::{self, Rivals};
+use crate::well::heading::{Heading, roles};
+use crate::well::names::{self, BURIAL, DEPTH};
+use crate::well::naming::Naming;
+use crate::well::raw_well::Well;
+use crate::well::run::Run;
+
+impl Logs {
+    /// From the site and the vertical depth, as far as the well has them. A well without depth has no burial.
+    pub(super) fn derive_burial(&mut self, well: &Well, naming: &Naming) -> Result<()> {
+        let Some(measured_m) = self.curves.get(DEPTH).cloned() else { return Ok(()) };
+        self.read(well, "TVDSS", naming)?;
+        let subsea_m = self.has_valid("TVDSS").then(|| self.valid("TVDSS"));
+        let vertical = if subsea_m.is_some() { None } else { self.vertical_depth(well, &measured_m, naming) };
+        let label_of = |name: &str| self.mappings.iter().find(|own| own.name == name).map(|own| own.label.clone());
+        let own_label = vertical.as_ref().map(|run| run.label.clone());
+        self.burial_from = own_label.or_else(|| label_of(if subsea_m.is_some() { "TVDSS" } else { DEPTH }));
+        let vertical_m = vertical.as_ref().map(|run| &run.values[..]);
+        let depths = Depths { measured_m: &measured_m, subsea_m: subsea_m.as_deref(), vertical_m };
+        let mut warnings = Vec::new();
+        let burial_m = burial::burial_m(&mut self.site, &depths, &mut warnings).map_err(|cause| anyhow!(cause))?;
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        self.in_water = self.is_offshore().then(|| burial_m.iter().map(|&depth_m| depth_m < 0.0).collect());
+        self.insert(BURIAL, burial_m.into_iter().map(|depth_m| if depth_m < 0.0 { 0.0 } else { depth_m }).collect());
+        Ok(())
+    }
+
+    /// Adds the curve TVDSS, or else TVD, if the well has either.
+    pub fn add_vertical_depth(&mut self, well: &Well, naming: &Naming) -> Result<()> {
+        self.read(well, "TVDSS", naming)?;
+        if let Some(measured_m) = self.curves.get(DEPTH).cloned().filter(|_| !self.has_valid("TVDSS")) {
+            let vertical = self.vertical_depth(well, &measured_m, naming);
+            vertical.into_iter().for_each(|run| self.insert("TVD", run.values));
+        }
+        Ok(())
+    }
+
+    /// The curve TVD, under any of its names, which counts from the rig floor.
+    fn vertical_depth(&mut self, well: &Well, measured_m: &[f64], naming: &Naming) -> Option<Run> {
+        let column = self.vertical_depth_column(well, naming)?;
+        let run = Run::read(well, column, "TVD", names::known("TVDSS"), naming);
+        let checked = run.and_then(|run| run.check_vertical(measured_m).map(|()| run));
+        let unused = |cause: String| {
+            let cause = cause.replace("TVDSS=", "TVD=");
+            let label = well.label(column);
+            self.warn(Warning::changes_numbers(format!("curve {label} is not used for {BURIAL}: {cause}")))
+        };
+        checked.map_err(unused).ok().filter(|run| run.count() > 0)
+    }
+
+    /// By its mnemonic, or else by its description.
+    fn vertical_depth_column(&mut self, well: &Well, naming: &Naming) -> Option<usize> {
+        if let Some(&named) = naming.columns(well, "TVD").first() {
+            return Some(named);
+        }
+        let find = |text: fn(&Curve) -> &str| {
+            let headings: Vec<Heading> = well.curves.iter().map(|curve| Heading::new(text(curve))).collect();
+            finder::find(&roles::VERTICAL_DEPTH, &headings, &Lengths(&well.curves))
+        };
+        let found = match find(|curve| &curve.mnemonic) {
+            Ok(None) => find(|curve| &curve.description),
+            by_mnemonic => by_mnemonic,
+        };
+        let ask = |Rivals { first, second }| {
+            let (first, second) = (well.label(first), well.label(second));
+            self.warn(Warning::changes_numbers(format!(
+                "curves {first} and {second} could each be the vertical depth, so neither is used for {BURIAL}; pass \
+                 {hint} or {other_hint}",
+                hint = CURVES.entry("TVD", &first),
+                other_hint = CURVES.entry("TVD", &second)
+            )))
+        };
+        found.map_err(ask).ok()?.filter(|&column| well.curves[column].count() > 0)
+    }
+
+    fn is_offshore(&self) -> bool {
+        self.site.surface().is_some_and(|surface| surface.value < 0.0)
+    }
+
+    /// For a model that does not take the burial, and so needs no word on that.
+    pub(super) fn find_water(&mut self, well: &Well, naming: &Naming) {
+        if self.is_offshore() && self.in_water.is_none() {
+            let mut with_burial = self.clone();
+            self.in_water = with_burial.derive_burial(well, naming).ok().and(with_burial.in_water);
+        }
+    }
+}
