@@ -37,8 +37,9 @@ const CONDUCTIVE_OHM_M: f64 = 1.5;
 const GYPSUM_NEUTRON: f64 = 0.45;
 const GYPSUM_US_FT: f64 = 55.0;
 /// A washout that no caliper shows can give these, so they count only beside a flat sonic.
-const SOMEWHAT_POROUS: f64 = 0.2;
+const SOMEWHAT_POROUS: f64 = 0.19;
 const SOMEWHAT_LIGHT_G_CM3: f64 = 2.5;
+const SOMEWHAT_CONDUCTIVE_OHM_M: f64 = 3.0;
 /// No such rock is expected to be this many times as slow.
 const MUCH_SLOWER: f64 = 1.55;
 const TIGHT_G_CM3: f64 = 2.55;
@@ -146,12 +147,13 @@ impl Stretch<'_> {
     /// How many of the other logs, and the prediction, say that the rock cannot be this fast.
     fn contradictions(&self) -> usize {
         let (neutron, density) = (self.median(&self.profile.neutron), self.median(&self.profile.density));
-        let (is_light, is_conductive) =
-            (density < LIGHT_G_CM3, self.median(&self.profile.resistivity) < CONDUCTIVE_OHM_M);
+        let resistivity = self.median(&self.profile.resistivity);
         let may_be_gypsum = neutron > GYPSUM_NEUTRON && self.level < GYPSUM_US_FT;
         let is_flat = scatter(self.sonic.measured, &self.samples) <= FLAT_US_FT;
         let is_porous_by_both = is_flat && neutron > SOMEWHAT_POROUS && density < SOMEWHAT_LIGHT_G_CM3;
         let is_porous = (neutron > POROUS || is_porous_by_both) && !may_be_gypsum;
+        let is_light = density < LIGHT_G_CM3;
+        let is_conductive = resistivity < CONDUCTIVE_OHM_M || (is_flat && resistivity < SOMEWHAT_CONDUCTIVE_OHM_M);
         let is_expected_slower = self.median(self.sonic.expected) > MUCH_SLOWER * self.level;
         [is_porous, is_light, is_conductive, is_expected_slower].into_iter().filter(|sign| *sign).count()
     }
