@@ -60,31 +60,26 @@ pub struct Searchable {
 }
 
 struct SmoothedLog {
-    /// The bin that starts at each step.
-    values: Vec<f32>,
-    /// Every whole stretch, in order of its mean.
-    stretches: Vec<Stretch>,
+    /// The bin that starts at each step. Bins that follow each other stand side by side, in one of these.
+    by_phase: [Vec<f32>; STEPS_PER_BIN],
+    /// Of every whole stretch, in order of its mean: its first step, that mean, and its `quarters`.
+    starts: Vec<u32>,
+    means: Vec<f32>,
+    quarters: [Vec<f32>; 4],
 }
 
-#[derive(Clone, Copy)]
-struct Stretch {
-    start: u32,
-    mean: f32,
-    /// What each quarter of its bins adds to the mean.
-    quarters: [f32; 4],
+/// What each quarter of the bins adds to their mean. Two stretches differ by no less than these do.
+fn quarters(bins: &Bins) -> [f32; 4] {
+    let (quarters, _) = bins.as_chunks::<{ BINS / 4 }>();
+    std::array::from_fn(|index| quarters[index].iter().sum::<f32>() / BINS as f32)
 }
 
-impl Stretch {
-    fn of(start: usize, bins: &Bins) -> Self {
-        let (quarters, _) = bins.as_chunks::<{ BINS / 4 }>();
-        let quarters = std::array::from_fn(|index| quarters[index].iter().sum::<f32>() / BINS as f32);
-        Self { start: start as u32, mean: quarters.iter().sum(), quarters }
+fn mean_difference(a: &Bins, b: &Bins) -> f32 {
+    let mut lanes = [0.0; 4];
+    for (a, b) in a.as_chunks::<4>().0.iter().zip(b.as_chunks::<4>().0) {
+        (0..4).for_each(|lane| lanes[lane] += (a[lane] - b[lane]).abs());
     }
-
-    /// The mean difference of their bins is no less than this, which is no less than the difference of their means.
-    fn distance_bound(&self, other: &Self) -> f32 {
-        self.quarters.iter().zip(other.quarters).map(|(own, other)| (own - other).abs()).sum()
-    }
+    lanes.iter().sum::<f32>() / BINS as f32
 }
 
 impl Excerpt {
@@ -108,55 +103,75 @@ fn roughness(bins: &Bins) -> f32 {
 
 impl SmoothedLog {
     fn new(on_grid: &[f64]) -> Self {
-        let values = on_grid.windows(STEPS_PER_BIN).map(|bin| (bin.iter().sum::<f64>() / STEPS_PER_BIN as f64) as f32);
-        let mut log = Self { values: values.collect(), stretches: Vec::new() };
-        let starts = 0..(log.values.len() + 1).saturating_sub(SPAN);
-        log.stretches = starts.map(|start| Stretch::of(start, &log.bins(start))).collect();
-        log.stretches.retain(|stretch| stretch.mean.is_finite());
-        log.stretches.sort_unstable_by(|a, b| a.mean.total_cmp(&b.mean));
+        let mean = |bin: &[f64]| (bin.iter().sum::<f64>() / STEPS_PER_BIN as f64) as f32;
+        let in_phase =
+            |phase: usize| on_grid.windows(STEPS_PER_BIN).skip(phase).step_by(STEPS_PER_BIN).map(mean).collect();
+        let mut log = Self {
+            by_phase: std::array::from_fn(in_phase),
+            starts: Vec::new(),
+            means: Vec::new(),
+            quarters: Default::default(),
+        };
+        let with_mean = |start: usize| Some((quarters(log.bins(start)?).iter().sum::<f32>(), start as u32));
+        let mut stretches: Vec<(f32, u32)> = (0..).map_while(with_mean).filter(|(mean, _)| mean.is_finite()).collect();
+        stretches.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let of_each: Vec<[f32; 4]> =
+            stretches.iter().filter_map(|(_, start)| log.bins(*start as usize)).map(quarters).collect();
+        log.quarters = std::array::from_fn(|index| of_each.iter().map(|own| own[index]).collect());
+        (log.means, log.starts) = stretches.into_iter().unzip();
         log
     }
 
-    fn bins(&self, start: usize) -> Bins {
-        std::array::from_fn(|bin| self.values[start + bin * STEPS_PER_BIN])
+    /// `None` if the log ends before they do.
+    fn bins(&self, start: usize) -> Option<&Bins> {
+        self.by_phase[start % STEPS_PER_BIN].get(start / STEPS_PER_BIN..)?.first_chunk()
     }
 
     /// The mean difference from `bins`, at the best place from this step to the next.
     fn least_difference(&self, start: usize, bins: &Bins) -> f32 {
-        let here = self.bins(start);
-        let next = if start + SPAN < self.values.len() { self.bins(start + 1) } else { here };
-        let at = |share: f32| {
-            let between =
-                |bin: usize| if share == 0.0 { here[bin] } else { here[bin] + share * (next[bin] - here[bin]) };
-            (0..BINS).map(|bin| (bins[bin] - between(bin)).abs()).sum::<f32>() / BINS as f32
-        };
-        [0.0, 0.25, 0.5, 0.75].map(at).into_iter().fold(f32::INFINITY, f32::min)
+        let Some(here) = self.bins(start) else { return f32::INFINITY };
+        let next = self.bins(start + 1).unwrap_or(here);
+        let between = |share: f32| std::array::from_fn(|bin| here[bin] + share * (next[bin] - here[bin]));
+        [0.25, 0.5, 0.75]
+            .map(|share| mean_difference(bins, &between(share)))
+            .into_iter()
+            .fold(mean_difference(bins, here), f32::min)
     }
 
     /// How many steps deeper than in its own well the excerpt stands here, for each place where it does.
     fn shifts_of(&self, excerpt: &Excerpt) -> Vec<i64> {
+        const BLOCK: usize = 64;
         let bins = excerpt.bins();
-        let (own, tolerance) = (Stretch::of(0, &bins), TOLERANCE_AT_A_STEP * roughness(&bins));
-        let first = self.stretches.partition_point(|other| other.mean <= own.mean - tolerance);
-        let is_near = |other: &&Stretch| {
-            let values = self.values[other.start as usize..].iter().step_by(STEPS_PER_BIN);
-            let mut left = tolerance * BINS as f32;
-            bins.iter().zip(values).all(|(own, other)| {
-                left -= (own - other).abs();
-                left > 0.0
-            })
-        };
-        let level = self.stretches[first..].iter().take_while(|other| other.mean < own.mean + tolerance);
-        let matches = level.filter(|other| own.distance_bound(other) < tolerance).filter(is_near);
-        let matches =
-            matches.filter(|other| self.least_difference(other.start as usize, &bins) < TOLERANCE * roughness(&bins));
-        matches.map(|other| i64::from(other.start) - i64::from(excerpt.start)).collect()
+        let (own, roughness) = (quarters(&bins), roughness(&bins));
+        let (mean, tolerance) = (own.iter().sum::<f32>(), TOLERANCE_AT_A_STEP * roughness);
+        let first = self.means.partition_point(|other| *other <= mean - tolerance);
+        let end = self.means.partition_point(|other| *other < mean + tolerance);
+        let mut shifts = Vec::new();
+        for block in (first..end).step_by(BLOCK).map(|top| top..end.min(top + BLOCK)) {
+            // These loops have no branches, which takes most of the time out of the search.
+            let mut bounds = [0.0; BLOCK];
+            for (others, own) in self.quarters.iter().zip(own) {
+                bounds.iter_mut().zip(&others[block.clone()]).for_each(|(bound, other)| *bound += (own - other).abs());
+            }
+            let (mut candidates, mut count) = ([0; BLOCK], 0);
+            for (&start, bound) in self.starts[block].iter().zip(bounds) {
+                candidates[count] = start as usize;
+                count += usize::from(bound < tolerance);
+            }
+            for &start in &candidates[..count] {
+                let is_near = self.bins(start).is_some_and(|other| mean_difference(&bins, other) < tolerance);
+                if is_near && self.least_difference(start, &bins) < TOLERANCE * roughness {
+                    shifts.push(start as i64 - i64::from(excerpt.start));
+                }
+            }
+        }
+        shifts
     }
 
     /// Evenly spread, and moved on by the share `stagger` of their spacing. One that is flat, or that the log repeats,
     /// tells nothing.
     fn excerpts(&self, stagger: f64) -> Vec<Excerpt> {
-        let mut starts: Vec<usize> = self.stretches.iter().map(|stretch| stretch.start as usize).collect();
+        let mut starts: Vec<usize> = self.starts.iter().map(|&start| start as usize).collect();
         starts.sort_unstable();
         let spacing = starts.len().div_ceil(EXCERPTS_PER_LOG).max(SPAN / 4);
         let first = (stagger * spacing.min(starts.len()) as f64) as usize;
@@ -165,7 +180,7 @@ impl SmoothedLog {
             !shifts.is_empty() && shifts.iter().all(|shift| shift.abs() <= STEPS_PER_BIN as i64)
         };
         let spread = starts.into_iter().skip(first).step_by(spacing);
-        spread.map(|start| Excerpt::of(start, &self.bins(start))).filter(is_telling).collect()
+        spread.filter_map(|start| Some(Excerpt::of(start, self.bins(start)?))).filter(is_telling).collect()
     }
 }
 
@@ -177,7 +192,7 @@ impl Searchable {
             let transform = LogRules::of(name).transform;
             let values: Vec<f64> = logs.valid(name).into_iter().map(|value| transform.apply(value)).collect();
             let log = SmoothedLog::new(&grid.as_ref()?.resample(&values));
-            (!log.stretches.is_empty()).then_some((standard, log))
+            (!log.starts.is_empty()).then_some((standard, log))
         };
         Self { name: logs.name.clone(), logs: LOGS.into_iter().filter_map(smoothed).collect() }
     }

@@ -15,7 +15,10 @@ mod path;
 mod reference;
 
 pub use adapter::Adapter;
-pub use cpu::{Banded, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, peak_gflops};
+pub use cpu::{
+    Banded, Coordinate, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, least_squared_distances,
+    peak_gflops,
+};
 pub use device::{CPU, Compute, DeviceChoice, values};
 #[cfg(not(feature = "wgpu"))]
 pub use device::{adapters, count_launches};

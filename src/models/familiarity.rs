@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::dataset::{Gridded, InputSet, Matrix, Recipe};
+use crate::kernels::{Coordinate, Isa, least_squared_distances};
 use crate::stats;
 
 const KEPT_ROWS: usize = 5000;
@@ -128,12 +129,11 @@ impl Familiarity {
 
     pub fn distances(&self, recipe: &Recipe, well: &Gridded) -> Distances {
         let stride = ((QUERY_STEP_M / recipe.step_m) as usize).max(1);
-        let mut squares = Vec::new();
         let of_block = |first: usize| {
             let block = first..(first + stride).min(well.grid.len);
             let best_logged =
                 block.max_by_key(|&sample| (well.present(sample) & !recipe.helpers()).count_ones()).unwrap_or(first);
-            self.log_distance(recipe, well, best_logged, InputSet::MAX, &mut squares)
+            self.log_distance(recipe, well, best_logged, InputSet::MAX)
         };
         let local: Vec<f64> = (0..well.grid.len).step_by(stride).map(of_block).collect();
         let regional = regional_mean(&local, stride as f64 * recipe.step_m);
@@ -156,46 +156,20 @@ impl Familiarity {
         rocks
     }
 
-    /// On those of the `shown` inputs that the well has there. `squares` is room to work in.
-    fn log_distance(
-        &self,
-        recipe: &Recipe,
-        well: &Gridded,
-        sample: usize,
-        shown: InputSet,
-        squares: &mut Vec<f32>,
-    ) -> f64 {
+    /// On those of the `shown` inputs that the well has there.
+    fn log_distance(&self, recipe: &Recipe, well: &Gridded, sample: usize, shown: InputSet) -> f64 {
         let shown = shown & well.present(sample);
         if shown & recipe.logs() == 0 {
             return f64::NAN;
         }
-        squares.clear();
-        squares.resize(self.rocks.width, 0.0);
-        let mut count = 0;
-        for ((&input, unit), rocks) in self.inputs.iter().zip(&self.units).zip(self.rocks.rows()) {
+        let mut point = Vec::new();
+        for ((&input, unit), others) in self.inputs.iter().zip(&self.units).zip(self.rocks.rows()) {
             if shown >> input & 1 == 1 {
-                let own = (well.inputs[input][sample] / unit) as f32;
-                for (sum, rock) in squares.iter_mut().zip(rocks) {
-                    let square = (own - rock) * (own - rock);
-                    *sum += if square.is_nan() { UNKNOWN_SQUARED } else { square };
-                }
-                count += 1;
+                point.push(Coordinate { own: (well.inputs[input][sample] / unit) as f32, others });
             }
         }
-        let mut nearest = [f32::INFINITY; NEIGHBOURS];
-        for block in squares.chunks(32) {
-            // Few blocks hold a nearer rock, and this test of a whole one is vectorised.
-            let furthest = nearest[NEIGHBOURS - 1];
-            if !block.iter().fold(false, |is_any_nearer, &square| is_any_nearer | (square < furthest)) {
-                continue;
-            }
-            for &square in block {
-                if square < nearest[NEIGHBOURS - 1] {
-                    nearest[NEIGHBOURS - 1] = square;
-                    nearest.sort_by(f32::total_cmp);
-                }
-            }
-        }
+        let (count, nearest) =
+            (point.len(), least_squared_distances::<NEIGHBOURS>(Isa::widest(), &point, UNKNOWN_SQUARED));
         if count == 0 || nearest[NEIGHBOURS - 1].is_infinite() {
             return f64::NAN;
         }
@@ -221,12 +195,11 @@ impl Familiarity {
             let (others, well) = (self.without(|place| owner(place) == owner(part[0])), &wells[part[0].well]);
             let mut order = self.inputs.clone();
             order.shuffle(&mut stats::seeded(seed, &[part[0].well as u64, count as u64]));
-            let mut squares = Vec::new();
             let mut distance = |place: &Place| {
                 let logged = order.iter().filter(|&&input| !well.inputs[input][place.sample].is_nan());
                 let shown: InputSet = logged.take(count).map(|input| 1 << input).sum();
                 let is_enough = shown.count_ones() as usize == count;
-                if is_enough { others.log_distance(recipe, well, place.sample, shown, &mut squares) } else { f64::NAN }
+                if is_enough { others.log_distance(recipe, well, place.sample, shown) } else { f64::NAN }
             };
             let local: Vec<f64> = part.iter().map(&mut distance).collect();
             let length_m = (part[part.len() - 1].sample - part[0].sample + 1) as f64 * recipe.step_m;
