@@ -40,7 +40,10 @@ def test_a_frame_is_mended_and_timed_by_checkshots_in_memory(model):
     shots = pd.DataFrame({"md_m": depth[::200], "owt_s": 1 + (depth[::200] - 2000) / 3048})
     bad = pd.DataFrame({"well": ["A"], "curve": ["DTC"], "top_md_m": [2010], "base_md_m": [2020]})
     table = model.predict({"A": well}, checkshots=shots, bad_intervals=bad)
-    assert table.edits.values.tolist() == [["A", "DTC", 2010, 2020, "bad interval"], ["A", "DTC", 2050, 2069.5, "stuck"]]
+    assert table.edits.values.tolist() == [
+        ["A", "DTC", 2010, 2020, "bad interval"],
+        ["A", "DTC", 2050, 2069.5, "stuck"],
+    ]
     np.testing.assert_allclose(table["TWT"].iloc[::200], 2 * shots["owt_s"], atol=1e-4)
     assert model.predict(well, keep_measured=True).edits.empty
 
