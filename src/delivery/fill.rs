@@ -45,10 +45,12 @@ impl Filled {
         let grid = own_grid(logs)?;
         let step_m = grid.step_m();
         let predicted = levelled(&prediction.filled, input_counts, &in_mended_stretches(&self.mended), step_m);
+        // The errors in casing say nothing of open hole, but a stretch that is mended there must still meet its sides.
+        let joins_open_hole = (0..logs.rows).any(|row| is_joined[row] && self.mended[row].is_none());
         let error = |row: usize| match kept[row] - predicted[row] {
             // A gap that is not joined keeps the prediction as it is, so a mended stretch must meet that.
             _ if kept[row].is_nan() && !is_joined[row] => prediction.filled[row] - predicted[row],
-            _ if faults[row].is_some() || Flag::CasedHole.is_in(flags[row]) => f64::NAN,
+            _ if faults[row].is_some() || (joins_open_hole && Flag::CasedHole.is_in(flags[row])) => f64::NAN,
             error => error,
         };
         let carried = join::carry(&grid.resample(&Vec::from_iter((0..logs.rows).map(error))), step_m);

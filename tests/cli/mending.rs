@@ -49,6 +49,16 @@ fn a_stuck_sonic_is_mended_joined_flagged_and_listed() {
 }
 
 #[test]
+fn a_stretch_above_the_headers_shoe_is_joined_too() {
+    let (field, (well, truth)) = (trained(), stuck_well());
+    field.write("shoe.las", well.text().replace("~C\n", "~P\nCBL.M 1150 :\n~C\n"));
+    field.ok("wellsonic-infer --model run --out filled shoe.las");
+    let scored = field.las("filled/shoe.las");
+    let error = |curve: &str| rmse(&scored[curve][100..160], &truth[100..160]);
+    assert!(with_flag(&scored, "DTC_FLAG", 128).len() == 300 && error("DTC_FILL") < 0.6 * error("DTC_PRED"));
+}
+
+#[test]
 fn a_condemned_sonic_feeds_no_shear_and_never_moves_its_own_prediction() {
     let (field, (stuck, _)) = (trained(), stuck_well());
     let (mut cased, mut absent) = (stuck.clone(), stuck.clone());
