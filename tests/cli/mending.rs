@@ -26,7 +26,7 @@ fn stuck_well() -> (Las, Vec<f64>) {
     let mut well = Las::simulated(7);
     well["DT"].iter_mut().for_each(|value| *value += 6.0);
     let truth = well["DT"].clone();
-    well["DT"][100..160].fill(61.0);
+    well["DT"][100..160].fill(72.0);
     (well, truth)
 }
 

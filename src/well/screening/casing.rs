@@ -25,6 +25,9 @@ const NOISE_M: f64 = 15.0;
 /// The rock below the shoe is judged over this length, and the sonic may take the next to reach it.
 const BELOW_SHOE_M: f64 = 8.0;
 const SHOE_M: f64 = 2.0;
+/// A log steps at the shoe if it changes by this many times its scatter over the next length of open hole.
+const BEYOND_SCATTER: f64 = 3.0;
+const OPEN_HOLE_M: f64 = 30.0;
 /// The rock is clearly not the steel if it is slower by this much.
 const SLOWER_US_FT: f64 = 15.0;
 /// Casing takes up to this share of the gamma rays. A cleaner stretch is a bed.
@@ -72,7 +75,9 @@ pub fn run_through(profile: &Profile, sonic_faults: &[Option<Cause>], log: &[f64
     stretches.retain(|stretch| {
         let inside = profile.above(&(stretch.end..stretch.end), BELOW_SHOE_M);
         let below = profile.below(&profile.below(stretch, SHOE_M), BELOW_SHOE_M);
-        (median(log, &(inside.start.max(stretch.start)..inside.end)) - median(log, &below)).abs() > step
+        let of_the_rock = BEYOND_SCATTER * scatter(log, &profile.below(stretch, OPEN_HOLE_M));
+        (median(log, &(inside.start.max(stretch.start)..inside.end)) - median(log, &below)).abs()
+            > step.max(of_the_rock)
     });
     stretches
 }
