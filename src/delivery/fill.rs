@@ -7,7 +7,7 @@ use crate::inference::{Flag, Prediction, levelled};
 use crate::stats;
 use crate::well::grid::Grid;
 use crate::well::screening::{Cause, Faults, without};
-use crate::well::{Logs, coarse, resample};
+use crate::well::{DepthOrder, Logs, coarse, resample};
 
 /// Joins are worked out at the well's own step, held to this range, and shorter gaps are simply bridged.
 const STEP_M: (f64, f64) = (0.1, 1.0);
@@ -28,7 +28,8 @@ impl Filled {
     pub fn new(logs: &Logs, prediction: &Prediction, mended: Faults, joins_gaps: bool) -> Result<Self> {
         let Prediction { target, filled: predicted, .. } = prediction;
         let kept = without(coarse::between_samples(logs, target), &mended);
-        let is_joined = if joins_gaps { vec![true; logs.rows] } else { in_mended_stretches(&mended) };
+        let is_joined =
+            if joins_gaps { vec![true; logs.rows] } else { in_mended_stretches(&DepthOrder::of(logs), &mended) };
         let mut filled =
             Self { values: predicted.clone(), uncertainty: vec![1.0; logs.rows], mended, range: logs.range(target) };
         if is_joined.contains(&true) {
@@ -43,8 +44,10 @@ impl Filled {
     fn join(&mut self, logs: &Logs, prediction: &Prediction, kept: &[f64], is_joined: &[bool]) -> Result<()> {
         let Prediction { faults, flags, input_counts, .. } = prediction;
         let grid = own_grid(logs)?;
-        let step_m = grid.step_m();
-        let predicted = levelled(&prediction.filled, input_counts, &in_mended_stretches(&self.mended), step_m);
+        let (order, step_m) = (DepthOrder::of(logs), grid.step_m());
+        let is_mended = order.downwards(&in_mended_stretches(&order, &self.mended));
+        let (predicted, input_counts) = (order.downwards(&prediction.filled), order.downwards(input_counts));
+        let predicted = order.by_row(&levelled(&predicted, &input_counts, &is_mended, order.step_m));
         // The errors in casing say nothing of open hole, but a stretch that is mended there must still meet its sides.
         let joins_open_hole = (0..logs.rows).any(|row| is_joined[row] && self.mended[row].is_none());
         let error = |row: usize| match kept[row] - predicted[row] {
@@ -86,16 +89,16 @@ impl Filled {
 
 /// An even grid at about the well's own step.
 pub fn own_grid(logs: &Logs) -> Result<Grid> {
-    let step_m = logs.depth_m().map(resample::typical_step).filter(|step| step.is_finite());
-    Grid::new(logs, step_m.unwrap_or(resample::NOMINAL_STEP_M).clamp(STEP_M.0, STEP_M.1), BRIDGED_M)
+    Grid::new(logs, DepthOrder::of(logs).step_m.clamp(STEP_M.0, STEP_M.1), BRIDGED_M)
 }
 
 /// Values that are only out of range count as a gap, unless they adjoin another fault.
-fn in_mended_stretches(mended: &[Option<Cause>]) -> Vec<bool> {
+fn in_mended_stretches(order: &DepthOrder, mended: &[Option<Cause>]) -> Vec<bool> {
+    let mended = order.downwards(mended);
     let mut is_inside = vec![false; mended.len()];
     for stretch in stats::runs(mended.len(), |row| mended[row].is_some()) {
         let is_a_gap = mended[stretch.clone()].iter().all(|cause| *cause == Some(Cause::OutOfRange));
         is_inside[stretch].fill(!is_a_gap);
     }
-    is_inside
+    order.by_row(&is_inside)
 }

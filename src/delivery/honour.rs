@@ -9,8 +9,8 @@ use super::surveys::Shots;
 use crate::inference::Prediction;
 use crate::stats::{self, Moments};
 use crate::warning::Warning;
-use crate::well::Logs;
 use crate::well::screening::as_slowness;
+use crate::well::{DepthOrder, Logs};
 
 /// From P10 to P90 of a normal distribution.
 const BAND_IN_DEVIATIONS: f64 = 2.563;
@@ -55,13 +55,14 @@ impl Target<'_> {
 
     /// Its error goes partly with its band and partly with its slowness. And in one well a model makes too much or too
     /// little of each log, and of the contrast between beds.
-    fn error_us_ft(&self, logs: &Logs, step_m: f64) -> Vec<Term> {
+    fn error_us_ft(&self, logs: &Logs) -> Vec<Term> {
+        let order = DepthOrder::of(logs);
         let (band, slowness) = (self.band_us_ft(), self.slowness_us_ft());
         let usual_share = stats::median(band.iter().zip(&slowness).map(|(error, own)| error / own));
         let usual: Vec<f64> = slowness.iter().map(|own| usual_share * own).collect();
         let against_trend = |values: &[f64]| {
-            let (trend, _) = stats::rolling(values, (TREND_M / step_m) as usize);
-            Vec::from_iter(values.iter().zip(trend).map(|(own, trend)| own - trend))
+            let (trend, _) = stats::rolling(&order.downwards(values), (TREND_M / order.step_m) as usize);
+            Vec::from_iter(values.iter().zip(order.by_row(&trend)).map(|(own, trend)| own - trend))
         };
         let [gamma, resistivity, neutron, density] = ["GR", "RDEP", "NPHI", "RHOB"].map(|name| logs.trusted(name));
         let shaliness =
@@ -106,7 +107,7 @@ pub fn honour(
     warnings: &mut Vec<Warning>,
 ) -> Result<Option<Timed>> {
     let (grid, before) = (fill::own_grid(logs)?, compressional.slowness_us_ft());
-    let error = compressional.error_us_ft(logs, grid.step_m());
+    let error = compressional.error_us_ft(logs);
     let on_grid = grid.resample(&before);
     let is_logged = |value: &f64| !value.is_nan();
     let Some((first, last)) = on_grid.iter().position(is_logged).zip(on_grid.iter().rposition(is_logged)) else {

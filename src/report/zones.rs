@@ -3,7 +3,7 @@
 use super::plot;
 use crate::inference::{Misfit, Prediction};
 use crate::stats;
-use crate::well::{Logs, resample};
+use crate::well::{DepthOrder, Logs};
 
 pub const HEADINGS: [&str; 11] = [
     "well",
@@ -28,7 +28,7 @@ struct Zone {
 pub fn rows(well: &str, logs: &Logs, prediction: &Prediction) -> Vec<Vec<String>> {
     let Some(depth_m) = logs.depth_m() else { return Vec::new() };
     let Prediction { target, unit, filled, mended, measured, interval, filled_interval, .. } = prediction;
-    let step_m = resample::typical_step(depth_m);
+    let step_m = DepthOrder::of(logs).step_m;
     let is_predicted = |row: usize| !prediction.is_measured[row] && !filled[row].is_nan();
     let row = |Zone { name, rows }: Zone| {
         let metres = |test: &dyn Fn(usize) -> bool| {

@@ -6,6 +6,7 @@ pub mod bad_intervals;
 mod burial;
 pub mod coarse;
 mod curve;
+mod depth_order;
 mod depths;
 pub mod grid;
 pub mod heading;
@@ -36,6 +37,7 @@ mod well_name;
 mod words;
 
 pub use curve::{Curve, Lengths, StrayCell, Values, WholeColumn, find};
+pub use depth_order::DepthOrder;
 pub use logs::{Logs, Mapping, Used};
 pub use matrix_names::NeutronMatrix;
 pub use naming::{Mnemonics, Naming};

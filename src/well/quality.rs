@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
+use super::depth_order::DepthOrder;
 pub use super::log_rules::flat_runs;
 use super::log_rules::{LogRules, Transform};
 use super::logs::Logs;
-use super::resample;
 use crate::stats;
 
 pub const DEFAULT_WASHOUT_IN: f64 = 2.5;
@@ -19,10 +19,10 @@ const HOLE_SECTION_M: f64 = 60.0;
 /// Gauge is the BS curve where there is one, and otherwise the caliper's own lower envelope.
 pub fn bad_hole(logs: &Logs, washout_in: f64) -> Vec<bool> {
     let (caliper, bit) = (logs.trusted("CALI"), logs.trusted("BS"));
-    let step_m = logs.depth_m().map_or(resample::NOMINAL_STEP_M, resample::typical_step);
-    let half = ((HOLE_SECTION_M / 2.0 / step_m) as usize).min(logs.rows);
+    let order = DepthOrder::of(logs);
+    let half = ((HOLE_SECTION_M / 2.0 / order.step_m) as usize).min(logs.rows);
     let negate = |values: Vec<f64>| values.into_iter().map(|v| -v).collect::<Vec<_>>();
-    let envelope = negate(rolling_min(&negate(rolling_min(&caliper, half)), half));
+    let envelope = order.by_row(&negate(rolling_min(&negate(rolling_min(&order.downwards(&caliper), half)), half)));
     let is_off_the_wall = off_the_wall(logs);
     (0..logs.rows)
         .map(|row| {

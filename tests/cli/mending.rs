@@ -43,6 +43,9 @@ fn a_stuck_sonic_is_mended_joined_flagged_and_listed() {
     let report = field.text("filled/report.html");
     assert!(["DTC_FILL mended", "<td>stuck</td>", "mended m", "Crossplots"].iter().all(|part| report.contains(part)));
 
+    let upward = score(&field, &well.clone().rows((0..ROWS).rev()), "");
+    assert!(upward["DTC_FILL"].iter().rev().eq(&scored["DTC_FILL"]));
+
     let kept = score(&field, &well, "--keep-measured");
     assert_eq!((&kept["DTC_FILL"], with_flag(&kept, "DTC_FLAG", 256)), (&well["DT"], Vec::new()));
     assert!(kept["DTC_PRED"] == scored["DTC_PRED"] && !field.path("filled/edits.csv").exists());

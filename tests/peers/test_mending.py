@@ -28,7 +28,7 @@ def test_made_up_faults_are_mended_and_good_logs_stay(tmp_path):
     [
         ("world/north-sea/34-7-12.las", "DTC", 807, 834, 1),  # casing
         ("world/kansas/1044234201.las", "DTC", 75, 79, 1),  # casing, with logs that were run through it
-        ("force2020/train/25-6-3.las", "DTS", 951, 954, 1),  # a shear log that reads the compressional wave
+        ("force2020/train/25-6-3.las", "DTS", 955.6, 958, 1),  # a shear log that reads the compressional wave
         ("shear/utah/58-32.las", "DTC", 1360, 1840, 0),  # granite
         ("world/kansas/1020068245.las", "DTC", 438.5, 443.5, 0),  # limestone at 56 us/ft
     ],

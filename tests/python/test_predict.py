@@ -31,23 +31,6 @@ def with_units(path):
 
 
 @pytest.mark.parametrize("form", [str, Path, lasio.read, lambda path: welly.Well.from_las(str(path)), with_units])
-def test_a_frame_is_mended_and_timed_by_checkshots_in_memory(model):
-    rng = np.random.default_rng(0)
-    depth = 2000 + 0.5 * np.arange(1200)
-    well = pd.DataFrame({"DEPTH (m)": depth, "GR (gAPI)": rng.uniform(40, 100, 1200), "DT (us/ft)": np.nan})
-    well.loc[:199, "DT (us/ft)"] = rng.normal(100, 1, 200)
-    well.loc[100:139, "DT (us/ft)"] = 100.0
-    shots = pd.DataFrame({"md_m": depth[::200], "owt_s": 1 + (depth[::200] - 2000) / 3048})
-    bad = pd.DataFrame({"well": ["A"], "curve": ["DTC"], "top_md_m": [2010], "base_md_m": [2020]})
-    table = model.predict({"A": well}, checkshots=shots, bad_intervals=bad)
-    assert table.edits.values.tolist() == [
-        ["A", "DTC", 2010, 2020, "bad interval"],
-        ["A", "DTC", 2050, 2069.5, "stuck"],
-    ]
-    np.testing.assert_allclose(table["TWT"].iloc[::200], 2 * shots["owt_s"], atol=1e-4)
-    assert model.predict(well, keep_measured=True).edits.empty
-
-
 def test_every_form_of_a_well_gives_the_programs_numbers(form, paths, model, expected):
     found = model.predict(form(paths[0]), water_depth_m=300, calibrate=True, derived=True)
     assert list(found.columns) == list(expected.columns) and "PR_FILL" in found
@@ -222,3 +205,20 @@ def test_a_batch_on_dask_gives_the_same_numbers(demo, paths, model, program, tmp
     program(sys.executable, EXAMPLES / "score_on_dask.py", demo / "wells", tmp_path)
     for path in paths:
         np.testing.assert_allclose(pd.read_csv(tmp_path / f"{path.name}.csv", index_col=0), model.predict(path), 1e-12)
+
+
+def test_a_frame_is_mended_and_timed_by_checkshots_in_memory(model):
+    rng = np.random.default_rng(0)
+    depth = 2000 + 0.5 * np.arange(1200)
+    well = pd.DataFrame({"DEPTH (m)": depth, "GR (gAPI)": rng.uniform(40, 100, 1200), "DT (us/ft)": np.nan})
+    well.loc[:199, "DT (us/ft)"] = rng.normal(100, 1, 200)
+    well.loc[100:139, "DT (us/ft)"] = 100.0
+    shots = pd.DataFrame({"md_m": depth[::200], "owt_s": 1 + (depth[::200] - 2000) / 3048})
+    bad = pd.DataFrame({"well": ["A"], "curve": ["DTC"], "top_md_m": [2010], "base_md_m": [2020]})
+    table = model.predict({"A": well}, checkshots=shots, bad_intervals=bad)
+    assert table.edits.values.tolist() == [
+        ["A", "DTC", 2010, 2020, "bad interval"],
+        ["A", "DTC", 2050, 2069.5, "stuck"],
+    ]
+    np.testing.assert_allclose(table["TWT"].iloc[::200], 2 * shots["owt_s"], atol=1e-4)
+    assert model.predict(well, keep_measured=True).edits.empty

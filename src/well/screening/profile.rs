@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use crate::stats;
 use crate::well::logs::Logs;
-use crate::well::{names, resample};
+use crate::well::{DepthOrder, names};
 
 /// The logs that bear witness to the rock. One that the well lacks is null throughout.
 pub struct Profile {
-    /// The file's row of each sample.
-    rows: Vec<usize>,
+    order: DepthOrder,
     pub step_m: f64,
     pub gamma: Vec<f64>,
     pub resistivity: Vec<f64>,
@@ -27,33 +26,25 @@ pub struct Sonic<'a> {
 
 impl Profile {
     pub fn new(logs: &Logs, left_out: &[String]) -> Self {
-        let mut rows: Vec<usize> = (0..logs.rows).collect();
-        if let Some(depth_m) = logs.depth_m() {
-            rows.sort_by(|&a, &b| depth_m[a].total_cmp(&depth_m[b]));
-        }
-        let in_order = |values: &[f64]| Vec::from_iter(rows.iter().map(|&row| values[row]));
-        let step_m = logs.depth_m().map(|depth_m| resample::typical_step(&in_order(depth_m)));
-        let step_m = step_m.filter(|step| step.is_finite()).unwrap_or(resample::NOMINAL_STEP_M);
+        let order = DepthOrder::of(logs);
         let witness = |name: &str| match left_out.iter().any(|own| names::canonical(own) == name) {
             true => vec![f64::NAN; logs.rows],
-            false => in_order(&logs.trusted(name)),
+            false => order.downwards(&logs.trusted(name)),
         };
         let [gamma, resistivity, neutron, density] = ["GR", "RDEP", "NPHI", "RHOB"].map(witness);
-        Self { rows, step_m, gamma, resistivity, neutron, density }
+        Self { step_m: order.step_m, order, gamma, resistivity, neutron, density }
     }
 
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.gamma.len()
     }
 
     pub fn in_order<T: Copy>(&self, by_row: &[T]) -> Vec<T> {
-        self.rows.iter().map(|&row| by_row[row]).collect()
+        self.order.downwards(by_row)
     }
 
     pub fn by_row<T: Copy + Default>(&self, in_order: &[T]) -> Vec<T> {
-        let mut by_row = vec![T::default(); self.len()];
-        self.rows.iter().zip(in_order).for_each(|(&row, value)| by_row[row] = *value);
-        by_row
+        self.order.by_row(in_order)
     }
 
     /// At least one.
