@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
 use crate::dataset::standard;
-use crate::files;
 use crate::formats::{self, HeaderFacts, HeaderItem, WellFile};
 use crate::observer::Observer;
 use crate::well::{Curve, Naming, Values, Well};
@@ -100,9 +99,7 @@ impl From<Column> for Curve {
 impl Input {
     /// The files of wells that a file, a folder or a glob names. Side tables that `options` names are left out.
     pub fn expand(path: &Path, options: &ReadOptions, observer: &dyn Observer) -> Result<Vec<PathBuf>, Error> {
-        let mut paths = observer.gather(|warnings| files::expand(path, warnings)).of_kind(ErrorKind::Data)?;
-        paths.retain(|path| !options.data.is_only_a_table(path));
-        Ok(paths)
+        observer.gather(|warnings| options.data.well_files(path, warnings)).of_kind(ErrorKind::Data)
     }
 
     pub(super) fn files(self, options: &formats::ReadOptions) -> Result<Vec<WellFile>, Error> {

@@ -1,25 +1,26 @@
 //! `wellsonic convert`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags};
 use super::outcome::Outcome;
+use crate::config::Data;
 use crate::dataset::standard::{self, standard_logs};
 use crate::files;
 use crate::formats::{Format, WellFile};
 use crate::warning::{self, Warning};
 use crate::well::{Curve, Naming, NeutronMatrix, Well, name_key, names};
 
-/// Convert a well file to LAS, CSV or TSV, on its own depths; or SEG-Y to IEEE floats
+/// Convert a well file to LAS, CSV, TSV or Parquet, on its own depths; or SEG-Y to IEEE floats
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic convert well.las well.csv --standard")]
 pub struct Args {
-    /// LAS, DLIS, a table, a workbook, or post-stack SEG-Y
+    /// LAS, DLIS, a table, a workbook, a folder of those, or post-stack SEG-Y
     input: PathBuf,
-    /// Ends in .las, .csv, .tsv or .sgy
+    /// Ends in .las, .csv, .tsv, .parquet or .sgy
     output: PathBuf,
     /// Write the standard curves alone, under standard names and in standard units
     #[arg(long)]
@@ -40,7 +41,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
     let naming = data.read_naming()?;
-    let mut files = WellFile::read_all(&args.input, &data.read_options())?;
+    let mut files = read(&args.input, &data)?;
     ensure!(
         !files[0].is_read_only() || !files::same_file(&args.input, &args.output),
         "{}: DLIS files and workbooks are never rewritten; choose another output",
@@ -78,6 +79,18 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         file.content.curves.len()
     ));
     Ok(Outcome::Done)
+}
+
+/// A folder's wells are written as one table.
+fn read(input: &Path, data: &Data) -> Result<Vec<WellFile>> {
+    let paths =
+        if input.is_dir() { CONSOLE.gather(|warnings| data.well_files(input, warnings))? } else { vec![input.into()] };
+    let mut files = Vec::new();
+    for path in paths {
+        files.extend(WellFile::read_all(&path, &data.read_options())?);
+    }
+    ensure!(!files.is_empty(), "{}: it holds no wells", input.display());
+    Ok(files)
 }
 
 fn convert_seismic(args: &Args) -> Result<Outcome> {

@@ -75,9 +75,13 @@ impl ExistingOutputs<'_> {
             )
         };
         let mut tables = Vec::new();
-        for path in files::list(out)? {
+        let mut found = files::list(out)?;
+        for folder in found.clone().iter().filter(|path| path.is_dir()) {
+            found.extend(files::parquet_files(folder).unwrap_or_default());
+        }
+        for path in found {
             match Found::at(&path, &self.scorer.options) {
-                Ok(Found::ScoredLas(Some(basis))) => {
+                Ok(Found::ScoredWithHeader(Some(basis))) => {
                     basis.difference_from(self.scorer).map_or(Ok(()), |how| refuse(&path, &how))?
                 }
                 Ok(Found::ScoredTable) => tables.extend(names.input_of(&path, inputs).map(|input| (path, input))),

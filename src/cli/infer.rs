@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::batch_warnings;
 use super::console::{self, CONSOLE};
 use super::edit_table::EditTable;
 use super::existing_outputs::ExistingOutputs;
+use super::file_summary::FileSummary;
 use super::options::{Global, Reading, Setting, expand_inputs, word};
 use super::outcome::Outcome;
 use super::output_names::OutputNames;
@@ -19,11 +20,13 @@ use super::survey_flags::SurveyFlags;
 use crate::config::{DEFAULT_MODEL, Data};
 use crate::dataset::offer_to_join;
 use crate::devices::choice::Work;
-use crate::formats::WellFile;
-use crate::inference::{Flag, Misfit, Prediction};
+use crate::formats::parquet::first_bytes::is_dataset;
+use crate::formats::{PortionReader, WellFile};
+use crate::inference::Misfit;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Task;
+use crate::scoring::portions::ScoredTable;
 use crate::scoring::scorer::{NamedModel, ScoredWell, Scorer, ScoringOptions, SonicUnit};
 use crate::well::name_key;
 use crate::{files, parallel, report};
@@ -32,7 +35,7 @@ const SHARES_ARE_FILES: &str = "--shard deals out whole files";
 
 #[derive(clap::Args, Default)]
 pub struct Args {
-    /// LAS or DLIS files, tables or workbooks; folders of them, or globs
+    /// LAS, DLIS or Parquet files, tables or workbooks; folders of them, or globs
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
     /// The folder for scored files, which keep their names. DLIS is written as LAS, and a sheet as CSV
@@ -136,12 +139,12 @@ struct Batch<'a> {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let existing = global.existing(args.resume)?;
-    let (mut paths, unmatched) = expand_inputs(&args.inputs);
     let data = args.setting.data(&args.reading)?;
+    let (mut paths, unmatched) = expand_inputs(&args.inputs, &data);
     let surveys = args.surveys.clone().options();
     let is_a_survey =
         |path: &Path| surveys.files().any(|own| files::same_file(own, path) && !files::is_a_workbook(path));
-    paths.retain(|path| !data.is_only_a_table(path) && !is_a_survey(path));
+    paths.retain(|path| !is_a_survey(path));
     let mut scorer = args.scorer(&data)?;
     scorer.is_batch = paths.len() > 1;
     let outputs = ExistingOutputs { existing, scorer: &scorer };
@@ -209,31 +212,20 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 }
 
 impl Batch<'_> {
-    fn note_well(&self, file: &WellFile) {
+    fn note_wells(&self, file: &WellFile) {
         let well = &file.content;
-        let key = name_key(if well.identifier.is_empty() { &well.name } else { &well.identifier });
-        if let (Ok(mut wells), true) = (self.wells_read.lock(), file.parts.is_empty()) {
-            wells.entry(key).or_insert_with(|| (well.name.clone(), Vec::new())).1.push(file.own_place().into());
+        let mut wells = self.wells_read.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut note = |identifier: &str, name: &str| {
+            wells
+                .entry(name_key(identifier))
+                .or_insert_with(|| (name.into(), Vec::new()))
+                .1
+                .push(file.own_place().into())
+        };
+        if file.parts.is_empty() {
+            note(if well.identifier.is_empty() { &well.name } else { &well.identifier }, &well.name);
         }
-    }
-
-    /// One line for each target of each well that has measurements to compare with.
-    fn describe_misfits(&self, wells: &[ScoredWell]) -> String {
-        let mut lines = String::new();
-        for well in wells {
-            let caveat = if well.is_training_well { " (not blind: a training well)" } else { "" };
-            self.training_wells.fetch_add(well.is_training_well.into(), Relaxed);
-            for prediction in &well.predictions {
-                let Some(misfit) = Misfit::of(prediction) else { continue };
-                let whose = if wells.len() == 1 { String::new() } else { format!(" of {}", well.name) };
-                let Prediction { target, unit, .. } = prediction;
-                lines += &format!("\n  against the measured {target}{whose}, in {unit}: {misfit}{caveat}");
-                if let Ok(mut misfits) = self.misfits.lock() {
-                    misfits.entry(prediction.target.clone()).or_default().push(misfit);
-                }
-            }
-        }
-        lines
+        file.parts.iter().for_each(|part| note(&part.name, &part.name));
     }
 
     fn report_misfits(&self) {
@@ -259,6 +251,9 @@ impl Batch<'_> {
 
     /// Gives its part of the report. A workbook or a DLIS file may have several outputs.
     fn score_input(&self, path: &Path) -> Result<report::Batch> {
+        if is_dataset(path) {
+            return self.score_parquet(path);
+        }
         let mut report = report::Batch::default();
         // Only text has one output for sure, so that it can be passed over unread.
         let usual = self.names.usual(path)?;
@@ -288,42 +283,63 @@ impl Batch<'_> {
         if self.outputs.is_done(&file.path, &target)? {
             return Ok(Vec::new());
         }
-        self.note_well(file);
+        self.note_wells(file);
         let mut warnings = Vec::new();
         let wells = self.scorer.score(file, &self.compute, &mut warnings);
         batch_warnings::hold(warnings);
         let wells = wells?;
-        self.edits.record(&target, wells.iter().flat_map(|well| &well.edits))?;
+        let summary = FileSummary::of(&wells);
+        self.edits.record(&target, summary.edits.iter())?;
         file.write(&target, file.format())?;
-        let scored = wells.iter().filter(|well| well.fault.is_none()).count();
-        let count = if wells.len() > 1 { format!("{scored} wells, ") } else { String::new() };
-        console::say(format!("{}: {count}{}{}", target.display(), summary(&wells), self.describe_misfits(&wells)));
-        self.further_wells.fetch_add(scored - 1, Relaxed);
-        if wells.len() > 1 && self.args.shard.is_some_and(|(_, shares)| shares > 1) {
-            let (place, count) = (file.own_place(), wells.len());
-            console::warn(format!("{place}: this share scores all {count} of its wells, since {SHARES_ARE_FILES}"));
-        }
-        for fault in wells.iter().filter_map(|well| well.fault.as_ref()) {
-            console::error(&anyhow::anyhow!("{fault}; its rows are left empty"));
-            self.failed_wells.fetch_add(1, Relaxed);
-        }
+        self.announce(&summary, &file.own_place(), &target);
         Ok(wells)
     }
-}
 
-/// For each target, how many rows were predicted, and the share of them that carries each flag.
-fn summary(wells: &[ScoredWell]) -> String {
-    let mut by_target = BTreeMap::<&str, Vec<&Prediction>>::new();
-    for prediction in wells.iter().flat_map(|well| &well.predictions) {
-        by_target.entry(&prediction.target).or_default().push(prediction);
-    }
-    let describe = |(target, own): (&str, Vec<&Prediction>)| {
-        let share = |(flag, name): (Flag, &str)| {
-            let percent = Prediction::percent_with(&own, flag);
-            (percent > 0).then(|| format!(", {percent} % {name}"))
+    /// A file or a folder of parts, of which only a few wells are in memory at a time.
+    fn score_parquet(&self, path: &Path) -> Result<report::Batch> {
+        let reader = PortionReader::open(path, &self.scorer.options)?;
+        let targets = self.names.claim_parts(&reader.dataset)?;
+        let mut is_done = true;
+        for ((part, _), target) in reader.dataset.files().zip(&targets) {
+            is_done &= self.outputs.is_done(part, target)?;
+        }
+        let (mut summary, mut report) = (FileSummary::default(), report::Batch::default());
+        if is_done {
+            return Ok(report);
+        }
+        let summarise = |file: &WellFile, wells: &[ScoredWell], warnings| {
+            self.note_wells(file);
+            batch_warnings::hold(warnings);
+            let files = reader.portions.count * self.files;
+            (FileSummary::of(wells), self.args.report.then(|| report::Batch::new(self.scorer, file, wells, files)))
         };
-        let rows: usize = own.iter().map(|prediction| prediction.predicted_rows()).sum();
-        format!("{target} at {rows} rows{}", Flag::ALL.into_iter().filter_map(share).collect::<String>())
-    };
-    by_target.into_iter().map(describe).collect::<Vec<_>>().join("; ")
+        let (table, portions) = ScoredTable::new(self.scorer, &reader, &self.compute, &self.args.out, summarise)?;
+        for (own_summary, own_report) in portions {
+            summary.append(own_summary);
+            report.append(own_report.unwrap_or_default());
+        }
+        ensure!(summary.scored_wells() > 0, "{}", summary.faults.join("\n"));
+        let usual = self.names.usual(path)?;
+        self.edits.record(&usual, summary.edits.iter())?;
+        table.write(&targets)?;
+        self.announce(&summary, &path.display().to_string(), if usual.exists() { &usual } else { &self.args.out });
+        Ok(report)
+    }
+
+    /// Tells of a file that has been written, and counts its wells. `place` is that of its input.
+    fn announce(&self, summary: &FileSummary, place: &str, target: &Path) {
+        console::say(format!("{}: {summary}", target.display()));
+        let mut misfits = self.misfits.lock().unwrap_or_else(PoisonError::into_inner);
+        summary.misfits.iter().for_each(|own| misfits.entry(own.target.clone()).or_default().push(own.misfit));
+        self.training_wells.fetch_add(summary.training_wells, Relaxed);
+        self.further_wells.fetch_add(summary.scored_wells() - 1, Relaxed);
+        if summary.wells > 1 && self.args.shard.is_some_and(|(_, shares)| shares > 1) {
+            let count = summary.wells;
+            console::warn(format!("{place}: this share scores all {count} of its wells, since {SHARES_ARE_FILES}"));
+        }
+        for fault in &summary.faults {
+            console::error(&anyhow::anyhow!("{fault}; its rows are left empty"));
+        }
+        self.failed_wells.fetch_add(summary.faults.len(), Relaxed);
+    }
 }

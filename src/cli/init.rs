@@ -33,10 +33,11 @@ type Found = (String, Vec<&'static str>);
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     files::check_free(&args.out, global.force)?;
-    let (data, (paths, mut failed), mut found) =
-        (args.reading.data()?, expand_inputs(&args.wells), Vec::<Found>::new());
+    let data = args.reading.data()?;
+    let (paths, mut failed) = expand_inputs(&args.wells, &data);
+    let mut found = Vec::<Found>::new();
     let naming = data.read_naming()?;
-    for path in paths.iter().filter(|path| !data.is_only_a_table(path)) {
+    for path in &paths {
         let Ok(files) = WellFile::read_all(path, &data.read_options()).inspect_err(console::error) else {
             failed += 1;
             continue;

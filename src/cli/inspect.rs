@@ -203,8 +203,8 @@ impl std::fmt::Display for WellReport {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     args.out.iter().flat_map(|out| coverage::paths(out)).try_for_each(|path| files::check_free(&path, global.force))?;
-    let (data, (mut paths, mut failed)) = (args.reading.data()?, expand_inputs(&args.inputs));
-    paths.retain(|path| !data.is_only_a_table(path));
+    let data = args.reading.data()?;
+    let (paths, mut failed) = expand_inputs(&args.inputs, &data);
     let (naming, mut reports) = (data.read_naming()?, Vec::new());
     // A few files at a time, so that output keeps its order and starts early.
     for paths in paths.chunks(8 * rayon::current_num_threads()) {

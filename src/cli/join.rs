@@ -31,7 +31,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     files::check_free(&args.out, global.force)?;
     let (format, data) = (Format::for_output(&args.out)?, args.reading.data()?);
     let mut warnings = Vec::new();
-    let paths = files::expand_all(args.inputs.iter().map(PathBuf::as_path), &mut warnings)?;
+    let paths = data.all_well_files(&args.inputs, &mut warnings)?;
     if let Some(input) = paths.iter().find(|path| files::same_file(path, &args.out)) {
         bail!("the output would replace the input {}; choose another --out", input.display());
     }

@@ -12,6 +12,7 @@ mod devices;
 mod edit_table;
 mod existing_outputs;
 mod explain;
+mod file_summary;
 mod infer;
 mod init;
 mod inspect;

@@ -277,8 +277,8 @@ impl ConfigArgs {
 }
 
 /// The files that INPUTs name, and how many INPUTs name none. Each of those is reported.
-pub fn expand_inputs(inputs: &[PathBuf]) -> (Vec<PathBuf>, usize) {
-    let expand = |input: &PathBuf| CONSOLE.gather(|warnings| files::expand(input, warnings));
+pub fn expand_inputs(inputs: &[PathBuf], data: &Data) -> (Vec<PathBuf>, usize) {
+    let expand = |input: &PathBuf| CONSOLE.gather(|warnings| data.well_files(input, warnings));
     let found: Vec<Vec<PathBuf>> =
         inputs.iter().filter_map(|input| expand(input).inspect_err(console::error).ok()).collect();
     (files::distinct(found.concat()), inputs.len() - found.len())

@@ -4,10 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use crate::files;
 use crate::formats::WellFile;
+use crate::formats::parquet::Dataset;
 
 pub struct OutputNames {
     folder: PathBuf,
@@ -76,6 +77,29 @@ impl OutputNames {
             file.path.display()
         );
         Ok(target)
+    }
+
+    /// The output of each file of a Parquet table. A folder that is called like a Parquet file stays a folder.
+    pub fn claim_parts(&self, dataset: &Dataset) -> Result<Vec<PathBuf>> {
+        if !dataset.path.is_dir() {
+            return Ok(vec![self.usual(&dataset.path)?]);
+        }
+        let folder = PathBuf::from_iter(dataset.path.file_name().filter(|_| files::is_parquet(&dataset.path)));
+        let claim = |(part, name): (&Path, &Path)| {
+            self.take(part, part.display().to_string(), &files::to_text(&folder.join(name)))
+        };
+        let targets: Vec<PathBuf> = dataset.files().map(claim).collect::<Result<_>>()?;
+        let own_folder = self.folder.join(&folder);
+        if files::is_parquet(&folder) && own_folder.is_dir() {
+            let stale = files::parquet_files(&own_folder)?.into_iter().find(|part| !targets.contains(part));
+            if let Some(stale) = stale {
+                bail!(
+                    "{} would be read as a part of the scored table; remove it, or choose another --out",
+                    stale.display()
+                );
+            }
+        }
+        Ok(targets)
     }
 
     fn take(&self, input: &Path, place: String, name: &str) -> Result<PathBuf> {

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::macros::{choice, section};
 use super::model::Model;
 use crate::files;
-use crate::formats::{Decimal, ReadOptions, curve_tables, sites};
+use crate::formats::{Decimal, ReadOptions, curve_tables, parquet, sites};
+use crate::warning::Warning;
 use crate::well::sites::Sites;
 use crate::well::{Naming, NeutronMatrix, names, quality};
 
@@ -274,6 +275,25 @@ impl Data {
     pub fn is_only_a_table(&self, path: &Path) -> bool {
         let is_named = self.tables().any(|table| files::same_file(table, path));
         is_named && !(files::is_a_workbook(path) && crate::formats::has_sheet_of_logs(path, &self.read_options()))
+    }
+
+    /// The files of wells that a file, a folder or a glob names, without those tables. A folder of Parquet parts that
+    /// make one table stands for itself.
+    pub fn well_files(&self, input: &Path, warnings: &mut Vec<Warning>) -> anyhow::Result<Vec<PathBuf>> {
+        let (input, is_side_table) = (files::with_home(input), |path: &Path| self.is_only_a_table(path));
+        let mut found = files::expand(&input, is_side_table, warnings)?;
+        let may_be_parts = input.is_dir() && found.iter().all(|path| files::is_parquet(path) && !is_side_table(path));
+        if may_be_parts && parquet::are_parts(&input, &found, &self.read_options()) {
+            return Ok(vec![input]);
+        }
+        found.retain(|path| !is_side_table(path));
+        Ok(found)
+    }
+
+    /// The `well_files` of any of `inputs`, each once.
+    pub fn all_well_files(&self, inputs: &[PathBuf], warnings: &mut Vec<Warning>) -> anyhow::Result<Vec<PathBuf>> {
+        let found = inputs.iter().map(|input| self.well_files(input, warnings)).collect::<anyhow::Result<Vec<_>>>()?;
+        Ok(files::distinct(found.concat()))
     }
 
     pub fn read_options(&self) -> ReadOptions {

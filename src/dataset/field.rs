@@ -130,16 +130,15 @@ impl Field {
         let (blind_paths, blind_names): (Vec<_>, Vec<_>) =
             blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
         let blind_paths: Vec<PathBuf> = blind_paths.into_iter().map(|text| files::from_text(text)).collect();
-        let blind_files = files::expand_all(blind_paths.iter().map(PathBuf::as_path), warnings)?;
-        let mut paths = files::expand_all(data.wells.iter().chain(&blind_files).map(PathBuf::as_path), warnings)?;
-        paths.retain(|path| !data.is_only_a_table(path));
+        let blind_files = data.all_well_files(&blind_paths, warnings)?;
+        let paths = data.all_well_files(&[&data.wells[..], &blind_files].concat(), warnings)?;
 
         let (options, naming) = (data.read_options(), data.read_naming()?);
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
         let loader = Loader { config, wanted: Recipe::new(data, 1.0).curves(), naming, tops: tops.as_ref() };
         let from_paths = paths.par_iter().map(|path| {
-            let mut loaded = loader.load(&WellFile::read_all(path, &options)?, &files::read(path)?)?;
+            let mut loaded = loader.load(&WellFile::read_all(path, &options)?, checksum(path)?)?;
             let is_blind = blind_files.iter().any(|blind| files::same_file(blind, path));
             let is_named = loaded.wells.len() == 1 && blind_paths.iter().any(|blind| files::same_file(blind, path));
             loaded.wells.iter_mut().for_each(|well| (well.blind, well.is_named_blind) = (is_blind, is_named));
@@ -148,7 +147,7 @@ impl Field {
         let from_memory = given.par_iter().map(|file| {
             let mut bytes = Vec::new();
             file.write_to(&mut bytes, file.format()).with_context(|| file.own_place())?;
-            let mut loaded = loader.load(std::slice::from_ref(&**file), &bytes)?;
+            let mut loaded = loader.load(std::slice::from_ref(&**file), files::sha256(&bytes))?;
             loaded.wells.iter_mut().for_each(|well| well.given = Some(file.clone()));
             Ok(loaded)
         });
@@ -167,7 +166,7 @@ impl Field {
         let known_as = field.wells.iter().flat_map(|well| &well.known_as);
         warnings.extend(loader.naming.doubts_of_tables(&known_as.map(|name| name_key(name)).collect()));
         for path in data.tables().chain(&data.similar_to) {
-            field.checksums.insert(files::to_text(path), files::sha256(&files::read(path)?));
+            field.checksums.insert(files::to_text(path), checksum(path)?);
         }
         ensure!(
             tops.is_none_or(|tops| tops.names_wells()) || field.wells.len() == 1,
@@ -234,8 +233,8 @@ struct Loaded {
 }
 
 impl Loader<'_> {
-    /// `files` are all that `bytes` hold.
-    fn load(&self, files: &[WellFile], bytes: &[u8]) -> Result<Loaded> {
+    /// `files` are all that one input holds.
+    fn load(&self, files: &[WellFile], checksum: String) -> Result<Loaded> {
         let mut warnings: Vec<Warning> = files.iter().flat_map(WellFile::placed_warnings).collect();
         let mut wells = Vec::new();
         for (part, (file, well)) in WellFile::all_wells(files).enumerate() {
@@ -249,8 +248,20 @@ impl Loader<'_> {
             }
             wells.push(FieldWell { part, file_name, ..own });
         }
-        Ok(Loaded { place: files::to_text(&files[0].path), checksum: files::sha256(bytes), wells, warnings })
+        Ok(Loaded { place: files::to_text(&files[0].path), checksum, wells, warnings })
     }
+}
+
+/// The SHA-256 of a file; or for a folder of parts, of each one's name and SHA-256.
+fn checksum(path: &Path) -> Result<String> {
+    if !path.is_dir() {
+        return Ok(files::sha256(&files::read(path)?));
+    }
+    let mut listing = String::new();
+    for part in files::parquet_files(path)? {
+        listing += &format!("{} {}\n", files::to_text(part.strip_prefix(path)?), checksum(&part)?);
+    }
+    Ok(files::sha256(listing.as_bytes()))
 }
 
 fn blind_list(config: &Config) -> &[String] {

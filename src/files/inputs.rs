@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use super::{WORKBOOK_ENDINGS, extension, file_name, list, pattern, read_start};
+use super::{WORKBOOK_ENDINGS, extension, file_name, is_parquet, list, pattern, read_start};
 use crate::warning::Warning;
 
 /// The first line of the table of edits that scoring writes beside its wells.
@@ -12,9 +12,13 @@ pub const EDITS_HEADER: &str = "well,curve,top_md_m,base_md_m,cause,file";
 
 /// The files that an INPUT names: itself, a folder's well files, or a glob's matches.
 ///
-/// A folder gives its LAS and DLIS files; or else its tables; or else its workbooks. A CSV beside LAS files is nearly
-/// always tops or headers.
-pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
+/// A folder gives its LAS and DLIS files; or else its tables, its workbooks or its Parquet files, in that order. A CSV
+/// beside LAS files is nearly always tops or headers. `is_side_table` tells those that are known to be.
+pub fn expand(
+    input: &Path,
+    is_side_table: impl Fn(&Path) -> bool,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<PathBuf>> {
     let input = &with_home(input);
     if input.is_dir() {
         let mut listed = list(input)?;
@@ -22,17 +26,22 @@ pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>>
         let with = |endings: &[&str]| -> Vec<PathBuf> {
             listed.iter().filter(|path| endings.contains(&extension(path).as_str())).cloned().collect()
         };
-        let kinds = [&["las", "dlis", "dls"][..], &["csv", "tsv"], &WORKBOOK_ENDINGS].map(with);
-        let mut kinds = kinds.into_iter().filter(|found| !found.is_empty());
-        let found = kinds.next();
-        if let others @ [table, ..] = &kinds.flatten().collect::<Vec<_>>()[..] {
+        let kinds =
+            [with(&["las", "dlis", "dls"]), with(&["csv", "tsv"]), with(&WORKBOOK_ENDINGS), parquet_files(input)?];
+        let mut kinds = Vec::from_iter(kinds.into_iter().filter(|found| !found.is_empty()));
+        ensure!(
+            !kinds.is_empty(),
+            "{}: no .las, .csv or .tsv file in this folder, nor DLIS, Parquet or a workbook",
+            input.display()
+        );
+        let first_with_wells = kinds.iter().position(|found| !found.iter().all(|path| is_side_table(path)));
+        let found = kinds.remove(first_with_wells.unwrap_or(0));
+        if let others @ [table, ..] = &Vec::from_iter(kinds.iter().flatten().filter(|path| !is_side_table(path)))[..] {
             let (count, first) = (others.len(), file_name(table));
             let text = format!("passed over {count} table(s) such as {first}; name them to read them too");
             warnings.push(Warning::notice(text).at(input.display()));
         }
-        return found.with_context(|| {
-            format!("{}: no .las, .csv or .tsv file in this folder, nor DLIS or a workbook", input.display())
-        });
+        return Ok(found);
     }
     if input.exists() {
         return Ok(vec![input.to_owned()]);
@@ -44,6 +53,19 @@ pub fn expand(input: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>>
         return Err(std::io::Error::new(std::io::ErrorKind::NotFound, text).into());
     }
     ensure!(!found.is_empty(), "{}: no file matches", input.display());
+    Ok(found)
+}
+
+/// Those of a folder, and of its subfolders whose names give a column's value, such as `WELL=A-1`.
+pub fn parquet_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for path in list(folder)? {
+        if path.is_dir() && file_name(&path).contains('=') && !path.is_symlink() {
+            found.extend(parquet_files(&path)?);
+        } else if is_parquet(&path) && may_be_a_well(&path) {
+            found.push(path);
+        }
+    }
     Ok(found)
 }
 
@@ -63,12 +85,6 @@ pub fn with_home(path: &Path) -> PathBuf {
         (Ok(rest), Some(home)) if !path.exists() => home.join(rest),
         _ => path.into(),
     }
-}
-
-/// The files that any of `inputs` names, each once.
-pub fn expand_all<'a>(inputs: impl Iterator<Item = &'a Path>, warnings: &mut Vec<Warning>) -> Result<Vec<PathBuf>> {
-    let found: Vec<Vec<PathBuf>> = inputs.map(|input| expand(input, warnings)).collect::<Result<_>>()?;
-    Ok(distinct(found.concat()))
 }
 
 /// Drops later mentions of the same file.

@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 use crate::hint::{self, FORCE, OUT};
 use crate::warning::Warning;
 pub use as_text::{from_text, to_text};
-pub use inputs::{EDITS_HEADER, distinct, expand, expand_all, is_a_table_of_edits, with_home};
+pub use inputs::{EDITS_HEADER, distinct, expand, is_a_table_of_edits, parquet_files, with_home};
 
 /// Marks files and folders that are still being written.
 pub const PARTIAL: &str = ".partial-";
@@ -37,6 +37,10 @@ pub fn extension(path: &Path) -> String {
 
 pub fn is_a_workbook(path: &Path) -> bool {
     WORKBOOK_ENDINGS.contains(&extension(path).as_str())
+}
+
+pub fn is_parquet(path: &Path) -> bool {
+    ["parquet", "parq", "pq"].contains(&extension(path).as_str())
 }
 
 pub fn file_name(path: &Path) -> String {
@@ -107,13 +111,34 @@ impl Staged {
         self.file.write_all(bytes).with_context(|| cannot_write(&self.path))
     }
 
-    pub fn commit(self) -> Result<()> {
-        let attempt = || -> std::io::Result<()> {
+    pub fn writer(&mut self) -> &mut (dyn Write + Send) {
+        &mut self.file
+    }
+
+    /// For a file that must wait for others before it is put in place.
+    pub fn close(self) -> Result<Closed> {
+        let attempt = || -> std::io::Result<tempfile::TempPath> {
             let file = self.file.into_inner().map_err(|e| e.into_error())?;
             file.as_file().sync_data().or_else(unless_data_is_lost)?;
-            file.persist(&self.path).map(drop).map_err(|e| e.error)
+            Ok(file.into_temp_path())
         };
-        attempt().with_context(|| cannot_write(&self.path))
+        Ok(Closed { staged: attempt().with_context(|| cannot_write(&self.path))?, path: self.path })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.close()?.commit()
+    }
+}
+
+/// A `Staged` file that is whole.
+pub struct Closed {
+    path: PathBuf,
+    staged: tempfile::TempPath,
+}
+
+impl Closed {
+    pub fn commit(self) -> Result<()> {
+        self.staged.persist(&self.path).map_err(|e| e.error).with_context(|| cannot_write(&self.path))
     }
 }
 
@@ -129,7 +154,7 @@ fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub fn write_with(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
     let mut staged = Staged::new(path)?;
     fill(&mut staged.file).with_context(|| cannot_write(path))?;
     staged.commit()

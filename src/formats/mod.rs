@@ -1,4 +1,4 @@
-//! Files in and out: LAS, DLIS, tables, workbooks, tops, checkshots and SEG-Y. Null sentinels exist only here.
+//! Files in and out: LAS, DLIS, tables, Parquet, workbooks, tops, checkshots and SEG-Y. Null sentinels exist only here.
 //!
 //! `docs/formats.md` lists every leniency and limit.
 
@@ -13,8 +13,11 @@ mod numbers;
 mod options;
 #[cfg(any(test, fuzzing))]
 pub mod oracle;
+mod panics;
+pub mod parquet;
 mod part;
 mod petrel;
+mod portion_reader;
 mod read;
 pub mod segy;
 mod side_table;
@@ -39,6 +42,7 @@ pub use depth_unit::DepthUnit;
 pub use las::{Item as HeaderItem, OWN_PREFIX};
 pub use options::{Decimal, MAX_CURVES, ReadOptions};
 pub use part::HeaderFacts;
+pub use portion_reader::PortionReader;
 pub use text::read_text;
 pub use well_file::{Format, WellFile};
 

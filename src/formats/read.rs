@@ -1,11 +1,14 @@
 //! From bytes, or from columns in memory, to a `WellFile`. The content decides the format, not the name.
 
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::las::{self, Header, Item};
 use super::options::{MAX_CURVES, ReadOptions};
+use super::parquet::Dataset;
+use super::parquet::first_bytes::is_dataset;
 use super::table::{self, Shape};
 use super::well_file::{Layout, Origin, WellFile};
 use super::workbook::{self, Sheet};
@@ -16,9 +19,28 @@ use crate::warning::Warning;
 use crate::well::{Curve, Values, Well, names};
 
 impl WellFile {
-    /// One for a text file, and one for each well of a DLIS file or each sheet of logs in a workbook.
+    /// One for a text file or a Parquet table, and one for each well of a DLIS file or each sheet of logs in a workbook.
     pub fn read_all(path: &Path, options: &ReadOptions) -> Result<Vec<Self>> {
+        if is_dataset(path) {
+            let dataset = Dataset::open(path)?;
+            return Ok(vec![Self::of_dataset(&dataset, std::slice::from_ref(&(0..dataset.rows())), options)?]);
+        }
         Self::parse_all(path, text::read_bytes(path)?, options)
+    }
+
+    /// These `rows` of a Parquet table, which are in order.
+    pub(super) fn of_dataset(dataset: &Dataset, rows: &[Range<usize>], options: &ReadOptions) -> Result<Self> {
+        let (path, row_numbers) =
+            (&dataset.path, Vec::from_iter(rows.iter().cloned().flatten().map(|row| row as u32 + 1)));
+        let table = Self::of_rows(path, dataset.read(rows)?, &row_numbers, options)?;
+        let mut file = Self { layout: Layout::Parquet(dataset.layout()), origin: Origin::OwnFile, ..table };
+        file.call_by_path();
+        Ok(file.with_headers(&dataset.headers()))
+    }
+
+    fn call_by_path(&mut self) {
+        self.content.folder = self.path.parent().map(files::file_name).unwrap_or_default();
+        call_by(&mut self.content, &files::stem(&self.path));
     }
 
     /// For work on a single file.
@@ -47,20 +69,25 @@ impl WellFile {
             from_text(path, bytes, options).map(|file| vec![file])
         };
         let mut files = parsed.with_context(|| path.display().to_string())?;
-        for file in &mut files {
-            file.content.folder = path.parent().map(files::file_name).unwrap_or_default();
-            call_by(&mut file.content, &files::stem(path));
-        }
+        files.iter_mut().for_each(Self::call_by_path);
         Ok(files)
     }
 
     /// A table that is in memory already. `name` stands where a path would. A curve without a unit may have one in its
     /// mnemonic, as a table's heading may.
-    pub fn of_columns(name: &str, mut curves: Vec<Curve>, options: &ReadOptions) -> Result<Self> {
-        let rows = count_rows(&curves).context(name.to_owned())?;
-        for curve in curves.iter_mut().filter(|curve| curve.unit.is_empty()) {
+    pub fn of_columns(name: &str, curves: Vec<Curve>, options: &ReadOptions) -> Result<Self> {
+        let row_numbers = count_rows(&curves).context(name.to_owned())?;
+        let mut file = Self::of_rows(name.as_ref(), curves, &row_numbers, options)?;
+        call_by(&mut file.content, name);
+        Ok(file)
+    }
+
+    fn of_rows(path: &Path, mut curves: Vec<Curve>, row_numbers: &[u32], options: &ReadOptions) -> Result<Self> {
+        for curve in &mut curves {
             let (mnemonic, unit) = table::split_unit(&curve.mnemonic);
-            (curve.mnemonic, curve.unit) = (mnemonic.into(), unit.into());
+            if curve.unit.is_empty() || curve.unit == unit {
+                (curve.mnemonic, curve.unit) = (mnemonic.into(), unit.into());
+            }
         }
         // lasio's tables have lost their units, and call depth so. It is then read as a table's DEPTH is, with a
         // warning.
@@ -73,11 +100,10 @@ impl WellFile {
         let well_column = table::well_column(&curves, options);
         cells::type_columns(&mut curves, well_column, options)?;
         let mut warnings = Vec::new();
-        let read = table::wells_of(curves, &rows, well_column, options, &mut warnings);
-        let (mut content, parts) = read.map_err(text::about_rows).context(name.to_owned())?;
-        call_by(&mut content, name);
+        let read = table::wells_of(curves, row_numbers, well_column, options, &mut warnings);
+        let (content, parts) = read.map_err(text::about_rows).with_context(|| path.display().to_string())?;
         let layout = Layout::Table(table::Layout::bare(b','));
-        Ok(Self { parts, warnings, ..Self::bare(name.as_ref(), content, layout, Origin::Memory) }.about_rows())
+        Ok(Self { parts, warnings, ..Self::bare(path, content, layout, Origin::Memory) }.about_rows())
     }
 
     /// A LAS file that another reader has taken apart.
@@ -151,7 +177,7 @@ fn from_text(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Result<WellF
     if !content.name.is_ascii() || parts.iter().any(|part| !part.name.is_ascii()) {
         warnings.extend(encoding.doubt(options));
     }
-    Ok(WellFile { parts, warnings, encoding, ..WellFile::bare(path, content, layout, Origin::Text) })
+    Ok(WellFile { parts, warnings, encoding, ..WellFile::bare(path, content, layout, Origin::OwnFile) })
 }
 
 fn from_dlis(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Vec<WellFile>> {

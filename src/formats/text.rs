@@ -8,6 +8,8 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::dlis::records::looks_like as is_dlis;
 use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
+use super::parquet::as_csv::as_csv;
+use super::parquet::first_bytes::looks_like as is_parquet;
 use super::workbook::first_bytes::looks_like as is_workbook;
 use crate::hint::ENCODING;
 use crate::warning::Warning;
@@ -61,7 +63,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         // The start is looked at first, so that a large file of the wrong kind is refused unread.
         let mut bytes = Vec::new();
         (&mut file).take(4 * MAX_LINE_BYTES as u64).read_to_end(&mut bytes)?;
-        let is_text = !is_dlis(&bytes) && !is_workbook(&bytes);
+        let is_text = !is_dlis(&bytes) && !is_workbook(&bytes) && !is_parquet(&bytes);
         if is_text {
             refuse_other_formats(&bytes)?;
         }
@@ -118,8 +120,9 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
         .map(|f| f.1)
 }
 
-/// The text of a file with every line end as `\n`.
+/// The text of a file with every line end as `\n`. That of a Parquet file is its table as CSV.
 pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)> {
+    let bytes = if is_parquet(&bytes) { as_csv(bytes)?.into_bytes() } else { bytes };
     refuse_other_formats(&bytes)?;
     let legacy = match label {
         Some(label) => encoding_rs::Encoding::for_label(label.as_bytes())

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 pub use super::part::{HeaderFacts, Part};
-use super::{las, table, text};
+use super::{las, parquet, table, text};
 use crate::files;
 use crate::warning::Warning;
 use crate::well::{Curve, Site, Well, WholeColumn, name_key};
@@ -17,6 +17,7 @@ use crate::well::{Curve, Site, Well, WholeColumn, name_key};
 pub(super) enum Layout {
     Las(las::Header),
     Table(table::Layout),
+    Parquet(parquet::Layout),
 }
 
 /// A LAS file or a table, one sheet of a workbook, or one well of a DLIS file.
@@ -33,10 +34,11 @@ pub struct WellFile {
     pub(super) origin: Origin,
 }
 
-/// What it was read from. Only text is written back in its own format.
+/// What it was read from.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Origin {
-    Text,
+    /// Text or Parquet, which is written back in its own format.
+    OwnFile,
     Memory,
     /// With its well's name or its sheet's, if the file gave others too.
     Dlis(Option<String>),
@@ -90,6 +92,7 @@ impl WellFile {
                 header.forget_neutron_matrix();
             }
             Layout::Table(layout) => *layout = table::Layout::bare(b','),
+            Layout::Parquet(layout) => *layout = parquet::Layout::default(),
         }
         file
     }
@@ -99,8 +102,12 @@ impl WellFile {
         if self.parts.is_empty() {
             return vec![std::borrow::Cow::Borrowed(&self.content)];
         }
-        let columns: Vec<Option<WholeColumn>> =
-            self.content.curves.iter().map(|curve| curve.numbers().map(WholeColumn::of)).collect();
+        let columns: Vec<Option<WholeColumn>> = self
+            .content
+            .curves
+            .iter()
+            .map(|curve| curve.whole_column.or_else(|| curve.numbers().map(WholeColumn::of)))
+            .collect();
         let well_of = |part: &Part| {
             let mut well = self.content.select(&part.name, &part.rows);
             well.curves.iter_mut().zip(&columns).for_each(|(curve, column)| curve.whole_column = *column);
@@ -167,7 +174,10 @@ impl WellFile {
     pub fn output_name(&self, own_name: &str) -> String {
         let (stem, ending) = (files::stem(own_name.as_ref()), if self.format() == Format::Las { "las" } else { "csv" });
         match &self.origin {
-            Origin::Text => own_name.into(),
+            Origin::OwnFile if self.format() == Format::Parquet && !files::is_parquet(own_name.as_ref()) => {
+                format!("{own_name}.parquet")
+            }
+            Origin::OwnFile => own_name.into(),
             Origin::Memory => format!("{}.{ending}", files::slug(own_name)),
             Origin::Dlis(None) | Origin::Workbook(None) => format!("{stem}.{ending}"),
             Origin::Dlis(Some(label)) | Origin::Workbook(Some(label)) => {
@@ -180,7 +190,7 @@ impl WellFile {
     pub fn parameters(&self) -> Vec<las::Item> {
         match &self.layout {
             Layout::Las(header) => header.parameters().collect(),
-            Layout::Table(_) => Vec::new(),
+            Layout::Table(_) | Layout::Parquet(_) => Vec::new(),
         }
     }
 
@@ -195,6 +205,7 @@ impl WellFile {
         match &self.layout {
             Layout::Las(_) => Format::Las,
             Layout::Table(layout) => Format::Table(layout.delimiter),
+            Layout::Parquet(_) => Format::Parquet,
         }
     }
 
@@ -215,6 +226,7 @@ impl WellFile {
         let mut header = match self.layout {
             Layout::Las(header) => header,
             Layout::Table(layout) => las::Header::new(&self.content, &layout.title),
+            Layout::Parquet(_) => las::Header::new(&self.content, ""),
         };
         header.state_site(site);
         self.layout = Layout::Las(header);
@@ -226,7 +238,7 @@ impl WellFile {
         files::write_with(path, |out| self.write_to(out, format))
     }
 
-    pub fn write_to(&self, out: &mut dyn Write, format: Format) -> Result<()> {
+    pub fn write_to(&self, out: &mut (dyn Write + Send), format: Format) -> Result<()> {
         let content = &self.content;
         match (format, &self.layout) {
             (Format::Las, _) if self.parts.len() > 1 => {
@@ -236,6 +248,11 @@ impl WellFile {
             (Format::Las, Layout::Table(layout)) => {
                 las::write(content, &las::Header::new(content, &layout.title), &mut self.encoding.sink(out))
             }
+            (Format::Las, Layout::Parquet(_)) => {
+                las::write(content, &las::Header::new(content, ""), &mut self.encoding.sink(out))
+            }
+            (Format::Parquet, Layout::Parquet(layout)) => parquet::write(content, layout, out),
+            (Format::Parquet, _) => parquet::write(content, &parquet::Layout::default(), out),
             (_, Layout::Table(layout)) if format == self.format() && !layout.is_new() => {
                 table::write(content, layout, &mut self.encoding.sink(out))
             }
@@ -251,6 +268,7 @@ pub enum Format {
     Las,
     /// With this delimiter.
     Table(u8),
+    Parquet,
 }
 
 impl Format {
@@ -260,7 +278,8 @@ impl Format {
             "las" => Ok(Self::Las),
             "csv" => Ok(Self::Table(b',')),
             "tsv" => Ok(Self::Table(b'\t')),
-            _ => bail!("{}: the output must end in .las, .csv or .tsv", path.display()),
+            _ if files::is_parquet(path) => Ok(Self::Parquet),
+            _ => bail!("{}: the output must end in .las, .csv, .tsv or .parquet", path.display()),
         }
     }
 }

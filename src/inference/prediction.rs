@@ -70,13 +70,9 @@ impl Prediction {
         scored_rows(measured, &self.predicted, |row| self.lacks_input[row])
     }
 
-    /// The share of the predicted rows that carry a flag, in percent and rounded up, so that a single row shows.
-    pub(crate) fn percent_with(predictions: &[&Self], flag: Flag) -> usize {
-        let flags = || {
-            let rows = predictions.iter().flat_map(|prediction| prediction.all_flags().zip(&prediction.predicted));
-            rows.filter(|(_, value)| !value.is_nan()).map(|(flags, _)| flags)
-        };
-        (100 * flags().filter(|&own| flag.is_in(own)).count()).div_ceil(flags().count().max(1))
+    /// How many of the predicted rows carry a flag.
+    pub(crate) fn rows_with(&self, flag: Flag) -> usize {
+        self.all_flags().zip(&self.predicted).filter(|&(flags, value)| !value.is_nan() && flag.is_in(flags)).count()
     }
 
     pub(crate) fn predicted_rows(&self) -> usize {
@@ -121,6 +117,11 @@ impl Flag {
         (Self::CasedHole, "cased hole"),
         (Self::Mended, "mended"),
     ];
+
+    /// Rounded up, so that a single row shows.
+    pub fn percent(flagged_rows: usize, rows: usize) -> usize {
+        (100 * flagged_rows).div_ceil(rows.max(1))
+    }
 
     pub fn is_in(self, flags: impl Into<u16>) -> bool {
         flags.into() & self as u16 != 0

@@ -67,7 +67,7 @@ impl Batch {
         let mut row = vec![well.to_owned(), format!("{target}, {}", prediction.unit)];
         row.extend(counts.map(|count| count.to_string()));
         row.extend(Misfit::of(prediction).map(|misfit| misfit.figures()).unwrap_or_default());
-        row.extend(Flag::ALL.map(|(flag, _)| Prediction::percent_with(&[prediction], flag).to_string()));
+        row.extend(Flag::ALL.map(|(flag, _)| Flag::percent(prediction.rows_with(flag), counts[0]).to_string()));
         self.rows.push(row);
         if 2 * count(&|row| flags[row] != 0) > counts[0] {
             self.doubtful.push(format!("{target} in {well}"));

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::output::{self, MARK};
 use super::scorer::Scorer;
 use crate::files;
-use crate::formats::{OWN_PREFIX, ReadOptions, WellFile};
+use crate::formats::{OWN_PREFIX, ReadOptions, WellFile, parquet};
 use crate::kernels::Compute;
 use crate::well::{Well, name_key};
 
@@ -21,8 +21,8 @@ const OPTIONS_OF_CURVES: [&str; 6] =
 
 #[derive(Debug, PartialEq)]
 pub enum Found {
-    /// With its basis, if its header gives that.
-    ScoredLas(Option<Basis>),
+    /// LAS or Parquet, with its basis if its header gives that.
+    ScoredWithHeader(Option<Basis>),
     ScoredTable,
     /// Logs that no scoring has written.
     Logs,
@@ -33,12 +33,16 @@ pub enum Found {
 impl Found {
     pub fn at(path: &Path, options: &ReadOptions) -> Result<Self> {
         let mut bytes = files::read_start(path, START_BYTES)?;
+        let of_parquet = parquet::first_bytes::looks_like(&bytes).then(|| parquet::provenance(path).ok()?).flatten();
+        if let Some(items) = of_parquet {
+            return Ok(Self::ScoredWithHeader(Basis::of(items.iter().map(|(name, value)| (&**name, &**value)))));
+        }
         // What is looked for is ASCII, which then reads the same in UTF-16.
         bytes.retain(|byte| *byte != 0);
         let start = String::from_utf8_lossy(&bytes);
         let is_las = start.lines().any(|line| line.trim_start().to_uppercase().starts_with("~C"));
         if is_las && start.contains(&format!("{MARK} predicted ")) {
-            return Ok(Self::ScoredLas(Basis::of(start.lines().filter_map(mnemonic_and_value))));
+            return Ok(Self::ScoredWithHeader(Basis::of(start.lines().filter_map(mnemonic_and_value))));
         }
         if !is_las && start.lines().any(has_scored_headings) {
             return Ok(Self::ScoredTable);

@@ -5,6 +5,7 @@ mod doubts;
 pub mod earlier;
 pub mod options;
 pub mod output;
+pub mod portions;
 mod provenance;
 pub mod scorer;
 

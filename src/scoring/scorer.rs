@@ -123,8 +123,45 @@ impl Scorer {
         compute: &Compute,
         warnings: &mut Vec<Warning>,
     ) -> Result<Vec<ScoredWell>> {
+        let mut remarks = Vec::new();
+        let unit = self.slowness_unit(file, &mut remarks);
+        let wells = self.score_in_unit(file, unit, compute, warnings);
+        let faults: Vec<&str> = wells.iter().filter_map(|well| well.fault.as_deref()).collect();
+        ensure!(faults.len() < wells.len(), "{}", faults.join("\n"));
+        warnings.extend(remarks);
+        Ok(wells)
+    }
+
+    /// The unit that the file's new sonic curves are written in, unless that is the standard one.
+    pub fn slowness_unit(&self, file: &WellFile, warnings: &mut Vec<Warning>) -> Option<Unit> {
+        match self.scoring.sonic_unit {
+            SonicUnit::PerFoot => None,
+            SonicUnit::PerMetre => Quantity::Slowness.unit("us/m"),
+            SonicUnit::Own => {
+                let own = file.wells().iter().find_map(|well| own_slowness_unit(&self.elastic_logs(well)));
+                let text = "it has no sonic to take the unit from, so us/ft is written";
+                warnings.extend(own.is_none().then(|| Warning::assumption(text).at(file.own_place())));
+                own
+            }
+        }
+    }
+
+    fn elastic_logs(&self, well: &Well) -> Logs {
+        let mut logs = Logs::usable(well, &Elastic::ALL.map(|property| property.curve().into()), &self.naming());
+        logs.add_bad_intervals(well, &self.naming);
+        logs
+    }
+
+    /// As `score`, in a `slowness_unit`, for a file that may be a portion of a table. Each well has its own fault.
+    pub fn score_in_unit(
+        &self,
+        file: &mut WellFile,
+        unit: Option<Unit>,
+        compute: &Compute,
+        warnings: &mut Vec<Warning>,
+    ) -> Vec<ScoredWell> {
         warnings.extend(file.placed_warnings());
-        let (mut wells, mut derived_curves, mut own_unit) = (Vec::new(), Vec::new(), None);
+        let (mut wells, mut derived_curves) = (Vec::new(), Vec::new());
         // Derived curves go with the predictions that they were made from, and so are made again.
         let derives = self.scoring.derived || output::has_derived_curves(&file.content);
         for well in file.wells() {
@@ -132,32 +169,14 @@ impl Scorer {
             let failed =
                 |error| ScoredWell { name: well.name.clone(), fault: Some(format!("{error:#}")), ..Default::default() };
             let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
-            let mut derived = Vec::new();
-            if derives || self.scoring.sonic_unit == SonicUnit::Own {
-                let mut logs =
-                    Logs::usable(&well, &Elastic::ALL.map(|property| property.curve().into()), &self.naming());
-                logs.add_bad_intervals(&well, &self.naming);
-                own_unit = own_unit.or(slowness_unit(&logs));
-                let earlier = |target: &str| output::earlier_fill(&well, target);
-                derived.extend(derived::curves(&logs, &scored.predictions, earlier).into_iter().filter(|_| derives));
-            }
-            derived_curves.push(derived);
+            let earlier = |target: &str| output::earlier_fill(&well, target);
+            let derive = || derived::curves(&self.elastic_logs(&well), &scored.predictions, earlier);
+            derived_curves.push(if derives { derive() } else { Vec::new() });
             wells.push(scored);
         }
-        let faults: Vec<&str> = wells.iter().filter_map(|well| well.fault.as_deref()).collect();
-        ensure!(faults.len() < wells.len(), "{}", faults.join("\n"));
 
-        let unit = match self.scoring.sonic_unit {
-            SonicUnit::PerFoot => None,
-            SonicUnit::PerMetre => Quantity::Slowness.unit("us/m"),
-            SonicUnit::Own => own_unit,
-        };
-        let mut remarks = Vec::new();
-        if self.scoring.sonic_unit == SonicUnit::Own && own_unit.is_none() {
-            remarks.push(Warning::assumption("it has no sonic to take the unit from, so us/ft is written"));
-        }
         let per_well: Vec<Vec<Prediction>> = wells.iter().map(|well| well.predictions.clone()).collect();
-        remarks.extend(output::add_curves(file, &per_well, unit));
+        let mut remarks = output::add_curves(file, &per_well, unit);
         remarks.extend(output::add_timed(file, &Vec::from_iter(wells.iter().map(|well| well.timed.as_ref())), unit));
         remarks.extend(output::add_derived(file, &derived_curves));
         warnings.extend(warning::placed(&remarks, file.own_place()));
@@ -166,7 +185,7 @@ impl Scorer {
             items.extend(provenance::as_earlier(file.parameters()));
         }
         file.replace_parameters(OWN_PREFIX, &items);
-        Ok(wells)
+        wells
     }
 
     fn score_well(
@@ -215,7 +234,7 @@ impl Scorer {
         if self.scoring.surveys.checkshots.is_none() {
             return Ok(None);
         }
-        let scope = if self.is_batch || file.parts.len() > 1 { Scope::ManyWells } else { Scope::OneWell };
+        let scope = if self.is_batch || !file.parts.is_empty() { Scope::ManyWells } else { Scope::OneWell };
         let surveys = self.surveys.of(well, logs, &self.options, scope, warnings)?;
         if surveys.shots.is_none() {
             warnings.push(Warning::changes_numbers(
@@ -271,7 +290,7 @@ impl Scorer {
 }
 
 /// That of the well's own compressional or shear slowness.
-fn slowness_unit(logs: &Logs) -> Option<Unit> {
+fn own_slowness_unit(logs: &Logs) -> Option<Unit> {
     let sonics = logs.mappings.iter().filter(|mapping| LogRules::of(&mapping.name).has_sonic_faults);
     let label = sonics.map(|mapping| mapping.read_as.as_str()).find(|unit| ["us/ft", "us/m"].contains(unit))?;
     Quantity::Slowness.unit(label)

@@ -15,6 +15,8 @@ pub struct Curve {
     pub stray_cells: Vec<StrayCell>,
     /// Set if this is one well's part of a table's column, whose unit is judged from all of its wells.
     pub whole_column: Option<WholeColumn>,
+    /// Which column of a Parquet table it was read from, so that it is written back as it was stored.
+    pub source_column: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -100,6 +102,7 @@ impl Curve {
             values,
             stray_cells: rows.iter().enumerate().filter_map(stray_cell).collect(),
             whole_column: self.whole_column,
+            source_column: self.source_column,
             ..Self::new(&self.mnemonic, &self.unit, &self.description, Vec::new())
         }
     }

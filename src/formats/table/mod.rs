@@ -74,8 +74,10 @@ pub fn wells_of(
         warnings.extend(doubt_of_second_depth(&curves, depth, lines));
     }
     let name = if parts.len() == 1 { parts.remove(0).name } else { String::new() };
-    // Scoring states the unit of curves that it writes in us/m, also in a table that has no others.
-    let is_scored = |curve: &Curve| ["_PRED", "_FILL", "_P10", "_P90"].iter().any(|end| curve.mnemonic.ends_with(end));
+    // Scoring may state the units of its own curves, also in a table that has no others.
+    let is_scored = |curve: &Curve| {
+        ["_PRED", "_FILL", "_P10", "_P90", "DTC_CAL", "TWT"].iter().any(|end| curve.mnemonic.ends_with(end))
+    };
     let bare_table = curves.iter().all(|curve| curve.unit.is_empty() || is_scored(curve));
     Ok((Well { name, curves, depth, bare_table, ..Well::default() }, parts))
 }

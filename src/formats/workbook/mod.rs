@@ -7,13 +7,13 @@ mod room;
 mod sheet;
 mod wanted;
 
-use std::cell::Cell;
 use std::io::Cursor;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 
 use super::options::ReadOptions;
+use super::panics::without_panic;
 use super::table::{self, Shape};
 use super::{numbers, text};
 use crate::hint::SHEETS;
@@ -36,7 +36,9 @@ const RUN_NAMES: &str = "run,pass,main,repeat,main pass,repeat pass,repeat secti
 
 /// The sheets that are `wanted`, by name or by number from 1; or else every sheet that holds something.
 pub fn read(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {
-    without_panic(|| read_sheets(bytes, wanted))
+    without_panic("the workbook is damaged; open it and save it again, or save its sheets as CSV", || {
+        read_sheets(bytes, wanted)
+    })
 }
 
 fn read_sheets(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {
@@ -118,24 +120,6 @@ fn fill_merged(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cells: &mut Cells) 
         Sheets::Ods(_) => Ok(Vec::new()),
     };
     cells.fill_merged(&regions.map_err(|cause| anyhow!("it is damaged ({cause})"))?)
-}
-
-/// calamine panics on some damaged workbooks. That becomes an error, and is not printed.
-fn without_panic<T>(work: impl FnOnce() -> Result<T> + std::panic::UnwindSafe) -> Result<T> {
-    thread_local!(static IS_READING: Cell<bool> = const { Cell::new(false) });
-    static QUIETENED: std::sync::Once = std::sync::Once::new();
-    QUIETENED.call_once(|| {
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !IS_READING.get() {
-                usual(panic)
-            }
-        }));
-    });
-    IS_READING.set(true);
-    let result = std::panic::catch_unwind(work);
-    IS_READING.set(false);
-    result.unwrap_or_else(|_| bail!("the workbook is damaged; open it and save it again, or save its sheets as CSV"))
 }
 
 impl Sheet {

@@ -1,0 +1,117 @@
+//! Arrow's arrays as a curve's values, and back.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float32Type, Float64Type};
+use arrow_array::{Array, ArrayRef, Float64Array, StringArray};
+use arrow_cast::cast;
+use arrow_cast::display::{ArrayFormatter, FormatOptions};
+use arrow_schema::DataType;
+
+use crate::well::Values;
+
+/// A double holds every whole number under this.
+const LARGEST_EXACT: f64 = 9e15;
+
+/// Numbers of any type become numbers, and everything else the text that shows it.
+pub fn values_of(array: &dyn Array) -> Result<Values> {
+    match array.data_type() {
+        DataType::Dictionary(_, values) => values_of(&cast(array, values)?),
+        DataType::Null => Ok(Values::Numbers(vec![f64::NAN; array.len()])),
+        DataType::Float32 => {
+            let singles = array.as_primitive::<Float32Type>();
+            Ok(Values::Numbers(singles.iter().map(|value| value.map_or(f64::NAN, as_written)).collect()))
+        }
+        kind if kind.is_numeric() || *kind == DataType::Boolean => {
+            let doubles = cast(array, &DataType::Float64)?;
+            let numbers = Vec::from_iter(doubles.as_primitive::<Float64Type>().iter().map(|v| v.unwrap_or(f64::NAN)));
+            let is_identifier = kind.is_integer() && numbers.iter().any(|value| value.abs() >= LARGEST_EXACT);
+            if is_identifier { text_of(array) } else { Ok(Values::Numbers(numbers)) }
+        }
+        DataType::Binary | DataType::LargeBinary | DataType::BinaryView => text_of(&cast(array, &DataType::Utf8View)?),
+        // Showing a time in a named zone would need a database of zones.
+        DataType::Timestamp(unit, Some(_)) => {
+            text_of(&cast(array, &DataType::Timestamp(*unit, Some("+00:00".into())))?)
+        }
+        _ => text_of(array),
+    }
+}
+
+/// A value that cannot be shown is null, so that a column which no model takes never stops a file.
+fn text_of(array: &dyn Array) -> Result<Values> {
+    let options = FormatOptions::new();
+    let formatter = ArrayFormatter::try_new(array, &options).ok();
+    let cell = |row: usize| formatter.as_ref().and_then(|own| own.value(row).try_to_string().ok()).unwrap_or_default();
+    Ok(Values::Text { cells: (0..array.len()).map(cell).collect(), why: "it holds text".into() })
+}
+
+/// The number with the fewest digits that has this single-precision form: 2.45, and not 2.450000047683716. A table
+/// then gives the same results as its CSV copy does.
+fn as_written(single: f32) -> f64 {
+    const POWERS_OF_TEN: [f64; 13] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12];
+    let exact = f64::from(single);
+    let rounded = POWERS_OF_TEN.iter().map(|scale| (exact * scale).round_ties_even() / scale);
+    rounded.into_iter().find(|&value| value as f32 == single).unwrap_or(exact)
+}
+
+/// Adds `more` to a column. Numbers become text if either is text.
+pub fn append(column: &mut Values, more: Values) {
+    match (&mut *column, more) {
+        (Values::Numbers(values), Values::Numbers(more)) => values.extend(more),
+        (Values::Text { cells, .. }, more) => cells.extend(cells_of(more)),
+        (Values::Numbers(_), Values::Text { cells: more, why }) => {
+            let mut cells = cells_of(std::mem::take(column));
+            cells.extend(more);
+            *column = Values::Text { cells, why };
+        }
+    }
+}
+
+/// As text, in which a null is empty.
+pub fn cells_of(values: Values) -> Vec<String> {
+    match values {
+        Values::Numbers(values) => {
+            values.iter().map(|value| if value.is_nan() { String::new() } else { value.to_string() }).collect()
+        }
+        Values::Text { cells, .. } => cells,
+    }
+}
+
+/// Of the `wanted` type if that holds every value, and otherwise of doubles or text.
+pub fn array_of(values: &Values, wanted: Option<&DataType>) -> ArrayRef {
+    let text = |cells: &[String]| -> ArrayRef {
+        Arc::new(StringArray::from_iter(cells.iter().map(|cell| (!cell.is_empty()).then_some(cell))))
+    };
+    let plain: ArrayRef = match values {
+        Values::Numbers(values) => {
+            Arc::new(Float64Array::from_iter(values.iter().map(|&value| (!value.is_nan()).then_some(value))))
+        }
+        Values::Text { cells, .. } => text(cells),
+    };
+    let Some(wanted) = wanted.filter(|wanted| *wanted != plain.data_type()) else { return plain };
+    let cells = cells_of(values.clone());
+    let converted = |from: &ArrayRef| {
+        let array = cast(from, wanted).ok()?;
+        (cells_of(values_of(&array).ok()?) == cells).then_some(array)
+    };
+    converted(&plain).or_else(|| converted(&text(&cells))).unwrap_or(plain)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    #[test]
+    fn a_single_reads_as_its_shortest_text_does() {
+        let mut rng = crate::stats::seeded(1, &[]);
+        for _ in 0..20_000 {
+            let digits = rng.random_range(0..4);
+            let text = format!("{:.digits$}", rng.random_range(-1000.0..8000.0));
+            assert_eq!(super::as_written(text.parse().unwrap()), text.parse::<f64>().unwrap(), "{text}");
+            let any = f32::from_bits(rng.random());
+            assert!(any.is_nan() || super::as_written(any) as f32 == any, "{any}");
+        }
+    }
+}
