@@ -93,12 +93,13 @@ mod api;
 mod cli;
 
 pub use api::{
-    BlindFile, Cells, Column, Config, Error, ErrorKind, Filled, FilledTable, HeldOut, Input, ModelBytes, Predictor,
-    ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, tie,
+    BlindFile, Cells, Column, Config, Error, ErrorKind, Evaluation, Filled, FilledTable, HeldOut, Input, ModelBytes,
+    Predictor, ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, evaluate, tie,
 };
 pub use claim::Existing;
 pub use delivery::Edit;
 pub use delivery::surveys::SurveyOptions;
+pub use evaluation::gate::Gate;
 pub use formats::surveys::TimeKind;
 pub use formats::{Decimal, DepthUnit, HeaderFacts, HeaderItem};
 pub use hint::Hint;

@@ -96,6 +96,32 @@ fn adapt(request: Request, caller: Caller) -> PyResult<(Vec<BlindFile>, Vec<Stri
     request.run(caller.raising(Config::parse(""))?, true, &caller)
 }
 
+/// The attributes of `wellsonic._evaluate.Request`.
+#[derive(FromPyObject)]
+struct EvaluationRequest<'py> {
+    models: Vec<Py<Model>>,
+    wells: Vec<Input<'py>>,
+    reading: Settings<'py>,
+    gate: Settings<'py>,
+    out: PathBuf,
+    overwrite: bool,
+    device: Settings<'py>,
+}
+
+/// Gives the reasons why it has not passed.
+#[pyfunction]
+fn evaluate(request: EvaluationRequest, caller: Caller) -> PyResult<Vec<String>> {
+    let EvaluationRequest { models, wells, reading, gate, out, overwrite, device } = request;
+    let (wells, reading) = (Input::all_into_library(wells, &caller)?, reading.read_options(&caller)?);
+    let (gate, device) = (gate.typed("evaluate", &caller)?, device.typed("device", &caller)?);
+    let models = Vec::from_iter(models.iter().map(|model| model.get().0.clone().on(device)));
+    caller.run(|observer| {
+        let evaluation = wellsonic::evaluate(&models, wells, &reading, &gate, observer)?;
+        evaluation.write(&out, replacing(overwrite))?;
+        Ok(evaluation.failures())
+    })
+}
+
 #[pyfunction]
 fn tie(
     well: Input,
@@ -124,7 +150,7 @@ fn infer_main(py: Python, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Model, adapt, expand, infer_main, main, read, tie, train};
+    use super::{Model, adapt, evaluate, expand, infer_main, main, read, tie, train};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

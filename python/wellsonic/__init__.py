@@ -27,6 +27,7 @@ from ._errors import (
 from ._native import VERSION
 
 if TYPE_CHECKING:
+    from ._evaluate import Evaluation, evaluate
     from ._model import Model, Prediction, load
     from ._reading import read
     from ._runs import Run, adapt, train
@@ -40,6 +41,7 @@ __all__ = [
     "DataWarning",
     "DeviceError",
     "DivergedError",
+    "Evaluation",
     "FileError",
     "InternalError",
     "MissingFileError",
@@ -51,6 +53,7 @@ __all__ = [
     "WellsonicError",
     "WellsonicWarning",
     "adapt",
+    "evaluate",
     "load",
     "read",
     "tie",
@@ -59,6 +62,8 @@ __all__ = [
 
 # These are imported on first use: the programs start without pandas, and only the estimator needs scikit-learn.
 _HOMES = {
+    "Evaluation": "_evaluate",
+    "evaluate": "_evaluate",
     "Model": "_model",
     "Prediction": "_model",
     "load": "_model",

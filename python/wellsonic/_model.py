@@ -166,3 +166,7 @@ def load(model: Path | None = None) -> Model:
         ModelError: It is absent, damaged, or of a newer format.
     """
     return Model(_native.Model.open(model, Caller(1)))
+
+
+def as_model(model: Model | Path | None) -> Model:
+    return model if isinstance(model, Model) else load(model)

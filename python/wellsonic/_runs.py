@@ -18,7 +18,7 @@ from . import _native, _wells
 from ._caller import Caller, QuietCaller
 from ._display import framed
 from ._errors import ConfigError, ModelError
-from ._model import Device, Model, load
+from ._model import Device, Model, as_model, load
 from ._settings import Reading, by_key, plain, side_tables
 from ._wells import Wells
 
@@ -152,10 +152,6 @@ class _Job:
         return run
 
 
-def _as_model(model: Model | _wells.Path | None) -> Model:
-    return model if isinstance(model, Model) else load(model)
-
-
 def train(
     config: _wells.Path | Mapping[str, Any] = "best",
     wells: Wells = None,
@@ -195,7 +191,7 @@ def train(
     sections = dict(config) if isinstance(config, Mapping) else {}
     overrides = {key: sections.pop(key) for key in list(sections) if key.split(".")[0] in _SECTIONS and "." in key}
     path = None if isinstance(config, Mapping) else config
-    start = None if init is None else _as_model(init)
+    start = None if init is None else as_model(init)
     job = _Job(wells, out, start, overrides | by_key(settings or {}), reading, resume, overwrite, device)
     return job.run(lambda request: (_native.train(path, plain(sections), request, Caller(threads, progress)), []))
 
@@ -221,5 +217,5 @@ def adapt(
     Args:
         model: The model to start from. The default is the built-in world model.
     """
-    job = _Job(wells, out, _as_model(model), by_key(settings or {}), reading, resume, overwrite, device)
+    job = _Job(wells, out, as_model(model), by_key(settings or {}), reading, resume, overwrite, device)
     return job.run(lambda request: _native.adapt(request, Caller(threads, progress)))

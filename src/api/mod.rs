@@ -2,6 +2,7 @@
 
 mod config;
 mod error;
+mod evaluate;
 mod fill;
 mod predictor;
 mod read_options;
@@ -13,6 +14,7 @@ mod well;
 
 pub use config::Config;
 pub use error::{Error, ErrorKind};
+pub use evaluate::{Evaluation, evaluate};
 pub use fill::{Filled, FilledTable};
 pub use predictor::{ModelBytes, Predictor};
 pub use read_options::ReadOptions;

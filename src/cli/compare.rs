@@ -8,8 +8,8 @@ use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::outcome::Outcome;
 use crate::claim::Output;
+use crate::evaluation::comparison::{Comparison, FILE};
 use crate::files;
-use crate::runs::compare::{Comparison, FILE};
 
 /// Compare runs well by well, with paired tests
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let comparison = Comparison::new(&args.runs, &args.metric)?;
+    let comparison = Comparison::of_runs(&args.runs, &args.metric)?;
     if let Some(out) = &args.out {
         let mut claim = Output::new(out, &[FILE, "report.html"]).claim(global.existing(false)?, CONSOLE)?;
         files::write_json(&claim.path().join(FILE), &comparison)?;

@@ -13,21 +13,20 @@ use super::console::{self, CONSOLE};
 use super::edit_table::EditTable;
 use super::existing_outputs::ExistingOutputs;
 use super::file_summary::FileSummary;
-use super::options::{Global, Reading, Setting, expand_inputs, word};
+use super::options::{Global, Reading, Setting, expand_inputs, open_models, word};
 use super::outcome::Outcome;
 use super::output_names::OutputNames;
 use super::survey_flags::SurveyFlags;
-use crate::config::{DEFAULT_MODEL, Data};
+use crate::config::Data;
 use crate::dataset::offer_to_join;
 use crate::devices::choice::Work;
 use crate::formats::parquet::first_bytes::is_dataset;
 use crate::formats::{PortionReader, WellFile};
 use crate::inference::Misfit;
 use crate::kernels::Compute;
-use crate::models::Model;
 use crate::observer::Task;
 use crate::scoring::portions::ScoredTable;
-use crate::scoring::scorer::{NamedModel, ScoredWell, Scorer, ScoringOptions, SonicUnit};
+use crate::scoring::scorer::{ScoredWell, Scorer, ScoringOptions, SonicUnit};
 use crate::well::name_key;
 use crate::{files, parallel, report};
 
@@ -91,15 +90,7 @@ fn parse_interval(text: &str) -> Result<[f64; 2], String> {
 
 impl Args {
     fn scorer(&self, data: &Data) -> Result<Scorer> {
-        let named = |name: &str, model: Model| NamedModel { name: name.into(), model: model.into() };
-        let mut models = Vec::new();
-        for folder in &self.model {
-            models.push(named(&crate::claim::once_in_place(folder).display().to_string(), Model::open(folder)?));
-        }
-        if models.is_empty() {
-            console::note(format!("model: the built-in {DEFAULT_MODEL} model"));
-            models.push(named(DEFAULT_MODEL, Model::built_in(DEFAULT_MODEL)?));
-        }
+        let models = open_models(&self.model)?;
         if data.tops.is_some() && !self.report && !models.iter().any(|named| named.model.takes_tops()) {
             console::warn("--tops has no effect: the model does not take formation as an input");
         }

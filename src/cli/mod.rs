@@ -10,6 +10,7 @@ mod convert;
 mod demo;
 mod devices;
 mod edit_table;
+mod evaluate;
 mod existing_outputs;
 mod explain;
 mod file_summary;
@@ -56,6 +57,7 @@ enum Command {
     Init(init::Args),
     Train(train::Args),
     Adapt(adapt::Args),
+    Evaluate(evaluate::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
     Join(join::Args),
@@ -86,6 +88,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
         Command::Init(args) => init::run(args, &global),
         Command::Train(args) => train::run(args, &global),
         Command::Adapt(args) => adapt::run(args, &global),
+        Command::Evaluate(args) => evaluate::run(args, &global),
         Command::Inspect(args) => inspect::run(args, &global),
         Command::Convert(args) => convert::run(args, &global),
         Command::Join(args) => join::run(args, &global),

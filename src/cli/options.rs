@@ -9,12 +9,14 @@ use toml::Value;
 
 use super::console::{self, CONSOLE};
 use crate::claim::Existing;
-use crate::config::{Config, Data, Source, parse_setting, presets};
+use crate::config::{Config, DEFAULT_MODEL, Data, Source, parse_setting, presets};
 use crate::devices::choice::{Request, Work};
 use crate::files;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
+use crate::models::Model;
+use crate::scoring::options::NamedModel;
 use crate::well::{NeutronMatrix, names};
 
 /// Parses one of `words` as a config would, so that the library's types need not know of clap.
@@ -177,7 +179,7 @@ impl Reading {
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "The wells' setting")]
 pub struct Setting {
-    /// Formation tops, for a model that takes formation as an input
+    /// Formation tops, for a model that takes formation as an input, and for errors by formation
     #[arg(long, value_name = "FILE")]
     pub tops: Option<PathBuf>,
     /// The water depth, in place of the header's; or a table with the columns well and water_depth_m
@@ -274,6 +276,19 @@ impl ConfigArgs {
         source.anchor_paths(&std::env::current_dir()?);
         Ok(source)
     }
+}
+
+/// The models that `--model` names, or else the default one.
+pub fn open_models(folders: &[PathBuf]) -> Result<Vec<NamedModel>> {
+    if folders.is_empty() {
+        console::note(format!("model: the built-in {DEFAULT_MODEL} model"));
+        return Ok(vec![NamedModel { name: DEFAULT_MODEL.into(), model: Model::built_in(DEFAULT_MODEL)?.into() }]);
+    }
+    let open = |folder: &PathBuf| {
+        let name = crate::claim::once_in_place(folder).display().to_string();
+        Ok(NamedModel { name, model: Model::open(folder)?.into() })
+    };
+    folders.iter().map(open).collect()
 }
 
 /// The files that INPUTs name, and how many INPUTs name none. Each of those is reported.

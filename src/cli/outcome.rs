@@ -9,6 +9,7 @@ use super::console;
 pub(super) enum Outcome {
     Done = 0,
     SomeFailed = 1,
+    GateNotPassed = 3,
 }
 
 impl Outcome {

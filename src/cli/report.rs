@@ -11,7 +11,7 @@ use super::outcome::Outcome;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic report run")]
 pub struct Args {
-    /// The output folder of train, compare, sweep, tune, analyze, tie or invert
+    /// The output folder of train, evaluate, compare, sweep, tune, analyze, tie or invert
     #[arg(value_name = "RUN")]
     folder: PathBuf,
 }

@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use serde_json::json;
 
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
+use crate::dataset::folds::Fold;
 use crate::dataset::{Gridded, Recipe};
 use crate::devices::choice::Work;
 use crate::evaluation::cross_validate::Plan;
+use crate::evaluation::metrics::Scores;
 use crate::kernels::Compute;
 use crate::runs::folder::{RunFolder, folder_of};
 use crate::runs::stored;
@@ -41,6 +44,9 @@ pub struct Args {
     /// Print how many --fold jobs the run has
     #[arg(long)]
     count_folds: bool,
+    /// Print JSON: what metrics.json holds, and the paths of the model and the report
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     config: ConfigArgs,
 }
@@ -75,25 +81,50 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         args.out.as_ref().map_or(Ok(()), |out| folder.check(out, existing))?;
         args.fold.map_or(Ok(()), |fold| plan.job(fold).map(drop))?;
         plan.dry_run(&compute, CONSOLE)?;
-        console::say(describe(&plan)?);
+        if args.json {
+            console::say_json(&folds_as_json(&plan))?;
+        } else {
+            console::say(describe(&plan)?);
+        }
         return Ok(Outcome::Done);
     }
     let out = args.out.context("--out is needed")?;
-    let (scores, mut claim) = match args.fold {
-        Some(fold) => return folder.run_one(fold, &out).map(|()| Outcome::Done),
-        None if args.merge => folder.merge(&out)?,
-        None => folder.run(&out, global.existing(args.resume)?)?,
-    };
+    if let Some(fold) = args.fold {
+        let scores = folder.run_one(fold, &out)?;
+        if args.json {
+            console::say_json(&scores)?;
+        }
+        return Ok(Outcome::Done);
+    }
+    let (scores, mut claim) =
+        if args.merge { folder.merge(&out)? } else { folder.run(&out, global.existing(args.resume)?)? };
     crate::report::write(claim.path())?;
     claim.commit()?;
-    let model = if plan.config.validation.final_model {
-        format!("model: {}\n", out.join("model").display())
+    let model = plan.config.validation.final_model.then(|| out.join("model").display().to_string());
+    let report = out.join("report.html").display().to_string();
+    if args.json {
+        console::say_json(&FinishedRun { scores: &scores, model, report })?;
     } else {
-        String::new()
-    };
-    console::say(format!("{scores}{model}report: {}", out.join("report.html").display()));
+        let model = model.map(|path| format!("model: {path}\n")).unwrap_or_default();
+        console::say(format!("{scores}{model}report: {report}"));
+    }
     console::warn_of(&scores.warnings(&plan.config));
     Ok(Outcome::Done)
+}
+
+#[derive(serde::Serialize)]
+struct FinishedRun<'a> {
+    #[serde(flatten)]
+    scores: &'a Scores,
+    model: Option<String>,
+    report: String,
+}
+
+fn folds_as_json(plan: &Plan) -> serde_json::Value {
+    let names = |wells: &[usize]| Vec::from_iter(wells.iter().map(|&well| &plan.wells[well].logs.name));
+    let fold =
+        |job: &Fold| json!({ "name": job.name, "training_wells": names(&job.train), "held_out": names(&job.test) });
+    json!({ "scheme": plan.config.validation.scheme, "folds": Vec::from_iter(plan.jobs.iter().map(fold)) })
 }
 
 fn describe(plan: &Plan) -> Result<String> {

@@ -36,6 +36,20 @@ impl Metrics {
         NAMES.into_iter().zip(values).collect()
     }
 
+    /// On these rows, and with those of the band if it has one.
+    fn of_prediction(measured: &[f64], prediction: &Prediction, rows: &[usize]) -> Self {
+        let mut metrics = Self::new(&pick(measured, rows), &pick(&prediction.predicted, rows));
+        if let Some([low, high]) = &prediction.interval {
+            let pinball = |share: f64, error: f64| (share * error).max((share - 1.0) * error);
+            let is_inside = |&row: &usize| f64::from((low[row]..=high[row]).contains(&measured[row]));
+            let loss =
+                |&row: &usize| (pinball(0.1, measured[row] - low[row]) + pinball(0.9, measured[row] - high[row])) / 2.0;
+            metrics.set("coverage", stats::mean(rows.iter().map(is_inside)));
+            metrics.set("pinball", stats::mean(rows.iter().map(loss)));
+        }
+        metrics
+    }
+
     pub fn get(&self, name: &str) -> f64 {
         self.0.get(name).copied().flatten().unwrap_or(f64::NAN)
     }
@@ -88,32 +102,47 @@ impl WellScore {
         baseline: Option<&[f64]>,
         [file, fold]: [&str; 2],
     ) -> Option<Self> {
-        let measured = logs.trusted(&prediction.target);
-        let rows = Some(prediction.scored_rows(&measured)).filter(|rows| !rows.is_empty())?;
-        let score = |predicted: &[f64], rows: &[usize]| Metrics::new(&pick(&measured, rows), &pick(predicted, rows));
-        let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
-        let mut metrics = score(&prediction.predicted, &rows);
-        metrics.set("flagged", mean(&|row| f64::from(prediction.flags[row] != 0)));
-        if let Some([low, high]) = &prediction.interval {
-            let pinball = |share: f64, error: f64| (share * error).max((share - 1.0) * error);
-            metrics.set("coverage", mean(&|row| f64::from((low[row]..=high[row]).contains(&measured[row]))));
-            metrics.set(
-                "pinball",
-                mean(&|row| (pinball(0.1, measured[row] - low[row]) + pinball(0.9, measured[row] - high[row])) / 2.0),
-            );
+        let rows = prediction.scored_rows(&logs.trusted(&prediction.target));
+        Self::on_rows(logs, prediction, &rows, baseline, [file, fold])
+    }
+
+    /// On these rows, each of which has a measurement and a prediction. `None` if there are none.
+    pub fn on_rows(
+        logs: &Logs,
+        prediction: &Prediction,
+        rows: &[usize],
+        baseline: Option<&[f64]>,
+        [file, fold]: [&str; 2],
+    ) -> Option<Self> {
+        if rows.is_empty() {
+            return None;
         }
+        let measured = logs.trusted(&prediction.target);
+        let mut metrics = Metrics::of_prediction(&measured, prediction, rows);
+        metrics.set("flagged", stats::mean(rows.iter().map(|&row| f64::from(prediction.flags[row] != 0))));
         if let Some(baseline) = baseline {
-            metrics.set("baseline_rmse", score(baseline, &rows).get("rmse"));
+            metrics.set("baseline_rmse", Metrics::new(&pick(&measured, rows), &pick(baseline, rows)).get("rmse"));
         }
         let mut by_formation = BTreeMap::<&str, Vec<usize>>::new();
         for (name, row) in rows.iter().filter_map(|&row| Some((logs.formation_at(logs.depth_m()?[row])?, row))) {
             by_formation.entry(name).or_default().push(row);
         }
-        let formations =
-            by_formation.into_iter().map(|(name, rows)| (name.into(), score(&prediction.predicted, &rows))).collect();
+        let formations = by_formation
+            .into_iter()
+            .map(|(name, rows)| (name.into(), Metrics::of_prediction(&measured, prediction, &rows)))
+            .collect();
         let (well, target) = (logs.name.clone(), prediction.target.clone());
         Some(Self { well, file: file.into(), fold: fold.into(), target, rows: rows.len(), metrics, formations })
     }
+}
+
+/// One target's metrics by well. A well that came in several files counts once, as their mean.
+pub fn per_well<'a>(scores: &'a [WellScore], target: &str) -> BTreeMap<&'a str, Metrics> {
+    let mut files = BTreeMap::<&str, Vec<&Metrics>>::new();
+    for score in scores.iter().filter(|score| score.target == target) {
+        files.entry(&score.well).or_default().push(&score.metrics);
+    }
+    files.into_iter().map(|(well, own)| (well, Metrics::over(own.into_iter(), Moments::mean))).collect()
 }
 
 /// `metrics.json`.
@@ -138,14 +167,9 @@ impl Scores {
     pub fn new(scheme: Scheme, units: BTreeMap<String, String>, wells: Vec<WellScore>) -> Self {
         let of = |target: &String| wells.iter().filter(|score| score.target == *target).collect::<Vec<_>>();
         let targets = || units.keys().filter(|target| !of(target).is_empty());
-        // A well that came in several files counts once, as their mean.
-        let per_well = |target: &String| -> Vec<Metrics> {
-            let mut files = BTreeMap::<&str, Vec<&Metrics>>::new();
-            of(target).into_iter().for_each(|score| files.entry(&score.well).or_default().push(&score.metrics));
-            files.into_values().map(|own| Metrics::over(own.into_iter(), Moments::mean)).collect()
+        let over_wells = |statistic| {
+            targets().map(|t| (t.clone(), Metrics::over(per_well(&wells, t).values(), statistic))).collect()
         };
-        let over_wells =
-            |statistic| targets().map(|t| (t.clone(), Metrics::over(per_well(t).iter(), statistic))).collect();
         let by_formation = |target: &String| {
             let scores = of(target);
             let mean = |name: &String| {
@@ -188,12 +212,15 @@ impl Scores {
 
     /// One target's wells, then their mean and standard deviation.
     pub fn table(&self, target: &str) -> Table {
-        let columns = ["rmse", "baseline_rmse", "mae", "mape", "r2", "pearson", "bias", "coverage"];
+        let mut columns = vec!["rmse", "baseline_rmse", "mae", "mape", "r2", "pearson", "bias", "coverage"];
+        if self.wells.iter().all(|score| score.metrics.get("baseline_rmse").is_nan()) {
+            columns.retain(|column| *column != "baseline_rmse");
+        }
         let mut table = Table::new(
-            ["well", "rows"].into_iter().chain(columns).map(|name| name.replace("baseline_rmse", "linear rmse")),
+            ["well", "rows"].iter().chain(&columns).map(|name| name.replace("baseline_rmse", "linear rmse")),
         );
         let mut add = |name: &str, rows: String, metrics: &Metrics| {
-            table.push([name.into(), rows].into_iter().chain(columns.map(|c| figure(metrics.get(c)))))
+            table.push([name.into(), rows].into_iter().chain(columns.iter().map(|c| figure(metrics.get(c)))))
         };
         self.wells
             .iter()
@@ -206,9 +233,10 @@ impl Scores {
     }
 
     pub fn formation_table(&self, target: &str) -> Option<Table> {
-        let mut table = Table::new(["formation"].into_iter().chain(NAMES));
+        let columns = || NAMES.into_iter().chain(["coverage"]);
+        let mut table = Table::new(["formation"].into_iter().chain(columns()));
         for (name, metrics) in self.formations.get(target).filter(|all| !all.is_empty())? {
-            table.push([name.clone()].into_iter().chain(NAMES.map(|metric| figure(metrics.get(metric)))));
+            table.push([name.clone()].into_iter().chain(columns().map(|metric| figure(metrics.get(metric)))));
         }
         Some(table)
     }

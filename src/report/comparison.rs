@@ -2,7 +2,7 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, GREY, Plot};
-use crate::runs::compare::Comparison;
+use crate::evaluation::comparison::Comparison;
 use crate::stats;
 use crate::table::figure;
 use crate::tuning::sweep::{Point, Sweep};
@@ -18,7 +18,7 @@ pub fn add(page: &mut Page, comparison: &Comparison) {
             values.iter().map(|own| stats::mean(own.clone())).zip(&comparison.runs).collect();
         let higher_is_better = ["r2", "pearson"].contains(&comparison.metric.as_str());
         ranked.sort_by(|a, b| if higher_is_better { b.0.total_cmp(&a.0) } else { a.0.abs().total_cmp(&b.0.abs()) });
-        page.heading(&format!("{name}: {} runs compared", ranked.len()));
+        page.heading(&format!("{name}: {} compared", ranked.len()));
         if let [best, next, ..] = ranked[..] {
             let p = target
                 .tests

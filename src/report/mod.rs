@@ -5,6 +5,7 @@ mod batch;
 mod comparison;
 pub mod coverage;
 mod crossplots;
+mod evaluation;
 mod inversion;
 mod page;
 mod plot;
@@ -19,8 +20,8 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use crate::analysis::similarity;
+use crate::evaluation::{comparison as compare, result as evaluated};
 use crate::files;
-use crate::runs::compare;
 use crate::seismic::{inversion as inverting, tie as tying};
 use crate::tuning::{sweep, tune};
 pub use batch::Batch;
@@ -39,6 +40,7 @@ pub fn write(folder: &Path) -> Result<()> {
         run::add(&mut page, &crate::runs::stored::Run::open(folder)?)?;
     }
     stored(folder, crate::runs::stored::IMPORTANCE, version)?.inspect(|found| run::add_reliance(&mut page, found));
+    stored(folder, evaluated::FILE, version)?.inspect(|found| evaluation::add(&mut page, found));
     stored(folder, compare::FILE, version)?.inspect(|found| comparison::add(&mut page, found));
     stored(folder, sweep::FILE, version)?.inspect(|found| comparison::add_sweep(&mut page, found));
     stored(folder, tune::FILE, version)?.inspect(|found| comparison::add_search(&mut page, found));
@@ -55,7 +57,7 @@ pub fn write(folder: &Path) -> Result<()> {
     }
     ensure!(
         !page.is_empty(),
-        "{}: no finished result of train, compare, sweep, tune, analyze, tie or invert here",
+        "{}: no finished result of train, evaluate, compare, sweep, tune, analyze, tie or invert here",
         folder.display()
     );
     page.write(folder)

@@ -4,56 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use serde::{Deserialize, Serialize};
 
 use super::stored::Run;
-use super::wilcoxon;
+use crate::evaluation::comparison::{Comparison, TargetComparison, WellRow};
 use crate::evaluation::metrics::{self, Metrics, OPTIMISTIC, WellScore};
+use crate::files;
 use crate::inference::{Flag, scored_rows};
 use crate::results::FORMAT_VERSION;
-use crate::table::{Table, figure};
-use crate::{files, stats};
-
-pub const FILE: &str = "comparison.json";
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Comparison {
-    pub format_version: u32,
-    pub runs: Vec<String>,
-    pub metric: String,
-    pub targets: BTreeMap<String, TargetComparison>,
-    /// Where the runs differ in what they scored.
-    pub notes: Vec<String>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct TargetComparison {
-    pub unit: String,
-    pub wells: Vec<WellRow>,
-    pub tests: Vec<PairedTest>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct WellRow {
-    pub well: String,
-    pub rows: usize,
-    /// The metric in each run.
-    #[serde(deserialize_with = "crate::results::nullable::list")]
-    pub values: Vec<f64>,
-}
-
-/// Differences are `a` minus `b`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct PairedTest {
-    pub a: String,
-    pub b: String,
-    pub statistic: f64,
-    pub p_value: f64,
-    #[serde(deserialize_with = "crate::results::nullable::one")]
-    pub mean_difference: f64,
-    #[serde(deserialize_with = "crate::results::nullable::one")]
-    pub median_difference: f64,
-}
 
 /// One run's view of one well: the measured and predicted value at each scored row, by depth and repeat.
 type Scored = BTreeMap<(i64, usize), (f64, f64)>;
@@ -73,7 +30,7 @@ fn scored(run: &Run, score: &WellScore) -> Result<Scored> {
 }
 
 impl Comparison {
-    pub fn new(folders: &[PathBuf], metric: &str) -> Result<Self> {
+    pub fn of_runs(folders: &[PathBuf], metric: &str) -> Result<Self> {
         ensure!(
             metrics::NAMES.contains(&metric),
             "`{metric}` is not a metric; use one of {}",
@@ -153,76 +110,9 @@ impl Comparison {
             self.notes
                 .push(format!("{target}: the runs scored different rows in {trimmed} well(s); only shared rows count"));
         }
-        let test = |(a, b): (usize, usize)| {
-            let differences: Vec<f64> = wells.iter().map(|well| well.values[a] - well.values[b]).collect();
-            let (statistic, p_value) = wilcoxon::test(&differences);
-            let (mean_difference, median_difference) = (stats::mean(differences.clone()), stats::median(differences));
-            PairedTest {
-                a: self.runs[a].clone(),
-                b: self.runs[b].clone(),
-                statistic,
-                p_value,
-                mean_difference,
-                median_difference,
-            }
-        };
-        let tests = (0..runs.len()).flat_map(|a| (a + 1..runs.len()).map(move |b| (a, b))).map(test).collect();
         if let (false, Some(unit)) = (wells.is_empty(), runs[0].scores.units.get(target)) {
-            self.targets.insert(target.into(), TargetComparison { unit: unit.clone(), wells, tests });
+            self.targets.insert(target.into(), TargetComparison::new(unit, &self.runs, wells));
         }
         Ok(())
-    }
-
-    pub fn well_table(&self, target: &TargetComparison) -> Table {
-        let mut table = Table::new(["well", "rows"].into_iter().chain(self.runs.iter().map(String::as_str)));
-        for well in &target.wells {
-            table.push(
-                [well.well.clone(), well.rows.to_string()].into_iter().chain(well.values.iter().map(|&v| figure(v))),
-            );
-        }
-        let moments = |run: usize| stats::Moments::of(target.wells.iter().map(|well| well.values[run]));
-        for (name, statistic) in [("mean", stats::Moments::mean as fn(&_) -> f64), ("sd", stats::Moments::sample_sd)] {
-            table.push(
-                [name.into(), String::new()]
-                    .into_iter()
-                    .chain((0..self.runs.len()).map(|run| figure(statistic(&moments(run))))),
-            );
-        }
-        table
-    }
-}
-
-impl TargetComparison {
-    pub fn test_table(&self) -> Table {
-        let mut table = Table::new(["a", "b", "mean a-b", "median a-b", "W", "p"]);
-        for test in &self.tests {
-            let numbers = [
-                figure(test.mean_difference),
-                figure(test.median_difference),
-                test.statistic.to_string(),
-                figure(test.p_value),
-            ];
-            table.push([test.a.clone(), test.b.clone()].into_iter().chain(numbers));
-        }
-        table
-    }
-
-    /// What a reader must know before trusting the p-values.
-    pub fn caveat(&self) -> String {
-        let few = if self.wells.len() < 6 { " With fewer than 6 wells p cannot fall below 0.05." } else { "" };
-        let many = if self.tests.len() > 1 { " p is not corrected for the number of pairs." } else { "" };
-        format!("Exact two-sided Wilcoxon signed-rank test over {} wells.{few}{many}", self.wells.len())
-    }
-}
-
-impl std::fmt::Display for Comparison {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        for (name, target) in &self.targets {
-            writeln!(f, "{name} ({}): {} per well\n{}\n", target.unit, self.metric, self.well_table(target))?;
-            if !target.tests.is_empty() {
-                writeln!(f, "{}\n{}\n", target.caveat(), target.test_table())?;
-            }
-        }
-        self.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))
     }
 }

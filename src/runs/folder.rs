@@ -92,7 +92,7 @@ impl RunFolder<'_> {
     }
 
     /// One job, into a folder that other processes share. It always resumes, so a requeued job needs no other flags.
-    pub fn run_one(&self, index: usize, out: &Path) -> Result<()> {
+    pub fn run_one(&self, index: usize, out: &Path) -> Result<Scores> {
         let job = self.plan.job(index)?;
         let _run = self.observer.gather(|warnings| Lock::take(out, true, warnings))?;
         let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
@@ -105,7 +105,8 @@ impl RunFolder<'_> {
         }
         let progress =
             RunProgress::start(self.observer, format!("fold {}", job.name), &[result_path(out, job).exists()], 1);
-        self.run_job(job, out, &progress, 0).with_context(|| format!("fold {}", job.name))
+        self.run_job(job, out, &progress, 0).with_context(|| format!("fold {}", job.name))?;
+        self.scores_of(std::slice::from_ref(job), out)
     }
 
     /// Joins the results of jobs that ran alone.
@@ -127,12 +128,16 @@ impl RunFolder<'_> {
         Ok((self.gather(out)?, claim))
     }
 
-    fn gather(&self, out: &Path) -> Result<Scores> {
+    fn scores_of(&self, jobs: &[Fold], out: &Path) -> Result<Scores> {
         let read = |job: &Fold| files::read_versioned::<FoldResult>(&result_path(out, job), RESULT_VERSION);
-        let results: Vec<FoldResult> = self.plan.jobs.iter().map(read).collect::<Result<_>>()?;
+        let results: Vec<FoldResult> = jobs.iter().map(read).collect::<Result<_>>()?;
         let units = results.iter().flat_map(|result| result.units.clone()).collect();
         let wells = results.into_iter().flat_map(|result| result.scores).collect();
-        let scores = Scores::new(self.plan.config.validation.scheme, units, wells);
+        Ok(Scores::new(self.plan.config.validation.scheme, units, wells))
+    }
+
+    fn gather(&self, out: &Path) -> Result<Scores> {
+        let scores = self.scores_of(&self.plan.jobs, out)?;
         crate::formats::write_csv(&out.join("metrics.csv"), &scores.csv())?;
         files::write_json(&out.join(METRICS), &scores)?;
         Ok(scores)

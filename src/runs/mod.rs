@@ -1,9 +1,8 @@
 //! Run folders: filling and resuming one, reading it back, and what can be learnt from finished ones.
 
 pub mod adapt;
-pub mod compare;
+mod compare;
 pub mod folder;
 pub mod importance;
 mod progress;
 pub mod stored;
-mod wilcoxon;

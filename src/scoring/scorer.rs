@@ -165,7 +165,6 @@ impl Scorer {
         // Derived curves go with the predictions that they were made from, and so are made again.
         let derives = self.scoring.derived || output::has_derived_curves(&file.content);
         for well in file.wells() {
-            self.wells_read.lock().unwrap_or_else(PoisonError::into_inner).extend(well.known_as().map(name_key));
             let failed =
                 |error| ScoredWell { name: well.name.clone(), fault: Some(format!("{error:#}")), ..Default::default() };
             let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
@@ -188,6 +187,17 @@ impl Scorer {
         wells
     }
 
+    /// One of the file's wells, as each model reads it.
+    pub fn read_for_each_model(&self, file: &WellFile, well: &Well, warnings: &mut Vec<Warning>) -> Result<Vec<Logs>> {
+        self.wells_read.lock().unwrap_or_else(PoisonError::into_inner).extend(well.known_as().map(name_key));
+        let read = |model: &Model| {
+            read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
+        };
+        let logs: Vec<Logs> = self.models().into_iter().map(read).collect::<Result<_>>()?;
+        warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
+        Ok(logs)
+    }
+
     fn score_well(
         &self,
         file: &WellFile,
@@ -196,11 +206,7 @@ impl Scorer {
         warnings: &mut Vec<Warning>,
     ) -> Result<ScoredWell> {
         let (place, models) = (file.place(well), self.models());
-        let read = |model: &&Model| {
-            read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
-        };
-        let mut logs: Vec<Logs> = models.iter().map(read).collect::<Result<_>>()?;
-        warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
+        let mut logs = self.read_for_each_model(file, well, warnings)?;
         let chosen = choose(&models, &logs);
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();

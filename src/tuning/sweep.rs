@@ -10,13 +10,13 @@ use toml::Value;
 use super::space::{self, Settings};
 use crate::claim::{Claim, Existing, Output};
 use crate::config::{Config, Source, flatten};
+use crate::evaluation::comparison::{self, Comparison};
 use crate::evaluation::cross_validate::Plan;
 use crate::evaluation::metrics::WellScore;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
 use crate::results::{FORMAT_VERSION, nullable};
-use crate::runs::compare::{self, Comparison};
 use crate::runs::folder::RunFolder;
 use crate::runs::stored::RUN_ENTRIES;
 use crate::table::{Table, figure};
@@ -129,7 +129,8 @@ pub fn run(
         |unused: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(unused)));
     observer.warnings(&warnings[0].iter().filter(is_unused_in_all).cloned().collect::<Vec<_>>());
 
-    let mut output = Output { resumable: true, ..Output::new(out, &[FILE, "sweep.csv", compare::FILE, "report.html"]) };
+    let mut output =
+        Output { resumable: true, ..Output::new(out, &[FILE, "sweep.csv", comparison::FILE, "report.html"]) };
     for ((name, _), ResolvedConfig { config, .. }) in combinations.iter().zip(&configs) {
         output.entries.extend(RUN_ENTRIES.map(|entry| format!("{name}/{entry}")));
         output.inputs.extend(config.data.wells.iter().chain(&config.data.tops).chain(&config.training.init).cloned());
@@ -177,8 +178,8 @@ pub fn run(
         let causes: Vec<String> = failures.iter().map(|error| format!("{error:#}")).collect();
         anyhow::bail!("every run failed:\n{}", causes.join("\n"));
     }
-    let comparison = Comparison::new(&runs, "rmse")?;
-    files::write_json(&out.join(compare::FILE), &comparison)?;
+    let comparison = Comparison::of_runs(&runs, "rmse")?;
+    files::write_json(&out.join(comparison::FILE), &comparison)?;
     crate::formats::write_csv(&out.join("sweep.csv"), &sweep.table())?;
     files::write_json(&out.join(FILE), &sweep)?;
     Ok(Outcome { sweep, comparison, failures, runs, claim })

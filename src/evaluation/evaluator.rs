@@ -1,0 +1,216 @@
+//! Scoring stored models against the measurements of some wells, all on the same rows.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::comparison::{Comparison, TargetComparison, WellRow};
+use super::gate::Gate;
+use super::metrics::{self, Scores, WellScore};
+use super::result::{Evaluation, ModelScores};
+use crate::config::{Data, Scheme};
+use crate::delivery::Delivery;
+use crate::formats::parquet::first_bytes::is_dataset;
+use crate::formats::{PortionReader, WellFile};
+use crate::inference::{self, Prediction};
+use crate::kernels::Compute;
+use crate::models::Model;
+use crate::results::FORMAT_VERSION;
+use crate::scoring::scorer::{NamedModel, Scorer, ScoringOptions};
+use crate::warning::{self, Warning};
+use crate::well::{Logs, Well};
+use crate::{files, hint, parallel, scoring};
+
+pub struct Evaluator {
+    /// It reads the wells, as it would to score them.
+    scorer: Scorer,
+    names: Vec<String>,
+    /// Those that every model predicts, with their units.
+    targets: BTreeMap<String, String>,
+    gate: Gate,
+}
+
+/// What some files have given. Only the figures are kept of each well.
+#[derive(Default)]
+pub struct Findings {
+    wells: Vec<WellFindings>,
+    pub faults: Vec<String>,
+    pub warnings: Vec<Warning>,
+}
+
+/// Each list has an item for each model.
+struct WellFindings {
+    name: String,
+    scores: Vec<Vec<WellScore>>,
+    is_training_well: Vec<bool>,
+}
+
+impl Findings {
+    pub fn of_fault(error: &anyhow::Error) -> Self {
+        Self { faults: vec![format!("{error:#}")], ..Self::default() }
+    }
+
+    pub fn together(all: impl IntoIterator<Item = Self>) -> Self {
+        let mut whole = Self::default();
+        for own in all {
+            whole.wells.extend(own.wells);
+            whole.faults.extend(own.faults);
+            whole.warnings.extend(own.warnings);
+        }
+        whole
+    }
+}
+
+impl Evaluator {
+    pub fn new(models: Vec<NamedModel>, data: &Data, gate: Gate, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let Model { recipe, units, .. } = &*models.first().context("there is no model to evaluate")?.model;
+        let mut targets = BTreeMap::from_iter(recipe.targets.iter().cloned().zip(units.iter().cloned()));
+        for NamedModel { name, model } in &models {
+            for (target, _) in targets.extract_if(.., |target, _| !model.recipe.targets.contains(target)) {
+                warnings.push(Warning::notice(format!("{name} does not predict {target}, so that is not evaluated")));
+            }
+        }
+        ensure!(!targets.is_empty(), "the models have no target in common");
+        gate.check_limits(&Vec::from_iter(targets.keys().cloned()))?;
+        let mut names: Vec<String> = Vec::new();
+        for (number, model) in (1..).zip(&models) {
+            let is_shared = models.iter().filter(|other| other.name == model.name).count() > 1;
+            names.push(if is_shared { format!("{} ({number})", model.name) } else { model.name.clone() });
+        }
+        Ok(Self { scorer: Scorer::new(models, data, ScoringOptions::default(), warnings)?, names, targets, gate })
+    }
+
+    pub fn scorer(&self) -> &Scorer {
+        &self.scorer
+    }
+
+    /// Of a Parquet table, only a few wells are in memory at a time.
+    pub fn of_path(&self, path: &Path, compute: &Compute) -> Findings {
+        let options = &self.scorer.options;
+        let attempt = || {
+            if !is_dataset(path) {
+                return Ok(Vec::from_iter(
+                    WellFile::read_all(path, options)?.iter().map(|file| self.of_file(file, compute)),
+                ));
+            }
+            let reader = PortionReader::open(path, options)?;
+            let portions = Vec::from_iter(0..reader.portions.count);
+            parallel::side_by_side(&portions, |&portion| Ok(self.of_file(&reader.read(portion)?, compute)))
+        };
+        attempt().map_or_else(|error| Findings::of_fault(&error), Findings::together)
+    }
+
+    pub fn of_file(&self, file: &WellFile, compute: &Compute) -> Findings {
+        let mut findings = Findings { warnings: file.placed_warnings(), ..Findings::default() };
+        for well in file.wells() {
+            match self.of_well(file, &well, compute, &mut findings.warnings) {
+                Ok(found) => findings.wells.extend(found),
+                Err(error) => findings.faults.push(format!("{error:#}")),
+            }
+        }
+        findings
+    }
+
+    /// `None` if the well has nothing to compare with.
+    fn of_well(
+        &self,
+        file: &WellFile,
+        well: &Well,
+        compute: &Compute,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Option<WellFindings>> {
+        let (place, models) = (file.place(well), self.scorer.models());
+        let logs = self.scorer.read_for_each_model(file, well, warnings)?;
+        if !self.targets.keys().any(|target| logs[0].has_valid(target)) {
+            let targets = Vec::from_iter(self.targets.keys().map(String::as_str)).join(" or ");
+            warnings.push(Warning::notice(format!("no measured {targets}; left out")).at(place));
+            return Ok(None);
+        }
+        let mut predictions = Vec::new();
+        for ((model, logs), name) in models.iter().zip(&logs).zip(&self.names) {
+            let mut own = inference::predict(model, logs, compute).with_context(|| format!("{place}, by {name}"))?;
+            Delivery::default().deliver(logs, &mut own).context(place.clone())?;
+            warnings.extend(warning::placed(&scoring::doubts(model, logs, &own), &place));
+            predictions.push(own);
+        }
+        let mut scores = vec![Vec::new(); models.len()];
+        for target in self.targets.keys() {
+            let of_target = Vec::from_iter(predictions.iter().flatten().filter(|own| own.target == *target));
+            let rows = shared_rows(&of_target, &logs);
+            if rows.is_empty() && logs[0].has_valid(target) {
+                let text = format!("no depth has both a measured and a predicted {target}; left out of its figures");
+                warnings.push(Warning::changes_numbers(text).at(&place));
+            }
+            for ((scores, prediction), logs) in scores.iter_mut().zip(of_target).zip(&logs) {
+                scores.extend(WellScore::on_rows(logs, prediction, &rows, None, [&files::file_name(&file.path), ""]));
+            }
+        }
+        let is_training_well = models.iter().zip(&logs).map(|(model, logs)| model.has_learnt_from(logs)).collect();
+        Ok(Some(WellFindings { name: well.name.clone(), scores, is_training_well }))
+    }
+
+    /// It is an error if no well has been scored.
+    pub fn conclude(&self, findings: Findings, warnings: &mut Vec<Warning>) -> Result<Evaluation> {
+        let Findings { wells, faults, warnings: of_wells } = findings;
+        warnings.extend(of_wells.into_iter().chain(self.scorer.doubts_of_tables()));
+        let models = Vec::from_iter((0..self.names.len()).map(|model| self.scores_of(model, &wells)));
+        let why = faults.iter().map(|fault| format!("\n{fault}")).collect::<String>();
+        ensure!(!models[0].scores.wells.is_empty(), "no well has both a measurement and a prediction of it{why}");
+        warnings.extend(models.iter().filter_map(ModelScores::caveat).map(Warning::changes_numbers));
+        let checks = self.gate.checks(&models[0].scores);
+        Ok(Evaluation {
+            scores: models[0].scores.clone(),
+            comparison: (models.len() > 1).then(|| self.compare(&models)),
+            passed: faults.is_empty() && checks.iter().all(|check| check.passed),
+            faults: faults.iter().map(|fault| hint::with_flags(fault).into()).collect(),
+            models,
+            checks,
+        })
+    }
+
+    fn scores_of(&self, model: usize, wells: &[WellFindings]) -> ModelScores {
+        let is_learnt = |well: &&WellFindings| well.is_training_well[model] && !well.scores[model].is_empty();
+        let training_wells = Vec::from_iter(wells.iter().filter(is_learnt).map(|well| well.name.clone()));
+        let by_well = wells.iter().flat_map(|well| well.scores[model].clone()).collect();
+        let scores = Scores::new(Scheme::BlindWells, self.targets.clone(), by_well);
+        ModelScores {
+            name: self.names[model].clone(),
+            checksum: self.scorer.models()[model].checksum.clone(),
+            scores: Scores { optimistic: !training_wells.is_empty(), ..scores },
+            training_wells,
+        }
+    }
+
+    fn compare(&self, models: &[ModelScores]) -> Comparison {
+        let (first, mut targets) = (&models[0].scores, BTreeMap::new());
+        for target in first.summary.keys() {
+            let by_model = Vec::from_iter(models.iter().map(|model| metrics::per_well(&model.scores.wells, target)));
+            let row = |&well: &&str| WellRow {
+                well: well.into(),
+                rows: first
+                    .wells
+                    .iter()
+                    .filter(|own| own.well == well && own.target == *target)
+                    .map(|own| own.rows)
+                    .sum(),
+                values: by_model.iter().map(|wells| wells[well].get("rmse")).collect(),
+            };
+            let wells = by_model[0].keys().map(row).collect();
+            targets.insert(target.clone(), TargetComparison::new(&self.targets[target], &self.names, wells));
+        }
+        let (runs, metric) = (self.names.clone(), "rmse".into());
+        Comparison { format_version: FORMAT_VERSION, runs, metric, targets, notes: Vec::new() }
+    }
+}
+
+/// The rows that count for every model's prediction of one target. Each model has read the well into its own `logs`.
+fn shared_rows(predictions: &[&Prediction], logs: &[Logs]) -> Vec<usize> {
+    let measured = Vec::from_iter(predictions.iter().zip(logs).map(|(own, logs)| logs.trusted(&own.target)));
+    let is_compared = |row: usize| {
+        predictions.iter().zip(&measured).all(|(own, measured)| !(own.predicted[row] - measured[row]).is_nan())
+    };
+    let shared =
+        Vec::from_iter((0..logs[0].rows).map(|row| if is_compared(row) { measured[0][row] } else { f64::NAN }));
+    inference::scored_rows(&shared, &predictions[0].predicted, |row| predictions.iter().any(|own| own.lacks_input[row]))
+}
