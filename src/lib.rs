@@ -105,7 +105,7 @@ pub use formats::{Decimal, DepthUnit, HeaderFacts, HeaderItem};
 pub use hint::Hint;
 pub use inference::Prediction;
 pub use kernels::DeviceChoice as Device;
-pub use observer::{Observer, Progress};
+pub use observer::{Epoch, Observer, Progress};
 pub use scoring::options::{ScoringOptions, SonicUnit};
 pub use seismic::wavelet::WaveletKind;
 pub use seismic::well_settings::Upscale;

@@ -1,5 +1,6 @@
 //! How long work reports to its caller, and how the caller stops it. Nothing outside `cli` prints.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::warning::Warning;
@@ -15,6 +16,9 @@ pub trait Observer: Sync {
 
     /// A task has started, advanced or ended.
     fn progress(&self, _progress: &Progress) {}
+
+    /// A network has ended an epoch, and its checkpoint has been written. Its training waits for this to return.
+    fn epoch(&self, _epoch: &Epoch) {}
 
     /// Asked between steps of the work. Once it is true, the work ends with an error of the kind `Cancelled`.
     fn is_cancelled(&self) -> bool {
@@ -40,6 +44,30 @@ pub struct Progress<'a> {
     pub is_part: bool,
     /// Whether `done` is a percentage of work whose pace varies. `detail` then gives the time that is left.
     pub is_share: bool,
+}
+
+/// The figures of one network's epoch.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Epoch {
+    /// The fold that it is trained for. That of the model which learns from every well is `final`.
+    pub fold: String,
+    /// Tells the networks of a fold apart.
+    pub network: String,
+    /// From 1.
+    pub epoch: usize,
+    /// The most epochs that it will take.
+    pub max_epochs: usize,
+    /// The mean over its steps, in scaled units.
+    pub train_loss: f64,
+    /// On the rows that are held out for early stopping, if there are any.
+    pub validation_loss: Option<f64>,
+    /// On the same rows: by target, the mean of the wells' RMSEs in its unit.
+    pub validation_rmse: BTreeMap<String, f64>,
+    /// That of its last step.
+    pub learning_rate: f64,
+    /// How long it took.
+    pub seconds: f64,
 }
 
 /// Ignores everything.

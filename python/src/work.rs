@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use wellsonic::{Error, Observer, Progress, Warning};
+use wellsonic::{Epoch, Error, Observer, Progress, Warning};
 
 use crate::settings::as_keyword;
 
@@ -15,12 +15,21 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 enum News {
     Warnings(Vec<Warning>),
     Note(String),
-    Progress { task: String, done: usize, total: usize, detail: String, ended: bool },
+    Progress {
+        task: String,
+        done: usize,
+        total: usize,
+        detail: String,
+        ended: bool,
+    },
+    /// With the way to tell the training that it may go on.
+    Epoch(Epoch, Sender<()>),
 }
 
 struct Relay<'a> {
     news: Sender<News>,
     is_cancelled: &'a AtomicBool,
+    wants_epochs: bool,
 }
 
 impl Observer for Relay<'_> {
@@ -36,6 +45,15 @@ impl Observer for Relay<'_> {
         let Progress { task, done, total, detail, ended, is_part, .. } = *progress;
         if !is_part {
             _ = self.news.send(News::Progress { task: task.into(), done, total, detail: detail.into(), ended });
+        }
+    }
+
+    fn epoch(&self, epoch: &Epoch) {
+        if self.wants_epochs {
+            let (go_on, answer) = channel();
+            _ = self.news.send(News::Epoch(epoch.clone(), go_on));
+            // No answer comes if the caller has raised an exception.
+            self.is_cancelled.fetch_or(answer.recv().is_err(), Relaxed);
         }
     }
 
@@ -64,7 +82,8 @@ impl<'py> Caller<'py> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|error| self.error("Device", &format!("cannot start threads: {error}")))?;
         let ((sender, receiver), is_cancelled) = (channel(), AtomicBool::new(false));
-        let relay = Relay { news: sender, is_cancelled: &is_cancelled };
+        let wants_epochs = self.0.getattr("wants_epochs")?.extract()?;
+        let relay = Relay { news: sender, is_cancelled: &is_cancelled, wants_epochs };
         let (listened, result) = std::thread::scope(|scope| {
             let worker = scope.spawn(move || pool.install(|| work(&relay)));
             let listened = self.listen(receiver);
@@ -108,6 +127,11 @@ impl<'py> Caller<'py> {
                 self.0.call_method1("warn", (format!("{:?}", warning.severity), warning.spelled(as_keyword))).map(drop)
             }),
             News::Note(text) => self.0.call_method1("note", (text,)).map(drop),
+            News::Epoch(epoch, go_on) => {
+                self.0.call_method1("epoch", (pythonize::pythonize(self.py(), &epoch)?,))?;
+                _ = go_on.send(());
+                Ok(())
+            }
             News::Progress { task, done, total, detail, ended } => {
                 self.0.call_method1("progress", (task, done, total, detail, ended)).map(drop)
             }

@@ -11,6 +11,7 @@ A well may be a path, a `lasio.LASFile`, a welly well or a `pandas.DataFrame`. T
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._epoch import Epoch
 from ._errors import (
     ConfigError,
     DataError,
@@ -21,6 +22,7 @@ from ._errors import (
     InternalError,
     MissingFileError,
     ModelError,
+    StoppedError,
     WellsonicError,
     WellsonicWarning,
 )
@@ -41,6 +43,7 @@ __all__ = [
     "DataWarning",
     "DeviceError",
     "DivergedError",
+    "Epoch",
     "Evaluation",
     "FileError",
     "InternalError",
@@ -49,6 +52,7 @@ __all__ = [
     "ModelError",
     "Prediction",
     "Run",
+    "StoppedError",
     "Tie",
     "WellsonicError",
     "WellsonicWarning",

@@ -4,9 +4,13 @@ import sys
 import warnings
 from pathlib import Path
 from types import FrameType
+from typing import Any
+
+import numpy as np
 
 from . import _errors as errors
 from ._display import ProgressDisplay
+from ._epoch import Epoch, Progress
 
 _ERRORS: dict[str, type[errors.WellsonicError]] = {
     "Data": errors.DataError,
@@ -30,11 +34,13 @@ def _users_stack_level() -> int:
 class Caller:
     """Its methods are called on the thread that called the library."""
 
-    def __init__(self, threads: int | None = None, progress: bool = False) -> None:
+    def __init__(self, threads: int | None = None, progress: Progress = False) -> None:
         if threads is not None and not 1 <= threads <= 1024:
             raise errors.ConfigError(f"threads must be from 1 to 1024, or None for all cores, not {threads}")
         self.threads = threads or 0
-        self._display = ProgressDisplay() if progress else None
+        self._on_epoch = progress if callable(progress) else None
+        self._display = ProgressDisplay() if progress and self._on_epoch is None else None
+        self.wants_epochs = self._on_epoch is not None
 
     def warn(self, severity: str, text: str) -> None:
         category = errors.DataWarning if severity == "ChangesNumbers" else errors.WellsonicWarning
@@ -47,6 +53,12 @@ class Caller:
     def progress(self, task: str, done: int, total: int, detail: str, ended: bool) -> None:
         if self._display:
             self._display.show(done / max(total, 1), detail, ended)
+
+    def epoch(self, figures: dict[str, Any]) -> None:
+        epoch = Epoch(**figures)
+        answer = self._on_epoch(epoch) if self._on_epoch else None
+        if isinstance(answer, (bool, np.bool_)) and not answer:
+            raise errors.StoppedError(f"`progress` stopped the run after epoch {epoch.epoch} of fold {epoch.fold}")
 
     def error(self, kind: str, text: str) -> errors.WellsonicError:
         usual = errors.FileError if kind.startswith("Io") else errors.InternalError

@@ -33,6 +33,10 @@ class DivergedError(WellsonicError, ArithmeticError):
     """Training gave a loss that is not a number."""
 
 
+class StoppedError(WellsonicError):
+    """A `progress` function returned False."""
+
+
 class InternalError(WellsonicError, RuntimeError):
     """A bug in wellsonic."""
 

@@ -17,6 +17,7 @@ import pandas as pd
 from . import _native, _wells
 from ._caller import Caller, QuietCaller
 from ._display import framed
+from ._epoch import Progress
 from ._errors import ConfigError, ModelError
 from ._model import Device, Model, as_model, load
 from ._settings import Reading, by_key, plain, side_tables
@@ -163,7 +164,7 @@ def train(
     overwrite: bool = False,
     device: Device = "auto",
     threads: int | None = None,
-    progress: bool = True,
+    progress: Progress = True,
     **reading: "Unpack[Reading]",
 ) -> Run:
     """Cross-validate by well, and then fit the final model on all wells, as `wellsonic train` does.
@@ -180,13 +181,16 @@ def train(
         overwrite: Replace the run in `out`, once the new one is whole.
         device: Where networks run. A GPU needs a build with `wgpu`.
         threads: All cores if None. The result does not depend on it.
-        progress: Show the progress, and each fold's result as it ends.
+        progress: Whether to show the progress, and each fold's result as it ends. Or a function, which is called on
+            this thread with an `Epoch` after each epoch of each network. It stops the run by raising an exception,
+            which this call then raises, or by returning False. With `out`, such a run can be resumed.
 
     Raises:
         ConfigError: A setting is wrong.
         DataError: A well cannot be read, or the wells do not suit the config.
         DivergedError: The loss is no longer a number.
         FileError: `out` holds a result already.
+        StoppedError: The `progress` function returned False.
     """
     sections = dict(config) if isinstance(config, Mapping) else {}
     overrides = {key: sections.pop(key) for key in list(sections) if key.split(".")[0] in _SECTIONS and "." in key}
@@ -206,7 +210,7 @@ def adapt(
     overwrite: bool = False,
     device: Device = "auto",
     threads: int | None = None,
-    progress: bool = True,
+    progress: Progress = True,
     **reading: "Unpack[Reading]",
 ) -> Run:
     """Adapt a model to a few wells that have a sonic log, as `wellsonic adapt` does.

@@ -15,7 +15,7 @@ use crate::evaluation::metrics::{Scores, WellScore};
 use crate::inference::Prediction;
 use crate::kernels::DeviceChoice;
 use crate::models::Model;
-use crate::observer::{Observer, Progress};
+use crate::observer::{Epoch, Observer, Progress};
 use crate::training::start::ResolvedConfig;
 use crate::warning::Warning;
 
@@ -219,6 +219,10 @@ impl Observer for Recorder<'_> {
 
     fn progress(&self, progress: &Progress) {
         self.observer.progress(progress);
+    }
+
+    fn epoch(&self, epoch: &Epoch) {
+        self.observer.epoch(epoch);
     }
 
     fn is_cancelled(&self) -> bool {

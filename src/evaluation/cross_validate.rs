@@ -138,7 +138,7 @@ impl Plan {
     /// A context for one job that shows its progress and writes nothing.
     pub fn context<'a>(&'a self, job: &Fold, compute: &'a Compute, observer: &'a dyn Observer) -> FitContext<'a> {
         FitContext {
-            label: format!("fold {}", job.name),
+            fold: job.name.clone(),
             learns_from_every_row: job.test.is_empty(),
             ..FitContext::new(compute, observer, self.start.as_deref())
         }

@@ -13,8 +13,8 @@ pub struct FitContext<'a> {
     pub observer: &'a dyn Observer,
     /// The model to fine-tune.
     pub pretrained: Option<&'a Model>,
-    /// Shown with progress; empty for none.
-    pub label: String,
+    /// The name of the fold, which is shown with progress; empty for a fit that shows none.
+    pub fold: String,
     /// Told of each share of the fit that is done, where that is part of a longer run.
     pub on_progress: Option<&'a (dyn Fn(f64) + Sync)>,
     /// For checkpoints, which are resumed from if they exist.
@@ -30,12 +30,11 @@ pub struct FitContext<'a> {
 impl<'a> FitContext<'a> {
     /// Shows no progress and writes nothing.
     pub fn new(compute: &'a Compute, observer: &'a dyn Observer, pretrained: Option<&'a Model>) -> Self {
-        let label = String::new();
         Self {
             compute,
             observer,
             pretrained,
-            label,
+            fold: String::new(),
             on_progress: None,
             checkpoint_dir: None,
             tensorboard: None,

@@ -14,7 +14,7 @@ use crate::config::{Schedule, Training};
 use crate::dataset::Subset;
 use crate::dataset::windows::{Sampler, Window, Windowing};
 use crate::networks::Network;
-use crate::observer::Task;
+use crate::observer::{self, Cancelled, Task};
 use crate::stats;
 use crate::warning::Warning;
 
@@ -94,10 +94,9 @@ impl EpochLoop<'_> {
         let board_folder = context.tensorboard.as_deref().filter(|_| self.logs_live);
         let mut tensorboard =
             board_folder.map(|folder| TensorBoardWriter::open(folder, self.place, &state.history, context.observer));
-        let (task, done) = (format!("{} {}", context.label, self.name), state.history.epochs.len());
+        let (task, done) = (format!("fold {} {}", context.fold, self.name), state.history.epochs.len());
         let start_task = if context.on_progress.is_some() { Task::start_part } else { Task::start };
-        let progress =
-            (!context.label.is_empty()).then(|| start_task(context.observer, task, done, self.most_epochs()));
+        let progress = (!context.fold.is_empty()).then(|| start_task(context.observer, task, done, self.most_epochs()));
         let share_per_epoch = self.share / self.most_epochs().max(1) as f64;
         context.advance(done as f64 * share_per_epoch);
         while !self.is_over(&state.history) {
@@ -111,7 +110,7 @@ impl EpochLoop<'_> {
             let seconds = start.elapsed().as_secs_f64();
             let epoch = Epoch { train_loss, validation_loss, validation_rmse, learning_rate, seconds };
             context.compute.check()?;
-            self.record(epoch, weights, &mut state)?;
+            self.record(epoch.clone(), weights, &mut state)?;
             if let Some(tensorboard) = &mut tensorboard {
                 tensorboard.append(&state.history);
             }
@@ -123,9 +122,27 @@ impl EpochLoop<'_> {
                 progress.advance(&format!("loss {train_loss:.4}{validation}"));
             }
             context.advance(share_per_epoch);
+            self.report(epoch, state.history.epochs.len())?;
         }
         context.advance(self.most_epochs().saturating_sub(state.history.epochs.len()) as f64 * share_per_epoch);
         Ok((state.best, state.history))
+    }
+
+    /// The observer may cancel the work when it has seen the figures.
+    fn report(&self, figures: Epoch, number: usize) -> Result<(), Cancelled> {
+        let Epoch { train_loss, validation_loss, validation_rmse, learning_rate, seconds } = figures;
+        self.context.observer.epoch(&observer::Epoch {
+            fold: self.context.fold.clone(),
+            network: self.name.clone(),
+            epoch: number,
+            max_epochs: self.most_epochs(),
+            train_loss,
+            validation_loss,
+            validation_rmse,
+            learning_rate,
+            seconds,
+        });
+        self.context.observer.check_cancelled()
     }
 
     fn most_epochs(&self) -> usize {

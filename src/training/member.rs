@@ -193,8 +193,8 @@ impl<'a> MemberTrainer<'a> {
         });
         match &self.settings.method {
             Method::Classical { regression, max_rows } => {
-                if !self.context.label.is_empty() && self.context.on_progress.is_none() {
-                    self.context.observer.note(&format!("{}: fitting {name}", self.context.label));
+                if !self.context.fold.is_empty() && self.context.on_progress.is_none() {
+                    self.context.observer.note(&format!("fold {}: fitting {name}", self.context.fold));
                 }
                 let most_rows = (data.most_rows.min(*max_rows) as f64 * data.effort).ceil() as usize;
                 let fit = self.fit_regressors(regression, data, most_rows, seed, start)?;
