@@ -98,7 +98,7 @@ class Model:
 
         Returns:
             For each target, such as DTC: `DTC_PRED`; `DTC_FILL`, which is the measurement where that is good; `DTC_P10`
-            and `DTC_P90`; and `DTC_FLAG`. They are NaN where the inputs are missing. The index is as for
+            and `DTC_P90`, which are NaN where the inputs are missing; and the integer `DTC_FLAG`. The index is as for
             `wellsonic.read`. `attrs` has the `units`, the `provenance`, and by well the curves and the site `used`.
 
         Raises:
@@ -125,7 +125,7 @@ class Model:
             filled = self._native.fill(natives, settings, scoring, device, caller)
         tables, provenance = filled["tables"], filled["provenance"]
         frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
-        whole = _wells.stacked(frames, _wells.is_collection(wells))
+        whole = _wells.with_whole_flags(_wells.stacked(frames, _wells.is_collection(wells)))
         prediction = Prediction(whole)
         prediction.attrs = whole.attrs | {"provenance": {key[3:].lower(): value for key, value in provenance}}
         prediction.attrs["used"] = filled["used"]

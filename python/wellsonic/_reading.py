@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def read(wells: Wells, *, standard: bool = False, **reading: "Unpack[Reading]") -> pd.DataFrame:
-    """Read LAS, DLIS, CSV or Excel, as the programs do.
+    """Read LAS, DLIS, CSV, Parquet or Excel, as the programs do.
 
     Args:
         wells: A path, a folder or a glob; a `lasio.LASFile`; a welly well or project; a DataFrame of one well, or of

@@ -109,8 +109,8 @@ class Run(Result):
             frames.append(frame)
             places += rows or []
         if places and len(self._inputs) == 1 and self._inputs[0].index is not None:
-            return pd.concat(frames).iloc[np.argsort(places)]
-        return _wells.stacked(frames, by_well=True) if frames else pd.DataFrame()
+            return _wells.with_whole_flags(pd.concat(frames).iloc[np.argsort(places)].copy())
+        return _wells.with_whole_flags(_wells.stacked(frames, by_well=True)) if frames else pd.DataFrame()
 
     @property
     def adaptation(self) -> pd.DataFrame | None:

@@ -314,3 +314,13 @@ def _shared_descriptions(frames: list[pd.DataFrame]) -> dict[str, str]:
         for column in frame.columns:
             texts.setdefault(column, set()).add(frame.attrs.get("descriptions", {}).get(column, ""))
     return {column: min(own) for column, own in texts.items() if len(own) == 1 and min(own)}
+
+
+def with_whole_flags(frame: pd.DataFrame) -> pd.DataFrame:
+    """Each `_FLAG` column of scoring's as integers, which are nullable only if some well has no prediction."""
+    for column in frame.columns:
+        if column.endswith("_FLAG") and column.removesuffix("_FLAG") + "_PRED" in frame.columns:
+            flags = frame[column]
+            if pd.api.types.is_float_dtype(flags) and (flags.dropna() % 1 == 0).all():
+                frame[column] = flags.astype("Int64" if flags.hasnans else "int64")
+    return frame
