@@ -2,6 +2,7 @@
 
 mod check;
 mod kind;
+mod layers;
 mod macros;
 mod member;
 mod method;
@@ -24,7 +25,8 @@ pub use sections::{
     BUILT_IN_MODELS, Config, DEFAULT_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance, Sampling, Scaling,
     Schedule, Scheme, Strategy, Training, Tune, Validation,
 };
-pub use source::{Source, assign, flatten, parse_setting, parse_toml, parse_value, typed};
+pub use source::{Source, assign, flatten, parse_setting, parse_toml, parse_value};
+pub use suggest::typed;
 pub use unused::UnusedSettings;
 
 #[cfg(test)]

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 use super::kind::{Kind, Law};
+use super::layers;
 use super::macros::section;
 use super::method::{Combination, EmpiricalSettings, KnnSettings, Method, Regression, SvrSettings, TreeSettings};
 pub use super::method::{Constants, Kernel, Lithology, Weighting};
@@ -22,6 +23,7 @@ section! {
         dilations: Option<Vec<usize>> = None,
         recurrent: Option<Vec<usize>> = None,
         dense: Option<Vec<usize>> = None,
+        layers: Option<Vec<toml::Table>> = None,
         activation: Option<Activation> = None,
         dropout: Option<f64> = None,
         output: Option<Output> = None,
@@ -82,7 +84,9 @@ impl Model {
     fn settle_network(&mut self, name: &str, batch_size: &mut Option<usize>) -> Result<Method> {
         let Self { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output, .. } =
             self.clone();
-        let mut keys = Keys { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output };
+        let listed = self.layers.as_deref().map(layers::parse).transpose().context("model.layers")?;
+        let mut keys =
+            Keys { window, filters, kernels, dilations, recurrent, dense, layers: listed, activation, dropout, output };
         let network = NetworkSettings::from_keys(name, &mut keys)?;
         self.set_network_keys(keys);
         let batch_size = *batch_size.get_or_insert(if network.is_sequence() { 64 } else { 256 });
@@ -90,9 +94,21 @@ impl Model {
     }
 
     pub fn set_network_keys(&mut self, keys: Keys) {
-        let Keys { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output } = keys;
-        *self =
-            Self { window, filters, kernels, dilations, recurrent, dense, activation, dropout, output, ..self.clone() };
+        let Keys { window, filters, kernels, dilations, recurrent, dense, layers, activation, dropout, output } = keys;
+        let layers = layers.as_deref().map(layers::as_tables);
+        *self = Self {
+            window,
+            filters,
+            kernels,
+            dilations,
+            recurrent,
+            dense,
+            layers,
+            activation,
+            dropout,
+            output,
+            ..self.clone()
+        };
     }
 
     fn settle_forest(&mut self) -> TreeSettings {

@@ -11,7 +11,7 @@ use super::kind::Kind;
 use super::member::MemberSettings;
 use super::presets;
 use super::sections::{BUILT_IN_MODELS, Config, Scaling, Scheme};
-use super::suggest::explain;
+use super::suggest::{explain, typed};
 use super::unused::UnusedSettings;
 use crate::files;
 use crate::hint::INIT;
@@ -165,13 +165,6 @@ fn anchored(folder: &Path, path: &Path) -> PathBuf {
         _ => path.canonicalize(),
     };
     real.unwrap_or(path)
-}
-
-/// As `parse_toml`, for a table.
-pub fn typed<T: DeserializeOwned>(table: Table) -> Result<T> {
-    table
-        .try_into()
-        .map_err(|error: toml::de::Error| anyhow!(explain(error.to_string().trim().replace('\n', " ").as_str())))
 }
 
 impl Source {

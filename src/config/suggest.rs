@@ -1,5 +1,8 @@
 //! What a user may have meant by a key or a value that is not known.
 
+use anyhow::{Result, anyhow};
+use serde::de::DeserializeOwned;
+
 /// What other libraries call the kinds of model.
 const OTHER_NAMES: [(&str, &str); 5] = [
     ("gradient-boosting", "lightgbm lgbm xgboost xgb catboost gbm gbdt gbrt histgradientboosting"),
@@ -22,6 +25,13 @@ pub fn explain(message: &str) -> String {
         }
         _ => message.into(),
     }
+}
+
+/// A table as a type with strict keys. An error is explained.
+pub fn typed<T: DeserializeOwned>(table: toml::Table) -> Result<T> {
+    table
+        .try_into()
+        .map_err(|error: toml::de::Error| anyhow!(explain(error.to_string().trim().replace('\n', " ").as_str())))
 }
 
 fn letters(word: &str) -> String {

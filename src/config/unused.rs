@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::kind::Kind;
+use super::layers;
 use super::method::Kernel;
 use super::model::Model;
 use super::sections::{Config, Loss, Optimizer, Sampling, Schedule, Scheme};
+use crate::networks::{LAYERS, LayerConfig};
 
 const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch max_steps_per_epoch \
     loss huber_delta \
@@ -80,6 +82,9 @@ impl UnusedSettings {
         for (applies, section, keys) in by_kind {
             unused.unless(applies, section, keys, format!("model.kind {kind} has no use for it"));
         }
+        let listed = model.layers.as_deref().and_then(|own| layers::parse(own).ok()).unwrap_or_default();
+        let takes_rate = kind != Kind::Network(LAYERS) || listed.iter().any(LayerConfig::takes_dropout_rate);
+        unused.unless(takes_rate, "model", "dropout", "model.layers has no dropout layer without a rate");
         let inputs = config.data.inputs.iter().chain(config.data.uses.values().flatten());
         let trend_is_input = model.trend.as_ref().is_none_or(|trend| inputs.into_iter().any(|input| input == trend));
         unused.unless(trend_is_input, "model", "trend", "that curve is not an input");

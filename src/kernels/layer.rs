@@ -78,6 +78,8 @@ pub enum Layer {
     /// Layers with different numbers drop different values.
     Dropout {
         mask: u64,
+        /// In place of the rate of the whole network.
+        rate: Option<f32>,
     },
     /// From here on, only the steps that are predicted.
     OutputSteps,

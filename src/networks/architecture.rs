@@ -87,7 +87,7 @@ impl Architecture {
         self.module(&Compute::portable(), Pcg64Mcg::new(0))
     }
 
-    /// What a GPU's fused kernels run; `None` unless the network is a `Sequential`.
+    /// What a GPU's fused kernels run; `None` unless the network is a `Sequential` of fused layers.
     #[cfg(feature = "wgpu")]
     pub fn sequential_spec(&self) -> Option<crate::kernels::SequentialSpec> {
         let layers = self.bare_module().sequential_layers()?;
@@ -130,8 +130,9 @@ impl Architecture {
     pub fn check(&self) -> Result<()> {
         let mut sizes = Vec::new();
         collect_numbers(&serde_json::to_value(self)?, &mut sizes);
-        let are_sane = sizes.len() < 100 && sizes.iter().all(|size| (1..=MAX_SIZE).contains(size));
+        let are_sane = sizes.len() < 400 && sizes.iter().all(|size| (1..=MAX_SIZE).contains(size));
         ensure!(are_sane, "a network size is not from 1 to {MAX_SIZE}");
+        self.design.check(self.window)?;
         let parameters = self.parameters();
         let count: usize = parameters.iter().map(Parameter::len).sum();
         ensure!(count <= MAX_PARAMETERS, "the network has {count} parameters, over the limit of {MAX_PARAMETERS}");

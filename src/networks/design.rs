@@ -14,6 +14,11 @@ pub trait Design: Sized {
     /// Takes the keys that it needs, `window` and `dropout` among them, and sets the absent ones to its defaults.
     fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self>;
 
+    /// Refuses what `init` could not build, since a stored design has not passed through `from_keys`.
+    fn check(&self, _window: usize) -> Result<()> {
+        Ok(())
+    }
+
     /// Random weights must come from `builder`, and never from Burn's global generator, which threads share.
     ///
     /// The module's last two parameters must be its output layer's weight and bias, with the outputs in their last

@@ -7,7 +7,7 @@ use super::design::Design;
 use super::keys::Keys;
 use super::layers::Builder;
 use super::module::AnyModule;
-use super::{cnn_gru, dnn, lstm, unet};
+use super::{cnn_gru, dnn, layer_list, lstm, unet};
 
 /// Declares every design, with the values of `model.kind` that stand for it.
 macro_rules! designs {
@@ -28,6 +28,12 @@ macro_rules! designs {
                 }
             }
 
+            pub fn check(&self, window: usize) -> Result<()> {
+                match self {
+                    $(Self::$Variant(config) => config.check(window),)+
+                }
+            }
+
             pub fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Box<dyn AnyModule> {
                 match self {
                     $(Self::$Variant(config) => Box::new(config.init(inputs, outputs, builder)),)+
@@ -42,4 +48,8 @@ designs! {
     Lstm(lstm::LstmConfig) = "bilstm" | "lstm",
     Dnn(dnn::DnnConfig) = "dnn",
     Unet(unet::UnetConfig) = "unet",
+    Layers(layer_list::LayerListConfig) = "layers",
 }
+
+/// The kind whose layers the config lists.
+pub const LAYERS: &str = "layers";

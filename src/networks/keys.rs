@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::layer_config::LayerConfig;
 use super::layers::{ConvConfig, HeadConfig};
 use crate::kernels::Activation;
 
@@ -23,6 +24,7 @@ pub struct Keys {
     pub dilations: Option<Vec<usize>>,
     pub recurrent: Option<Vec<usize>>,
     pub dense: Option<Vec<usize>>,
+    pub layers: Option<Vec<LayerConfig>>,
     pub activation: Option<Activation>,
     pub dropout: Option<f64>,
     pub output: Option<Output>,

@@ -4,6 +4,8 @@
 //! Sequences are `[steps, batch, channels]`. Weights are stored so that a row of inputs multiplies from the left.
 
 use burn::module::{Module, Param, ParamId};
+use burn::nn::attention::{MhaInput, MultiHeadAttention, MultiHeadAttentionConfig};
+use burn::nn::{LayerNorm, LayerNormConfig, Linear};
 use burn::tensor::{Shape, Tensor, TensorData};
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
@@ -60,6 +62,21 @@ impl<'a> Builder<'a> {
             bias_hh: self.parameter([directions * gates], units),
             spec,
         }
+    }
+
+    /// With `skip`, it adds its input to its result.
+    pub fn attention(&mut self, channels: usize, heads: usize, skip: bool) -> Attention {
+        // Burn's own first weights are never drawn, since they are replaced before they are used.
+        let mut heads = MultiHeadAttentionConfig::new(channels, heads).with_dropout(0.0).init(&self.compute.device);
+        for projection in [&mut heads.query, &mut heads.key, &mut heads.value, &mut heads.output] {
+            let weight = self.parameter([channels, channels], channels);
+            *projection = Linear { weight, bias: Some(self.parameter([channels], channels)) };
+        }
+        Attention { heads, skip }
+    }
+
+    pub fn norm(&self, channels: usize) -> LayerNorm {
+        LayerNormConfig::new(channels).init(&self.compute.device)
     }
 }
 
@@ -149,6 +166,31 @@ impl Forward for Recurrent {
     }
 }
 
+/// Self-attention among the depths of a window.
+#[derive(Module, Debug)]
+pub struct Attention {
+    heads: MultiHeadAttention,
+    skip: bool,
+}
+
+impl Forward for Attention {
+    /// # Shapes
+    ///
+    /// - x, output: `[steps, batch, channels]`
+    fn forward(&self, x: Tensor<3>, _pass: &Pass) -> Tensor<3> {
+        let by_window = x.clone().swap_dims(0, 1);
+        let attended = self.heads.forward(MhaInput::self_attn(by_window)).context.swap_dims(0, 1);
+        if self.skip { x + attended } else { attended }
+    }
+}
+
+/// Over the channels of each depth.
+impl Forward for LayerNorm {
+    fn forward(&self, x: Tensor<3>, _pass: &Pass) -> Tensor<3> {
+        LayerNorm::forward(self, x)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use burn::nn::{LayerNorm, LayerNormConfig, Linear, LinearConfig};
@@ -175,7 +217,7 @@ mod tests {
         }
         .train();
         let x = compute.tensor((0..42).map(|i| (i as f32).sin()).collect(), [7, 3, 2]).autodiff();
-        let pass = &Pass { kernels: compute.path, dropout_rate: 0.0, dropout_seed: 0, last_only: false };
+        let pass = &Pass { kernels: compute.path, dropout_rate: None, dropout_seed: 0, last_only: false };
         let y = mixed.output.forward(mixed.gru.forward(mixed.norm.forward(mixed.conv.forward(x, pass)), pass));
         let grads = (y.clone() * y).sum().backward();
         [values(mixed.conv.weight.grad(&grads).unwrap()), values(mixed.norm.gamma.grad(&grads).unwrap())].concat()

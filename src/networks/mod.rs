@@ -9,6 +9,8 @@ mod design;
 mod designs;
 mod dnn;
 mod keys;
+mod layer_config;
+mod layer_list;
 mod layers;
 mod lstm;
 mod module;
@@ -19,7 +21,8 @@ mod stored;
 mod unet;
 
 pub use architecture::{Architecture, NetworkSettings};
-pub use designs::KINDS;
+pub use designs::{KINDS, LAYERS};
 pub use keys::{Keys, Output};
+pub use layer_config::LayerConfig;
 pub use network::Network;
 pub use runner::{PASSES_AT_ONCE, Runner};

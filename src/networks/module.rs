@@ -36,7 +36,7 @@ pub trait AnyModule: Forward + Send + Sync {
     fn tracked(&self) -> Box<dyn AnyModule>;
     /// An error names any layer that keeps state beside its weights.
     fn check_stateless(&self) -> Result<()>;
-    /// The layers that `forward` runs, if it is a `Sequential`. No other module has a way to claim any.
+    /// The layers that `forward` runs, if it is a `Sequential` of fused ones. No other module can claim any.
     #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU reads the list of layers"))]
     fn sequential_layers(&self) -> Option<Vec<Layer>>;
     /// Each parameter's values, or its gradient if `gradients` are given.
@@ -166,19 +166,20 @@ impl ModuleVisitor for Flattener<'_> {
 #[derive(Clone, Copy, Debug)]
 pub struct Pass {
     pub kernels: Path,
-    pub dropout_rate: f32,
+    /// `None` outside training.
+    pub dropout_rate: Option<f32>,
     pub dropout_seed: u64,
     /// Whether only the last step of each window is predicted.
     pub last_only: bool,
 }
 
 impl Pass {
-    /// Dropout layers with different numbers drop different values.
-    pub fn dropout(&self, x: Tensor<3>, mask: u64) -> Tensor<3> {
-        if self.dropout_rate == 0.0 {
-            return x;
+    /// Dropout layers with different numbers drop different values. A layer may have a rate of its own.
+    pub fn dropout(&self, x: Tensor<3>, mask: u64, own_rate: Option<f32>) -> Tensor<3> {
+        match self.dropout_rate.map(|usual| own_rate.unwrap_or(usual)) {
+            None | Some(0.0) => x,
+            Some(rate) => self.kernels.dropout(x, rate, self.dropout_seed.wrapping_mul(2 * mask + 1)),
         }
-        self.kernels.dropout(x, self.dropout_rate, self.dropout_seed.wrapping_mul(2 * mask + 1))
     }
 
     /// The steps that are predicted.

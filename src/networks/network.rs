@@ -58,7 +58,7 @@ impl Network {
         self.architecture().shard_windows() * if self.compute().is_threaded() { 1 } else { SHARDS_PER_DEVICE_PASS }
     }
 
-    fn pass(&self, dropout_rate: f32, dropout_seed: u64) -> Pass {
+    fn pass(&self, dropout_rate: Option<f32>, dropout_seed: u64) -> Pass {
         Pass { kernels: self.compute().path, dropout_rate, dropout_seed, last_only: self.architecture().last_only }
     }
 
@@ -69,7 +69,7 @@ impl Network {
     /// - x: `[steps, batch, inputs]`
     /// - output: `[steps, batch, outputs]`, or `[1, batch, outputs]` if only the last step is predicted
     pub fn forward(&self, x: Tensor<3>) -> Tensor<3> {
-        self.module.forward(x, &self.pass(0.0, 0))
+        self.module.forward(x, &self.pass(None, 0))
     }
 
     /// The gradient of a loss by `weights`, with dropout. Given the network's output, `loss_gradient` gives the
@@ -83,7 +83,7 @@ impl Network {
     ) -> Tensor<1> {
         // Each call has leaves of its own, so its graph shares no lock with another thread's.
         let tracked = self.module.tracked();
-        let output = tracked.forward(x.autodiff(), &self.pass(dropout_rate, dropout_seed));
+        let output = tracked.forward(x.autodiff(), &self.pass(Some(dropout_rate), dropout_seed));
         let by_output = loss_gradient(output.clone().inner());
         // This sum has the loss's gradient, and spares the graph the operations of the loss itself.
         let mut gradients = (output * by_output.autodiff()).sum().backward();

@@ -11,9 +11,9 @@ use super::module::{AnyModule, Forward, Parameter, Pass};
 use crate::kernels::{Activation, Affine, Cell, Layer, Scan};
 
 /// Each kind of block has its own dropout mask.
-const AFTER_CONVOLUTIONS: Layer = Layer::Dropout { mask: 0 };
-const AFTER_RECURRENT: Layer = Layer::Dropout { mask: 1 };
-const AFTER_DENSE: Layer = Layer::Dropout { mask: 2 };
+const AFTER_CONVOLUTIONS: Layer = Layer::Dropout { mask: 0, rate: None };
+const AFTER_RECURRENT: Layer = Layer::Dropout { mask: 1, rate: None };
+const AFTER_DENSE: Layer = Layer::Dropout { mask: 2, rate: None };
 
 /// Each with a ReLU, and dropout after the last.
 pub fn convolutions(configs: &[ConvConfig]) -> Vec<Layer> {
@@ -42,67 +42,103 @@ pub fn head(config: &HeadConfig, outputs: usize) -> Vec<Layer> {
 
 pub struct Sequential {
     layers: Vec<BuiltLayer>,
+    /// Of its last layer's output.
+    channels: usize,
+    /// Whether it is a residual block, which adds its input to that output.
+    adds_input: bool,
 }
 
 struct BuiltLayer {
-    layer: Layer,
+    kind: &'static str,
+    name: String,
+    /// `None` for a layer that has no fused kernel.
+    fused: Option<Layer>,
     /// `None` for a layer without weights.
     module: Option<Box<dyn AnyModule>>,
 }
 
 impl Sequential {
     pub fn new(inputs: usize, layers: &[Layer], builder: &mut Builder) -> Self {
-        let (mut width, mut built) = (inputs, Vec::new());
-        for &layer in layers {
-            let module: Option<Box<dyn AnyModule>> = match layer {
-                Layer::Conv(spec) => Some(Box::new(builder.conv(width, spec))),
-                Layer::Dense(spec) => Some(Box::new(builder.dense(width, spec))),
-                Layer::Recurrent(spec) => Some(Box::new(builder.recurrent(width, spec))),
-                Layer::Dropout { .. } | Layer::OutputSteps => None,
-            };
-            width = layer.outputs().unwrap_or(width);
-            built.push(BuiltLayer { layer, module });
-        }
-        Self { layers: built }
+        let mut network = Self::empty(inputs);
+        layers.iter().for_each(|&layer| network.add_fused(layer, None, builder));
+        network
+    }
+
+    pub fn empty(inputs: usize) -> Self {
+        Self { layers: Vec::new(), channels: inputs, adds_input: false }
+    }
+
+    /// An empty residual block.
+    pub fn residual(channels: usize) -> Self {
+        Self { adds_input: true, ..Self::empty(channels) }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    pub fn add_fused(&mut self, layer: Layer, name: Option<&str>, builder: &mut Builder) {
+        let (kind, module): (_, Option<Box<dyn AnyModule>>) = match layer {
+            Layer::Conv(spec) => ("conv", Some(Box::new(builder.conv(self.channels, spec)))),
+            Layer::Dense(spec) => ("dense", Some(Box::new(builder.dense(self.channels, spec)))),
+            Layer::Recurrent(spec) => ("rnn", Some(Box::new(builder.recurrent(self.channels, spec)))),
+            Layer::Dropout { .. } | Layer::OutputSteps => ("", None),
+        };
+        self.channels = layer.outputs().unwrap_or(self.channels);
+        self.layers.push(BuiltLayer { kind, name: self.name_for(kind, name), fused: Some(layer), module });
+    }
+
+    /// Adds a layer that has no fused kernel, and that keeps the number of channels.
+    pub fn add_module(&mut self, kind: &'static str, name: Option<&str>, module: impl AnyModule + 'static) {
+        self.layers.push(BuiltLayer {
+            kind,
+            name: self.name_for(kind, name),
+            fused: None,
+            module: Some(Box::new(module)),
+        });
+    }
+
+    /// Layers without a name are numbered by kind, as in `conv0` and `rnn1`. Stored models go by these names.
+    fn name_for(&self, kind: &str, given: Option<&str>) -> String {
+        let number = self.layers.iter().filter(|earlier| earlier.kind == kind).count();
+        given.map_or_else(|| format!("{kind}{number}"), String::from)
     }
 
     /// The same layers, with another module in place of each.
     fn map(&self, mut change: impl FnMut(&dyn AnyModule) -> Box<dyn AnyModule>) -> Box<dyn AnyModule> {
-        let changed =
-            |own: &BuiltLayer| BuiltLayer { layer: own.layer, module: own.module.as_deref().map(&mut change) };
-        Box::new(Self { layers: self.layers.iter().map(changed).collect() })
+        let changed = |own: &BuiltLayer| BuiltLayer {
+            name: own.name.clone(),
+            module: own.module.as_deref().map(&mut change),
+            ..*own
+        };
+        Box::new(Self { layers: self.layers.iter().map(changed).collect(), ..*self })
     }
 }
 
 impl Forward for Sequential {
     fn forward(&self, mut x: Tensor<3>, pass: &Pass) -> Tensor<3> {
-        for BuiltLayer { layer, module } in &self.layers {
-            x = match (module, layer) {
+        let input = self.adds_input.then(|| x.clone());
+        for BuiltLayer { fused, module, .. } in &self.layers {
+            x = match (module, *fused) {
                 (Some(module), _) => module.forward(x, pass),
-                (None, Layer::Dropout { mask }) => pass.dropout(x, *mask),
+                (None, Some(Layer::Dropout { mask, rate })) => pass.dropout(x, mask, rate),
                 (None, _) => pass.output_steps(x),
             };
         }
-        x
+        match input {
+            Some(input) => input + x,
+            None => x,
+        }
     }
 }
 
 impl AnyModule for Sequential {
-    /// Layers are numbered by kind, as in `conv0.weight` and `rnn1.bias_hh`. Stored models go by these names.
     fn parameters(&self) -> Vec<Parameter> {
-        let (mut parameters, mut kinds) = (Vec::new(), Vec::new());
-        for BuiltLayer { layer, module } in &self.layers {
-            let Some(module) = module else { continue };
-            let kind = match layer {
-                Layer::Conv(_) => "conv",
-                Layer::Recurrent(_) => "rnn",
-                _ => "dense",
-            };
-            let number = kinds.iter().filter(|earlier| **earlier == kind).count();
-            for Parameter { name, shape } in module.parameters() {
-                parameters.push(Parameter { name: format!("{kind}{number}.{name}"), shape });
+        let mut parameters = Vec::new();
+        for layer in &self.layers {
+            for Parameter { name, shape } in layer.module.iter().flat_map(|module| module.parameters()) {
+                parameters.push(Parameter { name: format!("{}.{name}", layer.name), shape });
             }
-            kinds.push(kind);
         }
         parameters
     }
@@ -120,7 +156,7 @@ impl AnyModule for Sequential {
     }
 
     fn sequential_layers(&self) -> Option<Vec<Layer>> {
-        Some(self.layers.iter().map(|own| own.layer).collect())
+        self.layers.iter().map(|own| own.fused).collect()
     }
 
     fn flattened(&self, mut gradients: Option<&mut Gradients>) -> Vec<Tensor<1>> {

@@ -70,7 +70,7 @@ impl Forward for Unet {
             }
             x = convolution.forward(x, pass);
         }
-        x = pass.dropout(x, 0);
+        x = pass.dropout(x, 0, None);
         for (convolution, skip) in self.up.iter().zip(skips.into_iter().rev()) {
             x = double(x, skip.dims()[0]);
             x = convolution.forward(Tensor::cat(vec![x, skip], 2), pass);
@@ -81,7 +81,7 @@ impl Forward for Unet {
             x = layer.forward(x, pass);
         }
         if !hidden.is_empty() {
-            x = pass.dropout(x, 2);
+            x = pass.dropout(x, 2, None);
         }
         output.forward(x, pass)
     }

@@ -1,7 +1,7 @@
 //! Where each layer of a sequential network finds its inputs, weights and partial sums, for one batch size.
 
 use super::limits::{Limits, MOST_THREADS, MOST_WORKGROUPS, saved_width};
-use super::product::{Product, Role, Source, Strides};
+use super::product::{Dropout, Product, Role, Source, Strides};
 use super::step_settings::SETTING_VALUES;
 use super::update;
 use crate::kernels::layer::{Activation, Affine, Layer, Scan, SequentialSpec};
@@ -18,7 +18,8 @@ pub const LABEL_PARTS: usize = 4;
 enum Operation {
     Affine(Affine),
     Scan(Scan),
-    Dropout,
+    /// With its own rate, if it has one.
+    Dropout(Option<f32>),
     OutputSteps,
 }
 
@@ -26,7 +27,7 @@ fn operations(layer: &Layer) -> Vec<Operation> {
     match *layer {
         Layer::Conv(spec) | Layer::Dense(spec) => vec![Operation::Affine(spec)],
         Layer::Recurrent(spec) => vec![Operation::Affine(spec.projection()), Operation::Scan(spec)],
-        Layer::Dropout { .. } => vec![Operation::Dropout],
+        Layer::Dropout { rate, .. } => vec![Operation::Dropout(rate)],
         Layer::OutputSteps => vec![Operation::OutputSteps],
     }
 }
@@ -72,14 +73,14 @@ impl Layout {
         let mut stages: Vec<Stage> = Vec::new();
         let (mut steps, mut channels, mut activation) = (network.steps, network.inputs, Activation::Identity);
         let (mut parameters, mut partials) = (0, 0);
-        let (mut drops, mut output_steps) = (false, network.steps);
+        let (mut dropout, mut output_steps) = (None, network.steps);
         for (number, operation) in network.layers.iter().flat_map(operations).enumerate() {
             let rows = steps * batch;
             let (spec, scan) = match operation {
                 Operation::Affine(spec) => (spec, None),
                 Operation::Scan(scan) => (Affine::dense(scan.gate_width(), Activation::Identity), Some(scan)),
-                Operation::Dropout => {
-                    drops = true;
+                Operation::Dropout(rate) => {
+                    dropout = Some(rate.map(f32::to_bits));
                     continue;
                 }
                 Operation::OutputSteps => {
@@ -101,7 +102,7 @@ impl Layout {
                 source: scan.map_or(whole_input, |scan| previous_states(scan, rows)),
                 source_activation: activation,
                 activation: spec.activation,
-                dropout: std::mem::take(&mut drops).then_some(number as u32),
+                dropout: dropout.take().map(|rate_bits| Dropout { layer: number as u32, rate_bits }),
                 first_parameter: parameters,
                 first_partial: partials,
             };

@@ -56,12 +56,20 @@ pub struct Product {
     pub source: Source,
     pub source_activation: Activation,
     pub activation: Activation,
-    /// With dropout on the input, a number that tells its mask from those of other layers.
-    pub dropout: Option<u32>,
+    /// On its input.
+    pub dropout: Option<Dropout>,
     /// Where the weight starts in a fit's state. The bias follows it.
     pub first_parameter: usize,
     /// Where its partial sums start among a fit's.
     pub first_partial: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Dropout {
+    /// Tells its mask from those of other layers.
+    pub layer: u32,
+    /// The bits of its own rate, if it does not take that of the step's settings.
+    pub rate_bits: Option<u32>,
 }
 
 /// Values from one fit to the next in the buffers that all layers share.
@@ -132,10 +140,13 @@ impl Product {
 
 /// What dropout multiplies the input at `index` of a fit by: a hash of that place and the step's seed decides.
 #[cube]
-fn dropout_factor(step_inputs: &Tensor<f32>, step_input: usize, index: usize, #[comptime] layer: u32) -> f32 {
-    let rate = step_inputs[step_input + DROPOUT_RATE];
+fn dropout_factor(step_inputs: &Tensor<f32>, step_input: usize, index: usize, #[comptime] dropout: Dropout) -> f32 {
+    let mut rate = step_inputs[step_input + DROPOUT_RATE];
+    if comptime!(dropout.rate_bits.is_some()) {
+        rate = f32::new(comptime!(f32::from_bits(dropout.rate_bits.unwrap_or(0))));
+    }
     let counter = u32::cast_from(index) * 0x9e37_79b9u32 + u32::cast_from(step_inputs[step_input + SEED_LOW]);
-    let key = u32::cast_from(step_inputs[step_input + SEED_HIGH]) * 256u32 + layer;
+    let key = u32::cast_from(step_inputs[step_input + SEED_HIGH]) * 256u32 + comptime!(dropout.layer);
     let mixed = (counter ^ (counter >> 16u32) ^ key) * 0x7feb_352du32;
     let hash = (mixed ^ (mixed >> 15u32)) * 0x846c_a68bu32;
     select(f32::cast_from(hash >> 8u32) < rate * 16_777_216.0, 0.0, 1.0 / (1.0 - rate))
@@ -167,7 +178,7 @@ fn seen_input(
                 step_inputs,
                 step_input,
                 input_row * inputs + channel,
-                comptime!(layer.dropout.unwrap_or(0)),
+                comptime!(layer.dropout.unwrap_or_default()),
             );
         }
     }
@@ -303,7 +314,7 @@ fn product_kernel(
                         step_inputs,
                         step_input,
                         row * columns + column,
-                        comptime!(layer.dropout.unwrap_or(0)),
+                        comptime!(layer.dropout.unwrap_or_default()),
                     );
                 }
             } else {
