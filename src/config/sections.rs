@@ -162,7 +162,7 @@ section! {
     }
 }
 
-choice!(Loss { Huber, Mae, Mse });
+choice!(Loss { Huber, Mae, Mse, Quantile });
 choice!(Optimizer { Adam, Sgd });
 choice!(Schedule { Cosine, Constant, Plateau });
 choice!(Sampling { Random, Tiles });

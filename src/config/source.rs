@@ -8,9 +8,9 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use super::kind::Kind;
-use super::member::MemberSettings;
+use super::member::{MemberSettings, Method};
 use super::presets;
-use super::sections::{BUILT_IN_MODELS, Config, Scaling, Scheme};
+use super::sections::{BUILT_IN_MODELS, Config, Loss, Scaling, Scheme};
 use super::suggest::{explain, typed};
 use super::unused::UnusedSettings;
 use crate::files;
@@ -393,8 +393,12 @@ impl Config {
     /// The settings of each member of an ensemble; for any other kind, of this one alone.
     pub fn members(&self) -> Result<Vec<MemberSettings>> {
         let of_member = |mut config: Self| {
+            let mut method = config.model.fill_defaults(&mut config.training.batch_size)?;
+            if let Method::Network { network, .. } = &mut method {
+                network.quantiles = config.training.loss == Loss::Quantile;
+            }
             Ok(MemberSettings {
-                method: config.model.fill_defaults(&mut config.training.batch_size)?,
+                method,
                 pipeline: config.pipeline(),
                 decays_biases: config.is_of_a_version_1_run(),
                 kind: config.model.kind,

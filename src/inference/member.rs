@@ -8,12 +8,13 @@ use crate::dataset::windows::Windowing;
 use crate::dataset::{Frame, Gridded, Pipeline, Recipe};
 use crate::kernels::Compute;
 use crate::models::Fit;
+use crate::models::estimate::{Blend, Estimate};
 use crate::networks::Runner;
 use crate::well::grid::Grid;
 use crate::well::log_rules::LogRules;
 
-/// For each target, a value per grid sample.
-pub type Curves = Vec<Vec<f64>>;
+/// One for each target.
+pub type Curves = Vec<Estimate>;
 
 pub struct MemberRunner<'a> {
     pub recipe: &'a Recipe,
@@ -35,7 +36,7 @@ impl MemberRunner<'_> {
         if !(0..wanted.len()).any(has_gap) {
             return self.mean_of_fits(well, wanted);
         }
-        let mut curves = vec![Vec::new(); wanted.len()];
+        let mut curves = vec![Estimate::default(); wanted.len()];
         for stage in recipe.stages() {
             self.run_stage(well, wanted, &stage, &mut curves);
         }
@@ -45,9 +46,9 @@ impl MemberRunner<'_> {
     /// Adds the targets of one stage to `curves`, whose earlier ones stand in where they were not measured.
     pub fn run_stage(&self, well: &Gridded, wanted: &[Vec<bool>], stage: &[usize], curves: &mut Curves) {
         let mut well = Cow::Borrowed(well);
-        for (target, predicted) in curves.iter().enumerate().filter(|(_, predicted)| !predicted.is_empty()) {
+        for (target, predicted) in curves.iter().enumerate().filter(|(_, predicted)| !predicted.values.is_empty()) {
             if let Some(input) = self.recipe.input_filled_by(target) {
-                fill_gaps(&mut well.to_mut().inputs[input], predicted);
+                fill_gaps(&mut well.to_mut().inputs[input], &predicted.values);
             }
         }
         let mut wanted_now = vec![vec![false; well.grid.len]; wanted.len()];
@@ -64,9 +65,8 @@ impl MemberRunner<'_> {
         let frame = self.pipeline.frame(self.recipe, well);
         let runs: Vec<Curves> = self.fits.iter().map(|fit| self.run_fit(fit, &frame, &well.grid, wanted)).collect();
         let mean_of = |target: usize| {
-            let weighted = runs.iter().enumerate().map(|(fit, run)| ((self.weight)(fit, target), &run[target][..]));
-            let [mean, _] = blend(&weighted.collect::<Vec<_>>());
-            mean
+            let weighted = runs.iter().enumerate().map(|(fit, run)| ((self.weight)(fit, target), &run[target]));
+            Blend::of(&weighted.collect::<Vec<_>>()).mean
         };
         (0..wanted.len()).map(mean_of).collect()
     }
@@ -74,7 +74,10 @@ impl MemberRunner<'_> {
     /// One fit's prediction of each target at the `wanted` grid samples, in standard units.
     fn run_fit(&self, fit: &Fit, frame: &Frame, grid: &Grid, wanted: &[Vec<bool>]) -> Curves {
         let Self { recipe, pipeline, compute, .. } = *self;
-        let mut scaled = vec![vec![f32::NAN; frame.x.len()]; wanted.len()];
+        let each =
+            if let Fit::Network { architecture, .. } = fit { architecture.settings().outputs_per_target() } else { 1 };
+        // By target, and then by its output.
+        let mut scaled = vec![vec![vec![f32::NAN; frame.x.len()]; each]; wanted.len()];
         match fit {
             Fit::Network { architecture, weights } => {
                 let runner = |steps: usize| Runner::new(architecture, compute, weights, steps);
@@ -92,25 +95,38 @@ impl MemberRunner<'_> {
                         targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
                     let windowing = Windowing::new(&architecture.settings(), recipe, pipeline);
                     let outputs = stitch::run(runner, windowing, frame, grid.first_step, &wanted[leader], hidden);
-                    targets.into_iter().for_each(|t| scaled[t] = outputs.rows().map(|row| row[t]).collect());
+                    let column = |output: usize| outputs.rows().map(|row| row[output]).collect();
+                    targets.into_iter().for_each(|t| scaled[t] = windowing.outputs_of(t).map(column).collect());
                 }
             }
             Fit::Regressors(regressors) => {
                 for ((regressor, wanted), scaled) in regressors.iter().zip(wanted).zip(&mut scaled) {
                     let rows: Vec<usize> = (0..wanted.len()).filter(|&i| wanted[i]).collect();
-                    rows.iter().zip(regressor.predict(&frame.x, &rows)).for_each(|(&row, value)| scaled[row] = value);
+                    rows.iter()
+                        .zip(regressor.predict(&frame.x, &rows))
+                        .for_each(|(&row, value)| scaled[0][row] = value);
                 }
             }
         }
-        let physical = |(t, (scaled, wanted)): (usize, (&Vec<f32>, &Vec<bool>))| {
-            let (min, max) = LogRules::of(&recipe.targets[t]).valid_range;
-            scaled
-                .iter()
-                .zip(wanted)
-                .map(|(&v, &wanted)| if wanted { pipeline.unscale_target(t, v).clamp(min, max) } else { f64::NAN })
-                .collect()
+        (0..wanted.len()).map(|target| self.in_standard_unit(target, &scaled[target], &wanted[target])).collect()
+    }
+
+    /// From a target's scaled outputs: its prediction alone, or that between its two outer quantiles.
+    fn in_standard_unit(&self, target: usize, outputs: &[Vec<f32>], wanted: &[bool]) -> Estimate {
+        let (min, max) = LogRules::of(&self.recipe.targets[target]).valid_range;
+        let physical = |output: &[f32]| -> Vec<f64> {
+            let value = |(&scaled, &wanted)| {
+                if wanted { self.pipeline.unscale_target(target, scaled).clamp(min, max) } else { f64::NAN }
+            };
+            output.iter().zip(wanted).map(value).collect()
         };
-        scaled.iter().zip(wanted).enumerate().map(physical).collect()
+        let values = physical(&outputs[outputs.len() / 2]);
+        let difference = |high: &[f64], low: &[f64]| high.iter().zip(low).map(|(high, low)| high - low).collect();
+        let margins = match outputs {
+            [low, _, high] => Some([difference(&values, &physical(low)), difference(&physical(high), &values)]),
+            _ => None,
+        };
+        Estimate { values, margins }
     }
 }
 
@@ -118,16 +134,4 @@ pub fn fill_gaps(measured: &mut [f64], predicted: &[f64]) {
     for (value, predicted) in measured.iter_mut().zip(predicted).filter(|(value, _)| value.is_nan()) {
         *value = *predicted;
     }
-}
-
-/// The weighted mean and standard deviation of curves, at each sample over those that have a value.
-pub fn blend(curves: &[(f64, &[f64])]) -> [Vec<f64>; 2] {
-    let at = |i: usize| {
-        let present = || curves.iter().map(move |(weight, values)| (*weight, values[i])).filter(|(_, v)| !v.is_nan());
-        let total: f64 = present().map(|p| p.0).sum();
-        let mean = present().map(|(w, v)| w * v).sum::<f64>() / total;
-        (mean, (present().map(|(w, v)| w * (v - mean).powi(2)).sum::<f64>() / total).sqrt())
-    };
-    let (mean, spread) = (0..curves.first().map_or(0, |curve| curve.1.len())).map(at).unzip();
-    [mean, spread]
 }

@@ -9,7 +9,7 @@ mod prediction;
 mod stitch;
 
 pub use levelling::levelled;
-pub use member::{MemberRunner, blend};
+pub use member::MemberRunner;
 pub use misfit::Misfit;
 pub use predict::predict;
 pub use prediction::{Flag, Prediction, scored_rows};

@@ -6,11 +6,12 @@ use anyhow::{Result, bail};
 
 use super::flags::Flagger;
 use super::levelling::levelled;
-use super::member::{Curves, MemberRunner, blend, fill_gaps};
+use super::member::{Curves, MemberRunner, fill_gaps};
 use super::prediction::Prediction;
 use crate::dataset::{Gridded, InputSet};
 use crate::kernels::Compute;
 use crate::models::band::ErrorFeatures;
+use crate::models::estimate::{Blend, Estimate};
 use crate::models::familiarity::Distances;
 use crate::models::{Experience, Member, Model};
 use crate::well::Logs;
@@ -73,7 +74,7 @@ impl<'a> Pass<'a> {
         let shown = recipe.screened(logs, &screen);
         let unlearnt = recipe.set(|name| !model.ranges.contains_key(name));
         let well = Gridded::of_inputs(&shown, recipe)?.without(unlearnt);
-        let by_member = vec![vec![Vec::new(); recipe.targets.len()]; model.members.len()];
+        let by_member = vec![vec![Estimate::default(); recipe.targets.len()]; model.members.len()];
         let is_washed_out =
             if recipe.hides_spoilt_logs() { well.marked(&screen.washed_out()) } else { vec![false; well.grid.len] };
         let mut distances = BTreeMap::new();
@@ -116,13 +117,15 @@ impl<'a> Pass<'a> {
     }
 
     /// The members' mean and spread, on the grid. In a washout the mean is brought level with that beside it.
-    fn blended(&self, target: usize) -> [Vec<f64>; 2] {
+    fn blended(&self, target: usize) -> Blend {
         let members = self.model.members.iter().zip(&self.by_member);
-        let weighted = members.map(|(member, curves)| (member.weights[target], curves[target].as_slice()));
-        let [mean, spread] = blend(&Vec::from_iter(weighted));
+        let mut blend =
+            Blend::of(&Vec::from_iter(members.map(|(member, curves)| (member.weights[target], &curves[target]))));
         let (least, greatest) = LogRules::of(&self.model.recipe.targets[target]).valid_range;
-        let mean = levelled(&mean, &self.input_counts(target), &self.is_washed_out, self.model.recipe.step_m);
-        [mean.into_iter().map(|own| own.clamp(least, greatest)).collect(), spread]
+        let level =
+            levelled(&blend.mean.values, &self.input_counts(target), &self.is_washed_out, self.model.recipe.step_m);
+        blend.mean.values = level.into_iter().map(|own| own.clamp(least, greatest)).collect();
+        blend
     }
 
     fn on_rows(&self, on_grid: &[f64]) -> Vec<f64> {
@@ -155,8 +158,8 @@ impl<'a> Pass<'a> {
 
     fn add_prediction(&mut self, target: usize) {
         let Self { model, logs, shown, well, screen, .. } = &*self;
-        let (name, [mean, spread]) = (&model.recipe.targets[target], self.blended(target));
-        let predicted = self.on_rows(&mean);
+        let (name, blend) = (&model.recipe.targets[target], self.blended(target));
+        let predicted = self.on_rows(&blend.mean.values);
         let of_compressional = (self.wave(target) != Some(Elastic::Compressional)).then(|| self.compressional_faults());
         let faults = screen
             .faults(name, Known { predicted: Some(&predicted), compressional_faults: of_compressional.as_deref() });
@@ -165,7 +168,7 @@ impl<'a> Pass<'a> {
         let prediction = Prediction {
             target: name.clone(),
             unit: model.units[target].clone(),
-            interval: self.interval(target, [&mean, &spread], distances),
+            interval: self.interval(target, &blend, distances),
             flags: flagger.flags(&predicted, &faults, of_compressional.as_ref().unwrap_or(&faults), distances),
             lacks_input: flagger.lacks_input(),
             input_counts: self.input_counts_by_row(target),
@@ -225,11 +228,10 @@ impl<'a> Pass<'a> {
         for (member, curves) in self.model.members.iter().zip(&mut by_member) {
             let first = std::mem::take(&mut curves[target]);
             self.runner(member, |runner| runner.run_stage(&self.well, &wanted, &[target], curves));
-            fill_gaps(&mut curves[target], &first);
+            fill_gaps(&mut curves[target].values, &first.values);
         }
         self.by_member = by_member;
-        let [mean, _] = self.blended(target);
-        let (anew, input_counts) = (self.on_rows(&mean), self.input_counts_by_row(target));
+        let (anew, input_counts) = (self.on_rows(&self.blended(target).mean.values), self.input_counts_by_row(target));
         if let Some(prediction) = self.predictions.get_mut(&target) {
             prediction.input_counts = input_counts;
             (0..anew.len()).filter(|&row| is_cased[row]).for_each(|row| prediction.filled[row] = anew[row]);
@@ -238,21 +240,22 @@ impl<'a> Pass<'a> {
     }
 
     /// P10 and P90, by row.
-    fn interval(
-        &self,
-        target: usize,
-        [mean, spread]: [&[f64]; 2],
-        distances: Option<&Distances>,
-    ) -> Option<[Vec<f64>; 2]> {
+    fn interval(&self, target: usize, blend: &Blend, distances: Option<&Distances>) -> Option<[Vec<f64>; 2]> {
         let (model, name) = (self.model, &self.model.recipe.targets[target]);
         let band = model.bands[target].as_ref()?;
         let (Experience { ranges, .. }, (min, max)) = (model.experience(target), LogRules::of(name).valid_range);
         let range = ranges.get(name).copied().unwrap_or([min, max]);
-        let features = ErrorFeatures::new(&model.recipe, target, &self.well, [mean, spread], range);
-        let features = features.with(distances, model.takes_tops());
+        let features = ErrorFeatures::new(&model.recipe, target, &self.well, blend, range);
+        let (features, mean) = (features.with(distances, model.takes_tops()).for_band(band), &blend.mean.values);
         let log_distance = |sample: usize| distances.map_or(f64::NAN, |distances| distances.overall(sample));
         let offsets: Vec<[f64; 2]> = (0..mean.len())
-            .map(|i| if mean[i].is_nan() { [0.0; 2] } else { band.offsets(&features.at(i), log_distance(i)) })
+            .map(|i| {
+                if mean[i].is_nan() {
+                    [0.0; 2]
+                } else {
+                    band.offsets(&features.at(i), features.margins(i), log_distance(i))
+                }
+            })
             .collect();
         let edge =
             |side: usize| Vec::from_iter(mean.iter().zip(&offsets).map(|(own, by)| (own + by[side]).clamp(min, max)));

@@ -16,7 +16,7 @@ pub fn run(
     wanted: &[bool],
     hidden: InputSet,
 ) -> Matrix {
-    let (len, width) = (wanted.len(), windowing.recipe.targets.len());
+    let (len, width) = (wanted.len(), windowing.outputs());
     let rows = || (0..len).filter(|&row| wanted[row]);
     let starts: Vec<isize> = match (rows().next(), rows().next_back()) {
         _ if windowing.output_steps().len() == 1 => {

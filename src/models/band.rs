@@ -3,10 +3,14 @@
 //! The size of the error is modelled as log-linear in a few features that tell how hard a depth is, and the band is
 //! that size times two quantiles of the errors so scaled. Errors are shared along a well, so a few wells are few
 //! independent cases: a more flexible model would learn those wells and be too sure of new ones.
+//!
+//! Where networks have learnt those percentiles, each error is first divided by their margin on its side, so the same
+//! calibration corrects theirs.
 
 use serde::{Deserialize, Serialize};
 
 use super::classical::least_squares;
+use super::estimate::Blend;
 use super::familiarity::Distances;
 use crate::dataset::{Gridded, Recipe};
 use crate::stats;
@@ -18,6 +22,8 @@ const COMMON_FEATURES: usize = 4;
 /// Those that stand after: missing tops, and the local and the regional distance from the training rock. A band of
 /// format version 1 has none of them. None of them may narrow a band.
 const LAST_FEATURES: usize = 3;
+/// Learnt quantiles may touch or cross, so a margin is at least this share of the target's range.
+const LEAST_MARGIN: f64 = 0.002;
 /// How much a band may widen beyond the distances that it was calibrated on.
 const MOST_WIDENING: f64 = 2.0;
 /// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
@@ -30,6 +36,9 @@ pub struct Band {
     /// Whether left-out basins showed how the error grows with distance from the training rock.
     #[serde(default)]
     pub by_basin: bool,
+    /// Whether it scales the margins of learnt quantiles. Their width is then one more feature, before the others.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub by_quantiles: bool,
     /// The intercept, then one per feature.
     coefficients: Vec<f64>,
     /// Limits of the logarithm of the size: those seen in calibration.
@@ -40,7 +49,7 @@ pub struct Band {
 /// One held-out depth.
 pub struct Case {
     pub features: Vec<f64>,
-    /// Measured minus predicted.
+    /// Measured minus predicted, over the margin on that side.
     pub error: f64,
     pub weight: f64,
 }
@@ -50,6 +59,7 @@ pub struct ErrorFeatures<'a> {
     well: &'a Gridded,
     prediction: &'a [f64],
     disagreement: &'a [f64],
+    margins: Option<&'a [Vec<f64>; 2]>,
     roughness: Vec<f64>,
     hidden: u32,
     range: [f64; 2],
@@ -58,19 +68,15 @@ pub struct ErrorFeatures<'a> {
 }
 
 impl<'a> ErrorFeatures<'a> {
-    /// `disagreement` is the spread among members, and `range` the target's in training.
-    pub fn new(
-        recipe: &Recipe,
-        target: usize,
-        well: &'a Gridded,
-        [prediction, disagreement]: [&'a [f64]; 2],
-        range: [f64; 2],
-    ) -> Self {
+    /// `blend` is that of the members, and `range` the target's in training.
+    pub fn new(recipe: &Recipe, target: usize, well: &'a Gridded, blend: &'a Blend, range: [f64; 2]) -> Self {
+        let (prediction, disagreement) = (&blend.mean.values, &blend.spread);
         let roughness = stats::rolling(prediction, ((ROUGHNESS_M / recipe.step_m) as usize).max(3)).1;
         Self {
             well,
             prediction,
             disagreement,
+            margins: blend.mean.margins.as_ref(),
             roughness,
             hidden: recipe.hidden_from(target),
             range,
@@ -83,8 +89,27 @@ impl<'a> ErrorFeatures<'a> {
         Self { distances, takes_tops, ..self }
     }
 
+    /// Without the learnt margins, unless the band was calibrated on those.
+    pub fn for_band(self, band: &Band) -> Self {
+        Self { margins: self.margins.filter(|_| band.by_quantiles), ..self }
+    }
+
+    fn span(&self) -> f64 {
+        (self.range[1] - self.range[0]).max(1e-9)
+    }
+
+    /// Under and over the prediction. Both are 1 if none were learnt.
+    pub fn margins(&self, index: usize) -> [f64; 2] {
+        self.margins.map_or([1.0; 2], |both| both.each_ref().map(|side| side[index].max(LEAST_MARGIN * self.span())))
+    }
+
+    pub fn case(&self, index: usize, error: f64, weight: f64) -> Case {
+        Case { features: self.at(index), error: error / self.margins(index)[usize::from(error > 0.0)], weight }
+    }
+
     pub fn at(&self, index: usize) -> Vec<f64> {
-        let span = (self.range[1] - self.range[0]).max(1e-9);
+        let span = self.span();
+        let learnt_width = self.margins.map(|_| (self.margins(index).iter().sum::<f64>() / span).ln());
         let level = ((self.prediction[index] - self.range[0]) / span).clamp(0.0, 1.0);
         let soft_log = |size: f64| (size / span + 0.01).ln();
         let common: [f64; COMMON_FEATURES] = [
@@ -99,7 +124,7 @@ impl<'a> ErrorFeatures<'a> {
         let distances =
             self.distances.map_or([0.0; 2], |distances| [distances.local[index], distances.regional[index]]);
         let known = distances.map(|distance| if distance.is_nan() { 0.0 } else { distance });
-        common.into_iter().chain(missing).chain([lacks_tops]).chain(known).collect()
+        learnt_width.into_iter().chain(common).chain(missing).chain([lacks_tops]).chain(known).collect()
     }
 }
 
@@ -113,8 +138,14 @@ impl Band {
         }
         let mut coefficients = vec![0.0; 1 + cases[0].features.len()];
         coefficients[0] = typical.ln();
-        let mut band =
-            Self { by_well, by_basin: false, coefficients, limits: [f64::MIN, f64::MAX], quantiles: [0.0; 2] };
+        let mut band = Self {
+            by_well,
+            by_basin: false,
+            by_quantiles: false,
+            coefficients,
+            limits: [f64::MIN, f64::MAX],
+            quantiles: [0.0; 2],
+        };
         let features = cases[0].features.len();
         let mut is_left_out = vec![false; features];
         // Fisher scoring for a Laplace likelihood. The cap keeps a few wild measurements from steering it.
@@ -164,6 +195,10 @@ impl Band {
         Self { by_basin: basins > 1, quantiles, ..self }
     }
 
+    pub fn on_quantiles(self, by_quantiles: bool) -> Self {
+        Self { by_quantiles, ..self }
+    }
+
     fn log_size(&self, features: &[f64]) -> f64 {
         let sum: f64 = self.coefficients[1..].iter().zip(features).map(|(c, feature)| c * feature).sum();
         (self.coefficients[0] + sum).clamp(self.limits[0], self.limits[1])
@@ -171,15 +206,15 @@ impl Band {
 
     /// What to add to the prediction for the 10th and the 90th percentile. Wells of one basin cannot show how the
     /// error grows in unfamiliar rock, so there the band grows as the distance does, whose logarithm is given.
-    pub fn offsets(&self, features: &[f64], log_distance: f64) -> [f64; 2] {
+    pub fn offsets(&self, features: &[f64], margins: [f64; 2], log_distance: f64) -> [f64; 2] {
         let power = if self.by_basin { WIDENING_POWER_ACROSS_BASINS } else { 1.0 };
         let widening = if log_distance.is_nan() { 1.0 } else { (power * log_distance).exp().clamp(1.0, MOST_WIDENING) };
         let size = widening * self.log_size(features).exp();
-        self.quantiles.map(|quantile| quantile * size)
+        [0, 1].map(|side| self.quantiles[side] * size * margins[side])
     }
 
     pub fn is_consistent(&self, recipe: &Recipe) -> bool {
-        let first_signs = COMMON_FEATURES + recipe.inputs.len();
+        let first_signs = usize::from(self.by_quantiles) + COMMON_FEATURES + recipe.inputs.len();
         [1 + first_signs, 1 + first_signs + LAST_FEATURES].contains(&self.coefficients.len())
             && self.limits[0] <= self.limits[1]
     }
@@ -200,7 +235,7 @@ mod tests {
         };
         let band = Band::fit(&(0..40_000).map(|i| case(f64::from(i % 2))).collect::<Vec<_>>(), true).unwrap();
         for (hard, sd) in [(0.0, 2.0), (1.0, 10.0)] {
-            let [low, high] = band.offsets(&[hard], f64::NAN);
+            let [low, high] = band.offsets(&[hard], [1.0; 2], f64::NAN);
             assert!((low / sd + 1.2816).abs() < 0.05 && (high / sd - 1.2816).abs() < 0.05, "{low} {high}");
         }
     }
@@ -210,7 +245,7 @@ mod tests {
         let cases: Vec<Case> =
             (0..100).map(|i| Case { features: vec![0.0], error: f64::from(i - 20), weight: 1.0 }).collect();
         let offsets = |basins: usize, distance: f64| {
-            Band::fit(&cases, true).unwrap().across_basins(basins).offsets(&[0.0], distance.ln())
+            Band::fit(&cases, true).unwrap().across_basins(basins).offsets(&[0.0], [1.0; 2], distance.ln())
         };
         let ([low, high], [far_low, _]) = (offsets(1, 1.0), offsets(1, 1.5));
         assert!((low + 40.0).abs() < 1.0 && low == -high && (far_low / low - 1.5).abs() < 1e-9);

@@ -13,7 +13,7 @@ use crate::dataset::Matrix;
 use crate::dataset::windows::Windowing;
 use crate::files;
 
-pub const FORMAT_VERSION: u32 = 3;
+pub const FORMAT_VERSION: u32 = 4;
 const STRUCTURE: &str = "model.json";
 const ROCKS: &str = "training_rocks";
 const WEIGHTS: &str = "weights.safetensors";
@@ -181,7 +181,7 @@ impl Model {
         );
         ensure!(self.units.len() == targets && self.bands.len() == targets, "not one unit and one band per target");
         ensure!(
-            self.bands.iter().flatten().all(|band| band.is_consistent(recipe)),
+            self.bands.iter().flatten().all(|band| band.is_consistent(recipe) && self.can_use(band)),
             "an interval does not fit the inputs"
         );
         let is_whole =
@@ -208,9 +208,9 @@ impl Model {
                 match fit {
                     Fit::Network { architecture, weights } => {
                         architecture.check()?;
-                        let channels = Windowing::new(&architecture.settings(), recipe, &member.pipeline).channels();
+                        let windowing = Windowing::new(&architecture.settings(), recipe, &member.pipeline);
                         ensure!(
-                            (architecture.inputs, architecture.outputs) == (channels, targets),
+                            (architecture.inputs, architecture.outputs) == (windowing.channels(), windowing.outputs()),
                             "the network does not fit the curves"
                         );
                         for parameter in architecture.parameters() {

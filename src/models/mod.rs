@@ -3,6 +3,7 @@
 mod acquaintance;
 pub mod band;
 pub mod classical;
+pub mod estimate;
 pub mod familiarity;
 mod folder;
 
@@ -165,6 +166,12 @@ impl Model {
         let of_target = self.recipe.targets.iter().position(|target| target == name).map(|target| &self.units[target]);
         let unit = of_target.or(self.input_units.get(name)).filter(|_| names::described(name).is_none());
         unit.map(String::as_str).filter(|unit| !unit.is_empty())
+    }
+
+    /// A band that was calibrated on learnt quantiles needs a network that gives them.
+    pub fn can_use(&self, band: &Band) -> bool {
+        let mut fits = self.members.iter().flat_map(|member| &member.fits);
+        !band.by_quantiles || fits.any(|fit| matches!(fit, Fit::Network { architecture, .. } if architecture.quantiles))
     }
 
     pub fn takes_tops(&self) -> bool {

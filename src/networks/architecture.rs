@@ -20,6 +20,9 @@ const MAX_SIZE: u64 = 10_000;
 /// A shard of this many depths fills the kernels' tiles, and stays in cache.
 const SHARD_ROWS: usize = 1600;
 
+/// What a network that learns quantiles gives for each target, in the order of its outputs.
+pub const QUANTILES: [f32; 3] = [0.1, 0.5, 0.9];
+
 /// The checked `[model]` section of a network.
 #[derive(Clone, Debug, PartialEq)]
 pub struct NetworkSettings {
@@ -27,6 +30,8 @@ pub struct NetworkSettings {
     pub window: usize,
     pub last_only: bool,
     pub dropout: f64,
+    /// Whether it gives `QUANTILES`.
+    pub quantiles: bool,
 }
 
 impl NetworkSettings {
@@ -36,7 +41,13 @@ impl NetworkSettings {
         let (Some(window), Some(dropout)) = (keys.window, keys.dropout) else {
             unreachable!("every design gives a default window and dropout")
         };
-        Ok(Self { design, window, dropout, last_only: *keys.output.get_or_insert(Output::All) == Output::Last })
+        let last_only = *keys.output.get_or_insert(Output::All) == Output::Last;
+        Ok(Self { design, window, dropout, last_only, quantiles: false })
+    }
+
+    /// The middle one is the prediction.
+    pub fn outputs_per_target(&self) -> usize {
+        if self.quantiles { QUANTILES.len() } else { 1 }
     }
 
     /// Whether one window has labels at many depths.
@@ -48,10 +59,11 @@ impl NetworkSettings {
         shard_windows(self.window)
     }
 
-    pub fn architecture(&self, inputs: usize, outputs: usize) -> Result<Architecture> {
+    pub fn architecture(&self, inputs: usize, targets: usize) -> Result<Architecture> {
         let architecture = Architecture {
             inputs,
-            outputs,
+            outputs: targets * self.outputs_per_target(),
+            quantiles: self.quantiles,
             window: self.window,
             last_only: self.last_only,
             design: self.design.clone(),
@@ -70,6 +82,8 @@ fn shard_windows(window: usize) -> usize {
 pub struct Architecture {
     pub inputs: usize,
     pub outputs: usize,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub quantiles: bool,
     pub window: usize,
     pub last_only: bool,
     #[serde(flatten, with = "super::stored")]
@@ -111,7 +125,8 @@ impl Architecture {
 
     /// Without dropout, which a stored network does not record.
     pub fn settings(&self) -> NetworkSettings {
-        NetworkSettings { design: self.design.clone(), window: self.window, last_only: self.last_only, dropout: 0.0 }
+        let Self { window, last_only, quantiles, .. } = *self;
+        NetworkSettings { design: self.design.clone(), window, last_only, quantiles, dropout: 0.0 }
     }
 
     pub fn parameters(&self) -> Vec<Parameter> {
@@ -146,8 +161,10 @@ impl Architecture {
         self.bare_module().check_stateless()
     }
 
-    /// The same network, and its weights, with only these of its outputs.
-    pub fn keep_outputs(&self, weights: &[f32], kept: &[usize]) -> (Self, Vec<f32>) {
+    /// The same network, and its weights, with only the outputs of these targets.
+    pub fn keep_outputs(&self, weights: &[f32], targets: &[usize]) -> (Self, Vec<f32>) {
+        let each = self.settings().outputs_per_target();
+        let kept = Vec::from_iter(targets.iter().flat_map(|target| target * each..(target + 1) * each));
         let output_layer: usize = self.parameters().iter().rev().take(2).map(Parameter::len).sum();
         let (body, output_layer) = weights.split_at(weights.len() - output_layer);
         let rows = output_layer.chunks(self.outputs);

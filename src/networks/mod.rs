@@ -20,7 +20,7 @@ mod sequential;
 mod stored;
 mod unet;
 
-pub use architecture::{Architecture, NetworkSettings};
+pub use architecture::{Architecture, NetworkSettings, QUANTILES};
 pub use designs::{KINDS, LAYERS};
 pub use keys::{Keys, Output};
 pub use layer_config::LayerConfig;

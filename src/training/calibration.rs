@@ -10,8 +10,9 @@ use rayon::prelude::*;
 use super::context::FitContext;
 use crate::dataset::folds::Inner;
 use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe};
-use crate::inference::{MemberRunner, blend};
-use crate::models::band::{Band, Case, ErrorFeatures};
+use crate::inference::MemberRunner;
+use crate::models::band::{Band, ErrorFeatures};
+use crate::models::estimate::{Blend, Estimate};
 use crate::models::familiarity::{Distances, Familiarity};
 use crate::models::{Fit, Member};
 use crate::stats;
@@ -31,7 +32,7 @@ struct HeldOutView {
     dropped: InputSet,
     hides_tops: bool,
     /// By member, then target.
-    predictions: Vec<Vec<Vec<f32>>>,
+    predictions: Vec<Vec<Estimate<f32>>>,
 }
 
 pub struct Calibration<'a> {
@@ -88,7 +89,7 @@ impl<'a> Calibration<'a> {
             };
             let wanted: Vec<Vec<bool>> = (0..well.targets.len()).map(wanted).collect();
             let runner = MemberRunner { recipe: self.recipe, pipeline, fits, weight: &|_, _| 1.0, compute };
-            let narrow = |curve: Vec<f64>| curve.into_iter().map(|value| value as f32).collect();
+            let narrow = |estimate: Estimate| estimate.map(|value| value as f32);
             view.predictions.push(runner.run(&well, &wanted).into_iter().map(narrow).collect());
         }
         Ok(())
@@ -126,15 +127,14 @@ impl<'a> Calibration<'a> {
         let distances = familiarity.map(|familiarity| self.distances(familiarity));
         let takes_tops = members.iter().any(|member| !member.pipeline.formations.is_empty());
         let band = |(t, target): (usize, &String)| {
-            let (mut cases, mut basins) = (Vec::new(), BTreeSet::new());
+            let (mut cases, mut basins, mut by_quantiles) = (Vec::new(), BTreeSet::new(), false);
             for (index, view) in self.views.iter().enumerate() {
-                let curves: Vec<Vec<f64>> =
-                    view.predictions.iter().map(|member| member[t].iter().map(|&v| v.into()).collect()).collect();
-                let [mean, spread] = blend(
-                    &members.iter().zip(&curves).map(|(m, curve)| (m.weights[t], curve.as_slice())).collect::<Vec<_>>(),
-                );
+                let by_member = Vec::from_iter(view.predictions.iter().map(|member| member[t].map(f64::from)));
+                let blend = Blend::of(&Vec::from_iter(members.iter().map(|member| member.weights[t]).zip(&by_member)));
+                let mean = &blend.mean.values;
+                by_quantiles = blend.mean.margins.is_some();
                 let well = Self::well_in(self.wells, view);
-                let features = ErrorFeatures::new(self.recipe, t, &well, [&mean, &spread], *ranges.get(target)?);
+                let features = ErrorFeatures::new(self.recipe, t, &well, &blend, *ranges.get(target)?);
                 let features = features.with(distances.as_ref().map(|all| &all[index]), takes_tops);
                 let error = |i: usize| well.targets[t][i] - mean[i];
                 let rows: Vec<usize> = (0..mean.len()).filter(|&i| !error(i).is_nan()).collect();
@@ -143,9 +143,9 @@ impl<'a> Calibration<'a> {
                 if view.split >= self.inner.splits.len() && !rows.is_empty() {
                     basins.insert(view.split);
                 }
-                cases.extend(sample.map(|&i| Case { features: features.at(i), error: error(i), weight }));
+                cases.extend(sample.map(|&i| features.case(i, error(i), weight)));
             }
-            Some(Band::fit(&cases, self.inner.by_well)?.across_basins(basins.len()))
+            Some(Band::fit(&cases, self.inner.by_well)?.across_basins(basins.len()).on_quantiles(by_quantiles))
         };
         self.recipe.targets.iter().enumerate().map(band).collect()
     }

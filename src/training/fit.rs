@@ -164,9 +164,9 @@ impl<'a> ModelTrainer<'a> {
                 model.return_to(start, index);
             }
             if self.wants_intervals() && model.bands[index].is_none() {
-                model.bands[index].clone_from(&start.bands[index]);
+                model.bands[index] = start.bands[index].clone().filter(|band| model.can_use(band));
                 let outcome =
-                    if start.bands[index].is_some() { "keeps that model's interval" } else { "has no interval" };
+                    if model.bands[index].is_some() { "keeps that model's interval" } else { "has no interval" };
                 let text = format!("no well with {target} is new to the starting model, so {target} {outcome}");
                 self.context.observer.warn(Warning::notice(text));
             }

@@ -2,6 +2,7 @@
 
 use crate::config::{Loss, Training};
 use crate::dataset::windows::Shard;
+use crate::networks::QUANTILES;
 
 /// One error's loss, and that loss's derivative by the error.
 struct LossAndGrad {
@@ -9,8 +10,8 @@ struct LossAndGrad {
     derivative: f32,
 }
 
-/// `error` is predicted less measured.
-fn measure(settings: &Training, error: f32) -> LossAndGrad {
+/// `error` is predicted less measured, in the `output` of this index.
+fn measure(settings: &Training, error: f32, output: usize) -> LossAndGrad {
     match settings.loss {
         Loss::Huber => {
             // Within delta the loss is e²/2, and beyond it delta (|e| - delta/2).
@@ -20,6 +21,12 @@ fn measure(settings: &Training, error: f32) -> LossAndGrad {
         }
         Loss::Mae => LossAndGrad { loss: error.abs(), derivative: if error == 0.0 { 0.0 } else { error.signum() } },
         Loss::Mse => LossAndGrad { loss: error * error, derivative: 2.0 * error },
+        Loss::Quantile => {
+            // The pinball loss.
+            let share = QUANTILES[output % QUANTILES.len()];
+            let derivative = if error > 0.0 { 1.0 - share } else { -share };
+            LossAndGrad { loss: derivative * error, derivative }
+        }
     }
 }
 
@@ -27,8 +34,8 @@ fn measure(settings: &Training, error: f32) -> LossAndGrad {
 /// alone.
 pub fn of_shard(settings: &Training, shard: &Shard, predicted: &[f32]) -> (f64, Vec<f32>) {
     let (mut total, mut gradient) = (0.0, Vec::with_capacity(predicted.len()));
-    for ((predicted, measured), weight) in predicted.iter().zip(&shard.y).zip(&shard.weight) {
-        let LossAndGrad { loss, derivative } = measure(settings, predicted - measured);
+    for (output, ((predicted, measured), weight)) in predicted.iter().zip(&shard.y).zip(&shard.weight).enumerate() {
+        let LossAndGrad { loss, derivative } = measure(settings, predicted - measured, output);
         total += f64::from(loss * weight);
         gradient.push(derivative * weight);
     }

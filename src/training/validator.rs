@@ -27,7 +27,7 @@ impl<'a> Validator<'a> {
 
     /// The loss is summed on the host and in order, so that early stopping is repeatable on any device.
     pub fn measure(&self, network: &Network, weights: &[f32], training: &Training) -> Validated {
-        let Windowing { recipe, pipeline, .. } = self.sampler.windowing;
+        let windowing @ Windowing { recipe, pipeline, .. } = self.sampler.windowing;
         let mut squared_errors = vec![BTreeMap::<usize, Moments>::new(); recipe.targets.len()];
         let architecture = network.architecture();
         let runner = Runner::new(architecture, network.compute(), weights, architecture.window);
@@ -44,10 +44,13 @@ impl<'a> Validator<'a> {
                 total_loss += loss::of_shard(training, &shard, &output).0 * f64::from(weight);
                 total_weight += f64::from(weight);
                 for label in (0..output.len()).filter(|&label| shard.weight[label] > 0.0) {
-                    let target = label % recipe.targets.len();
+                    let target = label % windowing.outputs() / windowing.outputs_per_target;
+                    if label % windowing.outputs() != windowing.central_output(target) {
+                        continue;
+                    }
                     let [predicted, measured] =
                         [output[label], shard.y[label]].map(|v| pipeline.unscale_target(target, v));
-                    let well = pass[label / recipe.targets.len() % pass.len()].frame;
+                    let well = pass[label / windowing.outputs() % pass.len()].frame;
                     squared_errors[target].entry(well).or_default().add((predicted - measured).powi(2));
                 }
             }

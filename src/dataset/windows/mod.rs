@@ -48,11 +48,32 @@ pub struct Windowing<'a> {
     pub steps: usize,
     /// Whether a window predicts only its last row.
     pub last_only: bool,
+    pub outputs_per_target: usize,
 }
 
 impl<'a> Windowing<'a> {
     pub fn new(network: &NetworkSettings, recipe: &'a Recipe, pipeline: &'a Pipeline) -> Self {
-        Self { recipe, pipeline, steps: network.window, last_only: network.last_only }
+        Self {
+            recipe,
+            pipeline,
+            steps: network.window,
+            last_only: network.last_only,
+            outputs_per_target: network.outputs_per_target(),
+        }
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.recipe.targets.len() * self.outputs_per_target
+    }
+
+    /// All of a target's outputs.
+    pub fn outputs_of(&self, target: usize) -> std::ops::Range<usize> {
+        target * self.outputs_per_target..(target + 1) * self.outputs_per_target
+    }
+
+    /// The output that is the target's prediction.
+    pub fn central_output(&self, target: usize) -> usize {
+        target * self.outputs_per_target + self.outputs_per_target / 2
     }
 
     /// The columns, then one presence channel per input if inputs may be missing.
@@ -123,6 +144,7 @@ pub fn cover(range: std::ops::Range<usize>, steps: usize, hop: usize) -> Vec<usi
 #[derive(Clone, Debug, Default)]
 pub struct Shard {
     pub x: Vec<f32>,
+    /// Each target stands once for each of its outputs.
     pub y: Vec<f32>,
     /// 0 where masked; sums to 1 over a batch.
     pub weight: Vec<f32>,
@@ -300,21 +322,25 @@ impl<'a> Sampler<'a> {
 
     /// A batch cut into shards of at most `shard_windows`, and the weight of its labels before they were normalised.
     pub fn batch(&self, windows: &[Window], shard_windows: usize, training: bool) -> (Vec<Shard>, f32) {
-        let (settings, targets, steps) = (self.training, self.target_weights.len(), self.windowing.output_steps());
+        let (settings, outputs, steps) = (self.training, self.windowing.outputs(), self.windowing.output_steps());
         let (penalty, mut total) = (if training { settings.gardner_penalty as f32 } else { 0.0 }, 0.0f64);
         let mut shard = |windows: &[Window]| {
-            let zeros = vec![0.0; steps.len() * windows.len() * targets];
+            let zeros = vec![0.0; steps.len() * windows.len() * outputs];
             let x = self.windowing.inputs(&self.frames, windows, self.noise.as_ref());
             let prior = if penalty > 0.0 { zeros.clone() } else { Vec::new() };
             let mut shard = Shard { x, y: zeros.clone(), weight: zeros, prior_weight: prior.clone(), prior };
             for (w, window) in windows.iter().enumerate() {
                 self.labels(window, !training).for_each(|(step, row, t)| {
-                    let (at, frame) =
-                        (((step - steps.start) * windows.len() + w) * targets + t, self.frames[window.frame]);
-                    (shard.y[at], shard.weight[at]) = (frame.y.row(row)[t], self.target_weights[t]);
-                    total += f64::from(self.target_weights[t]);
+                    let (first, frame) =
+                        (((step - steps.start) * windows.len() + w) * outputs, self.frames[window.frame]);
+                    let weight = self.target_weights[t];
+                    for output in self.windowing.outputs_of(t) {
+                        (shard.y[first + output], shard.weight[first + output]) = (frame.y.row(row)[t], weight);
+                        total += f64::from(weight);
+                    }
                     if let Some(gardner) = (penalty > 0.0).then(|| self.gardner(frame.x.row(row), t)).flatten() {
-                        (shard.prior[at], shard.prior_weight[at]) = (gardner, penalty * self.target_weights[t]);
+                        let at = first + self.windowing.central_output(t);
+                        (shard.prior[at], shard.prior_weight[at]) = (gardner, penalty * weight);
                     }
                 });
             }

@@ -7,24 +7,26 @@ use crate::kernels::{BatchSchedule, RowShape, StepSettings, WellRows, WindowSpec
 impl Sampler<'_> {
     /// Every row of every frame, whether or not this sampler may learn from it.
     pub fn well_rows(&self) -> WellRows {
-        let (columns, targets) = (self.windowing.pipeline.columns.len(), self.target_weights.len());
+        let (windowing, columns) = (self.windowing, self.windowing.pipeline.columns.len());
+        let target_of = |output: usize| output / windowing.outputs_per_target;
         let has_prior = self.training.gardner_penalty > 0.0;
         let mut values = Vec::new();
         for (x, y) in self.frames.iter().flat_map(|frame| frame.x.rows().zip(frame.y.rows())) {
             values.extend_from_slice(x);
-            values.extend_from_slice(y);
-            if has_prior {
-                values.extend((0..targets).map(|target| self.gardner(x, target).unwrap_or(f32::NAN)));
+            values.extend((0..windowing.outputs()).map(|output| y[target_of(output)]));
+            for output in (0..windowing.outputs()).filter(|_| has_prior) {
+                let is_central = output == windowing.central_output(target_of(output));
+                values.push(self.gardner(x, target_of(output)).filter(|_| is_central).unwrap_or(f32::NAN));
             }
         }
-        WellRows::new(RowShape { columns, targets, has_prior }, values)
+        WellRows::new(RowShape { columns, targets: windowing.outputs(), has_prior }, values)
     }
 
     /// Appends one step, whose batch is what `Sampler::batch` gives for these windows.
     pub fn add_to_schedule(&self, windows: &[Window], step_settings: &StepSettings, schedule: &mut BatchSchedule) {
         let labels = windows.iter().flat_map(|window| self.labels(window, false));
         let total: f64 = labels.map(|(_, _, target)| f64::from(self.target_weights[target])).sum();
-        let scale = total.max(1.0).recip() as f32;
+        let scale = (total * self.windowing.outputs_per_target as f64).max(1.0).recip() as f32;
         let mut first_rows = vec![0];
         self.frames.iter().for_each(|frame| first_rows.push(first_rows[first_rows.len() - 1] + frame.x.len()));
 
@@ -40,7 +42,8 @@ impl Sampler<'_> {
             gains_and_offsets.extend(changes.iter().map(|change| [change.gain, change.offset]));
             weights.clear();
             for (weight, hidden_from) in self.target_weights.iter().zip(&self.hidden_from) {
-                weights.push(if hidden_from & !window.hidden == 0 { weight * scale } else { 0.0 });
+                let weight = if hidden_from & !window.hidden == 0 { weight * scale } else { 0.0 };
+                weights.extend(std::iter::repeat_n(weight, self.windowing.outputs_per_target));
             }
             usable.clear();
             usable.resize(output_steps.len(), false);

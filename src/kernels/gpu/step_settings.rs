@@ -6,6 +6,9 @@
 pub struct LossShape {
     pub slope: f64,
     pub limit: f64,
+    /// Added to the derivative of the first of every three outputs, and taken from that of the third. That makes the
+    /// absolute error into the pinball losses of three quantiles.
+    pub tilt: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +43,8 @@ pub const STEP_SIZE: usize = 9;
 pub const WEIGHT_KEPT: usize = 10;
 pub const AVERAGE_KEPT: usize = 11;
 pub const BIAS_KEPT: usize = 12;
-pub const SETTING_VALUES: usize = 13;
+pub const LOSS_TILT: usize = 13;
+pub const SETTING_VALUES: usize = 14;
 
 impl StepSettings {
     pub(super) fn values(&self) -> [f32; SETTING_VALUES] {
@@ -52,6 +56,7 @@ impl StepSettings {
         values[SEED_HIGH] = seed_part(24);
         values[LOSS_SLOPE] = self.loss.slope;
         values[LOSS_LIMIT] = self.loss.limit;
+        values[LOSS_TILT] = self.loss.tilt;
         values[CLIP_NORM] = self.clip_norm;
         values[BETA1] = self.beta1;
         values[BETA2] = self.beta2;

@@ -53,7 +53,8 @@ fn loss_kernel(
             let (value, label) = (predicted[fit * len + index], step_input + SETTING_VALUES + index);
             let error = value - step_inputs[label];
             let derivative = clamp(slope * error, -limit, limit);
-            let weighted = derivative * step_inputs[label + len];
+            let tilt = step_inputs[step_input + LOSS_TILT] * (1.0 - f32::cast_from(index % 3));
+            let weighted = (derivative + tilt) * step_inputs[label + len];
             let pull = 2.0 * (value - step_inputs[label + 2 * len]) * step_inputs[label + 3 * len];
             loss += weighted * (error - 0.5 * derivative / slope);
             grad[fit * len + index] = weighted + pull;

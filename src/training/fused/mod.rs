@@ -9,7 +9,7 @@ use super::step_times::StepTimes;
 use crate::config::{Loss, Optimizer};
 use crate::dataset::windows::Window;
 use crate::kernels::{BatchSchedule, FitHandle, LossShape, StepSettings};
-use crate::networks::Network;
+use crate::networks::{Network, QUANTILES};
 
 /// Stands in for an endless slope or limit.
 const HUGE: f64 = 1e18;
@@ -61,9 +61,10 @@ fn parts(state: &TrainState) -> [&[f32]; 4] {
 fn step_settings(setup: &FitSetup, steps: u64, rate: f64) -> StepSettings {
     let settings = setup.settings;
     let loss = match settings.loss {
-        Loss::Huber => LossShape { slope: 1.0, limit: settings.huber_delta },
-        Loss::Mae => LossShape { slope: HUGE, limit: 1.0 },
-        Loss::Mse => LossShape { slope: 2.0, limit: HUGE },
+        Loss::Huber => LossShape { slope: 1.0, limit: settings.huber_delta, tilt: 0.0 },
+        Loss::Mae => LossShape { slope: HUGE, limit: 1.0, tilt: 0.0 },
+        Loss::Mse => LossShape { slope: 2.0, limit: HUGE, tilt: 0.0 },
+        Loss::Quantile => LossShape { slope: HUGE, limit: 0.5, tilt: (QUANTILES[1] - QUANTILES[0]).into() },
     };
     let (beta1, beta2, AdamScales { step_size, epsilon }) = match settings.optimizer {
         Optimizer::Adam => (BETA1, BETA2, AdamScales::new(rate, steps + 1)),

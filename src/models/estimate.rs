@@ -1,0 +1,53 @@
+//! What a fit, a member or a whole model makes of one target, and the mean of several of those.
+
+/// A value for each grid sample.
+#[derive(Clone, Debug, Default)]
+pub struct Estimate<T = f64> {
+    pub values: Vec<T>,
+    /// How far under and over the values lie the 10th and the 90th percentile that a network has learnt.
+    pub margins: Option<[Vec<T>; 2]>,
+}
+
+impl<T: Copy> Estimate<T> {
+    pub fn map<U>(&self, change: impl Fn(T) -> U) -> Estimate<U> {
+        let changed = |values: &Vec<T>| values.iter().map(|&value| change(value)).collect();
+        Estimate {
+            values: changed(&self.values),
+            margins: self.margins.as_ref().map(|both| both.each_ref().map(changed)),
+        }
+    }
+}
+
+pub struct Blend {
+    /// Its margins are the mean of those that there are.
+    pub mean: Estimate,
+    /// The standard deviation of the values.
+    pub spread: Vec<f64>,
+}
+
+impl Blend {
+    /// Each estimate comes with its weight.
+    pub fn of(estimates: &[(f64, &Estimate)]) -> Self {
+        let [values, spread] =
+            mean_and_spread(&Vec::from_iter(estimates.iter().map(|(weight, own)| (*weight, &own.values[..]))));
+        let margin = |side: usize| {
+            let learnt = estimates.iter().filter_map(|(weight, own)| Some((*weight, &own.margins.as_ref()?[side][..])));
+            let [mean, _] = mean_and_spread(&Vec::from_iter(learnt));
+            mean
+        };
+        let has_margins = estimates.iter().any(|(_, own)| own.margins.is_some());
+        Self { mean: Estimate { values, margins: has_margins.then(|| [0, 1].map(margin)) }, spread }
+    }
+}
+
+/// The weighted mean and standard deviation of curves, at each sample over those that have a value.
+fn mean_and_spread(curves: &[(f64, &[f64])]) -> [Vec<f64>; 2] {
+    let at = |i: usize| {
+        let present = || curves.iter().map(move |(weight, values)| (*weight, values[i])).filter(|(_, v)| !v.is_nan());
+        let total: f64 = present().map(|p| p.0).sum();
+        let mean = present().map(|(w, v)| w * v).sum::<f64>() / total;
+        (mean, (present().map(|(w, v)| w * (v - mean).powi(2)).sum::<f64>() / total).sqrt())
+    };
+    let (mean, spread) = (0..curves.first().map_or(0, |curve| curve.1.len())).map(at).unzip();
+    [mean, spread]
+}
