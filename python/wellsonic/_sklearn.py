@@ -98,7 +98,7 @@ class SonicRegressor(RegressorMixin, BaseEstimator):
             raise DataError("X must be a DataFrame, or else `columns` must name the columns of the array")
         return pd.DataFrame(np.asarray(X), columns=list(self.columns)).infer_objects()
 
-    def fit(self, X: Any, y: Any) -> "SonicRegressor":
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "SonicRegressor":
         """Fit one model to all of `X`.
 
         `predict` gives the unit of `y`. That is the one in its name, as in `DT (us/m)`, or in its `attrs["units"]`;
@@ -124,6 +124,11 @@ class SonicRegressor(RegressorMixin, BaseEstimator):
         self._to_own_units = [_per_standard_unit(name, stated.get(name), wells[name]) for name in self.targets_]
         ours = {"data.targets": self.targets_, "validation.scheme": "none", "validation.final_model": True}
         settings = by_key(self.settings or {}) | ours
+        if sample_weight is not None:
+            weights = _as_frame(sample_weight)
+            if weights.shape != (len(logs), 1):
+                raise DataError(f"X has {len(logs)} rows, but sample_weight has the shape {np.shape(sample_weight)}")
+            wells["SAMPLE_WEIGHT"], settings["data.sample_weight"] = weights.to_numpy()[:, 0], "SAMPLE_WEIGHT"
         run = train(
             self.config, wells, settings=settings, device=self.device, threads=self.threads, progress=False, **reading
         )

@@ -21,6 +21,7 @@ use crate::{files, scoring, warning};
 pub struct Predictor {
     pub(super) name: String,
     pub(super) model: Arc<Model>,
+    inputs: Vec<String>,
     pub(super) device: DeviceChoice,
     pub(super) delivery: Delivery,
 }
@@ -40,7 +41,15 @@ pub struct ModelBytes {
 
 impl Predictor {
     pub(super) fn new(name: &str, model: Model) -> Self {
-        Self { name: name.into(), model: model.into(), device: DeviceChoice::Cpu, delivery: Delivery::default() }
+        let attributes = model.recipe.used_attributes().map(|attribute| &attribute.name);
+        let inputs = model.recipe.inputs.iter().chain(attributes).cloned().collect();
+        Self {
+            name: name.into(),
+            inputs,
+            model: model.into(),
+            device: DeviceChoice::Cpu,
+            delivery: Delivery::default(),
+        }
     }
 
     /// From a model folder, such as `RUN/model`. If there is no such folder, a built-in model of that name will do,
@@ -104,9 +113,9 @@ impl Predictor {
         &self.model.training_wells
     }
 
-    /// The curves that it can use.
+    /// The curves that it can use, and then its other inputs, such as categories.
     pub fn inputs(&self) -> &[String] {
-        &self.model.recipe.inputs
+        &self.inputs
     }
 
     /// The curves that it predicts.
@@ -120,7 +129,7 @@ impl Predictor {
         let compute = Request::on(self.device).choose(work, &()).of_kind(ErrorKind::Device)?;
         let attempt = || {
             let logs =
-                well.logs(&self.model.recipe.curves(), &self.model.naming(&well.naming_over(&Naming::default())))?;
+                well.logs(&self.model.recipe.columns(), &self.model.naming(&well.naming_over(&Naming::default())))?;
             let predicted = inference::predict(&self.model, &logs, &compute);
             let mut predictions = predicted.with_context(|| format!("well {}", well.name()))?;
             self.delivery.deliver(&logs, &mut predictions)?;

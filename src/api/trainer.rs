@@ -8,7 +8,7 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::well::Well;
 use crate::config::{Scheme, Source};
-use crate::dataset::{Field, FieldWell, Recipe};
+use crate::dataset::{Field, FieldWell};
 use crate::devices::choice::Request;
 use crate::evaluation::cross_validate::{Fitted, Plan};
 use crate::evaluation::metrics::{Scores, WellScore};
@@ -170,7 +170,7 @@ impl<'a> Trainer<'a> {
     ) -> Result<(Plan, Vec<Fitted>), Error> {
         let attempt = || {
             let config = &resolved.config;
-            let (wanted, naming) = (Recipe::new(&config.data, 1.0).curves(), config.data.read_naming()?);
+            let (wanted, naming) = (config.columns(), config.data.read_naming()?);
             let in_field = |well: &Well| {
                 let logs = well.logs(&wanted, &well.naming_over(&naming))?;
                 FieldWell::new(logs, &well.content, Path::new(&well.place), config)

@@ -11,7 +11,7 @@ use crate::formats::WellFile;
 use crate::formats::tops::Tops;
 use crate::warning::{self, Warning};
 use crate::well::site::{self, Length};
-use crate::well::{self, Curve, Logs, Naming, Top, names};
+use crate::well::{self, Curve, Logs, Naming, Top, Values, names};
 
 /// One well's logs, under any mnemonics and in any units that the programs know.
 #[derive(Clone, Debug)]
@@ -67,13 +67,24 @@ impl Well {
     }
 
     /// Adds a log that has one value per depth, with NaN for null.
-    pub fn with_curve(mut self, mnemonic: &str, unit: &str, values: &[f64]) -> Result<Self, Error> {
-        let (found, rows) = (values.len(), self.content.rows());
+    pub fn with_curve(self, mnemonic: &str, unit: &str, values: &[f64]) -> Result<Self, Error> {
+        self.with_column(Curve::new(mnemonic, unit, "", values.to_vec()))
+    }
+
+    /// Adds a category, such as a facies, that has one label per depth. An empty one is null.
+    pub fn with_labels(self, name: &str, labels: &[&str]) -> Result<Self, Error> {
+        let values =
+            Values::Text { cells: labels.iter().map(|&label| label.into()).collect(), why: "it holds text".into() };
+        self.with_column(Curve { mnemonic: name.into(), values, ..Curve::default() })
+    }
+
+    fn with_column(mut self, curve: Curve) -> Result<Self, Error> {
+        let (mnemonic, found, rows) = (&curve.mnemonic, curve.rows(), self.content.rows());
         if found != rows {
             return Err(anyhow!("{mnemonic} has {found} values, but the well has {rows} depths"))
                 .of_kind(ErrorKind::Data);
         }
-        self.content.curves.push(Curve::new(mnemonic, unit, "", values.to_vec()));
+        self.content.curves.push(curve);
         Ok(self)
     }
 

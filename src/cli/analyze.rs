@@ -77,8 +77,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 
 /// Wells without a sonic take part: they are the ones to find training wells for.
 fn compare_wells(config: &Config) -> Result<Similarity> {
-    let (mut wells, recipe) =
-        (CONSOLE.gather(|warnings| Field::load_all(config, &[], warnings))?.wells, Recipe::new(&config.data, 1.0));
+    let mut wells = CONSOLE.gather(|warnings| Field::load_all(config, &[], warnings))?.wells;
+    let recipe = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
     wells.retain(|well| {
         recipe
             .cannot_predict(&well.logs)

@@ -46,6 +46,8 @@ impl Config {
         }
         let by_list = validation.scheme == Scheme::BlindWells;
         ensure!(!by_list || !validation.blind.is_empty(), "the blind-wells scheme needs validation.blind");
+        let by_column = validation.scheme == Scheme::Predefined;
+        ensure!(!by_column || validation.fold_column.is_some(), "the predefined scheme needs validation.fold_column");
         ensure!(
             validation.final_model || validation.scheme != Scheme::None,
             "validation.scheme is none and validation.final_model is false: nothing to do"
@@ -75,6 +77,9 @@ impl Config {
                      one target use another)"
                 );
             }
+        }
+        if let Some(name) = data.categories.iter().find(|name| !data.inputs.contains(name)) {
+            bail!("data.categories names {name}, which is not in data.inputs");
         }
         for target in data.uses.keys() {
             ensure!(data.targets.contains(target), "data.uses names {target}, which is not in data.targets");
@@ -168,6 +173,7 @@ impl Config {
             ("balance_basins", training.balance_basins),
             ("drop_logs", training.drop_logs),
             ("drop_tops", training.drop_tops),
+            ("drop_attributes", training.drop_attributes),
             ("offset_noise", training.offset_noise),
             ("gain_noise", training.gain_noise),
         ] {

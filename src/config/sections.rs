@@ -37,6 +37,12 @@ section! {
         wells: Vec<PathBuf> = Vec::new(),
         inputs: Vec<String> = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"].map(Into::into).into(),
         targets: Vec<String> = vec!["DTC".into()],
+        /// Inputs that are categories though they hold numbers. One that holds text always is.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        categories: Vec<String> = Vec::new(),
+        /// Columns of the wells or of the table of sites. A depth counts in training by the product of the two.
+        sample_weight: Option<String> = None,
+        well_weight: Option<String> = None,
         #[serde(with = "crate::files::as_text")]
         tops: Option<PathBuf> = None,
         /// A table that gives wells or folders their basins. Any other well's basin is its folder.
@@ -152,6 +158,7 @@ section! {
         simulated_share: f64 = 0.0,
         drop_logs: f64 = 0.25,
         drop_tops: f64 = 0.15,
+        drop_attributes: f64 = 0.15,
         offset_noise: f64 = 0.0,
         gain_noise: f64 = 0.0,
         gardner_penalty: f64 = 0.0,
@@ -173,6 +180,9 @@ section! {
         folds: usize = 5,
         /// Well names, files, folders or globs.
         blind: Vec<String> = Vec::new(),
+        /// A column whose value says which wells are always held out together, and one that gives each well its fold.
+        group_column: Option<String> = None,
+        fold_column: Option<String> = None,
         test_share: f64 = 0.15,
         inner_share: f64 = 0.15,
         inner_folds: usize = 1,
@@ -185,7 +195,7 @@ section! {
     }
 }
 
-choice!(Scheme { LeaveOneWellOut, LeaveOneBasinOut, GroupedKFold, BlindWells, WithinWell, None });
+choice!(Scheme { LeaveOneWellOut, LeaveOneBasinOut, GroupedKFold, Predefined, BlindWells, WithinWell, None });
 
 section! {
     Tune {
@@ -207,7 +217,7 @@ choice!(Objective { Mae, Rmse });
 
 section! {
     Provenance {
-        format_version: u32 = 2,
+        format_version: u32 = 3,
         version: String = env!("CARGO_PKG_VERSION").into(),
         /// What the job began on: `cpu`, or an adapter's name.
         device: Option<String> = None,
@@ -227,6 +237,7 @@ impl Data {
             curves: self.curves.iter().map(|(name, mnemonics)| (names::tidy(name), listed(mnemonics))).collect(),
             units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
             neutron_matrix: self.neutron_matrix,
+            categories: self.categories.iter().cloned().collect(),
             ..Naming::default()
         }
     }
@@ -321,7 +332,20 @@ impl Config {
     /// takes measured depth, weight decay shrinks biases too, bad inputs are not hidden, and wells that only share a
     /// stretch are not held out together.
     pub fn is_of_a_version_1_run(&self) -> bool {
-        self.run.as_ref().is_some_and(|run| run.format_version == 1)
+        self.is_of_a_run_before(2)
+    }
+
+    /// Before format version 3, every input of a run is a log.
+    pub fn is_of_a_run_before(&self, format_version: u32) -> bool {
+        self.run.as_ref().is_some_and(|run| run.format_version < format_version)
+    }
+
+    /// Every column that training reads of a well.
+    pub fn columns(&self) -> Vec<String> {
+        let (data, validation) = (&self.data, &self.validation);
+        let others = [&data.sample_weight, &data.well_weight, &validation.group_column, &validation.fold_column];
+        let curves = data.inputs.iter().chain(data.uses.values().flatten()).chain(&data.targets);
+        curves.chain(others.into_iter().flatten()).cloned().collect()
     }
 
     /// The same config without these targets.

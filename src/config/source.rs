@@ -58,7 +58,7 @@ fn lookup<'a>(table: &'a Table, path: &[&str]) -> Option<&'a Value> {
 
 fn takes_a_list(defaults: &Table, path: &[&str]) -> bool {
     match path {
-        ["data", "uses", _] => true,
+        ["data", "uses", _] | ["data", "categories"] | ["training", "freeze"] => true,
         ["model", "members", _, key] => takes_a_list(defaults, &["model", key]),
         ["model", "members", _, section, key] => takes_a_list(defaults, &[section, key]),
         _ => lookup(defaults, path).is_some_and(Value::is_array) || MODEL_LISTS.contains(&path.join(".").as_str()),
@@ -372,12 +372,23 @@ fn finish(mut config: Config) -> Result<Config> {
     data.uses =
         std::mem::take(&mut data.uses).into_iter().map(|(target, curves)| (names::tidy(&target), curves)).collect();
     let listed = data.inputs.iter_mut().chain(&mut data.targets).chain(data.uses.values_mut().flatten());
+    let columns = [
+        &mut data.sample_weight,
+        &mut data.well_weight,
+        &mut config.validation.group_column,
+        &mut config.validation.fold_column,
+    ];
+    let listed = listed.chain(&mut data.categories).chain(columns.into_iter().flatten());
     listed.chain(config.features.differences.iter_mut().flatten()).for_each(|name| *name = names::tidy(name));
     // So that a preset still holds when its targets or inputs are overridden. A misspelt target stays, and is refused.
     data.uses.values_mut().for_each(|curves| curves.retain(|curve| !data.inputs.contains(curve)));
     data.uses.retain(|target, curves| {
         !curves.is_empty() && (data.targets.contains(target) || names::standard(target).is_none())
     });
+    let deals_wells = [Scheme::LeaveOneWellOut, Scheme::GroupedKFold].contains(&config.validation.scheme);
+    if deals_wells && config.validation.fold_column.is_some() {
+        config.validation.scheme = Scheme::Predefined;
+    }
     if config.model.kind != Kind::Ensemble {
         config.model.fill_defaults(&mut config.training.batch_size)?;
     }

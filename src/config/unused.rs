@@ -37,9 +37,12 @@ impl UnusedSettings {
         }
         let (validation, is_ensemble) = (&config.validation, config.model.kind == Kind::Ensemble);
         unused.unless(is_ensemble, "model", "members weight weight_for", "model.kind is not ensemble");
-        for (key, scheme) in
-            [("folds", Scheme::GroupedKFold), ("blind", Scheme::BlindWells), ("test_share", Scheme::WithinWell)]
-        {
+        for (key, scheme) in [
+            ("folds", Scheme::GroupedKFold),
+            ("fold_column", Scheme::Predefined),
+            ("blind", Scheme::BlindWells),
+            ("test_share", Scheme::WithinWell),
+        ] {
             unused.unless(validation.scheme == scheme, "validation", key, format!("validation.scheme is not {scheme}"));
         }
         unused.unless(validation.inner_folds == 1, "validation", "inner_share", "validation.inner_folds is above 1");
@@ -71,7 +74,7 @@ impl UnusedSettings {
             (kind == Kind::GradientBoosting, "model", "clip"),
             (!kind.is_network(), "model", "max_rows"),
             (kind.is_network(), "training", NETWORK_TRAINING),
-            (kind.takes_missing_values(), "training", "drop_logs drop_tops offset_noise gain_noise"),
+            (kind.takes_missing_values(), "training", "drop_logs drop_tops drop_attributes offset_noise gain_noise"),
             (!kind.is_empirical(), "data", "scaling log_targets"),
             (
                 !kind.is_empirical(),

@@ -1,9 +1,11 @@
-//! Choosing logs to hide in training, so that a model learns to do without them.
+//! Choosing logs, tops and attributes to hide in training, so that a model learns to do without them.
 
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
+use super::pipeline::{ExtraSet, TOPS};
 use super::recipe::{InputSet, Recipe};
+use crate::config::Training;
 use crate::well::names;
 
 /// Density and neutron run on one tool string, so they are most often missing together.
@@ -42,4 +44,15 @@ impl Dropper {
         let position = if rng.random_bool(DROPS_POSITION) { self.position } else { 0 };
         logs[..count].iter().sum::<InputSet>() | position
     }
+}
+
+/// A random choice among the `extras` that a model takes, to do without.
+pub fn draw_hidden_extras(extras: ExtraSet, training: &Training, rng: &mut impl Rng) -> ExtraSet {
+    let mut hidden = 0;
+    for extra in (0..ExtraSet::BITS).map(|bit| 1 << bit).filter(|extra| extra & extras != 0) {
+        if rng.random_bool(if extra == TOPS { training.drop_tops } else { training.drop_attributes }) {
+            hidden |= extra;
+        }
+    }
+    hidden
 }

@@ -1,8 +1,9 @@
 //! The columns that a model learns from. Each feature knows its name, the inputs that it is made from and its values.
 
 use super::clusters;
+use super::encoding::Encoding;
 use super::gridded::Gridded;
-use super::pipeline::Pipeline;
+use super::pipeline::{ExtraSet, POSITION, Pipeline, TOPS, attribute_bit};
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
 use crate::config::Scaling;
@@ -33,6 +34,16 @@ pub enum Feature {
     },
     Cluster(usize),
     Formation(String),
+    /// `attribute` is an index into the recipe's attributes.
+    Level {
+        attribute: usize,
+        label: String,
+    },
+    WellNumber(usize),
+    HasWellNumber(usize),
+    /// East or north.
+    Coordinate(usize),
+    HasPosition,
 }
 
 /// How a column answers an error in a tool's calibration.
@@ -60,6 +71,18 @@ impl Feature {
         all.extend(settings.shale_volume.then(|| Self::ShaleVolume { gamma: index("GR") }));
         all.extend((0..pipeline.cluster_centres.len()).map(Self::Cluster));
         all.extend(pipeline.formations.iter().cloned().map(Self::Formation));
+        for (attribute, encoding) in pipeline.encodings.iter().enumerate() {
+            match encoding {
+                Encoding::Levels(labels) => {
+                    all.extend(labels.iter().map(|label| Self::Level { attribute, label: label.clone() }))
+                }
+                Encoding::Number { .. } => all.extend([Self::WellNumber(attribute), Self::HasWellNumber(attribute)]),
+                Encoding::Angle => {}
+            }
+        }
+        if pipeline.map.is_some() {
+            all.extend([Self::Coordinate(0), Self::Coordinate(1), Self::HasPosition]);
+        }
         all
     }
 
@@ -74,6 +97,11 @@ impl Feature {
             Self::ShaleVolume { .. } => "VSH".into(),
             Self::Cluster(cluster) => format!("cluster{cluster}"),
             Self::Formation(name) => format!("in {name}"),
+            Self::Level { attribute, label } => format!("{}={label}", recipe.attributes[*attribute].name),
+            Self::WellNumber(attribute) => recipe.attributes[*attribute].name.clone(),
+            Self::HasWellNumber(attribute) => format!("has {}", recipe.attributes[*attribute].name),
+            Self::Coordinate(axis) => ["east", "north"][*axis].into(),
+            Self::HasPosition => "has position".into(),
         }
     }
 
@@ -87,13 +115,25 @@ impl Feature {
             | Self::ShaleVolume { gamma: input } => 1 << input,
             Self::Difference(a, b) => 1 << a | 1 << b,
             Self::Cluster(_) => recipe.logs(),
-            Self::Formation(_) => 0,
+            _ => 0,
         }
     }
 
-    /// Whether it is 1 inside a class and 0 outside, and so needs no scaling.
-    pub fn is_indicator(&self) -> bool {
-        matches!(self, Self::Cluster(_) | Self::Formation(_))
+    /// What else it is made from.
+    pub fn extras(&self) -> ExtraSet {
+        match *self {
+            Self::Formation(_) => TOPS,
+            Self::Level { attribute, .. } | Self::WellNumber(attribute) | Self::HasWellNumber(attribute) => {
+                attribute_bit(attribute)
+            }
+            Self::Coordinate(_) | Self::HasPosition => POSITION,
+            _ => 0,
+        }
+    }
+
+    /// Whether 0 has a meaning in it, such as outside a class or unknown, so that it must not be scaled.
+    pub fn is_scaled_already(&self) -> bool {
+        matches!(self, Self::Cluster(_)) || self.extras() != 0
     }
 
     /// `None` for a column that training noise leaves alone.
@@ -103,7 +143,7 @@ impl Feature {
             Self::RollingSd { input, .. } | Self::Change { input, .. } => {
                 Some(Response { input, follows_offset: false })
             }
-            Self::Difference(..) | Self::ShaleVolume { .. } | Self::Cluster(_) | Self::Formation(_) => None,
+            _ => None,
         }
     }
 }
@@ -165,7 +205,27 @@ impl<'a> Maker<'a> {
             }
             // An unseen formation is in none of these columns.
             Feature::Formation(ref name) => samples.map(|at| f64::from(well.formation(at) == Some(name))).collect(),
+            Feature::Level { attribute, ref label } => {
+                let labels = well.categories.get(&self.recipe.attributes[attribute].name);
+                samples.map(|at| f64::from(labels.and_then(|labels| labels.at(at)) == Some(label))).collect()
+            }
+            Feature::WellNumber(attribute) => vec![self.well_number(attribute).unwrap_or(0.0); samples.len()],
+            Feature::HasWellNumber(attribute) => vec![self.well_number(attribute).is_some().into(); samples.len()],
+            Feature::Coordinate(axis) => vec![self.coordinates().map_or(0.0, |both| both[axis]); samples.len()],
+            Feature::HasPosition => vec![self.coordinates().is_some().into(); samples.len()],
         }
+    }
+
+    fn well_number(&self, attribute: usize) -> Option<f64> {
+        let Encoding::Number { range, scale } = &self.pipeline.encodings[attribute] else { return None };
+        let number = self.well.numbers.get(&self.recipe.attributes[attribute].name)?;
+        Some(scale.apply(number.clamp(range[0], range[1])))
+    }
+
+    /// `None` also for a well that is far from the training wells.
+    fn coordinates(&self) -> Option<[f64; 2]> {
+        let (map, position) = self.pipeline.map.as_ref().zip(self.well.position)?;
+        map.reaches(position).then(|| map.coordinates(position))
     }
 
     /// Context stops where the log does, so that a gap looks the same as a log that was never run.

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 
+use super::attribute::Attribute;
 pub use super::field_well::FieldWell;
-use super::grouping;
 use super::recipe::Recipe;
+use super::{grouping, weights};
 use crate::config::{Config, Scheme};
 use crate::files;
 use crate::formats::tops::Tops;
@@ -64,7 +65,7 @@ impl Field {
         ensure!(!wells.is_empty(), "no wells were given");
         warnings.extend(wells.iter().flat_map(|well| well.logs.warnings.clone()));
         let mut field = Self { wells, checksums: BTreeMap::new() };
-        grouping::group(&mut field.wells, config, warnings);
+        grouping::group(&mut field.wells, config, warnings)?;
         field.assign_basins(config, warnings)?;
         field.mark_blind(&Vec::from_iter(blind_list(config)))?;
         field.for_training(config, warnings)
@@ -72,7 +73,10 @@ impl Field {
 
     fn for_training(self, config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
         let mut field = self;
-        let (recipe, count) = (Recipe::new(&config.data, 1.0), field.wells.len());
+        let recipe = Recipe { step_m: 1.0, ..Recipe::for_wells(config, field.wells.iter().map(|well| &well.logs)) };
+        let (count, attributes) =
+            (field.wells.len(), Vec::from_iter(recipe.attributes.iter().map(|own| own.name.as_str())));
+        ensure!(recipe.logs() != 0, "data.inputs needs a log, beside {}", attributes.join(", "));
         let (mut left_out, mut unscorable) = (Vec::new(), Vec::new());
         field.wells.retain(|well| {
             let lacks = recipe.cannot_learn_from(&well.logs);
@@ -92,12 +96,14 @@ impl Field {
         ensure!(unscorable.is_empty(), "{}", Vec::from_iter(unscorable.into_iter().map(|own| own.1)).join("\n"));
         warnings.extend(left_out);
         field.check_curves(config, &recipe, warnings)?;
+        field.describe_attributes(&recipe, warnings);
+        weights::check(&field.wells, &config.data, warnings)?;
         Ok(field)
     }
 
     /// Refuses an input that no well has, unless the model can do without it, and a curve in several units.
     fn check_curves(&self, config: &Config, recipe: &Recipe, warnings: &mut Vec<Warning>) -> Result<()> {
-        for name in &config.data.inputs {
+        for name in config.data.inputs.iter().filter(|name| recipe.inputs.contains(name)) {
             if !self.wells.iter().any(|well| well.logs.has_valid(name)) {
                 let optional = config.members()?.iter().any(|member| member.kind.takes_missing_values());
                 ensure!(optional && names::standard(name).is_some(), "data.inputs: no well has {name}");
@@ -123,6 +129,16 @@ impl Field {
         Ok(())
     }
 
+    fn describe_attributes(&self, recipe: &Recipe, warnings: &mut Vec<Warning>) {
+        for attribute @ Attribute { name, kind } in &recipe.attributes {
+            warnings.push(Warning::assumption(format!("the input {name} is taken as {kind}")));
+            for well in self.wells.iter().filter(|well| !attribute.is_in(&well.logs)) {
+                warnings
+                    .push(Warning::notice(format!("no {name}, so it is learnt from without that")).at(well.place()));
+            }
+        }
+    }
+
     /// Every well, also those without a target.
     pub fn load_all(config: &Config, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
         let data = &config.data;
@@ -136,7 +152,7 @@ impl Field {
         let (options, naming) = (data.read_options(), data.read_naming()?);
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
-        let loader = Loader { config, wanted: Recipe::new(data, 1.0).curves(), naming, tops: tops.as_ref() };
+        let loader = Loader { config, wanted: config.columns(), naming, tops: tops.as_ref() };
         let from_paths = paths.par_iter().map(|path| {
             let mut loaded = loader.load(&WellFile::read_all(path, &options)?, checksum(path)?)?;
             let is_blind = blind_files.iter().any(|blind| files::same_file(blind, path));
@@ -172,7 +188,7 @@ impl Field {
             tops.is_none_or(|tops| tops.names_wells()) || field.wells.len() == 1,
             "data.tops has no well column, but there are several wells"
         );
-        grouping::group(&mut field.wells, config, warnings);
+        grouping::group(&mut field.wells, config, warnings)?;
         field.assign_basins(config, warnings)?;
         field.mark_blind(&blind_names)?;
         Ok(field)

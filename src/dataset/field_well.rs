@@ -27,6 +27,8 @@ pub struct FieldWell {
     pub first_file: usize,
     /// The same for those, and for wells that share a stretch. A group never stands on both sides of a fold.
     pub group: usize,
+    /// Its value of `validation.fold_column`. A well that has none is never held out by that.
+    pub fold: Option<String>,
     /// By `data.basins`, or else by its site, or else the name of its folder.
     pub basin: String,
     /// In `validation.blind`, or in a group with such a well.
@@ -54,6 +56,7 @@ impl FieldWell {
             file_name: files::file_name(path),
             first_file: 0,
             group: 0,
+            fold: None,
             basin: String::new(),
             blind: false,
             is_named_blind: false,
@@ -62,6 +65,10 @@ impl FieldWell {
             known_as: well.known_as().map(String::from).collect(),
             folder: well.folder.clone(),
         })
+    }
+
+    pub fn place(&self) -> String {
+        format!("{}, well {}", self.path.display(), self.logs.name)
     }
 
     /// For a well that `validation.blind` names.

@@ -84,6 +84,20 @@ pub fn outer(wells: &[FieldWell], config: &Config) -> Result<Vec<Fold>> {
             };
             basins.into_iter().enumerate().map(fold).collect()
         }
+        Scheme::Predefined => {
+            let mut labels = Vec::from_iter(wells.iter().filter_map(|well| well.fold.as_ref()));
+            labels.sort_by_key(|label| (label.parse::<i64>().ok(), *label));
+            labels.dedup();
+            ensure!(!labels.is_empty(), "validation.fold_column puts no well in a fold");
+            ensure!(
+                wells.iter().any(|well| well.fold != wells[0].fold),
+                "validation.fold_column puts every well in one fold"
+            );
+            let fold = |(k, label): (usize, &String)| {
+                holding(format!("{k:02}-{}", files::slug(label)), &|well| well.fold.as_ref() == Some(label))
+            };
+            labels.into_iter().enumerate().map(fold).collect()
+        }
         Scheme::BlindWells => vec![holding("00-blind".into(), &|well| well.blind)],
         Scheme::LeaveOneWellOut => (firsts.iter().enumerate())
             .map(|(k, &w)| {

@@ -1,12 +1,15 @@
 //! Fitting a pipeline to wells, and turning a well into its scaled columns.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 
+use super::attribute::AttributeKind;
 use super::balance::Origin;
+use super::encoding::Encoding;
 use super::features::{Feature, Maker};
 use super::gridded::Gridded;
 use super::pipeline::{Column, Pipeline};
+use super::position::WellMap;
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
 use super::{Matrix, clusters};
@@ -21,6 +24,14 @@ pub struct Frame {
     /// Missing wherever a target may not be learnt.
     pub y: Matrix,
     pub origin: Origin,
+    /// Empty if all rows count the same.
+    pub weights: Vec<f32>,
+}
+
+impl Frame {
+    pub fn weight(&self, row: usize) -> f32 {
+        self.weights.get(row).copied().unwrap_or(1.0)
+    }
 }
 
 /// Frames, each with the rows whose targets may be used. Inputs of the other rows may still give context.
@@ -49,7 +60,12 @@ impl Pipeline {
             !features.formation || !formations.is_empty(),
             "features.formation needs data.tops, with tops of the training wells"
         );
+        if let Some(name) = features.differences.iter().flatten().find(|name| !recipe.inputs.contains(name)) {
+            bail!("features.differences needs logs, and {name} is none");
+        }
         let mut pipeline = Self {
+            encodings: Vec::new(),
+            map: None,
             scaling,
             log_targets,
             formations,
@@ -69,10 +85,12 @@ impl Pipeline {
             pipeline.cluster_centres = clusters::k_means(&points, pipeline.features.clusters, seed).0;
             pipeline.cluster_scales = scales;
         }
+        pipeline.encode_new_attributes(recipe, wells);
         let features = Feature::all(&pipeline, recipe);
         let unscaled = |feature: &Feature| Column {
             name: feature.name(recipe),
             sources: feature.sources(recipe),
+            extras: feature.extras(),
             scale: Scale::NONE,
         };
         pipeline.columns = features.iter().map(unscaled).collect();
@@ -80,7 +98,7 @@ impl Pipeline {
 
         let rows =
             || frames.iter().flat_map(|f| f.x.rows().zip(f.y.rows())).filter(|(_, y)| y.iter().any(|v| !v.is_nan()));
-        let continuous = pipeline.columns.par_iter_mut().enumerate().filter(|(c, _)| !features[*c].is_indicator());
+        let continuous = pipeline.columns.par_iter_mut().enumerate().filter(|(c, _)| !features[*c].is_scaled_already());
         continuous.for_each(|(c, column)| column.scale = Scale::fit(rows().map(|(x, _)| x[c].into()), scaling));
         for (t, name) in recipe.targets.iter().enumerate() {
             let values = || rows().map(move |(_, y)| f64::from(y[t]));
@@ -97,11 +115,23 @@ impl Pipeline {
         Ok((pipeline, frames))
     }
 
+    fn encode_new_attributes(&mut self, recipe: &Recipe, wells: &[Gridded]) {
+        let new = &recipe.attributes[self.encodings.len()..];
+        self.encodings.extend(new.iter().map(|attribute| Encoding::fit(attribute, wells)));
+        if self.map.is_none() && new.iter().any(|attribute| attribute.kind == AttributeKind::Latitude) {
+            self.map = WellMap::new(wells.iter().filter_map(|well| well.position).collect());
+        }
+    }
+
     pub fn frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
         let mut maker = Maker::new(self, recipe, well);
         let columns: Vec<Vec<f64>> = Feature::all(self, recipe).iter().map(|feature| maker.values(feature)).collect();
-        let mut frame =
-            Frame { x: Matrix::new(columns.len()), y: Matrix::new(recipe.targets.len()), origin: Origin::Basin(0) };
+        let mut frame = Frame {
+            x: Matrix::new(columns.len()),
+            y: Matrix::new(recipe.targets.len()),
+            origin: Origin::Basin(0),
+            weights: well.weights.iter().map(|&weight| weight as f32).collect(),
+        };
         frame.x.values.reserve_exact(well.grid.len * columns.len());
         for i in 0..well.grid.len {
             frame.x.values.extend(columns.iter().map(|values| values[i] as f32));
@@ -152,7 +182,9 @@ impl Pipeline {
         let scales = self.columns.iter().map(|c| &c.scale).chain(&self.targets).chain(&self.cluster_scales);
         let logs = if self.cluster_centres.is_empty() { 0 } else { recipe.logs().count_ones() as usize };
         let is_made = |(feature, column): (&Feature, &Column)| {
-            feature.name(recipe) == column.name && feature.sources(recipe) == column.sources
+            feature.name(recipe) == column.name
+                && feature.sources(recipe) == column.sources
+                && feature.extras() == column.extras()
         };
         let are_made = |features: Vec<Feature>| {
             features.len() == self.columns.len() && features.iter().zip(&self.columns).all(is_made)
@@ -161,6 +193,8 @@ impl Pipeline {
             && self.features.check().is_ok()
             && self.features.differences.iter().flatten().all(known)
             && (!self.features.shale_volume || known(&"GR".into()))
+            && self.encodings.len() == recipe.attributes.len()
+            && self.encodings.iter().zip(&recipe.attributes).all(|(own, attribute)| own.is_consistent(attribute.kind))
             && self.targets.len() == recipe.targets.len()
             && self.cluster_scales.len() == logs
             && self.cluster_centres.iter().all(|centre| centre.len() == logs)

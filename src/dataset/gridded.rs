@@ -1,12 +1,16 @@
 //! A well on a model's even grid, with the masks that say what may be learnt from.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 
+use super::attribute::{Attribute, AttributeKind};
+use super::position::Position;
 pub use super::recipe::{InputSet, Recipe};
 use crate::well::grid::Grid;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Known, Screen};
-use crate::well::{Logs, quality};
+use crate::well::{Labels, Logs, quality};
 
 #[derive(Clone, Debug)]
 pub struct Gridded {
@@ -20,6 +24,12 @@ pub struct Gridded {
     learnable: Vec<u16>,
     /// Each formation's first grid sample.
     pub formations: Vec<(usize, String)>,
+    /// Those of the recipe's attributes that the well has, by name.
+    pub categories: BTreeMap<String, Labels>,
+    pub numbers: BTreeMap<String, f64>,
+    pub position: Option<Position>,
+    /// How much each grid sample counts in training. Empty if all count the same.
+    pub weights: Vec<f64>,
 }
 
 impl Gridded {
@@ -57,7 +67,18 @@ impl Gridded {
         let tops = shown.tops.iter().filter(|_| shown.depth_m().is_some());
         let formations = tops.map(|top| (first_at(top.depth_m), top.formation.clone())).collect();
         let (inputs, targets, bad_hole) = (vec![Vec::new(); recipe.inputs.len()], Vec::new(), Vec::new());
-        let mut gridded = Self { learnable: vec![0; grid.len], grid, inputs, targets, bad_hole, formations };
+        let (mut categories, mut numbers) = (BTreeMap::new(), BTreeMap::new());
+        for Attribute { name, kind } in recipe.used_attributes() {
+            match kind {
+                AttributeKind::Category => categories
+                    .extend(shown.labels(name).map(|labels| (name.clone(), labels.at_rows(&grid.nearest_rows())))),
+                _ => numbers.extend(shown.number_of_well(name).map(|number| (name.clone(), number))),
+            }
+        }
+        let (position, weights) = (Position::of(shown, recipe)?, Vec::new());
+        let learnable = vec![0; grid.len];
+        let mut gridded =
+            Self { learnable, grid, inputs, targets, bad_hole, formations, categories, numbers, position, weights };
         gridded.bad_hole = gridded.marked(&quality::bad_hole(shown, recipe.washout_in));
         (0..recipe.inputs.len()).for_each(|input| gridded.read_input(shown, recipe, input));
         Ok(gridded)
@@ -74,6 +95,19 @@ impl Gridded {
                 self.grid.resample(&Vec::from_iter(values.iter().map(|own| transform.apply(own.clamp(min, max)))))
             }
         };
+    }
+
+    /// A sample whose weight is 0 is taken to have no measurement.
+    pub fn set_weights(&mut self, weights: Vec<f64>) {
+        for sample in (0..self.grid.len).filter(|&sample| weights[sample] == 0.0) {
+            self.learnable[sample] = 0;
+            self.targets.iter_mut().for_each(|target| target[sample] = f64::NAN);
+        }
+        self.weights = weights;
+    }
+
+    pub fn label(&self, category: &str, index: usize) -> Option<&str> {
+        self.categories.get(category)?.at(index)
     }
 
     /// The grid samples that any of these rows has a part in.

@@ -3,15 +3,17 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 
 use super::field_well::FieldWell;
 use super::signature::Searchable;
-use crate::config::Config;
+use crate::config::{Config, Scheme};
 use crate::warning::Warning;
+use crate::well::Labels;
 
-/// Sets each file's `first_file`, `group` and `signature`, and makes its `file_name` its own.
-pub fn group(wells: &mut [FieldWell], config: &Config, warnings: &mut Vec<Warning>) {
+/// Sets each file's `first_file`, `group`, `fold` and `signature`, and makes its `file_name` its own.
+pub fn group(wells: &mut [FieldWell], config: &Config, warnings: &mut Vec<Warning>) -> Result<()> {
     number_namesakes(wells);
     let (mut groups, mut first_with) = (Vec::from_iter(0..wells.len()), HashMap::new());
     for (index, well) in wells.iter().enumerate() {
@@ -33,7 +35,60 @@ pub fn group(wells: &mut [FieldWell], config: &Config, warnings: &mut Vec<Warnin
             join(&mut groups, first, second);
         }
     }
+    if let Some(column) = &config.validation.group_column {
+        let mut first_of_group = HashMap::new();
+        for (index, label) in label_of_each(wells, "group_column", column, warnings)?.into_iter().enumerate() {
+            label.into_iter().for_each(|label| join(&mut groups, *first_of_group.entry(label).or_insert(index), index));
+        }
+    }
     wells.iter_mut().zip(groups).for_each(|(well, group)| well.group = group);
+    match config.validation.fold_column.as_ref().filter(|_| config.validation.scheme == Scheme::Predefined) {
+        Some(column) => assign_folds(wells, column, warnings),
+        None => Ok(()),
+    }
+}
+
+/// Each well's one value of the column that `validation.{key}` names.
+fn label_of_each(
+    wells: &[FieldWell],
+    key: &str,
+    column: &str,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Option<String>>> {
+    ensure!(
+        wells.iter().any(|well| well.logs.has_column(column)),
+        "validation.{key}: no well or site has a column {column}"
+    );
+    let mut found = Vec::new();
+    for well in wells {
+        let labels = well.logs.labels(column);
+        match labels.as_ref().map_or(&[][..], Labels::names) {
+            [] => warnings.push(
+                Warning::notice(format!("it has no value of {column}, which validation.{key} names")).at(well.place()),
+            ),
+            [_] => {}
+            [first, second, ..] => bail!(
+                "{}: validation.{key} needs one value for each well, but its {column} is both `{first}` and `{second}`",
+                well.place()
+            ),
+        }
+        found.push(labels.and_then(|labels| labels.names().first().cloned()));
+    }
+    Ok(found)
+}
+
+/// As in scikit-learn's `PredefinedSplit`, the fold -1 is none.
+fn assign_folds(wells: &mut [FieldWell], column: &str, warnings: &mut Vec<Warning>) -> Result<()> {
+    let folds = label_of_each(wells, "fold_column", column, warnings)?;
+    wells.iter_mut().zip(folds).for_each(|(well, fold)| well.fold = fold.filter(|fold| fold != "-1"));
+    if let Some(well) = wells.iter().find(|well| well.fold != wells[well.group].fold) {
+        bail!(
+            "{} and {} are one well, share a stretch or are in one group, so they must have the same {column}",
+            wells[well.group].place(),
+            well.place()
+        );
+    }
+    Ok(())
 }
 
 /// A group goes by the index of its first file.

@@ -1,8 +1,10 @@
 //! From wells to what a model learns on: folds by well, an even grid, features, scaling and windows.
 
+mod attribute;
 pub mod balance;
 pub mod clusters;
 mod dropping;
+mod encoding;
 mod features;
 mod field;
 mod field_well;
@@ -13,15 +15,19 @@ mod grouping;
 pub mod identity;
 mod noise;
 mod pipeline;
+pub mod position;
 mod recipe;
 pub mod rock_physics;
 mod scale;
 mod screened;
 pub mod signature;
 pub mod standard;
+pub mod weights;
 pub mod windows;
 
-pub use dropping::Dropper;
+pub use attribute::{Attribute, AttributeKind};
+pub use dropping::{Dropper, draw_hidden_extras};
+pub use encoding::Encoding;
 pub use features::shale_volume;
 pub use field::{Field, attach_tops, read_logs};
 pub use field_well::FieldWell;
@@ -29,7 +35,7 @@ pub use frames::{Frame, Subset};
 pub use gridded::Gridded;
 pub use grouping::offer_to_join;
 pub use noise::{Change, Noise};
-pub use pipeline::Pipeline;
+pub use pipeline::{ExtraSet, Pipeline};
 pub use recipe::{InputSet, Recipe};
 pub use scale::Scale;
 

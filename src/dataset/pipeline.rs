@@ -2,23 +2,42 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::encoding::Encoding;
+use super::position::WellMap;
 use super::recipe::InputSet;
 pub use super::scale::Scale;
 use crate::config::{Features, Scaling};
+
+/// Some of what a model takes beside the logs, one bit each: the tops, the position, and then its attributes. A column
+/// that is made from those is 0 in a well that lacks them.
+pub type ExtraSet = u64;
+pub const TOPS: ExtraSet = 1;
+pub const POSITION: ExtraSet = 2;
+
+pub fn attribute_bit(attribute: usize) -> ExtraSet {
+    4 << attribute
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Column {
     pub name: String,
     /// The inputs it is made from: hiding one of them hides the column.
     pub sources: InputSet,
+    /// Likewise, what else it is made from.
+    #[serde(default, skip_serializing_if = "is_empty")]
+    pub(super) extras: ExtraSet,
     #[serde(flatten)]
     pub scale: Scale,
 }
 
+fn is_empty(extras: &ExtraSet) -> bool {
+    *extras == 0
+}
+
 impl Column {
-    /// Only those are made from no input.
-    pub fn is_formation(&self) -> bool {
-        self.sources == 0
+    /// Before format version 4, a column that is made from no input is a formation's.
+    pub fn extras(&self) -> ExtraSet {
+        if self.sources == 0 && self.extras == 0 { TOPS } else { self.extras }
     }
 }
 
@@ -29,10 +48,23 @@ pub struct Pipeline {
     pub log_targets: bool,
     pub features: Features,
     pub formations: Vec<String>,
+    /// One for each of the recipe's attributes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub encodings: Vec<Encoding>,
+    /// `None` unless it takes the wells' positions.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub map: Option<WellMap>,
     /// Gamma ray of clean rock and of shale: the training wells' 5th and 95th percentiles.
     pub gamma_range: [f64; 2],
     pub cluster_scales: Vec<Scale>,
     pub cluster_centres: Vec<Vec<f32>>,
     pub columns: Vec<Column>,
     pub targets: Vec<Scale>,
+}
+
+impl Pipeline {
+    /// All that any of its columns is made from, beside the logs.
+    pub fn extras(&self) -> ExtraSet {
+        self.columns.iter().fold(0, |all, column| all | column.extras())
+    }
 }

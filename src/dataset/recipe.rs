@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::attribute::{Attribute, AttributeKind};
 use crate::config::{Config, Data};
 use crate::hint::CURVES;
 use crate::stats;
@@ -18,6 +19,9 @@ pub type InputSet = u32;
 pub struct Recipe {
     /// Those that every target sees, then those of `uses`.
     pub inputs: Vec<String>,
+    /// The inputs that are no logs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attributes: Vec<Attribute>,
     pub targets: Vec<String>,
     pub uses: BTreeMap<String, Vec<String>>,
     /// Whether a target that another uses is predicted first, to stand in where it was not measured.
@@ -58,6 +62,7 @@ impl Recipe {
         let (targets, uses) = (data.targets.clone(), data.uses.clone());
         Self {
             inputs,
+            attributes: Vec::new(),
             targets,
             uses,
             chain_targets,
@@ -73,13 +78,37 @@ impl Recipe {
         }
     }
 
-    /// With the configured step, or else the median of the wells' own.
+    /// With the configured step, or else the median of the wells' own. What they have shows which inputs are attributes.
     pub fn for_wells<'a>(config: &Config, wells: impl Iterator<Item = &'a Logs>) -> Self {
-        let own = stats::median(wells.filter_map(Logs::depth_m).map(resample::typical_step));
+        let wells = Vec::from_iter(wells);
+        let own = stats::median(wells.iter().filter_map(|logs| logs.depth_m()).map(resample::typical_step));
         let own = if own.is_nan() { resample::NOMINAL_STEP_M } else { (own.clamp(0.005, 10.0) * 1e4).round() / 1e4 };
-        let recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
+        let mut recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
         let is_current = !config.is_of_a_version_1_run();
-        Self { grid_from_zero: is_current, hides_bad_inputs: is_current, ..recipe }
+        let attributes =
+            if config.is_of_a_run_before(3) { Vec::new() } else { Attribute::all_among(&config.data, &wells) };
+        recipe.inputs.retain(|name| !attributes.iter().any(|attribute| attribute.name == *name));
+        Self { attributes, grid_from_zero: is_current, hides_bad_inputs: is_current, ..recipe }
+    }
+
+    /// Every column that is read of a well.
+    pub fn columns(&self) -> Vec<String> {
+        self.curves().into_iter().chain(self.used_attributes().map(|attribute| attribute.name.clone())).collect()
+    }
+
+    pub fn used_attributes(&self) -> impl Iterator<Item = &Attribute> {
+        self.attributes.iter().filter(|attribute| !self.unused.contains(&attribute.name))
+    }
+
+    pub fn categories(&self) -> impl Iterator<Item = &str> {
+        let categories = self.used_attributes().filter(|attribute| attribute.kind == AttributeKind::Category);
+        categories.map(|attribute| attribute.name.as_str())
+    }
+
+    /// What `data.inputs` would list.
+    pub fn listed_inputs(&self) -> Vec<String> {
+        let logs = self.names(!(self.helpers() | self.unused_set())).into_iter().map(String::from);
+        logs.chain(self.used_attributes().map(|attribute| attribute.name.clone())).collect()
     }
 
     pub fn curves(&self) -> Vec<String> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::options::ReadOptions;
-use super::side_table::Content;
+use super::side_table::{Content, Row};
 use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
 use crate::well::heading::roles;
@@ -52,7 +52,7 @@ fn parse_sites(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
     let others: Vec<usize> =
         (0..headings.len()).filter(|&own| !taken.contains(&Some(own)) && !headings[own].text.is_empty()).collect();
     wells.by_well(|row| {
-        let own_column = |&column: &usize| Some((headings[column].text.clone(), text_of(row, column)?));
+        let own_column = |&column: &usize| Some((headings[column].text.clone(), own_value(&wells, row, column)?));
         let site = Site {
             water_depth: wells.length(row, water_depth, "a water depth", site::WATER_DEPTH_M)?,
             rig_floor: wells.length(row, rig_floor, "a rig floor's height", site::RIG_FLOOR_M)?,
@@ -66,6 +66,16 @@ fn parse_sites(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
         site.check().map_err(|cause| at(row.line, cause))?;
         Ok(Some(site))
     })
+}
+
+/// A cell of one of the user's own columns. A number loses its decimal comma, so that it can be an input.
+fn own_value(wells: &Wells, row: &Row, column: usize) -> Option<String> {
+    let text = text_of(row, column)?;
+    match wells.table.number(row, column) {
+        Ok(number) if number.is_nan() => None,
+        Ok(number) if text.parse::<f64>().is_err() => Some(number.to_string()),
+        _ => Some(text),
+    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Reasons to distrust a predicted value.
 
 use super::prediction::Flag;
-use crate::dataset::Gridded;
+use crate::dataset::{Encoding, Gridded};
 use crate::models::Model;
 use crate::models::familiarity::Distances;
 use crate::well::log_rules::LogRules;
@@ -65,6 +65,23 @@ impl Flagger<'_> {
         for pipeline in model.members.iter().map(|member| &member.pipeline).filter(|p| !p.formations.is_empty()) {
             let seen = |name: &str| pipeline.formations.iter().any(|known| known == name);
             mark(Flag::UnseenFormation, &|row| !well.formation(well.grid.nearest(row)).is_some_and(seen));
+        }
+        for (attribute, encoding) in model.attributes() {
+            let name = &attribute.name;
+            match (encoding, well.numbers.get(name)) {
+                (Encoding::Levels(seen), _) => {
+                    let labels = logs.labels(name);
+                    let is_seen = |label: &str| seen.binary_search_by_key(&label, String::as_str).is_ok();
+                    mark(Flag::UnseenFormation, &|row| {
+                        !labels.as_ref().and_then(|own| own.at(row)).is_some_and(is_seen)
+                    });
+                }
+                (Encoding::Number { range, .. }, Some(number)) => {
+                    mark(Flag::OutsideTraining, &|_| !(range[0]..=range[1]).contains(number))
+                }
+                (Encoding::Number { .. }, None) => mark(Flag::InputMissing, &|_| true),
+                (Encoding::Angle, _) => mark(Flag::InputMissing, &|_| well.position.is_none()),
+            }
         }
         if let Some(distances) = distances {
             mark(Flag::UnfamiliarRock, &|row| distances.overall(well.grid.nearest(row)) > 0.0);

@@ -23,8 +23,8 @@ pub struct Prediction {
     pub interval: Option<[Vec<f64>; 2]>,
     /// The same for `filled`, if that was tied to the well's measurements. It has no width where they stand.
     pub filled_interval: Option<[Vec<f64>; 2]>,
-    /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation,
-    /// 32 stuck log, 64 rock unlike the training wells, 128 cased hole.
+    /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation
+    /// or category, 32 stuck log, 64 rock unlike the training wells, 128 cased hole.
     pub flags: Vec<u8>,
     /// What was doubtful in the well and its curves. Every target of a well has the same.
     pub warnings: Vec<Warning>,
@@ -111,7 +111,7 @@ impl Flag {
         (Self::OutsideTraining, "outside training range"),
         (Self::BadHole, "bad hole"),
         (Self::ImpossibleRatio, "impossible Vp/Vs"),
-        (Self::UnseenFormation, "unseen formation"),
+        (Self::UnseenFormation, "unseen formation or category"),
         (Self::StuckLog, "stuck log"),
         (Self::UnfamiliarRock, "unfamiliar rock"),
         (Self::CasedHole, "cased hole"),

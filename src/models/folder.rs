@@ -174,7 +174,10 @@ impl Model {
     /// Gives each fit its numbers, checking everything that prediction will rely on.
     fn attach(&mut self, mut tensors: Tensors) -> Result<()> {
         let (recipe, targets) = (&self.recipe, self.recipe.targets.len());
-        ensure!((1..=32).contains(&recipe.inputs.len()) && (1..=16).contains(&targets), "impossible numbers of curves");
+        ensure!(
+            (1..=32).contains(&recipe.inputs.len()) && recipe.attributes.len() <= 32 && (1..=16).contains(&targets),
+            "impossible numbers of curves"
+        );
         ensure!(
             (0.005..=10.0).contains(&recipe.step_m) && (0.0..=100.0).contains(&recipe.max_gap_m),
             "impossible step_m or max_gap_m"

@@ -13,8 +13,9 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::config::Kind;
+use crate::dataset::position::WellMap;
 use crate::dataset::signature::Signature;
-use crate::dataset::{Pipeline, Recipe};
+use crate::dataset::{Attribute, Encoding, Pipeline, Recipe};
 use crate::hint::UNITS;
 use crate::networks::Architecture;
 use crate::well::{Logs, Mapping, Naming, names, unit_choice};
@@ -127,6 +128,7 @@ impl Model {
     /// How this model reads a well: as the user says, and else as it read its training wells.
     pub fn naming(&self, given: &Naming) -> Naming {
         let mut naming = Naming { neutron_as_written: !self.neutron_in_limestone, ..given.clone() };
+        naming.categories.extend(self.recipe.categories().map(String::from));
         for (name, mnemonics) in &self.curves {
             naming.curves.entry(name.clone()).or_default().extend(mnemonics.iter().cloned());
         }
@@ -172,6 +174,17 @@ impl Model {
     pub fn can_use(&self, band: &Band) -> bool {
         let mut fits = self.members.iter().flat_map(|member| &member.fits);
         !band.by_quantiles || fits.any(|fit| matches!(fit, Fit::Network { architecture, .. } if architecture.quantiles))
+    }
+
+    /// Those that it uses. Every member has learnt each from the same wells, and so encodes it alike.
+    pub fn attributes(&self) -> impl Iterator<Item = (&Attribute, &Encoding)> {
+        let all = self.recipe.attributes.iter().zip(&self.members[0].pipeline.encodings);
+        all.filter(|(attribute, _)| !self.recipe.unused.contains(&attribute.name))
+    }
+
+    /// Where its training wells stand, if it takes a well's position.
+    pub fn map(&self) -> Option<&WellMap> {
+        self.members.iter().find_map(|member| member.pipeline.map.as_ref())
     }
 
     pub fn takes_tops(&self) -> bool {

@@ -209,6 +209,6 @@ impl Run {
     /// As the model of its fold was given them, but for the tops. A table of water depths must still be there.
     pub fn logs_as_scored(&self, file: &str, model: &Model) -> Result<Logs> {
         let (file, naming) = (self.blind_file(file)?, model.naming(&self.config.data.read_naming()?));
-        read_logs(&file, &file.content, &model.recipe.curves(), &naming, None)
+        read_logs(&file, &file.content, &model.recipe.columns(), &naming, None)
     }
 }

@@ -1,6 +1,8 @@
 //! What a user should know of the predictions of a well.
 
-use crate::hint::{CURVES, TOPS, WATER_DEPTH_M};
+use crate::dataset::Encoding;
+use crate::dataset::position::Position;
+use crate::hint::{CURVES, SITES, TOPS, WATER_DEPTH_M};
 use crate::inference::{Flag, Misfit, Prediction};
 use crate::models::Model;
 use crate::stats;
@@ -38,6 +40,8 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
             "predicted without formation tops, so with a larger error; {TOPS} gives them"
         )));
     }
+    warnings.extend(doubts_of_attributes(model, logs));
+    warnings.extend(doubt_of_position(model, logs));
     for mapping in logs.mappings.iter().filter(|mapping| mapping.read_as.is_empty()) {
         let assumed =
             |unit| format!("curve {} has no unit, and is taken to be in {unit}, as in training", mapping.label);
@@ -48,6 +52,38 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
     warnings.extend(doubt_of_shear(logs, predictions));
     warnings.extend(doubt_of_water(logs));
     warnings
+}
+
+fn doubts_of_attributes(model: &Model, logs: &Logs) -> Vec<Warning> {
+    const SHOWN: usize = 5;
+    let mut warnings = Vec::new();
+    for (attribute, encoding) in model.attributes().filter(|(_, encoding)| **encoding != Encoding::Angle) {
+        let name = &attribute.name;
+        if !attribute.is_in(logs) {
+            let text =
+                format!("predicted without {name}, so with a larger error; give it as a column, or with {SITES}");
+            warnings.push(Warning::changes_numbers(text));
+        } else if let (Encoding::Levels(seen), Some(labels)) = (encoding, logs.labels(name)) {
+            let unseen =
+                Vec::from_iter(labels.names().iter().filter(|label| !seen.contains(label)).take(SHOWN).cloned());
+            let text = format!(
+                "the model has not learnt `{}` as a {name}, and does without it there (flag 16)",
+                unseen.join("`, `")
+            );
+            warnings.extend((!unseen.is_empty()).then(|| Warning::notice(text)));
+        }
+    }
+    warnings
+}
+
+fn doubt_of_position(model: &Model, logs: &Logs) -> Option<Warning> {
+    let map = model.map()?;
+    let Some(position) = Position::of(logs, &model.recipe).ok()? else {
+        return Some(Warning::notice(format!("predicted without its position; {SITES} gives that")));
+    };
+    let text =
+        format!("it is over {:.0} km from every training well, so its position is not used", map.reach_km.ceil());
+    (!map.reaches(position)).then(|| Warning::notice(text))
 }
 
 /// For a well that is mostly unlike the training wells.

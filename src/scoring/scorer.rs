@@ -191,7 +191,7 @@ impl Scorer {
     pub fn read_for_each_model(&self, file: &WellFile, well: &Well, warnings: &mut Vec<Warning>) -> Result<Vec<Logs>> {
         self.wells_read.lock().unwrap_or_else(PoisonError::into_inner).extend(well.known_as().map(name_key));
         let read = |model: &Model| {
-            read_logs(file, well, &model.recipe.curves(), &model.naming(&self.naming), self.tops.as_ref())
+            read_logs(file, well, &model.recipe.columns(), &model.naming(&self.naming), self.tops.as_ref())
         };
         let logs: Vec<Logs> = self.models().into_iter().map(read).collect::<Result<_>>()?;
         warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::config::{Config, MemberSettings};
 use crate::dataset::balance::Origin;
 use crate::dataset::folds::{self, Inner};
-use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, Recipe, rock_physics};
+use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, Recipe, rock_physics, weights};
 use crate::models::{Member, Model};
 use crate::stats;
 use crate::well::log_rules::LogRules;
@@ -34,7 +34,8 @@ impl<'a> Dataset<'a> {
             let checked = start.map_or(Ok(()), |start| start.check_units(&well.logs));
             checked.and_then(|()| Gridded::new(&well.logs, &recipe)).with_context(|| well.path.display().to_string())
         };
-        let gridded = wells.par_iter().map(on_grid).collect::<Result<_>>()?;
+        let mut gridded: Vec<Gridded> = wells.par_iter().map(on_grid).collect::<Result<_>>()?;
+        weights::apply(&mut gridded, wells.iter().map(|well| &well.logs), &config.data);
         let names = folds::basins(wells);
         let basin_of = |well: &FieldWell| Origin::Basin(names.partition_point(|name| *name < well.basin.as_str()));
         let simulated = simulated_wells(config, &recipe)?;

@@ -4,60 +4,89 @@ use rand::RngExt;
 
 use crate::config::Training;
 use crate::dataset::balance::{self, Origin};
-use crate::dataset::{Change, Dropper, Matrix, Noise, Subset};
+use crate::dataset::{Change, Dropper, Matrix, Noise, Subset, draw_hidden_extras};
 use crate::models::classical::{Rows, Task};
 use crate::stats;
 
 /// Logs are dropped from runs of this many rows, not from single ones, so that trees see whole beds without them.
 const RUN: usize = 16;
 
-/// The task's columns at evenly spaced rows of `subset`: at most `most`. Where that
-/// leaves rows out, `balance_wells` takes fewer from the long wells.
+/// One row that can be learnt from.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    x: &'a [f32],
+    y: f32,
+    weight: f64,
+}
+
+/// The task's columns at evenly spaced rows of `subset`: at most `most`. Where that leaves rows out, `balance_wells`
+/// takes fewer from the long wells. Rows that have weights are taken in proportion to those, and so some several times.
 ///
 /// Trees also get the training noise and, if they must cope with missing inputs, lose logs from some rows.
 pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) -> Rows {
     let (columns, recipe, takes_missing) = (&task.columns(), task.recipe, task.takes_missing_values());
     let usable = |well: usize| {
         let (frame, rows) = &subset[well];
-        let all = rows.iter().map(|&row| (frame.x.row(row), frame.y.row(row)[task.target]));
-        all.filter(move |(x, y)| !y.is_nan() && (takes_missing || columns.iter().all(|&c| !x[c].is_nan())))
+        let row = |&row: &usize| Row {
+            x: frame.x.row(row),
+            y: frame.y.row(row)[task.target],
+            weight: frame.weight(row).into(),
+        };
+        rows.iter()
+            .map(row)
+            .filter(move |Row { x, y, .. }| !y.is_nan() && (takes_missing || columns.iter().all(|&c| !x[c].is_nan())))
     };
     let counts: Vec<usize> = (0..subset.len()).map(|well| usable(well).count()).collect();
     let origins: Vec<Origin> = subset.iter().map(|(frame, _)| frame.origin).collect();
     let real: usize = counts.iter().zip(&origins).filter(|(_, own)| **own != Origin::Simulated).map(|(n, _)| n).sum();
     let most = if real == 0 { most } else { most.min((real as f64 / (1.0 - training.simulated_share)) as usize) };
     let quotas = quotas(&counts, &balance::shares(&counts, &origins, training), most);
-    let kept = counts.iter().zip(&quotas).enumerate().flat_map(|(well, (&count, &quota))| {
-        usable(well).enumerate().filter(move |(i, _)| i * quota % count < quota).map(|(_, row)| row)
-    });
+    let mut kept: Vec<Row> = Vec::new();
+    for (well, (&count, &quota)) in counts.iter().zip(&quotas).enumerate() {
+        kept.extend(usable(well).enumerate().filter(|(i, _)| i * quota % count < quota).map(|(_, row)| row));
+    }
+    if subset.iter().any(|(frame, _)| !frame.weights.is_empty()) {
+        kept = resampled(&kept);
+    }
     let mut rows = Rows { x: Matrix::new(columns.len()), y: Vec::new() };
-    rows.x.values.reserve_exact(quotas.iter().sum::<usize>() * columns.len());
+    rows.x.values.reserve_exact(kept.len() * columns.len());
     let (mut rng, mut hidden, drop_logs) = (stats::seeded(task.seed, &[task.target as u64]), 0, training.drop_logs);
     let noise = Noise::new(training, recipe, task.pipeline);
     let mut changes = vec![Change::NONE; task.pipeline.columns.len()];
     let dropper = Dropper::new(recipe);
     let may_be_absent = dropper.helpers & !recipe.always_filled();
-    let mut hides_tops = false;
-    for (x, y) in kept {
+    let (extras, mut hidden_extras) = (task.pipeline.extras(), 0);
+    for Row { x, y, .. } in kept {
         if takes_missing && rows.y.len().is_multiple_of(RUN) {
             if recipe.missing_inputs {
                 let dropped = if rng.random_bool(drop_logs) { dropper.draw(&mut rng) } else { 0 };
                 hidden = dropped | if rng.random_bool(drop_logs) { may_be_absent } else { 0 };
             }
-            hides_tops = !task.pipeline.formations.is_empty() && rng.random_bool(training.drop_tops);
+            hidden_extras = draw_hidden_extras(extras, training, &mut rng);
             if let Some(noise) = &noise {
                 noise.draw(rng.random(), &mut changes);
             }
         }
         let value = |&c: &usize| match &task.pipeline.columns[c] {
             column if column.sources & hidden != 0 => f32::NAN,
-            column if hides_tops && column.is_formation() => 0.0,
+            column if column.extras() & hidden_extras != 0 => 0.0,
             _ => changes[c].apply(x[c]),
         };
         rows.x.values.extend(columns.iter().map(value));
         rows.y.push(y);
     }
     rows
+}
+
+/// As many rows again, by systematic resampling: each comes up as often as its weight says, to within one time.
+fn resampled<'a>(rows: &[Row<'a>]) -> Vec<Row<'a>> {
+    let mean_weight = stats::mean(rows.iter().map(|row| row.weight));
+    let (mut taken, mut due) = (Vec::new(), 0.0);
+    for row in rows {
+        due += row.weight / mean_weight;
+        taken.resize(taken.len().max(due.round() as usize), *row);
+    }
+    taken
 }
 
 /// How many of each well's rows to take, `most` in all.

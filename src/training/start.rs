@@ -108,8 +108,8 @@ fn flat(config: &Config) -> Result<BTreeMap<String, Value>> {
 
 fn check_curves(recipe: &Recipe, config: &Config) -> Result<()> {
     let data = &config.data;
-    let inputs = recipe.names(recipe.set(|_| true) & !recipe.helpers() & !recipe.unused_set());
-    if let Some(input) = data.inputs.iter().find(|input| !inputs.contains(&input.as_str())) {
+    let inputs = recipe.listed_inputs();
+    if let Some(input) = data.inputs.iter().find(|input| !inputs.contains(input)) {
         bail!("that model has other inputs ({}), so {input} cannot be one; any of its own will do", inputs.join(", "));
     }
     if let Some(target) = data.targets.iter().find(|target| !recipe.targets.contains(target)) {
@@ -159,11 +159,7 @@ fn settings_of(model: &Model) -> Result<Table> {
     let mut uses = recipe.uses.clone();
     uses.retain(|target, _| recipe.targets.contains(target));
     let curves = config::Data {
-        inputs: recipe
-            .names(recipe.set(|_| true) & !recipe.helpers() & !recipe.unused_set())
-            .into_iter()
-            .map(Into::into)
-            .collect(),
+        inputs: recipe.listed_inputs(),
         targets: recipe.targets.clone(),
         uses,
         chain_targets: recipe.chain_targets,
@@ -222,9 +218,10 @@ pub fn narrowed(start: &Model, config: &Config) -> Model {
     let index = |target: &String| start.recipe.targets.iter().position(|own| own == target);
     let kept: Vec<usize> = data.targets.iter().filter_map(index).collect();
     let is_wanted = |name: &String| data.inputs.contains(name) || data.uses.values().flatten().any(|used| used == name);
+    let inputs = start.recipe.inputs.iter().chain(start.recipe.attributes.iter().map(|attribute| &attribute.name));
     model.recipe = Recipe {
         targets: data.targets.clone(),
-        unused: start.recipe.inputs.iter().filter(|name| !is_wanted(name)).cloned().collect(),
+        unused: inputs.filter(|name| !is_wanted(name)).cloned().collect(),
         chain_targets: data.chain_targets,
         // Fits that are kept must give the very numbers that they gave.
         grid_from_zero: start.recipe.grid_from_zero

@@ -74,6 +74,19 @@ impl Grid {
         (((self.row_depths_m[row] - self.top_m) / self.step_m).round() as usize).min(self.len - 1)
     }
 
+    /// The row nearest to each grid sample, unless that lies in a gap.
+    pub fn nearest_rows(&self) -> Vec<Option<usize>> {
+        let nearest = |index: usize| {
+            let distance_m = |row: &usize| (self.row_depths_m[*row] - self.depth_m(index)).abs();
+            let below = self.order.partition_point(|&row| self.row_depths_m[row] < self.depth_m(index));
+            let beside = self.order[below.saturating_sub(1)..].iter().take(2).copied();
+            beside
+                .min_by(|a, b| distance_m(a).total_cmp(&distance_m(b)))
+                .filter(|row| distance_m(row) <= self.max_gap_m.max(self.step_m))
+        };
+        (0..self.len).map(nearest).collect()
+    }
+
     /// Rising depths and their values, without nulls; a repeated depth has the mean of its rows.
     fn samples(&self, values: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let rows: Vec<usize> = self.order.iter().copied().filter(|&row| !values[row].is_nan()).collect();

@@ -12,6 +12,7 @@ pub mod grid;
 pub mod heading;
 mod identify;
 pub mod join;
+mod labels;
 pub mod log_rules;
 mod logs;
 mod matrix_names;
@@ -38,6 +39,7 @@ mod words;
 
 pub use curve::{Curve, Lengths, StrayCell, Values, WholeColumn, find};
 pub use depth_order::DepthOrder;
+pub use labels::Labels;
 pub use logs::{Logs, Mapping, Used};
 pub use matrix_names::NeutronMatrix;
 pub use naming::{Mnemonics, Naming};

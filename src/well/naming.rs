@@ -28,6 +28,8 @@ pub struct Naming {
     pub neutron_matrix: Option<NeutronMatrix>,
     /// For a model that learnt from neutron logs in whatever matrix their files had.
     pub neutron_as_written: bool,
+    /// Columns that are categories, whatever they hold.
+    pub categories: BTreeSet<String>,
     pub sites: Arc<Sites>,
     pub bad_intervals: Arc<BadIntervals>,
 }

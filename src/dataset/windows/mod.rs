@@ -10,10 +10,10 @@ use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
 use super::balance::{self, Origin};
-use super::dropping::Dropper;
+use super::dropping::{Dropper, draw_hidden_extras};
 use super::frames::{Frame, Subset};
 use super::noise::{Change, Noise};
-use super::pipeline::Pipeline;
+use super::pipeline::{ExtraSet, Pipeline};
 use super::recipe::{InputSet, Recipe};
 use crate::config::{Sampling, Training};
 use crate::networks::NetworkSettings;
@@ -29,14 +29,14 @@ pub struct Window {
     /// May lie above the well; rows outside it are padding.
     pub start: isize,
     pub hidden: InputSet,
-    pub hides_tops: bool,
+    pub hidden_extras: ExtraSet,
     /// Seeds the window's offsets and gain; 0 for none.
     pub noise: u64,
 }
 
 impl Window {
     pub fn plain(frame: usize, start: isize) -> Self {
-        Self { frame, start, hidden: 0, hides_tops: false, noise: 0 }
+        Self { frame, start, hidden: 0, hidden_extras: 0, noise: 0 }
     }
 }
 
@@ -121,7 +121,7 @@ impl<'a> Windowing<'a> {
             noise.draw(window.noise, changes);
         }
         for (change, column) in changes.iter_mut().zip(&self.pipeline.columns) {
-            if column.sources & window.hidden != 0 || (window.hides_tops && column.is_formation()) {
+            if column.sources & window.hidden != 0 || column.extras() & window.hidden_extras != 0 {
                 *change = Change::HIDE;
             }
         }
@@ -138,6 +138,11 @@ pub fn cover(range: std::ops::Range<usize>, steps: usize, hop: usize) -> Vec<usi
     let slack = range.len().saturating_sub(steps);
     let hops = slack.div_ceil(hop.max(1));
     (0..=hops).map(|i| range.start + i * slack / hops.max(1)).collect()
+}
+
+/// What brings the weights of a batch's labels from this `total` to 1.
+fn normaliser(total: f64) -> f32 {
+    total.max(1e-12).recip() as f32
 }
 
 /// The values of a few windows for one pass of a network. All are `[steps, windows, channels]`.
@@ -271,7 +276,7 @@ impl<'a> Sampler<'a> {
         let lengths: Vec<usize> = self.rows.iter().map(|rows| rows.len()).collect();
         let origins: Vec<Origin> = self.frames.iter().map(|frame| frame.origin).collect();
         let wells = WeightedIndex::new(balance::shares(&lengths, &origins, training)).expect("a sampler has rows");
-        let mut tiles = self.tiles.clone();
+        let (extras, mut tiles) = (self.windowing.pipeline.extras(), self.tiles.clone());
         tiles.shuffle(&mut rng);
         (0..self.windows_per_epoch()).map(move |index| {
             let mut window = tiles.get(index % tiles.len().max(1)).copied().unwrap_or_else(|| {
@@ -288,7 +293,7 @@ impl<'a> Sampler<'a> {
             if self.windowing.recipe.missing_inputs {
                 window.hidden = self.draw_hidden(&window, &mut rng);
             }
-            window.hides_tops = !self.windowing.pipeline.formations.is_empty() && rng.random_bool(training.drop_tops);
+            window.hidden_extras = draw_hidden_extras(extras, training, &mut rng);
             if self.noise.is_some() {
                 window.noise = rng.next_u64() | 1;
             }
@@ -333,7 +338,7 @@ impl<'a> Sampler<'a> {
                 self.labels(window, !training).for_each(|(step, row, t)| {
                     let (first, frame) =
                         (((step - steps.start) * windows.len() + w) * outputs, self.frames[window.frame]);
-                    let weight = self.target_weights[t];
+                    let weight = self.target_weights[t] * frame.weight(row);
                     for output in self.windowing.outputs_of(t) {
                         (shard.y[first + output], shard.weight[first + output]) = (frame.y.row(row)[t], weight);
                         total += f64::from(weight);
@@ -347,7 +352,7 @@ impl<'a> Sampler<'a> {
             shard
         };
         let mut shards: Vec<Shard> = windows.chunks(shard_windows).map(&mut shard).collect();
-        let scale = total.max(1.0).recip() as f32;
+        let scale = normaliser(total);
         for shard in &mut shards {
             shard.weight.iter_mut().chain(&mut shard.prior_weight).for_each(|weight| *weight *= scale);
         }

@@ -1,6 +1,6 @@
 //! A sampler's wells and batches in the form that a GPU cuts its own windows from.
 
-use super::{Sampler, Window, rows};
+use super::{Sampler, Window, normaliser, rows};
 use crate::dataset::noise::Change;
 use crate::kernels::{BatchSchedule, RowShape, StepSettings, WellRows, WindowSpec};
 
@@ -11,22 +11,29 @@ impl Sampler<'_> {
         let target_of = |output: usize| output / windowing.outputs_per_target;
         let has_prior = self.training.gardner_penalty > 0.0;
         let mut values = Vec::new();
-        for (x, y) in self.frames.iter().flat_map(|frame| frame.x.rows().zip(frame.y.rows())) {
+        let has_weight = self.frames.iter().any(|frame| !frame.weights.is_empty());
+        for (frame, row) in self.frames.iter().flat_map(|frame| (0..frame.x.len()).map(move |row| (frame, row))) {
+            let (x, y) = (frame.x.row(row), frame.y.row(row));
             values.extend_from_slice(x);
             values.extend((0..windowing.outputs()).map(|output| y[target_of(output)]));
             for output in (0..windowing.outputs()).filter(|_| has_prior) {
                 let is_central = output == windowing.central_output(target_of(output));
                 values.push(self.gardner(x, target_of(output)).filter(|_| is_central).unwrap_or(f32::NAN));
             }
+            values.extend(has_weight.then(|| frame.weight(row)));
         }
-        WellRows::new(RowShape { columns, targets: windowing.outputs(), has_prior }, values)
+        WellRows::new(RowShape { columns, targets: windowing.outputs(), has_prior, has_weight }, values)
     }
 
     /// Appends one step, whose batch is what `Sampler::batch` gives for these windows.
     pub fn add_to_schedule(&self, windows: &[Window], step_settings: &StepSettings, schedule: &mut BatchSchedule) {
-        let labels = windows.iter().flat_map(|window| self.labels(window, false));
-        let total: f64 = labels.map(|(_, _, target)| f64::from(self.target_weights[target])).sum();
-        let scale = (total * self.windowing.outputs_per_target as f64).max(1.0).recip() as f32;
+        let mut total = 0.0;
+        for window in windows {
+            for (_, row, target) in self.labels(window, false) {
+                total += f64::from(self.target_weights[target] * self.frames[window.frame].weight(row));
+            }
+        }
+        let scale = normaliser(total * self.windowing.outputs_per_target as f64);
         let mut first_rows = vec![0];
         self.frames.iter().for_each(|frame| first_rows.push(first_rows[first_rows.len() - 1] + frame.x.len()));
 

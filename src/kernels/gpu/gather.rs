@@ -26,7 +26,7 @@ const END_STEP: usize = 2;
 const HIDDEN: usize = 3;
 const WEIGHTS: usize = 4;
 
-/// Wells end to end. A row has the scaled columns, the targets and, if there is one, the prior for each target.
+/// Wells end to end. A row has the scaled columns, the targets, any prior for each target, and any weight.
 pub struct WellRows {
     pub(super) shape: RowShape,
     pub(super) values: Vec<f32>,
@@ -37,11 +37,12 @@ pub struct RowShape {
     pub columns: usize,
     pub targets: usize,
     pub has_prior: bool,
+    pub has_weight: bool,
 }
 
 impl RowShape {
     fn width(&self) -> usize {
-        self.columns + self.targets * if self.has_prior { 2 } else { 1 }
+        self.columns + self.targets * if self.has_prior { 2 } else { 1 } + usize::from(self.has_weight)
     }
 }
 
@@ -210,7 +211,10 @@ fn label(
     let column = comptime!(gather.rows.columns) + target;
     let bits = schedule[spec + comptime!(gather.first_bit_word()) + output_step / 32];
     let measured = well_value(wells, schedule, spec, step, column, gather);
-    let weight = f32::reinterpret(schedule[spec + WEIGHTS + target]);
+    let mut weight = f32::reinterpret(schedule[spec + WEIGHTS + target]);
+    if comptime!(gather.rows.has_weight) {
+        weight *= well_value(wells, schedule, spec, step, comptime!(gather.rows.width() - 1), gather);
+    }
     let mut value = f32::new(0.0);
     if measured < MISSING && (bits >> u32::cast_from(output_step % 32)) & 1u32 == 1u32 {
         if part < 2 {

@@ -1,5 +1,6 @@
 //! A well's curves under standard names and units, with what was said on the way there.
 
+mod attributes;
 mod vertical;
 
 use std::collections::BTreeMap;
@@ -9,6 +10,7 @@ use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 use super::identify::{self, Verdict};
+use super::labels::Labels;
 use super::log_rules::{self, LogRules};
 use super::names::{self, BURIAL, DEPTH, Standard};
 use super::naming::Naming;
@@ -65,6 +67,7 @@ pub struct Logs {
     pub identifier: String,
     pub rows: usize,
     curves: BTreeMap<String, Arc<[f64]>>,
+    categories: BTreeMap<String, Labels>,
     /// Of the curves whose name does not say what they measure.
     meanings: BTreeMap<String, Meaning>,
     /// A curve's preferred run comes first.
@@ -125,6 +128,9 @@ impl Logs {
 
     /// Adds the curve `name`, if the well has it, and names the columns that may be it if not.
     pub fn add(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<()> {
+        if self.add_category(well, name, naming) {
+            return Ok(());
+        }
         let unsure = self.read(well, name, naming)?;
         self.offer_candidates(well, name, &unsure);
         if name == DEPTH {

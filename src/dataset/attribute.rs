@@ -1,0 +1,78 @@
+//! Inputs that are no logs: categories, numbers of a whole well, and its position. A model can do without any of them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::Data;
+use crate::well::heading::{Heading, roles};
+use crate::well::{Logs, names};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Attribute {
+    pub name: String,
+    pub kind: AttributeKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AttributeKind {
+    /// By row or by well.
+    Category,
+    /// One for each well.
+    Number,
+    Latitude,
+    Longitude,
+}
+
+impl Attribute {
+    /// Those of the inputs that are attributes, going by what the `wells` have under each name.
+    pub fn all_among(data: &Data, wells: &[&Logs]) -> Vec<Self> {
+        let mut found = Vec::new();
+        for name in &data.inputs {
+            found.extend(kind_of(name, data, wells).map(|kind| Self { name: name.clone(), kind }));
+        }
+        let count = |kind| found.iter().filter(|own| own.kind == kind).count();
+        if [AttributeKind::Latitude, AttributeKind::Longitude].map(count) != [1, 1] {
+            let of_position = found.iter_mut().filter(|own| own.kind != AttributeKind::Category);
+            of_position.for_each(|own| own.kind = AttributeKind::Number);
+        }
+        found
+    }
+
+    pub fn is_in(&self, logs: &Logs) -> bool {
+        if self.kind == AttributeKind::Category {
+            logs.has_column(&self.name)
+        } else {
+            logs.number_of_well(&self.name).is_some()
+        }
+    }
+}
+
+/// `None` for a log.
+fn kind_of(name: &str, data: &Data, wells: &[&Logs]) -> Option<AttributeKind> {
+    let any = |test: fn(&Logs, &str) -> bool| wells.iter().any(|logs| test(logs, name));
+    let heading = Heading::new(name);
+    if data.categories.iter().any(|own| own == name) && any(Logs::has_column) {
+        Some(AttributeKind::Category)
+    } else if !any(Logs::has_column) || (names::described(name).is_some() && any(Logs::has_valid)) {
+        None
+    } else if any(Logs::has_text) {
+        Some(AttributeKind::Category)
+    } else if roles::LATITUDE.suits(&heading) {
+        Some(AttributeKind::Latitude)
+    } else if roles::LONGITUDE.suits(&heading) {
+        Some(AttributeKind::Longitude)
+    } else {
+        (!any(Logs::varies)).then_some(AttributeKind::Number)
+    }
+}
+
+impl std::fmt::Display for AttributeKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Category => "a category",
+            Self::Number => "one number for each well",
+            Self::Latitude => "the latitude of each well",
+            Self::Longitude => "the longitude of each well",
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! The values of a category along a well.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// A label, or none, for each row. Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Labels {
+    names: Arc<[String]>,
+    /// An index into the names; one beyond them for a null.
+    codes: Arc<[u32]>,
+}
+
+/// In capitals and with single spaces, as formations are, so that its spellings are one label. A number is put in its
+/// shortest form, since a table may have typed its column either way.
+fn tidy(label: &str) -> String {
+    let is_decimal = label.contains('.') && label.bytes().all(|byte| byte.is_ascii_digit() || b".-".contains(&byte));
+    let number = label.parse::<f64>().ok().filter(|_| is_decimal);
+    number.map_or_else(|| super::Top::new(label, 0.0).formation, |number| number.to_string())
+}
+
+impl Labels {
+    /// An empty cell is null.
+    pub fn of_text<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        let (mut names, mut known) = (Vec::<String>::new(), HashMap::new());
+        let mut by_name = HashMap::from([(String::new(), u32::MAX)]);
+        let mut code_of = |cell: &str| {
+            *by_name.entry(tidy(cell)).or_insert_with_key(|name| {
+                names.push(name.clone());
+                names.len() as u32 - 1
+            })
+        };
+        let codes = cells.map(|cell| *known.entry(cell).or_insert_with(|| code_of(cell))).collect();
+        Self { names: names.into(), codes }
+    }
+
+    pub fn of_numbers(values: &[f64]) -> Self {
+        let cells =
+            Vec::from_iter(values.iter().map(|value| if value.is_nan() { String::new() } else { value.to_string() }));
+        Self::of_text(cells.iter().map(String::as_str))
+    }
+
+    pub fn at(&self, row: usize) -> Option<&str> {
+        self.names.get(self.codes[row] as usize).map(String::as_str)
+    }
+
+    /// Each label once, in order of first appearance.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// At these rows, and null where there is none.
+    pub fn at_rows(&self, rows: &[Option<usize>]) -> Self {
+        let codes = rows.iter().map(|row| row.map_or(u32::MAX, |row| self.codes[row])).collect();
+        Self { names: self.names.clone(), codes }
+    }
+}
