@@ -40,6 +40,9 @@ section! {
         /// Inputs that are categories though they hold numbers. One that holds text always is.
         #[serde(skip_serializing_if = "Vec::is_empty")]
         categories: Vec<String> = Vec::new(),
+        /// Whether the wells' water depths and positions are inputs too, if enough training wells have them.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        site_if_given: bool = false,
         /// Columns of the wells or of the table of sites. A depth counts in training by the product of the two.
         sample_weight: Option<String> = None,
         well_weight: Option<String> = None,
@@ -117,6 +120,12 @@ section! {
         /// As `formation` if the training wells have tops, and nothing if they have none.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         formation_if_given: bool = false,
+        /// Beside the formation: how far a depth lies below its top and above its base.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        depth_in_formation: bool = false,
+        /// For a member of an ensemble that is to do without the categories, numbers and position of a well.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        ignore_attributes: bool = false,
         clusters: usize = 0,
         shale_volume: bool = false,
         differences: Vec<[String; 2]> = Vec::new(),

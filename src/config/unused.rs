@@ -79,7 +79,7 @@ impl UnusedSettings {
             (
                 !kind.is_empirical(),
                 "features",
-                "formation formation_if_given clusters shale_volume differences context lags",
+                "formation formation_if_given depth_in_formation ignore_attributes clusters shale_volume differences context lags",
             ),
         ];
         for (applies, section, keys) in by_kind {
@@ -93,6 +93,8 @@ impl UnusedSettings {
         unused.unless(trend_is_input, "model", "trend", "that curve is not an input");
         unused.unless(model.kernel == Some(Kernel::Polynomial), "model", "degree", "model.kernel is not polynomial");
         unused.unless(model.kernel != Some(Kernel::Linear), "model", "gamma", "model.kernel is linear");
+        let takes_tops = config.features.formation || config.features.formation_if_given;
+        unused.unless(takes_tops, "features", "depth_in_formation", "formation is not a feature");
         let by_setting = [
             (training.loss == Loss::Huber, "huber_delta", "training.loss is not huber"),
             (training.optimizer == Optimizer::Sgd, "momentum", "training.optimizer is not sgd"),
@@ -107,11 +109,7 @@ impl UnusedSettings {
                 "balance_wells balance_basins min_steps_per_epoch max_steps_per_epoch",
                 "training.sampling is tiles",
             ),
-            (
-                config.features.formation || config.features.formation_if_given,
-                "drop_tops",
-                "formation is not a feature",
-            ),
+            (takes_tops, "drop_tops", "formation is not a feature"),
             (
                 training.steps_per_epoch == 0,
                 "min_steps_per_epoch max_steps_per_epoch",

@@ -4,7 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Data;
 use crate::well::heading::{Heading, roles};
+use crate::well::site::Site;
 use crate::well::{Logs, names};
+
+/// Among fewer wells than this, a site's value would only tell a model which training well a depth is from.
+const FEWEST_SITES: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Attribute {
@@ -30,6 +34,9 @@ impl Attribute {
         for name in &data.inputs {
             found.extend(kind_of(name, data, wells).map(|kind| Self { name: name.clone(), kind }));
         }
+        if data.site_if_given {
+            found.extend(of_site(&found, wells));
+        }
         let count = |kind| found.iter().filter(|own| own.kind == kind).count();
         if [AttributeKind::Latitude, AttributeKind::Longitude].map(count) != [1, 1] {
             let of_position = found.iter_mut().filter(|own| own.kind != AttributeKind::Category);
@@ -45,6 +52,23 @@ impl Attribute {
             logs.number_of_well(&self.name).is_some()
         }
     }
+}
+
+/// What `data.site_if_given` adds to the attributes that are `listed`.
+fn of_site(listed: &[Attribute], wells: &[&Logs]) -> Vec<Attribute> {
+    let lists_position =
+        listed.iter().any(|own| matches!(own.kind, AttributeKind::Latitude | AttributeKind::Longitude));
+    let count = |has: fn(&Site) -> bool| wells.iter().filter(|logs| has(&logs.site)).count();
+    let mut added = Vec::new();
+    if count(|site| site.water_depth.is_some()) >= FEWEST_SITES {
+        added.push(Attribute { name: "WATER_DEPTH_M".into(), kind: AttributeKind::Number });
+    }
+    if count(|site| site.latitude_deg.and(site.longitude_deg).is_some()) >= FEWEST_SITES && !lists_position {
+        added.push(Attribute { name: "LATITUDE_DEG".into(), kind: AttributeKind::Latitude });
+        added.push(Attribute { name: "LONGITUDE_DEG".into(), kind: AttributeKind::Longitude });
+    }
+    added.retain(|own| listed.iter().all(|other| other.name != own.name));
+    added
 }
 
 /// `None` for a log.

@@ -2,7 +2,7 @@
 
 use super::clusters;
 use super::encoding::Encoding;
-use super::gridded::Gridded;
+use super::gridded::{DepthInFormation, Gridded};
 use super::pipeline::{ExtraSet, POSITION, Pipeline, TOPS, attribute_bit};
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
@@ -34,6 +34,10 @@ pub enum Feature {
     },
     Cluster(usize),
     Formation(String),
+    BelowTop,
+    AboveBase,
+    /// From -1 at the top to 1 at the base.
+    BetweenTops,
     /// `attribute` is an index into the recipe's attributes.
     Level {
         attribute: usize,
@@ -71,6 +75,12 @@ impl Feature {
         all.extend(settings.shale_volume.then(|| Self::ShaleVolume { gamma: index("GR") }));
         all.extend((0..pipeline.cluster_centres.len()).map(Self::Cluster));
         all.extend(pipeline.formations.iter().cloned().map(Self::Formation));
+        if settings.depth_in_formation && !pipeline.formations.is_empty() {
+            all.extend([Self::BelowTop, Self::AboveBase, Self::BetweenTops]);
+        }
+        if settings.ignore_attributes {
+            return all;
+        }
         for (attribute, encoding) in pipeline.encodings.iter().enumerate() {
             match encoding {
                 Encoding::Levels(labels) => {
@@ -97,6 +107,9 @@ impl Feature {
             Self::ShaleVolume { .. } => "VSH".into(),
             Self::Cluster(cluster) => format!("cluster{cluster}"),
             Self::Formation(name) => format!("in {name}"),
+            Self::BelowTop => "below top".into(),
+            Self::AboveBase => "above base".into(),
+            Self::BetweenTops => "between tops".into(),
             Self::Level { attribute, label } => format!("{}={label}", recipe.attributes[*attribute].name),
             Self::WellNumber(attribute) => recipe.attributes[*attribute].name.clone(),
             Self::HasWellNumber(attribute) => format!("has {}", recipe.attributes[*attribute].name),
@@ -122,7 +135,7 @@ impl Feature {
     /// What else it is made from.
     pub fn extras(&self) -> ExtraSet {
         match *self {
-            Self::Formation(_) => TOPS,
+            Self::Formation(_) | Self::BelowTop | Self::AboveBase | Self::BetweenTops => TOPS,
             Self::Level { attribute, .. } | Self::WellNumber(attribute) | Self::HasWellNumber(attribute) => {
                 attribute_bit(attribute)
             }
@@ -205,6 +218,11 @@ impl<'a> Maker<'a> {
             }
             // An unseen formation is in none of these columns.
             Feature::Formation(ref name) => samples.map(|at| f64::from(well.formation(at) == Some(name))).collect(),
+            Feature::BelowTop => self.in_formation(|depth| Some(compressed(depth.below_top_m))),
+            Feature::AboveBase => self.in_formation(|depth| depth.above_base_m.map(compressed)),
+            Feature::BetweenTops => self.in_formation(|DepthInFormation { below_top_m, above_base_m }| {
+                Some((below_top_m - above_base_m?) / (below_top_m + above_base_m?).max(f64::EPSILON))
+            }),
             Feature::Level { attribute, ref label } => {
                 let labels = well.categories.get(&self.recipe.attributes[attribute].name);
                 samples.map(|at| f64::from(labels.and_then(|labels| labels.at(at)) == Some(label))).collect()
@@ -214,6 +232,11 @@ impl<'a> Maker<'a> {
             Feature::Coordinate(axis) => vec![self.coordinates().map_or(0.0, |both| both[axis]); samples.len()],
             Feature::HasPosition => vec![self.coordinates().is_some().into(); samples.len()],
         }
+    }
+
+    /// 0 where it is not known.
+    fn in_formation(&self, value: impl Fn(DepthInFormation) -> Option<f64>) -> Vec<f64> {
+        (0..self.well.grid.len).map(|at| self.well.depth_in_formation(at).and_then(&value).unwrap_or(0.0)).collect()
     }
 
     fn well_number(&self, attribute: usize) -> Option<f64> {
@@ -252,6 +275,11 @@ impl<'a> Maker<'a> {
         };
         self.clusters.get_or_insert_with(|| (0..well.grid.len).map(nearest).collect())
     }
+}
+
+/// A distance from a top on a logarithmic scale, which reaches 1 at about 60 m and 2 at about 500 m.
+fn compressed(distance_m: f64) -> f64 {
+    (distance_m / 10.0).ln_1p() / 2.0
 }
 
 /// The linear gamma-ray index.

@@ -24,12 +24,20 @@ pub struct Gridded {
     learnable: Vec<u16>,
     /// Each formation's first grid sample.
     pub formations: Vec<(usize, String)>,
+    /// The depth of each one's top, which may lie above the grid.
+    tops_m: Vec<f64>,
     /// Those of the recipe's attributes that the well has, by name.
     pub categories: BTreeMap<String, Labels>,
     pub numbers: BTreeMap<String, f64>,
     pub position: Option<Position>,
     /// How much each grid sample counts in training. Empty if all count the same.
     pub weights: Vec<f64>,
+}
+
+pub struct DepthInFormation {
+    pub below_top_m: f64,
+    /// `None` in the deepest formation.
+    pub above_base_m: Option<f64>,
 }
 
 impl Gridded {
@@ -65,6 +73,7 @@ impl Gridded {
         let grid = if recipe.grid_from_zero { grid.counted_from_zero() } else { grid };
         let first_at = |depth_m: f64| ((depth_m - grid.depth_m(0)) / recipe.step_m).ceil().max(0.0) as usize;
         let tops = shown.tops.iter().filter(|_| shown.depth_m().is_some());
+        let tops_m = tops.clone().map(|top| top.depth_m).collect();
         let formations = tops.map(|top| (first_at(top.depth_m), top.formation.clone())).collect();
         let (inputs, targets, bad_hole) = (vec![Vec::new(); recipe.inputs.len()], Vec::new(), Vec::new());
         let (mut categories, mut numbers) = (BTreeMap::new(), BTreeMap::new());
@@ -77,8 +86,19 @@ impl Gridded {
         }
         let (position, weights) = (Position::of(shown, recipe)?, Vec::new());
         let learnable = vec![0; grid.len];
-        let mut gridded =
-            Self { learnable, grid, inputs, targets, bad_hole, formations, categories, numbers, position, weights };
+        let mut gridded = Self {
+            learnable,
+            grid,
+            inputs,
+            targets,
+            bad_hole,
+            formations,
+            tops_m,
+            categories,
+            numbers,
+            position,
+            weights,
+        };
         gridded.bad_hole = gridded.marked(&quality::bad_hole(shown, recipe.washout_in));
         (0..recipe.inputs.len()).for_each(|input| gridded.read_input(shown, recipe, input));
         Ok(gridded)
@@ -146,6 +166,16 @@ impl Gridded {
 
     pub fn formation(&self, index: usize) -> Option<&str> {
         self.formations.iter().rfind(|(first, _)| *first <= index).map(|(_, name)| name.as_str())
+    }
+
+    /// `None` above the first top.
+    pub fn depth_in_formation(&self, index: usize) -> Option<DepthInFormation> {
+        let (own, depth_m) =
+            (self.formations.iter().rposition(|(first, _)| *first <= index)?, self.grid.depth_m(index));
+        Some(DepthInFormation {
+            below_top_m: (depth_m - self.tops_m[own]).max(0.0),
+            above_base_m: self.tops_m.get(own + 1).map(|base_m| (base_m - depth_m).max(0.0)),
+        })
     }
 
     /// The well as if these inputs had not been logged.

@@ -25,7 +25,7 @@ pub mod standard;
 pub mod weights;
 pub mod windows;
 
-pub use attribute::{Attribute, AttributeKind};
+pub use attribute::Attribute;
 pub use dropping::{Dropper, draw_hidden_extras};
 pub use encoding::Encoding;
 pub use features::shale_volume;
@@ -35,7 +35,7 @@ pub use frames::{Frame, Subset};
 pub use gridded::Gridded;
 pub use grouping::offer_to_join;
 pub use noise::{Change, Noise};
-pub use pipeline::{ExtraSet, Pipeline};
+pub use pipeline::Pipeline;
 pub use recipe::{InputSet, Recipe};
 pub use scale::Scale;
 
