@@ -43,6 +43,9 @@ section! {
         /// Whether the wells' water depths and positions are inputs too, if enough training wells have them.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         site_if_given: bool = false,
+        /// The starting model's inputs that are no logs, which the new wells may all lack. It is no key of a config.
+        #[serde(skip)]
+        inherited_attributes: Vec<String> = Vec::new(),
         /// Columns of the wells or of the table of sites. A depth counts in training by the product of the two.
         sample_weight: Option<String> = None,
         well_weight: Option<String> = None,
@@ -175,6 +178,9 @@ section! {
         init: Option<PathBuf> = None,
         /// The starting model's share in the predictions of the fine-tuned one.
         keep_start: f64 = 0.0,
+        /// The starting model's layers that keep their weights.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        freeze: Vec<String> = Vec::new(),
     }
 }
 

@@ -12,7 +12,7 @@ use crate::networks::{LAYERS, LayerConfig};
 const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch max_steps_per_epoch \
     loss huber_delta \
     optimizer learning_rate momentum weight_decay schedule warmup plateau_epochs plateau_factor clip_norm average \
-    sampling overlap max_masked gardner_penalty";
+    sampling overlap max_masked gardner_penalty freeze";
 
 /// Keys such as `model.trees`, each with the reason why it does nothing.
 #[derive(Default)]
@@ -56,7 +56,7 @@ impl UnusedSettings {
         unused.unless(has_burial, "data", "water_depth_m", "BURIAL is not in data.inputs");
         let can_chain = config.data.uses.values().flatten().any(|used| config.data.targets.contains(used));
         unused.unless(can_chain, "data", "chain_targets", "no target uses another");
-        unused.unless(config.training.init.is_some(), "training", "keep_start", "there is no training.init");
+        unused.unless(config.training.init.is_some(), "training", "keep_start freeze", "there is no training.init");
         unused.unless(config.data.tops.is_some(), "data", "tops_sheet", "there is no data.tops");
         unused.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
         unused

@@ -77,6 +77,8 @@ fn kind_of(name: &str, data: &Data, wells: &[&Logs]) -> Option<AttributeKind> {
     let heading = Heading::new(name);
     if data.categories.iter().any(|own| own == name) && any(Logs::has_column) {
         Some(AttributeKind::Category)
+    } else if data.inherited_attributes.iter().any(|own| own == name) && !any(Logs::has_text) {
+        Some(AttributeKind::Number)
     } else if !any(Logs::has_column) || (names::described(name).is_some() && any(Logs::has_valid)) {
         None
     } else if any(Logs::has_text) {

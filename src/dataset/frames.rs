@@ -13,7 +13,7 @@ use super::position::WellMap;
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
 use super::{Matrix, clusters};
-use crate::config::PipelineSettings;
+use crate::config::{PipelineSettings, Scaling};
 use crate::stats::{self, Moments};
 use crate::well::names;
 
@@ -87,13 +87,7 @@ impl Pipeline {
         }
         pipeline.encode_new_attributes(recipe, wells);
         let features = Feature::all(&pipeline, recipe);
-        let unscaled = |feature: &Feature| Column {
-            name: feature.name(recipe),
-            sources: feature.sources(recipe),
-            extras: feature.extras(),
-            scale: Scale::NONE,
-        };
-        pipeline.columns = features.iter().map(unscaled).collect();
+        pipeline.columns = features.iter().map(|feature| unscaled_column(feature, recipe)).collect();
         let mut frames: Vec<Frame> = wells.par_iter().map(|well| pipeline.frame(recipe, well)).collect();
 
         let rows =
@@ -102,17 +96,44 @@ impl Pipeline {
         continuous.for_each(|(c, column)| column.scale = Scale::fit(rows().map(|(x, _)| x[c].into()), scaling));
         for (t, name) in recipe.targets.iter().enumerate() {
             let values = || rows().map(move |(_, y)| f64::from(y[t]));
-            let moments = Moments::of(values());
-            ensure!(
-                moments.count >= 2 && moments.sd() > 0.0,
-                "nothing to learn {name} from: it is constant, or no depth has it together with {} outside bad hole \
-                 and flat (constant) runs; `wellsonic inspect` shows these",
-                recipe.inputs.join(", ")
-            );
-            pipeline.targets[t] = Scale::fit(values(), scaling);
+            pipeline.targets[t] = target_scale(name, values(), recipe, scaling)?;
         }
         frames.par_iter_mut().for_each(|frame| pipeline.scale(frame));
         Ok((pipeline, frames))
+    }
+
+    /// For a `recipe` that may have gained inputs after those it had. `targets` gives the former index of each of its
+    /// targets. What is new is fitted to `wells`, and all else stays.
+    pub fn extended(&self, recipe: &Recipe, targets: &[Option<usize>], wells: &[Gridded]) -> Result<Self> {
+        let mut pipeline = self.clone();
+        pipeline.encode_new_attributes(recipe, wells);
+        let column = |feature: &Feature| {
+            let mut column = unscaled_column(feature, recipe);
+            if let Some(known) = self.columns.iter().find(|known| known.name == column.name) {
+                return known.clone();
+            }
+            if !feature.is_scaled_already() {
+                let learnt = wells.iter().flat_map(|well| {
+                    let values = Maker::new(&pipeline, recipe, well).values(feature).into_iter().enumerate();
+                    values.filter(|(sample, _)| well.has_any_label(*sample)).map(|(_, value)| value)
+                });
+                column.scale = Scale::fit(learnt, self.scaling);
+            }
+            column
+        };
+        let columns = Feature::all(&pipeline, recipe).iter().map(column).collect();
+        let scale = |(target, before): (usize, &Option<usize>)| {
+            let learnt = wells.iter().flat_map(|well| {
+                let samples = (0..well.grid.len).filter(move |&sample| well.has_label(target, sample));
+                samples.map(move |sample| self.transform(well.targets[target][sample]))
+            });
+            match before {
+                Some(before) => Ok(self.targets[*before]),
+                None => target_scale(&recipe.targets[target], learnt, recipe, self.scaling),
+            }
+        };
+        let targets = targets.iter().enumerate().map(scale).collect::<Result<_>>()?;
+        Ok(Self { columns, targets, ..pipeline })
     }
 
     fn encode_new_attributes(&mut self, recipe: &Recipe, wells: &[Gridded]) {
@@ -200,4 +221,29 @@ impl Pipeline {
             && self.cluster_centres.iter().all(|centre| centre.len() == logs)
             && are_made(Feature::all(self, recipe))
     }
+}
+
+fn unscaled_column(feature: &Feature, recipe: &Recipe) -> Column {
+    Column {
+        name: feature.name(recipe),
+        sources: feature.sources(recipe),
+        extras: feature.extras(),
+        scale: Scale::NONE,
+    }
+}
+
+fn target_scale(
+    name: &str,
+    values: impl Iterator<Item = f64> + Clone,
+    recipe: &Recipe,
+    scaling: Scaling,
+) -> Result<Scale> {
+    let moments = Moments::of(values.clone());
+    ensure!(
+        moments.count >= 2 && moments.sd() > 0.0,
+        "nothing to learn {name} from: it is constant, or no depth has it together with {} outside bad hole \
+         and flat (constant) runs; `wellsonic inspect` shows these",
+        recipe.inputs.join(", ")
+    );
+    Ok(Scale::fit(values, scaling))
 }

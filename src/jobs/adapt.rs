@@ -11,7 +11,7 @@ use crate::runs::adapt::Verdict;
 use crate::runs::folder::{self, RunFolder};
 use crate::runs::stored::ADAPTATION;
 use crate::table::Table;
-use crate::training::start;
+use crate::training::transfer;
 
 pub struct Adapted {
     pub verdict: Verdict,
@@ -29,7 +29,7 @@ pub fn run(folder: &RunFolder, name: &str, out: &Path, existing: Existing) -> Re
 
     let (unjudged, judged) = (folder::unjudged_model(claim.path()), claim.path().join("model"));
     let mut model = Model::load(if unjudged.exists() { &unjudged } else { &judged })?;
-    let start = start::narrowed(start, &plan.config);
+    let start = transfer::starting_model(start, &plan.config, &plan.wells)?;
     let mut outcomes = Vec::new();
     for (index, target) in plan.config.data.targets.iter().enumerate() {
         if verdict.has_improved(target) {

@@ -104,4 +104,6 @@ pub struct SequentialSpec {
     pub inputs: usize,
     pub last_only: bool,
     pub layers: Vec<Layer>,
+    /// The parts of the flat weights that training leaves as they are. Each layer is frozen whole or not at all.
+    pub frozen: Vec<std::ops::Range<usize>>,
 }

@@ -213,6 +213,14 @@ impl Band {
         [0, 1].map(|side| self.quantiles[side] * size * margins[side])
     }
 
+    /// For a model that has gained inputs after those it had. Whether they are missing makes no difference to it.
+    pub fn with_inputs(&self, before: usize, added: usize) -> Self {
+        let mut band = self.clone();
+        let after_inputs = 1 + usize::from(self.by_quantiles) + COMMON_FEATURES + before;
+        band.coefficients.splice(after_inputs..after_inputs, vec![0.0; added]);
+        band
+    }
+
     pub fn is_consistent(&self, recipe: &Recipe) -> bool {
         let first_signs = usize::from(self.by_quantiles) + COMMON_FEATURES + recipe.inputs.len();
         [1 + first_signs, 1 + first_signs + LAST_FEATURES].contains(&self.coefficients.len())

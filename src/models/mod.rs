@@ -190,26 +190,4 @@ impl Model {
     pub fn takes_tops(&self) -> bool {
         self.members.iter().any(|member| !member.pipeline.formations.is_empty())
     }
-
-    /// Drops all that belongs to other targets than these, by index. The recipe is left to the caller.
-    pub fn keep_targets(&mut self, kept: &[usize]) {
-        fn pick<T: Clone>(all: &mut Vec<T>, kept: &[usize]) {
-            *all = kept.iter().map(|&target| all[target].clone()).collect();
-        }
-        pick(&mut self.units, kept);
-        pick(&mut self.bands, kept);
-        for member in &mut self.members {
-            pick(&mut member.weights, kept);
-            pick(&mut member.pipeline.targets, kept);
-            member.fit_weights.iter_mut().for_each(|weights| pick(weights, kept));
-            for fit in &mut member.fits {
-                match fit {
-                    Fit::Network { architecture, weights } => {
-                        (*architecture, *weights) = architecture.keep_outputs(weights, kept)
-                    }
-                    Fit::Regressors(regressors) => pick(regressors, kept),
-                }
-            }
-        }
-    }
 }

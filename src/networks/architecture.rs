@@ -110,6 +110,7 @@ impl Architecture {
             inputs: self.inputs,
             last_only: self.last_only,
             layers,
+            frozen: Vec::new(),
         })
     }
 
@@ -159,17 +160,6 @@ impl Architecture {
             "the window is too long for layers this wide"
         );
         self.bare_module().check_stateless()
-    }
-
-    /// The same network, and its weights, with only the outputs of these targets.
-    pub fn keep_outputs(&self, weights: &[f32], targets: &[usize]) -> (Self, Vec<f32>) {
-        let each = self.settings().outputs_per_target();
-        let kept = Vec::from_iter(targets.iter().flat_map(|target| target * each..(target + 1) * each));
-        let output_layer: usize = self.parameters().iter().rev().take(2).map(Parameter::len).sum();
-        let (body, output_layer) = weights.split_at(weights.len() - output_layer);
-        let rows = output_layer.chunks(self.outputs);
-        let kept_columns = rows.flat_map(|row| kept.iter().map(|&output| row[output]));
-        (Self { outputs: kept.len(), ..self.clone() }, body.iter().copied().chain(kept_columns).collect())
     }
 
     /// The keys that give this architecture, for a model of format version 1, which did not store its settings.
@@ -245,7 +235,7 @@ mod tests {
             let both = default_of(kind, 2);
             assert_eq!(serde_json::from_str::<Architecture>(&serde_json::to_string(&both).unwrap()).unwrap(), both);
             let weights = values(both.init(&compute, Pcg64Mcg::new(7)).weights());
-            let (second, kept) = both.keep_outputs(&weights, &[1]);
+            let (second, kept) = both.with_targets(&weights, &[Some(1)], false);
             for steps in [1, 2, 7, 20] {
                 let x: Vec<f32> = (0..steps * 3 * 5).map(|i| (i as f32).sin()).collect();
                 let all = both.load(&compute, &weights).predict(x.clone(), steps);

@@ -21,6 +21,11 @@ impl Parameter {
         self.shape.iter().product()
     }
 
+    /// Its name without the last part, such as `conv0`.
+    pub fn layer(&self) -> &str {
+        self.name.rsplit_once('.').map_or(&self.name, |(layer, _)| layer)
+    }
+
     /// A normalising layer's scale counts as one too.
     pub fn is_bias(&self) -> bool {
         self.shape.len() == 1

@@ -1,14 +1,12 @@
 //! Training steps through Burn's autodiff, for any network on any device. The loss and the optimiser run on the host,
 //! where each is one pass over its values.
 
-use std::ops::Range;
-
 use anyhow::Result;
 use rand::Rng;
 
 use super::learner::{FitSetup, Learner};
 use super::loss;
-use super::optimizer::TrainState;
+use super::optimizer::{TrainState, WeightRanges};
 use crate::config::Training;
 use crate::dataset::windows::{Shard, Window};
 use crate::networks::Network;
@@ -18,7 +16,7 @@ pub struct Stepper {
     /// Its own weights are not used: those of `state` are put in for each step.
     network: Network,
     settings: Training,
-    decayed: Vec<Range<usize>>,
+    ranges: WeightRanges,
     dropout: f32,
     seed: u64,
     state: TrainState,
@@ -26,8 +24,9 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(network: Network, setup: &FitSetup, from: &TrainState) -> Self {
+        let decayed = network.architecture().decayed_weights(setup.decays_biases);
         Self {
-            decayed: network.architecture().decayed_weights(setup.decays_biases),
+            ranges: WeightRanges { decayed, frozen: setup.frozen.to_vec() },
             network,
             settings: setup.settings.clone(),
             dropout: setup.dropout as f32,
@@ -66,7 +65,7 @@ impl Stepper {
             loss += own_loss;
             gradient.iter_mut().zip(own_gradient).for_each(|(sum, grad)| *sum += grad);
         }
-        self.state.step(&self.settings, &self.decayed, gradient, rate);
+        self.state.step(&self.settings, &self.ranges, gradient, rate);
         loss
     }
 }
@@ -121,7 +120,8 @@ mod tests {
         let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
         let (decayed, state) = (network.architecture().decayed_weights(decays_biases), TrainState::new(vec![0.5, 0.0]));
-        let mut learner = Stepper { network, settings, decayed, dropout: 0.0, seed: 1, state };
+        let ranges = WeightRanges { decayed, frozen: Vec::new() };
+        let mut learner = Stepper { network, settings, ranges, dropout: 0.0, seed: 1, state };
         let shard = |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
         let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1) as f32;
         let losses: Vec<f32> = (0..3).map(step).collect();

@@ -81,7 +81,8 @@ impl EpochLoop<'_> {
         let validator =
             Sampler::new(self.windowing, self.training, self.batch_size, self.validation).ok().map(Validator::new);
         let Self { training: settings, wells, batch_size, dropout, decays_biases, seed, .. } = *self;
-        let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, decays_biases, seed };
+        let frozen = &network.architecture().frozen_weights(&settings.freeze);
+        let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, decays_biases, frozen, seed };
         let mut learner = choose_learner(&network, setup, &state.snapshot);
         if context.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
             context.observer.warn(Warning::notice(format!(

@@ -9,7 +9,7 @@ use super::context::FitContext;
 use super::dataset::{self, Dataset};
 use super::history::History;
 use super::member::MemberTrainer;
-use super::start;
+use super::{start, transfer};
 use crate::config::Config;
 use crate::dataset::FieldWell;
 use crate::dataset::folds::Inner;
@@ -27,7 +27,7 @@ const FAMILIAR_ACROSS_BASINS: f64 = 0.93;
 /// Everything fitted, tuned or stopped here sees `wells` and nothing else. The model lacks their `absent_targets`.
 pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result<(Model, Vec<History>)> {
     let config = &config.without_targets(&absent_targets(config, wells.iter()));
-    let start = context.pretrained.map(|model| start::narrowed(model, config));
+    let start = context.pretrained.map(|model| transfer::starting_model(model, config, wells)).transpose()?;
     let dataset = Dataset::new(config, wells, start.as_ref())?;
     let inner = dataset.inner_splits(config, start.as_ref())?;
     let trainer = ModelTrainer { config, context, start: start.as_ref(), dataset: &dataset, inner: &inner };

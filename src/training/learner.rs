@@ -1,5 +1,7 @@
 //! What takes training steps: forward, loss, backward and update.
 
+use std::ops::Range;
+
 use anyhow::Result;
 
 use super::optimizer::TrainState;
@@ -22,6 +24,8 @@ pub struct FitSetup<'a> {
     pub batch_size: usize,
     pub dropout: f64,
     pub decays_biases: bool,
+    /// The parts of the flat weights that do not change.
+    pub frozen: &'a [Range<usize>],
     pub seed: u64,
 }
 

@@ -204,6 +204,9 @@ impl<'a> MemberTrainer<'a> {
             Method::Network { network, batch_size } => {
                 let mut training = self.settings.training.clone();
                 training.max_epochs = (training.max_epochs as f64 * data.effort).ceil() as usize;
+                if start.is_none() {
+                    training.freeze.clear();
+                }
                 let epoch_loop = EpochLoop {
                     training: &training,
                     batch_size: *batch_size,

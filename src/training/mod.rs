@@ -20,6 +20,7 @@ pub mod start;
 mod step_times;
 pub mod synthetic_fit;
 mod tensorboard;
+pub mod transfer;
 mod validator;
 
 pub use context::FitContext;

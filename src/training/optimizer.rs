@@ -20,6 +20,13 @@ pub struct TrainState {
     pub average: Vec<f32>,
 }
 
+/// Parts of the flat weights, each of them one parameter.
+pub struct WeightRanges {
+    /// Weight decay shrinks these alone.
+    pub decayed: Vec<Range<usize>>,
+    pub frozen: Vec<Range<usize>>,
+}
+
 impl TrainState {
     pub fn new(weights: Vec<f32>) -> Self {
         let zeros = vec![0.0; weights.len()];
@@ -31,16 +38,18 @@ impl TrainState {
         if settings.average > 0.0 { &self.average } else { &self.weights }
     }
 
-    /// Weight decay shrinks the `decayed` weights alone.
-    pub fn step(&mut self, settings: &Training, decayed: &[Range<usize>], mut gradient: Vec<f32>, rate: f64) {
+    pub fn step(&mut self, settings: &Training, ranges: &WeightRanges, mut gradient: Vec<f32>, rate: f64) {
         self.steps += 1;
+        for range in &ranges.frozen {
+            gradient[range.clone()].fill(0.0);
+        }
         if settings.clip_norm > 0.0 {
             let norm = gradient.iter().map(|grad| f64::from(grad * grad)).sum::<f64>().sqrt();
             let shrink = (settings.clip_norm / norm).min(1.0) as f32;
             gradient.iter_mut().for_each(|grad| *grad *= shrink);
         }
         let weight_kept = (1.0 - rate * settings.weight_decay) as f32;
-        for range in decayed {
+        for range in ranges.decayed.iter().filter(|range| !ranges.frozen.contains(range)) {
             self.weights[range.clone()].iter_mut().for_each(|weight| *weight *= weight_kept);
         }
         match settings.optimizer {
@@ -56,6 +65,10 @@ impl TrainState {
             let kept = average_kept(settings, self.steps) as f32;
             for (average, weight) in self.average.iter_mut().zip(&self.weights) {
                 *average = *average * kept + weight * (1.0 - kept);
+            }
+            // Rounding would move their average.
+            for range in &ranges.frozen {
+                self.average[range.clone()].copy_from_slice(&self.weights[range.clone()]);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Fine-tuning: the settings that a starting model hands down, and the model cut to the curves that are wanted of it.
+//! Fine-tuning: the settings that a starting model hands down, and those that may not change.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,8 +6,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use toml::{Table, Value};
 
+use super::transfer;
 use crate::config::{self, Config, Kind, Law, Source};
-use crate::dataset::{FieldWell, Recipe};
+use crate::dataset::FieldWell;
 use crate::models::{Fit, Member, Model};
 use crate::well::names;
 
@@ -45,10 +46,13 @@ pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
         check_kinds(source, &inherited)?;
         // The preset `best` asks for the best inputs and features that there are, and here those are the model's.
         let mut settings = source.settings_by_key();
-        settings.retain(|(key, _)| !((key == "data.inputs" || key.contains("features.")) && source.is_as_in_best(key)));
-        let config = base.with(&settings)?.resolve()?;
+        let chooses_inputs =
+            |key: &str| ["data.inputs", "data.site_if_given"].contains(&key) || key.contains("features.");
+        settings.retain(|(key, _)| !(chooses_inputs(key) && source.is_as_in_best(key)));
+        let mut config = base.with(&settings)?.resolve()?;
+        config.data.inherited_attributes = start.recipe.attributes.iter().map(|own| own.name.clone()).collect();
         check_fixed(&inherited, &config)?;
-        check_curves(&start.recipe, &config)?;
+        transfer::check(start, &config)?;
         Ok(config)
     };
     attempt().context("training.init")
@@ -107,41 +111,16 @@ fn flat(config: &Config) -> Result<BTreeMap<String, Value>> {
     Ok(config::flatten(&Table::try_from(config)?))
 }
 
-fn check_curves(recipe: &Recipe, config: &Config) -> Result<()> {
-    let data = &config.data;
-    let inputs = recipe.listed_inputs();
-    if let Some(input) = data.inputs.iter().find(|input| !inputs.contains(input)) {
-        bail!("that model has other inputs ({}), so {input} cannot be one; any of its own will do", inputs.join(", "));
-    }
-    if let Some(target) = data.targets.iter().find(|target| !recipe.targets.contains(target)) {
-        bail!(
-            "that model has other targets ({}), so {target} cannot be one; any of its own will do",
-            recipe.targets.join(", ")
-        );
-    }
-    for target in &data.targets {
-        let [then, now] = [&recipe.uses, &data.uses].map(|uses| uses.get(target).cloned().unwrap_or_default());
-        ensure!(then == now, "data.uses.{target} is {then:?} in that model, and cannot become {now:?}");
-    }
-    ensure!(
-        data.missing_inputs == recipe.missing_inputs,
-        "data.missing_inputs is {} in that model",
-        recipe.missing_inputs
-    );
-    ensure!(
-        data.step_m == Some(recipe.step_m),
-        "data.step_m is {} in that model; leave it out to inherit it",
-        recipe.step_m
-    );
-    Ok(())
-}
-
 /// What a model keeps of its config: all that says how it was made, and nothing of where its wells were.
 pub fn settings_to_store(config: &Config) -> Result<Table> {
     let mut table = Table::try_from(config)?;
     table.retain(|section, _| ["features", "model", "training"].contains(&section));
     if let Some(Value::Table(training)) = table.get_mut("training") {
-        training.retain(|key, _| !["init", "keep_start"].contains(&key));
+        training.retain(|key, _| !["init", "keep_start", "freeze"].contains(&key));
+    }
+    let members = table.get_mut("model").and_then(|model| model.get_mut("members")?.as_array_mut());
+    for training in members.into_iter().flatten().filter_map(|member| member.get_mut("training")?.as_table_mut()) {
+        training.remove("freeze");
     }
     let data = Table::from_iter([
         ("scaling".into(), Value::try_from(config.data.scaling)?),
@@ -209,33 +188,6 @@ fn settings_from_structure(model: &Model) -> Result<Table> {
     }
     let ensemble = Table::from_iter([("kind".into(), "ensemble".into()), ("members".into(), members.into())]);
     Ok(Table::from_iter([("model".into(), ensemble.into())]))
-}
-
-/// `start` with only the targets of `config`, and told to do without the inputs that `config` leaves out.
-///
-/// A target that is not trained is dropped, since its output would drift as the layers under it change.
-pub fn narrowed(start: &Model, config: &Config) -> Model {
-    let (data, mut model) = (&config.data, start.clone());
-    let index = |target: &String| start.recipe.targets.iter().position(|own| own == target);
-    let kept: Vec<usize> = data.targets.iter().filter_map(index).collect();
-    let is_wanted = |name: &String| data.inputs.contains(name) || data.uses.values().flatten().any(|used| used == name);
-    let inputs = start.recipe.inputs.iter().chain(start.recipe.attributes.iter().map(|attribute| &attribute.name));
-    model.recipe = Recipe {
-        targets: data.targets.clone(),
-        unused: inputs.filter(|name| !is_wanted(name)).cloned().collect(),
-        chain_targets: data.chain_targets,
-        // Fits that are kept must give the very numbers that they gave.
-        grid_from_zero: start.recipe.grid_from_zero
-            || (config.training.keep_start == 0.0 && !config.is_of_a_version_1_run()),
-        max_gap_m: data.max_gap_m,
-        washout_in: data.washout_in,
-        mask_bad_hole: data.mask_bad_hole,
-        mask_bad_sonic: data.mask_bad_sonic,
-        hides_bad_inputs: !config.is_of_a_version_1_run(),
-        ..model.recipe
-    };
-    model.keep_targets(&kept);
-    model
 }
 
 /// A well that the starting model has learnt from is not blind.

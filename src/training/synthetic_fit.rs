@@ -83,6 +83,7 @@ impl SyntheticFit {
             batch_size: self.batch_size,
             dropout: 0.0,
             decays_biases: false,
+            frozen: &[],
             seed,
         };
         Ok(work(setup, &windows))

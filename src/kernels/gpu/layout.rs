@@ -37,6 +37,7 @@ fn operations(layer: &Layer) -> Vec<Operation> {
 pub struct Stage {
     pub product: Product,
     pub scan: Option<Scan>,
+    is_frozen: bool,
 }
 
 #[derive(PartialEq)]
@@ -106,11 +107,12 @@ impl Layout {
                 first_parameter: parameters,
                 first_partial: partials,
             };
+            let is_frozen = network.frozen.iter().any(|range| range.contains(&parameters));
             parameters += product.parameters();
             partials += product.parameters() * product.splits(Role::WeightGradient);
             channels = scan.map_or(spec.outputs, |scan| scan.directions * scan.units);
             (steps, activation) = (output_steps, spec.activation);
-            stages.push(Stage { product, scan });
+            stages.push(Stage { product, scan, is_frozen });
         }
         let step_input = network.steps * batch * network.inputs;
         let strides = Strides { step_input, state: STATE_PARTS * parameters, partials };
@@ -141,7 +143,7 @@ impl Layout {
             let workgroups = product.workgroups(role);
             limits.allows_rounds(product.loop_rounds(role)) && workgroups.iter().all(|&count| count <= MOST_WORKGROUPS)
         };
-        let suits_stage = |Stage { product, scan }: &Stage| {
+        let suits_stage = |Stage { product, scan, .. }: &Stage| {
             let largest = product.source.fit_stride.max(product.groups * product.output_rows() * product.outputs);
             limits.holds(fits * largest)
                 && [Role::Forward, Role::InputGradient, Role::WeightGradient].iter().all(|&role| can_run(product, role))
@@ -155,8 +157,9 @@ impl Layout {
 
     /// The rows that `update::TABLE_WIDTH` describes.
     pub fn table(&self) -> Vec<u32> {
-        let row = |Stage { product, .. }: &Stage| -> [usize; update::TABLE_WIDTH] {
-            let (splits, biases) = (product.splits(Role::WeightGradient), product.groups * product.outputs);
+        let row = |Stage { product, is_frozen, .. }: &Stage| -> [usize; update::TABLE_WIDTH] {
+            let splits = if *is_frozen { 0 } else { product.splits(Role::WeightGradient) };
+            let biases = product.groups * product.outputs;
             [product.first_parameter, product.parameters(), product.first_partial, splits, biases]
         };
         self.stages.iter().flat_map(row).map(|value| value as u32).collect()
@@ -179,7 +182,7 @@ mod tests {
         let scan = Scan { cell: Cell::Lstm, units, directions: 2 };
         let dense = |outputs| Layer::Dense(Affine::dense(outputs, Activation::Identity));
         let layers = vec![Layer::Recurrent(scan), Layer::OutputSteps, dense(32), dense(1)];
-        SequentialSpec { steps: 200, inputs: 5, last_only: false, layers }
+        SequentialSpec { steps: 200, inputs: 5, last_only: false, layers, frozen: Vec::new() }
     }
 
     #[test]

@@ -144,8 +144,13 @@ mod tests {
     fn gpu_scores_many_wells_in_the_launches_of_one_with_weights_that_it_keeps() {
         let scan = Scan { cell: Cell::Gru, units: 3, directions: 2 };
         let dense = |outputs| Layer::Dense(Affine::dense(outputs, Activation::Identity));
-        let network =
-            SequentialSpec { steps: 6, inputs: 2, last_only: false, layers: vec![Layer::Recurrent(scan), dense(1)] };
+        let network = SequentialSpec {
+            steps: 6,
+            inputs: 2,
+            last_only: false,
+            layers: vec![Layer::Recurrent(scan), dense(1)],
+            frozen: Vec::new(),
+        };
         let wave = |len: usize, phase: f32| (0..len).map(|i| (i as f32 + phase).sin()).collect::<Vec<f32>>();
         let compute = Compute::gpu(0).unwrap();
         let open = || FusedPredictor::new(&compute, &network, 4, &wave(3 * 18 + 4 * 18 + 7, 0.0)).unwrap();

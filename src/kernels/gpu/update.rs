@@ -11,7 +11,7 @@ const THREADS: usize = super::limits::MOST_THREADS;
 /// Each adds its part of a fit's loss to a cell of its own.
 pub const LOSS_WORKGROUPS: usize = 64;
 /// A row of the table of layers: its first parameter, their number, its first partial sum, its splits, and how many of
-/// its last parameters are biases.
+/// its last parameters are biases. A frozen layer has no splits, and so no gradient.
 pub const TABLE_WIDTH: usize = 5;
 
 /// The sum over a workgroup, in a fixed order. Every thread must call it.
@@ -134,17 +134,23 @@ fn optimiser_kernel(
             direction /= f32::sqrt(second_moment) + step_inputs[step_input + EPSILON];
         }
         let mut weight_kept = step_inputs[step_input + WEIGHT_KEPT];
+        let mut is_frozen = false;
         for layer in 0..layers {
             let row = layer * TABLE_WIDTH;
             let end = (table[row] + table[row + 1]) as usize;
             if index < end && index + table[row + 4] as usize >= end {
                 weight_kept = step_inputs[step_input + BIAS_KEPT];
             }
+            if index < end && index >= table[row] as usize && table[row + 3] == 0 {
+                is_frozen = true;
+            }
         }
         let weight = state[at] * weight_kept - direction * step_inputs[step_input + STEP_SIZE];
         let (average, kept) = (state[at + 3 * parameters], step_inputs[step_input + AVERAGE_KEPT]);
-        state[at] = weight;
-        state[at + 3 * parameters] = average * kept + weight * (1.0 - kept);
+        if !is_frozen {
+            state[at] = weight;
+            state[at + 3 * parameters] = average * kept + weight * (1.0 - kept);
+        }
     }
 }
 

@@ -7,6 +7,7 @@ mod rows;
 mod svr;
 pub mod trees;
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use anyhow::{Result, ensure};
@@ -70,11 +71,12 @@ impl Regressor {
     ///
     /// In fine-tuning, trees, lines and support vectors are kept, and new ones are fitted to what they leave.
     /// Neighbours are joined by the new rows, and a relation's constants are fitted again. A regressor that has lost
-    /// a column starts anew.
+    /// a column starts anew, and so does any but trees and a line that has gained one.
     pub fn fit(task: &Task, mut rows: Rows) -> Result<Self> {
         ensure!(!rows.y.is_empty(), "no depth has {} and every input", task.recipe.targets[task.target]);
         let columns = task.columns();
-        let start = task.start.filter(|start| start.columns == columns);
+        let start = task.start.and_then(|start| start.on_columns(&columns));
+        let start = start.as_deref();
         if let Some(start) = start.filter(|start| matches!(start.form, Form::Linear(_) | Form::Trees(_) | Form::Svr(_)))
         {
             rows.y.iter_mut().zip(start.predict_own(&rows.x)).for_each(|(y, explained)| *y -= explained);
@@ -110,6 +112,31 @@ impl Regressor {
             regressor.add(start);
         }
         Ok(regressor)
+    }
+
+    /// It predicts the target's mean. It stands for a target that a starting model lacks.
+    pub fn untrained() -> Self {
+        Self { columns: Vec::new(), form: Form::Linear(vec![0.0]), table: Matrix::default(), index: OnceLock::new() }
+    }
+
+    /// The same regressor reading these `columns`, if they include its own and it can pass over the others.
+    fn on_columns(&self, columns: &[usize]) -> Option<Cow<'_, Self>> {
+        if self.columns == columns {
+            return Some(Cow::Borrowed(self));
+        }
+        let place_of = |own: &usize| columns.iter().position(|column| column == own);
+        let places: Vec<usize> = self.columns.iter().map(place_of).collect::<Option<_>>()?;
+        let mut widened = Self { columns: columns.to_vec(), ..self.clone() };
+        match &mut widened.form {
+            Form::Trees(forest) => forest.move_columns(&mut widened.table, &places),
+            Form::Linear(line) if !places.is_empty() => {
+                let slopes = line.split_off(1);
+                line.resize(1 + columns.len(), 0.0);
+                places.iter().zip(slopes).for_each(|(place, slope)| line[1 + place] = slope);
+            }
+            _ => return None,
+        }
+        Some(Cow::Owned(widened))
     }
 
     /// Takes in the regressor that this one was fitted on top of.

@@ -8,7 +8,7 @@ use super::optimizer::{AdamScales, BETA1, BETA2, TrainState, average_kept};
 use super::step_times::StepTimes;
 use crate::config::{Loss, Optimizer};
 use crate::dataset::windows::Window;
-use crate::kernels::{BatchSchedule, FitHandle, LossShape, StepSettings};
+use crate::kernels::{BatchSchedule, FitHandle, LossShape, SequentialSpec, StepSettings};
 use crate::networks::{Network, QUANTILES};
 
 /// Stands in for an endless slope or limit.
@@ -26,6 +26,7 @@ impl<'a> FusedLearner<'a> {
     /// `None` unless the network is a `Sequential`, on a GPU that can hold the wells and a whole batch.
     pub fn new(network: &Network, setup: FitSetup<'a>, from: &TrainState) -> Option<Self> {
         let spec = network.compute().fused_gpu().and_then(|_| network.architecture().sequential_spec())?;
+        let spec = SequentialSpec { frozen: setup.frozen.to_vec(), ..spec };
         let wells = setup.wells.get_or_init(|| setup.sampler.well_rows().into()).clone();
         let trainer = FitHandle::new(network.compute(), &spec, setup.batch_size, wells)?;
         Some(Self { trainer, setup, state: from.clone() })

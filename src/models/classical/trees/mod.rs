@@ -157,6 +157,15 @@ impl Forest {
         self.small.take();
     }
 
+    /// `places` gives each column's new index.
+    pub fn move_columns(&mut self, table: &mut Matrix, places: &[usize]) {
+        for node in table.values.chunks_exact_mut(NODE_WIDTH).filter(|node| node[0] >= 0.0) {
+            node[0] = places[node[0] as usize] as f32;
+        }
+        self.trend = self.trend.map(|(column, slope)| (places[column], slope));
+        self.small.take();
+    }
+
     pub fn trend_column(&self) -> Option<usize> {
         self.trend.map(|(column, _)| column)
     }

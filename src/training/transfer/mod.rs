@@ -1,0 +1,121 @@
+//! A starting model with the inputs and targets that its fine-tuning asks for, which may be fewer or more than its own.
+
+mod check;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::config::{Config, Loss};
+use crate::dataset::{Attribute, FieldWell, Gridded, Pipeline, Recipe};
+use crate::models::classical::Regressor;
+use crate::models::{Fit, Member, Model};
+pub use check::check;
+
+/// It predicts its own targets as `start` does, since whatever it gains has no weight yet. `wells` give the scales of
+/// new inputs and targets.
+///
+/// A target that is not trained is dropped, since its output would drift as the layers under it change.
+pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Result<Model> {
+    let recipe = recipe_for(&start.recipe, config, wells);
+    let index_before = |target: &String| start.recipe.targets.iter().position(|own| own == target);
+    let targets = Vec::from_iter(recipe.targets.iter().map(index_before));
+    let (inputs_before, added_inputs) = (start.recipe.inputs.len(), recipe.inputs.len() - start.recipe.inputs.len());
+    ensure!(
+        recipe.inputs.len() <= 32 && recipe.attributes.len() <= 32,
+        "training.init: with that model's own, there would be more than 32 logs or 32 other inputs"
+    );
+    let has_clusters = start.members.iter().any(|member| !member.pipeline.cluster_centres.is_empty());
+    ensure!(
+        !has_clusters || recipe.logs() == start.recipe.logs(),
+        "training.init: that model's features.clusters were found in its own logs, so it cannot gain one"
+    );
+
+    let gains = added_inputs > 0 || recipe.attributes != start.recipe.attributes || targets.contains(&None);
+    let on_grid = |well: &FieldWell| Gridded::new(&well.logs, &recipe).with_context(|| well.path.display().to_string());
+    let gridded: Vec<Gridded> = wells.iter().filter(|_| gains).map(on_grid).collect::<Result<_>>()?;
+
+    let mut model = start.clone();
+    for (member, settings) in model.members.iter_mut().zip(config.members()?) {
+        let pipeline = member.pipeline.extended(&recipe, &targets, &gridded)?;
+        let change = Change {
+            channels: channels(&member.pipeline, &pipeline, inputs_before, &recipe),
+            targets: &targets,
+            quantiles: settings.training.loss == Loss::Quantile,
+        };
+        change.apply(member);
+        member.pipeline = pipeline;
+    }
+    let bands =
+        Vec::from_iter(start.bands.iter().map(|band| Some(band.as_ref()?.with_inputs(inputs_before, added_inputs))));
+    model.bands = by_target(&bands, &targets, None);
+    model.units = by_target(&start.units, &targets, String::new());
+    model.recipe = recipe;
+    Ok(model)
+}
+
+/// New inputs come after the starting model's, so that those keep their indices. Any that `config` leaves out stay too,
+/// and are done without.
+fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Recipe {
+    let data = &config.data;
+    let wanted = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
+    let names = |recipe: &Recipe| -> Vec<String> {
+        recipe.inputs.iter().chain(recipe.attributes.iter().map(|own| &own.name)).cloned().collect()
+    };
+    let (known, wanted_names) = (names(start), names(&wanted));
+    let new_logs = wanted.inputs.iter().filter(|name| !known.contains(name));
+    let new_attributes = wanted.attributes.iter().filter(|Attribute { name, .. }| !known.contains(name));
+    let mut uses = start.uses.clone();
+    uses.extend(data.uses.clone());
+    Recipe {
+        inputs: start.inputs.iter().chain(new_logs).cloned().collect(),
+        attributes: start.attributes.iter().chain(new_attributes).cloned().collect(),
+        unused: known.iter().filter(|name| !wanted_names.contains(name)).cloned().collect(),
+        uses,
+        // Fits that are kept must give the very numbers that they gave.
+        grid_from_zero: start.grid_from_zero || (config.training.keep_start == 0.0 && wanted.grid_from_zero),
+        step_m: start.step_m,
+        ..wanted
+    }
+}
+
+/// Each channel's former index: the columns, and then one for each input's presence if inputs may be missing.
+fn channels(before: &Pipeline, now: &Pipeline, inputs_before: usize, recipe: &Recipe) -> Vec<Option<usize>> {
+    let columns = now.columns.iter().map(|column| before.columns.iter().position(|own| own.name == column.name));
+    let presence =
+        (0..recipe.inputs.len()).map(|input| (input < inputs_before).then_some(before.columns.len() + input));
+    columns.chain(presence.filter(|_| recipe.missing_inputs)).collect()
+}
+
+fn by_target<T: Clone>(before: &[T], targets: &[Option<usize>], new: T) -> Vec<T> {
+    targets.iter().map(|target| target.map_or(&new, |target| &before[target]).clone()).collect()
+}
+
+/// The former index of each of a member's channels and targets; `None` for a new one.
+struct Change<'a> {
+    channels: Vec<Option<usize>>,
+    targets: &'a [Option<usize>],
+    /// Whether its networks are to learn quantiles.
+    quantiles: bool,
+}
+
+impl Change<'_> {
+    fn apply(&self, member: &mut Member) {
+        member.weights = by_target(&member.weights, self.targets, 1.0);
+        member.fit_weights.iter_mut().for_each(|weights| *weights = by_target(weights, self.targets, 1.0));
+        for fit in &mut member.fits {
+            match fit {
+                Fit::Network { architecture, weights } => {
+                    if self.channels.len() > architecture.inputs {
+                        (*architecture, *weights) = architecture.with_channels(weights, &self.channels);
+                    }
+                    (*architecture, *weights) = architecture.with_targets(weights, self.targets, self.quantiles);
+                }
+                Fit::Regressors(regressors) => {
+                    *regressors = by_target(regressors, self.targets, Regressor::untrained());
+                    for column in regressors.iter_mut().flat_map(|regressor| &mut regressor.columns) {
+                        *column = self.channels.iter().position(|before| *before == Some(*column)).unwrap_or(*column);
+                    }
+                }
+            }
+        }
+    }
+}
