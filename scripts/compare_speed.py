@@ -1,6 +1,6 @@
 """The whole speed and memory comparison: compare_speed.py [PART]...
 
-The parts are networks, isa, small, epoch, gpu, reading, formats, scoring, memory, trees and seismic.
+The parts are networks, isa, small, epoch, gpu, reading, formats, parquet, scoring, memory, trees and seismic.
 It needs the programs on PATH, the reference data in WELLSONIC_DATA, GNU time, the packages of requirements.txt and
 requirements-dev.txt, 5 GB of temporary space and an idle machine. `gpu` runs only when named, and needs a build with
 the wgpu feature and `--examples`. Each ratio is against a peer timed in the same run.
@@ -21,6 +21,7 @@ PARTS = {
     "gpu": networks.gpu,
     "reading": files.reading,
     "formats": files.binary_formats,
+    "parquet": files.parquet,
     "scoring": files.scoring,
     "memory": files.memory,
     "trees": trees.classical,

@@ -1,7 +1,8 @@
 """Load a wellsonic network into an equivalent PyTorch module: to_pytorch.py RUN/model OUT.pt
 
-The module maps scaled inputs [batch, steps, channels] to scaled targets [batch, steps, targets]. The columns and their
-scaling are in model.json, under members[m].pipeline; resistivity R enters as ln(R + 0.01). OUT.pt gets its state dict.
+The module maps scaled inputs [batch, steps, channels] to scaled targets [batch, steps, targets]; with the quantile loss
+each target has three outputs, P10, P50 and P90. The columns and their scaling are in model.json, under
+members[m].pipeline; resistivity R enters as ln(R + 0.01). OUT.pt gets its state dict.
 """
 
 import hashlib
@@ -14,7 +15,7 @@ import torch
 from safetensors.torch import load_file
 from torch import nn
 
-ACTIVATIONS = {"identity": nn.Identity, "relu": nn.ReLU, "tanh": nn.Tanh, "logistic": nn.Sigmoid}
+from torch_layers import ACTIVATIONS, Layers, recurrent_state
 
 
 class Network(nn.Module):
@@ -81,7 +82,7 @@ class Unet(nn.Module):
         return self.dense[-1](x)
 
 
-def load(folder: Path, member: int = 0, fit: int = 0) -> Network | Unet:
+def load(folder: Path, member: int = 0, fit: int = 0) -> nn.Module:
     model = json.loads((folder / "model.json").read_text(encoding="utf-8"))
     if hashlib.sha256((folder / "weights.safetensors").read_bytes()).hexdigest() != model["weights_sha256"]:
         raise ValueError(f"{folder / 'weights.safetensors'}: its checksum is not the one in model.json")
@@ -89,22 +90,20 @@ def load(folder: Path, member: int = 0, fit: int = 0) -> Network | Unet:
     if "network" not in stored:
         raise ValueError(f"{folder}: member {member} is not a network")
     shape, tensors = stored["network"]["architecture"], load_file(folder / "weights.safetensors")
-    network, state = Unet(shape) if "design" in shape else Network(shape), {}
 
     def take(name: str) -> torch.Tensor:
         return tensors[f"{member}.{fit}.{name}"]
 
+    if "layers" in shape.get("design", {}):
+        return Layers(shape, take).eval()
+    network, state = Unet(shape) if "design" in shape else Network(shape), {}
     for block in ("conv", "down", "up", "dense"):
         for i in range(len(getattr(network, block, []))):
             weight = take(f"{block}{i}.weight")  # [taps, in, out] or [in, out]
             state[f"{block}.{i}.weight"] = weight.permute(*reversed(range(weight.dim())))
             state[f"{block}.{i}.bias"] = take(f"{block}{i}.bias")
     for i in range(len(getattr(network, "rnn", []))):
-        for d, ending in enumerate(["l0", "l0_reverse"][: shape["directions"]]):
-            state[f"rnn.{i}.weight_ih_{ending}"] = take(f"rnn{i}.weight_ih")[:, d].T
-            state[f"rnn.{i}.weight_hh_{ending}"] = take(f"rnn{i}.weight_hh")[d].T
-            for bias in ("bias_ih", "bias_hh"):
-                state[f"rnn.{i}.{bias}_{ending}"] = take(f"rnn{i}.{bias}").view(shape["directions"], -1)[d]
+        state |= {f"rnn.{i}.{key}": value for key, value in recurrent_state(take, f"rnn{i}").items()}
     network.load_state_dict(state)
     return network.eval()
 

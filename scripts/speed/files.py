@@ -71,6 +71,33 @@ def binary_formats(scratch: Path) -> Iterator[str]:
             yield f"{ours}; {peer} {theirs:.2f} s, {theirs / seconds:.1f}x"
 
 
+def parquet(scratch: Path) -> Iterator[str]:
+    """The same table of wells as Parquet and as CSV, scored by a line and by the built-in model, in three rounds."""
+    import pandas as pd
+
+    logs = [wells.read(path).assign(WELL=path.stem) for path in wells.las_files(data() / "force2020/train")]
+    field = pd.concat(logs, ignore_index=True)
+    train("dnn", data() / "poseidon", scratch / "linear", "model.kind=linear", "validation.scheme=none")
+
+    def score(model: object, name: str) -> tuple[float, float]:
+        return run_with_memory("wellsonic-infer", "--force", "--model", model, "--out", scratch / "out", scratch / name)
+
+    for rows in (1_000_000, 4_000_000):
+        copies = [field.assign(WELL=field.WELL + f"-{copy}") for copy in range(-(-rows // len(field)))]
+        table = pd.concat(copies, ignore_index=True).head(rows)
+        table.to_parquet(scratch / "a.parquet")
+        if rows > 1_000_000:
+            seconds, peak = score(scratch / "linear", "a.parquet")
+            yield f"linear, {rows} rows: Parquet {seconds:.2f} s, {peak:.0f} MB"
+            continue
+        table.to_csv(scratch / "a.csv", index=False)
+        for name, model in (("linear", scratch / "linear"), ("world", "world")):
+            for _ in range(3):
+                (ours, our_peak), (csv, csv_peak) = score(model, "a.parquet"), score(model, "a.csv")
+                ours_text = f"{name}, {rows} rows: Parquet {ours:.2f} s, {our_peak:.0f} MB"
+                yield f"{ours_text}; CSV {csv:.2f} s, {csv_peak:.0f} MB, {csv / ours:.2f}x"
+
+
 def scoring(scratch: Path) -> Iterator[str]:
     import torch
 

@@ -17,6 +17,7 @@ pub const PRESETS: &[(&str, &str)] = &presets![
     "cnn_gru_ablations",
     "cnn_gru_published",
     "dnn",
+    "layers",
     "neighbours_by_formation",
     "north_sea",
     "shear_similar_wells",

@@ -30,8 +30,8 @@ fn settings_are_inherited_and_a_conflicting_one_is_refused() {
         ("features.context=5", "features.context is []"),
         ("data.log_targets=false", "data.log_targets is true"),
         ("data.step_m=0.2", "data.step_m is 0.5"),
-        ("data.inputs=GR,PEF", "other inputs"),
-        ("data.targets=DTS", "other targets"),
+        ("data.inputs=GR,PEF", "no usable PEF"),
+        ("data.targets=DTS --set training.keep_start=0.5", "a new target needs training.keep_start = 0"),
     ] {
         field.says(2, &format!("{TUNE} --set {setting} --out refused"), &[says]);
     }

@@ -6,7 +6,7 @@ use crate::support::Scratch;
 fn gpu_and_cpu_train_alike_and_read_each_others_models() {
     let field = Scratch::field(2);
     let brief = "--set validation.scheme=none --set training.max_epochs=2 --set model.dropout=0.0";
-    for kind in ["cnn-gru", "bilstm"] {
+    for kind in ["cnn-gru", "bilstm --set data.sample_weight=GR"] {
         let mut predictions = Vec::new();
         for trained in ["gpu", "cpu"] {
             field.ok(&format!(
@@ -33,12 +33,6 @@ fn gpu_training_with_dropout_learns() {
         "wellsonic train c.toml --set validation.scheme=blind-wells --set validation.blind=W-2 --device gpu --out run",
     );
     assert!(field.blind_rmse("run", "DTC") < 8.0);
-}
-
-/// The JSON that a command prints, without the notes that follow it.
-fn printed_json(field: &Scratch, line: &str) -> serde_json::Value {
-    let said = field.ok(line);
-    serde_json::from_str(&said[..=said.rfind('}').unwrap()]).unwrap()
 }
 
 #[test]
@@ -99,10 +93,36 @@ fn gpu_is_chosen_by_a_trial_and_its_absence_is_explained() {
 #[test]
 fn gpu_agrees_with_the_cpu_on_the_reference_networks_in_at_most_40_launches() {
     let field = Scratch::empty();
-    let found = printed_json(&field, "wellsonic bench --compare --json --batch 1 --repeats 1");
+    let found = field.printed_json(0, "wellsonic bench --compare --json --batch 1 --repeats 1");
     for network in ["cnn-gru", "bilstm"] {
         let (alone, together) = (&found[network]["gpu"], &found[network]["gpu_together"]);
         assert!((1..=40).contains(&alone["launches"].as_u64().unwrap()) && found[network]["agrees"] == true, "{found}");
         assert!(together["launches"] == alone["launches"] && together["fits"] == 8, "{found}");
+    }
+}
+
+#[test]
+fn gpu_trains_any_list_of_layers_and_a_chain_on_its_fused_kernels() {
+    let field = crate::layers::field_with_every_layer(2);
+    let train = "wellsonic train c.toml --set validation.scheme=none --set validation.intervals=false \
+                 --set training.max_epochs=1 --set training.patience=0 --set training.steps_per_epoch=2 \
+                 --set training.loss=quantile --device gpu --force";
+    for is_a_chain in [false, true] {
+        if is_a_chain {
+            let chain =
+                "[{ type = 'conv', filters = 4 }, { type = 'dropout', rate = 0.3 }, { type = 'gru', units = 3 }]";
+            crate::layers::write_config(&field, chain);
+        }
+        assert_eq!(field.ok(&format!("{train} --out run")).contains("Burn's autodiff"), !is_a_chain);
+        let [on_gpu, on_cpu] = ["gpu", "cpu"].map(|device| {
+            field.ok(&format!("wellsonic-infer --model run --device {device} --force --out filled wells/w1.las"));
+            field.las("filled/w1.las")["DTC_PRED"].clone()
+        });
+        assert!(crate::support::rmse(&on_gpu, &on_cpu) < 0.01);
+    }
+    field.ok(&format!("{train} --init run --set training.freeze=rnn0 --set training.weight_decay=0.5 --out tuned"));
+    let tuned = field.weights("tuned");
+    for (name, before) in field.weights("run") {
+        assert_eq!(before == tuned[&name], name.starts_with("rnn0"), "{name}");
     }
 }

@@ -1,14 +1,17 @@
 //! Tests of the real programs, on wells made here from a formula.
 #![cfg(unix)]
 
+mod attributes;
 mod basins;
 mod cases;
 mod checkshots;
 mod docs;
+mod evaluating;
 mod faults;
 mod fine_tuning;
 #[cfg(feature = "wgpu")]
 mod gpu;
+mod layers;
 mod leaks;
 mod library;
 mod machines;
@@ -17,6 +20,7 @@ mod methods;
 mod misreads;
 mod mixing;
 mod outputs;
+mod parquet;
 mod peers;
 mod replacing;
 mod scoring;
@@ -27,3 +31,4 @@ mod stored;
 mod support;
 mod targets;
 mod training;
+mod transfer;

@@ -112,6 +112,12 @@ pub fn rmse(a: &[f64], b: &[f64]) -> f64 {
     (a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / a.len() as f64).sqrt()
 }
 
+/// The share of a scored well's DT that lies between P10 and P90.
+pub fn coverage(scored: &Las) -> f64 {
+    let is_inside = |row: &usize| (scored["DTC_P10"][*row]..=scored["DTC_P90"][*row]).contains(&scored["DT"][*row]);
+    (0..scored["DT"].len()).filter(is_inside).count() as f64 / scored["DT"].len() as f64
+}
+
 /// The warnings about the files themselves. Wells made from a formula need not suit a built-in model.
 pub fn reading_warnings(said: &str) -> Vec<&str> {
     said.lines().filter(|line| line.starts_with("warning") && !line.contains("`wellsonic adapt`")).collect()
@@ -179,6 +185,20 @@ impl Scratch {
 
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&self.bytes(name)).unwrap()
+    }
+
+    /// What a command prints, which must be JSON and nothing else.
+    #[track_caller]
+    pub fn printed_json(&self, code: i32, line: &str) -> Value {
+        self.ends_with(code, &format!("{line} > printed.json"));
+        self.json("printed.json")
+    }
+
+    /// The first fit's parameters, by name.
+    pub fn weights(&self, run: &str) -> BTreeMap<String, Vec<u8>> {
+        let bytes = self.bytes(&format!("{run}/model/weights.safetensors"));
+        let tensors = safetensors::SafeTensors::deserialize(&bytes).unwrap().tensors().into_iter();
+        tensors.filter_map(|(name, values)| Some((name.strip_prefix("0.0.")?.into(), values.data().into()))).collect()
     }
 
     pub fn blind_rmse(&self, run: &str, target: &str) -> f64 {

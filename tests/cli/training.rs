@@ -193,11 +193,6 @@ fn fine_tuning_starts_from_the_given_model() {
     field.write("other/c.las", Las { name: "Renamed".into(), ..Las::simulated(1) }.text());
     field.says(2, &format!("{brief} --wells other --init base --out leak"), &["Renamed", "was trained on"]);
     field.ok("rm other/c.las");
-    field.says(
-        2,
-        &format!("{brief} --wells other --init base/model --set data.targets=DTS --out x"),
-        &["other targets"],
-    );
 }
 
 #[test]

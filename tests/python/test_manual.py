@@ -15,3 +15,6 @@ def test_the_manuals_examples_run(demo, tmp_path, monkeypatch):
     assert names["logs"]["VP"].between(1500, 7000).mean() > 0.9
     assert (names["blind"] - names["y"]).std() < names["y"].std()
     assert (tmp_path / "model/model.json").exists()
+    losses = names["mlflow"].MlflowClient().get_metric_history(names["tracked"].info.run_id, "final/dnn/train_loss")
+    assert {loss.step for loss in losses} == {1, 2, 3}
+    assert all(trial.intermediate_values for trial in names["study"].trials) and names["study"].best_value < 20

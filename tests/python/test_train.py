@@ -153,3 +153,40 @@ def test_the_estimator_takes_y_in_its_own_unit_type_and_shape(field, brief):
     np.testing.assert_allclose(line.predict(X), expected.predict(X) / 0.3048, rtol=1e-4)
     for measured in (per_metre, per_metre.to_frame()):
         assert line.score(X, measured) == pytest.approx(expected.score(X, y), abs=1e-4)
+
+
+def test_a_progress_function_gets_each_epochs_figures(paths, brief):
+    epochs = []
+    run = wellsonic.train(brief, paths, settings={"validation.scheme": "none"}, progress=epochs.append)
+    stored = json.loads((run.folder / "folds/final/result.json").read_text())["histories"]
+    recorded = [(own["network"], epoch["train_loss"]) for own in stored for epoch in own["epochs"]]
+    assert [(epoch.network, epoch.train_loss) for epoch in epochs] == recorded
+    assert [epoch.epoch for epoch in epochs[:4]] == [1, 2, 3, 4] and epochs[0].validation_rmse["DTC"] > 0
+
+
+def test_a_progress_function_stops_a_run_that_can_then_be_resumed(paths, brief, tmp_path):
+    def refuse(epoch):
+        raise KeyError(epoch.epoch)
+
+    with pytest.raises(KeyError, match="1"):
+        wellsonic.train(brief, paths, progress=refuse)
+    with pytest.raises(wellsonic.StoppedError, match="epoch 2"):
+        wellsonic.train(brief, paths, tmp_path, progress=lambda epoch: epoch.epoch < 2)
+    assert not (tmp_path / "metrics.json").exists()
+    resumed = wellsonic.train(brief, paths, tmp_path, resume=True)
+    assert list(resumed.metrics.rmse) == list(wellsonic.train(brief, paths).metrics.rmse)
+
+
+def test_a_categorical_column_and_sample_weights_reach_the_model(field, brief):
+    is_marl = field.DEPT // 20 % 2 == 0
+    table = field.assign(facies=pd.Categorical(np.where(is_marl, "marl", "sand")), DTCO=field.DTCO + 30 * is_marl)
+    settings = {"model.kind": "linear", "data.inputs": ["NPHI", "RHOB", "facies"], "data.mask_bad_sonic": False}
+    model = wellsonic.train(brief, table, settings=settings).model
+    marl, sand = (model.predict(table.assign(facies=label)) for label in ("marl", "sand"))
+    assert (marl.DTC_PRED - sand.DTC_PRED).mean() == pytest.approx(30, abs=2)
+    assert pd.api.types.is_integer_dtype(marl.DTC_FLAG) and not (marl.DTC_FLAG & 16).any()
+
+    regressor = wellsonic.SonicRegressor("dnn", settings={"model.kind": "linear", "data.mask_bad_sonic": False})
+    X = field[["WELL", "DEPT", "NPHI", "RHOB"]]
+    weighted = clone(regressor).fit(X, table.DTCO, sample_weight=is_marl.astype(float)).predict(X)
+    assert np.nanmean(weighted - field.DTCO) == pytest.approx(30, abs=2)

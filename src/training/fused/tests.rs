@@ -47,16 +47,21 @@ fn assert_close(found: &[f32], expected: &[f32], what: &str) {
 fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
     let lstm =
         "[model]\nkind = 'lstm'\nwindow = 4\noutput = 'last'\nrecurrent = [7]\ndense = [5]\nactivation = 'logistic'";
+    let layers = "[model]\nkind = 'layers'\nwindow = 9\nlayers = [{ type = 'dense', units = 6, activation = 'tanh' }, \
+                  { type = 'lstm', units = 3 }, { type = 'conv', filters = 4 }, { type = 'gru', units = 2 }]";
     for toml in [
         format!("clip_norm = 0.05\naverage = 0.9\nweight_decay = 0.5\ngardner_penalty = 0.3\n{CNN_GRU}"),
         format!("loss = 'mse'\noptimizer = 'sgd'\n{lstm}"),
         "loss = 'mae'\n[model]\nkind = 'dnn'\ndense = [40]".into(),
+        format!("loss = 'quantile'\nclip_norm = 0.05\nweight_decay = 0.5\nfreeze = ['rnn0']\n{layers}"),
     ] {
         let synthetic = synthetic(&format!("{DATA}{toml}"), BATCH);
         let compare = |setup: FitSetup, windows: &[Window]| {
             // The last batch is short, and two windows reach beyond their well.
             let mut windows = windows[..3 * BATCH - 2].to_vec();
             (windows[0].start, windows[1].start) = (-2, 1498);
+            let frozen = synthetic.network(&gpu()).architecture().frozen_weights(&setup.settings.freeze);
+            let setup = FitSetup { frozen: &frozen, ..setup };
             let train = |learner: &mut dyn Learner| {
                 let loss = learner.learn(&windows, &|_| 0.01).unwrap();
                 (loss, learner.snapshot())
