@@ -24,6 +24,12 @@ const COMMON_FEATURES: usize = 4;
 const LAST_FEATURES: usize = 3;
 /// Learnt quantiles may touch or cross, so a margin is at least this share of the target's range.
 const LEAST_MARGIN: f64 = 0.002;
+/// The penalty on the coefficients. It is larger for a few wells, whose errors' pattern another well does not share.
+const RIDGE: f64 = 0.002;
+const RIDGE_FOR_ONE_WELL: f64 = 0.1;
+/// A few wells seldom include a hard one, so their band is widened by this share over their number. Both values for one
+/// well were chosen by calibrating on a few of FORCE's training wells and testing on the others.
+const WIDENING_FOR_ONE_WELL: f64 = 0.2;
 /// How much a band may widen beyond the distances that it was calibrated on.
 const MOST_WIDENING: f64 = 2.0;
 /// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
@@ -44,6 +50,15 @@ pub struct Band {
     /// Limits of the logarithm of the size: those seen in calibration.
     limits: [f64; 2],
     quantiles: [f64; 2],
+}
+
+/// What a band's cases come from.
+#[derive(Clone, Copy)]
+pub enum HeldOut {
+    /// Blocks of depth in the training wells.
+    Blocks,
+    /// This many whole wells.
+    Wells(usize),
 }
 
 /// One held-out depth.
@@ -130,7 +145,11 @@ impl<'a> ErrorFeatures<'a> {
 
 impl Band {
     /// `None` if there are too few cases, or the errors are all zero.
-    pub fn fit(cases: &[Case], by_well: bool) -> Option<Self> {
+    pub fn fit(cases: &[Case], held_out: HeldOut) -> Option<Self> {
+        let (by_well, ridge) = match held_out {
+            HeldOut::Blocks => (false, RIDGE),
+            HeldOut::Wells(wells) => (true, RIDGE + RIDGE_FOR_ONE_WELL / (wells as f64).powi(2)),
+        };
         let total: f64 = cases.iter().map(|case| case.weight).sum();
         let typical = cases.iter().map(|case| case.weight * case.error.abs()).sum::<f64>() / total;
         if cases.len() < 30 || typical <= 0.0 {
@@ -156,34 +175,15 @@ impl Band {
                     case.features.iter().zip(&is_left_out).map(|(&feature, &out)| if out { 0.0 } else { feature });
                 (used.collect(), log_size + (case.error.abs() / log_size.exp()).min(6.0) - 1.0, case.weight / total)
             });
-            band.coefficients = least_squares(working, 0.002);
+            band.coefficients = least_squares(working, ridge);
             for feature in (features.saturating_sub(LAST_FEATURES)..features).filter(|_| round >= 6) {
                 is_left_out[feature] |= band.coefficients[1 + feature] < 0.0;
                 band.coefficients[1 + feature] = band.coefficients[1 + feature].max(0.0);
             }
         }
         band.limits = stats::quantiles(cases.iter().map(|case| band.log_size(&case.features)), [0.0, 1.0]);
-        let mut scaled: Vec<(f64, f64)> =
-            cases.iter().map(|c| (c.error / band.log_size(&c.features).exp(), c.weight)).collect();
-        scaled.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let quantile = |share: f64| {
-            let mut below = 0.0;
-            scaled
-                .iter()
-                .find(|(_, weight)| {
-                    below += weight;
-                    below >= share * total
-                })
-                .map_or(0.0, |found| found.0)
-        };
-        // Which way a few held-out wells happened to err says little of the next well, so the band is centred.
-        let half_width = (quantile(0.9) - quantile(0.1)) / 2.0;
-        let shift = if by_well {
-            ((quantile(0.9) + quantile(0.1)) / 4.0).clamp(-half_width / 4.0, half_width / 4.0)
-        } else {
-            0.0
-        };
-        band.quantiles = [shift - half_width, shift + half_width];
+        let scaled = Vec::from_iter(cases.iter().map(|c| (c.error / band.log_size(&c.features).exp(), c.weight)));
+        band.quantiles = scaled_band(scaled, held_out);
         Some(band)
     }
 
@@ -228,11 +228,65 @@ impl Band {
     }
 }
 
+/// The 10th and 90th percentiles of a new well's scaled errors, from held-out `errors` and their weights.
+///
+/// Which way a few held-out wells happened to err says little of the next well, so the band is nearly centred. But that
+/// they erred says how far the next may, so it must hold four fifths of their errors from where it then stands.
+fn scaled_band(errors: Vec<(f64, f64)>, held_out: HeldOut) -> [f64; 2] {
+    let [low, high] = weighted_quantiles(errors.clone(), [0.1, 0.9]);
+    let half_width = (high - low) / 2.0;
+    let HeldOut::Wells(wells) = held_out else { return [-half_width, half_width] };
+    let wells = wells as f64;
+    let centre = ((low + high) / 4.0).clamp(-half_width / 4.0, half_width / 4.0) * (wells - 1.0) / wells;
+    let distances = errors.into_iter().map(|(error, weight)| ((error - centre).abs(), weight));
+    let [half_width] = weighted_quantiles(distances.collect(), [0.8]);
+    let half_width = half_width * (1.0 + WIDENING_FOR_ONE_WELL / wells);
+    [centre - half_width, centre + half_width]
+}
+
+/// Of `values` with their weights.
+fn weighted_quantiles<const N: usize>(mut values: Vec<(f64, f64)>, shares: [f64; N]) -> [f64; N] {
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let total: f64 = values.iter().map(|(_, weight)| weight).sum();
+    shares.map(|share| {
+        let mut below = 0.0;
+        for (value, weight) in &values {
+            below += weight;
+            if below >= share * total {
+                return *value;
+            }
+        }
+        0.0
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
 
     use super::*;
+
+    const MANY_WELLS: HeldOut = HeldOut::Wells(1000);
+
+    #[test]
+    fn a_band_from_one_well_or_a_few_holds_about_four_fifths_of_the_next() {
+        let mut rng = stats::seeded(1, &[]);
+        // Half of the errors' variance is shared along a well.
+        let mut well = || {
+            let mut normal = || rng.sample::<f64, _>(rand_distr::StandardNormal);
+            let bias = normal();
+            Vec::from_iter((0..50).map(|_| Case { features: vec![0.0], error: bias + normal(), weight: 1.0 }))
+        };
+        for wells in [1, 2, 8] {
+            let coverage = |_| {
+                let cases = Vec::from_iter((0..wells).flat_map(|_| well()));
+                let [low, high] = Band::fit(&cases, HeldOut::Wells(wells)).unwrap().offsets(&[0.0], [1.0; 2], f64::NAN);
+                stats::mean(well().iter().map(|case| f64::from((low..high).contains(&case.error))))
+            };
+            let coverage = stats::mean((0..400).map(coverage));
+            assert!((0.76..0.85).contains(&coverage), "{wells} well(s): {coverage}");
+        }
+    }
 
     #[test]
     fn normal_errors_of_two_sizes_get_their_closed_form_percentiles() {
@@ -241,7 +295,8 @@ mod tests {
             let error = (2.0 + 8.0 * hard) * rng.sample::<f64, _>(rand_distr::StandardNormal);
             Case { features: vec![hard], error, weight: 1.0 }
         };
-        let band = Band::fit(&(0..40_000).map(|i| case(f64::from(i % 2))).collect::<Vec<_>>(), true).unwrap();
+        let cases = Vec::from_iter((0..40_000).map(|i| case(f64::from(i % 2))));
+        let band = Band::fit(&cases, MANY_WELLS).unwrap();
         for (hard, sd) in [(0.0, 2.0), (1.0, 10.0)] {
             let [low, high] = band.offsets(&[hard], [1.0; 2], f64::NAN);
             assert!((low / sd + 1.2816).abs() < 0.05 && (high / sd - 1.2816).abs() < 0.05, "{low} {high}");
@@ -253,10 +308,10 @@ mod tests {
         let cases: Vec<Case> =
             (0..100).map(|i| Case { features: vec![0.0], error: f64::from(i - 20), weight: 1.0 }).collect();
         let offsets = |basins: usize, distance: f64| {
-            Band::fit(&cases, true).unwrap().across_basins(basins).offsets(&[0.0], [1.0; 2], distance.ln())
+            Band::fit(&cases, MANY_WELLS).unwrap().across_basins(basins).offsets(&[0.0], [1.0; 2], distance.ln())
         };
         let ([low, high], [far_low, _]) = (offsets(1, 1.0), offsets(1, 1.5));
-        assert!((low + 40.0).abs() < 1.0 && low == -high && (far_low / low - 1.5).abs() < 1e-9);
+        assert!((low + 49.0).abs() < 1.0 && low == -high && (far_low / low - 1.5).abs() < 1e-9);
         assert!(offsets(2, 1.0)[1] > high + 5.0 && offsets(2, 1.5)[1] < 1.2 * offsets(2, 1.0)[1]);
     }
 }

@@ -11,7 +11,7 @@ use super::context::FitContext;
 use crate::dataset::folds::Inner;
 use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe};
 use crate::inference::MemberRunner;
-use crate::models::band::{Band, ErrorFeatures};
+use crate::models::band::{Band, ErrorFeatures, HeldOut};
 use crate::models::estimate::{Blend, Estimate};
 use crate::models::familiarity::{Distances, Familiarity};
 use crate::models::{Fit, Member};
@@ -127,7 +127,8 @@ impl<'a> Calibration<'a> {
         let distances = familiarity.map(|familiarity| self.distances(familiarity));
         let takes_tops = members.iter().any(|member| !member.pipeline.formations.is_empty());
         let band = |(t, target): (usize, &String)| {
-            let (mut cases, mut basins, mut by_quantiles) = (Vec::new(), BTreeSet::new(), false);
+            let (mut cases, mut by_quantiles) = (Vec::new(), false);
+            let (mut wells, mut basins) = (BTreeSet::new(), BTreeSet::new());
             for (index, view) in self.views.iter().enumerate() {
                 let by_member = Vec::from_iter(view.predictions.iter().map(|member| member[t].map(f64::from)));
                 let blend = Blend::of(&Vec::from_iter(members.iter().map(|member| member.weights[t]).zip(&by_member)));
@@ -143,9 +144,11 @@ impl<'a> Calibration<'a> {
                 if view.split >= self.inner.splits.len() && !rows.is_empty() {
                     basins.insert(view.split);
                 }
+                wells.extend((!rows.is_empty()).then_some(view.well));
                 cases.extend(sample.map(|&i| features.case(i, error(i), weight)));
             }
-            Some(Band::fit(&cases, self.inner.by_well)?.across_basins(basins.len()).on_quantiles(by_quantiles))
+            let held_out = if self.inner.by_well { HeldOut::Wells(wells.len()) } else { HeldOut::Blocks };
+            Some(Band::fit(&cases, held_out)?.across_basins(basins.len()).on_quantiles(by_quantiles))
         };
         self.recipe.targets.iter().enumerate().map(band).collect()
     }
