@@ -74,14 +74,17 @@ fn of_site(listed: &[Attribute], wells: &[&Logs]) -> Vec<Attribute> {
 /// `None` for a log.
 fn kind_of(name: &str, data: &Data, wells: &[&Logs]) -> Option<AttributeKind> {
     let any = |test: fn(&Logs, &str) -> bool| wells.iter().any(|logs| test(logs, name));
+    let count = |test: fn(&Logs, &str) -> bool| wells.iter().filter(|logs| test(logs, name)).count();
+    // A few cells of text, such as `n/a`, do not make a column of numbers a category.
+    let is_text = 2 * count(Logs::has_text) >= count(Logs::has_column).max(1);
     let heading = Heading::new(name);
     if data.categories.iter().any(|own| own == name) && any(Logs::has_column) {
         Some(AttributeKind::Category)
-    } else if data.inherited_attributes.iter().any(|own| own == name) && !any(Logs::has_text) {
+    } else if data.inherited_attributes.iter().any(|own| own == name) && !is_text {
         Some(AttributeKind::Number)
     } else if !any(Logs::has_column) || (names::described(name).is_some() && any(Logs::has_valid)) {
         None
-    } else if any(Logs::has_text) {
+    } else if is_text {
         Some(AttributeKind::Category)
     } else if roles::LATITUDE.suits(&heading) {
         Some(AttributeKind::Latitude)

@@ -69,7 +69,7 @@ fn numbers_and_categories_of_a_well_come_from_the_table_of_sites() {
         field.write(&format!("{}/w{number}.las", if number > 12 { "new" } else { "wells" }), well.text());
         sites += &format!("W-{number},{},{temperature}\n", if is_oil { "oil" } else { "water" });
     }
-    field.write("sites.csv", sites);
+    field.write("sites.csv", sites.replace("W-1,water,50", "W-1,water,n/a"));
     for model in [TREES, NETWORK, "--set model.kind=linear"] {
         field.ok(&format!("{TRAIN} {model} --sites sites.csv --set data.inputs=GR,NPHI,RHOB,mud,temperature"));
         let found = field.printed_json(0, "wellsonic evaluate new --model run --sites sites.csv --json");
