@@ -1,9 +1,9 @@
 //! Scoring stored models against the measurements of some wells, all on the same rows.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::comparison::{Comparison, TargetComparison, WellRow};
 use super::gate::Gate;
@@ -20,7 +20,7 @@ use crate::results::FORMAT_VERSION;
 use crate::scoring::scorer::{NamedModel, Scorer, ScoringOptions};
 use crate::warning::{self, Warning};
 use crate::well::{Logs, Well};
-use crate::{files, hint, parallel, scoring};
+use crate::{files, hint, parallel, scoring, stats};
 
 pub struct Evaluator {
     /// It reads the wells, as it would to score them.
@@ -138,12 +138,12 @@ impl Evaluator {
         for target in self.targets.keys() {
             let of_target = Vec::from_iter(predictions.iter().flatten().filter(|own| own.target == *target));
             let rows = shared_rows(&of_target, &logs);
-            if rows.is_empty() && logs[0].has_valid(target) {
-                let text = format!("no depth has both a measured and a predicted {target}; left out of its figures");
-                warnings.push(Warning::changes_numbers(text).at(&place));
-            }
+            let share = rows.len() as f64 / stats::present(&logs[0].trusted(target)).count() as f64;
+            warnings.extend(doubt_of_share(target, share).map(|warning| warning.at(&place)));
             for ((scores, prediction), logs) in scores.iter_mut().zip(of_target).zip(&logs) {
-                scores.extend(WellScore::on_rows(logs, prediction, &rows, None, [&files::file_name(&file.path), ""]));
+                let mut score = WellScore::on_rows(logs, prediction, &rows, None, [&files::file_name(&file.path), ""]);
+                score.iter_mut().for_each(|score| score.metrics.set("scored_share", share));
+                scores.extend(score);
             }
         }
         let is_training_well = models.iter().zip(&logs).map(|(model, logs)| model.has_learnt_from(logs)).collect();
@@ -155,8 +155,14 @@ impl Evaluator {
         let Findings { wells, faults, warnings: of_wells } = findings;
         warnings.extend(of_wells.into_iter().chain(self.scorer.doubts_of_tables()));
         let models = Vec::from_iter((0..self.names.len()).map(|model| self.scores_of(model, &wells)));
-        let why = faults.iter().map(|fault| format!("\n{fault}")).collect::<String>();
-        ensure!(!models[0].scores.wells.is_empty(), "no well has both a measurement and a prediction of it{why}");
+        if models[0].scores.wells.is_empty() {
+            ensure!(faults.is_empty(), "no well could be evaluated:\n{}", faults.join("\n"));
+            bail!("no well has both a measurement and a prediction of it");
+        }
+        let mut names = BTreeSet::new();
+        for WellFindings { name, .. } in wells.iter().filter(|well| !names.insert(&well.name)) {
+            warnings.push(Warning::notice(format!("several files are of {name}, so it counts once, as their mean")));
+        }
         warnings.extend(models.iter().filter_map(ModelScores::caveat).map(Warning::changes_numbers));
         let checks = self.gate.checks(&models[0].scores);
         Ok(Evaluation {
@@ -213,4 +219,16 @@ fn shared_rows(predictions: &[&Prediction], logs: &[Logs]) -> Vec<usize> {
     let shared =
         Vec::from_iter((0..logs[0].rows).map(|row| if is_compared(row) { measured[0][row] } else { f64::NAN }));
     inference::scored_rows(&shared, &predictions[0].predicted, |row| predictions.iter().any(|own| own.lacks_input[row]))
+}
+
+/// `share` is that of a well's measurements which count in its figures; NaN if it has none.
+fn doubt_of_share(target: &str, share: f64) -> Option<Warning> {
+    let text = if share == 0.0 {
+        format!("no depth has both a measured and a predicted {target}; left out of its figures")
+    } else {
+        format!(
+            "its figures are for under half of its measured {target}, since an input is missing at the other depths"
+        )
+    };
+    (share < 0.5).then(|| Warning::changes_numbers(text))
 }

@@ -52,6 +52,7 @@ fn several_models_are_compared_on_the_same_rows() {
     let found = field.printed_json(0, "wellsonic evaluate new --model poor --model good --json");
     let [poor, good] = [0, 1].map(|model| &found["models"][model]["wells"][0]);
     assert!(poor["rows"] == ROWS - 150 && good["rows"] == poor["rows"]);
+    assert_eq!(number(&poor["scored_share"]), 250.0 / 400.0);
     field.ok("wellsonic-infer --model poor --out filled new/w4.las");
     let scored = field.las("filled/w4.las");
     assert!((number(&poor["rmse"]) - rmse(&scored["DTC_PRED"][150..], &scored["DT"][150..])).abs() < 1e-3);
@@ -75,6 +76,10 @@ fn a_gate_exits_3_unless_every_limit_is_shown_to_be_kept() {
     }
     field.says(2, &format!("{evaluate} --min-coverage DTC=80"), &["from 0 to 1"]);
 
+    let mut sparse = Las::simulated(4);
+    sparse["RHOB"][50..].fill(f64::NAN);
+    field.write("sparse.las", sparse.text());
+    field.says(0, "wellsonic evaluate sparse.las --model good", &["sparse.las: its figures are for under half"]);
     field.write("no-shear.las", Las::simulated(4).without(&["DTS"]).text());
     field.says(3, "wellsonic evaluate no-shear.las --model world --max-rmse DTS=1000", &["DTS rmse is unknown"]);
     field.write("no-sonic.las", Las::simulated(4).without(&["DT", "DTS"]).text());
