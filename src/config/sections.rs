@@ -297,10 +297,10 @@ impl Data {
             .chain(water_depths)
     }
 
-    /// Whether a file among the wells is one of those tables. A workbook may hold the logs as well.
+    /// Whether a file among the wells is one of those tables, and holds no logs.
     pub fn is_only_a_table(&self, path: &Path) -> bool {
         let is_named = self.tables().any(|table| files::same_file(table, path));
-        is_named && !(files::is_a_workbook(path) && crate::formats::has_sheet_of_logs(path, &self.read_options()))
+        is_named && !crate::formats::also_has_logs(path, &self.read_options())
     }
 
     /// The files of wells that a file, a folder or a glob names, without those tables. A folder of Parquet parts that

@@ -72,9 +72,11 @@ impl Gridded {
         let grid = Grid::new(shown, recipe.step_m, recipe.max_gap_m)?;
         let grid = if recipe.grid_from_zero { grid.counted_from_zero() } else { grid };
         let first_at = |depth_m: f64| ((depth_m - grid.depth_m(0)) / recipe.step_m).ceil().max(0.0) as usize;
-        let tops = shown.tops.iter().filter(|_| shown.depth_m().is_some());
-        let tops_m = tops.clone().map(|top| top.depth_m).collect();
-        let formations = tops.map(|top| (first_at(top.depth_m), top.formation.clone())).collect();
+        let mut tops = Vec::from_iter(shown.tops.iter().filter(|_| shown.depth_m().is_some()));
+        // A table may name the formation at every depth.
+        tops.dedup_by_key(|top| &top.formation);
+        let tops_m = tops.iter().map(|top| top.depth_m).collect();
+        let formations = tops.iter().map(|top| (first_at(top.depth_m), top.formation.clone())).collect();
         let (inputs, targets, bad_hole) = (vec![Vec::new(); recipe.inputs.len()], Vec::new(), Vec::new());
         let (mut categories, mut numbers) = (BTreeMap::new(), BTreeMap::new());
         for Attribute { name, kind } in recipe.used_attributes() {

@@ -37,6 +37,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::files;
+use crate::well::{Curve, names};
 use depth_column::find_depth;
 pub use depth_unit::DepthUnit;
 pub use las::{Item as HeaderItem, OWN_PREFIX};
@@ -46,9 +47,18 @@ pub use portion_reader::PortionReader;
 pub use text::read_text;
 pub use well_file::{Format, WellFile};
 
-pub fn has_sheet_of_logs(workbook: &Path, options: &ReadOptions) -> bool {
-    let sheets = text::read_bytes(workbook).and_then(|bytes| workbook::read(&bytes, &[]));
-    sheets.is_ok_and(|sheets| sheets.iter().any(|sheet| sheet.has_logs(options)))
+/// Whether a file that is given as a side table holds logs as well: on a sheet of a workbook, or beside a column of
+/// formations.
+pub fn also_has_logs(path: &Path, options: &ReadOptions) -> bool {
+    if files::is_a_workbook(path) {
+        let sheets = text::read_bytes(path).and_then(|bytes| workbook::read(&bytes, &[]));
+        return sheets.is_ok_and(|sheets| sheets.iter().any(|sheet| sheet.has_logs(options)));
+    }
+    let is_log = |curve: &&Curve| {
+        curve.numbers().is_some() && names::recognise(&curve.mnemonic).is_some_and(|own| !names::is_position(own.name))
+    };
+    // One column of another kind may be called like a log.
+    WellFile::read(path, options).is_ok_and(|file| file.content.curves.iter().filter(is_log).count() > 1)
 }
 
 /// Writes a table of results as CSV.

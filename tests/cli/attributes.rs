@@ -158,3 +158,14 @@ fn folds_and_groups_come_from_a_column() {
     field.says(2, &predefined, &["w1.las", "w2.las", "the same FOLD"]);
     field.says(2, &format!("{train} --set validation.group_column=GR"), &["one value for each well"]);
 }
+
+#[test]
+fn a_table_of_logs_may_give_its_own_tops() {
+    let field = Scratch::empty();
+    field.write(
+        "well.csv",
+        table(&Las::simulated(1), "FORMATION", |row| if row < 100 { "Upper" } else { "Lower" }.into()),
+    );
+    let found = field.printed_json(0, "wellsonic evaluate well.csv --tops well.csv --json");
+    assert_eq!(Vec::from_iter(found["formations"]["DTC"].as_object().unwrap().keys()).len(), 2);
+}
