@@ -79,18 +79,20 @@ impl OutputNames {
         Ok(target)
     }
 
-    /// The output of each file of a Parquet table. A folder that is called like a Parquet file stays a folder.
+    /// The output of each file of a Parquet table. A folder stays a folder if it is called like a Parquet file, or if
+    /// there are other inputs, whose outputs would be read as parts of it.
     pub fn claim_parts(&self, dataset: &Dataset) -> Result<Vec<PathBuf>> {
         if !dataset.path.is_dir() {
             return Ok(vec![self.usual(&dataset.path)?]);
         }
-        let folder = PathBuf::from_iter(dataset.path.file_name().filter(|_| files::is_parquet(&dataset.path)));
+        let stays_a_folder = files::is_parquet(&dataset.path) || self.inputs.len() > 1;
+        let folder = PathBuf::from_iter(dataset.path.file_name().filter(|_| stays_a_folder));
         let claim = |(part, name): (&Path, &Path)| {
             self.take(part, part.display().to_string(), &files::to_text(&folder.join(name)))
         };
         let targets: Vec<PathBuf> = dataset.files().map(claim).collect::<Result<_>>()?;
         let own_folder = self.folder.join(&folder);
-        if files::is_parquet(&folder) && own_folder.is_dir() {
+        if own_folder.is_dir() {
             let stale = files::parquet_files(&own_folder)?.into_iter().find(|part| !targets.contains(part));
             if let Some(stale) = stale {
                 bail!(

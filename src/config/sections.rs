@@ -338,6 +338,7 @@ impl Data {
             extra_columns: self.extra_columns,
             columns: self.columns.iter().map(|(role, heading)| (role.to_lowercase(), heading.clone())).collect(),
             one_well: self.one_well,
+            unordered: false,
         }
     }
 }

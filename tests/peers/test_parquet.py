@@ -96,7 +96,7 @@ def test_a_pandas_index_categories_and_single_precision_survive(field, model, ex
     assert_scored_like(scored, expected)
 
 
-@pytest.mark.parametrize("layout", ["parts that cut wells", "a folder for each well"])
+@pytest.mark.parametrize("layout", ["parts that cut wells", "a folder for each well", "and for each facies"])
 def test_a_folder_of_parts_is_one_table(layout, field, model, expected, tmp_path):
     folder, table = tmp_path / "wells.parquet", field.assign(row=field.index)
     if layout == "parts that cut wells":
@@ -105,12 +105,28 @@ def test_a_folder_of_parts_is_one_table(layout, field, model, expected, tmp_path
         for start in range(0, len(table), 450):
             table[start : start + 450].to_parquet(folder / f"part-{start:05}.parquet", index=False)
     else:
-        table.to_parquet(folder, partition_cols=["WELL"], index=False)
+        keys = ["WELL", "facies"] if "facies" in layout else ["WELL"]
+        table.assign(facies=table.row // 50 % 2).to_parquet(folder, partition_cols=keys, index=False)
     scored = pd.read_parquet(score(model, folder)).sort_values("row")
     assert list(scored.WELL) == list(field.WELL)
     assert_scored_like(scored, expected)
     train("dnn", folder, tmp_path / "run", "model.kind=linear")
     assert [well["well"] for well in read_json(tmp_path / "run/metrics.json")["wells"]] == ["W0", "W1", "W2"]
+
+
+def test_a_part_of_an_earlier_result_is_never_left_among_new_ones(field, model, tmp_path):
+    field.to_parquet(tmp_path / "wells", partition_cols=["WELL"], index=False)
+    score(model, tmp_path / "wells")
+    part = next((tmp_path / "wells").rglob("*.parquet"))
+    part.rename(part.with_name("exported-again.parquet"))
+    with pytest.raises(RuntimeError, match="would be read as a part"):
+        run("wellsonic-infer", "--force", "--model", model, "--out", tmp_path / "scored", tmp_path / "wells")
+
+
+def test_a_depth_that_pandas_stores_as_a_range_is_read(field, tmp_path):
+    field[["GR", "RHOB"]].head(5).set_axis(pd.RangeIndex(900, 910, 2, name="DEPTH")).to_parquet(tmp_path / "a.parquet")
+    run("wellsonic", "convert", tmp_path / "a.parquet", tmp_path / "a.csv")
+    assert list(pd.read_csv(tmp_path / "a.csv").DEPTH) == [900, 902, 904, 906, 908]
 
 
 def test_a_long_table_is_scored_in_portions_as_it_would_be_whole(field, model, expected, tmp_path):

@@ -10,7 +10,7 @@ use arrow_schema::{DataType, Field};
 
 use super::arrays::{append, cells_of, values_of};
 use super::file::{Footer, check_size, overlaps};
-use super::labels::Labels;
+use super::labels::{Labels, RangeIndex};
 use super::write::Layout;
 use crate::files;
 use crate::formats::options::ReadOptions;
@@ -47,6 +47,8 @@ pub(super) struct Part {
     pub columns: Vec<usize>,
     /// By the dataset's column, the value that the name of a folder gives to all its rows.
     partitions: BTreeMap<usize, String>,
+    /// With its column of the dataset.
+    index: Option<(usize, RangeIndex)>,
 }
 
 impl Part {
@@ -69,11 +71,14 @@ impl Part {
         }
         let count = rows.iter().map(Range::len).sum();
         for (column, values) in columns.iter().zip(values).filter(|(column, _)| !self.columns.contains(column)) {
-            let constant = match self.partitions.get(column) {
-                Some(value) => Values::Text { cells: vec![value.clone(); count], why: String::new() },
-                None => Values::Numbers(vec![f64::NAN; count]),
+            let implied = match (self.partitions.get(column), &self.index) {
+                (Some(value), _) => Values::Text { cells: vec![value.clone(); count], why: String::new() },
+                (None, Some((own, index))) if own == column => {
+                    Values::Numbers(rows.iter().cloned().flatten().map(|row| index.at(row)).collect())
+                }
+                (None, _) => Values::Numbers(vec![f64::NAN; count]),
             };
-            append(values, constant);
+            append(values, implied);
         }
         Ok(())
     }
@@ -99,6 +104,12 @@ impl Dataset {
             let curve = Curve::new(field.name(), &labels.unit(field), &labels.description(field), Vec::new());
             columns.push(self.column_for(field, curve, &columns)?);
         }
+        let mut index = None;
+        if let Some(range) = RangeIndex::of(footer.schema()) {
+            let field = Field::new(&range.name, DataType::Int64, true);
+            let curve = Curve::new(&range.name, &labels.unit(&field), "", Vec::new());
+            index = Some((self.column_for(&field, curve, &[])?, range));
+        }
         let mut partitions = BTreeMap::new();
         let folders = path.strip_prefix(&self.path)?.parent().into_iter().flatten();
         for (key, value) in folders.filter_map(|folder| folder.to_str()?.split_once('=')) {
@@ -109,7 +120,7 @@ impl Dataset {
         }
         let rows = self.rows..self.rows + footer.rows;
         self.rows = rows.end;
-        self.parts.push(Part { path: path.into(), footer, rows, columns, partitions });
+        self.parts.push(Part { path: path.into(), footer, rows, columns, partitions, index });
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use arrow_schema::{Field, Schema};
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::file::Footer;
@@ -45,6 +46,26 @@ impl Labels {
         let mut headers: BTreeMap<String, T> = serde_json::from_value(self.attrs["sites"].clone()).unwrap_or_default();
         headers.extend(serde_json::from_value(self.attrs["site"].clone()).map(|site| (String::new(), site)));
         headers
+    }
+}
+
+/// An index of evenly spaced whole numbers that has a name. pandas stores only this of it, and no column.
+#[derive(Deserialize)]
+pub struct RangeIndex {
+    pub name: String,
+    start: f64,
+    step: f64,
+}
+
+impl RangeIndex {
+    pub fn of(schema: &Schema) -> Option<Self> {
+        let mut pandas: Value = serde_json::from_str(schema.metadata.get("pandas")?).ok()?;
+        let index: Self = serde_json::from_value(pandas.pointer_mut("/index_columns/0")?.take()).ok()?;
+        schema.column_with_name(&index.name).is_none().then_some(index)
+    }
+
+    pub fn at(&self, row: usize) -> f64 {
+        self.start + self.step * row as f64
     }
 }
 

@@ -114,7 +114,20 @@ impl<'a> OneWell<'a> {
                 ));
             }
         }
-        let Some(&restart) = self.restarts.first() else { return Ok(None) };
+        let are_many = self.check_repeated_depths()?;
+        let goes_back = |&&place: &&usize| self.depths[place] < self.depths[place - 1] && !self.is_stray(place);
+        let is_in_order = 10 * self.restarts.len() < self.rows.len();
+        Ok(self.restarts.iter().find(goes_back).filter(|_| is_in_order || are_many).map(|&place| {
+            Warning::changes_numbers(format!(
+                "line {}: depths start again; rows at one depth are averaged, so if these are several wells, add a WELL column",
+                self.line(place)
+            ))
+        }))
+    }
+
+    /// Whether many depths come more than once. It is an error if they do so with other logs.
+    pub fn check_repeated_depths(&self) -> Result<bool> {
+        let Some(&restart) = self.restarts.first() else { return Ok(false) };
         let pairs = self.rows_at_one_depth();
         let are_many = pairs.len() >= FEWEST_SHARED_ROWS.max((LEAST_SHARED_SHARE * self.rows.len() as f64) as usize);
         if are_many && self.logs_differ(&pairs) {
@@ -127,14 +140,7 @@ impl<'a> OneWell<'a> {
                 ),
             ));
         }
-        let goes_back = |&&place: &&usize| self.depths[place] < self.depths[place - 1] && !self.is_stray(place);
-        let is_in_order = 10 * self.restarts.len() < self.rows.len();
-        Ok(self.restarts.iter().find(goes_back).filter(|_| is_in_order || are_many).map(|&place| {
-            Warning::changes_numbers(format!(
-                "line {}: depths start again; rows at one depth are averaged, so if these are several wells, add a WELL column",
-                self.line(place)
-            ))
-        }))
+        Ok(are_many)
     }
 
     fn line(&self, place: usize) -> usize {
