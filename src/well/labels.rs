@@ -12,11 +12,18 @@ pub struct Labels {
 }
 
 /// In capitals and with single spaces, as formations are, so that its spellings are one label. A number is put in its
-/// shortest form, since a table may have typed its column either way.
+/// shortest form, and true and false are 1 and 0, since a table may have typed its column either way.
 fn tidy(label: &str) -> String {
+    if let Some(truth) = as_truth(label) {
+        return u8::from(truth).to_string();
+    }
     let is_decimal = label.contains('.') && label.bytes().all(|byte| byte.is_ascii_digit() || b".-".contains(&byte));
     let number = label.parse::<f64>().ok().filter(|_| is_decimal);
     number.map_or_else(|| super::Top::new(label, 0.0).formation, |number| number.to_string())
+}
+
+pub fn as_truth(cell: &str) -> Option<bool> {
+    [true, false].into_iter().find(|truth| cell.trim().eq_ignore_ascii_case(if *truth { "true" } else { "false" }))
 }
 
 impl Labels {

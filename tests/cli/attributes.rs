@@ -169,3 +169,15 @@ fn a_table_of_logs_may_give_its_own_tops() {
     let found = field.printed_json(0, "wellsonic evaluate well.csv --tops well.csv --json");
     assert_eq!(Vec::from_iter(found["formations"]["DTC"].as_object().unwrap().keys()).len(), 2);
 }
+
+#[test]
+fn true_and_false_are_one_and_zero() {
+    let field = Scratch::field(0);
+    (1..=3).for_each(|number| field.write(&format!("wells/w{number}.csv"), with_facies(number, ["False", "TRUE"])));
+    field.write("new.csv", with_facies(8, ["0", "1"]));
+    for option in ["", "--set data.categories=facies"] {
+        field.ok(&format!("{TRAIN} {TREES} {option} --set data.inputs=GR,NPHI,RHOB,facies"));
+        field.ok("wellsonic-infer --model run --force --out filled new.csv");
+        assert!(error_of(&field, "filled/new.csv") < 4.5, "{option}");
+    }
+}

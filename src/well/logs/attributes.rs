@@ -4,22 +4,25 @@
 use super::Logs;
 use crate::stats;
 use crate::well::curve::Values;
-use crate::well::labels::Labels;
+use crate::well::labels::{Labels, as_truth};
 use crate::well::names;
 use crate::well::naming::Naming;
 use crate::well::raw_well::Well;
 
 impl Logs {
-    /// Adds the column `name` as a category, if it is text that is no damaged column of numbers. Says whether it did.
-    pub(super) fn add_category(&mut self, well: &Well, name: &str, naming: &Naming) -> bool {
+    /// Adds the column `name`, if it is text that is no damaged column of numbers: as a category, or as a curve of 1 and
+    /// 0 if it says true and false. Says whether it did.
+    pub(super) fn add_text(&mut self, well: &Well, name: &str, naming: &Naming) -> bool {
         let column = naming.columns(well, name).into_iter().chain(well.columns_called(name)).next();
         let Some(Values::Text { cells, why }) = column.map(|column| &well.curves[column].values) else { return false };
         let is_numeric = |cell: &&String| cell.replace(',', ".").parse::<f64>().is_ok();
         let filled = cells.iter().filter(|cell| !cell.is_empty());
         let holds_labels =
-            why.ends_with("identifier") || 2 * filled.clone().filter(is_numeric).count() < filled.count();
+            why.ends_with("identifier") || 2 * filled.clone().filter(is_numeric).count() < filled.clone().count();
         let is_category = naming.categories.contains(name) || (holds_labels && names::described(name).is_none());
-        if is_category {
+        if is_category && filled.clone().all(|cell| as_truth(cell).is_some()) && filled.count() > 0 {
+            self.insert(name, cells.iter().map(|cell| as_truth(cell).map_or(f64::NAN, f64::from)).collect());
+        } else if is_category {
             self.categories.insert(name.into(), Labels::of_text(cells.iter().map(String::as_str)));
         }
         is_category
@@ -59,7 +62,8 @@ impl Logs {
     /// A column as one number for the well: the median of a curve, or the site's value.
     pub fn number_of_well(&self, name: &str) -> Option<f64> {
         let of_curve = self.has_valid(name).then(|| stats::median(self.valid(name)));
-        of_curve.or_else(|| self.of_site(name)?.parse().ok()).filter(|value: &f64| value.is_finite())
+        let of_site = || self.of_site(name).and_then(|cell| as_truth(&cell).map(f64::from).or(cell.parse().ok()));
+        of_curve.or_else(of_site).filter(|value: &f64| value.is_finite())
     }
 
     /// A column as a number for each row.

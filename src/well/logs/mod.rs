@@ -128,7 +128,7 @@ impl Logs {
 
     /// Adds the curve `name`, if the well has it, and names the columns that may be it if not.
     pub fn add(&mut self, well: &Well, name: &str, naming: &Naming) -> Result<()> {
-        if self.add_category(well, name, naming) {
+        if self.add_text(well, name, naming) {
             return Ok(());
         }
         let unsure = self.read(well, name, naming)?;
