@@ -77,12 +77,10 @@ fn kind_of(name: &str, data: &Data, wells: &[&Logs]) -> Option<AttributeKind> {
     let count = |test: fn(&Logs, &str) -> bool| wells.iter().filter(|logs| test(logs, name)).count();
     // A few cells of text, such as `n/a`, do not make a column of numbers a category.
     let is_text = 2 * count(Logs::has_text) >= count(Logs::has_column).max(1);
-    let heading = Heading::new(name);
+    let (heading, is_inherited) = (Heading::new(name), data.inherited_attributes.iter().any(|own| own == name));
     if data.categories.iter().any(|own| own == name) && any(Logs::has_column) {
         Some(AttributeKind::Category)
-    } else if data.inherited_attributes.iter().any(|own| own == name) && !is_text {
-        Some(AttributeKind::Number)
-    } else if !any(Logs::has_column) || (names::described(name).is_some() && any(Logs::has_valid)) {
+    } else if !is_inherited && (!any(Logs::has_column) || (names::described(name).is_some() && any(Logs::has_valid))) {
         None
     } else if is_text {
         Some(AttributeKind::Category)
@@ -91,7 +89,7 @@ fn kind_of(name: &str, data: &Data, wells: &[&Logs]) -> Option<AttributeKind> {
     } else if roles::LONGITUDE.suits(&heading) {
         Some(AttributeKind::Longitude)
     } else {
-        (!any(Logs::varies)).then_some(AttributeKind::Number)
+        (is_inherited || !any(Logs::varies)).then_some(AttributeKind::Number)
     }
 }
 

@@ -96,7 +96,7 @@ impl Field {
         ensure!(unscorable.is_empty(), "{}", Vec::from_iter(unscorable.into_iter().map(|own| own.1)).join("\n"));
         warnings.extend(left_out);
         field.check_curves(config, &recipe, warnings)?;
-        field.describe_attributes(&recipe, warnings);
+        field.describe_attributes(config, &recipe, warnings);
         weights::check(&field.wells, &config.data, warnings)?;
         Ok(field)
     }
@@ -129,9 +129,11 @@ impl Field {
         Ok(())
     }
 
-    fn describe_attributes(&self, recipe: &Recipe, warnings: &mut Vec<Warning>) {
+    fn describe_attributes(&self, config: &Config, recipe: &Recipe, warnings: &mut Vec<Warning>) {
         for attribute @ Attribute { name, kind } in &recipe.attributes {
-            warnings.push(Warning::assumption(format!("the input {name} is taken as {kind}")));
+            if !config.data.inherited_attributes.contains(name) {
+                warnings.push(Warning::assumption(format!("the input {name} is taken as {kind}")));
+            }
             for well in self.wells.iter().filter(|well| !attribute.is_in(&well.logs)) {
                 warnings
                     .push(Warning::notice(format!("no {name}, so it is learnt from without that")).at(well.place()));

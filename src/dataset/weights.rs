@@ -21,6 +21,9 @@ pub fn check(wells: &[FieldWell], data: &Data, warnings: &mut Vec<Warning>) -> R
             wells.iter().any(|well| well.logs.has_column(column)),
             "{key}: no well or site has a column {column} of numbers"
         );
+        let counts =
+            |well: &FieldWell| well.logs.numbers(column).is_none_or(|own| own.iter().any(|weight| *weight != 0.0));
+        ensure!(wells.iter().any(counts), "{key}: {column} is 0 everywhere, which leaves nothing to learn from");
         for well in wells {
             let (logs, place) = (&well.logs, well.place());
             let is_text = logs.has_text(column) || !logs.faults_of(&[column]).is_empty();

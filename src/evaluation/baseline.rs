@@ -1,9 +1,9 @@
-//! What any model must beat: a straight line on the same wells and inputs, scored on the very same rows.
+//! What any model must beat: a straight line on the same wells and logs, scored on the very same rows.
 
 use std::collections::BTreeMap;
 
 use crate::config::{Config, Data, Kind, Scaling};
-use crate::dataset::FieldWell;
+use crate::dataset::{FieldWell, Recipe};
 use crate::inference::{self, Prediction};
 use crate::models::Model;
 use crate::stats;
@@ -18,6 +18,8 @@ pub struct Baseline<'a> {
     config: &'a Config,
     wells: &'a [FieldWell],
     context: FitContext<'a>,
+    /// The inputs that are logs.
+    logs: Vec<String>,
     /// By target and inputs; `None` where no training row has them all.
     lines: BTreeMap<(String, Vec<String>), Option<Model>>,
 }
@@ -25,14 +27,16 @@ pub struct Baseline<'a> {
 impl<'a> Baseline<'a> {
     pub fn new(config: &'a Config, wells: &'a [FieldWell], context: &FitContext<'a>) -> Self {
         let context = FitContext::new(context.compute, context.observer, None);
-        Self { config, wells, context, lines: BTreeMap::new() }
+        let logs = Recipe::for_wells(config, wells.iter().map(|well| &well.logs)).inputs;
+        Self { config, wells, context, logs, lines: BTreeMap::new() }
     }
 
     /// A value for each row that `prediction` is scored on. Where inputs are missing, the line is on the others.
     pub fn predict(&mut self, logs: &Logs, prediction: &Prediction) -> Vec<f64> {
         let (data, target) = (&self.config.data, &prediction.target);
         let inputs = data.inputs.iter().chain(data.uses.get(target).into_iter().flatten());
-        let is_learnt = |input: &&String| self.wells.iter().any(|well| well.logs.has_valid(input));
+        let is_learnt =
+            |input: &&String| self.logs.contains(input) && self.wells.iter().any(|well| well.logs.has_valid(input));
         let inputs: Vec<(&String, &[f64])> =
             inputs.filter(is_learnt).filter_map(|name| Some((name, logs.get(name)?))).collect();
         let mut rows_by_inputs = BTreeMap::<Vec<&String>, Vec<usize>>::new();
@@ -57,6 +61,8 @@ impl<'a> Baseline<'a> {
                 inputs: inputs.clone(),
                 targets: vec![target.clone()],
                 uses: BTreeMap::new(),
+                categories: Vec::new(),
+                site_if_given: false,
                 scaling: Scaling::Global,
                 log_targets: false,
                 missing_inputs: false,

@@ -191,14 +191,14 @@ impl Scores {
         }
     }
 
-    /// For each target that a straight line on the same inputs predicts better, by more than a hundredth.
+    /// For each target that a straight line on the same logs predicts better, by more than a hundredth.
     pub fn warnings(&self, config: &Config) -> Vec<Warning> {
         let mut warnings = Vec::new();
         for (target, metrics) in &self.summary {
             let (own, line) = (metrics.get("rmse"), metrics.get("baseline_rmse"));
             if own > 1.01 * line {
                 warnings.push(Warning::changes_numbers(format!(
-                    "{target}: this model is worse than a straight line on the same inputs (RMSE {} against {} {}); \
+                    "{target}: this model is worse than a straight line on the same logs (RMSE {} against {} {}); \
                      {}use model.kind = \"linear\"",
                     figure(own),
                     figure(line),

@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::stored::Run;
+use crate::dataset::Attribute;
 use crate::evaluation::metrics::{Metrics, WellScore, pick};
 use crate::inference::{self};
 use crate::kernels::Compute;
@@ -103,6 +104,15 @@ fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<V
                 input: input.clone(),
                 rmse,
             }));
+        }
+    }
+    // What is the same all along a well cannot be shuffled, but the model can do without any attribute.
+    let without_some = &mut model.clone();
+    for Attribute { name, .. } in model.recipe.used_attributes().filter(|attribute| attribute.is_in(logs)) {
+        without_some.recipe.unused = [&model.recipe.unused[..], std::slice::from_ref(name)].concat();
+        for (t, own) in inference::predict(without_some, logs, compute)?.into_iter().enumerate() {
+            let rmse = rmse(t, &own.predicted) - rmse(t, &intact[t].predicted);
+            growths.extend(rmse.is_finite().then(|| Growth { target: own.target, input: name.clone(), rmse }));
         }
     }
     Ok(growths)

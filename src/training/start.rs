@@ -51,6 +51,11 @@ pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
         settings.retain(|(key, _)| !(chooses_inputs(key) && source.is_as_in_best(key)));
         let mut config = base.with(&settings)?.resolve()?;
         config.data.inherited_attributes = start.recipe.attributes.iter().map(|own| own.name.clone()).collect();
+        for category in start.recipe.categories().map(String::from) {
+            if config.data.inputs.contains(&category) && !config.data.categories.contains(&category) {
+                config.data.categories.push(category);
+            }
+        }
         check_fixed(&inherited, &config)?;
         transfer::check(start, &config)?;
         Ok(config)

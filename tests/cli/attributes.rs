@@ -171,6 +171,18 @@ fn a_table_of_logs_may_give_its_own_tops() {
 }
 
 #[test]
+fn a_run_explains_its_attributes_and_its_baseline_does_without_them() {
+    let field = Scratch::field(0);
+    (1..=3).for_each(|number| field.write(&format!("wells/w{number}.csv"), with_facies(number, ["30", "7"])));
+    let inputs = "--set data.inputs=GR,NPHI,RHOB,facies --set data.categories=facies";
+    field.ok(&format!("wellsonic train c.toml {TREES} {inputs} --out run; wellsonic explain run"));
+    let inputs = field.json("run/reliance.json")["targets"]["DTC"].as_array().unwrap().clone();
+    assert!(inputs.iter().any(|input| input["name"] == "FACIES" && input["mean"].as_f64() > Some(4.0)), "{inputs:?}");
+    assert!(field.json("run/metrics.json")["summary"]["DTC"]["baseline_rmse"].as_f64() > Some(9.0));
+    field.says(0, "wellsonic train --init run --wells wells --set validation.scheme=none --dry-run", &["FACIES"]);
+}
+
+#[test]
 fn true_and_false_are_one_and_zero() {
     let field = Scratch::field(0);
     (1..=3).for_each(|number| field.write(&format!("wells/w{number}.csv"), with_facies(number, ["False", "TRUE"])));
