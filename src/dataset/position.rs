@@ -68,7 +68,7 @@ impl WellMap {
             distances.filter(|km| *km > SAME_PLACE_KM).fold(f64::NAN, f64::min)
         };
         let [spacing_km] = stats::quantiles(positions.iter().map(to_next_place), [0.9]);
-        (!spacing_km.is_nan()).then(|| Self { reach_km: REACH_OVER_SPACING * spacing_km, positions })
+        (!spacing_km.is_nan()).then_some(Self { reach_km: REACH_OVER_SPACING * spacing_km, positions })
     }
 
     pub fn distance_km(&self, position: Position) -> f64 {
