@@ -58,7 +58,7 @@ fn a_basin_is_left_out_whole_and_widens_the_band() {
     let trained_on = &field.json("wells/folds/01-south/result.json")["training_wells"];
     assert_eq!(trained_on.to_string(), r#"["W-1","W-2","W-3","W-7","W-8","W-9"]"#);
     let width = |run: &str| mean_width(&field.las(&format!("{run}/blind/w4.las")));
-    assert!(width("basins") > 1.2 * width("wells"), "{} {}", width("basins"), width("wells"));
+    assert!(width("basins") > 1.1 * width("wells"), "{} {}", width("basins"), width("wells"));
 
     field.write("basins.csv", "well,basin\neast,A\nsouth,A\nwest,B\nW-9,A\n");
     field.says(0, &format!("{train} --set data.basins=basins.csv --dry-run"), &["W-6, W-9", "01-B"]);

@@ -114,7 +114,7 @@ impl<'a> FitBatch<'a> {
     /// Gives the partial sums of every parameter's gradient.
     fn backward(&self, common: &Common, mut grad: CubeTensor, kept: Vec<CubeTensor>) -> CubeTensor {
         let partials = empty(&grad, [common.fits * self.layout.strides.partials]);
-        for (index, (Stage { product, scan }, kept)) in self.layout.stages.iter().zip(kept).enumerate().rev() {
+        for (index, (Stage { product, scan, .. }, kept)) in self.layout.stages.iter().zip(kept).enumerate().rev() {
             if let Some(spec) = *scan {
                 let found = scan::backward_fits(common, grad, &kept, spec, product.first_parameter);
                 product.launch(Role::WeightGradient, common, &kept, &found.by_recurrent, &partials);
@@ -135,7 +135,7 @@ impl<'a> FitBatch<'a> {
 /// The outputs. With `keep`, also what each stage's backward pass needs: its input, or what its recurrence saved.
 pub(super) fn forward(layout: &Layout, common: &Common, keep: bool) -> (CubeTensor, Vec<CubeTensor>) {
     let (mut x, mut kept) = (common.step_inputs.clone(), Vec::new());
-    for Stage { product, scan } in &layout.stages {
+    for Stage { product, scan, .. } in &layout.stages {
         let (output, own) = match *scan {
             Some(spec) => scan::forward_fits(common, x, spec, product.first_parameter, keep),
             None => {
