@@ -139,7 +139,7 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
             identifier: well.identifier.clone(),
             rows: logs.rows,
             depth_m: logs.depth_m().map(|depth| stats::quantiles(depth.iter().copied(), [0.0, 1.0])),
-            step_m: logs.depth_m().map(resample::typical_step).filter(|step| step.is_finite()),
+            step_m: logs.depth_m().map(resample::step_in_any_order).filter(|step| step.is_finite()),
             bad_hole_rows: quality::bad_hole(&logs, data.washout_in).into_iter().filter(|bad| *bad).count(),
             site: logs.site.clone(),
             curves: well

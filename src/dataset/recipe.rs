@@ -81,7 +81,7 @@ impl Recipe {
     /// With the configured step, or else the median of the wells' own. What they have shows which inputs are attributes.
     pub fn for_wells<'a>(config: &Config, wells: impl Iterator<Item = &'a Logs>) -> Self {
         let wells = Vec::from_iter(wells);
-        let own = stats::median(wells.iter().filter_map(|logs| logs.depth_m()).map(resample::typical_step));
+        let own = stats::median(wells.iter().filter_map(|logs| logs.depth_m()).map(resample::step_in_any_order));
         let own = if own.is_nan() { resample::NOMINAL_STEP_M } else { (own.clamp(0.005, 10.0) * 1e4).round() / 1e4 };
         let mut recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
         let is_current = !config.is_of_a_version_1_run();

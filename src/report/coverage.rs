@@ -30,7 +30,7 @@ impl WellCoverage {
     /// Of the standard curves that measure the rock or the hole.
     pub fn new(file: &Path, logs: &Logs) -> Self {
         let depth_m = logs.depth_m().unwrap_or_default();
-        let gap_m = GAP_M.max(2.0 * resample::typical_step(depth_m));
+        let gap_m = GAP_M.max(2.0 * resample::step_in_any_order(depth_m));
         let curve = |name: &'static str| {
             let logged = depth_m.iter().zip(logs.valid(name)).filter(|(depth_m, value)| !(*depth_m + value).is_nan());
             let mut logged_m: Vec<f64> = logged.map(|(&depth_m, _)| depth_m).collect();

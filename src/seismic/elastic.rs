@@ -132,7 +132,7 @@ impl<'a> WellSource<'a> {
             let text = format!("the sonic is tied as it was measured, with its gaps and faults; {offer}");
             warnings.push(Warning::notice(text).at(self.settings.well.display()));
         }
-        let step_m = logs.depth_m().map_or(f64::NAN, resample::typical_step).clamp(0.05, 5.0);
+        let step_m = logs.depth_m().map_or(f64::NAN, resample::step_in_any_order).clamp(0.05, 5.0);
         ensure!(step_m.is_finite(), "the well has one depth only");
         let grid = Grid::new(&logs, step_m, 1.0)?;
         let working = |name: &str| {

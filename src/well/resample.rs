@@ -10,6 +10,19 @@ pub fn typical_step(depth: &[f64]) -> f64 {
     stats::median(depth.windows(2).map(|w| (w[1] - w[0]).abs()).filter(|step| *step > 0.0))
 }
 
+/// The `typical_step` of a well whose rows may be shuffled, as those of a database are. Passes that follow each other
+/// are not sorted together, since one that lies between the depths of another would halve it.
+pub fn step_in_any_order(depth: &[f64]) -> f64 {
+    let count = |goes: fn(&f64, &f64) -> bool| depth.windows(2).filter(|two| goes(&two[0], &two[1])).count();
+    let against_the_rest = count(f64::lt).min(count(f64::gt));
+    if 20 * against_the_rest < depth.len() {
+        return typical_step(depth);
+    }
+    let mut sorted = Vec::from_iter(stats::present(depth));
+    sorted.sort_by(f64::total_cmp);
+    typical_step(&sorted)
+}
+
 /// Vertical depths that grow downwards, from ones in order along the well that may be elevations. NaN stays.
 pub fn downwards(vertical: &[f64]) -> Vec<f64> {
     let known: Vec<f64> = stats::present(vertical).collect();

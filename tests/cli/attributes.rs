@@ -1,5 +1,8 @@
 //! The user's own columns: as inputs, as weights, and as folds.
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+
 use crate::support::{Las, ROWS, Scratch, rmse};
 
 const TREES: &str = "--set model.kind=gradient-boosting --set model.min_leaf=5 --set data.mask_bad_sonic=false";
@@ -192,4 +195,19 @@ fn true_and_false_are_one_and_zero() {
         field.ok("wellsonic-infer --model run --force --out filled new.csv");
         assert!(error_of(&field, "filled/new.csv") < 4.5, "{option}");
     }
+}
+
+#[test]
+fn the_order_of_a_tables_rows_makes_no_difference_to_training() {
+    let field = Scratch::field(0);
+    for number in 1..=3 {
+        let text = with_facies(number, ["sand", "marl"]);
+        let mut lines = Vec::from_iter(text.lines());
+        field.write(&format!("wells/w{number}.csv"), &text);
+        lines[1..].shuffle(&mut rand_pcg::Pcg64Mcg::seed_from_u64(number));
+        field.write(&format!("shuffled/w{number}.csv"), lines.join("\n"));
+    }
+    let train = format!("wellsonic train c.toml {TREES} --set data.inputs=GR,NPHI,RHOB,facies");
+    field.ok(&format!("{train} --out ordered; {train} --wells shuffled --out run"));
+    assert!((field.blind_rmse("run", "DTC") - field.blind_rmse("ordered", "DTC")).abs() < 1e-6);
 }
