@@ -86,6 +86,18 @@ fn a_version_3_model_predicts_as_it_did_and_knows_its_wells() {
 }
 
 #[test]
+fn a_version_4_model_predicts_as_it_did_and_its_run_and_evaluation_open() {
+    let scratch = Scratch::empty();
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v4/.' ."));
+    scratch.ok("wellsonic-infer --model model --sites sites.csv --tops tops.csv --out filled wells/new.las");
+    assert_same_curves(&scratch, "filled/new.las", "new.las");
+    scratch.ok("wellsonic train run.toml --out run; wellsonic report evaluation");
+    assert_eq!(scratch.json("run/model/model.json")["recipe"], scratch.json("model/model.json")["recipe"]);
+    let rmse = scratch.json("evaluation/evaluation.json")["summary"]["DTC"]["rmse"].as_f64().unwrap();
+    assert!(scratch.text("evaluation/report.html").contains(&format!("{rmse:.2}")));
+}
+
+#[test]
 fn a_runs_config_of_each_version_repeats_its_run() {
     for (config, grid_from_zero) in [("v2-run/run/config.toml", false), ("v3/run.toml", true)] {
         let scratch = Scratch::field(2);
