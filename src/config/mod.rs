@@ -8,6 +8,7 @@ mod member;
 mod method;
 mod model;
 pub mod presets;
+mod reading;
 mod sections;
 mod source;
 mod suggest;

@@ -1,17 +1,14 @@
 //! The sections of a training config, with their defaults. `docs/config.md` explains each key.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::macros::{choice, section};
 use super::model::Model;
-use crate::files;
-use crate::formats::{Decimal, ReadOptions, curve_tables, parquet, sites};
-use crate::warning::Warning;
-use crate::well::sites::Sites;
-use crate::well::{Naming, NeutronMatrix, names, quality};
+use crate::formats::Decimal;
+use crate::well::{NeutronMatrix, quality};
 
 section! {
     Config {
@@ -238,108 +235,6 @@ section! {
         device: Option<String> = None,
         /// SHA-256 by path.
         checksums: BTreeMap<String, String> = BTreeMap::new(),
-    }
-}
-
-impl Data {
-    /// Without the tables, which `read_naming` adds.
-    pub fn naming(&self) -> Naming {
-        let listed = |mnemonics: &OneOrMany| match mnemonics {
-            OneOrMany::One(one) => vec![one.clone()],
-            OneOrMany::Many(many) => many.clone(),
-        };
-        Naming {
-            curves: self.curves.iter().map(|(name, mnemonics)| (names::tidy(name), listed(mnemonics))).collect(),
-            units: self.units.iter().map(|(name, unit)| (names::tidy(name), unit.clone())).collect(),
-            neutron_matrix: self.neutron_matrix,
-            categories: self.categories.iter().cloned().collect(),
-            ..Naming::default()
-        }
-    }
-
-    /// As `naming`, with its tables read in.
-    pub fn read_naming(&self) -> anyhow::Result<Naming> {
-        let (options, mut given) = (self.read_options(), Sites::default());
-        if let Some(path) = &self.sites {
-            given.table = sites::read_sites(path, &options)?;
-        }
-        match &self.water_depth_m {
-            Some(WaterDepth::ByWell(path)) => given.water_depths = sites::read_water_depths(path, &options)?,
-            Some(WaterDepth::Everywhere(depth_m)) => given.water_depth_everywhere_m = Some(*depth_m),
-            None => {}
-        }
-        let mut naming = Naming { sites: given.into(), ..self.naming() };
-        if let Some(path) = &self.bad_intervals {
-            naming.bad_intervals = curve_tables::read_bad_intervals(path, &options)?.into();
-        }
-        if let Some(path) = &self.curves_by_well {
-            naming.curves_by_well = curve_tables::read_curves_by_well(path, &options)?.into();
-        }
-        Ok(naming)
-    }
-
-    /// The settings that are not at their defaults.
-    pub fn given(&self) -> anyhow::Result<toml::Table> {
-        let (mut given, defaults) = (toml::Table::try_from(self)?, toml::Table::try_from(Self::default())?);
-        given.retain(|key, value| defaults.get(key) != Some(value));
-        Ok(given)
-    }
-
-    /// The files that it names, other than wells.
-    pub fn tables(&self) -> impl Iterator<Item = &PathBuf> {
-        let water_depths = match &self.water_depth_m {
-            Some(WaterDepth::ByWell(path)) => Some(path),
-            Some(WaterDepth::Everywhere(_)) | None => None,
-        };
-        [&self.tops, &self.basins, &self.sites, &self.bad_intervals, &self.curves_by_well]
-            .into_iter()
-            .flatten()
-            .chain(water_depths)
-    }
-
-    /// Whether a file among the wells is one of those tables, and holds no logs.
-    pub fn is_only_a_table(&self, path: &Path) -> bool {
-        let is_named = self.tables().any(|table| files::same_file(table, path));
-        is_named && !crate::formats::also_has_logs(path, &self.read_options())
-    }
-
-    /// The files of wells that a file, a folder or a glob names, without those tables. A folder of Parquet parts that
-    /// make one table stands for itself.
-    pub fn well_files(&self, input: &Path, warnings: &mut Vec<Warning>) -> anyhow::Result<Vec<PathBuf>> {
-        let (input, is_side_table) = (files::with_home(input), |path: &Path| self.is_only_a_table(path));
-        let mut found = files::expand(&input, is_side_table, warnings)?;
-        let may_be_parts = input.is_dir() && found.iter().all(|path| files::is_parquet(path) && !is_side_table(path));
-        if may_be_parts && parquet::are_parts(&input, &found, &self.read_options()) {
-            return Ok(vec![input]);
-        }
-        found.retain(|path| !is_side_table(path));
-        Ok(found)
-    }
-
-    /// The `well_files` of any of `inputs`, each once.
-    pub fn all_well_files(&self, inputs: &[PathBuf], warnings: &mut Vec<Warning>) -> anyhow::Result<Vec<PathBuf>> {
-        let found = inputs.iter().map(|input| self.well_files(input, warnings)).collect::<anyhow::Result<Vec<_>>>()?;
-        Ok(files::distinct(found.concat()))
-    }
-
-    pub fn read_options(&self) -> ReadOptions {
-        let Naming { mut curves, units, .. } = self.naming();
-        ReadOptions {
-            encoding: self.encoding.clone(),
-            decimal: self.decimal,
-            section: self.section,
-            depth: curves.remove(names::DEPTH).unwrap_or_default(),
-            well: curves.remove("WELL").unwrap_or_default(),
-            logs: curves.into_values().flatten().collect(),
-            units,
-            sheets: self.sheets.clone(),
-            tops_sheet: self.tops_sheet.clone(),
-            nulls: self.nulls.clone(),
-            extra_columns: self.extra_columns,
-            columns: self.columns.iter().map(|(role, heading)| (role.to_lowercase(), heading.clone())).collect(),
-            one_well: self.one_well,
-            unordered: false,
-        }
     }
 }
 
