@@ -5,7 +5,9 @@ use crate::support::{Las, ROWS, Scratch, rmse};
 /// With organic carbon, which no table of standard curves knows.
 fn with_carbon(number: u64) -> Las {
     let mut well = Las::simulated(number);
-    let noise = |row: usize| 0.1 * (row as f64 * 2.4 + number as f64).sin();
+    // One sine alone would lie mostly near its extremes, so a band a little wider than those would hold all of it.
+    let noise =
+        |row: usize| [2.4, 1.1, 0.37].iter().map(|k| 0.058 * (row as f64 * k + number as f64).sin()).sum::<f64>();
     well.curves.push(("TOC.WT%".into(), (0..ROWS).map(|row| well["GR"][row] / 25.0 + noise(row)).collect()));
     well
 }
