@@ -187,6 +187,6 @@ def test_a_categorical_column_and_sample_weights_reach_the_model(field, brief):
     assert pd.api.types.is_integer_dtype(marl.DTC_FLAG) and not (marl.DTC_FLAG & 16).any()
 
     regressor = wellsonic.SonicRegressor("dnn", settings={"model.kind": "linear", "data.mask_bad_sonic": False})
-    X = field[["WELL", "DEPT", "NPHI", "RHOB"]]
+    X = field[["WELL", "DEPT", "GR", "ILD", "TNPH", "RHOB"]]
     weighted = clone(regressor).fit(X, table.DTCO, sample_weight=is_marl.astype(float)).predict(X)
     assert np.nanmean(weighted - field.DTCO) == pytest.approx(30, abs=2)
