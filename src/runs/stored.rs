@@ -198,7 +198,8 @@ impl Run {
 
     fn blind_file(&self, file: &str) -> Result<WellFile> {
         let path = self.folder.join("blind").join(files::from_text(&files::file_name(Path::new(file))));
-        WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })
+        // It is one well, whose rows may be in the order of a partitioned table.
+        WellFile::read(&path, &ReadOptions { section: None, one_well: true, ..self.config.data.read_options() })
     }
 
     /// The `wanted` curves of a file of the `blind` folder.
