@@ -101,16 +101,11 @@ pub fn fill(curves: &mut [Curve], rules: &Rules, rows: &dyn Fn(&mut RowSink) -> 
 pub fn type_columns(curves: &mut [Curve], names: Option<usize>, options: &ReadOptions) -> Result<()> {
     for (column, curve) in curves.iter_mut().enumerate() {
         let is_names = names == Some(column);
-        let cells = match &mut curve.values {
-            Values::Numbers(values) if is_names => {
-                values.iter().map(|value| if value.is_nan() { String::new() } else { value.to_string() }).collect()
-            }
-            Values::Numbers(values) => {
-                values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
-                continue;
-            }
-            Values::Text { cells, .. } => std::mem::take(cells),
-        };
+        if let (Values::Numbers(values), false) = (&mut curve.values, is_names) {
+            values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
+            continue;
+        }
+        let cells = std::mem::take(&mut curve.values).into_cells();
         let rules = Rules { options, grouping: true, likely: None, names: is_names.then_some(0) };
         fill(std::slice::from_mut(curve), &rules, &|sink| {
             (1..).zip(&cells).for_each(|(row, cell)| sink(row, &[cell.trim()]));

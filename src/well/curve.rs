@@ -55,6 +55,18 @@ impl Default for Values {
     }
 }
 
+impl Values {
+    /// As text, in which a null is empty.
+    pub fn into_cells(self) -> Vec<String> {
+        match self {
+            Self::Numbers(values) => {
+                values.iter().map(|value| if value.is_nan() { String::new() } else { value.to_string() }).collect()
+            }
+            Self::Text { cells, .. } => cells,
+        }
+    }
+}
+
 impl Curve {
     pub fn new(mnemonic: &str, unit: &str, description: &str, values: Vec<f64>) -> Self {
         let (mnemonic, unit, description) = (mnemonic.into(), unit.into(), description.into());

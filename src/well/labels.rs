@@ -3,6 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::curve::Values;
+use super::tops::one_spelling;
+
 /// A label, or none, for each row. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Labels {
@@ -11,15 +14,15 @@ pub struct Labels {
     codes: Arc<[u32]>,
 }
 
-/// In capitals and with single spaces, as formations are, so that its spellings are one label. A number is put in its
-/// shortest form, and true and false are 1 and 0, since a table may have typed its column either way.
+/// A number is put in its shortest form, and true and false are 1 and 0, since a table may have typed its column either
+/// way.
 fn tidy(label: &str) -> String {
     if let Some(truth) = as_truth(label) {
         return u8::from(truth).to_string();
     }
     let is_decimal = label.contains('.') && label.bytes().all(|byte| byte.is_ascii_digit() || b".-".contains(&byte));
     let number = label.parse::<f64>().ok().filter(|_| is_decimal);
-    number.map_or_else(|| super::Top::new(label, 0.0).formation, |number| number.to_string())
+    number.map_or_else(|| one_spelling(label), |number| number.to_string())
 }
 
 pub fn as_truth(cell: &str) -> Option<bool> {
@@ -41,10 +44,8 @@ impl Labels {
         Self { names: names.into(), codes }
     }
 
-    pub fn of_numbers(values: &[f64]) -> Self {
-        let cells =
-            Vec::from_iter(values.iter().map(|value| if value.is_nan() { String::new() } else { value.to_string() }));
-        Self::of_text(cells.iter().map(String::as_str))
+    pub fn of_numbers(values: Vec<f64>) -> Self {
+        Self::of_text(Values::Numbers(values).into_cells().iter().map(String::as_str))
     }
 
     pub fn at(&self, row: usize) -> Option<&str> {

@@ -10,9 +10,13 @@ pub struct Top {
 }
 
 impl Top {
-    /// The name is put in capitals with single spaces, so that its spellings are one formation.
     pub fn new(formation: &str, depth_m: f64) -> Self {
-        let words: Vec<&str> = formation.split_whitespace().collect();
-        Self { formation: words.join(" ").to_uppercase().nfc().collect(), depth_m }
+        Self { formation: one_spelling(formation), depth_m }
     }
+}
+
+/// In capitals with single spaces, so that all spellings of a name are one.
+pub fn one_spelling(name: &str) -> String {
+    let words: Vec<&str> = name.split_whitespace().collect();
+    words.join(" ").to_uppercase().nfc().collect()
 }

@@ -60,22 +60,12 @@ fn as_written(single: f32) -> f64 {
 pub fn append(column: &mut Values, more: Values) {
     match (&mut *column, more) {
         (Values::Numbers(values), Values::Numbers(more)) => values.extend(more),
-        (Values::Text { cells, .. }, more) => cells.extend(cells_of(more)),
+        (Values::Text { cells, .. }, more) => cells.extend(more.into_cells()),
         (Values::Numbers(_), Values::Text { cells: more, why }) => {
-            let mut cells = cells_of(std::mem::take(column));
+            let mut cells = std::mem::take(column).into_cells();
             cells.extend(more);
             *column = Values::Text { cells, why };
         }
-    }
-}
-
-/// As text, in which a null is empty.
-pub fn cells_of(values: Values) -> Vec<String> {
-    match values {
-        Values::Numbers(values) => {
-            values.iter().map(|value| if value.is_nan() { String::new() } else { value.to_string() }).collect()
-        }
-        Values::Text { cells, .. } => cells,
     }
 }
 
@@ -91,10 +81,10 @@ pub fn array_of(values: &Values, wanted: Option<&DataType>) -> ArrayRef {
         Values::Text { cells, .. } => text(cells),
     };
     let Some(wanted) = wanted.filter(|wanted| *wanted != plain.data_type()) else { return plain };
-    let cells = cells_of(values.clone());
+    let cells = values.clone().into_cells();
     let converted = |from: &ArrayRef| {
         let array = cast(from, wanted).ok()?;
-        (cells_of(values_of(&array).ok()?) == cells).then_some(array)
+        (values_of(&array).ok()?.into_cells() == cells).then_some(array)
     };
     converted(&plain).or_else(|| converted(&text(&cells))).unwrap_or(plain)
 }

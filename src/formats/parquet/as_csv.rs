@@ -3,7 +3,7 @@
 use anyhow::Result;
 use bytes::Bytes;
 
-use super::arrays::{cells_of, values_of};
+use super::arrays::values_of;
 use super::file::{Footer, check_size};
 use super::labels::Labels;
 
@@ -23,7 +23,8 @@ pub fn as_csv(bytes: Vec<u8>) -> Result<String> {
     let mut table = csv::Writer::from_writer(Vec::new());
     table.write_record(columns.iter().map(heading))?;
     footer.each_batch(source, &columns, std::slice::from_ref(&(0..footer.rows)), |batch| {
-        let cells = batch.columns().iter().map(|array| values_of(array).map(cells_of)).collect::<Result<Vec<_>>>()?;
+        let cells =
+            batch.columns().iter().map(|array| Ok(values_of(array)?.into_cells())).collect::<Result<Vec<_>>>()?;
         for row in 0..batch.num_rows() {
             table.write_record(cells.iter().map(|column| &column[row]))?;
         }

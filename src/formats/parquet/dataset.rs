@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use arrow_schema::{DataType, Field};
 
-use super::arrays::{append, cells_of, values_of};
+use super::arrays::{append, values_of};
 use super::file::{Footer, check_size, overlaps};
 use super::labels::{Labels, RangeIndex};
 use super::write::Layout;
@@ -186,7 +186,7 @@ impl Dataset {
     pub(super) fn each_stretch(&self, column: usize, mut take: impl FnMut(String, Range<usize>)) -> Result<()> {
         for first in (0..self.rows).step_by(ROWS_OF_NAMES) {
             let rows = first..self.rows.min(first + ROWS_OF_NAMES);
-            let (names, mut start) = (cells_of(self.read_columns(&[column], &[rows])?.remove(0)), first);
+            let (names, mut start) = (self.read_columns(&[column], &[rows])?.remove(0).into_cells(), first);
             for same in names.chunk_by(|a, b| a == b) {
                 take(name_key(&same[0]), start..start + same.len());
                 start += same.len();

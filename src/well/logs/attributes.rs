@@ -54,7 +54,7 @@ impl Logs {
 
     /// A column as a category, whatever it holds.
     pub fn labels(&self, name: &str) -> Option<Labels> {
-        let of_numbers = || self.has_valid(name).then(|| Labels::of_numbers(&self.valid(name)));
+        let of_numbers = || self.has_valid(name).then(|| Labels::of_numbers(self.valid(name)));
         let of_site = || Some(Labels::of_text(std::iter::repeat_n(self.of_site(name)?.as_str(), self.rows)));
         self.categories.get(name).cloned().or_else(of_numbers).or_else(of_site)
     }
