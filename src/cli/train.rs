@@ -146,10 +146,7 @@ fn describe(plan: &Plan) -> Result<String> {
         folds.push([k.to_string(), job.name.clone(), job.train.len().to_string(), held.join(", ")]);
     }
     let (kind, scheme) = (plan.config.model.kind, plan.config.validation.scheme);
-    let (from, to) = (
-        [recipe.inputs.clone(), recipe.attributes.iter().map(|own| own.name.clone()).collect()].concat().join(", "),
-        recipe.targets.join(", "),
-    );
+    let (from, to) = (recipe.input_names().join(", "), recipe.targets.join(", "));
     Ok(format!(
         "{kind}: {to} from {from}; samples are counted on a grid of {} m\n{wells}\n\n{scheme}\n{folds}",
         recipe.step_m

@@ -10,7 +10,7 @@ pub use super::recipe::{InputSet, Recipe};
 use crate::well::grid::Grid;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Known, Screen};
-use crate::well::{Labels, Logs, quality};
+use crate::well::{Labels, Logs, Top, quality};
 
 #[derive(Clone, Debug)]
 pub struct Gridded {
@@ -22,10 +22,8 @@ pub struct Gridded {
     pub bad_hole: Vec<bool>,
     /// Bit `t` is set where target `t` may be learnt.
     learnable: Vec<u16>,
-    /// Each formation's first grid sample.
-    pub formations: Vec<(usize, String)>,
-    /// The depth of each one's top, which may lie above the grid.
-    tops_m: Vec<f64>,
+    /// From the top down. The first may lie above the grid.
+    pub tops: Vec<Top>,
     /// Those of the recipe's attributes that the well has, by name.
     pub categories: BTreeMap<String, Labels>,
     pub numbers: BTreeMap<String, f64>,
@@ -71,12 +69,9 @@ impl Gridded {
     pub fn of_inputs(shown: &Logs, recipe: &Recipe) -> Result<Self> {
         let grid = Grid::new(shown, recipe.step_m, recipe.max_gap_m)?;
         let grid = if recipe.grid_from_zero { grid.counted_from_zero() } else { grid };
-        let first_at = |depth_m: f64| ((depth_m - grid.depth_m(0)) / recipe.step_m).ceil().max(0.0) as usize;
-        let mut tops = Vec::from_iter(shown.tops.iter().filter(|_| shown.depth_m().is_some()));
+        let mut tops = Vec::from_iter(shown.tops.iter().filter(|_| shown.depth_m().is_some()).cloned());
         // A table may name the formation at every depth.
-        tops.dedup_by_key(|top| &top.formation);
-        let tops_m = tops.iter().map(|top| top.depth_m).collect();
-        let formations = tops.iter().map(|top| (first_at(top.depth_m), top.formation.clone())).collect();
+        tops.dedup_by(|below, above| below.formation == above.formation);
         let (inputs, targets, bad_hole) = (vec![Vec::new(); recipe.inputs.len()], Vec::new(), Vec::new());
         let (mut categories, mut numbers) = (BTreeMap::new(), BTreeMap::new());
         for Attribute { name, kind } in recipe.used_attributes() {
@@ -88,19 +83,8 @@ impl Gridded {
         }
         let (position, weights) = (Position::of(shown, recipe)?, Vec::new());
         let learnable = vec![0; grid.len];
-        let mut gridded = Self {
-            learnable,
-            grid,
-            inputs,
-            targets,
-            bad_hole,
-            formations,
-            tops_m,
-            categories,
-            numbers,
-            position,
-            weights,
-        };
+        let mut gridded =
+            Self { learnable, grid, inputs, targets, bad_hole, tops, categories, numbers, position, weights };
         gridded.bad_hole = gridded.marked(&quality::bad_hole(shown, recipe.washout_in));
         (0..recipe.inputs.len()).for_each(|input| gridded.read_input(shown, recipe, input));
         Ok(gridded)
@@ -166,17 +150,22 @@ impl Gridded {
         self.learnable[index] != 0
     }
 
+    /// The last top that is not below this grid sample.
+    fn top_above(&self, index: usize) -> Option<usize> {
+        let first_sample = |top: &Top| ((top.depth_m - self.grid.depth_m(0)) / self.grid.step_m).ceil();
+        self.tops.iter().rposition(|top| first_sample(top) <= index as f64)
+    }
+
     pub fn formation(&self, index: usize) -> Option<&str> {
-        self.formations.iter().rfind(|(first, _)| *first <= index).map(|(_, name)| name.as_str())
+        Some(&self.tops[self.top_above(index)?].formation)
     }
 
     /// `None` above the first top.
     pub fn depth_in_formation(&self, index: usize) -> Option<DepthInFormation> {
-        let (own, depth_m) =
-            (self.formations.iter().rposition(|(first, _)| *first <= index)?, self.grid.depth_m(index));
+        let (own, depth_m) = (self.top_above(index)?, self.grid.depth_m(index));
         Some(DepthInFormation {
-            below_top_m: (depth_m - self.tops_m[own]).max(0.0),
-            above_base_m: self.tops_m.get(own + 1).map(|base_m| (base_m - depth_m).max(0.0)),
+            below_top_m: (depth_m - self.tops[own].depth_m).max(0.0),
+            above_base_m: self.tops.get(own + 1).map(|base| (base.depth_m - depth_m).max(0.0)),
         })
     }
 

@@ -96,6 +96,11 @@ impl Recipe {
         self.curves().into_iter().chain(self.used_attributes().map(|attribute| attribute.name.clone())).collect()
     }
 
+    /// Its logs and then its attributes, whether it uses them or not.
+    pub fn input_names(&self) -> Vec<String> {
+        self.inputs.iter().chain(self.attributes.iter().map(|attribute| &attribute.name)).cloned().collect()
+    }
+
     pub fn used_attributes(&self) -> impl Iterator<Item = &Attribute> {
         self.attributes.iter().filter(|attribute| !self.unused.contains(&attribute.name))
     }

@@ -116,9 +116,14 @@ impl Architecture {
 
     /// The parts of the flat weights that weight decay shrinks.
     pub fn decayed_weights(&self, decays_biases: bool) -> Vec<Range<usize>> {
+        self.weights_where(|parameter| decays_biases || !parameter.is_bias())
+    }
+
+    /// The parts of the flat weights that belong to the chosen parameters.
+    pub(super) fn weights_where(&self, is_chosen: impl Fn(&Parameter) -> bool) -> Vec<Range<usize>> {
         let (mut start, mut ranges) = (0, Vec::new());
         for parameter in self.parameters() {
-            ranges.extend((decays_biases || !parameter.is_bias()).then_some(start..start + parameter.len()));
+            ranges.extend(is_chosen(&parameter).then_some(start..start + parameter.len()));
             start += parameter.len();
         }
         ranges

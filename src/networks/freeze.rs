@@ -25,11 +25,6 @@ impl Architecture {
 
     /// The parts of the flat weights that belong to the layers which `patterns` name.
     pub fn frozen_weights(&self, patterns: &[String]) -> Vec<Range<usize>> {
-        let (mut start, mut ranges) = (0, Vec::new());
-        for parameter in self.parameters() {
-            ranges.extend(is_frozen(patterns, parameter.layer()).then_some(start..start + parameter.len()));
-            start += parameter.len();
-        }
-        ranges
+        self.weights_where(|parameter| is_frozen(patterns, parameter.layer()))
     }
 }

@@ -28,11 +28,7 @@ pub fn add(page: &mut Page, evaluation: &Evaluation) {
         evaluation.scores.units.iter().filter(|(target, _)| evaluation.scores.summary.contains_key(*target))
     {
         page.heading(&format!("{target} by well"));
-        let scored = || {
-            models
-                .iter()
-                .filter(|model| model.scores.summary.contains_key(target) && model.scores.units.contains_key(target))
-        };
+        let scored = || models.iter().filter(|model| model.scores.summary.contains_key(target));
         page.figures([
             bars(evaluation, target, "rmse", &format!("RMSE, {unit}")),
             bars(evaluation, target, "bias", &format!("predicted minus measured, {unit}")),

@@ -107,10 +107,10 @@ fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<V
         }
     }
     // What is the same all along a well cannot be shuffled, but the model can do without any attribute.
-    let without_some = &mut model.clone();
     for Attribute { name, .. } in model.recipe.used_attributes().filter(|attribute| attribute.is_in(logs)) {
-        without_some.recipe.unused = [&model.recipe.unused[..], std::slice::from_ref(name)].concat();
-        for (t, own) in inference::predict(without_some, logs, compute)?.into_iter().enumerate() {
+        let mut without_it = model.clone();
+        without_it.recipe.unused.push(name.clone());
+        for (t, own) in inference::predict(&without_it, logs, compute)?.into_iter().enumerate() {
             let rmse = rmse(t, &own.predicted) - rmse(t, &intact[t].predicted);
             growths.extend(rmse.is_finite().then(|| Growth { target: own.target, input: name.clone(), rmse }));
         }

@@ -69,7 +69,7 @@ impl<'a> Calibration<'a> {
             return Cow::Borrowed(&wells[view.well]);
         }
         let mut well = wells[view.well].clone().without(view.dropped);
-        well.formations.retain(|_| !view.hides_tops);
+        well.tops.retain(|_| !view.hides_tops);
         Cow::Owned(well)
     }
 

@@ -16,7 +16,7 @@ pub struct Grid {
     top_m: f64,
     /// How many steps its first sample lies under depth zero, if that is a whole number by design.
     pub first_step: Option<i64>,
-    step_m: f64,
+    pub step_m: f64,
     /// The well's own step.
     own_step_m: f64,
     max_gap_m: f64,

@@ -15,10 +15,9 @@ struct Added<'a> {
 
 pub fn check(start: &Model, config: &Config) -> Result<()> {
     let (recipe, data) = (&start.recipe, &config.data);
-    let is_known =
-        |name: &&String| recipe.inputs.contains(name) || recipe.attributes.iter().any(|own| own.name == **name);
+    let known = recipe.input_names();
     let added = Added {
-        input: data.inputs.iter().chain(data.uses.values().flatten()).find(|name| !is_known(name)),
+        input: data.inputs.iter().chain(data.uses.values().flatten()).find(|name| !known.contains(name)),
         target: data.targets.iter().find(|target| !recipe.targets.contains(target)),
     };
     check_curves(recipe, config)?;

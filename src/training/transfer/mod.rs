@@ -57,10 +57,7 @@ pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Re
 fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Recipe {
     let data = &config.data;
     let wanted = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
-    let names = |recipe: &Recipe| -> Vec<String> {
-        recipe.inputs.iter().chain(recipe.attributes.iter().map(|own| &own.name)).cloned().collect()
-    };
-    let (known, wanted_names) = (names(start), names(&wanted));
+    let (known, wanted_names) = (start.input_names(), wanted.input_names());
     let new_logs = wanted.inputs.iter().filter(|name| !known.contains(name));
     let new_attributes = wanted.attributes.iter().filter(|Attribute { name, .. }| !known.contains(name));
     let mut uses = start.uses.clone();
