@@ -46,6 +46,7 @@ mod hint;
 mod observer;
 mod parallel;
 mod results;
+mod rock_physics;
 mod stats;
 mod table;
 mod warning;

@@ -106,7 +106,6 @@ impl Data {
             extra_columns: self.extra_columns,
             columns: self.columns.iter().map(|(role, heading)| (role.to_lowercase(), heading.clone())).collect(),
             one_well: self.one_well,
-            unordered: false,
         }
     }
 }

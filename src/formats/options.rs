@@ -35,8 +35,6 @@ pub struct ReadOptions {
     pub columns: BTreeMap<String, String>,
     /// Whether rows whose depths start again are one well all the same.
     pub one_well: bool,
-    /// Whether the order of the rows means nothing, as in a table that was divided into parts by some column.
-    pub unordered: bool,
 }
 
 /// The mark between a number's whole part and its fraction.

@@ -32,7 +32,6 @@ impl WellFile {
     pub(super) fn of_dataset(dataset: &Dataset, rows: &[Range<usize>], options: &ReadOptions) -> Result<Self> {
         let (path, row_numbers) =
             (&dataset.path, Vec::from_iter(rows.iter().cloned().flatten().map(|row| row as u32 + 1)));
-        let options = &ReadOptions { unordered: dataset.files().count() > 1, ..options.clone() };
         let table = Self::of_rows(path, dataset.read(rows)?, &row_numbers, options)?;
         let mut file = Self { layout: Layout::Parquet(dataset.layout()), origin: Origin::OwnFile, ..table };
         file.call_by_path();

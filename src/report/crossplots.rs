@@ -3,6 +3,7 @@
 use super::page::Page;
 use super::plot::{self, Axis, INK, Plot};
 use crate::inference::Prediction;
+use crate::rock_physics::{BrineRock, gardner_g_cm3};
 use crate::stats;
 use crate::well::Logs;
 use crate::well::log_rules::{Elastic, LogRules};
@@ -13,19 +14,19 @@ use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 const MOST_POINTS: usize = 5000;
 const PREDICTED: &str = "#d55e00";
 
-/// Greenberg and Castagna's Vs of brine-filled rock: the coefficients of 1, Vp and its square, in km/s.
+/// Greenberg and Castagna's Vs of one rock, over the Vp that it can have.
 struct Trend {
     rock: &'static str,
-    coefficients: [f64; 3],
+    relation: BrineRock,
     vp_km_s: [f64; 2],
     colour: &'static str,
 }
 
 const TRENDS: [Trend; 4] = [
-    Trend { rock: "sandstone", coefficients: [-0.85588, 0.80416, 0.0], vp_km_s: [1.7, 5.8], colour: "#e69f00" },
-    Trend { rock: "shale", coefficients: [-0.86735, 0.76969, 0.0], vp_km_s: [1.7, 5.0], colour: "#009e73" },
-    Trend { rock: "limestone", coefficients: [-1.03049, 1.01677, -0.05508], vp_km_s: [2.5, 6.5], colour: "#0072b2" },
-    Trend { rock: "dolomite", coefficients: [-0.07775, 0.58321, 0.0], vp_km_s: [3.5, 7.2], colour: "#cc79a7" },
+    Trend { rock: "sandstone", relation: BrineRock::Sandstone, vp_km_s: [1.7, 5.8], colour: "#e69f00" },
+    Trend { rock: "shale", relation: BrineRock::Shale, vp_km_s: [1.7, 5.0], colour: "#009e73" },
+    Trend { rock: "limestone", relation: BrineRock::Limestone, vp_km_s: [2.5, 6.5], colour: "#0072b2" },
+    Trend { rock: "dolomite", relation: BrineRock::Dolomite, vp_km_s: [3.5, 7.2], colour: "#cc79a7" },
 ];
 
 #[derive(Clone, Copy)]
@@ -38,11 +39,11 @@ struct Rock {
 impl Trend {
     /// With Gardner's density.
     fn rocks(&self) -> impl Iterator<Item = Rock> {
-        let ([slowest, fastest], [constant, linear, square]) = (self.vp_km_s, self.coefficients);
+        let ([slowest, fastest], relation) = (self.vp_km_s, self.relation);
         (0..=40).map(move |step| slowest + (fastest - slowest) * f64::from(step) / 40.0).map(move |vp_km_s| Rock {
             vp_km_s,
-            vs_km_s: constant + vp_km_s * (linear + vp_km_s * square),
-            density_g_cm3: 1.74 * vp_km_s.powf(0.25),
+            vs_km_s: relation.vs_km_s(vp_km_s),
+            density_g_cm3: gardner_g_cm3(vp_km_s),
         })
     }
 }

@@ -198,8 +198,7 @@ impl Run {
 
     fn blind_file(&self, file: &str) -> Result<WellFile> {
         let path = self.folder.join("blind").join(files::from_text(&files::file_name(Path::new(file))));
-        // It is one well, whose rows may be in the order of a partitioned table.
-        WellFile::read(&path, &ReadOptions { section: None, one_well: true, ..self.config.data.read_options() })
+        WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })
     }
 
     /// The `wanted` curves of a file of the `blind` folder.

@@ -9,6 +9,7 @@ use crate::delivery::drift::Drift;
 use crate::formats::segy::Segy;
 use crate::formats::{ReadOptions, WellFile};
 use crate::hint::SONIC;
+use crate::rock_physics::gardner_g_cm3;
 use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::grid::Grid;
@@ -194,7 +195,7 @@ impl<'a> WellSource<'a> {
 /// Gardner's relation where density is missing. It is scaled to the measured density nearby, or the joint would
 /// show as a reflection.
 fn with_gardner(measured: &[f64], vp_m_s: &[f64]) -> Vec<f64> {
-    let gardner: Vec<f64> = vp_m_s.iter().map(|vp| 1.74 * (vp / 1000.0).powf(0.25)).collect();
+    let gardner: Vec<f64> = vp_m_s.iter().map(|vp| gardner_g_cm3(vp / 1000.0)).collect();
     let ratio: Vec<f64> = measured.iter().zip(&gardner).map(|(m, g)| m / g).collect();
     let nearby: Vec<f64> =
         stats::rolling(&ratio, 201).0.iter().zip(&ratio).map(|(mean, own)| mean + 0.0 * own).collect();

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::config::{Config, MemberSettings};
 use crate::dataset::balance::Origin;
 use crate::dataset::folds::{self, Inner};
-use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, Recipe, rock_physics, weights};
+use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, Recipe, simulated, weights};
 use crate::models::{Member, Model};
 use crate::stats;
 use crate::well::log_rules::LogRules;
@@ -96,13 +96,10 @@ fn simulated_wells(config: &Config, recipe: &Recipe) -> Result<Vec<Gridded>> {
     }
     let needed = if recipe.missing_inputs { recipe.targets.clone() } else { recipe.curves() };
     for name in needed {
-        let simulated = rock_physics::CURVES.join(", ");
-        ensure!(
-            rock_physics::CURVES.contains(&name.as_str()),
-            "training.simulated_share: {name} is not one of {simulated}"
-        );
+        let curves = simulated::CURVES.join(", ");
+        ensure!(simulated::CURVES.contains(&name.as_str()), "training.simulated_share: {name} is not one of {curves}");
     }
-    rock_physics::simulated_wells(config.seed).par_iter().map(|logs| Gridded::new(logs, recipe)).collect()
+    simulated::simulated_wells(config.seed).par_iter().map(|logs| Gridded::new(logs, recipe)).collect()
 }
 
 fn unit_of(target: &str, wells: &[FieldWell]) -> String {

@@ -11,7 +11,7 @@ use super::optimizer::TrainState;
 pub use super::step_times::StepTimes;
 use crate::config::{Config, Source, Training};
 use crate::dataset::windows::{Sampler, Window, Windowing};
-use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, rock_physics};
+use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, simulated};
 use crate::kernels::{Compute, values};
 use crate::networks::{Architecture, Network, NetworkSettings, Runner};
 use crate::{parallel, stats};
@@ -40,7 +40,7 @@ impl SyntheticFit {
 
     /// With the config's data and training settings.
     pub(super) fn with_config(config: &Config, network: &NetworkSettings, batch_size: usize) -> Result<Self> {
-        let logs = rock_physics::first_wells(0, WELLS);
+        let logs = simulated::first_wells(0, WELLS);
         let recipe = Recipe::for_wells(config, logs.iter());
         let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
         let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;

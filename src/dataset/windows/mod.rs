@@ -17,6 +17,7 @@ use super::pipeline::{ExtraSet, Pipeline};
 use super::recipe::{InputSet, Recipe};
 use crate::config::{Sampling, Training};
 use crate::networks::NetworkSettings;
+use crate::rock_physics::gardner_km_s;
 use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
@@ -364,7 +365,7 @@ impl<'a> Sampler<'a> {
         let Windowing { recipe, pipeline, .. } = self.windowing;
         let column = recipe.inputs.iter().position(|name| canonical(name) == "RHOB")?;
         let vp_m_s =
-            (1000.0 * (pipeline.columns[column].scale.undo(x[column].into()) / 1.74).powi(4)).clamp(1400.0, 7000.0);
+            (1000.0 * gardner_km_s(pipeline.columns[column].scale.undo(x[column].into()))).clamp(1400.0, 7000.0);
         let value = match canonical(&recipe.targets[target]) {
             "VP" => vp_m_s,
             "DTC" => SLOWNESS_TIMES_VELOCITY / vp_m_s,

@@ -69,12 +69,7 @@ pub fn wells_of(
     if let Some(depth) = depth {
         let whole = [Part::new("", (0..lines.len()).collect())];
         for part in (if parts.is_empty() { &whole[..] } else { &parts }).iter().filter(|_| !options.one_well) {
-            let well = OneWell::new(&curves, depth, &part.rows, lines);
-            if options.unordered && !parts.is_empty() {
-                well.check_repeated_depths()?;
-            } else {
-                warnings.extend(well.check()?);
-            }
+            warnings.extend(OneWell::new(&curves, depth, &part.rows, lines).check(!parts.is_empty())?);
         }
         warnings.extend(doubt_of_second_depth(&curves, depth, lines));
     }

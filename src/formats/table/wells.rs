@@ -99,8 +99,16 @@ impl<'a> OneWell<'a> {
     }
 
     /// It is an error if another column tells wells apart, or if rows at one depth have different logs.
-    pub fn check(&self) -> Result<Option<Warning>> {
-        for (column, curve) in self.curves.iter().enumerate().filter(|(column, _)| *column != self.depth_column) {
+    ///
+    /// Rows that name their well and have each depth once may stand in any order, as they do in a table that was sorted
+    /// or partitioned by facies. Only a column that is called like a wellbore can then tell them apart.
+    pub fn check(&self, is_named: bool) -> Result<Option<Warning>> {
+        let is_only_unordered = is_named && !self.are_many(&self.rows_at_one_depth());
+        let may_tell_wells_apart = |(column, curve): &(usize, &Curve)| {
+            *column != self.depth_column
+                && (!is_only_unordered || Heading::new(&curve.mnemonic).has_any(&[Term::Well, Term::Wellbore]))
+        };
+        for (column, curve) in self.curves.iter().enumerate().filter(may_tell_wells_apart) {
             if let Some(place) = self.first_change_of_well(column) {
                 let how = if self.restarts.contains(&place) { "start again" } else { "jump" };
                 let mnemonic = &curve.mnemonic;
@@ -114,6 +122,9 @@ impl<'a> OneWell<'a> {
                 ));
             }
         }
+        if is_only_unordered {
+            return Ok(None);
+        }
         let are_many = self.check_repeated_depths()?;
         let goes_back = |&&place: &&usize| self.depths[place] < self.depths[place - 1] && !self.is_stray(place);
         let is_in_order = 10 * self.restarts.len() < self.rows.len();
@@ -126,10 +137,10 @@ impl<'a> OneWell<'a> {
     }
 
     /// Whether many depths come more than once. It is an error if they do so with other logs.
-    pub fn check_repeated_depths(&self) -> Result<bool> {
+    fn check_repeated_depths(&self) -> Result<bool> {
         let Some(&restart) = self.restarts.first() else { return Ok(false) };
         let pairs = self.rows_at_one_depth();
-        let are_many = pairs.len() >= FEWEST_SHARED_ROWS.max((LEAST_SHARED_SHARE * self.rows.len() as f64) as usize);
+        let are_many = self.are_many(&pairs);
         if are_many && self.logs_differ(&pairs) {
             return Err(at(
                 self.line(restart),
@@ -141,6 +152,10 @@ impl<'a> OneWell<'a> {
             ));
         }
         Ok(are_many)
+    }
+
+    fn are_many(&self, pairs: &[[usize; 2]]) -> bool {
+        pairs.len() >= FEWEST_SHARED_ROWS.max((LEAST_SHARED_SHARE * self.rows.len() as f64) as usize)
     }
 
     fn line(&self, place: usize) -> usize {
@@ -184,6 +199,9 @@ impl<'a> OneWell<'a> {
     /// Pairs of rows, of different passes, that lie at one depth. In shuffled rows every depth is another pass, so
     /// there the depths must be equal.
     fn rows_at_one_depth(&self) -> Vec<[usize; 2]> {
+        if self.restarts.is_empty() {
+            return Vec::new();
+        }
         let is_shuffled = 5 * self.restarts.len() > self.rows.len();
         let reach = if is_shuffled { 0.0 } else { self.step / 2.0 };
         let pass = |place: usize| self.restarts.partition_point(|&restart| restart <= place);

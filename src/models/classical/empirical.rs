@@ -9,6 +9,7 @@ use super::linear::least_squares;
 use super::rows::Rows;
 use crate::config::{Constants, EmpiricalSettings, Law, Lithology};
 use crate::dataset::{Pipeline, shale_volume};
+use crate::rock_physics::{BrineRock, GARDNER, hill_average};
 use crate::well::log_rules::Transform;
 use crate::well::names::canonical;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
@@ -45,7 +46,7 @@ impl Relation {
             found.with_context(|| format!("{kind} needs {} in data.inputs", options.join(" or ")))
         };
         let (logs, constants) = match kind {
-            Law::Gardner => ([find(&["RHOB"])?; 2], [1.74, 0.25]),
+            Law::Gardner => ([find(&["RHOB"])?; 2], GARDNER),
             // Faust's 1948 ft/s, for depth in feet.
             Law::Faust => {
                 ([find(&["RDEP", "RMED", "RSHA"])?, find(&["BURIAL", "TVDSS", "DEPTH"])?], [2.2888, 1.0 / 6.0])
@@ -144,13 +145,12 @@ fn fit_constants(kind: Law, cases: Vec<(f64, f64)>) -> [f64; 2] {
 /// Shear velocity of a mixture of shale and one matrix: the mean of the arithmetic and harmonic averages.
 fn greenberg_castagna(vp: f64, shale: f64, matrix: Lithology) -> f64 {
     let clean = match matrix {
-        Lithology::Sandstone => 0.80416 * vp - 0.85588,
-        Lithology::Dolomite => 0.58321 * vp - 0.07775,
-        Lithology::Limestone => -0.05508 * vp * vp + 1.01677 * vp - 1.03049,
+        Lithology::Sandstone => BrineRock::Sandstone,
+        Lithology::Dolomite => BrineRock::Dolomite,
+        Lithology::Limestone => BrineRock::Limestone,
     };
-    let (clean, shaly) = (clean.max(0.01), (0.76969 * vp - 0.86735).max(0.01));
-    let arithmetic = (1.0 - shale) * clean + shale * shaly;
-    (arithmetic + ((1.0 - shale) / clean + shale / shaly).recip()) / 2.0
+    let [clean, shaly] = [clean, BrineRock::Shale].map(|rock| rock.vs_km_s(vp).max(0.01));
+    hill_average(&[(1.0 - shale, clean), (shale, shaly)])
 }
 
 #[cfg(test)]
