@@ -128,6 +128,12 @@ section! {
         ignore_attributes: bool = false,
         clusters: usize = 0,
         shale_volume: bool = false,
+        /// Gamma ray between the well's own low and high readings.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        gamma_index: bool = false,
+        /// The neutron porosity less the density's.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        separation: bool = false,
         differences: Vec<[String; 2]> = Vec::new(),
         /// Widths, in samples, of rolling means and standard deviations.
         context: Vec<usize> = Vec::new(),
@@ -229,7 +235,7 @@ choice!(Objective { Mae, Rmse });
 
 section! {
     Provenance {
-        format_version: u32 = 3,
+        format_version: u32 = 4,
         version: String = env!("CARGO_PKG_VERSION").into(),
         /// What the job began on: `cpu`, or an adapter's name.
         device: Option<String> = None,

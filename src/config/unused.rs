@@ -79,7 +79,8 @@ impl UnusedSettings {
             (
                 !kind.is_empirical(),
                 "features",
-                "formation formation_if_given depth_in_formation ignore_attributes clusters shale_volume differences context lags",
+                "formation formation_if_given depth_in_formation ignore_attributes clusters shale_volume gamma_index \
+                 separation differences context lags",
             ),
         ];
         for (applies, section, keys) in by_kind {
@@ -95,6 +96,9 @@ impl UnusedSettings {
         unused.unless(model.kernel != Some(Kernel::Linear), "model", "gamma", "model.kernel is linear");
         let takes_tops = config.features.formation || config.features.formation_if_given;
         unused.unless(takes_tops, "features", "depth_in_formation", "formation is not a feature");
+        let takes = |log: &str| config.data.inputs.iter().any(|input| input == log);
+        unused.unless(takes("GR"), "features", "gamma_index", "GR is not in data.inputs");
+        unused.unless(takes("NPHI") && takes("RHOB"), "features", "separation", "data.inputs lacks NPHI or RHOB");
         let by_setting = [
             (training.loss == Loss::Huber, "huber_delta", "training.loss is not huber"),
             (training.optimizer == Optimizer::Sgd, "momentum", "training.optimizer is not sgd"),

@@ -7,6 +7,7 @@ use super::pipeline::{ExtraSet, POSITION, Pipeline, TOPS, attribute_bit};
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
 use crate::config::Scaling;
+use crate::rock_physics::{DENSITY_PER_POROSITY, separation};
 use crate::stats;
 use crate::well::log_rules::{LogRules, Transform};
 use crate::well::names;
@@ -32,6 +33,13 @@ pub enum Feature {
     ShaleVolume {
         gamma: usize,
     },
+    GammaIndex {
+        gamma: usize,
+    },
+    Separation {
+        neutron: usize,
+        density: usize,
+    },
     Cluster(usize),
     Formation(String),
     BelowTop,
@@ -55,15 +63,15 @@ pub enum Feature {
 pub struct Response {
     /// The log whose gain it shares.
     pub input: usize,
-    /// Whether it moves with that log's offset too. A spread or a change does not.
-    pub follows_offset: bool,
+    /// How far it moves for each unit of that log's offset. A spread or a change does not move.
+    pub per_offset: f64,
 }
 
 impl Feature {
     /// Every column of a pipeline, in the order that stored models rely on.
     pub fn all(pipeline: &Pipeline, recipe: &Recipe) -> Vec<Self> {
         let settings = &pipeline.features;
-        let index = |name: &str| recipe.inputs.iter().position(|input| input == name).unwrap_or(0);
+        let index = |name: &str| recipe.input_called(name).unwrap_or(0);
         let mut all: Vec<Self> = (0..recipe.inputs.len()).map(Self::Input).collect();
         for input in (0..recipe.inputs.len()).filter(|&input| !names::is_position(&recipe.inputs[input])) {
             for &width in &settings.context {
@@ -73,6 +81,10 @@ impl Feature {
         }
         all.extend(settings.differences.iter().map(|[a, b]| Self::Difference(index(a), index(b))));
         all.extend(settings.shale_volume.then(|| Self::ShaleVolume { gamma: index("GR") }));
+        let log = |name: &str| recipe.input_called(name).filter(|input| recipe.logs() >> input & 1 == 1);
+        all.extend(log("GR").filter(|_| settings.gamma_index).map(|gamma| Self::GammaIndex { gamma }));
+        let porosity_logs = log("NPHI").zip(log("RHOB")).filter(|_| settings.separation);
+        all.extend(porosity_logs.map(|(neutron, density)| Self::Separation { neutron, density }));
         all.extend((0..pipeline.cluster_centres.len()).map(Self::Cluster));
         all.extend(pipeline.formations.iter().cloned().map(Self::Formation));
         if settings.depth_in_formation && !pipeline.formations.is_empty() {
@@ -105,6 +117,8 @@ impl Feature {
             Self::Change { input, lag } => format!("{}_lag{lag}", inputs[*input]),
             Self::Difference(a, b) => format!("{}-{}", inputs[*a], inputs[*b]),
             Self::ShaleVolume { .. } => "VSH".into(),
+            Self::GammaIndex { .. } => "gamma index".into(),
+            Self::Separation { .. } => "separation".into(),
             Self::Cluster(cluster) => format!("cluster{cluster}"),
             Self::Formation(name) => format!("in {name}"),
             Self::BelowTop => "below top".into(),
@@ -125,8 +139,9 @@ impl Feature {
             | Self::RollingMean { input, .. }
             | Self::RollingSd { input, .. }
             | Self::Change { input, .. }
-            | Self::ShaleVolume { gamma: input } => 1 << input,
-            Self::Difference(a, b) => 1 << a | 1 << b,
+            | Self::ShaleVolume { gamma: input }
+            | Self::GammaIndex { gamma: input } => 1 << input,
+            Self::Difference(a, b) | Self::Separation { neutron: a, density: b } => 1 << a | 1 << b,
             Self::Cluster(_) => recipe.logs(),
             _ => 0,
         }
@@ -149,14 +164,14 @@ impl Feature {
         matches!(self, Self::Cluster(_)) || self.extras() != 0
     }
 
-    /// `None` for a column that training noise leaves alone.
-    pub fn response(&self) -> Option<Response> {
+    /// Empty for a column that training noise leaves alone.
+    pub fn responses(&self) -> Vec<Response> {
+        let to = |input: usize, per_offset: f64| Response { input, per_offset };
         match *self {
-            Self::Input(input) | Self::RollingMean { input, .. } => Some(Response { input, follows_offset: true }),
-            Self::RollingSd { input, .. } | Self::Change { input, .. } => {
-                Some(Response { input, follows_offset: false })
-            }
-            _ => None,
+            Self::Input(input) | Self::RollingMean { input, .. } => vec![to(input, 1.0)],
+            Self::RollingSd { input, .. } | Self::Change { input, .. } => vec![to(input, 0.0)],
+            Self::Separation { neutron, density } => vec![to(neutron, 1.0), to(density, DENSITY_PER_POROSITY.recip())],
+            _ => Vec::new(),
         }
     }
 }
@@ -211,6 +226,10 @@ impl<'a> Maker<'a> {
             }
             Feature::ShaleVolume { gamma } => {
                 well.inputs[gamma].iter().map(|&gamma_api| shale_volume(gamma_api, self.pipeline.gamma_range)).collect()
+            }
+            Feature::GammaIndex { gamma } => gamma_index(&well.inputs[gamma]),
+            Feature::Separation { neutron, density } => {
+                samples.map(|at| separation(well.inputs[neutron][at], well.inputs[density][at])).collect()
             }
             Feature::Cluster(cluster) => {
                 let is_member = |class: &Option<usize>| class.map_or(f64::NAN, |class| f64::from(class == cluster));
@@ -285,4 +304,28 @@ fn compressed(distance_m: f64) -> f64 {
 /// The linear gamma-ray index.
 pub fn shale_volume(gamma_api: f64, [clean, shale]: [f64; 2]) -> f64 {
     ((gamma_api - clean) / (shale - clean)).clamp(0.0, 1.0)
+}
+
+/// From 0 at the log's 5th percentile to 1 at its 95th, which no tool's gain changes. A well that is all of one rock has
+/// no such range, and its noise must not be stretched into one.
+fn gamma_index(gamma_api: &[f64]) -> Vec<f64> {
+    const LEAST_RANGE: f64 = 0.4;
+    let [low, high] = stats::quantiles(gamma_api.iter().copied(), [0.05, 0.95]);
+    let range = (high - low).max(LEAST_RANGE * high).max(f64::EPSILON);
+    gamma_api.iter().map(|own| (0.5 + (own - low.midpoint(high)) / range).clamp(-0.5, 2.0)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::gamma_index;
+
+    #[test]
+    fn the_gamma_index_ignores_a_gain_and_does_not_stretch_one_rock() {
+        let index =
+            |first: f64, step: f64| gamma_index(&Vec::from_iter((0..=100).map(|at| first + step * f64::from(at))));
+        for index in [index(20.0, 1.0), index(2.0, 0.1)] {
+            assert!(index[5].abs() + (index[95] - 1.0).abs() < 1e-9);
+        }
+        assert!(index(95.0, 0.1).iter().all(|own| (0.35..0.65).contains(own)));
+    }
 }

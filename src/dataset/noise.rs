@@ -47,7 +47,7 @@ struct NoisyLog {
 struct NoisyColumn {
     index: usize,
     scale: Scale,
-    follows_offset: bool,
+    per_offset: f64,
 }
 
 impl Noise {
@@ -57,8 +57,8 @@ impl Noise {
         let mut logs = Vec::new();
         for (input, name) in recipe.inputs.iter().map(|name| names::canonical(name)).enumerate() {
             let column = |(index, feature): (usize, &Feature)| {
-                let Response { follows_offset, .. } = feature.response().filter(|response| response.input == input)?;
-                Some(NoisyColumn { index, scale: pipeline.columns[index].scale, follows_offset })
+                let Response { per_offset, .. } = feature.responses().into_iter().find(|own| own.input == input)?;
+                Some(NoisyColumn { index, scale: pipeline.columns[index].scale, per_offset })
             };
             if names::reciprocal(name).is_none() {
                 let columns = features.iter().enumerate().filter_map(column).collect();
@@ -72,14 +72,18 @@ impl Noise {
     /// Sets the change of each column that gets noise. `changes` has one per column.
     pub fn draw(&self, seed: u64, changes: &mut [Change]) {
         let mut rng = seeded(seed, &[]);
+        for column in self.logs.iter().flat_map(|log| &log.columns) {
+            changes[column.index] = Change::NONE;
+        }
         for log in &self.logs {
             let offset = self.offset_sd * rng.sample::<f64, _>(StandardNormal) * log.scale;
             let log_gain = self.gain_sd * rng.sample::<f64, _>(StandardNormal);
             let gain = if log.is_gamma { log_gain.exp() } else { 1.0 };
             for column in &log.columns {
                 // The gain is about 0 gAPI, not about the mean.
-                let shift = if column.follows_offset { offset } else { 0.0 } + (gain - 1.0) * column.scale.offset;
-                changes[column.index] = Change { gain: gain as f32, offset: (shift / column.scale.scale) as f32 };
+                let shift = column.per_offset * offset + (gain - 1.0) * column.scale.offset;
+                changes[column.index].gain *= gain as f32;
+                changes[column.index].offset += (shift / column.scale.scale) as f32;
             }
         }
     }

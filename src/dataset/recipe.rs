@@ -116,6 +116,10 @@ impl Recipe {
         logs.chain(self.used_attributes().map(|attribute| attribute.name.clone())).collect()
     }
 
+    pub fn input_called(&self, name: &str) -> Option<usize> {
+        self.inputs.iter().position(|input| input == name)
+    }
+
     pub fn curves(&self) -> Vec<String> {
         [self.inputs.as_slice(), &self.targets].concat()
     }
@@ -146,7 +150,7 @@ impl Recipe {
 
     /// The input whose gaps this target's prediction fills, for the targets that use it.
     pub fn input_filled_by(&self, target: usize) -> Option<usize> {
-        let input = self.inputs.iter().position(|input| *input == self.targets[target])?;
+        let input = self.input_called(&self.targets[target])?;
         (self.chained() >> input & 1 == 1).then_some(input)
     }
 

@@ -13,7 +13,7 @@ use crate::dataset::Matrix;
 use crate::dataset::windows::Windowing;
 use crate::files;
 
-pub const FORMAT_VERSION: u32 = 4;
+pub const FORMAT_VERSION: u32 = 5;
 const STRUCTURE: &str = "model.json";
 const ROCKS: &str = "training_rocks";
 const WEIGHTS: &str = "weights.safetensors";

@@ -16,7 +16,8 @@ use crate::well::names;
 const FIXED: &str = "model.kind model.window model.filters model.kernels model.dilations model.recurrent model.dense \
     model.layers model.activation model.output model.trend model.kernel model.gamma model.degree data.scaling data.log_targets \
     features.formation features.formation_if_given features.depth_in_formation features.ignore_attributes \
-    features.clusters features.shale_volume features.differences features.context features.lags";
+    features.clusters features.shale_volume features.gamma_index features.separation \
+    features.differences features.context features.lags";
 
 /// A checked config, and the model that it fine-tunes, if any.
 #[derive(Clone)]
