@@ -69,6 +69,9 @@ section! {
         missing_inputs: bool = false,
         /// Whether a target that another uses is predicted first, to stand in where it was not measured.
         chain_targets: bool = false,
+        /// Whether DTS falls back on rock physics, far from the training wells that have it.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        shear_fallback: bool = false,
         mask_bad_hole: bool = true,
         mask_bad_sonic: bool = true,
         washout_in: f64 = quality::DEFAULT_WASHOUT_IN,

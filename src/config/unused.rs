@@ -56,6 +56,11 @@ impl UnusedSettings {
         unused.unless(has_burial, "data", "water_depth_m", "BURIAL is not in data.inputs");
         let can_chain = config.data.uses.values().flatten().any(|used| config.data.targets.contains(used));
         unused.unless(can_chain, "data", "chain_targets", "no target uses another");
+        let has_dtc =
+            config.data.inputs.iter().chain(config.data.uses.get("DTS").into_iter().flatten()).any(|own| own == "DTC");
+        let has_shear = has_dtc && config.data.targets.iter().any(|target| target == "DTS");
+        unused.unless(has_shear, "data", "shear_fallback", "DTS is not predicted from DTC");
+        unused.unless(config.training.init.is_none(), "data", "shear_fallback", "the starting model decides that");
         unused.unless(config.training.init.is_some(), "training", "keep_start freeze", "there is no training.init");
         unused.unless(config.data.tops.is_some(), "data", "tops_sheet", "there is no data.tops");
         unused.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");

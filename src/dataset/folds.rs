@@ -160,9 +160,7 @@ pub struct Inner {
 
 /// A well whose group is `None` is never held out. If that is every well, there is no split.
 pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validation, seed: u64) -> Inner {
-    let has = |well: &Gridded| {
-        (0..well.targets.len()).map(|t| (0..well.grid.len).any(|i| well.has_label(t, i))).collect::<Vec<_>>()
-    };
+    let has = |well: &Gridded| (0..well.targets.len()).map(|t| well.has_labels(t)).collect::<Vec<_>>();
     let members: Vec<(usize, Vec<bool>)> =
         groups.iter().zip(wells).filter_map(|(group, well)| Some(((*group)?, has(well)))).collect();
     if members.is_empty() {
@@ -198,7 +196,7 @@ pub fn inner_by_basin(wells: &[Gridded], origins: &[Origin], has_simulated: bool
     let basins: std::collections::BTreeSet<Origin> = origins.iter().copied().collect();
     let can_be_spared = |basin: &&Origin| {
         let others = || wells.iter().zip(origins).filter(|(_, origin)| origin != basin).map(|(well, _)| well);
-        let has_labels = |target: usize| others().any(|well| (0..well.grid.len).any(|i| well.has_label(target, i)));
+        let has_labels = |target: usize| others().any(|well| well.has_labels(target));
         basins.len() > 1 && (has_simulated || (0..wells[0].targets.len()).all(has_labels))
     };
     let split =

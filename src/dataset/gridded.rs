@@ -146,6 +146,10 @@ impl Gridded {
         self.learnable[index] >> target & 1 == 1
     }
 
+    pub fn has_labels(&self, target: usize) -> bool {
+        (0..self.grid.len).any(|index| self.has_label(target, index))
+    }
+
     pub fn has_any_label(&self, index: usize) -> bool {
         self.learnable[index] != 0
     }

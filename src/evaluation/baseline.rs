@@ -63,6 +63,7 @@ impl<'a> Baseline<'a> {
                 uses: BTreeMap::new(),
                 categories: Vec::new(),
                 site_if_given: false,
+                shear_fallback: false,
                 scaling: Scaling::Global,
                 log_targets: false,
                 missing_inputs: false,

@@ -3,7 +3,6 @@
 use super::prediction::Flag;
 use crate::dataset::{Encoding, Gridded};
 use crate::models::Model;
-use crate::models::familiarity::Distances;
 use crate::well::log_rules::LogRules;
 use crate::well::screening::{Cause, Screen};
 use crate::well::{Logs, coarse};
@@ -31,13 +30,13 @@ impl Flagger<'_> {
         (0..self.logs.rows).map(|row| inputs.iter().any(|values| values.is_none_or(|own| own[row].is_nan()))).collect()
     }
 
-    /// `faults` are those of the target's own measurement.
+    /// `faults` are those of the target's own measurement. `expects_large_error` is on the grid.
     pub fn flags(
         &self,
         predicted: &[f64],
         faults: &[Option<Cause>],
         compressional_faults: &[Option<Cause>],
-        distances: Option<&Distances>,
+        expects_large_error: &[bool],
     ) -> Vec<u8> {
         let Self { model, target, logs, shown, well, screen } = *self;
         let (is_bad_hole, is_cased) = (screen.bad_hole(), screen.cased(compressional_faults));
@@ -83,9 +82,7 @@ impl Flagger<'_> {
                 (Encoding::Angle, _) => mark(Flag::InputMissing, &|_| well.position.is_none()),
             }
         }
-        if let Some(distances) = distances {
-            mark(Flag::UnfamiliarRock, &|row| distances.overall(well.grid.nearest(row)) > 0.0);
-        }
+        mark(Flag::LargeError, &|row| expects_large_error[well.grid.nearest(row)]);
         flags
     }
 

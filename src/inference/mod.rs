@@ -6,10 +6,12 @@ mod member;
 mod misfit;
 mod predict;
 mod prediction;
+mod refinement;
 mod stitch;
+mod uncertainty;
 
 pub use levelling::levelled;
-pub use member::MemberRunner;
+pub use member::{MemberRunner, fill_gaps};
 pub use misfit::Misfit;
 pub use predict::predict;
 pub use prediction::{Flag, Prediction, scored_rows};

@@ -8,12 +8,13 @@ use super::flags::Flagger;
 use super::levelling::levelled;
 use super::member::{Curves, MemberRunner, fill_gaps};
 use super::prediction::Prediction;
+use super::refinement;
+use super::uncertainty::Uncertainty;
 use crate::dataset::{Gridded, InputSet};
 use crate::kernels::Compute;
-use crate::models::band::ErrorFeatures;
 use crate::models::estimate::{Blend, Estimate};
 use crate::models::familiarity::Distances;
-use crate::models::{Experience, Member, Model};
+use crate::models::{Member, Model};
 use crate::well::Logs;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Cause, Faults, Known, Screen};
@@ -108,19 +109,45 @@ impl<'a> Pass<'a> {
     }
 
     fn run_members(&mut self, stage: &[usize]) -> Result<()> {
-        let (wanted, mut by_member) = (self.wanted(), std::mem::take(&mut self.by_member));
+        self.run_stage(&self.wanted(), stage);
+        self.compute.check()
+    }
+
+    /// What refines the members' mean is given to each of them, so that their spread stays and later stages see it.
+    fn run_stage(&mut self, wanted: &[Vec<bool>], stage: &[usize]) {
+        let mut by_member = std::mem::take(&mut self.by_member);
         for (member, curves) in self.model.members.iter().zip(&mut by_member) {
-            self.runner(member, |runner| runner.run_stage(&self.well, &wanted, stage, curves));
+            self.runner(member, |runner| runner.run_stage(&self.well, wanted, stage, curves));
         }
         self.by_member = by_member;
-        self.compute.check()
+        for &target in stage.iter().filter(|&&target| refinement::applies_to(self.model, target)) {
+            let mean = self.blend_of_members(target).mean.values;
+            let refined = refinement::refined(self.model, target, &self.well_with_stand_ins(stage), &mean);
+            for curves in &mut self.by_member {
+                (0..mean.len()).for_each(|sample| curves[target].values[sample] += refined[sample] - mean[sample]);
+            }
+        }
+    }
+
+    /// With the predictions of the stages before this one, where their curves were not measured.
+    fn well_with_stand_ins(&self, stage: &[usize]) -> Gridded {
+        let mut well = self.well.clone();
+        for &earlier in self.predictions.keys().filter(|earlier| !stage.contains(earlier)) {
+            if let Some(input) = self.model.recipe.input_filled_by(earlier) {
+                fill_gaps(&mut well.inputs[input], &self.blend_of_members(earlier).mean.values);
+            }
+        }
+        well
+    }
+
+    fn blend_of_members(&self, target: usize) -> Blend {
+        let members = self.model.members.iter().zip(&self.by_member);
+        Blend::of(&Vec::from_iter(members.map(|(member, curves)| (member.weights[target], &curves[target]))))
     }
 
     /// The members' mean and spread, on the grid. In a washout the mean is brought level with that beside it.
     fn blended(&self, target: usize) -> Blend {
-        let members = self.model.members.iter().zip(&self.by_member);
-        let mut blend =
-            Blend::of(&Vec::from_iter(members.map(|(member, curves)| (member.weights[target], &curves[target]))));
+        let mut blend = self.blend_of_members(target);
         let (least, greatest) = LogRules::of(&self.model.recipe.targets[target]).valid_range;
         let level =
             levelled(&blend.mean.values, &self.input_counts(target), &self.is_washed_out, self.model.recipe.step_m);
@@ -165,11 +192,13 @@ impl<'a> Pass<'a> {
             .faults(name, Known { predicted: Some(&predicted), compressional_faults: of_compressional.as_deref() });
         let flagger = Flagger { model, target, logs, shown, well, screen };
         let distances = self.distances[&model.experience(target).rocks].as_ref();
+        let uncertainty = Uncertainty::new(model, target, well, &blend, distances);
+        let of_compressional = of_compressional.as_ref().unwrap_or(&faults);
         let prediction = Prediction {
             target: name.clone(),
             unit: model.units[target].clone(),
-            interval: self.interval(target, &blend, distances),
-            flags: flagger.flags(&predicted, &faults, of_compressional.as_ref().unwrap_or(&faults), distances),
+            interval: uncertainty.interval.map(|edges| edges.map(|edge| self.on_rows(&edge))),
+            flags: flagger.flags(&predicted, &faults, of_compressional, &uncertainty.expects_large_error),
             lacks_input: flagger.lacks_input(),
             input_counts: self.input_counts_by_row(target),
             measured: logs.valid(name),
@@ -223,42 +252,18 @@ impl<'a> Pass<'a> {
     /// Only the sonic has shown this casing, so the prediction itself stays. The filled curve starts from a new one.
     fn predict_in_casing(&mut self, target: usize, faults: &Faults) -> Result<()> {
         let is_cased = Vec::from_iter(faults.iter().map(|fault| *fault == Some(Cause::Casing)));
-        let (mut wanted, mut by_member) = (self.wanted(), std::mem::take(&mut self.by_member));
+        let mut wanted = self.wanted();
         wanted[target].iter_mut().zip(self.well.marked(&is_cased)).for_each(|(wanted, is_cased)| *wanted &= is_cased);
-        for (member, curves) in self.model.members.iter().zip(&mut by_member) {
-            let first = std::mem::take(&mut curves[target]);
-            self.runner(member, |runner| runner.run_stage(&self.well, &wanted, &[target], curves));
+        let first = Vec::from_iter(self.by_member.iter_mut().map(|curves| std::mem::take(&mut curves[target])));
+        self.run_stage(&wanted, &[target]);
+        for (curves, first) in self.by_member.iter_mut().zip(first) {
             fill_gaps(&mut curves[target].values, &first.values);
         }
-        self.by_member = by_member;
         let (anew, input_counts) = (self.on_rows(&self.blended(target).mean.values), self.input_counts_by_row(target));
         if let Some(prediction) = self.predictions.get_mut(&target) {
             prediction.input_counts = input_counts;
             (0..anew.len()).filter(|&row| is_cased[row]).for_each(|row| prediction.filled[row] = anew[row]);
         }
         self.compute.check()
-    }
-
-    /// P10 and P90, by row.
-    fn interval(&self, target: usize, blend: &Blend, distances: Option<&Distances>) -> Option<[Vec<f64>; 2]> {
-        let (model, name) = (self.model, &self.model.recipe.targets[target]);
-        let band = model.bands[target].as_ref()?;
-        let (Experience { ranges, .. }, (min, max)) = (model.experience(target), LogRules::of(name).valid_range);
-        let range = ranges.get(name).copied().unwrap_or([min, max]);
-        let features = ErrorFeatures::new(&model.recipe, target, &self.well, blend, range);
-        let (features, mean) = (features.with(distances, model.takes_tops()).for_band(band), &blend.mean.values);
-        let log_distance = |sample: usize| distances.map_or(f64::NAN, |distances| distances.overall(sample));
-        let offsets: Vec<[f64; 2]> = (0..mean.len())
-            .map(|i| {
-                if mean[i].is_nan() {
-                    [0.0; 2]
-                } else {
-                    band.offsets(&features.at(i), features.margins(i), log_distance(i))
-                }
-            })
-            .collect();
-        let edge =
-            |side: usize| Vec::from_iter(mean.iter().zip(&offsets).map(|(own, by)| (own + by[side]).clamp(min, max)));
-        Some([0, 1].map(|side| self.on_rows(&edge(side))))
     }
 }

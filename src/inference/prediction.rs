@@ -24,7 +24,7 @@ pub struct Prediction {
     /// The same for `filled`, if that was tied to the well's measurements. It has no width where they stand.
     pub filled_interval: Option<[Vec<f64>; 2]>,
     /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation
-    /// or category, 32 stuck log, 64 rock unlike the training wells, 128 cased hole.
+    /// or category, 32 stuck log, 64 large error expected, 128 cased hole.
     pub flags: Vec<u8>,
     /// What was doubtful in the well and its curves. Every target of a well has the same.
     pub warnings: Vec<Warning>,
@@ -100,7 +100,7 @@ pub enum Flag {
     ImpossibleRatio = 8,
     UnseenFormation = 16,
     StuckLog = 32,
-    UnfamiliarRock = 64,
+    LargeError = 64,
     CasedHole = 128,
     Mended = 256,
 }
@@ -113,7 +113,7 @@ impl Flag {
         (Self::ImpossibleRatio, "impossible Vp/Vs"),
         (Self::UnseenFormation, "unseen formation or category"),
         (Self::StuckLog, "stuck log"),
-        (Self::UnfamiliarRock, "unfamiliar rock"),
+        (Self::LargeError, "large error expected"),
         (Self::CasedHole, "cased hole"),
         (Self::Mended, "mended"),
     ];

@@ -34,6 +34,8 @@ const WIDENING_FOR_ONE_WELL: f64 = 0.1;
 const MOST_WIDENING: f64 = 2.0;
 /// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
 const WIDENING_POWER_ACROSS_BASINS: f64 = 0.35;
+/// A large error is expected where a band is this many times as wide as it usually was in the left-out basins.
+const LARGE_OVER_USUAL: f64 = 1.5;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Band {
@@ -50,6 +52,17 @@ pub struct Band {
     /// Limits of the logarithm of the size: those seen in calibration.
     limits: [f64; 2],
     quantiles: [f64; 2],
+    /// Its mean width in the left-out basins. A band of format version 4 or older has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    usual_width: Option<f64>,
+}
+
+/// All that decides a band at one depth.
+pub struct Signs {
+    pub features: Vec<f64>,
+    pub margins: [f64; 2],
+    /// From the training rock; NaN if it is not known.
+    pub log_distance: f64,
 }
 
 /// What a band's cases come from.
@@ -114,7 +127,7 @@ impl<'a> ErrorFeatures<'a> {
     }
 
     /// Under and over the prediction. Both are 1 if none were learnt.
-    pub fn margins(&self, index: usize) -> [f64; 2] {
+    fn margins(&self, index: usize) -> [f64; 2] {
         self.margins.map_or([1.0; 2], |both| both.each_ref().map(|side| side[index].max(LEAST_MARGIN * self.span())))
     }
 
@@ -122,7 +135,12 @@ impl<'a> ErrorFeatures<'a> {
         Case { features: self.at(index), error: error / self.margins(index)[usize::from(error > 0.0)], weight }
     }
 
-    pub fn at(&self, index: usize) -> Vec<f64> {
+    pub fn signs(&self, index: usize) -> Signs {
+        let log_distance = self.distances.map_or(f64::NAN, |distances| distances.overall(index));
+        Signs { features: self.at(index), margins: self.margins(index), log_distance }
+    }
+
+    fn at(&self, index: usize) -> Vec<f64> {
         let span = self.span();
         let learnt_width = self.margins.map(|_| (self.margins(index).iter().sum::<f64>() / span).ln());
         let level = ((self.prediction[index] - self.range[0]) / span).clamp(0.0, 1.0);
@@ -164,6 +182,7 @@ impl Band {
             coefficients,
             limits: [f64::MIN, f64::MAX],
             quantiles: [0.0; 2],
+            usual_width: None,
         };
         let features = cases[0].features.len();
         let mut is_left_out = vec![false; features];
@@ -199,14 +218,27 @@ impl Band {
         Self { by_quantiles, ..self }
     }
 
+    /// From depths in the left-out basins, with their weights. One basin cannot show what is usual.
+    pub fn with_usual_width(self, in_new_basins: &[(Signs, f64)]) -> Self {
+        let total: f64 = in_new_basins.iter().map(|(_, weight)| weight).sum();
+        let width = |[low, high]: [f64; 2]| high - low;
+        let sum: f64 = in_new_basins.iter().map(|(signs, weight)| weight * width(self.offsets(signs))).sum();
+        Self { usual_width: self.by_basin.then_some(sum / total), ..self }
+    }
+
+    /// The width beyond which a large error is expected, if left-out basins have shown that.
+    pub fn large_width(&self) -> Option<f64> {
+        self.usual_width.map(|usual| LARGE_OVER_USUAL * usual)
+    }
+
     fn log_size(&self, features: &[f64]) -> f64 {
         let sum: f64 = self.coefficients[1..].iter().zip(features).map(|(c, feature)| c * feature).sum();
         (self.coefficients[0] + sum).clamp(self.limits[0], self.limits[1])
     }
 
     /// What to add to the prediction for the 10th and the 90th percentile. Wells of one basin cannot show how the
-    /// error grows in unfamiliar rock, so there the band grows as the distance does, whose logarithm is given.
-    pub fn offsets(&self, features: &[f64], margins: [f64; 2], log_distance: f64) -> [f64; 2] {
+    /// error grows in unfamiliar rock, so there the band grows as the distance does.
+    pub fn offsets(&self, Signs { features, margins, log_distance }: &Signs) -> [f64; 2] {
         let power = if self.by_basin { WIDENING_POWER_ACROSS_BASINS } else { 1.0 };
         let widening = if log_distance.is_nan() { 1.0 } else { (power * log_distance).exp().clamp(1.0, MOST_WIDENING) };
         let size = widening * self.log_size(features).exp();
@@ -268,6 +300,10 @@ mod tests {
 
     const MANY_WELLS: HeldOut = HeldOut::Wells(1000);
 
+    fn signs(feature: f64, log_distance: f64) -> Signs {
+        Signs { features: vec![feature], margins: [1.0; 2], log_distance }
+    }
+
     #[test]
     fn a_band_from_one_well_or_a_few_holds_about_four_fifths_of_the_next() {
         let mut rng = stats::seeded(1, &[]);
@@ -280,7 +316,7 @@ mod tests {
         for wells in [1, 2, 8] {
             let coverage = |_| {
                 let cases = Vec::from_iter((0..wells).flat_map(|_| well()));
-                let [low, high] = Band::fit(&cases, HeldOut::Wells(wells)).unwrap().offsets(&[0.0], [1.0; 2], f64::NAN);
+                let [low, high] = Band::fit(&cases, HeldOut::Wells(wells)).unwrap().offsets(&signs(0.0, f64::NAN));
                 stats::mean(well().iter().map(|case| f64::from((low..high).contains(&case.error))))
             };
             let coverage = stats::mean((0..400).map(coverage));
@@ -298,7 +334,7 @@ mod tests {
         let cases = Vec::from_iter((0..40_000).map(|i| case(f64::from(i % 2))));
         let band = Band::fit(&cases, MANY_WELLS).unwrap();
         for (hard, sd) in [(0.0, 2.0), (1.0, 10.0)] {
-            let [low, high] = band.offsets(&[hard], [1.0; 2], f64::NAN);
+            let [low, high] = band.offsets(&signs(hard, f64::NAN));
             assert!((low / sd + 1.2816).abs() < 0.05 && (high / sd - 1.2816).abs() < 0.05, "{low} {high}");
         }
     }
@@ -308,7 +344,7 @@ mod tests {
         let cases: Vec<Case> =
             (0..100).map(|i| Case { features: vec![0.0], error: f64::from(i - 20), weight: 1.0 }).collect();
         let offsets = |basins: usize, distance: f64| {
-            Band::fit(&cases, MANY_WELLS).unwrap().across_basins(basins).offsets(&[0.0], [1.0; 2], distance.ln())
+            Band::fit(&cases, MANY_WELLS).unwrap().across_basins(basins).offsets(&signs(0.0, distance.ln()))
         };
         let ([low, high], [far_low, _]) = (offsets(1, 1.0), offsets(1, 1.5));
         assert!((low + 49.0).abs() < 1.0 && low == -high && (far_low / low - 1.5).abs() < 1e-9);

@@ -14,6 +14,7 @@ use crate::kernels::{Coordinate, Isa, least_squared_distances};
 use crate::stats;
 
 const KEPT_ROWS: usize = 5000;
+const KEPT_ROWS_OF_ONE_TARGET: usize = 1500;
 /// Kept rows of one well lie at least this far apart, so that four neighbours are not one bed.
 const KEPT_SPACING_M: f64 = 2.0;
 const NEIGHBOURS: usize = 4;
@@ -45,6 +46,13 @@ pub struct Familiarity {
     places: Vec<Place>,
 }
 
+/// Which training rows may be kept.
+#[derive(Clone, Copy)]
+pub enum Sample {
+    OfAnyTarget,
+    OfTarget(usize),
+}
+
 /// A grid sample of a training well.
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
@@ -69,8 +77,15 @@ impl Distances {
 impl Familiarity {
     /// `groups` tells which of `wells` are one well. A share `familiar` of their own rows lies within the yardstick.
     /// `None` if there are too few rows to say.
-    pub fn fit(recipe: &Recipe, wells: &[Gridded], groups: &[usize], familiar: f64, seed: u64) -> Option<Self> {
-        let places = places_to_keep(recipe, wells);
+    pub fn fit(
+        recipe: &Recipe,
+        wells: &[Gridded],
+        groups: &[usize],
+        sample: Sample,
+        familiar: f64,
+        seed: u64,
+    ) -> Option<Self> {
+        let places = places_to_keep(recipe, wells, sample);
         let values = |input: usize| places.iter().map(move |place| wells[place.well].inputs[input][place.sample]);
         let (mut inputs, mut units) = (Vec::new(), Vec::new());
         for input in (0..recipe.inputs.len()).filter(|input| recipe.helpers() >> input & 1 == 0) {
@@ -95,8 +110,8 @@ impl Familiarity {
     }
 
     /// With the rock of more wells, for a fine-tuned model. The yardsticks stay.
-    pub fn extended(&self, recipe: &Recipe, wells: &[Gridded]) -> Self {
-        let mut places = places_to_keep(recipe, wells);
+    pub fn extended(&self, recipe: &Recipe, wells: &[Gridded], sample: Sample) -> Self {
+        let mut places = places_to_keep(recipe, wells, sample);
         places = places.iter().step_by(places.len().div_ceil(KEPT_ROWS / 4).max(1)).copied().collect();
         let added = self.scaled(wells, &places);
         let joined =
@@ -217,15 +232,25 @@ fn regional_mean(local: &[f64], spacing_m: f64) -> Vec<f64> {
 }
 
 /// The same number of evenly spaced rows from each well, as far as it is long enough.
-fn places_to_keep(recipe: &Recipe, wells: &[Gridded]) -> Vec<Place> {
-    let (quota, least_stride) = (KEPT_ROWS.div_ceil(wells.len().max(1)), (KEPT_SPACING_M / recipe.step_m) as usize);
+fn places_to_keep(recipe: &Recipe, wells: &[Gridded], sample: Sample) -> Vec<Place> {
+    let is_learnt = |well: &Gridded, at: usize| match sample {
+        Sample::OfAnyTarget => well.has_any_label(at),
+        Sample::OfTarget(target) => well.has_label(target, at),
+    };
+    let quota = match sample {
+        Sample::OfAnyTarget => KEPT_ROWS.div_ceil(wells.len().max(1)),
+        Sample::OfTarget(target) => {
+            KEPT_ROWS_OF_ONE_TARGET.div_ceil(wells.iter().filter(|well| well.has_labels(target)).count().max(1))
+        }
+    };
+    let least_stride = (KEPT_SPACING_M / recipe.step_m) as usize;
     let logs = recipe.logs();
     let count_logs = |well: &Gridded, sample: usize| (well.present(sample) & logs).count_ones();
     let most_in = |well: &Gridded| (0..well.grid.len).map(|sample| count_logs(well, sample)).max();
     let most_logs = wells.iter().filter_map(most_in).max().unwrap_or(0);
     let mut places = Vec::new();
     for (well, gridded) in wells.iter().enumerate() {
-        let is_kept = |&sample: &usize| gridded.has_any_label(sample) && count_logs(gridded, sample) + 1 >= most_logs;
+        let is_kept = |&sample: &usize| is_learnt(gridded, sample) && count_logs(gridded, sample) + 1 >= most_logs;
         let learnt: Vec<usize> = (0..gridded.grid.len).filter(is_kept).collect();
         let stride = learnt.len().div_ceil(quota).max(least_stride).max(1);
         places.extend(learnt.into_iter().skip(stride / 2).step_by(stride).map(|sample| Place { well, sample }));
@@ -257,14 +282,14 @@ mod tests {
     fn a_new_combination_of_familiar_values_is_far_and_a_like_well_is_not() {
         let recipe = Recipe::new(&Data { inputs: vec!["NPHI".into(), "RHOB".into()], ..Data::default() }, 0.5);
         let wells: Vec<Gridded> = (0..8).map(|seed| well(&recipe, seed, false)).collect();
-        let fitted = Familiarity::fit(&recipe, &wells, &Vec::from_iter(0..8), 0.9, 1).unwrap();
+        let fitted = Familiarity::fit(&recipe, &wells, &Vec::from_iter(0..8), Sample::OfAnyTarget, 0.9, 1).unwrap();
         let far_share = |familiarity: &Familiarity, mirrored: bool| {
             let distances = familiarity.distances(&recipe, &well(&recipe, 99, mirrored));
             stats::mean((0..2000).map(|sample| f64::from(distances.overall(sample) > 0.0)))
         };
         assert!((0.01..0.15).contains(&far_share(&fitted, false)), "{}", far_share(&fitted, false));
         assert!(far_share(&fitted, true) > 0.95);
-        let extended = fitted.extended(&recipe, &[50, 51].map(|seed| well(&recipe, seed, true)));
+        let extended = fitted.extended(&recipe, &[50, 51].map(|seed| well(&recipe, seed, true)), Sample::OfAnyTarget);
         let overall =
             |familiarity: &Familiarity| familiarity.distances(&recipe, &well(&recipe, 99, true)).regional[1000];
         assert!(overall(&extended) < overall(&fitted) - 1.0);

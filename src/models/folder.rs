@@ -16,6 +16,7 @@ use crate::files;
 pub const FORMAT_VERSION: u32 = 5;
 const STRUCTURE: &str = "model.json";
 const ROCKS: &str = "training_rocks";
+const SHEAR_ROCKS: &str = "shear_rocks";
 const WEIGHTS: &str = "weights.safetensors";
 
 /// Named f32 tensors, and one text that goes with them, as safetensors.
@@ -98,8 +99,11 @@ impl Model {
                 }
             }
         }
-        if let Some(Familiarity { rocks, .. }) = &self.familiarity {
-            tensors.push((ROCKS.into(), vec![rocks.len(), rocks.width], &rocks.values));
+        let of_shear = self.shear_fallback.as_ref().map(|fallback| &fallback.familiarity);
+        for (name, familiarity) in [(ROCKS, self.familiarity.as_ref()), (SHEAR_ROCKS, of_shear)] {
+            if let Some(Familiarity { rocks, .. }) = familiarity {
+                tensors.push((name.into(), vec![rocks.len(), rocks.width], &rocks.values));
+            }
         }
         let weights = write_tensors(&tensors, None)?;
         let structure =
@@ -190,8 +194,10 @@ impl Model {
         let is_whole =
             |m: &Member| m.weights.len() == targets && m.weights.iter().all(|w| *w > 0.0) && !m.fits.is_empty();
         ensure!(!self.members.is_empty() && self.members.iter().all(is_whole), "a member lacks fits or weights");
-        if let Some(familiarity) = &mut self.familiarity {
-            let (shape, values) = tensors.remove(ROCKS).with_context(|| format!("{WEIGHTS} has no {ROCKS}"))?;
+        let of_shear = self.shear_fallback.as_mut().map(|fallback| &mut fallback.familiarity);
+        for (name, familiarity) in [(ROCKS, self.familiarity.as_mut()), (SHEAR_ROCKS, of_shear)] {
+            let Some(familiarity) = familiarity else { continue };
+            let (shape, values) = tensors.remove(name).with_context(|| format!("{WEIGHTS} has no {name}"))?;
             familiarity.rocks = Matrix { width: shape.last().copied().unwrap_or(0), values };
             ensure!(familiarity.is_consistent(recipe), "the training rocks do not fit the inputs");
         }

@@ -6,6 +6,8 @@ pub mod classical;
 pub mod estimate;
 pub mod familiarity;
 mod folder;
+pub mod shear_fallback;
+mod shear_trend;
 
 use std::collections::BTreeMap;
 
@@ -24,6 +26,7 @@ use band::Band;
 use classical::Regressor;
 use familiarity::Familiarity;
 pub use folder::{FORMAT_VERSION, Stored, read_tensors, write_tensors};
+use shear_fallback::ShearFallback;
 
 /// All that inference needs. Only training and `Model::load` make one, so it is always fitted and checked.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -66,6 +69,9 @@ pub struct Model {
     pub familiarity: Option<Familiarity>,
     /// The prediction is their weighted mean.
     pub members: Vec<Member>,
+    /// It changes the members' mean of DTS.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shear_fallback: Option<ShearFallback>,
     #[serde(default)]
     pub weights_sha256: String,
     /// The SHA-256 of the `model.json` that it was read from, with LF line ends, which holds that of the weights.
@@ -140,7 +146,14 @@ impl Model {
         for (member, start) in self.members.iter_mut().zip(&start.members) {
             member.fit_weights.iter_mut().skip(start.fits.len()).for_each(|weights| weights[target] = 0.0);
         }
+        if ShearFallback::target_in(&self.recipe) == Some(target) {
+            self.shear_fallback.clone_from(&start.shear_fallback);
+        }
         self.unadapted.insert(self.recipe.targets[target].clone(), start.experience(target));
+    }
+
+    pub fn fallback_of(&self, target: usize) -> Option<&ShearFallback> {
+        self.shear_fallback.as_ref().filter(|_| ShearFallback::target_in(&self.recipe) == Some(target))
     }
 
     pub fn experience(&self, target: usize) -> Experience {

@@ -5,6 +5,7 @@ use crate::dataset::position::Position;
 use crate::hint::{CURVES, SITES, TOPS, WATER_DEPTH_M};
 use crate::inference::{Flag, Misfit, Prediction};
 use crate::models::Model;
+use crate::models::band::Band;
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::{Logs, names};
@@ -48,7 +49,7 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
         warnings.extend(model.learnt_unit(&mapping.name).map(assumed).map(Warning::assumption));
     }
     warnings.extend(predictions.iter().filter_map(|own| Misfit::on_sound_rows(own)?.warning(&own.target)));
-    warnings.extend(doubt_of_rock(predictions));
+    warnings.extend(doubt_of_rock(model, predictions));
     warnings.extend(doubt_of_shear(logs, predictions));
     warnings.extend(doubt_of_water(logs));
     warnings
@@ -86,17 +87,20 @@ fn doubt_of_position(model: &Model, logs: &Logs) -> Option<Warning> {
     (!map.reaches(position)).then(|| Warning::notice(text))
 }
 
-/// For a well that is mostly unlike the training wells.
-fn doubt_of_rock(predictions: &[Prediction]) -> Option<Warning> {
-    let Prediction { flags, predicted, .. } = predictions.first()?;
+/// For a well in most of which a large error is expected.
+fn doubt_of_rock(model: &Model, predictions: &[Prediction]) -> Option<Warning> {
+    let Prediction { target, flags, predicted, .. } = predictions.first()?;
     let rows = flags.iter().zip(predicted).filter(|(_, value)| !value.is_nan());
-    let share = stats::mean(rows.map(|(&flags, _)| f64::from(Flag::UnfamiliarRock.is_in(flags))));
-    (share > 0.5).then(|| {
-        Warning::notice(
-            "most of its rock is unlike the model's training wells (flag 64); with a nearby sonic log, `wellsonic adapt` \
-             makes a better model",
-        )
-    })
+    let share = stats::mean(rows.map(|(&flags, _)| f64::from(Flag::LargeError.is_in(flags))));
+    let doubt = match model.bands[model.recipe.targets.iter().position(|own| own == target)?]
+        .as_ref()
+        .and_then(Band::large_width)
+    {
+        Some(_) => format!("expect a large error in most of its {target}"),
+        None => "most of its rock is unlike the model's training wells".into(),
+    };
+    let text = format!("{doubt} (flag 64); with a nearby log of {target}, `wellsonic adapt` makes a better model");
+    (share > 0.5).then(|| Warning::notice(text))
 }
 
 /// Without a measured compressional sonic, only the predicted one can show that a shear log is none.

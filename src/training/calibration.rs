@@ -1,7 +1,7 @@
 //! Collecting the errors that members make on rows they were not fitted to, and fitting intervals to them.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use rand::RngExt;
@@ -10,11 +10,11 @@ use rayon::prelude::*;
 use super::context::FitContext;
 use crate::dataset::folds::Inner;
 use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe};
-use crate::inference::MemberRunner;
+use crate::inference::{MemberRunner, fill_gaps};
 use crate::models::band::{Band, ErrorFeatures, HeldOut};
 use crate::models::estimate::{Blend, Estimate};
-use crate::models::familiarity::{Distances, Familiarity};
-use crate::models::{Fit, Member};
+use crate::models::familiarity::{Distances, Familiarity, Place};
+use crate::models::{Fit, Model};
 use crate::stats;
 
 const CASES_PER_WELL: usize = 1500;
@@ -95,11 +95,15 @@ impl<'a> Calibration<'a> {
         Ok(())
     }
 
+    /// Whether a view's own fits did not learn from this training rock.
+    fn is_held_out(&self, view: &HeldOutView, place: Place) -> bool {
+        Self::held(self.inner, view.split).get(place.well).is_some_and(|held| held[place.sample])
+    }
+
     /// Each view's distances from the rock that its own fits learnt from.
     fn distances(&self, familiarity: &Familiarity) -> Vec<Distances> {
         let of_view = |view: &HeldOutView| {
-            let held = Self::held(self.inner, view.split);
-            let learnt = familiarity.without(|place| held.get(place.well).is_some_and(|held| held[place.sample]));
+            let learnt = familiarity.without(|place| self.is_held_out(view, place));
             learnt.distances(self.recipe, &Self::well_in(self.wells, view))
         };
         self.views.par_iter().map(of_view).collect()
@@ -117,39 +121,57 @@ impl<'a> Calibration<'a> {
         by_view * per_basin / count(&|split| split == view.split)
     }
 
-    /// One band per target.
-    pub fn bands(
-        &self,
-        members: &[Member],
-        ranges: &BTreeMap<String, [f64; 2]>,
-        familiarity: Option<&Familiarity>,
-    ) -> Vec<Option<Band>> {
-        let distances = familiarity.map(|familiarity| self.distances(familiarity));
-        let takes_tops = members.iter().any(|member| !member.pipeline.formations.is_empty());
-        let band = |(t, target): (usize, &String)| {
-            let (mut cases, mut by_quantiles) = (Vec::new(), false);
-            let (mut wells, mut basins) = (BTreeSet::new(), BTreeSet::new());
-            for (index, view) in self.views.iter().enumerate() {
-                let by_member = Vec::from_iter(view.predictions.iter().map(|member| member[t].map(f64::from)));
-                let blend = Blend::of(&Vec::from_iter(members.iter().map(|member| member.weights[t]).zip(&by_member)));
-                let mean = &blend.mean.values;
-                by_quantiles = blend.mean.margins.is_some();
-                let well = Self::well_in(self.wells, view);
-                let features = ErrorFeatures::new(self.recipe, t, &well, &blend, *ranges.get(target)?);
-                let features = features.with(distances.as_ref().map(|all| &all[index]), takes_tops);
-                let error = |i: usize| well.targets[t][i] - mean[i];
-                let rows: Vec<usize> = (0..mean.len()).filter(|&i| !error(i).is_nan()).collect();
-                let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
-                let weight = self.weight(view) / sample.len() as f64;
-                if view.split >= self.inner.splits.len() && !rows.is_empty() {
-                    basins.insert(view.split);
+    /// What `model` would have predicted for a view, had it been made of that view's fits.
+    fn blend(&self, model: &Model, view: &HeldOutView, target: usize) -> Blend {
+        let by_member = Vec::from_iter(view.predictions.iter().map(|member| member[target].map(f64::from)));
+        let weights = model.members.iter().map(|member| member.weights[target]);
+        let mut blend = Blend::of(&Vec::from_iter(weights.zip(&by_member)));
+        if let Some(fallback) = model.fallback_of(target) {
+            let mut well = Self::well_in(self.wells, view).into_owned();
+            for earlier in (0..self.recipe.targets.len()).filter(|earlier| *earlier != target) {
+                if let Some(input) = self.recipe.input_filled_by(earlier) {
+                    fill_gaps(&mut well.inputs[input], &self.blend(model, view, earlier).mean.values);
                 }
-                wells.extend((!rows.is_empty()).then_some(view.well));
-                cases.extend(sample.map(|&i| features.case(i, error(i), weight)));
             }
-            let held_out = if self.inner.by_well { HeldOut::Wells(wells.len()) } else { HeldOut::Blocks };
-            Some(Band::fit(&cases, held_out)?.across_basins(basins.len()).on_quantiles(by_quantiles))
-        };
-        self.recipe.targets.iter().enumerate().map(band).collect()
+            fallback.without(|place| self.is_held_out(view, place)).apply(self.recipe, &well, &mut blend.mean.values);
+        }
+        blend
+    }
+
+    /// One band per target.
+    pub fn bands(&self, model: &Model) -> Vec<Option<Band>> {
+        let distances = model.familiarity.as_ref().map(|familiarity| self.distances(familiarity));
+        (0..self.recipe.targets.len()).map(|target| self.band(model, target, distances.as_deref())).collect()
+    }
+
+    /// `distances` are those of each view.
+    fn band(&self, model: &Model, target: usize, distances: Option<&[Distances]>) -> Option<Band> {
+        let range = *model.ranges.get(&self.recipe.targets[target])?;
+        let (mut cases, mut by_quantiles) = (Vec::new(), false);
+        let (mut wells, mut basins, mut in_new_basins) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
+        for (index, view) in self.views.iter().enumerate() {
+            let well = Self::well_in(self.wells, view);
+            if well.targets[target].iter().all(|measured| measured.is_nan()) {
+                continue;
+            }
+            let blend = self.blend(model, view, target);
+            by_quantiles = blend.mean.margins.is_some();
+            let features = ErrorFeatures::new(self.recipe, target, &well, &blend, range);
+            let features = features.with(distances.map(|all| &all[index]), model.takes_tops());
+            let error = |i: usize| well.targets[target][i] - blend.mean.values[i];
+            let rows: Vec<usize> = (0..well.grid.len).filter(|&i| !error(i).is_nan()).collect();
+            let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
+            let weight = self.weight(view) / sample.len() as f64;
+            if view.split >= self.inner.splits.len() && !rows.is_empty() {
+                basins.insert(view.split);
+                in_new_basins
+                    .extend(sample.clone().filter(|_| view.dropped == 0).map(|&i| (features.signs(i), weight)));
+            }
+            wells.extend((!rows.is_empty()).then_some(view.well));
+            cases.extend(sample.map(|&i| features.case(i, error(i), weight)));
+        }
+        let held_out = if self.inner.by_well { HeldOut::Wells(wells.len()) } else { HeldOut::Blocks };
+        let band = Band::fit(&cases, held_out)?.across_basins(basins.len()).on_quantiles(by_quantiles);
+        Some(band.with_usual_width(&in_new_basins))
     }
 }

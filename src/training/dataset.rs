@@ -80,8 +80,13 @@ impl<'a> Dataset<'a> {
         Ok((pipeline, frames))
     }
 
+    /// Which of the wells are one well.
+    pub fn groups(&self) -> Vec<usize> {
+        self.wells.iter().map(|well| well.group).collect()
+    }
+
     pub fn has_labels(&self, target: usize) -> bool {
-        self.gridded.iter().any(|well| (0..well.grid.len).any(|sample| well.has_label(target, sample)))
+        self.gridded.iter().any(|well| well.has_labels(target))
     }
 
     pub fn target_units(&self) -> Vec<String> {

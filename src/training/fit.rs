@@ -14,7 +14,8 @@ use crate::config::Config;
 use crate::dataset::FieldWell;
 use crate::dataset::folds::Inner;
 use crate::models::band::Band;
-use crate::models::familiarity::Familiarity;
+use crate::models::familiarity::{Familiarity, Sample};
+use crate::models::shear_fallback::ShearFallback;
 use crate::models::{self, Member, Model};
 use crate::warning::Warning;
 use crate::well::names;
@@ -36,6 +37,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result
     let (members, histories) = trainer.fit_members(calibration.as_mut())?;
     let mut model = trainer.assemble(members)?;
     model.familiarity = trainer.fit_familiarity();
+    model.shear_fallback = trainer.fit_shear_fallback();
     model.bands = trainer.fit_bands(calibration, &model);
     trainer.inherit_from_start(&mut model);
     Ok((model, histories))
@@ -126,6 +128,7 @@ impl<'a> ModelTrainer<'a> {
             bands: Vec::new(),
             familiarity: None,
             members,
+            shear_fallback: None,
             weights_sha256: String::new(),
             checksum: String::new(),
         })
@@ -133,19 +136,28 @@ impl<'a> ModelTrainer<'a> {
 
     /// The sample of training rock that tells a familiar depth from a strange one.
     fn fit_familiarity(&self) -> Option<Familiarity> {
-        let Dataset { recipe, wells, gridded, .. } = self.dataset;
+        let (Dataset { recipe, gridded, .. }, sample) = (self.dataset, Sample::OfAnyTarget);
         if let Some(start) = self.start {
-            return start.familiarity.as_ref().map(|familiarity| familiarity.extended(recipe, gridded));
+            return start.familiarity.as_ref().map(|familiarity| familiarity.extended(recipe, gridded, sample));
         }
         let familiar = if self.inner.by_basin.is_empty() { FAMILIAR_IN_A_FIELD } else { FAMILIAR_ACROSS_BASINS };
-        let groups: Vec<usize> = wells.iter().map(|well| well.group).collect();
-        self.wants_intervals().then(|| Familiarity::fit(recipe, gridded, &groups, familiar, self.config.seed))?
+        let fit = || Familiarity::fit(recipe, gridded, &self.dataset.groups(), sample, familiar, self.config.seed);
+        self.wants_intervals().then(fit)?
+    }
+
+    fn fit_shear_fallback(&self) -> Option<ShearFallback> {
+        let Dataset { recipe, gridded, .. } = self.dataset;
+        if let Some(start) = self.start {
+            return start.shear_fallback.as_ref()?.extended(recipe, gridded);
+        }
+        let is_wanted = self.config.data.shear_fallback && !self.context.is_dry_run;
+        is_wanted.then(|| ShearFallback::fit(recipe, gridded, &self.dataset.groups(), self.config.seed))?
     }
 
     /// A model that is blended with its start keeps that one's intervals.
     fn fit_bands(&self, calibration: Option<Calibration>, model: &Model) -> Vec<Option<Band>> {
         match (calibration, self.kept_start()) {
-            (Some(calibration), _) => calibration.bands(&model.members, &model.ranges, model.familiarity.as_ref()),
+            (Some(calibration), _) => calibration.bands(model),
             (None, Some(start)) if self.wants_intervals() => start.bands.clone(),
             (None, _) => vec![None; model.recipe.targets.len()],
         }
