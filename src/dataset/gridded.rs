@@ -46,9 +46,10 @@ impl Gridded {
         let has_bad_input = gridded.marked(&bad_inputs(logs, recipe));
         for (target, name) in recipe.targets.iter().enumerate() {
             gridded.targets.push(gridded.grid.resample(&logs.trusted(name)));
-            if recipe.mask_bad_sonic && LogRules::of(name).has_sonic_faults {
+            if let Some(is_bad) = recipe.mask_bad_sonic.then(|| bad_measurements(logs, recipe, &screen, name)).flatten()
+            {
                 // Left in, they would widen the band too.
-                let is_bad = gridded.marked(&bad_sonic(&screen, name));
+                let is_bad = gridded.marked(&is_bad);
                 gridded.targets[target]
                     .iter_mut()
                     .zip(is_bad)
@@ -196,6 +197,16 @@ fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
         }
     }
     is_bad
+}
+
+/// `None` for a target that has no rules.
+fn bad_measurements(logs: &Logs, recipe: &Recipe, screen: &Screen, name: &str) -> Option<Vec<bool>> {
+    let rules = LogRules::of(name);
+    if rules.has_sonic_faults {
+        return Some(bad_sonic(screen, name));
+    }
+    let faults = rules.needs_gauge_hole.then(|| recipe.faults(logs, screen, name, Known::default()))?;
+    Some(faults.iter().map(Option::is_some).collect())
 }
 
 /// A sonic behind casing may be the rock's, but the logs beside it are not.

@@ -11,11 +11,21 @@ impl Recipe {
         self.hides_bad_inputs && self.missing_inputs
     }
 
+    /// The faults of one curve. `screen` is blind to every target, but only a density or a neutron log itself shows
+    /// that it has read mud. So such a target is judged by a screen that sees it, and no other target.
+    pub fn faults(&self, logs: &Logs, screen: &Screen, name: &str, known: Known) -> Faults {
+        let others = Vec::from_iter(self.targets.iter().filter(|target| *target != name).cloned());
+        match others.len() < self.targets.len() && LogRules::of(name).needs_gauge_hole {
+            true => Screen::new(logs, self.washout_in, &others).faults(name, known),
+            false => screen.faults(name, known),
+        }
+    }
+
     /// `logs` with each input as the model is shown it.
     pub fn screened(&self, logs: &Logs, screen: &Screen) -> Logs {
         let (present, mut shown) = (self.present_in(logs), logs.clone());
         for name in self.names(present) {
-            shown.insert(name, self.shown_input(logs, name, &screen.faults(name, Known::default())));
+            shown.insert(name, self.shown_input(logs, name, &self.faults(logs, screen, name, Known::default())));
         }
         // A spoilt log is better than none.
         let rock_logs = self.names(present & self.logs());

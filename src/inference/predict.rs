@@ -188,8 +188,8 @@ impl<'a> Pass<'a> {
         let (name, blend) = (&model.recipe.targets[target], self.blended(target));
         let predicted = self.on_rows(&blend.mean.values);
         let of_compressional = (self.wave(target) != Some(Elastic::Compressional)).then(|| self.compressional_faults());
-        let faults = screen
-            .faults(name, Known { predicted: Some(&predicted), compressional_faults: of_compressional.as_deref() });
+        let known = Known { predicted: Some(&predicted), compressional_faults: of_compressional.as_deref() };
+        let faults = model.recipe.faults(logs, screen, name, known);
         let flagger = Flagger { model, target, logs, shown, well, screen };
         let distances = self.distances[&model.experience(target).rocks].as_ref();
         let uncertainty = Uncertainty::new(model, target, well, &blend, distances);
