@@ -62,6 +62,22 @@ pub fn quantiles<const N: usize>(values: impl IntoIterator<Item = f64>, shares: 
     })
 }
 
+/// Of `values` with their weights.
+pub fn weighted_quantiles<const N: usize>(mut values: Vec<(f64, f64)>, shares: [f64; N]) -> [f64; N] {
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let total: f64 = values.iter().map(|(_, weight)| weight).sum();
+    shares.map(|share| {
+        let mut below = 0.0;
+        for (value, weight) in &values {
+            below += weight;
+            if below >= share * total {
+                return *value;
+            }
+        }
+        0.0
+    })
+}
+
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantiles(values, [0.5])[0]
 }

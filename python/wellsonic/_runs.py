@@ -205,6 +205,7 @@ def adapt(
     out: _wells.Path | None = None,
     *,
     model: Model | _wells.Path | None = None,
+    fine_tune: bool = False,
     settings: Mapping[str, Any] | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -220,6 +221,9 @@ def adapt(
 
     Args:
         model: The model to start from. The default is the built-in world model.
+        fine_tune: Fine-tune the model itself, which is much slower than learning its errors with small trees. Any of
+            `settings` that is of `model` or `training` implies this.
     """
-    job = _Job(wells, out, as_model(model), by_key(settings or {}), reading, resume, overwrite, device)
+    transfer = {"training.transfer": "fine-tune"} if fine_tune else {}
+    job = _Job(wells, out, as_model(model), by_key({**(settings or {}), **transfer}), reading, resume, overwrite, device)
     return job.run(lambda request: _native.adapt(request, Caller(threads, progress)))

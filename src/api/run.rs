@@ -69,11 +69,15 @@ impl Trainer<'_> {
         })
     }
 
-    /// Fine-tunes the model that it [starts from](Self::starting_from), and keeps the result for each target only if
-    /// that does better on held-out rows. The config's keys stand over the usual settings of adapting.
+    /// Corrects the model that it [starts from](Self::starting_from) by small trees that learn its errors, and keeps the
+    /// result for each target only if that does better on held-out rows. It fine-tunes that model instead if the config
+    /// sets `training.transfer` to `fine-tune`, or sets another key of `[model]` or `[training]`.
     pub fn adapt(&self, wells: Vec<Input>, out: &Path, existing: Existing) -> Result<Run, Error> {
         let start = self.start.as_ref().context("there is no model to adapt").of_kind(ErrorKind::Model)?;
-        let config = Config(adapt::source(&self.config.0.as_given()).of_kind(ErrorKind::Config)?);
+        let config = Config(
+            adapt::source(&self.config.0.as_given(), (existing == Existing::Resume).then_some(out))
+                .of_kind(ErrorKind::Config)?,
+        );
         let Prepared { resolved, in_memory, .. } = self.prepare(&config, wells, out, existing)?;
         let plan = self.observer.gather(|warnings| adapt::plan(resolved, &in_memory, warnings));
         let plan = plan.of_kind(ErrorKind::Data)?;

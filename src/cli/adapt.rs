@@ -35,7 +35,10 @@ pub struct Args {
     /// Continue a run that was stopped
     #[arg(long)]
     resume: bool,
-    /// Override one setting of the fine-tuning, as for train
+    /// Fine-tune the model itself, which is much slower than learning its errors with small trees
+    #[arg(long)]
+    fine_tune: bool,
+    /// Override one setting, as for train. A key of model or training implies --fine-tune
     #[arg(long, value_name = "SECTION.KEY=VALUE")]
     set: Vec<String>,
     #[command(flatten)]
@@ -47,9 +50,10 @@ pub struct Args {
 impl Args {
     fn source(&self) -> Result<Source> {
         let path = |path: &PathBuf| Value::from(crate::files::to_text(path));
-        let given: Vec<(String, Value)> =
-            self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<_>>()?;
-        let mut source = adapt::source(&given)?;
+        let settings =
+            self.set.iter().map(String::as_str).chain(self.fine_tune.then_some("training.transfer=fine-tune"));
+        let given: Vec<(String, Value)> = settings.map(parse_setting).collect::<Result<_>>()?;
+        let mut source = adapt::source(&given, self.resume.then_some(&self.out))?;
         source.set("data.wells", Value::Array(self.wells.iter().map(path).collect()))?;
         source.set("training.init", path(&self.model))?;
         self.setting.apply(&mut source)?;

@@ -1,6 +1,7 @@
 //! The training config: reading it, checking it, and the settings of each member.
 
 mod check;
+mod flatten;
 mod kind;
 mod layers;
 mod macros;
@@ -14,6 +15,7 @@ mod source;
 mod suggest;
 mod unused;
 
+pub use flatten::flatten;
 pub use kind::{Kind, Law};
 pub(crate) use macros::{choice, section};
 pub use member::{MemberSettings, PipelineSettings};
@@ -24,11 +26,11 @@ pub use method::{
 pub use model::Model;
 pub use sections::{
     BUILT_IN_MODELS, Config, DEFAULT_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance, Sampling, Scaling,
-    Schedule, Scheme, Strategy, Training, Tune, Validation,
+    Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation,
 };
-pub use source::{Source, assign, flatten, parse_setting, parse_toml, parse_value};
+pub use source::{Source, assign, parse_setting, parse_toml, parse_value};
 pub use suggest::typed;
-pub use unused::UnusedSettings;
+pub use unused::{UnusedSettings, is_of_fine_tuning};
 
 #[cfg(test)]
 mod tests;

@@ -182,11 +182,35 @@ section! {
         gardner_penalty: f64 = 0.0,
         #[serde(with = "crate::files::as_text")]
         init: Option<PathBuf> = None,
+        #[serde(skip_serializing_if = "Transfer::is_fine_tuning")]
+        transfer: Transfer = Transfer::FineTune,
         /// The starting model's share in the predictions of the fine-tuned one.
         keep_start: f64 = 0.0,
         /// The starting model's layers that keep their weights.
         #[serde(skip_serializing_if = "Vec::is_empty")]
         freeze: Vec<String> = Vec::new(),
+    }
+}
+
+choice!(
+    /// What training does with a starting model.
+    Transfer {
+        FineTune,
+        /// It stays as it is, and small trees learn its errors.
+        Residual,
+    }
+);
+
+impl Transfer {
+    fn is_fine_tuning(&self) -> bool {
+        *self == Self::FineTune
+    }
+}
+
+impl Training {
+    /// Whether a starting model's own predictions stay part of the new one's.
+    pub fn keeps_start(&self) -> bool {
+        self.keep_start > 0.0 || self.transfer == Transfer::Residual
     }
 }
 

@@ -1,12 +1,12 @@
 //! From a TOML file and overrides to a checked `Config`.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
+use super::flatten::{flatten, flatten_members};
 use super::kind::Kind;
 use super::member::{MemberSettings, Method};
 use super::presets;
@@ -121,31 +121,6 @@ fn changed_keys(table: &Table) -> Vec<String> {
         keys.extend(changed.map(|(section, key, _)| format!("{section}.{key}")));
     }
     keys
-}
-
-/// A table's values by dotted key.
-pub fn flatten(table: &Table) -> BTreeMap<String, Value> {
-    let mut flat = BTreeMap::new();
-    for (key, value) in table {
-        match value {
-            Value::Table(inner) => {
-                flat.extend(flatten(inner).into_iter().map(|(rest, value)| (format!("{key}.{rest}"), value)))
-            }
-            _ => _ = flat.insert(key.clone(), value.clone()),
-        }
-    }
-    flat
-}
-
-/// As `flatten`, with each member's keys under its index.
-fn flatten_members(table: &Table) -> BTreeMap<String, Value> {
-    let mut flat = flatten(table);
-    let members = flat.remove("model.members");
-    for (index, member) in members.iter().filter_map(Value::as_array).flatten().filter_map(Value::as_table).enumerate()
-    {
-        flat.extend(flatten(member).into_iter().map(|(key, value)| (format!("model.members.{index}.{key}"), value)));
-    }
-    flat
 }
 
 fn merge(base: &mut Table, changes: Table) {
@@ -442,8 +417,10 @@ impl Config {
                 starts_from.is_none(),
                 "training.init is shared by all members; set it under [training], or pass {INIT}"
             );
-            let keeps_start = changes.get("training").and_then(|training| training.get("keep_start"));
-            ensure!(keeps_start.is_none(), "training.keep_start is shared by all members; set it under [training]");
+            for key in ["keep_start", "transfer"] {
+                let is_own = changes.get("training").is_some_and(|training| training.get(key).is_some());
+                ensure!(!is_own, "training.{key} is shared by all members; set it under [training]");
+            }
             ensure!(!own.contains_key("members"), "a member cannot have members");
             changes.insert("model".into(), own.into());
             let mut table = Table::try_from(base)?;

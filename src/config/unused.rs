@@ -2,17 +2,26 @@
 
 use std::collections::BTreeMap;
 
+use toml::Table;
+
+use super::flatten::flatten;
 use super::kind::Kind;
 use super::layers;
 use super::method::Kernel;
 use super::model::Model;
-use super::sections::{Config, Loss, Optimizer, Sampling, Schedule, Scheme};
+use super::sections::{Config, Loss, Optimizer, Sampling, Schedule, Scheme, Transfer};
 use crate::networks::{LAYERS, LayerConfig};
 
 const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch max_steps_per_epoch \
     loss huber_delta \
     optimizer learning_rate momentum weight_decay schedule warmup plateau_epochs plateau_factor clip_norm average \
     sampling overlap max_masked gardner_penalty freeze";
+
+/// Whether a key says how a model's members are fitted, which learning their errors has no use for.
+pub fn is_of_fine_tuning(key: &str) -> bool {
+    (key.starts_with("model.") || key.starts_with("training."))
+        && !["training.init", "training.transfer"].contains(&key)
+}
 
 /// Keys such as `model.trees`, each with the reason why it does nothing.
 #[derive(Default)]
@@ -61,7 +70,19 @@ impl UnusedSettings {
         let has_shear = has_dtc && config.data.targets.iter().any(|target| target == "DTS");
         unused.unless(has_shear, "data", "shear_fallback", "DTS is not predicted from DTC");
         unused.unless(config.training.init.is_none(), "data", "shear_fallback", "the starting model decides that");
-        unused.unless(config.training.init.is_some(), "training", "keep_start freeze", "there is no training.init");
+        unused.unless(
+            config.training.init.is_some(),
+            "training",
+            "transfer keep_start freeze",
+            "there is no training.init",
+        );
+        let is_fine_tuned = config.training.init.is_none() || config.training.transfer == Transfer::FineTune;
+        for key in
+            flatten(&Table::try_from(config).unwrap_or_default()).into_keys().filter(|key| is_of_fine_tuning(key))
+        {
+            let (section, key) = key.split_once('.').unwrap_or_default();
+            unused.unless(is_fine_tuned, section, key, "training.transfer is residual");
+        }
         unused.unless(config.data.tops.is_some(), "data", "tops_sheet", "there is no data.tops");
         unused.unless(config.data.similar_wells > 0, "data", "similar_to", "data.similar_wells is 0");
         unused

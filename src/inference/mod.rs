@@ -15,3 +15,4 @@ pub use member::{MemberRunner, fill_gaps};
 pub use misfit::Misfit;
 pub use predict::predict;
 pub use prediction::{Flag, Prediction, scored_rows};
+pub use refinement::take_corrections_off;

@@ -1,10 +1,10 @@
-//! What a model makes of its members' mean.
+//! What a model makes of its members' mean: shear falls back on rock physics, and then any corrections are added.
 
-use crate::dataset::Gridded;
-use crate::models::Model;
+use crate::dataset::{Gridded, Recipe};
+use crate::models::{Fit, Member, Model};
 
 pub fn applies_to(model: &Model, target: usize) -> bool {
-    model.fallback_of(target).is_some()
+    model.fallback_of(target).is_some() || corrections_of(model, target).next().is_some()
 }
 
 /// `mean` has a value for each grid sample.
@@ -13,5 +13,34 @@ pub fn refined(model: &Model, target: usize, well: &Gridded, mean: &[f64]) -> Ve
     if let Some(fallback) = model.fallback_of(target) {
         fallback.apply(&model.recipe, well, &mut values);
     }
+    for correction in corrections_of(model, target) {
+        add(correction, 1.0, &model.recipe, target, well, &mut values);
+    }
     values
+}
+
+/// Turns the well's measurements into what the model must predict before its corrections, to give them after.
+pub fn take_corrections_off(model: &Model, well: &mut Gridded) {
+    for target in 0..model.recipe.targets.len() {
+        let mut values = well.targets[target].clone();
+        for correction in corrections_of(model, target).rev() {
+            add(correction, -1.0, &model.recipe, target, well, &mut values);
+        }
+        well.targets[target] = values;
+    }
+}
+
+fn corrections_of(model: &Model, target: usize) -> impl DoubleEndedIterator<Item = &Member> {
+    model.corrections.iter().filter(move |correction| correction.weights[target] > 0.0)
+}
+
+fn add(correction: &Member, sign: f64, recipe: &Recipe, target: usize, well: &Gridded, values: &mut [f64]) {
+    let (pipeline, weight) = (&correction.pipeline, sign * correction.weights[target]);
+    let [Fit::Regressors(regressors)] = &correction.fits[..] else { return };
+    let samples = Vec::from_iter((0..values.len()).filter(|&sample| !values[sample].is_nan()));
+    let outputs = regressors[target].predict(&pipeline.frame(recipe, well).x, &samples);
+    for (sample, output) in samples.into_iter().zip(outputs) {
+        let scaled = pipeline.scale_target(target, values[sample]) + weight * f64::from(output);
+        values[sample] = pipeline.unscale_target(target, scaled as f32);
+    }
 }

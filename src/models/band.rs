@@ -13,7 +13,7 @@ use super::classical::least_squares;
 use super::estimate::Blend;
 use super::familiarity::Distances;
 use crate::dataset::{Gridded, Recipe};
-use crate::stats;
+use crate::stats::{self, weighted_quantiles};
 
 /// The length over which the prediction's roughness is taken.
 const ROUGHNESS_M: f64 = 5.0;
@@ -226,6 +226,12 @@ impl Band {
         Self { usual_width: self.by_basin.then_some(sum / total), ..self }
     }
 
+    /// For a model whose bias has been learnt, and whose errors are now `factor` times as large.
+    pub fn rescaled(&self, factor: f64, by_well: bool) -> Self {
+        let half_width = factor * (self.quantiles[1] - self.quantiles[0]) / 2.0;
+        Self { quantiles: [-half_width, half_width], by_well: self.by_well && by_well, ..self.clone() }
+    }
+
     /// The width beyond which a large error is expected, if left-out basins have shown that.
     pub fn large_width(&self) -> Option<f64> {
         self.usual_width.map(|usual| LARGE_OVER_USUAL * usual)
@@ -274,22 +280,6 @@ fn scaled_band(errors: Vec<(f64, f64)>, held_out: HeldOut) -> [f64; 2] {
     let [half_width] = weighted_quantiles(distances.collect(), [0.8]);
     let half_width = half_width * (1.0 + WIDENING_FOR_ONE_WELL / wells);
     [centre - half_width, centre + half_width]
-}
-
-/// Of `values` with their weights.
-fn weighted_quantiles<const N: usize>(mut values: Vec<(f64, f64)>, shares: [f64; N]) -> [f64; N] {
-    values.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let total: f64 = values.iter().map(|(_, weight)| weight).sum();
-    shares.map(|share| {
-        let mut below = 0.0;
-        for (value, weight) in &values {
-            below += weight;
-            if below >= share * total {
-                return *value;
-            }
-        }
-        0.0
-    })
 }
 
 #[cfg(test)]

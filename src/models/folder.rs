@@ -77,7 +77,7 @@ impl Model {
 
     pub fn stored(&self) -> Result<Stored> {
         let mut tensors = Vec::new();
-        for (m, member) in self.members.iter().enumerate() {
+        for (m, member) in self.members.iter().chain(&self.corrections).enumerate() {
             for (f, fit) in member.fits.iter().enumerate() {
                 match fit {
                     Fit::Network { architecture, weights } => {
@@ -194,6 +194,9 @@ impl Model {
         let is_whole =
             |m: &Member| m.weights.len() == targets && m.weights.iter().all(|w| *w > 0.0) && !m.fits.is_empty();
         ensure!(!self.members.is_empty() && self.members.iter().all(is_whole), "a member lacks fits or weights");
+        let is_a_correction =
+            |own: &Member| own.weights.len() == targets && matches!(own.fits[..], [Fit::Regressors(_)]);
+        ensure!(self.corrections.iter().all(is_a_correction), "a correction lacks its regressors or weights");
         let of_shear = self.shear_fallback.as_mut().map(|fallback| &mut fallback.familiarity);
         for (name, familiarity) in [(ROCKS, self.familiarity.as_mut()), (SHEAR_ROCKS, of_shear)] {
             let Some(familiarity) = familiarity else { continue };
@@ -201,7 +204,7 @@ impl Model {
             familiarity.rocks = Matrix { width: shape.last().copied().unwrap_or(0), values };
             ensure!(familiarity.is_consistent(recipe), "the training rocks do not fit the inputs");
         }
-        for (m, member) in self.members.iter_mut().enumerate() {
+        for (m, member) in self.members.iter_mut().chain(&mut self.corrections).enumerate() {
             let is_row = |weights: &Vec<f64>| weights.len() == targets && weights.iter().all(|weight| *weight >= 0.0);
             let has_a_fit = |target: usize| member.fit_weights.iter().any(|weights| weights[target] > 0.0);
             let are_whole = member.fit_weights.len() == member.fits.len() && member.fit_weights.iter().all(is_row);

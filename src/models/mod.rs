@@ -72,6 +72,9 @@ pub struct Model {
     /// It changes the members' mean of DTS.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shear_fallback: Option<ShearFallback>,
+    /// Each adds its weight times its scaled output to all that stands before it. It has learnt the errors of that.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub corrections: Vec<Member>,
     #[serde(default)]
     pub weights_sha256: String,
     /// The SHA-256 of the `model.json` that it was read from, with LF line ends, which holds that of the weights.
@@ -141,10 +144,14 @@ impl Model {
         naming
     }
 
-    /// In a model that was blended with `start`, leaves one target to `start` alone, with that one's band and flags.
+    /// In a model that has kept `start`, leaves one target to `start` alone, with that one's band and flags.
     pub fn return_to(&mut self, start: &Self, target: usize) {
         for (member, start) in self.members.iter_mut().zip(&start.members) {
             member.fit_weights.iter_mut().skip(start.fits.len()).for_each(|weights| weights[target] = 0.0);
+        }
+        self.corrections.iter_mut().skip(start.corrections.len()).for_each(|own| own.weights[target] = 0.0);
+        if let Some(band) = self.bands.get_mut(target).filter(|band| band.is_some()) {
+            band.clone_from(&start.bands[target]);
         }
         if ShearFallback::target_in(&self.recipe) == Some(target) {
             self.shear_fallback.clone_from(&start.shear_fallback);

@@ -1,12 +1,14 @@
 //! Adapting a model to a few local wells, and checking on held-out ones whether that helped.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
 use toml::Value;
 
-use crate::config::{Scheme, Source};
+use super::stored;
+use crate::config::{Scheme, Source, Transfer, is_of_fine_tuning};
 use crate::dataset::{Field, FieldWell};
 use crate::evaluation::cross_validate::Plan;
 use crate::evaluation::metrics::{Scores, WellScore};
@@ -25,7 +27,7 @@ use crate::well::{Logs, screening};
 
 /// Fine-tuning in settings that suit a model of any kind. They were chosen by adapting the world recipe, trained
 /// without a basin or a region, to two wells from there.
-const SETTINGS: &str = "
+const FINE_TUNING: &str = "
 [training]
 learning_rate = 0.002
 max_epochs = 24
@@ -41,6 +43,7 @@ trees = 400
 [validation]
 inner_folds = 1
 ";
+const RESIDUAL: &str = "training.transfer = 'residual'";
 /// With more wells than this, they are held out in that many groups.
 const MOST_FOLDS: usize = 4;
 /// A log is poor as a whole if more than this share of it is bad. So is a shear log that has this many good
@@ -50,20 +53,25 @@ const FEWEST_TO_JUDGE: usize = 100;
 const LEAST_CORRELATION: f64 = 0.4;
 const LEAST_VARIATION: f64 = 0.08;
 
-/// The settings of adapting, with the user's own over them.
-pub fn source(given: &[(String, Value)]) -> Result<Source> {
+/// The settings of adapting, with the user's own over them. It fine-tunes if one of those is of no use otherwise, or if
+/// the run in `resumed` was begun so.
+pub fn source(given: &[(String, Value)], resumed: Option<&Path>) -> Result<Source> {
     let ours = ["validation.scheme", "validation.folds", "validation.test_share", "validation.final_model"];
     if let Some((key, _)) = given.iter().find(|(key, _)| ours.contains(&key.as_str())) {
         bail!("adapt chooses {key} itself; to set it, train with {INIT}");
     }
-    let usual = Source::parse(SETTINGS, "adapt".as_ref())?.settings_by_key();
+    let chosen = given.iter().rfind(|(key, _)| key == "training.transfer").map(|(_, own)| own.clone().try_into().ok());
+    let implied = given.iter().any(|(key, _)| is_of_fine_tuning(key)).then_some(Transfer::FineTune);
+    let transfer = chosen.flatten().or(implied).or_else(|| stored::recorded_transfer(resumed?));
+    let settings = if transfer == Some(Transfer::FineTune) { FINE_TUNING } else { RESIDUAL };
+    let usual = Source::parse(settings, "adapt".as_ref())?.settings_by_key();
     Source::parse("", "adapt".as_ref())?.with(&usual)?.with(given)
 }
 
 /// Holds out each well in turn, or depth blocks if there are fewer than three. With two wells, holding one out would
 /// judge a model that has learnt the other's quirks, and not the one that is kept, in which they offset each other.
 pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Plan> {
-    ensure!(resolved.config.training.keep_start > 0.0, "adapt needs a training.keep_start above 0");
+    ensure!(resolved.config.training.keeps_start(), "adapt needs a training.keep_start above 0");
     let mut field = Field::load(&resolved.config, given, warnings)?;
     field.wells.retain(|well| {
         let acquaintance =

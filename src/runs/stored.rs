@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
+use crate::config::Transfer;
 use crate::config::{Config, Provenance, Source, flatten};
 use crate::dataset::read_logs;
 use crate::evaluation::metrics::{Scores, WellScore};
@@ -55,6 +56,11 @@ fn recorded_source(out: &Path) -> Option<Source> {
     let with_its_runs = |folder: &Path| [vec![folder.to_owned()], files::list(folder).unwrap_or_default()].concat();
     let folders = [with_its_runs(&crate::claim::replacement_of(out)), with_its_runs(out)].concat();
     Source::read(&folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?).ok()
+}
+
+/// What the job in `out` does with its starting model.
+pub fn recorded_transfer(out: &Path) -> Option<Transfer> {
+    Some(crate::config::typed::<Config>(recorded_source(out)?.table).ok()?.training.transfer)
 }
 
 /// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use crate::config::{Config, MemberSettings};
+use crate::config::{Config, MemberSettings, Transfer};
 use crate::dataset::balance::Origin;
 use crate::dataset::folds::{self, Inner};
 use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, Recipe, simulated, weights};
@@ -96,7 +96,8 @@ impl<'a> Dataset<'a> {
 
 /// None, unless some member asks for them.
 fn simulated_wells(config: &Config, recipe: &Recipe) -> Result<Vec<Gridded>> {
-    if config.members()?.iter().all(|member| member.training.simulated_share == 0.0) {
+    let fits_members = config.training.init.is_none() || config.training.transfer == Transfer::FineTune;
+    if !fits_members || config.members()?.iter().all(|member| member.training.simulated_share == 0.0) {
         return Ok(Vec::new());
     }
     let needed = if recipe.missing_inputs { recipe.targets.clone() } else { recipe.curves() };

@@ -9,10 +9,11 @@ use super::context::FitContext;
 use super::dataset::{self, Dataset};
 use super::history::History;
 use super::member::MemberTrainer;
-use super::{start, transfer};
-use crate::config::Config;
+use super::{residual, start, transfer};
+use crate::config::{Config, Transfer};
 use crate::dataset::FieldWell;
 use crate::dataset::folds::Inner;
+use crate::inference;
 use crate::models::band::Band;
 use crate::models::familiarity::{Familiarity, Sample};
 use crate::models::shear_fallback::ShearFallback;
@@ -29,10 +30,17 @@ const FAMILIAR_ACROSS_BASINS: f64 = 0.93;
 pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result<(Model, Vec<History>)> {
     let config = &config.without_targets(&absent_targets(config, wells.iter()));
     let start = context.pretrained.map(|model| transfer::starting_model(model, config, wells)).transpose()?;
-    let dataset = Dataset::new(config, wells, start.as_ref())?;
+    let mut dataset = Dataset::new(config, wells, start.as_ref())?;
+    let is_residual = config.training.transfer == Transfer::Residual;
+    if let Some(start) = start.as_ref().filter(|_| !is_residual) {
+        dataset.gridded.iter_mut().for_each(|well| inference::take_corrections_off(start, well));
+    }
     let inner = dataset.inner_splits(config, start.as_ref())?;
     let trainer = ModelTrainer { config, context, start: start.as_ref(), dataset: &dataset, inner: &inner };
 
+    if let Some(start) = start.as_ref().filter(|_| is_residual) {
+        return Ok((trainer.correct(start)?, Vec::new()));
+    }
     let mut calibration = trainer.begin_calibration();
     let (members, histories) = trainer.fit_members(calibration.as_mut())?;
     let mut model = trainer.assemble(members)?;
@@ -60,7 +68,22 @@ impl<'a> ModelTrainer<'a> {
 
     /// The starting model, if it keeps a share in the predictions.
     fn kept_start(&self) -> Option<&'a Model> {
-        self.start.filter(|_| self.config.training.keep_start > 0.0)
+        self.start.filter(|_| self.config.training.keeps_start())
+    }
+
+    /// The starting model as it is, with trees that have learnt its errors.
+    fn correct(&self, start: &Model) -> Result<Model> {
+        let uncorrected = Model {
+            settings: start.settings.clone(),
+            familiarity: self.fit_familiarity(),
+            shear_fallback: start.shear_fallback.clone(),
+            bands: start.bands.clone(),
+            ..self.assemble(start.members.clone())?
+        };
+        let mut model =
+            residual::correct(&uncorrected, self.dataset, self.wants_intervals(), self.config.seed, self.context)?;
+        self.inherit_from_start(&mut model);
+        Ok(model)
     }
 
     /// `None` if the model gets no intervals of its own.
@@ -129,6 +152,7 @@ impl<'a> ModelTrainer<'a> {
             familiarity: None,
             members,
             shear_fallback: None,
+            corrections: self.start.map(|start| start.corrections.clone()).unwrap_or_default(),
             weights_sha256: String::new(),
             checksum: String::new(),
         })
@@ -189,7 +213,7 @@ impl<'a> ModelTrainer<'a> {
 /// The targets that none of `wells` has, if that leaves some to learn. A name that is not known is likelier misspelt
 /// than absent, so it stays, and is refused later. A starting model that is kept goes on predicting them.
 pub fn absent_targets<'a>(config: &Config, wells: impl Iterator<Item = &'a FieldWell> + Clone) -> Vec<String> {
-    if config.training.init.is_some() && config.training.keep_start > 0.0 {
+    if config.training.init.is_some() && config.training.keeps_start() {
         return Vec::new();
     }
     let is_absent =

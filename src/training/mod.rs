@@ -15,6 +15,7 @@ mod learner;
 mod loss;
 mod member;
 mod optimizer;
+mod residual;
 pub mod rows;
 pub mod start;
 mod step_times;

@@ -122,7 +122,7 @@ pub fn settings_to_store(config: &Config) -> Result<Table> {
     let mut table = Table::try_from(config)?;
     table.retain(|section, _| ["features", "model", "training"].contains(&section));
     if let Some(Value::Table(training)) = table.get_mut("training") {
-        training.retain(|key, _| !["init", "keep_start", "freeze"].contains(&key));
+        training.retain(|key, _| !["init", "transfer", "keep_start", "freeze"].contains(&key));
     }
     let members = table.get_mut("model").and_then(|model| model.get_mut("members")?.as_array_mut());
     for training in members.into_iter().flatten().filter_map(|member| member.get_mut("training")?.as_table_mut()) {

@@ -21,11 +21,11 @@ pub fn check(start: &Model, config: &Config) -> Result<()> {
         target: data.targets.iter().find(|target| !recipe.targets.contains(target)),
     };
     check_curves(recipe, config)?;
-    let keeps_start = config.training.keep_start > 0.0;
+    let keeps_start = config.training.keeps_start();
     if let Some(target) = added.target.filter(|_| keeps_start) {
         bail!(
             "that model has other targets ({}), so it can have no share in {target}; a new target needs \
-             training.keep_start = 0",
+             fine-tuning with training.keep_start = 0",
             recipe.targets.join(", ")
         );
     }

@@ -34,15 +34,21 @@ pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Re
     let gridded: Vec<Gridded> = wells.iter().filter(|_| gains).map(on_grid).collect::<Result<_>>()?;
 
     let mut model = start.clone();
-    for (member, settings) in model.members.iter_mut().zip(config.members()?) {
+    let learns_quantiles = config.members()?.into_iter().map(|settings| settings.training.loss == Loss::Quantile);
+    let corrections = model.corrections.iter_mut().map(|correction| (correction, false));
+    for (member, quantiles) in model.members.iter_mut().zip(learns_quantiles).chain(corrections) {
         let pipeline = member.pipeline.extended(&recipe, &targets, &gridded)?;
-        let change = Change {
-            channels: channels(&member.pipeline, &pipeline, inputs_before, &recipe),
-            targets: &targets,
-            quantiles: settings.training.loss == Loss::Quantile,
-        };
-        change.apply(member);
+        let channels = channels(&member.pipeline, &pipeline, inputs_before, &recipe);
+        Change { channels, targets: &targets, quantiles }.apply(member);
         member.pipeline = pipeline;
+    }
+    for correction in &mut model.corrections {
+        correction
+            .weights
+            .iter_mut()
+            .zip(&targets)
+            .filter(|(_, before)| before.is_none())
+            .for_each(|(own, _)| *own = 0.0);
     }
     let bands =
         Vec::from_iter(start.bands.iter().map(|band| Some(band.as_ref()?.with_inputs(inputs_before, added_inputs))));
@@ -68,7 +74,7 @@ fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Recipe {
         unused: known.iter().filter(|name| !wanted_names.contains(name)).cloned().collect(),
         uses,
         // Fits that are kept must give the very numbers that they gave.
-        grid_from_zero: start.grid_from_zero || (config.training.keep_start == 0.0 && wanted.grid_from_zero),
+        grid_from_zero: start.grid_from_zero || (!config.training.keeps_start() && wanted.grid_from_zero),
         step_m: start.step_m,
         ..wanted
     }

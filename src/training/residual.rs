@@ -1,0 +1,210 @@
+//! Adapting in seconds: the starting model stays as it is, and small trees learn its errors in the new wells.
+//!
+//! Much of an error belongs to one well alone, so the fewer wells have taught the trees, the less they are believed. The
+//! settings were chosen by adapting the world recipe, trained without a basin, to a few wells from there.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result};
+
+use super::context::FitContext;
+use super::dataset::Dataset;
+use super::rows;
+use crate::config::{Combination, Kind, Regression, Training, TreeSettings, Validation};
+use crate::dataset::folds::{self, Inner};
+use crate::dataset::{Frame, Pipeline, Subset};
+use crate::inference::{self, Prediction};
+use crate::models::classical::{Regressor, Task};
+use crate::models::{Fit, Member, Model};
+use crate::{parallel, stats};
+
+/// With `k` wells, the trees count for `k / (k + this)`.
+const WELLS_OF_DOUBT: f64 = 0.7;
+const MOST_ROWS: usize = 12_000;
+/// Huber's loss is linear beyond this many times the median error.
+const CLIP_OVER_MEDIAN: f64 = 2.0;
+/// The band is calibrated on this many fits, each without some wells, or without some depth blocks of a single one.
+const SPLITS: usize = 3;
+const INSIDE_BAND: f64 = 0.8;
+
+fn tune(name: &str, usual: f64) -> f64 {
+    std::env::var(name).map_or(usual, |own| own.parse().unwrap())
+}
+
+fn trees(clip: f64) -> Regression {
+    Regression::Trees(TreeSettings {
+        trees: tune("T_TREES", 100.0) as usize,
+        depth: 0,
+        leaves: tune("T_LEAVES", 8.0) as usize,
+        min_leaf: 50,
+        row_share: 0.5,
+        column_share: 0.3,
+        random_splits: true,
+        trend: None,
+        combination: Combination::Boosting { rate: tune("T_RATE", 0.1), clip: Some(clip) },
+    })
+}
+
+fn augmentation() -> Training {
+    let noise = tune("T_NOISE", 0.1);
+    Training { balance_wells: 1.0, offset_noise: noise, gain_noise: noise, drop_logs: 0.1, ..Training::default() }
+}
+
+/// `model` with one more correction, and with its bands calibrated for that.
+pub fn correct(
+    model: &Model,
+    dataset: &Dataset,
+    has_intervals: bool,
+    seed: u64,
+    context: &FitContext,
+) -> Result<Model> {
+    let corrector = Corrector::new(model, dataset, seed, context)?;
+    let mut corrected = corrector.fit(&[])?;
+    match has_intervals {
+        true => corrector.calibrate(&mut corrected)?,
+        false => corrected.bands.fill(None),
+    }
+    context.advance(1.0);
+    Ok(corrected)
+}
+
+struct Corrector<'a> {
+    /// Without the new correction.
+    model: &'a Model,
+    dataset: &'a Dataset<'a>,
+    context: &'a FitContext<'a>,
+    seed: u64,
+    /// That of the member which has the most features.
+    pipeline: &'a Pipeline,
+    /// One for each well, with the model's scaled errors as its targets.
+    frames: Vec<Frame>,
+}
+
+impl<'a> Corrector<'a> {
+    fn new(model: &'a Model, dataset: &'a Dataset<'a>, seed: u64, context: &'a FitContext<'a>) -> Result<Self> {
+        let pipelines = model.members.iter().map(|member| &member.pipeline);
+        let pipeline = pipelines.max_by_key(|own| own.columns.len()).context("the model has no members")?;
+        let mut corrector = Self { model, dataset, context, seed, pipeline, frames: Vec::new() };
+        let wells = Vec::from_iter(0..dataset.wells.len());
+        corrector.frames = parallel::side_by_side(&wells, |&well| corrector.frame_of_errors(well))?;
+        Ok(corrector)
+    }
+
+    fn predict(&self, model: &Model, well: usize) -> Result<Vec<Prediction>> {
+        self.context.observer.check_cancelled()?;
+        let well = &self.dataset.wells[well];
+        inference::predict(model, &well.logs, self.context.compute).with_context(|| well.path.display().to_string())
+    }
+
+    fn frame_of_errors(&self, well: usize) -> Result<Frame> {
+        let gridded = &self.dataset.gridded[well];
+        let mut frame = self.pipeline.frame(&self.dataset.recipe, gridded);
+        for (target, prediction) in self.predict(self.model, well)?.iter().enumerate() {
+            let rows = frame.y.values.chunks_exact_mut(frame.y.width);
+            for (row, predicted) in rows.zip(gridded.grid.resample(&prediction.predicted)) {
+                row[target] -= self.pipeline.scale_target(target, predicted) as f32;
+            }
+        }
+        Ok(frame)
+    }
+
+    /// `held` says, for each well, which grid samples are not learnt from. It may be empty.
+    fn fit(&self, held: &[Vec<bool>]) -> Result<Model> {
+        let is_held = |well: usize, sample: usize| held.get(well).is_some_and(|held| held[sample]);
+        let learnt =
+            |(well, frame): (usize, &'_ Frame)| (0..frame.y.len()).filter(|&own| !is_held(well, own)).collect();
+        let subset: Subset = self.frames.iter().zip(self.frames.iter().enumerate().map(learnt)).collect();
+        let (mut weights, mut regressors) = (Vec::new(), Vec::new());
+        for target in 0..self.dataset.recipe.targets.len() {
+            let wells = self.wells_with(target, &subset) as f64;
+            let regressor = self.fit_target(target, &subset)?;
+            weights.push(if regressor.is_some() { wells / (wells + WELLS_OF_DOUBT) } else { 0.0 });
+            regressors.push(regressor.unwrap_or_else(Regressor::untrained));
+        }
+        let mut model = self.model.clone();
+        model.familiarity = model.familiarity.map(|all| all.without(|place| is_held(place.well, place.sample)));
+        model.corrections.push(Member {
+            kind: Kind::GradientBoosting,
+            weights,
+            pipeline: self.pipeline.clone(),
+            fits: vec![Fit::Regressors(regressors)],
+            fit_weights: Vec::new(),
+        });
+        Ok(model)
+    }
+
+    /// Files of one well count once.
+    fn wells_with(&self, target: usize, subset: &Subset) -> usize {
+        let has_target =
+            |(frame, rows): &(&Frame, Vec<usize>)| rows.iter().any(|&row| !frame.y.row(row)[target].is_nan());
+        let wells = subset.iter().zip(self.dataset.wells).filter(|(own, _)| has_target(own));
+        BTreeSet::from_iter(wells.map(|(_, well)| well.group)).len()
+    }
+
+    /// `None` if no row has the target.
+    fn fit_target(&self, target: usize, subset: &Subset) -> Result<Option<Regressor>> {
+        let errors = subset.iter().flat_map(|(frame, rows)| rows.iter().map(|&row| frame.y.row(row)[target]));
+        let median_error = stats::median(errors.map(|error| error.abs().into()));
+        if median_error.is_nan() {
+            return Ok(None);
+        }
+        let task = Task {
+            regression: &trees(tune("T_CLIP", CLIP_OVER_MEDIAN) * median_error),
+            recipe: &self.dataset.recipe,
+            pipeline: self.pipeline,
+            target,
+            seed: self.seed,
+            start: None,
+            observer: self.context.observer,
+        };
+        let rows = rows::gather(&task, subset, &augmentation(), MOST_ROWS);
+        (!rows.y.is_empty()).then(|| Regressor::fit(&task, rows)).transpose()
+    }
+
+    fn splits(&self) -> Inner {
+        let (Dataset { gridded, .. }, groups) = (self.dataset, self.dataset.groups());
+        let distinct = Vec::from_iter(BTreeSet::from_iter(groups.iter().copied()));
+        if distinct.len() == 1 {
+            let validation = Validation { inner_folds: SPLITS, ..Validation::default() };
+            return folds::inner(gridded, &Vec::from_iter(groups.into_iter().map(Some)), &validation, self.seed);
+        }
+        let split_of = |group: &usize| distinct.partition_point(|other| other < group) % SPLITS;
+        let held = |split: usize| {
+            gridded.iter().zip(&groups).map(|(well, group)| vec![split_of(group) == split; well.grid.len]).collect()
+        };
+        Inner { splits: (0..SPLITS.min(distinct.len())).map(held).collect(), by_well: true, by_basin: Vec::new() }
+    }
+
+    /// The band keeps its shape, and takes the size that holds four fifths of the held-out errors. A few wells seldom
+    /// include a hard one, so it narrows only part of the way.
+    fn calibrate(&self, corrected: &mut Model) -> Result<()> {
+        let inner = self.splits();
+        let by_split = parallel::side_by_side(&inner.splits, |held| self.held_out_errors(held))?;
+        let weights = corrected.corrections.last().map(|own| own.weights.clone()).unwrap_or_default();
+        for (target, band) in corrected.bands.iter_mut().enumerate() {
+            let errors = Vec::from_iter(by_split.iter().flat_map(|by_target| by_target[target].iter().copied()));
+            let Some(band) = band.as_mut().filter(|_| !errors.is_empty()) else { continue };
+            let [factor] = stats::weighted_quantiles(errors, [INSIDE_BAND]);
+            *band = band.rescaled(factor.max(factor.powf(weights[target].powf(tune("T_POWER", 2.0)))), inner.by_well);
+        }
+        Ok(())
+    }
+
+    /// By target: the size of each error over half the band's width, and its weight. Every well counts the same.
+    fn held_out_errors(&self, held: &[Vec<bool>]) -> Result<Vec<Vec<(f64, f64)>>> {
+        let model = self.fit(held)?;
+        let mut by_target = vec![Vec::new(); model.recipe.targets.len()];
+        for (well, held) in held.iter().enumerate().filter(|(_, held)| held.contains(&true)) {
+            let gridded = &self.dataset.gridded[well];
+            for (target, Prediction { predicted, interval, .. }) in self.predict(&model, well)?.iter().enumerate() {
+                let Some([low, high]) = interval else { continue };
+                let [predicted, low, high] = [predicted, low, high].map(|curve| gridded.grid.resample(curve));
+                let size = |at: usize| 2.0 * (gridded.targets[target][at] - predicted[at]).abs() / (high[at] - low[at]);
+                let sizes =
+                    Vec::from_iter((0..held.len()).filter(|&at| held[at]).map(size).filter(|own| own.is_finite()));
+                by_target[target].extend(sizes.iter().map(|&size| (size, 1.0 / sizes.len() as f64)));
+            }
+        }
+        Ok(by_target)
+    }
+}
