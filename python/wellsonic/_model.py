@@ -1,5 +1,6 @@
 """Trained models, and their predictions."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -60,6 +61,7 @@ class Model:
         self,
         wells: Wells,
         *,
+        targets: str | Sequence[str] = (),
         calibrate: bool = False,
         keep_measured: bool = False,
         checkshots: Path | pd.DataFrame | None = None,
@@ -82,6 +84,7 @@ class Model:
 
         Args:
             wells: Anything that `wellsonic.read` takes, and with its keyword arguments, such as `units` and `tops`.
+            targets: The logs to predict, if not all that the model has. The built-in model also gives "RHOB" and "NPHI".
             calibrate: Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges.
             keep_measured: Keep every measurement of the valid range in `_FILL`, and mend only the `bad_intervals`.
             checkshots: Depths against times, which correct `_FILL` and add `DTC_CAL` and `TWT`: a file, a folder, or a
@@ -118,7 +121,8 @@ class Model:
                 "deviation_depth_unit": deviation_depth_unit,
                 "datum_m": datum_m,
             }
-            scoring = plain(curves | {"keep_measured": keep_measured, "surveys": side.surveys(surveys)})
+            logs = targets.split(",") if isinstance(targets, str) else list(targets)
+            scoring = plain(curves | {"targets": logs, "keep_measured": keep_measured, "surveys": side.surveys(surveys)})
             settings = plain(side.reading(reading))
             inputs = _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]
@@ -159,8 +163,8 @@ def load(model: Path | None = None) -> Model:
     """Load a model.
 
     Args:
-        model: A model folder or a run folder; or else the name of a built-in model, "world" or "north-sea". The
-            default is the built-in world model.
+        model: A model folder or a run folder; or else the name of a built-in model: "world", which is the
+            default, "world-density" or "north-sea".
 
     Raises:
         ModelError: It is absent, damaged, or of a newer format.

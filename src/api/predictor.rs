@@ -53,7 +53,7 @@ impl Predictor {
     }
 
     /// From a model folder, such as `RUN/model`. If there is no such folder, a built-in model of that name will do,
-    /// `world` or `north-sea`.
+    /// `world`, `world-density` or `north-sea`.
     pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
         Model::open(folder.as_ref())
             .map(|model| Self::new(&files::to_text(folder.as_ref()), model))

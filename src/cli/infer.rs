@@ -43,6 +43,9 @@ pub struct Args {
     /// A model folder, or the name of a built-in model. With several, each well gets the one that uses most of its logs [default: world]
     #[arg(long, value_name = "RUN/model")]
     pub model: Vec<PathBuf>,
+    /// The logs to predict. The built-in model also has RHOB and NPHI [default: the model's own, DTC,DTS]
+    #[arg(long, value_name = "LOGS", value_delimiter = ',')]
+    pub targets: Vec<String>,
     /// Tie _FILL to the well's own measurements, so that it has no step at a gap's edges, and give it a band of its own
     #[arg(long)]
     pub calibrate: bool,
@@ -96,6 +99,7 @@ impl Args {
         }
         let Self { calibrate, keep_measured, interval_m, derived, .. } = *self;
         let curves = ScoringOptions {
+            targets: self.targets.clone(),
             corrects_bias: calibrate,
             keep_measured,
             sonic_unit: self.sonic_unit.unwrap_or_default(),

@@ -63,7 +63,7 @@ struct WellFlags {
     /// A slowness or velocity curve; repeat it to tie several [default: the compressional sonic]
     #[arg(long, value_name = "CURVE")]
     sonic: Vec<String>,
-    /// The density curve, or `gardner` to use none [default: the bulk density]
+    /// The density curve, or `gardner` to use none [default: RHOB_FILL, or else the bulk density]
     #[arg(long, value_name = "CURVE")]
     density: Option<String>,
     #[command(flatten)]

@@ -25,8 +25,8 @@ pub use method::{
 };
 pub use model::Model;
 pub use sections::{
-    BUILT_IN_MODELS, Config, DEFAULT_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance, Sampling, Scaling,
-    Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation,
+    BUILT_IN_MODELS, Config, DEFAULT_MODEL, DENSITY_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance,
+    Sampling, Scaling, Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation,
 };
 pub use source::{Source, assign, parse_setting, parse_toml, parse_value};
 pub use suggest::typed;

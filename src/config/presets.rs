@@ -26,6 +26,7 @@ pub const PRESETS: &[(&str, &str)] = &presets![
     "shear_swarm_svr",
     "velocity_input_sets",
     "world",
+    "world_density",
 ];
 
 /// `cnn-gru` and `cnn_gru` are the same preset.

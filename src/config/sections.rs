@@ -302,5 +302,7 @@ impl Config {
 }
 
 /// The names of the built-in models, which stand where a model's folder can.
-pub const BUILT_IN_MODELS: [&str; 2] = ["world", "north-sea"];
+pub const BUILT_IN_MODELS: [&str; 3] = ["world", "world-density", "north-sea"];
 pub const DEFAULT_MODEL: &str = BUILT_IN_MODELS[0];
+/// It stands beside the default model when the density or the neutron is asked for.
+pub const DENSITY_MODEL: &str = BUILT_IN_MODELS[1];

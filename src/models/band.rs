@@ -35,7 +35,7 @@ const MOST_WIDENING: f64 = 2.0;
 /// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
 const WIDENING_POWER_ACROSS_BASINS: f64 = 0.35;
 /// A large error is expected where a band is this many times as wide as it usually was in the left-out basins.
-const LARGE_OVER_USUAL: f64 = 1.5;
+const LARGE_OVER_USUAL: f64 = 1.2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Band {
@@ -52,7 +52,7 @@ pub struct Band {
     /// Limits of the logarithm of the size: those seen in calibration.
     limits: [f64; 2],
     quantiles: [f64; 2],
-    /// Its mean width in the left-out basins. A band of format version 4 or older has none.
+    /// Its median width in the left-out basins. A band of format version 4 or older has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     usual_width: Option<f64>,
 }
@@ -220,10 +220,10 @@ impl Band {
 
     /// From depths in the left-out basins, with their weights. One basin cannot show what is usual.
     pub fn with_usual_width(self, in_new_basins: &[(Signs, f64)]) -> Self {
-        let total: f64 = in_new_basins.iter().map(|(_, weight)| weight).sum();
         let width = |[low, high]: [f64; 2]| high - low;
-        let sum: f64 = in_new_basins.iter().map(|(signs, weight)| weight * width(self.offsets(signs))).sum();
-        Self { usual_width: self.by_basin.then_some(sum / total), ..self }
+        let widths = in_new_basins.iter().map(|(signs, weight)| (width(self.offsets(signs)), *weight));
+        let [median] = weighted_quantiles(widths.collect(), [0.5]);
+        Self { usual_width: self.by_basin.then_some(median), ..self }
     }
 
     /// For a model whose bias has been learnt, and whose errors are now `factor` times as large.

@@ -126,38 +126,11 @@ impl Model {
             format!(
                 "{}: not a model folder (no {STRUCTURE}); training writes one as RUN/model, and the built-in models are {}",
                 folder.display(),
-                BUILT_IN_MODELS.join(" and ")
+                BUILT_IN_MODELS.join(", ")
             )
         })?;
         let folder = structure.with_file_name("");
         Self::from_bytes(&files::read(&structure)?, &files::read(&folder.join(WEIGHTS))?, &folder)
-    }
-
-    /// A model folder, or else the built-in model of that name.
-    pub fn open(name: &Path) -> Result<Self> {
-        match name.to_str().filter(|name| BUILT_IN_MODELS.contains(name)) {
-            Some(built_in) if Self::structure_in(name).is_none() => Self::built_in(built_in),
-            _ => Self::load(name),
-        }
-    }
-
-    pub fn built_in(name: &str) -> Result<Self> {
-        let (structure, weights, signatures): (&[u8], &[u8], &[u8]) = match name {
-            "world" => (
-                include_bytes!("../../models/world/model.json"),
-                include_bytes!("../../models/world/weights.safetensors"),
-                include_bytes!("../../models/world/signatures.json"),
-            ),
-            "north-sea" => (
-                include_bytes!("../../models/north-sea/model.json"),
-                include_bytes!("../../models/north-sea/weights.safetensors"),
-                include_bytes!("../../models/north-sea/signatures.json"),
-            ),
-            _ => anyhow::bail!("`{name}` is no built-in model; those are {}", BUILT_IN_MODELS.join(" and ")),
-        };
-        // Their `model.json` is of format version 2, and its checksum names them in scored files.
-        let training_signatures = serde_json::from_slice(signatures)?;
-        Ok(Self { training_signatures, ..Self::from_bytes(structure, weights, Path::new(name))? })
     }
 
     /// `folder` is for messages.

@@ -2,6 +2,7 @@
 
 mod acquaintance;
 pub mod band;
+mod built_in;
 pub mod classical;
 pub mod estimate;
 pub mod familiarity;

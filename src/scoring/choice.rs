@@ -2,10 +2,38 @@
 
 use std::collections::BTreeSet;
 
+use anyhow::{Result, bail};
+
+use super::options::NamedModel;
+use crate::config::{DEFAULT_MODEL, DENSITY_MODEL};
+use crate::hint::{MODEL, TARGETS};
 use crate::inference::Prediction;
 use crate::models::Model;
 use crate::well::Logs;
 use crate::well::log_rules::{Elastic, LogRules};
+
+/// Those that predict any of `targets`, or all if there are none. The built-in model brings its own for the density.
+pub fn models_for(mut models: Vec<NamedModel>, targets: &[String]) -> Result<Vec<NamedModel>> {
+    let is_served =
+        |models: &[NamedModel], target: &String| models.iter().any(|own| own.model.recipe.targets.contains(target));
+    if !targets.iter().all(|target| is_served(&models, target)) {
+        let density = NamedModel { name: DENSITY_MODEL.into(), model: Model::built_in(DENSITY_MODEL)?.into() };
+        let has_default = models.iter().any(|own| own.model.is_built_in(DEFAULT_MODEL));
+        models.extend(has_default.then(|| density.clone()));
+        if let Some(target) = targets.iter().find(|target| !is_served(&models, target)) {
+            let known =
+                BTreeSet::from_iter(models.iter().flat_map(|own| &own.model.recipe.targets).map(String::as_str));
+            let offer = if is_served(&[density], target) {
+                format!("; {} predicts it", MODEL.to(DENSITY_MODEL))
+            } else {
+                String::new()
+            };
+            bail!("{TARGETS} names {target}, but only {} can be predicted{offer}", Vec::from_iter(known).join(", "));
+        }
+    }
+    models.retain(|own| targets.is_empty() || own.model.recipe.targets.iter().any(|target| targets.contains(target)));
+    Ok(models)
+}
 
 /// For each target of any model, the index of the richest model that the well's logs allow, as each model reads them.
 ///
@@ -37,11 +65,16 @@ pub fn in_order_of_prediction(chosen: &[(String, Option<usize>)]) -> Vec<usize> 
     models
 }
 
-/// What one model has found bad in a measurement must not feed another.
-pub fn hide_faults_from_others(found: &[Prediction], logs: &mut [Logs], finder: usize) {
-    for (_, logs) in logs.iter_mut().enumerate().filter(|(index, _)| *index != finder) {
-        for prediction in found {
-            logs.condemn(&prediction.target, &Vec::from_iter(prediction.faults.iter().map(Option::is_some)));
+/// What one model has found bad in a measurement must not feed another. But if it has judged with the help of a log
+/// that the other predicts, that log would so reach its own prediction.
+pub fn hide_faults_from_others(found: &[Prediction], models: &[&Model], logs: &mut [Logs], finder: usize) {
+    let recipe = &models[finder].recipe;
+    for prediction in found {
+        let target = recipe.targets.iter().position(|own| *own == prediction.target).unwrap_or_default();
+        let witnesses = recipe.names(!recipe.hidden_from(target));
+        let may_know = |model: &Model| !model.recipe.targets.iter().any(|own| witnesses.contains(&own.as_str()));
+        for other in (0..models.len()).filter(|&other| other != finder && may_know(models[other])) {
+            logs[other].condemn(&prediction.target, &Vec::from_iter(prediction.faults.iter().map(Option::is_some)));
         }
     }
 }

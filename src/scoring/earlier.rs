@@ -16,8 +16,8 @@ const START_BYTES: u64 = 1 << 18;
 /// Devices round differently, but not by this share of a prediction.
 const ROUNDING: f64 = 1e-3;
 /// Those that choose the curves and their unit. How the inputs were read may differ from file to file.
-const OPTIONS_OF_CURVES: [&str; 6] =
-    ["calibrate=", "checkshots=", "keep_measured=", "sonic_unit=", "interval_m=", "derived="];
+const OPTIONS_OF_CURVES: [&str; 7] =
+    ["targets=", "calibrate=", "checkshots=", "keep_measured=", "sonic_unit=", "interval_m=", "derived="];
 
 #[derive(Debug, PartialEq)]
 pub enum Found {

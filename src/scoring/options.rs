@@ -35,6 +35,8 @@ pub enum SonicUnit {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ScoringOptions {
+    /// The logs to predict, such as `RHOB`. If there are none, it is all that the model predicts.
+    pub targets: Vec<String>,
     /// Whether `_FILL` is corrected by the errors that the model makes beside each gap.
     #[serde(rename = "calibrate")]
     pub corrects_bias: bool,

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::choice::{choose, hide_faults_from_others, in_order_of_prediction};
+use super::choice::{choose, hide_faults_from_others, in_order_of_prediction, models_for};
 use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::{output, provenance};
@@ -58,9 +58,11 @@ impl Scorer {
     pub fn new(
         models: Vec<NamedModel>,
         data: &Data,
-        scoring: ScoringOptions,
+        mut scoring: ScoringOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
+        scoring.targets = Vec::from_iter(BTreeSet::from_iter(scoring.targets.iter().map(|name| names::tidy(name))));
+        let models = models_for(models, &scoring.targets)?;
         if let Some([top_m, base_m]) = scoring.interval_m {
             ensure!(top_m < base_m, "{INTERVAL_M} takes the top and then the base, such as 2000,2500");
         }
@@ -207,7 +209,8 @@ impl Scorer {
     ) -> Result<ScoredWell> {
         let (place, models) = (file.place(well), self.models());
         let mut logs = self.read_for_each_model(file, well, warnings)?;
-        let chosen = choose(&models, &logs);
+        let all_chosen = choose(&models, &logs);
+        let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.is_asked_for(target)).cloned());
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
         if unserved.len() == chosen.len() {
@@ -222,18 +225,23 @@ impl Scorer {
         }
         let mut by_model = Vec::new();
         for index in in_order_of_prediction(&chosen) {
-            if models.len() > 1 {
+            if models.iter().map(|model| model.recipe.targets.len()).sum::<usize>() > all_chosen.len() {
                 warn(Warning::assumption(format!("using {}", self.models[index].name)));
             }
             let mut found = predict(models[index], &logs[index], compute).context(place.clone())?;
-            found.retain(|prediction| chosen.contains(&(prediction.target.clone(), Some(index))));
-            hide_faults_from_others(&found, &mut logs, index);
+            // Those that were not asked for stay until the others are delivered, whose flags they bear on.
+            found.retain(|prediction| all_chosen.contains(&(prediction.target.clone(), Some(index))));
+            hide_faults_from_others(&found, &models, &mut logs, index);
             by_model.push((index, found));
         }
         by_model.sort_by_key(|(index, _)| *index);
         let delivered = self.deliver(&logs, by_model, shots, &mut remarks).context(place.clone());
         warnings.extend(remarks.into_iter().map(|remark| remark.with_place_in_text().at(&place)));
         Ok(ScoredWell { name: well.name.clone(), ..delivered? })
+    }
+
+    fn is_asked_for(&self, target: &String) -> bool {
+        self.scoring.targets.is_empty() || self.scoring.targets.contains(target)
     }
 
     fn shots(&self, file: &WellFile, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
@@ -281,7 +289,8 @@ impl Scorer {
             keep_interval(&mut scored, &all_logs, interval_m)?;
         }
         for (index, share) in shares {
-            let (model, logs, found) = (&self.models[index].model, &logs[index], &scored.predictions[share]);
+            let asked_for = scored.predictions[share].iter().filter(|own| self.is_asked_for(&own.target));
+            let (model, logs, found) = (&self.models[index].model, &logs[index], &Vec::from_iter(asked_for.cloned()));
             let not_blind = doubt_of_blindness(model, logs, found);
             scored.is_training_well |= not_blind.is_some();
             warnings.extend(doubts(model, logs, found).into_iter().chain(not_blind));
@@ -289,7 +298,7 @@ impl Scorer {
             used.curves.append(&mut scored.used.curves);
             scored.used = used;
         }
-        scored.predictions.retain(|prediction| !prediction.is_empty());
+        scored.predictions.retain(|own| !own.is_empty() && self.is_asked_for(&own.target));
         scored.edits = scored.predictions.iter().flat_map(|own| delivery::edits(&all_logs, own)).collect();
         Ok(scored)
     }

@@ -19,6 +19,8 @@ use crate::well::{Logs, Naming, Used, names, quality};
 
 /// The curve in which scoring delivers the compressional sonic.
 const FILLED: &str = "DTC_FILL";
+/// And that in which it delivers the density, if it was asked for that.
+const FILLED_DENSITY: &str = "RHOB_FILL";
 
 /// Evenly spaced in measured depth, from the sonic's first valid sample to its last.
 #[derive(Clone, Debug)]
@@ -90,7 +92,9 @@ impl<'a> WellSource<'a> {
         if let Some(name) = sonic.filter(|name| names::same_measurement(&names::tidy(name), "DTS")) {
             bail!("{name} is a shear log; a tie needs the compressional sonic");
         }
-        let density = self.settings.density.as_ref().filter(|name| !name.eq_ignore_ascii_case("gardner"));
+        let filled_density = well.curve(FILLED_DENSITY).map(|curve| &curve.mnemonic);
+        let density =
+            self.settings.density.as_ref().or(filled_density).filter(|name| !name.eq_ignore_ascii_case("gardner"));
         for (standard, chosen) in [("DTC", sonic), ("RHOB", density)] {
             match chosen {
                 Some(name) if names::tidy(name) != standard && !well.columns_called(name).is_empty() => {

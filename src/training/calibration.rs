@@ -20,8 +20,9 @@ use crate::stats;
 const CASES_PER_WELL: usize = 1500;
 /// Of a well with logs dropped, against the same well with all its logs.
 const DROPPED_WEIGHT: f64 = 0.3;
-/// Of all left-out basins together, against the left-out wells. Each basin counts the same.
+/// Of all left-out basins together, against the left-out wells.
 const BASINS_WEIGHT: f64 = 0.7 / 0.3;
+/// For each target. Large basins so count the same, and one of a well or two counts for little.
 const WELLS_PER_BASIN: usize = 14;
 
 /// One held-out well, seen with some of its inputs.
@@ -47,8 +48,8 @@ impl<'a> Calibration<'a> {
         let (mut rng, mut views) = (stats::seeded(seed, &[u64::MAX]), Vec::new());
         for (split, held) in inner.splits.iter().chain(&inner.by_basin).enumerate() {
             let held_wells: Vec<usize> = (0..wells.len()).filter(|&well| held[well].contains(&true)).collect();
-            let stride = if split < inner.splits.len() { 1 } else { held_wells.len().div_ceil(WELLS_PER_BASIN).max(1) };
-            for well in held_wells.into_iter().step_by(stride) {
+            let chosen = if split < inner.splits.len() { held_wells } else { some_of_a_basin(&held_wells, wells) };
+            for well in chosen {
                 let whole = HeldOutView { split, well, dropped: 0, hides_tops: false, predictions: Vec::new() };
                 // A model for any subset of logs must also learn how much each missing log costs.
                 let reduced = recipe.missing_inputs.then(|| HeldOutView {
@@ -109,16 +110,16 @@ impl<'a> Calibration<'a> {
         self.views.par_iter().map(of_view).collect()
     }
 
-    /// Every well counts equally, however long it is.
-    fn weight(&self, view: &HeldOutView) -> f64 {
-        let count = |is_like: &dyn Fn(usize) -> bool| self.views.iter().filter(|own| is_like(own.split)).count() as f64;
-        let by_view = if view.dropped == 0 { 1.0 } else { DROPPED_WEIGHT };
-        if view.split < self.inner.splits.len() {
-            return by_view;
-        }
-        let per_basin =
-            BASINS_WEIGHT * count(&|split| split < self.inner.splits.len()) / self.inner.by_basin.len() as f64;
-        by_view * per_basin / count(&|split| split == view.split)
+    fn is_by_basin(&self, view: &HeldOutView) -> bool {
+        view.split >= self.inner.splits.len()
+    }
+
+    /// Among `views`. Every well counts equally, however long it is.
+    fn weight(&self, view: &HeldOutView, views: &[(usize, &HeldOutView)]) -> f64 {
+        let by_basin = views.iter().filter(|(_, own)| self.is_by_basin(own)).count();
+        let by_well = (views.len() - by_basin).max(1);
+        let by_split = if self.is_by_basin(view) { BASINS_WEIGHT * by_well as f64 / by_basin as f64 } else { 1.0 };
+        by_split * if view.dropped == 0 { 1.0 } else { DROPPED_WEIGHT }
     }
 
     /// What `model` would have predicted for a view, had it been made of that view's fits.
@@ -149,11 +150,10 @@ impl<'a> Calibration<'a> {
         let range = *model.ranges.get(&self.recipe.targets[target])?;
         let (mut cases, mut by_quantiles) = (Vec::new(), false);
         let (mut wells, mut basins, mut in_new_basins) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
-        for (index, view) in self.views.iter().enumerate() {
+        let is_measured = |view: &HeldOutView| stats::present(&self.wells[view.well].targets[target]).next().is_some();
+        let views = Vec::from_iter(self.views.iter().enumerate().filter(|(_, view)| is_measured(view)));
+        for &(index, view) in &views {
             let well = Self::well_in(self.wells, view);
-            if well.targets[target].iter().all(|measured| measured.is_nan()) {
-                continue;
-            }
             let blend = self.blend(model, view, target);
             by_quantiles = blend.mean.margins.is_some();
             let features = ErrorFeatures::new(self.recipe, target, &well, &blend, range);
@@ -161,8 +161,8 @@ impl<'a> Calibration<'a> {
             let error = |i: usize| well.targets[target][i] - blend.mean.values[i];
             let rows: Vec<usize> = (0..well.grid.len).filter(|&i| !error(i).is_nan()).collect();
             let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
-            let weight = self.weight(view) / sample.len() as f64;
-            if view.split >= self.inner.splits.len() && !rows.is_empty() {
+            let weight = self.weight(view, &views) / sample.len() as f64;
+            if self.is_by_basin(view) && !rows.is_empty() {
                 basins.insert(view.split);
                 in_new_basins
                     .extend(sample.clone().filter(|_| view.dropped == 0).map(|&i| (features.signs(i), weight)));
@@ -174,4 +174,14 @@ impl<'a> Calibration<'a> {
         let band = Band::fit(&cases, held_out)?.across_basins(basins.len()).on_quantiles(by_quantiles);
         Some(band.with_usual_width(&in_new_basins))
     }
+}
+
+/// Evenly spaced wells of `basin` for each target, so that a rare one is not passed over.
+fn some_of_a_basin(basin: &[usize], wells: &[Gridded]) -> Vec<usize> {
+    let mut chosen = BTreeSet::new();
+    for target in 0..wells[0].targets.len() {
+        let measured = Vec::from_iter(basin.iter().copied().filter(|&well| wells[well].has_labels(target)));
+        chosen.extend(measured.iter().step_by(measured.len().div_ceil(WELLS_PER_BASIN).max(1)));
+    }
+    chosen.into_iter().collect()
 }

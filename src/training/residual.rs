@@ -16,38 +16,33 @@ use crate::dataset::{Frame, Pipeline, Subset};
 use crate::inference::{self, Prediction};
 use crate::models::classical::{Regressor, Task};
 use crate::models::{Fit, Member, Model};
-use crate::{parallel, stats};
+use crate::parallel;
+use crate::stats::{self, Moments};
 
 /// With `k` wells, the trees count for `k / (k + this)`.
 const WELLS_OF_DOUBT: f64 = 0.7;
 const MOST_ROWS: usize = 12_000;
-/// Huber's loss is linear beyond this many times the median error.
-const CLIP_OVER_MEDIAN: f64 = 2.0;
 /// The band is calibrated on this many fits, each without some wells, or without some depth blocks of a single one.
 const SPLITS: usize = 3;
 const INSIDE_BAND: f64 = 0.8;
 
-fn tune(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |own| own.parse().unwrap())
-}
-
+/// Their loss is linear in errors over `clip`.
 fn trees(clip: f64) -> Regression {
     Regression::Trees(TreeSettings {
-        trees: tune("T_TREES", 100.0) as usize,
+        trees: 150,
         depth: 0,
-        leaves: tune("T_LEAVES", 8.0) as usize,
+        leaves: 16,
         min_leaf: 50,
         row_share: 0.5,
         column_share: 0.3,
         random_splits: true,
         trend: None,
-        combination: Combination::Boosting { rate: tune("T_RATE", 0.1), clip: Some(clip) },
+        combination: Combination::Boosting { rate: 0.12, clip: Some(clip) },
     })
 }
 
 fn augmentation() -> Training {
-    let noise = tune("T_NOISE", 0.1);
-    Training { balance_wells: 1.0, offset_noise: noise, gain_noise: noise, drop_logs: 0.1, ..Training::default() }
+    Training { balance_wells: 1.0, offset_noise: 0.05, gain_noise: 0.05, drop_logs: 0.1, ..Training::default() }
 }
 
 /// `model` with one more correction, and with its bands calibrated for that.
@@ -111,9 +106,11 @@ impl<'a> Corrector<'a> {
     /// `held` says, for each well, which grid samples are not learnt from. It may be empty.
     fn fit(&self, held: &[Vec<bool>]) -> Result<Model> {
         let is_held = |well: usize, sample: usize| held.get(well).is_some_and(|held| held[sample]);
-        let learnt =
-            |(well, frame): (usize, &'_ Frame)| (0..frame.y.len()).filter(|&own| !is_held(well, own)).collect();
-        let subset: Subset = self.frames.iter().zip(self.frames.iter().enumerate().map(learnt)).collect();
+        let learnt = |(well, frame): (usize, &Frame)| (0..frame.y.len()).filter(|&own| !is_held(well, own)).collect();
+        let learnt: Vec<Vec<usize>> = self.frames.iter().enumerate().map(learnt).collect();
+        let mut frames = self.frames.clone();
+        (0..self.dataset.recipe.targets.len()).for_each(|target| keep_shared_bias(&mut frames, &learnt, target));
+        let subset: Subset = frames.iter().zip(learnt).collect();
         let (mut weights, mut regressors) = (Vec::new(), Vec::new());
         for target in 0..self.dataset.recipe.targets.len() {
             let wells = self.wells_with(target, &subset) as f64;
@@ -149,7 +146,7 @@ impl<'a> Corrector<'a> {
             return Ok(None);
         }
         let task = Task {
-            regression: &trees(tune("T_CLIP", CLIP_OVER_MEDIAN) * median_error),
+            regression: &trees(median_error),
             recipe: &self.dataset.recipe,
             pipeline: self.pipeline,
             target,
@@ -185,7 +182,7 @@ impl<'a> Corrector<'a> {
             let errors = Vec::from_iter(by_split.iter().flat_map(|by_target| by_target[target].iter().copied()));
             let Some(band) = band.as_mut().filter(|_| !errors.is_empty()) else { continue };
             let [factor] = stats::weighted_quantiles(errors, [INSIDE_BAND]);
-            *band = band.rescaled(factor.max(factor.powf(weights[target].powf(tune("T_POWER", 2.0)))), inner.by_well);
+            *band = band.rescaled(factor.max(factor.powf(weights[target].powi(2))), inner.by_well);
         }
         Ok(())
     }
@@ -206,5 +203,39 @@ impl<'a> Corrector<'a> {
             }
         }
         Ok(by_target)
+    }
+}
+
+/// Takes each well's own bias off its errors, and puts back as much of their mean as the wells agree on. Trees would
+/// else tell the wells apart by their logs, and hand one well's miscalibration on to any that looks like it.
+fn keep_shared_bias(frames: &mut [Frame], learnt: &[Vec<usize>], target: usize) {
+    let errors =
+        |well: usize| Vec::from_iter(learnt[well].iter().map(|&row| f64::from(frames[well].y.row(row)[target])));
+    let biases = Vec::from_iter((0..frames.len()).map(|well| stats::median(errors(well))));
+    let scatter = |well: usize| stats::median(errors(well).into_iter().map(|error| (error - biases[well]).abs()));
+    let shared = shared_bias(&biases, stats::mean((0..frames.len()).map(scatter)));
+    for (frame, bias) in frames.iter_mut().zip(biases) {
+        frame.y.values.chunks_exact_mut(frame.y.width).for_each(|row| row[target] += (shared - bias) as f32);
+    }
+}
+
+/// The mean of the wells' biases, shrunk by its own variance. A few wells may agree by chance, so the `scatter` inside a
+/// well counts as one more difference between them.
+fn shared_bias(biases: &[f64], scatter: f64) -> f64 {
+    let moments = Moments::of(biases.iter().copied());
+    let (mean, wells) = (moments.mean(), moments.count as f64);
+    let variance_of_mean = (wells * moments.sd().powi(2) + scatter.powi(2)) / wells.powi(2);
+    mean * mean.powi(2) / (mean.powi(2) + variance_of_mean).max(f64::MIN_POSITIVE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::shared_bias;
+
+    #[test]
+    fn a_bias_is_kept_as_far_as_the_wells_agree_on_it() {
+        assert!((shared_bias(&[5.0, 5.2, f64::NAN, 4.8], 1.0) - 5.0).abs() < 0.05);
+        assert!(shared_bias(&[9.0, -2.0, -4.0], 1.0) < 0.1);
+        assert_eq!([shared_bias(&[1.0], 1.0), shared_bias(&[0.0], 0.0)], [0.5, 0.0]);
     }
 }

@@ -1,11 +1,11 @@
-//! Burial, basins, unfamiliar rock, the fit to a well's own sonic, and adapting to local wells.
+//! Burial, basins, unfamiliar rock, and the fit to a well's own sonic.
 
 use crate::support::{Las, ROWS, Scratch, rmse};
 
 const LINEAR: &str = "wellsonic train c.toml --set model.kind=linear";
 
 /// A well of another basin: the same logs go with a sonic that is `factor` times as slow.
-fn slower(number: u64, factor: f64) -> Las {
+pub fn slower(number: u64, factor: f64) -> Las {
     let mut well = Las::simulated(number);
     for sonic in ["DT", "DTS"] {
         well[sonic].iter_mut().for_each(|slowness| *slowness *= factor);
@@ -85,6 +85,34 @@ fn rock_unlike_the_training_wells_is_flagged_and_gets_a_wider_band() {
 }
 
 #[test]
+fn after_leaving_basins_out_flag_64_marks_where_errors_were_large() {
+    // The basins agree in sand, and differ by up to a third in the purest shale.
+    let well = |number: u64, factor: f64| {
+        let mut well = Las::simulated(number);
+        let gamma = well["GR"].clone();
+        well["DT"].iter_mut().zip(gamma).for_each(|(own, gamma)| *own *= 1.0 + factor * (gamma / 130.0).powi(4));
+        well
+    };
+    let field = Scratch::field(0);
+    for (basin, first, factor) in [("east", 1, 0.5), ("south", 4, 0.8), ("west", 7, 1.1)] {
+        (first..first + 3).for_each(|n| field.write(&format!("{basin}/w{n}.las"), well(n, factor).text()));
+    }
+    field.write("new.las", well(20, 1.2).text());
+    field.ok(&format!(
+        "{LINEAR} --wells east south west --set validation.scheme=none --set validation.inner_basins=true --out run \
+         --set model.kind=gradient-boosting --set model.min_leaf=10
+         wellsonic-infer --model run --out filled new.las"
+    ));
+    let scored = field.las("filled/new.las");
+    let error_where = |flag: u8| {
+        let rows = scored.clone().rows((0..ROWS).filter(|&row| scored["DTC_FLAG"][row] as u8 & 64 == flag));
+        rmse(&rows["DTC_PRED"], &rows["DT"])
+    };
+    assert!((0.03..0.45).contains(&share_flagged(&scored, 64)), "{}", share_flagged(&scored, 64));
+    assert!(error_where(64) > 2.0 * error_where(0), "{} {}", error_where(64), error_where(0));
+}
+
+#[test]
 fn simulated_wells_teach_anhydrite_to_a_field_that_has_none() {
     let field = Scratch::field(3);
     let mut anhydrite = Las::simulated(9);
@@ -148,33 +176,4 @@ fn the_fit_to_a_measured_sonic_is_printed_and_a_filled_curve_has_its_own_band() 
     assert!(rmse(&slow["DTC_FILL_P10"][..200], &slow["DT"][..200]) < 1e-6);
     field.ok("wellsonic-infer --model run --out again filled/slow.las");
     assert!(!field.text("again/slow.las").contains("FILL_P10"));
-}
-
-#[test]
-fn adapting_learns_local_rock_and_keeps_the_start_where_that_wins() {
-    let field = Scratch::field(0);
-    (1..=2).for_each(|n| field.write(&format!("wells/w{n}.las"), slower(n, 1.25).without(&["DTS"]).text()));
-    field.write("new.las", slower(9, 1.25).without(&["DTS"]).text());
-    let brief = "--set training.max_epochs=1 --set model.trees=40";
-    field.says(
-        0,
-        &format!("wellsonic adapt wells {brief} --out run"),
-        &["world rmse", "DTC: adapted", "DTS: kept world"],
-    );
-    field.ok("wellsonic-infer --out before new.las; wellsonic-infer --model run/model --out after new.las");
-    let [before, after] = ["before", "after"].map(|folder| field.las(&format!("{folder}/new.las")));
-    assert!(rmse(&after["DTC_PRED"], &after["DT"]) < 0.7 * rmse(&before["DTC_PRED"], &before["DT"]));
-    assert!(rmse(&after["DTS_PRED"], &before["DTS_PRED"]) < 0.01);
-
-    // Two of the wells would each teach the opposite of what the other needs.
-    field.write("c.toml", "data.wells = ['base']\nmodel.kind = 'linear'\nvalidation.scheme = 'none'");
-    for (name, well) in [("base/a", slower(1, 1.0)), ("odd/b", slower(2, 1.1)), ("odd/c", slower(3, 0.9))] {
-        field.write(&format!("{name}.las"), well.text());
-    }
-    field.write("odd/d.las", slower(4, 1.0).text());
-    field.says(0, "wellsonic train c.toml --out line; wellsonic adapt odd --model line --out kept", &["did no better"]);
-    field.ok("wellsonic-infer --model line --out a new.las; wellsonic-infer --model kept --out b new.las");
-    assert!(rmse(&field.las("a/new.las")["DTC_PRED"], &field.las("b/new.las")["DTC_PRED"]) < 0.001);
-    field.says(0, "wellsonic adapt odd/b.las --model line --out one", &["optimistic", "DTC: adapted"]);
-    field.says(2, "wellsonic adapt base --model line --out known", &["learnt from all of these wells"]);
 }

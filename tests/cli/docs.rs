@@ -12,8 +12,8 @@ fn blocks(page: &Path, language: &str) -> String {
 
 fn pages() -> Vec<std::path::PathBuf> {
     let docs = std::fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
-    let others =
-        ["README.md", "models/north-sea/README.md", "models/world/README.md"].map(|page| Path::new(ROOT).join(page));
+    let cards = ["north-sea", "world", "world-density"].map(|model| format!("models/{model}/README.md"));
+    let others = cards.into_iter().chain(["README.md".into()]).map(|page| Path::new(ROOT).join(page));
     docs.filter(|path| path.extension().is_some_and(|ending| ending == "md")).chain(others).collect()
 }
 

@@ -1,10 +1,12 @@
 //! Tests of the real programs, on wells made here from a formula.
 #![cfg(unix)]
 
+mod adapting;
 mod attributes;
 mod basins;
 mod cases;
 mod checkshots;
+mod density;
 mod docs;
 mod evaluating;
 mod faults;
@@ -26,6 +28,7 @@ mod replacing;
 mod scoring;
 mod seismic;
 mod settings;
+mod shear;
 mod sites;
 mod stored;
 mod support;

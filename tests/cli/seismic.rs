@@ -81,6 +81,24 @@ fn the_exported_velocity_integrates_to_its_times_and_a_large_drift_and_a_filled_
 }
 
 #[test]
+fn a_density_that_was_filled_is_tied_unless_another_is_named() {
+    let field = survey(&[trace(&Las::simulated(1), 0.0, 0.0), trace(&Las::simulated(1), 0.0, 0.0)]);
+    let mut well = Las::simulated(1);
+    well["RHOB"][..300].fill(f64::NAN);
+    field.write("w.las", well.text());
+    field.ok("wellsonic-infer w.las --targets RHOB --out filled");
+    let density = |flags: &str| {
+        field.ok(&format!(
+            "wellsonic tie --well filled/w.las --seismic cube.sgy --inline 1 --crossline 1 --checkshots shots.csv \
+             --upscale none {flags} --force --out tie"
+        ));
+        field.column("tie/time_depth.csv", "density_g_cm3")
+    };
+    let filled = &field.las("filled/w.las")["RHOB_FILL"];
+    assert!(rmse(&density(""), filled) < 1e-3 && rmse(&density("--density RHOB"), filled) > 0.02);
+}
+
+#[test]
 fn a_known_shift_phase_and_trace_are_found_again() {
     let mut traces: Vec<Vec<f32>> = (2..8).map(|other| trace(&Las::simulated(other), 0.0, 0.0)).collect();
     traces[5] = trace(&Las::simulated(1), 0.007, 50.0);

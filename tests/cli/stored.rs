@@ -98,6 +98,17 @@ fn a_version_4_model_predicts_as_it_did_and_its_run_and_evaluation_open() {
 }
 
 #[test]
+fn a_version_5_model_predicts_as_it_did_and_its_run_repeats() {
+    let scratch = Scratch::empty();
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v5/.' ."));
+    scratch.ok("wellsonic-infer --model model --out filled wells/new.las; wellsonic train run.toml --out run");
+    assert_same_curves(&scratch, "filled/new.las", "new.las");
+    let [found, expected] = ["filled/new.las", "new.las"].map(|name| scratch.las(name));
+    assert!(rmse(&found["DTS_PRED"], &expected["DTS_PRED"]) < 0.01);
+    assert_eq!(scratch.json("run/model/model.json")["recipe"], scratch.json("model/model.json")["recipe"]);
+}
+
+#[test]
 fn a_runs_config_of_each_version_repeats_its_run() {
     for (config, grid_from_zero) in [("v2-run/run/config.toml", false), ("v3/run.toml", true)] {
         let scratch = Scratch::field(2);

@@ -39,6 +39,14 @@ def test_every_form_of_a_well_gives_the_programs_numbers(form, paths, model, exp
     assert found.attrs["units"]["DTC_PRED"] == "us/ft" and found.attrs["provenance"]["sha256"] == model.checksum
 
 
+@pytest.mark.parametrize("targets", ["RHOB,NPHI", ["nphi", "RHOB"]])
+def test_density_is_the_programs_also_from_a_pickled_model(targets, paths, model, program, tmp_path):
+    program("wellsonic-infer", paths[0], "--out", tmp_path, "--targets", "RHOB,NPHI")
+    found = pickle.loads(pickle.dumps(model)).predict(paths[0], targets=targets)
+    assert "RHOB_P90" in found and "DTC_PRED" not in found
+    np.testing.assert_array_equal(found, lasio.read(tmp_path / paths[0].name).df()[found.columns])
+
+
 def test_a_table_of_many_wells_comes_back_on_its_own_index(field, paths, model):
     before = field.copy()
     found = model.predict(field)

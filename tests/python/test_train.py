@@ -98,11 +98,11 @@ def test_a_notebook_gets_one_bar_that_reaches_its_end(paths, brief):
     assert "100%, 4 of 4 folds done" in shown[-2][1] and "<iframe" in shown[-1][1]
 
 
-def test_adapting_is_the_programs(paths, program, tmp_path):
-    short = {"training.max_epochs": 1, "model.trees": 5}
+@pytest.mark.parametrize("short", [{}, {"training.max_epochs": 1, "model.trees": 5}])
+def test_adapting_is_the_programs(short, paths, program, tmp_path):
     flags = [f"--set={key}={value}" for key, value in short.items()]
     said = program("wellsonic", "adapt", paths[0], *flags, "--out", tmp_path)
-    run = wellsonic.adapt(lasio.read(paths[0]), settings=short)
+    run = wellsonic.adapt(lasio.read(paths[0]), settings=short, fine_tune=bool(short))
     pd.testing.assert_frame_equal(run.adaptation, pd.read_csv(tmp_path / "adaptation.csv"))
     assert run.outcomes and all(outcome in said for outcome in run.outcomes)
     np.testing.assert_array_equal(run.model.predict(paths[1]), wellsonic.load(tmp_path).predict(paths[1]))

@@ -1,0 +1,28 @@
+"""Make a trained model a built-in one: ship_model.py RUN NAME
+
+It is copied into models/NAME without its wells' signatures. All built-in models share those of the world model.
+"""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+MODELS = Path(__file__).parent.parent / "models"
+
+
+def ship(trained: Path, name: str) -> None:
+    model, shared = json.loads((trained / "model.json").read_text()), MODELS / "world" / "signatures.json"
+    signatures = model.pop("training_signatures")
+    if name == "world":
+        lines = (json.dumps(signature, separators=(",", ":")) for signature in signatures)
+        shared.write_text("[\n" + ",\n".join(lines) + "\n]\n")
+    unsigned = set(model["training_wells"]) - {signature["well"] for signature in json.loads(shared.read_text())}
+    if unsigned:
+        sys.exit(f"the world model has no signature of {', '.join(sorted(unsigned))}")
+    (MODELS / name / "model.json").write_text(json.dumps(model, separators=(",", ":")) + "\n")
+    shutil.copyfile(trained / "weights.safetensors", MODELS / name / "weights.safetensors")
+
+
+if __name__ == "__main__":
+    ship(Path(sys.argv[1]) / "model", sys.argv[2])
