@@ -14,6 +14,8 @@ MODELS = Path(__file__).parent.parent / "models"
 def ship(trained: Path, name: str) -> None:
     model, shared = json.loads((trained / "model.json").read_text()), MODELS / "world" / "signatures.json"
     signatures = model.pop("training_signatures")
+    # So a well gets the same numbers whatever datum its depths count from, as it always has from a built-in model.
+    model["recipe"]["grid_from_zero"] = False
     if name == "world":
         lines = (json.dumps(signature, separators=(",", ":")) for signature in signatures)
         shared.write_text("[\n" + ",\n".join(lines) + "\n]\n")

@@ -34,8 +34,8 @@ const WIDENING_FOR_ONE_WELL: f64 = 0.1;
 const MOST_WIDENING: f64 = 2.0;
 /// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
 const WIDENING_POWER_ACROSS_BASINS: f64 = 0.35;
-/// A large error is expected where a band is this many times as wide as it usually was in the left-out basins.
-const LARGE_OVER_USUAL: f64 = 1.2;
+/// A large error is expected where a band is wider than in this share of the left-out basins.
+const NARROWER_THAN_LARGE: f64 = 0.9;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Band {
@@ -52,9 +52,9 @@ pub struct Band {
     /// Limits of the logarithm of the size: those seen in calibration.
     limits: [f64; 2],
     quantiles: [f64; 2],
-    /// Its median width in the left-out basins. A band of format version 4 or older has none.
+    /// The width beyond which a large error is expected. A band of format version 4 or older has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    usual_width: Option<f64>,
+    large_width: Option<f64>,
 }
 
 /// All that decides a band at one depth.
@@ -182,7 +182,7 @@ impl Band {
             coefficients,
             limits: [f64::MIN, f64::MAX],
             quantiles: [0.0; 2],
-            usual_width: None,
+            large_width: None,
         };
         let features = cases[0].features.len();
         let mut is_left_out = vec![false; features];
@@ -218,12 +218,12 @@ impl Band {
         Self { by_quantiles, ..self }
     }
 
-    /// From depths in the left-out basins, with their weights. One basin cannot show what is usual.
-    pub fn with_usual_width(self, in_new_basins: &[(Signs, f64)]) -> Self {
+    /// From well-logged depths in the left-out basins, with their weights. One basin cannot show what is usual.
+    pub fn with_large_width(self, in_new_basins: &[(Signs, f64)]) -> Self {
         let width = |[low, high]: [f64; 2]| high - low;
         let widths = in_new_basins.iter().map(|(signs, weight)| (width(self.offsets(signs)), *weight));
-        let [median] = weighted_quantiles(widths.collect(), [0.5]);
-        Self { usual_width: self.by_basin.then_some(median), ..self }
+        let [large] = weighted_quantiles(widths.collect(), [NARROWER_THAN_LARGE]);
+        Self { large_width: (self.by_basin && large > 0.0).then_some(large), ..self }
     }
 
     /// For a model whose bias has been learnt, and whose errors are now `factor` times as large.
@@ -234,7 +234,7 @@ impl Band {
 
     /// The width beyond which a large error is expected, if left-out basins have shown that.
     pub fn large_width(&self) -> Option<f64> {
-        self.usual_width.map(|usual| LARGE_OVER_USUAL * usual)
+        self.large_width
     }
 
     fn log_size(&self, features: &[f64]) -> f64 {

@@ -148,6 +148,7 @@ impl<'a> Calibration<'a> {
     /// `distances` are those of each view.
     fn band(&self, model: &Model, target: usize, distances: Option<&[Distances]>) -> Option<Band> {
         let range = *model.ranges.get(&self.recipe.targets[target])?;
+        let learnt_inputs = self.recipe.set(|name| model.ranges.contains_key(name));
         let (mut cases, mut by_quantiles) = (Vec::new(), false);
         let (mut wells, mut basins, mut in_new_basins) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
         let is_measured = |view: &HeldOutView| stats::present(&self.wells[view.well].targets[target]).next().is_some();
@@ -164,15 +165,18 @@ impl<'a> Calibration<'a> {
             let weight = self.weight(view, &views) / sample.len() as f64;
             if self.is_by_basin(view) && !rows.is_empty() {
                 basins.insert(view.split);
-                in_new_basins
-                    .extend(sample.clone().filter(|_| view.dropped == 0).map(|&i| (features.signs(i), weight)));
+                // Few logs are a reason to expect a large error, so they must not set what counts as one.
+                let lacking =
+                    |i: usize| (learnt_inputs & !self.recipe.hidden_from(target) & !well.present(i)).count_ones();
+                let well_logged = sample.clone().filter(|&&i| view.dropped == 0 && lacking(i) <= 1);
+                in_new_basins.extend(well_logged.map(|&i| (features.signs(i), weight)));
             }
             wells.extend((!rows.is_empty()).then_some(view.well));
             cases.extend(sample.map(|&i| features.case(i, error(i), weight)));
         }
         let held_out = if self.inner.by_well { HeldOut::Wells(wells.len()) } else { HeldOut::Blocks };
         let band = Band::fit(&cases, held_out)?.across_basins(basins.len()).on_quantiles(by_quantiles);
-        Some(band.with_usual_width(&in_new_basins))
+        Some(band.with_large_width(&in_new_basins))
     }
 }
 

@@ -59,7 +59,7 @@ fn fine_tuning_is_asked_for_by_its_flag_or_its_settings_and_resumes_as_it_began(
     field.ok("wellsonic adapt local --model line --fine-tune --out tuned; wellsonic adapt local --model line --resume --out tuned");
     let unused = "--set training.transfer=residual --set model.ridge=3";
     field.says(0, &format!("wellsonic adapt local --model line {unused} --out both"), &["model.ridge has no effect"]);
-    field.says(2, "wellsonic adapt local --model line --set data.targets=DTC,ILD --out other", &["ILD", "fine-tuning"]);
+    field.says(2, "wellsonic adapt local --model line --set data.targets=DTC,PEF --out other", &["PEF", "fine-tuning"]);
 }
 
 #[test]

@@ -54,6 +54,8 @@ fn a_washout_is_mended_and_the_impedance_takes_the_filled_density() {
     well["RHOB"][washout.clone()].iter_mut().for_each(|density| *density -= 0.7);
     well["NPHI"][washout.clone()].iter_mut().for_each(|neutron| *neutron += 0.3);
     well["RHOB"][..100].fill(f64::NAN);
+    // A resistive bed that caves would be taken for coal.
+    well["ILD"][180..230].fill(2.0);
     let filled = scored(&scratch, &well, "--targets RHOB,NPHI --derived");
     for (target, most_rmse) in [("RHOB", 0.15), ("NPHI", 0.08)] {
         let (flags, values) = (&filled[&format!("{target}_FLAG")], &filled[&format!("{target}_FILL")]);

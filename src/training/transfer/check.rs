@@ -25,7 +25,7 @@ pub fn check(start: &Model, config: &Config) -> Result<()> {
     if let Some(target) = added.target.filter(|_| keeps_start) {
         bail!(
             "that model has other targets ({}), so it can have no share in {target}; a new target needs \
-             fine-tuning with training.keep_start = 0",
+             training.keep_start = 0, and fine-tuning",
             recipe.targets.join(", ")
         );
     }
