@@ -6,6 +6,8 @@ use crate::dataset::Matrix;
 
 pub const BINS: usize = 256;
 const SAMPLE: usize = 100_000;
+/// Rows that stay in cache while each of their columns is binned.
+const BLOCK_ROWS: usize = 1024;
 
 pub struct Binned {
     /// By column, then row.
@@ -16,13 +18,23 @@ pub struct Binned {
 impl Binned {
     pub fn new(x: &Matrix) -> Self {
         let sample = x.thinned(SAMPLE);
-        let bin_column = |column: usize| {
-            let edges = edges(sample.rows().map(|row| row[column]).filter(|v| !v.is_nan()).collect());
-            let bin =
-                |value: f32| if value.is_nan() { 0 } else { 1 + edges.partition_point(|&edge| edge < value) as u8 };
-            (x.rows().map(|row| bin(row[column])).collect(), edges)
-        };
-        let (columns, edges) = (0..x.width).into_par_iter().map(bin_column).unzip();
+        let of_column = |column: usize| edges(sample.rows().map(|row| row[column]).filter(|v| !v.is_nan()).collect());
+        let edges: Vec<Vec<f32>> = (0..x.width).into_par_iter().map(of_column).collect();
+        let mut columns = vec![vec![0; x.len()]; x.width];
+        let mut blocks: Vec<Vec<&mut [u8]>> = (0..x.len().div_ceil(BLOCK_ROWS)).map(|_| Vec::new()).collect();
+        for column in &mut columns {
+            blocks.iter_mut().zip(column.chunks_mut(BLOCK_ROWS)).for_each(|(block, bins)| block.push(bins));
+        }
+        blocks.into_par_iter().enumerate().for_each(|(number, block)| {
+            for (column, bins) in block.into_iter().enumerate() {
+                let mut padded = [f32::INFINITY; BINS];
+                padded[..edges[column].len()].copy_from_slice(&edges[column]);
+                for (row, bin) in (number * BLOCK_ROWS..).zip(bins) {
+                    let value = x.row(row)[column];
+                    *bin = u8::from(!value.is_nan()) + padded.partition_point(|&edge| edge < value) as u8;
+                }
+            }
+        });
         Self { columns, edges }
     }
 

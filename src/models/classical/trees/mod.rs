@@ -4,12 +4,14 @@
 
 mod bins;
 mod grower;
+mod histogram;
 mod predict;
 
 use std::sync::OnceLock;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
+use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -20,7 +22,8 @@ use crate::kernels::SmallTree;
 use crate::observer::Observer;
 use crate::stats;
 use bins::Binned;
-use grower::{Limits, Node, Tree};
+use grower::{Grower, Limits, Node, Tree};
+use histogram::Targets;
 
 /// A node's row in the table: column (-1 in a leaf), threshold or leaf value, index of the left child within its
 /// tree (the right one follows it), and 1 if a missing value goes left.
@@ -97,14 +100,16 @@ struct Planter<'a> {
 }
 
 impl Planter<'_> {
-    fn grow(&self, targets: &[f32], sample: Vec<u32>, rng: &mut rand_pcg::Pcg64Mcg) -> Tree {
+    /// Targets are clamped to the size `limit`.
+    fn grow(&self, targets: &[f32], limit: f32, sample: Vec<u32>, rng: &mut Pcg64Mcg) -> Tree {
         let TreeSettings { leaves, depth, min_leaf, column_share, random_splits, .. } = *self.settings;
         let mut columns: Vec<usize> = (0..self.binned.columns.len()).collect();
         columns.shuffle(rng);
         columns.truncate(((columns.len() as f64 * column_share).round() as usize).max(1));
         columns.sort_unstable();
         let limits = Limits { leaves, depth: if depth == 0 { usize::MAX } else { depth }, min_leaf };
-        Tree::grow(self.binned, targets, sample, &columns, limits, random_splits.then_some(rng))
+        let (targets, random_splits) = (Targets::new(targets, limit, &sample), random_splits.then_some(rng));
+        Grower { binned: self.binned, targets, columns: &columns, limits, random_splits }.grow(sample)
     }
 
     /// Each tree sees rows drawn with replacement.
@@ -117,7 +122,7 @@ impl Planter<'_> {
                 times_drawn[rng.random_range(0..rows)] += 1;
             }
             let copies = |(row, times): (usize, u8)| std::iter::repeat_n(row as u32, times.into());
-            self.grow(targets, times_drawn.into_iter().enumerate().flat_map(copies).collect(), &mut rng)
+            self.grow(targets, f32::INFINITY, times_drawn.into_iter().enumerate().flat_map(copies).collect(), &mut rng)
         };
         (0..self.settings.trees).into_par_iter().filter(|_| !self.observer.is_cancelled()).map(tree).collect()
     }
@@ -125,24 +130,38 @@ impl Planter<'_> {
     /// Each tree sees a share of the rows, and what the earlier trees have left of their targets.
     fn boost(&self, mut residuals: Vec<f32>, rate: f32, clip: Option<f64>) -> Vec<Tree> {
         let (rows, limit) = (residuals.len(), clip.map_or(f32::INFINITY, |clip| clip as f32));
-        let threshold = (self.settings.row_share * 65_536.0) as u32;
-        let (mut trees, mut clipped) = (Vec::new(), vec![0.0; rows]);
+        let mut trees = Vec::new();
         for index in (0..self.settings.trees).take_while(|_| !self.observer.is_cancelled()) {
             let mut rng = stats::seeded(self.seed, &[index as u64]);
-            // Every row is written and only a kept one is counted, which spares a branch that cannot be predicted.
-            let (mut sample, mut kept) = (vec![0; rows + 1], 0);
-            for row in 0..rows as u32 {
-                sample[kept] = row;
-                kept += usize::from(u32::from(rng.random::<u16>()) < threshold);
-            }
-            sample.truncate(kept);
-            clipped.iter_mut().zip(&residuals).for_each(|(clipped, residual)| *clipped = residual.clamp(-limit, limit));
-            let tree = self.grow(&clipped, sample, &mut rng);
+            let sample = draw_rows(rows, self.settings.row_share, &mut rng);
+            let tree = self.grow(&residuals, limit, sample, &mut rng);
             tree.subtract(self.binned, rate, &mut residuals);
             trees.push(tree);
         }
         trees
     }
+}
+
+/// Keeps each row with the probability `share`. Each takes one draw, so threads can skip ahead to their own rows.
+fn draw_rows(rows: usize, share: f64, rng: &mut Pcg64Mcg) -> Vec<u32> {
+    const BLOCK_ROWS: usize = 1 << 15;
+    let threshold = (share * 65_536.0) as u32;
+    let draw_block = |block: usize| {
+        let (first, mut rng) = (block * BLOCK_ROWS, rng.clone());
+        rng.advance(first as u128);
+        let own = first..rows.min(first + BLOCK_ROWS);
+        // Every row is written and only a kept one is counted, which spares a branch that cannot be predicted.
+        let (mut sample, mut kept) = (vec![0; own.len()], 0);
+        for row in own {
+            sample[kept] = row as u32;
+            kept += usize::from(u32::from(rng.random::<u16>()) < threshold);
+        }
+        sample.truncate(kept);
+        sample
+    };
+    let blocks: Vec<Vec<u32>> = (0..rows.div_ceil(BLOCK_ROWS)).into_par_iter().map(draw_block).collect();
+    rng.advance(rows as u128);
+    blocks.concat()
 }
 
 impl Forest {
@@ -244,6 +263,29 @@ mod tests {
         // Each round removes half of what is left.
         for (found, y) in grown.forest.predict(&grown.nodes, &rows.x).iter().zip(&rows.y) {
             assert!((found - (y - 0.25 * (y - grown.forest.base))).abs() < 1e-5);
+        }
+    }
+
+    #[test]
+    fn boosting_is_the_same_on_any_threads_and_each_tree_sees_what_the_last_one_left() {
+        let mut rng = stats::seeded(3, &[]);
+        let mut value = || if rng.random_bool(0.05) { f32::NAN } else { rng.random_range(-2.0..2.0) };
+        let x = Matrix { width: 7, values: (0..7 * 40_000).map(|_| value()).collect() };
+        let rows = Rows { y: x.rows().map(|row| row.iter().map(|value| value.sin().max(-1.5)).sum()).collect(), x };
+        for leaves in [31, 200] {
+            let grown = |threads: usize, rows: &Rows, trees: usize, row_share: f64| {
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                pool.install(|| grow(rows, &TreeSettings { leaves, trees, row_share, ..TWO_TREES }, None, 1))
+            };
+            assert!(grown(1, &rows, 2, 0.6).nodes.values == grown(3, &rows, 2, 0.6).nodes.values);
+            let predicted = |rows: &Rows, trees: usize| {
+                let Grown { forest, nodes, .. } = grown(2, rows, trees, 1.0);
+                forest.predict(&nodes, &rows.x)
+            };
+            let first = predicted(&rows, 1);
+            let left = Rows { x: rows.x.clone(), y: rows.y.iter().zip(&first).map(|(y, own)| y - own).collect() };
+            let in_turn = first.iter().zip(predicted(&left, 1)).map(|(first, second)| first + second);
+            assert!(predicted(&rows, 2).iter().zip(in_turn).all(|(a, b)| (a - b).abs() < 1e-4), "{leaves} leaves");
         }
     }
 

@@ -45,7 +45,7 @@ fn small_tree(nodes: &Nodes) -> Option<SmallTree> {
     if nodes.len() >= 2 * SMALL_TREE_LEAVES {
         return None;
     }
-    let mut tree = SmallTree::default();
+    let mut tree = SmallTree::EMPTY;
     add_branch(nodes, 0, 0, &mut tree).map(|_| tree)
 }
 
@@ -57,7 +57,7 @@ fn add_branch(nodes: &Nodes, node: usize, first_leaf: usize, tree: &mut SmallTre
         return Some(first_leaf + 1);
     }
     let first_right_leaf = add_branch(nodes, left as usize, first_leaf, tree)?;
-    tree.splits.push(SmallSplit {
+    tree.add_split(SmallSplit {
         column: column as usize,
         threshold: threshold_or_value,
         missing_left: missing_left == 1.0,
@@ -76,7 +76,7 @@ mod tests {
 
     #[test]
     fn the_vector_kernel_reaches_the_leaves_that_a_walk_does() {
-        for (seed, leaves) in [2, 7, 31, 32].into_iter().enumerate() {
+        for (seed, leaves) in [2, 7, 32, 33, 34, 64].into_iter().enumerate() {
             let mut rng = crate::stats::seeded(seed as u64, &[]);
             let mut value = || if rng.random_bool(0.1) { f32::NAN } else { rng.random_range(-2.0..2.0) };
             let x = Matrix { width: 5, values: (0..5 * 333).map(|_| value()).collect() };
