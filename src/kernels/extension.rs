@@ -1,4 +1,4 @@
-//! The fused kernels as Burn backend extensions, with their backward passes registered in the autodiff graph.
+//! The CPU's fused kernels as Burn backend extensions, with their backward passes registered in the autodiff graph.
 
 use burn::backend::autodiff::checkpoint::base::Checkpointer;
 use burn::backend::autodiff::checkpoint::strategy::CheckpointStrategy;
@@ -25,20 +25,8 @@ pub trait FusedAffine: Backend {
     fn fused_dropout(x: FloatTensor<Self>, rate: f32, seed: u64, isa: Isa) -> FloatTensor<Self>;
 }
 
-#[backend_extension(Flex, Cube: cfg(feature = "wgpu"), Autodiff)]
-pub trait FusedScan: Backend {
-    fn fused_scan(
-        projected: FloatTensor<Self>,
-        weight: FloatTensor<Self>,
-        bias: FloatTensor<Self>,
-        spec: Scan,
-        isa: Isa,
-    ) -> FloatTensor<Self>;
-}
-
-#[backend_extension(Flex)]
-pub trait FusedPredict: Backend {
-    /// A whole recurrent layer, for a pass that needs no gradient.
+#[backend_extension(Flex, Autodiff)]
+pub trait FusedRecurrent: Backend {
     fn fused_recurrent(
         x: FloatTensor<Self>,
         input_weight: FloatTensor<Self>,
@@ -50,20 +38,9 @@ pub trait FusedPredict: Backend {
     ) -> FloatTensor<Self>;
 }
 
-/// What a backend provides so that its recurrence can be trained. `isa` matters on the CPU alone.
-pub trait ScanKernels: FusedScan {
-    type Saved: Clone + Send + std::fmt::Debug + 'static;
-
-    /// The inputs are the projected values, the weight and the bias.
-    fn forward(inputs: [FloatTensor<Self>; 3], spec: Scan, isa: Isa) -> (FloatTensor<Self>, Self::Saved);
-
-    /// The gradients of the three inputs.
-    fn backward(saved: Self::Saved, grad: FloatTensor<Self>, spec: Scan, isa: Isa) -> [FloatTensor<Self>; 3];
-}
-
 /// A tensor whose values can be borrowed as one slice; a view into a larger buffer is not copied.
 #[derive(Clone, Debug)]
-pub struct Dense(FlexTensor);
+struct Dense(FlexTensor);
 
 impl Dense {
     fn new(tensor: FlexTensor) -> Self {
@@ -164,7 +141,7 @@ impl<C: CheckpointStrategy> FusedAffine for Autodiff<Flex, C> {
         let [x, weight, bias] = [x, weight, bias].map(|tensor| tensor.into_primitive());
         let y = Flex::fused_affine(x.clone(), weight.clone(), bias, spec, isa);
         match step.compute_bound().stateful() {
-            // Not holding a linear output lets the recurrence overwrite it in place.
+            // Not holding a linear output lets the next layer overwrite it in place.
             OpsKind::Tracked(step) => {
                 step.finish((x, weight, (spec.activation != Activation::Identity).then(|| y.clone())), y)
             }
@@ -178,20 +155,25 @@ impl<C: CheckpointStrategy> FusedAffine for Autodiff<Flex, C> {
     }
 }
 
-fn scan_layer<'a>(gates: &Dense, weight: &'a Dense, spec: Scan, isa: Isa) -> (cpu::ScanLayer<'a>, [usize; 3]) {
-    let [steps, batch, _] = gates.dims();
-    (cpu::ScanLayer { isa, spec, steps, batch, weight: weight.values() }, [steps, batch, spec.directions * spec.units])
-}
+/// A recurrent layer's input, and then its parameters in their order.
+#[derive(Clone, Debug)]
+struct RecurrentInputs([Dense; 5]);
 
-impl FusedScan for Flex {
-    fn fused_scan(projected: FlexTensor, weight: FlexTensor, bias: FlexTensor, spec: Scan, isa: Isa) -> FlexTensor {
-        let [mut gates, weight, bias] = [projected, weight, bias].map(Dense::new);
-        let (layer, shape) = scan_layer(&gates, &weight, spec, isa);
-        Dense::from_values(layer.forward::<false>(gates.values_mut(), bias.values()).0, shape).0
+impl RecurrentInputs {
+    fn layer(&self, spec: Scan, isa: Isa) -> cpu::RecurrentLayer<'_> {
+        let [_, input_weight, input_bias, state_weight, state_bias] = self.0.each_ref().map(Dense::values);
+        let parameters = cpu::RecurrentParameters { input_weight, input_bias, state_weight, state_bias };
+        cpu::RecurrentLayer { isa, spec, dims: self.0[0].dims(), parameters }
+    }
+
+    fn forward(&self, spec: Scan, isa: Isa, keep: bool) -> (FlexTensor, Vec<Vec<cpu::SavedBlock>>) {
+        let [steps, batch, _] = self.0[0].dims();
+        let (output, saved) = self.layer(spec, isa).forward(self.0[0].values(), keep);
+        (Dense::from_values(output, [steps, batch, spec.directions * spec.units]).0, saved)
     }
 }
 
-impl FusedPredict for Flex {
+impl FusedRecurrent for Flex {
     fn fused_recurrent(
         x: FlexTensor,
         input_weight: FlexTensor,
@@ -201,69 +183,47 @@ impl FusedPredict for Flex {
         spec: Scan,
         isa: Isa,
     ) -> FlexTensor {
-        let [x, input_weight, input_bias, weight, bias] = [x, input_weight, input_bias, weight, bias].map(Dense::new);
-        let (layer, shape) = scan_layer(&x, &weight, spec, isa);
-        let projection = cpu::Projection { weight: input_weight.values(), bias: input_bias.values() };
-        Dense::from_values(layer.predict(x.values(), projection, bias.values()), shape).0
-    }
-}
-
-impl ScanKernels for Flex {
-    /// Gates, the cell's extra values, outputs and weight.
-    type Saved = [Dense; 4];
-
-    fn forward(inputs: [FlexTensor; 3], spec: Scan, isa: Isa) -> (FlexTensor, Self::Saved) {
-        let [mut gates, weight, bias] = inputs.map(Dense::new);
-        let (layer, shape) = scan_layer(&gates, &weight, spec, isa);
-        let (output, extra) = layer.forward::<true>(gates.values_mut(), bias.values());
-        let output = Dense::from_values(output, shape);
-        (output.0.clone(), [gates, Dense::from_values(extra, shape), output, weight])
-    }
-
-    fn backward(
-        [mut gates, extra, output, weight]: Self::Saved,
-        grad: FlexTensor,
-        spec: Scan,
-        isa: Isa,
-    ) -> [FlexTensor; 3] {
-        let (layer, _) = scan_layer(&gates, &weight, spec, isa);
-        let [by_weight, by_bias] =
-            layer.backward(gates.values_mut(), extra.values(), output.values(), Dense::new(grad).values());
-        [gates.0, weight.shaped_like(by_weight), flat(by_bias)]
+        RecurrentInputs([x, input_weight, input_bias, weight, bias].map(Dense::new)).forward(spec, isa, false).0
     }
 }
 
 #[derive(Debug)]
-struct ScanBackward(Scan, Isa);
+struct RecurrentBackward(Scan, Isa);
 
-impl<B: ScanKernels> Backward<B, 3> for ScanBackward {
-    type State = B::Saved;
+impl Backward<Flex, 5> for RecurrentBackward {
+    type State = (RecurrentInputs, Vec<Vec<cpu::SavedBlock>>);
 
-    fn backward(self, ops: Ops<B::Saved, 3>, grads: &mut Gradients, _: &mut Checkpointer) {
-        let found = <B as ScanKernels>::backward(ops.state, grads.consume::<B>(&ops.node), self.0, self.1);
-        for (node, grad) in ops.parents.into_iter().zip(found) {
-            node.inspect(|node| grads.register::<B>(node.id, grad));
+    fn backward(self, ops: Ops<Self::State, 5>, grads: &mut Gradients, _: &mut Checkpointer) {
+        let (Self(spec, isa), (inputs, saved)) = (self, ops.state);
+        let (x, grad) = (inputs.0[0].values(), Dense::new(grads.consume::<Flex>(&ops.node)));
+        let mut by_x = ops.parents[0].is_some().then(|| vec![0.0; x.len()]);
+        let by = inputs.layer(spec, isa).backward(x, saved, grad.values(), by_x.as_deref_mut());
+        let found = [by_x.unwrap_or_default(), by.input_weight, by.input_bias, by.state_weight, by.state_bias];
+        for ((node, input), gradient) in ops.parents.into_iter().zip(&inputs.0).zip(found) {
+            node.inspect(|node| grads.register::<Flex>(node.id, input.shaped_like(gradient)));
         }
     }
 }
 
-impl<B: ScanKernels, C: CheckpointStrategy> FusedScan for Autodiff<B, C> {
-    fn fused_scan(
-        projected: FloatTensor<Self>,
+impl<C: CheckpointStrategy> FusedRecurrent for Autodiff<Flex, C> {
+    fn fused_recurrent(
+        x: FloatTensor<Self>,
+        input_weight: FloatTensor<Self>,
+        input_bias: FloatTensor<Self>,
         weight: FloatTensor<Self>,
         bias: FloatTensor<Self>,
         spec: Scan,
         isa: Isa,
     ) -> FloatTensor<Self> {
-        let step =
-            Backward::<B, 3>::prepare::<C>(ScanBackward(spec, isa), [projected.node(), weight.node(), bias.node()]);
-        let [projected, weight, bias] = [projected, weight, bias].map(|tensor| tensor.into_primitive());
+        let tensors = [x, input_weight, input_bias, weight, bias];
+        let step = RecurrentBackward(spec, isa).prepare::<C>(tensors.each_ref().map(|tensor| tensor.node()));
+        let inputs = RecurrentInputs(tensors.map(|tensor| Dense::new(tensor.into_primitive())));
         match step.compute_bound().stateful() {
             OpsKind::Tracked(step) => {
-                let (output, saved) = B::forward([projected, weight, bias], spec, isa);
-                step.finish(saved, output)
+                let (output, saved) = inputs.forward(spec, isa, true);
+                step.finish((inputs, saved), output)
             }
-            OpsKind::UnTracked(step) => step.finish(B::fused_scan(projected, weight, bias, spec, isa)),
+            OpsKind::UnTracked(step) => step.finish(inputs.forward(spec, isa, false).0),
         }
     }
 }

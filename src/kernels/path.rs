@@ -4,7 +4,9 @@ use burn::backend::Dispatch;
 use burn::tensor::Tensor;
 
 use super::cpu::Isa;
-use super::extension::{FusedAffine, FusedPredict, FusedScan};
+use super::extension::{FusedAffine, FusedRecurrent};
+#[cfg(feature = "wgpu")]
+use super::gpu::FusedScan;
 use super::layer::{Affine, Scan};
 use super::reference;
 
@@ -33,7 +35,14 @@ impl Path {
         }
     }
 
-    /// A GRU or LSTM layer: `affine` with `of_input`, and then `scan` with `of_state`. Each is a weight and a bias.
+    /// A GRU or LSTM layer. `of_input` and `of_state` are each a weight and a flat bias.
+    ///
+    /// # Shapes
+    ///
+    /// - x: `[steps, batch, inputs]`
+    /// - the weight of the input: `[inputs, directions, gates * units]`
+    /// - the weight of the state: `[directions, units, gates * units]`
+    /// - output: `[steps, batch, directions * units]`
     pub fn recurrent(
         self,
         x: Tensor<3>,
@@ -41,45 +50,28 @@ impl Path {
         of_state: (Tensor<3>, Tensor<1>),
         spec: Scan,
     ) -> Tensor<3> {
-        match self {
-            Path::Cpu(isa) if !x.is_autodiff() && !of_input.0.is_autodiff() => {
-                Tensor::from_dispatch(Dispatch::fused_recurrent(
-                    x.into_dispatch(),
-                    of_input.0.into_dispatch(),
-                    of_input.1.into_dispatch(),
-                    of_state.0.into_dispatch(),
-                    of_state.1.into_dispatch(),
-                    spec,
-                    isa,
-                ))
-            }
-            _ => self.scan(self.affine(x, of_input.0, of_input.1, spec.projection()), of_state.0, of_state.1, spec),
+        let ((input_weight, input_bias), (weight, bias)) = (of_input, of_state);
+        if let Path::Cpu(isa) = self {
+            return Tensor::from_dispatch(Dispatch::fused_recurrent(
+                x.into_dispatch(),
+                input_weight.into_dispatch(),
+                input_bias.into_dispatch(),
+                weight.into_dispatch(),
+                bias.into_dispatch(),
+                spec,
+                isa,
+            ));
         }
-    }
-
-    /// Runs the recurrence over inputs that one `affine` has already projected for all steps.
-    ///
-    /// # Shapes
-    ///
-    /// - projected: `[steps, batch, directions * gates * units]`
-    /// - weight: `[directions, units, gates * units]`
-    /// - bias: `[directions, gates * units]`, flat
-    /// - output: `[steps, batch, directions * units]`
-    pub fn scan<const D: usize>(
-        self,
-        projected: Tensor<3>,
-        weight: Tensor<D>,
-        bias: Tensor<1>,
-        spec: Scan,
-    ) -> Tensor<3> {
-        let isa = match self {
-            Path::Cpu(isa) => isa,
+        let projected = self.affine(x, input_weight, input_bias, spec.projection());
+        match self {
             #[cfg(feature = "wgpu")]
-            Path::Gpu(limits) if limits.can_scan(projected.dims()[0], projected.dims()[1], spec) => Isa::PLAIN,
-            _ => return reference::scan(projected, weight, bias, spec),
-        };
-        let (projected, weight, bias) = (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
-        Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec, isa))
+            Path::Gpu(limits) if limits.can_scan(projected.dims()[0], projected.dims()[1], spec) => {
+                let (projected, weight, bias) =
+                    (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
+                Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec))
+            }
+            _ => reference::scan(projected, weight, bias, spec),
+        }
     }
 
     /// Zeroes each value with probability `rate` and scales up the rest. `seed` alone decides which.

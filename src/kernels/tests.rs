@@ -49,13 +49,20 @@ fn every_instruction_set() -> Vec<Compute> {
     Isa::available().into_iter().map(Compute::with_isa).collect()
 }
 
-fn check_scans(fused: &[Compute], shapes: &[[usize; 3]]) {
-    for &[steps, batch, units] in shapes {
+/// Each shape is steps, batch, inputs and units.
+fn check_recurrent_layers(fused: &[Compute], shapes: &[[usize; 4]]) {
+    for &[steps, batch, inputs, units] in shapes {
         for (cell, directions) in [(Cell::Gru, 1), (Cell::Gru, 2), (Cell::Lstm, 1), (Cell::Lstm, 2)] {
             let spec = Scan { cell, units, directions };
-            let width = directions * spec.gate_width();
-            let scan: Operation = &|compute, x, weight, bias| compute.path.scan(x, weight, bias, spec);
-            assert_parity(fused, &format!("{spec:?}"), [steps, batch, width], [units * width, width], scan);
+            let width = spec.projection().outputs;
+            let layer: Operation = &|compute, x, weight, bias| {
+                let of_input = weight.clone().narrow(0, 0, inputs * width).reshape([inputs, 1, width]);
+                let of_state = weight.narrow(0, inputs * width, units * width).reshape([1, units, width]);
+                let [input_bias, state_bias] = [0, width].map(|start| bias.clone().narrow(0, start, width));
+                compute.path.recurrent(x, (of_input, input_bias), (of_state, state_bias), spec)
+            };
+            let sizes = [(inputs + units) * width, 2 * width];
+            assert_parity(fused, &format!("{spec:?}"), [steps, batch, inputs], sizes, layer);
         }
     }
 }
@@ -82,28 +89,10 @@ fn check_affines(fused: &[Compute], cases: u64) {
 #[test]
 fn recurrences_match_the_reference() {
     let mut rng = seeded(7, &[]);
-    let mut shapes = vec![[1, 1, 1], [40, 8, 64], [3, 131, 5]];
-    shapes.extend((0..10).map(|_| [25, 11, 50].map(|top| rng.random_range(1..=top))));
-    check_scans(&every_instruction_set(), &shapes);
-}
-
-#[test]
-fn a_whole_recurrent_layer_matches_the_reference_with_and_without_a_gradient() {
-    for seed in 0..24 {
-        let mut rng = seeded(seed, &[]);
-        let [steps, batch, inputs, units] = [25, 60, 20, 40].map(|top| rng.random_range(1..=top));
-        let spec =
-            Scan { cell: [Cell::Gru, Cell::Lstm][seed as usize % 2], units, directions: 1 + seed as usize / 2 % 2 };
-        let width = spec.projection().outputs;
-        let layer: Operation = &|compute, x, weight, bias| {
-            let of_input = weight.clone().narrow(0, 0, inputs * width).reshape([inputs, 1, width]);
-            let of_state = weight.narrow(0, inputs * width, units * width).reshape([1, units, width]);
-            let [input_bias, state_bias] = [0, width].map(|start| bias.clone().narrow(0, start, width));
-            compute.path.recurrent(x, (of_input, input_bias), (of_state, state_bias), spec)
-        };
-        let sizes = [(inputs + units) * width, 2 * width];
-        assert_parity(&every_instruction_set(), &format!("{spec:?}"), [steps, batch, inputs], sizes, layer);
-    }
+    let mut shapes = vec![[1, 1, 1, 1], [40, 8, 9, 64], [3, 131, 2, 5]];
+    shapes.extend((0..8).map(|_| [25, 11, 20, 50].map(|top| rng.random_range(1..=top))));
+    shapes.extend((0..6).map(|_| [25, 60, 20, 40].map(|top| rng.random_range(1..=top))));
+    check_recurrent_layers(&every_instruction_set(), &shapes);
 }
 
 #[test]
@@ -134,7 +123,10 @@ fn dropout_drops_its_share_and_its_gradient_follows_the_mask() {
 #[test]
 fn gpu_kernels_match_the_reference() {
     let gpu = [Compute::gpu(0).unwrap()];
-    // The last is too wide for a workgroup, and takes the reference path.
-    check_scans(&gpu, &[[1, 1, 1], [9, 3, 7], [30, 2, 64], [2, 1, 257]]);
+    // From 257 units a thread has several. The last layer is too wide for a workgroup, and takes the reference path.
+    check_recurrent_layers(
+        &gpu,
+        &[[1, 1, 1, 1], [9, 3, 2, 7], [30, 2, 3, 64], [3, 2, 1, 257], [2, 1, 1, 1024], [1, 1, 1, 1025]],
+    );
     check_affines(&gpu, 4);
 }

@@ -11,7 +11,7 @@ use crate::kernels::layer::Activation;
 /// Rows per pass over the packed operand. A multiple of every tile's height.
 const ROW_BLOCK: usize = 48;
 /// Rows summed per pass of a weight gradient: a packed panel of them stays in the first-level cache.
-pub const GRADIENT_ROWS: usize = 128;
+const GRADIENT_ROWS: usize = 128;
 
 /// A left operand. Element `(row, tap * depth + k)` is `data[row * row_stride + tap * tap_stride + k * k_stride]`.
 #[derive(Clone, Copy)]
@@ -29,6 +29,11 @@ impl<'a> Left<'a> {
     /// A row-major matrix.
     pub fn new(data: &'a [f32], rows: usize, depth: usize) -> Self {
         Self { data, rows, row_stride: depth, depth, k_stride: 1, taps: 1, tap_stride: 0 }
+    }
+
+    /// The transpose of a row-major matrix of this size.
+    fn transposed(data: &'a [f32], rows: usize, columns: usize) -> Self {
+        Self { row_stride: 1, k_stride: columns, ..Self::new(data, columns, rows) }
     }
 }
 
@@ -150,17 +155,34 @@ impl GradientSum {
 
     /// Tap `t` pairs each row of `grad` with the row of `x` that lies `t * tap_stride` values further on.
     pub fn add(&mut self, x: &[f32], tap_stride: usize, grad: &[f32]) {
-        let (inputs, outputs) = (self.inputs, self.bias.len());
-        for (block, grad) in grad.chunks(GRADIENT_ROWS * outputs).enumerate() {
-            self.packed.refill(grad);
-            for (tap, weight) in self.weight.chunks_exact_mut(inputs * outputs).enumerate() {
-                let data = &x[block * GRADIENT_ROWS * inputs + tap * tap_stride..];
-                let left = Left { row_stride: 1, k_stride: inputs, ..Left::new(data, inputs, self.packed.depth) };
-                multiply(left, &self.packed, Start::Output, weight);
-            }
-            let ones = Left { k_stride: 0, ..Left::new(&[1.0], 1, self.packed.depth) };
-            multiply(ones, &self.packed, Start::Output, &mut self.bias);
+        for (block, grad) in grad.chunks(GRADIENT_ROWS * self.bias.len()).enumerate() {
+            self.add_block(&x[block * GRADIENT_ROWS * self.inputs..], tap_stride, grad);
         }
+    }
+
+    /// For two layers of one tap whose outputs are added, and so have one gradient. It is packed once for both.
+    pub fn add_with(&mut self, x: &[f32], other: &mut Self, other_x: &[f32], grad: &[f32]) {
+        for (block, grad) in grad.chunks(GRADIENT_ROWS * self.bias.len()).enumerate() {
+            self.add_block(&x[block * GRADIENT_ROWS * self.inputs..], 0, grad);
+            let other_x = &other_x[block * GRADIENT_ROWS * other.inputs..];
+            multiply(
+                Left::transposed(other_x, self.packed.depth, other.inputs),
+                &self.packed,
+                Start::Output,
+                &mut other.weight,
+            );
+        }
+        other.bias.copy_from_slice(&self.bias);
+    }
+
+    fn add_block(&mut self, x: &[f32], tap_stride: usize, grad: &[f32]) {
+        self.packed.refill(grad);
+        for (tap, weight) in self.weight.chunks_exact_mut(self.inputs * self.bias.len()).enumerate() {
+            let left = Left::transposed(&x[tap * tap_stride..], self.packed.depth, self.inputs);
+            multiply(left, &self.packed, Start::Output, weight);
+        }
+        let ones = Left { k_stride: 0, ..Left::new(&[1.0], 1, self.packed.depth) };
+        multiply(ones, &self.packed, Start::Output, &mut self.bias);
     }
 }
 

@@ -3,12 +3,13 @@
 
 mod affine;
 mod banded;
+mod cells;
 mod forest;
 mod gemm;
 mod isa;
 mod nearest;
 mod pointwise;
-mod scan;
+mod recurrent;
 mod simd;
 
 pub use affine::AffineLayer;
@@ -17,4 +18,4 @@ pub use forest::{SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees};
 pub use isa::Isa;
 pub use nearest::{Coordinate, least_squared_distances};
 pub use pointwise::{activation_backward, dropout, peak_gflops};
-pub use scan::{Projection, ScanLayer};
+pub use recurrent::{RecurrentLayer, RecurrentParameters, SavedBlock};

@@ -65,18 +65,6 @@ pub trait Simd: Copy {
 
 pub const MAX_LANES: usize = 16;
 
-/// Asks for `len` values from `at` on to be brought into cache.
-#[inline(always)]
-pub fn prefetch(values: &[f32], at: usize, len: usize) {
-    #[cfg(target_arch = "x86_64")]
-    for line in (at..at + len).step_by(16) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: every x86-64 processor has it, and a prefetch reads nothing, wherever it points.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(values.as_ptr().wrapping_add(line).cast()) };
-    }
-    let _ = (values, at, len);
-}
-
 /// Runs `$body` for each vector of `0..$len`, with `$at` its start and `$count` its lanes.
 ///
 /// The body is compiled twice so that whole vectors carry no test for the short one at the end.

@@ -6,8 +6,10 @@ use crate::kernels::layer::Scan;
 pub const MOST_WORKGROUPS: usize = 65_535;
 /// In a workgroup.
 pub const MOST_THREADS: usize = 256;
-/// A recurrence takes one thread per unit.
-const MOST_UNITS: usize = 256;
+/// The gradients of an LSTM's four gates then fill a workgroup's shared memory.
+const MOST_UNITS: usize = 1024;
+/// How many units of the state one round of a recurrence's inner loop takes.
+pub const UNROLLED_UNITS: usize = 8;
 /// Mesa's software driver silently stops a shader's loops after 65,535 rounds in all.
 const MOST_SOFTWARE_ROUNDS: usize = 60_000;
 
@@ -29,10 +31,11 @@ impl Limits {
     }
 
     pub fn can_scan(&self, steps: usize, batch: usize, spec: Scan) -> bool {
+        let shape = ScanShape::of(spec);
         spec.units <= MOST_UNITS
             && batch <= MOST_WORKGROUPS
             && self.holds(steps * batch * spec.directions * saved_width(spec))
-            && self.allows_rounds(steps * (spec.units + 2))
+            && self.allows_rounds(steps * (shape.per_thread * (shape.rounds() + 1) + 1))
     }
 }
 
@@ -45,4 +48,30 @@ impl std::fmt::Display for Limits {
 /// The values that the forward pass saves for each row and direction.
 pub fn saved_width(spec: Scan) -> usize {
     spec.gate_width() + 2 * spec.units
+}
+
+/// How a recurrence's units are shared among the threads of a workgroup.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ScanShape {
+    pub gates: usize,
+    pub units: usize,
+    pub threads: usize,
+    pub per_thread: usize,
+}
+
+impl ScanShape {
+    pub fn of(spec: Scan) -> Self {
+        let per_thread = spec.units.div_ceil(MOST_THREADS);
+        Self { gates: spec.cell.gates(), units: spec.units, threads: spec.units.div_ceil(per_thread), per_thread }
+    }
+
+    /// Of the loop over the state.
+    pub fn rounds(&self) -> usize {
+        self.units.div_ceil(UNROLLED_UNITS)
+    }
+
+    /// How many units the last of those rounds takes.
+    pub fn in_last_round(&self) -> usize {
+        self.units - (self.rounds() - 1) * UNROLLED_UNITS
+    }
 }

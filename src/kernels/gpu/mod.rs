@@ -11,6 +11,7 @@ mod limits;
 mod product;
 mod queue;
 mod scan;
+mod scan_extension;
 mod scoring;
 mod step_settings;
 mod update;
@@ -24,6 +25,7 @@ pub use adapter::{Gpu, adapters};
 pub use batcher::FitHandle;
 pub use gather::{BatchSchedule, RowShape, WellRows, WindowSpec};
 pub use limits::Limits;
+pub use scan_extension::FusedScan;
 pub use scoring::FusedPredictor;
 pub use step_settings::{LossShape, StepSettings};
 

@@ -52,6 +52,7 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
     for toml in [
         format!("clip_norm = 0.05\naverage = 0.9\nweight_decay = 0.5\ngardner_penalty = 0.3\n{CNN_GRU}"),
         format!("loss = 'mse'\noptimizer = 'sgd'\n{lstm}"),
+        "[model]\nkind = 'bilstm'\nwindow = 3\nrecurrent = [261]\ndense = [2]".into(),
         "loss = 'mae'\n[model]\nkind = 'dnn'\ndense = [40]".into(),
         format!("loss = 'quantile'\nclip_norm = 0.05\nweight_decay = 0.5\nfreeze = ['rnn0']\n{layers}"),
     ] {
