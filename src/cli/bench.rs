@@ -1,31 +1,41 @@
 //! `wellsonic bench`
 
+use std::path::PathBuf;
+
 use anyhow::{Result, ensure};
 use serde_json::{Map, json, to_value};
 
 use super::console;
 use super::options::Global;
 use super::outcome::Outcome;
-use crate::config::Config;
-use crate::devices::bench::{Bench, NETWORKS, PARITY_LIMIT};
+use crate::config::{Config, Source, parse_setting};
+use crate::devices::bench::{Bench, PARITY_LIMIT};
 use crate::devices::choice::Work;
-use crate::kernels::{self, Compute, DeviceChoice, Path};
+use crate::kernels::{self, Adapter, Compute, DeviceChoice, Path};
 use crate::table::{Table, figure};
 
 /// How many fits `--compare` trains together, unless `--gpu-fits` says.
 const COMPARED_FITS: usize = 8;
 
-/// Time a training step and a forward pass of the reference networks
+/// Time a training step and a forward pass of the reference networks, or of your own
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  wellsonic bench --device gpu --gpu-fits 8 --json\n  wellsonic bench --compare")]
+#[command(
+    after_help = "Examples:\n  wellsonic bench --device gpu --gpu-fits 8 --json\n  wellsonic bench --compare\n  wellsonic bench layers"
+)]
 pub struct Args {
+    /// Time the networks of this config or preset, on five made-up logs
+    #[arg(conflicts_with = "all")]
+    config: Option<PathBuf>,
+    /// Override one key of the config
+    #[arg(long, value_name = "SECTION.KEY=VALUE", requires = "config")]
+    set: Vec<String>,
     /// Print JSON
     #[arg(long)]
     json: bool,
     /// Also time the small networks, and measure the CPU's arithmetic peak
     #[arg(long)]
     all: bool,
-    /// Check that the GPU gives the CPU's results, and time both. Exits with 1 if they differ
+    /// Check that the GPU gives the CPU's results, and time both: the output to paste into a bug report. Exits with 1 if they differ
     #[arg(long, conflicts_with = "reference")]
     compare: bool,
     /// Windows per batch [default: 64, or 256 for the small networks]
@@ -40,10 +50,29 @@ pub struct Args {
 }
 
 impl Args {
-    fn benches(&self) -> Result<Vec<(&'static str, Bench)>> {
-        let networks = NETWORKS.into_iter().take(if self.all { usize::MAX } else { 2 });
-        networks.map(|(name, settings)| Ok((name, Bench::of_settings(settings, self.batch.map(Into::into))?))).collect()
+    fn benches(&self) -> Result<Vec<(String, Bench)>> {
+        let batch = self.batch.map(Into::into);
+        let Some(path) = &self.config else {
+            return Bench::of_reference(if self.all { usize::MAX } else { 2 }, batch);
+        };
+        let settings = self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
+        let benches = Bench::of_config(&Source::open(path)?.with(&settings)?.resolve()?, batch)?;
+        ensure!(!benches.is_empty(), "{}: it has no network, and only networks are timed", path.display());
+        Ok(benches)
     }
+}
+
+/// All that a bug report needs to know of the two devices.
+fn describe_machine(cpu: &Compute, gpu: &Compute) -> String {
+    let (release, system, processor) = (env!("CARGO_PKG_VERSION"), std::env::consts::OS, std::env::consts::ARCH);
+    let mut lines = vec![
+        format!("wellsonic {release} on {system} {processor}"),
+        format!("{}, {} thread(s)", cpu.description, rayon::current_num_threads()),
+    ];
+    if let Some(Adapter { kind, api, driver, .. }) = gpu.adapter() {
+        lines.push(format!("{}: {kind}, {api}, driver {driver}; {}", gpu.description, gpu.limits()));
+    }
+    lines.join("\n")
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
@@ -57,14 +86,14 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let mut is_gpu = false;
     for (name, bench) in args.benches()? {
         let timing = bench.time(&compute, compute.most_fits.unwrap_or(1), args.repeats.into())?;
-        table.push([name.into(), timing.batch.to_string(), figure(timing.train_ms), figure(timing.infer_ms)]);
+        table.push([name.clone(), timing.batch.to_string(), figure(timing.train_ms), figure(timing.infer_ms)]);
         if let Some(costs) = &timing.on_gpu {
             let upload_kb = costs.upload_bytes.map_or(f64::NAN, |bytes| bytes as f64 / 1e3);
             let (fits, launches) = (costs.fits.to_string(), costs.launches.to_string());
-            gpu_table.push([name.into(), fits, launches, figure(costs.queue_ms), figure(upload_kb)]);
+            gpu_table.push([name.clone(), fits, launches, figure(costs.queue_ms), figure(upload_kb)]);
             is_gpu = true;
         }
-        json.insert(name.into(), to_value(timing)?);
+        json.insert(name, to_value(timing)?);
     }
     let mut text = if is_gpu { format!("{table}\n\n{gpu_table}") } else { table.to_string() };
     if let (true, Path::Cpu(isa)) = (args.all, compute.path) {
@@ -84,12 +113,13 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
         "--compare runs on both the CPU and a GPU; leave out --device"
     );
     let (cpu, gpu) = (Compute::cpu()?, request.gpu()?);
-    console::note(format!(
-        "{}, {} thread(s), against {}",
-        cpu.description,
-        rayon::current_num_threads(),
-        gpu.description
-    ));
+    let machine = describe_machine(&cpu, &gpu);
+    // It comes first, so that it is there even if the GPU then fails.
+    if args.json {
+        console::note(&machine)
+    } else {
+        console::say(format!("{machine}\n"))
+    }
     let (repeats, fits) = (args.repeats.into(), request.most_fits.unwrap_or(COMPARED_FITS));
     let mut table = Table::new(["network", "task", "CPU ms", "GPU ms", "CPU / GPU"]);
     let (mut json, mut verdicts, mut outcome) = (Map::new(), Vec::new(), Outcome::Done);
@@ -104,7 +134,7 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
             (format!("training, per fit of {fits}"), on_cpu.train_ms, together_ms),
             ("inference".into(), on_cpu.infer_ms, alone.infer_ms),
         ] {
-            table.push([name.into(), task, figure(cpu_ms), figure(gpu_ms), figure(cpu_ms / gpu_ms)]);
+            table.push([name.clone(), task, figure(cpu_ms), figure(gpu_ms), figure(cpu_ms / gpu_ms)]);
         }
         let agrees = difference <= PARITY_LIMIT;
         if !agrees {
@@ -114,8 +144,9 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
         verdicts.push(format!("{name}: {verdict} (largest difference {difference:.1e}, limit {PARITY_LIMIT:.0e})"));
         let figures = json!({
             "cpu": on_cpu, "gpu": alone, "gpu_together": together, "difference": difference, "agrees": agrees,
+            "machine": machine,
         });
-        json.insert(name.into(), figures);
+        json.insert(name, figures);
     }
     let text = format!("{table}\n\n{}", verdicts.join("\n"));
     console::say(if args.json { serde_json::to_string_pretty(&json)? } else { text });

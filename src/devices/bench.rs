@@ -2,17 +2,17 @@
 
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use serde::Serialize;
 
-use crate::config::{Method, Source, parse_setting};
+use crate::config::{Config, Method, Source, parse_setting};
 use crate::kernels::Compute;
 use crate::networks::{NetworkSettings, Runner};
 use crate::stats;
 use crate::training::synthetic_fit::SyntheticFit;
 
 /// Each network's name and its settings. The first two are the reference networks.
-pub const NETWORKS: [(&str, &[&str]); 4] = [
+const NETWORKS: [(&str, &[&str]); 4] = [
     ("cnn-gru", &["model.kind=cnn-gru"]),
     ("bilstm", &["model.kind=bilstm"]),
     ("dnn", &["model.kind=dnn"]),
@@ -62,14 +62,29 @@ impl Bench {
         Ok(Self { synthetic: SyntheticFit::new(network, batch)?, is_sequence: network.is_sequence() })
     }
 
-    /// For settings as `NETWORKS` has them.
-    pub fn of_settings(settings: &[&str], batch: Option<usize>) -> Result<Self> {
-        let settings = settings.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
-        let config = Source::parse("", "bench".as_ref())?.with(&settings)?.resolve()?;
-        match config.members()?.remove(0).method {
-            Method::Network { network, batch_size } => Self::new(&network, batch.unwrap_or(batch_size)),
-            Method::Classical { .. } => bail!("only networks are timed"),
+    /// The first `count` of `NETWORKS`, with their names.
+    pub fn of_reference(count: usize, batch: Option<usize>) -> Result<Vec<(String, Self)>> {
+        let mut benches = Vec::new();
+        for (name, settings) in NETWORKS.into_iter().take(count) {
+            let settings = settings.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
+            let config = Source::parse("", "bench".as_ref())?.with(&settings)?.resolve()?;
+            benches.extend(Self::of_config(&config, batch)?.into_iter().map(|(_, bench)| (name.into(), bench)));
         }
+        Ok(benches)
+    }
+
+    /// Each of a config's networks, named by its kind. A second of one kind is numbered.
+    pub fn of_config(config: &Config, batch: Option<usize>) -> Result<Vec<(String, Self)>> {
+        let (members, mut benches) = (config.members()?, Vec::new());
+        for (index, member) in members.iter().enumerate() {
+            let Method::Network { network, batch_size } = &member.method else { continue };
+            let name = match members[..index].iter().filter(|earlier| earlier.kind == member.kind).count() {
+                0 => member.kind.to_string(),
+                earlier => format!("{}-{}", member.kind, earlier + 1),
+            };
+            benches.push((name, Self::new(network, batch.unwrap_or(*batch_size))?));
+        }
+        Ok(benches)
     }
 
     /// A training step is forward, Huber loss, backward and an Adam update, without dropout. Both it and inference

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::bench::Bench;
-use crate::config::{Config, MemberSettings, Method};
+use crate::config::{Config, MemberSettings};
 use crate::kernels::{self, Adapter, Compute, DeviceChoice};
 use crate::models::{Fit, Model};
 use crate::observer::Observer;
@@ -120,11 +120,7 @@ impl Work<'_> {
         let mut benches = Vec::new();
         match *self {
             Self::Training { config, .. } => {
-                for member in config.members()? {
-                    if let Method::Network { network, batch_size } = member.method {
-                        benches.push(Bench::new(&network, batch_size)?);
-                    }
-                }
+                benches.extend(Bench::of_config(config, None)?.into_iter().map(|(_, bench)| bench));
             }
             Self::Scoring { models, .. } => {
                 for member in models.iter().flat_map(|model| &model.members) {

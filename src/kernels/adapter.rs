@@ -8,5 +8,7 @@ pub struct Adapter {
     /// Such as `discrete` or `integrated`.
     pub kind: &'static str,
     pub api: &'static str,
+    /// With its version.
+    pub driver: String,
     pub is_software: bool,
 }

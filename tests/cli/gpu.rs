@@ -126,3 +126,16 @@ fn gpu_trains_any_list_of_layers_and_a_chain_on_its_fused_kernels() {
         assert_eq!(before == tuned[&name], name.starts_with("rnn0"), "{name}");
     }
 }
+
+#[test]
+fn gpu_report_names_the_adapter_and_a_wide_recurrence_takes_the_launches_of_a_narrow_one() {
+    let field = Scratch::empty();
+    let bench = "wellsonic bench bilstm --set model.window=8 --batch 1 --repeats 1 --gpu-fits 1";
+    let [narrow, wide] = [4, 300].map(|units| {
+        field.printed_json(0, &format!("{bench} --compare --json --set model.recurrent=[{units}]"))["bilstm"].clone()
+    });
+    assert!(wide["agrees"] == true && wide["gpu"]["launches"] == narrow["gpu"]["launches"], "{wide}");
+    let report = field.ok(&format!("{bench} --compare 2>/dev/null"));
+    assert!(["wellsonic 0.", "driver", "CPU ms", "agrees with"].iter().all(|part| report.contains(part)), "{report}");
+    field.says(2, "wellsonic bench dnn --set model.kind=linear", &["only networks"]);
+}

@@ -81,6 +81,7 @@ fn listed() -> &'static [(Adapter, DeviceKind)] {
                     name: info.name.clone(),
                     kind,
                     api: info.backend.to_str(),
+                    driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
                     is_software: is_software(info),
                 };
                 listed.push((adapter, selector(index)));
