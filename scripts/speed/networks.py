@@ -14,6 +14,15 @@ from programs import ROOT, data, read_json, run, train
 
 ROUNDS = 3
 PEER_ROUNDS = 6
+# Each changes the preset `layers`.
+OTHER_NETWORKS = {
+    "bilstm of 512 units": ["model.kind=bilstm", "model.recurrent=[512, 512]"],
+    "u-net": ["model.kind=unet", "model.window=128"],
+    "the preset, with attention": [],
+    "the preset without attention": ["model.layers.1={ type = 'dropout' }"],
+    "with norm in its place": ["model.layers.1={ type = 'norm' }"],
+    "with a residual convolution": ["model.layers.1={ type = 'residual', layers = [{ type = 'conv', filters = 32 }] }"],
+}
 
 
 def bench(*flags: object) -> Any:
@@ -39,6 +48,16 @@ def reference(_: Path) -> Iterator[str]:
             share = passes * rounds[0]["ours"][network]["forward_gflop"] / medians["ours"] * 1e3 / peak
             yield f"{network} {task} {medians}, {median(ratios):.2f}x the best peer {ratios}, {share:.0%} of peak"
     yield f"arithmetic peak {peak:.0f} GFLOP/s"
+
+
+def earlier_release(_: Path) -> Iterator[str]:
+    """Against the program that WELLSONIC_EARLIER names, in turns."""
+    earlier = os.environ["WELLSONIC_EARLIER"]
+    rounds = [(json.loads(run(earlier, "bench", "--json").stdout), bench()) for _round in range(2 * PEER_ROUNDS)]
+    for network in ("cnn-gru", "bilstm"):
+        for task in ("train_ms", "infer_ms"):
+            ratios = [round(old[network][task] / new[network][task], 2) for old, new in rounds]
+            yield f"{network} {task}: {median(ratios):.2f}x the earlier release {ratios}"
 
 
 def instruction_sets(_: Path) -> Iterator[str]:
@@ -120,3 +139,7 @@ def gpu(_: Path) -> Iterator[str]:
         flags = ("--gpu-fits", fits, "--batch", 4, "--repeats", 1)
         for network, costs in json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", *flags).stdout).items():
             yield f"{network}: {costs}"
+    for name, settings in OTHER_NETWORKS.items():
+        flags = ("--batch", 4, "--repeats", 1, *(word for setting in settings for word in ("--set", setting)))
+        found = json.loads(run("wellsonic", "bench", "layers", "--json", "--device", "gpu", *flags).stdout)
+        yield f"{name}: {found}"
