@@ -35,12 +35,16 @@ fn corrections_of(model: &Model, target: usize) -> impl DoubleEndedIterator<Item
 }
 
 fn add(correction: &Member, sign: f64, recipe: &Recipe, target: usize, well: &Gridded, values: &mut [f64]) {
-    let (pipeline, weight) = (&correction.pipeline, sign * correction.weights[target]);
+    let pipeline = &correction.pipeline;
+    let limit_of = |(name, &limit): (&String, &f64)| Some((&well.inputs[recipe.input_called(name)?], limit));
+    let limits = Vec::from_iter(correction.weight_with_log.iter().filter_map(limit_of));
     let [Fit::Regressors(regressors)] = &correction.fits[..] else { return };
     let samples = Vec::from_iter((0..values.len()).filter(|&sample| !values[sample].is_nan()));
     let outputs = regressors[target].predict(&pipeline.frame(recipe, well).x, &samples);
     for (sample, output) in samples.into_iter().zip(outputs) {
-        let scaled = pipeline.scale_target(target, values[sample]) + weight * f64::from(output);
+        let limits_here = limits.iter().filter(|(log, _)| !log[sample].is_nan()).map(|(_, limit)| *limit);
+        let weight = limits_here.fold(correction.weights[target], f64::min);
+        let scaled = pipeline.scale_target(target, values[sample]) + sign * weight * f64::from(output);
         values[sample] = pipeline.unscale_target(target, scaled as f32);
     }
 }

@@ -102,6 +102,9 @@ pub struct Member {
     /// For each fit, its weight in that mean for each target. Empty if all count the same.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub fit_weights: Vec<Vec<f64>>,
+    /// Of a correction: at a depth that has one of these logs, its weight is at most this.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub weight_with_log: BTreeMap<String, f64>,
 }
 
 impl Member {

@@ -3,7 +3,7 @@
 //! Much of an error belongs to one well alone, so the fewer wells have taught the trees, the less they are believed. The
 //! settings were chosen by adapting the world recipe, trained without a basin, to a few wells from there.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result};
 
@@ -18,13 +18,22 @@ use crate::models::classical::{Regressor, Task};
 use crate::models::{Fit, Member, Model};
 use crate::parallel;
 use crate::stats::{self, Moments};
+use crate::warning::Warning;
 
 /// With `k` wells, the trees count for `k / (k + this)`.
 const WELLS_OF_DOUBT: f64 = 0.7;
+/// How much of an error that varies along a well is learnt.
+const VARYING_SHARE: f32 = 0.75;
+/// A well has a log if this share of the rows that teach the trees do.
+const LEAST_LOGGED_SHARE: f64 = 0.1;
 const MOST_ROWS: usize = 12_000;
 /// The band is calibrated on this many fits, each without some wells, or without some depth blocks of a single one.
 const SPLITS: usize = 3;
 const INSIDE_BAND: f64 = 0.8;
+
+fn weight_of(wells: usize) -> f64 {
+    wells as f64 / (wells as f64 + WELLS_OF_DOUBT)
+}
 
 /// Their loss is linear in errors over `clip`.
 fn trees(clip: f64) -> Regression {
@@ -55,6 +64,11 @@ pub fn correct(
 ) -> Result<Model> {
     let corrector = Corrector::new(model, dataset, seed, context)?;
     let mut corrected = corrector.fit(&[])?;
+    let limits = corrected.corrections.last().into_iter().flat_map(|own| &own.weight_with_log);
+    for (log, _) in limits.filter(|(_, weight)| **weight == 0.0) {
+        let text = format!("the wells lack {log}, so depths that have it keep the starting model's prediction");
+        context.observer.warn(Warning::notice(text));
+    }
     match has_intervals {
         true => corrector.calibrate(&mut corrected)?,
         false => corrected.bands.fill(None),
@@ -113,9 +127,8 @@ impl<'a> Corrector<'a> {
         let subset: Subset = frames.iter().zip(learnt).collect();
         let (mut weights, mut regressors) = (Vec::new(), Vec::new());
         for target in 0..self.dataset.recipe.targets.len() {
-            let wells = self.wells_with(target, &subset) as f64;
             let regressor = self.fit_target(target, &subset)?;
-            weights.push(if regressor.is_some() { wells / (wells + WELLS_OF_DOUBT) } else { 0.0 });
+            weights.push(if regressor.is_some() { weight_of(self.wells_with(target, &subset)) } else { 0.0 });
             regressors.push(regressor.unwrap_or_else(Regressor::untrained));
         }
         let mut model = self.model.clone();
@@ -126,6 +139,7 @@ impl<'a> Corrector<'a> {
             pipeline: self.pipeline.clone(),
             fits: vec![Fit::Regressors(regressors)],
             fit_weights: Vec::new(),
+            weight_with_log: self.weight_with_log(&subset),
         });
         Ok(model)
     }
@@ -136,6 +150,22 @@ impl<'a> Corrector<'a> {
             |(frame, rows): &(&Frame, Vec<usize>)| rows.iter().any(|&row| !frame.y.row(row)[target].is_nan());
         let wells = subset.iter().zip(self.dataset.wells).filter(|(own, _)| has_target(own));
         BTreeSet::from_iter(wells.map(|(_, well)| well.group)).len()
+    }
+
+    /// The errors made without a log say little of those made with it, so only the wells that have it count there.
+    fn weight_with_log(&self, subset: &Subset) -> BTreeMap<String, f64> {
+        let Dataset { recipe, wells, gridded, .. } = self.dataset;
+        let has_log = |well: usize, input: usize| {
+            let taught = subset[well].1.iter().filter(|&&sample| gridded[well].has_any_label(sample));
+            stats::mean(taught.map(|&sample| f64::from(!gridded[well].inputs[input][sample].is_nan())))
+                > LEAST_LOGGED_SHARE
+        };
+        let weight = |input: usize| {
+            let groups = (0..wells.len()).filter(|&well| has_log(well, input)).map(|well| wells[well].group);
+            (recipe.inputs[input].clone(), weight_of(BTreeSet::from_iter(groups).len()))
+        };
+        let logs = recipe.logs() & !recipe.unused_set();
+        (0..recipe.inputs.len()).filter(|input| logs >> input & 1 == 1).map(weight).collect()
     }
 
     /// `None` if no row has the target.
@@ -215,7 +245,9 @@ fn keep_shared_bias(frames: &mut [Frame], learnt: &[Vec<usize>], target: usize) 
     let scatter = |well: usize| stats::median(errors(well).into_iter().map(|error| (error - biases[well]).abs()));
     let shared = shared_bias(&biases, stats::mean((0..frames.len()).map(scatter)));
     for (frame, bias) in frames.iter_mut().zip(biases) {
-        frame.y.values.chunks_exact_mut(frame.y.width).for_each(|row| row[target] += (shared - bias) as f32);
+        for row in frame.y.values.chunks_exact_mut(frame.y.width) {
+            row[target] = shared as f32 + VARYING_SHARE * (row[target] - bias as f32);
+        }
     }
 }
 

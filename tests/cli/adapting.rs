@@ -33,6 +33,19 @@ fn the_more_wells_there_are_the_more_their_bias_is_believed() {
 }
 
 #[test]
+fn what_was_learnt_without_a_log_is_not_used_where_there_is_one() {
+    let field = Scratch::empty();
+    for (file, seed, rows) in [("local/a.las", 10, 400), ("local/b.las", 11, 400), ("new.las", 9, 200)] {
+        let mut well = slower(seed, 1.3);
+        well["RHOB"][..rows].fill(f64::NAN);
+        field.write(file, well.text());
+    }
+    field.says(0, "wellsonic adapt local --out run", &["DTC: adapted", "the wells lack RHOB"]);
+    let [before, after] = ["world", "run"].map(|model| scored_by(&field, model)["DTC_PRED"].clone());
+    assert!(rmse(&before[..190], &after[..190]) > 3.0 && rmse(&before[210..], &after[210..]) < 0.01);
+}
+
+#[test]
 fn an_adapted_model_can_be_adapted_and_fine_tuned_again() {
     let field = beside_a_slower_field(3);
     (20..23).for_each(|n| field.write(&format!("more/w{n}.las"), slower(n, 1.2).text()));
