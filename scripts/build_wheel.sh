@@ -12,8 +12,10 @@ profile=(--release)
 
 cd "$work"
 python3 -m venv env
-env/bin/pip install --quiet --disable-pip-version-check wheel/*.whl
-alone() { env -u PYTHONPATH PATH="$work/env/bin" "$@"; }
+programs=$work/env/bin
+[ -d "$programs" ] || programs=$work/env/Scripts
+"$programs/pip" install --quiet --disable-pip-version-check wheel/*.whl
+alone() { env -u PYTHONPATH PATH="$programs" "$@"; }
 alone wellsonic demo --quiet >/dev/null
 alone wellsonic train best --wells wellsonic-demo/wells --count-folds >/dev/null
 alone wellsonic-infer --quiet --model north-sea --out filled wellsonic-demo/new >/dev/null
@@ -24,7 +26,18 @@ ours = wellsonic.load("north-sea").predict("wellsonic-demo/new")["DTS_PRED"]
 assert ours.notna().any() and ours.equals(wellsonic.read("filled")["DTS_PRED"])
 assert wellsonic.load().predict("wellsonic-demo/new")["DTC_PRED"].notna().any()
 '
-[[ "$*" != *wgpu* ]] || alone wellsonic bench --device gpu --batch 1 --repeats 1 >/dev/null
+if [[ "$*" == *wgpu* ]]; then
+    if [[ $(alone wellsonic devices) == *"MiB in a buffer"* ]]; then
+        alone wellsonic bench --compare --gpu-fits 1 --batch 1 --repeats 1
+    fi
+    # On Linux this hides every driver, and the work must then go to the CPU.
+    alone VK_DRIVER_FILES=/none VK_ICD_FILENAMES=/none __EGL_VENDOR_LIBRARY_FILENAMES=/none python -W ignore -c '
+import wellsonic
+
+run = wellsonic.train("dnn", wells="wellsonic-demo/wells", settings={"training.max_epochs": 1})
+assert run.model.predict("wellsonic-demo/new")["DTC_PRED"].notna().any()
+'
+fi
 
 mkdir -p "$root/dist"
 rm -f "$root"/dist/wellsonic-*.whl
