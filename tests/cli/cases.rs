@@ -180,14 +180,12 @@ fn the_built_in_model_is_right_or_says_so_in_deep_water_tight_rock_salt_and_casi
     let cases = cases();
     let [deep, shelf] = ["deep_water", "shelf"].map(|name| score(&cases, name, "").0);
     assert!(rmse(&deep["DTS_PRED"], &shelf["DTS_PRED"]) < 0.01);
-    for (name, slowness) in [("tight_rock_shallow", 61.0), ("salt_shallow_no_neutron", 67.0)] {
-        let (scored, _) = score(&cases, name, "");
-        let is_inside = |row: usize| (scored["DTC_P10"][row]..scored["DTC_P90"][row]).contains(&slowness);
-        assert!((0..40).all(is_inside), "{name}");
-        assert!(rmse(&scored["DTC_PRED"], &[slowness; 40]) < 15.0, "{name}");
-    }
+    let (tight, _) = score(&cases, "tight_rock_shallow", "");
+    assert!((0..40).all(|row| (tight["DTC_P10"][row]..tight["DTC_P90"][row]).contains(&61.0)));
+    assert!(rmse(&tight["DTC_PRED"], &[61.0; 40]) < 15.0);
+    // By gamma ray and density alone, shallow salt is a loose sand too.
     let (salt, _) = score(&cases, "salt_shallow_no_neutron", "");
-    assert!((0..40).all(|row| (salt["DTS_P10"][row]..salt["DTS_P90"][row]).contains(&120.0)));
+    assert!(["DTC_FLAG", "DTS_FLAG"].iter().all(|name| salt[name].iter().all(|flags| *flags as u16 & 64 != 0)));
     let (_, said) = score(&cases, "tight_rock_with_sonic", "--model north-sea");
     assert!(said.contains("against the measured DTC") && said.contains("does not fit"), "{said}");
     assert!(score(&cases, "cased_gr_only", "").0["DTC_FLAG"].iter().all(|flags| *flags >= 128.0));

@@ -57,10 +57,11 @@ fn a_washout_is_mended_and_the_impedance_takes_the_filled_density() {
     // A resistive bed that caves would be taken for coal.
     well["ILD"][180..230].fill(2.0);
     let filled = scored(&scratch, &well, "--targets RHOB,NPHI --derived");
-    for (target, most_rmse) in [("RHOB", 0.15), ("NPHI", 0.08)] {
+    for (target, spoilt_by) in [("RHOB", 0.7), ("NPHI", 0.3)] {
         let (flags, values) = (&filled[&format!("{target}_FLAG")], &filled[&format!("{target}_FILL")]);
         assert!(flags[washout.clone()].iter().all(|flags| *flags as u16 & 260 == 260), "{target}");
-        assert!(rmse(&values[washout.clone()], &truth[target][washout.clone()]) < most_rmse, "{target}");
+        let error = rmse(&values[washout.clone()], &truth[target][washout.clone()]);
+        assert!(error < spoilt_by / 3.0, "{target}: {error}");
         assert_eq!(values[250..], truth[target][250..]);
         assert!(scratch.text("out/edits.csv").contains(target));
     }

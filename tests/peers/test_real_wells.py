@@ -2,8 +2,11 @@
 
 import lasio
 import numpy as np
+import pandas as pd
 import pytest
 
+import assess_shear
+import density
 import score
 import score_spwla
 import wells
@@ -38,13 +41,29 @@ def test_the_north_sea_model_keeps_its_errors_and_honest_intervals(tmp_path):
 
 
 def test_the_world_model_keeps_its_errors_and_learnt_only_from_wells_whose_terms_allow_it(tmp_path):
-    for folder, on_its_card in ((FORCE / "blind", 7.02), (POSEIDON, 5.94)):
+    for folder, on_its_card in ((FORCE / "blind", 6.71), (POSEIDON, 5.98)):
         run("wellsonic-infer", "--out", tmp_path, folder)
         error, coverage = score.score(folder, tmp_path, "DTC")
         assert abs(error - on_its_card) < 0.02 and 0.72 <= coverage <= 0.95
-    allowed = [*(FORCE / "train").iterdir(), *(data() / "world").glob("*/*")]
+    allowed = [*(FORCE / "train").iterdir(), *(data() / "world").glob("*/*"), *(data() / "shear/utah").iterdir()]
     names = {str(lasio.read(path, ignore_data=True).well.WELL.value) for path in allowed}
-    assert set(read_json(ROOT / "models/world/model.json")["training_wells"]) <= names
+    for model in ("world", "world-density"):
+        assert set(read_json(ROOT / "models" / model / "model.json")["training_wells"]) <= names
+
+
+def test_shear_and_density_beat_the_published_relations_in_poseidon(tmp_path):
+    run("wellsonic-infer", "--out", tmp_path / "sonic", POSEIDON)
+    shear = assess_shear.assess(POSEIDON, tmp_path / "sonic").loc["mean"]
+    assert shear.rmse <= 0.9 * shear.relation and shear.inside >= 0.65
+    assert abs(shear.gas_predicted - shear.gas_measured) <= 0.05
+
+    run("wellsonic-infer", "--targets", "RHOB", "--out", tmp_path / "density", POSEIDON)
+    by_well = [
+        density.figures(wells.read(path), lasio.read(tmp_path / "density" / path.name)["RHOB_PRED"])
+        for path in wells.las_files(POSEIDON)
+    ]
+    errors = pd.DataFrame(by_well).mean()
+    assert errors.rmse <= 0.85 * errors.gardner
 
 
 def test_spwla_trains_and_scores_as_it_is(tmp_path):
