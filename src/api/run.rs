@@ -20,7 +20,7 @@ use crate::runs::{adapt, stored};
 use crate::training::start::ResolvedConfig;
 use crate::{files, jobs};
 
-/// A run folder that has been written. `docs/formats.md` lists its files.
+/// A run folder that has been written. `docs/outputs.md` lists its files.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Run {
