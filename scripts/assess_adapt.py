@@ -1,7 +1,8 @@
 """What `adapt` gains in a left-out basin: assess_adapt.py MEASURED_ROOT RUN WELLS DRAWS [FLAGS...]
 
-RUN is a leave-one-basin-out run. Each fold's model is adapted to WELLS wells drawn from the basin that it never saw, and
-both models are scored on up to ten others from there, on the rows that basins.py counts. FLAGS go to `adapt`.
+RUN is a leave-one-basin-out run. Each fold's model is adapted to WELLS wells drawn from the basin that it never saw,
+and both models are scored on up to ten others from there, on the rows that basins.py counts.
+FLAGS go to `adapt`.
 """
 
 import random

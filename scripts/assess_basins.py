@@ -1,8 +1,8 @@
 """Figures of a leave-one-basin-out run: assess_basins.py MEASURED_ROOT RUN
 
 Prints the table of basins.py for the wells in MEASURED_ROOT's folders, and then how the error of DTC rises with the
-band's width. Rows are those that basins.py counts, and each well counts the same. Nothing is predicted above the seabed,
-which would make a basin's error NaN, so rows without a prediction are counted and left out.
+band's width. Rows are those that basins.py counts, and each well counts the same. Nothing is predicted above the
+seabed, which would make a basin's error NaN, so rows without a prediction are counted and left out.
 """
 
 import sys

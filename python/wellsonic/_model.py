@@ -84,7 +84,7 @@ class Model:
 
         Args:
             wells: Anything that `wellsonic.read` takes, and with its keyword arguments, such as `units` and `tops`.
-            targets: The logs to predict, if not all that the model has. The built-in model also gives "RHOB" and "NPHI".
+            targets: The logs to predict, if not all that the model has. The built-in one also gives "RHOB" and "NPHI".
             calibrate: Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges.
             keep_measured: Keep every measurement of the valid range in `_FILL`, and mend only the `bad_intervals`.
             checkshots: Depths against times, which correct `_FILL` and add `DTC_CAL` and `TWT`: a file, a folder, or a
@@ -122,7 +122,9 @@ class Model:
                 "datum_m": datum_m,
             }
             logs = targets.split(",") if isinstance(targets, str) else list(targets)
-            scoring = plain(curves | {"targets": logs, "keep_measured": keep_measured, "surveys": side.surveys(surveys)})
+            scoring = plain(
+                curves | {"targets": logs, "keep_measured": keep_measured, "surveys": side.surveys(surveys)}
+            )
             settings = plain(side.reading(reading))
             inputs = _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]

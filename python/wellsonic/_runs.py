@@ -225,5 +225,7 @@ def adapt(
             `settings` that is of `model` or `training` implies this.
     """
     transfer = {"training.transfer": "fine-tune"} if fine_tune else {}
-    job = _Job(wells, out, as_model(model), by_key({**(settings or {}), **transfer}), reading, resume, overwrite, device)
+    job = _Job(
+        wells, out, as_model(model), by_key({**(settings or {}), **transfer}), reading, resume, overwrite, device
+    )
     return job.run(lambda request: _native.adapt(request, Caller(threads, progress)))

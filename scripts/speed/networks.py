@@ -16,7 +16,7 @@ ROUNDS = 3
 PEER_ROUNDS = 6
 # Each changes the preset `layers`.
 OTHER_NETWORKS = {
-    "bilstm of 512 units": ["model.kind=bilstm", "model.recurrent=[512, 512]"],
+    "bilstm of 320 units": ["model.kind=bilstm", "model.recurrent=[320, 320]"],
     "u-net": ["model.kind=unet", "model.window=128"],
     "the preset, with attention": [],
     "the preset without attention": ["model.layers.1={ type = 'dropout' }"],
@@ -140,6 +140,6 @@ def gpu(_: Path) -> Iterator[str]:
         for network, costs in json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", *flags).stdout).items():
             yield f"{network}: {costs}"
     for name, settings in OTHER_NETWORKS.items():
-        flags = ("--batch", 4, "--repeats", 1, *(word for setting in settings for word in ("--set", setting)))
-        found = json.loads(run("wellsonic", "bench", "layers", "--json", "--device", "gpu", *flags).stdout)
-        yield f"{name}: {found}"
+        overrides = [word for setting in settings for word in ("--set", setting)]
+        said = run("wellsonic", "bench", "layers", "--json", "--device", "gpu", "--batch=4", "--repeats=1", *overrides)
+        yield f"{name}: {json.loads(said.stdout)}"
