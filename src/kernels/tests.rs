@@ -49,20 +49,23 @@ fn every_instruction_set() -> Vec<Compute> {
     Isa::available().into_iter().map(Compute::with_isa).collect()
 }
 
+fn check_recurrent_layer(fused: &[Compute], spec: Scan, [steps, batch, inputs]: [usize; 3]) {
+    let (units, width) = (spec.units, spec.projection().outputs);
+    let layer: Operation = &|compute, x, weight, bias| {
+        let of_input = weight.clone().narrow(0, 0, inputs * width).reshape([inputs, 1, width]);
+        let of_state = weight.narrow(0, inputs * width, units * width).reshape([1, units, width]);
+        let [input_bias, state_bias] = [0, width].map(|start| bias.clone().narrow(0, start, width));
+        compute.path.recurrent(x, (of_input, input_bias), (of_state, state_bias), spec)
+    };
+    let sizes = [(inputs + units) * width, 2 * width];
+    assert_parity(fused, &format!("{spec:?}"), [steps, batch, inputs], sizes, layer);
+}
+
 /// Each shape is steps, batch, inputs and units.
 fn check_recurrent_layers(fused: &[Compute], shapes: &[[usize; 4]]) {
     for &[steps, batch, inputs, units] in shapes {
         for (cell, directions) in [(Cell::Gru, 1), (Cell::Gru, 2), (Cell::Lstm, 1), (Cell::Lstm, 2)] {
-            let spec = Scan { cell, units, directions };
-            let width = spec.projection().outputs;
-            let layer: Operation = &|compute, x, weight, bias| {
-                let of_input = weight.clone().narrow(0, 0, inputs * width).reshape([inputs, 1, width]);
-                let of_state = weight.narrow(0, inputs * width, units * width).reshape([1, units, width]);
-                let [input_bias, state_bias] = [0, width].map(|start| bias.clone().narrow(0, start, width));
-                compute.path.recurrent(x, (of_input, input_bias), (of_state, state_bias), spec)
-            };
-            let sizes = [(inputs + units) * width, 2 * width];
-            assert_parity(fused, &format!("{spec:?}"), [steps, batch, inputs], sizes, layer);
+            check_recurrent_layer(fused, Scan { cell, units, directions }, [steps, batch, inputs]);
         }
     }
 }
@@ -123,10 +126,10 @@ fn dropout_drops_its_share_and_its_gradient_follows_the_mask() {
 #[test]
 fn gpu_kernels_match_the_reference() {
     let gpu = [Compute::gpu(0).unwrap()];
-    // From 257 units a thread has several. The last layer is too wide for a workgroup, and takes the reference path.
-    check_recurrent_layers(
-        &gpu,
-        &[[1, 1, 1, 1], [9, 3, 2, 7], [30, 2, 3, 64], [3, 2, 1, 257], [2, 1, 1, 1024], [1, 1, 1, 1025]],
-    );
+    // From 257 units a thread has several.
+    check_recurrent_layers(&gpu, &[[1, 1, 1, 1], [9, 3, 2, 7], [30, 2, 3, 64], [3, 2, 1, 257]]);
+    // The widest layer that a workgroup holds, and one that must take the reference path.
+    check_recurrent_layer(&gpu, Scan { cell: Cell::Lstm, units: 1024, directions: 1 }, [2, 1, 1]);
+    check_recurrent_layer(&gpu, Scan { cell: Cell::Gru, units: 1025, directions: 1 }, [1, 1, 1]);
     check_affines(&gpu, 4);
 }

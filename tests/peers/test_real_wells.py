@@ -18,7 +18,7 @@ LINEAR_ON_POSEIDON = 7.69
 
 @pytest.mark.parametrize("preset", ["cnn_gru", "bilstm", "dnn"])
 def test_networks_beat_a_straight_line_on_poseidon(preset, tmp_path):
-    train(preset, POSEIDON, tmp_path)
+    train(preset, POSEIDON, tmp_path, "validation.scheme=grouped-k-fold", "validation.folds=2")
     assert score.score(POSEIDON, tmp_path / "blind", "DTC")[0] < LINEAR_ON_POSEIDON
     run("wellsonic-infer", "--model", tmp_path / "model", "--out", tmp_path / "scored", POSEIDON)
     for path in wells.las_files(POSEIDON)[:2]:
