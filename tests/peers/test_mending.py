@@ -43,7 +43,7 @@ def test_checkshots_win_back_much_of_the_sonic(tmp_path):
     checkshots.make(BLIND, tmp_path / "wells", 0)
     run("wellsonic-infer", "--checkshots", tmp_path / "checkshots.csv", "--out", tmp_path / "out", tmp_path / "wells")
     errors = checkshots.score(BLIND, tmp_path / "out")
-    assert errors.DTC_FILL < 0.8 * errors.DTC_PRED
+    assert errors.DTC_FILL < 6.45 and errors.DTC_FILL < 0.85 * errors.DTC_PRED
 
 
 def test_the_real_shots_of_boreas_improve_its_prediction(tmp_path):
