@@ -12,6 +12,9 @@ use crate::kernels::layer::Activation;
 const ROW_BLOCK: usize = 48;
 /// Rows summed per pass of a weight gradient: a packed panel of them stays in the first-level cache.
 const GRADIENT_ROWS: usize = 128;
+/// The most rows of a tile, and the most columns.
+const MAX_TILE_ROWS: usize = 8;
+const MAX_TILE_COLUMNS: usize = 4 * MAX_LANES;
 
 /// A left operand. Element `(row, tap * depth + k)` is `data[row * row_stride + tap * tap_stride + k * k_stride]`.
 #[derive(Clone, Copy)]
@@ -37,7 +40,7 @@ impl<'a> Left<'a> {
     }
 }
 
-/// A right operand cut into panels one to three vectors wide, each contiguous and padded with zeros.
+/// A right operand cut into panels one to four vectors wide, each contiguous and padded with zeros.
 pub struct Packed {
     isa: Isa,
     depth: usize,
@@ -51,9 +54,12 @@ impl Packed {
     fn empty(isa: Isa, columns: usize) -> Self {
         let (lanes, mut panels, mut start) = (isa.lanes(), Vec::new(), 0);
         while start < columns {
-            // Four vectors go as two and two: a panel of one cannot keep the multipliers busy.
-            let left = (columns - start).div_ceil(lanes);
-            let width = if left == 4 { 2 } else { left.min(3) };
+            let width = match (columns - start).div_ceil(lanes) {
+                // Three and one would leave a panel that cannot keep the multipliers busy.
+                4 if isa.registers() == 32 => 4,
+                4 => 2,
+                left => left.min(3),
+            };
             panels.push((start, width));
             start += width * lanes;
         }
@@ -202,10 +208,10 @@ unsafe fn run(left: Left, right: &Packed, start: Start, activation: Activation, 
 /// As `run`, after its assertions; `right` was packed for `S`.
 #[inline(always)]
 unsafe fn blocks<S: Simd>(s: S, left: &Left, right: &Packed, start: Start, activation: Activation, out: *mut f32) {
-    static ZEROS: [f32; 3 * MAX_LANES] = [0.0; 3 * MAX_LANES];
+    static ZEROS: [f32; MAX_TILE_COLUMNS] = [0.0; MAX_TILE_COLUMNS];
     let stride = right.columns;
-    // Stands in for the output where a panel overhangs the last column.
-    let mut edge = [0.0f32; 8 * 3 * MAX_LANES];
+    // Stands in for the output where a panel overhangs the last column. Most products never need to clear it.
+    let mut edge = None;
     for first in (0..left.rows).step_by(ROW_BLOCK) {
         let end = left.rows.min(first + ROW_BLOCK);
         for &(column, vectors) in &right.panels {
@@ -214,8 +220,9 @@ unsafe fn blocks<S: Simd>(s: S, left: &Left, right: &Packed, start: Start, activ
             let mut row = first;
             while row < end {
                 let height = match (vectors, end - row) {
-                    (_, 8..) if vectors == 1 || S::REGISTERS == 32 => 8,
-                    (2, 6..=7 | 9..) => 6,
+                    (1, 8..) => 8,
+                    (2 | 3, 8..) if S::REGISTERS == 32 => 8,
+                    (2 | 4, 6..=7 | 9..) => 6,
                     (_, 4..) => 4,
                     _ => 1,
                 };
@@ -230,12 +237,15 @@ unsafe fn blocks<S: Simd>(s: S, left: &Left, right: &Packed, start: Start, activ
                     };
                     let mut to = (c, stride);
                     if count < width {
-                        to = (edge.as_mut_ptr(), width);
+                        to = (edge.get_or_insert([0.0f32; MAX_TILE_ROWS * MAX_TILE_COLUMNS]).as_mut_ptr(), width);
                         (0..height)
                             .for_each(|r| to.0.add(r * width).copy_from_nonoverlapping(from.0.add(r * from.1), count));
                         from = (to.0.cast_const(), width);
                     }
                     match (height, vectors) {
+                        (6, 4) if S::REGISTERS == 32 => tile::<S, 6, 4>(s, a, left, b, from, to),
+                        (4, 4) if S::REGISTERS == 32 => tile::<S, 4, 4>(s, a, left, b, from, to),
+                        (_, 4) if S::REGISTERS == 32 => tile::<S, 1, 4>(s, a, left, b, from, to),
                         (8, 3) if S::REGISTERS == 32 => tile::<S, 8, 3>(s, a, left, b, from, to),
                         (8, 2) if S::REGISTERS == 32 => tile::<S, 8, 2>(s, a, left, b, from, to),
                         (4, 3) => tile::<S, 4, 3>(s, a, left, b, from, to),
@@ -305,6 +315,36 @@ unsafe fn tile<S: Simd, const ROWS: usize, const VECTORS: usize>(
         for (r, row) in sums.iter().enumerate() {
             for (v, sum) in row.iter().enumerate() {
                 s.write(to.0.add(r * to.1 + v * S::LANES), *sum);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Small whole numbers, whose sums of products are exact in any order.
+    fn whole_numbers(len: usize, period: usize) -> Vec<f32> {
+        (0..len).map(|index| (index % period) as f32 - 5.0).collect()
+    }
+
+    #[test]
+    fn every_shape_of_tile_and_of_overhang_gives_the_plain_sum() {
+        const DEPTH: usize = 3;
+        let shapes = (1..=20).flat_map(|rows| (1..=8 * MAX_LANES).map(move |columns| (rows, columns)));
+        for (rows, columns) in shapes {
+            let (left, right) = (whole_numbers(rows * DEPTH, 11), whole_numbers(DEPTH * columns, 13));
+            let start = whole_numbers(rows * columns, 17);
+            let mut expected = start.clone();
+            for (index, sum) in expected.iter_mut().enumerate() {
+                let (row, column) = (index / columns, index % columns);
+                *sum += (0..DEPTH).map(|k| left[row * DEPTH + k] * right[k * columns + column]).sum::<f32>();
+            }
+            for isa in Isa::available() {
+                let mut found = start.clone();
+                multiply(Left::new(&left, rows, DEPTH), &Packed::new(isa, &right, columns), Start::Output, &mut found);
+                assert_eq!(found, expected, "{isa:?}, {rows} by {columns}");
             }
         }
     }

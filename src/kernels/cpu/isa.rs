@@ -115,4 +115,11 @@ impl Isa {
         }
         dispatch!(self, lanes())
     }
+
+    pub fn registers(self) -> usize {
+        fn registers<S: Simd>(_: S) -> usize {
+            S::REGISTERS
+        }
+        dispatch!(self, registers())
+    }
 }
