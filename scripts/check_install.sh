@@ -4,15 +4,22 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
 cd "$work"
+
+# Cargo may take another copy's build in a shared target folder for this one's, so only the dependencies are kept.
+clean_our_crates() {
+    [ -z "${CARGO_TARGET_DIR:-}" ] || cargo clean --quiet --release --workspace --manifest-path "$root/Cargo.toml"
+}
+trap 'clean_our_crates; rm -rf "$work"' EXIT
 
 try() {
     (cd "$1" && bin/wellsonic demo --quiet >/dev/null && bin/wellsonic-infer wellsonic-demo/new --out filled)
     grep -q DTS_P90 "$1"/filled/*.las
     echo "installed from $1: the demo and the built-in model work"
+    clean_our_crates
 }
 
+clean_our_crates
 cargo install --locked --git "file://$root" --root git wellsonic
 try git
 git clone --quiet "$root" clone
