@@ -30,6 +30,7 @@ rust_with_source() {
 }
 
 # cross TARGET COMMAND [ARGUMENTS]: cargo for that target. If it has no standard library here, that is built too.
+# The test crate is always built with it, or else `cargo test` would compile every dependency again.
 cross() {
     local target=$1 command=$2 rust
     shift 2
@@ -38,7 +39,7 @@ cross() {
     else
         rust=$(rust_with_source)
         RUSTC_BOOTSTRAP=1 RUSTC=$rust/bin/rustc CARGO_TARGET_DIR=$CARGO_TARGET_DIR/cross \
-            "$rust/bin/cargo" "$command" -Zbuild-std --locked --target "$target" "$@"
+            "$rust/bin/cargo" "$command" -Zbuild-std=std,test --locked --target "$target" "$@"
     fi
 }
 
