@@ -51,13 +51,13 @@ mod stats;
 mod table;
 mod warning;
 
-mod claim;
-
 mod well;
 
 mod formats;
+
 #[allow(unsafe_code)]
 mod kernels;
+mod outputs;
 
 mod networks;
 
@@ -88,6 +88,7 @@ mod tuning;
 mod report;
 mod simulate;
 
+mod batch;
 mod jobs;
 
 mod api;
@@ -97,7 +98,6 @@ pub use api::{
     BlindFile, Cells, Column, Config, Error, ErrorKind, Evaluation, Filled, FilledTable, HeldOut, Input, ModelBytes,
     Predictor, ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, evaluate, tie,
 };
-pub use claim::Existing;
 pub use delivery::Edit;
 pub use delivery::surveys::SurveyOptions;
 pub use evaluation::gate::Gate;
@@ -107,6 +107,7 @@ pub use hint::Hint;
 pub use inference::Prediction;
 pub use kernels::DeviceChoice as Device;
 pub use observer::{Epoch, Observer, Progress};
+pub use outputs::Existing;
 pub use scoring::options::{ScoringOptions, SonicUnit};
 pub use seismic::wavelet::WaveletKind;
 pub use seismic::well_settings::Upscale;

@@ -30,7 +30,8 @@ def read(wells: Wells, *, standard: bool = False, **reading: "Unpack[Reading]") 
         tops: A file; a DataFrame with well, formation and top_md_m; or for one well `{"Chalk": 2150.0}`, in metres.
         water_depth_m: One depth; or a dict or a file of them by well.
         sites: A file or a DataFrame with a row for each well, or a dict of dicts by well. Its columns are `well` and
-            any of `water_depth_m`, `kb_m`, `ground_m`, `latitude_deg`, `longitude_deg`, `basin` and your own.
+            any of `water_depth_m`, `kb_m`, `ground_m`, `srd_m`, `latitude_deg`, `longitude_deg`, `basin` and
+            your own.
         bad_intervals: Stretches that are never used: a file or a DataFrame with well, curve, top_md_m and base_md_m.
         curves_by_well: As `curves`, for single wells: a file, a DataFrame, or `{"A-1": {"DTS": "DTSM"}}`. The
             mnemonic "none" says that the well has no usable one.

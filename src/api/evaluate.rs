@@ -6,12 +6,12 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::read_options::ReadOptions;
 use super::table::Input;
-use crate::claim::Existing;
 use crate::devices::choice::{Request, Work};
 use crate::evaluation::evaluator::{Evaluator, Findings};
 use crate::evaluation::gate::Gate;
 use crate::evaluation::result;
 use crate::observer::Observer;
+use crate::outputs::Existing;
 use crate::scoring::options::NamedModel;
 use crate::warning::Warning;
 use crate::{jobs, parallel};
@@ -66,7 +66,8 @@ impl Evaluation {
         Some(self.0.models.get(model)?.scores.summary.get(target)?.get(metric)).filter(|value| !value.is_nan())
     }
 
-    /// Whether the first model keeps every limit of the gate, and every well could be evaluated.
+    /// Whether the first model keeps every limit of the gate in wells that it has not learnt from, and every well
+    /// could be counted.
     pub fn passed(&self) -> bool {
         self.0.passed
     }

@@ -82,7 +82,7 @@ impl Predictor {
                 }
                 report.append(report::Batch::new(&scorer, &file, &wells, file_count));
                 edits.extend(wells.iter().flat_map(|well| well.edits.clone()));
-                used.extend(wells.into_iter().map(|well| (well.name, well.used)));
+                used.extend(wells.into_iter().map(|well| (well.key.name, well.used)));
                 let new_columns = file.content.curves.iter().rev().take_while(|curve| output::is_ours(curve)).count();
                 let table = Table::new(table::wells_of(&file, &scorer.naming()), file.content);
                 tables.push(FilledTable { input: index, table, new_columns });

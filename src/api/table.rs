@@ -8,7 +8,7 @@ use super::read_options::ReadOptions;
 use crate::dataset::standard;
 use crate::formats::{self, HeaderFacts, HeaderItem, WellFile};
 use crate::observer::Observer;
-use crate::well::{Curve, Naming, Values, Well};
+use crate::well::{Curve, Logs, Naming, Values, Well};
 
 /// Where wells come from.
 #[derive(Clone, Debug)]
@@ -99,7 +99,7 @@ impl From<Column> for Curve {
 impl Input {
     /// The files of wells that a file, a folder or a glob names. Side tables that `options` names are left out.
     pub fn expand(path: &Path, options: &ReadOptions, observer: &dyn Observer) -> Result<Vec<PathBuf>, Error> {
-        observer.gather(|warnings| options.data.well_files(path, warnings)).of_kind(ErrorKind::Data)
+        observer.gather(|warnings| options.data.well_files(path, &[], warnings)).of_kind(ErrorKind::Data)
     }
 
     pub(super) fn files(self, options: &formats::ReadOptions) -> Result<Vec<WellFile>, Error> {
@@ -121,6 +121,11 @@ impl Table {
     /// With every column as it is written. A workbook or a DLIS file may give several tables.
     pub fn read(input: Input, options: &ReadOptions, observer: &dyn Observer) -> Result<Vec<Self>, Error> {
         let (files, naming) = read_files(input, options, observer)?;
+        // A table keeps one number for each length of a site.
+        for (file, well) in WellFile::all_wells(&files) {
+            let checked = Logs::usable(&well, &[], &naming).site.check_readings();
+            checked.map_err(|cause| anyhow::anyhow!("{}: {cause}", file.place(&well))).of_kind(ErrorKind::Data)?;
+        }
         Ok(files.into_iter().map(|file| Self::new(wells_of(&file, &naming), file.content)).collect())
     }
 

@@ -4,6 +4,8 @@ use std::path::Path;
 
 use anyhow::{anyhow, ensure};
 
+use anyhow::Context;
+
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
 use crate::dataset::attach_tops;
@@ -45,7 +47,7 @@ impl Well {
             let mut depths = Logs::usable(&content, &[], &naming);
             depths.warnings.clear();
             if let Some(tops) = &tops {
-                attach_tops(&mut depths, tops, &content);
+                attach_tops(&mut depths, tops, &content).context(place.clone()).of_kind(ErrorKind::Data)?;
                 warnings.extend(tops.warnings.iter().cloned().chain(warning::placed(&depths.warnings, &place)));
             }
             wells.push(Self { content, place, naming: naming.clone(), tops: depths.tops, warnings });

@@ -9,10 +9,10 @@ use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
 use crate::analysis::logs;
 use crate::analysis::similarity::{self, Similarity};
-use crate::claim::Output;
 use crate::config::Config;
 use crate::dataset::{Field, Recipe};
 use crate::files;
+use crate::outputs::{Inputs, Ledger, Output, layout};
 use crate::table::{Table, figure};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -39,12 +39,14 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let config = args.config.source(&[])?.resolve()?;
-    let names = [similarity::FILE, logs::FEATURES_FILE, logs::CLUSTERS_FILE];
-    let name = names[args.subject as usize];
-    // A report of earlier analyses is ours to extend.
-    let shared = names.iter().any(|name| args.out.join(name).exists());
-    let entries = if shared { vec![name] } else { vec![name, "report.html"] };
-    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?, CONSOLE)?;
+    let (layout, name) = match args.subject {
+        Subject::Similarity => (layout::SIMILARITY, similarity::FILE),
+        Subject::Features => (layout::FEATURES, logs::FEATURES_FILE),
+        Subject::Clusters => (layout::CLUSTERS, logs::CLUSTERS_FILE),
+    };
+    // The report shows whatever else the folder holds too, so one of ours needs no --force.
+    Ledger::read(&args.out)?.check_replaceable(layout::REPORT, &Inputs::default())?;
+    let mut claim = Output::new(&args.out, &layout).claim(global.existing(false)?, CONSOLE)?;
     let path = claim.path().join(name);
     let text = match args.subject {
         Subject::Similarity => {
@@ -68,9 +70,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             format!("{}\n{}", found.table(), found.advice())
         }
     };
-    claim.spare("report.html");
     claim.commit()?;
-    crate::report::write(&args.out)?;
+    crate::report::rewrite(&args.out)?;
     console::say(format!("{text}\nreport: {}", args.out.join("report.html").display()));
     Ok(Outcome::Done)
 }

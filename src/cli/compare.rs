@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::outcome::Outcome;
-use crate::claim::Output;
 use crate::evaluation::comparison::{Comparison, FILE};
 use crate::files;
+use crate::outputs::{Output, layout};
 
 /// Compare runs well by well, with paired tests
 #[derive(clap::Args)]
@@ -32,12 +32,11 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let comparison = Comparison::of_runs(&args.runs, &args.metric)?;
     if let Some(out) = &args.out {
-        let mut claim = Output::new(out, &[FILE, "report.html"]).claim(global.existing(false)?, CONSOLE)?;
+        let mut claim = Output::new(out, &layout::COMPARISON).claim(global.existing(false)?, CONSOLE)?;
         files::write_json(&claim.path().join(FILE), &comparison)?;
-        // The report shows whatever else the folder holds too, and replaces the old one in one step.
-        claim.spare("report.html");
         claim.commit()?;
-        crate::report::write(out)?;
+        // The report shows whatever else the folder holds too.
+        crate::report::rewrite(out)?;
     }
     if args.json {
         console::say_json(&comparison)?;

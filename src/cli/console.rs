@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::io::{IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{LazyLock, Mutex};
+use std::sync::{LazyLock, Mutex, OnceLock};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
@@ -15,6 +15,7 @@ use crate::warning::{self, Warning};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 static HAS_SEISMIC_CONFIG: AtomicBool = AtomicBool::new(false);
+static PRINTING_FAULT: OnceLock<std::io::Error> = OnceLock::new();
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Silences notes and progress. Warnings and errors still show.
@@ -132,9 +133,22 @@ impl Observer for Console {
     }
 }
 
-/// Prints a result. A reader that has gone away, as `head` does, is not an error.
+/// Prints a result. If that fails the work goes on, and `check_results_were_printed` ends it with an error.
 pub fn say(text: impl AsRef<str>) {
-    let _ = writeln!(std::io::stdout(), "{}", printable(text.as_ref()));
+    note_printing(writeln!(std::io::stdout(), "{}", printable(text.as_ref())));
+}
+
+/// A reader that has gone away, as `head` does, is not an error.
+pub fn note_printing(outcome: std::io::Result<()>) {
+    match outcome {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => _ = PRINTING_FAULT.set(error),
+        _ => {}
+    }
+}
+
+pub fn check_results_were_printed() -> anyhow::Result<()> {
+    note_printing(std::io::stdout().flush());
+    PRINTING_FAULT.get().map_or(Ok(()), |error| anyhow::bail!("cannot write to standard output: {error}"))
 }
 
 pub fn say_json(value: &impl serde::Serialize) -> anyhow::Result<()> {

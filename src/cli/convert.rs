@@ -1,16 +1,16 @@
 //! `wellsonic convert`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags};
 use super::outcome::Outcome;
-use crate::config::Data;
 use crate::dataset::standard::{self, standard_logs};
 use crate::files;
 use crate::formats::{Format, WellFile};
+use crate::outputs::{self, Inputs};
 use crate::warning::{self, Warning};
 use crate::well::{Curve, Naming, NeutronMatrix, Well, name_key, names};
 
@@ -35,18 +35,23 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    files::check_free(&args.output, global.force)?;
+    let existing = global.existing(false)?;
     if ["sgy", "segy"].contains(&files::extension(&args.output).as_str()) {
+        outputs::check_named_file(&args.output, &Inputs::of([&args.input]), existing)?;
         return convert_seismic(&args);
     }
     let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
     let naming = data.read_naming()?;
-    let mut files = read(&args.input, &data)?;
-    ensure!(
-        !files[0].is_read_only() || !files::same_file(&args.input, &args.output),
-        "{}: DLIS files and workbooks are never rewritten; choose another output",
-        args.input.display()
-    );
+    let paths = match args.input.is_dir() {
+        true => CONSOLE.gather(|warnings| data.named_well_files(std::slice::from_ref(&args.input), warnings))?,
+        false => vec![args.input.clone()],
+    };
+    outputs::check_named_file(&args.output, &Inputs::of(paths.iter().chain(data.tables())), existing)?;
+    let mut files = Vec::new();
+    for path in paths {
+        files.extend(WellFile::read_all(&path, &data.read_options())?);
+    }
+    ensure!(!files.is_empty(), "{}: it holds no wells", args.input.display());
     console::warn_of(&Vec::from_iter(files.iter().flat_map(WellFile::placed_warnings)));
     if let Some(name) = &args.well {
         let own = WellFile::all_wells(&files).find(|(_, well)| name_key(&well.name) == name_key(name));
@@ -81,18 +86,6 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-/// A folder's wells are written as one table.
-fn read(input: &Path, data: &Data) -> Result<Vec<WellFile>> {
-    let paths =
-        if input.is_dir() { CONSOLE.gather(|warnings| data.well_files(input, warnings))? } else { vec![input.into()] };
-    let mut files = Vec::new();
-    for path in paths {
-        files.extend(WellFile::read_all(&path, &data.read_options())?);
-    }
-    ensure!(!files.is_empty(), "{}: it holds no wells", input.display());
-    Ok(files)
-}
-
 fn convert_seismic(args: &Args) -> Result<Outcome> {
     ensure!(!args.standard && args.well.is_none(), "--standard and --well are for well files, not for seismic");
     let seismic = args.segy.open(&args.input)?;
@@ -118,7 +111,7 @@ fn label_units(file: &mut WellFile, naming: &Naming) {
 }
 
 /// A LAS file's header gains the well's row of the table of sites.
-pub fn with_given_site(file: WellFile, format: Format, naming: &Naming) -> WellFile {
+fn with_given_site(file: WellFile, format: Format, naming: &Naming) -> WellFile {
     if naming.sites.table.is_empty() {
         return file;
     }

@@ -9,11 +9,12 @@ use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::outcome::Outcome;
 use super::{infer, invert, tie};
-use crate::claim::{self, DEMO_CONFIG, Existing, OUR_MARK, Output};
 use crate::config::Source;
 use crate::evaluation::cross_validate::Plan;
 use crate::files;
 use crate::formats::{Format, WellFile};
+use crate::outputs::layout::{self, DEMO_CONFIG, DEMO_PARTS};
+use crate::outputs::{Existing, OUR_MARK, Output};
 use crate::runs::folder::RunFolder;
 use crate::simulate::Earth;
 use crate::training::start::ResolvedConfig;
@@ -34,7 +35,7 @@ const NEW_WELL: usize = 4;
 const CONFIG: &str = r#"seed = 1
 
 [data]
-wells = ["wells/"]
+wells = ["wells/simulated-?.las"]
 inputs = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"]
 targets = ["DTC", "DTS"]
 
@@ -57,8 +58,8 @@ scheme = "leave-one-well-out"
 "#;
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let entries = ["wells", "new", "run", "filled", "seismic", "tie", "inversion", DEMO_CONFIG];
-    let mut claim = Output::new(&args.out, &entries).claim(global.existing(false)?, CONSOLE)?;
+    let output = Output { parts: DEMO_PARTS.map(String::from).into(), ..Output::new(&args.out, &layout::DEMO) };
+    let mut claim = output.claim(global.existing(false)?, CONSOLE)?;
     let out = &claim.path().to_owned();
     console::say("These wells are simulated from rock physics. Their scores say nothing of accuracy on real wells.\n");
     files::write(
@@ -73,7 +74,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     let plan =
         CONSOLE.gather(|warnings| Plan::new(ResolvedConfig::new(&Source::read(&out.join(DEMO_CONFIG))?)?, warnings))?;
-    let (scores, _) = RunFolder { plan: &plan, compute: &global.compute(plan.work(None))?, observer: CONSOLE }
+    let (scores, mut run) = RunFolder { plan: &plan, compute: &global.compute(plan.work(None))?, observer: CONSOLE }
         .run(&out.join("run"), Existing::Refuse)?;
     crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));
@@ -81,9 +82,10 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     infer::run(infer::Args { inputs, model, out: out.join("filled"), report: true, ..infer::Args::default() }, global)?;
     seismic(&earth, out, global)?;
     // The run names its wells by their paths, which are about to change if this replaces an earlier demo.
-    let settings = out.join("run").join(claim::CONFIG);
+    let settings = out.join("run").join(layout::CONFIG);
     let [now, then] = [out, &args.out].map(|folder| folder.canonicalize().unwrap_or_default().display().to_string());
     files::write(&settings, crate::formats::read_text(&settings)?.replace(&now, &then))?;
+    run.commit()?;
     claim.commit()?;
     let folder = args.out.display();
     console::say(format!("\nOpen report.html in the folders run, filled, tie and inversion of {folder}."));

@@ -16,7 +16,8 @@ use crate::{files, jobs, parallel};
 /// Measure the errors of stored models in wells that have a sonic, compare them, and gate on the result
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wellsonic evaluate blind/ --model run --model world --max-rmse DTC=8\n\n\
-                        It exits with 3 if a limit is not kept, and otherwise with 1 if some well could not be evaluated.")]
+                        It exits with 3 if a limit is not kept or the model has learnt from a well, and otherwise with 1 if some \
+                        well could not be counted.")]
 pub struct Args {
     /// LAS, DLIS or Parquet files, tables or workbooks; folders of them, or globs
     #[arg(required = true, value_name = "WELLS")]
@@ -84,7 +85,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         jobs::evaluate::write(&evaluation, out, existing, CONSOLE)?;
         console::note(format!("report: {}", out.join("report.html").display()));
     }
-    let missed = Vec::from_iter(evaluation.checks.iter().filter(|check| !check.passed));
+    let missed = evaluation.breaches();
     if args.json {
         console::say_json(&evaluation)?;
         missed.iter().for_each(|check| console::warn(format!("the gate is not passed: {check}")));

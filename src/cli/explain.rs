@@ -6,10 +6,11 @@ use anyhow::Result;
 
 use super::console::{self, CONSOLE};
 use super::outcome::Outcome;
-use crate::files::{self, Lock};
+use crate::files;
 use crate::kernels::Compute;
+use crate::outputs::{Inputs, Ledger, Lock};
 use crate::runs::importance;
-use crate::runs::stored::Run;
+use crate::runs::stored::{IMPORTANCE, Run};
 
 /// Show which inputs a run's models rely on, by shuffling each in the blind wells
 #[derive(clap::Args)]
@@ -24,8 +25,9 @@ pub fn run(args: Args) -> Result<Outcome> {
     let run = Run::open(&args.folder)?;
     let _lock = CONSOLE.gather(|warnings| Lock::take(&args.folder, false, warnings))?;
     let found = importance::of_run(&run, &Compute::cpu()?, CONSOLE)?;
-    files::write_json(&args.folder.join(crate::runs::stored::IMPORTANCE), &found)?;
-    crate::report::write(&args.folder)?;
+    let write = || files::write_json(&args.folder.join(IMPORTANCE), &found);
+    Ledger::read(&args.folder)?.rewrite(&[IMPORTANCE], &Inputs::default(), write)?;
+    crate::report::rewrite(&args.folder)?;
     for target in found.targets.keys() {
         let unit = run.scores.units.get(target).map_or("", String::as_str);
         console::say(format!("{target} in {unit}, when an input is shuffled\n{}\n", found.table(target)));

@@ -1,34 +1,20 @@
 //! `wellsonic-infer`
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow};
 
 use super::batch_warnings;
 use super::console::{self, CONSOLE};
-use super::edit_table::EditTable;
-use super::existing_outputs::ExistingOutputs;
-use super::file_summary::FileSummary;
-use super::options::{Global, Reading, Setting, expand_inputs, open_models, word};
+use super::options::{Expanded, Global, Reading, Setting, expand_inputs, open_models, word};
 use super::outcome::Outcome;
-use super::output_names::OutputNames;
 use super::survey_flags::SurveyFlags;
+use crate::batch::{self, Batch, InputResult, Request, Shard, State, Totals};
 use crate::config::Data;
-use crate::dataset::offer_to_join;
 use crate::devices::choice::Work;
-use crate::formats::parquet::first_bytes::is_dataset;
-use crate::formats::{PortionReader, WellFile};
-use crate::inference::Misfit;
-use crate::kernels::Compute;
 use crate::observer::Task;
-use crate::scoring::portions::ScoredTable;
-use crate::scoring::scorer::{ScoredWell, Scorer, ScoringOptions, SonicUnit};
-use crate::well::name_key;
-use crate::{files, parallel, report};
+use crate::scoring::scorer::{Scorer, ScoringOptions, SonicUnit};
+use crate::{files, parallel};
 
 const SHARES_ARE_FILES: &str = "--shard deals out whole files";
 
@@ -63,13 +49,16 @@ pub struct Args {
     pub derived: bool,
     /// Score only share I of N of the files (I from 0), for job arrays
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
-    pub shard: Option<(usize, usize)>,
-    /// Pass over inputs whose output exists, if that was scored with the same model, curves and unit
+    pub shard: Option<Shard>,
+    /// Score only the inputs that are new, or whose file, rows of the side tables, model or options have changed
     #[arg(long)]
     pub resume: bool,
-    /// Also write report.html for the batch; not with --shard or --resume
-    #[arg(long, conflicts_with_all = ["shard", "resume"])]
+    /// Also write report.html for the batch; not with --shard
+    #[arg(long, conflicts_with = "shard")]
     pub report: bool,
+    /// Print each input's state, outputs and errors, and a summary, as JSON
+    #[arg(long)]
+    pub json: bool,
     #[command(flatten, next_help_heading = "Checkshots, which correct _FILL and add DTC_CAL and TWT")]
     pub surveys: SurveyFlags,
     #[command(flatten)]
@@ -78,10 +67,11 @@ pub struct Args {
     pub reading: Reading,
 }
 
-fn parse_shard(text: &str) -> Result<(usize, usize), String> {
+fn parse_shard(text: &str) -> Result<Shard, String> {
     let numbers = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
     numbers
         .filter(|(index, count)| index < count)
+        .map(|(index, count)| Shard { index, count })
         .ok_or_else(|| "expected I/N with I from 0 to N-1, such as 0/4".into())
 }
 
@@ -111,230 +101,95 @@ impl Args {
     }
 }
 
-struct Batch<'a> {
-    args: &'a Args,
-    outputs: ExistingOutputs<'a>,
-    scorer: &'a Scorer,
-    compute: Compute,
-    names: OutputNames,
-    edits: EditTable,
-    /// How many inputs this process has.
-    files: usize,
-    /// By target, of each well that has measurements.
-    misfits: Mutex<BTreeMap<String, Vec<Misfit>>>,
-    /// How many of those the model has learnt from.
-    training_wells: AtomicUsize,
-    /// Wells that were scored beside the first of their file.
-    further_wells: AtomicUsize,
-    /// Wells that failed inside a file whose other wells were scored.
-    failed_wells: AtomicUsize,
-    /// The name and the files of each well that has been read, by what identifies it.
-    wells_read: Mutex<BTreeMap<String, (String, Vec<PathBuf>)>>,
-}
-
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let existing = global.existing(args.resume)?;
-    let data = args.setting.data(&args.reading)?;
-    let (mut paths, unmatched) = expand_inputs(&args.inputs, &data);
-    let surveys = args.surveys.clone().options();
+    let (data, surveys) = (args.setting.data(&args.reading)?, args.surveys.clone().options());
+    let other_folders = Vec::from_iter(surveys.files().chain([&args.out]).map(PathBuf::as_path));
+    let Expanded { mut paths, unmatched } = expand_inputs(&args.inputs, &data, &other_folders);
     let is_a_survey =
         |path: &Path| surveys.files().any(|own| files::same_file(own, path) && !files::is_a_workbook(path));
     paths.retain(|path| !is_a_survey(path));
     let mut scorer = args.scorer(&data)?;
     scorer.is_batch = paths.len() > 1;
-    let outputs = ExistingOutputs { existing, scorer: &scorer };
-    if args.report {
-        outputs.check_report(&args.out.join("report.html"))?;
-    }
-    let names = OutputNames::new(&args.out, &paths);
-    let all_paths = paths.clone();
-    if let Some((index, count)) = args.shard {
-        paths.sort();
-        paths = paths.into_iter().skip(index).step_by(count).collect();
-        if paths.is_empty() {
-            console::warn(format!(
-                "share {index} of {count} is empty: {SHARES_ARE_FILES}, and there are {}",
-                all_paths.len()
-            ));
-        }
-    }
-    let compute = global.compute(Work::Scoring { models: &scorer.models(), files: paths.len() })?;
-    outputs.check_resumable(&args.out, &all_paths, &names, &compute)?;
-    let is_taken = |path: &Path| names.has(path) || data.tables().any(|table| files::same_file(table, path));
-    let edits = EditTable::open(&args.out, args.shard, is_taken)?;
-    let batch = Batch {
-        args: &args,
-        outputs,
-        compute,
-        scorer: &scorer,
-        names,
-        edits,
-        files: paths.len(),
-        misfits: Mutex::default(),
-        training_wells: 0.into(),
-        further_wells: 0.into(),
-        failed_wells: 0.into(),
-        wells_read: Mutex::default(),
+    let request = Request {
+        inputs: &paths,
+        other_files: data.tables().chain(surveys.files()).collect(),
+        out: &args.out,
+        existing,
+        shard: args.shard,
+        has_report: args.report,
     };
-    if !paths.is_empty() {
-        files::create_folder(&args.out)?;
+    let batch = Batch::open(request, &scorer)?;
+    let inputs = batch.own_inputs();
+    match args.shard {
+        _ if !inputs.is_empty() => files::create_folder(&args.out)?,
+        Some(Shard { index, count }) => console::warn(format!(
+            "share {index} of {count} is empty: {SHARES_ARE_FILES}, and there are {}",
+            paths.len()
+        )),
+        None => {}
     }
-    let progress = Task::start(CONSOLE, "scoring".into(), 0, paths.len());
-    let reports = parallel::side_by_side(&paths, |path| {
-        let result = batch.score_input(path);
-        progress.advance(&files::file_name(path));
-        Ok(result.inspect_err(console::error).ok())
+    let compute = global.compute(Work::Scoring { models: &scorer.models(), files: inputs.len() })?;
+
+    let progress = Task::start(CONSOLE, "scoring".into(), 0, inputs.len());
+    let mut results = parallel::side_by_side(&inputs, |input| {
+        let result = batch.score(input, &compute);
+        args.announce(&result);
+        progress.advance(&files::file_name(input));
+        Ok(result)
     })?;
     drop(progress);
-    batch.report_misfits();
-    if let Some(path) = batch.edits.finish()? {
-        console::say(format!("edits: {}", path.display()));
-    }
-    batch.offer_joins();
-    if args.shard.is_none() && !args.resume {
-        batch_warnings::hold(scorer.doubts_of_tables());
-    }
+    results.extend(unmatched.into_iter().map(|(input, cause)| InputResult::failed(input, cause)));
+
+    let mut warnings = Totals::offers_to_join(&results);
+    warnings.extend(scorer.doubts_of_tables().into_iter().filter(|_| args.shard.is_none()));
+    let edits = batch.finish(&mut results, &mut warnings);
+    batch_warnings::hold(warnings);
     batch_warnings::release();
-    let done = reports.iter().flatten().count();
-    if args.report && done > 0 {
-        let mut whole = report::Batch::default();
-        reports.into_iter().flatten().for_each(|own| whole.append(own));
-        whole.write(&scorer, &args.out)?;
-    }
-    let [further, failed] = [&batch.further_wells, &batch.failed_wells].map(|count| count.load(Relaxed));
-    let what = if further + failed > 0 { "wells" } else { "inputs" };
-    Outcome::of_counted(done + further, unmatched + paths.len() - done + failed, what)
+    args.conclude(&results, edits?)
 }
 
-impl Batch<'_> {
-    fn note_wells(&self, file: &WellFile) {
-        let well = &file.content;
-        let mut wells = self.wells_read.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut note = |identifier: &str, name: &str| {
-            wells
-                .entry(name_key(identifier))
-                .or_insert_with(|| (name.into(), Vec::new()))
-                .1
-                .push(file.own_place().into())
-        };
-        if file.parts.is_empty() {
-            note(if well.identifier.is_empty() { &well.name } else { &well.identifier }, &well.name);
-        }
-        file.parts.iter().for_each(|part| note(&part.name, &part.name));
-    }
-
-    fn report_misfits(&self) {
-        let caveat = match self.training_wells.load(Relaxed) {
-            0 => String::new(),
-            count => format!(" (not blind: {count} training well(s))"),
-        };
-        for (target, wells) in self.misfits.lock().iter().flat_map(|all| all.iter()).filter(|(_, own)| own.len() > 1) {
-            console::say(format!(
-                "mean of {} wells against the measured {target}: {}{caveat}",
-                wells.len(),
-                Misfit::mean(wells)
-            ));
+impl Args {
+    fn say(&self, text: String) {
+        if !self.json {
+            console::say(text);
         }
     }
 
-    fn offer_joins(&self) {
-        for (name, paths) in self.wells_read.lock().iter_mut().flat_map(|wells| wells.values_mut()) {
-            paths.sort();
-            batch_warnings::hold(offer_to_join(name, &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>()));
-        }
-    }
-
-    /// Gives its part of the report. A workbook or a DLIS file may have several outputs.
-    fn score_input(&self, path: &Path) -> Result<report::Batch> {
-        if is_dataset(path) {
-            return self.score_parquet(path);
-        }
-        let mut report = report::Batch::default();
-        // Only text has one output for sure, so that it can be passed over unread.
-        let usual = self.names.usual(path)?;
-        if files::file_name(&usual) == files::file_name(path) && self.outputs.is_done(path, &usual)? {
-            return Ok(report);
-        }
-        let files = WellFile::read_all(path, &self.scorer.options)?;
-        let (count, mut faults) = (files.len(), Vec::new());
-        for mut file in files {
-            match self.score_file(&mut file) {
-                Ok(scored) if self.args.report => {
-                    report.append(report::Batch::new(self.scorer, &file, &scored, count * self.files))
-                }
-                Ok(_) => {}
-                Err(error) => faults.push(error),
+    fn announce(&self, result: &InputResult) {
+        batch_warnings::hold(result.warnings.iter().cloned());
+        result.cause.iter().for_each(console::error);
+        for file in &result.files {
+            let (summary, output) = (&file.summary, result.output_of(file));
+            if summary.scored_wells() == 0 {
+                summary.faults.iter().for_each(|fault| console::error(&anyhow!("{fault}")));
+                continue;
             }
+            let state = if result.state == State::DoneBefore { "done already; " } else { "" };
+            self.say(format!("{}: {state}{summary}", output.display()));
+            if summary.wells.len() > 1 && self.shard.is_some_and(|shard| shard.count > 1) {
+                let (place, count) = (&file.place, summary.wells.len());
+                console::warn(format!("{place}: this share scores all {count} of its wells, since {SHARES_ARE_FILES}"));
+            }
+            summary.faults.iter().for_each(|fault| console::error(&anyhow!("{fault}; its rows are left empty")));
         }
-        let last_fault = (faults.len() == count).then(|| faults.pop()).flatten();
-        faults.iter().for_each(console::error);
-        self.failed_wells.fetch_add(faults.len(), Relaxed);
-        self.further_wells.fetch_add((count - faults.len()).saturating_sub(1), Relaxed);
-        last_fault.map_or(Ok(report), Err)
     }
 
-    fn score_file(&self, file: &mut WellFile) -> Result<Vec<ScoredWell>> {
-        let target = self.names.claim(file)?;
-        if self.outputs.is_done(&file.path, &target)? {
-            return Ok(Vec::new());
+    fn conclude(&self, results: &[InputResult], edits: Option<PathBuf>) -> Result<Outcome> {
+        let totals = Totals::of(results);
+        for (target, mean) in totals.errors.iter().filter(|(_, mean)| mean.wells > 1) {
+            let caveat = match mean.training_wells {
+                0 => String::new(),
+                count => format!(" (not blind: {count} training well(s))"),
+            };
+            self.say(format!("mean of {} wells against the measured {target}: {}{caveat}", mean.wells, mean.misfit));
         }
-        self.note_wells(file);
-        let mut warnings = Vec::new();
-        let wells = self.scorer.score(file, &self.compute, &mut warnings);
-        batch_warnings::hold(warnings);
-        let wells = wells?;
-        let summary = FileSummary::of(&wells);
-        self.edits.record(&target, summary.edits.iter())?;
-        file.write(&target, file.format())?;
-        self.announce(&summary, &file.own_place(), &target);
-        Ok(wells)
-    }
-
-    /// A file or a folder of parts, of which only a few wells are in memory at a time.
-    fn score_parquet(&self, path: &Path) -> Result<report::Batch> {
-        let reader = PortionReader::open(path, &self.scorer.options)?;
-        let targets = self.names.claim_parts(&reader.dataset)?;
-        let mut is_done = true;
-        for ((part, _), target) in reader.dataset.files().zip(&targets) {
-            is_done &= self.outputs.is_done(part, target)?;
+        edits.iter().for_each(|path| self.say(format!("edits: {}", path.display())));
+        if self.json {
+            console::say_json(&batch::as_json(results))?;
         }
-        let (mut summary, mut report) = (FileSummary::default(), report::Batch::default());
-        if is_done {
-            return Ok(report);
-        }
-        let summarise = |file: &WellFile, wells: &[ScoredWell], warnings| {
-            self.note_wells(file);
-            batch_warnings::hold(warnings);
-            let files = reader.portions.count * self.files;
-            (FileSummary::of(wells), self.args.report.then(|| report::Batch::new(self.scorer, file, wells, files)))
-        };
-        let (table, portions) = ScoredTable::new(self.scorer, &reader, &self.compute, &self.args.out, summarise)?;
-        for (own_summary, own_report) in portions {
-            summary.append(own_summary);
-            report.append(own_report.unwrap_or_default());
-        }
-        ensure!(summary.scored_wells() > 0, "{}", summary.faults.join("\n"));
-        let usual = self.names.usual(path)?;
-        self.edits.record(&usual, summary.edits.iter())?;
-        table.write(&targets)?;
-        self.announce(&summary, &path.display().to_string(), if usual.exists() { &usual } else { &self.args.out });
-        Ok(report)
-    }
-
-    /// Tells of a file that has been written, and counts its wells. `place` is that of its input.
-    fn announce(&self, summary: &FileSummary, place: &str, target: &Path) {
-        console::say(format!("{}: {summary}", target.display()));
-        let mut misfits = self.misfits.lock().unwrap_or_else(PoisonError::into_inner);
-        summary.misfits.iter().for_each(|own| misfits.entry(own.target.clone()).or_default().push(own.misfit));
-        self.training_wells.fetch_add(summary.training_wells, Relaxed);
-        self.further_wells.fetch_add(summary.scored_wells() - 1, Relaxed);
-        if summary.wells > 1 && self.args.shard.is_some_and(|(_, shares)| shares > 1) {
-            let count = summary.wells;
-            console::warn(format!("{place}: this share scores all {count} of its wells, since {SHARES_ARE_FILES}"));
-        }
-        for fault in &summary.faults {
-            console::error(&anyhow::anyhow!("{fault}; its rows are left empty"));
-        }
-        self.failed_wells.fetch_add(summary.faults.len(), Relaxed);
+        let has_a_well_to_an_input = totals.wells + totals.failed_wells == totals.scored + totals.done_before;
+        let what = if has_a_well_to_an_input { "inputs" } else { "wells" };
+        Outcome::of_counted(totals.wells, totals.failed + totals.failed_wells, what)
     }
 }

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use toml::Value;
 
-use super::options::{Global, Reading, expand_inputs};
+use super::options::{Expanded, Global, Reading, expand_inputs};
 use super::outcome::Outcome;
 use super::{batch_warnings, console};
 use crate::dataset::standard::standard_logs;
 use crate::files;
 use crate::formats::WellFile;
+use crate::outputs::{self, Inputs};
 use crate::warning::{self, Warning};
 use crate::well::{name_key, names};
 
@@ -32,9 +33,14 @@ pub struct Args {
 type Found = (String, Vec<&'static str>);
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    files::check_free(&args.out, global.force)?;
     let data = args.reading.data()?;
-    let (paths, mut failed) = expand_inputs(&args.wells, &data);
+    let Expanded { paths, unmatched } = expand_inputs(&args.wells, &data, &[]);
+    if unmatched.is_empty() {
+        // Training would refuse them.
+        data.named_well_files(&args.wells, &mut Vec::new())?;
+    }
+    let mut failed = unmatched.len();
+    outputs::check_named_file(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;
     let mut found = Vec::<Found>::new();
     let naming = data.read_naming()?;
     for path in &paths {

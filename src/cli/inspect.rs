@@ -5,17 +5,19 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::Serialize;
 
-use super::options::{Global, Reading, expand_inputs};
+use super::batch_warnings;
+use super::console::{self, CONSOLE};
+use super::options::{Expanded, Global, Reading, expand_inputs};
 use super::outcome::Outcome;
-use super::{batch_warnings, console};
 use crate::config::Data;
 use crate::dataset::standard::standard_logs;
 use crate::formats::WellFile;
+use crate::outputs::{Inputs, Output, layout};
 use crate::report::coverage::{self, WellCoverage};
+use crate::stats;
 use crate::table::{Table, figure};
 use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, Site, Well, names, quality, resample};
-use crate::{files, stats};
 
 /// Show each file's curves, their standard names and units, coverage and quality
 #[derive(clap::Args)]
@@ -202,9 +204,12 @@ impl std::fmt::Display for WellReport {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    args.out.iter().flat_map(|out| coverage::paths(out)).try_for_each(|path| files::check_free(&path, global.force))?;
     let data = args.reading.data()?;
-    let (paths, mut failed) = expand_inputs(&args.inputs, &data);
+    let Expanded { paths, unmatched } = expand_inputs(&args.inputs, &data, &[]);
+    let (mut failed, existing) = (unmatched.len(), global.existing(false)?);
+    let inputs = Inputs::of(paths.iter().chain(data.tables()));
+    let output = args.out.as_ref().map(|out| Output { inputs, ..Output::new(out, &layout::COVERAGE) });
+    output.iter().try_for_each(|output| output.check(existing))?;
     let (naming, mut reports) = (data.read_naming()?, Vec::new());
     // A few files at a time, so that output keeps its order and starts early.
     for paths in paths.chunks(8 * rayon::current_num_threads()) {
@@ -223,8 +228,11 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if args.json {
         console::say_json(&reports)?;
     }
-    if let Some(out) = args.out.filter(|_| !reports.is_empty()) {
-        coverage::write(&out, &Vec::from_iter(reports.iter().map(|report| &report.coverage)))?;
+    if let Some(output) = output.filter(|_| !reports.is_empty()) {
+        let out = output.folder.clone();
+        let mut claim = output.claim(existing, CONSOLE)?;
+        coverage::write(claim.path(), &Vec::from_iter(reports.iter().map(|report| &report.coverage)))?;
+        claim.commit()?;
         console::note(format!("coverage: {}", coverage::paths(&out).map(|path| path.display().to_string()).join(", ")));
     }
     Outcome::of_batch(reports.len(), failed)

@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading};
 use super::outcome::Outcome;
-use crate::claim::Output;
 use crate::config::parse_setting;
+use crate::outputs::{Inputs, Output, layout};
 use crate::seismic::inversion::{self, Config};
 
 /// Invert post-stack seismic for impedance, guided by wells
@@ -35,11 +35,12 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         &args.config,
         &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,
     )?;
-    let inputs = config.wells.iter().flat_map(|well| well.files()).chain([config.seismic.file.clone()]);
-    let inputs = inputs.chain(config.prior.horizons.clone()).collect();
+    let data = args.reading.data()?;
+    let of_wells = config.wells.iter().flat_map(|well| well.files()).chain(data.tables().cloned());
+    let inputs = Inputs::of(of_wells.chain([config.seismic.file.clone()]).chain(config.prior.horizons.clone()));
     let mut claim =
-        Output { inputs, ..Output::new(&args.out, &inversion::ENTRIES) }.claim(global.existing(false)?, CONSOLE)?;
-    let result = inversion::run(&config, &args.reading.data()?, claim.path(), CONSOLE)?;
+        Output { inputs, ..Output::new(&args.out, &layout::INVERSION) }.claim(global.existing(false)?, CONSOLE)?;
+    let result = inversion::run(&config, &data, claim.path(), CONSOLE)?;
     crate::report::write_inversion(claim.path(), &result)?;
     claim.commit()?;
     console::say(format!(

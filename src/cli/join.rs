@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::console;
 use super::options::{Global, Reading};
 use super::outcome::Outcome;
 use crate::files;
 use crate::formats::{Format, WellFile};
+use crate::outputs::{self, Inputs};
 use crate::warning::{self, Warning};
-use crate::well::join::{self, Piece};
+use crate::well::join::{self, Piece, Rows};
 use crate::well::name_key;
 
 /// Join several files of one well, such as its logging runs, into one
@@ -28,28 +29,32 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    files::check_free(&args.out, global.force)?;
     let (format, data) = (Format::for_output(&args.out)?, args.reading.data()?);
     let mut warnings = Vec::new();
-    let paths = data.all_well_files(&args.inputs, &mut warnings)?;
-    if let Some(input) = paths.iter().find(|path| files::same_file(path, &args.out)) {
-        bail!("the output would replace the input {}; choose another --out", input.display());
-    }
+    let paths = data.named_well_files(&args.inputs, &mut warnings)?;
+    outputs::check_named_file(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;
     let mut files = Vec::new();
     for path in &paths {
         files.extend(WellFile::read_all(path, &data.read_options())?);
     }
     ensure!(files.len() > 1, "give at least two files to join");
-    let mut pieces = Vec::new();
+    let (naming, mut pieces) = (data.read_naming()?, Vec::new());
     for file in &files {
         warnings.extend(file.placed_warnings());
         warnings.extend(check_same_well(&files[0], file)?);
-        let mut piece = Piece::new(file.own_place(), &file.content, &data.naming())?;
+        let mut piece = Piece::new(file.own_place(), &file.content, &naming)?;
         warnings.append(&mut piece.warnings);
         pieces.push(piece);
     }
-    let (well, remarks) = join::join(&pieces, &data.naming());
-    let joined = super::convert::with_given_site(files[0].with_new_curves(well), format, &data.read_naming()?);
+    warnings.extend(join::bring_to_one_rig_floor(&mut pieces)?);
+    let (well, remarks) = join::join(&pieces, Rows::Finest, &naming);
+    let (site, mut joined) = (join::merged_site(&pieces, &mut warnings), files[0].with_new_curves(well));
+    if format == Format::Las {
+        joined = joined.with_site_in_header(&site.changes_from(&files[0].content.site));
+    } else if !site.describe().is_empty() {
+        let text = format!("a table cannot hold the site ({}); join to LAS, or give it with --sites", site.describe());
+        warnings.push(Warning::changes_numbers(text).at(args.out.display()));
+    }
     joined.write(&args.out, format)?;
     warnings.extend(remarks.into_iter().map(|apart| apart.warning));
     warnings.extend(warning::placed(&super::convert::lost_in_table(&joined, format), args.out.display()));

@@ -9,11 +9,8 @@ mod console;
 mod convert;
 mod demo;
 mod devices;
-mod edit_table;
 mod evaluate;
-mod existing_outputs;
 mod explain;
-mod file_summary;
 mod infer;
 mod init;
 mod inspect;
@@ -21,7 +18,6 @@ mod invert;
 mod join;
 mod options;
 mod outcome;
-mod output_names;
 mod report;
 mod survey_flags;
 mod sweep;
@@ -36,6 +32,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use options::Global;
 use outcome::Outcome;
+
+/// The exit code of an error. `Outcome` has the others.
+const FAILED: u8 = 2;
 
 /// Predict the sonic logs a well lacks from the logs it has
 #[derive(Parser)]
@@ -82,7 +81,10 @@ enum Command {
 
 /// The `wellsonic` program. Gives its exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let Cli { command, global } = Cli::parse_from(arguments.into_iter().map(with_home));
+    let Cli { command, global } = match parse(arguments) {
+        Ok(parsed) => parsed,
+        Err(code) => return code,
+    };
     execute(&global, || match command {
         Command::Demo(args) => demo::run(args, &global),
         Command::Init(args) => init::run(args, &global),
@@ -126,8 +128,22 @@ struct InferCli {
 
 /// The `wellsonic-infer` program. Gives its exit code.
 pub fn infer_main(arguments: Vec<OsString>) -> u8 {
-    let InferCli { args, global } = InferCli::parse_from(arguments.into_iter().map(with_home));
-    execute(&global, || infer::run(args, &global))
+    match parse(arguments) {
+        Ok(InferCli { args, global }) => execute(&global, || infer::run(args, &global)),
+        Err(code) => code,
+    }
+}
+
+/// The error is the exit code, once the help, the version or the fault in the arguments has been printed.
+fn parse<Arguments: Parser>(arguments: Vec<OsString>) -> Result<Arguments, u8> {
+    Arguments::try_parse_from(arguments.into_iter().map(with_home)).map_err(|message| {
+        let printed = message.print();
+        if message.use_stderr() {
+            return FAILED;
+        }
+        console::note_printing(printed);
+        exit_code(Ok(Outcome::Done))
+    })
 }
 
 /// A shell leaves the `~` of `--out=~/filled`, and of anything in quotes.
@@ -147,7 +163,7 @@ fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) ->
     console::set_quiet(global.quiet);
     // Every file is renamed into place when whole, so stopping at any moment is safe.
     let _ = ctrlc::set_handler(|| {
-        let _no_swap = crate::claim::hold_swaps();
+        let _no_swap = crate::outputs::hold_swaps();
         batch_warnings::release();
         console::warn(
             "interrupted; every file written so far is whole. train, sweep, tune and scoring continue with --resume",
@@ -156,11 +172,15 @@ fn execute(global: &Global, command: impl FnOnce() -> Result<Outcome> + Send) ->
     });
     // Burn's own parallel loops use the global pool, so the limit is set there.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(global.threads.unwrap_or(0).into()).build_global();
-    match pool.map_err(Into::into).and_then(|()| rayon::scope(|_| command())) {
+    exit_code(pool.map_err(Into::into).and_then(|()| rayon::scope(|_| command())))
+}
+
+fn exit_code(outcome: Result<Outcome>) -> u8 {
+    match outcome.and_then(|outcome| console::check_results_were_printed().map(|()| outcome)) {
         Ok(outcome) => outcome as u8,
         Err(error) => {
             console::error(&error);
-            2
+            FAILED
         }
     }
 }

@@ -8,7 +8,6 @@ use serde::de::DeserializeOwned;
 use toml::Value;
 
 use super::console::{self, CONSOLE};
-use crate::claim::Existing;
 use crate::config::{Config, DEFAULT_MODEL, Data, Source, parse_setting, presets};
 use crate::devices::choice::{Request, Work};
 use crate::files;
@@ -16,6 +15,7 @@ use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
 use crate::kernels::{Compute, DeviceChoice};
 use crate::models::Model;
+use crate::outputs::Existing;
 use crate::scoring::options::NamedModel;
 use crate::well::{NeutronMatrix, names};
 
@@ -89,7 +89,7 @@ pub struct Reading {
     /// A curve's unit, whatever its label says
     #[arg(long, value_name = "NAME=UNIT")]
     unit: Vec<String>,
-    /// A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, latitude_deg, longitude_deg, basin and your own columns
+    /// A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, srd_m, latitude_deg, longitude_deg, basin and your own columns
     #[arg(long, value_name = "TABLE")]
     sites: Option<PathBuf>,
     /// Which column of tops, a survey, checkshots or sites has a role such as well, md, tvd, time, formation or top; by heading or from 1
@@ -285,16 +285,30 @@ pub fn open_models(folders: &[PathBuf]) -> Result<Vec<NamedModel>> {
         return Ok(vec![NamedModel { name: DEFAULT_MODEL.into(), model: Model::built_in(DEFAULT_MODEL)?.into() }]);
     }
     let open = |folder: &PathBuf| {
-        let name = crate::claim::once_in_place(folder).display().to_string();
+        let name = crate::outputs::once_in_place(folder).display().to_string();
         Ok(NamedModel { name, model: Model::open(folder)?.into() })
     };
     folders.iter().map(open).collect()
 }
 
-/// The files that INPUTs name, and how many INPUTs name none. Each of those is reported.
-pub fn expand_inputs(inputs: &[PathBuf], data: &Data) -> (Vec<PathBuf>, usize) {
-    let expand = |input: &PathBuf| CONSOLE.gather(|warnings| data.well_files(input, warnings));
-    let found: Vec<Vec<PathBuf>> =
-        inputs.iter().filter_map(|input| expand(input).inspect_err(console::error).ok()).collect();
-    (files::distinct(found.concat()), inputs.len() - found.len())
+/// The files that INPUTs name.
+pub struct Expanded {
+    pub paths: Vec<PathBuf>,
+    /// The INPUTs that name none, each with the error that has been shown for it.
+    pub unmatched: Vec<(PathBuf, anyhow::Error)>,
+}
+
+/// No subfolder among `others` is looked into.
+pub fn expand_inputs(inputs: &[PathBuf], data: &Data, others: &[&Path]) -> Expanded {
+    let (mut paths, mut unmatched) = (Vec::new(), Vec::new());
+    for input in inputs {
+        match CONSOLE.gather(|warnings| data.well_files(input, others, warnings)) {
+            Ok(found) => paths.extend(found),
+            Err(error) => {
+                console::error(&error);
+                unmatched.push((input.clone(), error));
+            }
+        }
+    }
+    Expanded { paths: files::distinct(paths), unmatched }
 }

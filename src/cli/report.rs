@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use super::console;
+use super::console::{self, CONSOLE};
 use super::outcome::Outcome;
+use crate::outputs::Lock;
 
 /// Write report.html again, from the results in a folder
 #[derive(clap::Args)]
@@ -17,7 +18,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    crate::report::write(&args.folder)?;
+    ensure!(args.folder.is_dir(), "{}: no such folder", args.folder.display());
+    let _lock = CONSOLE.gather(|warnings| Lock::take(&args.folder, false, warnings))?;
+    crate::report::rewrite(&args.folder)?;
     console::say(args.folder.join("report.html").display().to_string());
     Ok(Outcome::Done)
 }

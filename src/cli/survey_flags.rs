@@ -21,7 +21,7 @@ pub struct SurveyFlags {
     /// The unit of the checkshots' depths, where the file leaves it open
     #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
     checkshot_depth_unit: Option<DepthUnit>,
-    /// A survey of measured depth with inclination and azimuth, or with vertical depth
+    /// A survey of measured depth with inclination and azimuth, or with vertical depth; it also gives the burial
     #[arg(long, value_name = "FILE")]
     deviation: Option<PathBuf>,
     /// The sheet of the survey, if it is in a workbook
@@ -30,7 +30,7 @@ pub struct SurveyFlags {
     /// The unit of the survey's depths, where the file leaves it open
     #[arg(long, value_name = "UNIT", value_parser = word::<DepthUnit>(&["m", "ft"]))]
     deviation_depth_unit: Option<DepthUnit>,
-    /// Height of the logs' depth reference above the seismic datum [default: the site's rig floor]
+    /// Height of the logs' depth reference above the seismic datum [default: by the site's kb_m and srd_m; at sea the datum is sea level]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     datum_m: Option<f64>,
 }

@@ -29,7 +29,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let resolved = ResolvedConfig::new(&source)?;
     let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
     let mut done = sweep::run(&source, &resolved, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;
-    done.runs.iter().try_for_each(|folder| crate::report::write(folder))?;
+    done.runs.iter().try_for_each(|folder| crate::report::rewrite(folder))?;
     crate::report::write(done.claim.path())?;
     done.claim.commit()?;
     console::say(format!(

@@ -8,12 +8,14 @@ mod macros;
 mod member;
 mod method;
 mod model;
+pub mod moves;
 pub mod presets;
 mod reading;
 mod sections;
 mod source;
 mod suggest;
 mod unused;
+mod well_files;
 
 pub use flatten::flatten;
 pub use kind::{Kind, Law};
@@ -26,9 +28,9 @@ pub use method::{
 pub use model::Model;
 pub use sections::{
     BUILT_IN_MODELS, Config, DEFAULT_MODEL, DENSITY_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance,
-    Sampling, Scaling, Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation,
+    Sampling, Scaling, Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation, WaterDepth,
 };
-pub use source::{Source, assign, parse_setting, parse_toml, parse_value};
+pub use source::{PATH_KEYS, Source, assign, parse_setting, parse_toml, parse_value};
 pub use suggest::typed;
 pub use unused::{UnusedSettings, is_of_fine_tuning};
 

@@ -1,11 +1,9 @@
-//! What the `[data]` section says of reading: which files are wells, how they are read, and what the side tables add.
+//! What the `[data]` section says of reading: how files are read, and what the side tables add.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::sections::{Data, OneOrMany, WaterDepth};
-use crate::files;
-use crate::formats::{ReadOptions, curve_tables, parquet, sites};
-use crate::warning::Warning;
+use crate::formats::{ReadOptions, curve_tables, sites};
 use crate::well::sites::Sites;
 use crate::well::{Naming, names};
 
@@ -63,31 +61,6 @@ impl Data {
             .into_iter()
             .flatten()
             .chain(water_depths)
-    }
-
-    /// Whether a file among the wells is one of those tables, and holds no logs.
-    pub fn is_only_a_table(&self, path: &Path) -> bool {
-        let is_named = self.tables().any(|table| files::same_file(table, path));
-        is_named && !crate::formats::also_has_logs(path, &self.read_options())
-    }
-
-    /// The files of wells that a file, a folder or a glob names, without those tables. A folder of Parquet parts that
-    /// make one table stands for itself.
-    pub fn well_files(&self, input: &Path, warnings: &mut Vec<Warning>) -> anyhow::Result<Vec<PathBuf>> {
-        let (input, is_side_table) = (files::with_home(input), |path: &Path| self.is_only_a_table(path));
-        let mut found = files::expand(&input, is_side_table, warnings)?;
-        let may_be_parts = input.is_dir() && found.iter().all(|path| files::is_parquet(path) && !is_side_table(path));
-        if may_be_parts && parquet::are_parts(&input, &found, &self.read_options()) {
-            return Ok(vec![input]);
-        }
-        found.retain(|path| !is_side_table(path));
-        Ok(found)
-    }
-
-    /// The `well_files` of any of `inputs`, each once.
-    pub fn all_well_files(&self, inputs: &[PathBuf], warnings: &mut Vec<Warning>) -> anyhow::Result<Vec<PathBuf>> {
-        let found = inputs.iter().map(|input| self.well_files(input, warnings)).collect::<anyhow::Result<Vec<_>>>()?;
-        Ok(files::distinct(found.concat()))
     }
 
     pub fn read_options(&self) -> ReadOptions {

@@ -9,6 +9,7 @@ use toml::{Table, Value};
 use super::flatten::{flatten, flatten_members};
 use super::kind::Kind;
 use super::member::{MemberSettings, Method};
+use super::moves::Moves;
 use super::presets;
 use super::sections::{BUILT_IN_MODELS, Config, Loss, Scaling, Scheme};
 use super::suggest::{explain, typed};
@@ -21,7 +22,7 @@ use crate::well::names;
 /// These have no default in an ensemble that would show them to be lists.
 const MODEL_LISTS: [&str; 5] = ["model.filters", "model.kernels", "model.dilations", "model.recurrent", "model.dense"];
 
-const PATH_KEYS: &str = "data.wells data.tops data.basins data.sites data.water_depth_m data.bad_intervals data.curves_by_well data.similar_to training.init validation.blind";
+pub const PATH_KEYS: &str = "data.wells data.tops data.basins data.sites data.water_depth_m data.bad_intervals data.curves_by_well data.similar_to training.init validation.blind";
 
 /// A config as written, before defaults, so that settings can still be changed.
 #[derive(Clone, Debug)]
@@ -161,10 +162,17 @@ impl Source {
     /// Paths in `text` are relative to the folder of `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self> {
         let attempt = || -> Result<Self> {
-            parse_toml::<Config>(text)?;
+            let recorded = parse_toml::<Config>(text)?.run.unwrap_or_default().checksums;
             let table: Table = parse_toml(text)?;
             let mut source = Self { written: table.clone(), table, path: path.into(), overrides: Vec::new() };
-            source.anchor_paths(&std::path::absolute(path)?.with_file_name(""));
+            let folder = std::path::absolute(path)?.with_file_name("");
+            source.anchor_paths(&folder);
+            // A run's own config names its wells by their whole paths.
+            let moves = Moves::along_with(&anchored(&folder, ".".as_ref()), &recorded);
+            let is_there = |path: &Path| path.exists() || files::named_by(path).is_ok();
+            source.change_paths(|_, path| {
+                moves.places_of(path).find(|place| !is_there(path) && is_there(place)).unwrap_or(path.into())
+            });
             Ok(source)
         };
         attempt().with_context(|| path.display().to_string())

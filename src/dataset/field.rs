@@ -12,12 +12,12 @@ pub use super::field_well::FieldWell;
 use super::recipe::Recipe;
 use super::{grouping, weights};
 use crate::config::{Config, Scheme};
-use crate::files;
 use crate::formats::tops::Tops;
-use crate::formats::{WellFile, sites};
+use crate::formats::{SHALLOWEST_DEPTH, WellFile, sites};
 use crate::hint::WELLS;
 use crate::warning::{self, Warning};
-use crate::well::{Logs, Naming, Well, name_key, names, unit_choice};
+use crate::well::{Logs, Naming, Top, Well, name_key, names, unit_choice};
+use crate::{files, stats};
 
 pub struct Field {
     pub wells: Vec<FieldWell>,
@@ -36,21 +36,35 @@ pub fn read_logs(
     let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
     logs.add_for_screening(well, naming);
     if let Some(tops) = tops {
-        attach_tops(&mut logs, tops, well);
+        attach_tops(&mut logs, tops, well).with_context(|| file.place(well))?;
     }
     logs.warnings = warning::placed(&logs.warnings, file.place(well));
     Ok(logs)
 }
 
 /// Gives `logs` the tops that stand under the well's name, its identifier or its file's name.
-pub fn attach_tops(logs: &mut Logs, tops: &Tops, well: &Well) {
-    logs.tops = tops.of(well.known_as());
+pub fn attach_tops(logs: &mut Logs, tops: &Tops, well: &Well) -> Result<()> {
+    let own = tops.of(well.known_as());
+    if !own.is_empty() {
+        logs.check_counts_from_rig_floor("tops")?;
+    }
+    if let [_, .., Top { formation, depth_m }] = &own[..] {
+        let middle_m = stats::median(logs.depth_m().unwrap_or_default().iter().copied());
+        ensure!(
+            !(*depth_m < SHALLOWEST_DEPTH && middle_m > 10.0 * SHALLOWEST_DEPTH),
+            "its deepest top, {formation}, is at {depth_m} m, far above its logs; if that means {:.0} m, write the tops \
+             in metres, without a mark between the thousands",
+            1000.0 * depth_m
+        );
+    }
+    logs.tops = own;
     if tops.assumes_metres && !logs.tops.is_empty() && logs.is_in_feet() {
         logs.warnings.push(Warning::changes_numbers(
             "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, as \
              in top_md_ft or top_md_m",
         ));
     }
+    Ok(())
 }
 
 impl Field {
@@ -149,14 +163,14 @@ impl Field {
             blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
         let blind_paths: Vec<PathBuf> = blind_paths.into_iter().map(|text| files::from_text(text)).collect();
         let blind_files = data.all_well_files(&blind_paths, warnings)?;
-        let paths = data.all_well_files(&[&data.wells[..], &blind_files].concat(), warnings)?;
+        let paths = data.named_well_files(&[&data.wells[..], &blind_files].concat(), warnings)?;
 
         let (options, naming) = (data.read_options(), data.read_naming()?);
         let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
         warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
         let loader = Loader { config, wanted: config.columns(), naming, tops: tops.as_ref() };
         let from_paths = paths.par_iter().map(|path| {
-            let mut loaded = loader.load(&WellFile::read_all(path, &options)?, checksum(path)?)?;
+            let mut loaded = loader.load(&WellFile::read_all(path, &options)?, files::sha256_of_input(path)?)?;
             let is_blind = blind_files.iter().any(|blind| files::same_file(blind, path));
             let is_named = loaded.wells.len() == 1 && blind_paths.iter().any(|blind| files::same_file(blind, path));
             loaded.wells.iter_mut().for_each(|well| (well.blind, well.is_named_blind) = (is_blind, is_named));
@@ -184,7 +198,7 @@ impl Field {
         let known_as = field.wells.iter().flat_map(|well| &well.known_as);
         warnings.extend(loader.naming.doubts_of_tables(&known_as.map(|name| name_key(name)).collect()));
         for path in data.tables().chain(&data.similar_to) {
-            field.checksums.insert(files::to_text(path), checksum(path)?);
+            field.checksums.insert(files::to_text(path), files::sha256_of_input(path)?);
         }
         ensure!(
             tops.is_none_or(|tops| tops.names_wells()) || field.wells.len() == 1,
@@ -268,18 +282,6 @@ impl Loader<'_> {
         }
         Ok(Loaded { place: files::to_text(&files[0].path), checksum, wells, warnings })
     }
-}
-
-/// The SHA-256 of a file; or for a folder of parts, of each one's name and SHA-256.
-fn checksum(path: &Path) -> Result<String> {
-    if !path.is_dir() {
-        return Ok(files::sha256(&files::read(path)?));
-    }
-    let mut listing = String::new();
-    for part in files::parquet_files(path)? {
-        listing += &format!("{} {}\n", files::to_text(part.strip_prefix(path)?), checksum(&part)?);
-    }
-    Ok(files::sha256(listing.as_bytes()))
 }
 
 fn blind_list(config: &Config) -> &[String] {

@@ -8,14 +8,14 @@ use super::attribute::{Attribute, AttributeKind};
 use super::position::Position;
 pub use super::recipe::{InputSet, Recipe};
 use crate::well::grid::Grid;
-use crate::well::log_rules::{Elastic, LogRules};
-use crate::well::screening::{Known, Screen};
+use crate::well::log_rules::LogRules;
+use crate::well::screening::Screen;
 use crate::well::{Labels, Logs, Top, quality};
 
 #[derive(Clone, Debug)]
 pub struct Gridded {
     pub grid: Grid,
-    /// Held to their physical range; resistivities as logarithms.
+    /// Without what is not physical; resistivities as logarithms.
     pub inputs: Vec<Vec<f64>>,
     /// Valid measurements, in their standard units.
     pub targets: Vec<Vec<f64>>,
@@ -46,10 +46,9 @@ impl Gridded {
         let has_bad_input = gridded.marked(&bad_inputs(logs, recipe));
         for (target, name) in recipe.targets.iter().enumerate() {
             gridded.targets.push(gridded.grid.resample(&logs.trusted(name)));
-            if let Some(is_bad) = recipe.mask_bad_sonic.then(|| bad_measurements(logs, recipe, &screen, name)).flatten()
-            {
+            if recipe.mask_bad_sonic {
                 // Left in, they would widen the band too.
-                let is_bad = gridded.marked(&is_bad);
+                let is_bad = gridded.marked(&recipe.bad_measurements(logs, &screen, name));
                 gridded.targets[target]
                     .iter_mut()
                     .zip(is_bad)
@@ -93,15 +92,13 @@ impl Gridded {
 
     pub fn read_input(&mut self, shown: &Logs, recipe: &Recipe, input: usize) {
         let name = &recipe.inputs[input];
-        let LogRules { valid_range: (min, max), transform, .. } = LogRules::of(name);
-        self.inputs[input] = match shown.get(name).filter(|_| recipe.present_in(shown) >> input & 1 == 1) {
-            None => vec![f64::NAN; self.grid.len],
-            // A helper can be done without, so a bad reading of it is simply absent.
-            Some(_) if recipe.helpers() >> input & 1 == 1 => self.grid.resample(&shown.valid(name)),
-            Some(values) => {
-                self.grid.resample(&Vec::from_iter(values.iter().map(|own| transform.apply(own.clamp(min, max)))))
-            }
-        };
+        let is_present = recipe.present_in(shown) >> input & 1 == 1;
+        let mut values = if is_present { shown.valid(name) } else { vec![f64::NAN; shown.rows] };
+        if recipe.helpers() >> input & 1 == 0 {
+            let transform = LogRules::of(name).transform;
+            values.iter_mut().for_each(|own| *own = transform.apply(*own));
+        }
+        self.inputs[input] = self.grid.resample(&values);
     }
 
     /// A sample whose weight is 0 is taken to have no measurement.
@@ -197,24 +194,6 @@ fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
         }
     }
     is_bad
-}
-
-/// `None` for a target that has no rules.
-fn bad_measurements(logs: &Logs, recipe: &Recipe, screen: &Screen, name: &str) -> Option<Vec<bool>> {
-    let rules = LogRules::of(name);
-    if rules.has_sonic_faults {
-        return Some(bad_sonic(screen, name));
-    }
-    let faults = rules.needs_gauge_hole.then(|| recipe.faults(logs, screen, name, Known::default()))?;
-    Some(faults.iter().map(Option::is_some).collect())
-}
-
-/// A sonic behind casing may be the rock's, but the logs beside it are not.
-fn bad_sonic(screen: &Screen, name: &str) -> Vec<bool> {
-    let is_shear = LogRules::of(name).elastic == Some(Elastic::Shear);
-    let of_compressional = is_shear.then(|| screen.faults(Elastic::Compressional.curve(), Known::default()));
-    let faults = screen.faults(name, Known { predicted: None, compressional_faults: of_compressional.as_deref() });
-    faults.into_iter().zip(screen.behind_casing()).map(|(fault, is_cased)| fault.is_some() || is_cased).collect()
 }
 
 impl Recipe {

@@ -11,14 +11,22 @@ impl Recipe {
         self.hides_bad_inputs && self.missing_inputs
     }
 
-    /// The faults of one curve. `screen` is blind to every target, but only a density or a neutron log itself shows
-    /// that it has read mud. So such a target is judged by a screen that sees it, and no other target.
-    pub fn faults(&self, logs: &Logs, screen: &Screen, name: &str, known: Known) -> Faults {
+    /// `screen` is blind to every target, but only a density or a neutron log itself shows that it has read mud. So
+    /// such a target is judged by a screen that sees it, and no other target.
+    fn judge<T>(&self, logs: &Logs, screen: &Screen, name: &str, verdict: impl FnOnce(&Screen) -> T) -> T {
         let others = Vec::from_iter(self.targets.iter().filter(|target| *target != name).cloned());
         match others.len() < self.targets.len() && LogRules::of(name).needs_gauge_hole {
-            true => Screen::new(logs, self.washout_in, &others).faults(name, known),
-            false => screen.faults(name, known),
+            true => verdict(&Screen::new(logs, self.washout_in, &others)),
+            false => verdict(screen),
         }
+    }
+
+    pub fn faults(&self, logs: &Logs, screen: &Screen, name: &str, known: Known) -> Faults {
+        self.judge(logs, screen, name, |screen| screen.faults(name, known))
+    }
+
+    pub fn bad_measurements(&self, logs: &Logs, screen: &Screen, target: &str) -> Vec<bool> {
+        self.judge(logs, screen, target, |screen| screen.bad_measurements(target))
     }
 
     /// `logs` with each input as the model is shown it.
@@ -42,7 +50,7 @@ impl Recipe {
     /// A model that needs all its inputs keeps those that the hole has spoilt, and gets a line across a bad sonic.
     pub fn shown_input(&self, logs: &Logs, name: &str, faults: &Faults) -> Vec<f64> {
         let is_sonic = LogRules::of(name).has_sonic_faults;
-        let mut values = logs.get(name).map_or_else(|| vec![f64::NAN; logs.rows], <[f64]>::to_vec);
+        let mut values = logs.valid(name);
         if is_sonic && self.hides_bad_inputs {
             let between_samples = coarse::between_samples(logs, name);
             values

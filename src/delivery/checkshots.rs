@@ -11,6 +11,7 @@ use crate::formats::surveys::Checkshots;
 use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
 use crate::stats;
 use crate::warning::Warning;
+use crate::well::path::deepest_so_far;
 use crate::well::resample::{self, interpolate};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
@@ -76,8 +77,7 @@ impl<'a> Comparison<'a> {
 
     /// Two-way time from the first sample.
     fn integrate(&self, slowness_us_ft: &[f64]) -> Vec<f64> {
-        let bridged = resample::bridged(slowness_us_ft).unwrap_or_default();
-        drift::integrate(&self.vertical_m, &Vec::from_iter(bridged.iter().map(|own| SLOWNESS_TIMES_VELOCITY / own)))
+        integrate_over(&self.vertical_m, slowness_us_ft)
     }
 
     /// The indices of the believed stations that lie in the log.
@@ -111,8 +111,10 @@ impl<'a> Comparison<'a> {
 
     fn column(&self, sonic: &Sonic) -> Column {
         let boundaries_m = self.boundaries_m();
+        // A cell adds time only as far as it goes deeper than the hole has been.
+        let deepest_m = deepest_so_far(&self.vertical_m);
         let by_cell = |values_us_ft: &[f64]| {
-            let sums_s = self.integrate(values_us_ft);
+            let sums_s = integrate_over(&deepest_m, values_us_ft);
             let at_boundaries = Vec::from_iter(boundaries_m.iter().map(|&md_m| interpolate(self.md_m, &sums_s, md_m)));
             Vec::from_iter(at_boundaries.windows(2).map(|two| two[1] - two[0]))
         };
@@ -163,6 +165,11 @@ impl<'a> Comparison<'a> {
         }
         Ok(calibrated)
     }
+}
+
+fn integrate_over(vertical_m: &[f64], slowness_us_ft: &[f64]) -> Vec<f64> {
+    let bridged = resample::bridged(slowness_us_ft).unwrap_or_default();
+    drift::integrate(vertical_m, &Vec::from_iter(bridged.iter().map(|own| SLOWNESS_TIMES_VELOCITY / own)))
 }
 
 /// Attenuation makes seismic waves slower than sonic ones, by ln(f2 / f1) / (pi Q). Q is Li's, which grows with the

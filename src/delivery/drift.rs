@@ -13,11 +13,21 @@ const ABOVE_DATUM_S: f64 = 0.05;
 /// Shots that are nearer than this are averaged, or the errors of their picks would become beds.
 const NEAREST_KNOTS_S: f64 = 0.03;
 
-/// Two-way time from the first sample, along the vertical.
+/// Two-way time from the first sample, along the vertical. Where the hole has climbed, it is the time that the hole had
+/// at that depth on its way down.
 pub fn integrate(vertical_m: &[f64], vp_m_s: &[f64]) -> Vec<f64> {
-    let mut twt_s = vec![0.0];
-    for (depth, vp) in vertical_m.windows(2).zip(vp_m_s.windows(2)) {
-        twt_s.push(twt_s[twt_s.len() - 1] + (depth[1] - depth[0]).max(0.0) * (vp[0].recip() + vp[1].recip()));
+    let (mut reached_m, mut reached_s, mut twt_s) = (vec![vertical_m[0]], vec![0.0], vec![0.0]);
+    for (&own_m, vp) in vertical_m[1..].iter().zip(vp_m_s.windows(2)) {
+        let (deepest_m, deepest_s) = (reached_m[reached_m.len() - 1], reached_s[reached_s.len() - 1]);
+        if own_m > deepest_m {
+            reached_m.push(own_m);
+            reached_s.push(deepest_s + (own_m - deepest_m) * (vp[0].recip() + vp[1].recip()));
+        }
+        twt_s.push(match own_m {
+            _ if own_m >= deepest_m => reached_s[reached_s.len() - 1],
+            _ if own_m < vertical_m[0] => 2.0 * (own_m - vertical_m[0]) / vp_m_s[0],
+            _ => interpolate(&reached_m, &reached_s, own_m),
+        });
     }
     twt_s
 }
@@ -133,7 +143,13 @@ mod tests {
 
     fn shots(depth_m: Vec<f64>, twt_s: Vec<f64>) -> Checkshots {
         let (depth_kind, lines) = (crate::formats::surveys::DepthKind::Measured, Vec::from_iter(1..=depth_m.len()));
-        Checkshots { depth_kind, depth_m, tvdss_m: None, twt_s, lines, warnings: Vec::new() }
+        Checkshots { depth_kind, depth_m, tvdss_m: None, twt_s, datum_m: None, lines, warnings: Vec::new() }
+    }
+
+    #[test]
+    fn time_goes_back_as_the_hole_climbs() {
+        let twt_s = integrate(&[100.0, 200.0, 150.0, 50.0, 200.0, 300.0], &[2000.0; 6]);
+        assert_eq!(format!("{twt_s:.3?}"), "[0.000, 0.100, 0.050, -0.050, 0.100, 0.200]");
     }
 
     #[test]

@@ -8,9 +8,9 @@ mod fill;
 mod gaussian_process;
 mod honour;
 mod join;
+pub mod levels;
 mod ratios;
 pub mod surveys;
-pub mod well_path;
 
 use anyhow::Result;
 

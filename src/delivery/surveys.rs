@@ -6,16 +6,18 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::well_path::WellPath;
+use super::levels::{Level, Levels};
 use crate::files;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation, NotOwn, TimeKind};
 use crate::formats::{DepthUnit, ReadOptions};
 use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME, DATUM_M, DEVIATION, DEVIATION_DEPTH_UNIT};
 use crate::warning::{self, Warning};
-use crate::well::{Logs, Well, name_key};
+use crate::well::{Logs, Well, WellPath, name_key};
 
 /// A survey that ends further than this above the base of the sonic is short, or in another unit.
 const UNSURVEYED_M: f64 = 150.0;
+/// A hole that is this far above its deepest point so far has climbed.
+const CLIMB_M: f64 = 1.0;
 
 /// Checkshots and deviation surveys, and how they are read. Each field is the flag of that name.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -38,7 +40,7 @@ pub struct SurveyOptions {
     pub deviation_sheet: Option<String>,
     /// The unit of their depths, where the file leaves it open.
     pub deviation_depth_unit: Option<DepthUnit>,
-    /// The height of the logs' depth reference above the seismic datum, if that is not the site's rig floor.
+    /// The height of the logs' depth reference above the seismic datum, in place of what the site says.
     pub datum_m: Option<f64>,
 }
 
@@ -77,7 +79,7 @@ pub struct Surveys {
     options: SurveyOptions,
     /// With their file.
     pub shots: Option<(Checkshots, PathBuf)>,
-    deviation: Option<Deviation>,
+    pub deviation: Option<WellPath>,
 }
 
 impl SurveyFiles {
@@ -90,13 +92,13 @@ impl SurveyFiles {
     pub fn of(
         &self,
         well: &Well,
-        logs: &Logs,
+        well_is_in_feet: bool,
         reading: &ReadOptions,
         scope: Scope,
         warnings: &mut Vec<Warning>,
     ) -> Result<Surveys> {
         let options = &self.options;
-        let context = surveys::Context { well_is_in_feet: logs.is_in_feet(), options: reading, ..Default::default() };
+        let context = surveys::Context { well_is_in_feet, options: reading, ..Default::default() };
         let mut surveys = Surveys { options: options.clone(), shots: None, deviation: None };
         if let Some(source) = &self.checkshots {
             let context = surveys::Context {
@@ -118,7 +120,7 @@ impl SurveyFiles {
             };
             if let Some(((deviation, remarks), path)) = source.read(well, context, scope, Deviation::read)? {
                 warnings.extend(warning::placed(&remarks, path.display()));
-                surveys.deviation = Some(deviation);
+                surveys.deviation = Some(deviation.path());
             }
         }
         Ok(surveys)
@@ -191,44 +193,87 @@ impl Source {
 }
 
 impl Surveys {
-    /// Vertical depth comes from the deviation survey, else the well's own curve of it, else the checkshots' own.
-    /// The sonic ends at `base_m`.
-    pub fn path(&self, logs: &Logs, base_m: f64, warnings: &mut Vec<Warning>) -> WellPath {
-        if let Some(last_m) = self.deviation.as_ref().map(Deviation::last_md_m).filter(|m| m + UNSURVEYED_M < base_m) {
-            warnings.push(Warning::changes_numbers(format!(
-                "the survey ends at {last_m:.0} m and the sonic at {base_m:.0} m; check the survey's depth unit"
-            )));
+    /// All that they say, without their files and lines.
+    pub fn content(&self) -> String {
+        let shots = self.shots.as_ref().map(|(shots, _)| Checkshots { lines: Vec::new(), ..shots.clone() });
+        format!("{shots:?} {:?}", self.deviation)
+    }
+
+    /// For logs that end at `base_m`.
+    pub fn doubt_of_reach(&self, base_m: f64) -> Option<Warning> {
+        let last_m = self.deviation.as_ref()?.surveyed_to_m.filter(|last_m| last_m + UNSURVEYED_M < base_m)?;
+        Some(Warning::changes_numbers(format!(
+            "the survey ends at {last_m:.0} m and the sonic at {base_m:.0} m; check the survey's depth unit"
+        )))
+    }
+
+    /// Vertical depth comes from the deviation survey, else the well's `own` curve of it, else the checkshots' own.
+    pub fn path(&self, logs: &Logs, own: Option<WellPath>) -> Result<WellPath> {
+        if let Some(survey) = &self.deviation {
+            return logs.check_depth_is_measured().map(|()| survey.clone());
         }
         let of_shots = || {
             let (shots, _) = self.shots.as_ref().filter(|(shots, _)| shots.depth_kind == DepthKind::Measured)?;
             Some(WellPath::through(&shots.depth_m, shots.tvdss_m.as_ref()?, true))
         };
-        let surveyed = self.deviation.as_ref().map(WellPath::from_survey);
-        surveyed.or_else(|| WellPath::from_logs(logs)).or_else(of_shots).unwrap_or_else(WellPath::vertical)
+        Ok(own.or_else(of_shots).unwrap_or_else(WellPath::vertical))
     }
 
-    /// The checkshots against measured depth. `rig_floor_m` is the height of the logs' depth reference.
-    pub fn shots_along(
-        &self,
-        path: &WellPath,
-        rig_floor_m: Option<f64>,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Option<Shots>> {
+    /// The checkshots against measured depth.
+    pub fn shots_along(&self, path: &WellPath, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
         let Some((shots, file)) = &self.shots else { return Ok(None) };
         let place = file.display().to_string();
-        if shots.depth_kind == DepthKind::Measured && self.options.datum_m.is_some() {
-            warnings.push(Warning::notice(format!("{DATUM_M} is not used: the checkshots give the times")));
+        let mut warn = |text: String| warnings.push(Warning::changes_numbers(text).at(&place));
+        if let Some((own_m, site_m)) =
+            shots.datum_m.zip(logs.site.seismic_datum.map(f64::from)).filter(|(a, b)| (a - b).abs() > 1.0)
+        {
+            warn(format!("times count from its own datum at {own_m:.0} m, and not from the site's at {site_m:.0} m"));
         }
-        if shots.depth_kind != DepthKind::Measured && !path.is_surveyed {
-            let text = format!(
+        if shots.depth_kind != DepthKind::Measured && path.surveyed_to_m.is_none() {
+            warn(format!(
                 "it has no measured depths, so the well is taken to be vertical; if it is not, pass {DEVIATION}"
-            );
-            warnings.push(Warning::changes_numbers(text).at(&place));
+            ));
         }
-        let mut stations = path.place(shots, self.options.datum_m.or(rig_floor_m)).context(place.clone())?;
+        let levels = Levels::new(&logs.site, path, self.options.datum_m).with_datum(shots.datum_m);
+        let from = |level: Level| by_vertical_depth(shots, path, levels.shift_m(level, Level::origin_of(path)));
+        let stations = match shots.depth_kind {
+            DepthKind::Measured => {
+                let unused = |_| Warning::notice(format!("{DATUM_M} is not used: the checkshots give the times"));
+                warnings.extend(self.options.datum_m.map(unused));
+                logs.check_counts_from_rig_floor("checkshots").and_then(|()| on_the_way_down(shots, path))
+            }
+            DepthKind::Vertical => from(Level::RigFloor),
+            DepthKind::Subsea => from(Level::Sea),
+            DepthKind::BelowDatum => from(Level::SeismicDatum),
+        };
+        let mut stations = stations.context(place.clone())?;
         warnings.extend(warning::placed(&std::mem::take(&mut stations.warnings), &place));
         Ok(Some(Shots { stations, path: path.clone(), place }))
     }
+}
+
+/// Shots with measured depths, without the impossible ones and those at a vertical depth that the hole has passed.
+fn on_the_way_down(shots: &Checkshots, path: &WellPath) -> Result<Checkshots> {
+    let (mut kept, rises_m) = (shots.clone(), path.rise_at(&shots.depth_m));
+    for station in (0..rises_m.len()).rev().filter(|&station| rises_m[station] > CLIMB_M) {
+        kept = kept.without(station);
+    }
+    ensure!(kept.depth_m.len() > 1, "fewer than two of its stations lie where the hole goes down");
+    if let climbing @ 1.. = shots.depth_m.len() - kept.depth_m.len() {
+        kept.warnings
+            .push(Warning::notice(format!("{climbing} shot(s) are left out, since the hole has climbed there")));
+    }
+    let along_path = path.vertical_at(&kept.depth_m);
+    kept.possible(kept.tvdss_m.as_ref().unwrap_or(&along_path), path.surveyed_to_m.is_some() || kept.tvdss_m.is_some())
+}
+
+/// Shots with vertical depths, without the impossible ones. `shift_m` brings those to the level of the path's.
+fn by_vertical_depth(shots: &Checkshots, path: &WellPath, shift_m: Result<f64>) -> Result<Checkshots> {
+    let shots = shots.possible(&shots.depth_m, true)?;
+    let shift_m = shift_m.context("it has no measured depths")?;
+    let depth_m: Option<Vec<f64>> = shots.depth_m.iter().map(|depth_m| path.measured_at(depth_m + shift_m)).collect();
+    let depth_m = depth_m.context("the well's path does not reach the depth of every station")?;
+    Ok(Checkshots { depth_kind: DepthKind::Measured, depth_m, ..shots })
 }
 
 /// Checkshots against measured depth, and the path that they lie on.

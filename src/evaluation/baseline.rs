@@ -37,10 +37,9 @@ impl<'a> Baseline<'a> {
         let inputs = data.inputs.iter().chain(data.uses.get(target).into_iter().flatten());
         let is_learnt =
             |input: &&String| self.logs.contains(input) && self.wells.iter().any(|well| well.logs.has_valid(input));
-        let inputs: Vec<(&String, &[f64])> =
-            inputs.filter(is_learnt).filter_map(|name| Some((name, logs.get(name)?))).collect();
+        let inputs: Vec<(&String, Vec<f64>)> = inputs.filter(is_learnt).map(|name| (name, logs.valid(name))).collect();
         let mut rows_by_inputs = BTreeMap::<Vec<&String>, Vec<usize>>::new();
-        for row in prediction.scored_rows(&logs.trusted(target)) {
+        for row in prediction.counted(&logs.trusted(target)).rows {
             let present = inputs.iter().filter(|(_, values)| !values[row].is_nan()).map(|(name, _)| *name);
             rows_by_inputs.entry(present.collect()).or_default().push(row);
         }

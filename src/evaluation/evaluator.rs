@@ -13,14 +13,17 @@ use crate::config::{Data, Scheme};
 use crate::delivery::Delivery;
 use crate::formats::parquet::first_bytes::is_dataset;
 use crate::formats::{PortionReader, WellFile};
-use crate::inference::{self, Prediction};
+use crate::inference::{self, Counted, USUAL_INPUTS};
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::results::FORMAT_VERSION;
 use crate::scoring::scorer::{NamedModel, Scorer, ScoringOptions};
 use crate::warning::{self, Warning};
-use crate::well::{Logs, Well};
-use crate::{files, hint, parallel, scoring, stats};
+use crate::well::{Logs, Naming, Well};
+use crate::{files, hint, parallel, scoring};
+
+/// A model may lose a few rows at the ends of its inputs.
+const MOST_UNPREDICTED_SHARE: f64 = 0.01;
 
 pub struct Evaluator {
     /// It reads the wells, as it would to score them.
@@ -104,50 +107,64 @@ impl Evaluator {
     pub fn of_file(&self, file: &WellFile, compute: &Compute) -> Findings {
         let mut findings = Findings { warnings: file.placed_warnings(), ..Findings::default() };
         for well in file.wells() {
-            match self.of_well(file, &well, compute, &mut findings.warnings) {
-                Ok(found) => findings.wells.extend(found),
-                Err(error) => findings.faults.push(format!("{error:#}")),
+            if let Err(error) = self.add_well(file, &well, compute, &mut findings) {
+                findings.faults.push(format!("{error:#}"));
             }
         }
         findings
     }
 
-    /// `None` if the well has nothing to compare with.
-    fn of_well(
-        &self,
-        file: &WellFile,
-        well: &Well,
-        compute: &Compute,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Option<WellFindings>> {
+    fn add_well(&self, file: &WellFile, well: &Well, compute: &Compute, findings: &mut Findings) -> Result<()> {
         let (place, models) = (file.place(well), self.scorer.models());
-        let logs = self.scorer.read_for_each_model(file, well, warnings)?;
+        let logs = self.scorer.read_for_each_model(file, well, None, &mut findings.warnings)?;
         if !self.targets.keys().any(|target| logs[0].has_valid(target)) {
-            let targets = Vec::from_iter(self.targets.keys().map(String::as_str)).join(" or ");
-            warnings.push(Warning::notice(format!("no measured {targets}; left out")).at(place));
-            return Ok(None);
+            let lack = format!("no measured {}", Vec::from_iter(self.targets.keys().map(String::as_str)).join(" or "));
+            ensure!(self.gate.targets().is_empty(), "{place}: {lack}, so it cannot count in the gate");
+            findings.warnings.push(Warning::notice(format!("{lack}; left out")).at(place));
+            return Ok(());
         }
         let mut predictions = Vec::new();
         for ((model, logs), name) in models.iter().zip(&logs).zip(&self.names) {
             let mut own = inference::predict(model, logs, compute).with_context(|| format!("{place}, by {name}"))?;
             Delivery::default().deliver(logs, &mut own).context(place.clone())?;
-            warnings.extend(warning::placed(&scoring::doubts(model, logs, &own), &place));
+            findings.warnings.extend(warning::placed(&scoring::doubts(model, logs, &own), &place));
             predictions.push(own);
         }
-        let mut scores = vec![Vec::new(); models.len()];
+        let (mut scores, usual_logs) = (vec![Vec::new(); models.len()], self.usual_logs(well));
         for target in self.targets.keys() {
             let of_target = Vec::from_iter(predictions.iter().flatten().filter(|own| own.target == *target));
-            let rows = shared_rows(&of_target, &logs);
-            let share = rows.len() as f64 / stats::present(&logs[0].trusted(target)).count() as f64;
-            warnings.extend(doubt_of_share(target, share).map(|warning| warning.at(&place)));
+            let mut counted = Counted::of_well(&usual_logs, target);
+            let is_compared =
+                |row: usize| of_target.iter().all(|own| !(own.predicted[row] - own.measured[row]).is_nan());
+            let unpredicted_share = counted.retain(is_compared);
+            match why_uncounted(target, &counted, unpredicted_share) {
+                Some(why) if self.gate.targets().contains(target) => {
+                    findings.faults.push(format!("{place}: {why}, so it cannot count in the gate"))
+                }
+                _ if !logs[0].has_valid(target) => {}
+                why => findings.warnings.extend(
+                    why.or(doubt_of_share(target, &counted)).map(|text| Warning::changes_numbers(text).at(&place)),
+                ),
+            }
             for ((scores, prediction), logs) in scores.iter_mut().zip(of_target).zip(&logs) {
-                let mut score = WellScore::on_rows(logs, prediction, &rows, None, [&files::file_name(&file.path), ""]);
-                score.iter_mut().for_each(|score| score.metrics.set("scored_share", share));
+                let mut score =
+                    WellScore::on_rows(logs, prediction, &counted, None, [&files::file_name(&file.path), ""]);
+                score.iter_mut().for_each(|score| score.metrics.set("scored_share", 1.0 - counted.left_out_share()));
                 scores.extend(score);
             }
         }
         let is_training_well = models.iter().zip(&logs).map(|(model, logs)| model.has_learnt_from(logs)).collect();
-        Ok(Some(WellFindings { name: well.name.clone(), scores, is_training_well }))
+        findings.wells.push(WellFindings { name: well.name.clone(), scores, is_training_well });
+        Ok(())
+    }
+
+    /// The same logs whatever the models take, so that the rows which count do not depend on them.
+    fn usual_logs(&self, well: &Well) -> Logs {
+        let naming = Naming { neutron_as_written: false, ..self.scorer.naming() };
+        let wanted = Vec::from_iter(USUAL_INPUTS.map(String::from).into_iter().chain(self.targets.keys().cloned()));
+        let mut logs = Logs::usable(well, &wanted, &naming);
+        logs.add_for_screening(well, &naming);
+        logs
     }
 
     /// It is an error if no well has been scored.
@@ -165,14 +182,16 @@ impl Evaluator {
         }
         warnings.extend(models.iter().filter_map(ModelScores::caveat).map(Warning::changes_numbers));
         let checks = self.gate.checks(&models[0].scores);
-        Ok(Evaluation {
+        let mut evaluation = Evaluation {
             scores: models[0].scores.clone(),
             comparison: (models.len() > 1).then(|| self.compare(&models)),
-            passed: faults.is_empty() && checks.iter().all(|check| check.passed),
+            passed: false,
             faults: faults.iter().map(|fault| hint::with_flags(fault).into()).collect(),
             models,
             checks,
-        })
+        };
+        evaluation.passed = evaluation.failures().is_empty();
+        Ok(evaluation)
     }
 
     fn scores_of(&self, model: usize, wells: &[WellFindings]) -> ModelScores {
@@ -210,25 +229,22 @@ impl Evaluator {
     }
 }
 
-/// The rows that count for every model's prediction of one target. Each model has read the well into its own `logs`.
-fn shared_rows(predictions: &[&Prediction], logs: &[Logs]) -> Vec<usize> {
-    let measured = Vec::from_iter(predictions.iter().zip(logs).map(|(own, logs)| logs.trusted(&own.target)));
-    let is_compared = |row: usize| {
-        predictions.iter().zip(&measured).all(|(own, measured)| !(own.predicted[row] - measured[row]).is_nan())
-    };
-    let shared =
-        Vec::from_iter((0..logs[0].rows).map(|row| if is_compared(row) { measured[0][row] } else { f64::NAN }));
-    inference::scored_rows(&shared, &predictions[0].predicted, |row| predictions.iter().any(|own| own.lacks_input[row]))
+/// `unpredicted_share` is that of the rows which should count, but which some model has no prediction for.
+fn why_uncounted(target: &str, counted: &Counted, unpredicted_share: f64) -> Option<String> {
+    if unpredicted_share > MOST_UNPREDICTED_SHARE {
+        let percent = 100.0 * unpredicted_share;
+        return Some(format!(
+            "{percent:.0} % of its good {target} has no prediction, since a model lacks an input there"
+        ));
+    }
+    counted.rows.is_empty().then(|| match counted.left_out_share().is_nan() {
+        true => format!("no measured {target}"),
+        false => format!("no depth has both a good measurement of {target} and the inputs"),
+    })
 }
 
-/// `share` is that of a well's measurements which count in its figures; NaN if it has none.
-fn doubt_of_share(target: &str, share: f64) -> Option<Warning> {
-    let text = if share == 0.0 {
-        format!("no depth has both a measured and a predicted {target}; left out of its figures")
-    } else {
-        format!(
-            "its figures are for under half of its measured {target}, since an input is missing at the other depths"
-        )
-    };
-    (share < 0.5).then(|| Warning::changes_numbers(text))
+fn doubt_of_share(target: &str, counted: &Counted) -> Option<String> {
+    (counted.left_out_share() > 0.5).then(|| {
+        format!("its figures are for under half of its measured {target}, since the rest is bad or lacks an input")
+    })
 }

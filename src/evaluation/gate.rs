@@ -9,7 +9,8 @@ use super::metrics::Scores;
 use crate::table::figure;
 use crate::well::names;
 
-/// Limits on a model's mean figures over wells, by target. A limit whose target no well has measured is not kept.
+/// Limits on a model's mean figures over wells, by target. A gate that has any is passed only if every well counts
+/// for each of them, and the model has learnt from none of the wells.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Gate {
@@ -45,6 +46,11 @@ impl Gate {
     pub fn min_coverage(mut self, target: &str, limit: f64) -> Self {
         self.min_coverage.insert(target.into(), limit);
         self
+    }
+
+    /// Those that have a limit.
+    pub(crate) fn targets(&self) -> Vec<String> {
+        self.max_rmse.keys().chain(self.min_coverage.keys()).map(|target| names::tidy(target)).collect()
     }
 
     /// Refuses limits that cannot be meant, or that are on none of the `targets`.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Config, Optimizer, Scheme};
-use crate::inference::Prediction;
+use crate::inference::{Counted, Prediction};
 use crate::stats::{self, Moments};
 use crate::table::{Table, figure};
 use crate::warning::Warning;
@@ -84,7 +84,8 @@ pub struct WellScore {
     pub fold: String,
     pub target: String,
     pub rows: usize,
-    /// `NAMES`, and where known `coverage`, `pinball`, `baseline_rmse`, and the `flagged` share of rows.
+    /// `NAMES`, the `flagged` share of rows, the `left_out_share` of measurements and `rmse_with_bad`; and where
+    /// known `coverage`, `pinball` and `baseline_rmse`.
     #[serde(flatten)]
     pub metrics: Metrics,
     pub formations: BTreeMap<String, Metrics>,
@@ -102,26 +103,31 @@ impl WellScore {
         baseline: Option<&[f64]>,
         [file, fold]: [&str; 2],
     ) -> Option<Self> {
-        let rows = prediction.scored_rows(&logs.trusted(&prediction.target));
-        Self::on_rows(logs, prediction, &rows, baseline, [file, fold])
+        let counted = prediction.counted(&logs.trusted(&prediction.target));
+        Self::on_rows(logs, prediction, &counted, baseline, [file, fold])
     }
 
     /// On these rows, each of which has a measurement and a prediction. `None` if there are none.
     pub fn on_rows(
         logs: &Logs,
         prediction: &Prediction,
-        rows: &[usize],
+        counted: &Counted,
         baseline: Option<&[f64]>,
         [file, fold]: [&str; 2],
     ) -> Option<Self> {
+        let Counted { rows, with_bad, .. } = counted;
         if rows.is_empty() {
             return None;
         }
         let measured = logs.trusted(&prediction.target);
         let mut metrics = Metrics::of_prediction(&measured, prediction, rows);
         metrics.set("flagged", stats::mean(rows.iter().map(|&row| f64::from(prediction.flags[row] != 0))));
+        metrics.set("left_out_share", counted.left_out_share());
+        let rmse =
+            |values: &[f64], rows: &[usize]| Metrics::new(&pick(&measured, rows), &pick(values, rows)).get("rmse");
+        metrics.set("rmse_with_bad", rmse(&prediction.predicted, with_bad));
         if let Some(baseline) = baseline {
-            metrics.set("baseline_rmse", Metrics::new(&pick(&measured, rows), &pick(baseline, rows)).get("rmse"));
+            metrics.set("baseline_rmse", rmse(baseline, rows));
         }
         let mut by_formation = BTreeMap::<&str, Vec<usize>>::new();
         for (name, row) in rows.iter().filter_map(|&row| Some((logs.formation_at(logs.depth_m()?[row])?, row))) {
@@ -212,12 +218,15 @@ impl Scores {
 
     /// One target's wells, then their mean and standard deviation.
     pub fn table(&self, target: &str) -> Table {
-        let mut columns = vec!["rmse", "baseline_rmse", "mae", "mape", "r2", "pearson", "bias", "coverage"];
-        if self.wells.iter().all(|score| score.metrics.get("baseline_rmse").is_nan()) {
-            columns.retain(|column| *column != "baseline_rmse");
-        }
+        let mut columns =
+            vec!["rmse", "baseline_rmse", "mae", "mape", "r2", "pearson", "bias", "coverage", "left_out_share"];
+        let is_known = |column: &str| self.wells.iter().any(|score| !score.metrics.get(column).is_nan());
+        columns.retain(|column| !["baseline_rmse", "left_out_share"].contains(column) || is_known(column));
         let mut table = Table::new(
-            ["well", "rows"].iter().chain(&columns).map(|name| name.replace("baseline_rmse", "linear rmse")),
+            ["well", "rows"]
+                .iter()
+                .chain(&columns)
+                .map(|name| name.replace("baseline_rmse", "linear rmse").replace("left_out_share", "left out")),
         );
         let mut add = |name: &str, rows: String, metrics: &Metrics| {
             table.push([name.into(), rows].into_iter().chain(columns.iter().map(|c| figure(metrics.get(c)))))
@@ -243,7 +252,8 @@ impl Scores {
 
     /// Every figure of `metrics.json`, one row per well or formation.
     pub fn csv(&self) -> Table {
-        let columns = || NAMES.into_iter().chain(["coverage", "pinball", "baseline_rmse"]);
+        let columns =
+            || NAMES.into_iter().chain(["coverage", "pinball", "baseline_rmse", "left_out_share", "rmse_with_bad"]);
         let mut table = Table::new(["target", "level", "well", "formation", "optimistic"].into_iter().chain(columns()));
         let mut add = |labels: [&str; 4], metrics: &Metrics| {
             let numbers = columns()

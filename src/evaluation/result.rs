@@ -21,7 +21,7 @@ pub struct Evaluation {
     pub checks: Vec<Check>,
     /// Why each file or well that could not be evaluated could not.
     pub faults: Vec<String>,
-    /// Whether every limit is kept, and nothing failed.
+    /// Whether every limit is kept in blind wells, and nothing failed.
     pub passed: bool,
 }
 
@@ -58,10 +58,19 @@ impl ModelScores {
 }
 
 impl Evaluation {
+    /// What the first model has not kept of the gate: a limit, or that its wells be blind.
+    pub fn breaches(&self) -> Vec<String> {
+        let missed = self.checks.iter().filter(|check| !check.passed).map(Check::to_string);
+        missed.chain(self.leak()).collect()
+    }
+
+    fn leak(&self) -> Option<String> {
+        self.models.first().filter(|_| !self.checks.is_empty())?.caveat()
+    }
+
     /// Why it has not passed.
     pub fn failures(&self) -> Vec<String> {
-        let missed = self.checks.iter().filter(|check| !check.passed).map(Check::to_string);
-        missed.chain(self.faults.iter().cloned()).collect()
+        [self.breaches(), self.faults.clone()].concat()
     }
 
     /// Every figure, one row for each model and well or formation.
@@ -87,6 +96,10 @@ impl std::fmt::Display for Evaluation {
         self.comparison.iter().try_for_each(|comparison| write!(f, "{comparison}"))?;
         for check in &self.checks {
             writeln!(f, "{}: {}: {check}", if check.passed { "passed" } else { "FAILED" }, self.models[0].name)?;
+        }
+        self.leak().map_or(Ok(()), |leak| writeln!(f, "FAILED: {leak}"))?;
+        if !self.checks.is_empty() && !self.faults.is_empty() {
+            writeln!(f, "FAILED: {} well(s) or file(s) could not be counted", self.faults.len())?;
         }
         Ok(())
     }

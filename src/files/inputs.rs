@@ -1,48 +1,16 @@
-//! From the files, folders and patterns that a user names to the files of wells.
+//! The files that a pattern or a Parquet folder stands for, and those that are never wells.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::{WORKBOOK_ENDINGS, extension, file_name, is_parquet, list, pattern, read_start};
-use crate::warning::Warning;
+use super::{file_name, is_parquet, list, pattern, read_start, sha256, sha256_of_file, to_text};
 
 /// The first line of the table of edits that scoring writes beside its wells.
 pub const EDITS_HEADER: &str = "well,curve,top_md_m,base_md_m,cause,file";
 
-/// The files that an INPUT names: itself, a folder's well files, or a glob's matches.
-///
-/// A folder gives its LAS and DLIS files; or else its tables, its workbooks or its Parquet files, in that order. A CSV
-/// beside LAS files is nearly always tops or headers. `is_side_table` tells those that are known to be.
-pub fn expand(
-    input: &Path,
-    is_side_table: impl Fn(&Path) -> bool,
-    warnings: &mut Vec<Warning>,
-) -> Result<Vec<PathBuf>> {
-    let input = &with_home(input);
-    if input.is_dir() {
-        let mut listed = list(input)?;
-        listed.retain(|path| may_be_a_well(path));
-        let with = |endings: &[&str]| -> Vec<PathBuf> {
-            listed.iter().filter(|path| endings.contains(&extension(path).as_str())).cloned().collect()
-        };
-        let kinds =
-            [with(&["las", "dlis", "dls"]), with(&["csv", "tsv"]), with(&WORKBOOK_ENDINGS), parquet_files(input)?];
-        let mut kinds = Vec::from_iter(kinds.into_iter().filter(|found| !found.is_empty()));
-        ensure!(
-            !kinds.is_empty(),
-            "{}: no .las, .csv or .tsv file in this folder, nor DLIS, Parquet or a workbook",
-            input.display()
-        );
-        let first_with_wells = kinds.iter().position(|found| !found.iter().all(|path| is_side_table(path)));
-        let found = kinds.remove(first_with_wells.unwrap_or(0));
-        if let others @ [table, ..] = &Vec::from_iter(kinds.iter().flatten().filter(|path| !is_side_table(path)))[..] {
-            let (count, first) = (others.len(), file_name(table));
-            let text = format!("passed over {count} table(s) such as {first}; name them to read them too");
-            warnings.push(Warning::notice(text).at(input.display()));
-        }
-        return Ok(found);
-    }
+/// The files that an INPUT other than a folder names: itself, or a glob's matches.
+pub fn named_by(input: &Path) -> Result<Vec<PathBuf>> {
     if input.exists() {
         return Ok(vec![input.to_owned()]);
     }
@@ -60,7 +28,7 @@ pub fn expand(
 pub fn parquet_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut found = Vec::new();
     for path in list(folder)? {
-        if path.is_dir() && file_name(&path).contains('=') && !path.is_symlink() {
+        if is_a_partition(&path) {
             found.extend(parquet_files(&path)?);
         } else if is_parquet(&path) && may_be_a_well(&path) {
             found.push(path);
@@ -69,8 +37,25 @@ pub fn parquet_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// The SHA-256 of a file; or for a folder of Parquet parts, of each one's name and SHA-256.
+pub fn sha256_of_input(path: &Path) -> Result<String> {
+    if !path.is_dir() {
+        return sha256_of_file(path);
+    }
+    let mut listing = String::new();
+    for part in parquet_files(path)? {
+        listing += &format!("{} {}\n", to_text(part.strip_prefix(path)?), sha256_of_file(&part)?);
+    }
+    Ok(sha256(listing.as_bytes()))
+}
+
+/// Whether it is a folder whose name gives a column's value.
+pub fn is_a_partition(path: &Path) -> bool {
+    path.is_dir() && file_name(path).contains('=') && !path.is_symlink()
+}
+
 /// Excel keeps a `~$` file beside each workbook that is open, and macOS a `._` file beside each file on a share.
-fn may_be_a_well(path: &Path) -> bool {
+pub fn may_be_a_well(path: &Path) -> bool {
     !path.is_dir() && !["~$", "._"].iter().any(|start| file_name(path).starts_with(start)) && !is_a_table_of_edits(path)
 }
 

@@ -3,6 +3,7 @@
 pub mod as_text;
 mod inputs;
 mod pattern;
+mod retry;
 
 use std::fs::{self, File};
 use std::io::{BufWriter, ErrorKind, Read, Write};
@@ -13,10 +14,12 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
-use crate::hint::{self, FORCE, OUT};
-use crate::warning::Warning;
+use crate::hint;
 pub use as_text::{from_text, to_text};
-pub use inputs::{EDITS_HEADER, distinct, expand, is_a_table_of_edits, parquet_files, with_home};
+pub use inputs::{
+    EDITS_HEADER, distinct, is_a_partition, is_a_table_of_edits, may_be_a_well, named_by, parquet_files,
+    sha256_of_input, with_home,
+};
 
 /// Marks files and folders that are still being written.
 pub const PARTIAL: &str = ".partial-";
@@ -73,7 +76,25 @@ pub fn sha256_of_text(bytes: &[u8]) -> String {
 }
 
 pub fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+/// Without holding the file in memory.
+pub fn sha256_of_file(path: &Path) -> Result<String> {
+    let attempt = || -> std::io::Result<String> {
+        let (mut file, mut hasher, mut block) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+        loop {
+            match file.read(&mut block)? {
+                0 => return Ok(hexadecimal(&hasher.finalize())),
+                length => hasher.update(&block[..length]),
+            }
+        }
+    };
+    attempt().with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub fn create_folder(folder: &Path) -> Result<()> {
@@ -111,10 +132,6 @@ impl Staged {
         self.file.write_all(bytes).with_context(|| cannot_write(&self.path))
     }
 
-    pub fn writer(&mut self) -> &mut (dyn Write + Send) {
-        &mut self.file
-    }
-
     /// For a file that must wait for others before it is put in place.
     pub fn close(self) -> Result<Closed> {
         let attempt = || -> std::io::Result<tempfile::TempPath> {
@@ -137,8 +154,20 @@ pub struct Closed {
 }
 
 impl Closed {
+    pub fn sha256(&self) -> Result<String> {
+        sha256_of_file(&self.staged)
+    }
+
     pub fn commit(self) -> Result<()> {
-        self.staged.persist(&self.path).map_err(|e| e.error).with_context(|| cannot_write(&self.path))
+        let mut staged = Some(self.staged);
+        let persist = || match staged.take().map(|staged| staged.persist(&self.path)) {
+            Some(Err(refusal)) => {
+                staged = Some(refusal.path);
+                Err(refusal.error)
+            }
+            Some(Ok(())) | None => Ok(()),
+        };
+        retry::while_held_up(persist).with_context(|| cannot_write(&self.path))
     }
 }
 
@@ -154,28 +183,22 @@ fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-pub fn write_with(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+/// A whole file, which has yet to be put in place.
+pub fn stage(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<Closed> {
     let mut staged = Staged::new(path)?;
     fill(&mut staged.file).with_context(|| cannot_write(path))?;
-    staged.commit()
+    staged.close()
 }
 
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    write_with(path, |out| Ok(out.write_all(bytes.as_ref())?))
+    stage(path, |out| Ok(out.write_all(bytes.as_ref())?))?.commit()
 }
 
-/// Has `fill` write a new folder beside `folder`, and then puts that in its place.
-pub fn replace_folder(folder: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-    let beside = |what: &str| folder.with_file_name(format!("{PARTIAL}{what}{}", file_name(folder)));
-    let (staged, old) = (beside(""), beside("old-"));
-    remove(&staged)?;
-    fill(&staged)?;
-    if folder.exists() {
-        remove(&old)?;
-        fs::rename(folder, &old).with_context(|| cannot_write(folder))?;
-    }
-    fs::rename(&staged, folder).with_context(|| cannot_write(folder))?;
-    remove(&old)
+/// Makes the folder that it goes into, if need be.
+pub fn rename(from: &Path, to: &Path) -> Result<()> {
+    create_folder(parent(to))?;
+    let renamed = retry::while_held_up(|| fs::rename(from, to));
+    renamed.with_context(|| format!("cannot move {} to {}", from.display(), to.display()))
 }
 
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
@@ -202,49 +225,24 @@ pub fn read_versioned<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T>
     parse_versioned(&read(path)?, known).with_context(|| path.display().to_string())
 }
 
-/// Refuses to replace `path` unless forced.
-pub fn check_free(path: &Path, force: bool) -> Result<()> {
-    ensure!(force || !path.exists(), "{} exists; pass {FORCE} to replace it", path.display());
-    Ok(())
-}
-
 pub fn same_file(a: &Path, b: &Path) -> bool {
     matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }
 
 /// Removes a file or a folder, if it is there.
 pub fn remove(path: &Path) -> Result<()> {
-    let result = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
-    match result {
+    match retry::while_held_up(|| if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) }) {
         Err(e) if e.kind() != ErrorKind::NotFound => bail!("cannot remove {}: {e}", path.display()),
         _ => Ok(()),
     }
 }
 
-/// A claim on an output folder. The system releases it when the process ends, however it ends.
-pub struct Lock(#[expect(dead_code, reason = "held for its lock")] File);
-
-impl Lock {
-    /// Shared claims exclude only exclusive ones.
-    pub fn take(folder: &Path, shared: bool, warnings: &mut Vec<Warning>) -> Result<Self> {
-        create_folder(folder)?;
-        let opened = File::options().read(true).append(true).create(true).open(folder.join(".lock"));
-        let file = opened.with_context(|| format!("cannot write in {}", folder.display()))?;
-        match if shared { file.try_lock_shared() } else { file.try_lock() } {
-            Ok(()) => {}
-            Err(fs::TryLockError::WouldBlock) => {
-                bail!(
-                    "{} is in use by another wellsonic process; wait for it or choose another {OUT}",
-                    folder.display()
-                )
-            }
-            Err(fs::TryLockError::Error(e)) => {
-                warnings.push(
-                    Warning::notice(format!("it cannot be locked ({e}); run only one job in it")).at(folder.display()),
-                );
-            }
+/// Removes the folders between `folder` and a file that was under it, as far as they are empty.
+pub fn remove_empty_parents(folder: &Path, file: &Path) {
+    for parent in file.ancestors().skip(1).filter(|parent| !parent.as_os_str().is_empty()) {
+        if fs::remove_dir(folder.join(parent)).is_err() {
+            return;
         }
-        Ok(Self(file))
     }
 }
 

@@ -5,12 +5,13 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::options::ReadOptions;
-use super::side_table::Row;
+use super::side_table::{Row, SHALLOWEST_DEPTH};
 use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
 use crate::files;
 use crate::well::bad_intervals::{BadInterval, BadIntervals};
 use crate::well::heading::roles;
+use crate::well::site::Length;
 use crate::well::{Mnemonics, names};
 
 const DEPTH_M: std::ops::RangeInclusive<f64> = -1000.0..=30_000.0;
@@ -34,7 +35,8 @@ fn parse_bad_intervals(text: &str, file_name: &str, options: &ReadOptions) -> Re
     for row in &wells.table.rows {
         let depth_m = |column, what: &str| {
             let length = wells.length(row, Some(column), what, DEPTH_M)?;
-            length.map(f64::from).ok_or_else(|| at(row.line, format!("{what} is missing")))
+            let in_depth = |own: Length| own.rival.filter(|_| own.value < SHALLOWEST_DEPTH).unwrap_or(own.value);
+            length.map(in_depth).ok_or_else(|| at(row.line, format!("{what} is missing")))
         };
         let (top_m, base_m) = (depth_m(top, "the top")?, depth_m(base, "the base")?);
         if top_m > base_m {

@@ -6,6 +6,7 @@ use super::options::ReadOptions;
 use crate::hint::CURVES;
 use crate::well::heading::finder::{self, Evidence, Rivals};
 use crate::well::heading::{Heading, QUALIFIERS, Term, roles};
+use crate::well::identify::{self, DepthKind};
 use crate::well::units::Quantity;
 use crate::well::{Curve, Lengths, names};
 
@@ -15,7 +16,9 @@ pub(super) fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index
         return Ok(Some(column));
     }
     let rank = |curve: &Curve| names::STANDARD[0].rank(&curve.mnemonic);
-    let named = (0..curves.len()).filter_map(|c| Some((rank(&curves[c])?, c))).min().map(|found| found.1);
+    let is_vertical = |curve: &Curve| identify::depth_kind(curve) != DepthKind::Measured;
+    let ranked = (0..curves.len()).filter_map(|column| Some((rank(&curves[column])?, column)));
+    let named = ranked.min_by_key(|&(rank, column)| (is_vertical(&curves[column]), rank)).map(|found| found.1);
     let Some(first) = curves.first() else { return Ok(None) };
     let is_length = Quantity::Length.unit(&first.unit).is_some();
     if names::is_time(&first.mnemonic, &first.unit) && !is_length && (first_is_index || named.is_none()) {
@@ -27,7 +30,11 @@ pub(super) fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index
         );
     }
     if first_is_index {
-        return Ok(Some(if is_length || rank(first).is_some() { 0 } else { named.unwrap_or(0) }));
+        return Ok(Some(if (is_length || rank(first).is_some()) && !is_vertical(first) {
+            0
+        } else {
+            named.unwrap_or(0)
+        }));
     }
     if named.is_some() {
         return Ok(named);

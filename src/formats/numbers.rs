@@ -78,6 +78,11 @@ impl Readings {
         self.point.zip(self.comma).is_some_and(|(point, comma)| point != comma)
     }
 
+    /// What `1.250` is if its point sets the thousands apart.
+    pub fn in_thousands(self) -> Option<f64> {
+        self.comma.filter(|comma| self.point.is_some_and(|point| comma.abs() > point.abs()))
+    }
+
     /// The mark that alone makes it a number.
     pub fn shown_mark(self) -> Option<Decimal> {
         match (self.point, self.comma) {
@@ -107,6 +112,18 @@ pub enum Unreadable {
         DECIMAL.to("comma")
     )]
     Ambiguous,
+}
+
+/// As `1500.000` and `25.000` are. As thousands they would be no length, in metres or in feet.
+pub fn is_padded_to_three_decimals(cell: &str) -> bool {
+    let is_padded = cell.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3 && decimals.ends_with('0'));
+    is_padded && plain(cell).is_some() && Readings::of(cell, true).in_thousands().is_none_or(|own| own.abs() > 20_000.0)
+}
+
+/// As text that has only one reading.
+pub fn without_rival(value: f64) -> String {
+    let text = ((value * 1e9).round() / 1e9).to_string();
+    if Readings::of(&text, true).is_ambiguous() { text + "0" } else { text }
 }
 
 /// In either way of writing one, with or without thousands marks.

@@ -16,7 +16,7 @@ use super::{cells, dlis, text};
 use crate::files;
 use crate::hint::{SECTION, SHEETS};
 use crate::warning::Warning;
-use crate::well::{Curve, Values, Well, names};
+use crate::well::{Curve, Values, Well, name_key, names};
 
 impl WellFile {
     /// One for a text file or a Parquet table, and one for each well of a DLIS file or each sheet of logs in a workbook.
@@ -30,6 +30,7 @@ impl WellFile {
 
     /// These `rows` of a Parquet table, which are in order.
     pub(super) fn of_dataset(dataset: &Dataset, rows: &[Range<usize>], options: &ReadOptions) -> Result<Self> {
+        dataset.check_size(rows.iter().map(Range::len).sum())?;
         let (path, row_numbers) =
             (&dataset.path, Vec::from_iter(rows.iter().cloned().flatten().map(|row| row as u32 + 1)));
         let table = Self::of_rows(path, dataset.read(rows)?, &row_numbers, options)?;
@@ -53,6 +54,7 @@ impl WellFile {
             let names = text::some_of(&Vec::from_iter(files.iter().map(|file| file.content.name.clone())));
             let choice = match first.origin {
                 Origin::Dlis(_) => format!("a frame with {hint}", hint = SECTION.to("N")),
+                Origin::OneOfSeveralLas(_) => format!("one with {hint}", hint = SECTION.to("N")),
                 _ => format!("one with {hint}", hint = SHEETS.to("NAME")),
             };
             bail!("{}: it holds several wells ({names}); choose {choice}", first.path.display());
@@ -66,7 +68,7 @@ impl WellFile {
         } else if workbook::looks_like(&bytes) {
             from_workbook(path, &bytes, options)
         } else {
-            from_text(path, bytes, options).map(|file| vec![file])
+            from_text(path, bytes, options)
         };
         let mut files = parsed.with_context(|| path.display().to_string())?;
         files.iter_mut().for_each(Self::call_by_path);
@@ -124,7 +126,10 @@ impl WellFile {
         let mut content = attempt().map_err(text::about_rows).context(name.to_owned())?;
         header.describe(&mut content, &mut warnings);
         call_by(&mut content, name);
-        Ok(Self { warnings, ..Self::bare(name.as_ref(), content, Layout::Las(header), Origin::Memory) }.about_rows())
+        let parts = table::wells_in_las(&content, &count_rows(&content.curves)?, options, &mut warnings);
+        let parts = parts.map_err(text::about_rows).context(name.to_owned())?;
+        Ok(Self { parts, warnings, ..Self::bare(name.as_ref(), content, Layout::Las(header), Origin::Memory) }
+            .about_rows())
     }
 
     /// Rewords what it says of lines, for a file that has rows.
@@ -158,14 +163,41 @@ fn count_rows(curves: &[Curve]) -> Result<Vec<u32>> {
     Ok((1..=u32::try_from(rows)?).collect())
 }
 
-fn from_text(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Result<WellFile> {
+fn from_text(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Result<Vec<WellFile>> {
     let (text, encoding) = text::decode(bytes, options.encoding.as_deref())?;
+    let documents = if las::looks_like(&text) { las::documents(&text) } else { Vec::new() };
+    if documents.len() < 2 {
+        return Ok(vec![from_document(path, &text, encoding, options)?]);
+    }
+    let read = |text: &str| from_document(path, text, encoding, &ReadOptions { section: None, ..options.clone() });
+    if let Some(number) = options.section {
+        let chosen = number.checked_sub(1).and_then(|index| documents.get(index));
+        return Ok(vec![read(
+            chosen.with_context(|| format!("there is no data section {number}; the file has {}", documents.len()))?,
+        )?]);
+    }
+    let mut files: Vec<WellFile> = documents.iter().map(|text| read(text)).collect::<Result<_>>()?;
+    let names = Vec::from_iter(files.iter().map(|file| name_key(&file.content.name)));
+    for (number, file) in (1..).zip(&mut files) {
+        let name = &mut file.content.name;
+        let is_shared = names.iter().filter(|other| **other == name_key(name)).count() > 1;
+        if name.is_empty() {
+            *name = format!("{} {number}", files::stem(path));
+            file.origin = Origin::OneOfSeveralLas(number.to_string());
+        } else {
+            file.origin = Origin::OneOfSeveralLas(if is_shared { format!("{name} {number}") } else { name.clone() });
+        }
+    }
+    Ok(files)
+}
+
+fn from_document(path: &Path, text: &str, encoding: text::Encoding, options: &ReadOptions) -> Result<WellFile> {
     let mut warnings = Vec::new();
-    let (content, parts, layout) = if las::looks_like(&text) {
-        let (well, header) = las::read(&text, options, &mut warnings)?;
-        (well, Vec::new(), Layout::Las(header))
+    let (content, parts, layout) = if las::looks_like(text) {
+        let (well, parts, header) = las::read(text, options, &mut warnings)?;
+        (well, parts, Layout::Las(header))
     } else {
-        let shape = Shape::find(&text, &table::is_log_heading);
+        let shape = Shape::find(text, &table::is_log_heading);
         let read = shape.and_then(|shape| table::read_wells(&shape, options, &mut warnings));
         let (well, parts, layout) = match files::extension(path) == "las" {
             true => read.context("not a LAS file (no ~ section), nor a table")?,

@@ -7,7 +7,7 @@ use super::numbers::{self, Readings};
 use super::options::{Decimal, ReadOptions};
 use super::table::Shape;
 use super::text::{self, at};
-use crate::hint::COLUMNS;
+use crate::hint::{COLUMNS, DECIMAL};
 use crate::warning::Warning;
 use crate::well::heading::finder::{self, Evidence, Rivals, Role};
 use crate::well::heading::{Heading, Term, roles};
@@ -15,6 +15,8 @@ use crate::well::units::Quantity;
 
 /// No depth is larger than this, in metres or in feet.
 const LARGEST_DEPTH: f64 = 50_000.0;
+/// A column of depths that are all under this is in thousands.
+pub const SHALLOWEST_DEPTH: f64 = 15.0;
 
 pub struct SideTable<'a> {
     /// Empty if it has no header.
@@ -28,6 +30,8 @@ pub struct SideTable<'a> {
     delimiter: u8,
     /// `None` while it is in doubt.
     decimal: Option<Decimal>,
+    /// Whether that is only the usual one, which no cell and no setting has shown.
+    pub assumes_mark: bool,
 }
 
 pub struct Row {
@@ -56,8 +60,9 @@ impl<'a> SideTable<'a> {
     pub fn new(headings: Vec<Heading>, rows: Vec<Row>, delimiter: u8, options: &'a ReadOptions) -> Self {
         let cells = || rows.iter().flat_map(|row| &row.cells);
         let shown = cells().find_map(|cell| Readings::of(cell, true).shown_mark());
-        let decimal = shown.or((delimiter == b',').then_some(Decimal::Point)).or(options.decimal);
-        Self { headings, rows, remarked_unit: None, warnings: Vec::new(), options, delimiter, decimal }
+        let stated = shown.or(options.decimal);
+        let (decimal, assumes_mark) = (stated.or((delimiter == b',').then_some(Decimal::Point)), stated.is_none());
+        Self { headings, rows, remarked_unit: None, warnings: Vec::new(), options, delimiter, decimal, assumes_mark }
     }
 
     /// From a table that has a header and a delimiter.
@@ -86,7 +91,7 @@ impl<'a> SideTable<'a> {
     }
 
     /// The setting serves every table of a job, so a heading that this one lacks says nothing.
-    fn named(&self, role: &Role) -> Option<Option<usize>> {
+    pub fn named(&self, role: &Role) -> Option<Option<usize>> {
         let given = self.options.columns.get(role.name)?;
         let words = Heading::new(given).words;
         let by_heading = self.headings.iter().position(|heading| heading.words == words);
@@ -154,7 +159,7 @@ impl<'a> SideTable<'a> {
     /// reading may be no well's depth, or out of order.
     pub fn settle_decimal_mark(&mut self, depth_column: usize) {
         let readings: Vec<Readings> = self.cells(depth_column).map(|cell| Readings::of(cell, true)).collect();
-        if self.decimal.is_some() || !readings.iter().any(|reading| reading.is_ambiguous()) {
+        if !self.assumes_mark || !readings.iter().any(|reading| reading.is_ambiguous()) {
             return;
         }
         let depths = |mark: Decimal| Vec::from_iter(readings.iter().filter_map(|own| own.value(Some(mark)).ok()));
@@ -163,10 +168,24 @@ impl<'a> SideTable<'a> {
         if marks.iter().any(|&mark| depths(mark).is_sorted()) {
             marks.retain(|&mark| depths(mark).is_sorted());
         }
+        let is_all_shallow = readings
+            .iter()
+            .filter(|own| own.is_ambiguous())
+            .all(|own| own.point < Some(SHALLOWEST_DEPTH) && own.in_thousands().is_some());
         self.decimal = match marks[..] {
             [only] => Some(only),
-            _ => (self.delimiter != b';').then_some(Decimal::Point),
+            _ if self.delimiter == b';' => None,
+            [_, _] if is_all_shallow => Some(Decimal::Comma),
+            _ => Some(Decimal::Point),
         };
+        self.assumes_mark = false;
+        let in_thousands =
+            self.cells(depth_column).find_map(|cell| Some((cell, Readings::of(cell, true).in_thousands()?)));
+        if let (Some(Decimal::Comma), Some((cell, depth))) = (self.decimal, in_thousands) {
+            let text =
+                format!("a depth such as `{cell}` is read as {depth}; if it is not, pass {}", DECIMAL.to("point"));
+            self.warnings.push(Warning::changes_numbers(text));
+        }
     }
 
     /// The same, for lengths that stand in no order. Between semicolons the mark stays in doubt.
@@ -179,6 +198,7 @@ impl<'a> SideTable<'a> {
             _ if is_too_large(reading.comma) => Some(Decimal::Point),
             _ => None,
         });
+        self.assumes_mark &= shown.is_none();
         self.decimal = self.decimal.or(shown).or((self.delimiter != b';').then_some(Decimal::Point));
     }
 

@@ -8,7 +8,7 @@ use super::options::ReadOptions;
 use super::side_table::{Content, Row};
 use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
-use crate::well::heading::roles;
+use crate::well::heading::{Heading, Term, roles};
 use crate::well::site::{self, Site};
 
 pub fn read_sites(path: &Path, options: &ReadOptions) -> Result<ByWell<Site>> {
@@ -43,10 +43,15 @@ fn parse_sites(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
     let water_depth = wells.length_column(&roles::WATER_DEPTH)?;
     let rig_floor = wells.length_column(&roles::RIG_FLOOR)?;
     let ground = wells.length_column(&roles::GROUND)?;
+    let is_of_datum =
+        |heading: &Heading| heading.has_word("srd") || (heading.has_word("seismic") && heading.has_word("datum"));
+    let seismic_datum =
+        wells.table.headings.iter().position(|own| is_of_datum(own) && !own.has_any(&[Term::RigFloor, Term::Velocity]));
+    let seismic_datum = seismic_datum.map(|column| wells.lengths_in(column)).transpose()?;
     let latitude = wells.table.find(&roles::LATITUDE, Content::Wells)?;
     let longitude = wells.table.find(&roles::LONGITUDE, Content::Wells)?;
     let basin = wells.table.find(&roles::BASIN, Content::Wells)?;
-    let lengths = [water_depth, rig_floor, ground].map(|own| own.map(|own| own.column));
+    let lengths = [water_depth, rig_floor, ground, seismic_datum].map(|own| own.map(|own| own.column));
     let taken = [&lengths[..], &[latitude, longitude, basin, Some(wells.name_column)]].concat();
     let headings = &wells.table.headings;
     let others: Vec<usize> =
@@ -57,6 +62,7 @@ fn parse_sites(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
             water_depth: wells.length(row, water_depth, "a water depth", site::WATER_DEPTH_M)?,
             rig_floor: wells.length(row, rig_floor, "a rig floor's height", site::RIG_FLOOR_M)?,
             ground: wells.length(row, ground, "a ground level", site::SURFACE_M)?,
+            seismic_datum: wells.length(row, seismic_datum, "a seismic datum", site::SURFACE_M)?,
             latitude_deg: wells.angle(row, latitude, "latitude", site::LATITUDE_DEG)?,
             longitude_deg: wells.angle(row, longitude, "longitude", site::LONGITUDE_DEG)?,
             basin: basin.and_then(|column| text_of(row, column)),

@@ -43,6 +43,8 @@ pub(super) enum Origin {
     /// With its well's name or its sheet's, if the file gave others too.
     Dlis(Option<String>),
     Workbook(Option<String>),
+    /// With its well's name, in a file that is several LAS files one after another.
+    OneOfSeveralLas(String),
 }
 
 impl WellFile {
@@ -59,7 +61,11 @@ impl WellFile {
 
     /// The same file with other content, for one part of it or for standard curves.
     pub fn with_content(&self, content: Well) -> Self {
-        Self { encoding: self.encoding, ..Self::bare(&self.path, content, self.layout.clone(), self.origin.clone()) }
+        let mut layout = self.layout.clone();
+        if let (Layout::Las(header), true) = (&mut layout, self.parts.iter().any(|part| part.name == content.name)) {
+            header.call_well(&content.name);
+        }
+        Self { encoding: self.encoding, ..Self::bare(&self.path, content, layout, self.origin.clone()) }
     }
 
     /// The same rows under other curves; a table then has a header row of names alone.
@@ -150,7 +156,7 @@ impl WellFile {
     /// The file's path, and its sheet or its well where the file gave several.
     pub fn own_place(&self) -> String {
         match &self.origin {
-            Origin::Dlis(Some(well)) => format!("{}, well {well}", self.path.display()),
+            Origin::Dlis(Some(well)) | Origin::OneOfSeveralLas(well) => format!("{}, well {well}", self.path.display()),
             Origin::Workbook(Some(sheet)) => format!("{}, sheet {sheet}", self.path.display()),
             _ => self.path.display().to_string(),
         }
@@ -165,9 +171,9 @@ impl WellFile {
         self.origin == Origin::Memory
     }
 
-    /// Whether it came from a format that is never written.
-    pub fn is_read_only(&self) -> bool {
-        matches!(self.origin, Origin::Dlis(_) | Origin::Workbook(_))
+    /// Whether it is all that its file holds, in a format that is written too.
+    pub fn is_the_whole_input(&self) -> bool {
+        self.origin == Origin::OwnFile
     }
 
     /// The name to write it under, given the one that a file of its own would have. DLIS becomes LAS, and a sheet CSV.
@@ -180,7 +186,7 @@ impl WellFile {
             Origin::OwnFile => own_name.into(),
             Origin::Memory => format!("{}.{ending}", files::slug(own_name)),
             Origin::Dlis(None) | Origin::Workbook(None) => format!("{stem}.{ending}"),
-            Origin::Dlis(Some(label)) | Origin::Workbook(Some(label)) => {
+            Origin::Dlis(Some(label)) | Origin::Workbook(Some(label)) | Origin::OneOfSeveralLas(label) => {
                 format!("{stem}_{}.{ending}", files::slug(label))
             }
         }
@@ -235,16 +241,21 @@ impl WellFile {
 
     /// Writes the file as it came, or converted to another `format`.
     pub fn write(&self, path: &Path, format: Format) -> Result<()> {
-        files::write_with(path, |out| self.write_to(out, format))
+        self.stage(path, format)?.commit()
+    }
+
+    /// As `write`, but the file has yet to be put in place.
+    pub fn stage(&self, path: &Path, format: Format) -> Result<files::Closed> {
+        files::stage(path, |out| self.write_to(out, format))
     }
 
     pub fn write_to(&self, out: &mut (dyn Write + Send), format: Format) -> Result<()> {
         let content = &self.content;
         match (format, &self.layout) {
+            (Format::Las, Layout::Las(header)) => las::write(content, header, &mut self.encoding.sink(out)),
             (Format::Las, _) if self.parts.len() > 1 => {
                 bail!("a LAS file holds one well, and this table holds several")
             }
-            (Format::Las, Layout::Las(header)) => las::write(content, header, &mut self.encoding.sink(out)),
             (Format::Las, Layout::Table(layout)) => {
                 las::write(content, &las::Header::new(content, &layout.title), &mut self.encoding.sink(out))
             }

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::depth_unit::DepthUnit;
-use super::numbers;
+use super::numbers::{self, Readings};
 use super::options::ReadOptions;
 use super::side_table::{Content, Row, SideTable};
 use super::table::Shape;
@@ -70,11 +70,14 @@ impl<'a> Wells<'a> {
 
     /// In metres, unless its heading, a column of units or a remark says feet.
     pub fn length_column(&mut self, role: &Role) -> Result<Option<LengthColumn>> {
-        let Some(column) = self.table.find(role, Content::Numbers)? else { return Ok(None) };
+        self.table.find(role, Content::Numbers)?.map(|column| self.lengths_in(column)).transpose()
+    }
+
+    pub fn lengths_in(&mut self, column: usize) -> Result<LengthColumn> {
         let unit = self.table.depth_unit(column)?;
         let unit_column = if unit.is_none() { self.table.unit_column()? } else { None };
         self.table.settle_decimal_mark_unordered(column);
-        Ok(Some(LengthColumn { column, unit, unit_column }))
+        Ok(LengthColumn { column, unit, unit_column })
     }
 
     pub fn length(
@@ -95,7 +98,10 @@ impl<'a> Wells<'a> {
             );
             return Err(at(row.line, cause));
         }
-        Ok((!metres.is_nan()).then(|| Length::given(metres)))
+        let in_thousands = Readings::of(&row.cells[column], true).in_thousands().filter(|_| self.table.assumes_mark);
+        let rival =
+            in_thousands.map(|own| own * unit.metres()).filter(|own_m| *own_m != metres && range_m.contains(own_m));
+        Ok((!metres.is_nan()).then(|| Length { rival, ..Length::given(metres) }))
     }
 
     pub fn angle(

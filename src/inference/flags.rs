@@ -24,10 +24,10 @@ impl Flagger<'_> {
         recipe.names(!(recipe.hidden_from(self.target) | recipe.unused_set()))
     }
 
-    /// The rows at which the file has no value of an input.
+    /// The rows at which the file has no physical value of an input.
     pub fn lacks_input(&self) -> Vec<bool> {
-        let inputs: Vec<Option<&[f64]>> = self.inputs().into_iter().map(|name| self.logs.get(name)).collect();
-        (0..self.logs.rows).map(|row| inputs.iter().any(|values| values.is_none_or(|own| own[row].is_nan()))).collect()
+        let inputs = Vec::from_iter(self.inputs().into_iter().map(|name| self.logs.valid(name)));
+        (0..self.logs.rows).map(|row| inputs.iter().any(|values| values[row].is_nan())).collect()
     }
 
     /// `faults` are those of the target's own measurement. `expects_large_error` is on the grid.
@@ -96,7 +96,7 @@ impl Flagger<'_> {
             return (0..self.logs.rows).map(|row| shown[row] != measured[row] && shown[row] != written[row]).collect();
         }
         let is_condemned = self.logs.condemned(name);
-        let is_explained = |row: usize| has_another_flag(row) && !is_condemned[row];
-        (0..self.logs.rows).map(|row| written[row].is_nan() || (shown[row].is_nan() && !is_explained(row))).collect()
+        let (valid, is_explained) = (self.logs.valid(name), |row: usize| has_another_flag(row) && !is_condemned[row]);
+        (0..self.logs.rows).map(|row| valid[row].is_nan() || (shown[row].is_nan() && !is_explained(row))).collect()
     }
 }

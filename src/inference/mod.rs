@@ -1,5 +1,6 @@
 //! A model and a well in; predicted curves, intervals and flags out, on the well's own rows.
 
+mod counted;
 mod flags;
 mod levelling;
 mod member;
@@ -10,9 +11,10 @@ mod refinement;
 mod stitch;
 mod uncertainty;
 
+pub use counted::{Counted, USUAL_INPUTS};
 pub use levelling::levelled;
 pub use member::{MemberRunner, fill_gaps};
 pub use misfit::Misfit;
 pub use predict::predict;
-pub use prediction::{Flag, Prediction, scored_rows};
+pub use prediction::{Flag, Prediction};
 pub use refinement::take_corrections_off;

@@ -202,6 +202,7 @@ impl<'a> Pass<'a> {
             lacks_input: flagger.lacks_input(),
             input_counts: self.input_counts_by_row(target),
             measured: logs.valid(name),
+            is_bad: model.recipe.bad_measurements(logs, screen, name),
             faults,
             filled: predicted.clone(),
             predicted,

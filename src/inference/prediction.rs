@@ -1,5 +1,6 @@
 //! One target's predicted curves, and their flags.
 
+use super::counted::Counted;
 use crate::warning::Warning;
 use crate::well::screening::{Cause, Faults};
 
@@ -31,7 +32,9 @@ pub struct Prediction {
     /// Every physical value that the file has, and which of them are bad, whether or not they are mended.
     pub(crate) measured: Vec<f64>,
     pub(crate) faults: Faults,
-    /// Where the file has no value of an input.
+    /// Where the measurement is bad by the rules alone, without the help of the prediction.
+    pub(crate) is_bad: Vec<bool>,
+    /// Where the file has no physical value of an input.
     pub(crate) lacks_input: Vec<bool>,
     /// How many inputs the prediction in `filled` was made from.
     pub(crate) input_counts: Vec<u8>,
@@ -66,8 +69,8 @@ impl Prediction {
     }
 
     /// The rows that its error is taken over, given the measurements that count.
-    pub(crate) fn scored_rows(&self, measured: &[f64]) -> Vec<usize> {
-        scored_rows(measured, &self.predicted, |row| self.lacks_input[row])
+    pub(crate) fn counted(&self, measured: &[f64]) -> Counted {
+        Counted::new(measured, |row| !self.predicted[row].is_nan(), |row| self.lacks_input[row], &self.is_bad)
     }
 
     /// How many of the predicted rows carry a flag.
@@ -83,13 +86,6 @@ impl Prediction {
     pub(crate) fn is_empty(&self) -> bool {
         self.predicted.iter().all(|value| value.is_nan())
     }
-}
-
-/// The rows that count: measured and predicted, and with every input unless only a few stray rows have them all.
-pub fn scored_rows(measured: &[f64], predicted: &[f64], lacks_input: impl Fn(usize) -> bool) -> Vec<usize> {
-    let both: Vec<usize> = (0..measured.len()).filter(|&row| !(measured[row] - predicted[row]).is_nan()).collect();
-    let complete: Vec<usize> = both.iter().copied().filter(|&row| !lacks_input(row)).collect();
-    if complete.len() < 30.min(both.len() / 2 + 1) { both } else { complete }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::claim::Existing;
 use crate::files;
 use crate::models::Model;
+use crate::outputs::Existing;
 use crate::runs::adapt::Verdict;
 use crate::runs::folder::{self, RunFolder};
 use crate::runs::stored::ADAPTATION;

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::claim::{Existing, Output};
 use crate::config::Data;
 use crate::dataset::attach_tops;
 use crate::files;
@@ -13,6 +12,7 @@ use crate::formats::segy::{Segy, SegyOptions};
 use crate::formats::tops::Tops;
 use crate::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
 use crate::observer::Observer;
+use crate::outputs::{Existing, Inputs, Output, layout};
 use crate::seismic::elastic::{WellSettings, WellSource};
 use crate::seismic::tie::{self, Search, TiedWell, Ties};
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
@@ -55,8 +55,8 @@ impl TieJob {
             warnings.extend(seismic.warnings.iter().cloned());
             anyhow::Ok((self.read_well(given, trace, warnings)?, warning::doubts(warnings)))
         })?;
-        let inputs = self.well.files().chain([self.seismic.clone()]).chain(self.data.tables().cloned()).collect();
-        let mut claim = Output { inputs, ..Output::new(out, &tie::ENTRIES) }.claim(existing, observer)?;
+        let inputs = Inputs::of(self.well.files().chain([self.seismic.clone()]).chain(self.data.tables().cloned()));
+        let mut claim = Output { inputs, ..Output::new(out, &layout::TIE) }.claim(existing, observer)?;
         let mut ties = tie::run(&well, &seismic, &self.wavelet, &self.search, claim.path())?;
         observer.gather(|warnings| warnings.extend(ties.warnings.iter().map(Warning::changes_numbers)));
         ties.warnings.extend(of_inputs);
@@ -73,7 +73,7 @@ impl TieJob {
         if let Some(path) = &self.data.tops {
             let tops = Tops::read(path, &options)?;
             depths.warnings.clone_from(&tops.warnings);
-            attach_tops(&mut depths, &tops, &file.content);
+            attach_tops(&mut depths, &tops, &file.content).with_context(|| path.display().to_string())?;
             warnings.append(&mut depths.warnings);
             let unlisted = || Warning::notice(format!("it has no tops of {}", file.content.name)).at(path.display());
             warnings.extend(depths.tops.is_empty().then(unlisted));

@@ -59,20 +59,20 @@ pub struct Stored {
 }
 
 impl Model {
-    /// Replaces `folder` as a whole: it never holds parts of two models.
+    /// Neither file is replaced until both are whole, and nothing else in `folder` is touched.
     pub fn save(&self, folder: &Path) -> Result<()> {
         let Stored { structure, weights } = self.stored()?;
-        files::replace_folder(folder, |staged| {
-            files::write(&staged.join(WEIGHTS), weights)?;
-            files::write(&staged.join(STRUCTURE), structure)
-        })
+        let weights = files::stage(&folder.join(WEIGHTS), |out| Ok(out.write_all(&weights)?))?;
+        let structure = files::stage(&folder.join(STRUCTURE), |out| Ok(out.write_all(&structure)?))?;
+        weights.commit()?;
+        structure.commit()
     }
 
     /// As `save`, but a folder that holds anything else is refused.
     pub fn save_carefully(&self, folder: &Path) -> Result<()> {
         let is_free = !folder.exists() || Self::is_alone_in(folder)?;
         ensure!(is_free, "{} holds files that are not a model's; choose another folder", folder.display());
-        self.save(&folder.canonicalize().unwrap_or(folder.into()))
+        self.save(folder)
     }
 
     pub fn stored(&self) -> Result<Stored> {
@@ -111,7 +111,7 @@ impl Model {
         Ok(Stored { structure: (serde_json::to_string_pretty(&structure)? + "\n").into(), weights })
     }
 
-    /// Whether `folder` holds a model and nothing else, so that replacing it loses nothing but that model.
+    /// Whether `folder` holds a model and nothing else.
     fn is_alone_in(folder: &Path) -> Result<bool> {
         Ok(files::list(folder)?.iter().all(|path| [STRUCTURE, WEIGHTS].contains(&files::file_name(path).as_str())))
     }

@@ -12,6 +12,7 @@ use crate::dataset::attach_tops;
 use crate::delivery::Edit;
 use crate::formats::WellFile;
 use crate::inference::{Flag, Misfit, Prediction};
+use crate::scoring::basis::WellKey;
 use crate::scoring::scorer::{ScoredWell, Scorer};
 use crate::table::Table;
 use crate::well::Logs;
@@ -35,12 +36,12 @@ impl Batch {
     /// For one scored file. `files` is how many the page will hold.
     pub fn new(scorer: &Scorer, file: &WellFile, scored: &[ScoredWell], files: usize) -> Self {
         let mut batch = Self::default();
-        for (well, ScoredWell { name, predictions, used, is_training_well, edits, .. }) in
+        for (well, ScoredWell { key: WellKey { name, .. }, predictions, used, is_training_well, edits, .. }) in
             file.wells().iter().zip(scored)
         {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
             let mut logs = Logs::usable(well, &tracks::measured(&targets), &scorer.naming());
-            scorer.tops.iter().for_each(|tops| attach_tops(&mut logs, tops, well));
+            scorer.tops.iter().for_each(|tops| _ = attach_tops(&mut logs, tops, well));
             for prediction in predictions {
                 batch.add_row(name, prediction);
                 batch.zones.extend(zones::rows(name, &logs, prediction));

@@ -53,7 +53,6 @@ pub fn paths(folder: &Path) -> [PathBuf; 2] {
 
 pub fn write(folder: &Path, wells: &[&WellCoverage]) -> Result<()> {
     let [table_path, picture_path] = paths(folder);
-    files::create_folder(folder)?;
     formats::write_csv(&table_path, &table(wells))?;
     files::write(&picture_path, picture(wells))
 }

@@ -22,11 +22,12 @@ use anyhow::{Result, ensure};
 use crate::analysis::similarity;
 use crate::evaluation::{comparison as compare, result as evaluated};
 use crate::files;
+use crate::outputs::layout::REPORT;
+use crate::outputs::{Inputs, Ledger};
 use crate::seismic::{inversion as inverting, tie as tying};
 use crate::tuning::{sweep, tune};
 pub use batch::Batch;
 use page::Page;
-pub use page::is_ours;
 
 /// A stored result, if the folder has it.
 fn stored<T: serde::de::DeserializeOwned>(folder: &Path, name: &str, version: u32) -> Result<Option<T>> {
@@ -34,7 +35,33 @@ fn stored<T: serde::de::DeserializeOwned>(folder: &Path, name: &str, version: u3
     path.exists().then(|| files::read_versioned(&path, version)).transpose()
 }
 
+/// In place of the report that a locked folder has, if that is ours.
+pub fn rewrite(folder: &Path) -> Result<()> {
+    let page = render(folder)?;
+    let names = Vec::from_iter(page.figures.iter().map(|(name, _)| *name).chain([REPORT]));
+    Ledger::read(folder)?.rewrite(&names, &Inputs::default(), || page.write(folder))
+}
+
+/// As one of the files of a result that has claimed the folder.
 pub fn write(folder: &Path) -> Result<()> {
+    render(folder)?.write(folder)
+}
+
+/// A page, and those of its pictures that are also files, by their names.
+struct Rendered {
+    page: Page,
+    figures: Vec<(&'static str, String)>,
+}
+
+impl Rendered {
+    fn write(&self, folder: &Path) -> Result<()> {
+        self.figures.iter().try_for_each(|(name, svg)| files::write(&folder.join(name), svg))?;
+        self.page.write(folder)
+    }
+}
+
+fn render(folder: &Path) -> Result<Rendered> {
+    let mut figures = Vec::new();
     let (mut page, version) = (Page::default(), crate::results::FORMAT_VERSION);
     if folder.join(crate::runs::stored::METRICS).exists() {
         run::add(&mut page, &crate::runs::stored::Run::open(folder)?)?;
@@ -50,22 +77,22 @@ pub fn write(folder: &Path) -> Result<()> {
     stored(folder, crate::analysis::logs::CLUSTERS_FILE, version)?
         .inspect(|found| analysis::add_clusters(&mut page, found));
     if let Some(ties) = stored(folder, tying::FILE, tying::FORMAT_VERSION)? {
-        files::write(&folder.join("tie.svg"), tie::add(&mut page, &ties))?;
+        figures.push(("tie.svg", tie::add(&mut page, &ties)));
     }
     if let Some(result) = stored(folder, inverting::FILE, inverting::FORMAT_VERSION)? {
-        files::write(&folder.join("section.svg"), inversion::add(&mut page, &result)?)?;
+        figures.push(("section.svg", inversion::add(&mut page, &result)?));
     }
     ensure!(
         !page.is_empty(),
         "{}: no finished result of train, evaluate, compare, sweep, tune, analyze, tie or invert here",
         folder.display()
     );
-    page.write(folder)
+    Ok(Rendered { page, figures })
 }
 
 /// As `write`, for a result that is at hand.
 pub fn write_inversion(folder: &Path, result: &inverting::Inversion) -> Result<()> {
     let mut page = Page::default();
-    files::write(&folder.join("section.svg"), inversion::add(&mut page, result)?)?;
-    page.write(folder)
+    let figures = vec![("section.svg", inversion::add(&mut page, result)?)];
+    Rendered { page, figures }.write(folder)
 }

@@ -5,6 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::files;
+use crate::outputs::REPORT_MARK;
+use crate::outputs::layout::REPORT;
 use crate::table::Table;
 
 pub fn escape(text: &str) -> String {
@@ -92,7 +94,7 @@ impl Page {
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        files::write(&folder.join("report.html"), self.html())
+        files::write(&folder.join(REPORT), self.html())
     }
 
     pub fn html(&self) -> String {
@@ -100,14 +102,9 @@ impl Page {
         format!(
             "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
              <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{style}</style></head>\n<body>\n{}\
-             <footer>wellsonic {}</footer><script>{script}</script></body></html>\n",
+             {REPORT_MARK}{}</footer><script>{script}</script></body></html>\n",
             self.body,
             env!("CARGO_PKG_VERSION")
         )
     }
-}
-
-/// Whether this is a page that `Page` has written.
-pub fn is_ours(html: &[u8]) -> bool {
-    String::from_utf8_lossy(html).contains("<footer>wellsonic ")
 }

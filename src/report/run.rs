@@ -7,7 +7,6 @@ use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
 use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick};
-use crate::inference::{Flag, scored_rows};
 use crate::runs::importance::FeatureImportance;
 use crate::runs::stored::{FoldResult, Run};
 use crate::stats;
@@ -164,12 +163,11 @@ fn read_held(run: &Run, folds: &[FoldResult], targets: &[String]) -> Result<Vec<
     let files: std::collections::BTreeMap<&String, &String> =
         run.scores.wells.iter().map(|score| (&score.file, &score.well)).collect();
     let read = |(file, name): (&&String, &&String)| {
-        let mut logs = run.blind_logs(file, &tracks::wanted(targets))?;
+        let mut logs = run.held_out_logs(file, targets, &tracks::wanted(targets))?;
         logs.tops = folds.iter().flat_map(|fold| fold.tops_of(file)).collect();
         let sample = |target: &String| {
-            let [measured, predicted, flags] =
-                ["", "_PRED", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
-            let rows = scored_rows(&measured, &predicted, |row| Flag::InputMissing.is_in(flags[row] as u16));
+            let [measured, predicted] = ["", "_PRED"].map(|ending| logs.valid(&format!("{target}{ending}")));
+            let rows = run.counted_rows(&logs, target);
             pick(&measured, &rows).into_iter().zip(pick(&predicted, &rows)).step_by(rows.len() / 2000 + 1).collect()
         };
         Ok(Held {

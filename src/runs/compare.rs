@@ -9,19 +9,17 @@ use super::stored::Run;
 use crate::evaluation::comparison::{Comparison, TargetComparison, WellRow};
 use crate::evaluation::metrics::{self, Metrics, OPTIMISTIC, WellScore};
 use crate::files;
-use crate::inference::{Flag, scored_rows};
 use crate::results::FORMAT_VERSION;
 
 /// One run's view of one well: the measured and predicted value at each scored row, by depth and repeat.
 type Scored = BTreeMap<(i64, usize), (f64, f64)>;
 
 fn scored(run: &Run, score: &WellScore) -> Result<Scored> {
-    let [target, predicted, flag] = ["", "_PRED", "_FLAG"].map(|ending| format!("{}{ending}", score.target));
-    let logs = run.blind_logs(&score.file, &[target.clone(), predicted.clone(), flag.clone()])?;
-    let (measured, predicted) = (logs.valid(&target), logs.valid(&predicted));
-    let flags = logs.valid(&flag);
+    let target = &score.target;
+    let logs = run.held_out_logs(&score.file, std::slice::from_ref(target), &[])?;
+    let (measured, predicted) = (logs.valid(target), logs.valid(&format!("{target}_PRED")));
     let mut found = Scored::new();
-    for row in scored_rows(&measured, &predicted, |row| Flag::InputMissing.is_in(flags[row] as u16)) {
+    for row in run.counted_rows(&logs, target) {
         let millimetres = logs.depth_m().map_or(row as i64, |depth| (depth[row] * 1e3).round() as i64);
         let repeat = found.range((millimetres, 0)..(millimetres + 1, 0)).count();
         found.insert((millimetres, repeat), (measured[row], predicted[row]));

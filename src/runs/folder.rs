@@ -5,19 +5,20 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::progress::RunProgress;
-use super::stored::{self, FOLD_DEVICE, FoldResult, METRICS, RESULT, RESULT_VERSION, RUN_ENTRIES};
-use crate::claim::{self, CONFIG, Claim, Existing, Output};
+use super::stored::{self, FOLD_DEVICE, FoldResult, METRICS, RESULT, RESULT_VERSION};
 use crate::config::Scheme;
 use crate::dataset::FieldWell;
 use crate::dataset::folds::Fold;
 use crate::evaluation::cross_validate::{self, FINAL, Fitted, Plan};
 use crate::evaluation::metrics::Scores;
-use crate::files::{self, Lock};
-use crate::hint::{FOLD, OUT};
+use crate::files;
+use crate::hint::FOLD;
 use crate::inference::Prediction;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
+use crate::outputs::layout::{self, CONFIG};
+use crate::outputs::{self, Claim, Existing, Inputs, Lock, Output, Turn};
 use crate::scoring::output;
 use crate::table::{Table, figure};
 use crate::training::FitContext;
@@ -38,14 +39,19 @@ impl RunFolder<'_> {
     }
 
     fn output(&self, out: &Path) -> Output {
-        Output { inputs: self.plan.inputs(), resumable: true, ..Output::new(out, &RUN_ENTRIES) }
+        let Plan { jobs, wells, .. } = self.plan;
+        let folds = Vec::from_iter(jobs.iter().map(|job| job.name.clone()));
+        let blind_files = Vec::from_iter(jobs.iter().flat_map(|job| &job.test).map(|&w| wells[w].file_name.clone()));
+        let mut output = Output::new(out, &layout::RUN);
+        output.files.extend(layout::of_folds(&folds, &blind_files));
+        Output { inputs: Inputs::of(self.plan.inputs()), resumable: true, ..output }
     }
 
     /// Fails where a run into `out` would, and changes nothing.
     pub fn check(&self, out: &Path, existing: Existing) -> Result<()> {
         self.output(out).check(existing)?;
         let stored =
-            [claim::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
+            [outputs::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
         let checks = stored.map(|folder| stored::check_settings(&folder, &self.settings()?));
         let must_be_same = existing == Existing::Resume && !self.adds_epochs(out)?;
         checks.filter(|_| must_be_same).reduce(Result::or).unwrap_or(Ok(()))
@@ -73,7 +79,7 @@ impl RunFolder<'_> {
     /// Whether `out` holds a run that this one would be but for having more epochs. An unfinished replacement beside
     /// it must be resumed as it is, since starting another would delete it.
     fn adds_epochs(&self, out: &Path) -> Result<bool> {
-        let has_replacement = claim::replacement_of(out).join(CONFIG).exists();
+        let has_replacement = outputs::replacement_of(out).join(CONFIG).exists();
         Ok(!has_replacement && out.join(CONFIG).exists() && stored::has_fewer_epochs(out, &self.settings()?)?)
     }
 
@@ -95,9 +101,7 @@ impl RunFolder<'_> {
     pub fn run_one(&self, index: usize, out: &Path) -> Result<Scores> {
         let job = self.plan.job(index)?;
         let _run = self.observer.gather(|warnings| Lock::take(out, true, warnings))?;
-        let foreign = RUN_ENTRIES.iter().any(|entry| out.join(entry).exists()) && !out.join(CONFIG).exists();
-        ensure!(!foreign, "{} holds files that are not a run's; choose another {OUT}", out.display());
-        stored::pin_settings(out, &self.settings()?)?;
+        self.begin_shared(out)?;
         let folder = folder_of(out, job);
         let _job = Lock::take(&folder, false, &mut Vec::new())?;
         if !folder.join(FOLD_DEVICE).exists() {
@@ -107,6 +111,18 @@ impl RunFolder<'_> {
             RunProgress::start(self.observer, format!("fold {}", job.name), &[result_path(out, job).exists()], 1);
         self.run_job(job, out, &progress, 0).with_context(|| format!("fold {}", job.name))?;
         self.scores_of(std::slice::from_ref(job), out)
+    }
+
+    /// Each of the jobs that share a folder does this, one at a time.
+    fn begin_shared(&self, out: &Path) -> Result<()> {
+        let _turn = self.observer.gather(|warnings| Turn::wait_for(out, warnings))?;
+        let (output, settings) = (self.output(out), self.settings()?);
+        if out.join(CONFIG).exists() {
+            stored::check_settings(out, &settings)?;
+        }
+        output.check(Existing::Resume)?;
+        output.begin_in_place()?;
+        stored::pin_settings(out, &settings)
     }
 
     /// Joins the results of jobs that ran alone.
@@ -121,9 +137,8 @@ impl RunFolder<'_> {
             missing.join(", "),
             hint = FOLD.to("K")
         );
-        let mut claim = self.output(out).claim(Existing::Resume, self.observer)?;
-        claim.pass_over_replacement();
-        stored::pin_settings(out, &self.settings()?)?;
+        stored::check_settings(out, &self.settings()?)?;
+        let claim = self.output(out).claim_if_own(Existing::Resume, |_| false, self.observer)?;
         self.plan.jobs.iter().try_for_each(|job| self.check_model(out, job))?;
         Ok((self.gather(out)?, claim))
     }

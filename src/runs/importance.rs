@@ -81,7 +81,7 @@ pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<F
 fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<Vec<Growth>> {
     let intact = inference::predict(model, logs, compute)?;
     let measured: Vec<Vec<f64>> = intact.iter().map(|prediction| logs.valid(&prediction.target)).collect();
-    let rows: Vec<Vec<usize>> = intact.iter().zip(&measured).map(|(own, m)| own.scored_rows(m)).collect();
+    let rows: Vec<Vec<usize>> = intact.iter().zip(&measured).map(|(own, m)| own.counted(m).rows).collect();
     let rmse = |t: usize, predicted: &[f64]| {
         Metrics::new(&pick(&measured[t], &rows[t]), &pick(predicted, &rows[t])).get("rmse")
     };

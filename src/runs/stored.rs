@@ -7,20 +7,25 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use crate::claim::{CONFIG, Claim, Existing, OUR_MARK, Output};
-use crate::config::Transfer;
-use crate::config::{Config, Provenance, Source, flatten};
+use crate::config::moves::Moves;
+use crate::config::{Config, PATH_KEYS, Provenance, Source, Transfer, flatten};
 use crate::dataset::read_logs;
 use crate::evaluation::metrics::{Scores, WellScore};
 use crate::files;
 use crate::formats::{ReadOptions, WellFile};
 use crate::hint::{FORCE, OUT};
+use crate::inference::{Counted, Flag};
 use crate::models::Model;
 use crate::observer::Observer;
+use crate::outputs::layout::CONFIG;
+use crate::outputs::{Claim, Existing, OUR_MARK, Output, replacement_of};
 use crate::results::FORMAT_VERSION;
 use crate::training::History;
+use crate::well::screening::Screen;
 use crate::well::{Logs, Top};
 
+/// Each file that a run has read has a key of its own, which starts so.
+const CHECKSUMS: &str = "run.checksums.";
 pub const METRICS: &str = "metrics.json";
 pub const RESULT: &str = "result.json";
 pub const IMPORTANCE: &str = "reliance.json";
@@ -29,16 +34,17 @@ pub const RESULT_VERSION: u32 = 2;
 pub const FOLD_DEVICE: &str = "device.txt";
 /// What `adapt` adds to a run: the starting model against the adapted one.
 pub const ADAPTATION: &str = "adaptation.csv";
-pub const RUN_ENTRIES: [&str; 10] =
-    [METRICS, ADAPTATION, IMPORTANCE, "metrics.csv", "report.html", "model", "blind", "folds", "tensorboard", CONFIG];
 
 /// Claims the folder of a job with these settings. An unfinished replacement is resumed only by the job that began it.
 pub fn claim(output: Output, existing: Existing, settings: &Table, observer: &dyn Observer) -> Result<Claim> {
-    let mut claim = Output { resumable: true, ..output }.claim(existing, observer)?;
-    let is_ours = |folder: &Path| folder.join(CONFIG).exists() && check_settings(folder, settings).is_ok();
-    if existing == Existing::Resume && !is_ours(claim.path()) {
-        claim.pass_over_replacement();
+    let is_own =
+        |replacement: &Path| replacement.join(CONFIG).exists() && check_settings(replacement, settings).is_ok();
+    let output = Output { resumable: true, ..output };
+    // Another job's files must not be taken over.
+    if existing == Existing::Resume && !is_own(&replacement_of(&output.folder)) && output.folder.join(CONFIG).exists() {
+        check_settings(&output.folder, settings)?;
     }
+    let claim = output.claim_if_own(existing, is_own, observer)?;
     if claim.is_replacement() {
         let path = claim.path().display();
         observer.note(&format!("working in {path}; the earlier result stays until this one is whole"));
@@ -54,7 +60,7 @@ pub fn recorded(out: &Path) -> Option<Provenance> {
 
 fn recorded_source(out: &Path) -> Option<Source> {
     let with_its_runs = |folder: &Path| [vec![folder.to_owned()], files::list(folder).unwrap_or_default()].concat();
-    let folders = [with_its_runs(&crate::claim::replacement_of(out)), with_its_runs(out)].concat();
+    let folders = [with_its_runs(&replacement_of(out)), with_its_runs(out)].concat();
     Source::read(&folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?).ok()
 }
 
@@ -107,9 +113,11 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     let stored_config = Source::read(&path)?.resolve()?;
     let mut then = flatten(&Table::try_from(&stored_config)?);
     then.extend(flatten(&stored));
-    let now = flatten(settings);
+    let (now, config) = (flatten(settings), crate::config::typed::<Config>(settings.clone())?);
+    let checksums = |config: &Config| config.run.clone().unwrap_or_default().checksums;
+    let then = where_they_are_now(then, &now, &Moves::between(&checksums(&stored_config), &checksums(&config)));
     // Members may be spelt differently and mean the same, as when they inherit from a starting model.
-    let has_same_members = stored_config.members()? == crate::config::typed::<Config>(settings.clone())?.members()?;
+    let has_same_members = stored_config.members()? == config.members()?;
     let is_of_members = |key: &str| key.starts_with("model.") || key.starts_with("features.");
     // Older runs did not record the step that they took from a starting model.
     let is_unrecorded =
@@ -125,13 +133,50 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
         return Ok(());
     };
     let show = |value: Option<&Value>| value.map_or("unset".into(), Value::to_string);
-    let change = match key.strip_prefix("run.checksums.") {
+    let change = match key.strip_prefix(CHECKSUMS) {
         Some(file) => format!("the data has changed ({file})"),
         None => {
             format!("the config has changed ({key} was {}, and is now {})", show(then.get(key)), show(now.get(key)))
         }
     };
     bail!("cannot resume {}: {change}; pass {FORCE} to start again, or choose another {OUT}", folder.display())
+}
+
+/// The settings `then`, with the paths that the same files have among those of `now`.
+fn where_they_are_now(
+    then: BTreeMap<String, Value>,
+    now: &BTreeMap<String, Value>,
+    moves: &Moves,
+) -> BTreeMap<String, Value> {
+    let follow = |path: &str, is_named_now: &dyn Fn(&str) -> bool| {
+        let old = files::from_text(path);
+        let mut places = moves.places_of(&old).map(|place| files::to_text(&place));
+        places.find(|place| !is_named_now(path) && is_named_now(place)).unwrap_or(path.into())
+    };
+    let moved = |(key, mut value): (String, Value)| {
+        if let Some(path) = key.strip_prefix(CHECKSUMS) {
+            return (
+                format!("{CHECKSUMS}{}", follow(path, &|place| now.contains_key(&format!("{CHECKSUMS}{place}")))),
+                value,
+            );
+        }
+        let is_named_now = |place: &str| match now.get(&key) {
+            Some(Value::Array(paths)) => paths.iter().any(|path| path.as_str() == Some(place)),
+            path => path.and_then(Value::as_str) == Some(place),
+        };
+        let paths = match &mut value {
+            _ if !PATH_KEYS.split(' ').any(|own| own == key) => Vec::new(),
+            Value::Array(paths) => paths.iter_mut().collect(),
+            path => vec![path],
+        };
+        for path in paths {
+            if let Value::String(text) = path {
+                *text = follow(text, &is_named_now);
+            }
+        }
+        (key, value)
+    };
+    then.into_iter().map(moved).collect()
 }
 
 /// Whether the settings stored in `folder` differ from these only in giving some network fewer epochs.
@@ -207,9 +252,23 @@ impl Run {
         WellFile::read(&path, &ReadOptions { section: None, ..self.config.data.read_options() })
     }
 
-    /// The `wanted` curves of a file of the `blind` folder.
-    pub fn blind_logs(&self, file: &str, wanted: &[String]) -> Result<Logs> {
-        Ok(Logs::usable(&self.blind_file(file)?.content, wanted, &self.config.data.naming()))
+    /// A file of the `blind` folder: the `wanted` curves, the predictions, and all that tells which rows count.
+    pub fn held_out_logs(&self, file: &str, targets: &[String], wanted: &[String]) -> Result<Logs> {
+        let of_targets =
+            targets.iter().flat_map(|target| ["", "_PRED", "_FLAG"].map(|ending| format!("{target}{ending}")));
+        let wanted = Vec::from_iter(self.config.data.inputs.iter().chain(wanted).cloned().chain(of_targets));
+        let (well, naming) = (self.blind_file(file)?.content, self.config.data.naming());
+        let mut logs = Logs::usable(&well, &wanted, &naming);
+        logs.add_for_screening(&well, &naming);
+        Ok(logs)
+    }
+
+    /// The rows that a target's error is taken over, in one of the `held_out_logs`.
+    pub fn counted_rows(&self, logs: &Logs, target: &str) -> Vec<usize> {
+        let [predicted, flags] = ["_PRED", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
+        let is_bad = Screen::new(logs, self.config.data.washout_in, &[]).bad_measurements(target);
+        let lacks_input = |row: usize| Flag::InputMissing.is_in(flags[row] as u16);
+        Counted::new(&logs.valid(target), |row| !predicted[row].is_nan(), lacks_input, &is_bad).rows
     }
 
     /// As the model of its fold was given them, but for the tops. A table of water depths must still be there.

@@ -1,8 +1,8 @@
 //! Scoring whole files: which model serves each well, the curves and the header that are added, and what to warn of.
 
+pub mod basis;
 mod choice;
 mod doubts;
-pub mod earlier;
 pub mod options;
 pub mod output;
 pub mod portions;

@@ -4,14 +4,13 @@ use crate::delivery::Timed;
 use crate::delivery::derived::{self, Derived};
 use crate::formats::WellFile;
 use crate::inference::{Flag, Prediction};
+use crate::outputs::CURVE_MARK as MARK;
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
 use crate::well::{Curve, Well};
 
-/// Starts the description of every curve that scoring adds, so that a later scoring knows its own.
-pub const MARK: &str = "wellsonic";
 /// The curves that checkshots add.
 const TIMED: [&str; 2] = ["DTC_CAL", "TWT"];
 const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "FILL_P90"];

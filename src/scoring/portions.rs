@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::scorer::{ScoredWell, Scorer};
+use crate::files::Closed;
 use crate::formats::parquet::{self, NewColumns};
 use crate::formats::{PortionReader, WellFile};
 use crate::kernels::Compute;
@@ -41,8 +42,8 @@ impl<'a> ScoredTable<'a> {
     }
 
     /// `targets` has a path for each of the table's files.
-    pub fn write(&self, targets: &[PathBuf]) -> Result<()> {
+    pub fn stage(&self, targets: &[PathBuf]) -> Result<Vec<Closed>> {
         let PortionReader { dataset, portions, .. } = self.reader;
-        parquet::write_extended(dataset, portions, &self.columns, &self.scorer.provenance, targets)
+        parquet::stage_extended(dataset, portions, &self.columns, &self.scorer.provenance, targets)
     }
 }

@@ -5,13 +5,14 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::basis::{self, WellKey};
 use super::choice::{choose, hide_faults_from_others, in_order_of_prediction, models_for};
 use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::{output, provenance};
 use crate::config::Data;
 use crate::dataset::read_logs;
-use crate::delivery::surveys::{Scope, Shots, SurveyFiles};
+use crate::delivery::surveys::{Scope, Shots, SurveyFiles, Surveys};
 use crate::delivery::{self, Delivery, Edit, Timed, derived};
 use crate::formats::tops::Tops;
 use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
@@ -19,11 +20,11 @@ use crate::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
 use crate::inference::{Prediction, predict};
 use crate::kernels::Compute;
 use crate::models::Model;
-use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
-use crate::well::{Logs, Naming, Used, Well, name_key, names};
+use crate::well::{Logs, Naming, Used, Well, WellPath, name_key, names};
+use crate::{files, stats};
 
 pub struct Scorer {
     models: Vec<NamedModel>,
@@ -38,12 +39,14 @@ pub struct Scorer {
     wells_read: Mutex<BTreeSet<String>>,
     /// Where the predictions come from: the release, the models and the options.
     pub provenance: Vec<HeaderItem>,
+    /// A digest of the same, which goes by what they are and not by their names.
+    pub basis_sha256: String,
 }
 
 /// What became of one well of a file.
 #[derive(Default)]
 pub struct ScoredWell {
-    pub name: String,
+    pub key: WellKey,
     /// Empty if the well could not be scored; the text then says why.
     pub predictions: Vec<Prediction>,
     pub fault: Option<String>,
@@ -88,10 +91,16 @@ impl Scorer {
         let provenance = provenance::of_scoring(&models, data, &scoring)?;
         let surveys = SurveyFiles::new(scoring.surveys.clone())?;
         warnings.extend(surveys.unused_options());
-        if scoring.surveys.deviation.is_some() && scoring.surveys.checkshots.is_none() {
-            warnings.push(Warning::notice(format!("{DEVIATION} is not used: there are no checkshots")));
+        if scoring.surveys.deviation.is_some()
+            && scoring.surveys.checkshots.is_none()
+            && !models.iter().any(takes_burial)
+        {
+            warnings.push(Warning::notice(format!(
+                "{DEVIATION} is not used: there are no checkshots, and the model does not take BURIAL"
+            )));
         }
         Ok(Self {
+            basis_sha256: basis::of_scoring(&models, data, &scoring)?,
             models,
             scoring,
             options,
@@ -116,6 +125,35 @@ impl Scorer {
     /// For when every well has been scored.
     pub fn doubts_of_tables(&self) -> Vec<Warning> {
         self.naming.doubts_of_tables(&self.wells_read.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// A digest of all that the side tables and the surveys say of one well.
+    pub fn side_rows_sha256(&self, key: &WellKey) -> String {
+        let well = key.as_well();
+        self.note_as_read(&well);
+        let takes_tops = self.models.iter().any(|named| named.model.takes_tops());
+        let tops = self.tops.as_ref().filter(|_| takes_tops).map(|tops| tops.of(well.known_as())).unwrap_or_default();
+        let surveys = self.surveys_of(key, &mut Vec::new()).ok().map(|surveys| surveys.content());
+        files::sha256(format!("{} {tops:?} {surveys:?}", self.naming.said_of(&well)).as_bytes())
+    }
+
+    fn note_as_read(&self, well: &Well) {
+        self.wells_read.lock().unwrap_or_else(PoisonError::into_inner).extend(well.known_as().map(name_key));
+    }
+
+    fn surveys_of(&self, key: &WellKey, warnings: &mut Vec<Warning>) -> Result<Surveys> {
+        let scope = if self.is_batch || key.is_one_of_several { Scope::ManyWells } else { Scope::OneWell };
+        self.surveys.of(&key.as_well(), key.is_in_feet, &self.options, scope, warnings)
+    }
+
+    fn key_of(&self, file: &WellFile, well: &Well) -> WellKey {
+        WellKey {
+            name: well.name.clone(),
+            identifier: well.identifier.clone(),
+            alias: well.alias.clone(),
+            is_in_feet: Logs::usable(well, &[], &self.naming()).is_in_feet(),
+            is_one_of_several: !file.parts.is_empty(),
+        }
     }
 
     /// Adds the curves to `file`. It is an error if none of its wells can be scored.
@@ -167,13 +205,13 @@ impl Scorer {
         // Derived curves go with the predictions that they were made from, and so are made again.
         let derives = self.scoring.derived || output::has_derived_curves(&file.content);
         for well in file.wells() {
-            let failed =
-                |error| ScoredWell { name: well.name.clone(), fault: Some(format!("{error:#}")), ..Default::default() };
-            let scored = self.score_well(file, &well, compute, warnings).unwrap_or_else(failed);
+            let key = self.key_of(file, &well);
+            let failed = |error| ScoredWell { fault: Some(format!("{error:#}")), ..Default::default() };
+            let scored = self.score_well(file, &well, &key, compute, warnings).unwrap_or_else(failed);
             let earlier = |target: &str| output::earlier_fill(&well, target);
             let derive = || derived::curves(&self.elastic_logs(&well), &scored.predictions, earlier);
             derived_curves.push(if derives { derive() } else { Vec::new() });
-            wells.push(scored);
+            wells.push(ScoredWell { key, ..scored });
         }
 
         let per_well: Vec<Vec<Prediction>> = wells.iter().map(|well| well.predictions.clone()).collect();
@@ -190,10 +228,17 @@ impl Scorer {
     }
 
     /// One of the file's wells, as each model reads it.
-    pub fn read_for_each_model(&self, file: &WellFile, well: &Well, warnings: &mut Vec<Warning>) -> Result<Vec<Logs>> {
-        self.wells_read.lock().unwrap_or_else(PoisonError::into_inner).extend(well.known_as().map(name_key));
+    pub fn read_for_each_model(
+        &self,
+        file: &WellFile,
+        well: &Well,
+        survey: Option<&WellPath>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<Logs>> {
+        self.note_as_read(well);
         let read = |model: &Model| {
-            read_logs(file, well, &model.recipe.columns(), &model.naming(&self.naming), self.tops.as_ref())
+            let naming = Naming { survey: survey.cloned().map(Into::into), ..model.naming(&self.naming) };
+            read_logs(file, well, &model.recipe.columns(), &naming, self.tops.as_ref())
         };
         let logs: Vec<Logs> = self.models().into_iter().map(read).collect::<Result<_>>()?;
         warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
@@ -204,11 +249,14 @@ impl Scorer {
         &self,
         file: &WellFile,
         well: &Well,
+        key: &WellKey,
         compute: &Compute,
         warnings: &mut Vec<Warning>,
     ) -> Result<ScoredWell> {
         let (place, models) = (file.place(well), self.models());
-        let mut logs = self.read_for_each_model(file, well, warnings)?;
+        let mut remarks = Vec::new();
+        let surveys = self.surveys_of(key, &mut remarks).context(place.clone())?;
+        let mut logs = self.read_for_each_model(file, well, surveys.deviation.as_ref(), warnings)?;
         let all_chosen = choose(&models, &logs);
         let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.is_asked_for(target)).cloned());
         let unserved: Vec<&str> =
@@ -217,8 +265,7 @@ impl Scorer {
             let reasons = models.iter().zip(&logs).filter_map(|(model, logs)| model.recipe.cannot_predict(logs));
             bail!("{place}: cannot predict {}: {}", unserved.join(", "), reasons.collect::<Vec<_>>().join("; "));
         }
-        let mut remarks = Vec::new();
-        let shots = self.shots(file, well, &logs[0], &mut remarks).context(place.clone())?;
+        let shots = self.shots(&surveys, well, &logs[0], &mut remarks).context(place.clone())?;
         let mut warn = |warning: Warning| remarks.push(warning);
         if !unserved.is_empty() {
             warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
@@ -237,30 +284,32 @@ impl Scorer {
         by_model.sort_by_key(|(index, _)| *index);
         let delivered = self.deliver(&logs, by_model, shots, &mut remarks).context(place.clone());
         warnings.extend(remarks.into_iter().map(|remark| remark.with_place_in_text().at(&place)));
-        Ok(ScoredWell { name: well.name.clone(), ..delivered? })
+        delivered
     }
 
     fn is_asked_for(&self, target: &String) -> bool {
         self.scoring.targets.is_empty() || self.scoring.targets.contains(target)
     }
 
-    fn shots(&self, file: &WellFile, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
-        if self.scoring.surveys.checkshots.is_none() {
-            return Ok(None);
+    fn shots(&self, surveys: &Surveys, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
+        let given = &self.scoring.surveys;
+        if given.deviation.is_some() && surveys.deviation.is_none() {
+            warnings
+                .push(Warning::changes_numbers("the surveys have no well of its name, so it is scored without one"));
         }
-        let scope = if self.is_batch || !file.parts.is_empty() { Scope::ManyWells } else { Scope::OneWell };
-        let surveys = self.surveys.of(well, logs, &self.options, scope, warnings)?;
-        if surveys.shots.is_none() {
+        if given.checkshots.is_some() && surveys.shots.is_none() {
             warnings.push(Warning::changes_numbers(
                 "the checkshots have no well of its name, so it is scored without them",
             ));
+        }
+        let [base_m] = stats::quantiles(logs.depth_m().unwrap_or_default().iter().copied(), [1.0]);
+        warnings.extend(surveys.doubt_of_reach(base_m));
+        if surveys.shots.is_none() {
             return Ok(None);
         }
-        let [base_m] =
-            stats::quantiles(logs.depth_m().context("checkshots need a depth column")?.iter().copied(), [1.0]);
-        let mut logs = logs.clone();
-        logs.add_vertical_depth(well, &self.naming)?;
-        surveys.shots_along(&surveys.path(&logs, base_m, warnings), logs.site.datum_m(), warnings)
+        ensure!(logs.depth_m().is_some(), "checkshots need a depth column");
+        let own_path = logs.clone().own_path(well, &self.naming)?.map(|(path, _)| path);
+        surveys.shots_along(&surveys.path(logs, own_path)?, logs, warnings)
     }
 
     /// `by_model` holds the predictions of each model that serves the well, and `logs` the well as each reads it.

@@ -13,16 +13,18 @@ use crate::rock_physics::gardner_g_cm3;
 use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::grid::Grid;
+use crate::well::path::deepest_so_far;
 use crate::well::resample::{self, interpolate};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
-use crate::well::{Logs, Naming, Used, names, quality};
+use crate::well::{Logs, Naming, Used, WellPath, names, quality};
 
 /// The curve in which scoring delivers the compressional sonic.
 const FILLED: &str = "DTC_FILL";
 /// And that in which it delivers the density, if it was asked for that.
 const FILLED_DENSITY: &str = "RHOB_FILL";
 
-/// Evenly spaced in measured depth, from the sonic's first valid sample to its last.
+/// From the sonic's first valid sample to its last, at even steps of measured depth. Where the hole has climbed, it
+/// meets rock and times that it has passed already, so there it has no samples.
 #[derive(Clone, Debug)]
 pub struct Elastic {
     pub curve: String,
@@ -87,7 +89,7 @@ impl<'a> WellSource<'a> {
     }
 
     /// The logs with the chosen curves as DTC and RHOB. A standard name also finds a vendor's mnemonic.
-    fn logs(&self, sonic: Option<&String>) -> Result<Logs> {
+    fn logs(&self, sonic: Option<&String>) -> Result<(Logs, Option<WellPath>)> {
         let (well, mut naming) = (&self.file.content, self.naming.clone());
         if let Some(name) = sonic.filter(|name| names::same_measurement(&names::tidy(name), "DTS")) {
             bail!("{name} is a shear log; a tie needs the compressional sonic");
@@ -115,13 +117,13 @@ impl<'a> WellSource<'a> {
         let wanted = ["DTC", "TVDSS", "RHOB"].map(String::from);
         let wanted = &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }];
         let mut logs = Logs::new(well, wanted, &naming)?;
-        logs.add_vertical_depth(well, &naming)?;
+        let own_path = logs.own_path(well, &naming)?.map(|(path, _)| path);
         logs.add_bad_intervals(well, &naming);
-        Ok(logs)
+        Ok((logs, own_path))
     }
 
     fn build(&self, sonic: Option<&String>, warnings: &mut Vec<Warning>) -> Result<Elastic> {
-        let logs = self.logs(sonic)?;
+        let (logs, own_path) = self.logs(sonic)?;
         warnings.extend(warning::placed(&logs.warnings, self.settings.well.display()));
         let own = logs.mappings.iter().find(|mapping| mapping.name == "DTC");
         let offer = self
@@ -178,8 +180,8 @@ impl<'a> WellSource<'a> {
         let [gardner, bridged] =
             [measured, &slowness[span]].map(|values| Vec::from_iter(values.iter().map(|v| v.is_nan())));
         let Times { twt_s, vertical_m, calibrated_vp_m_s, drift, offsets_m } =
-            self.placement.times(&logs, &md_m, &vp_m_s, &bridged, warnings)?;
-        Ok(Elastic {
+            self.placement.times(&logs, own_path, &md_m, &vp_m_s, &bridged, warnings)?;
+        let all = Elastic {
             curve: sonic.unwrap_or(&own.mnemonic).clone(),
             offsets_m,
             vertical_m,
@@ -192,7 +194,10 @@ impl<'a> WellSource<'a> {
             gardner,
             bridged,
             drift,
-        })
+        };
+        let descending = all.on_the_way_down();
+        ensure!(descending.md_m.len() >= 10, "the hole does not go down along {}", own.mnemonic);
+        Ok(descending)
     }
 }
 
@@ -231,6 +236,24 @@ pub(super) fn upscale(vp_m_s: Vec<f64>, density: Vec<f64>, method: Upscale, widt
 }
 
 impl Elastic {
+    fn on_the_way_down(mut self) -> Self {
+        fn keep<T>(values: &mut Vec<T>, is_kept: &[bool]) {
+            let mut is_kept = is_kept.iter();
+            values.retain(|_| is_kept.next() == Some(&true));
+        }
+        let is_deepest =
+            deepest_so_far(&self.vertical_m).into_iter().zip(&self.vertical_m).map(|(most, own)| *own >= most - 1e-6);
+        let is_deepest = Vec::from_iter(is_deepest);
+        let Self { md_m, twt_s, vertical_m, vp_m_s, calibrated_vp_m_s, density, gardner, bridged, offsets_m, .. } =
+            &mut self;
+        [md_m, twt_s, vertical_m, vp_m_s, calibrated_vp_m_s, density]
+            .into_iter()
+            .for_each(|own| keep(own, &is_deepest));
+        [gardner, bridged].into_iter().for_each(|own| keep(own, &is_deepest));
+        offsets_m.iter_mut().for_each(|own| keep(own, &is_deepest));
+        self
+    }
+
     /// In m/s times g/cm3.
     pub fn impedance(&self) -> Vec<f64> {
         self.vp_m_s.iter().zip(&self.density).map(|(vp, rho)| vp * rho).collect()

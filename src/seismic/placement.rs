@@ -5,14 +5,14 @@ use anyhow::{Context, Result, ensure};
 use super::well_settings::WellSettings;
 use crate::delivery::checkshots::{Comparison, Sonic};
 use crate::delivery::drift::{self, Calibrated, Drift};
+use crate::delivery::levels::{Level, Levels};
 use crate::delivery::surveys::{Scope, SurveyFiles, Surveys};
-use crate::delivery::well_path::WellPath;
 use crate::formats::ReadOptions;
 use crate::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
 use crate::warning::Warning;
 use crate::well::site::{Length, Site};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
-use crate::well::{Logs, Well};
+use crate::well::{Logs, Well, WellPath};
 
 const WATER_M_S: f64 = 1500.0;
 
@@ -44,7 +44,7 @@ impl<'a> Placement<'a> {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let files = SurveyFiles::new(settings.surveys.clone())?;
-        let surveys = files.of(well, logs, options, Scope::Required, warnings)?;
+        let surveys = files.of(well, logs.is_in_feet(), options, Scope::Required, warnings)?;
         for (value, setting) in
             [(settings.water_depth_m, WATER_DEPTH_M), (settings.replacement_velocity, REPLACEMENT_VELOCITY)]
         {
@@ -61,14 +61,16 @@ impl<'a> Placement<'a> {
     pub fn times(
         &self,
         logs: &Logs,
+        own_path: Option<WellPath>,
         md_m: &[f64],
         vp_m_s: &[f64],
         is_bridged: &[bool],
         warnings: &mut Vec<Warning>,
     ) -> Result<Times> {
-        let path = self.surveys.path(logs, md_m[md_m.len() - 1], warnings);
+        warnings.extend(self.surveys.doubt_of_reach(md_m[md_m.len() - 1]));
+        let path = self.surveys.path(logs, own_path)?;
         let (vertical_m, offsets_m) = (path.vertical_at(md_m), path.offsets_at(md_m));
-        let Some(shots) = self.surveys.shots_along(&path, self.site.datum_m(), warnings)? else {
+        let Some(shots) = self.surveys.shots_along(&path, logs, warnings)? else {
             let top_s = self.top_time_s(&path, &vertical_m, warnings)?;
             if top_s < 0.0 {
                 let text = format!("the sonic starts above the datum, at {top_s:.3} s; check {DATUM_M}");
@@ -97,8 +99,15 @@ impl<'a> Placement<'a> {
             )
         })?;
         ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
-        let above_datum_m = self.origin_above_datum_m(path, warnings)?;
-        let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] - above_datum_m);
+        let levels = Levels::new(&self.site, path, settings.surveys.datum_m);
+        let to_datum_m = levels.shift_m(Level::origin_of(path), Level::SeismicDatum)?;
+        if path.from_sea && settings.surveys.datum_m.is_some() && !levels.relates_rig_floor_to_sea() {
+            warnings.push(Warning::changes_numbers(format!(
+                "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic datum \
+                 is taken to be sea level; if it is not, give kb_m with {SITES}"
+            )));
+        }
+        let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] + to_datum_m);
         ensure!(settings.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0), "the water depth cannot be negative");
         let water_m = match self.site.surface().filter(|surface| surface.value < 0.0) {
             Some(seabed) if seabed.is_given() => -seabed.value,
@@ -119,29 +128,5 @@ impl<'a> Placement<'a> {
             "the water depth must be from 0 to the top of the sonic, {top_m:.0} m"
         );
         Ok(2.0 * (water_m / WATER_M_S + (top_m - water_m) / velocity))
-    }
-
-    /// The height above the seismic datum of the level that the path counts from.
-    fn origin_above_datum_m(&self, path: &WellPath, warnings: &mut Vec<Warning>) -> Result<f64> {
-        let (given_m, rig_floor_m) = (self.settings.surveys.datum_m, self.site.datum_m());
-        if !path.from_sea {
-            return given_m.or(rig_floor_m).with_context(|| {
-                format!(
-                    "the header has no usable EKB; pass {DATUM_M}, the height of the depth \
-                     reference above the seismic datum"
-                )
-            });
-        }
-        match (given_m, rig_floor_m.or(path.rig_floor_m)) {
-            (Some(datum_m), Some(rig_floor_m)) => Ok(datum_m - rig_floor_m),
-            (Some(_), None) => {
-                warnings.push(Warning::changes_numbers(format!(
-                    "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic \
-                     datum is taken to be sea level; if it is not, give kb_m with {SITES}"
-                )));
-                Ok(0.0)
-            }
-            (None, _) => Ok(0.0),
-        }
     }
 }

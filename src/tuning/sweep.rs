@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::space::{self, Settings};
-use crate::claim::{Claim, Existing, Output};
 use crate::config::{Config, Source, flatten};
 use crate::evaluation::comparison::{self, Comparison};
 use crate::evaluation::cross_validate::Plan;
@@ -16,9 +15,9 @@ use crate::evaluation::metrics::WellScore;
 use crate::kernels::Compute;
 use crate::models::Model;
 use crate::observer::Observer;
+use crate::outputs::{Claim, Existing, Inputs, Output, layout};
 use crate::results::{FORMAT_VERSION, nullable};
 use crate::runs::folder::RunFolder;
-use crate::runs::stored::RUN_ENTRIES;
 use crate::table::{Table, figure};
 use crate::training::start::ResolvedConfig;
 use crate::warning::Warning;
@@ -129,12 +128,9 @@ pub fn run(
         |unused: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(unused)));
     observer.warnings(&warnings[0].iter().filter(is_unused_in_all).cloned().collect::<Vec<_>>());
 
-    let mut output =
-        Output { resumable: true, ..Output::new(out, &[FILE, "sweep.csv", comparison::FILE, "report.html"]) };
-    for ((name, _), ResolvedConfig { config, .. }) in combinations.iter().zip(&configs) {
-        output.entries.extend(RUN_ENTRIES.map(|entry| format!("{name}/{entry}")));
-        output.inputs.extend(config.data.wells.iter().chain(&config.data.tops).chain(&config.training.init).cloned());
-    }
+    let parts = combinations.iter().map(|(name, _)| name.clone()).collect();
+    let inputs = Inputs::of(configs.iter().flat_map(|resolved| files_read_by(&resolved.config)));
+    let output = Output { parts, inputs, resumable: true, ..Output::new(out, &layout::SWEEP) };
     let mut claim = output.claim(existing, observer)?;
     let (out, mut said, mut failures) = (&claim.path().to_owned(), Vec::new(), Vec::new());
     let (mut sweep, mut runs) = (Sweep { format_version: FORMAT_VERSION, points: Vec::new() }, Vec::new());
@@ -147,8 +143,9 @@ pub fn run(
                 said.extend(warnings.iter().cloned());
                 plan
             })?;
-            let (scores, _claim) =
+            let (scores, mut own_claim) =
                 RunFolder { plan: &plan, compute, observer }.run(&out.join(name), Existing::Resume)?;
+            own_claim.commit()?;
             let fitted = training_scores(&plan, &out.join(name), compute)?;
             let point = |(target, metrics): (&String, &crate::evaluation::metrics::Metrics)| Point {
                 run: name.clone(),
@@ -183,6 +180,14 @@ pub fn run(
     crate::formats::write_csv(&out.join("sweep.csv"), &sweep.table())?;
     files::write_json(&out.join(FILE), &sweep)?;
     Ok(Outcome { sweep, comparison, failures, runs, claim })
+}
+
+/// As far as they can be found. The run itself says what cannot.
+fn files_read_by(config: &Config) -> Vec<PathBuf> {
+    let data = &config.data;
+    let wells = data.wells.iter().flat_map(|input| data.well_files(input, &[], &mut Vec::new()).unwrap_or_default());
+    let start = config.training.init.as_deref().and_then(Model::structure_in);
+    wells.chain(data.tables().cloned()).chain(start).collect()
 }
 
 /// The key that a warning about an unused setting starts with.

@@ -7,13 +7,13 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::space::{self, Settings, Space};
-use crate::claim::{CONFIG, Claim, Existing, Output};
 use crate::config::{Config, Scheme, Source, Strategy};
 use crate::dataset::folds::{self, Fold};
 use crate::evaluation::cross_validate::{Plan, workers};
 use crate::evaluation::metrics::WellScore;
 use crate::kernels::Compute;
 use crate::observer::{Observer, Task};
+use crate::outputs::{Claim, Existing, Inputs, Output, layout};
 use crate::results::FORMAT_VERSION;
 use crate::runs::stored;
 use crate::table::{Table, figure};
@@ -23,7 +23,6 @@ use crate::warning::Warning;
 use crate::{files, hint, inference, parallel, stats};
 
 pub const FILE: &str = "history.json";
-const ENTRIES: [&str; 6] = ["best.toml", FILE, "history.csv", "report.html", "trials", CONFIG];
 const MAX_TRIALS: usize = 100_000;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -119,8 +118,8 @@ pub fn run(
     }
     let mut pinned = plan.settings(compute)?;
     pinned.insert("tune".into(), toml::Value::try_from(tune)?);
-    let inputs = [plan.inputs(), vec![source.path().into()]].concat();
-    let claim = stored::claim(Output { inputs, ..Output::new(out, &ENTRIES) }, existing, &pinned, observer)?;
+    let inputs = Inputs::of([plan.inputs(), vec![source.path().into()]].concat());
+    let claim = stored::claim(Output { inputs, ..Output::new(out, &layout::SEARCH) }, existing, &pinned, observer)?;
     let out = claim.path();
 
     let validation_wells = folds.iter().flat_map(|fold| &fold.test).map(|&w| plan.wells[w].logs.name.clone()).collect();

@@ -1,23 +1,20 @@
 //! The depth of burial, which follows from a well's site and its vertical depth.
 
-use super::resample;
+use super::path::WellPath;
 use super::site::{AIR_GAP_M, Site};
 use crate::hint::{SITES, WATER_DEPTH_M};
 use crate::stats;
 use crate::warning::Warning;
 
-/// A well's depths in metres, a value per row.
-pub struct Depths<'a> {
-    pub measured_m: &'a [f64],
-    /// Vertical depth below sea level, and below the rig floor.
-    pub subsea_m: Option<&'a [f64]>,
-    pub vertical_m: Option<&'a [f64]>,
-}
-
 /// The depth of each row below the seabed or the ground, which is negative above them. A header's water depth that
 /// cannot be right is taken out of `site`, and a given one is an error.
-pub fn burial_m(site: &mut Site, depths: &Depths, warnings: &mut Vec<Warning>) -> Result<Vec<f64>, String> {
-    let mut burial_m = below_surface(depths, site.rig_floor_m(), site.surface().map(f64::from));
+pub fn burial_m(
+    site: &mut Site,
+    measured_m: &[f64],
+    path: &WellPath,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<f64>, String> {
+    let mut burial_m = below_surface(measured_m, path, site.rig_floor_m(), site.surface().map(f64::from));
     match site.surface() {
         Some(surface) if surface.value < 0.0 && stats::median(burial_m.iter().copied()) < 0.0 => {
             let fault = format!("a water depth of {:.0} m puts most of the log above the seabed", -surface.value);
@@ -27,7 +24,7 @@ pub fn burial_m(site: &mut Site, depths: &Depths, warnings: &mut Vec<Warning>) -
             let text = format!("by its header, {fault}, so that is not used; pass {WATER_DEPTH_M}");
             warnings.push(Warning::changes_numbers(text));
             (site.water_depth, site.ground) = (None, None);
-            burial_m = below_surface(depths, site.rig_floor_m(), None);
+            burial_m = below_surface(measured_m, path, site.rig_floor_m(), None);
         }
         Some(_) => {}
         None => warnings.push(Warning::assumption(format!(
@@ -39,38 +36,21 @@ pub fn burial_m(site: &mut Site, depths: &Depths, warnings: &mut Vec<Warning>) -
 }
 
 /// `surface_m` is the height of the ground, or of the seabed.
-fn below_surface(depths: &Depths, rig_floor_m: Option<f64>, surface_m: Option<f64>) -> Vec<f64> {
+fn below_surface(measured_m: &[f64], path: &WellPath, rig_floor_m: Option<f64>, surface_m: Option<f64>) -> Vec<f64> {
     let shifted = |vertical: &[f64], by_m: f64| vertical.iter().map(|depth| depth + by_m).collect();
     let rig_on_land_m = rig_floor_m.filter(|height| height > AIR_GAP_M.end());
-    if let Some(subsea_m) = depths.subsea_m.map(|subsea_m| along_whole_well(depths.measured_m, subsea_m)) {
-        let offsets = depths.measured_m.iter().zip(&subsea_m).map(|(measured, subsea)| measured - subsea);
+    let vertical_m = if path.surveyed_to_m.is_some() { path.vertical_at(measured_m) } else { measured_m.into() };
+    if path.from_sea {
+        let offsets = measured_m.iter().zip(&vertical_m).map(|(measured, subsea)| measured - subsea);
         let [least, greatest] = stats::quantiles(offsets, [0.0, 1.0]);
         // In a vertical hole that offset is the rig floor's height.
         let is_vertical = greatest - least < 0.5;
         let high_ground_m = Some(least).filter(|height| is_vertical && height > AIR_GAP_M.end());
-        return shifted(&subsea_m, surface_m.or(rig_on_land_m).or(high_ground_m).unwrap_or(0.0));
+        return shifted(&vertical_m, surface_m.or(rig_on_land_m).or(high_ground_m).unwrap_or(0.0));
     }
-    let vertical_m = depths.vertical_m.map(|vertical_m| along_whole_well(depths.measured_m, vertical_m));
     let surface_m = surface_m.unwrap_or(0.0);
     let air_gap_m = rig_floor_m.map(|height| height - surface_m.max(0.0)).filter(|gap| AIR_GAP_M.contains(gap));
-    shifted(vertical_m.as_deref().unwrap_or(depths.measured_m), surface_m.min(0.0) - air_gap_m.unwrap_or(0.0))
-}
-
-/// A vertical depth that grows downwards and has no gaps. Beyond its ends the hole is taken to be vertical.
-fn along_whole_well(measured_m: &[f64], vertical_m: &[f64]) -> Vec<f64> {
-    let mut known: Vec<(f64, f64)> = measured_m
-        .iter()
-        .copied()
-        .zip(vertical_m.iter().copied())
-        .filter(|(along, down)| !(along + down).is_nan())
-        .collect();
-    if known.is_empty() {
-        return measured_m.to_vec();
-    }
-    known.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (known_m, values): (Vec<f64>, Vec<f64>) = known.into_iter().unzip();
-    let lags: Vec<f64> = known_m.iter().zip(resample::downwards(&values)).map(|(along, down)| along - down).collect();
-    measured_m.iter().map(|&at_m| at_m - resample::interpolate(&known_m, &lags, at_m)).collect()
+    shifted(&vertical_m, surface_m.min(0.0) - air_gap_m.unwrap_or(0.0))
 }
 
 #[cfg(test)]
@@ -79,46 +59,49 @@ mod tests {
     use crate::well::site::{Length, Source};
 
     const MEASURED: [f64; 3] = [3000.0, 3100.0, 3200.0];
-    const IN_METRES: Depths = Depths { measured_m: &MEASURED, subsea_m: None, vertical_m: None };
+
+    fn subsea(depths_m: [f64; 3]) -> WellPath {
+        WellPath::of_curve(&MEASURED, &depths_m, true, None).unwrap()
+    }
 
     fn site(rig_floor: Option<f64>, ground: Option<f64>) -> Site {
-        let length = |value| Length { value, source: Source::Unitless };
+        let length = |value| Length { source: Source::Unitless, ..Length::given(value) };
         Site { rig_floor: rig_floor.map(length), ground: ground.map(length), ..Site::default() }
     }
 
     /// The first row's burial, and how many things were said.
-    fn top(site: Site, depths: &Depths, given_water_m: Option<f64>) -> (f64, usize) {
+    fn top(site: Site, path: &WellPath, given_water_m: Option<f64>) -> (f64, usize) {
         let mut warnings = Vec::new();
         let mut site = Site { water_depth: given_water_m.map(Length::given), ..site }.in_metres(1.0);
-        (burial_m(&mut site, depths, &mut warnings).unwrap()[0], warnings.len())
+        (burial_m(&mut site, &MEASURED, path, &mut warnings).unwrap()[0], warnings.len())
     }
 
     #[test]
     fn water_and_the_air_gap_are_taken_off() {
-        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &IN_METRES, None), (575.0, 0));
-        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &IN_METRES, Some(1000.0)), (1975.0, 0));
-        assert_eq!(top(site(Some(1205.0), Some(1200.0)), &IN_METRES, None), (2995.0, 0));
-        assert_eq!(top(site(None, Some(-1000.0)).in_metres(0.3048), &IN_METRES, None), (2695.2, 0));
+        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &WellPath::vertical(), None), (575.0, 0));
+        assert_eq!(top(site(Some(25.0), Some(-2400.0)), &WellPath::vertical(), Some(1000.0)), (1975.0, 0));
+        assert_eq!(top(site(Some(1205.0), Some(1200.0)), &WellPath::vertical(), None), (2995.0, 0));
+        assert_eq!(top(site(None, Some(-1000.0)).in_metres(0.3048), &WellPath::vertical(), None), (2695.2, 0));
     }
 
     #[test]
     fn vertical_depth_is_used_with_either_sign_and_across_gaps() {
         for subsea_m in [[2500.0, f64::NAN, 2600.0], [-2500.0, f64::NAN, -2600.0]] {
-            let depths = Depths { subsea_m: Some(&subsea_m), ..IN_METRES };
-            let offshore = burial_m(&mut site(Some(25.0), Some(-500.0)), &depths, &mut Vec::new());
+            let depths = subsea(subsea_m);
+            let offshore = burial_m(&mut site(Some(25.0), Some(-500.0)), &MEASURED, &depths, &mut Vec::new());
             assert_eq!(offshore.unwrap(), [2000.0, 2050.0, 2100.0]);
             assert_eq!(top(site(None, Some(300.0)), &depths, None), (2800.0, 0));
         }
-        let on_high_ground = Depths { subsea_m: Some(&[1500.0, 1600.0, 1700.0]), ..IN_METRES };
+        let on_high_ground = subsea([1500.0, 1600.0, 1700.0]);
         assert_eq!(top(Site::default(), &on_high_ground, None), (3000.0, 1));
     }
 
     #[test]
     fn junk_is_passed_over_and_the_assumption_is_stated() {
         for ground in [None, Some(-2147483648.0), Some(110.0), Some(-5000.0)] {
-            assert_eq!(top(site(Some(25.0), ground), &IN_METRES, None), (2975.0, 1), "{ground:?}");
+            assert_eq!(top(site(Some(25.0), ground), &WellPath::vertical(), None), (2975.0, 1), "{ground:?}");
         }
         let mut too_deep = Site { water_depth: Some(Length::given(5000.0)), ..Site::default() };
-        assert!(burial_m(&mut too_deep, &IN_METRES, &mut Vec::new()).is_err());
+        assert!(burial_m(&mut too_deep, &MEASURED, &WellPath::vertical(), &mut Vec::new()).is_err());
     }
 }

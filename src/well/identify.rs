@@ -101,10 +101,39 @@ pub fn is_made_up(curve: &Curve) -> bool {
     words.has(MADE_UP) && !words.has("for synthetic,seismogram")
 }
 
+/// What a column of depths is measured along and from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum DepthKind {
+    /// Along the hole, from the logs' depth reference.
+    #[default]
+    Measured,
+    /// Vertically, from the logs' depth reference.
+    Vertical,
+    /// Vertically, from sea level.
+    Subsea,
+    /// Vertically, from the seismic datum.
+    BelowDatum,
+}
+
+/// By its mnemonic, its unit and its description together.
+pub fn depth_kind(depth: &Curve) -> DepthKind {
+    let heading = Heading::new(&format!("{} {} {}", depth.mnemonic, depth.unit, depth.description));
+    match heading {
+        _ if heading.has(Term::Measured) => DepthKind::Measured,
+        _ if heading.has(Term::SeaLevel) && !heading.has_any(&[Term::RigFloor, Term::Ground]) => DepthKind::Subsea,
+        _ if heading.has(Term::Vertical) => DepthKind::Vertical,
+        _ => DepthKind::Measured,
+    }
+}
+
 /// `None` if nothing suggests that `curve` is `standard`.
 pub fn judge(well: &Well, curve: &Curve, standard: &Standard) -> Option<Verdict> {
     let rank = standard.rank(&curve.mnemonic);
     let meanings = names::meanings_if_ambiguous(&curve.mnemonic);
+    let is_called_depth = || names::STANDARD[0].rank(&curve.mnemonic).is_some();
+    if standard.name == "TVDSS" && is_called_depth() && depth_kind(curve) == DepthKind::Subsea {
+        return Some(Verdict::Listed(names::LAST_RANK));
+    }
     if rank.is_none() && !meanings.contains(&standard.name) {
         return judge_unlisted(curve, standard);
     }
@@ -223,6 +252,6 @@ fn plausible_median(curve: &Curve, standard: &Standard) -> Option<f64> {
         Some(labelled) => labelled,
         None => unit_choice::decide(standard, Claim::Label(""), Spread::of(values)).ok()?.unit,
     };
-    let median = unit.to_standard(stats::median(values.iter().copied()));
+    let median = unit.to_standard(Some(Spread::of(values).median).filter(|own| !own.is_nan()).unwrap_or(0.0));
     (standard.typical.0..=standard.typical.1).contains(&median).then_some(median)
 }

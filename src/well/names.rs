@@ -12,8 +12,8 @@ use super::units::Quantity;
 
 pub const DEPTH: &str = "DEPTH";
 pub const BURIAL: &str = "BURIAL";
-/// The range of a curve of which nothing is known.
-pub const UNBOUNDED: (f64, f64) = (-1e30, 1e30);
+/// The range of a curve of which nothing is known. Programs write 1e30 and the like for a null.
+pub const UNBOUNDED: (f64, f64) = (-1e29, 1e29);
 /// After every listed mnemonic in the order of preference.
 pub const LAST_RANK: usize = 1000;
 const PLAIN_WORDS_RANK: usize = LAST_RANK - 2;

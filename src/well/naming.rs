@@ -7,6 +7,7 @@ use super::bad_intervals::BadIntervals;
 use super::curve::Curve;
 use super::matrix_names::NeutronMatrix;
 use super::names;
+use super::path::WellPath;
 use super::raw_well::Well;
 use super::sites::Sites;
 use super::well_name::name_key;
@@ -32,6 +33,8 @@ pub struct Naming {
     pub categories: BTreeSet<String>,
     pub sites: Arc<Sites>,
     pub bad_intervals: Arc<BadIntervals>,
+    /// The deviation survey of the one well that is being read. It goes before that well's own vertical depths.
+    pub survey: Option<Arc<WellPath>>,
 }
 
 impl Naming {
@@ -80,6 +83,12 @@ impl Naming {
             (!names.is_empty()).then(|| Warning::notice(text))
         };
         tables.into_iter().filter_map(doubt).collect()
+    }
+
+    /// All that the tables say of one well, as text that changes when that does and not otherwise.
+    pub fn said_of(&self, well: &Well) -> String {
+        let intervals = Vec::from_iter(self.bad_intervals.of(well).map(|own| (&own.curve, own.top_m, own.base_m)));
+        format!("{:?} {intervals:?} {:?}", self.sites.of(well, &mut Vec::new()), self.of_well(well))
     }
 
     fn of_well(&self, well: &Well) -> Option<&Mnemonics> {

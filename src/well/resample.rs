@@ -23,13 +23,6 @@ pub fn step_in_any_order(depth: &[f64]) -> f64 {
     typical_step(&sorted)
 }
 
-/// Vertical depths that grow downwards, from ones in order along the well that may be elevations. NaN stays.
-pub fn downwards(vertical: &[f64]) -> Vec<f64> {
-    let known: Vec<f64> = stats::present(vertical).collect();
-    let sign = if known.last() < known.first() { -1.0 } else { 1.0 };
-    vertical.iter().map(|depth| sign * depth).collect()
-}
-
 /// Linear interpolation of `(x, y)` at `at`, level beyond its ends. `x` rises and is not empty.
 pub fn interpolate(x: &[f64], y: &[f64], at: f64) -> f64 {
     let at = at.clamp(x[0], x[x.len() - 1]);

@@ -8,13 +8,17 @@ use super::raw_well::Well;
 use super::spread::Spread;
 use super::unit_choice::{self, Claim, Decision};
 use super::units::{self, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
-use super::{depths, resample, scaling};
+use super::{depths, fill_values, resample, scaling};
 use crate::hint::{ENCODING, NEUTRON_MATRIX, UNITS};
 use crate::stats;
 use crate::warning::Warning;
 
 /// No rig floor lies this far under sea level, so no vertical depth exceeds the measured one by more.
 const LOWEST_RIG_M: f64 = 500.0;
+/// A stray zero is only flagged.
+const FEWEST_NOTED_ZEROS: usize = 5;
+/// Fewer rows may all lie in one clean bed.
+const FEWEST_TELLING_ROWS: usize = 20;
 
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -66,9 +70,6 @@ impl Run {
         run.read_as = unit.name().into();
         run.values.iter_mut().for_each(|value| *value = unit.to_standard(*value));
         if let Some(remark) = remark {
-            if standard.quantity == Quantity::Porosity && run.read_as == standard.unit {
-                run.drop_values_in_another_unit(standard);
-            }
             run.warn(remark);
         } else if given.is_none() && unit.is_logarithmic() {
             run.warn(format!("holds logarithms ({}); converted to {}", unit.name(), standard.unit));
@@ -79,6 +80,9 @@ impl Run {
                 "has no unit; read as m (if it is in feet, pass {hint})",
                 hint = UNITS.entry("DEPTH", "ft")
             ));
+        }
+        if let rows @ FEWEST_NOTED_ZEROS.. = fill_values::hide_zeros(standard.quantity, &mut run.values) {
+            run.warn(format!("is exactly 0 in {rows} row(s), which are taken to have no value"));
         }
         match standard.name {
             "NPHI" => run.bring_to_limestone(well, naming),
@@ -106,12 +110,6 @@ impl Run {
             *value = if *value > 0.0 { SLOWNESS_TIMES_VELOCITY / *value } else { f64::NAN };
         }
         Self { derived: true, why: format!("derived from {from}: {}", self.why), ..self }
-    }
-
-    /// Once a label is overruled, a value that is far out of range may be in the labelled unit after all. Held to the
-    /// range, it would sway the predictions around it.
-    fn drop_values_in_another_unit(&mut self, standard: &Standard) {
-        self.values.iter_mut().filter(|value| **value > standard.valid.1).for_each(|value| *value = f64::NAN);
     }
 
     fn bring_to_limestone(&mut self, well: &Well, naming: &Naming) {
@@ -202,6 +200,9 @@ fn decide_unit(
         return unit_choice::decide(standard, Claim::Given(unit), own);
     }
     let whole = curve.whole_column.map_or(own, |column| column.spread);
+    if standard.quantity == Quantity::Gamma && stats::present(values).count() >= FEWEST_TELLING_ROWS {
+        unit_choice::check_is_gamma_in_api(&curve.unit, own, whole)?;
+    }
     let is_labelled_logarithmic = standard.quantity.unit(&curve.unit).is_some_and(|unit| unit.is_logarithmic());
     let claim = match scaling::logarithmic_unit(well, curve, standard, whole) {
         _ if is_labelled_logarithmic => Claim::Label(&curve.unit),

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
+use crate::hint::{SITES, WATER_DEPTH_M as WATER_DEPTH_SETTING};
+
 /// From the shore of the Dead Sea to above the highest rig.
 pub const RIG_FLOOR_M: RangeInclusive<f64> = -450.0..=5500.0;
 /// From the deepest seabed that has been drilled to the highest land.
@@ -22,6 +24,8 @@ pub struct Length {
     /// In metres, unless its source is `Unitless`.
     pub value: f64,
     pub source: Source,
+    /// Its other reading, if it is written as `1.250` and nothing shows what the point is.
+    pub rival: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,16 +40,30 @@ pub enum Source {
 
 impl Length {
     pub fn given(metres: f64) -> Self {
-        Self { value: metres, source: Source::User }
+        Self { value: metres, source: Source::User, rival: None }
     }
 
     pub fn is_given(self) -> bool {
         self.source == Source::User
     }
 
+    /// In both its readings.
+    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
+        Self { value: change(self.value), rival: self.rival.map(&change), ..self }
+    }
+
+    /// With only the reading that `is_possible`, if just one is.
+    fn settled(self, is_possible: impl Fn(f64) -> bool) -> Self {
+        match self.rival {
+            Some(rival) if !is_possible(rival) => Self { rival: None, ..self },
+            Some(value) if !is_possible(self.value) => Self { value, rival: None, ..self },
+            _ => self,
+        }
+    }
+
     pub fn in_metres(self, metres_per_depth_unit: f64) -> Self {
         match self.source {
-            Source::Unitless => Self { value: self.value * metres_per_depth_unit, source: Source::InDepthUnit },
+            Source::Unitless => Self { source: Source::InDepthUnit, ..self.map(|own| own * metres_per_depth_unit) },
             _ => self,
         }
     }
@@ -53,7 +71,7 @@ impl Length {
 
 impl From<f64> for Length {
     fn from(metres: f64) -> Self {
-        Self { value: metres, source: Source::Header }
+        Self { value: metres, source: Source::Header, rival: None }
     }
 }
 
@@ -75,6 +93,9 @@ pub struct Site {
     /// The height of the ground; negative for a seabed.
     #[serde(rename = "ground_m", skip_serializing_if = "Option::is_none")]
     pub ground: Option<Length>,
+    /// The height of the level that seismic times count from.
+    #[serde(rename = "srd_m", skip_serializing_if = "Option::is_none")]
+    pub seismic_datum: Option<Length>,
     /// The measured depth at which the casing ends.
     #[serde(rename = "casing_shoe_m", skip_serializing_if = "Option::is_none")]
     pub casing_shoe: Option<Length>,
@@ -100,6 +121,7 @@ impl Site {
             water_depth: first(self.water_depth, other.water_depth),
             rig_floor: first(self.rig_floor, other.rig_floor),
             ground: first(self.ground, other.ground),
+            seismic_datum: first(self.seismic_datum, other.seismic_datum),
             casing_shoe: first(self.casing_shoe, other.casing_shoe),
             latitude_deg: self.latitude_deg.or(other.latitude_deg),
             longitude_deg: self.longitude_deg.or(other.longitude_deg),
@@ -111,15 +133,26 @@ impl Site {
     /// In metres, and without those of the header's values that are absurd, or that the user's contradict.
     pub fn in_metres(self, metres_per_depth_unit: f64) -> Self {
         let within = |length: Option<Length>, range: RangeInclusive<f64>| {
-            length.map(|own| own.in_metres(metres_per_depth_unit)).filter(|own| range.contains(&own.value))
+            length
+                .map(|own| own.in_metres(metres_per_depth_unit).settled(|own_m| range.contains(&own_m)))
+                .filter(|own| range.contains(&own.value))
         };
         let mut site = Self {
             water_depth: within(self.water_depth, WATER_DEPTH_M),
             rig_floor: within(self.rig_floor, RIG_FLOOR_M),
             ground: within(self.ground, SURFACE_M),
-            casing_shoe: within(self.casing_shoe, 0.0..=15_000.0),
+            seismic_datum: within(self.seismic_datum, SURFACE_M),
+            // No casing ends a few metres down.
+            casing_shoe: within(self.casing_shoe, 0.0..=15_000.0).map(|shoe| shoe.settled(|depth_m| depth_m > 15.0)),
             ..self
         };
+        if let (Some(rig_floor), Some(ground)) = (site.rig_floor, site.ground) {
+            let may_stand_on = |rig_floor_m: f64, ground_m: f64| AIR_GAP_M.contains(&(rig_floor_m - ground_m.max(0.0)));
+            let readings = |length: Length| [Some(length.value), length.rival].into_iter().flatten();
+            site.rig_floor =
+                Some(rig_floor.settled(|own_m| readings(ground).any(|ground_m| may_stand_on(own_m, ground_m))));
+            site.ground = Some(ground.settled(|own_m| readings(rig_floor).any(|rig_m| may_stand_on(rig_m, own_m))));
+        }
         if site.check().is_err() {
             let is_ground_given = site.ground.is_some_and(Length::is_given);
             *(if is_ground_given { &mut site.rig_floor } else { &mut site.ground }) = None;
@@ -128,6 +161,38 @@ impl Site {
         site.ground.take_if(|ground| is_at_sea && !ground.is_given());
         site.water_depth.take_if(|depth| !depth.is_given() && site.ground.is_some_and(Length::is_given));
         site
+    }
+
+    /// Without the readings that would put the seabed below the middle of the log, or a rig at sea on a mountain.
+    pub fn settled(mut self, middle_of_log_m: f64) -> Self {
+        let is_above_log = |depth_m: f64| depth_m < middle_of_log_m || middle_of_log_m.is_nan();
+        self.water_depth = self.water_depth.map(|depth| depth.settled(is_above_log));
+        self.ground = self.ground.map(|ground| ground.settled(|height_m| is_above_log(-height_m)));
+        if self.surface().is_some_and(|surface| surface.value < 0.0) {
+            self.rig_floor = self.rig_floor.map(|height| height.settled(|own_m| AIR_GAP_M.contains(&own_m)));
+        }
+        self
+    }
+
+    /// Fails if a length still has two readings.
+    pub fn check_readings(&self) -> Result<(), String> {
+        let in_table = |column: &str| format!("give {column} with {SITES}");
+        let lengths = [
+            (self.water_depth, "water depth", format!("pass {WATER_DEPTH_SETTING}")),
+            (self.rig_floor, "rig floor's height", in_table("kb_m")),
+            (self.ground, "ground level", in_table("ground_m")),
+            (self.seismic_datum, "seismic datum", in_table("srd_m")),
+        ];
+        for (length, what, remedy) in lengths {
+            if let Some(Length { value, rival: Some(rival), .. }) = length {
+                let value = (value * 1e3).round() / 1e3;
+                return Err(format!(
+                    "its {what} could be {value} m or {rival:.0} m, as its point may set the thousands apart; write it \
+                     with another number of decimals, or {remedy}"
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub fn check(&self) -> Result<(), String> {
@@ -146,7 +211,7 @@ impl Site {
     }
 
     /// The rig floor's height for a tie, which an error of a few metres spoils. So its unit must have been stated.
-    pub fn datum_m(&self) -> Option<f64> {
+    pub fn stated_rig_floor_m(&self) -> Option<f64> {
         self.rig_floor.filter(|height| [Source::User, Source::Header].contains(&height.source)).map(f64::from)
     }
 
@@ -154,8 +219,31 @@ impl Site {
     pub fn surface(&self) -> Option<Length> {
         match self.water_depth {
             Some(depth) if depth.value == 0.0 => self.ground.filter(|ground| ground.value > 0.0).or(Some(depth)),
-            Some(depth) => Some(Length { value: -depth.value, ..depth }),
+            Some(depth) => Some(depth.map(|own| -own)),
             None => self.ground,
+        }
+    }
+
+    pub fn is_on_land(&self) -> bool {
+        match self.surface() {
+            Some(surface) if surface.value != 0.0 => surface.value > 0.0,
+            _ => self.rig_floor_m().is_some_and(|height_m| height_m > *AIR_GAP_M.end()),
+        }
+    }
+
+    /// Those of its lengths, and its position, that `other` lacks or has otherwise.
+    pub fn changes_from(&self, other: &Self) -> Self {
+        let changed = |own: Option<Length>, other: Option<Length>| own.filter(|_| own != other);
+        let has_moved = (self.latitude_deg, self.longitude_deg) != (other.latitude_deg, other.longitude_deg);
+        Self {
+            water_depth: changed(self.water_depth, other.water_depth),
+            rig_floor: changed(self.rig_floor, other.rig_floor),
+            ground: changed(self.ground, other.ground),
+            seismic_datum: changed(self.seismic_datum, other.seismic_datum),
+            casing_shoe: changed(self.casing_shoe, other.casing_shoe),
+            latitude_deg: self.latitude_deg.filter(|_| has_moved),
+            longitude_deg: self.longitude_deg.filter(|_| has_moved),
+            ..Self::default()
         }
     }
 
@@ -170,6 +258,7 @@ impl Site {
             ("water_depth_m", self.water_depth.map(f64::from)),
             ("kb_m", self.rig_floor_m()),
             ("ground_m", self.ground.map(f64::from)),
+            ("srd_m", self.seismic_datum.map(f64::from)),
             ("latitude_deg", self.latitude_deg),
             ("longitude_deg", self.longitude_deg),
         ];

@@ -206,5 +206,13 @@ fn in_order_of_preference(well: &Well, standard: &Standard, mut ranked: Vec<(usi
             standard.name == "NPHI" && !names_matrix(run) && (any_converted || strays_from_limestone(run));
         (2 * count < most, run.converted, matrix_is_doubtful, *rank, most - count, run.column)
     });
+    // Of two runs that cannot both be the curve, the name says which is, and the coverage does not.
+    let overrules_first = |(rank, run): &(usize, Run)| {
+        let is_far = |overlap: Overlap| overlap.is_of_another_curve(Some(standard));
+        *rank < ranked[0].0 && Overlap::new(&ranked[0].1.values, &run.values).is_some_and(is_far)
+    };
+    if let Some(better) = ranked.iter().position(overrules_first) {
+        ranked[..=better].rotate_right(1);
+    }
     ranked.into_iter().map(|(_, run)| run).collect()
 }

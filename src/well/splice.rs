@@ -9,7 +9,9 @@ use crate::hint::CURVES;
 use crate::stats;
 use crate::warning::Warning;
 
-/// Two sonic runs that differ by this factor are not of one wave.
+/// A few rows at the end of a run are often spoilt, and say nothing of the rest.
+const FEWEST_TELLING_ROWS: usize = 10;
+/// Two sonic runs that differ by this factor are not of one wave, however short their overlap.
 const OTHER_WAVE: f64 = 1.5;
 
 pub struct Spliced {
@@ -23,6 +25,7 @@ pub struct Spliced {
 pub struct Overlap {
     first_row: usize,
     last_row: usize,
+    rows: usize,
     /// The median size of the difference, in the standard unit.
     difference: f64,
     /// The median size of the logarithm of their ratio.
@@ -35,6 +38,7 @@ impl Overlap {
         Some(Self {
             first_row: *rows.first()?,
             last_row: *rows.last()?,
+            rows: rows.len(),
             difference: stats::median(rows.iter().map(|&row| (a[row] - b[row]).abs())),
             log_ratio: stats::median(rows.iter().map(|&row| (a[row] / b[row]).ln().abs())),
         })
@@ -53,6 +57,21 @@ impl Overlap {
         }
     }
 
+    /// Whether they differ by so much more than a tool's error that they cannot both be this curve.
+    pub fn is_of_another_curve(&self, standard: Option<&Standard>) -> bool {
+        let is_far = match standard.map(|standard| standard.quantity) {
+            Some(Quantity::Slowness | Quantity::Velocity) if self.log_ratio > OTHER_WAVE.ln() => return true,
+            Some(Quantity::Slowness | Quantity::Velocity) => self.log_ratio > 0.15,
+            Some(Quantity::Gamma | Quantity::Photoelectric) => self.log_ratio > 2f64.ln(),
+            Some(Quantity::Resistivity) => self.log_ratio > 3f64.ln(),
+            Some(Quantity::Density | Quantity::Porosity) => self.difference > 0.1,
+            Some(Quantity::Length) => self.difference > 5.0,
+            // Two passes may well find the hole enlarged, and SP has no fixed zero.
+            Some(Quantity::Diameter | Quantity::Potential) | None => false,
+        };
+        is_far && self.rows >= FEWEST_TELLING_ROWS
+    }
+
     /// Such as "by 7.50 us/ft between 2000.0 and 2003.5 m".
     pub fn describe(&self, unit: &str, depth_m: Option<&[f64]>) -> String {
         let place = match depth_m {
@@ -63,8 +82,8 @@ impl Overlap {
     }
 }
 
-/// `runs` are in order of preference. `None` if there is none.
-pub fn splice(name: &str, runs: Vec<Run>, depth_m: Option<&[f64]>) -> Option<Spliced> {
+/// `runs` are in order of preference. `None` if there is none. Those that the user has named fill gaps however they differ.
+pub fn splice(name: &str, runs: Vec<Run>, are_named: bool, depth_m: Option<&[f64]>) -> Option<Spliced> {
     let standard = names::described(name);
     let is_sonic = standard.is_some_and(Standard::is_sonic);
     let (min, max) = LogRules::of(name).valid_range;
@@ -88,7 +107,9 @@ pub fn splice(name: &str, runs: Vec<Run>, depth_m: Option<&[f64]>) -> Option<Spl
         }
         if let Some(overlap) = Overlap::new(&so_far, &offered).filter(|overlap| overlap.disagrees(standard)) {
             let by = overlap.describe(standard.map_or(&run.read_as, |standard| standard.unit), depth_m);
-            let is_other_curve = run.inferred || (is_sonic && overlap.log_ratio > OTHER_WAVE.ln());
+            let is_other_curve = run.inferred
+                || (overlap.is_of_another_curve(standard)
+                    && (!are_named || overlap.log_ratio > OTHER_WAVE.ln() && is_sonic));
             let outcome =
                 if is_other_curve { format!("{label} is not used") } else { format!("{preferred} stands there") };
             // Different tools, such as a laterolog and an induction log, are expected to differ.

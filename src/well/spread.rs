@@ -15,9 +15,11 @@ pub struct Spread {
 
 impl Spread {
     pub fn of(values: &[f64]) -> Self {
+        // A zero is the same in every unit, and is often written for a null.
+        let may_be_measured = |value: &f64| *value != 0.0 && value.abs() < 1e29;
         let stride = values.len() / 20_000 + 1;
         let [low, median, upper_quartile, high] =
-            stats::quantiles(stats::present(values).step_by(stride), [0.05, 0.5, 0.75, 0.95]);
+            stats::quantiles(stats::present(values).filter(may_be_measured).step_by(stride), [0.05, 0.5, 0.75, 0.95]);
         Self { low, median, upper_quartile, high }
     }
 }

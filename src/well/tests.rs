@@ -248,7 +248,7 @@ fn files_of_one_well_join_on_the_first_ones_depths() {
     let mut lower = well(&[("GR|GAPI", [95.0, 85.0, 55.0, 50.0]), ("DT|us/ft", SONIC), ("RHOB|kg/m3", [2300.0; 4])]);
     lower.curves[0] = Curve::new("MD", "m", "", [1001.5, 1002.5, 1003.5, 1004.5].map(|ft| ft * 0.3048).into());
     let pieces = [upper, lower].map(|well| join::Piece::new("file".into(), &well, &Naming::default()).unwrap());
-    let (joined, warnings) = join::join(&pieces, &Naming::default());
+    let (joined, warnings) = join::join(&pieces, join::Rows::Finest, &Naming::default());
     let values = |mnemonic: &str| joined.curve(mnemonic).unwrap().numbers().unwrap().to_vec();
     assert_eq!(values("DEPT"), [1000.0, 1001.0, 1002.0, 1003.0, 1003.5, 1004.5]);
     assert_eq!(values("GR"), [40.0, 60.0, 90.0, 70.0, 55.0, 50.0]);

@@ -122,6 +122,19 @@ pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Sp
     }
 }
 
+/// Old gamma ray logs are in micrograms of radium per ton or in microroentgens per hour, which give a tenth of the
+/// numbers. So is one that has been scaled from 0 to 1. `whole` is that of its column, in a table of several wells.
+pub fn check_is_gamma_in_api(label: &str, own: Spread, whole: Spread) -> Result<(), String> {
+    /// Only salt and anhydrite stay under the first, and the cleanest chalk under the second.
+    const LEAST_HIGH_API: [f64; 2] = [10.0, 20.0];
+    let is_said_to_be_api = !is_blank(label) || whole.high > LEAST_HIGH_API[1];
+    let is_another_unit = !is_blank(label) && Quantity::Gamma.unit(label).is_none();
+    if is_another_unit || own.high > LEAST_HIGH_API[usize::from(!is_said_to_be_api)] || own.high.is_nan() {
+        return Ok(());
+    }
+    Err(format!("its values ({:.1} to {:.1}) are too small for gAPI, as those of old units are", own.low, own.high))
+}
+
 /// `None` if nothing is claimed.
 fn claimed_unit(standard: &Standard, claim: Claim) -> Result<Option<Unit>, String> {
     let (quantity, name) = (standard.quantity, standard.name);

@@ -25,7 +25,8 @@ fn the_targets_choose_the_curves_and_change_none() {
             assert_eq!(some[&curve], all[&curve], "{curve}");
         }
     }
-    scratch.says(2, "wellsonic-infer w.las --targets RHOB --resume --out out", &["cannot resume"]);
+    scratch.ok("wellsonic-infer w.las --targets RHOB --resume --out out");
+    assert_eq!(predicted(&scratch.las("out/w.las")), ["RHOB"]);
     scratch.says(2, "wellsonic-infer w.las --targets PEF --out no", &["--targets names PEF", "DTC, DTS, NPHI, RHOB"]);
     scratch.says(2, "wellsonic-infer w.las --model north-sea --targets RHOB --out no", &["--model world-density"]);
 }

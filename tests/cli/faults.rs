@@ -168,7 +168,11 @@ fn force_spares_what_is_the_users() {
     field.says(2, "wellsonic demo --force --out .", &["did not write"]);
     field.says(2, "wellsonic train config.toml --force --out .", &["did not write"]);
     field.says(2, "wellsonic train c.toml --set model.kind=mudrock --force --out run", &["not DTC"]);
-    field.says(2, "wellsonic-infer --model run --force --out other wells/w1.las other", &["another input"]);
+    field.says(
+        2,
+        "wellsonic-infer --model run --force --out other wells/w1.las other",
+        &["would replace the input other/w1.las"],
+    );
     assert!(state() == before);
 }
 

@@ -13,6 +13,7 @@ mod faults;
 mod fine_tuning;
 #[cfg(feature = "wgpu")]
 mod gpu;
+mod hazards;
 mod layers;
 mod leaks;
 mod library;

@@ -10,35 +10,19 @@ fn force_replaces_only_what_scoring_wrote() {
     field.ok("wellsonic convert wells/w1.las wells/t.csv; mkdir other; cp wells/w2.las other/w1.las");
     field.write("wells/report.html", "<p>Mine</p>");
     let before = field.files("wells");
-    for input in ["wells/w1.las", "other/w1.las", "wells/t.csv"] {
-        field.says(2, &format!("wellsonic-infer {input} --force --out wells"), &["never replaced"]);
+    for input in ["wells/w1.las", "wells/t.csv"] {
+        field.says(2, &format!("wellsonic-infer {input} --force --out wells"), &["would replace the input"]);
     }
+    field.says(2, "wellsonic-infer other/w1.las --force --out wells", &["never replaced"]);
     field.says(2, "wellsonic-infer other/w1.las --resume --out wells", &["never replaced"]);
     field.says(2, "cp other/w1.las new.las; wellsonic-infer new.las --force --report --out wells", &["report.html"]);
     assert!(field.files("wells") == before);
 
-    field.ok(&format!("{LINE} --set validation.intervals=false --out line"));
+    field.ok(&format!("{LINE} --wells wells/*.las --set validation.intervals=false --out line"));
     for model in ["line", "world", "line"] {
         field.ok(&format!("wellsonic-infer wells/w1.las wells/t.csv --model {model} --force --report --out out"));
     }
-    field.ok("wellsonic-infer out/w1.las out/t.csv --force --out out");
-}
-
-#[test]
-fn a_batch_is_resumed_only_with_the_same_model_and_options() {
-    let field = Scratch::field(2);
-    field.ok(&format!("{LINE} --out line; mkdir tables"));
-    field.ok("for n in 1 2; do wellsonic convert wells/w$n.las tables/w$n.csv; done");
-    for (folder, ending) in [("wells", "las"), ("tables", "csv")] {
-        field.ok(&format!("wellsonic-infer {folder}/w1.{ending} --out {ending}"));
-        let resume = format!("wellsonic-infer {folder} --resume --out {ending}");
-        for other in ["--model line", "--sonic-unit us/m", "--derived"] {
-            field.says(2, &format!("{resume} {other}"), &["cannot resume", &format!("w1.{ending}")]);
-        }
-        assert_eq!(field.files(ending).len(), 1);
-        field.says(0, &resume, &["done already"]);
-        assert_eq!(field.files(ending).len(), 2);
-    }
+    field.says(2, "wellsonic-infer out/w1.las out/t.csv --force --out out", &["would replace the input"]);
 }
 
 #[test]

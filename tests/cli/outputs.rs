@@ -40,6 +40,9 @@ fn the_report_has_the_terminals_figures() {
     field.write("a.las", well.text());
     let (said, report) = (field.ok("wellsonic-infer a.las --out out --report"), field.text("out/report.html"));
     let line = said.lines().find(|line| line.contains("against the measured DTC")).unwrap();
+    let (line, left_out) = line.split_once(';').unwrap();
+    // Of 300 measurements, 40 are stuck and 10 lack a density.
+    assert_eq!(left_out, " 17 % of the measurements left out");
     let figures = line.split([' ', ',']).filter(|word| word.parse::<f64>().is_ok());
     assert!(
         report.contains(&figures.map(|figure| format!("<td class=\"n\">{figure}</td>")).collect::<String>()),

@@ -28,7 +28,7 @@ fn a_run_outlives_a_replacement_that_diverges_or_is_stopped() {
     }
     field.ok(&format!("{long} --resume --out run; {long} --out fresh"));
     assert!(field.files("run/model") == field.files("fresh/model") && field.text("run/notes.txt") == "mine\n");
-    assert_eq!(field.ok("ls -A run | grep '^[.]'"), ".lock\n");
+    assert_eq!(field.ok("ls -A run | grep '^[.]'"), ".lock\n.wellsonic\n");
 }
 
 #[test]

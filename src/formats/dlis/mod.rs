@@ -17,8 +17,8 @@ use super::{cells, text};
 use crate::hint::SECTION;
 use crate::stats;
 use crate::warning::Warning;
-use crate::well::join::{self, Piece};
-use crate::well::{Naming, Site, Well, name_key, names};
+use crate::well::join::{self, Piece, Rows};
+use crate::well::{Naming, Well, name_key, names};
 use frame::Frame;
 use logical_file::LogicalFile;
 pub use records::looks_like;
@@ -178,12 +178,14 @@ fn join_passes(mut passes: Vec<Pass>, options: &ReadOptions) -> Result<Pass> {
     let curves: usize = passes.iter().map(|pass| pass.well.curves.len()).sum();
     let read: usize = passes.iter().map(|pass| pass.well.curves.len() * pass.well.rows()).sum();
     ensure!(
-        curves <= super::MAX_CURVES && curves * join::rows(&pieces) <= FEW_VALUES.max(MOST_GROWTH * read),
+        curves <= super::MAX_CURVES
+            && curves * join::count_rows(&pieces, Rows::First) <= FEW_VALUES.max(MOST_GROWTH * read),
         "its frames are too many to join; choose one with {hint}: {}",
         text::some_of(&places),
         hint = SECTION.to("N")
     );
-    let (mut well, remarks) = join::join(&pieces, &naming);
+    // A fast channel, such as a tension or an image, is no reason to resample the logs.
+    let (mut well, remarks) = join::join(&pieces, Rows::First, &naming);
     if pieces[0].has_given_depth_unit(&naming) {
         pieces[0].restore_depth_column(&mut well);
     }
@@ -200,7 +202,7 @@ fn join_passes(mut passes: Vec<Pass>, options: &ReadOptions) -> Result<Pass> {
     let mut header = joined_header(named, &passes);
     header.forget_neutron_matrix();
     header.describe(&mut well, &mut Vec::new());
-    well.site = with_shallowest_casing(well.site, &pieces);
+    well.site.casing_shoe = join::casing_shoe(&pieces);
     Ok(Pass { place: passes.remove(0).place, well, header, warnings })
 }
 
@@ -224,12 +226,6 @@ fn joined_header(named: &Pass, passes: &[Pass]) -> Header {
     let all = passes.iter().flat_map(|pass| pass.header.parameters());
     let parameters: Vec<Item> = all.filter(|item| seen.insert(item.mnemonic.clone())).collect();
     Header::of_items(&Vec::from_iter(named.header.well_items()), &parameters)
-}
-
-/// Each run was logged below the casing of its own time, so only the shallowest casing stood above them all.
-fn with_shallowest_casing(site: Site, pieces: &[Piece]) -> Site {
-    let shoes_m: Option<Vec<f64>> = pieces.iter().map(|piece| piece.site.casing_shoe.map(f64::from)).collect();
-    Site { casing_shoe: shoes_m.map(|shoes_m| stats::quantiles(shoes_m, [0.0])[0].into()), ..site }
 }
 
 #[cfg(test)]

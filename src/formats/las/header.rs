@@ -114,6 +114,21 @@ impl Header {
         self.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
     }
 
+    /// For one of several wells that the header has stood over. The names that it had become comments.
+    pub fn call_well(&mut self, name: &str) {
+        let sections = self.sections.iter_mut().filter(|section| section.kind == Kind::Well);
+        for line in sections.flat_map(|section| &mut section.lines).filter(|line| is_content(line)) {
+            if ["WELL", "UWI", "API"].iter().any(|mnemonic| Item::parse(line, Kind::Well, false).is(mnemonic)) {
+                line.insert_str(0, "# ");
+            }
+        }
+        self.add(Section {
+            kind: Kind::Well,
+            title: "Well".into(),
+            lines: vec![Item::new("WELL", "", name, "Well").to_line()],
+        });
+    }
+
     /// Drops the curve lines, keeping their comments.
     pub fn forget_curves(&mut self) {
         for section in self.sections.iter_mut().filter(|s| s.kind == Kind::Curves) {

@@ -8,11 +8,14 @@ mod site;
 pub mod survey;
 mod write;
 
+use std::borrow::Cow;
+
 use anyhow::{Result, bail, ensure};
 
 use super::options::{MAX_CURVES, ReadOptions};
+use super::part::Part;
 use super::text::{self, at};
-use super::{cells, footer};
+use super::{cells, footer, table};
 use crate::hint::{EXTRA_COLUMNS, SECTION};
 use crate::warning::Warning;
 use crate::well::{Curve, Well};
@@ -93,7 +96,30 @@ fn choose_data(blocks: &[Block], wanted: Option<usize>) -> Result<(usize, Option
     Ok((data, by_name.or((0..data).rfind(defines)).or((data..blocks.len()).find(defines))))
 }
 
-pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<(Well, Header)> {
+/// The whole LAS files that have been written one after another into this text. Each line keeps its number.
+pub fn documents(text: &str) -> Vec<Cow<'_, str>> {
+    let (mut first_lines, mut has_data) = (vec![1], false);
+    let blocks = blocks(text);
+    for (index, block) in blocks.iter().enumerate() {
+        let is_followed_by_data = || blocks[index..].iter().any(|later| later.kind == Kind::Data);
+        if has_data && [Kind::Version, Kind::Well].contains(&block.kind) && is_followed_by_data() {
+            first_lines.push(block.line);
+            has_data = false;
+        }
+        has_data |= block.kind == Kind::Data;
+    }
+    if first_lines.len() == 1 {
+        return vec![text.into()];
+    }
+    let lines = Vec::from_iter(text.lines());
+    first_lines.push(lines.len() + 1);
+    first_lines
+        .windows(2)
+        .map(|two| ("\n".repeat(two[0] - 1) + &lines[two[0] - 1..two[1] - 1].join("\n")).into())
+        .collect()
+}
+
+pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<(Well, Vec<Part>, Header)> {
     let blocks = blocks(text);
     let (data, definition) = choose_data(&blocks, options.section)?;
     let mut header = gather_header(&blocks, data, definition);
@@ -132,8 +158,11 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> R
 
     let mut well = Well { curves, depth, ..Well::default() };
     header.describe(&mut well, warnings);
-    warnings.extend(warn_of_disagreements(&header, &well));
-    Ok((well, header))
+    let parts = table::wells_in_las(&well, &filled.lines, options, warnings)?;
+    if parts.is_empty() {
+        warnings.extend(warn_of_disagreements(&header, &well));
+    }
+    Ok((well, parts, header))
 }
 
 /// Names above the rows that are those of the curves, but in another order, leave it open which column is which.

@@ -37,6 +37,11 @@ const CASING_SHOE: Wanted = Wanted {
     descriptions: "casing bottom,casing shoe,casing depth",
     range_m: 0.0..=15_000.0,
 };
+const SEISMIC_DATUM: Wanted = Wanted {
+    mnemonics: "SRD ESRD SRDE",
+    descriptions: "seismic reference datum,seismic datum",
+    range_m: site::SURFACE_M,
+};
 /// The height of the permanent datum, and that of the depth reference above it.
 const DATUM: Wanted = Wanted { mnemonics: "EPD", descriptions: "", range_m: site::SURFACE_M };
 const ABOVE_DATUM: Wanted = Wanted { mnemonics: "APD", descriptions: "", range_m: -450.0..=8500.0 };
@@ -51,6 +56,8 @@ struct Items<'a> {
     items: Vec<Item>,
     /// For a number that reads in two ways, as `4,920` does.
     decimal: Decimal,
+    /// Whether numbers are padded to three decimals here, so that `1.250` is one too.
+    pads_decimals: bool,
 }
 
 impl Header {
@@ -60,7 +67,8 @@ impl Header {
         let items: Vec<Item> = all.filter(|item| !item.mnemonic.starts_with(OWN_PREFIX)).collect();
         let shows_a_comma = |item: &Item| Readings::of(&item.value, true).shown_mark() == Some(Decimal::Comma);
         let decimal = if items.iter().any(shows_a_comma) { Decimal::Comma } else { Decimal::Point };
-        let items = Items { header: self, items, decimal };
+        let pads_decimals = items.iter().any(|item| numbers::is_padded_to_three_decimals(&item.value));
+        let items = Items { header: self, items, decimal, pads_decimals };
         let (by_datum, ground_by_datum) = items.by_permanent_datum();
         let (latitude_deg, longitude_deg) = items.position().unzip();
         let at_sea_level =
@@ -68,7 +76,8 @@ impl Header {
         Site {
             rig_floor: items.named_depth_reference().or(items.length(&RIG_FLOOR)).or(by_datum).or(at_sea_level),
             ground: items.length(&GROUND).or(ground_by_datum),
-            water_depth: items.length(&WATER_DEPTH).map(|depth| Length { value: depth.value.abs(), ..depth }),
+            water_depth: items.length(&WATER_DEPTH).map(|depth| depth.map(f64::abs)),
+            seismic_datum: items.lengths(&SEISMIC_DATUM).next(),
             casing_shoe: items.length(&CASING_SHOE),
             latitude_deg,
             longitude_deg,
@@ -82,6 +91,8 @@ impl Header {
             (RIG_FLOOR.mnemonics, "M", site.rig_floor.map(f64::from), "Elevation of the depth reference"),
             (GROUND.mnemonics, "M", site.ground.map(f64::from), "Ground level"),
             (WATER_DEPTH.mnemonics, "M", site.water_depth.map(f64::from), "Water depth"),
+            (SEISMIC_DATUM.mnemonics, "M", site.seismic_datum.map(f64::from), "Seismic reference datum"),
+            (CASING_SHOE.mnemonics, "M", site.casing_shoe.map(f64::from), "Casing shoe"),
             (LATITUDE, "DEG", site.latitude_deg, "Latitude"),
             (LONGITUDE, "DEG", site.longitude_deg, "Longitude"),
         ];
@@ -96,7 +107,7 @@ impl Header {
                     line.insert_str(0, "# ");
                 }
             }
-            lines.push(Item::new(first, unit, &value.to_string(), description).to_line());
+            lines.push(Item::new(first, unit, &numbers::without_rival(value), description).to_line());
         }
         self.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
     }
@@ -118,7 +129,11 @@ impl Items<'_> {
         let is_described = |item: &&Item| {
             let words = Words::new(&item.description);
             let is_of_datum = ["EPD", "APD", "PDAT"].iter().any(|mnemonic| item.is(mnemonic));
-            words.has(wanted.descriptions) && !words.has("above,from,to,size,diameter,weight,error") && !is_of_datum
+            let is_above_sea = ["above msl", "above mean sea level", "above sea level"]
+                .iter()
+                .any(|end| item.description.to_lowercase().ends_with(end));
+            let is_relative = words.has("from,to,velocity,below seismic") || (words.has("above") && !is_above_sea);
+            words.has(wanted.descriptions) && !is_relative && !words.has("size,diameter,weight,error") && !is_of_datum
         };
         let items = self.named(wanted.mnemonics).chain(self.items.iter().filter(is_described));
         items.filter_map(|item| self.length_of(item, &wanted.range_m))
@@ -143,9 +158,11 @@ impl Items<'_> {
         let unit = unit.or_else(|| DepthUnit::from_description(&item.description));
         let readings = Readings::of(digits, true);
         let values = [readings.value(Some(self.decimal)).ok(), readings.point, readings.comma].into_iter().flatten();
-        let length = |value: f64| match unit {
-            Some(unit) => Length { value: value * unit.metres(), source: Source::Header },
-            None => Length { value, source: Source::Unitless },
+        let is_open = self.decimal == Decimal::Point && !self.pads_decimals;
+        let length = |value: f64| {
+            let rival = readings.in_thousands().filter(|own| is_open && *own != value);
+            let written = Length { value, source: Source::Unitless, rival };
+            unit.map_or(written, |unit| Length { source: Source::Header, ..written.map(|own| own * unit.metres()) })
         };
         let mut lengths = values.filter(|value| !self.header.is_null(*value)).map(length);
         lengths.find(|length| range_m.contains(&length.in_metres(units::METRES_PER_FOOT).value))
@@ -168,12 +185,12 @@ impl Items<'_> {
         let name = name.unwrap_or_default();
         let is_sea_level = name.has(Term::SeaLevel) || name.has_word("lat,tide");
         let above = self.length(&ABOVE_DATUM);
-        let at_sea_level = above.filter(|_| is_sea_level).map(|above| Length { value: 0.0, ..above });
+        let at_sea_level = above.filter(|_| is_sea_level).map(|above| Length { value: 0.0, rival: None, ..above });
         let Some(datum) = self.lengths(&DATUM).next().or(at_sea_level) else { return (None, None) };
         let on_rig = Some(datum).filter(|datum| name.has(Term::RigFloor) && datum.value != 0.0);
         let rig_floor = above.map(|above| match datum.value {
             0.0 => Some(above),
-            _ => (above.source == datum.source).then_some(Length { value: datum.value + above.value, ..datum }),
+            _ => (above.source == datum.source).then_some(datum.map(|own| own + above.value)),
         });
         // A datum that is not named, and that lies a rig's height under the depth reference, is the ground.
         let is_under_rig =

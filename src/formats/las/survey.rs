@@ -3,6 +3,7 @@
 use super::header::{Header, Item, Kind, Section, is_content};
 use super::{blocks, looks_like};
 use crate::formats::text;
+use crate::well::site::Length;
 
 /// Each row keeps its line number. A remark names the well, and the headings hold the units.
 pub fn as_table(text: &str) -> Option<String> {
@@ -30,6 +31,10 @@ pub fn as_table(text: &str) -> Option<String> {
 /// As its header states it.
 pub fn well_name(text: &str) -> Option<String> {
     header_and_data(text)?.0.find("WELL").map(|item| item.value).filter(|name| !name.is_empty())
+}
+
+pub fn seismic_datum(text: &str) -> Option<Length> {
+    header_and_data(text)?.0.site().seismic_datum
 }
 
 /// The data is its first line's number, and its text.

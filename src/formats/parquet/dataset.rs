@@ -146,6 +146,15 @@ impl Dataset {
         self.rows
     }
 
+    pub fn headings(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| column.field.name().as_str())
+    }
+
+    /// Refuses to hold this many of its rows in memory, if that is too many.
+    pub fn check_size(&self, rows: usize) -> Result<()> {
+        check_size(rows, self.columns.len()).with_context(|| self.path.display().to_string())
+    }
+
     pub(super) fn heading(&self, column: usize) -> &str {
         self.columns[column].field.name()
     }
@@ -166,8 +175,6 @@ impl Dataset {
     }
 
     fn read_columns(&self, columns: &[usize], rows: &[Range<usize>]) -> Result<Vec<Values>> {
-        check_size(rows.iter().map(Range::len).sum(), columns.len())
-            .with_context(|| self.path.display().to_string())?;
         let mut values = vec![Values::default(); columns.len()];
         for part in &self.parts {
             let own = overlaps(rows, &part.rows);

@@ -22,21 +22,21 @@ use super::labels::{PROVENANCE, labelled};
 use super::new_columns::NewColumns;
 use super::portions::Portions;
 use super::write::new_type;
-use crate::files::Staged;
+use crate::files::{self, Closed};
 use crate::formats::las::Item;
 use crate::well::Curve;
 
 /// New values are written this many rows at a time.
 const CHUNK_ROWS: usize = 1 << 16;
 
-/// Writes each file of `dataset` to its path among `targets`. None is put in place until all are whole.
-pub fn write_extended(
+/// Each file of `dataset`, ready to be put at its path among `targets`.
+pub fn stage_extended(
     dataset: &Dataset,
     portions: &Portions,
     columns: &NewColumns,
     provenance: &[Item],
     targets: &[PathBuf],
-) -> Result<()> {
+) -> Result<Vec<Closed>> {
     let curves = columns.curves().with_context(|| dataset.path.display().to_string())?;
     let provenance = BTreeMap::from_iter(provenance.iter().map(|item| (&item.mnemonic, &item.value)));
     let mut extender = Extender {
@@ -47,13 +47,8 @@ pub fn write_extended(
         rows_written: vec![vec![0; portions.count]; curves.len()],
         curves,
     };
-    let mut written = Vec::new();
-    for (part, target) in dataset.parts.iter().zip(targets) {
-        let mut staged = Staged::new(target)?;
-        extender.write_part(part, staged.writer()).with_context(|| format!("cannot write {}", target.display()))?;
-        written.push(staged.close()?);
-    }
-    written.into_iter().try_for_each(|whole| whole.commit())
+    let parts = dataset.parts.iter().zip(targets);
+    parts.map(|(part, target)| files::stage(target, |out| extender.write_part(part, out))).collect()
 }
 
 struct Extender<'a> {

@@ -17,6 +17,9 @@ const BATCH_ROWS: usize = 16_384;
 const DAMAGED: &str = "this Parquet file is truncated or damaged";
 /// As many numbers as fill the 2 GiB that a file of text may have.
 const MOST_CELLS: usize = 1 << 28;
+/// A column that never changes packs into almost nothing, but a depth takes more room than this.
+const MOST_ROWS_PER_BYTE: u64 = 1000;
+const FEW_ROWS: u64 = 1 << 20;
 
 /// Refuses to hold more rows at once than a small file could be meant to unpack to.
 pub fn check_size(rows: usize, columns: usize) -> Result<()> {
@@ -50,6 +53,11 @@ impl Footer {
             let sum = u32::try_from(group.num_rows()).ok().and_then(|own| rows.checked_add(own));
             rows = sum.ok_or_else(|| damaged("it states an impossible number of rows"))?;
         }
+        let bytes = source.len();
+        ensure!(
+            u64::from(rows) <= FEW_ROWS.max(MOST_ROWS_PER_BYTE * bytes),
+            "{DAMAGED} (it states {rows} rows, and no logs of that length fit in its {bytes} bytes)"
+        );
         Ok(Self { metadata, rows: rows as usize })
     }
 

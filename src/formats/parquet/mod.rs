@@ -12,7 +12,7 @@ mod portions;
 mod write;
 
 pub use dataset::{Dataset, are_parts};
-pub use extend::write_extended;
+pub use extend::stage_extended;
 pub use labels::provenance;
 pub use new_columns::NewColumns;
 pub use portions::Portions;

@@ -5,14 +5,17 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::context::{Context, DepthKind};
+use super::context::Context;
+use super::datum;
 use super::stations::{self, Stations, Values};
+use crate::formats::las;
 use crate::formats::side_table::Content;
 use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_SHEET, CHECKSHOT_TIME, COLUMNS};
 use crate::stats;
 use crate::warning::Warning;
 use crate::well::heading::{Heading, Term, finder, roles};
-use crate::well::resample;
+use crate::well::identify::DepthKind;
+use crate::well::path::as_depths;
 
 /// Repeat shots scatter by a millisecond or two; more than this is a wrong number.
 pub(super) const SCATTER_S: f64 = 0.004;
@@ -58,6 +61,8 @@ pub struct Checkshots {
     pub depth_m: Vec<f64>,
     pub tvdss_m: Option<Vec<f64>>,
     pub twt_s: Vec<f64>,
+    /// The height of their datum above sea level, if the file states it.
+    pub datum_m: Option<f64>,
     /// Each station's line in the file.
     pub lines: Vec<usize>,
     pub warnings: Vec<Warning>,
@@ -88,7 +93,7 @@ impl Checkshots {
         let mean =
             |at: usize| repeats.iter().map(|same| stats::mean(same.iter().map(|s| s.values[at]))).collect::<Vec<f64>>();
         let (depth_m, times) = (mean(0), mean(2));
-        let tvdss_m = subsea.map(|_| resample::downwards(&mean(1)));
+        let tvdss_m = subsea.map(|_| as_depths(&depth_m, &mean(1), None));
         let lines: Vec<usize> = repeats.iter().map(|same| same[0].line).collect();
         tvdss_m.as_ref().map_or(Ok(()), |tvdss_m| stations::check_vertical_depths(&depth_m, tvdss_m, &lines))?;
         let heading = survey.table.headings.get(time).cloned().unwrap_or_default();
@@ -103,6 +108,9 @@ impl Checkshots {
         }
         let shots = Self {
             twt_s: times.iter().map(|time| time * kind.to_twt_s()).collect(),
+            datum_m: las::survey::seismic_datum(text)
+                .map(|own| own.in_metres(scales[0]).value)
+                .or_else(|| datum::stated_height_m(text, scales[0])),
             lines,
             warnings: survey.table.warnings,
             depth_kind,

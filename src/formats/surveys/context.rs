@@ -63,14 +63,3 @@ pub enum NotOwn {
     #[error("it is of other wells")]
     OfSeveralOthers,
 }
-
-/// What a survey's depths are measured along and from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum DepthKind {
-    /// Along the hole, from the logs' depth reference.
-    Measured,
-    /// Vertically, from the logs' depth reference.
-    Vertical,
-    /// Vertically, from sea level.
-    Subsea,
-}

@@ -5,14 +5,16 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result, bail, ensure};
 
-use super::context::{Context, DepthKind};
+use super::context::Context;
 use super::stations::{self, Stations, Values};
 use crate::formats::side_table::Content;
 use crate::formats::text::at;
 use crate::hint::{COLUMNS, DEVIATION_DEPTH_UNIT, DEVIATION_SHEET, UNITS};
 use crate::warning::Warning;
 use crate::well::heading::roles;
-use crate::well::resample;
+use crate::well::identify::DepthKind;
+use crate::well::path::{TieIn, WellPath, as_depths};
+use crate::well::station::Station;
 use crate::well::units::METRES_PER_FOOT;
 
 const STEEPEST_DEG: f64 = 130.0;
@@ -25,40 +27,11 @@ const METHODS_DIFFER_SHARE: f64 = 0.01;
 const DEEP_START_M: f64 = 100.0;
 const STEEP_START_DEG: f64 = 5.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Station {
-    pub md_m: f64,
-    pub inclination_deg: f64,
-    pub azimuth_deg: f64,
-}
-
-/// The vertical depth of a survey's first station, where that is not at the surface.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TieIn {
-    pub vertical_m: f64,
-    pub kind: DepthKind,
-}
-
 /// In order of measured depth.
 #[derive(Clone, Debug)]
 pub enum Deviation {
     Angles { stations: Vec<Station>, tie_in: Option<TieIn> },
     Depths { md_m: Vec<f64>, vertical_m: Vec<f64>, kind: DepthKind },
-}
-
-impl Station {
-    /// How far down, east and north the next station lies, by minimum curvature.
-    pub fn step_to(self, next: Self) -> [f64; 3] {
-        let (upper, lower) = (self.inclination_deg.to_radians(), next.inclination_deg.to_radians());
-        let turn = (next.azimuth_deg - self.azimuth_deg).to_radians();
-        let dogleg = (upper.cos() * lower.cos() + upper.sin() * lower.sin() * turn.cos()).clamp(-1.0, 1.0).acos();
-        let ratio = if dogleg < 1e-6 { 1.0 } else { 2.0 / dogleg * (dogleg / 2.0).tan() };
-        let half_m = (next.md_m - self.md_m) / 2.0;
-        let sideways = |towards: fn(f64) -> f64| {
-            upper.sin() * towards(self.azimuth_deg.to_radians()) + lower.sin() * towards(next.azimuth_deg.to_radians())
-        };
-        [upper.cos() + lower.cos(), sideways(f64::sin), sideways(f64::cos)].map(|sum| half_m * sum * ratio)
-    }
 }
 
 impl Deviation {
@@ -74,10 +47,10 @@ impl Deviation {
         Ok((deviation, survey.table.warnings))
     }
 
-    pub fn last_md_m(&self) -> f64 {
+    pub fn path(&self) -> WellPath {
         match self {
-            Self::Angles { stations, .. } => stations[stations.len() - 1].md_m,
-            Self::Depths { md_m, .. } => md_m[md_m.len() - 1],
+            Self::Angles { stations, tie_in } => WellPath::by_minimum_curvature(stations, *tie_in),
+            Self::Depths { md_m, vertical_m, kind } => WellPath::through(md_m, vertical_m, *kind == DepthKind::Subsea),
         }
     }
 }
@@ -208,7 +181,8 @@ impl VerticalColumn {
             let is_alone_on_its_line = table.rows.get(row + 1).is_none_or(|next| next.line != station.line);
             if is_alone_on_its_line { numbers[row] * metres_per_unit } else { f64::NAN }
         };
-        let depths_m = resample::downwards(&Vec::from_iter(written.stations.iter().map(of_station)));
+        let md_m = Vec::from_iter(written.stations.iter().map(|station| station.values[0] * written.metres_per_unit));
+        let depths_m = as_depths(&md_m, &Vec::from_iter(written.stations.iter().map(of_station)), None);
         let [least, greatest] = crate::stats::quantiles(depths_m.iter().copied(), [0.0, 1.0]);
         (least < greatest).then(|| Self { heading: table.headings[column].text.clone(), kind, depths_m })
     }
@@ -265,7 +239,7 @@ fn check_angles(
         vertical.depths_m.iter_mut().for_each(|depth_m| *depth_m *= scale);
         return Ok((usual, Some(vertical)));
     }
-    let role = if vertical.kind == DepthKind::Subsea { "tvdss" } else { "tvd" };
+    let role = if vertical.kind == DepthKind::Vertical { "tvd" } else { "tvdss" };
     ensure!(
         vertical.is_impossible(&stations),
         "its angles and its column `{heading}` give vertical depths that differ by {misfit_m:.0} m; pass {hint} to \
@@ -298,10 +272,11 @@ fn from_angles(survey: &mut Stations, columns: [usize; 3], vertical: Option<(Dep
     let stations = written.read(reading);
     check_stations(survey, &stations, &written)?;
     let first = stations[0];
-    let tie_in = vertical.map(|own| TieIn { vertical_m: own.depths_m[0], kind: own.kind });
+    let vertical = vertical.filter(|own| own.kind != DepthKind::BelowDatum);
+    let tie_in = vertical.map(|own| TieIn { vertical_m: own.depths_m[0], from_sea: own.kind == DepthKind::Subsea });
     let is_off_the_vertical = first.md_m > DEEP_START_M && first.inclination_deg > STEEP_START_DEG;
     // A subsea depth needs the rig floor's height, which a well that starts vertical can do without.
-    let is_needed = |own: &TieIn| if own.kind == DepthKind::Vertical { first.md_m > 0.0 } else { is_off_the_vertical };
+    let is_needed = |own: &TieIn| if own.from_sea { is_off_the_vertical } else { first.md_m > 0.0 };
     let tie_in = tie_in.filter(|own| !own.vertical_m.is_nan()).filter(is_needed);
     if tie_in.is_none() && is_off_the_vertical {
         survey.warn(format!(
@@ -334,5 +309,17 @@ fn from_depths(survey: &mut Stations, columns: [usize; 2], kind: DepthKind) -> R
     let stations = sorted(survey, columns)?;
     let [md_m, vertical_m] = [0, 1].map(|at| stations.iter().map(|s| s.values[at] * scales[at]).collect::<Vec<f64>>());
     stations::check_vertical_depths(&md_m, &vertical_m, &Vec::from_iter(stations.iter().map(|own| own.line)))?;
-    Ok(Deviation::Depths { vertical_m: resample::downwards(&vertical_m), md_m, kind })
+    let vertical_m = as_depths(&md_m, &vertical_m, None);
+    if kind != DepthKind::BelowDatum {
+        return Ok(Deviation::Depths { vertical_m, md_m, kind });
+    }
+    let heading = &survey.table.headings[columns[1]].text;
+    ensure!(
+        md_m[0] < stations::NEAR_SURFACE_M,
+        "its column `{heading}` counts from the seismic datum; give TVD from the rig floor, or if the datum is sea level, \
+         pass {}",
+        COLUMNS.entry("tvdss", heading)
+    );
+    let from_rig_floor_m = vertical_m.iter().map(|own_m| own_m + md_m[0] - vertical_m[0]).collect();
+    Ok(Deviation::Depths { vertical_m: from_rig_floor_m, md_m, kind: DepthKind::Vertical })
 }

@@ -2,15 +2,17 @@
 
 mod checkshots;
 mod context;
+mod datum;
 mod deviation;
 pub mod horizon;
 mod impossible_shots;
 mod layout;
 mod stations;
 
+pub use crate::well::identify::DepthKind;
 pub use checkshots::{Checkshots, TimeKind};
-pub use context::{Context, DepthKind, NotOwn};
-pub use deviation::{Deviation, Station, TieIn};
+pub use context::{Context, NotOwn};
+pub use deviation::Deviation;
 
 /// The name of the well in a LAS file's header.
 pub fn stated_well(path: &std::path::Path) -> Option<String> {

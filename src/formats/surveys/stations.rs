@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::context::{Context, DepthKind, NotOwn};
+use super::context::{Context, NotOwn};
 use super::layout;
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::las;
@@ -11,11 +11,13 @@ use crate::formats::text::{self, at};
 use crate::formats::well_remarks::WellRemarks;
 use crate::hint::{COLUMNS, ONE_WELL, Setting};
 use crate::warning::Warning;
-use crate::well::heading::roles;
+use crate::well::heading::{Term, roles};
+use crate::well::identify::DepthKind;
 use crate::well::name_key;
+use crate::well::path::as_depths;
 
 /// A hole is taken to be vertical down to this measured depth.
-const NEAR_SURFACE_M: f64 = 100.0;
+pub const NEAR_SURFACE_M: f64 = 100.0;
 /// No rig floor stands lower than this above the sea.
 const LOWEST_RIG_M: f64 = 3.0;
 
@@ -108,7 +110,7 @@ impl<'a> Stations<'a> {
         let role = match kind {
             DepthKind::Measured => &roles::MEASURED_DEPTH,
             DepthKind::Vertical => &roles::VERTICAL_DEPTH,
-            DepthKind::Subsea => &roles::SUBSEA_DEPTH,
+            DepthKind::Subsea | DepthKind::BelowDatum => &roles::SUBSEA_DEPTH,
         };
         match (self.table.find(role, Content::Numbers)?, kind) {
             (None, DepthKind::Measured) => self.measured_depth_headed_from_sea(),
@@ -120,10 +122,21 @@ impl<'a> Stations<'a> {
     pub fn first_depth_column(&self, kinds: &[DepthKind]) -> Result<Option<(DepthKind, usize)>> {
         for &kind in kinds {
             if let Some(column) = self.depth_column(kind)? {
-                return Ok(Some((kind, column)));
+                return Ok(Some((if self.counts_from_datum(column) { DepthKind::BelowDatum } else { kind }, column)));
             }
         }
         Ok(None)
+    }
+
+    /// As `TVD SRD` and `Depth below datum` do, unless the user has given the column another role.
+    fn counts_from_datum(&self, column: usize) -> bool {
+        let heading = &self.table.headings[column];
+        let names_another_level = heading.has_any(&[Term::Measured, Term::RigFloor, Term::SeaLevel, Term::Ground]);
+        let roles = [&roles::MEASURED_DEPTH, &roles::VERTICAL_DEPTH, &roles::SUBSEA_DEPTH];
+        let is_named = roles.into_iter().any(|role| self.table.named(role) == Some(Some(column)));
+        !is_named
+            && !heading.has(Term::Measured)
+            && (heading.has_word("srd") || (heading.has_word("datum") && !names_another_level))
     }
 
     /// A column such as MDMSL counts from the rig floor after all if it exceeds the subsea depth at the surface.
@@ -132,7 +145,7 @@ impl<'a> Stations<'a> {
         let measured = self.table.numbers(column);
         let top = (0..measured.len()).min_by(|&a, &b| measured[a].abs().total_cmp(&measured[b].abs())).unwrap_or(0);
         let subsea = self.depth_column(DepthKind::Subsea)?.map(|subsea| self.table.numbers(subsea));
-        let subsea = subsea.map(|subsea| crate::well::resample::downwards(&subsea)[top]);
+        let subsea = subsea.map(|subsea| as_depths(&measured, &subsea, None)[top]);
         let counts_from_rig =
             subsea.is_some_and(|subsea| measured[top] < NEAR_SURFACE_M && measured[top] - subsea > LOWEST_RIG_M);
         ensure!(

@@ -114,7 +114,7 @@ fn a_well_in_feet_needs_the_unit_to_be_said() {
     assert!(Deviation::parse(survey, in_feet).unwrap_err().said().contains("--deviation-depth-unit"));
     let told = Context { depth_unit: Some(DepthUnit::Ft), ..in_feet };
     assert_eq!(Checkshots::parse(checkshots, None, told).unwrap().depth_m[0], 304.8);
-    assert_eq!(Deviation::parse(survey, told).unwrap().0.last_md_m(), 304.8);
+    assert_eq!(Deviation::parse(survey, told).unwrap().0.path().surveyed_to_m.unwrap(), 304.8);
 }
 
 #[test]

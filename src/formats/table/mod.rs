@@ -11,7 +11,7 @@ use super::cells;
 use super::options::{Decimal, ReadOptions};
 use super::part::Part;
 use crate::warning::Warning;
-use crate::well::{Curve, Values, Well, names};
+use crate::well::{Curve, Values, Well, name_key, names};
 pub use layout::Layout;
 pub use shape::{Shape, cut, split_unit};
 use wells::OneWell;
@@ -67,10 +67,7 @@ pub fn wells_of(
         warnings.extend(parts.iter().filter_map(|part| wells::doubt_of_spellings(part, cells)));
     }
     if let Some(depth) = depth {
-        let whole = [Part::new("", (0..lines.len()).collect())];
-        for part in (if parts.is_empty() { &whole[..] } else { &parts }).iter().filter(|_| !options.one_well) {
-            warnings.extend(OneWell::new(&curves, depth, &part.rows, lines).check(!parts.is_empty())?);
-        }
+        check_each_is_one_well(&curves, depth, &parts, lines, !parts.is_empty(), options, warnings)?;
         warnings.extend(doubt_of_second_depth(&curves, depth, lines));
     }
     let name = if parts.len() == 1 { parts.remove(0).name } else { String::new() };
@@ -80,6 +77,52 @@ pub fn wells_of(
     };
     let bare_table = curves.iter().all(|curve| curve.unit.is_empty() || is_scored(curve));
     Ok((Well { name, curves, depth, bare_table, ..Well::default() }, parts))
+}
+
+/// The wells of a LAS file, which has several only if a column tells them apart.
+pub fn wells_in_las(
+    well: &Well,
+    lines: &[u32],
+    options: &ReadOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Part>> {
+    // A curve that is called API or the like may be a log.
+    let holds_names = |column: &usize| match well.curves[*column].numbers() {
+        Some(values) => {
+            Some(*column) != well.depth && 10 * values.chunk_by(|a, b| a.total_cmp(b).is_eq()).count() <= values.len()
+        }
+        None => true,
+    };
+    let mut parts = Vec::new();
+    if let Some(column) = well_column(&well.curves, options).filter(holds_names) {
+        let mut names = well.curves[column].values.clone().into_cells();
+        names.iter_mut().filter(|name| *name == "-999.25").for_each(String::clear);
+        let mut written = names.iter().filter(|name| !name.is_empty());
+        if written.next().is_some_and(|first| written.any(|other| name_key(other) != name_key(first))) {
+            fill_down(&mut names);
+            parts = wells::group(&names, lines)?;
+        }
+    }
+    if let Some(depth) = well.depth {
+        check_each_is_one_well(&well.curves, depth, &parts, lines, true, options, warnings)?;
+    }
+    Ok(parts)
+}
+
+fn check_each_is_one_well(
+    curves: &[Curve],
+    depth: usize,
+    parts: &[Part],
+    lines: &[u32],
+    is_named: bool,
+    options: &ReadOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<()> {
+    let whole = [Part::new("", (0..lines.len()).collect())];
+    for part in (if parts.is_empty() { &whole[..] } else { parts }).iter().filter(|_| !options.one_well) {
+        warnings.extend(OneWell::new(curves, depth, &part.rows, lines).check(is_named)?);
+    }
+    Ok(())
 }
 
 /// Blocks of logs that stand side by side each have their own depths, but a table has only one.

@@ -31,8 +31,6 @@ use stream::Volume;
 
 pub const FILE: &str = "inversion.json";
 pub const FORMAT_VERSION: u32 = 1;
-pub const ENTRIES: [&str; 7] =
-    [FILE, "impedance.sgy", "ln_impedance.sgy", "residual.sgy", "prior.sgy", "section.svg", "report.html"];
 /// Of the section that is kept for the picture.
 const SECTION_SIZE: usize = 500;
 /// About two traces.

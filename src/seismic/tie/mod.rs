@@ -24,7 +24,6 @@ use search::{Match, best_match, neighbours};
 
 pub const FILE: &str = "tie.json";
 pub const FORMAT_VERSION: u32 = 3;
-pub const ENTRIES: [&str; 5] = [FILE, "time_depth.csv", "synthetic.sgy", "tie.svg", "report.html"];
 /// Kept between the window and the ends of the logs, where the synthetic lacks its neighbours.
 const EDGE_S: f64 = 0.016;
 const MIN_SAMPLES: usize = 16;

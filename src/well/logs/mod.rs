@@ -1,6 +1,7 @@
 //! A well's curves under standard names and units, with what was said on the way there.
 
 mod attributes;
+mod index;
 mod vertical;
 
 use std::collections::BTreeMap;
@@ -9,17 +10,17 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
 
-use super::identify::{self, Verdict};
+use super::identify::{self, DepthKind, Verdict};
 use super::labels::Labels;
 use super::log_rules::{self, LogRules};
 use super::names::{self, BURIAL, DEPTH, Standard};
 use super::naming::Naming;
 use super::raw_well::Well;
 use super::run::Run;
+use super::same_depth::SameDepth;
 use super::site::Site;
 use super::sources::{Sources, Unused, WhyUnused};
 use super::tops::Top;
-use super::units::METRES_PER_FOOT;
 use super::{splice, waves};
 use crate::hint::CURVES;
 use crate::warning::Warning;
@@ -79,6 +80,9 @@ pub struct Logs {
     pub tops: Vec<Top>,
     /// In metres, from the header and from the user.
     pub site: Site,
+    /// What DEPTH is, if the file has no measured depth.
+    index_kind: DepthKind,
+    same_depth: Arc<SameDepth>,
     /// The column whose depths BURIAL was worked out from.
     burial_from: Option<String>,
     /// The rows that lie above the seabed, if the site has one.
@@ -134,11 +138,9 @@ impl Logs {
         let unsure = self.read(well, name, naming)?;
         self.offer_candidates(well, name, &unsure);
         if name == DEPTH {
-            let mut warnings = Vec::new();
-            self.site = naming.sites.of(well, &mut warnings).in_metres(self.metres_per_header_unit());
-            warnings.into_iter().for_each(|warning| self.warn(warning));
+            self.settle_depth_and_site(well, naming)?;
         }
-        if name == BURIAL && (self.get(BURIAL).is_none() || self.site.has_given_surface()) {
+        if name == BURIAL && (self.get(BURIAL).is_none() || self.site.has_given_surface() || naming.survey.is_some()) {
             self.derive_burial(well, naming)?;
         }
         Ok(())
@@ -152,11 +154,6 @@ impl Logs {
         };
         let present = names.into_iter().filter(|name| self.has_valid(name));
         Used { curves: present.map(|name| (name.into(), columns_of(name))).collect(), site: self.site.clone() }
-    }
-
-    /// For a header's length that has no unit.
-    fn metres_per_header_unit(&self) -> f64 {
-        if self.is_in_feet() { METRES_PER_FOOT } else { 1.0 }
     }
 
     /// Adds what only serves to screen the other curves: some more of them, the seabed, and the user's bad intervals.
@@ -196,14 +193,16 @@ impl Logs {
         };
         if let ("TVDSS", Some(depth_m)) = (name, self.depth_m()) {
             for run in std::mem::take(&mut sources.runs) {
-                match run.check_vertical(depth_m) {
-                    Ok(()) => sources.runs.push(run),
-                    Err(cause) => sources.leave(run.column, WhyUnused::Fault(cause)),
+                let column = run.column;
+                match run.check_vertical(depth_m).and_then(|()| self.below_sea_level(well, run)) {
+                    Ok(run) => sources.runs.push(run),
+                    Err(cause) => sources.leave(column, WhyUnused::Fault(cause)),
                 }
             }
         }
         sources.warnings.into_iter().for_each(|warning| self.warn(warning));
-        if let Some(spliced) = splice::splice(name, sources.runs, self.depth_m()) {
+        if let Some(mut spliced) = splice::splice(name, sources.runs, sources.named, self.depth_m()) {
+            self.same_depth.share(&mut spliced.values);
             spliced.warnings.into_iter().for_each(|warning| self.warn(warning));
             if names::described(name).is_none() {
                 self.meanings.extend(meaning(well, spliced.used[0].column).map(|meaning| (name.to_owned(), meaning)));

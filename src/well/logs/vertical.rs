@@ -3,14 +3,15 @@
 use anyhow::{Result, anyhow};
 
 use super::Logs;
-use crate::hint::CURVES;
+use crate::hint::{CURVES, SITES};
 use crate::warning::Warning;
-use crate::well::burial::{self, Depths};
+use crate::well::burial;
 use crate::well::curve::{Curve, Lengths};
 use crate::well::heading::finder::{self, Rivals};
 use crate::well::heading::{Heading, roles};
 use crate::well::names::{self, BURIAL, DEPTH};
 use crate::well::naming::Naming;
+use crate::well::path::{WellPath, as_depths};
 use crate::well::raw_well::Well;
 use crate::well::run::Run;
 
@@ -18,30 +19,49 @@ impl Logs {
     /// From the site and the vertical depth, as far as the well has them. A well without depth has no burial.
     pub(super) fn derive_burial(&mut self, well: &Well, naming: &Naming) -> Result<()> {
         let Some(measured_m) = self.curves.get(DEPTH).cloned() else { return Ok(()) };
-        self.read(well, "TVDSS", naming)?;
-        let subsea_m = self.has_valid("TVDSS").then(|| self.valid("TVDSS"));
-        let vertical = if subsea_m.is_some() { None } else { self.vertical_depth(well, &measured_m, naming) };
-        let label_of = |name: &str| self.mappings.iter().find(|own| own.name == name).map(|own| own.label.clone());
-        let own_label = vertical.as_ref().map(|run| run.label.clone());
-        self.burial_from = own_label.or_else(|| label_of(if subsea_m.is_some() { "TVDSS" } else { DEPTH }));
-        let vertical_m = vertical.as_ref().map(|run| &run.values[..]);
-        let depths = Depths { measured_m: &measured_m, subsea_m: subsea_m.as_deref(), vertical_m };
+        let (path, label) = match &naming.survey {
+            Some(survey) => {
+                self.check_depth_is_measured().map(|()| (WellPath::clone(survey), Some("the survey".into())))?
+            }
+            None => self
+                .own_path(well, naming)?
+                .map_or((WellPath::vertical(), self.label_of(DEPTH)), |(path, label)| (path, Some(label))),
+        };
+        self.burial_from = label;
         let mut warnings = Vec::new();
-        let burial_m = burial::burial_m(&mut self.site, &depths, &mut warnings).map_err(|cause| anyhow!(cause))?;
+        let burial_m =
+            burial::burial_m(&mut self.site, &measured_m, &path, &mut warnings).map_err(|cause| anyhow!(cause))?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
         self.in_water = self.is_offshore().then(|| burial_m.iter().map(|&depth_m| depth_m < 0.0).collect());
         self.insert(BURIAL, burial_m.into_iter().map(|depth_m| if depth_m < 0.0 { 0.0 } else { depth_m }).collect());
         Ok(())
     }
 
-    /// Adds the curve TVDSS, or else TVD, if the well has either.
-    pub fn add_vertical_depth(&mut self, well: &Well, naming: &Naming) -> Result<()> {
+    fn label_of(&self, name: &str) -> Option<String> {
+        self.mappings.iter().find(|own| own.name == name).map(|own| own.label.clone())
+    }
+
+    /// By the well's curve TVDSS, or else its curve TVD; with that curve's label.
+    pub fn own_path(&mut self, well: &Well, naming: &Naming) -> Result<Option<(WellPath, String)>> {
+        let Some(measured_m) = self.curves.get(DEPTH).cloned() else { return Ok(None) };
         self.read(well, "TVDSS", naming)?;
-        if let Some(measured_m) = self.curves.get(DEPTH).cloned().filter(|_| !self.has_valid("TVDSS")) {
-            let vertical = self.vertical_depth(well, &measured_m, naming);
-            vertical.into_iter().for_each(|run| self.insert("TVD", run.values));
+        let rig_floor_m = self.site.rig_floor_m();
+        if let Some(path) = WellPath::of_curve(&measured_m, &self.valid("TVDSS"), true, rig_floor_m) {
+            return Ok(Some((path, self.label_of("TVDSS").unwrap_or_default())));
         }
-        Ok(())
+        let Some(run) = self.vertical_depth(well, &measured_m, naming) else { return Ok(None) };
+        Ok(WellPath::of_curve(&measured_m, &run.values, false, rig_floor_m).map(|path| (path, run.label)))
+    }
+
+    /// A run of TVDSS whose name counts it from the seismic datum is brought to sea level.
+    pub(super) fn below_sea_level(&self, well: &Well, mut run: Run) -> Result<Run, String> {
+        if Heading::new(&well.curves[run.column].mnemonic).has_word("srd") {
+            let datum_m = self.site.seismic_datum.map(f64::from).or((!self.site.is_on_land()).then_some(0.0));
+            let datum_m = datum_m.ok_or(format!("it counts from the seismic datum; give srd_m with {SITES}"))?;
+            let depths_m = as_depths(self.depth_m().unwrap_or_default(), &run.values, None);
+            run.values = depths_m.into_iter().map(|depth_m| depth_m - datum_m).collect();
+        }
+        Ok(run)
     }
 
     /// The curve TVD, under any of its names, which counts from the rig floor.

@@ -93,6 +93,20 @@ impl<'a> Screen<'a> {
         faults
     }
 
+    /// Where a target's measurement is neither learnt from nor counted in an error. No model has a say in it.
+    pub fn bad_measurements(&self, name: &str) -> Vec<bool> {
+        let rules = LogRules::of(name);
+        if !(rules.has_sonic_faults || rules.needs_gauge_hole) || !self.logs.has_valid(name) {
+            return vec![false; self.logs.rows];
+        }
+        let is_shear = rules.elastic == Some(Elastic::Shear);
+        let of_compressional = is_shear.then(|| self.faults(Elastic::Compressional.curve(), Known::default()));
+        let faults = self.faults(name, Known { predicted: None, compressional_faults: of_compressional.as_deref() });
+        // A sonic behind casing may be the rock's, but the logs beside it are not.
+        let is_bad = |(fault, is_cased): (Option<Cause>, bool)| fault.is_some() || (is_cased && rules.has_sonic_faults);
+        faults.into_iter().zip(self.behind_casing()).map(is_bad).collect()
+    }
+
     /// The rows at which casing arrivals in the sonic show that another log was run through casing too.
     pub fn through_casing(&self, name: &str, compressional_faults: &[Option<Cause>]) -> Vec<bool> {
         let (profile, rules) = (&self.profile, LogRules::of(name));

@@ -2,36 +2,45 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::delivery::Edit;
 use crate::inference::{Flag, Misfit, Prediction};
+use crate::scoring::basis::WellKey;
 use crate::scoring::scorer::ScoredWell;
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct FileSummary {
-    pub wells: usize,
+    pub wells: Vec<WellKey>,
     /// Why each well that failed did.
     pub faults: Vec<String>,
-    pub edits: Vec<Edit>,
+    /// Each as the cells of its row in a table of edits, but for the file's name.
+    pub edits: Vec<[String; 5]>,
     pub misfits: Vec<WellMisfit>,
-    /// How many wells with measurements a model has learnt from.
-    pub training_wells: usize,
     by_target: BTreeMap<String, RowCounts>,
 }
 
 /// One target of a well that has measurements to compare with.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct WellMisfit {
-    pub target: String,
-    pub misfit: Misfit,
     well: String,
+    pub target: String,
     unit: String,
-    is_training_well: bool,
+    #[serde(flatten)]
+    pub misfit: Misfit,
+    pub is_training_well: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct RowCounts {
     predicted: usize,
     /// In the order of `Flag::ALL`.
     flagged: [usize; Flag::ALL.len()],
+}
+
+fn cells_of(Edit { well, curve, top_md_m, base_md_m, cause }: &Edit) -> [String; 5] {
+    let [top, base] = [top_md_m, base_md_m].map(|depth_m| ((depth_m * 1e4).round() / 1e4).to_string());
+    [well.clone(), curve.clone(), top, base, cause.to_string()]
 }
 
 impl RowCounts {
@@ -47,17 +56,17 @@ impl RowCounts {
 
 impl FileSummary {
     pub fn of(wells: &[ScoredWell]) -> Self {
-        let mut summary = Self { wells: wells.len(), ..Self::default() };
+        let mut summary = Self::default();
         for well in wells {
             summary.faults.extend(well.fault.clone());
-            summary.edits.extend_from_slice(&well.edits);
-            summary.training_wells += usize::from(well.is_training_well);
+            summary.wells.push(well.key.clone());
+            summary.edits.extend(well.edits.iter().map(cells_of));
             for prediction in &well.predictions {
                 summary.by_target.entry(prediction.target.clone()).or_default().add(&RowCounts::of(prediction));
                 summary.misfits.extend(Misfit::of(prediction).map(|misfit| WellMisfit {
                     target: prediction.target.clone(),
                     misfit,
-                    well: well.name.clone(),
+                    well: well.key.name.clone(),
                     unit: prediction.unit.clone(),
                     is_training_well: well.is_training_well,
                 }));
@@ -68,25 +77,24 @@ impl FileSummary {
 
     /// Takes in another portion of the same file.
     pub fn append(&mut self, other: Self) {
-        self.wells += other.wells;
+        self.wells.extend(other.wells);
         self.faults.extend(other.faults);
         self.edits.extend(other.edits);
         self.misfits.extend(other.misfits);
-        self.training_wells += other.training_wells;
         for (target, counts) in other.by_target {
             self.by_target.entry(target).or_default().add(&counts);
         }
     }
 
     pub fn scored_wells(&self) -> usize {
-        self.wells - self.faults.len()
+        self.wells.len() - self.faults.len()
     }
 }
 
 /// For each target, how many rows were predicted and the share of them that carries each flag; then the misfits.
 impl std::fmt::Display for FileSummary {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        if self.wells > 1 {
+        if self.wells.len() > 1 {
             write!(f, "{} wells, ", self.scored_wells())?;
         }
         for (index, (target, counts)) in self.by_target.iter().enumerate() {
@@ -96,7 +104,7 @@ impl std::fmt::Display for FileSummary {
             }
         }
         for WellMisfit { target, misfit, well, unit, is_training_well } in &self.misfits {
-            let whose = if self.wells == 1 { String::new() } else { format!(" of {well}") };
+            let whose = if self.wells.len() == 1 { String::new() } else { format!(" of {well}") };
             let caveat = if *is_training_well { " (not blind: a training well)" } else { "" };
             write!(f, "\n  against the measured {target}{whose}, in {unit}: {misfit}{caveat}")?;
         }

@@ -1,0 +1,62 @@
+//! The one owner of outputs. It knows what wellsonic wrote, and lets a command replace that and nothing else.
+//!
+//! Each result leaves a `Receipt` in its folder, with a checksum of each of its files. A `Ledger` reads those to say
+//! whose a file is. A command that writes one whole result takes a `Claim` on its folder. Scoring, which adds files to
+//! a folder that others may be adding to, takes a `Turn` for each.
+
+mod claim;
+mod inputs;
+pub mod layout;
+mod ledger;
+mod lock;
+mod marks;
+mod receipt;
+mod swap;
+
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+
+use crate::hint::{FORCE, RESUME};
+pub use claim::{Claim, Output};
+pub use inputs::Inputs;
+pub use ledger::{Ledger, Owner};
+pub use lock::{Lock, Turn};
+pub use marks::{CURVE_MARK, OUR_MARK, REPORT_MARK, is_marked};
+pub use receipt::Receipt;
+pub use swap::{hold_swaps, once_in_place, replacement_of};
+
+/// What to do about output that is there already.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Existing {
+    /// Fail.
+    Refuse,
+    /// Replace it, once the new result is whole.
+    Replace,
+    /// Go on with it.
+    Resume,
+}
+
+impl Existing {
+    pub(crate) fn of_flags(resume: bool, force: bool) -> Result<Self> {
+        match (resume, force) {
+            (true, true) => bail!("{RESUME} continues and {FORCE} starts again; pass one of them"),
+            (true, false) => Ok(Self::Resume),
+            (false, true) => Ok(Self::Replace),
+            (false, false) => Ok(Self::Refuse),
+        }
+    }
+
+    /// Fails if the file is there, and may not be replaced.
+    pub(crate) fn check_free(self, path: &Path) -> Result<()> {
+        ensure!(self != Self::Refuse || !path.exists(), "{} exists; pass {FORCE} to replace it", path.display());
+        Ok(())
+    }
+}
+
+/// For a command that writes the one file that the user names. That file may be anyone's, but no input.
+pub fn check_named_file(path: &Path, inputs: &Inputs, existing: Existing) -> Result<()> {
+    inputs.check_spared(path)?;
+    existing.check_free(path)
+}

@@ -1,0 +1,60 @@
+//! What the headers of several files of one well say of its site, taken together.
+
+use anyhow::{Result, ensure};
+
+use super::piece::Piece;
+use crate::hint::SITES;
+use crate::warning::Warning;
+use crate::well::site::{Length, Site};
+
+/// Heights that differ by less are one, rounded in two ways.
+const SAME_HEIGHT_M: f64 = 0.1;
+/// No two rigs over one well differ by more.
+const MOST_RIG_CHANGE_M: f64 = 100.0;
+/// Two soundings of the sea may differ by this.
+const SAME_WATER_DEPTH_M: f64 = 5.0;
+
+/// A well may be logged from one rig and deepened from another. All depths then count from the first that is stated.
+pub fn bring_to_one_rig_floor(pieces: &mut [Piece]) -> Result<Vec<Warning>> {
+    let stated = pieces.iter().find_map(|piece| Some((piece.site.rig_floor_m()?, piece.place.clone())));
+    let Some((first_m, first_place)) = stated else { return Ok(Vec::new()) };
+    let mut warnings = Vec::new();
+    for piece in pieces {
+        let Some(own_m) = piece.site.rig_floor_m().filter(|own_m| (own_m - first_m).abs() >= SAME_HEIGHT_M) else {
+            continue;
+        };
+        let difference =
+            format!("its depth reference (EKB) is at {own_m:.2} m, and that of {first_place} at {first_m:.2} m");
+        let remedy = format!("if their depths do count from one level, give its height as kb_m with {SITES}");
+        ensure!((own_m - first_m).abs() <= MOST_RIG_CHANGE_M, "{}: {difference}; {remedy}", piece.place);
+        piece.deepen(first_m - own_m);
+        let text = format!("{difference}, so its depths are moved by {:+.2} m; {remedy}", first_m - own_m);
+        warnings.push(Warning::changes_numbers(text).at(&piece.place));
+    }
+    Ok(warnings)
+}
+
+/// Each value from the first piece that has it.
+pub fn merged_site(pieces: &[Piece], warnings: &mut Vec<Warning>) -> Site {
+    let mut site = Site::default();
+    for piece in pieces {
+        let rig_floor = piece.site.rig_floor.filter(|_| piece.site.rig_floor_m().is_some());
+        site = site.over(&Site { rig_floor, ..piece.site.clone() });
+        let surfaces = site.surface().zip(piece.site.surface());
+        if let Some((kept, own)) = surfaces.filter(|(kept, own)| (kept.value - own.value).abs() > SAME_WATER_DEPTH_M) {
+            let text = format!(
+                "its ground or seabed is at {:.0} m, but the {:.0} m of another file stands",
+                own.value, kept.value
+            );
+            warnings.push(Warning::changes_numbers(text).at(&piece.place));
+        }
+    }
+    Site { casing_shoe: casing_shoe(pieces), ..site }
+}
+
+/// Each run was logged below the casing of its own time, so only the shallowest casing stood above them all.
+pub fn casing_shoe(pieces: &[Piece]) -> Option<Length> {
+    pieces.iter().find_map(|piece| piece.site.casing_shoe)?;
+    let open_from_m = |piece: &Piece| piece.site.casing_shoe.map(f64::from).or(piece.depth_m.first().copied());
+    pieces.iter().filter_map(open_from_m).reduce(f64::min).map(Length::from)
+}
