@@ -129,3 +129,14 @@ fn a_tie_of_each_version_reports() {
         assert_eq!(report.contains("dot at each checkshot"), has_drift_curve, "{folder}");
     }
 }
+
+#[test]
+fn version_1_receipts_tell_what_is_ours_and_give_the_edits() {
+    let scratch = Scratch::empty();
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v1-receipts/.' '{ROOT}'/tests/fixtures/hazards/stuck?.las ."));
+    let edits = scratch.text("filled/edits.csv");
+    scratch.ok("rm filled/edits.csv; wellsonic-infer stuck1.las --out filled");
+    assert!(scratch.text("filled/edits.csv").starts_with(&edits));
+    scratch.ok("cp -R gate edited; echo mine >> edited/evaluation.csv; wellsonic evaluate stuck1.las --force --out gate");
+    scratch.says(2, "wellsonic evaluate stuck1.las --force --out edited", &["evaluation.csv", "has been changed"]);
+}
