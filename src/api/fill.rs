@@ -63,7 +63,7 @@ impl Predictor {
         observer.warnings(&reading.data.naming().doubts());
         let scorer = observer.gather(|warnings| Scorer::new(vec![model], &reading.data, scoring, warnings));
         let mut scorer = scorer.of_kind(ErrorKind::Data)?;
-        scorer.is_batch = inputs.len() > 1;
+        scorer.tables.is_batch = inputs.len() > 1;
         let work = Work::Scoring { models: &scorer.models(), files: inputs.len() };
         let compute = Request::on(self.device).choose(work, observer).of_kind(ErrorKind::Device)?;
 
@@ -88,7 +88,7 @@ impl Predictor {
                 tables.push(FilledTable { input: index, table, new_columns });
             }
         }
-        observer.warnings(&scorer.doubts_of_tables());
+        observer.warnings(&scorer.tables.doubts());
         let report = report.html(&scorer).of_kind(ErrorKind::Data)?;
         Ok(Filled { tables, report, provenance: scorer.provenance, used, edits })
     }

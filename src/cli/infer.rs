@@ -110,7 +110,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         |path: &Path| surveys.files().any(|own| files::same_file(own, path) && !files::is_a_workbook(path));
     paths.retain(|path| !is_a_survey(path));
     let mut scorer = args.scorer(&data)?;
-    scorer.is_batch = paths.len() > 1;
+    scorer.tables.is_batch = paths.len() > 1;
     let request = Request {
         inputs: &paths,
         other_files: data.tables().chain(surveys.files()).collect(),
@@ -142,7 +142,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     results.extend(unmatched.into_iter().map(|(input, cause)| InputResult::failed(input, cause)));
 
     let mut warnings = Totals::offers_to_join(&results);
-    warnings.extend(scorer.doubts_of_tables().into_iter().filter(|_| args.shard.is_none()));
+    warnings.extend(scorer.tables.doubts().into_iter().filter(|_| args.shard.is_none()));
     let edits = batch.finish(&mut results, &mut warnings);
     batch_warnings::hold(warnings);
     batch_warnings::release();

@@ -30,7 +30,7 @@ pub use sections::{
     BUILT_IN_MODELS, Config, DEFAULT_MODEL, DENSITY_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance,
     Sampling, Scaling, Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation, WaterDepth,
 };
-pub use source::{PATH_KEYS, Source, assign, parse_setting, parse_toml, parse_value};
+pub use source::{Source, assign, parse_setting, parse_toml, parse_value};
 pub use suggest::typed;
 pub use unused::{UnusedSettings, is_of_fine_tuning};
 

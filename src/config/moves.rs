@@ -3,11 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use toml::Value;
+
 use crate::files;
 
 /// SHA-256 by path, as a run records them.
 pub type Checksums = BTreeMap<String, String>;
 
+/// Each file that a run has read has a key of its own, which starts so.
+pub const CHECKSUMS: &str = "run.checksums.";
+/// The settings that hold paths.
+pub(super) const PATH_KEYS: &str = "data.wells data.tops data.basins data.sites data.water_depth_m data.bad_intervals data.curves_by_well data.similar_to training.init validation.blind";
 /// This many of the files that have gone are looked for. The others have moved with them, or are not there.
 const MOST_SOUGHT: usize = 8;
 
@@ -64,4 +70,41 @@ impl Moves {
             Some(new.components().chain(path.strip_prefix(old).ok()?.components()).collect())
         })
     }
+}
+
+/// The settings `then`, with the paths that the same files have among those of `now`.
+pub fn where_they_are_now(
+    then: BTreeMap<String, Value>,
+    now: &BTreeMap<String, Value>,
+    moves: &Moves,
+) -> BTreeMap<String, Value> {
+    let follow = |path: &str, is_named_now: &dyn Fn(&str) -> bool| {
+        let old = files::from_text(path);
+        let mut places = moves.places_of(&old).map(|place| files::to_text(&place));
+        places.find(|place| !is_named_now(path) && is_named_now(place)).unwrap_or(path.into())
+    };
+    let moved = |(key, mut value): (String, Value)| {
+        if let Some(path) = key.strip_prefix(CHECKSUMS) {
+            return (
+                format!("{CHECKSUMS}{}", follow(path, &|place| now.contains_key(&format!("{CHECKSUMS}{place}")))),
+                value,
+            );
+        }
+        let is_named_now = |place: &str| match now.get(&key) {
+            Some(Value::Array(paths)) => paths.iter().any(|path| path.as_str() == Some(place)),
+            path => path.and_then(Value::as_str) == Some(place),
+        };
+        let paths = match &mut value {
+            _ if !PATH_KEYS.split(' ').any(|own| own == key) => Vec::new(),
+            Value::Array(paths) => paths.iter_mut().collect(),
+            path => vec![path],
+        };
+        for path in paths {
+            if let Value::String(text) = path {
+                *text = follow(text, &is_named_now);
+            }
+        }
+        (key, value)
+    };
+    then.into_iter().map(moved).collect()
 }

@@ -9,7 +9,7 @@ use toml::{Table, Value};
 use super::flatten::{flatten, flatten_members};
 use super::kind::Kind;
 use super::member::{MemberSettings, Method};
-use super::moves::Moves;
+use super::moves::{Moves, PATH_KEYS};
 use super::presets;
 use super::sections::{BUILT_IN_MODELS, Config, Loss, Scaling, Scheme};
 use super::suggest::{explain, typed};
@@ -21,8 +21,6 @@ use crate::well::names;
 
 /// These have no default in an ensemble that would show them to be lists.
 const MODEL_LISTS: [&str; 5] = ["model.filters", "model.kernels", "model.dilations", "model.recurrent", "model.dense"];
-
-pub const PATH_KEYS: &str = "data.wells data.tops data.basins data.sites data.water_depth_m data.bad_intervals data.curves_by_well data.similar_to training.init validation.blind";
 
 /// A config as written, before defaults, so that settings can still be changed.
 #[derive(Clone, Debug)]

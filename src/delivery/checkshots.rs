@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::drift::{self, Calibrated};
 use super::gaussian_process::{Column, Posterior, Process, Shot, Term};
-use super::surveys::Shots;
+use super::shots::Shots;
 use crate::formats::surveys::Checkshots;
 use crate::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
 use crate::stats;

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::checkshots::{Comparison, Sonic};
 use super::fill::{self, Filled};
 use super::gaussian_process::{Term, TermKind};
-use super::surveys::Shots;
+use super::shots::Shots;
 use crate::inference::Prediction;
 use crate::stats::{self, Moments};
 use crate::warning::Warning;

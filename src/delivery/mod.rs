@@ -10,6 +10,7 @@ mod honour;
 mod join;
 pub mod levels;
 mod ratios;
+pub mod shots;
 pub mod surveys;
 
 use anyhow::Result;
@@ -23,7 +24,7 @@ pub use edits::{Edit, edits};
 use fill::Filled;
 use honour::Target;
 pub use honour::Timed;
-use surveys::Shots;
+use shots::Shots;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Delivery {

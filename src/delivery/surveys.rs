@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::levels::{Level, Levels};
+use super::shots::{Shots, by_vertical_depth, on_the_way_down};
 use crate::files;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation, NotOwn, TimeKind};
 use crate::formats::{DepthUnit, ReadOptions};
@@ -16,8 +17,6 @@ use crate::well::{Logs, Well, WellPath, name_key};
 
 /// A survey that ends further than this above the base of the sonic is short, or in another unit.
 const UNSURVEYED_M: f64 = 150.0;
-/// A hole that is this far above its deepest point so far has climbed.
-const CLIMB_M: f64 = 1.0;
 
 /// Checkshots and deviation surveys, and how they are read. Each field is the flag of that name.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -250,36 +249,4 @@ impl Surveys {
         warnings.extend(warning::placed(&std::mem::take(&mut stations.warnings), &place));
         Ok(Some(Shots { stations, path: path.clone(), place }))
     }
-}
-
-/// Shots with measured depths, without the impossible ones and those at a vertical depth that the hole has passed.
-fn on_the_way_down(shots: &Checkshots, path: &WellPath) -> Result<Checkshots> {
-    let (mut kept, rises_m) = (shots.clone(), path.rise_at(&shots.depth_m));
-    for station in (0..rises_m.len()).rev().filter(|&station| rises_m[station] > CLIMB_M) {
-        kept = kept.without(station);
-    }
-    ensure!(kept.depth_m.len() > 1, "fewer than two of its stations lie where the hole goes down");
-    if let climbing @ 1.. = shots.depth_m.len() - kept.depth_m.len() {
-        kept.warnings
-            .push(Warning::notice(format!("{climbing} shot(s) are left out, since the hole has climbed there")));
-    }
-    let along_path = path.vertical_at(&kept.depth_m);
-    kept.possible(kept.tvdss_m.as_ref().unwrap_or(&along_path), path.surveyed_to_m.is_some() || kept.tvdss_m.is_some())
-}
-
-/// Shots with vertical depths, without the impossible ones. `shift_m` brings those to the level of the path's.
-fn by_vertical_depth(shots: &Checkshots, path: &WellPath, shift_m: Result<f64>) -> Result<Checkshots> {
-    let shots = shots.possible(&shots.depth_m, true)?;
-    let shift_m = shift_m.context("it has no measured depths")?;
-    let depth_m: Option<Vec<f64>> = shots.depth_m.iter().map(|depth_m| path.measured_at(depth_m + shift_m)).collect();
-    let depth_m = depth_m.context("the well's path does not reach the depth of every station")?;
-    Ok(Checkshots { depth_kind: DepthKind::Measured, depth_m, ..shots })
-}
-
-/// Checkshots against measured depth, and the path that they lie on.
-pub struct Shots {
-    pub stations: Checkshots,
-    pub path: WellPath,
-    /// Their file.
-    pub place: String,
 }

@@ -170,7 +170,7 @@ impl Evaluator {
     /// It is an error if no well has been scored.
     pub fn conclude(&self, findings: Findings, warnings: &mut Vec<Warning>) -> Result<Evaluation> {
         let Findings { wells, faults, warnings: of_wells } = findings;
-        warnings.extend(of_wells.into_iter().chain(self.scorer.doubts_of_tables()));
+        warnings.extend(of_wells.into_iter().chain(self.scorer.tables.doubts()));
         let models = Vec::from_iter((0..self.names.len()).map(|model| self.scores_of(model, &wells)));
         if models[0].scores.wells.is_empty() {
             ensure!(faults.is_empty(), "no well could be evaluated:\n{}", faults.join("\n"));

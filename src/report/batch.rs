@@ -41,7 +41,7 @@ impl Batch {
         {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
             let mut logs = Logs::usable(well, &tracks::measured(&targets), &scorer.naming());
-            scorer.tops.iter().for_each(|tops| _ = attach_tops(&mut logs, tops, well));
+            scorer.tables.tops.iter().for_each(|tops| _ = attach_tops(&mut logs, tops, well));
             for prediction in predictions {
                 batch.add_row(name, prediction);
                 batch.zones.extend(zones::rows(name, &logs, prediction));

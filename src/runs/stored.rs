@@ -7,8 +7,8 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use crate::config::moves::Moves;
-use crate::config::{Config, PATH_KEYS, Provenance, Source, Transfer, flatten};
+use crate::config::moves::{CHECKSUMS, Moves, where_they_are_now};
+use crate::config::{Config, Provenance, Source, Transfer, flatten};
 use crate::dataset::read_logs;
 use crate::evaluation::metrics::{Scores, WellScore};
 use crate::files;
@@ -24,8 +24,6 @@ use crate::training::History;
 use crate::well::screening::Screen;
 use crate::well::{Logs, Top};
 
-/// Each file that a run has read has a key of its own, which starts so.
-const CHECKSUMS: &str = "run.checksums.";
 pub const METRICS: &str = "metrics.json";
 pub const RESULT: &str = "result.json";
 pub const IMPORTANCE: &str = "reliance.json";
@@ -140,43 +138,6 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
         }
     };
     bail!("cannot resume {}: {change}; pass {FORCE} to start again, or choose another {OUT}", folder.display())
-}
-
-/// The settings `then`, with the paths that the same files have among those of `now`.
-fn where_they_are_now(
-    then: BTreeMap<String, Value>,
-    now: &BTreeMap<String, Value>,
-    moves: &Moves,
-) -> BTreeMap<String, Value> {
-    let follow = |path: &str, is_named_now: &dyn Fn(&str) -> bool| {
-        let old = files::from_text(path);
-        let mut places = moves.places_of(&old).map(|place| files::to_text(&place));
-        places.find(|place| !is_named_now(path) && is_named_now(place)).unwrap_or(path.into())
-    };
-    let moved = |(key, mut value): (String, Value)| {
-        if let Some(path) = key.strip_prefix(CHECKSUMS) {
-            return (
-                format!("{CHECKSUMS}{}", follow(path, &|place| now.contains_key(&format!("{CHECKSUMS}{place}")))),
-                value,
-            );
-        }
-        let is_named_now = |place: &str| match now.get(&key) {
-            Some(Value::Array(paths)) => paths.iter().any(|path| path.as_str() == Some(place)),
-            path => path.and_then(Value::as_str) == Some(place),
-        };
-        let paths = match &mut value {
-            _ if !PATH_KEYS.split(' ').any(|own| own == key) => Vec::new(),
-            Value::Array(paths) => paths.iter_mut().collect(),
-            path => vec![path],
-        };
-        for path in paths {
-            if let Value::String(text) = path {
-                *text = follow(text, &is_named_now);
-            }
-        }
-        (key, value)
-    };
-    then.into_iter().map(moved).collect()
 }
 
 /// Whether the settings stored in `folder` differ from these only in giving some network fewer epochs.

@@ -8,5 +8,6 @@ pub mod output;
 pub mod portions;
 mod provenance;
 pub mod scorer;
+mod side_tables;
 
 pub use doubts::{doubt_of_blindness, doubts};

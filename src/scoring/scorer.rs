@@ -1,7 +1,6 @@
 //! Scoring a whole file: choosing a model for each well, and adding the curves and their provenance.
 
 use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -9,34 +8,29 @@ use super::basis::{self, WellKey};
 use super::choice::{choose, hide_faults_from_others, in_order_of_prediction, models_for};
 use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
+use super::side_tables::SideTables;
 use super::{output, provenance};
 use crate::config::Data;
 use crate::dataset::read_logs;
-use crate::delivery::surveys::{Scope, Shots, SurveyFiles, Surveys};
+use crate::delivery::shots::Shots;
+use crate::delivery::surveys::Surveys;
 use crate::delivery::{self, Delivery, Edit, Timed, derived};
-use crate::formats::tops::Tops;
 use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
 use crate::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
 use crate::inference::{Prediction, predict};
 use crate::kernels::Compute;
 use crate::models::Model;
+use crate::stats;
 use crate::warning::{self, Warning};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
-use crate::well::{Logs, Naming, Used, Well, WellPath, name_key, names};
-use crate::{files, stats};
+use crate::well::{Logs, Naming, Used, Well, WellPath, names};
 
 pub struct Scorer {
     models: Vec<NamedModel>,
     scoring: ScoringOptions,
     pub options: ReadOptions,
-    naming: Naming,
-    pub tops: Option<Tops>,
-    surveys: SurveyFiles,
-    /// Whether it scores several files, so that a survey must say which well it is of.
-    pub is_batch: bool,
-    /// The `name_key` of every name of each well so far.
-    wells_read: Mutex<BTreeSet<String>>,
+    pub tables: SideTables,
     /// Where the predictions come from: the release, the models and the options.
     pub provenance: Vec<HeaderItem>,
     /// A digest of the same, which goes by what they are and not by their names.
@@ -86,11 +80,8 @@ impl Scorer {
                 "{WATER_DEPTH_M} has no effect below the seabed: the model does not take BURIAL"
             )));
         }
-        let tops = data.tops.as_deref().map(|path| Tops::read(path, &options)).transpose()?;
-        warnings.extend(tops.iter().flat_map(|tops| tops.warnings.clone()));
+        let tables = SideTables::read(data, &scoring.surveys, &options, warnings)?;
         let provenance = provenance::of_scoring(&models, data, &scoring)?;
-        let surveys = SurveyFiles::new(scoring.surveys.clone())?;
-        warnings.extend(surveys.unused_options());
         if scoring.surveys.deviation.is_some()
             && scoring.surveys.checkshots.is_none()
             && !models.iter().any(takes_burial)
@@ -104,11 +95,7 @@ impl Scorer {
             models,
             scoring,
             options,
-            naming: data.read_naming()?,
-            tops,
-            surveys,
-            is_batch: false,
-            wells_read: Mutex::default(),
+            tables,
             provenance,
         })
     }
@@ -119,31 +106,12 @@ impl Scorer {
 
     /// How the first model reads a well.
     pub fn naming(&self) -> Naming {
-        self.models[0].model.naming(&self.naming)
+        self.models[0].model.naming(&self.tables.naming)
     }
 
-    /// For when every well has been scored.
-    pub fn doubts_of_tables(&self) -> Vec<Warning> {
-        self.naming.doubts_of_tables(&self.wells_read.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-
-    /// A digest of all that the side tables and the surveys say of one well.
+    /// A digest of all that the side tables say of one well, as far as the models heed it.
     pub fn side_rows_sha256(&self, key: &WellKey) -> String {
-        let well = key.as_well();
-        self.note_as_read(&well);
-        let takes_tops = self.models.iter().any(|named| named.model.takes_tops());
-        let tops = self.tops.as_ref().filter(|_| takes_tops).map(|tops| tops.of(well.known_as())).unwrap_or_default();
-        let surveys = self.surveys_of(key, &mut Vec::new()).ok().map(|surveys| surveys.content());
-        files::sha256(format!("{} {tops:?} {surveys:?}", self.naming.said_of(&well)).as_bytes())
-    }
-
-    fn note_as_read(&self, well: &Well) {
-        self.wells_read.lock().unwrap_or_else(PoisonError::into_inner).extend(well.known_as().map(name_key));
-    }
-
-    fn surveys_of(&self, key: &WellKey, warnings: &mut Vec<Warning>) -> Result<Surveys> {
-        let scope = if self.is_batch || key.is_one_of_several { Scope::ManyWells } else { Scope::OneWell };
-        self.surveys.of(&key.as_well(), key.is_in_feet, &self.options, scope, warnings)
+        self.tables.sha256_of_rows(key, self.models.iter().any(|named| named.model.takes_tops()))
     }
 
     fn key_of(&self, file: &WellFile, well: &Well) -> WellKey {
@@ -188,7 +156,7 @@ impl Scorer {
 
     fn elastic_logs(&self, well: &Well) -> Logs {
         let mut logs = Logs::usable(well, &Elastic::ALL.map(|property| property.curve().into()), &self.naming());
-        logs.add_bad_intervals(well, &self.naming);
+        logs.add_bad_intervals(well, &self.tables.naming);
         logs
     }
 
@@ -235,10 +203,10 @@ impl Scorer {
         survey: Option<&WellPath>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Vec<Logs>> {
-        self.note_as_read(well);
+        self.tables.note_as_read(well);
         let read = |model: &Model| {
-            let naming = Naming { survey: survey.cloned().map(Into::into), ..model.naming(&self.naming) };
-            read_logs(file, well, &model.recipe.columns(), &naming, self.tops.as_ref())
+            let naming = Naming { survey: survey.cloned().map(Into::into), ..model.naming(&self.tables.naming) };
+            read_logs(file, well, &model.recipe.columns(), &naming, self.tables.tops.as_ref())
         };
         let logs: Vec<Logs> = self.models().into_iter().map(read).collect::<Result<_>>()?;
         warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
@@ -255,7 +223,7 @@ impl Scorer {
     ) -> Result<ScoredWell> {
         let (place, models) = (file.place(well), self.models());
         let mut remarks = Vec::new();
-        let surveys = self.surveys_of(key, &mut remarks).context(place.clone())?;
+        let surveys = self.tables.surveys_of(key, &mut remarks).context(place.clone())?;
         let mut logs = self.read_for_each_model(file, well, surveys.deviation.as_ref(), warnings)?;
         let all_chosen = choose(&models, &logs);
         let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.is_asked_for(target)).cloned());
@@ -308,7 +276,7 @@ impl Scorer {
             return Ok(None);
         }
         ensure!(logs.depth_m().is_some(), "checkshots need a depth column");
-        let own_path = logs.clone().own_path(well, &self.naming)?.map(|(path, _)| path);
+        let own_path = logs.clone().own_path(well, &self.tables.naming)?.map(|(path, _)| path);
         surveys.shots_along(&surveys.path(logs, own_path)?, logs, warnings)
     }
 

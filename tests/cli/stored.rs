@@ -137,6 +137,7 @@ fn version_1_receipts_tell_what_is_ours_and_give_the_edits() {
     let edits = scratch.text("filled/edits.csv");
     scratch.ok("rm filled/edits.csv; wellsonic-infer stuck1.las --out filled");
     assert!(scratch.text("filled/edits.csv").starts_with(&edits));
-    scratch.ok("cp -R gate edited; echo mine >> edited/evaluation.csv; wellsonic evaluate stuck1.las --force --out gate");
+    scratch
+        .ok("cp -R gate edited; echo mine >> edited/evaluation.csv; wellsonic evaluate stuck1.las --force --out gate");
     scratch.says(2, "wellsonic evaluate stuck1.las --force --out edited", &["evaluation.csv", "has been changed"]);
 }

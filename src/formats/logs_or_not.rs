@@ -1,0 +1,54 @@
+//! Whether a table that lies among wells holds logs too.
+
+use std::path::Path;
+
+use super::options::ReadOptions;
+use super::well_file::WellFile;
+use super::{las, numbers, parquet, table, text, workbook};
+use crate::files;
+use crate::well::{Curve, names};
+
+/// Whether a file that is given as a side table holds logs as well: on a sheet of a workbook, or beside a column of
+/// formations.
+pub fn also_has_logs(path: &Path, options: &ReadOptions) -> bool {
+    if files::is_a_workbook(path) {
+        let sheets = text::read_bytes(path).and_then(|bytes| workbook::read(&bytes, &[]));
+        return sheets.is_ok_and(|sheets| sheets.iter().any(|sheet| sheet.has_logs(options)));
+    }
+    let is_log = |curve: &&Curve| {
+        curve.numbers().is_some() && names::recognise(&curve.mnemonic).is_some_and(|own| !names::is_position(own.name))
+    };
+    // One column of another kind may be called like a log.
+    WellFile::read(path, options).is_ok_and(|file| file.content.curves.iter().filter(is_log).count() > 1)
+}
+
+/// Whether a table's headings name several logs, so that it is meant as a well, even if its rows cannot be read.
+pub fn has_log_headings(path: &Path, options: &ReadOptions) -> bool {
+    const HEADER_BYTES: u64 = 1 << 16;
+    const HEADER_LINES: usize = 100;
+    let is_log = |heading: &&str| {
+        let mnemonic = table::split_unit(heading.trim_matches(['"', ' '])).0;
+        let is_named = options.logs.iter().any(|named| names::tidy(named) == names::tidy(mnemonic));
+        is_named || names::recognise(mnemonic).is_some_and(|own| !names::is_position(own.name))
+    };
+    if parquet::first_bytes::is_dataset(path) || files::is_parquet(path) {
+        return parquet::Dataset::open(path).map_or(true, |dataset| dataset.headings().filter(is_log).count() > 1);
+    }
+    if files::is_a_workbook(path) {
+        return also_has_logs(path, options);
+    }
+    let start =
+        files::read_start(path, HEADER_BYTES).and_then(|bytes| text::decode(bytes, options.encoding.as_deref()));
+    let is_header = |line: &str| {
+        let delimiter = [';', '\t', ',', '|'].into_iter().find(|delimiter| line.contains(*delimiter));
+        let cells = line.split(delimiter.unwrap_or(' ')).filter(|cell| !cell.is_empty());
+        let (logs, others): (Vec<&str>, Vec<&str>) = cells.partition(is_log);
+        // A sentence may name logs too.
+        logs.len() > 1 && (delimiter.is_some() || others.len() <= 2 * logs.len())
+    };
+    let is_a_row =
+        |line: &str| line.split([';', '\t', ',', '|', ' ']).filter(|cell| numbers::is_number(cell)).count() > 1;
+    start.is_ok_and(|(text, _)| {
+        las::looks_like(&text) || text.lines().take(HEADER_LINES).skip_while(|line| !is_header(line)).any(is_a_row)
+    })
+}
