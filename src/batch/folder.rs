@@ -10,7 +10,7 @@ use super::record::{Record, Shard};
 use crate::files::{self, Closed};
 use crate::hint::{FORCE, OUT};
 use crate::outputs::layout::REPORT;
-use crate::outputs::{Existing, Inputs, Ledger, Owner, Receipt, Turn};
+use crate::outputs::{EARLIER, Existing, Inputs, Ledger, Owner, Receipt, Turn};
 use crate::warning::Warning;
 
 /// The SHA-256 of each of some outputs, by its name.
@@ -87,12 +87,27 @@ impl ScoredFolder {
         if self.existing != Existing::Refuse {
             self.remove_outputs(&mut ledger, result, |name| !outputs.contains_key(name))?;
         }
+        for name in outputs.keys() {
+            warnings.extend(self.set_aside_if_unlisted(&ledger, name)?);
+        }
         // A process that is killed from here on leaves outputs without a record, and those are scored again.
         superseded.iter().try_for_each(|result| ledger.forget(result))?;
         staged.into_iter().try_for_each(|(_, file)| file.commit())?;
         let written = Written { record, outputs };
         ledger.record(result, written.receipt()?)?;
         Ok(written)
+    }
+
+    /// An output that has no receipt may have been edited, or be of another well. The report that shows it goes too.
+    fn set_aside_if_unlisted(&self, ledger: &Ledger, name: &str) -> Result<Option<Warning>> {
+        if !ledger.set_aside_if_unlisted(name)? {
+            return Ok(None);
+        }
+        if self.inputs.check_spared(&self.path_of(REPORT)).is_ok() {
+            ledger.set_aside_if_unlisted(REPORT)?;
+        }
+        let text = format!("what was there had no receipt, so it is kept in {}", ledger.path(EARLIER).display());
+        Ok(Some(Warning::notice(text).at(self.path_of(name).display())))
     }
 
     /// To resume is to bring a well up to date, and never to put another in its place.

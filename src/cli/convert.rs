@@ -10,9 +10,9 @@ use super::outcome::Outcome;
 use crate::dataset::standard::{self, standard_logs};
 use crate::files;
 use crate::formats::{Format, WellFile};
-use crate::outputs::{self, Inputs};
+use crate::outputs::{Inputs, NamedFile};
 use crate::warning::{self, Warning};
-use crate::well::{Curve, Naming, NeutronMatrix, Well, name_key, names};
+use crate::well::{Curve, Logs, Naming, NeutronMatrix, Well, name_key, names};
 
 /// Convert a well file to LAS, CSV, TSV or Parquet, on its own depths; or SEG-Y to IEEE floats
 #[derive(clap::Args)]
@@ -37,8 +37,7 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let existing = global.existing(false)?;
     if ["sgy", "segy"].contains(&files::extension(&args.output).as_str()) {
-        outputs::check_named_file(&args.output, &Inputs::of([&args.input]), existing)?;
-        return convert_seismic(&args);
+        return convert_seismic(&args, NamedFile::claim(&args.output, &Inputs::of([&args.input]), existing)?);
     }
     let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
     let naming = data.read_naming()?;
@@ -46,7 +45,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         true => CONSOLE.gather(|warnings| data.named_well_files(std::slice::from_ref(&args.input), warnings))?,
         false => vec![args.input.clone()],
     };
-    outputs::check_named_file(&args.output, &Inputs::of(paths.iter().chain(data.tables())), existing)?;
+    let output = NamedFile::claim(&args.output, &Inputs::of(paths.iter().chain(data.tables())), existing)?;
     let mut files = Vec::new();
     for path in paths {
         files.extend(WellFile::read_all(&path, &data.read_options())?);
@@ -68,6 +67,9 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         console::warn("--neutron-matrix changes nothing without --standard");
     }
     for file in &mut files {
+        if format != Format::Las && !args.standard {
+            console::warn_of(&Vec::from_iter(lost_seabed(file)));
+        }
         if args.standard {
             *file = CONSOLE.gather(|warnings| standard::of_file(file, &naming, warnings))?;
         } else if format != file.format() && (format == Format::Las || !file.content.bare_table) {
@@ -76,7 +78,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     }
     let file = with_given_site(WellFile::stacked(files, &data.read_options())?, format, &naming);
     console::warn_of(&warning::placed(&lost_in_table(&file, format), args.output.display()));
-    file.write(&args.output, format)?;
+    output.commit(file.stage(&args.output, format)?)?;
     console::say(format!(
         "{}: {} rows, {} curves",
         args.output.display(),
@@ -86,11 +88,11 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-fn convert_seismic(args: &Args) -> Result<Outcome> {
+fn convert_seismic(args: &Args, output: NamedFile) -> Result<Outcome> {
     ensure!(!args.standard && args.well.is_none(), "--standard and --well are for well files, not for seismic");
     let seismic = args.segy.open(&args.input)?;
     console::warn_of(&seismic.warnings);
-    seismic.write_as_floats(&args.output)?;
+    output.commit(seismic.stage_as_floats(&args.output)?)?;
     let [first_s, last_s] = [0, seismic.samples - 1].map(|sample| (seismic.time_s(sample) * 1e6).round() / 1e6);
     console::say(format!("{}: {} traces, {first_s} to {last_s} s", args.output.display(), seismic.positions.len()));
     Ok(Outcome::Done)
@@ -121,6 +123,17 @@ fn with_given_site(file: WellFile, format: Format, naming: &Naming) -> WellFile 
         None => console::warn(format!("the table of sites does not list {}", file.content.name)),
     }
     file
+}
+
+/// The burial would change by the depth of the water.
+fn lost_seabed(file: &WellFile) -> Option<Warning> {
+    let site = Logs::usable(&file.content, &[], &Naming::default()).site;
+    let seabed = site.surface().filter(|surface| surface.value < 0.0)?;
+    let text = format!(
+        "a table cannot hold its water depth of {:.0} m; read it with --water-depth-m or --sites",
+        -seabed.value
+    );
+    Some(Warning::changes_numbers(text).at(file.own_place()))
 }
 
 /// A table has no header or descriptions to say that a neutron log is not in limestone units.

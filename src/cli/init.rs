@@ -11,7 +11,7 @@ use super::{batch_warnings, console};
 use crate::dataset::standard::standard_logs;
 use crate::files;
 use crate::formats::WellFile;
-use crate::outputs::{self, Inputs};
+use crate::outputs::{Inputs, NamedFile};
 use crate::warning::{self, Warning};
 use crate::well::{name_key, names};
 
@@ -40,7 +40,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         data.named_well_files(&args.wells, &mut Vec::new())?;
     }
     let mut failed = unmatched.len();
-    outputs::check_named_file(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;
+    let output = NamedFile::claim(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;
     let mut found = Vec::<Found>::new();
     let naming = data.read_naming()?;
     for path in &paths {
@@ -70,7 +70,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         .map(|path| Ok(Some(files::to_text(&relative(path)?)).filter(|p| !p.is_empty()).unwrap_or(".".into())));
     // How the files had to be read belongs in the config too.
     let reading: String = data.given()?.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
-    files::write(&args.out, config_text(&found, wells.collect::<Result<_>>()?, &reading)?)?;
+    let text = config_text(&found, wells.collect::<Result<_>>()?, &reading)?;
+    output.commit(files::stage(&args.out, |out| Ok(out.write_all(text.as_bytes())?))?)?;
     console::say(format!("wrote {0}; next: wellsonic train {0} --out run", args.out.display()));
     Ok(outcome)
 }

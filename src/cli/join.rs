@@ -9,7 +9,7 @@ use super::options::{Global, Reading};
 use super::outcome::Outcome;
 use crate::files;
 use crate::formats::{Format, WellFile};
-use crate::outputs::{self, Inputs};
+use crate::outputs::{Inputs, NamedFile};
 use crate::warning::{self, Warning};
 use crate::well::join::{self, Piece, Rows};
 use crate::well::name_key;
@@ -32,7 +32,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let (format, data) = (Format::for_output(&args.out)?, args.reading.data()?);
     let mut warnings = Vec::new();
     let paths = data.named_well_files(&args.inputs, &mut warnings)?;
-    outputs::check_named_file(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;
+    let output = NamedFile::claim(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;
     let mut files = Vec::new();
     for path in &paths {
         files.extend(WellFile::read_all(path, &data.read_options())?);
@@ -46,6 +46,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         warnings.append(&mut piece.warnings);
         pieces.push(piece);
     }
+    warnings.extend(join::check_kinds_of_depth(&pieces)?);
     warnings.extend(join::bring_to_one_rig_floor(&mut pieces)?);
     let (well, remarks) = join::join(&pieces, Rows::Finest, &naming);
     let (site, mut joined) = (join::merged_site(&pieces, &mut warnings), files[0].with_new_curves(well));
@@ -55,7 +56,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         let text = format!("a table cannot hold the site ({}); join to LAS, or give it with --sites", site.describe());
         warnings.push(Warning::changes_numbers(text).at(args.out.display()));
     }
-    joined.write(&args.out, format)?;
+    output.commit(joined.stage(&args.out, format)?)?;
     warnings.extend(remarks.into_iter().map(|apart| apart.warning));
     warnings.extend(warning::placed(&super::convert::lost_in_table(&joined, format), args.out.display()));
     console::warn_of(&warnings);

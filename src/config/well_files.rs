@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::sections::Data;
+use crate::formats::surveys::stated_well;
 use crate::formats::{self, parquet};
 use crate::warning::Warning;
 use crate::{files, outputs};
@@ -59,7 +60,7 @@ impl Data {
                     input.display(),
                     unnamed.len(),
                     first.display(),
-                    input.join(format!("*.{}", files::extension(&own.usual[0]))).display()
+                    own.usual[0].with_file_name(format!("*.{}", files::extension(&own.usual[0]))).display()
                 );
             }
         }
@@ -68,19 +69,26 @@ impl Data {
 
     fn find_wells(&self, input: &Path, others: &[&Path], warnings: &mut Vec<Warning>) -> Result<Found> {
         let input = files::with_home(input);
+        let mut seen = HashSet::from_iter(others.iter().filter_map(|folder| folder.canonicalize().ok()));
         if !input.is_dir() {
-            let mut usual = files::named_by(&input)?;
+            let (folders, mut usual): (Vec<_>, Vec<_>) =
+                files::named_by(&input)?.into_iter().partition(|path| path.is_dir());
             usual.retain(|path| !self.is_only_a_table(path));
-            return Ok(Found { usual, further: Vec::new() });
+            let mut further = Vec::new();
+            for partition in folders.iter().filter(|folder| files::is_a_partition(folder)) {
+                further.extend(files::parquet_files(partition)?);
+            }
+            self.add_folders(folders, &mut seen, &mut further)?;
+            further.retain(|path| !usual.contains(path));
+            return Ok(Found { further: without_scored_copies(further, &usual), usual });
         }
+        seen.insert(input.canonicalize()?);
         let mut kinds = self.files_by_kind(&input)?;
         let first = kinds.iter().take(kinds.len() - 1).position(|kind| !kind.is_empty());
         let mut usual = first.map(|first| std::mem::take(&mut kinds[first])).unwrap_or_default();
         let (mut further, mut without_logs): (Vec<_>, Vec<_>) =
             kinds.concat().into_iter().partition(|path| self.has_logs(path));
-        let mut seen =
-            HashSet::from_iter(others.iter().chain([&&*input]).filter_map(|folder| folder.canonicalize().ok()));
-        self.add_subfolders(&input, &mut seen, &mut further)?;
+        self.add_folders(files::list(&input)?, &mut seen, &mut further)?;
         further = without_scored_copies(further, &usual);
         if !further.is_empty() && !usual.iter().any(|path| self.has_logs(path)) {
             without_logs.append(&mut usual);
@@ -109,32 +117,44 @@ impl Data {
             let has_ending = |path: &&PathBuf| endings.contains(&files::extension(path).as_str());
             Vec::from_iter(listed.iter().filter(has_ending).filter(|path| files::may_be_a_well(path)).cloned())
         };
+        let mut logs = with(&LOG_ENDINGS);
+        logs.extend(listed.iter().filter(|path| is_a_packed_well(path)).cloned());
         let mut parts = files::parquet_files(folder)?;
         let may_be_parts = !parts.is_empty() && !parts.iter().any(|path| self.is_only_a_table(path));
         if may_be_parts && parquet::are_parts(folder, &parts, &self.read_options()) {
             parts = vec![folder.into()];
         }
-        let mut kinds =
-            [with(&LOG_ENDINGS), with(&TABLE_ENDINGS), with(&files::WORKBOOK_ENDINGS), parts, with(&TEXT_ENDINGS)];
+        let mut kinds = [logs, with(&TABLE_ENDINGS), with(&files::WORKBOOK_ENDINGS), parts, with(&TEXT_ENDINGS)];
         kinds.iter_mut().for_each(|kind| kind.retain(|path| !self.is_only_a_table(path)));
         Ok(kinds)
     }
 
     fn has_logs(&self, path: &Path) -> bool {
-        LOG_ENDINGS.contains(&files::extension(path).as_str()) || formats::has_log_headings(path, &self.read_options())
+        LOG_ENDINGS.contains(&files::extension(path).as_str())
+            || is_a_packed_well(path)
+            || formats::has_log_headings(path, &self.read_options())
     }
 
-    /// Links may lead in a circle, so each folder is `seen` once.
-    fn add_subfolders(&self, folder: &Path, seen: &mut HashSet<PathBuf>, wells: &mut Vec<PathBuf>) -> Result<()> {
-        for subfolder in files::list(folder)?.into_iter().filter(|path| path.is_dir()) {
-            let is_a_partition = files::is_a_partition(&subfolder) && !files::parquet_files(&subfolder)?.is_empty();
-            if !is_a_partition && seen.insert(subfolder.canonicalize()?) {
-                wells.extend(self.files_by_kind(&subfolder)?.concat().into_iter().filter(|path| self.has_logs(path)));
-                self.add_subfolders(&subfolder, seen, wells)?;
+    /// Adds the wells in those of `paths` that are folders. Links may lead in a circle, so each is `seen` once.
+    fn add_folders(&self, paths: Vec<PathBuf>, seen: &mut HashSet<PathBuf>, wells: &mut Vec<PathBuf>) -> Result<()> {
+        for folder in paths.into_iter().filter(|path| path.is_dir()) {
+            if seen.insert(folder.canonicalize()?) {
+                let mut own = self.files_by_kind(&folder)?.concat();
+                // The Parquet files of a partition have been taken with the folder above it.
+                own.retain(|path| !(files::is_a_partition(&folder) && (path.is_dir() || files::is_parquet(path))));
+                wells.extend(own.into_iter().filter(|path| self.has_logs(path)));
+                self.add_folders(files::list(&folder)?, seen, wells)?;
             }
         }
         Ok(())
     }
+}
+
+/// Such as `a.las.gz` without `a.las` beside it, which is refused when it is read.
+fn is_a_packed_well(path: &Path) -> bool {
+    let unpacked = path.with_extension("");
+    let is_packed = ["gz", "zip"].contains(&files::extension(path).as_str());
+    is_packed && LOG_ENDINGS.contains(&files::extension(&unpacked).as_str()) && !unpacked.exists()
 }
 
 /// Without the files that scoring or a run has made of other wells among them.
@@ -148,12 +168,18 @@ fn without_scored_copies(further: Vec<PathBuf>, usual: &[PathBuf]) -> Vec<PathBu
         outputs::is_marked(first_part.as_ref().unwrap_or(path))
     };
     let (scored, mut wells): (Vec<_>, Vec<_>) = further.into_iter().partition(is_scored);
-    let stems = Vec::from_iter(usual.iter().chain(&wells).map(|path| files::stem(path)));
-    let is_a_copy = |path: &PathBuf| {
-        let own = files::stem(path);
-        stems.iter().any(|stem| own.strip_prefix(stem).is_some_and(|rest| rest.is_empty() || rest.starts_with('_')))
+    let is_made_from = |scored: &Path, source: &PathBuf| {
+        let is_las = |path: &Path| files::extension(path) == "las";
+        match files::stem(scored).strip_prefix(&files::stem(source)) {
+            Some("") if is_las(source) && is_las(scored) => stated_well(source) == stated_well(scored),
+            // Each well or sheet of a file that has several gets a file of its own.
+            Some(rest) => rest.is_empty() || (rest.starts_with('_') && !is_las(source)),
+            None => false,
+        }
     };
-    wells.extend(scored.into_iter().filter(|path| !is_a_copy(path)));
+    let is_a_copy = |scored: &PathBuf| usual.iter().chain(&wells).any(|source| is_made_from(scored, source));
+    let others = Vec::from_iter(scored.into_iter().filter(|path| !is_a_copy(path)));
+    wells.extend(others);
     wells.sort();
     wells
 }

@@ -10,6 +10,7 @@ use base64::engine::general_purpose::STANDARD;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::stats;
 use crate::well::grid::Grid;
 use crate::well::log_rules::LogRules;
 use crate::well::{Logs, names};
@@ -208,6 +209,29 @@ impl Searchable {
     /// Whether it has a log that the signature has too.
     pub fn can_be_compared_with(&self, other: &Signature) -> bool {
         self.logs.iter().any(|(name, _)| other.logs.contains_key(*name))
+    }
+
+    /// Whether one of its logs follows the signature's at some shift, as it still does when it has been resampled or
+    /// rescaled. Unrelated wells may do so by chance, so this only bears out a name that they share.
+    pub fn resembles(&self, other: &Signature) -> bool {
+        const LEAST_CORRELATION: f64 = 0.9;
+        const FEWEST_EXCERPTS: usize = 3;
+        let follows = |log: &SmoothedLog, excerpts: &[Excerpt]| {
+            let (bins, steps) = (
+                Vec::from_iter(excerpts.iter().map(|own| own.bins().map(f64::from))),
+                log.by_phase[0].len() * STEPS_PER_BIN,
+            );
+            (-i64::from(excerpts[excerpts.len() - 1].start)..steps as i64).any(|shift| {
+                let correlation = |(excerpt, bins): (&Excerpt, &[f64; BINS])| {
+                    let own = log.bins(usize::try_from(i64::from(excerpt.start) + shift).ok()?)?;
+                    Some(stats::pearson(&own.map(f64::from), bins)).filter(|_| own.iter().all(|bin| bin.is_finite()))
+                };
+                let correlations = Vec::from_iter(excerpts.iter().zip(&bins).filter_map(correlation));
+                correlations.len() >= FEWEST_EXCERPTS && stats::mean(correlations) > LEAST_CORRELATION
+            })
+        };
+        let mut common = self.logs.iter().filter_map(|(name, log)| Some((log, other.logs.get(*name)?)));
+        common.any(|(log, Excerpts(excerpts))| !excerpts.is_empty() && follows(log, excerpts))
     }
 
     /// Whether two logs match at one shift; or two excerpts, if the wells have only one log in common.

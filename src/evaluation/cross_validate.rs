@@ -32,6 +32,8 @@ const FOLDS_ON_A_GPU: usize = 8;
 /// The wells of a config and the jobs to do on them: the folds, then the final model as a fold with nothing held out.
 pub struct Plan {
     pub config: Config,
+    /// What that was read from, if it is a file.
+    pub config_path: PathBuf,
     /// The model that every job fine-tunes.
     pub start: Option<Arc<Model>>,
     pub wells: Vec<FieldWell>,
@@ -101,7 +103,7 @@ impl Plan {
         if config.validation.final_model {
             jobs.push(Fold { name: FINAL.into(), train: (0..wells.len()).collect(), test: Vec::new() });
         }
-        let plan = Self { config, start: resolved.start, wells, jobs, is_judged: false };
+        let plan = Self { config, config_path: resolved.path, start: resolved.start, wells, jobs, is_judged: false };
         plan.check_unseen(&plan.jobs)?;
         Ok(plan)
     }

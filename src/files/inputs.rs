@@ -9,13 +9,13 @@ use super::{file_name, is_parquet, list, pattern, read_start, sha256, sha256_of_
 /// The first line of the table of edits that scoring writes beside its wells.
 pub const EDITS_HEADER: &str = "well,curve,top_md_m,base_md_m,cause,file";
 
-/// The files that an INPUT other than a folder names: itself, or a glob's matches.
+/// The files that an INPUT other than a folder names: itself, or a glob's matches, among which may be folders.
 pub fn named_by(input: &Path) -> Result<Vec<PathBuf>> {
     if input.exists() {
         return Ok(vec![input.to_owned()]);
     }
     let mut found = pattern::matches(input)?;
-    found.retain(|path| may_be_a_well(path));
+    found.retain(|path| path.is_dir() || may_be_a_well(path));
     if found.is_empty() && !pattern::has_wildcard(input) {
         let text = format!("{}: no such file or folder", input.display());
         return Err(std::io::Error::new(std::io::ErrorKind::NotFound, text).into());

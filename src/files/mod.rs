@@ -158,6 +158,18 @@ impl Closed {
         sha256_of_file(&self.staged)
     }
 
+    /// Fails if the file is there.
+    pub fn commit_if_free(self) -> Result<()> {
+        match self.staged.persist_noclobber(&self.path) {
+            Ok(()) => Ok(()),
+            Err(_) if self.path.exists() => {
+                bail!("{} has been written meanwhile by another process", self.path.display())
+            }
+            // Some shares cannot rename on that condition.
+            Err(refusal) => Self { staged: refusal.path, path: self.path }.commit(),
+        }
+    }
+
     pub fn commit(self) -> Result<()> {
         let mut staged = Some(self.staged);
         let persist = || match staged.take().map(|staged| staged.persist(&self.path)) {

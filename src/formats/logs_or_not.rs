@@ -12,14 +12,17 @@ use crate::well::{Curve, names};
 /// formations.
 pub fn also_has_logs(path: &Path, options: &ReadOptions) -> bool {
     if files::is_a_workbook(path) {
-        let sheets = text::read_bytes(path).and_then(|bytes| workbook::read(&bytes, &[]));
-        return sheets.is_ok_and(|sheets| sheets.iter().any(|sheet| sheet.has_logs(options)));
+        return workbook_has_logs(path, options).unwrap_or(false);
     }
     let is_log = |curve: &&Curve| {
         curve.numbers().is_some() && names::recognise(&curve.mnemonic).is_some_and(|own| !names::is_position(own.name))
     };
     // One column of another kind may be called like a log.
     WellFile::read(path, options).is_ok_and(|file| file.content.curves.iter().filter(is_log).count() > 1)
+}
+
+fn workbook_has_logs(path: &Path, options: &ReadOptions) -> anyhow::Result<bool> {
+    Ok(workbook::read(&text::read_bytes(path)?, &[])?.iter().any(|sheet| sheet.has_logs(options)))
 }
 
 /// Whether a table's headings name several logs, so that it is meant as a well, even if its rows cannot be read.
@@ -35,7 +38,7 @@ pub fn has_log_headings(path: &Path, options: &ReadOptions) -> bool {
         return parquet::Dataset::open(path).map_or(true, |dataset| dataset.headings().filter(is_log).count() > 1);
     }
     if files::is_a_workbook(path) {
-        return also_has_logs(path, options);
+        return workbook_has_logs(path, options).unwrap_or(true);
     }
     let start =
         files::read_start(path, HEADER_BYTES).and_then(|bytes| text::decode(bytes, options.encoding.as_deref()));
@@ -44,7 +47,9 @@ pub fn has_log_headings(path: &Path, options: &ReadOptions) -> bool {
         let cells = line.split(delimiter.unwrap_or(' ')).filter(|cell| !cell.is_empty());
         let (logs, others): (Vec<&str>, Vec<&str>) = cells.partition(is_log);
         // A sentence may name logs too.
-        logs.len() > 1 && (delimiter.is_some() || others.len() <= 2 * logs.len())
+        logs.len() > 1
+            && !others.iter().any(|cell| numbers::is_number(cell))
+            && (delimiter.is_some() || others.len() <= 2 * logs.len())
     };
     let is_a_row =
         |line: &str| line.split([';', '\t', ',', '|', ' ']).filter(|cell| numbers::is_number(cell)).count() > 1;

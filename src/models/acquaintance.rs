@@ -31,7 +31,9 @@ impl Model {
             return Acquaintance::Learnt;
         }
         let Some(name) = keys.iter().find(|key| names.contains(key)) else { return Acquaintance::New };
-        let differs = |other: &Signature| name_key(&other.well) == *name && own.can_be_compared_with(other);
-        if self.training_signatures.iter().any(differs) { Acquaintance::Namesake } else { Acquaintance::Learnt }
+        let is_called_so = |other: &&Signature| name_key(&other.well) == *name && own.can_be_compared_with(other);
+        let namesakes = Vec::from_iter(self.training_signatures.iter().filter(is_called_so));
+        let has_other_logs = !namesakes.is_empty() && !namesakes.iter().any(|other| own.resembles(other));
+        if has_other_logs { Acquaintance::Namesake } else { Acquaintance::Learnt }
     }
 }

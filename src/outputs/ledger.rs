@@ -11,6 +11,9 @@ use super::{layout, marks};
 use crate::files;
 use crate::hint::{FORCE, OUT};
 
+/// Holds the outputs that were replaced without a receipt to vouch for them.
+pub const EARLIER: &str = ".wellsonic/earlier";
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Owner {
     /// There is no such file, or it is empty.
@@ -103,6 +106,9 @@ impl Ledger {
         let receipts = self.results_with(name).iter().filter_map(|result| self.receipts.get(result));
         let checksums: Vec<Option<&String>> = receipts.map(|receipt| receipt.files.get(name)).collect();
         let is_unfinished = checksums.contains(&None);
+        if is_unfinished && metadata.len() > 0 && !marks::may_be_ours(name, &path) {
+            return Ok(Owner::User);
+        }
         Ok(match checksums[..] {
             _ if metadata.len() == 0 => Owner::Nobody,
             [] if marks::is_marked(&path) => Owner::Wellsonic,
@@ -122,6 +128,16 @@ impl Ledger {
             Owner::User => "is a file that wellsonic did not write",
         };
         bail!("{} {why}, so it is never replaced, even with {FORCE}; move it or choose another {OUT}", path.display())
+    }
+
+    /// Moves a file that is ours only by its marks into `EARLIER`. Says whether it was one.
+    pub fn set_aside_if_unlisted(&self, name: &str) -> Result<bool> {
+        let is_unlisted = self.results_with(name).is_empty() && self.owner(name)? == Owner::Wellsonic;
+        if is_unlisted {
+            let copies = (1..).map(|number| self.path(&format!("{EARLIER}/{number}/{name}")));
+            files::rename(&self.path(name), &copies.into_iter().find(|path| !path.exists()).unwrap_or_default())?;
+        }
+        Ok(is_unlisted)
     }
 
     /// The files of a result that are still as we wrote them, with those of its parts and their receipts.

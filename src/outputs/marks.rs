@@ -29,6 +29,29 @@ pub fn is_marked(path: &Path) -> bool {
         || start.lines().any(has_scored_headings)
 }
 
+/// For a file that has a name of ours but no checksum: whether it starts as that file does, as far as that is known.
+pub fn may_be_ours(name: &str, path: &Path) -> bool {
+    const STARTS: [(&str, &str); 8] = [
+        ("config.toml", OUR_MARK),
+        ("metrics.csv", "target,level,"),
+        ("adaptation.csv", "target,held out,"),
+        ("wells.csv", "well,file,role,"),
+        ("evaluation.csv", "model,target,level,"),
+        ("sweep.csv", "run,target,"),
+        ("history.csv", "trial,iteration,"),
+        ("time_depth.csv", "curve,md_m,"),
+    ];
+    let starts_with =
+        |text: &str| files::read_start(path, text.len() as u64).is_ok_and(|start| start == text.as_bytes());
+    match STARTS.iter().find(|(own, _)| *own == files::file_name(path)) {
+        _ if (name.starts_with("blind/") && !files::is_parquet(path)) || files::extension(path) == "html" => {
+            is_marked(path)
+        }
+        Some((_, start)) => starts_with(start),
+        None => files::extension(path) != "json" || starts_with("{"),
+    }
+}
+
 /// Whether a line names a target's curves side by side, as scoring writes them.
 fn has_scored_headings(line: &str) -> bool {
     let words = line.split(|c: char| !c.is_alphanumeric() && c != '_');

@@ -17,10 +17,11 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 
+use crate::files::Closed;
 use crate::hint::{FORCE, RESUME};
 pub use claim::{Claim, Output};
 pub use inputs::Inputs;
-pub use ledger::{Ledger, Owner};
+pub use ledger::{EARLIER, Ledger, Owner};
 pub use lock::{Lock, Turn};
 pub use marks::{CURVE_MARK, OUR_MARK, REPORT_MARK, is_marked};
 pub use receipt::Receipt;
@@ -55,8 +56,17 @@ impl Existing {
     }
 }
 
-/// For a command that writes the one file that the user names. That file may be anyone's, but no input.
-pub fn check_named_file(path: &Path, inputs: &Inputs, existing: Existing) -> Result<()> {
-    inputs.check_spared(path)?;
-    existing.check_free(path)
+/// The one file that the user names for a command to write. It may take the place of anyone's, but of no input.
+pub struct NamedFile(Existing);
+
+impl NamedFile {
+    pub fn claim(path: &Path, inputs: &Inputs, existing: Existing) -> Result<Self> {
+        inputs.check_spared(path)?;
+        existing.check_free(path).map(|()| Self(existing))
+    }
+
+    /// Another process may have written the file meanwhile.
+    pub fn commit(self, file: Closed) -> Result<()> {
+        if self.0 == Existing::Refuse { file.commit_if_free() } else { file.commit() }
+    }
 }

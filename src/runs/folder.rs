@@ -47,8 +47,15 @@ impl RunFolder<'_> {
         Output { inputs: Inputs::of(self.plan.inputs()), resumable: true, ..output }
     }
 
+    /// A run may be resumed from its own config, but not replaced.
+    fn check_config_is_spared(&self, out: &Path, existing: Existing) -> Result<()> {
+        let config = Some(&self.plan.config_path).filter(|path| existing == Existing::Replace && path.is_file());
+        Inputs::of(config).check_spared(&out.join(CONFIG))
+    }
+
     /// Fails where a run into `out` would, and changes nothing.
     pub fn check(&self, out: &Path, existing: Existing) -> Result<()> {
+        self.check_config_is_spared(out, existing)?;
         self.output(out).check(existing)?;
         let stored =
             [outputs::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
@@ -59,6 +66,7 @@ impl RunFolder<'_> {
 
     /// Does every job that is not done yet. The caller adds what it will to the claim's folder, and commits it.
     pub fn run(&self, out: &Path, existing: Existing) -> Result<(Scores, Claim)> {
+        self.check_config_is_spared(out, existing)?;
         let claim = match existing == Existing::Resume && self.adds_epochs(out)? {
             true => self.claim_for_more_epochs(out)?,
             false => stored::claim(self.output(out), existing, &self.settings()?, self.observer)?,

@@ -1,6 +1,7 @@
 //! Fine-tuning: the settings that a starting model hands down, and those that may not change.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -24,6 +25,8 @@ const FIXED: &str = "model.kind model.window model.filters model.kernels model.d
 pub struct ResolvedConfig {
     pub config: Config,
     pub start: Option<Arc<Model>>,
+    /// What it was read from, if that is a file.
+    pub path: PathBuf,
 }
 
 impl ResolvedConfig {
@@ -34,7 +37,7 @@ impl ResolvedConfig {
     }
 
     pub fn starting_from(source: &Source, start: Option<Arc<Model>>) -> Result<Self> {
-        Ok(Self { config: resolve(source, start.as_deref())?, start })
+        Ok(Self { config: resolve(source, start.as_deref())?, start, path: source.path().into() })
     }
 }
 

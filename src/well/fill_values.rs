@@ -5,7 +5,6 @@ use crate::stats;
 
 /// A neutron log may pass through zero, in anhydrite or salt. It does not jump there from this far.
 const NEUTRON_JUMP: f64 = 0.04;
-const FEWEST_NEUTRON_ROWS: usize = 3;
 
 /// Makes them null, and counts them. The values are in the standard unit.
 pub fn hide_zeros(quantity: Quantity, values: &mut [f64]) -> usize {
@@ -17,9 +16,7 @@ pub fn hide_zeros(quantity: Quantity, values: &mut [f64]) -> usize {
     };
     if quantity == Quantity::Porosity {
         let is_near_zero = |row: usize| values.get(row).is_some_and(|value| value.abs() < NEUTRON_JUMP);
-        gaps.retain(|gap| {
-            gap.len() >= FEWEST_NEUTRON_ROWS && !is_near_zero(gap.start.wrapping_sub(1)) && !is_near_zero(gap.end)
-        });
+        gaps.retain(|gap| !is_near_zero(gap.start.wrapping_sub(1)) && !is_near_zero(gap.end));
     }
     gaps.iter().for_each(|gap| values[gap.clone()].fill(f64::NAN));
     gaps.iter().map(|gap| gap.len()).sum()

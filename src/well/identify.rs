@@ -118,9 +118,14 @@ pub enum DepthKind {
 /// By its mnemonic, its unit and its description together.
 pub fn depth_kind(depth: &Curve) -> DepthKind {
     let heading = Heading::new(&format!("{} {} {}", depth.mnemonic, depth.unit, depth.description));
+    let names_sea_level = heading.has(Term::SeaLevel) || heading.has_word("lat");
+    // `Depth (permanent datum MSL)` only says what the rig floor's height counts from.
+    let is_of_a_height = !heading.has(Term::Vertical) && heading.has_word("datum,permanent,elevation,elev,above,amsl");
     match heading {
         _ if heading.has(Term::Measured) => DepthKind::Measured,
-        _ if heading.has(Term::SeaLevel) && !heading.has_any(&[Term::RigFloor, Term::Ground]) => DepthKind::Subsea,
+        _ if names_sea_level && !is_of_a_height && !heading.has_any(&[Term::RigFloor, Term::Ground]) => {
+            DepthKind::Subsea
+        }
         _ if heading.has(Term::Vertical) => DepthKind::Vertical,
         _ => DepthKind::Measured,
     }

@@ -27,6 +27,8 @@ pub struct WellPath {
     pub surveyed_to_m: Option<f64>,
     /// The height of the logs' depth reference above the sea, if the path counts from the sea and starts vertical.
     pub rig_floor_m: Option<f64>,
+    /// Whether it is a lateral that is taken to lie below sea level, though its numbers would suit one above it.
+    pub may_be_above_sea: bool,
 }
 
 /// The vertical depth of a survey's first station, where that is not at the surface.
@@ -58,6 +60,7 @@ impl WellPath {
             md_m: extended(md_m, 1.0),
             vertical_m: extended(vertical_m, descent_per_metre(near_base, last)),
             offsets_m: None,
+            may_be_above_sea: false,
             from_sea,
             surveyed_to_m: Some(md_m[last]),
             rig_floor_m: (from_sea && starts_vertical).then(|| md_m[0] - vertical_m[0]),
@@ -73,7 +76,11 @@ impl WellPath {
         let is_enough = known.len() >= md_m.len().clamp(1, 2);
         let (md_m, written_m): (Vec<f64>, Vec<f64>) = known.into_iter().unzip();
         let highest_m = rig_floor_m.filter(|_| from_sea);
-        is_enough.then(|| Self::through(&md_m, &as_depths(&md_m, &written_m, highest_m), from_sea))
+        let may_be_above_sea = matches!(sign_of(&md_m, &written_m, highest_m), Sign::Assumed(_));
+        is_enough.then(|| Self {
+            may_be_above_sea,
+            ..Self::through(&md_m, &as_depths(&md_m, &written_m, highest_m), from_sea)
+        })
     }
 
     /// Along circular arcs. The well starts vertical, and is straight below its last station. With a tie-in it is
@@ -145,24 +152,42 @@ pub fn deepest_so_far(vertical_m: &[f64]) -> Vec<f64> {
 
 /// Vertical depths that grow downwards, from values that may be elevations. They are in order of `md_m`; NaN stays.
 ///
-/// A steep stretch shows which way they count. A lateral may climb, so there the sign of the values decides, unless a
-/// rig floor `highest_m` above their zero leaves room for both readings.
+/// A steep stretch shows which way they count. A lateral may climb, so there it is the reading that a hole can have
+/// under a rig floor `highest_m` above their zero; or failing that, the one that puts it below their zero.
 pub fn as_depths(md_m: &[f64], written_m: &[f64], highest_m: Option<f64>) -> Vec<f64> {
+    let sign = match sign_of(md_m, written_m, highest_m) {
+        Sign::Shown(sign) | Sign::Assumed(sign) => sign,
+    };
+    written_m.iter().map(|own_m| sign * own_m).collect()
+}
+
+/// What turns a well's vertical depths or elevations into depths.
+enum Sign {
+    Shown(f64),
+    /// The hole could lie above their zero or below it.
+    Assumed(f64),
+}
+
+fn sign_of(md_m: &[f64], written_m: &[f64], highest_m: Option<f64>) -> Sign {
     let known = Vec::from_iter((0..md_m.len()).filter(|&at| !(md_m[at] + written_m[at]).is_nan()));
-    let (Some(&first), Some(&last)) = (known.first(), known.last()) else { return written_m.into() };
+    let (Some(&first), Some(&last)) = (known.first(), known.last()) else { return Sign::Shown(1.0) };
     let change_m = |at: usize| written_m[at] - written_m[first];
     let is_steep = |&at: &usize| {
         let drilled_m = md_m[at] - md_m[first];
         (drilled_m >= DIRECTION_M || at == last) && change_m(at).abs() > STEEPEST_CLIMB * drilled_m
     };
-    let median_m = stats::median(written_m.iter().copied());
-    let is_open = median_m < 0.0 && highest_m.is_some_and(|highest_m| -median_m < highest_m);
-    let are_elevations = match known.iter().copied().rfind(is_steep) {
-        Some(at) => change_m(at) < 0.0,
-        None if is_open => change_m(last) < 0.0,
-        None => median_m < 0.0,
+    if let Some(at) = known.iter().copied().rfind(is_steep) {
+        return Sign::Shown(change_m(at).signum());
+    }
+    let is_possible = |sign: f64| {
+        highest_m.is_some_and(|own_m| (0.0..=md_m[first] + 1.0).contains(&(sign * written_m[first] + own_m)))
     };
-    written_m.iter().map(|&own_m| if are_elevations { -own_m } else { own_m }).collect()
+    let below_zero = if stats::median(written_m.iter().copied()) < 0.0 { -1.0 } else { 1.0 };
+    match (is_possible(below_zero), is_possible(-below_zero)) {
+        (true, true) => Sign::Assumed(below_zero),
+        (false, true) => Sign::Shown(-below_zero),
+        _ => Sign::Shown(below_zero),
+    }
 }
 
 #[cfg(test)]
@@ -200,7 +225,9 @@ mod tests {
             ([-2400.0, -2399.0, -2398.0], Some(25.0), [2400.0, 2399.0, 2398.0]),
             ([900.0, 800.0, 700.0], None, [-900.0, -800.0, -700.0]),
             ([-900.0, -800.0, -795.0], None, [-900.0, -800.0, -795.0]),
-            ([-300.0, -299.0, -298.0], Some(1500.0), [-300.0, -299.0, -298.0]),
+            ([300.0, 299.0, 298.0], Some(1500.0), [300.0, 299.0, 298.0]),
+            ([900.0, 899.0, 898.0], Some(2500.0), [-900.0, -899.0, -898.0]),
+            ([-900.0, -901.0, -902.0], Some(2500.0), [-900.0, -901.0, -902.0]),
         ] {
             assert_eq!(as_depths(&md_m, &written_m, highest_m), expected_m);
         }

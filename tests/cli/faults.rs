@@ -166,7 +166,8 @@ fn force_spares_what_is_the_users() {
     let state = || (field.files("wells"), field.files("other"), field.files("run/model"), field.text("config.toml"));
     let before = state();
     field.says(2, "wellsonic demo --force --out .", &["did not write"]);
-    field.says(2, "wellsonic train config.toml --force --out .", &["did not write"]);
+    field.says(2, "wellsonic train c.toml --force --out .", &["did not write"]);
+    field.says(2, "wellsonic train config.toml --force --out .", &["would replace the input"]);
     field.says(2, "wellsonic train c.toml --set model.kind=mudrock --force --out run", &["not DTC"]);
     field.says(
         2,

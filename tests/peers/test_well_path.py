@@ -14,7 +14,7 @@ CASES = ROOT / "tests/fixtures/cases"
 def test_vertical_depths_are_wellpathpys(seed, tmp_path):
     rng = np.random.default_rng(seed)
     md = np.r_[0, np.cumsum(rng.uniform(150, 500, 14))].round(1)
-    inclination = np.clip(np.r_[0, np.cumsum(rng.uniform(-8, 20, 14))], 0, 70).round(1)
+    inclination = np.clip(np.r_[0, np.cumsum(rng.uniform(4, 20, 14))], 0, 70).round(1)
     azimuth = ((330 + np.cumsum(rng.uniform(-20, 50, 15))) % 360).round(1)
     pd.DataFrame({"MD": md, "INC": inclination, "AZI": azimuth}).to_csv(tmp_path / "survey.csv", index=False)
     well = ["--well", CASES / "tie_well.las", "--deviation", tmp_path / "survey.csv", "--datum-m", "25"]

@@ -46,7 +46,7 @@ const SEISMIC_DATUM: Wanted = Wanted {
 const DATUM: Wanted = Wanted { mnemonics: "EPD", descriptions: "", range_m: site::SURFACE_M };
 const ABOVE_DATUM: Wanted = Wanted { mnemonics: "APD", descriptions: "", range_m: -450.0..=8500.0 };
 /// Names what the depths count from.
-const MEASURED_FROM: &str = "LMF";
+const MEASURED_FROM: &str = "LMF DREF";
 const LATITUDE: &str = "LATI LAT LATITUDE";
 const LONGITUDE: &str = "LONG LON LONGITUDE";
 
@@ -58,6 +58,8 @@ struct Items<'a> {
     decimal: Decimal,
     /// Whether numbers are padded to three decimals here, so that `1.250` is one too.
     pads_decimals: bool,
+    /// Whether a height such as `1.205` or `1200` suggests high ground. Otherwise `4.500` is a low rig floor.
+    may_stand_high: bool,
 }
 
 impl Header {
@@ -68,7 +70,13 @@ impl Header {
         let shows_a_comma = |item: &Item| Readings::of(&item.value, true).shown_mark() == Some(Decimal::Comma);
         let decimal = if items.iter().any(shows_a_comma) { Decimal::Comma } else { Decimal::Point };
         let pads_decimals = items.iter().any(|item| numbers::is_padded_to_three_decimals(&item.value));
-        let items = Items { header: self, items, decimal, pads_decimals };
+        let is_a_height =
+            |item: &&Item| [RIG_FLOOR, GROUND].iter().flat_map(|own| own.mnemonics.split(' ')).any(|own| item.is(own));
+        let may_stand_high = items.iter().filter(is_a_height).any(|item| {
+            let readings = Readings::of(&item.value, true);
+            readings.point >= Some(500.0) || (readings.in_thousands().is_some() && !item.value.ends_with('0'))
+        });
+        let items = Items { header: self, items, decimal, pads_decimals, may_stand_high };
         let (by_datum, ground_by_datum) = items.by_permanent_datum();
         let (latitude_deg, longitude_deg) = items.position().unzip();
         let at_sea_level =
@@ -102,7 +110,8 @@ impl Header {
             let sections = self.sections.iter_mut().filter(|own| [Kind::Parameters, Kind::Well].contains(&own.kind));
             for line in sections.flat_map(|section| &mut section.lines).filter(|line| is_content(line)) {
                 let item = Item::parse(line, Kind::Parameters, false);
-                let would_overrule = mnemonics == RIG_FLOOR.mnemonics && item.is(MEASURED_FROM);
+                let would_overrule =
+                    mnemonics == RIG_FLOOR.mnemonics && MEASURED_FROM.split(' ').any(|own| item.is(own));
                 if would_overrule || mnemonics.split(' ').any(|mnemonic| item.is(mnemonic)) {
                     line.insert_str(0, "# ");
                 }
@@ -158,7 +167,9 @@ impl Items<'_> {
         let unit = unit.or_else(|| DepthUnit::from_description(&item.description));
         let readings = Readings::of(digits, true);
         let values = [readings.value(Some(self.decimal)).ok(), readings.point, readings.comma].into_iter().flatten();
-        let is_open = self.decimal == Decimal::Point && !self.pads_decimals;
+        let is_a_low_height =
+            [RIG_FLOOR.range_m, GROUND.range_m].contains(range_m) && !digits.starts_with('-') && !self.may_stand_high;
+        let is_open = self.decimal == Decimal::Point && !self.pads_decimals && !is_a_low_height;
         let length = |value: f64| {
             let rival = readings.in_thousands().filter(|own| is_open && *own != value);
             let written = Length { value, source: Source::Unitless, rival };
@@ -186,7 +197,8 @@ impl Items<'_> {
         let is_sea_level = name.has(Term::SeaLevel) || name.has_word("lat,tide");
         let above = self.length(&ABOVE_DATUM);
         let at_sea_level = above.filter(|_| is_sea_level).map(|above| Length { value: 0.0, rival: None, ..above });
-        let Some(datum) = self.lengths(&DATUM).next().or(at_sea_level) else { return (None, None) };
+        let on_ground = || self.length(&GROUND).filter(|_| name.has(Term::Ground));
+        let Some(datum) = self.lengths(&DATUM).next().or(at_sea_level).or_else(on_ground) else { return (None, None) };
         let on_rig = Some(datum).filter(|datum| name.has(Term::RigFloor) && datum.value != 0.0);
         let rig_floor = above.map(|above| match datum.value {
             0.0 => Some(above),
@@ -237,6 +249,9 @@ mod tests {
             ("EKB. 1000 : KB elevation (ft)|EGL. 300 : Ground above M.S.L.", "kb_m=304.8; ground_m=300"),
             ("LMF. D.F. :|EKB.M 40 :|EDF.M 25 :", "kb_m=25"),
             ("LMF. Ground level :|EKB.M 1510 :|EGL.M 1500 :", "kb_m=1500; ground_m=1500"),
+            ("PDAT. GL :|APD.M 17 :|EGL.M 20 :", "kb_m=37; ground_m=20"),
+            ("DREF. GL :|EGL.M 20 :", "kb_m=20; ground_m=20"),
+            ("EKB.M 1.200 :|EGL.M 1195 :|SRD.M 0 :", "kb_m=1200; ground_m=1195; srd_m=0"),
             ("WD.F 4,920 :", "water_depth_m=1499.616"),
             ("WD. 4 920 ft :|EKB. 25m :", "water_depth_m=1499.616; kb_m=25"),
             ("WD.M 120,000 :|EKB.M 25,000 :", "water_depth_m=120; kb_m=25"),

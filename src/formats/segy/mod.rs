@@ -267,7 +267,7 @@ impl Segy {
     }
 
     /// Writes a whole copy whose samples are IEEE floats.
-    pub fn write_as_floats(&self, path: &Path) -> Result<()> {
+    pub fn stage_as_floats(&self, path: &Path) -> Result<crate::files::Closed> {
         let Layout { order, traces, trailer_bytes, .. } = self.layout;
         let mut headers = self.output_headers();
         if trailer_bytes > 0 {
@@ -287,7 +287,7 @@ impl Segy {
         source.seek(SeekFrom::End(-(trailer_bytes as i64)))?;
         source.take((trailer_bytes / TEXT_BLOCK * TEXT_BLOCK) as u64).read_to_end(&mut trailers)?;
         file.append(&trailers)?;
-        file.commit()
+        file.close()
     }
 
     /// Appends a trace that has the header of the stored `trace`, and these samples.

@@ -50,7 +50,7 @@ const TRACE_STARTS: [usize; 2] = [FILE_HEADER, FILE_HEADER + 320];
 fn assert_reads(bytes: &[u8], interval_s: f64, delay_s: f64) -> String {
     let (segy, _file) = open(bytes).unwrap();
     let copy = tempfile::NamedTempFile::new().unwrap();
-    segy.write_as_floats(copy.path()).unwrap();
+    segy.stage_as_floats(copy.path()).unwrap().commit().unwrap();
     assert_eq!(std::fs::metadata(copy.path()).unwrap().len(), bytes.len() as u64);
     for segy in [&segy, &Segy::open(copy.path(), USUAL).unwrap()] {
         assert_eq!((segy.interval_s, segy.delay_s, &segy.positions[..]), (interval_s, delay_s, &[[1, 5], [1, 6]][..]));
@@ -107,6 +107,6 @@ fn headers_that_disagree_are_named_and_a_missing_interval_can_be_given() {
     std::fs::write(file.path(), two_traces(&places.map(|at| (at, &[0, 0][..])))).unwrap();
     assert!(Segy::open(file.path(), USUAL).err().unwrap().said().contains("--interval-ms"));
     let given = Segy::open(file.path(), SegyOptions { interval_ms: Some(4.0), ..USUAL }).unwrap();
-    given.write_as_floats(file.path()).unwrap();
+    given.stage_as_floats(file.path()).unwrap().commit().unwrap();
     assert_eq!(Segy::open(file.path(), USUAL).unwrap().interval_s, 0.004);
 }

@@ -2,18 +2,24 @@
 
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::numbers;
+use crate::well::heading::{Heading, Term};
 use crate::well::site::SURFACE_M;
 
-const NAMES: [&str; 4] = ["seismic reference datum", "seismic datum", "datum elevation", "srd"];
+const NAMES: [&str; 4] = ["seismic reference datum", "seismic datum", "srd", "datum elevation"];
 /// After any other word, as in `KB above SRD: 50 m`, the number is not the datum's own height.
 const WORDS_BEFORE: [&str; 6] = ["the", "of", "m", "ft", "msl", "level"];
 const WORDS_BETWEEN: [&str; 9] = ["srd", "elevation", "elev", "height", "is", "at", "of", "above", "in"];
+/// After the number, these make it a height relative to something else than the sea.
+const OTHER_LEVELS: [Term; 3] = [Term::RigFloor, Term::Ground, Term::Seabed];
 const SEA_LEVEL: [&str; 6] = ["msl", "amsl", "sl", "mean", "sea", "level"];
 
 /// Above sea level, from a line such as `# Seismic reference datum (SRD): 350 m above MSL`.
 pub fn stated_height_m(text: &str, metres_per_depth_unit: f64) -> Option<f64> {
-    let remarks = text.lines().filter(|line| line.contains(['d', 'D'])).map(str::to_lowercase);
-    remarks.filter_map(|line| height_in(&line, metres_per_depth_unit)).find(|height_m| SURFACE_M.contains(height_m))
+    let remarks = Vec::from_iter(text.lines().filter(|line| line.contains(['d', 'D'])).map(str::to_lowercase));
+    let mut by_name = NAMES.iter().flat_map(|name| remarks.iter().filter_map(move |line| line.split_once(name)));
+    by_name.find_map(|(before, after)| {
+        height_in(before, after, metres_per_depth_unit).filter(|own_m| SURFACE_M.contains(own_m))
+    })
 }
 
 fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {
@@ -21,8 +27,12 @@ fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     parts.map(|part| part.trim_matches(',').trim_end_matches('.')).filter(|word| !word.is_empty())
 }
 
-fn height_in(line: &str, metres_per_depth_unit: f64) -> Option<f64> {
-    let (before, after) = NAMES.iter().find_map(|name| line.split_once(name))?;
+/// `before` and `after` are the rest of the line that names the datum.
+fn height_in(before: &str, after: &str, metres_per_depth_unit: f64) -> Option<f64> {
+    let clause = after.split([';', '|']).next()?.split(", ").next()?;
+    if Heading::new(clause).has_any(&OTHER_LEVELS) {
+        return None;
+    }
     let starts_a_clause = before.trim_end().ends_with([',', ';', '|']);
     if !starts_a_clause && words(before).next_back().is_some_and(|word| !WORDS_BEFORE.contains(&word)) {
         return None;
@@ -53,6 +63,8 @@ mod tests {
             ("KB: 400 m, SRD: 350m", Some(350.0)),
             ("Seismic datum is 20 m below sea level", Some(-20.0)),
             ("SRD: MSL", Some(0.0)),
+            ("Datum elevation: 400 m (KB)\nSRD: 350 m, KB: 400 m", Some(350.0)),
+            ("SRD: 50 m below kelly bushing", None),
             ("KB above SRD: 50 m", None),
             ("Replacement velocity to SRD: 2000", None),
             ("TVD SRD (m),TWT (s)", None),

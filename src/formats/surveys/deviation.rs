@@ -14,7 +14,7 @@ use crate::warning::Warning;
 use crate::well::heading::roles;
 use crate::well::identify::DepthKind;
 use crate::well::path::{TieIn, WellPath, as_depths};
-use crate::well::station::Station;
+use crate::well::station::{Station, Vector};
 use crate::well::units::METRES_PER_FOOT;
 
 const STEEPEST_DEG: f64 = 130.0;
@@ -74,7 +74,7 @@ fn from_headings(survey: &mut Stations) -> Result<Deviation> {
     let vertical = survey.first_depth_column(&[DepthKind::Vertical, DepthKind::Subsea])?;
     match (inclination.zip(azimuth), vertical) {
         (Some((inclination, azimuth)), _) => from_angles(survey, [md, inclination, azimuth], vertical),
-        (None, Some((kind, vertical))) => from_depths(survey, [md, vertical], kind),
+        (None, Some((kind, vertical))) => from_depths(survey, [md, vertical], kind, inclination),
         (None, None) => bail!(
             "no inclination and azimuth, nor a vertical depth; call them INC and AZI, or TVD, or name them as in {hint}",
             hint = COLUMNS.entry("inclination", "HEADING")
@@ -304,12 +304,44 @@ fn check_stations(survey: &mut Stations, stations: &[Station], written: &Written
     Ok(())
 }
 
-fn from_depths(survey: &mut Stations, columns: [usize; 2], kind: DepthKind) -> Result<Deviation> {
+/// With points between the stations, on the arcs that their inclinations give. Each arc is made to meet both its stations.
+fn along_arcs(md_m: &[f64], vertical_m: &[f64], inclinations_deg: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let station = |at: usize| Station { md_m: md_m[at], inclination_deg: inclinations_deg[at], azimuth_deg: 0.0 };
+    let mut points = vec![(md_m[0], vertical_m[0])];
+    for below in (1..md_m.len()).filter(|&below| md_m[below] > md_m[below - 1]) {
+        let (upper, lower) = (station(below - 1), station(below));
+        let misfit_m = vertical_m[below] - vertical_m[below - 1] - upper.step_to(lower)[0];
+        let share = |along_m: f64| (along_m - upper.md_m) / (lower.md_m - upper.md_m);
+        let point =
+            |(along_m, step_m): (f64, Vector)| (along_m, vertical_m[below - 1] + step_m[0] + share(along_m) * misfit_m);
+        points.extend(upper.arc_to(lower).into_iter().map(point));
+    }
+    points.into_iter().unzip()
+}
+
+fn from_depths(
+    survey: &mut Stations,
+    columns: [usize; 2],
+    kind: DepthKind,
+    inclination: Option<usize>,
+) -> Result<Deviation> {
     let scales = survey.depth_scales(columns, DEVIATION_DEPTH_UNIT)?;
     let stations = sorted(survey, columns)?;
     let [md_m, vertical_m] = [0, 1].map(|at| stations.iter().map(|s| s.values[at] * scales[at]).collect::<Vec<f64>>());
     stations::check_vertical_depths(&md_m, &vertical_m, &Vec::from_iter(stations.iter().map(|own| own.line)))?;
     let vertical_m = as_depths(&md_m, &vertical_m, None);
+    let inclinations_deg = inclination.and_then(|column| {
+        let (table, numbers) = (&survey.table, survey.table.numbers(column));
+        let of_station = |own: &Values<2>| numbers[table.rows.partition_point(|row| row.line < own.line)];
+        let is_one_to_a_line = table.rows.windows(2).all(|two| two[0].line != two[1].line);
+        let is_possible =
+            |degrees: f64| (is_one_to_a_line && (0.0..=STEEPEST_DEG).contains(&degrees)).then_some(degrees);
+        stations.iter().map(of_station).map(is_possible).collect::<Option<Vec<f64>>>()
+    });
+    let (md_m, vertical_m) = match inclinations_deg {
+        Some(inclinations_deg) => along_arcs(&md_m, &vertical_m, &inclinations_deg),
+        None => (md_m, vertical_m),
+    };
     if kind != DepthKind::BelowDatum {
         return Ok(Deviation::Depths { vertical_m, md_m, kind });
     }

@@ -4,7 +4,7 @@ mod piece;
 mod site;
 
 use super::curve::{Curve, Values};
-use super::identify::{self, Verdict};
+use super::identify::{self, DepthKind, Verdict};
 use super::matrix_names::NeutronMatrix;
 use super::names::{self, DEPTH};
 use super::naming::Naming;
@@ -15,7 +15,7 @@ use super::units;
 use crate::warning::Warning;
 pub use piece::Piece;
 use piece::rounded;
-pub use site::{bring_to_one_rig_floor, casing_shoe, merged_site};
+pub use site::{bring_to_one_rig_floor, casing_shoe, check_kinds_of_depth, merged_site};
 
 /// Steps that differ by less than this factor are alike.
 const LIKE_STEPS: f64 = 1.2;
@@ -23,7 +23,7 @@ const LIKE_STEPS: f64 = 1.2;
 /// Whose rows the joined well has where pieces overlap.
 #[derive(Clone, Copy)]
 pub enum Rows {
-    /// Those of the piece with the finest step, so that no log is thinned.
+    /// Those of the piece with the finest step at each depth, so that no log is thinned.
     Finest,
     First,
 }
@@ -43,8 +43,12 @@ pub fn join(pieces: &[Piece], rows: Rows, naming: &Naming) -> (Well, Vec<Apart>)
         "ft" => ("FT", units::METRES_PER_FOOT),
         _ => ("M", 1.0),
     };
-    let index =
-        Curve::new("DEPT", unit, "Measured depth", depth_m.iter().map(|d| rounded(d / metres_per_unit)).collect());
+    let description = match first.index_kind {
+        DepthKind::Measured => "Measured depth",
+        DepthKind::Vertical => "True vertical depth",
+        DepthKind::Subsea | DepthKind::BelowDatum => "True vertical depth subsea",
+    };
+    let index = Curve::new("DEPT", unit, description, depth_m.iter().map(|d| rounded(d / metres_per_unit)).collect());
     let mut joined = Well { curves: vec![index], depth: Some(0), ..Well::default() };
     joined.name.clone_from(&first.well.name);
     joined.identifier.clone_from(&first.well.identifier);
@@ -68,17 +72,22 @@ pub fn count_rows(pieces: &[Piece], rows: Rows) -> usize {
 }
 
 fn joined_depths(pieces: &[Piece], rows: Rows) -> Vec<f64> {
-    let mut pieces = Vec::from_iter(pieces);
-    if let Rows::Finest = rows {
-        let first_m = pieces[0].step_m();
-        pieces.sort_by_cached_key(|piece| (piece.step_m() / first_m).log(LIKE_STEPS).trunc() as i32);
-    }
-    let steps_m: Vec<f64> = pieces.iter().map(|piece| piece.widest_step_m()).collect();
+    let widest_steps_m: Vec<f64> = pieces.iter().map(Piece::widest_step_m).collect();
     let mut depth_m = Vec::new();
     for (index, piece) in pieces.iter().enumerate() {
-        let is_covered =
-            |at_m: f64| (0..index).any(|earlier| pieces[earlier].rows_around(at_m, steps_m[earlier]).is_some());
-        depth_m.extend(piece.depth_m.iter().filter(|&&at_m| !is_covered(at_m)));
+        let gives_way = |row: usize, other: usize| {
+            let Some((its_row, _)) = pieces[other].rows_around(piece.depth_m[row], widest_steps_m[other]) else {
+                return false;
+            };
+            let ratio = piece.step_at(row) / pieces[other].step_at(its_row);
+            match rows {
+                Rows::Finest if ratio > LIKE_STEPS => true,
+                Rows::Finest if ratio < LIKE_STEPS.recip() => false,
+                _ => other < index,
+            }
+        };
+        let is_kept = |&row: &usize| !(0..pieces.len()).any(|other| other != index && gives_way(row, other));
+        depth_m.extend((0..piece.depth_m.len()).filter(is_kept).map(|row| piece.depth_m[row]));
     }
     depth_m.sort_by(f64::total_cmp);
     depth_m.dedup();

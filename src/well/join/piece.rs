@@ -20,6 +20,10 @@ use crate::well::units::{self, Quantity};
 const SAME_DEPTH_M: f64 = 0.002;
 /// A wider space between rows, in steps, is a gap in the log.
 const GAP_STEPS: f64 = 1.5;
+/// A hole is vertical if its measured depth exceeds its vertical depth by no more than this.
+const MOST_VERTICAL_LAG_M: f64 = 1.0;
+/// A part of a log may have a longer step than the rest, up to this.
+const COARSEST_STEP_M: f64 = 1.0;
 
 /// One file's well, with its rows in order of depth.
 pub struct Piece {
@@ -28,6 +32,9 @@ pub struct Piece {
     pub(super) depth_m: Vec<f64>,
     /// The unit of its depth column.
     pub(super) depth_unit: String,
+    pub(super) index_kind: DepthKind,
+    /// Whether its own curve of vertical depth shows that the hole is not vertical.
+    pub(super) is_deviated: bool,
     /// In metres.
     pub site: Site,
     pub warnings: Vec<Warning>,
@@ -40,6 +47,12 @@ impl Piece {
         if let Some(row) = depth_m.iter().position(|depth| depth.is_nan()) {
             bail!("{place}: data row {} has no depth to join it by; give it one, or remove it", row + 1);
         }
+        let is_deviated = logs.clone().own_path(well, naming).ok().flatten().is_some_and(|(path, _)| {
+            let level_m = if path.from_sea { logs.site.rig_floor_m() } else { Some(0.0) };
+            let lags_m = depth_m.iter().zip(path.vertical_at(depth_m)).map(|(along_m, down_m)| along_m - down_m);
+            let [least_m, greatest_m] = crate::stats::quantiles(lags_m, [0.0, 1.0]);
+            greatest_m - level_m.unwrap_or(least_m) > MOST_VERTICAL_LAG_M
+        });
         let mut rows: Vec<usize> = (0..logs.rows).collect();
         rows.sort_by(|&a, &b| depth_m[a].total_cmp(&depth_m[b]));
         let depth_m = Vec::from_iter(rows.iter().map(|&row| depth_m[row]));
@@ -54,6 +67,8 @@ impl Piece {
             well,
             depth_m,
             depth_unit: logs.mappings[0].read_as.clone(),
+            index_kind: logs.index_kind,
+            is_deviated,
             site: logs.site.clone(),
             warnings: crate::warning::placed(&logs.warnings, &place),
             place,
@@ -96,12 +111,16 @@ impl Piece {
         }
     }
 
-    pub(super) fn step_m(&self) -> f64 {
-        resample::typical_step(&self.depth_m)
+    pub(super) fn widest_step_m(&self) -> f64 {
+        (GAP_STEPS * resample::typical_step(&self.depth_m)).max(SAME_DEPTH_M)
     }
 
-    pub(super) fn widest_step_m(&self) -> f64 {
-        (GAP_STEPS * self.step_m()).max(SAME_DEPTH_M)
+    /// Its step at a row, which may change along a log.
+    pub(super) fn step_at(&self, row: usize) -> f64 {
+        const NEIGHBOURS: usize = 3;
+        resample::typical_step(
+            &self.depth_m[row.saturating_sub(NEIGHBOURS)..self.depth_m.len().min(row + NEIGHBOURS + 1)],
+        )
     }
 
     /// The rows on either side of a depth, which are one row if it is the same. `None` outside the log or in a gap.
@@ -111,7 +130,9 @@ impl Piece {
             return Some((below, below));
         }
         let above = below.checked_sub(1)?;
-        (self.depth_m[below] - self.depth_m[above] <= widest_step_m).then_some((above, below))
+        let distance_m = self.depth_m[below] - self.depth_m[above];
+        let is_a_coarser_stretch = || distance_m <= COARSEST_STEP_M.min(GAP_STEPS * self.step_at(above));
+        (distance_m <= widest_step_m || is_a_coarser_stretch()).then_some((above, below))
     }
 
     /// Its curves other than depth, at these depths: measurements by interpolation, and the rest from the
@@ -172,7 +193,8 @@ impl Piece {
     }
 }
 
-/// Whether what lies between two of a curve's values is a value too. That is not so of codes, bit sizes and angles.
+/// Whether what lies between two of a curve's values is a value too. That is not so of codes, bit sizes and angles, and
+/// a curve that has neither a known name nor a unit may be any of them.
 fn has_values_between(curve: &Curve, values: &[f64]) -> bool {
     if let Some(standard) = names::recognise(&curve.mnemonic) {
         return standard.name != "BS";
@@ -184,7 +206,11 @@ fn has_values_between(curve: &Curve, values: &[f64]) -> bool {
         heading.has_any(&[Term::Category, Term::Number, Term::Zone]) || heading.has_word("facies,lithology,flag");
     let known = Vec::from_iter(crate::stats::present(values));
     let mostly_repeats = 2 * known.chunk_by(|a, b| a == b).count() < known.len();
-    !is_an_angle && !is_a_label && !mostly_repeats && known.iter().any(|value| value.fract() != 0.0)
+    !units::is_blank(&curve.unit)
+        && !is_an_angle
+        && !is_a_label
+        && !mostly_repeats
+        && known.iter().any(|value| value.fract() != 0.0)
 }
 
 fn filler_test(curve: &Curve) -> impl Fn(f64) -> bool {

@@ -5,6 +5,7 @@ use anyhow::{Result, ensure};
 use super::piece::Piece;
 use crate::hint::SITES;
 use crate::warning::Warning;
+use crate::well::identify::DepthKind;
 use crate::well::site::{Length, Site};
 
 /// Heights that differ by less are one, rounded in two ways.
@@ -13,6 +14,22 @@ const SAME_HEIGHT_M: f64 = 0.1;
 const MOST_RIG_CHANGE_M: f64 = 100.0;
 /// Two soundings of the sea may differ by this.
 const SAME_WATER_DEPTH_M: f64 = 5.0;
+
+/// Vertical and measured depths are the same only in a vertical hole, and only from one level.
+pub fn check_kinds_of_depth(pieces: &[Piece]) -> Result<Option<Warning>> {
+    let Some(other) = pieces.iter().find(|piece| piece.index_kind != pieces[0].index_kind) else { return Ok(None) };
+    let files = format!("{} and {}", pieces[0].place, other.place);
+    ensure!(
+        pieces.iter().all(|piece| piece.index_kind != DepthKind::Subsea),
+        "of {files}, one counts depth from sea level and does not state its rig floor; give kb_m with {SITES}"
+    );
+    let kinds = format!("of {files}, one is against measured depth and the other against vertical depth");
+    ensure!(
+        !pieces.iter().any(|piece| piece.is_deviated),
+        "{kinds}, and the hole is deviated; export both against measured depth"
+    );
+    Ok(Some(Warning::changes_numbers(format!("{kinds}; they are joined as if the hole were vertical"))))
+}
 
 /// A well may be logged from one rig and deepened from another. All depths then count from the first that is stated.
 pub fn bring_to_one_rig_floor(pieces: &mut [Piece]) -> Result<Vec<Warning>> {

@@ -81,7 +81,7 @@ pub struct Logs {
     /// In metres, from the header and from the user.
     pub site: Site,
     /// What DEPTH is, if the file has no measured depth.
-    index_kind: DepthKind,
+    pub index_kind: DepthKind,
     same_depth: Arc<SameDepth>,
     /// The column whose depths BURIAL was worked out from.
     burial_from: Option<String>,

@@ -47,7 +47,14 @@ impl Logs {
         self.read(well, "TVDSS", naming)?;
         let rig_floor_m = self.site.rig_floor_m();
         if let Some(path) = WellPath::of_curve(&measured_m, &self.valid("TVDSS"), true, rig_floor_m) {
-            return Ok(Some((path, self.label_of("TVDSS").unwrap_or_default())));
+            let label = self.label_of("TVDSS").unwrap_or_default();
+            if path.may_be_above_sea {
+                self.warn(Warning::changes_numbers(format!(
+                    "curve {label} is nearly level, and could lie as far above sea level as below it; it is taken to be \
+                     below. If it is above, give TVD from the rig floor in its place, or a survey"
+                )));
+            }
+            return Ok(Some((path, label)));
         }
         let Some(run) = self.vertical_depth(well, &measured_m, naming) else { return Ok(None) };
         Ok(WellPath::of_curve(&measured_m, &run.values, false, rig_floor_m).map(|path| (path, run.label)))

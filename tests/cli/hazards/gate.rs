@@ -97,3 +97,35 @@ fn a_model_cannot_pass_by_leaving_rows_unpredicted() {
         &["75 % of its good DTC has no prediction"],
     );
 }
+
+#[test]
+fn no_name_or_packing_hides_a_well_and_no_report_passes_for_one() {
+    let scratch = hazards();
+    let wells = |code: i32, input: &str| {
+        of_dtc(&scratch.printed_json(code, &format!("wellsonic evaluate {input} --json"))).len()
+    };
+    scratch.ok("wellsonic inspect nest --out nest/qc; mkdir nest/field=north; cp new.las nest/field=north");
+    scratch.ok("cp grid_on/W4.las W0_ST2.las; cp grid_on/W5.las W0.las; wellsonic-infer W0*.las --out nest/scored");
+    scratch.ok("cp grid_on/W3.las nest/field=north/new.las; wellsonic convert stuck0.las nest/field=north/p.parquet");
+    assert_eq!([wells(0, "nest"), wells(0, "'nest/*'")], [7, 7]);
+    for file in ["nest/a.las.gz", "nest/cut.xlsx"] {
+        scratch.write(file, if file.ends_with("gz") { &b"\x1f\x8b\x08"[..] } else { b"PK\x03\x04" });
+        assert_eq!(wells(1, "nest"), 7);
+        scratch.ok(&format!("rm {file}"));
+    }
+}
+
+#[test]
+fn a_training_well_is_known_when_it_has_been_thinned_or_rescaled_and_a_namesake_is_not() {
+    let field = Scratch::field(2);
+    field.ok(&format!("{LINE} --out line"));
+    let mut rescaled = Las::simulated(1);
+    for curve in ["GR", "ILD", "NPHI", "RHOB"] {
+        rescaled[curve].iter_mut().for_each(|value| *value *= 1.07);
+    }
+    let namesake = Las { name: "W-1".into(), ..Las::simulated(7) };
+    for (well, code) in [(Las::simulated(1).rows((0..400).step_by(4)), 3), (rescaled, 3), (namesake, 0)] {
+        field.write("w.las", well.text());
+        field.ends_with(code, "wellsonic evaluate w.las --model line --max-rmse DTC=50");
+    }
+}

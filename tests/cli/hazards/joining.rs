@@ -62,3 +62,28 @@ fn a_fine_log_keeps_every_row_after_a_coarse_first_file() {
     assert_eq!(well["DT"], whole["DT"]);
     assert!((0..400).step_by(4).all(|row| well["GR"][row] == whole["GR"][row]));
 }
+
+#[test]
+fn a_log_that_is_fine_only_in_part_keeps_those_rows() {
+    let (scratch, whole) = (Scratch::empty(), Las::simulated(1));
+    scratch.write("even.las", whole.clone().without(&["DT", "DTS"]).rows((0..400).step_by(2)).text());
+    let mixed = whole.without(&["GR", "ILD", "NPHI", "RHOB"]).rows((0..100).chain((100..400).step_by(2)));
+    scratch.write("mixed.las", mixed.text());
+    assert_eq!(joined(&scratch, "even.las mixed.las")["DT"], mixed["DT"]);
+}
+
+#[test]
+fn vertical_and_measured_depths_are_not_joined_in_a_deviated_hole_or_from_two_levels() {
+    let scratch = hazards();
+    variant(&scratch, "nuclear_ref.las", "vertical.las", ["DEPTH.M", "TVD.M"]);
+    scratch.says(0, "wellsonic join upper_logs.las vertical.las --out j.las", &["as if the hole were vertical"]);
+    variant(&scratch, "lateral_ref.las", "deviated.las", ["EKB.M 305", "EKB.M 25"]);
+    scratch.says(2, "wellsonic join deviated.las vertical.las --out no.las", &["the hole is deviated"]);
+    variant(&scratch, "run2_facies_codes.las", "subsea.las", ["DEPTH.M", "TVDSS.M"]);
+    scratch.says(2, "wellsonic join upper_logs.las subsea.las --out no.las", &["from sea level", "kb_m"]);
+}
+
+#[test]
+fn converting_to_a_table_says_that_the_water_depth_is_lost() {
+    hazards().says(0, "wellsonic convert wd_1250.las t.csv", &["cannot hold its water depth of 1250 m"]);
+}

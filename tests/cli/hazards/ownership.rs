@@ -102,3 +102,36 @@ fn a_result_that_cannot_be_printed_is_an_error() {
         scratch.says(2, &format!("{line} > /dev/full"), &["cannot write to standard output"]);
     }
 }
+
+#[test]
+fn an_output_without_a_receipt_is_kept_aside_with_its_report() {
+    for flag in ["--resume", "--force"] {
+        let scratch = hazards();
+        scratch.ok("wellsonic-infer new.las --report --out o; rm -r o/.wellsonic; echo '# checked' >> o/new.las");
+        scratch.says(0, &format!("wellsonic-infer new.las --out o {flag}"), &["kept in o/.wellsonic/earlier"]);
+        assert!(scratch.text("o/.wellsonic/earlier/1/new.las").ends_with("# checked\n"));
+        assert_eq!(Vec::from_iter(scratch.files("o").into_keys()), ["new.las"]);
+    }
+}
+
+#[test]
+fn a_name_of_ours_does_not_make_the_users_file_ours_nor_is_a_run_replaced_from_its_own_config() {
+    let scratch = hazards();
+    scratch.ok("wellsonic train lin.toml --out r");
+    scratch.says(2, "wellsonic train r/config.toml --force --out r", &["replace the input"]);
+    scratch.ok("rm -r r/.wellsonic");
+    for file in ["r/adaptation.csv", "r/metrics.csv", "r/report.html", "r/blind/W0.las"] {
+        scratch.write(file, "mine");
+        scratch.says(2, "wellsonic train lin.toml --force --out r", &[file, "did not write"]);
+        scratch.ok(&format!("grep mine {file}; rm {file}"));
+    }
+}
+
+#[test]
+fn of_two_processes_that_write_one_file_just_one_succeeds() {
+    let scratch = hazards();
+    for _ in 0..10 {
+        let both = "rm -f z.csv; for w in new stuck0; do (wellsonic convert $w.las z.csv && echo written) & done; wait";
+        assert_eq!(scratch.ok(both).lines().filter(|line| *line == "written").count(), 1);
+    }
+}

@@ -42,6 +42,12 @@ fn a_few_stations_give_the_times_of_their_arcs() {
     let [sparse, dense] = ["survey_plan_points.csv", "survey_dense_ref.csv"]
         .map(|survey| tied(&scratch, &format!("--well tie_well.las --datum-m 25 --deviation {survey}"), "twt_s"));
     assert_near(&sparse, &dense, 1e-4);
+
+    scratch.write("angles.csv", "MD,INC,AZI\n0,0,0\n400,0,0\n1447.198,60,0\n1600,60,0\n");
+    scratch.write("no_azimuth.csv", "MD,INC,TVD\n0,0,0\n400,0,400\n1447.198,60,1266.025\n1600,60,1342.426\n");
+    let [by_angles, without_azimuth] = ["angles.csv", "no_azimuth.csv"]
+        .map(|survey| tied(&scratch, &format!("--well tie_well.las --datum-m 25 --deviation {survey}"), "tvd_m"));
+    assert_near(&without_azimuth, &by_angles, 0.01);
 }
 
 #[test]
@@ -116,6 +122,8 @@ fn a_subsea_index_is_no_measured_depth() {
         assert_near(&predicted(&scratch, well), &expected, 1e-3);
         assert_near(&scored(&scratch, &format!("{well} --checkshots shots.csv"), "TWT"), &times_s, 1e-5);
     }
+    variant(&scratch, "plateau_ref.las", "measured.las", ["DEPTH.M :", "DEPTH.M : Depth (permanent datum MSL)"]);
+    assert_eq!(predicted(&scratch, "measured.las"), expected);
     variant(&scratch, subsea, "no_rig.las", ["EKB.M", "XYZ.M"]);
     scratch.says(2, "wellsonic-infer no_rig.las --checkshots shots.csv --out o", &["from sea level", "kb_m"]);
     scratch.says(

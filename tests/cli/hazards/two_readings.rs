@@ -37,6 +37,8 @@ fn a_rig_floor_is_settled_by_the_ground_under_it() {
     let scratch = hazards();
     variant(&scratch, "index_described_as_subsea.las", "w.las", ["EKB.M 1205", "EKB.M 1.205"]);
     scratch.says(0, "wellsonic-infer w.las --out o; cat o/w.las", &["kb_m=1205; ground_m=1200"]);
+    variant(&scratch, "new.las", "low.las", ["~C", "EKB.M 4.500 :\n~C"]);
+    scratch.says(0, "wellsonic-infer low.las --out o; cat o/low.las", &["kb_m=4.5"]);
 }
 
 #[test]
