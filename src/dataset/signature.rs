@@ -214,8 +214,9 @@ impl Searchable {
     /// Whether one of its logs follows the signature's at some shift, as it still does when it has been resampled or
     /// rescaled. Unrelated wells may do so by chance, so this only bears out a name that they share.
     pub fn resembles(&self, other: &Signature) -> bool {
-        const LEAST_CORRELATION: f64 = 0.9;
         const FEWEST_EXCERPTS: usize = 3;
+        // The more excerpts there are, the less their mean correlation can owe to chance.
+        let least_correlation = |excerpts: usize| (1.0 - 0.05 * excerpts as f64).max(0.6);
         let follows = |log: &SmoothedLog, excerpts: &[Excerpt]| {
             let (bins, steps) = (
                 Vec::from_iter(excerpts.iter().map(|own| own.bins().map(f64::from))),
@@ -227,7 +228,8 @@ impl Searchable {
                     Some(stats::pearson(&own.map(f64::from), bins)).filter(|_| own.iter().all(|bin| bin.is_finite()))
                 };
                 let correlations = Vec::from_iter(excerpts.iter().zip(&bins).filter_map(correlation));
-                correlations.len() >= FEWEST_EXCERPTS && stats::mean(correlations) > LEAST_CORRELATION
+                let count = correlations.len();
+                count >= FEWEST_EXCERPTS.min(excerpts.len()) && stats::mean(correlations) > least_correlation(count)
             })
         };
         let mut common = self.logs.iter().filter_map(|(name, log)| Some((log, other.logs.get(*name)?)));
