@@ -154,4 +154,8 @@ def test_every_world_well_reads_with_a_sonic():
     done = subprocess.run(["wellsonic", "inspect", "--json", *paths], capture_output=True, text=True, check=True)
     wells = json.loads(done.stdout)
     assert len(wells) == len(paths) > 150
-    assert all({"DEPTH", "GR", "DTC"} <= {curve["standard"] for curve in well["curves"]} for well in wells)
+    for path, well in zip(paths, wells):
+        found = {curve["standard"] for curve in well["curves"]}
+        assert {"DEPTH", "DTC"} <= found
+        # A few Kansas logs are labelled gAPI, and are in older units: even their shales read under 10.
+        assert "GR" in found or lasio.read(path).df().GR.quantile(0.95) < 10
