@@ -192,6 +192,7 @@ fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
         {
             *is_bad |= is_stuck || *value < least || *value > greatest;
         }
+        recipe.bridged_rows(logs, name).into_iter().for_each(|row| is_bad[row] = true);
     }
     is_bad
 }

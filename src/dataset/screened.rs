@@ -1,9 +1,13 @@
 //! A well's inputs as a model is shown them, with their bad measurements hidden.
 
 use super::recipe::Recipe;
+use crate::stats;
 use crate::well::log_rules::LogRules;
 use crate::well::screening::{Cause, Faults, Known, Screen};
 use crate::well::{Logs, coarse, resample};
+
+/// A line across a longer stretch would miss whole beds.
+const LONGEST_UNPHYSICAL_BRIDGE_M: f64 = 10.0;
 
 impl Recipe {
     /// Only a model that can do without an input has it hidden in a washout or in casing.
@@ -47,6 +51,21 @@ impl Recipe {
         shown
     }
 
+    /// The short stretches of an input that are not physical and adjoin a measurement. A model that needs all its
+    /// inputs gets a line across them, and so still predicts from the other logs there.
+    pub fn bridged_rows(&self, logs: &Logs, name: &str) -> Vec<usize> {
+        if self.missing_inputs {
+            return Vec::new();
+        }
+        let (valid, is_unphysical) = (logs.valid(name), logs.unphysical(name));
+        let is_measured = |row: usize| valid.get(row).is_some_and(|value| !value.is_nan());
+        let depth_m = |row: usize| logs.depth_m().map_or(row as f64 * self.step_m, |depth_m| depth_m[row]);
+        let mut stretches = stats::runs(logs.rows, |row| is_unphysical[row]);
+        stretches.retain(|rows| is_measured(rows.start.wrapping_sub(1)) || is_measured(rows.end));
+        stretches.retain(|rows| (depth_m(rows.end - 1) - depth_m(rows.start)).abs() <= LONGEST_UNPHYSICAL_BRIDGE_M);
+        stretches.into_iter().flatten().collect()
+    }
+
     /// A model that needs all its inputs keeps those that the hole has spoilt, and gets a line across a bad sonic.
     pub fn shown_input(&self, logs: &Logs, name: &str, faults: &Faults) -> Vec<f64> {
         let is_sonic = LogRules::of(name).has_sonic_faults;
@@ -58,6 +77,10 @@ impl Recipe {
                 .zip(between_samples)
                 .filter(|(own, _)| own.is_nan())
                 .for_each(|(own, other)| *own = other);
+        }
+        let bridged_rows = self.bridged_rows(logs, name);
+        if let Some(line) = (!bridged_rows.is_empty()).then(|| resample::bridged(&values)).flatten() {
+            bridged_rows.into_iter().for_each(|row| values[row] = line[row]);
         }
         let is_hidden = |row: usize| match faults[row] {
             Some(Cause::BadInterval) => true,

@@ -26,6 +26,8 @@ pub struct Run {
     /// The mnemonic, with its number where several columns share it.
     pub label: String,
     pub values: Vec<f64>,
+    /// The rows that are null because the file has a fill value there.
+    pub zeroed_rows: Vec<usize>,
     /// The unit that the file's values were taken to be in.
     pub read_as: String,
     /// A velocity made from a slowness, or the reverse.
@@ -50,6 +52,7 @@ impl Run {
                 column,
                 label: well.label(column),
                 values: values.clone(),
+                zeroed_rows: Vec::new(),
                 read_as: curve.unit.clone(),
                 derived: false,
                 why: String::new(),
@@ -81,7 +84,8 @@ impl Run {
                 hint = UNITS.entry("DEPTH", "ft")
             ));
         }
-        if let rows @ FEWEST_NOTED_ZEROS.. = fill_values::hide_zeros(standard.quantity, &mut run.values) {
+        run.zeroed_rows = fill_values::hide_zeros(standard.quantity, &mut run.values);
+        if let rows @ FEWEST_NOTED_ZEROS.. = run.zeroed_rows.len() {
             run.warn(format!("is exactly 0 in {rows} row(s), which are taken to have no value"));
         }
         match standard.name {

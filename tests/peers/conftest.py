@@ -12,7 +12,8 @@ def clean_wells(tmp_path_factory):
     product's rows and a peer's."""
     folder, tables = tmp_path_factory.mktemp("clean"), []
     for number, path in enumerate(wells.las_files(data() / "poseidon")[:3]):
-        well = wells.read(path).dropna().query("0.01 < NPHI < 0.6 and RDEP > 0.1 and 40 < DTC < 140 and 60 < DTS")
+        physical = "GR > 0 and 0.01 < NPHI < 0.6 and RDEP > 0.1 and 40 < DTC < 140 and 60 < DTS"
+        well = wells.read(path).dropna().query(physical)
         table = well.loc[well.GR.diff().ne(0) & well.DTC.diff().ne(0)].head(600).reset_index(drop=True)
         table["DEPTH"] = 4000 + 0.5 * np.arange(len(table))
         table.to_csv(folder / f"w{number}.csv", index=False)

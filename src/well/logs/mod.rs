@@ -87,6 +87,8 @@ pub struct Logs {
     burial_from: Option<String>,
     /// The rows that lie above the seabed, if the site has one.
     in_water: Option<Arc<[bool]>>,
+    /// By curve, the rows that are null because the file has a fill value there.
+    zeroed_rows: BTreeMap<String, Arc<[usize]>>,
     /// By `measurement`, the rows that are known to be bad before any rule has looked at them.
     condemned: BTreeMap<String, Arc<[bool]>>,
 }
@@ -207,6 +209,7 @@ impl Logs {
             if names::described(name).is_none() {
                 self.meanings.extend(meaning(well, spliced.used[0].column).map(|meaning| (name.to_owned(), meaning)));
             }
+            self.zeroed_rows.insert(name.into(), spliced.used[0].zeroed_rows.as_slice().into());
             let is_joined = spliced.used.len() > 1;
             for Run { column, label, values, derived, read_as, why, .. } in spliced.used {
                 let (mnemonic, own_values) = (well.curves[column].mnemonic.clone(), is_joined.then(|| values.into()));
@@ -323,6 +326,17 @@ impl Logs {
             Some(values) => values.iter().map(|&v| if (min..=max).contains(&v) { v } else { f64::NAN }).collect(),
             None => vec![f64::NAN; self.rows],
         }
+    }
+
+    /// The rows at which the file has a value of the curve, but one that cannot be rock.
+    pub fn unphysical(&self, name: &str) -> Vec<bool> {
+        let Some(values) = self.get(name) else { return vec![false; self.rows] };
+        let (min, max) = self.range(name);
+        let mut is_unphysical = Vec::from_iter(values.iter().map(|&value| value < min || value > max));
+        for &row in self.zeroed_rows.get(name).into_iter().flat_map(|rows| rows.iter()) {
+            is_unphysical[row] |= values[row].is_nan();
+        }
+        is_unphysical
     }
 
     /// As `valid`, and with null wherever it is condemned too.

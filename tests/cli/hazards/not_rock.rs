@@ -25,6 +25,26 @@ fn a_gap_of_fill_values_is_a_gap_in_any_log() {
 }
 
 #[test]
+fn a_model_that_needs_all_its_inputs_gets_a_line_across_a_few_fill_values_and_not_across_many() {
+    let scratch = hazards();
+    scratch.ok("wellsonic train lin.toml --out r");
+    for curve in ["GR", "RHOB"] {
+        let with = |edit: &dyn Fn(&mut [f64])| {
+            let mut well = Las::simulated(1);
+            edit(&mut well[curve]);
+            scratch.write("w.las", well.text());
+            predicted(&scratch, "w.las --model r")
+        };
+        let line = |log: &mut [f64]| {
+            (100..110).for_each(|row| log[row] = log[99] + (log[110] - log[99]) * (row - 99) as f64 / 11.0)
+        };
+        assert_near(&with(&line), &with(&|log| log[100..110].fill(0.0)), 0.01);
+        assert_eq!(scratch.las("scored/w.las")["DTC_FLAG"][105] as u16 & 1, 1, "{curve}");
+        assert!(with(&|log| log[100..300].fill(0.0))[110..290].iter().all(|value| value.is_nan()), "{curve}");
+    }
+}
+
+#[test]
 fn depths_that_differ_by_a_rounding_are_one() {
     let scratch = hazards();
     let filled = scored(&scratch, "merged_on_float32_depths.csv", "DTC_FILL");
