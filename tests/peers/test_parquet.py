@@ -116,11 +116,11 @@ def test_a_folder_of_parts_is_one_table(layout, field, model, expected, tmp_path
 
 def test_a_part_of_an_earlier_result_is_never_left_among_new_ones(field, model, tmp_path):
     field.to_parquet(tmp_path / "wells", partition_cols=["WELL"], index=False)
-    scored = score(model, tmp_path / "wells")
+    scored = score(model, tmp_path / "wells").parent
     part = next((tmp_path / "wells").rglob("*.parquet"))
     part.rename(part.with_name("exported-again.parquet"))
     run("wellsonic-infer", "--force", "--model", model, "--out", tmp_path / "scored", tmp_path / "wells")
-    assert len(pd.read_parquet(scored)) == len(field)
+    assert sum(len(pd.read_parquet(part)) for part in scored.rglob("*.parquet")) == len(field)
 
     field.head(3).to_parquet(scored / "the-users-own.parquet")
     with pytest.raises(RuntimeError, match="would be read as a part"):
