@@ -4,7 +4,7 @@ use super::recipe::Recipe;
 use crate::stats;
 use crate::well::log_rules::LogRules;
 use crate::well::screening::{Cause, Faults, Known, Screen};
-use crate::well::{Logs, coarse, resample};
+use crate::well::{Logs, coarse, fill_values, names, resample};
 
 /// A line across a longer stretch would miss whole beds.
 const LONGEST_UNPHYSICAL_BRIDGE_M: f64 = 10.0;
@@ -81,6 +81,10 @@ impl Recipe {
         let bridged_rows = self.bridged_rows(logs, name);
         if let Some(line) = (!bridged_rows.is_empty()).then(|| resample::bridged(&values)).flatten() {
             bridged_rows.into_iter().for_each(|row| values[row] = line[row]);
+        }
+        if let Some(gamma) = logs.get(name).filter(|_| names::canonical(name) == "GR") {
+            // Hiding them would hide just the cleanest beds.
+            fill_values::gamma_dips(gamma).into_iter().for_each(|row| values[row] = 0.0);
         }
         let is_hidden = |row: usize| match faults[row] {
             Some(Cause::BadInterval) => true,

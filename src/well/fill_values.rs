@@ -1,12 +1,15 @@
-//! Zeros that an export has written where a log has no value. In most logs a zero is outside the valid range anyway.
+//! Telling what an export has written for no value from a reading near zero. In most logs a zero is outside the valid
+//! range anyway.
 
 use super::units::Quantity;
 use crate::stats;
 
 /// A neutron log may pass through zero, in anhydrite or salt. It does not jump there from this far.
 const NEUTRON_JUMP: f64 = 0.04;
+/// How far under zero a badly zeroed gamma ray tool reads in anhydrite or salt.
+const LOWEST_GAMMA_READING: f64 = -20.0;
 
-/// Makes them null, and gives their rows. The values are in the standard unit.
+/// Makes the zeros null, and gives their rows. The values are in the standard unit.
 pub fn hide_zeros(quantity: Quantity, values: &mut [f64]) -> Vec<usize> {
     let mut gaps = match quantity {
         Quantity::Gamma | Quantity::Photoelectric | Quantity::Porosity => {
@@ -20,6 +23,14 @@ pub fn hide_zeros(quantity: Quantity, values: &mut [f64]) -> Vec<usize> {
     }
     gaps.iter().for_each(|gap| values[gap.clone()].fill(f64::NAN));
     gaps.into_iter().flatten().collect()
+}
+
+/// The rows at which a gamma ray dips a little under zero. Unlike a fill value, such a reading varies.
+pub fn gamma_dips(gamma: &[f64]) -> Vec<usize> {
+    let mut dips = stats::runs(gamma.len(), |row| gamma[row] < 0.0);
+    dips.retain(|dip| gamma[dip.clone()].iter().all(|&value| value >= LOWEST_GAMMA_READING));
+    dips.retain(|dip| gamma[dip.clone()].iter().any(|&value| value != gamma[dip.start]));
+    dips.into_iter().flatten().collect()
 }
 
 #[cfg(test)]

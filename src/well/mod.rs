@@ -8,7 +8,7 @@ pub mod coarse;
 mod curve;
 mod depth_order;
 mod depths;
-mod fill_values;
+pub mod fill_values;
 pub mod grid;
 pub mod heading;
 pub mod identify;

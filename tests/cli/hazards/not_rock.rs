@@ -45,6 +45,21 @@ fn a_model_that_needs_all_its_inputs_gets_a_line_across_a_few_fill_values_and_no
 }
 
 #[test]
+fn a_gamma_ray_that_wavers_under_zero_reads_clean_rock_and_a_constant_one_is_a_gap() {
+    let scratch = Scratch::empty();
+    let with = |reading: fn(f64) -> f64| {
+        let mut well = Las::simulated(1);
+        (100..108).for_each(|row| well["GR"][row] = reading(row as f64));
+        scratch.write("w.las", well.text());
+        predicted(&scratch, "w.las")
+    };
+    let (clean, gap) = (with(|row| 0.002 + 0.001 * row.sin()), with(|_| f64::NAN));
+    assert!(clean.iter().zip(&gap).any(|(clean, gap)| (clean - gap).abs() > 0.5));
+    assert_near(&with(|row| -3.0 + row.sin()), &clean, 0.05);
+    assert!(with(|_| -1.0) == gap && with(|row| -100.0 + row.sin()) == gap);
+}
+
+#[test]
 fn depths_that_differ_by_a_rounding_are_one() {
     let scratch = hazards();
     let filled = scored(&scratch, "merged_on_float32_depths.csv", "DTC_FILL");
