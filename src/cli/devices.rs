@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::console;
 use super::outcome::Outcome;
+use crate::devices::nvidia;
 use crate::kernels::{self, Compute};
 use crate::table::Table;
 
@@ -16,6 +17,7 @@ pub struct Args {}
 
 pub fn run(_: Args) -> Result<Outcome> {
     console::say(format!("{}, {} thread(s)", Compute::cpu()?.description, rayon::current_num_threads()));
+    nvidia::unreachable_card().into_iter().for_each(|warning| console::say(warning.text));
     let adapters = kernels::adapters();
     if adapters.is_empty() {
         console::say(Compute::gpu(0).err().map(|why| why.to_string()).unwrap_or_default());

@@ -1,8 +1,9 @@
 //! Choosing a device: the one that was asked for or, with `auto`, the one that is fastest at the work to be done.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::bench::Bench;
+use super::nvidia::{self, Allotment};
 use crate::config::{Config, MemberSettings};
 use crate::kernels::{self, Adapter, Compute, DeviceChoice};
 use crate::models::{Fit, Model};
@@ -46,7 +47,19 @@ impl Request {
     }
 
     pub fn gpu(&self) -> Result<Compute> {
-        self.open(self.adapter.unwrap_or(0))
+        // Opening says what is wrong with a number, or with a machine that has no adapter.
+        if self.adapter.is_some() || kernels::adapters().is_empty() {
+            return self.open(self.adapter.unwrap_or(0));
+        }
+        self.open(self.allowed()?.first().context("CUDA_VISIBLE_DEVICES leaves no GPU to use")?.number)
+    }
+
+    /// The adapter that was asked for, or else those that this job was given.
+    fn allowed(&self) -> Result<Vec<Adapter>> {
+        match self.adapter {
+            Some(number) => Ok(Vec::from_iter(kernels::adapters().into_iter().nth(number))),
+            None => Allotment::of_process().allowed(kernels::adapters()),
+        }
     }
 
     fn open(&self, adapter: usize) -> Result<Compute> {
@@ -57,7 +70,10 @@ impl Request {
     pub fn choose(&self, work: Work, observer: &dyn Observer) -> Result<Compute> {
         match self.device {
             DeviceChoice::Cpu => Compute::cpu(),
-            DeviceChoice::Gpu => self.gpu(),
+            DeviceChoice::Gpu => {
+                nvidia::unreachable_card().into_iter().for_each(|warning| observer.warn(warning));
+                self.gpu()
+            }
             DeviceChoice::Ndarray => Compute::ndarray(),
             DeviceChoice::Auto if !cfg!(feature = "wgpu") && self.adapter.is_none() => {
                 Ok(Compute::cpu()?.because("built without GPU support"))
@@ -75,14 +91,20 @@ impl Request {
         if name == kernels::CPU {
             return Compute::cpu().map(Some);
         }
-        let is_allowed = |adapter: &Adapter| self.adapter.is_none_or(|number| number == adapter.number);
-        match kernels::adapters().into_iter().filter(is_allowed).find(|adapter| adapter.name == name) {
+        match self.allowed()?.into_iter().find(|adapter| adapter.name == name) {
             Some(adapter) => self.open(adapter.number).map(Some),
             None => {
                 observer.warn(Warning::notice(format!("this run began on {name}, but cannot go on there")));
                 Ok(None)
             }
         }
+    }
+
+    /// The real cards that may be tried.
+    fn hardware(&self, observer: &dyn Observer) -> Vec<Adapter> {
+        nvidia::unreachable_card().into_iter().for_each(|warning| observer.warn(warning));
+        let allowed = self.allowed().inspect_err(|error| observer.warn(Warning::notice(error.to_string())));
+        allowed.into_iter().flatten().filter(|adapter| !adapter.is_software).collect()
     }
 
     fn fastest(&self, work: Work, observer: &dyn Observer) -> Result<Compute> {
@@ -92,7 +114,7 @@ impl Request {
             None if matches!(work, Work::Scoring { files, .. } if files < FEWEST_FILES_FOR_A_GPU) => {
                 return Ok(cpu.because(&format!("too few wells to try a GPU: under {FEWEST_FILES_FOR_A_GPU} files")));
             }
-            None => kernels::adapters().into_iter().filter(|adapter| !adapter.is_software).collect(),
+            None => self.hardware(observer),
         };
         if candidates.is_empty() {
             return Ok(cpu.because("no hardware GPU found"));

@@ -11,4 +11,7 @@ pub struct Adapter {
     /// With its version.
     pub driver: String,
     pub is_software: bool,
+    pub is_nvidia: bool,
+    /// Such as `0000:01:00.0`. Empty if the driver does not say.
+    pub pci_bus: String,
 }

@@ -19,6 +19,9 @@ use crate::kernels::adapter::Adapter;
 /// In the order that the runtime tries them.
 const GRAPHICS_APIS: [Backend; 4] = [Backend::Metal, Backend::Vulkan, Backend::Dx12, Backend::Gl];
 
+/// Its vendor number on the PCI bus.
+const NVIDIA: u32 = 0x10de;
+
 /// How the runtime names the adapter that has this index among those of its type.
 type Selector = fn(usize) -> DeviceKind;
 
@@ -83,6 +86,8 @@ fn listed() -> &'static [(Adapter, DeviceKind)] {
                     api: info.backend.to_str(),
                     driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
                     is_software: is_software(info),
+                    is_nvidia: info.vendor == NVIDIA,
+                    pci_bus: info.device_pci_bus_id.clone(),
                 };
                 listed.push((adapter, selector(index)));
             }
