@@ -21,7 +21,7 @@ pub fn affine<const D: usize>(x: Tensor<3>, weight: Tensor<D>, bias: Tensor<1>, 
     let y = match spec.activation {
         Activation::Identity => z,
         Activation::Relu => relu(z),
-        Activation::Tanh => z.tanh(),
+        Activation::Tanh => tanh(z),
         Activation::Logistic => sigmoid(z),
     };
     y.reshape([steps, batch, spec.outputs])
@@ -45,12 +45,12 @@ pub fn scan<const D: usize>(projected: Tensor<3>, weight: Tensor<D>, bias: Tenso
             let sum = |gate: usize| part(&gx, gate) + part(&gh, gate);
             h = match spec.cell {
                 Cell::Gru => {
-                    let new = (part(&gx, 2) + sigmoid(sum(0)) * part(&gh, 2)).tanh();
+                    let new = tanh(part(&gx, 2) + sigmoid(sum(0)) * part(&gh, 2));
                     new.clone() + sigmoid(sum(1)) * (h - new)
                 }
                 Cell::Lstm => {
-                    c = sigmoid(sum(1)) * c + sigmoid(sum(0)) * sum(2).tanh();
-                    sigmoid(sum(3)) * c.clone().tanh()
+                    c = sigmoid(sum(1)) * c + sigmoid(sum(0)) * tanh(sum(2));
+                    sigmoid(sum(3)) * tanh(c.clone())
                 }
             };
             outputs.push(h.clone().reshape([1, batch, units]));
@@ -63,10 +63,38 @@ pub fn scan<const D: usize>(projected: Tensor<3>, weight: Tensor<D>, bias: Tenso
     Tensor::cat((0..spec.directions).map(direction).collect(), 2)
 }
 
+/// Some drivers' own tanh overflows to NaN on large arguments. From this one on, it is 1 in f32.
+const TANH_SATURATES: f32 = 10.0;
+
+fn tanh<const D: usize>(z: Tensor<D>) -> Tensor<D> {
+    before_saturation(z).tanh()
+}
+
+fn before_saturation<const D: usize>(z: Tensor<D>) -> Tensor<D> {
+    z.clamp(-TANH_SATURATES, TANH_SATURATES)
+}
+
 /// The mask is the CPU kernel's. It is made on the host, since a device's own generator is shared by every thread.
 pub fn dropout(x: Tensor<3>, rate: f32, seed: u64) -> Tensor<3> {
     let mut mask = vec![1.0; x.dims().iter().product()];
     cpu::dropout(Isa::PLAIN, &mut mask, rate, seed);
     let mask = Tensor::from_data(TensorData::new(mask, x.dims()), &x.device());
     x * mask
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernels::{Compute, values};
+
+    #[test]
+    fn tanh_is_right_with_a_driver_whose_own_overflows() {
+        let of_that_driver = |z: Tensor<1>| ((z.clone() * 2.0).exp() - 1.0) / ((z * 2.0).exp() + 1.0);
+        let arguments = [-1e30, -50.0, -9.0, -0.5, 0.0, 3.0, 45.0, 1e30];
+        let z = Compute::portable().tensor(arguments.into(), [arguments.len()]);
+        assert!(values(of_that_driver(z.clone()))[6].is_nan());
+        for (found, argument) in values(of_that_driver(before_saturation(z))).into_iter().zip(arguments) {
+            assert!((found - argument.tanh()).abs() < 2e-7, "{found} at {argument}");
+        }
+    }
 }
