@@ -9,10 +9,11 @@ use super::console;
 use super::options::Global;
 use super::outcome::Outcome;
 use crate::config::{Config, Source, parse_setting};
-use crate::devices::bench::{Bench, PARITY_LIMIT};
+use crate::devices::bench::{Bench, PARITY_LIMIT, Timing};
 use crate::devices::choice::Work;
 use crate::kernels::{self, Adapter, Compute, DeviceChoice, Path};
 use crate::table::{Table, figure};
+use crate::training::synthetic_fit::StepTrial;
 
 /// How many fits `--compare` trains together, unless `--gpu-fits` says.
 const COMPARED_FITS: usize = 8;
@@ -44,12 +45,19 @@ pub struct Args {
     /// Timed runs of each
     #[arg(long, value_name = "N", default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
+    /// Also time each of a GPU's kernels in one training step
+    #[arg(long)]
+    kernels: bool,
     /// Use plain Burn operations instead of the fused kernels
     #[arg(long)]
     reference: bool,
 }
 
 impl Args {
+    fn trial(&self, fits: usize) -> StepTrial {
+        StepTrial { fits, repeats: self.repeats.into(), times_kernels: self.kernels }
+    }
+
     fn benches(&self) -> Result<Vec<(String, Bench)>> {
         let batch = self.batch.map(Into::into);
         let Some(path) = &self.config else {
@@ -75,6 +83,25 @@ fn describe_machine(cpu: &Compute, gpu: &Compute) -> String {
     lines.join("\n")
 }
 
+/// With the blank line before it. `None` unless a GPU's kernels were timed.
+fn kernel_table(network: &str, timing: &Timing) -> Option<String> {
+    let costs = timing.on_gpu.as_ref().filter(|costs| !costs.kernels.is_empty())?;
+    let total_ms: f64 = costs.kernels.iter().map(|kernel| kernel.ms).sum();
+    let mut table = Table::new(["kernel", "launches", "ms", "share %", "GFLOP/s", "MB moved"]);
+    for kernel in &costs.kernels {
+        let counted = |count: f64| figure(if kernel.multiplies > 0 { count / 1e6 } else { f64::NAN });
+        table.push([
+            kernel.name.into(),
+            kernel.launches.to_string(),
+            figure(kernel.ms),
+            figure(100.0 * kernel.ms / total_ms),
+            counted(2.0 * kernel.multiplies as f64 / kernel.ms),
+            counted(kernel.bytes as f64),
+        ]);
+    }
+    Some(format!("\n\n{network}, a step of {} fit(s):\n{table}", costs.fits))
+}
+
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if args.compare {
         return compare(&args, global);
@@ -83,9 +110,10 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let compute = if args.reference { compute.reference() } else { compute };
     let (mut json, mut table) = (Map::new(), Table::new(["network", "batch", "train ms", "infer ms"]));
     let mut gpu_table = Table::new(["network", "fits", "launches per step", "ms to queue", "kB uploaded"]);
-    let mut is_gpu = false;
+    let (mut is_gpu, mut kernel_tables) = (false, Vec::new());
     for (name, bench) in args.benches()? {
-        let timing = bench.time(&compute, compute.most_fits.unwrap_or(1), args.repeats.into())?;
+        let timing = bench.time(&compute, args.trial(compute.most_fits.unwrap_or(1)))?;
+        kernel_tables.extend(kernel_table(&name, &timing));
         table.push([name.clone(), timing.batch.to_string(), figure(timing.train_ms), figure(timing.infer_ms)]);
         if let Some(costs) = &timing.on_gpu {
             let upload_kb = costs.upload_bytes.map_or(f64::NAN, |bytes| bytes as f64 / 1e3);
@@ -96,6 +124,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         json.insert(name, to_value(timing)?);
     }
     let mut text = if is_gpu { format!("{table}\n\n{gpu_table}") } else { table.to_string() };
+    text.extend(kernel_tables);
     if let (true, Path::Cpu(isa)) = (args.all, compute.path) {
         let peak =
             (0..10).map(|_| rayon::broadcast(|_| kernels::peak_gflops(isa)).into_iter().sum()).fold(0.0, f64::max);
@@ -120,13 +149,14 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
     } else {
         console::say(format!("{machine}\n"))
     }
-    let (repeats, fits) = (args.repeats.into(), request.most_fits.unwrap_or(COMPARED_FITS));
+    let (fits, mut kernel_tables) = (request.most_fits.unwrap_or(COMPARED_FITS), String::new());
     let mut table = Table::new(["network", "task", "CPU ms", "GPU ms", "CPU / GPU"]);
     let (mut json, mut verdicts, mut outcome) = (Map::new(), Vec::new(), Outcome::Done);
     for (name, bench) in args.benches()? {
         let difference = bench.difference(&cpu, &gpu, fits)?;
-        let (on_cpu, alone) = (bench.time(&cpu, 1, repeats)?, bench.time(&gpu, 1, repeats)?);
-        let together = bench.time(&gpu, fits, repeats)?;
+        let (on_cpu, alone) = (bench.time(&cpu, args.trial(1))?, bench.time(&gpu, args.trial(1))?);
+        let together = bench.time(&gpu, args.trial(fits))?;
+        kernel_tables.extend(kernel_table(&name, &together));
         let fits = together.on_gpu.as_ref().map_or(1, |costs| costs.fits);
         let together_ms = together.train_ms / fits as f64;
         for (task, cpu_ms, gpu_ms) in [
@@ -148,7 +178,7 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
         });
         json.insert(name, figures);
     }
-    let text = format!("{table}\n\n{}", verdicts.join("\n"));
+    let text = format!("{table}{kernel_tables}\n\n{}", verdicts.join("\n"));
     console::say(if args.json { serde_json::to_string_pretty(&json)? } else { text });
     Ok(outcome)
 }

@@ -6,10 +6,10 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::config::{Config, Method, Source, parse_setting};
-use crate::kernels::Compute;
-use crate::networks::{NetworkSettings, Runner};
+use crate::kernels::{Compute, KernelCost};
+use crate::networks::{Architecture, NetworkSettings, Runner};
 use crate::stats;
-use crate::training::synthetic_fit::SyntheticFit;
+use crate::training::synthetic_fit::{StepTrial, SyntheticFit};
 
 /// Each network's name and its settings. The first two are the reference networks.
 const NETWORKS: [(&str, &[&str]); 4] = [
@@ -32,6 +32,8 @@ pub struct Timing {
     pub infer_ms: f64,
     pub batch: usize,
     pub parameters: usize,
+    /// As model.json has it.
+    pub architecture: Architecture,
     /// In the matrix products of one forward pass.
     pub forward_gflop: f64,
     #[serde(flatten)]
@@ -49,6 +51,8 @@ pub struct GpuCosts {
     pub queue_ms: f64,
     /// Sent to the device; nothing comes back until an epoch ends. `None` if the step is not the fused one.
     pub upload_bytes: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub kernels: Vec<KernelCost>,
 }
 
 /// A network and a batch size to measure.
@@ -90,23 +94,25 @@ impl Bench {
     /// A training step is forward, Huber loss, backward and an Adam update, without dropout. Both it and inference
     /// start from values on the host and end with a result read back. Each time is the median of `repeats` runs after a
     /// fifth as many warm-ups.
-    pub fn time(&self, compute: &Compute, fits: usize, repeats: usize) -> Result<Timing> {
+    pub fn time(&self, compute: &Compute, trial: StepTrial) -> Result<Timing> {
         // Steps of a fraction of a millisecond need more runs for a steady median.
-        let repeats = if self.is_sequence || !compute.is_threaded() { repeats } else { 100 * repeats };
+        let repeats = if self.is_sequence || !compute.is_threaded() { trial.repeats } else { 100 * trial.repeats };
         let warm_ups = repeats.div_ceil(5);
         let median = |times_ms: &[f64]| (stats::median(times_ms[warm_ups..].iter().copied()) * 1e4).round() / 1e4;
-        let steps = self.synthetic.time_steps(compute, fits, warm_ups + repeats)?;
+        let steps = self.synthetic.time_steps(compute, StepTrial { repeats: warm_ups + repeats, ..trial })?;
         let on_gpu = (steps.launches > 0).then(|| GpuCosts {
             fits: steps.fits,
             launches: steps.launches,
             queue_ms: median(&steps.queued_ms),
             upload_bytes: steps.upload_bytes,
+            kernels: steps.kernels,
         });
         Ok(Timing {
             train_ms: median(&steps.done_ms),
             infer_ms: median(&self.inference_times_ms(compute, warm_ups + repeats)?),
             batch: self.synthetic.batch_size,
             parameters: self.synthetic.architecture.parameter_count(),
+            architecture: self.synthetic.architecture.clone(),
             forward_gflop: self.forward_gflop(),
             on_gpu,
         })
@@ -114,7 +120,7 @@ impl Bench {
 
     /// The time of a training step for each fit, where up to `fits` train together. It is the best of three.
     pub fn step_ms(&self, compute: &Compute, fits: usize) -> Result<f64> {
-        let steps = self.synthetic.time_steps(compute, fits, 3)?;
+        let steps = self.synthetic.time_steps(compute, StepTrial { fits, repeats: 3, times_kernels: false })?;
         Ok(steps.done_ms.into_iter().fold(f64::INFINITY, f64::min) / steps.fits as f64)
     }
 
@@ -134,7 +140,8 @@ impl Bench {
         compute.check().map(|()| times_ms)
     }
 
-    fn forward_gflop(&self) -> f64 {
+    /// In the matrix products of one forward pass.
+    pub fn forward_gflop(&self) -> f64 {
         let architecture = &self.synthetic.architecture;
         let output_steps = if architecture.last_only { 1 } else { architecture.window };
         let mut multiplies = 0;

@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 
 use super::bench::Bench;
 use super::nvidia::{self, Allotment};
+use super::probe;
 use crate::config::{Config, MemberSettings};
 use crate::kernels::{self, Adapter, Compute, DeviceChoice};
 use crate::models::{Fit, Model};
@@ -15,6 +16,8 @@ use crate::{parallel, stats};
 const FEWEST_FILES_FOR_A_GPU: usize = 50;
 /// A GPU is timed with at most this many fits together.
 const MOST_TIMED_FITS: usize = 8;
+/// An adapter is not tried if its arithmetic alone would take this many times as long as the CPU's whole work.
+const HOPELESS: f64 = 4.0;
 /// About the rows of one well.
 const TIMED_ROWS: usize = 10_000;
 
@@ -123,17 +126,27 @@ impl Request {
         if benches.is_empty() {
             return Ok(cpu.because("only networks run on a GPU"));
         }
-        let mut timed = vec![(work.time_ms(&benches, &cpu)?, cpu)];
+        let cpu_ms = work.time_ms(&benches, &cpu)?;
+        let (mut timed, mut not_tried) = (vec![(cpu_ms, cpu)], Vec::new());
         for adapter in candidates {
-            match self.open(adapter.number).and_then(|gpu| Ok((work.time_ms(&benches, &gpu)?, gpu))) {
-                Ok(result) => timed.push(result),
+            match self.open(adapter.number).and_then(|gpu| Ok((work.try_on(&benches, &gpu, cpu_ms)?, gpu))) {
+                Ok((Trial::Took(ms), gpu)) => timed.push((ms, gpu)),
+                Ok((Trial::WouldTake(ms), gpu)) => not_tried.push(format!("{} would take {ms:.0} ms", gpu.name())),
                 Err(error) => observer.warn(Warning::notice(format!("{error:#}; going on without it"))),
             }
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let times: Vec<String> = timed.iter().map(|(ms, device)| format!("{} {ms:.1} ms", device.name())).collect();
+        let mut times: Vec<String> = timed.iter().map(|(ms, device)| format!("{} {ms:.1} ms", device.name())).collect();
+        times.extend(not_tried);
         Ok(timed.remove(0).1.because(&format!("the fastest in a trial: {}", times.join(", "))))
     }
+}
+
+/// An adapter's time for the work, in milliseconds.
+enum Trial {
+    Took(f64),
+    /// For the arithmetic alone, which is too long to try.
+    WouldTake(f64),
 }
 
 impl Work<'_> {
@@ -153,6 +166,17 @@ impl Work<'_> {
             }
         }
         Ok(benches)
+    }
+
+    fn try_on(&self, benches: &[Bench], gpu: &Compute, cpu_ms: f64) -> Result<Trial> {
+        // A backward pass has two products for each of the forward pass.
+        let passes = if matches!(self, Self::Training { .. }) { 3.0 } else { 1.0 };
+        let gflop = passes * benches.iter().map(Bench::forward_gflop).sum::<f64>();
+        let arithmetic_ms = 1e3 * gflop / probe::product_gflops(gpu)?;
+        if arithmetic_ms > HOPELESS * cpu_ms {
+            return Ok(Trial::WouldTake(arithmetic_ms));
+        }
+        self.time_ms(benches, gpu).map(Trial::Took)
     }
 
     /// What a training step or a well costs on this device, where it runs as many side by side as the work would.

@@ -3,3 +3,4 @@
 pub mod bench;
 pub mod choice;
 pub mod nvidia;
+mod probe;

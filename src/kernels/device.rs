@@ -1,7 +1,5 @@
 //! Choosing where tensors live and which form of the kernels runs there.
 
-use std::sync::MutexGuard;
-
 use anyhow::Result;
 use burn::tensor::{Device, Tensor, TensorData};
 
@@ -124,10 +122,10 @@ impl Compute {
 
     /// They are NaN if a GPU has failed, and `check` then says so.
     pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
-        let Some(gpu) = &self.gpu else { return values(tensor) };
-        let len = tensor.dims().iter().product();
-        let read = tensor.try_into_data().inspect_err(|error| gpu.note_fault(error));
-        read.map_or_else(|_| vec![f32::NAN; len], floats)
+        match &self.gpu {
+            Some(gpu) => gpu.values(tensor),
+            None => values(tensor),
+        }
     }
 
     pub fn adapter(&self) -> Option<&Adapter> {
@@ -144,9 +142,12 @@ impl Compute {
         self.gpu.as_ref().map_or(Ok(()), |gpu| gpu.check())
     }
 
-    /// Keeps other fits off a GPU while it is held.
-    pub fn take_turn(&self) -> Option<MutexGuard<'_, ()>> {
-        self.gpu.as_ref().map(|gpu| gpu.take_turn())
+    /// Does `work` while other fits keep off a GPU, so that only one needs its memory. `None` if a GPU has failed.
+    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        match &self.gpu {
+            Some(gpu) => gpu.in_turn(work),
+            None => Some(work()),
+        }
     }
 
     /// A GPU keeps them for the next call.
@@ -180,8 +181,8 @@ impl Compute {
         Ok(())
     }
 
-    pub fn take_turn(&self) -> Option<MutexGuard<'_, ()>> {
-        None
+    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        Some(work())
     }
 
     pub fn weights(&self, values: &[f32]) -> Tensor<1> {
@@ -197,15 +198,18 @@ pub fn count_launches(work: impl FnOnce()) -> usize {
 }
 
 #[cfg(not(feature = "wgpu"))]
+pub fn time_kernels(work: impl FnOnce()) -> Vec<super::kernel_cost::KernelCost> {
+    work();
+    Vec::new()
+}
+
+#[cfg(not(feature = "wgpu"))]
 pub fn adapters() -> Vec<Adapter> {
     Vec::new()
 }
 
 /// The values of a tensor on the CPU. `Compute::values` reads one from any device.
 pub fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f32> {
-    floats(tensor.into_data())
-}
-
-pub(super) fn floats(data: TensorData) -> Vec<f32> {
+    let data = tensor.into_data();
     data.as_slice::<f32>().map_or_else(|_| data.iter::<f32>().collect(), <[f32]>::to_vec)
 }

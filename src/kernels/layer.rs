@@ -75,6 +75,8 @@ pub enum Layer {
     Conv(Affine),
     Dense(Affine),
     Recurrent(Scan),
+    /// Over the channels of each step.
+    Norm,
     /// Layers with different numbers drop different values.
     Dropout {
         mask: u64,
@@ -91,9 +93,17 @@ impl Layer {
         match self {
             Self::Conv(spec) | Self::Dense(spec) => Some(spec.outputs),
             Self::Recurrent(spec) => Some(spec.directions * spec.units),
-            Self::Dropout { .. } | Self::OutputSteps => None,
+            Self::Norm | Self::Dropout { .. } | Self::OutputSteps => None,
         }
     }
+}
+
+/// A layer, or several whose input is added to their output.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU reads the list of layers"))]
+pub enum Block {
+    Layer(Layer),
+    Residual(Vec<Block>),
 }
 
 /// A network whose layers each feed the next, with its parameters in their order. A GPU trains it without autodiff.
@@ -103,7 +113,7 @@ pub struct SequentialSpec {
     pub steps: usize,
     pub inputs: usize,
     pub last_only: bool,
-    pub layers: Vec<Layer>,
+    pub layers: Vec<Block>,
     /// The parts of the flat weights that training leaves as they are. Each layer is frozen whole or not at all.
     pub frozen: Vec<std::ops::Range<usize>>,
 }

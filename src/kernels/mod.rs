@@ -10,6 +10,7 @@ mod device;
 mod extension;
 #[cfg(feature = "wgpu")]
 mod gpu;
+mod kernel_cost;
 mod layer;
 mod path;
 mod reference;
@@ -21,15 +22,16 @@ pub use cpu::{
 };
 pub use device::{CPU, Compute, DeviceChoice, values};
 #[cfg(not(feature = "wgpu"))]
-pub use device::{adapters, count_launches};
+pub use device::{adapters, count_launches, time_kernels};
 #[cfg(feature = "wgpu")]
 pub use gpu::{
     BatchSchedule, FitHandle, FusedPredictor, LossShape, RowShape, StepSettings, WellRows, WindowSpec, adapters,
-    count_launches,
+    count_launches, time_kernels,
 };
+pub use kernel_cost::KernelCost;
 #[cfg(feature = "wgpu")]
 pub use layer::SequentialSpec;
-pub use layer::{Activation, Affine, Cell, Layer, Scan};
+pub use layer::{Activation, Affine, Block, Cell, Layer, Scan};
 pub use path::Path;
 
 #[cfg(test)]

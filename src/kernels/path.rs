@@ -6,7 +6,7 @@ use burn::tensor::Tensor;
 use super::cpu::Isa;
 use super::extension::{FusedAffine, FusedRecurrent};
 #[cfg(feature = "wgpu")]
-use super::gpu::FusedScan;
+use super::gpu::{FusedScan, can_scan};
 use super::layer::{Affine, Scan};
 use super::reference;
 
@@ -65,10 +65,10 @@ impl Path {
         let projected = self.affine(x, input_weight, input_bias, spec.projection());
         match self {
             #[cfg(feature = "wgpu")]
-            Path::Gpu(limits) if limits.can_scan(projected.dims()[0], projected.dims()[1], spec) => {
+            Path::Gpu(limits) if can_scan(&limits, projected.dims()[0], projected.dims()[1], spec) => {
                 let (projected, weight, bias) =
                     (projected.into_dispatch(), weight.into_dispatch(), bias.into_dispatch());
-                Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec))
+                Tensor::from_dispatch(Dispatch::fused_scan(projected, weight, bias, spec, limits))
             }
             _ => reference::scan(projected, weight, bias, spec),
         }

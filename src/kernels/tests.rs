@@ -126,8 +126,8 @@ fn dropout_drops_its_share_and_its_gradient_follows_the_mask() {
 #[test]
 fn gpu_kernels_match_the_reference() {
     let gpu = [Compute::gpu(0).unwrap()];
-    // From 257 units a thread has several.
-    check_recurrent_layers(&gpu, &[[1, 1, 1, 1], [9, 3, 2, 7], [30, 2, 3, 64], [3, 2, 1, 257]]);
+    // From 65 units the weight is not held, and a workgroup has up to four sequences.
+    check_recurrent_layers(&gpu, &[[1, 1, 1, 1], [9, 3, 2, 7], [30, 2, 3, 64], [4, 6, 2, 65], [3, 2, 1, 257]]);
     // The widest layer that a workgroup holds, and one that must take the reference path.
     check_recurrent_layer(&gpu, Scan { cell: Cell::Lstm, units: 1024, directions: 1 }, [2, 1, 1]);
     check_recurrent_layer(&gpu, Scan { cell: Cell::Gru, units: 1025, directions: 1 }, [1, 1, 1]);

@@ -85,7 +85,7 @@ fn add_layers(
                 name,
                 builder.attention(channels, heads, skip.unwrap_or(!are_in_a_block)),
             ),
-            LayerKind::Norm {} => network.add_module("norm", name, builder.norm(channels)),
+            LayerKind::Norm {} => network.add_fused(Layer::Norm, name, builder),
             LayerKind::Residual { ref layers } => {
                 let mut block = Sequential::residual(channels);
                 add_layers(&mut block, layers, true, masks, builder);

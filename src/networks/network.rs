@@ -97,9 +97,12 @@ impl Network {
         self.compute().tensor(x, shape)
     }
 
-    /// The outputs for windows of `steps` rows of host values.
+    /// The outputs for windows of `steps` rows of host values. They are NaN if the device has failed.
     pub fn predict(&self, x: Vec<f32>, steps: usize) -> Vec<f32> {
-        self.compute().values(self.forward(self.input(x, steps)))
+        let Architecture { inputs, outputs, last_only, .. } = *self.architecture();
+        let rows = x.len() / inputs / if last_only { steps } else { 1 };
+        let predicted = self.compute().in_turn(|| self.compute().values(self.forward(self.input(x, steps))));
+        predicted.unwrap_or_else(|| vec![f32::NAN; rows * outputs])
     }
 
     /// `work` on each item, in order: over the threads on the CPU, and in turn on a device that has its own.

@@ -44,11 +44,9 @@ impl Runner {
     /// The output of each pass. `cut` gives a pass's input. Both are `[steps, windows, channels]`.
     pub fn run<Pass: Sync>(&self, passes: &[Pass], cut: impl Fn(&Pass) -> Vec<f32> + Sync + Send) -> Vec<Vec<f32>> {
         match &self.backend {
-            Backend::Module(network) => network.each(passes.iter().collect(), |pass| {
-                let x = cut(pass);
-                let _turn = network.compute().take_turn();
-                network.predict(x, self.steps)
-            }),
+            Backend::Module(network) => {
+                network.each(passes.iter().collect(), |pass| network.predict(cut(pass), self.steps))
+            }
             #[cfg(feature = "wgpu")]
             Backend::Fused(predictor, _) => {
                 let score = |some: &[Pass]| predictor.run(&some.iter().map(&cut).collect::<Vec<_>>());

@@ -8,7 +8,7 @@ use burn::tensor::{Gradients, Tensor};
 
 use super::layers::{Builder, ConvConfig, HeadConfig};
 use super::module::{AnyModule, Forward, Parameter, Pass};
-use crate::kernels::{Activation, Affine, Cell, Layer, Scan};
+use crate::kernels::{Activation, Affine, Block, Cell, Layer, Scan};
 
 /// Each kind of block has its own dropout mask.
 const AFTER_CONVOLUTIONS: Layer = Layer::Dropout { mask: 0, rate: None };
@@ -51,7 +51,7 @@ pub struct Sequential {
 struct BuiltLayer {
     kind: &'static str,
     name: String,
-    /// `None` for a layer that has no fused kernel.
+    /// `None` for a residual block, and for a layer that has no fused kernel.
     fused: Option<Layer>,
     /// `None` for a layer without weights.
     module: Option<Box<dyn AnyModule>>,
@@ -82,13 +82,14 @@ impl Sequential {
             Layer::Conv(spec) => ("conv", Some(Box::new(builder.conv(self.channels, spec)))),
             Layer::Dense(spec) => ("dense", Some(Box::new(builder.dense(self.channels, spec)))),
             Layer::Recurrent(spec) => ("rnn", Some(Box::new(builder.recurrent(self.channels, spec)))),
+            Layer::Norm => ("norm", Some(Box::new(builder.norm(self.channels)))),
             Layer::Dropout { .. } | Layer::OutputSteps => ("", None),
         };
         self.channels = layer.outputs().unwrap_or(self.channels);
         self.layers.push(BuiltLayer { kind, name: self.name_for(kind, name), fused: Some(layer), module });
     }
 
-    /// Adds a layer that has no fused kernel, and that keeps the number of channels.
+    /// Adds a residual block or a layer that has no fused kernel. It must keep the number of channels.
     pub fn add_module(&mut self, kind: &'static str, name: Option<&str>, module: impl AnyModule + 'static) {
         self.layers.push(BuiltLayer {
             kind,
@@ -155,8 +156,15 @@ impl AnyModule for Sequential {
         Ok(())
     }
 
-    fn sequential_layers(&self) -> Option<Vec<Layer>> {
-        self.layers.iter().map(|own| own.fused).collect()
+    fn sequential_layers(&self) -> Option<Vec<Block>> {
+        let mut blocks = Vec::new();
+        for layer in &self.layers {
+            match layer.fused {
+                Some(fused) => blocks.push(Block::Layer(fused)),
+                None => blocks.extend(layer.module.as_ref()?.sequential_layers()?),
+            }
+        }
+        Some(if self.adds_input { vec![Block::Residual(blocks)] } else { blocks })
     }
 
     fn flattened(&self, mut gradients: Option<&mut Gradients>) -> Vec<Tensor<1>> {

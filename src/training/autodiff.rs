@@ -49,11 +49,17 @@ impl Stepper {
         (shard_loss, compute.values(gradient))
     }
 
-    /// Gives the batch's loss.
+    /// Gives the batch's loss, which is NaN if the device has failed.
     pub fn step(&mut self, batch: Vec<Shard>, rate: f64) -> f64 {
+        let Some((loss, gradient)) = self.network.compute().in_turn(|| self.batch_gradient(batch)) else {
+            return f64::NAN;
+        };
+        self.state.step(&self.settings, &self.ranges, gradient, rate);
+        loss
+    }
+
+    fn batch_gradient(&self, batch: Vec<Shard>) -> (f64, Vec<f32>) {
         let compute = self.network.compute();
-        // Fits take turns on a GPU, so that only one needs its memory at a time.
-        let _turn = compute.take_turn();
         let network =
             self.network.with_weights(&compute.tensor(self.state.weights.clone(), [self.state.weights.len()]));
         let mut rng = crate::stats::seeded(self.seed, &[self.state.steps]);
@@ -65,8 +71,7 @@ impl Stepper {
             loss += own_loss;
             gradient.iter_mut().zip(own_gradient).for_each(|(sum, grad)| *sum += grad);
         }
-        self.state.step(&self.settings, &self.ranges, gradient, rate);
-        loss
+        (loss, gradient)
     }
 }
 
@@ -95,6 +100,7 @@ impl Learner for AutodiffLearner<'_> {
         for batch in windows.chunks(self.setup.batch_size) {
             let (shards, _) = self.setup.sampler.batch(batch, self.stepper.network.pass_windows(), true);
             loss += self.stepper.step(shards, rate_at(self.steps()));
+            self.stepper.network.compute().check()?;
         }
         Ok(loss)
     }

@@ -86,8 +86,8 @@ impl EpochLoop<'_> {
         let mut learner = choose_learner(&network, setup, &state.snapshot);
         if context.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
             context.observer.warn(Warning::notice(format!(
-                "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take a chain of \
-                 conv, gru, lstm, dense and dropout layers with {}",
+                "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take any \
+                 list of layers without attention, with {}",
                 self.name,
                 context.compute.limits()
             )));

@@ -2,7 +2,18 @@
 
 use std::time::Instant;
 
-use crate::kernels::count_launches;
+use crate::kernels::{KernelCost, count_launches, time_kernels};
+
+/// How a training step is to be timed.
+#[derive(Clone, Copy)]
+pub struct StepTrial {
+    /// A GPU takes the step for up to this many fits at once.
+    #[cfg_attr(not(feature = "wgpu"), expect(dead_code, reason = "only a GPU trains fits together"))]
+    pub fits: usize,
+    pub repeats: usize,
+    /// Whether one more step is taken, to time each of a GPU's kernels.
+    pub times_kernels: bool,
+}
 
 /// One training step, repeated.
 pub struct StepTimes {
@@ -15,21 +26,23 @@ pub struct StepTimes {
     pub launches: usize,
     /// Sent to a GPU, where that is known.
     pub upload_bytes: Option<usize>,
+    pub kernels: Vec<KernelCost>,
 }
 
 impl StepTimes {
     /// `queue` starts a step, and `wait` waits for it. The first step compiles a GPU's kernels, and is not timed.
-    pub(super) fn measure<T>(repeats: usize, mut stepper: T, queue: fn(&mut T), wait: fn(&mut T)) -> Self {
+    pub(super) fn measure<T>(trial: StepTrial, mut stepper: T, queue: fn(&mut T), wait: fn(&mut T)) -> Self {
         let launches = count_launches(|| queue(&mut stepper));
         wait(&mut stepper);
-        let mut times = Self { fits: 1, queued_ms: Vec::new(), done_ms: Vec::new(), launches, upload_bytes: None };
-        for _ in 0..repeats {
+        let (mut queued_ms, mut done_ms) = (Vec::new(), Vec::new());
+        for _ in 0..trial.repeats {
             let start = Instant::now();
             queue(&mut stepper);
-            times.queued_ms.push(start.elapsed().as_secs_f64() * 1e3);
+            queued_ms.push(start.elapsed().as_secs_f64() * 1e3);
             wait(&mut stepper);
-            times.done_ms.push(start.elapsed().as_secs_f64() * 1e3);
+            done_ms.push(start.elapsed().as_secs_f64() * 1e3);
         }
-        times
+        let kernels = if trial.times_kernels { time_kernels(|| queue(&mut stepper)) } else { Vec::new() };
+        Self { fits: 1, queued_ms, done_ms, launches, upload_bytes: None, kernels }
     }
 }

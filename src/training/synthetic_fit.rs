@@ -8,7 +8,7 @@ use super::autodiff::Stepper;
 use super::choose_learner::choose_learner;
 use super::learner::{FitSetup, SharedWells};
 use super::optimizer::TrainState;
-pub use super::step_times::StepTimes;
+pub use super::step_times::{StepTimes, StepTrial};
 use crate::config::{Config, Source, Training};
 use crate::dataset::windows::{Sampler, Window, Windowing};
 use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, simulated};
@@ -112,18 +112,17 @@ impl SyntheticFit {
         Ok(parallel::on_workers(seeds, seeds.len(), train)?.pop().unwrap_or_default())
     }
 
-    /// A step starts from values on the host. A GPU takes it for up to `fits` fits at once.
-    #[cfg_attr(not(feature = "wgpu"), expect(unused_variables, reason = "only a GPU trains fits together"))]
-    pub fn time_steps(&self, compute: &Compute, fits: usize, repeats: usize) -> Result<StepTimes> {
+    /// A step starts from values on the host.
+    pub fn time_steps(&self, compute: &Compute, trial: StepTrial) -> Result<StepTimes> {
         let (network, start) = (self.network(compute), self.first_state());
         let times = self.with_setup(0, 1, |setup, windows| {
             #[cfg(feature = "wgpu")]
             if let Some(learner) = super::fused::FusedLearner::new(&network, setup, &start) {
-                return learner.time_steps(windows, RATE, fits, repeats);
+                return learner.time_steps(windows, RATE, trial);
             }
             let (batch, _) = setup.sampler.batch(windows, network.pass_windows(), true);
             StepTimes::measure(
-                repeats,
+                trial,
                 (Stepper::new(network.clone(), &setup, &start), batch),
                 |(stepper, batch)| _ = stepper.step(batch.clone(), RATE),
                 |_| {},

@@ -109,8 +109,9 @@ fn gpu_trains_any_list_of_layers_and_a_chain_on_its_fused_kernels() {
                  --set training.loss=quantile --device gpu --force";
     for is_a_chain in [false, true] {
         if is_a_chain {
-            let chain =
-                "[{ type = 'conv', filters = 4 }, { type = 'dropout', rate = 0.3 }, { type = 'gru', units = 3 }]";
+            let chain = "[{ type = 'conv', filters = 4 }, { type = 'dropout', rate = 0.3 }, \
+                         { type = 'residual', layers = [{ type = 'norm' }, { type = 'conv', filters = 4 }] }, \
+                         { type = 'gru', units = 3 }]";
             crate::layers::write_config(&field, chain);
         }
         assert_eq!(field.ok(&format!("{train} --out run")).contains("Burn's autodiff"), !is_a_chain);

@@ -1,19 +1,21 @@
 //! Finding and opening adapters, and what all the work on one of them shares.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use anyhow::{Result, anyhow, bail};
 use burn::backend::Cube;
 use burn::tensor::wgpu::wgpu::{self, AdapterInfo, Backend, DeviceType};
 use burn::tensor::{Device, DeviceKind, Tensor, TensorData};
+use burn_cubecl::kernel::into_contiguous;
 use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::CubeElement;
 use cubecl_environment::stream::{StreamPolicy, set_policy};
 
+use super::fault::FaultWatch;
 use super::limits::Limits;
 use super::queue::locked;
-use crate::hint::{DEVICE, GPU_FITS};
+use crate::hint::DEVICE;
 use crate::kernels::adapter::Adapter;
 
 /// In the order that the runtime tries them.
@@ -30,8 +32,7 @@ pub struct Gpu {
     pub adapter: Adapter,
     pub device: Device,
     pub limits: Limits,
-    /// The first thing that went wrong. No later result can be trusted.
-    fault: Arc<OnceLock<String>>,
+    pub faults: Arc<FaultWatch>,
     /// Held while a batch of fits trains or a pack of windows is scored, so that only one needs memory at a time.
     pub(super) turn: Mutex<()>,
 }
@@ -123,48 +124,33 @@ impl Gpu {
     fn start(adapter: &Adapter, kind: DeviceKind) -> Result<Arc<Self>, String> {
         // Otherwise each thread gets a queue, and a pool of memory, of its own.
         set_policy(StreamPolicy::Single);
-        let opened = Device::wgpu_options().device_kind(kind).init_with_setup();
+        let opened = Device::wgpu_options().device_kind(kind.clone()).init_with_setup();
         let (device, setup) = opened.map_err(|error| error.to_string())?;
-        let fault = Arc::new(OnceLock::new());
-        let first_fault = fault.clone();
-        setup.device.on_uncaptured_error(Arc::new(move |error| _ = first_fault.set(error.to_string())));
         let own = setup.device.limits();
-        let buffer_bytes = own.max_storage_buffer_binding_size.min(own.max_buffer_size);
-        Ok(Arc::new(Self {
-            adapter: adapter.clone(),
-            device,
-            limits: Limits { is_software: adapter.is_software, buffer_bytes },
-            fault,
-            turn: Mutex::default(),
-        }))
+        let limits = Limits {
+            is_software: adapter.is_software,
+            buffer_bytes: own.max_storage_buffer_binding_size.min(own.max_buffer_size),
+            shared_bytes: own.max_compute_workgroup_storage_size as usize,
+            multiplies_at_once: Limits::multiplies_for(matches!(kind, DeviceKind::DiscreteGpu(_))),
+        };
+        let faults = FaultWatch::on(&setup.device);
+        Ok(Arc::new(Self { adapter: adapter.clone(), device, limits, faults, turn: Mutex::default() }))
     }
 
-    pub fn take_turn(&self) -> MutexGuard<'_, ()> {
-        locked(&self.turn)
+    /// Does `work` while other fits keep off the device. `None` if the device has failed.
+    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        let _turn = locked(&self.turn);
+        self.faults.unless_failed(work)
     }
 
-    pub fn note_fault(&self, cause: impl ToString) {
-        _ = self.fault.set(cause.to_string());
+    /// Burn's own read-back would wait for ever on a lost device.
+    pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
+        download(self, &into_contiguous(tensor.try_into_primitive::<Cube>().expect("the tensor is on a GPU")))
     }
 
     /// An error if anything has gone wrong on the device so far.
     pub fn check(&self) -> Result<()> {
-        self.fault.get().map_or(Ok(()), |cause| Err(anyhow!(advice(&self.adapter.name, cause))))
-    }
-}
-
-fn advice(adapter: &str, cause: &str) -> String {
-    let cause = cause.split_whitespace().take(40).collect::<Vec<_>>().join(" ");
-    let lacks_memory = ["memory", "allocate"].iter().any(|word| cause.to_lowercase().contains(word));
-    if lacks_memory {
-        format!(
-            "{adapter} ran out of memory ({cause}). Pass {hint} to train one network at a time, close other \
-             programs that use it, lower training.batch_size or model.window, or pass {other_hint}",
-            hint = GPU_FITS.to("1"),
-            other_hint = DEVICE.to("cpu")
-        )
-    } else {
-        format!("{adapter} failed ({cause}). Update its driver, or pass {hint}", hint = DEVICE.to("cpu"))
+        self.faults.check(&self.adapter.name)
     }
 }
 
@@ -177,11 +163,8 @@ pub(super) fn to_device(gpu: &Gpu, values: Vec<f32>) -> CubeTensor {
 /// NaN if the buffer cannot be read. `Gpu::check` then says why.
 pub(super) fn download(gpu: &Gpu, buffer: &CubeTensor) -> Vec<f32> {
     let len = buffer.meta.num_elements();
-    match buffer.client.read_one(buffer.handle.clone()) {
-        Ok(bytes) => f32::from_bytes(&bytes)[..len].to_vec(),
-        Err(error) => {
-            gpu.note_fault(error);
-            vec![f32::NAN; len]
-        }
+    match gpu.faults.read(|| buffer.client.read_async(vec![buffer.handle.clone()])) {
+        Some(bytes) => f32::from_bytes(&bytes[0])[..len].to_vec(),
+        None => vec![f32::NAN; len],
     }
 }

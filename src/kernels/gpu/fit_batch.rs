@@ -1,7 +1,6 @@
 //! Whole training steps for several fits of one sequential network, in the same launches.
 //!
-//! There is no autodiff graph here: the backward pass runs the stages in reverse. Fits lie along the third axis of
-//! every launch and share no sum, so each gets the result that it would get alone.
+//! Fits lie side by side in every launch and share no sum, so each gets the result that it would get alone.
 
 use std::sync::Arc;
 
@@ -11,10 +10,10 @@ use burn_cubecl::tensor::CubeTensor;
 use super::adapter::{Gpu, download, to_device};
 use super::buffers::{empty, upload};
 use super::gather::{BatchSchedule, Gather, WELLS_START, WellRows};
-use super::layout::{Layout, Stage};
-use super::product::{Common, Role};
-use super::scan;
-use super::update::{LOSS_WORKGROUPS, launch_loss, launch_update};
+use super::launch::Common;
+use super::layout::Layout;
+use super::stage;
+use super::update::{LOSS_WORKGROUPS, Weights, launch_loss, launch_update};
 
 /// The wells of several fits, in one buffer on the device.
 pub struct DeviceDataset {
@@ -58,7 +57,7 @@ pub struct FitBatch<'a> {
     /// Those with most steps come first, so that the fits that are still at work are always the first ones.
     fits: Vec<FitRequest>,
     state: CubeTensor,
-    layers: CubeTensor,
+    table: CubeTensor,
     losses: CubeTensor,
 }
 
@@ -71,7 +70,7 @@ impl<'a> FitBatch<'a> {
             layout,
             gather: Gather::new(layout, fits[0].wells.shape),
             state: upload(&dataset.buffer, &states.concat(), DType::F32),
-            layers: upload(&dataset.buffer, &layout.table(), DType::U32),
+            table: upload(&dataset.buffer, &Weights::table(&layout.weights), DType::U32),
             losses: upload(&dataset.buffer, &vec![0f32; fits.len() * LOSS_WORKGROUPS], DType::F32),
             dataset,
             fits,
@@ -80,7 +79,9 @@ impl<'a> FitBatch<'a> {
 
     /// Queues every step of every fit, and does not wait for them.
     pub fn queue(&self) {
-        (0..self.fits[0].schedule.steps()).for_each(|step| self.queue_step(step));
+        for step in 0..self.fits[0].schedule.steps() {
+            self.gpu.faults.unless_failed(|| self.queue_step(step));
+        }
     }
 
     fn queue_step(&self, step: usize) {
@@ -92,11 +93,14 @@ impl<'a> FitBatch<'a> {
             fits += 1;
         }
         let step_inputs = self.gather.launch(&self.dataset.buffer, upload(&self.state, &words, DType::U32), fits);
-        let common = Common { fits, strides: self.layout.strides, state: &self.state, step_inputs: &step_inputs };
-        let (predicted, kept) = forward(self.layout, &common, true);
-        let grad = launch_loss(&common, &predicted, self.layout.labels, &self.losses);
-        let partials = self.backward(&common, grad, kept);
-        launch_update(&common, &partials, &self.layers, self.layout.stages.len(), self.layout.parameters);
+        let Layout { stages, weights, labels, strides, .. } = self.layout;
+        let limits = self.gpu.limits;
+        let common = Common { limits, fits, strides: *strides, state: &self.state, step_inputs: &step_inputs };
+        let (predicted, kept) = stage::forward(stages, &common, true);
+        let grad = launch_loss(&common, &predicted, *labels, &self.losses);
+        let partials = empty(&grad, [fits * strides.partials]);
+        stage::backward(stages, &common, kept, grad, &partials);
+        launch_update(&common, &partials, &self.table, weights);
     }
 
     /// Waits for the device, and gives each fit's sum of losses.
@@ -110,42 +114,4 @@ impl<'a> FitBatch<'a> {
         let result = |(state, loss): (&[f32], f64)| Trained { state: state.into(), loss };
         states.chunks(self.layout.strides.state).zip(self.losses()).map(result).collect()
     }
-
-    /// Gives the partial sums of every parameter's gradient.
-    fn backward(&self, common: &Common, mut grad: CubeTensor, kept: Vec<CubeTensor>) -> CubeTensor {
-        let partials = empty(&grad, [common.fits * self.layout.strides.partials]);
-        for (index, (Stage { product, scan, .. }, kept)) in self.layout.stages.iter().zip(kept).enumerate().rev() {
-            if let Some(spec) = *scan {
-                let found = scan::backward_fits(common, grad, &kept, spec, product.first_parameter);
-                product.launch(Role::WeightGradient, common, &kept, &found.by_recurrent, &partials);
-                grad = found.by_projected;
-                continue;
-            }
-            product.launch(Role::WeightGradient, common, &kept, &grad, &partials);
-            if index > 0 {
-                let by_input = empty(&grad, [common.fits * product.input_steps, product.batch, product.inputs]);
-                product.launch(Role::InputGradient, common, &kept, &grad, &by_input);
-                grad = by_input;
-            }
-        }
-        partials
-    }
-}
-
-/// The outputs. With `keep`, also what each stage's backward pass needs: its input, or what its recurrence saved.
-pub(super) fn forward(layout: &Layout, common: &Common, keep: bool) -> (CubeTensor, Vec<CubeTensor>) {
-    let (mut x, mut kept) = (common.step_inputs.clone(), Vec::new());
-    for Stage { product, scan, .. } in &layout.stages {
-        let (output, own) = match *scan {
-            Some(spec) => scan::forward_fits(common, x, spec, product.first_parameter, keep),
-            None => {
-                let output = empty(&x, [common.fits * product.output_steps, product.batch, product.outputs]);
-                product.launch(Role::Forward, common, &x, &x, &output);
-                (output, x)
-            }
-        };
-        kept.extend(keep.then_some(own));
-        x = output;
-    }
-    (x, kept)
 }

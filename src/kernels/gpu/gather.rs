@@ -130,10 +130,9 @@ impl BatchSchedule {
 
 impl Gather {
     pub fn new(layout: &Layout, rows: RowShape) -> Self {
-        let (first, last) = (layout.first(), layout.last());
-        assert!(rows.columns <= first.inputs && rows.targets == last.outputs);
-        let (steps, output_steps) = (first.input_steps, last.output_steps);
-        Self { rows, batch: layout.batch, seq_len: steps, output_steps, channels: first.inputs }
+        let Layout { batch, input, output, .. } = *layout;
+        assert!(rows.columns <= input.channels && rows.targets == output.channels);
+        Self { rows, batch, seq_len: input.steps, output_steps: output.steps, channels: input.channels }
     }
 
     pub fn empty_schedule(self) -> BatchSchedule {
@@ -164,7 +163,8 @@ impl Gather {
         self.first_input() + self.seq_len * self.batch * self.channels
     }
 
-    /// Gives each fit's input to a step: its settings, labels and inputs.
+    /// Gives each fit's input to a step: its settings, labels and inputs. The schedule decides which rows are read,
+    /// so this launch checks its indices.
     pub fn launch(&self, wells: &CubeTensor, schedule: CubeTensor, fits: usize) -> CubeTensor {
         let step_inputs = empty(wells, [fits * self.record_values()]);
         let count = CubeCount::Static(self.record_values().div_ceil(THREADS) as u32, 1, fits as u32);

@@ -11,10 +11,10 @@ use burn::tensor::{DType, Tensor, TensorData};
 
 use super::adapter::{Gpu, download};
 use super::buffers::upload;
-use super::fit_batch;
+use super::launch::Common;
 use super::layout::Layout;
-use super::product::Common;
 use super::queue::{RequestBatcher, locked};
+use super::stage;
 use crate::kernels::device::Compute;
 use crate::kernels::layer::SequentialSpec;
 
@@ -88,22 +88,22 @@ impl FusedPredictor {
 
     /// Each pass and its output are `[steps, windows, channels]`. After a fault of the device the outputs are NaN.
     pub fn run(&self, passes: &[Vec<f32>]) -> Vec<Vec<f32>> {
-        let (first, last, batch) = (self.layout.first(), self.layout.last(), self.layout.batch);
-        let windows = |pass: &[f32]| pass.len() / (first.input_steps * first.inputs);
+        let Layout { batch, input, output, .. } = *self.layout;
+        let windows = |pass: &[f32]| pass.len() / (input.steps * input.channels);
         let mut x = vec![0.0; passes.len() * self.layout.strides.step_input];
         for (padded, pass) in x.chunks_mut(self.layout.strides.step_input).zip(passes) {
-            let steps = padded.chunks_mut(batch * first.inputs).zip(pass.chunks(windows(pass) * first.inputs));
+            let steps = padded.chunks_mut(batch * input.channels).zip(pass.chunks(windows(pass) * input.channels));
             steps.for_each(|(padded, step)| padded[..step.len()].copy_from_slice(step));
         }
         let request = Request { layout: self.layout.clone(), x };
         let response = self.weights.queue.submit(request, &self.gpu.turn, |requests| self.process_all(&requests));
         let outputs = response.unwrap_or_else(|| {
-            self.gpu.note_fault("a well that was scored beside this one failed");
+            self.gpu.faults.note("a well that was scored beside this one failed");
             vec![f32::NAN; passes.len() * self.layout.labels]
         });
         let without_padding = |(padded, pass): (&[f32], &Vec<f32>)| {
-            let steps = padded.chunks(batch * last.outputs);
-            steps.flat_map(|step| &step[..windows(pass) * last.outputs]).copied().collect()
+            let steps = padded.chunks(batch * output.channels);
+            steps.flat_map(|step| &step[..windows(pass) * output.channels]).copied().collect()
         };
         outputs.chunks(self.layout.labels).zip(passes).map(without_padding).collect()
     }
@@ -126,19 +126,22 @@ impl FusedPredictor {
         let state = self.weights.on_device.clone().try_into_primitive::<Cube>().expect("the weights are on a GPU");
         let queue = |pack: &[f32]| {
             let (step_inputs, passes) = (upload(&state, pack, DType::F32), pack.len() / layout.strides.step_input);
-            let common = Common { fits: passes, strides: layout.strides, state: &state, step_inputs: &step_inputs };
-            fit_batch::forward(layout, &common, false).0
+            let (limits, strides) = (self.gpu.limits, layout.strides);
+            let common = Common { limits, fits: passes, strides, state: &state, step_inputs: &step_inputs };
+            stage::forward(&layout.stages, &common, false).0
         };
         let pack_values = layout.most_fits(&self.gpu.limits, self.most_passes) * layout.strides.step_input;
-        let outputs: Vec<_> = x.chunks(pack_values).map(queue).collect();
-        outputs.iter().flat_map(|output| download(&self.gpu, output)).collect()
+        match self.gpu.faults.unless_failed(|| x.chunks(pack_values).map(queue).collect::<Vec<_>>()) {
+            Some(outputs) => outputs.iter().flat_map(|output| download(&self.gpu, output)).collect(),
+            None => vec![f32::NAN; x.len() / layout.strides.step_input * layout.labels],
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernels::{Activation, Affine, Cell, Layer, Scan, count_launches};
+    use crate::kernels::{Activation, Affine, Block, Cell, Layer, Scan, count_launches};
 
     #[test]
     fn gpu_scores_many_wells_in_the_launches_of_one_with_weights_that_it_keeps() {
@@ -148,7 +151,7 @@ mod tests {
             steps: 6,
             inputs: 2,
             last_only: false,
-            layers: vec![Layer::Recurrent(scan), dense(1)],
+            layers: [Layer::Recurrent(scan), dense(1)].map(Block::Layer).into(),
             frozen: Vec::new(),
         };
         let wave = |len: usize, phase: f32| (0..len).map(|i| (i as f32 + phase).sin()).collect::<Vec<f32>>();

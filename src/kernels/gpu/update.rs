@@ -4,15 +4,51 @@ use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
 use super::buffers::empty;
-use super::product::{Common, Strides};
+use super::launch::{Common, Strides, launch, reaching};
 use super::step_settings::*;
 
 const THREADS: usize = super::limits::MOST_THREADS;
 /// Each adds its part of a fit's loss to a cell of its own.
 pub const LOSS_WORKGROUPS: usize = 64;
-/// A row of the table of layers: its first parameter, their number, its first partial sum, its splits, and how many of
-/// its last parameters are biases. A frozen layer has no splits, and so no gradient.
-pub const TABLE_WIDTH: usize = 5;
+/// How many of a gradient's partial sums are loaded at a time.
+const UNROLLED_SPLITS: usize = 8;
+
+/// A row of the table of layers has these columns. A frozen layer has no splits, and so no gradient.
+const FIRST: usize = 0;
+const COUNT: usize = 1;
+const FIRST_PARTIAL: usize = 2;
+const SPLITS: usize = 3;
+const BIASES: usize = 4;
+const TABLE_WIDTH: usize = 5;
+
+/// One layer's parameters among those of a fit.
+#[derive(PartialEq)]
+pub struct Weights {
+    pub first: usize,
+    pub count: usize,
+    /// How many of the last ones weight decay spares.
+    pub biases: usize,
+    /// Their gradient is the sum of `splits` parts, which lie end to end.
+    pub first_partial: usize,
+    pub splits: usize,
+    pub is_frozen: bool,
+}
+
+impl Weights {
+    pub fn table(layers: &[Self]) -> Vec<u32> {
+        let mut table = Vec::new();
+        for layer in layers {
+            let mut row = [0; TABLE_WIDTH];
+            row[FIRST] = layer.first;
+            row[COUNT] = layer.count;
+            row[FIRST_PARTIAL] = layer.first_partial;
+            row[SPLITS] = if layer.is_frozen { 0 } else { layer.splits };
+            row[BIASES] = layer.biases;
+            table.extend(row.map(|value| value as u32));
+        }
+        table
+    }
+}
 
 /// The sum over a workgroup, in a fixed order. Every thread must call it.
 #[cube]
@@ -34,12 +70,12 @@ fn workgroup_sum(own: f32) -> f32 {
 }
 
 /// After its settings, a step's input has `len` targets, their weights, the prior's values and its weights.
-#[cube(launch)]
+#[cube(launch, launch_unchecked)]
 fn loss_kernel(
-    predicted: &Tensor<f32>,
-    step_inputs: &Tensor<f32>,
-    grad: &mut Tensor<f32>,
-    losses: &mut Tensor<f32>,
+    predicted: &[f32],
+    step_inputs: &[f32],
+    grad: &mut [f32],
+    losses: &mut [f32],
     #[comptime] len: usize,
     #[comptime] strides: Strides,
 ) {
@@ -67,12 +103,12 @@ fn loss_kernel(
 }
 
 /// Gives each parameter's gradient, and each workgroup's part of its squared norm.
-#[cube(launch)]
+#[cube(launch, launch_unchecked)]
 fn gradient_kernel(
-    partials: &Tensor<f32>,
-    table: &Tensor<u32>,
-    gradient: &mut Tensor<f32>,
-    squares: &mut Tensor<f32>,
+    partials: &[f32],
+    table: &[u32],
+    gradient: &mut [f32],
+    squares: &mut [f32],
     #[comptime] parameters: usize,
     #[comptime] layers: usize,
     #[comptime] strides: Strides,
@@ -82,11 +118,16 @@ fn gradient_kernel(
     let mut sum = f32::new(0.0);
     for layer in 0..layers {
         let row = layer * TABLE_WIDTH;
-        let (first, count) = (table[row] as usize, table[row + 1] as usize);
+        let (first, count) = (table[row + FIRST] as usize, table[row + COUNT] as usize);
         if index >= first && index < first + count {
-            let own = fit * comptime!(strides.partials) + table[row + 2] as usize + index - first;
-            for split in 0..table[row + 3] as usize {
-                sum += partials[own + split * count];
+            let own = fit * comptime!(strides.partials) + table[row + FIRST_PARTIAL] as usize + index - first;
+            let splits = table[row + SPLITS] as usize;
+            for round in 0..splits.div_ceil(UNROLLED_SPLITS) {
+                #[unroll]
+                for next in 0..UNROLLED_SPLITS {
+                    let split = round * UNROLLED_SPLITS + next;
+                    sum += select(split < splits, partials[own + min(split, splits - 1) * count], 0.0);
+                }
             }
             gradient[fit * parameters + index] = sum;
         }
@@ -98,13 +139,13 @@ fn gradient_kernel(
 }
 
 /// A fit's state is its weights, their first and second moments, and their running average.
-#[cube(launch)]
+#[cube(launch, launch_unchecked)]
 fn optimiser_kernel(
-    gradient: &Tensor<f32>,
-    squares: &Tensor<f32>,
-    step_inputs: &Tensor<f32>,
-    table: &Tensor<u32>,
-    state: &mut Tensor<f32>,
+    gradient: &[f32],
+    squares: &[f32],
+    step_inputs: &[f32],
+    table: &[u32],
+    state: &mut [f32],
     #[comptime] parameters: usize,
     #[comptime] layers: usize,
     #[comptime] strides: Strides,
@@ -137,11 +178,11 @@ fn optimiser_kernel(
         let mut is_frozen = false;
         for layer in 0..layers {
             let row = layer * TABLE_WIDTH;
-            let end = (table[row] + table[row + 1]) as usize;
-            if index < end && index + table[row + 4] as usize >= end {
+            let end = (table[row + FIRST] + table[row + COUNT]) as usize;
+            if index < end && index + table[row + BIASES] as usize >= end {
                 weight_kept = step_inputs[step_input + BIAS_KEPT];
             }
-            if index < end && index >= table[row] as usize && table[row + 3] == 0 {
+            if index < end && index >= table[row + FIRST] as usize && table[row + SPLITS] == 0 {
                 is_frozen = true;
             }
         }
@@ -158,27 +199,57 @@ fn shape(workgroups: usize, common: &Common) -> (CubeCount, CubeDim) {
     (CubeCount::Static(workgroups as u32, 1, common.fits as u32), CubeDim::new_1d(THREADS as u32))
 }
 
-fn argument(buffer: &CubeTensor) -> TensorArg {
-    buffer.clone().into_tensor_arg()
-}
-
 /// Adds to `losses`, and gives the gradient by `predicted`, which has `len` values for each fit.
 pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: &CubeTensor) -> CubeTensor {
     let grad = empty(predicted, [common.fits * len]);
     let (count, size) = shape(LOSS_WORKGROUPS, common);
-    let [a, b, c, d] = [predicted, common.step_inputs, &grad, losses].map(argument);
-    loss_kernel::launch(&grad.client, count, size, a, b, c, d, len, common.strides);
+    launch!(
+        loss_kernel,
+        &grad.client,
+        count,
+        size,
+        reaching(predicted, common.fits * len),
+        common.step_inputs_argument(),
+        reaching(&grad, common.fits * len),
+        reaching(losses, common.fits * LOSS_WORKGROUPS),
+        len,
+        common.strides,
+    );
     grad
 }
 
-/// Moves the state by the gradient whose parts are in `partials`. `table` describes that many `layers`.
-pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor, layers: usize, parameters: usize) {
-    let workgroups = parameters.div_ceil(THREADS);
-    let gradient = empty(partials, [common.fits * parameters]);
-    let squares = empty(partials, [common.fits * workgroups]);
+/// Moves the state by the gradient whose parts are in `partials`. `table` is that of `layers`.
+pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor, layers: &[Weights]) {
+    let parameters: usize = layers.iter().map(|layer| layer.count).sum();
+    let (fits, workgroups) = (common.fits, parameters.div_ceil(THREADS));
+    let gradient = empty(partials, [fits * parameters]);
+    let squares = empty(partials, [fits * workgroups]);
     let (count, size) = shape(workgroups, common);
-    let [a, b, c, d] = [partials, table, &gradient, &squares].map(argument);
-    gradient_kernel::launch(&partials.client, count.clone(), size, a, b, c, d, parameters, layers, common.strides);
-    let [a, b, c, d, e] = [&gradient, &squares, common.step_inputs, table, common.state].map(argument);
-    optimiser_kernel::launch(&partials.client, count, size, a, b, c, d, e, parameters, layers, common.strides);
+    launch!(
+        gradient_kernel,
+        &partials.client,
+        count.clone(),
+        size,
+        reaching(partials, fits * common.strides.partials),
+        reaching(table, layers.len() * TABLE_WIDTH),
+        reaching(&gradient, fits * parameters),
+        reaching(&squares, fits * workgroups),
+        parameters,
+        layers.len(),
+        common.strides,
+    );
+    launch!(
+        optimiser_kernel,
+        &partials.client,
+        count,
+        size,
+        reaching(&gradient, fits * parameters),
+        reaching(&squares, fits * workgroups),
+        common.step_inputs_argument(),
+        reaching(table, layers.len() * TABLE_WIDTH),
+        reaching(common.state, fits * common.strides.state),
+        parameters,
+        layers.len(),
+        common.strides,
+    );
 }

@@ -5,7 +5,7 @@ use rand::Rng;
 
 use super::learner::{FitSetup, Learner};
 use super::optimizer::{AdamScales, BETA1, BETA2, TrainState, average_kept};
-use super::step_times::StepTimes;
+use super::step_times::{StepTimes, StepTrial};
 use crate::config::{Loss, Optimizer};
 use crate::dataset::windows::Window;
 use crate::kernels::{BatchSchedule, FitHandle, LossShape, SequentialSpec, StepSettings};
@@ -44,12 +44,12 @@ impl<'a> FusedLearner<'a> {
         schedule
     }
 
-    /// One step on a batch of `windows`, by up to `fits` copies of this fit.
-    pub fn time_steps(&self, windows: &[Window], rate: f64, fits: usize, repeats: usize) -> StepTimes {
+    /// One step on a batch of `windows`, by copies of this fit.
+    pub fn time_steps(&self, windows: &[Window], rate: f64, trial: StepTrial) -> StepTimes {
         let schedule = self.schedule(windows, &|_| rate);
         let bytes_per_fit = schedule.bytes_per_step();
-        let (batch, fits) = self.trainer.copies(parts(&self.state).concat(), schedule, fits);
-        let times = StepTimes::measure(repeats, batch, |batch| batch.queue(), |batch| _ = batch.losses());
+        let (batch, fits) = self.trainer.copies(parts(&self.state).concat(), schedule, trial.fits);
+        let times = StepTimes::measure(trial, batch, |batch| batch.queue(), |batch| _ = batch.losses());
         StepTimes { fits, upload_bytes: Some(fits * bytes_per_fit), ..times }
     }
 }

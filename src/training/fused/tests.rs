@@ -24,6 +24,26 @@ gain_noise = 0.2
 ";
 const CNN_GRU: &str =
     "[model]\nwindow = 35\nfilters = [35, 4]\nkernels = [4, 3]\ndilations = [2, 1]\nrecurrent = [5]\ndense = [6]";
+/// Blocks and norms come first, after an activation, inside each other, and after the last layer that mixes depths.
+const BLOCKS: &str = "
+[model]
+kind = 'layers'
+window = 11
+layers = [
+  { type = 'residual', layers = [{ type = 'norm' }] },
+  { type = 'conv', filters = 36, activation = 'tanh' },
+  { type = 'dropout' },
+  { type = 'residual', layers = [
+    { type = 'norm' },
+    { type = 'residual', layers = [{ type = 'gru', units = 18 }] },
+    { type = 'conv', filters = 36, activation = 'logistic' },
+    { type = 'dropout' },
+  ] },
+  { type = 'dense', units = 5, activation = 'tanh' },
+  { type = 'dropout' },
+  { type = 'norm' },
+  { type = 'residual', layers = [{ type = 'dense', units = 5, activation = 'tanh' }] },
+]";
 
 fn gpu() -> Compute {
     Compute::gpu(0).unwrap()
@@ -49,7 +69,12 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
         "[model]\nkind = 'lstm'\nwindow = 4\noutput = 'last'\nrecurrent = [7]\ndense = [5]\nactivation = 'logistic'";
     let layers = "[model]\nkind = 'layers'\nwindow = 9\nlayers = [{ type = 'dense', units = 6, activation = 'tanh' }, \
                   { type = 'lstm', units = 3 }, { type = 'conv', filters = 4 }, { type = 'gru', units = 2 }]";
+    // Their sizes are multiples of four, so they move as vectors, and the longer window takes the tallest tiles.
+    let aligned = "[model]\nwindow = 420\nfilters = [8, 512]\nkernels = [2, 1]\ndilations = [1, 1]\nrecurrent = [4]";
     for toml in [
+        aligned.into(),
+        format!("weight_decay = 0.5\n{BLOCKS}"),
+        format!("freeze = ['residual1.norm0']\n{BLOCKS}\noutput = 'last'"),
         format!("clip_norm = 0.05\naverage = 0.9\nweight_decay = 0.5\ngardner_penalty = 0.3\n{CNN_GRU}"),
         format!("loss = 'mse'\noptimizer = 'sgd'\n{lstm}"),
         "[model]\nkind = 'bilstm'\nwindow = 3\nrecurrent = [261]\ndense = [2]".into(),
@@ -81,7 +106,14 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
 
 #[test]
 fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
-    let synthetic = synthetic(&format!("{DATA}optimizer = 'sgd'\n{CNN_GRU}"), BATCH + 1);
+    check_slope_with_dropout(CNN_GRU, 7 * 2);
+    // The layers that follow the last dropout are a norm, a dense layer and the output.
+    check_slope_with_dropout(BLOCKS, 2 * 5 + 6 * 5 + 6 * 2);
+}
+
+/// `head` is the number of weights after the last dropout, whose gradient would drown the others.
+fn check_slope_with_dropout(model: &str, head: usize) {
+    let synthetic = synthetic(&format!("{DATA}optimizer = 'sgd'\n{model}"), BATCH + 1);
     let loss_and_gradient = |weights: Vec<f32>, dropout: f64| {
         let step = |setup: FitSetup, windows: &[Window]| {
             let (network, start) = (synthetic.network(&gpu()), TrainState::new(weights));
@@ -94,8 +126,7 @@ fn gpu_gradient_with_dropout_is_the_slope_of_its_loss() {
     let weights = synthetic.first_state().weights;
     let (loss, gradient) = loss_and_gradient(weights.clone(), 0.4);
     assert!((loss - loss_and_gradient(weights.clone(), 0.0).0).abs() > 1e-4);
-    // The output layer comes after the last dropout, and its gradient would drown the others.
-    let body = weights.len() - 7 * 2;
+    let body = weights.len() - head;
     let norm = gradient[..body].iter().map(|slope| slope * slope).sum::<f32>().sqrt();
     let loss_after = |distance: f32| {
         let mut moved = weights.clone();

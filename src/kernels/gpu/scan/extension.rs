@@ -10,7 +10,8 @@ use burn::backend::{Autodiff, Backend, Cube, TensorMetadata, backend_extension};
 use burn::tensor::{Shape, Slice};
 use burn_cubecl::tensor::CubeTensor;
 
-use super::scan::{Launcher, ScanGradients};
+use super::super::limits::Limits;
+use super::{Launcher, ScanGradients};
 use crate::kernels::layer::Scan;
 
 #[backend_extension(Cube, Autodiff)]
@@ -20,27 +21,35 @@ pub trait FusedScan: Backend {
         weight: FloatTensor<Self>,
         bias: FloatTensor<Self>,
         spec: Scan,
+        limits: Limits,
     ) -> FloatTensor<Self>;
 }
 
 impl FusedScan for Cube {
-    fn fused_scan(projected: CubeTensor, weight: CubeTensor, bias: CubeTensor, spec: Scan) -> CubeTensor {
-        Launcher::single(spec).forward([projected, weight, bias], false).0
+    fn fused_scan(
+        projected: CubeTensor,
+        weight: CubeTensor,
+        bias: CubeTensor,
+        spec: Scan,
+        limits: Limits,
+    ) -> CubeTensor {
+        Launcher::single(spec, limits, &projected).forward([projected, weight, bias], false).0
     }
 }
 
 #[derive(Debug)]
-struct ScanBackward(Scan);
+struct ScanBackward(Scan, Limits);
 
 impl Backward<Cube, 3> for ScanBackward {
     /// The forward kernel's `saved`, and the weight.
     type State = (CubeTensor, CubeTensor);
 
     fn backward(self, ops: Ops<Self::State, 3>, grads: &mut Gradients, _: &mut Checkpointer) {
-        let (Self(spec), (saved, weight)) = (self, ops.state);
+        let (Self(spec, limits), (saved, weight)) = (self, ops.state);
         let (width, weight_shape) = (spec.gate_width(), weight.shape());
+        let grad = grads.consume::<Cube>(&ops.node);
         let ScanGradients { by_projected, by_recurrent } =
-            Launcher::single(spec).backward(grads.consume::<Cube>(&ops.node), &saved, weight);
+            Launcher::single(spec, limits, &grad).backward(grad, &saved, weight);
         let previous = Cube::float_slice(saved, &[Slice::from(..), Slice::from(..), Slice::from(width + spec.units..)]);
         let by_weight = Cube::float_matmul(Cube::float_swap_dims(previous, 1, 2), by_recurrent.clone());
         let by_bias = Cube::float_sum_dim(by_recurrent, 1);
@@ -61,15 +70,17 @@ impl<C: CheckpointStrategy> FusedScan for Autodiff<Cube, C> {
         weight: FloatTensor<Self>,
         bias: FloatTensor<Self>,
         spec: Scan,
+        limits: Limits,
     ) -> FloatTensor<Self> {
-        let step = ScanBackward(spec).prepare::<C>([projected.node(), weight.node(), bias.node()]);
+        let step = ScanBackward(spec, limits).prepare::<C>([projected.node(), weight.node(), bias.node()]);
         let [projected, weight, bias] = [projected, weight, bias].map(|tensor| tensor.into_primitive());
         match step.compute_bound().stateful() {
             OpsKind::Tracked(step) => {
-                let (output, saved) = Launcher::single(spec).forward([projected, weight.clone(), bias], true);
+                let launcher = Launcher::single(spec, limits, &projected);
+                let (output, saved) = launcher.forward([projected, weight.clone(), bias], true);
                 step.finish((saved, weight), output)
             }
-            OpsKind::UnTracked(step) => step.finish(Cube::fused_scan(projected, weight, bias, spec)),
+            OpsKind::UnTracked(step) => step.finish(Cube::fused_scan(projected, weight, bias, spec, limits)),
         }
     }
 }

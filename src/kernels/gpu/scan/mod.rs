@@ -1,7 +1,13 @@
-//! The GRU and LSTM recurrences as CubeCL kernels: one launch per layer and pass, whatever the window length.
+//! The GRU and LSTM recurrences: one launch for each layer and pass, unless that would take too long.
 //!
-//! One workgroup runs one sequence in one direction, with the state in shared memory. Each thread has one unit, or a
-//! few in a wide layer. Several fits lie one after another along the steps of each buffer.
+//! A workgroup runs one direction of one sequence, or of a few in a wide layer, through all the steps.
+
+mod backward;
+mod cell;
+mod extension;
+mod forward;
+mod multiply;
+mod shape;
 
 use burn::backend::TensorMetadata;
 use burn_cubecl::kernel::into_contiguous;
@@ -9,227 +15,25 @@ use burn_cubecl::tensor::CubeTensor;
 use cubecl::prelude::*;
 
 use super::buffers::empty;
-pub use super::limits::saved_width;
-use super::limits::{ScanShape, UNROLLED_UNITS};
-use super::product::Common;
-pub use super::product::{safe_tanh, sigmoid};
+use super::launch::{Common, launch, pace, reaching};
+use super::limits::{Limits, MOST_THREADS};
+use super::profile::announce;
 use crate::kernels::layer::Scan;
-
-const TRANSPOSE_THREADS: usize = 256;
-
-/// Where the first fit's weight and bias start in their buffers, and how far on the next fit's are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-struct Place {
-    weight: usize,
-    bias: usize,
-    fit_stride: usize,
-}
-
-/// A row of `saved` holds the activated gates, then the GRU's recurrent part of the new gate or the LSTM's previous
-/// cell, then the previous state.
-#[cube(launch)]
-fn forward_kernel(
-    projected: &Tensor<f32>,
-    weight: &Tensor<f32>,
-    bias: &Tensor<f32>,
-    output: &mut Tensor<f32>,
-    saved: &mut Tensor<f32>,
-    #[comptime] shape: ScanShape,
-    #[comptime] keep: bool,
-    #[comptime] place: Place,
-) {
-    let (gates, units, per_thread) = (comptime!(shape.gates), comptime!(shape.units), comptime!(shape.per_thread));
-    let (thread, sequence, direction) = (UNIT_POS_X as usize, CUBE_POS_X as usize, CUBE_POS_Y as usize);
-    let (fit, fits) = (CUBE_POS_Z as usize, CUBE_COUNT_Z as usize);
-    let (steps, batch, directions) = (projected.shape(0) / fits, projected.shape(1), CUBE_COUNT_Y as usize);
-    let width = comptime!(gates * units);
-    let first_weight = fit * comptime!(place.fit_stride) + comptime!(place.weight) + direction * units * width;
-    let first_bias = fit * comptime!(place.fit_stride) + comptime!(place.bias) + direction * width;
-    let mut state = Shared::<[f32]>::new_slice(units);
-    let mut hidden = zeros(per_thread);
-    let mut cell = zeros(per_thread);
-    for step in 0..steps {
-        #[unroll]
-        for own in 0..per_thread {
-            let unit = thread + own * comptime!(shape.threads);
-            if unit < units {
-                state[unit] = hidden[own];
-            }
-        }
-        sync_cube();
-        let row = select(direction == 0, step, steps - 1 - step) * batch + sequence;
-        let slot = (fit * steps * batch + row) * directions + direction;
-        let saved_row = (fit * directions + direction) * steps * batch + row;
-        #[unroll]
-        for own in 0..per_thread {
-            let unit = thread + own * comptime!(shape.threads);
-            if unit < units {
-                let mut recurrent = Array::<f32>::new(gates);
-                #[unroll]
-                for gate in 0..gates {
-                    recurrent[gate] = bias[first_bias + gate * units + unit];
-                }
-                for round in 0..comptime!(shape.rounds()) {
-                    #[unroll]
-                    for next in 0..UNROLLED_UNITS {
-                        let k = round * UNROLLED_UNITS + next;
-                        if comptime!(next < shape.in_last_round()) || k < units {
-                            #[unroll]
-                            for gate in 0..gates {
-                                recurrent[gate] += state[k] * weight[first_weight + k * width + gate * units + unit];
-                            }
-                        }
-                    }
-                }
-                let at = slot * width + unit;
-                let to = saved_row * comptime!(width + 2 * units) + unit;
-                let first = sigmoid(projected[at] + recurrent[0]);
-                let second = sigmoid(projected[at + units] + recurrent[1]);
-                if comptime!(keep) {
-                    saved[to] = first;
-                    saved[to + units] = second;
-                    saved[to + width + units] = hidden[own];
-                }
-                if comptime!(gates == 3) {
-                    let new = safe_tanh(projected[at + 2 * units] + first * recurrent[2]);
-                    if comptime!(keep) {
-                        saved[to + 2 * units] = new;
-                        saved[to + width] = recurrent[2];
-                    }
-                    hidden[own] = new + second * (hidden[own] - new);
-                } else {
-                    let new = safe_tanh(projected[at + 2 * units] + recurrent[2]);
-                    let out = sigmoid(projected[at + 3 * units] + recurrent[3]);
-                    if comptime!(keep) {
-                        saved[to + 2 * units] = new;
-                        saved[to + 3 * units] = out;
-                        saved[to + width] = cell[own];
-                    }
-                    cell[own] = second * cell[own] + first * new;
-                    hidden[own] = out * safe_tanh(cell[own]);
-                }
-                output[slot * units + unit] = hidden[own];
-            }
-        }
-        sync_cube();
-    }
-}
-
-#[cube(launch)]
-fn backward_kernel(
-    grad: &Tensor<f32>,
-    saved: &Tensor<f32>,
-    transposed: &Tensor<f32>,
-    d_projected: &mut Tensor<f32>,
-    d_recurrent: &mut Tensor<f32>,
-    #[comptime] shape: ScanShape,
-) {
-    let (gates, units, per_thread) = (comptime!(shape.gates), comptime!(shape.units), comptime!(shape.per_thread));
-    let (thread, sequence, direction) = (UNIT_POS_X as usize, CUBE_POS_X as usize, CUBE_POS_Y as usize);
-    let (fit, fits) = (CUBE_POS_Z as usize, CUBE_COUNT_Z as usize);
-    let (steps, batch, directions) = (grad.shape(0) / fits, grad.shape(1), CUBE_COUNT_Y as usize);
-    let width = comptime!(gates * units);
-    let first_weight = (fit * directions + direction) * width * units;
-    let mut shared = Shared::<[f32]>::new_slice(width);
-    let mut d_hidden = zeros(per_thread);
-    let mut d_cell = zeros(per_thread);
-    for step in 0..steps {
-        let row = select(direction == 0, steps - 1 - step, step) * batch + sequence;
-        let slot = (fit * steps * batch + row) * directions + direction;
-        let saved_row = (fit * directions + direction) * steps * batch + row;
-        #[unroll]
-        for own in 0..per_thread {
-            let unit = thread + own * comptime!(shape.threads);
-            if unit < units {
-                let from = saved_row * comptime!(width + 2 * units) + unit;
-                let at = slot * width + unit;
-                let (first, second, new, extra) =
-                    (saved[from], saved[from + units], saved[from + 2 * units], saved[from + width]);
-                let dh = d_hidden[own] + grad[slot * units + unit];
-                if comptime!(gates == 3) {
-                    let d_new = dh * (1.0 - second) * (1.0 - new * new);
-                    shared[unit] = d_new * extra * first * (1.0 - first);
-                    shared[unit + units] = dh * (saved[from + width + units] - new) * second * (1.0 - second);
-                    shared[unit + 2 * units] = d_new * first;
-                    d_projected[at + 2 * units] = d_new;
-                    d_hidden[own] = dh * second;
-                } else {
-                    let (out, squashed) = (saved[from + 3 * units], safe_tanh(second * extra + first * new));
-                    let dc = d_cell[own] + dh * out * (1.0 - squashed * squashed);
-                    shared[unit] = dc * new * first * (1.0 - first);
-                    shared[unit + units] = dc * extra * second * (1.0 - second);
-                    shared[unit + 2 * units] = dc * first * (1.0 - new * new);
-                    shared[unit + 3 * units] = dh * squashed * out * (1.0 - out);
-                    d_cell[own] = dc * second;
-                    d_hidden[own] = 0.0;
-                }
-                #[unroll]
-                for gate in 0..gates {
-                    let value = shared[unit + gate * units];
-                    d_recurrent[saved_row * width + gate * units + unit] = value;
-                    if comptime!(gates == 4 || gate < 2) {
-                        d_projected[at + gate * units] = value;
-                    }
-                }
-            }
-        }
-        sync_cube();
-        #[unroll]
-        for own in 0..per_thread {
-            let unit = thread + own * comptime!(shape.threads);
-            if unit < units {
-                for round in 0..comptime!(shape.rounds()) {
-                    #[unroll]
-                    for next in 0..UNROLLED_UNITS {
-                        let k = round * UNROLLED_UNITS + next;
-                        if comptime!(next < shape.in_last_round()) || k < units {
-                            #[unroll]
-                            for gate in 0..gates {
-                                let column = gate * units + k;
-                                d_hidden[own] += shared[column] * transposed[first_weight + column * units + unit];
-                            }
-                        }
-                    }
-                }
-            }
-        }
-        sync_cube();
-    }
-}
-
-#[cube]
-fn zeros(#[comptime] len: usize) -> Array<f32> {
-    let mut values = Array::<f32>::new(len);
-    #[unroll]
-    for at in 0..len {
-        values[at] = 0.0;
-    }
-    values
-}
-
-/// Makes each `[units, width]` weight `[width, units]`, so that neighbouring threads read neighbouring weights.
-#[cube(launch)]
-fn transpose_kernel(
-    weight: &Tensor<f32>,
-    transposed: &mut Tensor<f32>,
-    #[comptime] layer: (usize, usize),
-    #[comptime] place: Place,
-) {
-    let (units, width) = (comptime!(layer.0), comptime!(layer.1));
-    let (direction, fit, len) = (CUBE_POS_Y as usize, CUBE_POS_Z as usize, comptime!(units * width));
-    let index = CUBE_POS_X as usize * TRANSPOSE_THREADS + UNIT_POS_X as usize;
-    if index < len {
-        let first = fit * comptime!(place.fit_stride) + comptime!(place.weight) + direction * len;
-        let value = weight[first + index % units * width + index / units];
-        transposed[(fit * CUBE_COUNT_Y as usize + direction) * len + index] = value;
-    }
-}
+use backward::{backward_kernel, transpose_kernel};
+use cell::{CARRIED_VALUES, SpanLaunch};
+pub use extension::FusedScan;
+use forward::{Place, forward_kernel};
+use shape::ScanShape;
+pub use shape::{can_scan, saved_width};
 
 /// One layer's launches.
 pub struct Launcher {
-    spec: Scan,
-    fits: usize,
+    shape: ScanShape,
+    limits: Limits,
     place: Place,
+    fits: usize,
+    steps: usize,
+    batch: usize,
 }
 
 pub struct ScanGradients {
@@ -239,77 +43,126 @@ pub struct ScanGradients {
 }
 
 impl Launcher {
-    pub fn single(spec: Scan) -> Self {
-        Self { spec, fits: 1, place: Place::default() }
+    /// For one fit, whose weight and bias have buffers of their own. `sequences` is `[steps, batch, ..]`.
+    fn single(spec: Scan, limits: Limits, sequences: &CubeTensor) -> Self {
+        let [steps, batch, _] = sequences.shape().dims();
+        Self { shape: ScanShape::new(spec, batch, &limits), limits, place: Place::default(), fits: 1, steps, batch }
     }
 
     /// For a weight that starts at `first_parameter` of each fit's state, with its bias after it.
-    fn of_fits(common: &Common, spec: Scan, first_parameter: usize) -> Self {
-        let bias = first_parameter + spec.directions * spec.units * spec.gate_width();
-        Self {
-            spec,
-            fits: common.fits,
-            place: Place { weight: first_parameter, bias, fit_stride: common.strides.state },
-        }
-    }
-
-    fn shape(&self, workgroups: usize, threads: usize) -> (CubeCount, CubeDim) {
-        let count = CubeCount::Static(workgroups as u32, self.spec.directions as u32, self.fits as u32);
-        (count, CubeDim::new_1d(threads as u32))
+    pub fn of_fits(common: &Common, spec: Scan, first_parameter: usize, steps: usize, batch: usize) -> Self {
+        let shape = ScanShape::new(spec, batch, &common.limits);
+        let bias = first_parameter + spec.directions * shape.weights();
+        let place = Place { weight: first_parameter, bias, fit_stride: common.strides.state };
+        Self { shape, limits: common.limits, place, fits: common.fits, steps, batch }
     }
 
     /// The outputs, and with `keep` what the backward pass needs.
     pub fn forward(&self, inputs: [CubeTensor; 3], keep: bool) -> (CubeTensor, CubeTensor) {
-        let Self { spec, fits, place } = *self;
+        let Self { shape, place, fits, steps, batch, .. } = *self;
         let [projected, weight, bias] = inputs.map(into_contiguous);
-        let [all_steps, batch, _] = projected.shape().dims();
-        let output = empty(&projected, [all_steps, batch, spec.directions * spec.units]);
-        let saved_rows = if keep { all_steps / fits * batch } else { 1 };
-        let saved = empty(&projected, [fits * spec.directions, saved_rows, saved_width(spec)]);
-        let shape = ScanShape::of(spec);
-        let (count, size) = self.shape(batch, shape.threads);
-        let [a, b, c, d, e] = [projected, weight, bias, output.clone(), saved.clone()].map(CubeTensor::into_tensor_arg);
-        forward_kernel::launch(&output.client, count, size, a, b, c, d, e, shape, keep, place);
+        let output = empty(&projected, [fits * steps, batch, shape.directions * shape.units]);
+        let saved_rows = if keep { steps * batch } else { 1 };
+        let saved = empty(&projected, [fits * shape.directions, saved_rows, shape.saved_width()]);
+        let carried = empty(&projected, [self.carried_values()]);
+        let saved_width = if keep { shape.saved_width() } else { 0 };
+        let row_values = shape.width() + shape.units + saved_width;
+        self.for_each_span(&output.client, "recurrence", row_values, |span| {
+            launch!(
+                forward_kernel,
+                &output.client,
+                self.count(shape.workgroups(batch)),
+                CubeDim::new_1d(shape.threads() as u32),
+                self.rows_of(&projected, shape.width()),
+                self.parameters_in(&weight, place.weight, shape.weights()),
+                self.parameters_in(&bias, place.bias, shape.width()),
+                self.rows_of(&output, shape.units),
+                self.rows_of(&saved, saved_width),
+                reaching(&carried, self.carried_values()),
+                span,
+                shape,
+                keep,
+                place,
+            );
+        });
         (output, saved)
     }
 
     pub fn backward(&self, grad: CubeTensor, saved: &CubeTensor, weight: CubeTensor) -> ScanGradients {
-        let Self { spec, fits, place } = *self;
-        let ([all_steps, batch, _], width) = (grad.shape().dims(), spec.gate_width());
-        let transposed = empty(&grad, [fits * spec.directions, width, spec.units]);
-        let (count, size) = self.shape((spec.units * width).div_ceil(TRANSPOSE_THREADS), TRANSPOSE_THREADS);
-        let [from, to] = [into_contiguous(weight), transposed.clone()].map(CubeTensor::into_tensor_arg);
-        transpose_kernel::launch(&saved.client, count, size, from, to, (spec.units, width), place);
-
-        let by_projected = empty(&grad, [all_steps, batch, spec.directions * width]);
-        let by_recurrent = empty(&grad, [fits * spec.directions, all_steps / fits * batch, width]);
-        let shape = ScanShape::of(spec);
-        let (count, size) = self.shape(batch, shape.threads);
-        let buffers = [into_contiguous(grad), saved.clone(), transposed, by_projected.clone(), by_recurrent.clone()];
-        let [a, b, c, d, e] = buffers.map(CubeTensor::into_tensor_arg);
-        backward_kernel::launch(&saved.client, count, size, a, b, c, d, e, shape);
+        let Self { shape, fits, steps, batch, .. } = *self;
+        let (grad, transposed) = (into_contiguous(grad), self.transposed(into_contiguous(weight)));
+        let by_projected = empty(&grad, [fits * steps, batch, shape.directions * shape.width()]);
+        let by_recurrent = empty(&grad, [fits * shape.directions, steps * batch, shape.width()]);
+        let carried = empty(&grad, [self.carried_values()]);
+        let row_values = 6 * shape.units + 2 * shape.width();
+        self.for_each_span(&grad.client, "recurrence_gradient", row_values, |span| {
+            launch!(
+                backward_kernel,
+                &grad.client,
+                self.count(shape.workgroups(batch)),
+                CubeDim::new_1d(shape.threads() as u32),
+                self.rows_of(&grad, shape.units),
+                self.rows_of(saved, shape.saved_width()),
+                reaching(&transposed, fits * shape.directions * shape.weights()),
+                self.rows_of(&by_projected, shape.width()),
+                self.rows_of(&by_recurrent, shape.width()),
+                reaching(&carried, self.carried_values()),
+                span,
+                shape,
+            );
+        });
         ScanGradients { by_projected, by_recurrent }
     }
-}
 
-/// The outputs of a batch of fits, and with `keep` what the backward pass needs.
-pub fn forward_fits(
-    common: &Common,
-    projected: CubeTensor,
-    spec: Scan,
-    first_parameter: usize,
-    keep: bool,
-) -> (CubeTensor, CubeTensor) {
-    let inputs = [projected, common.state.clone(), common.state.clone()];
-    Launcher::of_fits(common, spec, first_parameter).forward(inputs, keep)
-}
+    fn transposed(&self, weight: CubeTensor) -> CubeTensor {
+        let values = self.fits * self.shape.directions * self.shape.weights();
+        let transposed = empty(&weight, [values]);
+        launch!(
+            transpose_kernel,
+            &weight.client,
+            self.count(self.shape.weights().div_ceil(MOST_THREADS)),
+            CubeDim::new_1d(MOST_THREADS as u32),
+            self.parameters_in(&weight, self.place.weight, self.shape.weights()),
+            reaching(&transposed, values),
+            self.shape,
+            self.place,
+        );
+        transposed
+    }
 
-pub fn backward_fits(
-    common: &Common,
-    grad: CubeTensor,
-    saved: &CubeTensor,
-    spec: Scan,
-    first_parameter: usize,
-) -> ScanGradients {
-    Launcher::of_fits(common, spec, first_parameter).backward(grad, saved, common.state.clone())
+    /// Cuts the steps into spans that each take a bounded time. The kernels carry their state from one to the next.
+    fn for_each_span(&self, client: &Client, name: &'static str, row_values: usize, launch: impl Fn(SpanLaunch)) {
+        let at_once = self.shape.steps_at_once(self.sequences(), &self.limits);
+        for first_step in (0..self.steps).step_by(at_once) {
+            let steps = at_once.min(self.steps - first_step);
+            let work = self.shape.work(self.fits, self.batch, steps, row_values);
+            pace(client, &self.limits, work.multiplies);
+            announce(name, work);
+            launch(SpanLaunch::new(self.steps, self.batch, first_step, first_step + steps));
+        }
+    }
+
+    /// Of all fits and directions.
+    fn sequences(&self) -> usize {
+        self.fits * self.shape.directions * self.batch
+    }
+
+    fn carried_values(&self) -> usize {
+        self.sequences() * self.shape.units * CARRIED_VALUES
+    }
+
+    /// That many workgroups for each direction of each fit.
+    fn count(&self, workgroups: usize) -> CubeCount {
+        CubeCount::Static(workgroups as u32, self.shape.directions as u32, self.fits as u32)
+    }
+
+    /// A buffer with `width` values for each step of each sequence.
+    fn rows_of(&self, buffer: &CubeTensor, width: usize) -> BufferArg {
+        reaching(buffer, self.sequences() * self.steps * width)
+    }
+
+    /// A buffer in which each fit has `per_direction` values for each direction, from `first` on.
+    fn parameters_in(&self, buffer: &CubeTensor, first: usize, per_direction: usize) -> BufferArg {
+        reaching(buffer, (self.fits - 1) * self.place.fit_stride + first + self.shape.directions * per_direction)
+    }
 }
