@@ -15,38 +15,7 @@ import torch
 from safetensors.torch import load_file
 from torch import nn
 
-from torch_layers import ACTIVATIONS, Layers, recurrent_state
-
-
-class Network(nn.Module):
-    """From an `architecture` of model.json."""
-
-    def __init__(self, shape: dict[str, Any]) -> None:
-        super().__init__()
-        width, self.last_only = shape["inputs"], shape["last_only"]
-        self.conv, self.rnn, self.dense = nn.ModuleList(), nn.ModuleList(), nn.ModuleList()
-        for layer in shape["convolutions"]:
-            self.conv.append(nn.Conv1d(width, layer["filters"], layer["kernel"], 1, "same", layer["dilation"]))
-            width = layer["filters"]
-        for units in shape["recurrent"]:
-            cell = nn.GRU if shape["cell"] == "gru" else nn.LSTM
-            self.rnn.append(cell(width, units, batch_first=True, bidirectional=shape["directions"] == 2))
-            width = units * shape["directions"]
-        for units in [*shape["dense"], shape["outputs"]]:
-            self.dense.append(nn.Linear(width, units))
-            width = units
-        self.activation = ACTIVATIONS[shape["activation"]]()
-
-    def forward(self, x: torch.Tensor) -> torch.Tensor:
-        for layer in self.conv:
-            x = layer(x.transpose(1, 2)).relu().transpose(1, 2)
-        for layer in self.rnn:
-            x = layer(x)[0]
-        if self.last_only:
-            x = x[:, -1:]
-        for layer in self.dense[:-1]:
-            x = self.activation(layer(x))
-        return self.dense[-1](x)
+from torch_layers import ACTIVATIONS, Layers, Network, recurrent_state
 
 
 class Unet(nn.Module):

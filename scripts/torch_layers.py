@@ -1,4 +1,4 @@
-"""A network of the kind `layers` in PyTorch's own modules, for to_pytorch.py. All map [batch, steps, channels]."""
+"""Our networks in PyTorch's own modules, for to_pytorch.py and the comparisons. All map [batch, steps, channels]."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -10,6 +10,37 @@ from torch import nn
 ACTIVATIONS = {"identity": nn.Identity, "relu": nn.ReLU, "tanh": nn.Tanh, "logistic": nn.Sigmoid}
 # Gives a stored tensor by its name.
 Take = Callable[[str], torch.Tensor]
+
+
+class Network(nn.Module):
+    """From an `architecture` of model.json."""
+
+    def __init__(self, shape: dict[str, Any]) -> None:
+        super().__init__()
+        width, self.last_only = shape["inputs"], shape["last_only"]
+        self.conv, self.rnn, self.dense = nn.ModuleList(), nn.ModuleList(), nn.ModuleList()
+        for layer in shape["convolutions"]:
+            self.conv.append(nn.Conv1d(width, layer["filters"], layer["kernel"], 1, "same", layer["dilation"]))
+            width = layer["filters"]
+        for units in shape["recurrent"]:
+            cell = nn.GRU if shape["cell"] == "gru" else nn.LSTM
+            self.rnn.append(cell(width, units, batch_first=True, bidirectional=shape["directions"] == 2))
+            width = units * shape["directions"]
+        for units in [*shape["dense"], shape["outputs"]]:
+            self.dense.append(nn.Linear(width, units))
+            width = units
+        self.activation = ACTIVATIONS[shape["activation"]]()
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        for layer in self.conv:
+            x = layer(x.transpose(1, 2)).relu().transpose(1, 2)
+        for layer in self.rnn:
+            x = layer(x)[0]
+        if self.last_only:
+            x = x[:, -1:]
+        for layer in self.dense[:-1]:
+            x = self.activation(layer(x))
+        return self.dense[-1](x)
 
 
 def recurrent_state(take: Take, name: str) -> dict[str, torch.Tensor]:

@@ -1,1 +1,1 @@
-"""The parts of compare_speed.py. Each takes a scratch folder and yields lines of results."""
+"""The parts of compare_speed.py, which each take a scratch folder and yield lines, and the report of compare_gpu.py."""

@@ -76,7 +76,7 @@ def instruction_sets(_: Path) -> Iterator[str]:
 def torch_step_ms(shape: dict[str, Any], steps: int, threads: int) -> float:
     import torch
 
-    from to_pytorch import Network
+    from torch_layers import Network
 
     torch.set_num_threads(threads)
     network, x, y = Network(shape), torch.rand(256, steps, 5), torch.rand(256, 1, 1)

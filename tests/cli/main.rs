@@ -13,6 +13,8 @@ mod faults;
 mod fine_tuning;
 #[cfg(feature = "wgpu")]
 mod gpu;
+#[cfg(all(feature = "wgpu", target_os = "linux"))]
+mod gpu_cards;
 mod hazards;
 mod layers;
 mod leaks;
