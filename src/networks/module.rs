@@ -42,6 +42,7 @@ pub trait AnyModule: Forward + Send + Sync {
     /// An error names any layer that keeps state beside its weights.
     fn check_stateless(&self) -> Result<()>;
     /// The layers that `forward` runs, if it is a `Sequential` of fused ones. No other module can claim any.
+    #[cfg_attr(not(feature = "wgpu"), allow(dead_code, reason = "only a GPU reads the list of layers"))]
     fn sequential_layers(&self) -> Option<Vec<Block>>;
     /// Each parameter's values, or its gradient if `gradients` are given.
     fn flattened(&self, gradients: Option<&mut Gradients>) -> Vec<Tensor<1>>;
