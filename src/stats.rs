@@ -50,14 +50,20 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
 pub fn quantiles<const N: usize>(values: impl IntoIterator<Item = f64>, shares: [f64; N]) -> [f64; N] {
     let mut values: Vec<f64> = values.into_iter().filter(|v| !v.is_nan()).collect();
     let Some(last) = values.len().checked_sub(1) else { return [f64::NAN; N] };
+    // Depths are in order already.
+    let is_sorted = values.is_sorted();
     shares.map(|share| {
         // The extremes need no partitioning.
         if share == 0.0 || share == 1.0 {
             return values.iter().fold(values[0], |a, &b| if (b < a) == (share == 0.0) { b } else { a });
         }
         let position = share * last as f64;
-        let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
-        let high = above.iter().copied().reduce(f64::min).unwrap_or(low);
+        let (low, high) = if is_sorted {
+            (values[position as usize], values[(position as usize + 1).min(last)])
+        } else {
+            let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
+            (low, above.iter().copied().reduce(f64::min).unwrap_or(low))
+        };
         low + (high - low) * position.fract()
     })
 }
@@ -91,24 +97,55 @@ pub fn pearson(a: &[f64], b: &[f64]) -> f64 {
 
 /// Mean and standard deviation in a centred window of `width` samples, cut short at the ends.
 pub fn rolling(values: &[f64], width: usize) -> (Vec<f64>, Vec<f64>) {
-    // Sums about a typical value keep the variance from cancelling away.
-    let origin = present(values).next().unwrap_or(0.0);
-    let mut sums = vec![[0.0; 3]; values.len() + 1];
-    for (i, value) in values.iter().enumerate() {
-        let ([count, sum, squares], v) = (sums[i], value - origin);
-        sums[i + 1] = if v.is_nan() { sums[i] } else { [count + 1.0, sum + v, squares + v * v] };
-    }
-    (0..values.len())
-        .map(|i| {
-            let (top, base) = (sums[i.saturating_sub(width / 2)], sums[(i + width / 2 + 1).min(values.len())]);
-            let count = base[0] - top[0];
-            if count == 0.0 {
-                return (f64::NAN, f64::NAN);
+    RunningSums::of(values, width).rolling(width)
+}
+
+/// The count, sum and sum of squares of the values before each sample, from which any window's moments follow.
+pub struct RunningSums {
+    /// Sums about a typical value keep the variance from cancelling away.
+    origin: f64,
+    len: usize,
+    /// The first and the last sums are repeated this many times, so that a window that is cut short needs no test.
+    margin: usize,
+    counts: Vec<f64>,
+    sums: Vec<f64>,
+    squares: Vec<f64>,
+}
+
+impl RunningSums {
+    /// For windows of up to `widest` samples.
+    pub fn of(values: &[f64], widest: usize) -> Self {
+        let (origin, len) = (present(values).next().unwrap_or(0.0), values.len());
+        let margin = (widest / 2).min(len);
+        let [mut counts, mut sums, mut squares] = [(); 3].map(|()| vec![0.0; len + 2 * margin + 1]);
+        let (mut count, mut sum, mut square) = (0.0, 0.0, 0.0);
+        for at in 0..len + margin {
+            let value = values.get(at).map_or(f64::NAN, |value| value - origin);
+            if !value.is_nan() {
+                (count, sum, square) = (count + 1.0, sum + value, square + value * value);
             }
-            let mean = (base[1] - top[1]) / count;
-            (origin + mean, ((base[2] - top[2]) / count - mean * mean).max(0.0).sqrt())
-        })
-        .unzip()
+            let after = margin + at + 1;
+            (counts[after], sums[after], squares[after]) = (count, sum, square);
+        }
+        Self { origin, len, margin, counts, sums, squares }
+    }
+
+    /// As the function `rolling`. A window without a value gives NaN.
+    #[inline(always)]
+    pub fn rolling(&self, width: usize) -> (Vec<f64>, Vec<f64>) {
+        let (half, len) = ((width / 2).min(self.len), self.len);
+        let [counts, sums, squares] = [&self.counts, &self.sums, &self.squares]
+            .map(|running| (&running[self.margin - half..][..len], &running[self.margin + half + 1..][..len]));
+        let (mut means, mut sds) = (vec![0.0; len], vec![0.0; len]);
+        for at in 0..len {
+            let count = counts.1[at] - counts.0[at];
+            let mean = (sums.1[at] - sums.0[at]) / count;
+            let variance = (squares.1[at] - squares.0[at]) / count - mean * mean;
+            means[at] = self.origin + mean;
+            sds[at] = if variance < 0.0 { 0.0 } else { variance }.sqrt();
+        }
+        (means, sds)
+    }
 }
 
 /// The ranges over which `inside` holds without a break.

@@ -14,6 +14,7 @@ from programs import ROOT, data, read_json, run, train
 
 ROUNDS = 3
 PEER_ROUNDS = 6
+SCORING_ROUNDS = 21
 # Each changes the preset `layers`.
 OTHER_NETWORKS = {
     "bilstm of 320 units": ["model.kind=bilstm", "model.recurrent=[320, 320]"],
@@ -50,14 +51,21 @@ def reference(_: Path) -> Iterator[str]:
     yield f"arithmetic peak {peak:.0f} GFLOP/s"
 
 
-def earlier_release(_: Path) -> Iterator[str]:
-    """Against the program that WELLSONIC_EARLIER names, in turns."""
+def earlier_release(scratch: Path) -> Iterator[str]:
+    """Against the program that WELLSONIC_EARLIER names, and the `wellsonic-infer` beside it, in turns."""
     earlier = os.environ["WELLSONIC_EARLIER"]
     rounds = [(json.loads(run(earlier, "bench", "--json").stdout), bench()) for _round in range(2 * PEER_ROUNDS)]
     for network in ("cnn-gru", "bilstm"):
         for task in ("train_ms", "infer_ms"):
             ratios = [round(old[network][task] / new[network][task], 2) for old, new in rounds]
             yield f"{network} {task}: {median(ratios):.2f}x the earlier release {ratios}"
+    scorers, blind = (f"{earlier}-infer", "wellsonic-infer"), data() / "force2020/blind"
+    times = [
+        [run(scorer, "--out", scratch / f"{turn}-{side}", blind).seconds for side, scorer in enumerate(scorers)]
+        for turn in range(SCORING_ROUNDS)
+    ]
+    ratios = [round(old / new, 2) for old, new in times]
+    yield f"scoring FORCE blind {median(new for _, new in times):.2f} s, {median(ratios):.2f}x the earlier {ratios}"
 
 
 def instruction_sets(_: Path) -> Iterator[str]:

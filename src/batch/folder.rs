@@ -34,7 +34,7 @@ impl ScoredFolder {
         Ok(Self { path: path.into(), existing, inputs, ledger: Ledger::read(path)?.into() })
     }
 
-    fn ledger(&self) -> MutexGuard<'_, Ledger> {
+    pub fn ledger(&self) -> MutexGuard<'_, Ledger> {
         self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

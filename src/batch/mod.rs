@@ -81,7 +81,7 @@ impl<'a> Batch<'a> {
         if batch.request.has_report {
             batch.folder.check(REPORT)?;
         }
-        batch.with_edit_tables(&mut Ledger::read(batch.request.out)?, |tables| tables.name_for(batch.request.shard))?;
+        batch.with_edit_tables(&mut batch.folder.ledger(), |tables| tables.name_for(batch.request.shard))?;
         Ok(batch)
     }
 

@@ -1,5 +1,6 @@
 //! From the files, folders and patterns that a user names to the files of wells. No well in a folder is passed over.
 
+use std::collections::BTreeSet;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -51,7 +52,8 @@ impl Data {
             inputs.iter().map(|input| self.find_wells(input, &[], warnings)).collect::<Result<_>>()?;
         let taken = found.iter().flat_map(|own| if own.usual.is_empty() { &own.further } else { &own.usual });
         let paths = files::distinct(taken.cloned().collect());
-        let is_unnamed = |further: &&PathBuf| !paths.iter().any(|path| files::same_file(path, further));
+        let named = BTreeSet::from_iter(paths.iter().filter_map(|path| path.canonicalize().ok()));
+        let is_unnamed = |further: &&PathBuf| !further.canonicalize().is_ok_and(|path| named.contains(&path));
         for (input, own) in inputs.iter().zip(&found).filter(|(_, own)| !own.usual.is_empty()) {
             if let unnamed @ [first, ..] = &Vec::from_iter(own.further.iter().filter(is_unnamed))[..] {
                 bail!(

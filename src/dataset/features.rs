@@ -7,8 +7,9 @@ use super::pipeline::{ExtraSet, POSITION, Pipeline, TOPS, attribute_bit};
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
 use crate::config::Scaling;
+use crate::kernels::with_widest_vectors;
 use crate::rock_physics::{DENSITY_PER_POROSITY, separation};
-use crate::stats;
+use crate::stats::{self, RunningSums};
 use crate::well::log_rules::{LogRules, Transform};
 use crate::well::names;
 
@@ -183,6 +184,8 @@ pub struct Maker<'a> {
     well: &'a Gridded,
     /// The inputs, each scaled by its own well if the pipeline says so.
     logs: Vec<Vec<f64>>,
+    /// Those of the latest input whose context was made.
+    running_sums: Option<(usize, RunningSums)>,
     /// The latest rolling standard deviation, with its input and width.
     rolling_sd: Option<((usize, usize), Vec<f64>)>,
     clusters: Option<Vec<Option<usize>>>,
@@ -192,11 +195,14 @@ impl<'a> Maker<'a> {
     pub fn new(pipeline: &'a Pipeline, recipe: &'a Recipe, well: &'a Gridded) -> Self {
         let log = |(name, values): (&String, &Vec<f64>)| {
             let by_well = pipeline.scaling == Scaling::PerWell && !names::is_position(name);
-            let own = Scale::fit(values.iter().copied(), if by_well { Scaling::Global } else { Scaling::None });
+            if !by_well {
+                return values.clone();
+            }
+            let own = Scale::fit(values.iter().copied(), Scaling::Global);
             values.iter().map(|&value| own.apply(value)).collect()
         };
         let logs = recipe.inputs.iter().zip(&well.inputs).map(log).collect();
-        Self { pipeline, recipe, well, logs, rolling_sd: None, clusters: None }
+        Self { pipeline, recipe, well, logs, running_sums: None, rolling_sd: None, clusters: None }
     }
 
     pub fn values(&mut self, feature: &Feature) -> Vec<f64> {
@@ -204,19 +210,29 @@ impl<'a> Maker<'a> {
         match *feature {
             Feature::Input(input) => self.logs[input].clone(),
             Feature::RollingMean { input, width } => {
-                let (mean, sd) = stats::rolling(&self.logs[input], width);
+                let (mean, sd) = self.rolling(input, width);
                 self.rolling_sd = Some(((input, width), sd));
                 self.where_logged(input, mean)
             }
             Feature::RollingSd { input, width } => {
                 let kept = self.rolling_sd.take().filter(|(of, _)| *of == (input, width));
-                let sd = kept.map_or_else(|| stats::rolling(&self.logs[input], width).1, |(_, sd)| sd);
+                let sd = kept.map_or_else(|| self.rolling(input, width).1, |(_, sd)| sd);
                 self.where_logged(input, sd)
             }
             Feature::Change { input, lag } => {
                 let log = &self.logs[input];
-                let other = |at: usize| log.get(at.checked_add_signed(lag as isize)?).filter(|value| !value.is_nan());
-                samples.map(|at| other(at).unwrap_or(&log[at]) - log[at]).collect()
+                let mut others = log.clone();
+                let (distance, kept) =
+                    (lag.unsigned_abs() as usize, log.len().saturating_sub(lag.unsigned_abs() as usize));
+                if kept > 0 {
+                    let (from, to) = if lag > 0 { (distance, 0) } else { (0, distance) };
+                    others[to..][..kept].copy_from_slice(&log[from..][..kept]);
+                }
+                // Where the other depth has no value, there is no change.
+                for (other, &own) in others.iter_mut().zip(log) {
+                    *other = if other.is_nan() { own } else { *other } - own;
+                }
+                others
             }
             Feature::Difference(a, b) => {
                 // A difference of resistivities spans decades on both sides of zero.
@@ -253,6 +269,16 @@ impl<'a> Maker<'a> {
         }
     }
 
+    fn rolling(&mut self, input: usize, width: usize) -> (Vec<f64>, Vec<f64>) {
+        self.running_sums.take_if(|(latest, _)| *latest != input);
+        let widest = self.pipeline.features.context.iter().copied().fold(width, usize::max);
+        let (_, sums) = self.running_sums.get_or_insert_with(|| (input, RunningSums::of(&self.logs[input], widest)));
+        with_widest_vectors(
+            #[inline(always)]
+            || sums.rolling(width),
+        )
+    }
+
     /// 0 where it is not known.
     fn in_formation(&self, value: impl Fn(DepthInFormation) -> Option<f64>) -> Vec<f64> {
         (0..self.well.grid.len).map(|at| self.well.depth_in_formation(at).and_then(&value).unwrap_or(0.0)).collect()
@@ -272,11 +298,9 @@ impl<'a> Maker<'a> {
 
     /// Context stops where the log does, so that a gap looks the same as a log that was never run.
     fn where_logged(&self, input: usize, mut context: Vec<f64>) -> Vec<f64> {
-        context
-            .iter_mut()
-            .zip(&self.logs[input])
-            .filter(|(_, log)| log.is_nan())
-            .for_each(|(value, _)| *value = f64::NAN);
+        for (value, logged) in context.iter_mut().zip(&self.logs[input]) {
+            *value = if logged.is_nan() { f64::NAN } else { *value };
+        }
         context
     }
 

@@ -146,24 +146,22 @@ impl Pipeline {
 
     pub fn frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
         let mut maker = Maker::new(self, recipe, well);
-        let columns: Vec<Vec<f64>> = Feature::all(self, recipe).iter().map(|feature| maker.values(feature)).collect();
-        let mut frame = Frame {
-            x: Matrix::new(columns.len()),
-            y: Matrix::new(recipe.targets.len()),
+        let scaled = |(feature, column): (&Feature, &Column)| column.scale.of_column(&maker.values(feature));
+        let columns: Vec<Vec<f32>> = Feature::all(self, recipe).iter().zip(&self.columns).map(scaled).collect();
+        let labels = |(target, scale): (usize, &Scale)| {
+            let label =
+                |at| if well.has_label(target, at) { self.transform(well.targets[target][at]) } else { f64::NAN };
+            scale.of_column(&Vec::from_iter((0..well.grid.len).map(label)))
+        };
+        Frame {
+            x: Matrix::of_columns(&columns),
+            y: Matrix::of_columns(&Vec::from_iter(self.targets.iter().enumerate().map(labels))),
             origin: Origin::Basin(0),
             weights: well.weights.iter().map(|&weight| weight as f32).collect(),
-        };
-        frame.x.values.reserve_exact(well.grid.len * columns.len());
-        for i in 0..well.grid.len {
-            frame.x.values.extend(columns.iter().map(|values| values[i] as f32));
-            let target =
-                |t: usize| if well.has_label(t, i) { self.transform(well.targets[t][i]) as f32 } else { f32::NAN };
-            frame.y.values.extend((0..recipe.targets.len()).map(target));
         }
-        self.scale(&mut frame);
-        frame
     }
 
+    /// For a frame that was made before the scales were fitted.
     fn scale(&self, frame: &mut Frame) {
         let apply = |values: &mut [f32], scales: &[Scale]| {
             for row in values.chunks_exact_mut(scales.len()) {

@@ -51,6 +51,25 @@ impl Matrix {
         Self { width, values: Vec::new() }
     }
 
+    /// They are all of one length.
+    pub fn of_columns(columns: &[Vec<f32>]) -> Self {
+        // Each group of columns is read in step, and written to each row at once.
+        const GROUP: usize = 8;
+        let (width, len) = (columns.len(), columns.first().map_or(0, Vec::len));
+        let mut values = vec![0.0; len * width];
+        let (groups, others) = columns.as_chunks::<GROUP>();
+        for (number, group) in groups.iter().enumerate() {
+            let group = group.each_ref().map(|column| &column[..len]);
+            for (at, row) in values.chunks_exact_mut(width).enumerate().take(len) {
+                row[number * GROUP..][..GROUP].copy_from_slice(&group.map(|column| column[at]));
+            }
+        }
+        for (index, column) in (groups.len() * GROUP..).zip(others) {
+            values.chunks_exact_mut(width).zip(column).for_each(|(row, &value)| row[index] = value);
+        }
+        Self { width, values }
+    }
+
     pub fn len(&self) -> usize {
         self.values.len().checked_div(self.width).unwrap_or(0)
     }

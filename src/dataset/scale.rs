@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::config::Scaling;
+use crate::kernels::with_widest_vectors;
 use crate::stats::Moments;
 
 /// `scaled = (value - offset) / scale`
@@ -33,6 +34,20 @@ impl Scale {
 
     pub fn apply(&self, value: f64) -> f64 {
         (value - self.offset) / self.scale
+    }
+
+    /// The values are narrowed first, as they were when the scale was fitted to them.
+    pub fn of_column(self, values: &[f64]) -> Vec<f32> {
+        let mut scaled = vec![0.0; values.len()];
+        with_widest_vectors(
+            #[inline(always)]
+            || {
+                for (scaled, &value) in scaled.iter_mut().zip(values) {
+                    *scaled = self.apply(f64::from(value as f32)) as f32;
+                }
+            },
+        );
+        scaled
     }
 
     pub fn undo(&self, scaled: f64) -> f64 {

@@ -41,7 +41,8 @@ impl Recipe {
         }
         // A spoilt log is better than none.
         let rock_logs = self.names(present & self.logs());
-        let has_a_log = |row: usize| rock_logs.iter().any(|name| shown.get(name).is_some_and(|own| !own[row].is_nan()));
+        let shown_logs = Vec::from_iter(rock_logs.iter().filter_map(|name| shown.get(name)));
+        let has_a_log = |row: usize| shown_logs.iter().any(|log| !log[row].is_nan());
         let bare_rows: Vec<usize> = (0..logs.rows).filter(|&row| !has_a_log(row) && !logs.is_in_water(row)).collect();
         for name in rock_logs.into_iter().filter(|name| !LogRules::of(name).has_sonic_faults) {
             let (mut values, spoilt) = (shown.get(name).unwrap_or_default().to_vec(), logs.trusted(name));

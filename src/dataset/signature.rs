@@ -4,12 +4,14 @@
 //! well. Wells that are only alike may match in one excerpt, but not in two logs at one depth shift.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::kernels::{Coordinate, Isa, points_within};
 use crate::stats;
 use crate::well::grid::Grid;
 use crate::well::log_rules::LogRules;
@@ -50,6 +52,8 @@ struct Excerpt {
     high: f32,
     /// Each bin, from 0 at `low` to 255 at `high`.
     levels: [u8; BINS],
+    /// Found when it is first needed, and kept for the other wells of a batch.
+    roughness: OnceLock<f32>,
 }
 
 type Bins = [f32; BINS];
@@ -87,7 +91,7 @@ impl Excerpt {
     fn of(start: usize, bins: &Bins) -> Self {
         let (low, high) = bins.iter().fold((f32::MAX, f32::MIN), |(low, high), &bin| (low.min(bin), high.max(bin)));
         let levels = bins.map(|bin| (255.0 * (bin - low) / (high - low)).round() as u8);
-        Self { start: start as u32, low, high, levels }
+        Self { start: start as u32, low, high, levels, roughness: OnceLock::new() }
     }
 
     fn bins(&self) -> Bins {
@@ -141,29 +145,19 @@ impl SmoothedLog {
 
     /// How many steps deeper than in its own well the excerpt stands here, for each place where it does.
     fn shifts_of(&self, excerpt: &Excerpt) -> Vec<i64> {
-        const BLOCK: usize = 64;
         let bins = excerpt.bins();
-        let (own, roughness) = (quarters(&bins), roughness(&bins));
+        let (own, roughness) = (quarters(&bins), *excerpt.roughness.get_or_init(|| roughness(&bins)));
         let (mean, tolerance) = (own.iter().sum::<f32>(), TOLERANCE_AT_A_STEP * roughness);
         let first = self.means.partition_point(|other| *other <= mean - tolerance);
-        let end = self.means.partition_point(|other| *other < mean + tolerance);
+        let end = self.means.partition_point(|other| *other < mean + tolerance).max(first);
+        let coordinates: [Coordinate; 4] =
+            std::array::from_fn(|index| Coordinate { own: own[index], others: &self.quarters[index][first..end] });
         let mut shifts = Vec::new();
-        for block in (first..end).step_by(BLOCK).map(|top| top..end.min(top + BLOCK)) {
-            // These loops have no branches, which takes most of the time out of the search.
-            let mut bounds = [0.0; BLOCK];
-            for (others, own) in self.quarters.iter().zip(own) {
-                bounds.iter_mut().zip(&others[block.clone()]).for_each(|(bound, other)| *bound += (own - other).abs());
-            }
-            let (mut candidates, mut count) = ([0; BLOCK], 0);
-            for (&start, bound) in self.starts[block].iter().zip(bounds) {
-                candidates[count] = start as usize;
-                count += usize::from(bound < tolerance);
-            }
-            for &start in &candidates[..count] {
-                let is_near = self.bins(start).is_some_and(|other| mean_difference(&bins, other) < tolerance);
-                if is_near && self.least_difference(start, &bins) < TOLERANCE * roughness {
-                    shifts.push(start as i64 - i64::from(excerpt.start));
-                }
+        for candidate in points_within(Isa::widest(), &coordinates, tolerance) {
+            let start = self.starts[first + candidate] as usize;
+            let is_near = self.bins(start).is_some_and(|other| mean_difference(&bins, other) < tolerance);
+            if is_near && self.least_difference(start, &bins) < TOLERANCE * roughness {
+                shifts.push(start as i64 - i64::from(excerpt.start));
             }
         }
         shifts
@@ -283,6 +277,7 @@ impl<'de> Deserialize<'de> for Excerpts {
                 low: f32::from_le_bytes(numbers[1]),
                 high: f32::from_le_bytes(numbers[2]),
                 levels: std::array::from_fn(|bin| bytes[NUMBERS + bin]),
+                roughness: OnceLock::new(),
             }
         };
         Ok(Self(whole.iter().map(excerpt).collect()))

@@ -24,7 +24,8 @@ pub struct Edit {
 
 /// From the top down.
 pub fn edits(logs: &Logs, prediction: &Prediction) -> Vec<Edit> {
-    let depth_m = |row: usize| logs.depth_m().map_or((row + 1) as f64, |depth_m| depth_m[row]);
+    let depths_m = logs.depth_m();
+    let depth_m = |row: usize| depths_m.map_or((row + 1) as f64, |depths_m| depths_m[row]);
     let mut rows: Vec<usize> = (0..logs.rows).filter(|&row| !depth_m(row).is_nan()).collect();
     rows.sort_by(|&a, &b| depth_m(a).total_cmp(&depth_m(b)));
     let edit = |rows: &[usize]| {

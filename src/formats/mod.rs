@@ -19,6 +19,7 @@ pub mod parquet;
 mod part;
 mod petrel;
 mod portion_reader;
+mod printer;
 mod read;
 pub mod segy;
 mod side_table;

@@ -1,4 +1,4 @@
-//! One number as text: the spellings that are read, and exact writing.
+//! The spellings of a number that are read.
 
 use super::options::Decimal;
 use crate::hint::DECIMAL;
@@ -157,66 +157,6 @@ pub fn degrees(text: &str) -> Option<f64> {
     let is_whole = (1..=3).contains(&parts.len()) && parts[1..].iter().all(|part| (0.0..60.0).contains(part));
     let size: f64 = parts.iter().zip([1.0, 60.0, 3600.0]).map(|(part, per_degree)| part / per_degree).sum();
     is_whole.then_some(if is_negative { -size } else { size })
-}
-
-/// Writes a column's numbers so that each reads back as the same `f64`.
-#[derive(Clone, Copy, Debug)]
-pub struct Printer {
-    /// The decimals that hold every value exactly, if a few do.
-    decimals: Option<usize>,
-    /// Room for the widest value, when the decimals are fixed.
-    pub width: usize,
-}
-
-const POWERS: [f64; 10] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
-
-/// `value` in units of the last decimal, if nothing is lost.
-fn scaled(value: f64, decimals: usize) -> Option<u64> {
-    let units = (value.abs() * POWERS[decimals] + 0.5) as u64;
-    // Both operands are exact, so the quotient is what a correct parser gives for these digits.
-    (units < 1 << 53 && units as f64 / POWERS[decimals] == value.abs()).then_some(units)
-}
-
-impl Printer {
-    pub fn new(values: &[f64]) -> Self {
-        let (mut decimals, mut largest) = (0, 1.0f64);
-        for value in crate::stats::present(values) {
-            largest = largest.max(value.abs());
-            while decimals < POWERS.len() && scaled(value, decimals).is_none() {
-                decimals += 1;
-            }
-        }
-        let fixed = decimals < POWERS.len();
-        Self {
-            decimals: fixed.then_some(decimals),
-            width: if fixed { largest.log10() as usize + 3 + decimals } else { 12 },
-        }
-    }
-
-    /// Appends `value`, padded on the left to `width`.
-    pub fn print(&self, value: f64, mark: u8, width: usize, out: &mut Vec<u8>) {
-        let Some((decimals, mut units)) = self.decimals.and_then(|d| Some((d, scaled(value, d)?))) else {
-            let usual = value == 0.0 || (1e-7..1e15).contains(&value.abs());
-            let text = if usual { format!("{value:>width$}") } else { format!("{value:>width$e}") };
-            return out.extend(text.bytes().map(|b| if b == b'.' { mark } else { b }));
-        };
-        let mut text = [b' '; 48];
-        let (mut start, mut digits) = (text.len(), 0);
-        while units > 0 || digits <= decimals {
-            if digits == decimals && decimals > 0 {
-                start -= 1;
-                text[start] = mark;
-            }
-            start -= 1;
-            text[start] = b'0' + (units % 10) as u8;
-            (units, digits) = (units / 10, digits + 1);
-        }
-        if value < 0.0 {
-            start -= 1;
-            text[start] = b'-';
-        }
-        out.extend_from_slice(&text[start.min(text.len().saturating_sub(width))..]);
-    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Running one member's fits along a gridded well, and averaging curves.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use super::stitch;
@@ -34,36 +35,53 @@ impl MemberRunner<'_> {
             well.inputs[input].iter().zip(&wanted[target]).any(|(value, &wanted)| wanted && value.is_nan())
         };
         if !(0..wanted.len()).any(has_gap) {
-            return self.mean_of_fits(well, wanted);
+            return self.mean_of_fits(&self.pipeline.frame(recipe, well), &well.grid, wanted);
         }
-        let mut curves = vec![Estimate::default(); wanted.len()];
+        let (mut curves, frame) = (vec![Estimate::default(); wanted.len()], OnceCell::new());
         for stage in recipe.stages() {
-            self.run_stage(well, wanted, &stage, &mut curves);
+            self.run_stage(well, &frame, wanted, &stage, &mut curves);
         }
         curves
     }
 
     /// Adds the targets of one stage to `curves`, whose earlier ones stand in where they were not measured.
-    pub fn run_stage(&self, well: &Gridded, wanted: &[Vec<bool>], stage: &[usize], curves: &mut Curves) {
-        let mut well = Cow::Borrowed(well);
-        for (target, predicted) in curves.iter().enumerate().filter(|(_, predicted)| !predicted.values.is_empty()) {
-            if let Some(input) = self.recipe.input_filled_by(target) {
-                fill_gaps(&mut well.to_mut().inputs[input], &predicted.values);
-            }
-        }
+    /// `frame` keeps that of the well without stand-ins, for other calls with the same well and pipeline.
+    pub fn run_stage(
+        &self,
+        well: &Gridded,
+        frame: &OnceCell<Frame>,
+        wanted: &[Vec<bool>],
+        stage: &[usize],
+        curves: &mut Curves,
+    ) {
+        let frame = match self.with_stand_ins(well, curves) {
+            Cow::Borrowed(well) => frame.get_or_init(|| self.pipeline.frame(self.recipe, well)),
+            Cow::Owned(well) => &self.pipeline.frame(self.recipe, &well),
+        };
         let mut wanted_now = vec![vec![false; well.grid.len]; wanted.len()];
         for &target in stage {
             wanted_now[target].clone_from(&wanted[target]);
         }
-        let mut predicted = self.mean_of_fits(&well, &wanted_now);
+        let mut predicted = self.mean_of_fits(frame, &well.grid, &wanted_now);
         for &target in stage {
             curves[target] = std::mem::take(&mut predicted[target]);
         }
     }
 
-    fn mean_of_fits(&self, well: &Gridded, wanted: &[Vec<bool>]) -> Curves {
-        let frame = self.pipeline.frame(self.recipe, well);
-        let runs: Vec<Curves> = self.fits.iter().map(|fit| self.run_fit(fit, &frame, &well.grid, wanted)).collect();
+    fn with_stand_ins<'w>(&self, well: &'w Gridded, curves: &Curves) -> Cow<'w, Gridded> {
+        let mut well = Cow::Borrowed(well);
+        for (target, Estimate { values: predicted, .. }) in curves.iter().enumerate() {
+            let Some(input) = self.recipe.input_filled_by(target) else { continue };
+            let fills_a_gap = |(measured, predicted): (&f64, &f64)| measured.is_nan() && !predicted.is_nan();
+            if well.inputs[input].iter().zip(predicted).any(fills_a_gap) {
+                fill_gaps(&mut well.to_mut().inputs[input], predicted);
+            }
+        }
+        well
+    }
+
+    fn mean_of_fits(&self, frame: &Frame, grid: &Grid, wanted: &[Vec<bool>]) -> Curves {
+        let runs: Vec<Curves> = self.fits.iter().map(|fit| self.run_fit(fit, frame, grid, wanted)).collect();
         let mean_of = |target: usize| {
             let weighted = runs.iter().enumerate().map(|(fit, run)| ((self.weight)(fit, target), &run[target]));
             Blend::of(&weighted.collect::<Vec<_>>()).mean

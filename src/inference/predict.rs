@@ -1,5 +1,6 @@
 //! From a model and the logs of a well to its predictions.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
@@ -15,6 +16,7 @@ use crate::kernels::Compute;
 use crate::models::estimate::{Blend, Estimate};
 use crate::models::familiarity::Distances;
 use crate::models::{Member, Model};
+use crate::parallel;
 use crate::well::Logs;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Cause, Faults, Known, Screen};
@@ -109,15 +111,21 @@ impl<'a> Pass<'a> {
     }
 
     fn run_members(&mut self, stage: &[usize]) -> Result<()> {
-        self.run_stage(&self.wanted(), stage);
-        self.compute.check()
+        parallel::with_idle_threads(|| {
+            self.run_stage(&self.wanted(), stage);
+            self.compute.check()
+        })
     }
 
     /// What refines the members' mean is given to each of them, so that their spread stays and later stages see it.
     fn run_stage(&mut self, wanted: &[Vec<bool>], stage: &[usize]) {
         let mut by_member = std::mem::take(&mut self.by_member);
-        for (member, curves) in self.model.members.iter().zip(&mut by_member) {
-            self.runner(member, |runner| runner.run_stage(&self.well, wanted, stage, curves));
+        let mut curves_of_each = by_member.iter_mut();
+        for alike in self.model.members.chunk_by(|a, b| a.pipeline == b.pipeline) {
+            let frame = OnceCell::new();
+            for (member, curves) in alike.iter().zip(&mut curves_of_each) {
+                self.runner(member, |runner| runner.run_stage(&self.well, &frame, wanted, stage, curves));
+            }
         }
         self.by_member = by_member;
         for &target in stage.iter().filter(|&&target| refinement::applies_to(self.model, target)) {

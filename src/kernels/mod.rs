@@ -18,7 +18,7 @@ mod reference;
 pub use adapter::Adapter;
 pub use cpu::{
     Banded, Coordinate, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, least_squared_distances,
-    peak_gflops,
+    peak_gflops, points_within, with_widest_vectors,
 };
 pub use device::{CPU, Compute, DeviceChoice, values};
 #[cfg(not(feature = "wgpu"))]

@@ -42,12 +42,20 @@ impl Blend {
 
 /// The weighted mean and standard deviation of curves, at each sample over those that have a value.
 fn mean_and_spread(curves: &[(f64, &[f64])]) -> [Vec<f64>; 2] {
-    let at = |i: usize| {
-        let present = || curves.iter().map(move |(weight, values)| (*weight, values[i])).filter(|(_, v)| !v.is_nan());
-        let total: f64 = present().map(|p| p.0).sum();
-        let mean = present().map(|(w, v)| w * v).sum::<f64>() / total;
-        (mean, (present().map(|(w, v)| w * (v - mean).powi(2)).sum::<f64>() / total).sqrt())
-    };
-    let (mean, spread) = (0..curves.first().map_or(0, |curve| curve.1.len())).map(at).unzip();
-    [mean, spread]
+    let len = curves.first().map_or(0, |(_, values)| values.len());
+    let [mut totals, mut means, mut spreads] = [(); 3].map(|()| vec![0.0; len]);
+    for &(weight, values) in curves {
+        for ((total, sum), value) in totals.iter_mut().zip(&mut means).zip(values) {
+            *total += if value.is_nan() { 0.0 } else { weight };
+            *sum += if value.is_nan() { 0.0 } else { weight * value };
+        }
+    }
+    means.iter_mut().zip(&totals).for_each(|(sum, total)| *sum /= total);
+    for &(weight, values) in curves {
+        for ((squares, mean), value) in spreads.iter_mut().zip(&means).zip(values) {
+            *squares += if value.is_nan() { 0.0 } else { weight * (value - mean).powi(2) };
+        }
+    }
+    spreads.iter_mut().zip(&totals).for_each(|(squares, total)| *squares = (*squares / total).sqrt());
+    [means, spreads]
 }

@@ -144,11 +144,12 @@ impl Familiarity {
 
     pub fn distances(&self, recipe: &Recipe, well: &Gridded) -> Distances {
         let stride = ((QUERY_STEP_M / recipe.step_m) as usize).max(1);
+        let (helpers, logs) = (recipe.helpers(), recipe.logs());
         let of_block = |first: usize| {
             let block = first..(first + stride).min(well.grid.len);
             let best_logged =
-                block.max_by_key(|&sample| (well.present(sample) & !recipe.helpers()).count_ones()).unwrap_or(first);
-            self.log_distance(recipe, well, best_logged, InputSet::MAX)
+                block.max_by_key(|&sample| (well.present(sample) & !helpers).count_ones()).unwrap_or(first);
+            self.log_distance(logs, well, best_logged, InputSet::MAX)
         };
         let local: Vec<f64> = (0..well.grid.len).step_by(stride).map(of_block).collect();
         let regional = regional_mean(&local, stride as f64 * recipe.step_m);
@@ -171,10 +172,10 @@ impl Familiarity {
         rocks
     }
 
-    /// On those of the `shown` inputs that the well has there.
-    fn log_distance(&self, recipe: &Recipe, well: &Gridded, sample: usize, shown: InputSet) -> f64 {
+    /// On those of the `shown` inputs that the well has there, if one of the recipe's `logs` is among them.
+    fn log_distance(&self, logs: InputSet, well: &Gridded, sample: usize, shown: InputSet) -> f64 {
         let shown = shown & well.present(sample);
-        if shown & recipe.logs() == 0 {
+        if shown & logs == 0 {
             return f64::NAN;
         }
         let mut point = Vec::new();
@@ -214,7 +215,7 @@ impl Familiarity {
                 let logged = order.iter().filter(|&&input| !well.inputs[input][place.sample].is_nan());
                 let shown: InputSet = logged.take(count).map(|input| 1 << input).sum();
                 let is_enough = shown.count_ones() as usize == count;
-                if is_enough { others.log_distance(recipe, well, place.sample, shown) } else { f64::NAN }
+                if is_enough { others.log_distance(recipe.logs(), well, place.sample, shown) } else { f64::NAN }
             };
             let local: Vec<f64> = part.iter().map(&mut distance).collect();
             let length_m = (part[part.len() - 1].sample - part[0].sample + 1) as f64 * recipe.step_m;

@@ -13,6 +13,9 @@ const MOST_UNEVEN: f64 = 2.1;
 pub fn between_samples(logs: &Logs, name: &str) -> Vec<f64> {
     let mut values = logs.valid(name);
     let (Some(written), Some(depth_m)) = (logs.get(name), logs.depth_m()) else { return values };
+    if !has_lone_values(written, depth_m) {
+        return values;
+    }
     let mut order: Vec<usize> = (0..logs.rows).filter(|&row| !depth_m[row].is_nan()).collect();
     order.sort_by(|&a, &b| depth_m[a].total_cmp(&depth_m[b]));
     let samples: Vec<usize> = (0..order.len()).filter(|&place| !written[order[place]].is_nan()).collect();
@@ -37,6 +40,12 @@ pub fn between_samples(logs: &Logs, name: &str) -> Vec<f64> {
         }
     }
     values
+}
+
+/// Most logs have none, and need no closer look. Rows that are out of order may have.
+fn has_lone_values(written: &[f64], depth_m: &[f64]) -> bool {
+    let is_lone = |three: &[f64]| three[0].is_nan() && !three[1].is_nan() && three[2].is_nan();
+    written.windows(3).any(is_lone) || !depth_m.is_sorted()
 }
 
 /// From one value to the next, as places among the rows in order of depth.

@@ -76,11 +76,9 @@ impl WellPath {
         let is_enough = known.len() >= md_m.len().clamp(1, 2);
         let (md_m, written_m): (Vec<f64>, Vec<f64>) = known.into_iter().unzip();
         let highest_m = rig_floor_m.filter(|_| from_sea);
-        let may_be_above_sea = matches!(sign_of(&md_m, &written_m, highest_m), Sign::Assumed(_));
-        is_enough.then(|| Self {
-            may_be_above_sea,
-            ..Self::through(&md_m, &as_depths(&md_m, &written_m, highest_m), from_sea)
-        })
+        let sign = sign_of(&md_m, &written_m, highest_m);
+        let may_be_above_sea = matches!(sign, Sign::Assumed(_));
+        is_enough.then(|| Self { may_be_above_sea, ..Self::through(&md_m, &sign.applied_to(&written_m), from_sea) })
     }
 
     /// Along circular arcs. The well starts vertical, and is straight below its last station. With a tie-in it is
@@ -155,10 +153,7 @@ pub fn deepest_so_far(vertical_m: &[f64]) -> Vec<f64> {
 /// A steep stretch shows which way they count. A lateral may climb, so there it is the reading that a hole can have
 /// under a rig floor `highest_m` above their zero; or failing that, the one that puts it below their zero.
 pub fn as_depths(md_m: &[f64], written_m: &[f64], highest_m: Option<f64>) -> Vec<f64> {
-    let sign = match sign_of(md_m, written_m, highest_m) {
-        Sign::Shown(sign) | Sign::Assumed(sign) => sign,
-    };
-    written_m.iter().map(|own_m| sign * own_m).collect()
+    sign_of(md_m, written_m, highest_m).applied_to(written_m)
 }
 
 /// What turns a well's vertical depths or elevations into depths.
@@ -166,6 +161,13 @@ enum Sign {
     Shown(f64),
     /// The hole could lie above their zero or below it.
     Assumed(f64),
+}
+
+impl Sign {
+    fn applied_to(&self, written_m: &[f64]) -> Vec<f64> {
+        let (Self::Shown(sign) | Self::Assumed(sign)) = self;
+        written_m.iter().map(|own_m| sign * own_m).collect()
+    }
 }
 
 fn sign_of(md_m: &[f64], written_m: &[f64], highest_m: Option<f64>) -> Sign {

@@ -1,5 +1,6 @@
 //! Where a curve's values lie, which tells its unit.
 
+use super::names;
 use crate::stats;
 
 /// The size of a curve's values. All are NaN if it has none.
@@ -16,7 +17,7 @@ pub struct Spread {
 impl Spread {
     pub fn of(values: &[f64]) -> Self {
         // A zero is the same in every unit, and is often written for a null.
-        let may_be_measured = |value: &f64| *value != 0.0 && value.abs() < 1e29;
+        let may_be_measured = |value: &f64| *value != 0.0 && value.abs() < names::UNBOUNDED.1;
         let stride = values.len() / 20_000 + 1;
         let [low, median, upper_quartile, high] =
             stats::quantiles(stats::present(values).filter(may_be_measured).step_by(stride), [0.05, 0.5, 0.75, 0.95]);

@@ -100,15 +100,23 @@ impl<'a> Windowing<'a> {
             }
         }
         let mut changes = vec![Change::NONE; columns.len()];
+        // The changes again, laid out so that they are applied as vectors.
+        let (mut gains, mut offsets): (Vec<f32>, Vec<f32>) = Default::default();
         for (w, window) in windows.iter().enumerate() {
-            self.draw_changes(window, noise, &mut changes);
+            // Most windows hide the same logs as the last, and have no noise.
+            let draw = |window: &Window| (window.noise, window.hidden, window.hidden_extras);
+            if w == 0 || draw(window) != draw(&windows[w - 1]) {
+                self.draw_changes(window, noise, &mut changes);
+                (gains, offsets) = changes.iter().map(|change| (change.gain, change.offset)).unzip();
+            }
             for (step, _) in rows(window, 0..self.steps, frames[window.frame].x.len()) {
                 let (row, presence) = values[place(step, w)..][..channels].split_at_mut(columns.len());
                 for (input, (present, value)) in presence.iter_mut().zip(&*row).enumerate() {
                     *present = f32::from(!value.is_nan() && window.hidden >> input & 1 == 0);
                 }
-                for (value, change) in row.iter_mut().zip(&changes) {
-                    *value = if value.is_nan() { 0.0 } else { change.apply(*value) };
+                for ((value, &gain), &offset) in row.iter_mut().zip(&gains).zip(&offsets) {
+                    let changed = Change { gain, offset }.apply(*value);
+                    *value = if value.is_nan() { 0.0 } else { changed };
                 }
             }
         }

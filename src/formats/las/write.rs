@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use super::depth_range::disagreements;
 use super::header::{Header, Item, Kind, as_comment};
 use crate::formats::depth_unit::DepthUnit;
-use crate::formats::numbers::Printer;
+use crate::formats::printer::Printer;
 use crate::formats::text::Sink;
 use crate::hint::CURVES;
 use crate::well::{Curve, Values, Well};

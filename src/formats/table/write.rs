@@ -4,8 +4,9 @@ use anyhow::Result;
 
 use super::layout::Layout;
 use super::shape::split_unit;
-use crate::formats::numbers::{self, Printer, is_number};
+use crate::formats::numbers::{self, is_number};
 use crate::formats::options::Decimal;
+use crate::formats::printer::Printer;
 use crate::formats::text::Sink;
 use crate::well::{Curve, Values, Well};
 

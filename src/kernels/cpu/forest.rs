@@ -4,7 +4,7 @@
 //! strikes out the leaves on its left. The leftmost leaf that remains is the one that a walk would reach.
 
 use super::isa::{Isa, dispatch};
-use super::simd::Simd;
+use super::simd::{MAX_LANES, Simd};
 
 /// The most leaves that a tree may have.
 pub const SMALL_TREE_LEAVES: usize = u64::BITS as usize;
@@ -21,11 +21,20 @@ pub struct SmallSplit {
     pub left_leaves: u64,
 }
 
+/// A split as it bears on 32 of the leaves, so that a row's candidates are as wide as a value.
+#[derive(Clone, Copy, Debug)]
+struct HalfSplit {
+    /// Among a block's `Values`.
+    values: u32,
+    threshold: f32,
+    /// The leaves that remain for a row that goes right.
+    kept: u32,
+}
+
 #[derive(Clone, Debug)]
 pub struct SmallTree {
-    /// The splits that strike out any of the first 32 leaves, and those that strike out any of the others. Each has
-    /// that half of its bits in the low ones, so that a candidate is as wide as a value.
-    halves: [Vec<SmallSplit>; 2],
+    /// The splits that strike out any of the first 32 leaves, and those that strike out any of the others.
+    halves: [Vec<HalfSplit>; 2],
     /// From left to right.
     pub leaves: [f32; SMALL_TREE_LEAVES],
 }
@@ -36,23 +45,29 @@ impl SmallTree {
     pub fn add_split(&mut self, split: SmallSplit) {
         let bits = [split.left_leaves as u32, (split.left_leaves >> u32::BITS) as u32];
         for (half, bits) in self.halves.iter_mut().zip(bits).filter(|(_, bits)| *bits != 0) {
-            half.push(SmallSplit { left_leaves: bits.into(), ..split });
+            let values = (2 * split.column + usize::from(split.missing_left)) as u32;
+            half.push(HalfSplit { values, threshold: split.threshold, kept: !bits });
         }
     }
 }
 
-/// One column of a block, with missing values made to go right, and made to go left.
-type Column = [[f32; BLOCK]; 2];
+/// One column of a block. Each is there twice: with missing values made to go right, and then made to go left.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Values([f32; BLOCK]);
 
 /// Adds each tree's value to each row's sum, in the trees' order. `rows` is row-major.
 pub fn add_small_trees(isa: Isa, trees: &[SmallTree], rows: &[f32], sums: &mut [f32]) {
     let Some(width) = rows.len().checked_div(sums.len()) else { return };
-    let mut columns = vec![[[0.0; BLOCK]; 2]; width];
+    let mut columns = vec![Values([0.0; BLOCK]); 2 * width];
     for (rows, sums) in rows.chunks(BLOCK * width).zip(sums.chunks_mut(BLOCK)) {
-        for (index, row) in rows.chunks_exact(width).enumerate() {
-            for ([missing_right, missing_left], &value) in columns.iter_mut().zip(row) {
-                missing_right[index] = if value.is_nan() { f32::INFINITY } else { value };
-                missing_left[index] = if value.is_nan() { f32::NEG_INFINITY } else { value };
+        for (column, [missing_right, missing_left]) in columns.as_chunks_mut().0.iter_mut().enumerate() {
+            for (value, row) in missing_right.0.iter_mut().zip(rows.chunks_exact(width)) {
+                *value = row[column];
+            }
+            for (right, left) in missing_right.0.iter_mut().zip(&mut missing_left.0) {
+                *left = if right.is_nan() { f32::NEG_INFINITY } else { *right };
+                *right = if right.is_nan() { f32::INFINITY } else { *right };
             }
         }
         let mut block = [0.0; BLOCK];
@@ -63,12 +78,17 @@ pub fn add_small_trees(isa: Isa, trees: &[SmallTree], rows: &[f32], sums: &mut [
 }
 
 #[inline(always)]
-fn add_to_block<S: Simd>(_: S, trees: &[SmallTree], columns: &[Column], sums: &mut [f32; BLOCK]) {
+fn add_to_block<S: Simd>(simd: S, trees: &[SmallTree], columns: &[Values], sums: &mut [f32; BLOCK]) {
     for SmallTree { halves: [first, second], leaves } in trees {
         let first = candidates(first, columns);
         if second.is_empty() {
-            for row in 0..BLOCK {
-                sums[row] += leaves[first[row].trailing_zeros() as usize];
+            let first_leaves = &leaves.as_chunks().0[0];
+            for (sums, candidates) in sums.as_chunks_mut().0.iter_mut().zip(first.as_chunks::<MAX_LANES>().0) {
+                let mut reached = [0; MAX_LANES];
+                for lane in 0..MAX_LANES {
+                    reached[lane] = candidates[lane].trailing_zeros();
+                }
+                simd.add_picked(first_leaves, &reached, sums);
             }
             continue;
         }
@@ -82,12 +102,12 @@ fn add_to_block<S: Simd>(_: S, trees: &[SmallTree], columns: &[Column], sums: &m
 
 /// For each row, the leaves that these splits leave standing.
 #[inline(always)]
-fn candidates(splits: &[SmallSplit], columns: &[Column]) -> [u32; BLOCK] {
+fn candidates(splits: &[HalfSplit], columns: &[Values]) -> [u32; BLOCK] {
     let mut candidates = [u32::MAX; BLOCK];
-    for &SmallSplit { column, threshold, missing_left, left_leaves } in splits {
-        let values = &columns[column][usize::from(missing_left)];
+    for &HalfSplit { values, threshold, kept } in splits {
+        let Values(values) = &columns[values as usize];
         for row in 0..BLOCK {
-            candidates[row] &= if values[row] > threshold { !(left_leaves as u32) } else { u32::MAX };
+            candidates[row] &= if values[row] > threshold { kept } else { u32::MAX };
         }
     }
     candidates

@@ -1,5 +1,7 @@
 //! Choosing an instruction set at run time, and calling a kernel compiled for it.
 
+use std::sync::OnceLock;
+
 use anyhow::{Context, Result};
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::{V3, V3_128b, V4};
@@ -54,6 +56,15 @@ macro_rules! dispatch {
 }
 pub(super) use dispatch;
 
+/// Runs plain loops, which must inline, with the widest vectors that this processor has. No result depends on them.
+pub fn with_widest_vectors<R>(work: impl FnOnce() -> R) -> R {
+    #[inline(always)]
+    fn run<R, S: Simd>(_: S, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+    dispatch!(Isa::widest(), run(work))
+}
+
 impl Isa {
     /// Runs on any processor.
     pub const PLAIN: Self = Self::Plain(Plain);
@@ -80,7 +91,8 @@ impl Isa {
 
     /// For a kernel whose result is the same on every instruction set.
     pub fn widest() -> Self {
-        Self::available()[0]
+        static WIDEST: OnceLock<Isa> = OnceLock::new();
+        *WIDEST.get_or_init(|| Self::available()[0])
     }
 
     /// The widest, or the one that `WELLSONIC_ISA` names. `portable` is accepted on any processor.

@@ -36,6 +36,12 @@ pub trait Simd: Copy {
         v
     }
 
+    /// Adds to each sum the value of `table` at its index, which is under 32.
+    #[inline(always)]
+    fn add_picked(self, table: &[f32; 32], indices: &[u32; MAX_LANES], sums: &mut [f32; MAX_LANES]) {
+        add_picked_one_by_one(table, indices, sums);
+    }
+
     /// `count` values from `from[at]` on, padded with zeros.
     #[inline(always)]
     fn load(self, from: &[f32], at: usize, count: usize) -> Self::V {
@@ -64,6 +70,13 @@ pub trait Simd: Copy {
 }
 
 pub const MAX_LANES: usize = 16;
+
+#[inline(always)]
+fn add_picked_one_by_one(table: &[f32; 32], indices: &[u32; MAX_LANES], sums: &mut [f32; MAX_LANES]) {
+    for lane in 0..MAX_LANES {
+        sums[lane] += table[indices[lane] as usize % table.len()];
+    }
+}
 
 /// Runs `$body` for each vector of `0..$len`, with `$at` its start and `$count` its lanes.
 ///
@@ -155,6 +168,12 @@ pub trait Tuned: pulp::Simd {
     fn settle(self, v: Self::f32s) -> Self::f32s {
         v
     }
+
+    /// As `Simd::add_picked`.
+    #[inline(always)]
+    fn add_picked(self, table: &[f32; 32], indices: &[u32; MAX_LANES], sums: &mut [f32; MAX_LANES]) {
+        add_picked_one_by_one(table, indices, sums);
+    }
 }
 
 #[cfg(target_arch = "aarch64")]
@@ -162,8 +181,10 @@ impl Tuned for pulp::aarch64::Neon {}
 
 #[cfg(target_arch = "x86_64")]
 macro_rules! tuned_x86 {
-    ($Set:ident, $feature:literal, $Vector:ident, $register:ident) => {
+    ($Set:ident, $feature:literal, $Vector:ident, $register:ident $(, $more:item)?) => {
         impl Tuned for pulp::x86::$Set {
+            $($more)?
+
             #[inline(always)]
             fn settle(self, v: Self::f32s) -> Self::f32s {
                 #[target_feature(enable = $feature)]
@@ -181,7 +202,19 @@ macro_rules! tuned_x86 {
 }
 
 #[cfg(target_arch = "x86_64")]
-tuned_x86!(V4, "avx512f", __m512, zmm_reg);
+tuned_x86!(
+    V4,
+    "avx512f",
+    __m512,
+    zmm_reg,
+    /// The table fits in two registers, and a shuffle of those is much quicker than a gather.
+    #[inline(always)]
+    fn add_picked(self, table: &[f32; 32], indices: &[u32; MAX_LANES], sums: &mut [f32; MAX_LANES]) {
+        let [low, high] = pulp::cast::<_, [std::arch::x86_64::__m512; 2]>(*table);
+        let picked = self.avx512f._mm512_permutex2var_ps(low, pulp::cast(*indices), high);
+        *sums = pulp::cast(self.avx512f._mm512_add_ps(pulp::cast(*sums), picked));
+    }
+);
 #[cfg(target_arch = "x86_64")]
 tuned_x86!(V3, "avx", __m256, ymm_reg);
 #[cfg(target_arch = "x86_64")]
@@ -249,5 +282,10 @@ impl<P: Tuned> Simd for Pulp<P> {
     #[inline(always)]
     fn settle(self, v: P::f32s) -> P::f32s {
         self.0.settle(v)
+    }
+
+    #[inline(always)]
+    fn add_picked(self, table: &[f32; 32], indices: &[u32; MAX_LANES], sums: &mut [f32; MAX_LANES]) {
+        self.0.add_picked(table, indices, sums);
     }
 }

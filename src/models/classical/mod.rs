@@ -174,8 +174,13 @@ impl Regressor {
     pub fn predict(&self, x: &Matrix, rows: &[usize]) -> Vec<f32> {
         use rayon::prelude::*;
         let block = |rows: &[usize]| {
-            let values = rows.iter().flat_map(|&row| self.columns.iter().map(move |&c| x.row(row)[c]));
-            self.predict_own(&Matrix { width: self.columns.len(), values: values.collect() })
+            let mut own = Matrix::new(self.columns.len());
+            own.values.reserve_exact(rows.len() * own.width);
+            for &row in rows {
+                let all_columns = x.row(row);
+                own.values.extend(self.columns.iter().map(|&column| all_columns[column]));
+            }
+            self.predict_own(&own)
         };
         rows.par_chunks(512).map(block).collect::<Vec<Vec<f32>>>().concat()
     }

@@ -323,7 +323,7 @@ impl Logs {
     pub fn valid(&self, name: &str) -> Vec<f64> {
         let (min, max) = self.range(name);
         match self.get(name) {
-            Some(values) => values.iter().map(|&v| if (min..=max).contains(&v) { v } else { f64::NAN }).collect(),
+            Some(values) => values.iter().map(|&v| if (min <= v) & (v <= max) { v } else { f64::NAN }).collect(),
             None => vec![f64::NAN; self.rows],
         }
     }

@@ -12,6 +12,9 @@ mod shear;
 mod skips;
 mod stuck;
 
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
 use super::log_rules::{Elastic, LogRules};
 use super::logs::Logs;
 use super::units::SLOWNESS_TIMES_VELOCITY;
@@ -34,6 +37,8 @@ pub struct Screen<'a> {
     logs: &'a Logs,
     profile: Profile,
     hole: Hole,
+    /// Each curve's faults where nothing else is known, which several steps ask for.
+    on_their_own: Mutex<BTreeMap<String, Faults>>,
 }
 
 impl<'a> Screen<'a> {
@@ -44,7 +49,7 @@ impl<'a> Screen<'a> {
         for (at, _) in hole.is_washed_out.iter().enumerate().filter(|(_, is_washed_out)| **is_washed_out) {
             (profile.density[at], profile.neutron[at]) = (f64::NAN, f64::NAN);
         }
-        Self { logs, profile, hole }
+        Self { logs, profile, hole, on_their_own: Mutex::default() }
     }
 
     /// The rows that the header, the resistivity or the sonic shows to be cased.
@@ -70,6 +75,14 @@ impl<'a> Screen<'a> {
     }
 
     pub fn faults(&self, name: &str, known: Known) -> Faults {
+        if known.predicted.is_some() || known.compressional_faults.is_some() {
+            return self.find_faults(name, known);
+        }
+        let mut found = self.on_their_own.lock().unwrap_or_else(PoisonError::into_inner);
+        found.entry(name.into()).or_insert_with(|| self.find_faults(name, known)).clone()
+    }
+
+    fn find_faults(&self, name: &str, known: Known) -> Faults {
         let Some(written) = self.logs.get(name) else { return vec![None; self.logs.rows] };
         let rules = LogRules::of(self.logs.measures(name));
         let mut curve = Judged::new(self.profile.in_order(&coarse::between_samples(self.logs, name)));
