@@ -40,78 +40,53 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
-// Each module uses only those in the groups above its own, and those before it in `docs/architecture.md`.
-mod files;
-mod hint;
-mod observer;
-mod parallel;
-mod results;
-mod rock_physics;
-mod stats;
-mod table;
-mod warning;
+// Each module uses only those above it. `docs/architecture.md` says what each is for.
+mod base;
 
 mod well;
 
 mod formats;
 
-#[allow(unsafe_code)]
-mod kernels;
 mod outputs;
 
-mod networks;
+mod nn;
 
 mod config;
 
-mod dataset;
-
-mod models;
-
-mod inference;
-
-mod delivery;
+mod model;
 
 mod scoring;
 
 mod training;
 
-mod analysis;
-mod devices;
-
-mod evaluation;
-
-mod runs;
-
 mod seismic;
-mod tuning;
 
 mod report;
-mod simulate;
 
-mod batch;
 mod jobs;
 
 mod api;
+
 mod cli;
 
 pub use api::{
     BlindFile, Cells, Column, Config, Error, ErrorKind, Evaluation, Filled, FilledTable, HeldOut, Input, ModelBytes,
     Predictor, ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, evaluate, tie,
 };
-pub use delivery::Edit;
-pub use delivery::surveys::SurveyOptions;
-pub use evaluation::gate::Gate;
+pub use base::hint::Hint;
+pub use base::observer::{Epoch, Observer, Progress};
+pub use base::warning::{Severity, Warning};
 pub use formats::surveys::TimeKind;
 pub use formats::{Decimal, DepthUnit, HeaderFacts, HeaderItem};
-pub use hint::Hint;
-pub use inference::Prediction;
-pub use kernels::DeviceChoice as Device;
-pub use observer::{Epoch, Observer, Progress};
+pub use nn::kernels::DeviceChoice as Device;
 pub use outputs::Existing;
+pub use scoring::deliver::Edit;
+pub use scoring::deliver::surveys::SurveyOptions;
 pub use scoring::options::{ScoringOptions, SonicUnit};
+pub use scoring::predict::Prediction;
 pub use seismic::wavelet::WaveletKind;
 pub use seismic::well_settings::Upscale;
-pub use warning::{Severity, Warning};
+pub use training::evaluation::gate::Gate;
 pub use well::screening::Cause;
 pub use well::{NeutronMatrix, Used};
 

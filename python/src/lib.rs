@@ -1,6 +1,7 @@
 //! The module `wellsonic._native`. It carries values between Python and the library's public API, and holds no logic of
 //! its own.
 
+mod keywords;
 mod model;
 mod settings;
 mod values;

@@ -1,8 +1,8 @@
-//! Keyword arguments on their way to the library's options, and its hints on their way back as keyword arguments.
+//! Keyword arguments on their way to the library's options.
 
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
-use wellsonic::{Config, Hint, ReadOptions};
+use wellsonic::{Config, ReadOptions};
 
 use crate::work::Caller;
 
@@ -33,21 +33,5 @@ impl Settings<'_> {
     pub fn read_options(&self, caller: &Caller) -> PyResult<ReadOptions> {
         let empty = caller.raising(Config::parse(""))?;
         caller.raising(self.over(empty, caller)?.read_options())
-    }
-}
-
-/// Such as `units={"DEPTH": "ft"}`.
-pub fn as_keyword(hint: &Hint) -> String {
-    let keyword = if hint.name() == "force" { "overwrite" } else { hint.name() };
-    let literal = |value: &String| match value.as_str() {
-        "true" => "True".into(),
-        number if number.parse::<u32>().is_ok() => number.into(),
-        text => format!("{text:?}"),
-    };
-    let literals: Vec<String> = hint.values.iter().map(literal).collect();
-    let value = if literals.len() > 1 { format!("[{}]", literals.join(", ")) } else { literals.concat() };
-    match &hint.entry {
-        Some(entry) => format!("{keyword}={{{entry:?}: {value}}}"),
-        None => format!("{keyword}={value}"),
     }
 }

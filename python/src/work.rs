@@ -8,7 +8,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use wellsonic::{Epoch, Error, Observer, Progress, Warning};
 
-use crate::settings::as_keyword;
+use crate::keywords::as_keyword;
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 

@@ -1,7 +1,7 @@
 //! The one error type, and its kinds.
 
-use crate::hint::{self, Hint};
-use crate::observer::Cancelled;
+use crate::base::hint::{self, Hint};
+use crate::base::observer::Cancelled;
 use crate::training::Diverged;
 
 /// Why something could not be done. Its text names the file, the place and the cause.

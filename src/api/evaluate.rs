@@ -6,15 +6,16 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::read_options::ReadOptions;
 use super::table::Input;
-use crate::devices::choice::{Request, Work};
-use crate::evaluation::evaluator::{Evaluator, Findings};
-use crate::evaluation::gate::Gate;
-use crate::evaluation::result;
-use crate::observer::Observer;
+use crate::base::observer::Observer;
+use crate::base::parallel;
+use crate::base::warning::Warning;
+use crate::jobs;
 use crate::outputs::Existing;
 use crate::scoring::options::NamedModel;
-use crate::warning::Warning;
-use crate::{jobs, parallel};
+use crate::training::devices::choice::{Request, Work};
+use crate::training::evaluation::evaluator::{Evaluator, Findings};
+use crate::training::evaluation::gate::Gate;
+use crate::training::evaluation::result;
 
 /// The errors of one or more models. It displays as the tables that `wellsonic evaluate` prints.
 #[derive(Clone, Debug)]

@@ -6,15 +6,15 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::read_options::ReadOptions;
 use super::table::{self, Input, Table};
-use crate::delivery::Edit;
-use crate::devices::choice::{Request, Work};
+use crate::base::observer::Observer;
+use crate::base::warning::Warning;
 use crate::formats::HeaderItem;
-use crate::observer::Observer;
 use crate::report;
+use crate::scoring::deliver::Edit;
 use crate::scoring::options::{NamedModel, ScoringOptions};
 use crate::scoring::output;
 use crate::scoring::scorer::Scorer;
-use crate::warning::Warning;
+use crate::training::devices::choice::{Request, Work};
 use crate::well::Used;
 
 /// What [`Predictor::fill`] gives.

@@ -7,14 +7,15 @@ use anyhow::Context;
 
 use super::error::{Error, ErrorKind, OfKind};
 use super::well::Well;
+use crate::base::{files, warning};
 use crate::config::DEFAULT_MODEL;
-use crate::delivery::Delivery;
-use crate::devices::choice::{Request, Work};
-use crate::inference::{self, Prediction};
-use crate::kernels::DeviceChoice;
-use crate::models::{Model, Stored};
+use crate::model::{Model, Stored};
+use crate::nn::kernels::DeviceChoice;
+use crate::scoring;
+use crate::scoring::deliver::Delivery;
+use crate::scoring::predict::{Prediction, predict};
+use crate::training::devices::choice::{Request, Work};
 use crate::well::Naming;
-use crate::{files, scoring, warning};
 
 /// A trained model, ready to score wells. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -130,7 +131,7 @@ impl Predictor {
         let attempt = || {
             let logs =
                 well.logs(&self.model.recipe.columns(), &self.model.naming(&well.naming_over(&Naming::default())))?;
-            let predicted = inference::predict(&self.model, &logs, &compute);
+            let predicted = predict(&self.model, &logs, &compute);
             let mut predictions = predicted.with_context(|| format!("well {}", well.name()))?;
             self.delivery.deliver(&logs, &mut predictions)?;
             let mut doubts = scoring::doubts(&self.model, &logs, &predictions);

@@ -9,16 +9,17 @@ use super::config::Config;
 use super::error::{Error, ErrorKind, OfKind};
 use super::table::Input;
 use super::trainer::Trainer;
+use crate::base::files;
 use crate::config::Source;
-use crate::devices::choice::Request;
-use crate::evaluation::cross_validate::Plan;
 use crate::formats::WellFile;
-use crate::kernels::Compute;
+use crate::jobs;
+use crate::nn::kernels::Compute;
 use crate::outputs::Existing;
-use crate::runs::folder::RunFolder;
-use crate::runs::{adapt, stored};
+use crate::training::devices::choice::Request;
+use crate::training::evaluation::cross_validate::Plan;
+use crate::training::runs::folder::RunFolder;
+use crate::training::runs::{adapt, stored};
 use crate::training::start::ResolvedConfig;
-use crate::{files, jobs};
 
 /// A run folder that has been written. `docs/outputs.md` lists its files.
 #[derive(Clone, Debug)]

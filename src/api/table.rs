@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
-use crate::dataset::standard;
+use crate::base::observer::Observer;
 use crate::formats::{self, HeaderFacts, HeaderItem, WellFile};
-use crate::observer::Observer;
+use crate::model::inputs::standard;
 use crate::well::{Curve, Logs, Naming, Values, Well};
 
 /// Where wells come from.

@@ -7,17 +7,17 @@ use super::config::Config;
 use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::well::Well;
+use crate::base::observer::{Epoch, Observer, Progress};
+use crate::base::warning::Warning;
 use crate::config::{Scheme, Source};
-use crate::dataset::{Field, FieldWell};
-use crate::devices::choice::Request;
-use crate::evaluation::cross_validate::{Fitted, Plan};
-use crate::evaluation::metrics::{Scores, WellScore};
-use crate::inference::Prediction;
-use crate::kernels::DeviceChoice;
-use crate::models::Model;
-use crate::observer::{Epoch, Observer, Progress};
+use crate::model::Model;
+use crate::nn::kernels::DeviceChoice;
+use crate::scoring::predict::Prediction;
+use crate::training::devices::choice::Request;
+use crate::training::evaluation::cross_validate::{Fitted, Plan};
+use crate::training::evaluation::metrics::{Scores, WellScore};
+use crate::training::field::{Field, FieldWell};
 use crate::training::start::ResolvedConfig;
-use crate::warning::Warning;
 
 /// Trains and cross-validates the model that a [`Config`] describes.
 pub struct Trainer<'a> {

@@ -8,10 +8,10 @@ use anyhow::Context;
 
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
-use crate::dataset::attach_tops;
+use crate::base::warning::{self, Warning};
 use crate::formats::WellFile;
 use crate::formats::tops::Tops;
-use crate::warning::{self, Warning};
+use crate::scoring::attach_tops;
 use crate::well::site::{self, Length};
 use crate::well::{self, Curve, Logs, Naming, Top, Values, names};
 

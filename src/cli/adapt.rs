@@ -8,14 +8,14 @@ use toml::Value;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting};
 use super::outcome::Outcome;
+use crate::base::warning::Warning;
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
-use crate::evaluation::metrics::OPTIMISTIC;
 use crate::jobs;
 use crate::jobs::adapt::Adapted;
-use crate::runs::folder::RunFolder;
-use crate::runs::{adapt, stored};
+use crate::training::evaluation::metrics::OPTIMISTIC;
+use crate::training::runs::folder::RunFolder;
+use crate::training::runs::{adapt, stored};
 use crate::training::start::ResolvedConfig;
-use crate::warning::Warning;
 
 /// Adapt the built-in model to your own wells, and check on held-out ones that it got better
 #[derive(clap::Args)]
@@ -49,7 +49,7 @@ pub struct Args {
 
 impl Args {
     fn source(&self) -> Result<Source> {
-        let path = |path: &PathBuf| Value::from(crate::files::to_text(path));
+        let path = |path: &PathBuf| Value::from(crate::base::files::to_text(path));
         let settings =
             self.set.iter().map(String::as_str).chain(self.fine_tune.then_some("training.transfer=fine-tune"));
         let given: Vec<(String, Value)> = settings.map(parse_setting).collect::<Result<_>>()?;

@@ -7,13 +7,14 @@ use anyhow::Result;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
-use crate::analysis::logs;
-use crate::analysis::similarity::{self, Similarity};
+use crate::base::files;
+use crate::base::table::{Table, figure};
 use crate::config::Config;
-use crate::dataset::{Field, Recipe};
-use crate::files;
+use crate::model::inputs::Recipe;
 use crate::outputs::{Inputs, Ledger, Output, layout};
-use crate::table::{Table, figure};
+use crate::training::analysis::logs;
+use crate::training::analysis::similarity::{self, Similarity};
+use crate::training::field::Field;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Subject {

@@ -8,11 +8,11 @@ use serde_json::{Map, json, to_value};
 use super::console;
 use super::options::Global;
 use super::outcome::Outcome;
+use crate::base::table::{Table, figure};
 use crate::config::{Config, Source, parse_setting};
-use crate::devices::bench::{Bench, PARITY_LIMIT, Timing};
-use crate::devices::choice::Work;
-use crate::kernels::{self, Adapter, Compute, DeviceChoice, Path};
-use crate::table::{Table, figure};
+use crate::nn::kernels::{self, Adapter, Compute, DeviceChoice, Path};
+use crate::training::devices::bench::{Bench, PARITY_LIMIT, Timing};
+use crate::training::devices::choice::Work;
 use crate::training::synthetic_fit::StepTrial;
 
 /// How many fits `--compare` trains together, unless `--gpu-fits` says.

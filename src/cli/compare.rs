@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::outcome::Outcome;
-use crate::evaluation::comparison::{Comparison, FILE};
-use crate::files;
+use crate::base::files;
 use crate::outputs::{Output, layout};
+use crate::training::evaluation::comparison::{Comparison, FILE};
 
 /// Compare runs well by well, with paired tests
 #[derive(clap::Args)]

@@ -9,9 +9,9 @@ use std::sync::{LazyLock, Mutex, OnceLock};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::hint::{self, Hint};
-use crate::observer::{Observer, Progress};
-use crate::warning::{self, Warning};
+use crate::base::hint::{self, Hint};
+use crate::base::observer::{Observer, Progress};
+use crate::base::warning::{self, Warning};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 static HAS_SEISMIC_CONFIG: AtomicBool = AtomicBool::new(false);

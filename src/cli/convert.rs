@@ -7,11 +7,11 @@ use anyhow::{Context, Result, ensure};
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags};
 use super::outcome::Outcome;
-use crate::dataset::standard::{self, standard_logs};
-use crate::files;
+use crate::base::files;
+use crate::base::warning::{self, Warning};
 use crate::formats::{Format, WellFile};
+use crate::model::inputs::standard::{self, standard_logs};
 use crate::outputs::{Inputs, NamedFile};
-use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, NeutronMatrix, Well, name_key, names};
 
 /// Convert a well file to LAS, CSV, TSV or Parquet, on its own depths; or SEG-Y to IEEE floats

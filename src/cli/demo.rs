@@ -9,14 +9,14 @@ use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::outcome::Outcome;
 use super::{infer, invert, tie};
+use crate::base::files;
 use crate::config::Source;
-use crate::evaluation::cross_validate::Plan;
-use crate::files;
 use crate::formats::{Format, WellFile};
+use crate::jobs::demo_field::Earth;
 use crate::outputs::layout::{self, DEMO_CONFIG, DEMO_PARTS};
 use crate::outputs::{Existing, OUR_MARK, Output};
-use crate::runs::folder::RunFolder;
-use crate::simulate::Earth;
+use crate::training::evaluation::cross_validate::Plan;
+use crate::training::runs::folder::RunFolder;
 use crate::training::start::ResolvedConfig;
 
 /// Simulate a small field, train, fill a well that has no sonic, tie it and invert seismic

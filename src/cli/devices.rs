@@ -4,9 +4,9 @@ use anyhow::Result;
 
 use super::console;
 use super::outcome::Outcome;
-use crate::devices::nvidia;
-use crate::kernels::{self, Compute};
-use crate::table::Table;
+use crate::base::table::Table;
+use crate::nn::kernels::{self, Compute};
+use crate::training::devices::nvidia;
 
 /// List the CPU and the GPU adapters that networks can run on
 #[derive(clap::Args)]

@@ -7,11 +7,12 @@ use anyhow::Result;
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting, open_models};
 use super::outcome::Outcome;
-use crate::devices::choice::Work;
-use crate::evaluation::evaluator::{Evaluator, Findings};
-use crate::evaluation::gate::Gate;
-use crate::observer::Task;
-use crate::{files, jobs, parallel};
+use crate::base::observer::Task;
+use crate::base::{files, parallel};
+use crate::jobs;
+use crate::training::devices::choice::Work;
+use crate::training::evaluation::evaluator::{Evaluator, Findings};
+use crate::training::evaluation::gate::Gate;
 
 /// Measure the errors of stored models in wells that have a sonic, compare them, and gate on the result
 #[derive(clap::Args)]

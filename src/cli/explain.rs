@@ -6,11 +6,11 @@ use anyhow::Result;
 
 use super::console::{self, CONSOLE};
 use super::outcome::Outcome;
-use crate::files;
-use crate::kernels::Compute;
+use crate::base::files;
+use crate::nn::kernels::Compute;
 use crate::outputs::{Inputs, Ledger, Lock};
-use crate::runs::importance;
-use crate::runs::stored::{IMPORTANCE, Run};
+use crate::training::runs::importance;
+use crate::training::runs::stored::{IMPORTANCE, Run};
 
 /// Show which inputs a run's models rely on, by shuffling each in the blind wells
 #[derive(clap::Args)]

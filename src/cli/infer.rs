@@ -9,12 +9,12 @@ use super::console::{self, CONSOLE};
 use super::options::{Expanded, Global, Reading, Setting, expand_inputs, open_models, word};
 use super::outcome::Outcome;
 use super::survey_flags::SurveyFlags;
-use crate::batch::{self, Batch, InputResult, Request, Shard, State, Totals};
+use crate::base::observer::Task;
+use crate::base::{files, parallel};
 use crate::config::Data;
-use crate::devices::choice::Work;
-use crate::observer::Task;
+use crate::jobs::batch::{self, Batch, InputResult, Request, Shard, State, Totals};
 use crate::scoring::scorer::{Scorer, ScoringOptions, SonicUnit};
-use crate::{files, parallel};
+use crate::training::devices::choice::Work;
 
 const SHARES_ARE_FILES: &str = "--shard deals out whole files";
 

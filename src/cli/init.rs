@@ -8,11 +8,11 @@ use toml::Value;
 use super::options::{Expanded, Global, Reading, expand_inputs};
 use super::outcome::Outcome;
 use super::{batch_warnings, console};
-use crate::dataset::standard::standard_logs;
-use crate::files;
+use crate::base::files;
+use crate::base::warning::{self, Warning};
 use crate::formats::WellFile;
+use crate::model::inputs::standard::standard_logs;
 use crate::outputs::{Inputs, NamedFile};
-use crate::warning::{self, Warning};
 use crate::well::{name_key, names};
 
 /// Write a commented config from the curves that some wells have

@@ -9,14 +9,14 @@ use super::batch_warnings;
 use super::console::{self, CONSOLE};
 use super::options::{Expanded, Global, Reading, expand_inputs};
 use super::outcome::Outcome;
+use crate::base::stats;
+use crate::base::table::{Table, figure};
+use crate::base::warning::{self, Warning};
 use crate::config::Data;
-use crate::dataset::standard::standard_logs;
 use crate::formats::WellFile;
+use crate::model::inputs::standard::standard_logs;
 use crate::outputs::{Inputs, Output, layout};
 use crate::report::coverage::{self, WellCoverage};
-use crate::stats;
-use crate::table::{Table, figure};
-use crate::warning::{self, Warning};
 use crate::well::{Curve, Logs, Naming, Site, Well, names, quality, resample};
 
 /// Show each file's curves, their standard names and units, coverage and quality
@@ -133,7 +133,8 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
             errors.iter().any(|error| error == text) || logs.faults.iter().any(|fault| fault.text == *text)
         };
         let (problems, warnings): (Vec<&str>, Vec<&str>) = remarks.iter().map(Warning::message).partition(is_problem);
-        let spelt = |texts: Vec<&str>| texts.into_iter().map(|text| crate::hint::with_flags(text).into()).collect();
+        let spelt =
+            |texts: Vec<&str>| texts.into_iter().map(|text| crate::base::hint::with_flags(text).into()).collect();
         let [problems, warnings] = [problems, warnings].map(spelt);
         WellReport {
             file: path.display().to_string(),
@@ -213,7 +214,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let (naming, mut reports) = (data.read_naming()?, Vec::new());
     // A few files at a time, so that output keeps its order and starts early.
     for paths in paths.chunks(8 * rayon::current_num_threads()) {
-        for result in crate::parallel::side_by_side(paths, |path| Ok(describe_file(path, &data, &naming)))? {
+        for result in crate::base::parallel::side_by_side(paths, |path| Ok(describe_file(path, &data, &naming)))? {
             failed += usize::from(result.is_err());
             for report in result.inspect_err(console::error).unwrap_or_default() {
                 if !args.json {

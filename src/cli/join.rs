@@ -7,10 +7,10 @@ use anyhow::{Result, ensure};
 use super::console;
 use super::options::{Global, Reading};
 use super::outcome::Outcome;
-use crate::files;
+use crate::base::files;
+use crate::base::warning::{self, Warning};
 use crate::formats::{Format, WellFile};
 use crate::outputs::{Inputs, NamedFile};
-use crate::warning::{self, Warning};
 use crate::well::join::{self, Piece, Rows};
 use crate::well::name_key;
 

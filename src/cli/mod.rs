@@ -155,7 +155,7 @@ fn with_home(argument: OsString) -> OsString {
         return argument;
     }
     let mut expanded = OsString::from(flag);
-    expanded.push(crate::files::with_home(value.as_ref()));
+    expanded.push(crate::base::files::with_home(value.as_ref()));
     expanded
 }
 

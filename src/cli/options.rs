@@ -8,15 +8,15 @@ use serde::de::DeserializeOwned;
 use toml::Value;
 
 use super::console::{self, CONSOLE};
+use crate::base::files;
 use crate::config::{Config, DEFAULT_MODEL, Data, Source, parse_setting, presets};
-use crate::devices::choice::{Request, Work};
-use crate::files;
 use crate::formats::Decimal;
 use crate::formats::segy::{Segy, SegyOptions, USUAL_LINE_BYTES};
-use crate::kernels::{Compute, DeviceChoice};
-use crate::models::Model;
+use crate::model::Model;
+use crate::nn::kernels::{Compute, DeviceChoice};
 use crate::outputs::Existing;
 use crate::scoring::options::NamedModel;
+use crate::training::devices::choice::{Request, Work};
 use crate::well::{NeutronMatrix, names};
 
 /// Parses one of `words` as a config would, so that the library's types need not know of clap.
@@ -61,7 +61,7 @@ impl Global {
 
     /// For a sweep or a search, which goes by the networks of its config.
     pub fn compute_for_trials(&self, config: &Config, resumed: Option<&Path>) -> Result<Compute> {
-        let began_on = resumed.and_then(crate::runs::stored::recorded_device);
+        let began_on = resumed.and_then(crate::training::runs::stored::recorded_device);
         self.compute(Work::Training { config, folds: config.validation.folds, began_on: began_on.as_deref() })
     }
 

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::options::word;
-use crate::delivery::surveys::SurveyOptions;
 use crate::formats::DepthUnit;
 use crate::formats::surveys::TimeKind;
+use crate::scoring::deliver::surveys::SurveyOptions;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct SurveyFlags {

@@ -8,7 +8,7 @@ use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
 use crate::training::start::ResolvedConfig;
-use crate::tuning::sweep;
+use crate::training::tuning::sweep;
 
 /// Train one run per combination in the config's [sweep], then compare them
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = crate::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
+    let source = crate::training::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
     let resolved = ResolvedConfig::new(&source)?;
     let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
     let mut done = sweep::run(&source, &resolved, &args.out, global.existing(args.resume)?, &compute, CONSOLE)?;

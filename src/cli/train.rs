@@ -8,15 +8,15 @@ use serde_json::json;
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
-use crate::dataset::folds::Fold;
-use crate::dataset::{Gridded, Recipe};
-use crate::devices::choice::Work;
-use crate::evaluation::cross_validate::Plan;
-use crate::evaluation::metrics::Scores;
-use crate::kernels::Compute;
-use crate::runs::folder::{RunFolder, folder_of};
-use crate::runs::stored;
-use crate::table::Table;
+use crate::base::table::Table;
+use crate::model::inputs::{Gridded, Recipe};
+use crate::nn::kernels::Compute;
+use crate::training::devices::choice::Work;
+use crate::training::evaluation::cross_validate::Plan;
+use crate::training::evaluation::metrics::Scores;
+use crate::training::field::folds::Fold;
+use crate::training::runs::folder::{RunFolder, folder_of};
+use crate::training::runs::stored;
 use crate::training::start::ResolvedConfig;
 
 /// Cross-validate by well, then fit the final model on all wells

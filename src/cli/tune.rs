@@ -8,7 +8,7 @@ use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
 use crate::training::start::ResolvedConfig;
-use crate::tuning::tune;
+use crate::training::tuning::tune;
 
 /// Search the config's [tune.space] by particle swarm or grid, and write best.toml
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = crate::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
+    let source = crate::training::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
     let resolved = ResolvedConfig::new(&source)?;
     let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
     let (search, mut claim) =

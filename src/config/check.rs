@@ -53,7 +53,7 @@ impl Config {
             "validation.scheme is none and validation.final_model is false: nothing to do"
         );
         if let Some(run) = &self.run {
-            crate::files::check_version(run.format_version, super::Provenance::default().format_version)?;
+            crate::base::files::check_version(run.format_version, super::Provenance::default().format_version)?;
         }
         Ok(())
     }

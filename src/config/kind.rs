@@ -7,7 +7,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::macros::choice;
-use crate::networks;
+use crate::nn::networks;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use toml::{Table, Value};
 
 use super::suggest::typed;
-use crate::networks::LayerConfig;
+use crate::nn::networks::LayerConfig;
 
 pub fn parse(layers: &[Table]) -> Result<Vec<LayerConfig>> {
     let mut parsed = Vec::new();

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::kind::Law;
 use super::macros::choice;
-use crate::networks::NetworkSettings;
+use crate::nn::networks::NetworkSettings;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Method {

@@ -9,8 +9,8 @@ use super::layers;
 use super::macros::section;
 use super::method::{Combination, EmpiricalSettings, KnnSettings, Method, Regression, SvrSettings, TreeSettings};
 pub use super::method::{Constants, Kernel, Lithology, Weighting};
-use crate::kernels::Activation;
-use crate::networks::{Keys, NetworkSettings, Output};
+use crate::nn::kernels::Activation;
+use crate::nn::networks::{Keys, NetworkSettings, Output};
 
 section! {
     /// As written. A key that is `None` takes its kind's default in `settle`, and stays `None` if the kind has no use

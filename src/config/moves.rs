@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use toml::Value;
 
-use crate::files;
+use crate::base::files;
 
 /// SHA-256 by path, as a run records them.
 pub type Checksums = BTreeMap<String, String>;

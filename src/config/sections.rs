@@ -30,7 +30,7 @@ section! {
 
 section! {
     Data {
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         wells: Vec<PathBuf> = Vec::new(),
         inputs: Vec<String> = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"].map(Into::into).into(),
         targets: Vec<String> = vec!["DTC".into()],
@@ -46,20 +46,20 @@ section! {
         /// Columns of the wells or of the table of sites. A depth counts in training by the product of the two.
         sample_weight: Option<String> = None,
         well_weight: Option<String> = None,
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         tops: Option<PathBuf> = None,
         /// A table that gives wells or folders their basins. Any other well's basin is its folder.
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         basins: Option<PathBuf> = None,
         /// A table with a row for each well: its water depth, elevations, position, basin and other columns.
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         sites: Option<PathBuf> = None,
         water_depth_m: Option<WaterDepth> = None,
         /// A table of stretches that the user condemns: `well`, `curve`, `top_md_m` and `base_md_m`.
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         bad_intervals: Option<PathBuf> = None,
         /// A table with a row for each well, and a column of mnemonics for each standard curve.
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         curves_by_well: Option<PathBuf> = None,
         /// The training wells' own step if absent.
         step_m: Option<f64> = None,
@@ -77,7 +77,7 @@ section! {
         washout_in: f64 = quality::DEFAULT_WASHOUT_IN,
         /// 0 for all.
         similar_wells: usize = 0,
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         similar_to: Option<PathBuf> = None,
         encoding: Option<String> = None,
         decimal: Option<Decimal> = None,
@@ -111,7 +111,7 @@ pub enum OneOrMany {
 #[serde(untagged, expecting = "a depth in metres, or a table of them by well")]
 pub enum WaterDepth {
     Everywhere(f64),
-    ByWell(#[serde(with = "crate::files::as_text")] PathBuf),
+    ByWell(#[serde(with = "crate::base::files::as_text")] PathBuf),
 }
 
 choice!(Scaling { Global, PerWell, MinMax, None });
@@ -180,7 +180,7 @@ section! {
         offset_noise: f64 = 0.0,
         gain_noise: f64 = 0.0,
         gardner_penalty: f64 = 0.0,
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         init: Option<PathBuf> = None,
         #[serde(skip_serializing_if = "Transfer::is_fine_tuning")]
         transfer: Transfer = Transfer::FineTune,

@@ -14,9 +14,9 @@ use super::presets;
 use super::sections::{BUILT_IN_MODELS, Config, Loss, Scaling, Scheme};
 use super::suggest::{explain, typed};
 use super::unused::UnusedSettings;
-use crate::files;
-use crate::hint::INIT;
-use crate::warning::Warning;
+use crate::base::files;
+use crate::base::hint::INIT;
+use crate::base::warning::Warning;
 use crate::well::names;
 
 /// These have no default in an ensemble that would show them to be lists.

@@ -54,8 +54,10 @@ fn members_inherit_and_override() {
 #[test]
 fn every_preset_resolves_and_every_key_is_documented() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    for path in crate::files::list(&root.join("configs")).unwrap().iter().filter(|p| !p.ends_with("inversion.toml")) {
-        let by_name = Source::open(crate::files::stem(path).as_ref()).unwrap();
+    for path in
+        crate::base::files::list(&root.join("configs")).unwrap().iter().filter(|p| !p.ends_with("inversion.toml"))
+    {
+        let by_name = Source::open(crate::base::files::stem(path).as_ref()).unwrap();
         assert_eq!(by_name.resolve().unwrap().model, Source::read(path).unwrap().resolve().unwrap().model);
     }
     let manual = std::fs::read_to_string(root.join("docs/config.md")).unwrap();

@@ -10,7 +10,7 @@ use super::layers;
 use super::method::Kernel;
 use super::model::Model;
 use super::sections::{Config, Loss, Optimizer, Sampling, Schedule, Scheme, Transfer};
-use crate::networks::{LAYERS, LayerConfig};
+use crate::nn::networks::{LAYERS, LayerConfig};
 
 const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch max_steps_per_epoch \
     loss huber_delta \

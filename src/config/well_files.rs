@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::sections::Data;
+use crate::base::files;
+use crate::base::warning::Warning;
 use crate::formats::surveys::stated_well;
 use crate::formats::{self, parquet};
-use crate::warning::Warning;
-use crate::{files, outputs};
+use crate::outputs;
 
 const LOG_ENDINGS: [&str; 3] = ["las", "dlis", "dls"];
 const TABLE_ENDINGS: [&str; 2] = ["csv", "tsv"];

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::numbers::{Readings, USUAL_NULLS, Unreadable, is_null_word, is_number, plain, shown_mark};
 use super::options::{Decimal, ReadOptions};
 use super::text::excerpt;
-use crate::warning::Warning;
+use crate::base::warning::Warning;
 use crate::well::{Curve, StrayCell, Values, names};
 
 /// A log may have this share of cells that hold no number. With more, it is text.
@@ -157,7 +157,7 @@ fn interpret(curve: &mut Curve, cells: &Cells, lines: &[u32], mark: Option<Decim
         }
     }
     // Among empty cells, a few words are all that the column holds.
-    let numbers = crate::stats::present(&values).count();
+    let numbers = crate::base::stats::present(&values).count();
     if strays.len() as f64 > MOST_STRAY_SHARE * (numbers + strays.len()) as f64 {
         return curve.values = fault(strays[0].row, &strays[0].text, &Unreadable::NoNumber);
     }

@@ -8,7 +8,7 @@ use super::options::ReadOptions;
 use super::side_table::{Row, SHALLOWEST_DEPTH};
 use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
-use crate::files;
+use crate::base::files;
 use crate::well::bad_intervals::{BadInterval, BadIntervals};
 use crate::well::heading::roles;
 use crate::well::site::Length;
@@ -84,7 +84,7 @@ fn parse_curves_by_well(text: &str, options: &ReadOptions) -> Result<ByWell<Mnem
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hint::Said;
+    use crate::base::hint::Said;
 
     fn intervals(text: &str) -> Result<String> {
         let found = parse_bad_intervals(text, "bad.csv", &ReadOptions::default())?;

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::options::ReadOptions;
-use crate::hint::CURVES;
+use crate::base::hint::CURVES;
 use crate::well::heading::finder::{self, Evidence, Rivals};
 use crate::well::heading::{Heading, QUALIFIERS, Term, roles};
 use crate::well::identify::{self, DepthKind};

@@ -1,7 +1,7 @@
 //! Notes and summaries under a table, which are no rows of it.
 
 use super::numbers::{is_null_word, is_number, resembles_a_number};
-use crate::warning::Warning;
+use crate::base::warning::Warning;
 
 /// A footer has at most this many lines.
 const MOST_LINES: usize = 100;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::options::ReadOptions;
 use super::well_file::WellFile;
 use super::{las, numbers, parquet, table, text, workbook};
-use crate::files;
+use crate::base::files;
 use crate::well::{Curve, names};
 
 /// Whether a file that is given as a side table holds logs as well: on a sheet of a workbook, or beside a column of

@@ -38,7 +38,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::files;
+use crate::base::files;
 use depth_column::find_depth;
 pub use depth_unit::DepthUnit;
 pub use las::{Item as HeaderItem, OWN_PREFIX};
@@ -51,7 +51,7 @@ pub use text::{read_bytes, read_text};
 pub use well_file::{Format, WellFile};
 
 /// Writes a table of results as CSV.
-pub fn write_csv(path: &Path, table: &crate::table::Table) -> Result<()> {
+pub fn write_csv(path: &Path, table: &crate::base::table::Table) -> Result<()> {
     files::write(path, table.0.iter().map(|row| csv_line(row)).collect::<String>())
 }
 

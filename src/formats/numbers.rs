@@ -1,7 +1,7 @@
 //! The spellings of a number that are read.
 
 use super::options::Decimal;
-use crate::hint::DECIMAL;
+use crate::base::hint::DECIMAL;
 
 /// Spellings of a missing value, in lower case, matched as whole cells.
 const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #na #nv #getting_data <na> null (null) none nil nd err inf -inf +inf \

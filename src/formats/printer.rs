@@ -45,7 +45,7 @@ fn is_exact(value: f64, decimals: usize) -> bool {
 impl Printer {
     pub fn new(values: &[f64]) -> Self {
         let (mut decimals, mut largest) = (0, 1.0f64);
-        for value in crate::stats::present(values) {
+        for value in crate::base::stats::present(values) {
             largest = largest.max(value.abs());
             while decimals < POWERS.len() && !is_exact(value, decimals) {
                 decimals += 1;
@@ -128,7 +128,7 @@ mod tests {
 
     #[test]
     fn a_column_is_printed_as_the_standard_library_prints_it() {
-        let mut rng = crate::stats::seeded(1, &[]);
+        let mut rng = crate::base::stats::seeded(1, &[]);
         for _ in 0..20_000 {
             let (decimals, digits, width) = (rng.random_range(0..10), rng.random_range(0..16), rng.random_range(0..30));
             let value = rng.random_range(-(10i64.pow(digits))..=10i64.pow(digits)) as f64 / POWERS[decimals];

@@ -13,9 +13,9 @@ use super::table::{self, Shape};
 use super::well_file::{Layout, Origin, WellFile};
 use super::workbook::{self, Sheet};
 use super::{cells, dlis, text};
-use crate::files;
-use crate::hint::{SECTION, SHEETS};
-use crate::warning::Warning;
+use crate::base::files;
+use crate::base::hint::{SECTION, SHEETS};
+use crate::base::warning::Warning;
 use crate::well::{Curve, Values, Well, name_key, names};
 
 impl WellFile {

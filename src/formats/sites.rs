@@ -87,7 +87,7 @@ fn own_value(wells: &Wells, row: &Row, column: usize) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hint::Said;
+    use crate::base::hint::Said;
     use crate::well::site::Length;
 
     fn water_depths(text: &str) -> Result<Vec<(String, f64)>> {

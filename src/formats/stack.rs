@@ -6,7 +6,7 @@ use super::options::ReadOptions;
 use super::part::Part;
 use super::table;
 use super::well_file::{Layout, WellFile};
-use crate::hint::{STANDARD, WELL};
+use crate::base::hint::{STANDARD, WELL};
 use crate::well::{Curve, Values, Well, units};
 
 impl WellFile {

@@ -1,14 +1,13 @@
 //! Every odd form of a small well must read as the clean one does; every broken one must say where and why.
 
 use super::options::MAX_LINE_BYTES;
-use crate::hint::Said;
-use crate::well::Curve;
+use crate::base::hint::Said;
+use crate::well::{Curve, Logs, Naming, Values, Well};
 use anyhow::anyhow;
 use rand::RngExt;
 
 use super::*;
-use crate::stats::seeded;
-use crate::well::{Logs, Naming, Values, Well};
+use crate::base::stats::seeded;
 
 const HEADER: &str = "~Version\nVERS. 2.0 :\nWRAP. NO :\n~Well\nSTRT.M 1000 :\nSTOP.M 1001 :\nSTEP.M 0.5 :\nNULL. -999.25 :\n\
                       WELL. Bjørn 007 : Well\n~Curve\nDEPT.M : Depth\nGR.GAPI : Gamma\nRHOB.G/C3 : Density\n~ASCII\n";

@@ -11,8 +11,8 @@ use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
 use super::parquet::as_csv::as_csv;
 use super::parquet::first_bytes::looks_like as is_parquet;
 use super::workbook::first_bytes::looks_like as is_workbook;
-use crate::hint::ENCODING;
-use crate::warning::Warning;
+use crate::base::hint::ENCODING;
+use crate::base::warning::Warning;
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
 #[derive(Clone, Copy, Debug)]

@@ -8,8 +8,8 @@ use anyhow::{Result, bail};
 
 pub use super::part::{HeaderFacts, Part};
 use super::{las, parquet, table, text};
-use crate::files;
-use crate::warning::Warning;
+use crate::base::files;
+use crate::base::warning::Warning;
 use crate::well::{Curve, Site, Well, WholeColumn, name_key};
 
 /// What a file holds beside its curves, kept so that it can be written back.
@@ -130,7 +130,7 @@ impl WellFile {
 
     /// Its warnings, naming it.
     pub fn placed_warnings(&self) -> Vec<Warning> {
-        crate::warning::placed(&self.warnings, self.own_place())
+        crate::base::warning::placed(&self.warnings, self.own_place())
     }
 
     /// Has a table without a units row give this curve's unit in its heading.

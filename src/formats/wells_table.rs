@@ -13,7 +13,7 @@ use super::side_table::{Content, Row, SideTable};
 use super::table::Shape;
 use super::text::at;
 use super::workbook::Wanted;
-use crate::hint::COLUMNS;
+use crate::base::hint::COLUMNS;
 use crate::well::heading::finder::Role;
 use crate::well::heading::{Heading, roles};
 use crate::well::name_key;

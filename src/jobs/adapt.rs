@@ -4,13 +4,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::files;
-use crate::models::Model;
+use crate::base::files;
+use crate::base::table::Table;
+use crate::model::Model;
 use crate::outputs::Existing;
-use crate::runs::adapt::Verdict;
-use crate::runs::folder::{self, RunFolder};
-use crate::runs::stored::ADAPTATION;
-use crate::table::Table;
+use crate::training::runs::adapt::Verdict;
+use crate::training::runs::folder::{self, RunFolder};
+use crate::training::runs::stored::ADAPTATION;
 use crate::training::transfer;
 
 pub struct Adapted {

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::evaluation::result::{Evaluation, FILE};
-use crate::observer::Observer;
+use crate::base::files;
+use crate::base::observer::Observer;
 use crate::outputs::{Existing, Output, layout};
-use crate::{files, formats, report};
+use crate::training::evaluation::result::{Evaluation, FILE};
+use crate::{formats, report};
 
 pub fn output(out: &Path) -> Output {
     Output::new(out, &layout::EVALUATION)

@@ -4,19 +4,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::base::files;
+use crate::base::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
+use crate::base::observer::Observer;
+use crate::base::warning::{self, Warning};
 use crate::config::Data;
-use crate::dataset::attach_tops;
-use crate::files;
 use crate::formats::WellFile;
 use crate::formats::segy::{Segy, SegyOptions};
 use crate::formats::tops::Tops;
-use crate::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
-use crate::observer::Observer;
 use crate::outputs::{Existing, Inputs, Output, layout};
+use crate::scoring::attach_tops;
 use crate::seismic::elastic::{WellSettings, WellSource};
 use crate::seismic::tie::{self, Search, TiedWell, Ties};
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
-use crate::warning::{self, Warning};
 use crate::well::Logs;
 
 pub struct TieJob {

@@ -12,9 +12,9 @@ use super::ledger::Ledger;
 use super::lock::Lock;
 use super::receipt::{RECEIPTS, Receipt, matching};
 use super::swap::{self, replacement_of};
-use crate::files;
-use crate::hint::{FORCE, OUT, RESUME};
-use crate::observer::Observer;
+use crate::base::files;
+use crate::base::hint::{FORCE, OUT, RESUME};
+use crate::base::observer::Observer;
 
 /// Where a command writes, and what.
 pub struct Output {

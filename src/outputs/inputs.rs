@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::files;
+use crate::base::files;
 
 /// The same for every name of a file: links of either kind, other letter cases and other mounts.
 #[cfg(unix)]

@@ -10,7 +10,7 @@ use serde::de::IgnoredAny;
 
 use super::marks::OUR_MARK;
 use super::receipt::{Receipt, is_inside, matching};
-use crate::files;
+use crate::base::files;
 
 /// The settings of a job that can be resumed.
 pub const CONFIG: &str = "config.toml";

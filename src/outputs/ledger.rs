@@ -8,8 +8,8 @@ use anyhow::{Result, bail};
 use super::inputs::Inputs;
 use super::receipt::{RECEIPTS, Receipt, matching};
 use super::{layout, marks};
-use crate::files;
-use crate::hint::{FORCE, OUT};
+use crate::base::files;
+use crate::base::hint::{FORCE, OUT};
 
 /// Holds the outputs that were replaced without a receipt to vouch for them.
 pub const EARLIER: &str = ".wellsonic/earlier";

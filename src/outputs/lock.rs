@@ -7,9 +7,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Context, Result, bail};
 
 use super::receipt::RECEIPTS;
-use crate::files;
-use crate::hint::OUT;
-use crate::warning::Warning;
+use crate::base::files;
+use crate::base::hint::OUT;
+use crate::base::warning::Warning;
 
 const LOCK: &str = ".lock";
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::files;
+use crate::base::files;
 use crate::formats::parquet;
 
 /// Starts a config that wellsonic has written.

@@ -17,8 +17,8 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::files::Closed;
-use crate::hint::{FORCE, RESUME};
+use crate::base::files::Closed;
+use crate::base::hint::{FORCE, RESUME};
 pub use claim::{Claim, Output};
 pub use inputs::Inputs;
 pub use ledger::{EARLIER, Ledger, Owner};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::files;
+use crate::base::files;
 
 /// The hidden folder that holds a folder's receipts.
 pub const RECEIPTS: &str = ".wellsonic";

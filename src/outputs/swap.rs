@@ -11,7 +11,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::receipt::is_inside;
-use crate::files;
+use crate::base::files;
 
 const REPLACEMENT: &str = ".replacement";
 /// Inside the replacement: the list that says that it is whole, and where the old files go.

@@ -2,9 +2,9 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, DIVERGING, Plot, SEQUENTIAL};
-use crate::analysis::logs::{ClusterAnalysis, FeatureAnalysis};
-use crate::analysis::similarity::Similarity;
-use crate::table::figure;
+use crate::base::table::figure;
+use crate::training::analysis::logs::{ClusterAnalysis, FeatureAnalysis};
+use crate::training::analysis::similarity::Similarity;
 
 /// Beyond this many wells a matrix cannot be read, and would swell the page.
 const MAX_MATRIX: usize = 150;

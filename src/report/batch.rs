@@ -8,13 +8,13 @@ use super::crossplots::Crossplots;
 use super::page::Page;
 use super::tracks::{self, PackedWell};
 use super::zones;
-use crate::dataset::attach_tops;
-use crate::delivery::Edit;
+use crate::base::table::Table;
 use crate::formats::WellFile;
-use crate::inference::{Flag, Misfit, Prediction};
+use crate::scoring::attach_tops;
 use crate::scoring::basis::WellKey;
+use crate::scoring::deliver::Edit;
+use crate::scoring::predict::{Flag, Misfit, Prediction};
 use crate::scoring::scorer::{ScoredWell, Scorer};
-use crate::table::Table;
 use crate::well::Logs;
 
 /// What the report shows of the wells that have been scored. Its figures are those that the terminal shows.

@@ -2,11 +2,11 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, GREY, Plot};
-use crate::evaluation::comparison::Comparison;
-use crate::stats;
-use crate::table::figure;
-use crate::tuning::sweep::{Point, Sweep};
-use crate::tuning::tune::Search;
+use crate::base::stats;
+use crate::base::table::figure;
+use crate::training::evaluation::comparison::Comparison;
+use crate::training::tuning::sweep::{Point, Sweep};
+use crate::training::tuning::tune::Search;
 
 pub fn add(page: &mut Page, comparison: &Comparison) {
     for (name, target) in &comparison.targets {

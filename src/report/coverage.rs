@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::plot::{self, Axis, Plot};
-use crate::table::Table;
+use crate::base::table::Table;
+use crate::base::{files, stats};
+use crate::formats;
 use crate::well::{Logs, names, resample};
-use crate::{files, formats, stats};
 
 /// A shorter gap is not drawn.
 const GAP_M: f64 = 2.0;

@@ -3,8 +3,8 @@
 use super::comparison;
 use super::page::Page;
 use super::plot::{self, Axis, Plot};
-use crate::evaluation::metrics::per_well;
-use crate::evaluation::result::Evaluation;
+use crate::training::evaluation::metrics::per_well;
+use crate::training::evaluation::result::Evaluation;
 
 pub fn add(page: &mut Page, evaluation: &Evaluation) {
     let Evaluation { models, checks, faults, .. } = evaluation;

@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::page::Page;
 use super::plot::{self, Axis, DIVERGING, GREY, INK, Palette, SEQUENTIAL};
 use super::seismic::{HEIGHT, numbers, panel, wavelet_plot};
+use crate::base::stats;
 use crate::seismic::inversion::Inversion;
-use crate::stats;
 
 /// Edges whose amplitude is under this share of the strong parts' hold no data, or only noise.
 const QUIET_SHARE: f32 = 0.15;

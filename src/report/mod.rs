@@ -19,13 +19,13 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::analysis::similarity;
-use crate::evaluation::{comparison as compare, result as evaluated};
-use crate::files;
+use crate::base::files;
 use crate::outputs::layout::REPORT;
 use crate::outputs::{Inputs, Ledger};
 use crate::seismic::{inversion as inverting, tie as tying};
-use crate::tuning::{sweep, tune};
+use crate::training::analysis::similarity;
+use crate::training::evaluation::{comparison as compare, result as evaluated};
+use crate::training::tuning::{sweep, tune};
 pub use batch::Batch;
 use page::Page;
 
@@ -62,19 +62,20 @@ impl Rendered {
 
 fn render(folder: &Path) -> Result<Rendered> {
     let mut figures = Vec::new();
-    let (mut page, version) = (Page::default(), crate::results::FORMAT_VERSION);
-    if folder.join(crate::runs::stored::METRICS).exists() {
-        run::add(&mut page, &crate::runs::stored::Run::open(folder)?)?;
+    let (mut page, version) = (Page::default(), crate::base::results::FORMAT_VERSION);
+    if folder.join(crate::training::runs::stored::METRICS).exists() {
+        run::add(&mut page, &crate::training::runs::stored::Run::open(folder)?)?;
     }
-    stored(folder, crate::runs::stored::IMPORTANCE, version)?.inspect(|found| run::add_reliance(&mut page, found));
+    stored(folder, crate::training::runs::stored::IMPORTANCE, version)?
+        .inspect(|found| run::add_reliance(&mut page, found));
     stored(folder, evaluated::FILE, version)?.inspect(|found| evaluation::add(&mut page, found));
     stored(folder, compare::FILE, version)?.inspect(|found| comparison::add(&mut page, found));
     stored(folder, sweep::FILE, version)?.inspect(|found| comparison::add_sweep(&mut page, found));
     stored(folder, tune::FILE, version)?.inspect(|found| comparison::add_search(&mut page, found));
     stored(folder, similarity::FILE, version)?.inspect(|found| analysis::add_similarity(&mut page, found));
-    stored(folder, crate::analysis::logs::FEATURES_FILE, version)?
+    stored(folder, crate::training::analysis::logs::FEATURES_FILE, version)?
         .inspect(|found| analysis::add_features(&mut page, found));
-    stored(folder, crate::analysis::logs::CLUSTERS_FILE, version)?
+    stored(folder, crate::training::analysis::logs::CLUSTERS_FILE, version)?
         .inspect(|found| analysis::add_clusters(&mut page, found));
     if let Some(ties) = stored(folder, tying::FILE, tying::FORMAT_VERSION)? {
         figures.push(("tie.svg", tie::add(&mut page, &ties)));

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::files;
+use crate::base::files;
+use crate::base::table::Table;
 use crate::outputs::REPORT_MARK;
 use crate::outputs::layout::REPORT;
-use crate::table::Table;
 
 pub fn escape(text: &str) -> String {
     let text = text.replace(char::is_control, " ").replace('&', "&amp;");

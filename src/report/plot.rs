@@ -1,7 +1,7 @@
 //! Figures as stand-alone SVG: axes, lines, points, boxes and matrices.
 
 use super::page::escape;
-use crate::stats;
+use crate::base::stats;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 pub const COLOURS: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#56606a"];

@@ -6,11 +6,11 @@ use rayon::prelude::*;
 use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
-use crate::evaluation::metrics::{OPTIMISTIC, WellScore, pick};
-use crate::runs::importance::FeatureImportance;
-use crate::runs::stored::{FoldResult, Run};
-use crate::stats;
-use crate::table::{Table, figure};
+use crate::base::stats;
+use crate::base::table::{Table, figure};
+use crate::training::evaluation::metrics::{OPTIMISTIC, WellScore, pick};
+use crate::training::runs::importance::FeatureImportance;
+use crate::training::runs::stored::{FoldResult, Run};
 
 const CROSS_PLOT_POINTS: usize = 8000;
 const LOSS_POINTS: usize = 200;

@@ -3,9 +3,9 @@
 use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::seismic::{HEIGHT, numbers, panel, wavelet_plot};
+use crate::base::stats;
+use crate::base::table::{Table, figure};
 use crate::seismic::tie::{Panel, Spectrum, Tie, Ties};
-use crate::stats;
-use crate::table::{Table, figure};
 use crate::well::resample::interpolate;
 
 const TOPS: &str = "#7a4b94";

@@ -4,8 +4,8 @@ use base64::Engine;
 use serde::Serialize;
 
 use super::page::Page;
-use crate::inference::{Flag, Prediction};
-use crate::stats;
+use crate::base::stats;
+use crate::scoring::predict::{Flag, Prediction};
 use crate::well::log_rules::{Elastic, LogRules, Transform};
 use crate::well::{Logs, names, resample};
 

@@ -1,8 +1,8 @@
 //! How much of each formation or interval is measured, mended and predicted, and how well.
 
 use super::plot;
-use crate::inference::{Misfit, Prediction};
-use crate::stats;
+use crate::base::stats;
+use crate::scoring::predict::{Misfit, Prediction};
 use crate::well::{DepthOrder, Logs};
 
 pub const HEADINGS: [&str; 11] = [
@@ -52,7 +52,7 @@ pub fn rows(well: &str, logs: &Logs, prediction: &Prediction) -> Vec<Vec<String>
             metres(&|row| prediction.is_measured[row]),
             metres(&|row| mended[row].is_some()),
             metres(&|row| is_predicted(row) && mended[row].is_none()),
-            crate::table::figure(width),
+            crate::base::table::figure(width),
             rmse,
             bias,
         ]

@@ -4,9 +4,9 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::options::{NamedModel, ScoringOptions};
+use crate::base::files;
 use crate::config::{Data, WaterDepth};
-use crate::delivery::surveys::SurveyOptions;
-use crate::files;
+use crate::scoring::deliver::surveys::SurveyOptions;
 use crate::well::Well;
 
 /// What finds a well's rows in the side tables, and says how they are read.

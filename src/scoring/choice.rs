@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use anyhow::{Result, bail};
 
 use super::options::NamedModel;
+use crate::base::hint::{MODEL, TARGETS};
 use crate::config::{DEFAULT_MODEL, DENSITY_MODEL};
-use crate::hint::{MODEL, TARGETS};
-use crate::inference::Prediction;
-use crate::models::Model;
+use crate::model::Model;
+use crate::scoring::predict::Prediction;
 use crate::well::Logs;
 use crate::well::log_rules::{Elastic, LogRules};
 

@@ -1,13 +1,13 @@
 //! What a user should know of the predictions of a well.
 
-use crate::dataset::Encoding;
-use crate::dataset::position::Position;
-use crate::hint::{CURVES, SITES, TOPS, WATER_DEPTH_M};
-use crate::inference::{Flag, Misfit, Prediction};
-use crate::models::Model;
-use crate::models::band::Band;
-use crate::stats;
-use crate::warning::Warning;
+use crate::base::hint::{CURVES, SITES, TOPS, WATER_DEPTH_M};
+use crate::base::stats;
+use crate::base::warning::Warning;
+use crate::model::Model;
+use crate::model::band::Band;
+use crate::model::inputs::Encoding;
+use crate::model::inputs::position::Position;
+use crate::scoring::predict::{Flag, Misfit, Prediction};
 use crate::well::{Logs, names};
 
 /// Under this Vp/Vs a measured shear log cannot be right, whatever the error of the compressional sonic.

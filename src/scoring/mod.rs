@@ -1,13 +1,18 @@
-//! Scoring whole files: which model serves each well, the curves and the header that are added, and what to warn of.
+//! Scoring a file: `predict` runs a model along a well, and `deliver` sets its curves against the measurements. The
+//! files beside them choose which model serves each well, add the curves and the header, and say what to warn of.
 
 pub mod basis;
 mod choice;
+pub mod deliver;
 mod doubts;
 pub mod options;
 pub mod output;
 pub mod portions;
+pub mod predict;
 mod provenance;
+mod read_logs;
 pub mod scorer;
 mod side_tables;
 
 pub use doubts::{doubt_of_blindness, doubts};
+pub use read_logs::{attach_tops, read_logs};

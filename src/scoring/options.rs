@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::delivery::surveys::SurveyOptions;
-use crate::models::Model;
+use crate::model::Model;
+use crate::scoring::deliver::surveys::SurveyOptions;
 
 #[derive(Clone)]
 pub struct NamedModel {

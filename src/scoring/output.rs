@@ -1,12 +1,12 @@
 //! Predictions as curves of the file they were made for.
 
-use crate::delivery::Timed;
-use crate::delivery::derived::{self, Derived};
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::formats::WellFile;
-use crate::inference::{Flag, Prediction};
 use crate::outputs::CURVE_MARK as MARK;
-use crate::stats;
-use crate::warning::Warning;
+use crate::scoring::deliver::Timed;
+use crate::scoring::deliver::derived::{self, Derived};
+use crate::scoring::predict::{Flag, Prediction};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
 use crate::well::{Curve, Well};

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::scorer::{ScoredWell, Scorer};
-use crate::files::Closed;
+use crate::base::files::Closed;
+use crate::base::parallel;
+use crate::base::warning::Warning;
 use crate::formats::parquet::{self, NewColumns};
 use crate::formats::{PortionReader, WellFile};
-use crate::kernels::Compute;
-use crate::parallel;
-use crate::warning::Warning;
+use crate::nn::kernels::Compute;
 
 /// A table whose new curves wait in a temporary file.
 pub struct ScoredTable<'a> {

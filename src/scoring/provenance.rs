@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::options::{NamedModel, ScoringOptions};
+use crate::base::files;
 use crate::config::Data;
-use crate::files;
 use crate::formats::{HeaderItem, OWN_PREFIX};
 use crate::well::Used;
 

@@ -10,18 +10,18 @@ use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::side_tables::SideTables;
 use super::{output, provenance};
+use crate::base::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
+use crate::base::stats;
+use crate::base::warning::{self, Warning};
 use crate::config::Data;
-use crate::dataset::read_logs;
-use crate::delivery::shots::Shots;
-use crate::delivery::surveys::Surveys;
-use crate::delivery::{self, Delivery, Edit, Timed, derived};
 use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
-use crate::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
-use crate::inference::{Prediction, predict};
-use crate::kernels::Compute;
-use crate::models::Model;
-use crate::stats;
-use crate::warning::{self, Warning};
+use crate::model::Model;
+use crate::nn::kernels::Compute;
+use crate::scoring::deliver::shots::Shots;
+use crate::scoring::deliver::surveys::Surveys;
+use crate::scoring::deliver::{self, Delivery, Edit, Timed, derived};
+use crate::scoring::predict::{Prediction, predict};
+use crate::scoring::read_logs;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
 use crate::well::{Logs, Naming, Used, Well, WellPath, names};
@@ -316,7 +316,7 @@ impl Scorer {
             scored.used = used;
         }
         scored.predictions.retain(|own| !own.is_empty() && self.is_asked_for(&own.target));
-        scored.edits = scored.predictions.iter().flat_map(|own| delivery::edits(&all_logs, own)).collect();
+        scored.edits = scored.predictions.iter().flat_map(|own| deliver::edits(&all_logs, own)).collect();
         Ok(scored)
     }
 }

@@ -6,12 +6,12 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::Result;
 
 use super::basis::WellKey;
+use crate::base::files;
+use crate::base::warning::Warning;
 use crate::config::Data;
-use crate::delivery::surveys::{Scope, SurveyFiles, SurveyOptions, Surveys};
-use crate::files;
 use crate::formats::ReadOptions;
 use crate::formats::tops::Tops;
-use crate::warning::Warning;
+use crate::scoring::deliver::surveys::{Scope, SurveyFiles, SurveyOptions, Surveys};
 use crate::well::{Naming, Well, name_key};
 
 pub struct SideTables {

@@ -3,13 +3,13 @@
 use anyhow::{Context, Result, ensure};
 
 use super::well_settings::WellSettings;
-use crate::delivery::checkshots::{Comparison, Sonic};
-use crate::delivery::drift::{self, Calibrated, Drift};
-use crate::delivery::levels::{Level, Levels};
-use crate::delivery::surveys::{Scope, SurveyFiles, Surveys};
+use crate::base::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
+use crate::base::warning::Warning;
 use crate::formats::ReadOptions;
-use crate::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
-use crate::warning::Warning;
+use crate::scoring::deliver::checkshots::{Comparison, Sonic};
+use crate::scoring::deliver::drift::{self, Calibrated, Drift};
+use crate::scoring::deliver::levels::{Level, Levels};
+use crate::scoring::deliver::surveys::{Scope, SurveyFiles, Surveys};
 use crate::well::site::{Length, Site};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 use crate::well::{Logs, Well, WellPath};

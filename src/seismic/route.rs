@@ -4,8 +4,8 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::elastic::Elastic;
+use crate::base::hint::{CROSSLINE, FIXED_POSITION, INLINE};
 use crate::formats::segy::Segy;
-use crate::hint::{CROSSLINE, FIXED_POSITION, INLINE};
 use crate::well::resample::interpolate;
 
 /// A well that stays this close to its head is taken to be vertical.

@@ -66,7 +66,7 @@ pub fn smooth(signal: &[f64], cutoff: f64) -> Vec<f64> {
 }
 
 pub fn rms(signal: &[f64]) -> f64 {
-    crate::stats::mean(signal.iter().map(|v| v * v)).sqrt()
+    crate::base::stats::mean(signal.iter().map(|v| v * v)).sqrt()
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::signal::{self, sinc};
 use crate::config::{choice, section};
-use crate::models::classical::least_squares;
+use crate::model::classical::least_squares;
 
 choice!(
 /// The shape of a wavelet.
@@ -58,7 +58,7 @@ fn taper(k: isize, half: isize) -> f64 {
 fn statistical(traces: &[&[f64]], half: isize) -> Vec<f64> {
     let mut circular = vec![0.0; SPECTRUM_LEN];
     for trace in traces {
-        let mean = crate::stats::mean(trace.iter().copied());
+        let mean = crate::base::stats::mean(trace.iter().copied());
         for lag in -half..=half {
             let sum: f64 =
                 trace.iter().zip(trace.iter().skip(lag.unsigned_abs())).map(|(a, b)| (a - mean) * (b - mean)).sum();
@@ -136,7 +136,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::stats::{pearson, seeded};
+    use crate::base::stats::{pearson, seeded};
 
     #[test]
     fn an_ormsby_wavelet_has_a_trapezoid_spectrum() {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Deserialize;
 
-use crate::delivery::surveys::SurveyOptions;
+use crate::scoring::deliver::surveys::SurveyOptions;
 
 /// How logs are brought to seismic scale.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -25,7 +25,7 @@ pub enum Upscale {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct WellSettings {
-    #[serde(with = "crate::files::as_text")]
+    #[serde(with = "crate::base::files::as_text")]
     pub well: PathBuf,
     #[serde(deserialize_with = "one_curve")]
     pub sonic: Vec<String>,

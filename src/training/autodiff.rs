@@ -8,8 +8,8 @@ use super::learner::{FitSetup, Learner};
 use super::loss;
 use super::optimizer::{TrainState, WeightRanges};
 use crate::config::Training;
-use crate::dataset::windows::{Shard, Window};
-use crate::networks::Network;
+use crate::model::inputs::windows::{Shard, Window};
+use crate::nn::networks::Network;
 
 /// Takes steps on batches that have been cut.
 pub struct Stepper {
@@ -62,7 +62,7 @@ impl Stepper {
         let compute = self.network.compute();
         let network =
             self.network.with_weights(&compute.tensor(self.state.weights.clone(), [self.state.weights.len()]));
-        let mut rng = crate::stats::seeded(self.seed, &[self.state.steps]);
+        let mut rng = crate::base::stats::seeded(self.seed, &[self.state.steps]);
         let shards: Vec<(Shard, u64)> = batch.into_iter().map(|shard| (shard, rng.next_u64())).collect();
         let mut parts = network.each(shards, |(shard, seed)| self.gradient(&network, shard, seed)).into_iter();
         // Summed in shard order, so the result is the same on any number of threads.
@@ -118,8 +118,8 @@ impl Learner for AutodiffLearner<'_> {
 mod tests {
     use super::*;
     use crate::config::{Loss, Optimizer};
-    use crate::kernels::Compute;
-    use crate::networks::{Keys, NetworkSettings};
+    use crate::nn::kernels::Compute;
+    use crate::nn::networks::{Keys, NetworkSettings};
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.
     fn train(settings: Training, decays_biases: bool) -> (f32, Vec<f32>) {

@@ -8,14 +8,14 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::context::FitContext;
-use crate::dataset::folds::Inner;
-use crate::dataset::{Dropper, Gridded, InputSet, Pipeline, Recipe};
-use crate::inference::{MemberRunner, fill_gaps};
-use crate::models::band::{Band, ErrorFeatures, HeldOut};
-use crate::models::estimate::{Blend, Estimate};
-use crate::models::familiarity::{Distances, Familiarity, Place};
-use crate::models::{Fit, Model};
-use crate::stats;
+use crate::base::stats;
+use crate::model::band::{Band, ErrorFeatures, HeldOut};
+use crate::model::estimate::{Blend, Estimate};
+use crate::model::familiarity::{Distances, Familiarity, Place};
+use crate::model::inputs::{Dropper, Gridded, InputSet, Pipeline, Recipe};
+use crate::model::{Fit, Model};
+use crate::scoring::predict::{MemberRunner, fill_gaps};
+use crate::training::field::folds::Inner;
 
 const CASES_PER_WELL: usize = 1500;
 /// Of a well with logs dropped, against the same well with all its logs.

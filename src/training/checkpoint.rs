@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::history::History;
 use super::optimizer::TrainState;
-use crate::{files, models};
+use crate::base::files;
+use crate::model;
 
 const FORMAT_VERSION: u32 = 2;
 const NAMES: [&str; 5] = ["weights", "first_moment", "second_moment", "average", "best"];
@@ -51,13 +52,13 @@ impl Checkpoint {
             .zip(vectors)
             .map(|(name, vector)| (name.to_owned(), vec![vector.len()], vector))
             .collect();
-        files::write(path, models::write_tensors(&tensors, Some(serde_json::to_string(&header)?))?)
+        files::write(path, model::write_tensors(&tensors, Some(serde_json::to_string(&header)?))?)
     }
 
     /// `len` is the network's number of parameters.
     pub fn read(path: &Path, len: usize) -> Result<Self> {
         let attempt = || -> Result<Self> {
-            let (mut tensors, text) = models::read_tensors(&files::read(path)?)?;
+            let (mut tensors, text) = model::read_tensors(&files::read(path)?)?;
             let header: Header = files::parse_versioned(text.as_bytes(), FORMAT_VERSION)?;
             let [weights, first_moment, second_moment, average, best] =
                 NAMES.map(|name| tensors.remove(name).unwrap_or_default().1);

@@ -3,7 +3,7 @@
 use super::autodiff::AutodiffLearner;
 use super::learner::{FitSetup, Learner};
 use super::optimizer::TrainState;
-use crate::networks::Network;
+use crate::nn::networks::Network;
 
 /// The fastest learner that this network has on its device.
 pub fn choose_learner<'a>(network: &Network, setup: FitSetup<'a>, from: &TrainState) -> Box<dyn Learner + 'a> {

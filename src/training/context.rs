@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::kernels::Compute;
-use crate::models::Model;
-use crate::observer::Observer;
+use crate::base::observer::Observer;
+use crate::model::Model;
+use crate::nn::kernels::Compute;
 
 /// Where a fit runs, where it starts from and what it leaves behind.
 #[derive(Clone)]

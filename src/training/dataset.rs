@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
+use crate::base::stats;
 use crate::config::{Config, MemberSettings, Transfer};
-use crate::dataset::balance::Origin;
-use crate::dataset::folds::{self, Inner};
-use crate::dataset::{FieldWell, Frame, Gridded, Pipeline, Recipe, simulated, weights};
-use crate::models::{Member, Model};
-use crate::stats;
+use crate::model::inputs::balance::Origin;
+use crate::model::inputs::{Frame, Gridded, Pipeline, Recipe, simulated};
+use crate::model::{Member, Model};
+use crate::training::field::folds::{self, Inner};
+use crate::training::field::{FieldWell, weights};
 use crate::well::log_rules::LogRules;
 use crate::well::names;
 

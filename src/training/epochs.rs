@@ -10,13 +10,13 @@ use super::learner::{FitSetup, Learner, SharedWells};
 use super::optimizer::TrainState;
 use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
+use crate::base::observer::{self, Cancelled, Task};
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::config::{Schedule, Training};
-use crate::dataset::Subset;
-use crate::dataset::windows::{Sampler, Window, Windowing};
-use crate::networks::Network;
-use crate::observer::{self, Cancelled, Task};
-use crate::stats;
-use crate::warning::Warning;
+use crate::model::inputs::Subset;
+use crate::model::inputs::windows::{Sampler, Window, Windowing};
+use crate::nn::networks::Network;
 
 #[derive(Debug, thiserror::Error)]
 #[error(

@@ -10,15 +10,15 @@ use super::dataset::{self, Dataset};
 use super::history::History;
 use super::member::MemberTrainer;
 use super::{residual, start, transfer};
+use crate::base::warning::Warning;
 use crate::config::{Config, Transfer};
-use crate::dataset::FieldWell;
-use crate::dataset::folds::Inner;
-use crate::inference;
-use crate::models::band::Band;
-use crate::models::familiarity::{Familiarity, Sample};
-use crate::models::shear_fallback::ShearFallback;
-use crate::models::{self, Member, Model};
-use crate::warning::Warning;
+use crate::model::band::Band;
+use crate::model::familiarity::{Familiarity, Sample};
+use crate::model::shear_fallback::ShearFallback;
+use crate::model::{self, Member, Model};
+use crate::scoring::predict;
+use crate::training::field::FieldWell;
+use crate::training::field::folds::Inner;
 use crate::well::names;
 
 /// The share of the training rock that counts as familiar when each well is compared with the others. Rock from a new
@@ -33,7 +33,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result
     let mut dataset = Dataset::new(config, wells, start.as_ref())?;
     let is_residual = config.training.transfer == Transfer::Residual;
     if let Some(start) = start.as_ref().filter(|_| !is_residual) {
-        dataset.gridded.iter_mut().for_each(|well| inference::take_corrections_off(start, well));
+        dataset.gridded.iter_mut().for_each(|well| predict::take_corrections_off(start, well));
     }
     let inner = dataset.inner_splits(config, start.as_ref())?;
     let trainer = ModelTrainer { config, context, start: start.as_ref(), dataset: &dataset, inner: &inner };
@@ -135,7 +135,7 @@ impl<'a> ModelTrainer<'a> {
     fn assemble(&self, members: Vec<Member>) -> Result<Model> {
         let Dataset { recipe, wells, gridded, .. } = self.dataset;
         Ok(Model {
-            format_version: models::FORMAT_VERSION,
+            format_version: model::FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
             recipe: recipe.clone(),
             settings: Some(start::settings_to_store(self.config)?),

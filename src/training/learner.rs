@@ -6,11 +6,11 @@ use anyhow::Result;
 
 use super::optimizer::TrainState;
 use crate::config::Training;
-use crate::dataset::windows::{Sampler, Window};
+use crate::model::inputs::windows::{Sampler, Window};
 
 /// The wells as a GPU takes them. The fits that learn from the same frames share one.
 #[cfg(feature = "wgpu")]
-pub type SharedWells = std::sync::OnceLock<std::sync::Arc<crate::kernels::WellRows>>;
+pub type SharedWells = std::sync::OnceLock<std::sync::Arc<crate::nn::kernels::WellRows>>;
 #[cfg(not(feature = "wgpu"))]
 pub type SharedWells = std::sync::OnceLock<()>;
 

@@ -1,8 +1,8 @@
 //! The losses, and their derivatives in closed form.
 
 use crate::config::{Loss, Training};
-use crate::dataset::windows::Shard;
-use crate::networks::QUANTILES;
+use crate::model::inputs::windows::Shard;
+use crate::nn::networks::QUANTILES;
 
 /// One error's loss, and that loss's derivative by the error.
 struct LossAndGrad {

@@ -10,15 +10,15 @@ use super::history::History;
 use super::learner::SharedWells;
 use super::rows;
 use super::tensorboard::TensorBoardWriter;
+use crate::base::{parallel, stats};
 use crate::config::{MemberSettings, Method, Regression};
-use crate::dataset::folds::Inner;
-use crate::dataset::windows::Windowing;
-use crate::dataset::{Frame, Pipeline, Recipe, Subset};
-use crate::kernels::{Compute, values};
-use crate::models::classical::{Regressor, Task};
-use crate::models::{Fit, Member};
-use crate::networks::NetworkSettings;
-use crate::{parallel, stats};
+use crate::model::classical::{Regressor, Task};
+use crate::model::inputs::windows::Windowing;
+use crate::model::inputs::{Frame, Pipeline, Recipe, Subset};
+use crate::model::{Fit, Member};
+use crate::nn::kernels::{Compute, values};
+use crate::nn::networks::NetworkSettings;
+use crate::training::field::folds::Inner;
 
 /// A classical model that exists only to calibrate intervals learns from at most this many rows.
 const CALIBRATION_ROWS: usize = 100_000;

@@ -1,12 +1,17 @@
-//! Fitting a model to wells: its members, their inner splits, and the intervals calibrated on those splits.
+//! Fitting a model to wells: its members, their inner splits, and the intervals calibrated on those splits. The folders
+//! hold what surrounds a fit: its wells and device, its evaluation, its run, and the search for its settings.
 
+pub mod analysis;
 mod autodiff;
 mod calibration;
 mod checkpoint;
 mod choose_learner;
 mod context;
 mod dataset;
+pub mod devices;
 mod epochs;
+pub mod evaluation;
+pub mod field;
 mod fit;
 #[cfg(feature = "wgpu")]
 mod fused;
@@ -17,11 +22,13 @@ mod member;
 mod optimizer;
 mod residual;
 pub mod rows;
+pub mod runs;
 pub mod start;
 mod step_times;
 pub mod synthetic_fit;
 mod tensorboard;
 pub mod transfer;
+pub mod tuning;
 mod validator;
 
 pub use context::FitContext;

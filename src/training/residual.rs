@@ -10,15 +10,15 @@ use anyhow::{Context, Result};
 use super::context::FitContext;
 use super::dataset::Dataset;
 use super::rows;
+use crate::base::parallel;
+use crate::base::stats::{self, Moments};
+use crate::base::warning::Warning;
 use crate::config::{Combination, Kind, Regression, Training, TreeSettings, Validation};
-use crate::dataset::folds::{self, Inner};
-use crate::dataset::{Frame, Pipeline, Subset};
-use crate::inference::{self, Prediction};
-use crate::models::classical::{Regressor, Task};
-use crate::models::{Fit, Member, Model};
-use crate::parallel;
-use crate::stats::{self, Moments};
-use crate::warning::Warning;
+use crate::model::classical::{Regressor, Task};
+use crate::model::inputs::{Frame, Pipeline, Subset};
+use crate::model::{Fit, Member, Model};
+use crate::scoring::predict::{Prediction, predict};
+use crate::training::field::folds::{self, Inner};
 
 /// With `k` wells, the trees count for `k / (k + this)`.
 const WELLS_OF_DOUBT: f64 = 0.7;
@@ -102,7 +102,7 @@ impl<'a> Corrector<'a> {
     fn predict(&self, model: &Model, well: usize) -> Result<Vec<Prediction>> {
         self.context.observer.check_cancelled()?;
         let well = &self.dataset.wells[well];
-        inference::predict(model, &well.logs, self.context.compute).with_context(|| well.path.display().to_string())
+        predict(model, &well.logs, self.context.compute).with_context(|| well.path.display().to_string())
     }
 
     fn frame_of_errors(&self, well: usize) -> Result<Frame> {

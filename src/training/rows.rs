@@ -2,11 +2,11 @@
 
 use rand::RngExt;
 
+use crate::base::stats;
 use crate::config::Training;
-use crate::dataset::balance::{self, Origin};
-use crate::dataset::{Change, Dropper, Matrix, Noise, Subset, draw_hidden_extras};
-use crate::models::classical::{Rows, Task};
-use crate::stats;
+use crate::model::classical::{Rows, Task};
+use crate::model::inputs::balance::{self, Origin};
+use crate::model::inputs::{Change, Dropper, Matrix, Noise, Subset, draw_hidden_extras};
 
 /// Logs are dropped from runs of this many rows, not from single ones, so that trees see whole beds without them.
 const RUN: usize = 16;

@@ -9,8 +9,8 @@ use toml::{Table, Value};
 
 use super::transfer;
 use crate::config::{self, Config, Kind, Law, Source};
-use crate::dataset::FieldWell;
-use crate::models::{Fit, Member, Model};
+use crate::model::{Fit, Member, Model};
+use crate::training::field::FieldWell;
 use crate::well::names;
 
 /// What a model's weights depend on, and so cannot differ in its fine-tuning.

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::kernels::{KernelCost, count_launches, time_kernels};
+use crate::nn::kernels::{KernelCost, count_launches, time_kernels};
 
 /// How a training step is to be timed.
 #[derive(Clone, Copy)]

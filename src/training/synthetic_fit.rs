@@ -9,12 +9,12 @@ use super::choose_learner::choose_learner;
 use super::learner::{FitSetup, SharedWells};
 use super::optimizer::TrainState;
 pub use super::step_times::{StepTimes, StepTrial};
+use crate::base::{parallel, stats};
 use crate::config::{Config, Source, Training};
-use crate::dataset::windows::{Sampler, Window, Windowing};
-use crate::dataset::{Frame, Gridded, Pipeline, Recipe, Subset, simulated};
-use crate::kernels::{Compute, values};
-use crate::networks::{Architecture, Network, NetworkSettings, Runner};
-use crate::{parallel, stats};
+use crate::model::inputs::windows::{Sampler, Window, Windowing};
+use crate::model::inputs::{Frame, Gridded, Pipeline, Recipe, Subset, simulated};
+use crate::nn::kernels::{Compute, values};
+use crate::nn::networks::{Architecture, Network, NetworkSettings, Runner};
 
 /// Five logs in and one out, as the peers' benchmarks have.
 const DATA: &str = "data = { inputs = ['GR', 'RDEP', 'NPHI', 'RHOB', 'BURIAL'], targets = ['DTC'], step_m = 0.3 }";

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::history::History;
-use crate::observer::Observer;
-use crate::warning::Warning;
+use crate::base::observer::Observer;
+use crate::base::warning::Warning;
 use crate::well::names;
 
 pub struct TensorBoardWriter<'a> {

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::loss;
+use crate::base::stats::{self, Moments};
 use crate::config::Training;
-use crate::dataset::windows::{Sampler, Shard, Window, Windowing};
-use crate::networks::{Network, PASSES_AT_ONCE, Runner};
-use crate::stats::{self, Moments};
+use crate::model::inputs::windows::{Sampler, Shard, Window, Windowing};
+use crate::nn::networks::{Network, PASSES_AT_ONCE, Runner};
 
 pub struct Validator<'a> {
     /// They cover the held-out rows.

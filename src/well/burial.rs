@@ -2,9 +2,9 @@
 
 use super::path::WellPath;
 use super::site::{AIR_GAP_M, Site};
-use crate::hint::{SITES, WATER_DEPTH_M};
-use crate::stats;
-use crate::warning::Warning;
+use crate::base::hint::{SITES, WATER_DEPTH_M};
+use crate::base::stats;
+use crate::base::warning::Warning;
 
 /// The depth of each row below the seabed or the ground, which is negative above them. A header's water depth that
 /// cannot be right is taken out of `site`, and a given one is an error.

@@ -122,7 +122,7 @@ impl Curve {
     /// How many rows hold a value.
     pub fn count(&self) -> usize {
         match &self.values {
-            Values::Numbers(values) => crate::stats::present(values).count(),
+            Values::Numbers(values) => crate::base::stats::present(values).count(),
             Values::Text { cells, .. } => cells.iter().filter(|c| !c.is_empty()).count(),
         }
     }
@@ -133,7 +133,7 @@ pub struct Lengths<'a>(pub &'a [Curve]);
 
 impl heading::finder::Evidence for Lengths<'_> {
     fn is_possible(&self, column: usize) -> bool {
-        let values: Vec<f64> = crate::stats::present(self.0[column].numbers().unwrap_or_default()).collect();
+        let values: Vec<f64> = crate::base::stats::present(self.0[column].numbers().unwrap_or_default()).collect();
         let changes = values.windows(2).filter(|pair| pair[0] != pair[1]).count();
         !values.is_empty() && 2 * changes + 1 >= values.len()
     }

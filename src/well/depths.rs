@@ -3,7 +3,7 @@
 use super::log_rules::LogRules;
 use super::names::DEPTH;
 use super::resample;
-use crate::stats;
+use crate::base::stats;
 
 /// A depth this far from both of its neighbours, in metres and in steps, is no part of their log.
 const STRAY_M: f64 = 5.0;

@@ -2,7 +2,7 @@
 //! range anyway.
 
 use super::units::Quantity;
-use crate::stats;
+use crate::base::stats;
 
 /// A neutron log may pass through zero, in anhydrite or salt. It does not jump there from this far.
 const NEUTRON_JUMP: f64 = 0.04;

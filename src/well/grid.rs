@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 
 use super::logs::Logs;
 use super::resample::{between, typical_step};
-use crate::stats;
+use crate::base::stats;
 
 /// No well is this long. The limit keeps a wrong depth from taking all the memory.
 const LONGEST_WELL_M: f64 = 30_000.0;

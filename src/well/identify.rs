@@ -8,7 +8,7 @@ use super::spread::Spread;
 use super::unit_choice::{self, Claim};
 use super::units::{self, Quantity};
 pub use super::words::Words;
-use crate::stats;
+use crate::base::stats;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Verdict {

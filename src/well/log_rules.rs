@@ -3,7 +3,7 @@
 //! A curve that has no row, or is no standard curve at all, is learnt and predicted as it is, with a band and flags.
 
 use super::names;
-use crate::stats;
+use crate::base::stats;
 
 const MIN_FLAT_ROWS: usize = 30;
 /// Keeps the logarithm of a resistivity finite.

@@ -24,6 +24,7 @@ pub mod path;
 pub mod quality;
 mod raw_well;
 pub mod resample;
+pub mod rock_physics;
 mod run;
 mod same_depth;
 mod scaling;

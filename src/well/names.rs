@@ -366,7 +366,7 @@ mod tests {
         let first = STANDARD.iter().filter(|standard| standard.name != BURIAL);
         let pairs = first.flat_map(|s| s.mnemonics.split(' ').map(|m| format!("{}={m}", s.name)));
         let sorted: std::collections::BTreeSet<String> = pairs.collect();
-        let digest = crate::files::sha256(Vec::from_iter(sorted).join(" ").as_bytes());
+        let digest = crate::base::files::sha256(Vec::from_iter(sorted).join(" ").as_bytes());
         assert_eq!(
             digest, "4aa5994445a71e7b1b25d86170181bf241573b1d4ba4d72af6906a1cdbfbec53",
             "add new mnemonics to MORE"

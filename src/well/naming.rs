@@ -11,8 +11,8 @@ use super::path::WellPath;
 use super::raw_well::Well;
 use super::sites::Sites;
 use super::well_name::name_key;
-use crate::hint::CURVES;
-use crate::warning::Warning;
+use crate::base::hint::CURVES;
+use crate::base::warning::Warning;
 
 /// By standard name.
 pub type Mnemonics = BTreeMap<String, Vec<String>>;

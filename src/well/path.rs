@@ -2,7 +2,7 @@
 
 use super::resample::interpolate;
 use super::station::Station;
-use crate::stats;
+use crate::base::stats;
 
 /// Beyond its last station a path goes on straight for this far.
 const REACH_M: f64 = 20_000.0;

@@ -6,7 +6,7 @@ use super::depth_order::DepthOrder;
 pub use super::log_rules::flat_runs;
 use super::log_rules::{LogRules, Transform};
 use super::logs::Logs;
-use crate::stats;
+use crate::base::stats;
 
 pub const DEFAULT_WASHOUT_IN: f64 = 2.5;
 /// Beyond this correction the density pad is off the wall.

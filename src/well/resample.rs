@@ -1,6 +1,6 @@
 //! Steps and interpolation along depth.
 
-use crate::stats;
+use crate::base::stats;
 
 /// The step given to rows that have no depth: half a foot, the usual logging step.
 pub const NOMINAL_STEP_M: f64 = 0.1524;

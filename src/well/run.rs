@@ -9,9 +9,9 @@ use super::spread::Spread;
 use super::unit_choice::{self, Claim, Decision};
 use super::units::{self, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
 use super::{depths, fill_values, resample, scaling};
-use crate::hint::{ENCODING, NEUTRON_MATRIX, UNITS};
-use crate::stats;
-use crate::warning::Warning;
+use crate::base::hint::{ENCODING, NEUTRON_MATRIX, UNITS};
+use crate::base::stats;
+use crate::base::warning::Warning;
 
 /// No rig floor lies this far under sea level, so no vertical depth exceeds the measured one by more.
 const LOWEST_RIG_M: f64 = 500.0;

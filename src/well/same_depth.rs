@@ -1,6 +1,6 @@
 //! Rows that lie at one depth, as a merge of two tables leaves them when their depths differ by a rounding.
 
-use crate::stats;
+use crate::base::stats;
 
 /// Depths are one if they differ by less than this, and by less than this share of the step.
 const ROUNDING_M: f64 = 0.006;

@@ -6,7 +6,7 @@ use super::names::{self, Standard};
 use super::raw_well::Well;
 use super::spread::Spread;
 use super::units::Quantity;
-use crate::stats;
+use crate::base::stats;
 
 /// Neither the logarithm of a log nor its standard score is much larger than this.
 const LARGEST_SCALED: f64 = 8.0;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::hint::{SITES, WATER_DEPTH_M as WATER_DEPTH_SETTING};
+use crate::base::hint::{SITES, WATER_DEPTH_M as WATER_DEPTH_SETTING};
 
 /// From the shore of the Dead Sea to above the highest rig.
 pub const RIG_FLOOR_M: RangeInclusive<f64> = -450.0..=5500.0;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::raw_well::Well;
 use super::site::{Length, Site};
 use super::well_name::name_key;
-use crate::warning::Warning;
+use crate::base::warning::Warning;
 
 /// All that the user has said of the wells' sites. Tables are by the `name_key` of a well or a file.
 #[derive(Clone, Debug, Default)]

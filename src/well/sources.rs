@@ -9,8 +9,8 @@ use super::naming::Naming;
 use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
-use crate::hint::CURVES;
-use crate::warning::Warning;
+use crate::base::hint::CURVES;
+use crate::base::warning::Warning;
 
 /// A column that has to do with a curve, but is not used for it.
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@ use super::log_rules::LogRules;
 use super::names::{self, Standard};
 use super::run::Run;
 use super::units::Quantity;
-use crate::hint::CURVES;
-use crate::stats;
-use crate::warning::Warning;
+use crate::base::hint::CURVES;
+use crate::base::stats;
+use crate::base::warning::Warning;
 
 /// A few rows at the end of a run are often spoilt, and say nothing of the rest.
 const FEWEST_TELLING_ROWS: usize = 10;

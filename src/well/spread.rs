@@ -1,7 +1,7 @@
 //! Where a curve's values lie, which tells its unit.
 
 use super::names;
-use crate::stats;
+use crate::base::stats;
 
 /// The size of a curve's values. All are NaN if it has none.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! Which columns become which standard curves, and what is said about it.
 
-use crate::hint::Said;
+use crate::base::hint::Said;
 use rand::RngExt;
 
 use super::*;
@@ -31,7 +31,7 @@ fn named(name: &str, mnemonics: &[&str]) -> Naming {
 /// The curve to three decimals, and all that was said.
 fn read_with(well: &Well, name: &str, naming: &Naming) -> (String, String) {
     let logs = Logs::new(well, &[name.into()], naming).unwrap();
-    (shown(&logs.valid(name)), crate::warning::digest(&logs.warnings).join("\n").said())
+    (shown(&logs.valid(name)), crate::base::warning::digest(&logs.warnings).join("\n").said())
 }
 
 fn shown(values: &[f64]) -> String {
@@ -122,7 +122,7 @@ fn runs_that_disagree_or_are_passed_over_are_named() {
 #[test]
 fn joining_never_loses_or_invents_a_measurement() {
     for seed in 0..300 {
-        let mut rng = crate::stats::seeded(seed, &[]);
+        let mut rng = crate::base::stats::seeded(seed, &[]);
         let mut run = || SONIC.map(|dt| if rng.random_bool(0.5) { NULL } else { dt + rng.random_range(-9.0..9.0) });
         let curves = ["DT|us/ft", "DT|us/ft", "AC|us/ft", "HDT|us/ft"].map(|heading| (heading, run()));
         let joined = Logs::new(&well(&curves), &["DTC".into()], &Naming::default()).unwrap().valid("DTC");

@@ -8,8 +8,8 @@ use super::raw_well::Well;
 use super::run::Run;
 use super::sources::{Sources, WhyUnused};
 use super::units::{Quantity, SLOWNESS_TIMES_VELOCITY};
-use crate::hint::{CURVES, UNITS};
-use crate::stats;
+use crate::base::hint::{CURVES, UNITS};
+use crate::base::stats;
 
 /// No rock has a median Vp/Vs under this. Pure quartz has 1.48.
 const LEAST_VP_VS: f64 = 1.25;

@@ -3,18 +3,10 @@
 #![no_main]
 #![allow(unused)]
 
-#[path = "../../src/files/mod.rs"]
-mod files;
+#[path = "../../src/base/mod.rs"]
+mod base;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
-#[path = "../../src/hint.rs"]
-mod hint;
-#[path = "../../src/stats.rs"]
-mod stats;
-#[path = "../../src/table.rs"]
-mod table;
-#[path = "../../src/warning.rs"]
-mod warning;
 #[path = "../../src/well/mod.rs"]
 mod well;
 

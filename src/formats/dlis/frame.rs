@@ -5,10 +5,10 @@ use anyhow::{Context, Result, bail, ensure};
 use super::catalogue::Catalogue;
 use super::sets::Object;
 use super::values::{self, Cursor, Value};
+use crate::base::hint::CURVES;
+use crate::base::warning::Warning;
 use crate::formats::numbers;
 use crate::formats::options::{MAX_CURVES, ReadOptions};
-use crate::hint::CURVES;
-use crate::warning::Warning;
 use crate::well::units::{self, Quantity};
 use crate::well::{self, Curve, Values, names, resample, unit_choice};
 
@@ -140,7 +140,7 @@ impl Frame {
     /// A file that is cut between two records shows it only by rows that end short of what was promised.
     pub fn shortfall(&self) -> Option<String> {
         let ((least, greatest), index) = (self.stated_range?, self.curves[0].numbers()?);
-        let [first, last] = crate::stats::quantiles(index.iter().copied(), [0.0, 1.0]);
+        let [first, last] = crate::base::stats::quantiles(index.iter().copied(), [0.0, 1.0]);
         let slack = 0.01 * (greatest - least) + 2.0 * (last - first) / index.len() as f64;
         (greatest - least > last - first + slack).then(|| {
             format!("it should run from {least} to {greatest}, but has {first} to {last}; the file may be truncated")

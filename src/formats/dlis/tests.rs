@@ -5,8 +5,8 @@ use std::path::Path;
 use rand::RngExt;
 
 use super::values::*;
+use crate::base::stats::seeded;
 use crate::formats::{ReadOptions, WellFile, oracle};
-use crate::stats::seeded;
 
 /// Whether it is explicit, and its body.
 type Record = (bool, Vec<u8>);

@@ -1,8 +1,8 @@
 //! Where a header's STRT, STOP and STEP disagree with the data.
 
 use super::header::Header;
-use crate::stats;
-use crate::warning::Warning;
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::well::{Well, resample};
 
 pub(super) fn warn_of_disagreements(header: &Header, well: &Well) -> Option<Warning> {

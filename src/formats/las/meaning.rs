@@ -1,10 +1,10 @@
 //! What a LAS header's items say of the well: its name, its nulls and its neutron matrix.
 
 use super::header::{Header, Kind};
+use crate::base::hint::NEUTRON_MATRIX;
+use crate::base::warning::Warning;
 use crate::formats::numbers;
 use crate::formats::options::ReadOptions;
-use crate::hint::NEUTRON_MATRIX;
-use crate::warning::Warning;
 use crate::well::units::Quantity;
 use crate::well::{NeutronMatrix, Well};
 

@@ -4,10 +4,10 @@ use anyhow::{Context, Result};
 
 use super::depth_range::disagreements;
 use super::header::{Header, Item, Kind, as_comment};
+use crate::base::hint::CURVES;
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::printer::Printer;
 use crate::formats::text::Sink;
-use crate::hint::CURVES;
 use crate::well::{Curve, Values, Well};
 
 /// What LAS 2.0 requires of the ~W section beside depths and the null: one mnemonic of each list, and its label.

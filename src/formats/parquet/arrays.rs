@@ -95,7 +95,7 @@ mod tests {
 
     #[test]
     fn a_single_reads_as_its_shortest_text_does() {
-        let mut rng = crate::stats::seeded(1, &[]);
+        let mut rng = crate::base::stats::seeded(1, &[]);
         for _ in 0..20_000 {
             let digits = rng.random_range(0..4);
             let text = format!("{:.digits$}", rng.random_range(-1000.0..8000.0));

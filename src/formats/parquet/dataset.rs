@@ -12,7 +12,7 @@ use super::arrays::{append, values_of};
 use super::file::{Footer, check_size, overlaps};
 use super::labels::{Labels, RangeIndex};
 use super::write::Layout;
-use crate::files;
+use crate::base::files;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::HeaderFacts;
 use crate::formats::table;

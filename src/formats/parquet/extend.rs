@@ -22,7 +22,7 @@ use super::labels::{PROVENANCE, labelled};
 use super::new_columns::NewColumns;
 use super::portions::Portions;
 use super::write::new_type;
-use crate::files::{self, Closed};
+use crate::base::files::{self, Closed};
 use crate::formats::las::Item;
 use crate::well::Curve;
 
@@ -154,7 +154,7 @@ impl Extender<'_> {
 /// NaN is written as null.
 fn write_values(writer: &mut ColumnWriter, values: &[f64]) -> Result<()> {
     let is_present: Vec<i16> = values.iter().map(|value| i16::from(!value.is_nan())).collect();
-    let present = crate::stats::present(values);
+    let present = crate::base::stats::present(values);
     match writer {
         ColumnWriter::Int32ColumnWriter(whole) => {
             whole.write_batch(&Vec::from_iter(present.map(|value| value as i32)), Some(&is_present), None)?

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::files;
+use crate::base::files;
 
 /// The byte after the mark starts a page or the footer, and no heading of a table has it. `PARE` is encrypted.
 pub fn looks_like(bytes: &[u8]) -> bool {

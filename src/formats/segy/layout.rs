@@ -9,7 +9,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::warning::Warning;
+use crate::base::warning::Warning;
 
 pub const FILE_HEADER: usize = 3600;
 pub const TEXT_BLOCK: usize = 3200;

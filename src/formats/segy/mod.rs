@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::hint::INTERVAL_MS;
-use crate::warning::{self, Warning};
+use crate::base::hint::INTERVAL_MS;
+use crate::base::warning::{self, Warning};
 use layout::{FILE_HEADER, Layout, Order, TEXT_BLOCK, TRACE_HEADER, binary, trace};
 
 /// Where a trace header holds the inline and the crossline, counted from 1.
@@ -267,13 +267,13 @@ impl Segy {
     }
 
     /// Writes a whole copy whose samples are IEEE floats.
-    pub fn stage_as_floats(&self, path: &Path) -> Result<crate::files::Closed> {
+    pub fn stage_as_floats(&self, path: &Path) -> Result<crate::base::files::Closed> {
         let Layout { order, traces, trailer_bytes, .. } = self.layout;
         let mut headers = self.output_headers();
         if trailer_bytes > 0 {
             order.put(&mut headers, binary::TRAILERS, ((trailer_bytes / TEXT_BLOCK) as i32).to_be_bytes());
         }
-        let mut file = crate::files::Staged::new(path)?;
+        let mut file = crate::base::files::Staged::new(path)?;
         file.append(&headers)?;
         for start in (0..traces).step_by(256) {
             let (mut samples, mut bytes) = (Vec::new(), Vec::new());

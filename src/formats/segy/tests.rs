@@ -1,5 +1,5 @@
 use super::*;
-use crate::hint::Said;
+use crate::base::hint::Said;
 
 const USUAL: SegyOptions = SegyOptions { line_bytes: USUAL_LINE_BYTES, interval_ms: None };
 

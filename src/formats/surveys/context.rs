@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 
 use anyhow::Result;
 
+use crate::base::hint::Setting;
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::options::ReadOptions;
 use crate::formats::workbook::Wanted;
-use crate::hint::Setting;
 
 /// What is known of a survey from outside its file.
 #[derive(Clone, Copy, Debug)]

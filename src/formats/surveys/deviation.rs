@@ -7,10 +7,10 @@ use anyhow::{Context as _, Result, bail, ensure};
 
 use super::context::Context;
 use super::stations::{self, Stations, Values};
+use crate::base::hint::{COLUMNS, DEVIATION_DEPTH_UNIT, DEVIATION_SHEET, UNITS};
+use crate::base::warning::Warning;
 use crate::formats::side_table::Content;
 use crate::formats::text::at;
-use crate::hint::{COLUMNS, DEVIATION_DEPTH_UNIT, DEVIATION_SHEET, UNITS};
-use crate::warning::Warning;
 use crate::well::heading::roles;
 use crate::well::identify::DepthKind;
 use crate::well::path::{TieIn, WellPath, as_depths};
@@ -183,7 +183,7 @@ impl VerticalColumn {
         };
         let md_m = Vec::from_iter(written.stations.iter().map(|station| station.values[0] * written.metres_per_unit));
         let depths_m = as_depths(&md_m, &Vec::from_iter(written.stations.iter().map(of_station)), None);
-        let [least, greatest] = crate::stats::quantiles(depths_m.iter().copied(), [0.0, 1.0]);
+        let [least, greatest] = crate::base::stats::quantiles(depths_m.iter().copied(), [0.0, 1.0]);
         (least < greatest).then(|| Self { heading: table.headings[column].text.clone(), kind, depths_m })
     }
 
@@ -194,7 +194,7 @@ impl VerticalColumn {
             descent_m += stations[index.saturating_sub(1)].step_to(stations[index])[0];
             offsets_m.push(scale * depth_m - descent_m);
         }
-        let [least, greatest] = crate::stats::quantiles(offsets_m, [0.0, 1.0]);
+        let [least, greatest] = crate::base::stats::quantiles(offsets_m, [0.0, 1.0]);
         greatest - least
     }
 

@@ -117,7 +117,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<WindowSpec>> {
         picks.push(WindowSpec { position, twt_s: number(time)?.abs() });
     }
     ensure!(!picks.is_empty(), "it has no picks");
-    if crate::stats::median(picks.iter().map(|pick| pick.twt_s)) > LONGEST_S {
+    if crate::base::stats::median(picks.iter().map(|pick| pick.twt_s)) > LONGEST_S {
         picks.iter_mut().for_each(|pick| pick.twt_s /= 1e3);
     }
     Ok(picks)

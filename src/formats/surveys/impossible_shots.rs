@@ -3,10 +3,10 @@
 use anyhow::Result;
 
 use super::checkshots::{Checkshots, SCATTER_S};
+use crate::base::hint::DEVIATION;
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::formats::text::at;
-use crate::hint::DEVIATION;
-use crate::stats;
-use crate::warning::Warning;
 
 const FASTEST_ROCK_M_S: f64 = 8000.0;
 /// Soil is slow, but below it even gas sand is not slower than this.

@@ -4,13 +4,13 @@ use anyhow::{Result, bail, ensure};
 
 use super::context::{Context, NotOwn};
 use super::layout;
+use crate::base::hint::{COLUMNS, ONE_WELL, Setting};
+use crate::base::warning::Warning;
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::las;
 use crate::formats::side_table::{Content, Row, SideTable};
 use crate::formats::text::{self, at};
 use crate::formats::well_remarks::WellRemarks;
-use crate::hint::{COLUMNS, ONE_WELL, Setting};
-use crate::warning::Warning;
 use crate::well::heading::{Term, roles};
 use crate::well::identify::DepthKind;
 use crate::well::name_key;

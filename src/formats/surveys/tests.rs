@@ -1,5 +1,5 @@
+use crate::base::hint::Said;
 use crate::formats::{DepthUnit, ReadOptions};
-use crate::hint::Said;
 use rand::RngExt;
 
 use super::*;
@@ -80,7 +80,7 @@ fn what_is_ambiguous_or_wrong_is_refused() {
         ("md,twt\n500,0.5\n1000,1.0\n1500,1.5\n2000,20", "line 5: an interval velocity of 54 m/s"),
         ("md (km),twt\n1,1.0\n2,2.0", "metres or feet"),
     ] {
-        let error = crate::hint::Said::said(&shots(text).expect_err(text));
+        let error = crate::base::hint::Said::said(&shots(text).expect_err(text));
         assert!(error.contains(expected), "{text}: {error}");
     }
     let one_way = Checkshots::parse("1000 0.5\n2000 1.0", Some(TimeKind::OwtS), Context::default());
@@ -134,7 +134,7 @@ fn damaged_surveys_never_panic_and_never_lose_a_station_in_silence() {
     const ALPHABET: &[u8] = b"O.,;-\" \tx0";
     let clean = "md_m,twt_s\n500,0.5000\n600,0.5957\n700,0.6820\n800,0.7643\n";
     for seed in 0..3000 {
-        let mut rng = crate::stats::seeded(seed, &[]);
+        let mut rng = crate::base::stats::seeded(seed, &[]);
         let mut damage = |text: &str| {
             let mut bytes = text.as_bytes().to_vec();
             let at = rng.random_range(0..bytes.len());

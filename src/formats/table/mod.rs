@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use super::cells;
 use super::options::{Decimal, ReadOptions};
 use super::part::Part;
-use crate::warning::Warning;
+use crate::base::warning::Warning;
 use crate::well::{Curve, Values, Well, name_key, names};
 pub use layout::Layout;
 pub use shape::{Shape, cut, split_unit};

@@ -5,12 +5,12 @@ use std::cmp::Reverse;
 
 use anyhow::{Result, bail, ensure};
 
+use crate::base::warning::Warning;
 use crate::formats::cells::RowSink;
 use crate::formats::footer;
 use crate::formats::numbers::{self, is_number};
 use crate::formats::options::MAX_CURVES;
 use crate::formats::text::{self, at};
-use crate::warning::Warning;
 use crate::well::{Curve, names, unit_choice};
 
 /// How far down a header is looked for.

@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 
+use crate::base::hint::{CURVES, ONE_WELL};
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::Part;
 use crate::formats::text::at;
-use crate::hint::{CURVES, ONE_WELL};
-use crate::stats;
-use crate::warning::Warning;
 use crate::well::heading::{Heading, Term, finder, roles};
 use crate::well::{Curve, Values, name_key, names, resample};
 

@@ -15,8 +15,8 @@ use super::text::{self, at};
 use super::well_remarks::WellRemarks;
 use super::workbook::{self, Wanted};
 use super::{numbers, petrel};
-use crate::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
-use crate::warning::{self, Warning};
+use crate::base::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
+use crate::base::warning::{self, Warning};
 use crate::well::heading::{Heading, Term, Terms, roles};
 use crate::well::{Top, name_key};
 
@@ -287,7 +287,7 @@ fn check_unknown_columns(table: &SideTable, columns: &Columns) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hint::Said;
+    use crate::base::hint::Said;
 
     fn read(text: &str) -> Vec<(String, f64)> {
         let tops = parse(text.into(), &ReadOptions::default()).unwrap();

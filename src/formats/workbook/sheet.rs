@@ -6,10 +6,10 @@ use anyhow::{Context, Result, ensure};
 use calamine::{Data, Dimensions};
 
 use super::guard;
+use crate::base::warning::Warning;
 use crate::formats::numbers::Readings;
 use crate::formats::options::{MAX_CURVES, MAX_LINE_BYTES};
 use crate::formats::table::csv_text;
-use crate::warning::Warning;
 
 /// Excel's own limit.
 const MOST_ROWS: u32 = 1 << 20;

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use rand::RngExt;
 
+use crate::base::stats::seeded;
 use crate::formats::{Decimal, ReadOptions, WellFile, oracle, tops};
-use crate::stats::seeded;
 
 /// Cells are parted by `|`. One that is a number is stored as one, unless it starts with `'`.
 fn sheet_xml(rows: &str) -> String {

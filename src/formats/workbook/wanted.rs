@@ -7,10 +7,10 @@ use anyhow::{Context, Result, bail};
 use super::first_bytes::looks_like;
 use super::read;
 use super::sheet::Sheet;
+use crate::base::hint::Setting;
+use crate::base::warning::{Severity, Warning};
 use crate::formats::options::ReadOptions;
 use crate::formats::text;
-use crate::hint::Setting;
-use crate::warning::{Severity, Warning};
 use crate::well::{Words, name_key};
 
 /// What to look for in a workbook that holds more than logs.

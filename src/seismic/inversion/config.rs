@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::base::files;
 use crate::config::{choice, parse_toml, section};
-use crate::files;
 use crate::formats::segy::USUAL_LINE_BYTES;
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
 use crate::seismic::well_settings::WellSettings;
@@ -23,7 +23,7 @@ pub struct Config {
 
 section! {
     Seismic {
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         file: PathBuf = PathBuf::new(),
         inline_byte: usize = USUAL_LINE_BYTES[0],
         crossline_byte: usize = USUAL_LINE_BYTES[1],
@@ -37,7 +37,7 @@ section! {
     Prior {
         kind: PriorKind = PriorKind::LowFrequency,
         cutoff_hz: f64 = 8.0,
-        #[serde(with = "crate::files::as_text")]
+        #[serde(with = "crate::base::files::as_text")]
         horizons: Vec<PathBuf> = Vec::new(),
     }
 }

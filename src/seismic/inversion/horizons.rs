@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::formats::segy::Segy;
 use crate::formats::surveys::horizon::{self, WindowSpec};
-use crate::stats;
-use crate::warning::Warning;
 use crate::well::resample::interpolate;
 
 /// Horizons are put in order by their times at about this many traces.

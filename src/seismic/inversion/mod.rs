@@ -16,13 +16,13 @@ use super::elastic::WellSource;
 use super::signal::{self, convolve, rms};
 use super::tie;
 use super::well_settings::WellSettings;
+use crate::base::observer::Observer;
+use crate::base::results::nullable;
+use crate::base::table::{Table, figure};
+use crate::base::warning::{self, Warning};
+use crate::base::{files, stats};
 use crate::formats::WellFile;
 use crate::formats::segy::{Segy, SegyOptions};
-use crate::observer::Observer;
-use crate::results::nullable;
-use crate::table::{Table, figure};
-use crate::warning::{self, Warning};
-use crate::{files, stats};
 pub use config::{Config, PriorKind};
 use control::Control;
 use prior::Prior;
@@ -208,7 +208,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
         wavelet,
         warnings: [warnings, of_inputs].concat(),
     };
-    files::write(&out.join(FILE), crate::hint::with_flags(&serde_json::to_string(&result)?).as_bytes())?;
+    files::write(&out.join(FILE), crate::base::hint::with_flags(&serde_json::to_string(&result)?).as_bytes())?;
     Ok(result)
 }
 

@@ -5,10 +5,10 @@ use anyhow::Result;
 use super::config::{Config, PriorKind};
 use super::control::Control;
 use super::horizons::{self, Horizons};
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::formats::segy::Segy;
 use crate::seismic::signal;
-use crate::stats;
-use crate::warning::Warning;
 
 pub enum Prior {
     /// The wells' trends, mixed by inverse squared distance: along the horizons, or at equal time if there are none.
@@ -50,7 +50,7 @@ impl Prior {
             let cases = wells
                 .iter()
                 .flat_map(|well| well.window.clone().map(|i| (vec![well.data[i]], well.ln_impedance[i], 1.0)));
-            let line = crate::models::classical::least_squares(cases, 0.0);
+            let line = crate::model::classical::least_squares(cases, 0.0);
             return Ok(Self::Regression([line[0] as f32, line[1] as f32]));
         }
         let horizons = Horizons::read(&config.prior.horizons, seismic, warnings)?;

@@ -5,7 +5,7 @@
 
 use anyhow::Result;
 
-use crate::kernels::{Banded, Isa, Lanes};
+use crate::nn::kernels::{Banded, Isa, Lanes};
 use crate::seismic::signal;
 
 pub struct Solver {
@@ -98,7 +98,7 @@ mod tests {
     #[test]
     fn the_banded_solution_is_the_dense_one() {
         for (seed, isa) in (0..8).flat_map(|seed| Isa::available().into_iter().map(move |isa| (seed, isa))) {
-            let mut rng = crate::stats::seeded(seed, &[]);
+            let mut rng = crate::base::stats::seeded(seed, &[]);
             let (n, half) = (rng.random_range(16..80), rng.random_range(2..20));
             let wavelet: Vec<f64> = (0..=2 * half).map(|_| rng.random_range(-1.0..1.0)).collect();
             let data: Vec<Lanes> = (0..n).map(|_| rng.random()).collect();

@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use super::config::{Output, Quantity};
 use super::prior::Prior;
 use super::solver::Solver;
-use crate::files::Staged;
+use crate::base::files::Staged;
+use crate::base::observer::{Observer, Task};
 use crate::formats::segy::Segy;
-use crate::kernels::Lanes;
-use crate::observer::{Observer, Task};
+use crate::nn::kernels::Lanes;
 
 const LANES: usize = size_of::<Lanes>() / size_of::<f32>();
 /// Samples in flight at once.

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::search::Search;
-use crate::delivery::drift::Drift;
-use crate::hint::{MAX_PHASE_DEG, MAX_SHIFT_MS};
-use crate::results::nullable;
+use crate::base::hint::{MAX_PHASE_DEG, MAX_SHIFT_MS};
+use crate::base::results::nullable;
+use crate::base::table::{Table, figure};
+use crate::scoring::deliver::drift::Drift;
 use crate::seismic::route::Reach;
 use crate::seismic::wavelet::WaveletSpec;
-use crate::table::{Table, figure};
 use crate::well::Used;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::base::stats;
 use crate::config::section;
 use crate::formats::segy::Segy;
 use crate::seismic::signal::rotate;
-use crate::stats;
 
 section! {
     /// The bounds of the search.

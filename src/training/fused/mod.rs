@@ -7,9 +7,9 @@ use super::learner::{FitSetup, Learner};
 use super::optimizer::{AdamScales, BETA1, BETA2, TrainState, average_kept};
 use super::step_times::{StepTimes, StepTrial};
 use crate::config::{Loss, Optimizer};
-use crate::dataset::windows::Window;
-use crate::kernels::{BatchSchedule, FitHandle, LossShape, SequentialSpec, StepSettings};
-use crate::networks::{Network, QUANTILES};
+use crate::model::inputs::windows::Window;
+use crate::nn::kernels::{BatchSchedule, FitHandle, LossShape, SequentialSpec, StepSettings};
+use crate::nn::networks::{Network, QUANTILES};
 
 /// Stands in for an endless slope or limit.
 const HUGE: f64 = 1e18;
@@ -73,7 +73,7 @@ fn step_settings(setup: &FitSetup, steps: u64, rate: f64) -> StepSettings {
     };
     StepSettings {
         dropout_rate: setup.dropout,
-        dropout_seed: crate::stats::seeded(setup.seed, &[steps]).next_u64(),
+        dropout_seed: crate::base::stats::seeded(setup.seed, &[steps]).next_u64(),
         loss,
         clip_norm: settings.clip_norm,
         beta1,

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::config::{Method, Source};
-use crate::kernels::{Compute, count_launches};
+use crate::nn::kernels::{Compute, count_launches};
 use crate::training::autodiff::AutodiffLearner;
 use crate::training::synthetic_fit::SyntheticFit;
 

@@ -3,9 +3,9 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::config::{Config, Loss, Training};
-use crate::dataset::Recipe;
-use crate::models::{Fit, Model};
-use crate::networks::{Architecture, freeze};
+use crate::model::inputs::Recipe;
+use crate::model::{Fit, Model};
+use crate::nn::networks::{Architecture, freeze};
 
 /// The first of the inputs and of the targets that the starting model lacks.
 struct Added<'a> {

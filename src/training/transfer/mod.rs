@@ -5,9 +5,10 @@ mod check;
 use anyhow::{Context, Result, ensure};
 
 use crate::config::{Config, Loss};
-use crate::dataset::{Attribute, FieldWell, Gridded, Pipeline, Recipe};
-use crate::models::classical::Regressor;
-use crate::models::{Fit, Member, Model};
+use crate::model::classical::Regressor;
+use crate::model::inputs::{Attribute, Gridded, Pipeline, Recipe};
+use crate::model::{Fit, Member, Model};
+use crate::training::field::FieldWell;
 pub use check::check;
 
 /// It predicts its own targets as `start` does, since whatever it gains has no weight yet. `wells` give the scales of

@@ -70,7 +70,7 @@ fn the_second_column_is_found_beside_one_that_only_resembles_it() {
 fn case_and_punctuation_never_change_what_a_heading_means() {
     let phrases = ["water depth", "top measured depth", "well name", "deep resistivity", "tvd error", "water cut"];
     for seed in 0..500 {
-        let mut rng = crate::stats::seeded(seed, &[]);
+        let mut rng = crate::base::stats::seeded(seed, &[]);
         let phrase = phrases.choose(&mut rng).unwrap();
         let style = rng.random_range(0..3);
         let styled = |word: &str| match style {

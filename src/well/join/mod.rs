@@ -12,7 +12,7 @@ use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
 use super::units;
-use crate::warning::Warning;
+use crate::base::warning::Warning;
 pub use piece::Piece;
 use piece::rounded;
 pub use site::{bring_to_one_rig_floor, casing_shoe, check_kinds_of_depth, merged_site};

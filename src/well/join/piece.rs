@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 
-use crate::warning::Warning;
+use crate::base::warning::Warning;
 use crate::well::curve::{Curve, Values};
 use crate::well::heading::{Heading, Term};
 use crate::well::identify::{self, DepthKind};
@@ -50,7 +50,7 @@ impl Piece {
         let is_deviated = logs.clone().own_path(well, naming).ok().flatten().is_some_and(|(path, _)| {
             let level_m = if path.from_sea { logs.site.rig_floor_m() } else { Some(0.0) };
             let lags_m = depth_m.iter().zip(path.vertical_at(depth_m)).map(|(along_m, down_m)| along_m - down_m);
-            let [least_m, greatest_m] = crate::stats::quantiles(lags_m, [0.0, 1.0]);
+            let [least_m, greatest_m] = crate::base::stats::quantiles(lags_m, [0.0, 1.0]);
             greatest_m - level_m.unwrap_or(least_m) > MOST_VERTICAL_LAG_M
         });
         let mut rows: Vec<usize> = (0..logs.rows).collect();
@@ -70,7 +70,7 @@ impl Piece {
             index_kind: logs.index_kind,
             is_deviated,
             site: logs.site.clone(),
-            warnings: crate::warning::placed(&logs.warnings, &place),
+            warnings: crate::base::warning::placed(&logs.warnings, &place),
             place,
         })
     }
@@ -204,7 +204,7 @@ fn has_values_between(curve: &Curve, values: &[f64]) -> bool {
         || ["deg", "dega", "degrees", "rad"].contains(&units::simplify(&curve.unit).as_str());
     let is_a_label =
         heading.has_any(&[Term::Category, Term::Number, Term::Zone]) || heading.has_word("facies,lithology,flag");
-    let known = Vec::from_iter(crate::stats::present(values));
+    let known = Vec::from_iter(crate::base::stats::present(values));
     let mostly_repeats = 2 * known.chunk_by(|a, b| a == b).count() < known.len();
     !units::is_blank(&curve.unit)
         && !is_an_angle

@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 
 use super::piece::Piece;
-use crate::hint::SITES;
-use crate::warning::Warning;
+use crate::base::hint::SITES;
+use crate::base::warning::Warning;
 use crate::well::identify::DepthKind;
 use crate::well::site::{Length, Site};
 

@@ -2,7 +2,7 @@
 //! the table of sites, and the file's comes first.
 
 use super::Logs;
-use crate::stats;
+use crate::base::stats;
 use crate::well::curve::Values;
 use crate::well::labels::{Labels, as_truth};
 use crate::well::names;

@@ -3,9 +3,9 @@
 use anyhow::{Result, anyhow, ensure};
 
 use super::Logs;
-use crate::hint::{CURVES, SITES};
-use crate::stats;
-use crate::warning::Warning;
+use crate::base::hint::{CURVES, SITES};
+use crate::base::stats;
+use crate::base::warning::Warning;
 use crate::well::identify::{self, DepthKind};
 use crate::well::names::DEPTH;
 use crate::well::naming::Naming;

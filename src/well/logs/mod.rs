@@ -22,8 +22,8 @@ use super::site::Site;
 use super::sources::{Sources, Unused, WhyUnused};
 use super::tops::Top;
 use super::{splice, waves};
-use crate::hint::CURVES;
-use crate::warning::Warning;
+use crate::base::hint::CURVES;
+use crate::base::warning::Warning;
 
 /// A warning names this many of the columns that may be a curve.
 const CANDIDATES_SHOWN: usize = 4;

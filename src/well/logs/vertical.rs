@@ -3,8 +3,8 @@
 use anyhow::{Result, anyhow};
 
 use super::Logs;
-use crate::hint::{CURVES, SITES};
-use crate::warning::Warning;
+use crate::base::hint::{CURVES, SITES};
+use crate::base::warning::Warning;
 use crate::well::burial;
 use crate::well::curve::{Curve, Lengths};
 use crate::well::heading::finder::{self, Rivals};

@@ -8,7 +8,7 @@ use std::ops::{Range, RangeInclusive};
 use super::cause::Cause;
 use super::hole::Hole;
 use super::profile::{Profile, Sonic, median, scatter};
-use crate::stats;
+use crate::base::stats;
 
 const NEAR_STEEL_US_FT: RangeInclusive<f64> = 52.0..=62.0;
 const STEEL_US_FT: RangeInclusive<f64> = 53.5..=61.0;

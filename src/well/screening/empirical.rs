@@ -1,8 +1,8 @@
 //! A rough sonic from textbook relations, for the rules to go by where no model has predicted one.
 
 use super::profile::Profile;
-use crate::rock_physics::{BrineRock, gardner_km_s};
-use crate::stats;
+use crate::base::stats;
+use crate::well::rock_physics::{BrineRock, gardner_km_s};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 /// The mean of what the neutron, the density and the resistivity each imply: by Wyllie's time average, by Gardner's

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::profile::{Profile, median};
-use crate::stats;
+use crate::base::stats;
 use crate::well::logs::Logs;
 use crate::well::quality;
 

@@ -188,7 +188,7 @@ impl Judged {
     }
 
     fn condemn_where(&mut self, is_bad: &[bool], cause: Cause) {
-        self.condemn(crate::stats::runs(is_bad.len(), |at| is_bad[at]), cause);
+        self.condemn(crate::base::stats::runs(is_bad.len(), |at| is_bad[at]), cause);
     }
 }
 

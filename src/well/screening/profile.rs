@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::stats;
+use crate::base::stats;
 use crate::well::logs::Logs;
 use crate::well::{DepthOrder, names};
 

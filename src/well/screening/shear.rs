@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::cause::Cause;
 use super::profile::{Profile, Sonic, median, scatter};
-use crate::stats::{self, Moments};
+use crate::base::stats::{self, Moments};
 
 /// From brine to oil-based mud.
 const MUD_US_FT: RangeInclusive<f64> = 170.0..=240.0;

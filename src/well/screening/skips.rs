@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::profile::{Profile, Sonic, median, scatter};
-use crate::stats;
+use crate::base::stats;
 use crate::well::resample;
 
 /// The level of the misfit is its median over this length, found anew at this spacing.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::profile::{Profile, Sonic};
-use crate::stats::{self, Moments};
+use crate::base::stats::{self, Moments};
 
 /// A log is padded with its last value beyond its ends, so a shorter stretch counts there.
 const SHORTEST_M: f64 = 3.0;

@@ -3,7 +3,7 @@ use std::ops::Range;
 use rand::RngExt;
 
 use super::*;
-use crate::stats;
+use crate::base::stats;
 
 const ROWS: usize = 2000;
 

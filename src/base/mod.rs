@@ -1,0 +1,10 @@
+//! What all the rest stands on, and that knows nothing of wells: diagnostics, files, threads and statistics.
+
+pub mod files;
+pub mod hint;
+pub mod observer;
+pub mod parallel;
+pub mod results;
+pub mod stats;
+pub mod table;
+pub mod warning;

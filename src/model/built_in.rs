@@ -1,0 +1,57 @@
+//! The models of `models/`, which the programs carry.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::Model;
+use crate::base::files;
+use crate::config::BUILT_IN_MODELS;
+
+/// The world model has learnt from every well that the others have, so one copy of their signatures serves all.
+const SIGNATURES: &[u8] = include_bytes!("../../models/world/signatures.json");
+
+struct Embedded {
+    structure: &'static [u8],
+    weights: &'static [u8],
+}
+
+macro_rules! embedded {
+    ($name:literal) => {
+        Embedded {
+            structure: include_bytes!(concat!("../../models/", $name, "/model.json")),
+            weights: include_bytes!(concat!("../../models/", $name, "/weights.safetensors")),
+        }
+    };
+}
+
+fn embedded(name: &str) -> Result<Embedded> {
+    Ok(match name {
+        "world" => embedded!("world"),
+        "world-density" => embedded!("world-density"),
+        "north-sea" => embedded!("north-sea"),
+        _ => bail!("`{name}` is no built-in model; those are {}", BUILT_IN_MODELS.join(", ")),
+    })
+}
+
+impl Model {
+    /// A model folder, or else the built-in model of that name.
+    pub fn open(name: &Path) -> Result<Self> {
+        match name.to_str().filter(|name| BUILT_IN_MODELS.contains(name)) {
+            Some(built_in) if Self::structure_in(name).is_none() => Self::built_in(built_in),
+            _ => Self::load(name),
+        }
+    }
+
+    pub fn built_in(name: &str) -> Result<Self> {
+        let Embedded { structure, weights } = embedded(name)?;
+        let mut model = Self::from_bytes(structure, weights, Path::new(name))?;
+        model.training_signatures = serde_json::from_slice(SIGNATURES)?;
+        model.training_signatures.retain(|signature| model.training_wells.contains(&signature.well));
+        Ok(model)
+    }
+
+    pub fn is_built_in(&self, name: &str) -> bool {
+        embedded(name).is_ok_and(|own| files::sha256_of_text(own.structure) == self.checksum)
+    }
+}

@@ -1,0 +1,298 @@
+//! How far a rock lies from those that a model learnt from, judged on its logs and its depth together.
+//!
+//! The model keeps a few thousand training rows. A depth's distance is that to the fourth nearest of them, in units of
+//! a yardstick: the distance that the training wells seldom exceed when each is compared with the others alone.
+
+use std::collections::BTreeSet;
+
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::base::stats;
+use crate::model::inputs::{Gridded, InputSet, Matrix, Recipe};
+use crate::nn::kernels::{Coordinate, Isa, least_squared_distances};
+
+const KEPT_ROWS: usize = 5000;
+const KEPT_ROWS_OF_ONE_TARGET: usize = 1500;
+/// Kept rows of one well lie at least this far apart, so that four neighbours are not one bed.
+const KEPT_SPACING_M: f64 = 2.0;
+const NEIGHBOURS: usize = 4;
+/// A unit of distance along each input, as a share of that input's spread.
+const SPREAD_PER_UNIT: f64 = 0.6;
+/// The squared difference that stands in where a kept row lacks a log. It is large, and a kept row lacks at most one
+/// log, since a row with few logs would otherwise be near to every rock.
+const UNKNOWN_SQUARED: f32 = 1.5;
+const QUERY_STEP_M: f64 = 1.5;
+const YARDSTICK_QUERIES: usize = 6000;
+/// One odd bed says less than a whole odd interval, so distances are also averaged over this length.
+const REGION_M: f64 = 300.0;
+/// Fewer wells than this are compared in depth blocks.
+const FEWEST_WELLS: usize = 3;
+const BLOCKS: usize = 10;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Familiarity {
+    /// The recipe's inputs that are compared, by index, and the size of a unit along each.
+    inputs: Vec<usize>,
+    units: Vec<f64>,
+    /// For one input present, then for two, and so on.
+    yardsticks: Vec<f64>,
+    /// The kept rows in those units, with one row for each input and one column for each kept row.
+    #[serde(skip)]
+    pub rocks: Matrix,
+    /// Where each kept row came from. Known only while the model is being fitted.
+    #[serde(skip)]
+    places: Vec<Place>,
+}
+
+/// Which training rows may be kept.
+#[derive(Clone, Copy)]
+pub enum Sample {
+    OfAnyTarget,
+    OfTarget(usize),
+}
+
+/// A grid sample of a training well.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub well: usize,
+    pub sample: usize,
+}
+
+/// The logarithm of each grid sample's distance, so that 0 is the yardstick. NaN where nothing is logged.
+#[derive(Clone, Debug)]
+pub struct Distances {
+    pub local: Vec<f64>,
+    pub regional: Vec<f64>,
+}
+
+impl Distances {
+    /// Above 0, the rock is unlike those in training.
+    pub fn overall(&self, sample: usize) -> f64 {
+        (self.local[sample] + self.regional[sample]) / 2.0
+    }
+}
+
+impl Familiarity {
+    /// `groups` tells which of `wells` are one well. A share `familiar` of their own rows lies within the yardstick.
+    /// `None` if there are too few rows to say.
+    pub fn fit(
+        recipe: &Recipe,
+        wells: &[Gridded],
+        groups: &[usize],
+        sample: Sample,
+        familiar: f64,
+        seed: u64,
+    ) -> Option<Self> {
+        let places = places_to_keep(recipe, wells, sample);
+        let values = |input: usize| places.iter().map(move |place| wells[place.well].inputs[input][place.sample]);
+        let (mut inputs, mut units) = (Vec::new(), Vec::new());
+        for input in (0..recipe.inputs.len()).filter(|input| recipe.helpers() >> input & 1 == 0) {
+            let [low, high] = stats::quantiles(values(input), [0.16, 0.84]);
+            if high > low {
+                inputs.push(input);
+                units.push(SPREAD_PER_UNIT * (high - low) / 2.0);
+            }
+        }
+        if places.len() < 10 * NEIGHBOURS || inputs.is_empty() {
+            return None;
+        }
+        let yardsticks = vec![1.0; inputs.len()];
+        let mut fitted = Self { inputs, units, yardsticks, rocks: Matrix::default(), places };
+        fitted.rocks = fitted.scaled(wells, &fitted.places);
+        let yardstick = |count: usize| fitted.yardstick(recipe, wells, groups, count, familiar, seed);
+        let mut yardsticks: Vec<f64> = (1..=fitted.inputs.len()).map(yardstick).collect();
+        // No training well may have had all the inputs at once.
+        let last_known = yardsticks.iter().copied().rfind(|yardstick| !yardstick.is_nan())?;
+        yardsticks.iter_mut().filter(|yardstick| yardstick.is_nan()).for_each(|yardstick| *yardstick = last_known);
+        Some(Self { yardsticks, ..fitted })
+    }
+
+    /// With the rock of more wells, for a fine-tuned model. The yardsticks stay.
+    pub fn extended(&self, recipe: &Recipe, wells: &[Gridded], sample: Sample) -> Self {
+        let mut places = places_to_keep(recipe, wells, sample);
+        places = places.iter().step_by(places.len().div_ceil(KEPT_ROWS / 4).max(1)).copied().collect();
+        let added = self.scaled(wells, &places);
+        let joined =
+            |input: usize| [self.rocks.row(input), &added.values[input * added.width..][..added.width]].concat();
+        let rocks =
+            Matrix { width: self.rocks.width + added.width, values: (0..self.inputs.len()).flat_map(joined).collect() };
+        let inherited = std::iter::repeat_n(Place { well: usize::MAX, sample: 0 }, self.rocks.width);
+        Self { rocks, places: inherited.chain(places).collect(), ..self.clone() }
+    }
+
+    /// As if the kept rows for which `is_held_out` holds had not been trained on.
+    pub fn without(&self, is_held_out: impl Fn(Place) -> bool) -> Self {
+        let kept: Vec<usize> = (0..self.places.len()).filter(|&rock| !is_held_out(self.places[rock])).collect();
+        let values = self.rocks.rows().flat_map(|values| kept.iter().map(|&rock| values[rock])).collect();
+        Self {
+            inputs: self.inputs.clone(),
+            units: self.units.clone(),
+            yardsticks: self.yardsticks.clone(),
+            rocks: Matrix { width: kept.len(), values },
+            places: kept.iter().map(|&rock| self.places[rock]).collect(),
+        }
+    }
+
+    /// As it was before it was extended beyond `count` rocks.
+    pub fn first(&self, count: usize) -> Self {
+        let width = count.min(self.rocks.width);
+        let values = self.rocks.rows().flat_map(|values| &values[..width]).copied().collect();
+        Self { rocks: Matrix { width, values }, places: Vec::new(), ..self.clone() }
+    }
+
+    pub fn distances(&self, recipe: &Recipe, well: &Gridded) -> Distances {
+        let stride = ((QUERY_STEP_M / recipe.step_m) as usize).max(1);
+        let (helpers, logs) = (recipe.helpers(), recipe.logs());
+        let of_block = |first: usize| {
+            let block = first..(first + stride).min(well.grid.len);
+            let best_logged =
+                block.max_by_key(|&sample| (well.present(sample) & !helpers).count_ones()).unwrap_or(first);
+            self.log_distance(logs, well, best_logged, InputSet::MAX)
+        };
+        let local: Vec<f64> = (0..well.grid.len).step_by(stride).map(of_block).collect();
+        let regional = regional_mean(&local, stride as f64 * recipe.step_m);
+        let on_grid = |values: &[f64]| (0..well.grid.len).map(|sample| values[sample / stride]).collect();
+        Distances { local: on_grid(&local), regional: on_grid(&regional) }
+    }
+
+    pub fn is_consistent(&self, recipe: &Recipe) -> bool {
+        let count = self.inputs.len();
+        self.inputs.iter().all(|&input| input < recipe.inputs.len())
+            && [self.units.len(), self.yardsticks.len(), self.rocks.len()] == [count; 3]
+            && self.units.iter().chain(&self.yardsticks).all(|size| *size > 0.0)
+    }
+
+    fn scaled(&self, wells: &[Gridded], places: &[Place]) -> Matrix {
+        let mut rocks = Matrix::new(places.len());
+        for (&input, unit) in self.inputs.iter().zip(&self.units) {
+            rocks.values.extend(places.iter().map(|at| (wells[at.well].inputs[input][at.sample] / unit) as f32));
+        }
+        rocks
+    }
+
+    /// On those of the `shown` inputs that the well has there, if one of the recipe's `logs` is among them.
+    fn log_distance(&self, logs: InputSet, well: &Gridded, sample: usize, shown: InputSet) -> f64 {
+        let shown = shown & well.present(sample);
+        if shown & logs == 0 {
+            return f64::NAN;
+        }
+        let mut point = Vec::new();
+        for ((&input, unit), others) in self.inputs.iter().zip(&self.units).zip(self.rocks.rows()) {
+            if shown >> input & 1 == 1 {
+                point.push(Coordinate { own: (well.inputs[input][sample] / unit) as f32, others });
+            }
+        }
+        let (count, nearest) =
+            (point.len(), least_squared_distances::<NEIGHBOURS>(Isa::widest(), &point, UNKNOWN_SQUARED));
+        if count == 0 || nearest[NEIGHBOURS - 1].is_infinite() {
+            return f64::NAN;
+        }
+        // The constant keeps an exact match from counting as endlessly near.
+        (((f64::from(nearest[NEIGHBOURS - 1]) / count as f64).sqrt() + 0.05) / self.yardsticks[count - 1]).ln()
+    }
+
+    /// For wells that show `count` of their inputs, chosen at random.
+    fn yardstick(
+        &self,
+        recipe: &Recipe,
+        wells: &[Gridded],
+        groups: &[usize],
+        count: usize,
+        familiar: f64,
+        seed: u64,
+    ) -> f64 {
+        let blocks = if BTreeSet::from_iter(groups).len() < FEWEST_WELLS { BLOCKS } else { 1 };
+        let owner = |place: Place| (groups[place.well], place.sample * blocks / wells[place.well].grid.len);
+        let queries: Vec<Place> =
+            self.places.iter().step_by(self.places.len().div_ceil(YARDSTICK_QUERIES)).copied().collect();
+        let of_part = |part: &[Place]| {
+            let (others, well) = (self.without(|place| owner(place) == owner(part[0])), &wells[part[0].well]);
+            let mut order = self.inputs.clone();
+            order.shuffle(&mut stats::seeded(seed, &[part[0].well as u64, count as u64]));
+            let mut distance = |place: &Place| {
+                let logged = order.iter().filter(|&&input| !well.inputs[input][place.sample].is_nan());
+                let shown: InputSet = logged.take(count).map(|input| 1 << input).sum();
+                let is_enough = shown.count_ones() as usize == count;
+                if is_enough { others.log_distance(recipe.logs(), well, place.sample, shown) } else { f64::NAN }
+            };
+            let local: Vec<f64> = part.iter().map(&mut distance).collect();
+            let length_m = (part[part.len() - 1].sample - part[0].sample + 1) as f64 * recipe.step_m;
+            let distances = Distances { regional: regional_mean(&local, length_m / part.len() as f64), local };
+            (0..part.len()).map(|query| distances.overall(query)).collect::<Vec<f64>>()
+        };
+        let parts: Vec<&[Place]> = queries.chunk_by(|a, b| a.well == b.well && owner(*a) == owner(*b)).collect();
+        let overall: Vec<Vec<f64>> = parts.into_par_iter().map(of_part).collect();
+        stats::quantiles(overall.concat(), [familiar])[0].exp()
+    }
+}
+
+fn regional_mean(local: &[f64], spacing_m: f64) -> Vec<f64> {
+    stats::rolling(local, (REGION_M / spacing_m) as usize).0
+}
+
+/// The same number of evenly spaced rows from each well, as far as it is long enough.
+fn places_to_keep(recipe: &Recipe, wells: &[Gridded], sample: Sample) -> Vec<Place> {
+    let is_learnt = |well: &Gridded, at: usize| match sample {
+        Sample::OfAnyTarget => well.has_any_label(at),
+        Sample::OfTarget(target) => well.has_label(target, at),
+    };
+    let quota = match sample {
+        Sample::OfAnyTarget => KEPT_ROWS.div_ceil(wells.len().max(1)),
+        Sample::OfTarget(target) => {
+            KEPT_ROWS_OF_ONE_TARGET.div_ceil(wells.iter().filter(|well| well.has_labels(target)).count().max(1))
+        }
+    };
+    let least_stride = (KEPT_SPACING_M / recipe.step_m) as usize;
+    let logs = recipe.logs();
+    let count_logs = |well: &Gridded, sample: usize| (well.present(sample) & logs).count_ones();
+    let most_in = |well: &Gridded| (0..well.grid.len).map(|sample| count_logs(well, sample)).max();
+    let most_logs = wells.iter().filter_map(most_in).max().unwrap_or(0);
+    let mut places = Vec::new();
+    for (well, gridded) in wells.iter().enumerate() {
+        let is_kept = |&sample: &usize| is_learnt(gridded, sample) && count_logs(gridded, sample) + 1 >= most_logs;
+        let learnt: Vec<usize> = (0..gridded.grid.len).filter(is_kept).collect();
+        let stride = learnt.len().div_ceil(quota).max(least_stride).max(1);
+        places.extend(learnt.into_iter().skip(stride / 2).step_by(stride).map(|sample| Place { well, sample }));
+    }
+    places
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::config::Data;
+    use crate::well::Logs;
+
+    /// Density falls as neutron porosity rises, or, if `mirrored`, rises with it over the same ranges.
+    fn well(recipe: &Recipe, seed: u64, mirrored: bool) -> Gridded {
+        let mut rng = stats::seeded(seed, &[]);
+        let porosity: Vec<f64> = (0..2000).map(|_| rng.random_range(0.0..0.4)).collect();
+        let density = |phi: &f64| 2.7 - 1.7 * if mirrored { 0.4 - phi } else { *phi } + rng.random_range(-0.02..0.02);
+        let mut logs = Logs::default();
+        logs.insert("RHOB", porosity.iter().map(density).collect());
+        logs.insert("DTC", porosity.iter().map(|phi| 50.0 + 150.0 * phi).collect());
+        logs.insert("NPHI", porosity);
+        Gridded::new(&logs, recipe).unwrap()
+    }
+
+    #[test]
+    fn a_new_combination_of_familiar_values_is_far_and_a_like_well_is_not() {
+        let recipe = Recipe::new(&Data { inputs: vec!["NPHI".into(), "RHOB".into()], ..Data::default() }, 0.5);
+        let wells: Vec<Gridded> = (0..8).map(|seed| well(&recipe, seed, false)).collect();
+        let fitted = Familiarity::fit(&recipe, &wells, &Vec::from_iter(0..8), Sample::OfAnyTarget, 0.9, 1).unwrap();
+        let far_share = |familiarity: &Familiarity, mirrored: bool| {
+            let distances = familiarity.distances(&recipe, &well(&recipe, 99, mirrored));
+            stats::mean((0..2000).map(|sample| f64::from(distances.overall(sample) > 0.0)))
+        };
+        assert!((0.01..0.15).contains(&far_share(&fitted, false)), "{}", far_share(&fitted, false));
+        assert!(far_share(&fitted, true) > 0.95);
+        let extended = fitted.extended(&recipe, &[50, 51].map(|seed| well(&recipe, seed, true)), Sample::OfAnyTarget);
+        let overall =
+            |familiarity: &Familiarity| familiarity.distances(&recipe, &well(&recipe, 99, true)).regional[1000];
+        assert!(overall(&extended) < overall(&fitted) - 1.0);
+    }
+}

@@ -1,0 +1,71 @@
+//! Shear that falls back on rock physics. Few training wells have a shear log, so a model's departure from the trend is
+//! trusted near their rock, and fades with distance from it.
+
+use serde::{Deserialize, Serialize};
+
+use super::familiarity::{Familiarity, Place, Sample};
+use super::shear_trend::{Rock, VP_VS_OF_GAS_SAND};
+use crate::model::inputs::{Gridded, Recipe};
+
+const SHEAR: &str = "DTS";
+/// The share of those wells' own rock that lies within the yardstick.
+const FAMILIAR: f64 = 0.8;
+/// In yardsticks: the departure starts to fade at the first, and has faded as far as it will at the second.
+const FADING_DISTANCES: [f64; 2] = [0.8, 1.6];
+/// The trend has errors of its own, so some of the departure always stays.
+const MOST_FADED: f64 = 0.7;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ShearFallback {
+    /// The training rock that has a shear log.
+    pub familiarity: Familiarity,
+}
+
+impl ShearFallback {
+    /// The target that it serves, if the recipe predicts DTS from DTC.
+    pub fn target_in(recipe: &Recipe) -> Option<usize> {
+        let target = recipe.targets.iter().position(|own| own == SHEAR)?;
+        (recipe.hidden_from(target) >> recipe.input_called("DTC")? & 1 == 0).then_some(target)
+    }
+
+    /// `None` if too few rows have shear.
+    pub fn fit(recipe: &Recipe, wells: &[Gridded], groups: &[usize], seed: u64) -> Option<Self> {
+        let sample = Sample::OfTarget(Self::target_in(recipe)?);
+        Some(Self { familiarity: Familiarity::fit(recipe, wells, groups, sample, FAMILIAR, seed)? })
+    }
+
+    /// With the shear logs of more wells.
+    pub fn extended(&self, recipe: &Recipe, wells: &[Gridded]) -> Option<Self> {
+        Some(Self { familiarity: self.familiarity.extended(recipe, wells, Sample::OfTarget(Self::target_in(recipe)?)) })
+    }
+
+    pub fn without(&self, is_held_out: impl Fn(Place) -> bool) -> Self {
+        Self { familiarity: self.familiarity.without(is_held_out) }
+    }
+
+    /// Moves `learnt_us_ft` towards the trend, wherever the well has a compressional sonic.
+    pub fn apply(&self, recipe: &Recipe, well: &Gridded, learnt_us_ft: &mut [f64]) {
+        let Some(compressional_us_ft) = recipe.input_called("DTC").map(|input| &well.inputs[input]) else { return };
+        let distances = self.familiarity.distances(recipe, well);
+        for (sample, rock) in Rock::all_in(recipe, well).iter().enumerate() {
+            let learnt = learnt_us_ft[sample] / compressional_us_ft[sample];
+            if learnt.is_nan() {
+                continue;
+            }
+            let with_brine = towards(learnt, rock.vp_vs(), faded_share(distances.overall(sample)));
+            let vp_vs = towards(with_brine, VP_VS_OF_GAS_SAND.min(with_brine), rock.gas_sand());
+            learnt_us_ft[sample] = vp_vs * compressional_us_ft[sample];
+        }
+    }
+}
+
+/// Rock whose distance is not known counts as far.
+fn faded_share(log_distance: f64) -> f64 {
+    let [near, far] = FADING_DISTANCES.map(f64::ln);
+    MOST_FADED * if log_distance.is_nan() { 1.0 } else { ((log_distance - near) / (far - near)).clamp(0.0, 1.0) }
+}
+
+/// This `share` of the way from one ratio to another.
+fn towards(from: f64, to: f64, share: f64) -> f64 {
+    from * (to / from).powf(share)
+}

@@ -1,9 +1,0 @@
-//! What a classical model learns from.
-
-use crate::dataset::Matrix;
-
-/// One target's training rows, scaled.
-pub struct Rows {
-    pub x: Matrix,
-    pub y: Vec<f32>,
-}

@@ -1,0 +1,115 @@
+//! Searching many points for those that lie near one.
+
+use super::isa::{Isa, dispatch};
+use super::simd::{MAX_LANES, Simd};
+
+const BLOCK: usize = 64;
+
+/// One coordinate of a point, and the same of all the others.
+pub struct Coordinate<'a> {
+    pub own: f32,
+    pub others: &'a [f32],
+}
+
+/// For the points from `start` on, the sum over the coordinates of `term` of the difference. It is infinite past the last.
+#[inline(always)]
+fn block_sums(coordinates: &[Coordinate], start: usize, term: impl Fn(f32) -> f32) -> [f32; BLOCK] {
+    let left = coordinates[0].others.len() - start;
+    if left < BLOCK {
+        let mut sums = [f32::INFINITY; BLOCK];
+        sums[..left].fill(0.0);
+        for Coordinate { own, others } in coordinates {
+            sums.iter_mut().zip(&others[start..]).for_each(|(sum, other)| *sum += term(own - other));
+        }
+        return sums;
+    }
+    // With a fixed length these stay in registers.
+    let mut sums = [0.0; BLOCK];
+    for Coordinate { own, others } in coordinates {
+        let others = &others[start..][..BLOCK];
+        for at in 0..BLOCK {
+            sums[at] += term(own - others[at]);
+        }
+    }
+    sums
+}
+
+/// The `N` least squared distances, from the least up. A coordinate that another point lacks adds `unknown`.
+pub fn least_squared_distances<const N: usize>(isa: Isa, coordinates: &[Coordinate], unknown: f32) -> [f32; N] {
+    dispatch!(isa, search::<N, _>(coordinates, unknown))
+}
+
+#[inline(always)]
+fn search<const N: usize, S: Simd>(simd: S, coordinates: &[Coordinate], unknown: f32) -> [f32; N] {
+    let count = coordinates.first().map_or(0, |first| first.others.len());
+    // Each lane keeps its own least few in order, which takes no branch.
+    let mut least_by_lane = [simd.splat(f32::INFINITY); N];
+    for start in (0..count).step_by(BLOCK) {
+        let squares = block_sums(coordinates, start, |difference| {
+            let square = difference * difference;
+            if square.is_nan() { unknown } else { square }
+        });
+        for at in (0..BLOCK).step_by(S::LANES) {
+            let mut new = simd.load(&squares, at, S::LANES);
+            for kept in &mut least_by_lane {
+                (*kept, new) = (simd.min(*kept, new), simd.max(*kept, new));
+            }
+        }
+    }
+    let (mut least, mut lanes) = ([f32::INFINITY; N], [0.0; MAX_LANES]);
+    for of_lanes in least_by_lane {
+        simd.store(&mut lanes, 0, S::LANES, of_lanes);
+        for mut new in lanes.into_iter().take(S::LANES) {
+            for kept in &mut least {
+                (*kept, new) = if new < *kept { (new, *kept) } else { (*kept, new) };
+            }
+        }
+    }
+    least
+}
+
+/// The indices of the points whose absolute differences from this one sum to less than `limit`.
+pub fn points_within(isa: Isa, coordinates: &[Coordinate], limit: f32) -> Vec<usize> {
+    dispatch!(isa, find_within(coordinates, limit))
+}
+
+#[inline(always)]
+fn find_within<S: Simd>(_: S, coordinates: &[Coordinate], limit: f32) -> Vec<usize> {
+    let (count, mut found) = (coordinates.first().map_or(0, |first| first.others.len()), Vec::new());
+    for start in (0..count).step_by(BLOCK) {
+        let sums = block_sums(coordinates, start, f32::abs);
+        let mut are_within = 0;
+        for (bit, sum) in sums.iter().enumerate() {
+            are_within |= u64::from(*sum < limit) << bit;
+        }
+        while are_within != 0 {
+            found.push(start + are_within.trailing_zeros() as usize);
+            are_within &= are_within - 1;
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_agrees_with_a_sort() {
+        for (seed, isa) in (0..20).flat_map(|seed| Isa::available().into_iter().map(move |isa| (seed, isa))) {
+            let mut rng = crate::base::stats::seeded(seed, &[]);
+            let count = rng.random_range(3..300);
+            let mut value = || if rng.random_bool(0.1) { f32::NAN } else { rng.random_range(-2.0..2.0) };
+            let [xs, ys]: [Vec<f32>; 2] = std::array::from_fn(|_| (0..count).map(|_| value()).collect());
+            let square = |difference: f32| if difference.is_nan() { 1.5 } else { difference * difference };
+            let mut all: Vec<f32> = xs.iter().zip(&ys).map(|(x, y)| square(0.5 - x) + square(-1.0 - y)).collect();
+            all.sort_by(f32::total_cmp);
+            let point = [Coordinate { own: 0.5, others: &xs }, Coordinate { own: -1.0, others: &ys }];
+            assert_eq!(least_squared_distances::<3>(isa, &point, 1.5), all[..3]);
+            let is_within = |&at: &usize| (0.5 - xs[at]).abs() + (-1.0 - ys[at]).abs() < 1.5;
+            assert_eq!(points_within(isa, &point, 1.5), Vec::from_iter((0..count).filter(is_within)));
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! A model and a well in; predicted curves, intervals and flags out, on the well's own rows.
+
+mod counted;
+mod flags;
+mod levelling;
+mod member;
+mod misfit;
+mod pass;
+mod prediction;
+mod refinement;
+mod stitch;
+mod uncertainty;
+
+pub use counted::{Counted, USUAL_INPUTS};
+pub use levelling::levelled;
+pub use member::{MemberRunner, fill_gaps};
+pub use misfit::Misfit;
+pub use pass::predict;
+pub use prediction::{Flag, Prediction};
+pub use refinement::take_corrections_off;

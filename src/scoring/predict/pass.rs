@@ -1,0 +1,278 @@
+//! From a model and the logs of a well to its predictions.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail};
+
+use super::flags::Flagger;
+use super::levelling::levelled;
+use super::member::{Curves, MemberRunner, fill_gaps};
+use super::prediction::Prediction;
+use super::refinement;
+use super::uncertainty::Uncertainty;
+use crate::base::parallel;
+use crate::model::estimate::{Blend, Estimate};
+use crate::model::familiarity::Distances;
+use crate::model::inputs::{Gridded, InputSet};
+use crate::model::{Member, Model};
+use crate::nn::kernels::Compute;
+use crate::well::Logs;
+use crate::well::log_rules::{Elastic, LogRules};
+use crate::well::screening::{Cause, Faults, Known, Screen};
+
+/// Predicts every target of `model`, and judges its measurement. `delivery` then sets the two against each other.
+pub fn predict(model: &Model, logs: &Logs, compute: &Compute) -> Result<Vec<Prediction>> {
+    let recipe = &model.recipe;
+    let cannot = |why: String| format!("cannot predict {}: {why}", recipe.targets.join(", "));
+    if let Some(why) = recipe.cannot_predict(logs) {
+        bail!(cannot(why));
+    }
+    model.check_units(logs)?;
+    let mut pass = Pass::new(model, logs, compute)?;
+    // A target that another uses is judged first, so that its bad measurements are hidden from that one.
+    let measured_targets = recipe.present_in(logs) & recipe.set(|name| recipe.targets.contains(name));
+    for mut stage in recipe.stages_for(recipe.chained() | measured_targets) {
+        pass.run_members(&stage)?;
+        stage.sort_by_key(|&target| pass.wave(target) == Some(Elastic::Shear));
+        stage.iter().for_each(|&target| pass.add_prediction(target));
+        for target in stage {
+            pass.hide_faults(target)?;
+        }
+    }
+    let predictions: Vec<Prediction> = pass.predictions.into_values().collect();
+    if predictions.iter().all(Prediction::is_empty) {
+        bail!(cannot(match &recipe.lacking(logs)[..] {
+            [] => "no depth has all its inputs together".into(),
+            lacking => format!("no usable {}", lacking.join(", ")),
+        }));
+    }
+    Ok(predictions)
+}
+
+/// One model on its way through one well.
+struct Pass<'a> {
+    model: &'a Model,
+    logs: &'a Logs,
+    compute: &'a Compute,
+    screen: Screen<'a>,
+    /// The inputs as the model is shown them, by row and on its grid.
+    shown: Logs,
+    well: Gridded,
+    /// Nothing was learnt of an input that no training well had.
+    unlearnt: InputSet,
+    /// The grid samples at which a washout has been hidden.
+    is_washed_out: Vec<bool>,
+    by_member: Vec<Curves>,
+    /// By the number of training rocks that they are measured from.
+    distances: BTreeMap<usize, Option<Distances>>,
+    /// By target.
+    predictions: BTreeMap<usize, Prediction>,
+}
+
+impl<'a> Pass<'a> {
+    fn new(model: &'a Model, logs: &'a Logs, compute: &'a Compute) -> Result<Self> {
+        let recipe = &model.recipe;
+        let screen = Screen::new(logs, recipe.washout_in, &recipe.targets);
+        let shown = recipe.screened(logs, &screen);
+        let unlearnt = recipe.set(|name| !model.ranges.contains_key(name));
+        let well = Gridded::of_inputs(&shown, recipe)?.without(unlearnt);
+        let by_member = vec![vec![Estimate::default(); recipe.targets.len()]; model.members.len()];
+        let is_washed_out =
+            if recipe.hides_spoilt_logs() { well.marked(&screen.washed_out()) } else { vec![false; well.grid.len] };
+        let mut distances = BTreeMap::new();
+        for rocks in (0..recipe.targets.len()).map(|target| model.experience(target).rocks) {
+            let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
+            distances.entry(rocks).or_insert_with(measure);
+        }
+        Ok(Self {
+            model,
+            logs,
+            compute,
+            screen,
+            shown,
+            well,
+            unlearnt,
+            is_washed_out,
+            by_member,
+            distances,
+            predictions: BTreeMap::new(),
+        })
+    }
+
+    fn wanted(&self) -> Vec<Vec<bool>> {
+        let recipe = &self.model.recipe;
+        (0..recipe.targets.len()).map(|target| self.well.predictable(recipe, target)).collect()
+    }
+
+    fn runner<R>(&self, member: &Member, run: impl FnOnce(MemberRunner) -> R) -> R {
+        let (recipe, weight) = (&self.model.recipe, &|fit, target| member.fit_weight(fit, target));
+        run(MemberRunner { recipe, pipeline: &member.pipeline, fits: &member.fits, weight, compute: self.compute })
+    }
+
+    fn run_members(&mut self, stage: &[usize]) -> Result<()> {
+        parallel::with_idle_threads(|| {
+            self.run_stage(&self.wanted(), stage);
+            self.compute.check()
+        })
+    }
+
+    /// What refines the members' mean is given to each of them, so that their spread stays and later stages see it.
+    fn run_stage(&mut self, wanted: &[Vec<bool>], stage: &[usize]) {
+        let mut by_member = std::mem::take(&mut self.by_member);
+        let mut curves_of_each = by_member.iter_mut();
+        for alike in self.model.members.chunk_by(|a, b| a.pipeline == b.pipeline) {
+            let frame = OnceCell::new();
+            for (member, curves) in alike.iter().zip(&mut curves_of_each) {
+                self.runner(member, |runner| runner.run_stage(&self.well, &frame, wanted, stage, curves));
+            }
+        }
+        self.by_member = by_member;
+        for &target in stage.iter().filter(|&&target| refinement::applies_to(self.model, target)) {
+            let mean = self.blend_of_members(target).mean.values;
+            let refined = refinement::refined(self.model, target, &self.well_with_stand_ins(stage), &mean);
+            for curves in &mut self.by_member {
+                (0..mean.len()).for_each(|sample| curves[target].values[sample] += refined[sample] - mean[sample]);
+            }
+        }
+    }
+
+    /// With the predictions of the stages before this one, where their curves were not measured.
+    fn well_with_stand_ins(&self, stage: &[usize]) -> Gridded {
+        let mut well = self.well.clone();
+        for &earlier in self.predictions.keys().filter(|earlier| !stage.contains(earlier)) {
+            if let Some(input) = self.model.recipe.input_filled_by(earlier) {
+                fill_gaps(&mut well.inputs[input], &self.blend_of_members(earlier).mean.values);
+            }
+        }
+        well
+    }
+
+    fn blend_of_members(&self, target: usize) -> Blend {
+        let members = self.model.members.iter().zip(&self.by_member);
+        Blend::of(&Vec::from_iter(members.map(|(member, curves)| (member.weights[target], &curves[target]))))
+    }
+
+    /// The members' mean and spread, on the grid. In a washout the mean is brought level with that beside it.
+    fn blended(&self, target: usize) -> Blend {
+        let mut blend = self.blend_of_members(target);
+        let (least, greatest) = LogRules::of(&self.model.recipe.targets[target]).valid_range;
+        let level =
+            levelled(&blend.mean.values, &self.input_counts(target), &self.is_washed_out, self.model.recipe.step_m);
+        blend.mean.values = level.into_iter().map(|own| own.clamp(least, greatest)).collect();
+        blend
+    }
+
+    fn on_rows(&self, on_grid: &[f64]) -> Vec<f64> {
+        let mut values = self.well.grid.restore(on_grid);
+        (0..values.len()).filter(|&row| self.logs.is_in_water(row)).for_each(|row| values[row] = f64::NAN);
+        values
+    }
+
+    /// At each grid sample. The target's own measurement is never one of them.
+    fn input_counts(&self, target: usize) -> Vec<u8> {
+        let visible = !self.model.recipe.hidden_from(target);
+        (0..self.well.grid.len).map(|sample| (self.well.present(sample) & visible).count_ones() as u8).collect()
+    }
+
+    fn input_counts_by_row(&self, target: usize) -> Vec<u8> {
+        let on_grid = self.input_counts(target);
+        (0..self.logs.rows).map(|row| on_grid[self.well.grid.nearest(row)]).collect()
+    }
+
+    fn wave(&self, target: usize) -> Option<Elastic> {
+        LogRules::of(&self.model.recipe.targets[target]).elastic
+    }
+
+    fn compressional_faults(&self) -> Faults {
+        match self.predictions.iter().find(|(target, _)| self.wave(**target) == Some(Elastic::Compressional)) {
+            Some((_, prediction)) => prediction.faults.clone(),
+            None => self.screen.faults(Elastic::Compressional.curve(), Known::default()),
+        }
+    }
+
+    fn add_prediction(&mut self, target: usize) {
+        let Self { model, logs, shown, well, screen, .. } = &*self;
+        let (name, blend) = (&model.recipe.targets[target], self.blended(target));
+        let predicted = self.on_rows(&blend.mean.values);
+        let of_compressional = (self.wave(target) != Some(Elastic::Compressional)).then(|| self.compressional_faults());
+        let known = Known { predicted: Some(&predicted), compressional_faults: of_compressional.as_deref() };
+        let faults = model.recipe.faults(logs, screen, name, known);
+        let flagger = Flagger { model, target, logs, shown, well, screen };
+        let distances = self.distances[&model.experience(target).rocks].as_ref();
+        let uncertainty = Uncertainty::new(model, target, well, &blend, distances);
+        let of_compressional = of_compressional.as_ref().unwrap_or(&faults);
+        let prediction = Prediction {
+            target: name.clone(),
+            unit: model.units[target].clone(),
+            interval: uncertainty.interval.map(|edges| edges.map(|edge| self.on_rows(&edge))),
+            flags: flagger.flags(&predicted, &faults, of_compressional, &uncertainty.expects_large_error),
+            lacks_input: flagger.lacks_input(),
+            input_counts: self.input_counts_by_row(target),
+            measured: logs.valid(name),
+            is_bad: model.recipe.bad_measurements(logs, screen, name),
+            faults,
+            filled: predicted.clone(),
+            predicted,
+            filled_interval: None,
+            is_measured: vec![false; logs.rows],
+            mended: vec![None; logs.rows],
+            warnings: Vec::new(),
+        };
+        self.predictions.insert(target, prediction);
+    }
+
+    /// Hides what was found in this target's measurement from the targets that are still to come.
+    fn hide_faults(&mut self, target: usize) -> Result<()> {
+        let (recipe, faults) = (&self.model.recipe, self.predictions[&target].faults.clone());
+        let name = &recipe.targets[target];
+        if let Some(input) = recipe.inputs.iter().position(|own| own == name) {
+            self.show(input, recipe.shown_input(self.logs, name, &faults));
+        }
+        if recipe.hides_spoilt_logs()
+            && self.wave(target) == Some(Elastic::Compressional)
+            && faults.contains(&Some(Cause::Casing))
+        {
+            self.hide_logs_through_casing(&faults);
+            self.predict_in_casing(target, &faults)?;
+        }
+        Ok(())
+    }
+
+    fn show(&mut self, input: usize, values: Vec<f64>) {
+        if self.unlearnt >> input & 1 == 0 {
+            self.shown.insert(&self.model.recipe.inputs[input], values);
+            self.well.read_input(&self.shown, &self.model.recipe, input);
+        }
+    }
+
+    fn hide_logs_through_casing(&mut self, compressional_faults: &Faults) {
+        for (input, name) in self.model.recipe.inputs.iter().enumerate() {
+            let is_cased = self.screen.through_casing(name, compressional_faults);
+            if let Some(values) = self.shown.get(name).filter(|_| is_cased.contains(&true)) {
+                self.show(
+                    input,
+                    values.iter().zip(is_cased).map(|(&own, is_cased)| if is_cased { f64::NAN } else { own }).collect(),
+                );
+            }
+        }
+    }
+
+    /// Only the sonic has shown this casing, so the prediction itself stays. The filled curve starts from a new one.
+    fn predict_in_casing(&mut self, target: usize, faults: &Faults) -> Result<()> {
+        let is_cased = Vec::from_iter(faults.iter().map(|fault| *fault == Some(Cause::Casing)));
+        let mut wanted = self.wanted();
+        wanted[target].iter_mut().zip(self.well.marked(&is_cased)).for_each(|(wanted, is_cased)| *wanted &= is_cased);
+        let first = Vec::from_iter(self.by_member.iter_mut().map(|curves| std::mem::take(&mut curves[target])));
+        self.run_stage(&wanted, &[target]);
+        for (curves, first) in self.by_member.iter_mut().zip(first) {
+            fill_gaps(&mut curves[target].values, &first.values);
+        }
+        let (anew, input_counts) = (self.on_rows(&self.blended(target).mean.values), self.input_counts_by_row(target));
+        if let Some(prediction) = self.predictions.get_mut(&target) {
+            prediction.input_counts = input_counts;
+            (0..anew.len()).filter(|&row| is_cased[row]).for_each(|row| prediction.filled[row] = anew[row]);
+        }
+        self.compute.check()
+    }
+}

@@ -1,0 +1,125 @@
+//! One target's predicted curves, and their flags.
+
+use super::counted::Counted;
+use crate::base::warning::Warning;
+use crate::well::screening::{Cause, Faults};
+
+/// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The target's standard name, such as `DTC`.
+    pub target: String,
+    /// Its unit, such as `us/ft`.
+    pub unit: String,
+    /// The model's value, which never depends on the target's own measurement.
+    pub predicted: Vec<f64>,
+    /// The measurement where that is good, otherwise the prediction. Where that mends it, it is joined to the good log.
+    pub filled: Vec<f64>,
+    /// Where `filled` is the measurement.
+    pub is_measured: Vec<bool>,
+    /// Where the measurement was judged bad, and why. A scored file adds 256 to its flags there.
+    pub mended: Vec<Option<Cause>>,
+    /// The 10th and 90th percentiles, if the model has calibrated them.
+    pub interval: Option<[Vec<f64>; 2]>,
+    /// The same for `filled`, if that was tied to the well's measurements. It has no width where they stand.
+    pub filled_interval: Option<[Vec<f64>; 2]>,
+    /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation
+    /// or category, 32 stuck log, 64 large error expected, 128 cased hole.
+    pub flags: Vec<u8>,
+    /// What was doubtful in the well and its curves. Every target of a well has the same.
+    pub warnings: Vec<Warning>,
+    /// Every physical value that the file has, and which of them are bad, whether or not they are mended.
+    pub(crate) measured: Vec<f64>,
+    pub(crate) faults: Faults,
+    /// Where the measurement is bad by the rules alone, without the help of the prediction.
+    pub(crate) is_bad: Vec<bool>,
+    /// Where the file has no physical value of an input.
+    pub(crate) lacks_input: Vec<bool>,
+    /// How many inputs the prediction in `filled` was made from.
+    pub(crate) input_counts: Vec<u8>,
+}
+
+impl Prediction {
+    /// Leaves a row with nothing but its measurement, if it has one, and the flags that go with that.
+    pub(crate) fn forget(&mut self, row: usize) {
+        if self.mended[row].take().is_some() && !self.measured[row].is_nan() {
+            self.is_measured[row] = true;
+            for curve in self.filled_interval.iter_mut().flatten().chain([&mut self.filled]) {
+                curve[row] = self.measured[row];
+            }
+        }
+        for curve in self.interval.iter_mut().flatten().chain([&mut self.predicted]) {
+            curve[row] = f64::NAN;
+        }
+        let of_measurement = Flag::BadHole as u8 | Flag::StuckLog as u8 | Flag::CasedHole as u8;
+        self.flags[row] &= if self.is_measured[row] { of_measurement } else { 0 };
+        if !self.is_measured[row] {
+            for curve in self.filled_interval.iter_mut().flatten().chain([&mut self.filled]) {
+                curve[row] = f64::NAN;
+            }
+        }
+    }
+
+    /// As a scored file has them.
+    pub(crate) fn all_flags(&self) -> impl Iterator<Item = u16> {
+        let sum =
+            |(&flags, mended): (&u8, &Option<Cause>)| u16::from(flags) + mended.map_or(0, |_| Flag::Mended as u16);
+        self.flags.iter().zip(&self.mended).map(sum)
+    }
+
+    /// The rows that its error is taken over, given the measurements that count.
+    pub(crate) fn counted(&self, measured: &[f64]) -> Counted {
+        Counted::new(measured, |row| !self.predicted[row].is_nan(), |row| self.lacks_input[row], &self.is_bad)
+    }
+
+    /// How many of the predicted rows carry a flag.
+    pub(crate) fn rows_with(&self, flag: Flag) -> usize {
+        self.all_flags().zip(&self.predicted).filter(|&(flags, value)| !value.is_nan() && flag.is_in(flags)).count()
+    }
+
+    pub(crate) fn predicted_rows(&self) -> usize {
+        crate::base::stats::present(&self.predicted).count()
+    }
+
+    /// Whether no row has a prediction.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.predicted.iter().all(|value| value.is_nan())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Flag {
+    InputMissing = 1,
+    OutsideTraining = 2,
+    BadHole = 4,
+    ImpossibleRatio = 8,
+    UnseenFormation = 16,
+    StuckLog = 32,
+    LargeError = 64,
+    CasedHole = 128,
+    Mended = 256,
+}
+
+impl Flag {
+    pub const ALL: [(Self, &str); 9] = [
+        (Self::InputMissing, "input missing"),
+        (Self::OutsideTraining, "outside training range"),
+        (Self::BadHole, "bad hole"),
+        (Self::ImpossibleRatio, "impossible Vp/Vs"),
+        (Self::UnseenFormation, "unseen formation or category"),
+        (Self::StuckLog, "stuck log"),
+        (Self::LargeError, "large error expected"),
+        (Self::CasedHole, "cased hole"),
+        (Self::Mended, "mended"),
+    ];
+
+    /// Rounded up, so that a single row shows.
+    pub fn percent(flagged_rows: usize, rows: usize) -> usize {
+        (100 * flagged_rows).div_ceil(rows.max(1))
+    }
+
+    pub fn is_in(self, flags: impl Into<u16>) -> bool {
+        flags.into() & self as u16 != 0
+    }
+}

@@ -1,0 +1,50 @@
+//! What a model makes of its members' mean: shear falls back on rock physics, and then any corrections are added.
+
+use crate::model::inputs::{Gridded, Recipe};
+use crate::model::{Fit, Member, Model};
+
+pub fn applies_to(model: &Model, target: usize) -> bool {
+    model.fallback_of(target).is_some() || corrections_of(model, target).next().is_some()
+}
+
+/// `mean` has a value for each grid sample.
+pub fn refined(model: &Model, target: usize, well: &Gridded, mean: &[f64]) -> Vec<f64> {
+    let mut values = mean.to_vec();
+    if let Some(fallback) = model.fallback_of(target) {
+        fallback.apply(&model.recipe, well, &mut values);
+    }
+    for correction in corrections_of(model, target) {
+        add(correction, 1.0, &model.recipe, target, well, &mut values);
+    }
+    values
+}
+
+/// Turns the well's measurements into what the model must predict before its corrections, to give them after.
+pub fn take_corrections_off(model: &Model, well: &mut Gridded) {
+    for target in 0..model.recipe.targets.len() {
+        let mut values = well.targets[target].clone();
+        for correction in corrections_of(model, target).rev() {
+            add(correction, -1.0, &model.recipe, target, well, &mut values);
+        }
+        well.targets[target] = values;
+    }
+}
+
+fn corrections_of(model: &Model, target: usize) -> impl DoubleEndedIterator<Item = &Member> {
+    model.corrections.iter().filter(move |correction| correction.weights[target] > 0.0)
+}
+
+fn add(correction: &Member, sign: f64, recipe: &Recipe, target: usize, well: &Gridded, values: &mut [f64]) {
+    let pipeline = &correction.pipeline;
+    let limit_of = |(name, &limit): (&String, &f64)| Some((&well.inputs[recipe.input_called(name)?], limit));
+    let limits = Vec::from_iter(correction.weight_with_log.iter().filter_map(limit_of));
+    let [Fit::Regressors(regressors)] = &correction.fits[..] else { return };
+    let samples = Vec::from_iter((0..values.len()).filter(|&sample| !values[sample].is_nan()));
+    let outputs = regressors[target].predict(&pipeline.frame(recipe, well).x, &samples);
+    for (sample, output) in samples.into_iter().zip(outputs) {
+        let limits_here = limits.iter().filter(|(log, _)| !log[sample].is_nan()).map(|(_, limit)| *limit);
+        let weight = limits_here.fold(correction.weights[target], f64::min);
+        let scaled = pipeline.scale_target(target, values[sample]) + sign * weight * f64::from(output);
+        values[sample] = pipeline.unscale_target(target, scaled as f32);
+    }
+}

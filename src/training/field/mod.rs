@@ -1,0 +1,11 @@
+//! The wells that a config names: loading them, which of them are one, their weights, and dealing them into folds.
+
+mod field_well;
+pub mod folds;
+mod grouping;
+mod load;
+pub mod weights;
+
+pub use field_well::FieldWell;
+pub use grouping::offer_to_join;
+pub use load::Field;
