@@ -35,14 +35,18 @@ struct HalfSplit {
 pub struct SmallTree {
     /// The splits that strike out any of the first 32 leaves, and those that strike out any of the others.
     halves: [Vec<HalfSplit>; 2],
+    /// Whether it has more than 32 leaves. No split strikes out the last one.
+    is_large: bool,
     /// From left to right.
     pub leaves: [f32; SMALL_TREE_LEAVES],
 }
 
 impl SmallTree {
-    pub const EMPTY: Self = Self { halves: [Vec::new(), Vec::new()], leaves: [0.0; SMALL_TREE_LEAVES] };
+    pub const EMPTY: Self =
+        Self { halves: [Vec::new(), Vec::new()], is_large: false, leaves: [0.0; SMALL_TREE_LEAVES] };
 
     pub fn add_split(&mut self, split: SmallSplit) {
+        self.is_large |= split.left_leaves >> (u32::BITS - 1) != 0;
         let bits = [split.left_leaves as u32, (split.left_leaves >> u32::BITS) as u32];
         for (half, bits) in self.halves.iter_mut().zip(bits).filter(|(_, bits)| *bits != 0) {
             let values = (2 * split.column + usize::from(split.missing_left)) as u32;
@@ -79,9 +83,9 @@ pub fn add_small_trees(isa: Isa, trees: &[SmallTree], rows: &[f32], sums: &mut [
 
 #[inline(always)]
 fn add_to_block<S: Simd>(simd: S, trees: &[SmallTree], columns: &[Values], sums: &mut [f32; BLOCK]) {
-    for SmallTree { halves: [first, second], leaves } in trees {
+    for SmallTree { halves: [first, second], is_large, leaves } in trees {
         let first = candidates(first, columns);
-        if second.is_empty() {
+        if !is_large {
             let first_leaves = &leaves.as_chunks().0[0];
             for (sums, candidates) in sums.as_chunks_mut().0.iter_mut().zip(first.as_chunks::<MAX_LANES>().0) {
                 let mut reached = [0; MAX_LANES];
