@@ -92,6 +92,10 @@ class Comparison:
         for mode in MODES:
             yield f"PyTorch's {mode} runs", partial(self.torch_runs, mode)
 
+    def fail(self, part: str, cause: object) -> None:
+        self.failures[part] = str(cause)
+        print(f"{part} failed: {cause}", file=sys.stderr, flush=True)
+
     def run(self, *command: object) -> str:
         seconds = max(0.0, self.deadline - time.monotonic())
         try:
@@ -125,32 +129,36 @@ class Comparison:
             self.networks[name] |= {key: figures[key] for key in ("difference", "agrees", "cpu")}
             self.networks[name]["gpu"] = [figures["gpu"], figures["gpu_together"]]
             if not figures["agrees"]:
-                self.failures[name] = f"differs from the CPU by {figures['difference']}"
+                self.fail(name, f"differs from the CPU by {figures['difference']}")
 
     def most_fits(self, size: str, arguments: list[str]) -> None:
         flags = ("--device=gpu", "--kernels", f"--gpu-fits={self.scale.fits[2]}", f"--repeats={self.scale.repeats}")
         for name, figures in self.bench(size, arguments, *flags).items():
             self.networks[name].setdefault("gpu", []).append(figures)
 
-    def torch(self, task: str, mode: str, cases: dict[str, Any], results: dict[str, dict[str, Any]]) -> None:
-        """PyTorch prints a line for each case as it ends, and those are kept even if a later one fails."""
-        printed = ""
-        try:
-            printed = self.run(sys.executable, Path(__file__).with_name("torch_fits.py"), task, mode, json.dumps(cases))
-        except Failed as failed:
-            printed = failed.printed
-            raise
-        finally:
-            for line in printed.splitlines():
+    def torch(self, task: str, mode: str, cases: list[dict[str, Any]], results: dict[str, dict[str, Any]]) -> None:
+        """PyTorch prints a line for each case as it ends. A failure can spoil CUDA, so a new process does the rest."""
+        script = Path(__file__).with_name("torch_fits.py")
+        while cases and time.monotonic() < self.deadline:
+            try:
+                lines = self.run(sys.executable, script, task, mode, json.dumps(cases)).splitlines()
+                left = []
+            except Failed as failed:
+                lines = failed.printed.splitlines()
+                left = cases[len(lines) + 1 :]
+                self.fail(f"PyTorch's {mode} {task}, with {len(left)} case(s) to go", failed)
+            for case, line in zip(cases, lines):
                 found = json.loads(line)
                 self.machines["PyTorch"] = found.pop("machine")
-                results[found.pop("name")][mode] = found
+                results[case["name"]].setdefault(mode, {}).update(found)
+            cases = left
 
     def torch_steps(self, mode: str) -> None:
-        cases = {}
-        for name, network in self.networks.items():
-            cases[name] = {key: network[key] for key in ("architecture", "batch", "parameters")}
-            cases[name] |= {"fits": self.scale.fits, "repeats": self.scale.repeats}
+        cases = []
+        for fits in (self.scale.fits[0], None, *self.scale.fits[1:]):
+            for name, network in self.networks.items():
+                sizes = {key: network[key] for key in ("architecture", "batch", "parameters")}
+                cases.append({"name": name, "fits": fits, "repeats": self.scale.repeats} | sizes)
         self.torch("steps", mode, cases, self.networks)
 
     def prepare_wells(self) -> None:
@@ -173,7 +181,7 @@ class Comparison:
 
     def torch_runs(self, mode: str) -> None:
         tables = str(self.scratch / "tables")
-        cases = {preset: {"run": run["folder"], "tables": tables} for preset, run in self.runs.items()}
+        cases = [{"name": preset, "run": run["folder"], "tables": tables} for preset, run in self.runs.items()]
         self.torch("runs", mode, cases, self.runs)
 
     def save(self, folder: Path) -> str:
@@ -193,8 +201,12 @@ def main() -> None:
     parser.add_argument("--wells", type=Path, help="a folder of LAS files for the whole runs, in place of the demo's")
     parser.add_argument("--tiny", action="store_true", help="one tiny network, to try the script without a card")
     options = parser.parse_args()
-    options.out.mkdir(parents=True, exist_ok=True)
+    # Without an adapter every part would fail, and this says why at once.
+    trial = [options.program.resolve(), "bench", "dnn", "--device=gpu", "--batch=1", "--repeats=1"]
     end = time.monotonic() + 60 * options.minutes
+    if subprocess.run(trial, stdout=subprocess.DEVNULL, timeout=30 * options.minutes).returncode:
+        sys.exit("the program cannot use a GPU here")
+    options.out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         comparison = Comparison(options.program.resolve(), TINY if options.tiny else FULL, Path(scratch), options.wells)
         parts = list(comparison.parts())
@@ -204,9 +216,8 @@ def main() -> None:
             try:
                 part()
             except (Failed, KeyError, OSError, ValueError) as error:
-                comparison.failures[name] = str(error)
-            outcome = "failed" if name in comparison.failures else "done"
-            print(f"{name}: {outcome} in {time.monotonic() - start:.0f} s", file=sys.stderr, flush=True)
+                comparison.fail(name, error)
+            print(f"{name}: {time.monotonic() - start:.0f} s", file=sys.stderr, flush=True)
             text = comparison.save(options.out)
     print(text)
     sys.exit(1 if comparison.failures else 0)

@@ -1,8 +1,8 @@
 """PyTorch's side of compare_gpu.py: torch_fits.py steps|runs eager|graph CASES
 
-CASES is JSON, and a line of JSON is printed for each. PyTorch keeps its defaults, so cuDNN may use TF32, and it gets
-its fused Adam. Under a CUDA graph each fit has a stream of its own, so that the fits run side by side. Without CUDA it
-takes the CPU, where there is no graph to measure.
+CASES is a JSON list, and a line of JSON is printed for each. PyTorch keeps its defaults, so cuDNN may use TF32, and it
+gets its fused Adam. Under a CUDA graph each fit has a stream of its own, so that the fits run side by side. Without
+CUDA it takes the CPU, where there is no graph to measure.
 """
 
 import csv
@@ -58,8 +58,10 @@ def together(works: list[Work], mode: str) -> Work:
 
     def side_by_side() -> None:
         main_stream = torch.cuda.current_stream()
-        for work, stream in zip(works, streams):
+        # PyTorch has only 32 streams, so one of these may be the main one. None may wait for the work that it gets.
+        for stream in streams:
             stream.wait_stream(main_stream)
+        for work, stream in zip(works, streams):
             with torch.cuda.stream(stream):
                 work()
         for stream in streams:
@@ -113,16 +115,17 @@ def inference_ms(network: Network, x: torch.Tensor, y: torch.Tensor, mode: str, 
 
 
 def steps(case: dict[str, Any], mode: str) -> dict[str, Any]:
+    """A step of the case's number of fits, or inference if it has none."""
     shape, batch, repeats = case["architecture"], case["batch"], case["repeats"]
     x = torch.randn(batch, shape["window"], shape["inputs"], device=DEVICE)
     y = torch.randn(batch, 1 if shape["last_only"] else shape["window"], shape["outputs"], device=DEVICE)
     network = Network(shape).to(DEVICE)
     if sum(weight.numel() for weight in network.parameters()) != case["parameters"]:
         raise ValueError(f"PyTorch's network is not the one of {case['parameters']} weights")
-    train_ms = {}
-    for count in case["fits"]:
-        train_ms[count] = step_ms([Fit(shape, lambda: (x, y), mode) for _ in range(count)], mode, repeats)
-    return {"train_ms": train_ms, "infer_ms": inference_ms(network, x, y, mode, repeats)}
+    if case["fits"] is None:
+        return {"infer_ms": inference_ms(network, x, y, mode, repeats)}
+    fits = [Fit(shape, lambda: (x, y), mode) for _ in range(case["fits"])]
+    return {f"train_ms_{len(fits)}": step_ms(fits, mode, repeats)}
 
 
 def read_well(table: Path, logs: list[str]) -> torch.Tensor:
@@ -184,9 +187,9 @@ def main(task: str, mode: str, cases: str) -> None:
     torch.manual_seed(1)
     torch.backends.cudnn.benchmark = True
     where = f"{torch.cuda.get_device_name()}, cuDNN {torch.backends.cudnn.version()}" if HAS_CUDA else "the CPU"
-    for name, case in json.loads(cases).items():
+    for case in json.loads(cases):
         figures = {"steps": steps, "runs": runs}[task](case, mode)
-        print(json.dumps({"name": name, "machine": f"PyTorch {torch.__version__} on {where}"} | figures), flush=True)
+        print(json.dumps({"machine": f"PyTorch {torch.__version__} on {where}"} | figures), flush=True)
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ def times(networks: dict[str, Any]) -> Iterator[Row]:
         peers, cpu = [network.get(mode, {}) for mode in MODES], network.get("cpu", {})
         for timing in network.get("gpu", []):
             fits = timing["fits"]
-            theirs = [peer.get("train_ms", {}).get(str(fits)) for peer in peers]
+            theirs = [peer.get(f"train_ms_{fits}") for peer in peers]
             on_cpu = fits * cpu["train_ms"] if cpu else None
             yield [name, f"a step of {fits} fit(s)", on_cpu, *against(timing["train_ms"], theirs), timing["queue_ms"]]
         for timing in network.get("gpu", [])[:1]:
@@ -63,7 +63,9 @@ def kernels(networks: dict[str, Any]) -> Iterator[Row]:
 def report(figures: dict[str, Any]) -> str:
     networks, peers = figures["networks"], ["PyTorch", "With a CUDA graph", "Against the faster"]
     sections = [
-        "\n".join(figures["machines"].values()) + "\n",
+        # The longest comes first, so that the others stay in sight on a terminal.
+        table("Kernels", ["Network", "Fits", "Kernel", "Launches", "ms", "%", "GFLOP/s", "GB/s"], kernels(networks)),
+        "## Machine\n\n" + "\n".join(figures["machines"].values()) + "\n",
         table("Agreement with the CPU", ["Network", "Batch", "Weights", "Difference", "Agrees"], agreement(networks)),
         table("Milliseconds", ["Network", "Work", "CPU", "GPU", *peers, "To queue"], times(networks)),
         table(
@@ -71,7 +73,6 @@ def report(figures: dict[str, Any]) -> str:
             ["Preset", "GPU", *peers, "RMSE", "PyTorch's RMSE", "With a CUDA graph"],
             whole_runs(figures["runs"]),
         ),
-        table("Kernels", ["Network", "Fits", "Kernel", "Launches", "ms", "%", "GFLOP/s", "GB/s"], kernels(networks)),
     ]
     if figures["failures"]:
         sections.append("## Failures\n\n" + "".join(f"- {part}: {why}\n" for part, why in figures["failures"].items()))

@@ -138,6 +138,10 @@ def epoch(scratch: Path) -> Iterator[str]:
         yield f"an epoch {name} takes {median(ratios):.2f} times its steps"
 
 
+def step_costs(timing: dict[str, Any]) -> str:
+    return ", ".join(f"{key} {timing[key]}" for key in ("fits", "launches", "upload_bytes", "queue_ms", "train_ms"))
+
+
 def gpu(_: Path) -> Iterator[str]:
     stock = float(run(Path(shutil.which("wellsonic") or "").parent / "examples/stock_burn", "gpu", 4).stdout)
     ours = json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", "--batch", 4, "--repeats", 3).stdout)
@@ -146,8 +150,8 @@ def gpu(_: Path) -> Iterator[str]:
     for fits in (1, 8):
         flags = ("--gpu-fits", fits, "--batch", 4, "--repeats", 1)
         for network, costs in json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", *flags).stdout).items():
-            yield f"{network}: {costs}"
+            yield f"{network}: {step_costs(costs)}"
     for name, settings in OTHER_NETWORKS.items():
         overrides = [word for setting in settings for word in ("--set", setting)]
         said = run("wellsonic", "bench", "layers", "--json", "--device", "gpu", "--batch=4", "--repeats=1", *overrides)
-        yield f"{name}: {json.loads(said.stdout)}"
+        yield f"{name}: {step_costs(*json.loads(said.stdout).values())}"

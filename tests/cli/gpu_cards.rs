@@ -69,7 +69,7 @@ fn gpu_comparison_measures_both_sides_and_keeps_the_rest_when_a_part_fails() {
     let kernels = network["gpu"][1]["kernels"].as_array().unwrap();
     let launches: u64 = kernels.iter().map(|kernel| kernel["launches"].as_u64().unwrap()).sum();
     assert_eq!(network["gpu"][1]["launches"], launches);
-    assert!(network["eager"]["train_ms"]["2"].as_f64().unwrap() > 0.0);
+    assert!(network["eager"]["train_ms_2"].as_f64().unwrap() > 0.0);
     let [ours, theirs] = ["wellsonic", "eager"].map(|side| run[side]["rmse"].as_f64().unwrap());
     assert!((0.5..2.0).contains(&(ours / theirs)), "{run}");
 }

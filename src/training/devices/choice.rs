@@ -128,8 +128,9 @@ impl Request {
         }
         let cpu_ms = work.time_ms(&benches, &cpu)?;
         let (mut timed, mut not_tried) = (vec![(cpu_ms, cpu)], Vec::new());
+        let with_trial = |gpu: Compute| Ok((work.try_on(&benches, &gpu, probe::product_gflops(&gpu)?, cpu_ms)?, gpu));
         for adapter in candidates {
-            match self.open(adapter.number).and_then(|gpu| Ok((work.try_on(&benches, &gpu, cpu_ms)?, gpu))) {
+            match self.open(adapter.number).and_then(with_trial) {
                 Ok((Trial::Took(ms), gpu)) => timed.push((ms, gpu)),
                 Ok((Trial::WouldTake(ms), gpu)) => not_tried.push(format!("{} would take {ms:.0} ms", gpu.name())),
                 Err(error) => observer.warn(Warning::notice(format!("{error:#}; going on without it"))),
@@ -168,11 +169,12 @@ impl Work<'_> {
         Ok(benches)
     }
 
-    fn try_on(&self, benches: &[Bench], gpu: &Compute, cpu_ms: f64) -> Result<Trial> {
+    /// `gflops` is the speed of the adapter's products.
+    fn try_on(&self, benches: &[Bench], gpu: &Compute, gflops: f64, cpu_ms: f64) -> Result<Trial> {
         // A backward pass has two products for each of the forward pass.
         let passes = if matches!(self, Self::Training { .. }) { 3.0 } else { 1.0 };
         let gflop = passes * benches.iter().map(Bench::forward_gflop).sum::<f64>();
-        let arithmetic_ms = 1e3 * gflop / probe::product_gflops(gpu)?;
+        let arithmetic_ms = 1e3 * gflop / gflops;
         if arithmetic_ms > HOPELESS * cpu_ms {
             return Ok(Trial::WouldTake(arithmetic_ms));
         }
@@ -202,4 +204,20 @@ pub fn threads_per_fold(config: &Config) -> usize {
     let members = config.members().unwrap_or_default();
     // An ensemble's members take turns, so its narrowest one would leave threads idle.
     members.iter().map(MemberSettings::threads).min().unwrap_or(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::Source;
+
+    #[test]
+    fn an_adapter_whose_products_are_far_too_slow_gets_no_batch() {
+        let config = Source::parse("model.kind = 'dnn'", "test".as_ref()).unwrap().resolve().unwrap();
+        let work = Work::Training { config: &config, folds: 1, began_on: None };
+        let trial = |gflops| work.try_on(&work.benches().unwrap(), &Compute::portable(), gflops, 1.0).unwrap();
+        // A step is 256 rows through 2,240 weights, three times over.
+        assert!(matches!(trial(0.001), Trial::WouldTake(ms) if (ms - 3440.64).abs() < 0.01));
+        assert!(matches!(trial(1000.0), Trial::Took(_)));
+    }
 }
