@@ -133,3 +133,11 @@ fn gpu_kernels_match_the_reference() {
     check_recurrent_layer(&gpu, Scan { cell: Cell::Gru, units: 1025, directions: 1 }, [1, 1, 1]);
     check_affines(&gpu, 4);
 }
+
+#[cfg(feature = "ndarray")]
+#[test]
+fn ndarray_computes_what_the_reference_does() {
+    let ndarray = [Compute::ndarray().unwrap()];
+    check_recurrent_layers(&ndarray, &[[4, 3, 2, 5]]);
+    check_affines(&ndarray, 4);
+}
