@@ -108,13 +108,37 @@ fn encodings_give_the_same_text_and_survive_a_write() {
         format!("{mark}{text}").encode_utf16().flat_map(order).collect::<Vec<u8>>()
     };
     let legacy = encoding_rs::WINDOWS_1252.encode(&text).0.into_owned();
-    for bytes in
-        [format!("\u{feff}{text}").into(), utf16(u16::to_le_bytes, "\u{feff}"), utf16(u16::to_be_bytes, ""), legacy]
-    {
+    for bytes in [
+        format!("\u{feff}{text}").into(),
+        utf16(u16::to_le_bytes, "\u{feff}"),
+        utf16(u16::to_be_bytes, "\u{feff}"),
+        legacy,
+    ] {
         let guessed = parse(bytes.clone()).unwrap().warnings.iter().any(|w| w.message().said().contains("--encoding"));
         assert_eq!(guessed, bytes.len() < text.len());
         assert_eq!(parse(written(&parse(bytes.clone()).unwrap(), Format::Las)).unwrap().content.name, "Bjørn 007");
         assert_clean("encoding", bytes);
+    }
+    let unmarked = utf16(u16::to_be_bytes, "");
+    assert!(parse(unmarked.clone()).is_err_and(|error| format!("{error:#}").said().contains("--encoding utf-16le")));
+    assert_eq!(text::decode(unmarked, Some("utf-16be")).unwrap().0, text.trim_end());
+}
+
+#[test]
+fn a_code_page_is_detected_from_headings_and_units() {
+    use encoding_rs::{GBK, WINDOWS_1251, WINDOWS_1252};
+    for (encoding, headings) in [
+        (WINDOWS_1251, "Скважина;Глубина, м;ГК;Плотность"),
+        (GBK, "井名,深度,自然伽马,密度,声波时差"),
+        (WINDOWS_1252, "DEPTH,DT (µs/ft)"),
+        (WINDOWS_1252, "DEPTH,DT [µs/m],DTS [µs/m]"),
+        (WINDOWS_1252, "DEPTH,RHOB (g/cm³),TEMP (°C)"),
+        (WINDOWS_1252, "DEPT.M : Depth\nDT  .µS/F : Sonic\nRHOB.G/CM³ : Density"),
+        (WINDOWS_1252, "Brønn;Dybde;Formasjon\nÅsgard;1;Åre"),
+        (WINDOWS_1252, "Puits;Profondeur;Densité;Résistivité"),
+    ] {
+        let text = format!("{headings}\n1500;1;2");
+        assert_eq!(text::decode(encoding.encode(&text).0.into(), None).unwrap().0, text);
     }
 }
 

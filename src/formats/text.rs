@@ -4,7 +4,8 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::UTF_8;
 
 use super::dlis::records::looks_like as is_dlis;
 use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
@@ -110,36 +111,38 @@ fn is_lis(bytes: &[u8]) -> bool {
     matches!(bytes, [0, 132..=140, _, _, 130 | 132, ..] | [0, 62..=70, _, _, 128, ..])
 }
 
-/// UTF-16 without a mark shows as a zero in every other byte.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let head = &bytes[..bytes.len().min(512)];
-    let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&b| b == 0).count();
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|(p, _)| 4 * zeros(*p) > head.len() && zeros(1 - p) == 0)
-        .map(|f| f.1)
+/// The code page of text that is not Unicode. Units are no language, so the detector is told to expect a Western one,
+/// and is not shown a sonic's `µs`, whose two bytes are a Chinese character too.
+fn code_page(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    let has_microseconds = |line: &[u8]| line.windows(2).any(|pair| pair.eq_ignore_ascii_case(b"\xb5s"));
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii() && !has_microseconds(line))
+    {
+        detector.feed(line, false);
+    }
+    detector.guess(Some(b"uk"), Utf8Detection::Deny)
 }
 
 /// The text of a file with every line end as `\n`. That of a Parquet file is its table as CSV.
 pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)> {
     let bytes = if is_parquet(&bytes) { as_csv(bytes)?.into_bytes() } else { bytes };
     refuse_other_formats(&bytes)?;
-    let legacy = match label {
-        Some(label) => encoding_rs::Encoding::for_label(label.as_bytes())
-            .with_context(|| format!("`{label}` is not an encoding; try windows-1251 or shift_jis"))?,
-        None => WINDOWS_1252,
+    let named = |label: &str| {
+        let found = encoding_rs::Encoding::for_label(label.as_bytes());
+        found.with_context(|| format!("`{label}` is not an encoding; try windows-1251 or shift_jis"))
     };
-    let marked = encoding_rs::Encoding::for_bom(&bytes).map(|found| found.0).or_else(|| unmarked_utf16(&bytes));
-    let (mut text, encoding) = match marked {
-        Some(found) => (found.decode(&bytes).0.into_owned(), Encoding { legacy: None, mark: true }),
-        None => match String::from_utf8(bytes) {
-            Ok(text) => (text, Encoding::UTF8),
-            Err(error) => {
-                let encoding = Encoding { legacy: Some(legacy).filter(|l| l.output_encoding() != UTF_8), mark: false };
-                (legacy.decode_without_bom_handling(error.as_bytes()).0.into_owned(), encoding)
-            }
-        },
+    let unless_marked = match label.map(named).transpose()? {
+        Some(utf16) if !utf16.is_ascii_compatible() => utf16,
+        // A code page is for those files of a batch that are not UTF-8.
+        _ if str::from_utf8(&bytes).is_ok() => UTF_8,
+        named => named.unwrap_or_else(|| code_page(&bytes)),
     };
+    let (text, used, is_malformed) = unless_marked.decode(&bytes);
+    ensure!(!is_malformed, "it cannot be read as {}; name its encoding with {ENCODING}", used.name());
+    let mark = encoding_rs::Encoding::for_bom(&bytes).is_some() || !used.is_ascii_compatible();
+    let encoding = Encoding { legacy: Some(used).filter(|used| used.output_encoding() != UTF_8), mark };
+    let mut text = text.into_owned();
+    drop(bytes);
     // Old tools end a file with Ctrl-Z, or pad it with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0', '\n', '\r']).len());
     ensure!(!text.trim().is_empty(), "the file is empty");
@@ -151,7 +154,13 @@ pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)>
             return Err(too_long(number));
         }
         if memchr::memchr(0, line.as_bytes()).is_some() {
-            return Err(at(number, "holds a zero byte: this is not a text file, or it is damaged"));
+            return Err(at(
+                number,
+                format!(
+                    "holds a zero byte: this is not a text file, or it is damaged; for UTF-16, pass {}",
+                    ENCODING.to("utf-16le")
+                ),
+            ));
         }
     }
     Ok((text, encoding))

@@ -23,6 +23,7 @@ REFUSED = {
         "3.0/Curve-Param Unknown #1(SS).las",
         "3.0/Curve-Param Unknown #2 (SS).LAS",
     ],
+    "--encoding": ["encodings_utf16be.las", "encodings_utf16le.las"],
     "--section N": [f"3.0/0-d Array #{n} (MS).las" for n in (1, 2, 3)],
     "no log data": [f for f in FILES if f.startswith("3.0/Curve-Param Error") and f.endswith(".LAS")],
     "no data rows": [
@@ -56,7 +57,7 @@ OURS_IS_RIGHT = {
     "standards_3.0/sample_las3.0_spec.las": ("lasio stops at a ~TEST section", 1, 8, 1.47e12),
     **{
         f"encodings_utf16{form}.las": ("lasio cannot tell UTF-16", 2, 7, 105.6)
-        for form in ("be", "bebom", "le", "lebom")
+        for form in ("bebom", "lebom")
     },
 }
 
