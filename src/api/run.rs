@@ -56,7 +56,7 @@ impl Trainer<'_> {
     /// Cross-validates, fits the final model and writes the run folder `out`. Any `wells` stand in place of the
     /// config's. Warnings go to the observer.
     pub fn run(&self, wells: Vec<Input>, out: &Path, existing: Existing) -> Result<Run, Error> {
-        let Prepared { source, resolved, in_memory } = self.prepare(&self.config, wells, out, existing)?;
+        let Prepared { source, resolved, in_memory } = self.prepare(&self.config, wells)?;
         let plan = self.observer.gather(|warnings| {
             warnings.extend(source.unused_settings(&resolved.config));
             Plan::with_given(resolved, &in_memory, warnings)
@@ -79,7 +79,7 @@ impl Trainer<'_> {
             adapt::source(&self.config.0.as_given(), (existing == Existing::Resume).then_some(out))
                 .of_kind(ErrorKind::Config)?,
         );
-        let Prepared { resolved, in_memory, .. } = self.prepare(&config, wells, out, existing)?;
+        let Prepared { resolved, in_memory, .. } = self.prepare(&config, wells)?;
         let plan = self.observer.gather(|warnings| adapt::plan(resolved, &in_memory, warnings));
         let plan = plan.of_kind(ErrorKind::Data)?;
         self.in_folder(
@@ -90,7 +90,7 @@ impl Trainer<'_> {
         )
     }
 
-    fn prepare(&self, config: &Config, wells: Vec<Input>, out: &Path, existing: Existing) -> Result<Prepared, Error> {
+    fn prepare(&self, config: &Config, wells: Vec<Input>) -> Result<Prepared, Error> {
         let (mut config, mut paths, mut others) = (config.clone(), Vec::new(), Vec::new());
         for input in wells {
             match input {
@@ -104,8 +104,7 @@ impl Trainer<'_> {
         if let Some(start) = &self.start {
             config.0.set("training.init", start.name.as_str().into()).of_kind(ErrorKind::Config)?;
         }
-        let resumed = (existing == Existing::Resume).then_some(out);
-        let source = stored::as_begun(config.anchored()?, resumed).of_kind(ErrorKind::Config)?;
+        let source = config.anchored()?;
         let resolved = self.with_start(&source)?;
         self.observer.warnings(&resolved.config.data.naming().doubts());
         let mut in_memory = Vec::new();

@@ -30,7 +30,7 @@ pub struct Args {
     #[arg(long, value_name = "RUN")]
     out: PathBuf,
     /// The model to start from: a folder, or the name of a built-in model
-    #[arg(long, value_name = "MODEL", default_value = DEFAULT_MODEL, alias = "init")]
+    #[arg(long, value_name = "MODEL", default_value = DEFAULT_MODEL)]
     model: PathBuf,
     /// Continue a run that was stopped
     #[arg(long)]
@@ -64,7 +64,7 @@ impl Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = stored::as_begun(args.source()?, args.resume.then_some(&args.out))?;
+    let source = args.source()?;
     let resolved = ResolvedConfig::new(&source)?;
     let is_given =
         |warning: &Warning| args.set.iter().any(|set| set.split('=').next() == warning.text.split(' ').next());

@@ -54,7 +54,6 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = args.config.source(&[("training.init", args.init.as_ref())])?;
     let goes_on = args.resume || args.merge || args.fold.is_some();
-    let source = stored::as_begun(source, args.out.as_deref().filter(|_| goes_on))?;
     let resolved = ResolvedConfig::new(&source)?;
     let plan = CONSOLE.gather(|warnings| {
         warnings.extend(source.unused_settings(&resolved.config));

@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = crate::training::runs::stored::as_begun(args.config.source(&[])?, args.resume.then_some(&args.out))?;
+    let source = args.config.source(&[])?;
     let resolved = ResolvedConfig::new(&source)?;
     let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
     let (search, mut claim) =

@@ -15,8 +15,6 @@ pub struct MemberSettings {
     /// In place of `weight`, by target.
     pub weight_for: BTreeMap<String, f64>,
     pub repeats: usize,
-    /// Only a run of format version 1 does.
-    pub decays_biases: bool,
     pub pipeline: PipelineSettings,
     pub training: Training,
 }

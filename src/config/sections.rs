@@ -272,18 +272,6 @@ section! {
 }
 
 impl Config {
-    /// Such a run goes on, and is repeated, as it was begun: each well's grid starts at its first row, Faust's relation
-    /// takes measured depth, weight decay shrinks biases too, bad inputs are not hidden, and wells that only share a
-    /// stretch are not held out together.
-    pub fn is_of_a_version_1_run(&self) -> bool {
-        self.is_of_a_run_before(2)
-    }
-
-    /// Before format version 3, every input of a run is a log.
-    pub fn is_of_a_run_before(&self, format_version: u32) -> bool {
-        self.run.as_ref().is_some_and(|run| run.format_version < format_version)
-    }
-
     /// Every column that training reads of a well.
     pub fn columns(&self) -> Vec<String> {
         let (data, validation) = (&self.data, &self.validation);

@@ -392,7 +392,6 @@ impl Config {
             Ok(MemberSettings {
                 method,
                 pipeline: config.pipeline(),
-                decays_biases: config.is_of_a_version_1_run(),
                 kind: config.model.kind,
                 weight: config.model.weight,
                 weight_for: config.model.weight_for,

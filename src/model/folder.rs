@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
 
 use super::familiarity::Familiarity;
-use super::{Fit, Member, Model};
+use super::{Fit, Member, Model, migration};
 use crate::base::files;
 use crate::config::BUILT_IN_MODELS;
 use crate::model::inputs::Matrix;
@@ -142,8 +142,10 @@ impl Model {
             "{}: truncated or damaged: its checksum is not the one in {STRUCTURE}",
             place(WEIGHTS)
         );
+        migration::migrate_structure(&mut model);
         let (tensors, _) = read_tensors(weights).with_context(|| place(WEIGHTS))?;
         model.attach(tensors).with_context(|| format!("{}: damaged", place(STRUCTURE)))?;
+        migration::migrate_settings(&mut model)?;
         model.checksum = files::sha256_of_text(structure);
         Ok(model)
     }

@@ -8,6 +8,7 @@ pub mod estimate;
 pub mod familiarity;
 mod folder;
 pub mod inputs;
+mod migration;
 pub mod shear_fallback;
 mod shear_trend;
 
@@ -37,9 +38,9 @@ pub struct Model {
     /// The release that wrote it.
     pub version: String,
     pub recipe: Recipe,
-    /// The config's sections that say how it was made, for fine-tuning to inherit. Format version 1 has none.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub settings: Option<toml::Table>,
+    /// The config's sections that say how it was made, for fine-tuning to inherit.
+    #[serde(default)]
+    pub settings: toml::Table,
     /// Mnemonics that the config added to the built-in table.
     pub curves: BTreeMap<String, Vec<String>>,
     /// Whether its training wells' neutron logs were brought to limestone units. Format version 1 took them as written.

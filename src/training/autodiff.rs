@@ -24,7 +24,7 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(network: Network, setup: &FitSetup, from: &TrainState) -> Self {
-        let decayed = network.architecture().decayed_weights(setup.decays_biases);
+        let decayed = network.architecture().decayed_weights();
         Self {
             ranges: WeightRanges { decayed, frozen: setup.frozen.to_vec() },
             network,
@@ -122,10 +122,10 @@ mod tests {
     use crate::nn::networks::{Keys, NetworkSettings};
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.
-    fn train(settings: Training, decays_biases: bool) -> (f32, Vec<f32>) {
+    fn train(settings: Training) -> (f32, Vec<f32>) {
         let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
-        let (decayed, state) = (network.architecture().decayed_weights(decays_biases), TrainState::new(vec![0.5, 0.0]));
+        let (decayed, state) = (network.architecture().decayed_weights(), TrainState::new(vec![0.5, 0.0]));
         let ranges = WeightRanges { decayed, frozen: Vec::new() };
         let mut learner = Stepper { network, settings, ranges, dropout: 0.0, seed: 1, state };
         let shard = |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
@@ -137,15 +137,13 @@ mod tests {
     #[test]
     fn losses_and_optimisers_give_pytorchs_numbers() {
         // From torch.optim.AdamW(weight_decay=0.1) and SGD(momentum=0.9), with huber_loss, l1_loss and mse_loss.
-        // In the first, the bias is in a parameter group without weight decay.
-        for (loss, optimizer, weight_decay, decays_biases, expected) in [
-            (Loss::Huber, Optimizer::Adam, 0.1, false, [1.25, 0.24238, 0.29700]),
-            (Loss::Huber, Optimizer::Adam, 0.1, true, [1.25, 0.24224, 0.29402]),
-            (Loss::Mae, Optimizer::Sgd, 0.0, true, [1.75, 0.2195, 0.561]),
-            (Loss::Mse, Optimizer::Adam, 0.1, true, [3.625, 0.70751, 0.29665]),
+        // The bias is in a parameter group without weight decay.
+        for (loss, optimizer, weight_decay, expected) in [
+            (Loss::Huber, Optimizer::Adam, 0.1, [1.25, 0.24238, 0.29700]),
+            (Loss::Mae, Optimizer::Sgd, 0.0, [1.75, 0.2195, 0.561]),
+            (Loss::Mse, Optimizer::Adam, 0.1, [3.625, 0.70765, 0.29964]),
         ] {
-            let (first_loss, weights) =
-                train(Training { loss, optimizer, weight_decay, ..Training::default() }, decays_biases);
+            let (first_loss, weights) = train(Training { loss, optimizer, weight_decay, ..Training::default() });
             let found = [first_loss, weights[0], weights[1]];
             assert!(found.iter().zip::<[f32; 3]>(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{loss}: {found:?}");
         }

@@ -42,7 +42,6 @@ pub struct EpochLoop<'a> {
     pub training: &'a Training,
     pub batch_size: usize,
     pub dropout: f64,
-    pub decays_biases: bool,
     /// Ends the schedule after this many epochs, as early stopping did for an earlier fit.
     pub epochs: Option<usize>,
     /// Its share in the work of its model.
@@ -80,9 +79,9 @@ impl EpochLoop<'_> {
         }
         let validator =
             Sampler::new(self.windowing, self.training, self.batch_size, self.validation).ok().map(Validator::new);
-        let Self { training: settings, wells, batch_size, dropout, decays_biases, seed, .. } = *self;
+        let Self { training: settings, wells, batch_size, dropout, seed, .. } = *self;
         let frozen = &network.architecture().frozen_weights(&settings.freeze);
-        let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, decays_biases, frozen, seed };
+        let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, frozen, seed };
         let mut learner = choose_learner(&network, setup, &state.snapshot);
         if context.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
             context.observer.warn(Warning::notice(format!(

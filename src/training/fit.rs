@@ -138,7 +138,7 @@ impl<'a> ModelTrainer<'a> {
             format_version: model::FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
             recipe: recipe.clone(),
-            settings: Some(start::settings_to_store(self.config)?),
+            settings: start::settings_to_store(self.config)?,
             curves: self.config.data.naming().curves,
             neutron_in_limestone: true,
             training_wells: wells.iter().map(|well| well.logs.name.clone()).collect(),

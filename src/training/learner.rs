@@ -23,7 +23,6 @@ pub struct FitSetup<'a> {
     pub wells: &'a SharedWells,
     pub batch_size: usize,
     pub dropout: f64,
-    pub decays_biases: bool,
     /// The parts of the flat weights that do not change.
     pub frozen: &'a [Range<usize>],
     pub seed: u64,

@@ -211,7 +211,6 @@ impl<'a> MemberTrainer<'a> {
                     training: &training,
                     batch_size: *batch_size,
                     dropout: network.dropout,
-                    decays_biases: self.settings.decays_biases,
                     epochs,
                     share,
                     context: self.context,

@@ -69,7 +69,7 @@ pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) ->
         }
         let value = |&c: &usize| match &task.pipeline.columns[c] {
             column if column.sources & hidden != 0 => f32::NAN,
-            column if column.extras() & hidden_extras != 0 => 0.0,
+            column if column.extras & hidden_extras != 0 => 0.0,
             _ => changes[c].apply(x[c]),
         };
         rows.x.values.extend(columns.iter().map(value));

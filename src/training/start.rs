@@ -9,7 +9,7 @@ use toml::{Table, Value};
 
 use super::transfer;
 use crate::config::{self, Config, Kind, Law, Source};
-use crate::model::{Fit, Member, Model};
+use crate::model::Model;
 use crate::training::field::FieldWell;
 use crate::well::names;
 
@@ -70,7 +70,7 @@ pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
 /// Faust's relation takes burial. It stands in place of measured depth, or beside it where other members use that.
 fn with_burial_for_faust(mut config: Config) -> Result<Config> {
     let faust = Kind::Empirical(Law::Faust);
-    let has_faust = config.members()?.iter().any(|member| member.kind == faust) && !config.is_of_a_version_1_run();
+    let has_faust = config.members()?.iter().any(|member| member.kind == faust);
     let inputs = &mut config.data.inputs;
     let depth = inputs.iter().position(|name| names::is_position(name));
     if let Some(depth) = depth.filter(|_| has_faust && !inputs.iter().any(|name| name == names::BURIAL)) {
@@ -143,7 +143,7 @@ pub fn settings_to_store(config: &Config) -> Result<Table> {
 
 /// The config that would make a model like this one.
 fn settings_of(model: &Model) -> Result<Table> {
-    let mut table = model.settings.clone().map_or_else(|| settings_from_structure(model), Ok)?;
+    let mut table = model.settings.clone();
     let recipe = &model.recipe;
     let mut uses = recipe.uses.clone();
     uses.retain(|target, _| recipe.targets.contains(target));
@@ -164,39 +164,6 @@ fn settings_of(model: &Model) -> Result<Table> {
     data.extend(table.remove("data").and_then(|own| own.as_table().cloned()).unwrap_or_default());
     table.insert("data".into(), data.into());
     Ok(table)
-}
-
-/// A model of format version 1 stored no settings. Its structure gives those that are fixed.
-fn settings_from_structure(model: &Model) -> Result<Table> {
-    let of_member = |member: &Member| -> Result<Table> {
-        let mut keys = config::Model { kind: member.kind, ..config::Model::default() };
-        match &member.fits[0] {
-            Fit::Network { architecture, .. } => keys.set_network_keys(architecture.keys()),
-            Fit::Regressors(regressors) => {
-                regressors.iter().for_each(|regressor| regressor.describe(&member.pipeline, &mut keys))
-            }
-        }
-        keys.weight = member.weights[0];
-        let others = model.recipe.targets.iter().cloned().zip(member.weights.iter().copied());
-        keys.weight_for = others.filter(|(_, weight)| *weight != keys.weight).collect();
-        let mut own = Table::try_from(keys)?;
-        own.insert("features".into(), Value::try_from(&member.pipeline.features)?);
-        let data = [
-            ("scaling".into(), Value::try_from(member.pipeline.scaling)?),
-            ("log_targets".into(), member.pipeline.log_targets.into()),
-        ];
-        own.insert("data".into(), Table::from_iter(data).into());
-        Ok(own)
-    };
-    let mut members: Vec<Table> = model.members.iter().map(of_member).collect::<Result<_>>()?;
-    if let [only] = &mut members[..] {
-        let mut table: Table =
-            ["features", "data"].into_iter().filter_map(|section| only.remove_entry(section)).collect();
-        table.insert("model".into(), only.clone().into());
-        return Ok(table);
-    }
-    let ensemble = Table::from_iter([("kind".into(), "ensemble".into()), ("members".into(), members.into())]);
-    Ok(Table::from_iter([("model".into(), ensemble.into())]))
 }
 
 /// A well that the starting model has learnt from is not blind.

@@ -82,7 +82,6 @@ impl SyntheticFit {
             wells: &self.wells,
             batch_size: self.batch_size,
             dropout: 0.0,
-            decays_biases: false,
             frozen: &[],
             seed,
         };

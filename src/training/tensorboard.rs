@@ -65,8 +65,6 @@ impl<'a> TensorBoardWriter<'a> {
     /// sort in the order of training.
     pub fn open(folder: &Path, [member, fit]: [usize; 2], history: &History, observer: &'a dyn Observer) -> Self {
         let path = folder.join(format!("events.out.tfevents.{member:02}.{fit:04}.{}", history.network));
-        // Runs of format version 1 named the file after the network alone.
-        _ = std::fs::remove_file(folder.join(format!("events.out.tfevents.{}", history.network)));
         let mut tensorboard = Self { observer, path, file: None, logged: 0 };
         let opened = std::fs::create_dir_all(folder).and_then(|()| File::create(&tensorboard.path));
         tensorboard.write(opened, &record(0, &field(3, b"brain.Event:2")));

@@ -75,24 +75,20 @@ fn a_version_2_checkpoint_resumes_with_its_validation_errors() {
 }
 
 #[test]
-fn a_version_3_model_predicts_as_it_did_and_knows_its_wells() {
-    let (scratch, fixture) = (Scratch::empty(), format!("{ROOT}/tests/fixtures/v3"));
-    let score = format!("wellsonic-infer --model '{fixture}/model' --out filled");
-    let copy = Las { name: "COPY".into(), ..scratch.las(&format!("{fixture}/wells/a.las")).rows(9..220) };
+fn a_version_5_model_of_every_layer_and_attribute_predicts_as_it_did() {
+    let scratch = Scratch::empty();
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v5-layers/.' ."));
+    let copy = Las { name: "COPY".into(), ..scratch.las("wells/a.las").rows(2..120) };
     scratch.write("copy.las", copy.text());
-    scratch.says(0, &format!("{score} '{fixture}/wells/new.las' copy.las"), &["copy.las: the model was trained on"]);
-    assert_same_curves(&scratch, "filled/new.las", &format!("{fixture}/new.las"));
-    assert_eq!(scratch.las("filled/new.las")["DTS_FLAG"], scratch.las(&format!("{fixture}/new.las"))["DTS_FLAG"]);
+    let score = "wellsonic-infer --model model --sites sites.csv --tops tops.csv --out filled wells/new.las copy.las";
+    scratch.says(0, score, &["copy.las: the model was trained on"]);
+    assert_same_curves(&scratch, "filled/new.las", "new.las");
 }
 
 #[test]
-fn a_version_4_model_predicts_as_it_did_and_its_run_and_evaluation_open() {
+fn a_version_1_evaluation_reports() {
     let scratch = Scratch::empty();
-    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v4/.' ."));
-    scratch.ok("wellsonic-infer --model model --sites sites.csv --tops tops.csv --out filled wells/new.las");
-    assert_same_curves(&scratch, "filled/new.las", "new.las");
-    scratch.ok("wellsonic train run.toml --out run; wellsonic report evaluation");
-    assert_eq!(scratch.json("run/model/model.json")["recipe"], scratch.json("model/model.json")["recipe"]);
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v1-evaluation' evaluation; wellsonic report evaluation"));
     let rmse = scratch.json("evaluation/evaluation.json")["summary"]["DTC"]["rmse"].as_f64().unwrap();
     assert!(scratch.text("evaluation/report.html").contains(&format!("{rmse:.2}")));
 }
@@ -105,17 +101,38 @@ fn a_version_5_model_predicts_as_it_did_and_its_run_repeats() {
     assert_same_curves(&scratch, "filled/new.las", "new.las");
     let [found, expected] = ["filled/new.las", "new.las"].map(|name| scratch.las(name));
     assert!(rmse(&found["DTS_PRED"], &expected["DTS_PRED"]) < 0.01);
-    assert_eq!(scratch.json("run/model/model.json")["recipe"], scratch.json("model/model.json")["recipe"]);
+    let stored = scratch.json("model/model.json");
+    for (key, value) in scratch.json("run/model/model.json")["recipe"].as_object().unwrap() {
+        assert_eq!(*value, stored["recipe"][key], "{key}");
+    }
 }
 
 #[test]
-fn a_runs_config_of_each_version_repeats_its_run() {
-    for (config, grid_from_zero) in [("v2-run/run/config.toml", false), ("v3/run.toml", true)] {
-        let scratch = Scratch::field(2);
-        let repeat = "--wells wells --set validation.scheme=none --set validation.final_model=true --set data.inputs=GR --out run";
-        scratch.ok(&format!("wellsonic train '{ROOT}/tests/fixtures/{config}' {repeat}"));
-        assert_eq!(scratch.json("run/model/model.json")["recipe"]["grid_from_zero"], grid_from_zero);
-    }
+fn a_version_1_runs_config_trains_under_todays_rules() {
+    let scratch = Scratch::field(2);
+    let repeat = "--set validation.scheme=none --set validation.final_model=true --set data.inputs=GR --out run";
+    scratch.ok(&format!("wellsonic train '{ROOT}/tests/fixtures/v2-run/run/config.toml' --wells wells {repeat}"));
+    assert_eq!(scratch.json("run/model/model.json")["recipe"]["grid_from_zero"], true);
+    assert!(scratch.text("run/config.toml").contains("format_version = 4"));
+}
+
+#[test]
+fn a_version_1_run_goes_on_with_fausts_relation_but_not_with_folds_that_leak() {
+    let field = Scratch::field(3);
+    let as_version_1 = |run: &str| {
+        let config = field.text(&format!("{run}/config.toml")).replace("format_version = 4", "format_version = 1");
+        field.write(&format!("{run}/config.toml"), config.replace("BURIAL", "DEPTH"));
+        field.ok(&format!("rm -r {run}/.wellsonic {run}/metrics.json"));
+    };
+    let train = "wellsonic train c.toml --set model.kind=faust --set data.inputs=RDEP,DEPTH";
+    field.ok(&format!("{train} --out run"));
+    as_version_1("run");
+    field.ok(&format!("{train} --resume --out run"));
+
+    field.write("wells/twin.las", Las { name: "TWIN".into(), ..Las::simulated(1).rows(9..390) }.text());
+    field.ok(&format!("{train} --out twins"));
+    as_version_1("twins");
+    field.says(2, &format!("{train} --resume --out twins"), &["cannot resume", "share a stretch", "--force"]);
 }
 
 #[test]

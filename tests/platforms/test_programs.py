@@ -53,9 +53,12 @@ def assert_same_curves(found, expected):
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")
-    shutil.copytree(FIXTURES / "v4/wells", tmp_path / "wells")
+    shutil.copytree(FIXTURES / "v5-layers/wells", tmp_path / "wells")
     (tmp_path / "c.toml").write_text(CONFIG)
     monkeypatch.chdir(tmp_path)
+
+
+SIDE_TABLES = "--sites fixtures/v5-layers/sites.csv --tops fixtures/v5-layers/tops.csv"
 
 
 @pytest.mark.parametrize(
@@ -63,8 +66,7 @@ def folder(tmp_path, monkeypatch):
     [
         ("v1/run/folds/00-blind/model", "v1/wells/b.las", "v1/run/blind/b.las", ""),
         ("v2/model", "v1/wells/b.las", "v2/b.las", ""),
-        ("v3/model", "v3/wells/new.las", "v3/new.las", ""),
-        ("v4/model", "v4/wells/new.las", "v4/new.las", "--sites fixtures/v4/sites.csv --tops fixtures/v4/tops.csv"),
+        ("v5-layers/model", "v5-layers/wells/new.las", "v5-layers/new.las", SIDE_TABLES),
         ("v5/model", "v5/wells/new.las", "v5/new.las", ""),
     ],
 )

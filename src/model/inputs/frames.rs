@@ -203,7 +203,7 @@ impl Pipeline {
         let is_made = |(feature, column): (&Feature, &Column)| {
             feature.name(recipe) == column.name
                 && feature.sources(recipe) == column.sources
-                && feature.extras() == column.extras()
+                && feature.extras() == column.extras
         };
         let are_made = |features: Vec<Feature>| {
             features.len() == self.columns.len() && features.iter().zip(&self.columns).all(is_made)

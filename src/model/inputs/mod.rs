@@ -27,7 +27,7 @@ pub use features::shale_volume;
 pub use frames::{Frame, Subset};
 pub use gridded::Gridded;
 pub use noise::{Change, Noise};
-pub use pipeline::Pipeline;
+pub use pipeline::{Pipeline, TOPS};
 pub use recipe::{InputSet, Recipe};
 pub use scale::Scale;
 

@@ -25,20 +25,13 @@ pub struct Column {
     pub sources: InputSet,
     /// Likewise, what else it is made from.
     #[serde(default, skip_serializing_if = "is_empty")]
-    pub(super) extras: ExtraSet,
+    pub extras: ExtraSet,
     #[serde(flatten)]
     pub scale: Scale,
 }
 
 fn is_empty(extras: &ExtraSet) -> bool {
     *extras == 0
-}
-
-impl Column {
-    /// Before format version 4, a column that is made from no input is a formation's.
-    pub fn extras(&self) -> ExtraSet {
-        if self.sources == 0 && self.extras == 0 { TOPS } else { self.extras }
-    }
 }
 
 /// The first columns are the recipe's inputs, in its order.
@@ -65,6 +58,6 @@ pub struct Pipeline {
 impl Pipeline {
     /// All that any of its columns is made from, beside the logs.
     pub fn extras(&self) -> ExtraSet {
-        self.columns.iter().fold(0, |all, column| all | column.extras())
+        self.columns.iter().fold(0, |all, column| all | column.extras)
     }
 }

@@ -30,7 +30,7 @@ pub struct Recipe {
     /// Whether any one log is enough for a prediction.
     pub missing_inputs: bool,
     pub step_m: f64,
-    /// Whether the grid's samples lie at multiples of the step. Before format version 3 it starts at a well's top row.
+    /// Whether the grid's samples lie at multiples of the step. If not, it starts at a well's top row.
     #[serde(default)]
     pub grid_from_zero: bool,
     pub max_gap_m: f64,
@@ -38,16 +38,9 @@ pub struct Recipe {
     pub mask_bad_hole: bool,
     #[serde(default)]
     pub mask_bad_sonic: bool,
-    /// False only in the models of a run that was begun in format version 1.
-    #[serde(default = "yes")]
-    pub hides_bad_inputs: bool,
     /// Inputs that the model has columns for but does without, since it was fine-tuned without them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unused: Vec<String>,
-}
-
-fn yes() -> bool {
-    true
 }
 
 impl Recipe {
@@ -73,7 +66,6 @@ impl Recipe {
             washout_in,
             mask_bad_hole,
             mask_bad_sonic,
-            hides_bad_inputs: true,
             unused: Vec::new(),
         }
     }
@@ -84,11 +76,9 @@ impl Recipe {
         let own = stats::median(wells.iter().filter_map(|logs| logs.depth_m()).map(resample::step_in_any_order));
         let own = if own.is_nan() { resample::NOMINAL_STEP_M } else { (own.clamp(0.005, 10.0) * 1e4).round() / 1e4 };
         let mut recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
-        let is_current = !config.is_of_a_version_1_run();
-        let attributes =
-            if config.is_of_a_run_before(3) { Vec::new() } else { Attribute::all_among(&config.data, &wells) };
+        let attributes = Attribute::all_among(&config.data, &wells);
         recipe.inputs.retain(|name| !attributes.iter().any(|attribute| attribute.name == *name));
-        Self { attributes, grid_from_zero: is_current, hides_bad_inputs: is_current, ..recipe }
+        Self { attributes, ..recipe }
     }
 
     /// Every column that is read of a well.

@@ -12,7 +12,7 @@ const LONGEST_UNPHYSICAL_BRIDGE_M: f64 = 10.0;
 impl Recipe {
     /// Only a model that can do without an input has it hidden in a washout or in casing.
     pub fn hides_spoilt_logs(&self) -> bool {
-        self.hides_bad_inputs && self.missing_inputs
+        self.missing_inputs
     }
 
     /// `screen` is blind to every target, but only a density or a neutron log itself shows that it has read mud. So
@@ -71,7 +71,7 @@ impl Recipe {
     pub fn shown_input(&self, logs: &Logs, name: &str, faults: &Faults) -> Vec<f64> {
         let is_sonic = LogRules::of(name).has_sonic_faults;
         let mut values = logs.valid(name);
-        if is_sonic && self.hides_bad_inputs {
+        if is_sonic {
             let between_samples = coarse::between_samples(logs, name);
             values
                 .iter_mut()
@@ -90,7 +90,7 @@ impl Recipe {
         let is_hidden = |row: usize| match faults[row] {
             Some(Cause::BadInterval) => true,
             None | Some(Cause::OutOfRange) => false,
-            Some(_) => self.hides_spoilt_logs() || (self.hides_bad_inputs && is_sonic),
+            Some(_) => self.hides_spoilt_logs() || is_sonic,
         };
         (0..logs.rows).filter(|&row| is_hidden(row)).for_each(|row| values[row] = f64::NAN);
         if let Some(line) = (is_sonic && !self.missing_inputs).then(|| resample::bridged(&values)).flatten() {

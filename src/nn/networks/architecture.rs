@@ -115,8 +115,8 @@ impl Architecture {
     }
 
     /// The parts of the flat weights that weight decay shrinks.
-    pub fn decayed_weights(&self, decays_biases: bool) -> Vec<Range<usize>> {
-        self.weights_where(|parameter| decays_biases || !parameter.is_bias())
+    pub fn decayed_weights(&self) -> Vec<Range<usize>> {
+        self.weights_where(|parameter| !parameter.is_bias())
     }
 
     /// The parts of the flat weights that belong to the chosen parameters.
@@ -167,7 +167,7 @@ impl Architecture {
         self.bare_module().check_stateless()
     }
 
-    /// The keys that give this architecture, for a model of format version 1, which did not store its settings.
+    /// The keys that give this architecture.
     pub fn keys(&self) -> Keys {
         let output = Some(if self.last_only { Output::Last } else { Output::All });
         let mut keys = Keys { window: Some(self.window), output, ..Keys::default() };

@@ -87,8 +87,7 @@ impl Plan {
         );
         let absent = training::absent_targets(&resolved.config, wells.iter());
         let mut config = resolved.config.without_targets(&absent);
-        let Provenance { format_version, .. } = config.run.take().unwrap_or_default();
-        config.run = Some(Provenance { format_version, checksums, ..Provenance::default() });
+        config.run = Some(Provenance { checksums, ..Provenance::default() });
         if !absent.is_empty() {
             let (absent, left) = (absent.join(" or "), config.data.targets.join(" and "));
             warnings.push(Warning::changes_numbers(format!("no well has {absent}, so the model predicts only {left}")));

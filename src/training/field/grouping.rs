@@ -26,10 +26,7 @@ pub fn group(wells: &mut [FieldWell], config: &Config, warnings: &mut Vec<Warnin
         let ([a, b], are_apart) = ([&wells[first], &wells[second]], groups[first] != groups[second]);
         let shared = format!("{} and {} share a stretch of their logs", a.logs.name, b.logs.name);
         let place = format!("{}, {}", a.path.display(), b.path.display());
-        if are_apart && config.is_of_a_version_1_run() {
-            let text = format!("{shared}, so their errors are too small; a new run holds them out together");
-            warnings.push(Warning::changes_numbers(text).at(place));
-        } else if are_apart {
+        if are_apart {
             let text = format!("{shared}, as a copy or a sidetrack does, so they are kept in one fold");
             warnings.push(Warning::notice(text).at(place));
             join(&mut groups, first, second);

@@ -81,7 +81,6 @@ fn step_settings(setup: &FitSetup, steps: u64, rate: f64) -> StepSettings {
         epsilon,
         step_size,
         weight_kept: 1.0 - rate * settings.weight_decay,
-        bias_kept: if setup.decays_biases { 1.0 - rate * settings.weight_decay } else { 1.0 },
         average_kept: if settings.average > 0.0 { average_kept(settings, steps + 1) } else { 1.0 },
     }
 }

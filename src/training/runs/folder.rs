@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use super::migration;
 use super::progress::RunProgress;
 use super::stored::{self, FOLD_DEVICE, FoldResult, METRICS, RESULT, RESULT_VERSION};
 use crate::base::hint::FOLD;
@@ -52,9 +53,16 @@ impl RunFolder<'_> {
         Inputs::of(config).check_spared(&out.join(CONFIG))
     }
 
+    fn check_can_go_on(&self, out: &Path) -> Result<()> {
+        stored::recorded(out).map_or(Ok(()), |begun| migration::check_folds(out, &begun, &self.plan.wells))
+    }
+
     /// Fails where a run into `out` would, and changes nothing.
     pub fn check(&self, out: &Path, existing: Existing) -> Result<()> {
         self.check_config_is_spared(out, existing)?;
+        if existing == Existing::Resume {
+            self.check_can_go_on(out)?;
+        }
         self.output(out).check(existing)?;
         let stored =
             [outputs::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
@@ -66,6 +74,9 @@ impl RunFolder<'_> {
     /// Does every job that is not done yet. The caller adds what it will to the claim's folder, and commits it.
     pub fn run(&self, out: &Path, existing: Existing) -> Result<(Scores, Claim)> {
         self.check_config_is_spared(out, existing)?;
+        if existing == Existing::Resume {
+            self.check_can_go_on(out)?;
+        }
         let claim = match existing == Existing::Resume && self.adds_epochs(out)? {
             true => self.claim_for_more_epochs(out)?,
             false => stored::claim(self.output(out), existing, &self.settings()?, self.observer)?,
@@ -123,6 +134,7 @@ impl RunFolder<'_> {
     /// Each of the jobs that share a folder does this, one at a time.
     fn begin_shared(&self, out: &Path) -> Result<()> {
         let _turn = self.observer.gather(|warnings| Turn::wait_for(out, warnings))?;
+        self.check_can_go_on(out)?;
         let (output, settings) = (self.output(out), self.settings()?);
         if out.join(CONFIG).exists() {
             stored::check_settings(out, &settings)?;

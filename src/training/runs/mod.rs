@@ -4,5 +4,6 @@ pub mod adapt;
 mod compare;
 pub mod folder;
 pub mod importance;
+mod migration;
 mod progress;
 pub mod stored;

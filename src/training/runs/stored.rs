@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
+use super::migration;
 use crate::base::files;
 use crate::base::hint::{FORCE, OUT};
 use crate::base::observer::Observer;
@@ -75,24 +76,6 @@ pub fn recorded_device(out: &Path) -> Option<String> {
     recorded(out)?.device
 }
 
-/// The keys whose default has changed since format version 1.
-const NEWER_DEFAULTS: [&str; 1] = ["data.mask_bad_sonic"];
-
-/// A job that goes on in the folder `resumed` keeps the format version that it was begun in, and the defaults of that.
-pub fn as_begun(mut source: Source, resumed: Option<&Path>) -> Result<Source> {
-    let begun_in = resumed.and_then(recorded).map(|run| run.format_version);
-    if let Some(version) = begun_in.filter(|version| *version < Provenance::default().format_version) {
-        source.set("run.format_version", i64::from(version).into())?;
-        let (given, then) = (flatten(&source.table), resumed.and_then(recorded_source).map(|own| flatten(&own.table)));
-        for (key, value) in then.into_iter().flatten().filter(|(key, _)| NEWER_DEFAULTS.contains(&key.as_str())) {
-            if !given.contains_key(&key) {
-                source.set(&key, value)?;
-            }
-        }
-    }
-    Ok(source)
-}
-
 /// Writes the job's settings into its folder or, if some are there, checks that they are the same.
 pub fn pin_settings(folder: &Path, settings: &Table) -> Result<()> {
     let path = folder.join(CONFIG);
@@ -112,20 +95,13 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     let mut then = flatten(&Table::try_from(&stored_config)?);
     then.extend(flatten(&stored));
     let (now, config) = (flatten(settings), crate::config::typed::<Config>(settings.clone())?);
+    migration::migrate_settings(&mut then, &now);
     let checksums = |config: &Config| config.run.clone().unwrap_or_default().checksums;
     let then = where_they_are_now(then, &now, &Moves::between(&checksums(&stored_config), &checksums(&config)));
     // Members may be spelt differently and mean the same, as when they inherit from a starting model.
     let has_same_members = stored_config.members()? == config.members()?;
     let is_of_members = |key: &str| key.starts_with("model.") || key.starts_with("features.");
-    // Older runs did not record the step that they took from a starting model.
-    let is_unrecorded =
-        |key: &str| key == "data.step_m" && !then.contains_key(key) && then.contains_key("training.init");
-    // Nor did `adapt` record its starting model's checksum.
-    let is_unrecorded = |key: &str| {
-        is_unrecorded(key)
-            || (key.ends_with("model.json") && !then.contains_key(key) && stored_config.is_of_a_version_1_run())
-    };
-    let may_change = |key: &str| key == "run.version" || key == "run.device" || is_unrecorded(key);
+    let may_change = |key: &str| key == "run.version" || key == "run.device";
     let matters = |key: &str| !(may_change(key) || has_same_members && is_of_members(key));
     let Some(key) = then.keys().chain(now.keys()).find(|key| matters(key) && then.get(*key) != now.get(*key)) else {
         return Ok(());

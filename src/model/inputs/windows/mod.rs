@@ -130,7 +130,7 @@ impl<'a> Windowing<'a> {
             noise.draw(window.noise, changes);
         }
         for (change, column) in changes.iter_mut().zip(&self.pipeline.columns) {
-            if column.sources & window.hidden != 0 || column.extras() & window.hidden_extras != 0 {
+            if column.sources & window.hidden != 0 || column.extras & window.hidden_extras != 0 {
                 *change = Change::HIDE;
             }
         }

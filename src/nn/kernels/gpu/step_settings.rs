@@ -24,9 +24,8 @@ pub struct StepSettings {
     pub beta2: f64,
     pub epsilon: f64,
     pub step_size: f64,
-    /// What is kept of each weight, of each bias, and of their running average.
+    /// What is kept of each weight but the biases, and of their running average.
     pub weight_kept: f64,
-    pub bias_kept: f64,
     pub average_kept: f64,
 }
 
@@ -42,9 +41,8 @@ pub const EPSILON: usize = 8;
 pub const STEP_SIZE: usize = 9;
 pub const WEIGHT_KEPT: usize = 10;
 pub const AVERAGE_KEPT: usize = 11;
-pub const BIAS_KEPT: usize = 12;
-pub const LOSS_TILT: usize = 13;
-pub const SETTING_VALUES: usize = 14;
+pub const LOSS_TILT: usize = 12;
+pub const SETTING_VALUES: usize = 13;
 
 impl StepSettings {
     pub(super) fn values(&self) -> [f32; SETTING_VALUES] {
@@ -63,7 +61,6 @@ impl StepSettings {
         values[EPSILON] = self.epsilon;
         values[STEP_SIZE] = self.step_size;
         values[WEIGHT_KEPT] = self.weight_kept;
-        values[BIAS_KEPT] = self.bias_kept;
         values[AVERAGE_KEPT] = self.average_kept;
         values.map(|value| value as f32)
     }

@@ -180,7 +180,7 @@ fn optimiser_kernel(
             let row = layer * TABLE_WIDTH;
             let end = (table[row + FIRST] + table[row + COUNT]) as usize;
             if index < end && index + table[row + BIASES] as usize >= end {
-                weight_kept = step_inputs[step_input + BIAS_KEPT];
+                weight_kept = 1.0;
             }
             if index < end && index >= table[row + FIRST] as usize && table[row + SPLITS] == 0 {
                 is_frozen = true;

@@ -1,0 +1,65 @@
+//! Bringing a model that an earlier release stored to today's form. Nothing else knows of its format's versions.
+//!
+//! What later versions only added, such as signatures or a sample of training rock, is simply absent from an older model.
+
+use anyhow::Result;
+use toml::{Table, Value};
+
+use super::inputs::TOPS;
+use super::{Fit, Member, Model};
+use crate::config;
+
+/// The first version that stored its training settings, and the first that marked the columns of formations.
+const HAS_SETTINGS: u32 = 2;
+const MARKS_FORMATIONS: u32 = 5;
+
+/// Comes before the model is checked, which it would fail without this.
+pub fn migrate_structure(model: &mut Model) {
+    if model.format_version < MARKS_FORMATIONS {
+        let columns = model.members.iter_mut().flat_map(|member| &mut member.pipeline.columns);
+        for column in columns.filter(|column| column.sources == 0 && column.extras == 0) {
+            column.extras = TOPS;
+        }
+    }
+}
+
+/// Comes once the model has its weights, and has been checked.
+pub fn migrate_settings(model: &mut Model) -> Result<()> {
+    if model.format_version < HAS_SETTINGS {
+        model.settings = settings_from_structure(model)?;
+    }
+    Ok(())
+}
+
+/// Those settings that the structure fixes. The others take their defaults.
+fn settings_from_structure(model: &Model) -> Result<Table> {
+    let of_member = |member: &Member| -> Result<Table> {
+        let mut keys = config::Model { kind: member.kind, ..config::Model::default() };
+        match &member.fits[0] {
+            Fit::Network { architecture, .. } => keys.set_network_keys(architecture.keys()),
+            Fit::Regressors(regressors) => {
+                regressors.iter().for_each(|regressor| regressor.describe(&member.pipeline, &mut keys))
+            }
+        }
+        keys.weight = member.weights[0];
+        let others = model.recipe.targets.iter().cloned().zip(member.weights.iter().copied());
+        keys.weight_for = others.filter(|(_, weight)| *weight != keys.weight).collect();
+        let mut own = Table::try_from(keys)?;
+        own.insert("features".into(), Value::try_from(&member.pipeline.features)?);
+        let data = [
+            ("scaling".into(), Value::try_from(member.pipeline.scaling)?),
+            ("log_targets".into(), member.pipeline.log_targets.into()),
+        ];
+        own.insert("data".into(), Table::from_iter(data).into());
+        Ok(own)
+    };
+    let mut members: Vec<Table> = model.members.iter().map(of_member).collect::<Result<_>>()?;
+    if let [only] = &mut members[..] {
+        let mut table: Table =
+            ["features", "data"].into_iter().filter_map(|section| only.remove_entry(section)).collect();
+        table.insert("model".into(), only.clone().into());
+        return Ok(table);
+    }
+    let ensemble = Table::from_iter([("kind".into(), "ensemble".into()), ("members".into(), members.into())]);
+    Ok(Table::from_iter([("model".into(), ensemble.into())]))
+}
