@@ -80,6 +80,8 @@ const FOLLOWS_FORMATION: f64 = 0.5;
 
 /// The resistivity of rock changes by more than this factor within any log. That of water or mud hardly does.
 const FORMATION_CONTRAST: f64 = 1.05;
+/// Whole numbers within so narrow a range are classes, such as facies, whatever unit they would fit.
+const MOST_CODES: f64 = 20.0;
 
 impl Wording {
     fn of(standard: &Standard) -> Option<&'static Self> {
@@ -235,6 +237,11 @@ fn judge_unlisted(curve: &Curve, standard: &Standard) -> Option<Verdict> {
     plausible_median(curve, standard)?;
     // Parameters, such as a matrix density, are often stored as constant curves.
     let [least, greatest] = stats::quantiles(curve.numbers()?.iter().copied(), [0.0, 1.0]);
+    let is_whole = |value: f64| value.fract() == 0.0;
+    let are_codes = greatest - least < MOST_CODES && stats::present(curve.numbers()?).all(is_whole);
+    if are_codes && !has_unit && !is_described && standard.name != "BS" {
+        return None;
+    }
     let follows_no_rock = standard.quantity == Quantity::Resistivity && greatest < FORMATION_CONTRAST * least;
     let verdict = if follows_no_rock { Verdict::Possible } else { verdict };
     (least < greatest || standard.name == "BS").then_some(verdict)

@@ -7,6 +7,8 @@ use super::units::{Quantity, Unit, is_blank, simplify};
 /// Labels of things that no standard curve measures: a curve so labelled is something else.
 const FOREIGN: &str = "cps cpm counts c/s s ms sec deg degc degf psi psia kpa lbf rpm ppm m/h m/hr ft/h ft/hr ft/min";
 
+const MOST_USUAL_POROSITY: f64 = 0.5;
+
 /// Whether `label` is a unit of anything.
 pub fn is_known(label: &str) -> bool {
     let label = simplify(label);
@@ -46,7 +48,7 @@ pub struct Decision {
 pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decision, String> {
     let units = standard.quantity.units();
     let claimed = claimed_unit(standard, claim)?;
-    let Spread { low, median, upper_quartile, high } = spread;
+    let Spread { low, median, high, .. } = spread;
     let as_labelled = |unit: Unit| Ok(Decision { unit, remark: None });
     let remarked = |unit: Unit, remark: String| Ok(Decision { unit, remark: Some(remark) });
     if median.is_nan() {
@@ -61,8 +63,11 @@ pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decis
     let within = |unit: &Unit, value: f64, (min, max): (f64, f64)| (min..=max).contains(&unit.to_standard(value));
     let fits = |unit: &Unit| within(unit, median, standard.typical);
     let mut plausible: Vec<Unit> = units.iter().copied().filter(|u| u.common && fits(u)).collect();
-    // Percent fits any fraction too; but most of a well under 1 % porosity is not what a neutron tool reads.
-    if standard.quantity == Quantity::Porosity && upper_quartile <= 1.0 && median > 0.02 {
+    // No tool states a correction to a fraction of a kg/m3.
+    if standard.name == "DRHO" && -1.0 < low && high < 1.0 {
+        plausible.truncate(1);
+    }
+    if are_fractions(standard, spread) {
         plausible.truncate(1);
         if let (Claim::Label(label), true) = (claim, claimed == Some(units[1])) {
             return remarked(units[0], format!("is labelled {label}, but {seen} are fractions; read as v/v"));
@@ -96,6 +101,11 @@ pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decis
     }
 }
 
+/// Percent fits any fraction too; but most of a well under 1 % porosity is not what a neutron tool reads.
+fn are_fractions(standard: &Standard, spread: Spread) -> bool {
+    standard.quantity == Quantity::Porosity && spread.upper_quartile <= 1.0 && spread.median > 0.02
+}
+
 /// As `decide`, for one well of a table. The unit is that of the whole column, unless this well's values cannot be in
 /// it.
 pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Spread) -> Result<Decision, String> {
@@ -103,9 +113,11 @@ pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Sp
     let of_well = decide(standard, claim, own);
     let (least, greatest) = standard.typical;
     let fits = (least..=greatest).contains(&of_table.unit.to_standard(own.median));
+    // Under 1 % a well may be tight rock, unless its values are the fractions that most rock has.
+    let is_rock_in_fractions = are_fractions(standard, own) && own.median < MOST_USUAL_POROSITY;
     let table_unit = of_table.unit.name();
     match of_well {
-        Ok(Decision { unit, .. }) if unit != of_table.unit && fits => {
+        Ok(Decision { unit, .. }) if unit != of_table.unit && fits && !is_rock_in_fractions => {
             let remark = format!(
                 "is read in {table_unit}, as in the table's other wells, though its values here (median {:.4}) suit {} too",
                 own.median,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::{file_name, is_parquet, list, pattern, read_start, sha256, sha256_of_file, to_text};
 
@@ -26,6 +26,13 @@ pub fn named_by(input: &Path) -> Result<Vec<PathBuf>> {
 
 /// Those of a folder, and of its subfolders whose names give a column's value, such as `WELL=A-1`.
 pub fn parquet_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    if let Some(format) = table_format(folder) {
+        bail!(
+            "{}: this is {format} table, whose files may hold rows that have been deleted or replaced; read it with \
+             its own engine, and write it out as plain Parquet",
+            folder.display()
+        );
+    }
     let mut found = Vec::new();
     for path in list(folder)? {
         if is_a_partition(&path) {
@@ -76,4 +83,15 @@ pub fn with_home(path: &Path) -> PathBuf {
 pub fn distinct(paths: Vec<PathBuf>) -> Vec<PathBuf> {
     let mut seen = std::collections::HashSet::new();
     paths.into_iter().filter(|p| seen.insert(p.canonicalize().unwrap_or_else(|_| p.clone()))).collect()
+}
+
+/// Such a table keeps a log of which of its Parquet files count. Iceberg's stands beside the folder `data`.
+fn table_format(folder: &Path) -> Option<&'static str> {
+    let root = if file_name(folder) == "data" { folder.join("..") } else { folder.into() };
+    let metadata = list(&root.join("metadata")).unwrap_or_default();
+    let is_iceberg = metadata.iter().any(|path| file_name(path).ends_with(".metadata.json"));
+    if folder.join("_delta_log").is_dir() {
+        return Some("a Delta");
+    }
+    is_iceberg.then_some("an Iceberg")
 }

@@ -16,7 +16,7 @@ use crate::base::files;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::HeaderFacts;
 use crate::formats::table;
-use crate::well::{Curve, Values, name_key};
+use crate::well::{Curve, Values, name_key, unit_choice};
 
 /// Hive's name for the folder of the rows whose value is null.
 const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
@@ -133,7 +133,10 @@ impl Dataset {
             return Ok(self.columns.len() - 1);
         };
         let (name, unit, earlier) = (field.name(), &curve.unit, &self.columns[column].curve.unit);
-        ensure!(unit == earlier, "its {name} is in `{unit}`, and that of an earlier part in `{earlier}`");
+        ensure!(
+            unit_choice::are_same(unit, earlier),
+            "its {name} is in `{unit}`, and that of an earlier part in `{earlier}`"
+        );
         Ok(column)
     }
 

@@ -197,7 +197,14 @@ impl<'a> Shape<'a> {
                 || no_values && row.iter().any(|cell| unit_choice::is_known(cell) || cell.starts_with(['(', '[']))
         };
         let units = below.filter(is_units);
-        let (last_line, last) = head[index + usize::from(units.is_some())];
+        let mut last_index = index + usize::from(units.is_some());
+        let below = head.get(last_index + 1).map(|(_, line)| cut(line, delimiter)).unwrap_or_default();
+        if let Some(column) = named_index(&below, &headings, &first_row) {
+            headings.resize(headings.len().max(column + 1), String::new());
+            headings[column].clone_from(&below[column]);
+            last_index += 1;
+        }
+        let (last_line, last) = head[last_index];
         let offset = |line: &str| line.as_ptr() as usize - text.as_ptr() as usize;
         if delimiter == b' ' && units.as_ref().is_some_and(|row| row.len() != headings.len()) {
             return Err(at(last_line, "the units row does not have one unit per column"));
@@ -279,6 +286,13 @@ impl<'a> Shape<'a> {
         }
         Ok(())
     }
+}
+
+/// Under headings of two levels, pandas writes the name of the index alone on a line of its own. Gives its column.
+fn named_index(line: &[String], headings: &[String], first_row: &[String]) -> Option<usize> {
+    let [column] = Vec::from_iter((0..line.len()).filter(|&column| !line[column].is_empty()))[..] else { return None };
+    let has_no_heading = headings.get(column).is_none_or(String::is_empty);
+    (has_no_heading && !is_number(&line[column]) && is_number(first_row.get(column)?)).then_some(column)
 }
 
 fn is_comment(line: &str) -> bool {

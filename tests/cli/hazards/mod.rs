@@ -8,6 +8,7 @@ mod ownership;
 mod paths;
 mod resuming;
 mod several_wells;
+mod tables;
 mod two_readings;
 
 use crate::support::{ROOT, Scratch};
