@@ -132,7 +132,9 @@ fn a_version_1_run_goes_on_with_fausts_relation_but_not_with_folds_that_leak() {
     field.write("wells/twin.las", Las { name: "TWIN".into(), ..Las::simulated(1).rows(9..390) }.text());
     field.ok(&format!("{train} --out twins"));
     as_version_1("twins");
-    field.says(2, &format!("{train} --resume --out twins"), &["cannot resume", "share a stretch", "--force"]);
+    for flags in ["--resume", "--fold 0", "--merge"] {
+        field.says(2, &format!("{train} {flags} --out twins"), &["cannot resume", "share a stretch", "--force"]);
+    }
 }
 
 #[test]

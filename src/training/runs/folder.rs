@@ -156,6 +156,7 @@ impl RunFolder<'_> {
             missing.join(", "),
             hint = FOLD.to("K")
         );
+        self.check_can_go_on(out)?;
         stored::check_settings(out, &self.settings()?)?;
         let claim = self.output(out).claim_if_own(Existing::Resume, |_| false, self.observer)?;
         self.plan.jobs.iter().try_for_each(|job| self.check_model(out, job))?;
