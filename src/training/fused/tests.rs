@@ -69,8 +69,9 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
         "[model]\nkind = 'lstm'\nwindow = 4\noutput = 'last'\nrecurrent = [7]\ndense = [5]\nactivation = 'logistic'";
     let layers = "[model]\nkind = 'layers'\nwindow = 9\nlayers = [{ type = 'dense', units = 6, activation = 'tanh' }, \
                   { type = 'lstm', units = 3 }, { type = 'conv', filters = 4 }, { type = 'gru', units = 2 }]";
-    // Their sizes are multiples of four, so they move as vectors, and the longer window takes the tallest tiles.
-    let aligned = "[model]\nwindow = 420\nfilters = [8, 512]\nkernels = [2, 1]\ndilations = [1, 1]\nrecurrent = [4]";
+    // Their sizes are multiples of four, so they move as vectors, and the long window takes the tallest tiles.
+    let aligned = "[model]\nkind = 'layers'\nwindow = 420\n\
+                   layers = [{ type = 'conv', filters = 8, kernel = 2 }, { type = 'dense', units = 512 }]";
     for toml in [
         aligned.into(),
         format!("weight_decay = 0.5\n{BLOCKS}"),
