@@ -1,4 +1,4 @@
-//! What all the rest stands on, and that knows nothing of wells: diagnostics, files, threads and statistics.
+//! What all the rest stands on: diagnostics, files, threads and statistics.
 
 pub mod files;
 pub mod hint;
