@@ -47,10 +47,14 @@ impl RunFolder<'_> {
         Output { inputs: Inputs::of(self.plan.inputs()), resumable: true, ..output }
     }
 
-    /// A run may be resumed from its own config, but not replaced.
-    fn check_config_is_spared(&self, out: &Path, existing: Existing) -> Result<()> {
+    /// A run may be resumed from its own config, but not replaced, and goes on only with the folds that it began.
+    fn check_stored_run(&self, out: &Path, existing: Existing) -> Result<()> {
         let config = Some(&self.plan.config_path).filter(|path| existing == Existing::Replace && path.is_file());
-        Inputs::of(config).check_spared(&out.join(CONFIG))
+        Inputs::of(config).check_spared(&out.join(CONFIG))?;
+        if existing == Existing::Resume {
+            self.check_can_go_on(out)?;
+        }
+        Ok(())
     }
 
     fn check_can_go_on(&self, out: &Path) -> Result<()> {
@@ -59,10 +63,7 @@ impl RunFolder<'_> {
 
     /// Fails where a run into `out` would, and changes nothing.
     pub fn check(&self, out: &Path, existing: Existing) -> Result<()> {
-        self.check_config_is_spared(out, existing)?;
-        if existing == Existing::Resume {
-            self.check_can_go_on(out)?;
-        }
+        self.check_stored_run(out, existing)?;
         self.output(out).check(existing)?;
         let stored =
             [outputs::replacement_of(out), out.to_owned()].into_iter().filter(|folder| folder.join(CONFIG).exists());
@@ -73,10 +74,7 @@ impl RunFolder<'_> {
 
     /// Does every job that is not done yet. The caller adds what it will to the claim's folder, and commits it.
     pub fn run(&self, out: &Path, existing: Existing) -> Result<(Scores, Claim)> {
-        self.check_config_is_spared(out, existing)?;
-        if existing == Existing::Resume {
-            self.check_can_go_on(out)?;
-        }
+        self.check_stored_run(out, existing)?;
         let claim = match existing == Existing::Resume && self.adds_epochs(out)? {
             true => self.claim_for_more_epochs(out)?,
             false => stored::claim(self.output(out), existing, &self.settings()?, self.observer)?,
