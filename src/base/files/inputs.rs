@@ -87,11 +87,11 @@ pub fn distinct(paths: Vec<PathBuf>) -> Vec<PathBuf> {
 
 /// Such a table keeps a log of which of its Parquet files count. Iceberg's stands beside the folder `data`.
 fn table_format(folder: &Path) -> Option<&'static str> {
-    let root = if file_name(folder) == "data" { folder.join("..") } else { folder.into() };
-    let metadata = list(&root.join("metadata")).unwrap_or_default();
-    let is_iceberg = metadata.iter().any(|path| file_name(path).ends_with(".metadata.json"));
     if folder.join("_delta_log").is_dir() {
         return Some("a Delta");
     }
+    let root = if file_name(folder) == "data" { folder.join("..") } else { folder.into() };
+    let metadata = list(&root.join("metadata")).unwrap_or_default();
+    let is_iceberg = metadata.iter().any(|path| file_name(path).ends_with(".metadata.json"));
     is_iceberg.then_some("an Iceberg")
 }
