@@ -222,8 +222,8 @@ impl<'a> Maker<'a> {
             Feature::Change { input, lag } => {
                 let log = &self.logs[input];
                 let mut others = log.clone();
-                let (distance, kept) =
-                    (lag.unsigned_abs() as usize, log.len().saturating_sub(lag.unsigned_abs() as usize));
+                let distance = lag.unsigned_abs() as usize;
+                let kept = log.len().saturating_sub(distance);
                 if kept > 0 {
                     let (from, to) = if lag > 0 { (distance, 0) } else { (0, distance) };
                     others[to..][..kept].copy_from_slice(&log[from..][..kept]);
