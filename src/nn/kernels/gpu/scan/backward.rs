@@ -10,7 +10,7 @@ use super::multiply::{held_column, multiply, zeros};
 use super::shape::ScanShape;
 
 /// A step needs the gradient of its output, and five of the saved values: all of a GRU's, and all but an LSTM's state.
-const LOADED: usize = 6;
+pub(super) const LOADED: usize = 6;
 
 #[cube(launch, launch_unchecked)]
 pub fn backward_kernel(

@@ -94,7 +94,7 @@ impl Launcher {
         let by_projected = empty(&grad, [fits * steps, batch, shape.directions * shape.width()]);
         let by_recurrent = empty(&grad, [fits * shape.directions, steps * batch, shape.width()]);
         let carried = empty(&grad, [self.carried_values()]);
-        let row_values = 6 * shape.units + 2 * shape.width();
+        let row_values = backward::LOADED * shape.units + 2 * shape.width();
         self.for_each_span(&grad.client, "recurrence_gradient", row_values, |span| {
             launch!(
                 backward_kernel,
