@@ -73,9 +73,8 @@ pub use api::{
     BlindFile, Cells, Column, Config, Error, ErrorKind, Evaluation, Filled, FilledTable, HeldOut, Input, ModelBytes,
     Predictor, ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, evaluate, tie,
 };
-pub use base::hint::Hint;
+pub use base::diagnostic::{Code, Diagnostic, Hint, Line, Severity, Warning};
 pub use base::observer::{Epoch, Observer, Progress};
-pub use base::warning::{Severity, Warning};
 pub use formats::surveys::TimeKind;
 pub use formats::{Decimal, DepthUnit, HeaderFacts, HeaderItem};
 pub use nn::kernels::DeviceChoice as Device;
@@ -90,8 +89,9 @@ pub use training::evaluation::gate::Gate;
 pub use well::screening::Cause;
 pub use well::{NeutronMatrix, Used};
 
-/// The two programs, for this crate's binaries and for the wheel's. Not part of the API.
+/// For this crate's binaries and for the wheel. Not part of the API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::api::write_parquet;
     pub use crate::cli::{infer_main, main};
 }

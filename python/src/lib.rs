@@ -36,6 +36,11 @@ fn read<'py>(well: Input, reading: Settings, standard: bool, caller: Caller<'py>
     tables.into_iter().map(|table| Table::new(caller.py(), table)).collect()
 }
 
+#[pyfunction]
+fn write_table(columns: Vec<values::ColumnIn>, path: PathBuf, caller: Caller) -> PyResult<()> {
+    caller.raising(internal::write_parquet(values::columns(columns), &path))
+}
+
 /// The attributes of `wellsonic._runs.Request`.
 #[derive(FromPyObject)]
 struct Request<'py> {
@@ -151,7 +156,7 @@ fn infer_main(py: Python, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Model, adapt, evaluate, expand, infer_main, main, read, tie, train};
+    use super::{Model, adapt, evaluate, expand, infer_main, main, read, tie, train, write_table};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

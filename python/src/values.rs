@@ -18,7 +18,7 @@ pub enum CellsIn {
 }
 
 /// A mnemonic, a unit, a description and the values.
-type ColumnIn = (String, String, String, CellsIn);
+pub type ColumnIn = (String, String, String, CellsIn);
 /// A mnemonic, a unit, a value and a description.
 type ItemIn = (String, String, String, String);
 
@@ -30,7 +30,7 @@ pub enum Input<'py> {
     Las(String, Vec<ColumnIn>, Vec<ItemIn>, Vec<ItemIn>),
 }
 
-fn columns(given: Vec<ColumnIn>) -> Vec<Column> {
+pub fn columns(given: Vec<ColumnIn>) -> Vec<Column> {
     let column = |(mnemonic, unit, description, cells): ColumnIn| {
         let cells = match cells {
             CellsIn::Numbers(bytes) => {

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use wellsonic::{Epoch, Error, Observer, Progress, Warning};
+use wellsonic::{Code, Epoch, Error, Observer, Progress, Warning};
 
 use crate::keywords::as_keyword;
 
@@ -97,13 +97,17 @@ impl<'py> Caller<'py> {
     pub fn raising<T>(&self, result: Result<T, Error>) -> PyResult<T> {
         result.map_err(|error| {
             let kind = error.io_kind().map_or(format!("{:?}", error.kind()), |kind| format!("Io{kind:?}"));
-            self.error(&kind, &error.spelled(as_keyword))
+            self.error_of_code(&kind, error.diagnostic().code, &error.spelled(as_keyword))
         })
     }
 
     /// The exception that stands for this kind of error.
     pub fn error(&self, kind: &str, text: &str) -> PyErr {
-        self.0.call_method1("error", (kind, text)).map_or_else(|failure| failure, PyErr::from_value)
+        self.error_of_code(kind, if kind == "Config" { Code::Config } else { Code::Failed }, text)
+    }
+
+    fn error_of_code(&self, kind: &str, code: Code, text: &str) -> PyErr {
+        self.0.call_method1("error", (kind, code.to_string(), text)).map_or_else(|failure| failure, PyErr::from_value)
     }
 
     /// Until the work has dropped its end of the channel.
@@ -124,7 +128,12 @@ impl<'py> Caller<'py> {
     fn show(&self, news: News) -> PyResult<()> {
         match news {
             News::Warnings(warnings) => Warning::digest(&warnings).into_iter().try_for_each(|warning| {
-                self.0.call_method1("warn", (format!("{:?}", warning.severity), warning.spelled(as_keyword))).map(drop)
+                self.0
+                    .call_method1(
+                        "warn",
+                        (format!("{:?}", warning.severity), warning.code.to_string(), warning.spelled(as_keyword)),
+                    )
+                    .map(drop)
             }),
             News::Note(text) => self.0.call_method1("note", (text,)).map(drop),
             News::Epoch(epoch, go_on) => {

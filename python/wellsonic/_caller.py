@@ -42,9 +42,11 @@ class Caller:
         self._display = ProgressDisplay() if progress and self._on_epoch is None else None
         self.wants_epochs = self._on_epoch is not None
 
-    def warn(self, severity: str, text: str) -> None:
+    def warn(self, severity: str, code: str, text: str) -> None:
         category = errors.DataWarning if severity == "ChangesNumbers" else errors.WellsonicWarning
-        warnings.warn(text, category, stacklevel=_users_stack_level())
+        warning = category(text)
+        warning.code = code
+        warnings.warn(warning, stacklevel=_users_stack_level())
 
     def note(self, text: str) -> None:
         if self._display:
@@ -60,13 +62,15 @@ class Caller:
         if isinstance(answer, (bool, np.bool_)) and not answer:
             raise errors.StoppedError(f"`progress` stopped the run after epoch {epoch.epoch} of fold {epoch.fold}")
 
-    def error(self, kind: str, text: str) -> errors.WellsonicError:
+    def error(self, kind: str, code: str, text: str) -> errors.WellsonicError:
         usual = errors.FileError if kind.startswith("Io") else errors.InternalError
-        return _ERRORS.get(kind, usual)(text)
+        error = _ERRORS.get(kind, usual)(text)
+        error.code = code
+        return error
 
 
 class QuietCaller(Caller):
     """For reading back what wellsonic has written, whose warnings have been given already."""
 
-    def warn(self, severity: str, text: str) -> None:
+    def warn(self, severity: str, code: str, text: str) -> None:
         pass

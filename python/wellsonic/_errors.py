@@ -2,7 +2,13 @@
 
 
 class WellsonicError(Exception):
-    """Anything that wellsonic could not do. The text names the file, the place and the cause."""
+    """Anything that wellsonic could not do. The text names the file, the place and the cause.
+
+    Attributes:
+        code: What kind of thing it is about, such as "missing-input".
+    """
+
+    code: str = "failed"
 
 
 class DataError(WellsonicError, ValueError):
@@ -11,6 +17,8 @@ class DataError(WellsonicError, ValueError):
 
 class ConfigError(WellsonicError, ValueError):
     """A setting is unknown, out of range, or at odds with another."""
+
+    code = "config"
 
 
 class ModelError(WellsonicError):
@@ -36,13 +44,17 @@ class DivergedError(WellsonicError, ArithmeticError):
 class StoppedError(WellsonicError):
     """A `progress` function returned False."""
 
+    code = "cancelled"
+
 
 class InternalError(WellsonicError, RuntimeError):
     """A bug in wellsonic."""
 
 
 class WellsonicWarning(UserWarning):
-    """Something that did not stop the work, but is worth knowing."""
+    """Something that did not stop the work, but is worth knowing. It has a `code`, as an error has."""
+
+    code: str = ""
 
 
 class DataWarning(WellsonicWarning):

@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import numpy as np
 import pandas as pd
 
+from . import _native
+from ._caller import Caller
+from ._columns import as_column
 from ._errors import ConfigError
 
 if TYPE_CHECKING:
@@ -85,7 +88,7 @@ def by_key(sections: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class SideTables:
-    """Tables in memory, such as tops, as files that last as long as a call does."""
+    """Tables in memory, such as tops, as Parquet files, which keep their types, and last as long as a call does."""
 
     def __init__(self, folder: str) -> None:
         self._folder = Path(folder)
@@ -94,10 +97,15 @@ class SideTables:
         """A DataFrame is written to a file. Anything else is given back."""
         if not isinstance(table, pd.DataFrame):
             return table
-        path = self._folder / f"{name}.csv"
+        path = self._folder / f"{name}.parquet"
         has_names = name in _BY_WELL and table.index.nlevels == 1 and table.index.inferred_type == "string"
         table = table.rename_axis("well") if has_names and table.index.name is None else table
-        table.to_csv(path, index=any(level is not None for level in table.index.names))
+        if any(level is not None for level in table.index.names):
+            table = table.reset_index(allow_duplicates=True)
+        # A header of two rows gives each column its name and its unit.
+        labels = [own if isinstance(own, tuple) and len(own) == 2 else (own, None) for own in table.columns]
+        columns = [as_column(heading, unit, None, table.iloc[:, at].array) for at, (heading, unit) in enumerate(labels)]
+        _native.write_table(columns, path, Caller(1))
         return path
 
     def reading(self, options: Reading) -> dict[str, Any]:

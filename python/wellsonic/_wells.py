@@ -11,13 +11,13 @@ import pandas as pd
 
 from . import _native
 from ._caller import Caller
+from ._columns import Column, as_column, as_text
 from ._errors import DataError
 from ._settings import plain
 
 Path = str | os.PathLike[str]
 # A path, a folder or a glob; a lasio.LASFile; a welly Well; a DataFrame; a list of those, or a dict of them by name.
 Wells = Any
-Column = tuple[str, str, str, bytes | list[str]]
 
 
 @dataclass
@@ -99,23 +99,6 @@ def _input(well: object, name: str | None, number: str) -> Input:
     raise TypeError(f"a well must be a path, a lasio.LASFile, a welly.Well or a DataFrame, not {type(well).__name__}")
 
 
-def _column(name: object, unit: object, description: object, values: Any) -> Column:
-    series = pd.Series(values).infer_objects()
-    cells: bytes | list[str]
-    if series.dtype == np.float32:
-        # By way of its shortest text, as from a file: 2.45, and not 2.450000047683716.
-        cells = series.to_numpy().astype(str).astype(np.float64).tobytes()
-    elif pd.api.types.is_numeric_dtype(series) and not pd.api.types.is_complex_dtype(series):
-        cells = series.to_numpy(dtype=np.float64, na_value=np.nan).tobytes()
-    else:
-        cells = ["" if is_null else str(cell) for cell, is_null in zip(series, series.isna())]
-    return str(name), _text(unit), _text(description), cells
-
-
-def _text(value: object) -> str:
-    return "" if value is None or value != value else str(value)
-
-
 def _columns_of_frame(frame: pd.DataFrame) -> list[Column]:
     """The index counts among the columns if it has a name, or if its numbers could be depths."""
     units, descriptions = frame.attrs.get("units", {}), frame.attrs.get("descriptions", {})
@@ -134,7 +117,7 @@ def _columns_of_frame(frame: pd.DataFrame) -> list[Column]:
     for name, values in named:
         # A header of two rows gives each column its name and its unit.
         mnemonic, unit = name if isinstance(name, tuple) and len(name) == 2 else (name, units.get(name))
-        columns.append(_column(mnemonic, unit, descriptions.get(name), values))
+        columns.append(as_column(mnemonic, unit, descriptions.get(name), values))
     return columns
 
 
@@ -150,7 +133,7 @@ def _of_lasio(las: Any, name: str) -> Input:
     def lines(section: Any) -> list[tuple[str, ...]]:
         return [tuple(map(_text, (own.original_mnemonic, own.unit, own.value, own.descr))) for own in section]
 
-    columns = [_column(curve.original_mnemonic, curve.unit, curve.descr, curve.data) for curve in las.curves]
+    columns = [as_column(curve.original_mnemonic, curve.unit, curve.descr, curve.data) for curve in las.curves]
     return Input(name, (name, columns, lines(las.well), lines(las.params)))
 
 
@@ -159,7 +142,7 @@ def _of_welly(well: Any, name: str) -> Input:
     if not curves:
         raise DataError(f"{name}: it has no curves")
     first = next(iter(curves.values()))
-    if len({_text(curve.index_units).lower() for curve in curves.values()} - {""}) > 1:
+    if len({as_text(curve.index_units).lower() for curve in curves.values()} - {""}) > 1:
         raise DataError(f"{name}: its curves give depth in different units; bring them to one")
     if all(curve.df.index.equals(first.df.index) for curve in curves.values()):
         index, values = first.df.index, [curve.df.iloc[:, 0].array for curve in curves.values()]
@@ -172,10 +155,10 @@ def _of_welly(well: Any, name: str) -> Input:
                 "call its unify_basis() with the depths that you want"
             ) from error
         index, values = frame.index, [frame[mnemonic].array for mnemonic in curves]
-    columns = [_column(index.name or "DEPT", first.index_units, "", index)]
+    columns = [as_column(index.name or "DEPT", first.index_units, "", index)]
     for (mnemonic, curve), own in zip(curves.items(), values):
         # welly has lasio's numbers on curves of one name.
-        columns.append(_column(mnemonic.split(":")[0], curve.units, curve.description, own))
+        columns.append(as_column(mnemonic.split(":")[0], curve.units, curve.description, own))
     header = [_welly_header(well, section) for section in ("Well", "Parameter")]
     return Input(name, (name, columns, *header), index)
 

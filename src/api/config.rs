@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use anyhow::Context;
-
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
+use crate::base::diagnostic::{Context, Result};
 use crate::config::{Source, parse_value};
 
 /// What to train, in the keys of `docs/config.md`. The keys that say which files to read, and how to parse them, do

@@ -1,15 +1,13 @@
 //! The one error type, and its kinds.
 
-use crate::base::hint::{self, Hint};
-use crate::base::observer::Cancelled;
-use crate::training::Diverged;
+use crate::base::diagnostic::{self, Code, Diagnostic, Hint};
 
 /// Why something could not be done. Its text names the file, the place and the cause.
 #[derive(thiserror::Error)]
 #[error("{}", self.spelled(Hint::as_key))]
 pub struct Error {
     kind: ErrorKind,
-    cause: anyhow::Error,
+    cause: diagnostic::Error,
 }
 
 impl std::fmt::Debug for Error {
@@ -44,14 +42,19 @@ impl Error {
         self.kind
     }
 
+    /// Its code, its place, its text and its hints.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.cause.diagnostic
+    }
+
     /// Its text, with each hint as `spelling` gives it. `Display` spells them as keys of a config.
     pub fn spelled(&self, spelling: impl FnMut(&Hint) -> String) -> String {
-        hint::spell(&format!("{:#}", self.cause), spelling).into()
+        self.diagnostic().spelled(spelling)
     }
 
     /// The system's own error, if that is its cause.
     pub fn io_kind(&self) -> Option<std::io::ErrorKind> {
-        self.cause.root_cause().downcast_ref::<std::io::Error>().map(std::io::Error::kind)
+        self.cause.io_kind
     }
 }
 
@@ -60,13 +63,19 @@ pub(super) trait OfKind<T> {
     fn of_kind(self, usual: ErrorKind) -> Result<T, Error>;
 }
 
-impl<T> OfKind<T> for anyhow::Result<T> {
+impl<T> OfKind<T> for diagnostic::Result<T> {
     fn of_kind(self, usual: ErrorKind) -> Result<T, Error> {
         self.map_err(|cause| {
-            let kind = match cause.root_cause() {
-                root if root.is::<Cancelled>() => ErrorKind::Cancelled,
-                root if root.is::<Diverged>() => ErrorKind::Diverged,
-                root if root.is::<std::io::Error>() => ErrorKind::Io,
+            let cause = match usual {
+                ErrorKind::Config => cause.coded(Code::Config),
+                ErrorKind::Model => cause.coded(Code::Model),
+                ErrorKind::Device => cause.coded(Code::Device),
+                _ => cause,
+            };
+            let kind = match cause.code() {
+                Code::Cancelled => ErrorKind::Cancelled,
+                Code::Diverged => ErrorKind::Diverged,
+                _ if cause.io_kind.is_some() => ErrorKind::Io,
                 _ => usual,
             };
             Error { kind, cause }

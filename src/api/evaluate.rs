@@ -6,9 +6,9 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::read_options::ReadOptions;
 use super::table::Input;
+use crate::base::diagnostic::{Result, Severity};
 use crate::base::observer::Observer;
 use crate::base::parallel;
-use crate::base::warning::Warning;
 use crate::jobs;
 use crate::outputs::Existing;
 use crate::scoring::options::NamedModel;
@@ -46,14 +46,14 @@ pub fn evaluate(
     let compute = Request::on(models[0].device).choose(work, observer).of_kind(ErrorKind::Device)?;
 
     let attempt = || {
-        let unless_cancelled = |findings: Findings| Ok(observer.check_cancelled().map(|()| findings)?);
+        let unless_cancelled = |findings: Findings| observer.check_cancelled().map(|()| findings);
         let mut findings = parallel::side_by_side(&paths, |path| unless_cancelled(evaluator.of_path(path, &compute)))?;
         findings
             .extend(parallel::side_by_side(&in_memory, |file| unless_cancelled(evaluator.of_file(file, &compute)))?);
         let mut findings = Findings::together(findings);
         findings
             .warnings
-            .extend(findings.faults.iter().map(|fault| Warning::changes_numbers(format!("{fault}; not evaluated"))));
+            .extend(findings.faults.iter().map(|fault| fault.as_warning(Severity::ChangesNumbers, "not evaluated")));
         observer.gather(|warnings| evaluator.conclude(findings, warnings))
     };
     let evaluation = attempt();

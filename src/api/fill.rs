@@ -6,8 +6,8 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::read_options::ReadOptions;
 use super::table::{self, Input, Table};
+use crate::base::diagnostic::{Result, Severity};
 use crate::base::observer::Observer;
-use crate::base::warning::Warning;
 use crate::formats::HeaderItem;
 use crate::report;
 use crate::scoring::deliver::Edit;
@@ -73,12 +73,12 @@ impl Predictor {
             let files = input.files(&scorer.options)?;
             let file_count = input_count * files.len();
             for mut file in files {
-                observer.check_cancelled().map_err(Into::into).of_kind(ErrorKind::Cancelled)?;
+                observer.check_cancelled().of_kind(ErrorKind::Cancelled)?;
                 let wells = observer.gather(|warnings| scorer.score(&mut file, &compute, warnings));
                 compute.check().of_kind(ErrorKind::Device)?;
                 let wells = wells.of_kind(ErrorKind::Data)?;
                 for fault in wells.iter().filter_map(|well| well.fault.as_ref()) {
-                    observer.warn(Warning::changes_numbers(format!("{fault}; its rows are left empty")));
+                    observer.warn(fault.as_warning(Severity::ChangesNumbers, "its rows are left empty"));
                 }
                 report.append(report::Batch::new(&scorer, &file, &wells, file_count));
                 edits.extend(wells.iter().flat_map(|well| well.edits.clone()));

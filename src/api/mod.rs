@@ -19,7 +19,7 @@ pub use fill::{Filled, FilledTable};
 pub use predictor::{ModelBytes, Predictor};
 pub use read_options::ReadOptions;
 pub use run::{BlindFile, Run};
-pub use table::{Cells, Column, Input, Table, TableWell};
+pub use table::{Cells, Column, Input, Table, TableWell, write_parquet};
 pub use tie::{TieOptions, tie};
 pub use trainer::{HeldOut, Trained, Trainer, Validation};
 pub use well::Well;

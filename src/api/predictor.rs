@@ -3,11 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::Context;
-
 use super::error::{Error, ErrorKind, OfKind};
 use super::well::Well;
-use crate::base::{files, warning};
+use crate::base::diagnostic::{self, Context, Result};
+use crate::base::files;
 use crate::config::DEFAULT_MODEL;
 use crate::model::{Model, Stored};
 use crate::nn::kernels::DeviceChoice;
@@ -136,7 +135,7 @@ impl Predictor {
             self.delivery.deliver(&logs, &mut predictions)?;
             let mut doubts = scoring::doubts(&self.model, &logs, &predictions);
             doubts.extend(scoring::doubt_of_blindness(&self.model, &logs, &predictions));
-            let doubts = warning::placed(&doubts, &well.place);
+            let doubts = diagnostic::placed(&doubts, &well.place);
             for prediction in &mut predictions {
                 prediction.warnings = [&logs.warnings[..], &doubts].concat();
             }

@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::Context;
-
 use super::config::Config;
 use super::error::{Error, ErrorKind, OfKind};
 use super::table::Input;
 use super::trainer::Trainer;
+use crate::base::diagnostic::{Context, Result};
 use crate::base::files;
 use crate::config::Source;
 use crate::formats::WellFile;
@@ -120,7 +119,7 @@ impl Trainer<'_> {
         plan: &Plan,
         out: &Path,
         existing: Existing,
-        work: impl FnOnce(&RunFolder) -> anyhow::Result<Vec<String>>,
+        work: impl FnOnce(&RunFolder) -> Result<Vec<String>>,
     ) -> Result<Run, Error> {
         let began_on = stored::recorded_device(out).filter(|_| existing == Existing::Resume);
         let chosen = Request::on(self.device).choose(plan.work(began_on.as_deref()), self.observer);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
+use crate::base::diagnostic::{Result, error};
 use crate::base::observer::Observer;
 use crate::formats::{self, HeaderFacts, HeaderItem, WellFile};
 use crate::model::inputs::standard;
@@ -90,7 +91,7 @@ impl From<Column> for Curve {
     fn from(Column { mnemonic, unit, description, cells }: Column) -> Self {
         let values = match cells {
             Cells::Numbers(values) => Values::Numbers(values),
-            Cells::Text(cells) => Values::Text { cells, why: String::new() },
+            Cells::Text(cells) => Values::Text { cells, fault: None },
         };
         Self { mnemonic, unit, description, values, ..Self::default() }
     }
@@ -124,7 +125,7 @@ impl Table {
         // A table keeps one number for each length of a site.
         for (file, well) in WellFile::all_wells(&files) {
             let checked = Logs::usable(&well, &[], &naming).site.check_readings();
-            checked.map_err(|cause| anyhow::anyhow!("{}: {cause}", file.place(&well))).of_kind(ErrorKind::Data)?;
+            checked.map_err(|cause| error!(at: file.place(&well), "{}", cause)).of_kind(ErrorKind::Data)?;
         }
         Ok(files.into_iter().map(|file| Self::new(wells_of(&file, &naming), file.content)).collect())
     }
@@ -156,6 +157,12 @@ impl Table {
         };
         Self { columns: curves.into_iter().map(column).collect(), depth, name, wells }
     }
+}
+
+/// For a side table that is in memory, since options name such tables by their files.
+pub fn write_parquet(columns: Vec<Column>, path: &Path) -> Result<(), Error> {
+    let table = Well { curves: columns.into_iter().map(Curve::from).collect(), ..Well::default() };
+    WellFile::new(table, "").write(path, formats::Format::Parquet).of_kind(ErrorKind::Io)
 }
 
 fn read_files(input: Input, options: &ReadOptions, observer: &dyn Observer) -> Result<(Vec<WellFile>, Naming), Error> {

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
 use super::table::Input;
+use crate::base::diagnostic::Result;
 use crate::base::observer::Observer;
 use crate::formats::WellFile;
 use crate::formats::segy::{SegyOptions, USUAL_LINE_BYTES};

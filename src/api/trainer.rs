@@ -7,8 +7,8 @@ use super::config::Config;
 use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::well::Well;
+use crate::base::diagnostic::{Code, Result, Warning, error};
 use crate::base::observer::{Epoch, Observer, Progress};
-use crate::base::warning::Warning;
 use crate::config::{Scheme, Source};
 use crate::model::Model;
 use crate::nn::kernels::DeviceChoice;
@@ -110,8 +110,7 @@ impl<'a> Trainer<'a> {
         let recorder = Recorder::new(self.observer);
         let mut resolved = self.resolve(&recorder)?;
         if resolved.config.validation.scheme == Scheme::None {
-            return Err(anyhow::anyhow!("validation.scheme is none, so no well would be held out"))
-                .of_kind(ErrorKind::Config);
+            return Err(error!("validation.scheme is none, so no well would be held out")).of_kind(ErrorKind::Config);
         }
         resolved.config.validation.final_model = false;
         let (plan, fitted) = self.fit_all(resolved, wells, &recorder)?;
@@ -155,6 +154,7 @@ impl<'a> Trainer<'a> {
             let data = &resolved.config.data;
             if !data.wells.is_empty() || data.tops.is_some() {
                 warnings.push(Warning::notice(
+                    Code::NoEffect,
                     "data.wells and data.tops have no effect: the wells and their tops are given",
                 ));
             }
@@ -175,7 +175,7 @@ impl<'a> Trainer<'a> {
                 let logs = well.logs(&wanted, &well.naming_over(&naming))?;
                 FieldWell::new(logs, &well.content, Path::new(&well.place), config)
             };
-            let wells: Vec<FieldWell> = wells.iter().map(in_field).collect::<anyhow::Result<_>>()?;
+            let wells: Vec<FieldWell> = wells.iter().map(in_field).collect::<Result<_>>()?;
             observer.gather(|warnings| {
                 let field = Field::of_wells(wells, &resolved.config, warnings)?;
                 Plan::on_field(resolved, field, warnings)

@@ -2,13 +2,9 @@
 
 use std::path::Path;
 
-use anyhow::{anyhow, ensure};
-
-use anyhow::Context;
-
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
-use crate::base::warning::{self, Warning};
+use crate::base::diagnostic::{self, Placed, Result, Warning, ensure, error};
 use crate::formats::WellFile;
 use crate::formats::tops::Tops;
 use crate::scoring::attach_tops;
@@ -43,12 +39,12 @@ impl Well {
             let (place, mut content, mut warnings) =
                 (file.place(&content), content.into_owned(), file.warnings.clone());
             content.site = sites.of(&content, &mut warnings);
-            let mut warnings = warning::placed(&warnings, &place);
+            let mut warnings = diagnostic::placed(&warnings, &place);
             let mut depths = Logs::usable(&content, &[], &naming);
             depths.warnings.clear();
             if let Some(tops) = &tops {
-                attach_tops(&mut depths, tops, &content).context(place.clone()).of_kind(ErrorKind::Data)?;
-                warnings.extend(tops.warnings.iter().cloned().chain(warning::placed(&depths.warnings, &place)));
+                attach_tops(&mut depths, tops, &content).at(&place).of_kind(ErrorKind::Data)?;
+                warnings.extend(tops.warnings.iter().cloned().chain(diagnostic::placed(&depths.warnings, &place)));
             }
             wells.push(Self { content, place, naming: naming.clone(), tops: depths.tops, warnings });
         }
@@ -75,15 +71,14 @@ impl Well {
 
     /// Adds a category, such as a facies, that has one label per depth. An empty one is null.
     pub fn with_labels(self, name: &str, labels: &[&str]) -> Result<Self, Error> {
-        let values =
-            Values::Text { cells: labels.iter().map(|&label| label.into()).collect(), why: "it holds text".into() };
+        let values = Values::Text { cells: labels.iter().map(|&label| label.into()).collect(), fault: None };
         self.with_column(Curve { mnemonic: name.into(), values, ..Curve::default() })
     }
 
     fn with_column(mut self, curve: Curve) -> Result<Self, Error> {
         let (mnemonic, found, rows) = (&curve.mnemonic, curve.rows(), self.content.rows());
         if found != rows {
-            return Err(anyhow!("{mnemonic} has {found} values, but the well has {rows} depths"))
+            return Err(error!("{mnemonic} has {found} values, but the well has {rows} depths"))
                 .of_kind(ErrorKind::Data);
         }
         self.content.curves.push(curve);
@@ -105,7 +100,7 @@ impl Well {
     /// The depth of the sea at the well, in place of what its header says; 0 on land.
     pub fn with_water_depth_m(mut self, depth_m: f64) -> Result<Self, Error> {
         if !site::WATER_DEPTH_M.contains(&depth_m) {
-            return Err(anyhow!("{depth_m} m is no possible water depth")).of_kind(ErrorKind::Data);
+            return Err(error!("{depth_m} m is no possible water depth")).of_kind(ErrorKind::Data);
         }
         self.content.site.water_depth = Some(Length::given(depth_m));
         Ok(self)
@@ -145,11 +140,11 @@ impl Well {
         naming
     }
 
-    pub(super) fn logs(&self, wanted: &[String], naming: &Naming) -> anyhow::Result<Logs> {
-        let mut logs = Logs::new(&self.content, wanted, naming).map_err(|error| error.context(self.place.clone()))?;
+    pub(super) fn logs(&self, wanted: &[String], naming: &Naming) -> Result<Logs> {
+        let mut logs = Logs::new(&self.content, wanted, naming).map_err(|error| error.at(&self.place))?;
         logs.add_for_screening(&self.content, naming);
         logs.tops.clone_from(&self.tops);
-        logs.warnings = [self.warnings.clone(), warning::placed(&logs.warnings, &self.place)].concat();
+        logs.warnings = [self.warnings.clone(), diagnostic::placed(&logs.warnings, &self.place)].concat();
         Ok(logs)
     }
 }

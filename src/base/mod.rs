@@ -1,10 +1,9 @@
 //! What all the rest stands on: diagnostics, files, threads and statistics.
 
+pub mod diagnostic;
 pub mod files;
-pub mod hint;
 pub mod observer;
 pub mod parallel;
 pub mod results;
 pub mod stats;
 pub mod table;
-pub mod warning;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::base::warning::Warning;
+use crate::base::diagnostic::{Result, Warning, ensure};
 
 /// Receives news of work in progress, and can cancel it. Every method does nothing by default, and may be called
 /// from several threads at once.
@@ -73,10 +73,6 @@ pub struct Epoch {
 /// Ignores everything.
 impl Observer for () {}
 
-#[derive(Debug, thiserror::Error)]
-#[error("cancelled")]
-pub struct Cancelled;
-
 impl dyn Observer + '_ {
     pub(crate) fn warn(&self, warning: Warning) {
         self.warnings(&[warning]);
@@ -92,8 +88,9 @@ impl dyn Observer + '_ {
         result
     }
 
-    pub(crate) fn check_cancelled(&self) -> Result<(), Cancelled> {
-        if self.is_cancelled() { Err(Cancelled) } else { Ok(()) }
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        ensure!(!self.is_cancelled(), Code::Cancelled, "cancelled");
+        Ok(())
     }
 }
 

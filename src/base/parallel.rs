@@ -4,8 +4,9 @@ use std::cell::OnceCell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use anyhow::Result;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::base::diagnostic::Result;
 
 thread_local! {
     /// On a worker's thread: how many threads its fellow workers have left idle, having run out of jobs.

@@ -13,6 +13,12 @@ impl Table {
         self.0.push(row.into_iter().collect());
     }
 
+    pub fn without_empty_columns(&self) -> Self {
+        let is_used = |column: &usize| self.0[1..].iter().any(|row| !row[*column].is_empty());
+        let columns = Vec::from_iter((0..self.0[0].len()).filter(is_used));
+        Self(self.0.iter().map(|row| columns.iter().map(|&column| row[column].clone()).collect()).collect())
+    }
+
     pub fn is_numeric(&self, column: usize) -> bool {
         self.0[1..].iter().filter_map(|row| row.get(column)).all(|cell| cell.is_empty() || cell.parse::<f64>().is_ok())
     }

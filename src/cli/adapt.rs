@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
 use toml::Value;
 
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting};
 use super::outcome::Outcome;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::{Result, Subject, Warning};
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
 use crate::jobs;
 use crate::jobs::adapt::Adapted;
@@ -66,8 +65,9 @@ impl Args {
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let source = args.source()?;
     let resolved = ResolvedConfig::new(&source)?;
-    let is_given =
-        |warning: &Warning| args.set.iter().any(|set| set.split('=').next() == warning.text.split(' ').next());
+    let given =
+        Vec::from_iter(args.set.iter().filter_map(|set| set.split('=').next()).map(|key| Subject::Key(key.into())));
+    let is_given = |warning: &Warning| warning.subject.as_ref().is_some_and(|subject| given.contains(subject));
     console::warn_of(&Vec::from_iter(source.unused_settings(&resolved.config).into_iter().filter(is_given)));
     let plan = CONSOLE.gather(|warnings| adapt::plan(resolved, &[], warnings))?;
     let began_on = stored::recorded_device(&args.out).filter(|_| args.resume);

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
+use crate::base::diagnostic::{Result, message};
 use crate::base::files;
 use crate::base::table::{Table, figure};
 use crate::config::Config;
@@ -84,7 +83,7 @@ fn compare_wells(config: &Config) -> Result<Similarity> {
     wells.retain(|well| {
         recipe
             .cannot_predict(&well.logs)
-            .inspect(|why| console::warn(format!("left out {}: {why}", well.path.display())))
+            .inspect(|why| console::warn(message!("left out {}: {}", well.path.display(), why)))
             .is_none()
     });
     Similarity::of_wells(&wells.iter().map(|well| &well.logs).collect::<Vec<_>>(), &config.data)

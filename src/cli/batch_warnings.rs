@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::console;
-use crate::base::warning::{Severity, Warning};
+use crate::base::diagnostic::{Severity, Warning};
 
 /// A long batch may be killed, so a warning that changes numbers is shown after this long, and again at the end.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);

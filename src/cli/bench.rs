@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
 use serde_json::{Map, json, to_value};
 
 use super::console;
 use super::options::Global;
 use super::outcome::Outcome;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::table::{Table, figure};
 use crate::config::{Config, Source, parse_setting};
 use crate::nn::kernels::{self, Adapter, Compute, DeviceChoice, Path};
@@ -65,7 +65,7 @@ impl Args {
         };
         let settings = self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
         let benches = Bench::of_config(&Source::open(path)?.with(&settings)?.resolve()?, batch)?;
-        ensure!(!benches.is_empty(), "{}: it has no network, and only networks are timed", path.display());
+        ensure!(!benches.is_empty(), at: path.display(), "it has no network, and only networks are timed");
         Ok(benches)
     }
 }

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::outcome::Outcome;
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::outputs::{Output, layout};
 use crate::training::evaluation::comparison::{Comparison, FILE};

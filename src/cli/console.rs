@@ -9,9 +9,8 @@ use std::sync::{LazyLock, Mutex, OnceLock};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::base::hint::{self, Hint};
+use crate::base::diagnostic::{Error, Hint, Message, Result, Severity, Text, Warning, bail, message};
 use crate::base::observer::{Observer, Progress};
-use crate::base::warning::{self, Warning};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 static HAS_SEISMIC_CONFIG: AtomicBool = AtomicBool::new(false);
@@ -23,7 +22,7 @@ pub fn set_quiet(quiet: bool) {
     QUIET.store(quiet, Relaxed);
 }
 
-fn line(text: &str) {
+fn line(text: impl Text) {
     // A closed stderr must not end a run.
     let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{}", printable(text)));
 }
@@ -39,29 +38,31 @@ fn spelling(hint: &Hint) -> String {
 }
 
 /// With its hints as flags, and without the control characters that a terminal would act on.
-pub fn printable(text: &str) -> String {
-    hint::spell(text, spelling).replace(|c: char| c.is_control() && c != '\n', " ")
+pub fn printable(text: impl Text) -> String {
+    Message::of(text).spelled(spelling).replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
-pub fn note(text: impl AsRef<str>) {
+pub fn note(text: impl Text) {
     if !QUIET.load(Relaxed) {
-        line(text.as_ref());
+        line(text);
     }
 }
 
-pub fn warn(text: impl AsRef<str>) {
-    line(&format!("warning: {}", text.as_ref()));
+pub fn warn(text: impl Text) {
+    line(message!("warning: {}", text));
 }
 
 pub fn warn_of(warnings: &[Warning]) {
-    let (assumptions, others): (Vec<Warning>, Vec<Warning>) =
-        warnings.iter().cloned().partition(|warning| warning.severity == warning::Severity::Assumption);
-    warning::digest(&assumptions).iter().for_each(|text| note(format!("note: {text}")));
-    warning::digest(&others).iter().for_each(warn);
+    for warning in Warning::digest(warnings) {
+        match warning.severity {
+            Severity::Assumption => note(message!("note: {}", warning.message())),
+            _ => warn(warning.message()),
+        }
+    }
 }
 
-pub fn error(error: &anyhow::Error) {
-    line(&format!("error: {error:#}"));
+pub fn error(error: &Error) {
+    line(message!("error: {}", error));
 }
 
 /// Shows the library's news on stderr.
@@ -100,7 +101,7 @@ impl Display {
         if !is_terminal && now_s >= self.next_line_s {
             // A long run would fill its log with a line every few seconds.
             self.next_line_s = now_s + (now_s / 10).clamp(5, 60);
-            line(&match progress.is_share {
+            line(match progress.is_share {
                 true => format!("{task}: {done} %, {detail}"),
                 false => format!("{task}: {done}/{total} {detail} ({:#} left)", HumanDuration(self.bar.eta())),
             });
@@ -134,8 +135,8 @@ impl Observer for Console {
 }
 
 /// Prints a result. If that fails the work goes on, and `check_results_were_printed` ends it with an error.
-pub fn say(text: impl AsRef<str>) {
-    note_printing(writeln!(std::io::stdout(), "{}", printable(text.as_ref())));
+pub fn say(text: impl Text) {
+    note_printing(writeln!(std::io::stdout(), "{}", printable(text)));
 }
 
 /// A reader that has gone away, as `head` does, is not an error.
@@ -146,12 +147,12 @@ pub fn note_printing(outcome: std::io::Result<()>) {
     }
 }
 
-pub fn check_results_were_printed() -> anyhow::Result<()> {
+pub fn check_results_were_printed() -> Result<()> {
     note_printing(std::io::stdout().flush());
-    PRINTING_FAULT.get().map_or(Ok(()), |error| anyhow::bail!("cannot write to standard output: {error}"))
+    PRINTING_FAULT.get().map_or(Ok(()), |error| bail!("cannot write to standard output: {error}"))
 }
 
-pub fn say_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
+pub fn say_json(value: &impl serde::Serialize) -> Result<()> {
     say(serde_json::to_string_pretty(value)?);
     Ok(())
 }

@@ -2,13 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags};
 use super::outcome::Outcome;
+use crate::base::diagnostic::{self, Code, Context, Result, Subject, Warning, ensure};
 use crate::base::files;
-use crate::base::warning::{self, Warning};
 use crate::formats::{Format, WellFile};
 use crate::model::inputs::standard::{self, standard_logs};
 use crate::outputs::{Inputs, NamedFile};
@@ -50,7 +48,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     for path in paths {
         files.extend(WellFile::read_all(&path, &data.read_options())?);
     }
-    ensure!(!files.is_empty(), "{}: it holds no wells", args.input.display());
+    ensure!(!files.is_empty(), at: args.input.display(), "it holds no wells");
     console::warn_of(&Vec::from_iter(files.iter().flat_map(WellFile::placed_warnings)));
     if let Some(name) = &args.well {
         let own = WellFile::all_wells(&files).find(|(_, well)| name_key(&well.name) == name_key(name));
@@ -60,8 +58,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let wells: usize = files.iter().map(|file| file.parts.len().max(1)).sum();
     ensure!(
         format != Format::Las || wells == 1,
-        "{}: a LAS file holds one well, and this one holds {wells}; choose one with --well NAME",
-        args.input.display()
+        at: args.input.display(), "a LAS file holds one well, and this one holds {wells}; choose one with --well NAME"
     );
     if data.neutron_matrix.is_some() && !args.standard {
         console::warn("--neutron-matrix changes nothing without --standard");
@@ -77,7 +74,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         }
     }
     let file = with_given_site(WellFile::stacked(files, &data.read_options())?, format, &naming);
-    console::warn_of(&warning::placed(&lost_in_table(&file, format), args.output.display()));
+    console::warn_of(&diagnostic::placed(&lost_in_table(&file, format), args.output.display()));
     output.commit(file.stage(&args.output, format)?)?;
     console::say(format!(
         "{}: {} rows, {} curves",
@@ -102,12 +99,15 @@ fn convert_seismic(args: &Args, output: NamedFile) -> Result<Outcome> {
 fn label_units(file: &mut WellFile, naming: &Naming) {
     let (logs, _) = standard_logs(&file.content, naming);
     for mapping in logs.mappings.into_iter().filter(|mapping| !mapping.derived) {
-        let about_it = format!("curve {} ", file.content.label(mapping.column));
         let curve = &mut file.content.curves[mapping.column];
         if curve.unit.is_empty() {
             curve.unit = mapping.read_as;
-            let own = logs.warnings.iter().filter(|warning| warning.text.starts_with(&about_it)).cloned();
-            console::warn_of(&warning::placed(&own.collect::<Vec<_>>(), file.path.display()));
+            let own = logs
+                .warnings
+                .iter()
+                .filter(|warning| warning.subject == Some(Subject::Column(mapping.column)))
+                .cloned();
+            console::warn_of(&diagnostic::placed(&own.collect::<Vec<_>>(), file.path.display()));
         }
     }
 }
@@ -133,7 +133,7 @@ fn lost_seabed(file: &WellFile) -> Option<Warning> {
         "a table cannot hold its water depth of {:.0} m; read it with --water-depth-m or --sites",
         -seabed.value
     );
-    Some(Warning::changes_numbers(text).at(file.own_place()))
+    Some(Warning::changes_numbers(Code::HeaderLost, text).at(file.own_place()))
 }
 
 /// A table has no header or descriptions to say that a neutron log is not in limestone units.
@@ -144,10 +144,13 @@ pub fn lost_in_table(file: &WellFile, format: Format) -> Vec<Warning> {
         let kept = NeutronMatrix::of(&Well::default(), &Curve::new(&curve.mnemonic, &curve.unit, "", Vec::new()));
         let matrix = NeutronMatrix::of(&file.content, curve).filter(|_| is_neutron && kept.is_none());
         if let Some((matrix, _)) = matrix.filter(|(matrix, _)| *matrix != NeutronMatrix::Limestone) {
-            warnings.push(Warning::changes_numbers(format!(
-                "a table cannot say that {} is in {matrix} units; read it with --neutron-matrix {matrix}",
-                curve.mnemonic
-            )));
+            warnings.push(Warning::changes_numbers(
+                Code::HeaderLost,
+                format!(
+                    "a table cannot say that {} is in {matrix} units; read it with --neutron-matrix {matrix}",
+                    curve.mnemonic
+                ),
+            ));
         }
     }
     warnings

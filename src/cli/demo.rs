@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
 use clap::Parser;
 
 use super::console::{self, CONSOLE};
 use super::options::Global;
 use super::outcome::Outcome;
 use super::{infer, invert, tie};
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::config::Source;
 use crate::formats::{Format, WellFile};

@@ -1,9 +1,8 @@
 //! `wellsonic devices`
 
-use anyhow::Result;
-
 use super::console;
 use super::outcome::Outcome;
+use crate::base::diagnostic::Result;
 use crate::base::table::Table;
 use crate::nn::kernels::{self, Compute};
 use crate::training::devices::nvidia;
@@ -20,12 +19,12 @@ pub fn run(_: Args) -> Result<Outcome> {
     nvidia::unreachable_card().into_iter().for_each(|warning| console::say(warning.text));
     let adapters = kernels::adapters();
     if adapters.is_empty() {
-        console::say(Compute::gpu(0).err().map(|why| why.to_string()).unwrap_or_default());
+        console::say(Compute::gpu(0).err().map(|why| why.with_flags()).unwrap_or_default());
         return Ok(Outcome::Done);
     }
     let mut table = Table::new(["--adapter", "name", "kind", "API", "state"]);
     for adapter in adapters {
-        let state = Compute::gpu(adapter.number).map_or_else(|error| error.to_string(), |gpu| gpu.limits());
+        let state = Compute::gpu(adapter.number).map_or_else(|error| error.with_flags(), |gpu| gpu.limits());
         table.push([adapter.number.to_string(), adapter.name, adapter.kind.into(), adapter.api.into(), state]);
     }
     console::say(table.to_string());

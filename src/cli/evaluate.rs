@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, Setting, open_models};
 use super::outcome::Outcome;
+use crate::base::diagnostic::{Result, error};
 use crate::base::observer::Task;
 use crate::base::{files, parallel};
 use crate::jobs;
@@ -81,7 +80,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     compute.check()?;
     let evaluation = CONSOLE.gather(|warnings| evaluator.conclude(Findings::together(findings), warnings))?;
 
-    evaluation.faults.iter().for_each(|fault| console::error(&anyhow::anyhow!("{fault}")));
+    evaluation.faults.iter().for_each(|fault| console::error(&error!("{fault}")));
     if let Some(out) = &args.out {
         jobs::evaluate::write(&evaluation, out, existing, CONSOLE)?;
         console::note(format!("report: {}", out.join("report.html").display()));

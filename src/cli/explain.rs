@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use super::console::{self, CONSOLE};
 use super::outcome::Outcome;
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::nn::kernels::Compute;
 use crate::outputs::{Inputs, Ledger, Lock};

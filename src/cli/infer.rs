@@ -2,17 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
-
-use super::batch_warnings;
 use super::console::{self, CONSOLE};
 use super::options::{Expanded, Global, Reading, Setting, expand_inputs, open_models, word};
 use super::outcome::Outcome;
 use super::survey_flags::SurveyFlags;
+use super::{batch_warnings, scored_table};
+use crate::base::diagnostic::{Result, error};
 use crate::base::observer::Task;
 use crate::base::{files, parallel};
 use crate::config::Data;
-use crate::jobs::batch::{self, Batch, InputResult, Request, Shard, State, Totals};
+use crate::jobs::batch::{self, Batch, InputResult, Request, Shard, Totals};
 use crate::scoring::scorer::{Scorer, ScoringOptions, SonicUnit};
 use crate::training::devices::choice::Work;
 
@@ -160,23 +159,23 @@ impl Args {
         batch_warnings::hold(result.warnings.iter().cloned());
         result.cause.iter().for_each(console::error);
         for file in &result.files {
-            let (summary, output) = (&file.summary, result.output_of(file));
-            if summary.scored_wells() == 0 {
-                summary.faults.iter().for_each(|fault| console::error(&anyhow!("{fault}")));
-                continue;
-            }
-            let state = if result.state == State::DoneBefore { "done already; " } else { "" };
-            self.say(format!("{}: {state}{summary}", output.display()));
+            let summary = &file.summary;
             if summary.wells.len() > 1 && self.shard.is_some_and(|shard| shard.count > 1) {
                 let (place, count) = (&file.place, summary.wells.len());
                 console::warn(format!("{place}: this share scores all {count} of its wells, since {SHARES_ARE_FILES}"));
             }
-            summary.faults.iter().for_each(|fault| console::error(&anyhow!("{fault}; its rows are left empty")));
+            for fault in &summary.faults {
+                console::error(&error!("{}; its rows are left empty", fault));
+            }
         }
     }
 
     fn conclude(&self, results: &[InputResult], edits: Option<PathBuf>) -> Result<Outcome> {
         let totals = Totals::of(results);
+        if let Some(table) = scored_table::of(results) {
+            self.say(table.to_string());
+            self.say(format!("written to {}", crate::outputs::once_in_place(&self.out).display()));
+        }
         for (target, mean) in totals.errors.iter().filter(|(_, mean)| mean.wells > 1) {
             let caveat = match mean.training_wells {
                 0 => String::new(),

@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
 use toml::Value;
 
 use super::options::{Expanded, Global, Reading, expand_inputs};
 use super::outcome::Outcome;
 use super::{batch_warnings, console};
+use crate::base::diagnostic::{self, Code, Result, Warning, bail, ensure};
 use crate::base::files;
-use crate::base::warning::{self, Warning};
 use crate::formats::WellFile;
 use crate::model::inputs::standard::standard_logs;
 use crate::outputs::{Inputs, NamedFile};
@@ -50,8 +49,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         };
         for (file, well) in WellFile::all_wells(&files) {
             let (mut logs, errors) = standard_logs(&well, &naming);
-            logs.warnings.extend(errors.into_iter().map(Warning::changes_numbers));
-            batch_warnings::hold(warning::placed(&logs.warnings, file.place(&well)));
+            logs.warnings.extend(errors.into_iter().map(|text| Warning::changes_numbers(Code::Unreadable, text)));
+            batch_warnings::hold(diagnostic::placed(&logs.warnings, file.place(&well)));
             found.push((
                 name_key(&well.name),
                 names::STANDARD.iter().map(|s| s.name).filter(|name| logs.has_valid(name)).collect(),
@@ -83,7 +82,7 @@ fn config_text(found: &[Found], wells: Vec<String>, reading: &str) -> Result<Str
     };
     let main = ["DTC", "DTS"].into_iter().find(|target| with(&[target]) > 0);
     let Some(main) = main else {
-        anyhow::bail!(
+        bail!(
             "no well has a sonic log to learn from; map one with --curve DTC=MNEMONIC, or score these wells with wellsonic-infer"
         )
     };

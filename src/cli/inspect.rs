@@ -2,22 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
 use serde::Serialize;
 
 use super::batch_warnings;
 use super::console::{self, CONSOLE};
 use super::options::{Expanded, Global, Reading, expand_inputs};
 use super::outcome::Outcome;
+use crate::base::diagnostic::{self, Result, Warning};
 use crate::base::stats;
 use crate::base::table::{Table, figure};
-use crate::base::warning::{self, Warning};
 use crate::config::Data;
 use crate::formats::WellFile;
 use crate::model::inputs::standard::standard_logs;
 use crate::outputs::{Inputs, Output, layout};
 use crate::report::coverage::{self, WellCoverage};
-use crate::well::{Curve, Logs, Naming, Site, Well, names, quality, resample};
+use crate::well::{Curve, Fault, Logs, Naming, Site, Well, names, quality, resample};
 
 /// Show each file's curves, their standard names and units, coverage and quality
 #[derive(clap::Args)]
@@ -50,8 +49,8 @@ struct WellReport {
     warnings: Vec<String>,
     /// Curves that cannot be used until something is settled.
     problems: Vec<String>,
-    /// Both of those, for the terminal.
-    #[serde(skip)]
+    /// Both of those.
+    #[serde(rename = "diagnostics", serialize_with = "crate::base::diagnostic::all_as_json")]
     remarks: Vec<Warning>,
     #[serde(skip)]
     coverage: WellCoverage,
@@ -81,10 +80,9 @@ fn describe_curve(column: usize, curve: &Curve, logs: &Logs) -> CurveReport {
         Some(stats::quantiles(values.iter().copied(), [0.0, 0.5, 1.0])).filter(|range| !range[0].is_nan())
     };
     let Some(mapping) = logs.mappings.iter().filter(|m| m.column == column).min_by_key(|m| m.derived) else {
-        let fault =
-            logs.faults.iter().find(|fault| fault.column == column).and_then(|fault| fault.text.split_once(" is "));
+        let fault = logs.faults.iter().find(|fault| fault.column == column);
         let why = match names::recognise(&mnemonic) {
-            _ if let Some((_, why)) = fault => why.into(),
+            _ if let Some(fault) = fault => fault.verdict().with_flags(),
             _ if curve.numbers().is_none() => "text".into(),
             _ if curve.count() == 0 => "empty".into(),
             Some(standard) if standard.quantity.excludes(&unit) => {
@@ -128,14 +126,13 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
     let describe = |file: &WellFile, well: &Well| {
         let (logs, errors) = standard_logs(well, naming);
         let mut remarks = [&file.warnings[..], &logs.warnings].concat();
-        remarks.extend(errors.iter().map(Warning::changes_numbers));
-        let is_problem = |text: &&str| {
-            errors.iter().any(|error| error == text) || logs.faults.iter().any(|fault| fault.text == *text)
-        };
-        let (problems, warnings): (Vec<&str>, Vec<&str>) = remarks.iter().map(Warning::message).partition(is_problem);
-        let spelt =
-            |texts: Vec<&str>| texts.into_iter().map(|text| crate::base::hint::with_flags(text).into()).collect();
-        let [problems, warnings] = [problems, warnings].map(spelt);
+        let mut problems = Vec::from_iter(logs.faults.iter().map(Fault::warning));
+        let warnings =
+            remarks.iter().filter(|own| !problems.contains(own)).map(|own| own.placed_message().with_flags()).collect();
+        let errors = errors.into_iter().map(|error| Warning::changes_numbers(error.code(), error));
+        problems.extend(errors.clone());
+        remarks.extend(errors);
+        let problems = problems.iter().map(|own| own.placed_message().with_flags()).collect();
         WellReport {
             file: path.display().to_string(),
             well: well.name.clone(),
@@ -154,7 +151,7 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
             warnings,
             problems,
             coverage: WellCoverage::new(path, &logs),
-            remarks: warning::placed(&remarks, file.place(well)),
+            remarks: diagnostic::placed(&remarks, file.place(well)),
         }
     };
     Ok(WellFile::all_wells(&files).map(|(file, well)| describe(file, &well)).collect())

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading};
 use super::outcome::Outcome;
+use crate::base::diagnostic::Result;
 use crate::config::parse_setting;
 use crate::outputs::{Inputs, Output, layout};
 use crate::seismic::inversion::{self, Config};

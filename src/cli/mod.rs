@@ -19,6 +19,7 @@ mod join;
 mod options;
 mod outcome;
 mod report;
+mod scored_table;
 mod survey_flags;
 mod sweep;
 mod tie;
@@ -27,11 +28,12 @@ mod tune;
 
 use std::ffi::OsString;
 
-use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use options::Global;
 use outcome::Outcome;
+
+use crate::base::diagnostic::Result;
 
 /// The exit code of an error. `Outcome` has the others.
 const FAILED: u8 = 2;

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde::de::DeserializeOwned;
 use toml::Value;
 
 use super::console::{self, CONSOLE};
+use crate::base::diagnostic::{Context, Error, Result, bail, ensure};
 use crate::base::files;
 use crate::config::{Config, DEFAULT_MODEL, Data, Source, parse_setting, presets};
 use crate::formats::Decimal;
@@ -52,7 +52,7 @@ pub struct Global {
 impl Global {
     pub fn request(&self) -> Result<Request> {
         let may_take_a_gpu = matches!(self.device, DeviceChoice::Auto | DeviceChoice::Gpu);
-        anyhow::ensure!(
+        ensure!(
             may_take_a_gpu || (self.adapter.is_none() && self.gpu_fits.is_none()),
             "--adapter and --gpu-fits need --device gpu or auto"
         );
@@ -267,7 +267,7 @@ impl ConfigArgs {
             Some(config) => Source::open(config)?,
             None if settings.iter().any(|(key, _)| key == "training.init") => Source::parse("", "arguments".as_ref())?,
             None => {
-                anyhow::bail!("give a config file or a preset, such as `best`; the presets are {}", presets::names())
+                bail!("give a config file or a preset, such as `best`; the presets are {}", presets::names())
             }
         };
         let mut source = written.with(&settings)?;
@@ -295,7 +295,7 @@ pub fn open_models(folders: &[PathBuf]) -> Result<Vec<NamedModel>> {
 pub struct Expanded {
     pub paths: Vec<PathBuf>,
     /// The INPUTs that name none, each with the error that has been shown for it.
-    pub unmatched: Vec<(PathBuf, anyhow::Error)>,
+    pub unmatched: Vec<(PathBuf, Error)>,
 }
 
 /// No subfolder among `others` is looked into.

@@ -1,8 +1,7 @@
 //! How a command ended, and so its exit code.
 
-use anyhow::Result;
-
 use super::console;
+use crate::base::diagnostic::{Result, ensure};
 
 /// How a command that did something ended. An error means that nothing was done, and exits with 2.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +18,7 @@ impl Outcome {
 
     /// `what` is what was counted.
     pub(super) fn of_counted(done: usize, failed: usize, what: &str) -> Result<Self> {
-        anyhow::ensure!(done > 0 || failed == 0, "nothing was done: {failed} input(s) failed");
+        ensure!(done > 0 || failed == 0, "nothing was done: {failed} input(s) failed");
         if failed > 0 {
             console::warn(format!("{failed} of {} {what} failed", done + failed));
         }

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-
 use super::console::{self, CONSOLE};
 use super::outcome::Outcome;
+use crate::base::diagnostic::{Result, ensure};
 use crate::outputs::Lock;
 
 /// Write report.html again, from the results in a folder
@@ -18,7 +17,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    ensure!(args.folder.is_dir(), "{}: no such folder", args.folder.display());
+    ensure!(args.folder.is_dir(), at: args.folder.display(), "no such folder");
     let _lock = CONSOLE.gather(|warnings| Lock::take(&args.folder, false, warnings))?;
     crate::report::rewrite(&args.folder)?;
     console::say(args.folder.join("report.html").display().to_string());

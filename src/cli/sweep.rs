@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
+use crate::base::diagnostic::Result;
 use crate::training::start::ResolvedConfig;
 use crate::training::tuning::sweep;
 

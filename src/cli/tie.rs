@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
-
 use super::console::{self, CONSOLE};
 use super::options::{Global, Reading, SegyFlags, Setting, word};
 use super::outcome::Outcome;
 use super::survey_flags::SurveyFlags;
+use crate::base::diagnostic::{Result, error};
 use crate::jobs::tie::TieJob;
 use crate::seismic::elastic::{Upscale, WellSettings};
 use crate::seismic::tie::Search;
@@ -127,7 +126,7 @@ struct SearchFlags {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let corners = (!args.corners_hz.is_empty())
-        .then(|| args.corners_hz[..].try_into().map_err(|_| anyhow!("--corners-hz takes four frequencies")));
+        .then(|| args.corners_hz[..].try_into().map_err(|_| error!("--corners-hz takes four frequencies")));
     let spec = WaveletSpec {
         kind: args.wavelet,
         length_s: args.wavelet_length_s,

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
 use serde_json::json;
 
 use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
+use crate::base::diagnostic::{Context, Placed, Result};
 use crate::base::table::Table;
 use crate::model::inputs::{Gridded, Recipe};
 use crate::nn::kernels::Compute;
@@ -131,7 +131,7 @@ fn describe(plan: &Plan) -> Result<String> {
     let usable = recipe.targets.iter().map(|target| format!("usable {target}"));
     let mut wells = Table::new(["well", "file", "rows", "bad hole"].map(String::from).into_iter().chain(usable));
     for well in &plan.wells {
-        let gridded = Gridded::new(&well.logs, &recipe).with_context(|| well.path.display().to_string())?;
+        let gridded = Gridded::new(&well.logs, &recipe).at(well.path.display())?;
         let usable =
             (0..recipe.targets.len()).map(|t| (0..gridded.grid.len).filter(|&i| gridded.has_label(t, i)).count());
         let counts = [well.logs.rows, gridded.bad_hole.iter().filter(|bad| **bad).count()].into_iter().chain(usable);

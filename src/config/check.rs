@@ -3,11 +3,10 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, bail, ensure};
-
 use super::kind::Kind;
 use super::method::Method;
 use super::sections::{Config, Sampling, Scheme, WaterDepth};
+use crate::base::diagnostic::{Result, bail, ensure};
 use crate::well::heading::roles;
 use crate::well::{names, site};
 

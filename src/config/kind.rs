@@ -7,6 +7,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::macros::choice;
+use crate::base::diagnostic::Result;
 use crate::nn::networks;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,9 +1,9 @@
 //! Reading `model.layers`, so that an error names its layer.
 
-use anyhow::{Context, Result};
 use toml::{Table, Value};
 
 use super::suggest::typed;
+use crate::base::diagnostic::{Context, Result};
 use crate::nn::networks::LayerConfig;
 
 pub fn parse(layers: &[Table]) -> Result<Vec<LayerConfig>> {

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, bail};
-
 use super::kind::{Kind, Law};
 use super::layers;
 use super::macros::section;
 use super::method::{Combination, EmpiricalSettings, KnnSettings, Method, Regression, SvrSettings, TreeSettings};
 pub use super::method::{Constants, Kernel, Lithology, Weighting};
+use crate::base::diagnostic::{Context, Result, bail};
 use crate::nn::kernels::Activation;
 use crate::nn::networks::{Keys, NetworkSettings, Output};
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::sections::{Data, OneOrMany, WaterDepth};
+use crate::base::diagnostic::Result;
 use crate::formats::{ReadOptions, curve_tables, sites};
 use crate::well::sites::Sites;
 use crate::well::{Naming, names};
@@ -24,7 +25,7 @@ impl Data {
     }
 
     /// As `naming`, with its tables read in.
-    pub fn read_naming(&self) -> anyhow::Result<Naming> {
+    pub fn read_naming(&self) -> Result<Naming> {
         let (options, mut given) = (self.read_options(), Sites::default());
         if let Some(path) = &self.sites {
             given.table = sites::read_sites(path, &options)?;
@@ -45,7 +46,7 @@ impl Data {
     }
 
     /// The settings that are not at their defaults.
-    pub fn given(&self) -> anyhow::Result<toml::Table> {
+    pub fn given(&self) -> Result<toml::Table> {
         let (mut given, defaults) = (toml::Table::try_from(self)?, toml::Table::try_from(Self::default())?);
         given.retain(|key, value| defaults.get(key) != Some(value));
         Ok(given)
@@ -72,6 +73,7 @@ impl Data {
             depth: curves.remove(names::DEPTH).unwrap_or_default(),
             well: curves.remove("WELL").unwrap_or_default(),
             logs: curves.into_values().flatten().collect(),
+            categories: self.categories.clone(),
             units,
             sheets: self.sheets.clone(),
             tops_sheet: self.tops_sheet.clone(),

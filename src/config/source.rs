@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
@@ -14,9 +13,9 @@ use super::presets;
 use super::sections::{BUILT_IN_MODELS, Config, Loss, Scaling, Scheme};
 use super::suggest::{explain, typed};
 use super::unused::UnusedSettings;
+use crate::base::diagnostic::hint::INIT;
+use crate::base::diagnostic::{Code, Context, Placed, Result, Subject, Warning, bail, ensure, error};
 use crate::base::files;
-use crate::base::hint::INIT;
-use crate::base::warning::Warning;
 use crate::well::names;
 
 /// These have no default in an ensemble that would show them to be lists.
@@ -36,8 +35,8 @@ pub struct Source {
 /// Parses TOML into a type with strict keys; an error has the line and the nearest known key.
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
     toml::from_str(text).map_err(|error| match error.span() {
-        Some(span) => anyhow!("line {}: {}", text[..span.start].matches('\n').count() + 1, explain(error.message())),
-        None => anyhow!(explain(error.message())),
+        Some(span) => error!(explain(error.message())).on(text[..span.start].matches('\n').count() + 1),
+        None => error!(explain(error.message())),
     })
 }
 
@@ -147,7 +146,7 @@ impl Source {
         match name.to_str().and_then(presets::text) {
             Some(text) if !name.is_file() => Self::parse(text, name),
             _ if !name.exists() && name.extension().is_none() => {
-                bail!("{}: no such file, nor a preset; those are {}", name.display(), presets::names())
+                bail!(at: name.display(), "no such file, nor a preset; those are {}", presets::names())
             }
             _ => Self::read(name),
         }
@@ -173,7 +172,7 @@ impl Source {
             });
             Ok(source)
         };
-        attempt().with_context(|| path.display().to_string())
+        attempt().at(path.display())
     }
 
     pub fn path(&self) -> &Path {
@@ -317,9 +316,9 @@ impl Source {
                     || config.validation.scheme == Scheme::BlindWells,
                 "validation.blind is set, but those wells would be trained on; set validation.scheme to blind-wells too"
             );
-            anyhow::Ok(config)
+            Result::<_>::Ok(config)
         };
-        attempt().with_context(|| self.path.display().to_string())
+        attempt().at(self.path.display())
     }
 
     /// A warning for each setting that does nothing in `config`, which is this source resolved. A key of the file
@@ -332,7 +331,12 @@ impl Source {
         keys.extend(self.overridden());
         let of_keys = |unused: UnusedSettings, keys: &[String], whose: String| -> Vec<Warning> {
             let given = unused.0.into_iter().filter(|(key, _)| keys.contains(key));
-            given.map(|(key, why)| Warning::notice(format!("{key}{whose} has no effect: {why}"))).collect()
+            given
+                .map(|(key, why)| {
+                    Warning::notice(Code::NoEffect, format!("{key}{whose} has no effect: {why}"))
+                        .about(Subject::Key(key))
+                })
+                .collect()
         };
         let mut warnings = of_keys(UnusedSettings::of(config), &keys, String::new());
         let members = config.member_configs().unwrap_or_default();
@@ -420,7 +424,8 @@ impl Config {
             let starts_from = changes.get("training").and_then(|training| training.get("init"));
             ensure!(
                 starts_from.is_none(),
-                "training.init is shared by all members; set it under [training], or pass {INIT}"
+                "training.init is shared by all members; set it under [training], or pass {}",
+                INIT
             );
             for key in ["keep_start", "transfer"] {
                 let is_own = changes.get("training").is_some_and(|training| training.get(key).is_some());

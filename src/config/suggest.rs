@@ -1,7 +1,8 @@
 //! What a user may have meant by a key or a value that is not known.
 
-use anyhow::{Result, anyhow};
 use serde::de::DeserializeOwned;
+
+use crate::base::diagnostic::{Result, error};
 
 /// What other libraries call the kinds of model.
 const OTHER_NAMES: [(&str, &str); 5] = [
@@ -31,7 +32,7 @@ pub fn explain(message: &str) -> String {
 pub fn typed<T: DeserializeOwned>(table: toml::Table) -> Result<T> {
     table
         .try_into()
-        .map_err(|error: toml::de::Error| anyhow!(explain(error.to_string().trim().replace('\n', " ").as_str())))
+        .map_err(|error: toml::de::Error| error!(explain(error.to_string().trim().replace('\n', " ").as_str())))
 }
 
 fn letters(word: &str) -> String {

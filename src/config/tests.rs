@@ -1,14 +1,15 @@
 use std::path::Path;
 
 use super::*;
+use crate::base::diagnostic::Result;
 
-fn resolve(text: &str, settings: &[&str]) -> anyhow::Result<Config> {
+fn resolve(text: &str, settings: &[&str]) -> Result<Config> {
     let settings: Vec<_> = settings.iter().map(|s| parse_setting(s).unwrap()).collect();
     Source::parse(text, Path::new("/configs/c.toml"))?.with(&settings)?.resolve()
 }
 
 fn error(text: &str, settings: &[&str]) -> String {
-    format!("{:#}", resolve(text, settings).unwrap_err())
+    resolve(text, settings).unwrap_err().with_flags()
 }
 
 #[test]

@@ -4,11 +4,9 @@ use std::collections::BTreeSet;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-
 use super::sections::Data;
+use crate::base::diagnostic::{Code, Result, Warning, bail, ensure};
 use crate::base::files;
-use crate::base::warning::Warning;
 use crate::formats::surveys::stated_well;
 use crate::formats::{self, parquet};
 use crate::outputs;
@@ -58,9 +56,8 @@ impl Data {
         for (input, own) in inputs.iter().zip(&found).filter(|(_, own)| !own.usual.is_empty()) {
             if let unnamed @ [first, ..] = &Vec::from_iter(own.further.iter().filter(is_unnamed))[..] {
                 bail!(
-                    "{}: it has {} more well file(s) in subfolders or of another kind, such as {}; name those too to \
+                    at: input.display(), "it has {} more well file(s) in subfolders or of another kind, such as {}; name those too to \
                      take them in, or name only {} to leave them out",
-                    input.display(),
                     unnamed.len(),
                     first.display(),
                     own.usual[0].with_file_name(format!("*.{}", files::extension(&own.usual[0]))).display()
@@ -99,8 +96,7 @@ impl Data {
         ensure!(
             usual.len() + further.len() > 0
                 || self.tables().any(|table| table.parent().is_some_and(|its| files::same_file(its, &input))),
-            "{}: no .las, .csv or .tsv file in this folder, nor DLIS, Parquet or a workbook",
-            input.display()
+            at: input.display(), "no .las, .csv or .tsv file in this folder, nor DLIS, Parquet or a workbook"
         );
         without_logs.retain(|path| !TEXT_ENDINGS.contains(&files::extension(path).as_str()));
         if let Some(table) = without_logs.first() {
@@ -108,7 +104,7 @@ impl Data {
             let text = format!(
                 "passed over {count} table(s) such as {first}, whose headings name no logs; name them to read them too"
             );
-            warnings.push(Warning::notice(text).at(input.display()));
+            warnings.push(Warning::notice(Code::PassedOver, text).at(input.display()));
         }
         Ok(Found { usual, further })
     }

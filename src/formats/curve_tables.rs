@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-
+use super::grid::Grid;
 use super::options::ReadOptions;
 use super::side_table::{Row, SHALLOWEST_DEPTH};
 use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
+use crate::base::diagnostic::{Context, Result, ensure};
 use crate::base::files;
 use crate::well::bad_intervals::{BadInterval, BadIntervals};
 use crate::well::heading::roles;
@@ -17,14 +17,14 @@ use crate::well::{Mnemonics, names};
 const DEPTH_M: std::ops::RangeInclusive<f64> = -1000.0..=30_000.0;
 
 pub fn read_bad_intervals(path: &Path, options: &ReadOptions) -> Result<BadIntervals> {
-    read(path, "bad,intervals,edits", |text| parse_bad_intervals(text, &files::file_name(path), options))
+    read(path, "bad,intervals,edits", options, |grid| parse_bad_intervals(grid, &files::file_name(path), options))
 }
 
-fn parse_bad_intervals(text: &str, file_name: &str, options: &ReadOptions) -> Result<BadIntervals> {
-    if text.trim() == files::EDITS_HEADER {
+fn parse_bad_intervals(grid: Grid, file_name: &str, options: &ReadOptions) -> Result<BadIntervals> {
+    if matches!(grid, Grid::Text(text) if text.trim() == files::EDITS_HEADER) {
         return Ok(BadIntervals::default());
     }
-    let mut wells = Wells::parse(text, options)?;
+    let mut wells = Wells::parse(grid, options)?;
     wells.table.fill_down(wells.name_column);
     let curve = wells.table.headings.iter().position(|heading| heading.has_word("curve,log,mnemonic"));
     let curve = curve.context("it has no `curve` column")?;
@@ -42,12 +42,12 @@ fn parse_bad_intervals(text: &str, file_name: &str, options: &ReadOptions) -> Re
         if top_m > base_m {
             return Err(at(row.line, "the top lies below the base"));
         }
-        let curve = match row.cells[curve].trim() {
+        let curve = match row.text(curve).trim() {
             "" => return Err(at(row.line, "the row names no curve; `all` stands for every one")),
             name if name == "*" || name.eq_ignore_ascii_case("all") => None,
             name => Some(name.to_owned()),
         };
-        let place = format!("{file_name}, line {}", row.line);
+        let place = format!("{file_name}, {}", row.line);
         intervals.0.entry(wells.key_of(row)?).or_default().push(BadInterval { curve, top_m, base_m, place });
     }
     Ok(intervals)
@@ -55,11 +55,11 @@ fn parse_bad_intervals(text: &str, file_name: &str, options: &ReadOptions) -> Re
 
 /// It has a column for each standard curve, which holds mnemonics.
 pub fn read_curves_by_well(path: &Path, options: &ReadOptions) -> Result<ByWell<Mnemonics>> {
-    read(path, "curves,mnemonics", |text| parse_curves_by_well(text, options))
+    read(path, "curves,mnemonics", options, |grid| parse_curves_by_well(grid, options))
 }
 
-fn parse_curves_by_well(text: &str, options: &ReadOptions) -> Result<ByWell<Mnemonics>> {
-    let wells = Wells::parse(text, options)?;
+fn parse_curves_by_well(grid: Grid, options: &ReadOptions) -> Result<ByWell<Mnemonics>> {
+    let wells = Wells::parse(grid, options)?;
     let mut columns = Vec::new();
     for (column, heading) in wells.table.headings.iter().enumerate().filter(|(own, _)| *own != wells.name_column) {
         let name = names::tidy(&heading.text);
@@ -72,7 +72,7 @@ fn parse_curves_by_well(text: &str, options: &ReadOptions) -> Result<ByWell<Mnem
         ensure!(!is_meant_as_a_curve, "the column `{}` is no standard curve, such as DTC or RDEP", heading.text);
     }
     ensure!(!columns.is_empty(), "it has no column for a curve, such as DTC");
-    let mnemonics = |row: &Row, column: usize| match row.cells[column].eq_ignore_ascii_case("none") {
+    let mnemonics = |row: &Row, column: usize| match row.text(column).eq_ignore_ascii_case("none") {
         true => Some(Vec::new()),
         false => text_of(row, column).map(|cell| cell.split('+').map(|own| own.trim().to_owned()).collect()),
     };
@@ -84,10 +84,9 @@ fn parse_curves_by_well(text: &str, options: &ReadOptions) -> Result<ByWell<Mnem
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::hint::Said;
 
     fn intervals(text: &str) -> Result<String> {
-        let found = parse_bad_intervals(text, "bad.csv", &ReadOptions::default())?;
+        let found = parse_bad_intervals(Grid::Text(text), "bad.csv", &ReadOptions::default())?;
         let describe = |own: &BadInterval| format!("{:?} {:.1} {:.1}", own.curve, own.top_m, own.base_m);
         Ok(Vec::from_iter(found.0["A 1"].iter().map(describe)).join("; "))
     }
@@ -107,15 +106,18 @@ mod tests {
     #[test]
     fn a_doubtful_interval_is_refused_with_its_line() {
         for row in ["A-1,DTC,200,100", "A-1,DTC,,100", "A-1,,1,2", "A-1,DTC,1,-999.25", "A-1,DTC,1,deep"] {
-            let error = intervals(&format!("well,curve,top_md_m,base_md_m\nA-1,GR,1,2\n{row}")).unwrap_err().said();
+            let error =
+                intervals(&format!("well,curve,top_md_m,base_md_m\nA-1,GR,1,2\n{row}")).unwrap_err().with_flags();
             assert!(error.starts_with("line 3:"), "{row}: {error}");
         }
     }
 
     #[test]
     fn each_well_names_its_own_curves() {
-        let table = parse_curves_by_well("well,DTC,dts\nA-1,DT1+DT2,none\nB,,DTSM", &ReadOptions::default()).unwrap();
+        let table =
+            parse_curves_by_well(Grid::Text("well,DTC,dts\nA-1,DT1+DT2,none\nB,,DTSM"), &ReadOptions::default())
+                .unwrap();
         assert_eq!(format!("{table:?}"), r#"{"A 1": {"DTC": ["DT1", "DT2"], "DTS": []}, "B": {"DTS": ["DTSM"]}}"#);
-        assert!(parse_curves_by_well("well,DTS,DTCO\nA,DTSM,DT", &ReadOptions::default()).is_err());
+        assert!(parse_curves_by_well(Grid::Text("well,DTS,DTCO\nA,DTSM,DT"), &ReadOptions::default()).is_err());
     }
 }

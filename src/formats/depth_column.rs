@@ -1,9 +1,8 @@
 //! Which of a file's columns is its depth.
 
-use anyhow::{Result, bail};
-
 use super::options::ReadOptions;
-use crate::base::hint::CURVES;
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{Result, bail};
 use crate::well::heading::finder::{self, Evidence, Rivals};
 use crate::well::heading::{Heading, QUALIFIERS, Term, roles};
 use crate::well::identify::{self, DepthKind};
@@ -18,7 +17,10 @@ pub(super) fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index
     let rank = |curve: &Curve| names::STANDARD[0].rank(&curve.mnemonic);
     let is_vertical = |curve: &Curve| identify::depth_kind(curve) != DepthKind::Measured;
     let ranked = (0..curves.len()).filter_map(|column| Some((rank(&curves[column])?, column)));
-    let named = ranked.min_by_key(|&(rank, column)| (is_vertical(&curves[column]), rank)).map(|found| found.1);
+    let is_empty = |curve: &Curve| curve.count() == 0;
+    let named = ranked
+        .min_by_key(|&(rank, column)| (is_vertical(&curves[column]), is_empty(&curves[column]), rank))
+        .map(|found| found.1);
     let Some(first) = curves.first() else { return Ok(None) };
     let is_length = Quantity::Length.unit(&first.unit).is_some();
     if names::is_time(&first.mnemonic, &first.unit) && !is_length && (first_is_index || named.is_none()) {

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use super::grid::{Grid, SPACES, Shape};
 use super::options::ReadOptions;
 use super::well_file::WellFile;
-use super::{las, numbers, parquet, table, text, workbook};
+use super::{las, parquet, table, text, workbook};
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::well::{Curve, names};
 
@@ -21,14 +23,13 @@ pub fn also_has_logs(path: &Path, options: &ReadOptions) -> bool {
     WellFile::read(path, options).is_ok_and(|file| file.content.curves.iter().filter(is_log).count() > 1)
 }
 
-fn workbook_has_logs(path: &Path, options: &ReadOptions) -> anyhow::Result<bool> {
+fn workbook_has_logs(path: &Path, options: &ReadOptions) -> Result<bool> {
     Ok(workbook::read(&text::read_bytes(path)?, &[])?.iter().any(|sheet| sheet.has_logs(options)))
 }
 
 /// Whether a table's headings name several logs, so that it is meant as a well, even if its rows cannot be read.
 pub fn has_log_headings(path: &Path, options: &ReadOptions) -> bool {
     const HEADER_BYTES: u64 = 1 << 16;
-    const HEADER_LINES: usize = 100;
     let is_log = |heading: &&str| {
         let mnemonic = table::split_unit(heading.trim_matches(['"', ' '])).0;
         let is_named = options.logs.iter().any(|named| names::tidy(named) == names::tidy(mnemonic));
@@ -42,18 +43,12 @@ pub fn has_log_headings(path: &Path, options: &ReadOptions) -> bool {
     }
     let start =
         files::read_start(path, HEADER_BYTES).and_then(|bytes| text::decode(bytes, options.encoding.as_deref()));
-    let is_header = |line: &str| {
-        let delimiter = [';', '\t', ',', '|'].into_iter().find(|delimiter| line.contains(*delimiter));
-        let cells = line.split(delimiter.unwrap_or(' ')).filter(|cell| !cell.is_empty());
-        let (logs, others): (Vec<&str>, Vec<&str>) = cells.partition(is_log);
+    let names_logs = |shape: Shape| {
+        let logs = shape.headings.iter().map(String::as_str).filter(is_log).count();
         // A sentence may name logs too.
-        logs.len() > 1
-            && !others.iter().any(|cell| numbers::is_number(cell))
-            && (delimiter.is_some() || others.len() <= 2 * logs.len())
+        logs > 1 && (shape.delimiter != SPACES || shape.headings.len() <= 3 * logs)
     };
-    let is_a_row =
-        |line: &str| line.split([';', '\t', ',', '|', ' ']).filter(|cell| numbers::is_number(cell)).count() > 1;
     start.is_ok_and(|(text, _)| {
-        las::looks_like(&text) || text.lines().take(HEADER_LINES).skip_while(|line| !is_header(line)).any(is_a_row)
+        las::looks_like(&text) || Shape::find(Grid::Text(&text), &table::LOGS).is_ok_and(names_logs)
     })
 }

@@ -2,14 +2,15 @@
 //!
 //! `docs/formats.md` lists every leniency and limit.
 
-mod cells;
+mod columns;
 pub mod curve_tables;
 mod depth_column;
 mod depth_unit;
 mod dlis;
-mod footer;
+mod grid;
 mod las;
 mod logs_or_not;
+mod nulls;
 mod numbers;
 mod options;
 #[cfg(any(test, fuzzing))]
@@ -22,6 +23,7 @@ mod portion_reader;
 mod printer;
 mod read;
 pub mod segy;
+mod side_file;
 mod side_table;
 pub mod sites;
 mod stack;
@@ -36,8 +38,7 @@ mod workbook;
 
 use std::path::Path;
 
-use anyhow::Result;
-
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use depth_column::find_depth;
 pub use depth_unit::DepthUnit;
@@ -57,7 +58,7 @@ pub fn write_csv(path: &Path, table: &crate::base::table::Table) -> Result<()> {
 
 /// With its line end.
 pub fn csv_line(cells: &[String]) -> String {
-    cells.iter().map(|cell| table::csv_text(cell, b',')).collect::<Vec<_>>().join(",") + "\n"
+    cells.iter().map(|cell| printer::csv_text(cell, b',')).collect::<Vec<_>>().join(",") + "\n"
 }
 
 #[cfg(test)]

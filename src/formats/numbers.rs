@@ -1,7 +1,8 @@
 //! The spellings of a number that are read.
 
 use super::options::Decimal;
-use crate::base::hint::DECIMAL;
+use crate::base::diagnostic::hint::DECIMAL;
+use crate::base::diagnostic::{Error, Line, Result, error};
 
 /// Spellings of a missing value, in lower case, matched as whole cells.
 const NULL_WORDS: &str = "nan -nan +nan na n/a n.a. #na #nv #getting_data <na> null (null) none nil nd err inf -inf +inf \
@@ -102,16 +103,26 @@ impl Readings {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unreadable {
-    #[error("is not a number")]
     NoNumber,
-    #[error(
-        "reads differently with a decimal point and a decimal comma; pass {} or {}",
-        DECIMAL.to("point"),
-        DECIMAL.to("comma")
-    )]
     Ambiguous,
+}
+
+impl Unreadable {
+    pub fn in_cell(self, cell: impl std::fmt::Display, line: Line) -> Error {
+        let cell = super::text::excerpt(&cell.to_string());
+        let error = match self {
+            Self::NoNumber => error!(Code::NotANumber, "`{cell}` is not a number"),
+            Self::Ambiguous => error!(
+                Code::DecimalMark,
+                "`{cell}` reads differently with a decimal point and a decimal comma; pass {} or {}",
+                DECIMAL.to("point"),
+                DECIMAL.to("comma")
+            ),
+        };
+        error.on(line)
+    }
 }
 
 /// As `1500.000` and `25.000` are. As thousands they would be no length, in metres or in feet.
@@ -137,8 +148,8 @@ pub fn resembles_a_number(cell: &str) -> bool {
 }
 
 /// The decimal mark that those cells agree on which can be read in only one way.
-pub fn shown_mark<'a>(cells: impl Iterator<Item = &'a str>, grouping: bool) -> Option<Decimal> {
-    let mut marks = cells.filter_map(|cell| Readings::of(cell, grouping).shown_mark());
+pub fn shown_mark(cells: impl Iterator<Item = Readings>) -> Option<Decimal> {
+    let mut marks = cells.filter_map(Readings::shown_mark);
     marks.next().filter(|first| marks.all(|mark| mark == *first))
 }
 

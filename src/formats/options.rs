@@ -11,7 +11,7 @@ pub const MAX_CURVES: usize = 10_000;
 /// Settings that settle what a file leaves open.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    /// For text that is neither UTF-8 nor UTF-16; Windows-1252 if absent.
+    /// For text that is neither UTF-8 nor UTF-16; detected if absent.
     pub encoding: Option<String>,
     pub decimal: Option<Decimal>,
     /// Which data section of a LAS file, or which frame of a DLIS file, from 1.
@@ -21,6 +21,8 @@ pub struct ReadOptions {
     pub tops_sheet: Option<String>,
     /// Mnemonics that the user has named as logs.
     pub logs: Vec<String>,
+    /// Columns that hold labels, even if those look like numbers.
+    pub categories: Vec<String>,
     /// Units that the user has given, by standard name or by mnemonic.
     pub units: BTreeMap<String, String>,
     /// Mnemonics of the depth column, tried before the usual ones.

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::options::ReadOptions;
 use super::well_file::WellFile;
 use super::{surveys, tops};
+use crate::base::diagnostic::Result;
 use crate::well::{Logs, Naming, Well, names};
 
 /// Gives `bytes` to every reader but that of SEG-Y. If they are a well file, writes that in its own format and reads it
@@ -30,7 +31,7 @@ pub fn round_trip(bytes: &[u8]) {
 /// Unless `written` can be read, and has the rows and the numbers of `well`.
 pub fn assert_reads_back(well: &Well, written: Vec<u8>) {
     let text = String::from_utf8_lossy(&written).into_owned();
-    let again = parse(written).unwrap_or_else(|error| panic!("what was written cannot be read: {error:#}\n{text}"));
+    let again = parse(written).unwrap_or_else(|error| panic!("what was written cannot be read: {error:?}\n{text}"));
     assert_eq!((well.rows(), well.curves.len()), (again.content.rows(), again.content.curves.len()), "{text}");
     for (before, after) in well.curves.iter().zip(&again.content.curves) {
         let Some(before) = before.numbers() else { continue };
@@ -40,6 +41,6 @@ pub fn assert_reads_back(well: &Well, written: Vec<u8>) {
     }
 }
 
-fn parse(bytes: Vec<u8>) -> anyhow::Result<WellFile> {
+fn parse(bytes: Vec<u8>) -> Result<WellFile> {
     WellFile::only(WellFile::parse_all(Path::new("fuzz"), bytes, &ReadOptions::default())?)
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::panic::AssertUnwindSafe;
 
-use anyhow::{Result, bail};
+use crate::base::diagnostic::{Result, bail};
 
 /// Gives the error `damaged` if `read` panics. What it was reading must not be used again after that.
 pub fn without_panic<T>(damaged: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {

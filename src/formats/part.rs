@@ -9,6 +9,8 @@ use crate::well::{Logs, Naming, NeutronMatrix, Site, Well};
 pub struct Part {
     pub name: String,
     pub rows: Vec<usize>,
+    /// Its own column of depths, where that may not be the table's.
+    pub(super) depth: Option<usize>,
     pub(super) header: Option<HeaderFacts>,
 }
 
@@ -54,6 +56,6 @@ impl HeaderFacts {
 
 impl Part {
     pub fn new(name: &str, rows: Vec<usize>) -> Self {
-        Self { name: name.into(), rows, header: None }
+        Self { name: name.into(), rows, depth: None, header: None }
     }
 }

@@ -1,37 +1,35 @@
 //! Petrel's exports of points (checkshots, well tops), which list their columns one to a line above the rows.
 
-/// Such an export as a table set apart by tabs, with every row on the line that it had. `None` for other text.
-pub fn as_table(text: &str) -> Option<String> {
-    let lines: Vec<&str> = text.lines().map(str::trim).collect();
-    let marker = |words: &str| lines.iter().position(|line| line.eq_ignore_ascii_case(words));
-    let (begin, end) = (marker("BEGIN HEADER")?, marker("END HEADER")?);
-    let is_content = |line: &&&str| !line.is_empty() && !line.starts_with('#');
-    // A name may follow its type, as in `FLOAT,Interval velocity`.
-    let names: Vec<&str> =
-        lines.get(begin + 1..end)?.iter().filter(is_content).filter_map(|l| l.rsplit(',').next()).collect();
-    let mut table = String::new();
-    for (index, line) in lines.iter().enumerate() {
-        if line.starts_with('#') {
-            table += line;
-        } else if index == end {
-            table += &names.join("\t");
-        } else if index > end {
-            table += &cells(line).join("\t");
-        }
-        table.push('\n');
-    }
-    Some(table)
-}
+use super::grid::{Remark, SPACES, cut};
+use super::options::ReadOptions;
+use super::side_table::{Row, SideTable};
+use super::text::{self, at};
+use crate::base::diagnostic::Result;
+use crate::well::heading::Heading;
 
-/// Cells are set apart by spaces, and text stands in quotes.
-fn cells(line: &str) -> Vec<&str> {
-    let mut cells = Vec::new();
-    for (index, part) in line.split('"').enumerate() {
-        if index % 2 == 1 {
-            cells.push(part);
-        } else {
-            cells.extend(part.split_whitespace());
+/// `None` for other text.
+pub fn as_table<'a>(text: &str, options: &'a ReadOptions) -> Result<Option<SideTable<'a>>> {
+    let lines =
+        || text::lines(text, 1).map(|(number, line)| (number, line.trim())).filter(|(_, line)| !line.is_empty());
+    let marker = |words: &str| lines().find(|(_, line)| line.eq_ignore_ascii_case(words)).map(|(number, _)| number);
+    let Some((begin, end)) = marker("BEGIN HEADER").zip(marker("END HEADER")) else { return Ok(None) };
+    let (mut headings, mut rows, mut remarks) = (Vec::new(), Vec::new(), Vec::new());
+    for (number, line) in lines() {
+        if line.starts_with('#') {
+            remarks.push(Remark { line: number.into(), text: line.into() });
+        } else if number > end {
+            let cells = cut(line, SPACES);
+            if cells.len() != headings.len() {
+                return Err(at(
+                    number,
+                    format!("the row has {} value(s), but the header has {} columns", cells.len(), headings.len()),
+                ));
+            }
+            rows.push(Row { line: number.into(), cells });
+        } else if number > begin && number < end {
+            // A name may follow its type, as in `FLOAT,Interval velocity`.
+            headings.extend(line.rsplit(',').next().map(Heading::new));
         }
     }
-    cells
+    Ok(Some(SideTable::new(headings, rows, remarks, b'\t', options)))
 }

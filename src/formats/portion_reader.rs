@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-
 use super::options::ReadOptions;
 use super::parquet::{Dataset, Portions};
 use super::part::Part;
 use super::well_file::WellFile;
+use crate::base::diagnostic::Result;
 use crate::well::WholeColumn;
 
 pub struct PortionReader<'a> {

@@ -1,5 +1,7 @@
 //! Writing numbers exactly. A scored file has millions, so the usual ones are written four digits at a time.
 
+use super::numbers::{self, is_number};
+
 const POWERS: [f64; 10] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 /// A value that fewer decimals hold is exact with more too, as long as it comes to fewer units than this.
 const SURELY_EXACT: i64 = 100_000_000_000_000;
@@ -118,6 +120,14 @@ fn print_any(value: f64, decimals: Option<usize>, mark: u8, width: usize, out: &
         None => format!("{value:>width$e}"),
     };
     out.extend(text.bytes().map(|byte| if byte == b'.' { mark } else { byte }));
+}
+
+/// Users' text as one cell that a spreadsheet will not run as a formula.
+pub fn csv_text(text: &str, delimiter: u8) -> String {
+    let formula = text.starts_with(['=', '+', '-', '@']) && !is_number(text) && !numbers::is_null_word(text);
+    let text = if formula { format!("'{text}") } else { text.to_owned() };
+    let quote = text.contains([delimiter as char, '"', '\n', '\r']) || (delimiter == b' ' && text.is_empty());
+    if quote { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
 #[cfg(test)]

@@ -3,20 +3,18 @@
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-
+use super::grid::{Grid, Shape};
 use super::las::{self, Header, Item};
 use super::options::{MAX_CURVES, ReadOptions};
 use super::parquet::Dataset;
-use super::parquet::first_bytes::is_dataset;
-use super::table::{self, Shape};
+use super::parquet::first_bytes::{self, is_dataset};
 use super::well_file::{Layout, Origin, WellFile};
 use super::workbook::{self, Sheet};
-use super::{cells, dlis, text};
+use super::{columns, dlis, nulls, table, text};
+use crate::base::diagnostic::hint::{SECTION, SHEETS};
+use crate::base::diagnostic::{Code, Context, Line, Placed, Result, Warning, bail, ensure, message};
 use crate::base::files;
-use crate::base::hint::{SECTION, SHEETS};
-use crate::base::warning::Warning;
-use crate::well::{Curve, Values, Well, name_key, names};
+use crate::well::{Curve, Well, name_key, names};
 
 impl WellFile {
     /// One for a text file or a Parquet table, and one for each well of a DLIS file or each sheet of logs in a workbook.
@@ -32,7 +30,7 @@ impl WellFile {
     pub(super) fn of_dataset(dataset: &Dataset, rows: &[Range<usize>], options: &ReadOptions) -> Result<Self> {
         dataset.check_size(rows.iter().map(Range::len).sum())?;
         let (path, row_numbers) =
-            (&dataset.path, Vec::from_iter(rows.iter().cloned().flatten().map(|row| row as u32 + 1)));
+            (&dataset.path, Vec::from_iter(rows.iter().cloned().flatten().map(|row| Line::Row(row as u32 + 1))));
         let table = Self::of_rows(path, dataset.read(rows)?, &row_numbers, options)?;
         let mut file = Self { layout: Layout::Parquet(dataset.layout()), origin: Origin::OwnFile, ..table };
         file.call_by_path();
@@ -53,11 +51,11 @@ impl WellFile {
         if let [first, _, ..] = &files[..] {
             let names = text::some_of(&Vec::from_iter(files.iter().map(|file| file.content.name.clone())));
             let choice = match first.origin {
-                Origin::Dlis(_) => format!("a frame with {hint}", hint = SECTION.to("N")),
-                Origin::OneOfSeveralLas(_) => format!("one with {hint}", hint = SECTION.to("N")),
-                _ => format!("one with {hint}", hint = SHEETS.to("NAME")),
+                Origin::Dlis(_) => message!("a frame with {hint}", hint = SECTION.to("N")),
+                Origin::OneOfSeveralLas(_) => message!("one with {hint}", hint = SECTION.to("N")),
+                _ => message!("one with {hint}", hint = SHEETS.to("NAME")),
             };
-            bail!("{}: it holds several wells ({names}); choose {choice}", first.path.display());
+            bail!(at: first.path.display(), "it holds several wells ({names}); choose {}", choice);
         }
         files.pop().context("there is no well")
     }
@@ -67,10 +65,12 @@ impl WellFile {
             from_dlis(path, &bytes, options)
         } else if workbook::looks_like(&bytes) {
             from_workbook(path, &bytes, options)
+        } else if first_bytes::looks_like(&bytes) {
+            from_piped_parquet(path, bytes, options)
         } else {
             from_text(path, bytes, options)
         };
-        let mut files = parsed.with_context(|| path.display().to_string())?;
+        let mut files = parsed.coded(Code::Unreadable).at(path.display())?;
         files.iter_mut().for_each(Self::call_by_path);
         Ok(files)
     }
@@ -78,13 +78,13 @@ impl WellFile {
     /// A table that is in memory already. `name` stands where a path would. A curve without a unit may have one in its
     /// mnemonic, as a table's heading may.
     pub fn of_columns(name: &str, curves: Vec<Curve>, options: &ReadOptions) -> Result<Self> {
-        let row_numbers = count_rows(&curves).context(name.to_owned())?;
+        let row_numbers = count_rows(&curves).at(name)?;
         let mut file = Self::of_rows(name.as_ref(), curves, &row_numbers, options)?;
         call_by(&mut file.content, name);
         Ok(file)
     }
 
-    fn of_rows(path: &Path, mut curves: Vec<Curve>, row_numbers: &[u32], options: &ReadOptions) -> Result<Self> {
+    fn of_rows(path: &Path, mut curves: Vec<Curve>, row_numbers: &[Line], options: &ReadOptions) -> Result<Self> {
         for curve in &mut curves {
             let (mnemonic, unit) = table::split_unit(&curve.mnemonic);
             if curve.unit.is_empty() || curve.unit == unit {
@@ -100,12 +100,12 @@ impl WellFile {
             depth.mnemonic = names::DEPTH.into();
         }
         let well_column = table::well_column(&curves, options);
-        cells::type_columns(&mut curves, well_column, options)?;
+        columns::type_columns(&mut curves, row_numbers, well_column, options)?;
         let mut warnings = Vec::new();
         let read = table::wells_of(curves, row_numbers, well_column, options, &mut warnings);
-        let (content, parts) = read.map_err(text::about_rows).with_context(|| path.display().to_string())?;
+        let (content, parts) = read.coded(Code::Unreadable).at(path.display())?;
         let layout = Layout::Table(table::Layout::bare(b','));
-        Ok(Self { parts, warnings, ..Self::bare(path, content, layout, Origin::Memory) }.about_rows())
+        Ok(Self { parts, warnings, ..Self::bare(path, content, layout, Origin::Memory) })
     }
 
     /// A LAS file that another reader has taken apart.
@@ -118,29 +118,17 @@ impl WellFile {
         let (header, mut warnings) = (Header::of_items(of_well, parameters), Vec::new());
         let attempt = || {
             let rows = count_rows(&curves)?;
-            cells::type_columns(&mut curves, None, options)?;
+            columns::type_columns(&mut curves, &rows, None, options)?;
             let depth = super::find_depth(&curves, options, true)?;
-            cells::apply_nulls(&mut curves, depth, &rows, &header.nulls(options), &mut warnings)?;
-            anyhow::Ok(Well { curves, depth, ..Well::default() })
+            nulls::apply_nulls(&mut curves, depth.as_slice(), &rows, &header.nulls(options), &mut warnings)?;
+            Result::<_>::Ok(Well { curves, depth, ..Well::default() })
         };
-        let mut content = attempt().map_err(text::about_rows).context(name.to_owned())?;
+        let mut content = attempt().at(name)?;
         header.describe(&mut content, &mut warnings);
         call_by(&mut content, name);
         let parts = table::wells_in_las(&content, &count_rows(&content.curves)?, options, &mut warnings);
-        let parts = parts.map_err(text::about_rows).context(name.to_owned())?;
-        Ok(Self { parts, warnings, ..Self::bare(name.as_ref(), content, Layout::Las(header), Origin::Memory) }
-            .about_rows())
-    }
-
-    /// Rewords what it says of lines, for a file that has rows.
-    fn about_rows(mut self) -> Self {
-        self.warnings.iter_mut().for_each(|warning| warning.reword(text::in_rows));
-        for curve in &mut self.content.curves {
-            if let Values::Text { why, .. } = &mut curve.values {
-                *why = text::in_rows(why);
-            }
-        }
-        self
+        let parts = parts.at(name)?;
+        Ok(Self { parts, warnings, ..Self::bare(name.as_ref(), content, Layout::Las(header), Origin::Memory) })
     }
 }
 
@@ -153,14 +141,14 @@ fn call_by(well: &mut Well, alias: &str) {
 }
 
 /// The number of each row, from 1.
-fn count_rows(curves: &[Curve]) -> Result<Vec<u32>> {
+fn count_rows(curves: &[Curve]) -> Result<Vec<Line>> {
     let rows = curves.first().map_or(0, Curve::rows);
     ensure!(rows > 0, "it has no rows");
     ensure!(curves.len() <= MAX_CURVES, "more than the limit of {MAX_CURVES} curves");
     if let Some(other) = curves.iter().find(|curve| curve.rows() != rows) {
         bail!("{} has {} values, but {} has {rows}", other.mnemonic, other.rows(), curves[0].mnemonic);
     }
-    Ok((1..=u32::try_from(rows)?).collect())
+    Ok((1..=u32::try_from(rows)?).map(Line::Row).collect())
 }
 
 fn from_text(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Result<Vec<WellFile>> {
@@ -197,7 +185,7 @@ fn from_document(path: &Path, text: &str, encoding: text::Encoding, options: &Re
         let (well, parts, header) = las::read(text, options, &mut warnings)?;
         (well, parts, Layout::Las(header))
     } else {
-        let shape = Shape::find(text, &table::is_log_heading);
+        let shape = Shape::find(Grid::Text(text), &table::LOGS);
         let read = shape.and_then(|shape| table::read_wells(&shape, options, &mut warnings));
         let (well, parts, layout) = match files::extension(path) == "las" {
             true => read.context("not a LAS file (no ~ section), nor a table")?,
@@ -210,6 +198,12 @@ fn from_document(path: &Path, text: &str, encoding: text::Encoding, options: &Re
         warnings.extend(encoding.doubt(options));
     }
     Ok(WellFile { parts, warnings, encoding, ..WellFile::bare(path, content, layout, Origin::OwnFile) })
+}
+
+fn from_piped_parquet(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Result<Vec<WellFile>> {
+    let curves = Dataset::columns_of(bytes)?;
+    let rows = count_rows(&curves)?;
+    Ok(vec![WellFile { path: path.into(), ..WellFile::of_rows("".as_ref(), curves, &rows, options)? }])
 }
 
 fn from_dlis(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Vec<WellFile>> {
@@ -237,7 +231,7 @@ fn from_workbook(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Vec
     let sheets_are_wells = has_several || (!options.sheets.is_empty() && has_others());
     let mut files = Vec::new();
     for sheet in &sheets {
-        let mut file = from_sheet(path, sheet, options).map_err(text::about_rows).with_context(|| sheet.place())?;
+        let mut file = from_sheet(path, sheet, options).at(sheet.place())?;
         file.origin = Origin::Workbook(has_several.then(|| sheet.name.clone()));
         if file.content.name.is_empty() && sheets_are_wells && sheet.has_own_name() {
             file.content.name.clone_from(&sheet.name);
@@ -249,14 +243,14 @@ fn from_workbook(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Vec
             file.content.identifier = files::stem(path);
         }
         file.warnings.splice(0..0, std::mem::take(&mut warnings));
-        files.push(file.about_rows());
+        files.push(file);
     }
     Ok(files)
 }
 
 fn from_sheet(path: &Path, sheet: &Sheet, options: &ReadOptions) -> Result<WellFile> {
     let mut warnings: Vec<Warning> = sheet.warnings.clone();
-    let shape = Shape::in_sheet(&sheet.text, &table::is_log_heading)?;
+    let shape = Shape::find(sheet.grid(), &table::LOGS)?;
     let (content, parts, layout) = table::read_wells(&shape, options, &mut warnings)?;
     Ok(WellFile { parts, warnings, ..WellFile::bare(path, content, Layout::Table(layout), Origin::Workbook(None)) })
 }

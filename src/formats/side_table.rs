@@ -1,16 +1,14 @@
-//! A small table beside the logs, such as tops, a survey or a table of sites: its headings, and its rows as text.
-
-use anyhow::{Result, bail};
+//! A small table beside the logs, such as tops, a survey or a table of sites: its headings, and its rows of cells.
 
 use super::depth_unit::DepthUnit;
+use super::grid::{Cell, Remark, Shape};
 use super::numbers::{self, Readings};
 use super::options::{Decimal, ReadOptions};
-use super::table::Shape;
-use super::text::{self, at};
-use crate::base::hint::{COLUMNS, DECIMAL};
-use crate::base::warning::Warning;
+use super::text::at;
+use crate::base::diagnostic::hint::{COLUMNS, DECIMAL};
+use crate::base::diagnostic::{Code, Line, Result, Warning, bail, message};
 use crate::well::heading::finder::{self, Evidence, Rivals, Role};
-use crate::well::heading::{Heading, Term, roles};
+use crate::well::heading::{Heading, roles};
 use crate::well::units::Quantity;
 
 /// No depth is larger than this, in metres or in feet.
@@ -22,12 +20,12 @@ pub struct SideTable<'a> {
     /// Empty if it has no header.
     pub headings: Vec<Heading>,
     pub rows: Vec<Row>,
-    /// What the lines that are neither header nor row say of the depth unit.
+    pub remarks: Vec<Remark>,
+    /// What those say of the unit of its depths.
     pub remarked_unit: Option<DepthUnit>,
     pub warnings: Vec<Warning>,
     pub options: &'a ReadOptions,
-    /// A space stands for any white space.
-    delimiter: u8,
+    pub delimiter: u8,
     /// `None` while it is in doubt.
     decimal: Option<Decimal>,
     /// Whether that is only the usual one, which no cell and no setting has shown.
@@ -35,13 +33,18 @@ pub struct SideTable<'a> {
 }
 
 pub struct Row {
-    pub line: usize,
-    pub cells: Vec<String>,
+    pub line: Line,
+    pub cells: Vec<Cell>,
 }
 
 impl Row {
     pub fn unit(&self, unit_column: Option<usize>) -> Option<DepthUnit> {
-        DepthUnit::from_label(&self.cells[unit_column?])
+        DepthUnit::from_label(self.cells[unit_column?].text())
+    }
+
+    /// A name, even if its cell is a number.
+    pub fn text(&self, column: usize) -> String {
+        self.cells[column].to_string()
     }
 }
 
@@ -57,32 +60,44 @@ pub enum Content {
 }
 
 impl<'a> SideTable<'a> {
-    pub fn new(headings: Vec<Heading>, rows: Vec<Row>, delimiter: u8, options: &'a ReadOptions) -> Self {
+    pub fn new(
+        headings: Vec<Heading>,
+        rows: Vec<Row>,
+        remarks: Vec<Remark>,
+        delimiter: u8,
+        options: &'a ReadOptions,
+    ) -> Self {
         let cells = || rows.iter().flat_map(|row| &row.cells);
-        let shown = cells().find_map(|cell| Readings::of(cell, true).shown_mark());
+        let shown = cells().find_map(|cell| cell.readings(true).shown_mark());
         let stated = shown.or(options.decimal);
         let (decimal, assumes_mark) = (stated.or((delimiter == b',').then_some(Decimal::Point)), stated.is_none());
-        Self { headings, rows, remarked_unit: None, warnings: Vec::new(), options, delimiter, decimal, assumes_mark }
+        let remarked_unit = DepthUnit::from_remarks(remarks.iter().map(|remark| remark.text.as_str()));
+        Self { headings, rows, remarks, remarked_unit, warnings: Vec::new(), options, delimiter, decimal, assumes_mark }
     }
 
-    /// From a table that has a header and a delimiter.
     pub fn of_shape(shape: &Shape, options: &'a ReadOptions) -> Result<Self> {
         let mut rows = Vec::new();
-        shape.each_row(&mut |line, cells| rows.push(Row { line, cells: cells.iter().map(|&c| c.into()).collect() }))?;
-        let headings = shape.headings_with_units().iter().map(|heading| Heading::new(heading)).collect();
-        Ok(Self {
-            remarked_unit: DepthUnit::from_remarks(shape.title.lines().chain(shape.footer.lines())),
-            warnings: Vec::from_iter(shape.footer_warning()),
-            ..Self::new(headings, rows, shape.delimiter, options)
-        })
+        shape.each_row(&mut |line, cells| rows.push(Row { line, cells: cells.iter().map(Cell::owned).collect() }))?;
+        Ok(Self::with_rows(shape, &shape.headings_with_units(), rows, options))
+    }
+
+    /// For a table whose rows its reader has made of `Shape::each_line`.
+    pub fn with_rows(shape: &Shape, headings: &[impl AsRef<str>], rows: Vec<Row>, options: &'a ReadOptions) -> Self {
+        let headings = headings.iter().map(|heading| Heading::new(heading.as_ref())).collect();
+        let table = Self::new(headings, rows, shape.remarks(), shape.delimiter, options);
+        Self { warnings: Vec::from_iter(shape.footer_warning()), ..table }
     }
 
     pub fn width(&self) -> usize {
         self.rows.first().map_or(self.headings.len(), |row| row.cells.len())
     }
 
-    pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
-        self.rows.iter().map(move |row| row.cells[column].as_str())
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &Cell> + Clone {
+        self.rows.iter().map(move |row| &row.cells[column])
+    }
+
+    pub fn texts(&self, column: usize) -> Vec<String> {
+        self.rows.iter().map(|row| row.text(column)).collect()
     }
 
     /// Whether the user has said which column has this role, or that none has.
@@ -158,7 +173,7 @@ impl<'a> SideTable<'a> {
     /// Settles by a column of depths whether `1,100` is a thousand and more, if no cell shows the decimal mark. One
     /// reading may be no well's depth, or out of order.
     pub fn settle_decimal_mark(&mut self, depth_column: usize) {
-        let readings: Vec<Readings> = self.cells(depth_column).map(|cell| Readings::of(cell, true)).collect();
+        let readings: Vec<Readings> = self.cells(depth_column).map(|cell| cell.readings(true)).collect();
         if !self.assumes_mark || !readings.iter().any(|reading| reading.is_ambiguous()) {
             return;
         }
@@ -179,18 +194,17 @@ impl<'a> SideTable<'a> {
             _ => Some(Decimal::Point),
         };
         self.assumes_mark = false;
-        let in_thousands =
-            self.cells(depth_column).find_map(|cell| Some((cell, Readings::of(cell, true).in_thousands()?)));
+        let in_thousands = self.cells(depth_column).find_map(|cell| Some((cell, cell.readings(true).in_thousands()?)));
         if let (Some(Decimal::Comma), Some((cell, depth))) = (self.decimal, in_thousands) {
             let text =
-                format!("a depth such as `{cell}` is read as {depth}; if it is not, pass {}", DECIMAL.to("point"));
-            self.warnings.push(Warning::changes_numbers(text));
+                message!("a depth such as `{cell}` is read as {depth}; if it is not, pass {}", DECIMAL.to("point"));
+            self.warnings.push(Warning::changes_numbers(Code::DecimalMark, text));
         }
     }
 
     /// The same, for lengths that stand in no order. Between semicolons the mark stays in doubt.
     pub fn settle_decimal_mark_unordered(&mut self, column: usize) {
-        let readings: Vec<Readings> = self.cells(column).map(|cell| Readings::of(cell, true)).collect();
+        let readings: Vec<Readings> = self.cells(column).map(|cell| cell.readings(true)).collect();
         let is_too_large = |value: Option<f64>| value.is_some_and(|value| value.abs() > LARGEST_DEPTH / 5.0);
         let mut ambiguous = readings.iter().filter(|reading| reading.is_ambiguous());
         let shown = ambiguous.find_map(|reading| match reading {
@@ -211,18 +225,18 @@ impl<'a> SideTable<'a> {
     /// As `number`, but a value such as -999.25 stays.
     pub fn written_number(&self, row: &Row, column: usize) -> Result<f64> {
         let cell = &row.cells[column];
-        if numbers::is_null_word(cell) {
+        if cell.is_null() {
             return Ok(f64::NAN);
         }
-        let usual = (self.delimiter != b';' && !cell.contains(',')).then_some(Decimal::Point);
-        let value = Readings::of(cell, true).value(self.decimal.or(usual));
-        value.map_err(|cause| at(row.line, format!("`{}` {cause}", text::excerpt(cell))))
+        let usual = (self.delimiter != b';' && !cell.text().contains(',')).then_some(Decimal::Point);
+        let value = cell.readings(true).value(self.decimal.or(usual));
+        value.map_err(|cause| cause.in_cell(cell, row.line))
     }
 
     /// NaN for whatever is no number.
     pub fn numbers(&self, column: usize) -> Vec<f64> {
         let number = |row: &Row| {
-            let guess = || Readings::of(&row.cells[column], true).value(Some(Decimal::Point)).unwrap_or(f64::NAN);
+            let guess = || row.cells[column].readings(true).value(Some(Decimal::Point)).unwrap_or(f64::NAN);
             self.number(row, column).unwrap_or_else(|_| guess())
         };
         self.rows.iter().map(number).collect()
@@ -230,9 +244,9 @@ impl<'a> SideTable<'a> {
 
     /// Gives each row its well's name, where that stands only in the first row of each well.
     pub fn fill_down(&mut self, column: usize) {
-        let mut names: Vec<String> = self.cells(column).map(String::from).collect();
+        let mut names = self.texts(column);
         if super::table::fill_down(&mut names) {
-            self.rows.iter_mut().zip(names).for_each(|(row, name)| row.cells[column] = name);
+            self.rows.iter_mut().zip(names).for_each(|(row, name)| row.cells[column] = Cell::Text(name));
         }
     }
 }
@@ -245,12 +259,12 @@ struct Columns<'a> {
 
 impl Evidence for Columns<'_> {
     fn is_possible(&self, column: usize) -> bool {
-        let filled = self.table.cells(column).filter(|cell| !numbers::is_null_word(cell));
-        let count = |test: fn(&str) -> bool| filled.clone().filter(|cell| test(cell)).count();
-        let (all, units) = (count(|_| true), count(|cell| DepthUnit::from_label(cell).is_some()));
+        let filled = self.table.cells(column).filter(|cell| !cell.is_null());
+        let count = |test: fn(&Cell) -> bool| filled.clone().filter(|cell| test(cell)).count();
+        let (all, units) = (count(|_| true), count(|cell| DepthUnit::from_label(cell.text()).is_some()));
         match self.content {
-            Content::Numbers => 2 * count(numbers::resembles_a_number) > all,
-            Content::Names => count(numbers::is_number) < all && units < all,
+            Content::Numbers => 2 * count(Cell::resembles_a_number) > all,
+            Content::Names => count(Cell::is_number) < all && units < all,
             Content::Wells => all > 0,
             Content::Units => all > 0 && units == all,
         }
@@ -268,31 +282,4 @@ impl Evidence for Columns<'_> {
             }
         }
     }
-}
-
-/// Where spaces set the columns apart, joins the words of each heading: `Top MD (ft)`, `TVD SS`, `Well name`.
-pub fn join_words(words: Vec<String>) -> Vec<String> {
-    use Term::*;
-    let mut headings: Vec<String> = Vec::new();
-    for word in words {
-        let belongs_to = |last: &str| {
-            let (before, own) = (Heading::new(last), Heading::new(&word));
-            let is_just = |term: Term| own.terms == crate::well::heading::Terms::of(&[term]);
-            let is_datum = is_just(SeaLevel) || is_just(RigFloor);
-            let is_depth = own.has(Depth) && !own.has_any(&[Top, Base, Vertical]);
-            let lacks_depth = !before.has(Depth) && before.has_any(&[Top, Base, Measured, Vertical, Water]);
-            let is_name = is_just(Name) && before.has_any(&[Well, Wellbore, Formation, Surface, Zone, Unit]);
-            let is_bracketed = |text: &str| text.starts_with(['(', '[']);
-            // `(m) (ms)` are two units.
-            (is_bracketed(&word) && !is_bracketed(last))
-                || (is_datum && before.has(Depth))
-                || (is_depth && lacks_depth)
-                || is_name
-        };
-        match headings.last_mut() {
-            Some(last) if belongs_to(last) => *last += &format!(" {word}"),
-            _ => headings.push(word),
-        }
-    }
-    headings
 }

@@ -2,35 +2,35 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
-
+use super::grid::Grid;
 use super::options::ReadOptions;
 use super::side_table::{Content, Row};
 use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
+use crate::base::diagnostic::{Context, Result};
 use crate::well::heading::{Heading, Term, roles};
 use crate::well::site::{self, Site};
 
 pub fn read_sites(path: &Path, options: &ReadOptions) -> Result<ByWell<Site>> {
-    read(path, "site,sites,wells,header,headers", |text| parse_sites(text, options))
+    read(path, "site,sites,wells,header,headers", options, |grid| parse_sites(grid, options))
 }
 
 /// Its other columns are passed over, whatever they hold.
 pub fn read_water_depths(path: &Path, options: &ReadOptions) -> Result<ByWell<Site>> {
-    read(path, "water", |text| parse_water_depths(text, options))
+    read(path, "water", options, |grid| parse_water_depths(grid, options))
 }
 
 /// A row may also name a file or a folder.
 pub fn read_basins(path: &Path, options: &ReadOptions) -> Result<ByWell<String>> {
-    read(path, "basin,basins", |text| {
-        let wells = Wells::parse(text, options)?;
+    read(path, "basin,basins", options, |grid| {
+        let wells = Wells::parse(grid, options)?;
         let basin = wells.table.find(&roles::BASIN, Content::Wells)?.context("it has no `basin` column")?;
         wells.by_well(|row| Ok(text_of(row, basin)))
     })
 }
 
-fn parse_water_depths(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
-    let mut wells = Wells::parse(text, options)?;
+fn parse_water_depths(grid: Grid, options: &ReadOptions) -> Result<ByWell<Site>> {
+    let mut wells = Wells::parse(grid, options)?;
     let column = wells.length_column(&roles::WATER_DEPTH)?.context("it has no column such as `water_depth_m`")?;
     wells.by_well(|row| {
         let water_depth = wells.length(row, Some(column), "a water depth", site::WATER_DEPTH_M)?;
@@ -38,8 +38,8 @@ fn parse_water_depths(text: &str, options: &ReadOptions) -> Result<ByWell<Site>>
     })
 }
 
-fn parse_sites(text: &str, options: &ReadOptions) -> Result<ByWell<Site>> {
-    let mut wells = Wells::parse(text, options)?;
+fn parse_sites(grid: Grid, options: &ReadOptions) -> Result<ByWell<Site>> {
+    let mut wells = Wells::parse(grid, options)?;
     let water_depth = wells.length_column(&roles::WATER_DEPTH)?;
     let rig_floor = wells.length_column(&roles::RIG_FLOOR)?;
     let ground = wells.length_column(&roles::GROUND)?;
@@ -87,11 +87,10 @@ fn own_value(wells: &Wells, row: &Row, column: usize) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::hint::Said;
     use crate::well::site::Length;
 
     fn water_depths(text: &str) -> Result<Vec<(String, f64)>> {
-        let sites = parse_water_depths(text, &ReadOptions::default())?;
+        let sites = parse_water_depths(Grid::Text(text), &ReadOptions::default())?;
         Ok(sites.into_iter().map(|(well, site)| (well, site.water_depth.unwrap().value)).collect())
     }
 
@@ -110,23 +109,24 @@ mod tests {
         }
         for heading in ["water cut", "Oil water contact depth", "Depth to water (m)", "Water table depth"] {
             let error = water_depths(&format!("well,{heading}\nA,35")).unwrap_err();
-            assert!(error.said().contains("water_depth_m"), "{heading}");
+            assert!(error.with_flags().contains("water_depth_m"), "{heading}");
         }
     }
 
     #[test]
     fn a_doubtful_row_is_refused_with_its_line() {
         for rows in ["A,-999.25", "A,deep", "A,1,250", "A,100\nA,200", ",100"] {
-            let error = water_depths(&format!("well,water_depth_m\n{rows}")).unwrap_err().said();
+            let error = water_depths(&format!("well,water_depth_m\n{rows}")).unwrap_err().with_flags();
             assert!(error.starts_with(&format!("line {}:", 1 + rows.lines().count())), "{error}");
         }
-        assert!(water_depths("well;water_depth_m\nA;1,250").unwrap_err().said().contains("--decimal"));
+        assert!(water_depths("well;water_depth_m\nA;1,250").unwrap_err().with_flags().contains("--decimal"));
     }
 
     #[test]
     fn a_site_has_its_known_columns_and_the_users_own() {
         let text = "Well,KB (ft),Lat,Long,Basin,Operator,Ground level\nA-1,100,58°30'00\"N,1.25 W,Viking,Acme,\n";
-        let site = parse_sites(&text.replace("58°30'00\"N", "\"58°30'00\"\"N\""), &ReadOptions::default()).unwrap();
+        let site = parse_sites(Grid::Text(&text.replace("58°30'00\"N", "\"58°30'00\"\"N\"")), &ReadOptions::default())
+            .unwrap();
         let expected = Site {
             rig_floor: Some(Length::given(30.48)),
             latitude_deg: Some(58.5),
@@ -137,8 +137,9 @@ mod tests {
         };
         assert_eq!(site["A 1"], expected);
         for (row, says) in [("A,25,91,", "no latitude"), ("A,25,,300", "under the ground")] {
-            let error = parse_sites(&format!("well,kb_m,latitude_deg,ground_m\n{row}"), &ReadOptions::default());
-            assert!(error.unwrap_err().said().contains(says), "{row}");
+            let error =
+                parse_sites(Grid::Text(&format!("well,kb_m,latitude_deg,ground_m\n{row}")), &ReadOptions::default());
+            assert!(error.unwrap_err().with_flags().contains(says), "{row}");
         }
     }
 }

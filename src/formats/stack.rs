@@ -1,13 +1,12 @@
 //! Several wells, each with curves of its own, as one table with a well column.
 
-use anyhow::{Result, bail};
-
 use super::options::ReadOptions;
 use super::part::Part;
 use super::table;
 use super::well_file::{Layout, WellFile};
-use crate::base::hint::{STANDARD, WELL};
-use crate::well::{Curve, Values, Well, units};
+use crate::base::diagnostic::hint::{STANDARD, WELL};
+use crate::base::diagnostic::{Result, bail};
+use crate::well::{Curve, Values, Well, unit_choice};
 
 impl WellFile {
     /// Curves of one mnemonic share a column, so they must have one unit. A single file stays as it is.
@@ -28,8 +27,8 @@ impl WellFile {
                 }
                 if let Err(why) = append(&mut curves[place], first_row, curve) {
                     bail!(
-                        "{}: {why}; take one well with {hint}, or pass {STANDARD}",
-                        file.place(&well),
+                        at: file.place(&well), "{why}; take one well with {hint}, or pass {}",
+                        STANDARD,
                         hint = WELL.to("NAME")
                     );
                 }
@@ -38,7 +37,7 @@ impl WellFile {
             parts.push(Part::new(&well.name, (first_row..names.len()).collect()));
         }
         curves.iter_mut().for_each(|curve| pad(&mut curve.values, names.len()));
-        let names = Values::Text { cells: names, why: String::new() };
+        let names = Values::Text { cells: names, fault: None };
         curves.push(Curve { mnemonic: "WELL".into(), values: names, ..Curve::default() });
         let bare_table = files.iter().all(|file| file.content.bare_table);
         let content = Well { curves, bare_table, ..Well::default() };
@@ -50,7 +49,7 @@ impl WellFile {
 fn emptied(values: &Values) -> Values {
     match values {
         Values::Numbers(_) => Values::default(),
-        Values::Text { why, .. } => Values::Text { cells: Vec::new(), why: why.clone() },
+        Values::Text { fault, .. } => Values::Text { cells: Vec::new(), fault: fault.clone() },
     }
 }
 
@@ -63,7 +62,7 @@ fn pad(values: &mut Values, rows: usize) {
 
 fn append(column: &mut Curve, first_row: usize, curve: &Curve) -> Result<(), String> {
     let Curve { mnemonic, unit, .. } = curve;
-    if units::simplify(unit) != units::simplify(&column.unit) {
+    if !unit_choice::are_same(unit, &column.unit) {
         return Err(format!("its {mnemonic} is in `{unit}`, and an earlier well's in `{}`", column.unit));
     }
     pad(&mut column.values, first_row);

@@ -1,9 +1,8 @@
 //! Every odd form of a small well must read as the clean one does; every broken one must say where and why.
 
 use super::options::MAX_LINE_BYTES;
-use crate::base::hint::Said;
+use crate::base::diagnostic::{Result, message};
 use crate::well::{Curve, Logs, Naming, Values, Well};
-use anyhow::anyhow;
 use rand::RngExt;
 
 use super::*;
@@ -20,7 +19,7 @@ fn parse(bytes: impl Into<Vec<u8>>) -> Result<WellFile> {
 
 fn logs(well: &Well) -> Result<Logs> {
     let logs = Logs::new(well, &["GR", "RHOB", "DTS"].map(Into::into), &Naming::default())?;
-    logs.faults.first().map_or(Ok(logs.clone()), |fault| Err(anyhow!("{}", fault.text)))
+    logs.faults.first().map_or(Ok(logs.clone()), |fault| Err(fault.warning().placed_message().into()))
 }
 
 fn written(file: &WellFile, format: Format) -> Vec<u8> {
@@ -35,16 +34,16 @@ fn las(rows: &str) -> String {
 
 /// Also after being written in its own format and in the other.
 fn assert_clean(case: &str, bytes: impl Into<Vec<u8>>) {
-    let file = parse(bytes).unwrap_or_else(|error| panic!("{case}: {error:#}"));
+    let file = parse(bytes).unwrap_or_else(|error| panic!("{case}: {error:?}"));
     let again = [file.format(), Format::Las, Format::Table(b',')]
-        .map(|format| parse(written(&file, format)).unwrap_or_else(|e| panic!("{case} as {format:?}: {e:#}")));
+        .map(|format| parse(written(&file, format)).unwrap_or_else(|e| panic!("{case} as {format:?}: {e:?}")));
     for (pass, file) in [&file].into_iter().chain(&again).enumerate() {
         // A depth unit that only the first format implies is labelled by `convert`, not by the writers.
         let mut well = file.content.clone();
         if pass > 1 && well.curves[well.depth.unwrap()].unit.is_empty() {
             well.header_depth_unit = "m".into();
         }
-        let logs = logs(&well).unwrap_or_else(|error| panic!("{case}, pass {pass}: {error:#}"));
+        let logs = logs(&well).unwrap_or_else(|error| panic!("{case}, pass {pass}: {error:?}"));
         let found = ["DEPTH", "GR", "RHOB"].map(|name| format!("{:.4?}", logs.valid(name))).join(" ");
         assert_eq!(
             found, "[1000.0000, 1000.5000, 1001.0000] [51.2000, 61.5000, 70.0000] [2.2500, NaN, 2.5000]",
@@ -114,13 +113,16 @@ fn encodings_give_the_same_text_and_survive_a_write() {
         utf16(u16::to_be_bytes, "\u{feff}"),
         legacy,
     ] {
-        let guessed = parse(bytes.clone()).unwrap().warnings.iter().any(|w| w.message().said().contains("--encoding"));
+        let guessed =
+            parse(bytes.clone()).unwrap().warnings.iter().any(|w| w.message().with_flags().contains("--encoding"));
         assert_eq!(guessed, bytes.len() < text.len());
         assert_eq!(parse(written(&parse(bytes.clone()).unwrap(), Format::Las)).unwrap().content.name, "Bjørn 007");
         assert_clean("encoding", bytes);
     }
     let unmarked = utf16(u16::to_be_bytes, "");
-    assert!(parse(unmarked.clone()).is_err_and(|error| format!("{error:#}").said().contains("--encoding utf-16le")));
+    assert!(
+        parse(unmarked.clone()).is_err_and(|error| message!("{}", error).with_flags().contains("--encoding utf-16le"))
+    );
     assert_eq!(text::decode(unmarked, Some("utf-16be")).unwrap().0, text.trim_end());
 }
 
@@ -202,7 +204,7 @@ fn broken_files_say_where_and_why() {
         (las("1000 51 2.2 230 390\n1001 52 2.3 240 400").replace("~A", "DT.US/F :\nDTS.US/F :\n~A"), "--unit DTS="),
         (many, "limit of 10000"),
     ] {
-        let error = parse(text).and_then(|file| logs(&file.content)).expect_err(expected).said();
+        let error = parse(text).and_then(|file| logs(&file.content)).expect_err(expected).with_flags();
         assert!(error.contains(expected), "{error}");
     }
 }
@@ -303,7 +305,7 @@ fn the_oracle_fails_on_output_that_is_unreadable_or_changed() {
 fn a_table_that_could_mix_up_depths_or_wells_says_so() {
     let said = |text: &str| {
         let files = WellFile::parse_all("a.csv".as_ref(), text.into(), &ReadOptions::default()).unwrap();
-        files[0].warnings.iter().map(|warning| warning.text.clone()).collect::<String>()
+        files[0].warnings.iter().map(|warning| warning.to_string()).collect::<String>()
     };
     assert!(said("DEPTH,GR,DEPTH,RHOB\n1,50,1,2.3\n2,60,3,2.4").starts_with("line 3: a second column DEPTH"));
     assert_eq!(said("DEPTH,GR,DEPTH,RHOB\n1,50,1,2.3\n2,60,2,2.4"), "");

@@ -3,17 +3,15 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::UTF_8;
 
 use super::dlis::records::looks_like as is_dlis;
 use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
-use super::parquet::as_csv::as_csv;
 use super::parquet::first_bytes::looks_like as is_parquet;
 use super::workbook::first_bytes::looks_like as is_workbook;
-use crate::base::hint::ENCODING;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::ENCODING;
+use crate::base::diagnostic::{Code, Context, Error, Line, Placed, Result, Text, Warning, bail, ensure, message};
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
 #[derive(Clone, Copy, Debug)]
@@ -28,10 +26,10 @@ impl Encoding {
     /// A warning if the code page had to be guessed.
     pub fn doubt(self, options: &super::ReadOptions) -> Option<Warning> {
         let guessed = self.legacy.filter(|_| options.encoding.is_none())?;
-        Some(Warning::notice(format!(
-            "not Unicode, so read as {}; if names look wrong, pass {ENCODING}",
-            guessed.name()
-        )))
+        Some(Warning::notice(
+            Code::Encoding,
+            message!("not Unicode, so read as {}; if names look wrong, pass {}", guessed.name(), ENCODING),
+        ))
     }
 
     pub fn sink(self, out: &mut dyn Write) -> Sink<'_> {
@@ -77,16 +75,17 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, "over the limit of 2 GiB; split the file by well");
         Ok(bytes)
     };
-    attempt().with_context(|| path.display().to_string())
+    attempt().at(path.display())
 }
 
-fn too_long(line: usize) -> anyhow::Error {
+fn too_long(line: usize) -> Error {
     at(line, "longer than the limit of 1 MiB for a line")
 }
 
 fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
     let has = |offset: usize, magic: &[u8]| bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic));
     ensure!(!is_dlis(bytes), "this is DLIS, which is read for its logs alone; expected a text file");
+    ensure!(!is_parquet(bytes), "this is Parquet; expected a text file");
     ensure!(!is_workbook(bytes), "this is a workbook or a zip archive; expected a text file");
     ensure!(!has(4, b"V2.00RECORD"), "this is RP66 version 2; export it as DLIS (RP66 version 1) or LAS 2.0");
     if is_lis(bytes) || (has(0, &[0; 8]) && bytes.get(12..).is_some_and(is_lis)) {
@@ -123,9 +122,8 @@ fn code_page(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     detector.guess(Some(b"uk"), Utf8Detection::Deny)
 }
 
-/// The text of a file with every line end as `\n`. That of a Parquet file is its table as CSV.
+/// The text of a file with every line end as `\n`.
 pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)> {
-    let bytes = if is_parquet(&bytes) { as_csv(bytes)?.into_bytes() } else { bytes };
     refuse_other_formats(&bytes)?;
     let named = |label: &str| {
         let found = encoding_rs::Encoding::for_label(label.as_bytes());
@@ -138,7 +136,7 @@ pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)>
         named => named.unwrap_or_else(|| code_page(&bytes)),
     };
     let (text, used, is_malformed) = unless_marked.decode(&bytes);
-    ensure!(!is_malformed, "it cannot be read as {}; name its encoding with {ENCODING}", used.name());
+    ensure!(!is_malformed, Code::Encoding, "it cannot be read as {}; name its encoding with {}", used.name(), ENCODING);
     let mark = encoding_rs::Encoding::for_bom(&bytes).is_some() || !used.is_ascii_compatible();
     let encoding = Encoding { legacy: Some(used).filter(|used| used.output_encoding() != UTF_8), mark };
     let mut text = text.into_owned();
@@ -156,7 +154,7 @@ pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)>
         if memchr::memchr(0, line.as_bytes()).is_some() {
             return Err(at(
                 number,
-                format!(
+                message!(
                     "holds a zero byte: this is not a text file, or it is damaged; for UTF-16, pass {}",
                     ENCODING.to("utf-16le")
                 ),
@@ -173,54 +171,11 @@ pub fn some_of(names: &[String]) -> String {
     if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
 }
 
-/// A message about a line of text, reworded for the row of a sheet or a frame that the line stood for.
-pub fn in_rows(message: &str) -> String {
-    let is_numbered = |&(at, word): &(usize, &str)| message[at + word.len()..].starts_with(char::is_numeric);
-    match message.match_indices("line ").find(is_numbered) {
-        Some((at, word)) => format!("{}row {}", &message[..at], &message[at + word.len()..]),
-        None => message.into(),
-    }
-}
-
-pub fn about_rows(error: anyhow::Error) -> anyhow::Error {
-    anyhow::anyhow!(in_rows(&format!("{error:#}")))
-}
-
 /// Lines with their numbers, counted from `first`.
 pub fn lines(text: &str, first: usize) -> impl Iterator<Item = (usize, &str)> {
     let mut start = 0;
     let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
     (first..).zip(ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]))
-}
-
-/// As `lines`, but a quoted cell keeps the line breaks that it holds, as a heading with its unit below it does.
-pub fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let (mut rest, mut number) = (Some(text), 1);
-    std::iter::from_fn(move || {
-        let text = rest?;
-        let record = &text[..record_length(text)];
-        rest = text.get(record.len() + 1..);
-        let first = number;
-        number += 1 + record.bytes().filter(|&byte| byte == b'\n').count();
-        Some((first, record))
-    })
-}
-
-/// A quote counts only at the start of a cell, and only if it is closed within a few lines.
-fn record_length(text: &str) -> usize {
-    const MOST_LINES_IN_A_CELL: usize = 5;
-    let bytes = text.as_bytes();
-    let mut at = 0;
-    while let Some(found) = memchr::memchr2(b'\n', b'"', &bytes[at..]).map(|offset| at + offset) {
-        if bytes[found] == b'\n' {
-            return found;
-        }
-        let opens_a_cell = found == 0 || b",;\t| ".contains(&bytes[found - 1]);
-        let inside = memchr::memchr(b'"', &bytes[found + 1..]).map(|length| &bytes[found + 1..][..length]);
-        let is_short = |inside: &&[u8]| inside.iter().filter(|&&byte| byte == b'\n').count() < MOST_LINES_IN_A_CELL;
-        at = found + inside.filter(|_| opens_a_cell).filter(is_short).map_or(1, |inside| inside.len() + 2);
-    }
-    text.len()
 }
 
 /// The start of a user's text, for a message.
@@ -231,10 +186,10 @@ pub fn excerpt(text: &str) -> String {
 
 /// A text file, in any encoding and with any line ends.
 pub fn read_text(path: &Path) -> Result<String> {
-    Ok(decode(read_bytes(path)?, None).with_context(|| path.display().to_string())?.0)
+    Ok(decode(read_bytes(path)?, None).at(path.display())?.0)
 }
 
 /// An error at a line of a file.
-pub(super) fn at(line: usize, cause: impl std::fmt::Display) -> anyhow::Error {
-    anyhow!("line {line}: {cause}")
+pub(super) fn at(line: impl Into<Line>, cause: impl Text) -> Error {
+    Error::new(cause).on(line)
 }

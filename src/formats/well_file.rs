@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-
 pub use super::part::{HeaderFacts, Part};
 use super::{las, parquet, table, text};
+use crate::base::diagnostic::{self, Result, Warning, bail};
 use crate::base::files;
-use crate::base::warning::Warning;
 use crate::well::{Curve, Site, Well, WholeColumn, name_key};
 
 /// What a file holds beside its curves, kept so that it can be written back.
@@ -81,6 +79,7 @@ impl WellFile {
             ..Well::default()
         });
         file.parts.clone_from(&self.parts);
+        file.parts.iter_mut().for_each(|part| part.depth = None);
         file.parts.iter_mut().filter_map(|part| part.header.as_mut()).for_each(|facts| facts.neutron_matrix = None);
         file
     }
@@ -117,6 +116,7 @@ impl WellFile {
         let well_of = |part: &Part| {
             let mut well = self.content.select(&part.name, &part.rows);
             well.curves.iter_mut().zip(&columns).for_each(|(curve, column)| curve.whole_column = *column);
+            well.depth = part.depth.or(well.depth);
             part.header.iter().for_each(|facts| facts.give_to(&mut well));
             std::borrow::Cow::Owned(well)
         };
@@ -130,7 +130,7 @@ impl WellFile {
 
     /// Its warnings, naming it.
     pub fn placed_warnings(&self) -> Vec<Warning> {
-        crate::base::warning::placed(&self.warnings, self.own_place())
+        diagnostic::placed(&self.warnings, self.own_place())
     }
 
     /// Has a table without a units row give this curve's unit in its heading.
@@ -290,7 +290,7 @@ impl Format {
             "csv" => Ok(Self::Table(b',')),
             "tsv" => Ok(Self::Table(b'\t')),
             _ if files::is_parquet(path) => Ok(Self::Parquet),
-            _ => bail!("{}: the output must end in .las, .csv, .tsv or .parquet", path.display()),
+            _ => bail!(at: path.display(), "the output must end in .las, .csv, .tsv or .parquet"),
         }
     }
 }

@@ -4,16 +4,15 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-
 use super::depth_unit::DepthUnit;
-use super::numbers::{self, Readings};
+use super::grid::{Expected, Grid, Shape, filled_width};
+use super::numbers;
 use super::options::ReadOptions;
+use super::side_file::Wanted;
 use super::side_table::{Content, Row, SideTable};
-use super::table::Shape;
 use super::text::at;
-use super::workbook::Wanted;
-use crate::base::hint::COLUMNS;
+use crate::base::diagnostic::hint::COLUMNS;
+use crate::base::diagnostic::{Context, Result, ensure, message};
 use crate::well::heading::finder::Role;
 use crate::well::heading::{Heading, roles};
 use crate::well::name_key;
@@ -22,13 +21,23 @@ use crate::well::site::Length;
 /// By the `name_key` of each row's well.
 pub type ByWell<T> = BTreeMap<String, T>;
 
-/// From a text file, or from the one sheet of a workbook that is called by `words` or has such a table.
-pub fn read<T>(path: &Path, words: &str, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
-    Wanted { sheet: None, setting: None, words, well: "" }.read_one(path, parse)
+const BY_WELL: Expected = Expected {
+    is_heading: |cell| {
+        let heading = Heading::new(cell);
+        roles::SETTABLE.iter().any(|role| role.suits(&heading)) || roles::FILE.suits(&heading)
+    },
+    is_row: |cells, _| filled_width(cells) > 0,
+    needs_header: true,
+    is_spaced_header: None,
+};
+
+/// From a file of one table, or from the one sheet of a workbook that is called by `words` or has such a table.
+pub fn read<T>(path: &Path, words: &str, options: &ReadOptions, parse: impl Fn(Grid) -> Result<T>) -> Result<T> {
+    Wanted { sheet: None, setting: None, words, well: "" }.read_one(path, options, parse)
 }
 
 pub fn text_of(row: &Row, column: usize) -> Option<String> {
-    Some(row.cells[column].clone()).filter(|cell| !numbers::is_null_word(cell))
+    (!row.cells[column].is_null()).then(|| row.text(column))
 }
 
 pub struct Wells<'a> {
@@ -52,17 +61,13 @@ impl LengthColumn {
 }
 
 impl<'a> Wells<'a> {
-    pub fn parse(text: &str, options: &'a ReadOptions) -> Result<Self> {
-        let is_known = |cell: &str| {
-            let heading = Heading::new(cell);
-            roles::SETTABLE.iter().any(|role| role.suits(&heading)) || roles::FILE.suits(&heading)
-        };
-        let table = SideTable::of_shape(&Shape::of_names(text, &is_known)?, options)?;
+    pub fn parse(grid: Grid, options: &'a ReadOptions) -> Result<Self> {
+        let table = SideTable::of_shape(&Shape::find(grid, &BY_WELL)?, options)?;
         ensure!(!table.rows.is_empty(), "the table has no rows");
         let name_column = match table.find(&roles::WELL, Content::Wells)? {
             Some(column) => column,
             None => table.find(&roles::FILE, Content::Wells)?.with_context(|| {
-                format!("it has no `well` column; {hint} names one", hint = COLUMNS.entry("well", "HEADING"))
+                message!("it has no `well` column; {hint} names one", hint = COLUMNS.entry("well", "HEADING"))
             })?,
         };
         Ok(Self { table, name_column })
@@ -98,7 +103,7 @@ impl<'a> Wells<'a> {
             );
             return Err(at(row.line, cause));
         }
-        let in_thousands = Readings::of(&row.cells[column], true).in_thousands().filter(|_| self.table.assumes_mark);
+        let in_thousands = row.cells[column].readings(true).in_thousands().filter(|_| self.table.assumes_mark);
         let rival =
             in_thousands.map(|own| own * unit.metres()).filter(|own_m| *own_m != metres && range_m.contains(own_m));
         Ok((!metres.is_nan()).then(|| Length { rival, ..Length::given(metres) }))
@@ -118,7 +123,7 @@ impl<'a> Wells<'a> {
 
     /// The `name_key` of the row's well.
     pub fn key_of(&self, row: &Row) -> Result<String> {
-        Some(name_key(&row.cells[self.name_column]))
+        Some(name_key(&row.text(self.name_column)))
             .filter(|key| !key.is_empty())
             .ok_or_else(|| at(row.line, "the row names no well"))
     }
@@ -130,7 +135,7 @@ impl<'a> Wells<'a> {
             let Some(value) = read(row)? else { continue };
             let (name, key) = (&row.cells[self.name_column], self.key_of(row)?);
             if values.get(&key).is_some_and(|earlier| *earlier != value) {
-                return Err(at(row.line, format!("`{name}` has another value in line {}", lines[&key])));
+                return Err(at(row.line, format!("`{name}` has another value in {}", lines[&key])));
             }
             lines.insert(key.clone(), row.line);
             values.insert(key, value);

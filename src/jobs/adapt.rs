@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
-
+use crate::base::diagnostic::{Context, Result};
 use crate::base::files;
 use crate::base::table::Table;
 use crate::model::Model;

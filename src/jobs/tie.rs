@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-
+use crate::base::diagnostic::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
+use crate::base::diagnostic::{self, Code, Placed, Result, Warning, ensure};
 use crate::base::files;
-use crate::base::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
 use crate::base::observer::Observer;
-use crate::base::warning::{self, Warning};
 use crate::config::Data;
 use crate::formats::WellFile;
 use crate::formats::segy::{Segy, SegyOptions};
@@ -41,24 +39,26 @@ impl TieJob {
         let WaveletSpec { kind, frequency_hz, corners_hz, .. } = self.wavelet;
         ensure!(
             frequency_hz.is_none() || kind == WaveletKind::Ricker,
-            "{FREQUENCY_HZ} needs {hint}",
+            "{} needs {hint}",
+            FREQUENCY_HZ,
             hint = WAVELET.to("ricker")
         );
         ensure!(
             corners_hz.is_none() || kind == WaveletKind::Ormsby,
-            "{CORNERS_HZ} needs {hint}",
+            "{} needs {hint}",
+            CORNERS_HZ,
             hint = WAVELET.to("ormsby")
         );
         let seismic = Segy::open(&self.seismic, self.segy)?;
         let trace = seismic.find([self.well.inline, self.well.crossline])?;
         let (well, of_inputs) = observer.gather(|warnings| {
             warnings.extend(seismic.warnings.iter().cloned());
-            anyhow::Ok((self.read_well(given, trace, warnings)?, warning::doubts(warnings)))
+            Result::<_>::Ok((self.read_well(given, trace, warnings)?, diagnostic::doubts(warnings)))
         })?;
         let inputs = Inputs::of(self.well.files().chain([self.seismic.clone()]).chain(self.data.tables().cloned()));
         let mut claim = Output { inputs, ..Output::new(out, &layout::TIE) }.claim(existing, observer)?;
-        let mut ties = tie::run(&well, &seismic, &self.wavelet, &self.search, claim.path())?;
-        observer.gather(|warnings| warnings.extend(ties.warnings.iter().map(Warning::changes_numbers)));
+        let mut ties = observer
+            .gather(|warnings| tie::run(&well, &seismic, &self.wavelet, &self.search, claim.path(), warnings))?;
         ties.warnings.extend(of_inputs);
         files::write_json(&claim.path().join(tie::FILE), &ties)?;
         crate::report::write(claim.path())?;
@@ -73,9 +73,10 @@ impl TieJob {
         if let Some(path) = &self.data.tops {
             let tops = Tops::read(path, &options)?;
             depths.warnings.clone_from(&tops.warnings);
-            attach_tops(&mut depths, &tops, &file.content).with_context(|| path.display().to_string())?;
+            attach_tops(&mut depths, &tops, &file.content).at(path.display())?;
             warnings.append(&mut depths.warnings);
-            let unlisted = || Warning::notice(format!("it has no tops of {}", file.content.name)).at(path.display());
+            let unlisted =
+                || Warning::notice(Code::Tops, format!("it has no tops of {}", file.content.name)).at(path.display());
             warnings.extend(depths.tops.is_empty().then(unlisted));
         }
         let source = WellSource::new(&self.well, &naming, &options, file, warnings)?;

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
-
 use super::Model;
+use crate::base::diagnostic::{Result, bail};
 use crate::base::files;
 use crate::config::BUILT_IN_MODELS;
 

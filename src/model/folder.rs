@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
 
 use super::familiarity::Familiarity;
 use super::{Fit, Member, Model, migration};
+use crate::base::diagnostic::{Context, Result, ensure, error};
 use crate::base::files;
 use crate::config::BUILT_IN_MODELS;
 use crate::model::inputs::Matrix;
@@ -36,7 +36,7 @@ pub fn write_tensors(tensors: &[(String, Vec<usize>, &[f32])], text: Option<Stri
 pub type Tensors = HashMap<String, (Vec<usize>, Vec<f32>)>;
 
 pub fn read_tensors(bytes: &[u8]) -> Result<(Tensors, String)> {
-    let damaged = |error| anyhow::anyhow!("truncated or damaged ({error})");
+    let damaged = |error| error!("truncated or damaged ({error})");
     let text = SafeTensors::read_metadata(bytes)
         .map_err(damaged)?
         .1
@@ -202,12 +202,8 @@ impl Model {
                         );
                         for parameter in architecture.parameters() {
                             let (shape, values) = take(&parameter.name)?;
-                            ensure!(
-                                shape == parameter.shape,
-                                "{} should have the shape {:?}, but has {shape:?}",
-                                parameter.name,
-                                parameter.shape
-                            );
+                            let (name, expected) = (&parameter.name, &parameter.shape);
+                            ensure!(shape == *expected, "{name} should have the shape {expected:?}, but has {shape:?}");
                             weights.extend(values);
                         }
                     }

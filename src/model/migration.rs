@@ -2,11 +2,11 @@
 //!
 //! What later versions only added, such as signatures or a sample of training rock, is simply absent from an older model.
 
-use anyhow::Result;
 use toml::{Table, Value};
 
 use super::inputs::TOPS;
 use super::{Fit, Member, Model};
+use crate::base::diagnostic::Result;
 use crate::config;
 
 /// The first version that stored its training settings, and the first that marked the columns of formations.

@@ -14,10 +14,10 @@ mod shear_trend;
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::base::hint::UNITS;
+use crate::base::diagnostic::hint::UNITS;
+use crate::base::diagnostic::{Result, ensure};
 use crate::config::Kind;
 use crate::model::inputs::position::WellMap;
 use crate::model::inputs::signature::Signature;

@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-
 use super::Existing;
 use super::inputs::Inputs;
 use super::layout::{CONFIG, Layout};
@@ -12,8 +10,9 @@ use super::ledger::Ledger;
 use super::lock::Lock;
 use super::receipt::{RECEIPTS, Receipt, matching};
 use super::swap::{self, replacement_of};
+use crate::base::diagnostic::hint::{FORCE, OUT, RESUME};
+use crate::base::diagnostic::{Message, Result, bail, ensure, message};
 use crate::base::files;
-use crate::base::hint::{FORCE, OUT, RESUME};
 use crate::base::observer::Observer;
 
 /// Where a command writes, and what.
@@ -63,14 +62,25 @@ impl Output {
         };
         match existing {
             Existing::Refuse => {
-                let or_resume = if self.resumable { format!("{RESUME} to continue it or ") } else { String::new() };
-                bail!("{} exists; pass {or_resume}{FORCE} to replace it, or choose another {OUT}", first.display())
+                let or_resume =
+                    if self.resumable { message!("{} to continue it or ", RESUME) } else { Message::default() };
+                bail!(
+                    "{} exists; pass {}{} to replace it, or choose another {}",
+                    first.display(),
+                    or_resume,
+                    FORCE,
+                    OUT
+                )
             }
             Existing::Replace => _ = self.replaced(&ledger)?,
             Existing::Resume => {
                 let lacks_config = self.files.iter().any(|file| file == CONFIG) && !ledger.path(CONFIG).exists();
                 let first = first.display();
-                ensure!(!lacks_config, "{first} exists, but there is no {CONFIG} to resume from; choose another {OUT}");
+                ensure!(
+                    !lacks_config,
+                    "{first} exists, but there is no {CONFIG} to resume from; choose another {}",
+                    OUT
+                );
                 // The config is compared with the job's settings, and is not written again.
                 for name in present.iter().filter(|name| *name != CONFIG && !self.parts.contains(name)) {
                     ledger.check_replaceable(name, &self.inputs)?;
@@ -90,7 +100,8 @@ impl Output {
                 let part = part.display();
                 ensure!(
                     old_parts.contains(&name),
-                    "{part} is a folder that this command did not write; choose another {OUT}"
+                    "{part} is a folder that this command did not write; choose another {}",
+                    OUT
                 );
             } else if !replaced.contains(&name) {
                 ledger.check_replaceable(&name, &self.inputs)?;

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-
+use crate::base::diagnostic::{Result, bail};
 use crate::base::files;
 
 /// The same for every name of a file: links of either kind, other letter cases and other mounts.

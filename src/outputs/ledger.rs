@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-
 use super::inputs::Inputs;
 use super::receipt::{RECEIPTS, Receipt, matching};
 use super::{layout, marks};
+use crate::base::diagnostic::hint::{FORCE, OUT};
+use crate::base::diagnostic::{Result, bail};
 use crate::base::files;
-use crate::base::hint::{FORCE, OUT};
 
 /// Holds the outputs that were replaced without a receipt to vouch for them.
 pub const EARLIER: &str = ".wellsonic/earlier";
@@ -127,7 +126,12 @@ impl Ledger {
             Owner::Editor => "has been changed since wellsonic wrote it, as its checksum shows",
             Owner::User => "is a file that wellsonic did not write",
         };
-        bail!("{} {why}, so it is never replaced, even with {FORCE}; move it or choose another {OUT}", path.display())
+        bail!(
+            "{} {why}, so it is never replaced, even with {}; move it or choose another {}",
+            path.display(),
+            FORCE,
+            OUT
+        )
     }
 
     /// Moves a file that is ours only by its marks into `EARLIER`. Says whether it was one.

@@ -4,12 +4,10 @@ use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, bail};
-
 use super::receipt::RECEIPTS;
+use crate::base::diagnostic::hint::OUT;
+use crate::base::diagnostic::{Code, Context, Result, Warning, bail};
 use crate::base::files;
-use crate::base::hint::OUT;
-use crate::base::warning::Warning;
 
 const LOCK: &str = ".lock";
 
@@ -29,7 +27,7 @@ impl Lock {
         match if shared { file.try_lock_shared() } else { file.try_lock() } {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
-                bail!("{place} is in use by another wellsonic process; wait for it or choose another {OUT}")
+                bail!("{place} is in use by another wellsonic process; wait for it or choose another {}", OUT)
             }
             Err(TryLockError::Error(error)) => warnings.push(cannot_lock(folder, error)),
         }
@@ -56,5 +54,6 @@ impl Turn {
 }
 
 fn cannot_lock(folder: &Path, error: std::io::Error) -> Warning {
-    Warning::notice(format!("it cannot be locked ({error}); run only one job in it")).at(folder.display())
+    Warning::notice(Code::OutputFolder, format!("it cannot be locked ({error}); run only one job in it"))
+        .at(folder.display())
 }

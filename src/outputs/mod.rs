@@ -15,10 +15,9 @@ mod swap;
 
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
-
+use crate::base::diagnostic::hint::{FORCE, RESUME};
+use crate::base::diagnostic::{Result, bail, ensure};
 use crate::base::files::Closed;
-use crate::base::hint::{FORCE, RESUME};
 pub use claim::{Claim, Output};
 pub use inputs::Inputs;
 pub use ledger::{EARLIER, Ledger, Owner};
@@ -42,7 +41,7 @@ pub enum Existing {
 impl Existing {
     pub(crate) fn of_flags(resume: bool, force: bool) -> Result<Self> {
         match (resume, force) {
-            (true, true) => bail!("{RESUME} continues and {FORCE} starts again; pass one of them"),
+            (true, true) => bail!("{} continues and {} starts again; pass one of them", RESUME, FORCE),
             (true, false) => Ok(Self::Resume),
             (false, true) => Ok(Self::Replace),
             (false, false) => Ok(Self::Refuse),
@@ -51,7 +50,7 @@ impl Existing {
 
     /// Fails if the file is there, and may not be replaced.
     pub(crate) fn check_free(self, path: &Path) -> Result<()> {
-        ensure!(self != Self::Refuse || !path.exists(), "{} exists; pass {FORCE} to replace it", path.display());
+        ensure!(self != Self::Refuse || !path.exists(), "{} exists; pass {} to replace it", path.display(), FORCE);
         Ok(())
     }
 }

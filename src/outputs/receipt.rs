@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::{Context, Result, ensure};
 use crate::base::files;
 
 /// The hidden folder that holds a folder's receipts.
@@ -68,7 +68,7 @@ impl Receipt {
             read => read.context("delete this receipt to go on without it")?,
         };
         let mut names = receipt.files.keys().chain(&receipt.unfinished).chain(&receipt.parts);
-        ensure!(names.all(|name| is_inside(name)), "{}: damaged; delete it to go on without it", path.display());
+        ensure!(names.all(|name| is_inside(name)), at: path.display(), "damaged; delete it to go on without it");
         Ok(Some(receipt))
     }
 

@@ -7,10 +7,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::receipt::is_inside;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::files;
 
 const REPLACEMENT: &str = ".replacement";

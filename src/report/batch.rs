@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-
 use super::crossplots::Crossplots;
 use super::page::Page;
 use super::tracks::{self, PackedWell};
 use super::zones;
+use crate::base::diagnostic::Result;
 use crate::base::table::Table;
 use crate::formats::WellFile;
 use crate::scoring::attach_tops;

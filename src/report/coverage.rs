@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
 use super::plot::{self, Axis, Plot};
+use crate::base::diagnostic::Result;
 use crate::base::table::Table;
 use crate::base::{files, stats};
 use crate::formats;

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use anyhow::Result;
-
 use super::page::Page;
 use super::plot::{self, Axis, DIVERGING, GREY, INK, Palette, SEQUENTIAL};
 use super::seismic::{HEIGHT, numbers, panel, wavelet_plot};
+use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::seismic::inversion::Inversion;
 

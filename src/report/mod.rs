@@ -17,8 +17,7 @@ mod zones;
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
-
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::files;
 use crate::outputs::layout::REPORT;
 use crate::outputs::{Inputs, Ledger};
@@ -85,8 +84,7 @@ fn render(folder: &Path) -> Result<Rendered> {
     }
     ensure!(
         !page.is_empty(),
-        "{}: no finished result of train, evaluate, compare, sweep, tune, analyze, tie or invert here",
-        folder.display()
+        at: folder.display(), "no finished result of train, evaluate, compare, sweep, tune, analyze, tie or invert here"
     );
     Ok(Rendered { page, figures })
 }

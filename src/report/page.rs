@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::base::table::Table;
 use crate::outputs::REPORT_MARK;

@@ -1,11 +1,11 @@
 //! The report of a training run: the blind errors first, then the logs, then how it came about.
 
-use anyhow::Result;
 use rayon::prelude::*;
 
 use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
+use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::base::table::{Table, figure};
 use crate::training::evaluation::metrics::{OPTIMISTIC, WellScore, pick};

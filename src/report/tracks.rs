@@ -4,6 +4,7 @@ use base64::Engine;
 use serde::Serialize;
 
 use super::page::Page;
+use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::scoring::predict::{Flag, Prediction};
 use crate::well::log_rules::{Elastic, LogRules, Transform};
@@ -263,7 +264,7 @@ impl PackedWell {
     }
 }
 
-pub fn add(page: &mut Page, wells: &[PackedWell]) -> anyhow::Result<()> {
+pub fn add(page: &mut Page, wells: &[PackedWell]) -> Result<()> {
     let colours = ["#7a848d", "#e69f00", "#8c510a", "#c1272d", "#7a4b94", "#0072b2", "#cc79a7", "#2b2b2b", MENDED];
     let legend: Vec<(u16, &str, &str)> =
         Flag::ALL.iter().zip(colours).map(|((flag, name), colour)| (*flag as u16, *name, colour)).collect();

@@ -1,9 +1,9 @@
 //! All that a well's curves follow from beside its own file, as digests. Paths and line numbers are no part of them.
 
-use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::options::{NamedModel, ScoringOptions};
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::config::{Data, WaterDepth};
 use crate::scoring::deliver::surveys::SurveyOptions;

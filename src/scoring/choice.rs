@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Result, bail};
-
 use super::options::NamedModel;
-use crate::base::hint::{MODEL, TARGETS};
+use crate::base::diagnostic::hint::{MODEL, TARGETS};
+use crate::base::diagnostic::{Message, Result, bail, message};
 use crate::config::{DEFAULT_MODEL, DENSITY_MODEL};
 use crate::model::Model;
 use crate::scoring::predict::Prediction;
@@ -24,11 +23,16 @@ pub fn models_for(mut models: Vec<NamedModel>, targets: &[String]) -> Result<Vec
             let known =
                 BTreeSet::from_iter(models.iter().flat_map(|own| &own.model.recipe.targets).map(String::as_str));
             let offer = if is_served(&[density], target) {
-                format!("; {} predicts it", MODEL.to(DENSITY_MODEL))
+                message!("; {} predicts it", MODEL.to(DENSITY_MODEL))
             } else {
-                String::new()
+                Message::default()
             };
-            bail!("{TARGETS} names {target}, but only {} can be predicted{offer}", Vec::from_iter(known).join(", "));
+            bail!(
+                "{} names {target}, but only {} can be predicted{}",
+                TARGETS,
+                Vec::from_iter(known).join(", "),
+                offer
+            );
         }
     }
     models.retain(|own| targets.is_empty() || own.model.recipe.targets.iter().any(|target| targets.contains(target)));

@@ -1,7 +1,7 @@
 //! Predictions as curves of the file they were made for.
 
+use crate::base::diagnostic::{Code, Warning};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::formats::WellFile;
 use crate::outputs::CURVE_MARK as MARK;
 use crate::scoring::deliver::Timed;
@@ -190,7 +190,7 @@ fn rename_namesakes(well: &mut Well, names: &[String]) -> Vec<Warning> {
     while let Some(column) = well.curves.iter().position(|curve| is_among(curve, names)) {
         let old = well.curves[column].mnemonic.clone();
         let free = (1..).map(|n| format!("{old}_INPUT{n}")).find(|name| well.curve(name).is_none()).unwrap_or_default();
-        warnings.push(Warning::notice(format!("its own curve {old} is kept as {free}")));
+        warnings.push(Warning::notice(Code::CurveName, format!("its own curve {old} is kept as {free}")));
         well.curves[column].mnemonic = free;
     }
     warnings

@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
 use super::scorer::{ScoredWell, Scorer};
+use crate::base::diagnostic::{Result, Warning};
 use crate::base::files::Closed;
 use crate::base::parallel;
-use crate::base::warning::Warning;
 use crate::formats::parquet::{self, NewColumns};
 use crate::formats::{PortionReader, WellFile};
 use crate::nn::kernels::Compute;

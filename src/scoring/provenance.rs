@@ -1,8 +1,7 @@
 //! The header items that say where a scored file's curves come from.
 
-use anyhow::Result;
-
 use super::options::{NamedModel, ScoringOptions};
+use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::config::Data;
 use crate::formats::{HeaderItem, OWN_PREFIX};

@@ -1,9 +1,7 @@
 //! One of a file's wells as a model reads it, in training as in scoring.
 
-use anyhow::{Context, Result, ensure};
-
+use crate::base::diagnostic::{self, Code, Placed, Result, Warning, ensure};
 use crate::base::stats;
-use crate::base::warning::{self, Warning};
 use crate::formats::tops::Tops;
 use crate::formats::{SHALLOWEST_DEPTH, WellFile};
 use crate::well::{Logs, Naming, Top, Well};
@@ -16,12 +14,12 @@ pub fn read_logs(
     naming: &Naming,
     tops: Option<&Tops>,
 ) -> Result<Logs> {
-    let mut logs = Logs::new(well, wanted, naming).with_context(|| file.place(well))?;
+    let mut logs = Logs::new(well, wanted, naming).at(file.place(well))?;
     logs.add_for_screening(well, naming);
     if let Some(tops) = tops {
-        attach_tops(&mut logs, tops, well).with_context(|| file.place(well))?;
+        attach_tops(&mut logs, tops, well).at(file.place(well))?;
     }
-    logs.warnings = warning::placed(&logs.warnings, file.place(well));
+    logs.warnings = diagnostic::placed(&logs.warnings, file.place(well));
     Ok(logs)
 }
 
@@ -42,7 +40,7 @@ pub fn attach_tops(logs: &mut Logs, tops: &Tops, well: &Well) -> Result<()> {
     }
     logs.tops = own;
     if tops.assumes_metres && !logs.tops.is_empty() && logs.is_in_feet() {
-        logs.warnings.push(Warning::changes_numbers(
+        logs.warnings.push(Warning::changes_numbers(Code::Unit,
             "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, as \
              in top_md_ft or top_md_m",
         ));

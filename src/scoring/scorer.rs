@@ -2,17 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::basis::{self, WellKey};
 use super::choice::{choose, hide_faults_from_others, in_order_of_prediction, models_for};
 use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::side_tables::SideTables;
 use super::{output, provenance};
-use crate::base::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
+use crate::base::diagnostic::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
+use crate::base::diagnostic::{
+    self, Code, Context, Error, Message, Placed, Result, Subject, Warning, ensure, error, message,
+};
 use crate::base::stats;
-use crate::base::warning::{self, Warning};
 use crate::config::Data;
 use crate::formats::{HeaderItem, OWN_PREFIX, ReadOptions, WellFile};
 use crate::model::Model;
@@ -43,8 +43,10 @@ pub struct ScoredWell {
     pub key: WellKey,
     /// Empty if the well could not be scored; the text then says why.
     pub predictions: Vec<Prediction>,
-    pub fault: Option<String>,
+    pub fault: Option<Error>,
     pub used: Used,
+    /// Those of its file that its models have read.
+    columns: Vec<usize>,
     pub edits: Vec<Edit>,
     pub timed: Option<Timed>,
     /// Whether it has measurements that a model has learnt from, so that its error is not a blind one.
@@ -61,10 +63,13 @@ impl Scorer {
         scoring.targets = Vec::from_iter(BTreeSet::from_iter(scoring.targets.iter().map(|name| names::tidy(name))));
         let models = models_for(models, &scoring.targets)?;
         if let Some([top_m, base_m]) = scoring.interval_m {
-            ensure!(top_m < base_m, "{INTERVAL_M} takes the top and then the base, such as 2000,2500");
+            ensure!(top_m < base_m, "{} takes the top and then the base, such as 2000,2500", INTERVAL_M);
         }
         let mut options = data.read_options();
         for NamedModel { model, .. } in &models {
+            options.categories.extend(
+                model.attributes().filter(|(_, own)| !own.levels().is_empty()).map(|(own, _)| own.name.clone()),
+            );
             for (name, mnemonics) in &model.curves {
                 let list = match name.as_str() {
                     names::DEPTH => &mut options.depth,
@@ -76,9 +81,10 @@ impl Scorer {
         }
         let takes_burial = |named: &NamedModel| named.model.recipe.inputs.iter().any(|input| input == names::BURIAL);
         if data.water_depth_m.is_some() && !models.iter().any(takes_burial) {
-            warnings.push(Warning::notice(format!(
-                "{WATER_DEPTH_M} has no effect below the seabed: the model does not take BURIAL"
-            )));
+            warnings.push(Warning::notice(
+                Code::NoEffect,
+                message!("{} has no effect below the seabed: the model does not take BURIAL", WATER_DEPTH_M),
+            ));
         }
         let tables = SideTables::read(data, &scoring.surveys, &options, warnings)?;
         let provenance = provenance::of_scoring(&models, data, &scoring)?;
@@ -86,9 +92,10 @@ impl Scorer {
             && scoring.surveys.checkshots.is_none()
             && !models.iter().any(takes_burial)
         {
-            warnings.push(Warning::notice(format!(
-                "{DEVIATION} is not used: there are no checkshots, and the model does not take BURIAL"
-            )));
+            warnings.push(Warning::notice(
+                Code::NoEffect,
+                message!("{} is not used: there are no checkshots, and the model does not take BURIAL", DEVIATION),
+            ));
         }
         Ok(Self {
             basis_sha256: basis::of_scoring(&models, data, &scoring)?,
@@ -134,8 +141,10 @@ impl Scorer {
         let mut remarks = Vec::new();
         let unit = self.slowness_unit(file, &mut remarks);
         let wells = self.score_in_unit(file, unit, compute, warnings);
-        let faults: Vec<&str> = wells.iter().filter_map(|well| well.fault.as_deref()).collect();
-        ensure!(faults.len() < wells.len(), "{}", faults.join("\n"));
+        let faults = Vec::from_iter(wells.iter().filter_map(|well| well.fault.clone()));
+        if faults.len() == wells.len() {
+            return Err(Error::together(&faults, "\n"));
+        }
         warnings.extend(remarks);
         Ok(wells)
     }
@@ -148,7 +157,7 @@ impl Scorer {
             SonicUnit::Own => {
                 let own = file.wells().iter().find_map(|well| own_slowness_unit(&self.elastic_logs(well)));
                 let text = "it has no sonic to take the unit from, so us/ft is written";
-                warnings.extend(own.is_none().then(|| Warning::assumption(text).at(file.own_place())));
+                warnings.extend(own.is_none().then(|| Warning::assumption(Code::Unit, text).at(file.own_place())));
                 own
             }
         }
@@ -168,13 +177,12 @@ impl Scorer {
         compute: &Compute,
         warnings: &mut Vec<Warning>,
     ) -> Vec<ScoredWell> {
-        warnings.extend(file.placed_warnings());
         let (mut wells, mut derived_curves) = (Vec::new(), Vec::new());
         // Derived curves go with the predictions that they were made from, and so are made again.
         let derives = self.scoring.derived || output::has_derived_curves(&file.content);
         for well in file.wells() {
             let key = self.key_of(file, &well);
-            let failed = |error| ScoredWell { fault: Some(format!("{error:#}")), ..Default::default() };
+            let failed = |error| ScoredWell { fault: Some(error), ..Default::default() };
             let scored = self.score_well(file, &well, &key, compute, warnings).unwrap_or_else(failed);
             let earlier = |target: &str| output::earlier_fill(&well, target);
             let derive = || derived::curves(&self.elastic_logs(&well), &scored.predictions, earlier);
@@ -182,11 +190,20 @@ impl Scorer {
             wells.push(ScoredWell { key, ..scored });
         }
 
+        // What is wrong with a curve that no model has read is nothing to this scoring.
+        let was_read = |warning: &Warning| match warning.subject {
+            Some(Subject::Column(column)) => {
+                wells.iter().any(|well| well.fault.is_some() || well.columns.contains(&column))
+            }
+            _ => true,
+        };
+        warnings.extend(file.placed_warnings().into_iter().filter(was_read));
+
         let per_well: Vec<Vec<Prediction>> = wells.iter().map(|well| well.predictions.clone()).collect();
         let mut remarks = output::add_curves(file, &per_well, unit);
         remarks.extend(output::add_timed(file, &Vec::from_iter(wells.iter().map(|well| well.timed.as_ref())), unit));
         remarks.extend(output::add_derived(file, &derived_curves));
-        warnings.extend(warning::placed(&remarks, file.own_place()));
+        warnings.extend(diagnostic::placed(&remarks, file.own_place()));
         let mut items = [self.provenance.clone(), provenance::of_well(&wells[0].used)].concat();
         if keeps_earlier_predictions(file, &per_well) {
             items.extend(provenance::as_earlier(file.parameters()));
@@ -196,21 +213,13 @@ impl Scorer {
     }
 
     /// One of the file's wells, as each model reads it.
-    pub fn read_for_each_model(
-        &self,
-        file: &WellFile,
-        well: &Well,
-        survey: Option<&WellPath>,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Vec<Logs>> {
+    pub fn read_for_each_model(&self, file: &WellFile, well: &Well, survey: Option<&WellPath>) -> Result<Vec<Logs>> {
         self.tables.note_as_read(well);
         let read = |model: &Model| {
             let naming = Naming { survey: survey.cloned().map(Into::into), ..model.naming(&self.tables.naming) };
             read_logs(file, well, &model.recipe.columns(), &naming, self.tables.tops.as_ref())
         };
-        let logs: Vec<Logs> = self.models().into_iter().map(read).collect::<Result<_>>()?;
-        warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
-        Ok(logs)
+        self.models().into_iter().map(read).collect()
     }
 
     fn score_well(
@@ -223,35 +232,42 @@ impl Scorer {
     ) -> Result<ScoredWell> {
         let (place, models) = (file.place(well), self.models());
         let mut remarks = Vec::new();
-        let surveys = self.tables.surveys_of(key, &mut remarks).context(place.clone())?;
-        let mut logs = self.read_for_each_model(file, well, surveys.deviation.as_ref(), warnings)?;
+        let surveys = self.tables.surveys_of(key, &mut remarks).at(&place)?;
+        let mut logs = self.read_for_each_model(file, well, surveys.deviation.as_ref())?;
         let all_chosen = choose(&models, &logs);
         let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.is_asked_for(target)).cloned());
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
         if unserved.len() == chosen.len() {
+            warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
             let reasons = models.iter().zip(&logs).filter_map(|(model, logs)| model.recipe.cannot_predict(logs));
-            bail!("{place}: cannot predict {}: {}", unserved.join(", "), reasons.collect::<Vec<_>>().join("; "));
+            let error =
+                error!(Code::MissingInput, "cannot predict {}: {}", unserved.join(", "), Message::join(reasons, "; "));
+            return Err(error.at(place));
         }
-        let shots = self.shots(&surveys, well, &logs[0], &mut remarks).context(place.clone())?;
+        let shots = self.shots(&surveys, well, &logs[0], &mut remarks).at(&place)?;
         let mut warn = |warning: Warning| remarks.push(warning);
         if !unserved.is_empty() {
-            warn(Warning::notice(format!("no model can predict {} from this well's logs", unserved.join(", "))));
+            warn(Warning::notice(
+                Code::MissingInput,
+                format!("no model can predict {} from this well's logs", unserved.join(", ")),
+            ));
         }
         let mut by_model = Vec::new();
         for index in in_order_of_prediction(&chosen) {
             if models.iter().map(|model| model.recipe.targets.len()).sum::<usize>() > all_chosen.len() {
-                warn(Warning::assumption(format!("using {}", self.models[index].name)));
+                warn(Warning::assumption(Code::ModelChosen, format!("using {}", self.models[index].name)));
             }
-            let mut found = predict(models[index], &logs[index], compute).context(place.clone())?;
+            warnings.extend(logs[index].warnings.iter().cloned());
+            let mut found = predict(models[index], &logs[index], compute).at(&place)?;
             // Those that were not asked for stay until the others are delivered, whose flags they bear on.
             found.retain(|prediction| all_chosen.contains(&(prediction.target.clone(), Some(index))));
             hide_faults_from_others(&found, &models, &mut logs, index);
             by_model.push((index, found));
         }
         by_model.sort_by_key(|(index, _)| *index);
-        let delivered = self.deliver(&logs, by_model, shots, &mut remarks).context(place.clone());
-        warnings.extend(remarks.into_iter().map(|remark| remark.with_place_in_text().at(&place)));
+        let delivered = self.deliver(&logs, by_model, shots, &mut remarks).at(&place);
+        warnings.extend(remarks.into_iter().map(|remark| remark.within(&place)));
         delivered
     }
 
@@ -262,11 +278,14 @@ impl Scorer {
     fn shots(&self, surveys: &Surveys, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
         let given = &self.scoring.surveys;
         if given.deviation.is_some() && surveys.deviation.is_none() {
-            warnings
-                .push(Warning::changes_numbers("the surveys have no well of its name, so it is scored without one"));
+            warnings.push(Warning::changes_numbers(
+                Code::SurveyNotUsed,
+                "the surveys have no well of its name, so it is scored without one",
+            ));
         }
         if given.checkshots.is_some() && surveys.shots.is_none() {
             warnings.push(Warning::changes_numbers(
+                Code::SurveyNotUsed,
                 "the checkshots have no well of its name, so it is scored without them",
             ));
         }
@@ -314,6 +333,7 @@ impl Scorer {
             let mut used = logs.used(model.recipe.names(model.recipe.present_in(logs)));
             used.curves.append(&mut scored.used.curves);
             scored.used = used;
+            scored.columns.extend(logs.mappings.iter().map(|mapping| mapping.column));
         }
         scored.predictions.retain(|own| !own.is_empty() && self.is_asked_for(&own.target));
         scored.edits = scored.predictions.iter().flat_map(|own| deliver::edits(&all_logs, own)).collect();
@@ -330,7 +350,7 @@ fn own_slowness_unit(logs: &Logs) -> Option<Unit> {
 
 /// The whole well gives the context, so the interval holds the very numbers that it would without one.
 fn keep_interval(scored: &mut ScoredWell, logs: &Logs, [top_m, base_m]: [f64; 2]) -> Result<()> {
-    let depth_m = logs.depth_m().with_context(|| format!("{INTERVAL_M} needs a depth column"))?;
+    let depth_m = logs.depth_m().with_context(|| message!("{} needs a depth column", INTERVAL_M))?;
     let ScoredWell { predictions, timed, .. } = scored;
     for row in (0..logs.rows).filter(|&row| !(top_m..=base_m).contains(&depth_m[row])) {
         predictions.iter_mut().for_each(|prediction| prediction.forget(row));
@@ -338,7 +358,8 @@ fn keep_interval(scored: &mut ScoredWell, logs: &Logs, [top_m, base_m]: [f64; 2]
     }
     ensure!(
         !predictions.iter().all(Prediction::is_empty),
-        "no depth from {top_m} to {base_m} m has the inputs; {INTERVAL_M} is in metres, whatever the file's unit"
+        "no depth from {top_m} to {base_m} m has the inputs; {} is in metres, whatever the file's unit",
+        INTERVAL_M
     );
     Ok(())
 }

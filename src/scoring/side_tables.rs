@@ -3,11 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::Result;
-
 use super::basis::WellKey;
+use crate::base::diagnostic::{Result, Warning};
 use crate::base::files;
-use crate::base::warning::Warning;
 use crate::config::Data;
 use crate::formats::ReadOptions;
 use crate::formats::tops::Tops;

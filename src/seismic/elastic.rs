@@ -1,13 +1,11 @@
 //! A well's velocity and density, upscaled and placed in two-way time.
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::placement::{Placement, Times};
 use super::signal;
 pub use super::well_settings::{Upscale, WellSettings};
-use crate::base::hint::SONIC;
+use crate::base::diagnostic::hint::SONIC;
+use crate::base::diagnostic::{self, Code, Context, Placed, Result, Warning, bail, ensure, message};
 use crate::base::stats;
-use crate::base::warning::{self, Warning};
 use crate::formats::segy::Segy;
 use crate::formats::{ReadOptions, WellFile};
 use crate::scoring::deliver::drift::Drift;
@@ -63,11 +61,10 @@ impl<'a> WellSource<'a> {
     ) -> Result<Self> {
         ensure!(
             file.parts.is_empty() && file.content.depth.is_some(),
-            "{}: expected one well with a depth column",
-            settings.well.display()
+            at: settings.well.display(), "expected one well with a depth column"
         );
-        warnings.extend(warning::placed(&file.warnings, settings.well.display()));
-        let depths = Logs::new(&file.content, &[], naming).with_context(|| settings.well.display().to_string())?;
+        warnings.extend(diagnostic::placed(&file.warnings, settings.well.display()));
+        let depths = Logs::new(&file.content, &[], naming).at(settings.well.display())?;
         let placement = Placement::read(settings, &file.content, &depths, options, warnings)?;
         Ok(Self { settings, naming, file, placement })
     }
@@ -85,7 +82,7 @@ impl<'a> WellSource<'a> {
             .into_iter()
             .map(|curve| self.build(curve, warnings))
             .collect::<Result<_>>()
-            .with_context(|| self.settings.well.display().to_string())
+            .at(self.settings.well.display())
     }
 
     /// The logs with the chosen curves as DTC and RHOB. A standard name also finds a vendor's mnemonic.
@@ -124,20 +121,20 @@ impl<'a> WellSource<'a> {
 
     fn build(&self, sonic: Option<&String>, warnings: &mut Vec<Warning>) -> Result<Elastic> {
         let (logs, own_path) = self.logs(sonic)?;
-        warnings.extend(warning::placed(&logs.warnings, self.settings.well.display()));
+        warnings.extend(diagnostic::placed(&logs.warnings, self.settings.well.display()));
         let own = logs.mappings.iter().find(|mapping| mapping.name == "DTC");
         let offer = self
             .file
             .content
             .curve(FILLED)
-            .map(|_| format!("the file has a filled one, and {} ties that", SONIC.to(FILLED)));
+            .map(|_| message!("the file has a filled one, and {} ties that", SONIC.to(FILLED)));
         let own = own.with_context(|| match &offer {
-            Some(offer) => format!("no measured sonic curve; {offer}"),
-            None => format!("no sonic curve; name one with {SONIC}, or predict one with wellsonic-infer"),
+            Some(offer) => message!("no measured sonic curve; {}", offer),
+            None => message!("no sonic curve; name one with {}, or predict one with wellsonic-infer", SONIC),
         })?;
         if let (None, Some(offer)) = (sonic, offer) {
-            let text = format!("the sonic is tied as it was measured, with its gaps and faults; {offer}");
-            warnings.push(Warning::notice(text).at(self.settings.well.display()));
+            let text = message!("the sonic is tied as it was measured, with its gaps and faults; {}", offer);
+            warnings.push(Warning::notice(Code::BadLog, text).at(self.settings.well.display()));
         }
         let step_m = logs.depth_m().map_or(f64::NAN, resample::step_in_any_order).clamp(0.05, 5.0);
         ensure!(step_m.is_finite(), "the well has one depth only");

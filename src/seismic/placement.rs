@@ -1,10 +1,8 @@
 //! Placing a well's logs in two-way time: by its checkshots, or from a datum down.
 
-use anyhow::{Context, Result, ensure};
-
 use super::well_settings::WellSettings;
-use crate::base::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
+use crate::base::diagnostic::{Code, Context, Result, Warning, ensure, message};
 use crate::formats::ReadOptions;
 use crate::scoring::deliver::checkshots::{Comparison, Sonic};
 use crate::scoring::deliver::drift::{self, Calibrated, Drift};
@@ -49,7 +47,10 @@ impl<'a> Placement<'a> {
             [(settings.water_depth_m, WATER_DEPTH_M), (settings.replacement_velocity, REPLACEMENT_VELOCITY)]
         {
             if value.is_some() && surveys.shots.is_some() {
-                warnings.push(Warning::notice(format!("{setting} is not used: the checkshots give the times")));
+                warnings.push(Warning::notice(
+                    Code::NoEffect,
+                    message!("{} is not used: the checkshots give the times", setting),
+                ));
             }
         }
         warnings.extend(files.unused_options());
@@ -73,8 +74,8 @@ impl<'a> Placement<'a> {
         let Some(shots) = self.surveys.shots_along(&path, logs, warnings)? else {
             let top_s = self.top_time_s(&path, &vertical_m, warnings)?;
             if top_s < 0.0 {
-                let text = format!("the sonic starts above the datum, at {top_s:.3} s; check {DATUM_M}");
-                warnings.push(Warning::changes_numbers(text));
+                let text = message!("the sonic starts above the datum, at {top_s:.3} s; check {}", DATUM_M);
+                warnings.push(Warning::changes_numbers(Code::DepthReference, text));
             }
             let twt_s = drift::integrate(&vertical_m, vp_m_s).into_iter().map(|own_s| top_s + own_s).collect();
             return Ok(Times { twt_s, vertical_m, calibrated_vp_m_s: vp_m_s.into(), drift: None, offsets_m });
@@ -93,8 +94,11 @@ impl<'a> Placement<'a> {
     fn top_time_s(&self, path: &WellPath, vertical_m: &[f64], warnings: &mut Vec<Warning>) -> Result<f64> {
         let settings = self.settings;
         let velocity = settings.replacement_velocity.with_context(|| {
-            format!(
-                "no time-depth: pass {hint}, or {REPLACEMENT_VELOCITY} (with {DATUM_M} and {WATER_DEPTH_M})",
+            message!(
+                "no time-depth: pass {hint}, or {} (with {} and {})",
+                REPLACEMENT_VELOCITY,
+                DATUM_M,
+                WATER_DEPTH_M,
                 hint = CHECKSHOTS.to("FILE")
             )
         })?;
@@ -102,21 +106,25 @@ impl<'a> Placement<'a> {
         let levels = Levels::new(&self.site, path, settings.surveys.datum_m);
         let to_datum_m = levels.shift_m(Level::origin_of(path), Level::SeismicDatum)?;
         if path.from_sea && settings.surveys.datum_m.is_some() && !levels.relates_rig_floor_to_sea() {
-            warnings.push(Warning::changes_numbers(format!(
+            warnings.push(Warning::changes_numbers(Code::DepthReference, message!(
                 "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic datum \
-                 is taken to be sea level; if it is not, give kb_m with {SITES}"
-            )));
+                 is taken to be sea level; if it is not, give kb_m with {}"
+            , SITES)));
         }
         let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] + to_datum_m);
         ensure!(settings.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0), "the water depth cannot be negative");
         let water_m = match self.site.surface().filter(|surface| surface.value < 0.0) {
             Some(seabed) if seabed.is_given() => -seabed.value,
             Some(seabed) if -seabed.value > middle_m => {
-                warnings.push(Warning::changes_numbers(format!(
-                    "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not \
-                     used; pass {WATER_DEPTH_M}",
-                    -seabed.value
-                )));
+                warnings.push(Warning::changes_numbers(
+                    Code::HeaderInDoubt,
+                    message!(
+                        "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not \
+                     used; pass {}",
+                        -seabed.value,
+                        WATER_DEPTH_M
+                    ),
+                ));
                 0.0
             }
             // A log may start a little above the seabed.

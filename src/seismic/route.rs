@@ -1,10 +1,10 @@
 //! The seismic along a well: at each time, the trace that is nearest to where the well is then.
 
-use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::elastic::Elastic;
-use crate::base::hint::{CROSSLINE, FIXED_POSITION, INLINE};
+use crate::base::diagnostic::hint::{CROSSLINE, FIXED_POSITION, INLINE};
+use crate::base::diagnostic::{Message, Result, message};
 use crate::formats::segy::Segy;
 use crate::well::resample::interpolate;
 
@@ -17,7 +17,7 @@ pub struct Route<'a> {
     seismic: &'a Segy,
     /// Absent if every time is read from one trace.
     path: Option<Path>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
 }
 
 struct Path {
@@ -62,7 +62,7 @@ impl<'a> Route<'a> {
             return Ok(route);
         }
         let Some(coordinates_m) = seismic.coordinates_m()? else {
-            route.warnings.push(format!(
+            route.warnings.push(message!(
                 "the well strays {furthest_m:.0} m from its head, but the traces have no map coordinates, so it is tied at one position"
             ));
             return Ok(route);
@@ -75,9 +75,12 @@ impl<'a> Route<'a> {
         let path = Path { coordinates_m, offsets_m, candidates };
         let apart_m = window.map(|sample| path.nearest(heads[0], sample).1).fold(0.0, f64::max);
         if apart_m > spacing_m + NEAR_M {
-            route.warnings.push(format!(
-                "the well's path lies up to {apart_m:.0} m from the nearest trace; {INLINE} and {CROSSLINE} \
-                 must be the wellhead's, or else pass {FIXED_POSITION}"
+            route.warnings.push(message!(
+                "the well's path lies up to {apart_m:.0} m from the nearest trace; {} and {} \
+                 must be the wellhead's, or else pass {}",
+                INLINE,
+                CROSSLINE,
+                FIXED_POSITION
             ));
         }
         Ok(Self { path: Some(path), ..route })

@@ -2,9 +2,8 @@
 
 use std::f64::consts::PI;
 
-use anyhow::{Result, ensure};
-
 use super::signal::{self, sinc};
+use crate::base::diagnostic::{Result, ensure};
 use crate::config::{choice, section};
 use crate::model::classical::least_squares;
 

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
 use serde::Deserialize;
 
+use crate::base::diagnostic::Result;
 use crate::scoring::deliver::surveys::SurveyOptions;
 
 /// How logs are brought to seismic scale.

@@ -1,12 +1,12 @@
 //! Training steps through Burn's autodiff, for any network on any device. The loss and the optimiser run on the host,
 //! where each is one pass over its values.
 
-use anyhow::Result;
 use rand::Rng;
 
 use super::learner::{FitSetup, Learner};
 use super::loss;
 use super::optimizer::{TrainState, WeightRanges};
+use crate::base::diagnostic::Result;
 use crate::config::Training;
 use crate::model::inputs::windows::{Shard, Window};
 use crate::nn::networks::Network;

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use anyhow::Result;
 use rand::RngExt;
 use rayon::prelude::*;
 
 use super::context::FitContext;
+use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::model::band::{Band, ErrorFeatures, HeldOut};
 use crate::model::estimate::{Blend, Estimate};

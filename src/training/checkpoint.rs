@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::history::History;
 use super::optimizer::TrainState;
+use crate::base::diagnostic::{Context, Result, ensure};
 use crate::base::files;
 use crate::model;
 
@@ -69,10 +69,7 @@ impl Checkpoint {
             };
             let whole = state.vectors().iter().all(|vector| vector.len() == len)
                 && checksum(&state.vectors()) == header.checksum;
-            anyhow::ensure!(
-                whole && state.history.best_epoch <= state.history.epochs.len(),
-                "damaged, or of another network"
-            );
+            ensure!(whole && state.history.best_epoch <= state.history.epochs.len(), "damaged, or of another network");
             Ok(state)
         };
         attempt()

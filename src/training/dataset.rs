@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
+use crate::base::diagnostic::{Placed, Result, ensure};
 use crate::base::stats;
 use crate::config::{Config, MemberSettings, Transfer};
 use crate::model::inputs::balance::Origin;
@@ -33,7 +33,7 @@ impl<'a> Dataset<'a> {
         };
         let on_grid = |well: &FieldWell| {
             let checked = start.map_or(Ok(()), |start| start.check_units(&well.logs));
-            checked.and_then(|()| Gridded::new(&well.logs, &recipe)).with_context(|| well.path.display().to_string())
+            checked.and_then(|()| Gridded::new(&well.logs, &recipe)).at(well.path.display())
         };
         let mut gridded: Vec<Gridded> = wells.par_iter().map(on_grid).collect::<Result<_>>()?;
         weights::apply(&mut gridded, wells.iter().map(|well| &well.logs), &config.data);

@@ -1,7 +1,5 @@
 //! The epoch loop of one network: schedule, validation, early stopping, checkpoints and logs.
 
-use anyhow::Result;
-
 use super::checkpoint::Checkpoint;
 use super::choose_learner::choose_learner;
 use super::context::FitContext;
@@ -10,21 +8,13 @@ use super::learner::{FitSetup, Learner, SharedWells};
 use super::optimizer::TrainState;
 use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
-use crate::base::observer::{self, Cancelled, Task};
+use crate::base::diagnostic::{Code, Result, Warning, bail};
+use crate::base::observer::{self, Task};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::config::{Schedule, Training};
 use crate::model::inputs::Subset;
 use crate::model::inputs::windows::{Sampler, Window, Windowing};
 use crate::nn::networks::Network;
-
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "training diverged: the loss is not a number in epoch {epoch}; lower training.learning_rate or set training.clip_norm"
-)]
-pub struct Diverged {
-    epoch: usize,
-}
 
 /// The learning rate when a share `done` of all steps has been taken.
 pub(super) fn learning_rate(training: &Training, done: f64, plateaus: i32) -> f64 {
@@ -84,12 +74,15 @@ impl EpochLoop<'_> {
         let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, frozen, seed };
         let mut learner = choose_learner(&network, setup, &state.snapshot);
         if context.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
-            context.observer.warn(Warning::notice(format!(
-                "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take any \
+            context.observer.warn(Warning::notice(
+                Code::Device,
+                format!(
+                    "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take any \
                  list of layers without attention, with {}",
-                self.name,
-                context.compute.limits()
-            )));
+                    self.name,
+                    context.compute.limits()
+                ),
+            ));
         }
         let board_folder = context.tensorboard.as_deref().filter(|_| self.logs_live);
         let mut tensorboard =
@@ -129,7 +122,7 @@ impl EpochLoop<'_> {
     }
 
     /// The observer may cancel the work when it has seen the figures.
-    fn report(&self, figures: Epoch, number: usize) -> Result<(), Cancelled> {
+    fn report(&self, figures: Epoch, number: usize) -> Result<()> {
         let Epoch { train_loss, validation_loss, validation_rmse, learning_rate, seconds } = figures;
         self.context.observer.epoch(&observer::Epoch {
             fold: self.context.fold.clone(),
@@ -156,11 +149,15 @@ impl EpochLoop<'_> {
     }
 
     /// Adds an epoch to the history, and keeps its `weights` if they are the best so far.
-    fn record(&self, epoch: Epoch, weights: Vec<f32>, state: &mut Checkpoint) -> Result<(), Diverged> {
+    fn record(&self, epoch: Epoch, weights: Vec<f32>, state: &mut Checkpoint) -> Result<()> {
         let history = &mut state.history;
         let losses_are_finite = (epoch.train_loss + epoch.validation_loss.unwrap_or(0.0)).is_finite();
         if !losses_are_finite || weights.iter().any(|weight| !weight.is_finite()) {
-            return Err(Diverged { epoch: history.epochs.len() + 1 });
+            bail!(
+                Code::Diverged,
+                "training diverged: the loss is not a number in epoch {}; lower training.learning_rate or set training.clip_norm",
+                history.epochs.len() + 1
+            );
         }
         let best_loss = history.best_epoch.checked_sub(1).and_then(|best| history.epochs[best].validation_loss);
         let is_best = self.training.patience == 0 || best_loss.is_none() || epoch.validation_loss < best_loss;

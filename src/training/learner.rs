@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use anyhow::Result;
-
 use super::optimizer::TrainState;
+use crate::base::diagnostic::Result;
 use crate::config::Training;
 use crate::model::inputs::windows::{Sampler, Window};
 

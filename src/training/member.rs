@@ -1,6 +1,5 @@
 //! Fitting one member: once for each inner split, which gives held-out errors, and then on every row if need be.
 
-use anyhow::Result;
 use rand::Rng;
 
 use super::calibration::Calibration;
@@ -10,6 +9,7 @@ use super::history::History;
 use super::learner::SharedWells;
 use super::rows;
 use super::tensorboard::TensorBoardWriter;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::{parallel, stats};
 use crate::config::{MemberSettings, Method, Regression};
 use crate::model::classical::{Regressor, Task};
@@ -262,10 +262,7 @@ fn fit_network(settings: &NetworkSettings, epoch_loop: &EpochLoop, start: Option
     let init = |compute: &Compute| architecture.init(compute, stats::seeded(epoch_loop.seed, &[]));
     let weights = match start {
         Some(Fit::Network { weights, .. }) => {
-            anyhow::ensure!(
-                weights.len() == architecture.parameter_count(),
-                "training.init: that network has other layers"
-            );
+            ensure!(weights.len() == architecture.parameter_count(), "training.init: that network has other layers");
             weights.clone()
         }
         Some(Fit::Regressors(_)) | None => values(init(&Compute::portable()).weights()),

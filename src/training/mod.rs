@@ -32,6 +32,5 @@ pub mod tuning;
 mod validator;
 
 pub use context::FitContext;
-pub use epochs::Diverged;
 pub use fit::{absent_targets, fit};
 pub use history::History;

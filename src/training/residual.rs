@@ -5,14 +5,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context, Result};
-
 use super::context::FitContext;
 use super::dataset::Dataset;
 use super::rows;
+use crate::base::diagnostic::{Code, Context, Placed, Result, Warning};
 use crate::base::parallel;
 use crate::base::stats::{self, Moments};
-use crate::base::warning::Warning;
 use crate::config::{Combination, Kind, Regression, Training, TreeSettings, Validation};
 use crate::model::classical::{Regressor, Task};
 use crate::model::inputs::{Frame, Pipeline, Subset};
@@ -67,7 +65,7 @@ pub fn correct(
     let limits = corrected.corrections.last().into_iter().flat_map(|own| &own.weight_with_log);
     for (log, _) in limits.filter(|(_, weight)| **weight == 0.0) {
         let text = format!("the wells lack {log}, so depths that have it keep the starting model's prediction");
-        context.observer.warn(Warning::notice(text));
+        context.observer.warn(Warning::notice(Code::MissingInput, text));
     }
     match has_intervals {
         true => corrector.calibrate(&mut corrected)?,
@@ -102,7 +100,7 @@ impl<'a> Corrector<'a> {
     fn predict(&self, model: &Model, well: usize) -> Result<Vec<Prediction>> {
         self.context.observer.check_cancelled()?;
         let well = &self.dataset.wells[well];
-        predict(model, &well.logs, self.context.compute).with_context(|| well.path.display().to_string())
+        predict(model, &well.logs, self.context.compute).at(well.path.display())
     }
 
     fn frame_of_errors(&self, well: usize) -> Result<Frame> {

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail, ensure};
 use toml::{Table, Value};
 
 use super::transfer;
+use crate::base::diagnostic::{Context, Result, bail, ensure};
 use crate::config::{self, Config, Kind, Law, Source};
 use crate::model::Model;
 use crate::training::field::FieldWell;

@@ -2,13 +2,12 @@
 
 use std::sync::Barrier;
 
-use anyhow::Result;
-
 use super::autodiff::Stepper;
 use super::choose_learner::choose_learner;
 use super::learner::{FitSetup, SharedWells};
 use super::optimizer::TrainState;
 pub use super::step_times::{StepTimes, StepTrial};
+use crate::base::diagnostic::Result;
 use crate::base::{parallel, stats};
 use crate::config::{Config, Source, Training};
 use crate::model::inputs::windows::{Sampler, Window, Windowing};

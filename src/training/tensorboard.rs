@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::history::History;
+use crate::base::diagnostic::{Code, Warning};
 use crate::base::observer::Observer;
-use crate::base::warning::Warning;
 use crate::well::names;
 
 pub struct TensorBoardWriter<'a> {
@@ -98,10 +98,10 @@ impl<'a> TensorBoardWriter<'a> {
     fn write(&mut self, file: std::io::Result<File>, bytes: &[u8]) {
         match file.and_then(|mut file| file.write_all(bytes).map(|()| file)) {
             Ok(file) => self.file = Some(file),
-            Err(error) => self.observer.warn(Warning::notice(format!(
-                "cannot write {}: {error}; training goes on without it",
-                self.path.display()
-            ))),
+            Err(error) => self.observer.warn(Warning::notice(
+                Code::Io,
+                format!("cannot write {}: {error}; training goes on without it", self.path.display()),
+            )),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::names;
 use super::raw_well::Well;
 use super::well_name::name_key;
+use crate::base::diagnostic::{Result, error};
 
 /// Depths are written to a tenth of a millimetre at best.
 const ROUNDING_M: f64 = 1e-3;
@@ -40,9 +41,9 @@ impl BadInterval {
     }
 
     /// The rows within it, or why it cannot be meant for this well.
-    pub fn rows(&self, well: &Well, depth_m: Option<&[f64]>) -> Result<Vec<bool>, String> {
+    pub fn rows(&self, well: &Well, depth_m: Option<&[f64]>) -> Result<Vec<bool>> {
         let Self { top_m, base_m, place, .. } = self;
-        let unused = |why: String| format!("the bad interval of {place} is not used: {why}");
+        let unused = |why: String| error!("the bad interval of {place} is not used: {why}");
         let is_unknown =
             |curve: &&String| names::standard(&names::tidy(curve)).is_none() && well.columns_called(curve).is_empty();
         if let Some(curve) = self.curve.as_ref().filter(is_unknown) {

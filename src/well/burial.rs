@@ -2,35 +2,30 @@
 
 use super::path::WellPath;
 use super::site::{AIR_GAP_M, Site};
-use crate::base::hint::{SITES, WATER_DEPTH_M};
+use crate::base::diagnostic::hint::{SITES, WATER_DEPTH_M};
+use crate::base::diagnostic::{Code, Result, Warning, error, message};
 use crate::base::stats;
-use crate::base::warning::Warning;
 
 /// The depth of each row below the seabed or the ground, which is negative above them. A header's water depth that
 /// cannot be right is taken out of `site`, and a given one is an error.
-pub fn burial_m(
-    site: &mut Site,
-    measured_m: &[f64],
-    path: &WellPath,
-    warnings: &mut Vec<Warning>,
-) -> Result<Vec<f64>, String> {
+pub fn burial_m(site: &mut Site, measured_m: &[f64], path: &WellPath, warnings: &mut Vec<Warning>) -> Result<Vec<f64>> {
     let mut burial_m = below_surface(measured_m, path, site.rig_floor_m(), site.surface().map(f64::from));
     match site.surface() {
         Some(surface) if surface.value < 0.0 && stats::median(burial_m.iter().copied()) < 0.0 => {
             let fault = format!("a water depth of {:.0} m puts most of the log above the seabed", -surface.value);
             if surface.is_given() {
-                return Err(format!("{fault}; check {WATER_DEPTH_M} or {SITES}"));
+                return Err(error!("{fault}; check {} or {}", WATER_DEPTH_M, SITES));
             }
-            let text = format!("by its header, {fault}, so that is not used; pass {WATER_DEPTH_M}");
-            warnings.push(Warning::changes_numbers(text));
+            let text = message!("by its header, {fault}, so that is not used; pass {}", WATER_DEPTH_M);
+            warnings.push(Warning::changes_numbers(Code::HeaderInDoubt, text));
             (site.water_depth, site.ground) = (None, None);
             burial_m = below_surface(measured_m, path, site.rig_floor_m(), None);
         }
         Some(_) => {}
-        None => warnings.push(Warning::assumption(format!(
+        None => warnings.push(Warning::assumption(Code::Site, message!(
             "the header gives no usable ground level or water depth, so the well is taken to be on land or in shallow \
-             water; in deep water, pass {WATER_DEPTH_M} or {SITES}"
-        ))),
+             water; in deep water, pass {} or {}"
+        , WATER_DEPTH_M, SITES))),
     }
     Ok(burial_m)
 }

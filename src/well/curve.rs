@@ -1,6 +1,7 @@
 //! One column of a file.
 
 use super::{heading, names, resample, units};
+use crate::base::diagnostic::{Error, error};
 
 /// One column of a file.
 #[derive(Clone, Debug, Default)]
@@ -42,11 +43,16 @@ impl WholeColumn {
 #[derive(Clone, Debug)]
 pub enum Values {
     Numbers(Vec<f64>),
-    /// Kept as written. `why` names the first cell that is not a number.
+    /// Kept as written. `fault` names the first cell that is not a number, unless the column is meant as text.
     Text {
         cells: Vec<String>,
-        why: String,
+        fault: Option<Error>,
     },
+}
+
+/// Why a column of text cannot serve as numbers, given its `fault`.
+pub fn why_text(fault: &Option<Error>) -> Error {
+    fault.clone().unwrap_or_else(|| error!(Code::NotANumber, "it holds text"))
 }
 
 impl Default for Values {
@@ -103,8 +109,8 @@ impl Curve {
     pub(super) fn select(&self, rows: &[usize]) -> Self {
         let values = match &self.values {
             Values::Numbers(values) => Values::Numbers(rows.iter().map(|&row| values[row]).collect()),
-            Values::Text { cells, why } => {
-                Values::Text { cells: rows.iter().map(|&row| cells[row].clone()).collect(), why: why.clone() }
+            Values::Text { cells, fault } => {
+                Values::Text { cells: rows.iter().map(|&row| cells[row].clone()).collect(), fault: fault.clone() }
             }
         };
         let stray_cell =

@@ -1,9 +1,8 @@
 //! An even grid over a well's rows: moving curves to it and back, without ever bridging a long gap.
 
-use anyhow::{Result, ensure};
-
 use super::logs::Logs;
 use super::resample::{between, typical_step};
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::stats;
 
 /// No well is this long. The limit keeps a wrong depth from taking all the memory.

@@ -14,19 +14,28 @@ pub struct Labels {
     codes: Arc<[u32]>,
 }
 
-/// A number is put in its shortest form, and true and false are 1 and 0, since a table may have typed its column either
-/// way.
+/// A whole number loses its decimals, and true and false are 1 and 0, since a table may have typed its column either
+/// way. The zones 2.1 and 2.10 stay apart.
 fn tidy(label: &str) -> String {
     if let Some(truth) = as_truth(label) {
         return u8::from(truth).to_string();
     }
     let is_decimal = label.contains('.') && label.bytes().all(|byte| byte.is_ascii_digit() || b".-".contains(&byte));
-    let number = label.parse::<f64>().ok().filter(|_| is_decimal);
+    let number = label.parse::<f64>().ok().filter(|number| is_decimal && number.fract() == 0.0);
     number.map_or_else(|| one_spelling(label), |number| number.to_string())
 }
 
 pub fn as_truth(cell: &str) -> Option<bool> {
     [true, false].into_iter().find(|truth| cell.trim().eq_ignore_ascii_case(if *truth { "true" } else { "false" }))
+}
+
+/// Its index among `known`. A number that is not among them as it is written may be there with other zeros at its end.
+pub fn find_label(known: &[String], label: &str) -> Option<usize> {
+    let by_value = || {
+        let value: f64 = label.parse().ok().filter(|_| label.contains('.'))?;
+        known.iter().position(|own| own.parse() == Ok(value))
+    };
+    known.iter().position(|own| own == label).or_else(by_value)
 }
 
 impl Labels {

@@ -42,10 +42,10 @@ mod waves;
 mod well_name;
 mod words;
 
-pub use curve::{Curve, Lengths, StrayCell, Values, WholeColumn, find};
+pub use curve::{Curve, Lengths, StrayCell, Values, WholeColumn, find, why_text};
 pub use depth_order::DepthOrder;
-pub use labels::Labels;
-pub use logs::{Logs, Mapping, Used};
+pub use labels::{Labels, find_label};
+pub use logs::{Fault, Logs, Mapping, Used};
 pub use matrix_names::NeutronMatrix;
 pub use naming::{Mnemonics, Naming};
 pub use path::WellPath;

@@ -11,8 +11,8 @@ use super::path::WellPath;
 use super::raw_well::Well;
 use super::sites::Sites;
 use super::well_name::name_key;
-use crate::base::hint::CURVES;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{Code, Warning, message};
 
 /// By standard name.
 pub type Mnemonics = BTreeMap<String, Vec<String>>;
@@ -48,19 +48,19 @@ impl Naming {
         let is_unknown = |name: &&String| names::recognise(name).is_none() && *name != "TVD";
         for name in self.curves.keys().chain(self.units.keys()).filter(is_unknown) {
             if let Some(near) = names::STANDARD.iter().find(|own| strsim::damerau_levenshtein(own.name, name) == 1) {
-                doubts.push(format!("{name} is not a standard curve; did you mean {}?", near.name));
+                doubts.push(message!("{name} is not a standard curve; did you mean {}?", near.name));
             }
         }
         for (name, mnemonics) in self.curves.iter().filter(|(name, _)| names::standard(name).is_none()) {
             if let Some(standard) = mnemonics.iter().find_map(|mnemonic| names::standard(&names::tidy(mnemonic))) {
                 let standard = standard.name;
-                doubts.push(format!(
+                doubts.push(message!(
                     "the standard name comes first; to read {name} as {standard}, pass {hint}",
                     hint = CURVES.entry(standard, name)
                 ));
             }
         }
-        doubts.into_iter().map(Warning::changes_numbers).collect()
+        doubts.into_iter().map(|text| Warning::changes_numbers(Code::CurveName, text)).collect()
     }
 
     /// Takes this mnemonic as a standard curve, whatever else has been said of that.
@@ -80,7 +80,7 @@ impl Naming {
             names.retain(|name| !wells.contains(*name));
             let shown = Vec::from_iter(names.iter().take(SHOWN).map(|name| name.as_str())).join(", ");
             let text = format!("the table of {table} has {} well(s) that were not read, such as {shown}", names.len());
-            (!names.is_empty()).then(|| Warning::notice(text))
+            (!names.is_empty()).then(|| Warning::notice(Code::Site, text))
         };
         tables.into_iter().filter_map(doubt).collect()
     }

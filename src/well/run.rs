@@ -1,6 +1,6 @@
 //! One logging run: a single column of a file, brought to the unit and scale of a standard curve.
 
-use super::curve::{Curve, Values};
+use super::curve::{Curve, Values, why_text};
 use super::matrix_names::NeutronMatrix;
 use super::names::{self, DEPTH, Standard};
 use super::naming::Naming;
@@ -9,9 +9,9 @@ use super::spread::Spread;
 use super::unit_choice::{self, Claim, Decision};
 use super::units::{self, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
 use super::{depths, fill_values, resample, scaling};
-use crate::base::hint::{ENCODING, NEUTRON_MATRIX, UNITS};
+use crate::base::diagnostic::hint::{ENCODING, NEUTRON_MATRIX, UNITS};
+use crate::base::diagnostic::{Code, Message, Result, Subject, Text, Warning, error, message};
 use crate::base::stats;
-use crate::base::warning::Warning;
 
 /// No rig floor lies this far under sea level, so no vertical depth exceeds the measured one by more.
 const LOWEST_RIG_M: f64 = 500.0;
@@ -44,10 +44,10 @@ pub struct Run {
 
 impl Run {
     /// The column as it stands.
-    pub fn plain(well: &Well, column: usize) -> Result<Self, String> {
+    pub fn plain(well: &Well, column: usize) -> Result<Self> {
         let curve = &well.curves[column];
         match &curve.values {
-            Values::Text { why, .. } => Err(why.clone()),
+            Values::Text { fault, .. } => Err(why_text(fault)),
             Values::Numbers(values) => Ok(Self {
                 column,
                 label: well.label(column),
@@ -64,12 +64,13 @@ impl Run {
     }
 
     /// The column as `standard`, which the user calls `name`. The error says why it cannot be used.
-    pub fn read(well: &Well, column: usize, name: &str, standard: &Standard, naming: &Naming) -> Result<Self, String> {
+    pub fn read(well: &Well, column: usize, name: &str, standard: &Standard, naming: &Naming) -> Result<Self> {
         let mut run = Self::plain(well, column)?;
         let curve = &well.curves[column];
         let given = naming.unit_of(name, curve);
         let decision = decide_unit(well, curve, standard, given, &run.values);
-        let Decision { unit, remark } = decision.map_err(|cause| cause + &unit_advice(name, curve))?;
+        let Decision { unit, remark } =
+            decision.map_err(|cause| error!(Code::Unit, "{}{}", cause, unit_advice(name, curve)))?;
         run.read_as = unit.name().into();
         run.values.iter_mut().for_each(|value| *value = unit.to_standard(*value));
         if let Some(remark) = remark {
@@ -79,7 +80,7 @@ impl Run {
         } else if given.is_some() && standard.quantity.unit(&curve.unit).is_some_and(|labelled| labelled != unit) {
             run.warn(format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name()));
         } else if name == DEPTH && given.is_none() && curve.unit.is_empty() && well.bare_table {
-            run.warn(format!(
+            run.warn(message!(
                 "has no unit; read as m (if it is in feet, pass {hint})",
                 hint = UNITS.entry("DEPTH", "ft")
             ));
@@ -100,8 +101,11 @@ impl Run {
         Ok(run)
     }
 
-    pub fn warn(&mut self, remark: impl std::fmt::Display) {
-        self.warnings.push(Warning::changes_numbers(format!("curve {} {remark}", self.label)));
+    pub fn warn(&mut self, remark: impl Text) {
+        self.warnings.push(
+            Warning::changes_numbers(Code::CurveChanged, message!("curve {} {}", self.label, remark))
+                .about(Subject::Column(self.column)),
+        );
     }
 
     pub fn count(&self) -> usize {
@@ -117,7 +121,7 @@ impl Run {
     }
 
     fn bring_to_limestone(&mut self, well: &Well, naming: &Naming) {
-        let given = naming.neutron_matrix.map(|matrix| (matrix, NEUTRON_MATRIX.to_string()));
+        let given = naming.neutron_matrix.map(|matrix| (matrix, Message::of(NEUTRON_MATRIX)));
         let of_file =
             || NeutronMatrix::of(well, &well.curves[self.column]).map(|(matrix, source)| (matrix, source.into()));
         let Some((matrix, source)) = given.or_else(of_file) else {
@@ -127,18 +131,21 @@ impl Run {
             return;
         }
         if naming.neutron_as_written && naming.neutron_matrix.is_none() {
-            return self.warn(format!(
-                "is in {matrix} units, by {source}, and is left so, as this model's training wells were; if those \
+            return self.warn(message!(
+                "is in {matrix} units, by {}, and is left so, as this model's training wells were; if those \
                  were in limestone units, pass {hint}",
+                source,
                 hint = NEUTRON_MATRIX.to(matrix)
             ));
         }
         self.values.iter_mut().for_each(|porosity| *porosity = matrix.to_limestone(*porosity));
         self.converted = true;
-        self.warn(format!(
-            "is in {matrix} units, by {source}; converted to limestone units by adding about {} ({NEUTRON_MATRIX} \
+        self.warn(message!(
+            "is in {matrix} units, by {}; converted to limestone units by adding about {} ({} \
              limestone leaves it)",
-            matrix.offset()
+            source,
+            matrix.offset(),
+            NEUTRON_MATRIX
         ));
     }
 
@@ -154,10 +161,10 @@ impl Run {
     }
 
     /// Some exports count depth as height, so that all of it is negative.
-    fn turn_downwards(&mut self) -> Result<(), String> {
+    fn turn_downwards(&mut self) -> Result<()> {
         let [least, median, greatest] = stats::quantiles(self.values.iter().copied(), [0.0, 0.5, 1.0]);
         if median < 0.0 && greatest > 0.0 {
-            return Err(format!("most depths are negative ({least:.1} to {greatest:.1} m); depth must grow downwards"));
+            return Err(error!("most depths are negative ({least:.1} to {greatest:.1} m); depth must grow downwards"));
         }
         if median < 0.0 {
             self.values.iter_mut().for_each(|depth| *depth = depth.abs());
@@ -167,28 +174,28 @@ impl Run {
     }
 
     /// A well cannot descend further than it was drilled.
-    pub fn check_vertical(&self, measured_m: &[f64]) -> Result<(), String> {
+    pub fn check_vertical(&self, name: &str, measured_m: &[f64]) -> Result<()> {
         let where_known = measured_m.iter().zip(&self.values).filter(|(_, vertical)| !vertical.is_nan());
         let [top, base] = stats::quantiles(where_known.map(|(measured, _)| *measured), [0.02, 0.98]);
         let [least, greatest] = stats::quantiles(self.values.iter().copied(), [0.02, 0.98]);
         // Values that fall as the well goes on are heights above sea level, and may be of any size.
         let is_too_deep = greatest > base + LOWEST_RIG_M && stats::pearson(measured_m, &self.values) > 0.0;
         if greatest - least > 1.05 * (base - top) + 1.0 || is_too_deep {
-            return Err(format!(
+            return Err(error!(
                 "it runs from {least:.0} to {greatest:.0} m over measured depths of {top:.0} to {base:.0} m, which no \
                  well can; if it is in feet, pass {hint}",
-                hint = UNITS.entry("TVDSS", "ft")
+                hint = UNITS.entry(name, "ft")
             ));
         }
         Ok(())
     }
 }
 
-fn unit_advice(name: &str, curve: &Curve) -> String {
+fn unit_advice(name: &str, curve: &Curve) -> Message {
     let is_garbled = !curve.unit.is_ascii() && !unit_choice::is_known(&curve.unit);
     let or_encoding =
-        if is_garbled { format!(", or name the file's code page with {ENCODING}") } else { String::new() };
-    format!("; settle it with {}{or_encoding}", UNITS.entry(name, "UNIT"))
+        if is_garbled { message!(", or name the file's code page with {}", ENCODING) } else { Message::default() };
+    message!("; settle it with {}{}", UNITS.entry(name, "UNIT"), or_encoding)
 }
 
 /// A `given` unit stands whatever the file says.
@@ -198,7 +205,7 @@ fn decide_unit(
     standard: &Standard,
     given: Option<&str>,
     values: &[f64],
-) -> Result<Decision, String> {
+) -> Result<Decision> {
     let own = Spread::of(values);
     if let Some(unit) = given {
         return unit_choice::decide(standard, Claim::Given(unit), own);
@@ -224,14 +231,14 @@ fn decide_unit(
 }
 
 /// What the file says of a curve's unit, in its label or otherwise.
-fn claim<'a>(well: &'a Well, standard: &Standard, curve: &'a Curve, values: &[f64]) -> Result<Claim<'a>, String> {
+fn claim<'a>(well: &'a Well, standard: &Standard, curve: &'a Curve, values: &[f64]) -> Result<Claim<'a>> {
     let mnemonic = names::tidy(&curve.mnemonic);
     let is_blank = units::is_blank(&curve.unit);
     if standard.quantity == Quantity::Length {
         let header = well.header_depth_unit.as_str();
         match (Quantity::Length.unit(&curve.unit), Quantity::Length.unit(header)) {
             (Some(own), Some(other)) if own != other && standard.name == DEPTH => {
-                return Err(format!(
+                return Err(error!(
                     "it is labelled {}, but the header gives its range or its step in {header}",
                     curve.unit
                 ));

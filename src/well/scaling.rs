@@ -6,6 +6,7 @@ use super::names::{self, Standard};
 use super::raw_well::Well;
 use super::spread::Spread;
 use super::units::Quantity;
+use crate::base::diagnostic::{Result, error};
 use crate::base::stats;
 
 /// Neither the logarithm of a log nor its standard score is much larger than this.
@@ -45,7 +46,7 @@ pub fn logarithmic_unit(
     curve: &Curve,
     standard: &Standard,
     spread: Spread,
-) -> Result<Option<&'static str>, String> {
+) -> Result<Option<&'static str>> {
     let is_small = spread.high <= LARGEST_SCALED;
     let Some(logarithm) = Logarithm::of(curve).filter(|_| is_small) else { return Ok(None) };
     // Where the gamma ray is GR_LOG, the word is only the file's habit.
@@ -58,17 +59,17 @@ pub fn logarithmic_unit(
         (Logarithm::Natural, Quantity::Resistivity) => Ok(Some("ln")),
         (Logarithm::Perhaps, _) if well.curves.iter().any(says_log_of_large_values) => Ok(None),
         (Logarithm::Perhaps, Quantity::Resistivity) => {
-            Err("its name and its values suit a logarithm, so its unit may be log10, ln or ohm.m".into())
+            Err(error!("its name and its values suit a logarithm, so its unit may be log10, ln or ohm.m"))
         }
         (Logarithm::Perhaps, Quantity::Slowness) | (Logarithm::Common | Logarithm::Natural, _) => {
-            Err("its name and its values show it to be a logarithm".into())
+            Err(error!("its name and its values show it to be a logarithm"))
         }
         (Logarithm::Perhaps, _) => Ok(None),
     }
 }
 
 /// Fails if the values are standard scores or run from 0 to 1, or are otherwise too small to be in any unit.
-pub fn check_unscaled(curve: &Curve, standard: &Standard, spread: Spread) -> Result<(), String> {
+pub fn check_unscaled(curve: &Curve, standard: &Standard, spread: Spread) -> Result<()> {
     let Spread { low, median, high, .. } = spread;
     let is_small = low < high && -LARGEST_SCALED <= low && high <= LARGEST_SCALED;
     if !is_small || curve.count() < FEWEST_VALUES {
@@ -83,7 +84,7 @@ pub fn check_unscaled(curve: &Curve, standard: &Standard, spread: Spread) -> Res
         _ => false,
     };
     if is_scaled {
-        return Err(format!(
+        return Err(error!(
             "its values ({low:.2} to {high:.2}) are those of a scaled log or of a logarithm, and not in {}",
             standard.unit
         ));

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::hint::{SITES, WATER_DEPTH_M as WATER_DEPTH_SETTING};
+use crate::base::diagnostic::hint::{SITES, WATER_DEPTH_M as WATER_DEPTH_SETTING};
+use crate::base::diagnostic::{Result, error, message};
 
 /// From the shore of the Dead Sea to above the highest rig.
 pub const RIG_FLOOR_M: RangeInclusive<f64> = -450.0..=5500.0;
@@ -175,10 +176,10 @@ impl Site {
     }
 
     /// Fails if a length still has two readings.
-    pub fn check_readings(&self) -> Result<(), String> {
-        let in_table = |column: &str| format!("give {column} with {SITES}");
+    pub fn check_readings(&self) -> Result<()> {
+        let in_table = |column: &str| message!("give {column} with {}", SITES);
         let lengths = [
-            (self.water_depth, "water depth", format!("pass {WATER_DEPTH_SETTING}")),
+            (self.water_depth, "water depth", message!("pass {}", WATER_DEPTH_SETTING)),
             (self.rig_floor, "rig floor's height", in_table("kb_m")),
             (self.ground, "ground level", in_table("ground_m")),
             (self.seismic_datum, "seismic datum", in_table("srd_m")),
@@ -186,18 +187,19 @@ impl Site {
         for (length, what, remedy) in lengths {
             if let Some(Length { value, rival: Some(rival), .. }) = length {
                 let value = (value * 1e3).round() / 1e3;
-                return Err(format!(
+                return Err(error!(
                     "its {what} could be {value} m or {rival:.0} m, as its point may set the thousands apart; write it \
-                     with another number of decimals, or {remedy}"
+                     with another number of decimals, or {}",
+                    remedy
                 ));
             }
         }
         Ok(())
     }
 
-    pub fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<()> {
         match self.rig_floor_m().zip(self.ground) {
-            Some((rig_floor_m, ground)) if rig_floor_m - ground.value < *AIR_GAP_M.start() => Err(format!(
+            Some((rig_floor_m, ground)) if rig_floor_m - ground.value < *AIR_GAP_M.start() => Err(error!(
                 "a rig floor at {rig_floor_m} m is under the ground at {} m; both count from sea level",
                 ground.value
             )),

@@ -1,7 +1,5 @@
 //! Finding every column of a file that holds a standard curve, in order of preference, and those that only might.
 
-use anyhow::{Result, anyhow};
-
 use super::identify::{self, Verdict};
 use super::matrix_names::NeutronMatrix;
 use super::names::{self, Standard};
@@ -9,8 +7,8 @@ use super::naming::Naming;
 use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
-use crate::base::hint::CURVES;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{Code, Error, Result, Warning, error, message};
 
 /// A column that has to do with a curve, but is not used for it.
 #[derive(Clone, Debug)]
@@ -19,14 +17,14 @@ pub struct Unused {
     pub why: WhyUnused,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum WhyUnused {
     /// It may be the curve, but nothing shows that it is.
     Unsure,
     /// It is the curve, but the user chose another.
     NotChosen,
     /// It cannot be read, or is not what its name says.
-    Fault(String),
+    Fault(Error),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -63,7 +61,7 @@ impl Sources {
                 Verdict::Possible | Verdict::Overruled(_) if sources.named => {}
                 _ if sources.named => sources.leave(column, WhyUnused::NotChosen),
                 Verdict::Possible => sources.leave(column, WhyUnused::Unsure),
-                Verdict::Overruled(why) => sources.leave(column, WhyUnused::Fault(why)),
+                Verdict::Overruled(why) => sources.leave(column, WhyUnused::Fault(error!(why))),
                 Verdict::EitherWave => {
                     let run = sources.read(well, column, standard.name, Some(standard), naming)?;
                     sources.either_wave.extend(run);
@@ -137,7 +135,7 @@ impl Sources {
             Ok(run) => Ok(Some(run)),
             // A unit given for one curve need not suit the file's other runs of it.
             Err(cause) if is_misnamed || (has_given_unit && well.columns_like(column) == 1) => {
-                Err(anyhow!("curve {}: {cause}", well.label(column)))
+                Err(cause.context(format!("curve {}", well.label(column))))
             }
             Err(cause) => {
                 self.leave(column, WhyUnused::Fault(cause));
@@ -153,7 +151,7 @@ impl Sources {
         for (_, run) in ranked.iter_mut().filter(|(_, run)| is_made_up(run)) {
             let described = format!("described as `{}`", well.curves[run.column].description);
             if has_measured {
-                self.leave(run.column, WhyUnused::Fault(format!("it is {described}, so it is no measurement")));
+                self.leave(run.column, WhyUnused::Fault(error!("it is {described}, so it is no measurement")));
             } else {
                 run.warn(format!("is {described}, but is used as if it were measured; remove it if it is not"));
             }
@@ -169,12 +167,14 @@ impl Sources {
         let given = given.join(" or ");
         let warning = match self.runs.first() {
             Some(run) if names::tidy(&run.label) == name => {
-                return self.warnings.push(Warning::notice(format!("no curve is called {given}, so {name} is used")));
+                return self
+                    .warnings
+                    .push(Warning::notice(Code::CurveName, format!("no curve is called {given}, so {name} is used")));
             }
             Some(run) => format!("curve {} is used as {name}, since no curve is called {given}", run.label),
             None => format!("no curve is called {given}, so the well has no {name}"),
         };
-        self.warnings.push(Warning::changes_numbers(warning));
+        self.warnings.push(Warning::changes_numbers(Code::CurveName, warning));
     }
 }
 
@@ -182,7 +182,7 @@ fn recognised(mut run: Run, standard: &Standard, evidence: &str) -> Run {
     run.why = format!("recognised from {evidence}");
     run.inferred = true;
     let name = standard.name;
-    run.warn(format!(
+    run.warn(message!(
         "is taken as {name}, from {evidence}; {hint} chooses another",
         hint = CURVES.entry(name, "MNEMONIC")
     ));

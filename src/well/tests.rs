@@ -1,9 +1,8 @@
 //! Which columns become which standard curves, and what is said about it.
-
-use crate::base::hint::Said;
 use rand::RngExt;
 
 use super::*;
+use crate::base::diagnostic::{Message, Warning};
 
 const NULL: f64 = f64::NAN;
 const SONIC: [f64; 4] = [80.0, 90.0, 100.0, 95.0];
@@ -31,7 +30,10 @@ fn named(name: &str, mnemonics: &[&str]) -> Naming {
 /// The curve to three decimals, and all that was said.
 fn read_with(well: &Well, name: &str, naming: &Naming) -> (String, String) {
     let logs = Logs::new(well, &[name.into()], naming).unwrap();
-    (shown(&logs.valid(name)), crate::base::warning::digest(&logs.warnings).join("\n").said())
+    (
+        shown(&logs.valid(name)),
+        Message::join(Warning::digest(&logs.warnings).iter().map(Warning::message), "\n").with_flags(),
+    )
 }
 
 fn shown(values: &[f64]) -> String {

@@ -3,6 +3,7 @@
 use super::names::Standard;
 use super::spread::Spread;
 use super::units::{Quantity, Unit, is_blank, simplify};
+use crate::base::diagnostic::{Result, error};
 
 /// Labels of things that no standard curve measures: a curve so labelled is something else.
 const FOREIGN: &str = "cps cpm counts c/s s ms sec deg degc degf psi psia kpa lbf rpm ppm m/h m/hr ft/h ft/hr ft/min";
@@ -45,7 +46,7 @@ pub struct Decision {
 
 /// The unit of a curve's values. Their size chooses between a quantity's usual units when the label is missing or is
 /// one of them, but never stands in for a label that is not known. The error says why the unit cannot be told.
-pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decision, String> {
+pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decision> {
     let units = standard.quantity.units();
     let claimed = claimed_unit(standard, claim)?;
     let Spread { low, median, high, .. } = spread;
@@ -58,7 +59,7 @@ pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decis
     let is_given = matches!(claim, Claim::Given(_));
     // Read as kg/m3, a bulk density would pass for a small correction.
     if standard.name == "DRHO" && !is_given && claimed != Some(units[1]) && low > 1.0 && high < 3.5 {
-        return Err(format!("{seen} are a bulk density's, so it is no density correction"));
+        return Err(error!("{seen} are a bulk density's, so it is no density correction"));
     }
     let within = |unit: &Unit, value: f64, (min, max): (f64, f64)| (min..=max).contains(&unit.to_standard(value));
     let fits = |unit: &Unit| within(unit, median, standard.typical);
@@ -84,19 +85,19 @@ pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decis
         }
         (Some(unit), ..) if fits(&unit) => as_labelled(unit),
         (Some(unit), _, []) if standard.name == super::names::DEPTH => {
-            Err(format!("{seen} are no well's depths in {}", unit.name()))
+            Err(error!("{seen} are no well's depths in {}", unit.name()))
         }
         (Some(unit), _, []) => remarked(unit, format!("is doubtful: {seen} are not plausible in any unit")),
-        (Some(unit), Claim::Given(_), _) => Err(format!("{seen} cannot be in the given unit {}", unit.name())),
+        (Some(unit), Claim::Given(_), _) => Err(error!("{seen} cannot be in the given unit {}", unit.name())),
         (Some(wrong), Claim::Label(_), [unit]) => remarked(
             *unit,
             format!("is labelled {}, but {seen} are in {}; followed the values", wrong.name(), unit.name()),
         ),
         (_, _, [unit]) if *unit == units[0] => as_labelled(*unit),
         (_, _, [unit]) => remarked(*unit, format!("has no unit; {seen} are in {}", unit.name())),
-        (_, _, []) => Err(format!("it has no unit, and {seen} fit none of {}", listed(&units, ", "))),
+        (_, _, []) => Err(error!("it has no unit, and {seen} fit none of {}", listed(&units, ", "))),
         (_, _, several) => {
-            Err(format!("its unit is missing or wrong, and {seen} could be in {}", listed(several, " or ")))
+            Err(error!("its unit is missing or wrong, and {seen} could be in {}", listed(several, " or ")))
         }
     }
 }
@@ -108,7 +109,7 @@ fn are_fractions(standard: &Standard, spread: Spread) -> bool {
 
 /// As `decide`, for one well of a table. The unit is that of the whole column, unless this well's values cannot be in
 /// it.
-pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Spread) -> Result<Decision, String> {
+pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Spread) -> Result<Decision> {
     let of_table = decide(standard, claim, whole)?;
     let of_well = decide(standard, claim, own);
     let (least, greatest) = standard.typical;
@@ -136,7 +137,7 @@ pub fn decide_in_table(standard: &Standard, claim: Claim, own: Spread, whole: Sp
 
 /// Old gamma ray logs are in micrograms of radium per ton or in microroentgens per hour, which give a tenth of the
 /// numbers. So is one that has been scaled from 0 to 1. `whole` is that of its column, in a table of several wells.
-pub fn check_is_gamma_in_api(label: &str, own: Spread, whole: Spread) -> Result<(), String> {
+pub fn check_is_gamma_in_api(label: &str, own: Spread, whole: Spread) -> Result<()> {
     /// Only salt and anhydrite stay under the first, and the cleanest chalk under the second.
     const LEAST_HIGH_API: [f64; 2] = [10.0, 20.0];
     let is_said_to_be_api = !is_blank(label) || whole.high > LEAST_HIGH_API[1];
@@ -144,21 +145,21 @@ pub fn check_is_gamma_in_api(label: &str, own: Spread, whole: Spread) -> Result<
     if is_another_unit || own.high > LEAST_HIGH_API[usize::from(!is_said_to_be_api)] || own.high.is_nan() {
         return Ok(());
     }
-    Err(format!("its values ({:.1} to {:.1}) are too small for gAPI, as those of old units are", own.low, own.high))
+    Err(error!("its values ({:.1} to {:.1}) are too small for gAPI, as those of old units are", own.low, own.high))
 }
 
 /// `None` if nothing is claimed.
-fn claimed_unit(standard: &Standard, claim: Claim) -> Result<Option<Unit>, String> {
+fn claimed_unit(standard: &Standard, claim: Claim) -> Result<Option<Unit>> {
     let (quantity, name) = (standard.quantity, standard.name);
     let known = || listed(&quantity.units(), ", ");
     match claim {
         Claim::Implied => Ok(Some(quantity.units()[0])),
         Claim::Label(label) if is_blank(label) => Ok(None),
         Claim::Label(label) | Claim::Given(label) if quantity.unit(label).is_some() => Ok(quantity.unit(label)),
-        Claim::Given(label) => Err(format!("`{label}` is not a unit of {name}; use one of {}", known())),
-        Claim::Label(label) if is_known(label) => Err(format!("it is labelled {label}, which is no unit of {name}")),
+        Claim::Given(label) => Err(error!("`{label}` is not a unit of {name}; use one of {}", known())),
+        Claim::Label(label) if is_known(label) => Err(error!("it is labelled {label}, which is no unit of {name}")),
         Claim::Label(label) => {
-            Err(format!("its unit `{label}` is unknown, and cannot be converted to {}", standard.unit))
+            Err(error!("its unit `{label}` is unknown, and cannot be converted to {}", standard.unit))
         }
     }
 }
@@ -179,7 +180,7 @@ mod tests {
     use super::*;
     use crate::well::names::standard;
 
-    fn read(name: &str, label: &str, values: &[f64]) -> Result<(f64, bool), String> {
+    fn read(name: &str, label: &str, values: &[f64]) -> Result<(f64, bool)> {
         let Decision { unit, remark } = decide(standard(name).unwrap(), Claim::Label(label), Spread::of(values))?;
         Ok((unit.to_standard(values[0]), remark.is_some()))
     }
@@ -218,13 +219,13 @@ mod tests {
         for (name, label, value) in
             [("GR", "CNTS", 150.0), ("GR", "uR/h", 9.0), ("NPHI", "UE", 2.0), ("DTC", "?s", 80.0)]
         {
-            assert!(read(name, label, &[value]).unwrap_err().contains("is unknown"), "{label}");
+            assert!(read(name, label, &[value]).unwrap_err().with_flags().contains("is unknown"), "{label}");
         }
     }
 
     #[test]
     fn two_plausible_readings_are_not_guessed_between() {
-        assert!(read("DTC", "", &[150.0, 160.0, 170.0]).unwrap_err().contains("us/ft or us/m"));
+        assert!(read("DTC", "", &[150.0, 160.0, 170.0]).unwrap_err().with_flags().contains("us/ft or us/m"));
         assert_eq!(read("DTC", "", &[150.0, 90.0, 160.0, 170.0]).unwrap().0, 150.0);
         assert!(read("DEPTH", "", &[1000.0]).is_err());
     }

@@ -1,14 +1,13 @@
 //! Telling the compressional sonic from the shear by physics, where names leave it open or are wrong.
 
-use anyhow::Result;
-
 use super::names::{self, Standard};
 use super::naming::Naming;
 use super::raw_well::Well;
 use super::run::Run;
 use super::sources::{Sources, WhyUnused};
 use super::units::{Quantity, SLOWNESS_TIMES_VELOCITY};
-use crate::base::hint::{CURVES, UNITS};
+use crate::base::diagnostic::hint::{CURVES, UNITS};
+use crate::base::diagnostic::{Result, message};
 use crate::base::stats;
 
 /// No rock has a median Vp/Vs under this. Pure quartz has 1.48.
@@ -131,7 +130,7 @@ fn check_shear(well: &Well, compressional: &mut Wave, shear: &mut Wave) {
         let looks_swapped = (GREATEST_VP_VS.recip()..LEAST_VP_VS.recip()).contains(&ratio)
             && stats::pearson(&shear.slowness(&run), &compressional.slowness(other)) > 0.5;
         let fault = if ratio > GREATEST_VP_VS && shares_wrong_label {
-            format!(
+            message!(
                 "it shares the wrong label {label}, and {measured}; settle it with {hint}",
                 hint = UNITS.entry("DTS", "UNIT")
             )
@@ -140,24 +139,25 @@ fn check_shear(well: &Well, compressional: &mut Wave, shear: &mut Wave) {
             continue;
         } else if looks_swapped {
             let (own, other) = (&run.label, &other_label);
-            format!(
+            message!(
                 "{own} is faster than {other} (Vp/Vs {ratio:.2}), so they are swapped or one has a wrong unit; pass \
-                 {hint} {other_hint}, or {UNITS}",
+                 {hint} {other_hint}, or {}",
+                UNITS,
                 hint = CURVES.entry("DTC", own),
                 other_hint = CURVES.entry("DTS", other)
             )
         } else {
-            format!("it is as fast as the compressional sonic, so it is not shear ({measured})")
+            message!("it is as fast as the compressional sonic, so it is not shear ({measured})")
         };
         if shear.sources.named {
-            run.warn(format!("is used as shear because it was named, but {fault}"));
+            run.warn(message!("is used as shear because it was named, but {}", fault));
             shear.sources.runs.push(run);
             continue;
         }
         if looks_swapped && !compressional.sources.named {
             compressional.sources.runs.retain(|run| run.column != other_column);
-            compressional.sources.leave(other_column, WhyUnused::Fault(fault.clone()));
+            compressional.sources.leave(other_column, WhyUnused::Fault(fault.clone().into()));
         }
-        shear.sources.leave(run.column, WhyUnused::Fault(fault));
+        shear.sources.leave(run.column, WhyUnused::Fault(fault.into()));
     }
 }

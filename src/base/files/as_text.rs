@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::base::diagnostic::Result;
+
 /// A byte that is not UTF-8 stands in text as the private character this far after it.
 const BYTE_ESCAPE: u32 = 0xF700;
 

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-
 use super::{file_name, is_parquet, list, pattern, read_start, sha256, sha256_of_file, to_text};
+use crate::base::diagnostic::{Result, bail, ensure};
 
 /// The first line of the table of edits that scoring writes beside its wells.
 pub const EDITS_HEADER: &str = "well,curve,top_md_m,base_md_m,cause,file";
@@ -20,7 +19,7 @@ pub fn named_by(input: &Path) -> Result<Vec<PathBuf>> {
         let text = format!("{}: no such file or folder", input.display());
         return Err(std::io::Error::new(std::io::ErrorKind::NotFound, text).into());
     }
-    ensure!(!found.is_empty(), "{}: no file matches", input.display());
+    ensure!(!found.is_empty(), at: input.display(), "no file matches");
     Ok(found)
 }
 
@@ -28,9 +27,8 @@ pub fn named_by(input: &Path) -> Result<Vec<PathBuf>> {
 pub fn parquet_files(folder: &Path) -> Result<Vec<PathBuf>> {
     if let Some(format) = table_format(folder) {
         bail!(
-            "{}: this is {format} table, whose files may hold rows that have been deleted or replaced; read it with \
-             its own engine, and write it out as plain Parquet",
-            folder.display()
+            at: folder.display(), "this is {format} table, whose files may hold rows that have been deleted or replaced; read it with \
+             its own engine, and write it out as plain Parquet"
         );
     }
     let mut found = Vec::new();

@@ -9,12 +9,12 @@ use std::fs::{self, File};
 use std::io::{BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
-use crate::base::hint;
+use crate::base::diagnostic::{Context, Placed, Result, bail, ensure};
+
 pub use as_text::{from_text, to_text};
 pub use inputs::{
     EDITS_HEADER, distinct, is_a_partition, is_a_table_of_edits, may_be_a_well, named_by, parquet_files,
@@ -214,7 +214,7 @@ pub fn rename(from: &Path, to: &Path) -> Result<()> {
 }
 
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    write(path, hint::with_flags(&serde_json::to_string_pretty(value)?).into_owned() + "\n")
+    write(path, serde_json::to_string_pretty(value)? + "\n")
 }
 
 /// Parses stored JSON, refusing a `format_version` newer than `known`.
@@ -234,7 +234,7 @@ pub fn check_version(found: u32, known: u32) -> Result<()> {
 }
 
 pub fn read_versioned<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T> {
-    parse_versioned(&read(path)?, known).with_context(|| path.display().to_string())
+    parse_versioned(&read(path)?, known).at(path.display())
 }
 
 pub fn same_file(a: &Path, b: &Path) -> bool {

@@ -2,11 +2,11 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Context, Result};
 use glob::{MatchOptions, Pattern};
 
 use super::as_text::to_text;
 use super::file_name;
+use crate::base::diagnostic::{Context, Result};
 
 /// Vendors deliver `.las` and `.LAS` side by side. As in a shell, a hidden file is matched only by its dot.
 const OPTIONS: MatchOptions =

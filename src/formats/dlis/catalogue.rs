@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use anyhow::Result;
-
 use super::sets::{Object, objects};
 use super::values::{Cursor, Name, Value};
+use crate::base::diagnostic::Result;
 use crate::formats::las::Item;
 
 /// The objects of one logical file that have been described so far.
@@ -29,7 +28,7 @@ impl Catalogue {
     }
 
     pub(super) fn add(&mut self, kind: &str, set: Cursor) -> Result<()> {
-        let by_name = |set| anyhow::Ok(objects(set)?.into_iter().map(|object| (object.name.clone(), object)));
+        let by_name = |set| Result::<_>::Ok(objects(set)?.into_iter().map(|object| (object.name.clone(), object)));
         match kind {
             "CHANNEL" => self.channels.extend(by_name(set)?),
             "FRAME" => self.frames.extend(by_name(set)?),

@@ -1,12 +1,10 @@
 //! A frame: channels that were sampled together, read row by row into curves.
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::catalogue::Catalogue;
 use super::sets::Object;
 use super::values::{self, Cursor, Value};
-use crate::base::hint::CURVES;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{Code, Context, Result, Warning, bail, ensure, error, message};
 use crate::formats::numbers;
 use crate::formats::options::{MAX_CURVES, ReadOptions};
 use crate::well::units::{self, Quantity};
@@ -24,7 +22,7 @@ pub struct Frame {
     pub name: String,
     pub curves: Vec<Curve>,
     /// Which curve is depth, or why the frame is passed over.
-    pub depth: Result<usize, String>,
+    pub depth: Result<usize>,
     pub has_vertical_depth: bool,
     /// Images, waveforms and other channels that have no single value in a row.
     pub unread_channels: Vec<String>,
@@ -60,7 +58,7 @@ impl Frame {
             }
             let mut curve = Curve::new(&name.id, channel.text("UNITS"), &catalogue.long_name(channel), Vec::new());
             if values::is_text(code) {
-                curve.values = Values::Text { cells: Vec::new(), why: "it holds text".into() };
+                curve.values = Values::Text { cells: Vec::new(), fault: None };
             }
             curves.push(curve);
         }
@@ -68,7 +66,7 @@ impl Frame {
         let index = curves.first().filter(|_| slots[0].curve.is_some());
         let depth = find_depth(&index_type, index, &curves, options);
         let is_in_own_unit = index.is_some_and(|index| ["", &index.unit].contains(&frame.units("INDEX-MAX")));
-        let is_the_index = depth == Ok(0) && !index_type.is_empty();
+        let is_the_index = matches!(depth, Ok(0)) && !index_type.is_empty();
         Ok(Self {
             name: frame.name.id.clone(),
             has_vertical_depth: is_the_index && index_type == "VERTICAL-DEPTH",
@@ -129,10 +127,13 @@ impl Frame {
         if unit.rsplit_once(' ').is_none_or(|(_, unscaled)| !unit_choice::are_same(unscaled, &index.unit)) {
             return Some(unit.clone());
         }
-        warnings.push(Warning::changes_numbers(format!(
-            "its depth {} is labelled {}, but its step is given in {unit}; followed the step",
-            index.mnemonic, index.unit
-        )));
+        warnings.push(Warning::changes_numbers(
+            Code::Unit,
+            format!(
+                "its depth {} is labelled {}, but its step is given in {unit}; followed the step",
+                index.mnemonic, index.unit
+            ),
+        ));
         index.unit.clone_from(unit);
         None
     }
@@ -154,26 +155,21 @@ fn values_per_row(channel: &Object) -> usize {
     given.unwrap_or(channel.values("ELEMENT-LIMIT")).iter().take(16).map(size).fold(1, usize::saturating_mul)
 }
 
-fn find_depth(
-    index_type: &str,
-    index: Option<&Curve>,
-    curves: &[Curve],
-    options: &ReadOptions,
-) -> Result<usize, String> {
+fn find_depth(index_type: &str, index: Option<&Curve>, curves: &[Curve], options: &ReadOptions) -> Result<usize> {
     if let Some(column) = options.depth.iter().find_map(|name| well::find(curves, name)) {
         return Ok(column);
     }
     let named = curves.iter().position(|curve| names::known(names::DEPTH).rank(&curve.mnemonic).is_some());
     if index_type.contains("TIME") || index.is_some_and(|index| names::is_time(&index.mnemonic, &index.unit)) {
         let advice =
-            |column: usize| format!(" ({} reads it against depth)", CURVES.entry("DEPTH", &curves[column].mnemonic));
-        return Err(format!("it is indexed by time{}", named.map(advice).unwrap_or_default()));
+            |column: usize| message!(" ({} reads it against depth)", CURVES.entry("DEPTH", &curves[column].mnemonic));
+        return Err(error!("it is indexed by time{}", named.map(advice).unwrap_or_default()));
     }
     match index {
         Some(_) if index_type == "VERTICAL-DEPTH" => Ok(named.unwrap_or(0)),
         Some(_) if index_type.contains("DEPTH") => Ok(0),
         _ => {
-            named.ok_or_else(|| format!("it has no depth ({hint} names one)", hint = CURVES.entry("DEPTH", "MNEMONIC")))
+            named.ok_or_else(|| error!("it has no depth ({hint} names one)", hint = CURVES.entry("DEPTH", "MNEMONIC")))
         }
     }
 }

@@ -2,13 +2,12 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, ensure};
-
 use super::catalogue::Catalogue;
 use super::frame::Frame;
 use super::records::{Record, Records, at_byte};
 use super::sets;
 use super::values::{Cursor, Name};
+use crate::base::diagnostic::{Context, Result, ensure, message};
 use crate::formats::las::Item;
 use crate::formats::options::ReadOptions;
 
@@ -85,7 +84,7 @@ pub fn read_all(bytes: &[u8], options: &ReadOptions) -> Result<Vec<LogicalFile>>
             }
             Ok(())
         };
-        read().map_err(|cause| at_byte(record.offset, format!("{cause:#}; the file is damaged")))?;
+        read().map_err(|cause| at_byte(record.offset, message!("{}; the file is damaged", cause)))?;
         ensure!(earlier_frames + current.frames.len() <= MOST_FRAMES, "more than the limit of {MOST_FRAMES} frames");
     }
     finished.push(current.finish());

@@ -9,14 +9,12 @@ mod values;
 
 use std::collections::HashSet;
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::las::{Header, Item};
 use super::options::ReadOptions;
-use super::{cells, text};
-use crate::base::hint::SECTION;
+use super::{nulls, text};
+use crate::base::diagnostic::hint::SECTION;
+use crate::base::diagnostic::{Code, Line, Message, Placed, Result, Warning, bail, ensure, message};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::well::join::{self, Piece, Rows};
 use crate::well::{Naming, Well, name_key, names};
 use frame::Frame;
@@ -62,10 +60,11 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Pass>> {
     let without_rows: Vec<String> = files.iter().flat_map(|file| file.frames_without_rows.clone()).collect();
     if !without_rows.is_empty() {
         let text = format!("frame {} has no rows; the file may be truncated", text::some_of(&without_rows));
-        warnings.push(Warning::changes_numbers(text));
+        warnings.push(Warning::changes_numbers(Code::Unreadable, text));
     }
     if files.iter().any(|file| file.has_encrypted_rows) {
-        warnings.push(Warning::changes_numbers("some of its rows are encrypted, and are passed over"));
+        warnings
+            .push(Warning::changes_numbers(Code::PassedOver, "some of its rows are encrypted, and are passed over"));
     }
     let mut wells: Vec<Vec<Pass>> = Vec::new();
     for frame in choose(frames, options.section, &mut warnings)? {
@@ -87,8 +86,8 @@ fn choose<'a>(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Numbered<'a>>> {
     if frames.is_empty() {
-        let why = warnings.first().map_or("it is truncated, or holds no logs", |warning| warning.message());
-        bail!("this DLIS file has no rows that can be read: {why}");
+        let why = warnings.first().map_or("it is truncated, or holds no logs".into(), Warning::placed_message);
+        bail!("this DLIS file has no rows that can be read: {}", why);
     }
     if let Some(number) = wanted.filter(|_| frames.len() > 1) {
         let places: Vec<String> = frames.iter().map(Numbered::place).collect();
@@ -99,17 +98,17 @@ fn choose<'a>(
     let mut passed_over = Vec::new();
     frames.retain(|own| {
         let why = match &own.frame.depth {
-            Err(why) => why.clone(),
+            Err(why) => Message::of(why),
             Ok(_) if own.frame.has_vertical_depth && has_measured_depth => {
-                format!("it is indexed by vertical depth ({} reads it alone)", SECTION.to(own.number))
+                message!("it is indexed by vertical depth ({} reads it alone)", SECTION.to(own.number))
             }
             Ok(_) => return true,
         };
-        passed_over.push(format!("{} is passed over, as {why}", own.place()));
+        passed_over.push(message!("{} is passed over, as {}", own.place(), why));
         false
     });
-    ensure!(!frames.is_empty(), "no frame is indexed by depth: {}", text::some_of(&passed_over));
-    warnings.extend(passed_over.into_iter().map(Warning::notice));
+    ensure!(!frames.is_empty(), "no frame is indexed by depth: {}", Message::join(passed_over.iter().take(8), ", "));
+    warnings.extend(passed_over.into_iter().map(|text| Warning::notice(Code::PassedOver, text)));
     Ok(frames)
 }
 
@@ -122,31 +121,40 @@ fn is_same_well(a: &Well, b: &Well) -> bool {
 impl Pass {
     fn new(numbered: Numbered, options: &ReadOptions) -> Result<Self> {
         let (place, Numbered { mut frame, file, .. }) = (numbered.place(), numbered);
-        let mut warnings = Vec::from_iter(frame.shortfall().map(Warning::changes_numbers));
+        let mut warnings =
+            Vec::from_iter(frame.shortfall().map(|text| Warning::changes_numbers(Code::Unreadable, text)));
         if !frame.unread_channels.is_empty() {
             let channels = text::some_of(&frame.unread_channels);
-            warnings.push(Warning::notice(format!("images, waveforms and other arrays are passed over: {channels}")));
+            warnings.push(Warning::notice(
+                Code::PassedOver,
+                format!("images, waveforms and other arrays are passed over: {channels}"),
+            ));
         }
         if frame.has_vertical_depth {
-            warnings.push(Warning::changes_numbers("its index is vertical depth, which is taken as measured depth"));
+            warnings.push(Warning::changes_numbers(
+                Code::DepthReference,
+                "its index is vertical depth, which is taken as measured depth",
+            ));
         }
         let rival_depth_unit = frame.settle_depth_unit(&mut warnings);
         let mut well = Well { curves: frame.curves, depth: frame.depth.ok(), ..Well::default() };
-        ensure!(well.rows() > 0, "{place}: it has no rows");
-        let rows = Vec::from_iter(1..=well.rows() as u32);
+        ensure!(well.rows() > 0, at: place, "it has no rows");
+        let rows = Vec::from_iter((1..=well.rows() as u32).map(Line::Row));
         let header = Header::of_items(&file.well_items, &file.parameters);
         let declared = header.nulls(options);
-        let mut take_out_nulls =
-            |well: &mut Well| cells::apply_nulls(&mut well.curves, well.depth, &rows, &declared, &mut warnings);
-        take_out_nulls(&mut well).map_err(text::about_rows).context(place.clone())?;
+        nulls::apply_nulls(&mut well.curves, well.depth.as_slice(), &rows, &declared, &mut warnings).at(&place)?;
+        if let Some(depth) = well.depth {
+            warnings
+                .extend(nulls::doubt_of_depths(&well.curves[depth], &Vec::from_iter(0..rows.len()), &rows).at(&place)?);
+        }
         if let Some(depth) = well.depth.map(|column| &mut well.curves[column]) {
             frame::unscale_depth(depth);
             let is_sane = stats::present(depth.numbers().unwrap_or_default()).all(|depth| depth.abs() < LARGEST_DEPTH);
-            ensure!(is_sane, "{place}: a depth is too large; the file is damaged");
+            ensure!(is_sane, at: place, "a depth is too large; the file is damaged");
         }
         header.describe(&mut well, &mut warnings);
         well.header_depth_unit = rival_depth_unit.unwrap_or(well.header_depth_unit);
-        warnings.iter_mut().for_each(|warning| warning.reword(|message| format!("{place}: {message}")));
+        let warnings = warnings.into_iter().map(|warning| warning.at(&place)).collect();
         Ok(Self { place, well, header, warnings })
     }
 
@@ -190,13 +198,16 @@ fn join_passes(mut passes: Vec<Pass>, options: &ReadOptions) -> Result<Pass> {
         pieces[0].restore_depth_column(&mut well);
     }
     let mut warnings: Vec<Warning> = passes.iter().flat_map(|pass| pass.warnings.clone()).collect();
-    warnings.push(Warning::notice(format!(
-        "{} are joined, on the depths of the first; {hint} reads one alone",
-        text::some_of(&places),
-        hint = SECTION.to("N")
-    )));
+    warnings.push(Warning::notice(
+        Code::RunsJoined,
+        message!(
+            "{} are joined, on the depths of the first; {hint} reads one alone",
+            text::some_of(&places),
+            hint = SECTION.to("N")
+        ),
+    ));
     let of_pieces = pieces.iter().flat_map(|piece| piece.warnings.clone()).chain(gathered(remarks));
-    warnings.extend(of_pieces.map(Warning::with_place_in_text));
+    warnings.extend(of_pieces);
 
     let named = passes.iter().find(|pass| !pass.well.name.is_empty()).unwrap_or(&passes[0]);
     let mut header = joined_header(named, &passes);
@@ -213,9 +224,10 @@ fn gathered(remarks: Vec<join::Apart>) -> Vec<Warning> {
     let mut warnings: Vec<Warning> = of_logs.into_iter().map(|apart| apart.warning).collect();
     if !others.is_empty() {
         let channels = text::some_of(&Vec::from_iter(others.into_iter().map(|apart| apart.mnemonic)));
-        warnings.push(Warning::notice(format!(
-            "channels that differ between frames are kept under numbered names: {channels}"
-        )));
+        warnings.push(Warning::notice(
+            Code::RunsJoined,
+            format!("channels that differ between frames are kept under numbered names: {channels}"),
+        ));
     }
     warnings
 }

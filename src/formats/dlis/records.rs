@@ -1,6 +1,6 @@
 //! The envelope of a DLIS file: visible records, their segments, and the logical records that those make up.
 
-use anyhow::{Result, anyhow};
+use crate::base::diagnostic::{Error, Result, Text, error};
 
 const LABEL_BYTES: usize = 80;
 const MOST_STRAY_BYTES: usize = 4096;
@@ -46,8 +46,8 @@ pub fn looks_like(bytes: &[u8]) -> bool {
     label_offset(bytes).is_some_and(starts_records) || starts_with_file_header(bytes) || is_tape_image(bytes)
 }
 
-pub fn at_byte(offset: usize, cause: impl std::fmt::Display) -> anyhow::Error {
-    anyhow!("byte {offset}: {cause}")
+pub fn at_byte(offset: usize, cause: impl Text) -> Error {
+    error!("byte {offset}: {}", cause)
 }
 
 fn length_at(bytes: &[u8]) -> Option<usize> {
@@ -106,7 +106,7 @@ impl<'a> Records<'a> {
         Ok(Some(record))
     }
 
-    fn cut_short(&self, offset: usize) -> anyhow::Error {
+    fn cut_short(&self, offset: usize) -> Error {
         at_byte(offset, format!("the file ends at byte {}, inside this record; it is truncated", self.bytes.len()))
     }
 

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use anyhow::{Result, bail, ensure};
-
 use super::values::{Cursor, IDENT, Name, Value};
+use crate::base::diagnostic::{Result, bail, ensure};
 use crate::formats::options::MAX_CURVES;
 
 /// The top three bits of a component's first byte.

@@ -5,6 +5,7 @@ use std::path::Path;
 use rand::RngExt;
 
 use super::values::*;
+use crate::base::diagnostic::Result;
 use crate::base::stats::seeded;
 use crate::formats::{ReadOptions, WellFile, oracle};
 
@@ -87,7 +88,7 @@ fn wrapped(records: &[Record], seed: u64) -> Vec<u8> {
     bytes
 }
 
-fn read(bytes: Vec<u8>, options: &ReadOptions) -> anyhow::Result<Vec<WellFile>> {
+fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Vec<WellFile>> {
     WellFile::parse_all(Path::new("a.dlis"), bytes, options)
 }
 
@@ -171,7 +172,7 @@ fn a_file_cut_anywhere_is_refused_with_its_place_or_gives_whole_rows() {
         match read(whole[..length].to_vec(), &ReadOptions::default()) {
             Ok(files) => assert!("[70.0, NaN, 50.0]".starts_with(column(&files[0], "GR").trim_end_matches(']'))),
             Err(error) => {
-                let text = format!("{error:#}");
+                let text = error.with_flags();
                 assert!(text.starts_with("a.dlis: ") && text.contains("truncated"), "{length}: {text}");
                 refused += usize::from(text.contains("byte "));
             }
@@ -205,14 +206,14 @@ fn frames_that_would_fill_memory_when_joined_are_refused() {
         logical_file("A", &[("BOREHOLE-DEPTH", vec![doubles("DEPT", "m", depths), doubles("GR", "gAPI", [1.0; 100])])])
     };
     let error = read(wrapped(&Vec::from_iter((0..400).flat_map(frame)), 0), &ReadOptions::default()).unwrap_err();
-    assert!(format!("{error:#}").contains("too many to join"), "{error:#}");
+    assert!(error.with_flags().contains("too many to join"), "{error:?}");
 }
 
 #[test]
 fn lis_is_refused_with_advice() {
     let reel_header = [&[0, 132, 0, 0, 132, 0][..], &[b' '; 126]].concat();
     for bytes in [reel_header.clone(), [&[0; 8][..], &[144, 0, 0, 0], &reel_header].concat()] {
-        let error = format!("{:#}", read(bytes, &ReadOptions::default()).unwrap_err());
+        let error = read(bytes, &ReadOptions::default()).unwrap_err().with_flags();
         assert!(error.contains("this is LIS") && error.contains("LAS 2.0"), "{error}");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result, bail};
+use crate::base::diagnostic::{Context, Result, bail};
 
 /// Longer text is cut, since it goes into a header's line or a table's cell.
 const LONGEST_TEXT: usize = 255;

@@ -1,16 +1,15 @@
 //! Where a header's STRT, STOP and STEP disagree with the data.
 
 use super::header::Header;
+use crate::base::diagnostic::{Code, Warning};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::well::{Well, resample};
 
 pub(super) fn warn_of_disagreements(header: &Header, well: &Well) -> Option<Warning> {
     let describe = |d: Disagreement| Some(format!("{} is {}, but the data has {}", d.mnemonic, d.stated?, d.found));
     let found: Vec<String> = disagreements(header, well).into_iter().filter_map(describe).collect();
     let text = format!("the header's {}; followed the data", found.join("; its "));
-    let summary = "the header's STRT, STOP or STEP disagrees with the data; followed the data";
-    (!found.is_empty()).then(|| Warning::harmless(summary, text))
+    (!found.is_empty()).then(|| Warning::harmless(Code::DepthRange, text))
 }
 
 /// A header item that is missing, or that the data contradicts.

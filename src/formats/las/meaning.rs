@@ -1,8 +1,8 @@
 //! What a LAS header's items say of the well: its name, its nulls and its neutron matrix.
 
 use super::header::{Header, Kind};
-use crate::base::hint::NEUTRON_MATRIX;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::NEUTRON_MATRIX;
+use crate::base::diagnostic::{Code, Warning, message};
 use crate::formats::numbers;
 use crate::formats::options::ReadOptions;
 use crate::well::units::Quantity;
@@ -27,9 +27,13 @@ impl Header {
         well.header_depth_unit = units.find(is_of_depth).unwrap_or_default();
         let matrices = self.neutron_matrices();
         if matrices.len() > 1 {
-            warnings.push(Warning::changes_numbers(format!(
-                "its neutron matrix (MATR) changes with depth, so the header's is not used; {NEUTRON_MATRIX} gives one"
-            )));
+            warnings.push(Warning::changes_numbers(
+                Code::NeutronMatrix,
+                message!(
+                    "its neutron matrix (MATR) changes with depth, so the header's is not used; {} gives one",
+                    NEUTRON_MATRIX
+                ),
+            ));
         }
         well.neutron_matrix = matrices.first().copied().filter(|_| matrices.len() == 1);
         well.site = self.site();

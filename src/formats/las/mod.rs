@@ -10,14 +10,13 @@ mod write;
 
 use std::borrow::Cow;
 
-use anyhow::{Result, bail, ensure};
-
+use super::grid::footer;
 use super::options::{MAX_CURVES, ReadOptions};
 use super::part::Part;
 use super::text::{self, at};
-use super::{cells, footer, table};
-use crate::base::hint::{EXTRA_COLUMNS, SECTION};
-use crate::base::warning::Warning;
+use super::{columns, nulls, table};
+use crate::base::diagnostic::hint::{EXTRA_COLUMNS, SECTION};
+use crate::base::diagnostic::{Code, Message, Result, Warning, bail, ensure, message};
 use crate::well::{Curve, Well};
 use depth_range::warn_of_disagreements;
 pub use header::{Header, Item};
@@ -140,21 +139,24 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> R
     let rows_of = |curves| rows::Rows::new(body.rows, body.first_line, curves, wrap, delimiter.as_deref());
     let surplus = rows_of(curves.len()).surplus();
     if options.extra_columns && surplus > 0 {
-        warnings.push(Warning::changes_numbers(format!(
-            "its rows have {surplus} value(s) more than it has curves; the last are kept as UNNAMED1 and so on"
-        )));
+        warnings.push(Warning::changes_numbers(
+            Code::ExtraColumns,
+            format!(
+                "its rows have {surplus} value(s) more than it has curves; the last are kept as UNNAMED1 and so on"
+            ),
+        ));
         curves.extend((1..=surplus).map(|number| Curve::new(&format!("UNNAMED{number}"), "", "", Vec::new())));
     }
     ensure!(curves.len() <= MAX_CURVES, "more than the limit of {MAX_CURVES} curves");
     let source = rows_of(curves.len());
     let depth = super::find_depth(&curves, options, true)?;
-    let rules = cells::Rules { options, grouping: false, likely: None, names: None };
-    let filled = match cells::fill(&mut curves, &rules, &|sink| source.each(sink)) {
-        Err(error) if source.surplus() > 0 => bail!("{error}; {}", advice_on_surplus(&blocks, definition)),
+    let rules = columns::Rules { options, is_a_table: false, likely: None, names: None };
+    let filled = match columns::fill(&mut curves, &rules, &|sink| source.each(sink)) {
+        Err(error) if source.surplus() > 0 => bail!("{}; {}", error, advice_on_surplus(&blocks, definition)),
         filled => filled?,
     };
     ensure!(!filled.lines.is_empty(), "no data rows: the ~A section is empty");
-    cells::apply_nulls(&mut curves, depth, &filled.lines, &header.nulls(options), warnings)?;
+    nulls::apply_nulls(&mut curves, depth.as_slice(), &filled.lines, &header.nulls(options), warnings)?;
 
     let mut well = Well { curves, depth, ..Well::default() };
     header.describe(&mut well, warnings);
@@ -195,16 +197,16 @@ fn gather_header(blocks: &[Block], data: usize, definition: Option<usize>) -> He
 }
 
 /// What to do about rows that have more values than there are curves.
-fn advice_on_surplus(blocks: &[Block], definition: Option<usize>) -> String {
+fn advice_on_surplus(blocks: &[Block], definition: Option<usize>) -> Message {
     let next = definition.and_then(|definition| blocks.get(definition + 1));
     match next.filter(|block| [Kind::Unknown, Kind::Curves].contains(&block.kind) && !block.title.contains('_')) {
-        Some(stray) => format!(
+        Some(stray) => message!(
             "line {}, `~{}`, ends the list of curves; remove it if it is stray",
             stray.line,
             text::excerpt(stray.title)
         ),
         None => {
-            format!("if the defined curves are the first columns, pass {EXTRA_COLUMNS}")
+            message!("if the defined curves are the first columns, pass {}", EXTRA_COLUMNS)
         }
     }
 }

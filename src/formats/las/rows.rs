@@ -1,9 +1,8 @@
 //! Cutting a LAS data section into rows of exactly one cell per curve, or saying which line will not be.
 
-use anyhow::Result;
-
 use super::header::is_content;
-use crate::formats::cells::RowSink;
+use crate::base::diagnostic::{Error, Result};
+use crate::formats::grid::{Cell, RowSink};
 use crate::formats::numbers;
 use crate::formats::text::{self, at};
 
@@ -86,14 +85,24 @@ impl<'a> Rows<'a> {
 
     pub fn each(&self, sink: &mut RowSink) -> Result<()> {
         let lines = text::lines(self.body, self.first_line).filter(|(_, line)| is_content(line));
+        let mut row = Vec::new();
+        let sink = |line: usize, cells: &[&'a str]| {
+            row.clear();
+            row.extend(cells.iter().copied().map(Cell::Text));
+            sink(line.into(), &row);
+        };
         if self.wrapped { self.each_wrapped(lines, sink) } else { self.each_unwrapped(lines, sink) }
     }
 
-    fn wrong_count(&self, line: usize, found: usize) -> anyhow::Error {
+    fn wrong_count(&self, line: usize, found: usize) -> Error {
         at(line, format!("the row has {found} value(s), but {} curves are defined", self.curves))
     }
 
-    fn each_unwrapped(&self, lines: impl Iterator<Item = (usize, &'a str)>, sink: &mut RowSink) -> Result<()> {
+    fn each_unwrapped(
+        &self,
+        lines: impl Iterator<Item = (usize, &'a str)>,
+        mut sink: impl FnMut(usize, &[&'a str]),
+    ) -> Result<()> {
         let (mut cells, mut last_good) = (Vec::new(), "");
         for (number, line) in lines {
             cells.clear();
@@ -132,7 +141,11 @@ impl<'a> Rows<'a> {
     }
 
     /// Every row must start with as many values on its first line as the first row did, and end at a line's end.
-    fn each_wrapped(&self, lines: impl Iterator<Item = (usize, &'a str)>, sink: &mut RowSink) -> Result<()> {
+    fn each_wrapped(
+        &self,
+        lines: impl Iterator<Item = (usize, &'a str)>,
+        mut sink: impl FnMut(usize, &[&'a str]),
+    ) -> Result<()> {
         let (mut cells, mut start, mut lead) = (Vec::new(), 0, None);
         for (number, line) in lines {
             let before = cells.len();

@@ -1,31 +1,42 @@
-//! A LAS file that holds a survey, as the plain table that surveys are read from.
+//! A LAS file that holds a survey.
 
 use super::header::{Header, Item, Kind, Section, is_content};
 use super::{blocks, looks_like};
-use crate::formats::text;
+use crate::base::diagnostic::Result;
+use crate::formats::grid::Cell;
+use crate::formats::options::ReadOptions;
+use crate::formats::side_table::{Row, SideTable};
+use crate::formats::text::{self, at};
+use crate::well::heading::Heading;
 use crate::well::site::Length;
 
-/// Each row keeps its line number. A remark names the well, and the headings hold the units.
-pub fn as_table(text: &str) -> Option<String> {
-    let (header, data) = header_and_data(text)?;
+/// `None` for other text. The headings hold the units.
+pub fn as_table<'a>(text: &str, options: &'a ReadOptions) -> Result<Option<SideTable<'a>>> {
+    let Some((header, (first_line, body))) = header_and_data(text) else { return Ok(None) };
     let heading = |Item { mnemonic, unit, description, .. }: Item| {
         let words = description.to_lowercase().replace(['-', '_'], " ");
         let way = ["one way", "two way"].into_iter().find(|way| words.contains(way)).unwrap_or_default();
         let unit = if unit.is_empty() { String::new() } else { format!("({unit})") };
-        format!("{mnemonic} {way} {unit}").replace(['\t', ',', ';'], " ")
+        Heading::new(&format!("{mnemonic} {way} {unit}"))
     };
-    let headings: Vec<String> = header.items(Kind::Curves).map(heading).collect();
+    let headings: Vec<Heading> = header.items(Kind::Curves).map(heading).collect();
     let null = header.number("NULL").map(|(value, _)| value);
-    let row = |line: &str| {
-        let cells = line.split([' ', '\t', ',', '\r']).filter(|cell| !cell.is_empty() && is_content(line));
-        let cells = cells.map(|cell| if null.is_some() && cell.parse().ok() == null { "-999.25" } else { cell });
-        cells.collect::<Vec<&str>>().join("\t") + "\n"
-    };
-    let (first_line, body) = data;
-    let remark = well_name(text).map(|name| format!("# Well: {name}")).unwrap_or_default();
-    let rows: String = text::lines(body, 1).map(|(_, line)| row(line)).collect();
-    let blank_lines = "\n".repeat(first_line.saturating_sub(2));
-    (headings.len() > 1).then(|| format!("{remark}{blank_lines}{}\n{rows}", headings.join("\t")))
+    let cell = |text: &str| Cell::Text(if null.is_some() && text.parse().ok() == null { "" } else { text }.into());
+    let mut rows = Vec::new();
+    for (line, written) in text::lines(body, first_line).filter(|(_, written)| is_content(written)) {
+        let cells = Vec::from_iter(written.split([' ', '\t', ',']).filter(|own| !own.is_empty()).map(cell));
+        if rows.is_empty() && !cells.iter().any(Cell::resembles_a_number) {
+            continue;
+        }
+        if cells.len() != headings.len() {
+            return Err(at(
+                line,
+                format!("the row has {} value(s), but {} curves are defined", cells.len(), headings.len()),
+            ));
+        }
+        rows.push(Row { line: line.into(), cells });
+    }
+    Ok(Some(SideTable::new(headings, rows, Vec::new(), b'\t', options)))
 }
 
 /// As its header states it.

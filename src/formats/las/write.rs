@@ -1,10 +1,9 @@
 //! Writing LAS 2.0. Header lines that are still true go out as they came in.
 
-use anyhow::{Context, Result};
-
 use super::depth_range::disagreements;
 use super::header::{Header, Item, Kind, as_comment};
-use crate::base::hint::CURVES;
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{Context, Result, message};
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::printer::Printer;
 use crate::formats::text::Sink;
@@ -24,7 +23,7 @@ const MANDATORY: [(&[&str], &str); 8] = [
 
 pub fn write(well: &Well, header: &Header, sink: &mut Sink) -> Result<()> {
     let depth = well.depth.with_context(|| {
-        format!(
+        message!(
             "LAS needs a depth column, and this table has none; name it with {hint}",
             hint = CURVES.entry("DEPTH", "NAME")
         )

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float32Type, Float64Type};
 use arrow_array::{Array, ArrayRef, Float64Array, StringArray};
@@ -10,6 +9,7 @@ use arrow_cast::cast;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::DataType;
 
+use crate::base::diagnostic::Result;
 use crate::well::Values;
 
 /// A double holds every whole number under this.
@@ -44,7 +44,7 @@ fn text_of(array: &dyn Array) -> Result<Values> {
     let options = FormatOptions::new();
     let formatter = ArrayFormatter::try_new(array, &options).ok();
     let cell = |row: usize| formatter.as_ref().and_then(|own| own.value(row).try_to_string().ok()).unwrap_or_default();
-    Ok(Values::Text { cells: (0..array.len()).map(cell).collect(), why: "it holds text".into() })
+    Ok(Values::Text { cells: (0..array.len()).map(cell).collect(), fault: None })
 }
 
 /// The number with the fewest digits that has this single-precision form: 2.45, and not 2.450000047683716. A table
@@ -61,10 +61,10 @@ pub fn append(column: &mut Values, more: Values) {
     match (&mut *column, more) {
         (Values::Numbers(values), Values::Numbers(more)) => values.extend(more),
         (Values::Text { cells, .. }, more) => cells.extend(more.into_cells()),
-        (Values::Numbers(_), Values::Text { cells: more, why }) => {
+        (Values::Numbers(_), Values::Text { cells: more, fault }) => {
             let mut cells = std::mem::take(column).into_cells();
             cells.extend(more);
-            *column = Values::Text { cells, why };
+            *column = Values::Text { cells, fault };
         }
     }
 }

@@ -5,13 +5,15 @@ use std::fs::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use arrow_array::RecordBatch;
 use arrow_schema::{DataType, Field};
+use bytes::Bytes;
 
 use super::arrays::{append, values_of};
 use super::file::{Footer, check_size, overlaps};
 use super::labels::{Labels, RangeIndex};
 use super::write::Layout;
+use crate::base::diagnostic::{Context, Placed, Result, ensure};
 use crate::base::files;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::HeaderFacts;
@@ -40,6 +42,8 @@ struct Column {
 /// One file.
 pub(super) struct Part {
     pub path: PathBuf,
+    /// Its content, if that has been read already, as that of a pipe must be.
+    bytes: Option<Bytes>,
     pub footer: Footer,
     /// Its rows among the dataset's.
     pub rows: Range<usize>,
@@ -62,17 +66,21 @@ impl Part {
         let (own, places): (Vec<usize>, Vec<usize>) =
             self.columns.iter().enumerate().filter_map(|(own, column)| Some((own, place(column)?))).unzip();
         if !own.is_empty() {
-            self.footer.each_batch(self.open()?, &own, rows, |batch| {
+            let take = |batch: RecordBatch| {
                 for (array, &place) in batch.columns().iter().zip(&places) {
                     append(&mut values[place], values_of(array)?);
                 }
                 Ok(())
-            })?;
+            };
+            match &self.bytes {
+                Some(bytes) => self.footer.each_batch(bytes.clone(), &own, rows, take)?,
+                None => self.footer.each_batch(self.open()?, &own, rows, take)?,
+            }
         }
         let count = rows.iter().map(Range::len).sum();
         for (column, values) in columns.iter().zip(values).filter(|(column, _)| !self.columns.contains(column)) {
             let implied = match (self.partitions.get(column), &self.index) {
-                (Some(value), _) => Values::Text { cells: vec![value.clone(); count], why: String::new() },
+                (Some(value), _) => Values::Text { cells: vec![value.clone(); count], fault: None },
                 (None, Some((own, index))) if own == column => {
                     Values::Numbers(rows.iter().cloned().flatten().map(|row| index.at(row)).collect())
                 }
@@ -89,16 +97,24 @@ impl Dataset {
         let paths = if path.is_dir() { files::parquet_files(path)? } else { vec![path.to_owned()] };
         let mut dataset = Self { path: path.into(), parts: Vec::new(), columns: Vec::new(), rows: 0 };
         for part in paths {
-            dataset.add_part(&part).with_context(|| part.display().to_string())?;
+            dataset.add_part(&part, None).at(part.display())?;
         }
-        ensure!(!dataset.parts.is_empty(), "{}: it is a folder, and not one of Parquet parts", path.display());
-        ensure!(dataset.rows > 0, "{}: it has no rows", path.display());
-        ensure!(u32::try_from(dataset.rows).is_ok(), "{}: over the limit of {} rows", path.display(), u32::MAX);
+        ensure!(!dataset.parts.is_empty(), at: path.display(), "it is a folder, and not one of Parquet parts");
+        ensure!(dataset.rows > 0, at: path.display(), "it has no rows");
+        ensure!(u32::try_from(dataset.rows).is_ok(), at: path.display(), "over the limit of {} rows", u32::MAX);
         Ok(dataset)
     }
 
-    fn add_part(&mut self, path: &Path) -> Result<()> {
-        let footer = Footer::read(&File::open(path)?)?;
+    /// Every column of one file that is in memory.
+    pub fn columns_of(bytes: Vec<u8>) -> Result<Vec<Curve>> {
+        let mut dataset = Self { path: PathBuf::new(), parts: Vec::new(), columns: Vec::new(), rows: 0 };
+        dataset.add_part("".as_ref(), Some(bytes.into()))?;
+        dataset.check_size(dataset.rows)?;
+        dataset.read(std::slice::from_ref(&(0..dataset.rows)))
+    }
+
+    fn add_part(&mut self, path: &Path, bytes: Option<Bytes>) -> Result<()> {
+        let footer = bytes.as_ref().map_or_else(|| Footer::read(&File::open(path)?), Footer::read)?;
         let (labels, mut columns) = (Labels::of(footer.schema()), Vec::new());
         for field in footer.schema().fields() {
             let curve = Curve::new(field.name(), &labels.unit(field), &labels.description(field), Vec::new());
@@ -120,7 +136,7 @@ impl Dataset {
         }
         let rows = self.rows..self.rows + footer.rows;
         self.rows = rows.end;
-        self.parts.push(Part { path: path.into(), footer, rows, columns, partitions, index });
+        self.parts.push(Part { path: path.into(), bytes, footer, rows, columns, partitions, index });
         Ok(())
     }
 
@@ -155,7 +171,7 @@ impl Dataset {
 
     /// Refuses to hold this many of its rows in memory, if that is too many.
     pub fn check_size(&self, rows: usize) -> Result<()> {
-        check_size(rows, self.columns.len()).with_context(|| self.path.display().to_string())
+        check_size(rows, self.columns.len()).at(self.path.display())
     }
 
     pub(super) fn heading(&self, column: usize) -> &str {
@@ -182,7 +198,7 @@ impl Dataset {
         for part in &self.parts {
             let own = overlaps(rows, &part.rows);
             if !own.is_empty() {
-                part.read(columns, &own, &mut values).with_context(|| part.path.display().to_string())?;
+                part.read(columns, &own, &mut values).at(part.path.display())?;
             }
         }
         Ok(values)

@@ -7,7 +7,6 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
 use arrow_schema::{DataType, Field, Schema};
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowSchemaConverter, add_encoded_arrow_schema_to_metadata};
 use parquet::basic::Compression;
@@ -22,6 +21,7 @@ use super::labels::{PROVENANCE, labelled};
 use super::new_columns::NewColumns;
 use super::portions::Portions;
 use super::write::new_type;
+use crate::base::diagnostic::{Context, Placed, Result, bail};
 use crate::base::files::{self, Closed};
 use crate::formats::las::Item;
 use crate::well::Curve;
@@ -37,7 +37,7 @@ pub fn stage_extended(
     provenance: &[Item],
     targets: &[PathBuf],
 ) -> Result<Vec<Closed>> {
-    let curves = columns.curves().with_context(|| dataset.path.display().to_string())?;
+    let curves = columns.curves().at(dataset.path.display())?;
     let provenance = BTreeMap::from_iter(provenance.iter().map(|item| (&item.mnemonic, &item.value)));
     let mut extender = Extender {
         dataset,
@@ -162,7 +162,7 @@ fn write_values(writer: &mut ColumnWriter, values: &[f64]) -> Result<()> {
         ColumnWriter::DoubleColumnWriter(doubles) => {
             doubles.write_batch(&Vec::from_iter(present), Some(&is_present), None)?
         }
-        _ => anyhow::bail!("a new column is neither of whole numbers nor of doubles"),
+        _ => bail!("a new column is neither of whole numbers nor of doubles"),
     };
     Ok(())
 }

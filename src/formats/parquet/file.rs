@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, anyhow, ensure};
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 use parquet::arrow::ProjectionMask;
@@ -10,6 +9,7 @@ use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReader
 use parquet::file::metadata::ParquetMetaData;
 use parquet::file::reader::ChunkReader;
 
+use crate::base::diagnostic::{Error, Result, ensure, error};
 use crate::formats::options::MAX_CURVES;
 use crate::formats::panics::without_panic;
 
@@ -31,8 +31,8 @@ pub fn check_size(rows: usize, columns: usize) -> Result<()> {
     Ok(())
 }
 
-fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
-    anyhow!("{DAMAGED} ({cause})")
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    error!("{DAMAGED} ({cause})")
 }
 
 #[derive(Clone)]

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::Result;
 use arrow_schema::{Field, Schema};
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::file::Footer;
+use crate::base::diagnostic::Result;
 use crate::well::Curve;
 
 const UNIT: &str = "unit";

@@ -1,7 +1,6 @@
 //! Parquet, through the arrow project's crate: one file, or a folder of parts that make one table.
 
 mod arrays;
-pub mod as_csv;
 mod dataset;
 mod extend;
 mod file;

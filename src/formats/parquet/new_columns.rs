@@ -6,8 +6,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, ensure};
-
+use crate::base::diagnostic::{Context, Result, ensure};
 use crate::well::Curve;
 
 pub struct NewColumns {

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use anyhow::{Result, bail};
-
 use super::dataset::Dataset;
+use crate::base::diagnostic::{Line, Result, error};
 use crate::formats::options::ReadOptions;
 
 /// A portion has this many rows and the rest of its last well.
@@ -48,11 +47,8 @@ impl Portions {
             stretches.push(Stretch { end: own.end as u32, owner: number as u32 });
         })?;
         if let Some(row) = first_unnamed.filter(|_| numbers.len() > 1) {
-            bail!(
-                "{}: row {}: the well column is empty; every row must name its well",
-                dataset.path.display(),
-                row + 1
-            );
+            let error = error!("the well column is empty; every row must name its well");
+            return Err(error.on(Line::Row(row as u32 + 1)).at(dataset.path.display()));
         }
 
         let is_mixed = stretches.len() > 100 * rows_by_well.len();

@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use anyhow::Result;
 use arrow_array::RecordBatch;
 use arrow_schema::{DataType, Field, Schema};
 use parquet::arrow::ArrowWriter;
@@ -12,6 +11,7 @@ use parquet::file::properties::WriterProperties;
 
 use super::arrays::array_of;
 use super::labels::labelled;
+use crate::base::diagnostic::Result;
 use crate::formats::table::split_unit;
 use crate::well::{Curve, Well};
 

@@ -1,9 +1,8 @@
 //! Where each trace lies on the map.
 
-use anyhow::Result;
-
 use super::Segy;
 use super::layout::{binary, trace};
+use crate::base::diagnostic::Result;
 use crate::well::units::METRES_PER_FOOT;
 
 /// The binary header's code for feet.

@@ -8,10 +8,8 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-
-use crate::base::hint::INTERVAL_MS;
-use crate::base::warning::{self, Warning};
+use crate::base::diagnostic::hint::INTERVAL_MS;
+use crate::base::diagnostic::{self, Code, Context, Placed, Result, Warning, bail, ensure, message};
 use layout::{FILE_HEADER, Layout, Order, TEXT_BLOCK, TRACE_HEADER, binary, trace};
 
 /// Where a trace header holds the inline and the crossline, counted from 1.
@@ -66,10 +64,10 @@ impl Segy {
             segy.warnings.extend(segy.layout.unused_time_scalar(&first));
             let trace_intervals_us = segy.scan(options.line_bytes)?;
             segy.choose_interval(&trace_intervals_us, options.interval_ms)?;
-            segy.warnings = warning::placed(&segy.warnings, path.display());
+            segy.warnings = diagnostic::placed(&segy.warnings, path.display());
             Ok(segy)
         };
-        attempt().with_context(|| path.display().to_string())
+        attempt().at(path.display())
     }
 
     /// Where the binary header and all the traces disagree, the traces are followed: a program that resamples must
@@ -84,12 +82,12 @@ impl Segy {
             }
             (None, Some((overriding_us, true)), _) => overriding_us,
             (None, None, [a, b, ..]) => {
-                bail!("its traces give sample intervals of both {a} and {b} us; pass {INTERVAL_MS}")
+                bail!("its traces give sample intervals of both {a} and {b} us; pass {}", INTERVAL_MS)
             }
             // Traces that give 4 beside the binary header's 4,000 are counting milliseconds.
             (None, Some((binary_us, _)), &[only_us]) if binary_us == 1e3 * only_us as f64 => binary_us,
             (None, _, &[only_us]) => only_us as f64,
-            _ => binary_us.with_context(|| format!("no header gives the sample interval; pass {INTERVAL_MS}"))?,
+            _ => binary_us.with_context(|| message!("no header gives the sample interval; pass {}", INTERVAL_MS))?,
         };
         self.interval_s = interval_us / 1e6;
         // The older fields hold whole microseconds.
@@ -100,12 +98,17 @@ impl Segy {
             let in_ms = |us: Option<f64>| us.map_or("none".into(), |us| format!("{} ms", us / 1e3));
             let of_traces: Vec<String> = in_traces_us.iter().take(3).map(|&us| in_ms(Some(us as f64))).collect();
             let of_traces = if of_traces.is_empty() { in_ms(None) } else { of_traces.join(" and ") };
-            let advice = if given_ms.is_some() { "as given".into() } else { format!("unless you pass {INTERVAL_MS}") };
-            self.warnings.push(Warning::changes_numbers(format!(
-                "its binary header gives a sample interval of {}, and its traces {of_traces}; read at {}, {advice}",
-                in_ms(binary_us),
-                in_ms(Some(interval_us))
-            )));
+            let advice =
+                if given_ms.is_some() { "as given".into() } else { message!("unless you pass {}", INTERVAL_MS) };
+            self.warnings.push(Warning::changes_numbers(
+                Code::HeaderInDoubt,
+                message!(
+                    "its binary header gives a sample interval of {}, and its traces {of_traces}; read at {}, {}",
+                    in_ms(binary_us),
+                    in_ms(Some(interval_us)),
+                    advice
+                ),
+            ));
         }
         Ok(())
     }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::base::hint::Said;
+use crate::base::diagnostic::{Result, Warning};
 
 const USUAL: SegyOptions = SegyOptions { line_bytes: USUAL_LINE_BYTES, interval_ms: None };
 
@@ -19,7 +19,7 @@ fn a_file_reads_back_and_its_faults_are_named() {
     let whole = create("test", 0.002, &[([1, 5], vec![1.5, -2.0]), ([1, 6], vec![3.0, 4.0])]);
     let (segy, _file) = open(&whole).unwrap();
     assert_eq!((segy.trace(segy.find([None, Some(6)]).unwrap()).unwrap(), segy.time_s(1)), (vec![3.0, 4.0], 0.002));
-    let error = |bytes: &[u8]| open(bytes).err().unwrap().said();
+    let error = |bytes: &[u8]| open(bytes).err().unwrap().with_flags();
     assert!(
         error(&whole[..whole.len() - 3])
             .contains("expected whole traces of 248 bytes (2 samples), found 1 and 245 bytes over")
@@ -56,7 +56,7 @@ fn assert_reads(bytes: &[u8], interval_s: f64, delay_s: f64) -> String {
         assert_eq!((segy.interval_s, segy.delay_s, &segy.positions[..]), (interval_s, delay_s, &[[1, 5], [1, 6]][..]));
         assert_eq!(segy.trace(1).unwrap(), [3.0; 20]);
     }
-    warning::digest(&segy.warnings).concat().said()
+    Warning::digest(&segy.warnings).iter().map(|own| own.message().with_flags()).collect()
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn headers_that_disagree_are_named_and_a_missing_interval_can_be_given() {
     let places = [binary::INTERVAL, TRACE_STARTS[0] + trace::INTERVAL, TRACE_STARTS[1] + trace::INTERVAL];
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), two_traces(&places.map(|at| (at, &[0, 0][..])))).unwrap();
-    assert!(Segy::open(file.path(), USUAL).err().unwrap().said().contains("--interval-ms"));
+    assert!(Segy::open(file.path(), USUAL).err().unwrap().with_flags().contains("--interval-ms"));
     let given = Segy::open(file.path(), SegyOptions { interval_ms: Some(4.0), ..USUAL }).unwrap();
     given.stage_as_floats(file.path()).unwrap().commit().unwrap();
     assert_eq!(Segy::open(file.path(), USUAL).unwrap().interval_s, 0.004);

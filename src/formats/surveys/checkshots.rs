@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use anyhow::{Context as _, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
 use super::datum;
 use super::stations::{self, Stations, Values};
-use crate::base::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_SHEET, CHECKSHOT_TIME, COLUMNS};
+use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_SHEET, CHECKSHOT_TIME, COLUMNS};
+use crate::base::diagnostic::{Context as _, Line, Result, Warning, bail, ensure, message};
 use crate::base::stats;
-use crate::base::warning::Warning;
+use crate::formats::grid::Grid;
 use crate::formats::las;
 use crate::formats::side_table::Content;
 use crate::well::heading::{Heading, Term, finder, roles};
@@ -64,18 +64,18 @@ pub struct Checkshots {
     /// The height of their datum above sea level, if the file states it.
     pub datum_m: Option<f64>,
     /// Each station's line in the file.
-    pub lines: Vec<usize>,
+    pub lines: Vec<Line>,
     pub warnings: Vec<Warning>,
 }
 
 impl Checkshots {
     pub fn read(path: &Path, kind: Option<TimeKind>, context: Context) -> Result<Self> {
         let sheet = (Some(CHECKSHOT_SHEET), "checkshot,checkshots,check shot,check shots,td,time depth,vsp");
-        context.read(path, sheet, |text| Self::parse(text, kind, context))
+        context.read(path, sheet, |grid| Self::parse(grid, kind, context))
     }
 
-    pub(super) fn parse(text: &str, given: Option<TimeKind>, context: Context) -> Result<Self> {
-        let mut survey = Stations::parse(text, context)?;
+    pub(super) fn parse(grid: Grid, given: Option<TimeKind>, context: Context) -> Result<Self> {
+        let mut survey = Stations::parse(grid, context)?;
         let (depth_kind, depth, time) = find_columns(&mut survey)?;
         let subsea = survey.depth_column(DepthKind::Subsea)?;
         let scales = survey.depth_scales([depth, subsea.unwrap_or(depth)], CHECKSHOT_DEPTH_UNIT)?;
@@ -94,7 +94,7 @@ impl Checkshots {
             |at: usize| repeats.iter().map(|same| stats::mean(same.iter().map(|s| s.values[at]))).collect::<Vec<f64>>();
         let (depth_m, times) = (mean(0), mean(2));
         let tvdss_m = subsea.map(|_| as_depths(&depth_m, &mean(1), None));
-        let lines: Vec<usize> = repeats.iter().map(|same| same[0].line).collect();
+        let lines: Vec<Line> = repeats.iter().map(|same| same[0].line).collect();
         tvdss_m.as_ref().map_or(Ok(()), |tvdss_m| stations::check_vertical_depths(&depth_m, tvdss_m, &lines))?;
         let heading = survey.table.headings.get(time).cloned().unwrap_or_default();
         let kind = time_kind(&heading, given, tvdss_m.as_ref().unwrap_or(&depth_m), &times)?;
@@ -102,15 +102,21 @@ impl Checkshots {
             let [least, most] = stats::quantiles(same.iter().map(|s| s.values[2] * kind.to_twt_s()), [0.0, 1.0]);
             if most - least > SCATTER_S {
                 let (line, spread_ms) = (same[0].line, 1e3 * (most - least));
-                survey
-                    .warn(format!("line {line}: the shots at this depth differ by {spread_ms:.0} ms; took their mean"));
+                survey.warn_on(line, format!("the shots at this depth differ by {spread_ms:.0} ms; took their mean"));
             }
         }
+        if !survey.has_header() {
+            check_depth_comes_first(&depth_m, &times)?;
+        }
+        let datum_m = match grid {
+            Grid::Text(text) if let Some(datum) = las::survey::seismic_datum(text) => {
+                Some(datum.in_metres(scales[0]).value)
+            }
+            _ => datum::stated_height_m(survey.table.remarks.iter().map(|remark| remark.text.as_str()), scales[0]),
+        };
         let shots = Self {
             twt_s: times.iter().map(|time| time * kind.to_twt_s()).collect(),
-            datum_m: las::survey::seismic_datum(text)
-                .map(|own| own.in_metres(scales[0]).value)
-                .or_else(|| datum::stated_height_m(text, scales[0])),
+            datum_m,
             lines,
             warnings: survey.table.warnings,
             depth_kind,
@@ -147,12 +153,26 @@ fn find_columns(survey: &mut Stations) -> Result<(DepthKind, usize, usize)> {
     Ok((kind, depth, time_column(survey)?))
 }
 
+/// Rock gets faster with depth. Times in milliseconds are as large as depths, and read as depths they make it slower.
+fn check_depth_comes_first(first_column: &[f64], last_column: &[f64]) -> Result<()> {
+    const LEAST_SLOWING: f64 = 0.9;
+    let (middle, last) = (first_column.len() / 2, first_column.len() - 1);
+    let slope =
+        |top: usize, base: usize| (first_column[base] - first_column[top]) / (last_column[base] - last_column[top]);
+    let could_be_swapped = (1000.0..MEAN_VELOCITY_M_S.end).contains(&(2000.0 / slope(0, last)));
+    ensure!(
+        !(could_be_swapped && slope(middle, last) < LEAST_SLOWING * slope(0, middle)),
+        "it has no header, and its first column may be the time and not the depth; add one, such as twt_ms,md_m"
+    );
+    Ok(())
+}
+
 /// A choice between two columns of times is reported, unless they hold one time as one-way and as two-way.
 fn time_column(survey: &mut Stations) -> Result<usize> {
     let table = &survey.table;
     let chosen = table.find(&roles::TRAVEL_TIME, Content::Numbers)?;
     let chosen = chosen.with_context(|| {
-        format!("no time column; call it TWT or OWT, or name it with {hint}", hint = COLUMNS.entry("time", "HEADING"))
+        message!("no time column; call it TWT or OWT, or name it with {hint}", hint = COLUMNS.entry("time", "HEADING"))
     })?;
     let times = table.numbers(chosen);
     let differs = |other: &usize| {
@@ -164,7 +184,7 @@ fn time_column(survey: &mut Stations) -> Result<usize> {
     let mut others = finder::candidates(&roles::TRAVEL_TIME, &table.headings).into_iter().map(|(_, column)| column);
     if let Some(other) = others.find(differs).filter(|_| !table.is_named(&roles::TRAVEL_TIME)) {
         let [chosen, other] = [chosen, other].map(|column| table.headings[column].text.clone());
-        survey.warn(format!(
+        survey.warn(message!(
             "the times are those of `{chosen}`, not `{other}`; {hint} chooses",
             hint = COLUMNS.entry("time", "HEADING")
         ));
@@ -192,7 +212,9 @@ fn time_kind(heading: &Heading, given: Option<TimeKind>, depth_m: &[f64], times:
         [kind] => Ok(kind),
         [] => bail!(
             "its depths and times give no possible rock velocity; check their units and labels, or pass \
-             {CHECKSHOT_TIME} or {CHECKSHOT_DEPTH_UNIT}"
+             {} or {}",
+            CHECKSHOT_TIME,
+            CHECKSHOT_DEPTH_UNIT
         ),
         _ => bail!(
             "its times could be one-way or two-way; call the column OWT or TWT, or pass {hint}, owt-ms, \

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use anyhow::Result;
-
-use crate::base::hint::Setting;
+use crate::base::diagnostic::Result;
+use crate::base::diagnostic::hint::Setting;
 use crate::formats::depth_unit::DepthUnit;
+use crate::formats::grid::Grid;
 use crate::formats::options::ReadOptions;
-use crate::formats::workbook::Wanted;
+use crate::formats::side_file::Wanted;
 
 /// What is known of a survey from outside its file.
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +19,7 @@ pub struct Context<'a> {
     pub well_is_in_feet: bool,
     /// Picks the well's rows from a file of several wells.
     pub well_name: &'a str,
-    /// Whether a file that does not name that well is refused, with a `NotOwn`.
+    /// Whether a file that does not name that well is refused.
     pub must_name_well: bool,
     /// The sheet of a workbook, if the user has named one.
     pub sheet: Option<&'a str>,
@@ -47,19 +47,8 @@ impl Context<'_> {
         &self,
         path: &Path,
         (setting, words): (Option<Setting>, &str),
-        parse: impl Fn(&str) -> Result<T>,
+        parse: impl Fn(Grid) -> Result<T>,
     ) -> Result<T> {
-        Wanted { sheet: self.sheet, setting, words, well: self.well_name }.read_one(path, parse)
+        Wanted { sheet: self.sheet, setting, words, well: self.well_name }.read_one(path, self.options, parse)
     }
-}
-
-/// Why a survey is not known to be a well's own.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub enum NotOwn {
-    #[error("it does not say which well it is of; with several wells it needs a `well` column")]
-    Unnamed,
-    #[error("it is of another well")]
-    OfAnother,
-    #[error("it is of other wells")]
-    OfSeveralOthers,
 }

@@ -14,8 +14,8 @@ const OTHER_LEVELS: [Term; 3] = [Term::RigFloor, Term::Ground, Term::Seabed];
 const SEA_LEVEL: [&str; 6] = ["msl", "amsl", "sl", "mean", "sea", "level"];
 
 /// Above sea level, from a line such as `# Seismic reference datum (SRD): 350 m above MSL`.
-pub fn stated_height_m(text: &str, metres_per_depth_unit: f64) -> Option<f64> {
-    let remarks = Vec::from_iter(text.lines().filter(|line| line.contains(['d', 'D'])).map(str::to_lowercase));
+pub fn stated_height_m<'a>(remarks: impl Iterator<Item = &'a str>, metres_per_depth_unit: f64) -> Option<f64> {
+    let remarks = Vec::from_iter(remarks.filter(|line| line.contains(['d', 'D'])).map(str::to_lowercase));
     let mut by_name = NAMES.iter().flat_map(|name| remarks.iter().filter_map(move |line| line.split_once(name)));
     by_name.find_map(|(before, after)| {
         height_in(before, after, metres_per_depth_unit).filter(|own_m| SURFACE_M.contains(own_m))
@@ -69,7 +69,7 @@ mod tests {
             ("Replacement velocity to SRD: 2000", None),
             ("TVD SRD (m),TWT (s)", None),
         ] {
-            assert_eq!(stated_height_m(remark, 1.0), expected_m, "{remark}");
+            assert_eq!(stated_height_m(remark.lines(), 1.0), expected_m, "{remark}");
         }
     }
 }

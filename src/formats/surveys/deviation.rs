@@ -3,12 +3,11 @@
 use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
-use anyhow::{Context as _, Result, bail, ensure};
-
 use super::context::Context;
 use super::stations::{self, Stations, Values};
-use crate::base::hint::{COLUMNS, DEVIATION_DEPTH_UNIT, DEVIATION_SHEET, UNITS};
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::{COLUMNS, DEVIATION_DEPTH_UNIT, DEVIATION_SHEET, UNITS};
+use crate::base::diagnostic::{Context as _, Result, Warning, bail, ensure, message};
+use crate::formats::grid::Grid;
 use crate::formats::side_table::Content;
 use crate::formats::text::at;
 use crate::well::heading::roles;
@@ -37,11 +36,11 @@ pub enum Deviation {
 impl Deviation {
     pub fn read(path: &Path, context: Context) -> Result<(Self, Vec<Warning>)> {
         let sheet = (Some(DEVIATION_SHEET), "deviation,dev,trajectory,directional,path");
-        context.read(path, sheet, |text| Self::parse(text, context))
+        context.read(path, sheet, |grid| Self::parse(grid, context))
     }
 
-    pub(super) fn parse(text: &str, context: Context) -> Result<(Self, Vec<Warning>)> {
-        let mut survey = Stations::parse(text, context)?;
+    pub(super) fn parse(grid: Grid, context: Context) -> Result<(Self, Vec<Warning>)> {
+        let mut survey = Stations::parse(grid, context)?;
         let deviation =
             if survey.has_header() { from_headings(&mut survey)? } else { from_plain_columns(&mut survey)? };
         Ok((deviation, survey.table.warnings))
@@ -92,7 +91,7 @@ fn sorted<const N: usize>(survey: &mut Stations, columns: [usize; N]) -> Result<
         pair[1].values[0] != pair[0].values[0] && (pair[1].values[0] < pair[0].values[0]) != is_upward
     };
     if let Some(pair) = stations.windows(2).find(turns_back) {
-        survey.warn(format!("line {}: the depths are out of order; check them, as they were sorted", pair[1].line));
+        survey.warn_on(pair[1].line, "the depths are out of order; check them, as they were sorted");
     }
     stations.sort_by(|a, b| a.values[0].total_cmp(&b.values[0]));
     ensure!(depth(stations.first()) < depth(stations.last()), "fewer than two stations");
@@ -233,8 +232,9 @@ fn check_angles(
     }
     let other_units = [METRES_PER_FOOT, METRES_PER_FOOT.recip()];
     if let Some(scale) = other_units.into_iter().find(|&scale| vertical.misfit_m(&stations, scale) <= slack_m) {
-        survey.warn(format!(
-            "its column `{heading}` is in another unit than its measured depth; check {DEVIATION_DEPTH_UNIT}"
+        survey.warn(message!(
+            "its column `{heading}` is in another unit than its measured depth; check {}",
+            DEVIATION_DEPTH_UNIT
         ));
         vertical.depths_m.iter_mut().for_each(|depth_m| *depth_m *= scale);
         return Ok((usual, Some(vertical)));
@@ -298,7 +298,7 @@ fn check_stations(survey: &mut Stations, stations: &[Station], written: &Written
         let above = stations[index.saturating_sub(1)];
         let turn_deg = (station.inclination_deg - above.inclination_deg).abs();
         if turn_deg > 5.0 + SHARPEST_DEG_PER_M * (station.md_m - above.md_m) {
-            survey.warn(format!("line {line}: the inclination jumps by {turn_deg:.0} degrees; check it"));
+            survey.warn_on(line, format!("the inclination jumps by {turn_deg:.0} degrees; check it"));
         }
     }
     Ok(())

@@ -2,38 +2,36 @@
 
 use std::path::Path;
 
-use anyhow::{Context as _, Result, ensure};
-
 use super::context::Context;
-use crate::formats::numbers;
-use crate::formats::text::{self, at};
+use super::table::is_station;
+use crate::base::diagnostic::{Context as _, Result, ensure};
+use crate::formats::grid::{Cell, Expected, Grid, Shape};
+use crate::formats::numbers::{self, Unreadable};
+use crate::formats::text::at;
 use crate::well::heading::finder::{self, Role};
 use crate::well::heading::{Heading, roles};
 
 /// No survey has a record this long in seconds, and no horizon is this shallow in milliseconds.
 const LONGEST_S: f64 = 20.0;
-const MOST_HEADINGS: usize = 6;
+const HORIZON: Expected = Expected {
+    is_heading: |cell| {
+        [&roles::INLINE, &roles::CROSSLINE, &roles::HORIZON_TIME].iter().any(|role| role.suits(&Heading::new(cell)))
+    },
+    is_row: is_station,
+    needs_header: false,
+    is_spaced_header: None,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct WindowSpec {
+pub struct Pick {
     /// Inline and crossline.
     pub position: [i32; 2],
     pub twt_s: f64,
 }
 
 /// At least one.
-pub fn read(path: &Path) -> Result<Vec<WindowSpec>> {
+pub fn read(path: &Path) -> Result<Vec<Pick>> {
     Context::default().read(path, (None, "horizon"), parse)
-}
-
-fn cut(line: &str) -> Vec<&str> {
-    let delimiter = [';', '\t', ','].into_iter().find(|&delimiter| line.contains(delimiter));
-    let mut is_quoted = false;
-    let cells = line.split(move |c: char| {
-        is_quoted ^= c == '"';
-        !is_quoted && delimiter.map_or(c.is_whitespace(), |delimiter| c == delimiter)
-    });
-    cells.map(|cell| cell.trim().trim_matches('"')).filter(|cell| delimiter.is_some() || !cell.is_empty()).collect()
 }
 
 /// Of a heading or a unit.
@@ -51,21 +49,21 @@ struct Columns {
 
 impl Columns {
     /// `None` if these are no headings of positions.
-    fn of_header(cells: &[&str]) -> Option<Result<Self>> {
-        let headings: Vec<Heading> = cells.iter().map(|cell| Heading::new(cell)).collect();
+    fn of_header(names: &[String]) -> Option<Result<Self>> {
+        let headings: Vec<Heading> = names.iter().map(|name| Heading::new(name)).collect();
         let candidates = |role: &Role| finder::candidates(role, &headings).into_iter().map(|(_, column)| column);
         let crossline = candidates(&roles::CROSSLINE).next()?;
-        let time = candidates(&roles::HORIZON_TIME).find(|&column| could_be_twt(cells[column]));
+        let time = candidates(&roles::HORIZON_TIME).find(|&column| could_be_twt(&names[column]));
         let columns = time.map(|time| Self { inline: candidates(&roles::INLINE).next(), crossline, time });
         Some(columns.context("no column is two-way time; a horizon needs one, under a heading such as twt_ms"))
     }
 
     /// Three numbers, or Charisma's `INLINE : 100 XLINE : 200 x y z`.
-    fn of_row(cells: &[&str]) -> Option<Self> {
-        let numbers: Vec<usize> = (0..cells.len()).filter(|&c| numbers::lenient(cells[c]).is_some()).collect();
+    fn of_row(cells: &[Cell<&str>]) -> Option<Self> {
+        let numbers: Vec<usize> = (0..cells.len()).filter(|&c| cells[c].is_number()).collect();
         match numbers[..] {
             [inline, crossline, time] if cells.len() == 3 => Some(Self { inline: Some(inline), crossline, time }),
-            [inline, crossline, _, _, time] if cells[0].to_uppercase().starts_with("INLINE") => {
+            [inline, crossline, _, _, time] if cells[0].text().to_uppercase().starts_with("INLINE") => {
                 Some(Self { inline: Some(inline), crossline, time })
             }
             _ => None,
@@ -73,49 +71,27 @@ impl Columns {
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<WindowSpec>> {
-    let (mut columns, mut width, mut picks) = (None, None, Vec::new());
-    for (line, written) in text::lines(text, 1) {
-        let cells = cut(written.trim_start_matches('#').trim());
-        let has_number = cells.iter().any(|cell| numbers::lenient(cell).is_some());
-        if columns.is_none() && !has_number {
-            // A comment may speak of crosslines without being the header.
-            let header = Columns::of_header(&cells).filter(|own| own.is_ok() || cells.len() <= MOST_HEADINGS);
-            columns = header.transpose().map_err(|cause| at(line, cause))?;
-            // In plain columns a heading may be several words.
-            width = Some(cells.len()).filter(|_| columns.is_some() && written.contains([',', ';', '\t']));
-            continue;
-        }
-        if written.starts_with('#') || cells.iter().all(|cell| cell.is_empty()) {
-            continue;
-        }
-        columns = columns.or_else(|| Columns::of_row(&cells));
+pub(super) fn parse(grid: Grid) -> Result<Vec<Pick>> {
+    let shape = Shape::find(grid, &HORIZON)?;
+    let (mut columns, mut picks) = (Columns::of_header(&shape.headings_with_units()).transpose()?, Vec::new());
+    shape.each_line(&mut |line, cells| {
+        shape.check_width(line, cells.len())?;
+        columns = columns.take().or_else(|| Columns::of_row(&cells));
         let unknown =
             || at(line, "expected inline, crossline and time; give the file a header such as inline,crossline,twt_ms");
         let Columns { inline, crossline, time } = *columns.as_ref().ok_or_else(unknown)?;
-        let cell =
-            |column: usize| cells.get(column).copied().ok_or_else(|| at(line, "the row is shorter than the others"));
-        if !has_number && picks.is_empty() {
-            ensure!(could_be_twt(cell(time)?), at(line, "this row of units says that the horizon is not in time"));
-            continue;
-        }
-        if *width.get_or_insert(cells.len()) < cells.len() {
-            return Err(at(line, "the row is longer than the header or the first row"));
-        }
         let number = |column: usize| {
-            let cell = cell(column)?;
-            numbers::lenient(cell).ok_or_else(|| at(line, format!("`{}` is not a number", text::excerpt(cell))))
+            let readings = cells[column].readings(false);
+            readings.point.or(readings.comma).ok_or_else(|| Unreadable::NoNumber.in_cell(cells[column], line))
         };
-        if numbers::is_null_word(cell(time)?)
-            || numbers::USUAL_NULLS.contains(&number(time)?)
-            || number(time)?.abs() >= 1e20
-        {
-            continue;
+        if cells[time].is_null() || numbers::USUAL_NULLS.contains(&number(time)?) || number(time)?.abs() >= 1e20 {
+            return Ok(());
         }
         let position = [inline.map_or(Ok(0.0), number)?, number(crossline)?].map(|number| number.round() as i32);
         // Petrel counts time upwards.
-        picks.push(WindowSpec { position, twt_s: number(time)?.abs() });
-    }
+        picks.push(Pick { position, twt_s: number(time)?.abs() });
+        Ok(())
+    })?;
     ensure!(!picks.is_empty(), "it has no picks");
     if crate::base::stats::median(picks.iter().map(|pick| pick.twt_s)) > LONGEST_S {
         picks.iter_mut().for_each(|pick| pick.twt_s /= 1e3);
@@ -127,6 +103,10 @@ pub(super) fn parse(text: &str) -> Result<Vec<WindowSpec>> {
 mod tests {
     use super::*;
 
+    fn parse(text: &str) -> Result<Vec<Pick>> {
+        super::parse(Grid::Text(text))
+    }
+
     #[test]
     fn every_form_gives_the_same_picks() {
         for text in [
@@ -137,18 +117,17 @@ mod tests {
             "inline,crossline,time\n,,ms\n7,20,1500\n7,22,1504",
             "INLINE : 7 XLINE : 20 5.0 5.0 -1500\nINLINE : 7 XLINE : 22 5.0 6.0 -1504",
         ] {
-            let expected =
-                [WindowSpec { position: [7, 20], twt_s: 1.5 }, WindowSpec { position: [7, 22], twt_s: 1.504 }];
+            let expected = [Pick { position: [7, 20], twt_s: 1.5 }, Pick { position: [7, 22], twt_s: 1.504 }];
             assert_eq!(parse(text).unwrap(), expected, "{text}");
         }
         for heading in ["z_m", "owt_ms", "depth"] {
             let error = parse(&format!("inline,crossline,{heading}\n7,20,1500")).unwrap_err();
-            assert!(error.to_string().starts_with("line 1: no column is two-way time"), "{heading}");
+            assert!(error.with_flags().starts_with("no column is two-way time"), "{heading}");
         }
         for thousands in ["1,500.5", "\"1,500.5\""] {
             let read = parse(&format!("inline,crossline,twt\n7,20,{thousands}"));
             assert!(read.is_err() || read.unwrap()[0].twt_s == 1.5005, "{thousands}");
         }
-        assert!(parse("7 20 1500\n7 21 15o2").unwrap_err().to_string().starts_with("line 2: `15o2`"));
+        assert!(parse("7 20 1500\n7 21 15o2").unwrap_err().with_flags().starts_with("line 2: `15o2`"));
     }
 }

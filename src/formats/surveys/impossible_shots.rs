@@ -1,11 +1,9 @@
 //! Checkshots whose times no rock can give.
 
-use anyhow::Result;
-
 use super::checkshots::{Checkshots, SCATTER_S};
-use crate::base::hint::DEVIATION;
+use crate::base::diagnostic::hint::DEVIATION;
+use crate::base::diagnostic::{Code, Message, Result, Warning, message};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::formats::text::at;
 
 const FASTEST_ROCK_M_S: f64 = 8000.0;
@@ -20,7 +18,7 @@ const MOST_LEFT_OUT: f64 = 0.1;
 /// Something impossible in one station, or between it and the one above.
 struct Fault {
     station: usize,
-    cause: String,
+    cause: Message,
 }
 
 impl Checkshots {
@@ -37,13 +35,11 @@ impl Checkshots {
         let mut fault = first;
         for _ in 0..most_left_out {
             let wild = shots.wilder_of(fault.station, &vertical_m);
-            let text = format!(
-                "line {}: the shot at {:.1} m is left out: {}",
-                shots.lines[wild], shots.depth_m[wild], fault.cause
-            );
+            let text = message!("the shot at {:.1} m is left out: {}", shots.depth_m[wild], fault.cause);
+            let line = shots.lines[wild];
             shots = shots.without(wild);
             vertical_m.remove(wild);
-            shots.warnings.push(Warning::changes_numbers(text));
+            shots.warnings.push(Warning::changes_numbers(Code::ShotLeftOut, text).on(line));
             let Some(next) = shots.first_fault(&vertical_m, is_surveyed) else { return Ok(shots) };
             fault = next;
         }
@@ -66,38 +62,38 @@ impl Checkshots {
 
     fn first_fault(&self, vertical_m: &[f64], is_surveyed: bool) -> Option<Fault> {
         let stations = || 0..self.depth_m.len();
-        let fault = |station: usize, cause: Option<String>| Some(Fault { station, cause: cause? });
+        let fault = |station: usize, cause: Option<Message>| Some(Fault { station, cause: cause? });
         let of_time = stations().find_map(|station| fault(station, self.fault_of_time(station)));
         of_time.or_else(|| {
             stations().skip(1).find_map(|own| fault(own, self.fault_of_velocity(own, vertical_m, is_surveyed)))
         })
     }
 
-    fn fault_of_time(&self, i: usize) -> Option<String> {
+    fn fault_of_time(&self, i: usize) -> Option<Message> {
         let is_above_datum = self.tvdss_m.as_ref().map_or(self.depth_m[i] < 100.0, |tvdss_m| tvdss_m[i] < 0.0);
         if self.twt_s[i] < -SCATTER_S && !is_above_datum {
-            return Some(format!("the time at {:.1} m has the wrong sign", self.depth_m[i]));
+            return Some(message!("the time at {:.1} m has the wrong sign", self.depth_m[i]));
         }
-        (i > 0 && self.twt_s[i - 1] - self.twt_s[i] > SCATTER_S).then(|| format!("time falls {}", self.interval(i)))
+        (i > 0 && self.twt_s[i - 1] - self.twt_s[i] > SCATTER_S).then(|| message!("time falls {}", self.interval(i)))
     }
 
-    fn fault_of_velocity(&self, i: usize, vertical_m: &[f64], is_surveyed: bool) -> Option<String> {
+    fn fault_of_velocity(&self, i: usize, vertical_m: &[f64], is_surveyed: bool) -> Option<Message> {
         let (two_way_m, twt_s) = (2.0 * (vertical_m[i] - vertical_m[i - 1]).abs(), self.twt_s[i] - self.twt_s[i - 1]);
         let slowest_m_s = if self.depth_m[i - 1] < SOIL_M { SLOWEST_SOIL_M_S } else { SLOWEST_ROCK_M_S };
         let is_too_fast = two_way_m > FASTEST_ROCK_M_S * (twt_s + SCATTER_S) && self.twt_s[i] > 0.0;
         (is_too_fast || two_way_m < slowest_m_s * (twt_s - SCATTER_S)).then(|| {
             let advice = if is_too_fast && !is_surveyed {
-                format!("; if the well is deviated, pass {DEVIATION}")
+                message!("; if the well is deviated, pass {}", DEVIATION)
             } else {
-                String::new()
+                Message::default()
             };
             let (velocity, interval) = (two_way_m / twt_s.max(1e-6), self.interval(i));
-            format!("an interval velocity of {velocity:.0} m/s {interval} is not possible{advice}")
+            message!("an interval velocity of {velocity:.0} m/s {interval} is not possible{}", advice)
         })
     }
 
     /// From the station above this one.
     fn interval(&self, i: usize) -> String {
-        format!("between {:.1} m (line {}) and {:.1} m", self.depth_m[i - 1], self.lines[i - 1], self.depth_m[i])
+        format!("between {:.1} m ({}) and {:.1} m", self.depth_m[i - 1], self.lines[i - 1], self.depth_m[i])
     }
 }

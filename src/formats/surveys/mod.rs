@@ -6,12 +6,12 @@ mod datum;
 mod deviation;
 pub mod horizon;
 mod impossible_shots;
-mod layout;
 mod stations;
+mod table;
 
 pub use crate::well::identify::DepthKind;
 pub use checkshots::{Checkshots, TimeKind};
-pub use context::{Context, NotOwn};
+pub use context::Context;
 pub use deviation::Deviation;
 
 /// The name of the well in a LAS file's header.
@@ -22,6 +22,7 @@ pub fn stated_well(path: &std::path::Path) -> Option<String> {
 /// Reads `text` as each kind of survey. For fuzzing.
 #[cfg(any(test, fuzzing))]
 pub fn parse_all(text: &str) {
+    let text = super::grid::Grid::Text(text);
     _ = Checkshots::parse(text, None, Context::default());
     _ = Deviation::parse(text, Context::default());
     _ = horizon::parse(text);

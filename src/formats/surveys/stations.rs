@@ -1,15 +1,14 @@
 //! A survey's table as the stations of one well: their depths in metres, and their numbers without nulls.
 
-use anyhow::{Result, bail, ensure};
-
-use super::context::{Context, NotOwn};
-use super::layout;
-use crate::base::hint::{COLUMNS, ONE_WELL, Setting};
-use crate::base::warning::Warning;
+use super::context::Context;
+use super::table;
+use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, Setting};
+use crate::base::diagnostic::{Code, Line, Result, Text, Warning, bail, ensure, message};
 use crate::formats::depth_unit::DepthUnit;
+use crate::formats::grid::Grid;
 use crate::formats::las;
 use crate::formats::side_table::{Content, Row, SideTable};
-use crate::formats::text::{self, at};
+use crate::formats::text::at;
 use crate::formats::well_remarks::WellRemarks;
 use crate::well::heading::{Term, roles};
 use crate::well::identify::DepthKind;
@@ -28,16 +27,19 @@ pub struct Stations<'a> {
 
 /// The chosen columns of one station.
 pub struct Values<const N: usize> {
-    pub line: usize,
+    pub line: Line,
     pub values: [f64; N],
 }
 
 impl<'a> Stations<'a> {
-    pub fn parse(text: &str, context: Context<'a>) -> Result<Self> {
-        let of_las = las::survey::as_table(text);
-        let text = of_las.as_deref().unwrap_or(text);
-        let mut stations = Self { table: layout::parse(text, context.options)?, context };
-        stations.keep_one_well(&WellRemarks::of(text))?;
+    pub fn parse(grid: Grid, context: Context<'a>) -> Result<Self> {
+        let table = table::parse(grid, context.options)?;
+        let remarks = match grid {
+            Grid::Text(text) if let Some(name) = las::survey::well_name(text) => WellRemarks::of_one_well(name),
+            _ => WellRemarks::of(&table.remarks),
+        };
+        let mut stations = Self { table, context };
+        stations.keep_one_well(&remarks)?;
         Ok(stations)
     }
 
@@ -47,16 +49,16 @@ impl<'a> Stations<'a> {
             return self.keep_remarked_well(remarks);
         };
         table.fill_down(column);
-        let first = table.rows[0].cells[column].clone();
-        let is_own = |row: &Row| name_key(&row.cells[column]) == name_key(well_name);
-        let Some(other) = table.rows.iter().find(|row| row.cells[column] != first) else {
+        let first = table.rows[0].text(column);
+        let is_own = |row: &Row| name_key(&row.text(column)) == name_key(well_name);
+        let Some(other) = table.rows.iter().find(|row| row.text(column) != first) else {
             if !well_name.is_empty() && !is_own(&table.rows[0]) {
                 self.accept_other_well(&first)?;
             }
             return Ok(());
         };
         if well_name.is_empty() || !table.rows.iter().any(is_own) {
-            ensure!(!self.context.must_name_well, NotOwn::OfSeveralOthers);
+            ensure!(!self.context.must_name_well, Code::SurveyOfOtherWells, "it is of other wells");
             let name = &other.cells[column];
             return Err(at(
                 other.line,
@@ -76,24 +78,30 @@ impl<'a> Stations<'a> {
         if remarks.changes_between(first, last) && !self.table.options.one_well {
             rows.retain(is_own);
             let name = self.context.well_name;
-            ensure!(!rows.is_empty() || !self.context.must_name_well, NotOwn::OfSeveralOthers);
+            ensure!(!rows.is_empty() || !self.context.must_name_well, Code::SurveyOfOtherWells, "it is of other wells");
             ensure!(
                 !rows.is_empty(),
-                "it has several wells, and none is called `{name}`; if they are one, pass {ONE_WELL}"
+                "it has several wells, and none is called `{name}`; if they are one, pass {}",
+                ONE_WELL
             );
             return Ok(());
         }
         match remarks.well_at(first) {
             // `A-1` is part of `A-10`.
-            Some(name) if self.context.must_name_well && name_key(name) != own_key => bail!(NotOwn::OfAnother),
+            Some(name) if self.context.must_name_well && name_key(name) != own_key => {
+                bail!(Code::SurveyOfOtherWell, "it is of another well")
+            }
             Some(name) if !is_like_own(&name) => self.accept_other_well(name),
-            None if self.context.must_name_well => bail!(NotOwn::Unnamed),
+            None if self.context.must_name_well => bail!(
+                Code::SurveyOfNoWell,
+                "it does not say which well it is of; with several wells it needs a `well` column"
+            ),
             Some(_) | None => Ok(()),
         }
     }
 
     fn accept_other_well(&mut self, other: &str) -> Result<()> {
-        ensure!(!self.context.must_name_well, NotOwn::OfAnother);
+        ensure!(!self.context.must_name_well, Code::SurveyOfOtherWell, "it is of another well");
         self.warn(format!("it is of well `{other}`, but is used for `{}`", self.context.well_name));
         Ok(())
     }
@@ -102,8 +110,12 @@ impl<'a> Stations<'a> {
         !self.table.headings.is_empty()
     }
 
-    pub fn warn(&mut self, text: String) {
-        self.table.warnings.push(Warning::changes_numbers(text));
+    pub fn warn(&mut self, text: impl Text) {
+        self.table.warnings.push(Warning::changes_numbers(Code::Survey, text));
+    }
+
+    pub fn warn_on(&mut self, line: Line, text: impl Text) {
+        self.table.warnings.push(Warning::changes_numbers(Code::Survey, text).on(line));
     }
 
     pub fn depth_column(&self, kind: DepthKind) -> Result<Option<usize>> {
@@ -196,13 +208,14 @@ impl<'a> Stations<'a> {
                 *value = self.table.number(row, column)?;
             }
             if values.iter().any(|value| value.is_nan()) {
-                left_out.push(row.line.to_string());
+                left_out.push(row.line);
             } else {
                 stations.push(Values { line: row.line, values });
             }
         }
-        if !left_out.is_empty() {
-            self.warn(format!("line {}: the station has a null, and is left out", text::some_of(&left_out)));
+        if let Some((&first, others)) = left_out.split_first() {
+            let more = if others.is_empty() { String::new() } else { format!("; so are {} more", others.len()) };
+            self.warn_on(first, format!("the station has a null, and is left out{more}"));
         }
         Ok(stations)
     }
@@ -219,9 +232,10 @@ impl<'a> Stations<'a> {
         match restart.filter(|_| !self.table.options.one_well) {
             Some(index) => Err(at(
                 stations[index].line,
-                format!(
+                message!(
                     "depths start again, as those of another well would; name the well's column with {hint}, \
-                 or if these are one well, pass {ONE_WELL}",
+                 or if these are one well, pass {}",
+                    ONE_WELL,
                     hint = COLUMNS.entry("well", "HEADING")
                 ),
             )),
@@ -231,7 +245,7 @@ impl<'a> Stations<'a> {
 }
 
 /// A well cannot descend further than it was drilled. Both are in metres, and in order of measured depth.
-pub fn check_vertical_depths(md_m: &[f64], vertical_m: &[f64], lines: &[usize]) -> Result<()> {
+pub fn check_vertical_depths(md_m: &[f64], vertical_m: &[f64], lines: &[Line]) -> Result<()> {
     let outruns = |&i: &usize| (vertical_m[i] - vertical_m[i - 1]).abs() > 1.02 * (md_m[i] - md_m[i - 1]) + 0.5;
     match (1..md_m.len()).find(outruns) {
         Some(i) => Err(at(lines[i], "the vertical depth changes by more than the measured depth does")),

@@ -1,21 +1,22 @@
-use crate::base::hint::Said;
+use crate::base::diagnostic::Result;
 use crate::formats::{DepthUnit, ReadOptions};
 use rand::RngExt;
 
 use super::*;
+use crate::formats::grid::Grid;
 
 const PETREL: &str = "# Petrel checkshots\n# Unit in X and Y direction: m\n# Unit in depth: ft\nVERSION 1\nBEGIN HEADER\n\
                       X\nY\nZ\nTWT picked\nMD\nWell\nFLOAT,Interval velocity\nEND HEADER\n\
                       5 6 -918 -300 1000 \"A 1\" -999\n5 6 -50 -99 132 \"B 2\" -999\n5 6 -2918 -900 3000 \"A 1\" 2032\n\
                       5 6 -4918 -1500 5000 \"A 1\" 2032";
 
-fn shots(text: &str) -> anyhow::Result<Checkshots> {
-    let shots = Checkshots::parse(text, None, Context { well_name: "A-1", ..Context::default() })?;
+fn shots(text: &str) -> Result<Checkshots> {
+    let shots = Checkshots::parse(Grid::Text(text), None, Context { well_name: "A-1", ..Context::default() })?;
     shots.possible(&shots.depth_m, false)
 }
 
 fn survey_error(text: &str) -> String {
-    Deviation::parse(text, Context::default()).unwrap_err().said()
+    Deviation::parse(Grid::Text(text), Context::default()).unwrap_err().with_flags()
 }
 
 #[test]
@@ -40,7 +41,7 @@ fn every_form_gives_the_same_times() {
         "~V\nVERS. 2.0 :\n~W\nNULL. -1 :\nWELL. A-1 :\n~C\nDEPT.F :\nTIME.MS : One-way time\n~A\n1000 150\n2000 -1\n3000 450\n5000 750",
         PETREL,
     ] {
-        let shots = shots(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+        let shots = shots(text).unwrap_or_else(|error| panic!("{text}: {error:?}"));
         let found = format!("{:.3?} {:.3?}", shots.depth_m, shots.twt_s);
         assert_eq!(found, "[304.800, 914.400, 1524.000] [0.300, 0.900, 1.500]", "{text}");
     }
@@ -80,10 +81,10 @@ fn what_is_ambiguous_or_wrong_is_refused() {
         ("md,twt\n500,0.5\n1000,1.0\n1500,1.5\n2000,20", "line 5: an interval velocity of 54 m/s"),
         ("md (km),twt\n1,1.0\n2,2.0", "metres or feet"),
     ] {
-        let error = crate::base::hint::Said::said(&shots(text).expect_err(text));
+        let error = shots(text).expect_err(text).with_flags();
         assert!(error.contains(expected), "{text}: {error}");
     }
-    let one_way = Checkshots::parse("1000 0.5\n2000 1.0", Some(TimeKind::OwtS), Context::default());
+    let one_way = Checkshots::parse(Grid::Text("1000 0.5\n2000 1.0"), Some(TimeKind::OwtS), Context::default());
     assert_eq!(one_way.unwrap().twt_s, [1.0, 2.0]);
 }
 
@@ -94,7 +95,7 @@ fn one_impossible_shot_among_many_is_named_and_left_out() {
             format!("{},{}\n", 1000 + 100 * own, 1.0 + 0.1 * own as f64 + if own == wild { by_s } else { 0.0 })
         };
         let found = shots(&format!("md,twt\n{}", (0..8).map(row).collect::<String>())).unwrap();
-        assert!(found.warnings[0].text.starts_with(&format!("line {}: the shot", wild + 2)), "{wild} {by_s}");
+        assert!(found.warnings[0].to_string().starts_with(&format!("line {}: the shot", wild + 2)), "{wild} {by_s}");
         assert!(found.depth_m.iter().zip(&found.twt_s).all(|(md_m, twt_s)| (md_m / 1000.0 - twt_s).abs() < 1e-9));
     }
 }
@@ -102,7 +103,7 @@ fn one_impossible_shot_among_many_is_named_and_left_out() {
 #[test]
 fn no_station_is_left_out_in_silence() {
     for text in ["md,twt\n500,-999.25\n1000,1.0\n2000,2.0", "md,twt\n500,\n1000,1.0\n2000,2.0"] {
-        assert!(shots(text).unwrap().warnings[0].text.starts_with("line 2: the station has a null"), "{text}");
+        assert!(shots(text).unwrap().warnings[0].to_string().starts_with("line 2: the station has a null"), "{text}");
     }
 }
 
@@ -110,16 +111,22 @@ fn no_station_is_left_out_in_silence() {
 fn a_well_in_feet_needs_the_unit_to_be_said() {
     let in_feet = Context { well_is_in_feet: true, ..Context::default() };
     let (checkshots, survey) = ("MD,TWT\n1000,0.3\n3000,0.9", "MD,INC,AZI\n0,0,0\n1000,10,0");
-    assert!(Checkshots::parse(checkshots, None, in_feet).unwrap_err().said().contains("--checkshot-depth-unit"));
-    assert!(Deviation::parse(survey, in_feet).unwrap_err().said().contains("--deviation-depth-unit"));
+    assert!(
+        Checkshots::parse(Grid::Text(checkshots), None, in_feet)
+            .unwrap_err()
+            .with_flags()
+            .contains("--checkshot-depth-unit")
+    );
+    assert!(Deviation::parse(Grid::Text(survey), in_feet).unwrap_err().with_flags().contains("--deviation-depth-unit"));
     let told = Context { depth_unit: Some(DepthUnit::Ft), ..in_feet };
-    assert_eq!(Checkshots::parse(checkshots, None, told).unwrap().depth_m[0], 304.8);
-    assert_eq!(Deviation::parse(survey, told).unwrap().0.path().surveyed_to_m.unwrap(), 304.8);
+    assert_eq!(Checkshots::parse(Grid::Text(checkshots), None, told).unwrap().depth_m[0], 304.8);
+    assert_eq!(Deviation::parse(Grid::Text(survey), told).unwrap().0.path().surveyed_to_m.unwrap(), 304.8);
 }
 
 #[test]
 fn a_survey_may_give_vertical_depths_and_its_faults_are_named() {
-    let (path, _) = Deviation::parse("X Y Z MD\n4e5 7e6 25 0\n4e5 7e6 -155 200", Context::default()).unwrap();
+    let (path, _) =
+        Deviation::parse(Grid::Text("X Y Z MD\n4e5 7e6 25 0\n4e5 7e6 -155 200"), Context::default()).unwrap();
     assert!(
         matches!(path, Deviation::Depths { vertical_m, kind: DepthKind::Subsea, .. } if vertical_m == [-25.0, 155.0])
     );
@@ -149,8 +156,8 @@ fn damaged_surveys_never_panic_and_never_lose_a_station_in_silence() {
     }
 }
 
-fn angles(text: &str, options: &ReadOptions) -> anyhow::Result<String> {
-    match Deviation::parse(text, Context { options, ..Context::default() })?.0 {
+fn angles(text: &str, options: &ReadOptions) -> Result<String> {
+    match Deviation::parse(Grid::Text(text), Context { options, ..Context::default() })?.0 {
         Deviation::Angles { stations, .. } => {
             Ok(format!("{:.0?}", Vec::from_iter(stations.iter().map(|s| s.inclination_deg))))
         }
@@ -203,27 +210,28 @@ fn checkshots_pass_over_columns_that_only_resemble_theirs() {
         ("MD,TWT A,TWT B\n500,500,510\n1000,1000,1030", "--column time=2"),
         ("MD,TVDSS,TWT\n500,1558,500\n1000,3198,1000", "line 3: the vertical depth changes by more"),
     ] {
-        assert!(shots(text).unwrap_err().said().contains(says), "{text}");
+        assert!(shots(text).unwrap_err().with_flags().contains(says), "{text}");
     }
 }
 
 #[test]
 fn a_unit_counts_wherever_it_is_stated() {
-    let last_station = |text: &str| match Deviation::parse(text, Context::default()).unwrap().0 {
+    let last_station = |text: &str| match Deviation::parse(Grid::Text(text), Context::default()).unwrap().0 {
         Deviation::Angles { stations, .. } => [stations[1].md_m, stations[1].inclination_deg],
         other => panic!("{other:?}"),
     };
     assert_eq!(last_station("MD,Inc,Azi,Depth unit\n0,0,45,ft\n1000,18,45,ft"), [304.8, 18.0]);
     assert_eq!(last_station("MD,INC (gon),AZI (gon)\n0,0,50\n304.8,20,50"), [304.8, 18.0]);
-    let mixed = Deviation::parse("MD,Inc,Azi,Unit\n0,0,45,ft\n1000,18,45,m", Context::default());
-    assert!(mixed.unwrap_err().to_string().starts_with("line 3"));
+    let mixed = Deviation::parse(Grid::Text("MD,Inc,Azi,Unit\n0,0,45,ft\n1000,18,45,m"), Context::default());
+    assert!(mixed.unwrap_err().with_flags().starts_with("line 3"));
     let under_units = shots("Depth,TWT\nm TVDSS,ms\n475,500\n575,595.7\n675,682").unwrap();
     assert_eq!((under_units.depth_kind, under_units.twt_s[0]), (DepthKind::Subsea, 0.5));
 }
 
 #[test]
 fn a_remark_says_whose_stations_follow() {
-    let read = |text: &str| Checkshots::parse(text, None, Context { well_name: "A-1", ..Context::default() });
+    let read =
+        |text: &str| Checkshots::parse(Grid::Text(text), None, Context { well_name: "A-1", ..Context::default() });
     let rows = "500,0.5\n1000,1.0\n";
     assert!(read(&format!("# Well name: A 1 ST\nmd,twt\n{rows}")).unwrap().warnings.is_empty());
     assert!(read(&format!("# Well: B-7\nmd,twt\n{rows}")).unwrap().warnings[0].text.contains("of well `B-7`"));

@@ -1,42 +1,39 @@
 //! CSV, TSV and column text, as spreadsheets and people write them.
 
+mod headings;
 mod layout;
-mod shape;
 mod wells;
 mod write;
 
-use anyhow::{Result, ensure};
+use std::collections::BTreeSet;
 
-use super::cells;
+use super::grid::Shape;
 use super::options::{Decimal, ReadOptions};
 use super::part::Part;
-use crate::base::warning::Warning;
-use crate::well::{Curve, Values, Well, name_key, names};
+use super::{columns, nulls};
+use crate::base::diagnostic::{Code, Line, Message, Placed, Result, Warning, ensure, message};
+use crate::well::{Curve, Values, Well, identify, name_key, names};
+pub use headings::{LOGS, split_unit};
 pub use layout::Layout;
-pub use shape::{Shape, cut, split_unit};
 use wells::OneWell;
 pub use wells::{fill_down, well_column};
-pub use write::{csv_text, write};
-
-pub fn is_log_heading(cell: &str) -> bool {
-    names::recognise(split_unit(cell).0).is_some()
-}
+pub use write::write;
 
 pub fn read_wells(
     shape: &Shape,
     options: &ReadOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Well, Vec<Part>, Layout)> {
-    let mut curves = shape.curves();
+    let mut curves = headings::curves_of(shape);
     let names = well_column(&curves, options);
     let likely = (shape.delimiter == b';').then_some(Decimal::Comma);
-    let rules = cells::Rules { options, grouping: true, likely, names };
-    let filled = cells::fill(&mut curves, &rules, &|sink| shape.each_row(sink))?;
+    let rules = columns::Rules { options, is_a_table: true, likely, names };
+    let filled = columns::fill(&mut curves, &rules, &|sink| shape.each_row(sink))?;
     ensure!(!filled.lines.is_empty(), "the table has a header but no rows");
     let layout = Layout {
         delimiter: shape.delimiter,
-        title: shape.title.into(),
-        footer: shape.footer.trim_start_matches('\n').into(),
+        title: shape.title(),
+        footer: shape.footer(),
         headings: curves.iter().map(|c| c.mnemonic.clone()).zip(shape.headings.clone()).collect(),
         units_row: shape.units.is_some(),
         with_unit: Vec::new(),
@@ -50,26 +47,32 @@ pub fn read_wells(
 /// Finds the depth, the nulls and the wells in typed columns. `lines` has the place of each row.
 pub fn wells_of(
     mut curves: Vec<Curve>,
-    lines: &[u32],
+    lines: &[Line],
     well_column: Option<usize>,
     options: &ReadOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Well, Vec<Part>)> {
     ensure!(curves.iter().any(|c| c.numbers().is_some()), "no column holds numbers{}", first_fault(&curves));
     let depth = super::find_depth(&curves, options, false)?;
-    cells::apply_nulls(&mut curves, depth, lines, &options.nulls, warnings)?;
+    let depths = depth.map_or(Vec::new(), |depth| with_other_names(&curves, depth, options));
+    nulls::apply_nulls(&mut curves, &depths, lines, &options.nulls, warnings)?;
     let mut parts = Vec::new();
     if let Some(Values::Text { cells, .. }) = well_column.map(|column| &mut curves[column].values) {
         if fill_down(cells) {
-            warnings.push(Warning::notice("a row that names no well is taken to be of the well above it"));
+            warnings
+                .push(Warning::notice(Code::WellName, "a row that names no well is taken to be of the well above it"));
         }
         parts = wells::group(cells, lines)?;
         warnings.extend(parts.iter().filter_map(|part| wells::doubt_of_spellings(part, cells)));
     }
+    for part in &mut parts {
+        part.depth = depths.iter().copied().find(|&own| part.rows.iter().any(|&row| curves[own].has_value(row)));
+    }
     if let Some(depth) = depth {
-        check_each_is_one_well(&curves, depth, &parts, lines, !parts.is_empty(), options, warnings)?;
+        check_depths(&curves, depth, &parts, lines, !parts.is_empty(), options, warnings)?;
         warnings.extend(doubt_of_second_depth(&curves, depth, lines));
     }
+    let depth = if let [only] = &parts[..] { only.depth.or(depth) } else { depth };
     let name = if parts.len() == 1 { parts.remove(0).name } else { String::new() };
     // Scoring may state the units of its own curves, also in a table that has no others.
     let is_scored = |curve: &Curve| {
@@ -82,7 +85,7 @@ pub fn wells_of(
 /// The wells of a LAS file, which has several only if a column tells them apart.
 pub fn wells_in_las(
     well: &Well,
-    lines: &[u32],
+    lines: &[Line],
     options: &ReadOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Part>> {
@@ -104,45 +107,72 @@ pub fn wells_in_las(
         }
     }
     if let Some(depth) = well.depth {
-        check_each_is_one_well(&well.curves, depth, &parts, lines, true, options, warnings)?;
+        check_depths(&well.curves, depth, &parts, lines, true, options, warnings)?;
     }
     Ok(parts)
 }
 
-fn check_each_is_one_well(
+/// The column `depth`, and then those that hold the same kind of depth in rows that have no other. Wells whose files call
+/// it differently are stacked so.
+fn with_other_names(curves: &[Curve], depth: usize, options: &ReadOptions) -> Vec<usize> {
+    let is_named = |curve: &Curve| options.depth.iter().any(|name| names::tidy(name) == names::tidy(&curve.mnemonic));
+    let is_alike = |curve: &Curve| {
+        let is_a_depth = names::STANDARD[0].rank(&curve.mnemonic).is_some() || is_named(curve);
+        is_a_depth && curve.numbers().is_some() && identify::depth_kind(curve) == identify::depth_kind(&curves[depth])
+    };
+    let adds_rows = |curve: &Curve| (0..curve.rows()).any(|row| curve.has_value(row) && !curves[depth].has_value(row));
+    let others = (0..curves.len()).filter(|&own| is_alike(&curves[own]) && adds_rows(&curves[own]));
+    std::iter::once(depth).chain(others).collect()
+}
+
+/// Each well's rows should have depths, and those of one well only.
+fn check_depths(
     curves: &[Curve],
     depth: usize,
     parts: &[Part],
-    lines: &[u32],
+    lines: &[Line],
     is_named: bool,
     options: &ReadOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<()> {
     let whole = [Part::new("", (0..lines.len()).collect())];
-    for part in (if parts.is_empty() { &whole[..] } else { parts }).iter().filter(|_| !options.one_well) {
-        warnings.extend(OneWell::new(curves, depth, &part.rows, lines).check(is_named)?);
+    let wells = if parts.is_empty() { &whole[..] } else { parts };
+    let depth_of = |part: &Part| part.depth.unwrap_or(depth);
+    for column in BTreeSet::from_iter(wells.iter().map(depth_of)) {
+        let rows = wells.iter().filter(|part| depth_of(part) == column).flat_map(|part| part.rows.iter().copied());
+        warnings.extend(nulls::doubt_of_depths(&curves[column], &Vec::from_iter(rows), lines)?);
+    }
+    for part in wells.iter().filter(|_| !options.one_well) {
+        warnings
+            .extend(OneWell::new(curves, depth_of(part), &part.rows, lines).check(is_named).coded(Code::DepthsRepeat)?);
     }
     Ok(())
 }
 
 /// Blocks of logs that stand side by side each have their own depths, but a table has only one.
-fn doubt_of_second_depth(curves: &[Curve], depth: usize, lines: &[u32]) -> Option<Warning> {
+fn doubt_of_second_depth(curves: &[Curve], depth: usize, lines: &[Line]) -> Option<Warning> {
     let (index, depths) = (&curves[depth], curves[depth].numbers()?);
     // pandas writes a repeated heading as `DEPTH.1`.
     let stem = |curve: &Curve| names::tidy(curve.mnemonic.trim_end_matches(|c: char| !c.is_alphabetic()));
     let is_twin = |curve: &&Curve| stem(curve) == stem(index) && curve.unit == index.unit;
     let first_difference = |curve: &Curve| curve.numbers()?.iter().zip(depths).position(|(a, b)| (a - b).abs() > 0.01);
     let row = curves.iter().filter(is_twin).find_map(first_difference)?;
-    Some(Warning::changes_numbers(format!(
-        "line {}: a second column {} has other depths; every log is placed by the first, so give logs that have their \
+    Some(
+        Warning::changes_numbers(
+            Code::DepthsRepeat,
+            format!(
+                "a second column {} has other depths; every log is placed by the first, so give logs that have their \
          own depths a file of their own, and use `wellsonic join`",
-        lines[row], index.mnemonic
-    )))
+                index.mnemonic
+            ),
+        )
+        .on(lines[row]),
+    )
 }
 
-fn first_fault(curves: &[Curve]) -> String {
+fn first_fault(curves: &[Curve]) -> Message {
     match curves.first().map(|curve| &curve.values) {
-        Some(Values::Text { why, .. }) => format!(" ({why})"),
-        _ => String::new(),
+        Some(Values::Text { fault, .. }) => message!(" ({})", crate::well::why_text(fault)),
+        _ => Message::default(),
     }
 }

@@ -2,11 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::Result;
-
-use crate::base::hint::{CURVES, ONE_WELL};
+use crate::base::diagnostic::hint::{CURVES, ONE_WELL};
+use crate::base::diagnostic::{Code, Line, Result, Warning, message};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::Part;
 use crate::formats::text::at;
@@ -45,14 +43,14 @@ pub fn fill_down(names: &mut [String]) -> bool {
 }
 
 /// The rows of each well, in order of first appearance.
-pub fn group(names: &[String], lines: &[u32]) -> Result<Vec<Part>> {
+pub fn group(names: &[String], lines: &[Line]) -> Result<Vec<Part>> {
     if names.iter().all(String::is_empty) {
         return Ok(Vec::new());
     }
     let (mut parts, mut known, mut current) = (Vec::<Part>::new(), HashMap::new(), 0);
     for (row, name) in names.iter().enumerate() {
         if name.is_empty() {
-            return Err(at(lines[row] as usize, "the well column is empty; every row must name its well"));
+            return Err(at(lines[row], "the well column is empty; every row must name its well"));
         }
         if row == 0 || *name != names[row - 1] {
             current = *known.entry(name_key(name)).or_insert(parts.len());
@@ -68,16 +66,19 @@ pub fn group(names: &[String], lines: &[u32]) -> Result<Vec<Part>> {
 /// Names that differ only in case, punctuation or leading zeros are taken as one.
 pub fn doubt_of_spellings(part: &Part, names: &[String]) -> Option<Warning> {
     let other = part.rows.iter().map(|&row| &names[row]).find(|name| **name != part.name)?;
-    Some(Warning::changes_numbers(format!(
-        "`{}` and `{other}` are taken to be one well; if they are two, give them names that differ in a letter or a number",
-        part.name
-    )))
+    Some(Warning::changes_numbers(
+        Code::WellName,
+        format!(
+            "`{}` and `{other}` are taken to be one well; if they are two, give them names that differ in a letter or a number",
+            part.name
+        ),
+    ))
 }
 
 /// Rows that are taken to be one well.
 pub struct OneWell<'a> {
     curves: &'a [Curve],
-    lines: &'a [u32],
+    lines: &'a [Line],
     depth_column: usize,
     /// Those that have a depth, in the file's order, and their depths with the sign that makes most of them rise.
     rows: Vec<usize>,
@@ -88,7 +89,7 @@ pub struct OneWell<'a> {
 }
 
 impl<'a> OneWell<'a> {
-    pub fn new(curves: &'a [Curve], depth_column: usize, rows: &[usize], lines: &'a [u32]) -> Self {
+    pub fn new(curves: &'a [Curve], depth_column: usize, rows: &[usize], lines: &'a [Line]) -> Self {
         let all = curves[depth_column].numbers().unwrap_or_default();
         let rows: Vec<usize> = rows.iter().copied().filter(|&row| !all[row].is_nan()).collect();
         let changes = rows.windows(2).map(|pair| all[pair[1]] - all[pair[0]]).filter(|change| *change != 0.0);
@@ -114,9 +115,10 @@ impl<'a> OneWell<'a> {
                 let mnemonic = &curve.mnemonic;
                 return Err(at(
                     self.line(place),
-                    format!(
+                    message!(
                         "depths {how} where {mnemonic} changes; if it names the well, pass {hint}, and \
-                         if these are one well, {ONE_WELL}",
+                         if these are one well, {}",
+                        ONE_WELL,
                         hint = CURVES.entry("WELL", mnemonic)
                     ),
                 ));
@@ -129,10 +131,11 @@ impl<'a> OneWell<'a> {
         let goes_back = |&&place: &&usize| self.depths[place] < self.depths[place - 1] && !self.is_stray(place);
         let is_in_order = 10 * self.restarts.len() < self.rows.len();
         Ok(self.restarts.iter().find(goes_back).filter(|_| is_in_order || are_many).map(|&place| {
-            Warning::changes_numbers(format!(
-                "line {}: depths start again; rows at one depth are averaged, so if these are several wells, add a WELL column",
-                self.line(place)
-            ))
+            Warning::changes_numbers(
+                Code::DepthsRepeat,
+                "depths start again; rows at one depth are averaged, so if these are several wells, add a WELL column",
+            )
+            .on(self.line(place))
         }))
     }
 
@@ -144,9 +147,10 @@ impl<'a> OneWell<'a> {
         if are_many && self.logs_differ(&pairs) {
             return Err(at(
                 self.line(restart),
-                format!(
+                message!(
                     "depths come again with other logs, so these are several wells; add a WELL column, or name it with \
-                 {hint}. If they are one well, pass {ONE_WELL}",
+                 {hint}. If they are one well, pass {}",
+                    ONE_WELL,
                     hint = CURVES.entry("WELL", "NAME")
                 ),
             ));
@@ -158,8 +162,8 @@ impl<'a> OneWell<'a> {
         pairs.len() >= FEWEST_SHARED_ROWS.max((LEAST_SHARED_SHARE * self.rows.len() as f64) as usize)
     }
 
-    fn line(&self, place: usize) -> usize {
-        self.lines[self.rows[place]] as usize
+    fn line(&self, place: usize) -> Line {
+        self.lines[self.rows[place]]
     }
 
     /// Whether a restart is that of one mistyped depth, after which the log goes on.

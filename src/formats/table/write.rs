@@ -1,22 +1,12 @@
 //! Writing a well as a table.
 
-use anyhow::Result;
-
+use super::headings::split_unit;
 use super::layout::Layout;
-use super::shape::split_unit;
-use crate::formats::numbers::{self, is_number};
+use crate::base::diagnostic::Result;
 use crate::formats::options::Decimal;
-use crate::formats::printer::Printer;
+use crate::formats::printer::{Printer, csv_text};
 use crate::formats::text::Sink;
 use crate::well::{Curve, Values, Well};
-
-/// Users' text as one cell that a spreadsheet will not run as a formula.
-pub fn csv_text(text: &str, delimiter: u8) -> String {
-    let formula = text.starts_with(['=', '+', '-', '@']) && !is_number(text) && !numbers::is_null_word(text);
-    let text = if formula { format!("'{text}") } else { text.to_owned() };
-    let quote = text.contains([delimiter as char, '"', '\n', '\r']) || (delimiter == b' ' && text.is_empty());
-    if quote { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-}
 
 /// As it was written, if the column still holds that curve in that unit.
 fn heading(layout: &Layout, column: usize, curve: &Curve) -> String {
@@ -76,7 +66,7 @@ pub fn write(well: &Well, layout: &Layout, sink: &mut Sink) -> Result<()> {
         }
     }
     if !layout.footer.is_empty() {
-        out.extend(layout.footer.bytes().chain([b'\n']));
+        out.extend(layout.footer.trim_end_matches('\n').bytes().chain([b'\n']));
     }
     Ok(sink.write(&out)?)
 }

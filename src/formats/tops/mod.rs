@@ -1,22 +1,20 @@
 //! Formation tops, from a table with a header or from plain lines of a depth and a name.
 
-mod lines;
+mod spaced;
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::depth_unit::DepthUnit;
+use super::grid::{Cell, Expected, Grid, Shape};
 use super::options::ReadOptions;
+use super::side_file::{self, Wanted};
 use super::side_table::{Content, SideTable};
-use super::table::Shape;
 use super::text::{self, at};
 use super::well_remarks::WellRemarks;
-use super::workbook::{self, Wanted};
-use super::{numbers, petrel};
-use crate::base::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
-use crate::base::warning::{self, Warning};
+use super::{petrel, workbook};
+use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
+use crate::base::diagnostic::{Code, Context, Line, Placed, Result, Warning, bail, ensure, message};
 use crate::well::heading::{Heading, Term, Terms, roles};
 use crate::well::{Top, name_key};
 
@@ -31,8 +29,8 @@ pub struct Tops {
 
 impl Tops {
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let mut tops = parse(text::read_bytes(path)?, options).with_context(|| path.display().to_string())?;
-        tops.warnings = warning::placed(&tops.warnings, path.display());
+        let mut tops = parse(text::read_bytes(path)?, options).coded(Code::Unreadable).at(path.display())?;
+        tops.warnings = tops.warnings.into_iter().map(|warning| warning.within(path.display())).collect();
         Ok(tops)
     }
 
@@ -47,13 +45,13 @@ impl Tops {
         by_name.or(self.by_well.get("")).cloned().unwrap_or_default()
     }
 
-    fn add(&mut self, line: usize, well: &str, formation: &str, depth_m: f64) {
+    fn add(&mut self, line: Line, well: &str, formation: &str, depth_m: f64) {
         // A top at a null depth was not reached or not picked.
         if depth_m > -999.0 {
             self.by_well.entry(name_key(well)).or_default().push(Top::new(formation, depth_m));
         } else {
-            let text = format!("line {line}: {formation} has no depth, so the formation above it goes on");
-            self.warnings.push(Warning::changes_numbers(text));
+            let text = format!("{formation} has no depth, so the formation above it goes on");
+            self.warnings.push(Warning::changes_numbers(Code::Tops, text).on(line));
         }
     }
 }
@@ -62,9 +60,8 @@ pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
     if workbook::looks_like(&bytes) {
         return from_workbook(&bytes, options);
     }
-    let (text, encoding) = text::decode(bytes, options.encoding.as_deref())?;
-    let mut tops = from_text(&petrel::as_table(&text).unwrap_or(text), Shape::find, options)?;
-    tops.warnings.extend(encoding.doubt(options));
+    let (mut tops, doubt) = side_file::parse_file(bytes, options, |grid| from_grid(grid, options))?;
+    tops.warnings.extend(doubt);
     Ok(tops)
 }
 
@@ -72,14 +69,11 @@ pub fn parse(bytes: Vec<u8>, options: &ReadOptions) -> Result<Tops> {
 fn from_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Tops> {
     let words = "top,tops,marker,markers,picks,formation,formations,zones,stratigraphy";
     let wanted = Wanted { sheet: options.tops_sheet.as_deref(), setting: Some(TOPS_SHEET), words, well: "" };
-    let sheets = wanted.parse(bytes, |text| from_text(text, Shape::in_sheet, options))?;
+    let sheets = wanted.parse(bytes, |grid| from_grid(grid, options))?;
     let (has_several, mut all) = (sheets.len() > 1, Tops::default());
     for (sheet, tops) in sheets {
         all.assumes_metres |= tops.assumes_metres;
-        for warning in sheet.warnings.iter().chain(&tops.warnings) {
-            let text = format!("{}: {}", sheet.place(), text::in_rows(warning.message()));
-            all.warnings.push(Warning::of(warning.severity, text));
-        }
+        all.warnings.extend(sheet.warnings.iter().chain(&tops.warnings).map(|own| own.clone().at(sheet.place())));
         for (well, own) in tops.by_well {
             let name = sheet.name.to_lowercase().replace("tops", "");
             let well = if well.is_empty() && has_several { name_key(&name) } else { well };
@@ -95,19 +89,28 @@ fn from_workbook(bytes: &[u8], options: &ReadOptions) -> Result<Tops> {
     Ok(all)
 }
 
-/// How a table's header is found.
-type Finder<'a> = fn(&'a str, &dyn Fn(&str) -> bool) -> Result<Shape<'a>>;
+const TOPS: Expected = Expected {
+    is_heading,
+    is_row: |cells, is_number| cells.len() > 1 && cells.iter().any(is_number),
+    needs_header: false,
+    is_spaced_header: Some(spaced::is_header),
+};
 
-fn from_text<'a>(text: &'a str, find: Finder<'a>, options: &ReadOptions) -> Result<Tops> {
-    let known_headings = |shape: &Shape| shape.headings.iter().filter(|cell| is_heading(cell)).count();
-    let is_header =
-        |shape: &Shape| known_headings(shape) > 0 && !shape.headings.iter().any(|cell| numbers::is_number(cell));
-    let shape = find(text, &is_heading).ok();
-    let mut table = match &shape {
-        Some(shape) if shape.delimiter != b' ' && known_headings(shape) >= 2 => SideTable::of_shape(shape, options)?,
-        _ => lines::parse(text, shape.as_ref().filter(|shape| is_header(shape)), options)?,
-    };
-    add_well_column(&mut table, &WellRemarks::of(text));
+fn table_of<'a>(grid: Grid, options: &'a ReadOptions) -> Result<SideTable<'a>> {
+    if let Grid::Text(text) = grid
+        && let Some(table) = petrel::as_table(text, options)?
+    {
+        return Ok(table);
+    }
+    match Shape::find(grid, &TOPS).context("no tops found")? {
+        shape if shape.headings.is_empty() => spaced::without_header(&shape, options),
+        shape => spaced::under_header(&shape, options),
+    }
+}
+
+fn from_grid(grid: Grid, options: &ReadOptions) -> Result<Tops> {
+    let mut table = table_of(grid, options)?;
+    add_well_column(&mut table);
     let mut tops = from_table(table)?;
     ensure!(!tops.by_well.is_empty(), "no tops found");
     tops.by_well.values_mut().for_each(|list| list.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m)));
@@ -115,12 +118,16 @@ fn from_text<'a>(text: &'a str, find: Finder<'a>, options: &ReadOptions) -> Resu
 }
 
 /// Where remarks divide the rows among wells.
-fn add_well_column(table: &mut SideTable, remarks: &WellRemarks) {
+fn add_well_column(table: &mut SideTable) {
+    let remarks = WellRemarks::of(&table.remarks);
     let Some((first, last)) = table.rows.first().zip(table.rows.last()) else { return };
     let has_one = table.headings.iter().any(|heading| roles::WELL.suits(heading));
     if !has_one && !table.options.one_well && remarks.changes_between(first.line, last.line) {
         table.headings.push(Heading::new("well"));
-        table.rows.iter_mut().for_each(|row| row.cells.push(remarks.well_at(row.line).unwrap_or_default().into()));
+        table
+            .rows
+            .iter_mut()
+            .for_each(|row| row.cells.push(Cell::Text(remarks.well_at(row.line).unwrap_or_default().into())));
     }
 }
 
@@ -164,10 +171,11 @@ impl Columns {
         };
         let unit = table.unit_column()?;
         let name = table.find(&roles::FORMATION, Content::Names)?.filter(|&name| name != top && Some(name) != unit);
+        let name = name.or((table.width() == 2 && !roles::WELL.suits(&table.headings[1 - top])).then(|| 1 - top));
         Ok(Self {
             well: table.find_usable(&roles::WELL, Content::Wells)?,
             name: name.with_context(|| {
-                format!(
+                message!(
                     "no formation column; call it formation, or name it with {hint}",
                     hint = COLUMNS.entry("formation", "HEADING")
                 )
@@ -196,15 +204,15 @@ fn from_table(mut table: SideTable) -> Result<Tops> {
     tops.warnings.extend(check_bases(&table, &columns)?);
     for row in &table.rows {
         let scale = row.unit(columns.unit).or(stated).map_or(1.0, DepthUnit::metres);
-        let (well, formation) = (columns.well.map(|column| &row.cells[column]), &row.cells[columns.name]);
-        if well.is_some_and(|well| name_key(well).is_empty()) || formation.is_empty() {
+        let (well, formation) = (columns.well.map(|column| row.text(column)), row.text(columns.name));
+        if well.as_ref().is_some_and(|well| name_key(well).is_empty()) || formation.is_empty() {
             return Err(at(row.line, "the well or the formation is empty"));
         }
         let depth = table.number(row, columns.top)?;
         tops.add(
             row.line,
-            well.map_or("", String::as_str),
-            formation,
+            &well.unwrap_or_default(),
+            &formation,
             if depth > -999.0 { depth * scale } else { f64::NAN },
         );
     }
@@ -224,26 +232,26 @@ fn check_bases(table: &SideTable, columns: &Columns) -> Result<Option<Warning>> 
     if 2 * inverted.len() > tops.len() && !table.is_named(&roles::TOP_DEPTH) {
         return Err(at(
             line,
-            format!(
+            message!(
                 "`{top}` lies below `{base}`; name the column of tops with {hint}",
                 hint = COLUMNS.entry("top", "HEADING")
             ),
         ));
     }
-    Ok(Some(Warning::changes_numbers(format!("line {line}: `{top}` lies below `{base}`; check it"))))
+    Ok(Some(Warning::changes_numbers(Code::Tops, format!("`{top}` lies below `{base}`; check it")).on(line)))
 }
 
 /// Without a well column, formations that come again are those of another well if some column tells them apart, or if
 /// their depths start again. In one well a fault may repeat a formation, but further down.
 fn check_one_well(table: &SideTable, columns: &Columns) -> Result<()> {
-    let names: Vec<&str> = table.cells(columns.name).collect();
+    let names = table.texts(columns.name);
     let depths = table.numbers(columns.top);
     let comes_again = |row: &usize| names[..*row].contains(&names[*row]);
     let Some(again) = (1..names.len()).find(comes_again) else { return Ok(()) };
     let tells_apart = |column: &usize| {
-        let cells: Vec<&str> = table.cells(*column).collect();
-        let are_unique = HashSet::<(&&str, &&str)>::from_iter(cells.iter().zip(&names)).len() == names.len();
-        are_unique && 2 * HashSet::<&&str>::from_iter(&cells).len() <= names.len()
+        let cells = table.texts(*column);
+        let are_unique = HashSet::<(&String, &String)>::from_iter(cells.iter().zip(&names)).len() == names.len();
+        are_unique && 2 * HashSet::<&String>::from_iter(&cells).len() <= names.len()
     };
     let is_other = |column: &usize| ![Some(columns.name), Some(columns.top), columns.base].contains(&Some(*column));
     let column = (0..table.width()).filter(is_other).find(tells_apart);
@@ -252,12 +260,12 @@ fn check_one_well(table: &SideTable, columns: &Columns) -> Result<()> {
     let advice = match column {
         Some(column) => {
             let heading = &table.headings[column].text;
-            format!("if `{heading}` names the well, pass {hint}", hint = COLUMNS.entry("well", heading))
+            message!("if `{heading}` names the well, pass {hint}", hint = COLUMNS.entry("well", heading))
         }
         None if starts_again && !is_upwards => "if these are several wells, add a well column".into(),
         None => return Ok(()),
     };
-    let cause = format!("{} comes again; {advice}, and if they are one well, pass {ONE_WELL}", names[again]);
+    let cause = message!("{} comes again; {}, and if they are one well, pass {}", names[again], advice, ONE_WELL);
     Err(at(table.rows[again].line, cause))
 }
 
@@ -268,17 +276,18 @@ fn check_unknown_columns(table: &SideTable, columns: &Columns) -> Result<()> {
     let restarts: Vec<usize> = (1..depths.len()).filter(|&row| depths[row] < depths[row - 1]).collect();
     let Some(&first) = restarts.first().filter(|_| !depths.iter().rev().is_sorted()) else { return Ok(()) };
     let may_name_wells = |&column: &usize| {
-        let cells: Vec<&str> = table.cells(column).collect();
+        let cells = table.texts(column);
         let runs = cells.chunk_by(|a, b| a == b).count();
-        let forms_blocks = runs < cells.len() && runs == HashSet::<&&str>::from_iter(&cells).len();
+        let forms_blocks = runs < cells.len() && runs == HashSet::<&String>::from_iter(&cells).len();
         let is_unknown = table.headings[column].terms == Terms::of(&[Term::Other]) && column != columns.name;
         is_unknown && forms_blocks && restarts.iter().all(|&row| cells[row] != cells[row - 1])
     };
     let Some(column) = (0..table.headings.len()).find(may_name_wells) else { return Ok(()) };
     let heading = &table.headings[column].text;
-    let cause = format!(
+    let cause = message!(
         "the depths start again where `{heading}` changes; if it names the well, pass {hint}, and if these are one \
-         well, pass {ONE_WELL}",
+         well, pass {}",
+        ONE_WELL,
         hint = COLUMNS.entry("well", heading)
     );
     Err(at(table.rows[first].line, cause))
@@ -287,7 +296,6 @@ fn check_unknown_columns(table: &SideTable, columns: &Columns) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::hint::Said;
 
     fn read(text: &str) -> Vec<(String, f64)> {
         let tops = parse(text.into(), &ReadOptions::default()).unwrap();
@@ -325,13 +333,13 @@ mod tests {
     #[test]
     fn a_top_without_a_depth_is_passed_over_with_a_warning() {
         let tops = parse("well,formation,md\nA,X,100\nA,Y,#REF!\n".into(), &ReadOptions::default()).unwrap();
-        assert!(tops.of(["A"]).len() == 1 && tops.warnings[0].text.starts_with("line 3: Y has no depth"));
+        assert!(tops.of(["A"]).len() == 1 && tops.warnings[0].to_string().starts_with("line 3: Y has no depth"));
     }
 
     #[test]
     fn a_point_that_may_set_thousands_apart_is_not_guessed_at() {
         let error = parse("well;formation;md\nA;X;2.000\nA;Y;2.003\n".into(), &ReadOptions::default()).unwrap_err();
-        assert!(error.said().contains("--decimal"), "{error}");
+        assert!(error.with_flags().contains("--decimal"), "{error:?}");
     }
 
     #[test]
@@ -347,7 +355,7 @@ mod tests {
             ("Formation,Depth (m bsl)\nX,100", "tops must be measured depths"),
             ("Alpha 700 675\nBeta 1100 1050", "needs a header"),
         ] {
-            let error = parse(text.into(), &ReadOptions::default()).unwrap_err().said();
+            let error = parse(text.into(), &ReadOptions::default()).unwrap_err().with_flags();
             assert!(error.contains(says), "{text}: {error}");
         }
         assert_eq!(read("X 100\nY 200\nX 300").len(), 3);
@@ -362,6 +370,6 @@ mod tests {
     #[test]
     fn a_bad_depth_is_reported_by_line() {
         let error = parse("well,formation,md\nA,X,100\nA,Y,1o5\n".into(), &ReadOptions::default()).unwrap_err();
-        assert!(error.said().contains("line 3: `1o5`"), "{error}");
+        assert!(error.with_flags().contains("line 3: `1o5`"), "{error:?}");
     }
 }

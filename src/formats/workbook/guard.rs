@@ -2,10 +2,9 @@
 
 use std::io::{Cursor, Read, Write};
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::old_format;
 pub use super::room::{room_bytes, too_large};
+use crate::base::diagnostic::{Context, Result, bail, ensure, error};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -51,9 +50,8 @@ impl Write for MergeWatcher {
 
 /// Unpacks every part, since the sizes that an archive states may be false. That also tests each one's checksum.
 fn check_archive(bytes: &[u8]) -> Result<Checked> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
-        anyhow::anyhow!("the list of parts at its end cannot be read ({error}); it is truncated or damaged")
-    })?;
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))
+        .map_err(|error| error!("the list of parts at its end cannot be read ({error}); it is truncated or damaged"))?;
     let mut has = |name: &str| archive.by_name(name).is_ok();
     let kind = if has("xl/workbook.bin") {
         Kind::Xlsb
@@ -66,11 +64,11 @@ fn check_archive(bytes: &[u8]) -> Result<Checked> {
     };
     let (mut left_bytes, mut watcher) = (room_bytes(bytes), MergeWatcher::default());
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(|error| anyhow::anyhow!("its part {index} is damaged ({error})"))?;
+        let part = archive.by_index(index).map_err(|error| error!("its part {index} is damaged ({error})"))?;
         let name = String::from_utf8_lossy(part.name_raw()).into_owned();
         ensure!(part.size() <= left_bytes, too_large(room_bytes(bytes)));
         let unpacked = std::io::copy(&mut part.take(left_bytes + 1), &mut watcher);
-        let unpacked = unpacked.map_err(|error| anyhow::anyhow!("its part {name} is damaged ({error})"))?;
+        let unpacked = unpacked.map_err(|error| error!("its part {name} is damaged ({error})"))?;
         left_bytes = left_bytes.checked_sub(unpacked).with_context(|| too_large(room_bytes(bytes)))?;
     }
     Ok(Checked { kind, may_have_merged_cells: kind == Kind::Xlsb || watcher.has_seen_tag })

@@ -1,30 +1,27 @@
-//! Excel workbooks in, through calamine. Each sheet becomes the text of a table.
+//! Excel workbooks in, through calamine. Each sheet becomes a grid of cells.
 
 pub(super) mod first_bytes;
 mod guard;
 mod old_format;
 mod room;
 mod sheet;
-mod wanted;
 
 use std::io::Cursor;
 
-use anyhow::{Context, Result, anyhow, ensure};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 
+use super::grid::Shape;
 use super::options::ReadOptions;
 use super::panics::without_panic;
-use super::table::{self, Shape};
-use super::{numbers, text};
-use crate::base::hint::SHEETS;
-use crate::base::warning::Warning;
+use super::{table, text};
+use crate::base::diagnostic::hint::SHEETS;
+use crate::base::diagnostic::{Code, Context, Placed, Result, Warning, ensure, error, message};
 use crate::well::names;
 use crate::well::units::Quantity;
 pub use first_bytes::looks_like;
 use guard::{Checked, Kind};
-use sheet::Cells;
 pub use sheet::Sheet;
-pub use wanted::Wanted;
+use sheet::{Cells, Room};
 
 /// Words that programs and people call any sheet by, so that they name no well.
 const GENERIC_NAMES: &str = "sheet,tabelle,feuil,hoja,foglio,planilha,folha,blad,ark,лист,table,data,log,logs,curves,\
@@ -49,7 +46,7 @@ fn read_sheets(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {
         Kind::Xlsb => Xlsb::new(reader).map(Sheets::Xlsb).map_err(|error| error.to_string()),
         Kind::Xls => Xls::new(reader).map(Sheets::Xls).map_err(|error| error.to_string()),
     };
-    let mut book = opened.map_err(|cause| anyhow!("it is no workbook, or a damaged one ({cause})"))?;
+    let mut book = opened.map_err(|cause| error!("it is no workbook, or a damaged one ({cause})"))?;
     let mut listed = book.sheets_metadata().to_vec();
     listed.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     let names: Vec<String> = listed.iter().map(|sheet| sheet.name.clone()).collect();
@@ -61,16 +58,15 @@ fn read_sheets(bytes: &[u8], wanted: &[String]) -> Result<Vec<Sheet>> {
     chosen.dedup();
 
     let mut sheets: Vec<Sheet> = Vec::new();
-    let mut used_bytes = 0;
+    let mut room = Room { bytes: guard::room_bytes(bytes), used_bytes: 0 };
     for own in chosen.into_iter().map(|index| &listed[index]) {
-        let mut cells = Cells::new(guard::room_bytes(bytes), used_bytes);
+        let mut cells = Cells::new(&mut room);
         let sheet = read_cells(&mut book, &own.name, &mut cells)
             .and_then(|()| if may_have_merged_cells { fill_merged(&mut book, &own.name, &mut cells) } else { Ok(()) })
             .and_then(|()| cells.into_sheet(&own.name, own.visible != SheetVisible::Visible))
-            .with_context(|| format!("sheet {}", own.name))?;
-        used_bytes += sheet.text.len() as u64;
-        ensure!(wanted.is_empty() || !sheet.text.is_empty(), "sheet {} is empty", own.name);
-        sheets.extend(Some(sheet).filter(|sheet| !sheet.text.is_empty()));
+            .at(format!("sheet {}", own.name))?;
+        ensure!(wanted.is_empty() || sheet.cells.width > 0, "sheet {} is empty", own.name);
+        sheets.extend(Some(sheet).filter(|sheet| sheet.cells.width > 0));
     }
     ensure!(!sheets.is_empty(), "the workbook is empty");
     Ok(sheets)
@@ -84,7 +80,7 @@ fn find(names: &[String], wanted: &str) -> Result<usize> {
 
 /// Cell by cell where the format allows, so that empty ones take no memory.
 fn read_cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cells: &mut Cells) -> Result<()> {
-    let damaged = |cause: &dyn std::fmt::Display| anyhow!("it is damaged ({cause})");
+    let damaged = |cause: &dyn std::fmt::Display| error!("it is damaged ({cause})");
     match book {
         Sheets::Xlsx(book) => {
             let mut reader = book.worksheet_cells_reader(name).map_err(|error| damaged(&error))?;
@@ -119,7 +115,7 @@ fn fill_merged(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cells: &mut Cells) 
         Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(|error| error.to_string()),
         Sheets::Ods(_) => Ok(Vec::new()),
     };
-    cells.fill_merged(&regions.map_err(|cause| anyhow!("it is damaged ({cause})"))?)
+    cells.fill_merged(&regions.map_err(|cause| error!("it is damaged ({cause})"))?)
 }
 
 impl Sheet {
@@ -153,11 +149,10 @@ impl Sheet {
         let has_numbers = |shape: &Shape| {
             let columns: Vec<usize> = (0..shape.headings.len()).filter(|&c| is_log(&shape.headings[c])).collect();
             let mut found = false;
-            let read =
-                shape.each_row(&mut |_, cells| found = found || columns.iter().any(|&c| numbers::is_number(cells[c])));
+            let read = shape.each_row(&mut |_, cells| found = found || columns.iter().any(|&c| cells[c].is_number()));
             found || (read.is_err() && !columns.is_empty())
         };
-        Shape::in_sheet(&self.text, &table::is_log_heading).is_ok_and(|shape| has_numbers(&shape))
+        Shape::find(self.grid(), &table::LOGS).is_ok_and(|shape| has_numbers(&shape))
     }
 }
 
@@ -177,11 +172,11 @@ pub fn sheets_of_logs(sheets: Vec<Sheet>, options: &ReadOptions, warnings: &mut 
     others.retain(|sheet| !sheet.is_called(SIDE_TABLE_NAMES));
     let others = listed(&others);
     if !others.is_empty() {
-        let text = format!(
+        let text = message!(
             "passed over sheets that are hidden or have no known log: {others} ({hint} reads one)",
             hint = SHEETS.to("NAME")
         );
-        warnings.push(Warning::notice(text));
+        warnings.push(Warning::notice(Code::PassedOver, text));
     }
     Ok(chosen)
 }

@@ -4,9 +4,8 @@
 
 use std::io::{Cursor, Read};
 
-use anyhow::{Context, Result, ensure};
-
 use super::room::{room_bytes, too_large};
+use crate::base::diagnostic::{Context, Result, ensure, error};
 
 /// What calamine takes for a cell, whether or not it is empty.
 const CELL_BYTES: u64 = 32;
@@ -50,7 +49,7 @@ pub fn check(bytes: &[u8]) -> Result<()> {
 }
 
 fn workbook_stream(bytes: &[u8]) -> Result<Vec<u8>> {
-    let damaged = |error: std::io::Error| anyhow::anyhow!("it is truncated or damaged ({error})");
+    let damaged = |error: std::io::Error| error!("it is truncated or damaged ({error})");
     let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(damaged)?;
     ensure!(!file.exists("EncryptedPackage"), "this workbook has a password; save a copy without one");
     let name = ["Workbook", "Book"].into_iter().find(|name| file.is_stream(name));

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use rand::RngExt;
 
+use crate::base::diagnostic::Result;
 use crate::base::stats::seeded;
 use crate::formats::{Decimal, ReadOptions, WellFile, oracle, tops};
 
@@ -48,7 +49,7 @@ fn book(sheets: &[(&str, &str)]) -> Vec<u8> {
 }
 
 fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Vec<WellFile>, String> {
-    WellFile::parse_all(Path::new("b.xlsx"), bytes, options).map_err(|error| format!("{error:#}"))
+    WellFile::parse_all(Path::new("b.xlsx"), bytes, options).map_err(|error| error.with_flags())
 }
 
 fn described(file: &WellFile) -> String {
@@ -99,7 +100,7 @@ fn faults_name_their_sheet_and_row() {
     let error = read(book(&[("A", LOGS), ("B", "DEPTH|GR\n1|5\n\nx|6")]), &ReadOptions::default()).unwrap_err();
     assert!(error.starts_with("b.xlsx: sheet B: depth DEPTH: row 4: `x` is not a number"), "{error}");
     let files = read(book(&[("A", "DEPTH|GR\n1|5\n2|=")]), &ReadOptions::default()).unwrap();
-    assert!(files[0].warnings[0].text.starts_with("row 3: a formula has no stored value"));
+    assert!(files[0].warnings[0].to_string().starts_with("row 3: a formula has no stored value"));
     let whole = book(&[("A", LOGS)]);
     assert!(read(whole[..whole.len() - 30].to_vec(), &ReadOptions::default()).unwrap_err().contains("truncated"));
 }

@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-
 use super::record::{Record, ScoredFile, Shard};
+use crate::base::diagnostic::hint::OUT;
+use crate::base::diagnostic::{Context, Result, message};
 use crate::base::files::{self, EDITS_HEADER};
-use crate::base::hint::OUT;
 use crate::formats::csv_line;
 use crate::outputs::{Inputs, Ledger, Owner};
 
@@ -49,7 +48,7 @@ impl EditTables<'_> {
         let names = names_for(shard);
         let last = self.ledger.path(&names[1]);
         names.into_iter().find(|name| self.own_lines(name).is_some()).with_context(|| {
-            format!("{}: the table of edits would replace another file; choose another {OUT}", last.display())
+            message!("{}: the table of edits would replace another file; choose another {}", last.display(), OUT)
         })
     }
 

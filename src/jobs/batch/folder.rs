@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Result, bail};
-
 use super::record::{Record, Shard};
+use crate::base::diagnostic::hint::{FORCE, OUT};
+use crate::base::diagnostic::{Code, Result, Warning, bail};
 use crate::base::files::{self, Closed};
-use crate::base::hint::{FORCE, OUT};
-use crate::base::warning::Warning;
 use crate::outputs::layout::REPORT;
 use crate::outputs::{EARLIER, Existing, Inputs, Ledger, Owner, Receipt, Turn};
 
@@ -107,7 +105,7 @@ impl ScoredFolder {
             ledger.set_aside_if_unlisted(REPORT)?;
         }
         let text = format!("what was there had no receipt, so it is kept in {}", ledger.path(EARLIER).display());
-        Ok(Some(Warning::notice(text).at(self.path_of(name).display())))
+        Ok(Some(Warning::notice(Code::OutputFolder, text).at(self.path_of(name).display())))
     }
 
     /// To resume is to bring a well up to date, and never to put another in its place.
@@ -117,10 +115,12 @@ impl ScoredFolder {
         let other = receipts.filter_map(Record::in_receipt).find(|earlier| !record.is_a_version_of(earlier));
         match other.filter(|_| self.existing == Existing::Resume && path.exists()) {
             Some(other) => bail!(
-                "{} is of another well, {} in {}; pass {FORCE} to replace it, or choose another {OUT}",
+                "{} is of another well, {} in {}; pass {} to replace it, or choose another {}",
                 path.display(),
                 other.wells().next().map_or("", |well| &well.name),
-                other.input.display()
+                other.input.display(),
+                FORCE,
+                OUT
             ),
             None => Ok(()),
         }

@@ -12,11 +12,9 @@ mod summary;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-
+use crate::base::diagnostic::hint::OUT;
+use crate::base::diagnostic::{Code, Context, Error, Placed, Result, Warning, bail};
 use crate::base::files::{self, Closed};
-use crate::base::hint::OUT;
-use crate::base::warning::Warning;
 use crate::formats::parquet::first_bytes::is_dataset;
 use crate::formats::{self, PortionReader, WellFile};
 use crate::nn::kernels::Compute;
@@ -29,9 +27,10 @@ use edits::EditTables;
 use folder::{Checksums, ScoredFolder, Written};
 use names::OutputNames;
 pub use record::Shard;
-use record::{Origin, Record, ScoredFile, StoredWarning};
+use record::{Origin, Record, ScoredFile};
 pub use results::{InputResult, State, Totals, as_json};
 use summary::FileSummary;
+pub use summary::WellTarget;
 
 /// What a batch is asked for.
 pub struct Request<'a> {
@@ -128,7 +127,7 @@ impl<'a> Batch<'a> {
         let files = std::mem::take(&mut job.files);
         let wells = files.iter().flat_map(|file| &file.summary.wells);
         let side_rows_sha256 = wells.map(|well| self.scorer.side_rows_sha256(well)).collect();
-        let warnings = job.warnings.iter().filter_map(StoredWarning::of).collect();
+        let warnings = record::lasting_warnings(&job.warnings);
         let record = Record { input, origin, side_rows_sha256, shard: self.request.shard, files, warnings };
         let written = self.folder.commit(&result, record, std::mem::take(&mut job.staged), &mut job.warnings);
         Ok((State::Scored, written.context(place)?))
@@ -152,7 +151,7 @@ impl<'a> Batch<'a> {
             job.writes = false;
             return self.score_content(job, content);
         }
-        job.warnings.extend(done.record.warnings.iter().map(StoredWarning::restored));
+        job.warnings.extend(done.record.warnings.iter().cloned());
         Ok(())
     }
 
@@ -165,14 +164,13 @@ impl<'a> Batch<'a> {
         // What a device has failed at is no fault of a well's, and must be tried again.
         job.compute.check()?;
         let summaries = || job.files.iter().map(|file| &file.summary);
-        let faults = Vec::from_iter(summaries().flat_map(|summary| &summary.faults).map(String::as_str));
-        ensure!(summaries().any(|summary| summary.scored_wells() > 0), "{}", faults.join("\n"));
-        Ok(())
+        let faults = Vec::from_iter(summaries().flat_map(|summary| summary.faults.clone()));
+        if summaries().any(|summary| summary.scored_wells() > 0) { Ok(()) } else { Err(Error::together(&faults, "\n")) }
     }
 
     fn check_outputs(&self, job: &Job, names: &[String]) -> Result<()> {
         let checked = names.iter().filter(|_| job.writes).try_for_each(|name| self.folder.check(name));
-        checked.with_context(|| job.input.display().to_string())
+        checked.at(job.input.display())
     }
 
     fn score_files(&self, job: &mut Job, bytes: Vec<u8>) -> Result<()> {
@@ -182,8 +180,7 @@ impl<'a> Batch<'a> {
             |at: &usize| names[..*at].iter().any(|other| other.to_lowercase() == names[*at].to_lowercase());
         if let Some(at) = (0..names.len()).find(is_repeated) {
             bail!(
-                "{}: its output, {}, has the same file name as another's; rename it",
-                files[at].own_place(),
+                at: files[at].own_place(), "its output, {}, has the same file name as another's; rename it",
                 names[at]
             );
         }
@@ -244,8 +241,9 @@ impl<'a> Batch<'a> {
         };
         match files::parquet_files(&folder)?.iter().find(|part| !is_own(part)) {
             Some(stray) => bail!(
-                "{} would be read as a part of the scored table; remove it, or choose another {OUT}",
-                stray.display()
+                "{} would be read as a part of the scored table; remove it, or choose another {}",
+                stray.display(),
+                OUT
             ),
             None => Ok(()),
         }
@@ -268,7 +266,7 @@ impl<'a> Batch<'a> {
         let (count, first) = (names.len(), names.iter().min()?);
         let text =
             format!("{count} other file(s) in it, such as {first}, were scored with another release, model or options");
-        Some(Warning::changes_numbers(text).at(self.request.out.display()))
+        Some(Warning::changes_numbers(Code::OutputFolder, text).at(self.request.out.display()))
     }
 
     /// Brings the files that are of the whole folder up to date. Gives the path of the table of edits, if there is one.
@@ -289,7 +287,7 @@ impl<'a> Batch<'a> {
         }
         if folder::remove_stale_report(&mut ledger)? {
             let text = "it showed wells as they were scored before, so it has been removed; --report makes a new one";
-            warnings.push(Warning::notice(text).at(ledger.path(REPORT).display()));
+            warnings.push(Warning::notice(Code::OutputFolder, text).at(ledger.path(REPORT).display()));
         }
         self.with_edit_tables(&mut ledger, |tables| tables.rebuild(self.request.shard))
     }

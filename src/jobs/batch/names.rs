@@ -4,8 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, ensure};
-
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::files;
 use crate::formats::WellFile;
 use crate::formats::parquet::Dataset;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::summary::FileSummary;
+use crate::base::diagnostic::{Severity, Warning};
 use crate::base::files;
-use crate::base::warning::{Severity, Warning};
 use crate::outputs::{self, Receipt};
 use crate::scoring::basis::WellKey;
 use crate::scoring::scorer::Scorer;
@@ -43,7 +43,7 @@ pub struct Record {
     pub shard: Option<Shard>,
     /// One for each sheet of a workbook or well of a DLIS file, and otherwise just one.
     pub files: Vec<ScoredFile>,
-    pub warnings: Vec<StoredWarning>,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -55,27 +55,10 @@ pub struct ScoredFile {
     pub summary: FileSummary,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct StoredWarning {
-    place: String,
-    message: String,
-    changes_numbers: bool,
-}
-
-impl StoredWarning {
-    /// `None` for one that is not worth saying again.
-    pub fn of(warning: &Warning) -> Option<Self> {
-        (warning.severity >= Severity::Notice).then(|| Self {
-            place: lasting(&warning.place),
-            message: warning.message().into(),
-            changes_numbers: warning.severity == Severity::ChangesNumbers,
-        })
-    }
-
-    pub fn restored(&self) -> Warning {
-        let severity = if self.changes_numbers { Severity::ChangesNumbers } else { Severity::Notice };
-        Warning::of(severity, &self.message).at(&self.place)
-    }
+/// Those that are worth saying again.
+pub fn lasting_warnings(warnings: &[Warning]) -> Vec<Warning> {
+    let notable = warnings.iter().filter(|warning| warning.severity >= Severity::Notice);
+    notable.map(|warning| warning.clone().at(lasting(&warning.place))).collect()
 }
 
 /// A place as it will be called once any replacement that it lies in is whole.

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
 use serde::Serialize;
 
 use super::folder::{Checksums, Written};
 use super::record::ScoredFile;
-use super::summary::WellMisfit;
-use crate::base::warning::{self, Warning};
+use super::summary::WellTarget;
+use crate::base::diagnostic::{Diagnostic, Error, Result, Severity, Warning};
 use crate::base::{files, results};
 use crate::report;
 use crate::scoring::predict::Misfit;
@@ -31,7 +30,7 @@ pub struct InputResult {
     out: PathBuf,
     pub state: State,
     /// Why it failed.
-    pub cause: Option<anyhow::Error>,
+    pub cause: Option<Error>,
     pub files: Vec<ScoredFile>,
     pub warnings: Vec<Warning>,
     pub(super) outputs: Checksums,
@@ -55,7 +54,7 @@ impl InputResult {
         }
     }
 
-    pub fn failed(input: PathBuf, cause: anyhow::Error) -> Self {
+    pub fn failed(input: PathBuf, cause: Error) -> Self {
         let (out, files, warnings, outputs, report) = Default::default();
         Self { input, out, state: State::Failed, cause: Some(cause), files, warnings, outputs, report }
     }
@@ -66,12 +65,12 @@ impl InputResult {
         if path.exists() { path } else { self.out.clone() }
     }
 
-    fn misfits(&self) -> impl Iterator<Item = &WellMisfit> {
-        self.files.iter().flat_map(|file| &file.summary.misfits)
+    fn misfits(&self) -> impl Iterator<Item = &WellTarget> {
+        self.files.iter().flat_map(|file| &file.summary.targets).filter(|own| own.misfit.is_some())
     }
 
     /// Why each of its wells that failed beside others did.
-    fn faults(&self) -> impl Iterator<Item = &String> {
+    fn faults(&self) -> impl Iterator<Item = &Error> {
         self.files.iter().flat_map(|file| &file.summary.faults)
     }
 }
@@ -101,14 +100,14 @@ pub struct MeanMisfit {
 impl Totals {
     pub fn of(results: &[InputResult]) -> Self {
         let count = |state: State| results.iter().filter(|result| result.state == state).count();
-        let mut by_target = BTreeMap::<String, Vec<&WellMisfit>>::new();
+        let mut by_target = BTreeMap::<String, Vec<&WellTarget>>::new();
         for own in results.iter().flat_map(InputResult::misfits) {
             by_target.entry(own.target.clone()).or_default().push(own);
         }
-        let mean = |wells: Vec<&WellMisfit>| MeanMisfit {
+        let mean = |wells: Vec<&WellTarget>| MeanMisfit {
             wells: wells.len(),
             training_wells: wells.iter().filter(|well| well.is_training_well).count(),
-            misfit: Misfit::mean(&Vec::from_iter(wells.iter().map(|well| well.misfit))),
+            misfit: Misfit::mean(&Vec::from_iter(wells.iter().filter_map(|well| well.misfit))),
         };
         Self {
             scored: count(State::Scored),
@@ -145,9 +144,12 @@ pub fn as_json(results: &[InputResult]) -> impl Serialize {
         state: State,
         cause: Option<String>,
         outputs: Vec<String>,
-        errors: Vec<&'a WellMisfit>,
-        failed_wells: Vec<&'a String>,
+        errors: Vec<&'a WellTarget>,
+        failed_wells: Vec<String>,
         warnings: Vec<String>,
+        /// The cause, the failed wells and the warnings, each with its code.
+        #[serde(serialize_with = "crate::base::diagnostic::all_as_json")]
+        diagnostics: Vec<Diagnostic>,
     }
     #[derive(Serialize)]
     struct Batch<'a> {
@@ -157,15 +159,17 @@ pub fn as_json(results: &[InputResult]) -> impl Serialize {
     }
     fn of_input(result: &InputResult) -> Input<'_> {
         let mut warnings = result.warnings.clone();
-        warnings.retain(|warning| warning.severity >= warning::Severity::Notice);
+        warnings.retain(|warning| warning.severity >= Severity::Notice);
+        let errors = result.cause.iter().chain(result.faults());
         Input {
             input: files::to_text(&result.input),
             state: result.state,
-            cause: result.cause.as_ref().map(|cause| format!("{cause:#}")),
+            cause: result.cause.as_ref().map(Error::with_flags),
             outputs: result.outputs.keys().map(|name| files::to_text(&result.out.join(name))).collect(),
             errors: result.misfits().collect(),
-            failed_wells: result.faults().collect(),
-            warnings: warning::digest(&warnings),
+            failed_wells: result.faults().map(Error::with_flags).collect(),
+            warnings: Warning::digest(&warnings).iter().map(|own| own.message().with_flags()).collect(),
+            diagnostics: errors.map(|error| *error.diagnostic.clone()).chain(warnings).collect(),
         }
     }
     let inputs = results.iter().map(of_input).collect();

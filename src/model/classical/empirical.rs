@@ -2,11 +2,11 @@
 //!
 //! Velocities here are in km/s, density in g/cm3 and depth in km.
 
-use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::linear::least_squares;
 use super::rows::Rows;
+use crate::base::diagnostic::{Context, Result, ensure};
 use crate::config::{Constants, EmpiricalSettings, Law, Lithology};
 use crate::model::inputs::{Pipeline, shale_volume};
 use crate::well::log_rules::Transform;
@@ -74,10 +74,7 @@ impl Relation {
                 .zip(&rows.y)
                 .map(|(x, &y)| (relation.argument(x), to_km_s(y.into(), relation.gives_slowness)));
             relation.constants = fit_constants(kind, cases.filter(|case| case.0.is_finite()).collect());
-            anyhow::ensure!(
-                relation.constants.iter().all(|c| c.is_finite()),
-                "{kind} cannot be fitted: its log does not vary"
-            );
+            ensure!(relation.constants.iter().all(|c| c.is_finite()), "{kind} cannot be fitted: its log does not vary");
         }
         Ok(relation)
     }

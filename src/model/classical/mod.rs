@@ -10,9 +10,9 @@ pub mod trees;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::observer::Observer;
 use crate::config::{self, Regression};
 use crate::model::inputs::{Matrix, Pipeline, Recipe};

@@ -37,6 +37,11 @@ impl Encoding {
         }
     }
 
+    /// None unless it is a category's.
+    pub fn levels(&self) -> &[String] {
+        if let Self::Levels(labels) = self { labels } else { &[] }
+    }
+
     pub fn is_consistent(&self, kind: AttributeKind) -> bool {
         match self {
             Self::Levels(_) => kind == AttributeKind::Category,

@@ -9,6 +9,7 @@ use super::scale::Scale;
 use crate::base::stats::{self, RunningSums};
 use crate::config::Scaling;
 use crate::nn::kernels::with_widest_vectors;
+use crate::well::find_label;
 use crate::well::log_rules::{LogRules, Transform};
 use crate::well::names;
 use crate::well::rock_physics::{DENSITY_PER_POROSITY, separation};
@@ -260,7 +261,11 @@ impl<'a> Maker<'a> {
             }),
             Feature::Level { attribute, ref label } => {
                 let labels = well.categories.get(&self.recipe.attributes[attribute].name);
-                samples.map(|at| f64::from(labels.and_then(|labels| labels.at(at)) == Some(label))).collect()
+                let levels = self.pipeline.encodings[attribute].levels();
+                let is_it = |own: &&String| find_label(levels, own).is_some_and(|found| levels[found] == *label);
+                let spellings = Vec::from_iter(labels.into_iter().flat_map(|labels| labels.names()).filter(is_it));
+                let label_at = |at: usize| labels.and_then(|labels| labels.at(at));
+                samples.map(|at| f64::from(spellings.iter().any(|own| label_at(at) == Some(own)))).collect()
             }
             Feature::WellNumber(attribute) => vec![self.well_number(attribute).unwrap_or(0.0); samples.len()],
             Feature::HasWellNumber(attribute) => vec![self.well_number(attribute).is_some().into(); samples.len()],

@@ -1,6 +1,5 @@
 //! Fitting a pipeline to wells, and turning a well into its scaled columns.
 
-use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 
 use super::attribute::AttributeKind;
@@ -13,6 +12,7 @@ use super::position::WellMap;
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
 use super::{Matrix, clusters};
+use crate::base::diagnostic::{Result, bail, ensure};
 use crate::base::stats::{self, Moments};
 use crate::config::{PipelineSettings, Scaling};
 use crate::well::names;

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::Result;
-
 use super::attribute::{Attribute, AttributeKind};
 use super::position::Position;
 pub use super::recipe::{InputSet, Recipe};
+use crate::base::diagnostic::{Message, Result, message};
 use crate::well::grid::Grid;
 use crate::well::log_rules::LogRules;
 use crate::well::screening::Screen;
@@ -198,14 +197,14 @@ fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
 }
 
 impl Recipe {
-    pub fn cannot_learn_from(&self, logs: &Logs) -> Option<String> {
+    pub fn cannot_learn_from(&self, logs: &Logs) -> Option<Message> {
         let no_target = !self.targets.iter().any(|target| logs.has_valid(target));
         let never_together = || {
             let apart = Gridded::new(logs, self).is_ok_and(|well| !well.predictable(self, 0).contains(&true));
-            apart.then(|| format!("no depth has {} together", self.inputs.join(", ")))
+            apart.then(|| message!("no depth has {} together", self.inputs.join(", ")))
         };
         (self.cannot_predict(logs))
-            .or(no_target.then(|| format!("no usable {}", self.targets.join(" or "))))
+            .or(no_target.then(|| message!("no usable {}", self.targets.join(" or "))))
             .or_else(|| if self.missing_inputs { None } else { never_together() })
     }
 }

@@ -1,10 +1,10 @@
 //! Where wells stand, and how near a well must be to the training wells for its position to say anything.
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::attribute::AttributeKind;
 use super::recipe::Recipe;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::stats;
 use crate::well::{Logs, site};
 

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::attribute::{Attribute, AttributeKind};
-use crate::base::hint::CURVES;
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{Message, message};
 use crate::base::stats;
 use crate::config::{Config, Data};
 use crate::well::log_rules::{LogRules, Transform};
@@ -202,16 +203,16 @@ impl Recipe {
     }
 
     /// Why no target can be predicted for this well, if none can.
-    pub fn cannot_predict(&self, logs: &Logs) -> Option<String> {
+    pub fn cannot_predict(&self, logs: &Logs) -> Option<Message> {
         let present = self.present_in(logs);
         let enough = (0..self.targets.len()).any(|target| self.suffices(present, target));
         (!enough).then(|| {
             let lacking = self.lacking(logs);
             let why = match &logs.faults_of(&lacking)[..] {
-                [] => format!("map a curve with {hint}", hint = CURVES.entry("NAME", "MNEMONIC")),
-                faults => faults.join("; "),
+                [] => message!("map a curve with {hint}", hint = CURVES.entry("NAME", "MNEMONIC")),
+                faults => Message::join(faults, "; "),
             };
-            format!("no usable {} ({why})", lacking.join(", "))
+            message!("no usable {} ({})", lacking.join(", "), why)
         })
     }
 }

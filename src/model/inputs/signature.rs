@@ -11,6 +11,7 @@ use base64::engine::general_purpose::STANDARD;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::nn::kernels::{Coordinate, Isa, points_within};
 use crate::well::grid::Grid;

@@ -1,23 +1,23 @@
 //! Every standard curve that a well has, under its standard name and in its standard unit.
 
-use anyhow::{Result, ensure};
-
-use crate::base::hint::CURVES;
-use crate::base::warning::{self, Warning};
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{self, Code, Error, Result, Warning, ensure};
 use crate::formats::WellFile;
 use crate::well::{Curve, Logs, Naming, Values, Well, names};
 
 /// Every standard curve that the well has, and the errors that stand in the way of others.
-pub fn standard_logs(well: &Well, naming: &Naming) -> (Logs, Vec<String>) {
+pub fn standard_logs(well: &Well, naming: &Naming) -> (Logs, Vec<Error>) {
     let mut logs = Logs::empty(well);
     // Without a ground level, burial would only repeat the depth.
     let has_burial = naming.sites.of(well, &mut Vec::new()).surface().is_some() || well.curve(names::BURIAL).is_some();
     let wanted = names::STANDARD.iter().filter(|standard| has_burial || standard.name != names::BURIAL);
-    let mut errors: Vec<String> =
-        wanted.filter_map(|s| logs.add(well, s.name, naming).err()).map(|e| format!("{e:#}")).collect();
-    // A velocity and its slowness fail for the same reason.
-    errors.sort();
-    errors.dedup();
+    let mut errors = Vec::<Error>::new();
+    for error in wanted.filter_map(|standard| logs.add(well, standard.name, naming).err()) {
+        // A velocity and its slowness fail for the same reason.
+        if !errors.iter().any(|known| known.diagnostic == error.diagnostic) {
+            errors.push(error);
+        }
+    }
     (logs, errors)
 }
 
@@ -26,8 +26,10 @@ pub fn of_file(file: &WellFile, naming: &Naming, warnings: &mut Vec<Warning>) ->
     let mut wells: Vec<Logs> = Vec::new();
     for well in file.wells() {
         let (logs, problems) = standard_logs(&well, naming);
-        ensure!(problems.is_empty(), "{}: {}", file.place(&well), problems.join("; "));
-        warnings.extend(warning::placed(&logs.warnings, file.place(&well)));
+        if !problems.is_empty() {
+            return Err(Error::together(&problems, "; ").at(file.place(&well)));
+        }
+        warnings.extend(diagnostic::placed(&logs.warnings, file.place(&well)));
         wells.push(logs);
     }
     // A velocity is written only if the file has one, but its slowness always is.
@@ -49,8 +51,7 @@ pub fn of_file(file: &WellFile, naming: &Naming, warnings: &mut Vec<Warning>) ->
     let mut curves: Vec<Curve> = names::STANDARD.iter().filter(|standard| has(standard.name)).map(curve).collect();
     ensure!(
         !curves.is_empty(),
-        "{}: no curve has a known mnemonic; map them with {hint}",
-        file.path.display(),
+        at: file.path.display(), "no curve has a known mnemonic; map them with {hint}",
         hint = CURVES.entry("NAME", "MNEMONIC")
     );
     let used = |column: usize| wells.iter().flat_map(|logs| &logs.mappings).any(|mapping| mapping.column == column);
@@ -67,17 +68,16 @@ pub fn of_file(file: &WellFile, naming: &Naming, warnings: &mut Vec<Warning>) ->
         .map(|(_, curve)| &*curve.mnemonic)
         .collect();
     if !left.is_empty() {
-        warnings.push(Warning::assumption(format!("not standard curves, so left out: {}", left.join(", "))));
+        warnings.push(Warning::assumption(
+            Code::PassedOver,
+            format!("not standard curves, so left out: {}", left.join(", ")),
+        ));
     }
     if !file.parts.is_empty() {
         let part_of_row =
             file.join(file.parts.iter().enumerate().map(|(index, part)| Some(vec![index as f64; part.rows.len()])));
         let cells = part_of_row.into_iter().map(|index| file.parts[index as usize].name.clone()).collect();
-        curves.push(Curve {
-            mnemonic: "WELL".into(),
-            values: Values::Text { cells, why: String::new() },
-            ..Curve::default()
-        });
+        curves.push(Curve { mnemonic: "WELL".into(), values: Values::Text { cells, fault: None }, ..Curve::default() });
     }
     Ok(file.with_standard_curves(curves, has(names::DEPTH).then_some(0)))
 }

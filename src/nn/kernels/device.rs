@@ -1,11 +1,11 @@
 //! Choosing where tensors live and which form of the kernels runs there.
 
-use anyhow::Result;
 use burn::tensor::{Device, Tensor, TensorData};
 
 pub use super::adapter::Adapter;
 use super::cpu::Isa;
 pub use super::path::Path;
+use crate::base::diagnostic::Result;
 
 /// The name of every device that is no GPU.
 pub const CPU: &str = "cpu";
@@ -72,7 +72,7 @@ impl Compute {
 
     #[cfg(not(feature = "ndarray"))]
     pub fn ndarray() -> Result<Self> {
-        anyhow::bail!("this build has no ndarray backend; rebuild with `--features ndarray`")
+        crate::base::diagnostic::bail!("this build has no ndarray backend; rebuild with `--features ndarray`")
     }
 
     /// The same device without fused kernels.
@@ -159,9 +159,9 @@ impl Compute {
 #[cfg(not(feature = "wgpu"))]
 impl Compute {
     pub fn gpu(_adapter: usize) -> Result<Self> {
-        anyhow::bail!(
+        crate::base::diagnostic::bail!(
             "this build has no GPU support; rebuild with `--features wgpu`, or pass {hint}",
-            hint = crate::base::hint::DEVICE.to("cpu")
+            hint = crate::base::diagnostic::hint::DEVICE.to("cpu")
         )
     }
 

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, ensure};
 use rand_pcg::Pcg64Mcg;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +10,7 @@ use super::keys::{Keys, Output};
 use super::layers::{Builder, ConvConfig};
 use super::module::{AnyModule, Parameter};
 use super::stored::Stack;
+use crate::base::diagnostic::{Result, ensure};
 use crate::nn::kernels::Compute;
 
 const MAX_PARAMETERS: usize = 50_000_000;

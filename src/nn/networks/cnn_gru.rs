@@ -1,12 +1,11 @@
 //! The CNN-GRU of Vázquez-Ayala et al. (2025): convolutions find local patterns, and bidirectional GRUs carry them
 //! along the well. The kind `cnn` is the same without the GRUs.
 
-use anyhow::Result;
-
 use super::design::Design;
 use super::keys::Keys;
 use super::layers::{Builder, ConvConfig, HeadConfig};
 use super::sequential::{self, Sequential};
+use crate::base::diagnostic::Result;
 use crate::nn::kernels::{Activation, Cell};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]

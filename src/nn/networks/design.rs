@@ -1,10 +1,9 @@
 //! What each architecture provides.
 
-use anyhow::Result;
-
 use super::keys::Keys;
 use super::layers::Builder;
 use super::module::AnyModule;
+use crate::base::diagnostic::Result;
 
 /// The config of one architecture. It is stored in `model.json`, so its fields are part of that format.
 pub trait Design: Sized {

@@ -1,6 +1,5 @@
 //! The list of architectures.
 
-use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::design::Design;
@@ -8,6 +7,7 @@ use super::keys::Keys;
 use super::layers::Builder;
 use super::module::AnyModule;
 use super::{cnn_gru, dnn, layer_list, lstm, unet};
+use crate::base::diagnostic::{Result, bail};
 
 /// Declares every design, with the values of `model.kind` that stand for it.
 macro_rules! designs {
@@ -24,7 +24,7 @@ macro_rules! designs {
             pub fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
                 match kind {
                     $($($kind)|+ => <$Config>::from_keys(kind, keys).map(Self::$Variant),)+
-                    _ => anyhow::bail!("{kind} is no network"),
+                    _ => bail!("{kind} is no network"),
                 }
             }
 

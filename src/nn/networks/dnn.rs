@@ -1,11 +1,10 @@
 //! Dense layers alone, which predict each depth from its own features, as in Ali et al. (2021).
 
-use anyhow::Result;
-
 use super::design::Design;
 use super::keys::Keys;
 use super::layers::{Builder, HeadConfig};
 use super::sequential::{self, Sequential};
+use crate::base::diagnostic::Result;
 use crate::nn::kernels::{Activation, Layer};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]

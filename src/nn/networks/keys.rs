@@ -1,10 +1,10 @@
 //! The keys of `[model]` that networks share. A design takes those it needs, and states its defaults as it does so.
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::layer_config::LayerConfig;
 use super::layers::{ConvConfig, HeadConfig};
+use crate::base::diagnostic::{Result, ensure};
 use crate::nn::kernels::Activation;
 
 /// Which depths of a window are predicted.

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::design::Design;
@@ -10,6 +9,7 @@ use super::keys::Keys;
 use super::layer_config::{LayerConfig, LayerKind};
 use super::layers::{Builder, ConvConfig};
 use super::sequential::Sequential;
+use crate::base::diagnostic::{Context, Result, bail, ensure};
 use crate::nn::kernels::{Activation, Affine, Cell, Layer, Scan};
 
 const MOST_LAYERS: usize = 64;

@@ -1,11 +1,10 @@
 //! Stacked LSTMs: in both directions for the kind `bilstm`, and downwards only for `lstm`, as in Kim (2022).
 
-use anyhow::Result;
-
 use super::design::Design;
 use super::keys::Keys;
 use super::layers::{Builder, HeadConfig};
 use super::sequential::{self, Sequential};
+use crate::base::diagnostic::Result;
 use crate::nn::kernels::{Activation, Cell};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]

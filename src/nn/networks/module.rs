@@ -3,10 +3,10 @@
 //! An optimiser step on a flat vector is one pass whatever the depth of the network. The vectors of several fits of one
 //! architecture also stack into one matrix, which a device can update in one launch.
 
-use anyhow::{Result, bail};
 use burn::module::{Module, ModuleMapper, ModuleVisitor, Param};
 use burn::tensor::{Gradients, Tensor};
 
+use crate::base::diagnostic::{Result, bail};
 use crate::nn::kernels::{Block, Path};
 
 /// One named tensor of a network.
@@ -223,7 +223,7 @@ mod tests {
     #[test]
     fn a_layer_with_running_state_is_refused_by_name() {
         let module = Normalised { norm: BatchNormConfig::new(3).init(&Compute::portable().device) };
-        let error = module.check_stateless().unwrap_err().to_string();
+        let error = module.check_stateless().unwrap_err().with_flags();
         assert!(error.starts_with("BatchNorm keeps running state (running_mean)"), "{error}");
     }
 }

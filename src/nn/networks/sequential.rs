@@ -3,11 +3,11 @@
 //! Its list of layers is the one statement of what it computes. `forward` runs that list, and a GPU's fused kernels
 //! are laid out from the same list, so the two cannot differ.
 
-use anyhow::Result;
 use burn::tensor::{Gradients, Tensor};
 
 use super::layers::{Builder, ConvConfig, HeadConfig};
 use super::module::{AnyModule, Forward, Parameter, Pass};
+use crate::base::diagnostic::Result;
 use crate::nn::kernels::{Activation, Affine, Block, Cell, Layer, Scan};
 
 /// Each kind of block has its own dropout mask.

@@ -8,6 +8,7 @@ use super::designs::AnyDesign;
 use super::dnn::DnnConfig;
 use super::layers::{ConvConfig, HeadConfig};
 use super::lstm::LstmConfig;
+use crate::base::diagnostic::Result;
 use crate::nn::kernels::{Activation, Cell};
 
 /// The stored form that the first three designs share: convolutions, then recurrent layers, then dense ones, any of

@@ -1,7 +1,6 @@
 //! A one-dimensional U-Net (Ronneberger et al. 2015). On the way down each level halves the resolution, so the
 //! lowest sees far along the well. On the way up each level's own features are joined back in, which keeps thin beds.
 
-use anyhow::{Result, ensure};
 use burn::module::Module;
 use burn::tensor::Tensor;
 
@@ -9,6 +8,7 @@ use super::design::Design;
 use super::keys::Keys;
 use super::layers::{Builder, Conv, ConvConfig, Dense, HeadConfig};
 use super::module::{Forward, Pass};
+use crate::base::diagnostic::{Result, ensure};
 use crate::nn::kernels::{Activation, Affine};
 
 const MAX_LEVELS: usize = 8;

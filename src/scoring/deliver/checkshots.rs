@@ -2,14 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::{Context, Result, ensure};
-
 use super::drift::{self, Calibrated};
 use super::gaussian_process::{Column, Posterior, Process, Shot, Term};
 use super::shots::Shots;
-use crate::base::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
+use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
+use crate::base::diagnostic::{Code, Context, Result, Warning, ensure};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::formats::surveys::Checkshots;
 use crate::well::path::deepest_so_far;
 use crate::well::resample::{self, interpolate};
@@ -63,13 +61,13 @@ impl<'a> Comparison<'a> {
             };
             let (believed, station) = (&comparison.believed, stations[wild.index]);
             let text = format!(
-                "line {}: the shot at {:.1} m is left out: its two-way time is {:.0} ms {} than the others and the log imply",
+                "{}: the shot at {:.1} m is left out: its two-way time is {:.0} ms {} than the others and the log imply",
                 believed.lines[station],
                 believed.depth_m[station],
                 1e3 * wild.late_s.abs(),
                 if wild.late_s > 0.0 { "later" } else { "earlier" }
             );
-            warnings.push(Warning::changes_numbers(text).at(&shots.place));
+            warnings.push(Warning::changes_numbers(Code::ShotLeftOut, text).at(&shots.place));
             comparison.believed = believed.without(station);
         }
         Ok(comparison)
@@ -98,7 +96,9 @@ impl<'a> Comparison<'a> {
             depth_m[last] - depth_m[first] < JUDGED_OVER_M
                 || if is_predicted { AGAINST_PREDICTED } else { AGAINST_MEASURED }.contains(&ratio),
             "the checkshots take {ratio:.2} times as long as the sonic over the same depths; check one-way against two-way \
-             ({CHECKSHOT_TIME}), and feet against metres ({CHECKSHOT_DEPTH_UNIT})"
+             ({}), and feet against metres ({})",
+            CHECKSHOT_TIME,
+            CHECKSHOT_DEPTH_UNIT
         );
         Ok(())
     }
@@ -161,7 +161,7 @@ impl<'a> Comparison<'a> {
                  dispersion explains; check both",
                 drift.span_ms()
             );
-            warnings.push(Warning::changes_numbers(text).at(&self.shots.place));
+            warnings.push(Warning::changes_numbers(Code::Drift, text).at(&self.shots.place));
         }
         Ok(calibrated)
     }

@@ -1,9 +1,9 @@
 //! Two-way time from a well's sonic, and the correction of its drift from the checkshots.
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::base::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
+use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::stats;
 use crate::formats::surveys::Checkshots;
 use crate::well::resample::interpolate;
@@ -79,8 +79,10 @@ pub fn correct(md_m: &[f64], sonic_s: &[f64], shots: &Checkshots) -> Result<Cali
     ensure!(
         corrected[0] >= shots.twt_s[0].min(0.0) - ABOVE_DATUM_S,
         "they put the top of the sonic at {:.3} s, before time starts; check feet against metres \
-         ({CHECKSHOT_DEPTH_UNIT}), and one-way against two-way ({CHECKSHOT_TIME})",
-        corrected[0]
+         ({}), and one-way against two-way ({})",
+        corrected[0],
+        CHECKSHOT_DEPTH_UNIT,
+        CHECKSHOT_TIME
     );
     let drift = Drift { md_m: knots, twt_ms: drift.iter().map(|own_s| 1e3 * (own_s - drift[0])).collect() };
     Ok(Calibrated { twt_s: corrected, stretch, drift })
@@ -142,7 +144,8 @@ mod tests {
     use super::*;
 
     fn shots(depth_m: Vec<f64>, twt_s: Vec<f64>) -> Checkshots {
-        let (depth_kind, lines) = (crate::formats::surveys::DepthKind::Measured, Vec::from_iter(1..=depth_m.len()));
+        let (depth_kind, lines) =
+            (crate::formats::surveys::DepthKind::Measured, Vec::from_iter((1..=depth_m.len()).map(Into::into)));
         Checkshots { depth_kind, depth_m, tvdss_m: None, twt_s, datum_m: None, lines, warnings: Vec::new() }
     }
 

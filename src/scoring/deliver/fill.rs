@@ -1,8 +1,7 @@
 //! One target's filled curve: its good measurements, and its prediction elsewhere.
 
-use anyhow::Result;
-
 use super::join;
+use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::scoring::predict::{Flag, Prediction, levelled};
 use crate::well::grid::Grid;

@@ -1,13 +1,11 @@
 //! Honouring checkshots in the filled sonics of one well.
 
-use anyhow::Result;
-
 use super::checkshots::{Comparison, Sonic};
 use super::fill::{self, Filled};
 use super::gaussian_process::{Term, TermKind};
 use super::shots::Shots;
+use crate::base::diagnostic::{Code, Result, Warning};
 use crate::base::stats::{self, Moments};
-use crate::base::warning::Warning;
 use crate::scoring::predict::Prediction;
 use crate::well::screening::as_slowness;
 use crate::well::{DepthOrder, Logs};
@@ -116,7 +114,10 @@ pub fn honour(
     let md_m: Vec<f64> = (first..=last).map(|sample| grid.depth_m(sample)).collect();
     let stations_m = &shots.stations.depth_m;
     if first == last || stations_m[0] > md_m[md_m.len() - 1] || stations_m[stations_m.len() - 1] < md_m[0] {
-        warnings.push(Warning::changes_numbers("its checkshots do not reach its logs, so they are not used"));
+        warnings.push(Warning::changes_numbers(
+            Code::SurveyNotUsed,
+            "its checkshots do not reach its logs, so they are not used",
+        ));
         return Ok(None);
     }
     let on_rows =

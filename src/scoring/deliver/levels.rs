@@ -1,8 +1,7 @@
 //! The three levels that a well's vertical depths and times may count from, and what is known of the heights between.
 
-use anyhow::{Context, Result};
-
-use crate::base::hint::{DATUM_M, SITES};
+use crate::base::diagnostic::hint::{DATUM_M, SITES};
+use crate::base::diagnostic::{Context, Result, message};
 use crate::well::site::AIR_GAP_M;
 use crate::well::{Site, WellPath};
 
@@ -70,9 +69,11 @@ impl Levels {
     fn rig_floor_m(&self) -> Result<f64> {
         let by_datum_m = self.rig_above_datum_m.zip(self.stated_or_sea_level_datum_m()).map(|(rig, datum)| rig + datum);
         by_datum_m.or(self.rig_above_sea_m).with_context(|| {
-            format!(
-                "the well's header has no usable EKB; pass {DATUM_M}, the height of the logs' depth reference above \
-                 the seismic datum, or give kb_m with {SITES}"
+            message!(
+                "the well's header has no usable EKB; pass {}, the height of the logs' depth reference above \
+                 the seismic datum, or give kb_m with {}",
+                DATUM_M,
+                SITES
             )
         })
     }
@@ -81,9 +82,11 @@ impl Levels {
         let by_rig_m =
             self.rig_above_sea_m.zip(self.rig_above_datum_m).map(|(above_sea, above_datum)| above_sea - above_datum);
         by_rig_m.or(self.stated_or_sea_level_datum_m()).with_context(|| {
-            format!(
+            message!(
                 "the well is on land, where the seismic datum need not be sea level; give its height as srd_m with \
-                 {SITES}, or pass {DATUM_M}, the height of the logs' depth reference above it"
+                 {}, or pass {}, the height of the logs' depth reference above it",
+                SITES,
+                DATUM_M
             )
         })
     }

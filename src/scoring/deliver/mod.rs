@@ -13,9 +13,7 @@ mod ratios;
 pub mod shots;
 pub mod surveys;
 
-use anyhow::Result;
-
-use crate::base::warning::Warning;
+use crate::base::diagnostic::{Code, Result, Warning};
 use crate::scoring::predict::Prediction;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Cause, as_slowness};
@@ -67,7 +65,10 @@ impl Delivery {
         let timed = match compressional {
             Some(compressional) => honour::honour(logs, shots, compressional, shear, warnings)?,
             None => {
-                warnings.push(Warning::changes_numbers("its checkshots are not used, since DTC is not predicted"));
+                warnings.push(Warning::changes_numbers(
+                    Code::SurveyNotUsed,
+                    "its checkshots are not used, since DTC is not predicted",
+                ));
                 None
             }
         };

@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::levels::{Level, Levels};
 use super::shots::{Shots, by_vertical_depth, on_the_way_down};
+use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME, DATUM_M, DEVIATION, DEVIATION_DEPTH_UNIT};
+use crate::base::diagnostic::{self, Code, Message, Placed, Result, Warning, bail, ensure, message};
 use crate::base::files;
-use crate::base::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME, DATUM_M, DEVIATION, DEVIATION_DEPTH_UNIT};
-use crate::base::warning::{self, Warning};
-use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation, NotOwn, TimeKind};
+use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation, TimeKind};
 use crate::formats::{DepthUnit, ReadOptions};
 use crate::well::{Logs, Well, WellPath, name_key};
 
@@ -108,7 +107,7 @@ impl SurveyFiles {
             surveys.shots = source
                 .read(well, context, scope, |path, context| Checkshots::read(path, options.checkshot_time, context))?;
             if let Some((shots, path)) = &mut surveys.shots {
-                warnings.extend(warning::placed(&std::mem::take(&mut shots.warnings), path.display()));
+                warnings.extend(diagnostic::placed(&std::mem::take(&mut shots.warnings), path.display()));
             }
         }
         if let Some(source) = &self.deviation {
@@ -118,7 +117,7 @@ impl SurveyFiles {
                 ..context
             };
             if let Some(((deviation, remarks), path)) = source.read(well, context, scope, Deviation::read)? {
-                warnings.extend(warning::placed(&remarks, path.display()));
+                warnings.extend(diagnostic::placed(&remarks, path.display()));
                 surveys.deviation = Some(deviation.path());
             }
         }
@@ -138,7 +137,9 @@ impl SurveyFiles {
             ),
         ];
         let unused = unused.into_iter().filter(|(is_unused, ..)| *is_unused);
-        unused.map(|(_, setting, why)| Warning::notice(format!("{setting} is not used: {why}"))).collect()
+        unused
+            .map(|(_, setting, why)| Warning::notice(Code::NoEffect, message!("{} is not used: {why}", setting)))
+            .collect()
     }
 }
 
@@ -170,22 +171,25 @@ impl Source {
             Self::Folder(by_well) => match well.known_as().find_map(|name| by_well.get(&name_key(name))) {
                 Some(path) => (path, Scope::Required),
                 None if scope == Scope::Required => {
-                    anyhow::bail!("no file in the folder of surveys is of well `{}`", well.name)
+                    bail!("no file in the folder of surveys is of well `{}`", well.name)
                 }
                 None => return Ok(None),
             },
         };
-        let mut why_not = NotOwn::Unnamed;
+        const NOT_OWN: [Code; 3] = [Code::SurveyOfNoWell, Code::SurveyOfOtherWell, Code::SurveyOfOtherWells];
+        let mut why_not = None;
         for well_name in well.known_as() {
             match read(path, surveys::Context { well_name, must_name_well: true, ..context }) {
                 Ok(own) => return Ok(Some((own, path.clone()))),
-                Err(error) if scope == Scope::ManyWells || error.is::<NotOwn>() => why_not = error.downcast()?,
+                Err(error) if NOT_OWN.contains(&error.code()) => why_not = Some(error),
+                Err(error) if scope == Scope::ManyWells => return Err(error),
                 Err(_) => break,
             }
         }
         match (scope, why_not) {
-            (Scope::ManyWells, NotOwn::Unnamed) => Err(why_not).with_context(|| path.display().to_string()),
-            (Scope::ManyWells, _) | (Scope::OneWell, NotOwn::OfSeveralOthers) => Ok(None),
+            (Scope::ManyWells, Some(error)) if error.code() == Code::SurveyOfNoWell => Err(error),
+            (Scope::ManyWells, _) => Ok(None),
+            (Scope::OneWell, Some(error)) if error.code() == Code::SurveyOfOtherWells => Ok(None),
             _ => Ok(Some((read(path, surveys::Context { well_name: &well.name, ..context })?, path.clone()))),
         }
     }
@@ -201,9 +205,10 @@ impl Surveys {
     /// For logs that end at `base_m`.
     pub fn doubt_of_reach(&self, base_m: f64) -> Option<Warning> {
         let last_m = self.deviation.as_ref()?.surveyed_to_m.filter(|last_m| last_m + UNSURVEYED_M < base_m)?;
-        Some(Warning::changes_numbers(format!(
-            "the survey ends at {last_m:.0} m and the sonic at {base_m:.0} m; check the survey's depth unit"
-        )))
+        Some(Warning::changes_numbers(
+            Code::Survey,
+            format!("the survey ends at {last_m:.0} m and the sonic at {base_m:.0} m; check the survey's depth unit"),
+        ))
     }
 
     /// Vertical depth comes from the deviation survey, else the well's `own` curve of it, else the checkshots' own.
@@ -222,22 +227,25 @@ impl Surveys {
     pub fn shots_along(&self, path: &WellPath, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
         let Some((shots, file)) = &self.shots else { return Ok(None) };
         let place = file.display().to_string();
-        let mut warn = |text: String| warnings.push(Warning::changes_numbers(text).at(&place));
+        let mut warn = |text: Message| warnings.push(Warning::changes_numbers(Code::Survey, text).at(&place));
         if let Some((own_m, site_m)) =
             shots.datum_m.zip(logs.site.seismic_datum.map(f64::from)).filter(|(a, b)| (a - b).abs() > 1.0)
         {
-            warn(format!("times count from its own datum at {own_m:.0} m, and not from the site's at {site_m:.0} m"));
+            warn(message!("times count from its own datum at {own_m:.0} m, and not from the site's at {site_m:.0} m"));
         }
         if shots.depth_kind != DepthKind::Measured && path.surveyed_to_m.is_none() {
-            warn(format!(
-                "it has no measured depths, so the well is taken to be vertical; if it is not, pass {DEVIATION}"
+            warn(message!(
+                "it has no measured depths, so the well is taken to be vertical; if it is not, pass {}",
+                DEVIATION
             ));
         }
         let levels = Levels::new(&logs.site, path, self.options.datum_m).with_datum(shots.datum_m);
         let from = |level: Level| by_vertical_depth(shots, path, levels.shift_m(level, Level::origin_of(path)));
         let stations = match shots.depth_kind {
             DepthKind::Measured => {
-                let unused = |_| Warning::notice(format!("{DATUM_M} is not used: the checkshots give the times"));
+                let unused = |_| {
+                    Warning::notice(Code::NoEffect, message!("{} is not used: the checkshots give the times", DATUM_M))
+                };
                 warnings.extend(self.options.datum_m.map(unused));
                 logs.check_counts_from_rig_floor("checkshots").and_then(|()| on_the_way_down(shots, path))
             }
@@ -245,8 +253,8 @@ impl Surveys {
             DepthKind::Subsea => from(Level::Sea),
             DepthKind::BelowDatum => from(Level::SeismicDatum),
         };
-        let mut stations = stations.context(place.clone())?;
-        warnings.extend(warning::placed(&std::mem::take(&mut stations.warnings), &place));
+        let mut stations = stations.at(&place)?;
+        warnings.extend(diagnostic::placed(&std::mem::take(&mut stations.warnings), &place));
         Ok(Some(Shots { stations, path: path.clone(), place }))
     }
 }

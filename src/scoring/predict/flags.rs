@@ -3,6 +3,7 @@
 use super::prediction::Flag;
 use crate::model::Model;
 use crate::model::inputs::{Encoding, Gridded};
+use crate::well::find_label;
 use crate::well::log_rules::LogRules;
 use crate::well::screening::{Cause, Screen};
 use crate::well::{Logs, coarse};
@@ -70,7 +71,7 @@ impl Flagger<'_> {
             match (encoding, well.numbers.get(name)) {
                 (Encoding::Levels(seen), _) => {
                     let labels = logs.labels(name);
-                    let is_seen = |label: &str| seen.binary_search_by_key(&label, String::as_str).is_ok();
+                    let is_seen = |label: &str| find_label(seen, label).is_some();
                     mark(Flag::UnseenFormation, &|row| {
                         !labels.as_ref().and_then(|own| own.at(row)).is_some_and(is_seen)
                     });

@@ -5,9 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::prediction::{Flag, Prediction};
-use crate::base::hint::CALIBRATE;
+use crate::base::diagnostic::hint::CALIBRATE;
+use crate::base::diagnostic::{Code, Warning, message};
 use crate::base::stats::{self, Moments};
-use crate::base::warning::Warning;
 
 /// Fewer rows than this say nothing of the model.
 const FEWEST_ROWS: usize = 10;
@@ -81,6 +81,11 @@ impl Misfit {
         [format!("{:.2}", self.rmse), format!("{:+.2}", self.bias), inside]
     }
 
+    /// Empty if next to none are.
+    pub fn left_out_percent(&self) -> String {
+        if self.left_out_share >= 0.005 { format!("{:.0}", 100.0 * self.left_out_share) } else { String::new() }
+    }
+
     /// Without a band, a model fits if it does better than the well's own mean would.
     pub fn warning(&self, target: &str) -> Option<Warning> {
         let fits = self.coverage.map_or(self.rmse <= self.spread, |share| share >= LEAST_INSIDE);
@@ -90,10 +95,10 @@ impl Misfit {
             } else {
                 "under half lies inside P10-P90"
             };
-            Warning::notice(format!(
+            Warning::notice(Code::PoorFit, message!(
                 "the model does not fit the measured {target} ({why}), so distrust it where {target} is missing; check \
-                 the logs, or use {CALIBRATE} or `wellsonic adapt`"
-            ))
+                 the logs, or use {} or `wellsonic adapt`"
+            , CALIBRATE))
         })
     }
 }
@@ -104,9 +109,6 @@ impl fmt::Display for Misfit {
         write!(f, "RMSE {rmse}, bias {bias}")?;
         if !inside.is_empty() {
             write!(f, ", {inside} % inside P10-P90")?;
-        }
-        if self.left_out_share >= 0.005 {
-            write!(f, "; {:.0} % of the measurements left out", 100.0 * self.left_out_share)?;
         }
         Ok(())
     }

@@ -3,14 +3,13 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
-use anyhow::{Result, bail};
-
 use super::flags::Flagger;
 use super::levelling::levelled;
 use super::member::{Curves, MemberRunner, fill_gaps};
 use super::prediction::Prediction;
 use super::refinement;
 use super::uncertainty::Uncertainty;
+use crate::base::diagnostic::{Message, Result, error, message};
 use crate::base::parallel;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::familiarity::Distances;
@@ -24,9 +23,9 @@ use crate::well::screening::{Cause, Faults, Known, Screen};
 /// Predicts every target of `model`, and judges its measurement. `delivery` then sets the two against each other.
 pub fn predict(model: &Model, logs: &Logs, compute: &Compute) -> Result<Vec<Prediction>> {
     let recipe = &model.recipe;
-    let cannot = |why: String| format!("cannot predict {}: {why}", recipe.targets.join(", "));
+    let cannot = |why: Message| error!(Code::MissingInput, "cannot predict {}: {}", recipe.targets.join(", "), why);
     if let Some(why) = recipe.cannot_predict(logs) {
-        bail!(cannot(why));
+        return Err(cannot(why));
     }
     model.check_units(logs)?;
     let mut pass = Pass::new(model, logs, compute)?;
@@ -42,9 +41,9 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute) -> Result<Vec<Pred
     }
     let predictions: Vec<Prediction> = pass.predictions.into_values().collect();
     if predictions.iter().all(Prediction::is_empty) {
-        bail!(cannot(match &recipe.lacking(logs)[..] {
+        return Err(cannot(match &recipe.lacking(logs)[..] {
             [] => "no depth has all its inputs together".into(),
-            lacking => format!("no usable {}", lacking.join(", ")),
+            lacking => message!("no usable {}", lacking.join(", ")),
         }));
     }
     Ok(predictions)

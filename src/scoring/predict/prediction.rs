@@ -1,7 +1,7 @@
 //! One target's predicted curves, and their flags.
 
 use super::counted::Counted;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::Warning;
 use crate::well::screening::{Cause, Faults};
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.

@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-
+use crate::base::diagnostic::{Context, Placed, Result, ensure};
 use crate::base::files;
 use crate::config::{choice, parse_toml, section};
 use crate::formats::segy::USUAL_LINE_BYTES;
@@ -98,7 +97,7 @@ impl Config {
                 .for_each(|own| *own = path.with_file_name("").join(files::with_home(own)));
             Ok(config)
         };
-        attempt().with_context(|| path.display().to_string())
+        attempt().at(path.display())
     }
 
     fn check(&self) -> Result<()> {

@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
-
+use crate::base::diagnostic::{Code, Result, Warning, ensure};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::formats::segy::Segy;
-use crate::formats::surveys::horizon::{self, WindowSpec};
+use crate::formats::surveys::horizon::{self, Pick};
 use crate::well::resample::interpolate;
 
 /// Horizons are put in order by their times at about this many traces.
@@ -28,7 +26,7 @@ struct Line {
 }
 
 impl Horizon {
-    fn new(picks: &[WindowSpec], seismic: &Segy) -> Self {
+    fn new(picks: &[Pick], seismic: &Segy) -> Self {
         let by_position: BTreeMap<[i32; 2], f64> = picks.iter().map(|pick| (pick.position, pick.twt_s)).collect();
         let mut lines = BTreeMap::<i32, Line>::new();
         for ([inline, crossline], twt_s) in by_position {
@@ -67,7 +65,7 @@ impl Horizons {
             if percent >= 5 {
                 let text =
                     format!("it rises above {} on {percent} % of the traces, and is held to it there", above.display());
-                warnings.push(Warning::changes_numbers(text).at(below.display()));
+                warnings.push(Warning::changes_numbers(Code::Seismic, text).at(below.display()));
             }
         }
         Ok(Self(all.into_iter().map(|(_, horizon, _)| horizon).collect()))
@@ -85,33 +83,30 @@ impl Horizons {
 }
 
 /// Those that lie within the seismic's times. Others are nulls, such as 0 or 999999.
-fn picks_on(seismic: &Segy, path: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<WindowSpec>> {
+fn picks_on(seismic: &Segy, path: &Path, warnings: &mut Vec<Warning>) -> Result<Vec<Pick>> {
     let mut picks = horizon::read(path)?;
     let span = |axis: usize| stats::quantiles(seismic.positions.iter().map(|own| own[axis].into()), [0.0, 1.0]);
     let spans = [span(0), span(1)];
     // A 2D line's horizon need not give its inline.
-    let is_on = |pick: &WindowSpec, axis: usize| {
+    let is_on = |pick: &Pick, axis: usize| {
         let [first, last] = spans[axis];
         (first..=last).contains(&pick.position[axis].into()) || (first == last && pick.position[axis] == 0)
     };
+    let [inlines, crosslines] = spans;
     ensure!(
         picks.iter().any(|pick| is_on(pick, 0) && is_on(pick, 1)),
-        "{}: no pick lies on the seismic, whose inlines run over {:?} and crosslines over {:?}",
-        path.display(),
-        spans[0],
-        spans[1]
+        at: path.display(), "no pick lies on the seismic, whose inlines run over {inlines:?} and crosslines over {crosslines:?}"
     );
     let (first_s, last_s) = (seismic.delay_s, seismic.time_s(seismic.samples - 1));
     let (median_s, count) = (stats::median(picks.iter().map(|pick| pick.twt_s)), picks.len());
     picks.retain(|pick| pick.twt_s > first_s.max(0.0) && pick.twt_s <= last_s);
     ensure!(
         2 * picks.len() >= count,
-        "{}: it lies at about {median_s:.3} s, outside the seismic's {first_s:.3} to {last_s:.3} s; it must be in two-way time",
-        path.display(),
+        at: path.display(), "it lies at about {median_s:.3} s, outside the seismic's {first_s:.3} to {last_s:.3} s; it must be in two-way time",
     );
     if picks.len() < count {
         let text = format!("{} pick(s) lie outside the seismic's times, and are left out", count - picks.len());
-        warnings.push(Warning::changes_numbers(text).at(path.display()));
+        warnings.push(Warning::changes_numbers(Code::Seismic, text).at(path.display()));
     }
     Ok(picks)
 }

@@ -9,17 +9,16 @@ mod stream;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::elastic::WellSource;
 use super::signal::{self, convolve, rms};
 use super::tie;
 use super::well_settings::WellSettings;
+use crate::base::diagnostic::{self, Code, Context, Result, Warning, ensure};
 use crate::base::observer::Observer;
 use crate::base::results::nullable;
 use crate::base::table::{Table, figure};
-use crate::base::warning::{self, Warning};
 use crate::base::{files, stats};
 use crate::formats::WellFile;
 use crate::formats::segy::{Segy, SegyOptions};
@@ -102,7 +101,7 @@ fn controls(
                 "it strays {strays_m:.0} m from its head, but counts at one trace; its inline and crossline should be \
                  those of the logged interval, not the wellhead's"
             );
-            warnings.push(Warning::assumption(text).at(settings.well.display()));
+            warnings.push(Warning::assumption(Code::Survey, text).at(settings.well.display()));
         }
         let ln_impedance = log.in_time(&log.impedance().iter().map(|z| z.ln()).collect::<Vec<_>>(), seismic, shift_s);
         let (window, trace) = (
@@ -110,16 +109,14 @@ fn controls(
             seismic.find([settings.inline, settings.crossline])?,
         );
         let data = seismic.trace(trace)?;
+        let trusted_s = log.trusted_s();
         ensure!(
             window.len() >= 16,
-            "{}: its logs ({:.3?} s) hardly overlap the seismic",
-            settings.well.display(),
-            log.trusted_s()
+            at: settings.well.display(), "its logs ({trusted_s:.3?} s) hardly overlap the seismic"
         );
         ensure!(
             rms(&data[window.clone()]) > 0.0 && data.iter().all(|v| v.is_finite()),
-            "{}: the trace at this well is dead",
-            settings.well.display()
+            at: settings.well.display(), "the trace at this well is dead"
         );
         Ok(Control {
             name: source.name().into(),
@@ -160,7 +157,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
         warnings.extend(seismic.warnings.iter().cloned());
         let wells = controls(config, &seismic, data, warnings)?;
         let prior = Prior::new(config, &wells, &seismic, warnings)?;
-        anyhow::Ok((wells, prior, warning::doubts(warnings)))
+        Result::<_>::Ok((wells, prior, diagnostic::doubts(warnings)))
     })?;
     let wavelet = scaled_wavelet(config, &wells, &seismic)?;
     let solver = Solver::new(&wavelet, seismic.samples, config.inversion.damping)?;
@@ -193,7 +190,8 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
     });
     let warnings: Vec<String> =
         poor.chain((dead_traces > 0).then(|| format!("{dead_traces} dead traces are written as zeros"))).collect();
-    observer.gather(|gathered| gathered.extend(warnings.iter().map(Warning::changes_numbers)));
+    observer
+        .gather(|gathered| gathered.extend(warnings.iter().map(|text| Warning::changes_numbers(Code::Seismic, text))));
     let result = Inversion {
         format_version: FORMAT_VERSION,
         traces: seismic.positions.len(),
@@ -208,7 +206,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
         wavelet,
         warnings: [warnings, of_inputs].concat(),
     };
-    files::write(&out.join(FILE), crate::base::hint::with_flags(&serde_json::to_string(&result)?).as_bytes())?;
+    files::write(&out.join(FILE), serde_json::to_string(&result)?)?;
     Ok(result)
 }
 

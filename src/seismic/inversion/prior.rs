@@ -1,12 +1,10 @@
 //! The ln(impedance) that each trace is pulled towards, which supplies the low frequencies that seismic lacks.
 
-use anyhow::Result;
-
 use super::config::{Config, PriorKind};
 use super::control::Control;
 use super::horizons::{self, Horizons};
+use crate::base::diagnostic::{Result, Warning};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::formats::segy::Segy;
 use crate::seismic::signal;
 

@@ -3,8 +3,7 @@
 //! The forward model `G = W D / 2`, with `D` a centred difference, is banded, and so is `G'G + epsilon^2 I`. That is
 //! factored once; each trace then costs a few passes over the band, where a dense inverse would cost its length.
 
-use anyhow::Result;
-
+use crate::base::diagnostic::Result;
 use crate::nn::kernels::{Banded, Isa, Lanes};
 use crate::seismic::signal;
 

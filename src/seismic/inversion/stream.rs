@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use super::config::{Output, Quantity};
 use super::prior::Prior;
 use super::solver::Solver;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::files::Staged;
 use crate::base::observer::{Observer, Task};
 use crate::formats::segy::Segy;
@@ -225,7 +225,7 @@ impl<'a> Volume<'a> {
                     files.iter_mut().zip(encoded).try_for_each(|(file, bytes)| file.append(&bytes))?;
                     totals = [0, 1, 2].map(|i| totals[i] + sums[i]);
                 }
-                anyhow::Ok(())
+                Result::<_>::Ok(())
             };
             let (written, next) = rayon::join(write, || {
                 if first < count { self.each_block(first..count.min(first + chunk), encode) } else { Ok(Vec::new()) }

@@ -7,13 +7,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-
 use super::elastic::Elastic;
 use super::route::Route;
 use super::signal::{self, convolve, rms, rotate};
 use super::wavelet::{self, WaveletKind, WaveletSpec};
-use crate::base::hint::WINDOW_S;
+use crate::base::diagnostic::hint::WINDOW_S;
+use crate::base::diagnostic::{Code, Context, Message, Placed, Result, Warning, bail, ensure, message};
 use crate::base::table::Table;
 use crate::base::{files, stats};
 use crate::formats::segy::Segy;
@@ -59,7 +58,7 @@ fn choose_window(wells: &[Elastic], seismic: &Segy, search: &Search) -> Result<R
     let wanted = match (&search.window_s[..], shared(&Elastic::trusted_s)) {
         ([], [top, base]) => [top + EDGE_S, base - EDGE_S],
         (&[top, base], _) => [top.max(logged[0]), base.min(logged[1])],
-        _ => anyhow::bail!("{WINDOW_S} takes two times, such as 2.7,3.3"),
+        _ => bail!("{} takes two times, such as 2.7,3.3", WINDOW_S),
     };
     let window = samples_in(seismic, wanted);
     ensure!(
@@ -99,7 +98,14 @@ struct Tied {
 
 /// Ties each of one well's sonic curves, in one window and with one wavelet, and writes the synthetics and the
 /// time-depth table.
-pub fn run(well: &TiedWell, seismic: &Segy, spec: &WaveletSpec, search: &Search, out: &Path) -> Result<Ties> {
+pub fn run(
+    well: &TiedWell,
+    seismic: &Segy,
+    spec: &WaveletSpec,
+    search: &Search,
+    out: &Path,
+    warnings: &mut Vec<Warning>,
+) -> Result<Ties> {
     let Search { max_shift_ms, max_phase_deg, radius, .. } = *search;
     ensure!(
         max_shift_ms <= 500 && max_phase_deg <= 180 && radius <= 20,
@@ -116,8 +122,7 @@ pub fn run(well: &TiedWell, seismic: &Segy, spec: &WaveletSpec, search: &Search,
     let traces: Vec<Vec<f64>> = heads.iter().map(|&head| route.trace(head)).collect::<Result<_>>()?;
     let live: Vec<&[f64]> =
         traces.iter().map(|trace| &trace[window.clone()]).filter(|trace| trace.iter().all(|v| v.is_finite())).collect();
-    let (zero_phase, spec) =
-        spec.build(&live, seismic.interval_s).with_context(|| seismic.path.display().to_string())?;
+    let (zero_phase, spec) = spec.build(&live, seismic.interval_s).at(seismic.path.display())?;
     let seismic_spectrum = spectrum(&live, seismic.interval_s);
     let margin = (0.1 / seismic.interval_s) as usize;
     let shown = window.start.saturating_sub(margin)..(window.end + margin).min(seismic.samples);
@@ -143,10 +148,11 @@ pub fn run(well: &TiedWell, seismic: &Segy, spec: &WaveletSpec, search: &Search,
         tops: tops_in_time(&well.tops, first, shift_s),
         seismic_spectrum,
     };
-    let mut warnings = setting.route.warnings.clone();
+    let mut doubts = setting.route.warnings.clone();
     for (name, tie) in &ties {
-        warnings.extend(tie.warnings(search, is_fitted).into_iter().map(|text| format!("{name}: {text}")));
+        doubts.extend(tie.warnings(search, is_fitted).into_iter().map(|text| message!("{name}: {}", text)));
     }
+    warnings.extend(doubts.iter().map(|text| Warning::changes_numbers(Code::Tie, text)));
     let result = Ties {
         format_version: FORMAT_VERSION,
         well: well.name.clone(),
@@ -154,7 +160,7 @@ pub fn run(well: &TiedWell, seismic: &Segy, spec: &WaveletSpec, search: &Search,
         wavelet_fitted_to_trace: is_fitted,
         ties,
         synthetic_correlations: setting.pairs(&well.curves),
-        warnings,
+        warnings: doubts.iter().map(Message::with_flags).collect(),
         panel,
     };
     files::write(&out.join("synthetic.sgy"), synthetics)?;

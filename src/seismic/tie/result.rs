@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::search::Search;
-use crate::base::hint::{MAX_PHASE_DEG, MAX_SHIFT_MS};
+use crate::base::diagnostic::hint::{MAX_PHASE_DEG, MAX_SHIFT_MS};
+use crate::base::diagnostic::{Message, message};
 use crate::base::results::nullable;
 use crate::base::table::{Table, figure};
 use crate::scoring::deliver::drift::Drift;
@@ -112,31 +113,31 @@ pub struct Neighbour {
 }
 
 impl Tie {
-    pub(super) fn warnings(&self, search: &Search, fitted: bool) -> Vec<String> {
+    pub(super) fn warnings(&self, search: &Search, fitted: bool) -> Vec<Message> {
         let checks = [
             (fitted, "the wavelet was fitted to this trace, so the correlation is inflated".into()),
             (
                 self.correlation < self.chance_correlation + 0.15,
-                format!(
+                message!(
                     "the tie is little better than chance ({:.2}); do not trust its shift or phase",
                     self.chance_correlation
                 ),
             ),
             (
                 search.max_shift_ms > 0 && self.shift_ms.abs() == f64::from(search.max_shift_ms),
-                format!("the shift is at the limit of the search ({MAX_SHIFT_MS})"),
+                message!("the shift is at the limit of the search ({})", MAX_SHIFT_MS),
             ),
             (
                 (1..180).contains(&search.max_phase_deg) && self.phase_deg.abs() == f64::from(search.max_phase_deg),
-                format!("the phase is at the limit of the search ({MAX_PHASE_DEG})"),
+                message!("the phase is at the limit of the search ({})", MAX_PHASE_DEG),
             ),
             (
                 self.gardner_density > 0.005,
-                format!("density is Gardner's estimate in {:.0} % of the window", 100.0 * self.gardner_density),
+                message!("density is Gardner's estimate in {:.0} % of the window", 100.0 * self.gardner_density),
             ),
             (
                 self.bridged_sonic > 0.005,
-                format!(
+                message!(
                     "the sonic is missing or stuck, and was bridged, in {:.0} % of the window",
                     100.0 * self.bridged_sonic
                 ),

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::observer::Observer;
 use crate::base::results::FORMAT_VERSION;
 use crate::base::stats::{self, Moments};

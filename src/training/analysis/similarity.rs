@@ -3,11 +3,11 @@
 //! A well's footprint is a level set of the k-nearest-neighbour density of its samples in z-scored log space: the
 //! points that have `NEIGHBOURS` samples within a radius chosen so that 95 % of the well's own samples do.
 
-use anyhow::{Result, ensure};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::stats;
 use crate::config::{Config, Data, Scaling};
 use crate::model::inputs::{Gridded, Matrix, Recipe, Scale, clusters, squared_distance};

@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use anyhow::Result;
 use serde::Serialize;
 
+use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::config::{Config, Method, Source, parse_setting};
 use crate::nn::kernels::{Compute, KernelCost};

@@ -2,8 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-
+use crate::base::diagnostic::Result;
 use crate::nn::kernels::Compute;
 use crate::nn::networks::{Keys, NetworkSettings, Runner};
 

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
-
 use super::baseline::Baseline;
 use super::metrics::WellScore;
+use crate::base::diagnostic::{Code, Context, Placed, Result, Warning, ensure};
 use crate::base::observer::Observer;
-use crate::base::warning::Warning;
 use crate::base::{files, parallel};
 use crate::config::{Config, Provenance, Scheme};
 use crate::formats::WellFile;
@@ -90,14 +88,17 @@ impl Plan {
         config.run = Some(Provenance { checksums, ..Provenance::default() });
         if !absent.is_empty() {
             let (absent, left) = (absent.join(" or "), config.data.targets.join(" and "));
-            warnings.push(Warning::changes_numbers(format!("no well has {absent}, so the model predicts only {left}")));
+            warnings.push(Warning::changes_numbers(
+                Code::MissingTarget,
+                format!("no well has {absent}, so the model predicts only {left}"),
+            ));
         }
         let mut jobs = folds::outer(&wells, &config)?;
         for job in &jobs {
             for target in training::absent_targets(&config, job.train.iter().map(|&w| &wells[w])) {
                 let text =
                     format!("fold {} holds out every well that has {target}, so {target} is not validated", job.name);
-                warnings.push(Warning::changes_numbers(text));
+                warnings.push(Warning::changes_numbers(Code::MissingTarget, text));
             }
         }
         if config.validation.final_model {
@@ -213,7 +214,7 @@ impl Plan {
             context.observer.check_cancelled()?;
             let well = &self.wells[index];
             let predictions = self.predict_held_out(&fitted.model, index, context.compute);
-            let predictions = predictions.with_context(|| well.path.display().to_string())?;
+            let predictions = predictions.at(well.path.display())?;
             // Files of one well go by one name, so that they count once.
             let first_file = self.wells.iter().find(|other| other.first_file == well.first_file).unwrap_or(well);
             for prediction in &predictions {

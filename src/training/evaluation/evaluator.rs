@@ -3,15 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-
 use super::comparison::{Comparison, TargetComparison, WellRow};
 use super::gate::Gate;
 use super::metrics::{self, Scores, WellScore};
 use super::result::{Evaluation, ModelScores};
+use crate::base::diagnostic::{self, Code, Context, Error, Placed, Result, Warning, bail, ensure, error};
 use crate::base::results::FORMAT_VERSION;
-use crate::base::warning::{self, Warning};
-use crate::base::{files, hint, parallel};
+use crate::base::{files, parallel};
 use crate::config::{Data, Scheme};
 use crate::formats::parquet::first_bytes::is_dataset;
 use crate::formats::{PortionReader, WellFile};
@@ -39,7 +37,7 @@ pub struct Evaluator {
 #[derive(Default)]
 pub struct Findings {
     wells: Vec<WellFindings>,
-    pub faults: Vec<String>,
+    pub faults: Vec<Error>,
     pub warnings: Vec<Warning>,
 }
 
@@ -51,8 +49,8 @@ struct WellFindings {
 }
 
 impl Findings {
-    pub fn of_fault(error: &anyhow::Error) -> Self {
-        Self { faults: vec![format!("{error:#}")], ..Self::default() }
+    pub fn of_fault(error: &Error) -> Self {
+        Self { faults: vec![error.clone()], ..Self::default() }
     }
 
     pub fn together(all: impl IntoIterator<Item = Self>) -> Self {
@@ -72,7 +70,10 @@ impl Evaluator {
         let mut targets = BTreeMap::from_iter(recipe.targets.iter().cloned().zip(units.iter().cloned()));
         for NamedModel { name, model } in &models {
             for (target, _) in targets.extract_if(.., |target, _| !model.recipe.targets.contains(target)) {
-                warnings.push(Warning::notice(format!("{name} does not predict {target}, so that is not evaluated")));
+                warnings.push(Warning::notice(
+                    Code::MissingTarget,
+                    format!("{name} does not predict {target}, so that is not evaluated"),
+                ));
             }
         }
         ensure!(!targets.is_empty(), "the models have no target in common");
@@ -109,7 +110,7 @@ impl Evaluator {
         let mut findings = Findings { warnings: file.placed_warnings(), ..Findings::default() };
         for well in file.wells() {
             if let Err(error) = self.add_well(file, &well, compute, &mut findings) {
-                findings.faults.push(format!("{error:#}"));
+                findings.faults.push(error.clone());
             }
         }
         findings
@@ -117,18 +118,19 @@ impl Evaluator {
 
     fn add_well(&self, file: &WellFile, well: &Well, compute: &Compute, findings: &mut Findings) -> Result<()> {
         let (place, models) = (file.place(well), self.scorer.models());
-        let logs = self.scorer.read_for_each_model(file, well, None, &mut findings.warnings)?;
+        let logs = self.scorer.read_for_each_model(file, well, None)?;
+        findings.warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
         if !self.targets.keys().any(|target| logs[0].has_valid(target)) {
             let lack = format!("no measured {}", Vec::from_iter(self.targets.keys().map(String::as_str)).join(" or "));
-            ensure!(self.gate.targets().is_empty(), "{place}: {lack}, so it cannot count in the gate");
-            findings.warnings.push(Warning::notice(format!("{lack}; left out")).at(place));
+            ensure!(self.gate.targets().is_empty(), at: place, "{lack}, so it cannot count in the gate");
+            findings.warnings.push(Warning::notice(Code::MissingInput, format!("{lack}; left out")).at(place));
             return Ok(());
         }
         let mut predictions = Vec::new();
         for ((model, logs), name) in models.iter().zip(&logs).zip(&self.names) {
             let mut own = predict(model, logs, compute).with_context(|| format!("{place}, by {name}"))?;
-            Delivery::default().deliver(logs, &mut own).context(place.clone())?;
-            findings.warnings.extend(warning::placed(&scoring::doubts(model, logs, &own), &place));
+            Delivery::default().deliver(logs, &mut own).at(&place)?;
+            findings.warnings.extend(diagnostic::placed(&scoring::doubts(model, logs, &own), &place));
             predictions.push(own);
         }
         let (mut scores, usual_logs) = (vec![Vec::new(); models.len()], self.usual_logs(well));
@@ -140,11 +142,12 @@ impl Evaluator {
             let unpredicted_share = counted.retain(is_compared);
             match why_uncounted(target, &counted, unpredicted_share) {
                 Some(why) if self.gate.targets().contains(target) => {
-                    findings.faults.push(format!("{place}: {why}, so it cannot count in the gate"))
+                    findings.faults.push(error!(Code::NotBlind, "{why}, so it cannot count in the gate").at(&place))
                 }
                 _ if !logs[0].has_valid(target) => {}
                 why => findings.warnings.extend(
-                    why.or(doubt_of_share(target, &counted)).map(|text| Warning::changes_numbers(text).at(&place)),
+                    why.or(doubt_of_share(target, &counted))
+                        .map(|text| Warning::changes_numbers(Code::NotBlind, text).at(&place)),
                 ),
             }
             for ((scores, prediction), logs) in scores.iter_mut().zip(of_target).zip(&logs) {
@@ -174,20 +177,25 @@ impl Evaluator {
         warnings.extend(of_wells.into_iter().chain(self.scorer.tables.doubts()));
         let models = Vec::from_iter((0..self.names.len()).map(|model| self.scores_of(model, &wells)));
         if models[0].scores.wells.is_empty() {
-            ensure!(faults.is_empty(), "no well could be evaluated:\n{}", faults.join("\n"));
+            ensure!(faults.is_empty(), "no well could be evaluated:\n{}", Error::together(&faults, "\n"));
             bail!("no well has both a measurement and a prediction of it");
         }
         let mut names = BTreeSet::new();
         for WellFindings { name, .. } in wells.iter().filter(|well| !names.insert(&well.name)) {
-            warnings.push(Warning::notice(format!("several files are of {name}, so it counts once, as their mean")));
+            warnings.push(Warning::notice(
+                Code::WellName,
+                format!("several files are of {name}, so it counts once, as their mean"),
+            ));
         }
-        warnings.extend(models.iter().filter_map(ModelScores::caveat).map(Warning::changes_numbers));
+        warnings.extend(
+            models.iter().filter_map(ModelScores::caveat).map(|text| Warning::changes_numbers(Code::NotBlind, text)),
+        );
         let checks = self.gate.checks(&models[0].scores);
         let mut evaluation = Evaluation {
             scores: models[0].scores.clone(),
             comparison: (models.len() > 1).then(|| self.compare(&models)),
             passed: false,
-            faults: faults.iter().map(|fault| hint::with_flags(fault).into()).collect(),
+            faults: faults.iter().map(|fault| fault.with_flags()).collect(),
             models,
             checks,
         };

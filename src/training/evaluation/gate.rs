@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::metrics::Scores;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::table::figure;
 use crate::well::names;
 

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::{Code, Warning};
 use crate::base::stats::{self, Moments};
 use crate::base::table::{Table, figure};
-use crate::base::warning::Warning;
 use crate::config::{Config, Optimizer, Scheme};
 use crate::scoring::predict::{Counted, Prediction};
 use crate::well::Logs;
@@ -203,14 +203,17 @@ impl Scores {
         for (target, metrics) in &self.summary {
             let (own, line) = (metrics.get("rmse"), metrics.get("baseline_rmse"));
             if own > 1.01 * line {
-                warnings.push(Warning::changes_numbers(format!(
-                    "{target}: this model is worse than a straight line on the same logs (RMSE {} against {} {}); \
+                warnings.push(Warning::changes_numbers(
+                    Code::PoorFit,
+                    format!(
+                        "{target}: this model is worse than a straight line on the same logs (RMSE {} against {} {}); \
                      {}use model.kind = \"linear\"",
-                    figure(own),
-                    figure(line),
-                    self.units[target],
-                    advice(config),
-                )));
+                        figure(own),
+                        figure(line),
+                        self.units[target],
+                        advice(config),
+                    ),
+                ));
             }
         }
         warnings

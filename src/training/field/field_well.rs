@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
-
+use crate::base::diagnostic::{Context, Message, Result, Text, bail, message};
 use crate::base::files;
 use crate::config::Config;
 use crate::formats::{ReadOptions, WellFile};
@@ -72,8 +71,8 @@ impl FieldWell {
     }
 
     /// For a well that `validation.blind` names.
-    pub fn cannot_be_scored(&self, why: &str) -> String {
-        format!("{}: validation.blind names {}, which cannot be scored: {why}", self.path.display(), self.logs.name)
+    pub fn cannot_be_scored(&self, why: impl Text) -> Message {
+        message!("{}: validation.blind names {}, which cannot be scored: {}", self.path.display(), self.logs.name, why)
     }
 
     /// The well's own part of its file, read again.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, ensure};
 use rand::seq::SliceRandom;
 
 use super::field_well::FieldWell;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::files;
 use crate::base::stats::seeded;
 use crate::config::{Config, Scheme, Validation};

@@ -4,14 +4,13 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 
 use super::field_well::FieldWell;
 use super::{grouping, weights};
+use crate::base::diagnostic::hint::WELLS;
+use crate::base::diagnostic::{Code, Context, Error, Message, Placed, Result, Warning, bail, ensure, message};
 use crate::base::files;
-use crate::base::hint::WELLS;
-use crate::base::warning::{self, Warning};
 use crate::config::{Config, Scheme};
 use crate::formats::tops::Tops;
 use crate::formats::{WellFile, sites};
@@ -55,17 +54,20 @@ impl Field {
             unscorable.extend(
                 lacks.as_ref().filter(|_| well.is_named_blind).map(|why| (well.first_file, well.cannot_be_scored(why))),
             );
-            left_out
-                .extend(lacks.as_ref().map(|why| Warning::notice(format!("{why}; left out")).at(well.path.display())));
+            left_out.extend(
+                lacks.as_ref().map(|why| {
+                    Warning::notice(Code::MissingInput, message!("{}; left out", why)).at(well.path.display())
+                }),
+            );
             lacks.is_none()
         });
         ensure!(
             !field.wells.is_empty(),
             "none of the {count} wells can be trained on; {}",
-            warning::digest(&left_out).join("; ")
+            Message::join(Warning::digest(&left_out).iter().map(Warning::message), "; ")
         );
         unscorable.retain(|(first_file, _)| !field.wells.iter().any(|well| well.first_file == *first_file));
-        ensure!(unscorable.is_empty(), "{}", Vec::from_iter(unscorable.into_iter().map(|own| own.1)).join("\n"));
+        ensure!(unscorable.is_empty(), Message::join(unscorable.into_iter().map(|own| own.1), "\n"));
         warnings.extend(left_out);
         field.check_curves(config, &recipe, warnings)?;
         field.describe_attributes(config, &recipe, warnings);
@@ -79,7 +81,10 @@ impl Field {
             if !self.wells.iter().any(|well| well.logs.has_valid(name)) {
                 let optional = config.members()?.iter().any(|member| member.kind.takes_missing_values());
                 ensure!(optional && names::standard(name).is_some(), "data.inputs: no well has {name}");
-                warnings.push(Warning::notice(format!("no well has the input {name}, so training does without it")));
+                warnings.push(Warning::notice(
+                    Code::MissingInput,
+                    format!("no well has the input {name}, so training does without it"),
+                ));
             }
         }
         for name in recipe.curves().into_iter().filter(|name| names::described(name).is_none()) {
@@ -104,11 +109,13 @@ impl Field {
     fn describe_attributes(&self, config: &Config, recipe: &Recipe, warnings: &mut Vec<Warning>) {
         for attribute @ Attribute { name, kind } in &recipe.attributes {
             if !config.data.inherited_attributes.contains(name) {
-                warnings.push(Warning::assumption(format!("the input {name} is taken as {kind}")));
+                warnings.push(Warning::assumption(Code::InputKind, format!("the input {name} is taken as {kind}")));
             }
             for well in self.wells.iter().filter(|well| !attribute.is_in(&well.logs)) {
-                warnings
-                    .push(Warning::notice(format!("no {name}, so it is learnt from without that")).at(well.place()));
+                warnings.push(
+                    Warning::notice(Code::MissingInput, format!("no {name}, so it is learnt from without that"))
+                        .at(well.place()),
+                );
             }
         }
     }
@@ -116,7 +123,7 @@ impl Field {
     /// Every well, also those without a target.
     pub fn load_all(config: &Config, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Self> {
         let data = &config.data;
-        ensure!(data.wells.len() + given.len() > 0, "no wells: set data.wells in the config, or pass {WELLS}");
+        ensure!(data.wells.len() + given.len() > 0, "no wells: set data.wells in the config, or pass {}", WELLS);
         let (blind_paths, blind_names): (Vec<_>, Vec<_>) =
             blind_list(config).iter().partition(|entry| Path::new(entry).is_absolute());
         let blind_paths: Vec<PathBuf> = blind_paths.into_iter().map(|text| files::from_text(text)).collect();
@@ -136,7 +143,7 @@ impl Field {
         });
         let from_memory = given.par_iter().map(|file| {
             let mut bytes = Vec::new();
-            file.write_to(&mut bytes, file.format()).with_context(|| file.own_place())?;
+            file.write_to(&mut bytes, file.format()).at(file.own_place())?;
             let mut loaded = loader.load(std::slice::from_ref(&**file), files::sha256(&bytes))?;
             loaded.wells.iter_mut().for_each(|well| well.given = Some(file.clone()));
             Ok(loaded)
@@ -149,10 +156,12 @@ impl Field {
                     field.checksums.insert(loaded.place, loaded.checksum);
                     field.wells.extend(loaded.wells);
                 }
-                Err(error) => faults.push(format!("{error:#}")),
+                Err(error) => faults.push(error),
             }
         }
-        ensure!(faults.is_empty(), "{}", faults.join("\n"));
+        if !faults.is_empty() {
+            return Err(Error::together(&faults, "\n"));
+        }
         let known_as = field.wells.iter().flat_map(|well| &well.known_as);
         warnings.extend(loader.naming.doubts_of_tables(&known_as.map(|name| name_key(name)).collect()));
         for path in data.tables().chain(&data.similar_to) {
@@ -179,7 +188,7 @@ impl Field {
             let listed = names.iter().find_map(|name| table.get(&name_key(name))).or(well.logs.site.basin.as_ref());
             if listed.is_none() && (!table.is_empty() || some_site_has_one) {
                 let text = format!("no table gives its basin, so that is its folder, {}", well.folder);
-                warnings.push(Warning::notice(text).at(well.path.display()));
+                warnings.push(Warning::notice(Code::Site, text).at(well.path.display()));
             }
             let own = listed.unwrap_or(&well.folder);
             self.wells[index].basin = if well.group < index { &self.wells[well.group].basin } else { own }.clone();
@@ -230,7 +239,7 @@ impl Loader<'_> {
         for (part, (file, well)) in WellFile::all_wells(files).enumerate() {
             let logs = read_logs(file, &well, &self.wanted, &self.naming, self.tops)?;
             warnings.extend(logs.warnings.clone());
-            let own = FieldWell::new(logs, &well, &file.path, self.config).with_context(|| file.place(&well))?;
+            let own = FieldWell::new(logs, &well, &file.path, self.config).at(file.place(&well))?;
             let mut file_name = file.output_name(if file.is_in_memory() { &well.alias } else { &own.file_name });
             if !file.parts.is_empty() {
                 let whole = Path::new(&file_name);

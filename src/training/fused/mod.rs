@@ -1,11 +1,11 @@
 //! Training steps of a sequential network on a GPU, with the loss and the optimiser in its fused kernels.
 
-use anyhow::Result;
 use rand::Rng;
 
 use super::learner::{FitSetup, Learner};
 use super::optimizer::{AdamScales, BETA1, BETA2, TrainState, average_kept};
 use super::step_times::{StepTimes, StepTrial};
+use crate::base::diagnostic::Result;
 use crate::config::{Loss, Optimizer};
 use crate::model::inputs::windows::Window;
 use crate::nn::kernels::{BatchSchedule, FitHandle, LossShape, SequentialSpec, StepSettings};

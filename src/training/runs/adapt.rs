@@ -4,15 +4,14 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
 use toml::Value;
 
 use super::stored;
-use crate::base::hint::INIT;
+use crate::base::diagnostic::hint::INIT;
+use crate::base::diagnostic::{self, Code, Result, Warning, bail, ensure};
 use crate::base::parallel;
 use crate::base::stats::{self, Moments};
 use crate::base::table::{Table, figure};
-use crate::base::warning::{self, Warning};
 use crate::config::{Scheme, Source, Transfer, is_of_fine_tuning};
 use crate::formats::WellFile;
 use crate::model::{Acquaintance, Model};
@@ -58,7 +57,7 @@ const LEAST_VARIATION: f64 = 0.08;
 pub fn source(given: &[(String, Value)], resumed: Option<&Path>) -> Result<Source> {
     let ours = ["validation.scheme", "validation.folds", "validation.test_share", "validation.final_model"];
     if let Some((key, _)) = given.iter().find(|(key, _)| ours.contains(&key.as_str())) {
-        bail!("adapt chooses {key} itself; to set it, train with {INIT}");
+        bail!("adapt chooses {key} itself; to set it, train with {}", INIT);
     }
     let chosen = given.iter().rfind(|(key, _)| key == "training.transfer").map(|(_, own)| own.clone().try_into().ok());
     let implied = given.iter().any(|(key, _)| is_of_fine_tuning(key)).then_some(Transfer::FineTune);
@@ -81,7 +80,7 @@ pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mu
             Acquaintance::Namesake => "a training well has its name but other logs, so it counts as a new well",
             Acquaintance::New => return true,
         };
-        warnings.push(Warning::notice(text).at(well.path.display()));
+        warnings.push(Warning::notice(Code::WellName, text).at(well.path.display()));
         acquaintance != Acquaintance::Learnt
     });
     ensure!(!field.wells.is_empty(), "the model has learnt from all of these wells already");
@@ -90,7 +89,7 @@ pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mu
             parallel::side_by_side(&field.wells, |well| screened(start, well, &resolved.config.data.targets))?;
         for (well, (logs, remarks)) in field.wells.iter_mut().zip(screened) {
             well.logs = logs;
-            warnings.extend(warning::placed(&remarks, well.path.display()));
+            warnings.extend(diagnostic::placed(&remarks, well.path.display()));
         }
     }
     let validation = &mut resolved.config.validation;
@@ -123,9 +122,12 @@ fn screened(start: &Model, well: &FieldWell, targets: &[String]) -> Result<(Logs
         };
         logs.condemn(target, &Vec::from_iter(faults.iter().map(|fault| fault.is_some() || why_poor.is_some())));
         match why_poor {
-            Some(why) => warnings.push(Warning::changes_numbers(format!("its {target} is left out, since {why}"))),
-            None if bad_share > 0.005 => warnings
-                .push(Warning::notice(format!("{:.0} % of its {target} is bad, and is left out", 100.0 * bad_share))),
+            Some(why) => warnings
+                .push(Warning::changes_numbers(Code::MissingTarget, format!("its {target} is left out, since {why}"))),
+            None if bad_share > 0.005 => warnings.push(Warning::notice(
+                Code::BadLog,
+                format!("{:.0} % of its {target} is bad, and is left out", 100.0 * bad_share),
+            )),
             None => {}
         }
     }

@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-
 use super::stored::Run;
+use crate::base::diagnostic::{Result, ensure};
 use crate::base::files;
 use crate::base::results::FORMAT_VERSION;
 use crate::training::evaluation::comparison::{Comparison, TargetComparison, WellRow};

@@ -2,15 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-
 use super::migration;
 use super::progress::RunProgress;
 use super::stored::{self, FOLD_DEVICE, FoldResult, METRICS, RESULT, RESULT_VERSION};
-use crate::base::hint::FOLD;
+use crate::base::diagnostic::hint::FOLD;
+use crate::base::diagnostic::{self, Context, Result, ensure};
+use crate::base::files;
 use crate::base::observer::Observer;
 use crate::base::table::{Table, figure};
-use crate::base::{files, warning};
 use crate::config::Scheme;
 use crate::model::Model;
 use crate::nn::kernels::Compute;
@@ -149,8 +148,7 @@ impl RunFolder<'_> {
             jobs.filter(|(_, job)| !result_path(out, job).exists()).map(|(k, _)| k.to_string()).collect();
         ensure!(
             missing.is_empty(),
-            "{}: these folds are not done: {}; run each with {hint}",
-            out.display(),
+            at: out.display(), "these folds are not done: {}; run each with {hint}",
             missing.join(", "),
             hint = FOLD.to("K")
         );
@@ -248,7 +246,7 @@ impl RunFolder<'_> {
     fn write_blind(&self, well: &FieldWell, predictions: Vec<Prediction>, out: &Path) -> Result<()> {
         let mut file = well.file(&self.plan.config.data.read_options())?;
         self.observer
-            .warnings(&warning::placed(&output::add_curves(&mut file, &[predictions], None), well.path.display()));
+            .warnings(&diagnostic::placed(&output::add_curves(&mut file, &[predictions], None), well.path.display()));
         file.write(&out.join("blind").join(files::from_text(&well.file_name)), file.format())
     }
 }

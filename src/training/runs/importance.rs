@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, ensure};
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::stored::Run;
+use crate::base::diagnostic::{Context, Result, ensure};
 use crate::base::observer::{Observer, Task};
 use crate::base::results::{FORMAT_VERSION, nullable};
 use crate::base::table::{Table, figure};
@@ -50,8 +50,7 @@ struct Growth {
 pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<FeatureImportance> {
     ensure!(
         !run.scores.wells.is_empty() && !run.scores.optimistic,
-        "{}: no well was held out of this run, so there are no blind wells to shuffle; set validation.scheme",
-        run.folder.display()
+        at: run.folder.display(), "no well was held out of this run, so there are no blind wells to shuffle; set validation.scheme"
     );
     let by_file: BTreeMap<&String, &WellScore> = run.scores.wells.iter().map(|score| (&score.file, score)).collect();
     let (wells, folds) = (Vec::from_iter(by_file.into_values()), run.fold_results()?);

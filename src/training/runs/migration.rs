@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Result, bail};
 use toml::Value;
 
-use crate::base::hint::{FORCE, OUT};
+use crate::base::diagnostic::hint::{FORCE, OUT};
+use crate::base::diagnostic::{Result, bail};
 use crate::config::Provenance;
 use crate::config::moves::CHECKSUMS;
 use crate::training::field::FieldWell;
@@ -44,10 +44,12 @@ pub fn check_folds(folder: &Path, begun: &Provenance, wells: &[FieldWell]) -> Re
     if is_old(begun.format_version.into()) {
         bail!(
             "cannot resume {}: {} and {} share a stretch of their logs, and the release that began this run did not \
-             hold them out together; pass {FORCE} to start again, or choose another {OUT}",
+             hold them out together; pass {} to start again, or choose another {}",
             folder.display(),
             wells[well.group].logs.name,
-            well.logs.name
+            well.logs.name,
+            FORCE,
+            OUT
         );
     }
     Ok(())

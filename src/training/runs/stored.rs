@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use super::migration;
+use crate::base::diagnostic::hint::{FORCE, OUT};
+use crate::base::diagnostic::{Placed, Result, bail, ensure};
 use crate::base::files;
-use crate::base::hint::{FORCE, OUT};
 use crate::base::observer::Observer;
 use crate::base::results::FORMAT_VERSION;
 use crate::config::moves::{CHECKSUMS, Moves, where_they_are_now};
@@ -88,8 +88,7 @@ pub fn pin_settings(folder: &Path, settings: &Table) -> Result<()> {
 /// Checks that the settings stored in `folder` are these.
 pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     let path = folder.join(CONFIG);
-    let stored: Table =
-        crate::config::parse_toml(&crate::formats::read_text(&path)?).with_context(|| path.display().to_string())?;
+    let stored: Table = crate::config::parse_toml(&crate::formats::read_text(&path)?).at(path.display())?;
     // A key that is newer than the stored run stands at its default there.
     let stored_config = Source::read(&path)?.resolve()?;
     let mut then = flatten(&Table::try_from(&stored_config)?);
@@ -113,7 +112,7 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
             format!("the config has changed ({key} was {}, and is now {})", show(then.get(key)), show(now.get(key)))
         }
     };
-    bail!("cannot resume {}: {change}; pass {FORCE} to start again, or choose another {OUT}", folder.display())
+    bail!("cannot resume {}: {change}; pass {} to start again, or choose another {}", folder.display(), FORCE, OUT)
 }
 
 /// Whether the settings stored in `folder` differ from these only in giving some network fewer epochs.
@@ -174,7 +173,7 @@ pub struct Run {
 
 impl Run {
     pub fn open(folder: &Path) -> Result<Self> {
-        ensure!(folder.join(METRICS).exists(), "{}: not a finished run (no {METRICS})", folder.display());
+        ensure!(folder.join(METRICS).exists(), at: folder.display(), "not a finished run (no {METRICS})");
         let scores = files::read_versioned(&folder.join(METRICS), FORMAT_VERSION)?;
         Ok(Self { folder: folder.into(), config: Source::read(&folder.join(CONFIG))?.resolve()?, scores })
     }

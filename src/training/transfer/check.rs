@@ -1,7 +1,6 @@
 //! What a fine-tuning may ask of its starting model's curves and layers. It is checked before any well is read.
 
-use anyhow::{Result, bail, ensure};
-
+use crate::base::diagnostic::{Result, bail, ensure};
 use crate::config::{Config, Loss, Training};
 use crate::model::inputs::Recipe;
 use crate::model::{Fit, Model};

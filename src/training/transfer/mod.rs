@@ -2,8 +2,7 @@
 
 mod check;
 
-use anyhow::{Context, Result, ensure};
-
+use crate::base::diagnostic::{Placed, Result, ensure};
 use crate::config::{Config, Loss};
 use crate::model::classical::Regressor;
 use crate::model::inputs::{Attribute, Gridded, Pipeline, Recipe};
@@ -31,7 +30,7 @@ pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Re
     );
 
     let gains = added_inputs > 0 || recipe.attributes != start.recipe.attributes || targets.contains(&None);
-    let on_grid = |well: &FieldWell| Gridded::new(&well.logs, &recipe).with_context(|| well.path.display().to_string());
+    let on_grid = |well: &FieldWell| Gridded::new(&well.logs, &recipe).at(well.path.display());
     let gridded: Vec<Gridded> = wells.iter().filter(|_| gains).map(on_grid).collect::<Result<_>>()?;
 
     let mut model = start.clone();

@@ -1,10 +1,10 @@
 //! A search space over config settings, and the particle swarm that explores it.
 
-use anyhow::{Context, Result, bail, ensure};
 use rand::RngExt;
 use serde::Deserialize;
 use toml::{Table, Value};
 
+use crate::base::diagnostic::{Context, Result, bail, ensure};
 use crate::base::stats;
 use crate::config::Tune;
 

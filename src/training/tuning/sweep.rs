@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::space::{self, Settings};
+use crate::base::diagnostic::{Context, Error, Result, Warning, bail, ensure};
 use crate::base::observer::Observer;
 use crate::base::results::{FORMAT_VERSION, nullable};
 use crate::base::table::{Table, figure};
-use crate::base::warning::Warning;
 use crate::base::{files, stats};
 use crate::config::{Config, Source, flatten};
 use crate::model::Model;
@@ -97,7 +96,7 @@ pub struct Outcome {
     pub sweep: Sweep,
     pub comparison: Comparison,
     pub runs: Vec<PathBuf>,
-    pub failures: Vec<anyhow::Error>,
+    pub failures: Vec<Error>,
     /// For the caller to add reports to, and to commit.
     pub claim: Claim,
 }
@@ -120,13 +119,13 @@ pub fn run(
             false => ResolvedConfig::new(&changed)?,
         };
         warnings.push(changed.unused_settings(&own.config));
-        anyhow::Ok(own)
+        Result::<_>::Ok(own)
     };
     let resolved = combinations.iter().map(|(name, settings)| resolve(settings).with_context(|| format!("run {name}")));
     let configs: Vec<ResolvedConfig> = resolved.collect::<Result<_>>()?;
     // A setting need not suit every run, so long as it suits one.
     let is_unused_in_all =
-        |unused: &&Warning| warnings.iter().all(|own| own.iter().any(|w| key_of(w) == key_of(unused)));
+        |unused: &&Warning| warnings.iter().all(|own| own.iter().any(|w| w.subject == unused.subject));
     observer.warnings(&warnings[0].iter().filter(is_unused_in_all).cloned().collect::<Vec<_>>());
 
     let parts = combinations.iter().map(|(name, _)| name.clone()).collect();
@@ -173,8 +172,7 @@ pub fn run(
     }
     if runs.is_empty() {
         claim.abandon();
-        let causes: Vec<String> = failures.iter().map(|error| format!("{error:#}")).collect();
-        anyhow::bail!("every run failed:\n{}", causes.join("\n"));
+        bail!("every run failed:\n{}", Error::together(&failures, "\n"));
     }
     let comparison = Comparison::of_runs(&runs, "rmse")?;
     files::write_json(&out.join(comparison::FILE), &comparison)?;
@@ -189,11 +187,6 @@ fn files_read_by(config: &Config) -> Vec<PathBuf> {
     let wells = data.wells.iter().flat_map(|input| data.well_files(input, &[], &mut Vec::new()).unwrap_or_default());
     let start = config.training.init.as_deref().and_then(Model::structure_in);
     wells.chain(data.tables().cloned()).chain(start).collect()
-}
-
-/// The key that a warning about an unused setting starts with.
-fn key_of(warning: &Warning) -> Option<&str> {
-    warning.text.split(" has no effect").next()
 }
 
 /// The first fold's model on up to eight of the wells it was fitted to.

@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::space::{self, Settings, Space};
+use crate::base::diagnostic::{Code, Context, Result, Warning, ensure};
 use crate::base::observer::{Observer, Task};
 use crate::base::results::FORMAT_VERSION;
 use crate::base::table::{Table, figure};
-use crate::base::warning::Warning;
-use crate::base::{files, hint, parallel, stats};
+use crate::base::{files, parallel, stats};
 use crate::config::{Config, Scheme, Source, Strategy};
 use crate::nn::kernels::Compute;
 use crate::outputs::{Claim, Existing, Inputs, Output, layout};
@@ -113,7 +112,7 @@ pub fn run(
     plan.check_unseen(&folds)?;
     let leak = config.validation.scheme != Scheme::BlindWells;
     if leak {
-        observer.warn(Warning::notice(
+        observer.warn(Warning::notice(Code::NotBlind,
             "no well is kept blind, so cross-validating best.toml on these wells will be optimistic; use the blind-wells scheme",
         ));
     }
@@ -176,10 +175,9 @@ impl Tuner<'_> {
                     let named: BTreeMap<_, _> = settings.iter().cloned().collect();
                     let (score, error) = match self.search.trials.iter().find(|earlier| earlier.settings == named) {
                         Some(same) => (same.score, same.error.clone()),
-                        None => self.score(settings).map_or_else(
-                            |error| (None, Some(hint::with_flags(&format!("{error:#}")).into())),
-                            |score| (Some(score), None),
-                        ),
+                        None => self
+                            .score(settings)
+                            .map_or_else(|error| (None, Some(error.with_flags())), |score| (Some(score), None)),
                     };
                     self.observer.check_cancelled()?;
                     self.compute.check()?;

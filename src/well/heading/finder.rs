@@ -2,6 +2,7 @@
 
 use super::Heading;
 use super::terms::{self, QUALIFIERS, Term, Terms};
+use crate::base::diagnostic::Result;
 
 /// What a column may be for, such as a survey's inclination.
 pub struct Role {

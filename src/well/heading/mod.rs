@@ -143,3 +143,30 @@ fn camel_case_words(chunk: &str) -> Vec<&str> {
 
 #[cfg(test)]
 mod tests;
+
+/// Where spaces set the columns apart, joins the words of each heading: `Top MD (ft)`, `TVD SS`, `Well name`.
+pub fn join_words(words: impl IntoIterator<Item = String>) -> Vec<String> {
+    use Term::*;
+    let mut headings: Vec<String> = Vec::new();
+    for word in words {
+        let belongs_to = |last: &str| {
+            let (before, own) = (Heading::new(last), Heading::new(&word));
+            let is_just = |term: Term| own.terms == Terms::of(&[term]);
+            let is_datum = is_just(SeaLevel) || is_just(RigFloor);
+            let is_depth = own.has(Depth) && !own.has_any(&[Top, Base, Vertical]);
+            let lacks_depth = !before.has(Depth) && before.has_any(&[Top, Base, Measured, Vertical, Water]);
+            let is_name = is_just(Name) && before.has_any(&[Well, Wellbore, Formation, Surface, Zone, Unit]);
+            let is_bracketed = |text: &str| text.starts_with(['(', '[']);
+            // `(m) (ms)` are two units.
+            (is_bracketed(&word) && !is_bracketed(last))
+                || (is_datum && before.has(Depth))
+                || (is_depth && lacks_depth)
+                || is_name
+        };
+        match headings.last_mut() {
+            Some(last) if belongs_to(last) => *last += &format!(" {word}"),
+            _ => headings.push(word),
+        }
+    }
+    headings
+}

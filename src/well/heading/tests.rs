@@ -3,6 +3,7 @@ use rand::seq::IndexedRandom;
 
 use super::finder::{self, Evidence, Rivals, Role};
 use super::{Heading, roles};
+use crate::base::diagnostic::Result;
 
 struct AllDiffer;
 

@@ -12,7 +12,7 @@ use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
 use super::units;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::{Code, Message, Warning, message};
 pub use piece::Piece;
 use piece::rounded;
 pub use site::{bring_to_one_rig_floor, casing_shoe, check_kinds_of_depth, merged_site};
@@ -59,7 +59,10 @@ pub fn join(pieces: &[Piece], rows: Rows, naming: &Naming) -> (Well, Vec<Apart>)
         for curve in piece.curves_at(&depth_m) {
             let mnemonic = curve.mnemonic.clone();
             if let Some(why) = add_curve(&mut joined, curve, &depth_m, naming) {
-                kept_apart.push(Apart { mnemonic, warning: Warning::changes_numbers(why).at(&piece.place) });
+                kept_apart.push(Apart {
+                    mnemonic,
+                    warning: Warning::changes_numbers(Code::RunsJoined, why).at(&piece.place),
+                });
             }
         }
     }
@@ -95,7 +98,7 @@ fn joined_depths(pieces: &[Piece], rows: Rows) -> Vec<f64> {
 }
 
 /// Says why, if the curve had to be kept apart from its namesake.
-fn add_curve(joined: &mut Well, curve: Curve, depth_m: &[f64], naming: &Naming) -> Option<String> {
+fn add_curve(joined: &mut Well, curve: Curve, depth_m: &[f64], naming: &Naming) -> Option<Message> {
     let namesake = joined.columns_called(&curve.mnemonic).first().copied();
     joined.curves.push(curve);
     let (earlier, later) = (namesake?, joined.curves.len() - 1);
@@ -107,24 +110,24 @@ fn add_curve(joined: &mut Well, curve: Curve, depth_m: &[f64], naming: &Naming) 
     let mnemonic = joined.curves[later].mnemonic.clone();
     let free = (2..).map(|number| format!("{mnemonic}_{number}")).find(|name| joined.curve(name).is_none())?;
     joined.curves[later].mnemonic.clone_from(&free);
-    Some(format!("curve {mnemonic} is kept as {free}, since {why}"))
+    Some(message!("curve {mnemonic} is kept as {free}, since {}", why))
 }
 
-fn why_apart(well: &Well, columns: [usize; 2], depth_m: &[f64], naming: &Naming) -> Option<String> {
+fn why_apart(well: &Well, columns: [usize; 2], depth_m: &[f64], naming: &Naming) -> Option<Message> {
     let [earlier, later] = columns.map(|column| &well.curves[column]);
     let standard = names::recognise(&later.mnemonic);
     let unit = |curve: &Curve| standard.and_then(|standard| standard.quantity.unit(&curve.unit));
     if units::simplify(&earlier.unit) != units::simplify(&later.unit)
         && unit(earlier).is_none_or(|u| Some(u) != unit(later))
     {
-        return Some(format!("it is in `{}` and the earlier one in `{}`", later.unit, earlier.unit));
+        return Some(message!("it is in `{}` and the earlier one in `{}`", later.unit, earlier.unit));
     }
     let is_what_it_is_called = |curve: &Curve| {
         let verdict = standard.and_then(|standard| identify::judge(well, curve, standard));
         !matches!(verdict, Some(Verdict::Overruled(_))) && !identify::is_made_up(curve)
     };
     if is_what_it_is_called(earlier) != is_what_it_is_called(later) {
-        return Some(format!("it is `{}` and the earlier one `{}`", later.description, earlier.description));
+        return Some(message!("it is `{}` and the earlier one `{}`", later.description, earlier.description));
     }
     let read = |column: usize| match standard {
         Some(standard) if standard.name != DEPTH => Run::read(well, column, standard.name, standard, naming),
@@ -132,7 +135,7 @@ fn why_apart(well: &Well, columns: [usize; 2], depth_m: &[f64], naming: &Naming)
     };
     match (read(columns[0]), read(columns[1])) {
         (Ok(a), Ok(b)) if a.read_as != b.read_as && standard.is_some() => {
-            Some(format!("its values are in {}", b.read_as))
+            Some(message!("its values are in {}", b.read_as))
         }
         (Ok(a), Ok(b)) => {
             let [first, second] = [earlier, later].map(|curve| NeutronMatrix::of(well, curve).map(|found| found.0));
@@ -141,10 +144,10 @@ fn why_apart(well: &Well, columns: [usize; 2], depth_m: &[f64], naming: &Naming)
             }
             let overlap = Overlap::new(&a.values, &b.values).filter(|overlap| overlap.disagrees(standard))?;
             let by = overlap.describe(standard.map_or(&later.unit, |standard| standard.unit), Some(depth_m));
-            Some(format!("it disagrees with the earlier one {by}"))
+            Some(message!("it disagrees with the earlier one {by}"))
         }
         (Err(_), Err(_)) if earlier.numbers().is_none() && later.numbers().is_none() => None,
-        (Err(cause), _) | (_, Err(cause)) => Some(format!("one of the two cannot be read: {cause}")),
+        (Err(cause), _) | (_, Err(cause)) => Some(message!("one of the two cannot be read: {}", cause)),
     }
 }
 

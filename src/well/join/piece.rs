@@ -1,8 +1,6 @@
 //! One file's part of a well, and its curves at other depths than its own.
 
-use anyhow::{Context, Result, bail};
-
-use crate::base::warning::Warning;
+use crate::base::diagnostic::{self, Context, Placed, Result, Warning, bail};
 use crate::well::curve::{Curve, Values};
 use crate::well::heading::{Heading, Term};
 use crate::well::identify::{self, DepthKind};
@@ -42,10 +40,10 @@ pub struct Piece {
 
 impl Piece {
     pub fn new(place: String, well: &Well, naming: &Naming) -> Result<Self> {
-        let logs = Logs::new(well, &[], naming).context(place.clone())?;
+        let logs = Logs::new(well, &[], naming).at(&place)?;
         let depth_m = logs.depth_m().with_context(|| format!("{place}: no depth column to join by"))?;
         if let Some(row) = depth_m.iter().position(|depth| depth.is_nan()) {
-            bail!("{place}: data row {} has no depth to join it by; give it one, or remove it", row + 1);
+            bail!(at: place, "data row {} has no depth to join it by; give it one, or remove it", row + 1);
         }
         let is_deviated = logs.clone().own_path(well, naming).ok().flatten().is_some_and(|(path, _)| {
             let level_m = if path.from_sea { logs.site.rig_floor_m() } else { Some(0.0) };
@@ -70,7 +68,7 @@ impl Piece {
             index_kind: logs.index_kind,
             is_deviated,
             site: logs.site.clone(),
-            warnings: crate::base::warning::placed(&logs.warnings, &place),
+            warnings: diagnostic::placed(&logs.warnings, &place),
             place,
         })
     }
@@ -166,9 +164,9 @@ impl Piece {
                 Values::Numbers(values) => {
                     Values::Numbers(rows.clone().map(|row| nearest(row).map_or(f64::NAN, |own| values[own])).collect())
                 }
-                Values::Text { cells, why } => {
+                Values::Text { cells, fault } => {
                     let cell = |row: usize| nearest(row).map_or(String::new(), |own| cells[own].clone());
-                    Values::Text { cells: rows.clone().map(cell).collect(), why: why.clone() }
+                    Values::Text { cells: rows.clone().map(cell).collect(), fault: fault.clone() }
                 }
             };
             curves.push(Curve { values, ..self.self_describing(curve) });

@@ -1,10 +1,8 @@
 //! What the headers of several files of one well say of its site, taken together.
 
-use anyhow::{Result, ensure};
-
 use super::piece::Piece;
-use crate::base::hint::SITES;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::SITES;
+use crate::base::diagnostic::{Code, Result, Warning, ensure, message};
 use crate::well::identify::DepthKind;
 use crate::well::site::{Length, Site};
 
@@ -21,14 +19,18 @@ pub fn check_kinds_of_depth(pieces: &[Piece]) -> Result<Option<Warning>> {
     let files = format!("{} and {}", pieces[0].place, other.place);
     ensure!(
         pieces.iter().all(|piece| piece.index_kind != DepthKind::Subsea),
-        "of {files}, one counts depth from sea level and does not state its rig floor; give kb_m with {SITES}"
+        "of {files}, one counts depth from sea level and does not state its rig floor; give kb_m with {}",
+        SITES
     );
     let kinds = format!("of {files}, one is against measured depth and the other against vertical depth");
     ensure!(
         !pieces.iter().any(|piece| piece.is_deviated),
         "{kinds}, and the hole is deviated; export both against measured depth"
     );
-    Ok(Some(Warning::changes_numbers(format!("{kinds}; they are joined as if the hole were vertical"))))
+    Ok(Some(Warning::changes_numbers(
+        Code::DepthReference,
+        format!("{kinds}; they are joined as if the hole were vertical"),
+    )))
 }
 
 /// A well may be logged from one rig and deepened from another. All depths then count from the first that is stated.
@@ -42,11 +44,11 @@ pub fn bring_to_one_rig_floor(pieces: &mut [Piece]) -> Result<Vec<Warning>> {
         };
         let difference =
             format!("its depth reference (EKB) is at {own_m:.2} m, and that of {first_place} at {first_m:.2} m");
-        let remedy = format!("if their depths do count from one level, give its height as kb_m with {SITES}");
-        ensure!((own_m - first_m).abs() <= MOST_RIG_CHANGE_M, "{}: {difference}; {remedy}", piece.place);
+        let remedy = message!("if their depths do count from one level, give its height as kb_m with {}", SITES);
+        ensure!((own_m - first_m).abs() <= MOST_RIG_CHANGE_M, at: piece.place, "{difference}; {}", remedy);
         piece.deepen(first_m - own_m);
-        let text = format!("{difference}, so its depths are moved by {:+.2} m; {remedy}", first_m - own_m);
-        warnings.push(Warning::changes_numbers(text).at(&piece.place));
+        let text = message!("{difference}, so its depths are moved by {:+.2} m; {}", first_m - own_m, remedy);
+        warnings.push(Warning::changes_numbers(Code::DepthReference, text).at(&piece.place));
     }
     Ok(warnings)
 }
@@ -63,7 +65,7 @@ pub fn merged_site(pieces: &[Piece], warnings: &mut Vec<Warning>) -> Site {
                 "its ground or seabed is at {:.0} m, but the {:.0} m of another file stands",
                 own.value, kept.value
             );
-            warnings.push(Warning::changes_numbers(text).at(&piece.place));
+            warnings.push(Warning::changes_numbers(Code::DepthReference, text).at(&piece.place));
         }
     }
     Site { casing_shoe: casing_shoe(pieces), ..site }

@@ -14,11 +14,12 @@ impl Logs {
     /// 0 if it says true and false. Says whether it did.
     pub(super) fn add_text(&mut self, well: &Well, name: &str, naming: &Naming) -> bool {
         let column = naming.columns(well, name).into_iter().chain(well.columns_called(name)).next();
-        let Some(Values::Text { cells, why }) = column.map(|column| &well.curves[column].values) else { return false };
+        let Some(Values::Text { cells, fault }) = column.map(|column| &well.curves[column].values) else {
+            return false;
+        };
         let is_numeric = |cell: &&String| cell.replace(',', ".").parse::<f64>().is_ok();
         let filled = cells.iter().filter(|cell| !cell.is_empty());
-        let holds_labels =
-            why.ends_with("identifier") || 2 * filled.clone().filter(is_numeric).count() < filled.clone().count();
+        let holds_labels = fault.is_none() || 2 * filled.clone().filter(is_numeric).count() < filled.clone().count();
         let is_category = naming.categories.contains(name) || (holds_labels && names::described(name).is_none());
         if is_category && filled.clone().all(|cell| as_truth(cell).is_some()) && filled.count() > 0 {
             self.insert(name, cells.iter().map(|cell| as_truth(cell).map_or(f64::NAN, f64::from)).collect());

@@ -1,11 +1,9 @@
 //! A well's depth column as measured depth, and the site that goes with it.
 
-use anyhow::{Result, anyhow, ensure};
-
 use super::Logs;
-use crate::base::hint::{CURVES, SITES};
+use crate::base::diagnostic::hint::{CURVES, SITES};
+use crate::base::diagnostic::{Code, Result, Warning, ensure, error, message};
 use crate::base::stats;
-use crate::base::warning::Warning;
 use crate::well::identify::{self, DepthKind};
 use crate::well::names::DEPTH;
 use crate::well::naming::Naming;
@@ -31,14 +29,14 @@ impl Logs {
             }
             self.insert(DEPTH, depth_m);
         }
-        self.site.check_readings().map_err(|cause| anyhow!(cause))
+        self.site.check_readings().map_err(|cause| error!(cause))
     }
 
     fn count_from_rig_floor(&mut self, well: &Well, column: usize, depth_m: &mut [f64]) {
         let what = format!("the index {} is a vertical depth below sea level", well.label(column));
         let Some(rig_floor_m) = self.site.rig_floor_m() else {
-            let text = format!("{what}, and stands in for measured depth; {SITES} gives the rig floor's height");
-            return self.warn(Warning::changes_numbers(text));
+            let text = message!("{what}, and stands in for measured depth; {} gives the rig floor's height", SITES);
+            return self.warn(Warning::changes_numbers(Code::DepthReference, text));
         };
         // Negative depths have been read without their sign, but a hole on high ground may lie above the sea.
         let written = Vec::from_iter(stats::present(well.curves[column].numbers().unwrap_or_default()));
@@ -46,7 +44,7 @@ impl Logs {
         let is_above_sea = rises_to_zero && stats::present(depth_m).all(|own_m| own_m < rig_floor_m);
         depth_m.iter_mut().for_each(|own_m| *own_m = rig_floor_m + if is_above_sea { -*own_m } else { *own_m });
         self.index_kind = DepthKind::Vertical;
-        self.warn(Warning::changes_numbers(format!(
+        self.warn(Warning::changes_numbers(Code::DepthReference, format!(
             "{what}; measured depth is taken to be that plus the rig floor's {rig_floor_m:.1} m, as in a vertical hole"
         )));
     }
@@ -55,7 +53,8 @@ impl Logs {
     pub fn check_counts_from_rig_floor(&self, what: &str) -> Result<()> {
         ensure!(
             self.index_kind != DepthKind::Subsea,
-            "its depths count from sea level, and those of its {what} from the rig floor; give kb_m with {SITES}"
+            "its depths count from sea level, and those of its {what} from the rig floor; give kb_m with {}",
+            SITES
         );
         Ok(())
     }

@@ -7,7 +7,6 @@ mod vertical;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 use super::identify::{self, DepthKind, Verdict};
@@ -22,8 +21,8 @@ use super::site::Site;
 use super::sources::{Sources, Unused, WhyUnused};
 use super::tops::Top;
 use super::{splice, waves};
-use crate::base::hint::CURVES;
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::CURVES;
+use crate::base::diagnostic::{Code, Context, Error, Message, Result, Warning, message};
 
 /// A warning names this many of the columns that may be a curve.
 const CANDIDATES_SHOWN: usize = 4;
@@ -50,7 +49,18 @@ pub struct Mapping {
 pub struct Fault {
     pub name: String,
     pub column: usize,
-    pub text: String,
+    label: String,
+    cause: Error,
+}
+
+impl Fault {
+    pub fn verdict(&self) -> Message {
+        message!("not used as {}: {}", names::as_slowness(&self.name), self.cause)
+    }
+
+    pub fn warning(&self) -> Warning {
+        Warning::changes_numbers(Code::CurveNotUsed, message!("curve {} is {}", self.label, self.verdict()))
+    }
 }
 
 /// What a curve measures, and its physical range in the unit that it is kept in.
@@ -162,7 +172,7 @@ impl Logs {
     pub fn add_for_screening(&mut self, well: &Well, naming: &Naming) {
         for name in ["CALI", "BS", "DRHO", "DTC", "DTS"] {
             if let Err(error) = self.read(well, name, naming) {
-                self.warn(Warning::notice(format!("not used to flag rows: {error:#}")));
+                self.warn(Warning::notice(Code::CurveNotUsed, message!("not used to flag rows: {}", error)));
             }
         }
         self.find_water(well, naming);
@@ -173,7 +183,8 @@ impl Logs {
     pub fn add_bad_intervals(&mut self, well: &Well, naming: &Naming) {
         for interval in naming.bad_intervals.of(well) {
             let rows = interval.rows(well, self.depth_m());
-            let rows = rows.map_err(|cause| self.warn(Warning::changes_numbers(cause))).unwrap_or_default();
+            let rows =
+                rows.map_err(|cause| self.warn(Warning::changes_numbers(Code::BadLog, cause))).unwrap_or_default();
             let mappings = self.mappings.iter().filter(|own| !names::is_position(&own.name) && !rows.is_empty());
             let named = mappings.filter(|own| interval.is_of(well, &own.name, own.column)).map(|own| own.name.clone());
             for name in named.collect::<Vec<String>>() {
@@ -196,7 +207,7 @@ impl Logs {
         if let ("TVDSS", Some(depth_m)) = (name, self.depth_m()) {
             for run in std::mem::take(&mut sources.runs) {
                 let column = run.column;
-                match run.check_vertical(depth_m).and_then(|()| self.below_sea_level(well, run)) {
+                match run.check_vertical(name, depth_m).and_then(|()| self.below_sea_level(well, run)) {
                     Ok(run) => sources.runs.push(run),
                     Err(cause) => sources.leave(column, WhyUnused::Fault(cause)),
                 }
@@ -240,14 +251,17 @@ impl Logs {
             let would_add = lacking.enumerate().any(|(row, lacks)| lacks && curve.has_value(row));
             match why {
                 WhyUnused::Fault(cause) if would_add => {
-                    let text = format!("curve {label} is not used as {}: {cause}", names::as_slowness(name));
-                    self.faults.push(Fault { name: name.into(), column, text: text.clone() });
-                    self.warn(Warning::changes_numbers(text));
+                    let fault = Fault { name: name.into(), column, label, cause };
+                    self.warn(fault.warning());
+                    self.faults.push(fault);
                 }
-                WhyUnused::NotChosen if would_add && is_sonic => self.warn(Warning::changes_numbers(format!(
-                    "curve {label} has measurements where the chosen {name} has none; to use them too, add {hint}",
-                    hint = CURVES.entry(name, &label)
-                ))),
+                WhyUnused::NotChosen if would_add && is_sonic => self.warn(Warning::changes_numbers(
+                    Code::CurveNotUsed,
+                    message!(
+                        "curve {label} has measurements where the chosen {name} has none; to use them too, add {hint}",
+                        hint = CURVES.entry(name, &label)
+                    ),
+                )),
                 WhyUnused::Unsure if is_absent || (would_add && is_sonic) => unsure.push(column),
                 _ => {}
             }
@@ -272,10 +286,10 @@ impl Logs {
         let name = names::as_slowness(name);
         let chosen = self.mappings.iter().find(|mapping| mapping.name == name).map(|own| well.label(own.column));
         let remedy = CURVES.entry_list(name, chosen.into_iter().chain([first.clone()]).collect());
-        self.warn(Warning::changes_numbers(format!(
-            "curve {} may serve as {name}, but is not used; if it does, pass {remedy}",
-            labels.join(" or ")
-        )));
+        self.warn(Warning::changes_numbers(
+            Code::CurveNotUsed,
+            message!("curve {} may serve as {name}, but is not used; if it does, pass {}", labels.join(" or "), remedy),
+        ));
     }
 
     /// A slowness and its velocity give the same warnings.
@@ -375,9 +389,9 @@ impl Logs {
     }
 
     /// Why the well lacks these curves, as far as faults explain it.
-    pub fn faults_of(&self, curves: &[&str]) -> Vec<&str> {
+    pub fn faults_of(&self, curves: &[&str]) -> Vec<Message> {
         let own = self.faults.iter().filter(|fault| curves.contains(&fault.name.as_str()));
-        own.map(|fault| fault.text.as_str()).collect()
+        own.map(|fault| fault.warning().placed_message()).collect()
     }
 
     pub fn formation_at(&self, depth_m: f64) -> Option<&str> {
@@ -394,8 +408,8 @@ fn measurement(name: &str) -> &str {
 /// The well's depth column, which nothing can stand in for.
 fn index(well: &Well, standard: &Standard, naming: &Naming) -> Result<Sources> {
     let Some(column) = well.depth else { return Ok(Sources::default()) };
-    let run = Run::read(well, column, DEPTH, standard, naming)
-        .map_err(|cause| anyhow!("curve {}: {cause}", well.label(column)))?;
+    let run =
+        Run::read(well, column, DEPTH, standard, naming).with_context(|| format!("curve {}", well.label(column)))?;
     Ok(Sources { runs: vec![Run { why: "the index".into(), ..run }], ..Sources::default() })
 }
 

@@ -1,10 +1,8 @@
 //! A well's vertical depth, and what follows from it: the burial, and which rows lie in the sea.
 
-use anyhow::{Result, anyhow};
-
 use super::Logs;
-use crate::base::hint::{CURVES, SITES};
-use crate::base::warning::Warning;
+use crate::base::diagnostic::hint::{CURVES, SITES};
+use crate::base::diagnostic::{Code, Context, Error, Result, Warning, message};
 use crate::well::burial;
 use crate::well::curve::{Curve, Lengths};
 use crate::well::heading::finder::{self, Rivals};
@@ -29,8 +27,7 @@ impl Logs {
         };
         self.burial_from = label;
         let mut warnings = Vec::new();
-        let burial_m =
-            burial::burial_m(&mut self.site, &measured_m, &path, &mut warnings).map_err(|cause| anyhow!(cause))?;
+        let burial_m = burial::burial_m(&mut self.site, &measured_m, &path, &mut warnings)?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
         self.in_water = self.is_offshore().then(|| burial_m.iter().map(|&depth_m| depth_m < 0.0).collect());
         self.insert(BURIAL, burial_m.into_iter().map(|depth_m| if depth_m < 0.0 { 0.0 } else { depth_m }).collect());
@@ -49,7 +46,7 @@ impl Logs {
         if let Some(path) = WellPath::of_curve(&measured_m, &self.valid("TVDSS"), true, rig_floor_m) {
             let label = self.label_of("TVDSS").unwrap_or_default();
             if path.may_be_above_sea {
-                self.warn(Warning::changes_numbers(format!(
+                self.warn(Warning::changes_numbers(Code::DepthReference, format!(
                     "curve {label} is nearly level, and could lie as far above sea level as below it; it is taken to be \
                      below. If it is above, give TVD from the rig floor in its place, or a survey"
                 )));
@@ -61,10 +58,10 @@ impl Logs {
     }
 
     /// A run of TVDSS whose name counts it from the seismic datum is brought to sea level.
-    pub(super) fn below_sea_level(&self, well: &Well, mut run: Run) -> Result<Run, String> {
+    pub(super) fn below_sea_level(&self, well: &Well, mut run: Run) -> Result<Run> {
         if Heading::new(&well.curves[run.column].mnemonic).has_word("srd") {
             let datum_m = self.site.seismic_datum.map(f64::from).or((!self.site.is_on_land()).then_some(0.0));
-            let datum_m = datum_m.ok_or(format!("it counts from the seismic datum; give srd_m with {SITES}"))?;
+            let datum_m = datum_m.context(message!("it counts from the seismic datum; give srd_m with {}", SITES))?;
             let depths_m = as_depths(self.depth_m().unwrap_or_default(), &run.values, None);
             run.values = depths_m.into_iter().map(|depth_m| depth_m - datum_m).collect();
         }
@@ -75,11 +72,13 @@ impl Logs {
     fn vertical_depth(&mut self, well: &Well, measured_m: &[f64], naming: &Naming) -> Option<Run> {
         let column = self.vertical_depth_column(well, naming)?;
         let run = Run::read(well, column, "TVD", names::known("TVDSS"), naming);
-        let checked = run.and_then(|run| run.check_vertical(measured_m).map(|()| run));
-        let unused = |cause: String| {
-            let cause = cause.replace("TVDSS=", "TVD=");
+        let checked = run.and_then(|run| run.check_vertical("TVD", measured_m).map(|()| run));
+        let unused = |cause: Error| {
             let label = well.label(column);
-            self.warn(Warning::changes_numbers(format!("curve {label} is not used for {BURIAL}: {cause}")))
+            self.warn(Warning::changes_numbers(
+                Code::CurveNotUsed,
+                message!("curve {label} is not used for {BURIAL}: {}", cause),
+            ))
         };
         checked.map_err(unused).ok().filter(|run| run.count() > 0)
     }
@@ -99,7 +98,7 @@ impl Logs {
         };
         let ask = |Rivals { first, second }| {
             let (first, second) = (well.label(first), well.label(second));
-            self.warn(Warning::changes_numbers(format!(
+            self.warn(Warning::changes_numbers(Code::CurveNotUsed, message!(
                 "curves {first} and {second} could each be the vertical depth, so neither is used for {BURIAL}; pass \
                  {hint} or {other_hint}",
                 hint = CURVES.entry("TVD", &first),

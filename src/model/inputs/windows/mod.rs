@@ -3,7 +3,6 @@
 #[cfg(feature = "wgpu")]
 mod schedule;
 
-use anyhow::{Result, ensure};
 use rand::distr::Distribution;
 use rand::distr::weighted::WeightedIndex;
 use rand::seq::SliceRandom;
@@ -15,6 +14,7 @@ use super::frames::{Frame, Subset};
 use super::noise::{Change, Noise};
 use super::pipeline::{ExtraSet, Pipeline};
 use super::recipe::{InputSet, Recipe};
+use crate::base::diagnostic::{Result, ensure};
 use crate::config::{Sampling, Training};
 use crate::nn::networks::NetworkSettings;
 use crate::well::names::canonical;

@@ -2,11 +2,11 @@
 
 use std::sync::OnceLock;
 
-use anyhow::{Context, Result};
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::{V3, V3_128b, V4};
 
 use super::simd::{Plain, Pulp, Simd};
+use crate::base::diagnostic::{Context, Result};
 
 /// Four lanes with fused multiply-add. The same kernels run on NEON and on x86's 128-bit registers.
 #[cfg(target_arch = "x86_64")]

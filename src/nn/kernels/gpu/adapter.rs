@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use anyhow::{Result, anyhow, bail};
 use burn::backend::Cube;
 use burn::tensor::wgpu::wgpu::{self, AdapterInfo, Backend, DeviceType};
 use burn::tensor::{Device, DeviceKind, Tensor, TensorData};
@@ -15,7 +14,8 @@ use cubecl_environment::stream::{StreamPolicy, set_policy};
 use super::fault::FaultWatch;
 use super::limits::Limits;
 use super::queue::locked;
-use crate::base::hint::DEVICE;
+use crate::base::diagnostic::hint::DEVICE;
+use crate::base::diagnostic::{Result, bail, error};
 use crate::nn::kernels::adapter::Adapter;
 
 /// In the order that the runtime tries them.
@@ -118,7 +118,7 @@ impl Gpu {
             }
         };
         let opened = locked(&OPENED).entry(number).or_insert_with(|| Self::start(adapter, kind.clone())).clone();
-        opened.map_err(|cause| anyhow!("{} failed to start: {cause}", adapter.name))
+        opened.map_err(|cause| error!("{} failed to start: {cause}", adapter.name))
     }
 
     fn start(adapter: &Adapter, kind: DeviceKind) -> Result<Arc<Self>, String> {

@@ -6,13 +6,12 @@
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, Weak};
 
-use anyhow::{Context, Result};
-
 use super::adapter::Gpu;
 use super::fit_batch::{DeviceDataset, FitBatch, FitRequest, Trained};
 use super::gather::{BatchSchedule, Gather, WellRows};
 use super::layout::Layout;
 use super::queue::{RequestBatcher, locked};
+use crate::base::diagnostic::{Context, Result};
 use crate::nn::kernels::device::Compute;
 use crate::nn::kernels::layer::SequentialSpec;
 

@@ -9,11 +9,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Once, OnceLock};
 use std::task::Poll;
 
-use anyhow::{Result, bail};
 use burn::tensor::wgpu::wgpu;
 use cubecl_environment::future::channel::{Receiver, Sender, bounded};
 
-use crate::base::hint::{DEVICE, GPU_FITS};
+use crate::base::diagnostic::hint::{DEVICE, GPU_FITS, RESUME};
+use crate::base::diagnostic::{Result, bail};
 
 static ANY_DEVICE_IS_LOST: AtomicBool = AtomicBool::new(false);
 
@@ -80,20 +80,27 @@ impl FaultWatch {
         let Some(fault) = self.first.get() else { return Ok(()) };
         let (Fault::Lost(cause) | Fault::Other(cause)) = fault;
         let cause = cause.split_whitespace().take(40).collect::<Vec<_>>().join(" ");
-        let (on_the_cpu, one_fit) = (DEVICE.to("cpu"), GPU_FITS.to("1"));
+        let on_the_cpu = DEVICE.to("cpu");
         if ["memory", "allocate"].iter().any(|word| cause.to_lowercase().contains(word)) {
             bail!(
-                "{adapter} ran out of memory ({cause}). Pass {one_fit} to train one network at a time, close other \
-                 programs that use it, lower training.batch_size or model.window, or pass {on_the_cpu}"
+                Code::Device,
+                "{adapter} ran out of memory ({cause}). Pass {} to train one network at a time, close other \
+                 programs that use it, lower training.batch_size or model.window, or pass {}",
+                GPU_FITS.to("1"),
+                on_the_cpu
             );
         }
         match fault {
             Fault::Lost(_) => bail!(
+                Code::Device,
                 "{adapter} was lost ({cause}), as when its driver resets it. What was finished is kept, and a training \
-                 run goes on from there with {resume}. If it happens again, update the driver, or pass {on_the_cpu}",
-                resume = crate::base::hint::RESUME
+                 run goes on from there with {}. If it happens again, update the driver, or pass {}",
+                RESUME,
+                on_the_cpu
             ),
-            Fault::Other(_) => bail!("{adapter} failed ({cause}). Update its driver, or pass {on_the_cpu}"),
+            Fault::Other(_) => {
+                bail!(Code::Device, "{adapter} failed ({cause}). Update its driver, or pass {}", on_the_cpu)
+            }
         }
     }
 }

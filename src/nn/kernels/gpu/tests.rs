@@ -9,7 +9,6 @@ use super::buffers::empty;
 use super::launch::{Common, reaching};
 use super::layout::Layout;
 use super::*;
-use crate::base::hint::Said;
 use crate::base::stats::seeded;
 use crate::nn::kernels::{Activation, Affine, Block, Cell, Layer, Scan, SequentialSpec};
 
@@ -32,7 +31,7 @@ fn gpu_that_cannot_give_a_buffer_gives_advice_and_no_numbers() {
     let too_large = empty(&small, [1 << 40]);
     let first_values = CubeTensor::new_contiguous(small.client, small.device, [2].into(), too_large.handle, DType::F32);
     assert!(download(&gpu, &first_values).iter().all(|value| value.is_nan()));
-    let advice = gpu.check().unwrap_err().said();
+    let advice = gpu.check().unwrap_err().with_flags();
     assert!(advice.contains("ran out of memory") && advice.contains("--gpu-fits 1"), "{advice}");
 }
 

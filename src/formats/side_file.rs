@@ -1,17 +1,31 @@
-//! Finding the sheet of tops, of a survey or of another side table in a workbook that holds more.
+//! The grid of a side table in a file of any kind: text, Parquet, or one of a workbook's sheets.
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
-
-use super::first_bytes::looks_like;
-use super::read;
-use super::sheet::Sheet;
-use crate::base::hint::Setting;
-use crate::base::warning::{Severity, Warning};
-use crate::formats::options::ReadOptions;
-use crate::formats::text;
+use super::grid::{Grid, StoredCells};
+use super::options::ReadOptions;
+use super::parquet::{Dataset, first_bytes};
+use super::text;
+use super::workbook::{self, Sheet};
+use crate::base::diagnostic::hint::Setting;
+use crate::base::diagnostic::{Code, Error, Message, Placed, Result, Severity, Warning, bail, message};
 use crate::well::{Words, name_key};
+
+/// What `parse` makes of text or of a Parquet file, with any doubt of its encoding.
+pub fn parse_file<T>(
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+    parse: impl Fn(Grid) -> Result<T>,
+) -> Result<(T, Option<Warning>)> {
+    if first_bytes::looks_like(&bytes) {
+        let mut columns = Dataset::columns_of(bytes)?;
+        // pandas stores an index that has no name under one of its own.
+        columns.retain(|column| !column.mnemonic.starts_with("__index_level"));
+        return Ok((parse(Grid::Stored(&StoredCells::of_columns(&columns)))?, None));
+    }
+    let (text, encoding) = text::decode(bytes, options.encoding.as_deref())?;
+    Ok((parse(Grid::Text(&text))?, encoding.doubt(options)))
+}
 
 /// What to look for in a workbook that holds more than logs.
 pub struct Wanted<'a> {
@@ -26,19 +40,19 @@ pub struct Wanted<'a> {
 }
 
 impl Wanted<'_> {
-    fn advice(&self) -> String {
+    fn advice(&self) -> Message {
         match self.setting {
-            Some(setting) => format!("choose one with {}", setting.to("NAME")),
+            Some(setting) => message!("choose one with {}", setting.to("NAME")),
             None => "save the right one as CSV".into(),
         }
     }
 
-    /// What `parse` makes of a text file, or of the one sheet of a workbook that is meant.
-    pub fn read_one<T>(&self, path: &Path, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
+    /// What `parse` makes of a file's one table, or of the one sheet of a workbook that is meant.
+    pub fn read_one<T>(&self, path: &Path, options: &ReadOptions, parse: impl Fn(Grid) -> Result<T>) -> Result<T> {
         let bytes = text::read_bytes(path)?;
         let attempt = || {
-            if !looks_like(&bytes) {
-                return parse(&text::decode(bytes, None)?.0);
+            if !workbook::looks_like(&bytes) {
+                return Ok(parse_file(bytes, options, parse)?.0);
             }
             let mut sheets = self.parse(&bytes, parse)?;
             if sheets.len() > 1 {
@@ -47,17 +61,17 @@ impl Wanted<'_> {
             }
             let (sheet, content) = sheets.remove(0);
             if let Some(doubt) = sheet.warnings.iter().find(|warning| warning.severity == Severity::ChangesNumbers) {
-                bail!("{}: {doubt}", sheet.place());
+                return Err(Error::new(doubt.placed_message()).coded(doubt.code).at(sheet.place()));
             }
             Ok(content)
         };
-        attempt().with_context(|| path.display().to_string())
+        attempt().coded(Code::Unreadable).at(path.display())
     }
 
     /// What `parse` makes of the sheets that are meant: the one that was named; or those that are called by the usual
     /// words or after the well; or else all that have no logs and that `parse` can read. There is at least one.
-    pub fn parse<T>(&self, bytes: &[u8], parse: impl Fn(&str) -> Result<T>) -> Result<Vec<(Sheet, T)>> {
-        let mut sheets = read(bytes, &Vec::from_iter(self.sheet.map(String::from)))?;
+    pub fn parse<T>(&self, bytes: &[u8], parse: impl Fn(Grid) -> Result<T>) -> Result<Vec<(Sheet, T)>> {
+        let mut sheets = workbook::read(bytes, &Vec::from_iter(self.sheet.map(String::from)))?;
         let names = text::some_of(&Vec::from_iter(sheets.iter().map(|sheet| sheet.name.clone())));
         let is_called_so = |sheet: &Sheet| Words::new(&sheet.name).has(self.words);
         let is_of_well = |sheet: &Sheet| name_key(&sheet.name) == name_key(self.well) && !self.well.is_empty();
@@ -74,17 +88,23 @@ impl Wanted<'_> {
         let mut parsed = Vec::new();
         let mut unread = Vec::new();
         for sheet in sheets {
-            match parse(&sheet.text).map_err(text::about_rows).with_context(|| sheet.place()) {
+            match parse(sheet.grid()).at(sheet.place()) {
                 Ok(content) => parsed.push((sheet, content)),
                 Err(error) if is_sure => return Err(error),
-                Err(error) => unread.push(format!("{error:#}")),
+                Err(error) => unread.push(error),
             }
         }
         let Some((first, _)) = parsed.first_mut() else {
-            let causes = if unread.is_empty() { String::new() } else { format!(" ({})", text::some_of(&unread)) };
-            bail!("none of the sheets {names} has such a table{causes}; {}", self.advice())
+            let causes = if unread.is_empty() {
+                Message::default()
+            } else {
+                message!(" ({})", Message::join(unread.iter().take(8), ", "))
+            };
+            bail!("none of the sheets {names} has such a table{}; {}", causes, self.advice())
         };
-        first.warnings.extend(unread.into_iter().map(|why| Warning::notice(format!("passed over {why}"))));
+        first
+            .warnings
+            .extend(unread.into_iter().map(|why| Warning::notice(Code::PassedOver, message!("passed over {}", why))));
         Ok(parsed)
     }
 }

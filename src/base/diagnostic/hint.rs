@@ -1,19 +1,14 @@
 //! Advice on a setting, as data. Each front end spells it in its own way: as a flag, a config key or a keyword.
-//!
-//! A hint stands inside a sentence, and sentences are formatted into each other on their way up. So a hint is written
-//! into the text between marks that no text holds, and `spell` takes it out again where a message is shown.
 
 use std::borrow::Cow;
 use std::fmt;
 
-/// Unicode reserves these for a program's own use.
-const START: char = '\u{FDD0}';
-const BETWEEN: char = '\u{FDD1}';
-const END: char = '\u{FDD2}';
+use serde::{Deserialize, Serialize};
+
 const ON: &str = "true";
 
 /// A setting that a message points to, and what to set it to.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Hint {
     /// Its key in a config, such as `data.units`; or its name, such as `out`, if no config has it.
@@ -91,35 +86,25 @@ pub const WELL: Setting = takes_a_value("well");
 pub const WINDOW_S: Setting = takes_a_value("window_s");
 
 impl Setting {
-    pub fn to(self, value: impl fmt::Display) -> Marked {
-        Marked(Hint { setting: self.key.into(), entry: None, values: vec![value.to_string()] })
+    pub fn to(self, value: impl fmt::Display) -> Hint {
+        Hint { values: vec![value.to_string()], ..self.named() }
     }
 
-    pub fn entry(self, entry: impl fmt::Display, value: impl fmt::Display) -> Marked {
+    pub fn entry(self, entry: impl fmt::Display, value: impl fmt::Display) -> Hint {
         self.entry_list(entry, vec![value.to_string()])
     }
 
-    pub fn entry_list(self, entry: impl fmt::Display, values: Vec<String>) -> Marked {
-        Marked(Hint { setting: self.key.into(), entry: Some(entry.to_string()), values })
+    pub fn entry_list(self, entry: impl fmt::Display, values: Vec<String>) -> Hint {
+        Hint { entry: Some(entry.to_string()), values, ..self.named() }
     }
-}
 
-impl fmt::Display for Setting {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let values = Vec::from_iter(self.is_switch.then(|| ON.into()));
-        Marked(Hint { setting: self.key.into(), entry: None, values }).fmt(f)
-    }
-}
-
-/// A hint on its way into a message.
-pub struct Marked(Hint);
-
-impl fmt::Display for Marked {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Hint { setting, entry, values } = &self.0;
-        write!(f, "{START}{setting}{BETWEEN}{}", entry.as_deref().unwrap_or_default())?;
-        values.iter().try_for_each(|value| write!(f, "{BETWEEN}{value}"))?;
-        write!(f, "{END}")
+    /// Without a value; or turned on, if it is a switch.
+    pub fn named(self) -> Hint {
+        Hint {
+            setting: self.key.into(),
+            entry: None,
+            values: if self.is_switch { vec![ON.into()] } else { Vec::new() },
+        }
     }
 }
 
@@ -162,49 +147,4 @@ impl Hint {
 /// As one word of a shell's.
 fn quoted(text: &str) -> Cow<'_, str> {
     if text.contains([' ', '(', ')', '[', ']', ';', '&']) { format!("'{text}'").into() } else { text.into() }
-}
-
-/// `message` with each of its hints as `spelling` gives it.
-pub fn spell<'a>(message: &'a str, mut spelling: impl FnMut(&Hint) -> String) -> Cow<'a, str> {
-    let Some((first, rest)) = message.split_once(START) else { return message.into() };
-    let mut text = first.to_owned();
-    for part in rest.split(START) {
-        let (marked, after) = part.split_once(END).unwrap_or((part, ""));
-        let mut fields = marked.split(BETWEEN).map(String::from);
-        let (setting, entry) = (fields.next().unwrap_or_default(), fields.next().filter(|entry| !entry.is_empty()));
-        text += &spelling(&Hint { setting, entry, values: fields.collect() });
-        text += after;
-    }
-    text.into()
-}
-
-/// For the terminal and for result files, which are the programs' whoever writes them.
-pub fn with_flags(message: &str) -> Cow<'_, str> {
-    spell(message, Hint::as_flag)
-}
-
-/// A message or an error as the programs would show it.
-#[cfg(test)]
-pub trait Said: fmt::Display {
-    fn said(&self) -> String {
-        with_flags(&format!("{self:#}")).into()
-    }
-}
-
-#[cfg(test)]
-impl<T: fmt::Display + ?Sized> Said for T {}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn one_message_is_spelt_for_each_front_end_and_a_users_text_stays_as_it_is() {
-        let runs = CURVES.entry_list("DTC", vec!["DT".into(), "AC 2".into()]);
-        let message = format!("a --b.las: pass {runs}, {} or {ONE_WELL}; see {TOPS}", SECTION.to(2));
-        let flags = "a --b.las: pass --curve DTC=DT --curve 'DTC=AC 2', --section 2 or --one-well; see --tops";
-        let keys = "a --b.las: pass `data.curves.DTC = [\"DT\", \"AC 2\"]`, `data.section = 2` or `data.one_well = true`; \
-                    see `data.tops`";
-        assert_eq!([with_flags(&message), spell(&message, Hint::as_key)], [flags, keys]);
-    }
 }
