@@ -71,7 +71,7 @@ mod cli;
 
 pub use api::{
     BlindFile, Cells, Column, Config, Error, ErrorKind, Evaluation, Filled, FilledTable, HeldOut, Input, ModelBytes,
-    Predictor, ReadOptions, Run, Table, TableWell, TieOptions, Trained, Trainer, Validation, Well, evaluate, tie,
+    Predictor, ReadOptions, Run, Table, TableWell, Trained, Trainer, Validation, Well, evaluate, tie,
 };
 pub use base::diagnostic::{Code, Diagnostic, Hint, Line, Severity, Warning};
 pub use base::observer::{Epoch, Observer, Progress};
@@ -83,8 +83,8 @@ pub use scoring::deliver::Edit;
 pub use scoring::deliver::surveys::SurveyOptions;
 pub use scoring::options::{ScoringOptions, SonicUnit};
 pub use scoring::predict::Prediction;
+pub use seismic::options::{TieOptions, Upscale};
 pub use seismic::wavelet::WaveletKind;
-pub use seismic::well_settings::Upscale;
 pub use training::evaluation::gate::Gate;
 pub use well::screening::Cause;
 pub use well::{NeutronMatrix, Used};

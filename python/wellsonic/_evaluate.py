@@ -11,9 +11,10 @@ import pandas as pd
 
 from . import _native, _wells
 from ._caller import Caller
+from ._keywords import Reading
 from ._model import Device, Model, as_model
 from ._runs import Result
-from ._settings import Reading, plain, side_tables
+from ._settings import plain, side_tables
 from ._wells import Wells
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """Trained models, and their predictions."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -8,7 +7,8 @@ import pandas as pd
 from . import _native, _wells
 from ._caller import Caller
 from ._display import framed
-from ._settings import Reading, plain, side_tables
+from ._keywords import Scoring, Surveys
+from ._settings import explaining, side_tables
 from ._wells import Path, Wells
 
 if TYPE_CHECKING:
@@ -57,44 +57,20 @@ class Model:
         self.targets: list[str] = native.targets
         self.training_wells: list[str] = native.training_wells
 
+    @explaining(Scoring, Surveys)
     def predict(
         self,
         wells: Wells,
         *,
-        targets: str | Sequence[str] = (),
-        calibrate: bool = False,
-        keep_measured: bool = False,
-        checkshots: Path | pd.DataFrame | None = None,
-        checkshot_sheet: str | None = None,
-        checkshot_time: Literal["owt-s", "owt-ms", "twt-s", "twt-ms"] | None = None,
-        checkshot_depth_unit: Literal["m", "ft"] | None = None,
-        deviation: Path | pd.DataFrame | None = None,
-        deviation_sheet: str | None = None,
-        deviation_depth_unit: Literal["m", "ft"] | None = None,
-        datum_m: float | None = None,
-        sonic_unit: Literal["us/ft", "us/m", "own"] = "us/ft",
-        interval_m: tuple[float, float] | None = None,
-        derived: bool = False,
         keep_logs: bool = False,
         device: Device = "auto",
         threads: int | None = None,
-        **reading: "Unpack[Reading]",
+        **options: "Unpack[Scoring]",
     ) -> Prediction:
         """Predict the targets of one well or of many, as `wellsonic-infer` does.
 
         Args:
             wells: Anything that `wellsonic.read` takes, and with its keyword arguments, such as `units` and `tops`.
-            targets: The logs to predict, if not all that the model has. The built-in one also gives "RHOB" and "NPHI".
-            calibrate: Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges.
-            keep_measured: Keep every measurement of the valid range in `_FILL`, and mend only the `bad_intervals`.
-            checkshots: Depths against times, which correct `_FILL` and add `DTC_CAL` and `TWT`: a file, a folder, or a
-                DataFrame with headings such as `md_m` and `owt_s`. With several wells it needs a `well` column.
-            deviation: The same of measured depth with inclination and azimuth, for wells that have no vertical depth.
-            checkshot_sheet, checkshot_time, checkshot_depth_unit, deviation_sheet, deviation_depth_unit, datum_m: As
-                the flags of those names.
-            sonic_unit: The unit of the new sonic curves; "own" is that of the well's own sonic.
-            interval_m: Predict only between these measured depths.
-            derived: Also give Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli.
             keep_logs: Also give the well's own columns.
             device: Where networks run. A GPU needs a build with `wgpu`.
             threads: All cores if None.
@@ -109,23 +85,10 @@ class Model:
                 long as one of them can be predicted.
         """
         caller = Caller(threads)
-        curves = {"calibrate": calibrate, "sonic_unit": sonic_unit, "interval_m": interval_m, "derived": derived}
+        if isinstance(targets := options.get("targets"), str):
+            options["targets"] = targets.split(",")
         with side_tables() as side:
-            surveys = {
-                "checkshots": checkshots,
-                "checkshot_sheet": checkshot_sheet,
-                "checkshot_time": checkshot_time,
-                "checkshot_depth_unit": checkshot_depth_unit,
-                "deviation": deviation,
-                "deviation_sheet": deviation_sheet,
-                "deviation_depth_unit": deviation_depth_unit,
-                "datum_m": datum_m,
-            }
-            logs = targets.split(",") if isinstance(targets, str) else list(targets)
-            scoring = plain(
-                curves | {"targets": logs, "keep_measured": keep_measured, "surveys": side.surveys(surveys)}
-            )
-            settings = plain(side.reading(reading))
+            settings, scoring = side.divided(options, Scoring)
             inputs = _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]
             filled = self._native.fill(natives, settings, scoring, device, caller)

@@ -6,13 +6,15 @@ import pandas as pd
 
 from . import _native, _wells
 from ._caller import Caller
-from ._settings import Reading, plain, side_tables
+from ._keywords import Reading
+from ._settings import explaining, plain, side_tables
 from ._wells import Wells
 
 if TYPE_CHECKING:
     from ._settings import Unpack
 
 
+@explaining(Reading)
 def read(wells: Wells, *, standard: bool = False, **reading: "Unpack[Reading]") -> pd.DataFrame:
     """Read LAS, DLIS, CSV, Parquet or Excel, as the programs do.
 
@@ -21,26 +23,10 @@ def read(wells: Wells, *, standard: bool = False, **reading: "Unpack[Reading]") 
             many with a well column; or a list or a dict of those.
         standard: Give the standard curves alone (GR, RHOB, DTC and so on), under those names and in standard units.
 
-    Every function that takes wells also takes these:
-
-    Keyword Args:
-        curves: Which column is a standard curve, the depth or the well's name: `{"RDEP": "P40H", "WELL": "hole"}`.
-        units: Units by standard name or by column, whatever the labels say: `{"DEPTH": "ft"}`. A DataFrame's own are
-            taken from `attrs["units"]` and from headings such as `DT (us/m)`.
-        tops: A file; a DataFrame with well, formation and top_md_m; or for one well `{"Chalk": 2150.0}`, in metres.
-        water_depth_m: One depth; or a dict or a file of them by well.
-        sites: A file or a DataFrame with a row for each well, or a dict of dicts by well. Its columns are `well` and
-            any of `water_depth_m`, `kb_m`, `ground_m`, `srd_m`, `latitude_deg`, `longitude_deg`, `basin` and
-            your own.
-        bad_intervals: Stretches that are never used: a file or a DataFrame with well, curve, top_md_m and base_md_m.
-        curves_by_well: As `curves`, for single wells: a file, a DataFrame, or `{"A-1": {"DTS": "DTSM"}}`. The
-            mnemonic "none" says that the well has no usable one.
-        columns: Which column of tops, sites, a survey or checkshots has a role: `{"top": "MD (m)"}`.
-        nulls: More values that mean null.
-        neutron_matrix: "limestone", "sandstone" or "dolomite", whatever the file says.
-        sheets, tops_sheet: The sheets of a workbook that hold the logs, and the one that holds the tops.
-        section: Which data section of a LAS file, or which frame of a DLIS file, from 1.
-        decimal, encoding, extra_columns, one_well: As the flags of those names.
+    Every function that takes wells also takes the keyword arguments below, such as `curves={"RDEP": "P40H"}` and
+    `units={"DEPTH": "ft"}`. A DataFrame's own units are taken from `attrs["units"]` and from headings such as
+    `DT (us/m)`. A table may be a file or a DataFrame. The tops of one well may also be `{"Chalk": 2150.0}`, in metres;
+    water depths a dict by well; and sites and `curves_by_well` a dict of dicts, such as `{"A-1": {"DTS": "DTSM"}}`.
 
     Returns:
         A column for each curve, with NaN for null and the units in `attrs["units"]`. What the header says of the site

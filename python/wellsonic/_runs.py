@@ -19,8 +19,9 @@ from ._caller import Caller, QuietCaller
 from ._display import framed
 from ._epoch import Progress
 from ._errors import ConfigError, ModelError
+from ._keywords import Reading
 from ._model import Device, Model, as_model, load
-from ._settings import Reading, by_key, plain, side_tables
+from ._settings import by_key, plain, side_tables
 from ._wells import Wells
 
 if TYPE_CHECKING:

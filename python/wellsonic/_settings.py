@@ -1,12 +1,13 @@
 """Keyword arguments as the settings of a config."""
 
+import inspect
 import math
 import os
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,32 +16,12 @@ from . import _native
 from ._caller import Caller
 from ._columns import as_column
 from ._errors import ConfigError
+from ._keywords import Reading, Surveys
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack as Unpack
 
-
-class Reading(TypedDict, total=False):
-    """The keyword arguments that say how wells are read. `wellsonic.read` explains each."""
-
-    curves: Mapping[str, str | Sequence[str]]
-    units: Mapping[str, str]
-    tops: str | os.PathLike[str] | pd.DataFrame | Mapping[str, float] | None
-    water_depth_m: float | str | os.PathLike[str] | Mapping[str, float] | None
-    sites: str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, Any]] | None
-    bad_intervals: str | os.PathLike[str] | pd.DataFrame | None
-    curves_by_well: str | os.PathLike[str] | pd.DataFrame | Mapping[str, Mapping[str, str]] | None
-    columns: Mapping[str, str | int]
-    one_well: bool
-    nulls: Sequence[float]
-    neutron_matrix: str
-    sheets: str | Sequence[str]
-    tops_sheet: str
-    section: int
-    decimal: str
-    encoding: str
-    extra_columns: bool
-
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # The tables that have one row for each well.
 _BY_WELL = ("sites", "curves_by_well")
@@ -57,7 +38,7 @@ def _plain(key: str, value: object) -> Any:
         return os.fspath(value).translate(_BYTES_AS_TEXT)
     if isinstance(value, Mapping):
         return {str(name): _plain(key, own) for name, own in value.items()}
-    if isinstance(value, (list, tuple)):
+    if isinstance(value, (list, tuple, set)):
         return [_plain(key, own) for own in value]
     if isinstance(value, float) and not math.isfinite(value):
         raise ConfigError(f"{key} is NaN or infinite")
@@ -87,6 +68,17 @@ def by_key(sections: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def explaining(*keywords: type) -> Callable[[_Function], _Function]:
+    """Adds the help of these keyword arguments to a function's docstring."""
+
+    def explain(function: _Function) -> _Function:
+        lines = [line for own in keywords for line in inspect.cleandoc(own.__doc__ or "").splitlines()]
+        function.__doc__ = "\n    ".join([inspect.cleandoc(function.__doc__ or "") + "\n\nKeyword Args:", *lines])
+        return function
+
+    return explain
+
+
 class SideTables:
     """Tables in memory, such as tops, as Parquet files, which keep their types, and last as long as a call does."""
 
@@ -108,7 +100,7 @@ class SideTables:
         _native.write_table(columns, path, Caller(1))
         return path
 
-    def reading(self, options: Reading) -> dict[str, Any]:
+    def reading(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """The `[data]` keys that these options stand for."""
         if unknown := set(options) - set(Reading.__annotations__):
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -124,16 +116,21 @@ class SideTables:
             data[key] = self.path_of(key, table)
         data["bad_intervals"] = self.path_of("bad_intervals", data.get("bad_intervals"))
         data["columns"] = {role: str(heading) for role, heading in data.get("columns", {}).items()} or None
+        if isinstance(data.get("nulls"), (int, float)):
+            data["nulls"] = [data["nulls"]]
         if "sheets" in data:
             sheets = data["sheets"]
             data["sheets"] = [str(sheet) for sheet in ([sheets] if isinstance(sheets, (str, int)) else sheets)]
         for key in ("curves", "units"):
-            data[key] = {str(name).upper(): _as_text(value) for name, value in data.get(key, {}).items()} or None
+            data[key] = {str(name): _as_text(value) for name, value in data.get(key, {}).items()} or None
         return by_key({"data": data})
 
-    def surveys(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        """The options for checkshots and deviation surveys, as the native code takes them."""
-        return plain({key: self.path_of(key, value) for key, value in options.items()})
+    def divided(self, options: Mapping[str, Any], keywords: type) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The `[data]` keys among `options`, and then its other `keywords`, as the native code takes them."""
+        own_keys = set(keywords.__annotations__) - set(Reading.__annotations__)
+        own = {key: value for key, value in options.items() if key in own_keys}
+        own |= {key: self.path_of(key, value) for key, value in own.items() if key in Surveys.__annotations__}
+        return plain(self.reading({key: value for key, value in options.items() if key not in own})), plain(own)
 
     def are_written(self) -> bool:
         return any(self._folder.iterdir())

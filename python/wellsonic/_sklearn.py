@@ -12,10 +12,11 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from ._errors import DataError
+from ._keywords import Reading
 from ._model import Device
 from ._reading import read
 from ._runs import train
-from ._settings import Reading, by_key
+from ._settings import by_key
 from ._wells import Path
 
 

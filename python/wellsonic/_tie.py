@@ -1,18 +1,18 @@
 """Well ties."""
 
 import json
-from collections.abc import Sequence
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from . import _native, _wells
 from ._caller import Caller
 from ._errors import DataError
+from ._keywords import Surveys, Tying
 from ._runs import Result
-from ._settings import Reading, plain, side_tables
+from ._settings import explaining, plain, side_tables
 from ._wells import Path, Wells
 
 if TYPE_CHECKING:
@@ -43,55 +43,25 @@ class Tie(Result):
         return f"<wellsonic.Tie in {self.folder}>\n{self.table}"
 
 
+@explaining(Tying, Surveys)
 def tie(
     well: Wells,
     seismic: Path,
     out: Path | None = None,
     *,
-    sonic: str | Sequence[str] = (),
-    density: str | None = None,
-    checkshots: Path | pd.DataFrame | None = None,
-    checkshot_sheet: str | None = None,
-    checkshot_time: Literal["owt-s", "owt-ms", "twt-s", "twt-ms"] | None = None,
-    checkshot_depth_unit: Literal["m", "ft"] | None = None,
-    deviation: Path | pd.DataFrame | None = None,
-    deviation_sheet: str | None = None,
-    deviation_depth_unit: Literal["m", "ft"] | None = None,
-    datum_m: float | None = None,
-    replacement_velocity: float | None = None,
-    upscale: Literal["backus", "median", "none"] | None = None,
-    upscale_m: float | None = None,
-    inline: int | None = None,
-    crossline: int | None = None,
-    inline_byte: int | None = None,
-    crossline_byte: int | None = None,
-    interval_ms: float | None = None,
-    wavelet: Literal["statistical", "ricker", "ormsby", "least-squares"] | None = None,
-    wavelet_length_s: float | None = None,
-    frequency_hz: float | None = None,
-    corners_hz: Sequence[float] | None = None,
-    max_shift_ms: int | None = None,
-    max_phase_deg: int | None = None,
-    radius: int | None = None,
-    window_s: tuple[float, float] | None = None,
-    fixed_position: bool = False,
     overwrite: bool = False,
-    **reading: "Unpack[Reading]",
+    **options: "Unpack[Tying]",
 ) -> Tie:
     """Make a synthetic seismogram from a well and tie it to seismic, as `wellsonic tie` does.
 
-    Each keyword argument is the flag of that name, which `wellsonic tie --help` explains, and has its default.
+    Each keyword argument is the flag of that name, and has its default. Checkshots and a deviation survey may be
+    DataFrames, with headings such as `md_m` and `twt_s`.
 
     Args:
         well: One well, in any form that `wellsonic.read` takes, and with its keyword arguments. To tie a prediction,
             pass `model.predict(well, keep_logs=True)` and `sonic="DTC_PRED"`.
         seismic: Post-stack SEG-Y.
         out: The folder to write. If None it is temporary.
-        sonic: The slowness or velocity curves to tie. The default is the compressional sonic.
-        checkshots: Depths against times, as a file or a DataFrame with headings such as `md_m` and `twt_s`. Without
-            them, time is the integrated sonic, which needs `replacement_velocity`, and offshore `water_depth_m`.
-        deviation: Measured depth with inclination and azimuth, as a file or a DataFrame.
-        inline, crossline: Where the wellhead is.
 
     Raises:
         DataError: An input cannot be read, or the logs and the seismic do not overlap.
@@ -100,41 +70,11 @@ def tie(
     if len(inputs) > 1:
         raise DataError(f"a tie takes one well, not {len(inputs)}")
     result = Tie(out)
-    water_depth_m = reading.pop("water_depth_m") if isinstance(reading.get("water_depth_m"), Real) else None
+    water_depth_m = options.pop("water_depth_m") if isinstance(options.get("water_depth_m"), Real) else None
     with side_tables() as tables:
-        surveys = {
-            "checkshots": checkshots,
-            "checkshot_sheet": checkshot_sheet,
-            "checkshot_time": checkshot_time,
-            "checkshot_depth_unit": checkshot_depth_unit,
-            "deviation": deviation,
-            "deviation_sheet": deviation_sheet,
-            "deviation_depth_unit": deviation_depth_unit,
-            "datum_m": datum_m,
-        }
-        options = {
-            "sonic": [sonic] if isinstance(sonic, str) else list(dict.fromkeys(sonic)),
-            "density": density,
-            "surveys": tables.surveys(surveys),
-            "water_depth_m": water_depth_m,
-            "replacement_velocity": replacement_velocity,
-            "upscale": upscale,
-            "upscale_m": upscale_m,
-            "inline": inline,
-            "crossline": crossline,
-            "inline_byte": inline_byte,
-            "crossline_byte": crossline_byte,
-            "interval_ms": interval_ms,
-            "wavelet": wavelet,
-            "wavelet_length_s": wavelet_length_s,
-            "frequency_hz": frequency_hz,
-            "corners_hz": corners_hz,
-            "max_shift_ms": max_shift_ms,
-            "max_phase_deg": max_phase_deg,
-            "radius": radius,
-            "window_s": window_s,
-            "fixed_position": fixed_position,
-        }
-        settings = plain(tables.reading(reading))
-        _native.tie(inputs[0].native, seismic, settings, plain(options), result.folder, overwrite, Caller())
+        settings, tying = tables.divided(options, Tying)
+        sonic = tying.get("sonic", [])
+        tying["sonic"] = [sonic] if isinstance(sonic, str) else list(dict.fromkeys(sonic))
+        tying |= plain({"water_depth_m": water_depth_m})
+        _native.tie(inputs[0].native, seismic, settings, tying, result.folder, overwrite, Caller())
     return result

@@ -56,8 +56,8 @@ impl Predictor {
     ) -> Result<Filled, Error> {
         let model = NamedModel { name: self.name.clone(), model: self.model.clone() };
         let scoring = ScoringOptions {
-            corrects_bias: scoring.corrects_bias || self.delivery.joins_gaps,
-            keep_measured: scoring.keep_measured || self.delivery.keeps_measured,
+            calibrate: scoring.calibrate || self.delivery.calibrate,
+            keep_measured: scoring.keep_measured || self.delivery.keep_measured,
             ..scoring.clone()
         };
         observer.warnings(&reading.data.naming().doubts());

@@ -5,6 +5,8 @@ mod error;
 mod evaluate;
 mod fill;
 mod predictor;
+#[cfg(test)]
+mod python_keywords;
 mod read_options;
 mod run;
 mod table;
@@ -20,6 +22,6 @@ pub use predictor::{ModelBytes, Predictor};
 pub use read_options::ReadOptions;
 pub use run::{BlindFile, Run};
 pub use table::{Cells, Column, Input, Table, TableWell, write_parquet};
-pub use tie::{TieOptions, tie};
+pub use tie::tie;
 pub use trainer::{HeldOut, Trained, Trainer, Validation};
 pub use well::Well;

@@ -90,12 +90,12 @@ impl Predictor {
 
     /// Ties [`Prediction::filled`] to the well's own measurements, so that it has no step at a gap's edges.
     pub fn calibrated(self) -> Self {
-        Self { delivery: Delivery { joins_gaps: true, ..self.delivery }, ..self }
+        Self { delivery: Delivery { calibrate: true, ..self.delivery }, ..self }
     }
 
     /// Keeps every measurement of the valid range in [`Prediction::filled`], apart from the user's bad intervals.
     pub fn keeping_measured(self) -> Self {
-        Self { delivery: Delivery { keeps_measured: true, ..self.delivery }, ..self }
+        Self { delivery: Delivery { keep_measured: true, ..self.delivery }, ..self }
     }
 
     /// The folder or the built-in name that it was loaded by.

@@ -3,6 +3,7 @@
 pub mod diagnostic;
 pub mod files;
 pub mod observer;
+pub mod options;
 pub mod parallel;
 pub mod results;
 pub mod stats;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use toml::Value;
 
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading, Setting};
+use super::options::{DataFlags, Global, set_data};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{Result, Subject, Warning};
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
@@ -41,9 +41,7 @@ pub struct Args {
     #[arg(long, value_name = "SECTION.KEY=VALUE")]
     set: Vec<String>,
     #[command(flatten)]
-    setting: Setting,
-    #[command(flatten)]
-    reading: Reading,
+    data: DataFlags,
 }
 
 impl Args {
@@ -55,8 +53,7 @@ impl Args {
         let mut source = adapt::source(&given, self.resume.then_some(&self.out))?;
         source.set("data.wells", Value::Array(self.wells.iter().map(path).collect()))?;
         source.set("training.init", path(&self.model))?;
-        self.setting.apply(&mut source)?;
-        self.reading.apply(&mut source)?;
+        set_data(&mut source, &self.data.0)?;
         source.anchor_paths(&std::env::current_dir()?);
         Ok(source)
     }

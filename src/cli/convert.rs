@@ -3,13 +3,17 @@
 use std::path::PathBuf;
 
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading, SegyFlags};
+use super::flags::{Flags, Group};
+use super::options::{Global, Reading, data_of};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{self, Code, Context, Result, Subject, Warning, ensure};
 use crate::base::files;
+use crate::base::options::{Flag, Section};
+use crate::formats::segy::Segy;
 use crate::formats::{Format, WellFile};
 use crate::model::inputs::standard::{self, standard_logs};
 use crate::outputs::{Inputs, NamedFile};
+use crate::seismic::options::{SEGY, TieOptions};
 use crate::well::{Curve, Logs, Naming, NeutronMatrix, Well, name_key, names};
 
 /// Convert a well file to LAS, CSV, TSV or Parquet, on its own depths; or SEG-Y to IEEE floats
@@ -27,9 +31,17 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     well: Option<String>,
     #[command(flatten)]
-    segy: SegyFlags,
+    segy: Flags<OfSegy>,
     #[command(flatten)]
     reading: Reading,
+}
+
+struct OfSegy;
+
+impl Group for OfSegy {
+    fn flags() -> Vec<Flag> {
+        <TieOptions as Section>::flags().into_iter().filter(|flag| flag.heading == SEGY).collect()
+    }
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
@@ -37,7 +49,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if ["sgy", "segy"].contains(&files::extension(&args.output).as_str()) {
         return convert_seismic(&args, NamedFile::claim(&args.output, &Inputs::of([&args.input]), existing)?);
     }
-    let (format, data) = (Format::for_output(&args.output)?, args.reading.data()?);
+    let (format, data) = (Format::for_output(&args.output)?, data_of(&[&args.reading.0])?);
     let naming = data.read_naming()?;
     let paths = match args.input.is_dir() {
         true => CONSOLE.gather(|warnings| data.named_well_files(std::slice::from_ref(&args.input), warnings))?,
@@ -87,7 +99,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
 
 fn convert_seismic(args: &Args, output: NamedFile) -> Result<Outcome> {
     ensure!(!args.standard && args.well.is_none(), "--standard and --well are for well files, not for seismic");
-    let seismic = args.segy.open(&args.input)?;
+    let seismic = Segy::open(&args.input, args.segy.typed::<TieOptions>()?.segy())?;
     console::warn_of(&seismic.warnings);
     output.commit(seismic.stage_as_floats(&args.output)?)?;
     let [first_s, last_s] = [0, seismic.samples - 1].map(|sample| (seismic.time_s(sample) * 1e6).round() / 1e6);

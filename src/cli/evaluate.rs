@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading, Setting, open_models};
+use super::options::{DataFlags, Global, data_of, open_models};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{Result, error};
 use crate::base::observer::Task;
@@ -38,9 +38,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    setting: Setting,
-    #[command(flatten)]
-    reading: Reading,
+    data: DataFlags,
 }
 
 fn parse_limit(text: &str) -> Result<(String, f64), String> {
@@ -63,7 +61,7 @@ impl Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let (data, existing) = (args.setting.data(&args.reading)?, global.existing(false)?);
+    let (data, existing) = (data_of(&[&args.data.0])?, global.existing(false)?);
     args.out.iter().try_for_each(|out| jobs::evaluate::output(out).check(existing))?;
     let paths = CONSOLE.gather(|warnings| data.all_well_files(&args.inputs, warnings))?;
     let models = open_models(&args.model)?;

@@ -3,16 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use super::console::{self, CONSOLE};
-use super::options::{Expanded, Global, Reading, Setting, expand_inputs, open_models, word};
+use super::flags::{Flags, Group};
+use super::options::{DataFlags, Expanded, Global, data_of, expand_inputs, open_models};
 use super::outcome::Outcome;
-use super::survey_flags::SurveyFlags;
 use super::{batch_warnings, scored_table};
 use crate::base::diagnostic::{Result, error};
 use crate::base::observer::Task;
+use crate::base::options::{Flag, Section};
 use crate::base::{files, parallel};
 use crate::config::Data;
 use crate::jobs::batch::{self, Batch, InputResult, Request, Shard, Totals};
-use crate::scoring::scorer::{Scorer, ScoringOptions, SonicUnit};
+use crate::scoring::deliver::surveys::SurveyOptions;
+use crate::scoring::scorer::{Scorer, ScoringOptions};
 use crate::training::devices::choice::Work;
 
 const SHARES_ARE_FILES: &str = "--shard deals out whole files";
@@ -28,24 +30,6 @@ pub struct Args {
     /// A model folder, or the name of a built-in model. With several, each well gets the one that uses most of its logs [default: world]
     #[arg(long, value_name = "RUN/model")]
     pub model: Vec<PathBuf>,
-    /// The logs to predict. The built-in model also has RHOB and NPHI [default: the model's own, DTC,DTS]
-    #[arg(long, value_name = "LOGS", value_delimiter = ',')]
-    pub targets: Vec<String>,
-    /// Tie _FILL to the well's own measurements, so that it has no step at a gap's edges, and give it a band of its own
-    #[arg(long)]
-    pub calibrate: bool,
-    /// Keep every measurement of the valid range in _FILL, and mend only the --bad-intervals
-    #[arg(long)]
-    pub keep_measured: bool,
-    /// The unit of the new sonic curves; `own` is that of the well's own sonic [default: us/ft]
-    #[arg(long, value_name = "UNIT", value_parser = word::<SonicUnit>(&["us/ft", "us/m", "own"]))]
-    pub sonic_unit: Option<SonicUnit>,
-    /// Predict only between these measured depths
-    #[arg(long, value_name = "TOP,BASE", value_parser = parse_interval, allow_hyphen_values = true)]
-    pub interval_m: Option<[f64; 2]>,
-    /// Also write Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli
-    #[arg(long)]
-    pub derived: bool,
     /// Score only share I of N of the files (I from 0), for job arrays
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     pub shard: Option<Shard>,
@@ -58,12 +42,16 @@ pub struct Args {
     /// Print each input's state, outputs and errors, and a summary, as JSON
     #[arg(long)]
     pub json: bool,
-    #[command(flatten, next_help_heading = "Checkshots, which correct _FILL and add DTC_CAL and TWT")]
-    pub surveys: SurveyFlags,
     #[command(flatten)]
-    pub setting: Setting,
+    pub scoring: Flags<ScoringOptions>,
     #[command(flatten)]
-    pub reading: Reading,
+    pub data: DataFlags,
+}
+
+impl Group for ScoringOptions {
+    fn flags() -> Vec<Flag> {
+        [<Self as Section>::flags(), SurveyOptions::flags()].concat()
+    }
 }
 
 fn parse_shard(text: &str) -> Result<Shard, String> {
@@ -74,41 +62,26 @@ fn parse_shard(text: &str) -> Result<Shard, String> {
         .ok_or_else(|| "expected I/N with I from 0 to N-1, such as 0/4".into())
 }
 
-fn parse_interval(text: &str) -> Result<[f64; 2], String> {
-    let depths =
-        text.split_once(',').and_then(|(top, base)| Some([top.trim().parse().ok()?, base.trim().parse().ok()?]));
-    depths.ok_or_else(|| "expected two depths in metres, such as 2000,2500".into())
-}
-
 impl Args {
-    fn scorer(&self, data: &Data) -> Result<Scorer> {
+    fn scorer(&self, data: &Data, scoring: ScoringOptions) -> Result<Scorer> {
         let models = open_models(&self.model)?;
         if data.tops.is_some() && !self.report && !models.iter().any(|named| named.model.takes_tops()) {
             console::warn("--tops has no effect: the model does not take formation as an input");
         }
-        let Self { calibrate, keep_measured, interval_m, derived, .. } = *self;
-        let curves = ScoringOptions {
-            targets: self.targets.clone(),
-            corrects_bias: calibrate,
-            keep_measured,
-            sonic_unit: self.sonic_unit.unwrap_or_default(),
-            interval_m,
-            derived,
-            surveys: self.surveys.clone().options(),
-        };
-        CONSOLE.gather(|warnings| Scorer::new(models, data, curves, warnings))
+        CONSOLE.gather(|warnings| Scorer::new(models, data, scoring, warnings))
     }
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let existing = global.existing(args.resume)?;
-    let (data, surveys) = (args.setting.data(&args.reading)?, args.surveys.clone().options());
+    let (data, scoring) = (data_of(&[&args.data.0])?, args.scoring.typed::<ScoringOptions>()?);
+    let surveys = scoring.surveys.clone();
     let other_folders = Vec::from_iter(surveys.files().chain([&args.out]).map(PathBuf::as_path));
     let Expanded { mut paths, unmatched } = expand_inputs(&args.inputs, &data, &other_folders);
     let is_a_survey =
         |path: &Path| surveys.files().any(|own| files::same_file(own, path) && !files::is_a_workbook(path));
     paths.retain(|path| !is_a_survey(path));
-    let mut scorer = args.scorer(&data)?;
+    let mut scorer = args.scorer(&data, scoring)?;
     scorer.tables.is_batch = paths.len() > 1;
     let request = Request {
         inputs: &paths,

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use toml::Value;
 
-use super::options::{Expanded, Global, Reading, expand_inputs};
+use super::options::{Expanded, Global, Reading, data_of, expand_inputs};
 use super::outcome::Outcome;
 use super::{batch_warnings, console};
 use crate::base::diagnostic::{self, Code, Result, Warning, bail, ensure};
 use crate::base::files;
+use crate::base::options::Section;
 use crate::formats::WellFile;
 use crate::model::inputs::standard::standard_logs;
 use crate::outputs::{Inputs, NamedFile};
@@ -32,7 +33,7 @@ pub struct Args {
 type Found = (String, Vec<&'static str>);
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let data = args.reading.data()?;
+    let data = data_of(&[&args.reading.0])?;
     let Expanded { paths, unmatched } = expand_inputs(&args.wells, &data, &[]);
     if unmatched.is_empty() {
         // Training would refuse them.

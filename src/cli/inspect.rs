@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::batch_warnings;
 use super::console::{self, CONSOLE};
-use super::options::{Expanded, Global, Reading, expand_inputs};
+use super::options::{Expanded, Global, Reading, data_of, expand_inputs};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{self, Result, Warning};
 use crate::base::stats;
@@ -202,7 +202,7 @@ impl std::fmt::Display for WellReport {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let data = args.reading.data()?;
+    let data = data_of(&[&args.reading.0])?;
     let Expanded { paths, unmatched } = expand_inputs(&args.inputs, &data, &[]);
     let (mut failed, existing) = (unmatched.len(), global.existing(false)?);
     let inputs = Inputs::of(paths.iter().chain(data.tables()));

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading};
+use super::options::{Global, Reading, data_of};
 use super::outcome::Outcome;
 use crate::base::diagnostic::Result;
 use crate::config::parse_setting;
@@ -34,7 +34,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         &args.config,
         &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,
     )?;
-    let data = args.reading.data()?;
+    let data = data_of(&[&args.reading.0])?;
     let of_wells = config.wells.iter().flat_map(|well| well.files()).chain(data.tables().cloned());
     let inputs = Inputs::of(of_wells.chain([config.seismic.file.clone()]).chain(config.prior.horizons.clone()));
     let mut claim =

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console;
-use super::options::{Global, Reading};
+use super::options::{Global, Reading, data_of};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{self, Code, Result, Warning, ensure};
 use crate::base::files;
@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let (format, data) = (Format::for_output(&args.out)?, args.reading.data()?);
+    let (format, data) = (Format::for_output(&args.out)?, data_of(&[&args.reading.0])?);
     let mut warnings = Vec::new();
     let paths = data.named_well_files(&args.inputs, &mut warnings)?;
     let output = NamedFile::claim(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;

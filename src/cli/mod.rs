@@ -11,6 +11,7 @@ mod demo;
 mod devices;
 mod evaluate;
 mod explain;
+mod flags;
 mod infer;
 mod init;
 mod inspect;
@@ -20,7 +21,6 @@ mod options;
 mod outcome;
 mod report;
 mod scored_table;
-mod survey_flags;
 mod sweep;
 mod tie;
 mod train;
@@ -183,6 +183,25 @@ fn exit_code(outcome: Result<Outcome>) -> u8 {
         Err(error) => {
             console::error(&error);
             FAILED
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_setting_that_advice_names_is_a_flag_of_its_form() {
+        let (program, infer) = (Cli::command(), InferCli::command());
+        program.clone().debug_assert();
+        infer.clone().debug_assert();
+        let commands = program.get_subcommands().chain([&program, &infer]);
+        let flags = Vec::from_iter(commands.flat_map(clap::Command::get_arguments));
+        for hint in crate::base::diagnostic::hint::ALL.iter().map(|setting| setting.named()) {
+            let flag = flags.iter().find(|flag| flag.get_long() == hint.as_flag().strip_prefix("--"));
+            let is_a_switch = !flag.unwrap_or_else(|| panic!("{hint:?}")).get_action().takes_values();
+            assert_eq!(is_a_switch, !hint.values.is_empty(), "{hint:?}");
         }
     }
 }

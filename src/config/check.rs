@@ -1,41 +1,23 @@
 //! Refusing a config that would leak, cannot work, or asks for absurd sizes. Each error names its key.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
-
 use super::kind::Kind;
 use super::method::Method;
 use super::sections::{Config, Sampling, Scheme, WaterDepth};
 use crate::base::diagnostic::{Result, bail, ensure};
+use crate::base::options::{Section, within};
 use crate::well::heading::roles;
 use crate::well::{names, site};
 
-fn within<T: PartialOrd + Display>(
-    key: &str,
-    values: impl IntoIterator<Item = T>,
-    range: RangeInclusive<T>,
-) -> Result<()> {
-    match values.into_iter().find(|value| !range.contains(value)) {
-        Some(value) => bail!("{key} is {value}; it must be from {} to {}", range.start(), range.end()),
-        None => Ok(()),
-    }
-}
-
 impl Config {
     pub(super) fn check(&self) -> Result<()> {
+        self.data.check_ranges("data.")?;
+        self.training.check_ranges("training.")?;
+        self.validation.check_ranges("validation.")?;
         self.check_curves()?;
         self.features.check()?;
         self.check_model()?;
         self.check_training()?;
         let (data, validation) = (&self.data, &self.validation);
-        within("data.step_m", data.step_m, 0.005..=10.0)?;
-        within("data.max_gap_m", [data.max_gap_m], 0.0..=100.0)?;
-        within("data.washout_in", [data.washout_in], 0.0..=100.0)?;
-        within("validation.folds", [validation.folds], 2..=1000)?;
-        within("validation.inner_folds", [validation.inner_folds], 1..=50)?;
-        within("validation.inner_share", [validation.inner_share], 0.01..=0.5)?;
-        within("validation.test_share", [validation.test_share], 0.05..=0.5)?;
-        within("validation.calibration_effort", [validation.calibration_effort], 0.01..=1.0)?;
         if let Some(WaterDepth::Everywhere(depth_m)) = data.water_depth_m {
             within("data.water_depth_m", [depth_m], site::WATER_DEPTH_M)?;
         }
@@ -94,42 +76,13 @@ impl Config {
 
     fn check_model(&self) -> Result<()> {
         let model = &self.model;
-        let lists = [
-            ("model.filters", &model.filters, 1024),
-            ("model.kernels", &model.kernels, 255),
-            ("model.dilations", &model.dilations, 256),
-            ("model.recurrent", &model.recurrent, 1024),
-            ("model.dense", &model.dense, 4096),
-        ];
-        for (key, list, most) in lists {
-            within(&format!("an item of {key}"), list.iter().flatten().copied(), 1..=most)?;
-            within(&format!("the length of {key}"), list.as_ref().map(Vec::len), 0..=16)?;
-        }
-        within("model.window", model.window, 1..=10_000)?;
-        within("model.dropout", model.dropout, 0.0..=0.9)?;
-        within("model.neighbours", model.neighbours, 1..=10_000)?;
-        within("model.minkowski", model.minkowski, 1..=2)?;
-        within("model.trees", model.trees, 1..=10_000)?;
-        within("model.depth", model.depth, 0..=64)?;
-        within("model.leaves", model.leaves, 2..=4096)?;
-        within("model.min_leaf", model.min_leaf, 1..=1_000_000)?;
-        within("model.rate", model.rate, 1e-6..=1.0)?;
-        within("model.row_share", model.row_share, 0.01..=1.0)?;
-        within("model.column_share", model.column_share, 0.01..=1.0)?;
-        within("model.c", model.c, 1e-6..=1e6)?;
-        within("model.gamma", model.gamma, 1e-9..=1e6)?;
-        within("model.epsilon", model.epsilon, 0.0..=1e6)?;
-        within("model.degree", model.degree, 1..=10)?;
-        within("model.ridge", model.ridge, 0.0..=1e12)?;
-        within("model.max_rows", model.max_rows, 10..=if model.kind == Kind::Svr { 12_000 } else { 1_000_000_000 })?;
-        within("model.clip", model.clip, 1e-6..=1e6)?;
         within("model.weight", model.weight_for.values().copied().chain([model.weight]), 1e-6..=1e6)?;
         // A standard curve passes, so that a preset still holds when its targets or inputs are overridden.
-        let is_known = |name: &String| self.data.targets.contains(name) || names::standard(name).is_some();
+        let is_known = |name: &str| self.data.targets.iter().any(|own| own == name) || names::standard(name).is_some();
         if let Some(name) = model.weight_for.keys().find(|name| !is_known(name)) {
             bail!("model.weight_for names {name}, which is not in data.targets");
         }
-        if let Some(name) = &model.trend {
+        if let Some(name) = model.own.get("trend").and_then(toml::Value::as_str) {
             let is_input = self.data.inputs.iter().chain(self.data.uses.values().flatten()).any(|input| input == name);
             ensure!(is_input || is_known(name), "model.trend names {name}, which is not in data.inputs");
         }
@@ -145,39 +98,10 @@ impl Config {
 
     fn check_training(&self) -> Result<()> {
         let training = &self.training;
-        within("training.max_epochs", [training.max_epochs], 1..=100_000)?;
-        within("training.batch_size", training.batch_size, 1..=65_536)?;
-        within("training.steps_per_epoch", [training.steps_per_epoch], 0..=100_000)?;
-        within("training.min_steps_per_epoch", [training.min_steps_per_epoch], 0..=100_000)?;
-        within("training.max_steps_per_epoch", [training.max_steps_per_epoch], 0..=100_000)?;
-        within("training.simulated_share", [training.simulated_share], 0.0..=0.9)?;
-        within("training.keep_start", [training.keep_start], 0.0..=0.99)?;
         ensure!(
             training.simulated_share == 0.0 || training.sampling == Sampling::Random,
             "training.simulated_share needs training.sampling = \"random\""
         );
-        within("training.learning_rate", [training.learning_rate], 0.0..=1e30)?;
-        within("training.huber_delta", [training.huber_delta], 1e-6..=1e6)?;
-        within("training.plateau_epochs", [training.plateau_epochs], 1..=100_000)?;
-        within("training.clip_norm", [training.clip_norm], 0.0..=1e9)?;
-        within("training.average", [training.average], 0.0..=0.9999)?;
-        within("training.gardner_penalty", [training.gardner_penalty], 0.0..=100.0)?;
-        for (key, share) in [
-            ("momentum", training.momentum),
-            ("weight_decay", training.weight_decay),
-            ("warmup", training.warmup),
-            ("plateau_factor", training.plateau_factor),
-            ("max_masked", training.max_masked),
-            ("balance_wells", training.balance_wells),
-            ("balance_basins", training.balance_basins),
-            ("drop_logs", training.drop_logs),
-            ("drop_tops", training.drop_tops),
-            ("drop_attributes", training.drop_attributes),
-            ("offset_noise", training.offset_noise),
-            ("gain_noise", training.gain_noise),
-        ] {
-            within(&format!("training.{key}"), [share], 0.0..=1.0)?;
-        }
         if let Ok(Method::Network { network, batch_size }) =
             self.model.clone().fill_defaults(&mut training.batch_size.clone())
         {
@@ -200,9 +124,7 @@ impl Config {
 
 impl super::Features {
     pub fn check(&self) -> Result<()> {
-        within("features.clusters", [self.clusters], 0..=64)?;
-        within("an item of features.context", self.context.iter().copied(), 2..=100_001)?;
-        within("an item of features.lags", self.lags.iter().copied(), -10_000..=10_000)?;
+        self.check_ranges("features.")?;
         within(
             "the number of derived features",
             [self.context.len() + self.lags.len() + self.differences.len()],

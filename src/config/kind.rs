@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::macros::choice;
 use crate::base::diagnostic::Result;
+use crate::base::options::choice;
 use crate::nn::networks;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -45,13 +45,6 @@ impl Data {
         Ok(naming)
     }
 
-    /// The settings that are not at their defaults.
-    pub fn given(&self) -> Result<toml::Table> {
-        let (mut given, defaults) = (toml::Table::try_from(self)?, toml::Table::try_from(Self::default())?);
-        given.retain(|key, value| defaults.get(key) != Some(value));
-        Ok(given)
-    }
-
     /// The files that it names, other than wells.
     pub fn tables(&self) -> impl Iterator<Item = &PathBuf> {
         let water_depths = match &self.water_depth_m {

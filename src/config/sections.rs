@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::macros::{choice, section};
 use super::model::Model;
+use crate::base::options::{Form, HasForm, choice, section};
 use crate::formats::Decimal;
 use crate::well::{NeutronMatrix, quality};
 
@@ -15,6 +15,7 @@ section! {
         seed: u64 = 1,
         data: Data = Data::default(),
         features: Features = Features::default(),
+        #[serde(deserialize_with = "Model::read")]
         model: Model = Model::default(),
         training: Training = Training::default(),
         validation: Validation = Validation::default(),
@@ -27,6 +28,10 @@ section! {
         run: Option<Provenance> = None,
     }
 }
+
+/// What `--help` lists the flags of `[data]` under.
+pub const READING: &str = "Reading files";
+pub const SETTING: &str = "The wells' setting";
 
 section! {
     Data {
@@ -46,24 +51,33 @@ section! {
         /// Columns of the wells or of the table of sites. A depth counts in training by the product of the two.
         sample_weight: Option<String> = None,
         well_weight: Option<String> = None,
+        /// Formation tops, for a model that takes formation as an input, for errors by formation, and for plots.
+        #[flag(SETTING, "FILE")]
         #[serde(with = "crate::base::files::as_text")]
         tops: Option<PathBuf> = None,
         /// A table that gives wells or folders their basins. Any other well's basin is its folder.
         #[serde(with = "crate::base::files::as_text")]
         basins: Option<PathBuf> = None,
-        /// A table with a row for each well: its water depth, elevations, position, basin and other columns.
+        /// A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, srd_m, latitude_deg,
+        /// longitude_deg, basin and your own columns.
+        #[flag(READING, "TABLE")]
         #[serde(with = "crate::base::files::as_text")]
         sites: Option<PathBuf> = None,
+        /// The water depth, in place of the header's; or a table with the columns well and water_depth_m.
+        #[flag(SETTING, "M|FILE")]
         water_depth_m: Option<WaterDepth> = None,
-        /// A table of stretches that the user condemns: `well`, `curve`, `top_md_m` and `base_md_m`.
+        /// Stretches that are never used: a table with the columns well, curve, top_md_m and base_md_m.
+        #[flag(SETTING, "TABLE")]
         #[serde(with = "crate::base::files::as_text")]
         bad_intervals: Option<PathBuf> = None,
-        /// A table with a row for each well, and a column of mnemonics for each standard curve.
+        /// Which mnemonic is which curve, by well: a table with the columns well, DTC, DTS and so on, which hold
+        /// mnemonics or `none`.
+        #[flag(READING, "TABLE")]
         #[serde(with = "crate::base::files::as_text")]
         curves_by_well: Option<PathBuf> = None,
         /// The training wells' own step if absent.
-        step_m: Option<f64> = None,
-        max_gap_m: f64 = 1.0,
+        step_m: Option<f64> = None => 0.005..=10.0,
+        max_gap_m: f64 = 1.0 => 0.0..=100.0,
         scaling: Scaling = Scaling::Global,
         log_targets: bool = false,
         missing_inputs: bool = false,
@@ -74,27 +88,52 @@ section! {
         shear_fallback: bool = false,
         mask_bad_hole: bool = true,
         mask_bad_sonic: bool = true,
-        washout_in: f64 = quality::DEFAULT_WASHOUT_IN,
+        washout_in: f64 = quality::DEFAULT_WASHOUT_IN => 0.0..=100.0,
         /// 0 for all.
         similar_wells: usize = 0,
         #[serde(with = "crate::base::files::as_text")]
         similar_to: Option<PathBuf> = None,
+        /// The code page of files that are not Unicode, in place of the one that is detected.
+        #[flag(READING, "NAME")]
         encoding: Option<String> = None,
+        /// The decimal mark, where a table leaves it open.
+        #[flag(READING, "MARK")]
         decimal: Option<Decimal> = None,
+        /// Which data section of a LAS file that has several, or which frame of a DLIS file, from 1.
+        #[flag(READING, "N")]
         section: Option<usize> = None,
+        /// The sheets of a workbook, by name or from 1, in place of every sheet that has logs.
+        #[flag(READING, "NAME")]
         #[serde(skip_serializing_if = "Vec::is_empty")]
         sheets: Vec<String> = Vec::new(),
+        /// The sheet that holds the tops, if they are in a workbook.
+        #[flag(READING, "NAME")]
         tops_sheet: Option<String> = None,
+        /// More values that mean null.
+        #[flag(READING, "VALUE")]
         nulls: Vec<f64> = Vec::new(),
+        /// Read a LAS file whose rows have more values than it defines curves, taking the defined ones to come first.
+        #[flag(READING, "")]
         extra_columns: bool = false,
+        /// Take a table's rows as one well, though their depths start again.
+        #[flag(READING, "")]
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         one_well: bool = false,
+        /// The matrix that the neutron log is scaled to, whatever the file says.
+        #[flag(READING, "ROCK")]
         neutron_matrix: Option<NeutronMatrix> = None,
         /// Curves that one target may use where they were measured, and that the other targets never see.
         uses: BTreeMap<String, Vec<String>> = BTreeMap::new(),
+        /// Which mnemonic is a standard curve, the DEPTH or a table's WELL column; GR:2 is the second GR. Several for
+        /// one curve are joined as its runs.
+        #[flag(READING, "NAME=MNEMONIC")]
         curves: BTreeMap<String, OneOrMany> = BTreeMap::new(),
+        /// A curve's unit, by its standard name or its mnemonic, whatever its label says.
+        #[flag(READING, "NAME=UNIT")]
         units: BTreeMap<String, String> = BTreeMap::new(),
-        /// The heading of a side table's column, by its role.
+        /// Which column of tops, a survey, checkshots or sites has a role such as well, md, tvd, time, formation or
+        /// top; by heading or from 1.
+        #[flag(READING, "ROLE=HEADING")]
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
         columns: BTreeMap<String, String> = BTreeMap::new(),
     }
@@ -114,6 +153,18 @@ pub enum WaterDepth {
     ByWell(#[serde(with = "crate::base::files::as_text")] PathBuf),
 }
 
+impl HasForm for OneOrMany {
+    fn form() -> Form {
+        Vec::<String>::form()
+    }
+}
+
+impl HasForm for WaterDepth {
+    fn form() -> Form {
+        Form::NumberOrPath
+    }
+}
+
 choice!(Scaling { Global, PerWell, MinMax, None });
 
 section! {
@@ -129,7 +180,7 @@ section! {
         /// For a member of an ensemble that is to do without the categories, numbers and position of a well.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         ignore_attributes: bool = false,
-        clusters: usize = 0,
+        clusters: usize = 0 => 0..=64,
         shale_volume: bool = false,
         /// Gamma ray between the well's own low and high readings.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -139,53 +190,53 @@ section! {
         separation: bool = false,
         differences: Vec<[String; 2]> = Vec::new(),
         /// Widths, in samples, of rolling means and standard deviations.
-        context: Vec<usize> = Vec::new(),
+        context: Vec<usize> = Vec::new() => 2..=100_001,
         /// Offsets, in samples, at which each log's change is taken.
-        lags: Vec<i32> = Vec::new(),
+        lags: Vec<i32> = Vec::new() => -10_000..=10_000,
     }
 }
 
 section! {
     Training {
-        max_epochs: usize = 200,
+        max_epochs: usize = 200 => 1..=100_000,
         /// 0 turns early stopping off.
         patience: usize = 20,
-        batch_size: Option<usize> = None,
+        batch_size: Option<usize> = None => 1..=65_536,
         /// 0 for as many as cover the training rows once.
-        steps_per_epoch: usize = 0,
-        min_steps_per_epoch: usize = 10,
+        steps_per_epoch: usize = 0 => 0..=100_000,
+        min_steps_per_epoch: usize = 10 => 0..=100_000,
         /// 0 for no limit.
-        max_steps_per_epoch: usize = 0,
+        max_steps_per_epoch: usize = 0 => 0..=100_000,
         loss: Loss = Loss::Huber,
-        huber_delta: f64 = 1.0,
+        huber_delta: f64 = 1.0 => 1e-6..=1e6,
         optimizer: Optimizer = Optimizer::Adam,
-        learning_rate: f64 = 1e-3,
-        momentum: f64 = 0.9,
-        weight_decay: f64 = 1e-4,
+        learning_rate: f64 = 1e-3 => 0.0..=1e30,
+        momentum: f64 = 0.9 => 0.0..=1.0,
+        weight_decay: f64 = 1e-4 => 0.0..=1.0,
         schedule: Schedule = Schedule::Cosine,
-        warmup: f64 = 0.0,
-        plateau_epochs: usize = 5,
-        plateau_factor: f64 = 0.5,
-        clip_norm: f64 = 0.0,
-        average: f64 = 0.0,
+        warmup: f64 = 0.0 => 0.0..=1.0,
+        plateau_epochs: usize = 5 => 1..=100_000,
+        plateau_factor: f64 = 0.5 => 0.0..=1.0,
+        clip_norm: f64 = 0.0 => 0.0..=1e9,
+        average: f64 = 0.0 => 0.0..=0.9999,
         sampling: Sampling = Sampling::Random,
         overlap: usize = 4,
-        max_masked: f64 = 0.1,
-        balance_wells: f64 = 0.0,
-        balance_basins: f64 = 0.0,
-        simulated_share: f64 = 0.0,
-        drop_logs: f64 = 0.25,
-        drop_tops: f64 = 0.15,
-        drop_attributes: f64 = 0.15,
-        offset_noise: f64 = 0.0,
-        gain_noise: f64 = 0.0,
-        gardner_penalty: f64 = 0.0,
+        max_masked: f64 = 0.1 => 0.0..=1.0,
+        balance_wells: f64 = 0.0 => 0.0..=1.0,
+        balance_basins: f64 = 0.0 => 0.0..=1.0,
+        simulated_share: f64 = 0.0 => 0.0..=0.9,
+        drop_logs: f64 = 0.25 => 0.0..=1.0,
+        drop_tops: f64 = 0.15 => 0.0..=1.0,
+        drop_attributes: f64 = 0.15 => 0.0..=1.0,
+        offset_noise: f64 = 0.0 => 0.0..=1.0,
+        gain_noise: f64 = 0.0 => 0.0..=1.0,
+        gardner_penalty: f64 = 0.0 => 0.0..=100.0,
         #[serde(with = "crate::base::files::as_text")]
         init: Option<PathBuf> = None,
         #[serde(skip_serializing_if = "Transfer::is_fine_tuning")]
         transfer: Transfer = Transfer::FineTune,
         /// The starting model's share in the predictions of the fine-tuned one.
-        keep_start: f64 = 0.0,
+        keep_start: f64 = 0.0 => 0.0..=0.99,
         /// The starting model's layers that keep their weights.
         #[serde(skip_serializing_if = "Vec::is_empty")]
         freeze: Vec<String> = Vec::new(),
@@ -222,19 +273,19 @@ choice!(Sampling { Random, Tiles });
 section! {
     Validation {
         scheme: Scheme = Scheme::LeaveOneWellOut,
-        folds: usize = 5,
+        folds: usize = 5 => 2..=1000,
         /// Well names, files, folders or globs.
         blind: Vec<String> = Vec::new(),
         /// A column whose value says which wells are always held out together, and one that gives each well its fold.
         group_column: Option<String> = None,
         fold_column: Option<String> = None,
-        test_share: f64 = 0.15,
-        inner_share: f64 = 0.15,
-        inner_folds: usize = 1,
+        test_share: f64 = 0.15 => 0.05..=0.5,
+        inner_share: f64 = 0.15 => 0.01..=0.5,
+        inner_folds: usize = 1 => 1..=50,
         /// Whether intervals are calibrated on left-out basins as well as wells.
         inner_basins: bool = false,
         /// The share of its epochs or rows that a fit gets if it serves only to calibrate intervals.
-        calibration_effort: f64 = 1.0,
+        calibration_effort: f64 = 1.0 => 0.01..=1.0,
         intervals: bool = true,
         final_model: bool = true,
     }

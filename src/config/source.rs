@@ -8,18 +8,16 @@ use toml::{Table, Value};
 use super::flatten::{flatten, flatten_members};
 use super::kind::Kind;
 use super::member::{MemberSettings, Method};
+use super::model::Model;
 use super::moves::{Moves, PATH_KEYS};
 use super::presets;
 use super::sections::{BUILT_IN_MODELS, Config, Loss, Scaling, Scheme};
-use super::suggest::{explain, typed};
 use super::unused::UnusedSettings;
 use crate::base::diagnostic::hint::INIT;
 use crate::base::diagnostic::{Code, Context, Placed, Result, Subject, Warning, bail, ensure, error};
 use crate::base::files;
+use crate::base::options::{explain, typed};
 use crate::well::names;
-
-/// These have no default in an ensemble that would show them to be lists.
-const MODEL_LISTS: [&str; 5] = ["model.filters", "model.kernels", "model.dilations", "model.recurrent", "model.dense"];
 
 /// A config as written, before defaults, so that settings can still be changed.
 #[derive(Clone, Debug)]
@@ -59,7 +57,10 @@ fn takes_a_list(defaults: &Table, path: &[&str]) -> bool {
         ["data", "uses", _] | ["data", "categories"] | ["training", "freeze"] => true,
         ["model", "members", _, key] => takes_a_list(defaults, &["model", key]),
         ["model", "members", _, section, key] => takes_a_list(defaults, &[section, key]),
-        _ => lookup(defaults, path).is_some_and(Value::is_array) || MODEL_LISTS.contains(&path.join(".").as_str()),
+        ["model", key] if *key != "members" => {
+            Kind::all().any(|kind| Model::keys_of(kind).table.get(*key).is_some_and(Value::is_array))
+        }
+        _ => lookup(defaults, path).is_some_and(Value::is_array),
     }
 }
 
@@ -263,7 +264,14 @@ impl Source {
 
     pub fn set(&mut self, key: &str, mut value: Value) -> Result<()> {
         let mut attempt = || -> Result<()> {
-            let path: Vec<&str> = key.split('.').collect();
+            let mut path: Vec<&str> = key.split('.').collect();
+            let entry = path.last().map_or(String::new(), |name| {
+                if path.contains(&"columns") { name.to_lowercase() } else { names::tidy(name) }
+            });
+            // One spelling, so that it stands over the file's own.
+            if let ["data", "curves" | "units" | "columns", name] = &mut path[..] {
+                *name = &entry;
+            }
             let mut defaults: Config = typed(self.table.clone())?;
             // Settings that do not fit each other yet are refused when all are made.
             _ = defaults.model.fill_defaults(&mut None);

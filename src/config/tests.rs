@@ -35,7 +35,7 @@ fn settings_reach_into_default_lists() {
     let config =
         resolve("data.wells = ['w']", &["model.dense.len=2", "model.dense.1=7", "model.kind=dnn", "data.targets=dts"])
             .unwrap();
-    assert_eq!((config.model.dense, config.data.targets), (Some(vec![32, 7]), vec!["DTS".into()]));
+    assert_eq!((&config.model.own["dense"], config.data.targets), (&vec![32, 7].into(), vec!["DTS".into()]));
     assert_eq!(config.data.wells, [Path::new("/configs/w")]);
 }
 

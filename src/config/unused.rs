@@ -6,11 +6,9 @@ use toml::Table;
 
 use super::flatten::flatten;
 use super::kind::Kind;
-use super::layers;
-use super::method::Kernel;
+use super::method::{Kernel, Method, Regression};
 use super::model::Model;
 use super::sections::{Config, Loss, Optimizer, Sampling, Schedule, Scheme, Transfer};
-use crate::nn::networks::{LAYERS, LayerConfig};
 
 const NETWORK_TRAINING: &str = "max_epochs patience batch_size steps_per_epoch min_steps_per_epoch max_steps_per_epoch \
     loss huber_delta \
@@ -91,14 +89,11 @@ impl UnusedSettings {
     pub fn of_member(config: &Config) -> Self {
         let (model, training, kind) = (&config.model, &config.training, config.model.kind);
         let mut unused = Self::default();
-        let used = Model::keys_with_defaults(kind);
-        for key in Kind::all().flat_map(Model::keys_with_defaults).filter(|key| key != "max_rows") {
-            unused.unless(used.contains(&key), "model", &key, format!("model.kind {kind} has no use for it"));
+        let taken = Model::keys_of(kind).taken;
+        for key in Model::keys_of_all_kinds() {
+            unused.unless(taken.contains(key), "model", key, format!("model.kind {kind} has no use for it"));
         }
         let by_kind = [
-            (kind.is_trees(), "model", "trend"),
-            (kind == Kind::GradientBoosting, "model", "clip"),
-            (!kind.is_network(), "model", "max_rows"),
             (kind.is_network(), "training", NETWORK_TRAINING),
             (kind.takes_missing_values(), "training", "drop_logs drop_tops drop_attributes offset_noise gain_noise"),
             (!kind.is_empirical(), "data", "scaling log_targets"),
@@ -112,14 +107,27 @@ impl UnusedSettings {
         for (applies, section, keys) in by_kind {
             unused.unless(applies, section, keys, format!("model.kind {kind} has no use for it"));
         }
-        let listed = model.layers.as_deref().and_then(|own| layers::parse(own).ok()).unwrap_or_default();
-        let takes_rate = kind != Kind::Network(LAYERS) || listed.iter().any(LayerConfig::takes_dropout_rate);
-        unused.unless(takes_rate, "model", "dropout", "model.layers has no dropout layer without a rate");
-        let inputs = config.data.inputs.iter().chain(config.data.uses.values().flatten());
-        let trend_is_input = model.trend.as_ref().is_none_or(|trend| inputs.into_iter().any(|input| input == trend));
-        unused.unless(trend_is_input, "model", "trend", "that curve is not an input");
-        unused.unless(model.kernel == Some(Kernel::Polynomial), "model", "degree", "model.kernel is not polynomial");
-        unused.unless(model.kernel != Some(Kernel::Linear), "model", "gamma", "model.kernel is linear");
+        match model.clone().fill_defaults(&mut None) {
+            Ok(Method::Network { network, .. }) => {
+                unused.unless(
+                    network.takes_dropout_rate(),
+                    "model",
+                    "dropout",
+                    "model.layers has no dropout layer without a rate",
+                );
+            }
+            Ok(Method::Classical { regression: Regression::Trees(trees), .. }) => {
+                let is_input = |trend: String| {
+                    config.data.inputs.iter().chain(config.data.uses.values().flatten()).any(|own| *own == trend)
+                };
+                unused.unless(trees.growth.trend.is_none_or(is_input), "model", "trend", "that curve is not an input");
+            }
+            Ok(Method::Classical { regression: Regression::Svr(svr), .. }) => {
+                unused.unless(svr.kernel == Kernel::Polynomial, "model", "degree", "model.kernel is not polynomial");
+                unused.unless(svr.kernel != Kernel::Linear, "model", "gamma", "model.kernel is linear");
+            }
+            _ => {}
+        }
         let takes_tops = config.features.formation || config.features.formation_if_given;
         unused.unless(takes_tops, "features", "depth_in_formation", "formation is not a feature");
         let takes = |log: &str| config.data.inputs.iter().any(|input| input == log);
@@ -147,7 +155,7 @@ impl UnusedSettings {
             ),
             (config.data.missing_inputs, "drop_logs", "data.missing_inputs is false"),
             (
-                kind.is_network() || model.max_rows.is_some(),
+                kind.is_network() || model.own.contains_key("max_rows"),
                 "balance_wells balance_basins",
                 "without model.max_rows every row is used",
             ),

@@ -1,23 +1,21 @@
 //! Whether the depths of a small table (tops, checkshots, a survey) are in metres or feet, by its own words.
 
-use std::fmt;
-
-use serde::{Deserialize, Serialize};
+use crate::base::options::choice;
 
 use crate::well::Words;
 use crate::well::heading::Heading;
 use crate::well::units::{METRES_PER_FOOT, Quantity};
 
-/// The unit of a table's depths.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum DepthUnit {
-    /// Metres.
-    M,
-    /// Feet.
-    Ft,
-}
+choice!(
+    /// The unit of a table's depths.
+    #[non_exhaustive]
+    DepthUnit {
+        /// Metres.
+        M,
+        /// Feet.
+        Ft,
+    }
+);
 
 impl DepthUnit {
     pub(crate) fn metres(self) -> f64 {
@@ -72,12 +70,6 @@ fn units_named(sentence: &str) -> Vec<DepthUnit> {
         |index: usize| words[index].len() == 1 && words.get(index + 1).is_some_and(|w| w.starts_with(char::is_numeric));
     let named = (0..words.len()).filter(|&index| !follows_figure(index) && !is_name(index));
     named.filter_map(|index| DepthUnit::from_label(words[index])).collect()
-}
-
-impl fmt::Display for DepthUnit {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(if *self == Self::M { "m" } else { "ft" })
-    }
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use crate::base::options::choice;
 
 pub const MAX_FILE_BYTES: u64 = 2 << 30;
 pub const MAX_LINE_BYTES: usize = 1 << 20;
@@ -39,12 +39,12 @@ pub struct ReadOptions {
     pub one_well: bool,
 }
 
-/// The mark between a number's whole part and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Decimal {
-    /// 2.45
-    Point,
-    /// 2,45
-    Comma,
-}
+choice!(
+    /// The mark between a number's whole part and its fraction.
+    Decimal {
+        /// 2.45
+        Point,
+        /// 2,45
+        Comma,
+    }
+);

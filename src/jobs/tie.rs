@@ -6,23 +6,22 @@ use crate::base::diagnostic::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
 use crate::base::diagnostic::{self, Code, Placed, Result, Warning, ensure};
 use crate::base::files;
 use crate::base::observer::Observer;
+use crate::base::options::Section;
 use crate::config::Data;
 use crate::formats::WellFile;
-use crate::formats::segy::{Segy, SegyOptions};
+use crate::formats::segy::Segy;
 use crate::formats::tops::Tops;
 use crate::outputs::{Existing, Inputs, Output, layout};
 use crate::scoring::attach_tops;
-use crate::seismic::elastic::{WellSettings, WellSource};
-use crate::seismic::tie::{self, Search, TiedWell, Ties};
+use crate::seismic::elastic::WellSource;
+use crate::seismic::options::WellSettings;
+use crate::seismic::tie::{self, TiedWell, Ties};
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
 use crate::well::Logs;
 
 pub struct TieJob {
     pub well: WellSettings,
     pub seismic: PathBuf,
-    pub segy: SegyOptions,
-    pub wavelet: WaveletSpec,
-    pub search: Search,
     /// How the well is read, and its tops.
     pub data: Data,
 }
@@ -36,7 +35,9 @@ impl TieJob {
         existing: Existing,
         observer: &dyn Observer,
     ) -> Result<Ties> {
-        let WaveletSpec { kind, frequency_hz, corners_hz, .. } = self.wavelet;
+        let options = &self.well.options;
+        options.check_ranges("")?;
+        let wavelet @ WaveletSpec { kind, frequency_hz, corners_hz, .. } = options.wavelet();
         ensure!(
             frequency_hz.is_none() || kind == WaveletKind::Ricker,
             "{} needs {hint}",
@@ -49,8 +50,8 @@ impl TieJob {
             CORNERS_HZ,
             hint = WAVELET.to("ormsby")
         );
-        let seismic = Segy::open(&self.seismic, self.segy)?;
-        let trace = seismic.find([self.well.inline, self.well.crossline])?;
+        let seismic = Segy::open(&self.seismic, options.segy())?;
+        let trace = seismic.find([options.inline, options.crossline])?;
         let (well, of_inputs) = observer.gather(|warnings| {
             warnings.extend(seismic.warnings.iter().cloned());
             Result::<_>::Ok((self.read_well(given, trace, warnings)?, diagnostic::doubts(warnings)))
@@ -58,7 +59,7 @@ impl TieJob {
         let inputs = Inputs::of(self.well.files().chain([self.seismic.clone()]).chain(self.data.tables().cloned()));
         let mut claim = Output { inputs, ..Output::new(out, &layout::TIE) }.claim(existing, observer)?;
         let mut ties = observer
-            .gather(|warnings| tie::run(&well, &seismic, &self.wavelet, &self.search, claim.path(), warnings))?;
+            .gather(|warnings| tie::run(&well, &seismic, &wavelet, &options.search(), claim.path(), warnings))?;
         ties.warnings.extend(of_inputs);
         files::write_json(&claim.path().join(tie::FILE), &ties)?;
         crate::report::write(claim.path())?;

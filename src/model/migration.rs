@@ -7,6 +7,7 @@ use toml::{Table, Value};
 use super::inputs::TOPS;
 use super::{Fit, Member, Model};
 use crate::base::diagnostic::Result;
+use crate::base::options::Keys;
 use crate::config;
 
 /// The first version that stored its training settings, and the first that marked the columns of formations.
@@ -34,17 +35,18 @@ pub fn migrate_settings(model: &mut Model) -> Result<()> {
 /// Those settings that the structure fixes. The others take their defaults.
 fn settings_from_structure(model: &Model) -> Result<Table> {
     let of_member = |member: &Member| -> Result<Table> {
-        let mut keys = config::Model { kind: member.kind, ..config::Model::default() };
+        let mut keys = Keys::default();
         match &member.fits[0] {
-            Fit::Network { architecture, .. } => keys.set_network_keys(architecture.keys()),
+            Fit::Network { architecture, .. } => architecture.describe(&mut keys)?,
             Fit::Regressors(regressors) => {
-                regressors.iter().for_each(|regressor| regressor.describe(&member.pipeline, &mut keys))
+                regressors.iter().rev().try_for_each(|own| own.describe(&member.pipeline, &mut keys))?
             }
         }
-        keys.weight = member.weights[0];
+        let (kind, weight) = (member.kind, member.weights[0]);
         let others = model.recipe.targets.iter().cloned().zip(member.weights.iter().copied());
-        keys.weight_for = others.filter(|(_, weight)| *weight != keys.weight).collect();
-        let mut own = Table::try_from(keys)?;
+        let weight_for = others.filter(|(_, own)| *own != weight).collect();
+        let mut own =
+            Table::try_from(config::Model { kind, weight, weight_for, own: keys.table, ..config::Model::default() })?;
         own.insert("features".into(), Value::try_from(&member.pipeline.features)?);
         let data = [
             ("scaling".into(), Value::try_from(member.pipeline.scaling)?),

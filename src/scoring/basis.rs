@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::options::{NamedModel, ScoringOptions};
 use crate::base::diagnostic::Result;
 use crate::base::files;
+use crate::base::options::Section;
 use crate::config::{Data, WaterDepth};
 use crate::scoring::deliver::surveys::SurveyOptions;
 use crate::well::Well;

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use crate::base::options::{choice, section};
 use crate::model::Model;
 use crate::scoring::deliver::surveys::SurveyOptions;
 
@@ -14,40 +13,51 @@ pub struct NamedModel {
     pub model: Arc<Model>,
 }
 
-/// The unit of predicted slowness.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum SonicUnit {
-    /// Microseconds per foot.
-    #[default]
-    #[serde(rename = "us/ft")]
-    PerFoot,
-    /// Microseconds per metre.
-    #[serde(rename = "us/m")]
-    PerMetre,
-    /// Whichever of those the well's own sonic is in.
-    #[serde(rename = "own")]
-    Own,
-}
+choice!(
+    /// The unit of predicted slowness.
+    #[derive(Default)]
+    #[non_exhaustive]
+    SonicUnit {
+        /// Microseconds per foot.
+        #[default]
+        #[serde(rename = "us/ft")]
+        PerFoot,
+        /// Microseconds per metre.
+        #[serde(rename = "us/m")]
+        PerMetre,
+        /// Whichever of those the well's own sonic is in.
+        #[serde(rename = "own")]
+        Own,
+    }
+);
 
-/// What is written for each well.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ScoringOptions {
-    /// The logs to predict, such as `RHOB`. If there are none, it is all that the model predicts.
-    pub targets: Vec<String>,
-    /// Whether `_FILL` is corrected by the errors that the model makes beside each gap.
-    #[serde(rename = "calibrate")]
-    pub corrects_bias: bool,
-    /// Whether `_FILL` keeps every measurement in the valid range, apart from the user's bad intervals.
-    pub keep_measured: bool,
-    /// Of the new sonic curves.
-    pub sonic_unit: SonicUnit,
-    /// The measured depths between which to predict.
-    pub interval_m: Option<[f64; 2]>,
-    /// Whether velocities, impedances and moduli are added too.
-    pub derived: bool,
-    /// Checkshots correct `_FILL`, and add `DTC_CAL` and `TWT`.
-    pub surveys: SurveyOptions,
+const CURVES: &str = "The new curves";
+
+section! {
+    /// What is written for each well. Each field is the flag of that name.
+    #[non_exhaustive]
+    ScoringOptions {
+        /// The logs to predict, in place of all that the model has. The built-in model also gives RHOB and NPHI.
+        #[flag(CURVES, "LOG,LOG")]
+        targets: Vec<String> = Vec::new(),
+        /// Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges, and give it a band of
+        /// its own.
+        #[flag(CURVES, "")]
+        calibrate: bool = false,
+        /// Keep every measurement of the valid range in `_FILL`, and mend only the bad intervals that are given.
+        #[flag(CURVES, "")]
+        keep_measured: bool = false,
+        /// The unit of the new sonic curves; `own` is that of the well's own sonic.
+        #[flag(CURVES, "UNIT")]
+        sonic_unit: SonicUnit = SonicUnit::PerFoot,
+        /// Predict only between these measured depths.
+        #[flag(CURVES, "TOP,BASE")]
+        interval_m: Option<[f64; 2]> = None,
+        /// Also give Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli.
+        #[flag(CURVES, "")]
+        derived: bool = false,
+        /// Checkshots and deviation surveys.
+        #[serde(flatten)]
+        surveys: SurveyOptions = SurveyOptions::default(),
+    }
 }

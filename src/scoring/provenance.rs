@@ -3,6 +3,7 @@
 use super::options::{NamedModel, ScoringOptions};
 use crate::base::diagnostic::Result;
 use crate::base::files;
+use crate::base::options::Section;
 use crate::config::Data;
 use crate::formats::{HeaderItem, OWN_PREFIX};
 use crate::well::Used;
@@ -19,10 +20,7 @@ pub fn of_scoring(models: &[NamedModel], data: &Data, scoring: &ScoringOptions) 
         items.push(item(&format!("MODEL{number}"), name, "Model"));
         items.push(item(&format!("SHA256{joint}{number}"), &model.checksum, "SHA-256 of its model.json"));
     }
-    let (mut given, usual) = (toml::Table::try_from(scoring)?, toml::Table::try_from(ScoringOptions::default())?);
-    given.retain(|key, value| usual.get(key) != Some(value));
-    given.remove("surveys");
-    given.extend(toml::Table::try_from(&scoring.surveys)?);
+    let mut given = scoring.given()?;
     given.extend(data.given()?);
     let describe = |(key, value): (String, toml::Value)| match value.as_str() {
         Some(path) if data.tables().chain(scoring.surveys.files()).any(|table| files::to_text(table) == path) => {

@@ -314,13 +314,8 @@ impl Scorer {
             shares.push((index, scored.predictions.len()..scored.predictions.len() + found.len()));
             scored.predictions.extend(found);
         }
-        let delivery = Delivery { keeps_measured: self.scoring.keep_measured, joins_gaps: self.scoring.corrects_bias };
-        match &shots {
-            Some(shots) => {
-                scored.timed = delivery.deliver_with_shots(&all_logs, &mut scored.predictions, shots, warnings)?
-            }
-            None => delivery.deliver(&all_logs, &mut scored.predictions)?,
-        }
+        let delivery = Delivery { keep_measured: self.scoring.keep_measured, calibrate: self.scoring.calibrate };
+        scored.timed = delivery.deliver_with_shots(&all_logs, &mut scored.predictions, shots.as_ref(), warnings)?;
         if let Some(interval_m) = self.scoring.interval_m {
             keep_interval(&mut scored, &all_logs, interval_m)?;
         }

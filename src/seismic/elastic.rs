@@ -1,8 +1,8 @@
 //! A well's velocity and density, upscaled and placed in two-way time.
 
+use super::options::{USUAL_UPSCALE_M, Upscale, WellSettings};
 use super::placement::{Placement, Times};
 use super::signal;
-pub use super::well_settings::{Upscale, WellSettings};
 use crate::base::diagnostic::hint::SONIC;
 use crate::base::diagnostic::{self, Code, Context, Placed, Result, Warning, bail, ensure, message};
 use crate::base::stats;
@@ -75,8 +75,11 @@ impl<'a> WellSource<'a> {
 
     /// One per curve of `sonic`, or the well's own compressional sonic.
     pub fn elastic(&self, warnings: &mut Vec<Warning>) -> Result<Vec<Elastic>> {
-        let mut curves: Vec<Option<&String>> =
-            if self.settings.sonic.is_empty() { vec![None] } else { self.settings.sonic.iter().map(Some).collect() };
+        let mut curves: Vec<Option<&String>> = if self.settings.options.sonic.is_empty() {
+            vec![None]
+        } else {
+            self.settings.options.sonic.iter().map(Some).collect()
+        };
         curves.dedup();
         curves
             .into_iter()
@@ -92,8 +95,13 @@ impl<'a> WellSource<'a> {
             bail!("{name} is a shear log; a tie needs the compressional sonic");
         }
         let filled_density = well.curve(FILLED_DENSITY).map(|curve| &curve.mnemonic);
-        let density =
-            self.settings.density.as_ref().or(filled_density).filter(|name| !name.eq_ignore_ascii_case("gardner"));
+        let density = self
+            .settings
+            .options
+            .density
+            .as_ref()
+            .or(filled_density)
+            .filter(|name| !name.eq_ignore_ascii_case("gardner"));
         for (standard, chosen) in [("DTC", sonic), ("RHOB", density)] {
             match chosen {
                 Some(name) if names::tidy(name) != standard && !well.columns_called(name).is_empty() => {
@@ -112,7 +120,7 @@ impl<'a> WellSource<'a> {
             }
         }
         let wanted = ["DTC", "TVDSS", "RHOB"].map(String::from);
-        let wanted = &wanted[..if self.settings.density.is_some() && density.is_none() { 2 } else { 3 }];
+        let wanted = &wanted[..if self.settings.options.density.is_some() && density.is_none() { 2 } else { 3 }];
         let mut logs = Logs::new(well, wanted, &naming)?;
         let own_path = logs.own_path(well, &naming)?.map(|(path, _)| path);
         logs.add_bad_intervals(well, &naming);
@@ -166,12 +174,12 @@ impl<'a> WellSource<'a> {
             .collect();
         let measured = &usable("RHOB")[span.clone()];
         let density = with_gardner(measured, &vp_m_s);
-        let window_m = self.settings.upscale_m.unwrap_or(3.0);
+        let window_m = self.settings.options.upscale_m.unwrap_or(USUAL_UPSCALE_M);
         ensure!((0.0..=500.0).contains(&window_m), "the upscaling window must be from 0 to 500 m");
         let (vp_m_s, density) = upscale(
             vp_m_s,
             density,
-            self.settings.upscale.unwrap_or(Upscale::Backus),
+            self.settings.options.upscale.unwrap_or(Upscale::Backus),
             (window_m / step_m).round() as usize,
         );
         let [gardner, bridged] =

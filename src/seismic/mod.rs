@@ -4,9 +4,9 @@
 
 pub mod elastic;
 pub mod inversion;
+pub mod options;
 mod placement;
 mod route;
 mod signal;
 pub mod tie;
 pub mod wavelet;
-pub mod well_settings;

@@ -1,6 +1,6 @@
 //! Placing a well's logs in two-way time: by its checkshots, or from a datum down.
 
-use super::well_settings::WellSettings;
+use super::options::WellSettings;
 use crate::base::diagnostic::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
 use crate::base::diagnostic::{Code, Context, Result, Warning, ensure, message};
 use crate::formats::ReadOptions;
@@ -41,11 +41,12 @@ impl<'a> Placement<'a> {
         options: &ReadOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
-        let files = SurveyFiles::new(settings.surveys.clone())?;
+        let files = SurveyFiles::new(settings.options.surveys.clone())?;
         let surveys = files.of(well, logs.is_in_feet(), options, Scope::Required, warnings)?;
-        for (value, setting) in
-            [(settings.water_depth_m, WATER_DEPTH_M), (settings.replacement_velocity, REPLACEMENT_VELOCITY)]
-        {
+        for (value, setting) in [
+            (settings.options.water_depth_m, WATER_DEPTH_M),
+            (settings.options.replacement_velocity, REPLACEMENT_VELOCITY),
+        ] {
             if value.is_some() && surveys.shots.is_some() {
                 warnings.push(Warning::notice(
                     Code::NoEffect,
@@ -54,7 +55,8 @@ impl<'a> Placement<'a> {
             }
         }
         warnings.extend(files.unused_options());
-        let site = Site { water_depth: settings.water_depth_m.map(Length::given), ..Site::default() }.over(&logs.site);
+        let site =
+            Site { water_depth: settings.options.water_depth_m.map(Length::given), ..Site::default() }.over(&logs.site);
         Ok(Self { settings, surveys, site })
     }
 
@@ -93,7 +95,7 @@ impl<'a> Placement<'a> {
     /// The time at the top of the sonic: through the water, then at the replacement velocity.
     fn top_time_s(&self, path: &WellPath, vertical_m: &[f64], warnings: &mut Vec<Warning>) -> Result<f64> {
         let settings = self.settings;
-        let velocity = settings.replacement_velocity.with_context(|| {
+        let velocity = settings.options.replacement_velocity.with_context(|| {
             message!(
                 "no time-depth: pass {hint}, or {} (with {} and {})",
                 REPLACEMENT_VELOCITY,
@@ -103,16 +105,19 @@ impl<'a> Placement<'a> {
             )
         })?;
         ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
-        let levels = Levels::new(&self.site, path, settings.surveys.datum_m);
+        let levels = Levels::new(&self.site, path, settings.options.surveys.datum_m);
         let to_datum_m = levels.shift_m(Level::origin_of(path), Level::SeismicDatum)?;
-        if path.from_sea && settings.surveys.datum_m.is_some() && !levels.relates_rig_floor_to_sea() {
+        if path.from_sea && settings.options.surveys.datum_m.is_some() && !levels.relates_rig_floor_to_sea() {
             warnings.push(Warning::changes_numbers(Code::DepthReference, message!(
                 "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic datum \
                  is taken to be sea level; if it is not, give kb_m with {}"
             , SITES)));
         }
         let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] + to_datum_m);
-        ensure!(settings.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0), "the water depth cannot be negative");
+        ensure!(
+            settings.options.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0),
+            "the water depth cannot be negative"
+        );
         let water_m = match self.site.surface().filter(|surface| surface.value < 0.0) {
             Some(seabed) if seabed.is_given() => -seabed.value,
             Some(seabed) if -seabed.value > middle_m => {

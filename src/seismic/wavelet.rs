@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::signal::{self, sinc};
 use crate::base::diagnostic::{Result, ensure};
-use crate::config::{choice, section};
+use crate::base::options::{choice, section};
 use crate::model::classical::least_squares;
 
 choice!(

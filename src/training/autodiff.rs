@@ -117,13 +117,14 @@ impl Learner for AutodiffLearner<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::options::Keys;
     use crate::config::{Loss, Optimizer};
     use crate::nn::kernels::Compute;
-    use crate::nn::networks::{Keys, NetworkSettings};
+    use crate::nn::networks::NetworkSettings;
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.
     fn train(settings: Training) -> (f32, Vec<f32>) {
-        let line = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(Vec::new()), ..Keys::default() }).unwrap();
+        let line = NetworkSettings::from_keys("dnn", &mut Keys::new(toml::toml! { dense = [] })).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
         let (decayed, state) = (network.architecture().decayed_weights(), TrainState::new(vec![0.5, 0.0]));
         let ranges = WeightRanges { decayed, frozen: Vec::new() };

@@ -11,7 +11,7 @@ use super::rows;
 use crate::base::diagnostic::{Code, Context, Placed, Result, Warning};
 use crate::base::parallel;
 use crate::base::stats::{self, Moments};
-use crate::config::{Combination, Kind, Regression, Training, TreeSettings, Validation};
+use crate::config::{Boosting, Combination, Growth, Kind, Regression, Training, TreeSettings, Validation};
 use crate::model::classical::{Regressor, Task};
 use crate::model::inputs::{Frame, Pipeline, Subset};
 use crate::model::{Fit, Member, Model};
@@ -36,15 +36,16 @@ fn weight_of(wells: usize) -> f64 {
 /// Their loss is linear in errors over `clip`.
 fn trees(clip: f64) -> Regression {
     Regression::Trees(TreeSettings {
-        trees: 150,
-        depth: 0,
-        leaves: 16,
-        min_leaf: 50,
-        row_share: 0.5,
-        column_share: 0.3,
-        random_splits: true,
-        trend: None,
-        combination: Combination::Boosting { rate: 0.12, clip: Some(clip) },
+        growth: Growth {
+            trees: 150,
+            leaves: 16,
+            min_leaf: 50,
+            row_share: 0.5,
+            column_share: 0.3,
+            random_splits: true,
+            ..Growth::default()
+        },
+        combination: Combination::Boosting(Boosting { rate: 0.12, clip: Some(clip) }),
     })
 }
 

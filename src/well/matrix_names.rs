@@ -1,18 +1,18 @@
 //! The rocks that a neutron log may be scaled to, and how files name each.
 
-use serde::{Deserialize, Serialize};
+use crate::base::options::choice;
 
-/// The rock in which a neutron log reads true porosity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum NeutronMatrix {
-    /// The standard scale.
-    Limestone,
-    /// Reads about 4 porosity units more.
-    Sandstone,
-    /// Reads about 6 porosity units less.
-    Dolomite,
-}
+choice!(
+    /// The rock in which a neutron log reads true porosity.
+    NeutronMatrix {
+        /// The standard scale.
+        Limestone,
+        /// Reads about 4 porosity units more.
+        Sandstone,
+        /// Reads about 6 porosity units less.
+        Dolomite,
+    }
+);
 
 /// How files name one matrix. Each list is set apart by commas.
 pub(super) struct Spellings {

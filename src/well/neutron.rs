@@ -1,9 +1,5 @@
 //! The matrix that a neutron porosity is scaled to, and its conversion to limestone units.
 
-use std::fmt;
-
-use serde::Serialize;
-
 use super::curve::Curve;
 pub use super::matrix_names::{NeutronMatrix, without_matrix};
 use super::matrix_names::{Spellings, only};
@@ -84,12 +80,6 @@ impl NeutronMatrix {
         }
         let tightness = 1.0 - (porosity / FULL_OFFSET_ABOVE).clamp(0.0, 1.0);
         porosity + self.offset() + tightness * (self.offset_in_tight_rock() - self.offset())
-    }
-}
-
-impl fmt::Display for NeutronMatrix {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.serialize(f)
     }
 }
 

@@ -74,16 +74,19 @@ impl Run {
         run.read_as = unit.name().into();
         run.values.iter_mut().for_each(|value| *value = unit.to_standard(*value));
         if let Some(remark) = remark {
-            run.warn(remark);
+            run.warn_as(Code::Unit, remark);
         } else if given.is_none() && unit.is_logarithmic() {
-            run.warn(format!("holds logarithms ({}); converted to {}", unit.name(), standard.unit));
+            run.warn_as(Code::Unit, format!("holds logarithms ({}); converted to {}", unit.name(), standard.unit));
         } else if given.is_some() && standard.quantity.unit(&curve.unit).is_some_and(|labelled| labelled != unit) {
-            run.warn(format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name()));
+            run.warn_as(
+                Code::Unit,
+                format!("is labelled {}, but was read in the given unit {}", curve.unit, unit.name()),
+            );
         } else if name == DEPTH && given.is_none() && curve.unit.is_empty() && well.bare_table {
-            run.warn(message!(
-                "has no unit; read as m (if it is in feet, pass {hint})",
-                hint = UNITS.entry("DEPTH", "ft")
-            ));
+            run.warn_as(
+                Code::Unit,
+                message!("has no unit; read as m (if it is in feet, pass {hint})", hint = UNITS.entry("DEPTH", "ft")),
+            );
         }
         run.zeroed_rows = fill_values::hide_zeros(standard.quantity, &mut run.values);
         if let rows @ FEWEST_NOTED_ZEROS.. = run.zeroed_rows.len() {
@@ -102,8 +105,12 @@ impl Run {
     }
 
     pub fn warn(&mut self, remark: impl Text) {
+        self.warn_as(Code::CurveChanged, remark);
+    }
+
+    fn warn_as(&mut self, code: Code, remark: impl Text) {
         self.warnings.push(
-            Warning::changes_numbers(Code::CurveChanged, message!("curve {} {}", self.label, remark))
+            Warning::changes_numbers(code, message!("curve {} {}", self.label, remark))
                 .about(Subject::Column(self.column)),
         );
     }
@@ -131,22 +138,28 @@ impl Run {
             return;
         }
         if naming.neutron_as_written && naming.neutron_matrix.is_none() {
-            return self.warn(message!(
-                "is in {matrix} units, by {}, and is left so, as this model's training wells were; if those \
+            return self.warn_as(
+                Code::NeutronMatrix,
+                message!(
+                    "is in {matrix} units, by {}, and is left so, as this model's training wells were; if those \
                  were in limestone units, pass {hint}",
-                source,
-                hint = NEUTRON_MATRIX.to(matrix)
-            ));
+                    source,
+                    hint = NEUTRON_MATRIX.to(matrix)
+                ),
+            );
         }
         self.values.iter_mut().for_each(|porosity| *porosity = matrix.to_limestone(*porosity));
         self.converted = true;
-        self.warn(message!(
-            "is in {matrix} units, by {}; converted to limestone units by adding about {} ({} \
+        self.warn_as(
+            Code::NeutronMatrix,
+            message!(
+                "is in {matrix} units, by {}; converted to limestone units by adding about {} ({} \
              limestone leaves it)",
-            source,
-            matrix.offset(),
-            NEUTRON_MATRIX
-        ));
+                source,
+                matrix.offset(),
+                NEUTRON_MATRIX
+            ),
+        );
     }
 
     /// Metric depths that were stored in whole tenths of an inch come back a millimetre off, and so unevenly spaced.

@@ -162,7 +162,7 @@ fn the_fit_to_a_measured_sonic_is_printed_and_a_filled_curve_has_its_own_band() 
     field.ok(&format!("{LINEAR} --set validation.scheme=none --out run"));
     let said = field.ok("wellsonic-infer --model run --calibrate --out filled new");
     let like = field.las("filled/like.las");
-    assert!(said.contains(&format!("RMSE {:.2}", rmse(&like["DTC_PRED"], &like["DT"]))), "{said}");
+    assert!(said.contains(&format!(" {:.2} ", rmse(&like["DTC_PRED"], &like["DT"]))), "{said}");
     assert!(said.contains("mean of 2 wells") && said.contains("slow.las: the model does not fit"), "{said}");
     assert!(!said.contains("like.las: the model does not fit"), "{said}");
 

@@ -187,6 +187,6 @@ fn the_built_in_model_is_right_or_says_so_in_deep_water_tight_rock_salt_and_casi
     let (salt, _) = score(&cases, "salt_shallow_no_neutron", "");
     assert!(["DTC_FLAG", "DTS_FLAG"].iter().all(|name| salt[name].iter().all(|flags| *flags as u16 & 64 != 0)));
     let (_, said) = score(&cases, "tight_rock_with_sonic", "--model north-sea");
-    assert!(said.contains("against the measured DTC") && said.contains("does not fit"), "{said}");
+    assert!(said.contains("RMSE") && said.contains("does not fit"), "{said}");
     assert!(score(&cases, "cased_gr_only", "").0["DTC_FLAG"].iter().all(|flags| *flags >= 128.0));
 }

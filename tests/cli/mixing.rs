@@ -127,7 +127,7 @@ fn a_table_of_wells_is_counted_by_its_wells_and_a_shard_says_that_it_takes_them_
     field.says(
         1,
         "wellsonic-infer t.csv --shard 0/2 --out a",
-        &["2 wells,", "1 of 3 wells failed", "all 3 of its wells"],
+        &["t.csv, W0", "t.csv, W1", "1 of 3 wells failed", "all 3 of its wells"],
     );
     field.says(0, "wellsonic-infer t.csv --shard 1/2 --out b", &["share 1 of 2 is empty"]);
 }

@@ -39,11 +39,11 @@ fn the_report_has_the_terminals_figures() {
     well["RHOB"][20..30].fill(f64::NAN);
     field.write("a.las", well.text());
     let (said, report) = (field.ok("wellsonic-infer a.las --out out --report"), field.text("out/report.html"));
-    let line = said.lines().find(|line| line.contains("against the measured DTC")).unwrap();
-    let (line, left_out) = line.split_once(';').unwrap();
+    let [header, line] = ["output ", "a.las "].map(|start| said.lines().find(|line| line.starts_with(start)).unwrap());
+    assert!(header.split_whitespace().collect::<String>().contains("mended%RMSEbiasinband%leftout%"), "{header}");
+    let figures = line.split_whitespace().skip(4).take(3);
     // Of 300 measurements, 40 are stuck and 10 lack a density.
-    assert_eq!(left_out, " 17 % of the measurements left out");
-    let figures = line.split([' ', ',']).filter(|word| word.parse::<f64>().is_ok());
+    assert_eq!(line.split_whitespace().nth(7), Some("17"), "{said}");
     assert!(
         report.contains(&figures.map(|figure| format!("<td class=\"n\">{figure}</td>")).collect::<String>()),
         "{line}"
@@ -88,5 +88,5 @@ fn derived_curves_follow_their_formulas_and_are_never_taken_for_measurements() {
         }
     }
     let said = field.ok("wellsonic-infer a/a.las a.csv --out b");
-    assert!(!said.contains("against the measured") && field.las("b/a.las")["VP_FILL"] == scored["VP_FILL"], "{said}");
+    assert!(!said.contains("RMSE") && field.las("b/a.las")["VP_FILL"] == scored["VP_FILL"], "{said}");
 }

@@ -230,3 +230,22 @@ def test_a_frame_is_mended_and_timed_by_checkshots_in_memory(model):
     ]
     np.testing.assert_allclose(table["TWT"].iloc[::200], 2 * shots["owt_s"], atol=1e-4)
     assert model.predict(well, keep_measured=True).edits.empty
+
+
+def test_warnings_and_errors_have_codes(model):
+    well = pd.DataFrame({"DEPTH": 2000 + 0.5 * np.arange(50), "GR (gAPI)": np.linspace(40, 100, 50)})
+    with pytest.warns(wellsonic.WellsonicWarning) as caught:
+        model.predict(well)
+    assert {"unit", "missing-input"} <= {own.message.code for own in caught}
+    with pytest.raises(wellsonic.DataError) as raised:
+        model.predict(well.rename(columns={"GR (gAPI)": "X", "DEPTH": "DEPTH (m)"}))
+    assert raised.value.code == "missing-input"
+
+
+def test_a_side_table_in_memory_keeps_its_types_and_its_rows():
+    well = pd.DataFrame({"DEPTH (m)": [1.0, 2.0], "GR (gAPI)": [40.0, 50.0], "WELL": "#1"})
+    # As text, 1.125 could be a thousand and more, and the row a comment.
+    sites = pd.DataFrame({"well": ["#1"], "water_depth_m": [1.125]})
+    assert wellsonic.read(well, sites=sites).attrs["site"]["water_depth_m"] == 1.125
+    with pytest.raises(wellsonic.DataError, match="row 1: a water depth"):
+        wellsonic.read(well, sites=sites.assign(water_depth_m=-5))

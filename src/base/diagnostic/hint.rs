@@ -35,55 +35,65 @@ const fn switch(key: &'static str) -> Setting {
     Setting { key, is_switch: true }
 }
 
-pub const COLUMNS: Setting = takes_a_value("data.columns");
-pub const CURVES: Setting = takes_a_value("data.curves");
-pub const DECIMAL: Setting = takes_a_value("data.decimal");
-pub const ENCODING: Setting = takes_a_value("data.encoding");
-pub const EXTRA_COLUMNS: Setting = switch("data.extra_columns");
-pub const NEUTRON_MATRIX: Setting = takes_a_value("data.neutron_matrix");
-pub const ONE_WELL: Setting = switch("data.one_well");
-pub const SECTION: Setting = takes_a_value("data.section");
-pub const SHEETS: Setting = takes_a_value("data.sheets");
-pub const SITES: Setting = takes_a_value("data.sites");
-pub const TOPS: Setting = takes_a_value("data.tops");
-pub const TOPS_SHEET: Setting = takes_a_value("data.tops_sheet");
-pub const UNITS: Setting = takes_a_value("data.units");
-pub const WATER_DEPTH_M: Setting = takes_a_value("data.water_depth_m");
-pub const WELLS: Setting = takes_a_value("data.wells");
-pub const INTERVAL_MS: Setting = takes_a_value("seismic.interval_ms");
-pub const INIT: Setting = takes_a_value("training.init");
-pub const CALIBRATE: Setting = switch("calibrate");
-pub const CHECKSHOT_DEPTH_UNIT: Setting = takes_a_value("checkshot_depth_unit");
-pub const CHECKSHOT_SHEET: Setting = takes_a_value("checkshot_sheet");
-pub const CHECKSHOT_TIME: Setting = takes_a_value("checkshot_time");
-pub const CHECKSHOTS: Setting = takes_a_value("checkshots");
-pub const CORNERS_HZ: Setting = takes_a_value("corners_hz");
-pub const CROSSLINE: Setting = takes_a_value("crossline");
-pub const DATUM_M: Setting = takes_a_value("datum_m");
-pub const DEVIATION: Setting = takes_a_value("deviation");
-pub const DEVIATION_DEPTH_UNIT: Setting = takes_a_value("deviation_depth_unit");
-pub const DEVIATION_SHEET: Setting = takes_a_value("deviation_sheet");
-pub const DEVICE: Setting = takes_a_value("device");
-pub const FIXED_POSITION: Setting = switch("fixed_position");
-pub const FOLD: Setting = takes_a_value("fold");
-pub const FORCE: Setting = switch("force");
-pub const FREQUENCY_HZ: Setting = takes_a_value("frequency_hz");
-#[cfg(feature = "wgpu")]
-pub const GPU_FITS: Setting = takes_a_value("gpu_fits");
-pub const INLINE: Setting = takes_a_value("inline");
-pub const INTERVAL_M: Setting = takes_a_value("interval_m");
-pub const MAX_PHASE_DEG: Setting = takes_a_value("max_phase_deg");
-pub const MAX_SHIFT_MS: Setting = takes_a_value("max_shift_ms");
-pub const MODEL: Setting = takes_a_value("model");
-pub const OUT: Setting = takes_a_value("out");
-pub const REPLACEMENT_VELOCITY: Setting = takes_a_value("replacement_velocity");
-pub const RESUME: Setting = switch("resume");
-pub const SONIC: Setting = takes_a_value("sonic");
-pub const STANDARD: Setting = switch("standard");
-pub const TARGETS: Setting = takes_a_value("targets");
-pub const WAVELET: Setting = takes_a_value("wavelet");
-pub const WELL: Setting = takes_a_value("well");
-pub const WINDOW_S: Setting = takes_a_value("window_s");
+macro_rules! settings {
+    ($($(#[$condition:meta])? $name:ident = $setting:expr;)*) => {
+        $($(#[$condition])? pub const $name: Setting = $setting;)*
+
+        #[cfg(test)]
+        pub const ALL: &[Setting] = &[$($setting),*];
+    };
+}
+
+settings! {
+    COLUMNS = takes_a_value("data.columns");
+    CURVES = takes_a_value("data.curves");
+    DECIMAL = takes_a_value("data.decimal");
+    ENCODING = takes_a_value("data.encoding");
+    EXTRA_COLUMNS = switch("data.extra_columns");
+    NEUTRON_MATRIX = takes_a_value("data.neutron_matrix");
+    ONE_WELL = switch("data.one_well");
+    SECTION = takes_a_value("data.section");
+    SHEETS = takes_a_value("data.sheets");
+    SITES = takes_a_value("data.sites");
+    TOPS = takes_a_value("data.tops");
+    TOPS_SHEET = takes_a_value("data.tops_sheet");
+    UNITS = takes_a_value("data.units");
+    WATER_DEPTH_M = takes_a_value("data.water_depth_m");
+    WELLS = takes_a_value("data.wells");
+    INTERVAL_MS = takes_a_value("seismic.interval_ms");
+    INIT = takes_a_value("training.init");
+    CALIBRATE = switch("calibrate");
+    CHECKSHOT_DEPTH_UNIT = takes_a_value("checkshot_depth_unit");
+    CHECKSHOT_SHEET = takes_a_value("checkshot_sheet");
+    CHECKSHOT_TIME = takes_a_value("checkshot_time");
+    CHECKSHOTS = takes_a_value("checkshots");
+    CORNERS_HZ = takes_a_value("corners_hz");
+    CROSSLINE = takes_a_value("crossline");
+    DATUM_M = takes_a_value("datum_m");
+    DEVIATION = takes_a_value("deviation");
+    DEVIATION_DEPTH_UNIT = takes_a_value("deviation_depth_unit");
+    DEVIATION_SHEET = takes_a_value("deviation_sheet");
+    DEVICE = takes_a_value("device");
+    FIXED_POSITION = switch("fixed_position");
+    FOLD = takes_a_value("fold");
+    FORCE = switch("force");
+    FREQUENCY_HZ = takes_a_value("frequency_hz");
+    #[cfg(feature = "wgpu")]
+    GPU_FITS = takes_a_value("gpu_fits");
+    INLINE = takes_a_value("inline");
+    INTERVAL_M = takes_a_value("interval_m");
+    MAX_PHASE_DEG = takes_a_value("max_phase_deg");
+    MAX_SHIFT_MS = takes_a_value("max_shift_ms");
+    MODEL = takes_a_value("model");
+    OUT = takes_a_value("out");
+    REPLACEMENT_VELOCITY = takes_a_value("replacement_velocity");
+    RESUME = switch("resume");
+    SONIC = takes_a_value("sonic");
+    STANDARD = switch("standard");
+    TARGETS = takes_a_value("targets");
+    WAVELET = takes_a_value("wavelet");
+    WELL = takes_a_value("well");
+}
 
 impl Setting {
     pub fn to(self, value: impl fmt::Display) -> Hint {
@@ -128,19 +138,23 @@ impl Hint {
         }
     }
 
-    /// As the programs take it: `--unit NPHI=%`. A flag that is repeated for each item is in the singular.
+    /// As the programs take it: `--unit NPHI=%`.
     pub fn as_flag(&self) -> String {
-        let name = match self.name() {
-            plural @ ("curves" | "units" | "columns" | "sheets") => plural.trim_end_matches('s'),
-            name => name,
-        };
-        let flag = format!("--{}", name.replace('_', "-"));
+        let flag = format!("--{}", flag_name(self.name()));
         let with = |value: &String| match &self.entry {
             Some(entry) => format!("{flag} {}", quoted(&format!("{entry}={value}"))),
             None if value == ON => flag.clone(),
             None => format!("{flag} {}", quoted(value)),
         };
         if self.values.is_empty() { flag.clone() } else { Vec::from_iter(self.values.iter().map(with)).join(" ") }
+    }
+}
+
+/// Without its dashes. A flag that is repeated for each item is in the singular.
+pub fn flag_name(key: &str) -> String {
+    match key {
+        "curves" | "units" | "columns" | "sheets" | "nulls" => key.trim_end_matches('s').into(),
+        _ => key.replace('_', "-"),
     }
 }
 

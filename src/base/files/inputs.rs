@@ -35,11 +35,22 @@ pub fn parquet_files(folder: &Path) -> Result<Vec<PathBuf>> {
     for path in list(folder)? {
         if is_a_partition(&path) {
             found.extend(parquet_files(&path)?);
-        } else if is_parquet(&path) && may_be_a_well(&path) {
+        } else if is_a_part(&path) {
             found.push(path);
         }
     }
     Ok(found)
+}
+
+/// Hive and Spark may give a part no ending, or one such as `.c000`. A job that has ended well may leave an empty one.
+fn is_a_part(path: &Path) -> bool {
+    let ending = super::extension(path);
+    let is_unmarked =
+        (ending.is_empty() || ending.contains(char::is_numeric)) && !file_name(path).starts_with(['_', '.']);
+    let is_parquet =
+        is_parquet(path) || (is_unmarked && path.is_file() && read_start(path, 4).is_ok_and(|start| start == b"PAR1"));
+    let is_left_empty = || path.metadata().is_ok_and(|own| own.len() == 0) && path.with_file_name("_SUCCESS").exists();
+    is_parquet && may_be_a_well(path) && !is_left_empty()
 }
 
 /// The SHA-256 of a file; or for a folder of Parquet parts, of each one's name and SHA-256.

@@ -72,7 +72,6 @@ struct Score {
     known_headings: usize,
     is_as_wide_as_the_rows: bool,
     named_columns: usize,
-    is_cut_as_the_rows: bool,
 }
 
 /// The header is the line above the first row that has the most known headings; among equals, the one as wide as the
@@ -88,13 +87,14 @@ pub fn find(grid: Grid, expected: &Expected) -> Result<(Head, Start)> {
     for (choice, head) in heads.iter().enumerate() {
         for index in 0..head.lines.len() {
             let Some((score, headings)) = head.as_header(index, grid, expected) else { continue };
-            let rank = (score, choice, Reverse(index));
+            let is_cut_as_its_rows = head.lines[index].cells.len() > 1;
+            let rank = (score, choice, is_cut_as_its_rows, Reverse(index));
             if best.as_ref().is_none_or(|(top, _)| rank > *top) {
                 best = Some((rank, Start { index, headings }));
             }
         }
     }
-    if let Some(((_, choice, _), header)) = best {
+    if let Some(((_, choice, ..), header)) = best {
         return Ok((heads.remove(choice), header));
     }
     ensure!(
@@ -187,12 +187,7 @@ impl Head {
         }
         let named_columns = named(&headings);
         Some((
-            Score {
-                known_headings: known,
-                is_as_wide_as_the_rows: is_as_wide && named_columns > 1,
-                named_columns,
-                is_cut_as_the_rows: own.cells.len() > 1,
-            },
+            Score { known_headings: known, is_as_wide_as_the_rows: is_as_wide && named_columns > 1, named_columns },
             headings,
         ))
     }

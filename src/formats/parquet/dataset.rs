@@ -242,6 +242,10 @@ pub fn are_parts(folder: &Path, files: &[PathBuf], options: &ReadOptions) -> boo
         return true;
     }
     let Ok(dataset) = Dataset::open(folder) else { return false };
+    // No one keeps such a file as a table of its own.
+    if dataset.parts.iter().any(|part| part.rows.is_empty() || !files::is_parquet(&part.path)) {
+        return true;
+    }
     let Some(column) = dataset.well_column(options) else {
         return files.len() > 1 && files.iter().all(|file| files::stem(file).starts_with("part"));
     };

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
+use crate::base::diagnostic::{Context as _, Line, Result, Warning, bail, ensure, message};
+use crate::base::options::choice;
 
 use super::context::Context;
 use super::datum;
 use super::stations::{self, Stations, Values};
 use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_SHEET, CHECKSHOT_TIME, COLUMNS};
-use crate::base::diagnostic::{Context as _, Line, Result, Warning, bail, ensure, message};
 use crate::base::stats;
 use crate::formats::grid::Grid;
 use crate::formats::las;
@@ -22,20 +22,20 @@ pub(super) const SCATTER_S: f64 = 0.004;
 /// The mean velocity of a whole survey, which tells one-way from two-way and seconds from milliseconds.
 const MEAN_VELOCITY_M_S: std::ops::Range<f64> = 1350.0..7500.0;
 
-/// What a time column holds, where the file does not say.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum TimeKind {
-    /// One-way, in seconds.
-    OwtS,
-    /// One-way, in milliseconds.
-    OwtMs,
-    /// Two-way, in seconds.
-    TwtS,
-    /// Two-way, in milliseconds.
-    TwtMs,
-}
+choice!(
+    /// What a time column holds, where the file does not say.
+    #[non_exhaustive]
+    TimeKind {
+        /// One-way, in seconds.
+        OwtS,
+        /// One-way, in milliseconds.
+        OwtMs,
+        /// Two-way, in seconds.
+        TwtS,
+        /// Two-way, in milliseconds.
+        TwtMs,
+    }
+);
 
 impl TimeKind {
     const ALL: [Self; 4] = [Self::OwtS, Self::OwtMs, Self::TwtS, Self::TwtMs];

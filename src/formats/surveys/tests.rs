@@ -79,6 +79,10 @@ fn what_is_ambiguous_or_wrong_is_refused() {
         ("md,twt\n500,-0.5\n1000,1.0\n1500,1.5\n2000,2.0", "line 2: the time at 500.0 m has the wrong sign"),
         ("md,twt\n1000,1.0\n1500,1.05\n2000,2.0", "line 3: an interval velocity of 20000 m/s"),
         ("md,twt\n500,0.5\n1000,1.0\n1500,1.5\n2000,20", "line 5: an interval velocity of 54 m/s"),
+        (
+            "500.0 500\n595.7 600\n682.0 700\n764.3 800\n847.4 900\n925.5 1000\n1005.4 1100\n1079 1200",
+            "its first column may be the time",
+        ),
         ("md (km),twt\n1,1.0\n2,2.0", "metres or feet"),
     ] {
         let error = shots(text).expect_err(text).with_flags();

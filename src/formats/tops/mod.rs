@@ -190,6 +190,7 @@ impl Columns {
 fn from_table(mut table: SideTable) -> Result<Tops> {
     let columns = Columns::find(&table)?;
     table.settle_decimal_mark(columns.top);
+    spaced::check_no_thousands(&table, columns.name, columns.top)?;
     match columns.well {
         Some(column) => table.fill_down(column),
         None if table.options.one_well => {}
@@ -353,6 +354,9 @@ mod tests {
             ("Formation,TVDSS\nX,100", "tops must be measured depths"),
             ("Formation,Top Subsea (m)\nX,100", "tops must be measured depths"),
             ("Formation,Depth (m bsl)\nX,100", "tops must be measured depths"),
+            ("Alpha 950\nBeta 1 100", "line 2: its top could be at 100 or at 1100"),
+            ("1 100 Alpha\n1 400 Beta", "line 1: its top could be at 1 or at 1100"),
+            ("Formation TVDSS\nAlpha 700\nBeta 900", "tops must be measured depths"),
             ("Alpha 700 675\nBeta 1100 1050", "needs a header"),
         ] {
             let error = parse(text.into(), &ReadOptions::default()).unwrap_err().with_flags();

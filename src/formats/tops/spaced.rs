@@ -1,8 +1,11 @@
 //! Tops whose columns are set apart by spaces, though names hold spaces too, or that have no header.
 
-use crate::base::diagnostic::{Error, Result};
+use std::collections::HashSet;
+
+use crate::base::diagnostic::{Code, Error, Result};
 use crate::formats::grid::{Cell, SPACES, Shape};
-use crate::formats::options::ReadOptions;
+use crate::formats::numbers::Readings;
+use crate::formats::options::{Decimal, ReadOptions};
 use crate::formats::side_table::{Row, SideTable};
 use crate::formats::text::{self, at};
 use crate::well::heading::{Heading, Term, roles};
@@ -28,6 +31,33 @@ fn gather_name(mut cells: Vec<Cell>, width: usize, name_column: usize) -> Vec<Ce
         cells.insert(name_column, Cell::Text(name));
     }
     cells
+}
+
+/// In `Chalk 1 100` the 1 may end the name or start the depth. It is an error if the tops make sense in the second way, and
+/// either are out of order in the first, or could all be read so.
+pub fn check_no_thousands(table: &SideTable, name_column: usize, top_column: usize) -> Result<()> {
+    let in_thousands = |row: &Row| {
+        let (name, top) = (row.text(name_column), row.text(top_column));
+        let (name, written) = match top_column < name_column {
+            true => name.split_once(' ').map(|(word, name)| (name, format!("{top} {word}")))?,
+            false => name.rsplit_once(' ').map(|(name, word)| (name, format!("{word} {top}")))?,
+        };
+        Some((name.to_owned(), Readings::of(&written, true).value(Some(Decimal::Point)).ok()?))
+    };
+    let (as_read, others) = (table.numbers(top_column), Vec::from_iter(table.rows.iter().map(in_thousands)));
+    let Some(first) = others.iter().position(Option::is_some).filter(|_| table.delimiter == SPACES) else {
+        return Ok(());
+    };
+    let other_depths =
+        Vec::from_iter(others.iter().zip(&as_read).map(|(other, own)| other.as_ref().map_or(*own, |other| other.1)));
+    let names = HashSet::<&String>::from_iter(others.iter().flatten().map(|(name, _)| name));
+    let makes_sense = other_depths.is_sorted() && names.len() == others.iter().flatten().count();
+    if makes_sense && (!as_read.is_sorted() || others.iter().all(Option::is_some)) {
+        let (own, other) = (as_read[first], other_depths[first]);
+        let cause = format!("its top could be at {own} or at {other}; set the columns apart by tabs or commas");
+        return Err(at(table.rows[first].line, cause).coded(Code::DecimalMark));
+    }
+    Ok(())
 }
 
 pub fn under_header<'a>(shape: &Shape, options: &'a ReadOptions) -> Result<SideTable<'a>> {

@@ -14,7 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{Result, ensure};
 use crate::base::observer::Observer;
-use crate::config::{self, Regression};
+use crate::base::options::{Keys, Section};
+use crate::config::{CleanRock, Growth, KnnSettings, Regression};
 use crate::model::inputs::{Matrix, Pipeline, Recipe};
 pub use linear::least_squares;
 pub use rows::Rows;
@@ -49,7 +50,7 @@ pub enum Form {
     /// The intercept, then one coefficient per column.
     Linear(Vec<f64>),
     Trees(trees::Forest),
-    Knn(config::KnnSettings),
+    Knn(KnnSettings),
     Svr(svr::Svr),
     Empirical(empirical::Relation),
 }
@@ -88,7 +89,7 @@ impl Regressor {
                 (Form::Linear(least_squares(cases, *ridge)), Matrix::default())
             }
             Regression::Trees(settings) => {
-                let is_trend = |&c: &usize| Some(&task.pipeline.columns[c].name) == settings.trend.as_ref();
+                let is_trend = |&c: &usize| Some(&task.pipeline.columns[c].name) == settings.growth.trend.as_ref();
                 let trend = columns.iter().position(is_trend);
                 let grown = trees::grow_observed(&rows, settings, trend, task.seed, task.observer);
                 task.observer.check_cancelled()?;
@@ -154,19 +155,16 @@ impl Regressor {
     }
 
     /// Sets the keys that its stored form tells, for a model that did not store its settings.
-    pub fn describe(&self, pipeline: &Pipeline, keys: &mut config::Model) {
+    pub fn describe(&self, pipeline: &Pipeline, keys: &mut Keys) -> Result<()> {
         match &self.form {
-            Form::Linear(_) => {}
+            Form::Linear(_) => Ok(()),
             Form::Trees(forest) => {
                 let trend = forest.trend_column().map(|column| pipeline.columns[self.columns[column]].name.clone());
-                keys.trend = keys.trend.take().or(trend);
+                keys.set(&Growth { trend, ..Growth::default() }.given()?)
             }
-            Form::Knn(knn) => {
-                (keys.neighbours, keys.minkowski, keys.weighting) =
-                    (Some(knn.neighbours), Some(knn.minkowski), Some(knn.weighting));
-            }
-            Form::Svr(svr) => svr.describe(keys),
-            Form::Empirical(relation) => keys.lithology = Some(relation.lithology),
+            Form::Knn(knn) => keys.set(knn),
+            Form::Svr(svr) => keys.set(&svr.settings()),
+            Form::Empirical(relation) => keys.set(&CleanRock { lithology: relation.lithology }),
         }
     }
 

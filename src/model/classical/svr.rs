@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::rows::Rows;
 use crate::base::observer::Observer;
-use crate::config::{self, Kernel, SvrSettings};
+use crate::config::{Kernel, SvrSettings};
 use crate::model::inputs::{Matrix, squared_distance};
 
 /// The optimality gap at which to stop, in the target's unit.
@@ -56,10 +56,11 @@ impl Svr {
         self.intercept += other.intercept;
     }
 
-    pub fn describe(&self, keys: &mut config::Model) {
+    /// As far as it tells them.
+    pub fn settings(&self) -> SvrSettings {
         // By way of its shortest text, so that 0.2 comes back as 0.2.
-        (keys.kernel, keys.gamma, keys.degree) =
-            (Some(self.kernel), self.gamma.to_string().parse().ok(), Some(self.degree));
+        let gamma = self.gamma.to_string().parse().unwrap_or(self.gamma.into());
+        SvrSettings { kernel: self.kernel, gamma, degree: self.degree, ..SvrSettings::default() }
     }
 
     pub fn predict(&self, table: &Matrix, x: &[f32]) -> f64 {

@@ -6,25 +6,27 @@ pub use super::adapter::Adapter;
 use super::cpu::Isa;
 pub use super::path::Path;
 use crate::base::diagnostic::Result;
+use crate::base::options::choice;
 
 /// The name of every device that is no GPU.
 pub const CPU: &str = "cpu";
 
-/// Where networks run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum DeviceChoice {
-    /// The CPU or a hardware GPU, whichever is faster in a short trial. The CPU for a single well.
-    #[default]
-    Auto,
-    /// The CPU, on all of rayon's threads.
-    Cpu,
-    /// Any wgpu adapter, a software one included. Needs the feature `wgpu`.
-    Gpu,
-    /// Burn's ndarray backend, without fused kernels. Needs the feature `ndarray`.
-    Ndarray,
-}
+choice!(
+    /// Where networks run.
+    #[derive(Default)]
+    #[non_exhaustive]
+    DeviceChoice {
+        /// The CPU or a hardware GPU, whichever is faster in a short trial. The CPU for a single well.
+        #[default]
+        Auto,
+        /// The CPU, on all of rayon's threads.
+        Cpu,
+        /// Any wgpu adapter, a software one included. Needs the feature `wgpu`.
+        Gpu,
+        /// Burn's ndarray backend, without fused kernels. Needs the feature `ndarray`.
+        Ndarray,
+    }
+);
 
 /// A device and the kernels used on it.
 #[derive(Clone, Debug)]

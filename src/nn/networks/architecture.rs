@@ -6,11 +6,13 @@ use rand_pcg::Pcg64Mcg;
 use serde::{Deserialize, Serialize};
 
 use super::designs::AnyDesign;
-use super::keys::{Keys, Output};
+use super::keys::{Filters, Head, Output, Reaches, Recurrent, Windows};
+use crate::base::diagnostic::{Result, ensure};
+use crate::base::options::Keys;
+
 use super::layers::{Builder, ConvConfig};
 use super::module::{AnyModule, Parameter};
 use super::stored::Stack;
-use crate::base::diagnostic::{Result, ensure};
 use crate::nn::kernels::Compute;
 
 const MAX_PARAMETERS: usize = 50_000_000;
@@ -37,12 +39,14 @@ pub struct NetworkSettings {
 impl NetworkSettings {
     /// Sets the keys that this kind uses, and that are absent, to its defaults.
     pub fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
-        let design = AnyDesign::from_keys(kind, keys)?;
-        let (Some(window), Some(dropout)) = (keys.window, keys.dropout) else {
-            unreachable!("every design gives a default window and dropout")
-        };
-        let last_only = *keys.output.get_or_insert(Output::All) == Output::Last;
-        Ok(Self { design, window, dropout, last_only, quantiles: false })
+        let (design, Windows { window, dropout, output }) = AnyDesign::from_keys(kind, keys)?;
+        design.check(window)?;
+        Ok(Self { design, window, dropout, last_only: output == Output::Last, quantiles: false })
+    }
+
+    /// In a list of layers, only a dropout layer without a rate of its own does.
+    pub fn takes_dropout_rate(&self) -> bool {
+        !matches!(&self.design, AnyDesign::Layers(list) if !list.layers.iter().any(|layer| layer.takes_dropout_rate()))
     }
 
     /// The middle one is the prediction.
@@ -167,18 +171,20 @@ impl Architecture {
         self.bare_module().check_stateless()
     }
 
-    /// The keys that give this architecture.
-    pub fn keys(&self) -> Keys {
-        let output = Some(if self.last_only { Output::Last } else { Output::All });
-        let mut keys = Keys { window: Some(self.window), output, ..Keys::default() };
-        if let Some(stack) = Stack::of(&self.design) {
-            let each = |size: fn(&ConvConfig) -> usize| Some(stack.convolutions.iter().map(size).collect());
-            (keys.filters, keys.kernels, keys.dilations) =
-                (each(|c| c.filters), each(|c| c.kernel), each(|c| c.dilation));
-            (keys.recurrent, keys.dense, keys.activation) =
-                (Some(stack.recurrent), Some(stack.dense), Some(stack.activation));
-        }
-        keys
+    /// Sets the keys that give this architecture.
+    pub fn describe(&self, keys: &mut Keys) -> Result<()> {
+        let output = if self.last_only { Output::Last } else { Output::All };
+        keys.set(&Windows { window: self.window, output, ..Windows::default() })?;
+        // It is not stored, so it is the kind's own.
+        keys.table.remove("dropout");
+        let Some(Stack { convolutions, recurrent, dense, activation, .. }) = Stack::of(&self.design) else {
+            return Ok(());
+        };
+        let each = |size: fn(&ConvConfig) -> usize| convolutions.iter().map(size).collect();
+        keys.set(&Filters { filters: each(|own| own.filters) })?;
+        keys.set(&Reaches { kernels: each(|own| own.kernel), dilations: each(|own| own.dilation) })?;
+        keys.set(&Recurrent { recurrent })?;
+        keys.set(&Head { dense, activation })
     }
 }
 

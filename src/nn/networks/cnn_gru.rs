@@ -2,11 +2,12 @@
 //! along the well. The kind `cnn` is the same without the GRUs.
 
 use super::design::Design;
-use super::keys::Keys;
+use super::keys::{self, Head, Output, Recurrent, Windows};
 use super::layers::{Builder, ConvConfig, HeadConfig};
 use super::sequential::{self, Sequential};
 use crate::base::diagnostic::Result;
-use crate::nn::kernels::{Activation, Cell};
+use crate::base::options::Keys;
+use crate::nn::kernels::Cell;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct CnnGruConfig {
@@ -19,12 +20,13 @@ pub struct CnnGruConfig {
 impl Design for CnnGruConfig {
     type Module = Sequential;
 
+    const WINDOWS: Windows = Windows { window: 200, dropout: 0.2, output: Output::All };
+
     fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
-        keys.window.get_or_insert(200);
-        keys.dropout.get_or_insert(0.2);
-        let convolutions = keys.convolutions(&[32, 64, 64], &[3, 7, 14])?;
-        let recurrent = if kind == "cnn" { Vec::new() } else { keys.recurrent.get_or_insert(vec![32, 64]).clone() };
-        Ok(Self { convolutions, recurrent, head: keys.head(&[32, 64], Activation::Tanh) })
+        let convolutions = keys::convolutions(keys, &[32, 64, 64], &[3, 7, 14])?;
+        let recurrent =
+            if kind == "cnn" { Vec::new() } else { keys.take(Recurrent { recurrent: vec![32, 64] })?.recurrent };
+        Ok(Self { convolutions, recurrent, head: Head::default().take(keys)? })
     }
 
     fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Sequential {

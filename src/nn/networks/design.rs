@@ -1,16 +1,20 @@
 //! What each architecture provides.
 
-use super::keys::Keys;
+use super::keys::Windows;
 use super::layers::Builder;
 use super::module::AnyModule;
 use crate::base::diagnostic::Result;
+use crate::base::options::Keys;
 
 /// The config of one architecture. It is stored in `model.json`, so its fields are part of that format.
 pub trait Design: Sized {
     /// `Sequential` if each layer feeds the next; otherwise any Burn module that implements `Forward`.
     type Module: AnyModule + 'static;
 
-    /// Takes the keys that it needs, `window` and `dropout` among them, and sets the absent ones to its defaults.
+    /// Its defaults.
+    const WINDOWS: Windows;
+
+    /// Takes the other sections that it needs.
     fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self>;
 
     /// Refuses what `init` could not build, since a stored design has not passed through `from_keys`.

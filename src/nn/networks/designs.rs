@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::design::Design;
-use super::keys::Keys;
+use super::keys::Windows;
 use super::layers::Builder;
 use super::module::AnyModule;
 use super::{cnn_gru, dnn, layer_list, lstm, unet};
 use crate::base::diagnostic::{Result, bail};
+use crate::base::options::Keys;
 
 /// Declares every design, with the values of `model.kind` that stand for it.
 macro_rules! designs {
@@ -21,9 +22,9 @@ macro_rules! designs {
         }
 
         impl AnyDesign {
-            pub fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
+            pub fn from_keys(kind: &str, keys: &mut Keys) -> Result<(Self, Windows)> {
                 match kind {
-                    $($($kind)|+ => <$Config>::from_keys(kind, keys).map(Self::$Variant),)+
+                    $($($kind)|+ => Ok((Self::$Variant(<$Config>::from_keys(kind, keys)?), keys.take(<$Config>::WINDOWS)?)),)+
                     _ => bail!("{kind} is no network"),
                 }
             }
@@ -50,6 +51,3 @@ designs! {
     Unet(unet::UnetConfig) = "unet",
     Layers(layer_list::LayerListConfig) = "layers",
 }
-
-/// The kind whose layers the config lists.
-pub const LAYERS: &str = "layers";

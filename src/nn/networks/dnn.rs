@@ -1,10 +1,11 @@
 //! Dense layers alone, which predict each depth from its own features, as in Ali et al. (2021).
 
 use super::design::Design;
-use super::keys::Keys;
+use super::keys::{Head, Output, Windows};
 use super::layers::{Builder, HeadConfig};
 use super::sequential::{self, Sequential};
 use crate::base::diagnostic::Result;
+use crate::base::options::Keys;
 use crate::nn::kernels::{Activation, Layer};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -15,10 +16,10 @@ pub struct DnnConfig {
 impl Design for DnnConfig {
     type Module = Sequential;
 
+    const WINDOWS: Windows = Windows { window: 1, dropout: 0.0, output: Output::All };
+
     fn from_keys(_kind: &str, keys: &mut Keys) -> Result<Self> {
-        keys.window.get_or_insert(1);
-        keys.dropout.get_or_insert(0.0);
-        Ok(Self { head: keys.head(&[32, 32, 32], Activation::Relu) })
+        Ok(Self { head: Head { dense: vec![32, 32, 32], activation: Activation::Relu }.take(keys)? })
     }
 
     fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Sequential {

@@ -1,55 +1,69 @@
-//! The keys of `[model]` that networks share. A design takes those it needs, and states its defaults as it does so.
+//! The sections of `[model]` that networks share. A design takes those it needs, and states its defaults as it does so.
 
-use serde::{Deserialize, Serialize};
-
-use super::layer_config::LayerConfig;
 use super::layers::{ConvConfig, HeadConfig};
 use crate::base::diagnostic::{Result, ensure};
+use crate::base::options::{Keys, choice, section};
 use crate::nn::kernels::Activation;
 
-/// Which depths of a window are predicted.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Output {
-    All,
-    Last,
+choice!(
+    /// Which depths of a window are predicted.
+    Output { All, Last }
+);
+
+section! {
+    /// What every network has.
+    Windows {
+        window: usize = 200 => 1..=10_000,
+        dropout: f64 = 0.2 => 0.0..=0.9,
+        output: Output = Output::All,
+    }
 }
 
-/// A key that is `None` after `Design::from_keys` is one that the design has no use for.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Keys {
-    pub window: Option<usize>,
-    pub filters: Option<Vec<usize>>,
-    pub kernels: Option<Vec<usize>>,
-    pub dilations: Option<Vec<usize>>,
-    pub recurrent: Option<Vec<usize>>,
-    pub dense: Option<Vec<usize>>,
-    pub layers: Option<Vec<LayerConfig>>,
-    pub activation: Option<Activation>,
-    pub dropout: Option<f64>,
-    pub output: Option<Output>,
+section! {
+    /// The defaults of `kernels` and `dilations` are as long as `filters`.
+    Filters {
+        filters: Vec<usize> = Vec::new() => 1..=1024,
+    }
 }
 
-impl Keys {
-    /// Takes `filters`, `kernels` and `dilations`. The last default kernel stands for any further layers.
-    pub fn convolutions(&mut self, default_filters: &[usize], default_kernels: &[usize]) -> Result<Vec<ConvConfig>> {
-        let filters = self.filters.get_or_insert(default_filters.into());
-        let layers = 0..filters.len();
-        let default_kernel = |layer: usize| default_kernels[layer.min(default_kernels.len() - 1)];
-        let kernels = self.kernels.get_or_insert(layers.clone().map(default_kernel).collect());
-        let dilations = self.dilations.get_or_insert(vec![1; layers.len()]);
-        ensure!(
-            kernels.len() == layers.len() && dilations.len() == layers.len(),
-            "model.filters, model.kernels and model.dilations must be equally long"
-        );
-        Ok(layers.map(|i| ConvConfig { filters: filters[i], kernel: kernels[i], dilation: dilations[i] }).collect())
+section! {
+    Reaches {
+        kernels: Vec<usize> = Vec::new() => 1..=255,
+        dilations: Vec<usize> = Vec::new() => 1..=256,
     }
+}
 
-    /// Takes `dense` and `activation`.
-    pub fn head(&mut self, default_dense: &[usize], default_activation: Activation) -> HeadConfig {
-        HeadConfig {
-            dense: self.dense.get_or_insert(default_dense.into()).clone(),
-            activation: *self.activation.get_or_insert(default_activation),
-        }
+section! {
+    Recurrent {
+        /// Units in each direction, by layer.
+        recurrent: Vec<usize> = Vec::new() => 1..=1024,
     }
+}
+
+section! {
+    Head {
+        dense: Vec<usize> = vec![32, 64] => 1..=4096,
+        activation: Activation = Activation::Tanh,
+    }
+}
+
+impl Head {
+    pub fn take(self, keys: &mut Keys) -> Result<HeadConfig> {
+        let Self { dense, activation } = keys.take(self)?;
+        Ok(HeadConfig { dense, activation })
+    }
+}
+
+/// The last default kernel stands for any further layers.
+pub fn convolutions(keys: &mut Keys, default_filters: &[usize], default_kernels: &[usize]) -> Result<Vec<ConvConfig>> {
+    let Filters { filters } = keys.take(Filters { filters: default_filters.into() })?;
+    let layers = 0..filters.len();
+    let default_kernel = |layer: usize| default_kernels[layer.min(default_kernels.len() - 1)];
+    let usual = Reaches { kernels: layers.clone().map(default_kernel).collect(), dilations: vec![1; layers.len()] };
+    let Reaches { kernels, dilations } = keys.take(usual)?;
+    ensure!(
+        kernels.len() == layers.len() && dilations.len() == layers.len(),
+        "model.filters, model.kernels and model.dilations must be equally long"
+    );
+    Ok(layers.map(|i| ConvConfig { filters: filters[i], kernel: kernels[i], dilation: dilations[i] }).collect())
 }

@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::design::Design;
-use super::keys::Keys;
+use super::keys::{Output, Windows};
 use super::layer_config::{LayerConfig, LayerKind};
+use super::layer_tables;
 use super::layers::{Builder, ConvConfig};
 use super::sequential::Sequential;
 use crate::base::diagnostic::{Context, Result, bail, ensure};
+use crate::base::options::Keys;
 use crate::nn::kernels::{Activation, Affine, Cell, Layer, Scan};
 
 const MOST_LAYERS: usize = 64;
@@ -25,12 +27,10 @@ pub struct LayerListConfig {
 impl Design for LayerListConfig {
     type Module = Sequential;
 
+    const WINDOWS: Windows = Windows { window: 64, dropout: 0.1, output: Output::All };
+
     fn from_keys(_kind: &str, keys: &mut Keys) -> Result<Self> {
-        let window = *keys.window.get_or_insert(64);
-        keys.dropout.get_or_insert(0.1);
-        let design = Self { layers: keys.layers.get_or_insert_with(LayerConfig::example).clone() };
-        design.check(window)?;
-        Ok(design)
+        Ok(Self { layers: layer_tables::take(keys)? })
     }
 
     fn check(&self, window: usize) -> Result<()> {

@@ -1,11 +1,12 @@
 //! Stacked LSTMs: in both directions for the kind `bilstm`, and downwards only for `lstm`, as in Kim (2022).
 
 use super::design::Design;
-use super::keys::Keys;
+use super::keys::{Head, Output, Recurrent, Windows};
 use super::layers::{Builder, HeadConfig};
 use super::sequential::{self, Sequential};
 use crate::base::diagnostic::Result;
-use crate::nn::kernels::{Activation, Cell};
+use crate::base::options::Keys;
+use crate::nn::kernels::Cell;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct LstmConfig {
@@ -18,11 +19,11 @@ pub struct LstmConfig {
 impl Design for LstmConfig {
     type Module = Sequential;
 
+    const WINDOWS: Windows = Windows { window: 200, dropout: 0.2, output: Output::All };
+
     fn from_keys(kind: &str, keys: &mut Keys) -> Result<Self> {
-        keys.window.get_or_insert(200);
-        keys.dropout.get_or_insert(0.2);
-        let recurrent = keys.recurrent.get_or_insert(vec![64, 64]).clone();
-        Ok(Self { bidirectional: kind == "bilstm", recurrent, head: keys.head(&[32, 64], Activation::Tanh) })
+        let recurrent = keys.take(Recurrent { recurrent: vec![64, 64] })?.recurrent;
+        Ok(Self { bidirectional: kind == "bilstm", recurrent, head: Head::default().take(keys)? })
     }
 
     fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Sequential {

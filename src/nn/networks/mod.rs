@@ -12,6 +12,7 @@ pub mod freeze;
 mod keys;
 mod layer_config;
 mod layer_list;
+mod layer_tables;
 mod layers;
 mod lstm;
 mod module;
@@ -23,8 +24,6 @@ mod stored;
 mod unet;
 
 pub use architecture::{Architecture, NetworkSettings, QUANTILES};
-pub use designs::{KINDS, LAYERS};
-pub use keys::{Keys, Output};
-pub use layer_config::LayerConfig;
+pub use designs::KINDS;
 pub use network::Network;
 pub use runner::{PASSES_AT_ONCE, Runner};

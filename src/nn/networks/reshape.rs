@@ -87,7 +87,8 @@ impl Architecture {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::nn::networks::{KINDS, Keys, NetworkSettings};
+    use crate::base::options::Keys;
+    use crate::nn::networks::{KINDS, NetworkSettings};
 
     #[test]
     fn every_design_predicts_as_before_with_more_channels_more_targets_and_quantiles() {

@@ -5,10 +5,11 @@ use burn::module::Module;
 use burn::tensor::Tensor;
 
 use super::design::Design;
-use super::keys::Keys;
+use super::keys::{self, Head, Output, Windows};
 use super::layers::{Builder, Conv, ConvConfig, Dense, HeadConfig};
 use super::module::{Forward, Pass};
 use crate::base::diagnostic::{Result, ensure};
+use crate::base::options::Keys;
 use crate::nn::kernels::{Activation, Affine};
 
 const MAX_LEVELS: usize = 8;
@@ -23,12 +24,12 @@ pub struct UnetConfig {
 impl Design for UnetConfig {
     type Module = Unet;
 
+    const WINDOWS: Windows = Windows { window: 128, dropout: 0.1, output: Output::All };
+
     fn from_keys(_kind: &str, keys: &mut Keys) -> Result<Self> {
-        keys.window.get_or_insert(128);
-        keys.dropout.get_or_insert(0.1);
-        let levels = keys.convolutions(&[24, 32, 48, 48], &[5, 3])?;
+        let levels = keys::convolutions(keys, &[24, 32, 48, 48], &[5, 3])?;
         ensure!((1..=MAX_LEVELS).contains(&levels.len()), "model.filters must have from 1 to {MAX_LEVELS} levels");
-        Ok(Self { levels, head: keys.head(&[32], Activation::Relu) })
+        Ok(Self { levels, head: Head { dense: vec![32], activation: Activation::Relu }.take(keys)? })
     }
 
     fn init(&self, inputs: usize, outputs: usize, builder: &mut Builder) -> Unet {

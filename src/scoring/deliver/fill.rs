@@ -20,42 +20,55 @@ pub struct Filled {
     pub mended: Faults,
     /// No value may leave it.
     pub range: (f64, f64),
+    /// The measurements that stay, and null elsewhere.
+    kept: Vec<f64>,
+    /// The prediction that is joined to them.
+    levelled: Vec<f64>,
 }
 
 impl Filled {
-    /// The prediction is joined to the good log wherever it mends it, and with `joins_gaps` in every gap too.
-    pub fn new(logs: &Logs, prediction: &Prediction, mended: Faults, joins_gaps: bool) -> Result<Self> {
-        let Prediction { target, filled: predicted, .. } = prediction;
+    /// It starts as what stands in for the measurement.
+    pub fn new(logs: &Logs, prediction: &Prediction, mended: Faults) -> Self {
+        let Prediction { target, stand_in, .. } = prediction;
         let kept = without(coarse::between_samples(logs, target), &mended);
-        let is_joined =
-            if joins_gaps { vec![true; logs.rows] } else { in_mended_stretches(&DepthOrder::of(logs), &mended) };
-        let mut filled =
-            Self { values: predicted.clone(), uncertainty: vec![1.0; logs.rows], mended, range: logs.range(target) };
-        if is_joined.contains(&true) {
-            filled.join(logs, prediction, &kept, &is_joined)?;
-        }
-        for (row, &value) in kept.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-            (filled.values[row], filled.uncertainty[row]) = (value, 0.0);
-        }
-        Ok(filled)
+        let (values, levelled, uncertainty) = (stand_in.clone(), stand_in.clone(), vec![1.0; logs.rows]);
+        Self { values, uncertainty, mended, range: logs.range(target), kept, levelled }
     }
 
-    fn join(&mut self, logs: &Logs, prediction: &Prediction, kept: &[f64], is_joined: &[bool]) -> Result<()> {
-        let Prediction { faults, flags, input_counts, .. } = prediction;
+    /// Where an input starts or ends in a mended stretch, unless the prediction has been levelled there already.
+    pub fn level_what_is_mended(&mut self, logs: &Logs, prediction: &Prediction) {
+        if self.mended.iter().all(Option::is_none) {
+            return;
+        }
+        let order = DepthOrder::of(logs);
+        let mut is_chosen = in_mended_stretches(&order, &self.mended);
+        is_chosen
+            .iter_mut()
+            .zip(&prediction.is_levelled)
+            .for_each(|(is_chosen, is_levelled)| *is_chosen &= !is_levelled);
+        let (stand_in, input_counts) =
+            (order.downwards(&prediction.stand_in), order.downwards(&prediction.input_counts));
+        self.levelled = order.by_row(&levelled(&stand_in, &input_counts, &order.downwards(&is_chosen), order.step_m));
+    }
+
+    /// Wherever the prediction mends the log, and with `every_gap` wherever the log has none too.
+    pub fn join_to_good_log(&mut self, logs: &Logs, prediction: &Prediction, every_gap: bool) -> Result<()> {
+        let is_joined =
+            if every_gap { vec![true; logs.rows] } else { in_mended_stretches(&DepthOrder::of(logs), &self.mended) };
+        if !is_joined.contains(&true) {
+            return Ok(());
+        }
+        let (Prediction { faults, flags, stand_in, .. }, kept, predicted) = (prediction, &self.kept, &self.levelled);
         let grid = own_grid(logs)?;
-        let (order, step_m) = (DepthOrder::of(logs), grid.step_m());
-        let is_mended = order.downwards(&in_mended_stretches(&order, &self.mended));
-        let (predicted, input_counts) = (order.downwards(&prediction.filled), order.downwards(input_counts));
-        let predicted = order.by_row(&levelled(&predicted, &input_counts, &is_mended, order.step_m));
         // The errors in casing say nothing of open hole, but a stretch that is mended there must still meet its sides.
         let joins_open_hole = (0..logs.rows).any(|row| is_joined[row] && self.mended[row].is_none());
         let error = |row: usize| match kept[row] - predicted[row] {
             // A gap that is not joined keeps the prediction as it is, so a mended stretch must meet that.
-            _ if kept[row].is_nan() && !is_joined[row] => prediction.filled[row] - predicted[row],
+            _ if kept[row].is_nan() && !is_joined[row] => stand_in[row] - predicted[row],
             _ if faults[row].is_some() || (joins_open_hole && Flag::CasedHole.is_in(flags[row])) => f64::NAN,
             error => error,
         };
-        let carried = join::carry(&grid.resample(&Vec::from_iter((0..logs.rows).map(error))), step_m);
+        let carried = join::carry(&grid.resample(&Vec::from_iter((0..logs.rows).map(error))), grid.step_m());
         let (corrections, unexplained) = (grid.restore(&carried.errors), grid.restore(&carried.unexplained));
         let line = resample::bridged(&grid.resample(kept)).map(|line| grid.restore(&line));
         for row in (0..logs.rows).filter(|&row| is_joined[row]) {
@@ -67,6 +80,12 @@ impl Filled {
             self.uncertainty[row] = unexplained[row].sqrt();
         }
         Ok(())
+    }
+
+    pub fn keep_good_measurements(&mut self) {
+        for (row, &value) in self.kept.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+            (self.values[row], self.uncertainty[row]) = (value, 0.0);
+        }
     }
 
     /// With `has_band`, the prediction's band is moved onto this curve and narrowed too.

@@ -1,4 +1,4 @@
-//! All that sets a prediction against a measurement: mending, joining, checkshots, and the curves that follow.
+//! All that sets a prediction against a measurement. `Delivery::deliver_with_shots` is the list of its steps.
 
 pub mod checkshots;
 pub mod derived;
@@ -16,7 +16,7 @@ pub mod surveys;
 use crate::base::diagnostic::{Code, Result, Warning};
 use crate::scoring::predict::Prediction;
 use crate::well::log_rules::{Elastic, LogRules};
-use crate::well::screening::{Cause, as_slowness};
+use crate::well::screening::{Cause, Faults, as_slowness};
 use crate::well::{Logs, names};
 pub use edits::{Edit, edits};
 use fill::Filled;
@@ -27,71 +27,80 @@ use shots::Shots;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Delivery {
     /// Whether only the user's bad intervals are mended.
-    pub keeps_measured: bool,
+    pub keep_measured: bool,
     /// Whether every gap is joined to the measurements beside it, and not only the mended ones.
-    pub joins_gaps: bool,
+    pub calibrate: bool,
 }
 
 impl Delivery {
-    /// Sets the filled curves of one well's predictions.
+    /// For a well that has no checkshots.
     pub fn deliver(&self, logs: &Logs, predictions: &mut [Prediction]) -> Result<()> {
-        let filled = self.fill(logs, predictions)?;
-        self.store(logs, filled, predictions);
-        Ok(())
+        self.deliver_with_shots(logs, predictions, None, &mut Vec::new()).map(drop)
     }
 
-    /// As `deliver`, with every gap joined, and with what is predicted of the sonics corrected by checkshots.
+    /// Sets the filled curves of one well's predictions. With checkshots every gap is joined.
     pub fn deliver_with_shots(
         &self,
         logs: &Logs,
         predictions: &mut [Prediction],
-        shots: &Shots,
+        shots: Option<&Shots>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<Timed>> {
-        let joining = Self { joins_gaps: true, ..*self };
-        let mut filled = joining.fill(logs, predictions)?;
-        let (mut compressional, mut shear) = (None, None);
-        for (prediction, filled) in predictions.iter().zip(&mut filled) {
-            let is_slowness = names::as_slowness(&prediction.target) == prediction.target;
-            let slot = match LogRules::of(&prediction.target).elastic {
-                Some(Elastic::Compressional) => &mut compressional,
-                Some(Elastic::Shear) => &mut shear,
-                Some(Elastic::Density) | None => continue,
-            };
-            if slot.is_none() || is_slowness {
-                *slot = Some(Target { prediction, filled });
-            }
+        let joins_every_gap = self.calibrate || shots.is_some();
+        let mut all_filled = Vec::new();
+        for prediction in predictions.iter() {
+            let mut filled = Filled::new(logs, prediction, self.what_to_mend(prediction));
+            filled.level_what_is_mended(logs, prediction);
+            filled.join_to_good_log(logs, prediction, joins_every_gap)?;
+            filled.keep_good_measurements();
+            all_filled.push(filled);
         }
-        let timed = match compressional {
-            Some(compressional) => honour::honour(logs, shots, compressional, shear, warnings)?,
-            None => {
-                warnings.push(Warning::changes_numbers(
-                    Code::SurveyNotUsed,
-                    "its checkshots are not used, since DTC is not predicted",
-                ));
-                None
-            }
+        let timed = match shots {
+            Some(shots) => honour_checkshots(logs, shots, predictions, &mut all_filled, warnings)?,
+            None => None,
         };
-        joining.store(logs, filled, predictions);
-        Ok(timed)
-    }
-
-    fn fill(&self, logs: &Logs, predictions: &[Prediction]) -> Result<Vec<Filled>> {
-        let is_mended = |cause: &Cause| !self.keeps_measured || *cause == Cause::BadInterval;
-        let fill = |prediction: &Prediction| {
-            let mended = prediction.faults.iter().map(|fault| fault.filter(is_mended)).collect();
-            Filled::new(logs, prediction, mended, self.joins_gaps)
-        };
-        predictions.iter().map(fill).collect()
-    }
-
-    fn store(&self, logs: &Logs, filled: Vec<Filled>, predictions: &mut [Prediction]) {
-        for (filled, prediction) in filled.into_iter().zip(predictions.iter_mut()) {
-            filled.store_in(prediction, self.joins_gaps);
+        for (filled, prediction) in all_filled.into_iter().zip(predictions.iter_mut()) {
+            filled.store_in(prediction, joins_every_gap);
         }
         follow_slownesses(predictions);
         ratios::mark_impossible(logs, predictions);
+        Ok(timed)
     }
+
+    fn what_to_mend(&self, prediction: &Prediction) -> Faults {
+        let is_mended = |cause: &Cause| !self.keep_measured || *cause == Cause::BadInterval;
+        prediction.faults.iter().map(|fault| fault.filter(is_mended)).collect()
+    }
+}
+
+/// Corrects what is predicted of the sonics.
+fn honour_checkshots(
+    logs: &Logs,
+    shots: &Shots,
+    predictions: &[Prediction],
+    filled: &mut [Filled],
+    warnings: &mut Vec<Warning>,
+) -> Result<Option<Timed>> {
+    let (mut compressional, mut shear) = (None, None);
+    for (prediction, filled) in predictions.iter().zip(filled) {
+        let is_slowness = names::as_slowness(&prediction.target) == prediction.target;
+        let slot = match LogRules::of(&prediction.target).elastic {
+            Some(Elastic::Compressional) => &mut compressional,
+            Some(Elastic::Shear) => &mut shear,
+            Some(Elastic::Density) | None => continue,
+        };
+        if slot.is_none() || is_slowness {
+            *slot = Some(Target { prediction, filled });
+        }
+    }
+    let Some(compressional) = compressional else {
+        warnings.push(Warning::changes_numbers(
+            Code::SurveyNotUsed,
+            "its checkshots are not used, since DTC is not predicted",
+        ));
+        return Ok(None);
+    };
+    honour::honour(logs, shots, compressional, shear, warnings)
 }
 
 /// Where a velocity and its slowness are both targets, they are delivered as one log.

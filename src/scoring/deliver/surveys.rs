@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use super::levels::{Level, Levels};
 use super::shots::{Shots, by_vertical_depth, on_the_way_down};
 use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME, DATUM_M, DEVIATION, DEVIATION_DEPTH_UNIT};
 use crate::base::diagnostic::{self, Code, Message, Placed, Result, Warning, bail, ensure, message};
 use crate::base::files;
+use crate::base::options::section;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation, TimeKind};
 use crate::formats::{DepthUnit, ReadOptions};
 use crate::well::{Logs, Well, WellPath, name_key};
@@ -17,29 +16,41 @@ use crate::well::{Logs, Well, WellPath, name_key};
 /// A survey that ends further than this above the base of the sonic is short, or in another unit.
 const UNSURVEYED_M: f64 = 150.0;
 
-/// Checkshots and deviation surveys, and how they are read. Each field is the flag of that name.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct SurveyOptions {
-    /// A table or a LAS file of depths and times, of one well or of many; or a folder with a file for each well.
-    #[serde(with = "crate::base::files::as_text")]
-    pub checkshots: Option<PathBuf>,
-    /// Their sheet, if they are in a workbook.
-    pub checkshot_sheet: Option<String>,
-    /// What their times are, where the file leaves it open.
-    pub checkshot_time: Option<TimeKind>,
-    /// The unit of their depths, where the file leaves it open.
-    pub checkshot_depth_unit: Option<DepthUnit>,
-    /// As `checkshots`, for surveys of inclination and azimuth or of vertical depth.
-    #[serde(with = "crate::base::files::as_text")]
-    pub deviation: Option<PathBuf>,
-    /// Their sheet, if they are in a workbook.
-    pub deviation_sheet: Option<String>,
-    /// The unit of their depths, where the file leaves it open.
-    pub deviation_depth_unit: Option<DepthUnit>,
-    /// The height of the logs' depth reference above the seismic datum, in place of what the site says.
-    pub datum_m: Option<f64>,
+const SURVEYS: &str = "Checkshots and surveys";
+
+section! {
+    /// Checkshots and deviation surveys, and how they are read. Each field is the flag of that name.
+    #[non_exhaustive]
+    SurveyOptions {
+        /// Depths against times: a table, with a well column if it has several wells; a LAS file; or a folder of files
+        /// named by well. In scoring they correct `_FILL`, and add `DTC_CAL` and `TWT`.
+        #[flag(SURVEYS, "FILE")]
+        #[serde(with = "crate::base::files::as_text")]
+        checkshots: Option<PathBuf> = None,
+        /// The sheet of the checkshots, if they are in a workbook.
+        #[flag(SURVEYS, "NAME")]
+        checkshot_sheet: Option<String> = None,
+        /// What the checkshots' times are, where the file leaves it open.
+        #[flag(SURVEYS, "KIND")]
+        checkshot_time: Option<TimeKind> = None,
+        /// The unit of the checkshots' depths, where the file leaves it open.
+        #[flag(SURVEYS, "UNIT")]
+        checkshot_depth_unit: Option<DepthUnit> = None,
+        /// Measured depth with inclination and azimuth, or with vertical depth, in the same forms. It also gives the burial.
+        #[flag(SURVEYS, "FILE")]
+        #[serde(with = "crate::base::files::as_text")]
+        deviation: Option<PathBuf> = None,
+        /// The sheet of the survey, if it is in a workbook.
+        #[flag(SURVEYS, "NAME")]
+        deviation_sheet: Option<String> = None,
+        /// The unit of the survey's depths, where the file leaves it open.
+        #[flag(SURVEYS, "UNIT")]
+        deviation_depth_unit: Option<DepthUnit> = None,
+        /// The height of the logs' depth reference above the seismic datum, in place of what the site's kb_m and srd_m
+        /// give. At sea the datum is sea level.
+        #[flag(SURVEYS, "M")]
+        datum_m: Option<f64> = None,
+    }
 }
 
 impl SurveyOptions {

@@ -4,7 +4,6 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use super::flags::Flagger;
-use super::levelling::levelled;
 use super::member::{Curves, MemberRunner, fill_gaps};
 use super::prediction::Prediction;
 use super::refinement;
@@ -20,7 +19,8 @@ use crate::well::Logs;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Cause, Faults, Known, Screen};
 
-/// Predicts every target of `model`, and judges its measurement. `delivery` then sets the two against each other.
+/// Predicts every target of `model`, and judges its measurement. A `Delivery` then sets the two against each other, and
+/// gives the predictions their filled curves.
 pub fn predict(model: &Model, logs: &Logs, compute: &Compute) -> Result<Vec<Prediction>> {
     let recipe = &model.recipe;
     let cannot = |why: Message| error!(Code::MissingInput, "cannot predict {}: {}", recipe.targets.join(", "), why);
@@ -152,13 +152,16 @@ impl<'a> Pass<'a> {
         Blend::of(&Vec::from_iter(members.map(|(member, curves)| (member.weights[target], &curves[target]))))
     }
 
-    /// The members' mean and spread, on the grid. In a washout the mean is brought level with that beside it.
+    /// The members' mean and spread, on the grid.
     fn blended(&self, target: usize) -> Blend {
         let mut blend = self.blend_of_members(target);
-        let (least, greatest) = LogRules::of(&self.model.recipe.targets[target]).valid_range;
-        let level =
-            levelled(&blend.mean.values, &self.input_counts(target), &self.is_washed_out, self.model.recipe.step_m);
-        blend.mean.values = level.into_iter().map(|own| own.clamp(least, greatest)).collect();
+        blend.mean.values = refinement::finished(
+            self.model,
+            target,
+            &blend.mean.values,
+            &self.input_counts(target),
+            &self.is_washed_out,
+        );
         blend
     }
 
@@ -211,11 +214,13 @@ impl<'a> Pass<'a> {
             measured: logs.valid(name),
             is_bad: model.recipe.bad_measurements(logs, screen, name),
             faults,
-            filled: predicted.clone(),
+            stand_in: predicted.clone(),
+            is_levelled: (0..logs.rows).map(|row| self.is_washed_out[well.grid.nearest(row)]).collect(),
             predicted,
+            filled: Vec::new(),
             filled_interval: None,
-            is_measured: vec![false; logs.rows],
-            mended: vec![None; logs.rows],
+            is_measured: Vec::new(),
+            mended: Vec::new(),
             warnings: Vec::new(),
         };
         self.predictions.insert(target, prediction);
@@ -257,7 +262,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Only the sonic has shown this casing, so the prediction itself stays. The filled curve starts from a new one.
+    /// Only the sonic has shown this casing, so the prediction itself stays. Its stand-in is made anew.
     fn predict_in_casing(&mut self, target: usize, faults: &Faults) -> Result<()> {
         let is_cased = Vec::from_iter(faults.iter().map(|fault| *fault == Some(Cause::Casing)));
         let mut wanted = self.wanted();
@@ -270,7 +275,9 @@ impl<'a> Pass<'a> {
         let (anew, input_counts) = (self.on_rows(&self.blended(target).mean.values), self.input_counts_by_row(target));
         if let Some(prediction) = self.predictions.get_mut(&target) {
             prediction.input_counts = input_counts;
-            (0..anew.len()).filter(|&row| is_cased[row]).for_each(|row| prediction.filled[row] = anew[row]);
+            for row in (0..anew.len()).filter(|&row| is_cased[row]) {
+                prediction.stand_in[row] = anew[row];
+            }
         }
         self.compute.check()
     }

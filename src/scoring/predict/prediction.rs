@@ -36,8 +36,12 @@ pub struct Prediction {
     pub(crate) is_bad: Vec<bool>,
     /// Where the file has no physical value of an input.
     pub(crate) lacks_input: Vec<bool>,
-    /// How many inputs the prediction in `filled` was made from.
+    /// What may take a measurement's place: `predicted`, but made without the logs that casing spoils where only the
+    /// measured sonic has shown that casing.
+    pub(crate) stand_in: Vec<f64>,
+    /// How many inputs that was made from, and where it has been brought level with its neighbours.
     pub(crate) input_counts: Vec<u8>,
+    pub(crate) is_levelled: Vec<bool>,
 }
 
 impl Prediction {

@@ -1,13 +1,15 @@
-//! What a model makes of its members' mean: shear falls back on rock physics, and then any corrections are added.
+//! Every step from the members' mean to the prediction, in order. None of them sees the target's measurement.
 
+use super::levelling::levelled;
 use crate::model::inputs::{Gridded, Recipe};
 use crate::model::{Fit, Member, Model};
+use crate::well::log_rules::LogRules;
 
 pub fn applies_to(model: &Model, target: usize) -> bool {
     model.fallback_of(target).is_some() || corrections_of(model, target).next().is_some()
 }
 
-/// `mean` has a value for each grid sample.
+/// Shear falls back on rock physics, and any corrections are added. `mean` has a value for each grid sample.
 pub fn refined(model: &Model, target: usize, well: &Gridded, mean: &[f64]) -> Vec<f64> {
     let mut values = mean.to_vec();
     if let Some(fallback) = model.fallback_of(target) {
@@ -17,6 +19,20 @@ pub fn refined(model: &Model, target: usize, well: &Gridded, mean: &[f64]) -> Ve
         add(correction, 1.0, &model.recipe, target, well, &mut values);
     }
     values
+}
+
+/// A washout is brought level with the rock beside it, and every value is held to the target's range. Later targets
+/// are predicted from the `refined` values.
+pub fn finished(
+    model: &Model,
+    target: usize,
+    refined: &[f64],
+    input_counts: &[u8],
+    is_washed_out: &[bool],
+) -> Vec<f64> {
+    let level = levelled(refined, input_counts, is_washed_out, model.recipe.step_m);
+    let (least, greatest) = LogRules::of(&model.recipe.targets[target]).valid_range;
+    level.into_iter().map(|own| own.clamp(least, greatest)).collect()
 }
 
 /// Turns the well's measurements into what the model must predict before its corrections, to give them after.

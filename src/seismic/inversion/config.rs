@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::{Context, Placed, Result, ensure};
 use crate::base::files;
-use crate::config::{choice, parse_toml, section};
+use crate::base::options::{Section, choice, section};
+use crate::config::parse_toml;
 use crate::formats::segy::USUAL_LINE_BYTES;
+use crate::seismic::options::WellSettings;
 use crate::seismic::wavelet::{WaveletKind, WaveletSpec};
-use crate::seismic::well_settings::WellSettings;
 
 #[derive(Clone, Debug, Default, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -35,7 +36,7 @@ choice!(PriorKind { LowFrequency, Regression });
 section! {
     Prior {
         kind: PriorKind = PriorKind::LowFrequency,
-        cutoff_hz: f64 = 8.0,
+        cutoff_hz: f64 = 8.0 => 0.1..=100.0,
         #[serde(with = "crate::base::files::as_text")]
         horizons: Vec<PathBuf> = Vec::new(),
     }
@@ -44,9 +45,9 @@ section! {
 section! {
     Solving {
         /// The weight of the prior, against the strongest frequency of the forward model.
-        damping: f64 = 0.1,
+        damping: f64 = 0.1 => 0.003..=100.0,
         /// The standard deviation, in traces, of a Gaussian over the update to the prior.
-        lateral_smoothing: f64 = 0.0,
+        lateral_smoothing: f64 = 0.0 => 0.0..=5.0,
     }
 }
 
@@ -85,10 +86,14 @@ impl Config {
                 crate::config::assign(&mut root, &key.split('.').collect::<Vec<_>>(), value)
                     .with_context(|| format!("setting {key}"))?;
             }
-            let mut config: Self = crate::config::typed(root.try_into()?)?;
+            let mut config: Self = crate::base::options::typed(root.try_into()?)?;
             config.check()?;
             let wells = config.wells.iter_mut().flat_map(|well| {
-                [Some(&mut well.well), well.surveys.checkshots.as_mut(), well.surveys.deviation.as_mut()]
+                [
+                    Some(&mut well.well),
+                    well.options.surveys.checkshots.as_mut(),
+                    well.options.surveys.deviation.as_mut(),
+                ]
             });
             wells
                 .flatten()
@@ -112,16 +117,11 @@ impl Config {
             "wavelet.kind least-squares is for ties; use statistical with wavelet.phase_deg"
         );
         ensure!(self.wavelet.phase_deg.abs() <= 360.0, "wavelet.phase_deg must be within 360");
-        ensure!((0.003..=100.0).contains(&self.inversion.damping), "inversion.damping must be from 0.003 to 100");
-        ensure!(
-            (0.0..=5.0).contains(&self.inversion.lateral_smoothing),
-            "inversion.lateral_smoothing must be from 0 to 5 traces"
-        );
+        self.inversion.check_ranges("inversion.")?;
         ensure!(
             self.prior.horizons.is_empty() || self.prior.kind == PriorKind::LowFrequency,
             "prior.horizons needs prior.kind low-frequency"
         );
-        ensure!((0.1..=100.0).contains(&self.prior.cutoff_hz), "prior.cutoff_hz must be from 0.1 to 100");
-        Ok(())
+        self.prior.check_ranges("prior.")
     }
 }

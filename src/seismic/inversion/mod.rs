@@ -12,9 +12,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::elastic::WellSource;
+use super::options::WellSettings;
 use super::signal::{self, convolve, rms};
 use super::tie;
-use super::well_settings::WellSettings;
 use crate::base::diagnostic::{self, Code, Context, Result, Warning, ensure};
 use crate::base::observer::Observer;
 use crate::base::results::nullable;
@@ -106,7 +106,7 @@ fn controls(
         let ln_impedance = log.in_time(&log.impedance().iter().map(|z| z.ln()).collect::<Vec<_>>(), seismic, shift_s);
         let (window, trace) = (
             tie::samples_in(seismic, log.trusted_s().map(|twt| twt + shift_s)),
-            seismic.find([settings.inline, settings.crossline])?,
+            seismic.find([settings.options.inline, settings.options.crossline])?,
         );
         let data = seismic.trace(trace)?;
         let trusted_s = log.trusted_s();

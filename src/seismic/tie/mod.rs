@@ -11,14 +11,13 @@ use super::elastic::Elastic;
 use super::route::Route;
 use super::signal::{self, convolve, rms, rotate};
 use super::wavelet::{self, WaveletKind, WaveletSpec};
-use crate::base::diagnostic::hint::WINDOW_S;
-use crate::base::diagnostic::{Code, Context, Message, Placed, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{Code, Context, Message, Placed, Result, Warning, ensure, message};
 use crate::base::table::Table;
 use crate::base::{files, stats};
 use crate::formats::segy::Segy;
+use crate::seismic::options::Search;
 use crate::well::{Top, resample};
 pub use result::{Neighbour, Pair, Panel, PanelCurve, Spectrum, Tie, Ties};
-pub use search::Search;
 use search::{Match, best_match, neighbours};
 
 pub const FILE: &str = "tie.json";
@@ -55,10 +54,9 @@ fn choose_window(wells: &[Elastic], seismic: &Segy, search: &Search) -> Result<R
         wells.iter().map(span).fold([f64::MIN, f64::MAX], |a, b| [a[0].max(b[0]), a[1].min(b[1])])
     };
     let logged = shared(&|well| [well.twt_s[0], well.twt_s[well.twt_s.len() - 1]]);
-    let wanted = match (&search.window_s[..], shared(&Elastic::trusted_s)) {
-        ([], [top, base]) => [top + EDGE_S, base - EDGE_S],
-        (&[top, base], _) => [top.max(logged[0]), base.min(logged[1])],
-        _ => bail!("{} takes two times, such as 2.7,3.3", WINDOW_S),
+    let wanted = match (search.window_s, shared(&Elastic::trusted_s)) {
+        (None, [top, base]) => [top + EDGE_S, base - EDGE_S],
+        (Some([top, base]), _) => [top.max(logged[0]), base.min(logged[1])],
     };
     let window = samples_in(seismic, wanted);
     ensure!(
@@ -106,13 +104,8 @@ pub fn run(
     out: &Path,
     warnings: &mut Vec<Warning>,
 ) -> Result<Ties> {
-    let Search { max_shift_ms, max_phase_deg, radius, .. } = *search;
-    ensure!(
-        max_shift_ms <= 500 && max_phase_deg <= 180 && radius <= 20,
-        "the search may reach at most 500 ms, 180 degrees and 20 traces"
-    );
     let window = choose_window(&well.curves, seismic, search)?;
-    let heads = neighbours(seismic, well.trace, [radius.into(); 2]);
+    let heads = neighbours(seismic, well.trace, [search.radius.into(); 2]);
     let mut beside = neighbours(seismic, well.trace, [0, PANEL_TRACES]);
     beside.sort_by_key(|&trace| seismic.positions[trace][1]);
     let route = match search.fixed_position {

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::search::Search;
 use crate::base::diagnostic::hint::{MAX_PHASE_DEG, MAX_SHIFT_MS};
 use crate::base::diagnostic::{Message, message};
 use crate::base::results::nullable;
 use crate::base::table::{Table, figure};
 use crate::scoring::deliver::drift::Drift;
+use crate::seismic::options::Search;
 use crate::seismic::route::Reach;
 use crate::seismic::wavelet::WaveletSpec;
 use crate::well::Used;

@@ -5,23 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::base::stats;
-use crate::config::section;
 use crate::formats::segy::Segy;
+use crate::seismic::options::Search;
 use crate::seismic::signal::rotate;
-
-section! {
-    /// The bounds of the search.
-    Search {
-        max_shift_ms: u16 = 24,
-        max_phase_deg: u8 = 180,
-        /// How many traces around the well's to try, each way.
-        radius: u8 = 1,
-        /// The two-way times to correlate; empty for where all sonics and the density are logged.
-        window_s: Vec<f64> = Vec::new(),
-        /// Whether a deviated well is tied at one position all the same.
-        fixed_position: bool = false,
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Match {

@@ -9,7 +9,7 @@ use crate::base::observer::Observer;
 use crate::base::results::FORMAT_VERSION;
 use crate::base::stats::{self, Moments};
 use crate::base::table::{Table, figure};
-use crate::config::{Combination, Config, TreeSettings};
+use crate::config::{Boosting, Combination, Config, Growth, TreeSettings};
 use crate::model::classical::{Rows, least_squares, trees};
 use crate::model::inputs::{Gridded, Matrix, Pipeline, Recipe, clusters};
 use crate::training::field::Field;
@@ -89,15 +89,8 @@ impl Ranking {
         let mut order: Vec<usize> = (0..rows.x.width).collect();
         order.sort_by(|&a, &b| with_target[b].abs().total_cmp(&with_target[a].abs()));
         let boosting = TreeSettings {
-            trees: 100,
-            depth: 0,
-            leaves: 31,
-            min_leaf: 20,
-            row_share: 1.0,
-            column_share: 1.0,
-            random_splits: false,
-            trend: None,
-            combination: Combination::Boosting { rate: 0.1, clip: None },
+            growth: Growth { leaves: 31, ..Growth::default() },
+            combination: Combination::Boosting(Boosting { rate: 0.1, clip: None }),
         };
         let gains = trees::grow(rows, &boosting, None, seed).gains;
         let step = |(taken, &feature): (usize, &usize)| {

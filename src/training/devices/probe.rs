@@ -3,8 +3,9 @@
 use std::time::{Duration, Instant};
 
 use crate::base::diagnostic::Result;
+use crate::base::options::Keys;
 use crate::nn::kernels::Compute;
-use crate::nn::networks::{Keys, NetworkSettings, Runner};
+use crate::nn::networks::{NetworkSettings, Runner};
 
 /// The probe is a dense network of two such layers, whose product is the work that suits a GPU best.
 const UNITS: usize = 256;
@@ -14,7 +15,8 @@ const MOST_PASSES: usize = 128;
 
 /// The speed of the device's matrix products.
 pub fn product_gflops(compute: &Compute) -> Result<f64> {
-    let settings = NetworkSettings::from_keys("dnn", &mut Keys { dense: Some(vec![UNITS; 2]), ..Keys::default() })?;
+    let settings =
+        NetworkSettings::from_keys("dnn", &mut Keys::new(toml::toml! { dense = [(UNITS as i64), (UNITS as i64)] }))?;
     let architecture = settings.architecture(1, 1)?;
     let runner = Runner::new(&architecture, compute, &vec![0.01; architecture.parameter_count()], 1);
     let rows = runner.pass_windows();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::base::stats;
-use crate::config::{Config, Data, Kind, Scaling};
+use crate::config::{Config, Data, Kind, RowLimit, Scaling};
 use crate::model::Model;
 use crate::model::inputs::Recipe;
 use crate::scoring::predict::{Prediction, predict};
@@ -71,7 +71,7 @@ impl<'a> Baseline<'a> {
             };
             let mut config = Config { data, run: self.config.run.clone(), ..Config::default() };
             config.model.kind = Kind::Linear;
-            config.model.max_rows = Some(MOST_ROWS);
+            config.model.own = toml::Table::try_from(RowLimit { max_rows: Some(MOST_ROWS) }).ok()?;
             config.validation.intervals = false;
             let fitted = (!inputs.is_empty()).then(|| training::fit(&config, self.wells, &self.context));
             fitted?.ok().map(|(model, _)| model)

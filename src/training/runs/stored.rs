@@ -65,7 +65,7 @@ fn recorded_source(out: &Path) -> Option<Source> {
 
 /// What the job in `out` does with its starting model.
 pub fn recorded_transfer(out: &Path) -> Option<Transfer> {
-    Some(crate::config::typed::<Config>(recorded_source(out)?.table).ok()?.training.transfer)
+    Some(crate::base::options::typed::<Config>(recorded_source(out)?.table).ok()?.training.transfer)
 }
 
 /// For a fold that runs alone, its own record. Otherwise the device in the config of the job in `out`.
@@ -93,7 +93,7 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
     let stored_config = Source::read(&path)?.resolve()?;
     let mut then = flatten(&Table::try_from(&stored_config)?);
     then.extend(flatten(&stored));
-    let (now, config) = (flatten(settings), crate::config::typed::<Config>(settings.clone())?);
+    let (now, config) = (flatten(settings), crate::base::options::typed::<Config>(settings.clone())?);
     migration::migrate_settings(&mut then, &now);
     let checksums = |config: &Config| config.run.clone().unwrap_or_default().checksums;
     let then = where_they_are_now(then, &now, &Moves::between(&checksums(&stored_config), &checksums(&config)));
@@ -118,7 +118,7 @@ pub fn check_settings(folder: &Path, settings: &Table) -> Result<()> {
 /// Whether the settings stored in `folder` differ from these only in giving some network fewer epochs.
 pub fn has_fewer_epochs(folder: &Path, settings: &Table) -> Result<bool> {
     let Ok(stored) = Source::read(&folder.join(CONFIG)).and_then(|source| source.resolve()) else { return Ok(false) };
-    let mut config: Config = crate::config::typed(settings.clone())?;
+    let mut config: Config = crate::base::options::typed(settings.clone())?;
     let epochs = |config: &Config| -> Result<Vec<usize>> {
         let members = config.members()?.into_iter().filter(|member| member.kind.is_network());
         Ok(members.map(|member| member.training.max_epochs).collect())

@@ -6,7 +6,8 @@ use crate::base::diagnostic::{Code, Context, Error, Result, Warning, message};
 use crate::well::burial;
 use crate::well::curve::{Curve, Lengths};
 use crate::well::heading::finder::{self, Rivals};
-use crate::well::heading::{Heading, roles};
+use crate::well::heading::{Heading, Term, roles};
+use crate::well::identify::DepthKind;
 use crate::well::names::{self, BURIAL, DEPTH};
 use crate::well::naming::Naming;
 use crate::well::path::{WellPath, as_depths};
@@ -41,6 +42,7 @@ impl Logs {
     /// By the well's curve TVDSS, or else its curve TVD; with that curve's label.
     pub fn own_path(&mut self, well: &Well, naming: &Naming) -> Result<Option<(WellPath, String)>> {
         let Some(measured_m) = self.curves.get(DEPTH).cloned() else { return Ok(None) };
+        let said_before = self.warnings.len();
         self.read(well, "TVDSS", naming)?;
         let rig_floor_m = self.site.rig_floor_m();
         if let Some(path) = WellPath::of_curve(&measured_m, &self.valid("TVDSS"), true, rig_floor_m) {
@@ -53,8 +55,40 @@ impl Logs {
             }
             return Ok(Some((path, label)));
         }
-        let Some(run) = self.vertical_depth(well, &measured_m, naming) else { return Ok(None) };
-        Ok(WellPath::of_curve(&measured_m, &run.values, false, rig_floor_m).map(|path| (path, run.label)))
+        let run = self.vertical_depth(well, &measured_m, naming);
+        let path =
+            run.and_then(|run| Some((WellPath::of_curve(&measured_m, &run.values, false, rig_floor_m)?, run.label)));
+        if path.is_none() && self.warnings.len() == said_before {
+            self.name_unused_vertical_depth(well, naming);
+        }
+        Ok(path)
+    }
+
+    /// For a well that is taken to be vertical, though a curve's name or description says how deep it is.
+    fn name_unused_vertical_depth(&mut self, well: &Well, naming: &Naming) {
+        let is_vertical =
+            |text: &str| [Term::Vertical, Term::Depth].into_iter().all(|term| Heading::new(text).has(term));
+        let is_spoken_for = |column: usize| {
+            let is_used = self.mappings.iter().any(|own| own.column == column && own.name != "TVDSS");
+            is_used || self.faults.iter().any(|own| own.column == column)
+        };
+        let is_unused = |(column, curve): &(usize, &Curve)| {
+            (is_vertical(&curve.mnemonic) || is_vertical(&curve.description))
+                && curve.count() > 0
+                && !is_spoken_for(*column)
+        };
+        let is_ruled_out = naming.rules_out(well, "TVDSS") || self.index_kind != DepthKind::Measured;
+        let Some((column, _)) = well.curves.iter().enumerate().find(is_unused).filter(|_| !is_ruled_out) else {
+            return;
+        };
+        let label = well.label(column);
+        let text = message!(
+            "curve {label} is a vertical depth, but is not used, so the well is taken to be vertical; if it counts from \
+             the rig floor and spans the logs, pass {}, and if from the ground or the seabed, {}",
+            CURVES.entry("TVD", &label),
+            CURVES.entry(BURIAL, &label)
+        );
+        self.warn(Warning::changes_numbers(Code::CurveNotUsed, text));
     }
 
     /// A run of TVDSS whose name counts it from the seismic datum is brought to sea level.

@@ -1,6 +1,7 @@
 //! Ways to lose work, to keep it stale or to put a well at the wrong depth. The inputs are in `tests/fixtures/hazards`,
 //! and each test also tries other forms of their kind.
 
+mod diagnostics;
 mod gate;
 mod joining;
 mod not_rock;

@@ -15,7 +15,11 @@ fn a_column_of_names_or_of_numbers_splits_it() {
     let expected = [alone("A"), alone("B")].concat();
     scratch.write("numbered.las", scratch.text("two_wells.las").replace(" A\n", " 1\n").replace(" B\n", " 2\n"));
     assert_near(&predicted(&scratch, "numbered.las"), &expected, 1e-3);
-    scratch.says(0, "wellsonic-infer two_wells.las --out o; wellsonic convert o/two_wells.las o.csv", &["2 wells"]);
+    scratch.says(
+        0,
+        "wellsonic-infer two_wells.las --out o; wellsonic convert o/two_wells.las o.csv",
+        &["las, A", "las, B"],
+    );
     assert_near(&scratch.column("o.csv", "DTC_PRED")[1..], &expected, 1e-3);
 
     variant(&scratch, "two_wells.las", "untold.las", ["\nWELL. :", "\nHOLEKEY. :"]);

@@ -66,3 +66,53 @@ fn a_table_whose_log_decides_which_rows_count_is_refused_by_name() {
         scratch.says(2, &format!("wellsonic train lin.toml --wells {folder} --out run"), &[name]);
     }
 }
+
+#[test]
+fn stacked_wells_may_each_call_their_depth_in_their_own_way() {
+    let scratch = hazards();
+    let expected = predicted(&scratch, "two_wells_ref.csv");
+    scratch.ok("wellsonic convert depth_under_two_names.csv two_names.parquet");
+    assert_near(&predicted(&scratch, "depth_under_two_names.csv"), &expected, 1e-3);
+    let said = scratch.ok("wellsonic-infer two_names.parquet --out o; wellsonic convert o/two_names.parquet o.csv");
+    assert!(!said.contains("no depth"), "{said}");
+    assert_near(&scratch.column("o.csv", "DTC_PRED")[1..], &expected, 1e-3);
+}
+
+#[test]
+fn the_zones_2_1_and_2_10_stay_apart_also_in_wells_that_have_only_one() {
+    let scratch = hazards();
+    let numbered = scratch.text("zones_ref.csv").replace("ZA", "2.1").replace("ZB", "2.10").replace("ZC", "2.2");
+    scratch.write("numbered.csv", &numbered);
+    let lines = Vec::from_iter(numbered.lines().filter(|line| !line.ends_with(",2.1")));
+    scratch.write("no_first_zone.csv", lines.join("\n"));
+    let train = "wellsonic train lin.toml --set data.inputs=GR,RHOB,ZONE --set data.categories=ZONE";
+    scratch.ok(&format!("{train} --wells zones_ref.csv --out named; {train} --wells numbered.csv --out numbered"));
+    let expected = predicted(&scratch, "zones_ref.csv --model named");
+    assert_near(&predicted(&scratch, "numbered.csv --model numbered"), &expected, 1e-3);
+    assert!(
+        scratch.text("scored/numbered.csv").contains(",2.1,") && scratch.text("scored/numbered.csv").contains(",2.10,")
+    );
+    let of_other_zones = numbered.lines().skip(1).zip(expected).filter(|(line, _)| !line.ends_with(",2.1"));
+    let expected = Vec::from_iter(of_other_zones.map(|(_, value)| value));
+    assert_near(&predicted(&scratch, "no_first_zone.csv --model numbered"), &expected, 1e-3);
+    // No one has called it a category here.
+    scratch.ok("wellsonic convert numbered.csv copy.csv");
+    assert!(scratch.text("copy.csv").contains(",2.1\n") && scratch.text("copy.csv").contains(",2.10\n"));
+}
+
+#[test]
+fn a_folder_takes_parts_without_an_ending_and_passes_over_empty_ones() {
+    let scratch = hazards();
+    let expected = predicted(&scratch, "two_wells_ref.csv");
+    scratch.ok("mkdir parts; touch parts/_SUCCESS parts/part-2.parquet; cp parts_spell*/part-1.parquet parts");
+    scratch.ok("cp parts_spell*/part-0.parquet parts/part-0.c000; cp parts/part-0.c000 parts/part-0.parquet.bak");
+    scratch.ok("wellsonic convert parts parts.csv; wellsonic-infer parts --out o; wellsonic convert o o.csv");
+    assert_near(&predicted(&scratch, "parts.csv")[1..], &expected, 1e-3);
+    assert_near(&scratch.column("o.csv", "DTC_PRED")[1..], &expected, 1e-3);
+    // Without the mark of a job that has ended well, an empty part may have been cut short.
+    scratch.says(
+        2,
+        "rm parts/_SUCCESS; mv parts p.parquet; wellsonic convert p.parquet p.csv",
+        &["part-2", "truncated"],
+    );
+}

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use super::rows::Rows;
 use crate::base::observer::Observer;
 use crate::base::stats;
-use crate::config::{Combination, TreeSettings};
+use crate::config::{Boosting, Combination, Growth, TreeSettings};
 use crate::model::inputs::Matrix;
 use crate::nn::kernels::SmallTree;
 use bins::Binned;
@@ -67,8 +67,8 @@ pub fn grow_observed(
     let residuals: Vec<f32> = rows.x.rows().zip(&rows.y).map(|(x, y)| y - forest.start_at(x)).collect();
     let planter = Planter { settings, binned: &binned, seed, observer };
     let (trees, shrink) = match settings.combination {
-        Combination::Bagging => (planter.bag(&residuals), 1.0 / settings.trees as f32),
-        Combination::Boosting { rate, clip } => (planter.boost(residuals, rate as f32, clip), rate as f32),
+        Combination::Bagging => (planter.bag(&residuals), 1.0 / settings.growth.trees as f32),
+        Combination::Boosting(Boosting { rate, clip }) => (planter.boost(residuals, rate as f32, clip), rate as f32),
     };
     let mut grown = Grown { forest, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
     for tree in trees {
@@ -102,7 +102,7 @@ struct Planter<'a> {
 impl Planter<'_> {
     /// Targets are clamped to the size `limit`.
     fn grow(&self, targets: &[f32], limit: f32, sample: Vec<u32>, rng: &mut Pcg64Mcg) -> Tree {
-        let TreeSettings { leaves, depth, min_leaf, column_share, random_splits, .. } = *self.settings;
+        let Growth { leaves, depth, min_leaf, column_share, random_splits, .. } = self.settings.growth;
         let mut columns: Vec<usize> = (0..self.binned.columns.len()).collect();
         columns.shuffle(rng);
         columns.truncate(((columns.len() as f64 * column_share).round() as usize).max(1));
@@ -118,22 +118,22 @@ impl Planter<'_> {
         let tree = |index: usize| {
             let mut rng = stats::seeded(self.seed, &[index as u64]);
             let mut times_drawn = vec![0u8; rows];
-            for _ in 0..(rows as f64 * self.settings.row_share).ceil() as usize {
+            for _ in 0..(rows as f64 * self.settings.growth.row_share).ceil() as usize {
                 times_drawn[rng.random_range(0..rows)] += 1;
             }
             let copies = |(row, times): (usize, u8)| std::iter::repeat_n(row as u32, times.into());
             self.grow(targets, f32::INFINITY, times_drawn.into_iter().enumerate().flat_map(copies).collect(), &mut rng)
         };
-        (0..self.settings.trees).into_par_iter().filter(|_| !self.observer.is_cancelled()).map(tree).collect()
+        (0..self.settings.growth.trees).into_par_iter().filter(|_| !self.observer.is_cancelled()).map(tree).collect()
     }
 
     /// Each tree sees a share of the rows, and what the earlier trees have left of their targets.
     fn boost(&self, mut residuals: Vec<f32>, rate: f32, clip: Option<f64>) -> Vec<Tree> {
         let (rows, limit) = (residuals.len(), clip.map_or(f32::INFINITY, |clip| clip as f32));
         let mut trees = Vec::new();
-        for index in (0..self.settings.trees).take_while(|_| !self.observer.is_cancelled()) {
+        for index in (0..self.settings.growth.trees).take_while(|_| !self.observer.is_cancelled()) {
             let mut rng = stats::seeded(self.seed, &[index as u64]);
-            let sample = draw_rows(rows, self.settings.row_share, &mut rng);
+            let sample = draw_rows(rows, self.settings.growth.row_share, &mut rng);
             let tree = self.grow(&residuals, limit, sample, &mut rng);
             tree.subtract(self.binned, rate, &mut residuals);
             trees.push(tree);
@@ -230,17 +230,13 @@ impl Forest {
 mod tests {
     use super::*;
 
-    pub const TWO_TREES: TreeSettings = TreeSettings {
-        trees: 2,
-        depth: 0,
-        leaves: 3,
-        min_leaf: 1,
-        row_share: 1.0,
-        column_share: 1.0,
-        random_splits: false,
-        trend: None,
-        combination: Combination::Boosting { rate: 0.5, clip: None },
-    };
+    pub fn two_trees() -> Growth {
+        Growth { trees: 2, leaves: 3, min_leaf: 1, ..Growth::default() }
+    }
+
+    pub fn boosted(growth: Growth) -> TreeSettings {
+        TreeSettings { growth, combination: Combination::Boosting(Boosting { rate: 0.5, clip: None }) }
+    }
 
     #[test]
     fn a_step_and_its_missing_values_are_learnt_exactly() {
@@ -258,7 +254,7 @@ mod tests {
             })
             .collect();
         let rows = Rows { x: Matrix { width: 2, values: x.iter().flat_map(|&x| [7.0, x]).collect() }, y };
-        let grown = grow(&rows, &TWO_TREES, None, 1);
+        let grown = grow(&rows, &boosted(two_trees()), None, 1);
         assert!(grown.forest.is_consistent(&grown.nodes, 2) && grown.gains[0] == 0.0 && grown.gains[1] > 0.0);
         // Each round removes half of what is left.
         for (found, y) in grown.forest.predict(&grown.nodes, &rows.x).iter().zip(&rows.y) {
@@ -275,7 +271,7 @@ mod tests {
         for leaves in [31, 200] {
             let grown = |threads: usize, rows: &Rows, trees: usize, row_share: f64| {
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-                pool.install(|| grow(rows, &TreeSettings { leaves, trees, row_share, ..TWO_TREES }, None, 1))
+                pool.install(|| grow(rows, &boosted(Growth { leaves, trees, row_share, ..two_trees() }), None, 1))
             };
             assert!(grown(1, &rows, 2, 0.6).nodes.values == grown(3, &rows, 2, 0.6).nodes.values);
             let predicted = |rows: &Rows, trees: usize| {
@@ -295,7 +291,8 @@ mod tests {
         let rows = Rows { y: x.clone(), x: Matrix { width: 1, values: x } };
         let rise = |random_splits: bool| {
             let combination = Combination::Bagging;
-            let stumps = TreeSettings { trees: 200, leaves: 2, random_splits, combination, ..TWO_TREES };
+            let stumps =
+                TreeSettings { growth: Growth { trees: 200, leaves: 2, random_splits, ..two_trees() }, combination };
             let grown = grow(&rows, &stumps, None, 1);
             let predicted = grown.forest.predict(&grown.nodes, &Matrix { width: 1, values: vec![20.0, 70.0] });
             predicted[1] - predicted[0]
@@ -309,7 +306,7 @@ mod tests {
     fn a_trend_is_followed_beyond_the_training_rows() {
         let x: Vec<f32> = (0..100).map(|i| i as f32).collect();
         let rows = Rows { y: x.iter().map(|x| 3.0 + 2.0 * x).collect(), x: Matrix { width: 1, values: x } };
-        let grown = grow(&rows, &TWO_TREES, Some(0), 1);
+        let grown = grow(&rows, &boosted(two_trees()), Some(0), 1);
         assert!(
             (grown.forest.predict(&grown.nodes, &Matrix { width: 1, values: vec![500.0] })[0] - 1003.0).abs() < 0.01
         );

@@ -58,12 +58,9 @@ fn nearest<'a>(unknown: &str, known: &[&'a str]) -> Option<&'a str> {
 
 #[cfg(test)]
 mod tests {
-    use crate::config::Kind;
-
     #[test]
     fn only_a_near_word_is_suggested() {
-        let kinds: Vec<String> = Kind::all().map(|kind| kind.to_string()).collect();
-        let kinds: Vec<&str> = kinds.iter().map(String::as_str).collect();
+        let kinds = ["cnn-gru", "bilstm", "dnn", "random-forest", "gradient-boosting", "linear", "gardner", "faust"];
         let cases = [
             ("LightGBM", Some("gradient-boosting")),
             ("gru", Some("cnn-gru")),

@@ -2,11 +2,23 @@
 
 use toml::{Table, Value};
 
-use super::suggest::typed;
+use super::layer_config::LayerConfig;
 use crate::base::diagnostic::{Context, Result};
-use crate::nn::networks::LayerConfig;
+use crate::base::options::{Keys, section, typed};
 
-pub fn parse(layers: &[Table]) -> Result<Vec<LayerConfig>> {
+section! {
+    Layers {
+        layers: Vec<Table> = as_tables(&LayerConfig::example()),
+    }
+}
+
+pub fn take(keys: &mut Keys) -> Result<Vec<LayerConfig>> {
+    let layers = parse(&keys.take(Layers::default())?.layers).context("model.layers")?;
+    keys.set(&Layers { layers: as_tables(&layers) })?;
+    Ok(layers)
+}
+
+fn parse(layers: &[Table]) -> Result<Vec<LayerConfig>> {
     let mut parsed = Vec::new();
     for (number, layer) in (1..).zip(layers) {
         let kind = layer.get("type").and_then(Value::as_str).map(|kind| format!(" ({kind})")).unwrap_or_default();
@@ -23,6 +35,6 @@ fn parse_layer(layer: &Table) -> Result<LayerConfig> {
 }
 
 /// With every key at its value.
-pub fn as_tables(layers: &[LayerConfig]) -> Vec<Table> {
+fn as_tables(layers: &[LayerConfig]) -> Vec<Table> {
     layers.iter().map(|layer| Table::try_from(layer).expect("a layer is a table")).collect()
 }
