@@ -4,11 +4,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import pandas as pd
 
-Table = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
+Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 
 
 class Reading(TypedDict, total=False):
@@ -37,16 +37,16 @@ class Reading(TypedDict, total=False):
     water_depth_m: float | Table | None
     bad_intervals: Table | None
     curves_by_well: Table | None
-    encoding: str | int | None
+    encoding: str | None
     decimal: Literal["point", "comma"] | None
     section: int | None
-    sheets: str | int | Sequence[str | int] | None
-    tops_sheet: str | int | None
+    sheets: str | Sequence[str] | None
+    tops_sheet: str | None
     nulls: float | Sequence[float] | None
     extra_columns: bool | None
     one_well: bool | None
     neutron_matrix: Literal["limestone", "sandstone", "dolomite"] | None
-    curves: Mapping[str, str | int | Sequence[str | int]] | None
+    curves: Mapping[str, str | Sequence[str]] | None
     units: Mapping[str, str | int] | None
     columns: Mapping[str, str | int] | None
 
@@ -64,11 +64,11 @@ class Surveys(TypedDict, total=False):
     """
 
     checkshots: Table | None
-    checkshot_sheet: str | int | None
+    checkshot_sheet: str | None
     checkshot_time: Literal["owt-s", "owt-ms", "twt-s", "twt-ms"] | None
     checkshot_depth_unit: Literal["m", "ft"] | None
     deviation: Table | None
-    deviation_sheet: str | int | None
+    deviation_sheet: str | None
     deviation_depth_unit: Literal["m", "ft"] | None
     datum_m: float | None
 
@@ -83,7 +83,7 @@ class Scoring(Reading, Surveys, total=False):
     derived: Also give Vp, Vs, Vp/Vs, impedances, Poisson's ratio and the dynamic moduli.
     """
 
-    targets: str | int | Sequence[str | int] | None
+    targets: str | Sequence[str] | None
     calibrate: bool | None
     keep_measured: bool | None
     sonic_unit: Literal["us/ft", "us/m", "own"] | None
@@ -114,8 +114,8 @@ class Tying(Reading, Surveys, total=False):
     fixed_position: Tie at the wellhead's trace at every depth, and not along the path that the deviation survey gives.
     """
 
-    sonic: str | int | Sequence[str | int] | None
-    density: str | int | None
+    sonic: str | Sequence[str] | None
+    density: str | None
     replacement_velocity: float | None
     upscale: Literal["backus", "median", "none"] | None
     upscale_m: float | None

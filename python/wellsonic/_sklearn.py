@@ -118,10 +118,10 @@ class SonicRegressor(RegressorMixin, BaseEstimator):
         wells = logs.assign(**{name: measured.iloc[:, at].to_numpy() for at, name in enumerate(self.targets_)})
         # Another sonic in X must not fill the gaps of y, and the unit of y is never a matter of guessing.
         reading = self._reading()
-        reading["curves"] = {**reading.get("curves", {}), **{name: name for name in self.targets_}}
+        reading["curves"] = {**(reading.get("curves") or {}), **{name: name for name in self.targets_}}
         stated = {name: unit for name, unit in zip(self.targets_, units) if unit}
         sonics = [name for name in self.targets_ if name in ("DT", "DTC", "DTCO", "AC", "DTS", "DTSM")]
-        reading["units"] = {**reading.get("units", {}), **dict.fromkeys(sonics, "us/ft"), **stated}
+        reading["units"] = {**(reading.get("units") or {}), **dict.fromkeys(sonics, "us/ft"), **stated}
         self._to_own_units = [_per_standard_unit(name, stated.get(name), wells[name]) for name in self.targets_]
         ours = {"data.targets": self.targets_, "validation.scheme": "none", "validation.final_model": True}
         settings = by_key(self.settings or {}) | ours

@@ -131,7 +131,7 @@ def _headers_of_frame(frame: pd.DataFrame) -> dict[str, Any]:
 
 def _of_lasio(las: Any, name: str) -> Input:
     def lines(section: Any) -> list[tuple[str, ...]]:
-        return [tuple(map(_text, (own.original_mnemonic, own.unit, own.value, own.descr))) for own in section]
+        return [tuple(map(as_text, (own.original_mnemonic, own.unit, own.value, own.descr))) for own in section]
 
     columns = [as_column(curve.original_mnemonic, curve.unit, curve.descr, curve.data) for curve in las.curves]
     return Input(name, (name, columns, lines(las.well), lines(las.params)))
@@ -170,7 +170,7 @@ def _welly_header(well: Any, section: str) -> list[tuple[str, ...]]:
         return []
     # welly may have brought the depths to another unit than the header's.
     items = header[(header["section"] == section) & ~header["mnemonic"].isin(["STRT", "STOP", "STEP"])]
-    return [tuple(map(_text, item)) for item in items[fields].itertuples(index=False)]
+    return [tuple(map(as_text, item)) for item in items[fields].itertuples(index=False)]
 
 
 def _name_in_welly(well: Any) -> str | None:
@@ -259,6 +259,7 @@ def stacked(frames: list[pd.DataFrame], by_well: bool) -> pd.DataFrame:
     if shared := [name for name, count in names.items() if count > 1]:
         Caller().warn(
             "ChangesNumbers",
+            "well-name",
             f"several inputs are called {', '.join(shared)}, so their rows share a WELL in the index; if they are "
             "different wells, pass them in a dict by name",
         )

@@ -12,17 +12,17 @@ const HEAD: &str = r#""""The keyword arguments. `cargo test` writes this file fr
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import pandas as pd
 
-Table = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
+Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 "#;
 
 fn python_type(form: &Form) -> String {
     match form {
         Form::Switch => "bool".into(),
-        Form::Text => "str | int".into(),
+        Form::Text => "str".into(),
         Form::Path => "Table".into(),
         Form::Integer => "int".into(),
         Form::Number => "float".into(),
@@ -30,6 +30,8 @@ fn python_type(form: &Form) -> String {
         Form::Numbers(_) => "Sequence[float]".into(),
         Form::OneOf(words) => format!("Literal{words:?}"),
         Form::List(item) => format!("{0} | Sequence[{0}]", python_type(item)),
+        // A column may be named by its number.
+        Form::Entries(item) if **item == Form::Text => "Mapping[str, str | int]".into(),
         Form::Entries(item) => format!("Mapping[str, {}]", python_type(item)),
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float32Type, Float64Type};
+use arrow_array::types::{ArrowPrimitiveType, Float32Type, Float64Type, Int32Type, Int64Type};
 use arrow_array::{Array, ArrayRef, Float64Array, StringArray};
 use arrow_cast::cast;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
@@ -18,12 +18,20 @@ const LARGEST_EXACT: f64 = 9e15;
 /// Numbers of any type become numbers, and everything else the text that shows it.
 pub fn values_of(array: &dyn Array) -> Result<Values> {
     match array.data_type() {
+        // Columns of logs and names take the short ways, since `cast` and the formatter are not optimised.
+        DataType::Float64 => Ok(numbers_of::<Float64Type>(array, |value| value)),
+        DataType::Int32 => Ok(numbers_of::<Int32Type>(array, f64::from)),
+        DataType::Int64
+            if array.as_primitive::<Int64Type>().iter().flatten().all(|own| (own as f64).abs() < LARGEST_EXACT) =>
+        {
+            Ok(numbers_of::<Int64Type>(array, |value| value as f64))
+        }
+        DataType::Utf8 => Ok(as_text(array.as_string::<i32>())),
+        DataType::LargeUtf8 => Ok(as_text(array.as_string::<i64>())),
+        DataType::Utf8View => Ok(as_text(array.as_string_view())),
         DataType::Dictionary(_, values) => values_of(&cast(array, values)?),
         DataType::Null => Ok(Values::Numbers(vec![f64::NAN; array.len()])),
-        DataType::Float32 => {
-            let singles = array.as_primitive::<Float32Type>();
-            Ok(Values::Numbers(singles.iter().map(|value| value.map_or(f64::NAN, as_written)).collect()))
-        }
+        DataType::Float32 => Ok(numbers_of::<Float32Type>(array, as_written)),
         kind if kind.is_numeric() || *kind == DataType::Boolean => {
             let doubles = cast(array, &DataType::Float64)?;
             let numbers = Vec::from_iter(doubles.as_primitive::<Float64Type>().iter().map(|v| v.unwrap_or(f64::NAN)));
@@ -37,6 +45,14 @@ pub fn values_of(array: &dyn Array) -> Result<Values> {
         }
         _ => text_of(array),
     }
+}
+
+fn numbers_of<T: ArrowPrimitiveType>(array: &dyn Array, as_double: impl Fn(T::Native) -> f64) -> Values {
+    Values::Numbers(array.as_primitive::<T>().iter().map(|value| value.map_or(f64::NAN, &as_double)).collect())
+}
+
+fn as_text<'a>(cells: impl IntoIterator<Item = Option<&'a str>>) -> Values {
+    Values::Text { cells: cells.into_iter().map(|cell| cell.unwrap_or_default().into()).collect(), fault: None }
 }
 
 /// A value that cannot be shown is null, so that a column which no model takes never stops a file.
