@@ -125,7 +125,7 @@ impl Table {
         // A table keeps one number for each length of a site.
         for (file, well) in WellFile::all_wells(&files) {
             let checked = Logs::usable(&well, &[], &naming).site.check_readings();
-            checked.map_err(|cause| error!(at: file.place(&well), "{}", cause)).of_kind(ErrorKind::Data)?;
+            checked.map_err(|cause| error!(at = file.place(&well), "{}", cause)).of_kind(ErrorKind::Data)?;
         }
         Ok(files.into_iter().map(|file| Self::new(wells_of(&file, &naming), file.content)).collect())
     }

@@ -7,7 +7,7 @@ use super::config::Config;
 use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::well::Well;
-use crate::base::diagnostic::{Code, Result, Warning, error};
+use crate::base::diagnostic::{Result, Warning, error, notice};
 use crate::base::observer::{Epoch, Observer, Progress};
 use crate::config::{Scheme, Source};
 use crate::model::Model;
@@ -153,9 +153,9 @@ impl<'a> Trainer<'a> {
             warnings.extend(source.unused_settings(&resolved.config));
             let data = &resolved.config.data;
             if !data.wells.is_empty() || data.tops.is_some() {
-                warnings.push(Warning::notice(
+                warnings.push(notice!(
                     Code::NoEffect,
-                    "data.wells and data.tops have no effect: the wells and their tops are given",
+                    "data.wells and data.tops have no effect: the wells and their tops are given"
                 ));
             }
         });

@@ -65,7 +65,7 @@ impl Args {
         };
         let settings = self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
         let benches = Bench::of_config(&Source::open(path)?.with(&settings)?.resolve()?, batch)?;
-        ensure!(!benches.is_empty(), at: path.display(), "it has no network, and only networks are timed");
+        ensure!(!benches.is_empty(), at = path.display(), "it has no network, and only networks are timed");
         Ok(benches)
     }
 }

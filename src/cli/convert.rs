@@ -6,7 +6,7 @@ use super::console::{self, CONSOLE};
 use super::flags::{Flags, Group};
 use super::options::{Global, Reading, data_of};
 use super::outcome::Outcome;
-use crate::base::diagnostic::{self, Code, Context, Result, Subject, Warning, ensure};
+use crate::base::diagnostic::{self, Context, Result, Subject, Warning, changes_numbers, ensure};
 use crate::base::files;
 use crate::base::options::{Flag, Section};
 use crate::formats::segy::Segy;
@@ -60,7 +60,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     for path in paths {
         files.extend(WellFile::read_all(&path, &data.read_options())?);
     }
-    ensure!(!files.is_empty(), at: args.input.display(), "it holds no wells");
+    ensure!(!files.is_empty(), at = args.input.display(), "it holds no wells");
     console::warn_of(&Vec::from_iter(files.iter().flat_map(WellFile::placed_warnings)));
     if let Some(name) = &args.well {
         let own = WellFile::all_wells(&files).find(|(_, well)| name_key(&well.name) == name_key(name));
@@ -70,7 +70,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let wells: usize = files.iter().map(|file| file.parts.len().max(1)).sum();
     ensure!(
         format != Format::Las || wells == 1,
-        at: args.input.display(), "a LAS file holds one well, and this one holds {wells}; choose one with --well NAME"
+        at = args.input.display(),
+        "a LAS file holds one well, and this one holds {wells}; choose one with --well NAME"
     );
     if data.neutron_matrix.is_some() && !args.standard {
         console::warn("--neutron-matrix changes nothing without --standard");
@@ -145,7 +146,7 @@ fn lost_seabed(file: &WellFile) -> Option<Warning> {
         "a table cannot hold its water depth of {:.0} m; read it with --water-depth-m or --sites",
         -seabed.value
     );
-    Some(Warning::changes_numbers(Code::HeaderLost, text).at(file.own_place()))
+    Some(changes_numbers!(Code::HeaderLost, text).at(file.own_place()))
 }
 
 /// A table has no header or descriptions to say that a neutron log is not in limestone units.
@@ -156,12 +157,10 @@ pub fn lost_in_table(file: &WellFile, format: Format) -> Vec<Warning> {
         let kept = NeutronMatrix::of(&Well::default(), &Curve::new(&curve.mnemonic, &curve.unit, "", Vec::new()));
         let matrix = NeutronMatrix::of(&file.content, curve).filter(|_| is_neutron && kept.is_none());
         if let Some((matrix, _)) = matrix.filter(|(matrix, _)| *matrix != NeutronMatrix::Limestone) {
-            warnings.push(Warning::changes_numbers(
+            warnings.push(changes_numbers!(
                 Code::HeaderLost,
-                format!(
-                    "a table cannot say that {} is in {matrix} units; read it with --neutron-matrix {matrix}",
-                    curve.mnemonic
-                ),
+                "a table cannot say that {} is in {matrix} units; read it with --neutron-matrix {matrix}",
+                curve.mnemonic
             ));
         }
     }

@@ -7,7 +7,7 @@ use toml::Value;
 use super::options::{Expanded, Global, Reading, data_of, expand_inputs};
 use super::outcome::Outcome;
 use super::{batch_warnings, console};
-use crate::base::diagnostic::{self, Code, Result, Warning, bail, ensure};
+use crate::base::diagnostic::{self, Result, bail, changes_numbers, ensure};
 use crate::base::files;
 use crate::base::options::Section;
 use crate::formats::WellFile;
@@ -50,7 +50,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         };
         for (file, well) in WellFile::all_wells(&files) {
             let (mut logs, errors) = standard_logs(&well, &naming);
-            logs.warnings.extend(errors.into_iter().map(|text| Warning::changes_numbers(Code::Unreadable, text)));
+            logs.warnings.extend(errors.into_iter().map(|text| changes_numbers!(Code::Unreadable, text)));
             batch_warnings::hold(diagnostic::placed(&logs.warnings, file.place(&well)));
             found.push((
                 name_key(&well.name),

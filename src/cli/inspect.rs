@@ -8,7 +8,7 @@ use super::batch_warnings;
 use super::console::{self, CONSOLE};
 use super::options::{Expanded, Global, Reading, data_of, expand_inputs};
 use super::outcome::Outcome;
-use crate::base::diagnostic::{self, Result, Warning};
+use crate::base::diagnostic::{self, Result, Warning, changes_numbers};
 use crate::base::stats;
 use crate::base::table::{Table, figure};
 use crate::config::Data;
@@ -129,7 +129,7 @@ fn describe_file(path: &Path, data: &Data, naming: &Naming) -> Result<Vec<WellRe
         let mut problems = Vec::from_iter(logs.faults.iter().map(Fault::warning));
         let warnings =
             remarks.iter().filter(|own| !problems.contains(own)).map(|own| own.placed_message().with_flags()).collect();
-        let errors = errors.into_iter().map(|error| Warning::changes_numbers(error.code(), error));
+        let errors = errors.into_iter().map(|error| changes_numbers!(error.code(), error));
         problems.extend(errors.clone());
         remarks.extend(errors);
         let problems = problems.iter().map(|own| own.placed_message().with_flags()).collect();

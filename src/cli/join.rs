@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::console;
 use super::options::{Global, Reading, data_of};
 use super::outcome::Outcome;
-use crate::base::diagnostic::{self, Code, Result, Warning, ensure};
+use crate::base::diagnostic::{self, Result, Warning, changes_numbers, ensure};
 use crate::base::files;
 use crate::formats::{Format, WellFile};
 use crate::outputs::{Inputs, NamedFile};
@@ -52,7 +52,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         joined = joined.with_site_in_header(&site.changes_from(&files[0].content.site));
     } else if !site.describe().is_empty() {
         let text = format!("a table cannot hold the site ({}); join to LAS, or give it with --sites", site.describe());
-        warnings.push(Warning::changes_numbers(Code::HeaderLost, text).at(args.out.display()));
+        warnings.push(changes_numbers!(Code::HeaderLost, text).at(args.out.display()));
     }
     output.commit(joined.stage(&args.out, format)?)?;
     warnings.extend(remarks.into_iter().map(|apart| apart.warning));
@@ -71,17 +71,23 @@ fn check_same_well(first: &WellFile, file: &WellFile) -> Result<Option<Warning>>
     let place = file.own_place();
     ensure!(
         file.parts.is_empty(),
-        at: place, "it holds several wells; take one out with `wellsonic convert --well NAME`"
+        at = place,
+        "it holds several wells; take one out with `wellsonic convert --well NAME`"
     );
     let (a, b) = (&first.content, &file.content);
     if !a.identifier.is_empty() && !b.identifier.is_empty() {
         let is_same = name_key(&a.identifier) == name_key(&b.identifier);
-        ensure!(is_same, at: place, "its well is {}, not {} as in {}", b.identifier, a.identifier, first.path.display());
+        ensure!(
+            is_same,
+            at = place,
+            "its well is {}, not {} as in {}",
+            b.identifier,
+            a.identifier,
+            first.path.display()
+        );
         return Ok(None);
     }
     let is_named = |file: &WellFile| file.content.name != files::stem(&file.path);
     let differs = is_named(first) && is_named(file) && name_key(&a.name) != name_key(&b.name);
-    Ok(differs.then(|| {
-        Warning::changes_numbers(Code::WellName, format!("its well is called {}, not {}", b.name, a.name)).at(place)
-    }))
+    Ok(differs.then(|| changes_numbers!(Code::WellName, "its well is called {}, not {}", b.name, a.name).at(place)))
 }

@@ -17,7 +17,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    ensure!(args.folder.is_dir(), at: args.folder.display(), "no such folder");
+    ensure!(args.folder.is_dir(), at = args.folder.display(), "no such folder");
     let _lock = CONSOLE.gather(|warnings| Lock::take(&args.folder, false, warnings))?;
     crate::report::rewrite(&args.folder)?;
     console::say(args.folder.join("report.html").display().to_string());

@@ -14,7 +14,7 @@ use super::presets;
 use super::sections::{BUILT_IN_MODELS, Config, Loss, Scaling, Scheme};
 use super::unused::UnusedSettings;
 use crate::base::diagnostic::hint::INIT;
-use crate::base::diagnostic::{Code, Context, Placed, Result, Subject, Warning, bail, ensure, error};
+use crate::base::diagnostic::{Context, Placed, Result, Subject, Warning, bail, ensure, error, notice};
 use crate::base::files;
 use crate::base::options::{explain, typed};
 use crate::well::names;
@@ -147,7 +147,7 @@ impl Source {
         match name.to_str().and_then(presets::text) {
             Some(text) if !name.is_file() => Self::parse(text, name),
             _ if !name.exists() && name.extension().is_none() => {
-                bail!(at: name.display(), "no such file, nor a preset; those are {}", presets::names())
+                bail!(at = name.display(), "no such file, nor a preset; those are {}", presets::names())
             }
             _ => Self::read(name),
         }
@@ -340,10 +340,7 @@ impl Source {
         let of_keys = |unused: UnusedSettings, keys: &[String], whose: String| -> Vec<Warning> {
             let given = unused.0.into_iter().filter(|(key, _)| keys.contains(key));
             given
-                .map(|(key, why)| {
-                    Warning::notice(Code::NoEffect, format!("{key}{whose} has no effect: {why}"))
-                        .about(Subject::Key(key))
-                })
+                .map(|(key, why)| notice!(Code::NoEffect, "{key}{whose} has no effect: {why}").about(Subject::Key(key)))
                 .collect()
         };
         let mut warnings = of_keys(UnusedSettings::of(config), &keys, String::new());

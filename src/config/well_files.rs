@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::sections::Data;
-use crate::base::diagnostic::{Code, Result, Warning, bail, ensure};
+use crate::base::diagnostic::{Result, Warning, bail, ensure, notice};
 use crate::base::files;
 use crate::formats::surveys::stated_well;
 use crate::formats::{self, parquet};
@@ -56,7 +56,8 @@ impl Data {
         for (input, own) in inputs.iter().zip(&found).filter(|(_, own)| !own.usual.is_empty()) {
             if let unnamed @ [first, ..] = &Vec::from_iter(own.further.iter().filter(is_unnamed))[..] {
                 bail!(
-                    at: input.display(), "it has {} more well file(s) in subfolders or of another kind, such as {}; name those too to \
+                    at = input.display(),
+                    "it has {} more well file(s) in subfolders or of another kind, such as {}; name those too to \
                      take them in, or name only {} to leave them out",
                     unnamed.len(),
                     first.display(),
@@ -96,7 +97,8 @@ impl Data {
         ensure!(
             usual.len() + further.len() > 0
                 || self.tables().any(|table| table.parent().is_some_and(|its| files::same_file(its, &input))),
-            at: input.display(), "no .las, .csv or .tsv file in this folder, nor DLIS, Parquet or a workbook"
+            at = input.display(),
+            "no .las, .csv or .tsv file in this folder, nor DLIS, Parquet or a workbook"
         );
         without_logs.retain(|path| !TEXT_ENDINGS.contains(&files::extension(path).as_str()));
         if let Some(table) = without_logs.first() {
@@ -104,7 +106,7 @@ impl Data {
             let text = format!(
                 "passed over {count} table(s) such as {first}, whose headings name no logs; name them to read them too"
             );
-            warnings.push(Warning::notice(Code::PassedOver, text).at(input.display()));
+            warnings.push(notice!(Code::PassedOver, text).at(input.display()));
         }
         Ok(Found { usual, further })
     }

@@ -2,7 +2,7 @@
 
 use super::numbers::{USUAL_NULLS, is_number};
 use super::text::excerpt;
-use crate::base::diagnostic::{Code, Line, Result, Severity, Subject, Warning, ensure};
+use crate::base::diagnostic::{Code, Line, Result, Severity, Subject, Warning, changes_numbers, ensure};
 use crate::well::{Curve, StrayCell, Values, why_text};
 
 /// Turns sentinels into nulls, and warns of cells that hold no number. `depths` are the columns that hold depths.
@@ -49,7 +49,7 @@ pub fn apply_nulls(
     if !declared.is_empty() {
         for value in undeclared {
             let text = format!("{value} is read as null, though it is not declared");
-            warnings.push(Warning::harmless(Code::UndeclaredNull, text));
+            warnings.push(Warning::new(Code::UndeclaredNull, Severity::Harmless, text));
         }
     }
     Ok(())
@@ -63,7 +63,7 @@ fn warn_of_stray_cells(curve: &Curve, lines: &[Line]) -> Option<Warning> {
     let StrayCell { row, text } = curve.stray_cells.first()?;
     let (cell, others) = (excerpt(text), and_more(curve.stray_cells.len(), "cell(s)"));
     let text = format!("`{cell}` in {} is not a number, and is read as null{others}", curve.mnemonic);
-    Some(Warning::changes_numbers(Code::NotANumber, text).on(lines[*row]))
+    Some(changes_numbers!(Code::NotANumber, text).on(lines[*row]))
 }
 
 /// Warns of those of these rows that have no depth.
@@ -72,7 +72,7 @@ pub fn doubt_of_depths(depth: &Curve, rows: &[usize], lines: &[Line]) -> Result<
     ensure!(depth.count() > 0, Code::NoDepth, "no row has a depth in {mnemonic}");
     let others = and_more(lacking.len(), "row(s)");
     let text = format!("the row has no depth in {mnemonic}, and is left without a prediction{others}");
-    Ok(lacking.first().map(|&&row| Warning::changes_numbers(Code::NoDepth, text).on(lines[row])))
+    Ok(lacking.first().map(|&&row| changes_numbers!(Code::NoDepth, text).on(lines[row])))
 }
 
 /// Whether the value at `row` lies on a smooth run, as a depth or a coordinate that passes -999 does.

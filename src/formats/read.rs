@@ -55,7 +55,7 @@ impl WellFile {
                 Origin::OneOfSeveralLas(_) => message!("one with {hint}", hint = SECTION.to("N")),
                 _ => message!("one with {hint}", hint = SHEETS.to("NAME")),
             };
-            bail!(at: first.path.display(), "it holds several wells ({names}); choose {}", choice);
+            bail!(at = first.path.display(), "it holds several wells ({names}); choose {}", choice);
         }
         files.pop().context("there is no well")
     }

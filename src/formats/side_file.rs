@@ -8,7 +8,7 @@ use super::parquet::{Dataset, first_bytes};
 use super::text;
 use super::workbook::{self, Sheet};
 use crate::base::diagnostic::hint::Setting;
-use crate::base::diagnostic::{Code, Error, Message, Placed, Result, Severity, Warning, bail, message};
+use crate::base::diagnostic::{Code, Error, Message, Placed, Result, Severity, Warning, bail, message, notice};
 use crate::well::{Words, name_key};
 
 /// What `parse` makes of text or of a Parquet file, with any doubt of its encoding.
@@ -102,9 +102,7 @@ impl Wanted<'_> {
             };
             bail!("none of the sheets {names} has such a table{}; {}", causes, self.advice())
         };
-        first
-            .warnings
-            .extend(unread.into_iter().map(|why| Warning::notice(Code::PassedOver, message!("passed over {}", why))));
+        first.warnings.extend(unread.into_iter().map(|why| notice!(Code::PassedOver, "passed over {}", why)));
         Ok(parsed)
     }
 }

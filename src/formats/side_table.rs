@@ -6,7 +6,7 @@ use super::numbers::{self, Readings};
 use super::options::{Decimal, ReadOptions};
 use super::text::at;
 use crate::base::diagnostic::hint::{COLUMNS, DECIMAL};
-use crate::base::diagnostic::{Code, Line, Result, Warning, bail, message};
+use crate::base::diagnostic::{Line, Result, Warning, bail, changes_numbers, message};
 use crate::well::heading::finder::{self, Evidence, Rivals, Role};
 use crate::well::heading::{Heading, roles};
 use crate::well::units::Quantity;
@@ -198,7 +198,7 @@ impl<'a> SideTable<'a> {
         if let (Some(Decimal::Comma), Some((cell, depth))) = (self.decimal, in_thousands) {
             let text =
                 message!("a depth such as `{cell}` is read as {depth}; if it is not, pass {}", DECIMAL.to("point"));
-            self.warnings.push(Warning::changes_numbers(Code::DecimalMark, text));
+            self.warnings.push(changes_numbers!(Code::DecimalMark, text));
         }
     }
 

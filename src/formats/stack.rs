@@ -27,7 +27,8 @@ impl WellFile {
                 }
                 if let Err(why) = append(&mut curves[place], first_row, curve) {
                     bail!(
-                        at: file.place(&well), "{why}; take one well with {hint}, or pass {}",
+                        at = file.place(&well),
+                        "{why}; take one well with {hint}, or pass {}",
                         STANDARD,
                         hint = WELL.to("NAME")
                     );

@@ -11,7 +11,9 @@ use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
 use super::parquet::first_bytes::looks_like as is_parquet;
 use super::workbook::first_bytes::looks_like as is_workbook;
 use crate::base::diagnostic::hint::ENCODING;
-use crate::base::diagnostic::{Code, Context, Error, Line, Placed, Result, Text, Warning, bail, ensure, message};
+use crate::base::diagnostic::{
+    Code, Context, Error, Line, Placed, Result, Text, Warning, bail, ensure, message, notice,
+};
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
 #[derive(Clone, Copy, Debug)]
@@ -26,9 +28,11 @@ impl Encoding {
     /// A warning if the code page had to be guessed.
     pub fn doubt(self, options: &super::ReadOptions) -> Option<Warning> {
         let guessed = self.legacy.filter(|_| options.encoding.is_none())?;
-        Some(Warning::notice(
+        Some(notice!(
             Code::Encoding,
-            message!("not Unicode, so read as {}; if names look wrong, pass {}", guessed.name(), ENCODING),
+            "not Unicode, so read as {}; if names look wrong, pass {}",
+            guessed.name(),
+            ENCODING
         ))
     }
 

@@ -290,7 +290,7 @@ impl Format {
             "csv" => Ok(Self::Table(b',')),
             "tsv" => Ok(Self::Table(b'\t')),
             _ if files::is_parquet(path) => Ok(Self::Parquet),
-            _ => bail!(at: path.display(), "the output must end in .las, .csv, .tsv or .parquet"),
+            _ => bail!(at = path.display(), "the output must end in .las, .csv, .tsv or .parquet"),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::hint::{CORNERS_HZ, FREQUENCY_HZ, WAVELET};
-use crate::base::diagnostic::{self, Code, Placed, Result, Warning, ensure};
+use crate::base::diagnostic::{self, Placed, Result, Warning, ensure, notice};
 use crate::base::files;
 use crate::base::observer::Observer;
 use crate::base::options::Section;
@@ -76,8 +76,7 @@ impl TieJob {
             depths.warnings.clone_from(&tops.warnings);
             attach_tops(&mut depths, &tops, &file.content).at(path.display())?;
             warnings.append(&mut depths.warnings);
-            let unlisted =
-                || Warning::notice(Code::Tops, format!("it has no tops of {}", file.content.name)).at(path.display());
+            let unlisted = || notice!(Code::Tops, "it has no tops of {}", file.content.name).at(path.display());
             warnings.extend(depths.tops.is_empty().then(unlisted));
         }
         let source = WellSource::new(&self.well, &naming, &options, file, warnings)?;

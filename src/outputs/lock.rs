@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::receipt::RECEIPTS;
 use crate::base::diagnostic::hint::OUT;
-use crate::base::diagnostic::{Code, Context, Result, Warning, bail};
+use crate::base::diagnostic::{Context, Result, Warning, bail, notice};
 use crate::base::files;
 
 const LOCK: &str = ".lock";
@@ -54,6 +54,5 @@ impl Turn {
 }
 
 fn cannot_lock(folder: &Path, error: std::io::Error) -> Warning {
-    Warning::notice(Code::OutputFolder, format!("it cannot be locked ({error}); run only one job in it"))
-        .at(folder.display())
+    notice!(Code::OutputFolder, "it cannot be locked ({error}); run only one job in it").at(folder.display())
 }

@@ -68,7 +68,7 @@ impl Receipt {
             read => read.context("delete this receipt to go on without it")?,
         };
         let mut names = receipt.files.keys().chain(&receipt.unfinished).chain(&receipt.parts);
-        ensure!(names.all(|name| is_inside(name)), at: path.display(), "damaged; delete it to go on without it");
+        ensure!(names.all(|name| is_inside(name)), at = path.display(), "damaged; delete it to go on without it");
         Ok(Some(receipt))
     }
 

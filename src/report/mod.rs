@@ -84,7 +84,8 @@ fn render(folder: &Path) -> Result<Rendered> {
     }
     ensure!(
         !page.is_empty(),
-        at: folder.display(), "no finished result of train, evaluate, compare, sweep, tune, analyze, tie or invert here"
+        at = folder.display(),
+        "no finished result of train, evaluate, compare, sweep, tune, analyze, tie or invert here"
     );
     Ok(Rendered { page, figures })
 }

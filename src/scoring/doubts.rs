@@ -1,7 +1,7 @@
 //! What a user should know of the predictions of a well.
 
 use crate::base::diagnostic::hint::{CURVES, SITES, TOPS, WATER_DEPTH_M};
-use crate::base::diagnostic::{Code, Warning, message};
+use crate::base::diagnostic::{Warning, assumption, changes_numbers, message, notice};
 use crate::base::stats;
 use crate::model::Model;
 use crate::model::band::Band;
@@ -17,38 +17,31 @@ const NO_SHEAR_UNDER: f64 = 1.2;
 pub fn doubt_of_blindness(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
     let is_compared = predictions.iter().any(|prediction| Misfit::of(prediction).is_some());
     let text = "the model was trained on this well, so its error here is not a blind one";
-    (is_compared && model.has_learnt_from(logs)).then(|| Warning::notice(Code::NotBlind, text))
+    (is_compared && model.has_learnt_from(logs)).then(|| notice!(Code::NotBlind, text))
 }
 
 /// What a user should know of these predictions of a well, beside the warnings from reading it.
 pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if model.has_depth && logs.depth_m().is_none() {
-        warnings.push(Warning::changes_numbers(
+        warnings.push(changes_numbers!(
             Code::NoDepth,
-            message!(
-                "no depth column; rows are taken to be {} m apart ({hint} names one)",
-                model.recipe.step_m,
-                hint = CURVES.entry("DEPTH", "NAME")
-            ),
+            "no depth column; rows are taken to be {} m apart ({hint} names one)",
+            model.recipe.step_m,
+            hint = CURVES.entry("DEPTH", "NAME")
         ));
     }
     if let lacking @ [_, ..] = &model.recipe.lacking(logs)[..] {
-        warnings.push(Warning::notice(
-            Code::MissingInput,
-            format!("predicted without {}, so with a larger error", lacking.join(", ")),
-        ));
+        warnings.push(notice!(Code::MissingInput, "predicted without {}, so with a larger error", lacking.join(", ")));
     }
     for prediction in predictions.iter().filter(|prediction| prediction.is_empty()) {
-        warnings.push(Warning::notice(
-            Code::MissingInput,
-            format!("no depth has the inputs that {} needs", prediction.target),
-        ));
+        warnings.push(notice!(Code::MissingInput, "no depth has the inputs that {} needs", prediction.target));
     }
     if model.takes_tops() && logs.tops.is_empty() {
-        warnings.push(Warning::changes_numbers(
+        warnings.push(changes_numbers!(
             Code::MissingInput,
-            message!("predicted without formation tops, so with a larger error; {} gives them", TOPS),
+            "predicted without formation tops, so with a larger error; {} gives them",
+            TOPS
         ));
     }
     warnings.extend(doubts_of_attributes(model, logs));
@@ -56,8 +49,7 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
     for mapping in logs.mappings.iter().filter(|mapping| mapping.read_as.is_empty()) {
         let assumed =
             |unit| format!("curve {} has no unit, and is taken to be in {unit}, as in training", mapping.label);
-        warnings
-            .extend(model.learnt_unit(&mapping.name).map(assumed).map(|text| Warning::assumption(Code::Unit, text)));
+        warnings.extend(model.learnt_unit(&mapping.name).map(assumed).map(|text| assumption!(Code::Unit, text)));
     }
     warnings.extend(predictions.iter().filter_map(|own| Misfit::on_sound_rows(own)?.warning(&own.target)));
     warnings.extend(doubt_of_rock(model, predictions));
@@ -74,7 +66,7 @@ fn doubts_of_attributes(model: &Model, logs: &Logs) -> Vec<Warning> {
         if !attribute.is_in(logs) {
             let text =
                 message!("predicted without {name}, so with a larger error; give it as a column, or with {}", SITES);
-            warnings.push(Warning::changes_numbers(Code::MissingInput, text));
+            warnings.push(changes_numbers!(Code::MissingInput, text));
         } else if let (Encoding::Levels(seen), Some(labels)) = (encoding, logs.labels(name)) {
             let unseen = Vec::from_iter(
                 labels.names().iter().filter(|label| find_label(seen, label).is_none()).take(SHOWN).cloned(),
@@ -83,7 +75,7 @@ fn doubts_of_attributes(model: &Model, logs: &Logs) -> Vec<Warning> {
                 "the model has not learnt `{}` as a {name}, and does without it there (flag 16)",
                 unseen.join("`, `")
             );
-            warnings.extend((!unseen.is_empty()).then(|| Warning::notice(Code::UnlikeTraining, text)));
+            warnings.extend((!unseen.is_empty()).then(|| notice!(Code::UnlikeTraining, text)));
         }
     }
     warnings
@@ -92,14 +84,11 @@ fn doubts_of_attributes(model: &Model, logs: &Logs) -> Vec<Warning> {
 fn doubt_of_position(model: &Model, logs: &Logs) -> Option<Warning> {
     let map = model.map()?;
     let Some(position) = Position::of(logs, &model.recipe).ok()? else {
-        return Some(Warning::notice(
-            Code::MissingInput,
-            message!("predicted without its position; {} gives that", SITES),
-        ));
+        return Some(notice!(Code::MissingInput, "predicted without its position; {} gives that", SITES));
     };
     let text =
         format!("it is over {:.0} km from every training well, so its position is not used", map.reach_km.ceil());
-    (!map.reaches(position)).then(|| Warning::notice(Code::UnlikeTraining, text))
+    (!map.reaches(position)).then(|| notice!(Code::UnlikeTraining, text))
 }
 
 /// For a well in most of which a large error is expected.
@@ -115,7 +104,7 @@ fn doubt_of_rock(model: &Model, predictions: &[Prediction]) -> Option<Warning> {
         None => "most of its rock is unlike the model's training wells".into(),
     };
     let text = format!("{doubt} (flag 64); with a nearby log of {target}, `wellsonic adapt` makes a better model");
-    (share > 0.5).then(|| Warning::notice(Code::UnlikeTraining, text))
+    (share > 0.5).then(|| notice!(Code::UnlikeTraining, text))
 }
 
 /// Without a measured compressional sonic, only the predicted one can show that a shear log is none.
@@ -125,11 +114,12 @@ fn doubt_of_shear(logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
     let ratio = stats::median(logs.valid("DTS").iter().zip(&compressional.filled).map(|(dts, dtc)| dts / dtc));
     let curve = &shear.mnemonic;
     (ratio < NO_SHEAR_UNDER).then(|| {
-        Warning::changes_numbers(Code::BadLog, message!(
+        changes_numbers!(
+            Code::BadLog,
             "curve {curve} is hardly slower than the compressional sonic (Vp/Vs {ratio:.2}), so it may not be shear; \
              if it is compressional, pass {hint}",
             hint = CURVES.entry("DTC", curve)
-        ))
+        )
     })
 }
 
@@ -137,11 +127,9 @@ fn doubt_of_shear(logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
 fn doubt_of_water(logs: &Logs) -> Option<Warning> {
     let in_water = logs.depth_m()?.iter().enumerate().filter(|(row, _)| logs.is_in_water(*row));
     let seabed_m = in_water.map(|(_, &depth_m)| depth_m).reduce(f64::max)?;
-    Some(Warning::notice(
+    Some(notice!(
         Code::Site,
-        message!(
-            "down to {seabed_m:.0} m it lies above the seabed, so nothing is predicted there; {} corrects the water depth",
-            WATER_DEPTH_M
-        ),
+        "down to {seabed_m:.0} m it lies above the seabed, so nothing is predicted there; {} corrects the water depth",
+        WATER_DEPTH_M
     ))
 }

@@ -1,6 +1,6 @@
 //! Predictions as curves of the file they were made for.
 
-use crate::base::diagnostic::{Code, Warning};
+use crate::base::diagnostic::{Warning, notice};
 use crate::base::stats;
 use crate::formats::WellFile;
 use crate::outputs::CURVE_MARK as MARK;
@@ -190,7 +190,7 @@ fn rename_namesakes(well: &mut Well, names: &[String]) -> Vec<Warning> {
     while let Some(column) = well.curves.iter().position(|curve| is_among(curve, names)) {
         let old = well.curves[column].mnemonic.clone();
         let free = (1..).map(|n| format!("{old}_INPUT{n}")).find(|name| well.curve(name).is_none()).unwrap_or_default();
-        warnings.push(Warning::notice(Code::CurveName, format!("its own curve {old} is kept as {free}")));
+        warnings.push(notice!(Code::CurveName, "its own curve {old} is kept as {free}"));
         well.curves[column].mnemonic = free;
     }
     warnings

@@ -1,6 +1,6 @@
 //! One of a file's wells as a model reads it, in training as in scoring.
 
-use crate::base::diagnostic::{self, Code, Placed, Result, Warning, ensure};
+use crate::base::diagnostic::{self, Placed, Result, changes_numbers, ensure};
 use crate::base::stats;
 use crate::formats::tops::Tops;
 use crate::formats::{SHALLOWEST_DEPTH, WellFile};
@@ -40,10 +40,8 @@ pub fn attach_tops(logs: &mut Logs, tops: &Tops, well: &Well) -> Result<()> {
     }
     logs.tops = own;
     if tops.assumes_metres && !logs.tops.is_empty() && logs.is_in_feet() {
-        logs.warnings.push(Warning::changes_numbers(Code::Unit,
-            "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, as \
-             in top_md_ft or top_md_m",
-        ));
+        logs.warnings.push(changes_numbers!(Code::Unit, "the well is in feet, and its tops have no unit, so they are read as metres; say which in their heading, as \
+             in top_md_ft or top_md_m"));
     }
     Ok(())
 }

@@ -10,7 +10,8 @@ use super::side_tables::SideTables;
 use super::{output, provenance};
 use crate::base::diagnostic::hint::{DEVIATION, INTERVAL_M, WATER_DEPTH_M};
 use crate::base::diagnostic::{
-    self, Code, Context, Error, Message, Placed, Result, Subject, Warning, ensure, error, message,
+    self, Context, Error, Message, Placed, Result, Subject, Warning, assumption, changes_numbers, ensure, error,
+    message, notice,
 };
 use crate::base::stats;
 use crate::config::Data;
@@ -81,9 +82,10 @@ impl Scorer {
         }
         let takes_burial = |named: &NamedModel| named.model.recipe.inputs.iter().any(|input| input == names::BURIAL);
         if data.water_depth_m.is_some() && !models.iter().any(takes_burial) {
-            warnings.push(Warning::notice(
+            warnings.push(notice!(
                 Code::NoEffect,
-                message!("{} has no effect below the seabed: the model does not take BURIAL", WATER_DEPTH_M),
+                "{} has no effect below the seabed: the model does not take BURIAL",
+                WATER_DEPTH_M
             ));
         }
         let tables = SideTables::read(data, &scoring.surveys, &options, warnings)?;
@@ -92,9 +94,10 @@ impl Scorer {
             && scoring.surveys.checkshots.is_none()
             && !models.iter().any(takes_burial)
         {
-            warnings.push(Warning::notice(
+            warnings.push(notice!(
                 Code::NoEffect,
-                message!("{} is not used: there are no checkshots, and the model does not take BURIAL", DEVIATION),
+                "{} is not used: there are no checkshots, and the model does not take BURIAL",
+                DEVIATION
             ));
         }
         Ok(Self {
@@ -157,7 +160,7 @@ impl Scorer {
             SonicUnit::Own => {
                 let own = file.wells().iter().find_map(|well| own_slowness_unit(&self.elastic_logs(well)));
                 let text = "it has no sonic to take the unit from, so us/ft is written";
-                warnings.extend(own.is_none().then(|| Warning::assumption(Code::Unit, text).at(file.own_place())));
+                warnings.extend(own.is_none().then(|| assumption!(Code::Unit, text).at(file.own_place())));
                 own
             }
         }
@@ -248,15 +251,12 @@ impl Scorer {
         let shots = self.shots(&surveys, well, &logs[0], &mut remarks).at(&place)?;
         let mut warn = |warning: Warning| remarks.push(warning);
         if !unserved.is_empty() {
-            warn(Warning::notice(
-                Code::MissingInput,
-                format!("no model can predict {} from this well's logs", unserved.join(", ")),
-            ));
+            warn(notice!(Code::MissingInput, "no model can predict {} from this well's logs", unserved.join(", ")));
         }
         let mut by_model = Vec::new();
         for index in in_order_of_prediction(&chosen) {
             if models.iter().map(|model| model.recipe.targets.len()).sum::<usize>() > all_chosen.len() {
-                warn(Warning::assumption(Code::ModelChosen, format!("using {}", self.models[index].name)));
+                warn(assumption!(Code::ModelChosen, "using {}", self.models[index].name));
             }
             warnings.extend(logs[index].warnings.iter().cloned());
             let mut found = predict(models[index], &logs[index], compute).at(&place)?;
@@ -278,15 +278,15 @@ impl Scorer {
     fn shots(&self, surveys: &Surveys, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
         let given = &self.scoring.surveys;
         if given.deviation.is_some() && surveys.deviation.is_none() {
-            warnings.push(Warning::changes_numbers(
+            warnings.push(changes_numbers!(
                 Code::SurveyNotUsed,
-                "the surveys have no well of its name, so it is scored without one",
+                "the surveys have no well of its name, so it is scored without one"
             ));
         }
         if given.checkshots.is_some() && surveys.shots.is_none() {
-            warnings.push(Warning::changes_numbers(
+            warnings.push(changes_numbers!(
                 Code::SurveyNotUsed,
-                "the checkshots have no well of its name, so it is scored without them",
+                "the checkshots have no well of its name, so it is scored without them"
             ));
         }
         let [base_m] = stats::quantiles(logs.depth_m().unwrap_or_default().iter().copied(), [1.0]);

@@ -4,7 +4,7 @@ use super::options::{USUAL_UPSCALE_M, Upscale, WellSettings};
 use super::placement::{Placement, Times};
 use super::signal;
 use crate::base::diagnostic::hint::SONIC;
-use crate::base::diagnostic::{self, Code, Context, Placed, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{self, Context, Placed, Result, Warning, bail, ensure, message, notice};
 use crate::base::stats;
 use crate::formats::segy::Segy;
 use crate::formats::{ReadOptions, WellFile};
@@ -61,7 +61,8 @@ impl<'a> WellSource<'a> {
     ) -> Result<Self> {
         ensure!(
             file.parts.is_empty() && file.content.depth.is_some(),
-            at: settings.well.display(), "expected one well with a depth column"
+            at = settings.well.display(),
+            "expected one well with a depth column"
         );
         warnings.extend(diagnostic::placed(&file.warnings, settings.well.display()));
         let depths = Logs::new(&file.content, &[], naming).at(settings.well.display())?;
@@ -142,7 +143,7 @@ impl<'a> WellSource<'a> {
         })?;
         if let (None, Some(offer)) = (sonic, offer) {
             let text = message!("the sonic is tied as it was measured, with its gaps and faults; {}", offer);
-            warnings.push(Warning::notice(Code::BadLog, text).at(self.settings.well.display()));
+            warnings.push(notice!(Code::BadLog, text).at(self.settings.well.display()));
         }
         let step_m = logs.depth_m().map_or(f64::NAN, resample::step_in_any_order).clamp(0.05, 5.0);
         ensure!(step_m.is_finite(), "the well has one depth only");

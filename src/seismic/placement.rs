@@ -2,7 +2,7 @@
 
 use super::options::WellSettings;
 use crate::base::diagnostic::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
-use crate::base::diagnostic::{Code, Context, Result, Warning, ensure, message};
+use crate::base::diagnostic::{Context, Result, Warning, changes_numbers, ensure, message, notice};
 use crate::formats::ReadOptions;
 use crate::scoring::deliver::checkshots::{Comparison, Sonic};
 use crate::scoring::deliver::drift::{self, Calibrated, Drift};
@@ -48,10 +48,7 @@ impl<'a> Placement<'a> {
             (settings.options.replacement_velocity, REPLACEMENT_VELOCITY),
         ] {
             if value.is_some() && surveys.shots.is_some() {
-                warnings.push(Warning::notice(
-                    Code::NoEffect,
-                    message!("{} is not used: the checkshots give the times", setting),
-                ));
+                warnings.push(notice!(Code::NoEffect, "{} is not used: the checkshots give the times", setting));
             }
         }
         warnings.extend(files.unused_options());
@@ -77,7 +74,7 @@ impl<'a> Placement<'a> {
             let top_s = self.top_time_s(&path, &vertical_m, warnings)?;
             if top_s < 0.0 {
                 let text = message!("the sonic starts above the datum, at {top_s:.3} s; check {}", DATUM_M);
-                warnings.push(Warning::changes_numbers(Code::DepthReference, text));
+                warnings.push(changes_numbers!(Code::DepthReference, text));
             }
             let twt_s = drift::integrate(&vertical_m, vp_m_s).into_iter().map(|own_s| top_s + own_s).collect();
             return Ok(Times { twt_s, vertical_m, calibrated_vp_m_s: vp_m_s.into(), drift: None, offsets_m });
@@ -108,10 +105,12 @@ impl<'a> Placement<'a> {
         let levels = Levels::new(&self.site, path, settings.options.surveys.datum_m);
         let to_datum_m = levels.shift_m(Level::origin_of(path), Level::SeismicDatum)?;
         if path.from_sea && settings.options.surveys.datum_m.is_some() && !levels.relates_rig_floor_to_sea() {
-            warnings.push(Warning::changes_numbers(Code::DepthReference, message!(
+            warnings.push(changes_numbers!(
+                Code::DepthReference,
                 "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic datum \
-                 is taken to be sea level; if it is not, give kb_m with {}"
-            , SITES)));
+                 is taken to be sea level; if it is not, give kb_m with {}",
+                SITES
+            ));
         }
         let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] + to_datum_m);
         ensure!(
@@ -121,14 +120,12 @@ impl<'a> Placement<'a> {
         let water_m = match self.site.surface().filter(|surface| surface.value < 0.0) {
             Some(seabed) if seabed.is_given() => -seabed.value,
             Some(seabed) if -seabed.value > middle_m => {
-                warnings.push(Warning::changes_numbers(
+                warnings.push(changes_numbers!(
                     Code::HeaderInDoubt,
-                    message!(
-                        "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not \
+                    "the header's water depth of {:.0} m puts most of the sonic above the seabed, so it is not \
                      used; pass {}",
-                        -seabed.value,
-                        WATER_DEPTH_M
-                    ),
+                    -seabed.value,
+                    WATER_DEPTH_M
                 ));
                 0.0
             }

@@ -8,7 +8,7 @@ use super::learner::{FitSetup, Learner, SharedWells};
 use super::optimizer::TrainState;
 use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
-use crate::base::diagnostic::{Code, Result, Warning, bail};
+use crate::base::diagnostic::{Code, Result, bail, notice};
 use crate::base::observer::{self, Task};
 use crate::base::stats;
 use crate::config::{Schedule, Training};
@@ -74,14 +74,12 @@ impl EpochLoop<'_> {
         let setup = FitSetup { settings, sampler: &sampler, wells, batch_size, dropout, frozen, seed };
         let mut learner = choose_learner(&network, setup, &state.snapshot);
         if context.compute.adapter().is_some() && !learner.is_fused() && self.logs_live {
-            context.observer.warn(Warning::notice(
+            context.observer.warn(notice!(
                 Code::Device,
-                format!(
-                    "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take any \
+                "{} trains through Burn's autodiff, which is much slower on a GPU. The fused kernels take any \
                  list of layers without attention, with {}",
-                    self.name,
-                    context.compute.limits()
-                ),
+                self.name,
+                context.compute.limits()
             ));
         }
         let board_folder = context.tensorboard.as_deref().filter(|_| self.logs_live);

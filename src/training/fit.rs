@@ -8,7 +8,7 @@ use super::dataset::{self, Dataset};
 use super::history::History;
 use super::member::MemberTrainer;
 use super::{residual, start, transfer};
-use crate::base::diagnostic::{Code, Result, Warning};
+use crate::base::diagnostic::{Result, notice};
 use crate::config::{Config, Transfer};
 use crate::model::band::Band;
 use crate::model::familiarity::{Familiarity, Sample};
@@ -203,7 +203,7 @@ impl<'a> ModelTrainer<'a> {
                 let outcome =
                     if model.bands[index].is_some() { "keeps that model's interval" } else { "has no interval" };
                 let text = format!("no well with {target} is new to the starting model, so {target} {outcome}");
-                self.context.observer.warn(Warning::notice(Code::MissingTarget, text));
+                self.context.observer.warn(notice!(Code::MissingTarget, text));
             }
         }
     }

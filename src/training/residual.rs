@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::context::FitContext;
 use super::dataset::Dataset;
 use super::rows;
-use crate::base::diagnostic::{Code, Context, Placed, Result, Warning};
+use crate::base::diagnostic::{Context, Placed, Result, notice};
 use crate::base::parallel;
 use crate::base::stats::{self, Moments};
 use crate::config::{Boosting, Combination, Growth, Kind, Regression, Training, TreeSettings, Validation};
@@ -66,7 +66,7 @@ pub fn correct(
     let limits = corrected.corrections.last().into_iter().flat_map(|own| &own.weight_with_log);
     for (log, _) in limits.filter(|(_, weight)| **weight == 0.0) {
         let text = format!("the wells lack {log}, so depths that have it keep the starting model's prediction");
-        context.observer.warn(Warning::notice(Code::MissingInput, text));
+        context.observer.warn(notice!(Code::MissingInput, text));
     }
     match has_intervals {
         true => corrector.calibrate(&mut corrected)?,

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::history::History;
-use crate::base::diagnostic::{Code, Warning};
+use crate::base::diagnostic::notice;
 use crate::base::observer::Observer;
 use crate::well::names;
 
@@ -98,9 +98,10 @@ impl<'a> TensorBoardWriter<'a> {
     fn write(&mut self, file: std::io::Result<File>, bytes: &[u8]) {
         match file.and_then(|mut file| file.write_all(bytes).map(|()| file)) {
             Ok(file) => self.file = Some(file),
-            Err(error) => self.observer.warn(Warning::notice(
+            Err(error) => self.observer.warn(notice!(
                 Code::Io,
-                format!("cannot write {}: {error}; training goes on without it", self.path.display()),
+                "cannot write {}: {error}; training goes on without it",
+                self.path.display()
             )),
         }
     }

@@ -3,7 +3,7 @@
 use super::path::WellPath;
 use super::site::{AIR_GAP_M, Site};
 use crate::base::diagnostic::hint::{SITES, WATER_DEPTH_M};
-use crate::base::diagnostic::{Code, Result, Warning, error, message};
+use crate::base::diagnostic::{Result, Warning, assumption, changes_numbers, error, message};
 use crate::base::stats;
 
 /// The depth of each row below the seabed or the ground, which is negative above them. A header's water depth that
@@ -17,15 +17,18 @@ pub fn burial_m(site: &mut Site, measured_m: &[f64], path: &WellPath, warnings: 
                 return Err(error!("{fault}; check {} or {}", WATER_DEPTH_M, SITES));
             }
             let text = message!("by its header, {fault}, so that is not used; pass {}", WATER_DEPTH_M);
-            warnings.push(Warning::changes_numbers(Code::HeaderInDoubt, text));
+            warnings.push(changes_numbers!(Code::HeaderInDoubt, text));
             (site.water_depth, site.ground) = (None, None);
             burial_m = below_surface(measured_m, path, site.rig_floor_m(), None);
         }
         Some(_) => {}
-        None => warnings.push(Warning::assumption(Code::Site, message!(
+        None => warnings.push(assumption!(
+            Code::Site,
             "the header gives no usable ground level or water depth, so the well is taken to be on land or in shallow \
-             water; in deep water, pass {} or {}"
-        , WATER_DEPTH_M, SITES))),
+             water; in deep water, pass {} or {}",
+            WATER_DEPTH_M,
+            SITES
+        )),
     }
     Ok(burial_m)
 }

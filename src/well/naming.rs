@@ -12,7 +12,7 @@ use super::raw_well::Well;
 use super::sites::Sites;
 use super::well_name::name_key;
 use crate::base::diagnostic::hint::CURVES;
-use crate::base::diagnostic::{Code, Warning, message};
+use crate::base::diagnostic::{Warning, changes_numbers, message, notice};
 
 /// By standard name.
 pub type Mnemonics = BTreeMap<String, Vec<String>>;
@@ -60,7 +60,7 @@ impl Naming {
                 ));
             }
         }
-        doubts.into_iter().map(|text| Warning::changes_numbers(Code::CurveName, text)).collect()
+        doubts.into_iter().map(|text| changes_numbers!(Code::CurveName, text)).collect()
     }
 
     /// Takes this mnemonic as a standard curve, whatever else has been said of that.
@@ -80,7 +80,7 @@ impl Naming {
             names.retain(|name| !wells.contains(*name));
             let shown = Vec::from_iter(names.iter().take(SHOWN).map(|name| name.as_str())).join(", ");
             let text = format!("the table of {table} has {} well(s) that were not read, such as {shown}", names.len());
-            (!names.is_empty()).then(|| Warning::notice(Code::Site, text))
+            (!names.is_empty()).then(|| notice!(Code::Site, text))
         };
         tables.into_iter().filter_map(doubt).collect()
     }

@@ -10,7 +10,7 @@ use super::unit_choice::{self, Claim, Decision};
 use super::units::{self, Quantity, SLOWNESS_TIMES_VELOCITY, TENTH_INCH_M};
 use super::{depths, fill_values, resample, scaling};
 use crate::base::diagnostic::hint::{ENCODING, NEUTRON_MATRIX, UNITS};
-use crate::base::diagnostic::{Code, Message, Result, Subject, Text, Warning, error, message};
+use crate::base::diagnostic::{Code, Message, Result, Subject, Text, Warning, changes_numbers, error, message};
 use crate::base::stats;
 
 /// No rig floor lies this far under sea level, so no vertical depth exceeds the measured one by more.
@@ -109,10 +109,8 @@ impl Run {
     }
 
     fn warn_as(&mut self, code: Code, remark: impl Text) {
-        self.warnings.push(
-            Warning::changes_numbers(code, message!("curve {} {}", self.label, remark))
-                .about(Subject::Column(self.column)),
-        );
+        self.warnings
+            .push(changes_numbers!(code, "curve {} {}", self.label, remark).about(Subject::Column(self.column)));
     }
 
     pub fn count(&self) -> usize {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::raw_well::Well;
 use super::site::{Length, Site};
 use super::well_name::name_key;
-use crate::base::diagnostic::{Code, Warning};
+use crate::base::diagnostic::{Warning, changes_numbers, notice};
 
 /// All that the user has said of the wells' sites. Tables are by the `name_key` of a well or a file.
 #[derive(Clone, Debug, Default)]
@@ -29,17 +29,15 @@ impl Sites {
     pub fn of(&self, well: &Well, warnings: &mut Vec<Warning>) -> Site {
         let (row, water_depth) = (self.row_of(well).cloned(), row_in(&self.water_depths, well).cloned());
         if row.is_none() && !self.table.is_empty() {
-            warnings.push(Warning::notice(
-                Code::Site,
-                "the table of sites does not list this well, so its header's values stand",
-            ));
+            warnings
+                .push(notice!(Code::Site, "the table of sites does not list this well, so its header's values stand"));
         }
         let mut given = water_depth.unwrap_or_default().over(&row.unwrap_or_default());
         given.water_depth = self.water_depth_everywhere_m.map(Length::given).or(given.water_depth);
         // A length that was given to this one well goes before any that is given to many.
         given.water_depth = well.site.water_depth.filter(|own| own.is_given()).or(given.water_depth);
         if given.water_depth.is_none() && !self.water_depths.is_empty() {
-            warnings.push(Warning::changes_numbers(Code::Site, "the table of water depths does not list this well"));
+            warnings.push(changes_numbers!(Code::Site, "the table of water depths does not list this well"));
         }
         given.over(&well.site)
     }

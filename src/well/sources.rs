@@ -8,7 +8,7 @@ use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
 use crate::base::diagnostic::hint::CURVES;
-use crate::base::diagnostic::{Code, Error, Result, Warning, error, message};
+use crate::base::diagnostic::{Error, Result, Warning, changes_numbers, error, message, notice};
 
 /// A column that has to do with a curve, but is not used for it.
 #[derive(Clone, Debug)]
@@ -167,14 +167,12 @@ impl Sources {
         let given = given.join(" or ");
         let warning = match self.runs.first() {
             Some(run) if names::tidy(&run.label) == name => {
-                return self
-                    .warnings
-                    .push(Warning::notice(Code::CurveName, format!("no curve is called {given}, so {name} is used")));
+                return self.warnings.push(notice!(Code::CurveName, "no curve is called {given}, so {name} is used"));
             }
             Some(run) => format!("curve {} is used as {name}, since no curve is called {given}", run.label),
             None => format!("no curve is called {given}, so the well has no {name}"),
         };
-        self.warnings.push(Warning::changes_numbers(Code::CurveName, warning));
+        self.warnings.push(changes_numbers!(Code::CurveName, warning));
     }
 }
 

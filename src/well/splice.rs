@@ -6,7 +6,7 @@ use super::names::{self, Standard};
 use super::run::Run;
 use super::units::Quantity;
 use crate::base::diagnostic::hint::CURVES;
-use crate::base::diagnostic::{Code, Warning, message};
+use crate::base::diagnostic::{Warning, changes_numbers, notice};
 use crate::base::stats;
 
 /// A few rows at the end of a run are often spoilt, and say nothing of the rest.
@@ -102,7 +102,7 @@ pub fn splice(name: &str, runs: Vec<Run>, are_named: bool, depth_m: Option<&[f64
             let cut_out = take_rows_inside(&mut gaps, &so_far);
             if is_sonic && cut_out > 0 {
                 let text = format!("{cut_out} rows of curve {label} are not used: they were edited out of {preferred}");
-                spliced.warnings.push(Warning::changes_numbers(Code::RunsJoined, text));
+                spliced.warnings.push(changes_numbers!(Code::RunsJoined, text));
             }
         }
         if let Some(overlap) = Overlap::new(&so_far, &offered).filter(|overlap| overlap.disagrees(standard)) {
@@ -114,12 +114,10 @@ pub fn splice(name: &str, runs: Vec<Run>, are_named: bool, depth_m: Option<&[f64
                 if is_other_curve { format!("{label} is not used") } else { format!("{preferred} stands there") };
             // Different tools, such as a laterolog and an induction log, are expected to differ.
             if is_sonic || !gaps.is_empty() || names::are_copies(label, &preferred) {
-                spliced.warnings.push(Warning::changes_numbers(
+                spliced.warnings.push(changes_numbers!(
                     Code::RunsJoined,
-                    message!(
-                        "curves {preferred} and {label} disagree {by}; {outcome} ({hint} chooses otherwise)",
-                        hint = CURVES.entry(name, label)
-                    ),
+                    "curves {preferred} and {label} disagree {by}; {outcome} ({hint} chooses otherwise)",
+                    hint = CURVES.entry(name, label)
                 ));
             }
             if is_other_curve {
@@ -131,7 +129,7 @@ pub fn splice(name: &str, runs: Vec<Run>, are_named: bool, depth_m: Option<&[f64
         }
         gaps.iter().for_each(|&row| spliced.values[row] = offered[row]);
         let text = format!("{name} is joined from runs: {label} fills {} rows that {preferred} lacks", gaps.len());
-        spliced.warnings.push(Warning::notice(Code::RunsJoined, text));
+        spliced.warnings.push(notice!(Code::RunsJoined, text));
         spliced.warnings.extend(run.warnings.iter().cloned());
         let why = format!("{}; fills {} rows that {preferred} lacks", run.why, gaps.len());
         spliced.used.push(Run { why, ..run });

@@ -64,15 +64,15 @@ fn describe_group(group: &[&Warning]) -> Message {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Code;
+    use super::super::{Code, changes_numbers, notice};
     use super::*;
 
     #[test]
     fn harmless_warnings_share_a_line_and_changed_numbers_come_last() {
-        let in_metres = Warning::changes_numbers(Code::Unit, "read as us/m");
-        let mut warnings = vec![in_metres.clone().at("b"), Warning::notice(Code::Footer, "notes").on(7).at("c")];
+        let in_metres = changes_numbers!(Code::Unit, "read as us/m");
+        let mut warnings = vec![in_metres.clone().at("b"), notice!(Code::Footer, "notes").on(7).at("c")];
         for file in ["a", "b", "c", "d", "e"] {
-            warnings.push(Warning::harmless(Code::DepthRange, format!("STRT of {file} is 5")).at(file));
+            warnings.push(Warning::new(Code::DepthRange, Severity::Harmless, format!("STRT of {file} is 5")).at(file));
         }
         warnings.push(in_metres.at("e"));
         let digest = |warnings| Vec::from_iter(Warning::digest(warnings).iter().map(Warning::to_string));

@@ -17,20 +17,15 @@ pub struct Error {
     pub io_kind: Option<std::io::ErrorKind>,
 }
 
-/// From the arguments of `message!`, which a code or `at: place` may go before; or from one text.
+/// From the arguments of `message!`, which a code or `at = place` may go before.
 macro_rules! error {
     (Code::$code:ident, $($message:tt)+) => {
         $crate::base::diagnostic::error!($($message)+).coded($crate::base::diagnostic::Code::$code)
     };
-    (at: $place:expr, $($message:tt)+) => {
+    (at = $place:expr, $($message:tt)+) => {
         $crate::base::diagnostic::error!($($message)+).at(&$place)
     };
-    ($template:literal $($arguments:tt)*) => {
-        $crate::base::diagnostic::Error::new($crate::base::diagnostic::message!($template $($arguments)*))
-    };
-    ($text:expr $(,)?) => {
-        $crate::base::diagnostic::Error::new($text)
-    };
+    ($($message:tt)+) => { $crate::base::diagnostic::Error::new($crate::base::diagnostic::message!($($message)+)) };
 }
 
 macro_rules! bail {

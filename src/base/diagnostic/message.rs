@@ -18,7 +18,7 @@ enum Piece {
     Hint(Hint),
 }
 
-/// As `format!`, but an argument may also be a hint, a message or an error.
+/// As `format!`, but an argument may also be a hint, a message or an error. Any of those may also stand alone.
 macro_rules! message {
     (@on $draft:ident $template:literal [$($done:tt)*]) => {
         $draft.write(format_args!($template $($done)*))
@@ -33,6 +33,7 @@ macro_rules! message {
         let draft = $crate::base::diagnostic::Draft::default();
         $crate::base::diagnostic::message!(@on draft $template [] $($($arguments)*)?)
     }};
+    ($text:expr $(,)?) => { $crate::base::diagnostic::Message::of($text) };
 }
 pub(crate) use message;
 

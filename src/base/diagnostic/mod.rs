@@ -15,3 +15,4 @@ pub use hint::Hint;
 pub(crate) use message::message;
 pub use message::{Draft, Message, Text};
 pub use value::{Diagnostic, Line, Severity, Subject, Warning, all_as_json};
+pub(crate) use value::{assumption, changes_numbers, notice, warning};

@@ -89,6 +89,25 @@ pub enum Subject {
 /// A diagnostic that did not stop the work.
 pub type Warning = Diagnostic;
 
+/// `notice!`, `changes_numbers!` and `assumption!` each make a warning of that severity from a code and the arguments of
+/// `message!`.
+macro_rules! warning {
+    ($severity:ident, $code:expr, $($text:tt)+) => {{
+        use $crate::base::diagnostic::{Severity, Warning, message};
+        Warning::new($code, Severity::$severity, message!($($text)+))
+    }};
+}
+macro_rules! assumption {
+    ($($rest:tt)+) => { $crate::base::diagnostic::warning!(Assumption, $($rest)+) };
+}
+macro_rules! notice {
+    ($($rest:tt)+) => { $crate::base::diagnostic::warning!(Notice, $($rest)+) };
+}
+macro_rules! changes_numbers {
+    ($($rest:tt)+) => { $crate::base::diagnostic::warning!(ChangesNumbers, $($rest)+) };
+}
+pub(crate) use {assumption, changes_numbers, notice, warning};
+
 impl Diagnostic {
     pub(crate) fn new(code: Code, severity: Severity, text: impl Text) -> Self {
         let message = Message::of(text);
@@ -101,22 +120,6 @@ impl Diagnostic {
             message,
             subject: None,
         }
-    }
-
-    pub(crate) fn assumption(code: Code, text: impl Text) -> Self {
-        Self::new(code, Severity::Assumption, text)
-    }
-
-    pub(crate) fn harmless(code: Code, text: impl Text) -> Self {
-        Self::new(code, Severity::Harmless, text)
-    }
-
-    pub(crate) fn notice(code: Code, text: impl Text) -> Self {
-        Self::new(code, Severity::Notice, text)
-    }
-
-    pub(crate) fn changes_numbers(code: Code, text: impl Text) -> Self {
-        Self::new(code, Severity::ChangesNumbers, text)
     }
 
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {

@@ -19,7 +19,7 @@ pub fn named_by(input: &Path) -> Result<Vec<PathBuf>> {
         let text = format!("{}: no such file or folder", input.display());
         return Err(std::io::Error::new(std::io::ErrorKind::NotFound, text).into());
     }
-    ensure!(!found.is_empty(), at: input.display(), "no file matches");
+    ensure!(!found.is_empty(), at = input.display(), "no file matches");
     Ok(found)
 }
 
@@ -27,7 +27,8 @@ pub fn named_by(input: &Path) -> Result<Vec<PathBuf>> {
 pub fn parquet_files(folder: &Path) -> Result<Vec<PathBuf>> {
     if let Some(format) = table_format(folder) {
         bail!(
-            at: folder.display(), "this is {format} table, whose files may hold rows that have been deleted or replaced; read it with \
+            at = folder.display(),
+            "this is {format} table, whose files may hold rows that have been deleted or replaced; read it with \
              its own engine, and write it out as plain Parquet"
         );
     }

@@ -4,7 +4,7 @@ use super::catalogue::Catalogue;
 use super::sets::Object;
 use super::values::{self, Cursor, Value};
 use crate::base::diagnostic::hint::CURVES;
-use crate::base::diagnostic::{Code, Context, Result, Warning, bail, ensure, error, message};
+use crate::base::diagnostic::{Context, Result, Warning, bail, changes_numbers, ensure, error, message};
 use crate::formats::numbers;
 use crate::formats::options::{MAX_CURVES, ReadOptions};
 use crate::well::units::{self, Quantity};
@@ -127,12 +127,11 @@ impl Frame {
         if unit.rsplit_once(' ').is_none_or(|(_, unscaled)| !unit_choice::are_same(unscaled, &index.unit)) {
             return Some(unit.clone());
         }
-        warnings.push(Warning::changes_numbers(
+        warnings.push(changes_numbers!(
             Code::Unit,
-            format!(
-                "its depth {} is labelled {}, but its step is given in {unit}; followed the step",
-                index.mnemonic, index.unit
-            ),
+            "its depth {} is labelled {}, but its step is given in {unit}; followed the step",
+            index.mnemonic,
+            index.unit
         ));
         index.unit.clone_from(unit);
         None

@@ -13,7 +13,7 @@ use super::las::{Header, Item};
 use super::options::ReadOptions;
 use super::{nulls, text};
 use crate::base::diagnostic::hint::SECTION;
-use crate::base::diagnostic::{Code, Line, Message, Placed, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{Line, Message, Placed, Result, Warning, bail, changes_numbers, ensure, message, notice};
 use crate::base::stats;
 use crate::well::join::{self, Piece, Rows};
 use crate::well::{Naming, Well, name_key, names};
@@ -60,11 +60,10 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Pass>> {
     let without_rows: Vec<String> = files.iter().flat_map(|file| file.frames_without_rows.clone()).collect();
     if !without_rows.is_empty() {
         let text = format!("frame {} has no rows; the file may be truncated", text::some_of(&without_rows));
-        warnings.push(Warning::changes_numbers(Code::Unreadable, text));
+        warnings.push(changes_numbers!(Code::Unreadable, text));
     }
     if files.iter().any(|file| file.has_encrypted_rows) {
-        warnings
-            .push(Warning::changes_numbers(Code::PassedOver, "some of its rows are encrypted, and are passed over"));
+        warnings.push(changes_numbers!(Code::PassedOver, "some of its rows are encrypted, and are passed over"));
     }
     let mut wells: Vec<Vec<Pass>> = Vec::new();
     for frame in choose(frames, options.section, &mut warnings)? {
@@ -108,7 +107,7 @@ fn choose<'a>(
         false
     });
     ensure!(!frames.is_empty(), "no frame is indexed by depth: {}", Message::join(passed_over.iter().take(8), ", "));
-    warnings.extend(passed_over.into_iter().map(|text| Warning::notice(Code::PassedOver, text)));
+    warnings.extend(passed_over.into_iter().map(|text| notice!(Code::PassedOver, text)));
     Ok(frames)
 }
 
@@ -121,24 +120,20 @@ fn is_same_well(a: &Well, b: &Well) -> bool {
 impl Pass {
     fn new(numbered: Numbered, options: &ReadOptions) -> Result<Self> {
         let (place, Numbered { mut frame, file, .. }) = (numbered.place(), numbered);
-        let mut warnings =
-            Vec::from_iter(frame.shortfall().map(|text| Warning::changes_numbers(Code::Unreadable, text)));
+        let mut warnings = Vec::from_iter(frame.shortfall().map(|text| changes_numbers!(Code::Unreadable, text)));
         if !frame.unread_channels.is_empty() {
             let channels = text::some_of(&frame.unread_channels);
-            warnings.push(Warning::notice(
-                Code::PassedOver,
-                format!("images, waveforms and other arrays are passed over: {channels}"),
-            ));
+            warnings.push(notice!(Code::PassedOver, "images, waveforms and other arrays are passed over: {channels}"));
         }
         if frame.has_vertical_depth {
-            warnings.push(Warning::changes_numbers(
+            warnings.push(changes_numbers!(
                 Code::DepthReference,
-                "its index is vertical depth, which is taken as measured depth",
+                "its index is vertical depth, which is taken as measured depth"
             ));
         }
         let rival_depth_unit = frame.settle_depth_unit(&mut warnings);
         let mut well = Well { curves: frame.curves, depth: frame.depth.ok(), ..Well::default() };
-        ensure!(well.rows() > 0, at: place, "it has no rows");
+        ensure!(well.rows() > 0, at = place, "it has no rows");
         let rows = Vec::from_iter((1..=well.rows() as u32).map(Line::Row));
         let header = Header::of_items(&file.well_items, &file.parameters);
         let declared = header.nulls(options);
@@ -150,7 +145,7 @@ impl Pass {
         if let Some(depth) = well.depth.map(|column| &mut well.curves[column]) {
             frame::unscale_depth(depth);
             let is_sane = stats::present(depth.numbers().unwrap_or_default()).all(|depth| depth.abs() < LARGEST_DEPTH);
-            ensure!(is_sane, at: place, "a depth is too large; the file is damaged");
+            ensure!(is_sane, at = place, "a depth is too large; the file is damaged");
         }
         header.describe(&mut well, &mut warnings);
         well.header_depth_unit = rival_depth_unit.unwrap_or(well.header_depth_unit);
@@ -198,13 +193,11 @@ fn join_passes(mut passes: Vec<Pass>, options: &ReadOptions) -> Result<Pass> {
         pieces[0].restore_depth_column(&mut well);
     }
     let mut warnings: Vec<Warning> = passes.iter().flat_map(|pass| pass.warnings.clone()).collect();
-    warnings.push(Warning::notice(
+    warnings.push(notice!(
         Code::RunsJoined,
-        message!(
-            "{} are joined, on the depths of the first; {hint} reads one alone",
-            text::some_of(&places),
-            hint = SECTION.to("N")
-        ),
+        "{} are joined, on the depths of the first; {hint} reads one alone",
+        text::some_of(&places),
+        hint = SECTION.to("N")
     ));
     let of_pieces = pieces.iter().flat_map(|piece| piece.warnings.clone()).chain(gathered(remarks));
     warnings.extend(of_pieces);
@@ -224,9 +217,9 @@ fn gathered(remarks: Vec<join::Apart>) -> Vec<Warning> {
     let mut warnings: Vec<Warning> = of_logs.into_iter().map(|apart| apart.warning).collect();
     if !others.is_empty() {
         let channels = text::some_of(&Vec::from_iter(others.into_iter().map(|apart| apart.mnemonic)));
-        warnings.push(Warning::notice(
+        warnings.push(notice!(
             Code::RunsJoined,
-            format!("channels that differ between frames are kept under numbered names: {channels}"),
+            "channels that differ between frames are kept under numbered names: {channels}"
         ));
     }
     warnings

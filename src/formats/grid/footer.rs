@@ -3,7 +3,7 @@
 use super::cell::{Cell, is_comment};
 use super::finder::{Expected, Head, without_comment_marks};
 use super::{Grid, Span};
-use crate::base::diagnostic::{Code, Line, Warning};
+use crate::base::diagnostic::{Line, Warning, notice};
 
 /// A footer has at most this many lines.
 const MOST_LINES: usize = 100;
@@ -64,7 +64,7 @@ fn is_note(cells: &[Cell], row: &[Cell]) -> bool {
 }
 
 pub fn warning(first_line: impl Into<Line>) -> Warning {
-    Warning::notice(Code::Footer, "this and what follows it are taken as notes, and not as rows").on(first_line)
+    notice!(Code::Footer, "this and what follows it are taken as notes, and not as rows").on(first_line)
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Where a header's STRT, STOP and STEP disagree with the data.
 
 use super::header::Header;
-use crate::base::diagnostic::{Code, Warning};
+use crate::base::diagnostic::{Code, Severity, Warning};
 use crate::base::stats;
 use crate::well::{Well, resample};
 
@@ -9,7 +9,7 @@ pub(super) fn warn_of_disagreements(header: &Header, well: &Well) -> Option<Warn
     let describe = |d: Disagreement| Some(format!("{} is {}, but the data has {}", d.mnemonic, d.stated?, d.found));
     let found: Vec<String> = disagreements(header, well).into_iter().filter_map(describe).collect();
     let text = format!("the header's {}; followed the data", found.join("; its "));
-    (!found.is_empty()).then(|| Warning::harmless(Code::DepthRange, text))
+    (!found.is_empty()).then(|| Warning::new(Code::DepthRange, Severity::Harmless, text))
 }
 
 /// A header item that is missing, or that the data contradicts.

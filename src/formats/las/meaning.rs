@@ -2,7 +2,7 @@
 
 use super::header::{Header, Kind};
 use crate::base::diagnostic::hint::NEUTRON_MATRIX;
-use crate::base::diagnostic::{Code, Warning, message};
+use crate::base::diagnostic::{Warning, changes_numbers};
 use crate::formats::numbers;
 use crate::formats::options::ReadOptions;
 use crate::well::units::Quantity;
@@ -27,12 +27,10 @@ impl Header {
         well.header_depth_unit = units.find(is_of_depth).unwrap_or_default();
         let matrices = self.neutron_matrices();
         if matrices.len() > 1 {
-            warnings.push(Warning::changes_numbers(
+            warnings.push(changes_numbers!(
                 Code::NeutronMatrix,
-                message!(
-                    "its neutron matrix (MATR) changes with depth, so the header's is not used; {} gives one",
-                    NEUTRON_MATRIX
-                ),
+                "its neutron matrix (MATR) changes with depth, so the header's is not used; {} gives one",
+                NEUTRON_MATRIX
             ));
         }
         well.neutron_matrix = matrices.first().copied().filter(|_| matrices.len() == 1);

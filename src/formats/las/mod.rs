@@ -16,7 +16,7 @@ use super::part::Part;
 use super::text::{self, at};
 use super::{columns, nulls, table};
 use crate::base::diagnostic::hint::{EXTRA_COLUMNS, SECTION};
-use crate::base::diagnostic::{Code, Message, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{Message, Result, Warning, bail, changes_numbers, ensure, message};
 use crate::well::{Curve, Well};
 use depth_range::warn_of_disagreements;
 pub use header::{Header, Item};
@@ -139,11 +139,9 @@ pub fn read(text: &str, options: &ReadOptions, warnings: &mut Vec<Warning>) -> R
     let rows_of = |curves| rows::Rows::new(body.rows, body.first_line, curves, wrap, delimiter.as_deref());
     let surplus = rows_of(curves.len()).surplus();
     if options.extra_columns && surplus > 0 {
-        warnings.push(Warning::changes_numbers(
+        warnings.push(changes_numbers!(
             Code::ExtraColumns,
-            format!(
-                "its rows have {surplus} value(s) more than it has curves; the last are kept as UNNAMED1 and so on"
-            ),
+            "its rows have {surplus} value(s) more than it has curves; the last are kept as UNNAMED1 and so on"
         ));
         curves.extend((1..=surplus).map(|number| Curve::new(&format!("UNNAMED{number}"), "", "", Vec::new())));
     }

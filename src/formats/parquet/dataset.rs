@@ -99,9 +99,9 @@ impl Dataset {
         for part in paths {
             dataset.add_part(&part, None).at(part.display())?;
         }
-        ensure!(!dataset.parts.is_empty(), at: path.display(), "it is a folder, and not one of Parquet parts");
-        ensure!(dataset.rows > 0, at: path.display(), "it has no rows");
-        ensure!(u32::try_from(dataset.rows).is_ok(), at: path.display(), "over the limit of {} rows", u32::MAX);
+        ensure!(!dataset.parts.is_empty(), at = path.display(), "it is a folder, and not one of Parquet parts");
+        ensure!(dataset.rows > 0, at = path.display(), "it has no rows");
+        ensure!(u32::try_from(dataset.rows).is_ok(), at = path.display(), "over the limit of {} rows", u32::MAX);
         Ok(dataset)
     }
 

@@ -7,7 +7,7 @@
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 
-use crate::base::diagnostic::{Code, Context, Result, Warning, bail, ensure};
+use crate::base::diagnostic::{Context, Result, Warning, bail, changes_numbers, ensure, notice};
 
 pub const FILE_HEADER: usize = 3600;
 pub const TEXT_BLOCK: usize = 3200;
@@ -196,7 +196,7 @@ impl Layout {
             return FILE_HEADER;
         }
         let text = format!("it says revision 0, but has {text_blocks} extended text header(s); read them as such");
-        self.warnings.push(Warning::notice(Code::HeaderInDoubt, text));
+        self.warnings.push(notice!(Code::HeaderInDoubt, text));
         after_text
     }
 
@@ -260,9 +260,10 @@ impl Layout {
         ensure!(stated_traces <= traces, "truncated: its header promises {stated_traces} traces, and it has {traces}");
         (self.trace_bytes, self.samples, self.traces, self.trailer_bytes) = (size_of(samples), samples, traces, tail);
         if counts.len() == 2 && in_binary != in_trace && in_binary <= u16::MAX.into() {
-            self.warnings.push(Warning::notice(Code::HeaderInDoubt, format!(
+            self.warnings.push(notice!(
+                Code::HeaderInDoubt,
                 "its binary header gives {in_binary} samples and its traces {in_trace}; the file's size shows {samples}"
-            )));
+            ));
         }
         Ok(())
     }
@@ -300,7 +301,7 @@ impl Layout {
         let why = if self.revision == 0 { "revision 0 has none" } else { "it is no power of ten" };
         let matters = delay_ms != 0 && scalar.unsigned_abs() > 1 && (self.revision == 0) == is_time_scalar(scalar);
         let text = format!("its delay is read as {delay_ms} ms, without the time scalar {scalar} at byte 215: {why}");
-        matters.then(|| Warning::changes_numbers(Code::HeaderInDoubt, text))
+        matters.then(|| changes_numbers!(Code::HeaderInDoubt, text))
     }
 }
 

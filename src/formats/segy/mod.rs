@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::hint::INTERVAL_MS;
-use crate::base::diagnostic::{self, Code, Context, Placed, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{self, Context, Placed, Result, Warning, bail, changes_numbers, ensure, message};
 use layout::{FILE_HEADER, Layout, Order, TEXT_BLOCK, TRACE_HEADER, binary, trace};
 
 /// Where a trace header holds the inline and the crossline, counted from 1.
@@ -100,14 +100,12 @@ impl Segy {
             let of_traces = if of_traces.is_empty() { in_ms(None) } else { of_traces.join(" and ") };
             let advice =
                 if given_ms.is_some() { "as given".into() } else { message!("unless you pass {}", INTERVAL_MS) };
-            self.warnings.push(Warning::changes_numbers(
+            self.warnings.push(changes_numbers!(
                 Code::HeaderInDoubt,
-                message!(
-                    "its binary header gives a sample interval of {}, and its traces {of_traces}; read at {}, {}",
-                    in_ms(binary_us),
-                    in_ms(Some(interval_us)),
-                    advice
-                ),
+                "its binary header gives a sample interval of {}, and its traces {of_traces}; read at {}, {}",
+                in_ms(binary_us),
+                in_ms(Some(interval_us)),
+                advice
             ));
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use super::checkshots::{Checkshots, SCATTER_S};
 use crate::base::diagnostic::hint::DEVIATION;
-use crate::base::diagnostic::{Code, Message, Result, Warning, message};
+use crate::base::diagnostic::{Message, Result, changes_numbers, message};
 use crate::base::stats;
 use crate::formats::text::at;
 
@@ -39,7 +39,7 @@ impl Checkshots {
             let line = shots.lines[wild];
             shots = shots.without(wild);
             vertical_m.remove(wild);
-            shots.warnings.push(Warning::changes_numbers(Code::ShotLeftOut, text).on(line));
+            shots.warnings.push(changes_numbers!(Code::ShotLeftOut, text).on(line));
             let Some(next) = shots.first_fault(&vertical_m, is_surveyed) else { return Ok(shots) };
             fault = next;
         }

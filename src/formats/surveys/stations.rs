@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::table;
 use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, Setting};
-use crate::base::diagnostic::{Code, Line, Result, Text, Warning, bail, ensure, message};
+use crate::base::diagnostic::{Code, Line, Result, Text, bail, changes_numbers, ensure, message};
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::grid::Grid;
 use crate::formats::las;
@@ -111,11 +111,11 @@ impl<'a> Stations<'a> {
     }
 
     pub fn warn(&mut self, text: impl Text) {
-        self.table.warnings.push(Warning::changes_numbers(Code::Survey, text));
+        self.table.warnings.push(changes_numbers!(Code::Survey, text));
     }
 
     pub fn warn_on(&mut self, line: Line, text: impl Text) {
-        self.table.warnings.push(Warning::changes_numbers(Code::Survey, text).on(line));
+        self.table.warnings.push(changes_numbers!(Code::Survey, text).on(line));
     }
 
     pub fn depth_column(&self, kind: DepthKind) -> Result<Option<usize>> {

@@ -11,7 +11,7 @@ use super::grid::Shape;
 use super::options::{Decimal, ReadOptions};
 use super::part::Part;
 use super::{columns, nulls};
-use crate::base::diagnostic::{Code, Line, Message, Placed, Result, Warning, ensure, message};
+use crate::base::diagnostic::{Code, Line, Message, Placed, Result, Warning, changes_numbers, ensure, message, notice};
 use crate::well::{Curve, Values, Well, identify, name_key, names};
 pub use headings::{LOGS, split_unit};
 pub use layout::Layout;
@@ -59,8 +59,7 @@ pub fn wells_of(
     let mut parts = Vec::new();
     if let Some(Values::Text { cells, .. }) = well_column.map(|column| &mut curves[column].values) {
         if fill_down(cells) {
-            warnings
-                .push(Warning::notice(Code::WellName, "a row that names no well is taken to be of the well above it"));
+            warnings.push(notice!(Code::WellName, "a row that names no well is taken to be of the well above it"));
         }
         parts = wells::group(cells, lines)?;
         warnings.extend(parts.iter().filter_map(|part| wells::doubt_of_spellings(part, cells)));
@@ -158,13 +157,11 @@ fn doubt_of_second_depth(curves: &[Curve], depth: usize, lines: &[Line]) -> Opti
     let first_difference = |curve: &Curve| curve.numbers()?.iter().zip(depths).position(|(a, b)| (a - b).abs() > 0.01);
     let row = curves.iter().filter(is_twin).find_map(first_difference)?;
     Some(
-        Warning::changes_numbers(
+        changes_numbers!(
             Code::DepthsRepeat,
-            format!(
-                "a second column {} has other depths; every log is placed by the first, so give logs that have their \
+            "a second column {} has other depths; every log is placed by the first, so give logs that have their \
          own depths a file of their own, and use `wellsonic join`",
-                index.mnemonic
-            ),
+            index.mnemonic
         )
         .on(lines[row]),
     )

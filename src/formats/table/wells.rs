@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::base::diagnostic::hint::{CURVES, ONE_WELL};
-use crate::base::diagnostic::{Code, Line, Result, Warning, message};
+use crate::base::diagnostic::{Line, Result, Warning, changes_numbers, message};
 use crate::base::stats;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::Part;
@@ -66,12 +66,10 @@ pub fn group(names: &[String], lines: &[Line]) -> Result<Vec<Part>> {
 /// Names that differ only in case, punctuation or leading zeros are taken as one.
 pub fn doubt_of_spellings(part: &Part, names: &[String]) -> Option<Warning> {
     let other = part.rows.iter().map(|&row| &names[row]).find(|name| **name != part.name)?;
-    Some(Warning::changes_numbers(
+    Some(changes_numbers!(
         Code::WellName,
-        format!(
-            "`{}` and `{other}` are taken to be one well; if they are two, give them names that differ in a letter or a number",
-            part.name
-        ),
+        "`{}` and `{other}` are taken to be one well; if they are two, give them names that differ in a letter or a number",
+        part.name
     ))
 }
 
@@ -131,9 +129,9 @@ impl<'a> OneWell<'a> {
         let goes_back = |&&place: &&usize| self.depths[place] < self.depths[place - 1] && !self.is_stray(place);
         let is_in_order = 10 * self.restarts.len() < self.rows.len();
         Ok(self.restarts.iter().find(goes_back).filter(|_| is_in_order || are_many).map(|&place| {
-            Warning::changes_numbers(
+            changes_numbers!(
                 Code::DepthsRepeat,
-                "depths start again; rows at one depth are averaged, so if these are several wells, add a WELL column",
+                "depths start again; rows at one depth are averaged, so if these are several wells, add a WELL column"
             )
             .on(self.line(place))
         }))

@@ -14,7 +14,7 @@ use super::text::{self, at};
 use super::well_remarks::WellRemarks;
 use super::{petrel, workbook};
 use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
-use crate::base::diagnostic::{Code, Context, Line, Placed, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{Code, Context, Line, Placed, Result, Warning, bail, changes_numbers, ensure, message};
 use crate::well::heading::{Heading, Term, Terms, roles};
 use crate::well::{Top, name_key};
 
@@ -51,7 +51,7 @@ impl Tops {
             self.by_well.entry(name_key(well)).or_default().push(Top::new(formation, depth_m));
         } else {
             let text = format!("{formation} has no depth, so the formation above it goes on");
-            self.warnings.push(Warning::changes_numbers(Code::Tops, text).on(line));
+            self.warnings.push(changes_numbers!(Code::Tops, text).on(line));
         }
     }
 }
@@ -239,7 +239,7 @@ fn check_bases(table: &SideTable, columns: &Columns) -> Result<Option<Warning>> 
             ),
         ));
     }
-    Ok(Some(Warning::changes_numbers(Code::Tops, format!("`{top}` lies below `{base}`; check it")).on(line)))
+    Ok(Some(changes_numbers!(Code::Tops, "`{top}` lies below `{base}`; check it").on(line)))
 }
 
 /// Without a well column, formations that come again are those of another well if some column tells them apart, or if

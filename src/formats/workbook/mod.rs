@@ -15,7 +15,7 @@ use super::options::ReadOptions;
 use super::panics::without_panic;
 use super::{table, text};
 use crate::base::diagnostic::hint::SHEETS;
-use crate::base::diagnostic::{Code, Context, Placed, Result, Warning, ensure, error, message};
+use crate::base::diagnostic::{Context, Placed, Result, Warning, ensure, error, message, notice};
 use crate::well::names;
 use crate::well::units::Quantity;
 pub use first_bytes::looks_like;
@@ -176,7 +176,7 @@ pub fn sheets_of_logs(sheets: Vec<Sheet>, options: &ReadOptions, warnings: &mut 
             "passed over sheets that are hidden or have no known log: {others} ({hint} reads one)",
             hint = SHEETS.to("NAME")
         );
-        warnings.push(Warning::notice(Code::PassedOver, text));
+        warnings.push(notice!(Code::PassedOver, text));
     }
     Ok(chosen)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use calamine::{Data, Dimensions};
 
 use super::guard;
-use crate::base::diagnostic::{Code, Line, Result, Warning, ensure};
+use crate::base::diagnostic::{Line, Result, Warning, changes_numbers, ensure};
 use crate::formats::grid::{Cell, Grid, StoredCell, StoredCells};
 use crate::formats::options::{MAX_CURVES, MAX_LINE_BYTES};
 
@@ -106,7 +106,7 @@ impl<'a> Cells<'a> {
         }
         let unworked = self.formula_without_value.map(|(row, _)| {
             let text = "a formula has no stored value, so it is empty; open the workbook and save it again";
-            Warning::changes_numbers(Code::NotANumber, text).on(Line::Row(row.saturating_add(1)))
+            changes_numbers!(Code::NotANumber, text).on(Line::Row(row.saturating_add(1)))
         });
         let cells = StoredCells { cells: self.cells, width: columns.len() };
         Ok(Sheet { name: name.into(), is_hidden, cells, warnings: Vec::from_iter(unworked) })

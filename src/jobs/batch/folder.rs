@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::record::{Record, Shard};
 use crate::base::diagnostic::hint::{FORCE, OUT};
-use crate::base::diagnostic::{Code, Result, Warning, bail};
+use crate::base::diagnostic::{Result, Warning, bail, notice};
 use crate::base::files::{self, Closed};
 use crate::outputs::layout::REPORT;
 use crate::outputs::{EARLIER, Existing, Inputs, Ledger, Owner, Receipt, Turn};
@@ -105,7 +105,7 @@ impl ScoredFolder {
             ledger.set_aside_if_unlisted(REPORT)?;
         }
         let text = format!("what was there had no receipt, so it is kept in {}", ledger.path(EARLIER).display());
-        Ok(Some(Warning::notice(Code::OutputFolder, text).at(self.path_of(name).display())))
+        Ok(Some(notice!(Code::OutputFolder, text).at(self.path_of(name).display())))
     }
 
     /// To resume is to bring a well up to date, and never to put another in its place.

@@ -13,7 +13,7 @@ mod summary;
 use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::hint::OUT;
-use crate::base::diagnostic::{Code, Context, Error, Placed, Result, Warning, bail};
+use crate::base::diagnostic::{Context, Error, Placed, Result, Warning, bail, changes_numbers, notice};
 use crate::base::files::{self, Closed};
 use crate::formats::parquet::first_bytes::is_dataset;
 use crate::formats::{self, PortionReader, WellFile};
@@ -180,7 +180,8 @@ impl<'a> Batch<'a> {
             |at: &usize| names[..*at].iter().any(|other| other.to_lowercase() == names[*at].to_lowercase());
         if let Some(at) = (0..names.len()).find(is_repeated) {
             bail!(
-                at: files[at].own_place(), "its output, {}, has the same file name as another's; rename it",
+                at = files[at].own_place(),
+                "its output, {}, has the same file name as another's; rename it",
                 names[at]
             );
         }
@@ -266,7 +267,7 @@ impl<'a> Batch<'a> {
         let (count, first) = (names.len(), names.iter().min()?);
         let text =
             format!("{count} other file(s) in it, such as {first}, were scored with another release, model or options");
-        Some(Warning::changes_numbers(Code::OutputFolder, text).at(self.request.out.display()))
+        Some(changes_numbers!(Code::OutputFolder, text).at(self.request.out.display()))
     }
 
     /// Brings the files that are of the whole folder up to date. Gives the path of the table of edits, if there is one.
@@ -287,7 +288,7 @@ impl<'a> Batch<'a> {
         }
         if folder::remove_stale_report(&mut ledger)? {
             let text = "it showed wells as they were scored before, so it has been removed; --report makes a new one";
-            warnings.push(Warning::notice(Code::OutputFolder, text).at(ledger.path(REPORT).display()));
+            warnings.push(notice!(Code::OutputFolder, text).at(ledger.path(REPORT).display()));
         }
         self.with_edit_tables(&mut ledger, |tables| tables.rebuild(self.request.shard))
     }

@@ -1,7 +1,7 @@
 //! Every standard curve that a well has, under its standard name and in its standard unit.
 
 use crate::base::diagnostic::hint::CURVES;
-use crate::base::diagnostic::{self, Code, Error, Result, Warning, ensure};
+use crate::base::diagnostic::{self, Error, Result, Warning, assumption, ensure};
 use crate::formats::WellFile;
 use crate::well::{Curve, Logs, Naming, Values, Well, names};
 
@@ -51,7 +51,8 @@ pub fn of_file(file: &WellFile, naming: &Naming, warnings: &mut Vec<Warning>) ->
     let mut curves: Vec<Curve> = names::STANDARD.iter().filter(|standard| has(standard.name)).map(curve).collect();
     ensure!(
         !curves.is_empty(),
-        at: file.path.display(), "no curve has a known mnemonic; map them with {hint}",
+        at = file.path.display(),
+        "no curve has a known mnemonic; map them with {hint}",
         hint = CURVES.entry("NAME", "MNEMONIC")
     );
     let used = |column: usize| wells.iter().flat_map(|logs| &logs.mappings).any(|mapping| mapping.column == column);
@@ -68,10 +69,7 @@ pub fn of_file(file: &WellFile, naming: &Naming, warnings: &mut Vec<Warning>) ->
         .map(|(_, curve)| &*curve.mnemonic)
         .collect();
     if !left.is_empty() {
-        warnings.push(Warning::assumption(
-            Code::PassedOver,
-            format!("not standard curves, so left out: {}", left.join(", ")),
-        ));
+        warnings.push(assumption!(Code::PassedOver, "not standard curves, so left out: {}", left.join(", ")));
     }
     if !file.parts.is_empty() {
         let part_of_row =

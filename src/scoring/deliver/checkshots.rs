@@ -6,7 +6,7 @@ use super::drift::{self, Calibrated};
 use super::gaussian_process::{Column, Posterior, Process, Shot, Term};
 use super::shots::Shots;
 use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME};
-use crate::base::diagnostic::{Code, Context, Result, Warning, ensure};
+use crate::base::diagnostic::{Context, Result, Warning, changes_numbers, ensure};
 use crate::base::stats;
 use crate::formats::surveys::Checkshots;
 use crate::well::path::deepest_so_far;
@@ -67,7 +67,7 @@ impl<'a> Comparison<'a> {
                 1e3 * wild.late_s.abs(),
                 if wild.late_s > 0.0 { "later" } else { "earlier" }
             );
-            warnings.push(Warning::changes_numbers(Code::ShotLeftOut, text).at(&shots.place));
+            warnings.push(changes_numbers!(Code::ShotLeftOut, text).at(&shots.place));
             comparison.believed = believed.without(station);
         }
         Ok(comparison)
@@ -161,7 +161,7 @@ impl<'a> Comparison<'a> {
                  dispersion explains; check both",
                 drift.span_ms()
             );
-            warnings.push(Warning::changes_numbers(Code::Drift, text).at(&self.shots.place));
+            warnings.push(changes_numbers!(Code::Drift, text).at(&self.shots.place));
         }
         Ok(calibrated)
     }

@@ -4,7 +4,7 @@ use super::checkshots::{Comparison, Sonic};
 use super::fill::{self, Filled};
 use super::gaussian_process::{Term, TermKind};
 use super::shots::Shots;
-use crate::base::diagnostic::{Code, Result, Warning};
+use crate::base::diagnostic::{Result, Warning, changes_numbers};
 use crate::base::stats::{self, Moments};
 use crate::scoring::predict::Prediction;
 use crate::well::screening::as_slowness;
@@ -114,10 +114,8 @@ pub fn honour(
     let md_m: Vec<f64> = (first..=last).map(|sample| grid.depth_m(sample)).collect();
     let stations_m = &shots.stations.depth_m;
     if first == last || stations_m[0] > md_m[md_m.len() - 1] || stations_m[stations_m.len() - 1] < md_m[0] {
-        warnings.push(Warning::changes_numbers(
-            Code::SurveyNotUsed,
-            "its checkshots do not reach its logs, so they are not used",
-        ));
+        warnings
+            .push(changes_numbers!(Code::SurveyNotUsed, "its checkshots do not reach its logs, so they are not used"));
         return Ok(None);
     }
     let on_rows =

@@ -13,7 +13,7 @@ mod ratios;
 pub mod shots;
 pub mod surveys;
 
-use crate::base::diagnostic::{Code, Result, Warning};
+use crate::base::diagnostic::{Result, Warning, changes_numbers};
 use crate::scoring::predict::Prediction;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Cause, Faults, as_slowness};
@@ -94,10 +94,7 @@ fn honour_checkshots(
         }
     }
     let Some(compressional) = compressional else {
-        warnings.push(Warning::changes_numbers(
-            Code::SurveyNotUsed,
-            "its checkshots are not used, since DTC is not predicted",
-        ));
+        warnings.push(changes_numbers!(Code::SurveyNotUsed, "its checkshots are not used, since DTC is not predicted"));
         return Ok(None);
     };
     honour::honour(logs, shots, compressional, shear, warnings)

@@ -1,6 +1,6 @@
 //! Checkshots placed along a well's path.
 
-use crate::base::diagnostic::{Code, Context, Result, Warning, ensure};
+use crate::base::diagnostic::{Context, Result, ensure, notice};
 use crate::formats::surveys::{Checkshots, DepthKind};
 use crate::well::WellPath;
 
@@ -15,10 +15,8 @@ pub(super) fn on_the_way_down(shots: &Checkshots, path: &WellPath) -> Result<Che
     }
     ensure!(kept.depth_m.len() > 1, "fewer than two of its stations lie where the hole goes down");
     if let climbing @ 1.. = shots.depth_m.len() - kept.depth_m.len() {
-        kept.warnings.push(Warning::notice(
-            Code::ShotLeftOut,
-            format!("{climbing} shot(s) are left out, since the hole has climbed there"),
-        ));
+        kept.warnings
+            .push(notice!(Code::ShotLeftOut, "{climbing} shot(s) are left out, since the hole has climbed there"));
     }
     let along_path = path.vertical_at(&kept.depth_m);
     kept.possible(kept.tvdss_m.as_ref().unwrap_or(&along_path), path.surveyed_to_m.is_some() || kept.tvdss_m.is_some())

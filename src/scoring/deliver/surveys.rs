@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use super::levels::{Level, Levels};
 use super::shots::{Shots, by_vertical_depth, on_the_way_down};
 use crate::base::diagnostic::hint::{CHECKSHOT_DEPTH_UNIT, CHECKSHOT_TIME, DATUM_M, DEVIATION, DEVIATION_DEPTH_UNIT};
-use crate::base::diagnostic::{self, Code, Message, Placed, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{
+    self, Code, Message, Placed, Result, Warning, bail, changes_numbers, ensure, message, notice,
+};
 use crate::base::files;
 use crate::base::options::section;
 use crate::formats::surveys::{self, Checkshots, DepthKind, Deviation, TimeKind};
@@ -148,9 +150,7 @@ impl SurveyFiles {
             ),
         ];
         let unused = unused.into_iter().filter(|(is_unused, ..)| *is_unused);
-        unused
-            .map(|(_, setting, why)| Warning::notice(Code::NoEffect, message!("{} is not used: {why}", setting)))
-            .collect()
+        unused.map(|(_, setting, why)| notice!(Code::NoEffect, "{} is not used: {why}", setting)).collect()
     }
 }
 
@@ -216,9 +216,9 @@ impl Surveys {
     /// For logs that end at `base_m`.
     pub fn doubt_of_reach(&self, base_m: f64) -> Option<Warning> {
         let last_m = self.deviation.as_ref()?.surveyed_to_m.filter(|last_m| last_m + UNSURVEYED_M < base_m)?;
-        Some(Warning::changes_numbers(
+        Some(changes_numbers!(
             Code::Survey,
-            format!("the survey ends at {last_m:.0} m and the sonic at {base_m:.0} m; check the survey's depth unit"),
+            "the survey ends at {last_m:.0} m and the sonic at {base_m:.0} m; check the survey's depth unit"
         ))
     }
 
@@ -238,7 +238,7 @@ impl Surveys {
     pub fn shots_along(&self, path: &WellPath, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
         let Some((shots, file)) = &self.shots else { return Ok(None) };
         let place = file.display().to_string();
-        let mut warn = |text: Message| warnings.push(Warning::changes_numbers(Code::Survey, text).at(&place));
+        let mut warn = |text: Message| warnings.push(changes_numbers!(Code::Survey, text).at(&place));
         if let Some((own_m, site_m)) =
             shots.datum_m.zip(logs.site.seismic_datum.map(f64::from)).filter(|(a, b)| (a - b).abs() > 1.0)
         {
@@ -254,9 +254,7 @@ impl Surveys {
         let from = |level: Level| by_vertical_depth(shots, path, levels.shift_m(level, Level::origin_of(path)));
         let stations = match shots.depth_kind {
             DepthKind::Measured => {
-                let unused = |_| {
-                    Warning::notice(Code::NoEffect, message!("{} is not used: the checkshots give the times", DATUM_M))
-                };
+                let unused = |_| notice!(Code::NoEffect, "{} is not used: the checkshots give the times", DATUM_M);
                 warnings.extend(self.options.datum_m.map(unused));
                 logs.check_counts_from_rig_floor("checkshots").and_then(|()| on_the_way_down(shots, path))
             }

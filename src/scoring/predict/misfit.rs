@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::prediction::{Flag, Prediction};
 use crate::base::diagnostic::hint::CALIBRATE;
-use crate::base::diagnostic::{Code, Warning, message};
+use crate::base::diagnostic::{Warning, notice};
 use crate::base::stats::{self, Moments};
 
 /// Fewer rows than this say nothing of the model.
@@ -95,10 +95,12 @@ impl Misfit {
             } else {
                 "under half lies inside P10-P90"
             };
-            Warning::notice(Code::PoorFit, message!(
+            notice!(
+                Code::PoorFit,
                 "the model does not fit the measured {target} ({why}), so distrust it where {target} is missing; check \
-                 the logs, or use {} or `wellsonic adapt`"
-            , CALIBRATE))
+                 the logs, or use {} or `wellsonic adapt`",
+                CALIBRATE
+            )
         })
     }
 }

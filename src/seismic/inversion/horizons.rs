@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::base::diagnostic::{Code, Result, Warning, ensure};
+use crate::base::diagnostic::{Result, Warning, changes_numbers, ensure};
 use crate::base::stats;
 use crate::formats::segy::Segy;
 use crate::formats::surveys::horizon::{self, Pick};
@@ -65,7 +65,7 @@ impl Horizons {
             if percent >= 5 {
                 let text =
                     format!("it rises above {} on {percent} % of the traces, and is held to it there", above.display());
-                warnings.push(Warning::changes_numbers(Code::Seismic, text).at(below.display()));
+                warnings.push(changes_numbers!(Code::Seismic, text).at(below.display()));
             }
         }
         Ok(Self(all.into_iter().map(|(_, horizon, _)| horizon).collect()))
@@ -95,18 +95,20 @@ fn picks_on(seismic: &Segy, path: &Path, warnings: &mut Vec<Warning>) -> Result<
     let [inlines, crosslines] = spans;
     ensure!(
         picks.iter().any(|pick| is_on(pick, 0) && is_on(pick, 1)),
-        at: path.display(), "no pick lies on the seismic, whose inlines run over {inlines:?} and crosslines over {crosslines:?}"
+        at = path.display(),
+        "no pick lies on the seismic, whose inlines run over {inlines:?} and crosslines over {crosslines:?}"
     );
     let (first_s, last_s) = (seismic.delay_s, seismic.time_s(seismic.samples - 1));
     let (median_s, count) = (stats::median(picks.iter().map(|pick| pick.twt_s)), picks.len());
     picks.retain(|pick| pick.twt_s > first_s.max(0.0) && pick.twt_s <= last_s);
     ensure!(
         2 * picks.len() >= count,
-        at: path.display(), "it lies at about {median_s:.3} s, outside the seismic's {first_s:.3} to {last_s:.3} s; it must be in two-way time",
+        at = path.display(),
+        "it lies at about {median_s:.3} s, outside the seismic's {first_s:.3} to {last_s:.3} s; it must be in two-way time",
     );
     if picks.len() < count {
         let text = format!("{} pick(s) lie outside the seismic's times, and are left out", count - picks.len());
-        warnings.push(Warning::changes_numbers(Code::Seismic, text).at(path.display()));
+        warnings.push(changes_numbers!(Code::Seismic, text).at(path.display()));
     }
     Ok(picks)
 }

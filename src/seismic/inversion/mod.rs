@@ -15,7 +15,7 @@ use super::elastic::WellSource;
 use super::options::WellSettings;
 use super::signal::{self, convolve, rms};
 use super::tie;
-use crate::base::diagnostic::{self, Code, Context, Result, Warning, ensure};
+use crate::base::diagnostic::{self, Context, Result, Warning, assumption, changes_numbers, ensure};
 use crate::base::observer::Observer;
 use crate::base::results::nullable;
 use crate::base::table::{Table, figure};
@@ -101,7 +101,7 @@ fn controls(
                 "it strays {strays_m:.0} m from its head, but counts at one trace; its inline and crossline should be \
                  those of the logged interval, not the wellhead's"
             );
-            warnings.push(Warning::assumption(Code::Survey, text).at(settings.well.display()));
+            warnings.push(assumption!(Code::Survey, text).at(settings.well.display()));
         }
         let ln_impedance = log.in_time(&log.impedance().iter().map(|z| z.ln()).collect::<Vec<_>>(), seismic, shift_s);
         let (window, trace) = (
@@ -112,11 +112,13 @@ fn controls(
         let trusted_s = log.trusted_s();
         ensure!(
             window.len() >= 16,
-            at: settings.well.display(), "its logs ({trusted_s:.3?} s) hardly overlap the seismic"
+            at = settings.well.display(),
+            "its logs ({trusted_s:.3?} s) hardly overlap the seismic"
         );
         ensure!(
             rms(&data[window.clone()]) > 0.0 && data.iter().all(|v| v.is_finite()),
-            at: settings.well.display(), "the trace at this well is dead"
+            at = settings.well.display(),
+            "the trace at this well is dead"
         );
         Ok(Control {
             name: source.name().into(),
@@ -190,8 +192,7 @@ pub fn run(config: &Config, data: &crate::config::Data, out: &Path, observer: &d
     });
     let warnings: Vec<String> =
         poor.chain((dead_traces > 0).then(|| format!("{dead_traces} dead traces are written as zeros"))).collect();
-    observer
-        .gather(|gathered| gathered.extend(warnings.iter().map(|text| Warning::changes_numbers(Code::Seismic, text))));
+    observer.gather(|gathered| gathered.extend(warnings.iter().map(|text| changes_numbers!(Code::Seismic, text))));
     let result = Inversion {
         format_version: FORMAT_VERSION,
         traces: seismic.positions.len(),

@@ -11,7 +11,7 @@ use super::elastic::Elastic;
 use super::route::Route;
 use super::signal::{self, convolve, rms, rotate};
 use super::wavelet::{self, WaveletKind, WaveletSpec};
-use crate::base::diagnostic::{Code, Context, Message, Placed, Result, Warning, ensure, message};
+use crate::base::diagnostic::{Context, Message, Placed, Result, Warning, changes_numbers, ensure, message};
 use crate::base::table::Table;
 use crate::base::{files, stats};
 use crate::formats::segy::Segy;
@@ -145,7 +145,7 @@ pub fn run(
     for (name, tie) in &ties {
         doubts.extend(tie.warnings(search, is_fitted).into_iter().map(|text| message!("{name}: {}", text)));
     }
-    warnings.extend(doubts.iter().map(|text| Warning::changes_numbers(Code::Tie, text)));
+    warnings.extend(doubts.iter().map(|text| changes_numbers!(Code::Tie, text)));
     let result = Ties {
         format_version: FORMAT_VERSION,
         well: well.name.clone(),

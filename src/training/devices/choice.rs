@@ -3,7 +3,7 @@
 use super::bench::Bench;
 use super::nvidia::{self, Allotment};
 use super::probe;
-use crate::base::diagnostic::{Code, Context, Result, Warning, message};
+use crate::base::diagnostic::{Context, Result, notice};
 use crate::base::observer::Observer;
 use crate::base::{parallel, stats};
 use crate::config::{Config, MemberSettings};
@@ -95,8 +95,7 @@ impl Request {
         match self.allowed()?.into_iter().find(|adapter| adapter.name == name) {
             Some(adapter) => self.open(adapter.number).map(Some),
             None => {
-                observer
-                    .warn(Warning::notice(Code::Device, format!("this run began on {name}, but cannot go on there")));
+                observer.warn(notice!(Code::Device, "this run began on {name}, but cannot go on there"));
                 Ok(None)
             }
         }
@@ -105,7 +104,7 @@ impl Request {
     /// The real cards that may be tried.
     fn hardware(&self, observer: &dyn Observer) -> Vec<Adapter> {
         nvidia::unreachable_card().into_iter().for_each(|warning| observer.warn(warning));
-        let allowed = self.allowed().inspect_err(|error| observer.warn(Warning::notice(Code::Device, error)));
+        let allowed = self.allowed().inspect_err(|error| observer.warn(notice!(Code::Device, error)));
         allowed.into_iter().flatten().filter(|adapter| !adapter.is_software).collect()
     }
 
@@ -132,7 +131,7 @@ impl Request {
             match self.open(adapter.number).and_then(with_trial) {
                 Ok((Trial::Took(ms), gpu)) => timed.push((ms, gpu)),
                 Ok((Trial::WouldTake(ms), gpu)) => not_tried.push(format!("{} would take {ms:.0} ms", gpu.name())),
-                Err(error) => observer.warn(Warning::notice(Code::Device, message!("{}; going on without it", error))),
+                Err(error) => observer.warn(notice!(Code::Device, "{}; going on without it", error)),
             }
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::base::diagnostic::{Code, Result, Warning, bail};
+use crate::base::diagnostic::{Result, Warning, bail, notice};
 use crate::nn::kernels::{self, Adapter};
 
 /// NVIDIA's driver makes this file, and its container runtime passes it in.
@@ -60,10 +60,10 @@ pub fn unreachable_card() -> Option<Warning> {
 fn out_of_reach(driver_file: &Path, adapters: &[Adapter]) -> Option<Warning> {
     let is_out_of_reach = driver_file.exists() && !adapters.iter().any(|adapter| adapter.is_nvidia);
     is_out_of_reach.then(|| {
-        Warning::notice(
+        notice!(
             Code::Device,
             "this machine has NVIDIA's driver, but Vulkan finds none of its cards; install libvulkan1, libegl1 and \
-             libxext6, and start a container with `graphics` in NVIDIA_DRIVER_CAPABILITIES",
+             libxext6, and start a container with `graphics` in NVIDIA_DRIVER_CAPABILITIES"
         )
     })
 }

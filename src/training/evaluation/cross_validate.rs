@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::baseline::Baseline;
 use super::metrics::WellScore;
-use crate::base::diagnostic::{Code, Context, Placed, Result, Warning, ensure};
+use crate::base::diagnostic::{Context, Placed, Result, Warning, changes_numbers, ensure};
 use crate::base::observer::Observer;
 use crate::base::{files, parallel};
 use crate::config::{Config, Provenance, Scheme};
@@ -88,17 +88,15 @@ impl Plan {
         config.run = Some(Provenance { checksums, ..Provenance::default() });
         if !absent.is_empty() {
             let (absent, left) = (absent.join(" or "), config.data.targets.join(" and "));
-            warnings.push(Warning::changes_numbers(
-                Code::MissingTarget,
-                format!("no well has {absent}, so the model predicts only {left}"),
-            ));
+            warnings
+                .push(changes_numbers!(Code::MissingTarget, "no well has {absent}, so the model predicts only {left}"));
         }
         let mut jobs = folds::outer(&wells, &config)?;
         for job in &jobs {
             for target in training::absent_targets(&config, job.train.iter().map(|&w| &wells[w])) {
                 let text =
                     format!("fold {} holds out every well that has {target}, so {target} is not validated", job.name);
-                warnings.push(Warning::changes_numbers(Code::MissingTarget, text));
+                warnings.push(changes_numbers!(Code::MissingTarget, text));
             }
         }
         if config.validation.final_model {

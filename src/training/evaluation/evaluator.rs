@@ -7,7 +7,9 @@ use super::comparison::{Comparison, TargetComparison, WellRow};
 use super::gate::Gate;
 use super::metrics::{self, Scores, WellScore};
 use super::result::{Evaluation, ModelScores};
-use crate::base::diagnostic::{self, Code, Context, Error, Placed, Result, Warning, bail, ensure, error};
+use crate::base::diagnostic::{
+    self, Context, Error, Placed, Result, Warning, bail, changes_numbers, ensure, error, notice,
+};
 use crate::base::results::FORMAT_VERSION;
 use crate::base::{files, parallel};
 use crate::config::{Data, Scheme};
@@ -70,10 +72,8 @@ impl Evaluator {
         let mut targets = BTreeMap::from_iter(recipe.targets.iter().cloned().zip(units.iter().cloned()));
         for NamedModel { name, model } in &models {
             for (target, _) in targets.extract_if(.., |target, _| !model.recipe.targets.contains(target)) {
-                warnings.push(Warning::notice(
-                    Code::MissingTarget,
-                    format!("{name} does not predict {target}, so that is not evaluated"),
-                ));
+                warnings
+                    .push(notice!(Code::MissingTarget, "{name} does not predict {target}, so that is not evaluated"));
             }
         }
         ensure!(!targets.is_empty(), "the models have no target in common");
@@ -122,8 +122,8 @@ impl Evaluator {
         findings.warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
         if !self.targets.keys().any(|target| logs[0].has_valid(target)) {
             let lack = format!("no measured {}", Vec::from_iter(self.targets.keys().map(String::as_str)).join(" or "));
-            ensure!(self.gate.targets().is_empty(), at: place, "{lack}, so it cannot count in the gate");
-            findings.warnings.push(Warning::notice(Code::MissingInput, format!("{lack}; left out")).at(place));
+            ensure!(self.gate.targets().is_empty(), at = place, "{lack}, so it cannot count in the gate");
+            findings.warnings.push(notice!(Code::MissingInput, "{lack}; left out").at(place));
             return Ok(());
         }
         let mut predictions = Vec::new();
@@ -147,7 +147,7 @@ impl Evaluator {
                 _ if !logs[0].has_valid(target) => {}
                 why => findings.warnings.extend(
                     why.or(doubt_of_share(target, &counted))
-                        .map(|text| Warning::changes_numbers(Code::NotBlind, text).at(&place)),
+                        .map(|text| changes_numbers!(Code::NotBlind, text).at(&place)),
                 ),
             }
             for ((scores, prediction), logs) in scores.iter_mut().zip(of_target).zip(&logs) {
@@ -182,14 +182,10 @@ impl Evaluator {
         }
         let mut names = BTreeSet::new();
         for WellFindings { name, .. } in wells.iter().filter(|well| !names.insert(&well.name)) {
-            warnings.push(Warning::notice(
-                Code::WellName,
-                format!("several files are of {name}, so it counts once, as their mean"),
-            ));
+            warnings.push(notice!(Code::WellName, "several files are of {name}, so it counts once, as their mean"));
         }
-        warnings.extend(
-            models.iter().filter_map(ModelScores::caveat).map(|text| Warning::changes_numbers(Code::NotBlind, text)),
-        );
+        warnings
+            .extend(models.iter().filter_map(ModelScores::caveat).map(|text| changes_numbers!(Code::NotBlind, text)));
         let checks = self.gate.checks(&models[0].scores);
         let mut evaluation = Evaluation {
             scores: models[0].scores.clone(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::diagnostic::{Code, Warning};
+use crate::base::diagnostic::{Warning, changes_numbers};
 use crate::base::stats::{self, Moments};
 use crate::base::table::{Table, figure};
 use crate::config::{Config, Optimizer, Scheme};
@@ -203,16 +203,14 @@ impl Scores {
         for (target, metrics) in &self.summary {
             let (own, line) = (metrics.get("rmse"), metrics.get("baseline_rmse"));
             if own > 1.01 * line {
-                warnings.push(Warning::changes_numbers(
+                warnings.push(changes_numbers!(
                     Code::PoorFit,
-                    format!(
-                        "{target}: this model is worse than a straight line on the same logs (RMSE {} against {} {}); \
+                    "{target}: this model is worse than a straight line on the same logs (RMSE {} against {} {}); \
                      {}use model.kind = \"linear\"",
-                        figure(own),
-                        figure(line),
-                        self.units[target],
-                        advice(config),
-                    ),
+                    figure(own),
+                    figure(line),
+                    self.units[target],
+                    advice(config)
                 ));
             }
         }

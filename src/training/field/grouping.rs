@@ -6,7 +6,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::field_well::FieldWell;
-use crate::base::diagnostic::{Code, Result, Warning, bail, ensure};
+use crate::base::diagnostic::{Result, Warning, bail, ensure, notice};
 use crate::config::{Config, Scheme};
 use crate::model::inputs::signature::Searchable;
 use crate::well::Labels;
@@ -27,7 +27,7 @@ pub fn group(wells: &mut [FieldWell], config: &Config, warnings: &mut Vec<Warnin
         let place = format!("{}, {}", a.path.display(), b.path.display());
         if are_apart {
             let text = format!("{shared}, as a copy or a sidetrack does, so they are kept in one fold");
-            warnings.push(Warning::notice(Code::WellsGrouped, text).at(place));
+            warnings.push(notice!(Code::WellsGrouped, text).at(place));
             join(&mut groups, first, second);
         }
     }
@@ -60,15 +60,13 @@ fn label_of_each(
         let labels = well.logs.labels(column);
         match labels.as_ref().map_or(&[][..], Labels::names) {
             [] => warnings.push(
-                Warning::notice(
-                    Code::MissingInput,
-                    format!("it has no value of {column}, which validation.{key} names"),
-                )
-                .at(well.place()),
+                notice!(Code::MissingInput, "it has no value of {column}, which validation.{key} names")
+                    .at(well.place()),
             ),
             [_] => {}
             [first, second, ..] => bail!(
-                at: well.place(), "validation.{key} needs one value for each well, but its {column} is both `{first}` and `{second}`"
+                at = well.place(),
+                "validation.{key} needs one value for each well, but its {column} is both `{first}` and `{second}`"
             ),
         }
         found.push(labels.and_then(|labels| labels.names().first().cloned()));
@@ -128,7 +126,7 @@ fn describe_files(wells: &[FieldWell], first_file: usize) -> Option<Warning> {
     if paths.len() > 1 && paths.iter().all(|path| *path == paths[0]) {
         let names = Vec::from_iter(own.iter().map(|well| well.logs.name.as_str())).join(", ");
         let text = format!("{names} count as one well, since they share a name, an identifier or a log's values");
-        return Some(Warning::notice(Code::WellsGrouped, text).at(paths[0].display()));
+        return Some(notice!(Code::WellsGrouped, text).at(paths[0].display()));
     }
     offer_to_join(&wells[first_file].logs.name, &paths)
 }
@@ -138,5 +136,5 @@ pub fn offer_to_join(well: &str, paths: &[&Path]) -> Option<Warning> {
     let files: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
     let text =
         format!("these are one well, {well}, but each is read on its own; `wellsonic join` makes one file of them");
-    (files.len() > 1).then(|| Warning::notice(Code::WellsGrouped, text).at(files.join(", ")))
+    (files.len() > 1).then(|| notice!(Code::WellsGrouped, text).at(files.join(", ")))
 }

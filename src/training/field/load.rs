@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::field_well::FieldWell;
 use super::{grouping, weights};
 use crate::base::diagnostic::hint::WELLS;
-use crate::base::diagnostic::{Code, Context, Error, Message, Placed, Result, Warning, bail, ensure, message};
+use crate::base::diagnostic::{Context, Error, Message, Placed, Result, Warning, assumption, bail, ensure, notice};
 use crate::base::files;
 use crate::config::{Config, Scheme};
 use crate::formats::tops::Tops;
@@ -55,9 +55,7 @@ impl Field {
                 lacks.as_ref().filter(|_| well.is_named_blind).map(|why| (well.first_file, well.cannot_be_scored(why))),
             );
             left_out.extend(
-                lacks.as_ref().map(|why| {
-                    Warning::notice(Code::MissingInput, message!("{}; left out", why)).at(well.path.display())
-                }),
+                lacks.as_ref().map(|why| notice!(Code::MissingInput, "{}; left out", why).at(well.path.display())),
             );
             lacks.is_none()
         });
@@ -81,10 +79,7 @@ impl Field {
             if !self.wells.iter().any(|well| well.logs.has_valid(name)) {
                 let optional = config.members()?.iter().any(|member| member.kind.takes_missing_values());
                 ensure!(optional && names::standard(name).is_some(), "data.inputs: no well has {name}");
-                warnings.push(Warning::notice(
-                    Code::MissingInput,
-                    format!("no well has the input {name}, so training does without it"),
-                ));
+                warnings.push(notice!(Code::MissingInput, "no well has the input {name}, so training does without it"));
             }
         }
         for name in recipe.curves().into_iter().filter(|name| names::described(name).is_none()) {
@@ -109,13 +104,11 @@ impl Field {
     fn describe_attributes(&self, config: &Config, recipe: &Recipe, warnings: &mut Vec<Warning>) {
         for attribute @ Attribute { name, kind } in &recipe.attributes {
             if !config.data.inherited_attributes.contains(name) {
-                warnings.push(Warning::assumption(Code::InputKind, format!("the input {name} is taken as {kind}")));
+                warnings.push(assumption!(Code::InputKind, "the input {name} is taken as {kind}"));
             }
             for well in self.wells.iter().filter(|well| !attribute.is_in(&well.logs)) {
-                warnings.push(
-                    Warning::notice(Code::MissingInput, format!("no {name}, so it is learnt from without that"))
-                        .at(well.place()),
-                );
+                warnings
+                    .push(notice!(Code::MissingInput, "no {name}, so it is learnt from without that").at(well.place()));
             }
         }
     }
@@ -188,7 +181,7 @@ impl Field {
             let listed = names.iter().find_map(|name| table.get(&name_key(name))).or(well.logs.site.basin.as_ref());
             if listed.is_none() && (!table.is_empty() || some_site_has_one) {
                 let text = format!("no table gives its basin, so that is its folder, {}", well.folder);
-                warnings.push(Warning::notice(Code::Site, text).at(well.path.display()));
+                warnings.push(notice!(Code::Site, text).at(well.path.display()));
             }
             let own = listed.unwrap_or(&well.folder);
             self.wells[index].basin = if well.group < index { &self.wells[well.group].basin } else { own }.clone();

@@ -1,7 +1,7 @@
 //! How much each depth counts in training, by the user's own columns.
 
 use super::field_well::FieldWell;
-use crate::base::diagnostic::{Code, Result, Warning, bail, ensure};
+use crate::base::diagnostic::{Result, Warning, bail, changes_numbers, ensure};
 use crate::base::stats;
 use crate::config::Data;
 use crate::model::inputs::Gridded;
@@ -25,11 +25,12 @@ pub fn check(wells: &[FieldWell], data: &Data, warnings: &mut Vec<Warning>) -> R
         for well in wells {
             let (logs, place) = (&well.logs, well.place());
             let is_text = logs.has_text(column) || !logs.faults_of(&[column]).is_empty();
-            ensure!(!is_text, at: place, "{key} needs numbers, but its {column} holds text");
+            ensure!(!is_text, at = place, "{key} needs numbers, but its {column} holds text");
             let weights = logs.numbers(column).unwrap_or_else(|| vec![f64::NAN]);
             if let Some(row) = weights.iter().position(|weight| *weight < 0.0) {
                 bail!(
-                    at: place, "its {column} is {} in its row {}, but a weight must be 0 or more",
+                    at = place,
+                    "its {column} is {} in its row {}, but a weight must be 0 or more",
                     weights[row],
                     row + 1
                 );
@@ -37,13 +38,12 @@ pub fn check(wells: &[FieldWell], data: &Data, warnings: &mut Vec<Warning>) -> R
             let is_of_well = key == "data.well_weight";
             ensure!(
                 !(is_of_well && logs.varies(column)),
-                at: place, "its {column} changes along it, so set it as data.sample_weight"
+                at = place,
+                "its {column} changes along it, so set it as data.sample_weight"
             );
             if weights.iter().any(|weight| weight.is_nan()) {
-                warnings.push(
-                    Warning::changes_numbers(Code::MissingInput, format!("where it has no {column}, that weight is 1"))
-                        .at(place),
-                );
+                warnings
+                    .push(changes_numbers!(Code::MissingInput, "where it has no {column}, that weight is 1").at(place));
             }
         }
     }

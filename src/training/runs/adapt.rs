@@ -8,7 +8,7 @@ use toml::Value;
 
 use super::stored;
 use crate::base::diagnostic::hint::INIT;
-use crate::base::diagnostic::{self, Code, Result, Warning, bail, ensure};
+use crate::base::diagnostic::{self, Result, Warning, bail, changes_numbers, ensure, notice};
 use crate::base::parallel;
 use crate::base::stats::{self, Moments};
 use crate::base::table::{Table, figure};
@@ -80,7 +80,7 @@ pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mu
             Acquaintance::Namesake => "a training well has its name but other logs, so it counts as a new well",
             Acquaintance::New => return true,
         };
-        warnings.push(Warning::notice(Code::WellName, text).at(well.path.display()));
+        warnings.push(notice!(Code::WellName, text).at(well.path.display()));
         acquaintance != Acquaintance::Learnt
     });
     ensure!(!field.wells.is_empty(), "the model has learnt from all of these wells already");
@@ -122,11 +122,11 @@ fn screened(start: &Model, well: &FieldWell, targets: &[String]) -> Result<(Logs
         };
         logs.condemn(target, &Vec::from_iter(faults.iter().map(|fault| fault.is_some() || why_poor.is_some())));
         match why_poor {
-            Some(why) => warnings
-                .push(Warning::changes_numbers(Code::MissingTarget, format!("its {target} is left out, since {why}"))),
-            None if bad_share > 0.005 => warnings.push(Warning::notice(
+            Some(why) => warnings.push(changes_numbers!(Code::MissingTarget, "its {target} is left out, since {why}")),
+            None if bad_share > 0.005 => warnings.push(notice!(
                 Code::BadLog,
-                format!("{:.0} % of its {target} is bad, and is left out", 100.0 * bad_share),
+                "{:.0} % of its {target} is bad, and is left out",
+                100.0 * bad_share
             )),
             None => {}
         }

@@ -148,7 +148,8 @@ impl RunFolder<'_> {
             jobs.filter(|(_, job)| !result_path(out, job).exists()).map(|(k, _)| k.to_string()).collect();
         ensure!(
             missing.is_empty(),
-            at: out.display(), "these folds are not done: {}; run each with {hint}",
+            at = out.display(),
+            "these folds are not done: {}; run each with {hint}",
             missing.join(", "),
             hint = FOLD.to("K")
         );

@@ -50,7 +50,8 @@ struct Growth {
 pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<FeatureImportance> {
     ensure!(
         !run.scores.wells.is_empty() && !run.scores.optimistic,
-        at: run.folder.display(), "no well was held out of this run, so there are no blind wells to shuffle; set validation.scheme"
+        at = run.folder.display(),
+        "no well was held out of this run, so there are no blind wells to shuffle; set validation.scheme"
     );
     let by_file: BTreeMap<&String, &WellScore> = run.scores.wells.iter().map(|score| (&score.file, score)).collect();
     let (wells, folds) = (Vec::from_iter(by_file.into_values()), run.fold_results()?);

@@ -173,7 +173,7 @@ pub struct Run {
 
 impl Run {
     pub fn open(folder: &Path) -> Result<Self> {
-        ensure!(folder.join(METRICS).exists(), at: folder.display(), "not a finished run (no {METRICS})");
+        ensure!(folder.join(METRICS).exists(), at = folder.display(), "not a finished run (no {METRICS})");
         let scores = files::read_versioned(&folder.join(METRICS), FORMAT_VERSION)?;
         Ok(Self { folder: folder.into(), config: Source::read(&folder.join(CONFIG))?.resolve()?, scores })
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::space::{self, Settings, Space};
-use crate::base::diagnostic::{Code, Context, Result, Warning, ensure};
+use crate::base::diagnostic::{Context, Result, ensure, notice};
 use crate::base::observer::{Observer, Task};
 use crate::base::results::FORMAT_VERSION;
 use crate::base::table::{Table, figure};
@@ -112,9 +112,7 @@ pub fn run(
     plan.check_unseen(&folds)?;
     let leak = config.validation.scheme != Scheme::BlindWells;
     if leak {
-        observer.warn(Warning::notice(Code::NotBlind,
-            "no well is kept blind, so cross-validating best.toml on these wells will be optimistic; use the blind-wells scheme",
-        ));
+        observer.warn(notice!(Code::NotBlind, "no well is kept blind, so cross-validating best.toml on these wells will be optimistic; use the blind-wells scheme"));
     }
     let mut pinned = plan.settings(compute)?;
     pinned.insert("tune".into(), toml::Value::try_from(tune)?);

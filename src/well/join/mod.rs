@@ -12,7 +12,7 @@ use super::raw_well::Well;
 use super::run::Run;
 use super::splice::Overlap;
 use super::units;
-use crate::base::diagnostic::{Code, Message, Warning, message};
+use crate::base::diagnostic::{Message, Warning, changes_numbers, message};
 pub use piece::Piece;
 use piece::rounded;
 pub use site::{bring_to_one_rig_floor, casing_shoe, check_kinds_of_depth, merged_site};
@@ -59,10 +59,7 @@ pub fn join(pieces: &[Piece], rows: Rows, naming: &Naming) -> (Well, Vec<Apart>)
         for curve in piece.curves_at(&depth_m) {
             let mnemonic = curve.mnemonic.clone();
             if let Some(why) = add_curve(&mut joined, curve, &depth_m, naming) {
-                kept_apart.push(Apart {
-                    mnemonic,
-                    warning: Warning::changes_numbers(Code::RunsJoined, why).at(&piece.place),
-                });
+                kept_apart.push(Apart { mnemonic, warning: changes_numbers!(Code::RunsJoined, why).at(&piece.place) });
             }
         }
     }

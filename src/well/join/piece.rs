@@ -43,7 +43,7 @@ impl Piece {
         let logs = Logs::new(well, &[], naming).at(&place)?;
         let depth_m = logs.depth_m().with_context(|| format!("{place}: no depth column to join by"))?;
         if let Some(row) = depth_m.iter().position(|depth| depth.is_nan()) {
-            bail!(at: place, "data row {} has no depth to join it by; give it one, or remove it", row + 1);
+            bail!(at = place, "data row {} has no depth to join it by; give it one, or remove it", row + 1);
         }
         let is_deviated = logs.clone().own_path(well, naming).ok().flatten().is_some_and(|(path, _)| {
             let level_m = if path.from_sea { logs.site.rig_floor_m() } else { Some(0.0) };

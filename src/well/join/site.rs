@@ -2,7 +2,7 @@
 
 use super::piece::Piece;
 use crate::base::diagnostic::hint::SITES;
-use crate::base::diagnostic::{Code, Result, Warning, ensure, message};
+use crate::base::diagnostic::{Result, Warning, changes_numbers, ensure, message};
 use crate::well::identify::DepthKind;
 use crate::well::site::{Length, Site};
 
@@ -27,10 +27,7 @@ pub fn check_kinds_of_depth(pieces: &[Piece]) -> Result<Option<Warning>> {
         !pieces.iter().any(|piece| piece.is_deviated),
         "{kinds}, and the hole is deviated; export both against measured depth"
     );
-    Ok(Some(Warning::changes_numbers(
-        Code::DepthReference,
-        format!("{kinds}; they are joined as if the hole were vertical"),
-    )))
+    Ok(Some(changes_numbers!(Code::DepthReference, "{kinds}; they are joined as if the hole were vertical")))
 }
 
 /// A well may be logged from one rig and deepened from another. All depths then count from the first that is stated.
@@ -45,10 +42,10 @@ pub fn bring_to_one_rig_floor(pieces: &mut [Piece]) -> Result<Vec<Warning>> {
         let difference =
             format!("its depth reference (EKB) is at {own_m:.2} m, and that of {first_place} at {first_m:.2} m");
         let remedy = message!("if their depths do count from one level, give its height as kb_m with {}", SITES);
-        ensure!((own_m - first_m).abs() <= MOST_RIG_CHANGE_M, at: piece.place, "{difference}; {}", remedy);
+        ensure!((own_m - first_m).abs() <= MOST_RIG_CHANGE_M, at = piece.place, "{difference}; {}", remedy);
         piece.deepen(first_m - own_m);
         let text = message!("{difference}, so its depths are moved by {:+.2} m; {}", first_m - own_m, remedy);
-        warnings.push(Warning::changes_numbers(Code::DepthReference, text).at(&piece.place));
+        warnings.push(changes_numbers!(Code::DepthReference, text).at(&piece.place));
     }
     Ok(warnings)
 }
@@ -65,7 +62,7 @@ pub fn merged_site(pieces: &[Piece], warnings: &mut Vec<Warning>) -> Site {
                 "its ground or seabed is at {:.0} m, but the {:.0} m of another file stands",
                 own.value, kept.value
             );
-            warnings.push(Warning::changes_numbers(Code::DepthReference, text).at(&piece.place));
+            warnings.push(changes_numbers!(Code::DepthReference, text).at(&piece.place));
         }
     }
     Site { casing_shoe: casing_shoe(pieces), ..site }

@@ -2,7 +2,7 @@
 
 use super::Logs;
 use crate::base::diagnostic::hint::{CURVES, SITES};
-use crate::base::diagnostic::{Code, Result, Warning, ensure, error, message};
+use crate::base::diagnostic::{Result, changes_numbers, ensure, error, message};
 use crate::base::stats;
 use crate::well::identify::{self, DepthKind};
 use crate::well::names::DEPTH;
@@ -36,7 +36,7 @@ impl Logs {
         let what = format!("the index {} is a vertical depth below sea level", well.label(column));
         let Some(rig_floor_m) = self.site.rig_floor_m() else {
             let text = message!("{what}, and stands in for measured depth; {} gives the rig floor's height", SITES);
-            return self.warn(Warning::changes_numbers(Code::DepthReference, text));
+            return self.warn(changes_numbers!(Code::DepthReference, text));
         };
         // Negative depths have been read without their sign, but a hole on high ground may lie above the sea.
         let written = Vec::from_iter(stats::present(well.curves[column].numbers().unwrap_or_default()));
@@ -44,9 +44,10 @@ impl Logs {
         let is_above_sea = rises_to_zero && stats::present(depth_m).all(|own_m| own_m < rig_floor_m);
         depth_m.iter_mut().for_each(|own_m| *own_m = rig_floor_m + if is_above_sea { -*own_m } else { *own_m });
         self.index_kind = DepthKind::Vertical;
-        self.warn(Warning::changes_numbers(Code::DepthReference, format!(
+        self.warn(changes_numbers!(
+            Code::DepthReference,
             "{what}; measured depth is taken to be that plus the rig floor's {rig_floor_m:.1} m, as in a vertical hole"
-        )));
+        ));
     }
 
     /// For `what` is placed by its measured depth, such as tops.

@@ -22,7 +22,7 @@ use super::sources::{Sources, Unused, WhyUnused};
 use super::tops::Top;
 use super::{splice, waves};
 use crate::base::diagnostic::hint::CURVES;
-use crate::base::diagnostic::{Code, Context, Error, Message, Result, Warning, message};
+use crate::base::diagnostic::{Context, Error, Message, Result, Warning, changes_numbers, message, notice};
 
 /// A warning names this many of the columns that may be a curve.
 const CANDIDATES_SHOWN: usize = 4;
@@ -59,7 +59,7 @@ impl Fault {
     }
 
     pub fn warning(&self) -> Warning {
-        Warning::changes_numbers(Code::CurveNotUsed, message!("curve {} is {}", self.label, self.verdict()))
+        changes_numbers!(Code::CurveNotUsed, "curve {} is {}", self.label, self.verdict())
     }
 }
 
@@ -172,7 +172,7 @@ impl Logs {
     pub fn add_for_screening(&mut self, well: &Well, naming: &Naming) {
         for name in ["CALI", "BS", "DRHO", "DTC", "DTS"] {
             if let Err(error) = self.read(well, name, naming) {
-                self.warn(Warning::notice(Code::CurveNotUsed, message!("not used to flag rows: {}", error)));
+                self.warn(notice!(Code::CurveNotUsed, "not used to flag rows: {}", error));
             }
         }
         self.find_water(well, naming);
@@ -183,8 +183,7 @@ impl Logs {
     pub fn add_bad_intervals(&mut self, well: &Well, naming: &Naming) {
         for interval in naming.bad_intervals.of(well) {
             let rows = interval.rows(well, self.depth_m());
-            let rows =
-                rows.map_err(|cause| self.warn(Warning::changes_numbers(Code::BadLog, cause))).unwrap_or_default();
+            let rows = rows.map_err(|cause| self.warn(changes_numbers!(Code::BadLog, cause))).unwrap_or_default();
             let mappings = self.mappings.iter().filter(|own| !names::is_position(&own.name) && !rows.is_empty());
             let named = mappings.filter(|own| interval.is_of(well, &own.name, own.column)).map(|own| own.name.clone());
             for name in named.collect::<Vec<String>>() {
@@ -255,12 +254,10 @@ impl Logs {
                     self.warn(fault.warning());
                     self.faults.push(fault);
                 }
-                WhyUnused::NotChosen if would_add && is_sonic => self.warn(Warning::changes_numbers(
+                WhyUnused::NotChosen if would_add && is_sonic => self.warn(changes_numbers!(
                     Code::CurveNotUsed,
-                    message!(
-                        "curve {label} has measurements where the chosen {name} has none; to use them too, add {hint}",
-                        hint = CURVES.entry(name, &label)
-                    ),
+                    "curve {label} has measurements where the chosen {name} has none; to use them too, add {hint}",
+                    hint = CURVES.entry(name, &label)
                 )),
                 WhyUnused::Unsure if is_absent || (would_add && is_sonic) => unsure.push(column),
                 _ => {}
@@ -286,9 +283,11 @@ impl Logs {
         let name = names::as_slowness(name);
         let chosen = self.mappings.iter().find(|mapping| mapping.name == name).map(|own| well.label(own.column));
         let remedy = CURVES.entry_list(name, chosen.into_iter().chain([first.clone()]).collect());
-        self.warn(Warning::changes_numbers(
+        self.warn(changes_numbers!(
             Code::CurveNotUsed,
-            message!("curve {} may serve as {name}, but is not used; if it does, pass {}", labels.join(" or "), remedy),
+            "curve {} may serve as {name}, but is not used; if it does, pass {}",
+            labels.join(" or "),
+            remedy
         ));
     }
 

@@ -2,7 +2,7 @@
 
 use super::Logs;
 use crate::base::diagnostic::hint::{CURVES, SITES};
-use crate::base::diagnostic::{Code, Context, Error, Result, Warning, message};
+use crate::base::diagnostic::{Context, Error, Result, changes_numbers, message};
 use crate::well::burial;
 use crate::well::curve::{Curve, Lengths};
 use crate::well::heading::finder::{self, Rivals};
@@ -48,10 +48,8 @@ impl Logs {
         if let Some(path) = WellPath::of_curve(&measured_m, &self.valid("TVDSS"), true, rig_floor_m) {
             let label = self.label_of("TVDSS").unwrap_or_default();
             if path.may_be_above_sea {
-                self.warn(Warning::changes_numbers(Code::DepthReference, format!(
-                    "curve {label} is nearly level, and could lie as far above sea level as below it; it is taken to be \
-                     below. If it is above, give TVD from the rig floor in its place, or a survey"
-                )));
+                self.warn(changes_numbers!(Code::DepthReference, "curve {label} is nearly level, and could lie as far above sea level as below it; it is taken to be \
+                     below. If it is above, give TVD from the rig floor in its place, or a survey"));
             }
             return Ok(Some((path, label)));
         }
@@ -88,7 +86,7 @@ impl Logs {
             CURVES.entry("TVD", &label),
             CURVES.entry(BURIAL, &label)
         );
-        self.warn(Warning::changes_numbers(Code::CurveNotUsed, text));
+        self.warn(changes_numbers!(Code::CurveNotUsed, text));
     }
 
     /// A run of TVDSS whose name counts it from the seismic datum is brought to sea level.
@@ -109,10 +107,7 @@ impl Logs {
         let checked = run.and_then(|run| run.check_vertical("TVD", measured_m).map(|()| run));
         let unused = |cause: Error| {
             let label = well.label(column);
-            self.warn(Warning::changes_numbers(
-                Code::CurveNotUsed,
-                message!("curve {label} is not used for {BURIAL}: {}", cause),
-            ))
+            self.warn(changes_numbers!(Code::CurveNotUsed, "curve {label} is not used for {BURIAL}: {}", cause))
         };
         checked.map_err(unused).ok().filter(|run| run.count() > 0)
     }
@@ -132,12 +127,13 @@ impl Logs {
         };
         let ask = |Rivals { first, second }| {
             let (first, second) = (well.label(first), well.label(second));
-            self.warn(Warning::changes_numbers(Code::CurveNotUsed, message!(
+            self.warn(changes_numbers!(
+                Code::CurveNotUsed,
                 "curves {first} and {second} could each be the vertical depth, so neither is used for {BURIAL}; pass \
                  {hint} or {other_hint}",
                 hint = CURVES.entry("TVD", &first),
                 other_hint = CURVES.entry("TVD", &second)
-            )))
+            ))
         };
         found.map_err(ask).ok()?.filter(|&column| well.curves[column].count() > 0)
     }

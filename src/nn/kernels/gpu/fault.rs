@@ -13,7 +13,7 @@ use burn::tensor::wgpu::wgpu;
 use cubecl_environment::future::channel::{Receiver, Sender, bounded};
 
 use crate::base::diagnostic::hint::{DEVICE, GPU_FITS, RESUME};
-use crate::base::diagnostic::{Code, Result, bail};
+use crate::base::diagnostic::{Result, bail};
 
 static ANY_DEVICE_IS_LOST: AtomicBool = AtomicBool::new(false);
 
