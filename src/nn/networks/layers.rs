@@ -101,37 +101,21 @@ pub struct HeadConfig {
     pub activation: Activation,
 }
 
-/// A convolution along depth with "same" padding, and its activation.
+/// A convolution along depth with "same" padding. Its weight is `[kernel, inputs, filters]`.
+pub type Conv = AffineModule<3>;
+/// A dense layer at every depth. Its weight is `[inputs, outputs]`.
+pub type Dense = AffineModule<2>;
+
+/// Either of those, and its activation.
 #[derive(Module, Debug)]
-pub struct Conv {
-    /// `[kernel, inputs, filters]`
-    weight: Param<Tensor<3>>,
+pub struct AffineModule<const D: usize> {
+    weight: Param<Tensor<D>>,
     bias: Param<Tensor<1>>,
     #[module(skip)]
     spec: Affine,
 }
 
-impl Forward for Conv {
-    /// # Shapes
-    ///
-    /// - x: `[steps, batch, inputs]`
-    /// - output: `[steps, batch, filters]`
-    fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3> {
-        pass.kernels.affine(x, self.weight.val(), self.bias.val(), self.spec)
-    }
-}
-
-/// A dense layer at every depth, and its activation.
-#[derive(Module, Debug)]
-pub struct Dense {
-    /// `[inputs, outputs]`
-    weight: Param<Tensor<2>>,
-    bias: Param<Tensor<1>>,
-    #[module(skip)]
-    spec: Affine,
-}
-
-impl Forward for Dense {
+impl<const D: usize> Forward for AffineModule<D> {
     /// # Shapes
     ///
     /// - x: `[steps, batch, inputs]`
