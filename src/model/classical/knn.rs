@@ -114,10 +114,6 @@ impl KnnSettings {
         found.iter().map(|&(d, y)| weight(d) * f64::from(y)).sum::<f64>()
             / found.iter().map(|&(d, _)| weight(d)).sum::<f64>()
     }
-
-    pub fn is_consistent(&self) -> bool {
-        (1..=10_000).contains(&self.neighbours) && (1..=2).contains(&self.minkowski)
-    }
 }
 
 #[cfg(test)]

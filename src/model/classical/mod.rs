@@ -209,7 +209,7 @@ impl Regressor {
             && match &self.form {
                 Form::Linear(line) => line.len() == width + 1,
                 Form::Trees(forest) => forest.is_consistent(&self.table, width),
-                Form::Knn(knn) => knn.is_consistent() && self.table.width == width + 1 && self.table.len() > 0,
+                Form::Knn(knn) => knn.check_ranges("").is_ok() && self.table.width == width + 1 && self.table.len() > 0,
                 Form::Svr(_) => self.table.width == width + 1,
                 Form::Empirical(relation) => relation.is_consistent(width),
             }

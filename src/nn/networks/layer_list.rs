@@ -11,7 +11,7 @@ use super::layer_tables;
 use super::layers::{Builder, ConvConfig};
 use super::sequential::Sequential;
 use crate::base::diagnostic::{Context, Result, bail, ensure};
-use crate::base::options::Keys;
+use crate::base::options::{Keys, within};
 use crate::nn::kernels::{Activation, Affine, Cell, Layer, Scan};
 
 const MOST_LAYERS: usize = 64;
@@ -63,35 +63,30 @@ fn add_layers(
     };
     for LayerConfig { name, kind } in layers {
         let (name, channels) = (name.as_deref(), network.channels());
-        match *kind {
+        let fused = match *kind {
             LayerKind::Conv { filters, kernel, dilation, activation } => {
-                network.add_fused(Layer::Conv(ConvConfig { filters, kernel, dilation }.with(activation)), name, builder)
+                Layer::Conv(ConvConfig { filters, kernel, dilation }.with(activation))
             }
-            LayerKind::Gru { units, bidirectional } => {
-                network.add_fused(recurrent(Cell::Gru, units, bidirectional), name, builder)
-            }
-            LayerKind::Lstm { units, bidirectional } => {
-                network.add_fused(recurrent(Cell::Lstm, units, bidirectional), name, builder)
-            }
-            LayerKind::Dense { units, activation } => {
-                network.add_fused(Layer::Dense(Affine::dense(units, activation)), name, builder)
-            }
+            LayerKind::Gru { units, bidirectional } => recurrent(Cell::Gru, units, bidirectional),
+            LayerKind::Lstm { units, bidirectional } => recurrent(Cell::Lstm, units, bidirectional),
+            LayerKind::Dense { units, activation } => Layer::Dense(Affine::dense(units, activation)),
             LayerKind::Dropout { rate } => {
-                let (mask, rate) = (masks.next().unwrap_or_default(), rate.map(|rate| rate as f32));
-                network.add_fused(Layer::Dropout { mask, rate }, name, builder)
+                Layer::Dropout { mask: masks.next().unwrap_or_default(), rate: rate.map(|rate| rate as f32) }
             }
-            LayerKind::Attention { heads, skip } => network.add_module(
-                "attention",
-                name,
-                builder.attention(channels, heads, skip.unwrap_or(!are_in_a_block)),
-            ),
-            LayerKind::Norm {} => network.add_fused(Layer::Norm, name, builder),
+            LayerKind::Norm {} => Layer::Norm,
+            LayerKind::Attention { heads, skip } => {
+                let attention = builder.attention(channels, heads, skip.unwrap_or(!are_in_a_block));
+                network.add_module("attention", name, attention);
+                continue;
+            }
             LayerKind::Residual { ref layers } => {
                 let mut block = Sequential::residual(channels);
                 add_layers(&mut block, layers, true, masks, builder);
                 network.add_module("residual", name, block);
+                continue;
             }
-        }
+        };
+        network.add_fused(fused, name, builder);
     }
 }
 
@@ -138,10 +133,7 @@ impl ShapeChecker {
             "the number of its input channels depends on the wells; put a conv or a dense layer before it";
         self.count += 1;
         ensure!(self.count <= MOST_LAYERS, "a network may have at most {MOST_LAYERS} layers");
-        let size = |key: &str, value: usize, most: usize| {
-            ensure!((1..=most).contains(&value), "{key} is {value}; it must be from 1 to {most}");
-            Ok(value)
-        };
+        let size = |key: &str, value: usize, most: usize| within(key, [value], 1..=most).map(|()| value);
         Ok(match *kind {
             LayerKind::Conv { filters, kernel, dilation, .. } => {
                 size("kernel", kernel, 255)?;
@@ -152,10 +144,11 @@ impl ShapeChecker {
                 Some(size("units", units, 1024)? * if bidirectional { 2 } else { 1 })
             }
             LayerKind::Dense { units, .. } => Some(size("units", units, 4096)?),
-            LayerKind::Dropout { rate: Some(rate) } if !(0.0..=0.9).contains(&rate) => {
-                bail!("rate is {rate}; it must be from 0 to 0.9")
+            LayerKind::Dropout { rate } => {
+                within("rate", rate, 0.0..=0.9)?;
+                channels
             }
-            LayerKind::Dropout { .. } | LayerKind::Norm {} => channels,
+            LayerKind::Norm {} => channels,
             LayerKind::Attention { heads, .. } => {
                 if size("heads", heads, 64)? > 1 {
                     let channels = channels.context(NEEDS_KNOWN_CHANNELS)?;
