@@ -104,6 +104,59 @@ impl Compute {
     pub fn tensor<const D: usize>(&self, values: Vec<f32>, shape: [usize; D]) -> Tensor<D> {
         Tensor::from_data(TensorData::new(values, shape), &self.device)
     }
+
+    /// They are NaN if a GPU has failed, and `check` then says so.
+    pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
+        #[cfg(feature = "wgpu")]
+        if let Some(gpu) = &self.gpu {
+            return gpu.values(tensor);
+        }
+        values(tensor)
+    }
+
+    pub fn adapter(&self) -> Option<&Adapter> {
+        #[cfg(feature = "wgpu")]
+        if let Some(gpu) = &self.gpu {
+            return Some(&gpu.adapter);
+        }
+        None
+    }
+
+    /// For people: what the fused kernels can take on a GPU.
+    pub fn limits(&self) -> String {
+        #[cfg(feature = "wgpu")]
+        if let Some(gpu) = &self.gpu {
+            return gpu.limits.to_string();
+        }
+        String::new()
+    }
+
+    /// An error if the device has failed, as by running out of memory. No result may be used before this is asked.
+    pub fn check(&self) -> Result<()> {
+        #[cfg(feature = "wgpu")]
+        if let Some(gpu) = &self.gpu {
+            return gpu.check();
+        }
+        Ok(())
+    }
+
+    /// Does `work` while other fits keep off a GPU, so that only one needs its memory. `None` if a GPU has failed.
+    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        #[cfg(feature = "wgpu")]
+        if let Some(gpu) = &self.gpu {
+            return gpu.in_turn(work);
+        }
+        Some(work())
+    }
+
+    /// A GPU keeps them for the next call.
+    pub fn weights(&self, values: &[f32]) -> Tensor<1> {
+        #[cfg(feature = "wgpu")]
+        if let Some(gpu) = &self.gpu {
+            return gpu.resident(values);
+        }
+        self.tensor(values.into(), [values.len()])
+    }
 }
 
 #[cfg(feature = "wgpu")]
@@ -121,41 +174,6 @@ impl Compute {
     pub fn fused_gpu(&self) -> Option<std::sync::Arc<super::gpu::Gpu>> {
         self.gpu.clone().filter(|_| matches!(self.path, Path::Gpu(_)))
     }
-
-    /// They are NaN if a GPU has failed, and `check` then says so.
-    pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
-        match &self.gpu {
-            Some(gpu) => gpu.values(tensor),
-            None => values(tensor),
-        }
-    }
-
-    pub fn adapter(&self) -> Option<&Adapter> {
-        self.gpu.as_ref().map(|gpu| &gpu.adapter)
-    }
-
-    /// For people: what the fused kernels can take on a GPU.
-    pub fn limits(&self) -> String {
-        self.gpu.as_ref().map(|gpu| gpu.limits.to_string()).unwrap_or_default()
-    }
-
-    /// An error if the device has failed, as by running out of memory. No result may be used before this is asked.
-    pub fn check(&self) -> Result<()> {
-        self.gpu.as_ref().map_or(Ok(()), |gpu| gpu.check())
-    }
-
-    /// Does `work` while other fits keep off a GPU, so that only one needs its memory. `None` if a GPU has failed.
-    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
-        match &self.gpu {
-            Some(gpu) => gpu.in_turn(work),
-            None => Some(work()),
-        }
-    }
-
-    /// A GPU keeps them for the next call.
-    pub fn weights(&self, values: &[f32]) -> Tensor<1> {
-        self.gpu.as_ref().map_or_else(|| self.tensor(values.into(), [values.len()]), |gpu| gpu.resident(values))
-    }
 }
 
 #[cfg(not(feature = "wgpu"))]
@@ -165,30 +183,6 @@ impl Compute {
             "this build has no GPU support; rebuild with `--features wgpu`, or pass {hint}",
             hint = crate::base::diagnostic::hint::DEVICE.to("cpu")
         )
-    }
-
-    pub fn values<const D: usize>(&self, tensor: Tensor<D>) -> Vec<f32> {
-        values(tensor)
-    }
-
-    pub fn adapter(&self) -> Option<&Adapter> {
-        None
-    }
-
-    pub fn limits(&self) -> String {
-        String::new()
-    }
-
-    pub fn check(&self) -> Result<()> {
-        Ok(())
-    }
-
-    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
-        Some(work())
-    }
-
-    pub fn weights(&self, values: &[f32]) -> Tensor<1> {
-        self.tensor(values.into(), [values.len()])
     }
 }
 

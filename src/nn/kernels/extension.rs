@@ -47,10 +47,6 @@ impl Dense {
         Self(if tensor.as_slice::<f32>().is_some() { tensor } else { tensor.to_contiguous() })
     }
 
-    fn from_values<const D: usize>(values: Vec<f32>, shape: [usize; D]) -> Self {
-        Self(FlexTensor::from_data(TensorData::new(values, shape)))
-    }
-
     fn shaped_like(&self, values: Vec<f32>) -> FlexTensor {
         FlexTensor::from_data(TensorData::new(values, self.0.shape()))
     }
@@ -70,16 +66,15 @@ impl Dense {
     }
 }
 
-fn flat(values: Vec<f32>) -> FlexTensor {
-    let len = values.len();
-    Dense::from_values(values, [len]).0
+fn from_values<const D: usize>(values: Vec<f32>, shape: [usize; D]) -> FlexTensor {
+    FlexTensor::from_data(TensorData::new(values, shape))
 }
 
 impl FusedAffine for Flex {
     fn fused_affine(x: FlexTensor, weight: FlexTensor, bias: FlexTensor, spec: Affine, isa: Isa) -> FlexTensor {
         let [x, weight, bias] = [x, weight, bias].map(Dense::new);
         let layer = cpu::AffineLayer { isa, spec, dims: x.dims(), weight: weight.values() };
-        Dense::from_values(layer.forward(x.values(), bias.values()), [layer.dims[0], layer.dims[1], spec.outputs]).0
+        from_values(layer.forward(x.values(), bias.values()), [layer.dims[0], layer.dims[1], spec.outputs])
     }
 
     fn fused_dropout(x: FlexTensor, rate: f32, seed: u64, isa: Isa) -> FlexTensor {
@@ -105,11 +100,12 @@ impl Backward<Flex, 3> for AffineBackward {
         let layer = cpu::AffineLayer { isa, spec, dims: x.dims(), weight: weight.values() };
         let [x_node, parameter_nodes @ ..] = ops.parents;
         let [by_weight, by_bias] = layer.parameter_gradients(x.values(), grad.values());
-        for (node, gradient) in parameter_nodes.into_iter().zip([weight.shaped_like(by_weight), flat(by_bias)]) {
+        let found = [weight.shaped_like(by_weight), from_values(by_bias, [spec.outputs])];
+        for (node, gradient) in parameter_nodes.into_iter().zip(found) {
             node.inspect(|node| grads.register::<Flex>(node.id, gradient));
         }
         if let Some(node) = x_node {
-            grads.register::<Flex>(node.id, Dense::from_values(layer.input_gradient(grad.values()), layer.dims).0);
+            grads.register::<Flex>(node.id, from_values(layer.input_gradient(grad.values()), layer.dims));
         }
     }
 }
@@ -169,7 +165,7 @@ impl RecurrentInputs {
     fn forward(&self, spec: Scan, isa: Isa, keep: bool) -> (FlexTensor, Vec<Vec<cpu::SavedBlock>>) {
         let [steps, batch, _] = self.0[0].dims();
         let (output, saved) = self.layer(spec, isa).forward(self.0[0].values(), keep);
-        (Dense::from_values(output, [steps, batch, spec.directions * spec.units]).0, saved)
+        (from_values(output, [steps, batch, spec.directions * spec.units]), saved)
     }
 }
 

@@ -25,6 +25,11 @@ pub struct Strides {
 }
 
 impl Common<'_> {
+    /// That many workgroups for each fit.
+    pub fn count(&self, workgroups: usize) -> CubeCount {
+        CubeCount::Static(workgroups as u32, 1, self.fits as u32)
+    }
+
     /// How far a kernel reaches in `state`, if it reads each fit's parameters up to `end`.
     pub fn state_reach(&self, end: usize) -> usize {
         (self.fits - 1) * self.strides.state + end

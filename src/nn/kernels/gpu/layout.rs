@@ -8,7 +8,7 @@ use super::norm::Norm;
 use super::pointwise::{Dropout, Source};
 use super::product::{Product, QUAD};
 use super::residual::Junction;
-use super::scan::saved_width;
+use super::scan::ScanShape;
 use super::stage::Stage;
 use super::step_settings::SETTING_VALUES;
 use super::update::Weights;
@@ -207,7 +207,7 @@ impl Planner<'_> {
     /// Its product is that of the states that entered each step, which lie among the values that it saves.
     fn add_recurrence(&mut self, spec: Scan) {
         let dense = self.product(Affine::dense(spec.gate_width(), Activation::Identity));
-        let row_stride = saved_width(spec);
+        let row_stride = ScanShape::alone(spec).saved_width();
         let group_stride = self.rows() * row_stride;
         let (offset, fit_stride) = (row_stride - spec.units, spec.directions * group_stride);
         let source = Source { offset, row_stride, group_stride, fit_stride, ..dense.source };

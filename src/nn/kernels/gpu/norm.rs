@@ -67,7 +67,7 @@ impl Norm {
         launch!(
             norm_kernel,
             &x.client,
-            CubeCount::Static(self.workgroups() as u32, 1, common.fits as u32),
+            common.count(self.workgroups()),
             CubeDim::new_1d(THREADS as u32),
             reaching(x, common.fits * self.source.fit_stride),
             reaching(common.state, common.state_reach(self.first_parameter + self.parameters())),
@@ -85,7 +85,7 @@ impl Norm {
         launch!(
             norm_input_gradient_kernel,
             &x.client,
-            CubeCount::Static(self.workgroups() as u32, 1, common.fits as u32),
+            common.count(self.workgroups()),
             CubeDim::new_1d(THREADS as u32),
             reaching(x, common.fits * self.source.fit_stride),
             self.rows_of(common, moments, MOMENTS),

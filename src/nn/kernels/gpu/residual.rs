@@ -27,7 +27,7 @@ impl Junction {
         launch!(
             residual_kernel,
             &x.client,
-            self.count(common),
+            common.count(self.workgroups()),
             CubeDim::new_1d(THREADS as u32),
             reaching(x, common.fits * self.source.fit_stride),
             reaching(skipped.unwrap_or(x), all_values),
@@ -55,7 +55,7 @@ impl Junction {
         launch!(
             residual_gradient_kernel,
             &x.client,
-            self.count(common),
+            common.count(self.workgroups()),
             CubeDim::new_1d(THREADS as u32),
             reaching(x, common.fits * self.source.fit_stride),
             reaching(grad, all_values),
@@ -72,10 +72,6 @@ impl Junction {
     /// For one fit.
     pub fn workgroups(&self) -> usize {
         self.values.div_ceil(THREADS)
-    }
-
-    fn count(&self, common: &Common) -> CubeCount {
-        CubeCount::Static(self.workgroups() as u32, 1, common.fits as u32)
     }
 }
 

@@ -195,19 +195,14 @@ fn optimiser_kernel(
     }
 }
 
-fn shape(workgroups: usize, common: &Common) -> (CubeCount, CubeDim) {
-    (CubeCount::Static(workgroups as u32, 1, common.fits as u32), CubeDim::new_1d(THREADS as u32))
-}
-
 /// Adds to `losses`, and gives the gradient by `predicted`, which has `len` values for each fit.
 pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: &CubeTensor) -> CubeTensor {
     let grad = empty(predicted, [common.fits * len]);
-    let (count, size) = shape(LOSS_WORKGROUPS, common);
     launch!(
         loss_kernel,
         &grad.client,
-        count,
-        size,
+        common.count(LOSS_WORKGROUPS),
+        CubeDim::new_1d(THREADS as u32),
         reaching(predicted, common.fits * len),
         common.step_inputs_argument(),
         reaching(&grad, common.fits * len),
@@ -224,12 +219,11 @@ pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor,
     let (fits, workgroups) = (common.fits, parameters.div_ceil(THREADS));
     let gradient = empty(partials, [fits * parameters]);
     let squares = empty(partials, [fits * workgroups]);
-    let (count, size) = shape(workgroups, common);
     launch!(
         gradient_kernel,
         &partials.client,
-        count.clone(),
-        size,
+        common.count(workgroups),
+        CubeDim::new_1d(THREADS as u32),
         reaching(partials, fits * common.strides.partials),
         reaching(table, layers.len() * TABLE_WIDTH),
         reaching(&gradient, fits * parameters),
@@ -241,8 +235,8 @@ pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor,
     launch!(
         optimiser_kernel,
         &partials.client,
-        count,
-        size,
+        common.count(workgroups),
+        CubeDim::new_1d(THREADS as u32),
         reaching(&gradient, fits * parameters),
         reaching(&squares, fits * workgroups),
         common.step_inputs_argument(),

@@ -23,8 +23,7 @@ use backward::{backward_kernel, transpose_kernel};
 use cell::{CARRIED_VALUES, SpanLaunch};
 pub use extension::FusedScan;
 use forward::{Place, forward_kernel};
-use shape::ScanShape;
-pub use shape::{can_scan, saved_width};
+pub use shape::{ScanShape, can_scan};
 
 /// One layer's launches.
 pub struct Launcher {

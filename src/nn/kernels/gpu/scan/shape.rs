@@ -15,15 +15,10 @@ pub const UNROLLED_UNITS: usize = 4;
 /// A launch with few workgroups leaves most of a device idle, so one of them is given only this part of its work.
 const WORKGROUP_SHARE: usize = 32;
 
-/// The values that the forward pass saves for each row and direction.
-pub fn saved_width(spec: Scan) -> usize {
-    spec.gate_width() + 2 * spec.units
-}
-
 pub fn can_scan(limits: &Limits, steps: usize, batch: usize, spec: Scan) -> bool {
     spec.units <= MOST_UNITS
         && batch <= MOST_WORKGROUPS
-        && limits.holds(steps * batch * spec.directions * saved_width(spec))
+        && limits.holds(steps * batch * spec.directions * ScanShape::alone(spec).saved_width())
 }
 
 /// A column is one gate of one unit, and a cell is one unit of one sequence. Each thread multiplies some columns, and
@@ -38,8 +33,13 @@ pub struct ScanShape {
 }
 
 impl ScanShape {
+    /// With a workgroup for each sequence.
+    pub fn alone(spec: Scan) -> Self {
+        Self { gates: spec.cell.gates(), units: spec.units, directions: spec.directions, sequences: 1 }
+    }
+
     pub fn new(spec: Scan, batch: usize, limits: &Limits) -> Self {
-        let alone = Self { gates: spec.cell.gates(), units: spec.units, directions: spec.directions, sequences: 1 };
+        let alone = Self::alone(spec);
         if alone.holds_weight() {
             return alone;
         }
@@ -60,6 +60,7 @@ impl ScanShape {
         self.units * self.width()
     }
 
+    /// The values that the forward pass saves for each row and direction.
     pub fn saved_width(&self) -> usize {
         self.width() + 2 * self.units
     }
