@@ -214,10 +214,6 @@ impl Band {
         Self { by_basin: basins > 1, quantiles, ..self }
     }
 
-    pub fn on_quantiles(self, by_quantiles: bool) -> Self {
-        Self { by_quantiles, ..self }
-    }
-
     /// From well-logged depths in the left-out basins, with their weights. One basin cannot show what is usual.
     pub fn with_large_width(self, in_new_basins: &[(Signs, f64)]) -> Self {
         let width = |[low, high]: [f64; 2]| high - low;

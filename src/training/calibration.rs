@@ -175,7 +175,8 @@ impl<'a> Calibration<'a> {
             cases.extend(sample.map(|&i| features.case(i, error(i), weight)));
         }
         let held_out = if self.inner.by_well { HeldOut::Wells(wells.len()) } else { HeldOut::Blocks };
-        let band = Band::fit(&cases, held_out)?.across_basins(basins.len()).on_quantiles(by_quantiles);
+        let mut band = Band::fit(&cases, held_out)?.across_basins(basins.len());
+        band.by_quantiles = by_quantiles;
         Some(band.with_large_width(&in_new_basins))
     }
 }

@@ -10,7 +10,6 @@ use super::transfer;
 use crate::base::diagnostic::{Context, Result, bail, ensure};
 use crate::config::{self, Config, Kind, Law, Source};
 use crate::model::Model;
-use crate::training::field::FieldWell;
 use crate::well::names;
 
 /// What a model's weights depend on, and so cannot differ in its fine-tuning.
@@ -164,16 +163,4 @@ fn settings_of(model: &Model) -> Result<Table> {
     data.extend(table.remove("data").and_then(|own| own.as_table().cloned()).unwrap_or_default());
     table.insert("data".into(), data.into());
     Ok(table)
-}
-
-/// A well that the starting model has learnt from is not blind.
-pub fn check_unseen<'a>(start: &Model, mut scored: impl Iterator<Item = &'a FieldWell>) -> Result<()> {
-    match scored.find(|well| start.has_learnt_from(&well.logs)) {
-        Some(well) => bail!(
-            "the starting model was trained on {}, so that well cannot be scored blind; leave it out, or set \
-             validation.scheme to none",
-            well.logs.name
-        ),
-        None => Ok(()),
-    }
 }

@@ -91,7 +91,7 @@ impl Regressor {
             Regression::Trees(settings) => {
                 let is_trend = |&c: &usize| Some(&task.pipeline.columns[c].name) == settings.growth.trend.as_ref();
                 let trend = columns.iter().position(is_trend);
-                let grown = trees::grow_observed(&rows, settings, trend, task.seed, task.observer);
+                let grown = trees::grow(&rows, settings, trend, task.seed, task.observer);
                 task.observer.check_cancelled()?;
                 (Form::Trees(grown.forest), grown.nodes)
             }

@@ -92,7 +92,7 @@ impl Ranking {
             growth: Growth { leaves: 31, ..Growth::default() },
             combination: Combination::Boosting(Boosting { rate: 0.1, clip: None }),
         };
-        let gains = trees::grow(rows, &boosting, None, seed).gains;
+        let gains = trees::grow(rows, &boosting, None, seed, &()).gains;
         let step = |(taken, &feature): (usize, &usize)| {
             let x = |row: usize| order[..=taken].iter().map(|&c| columns[c][row]).collect::<Vec<f64>>();
             let line = |skip: Option<usize>| {
@@ -183,13 +183,7 @@ pub fn clusters(config: &Config, observer: &dyn Observer) -> Result<ClusterAnaly
     let (recipe, wells, _) = training_wells(config, observer)?;
     let (points, scales) = clusters::points(&recipe, &wells, config.data.scaling);
     ensure!(points.len() > MAX_CLUSTERS, "too few usable depths have every log");
-    let logs: Vec<String> = recipe
-        .inputs
-        .iter()
-        .enumerate()
-        .filter(|(i, _)| recipe.logs() >> i & 1 == 1)
-        .map(|(_, name)| name.clone())
-        .collect();
+    let logs: Vec<String> = recipe.names(recipe.logs()).into_iter().map(String::from).collect();
     let clustering = |k: usize| {
         let (centres, inertia) = clusters::k_means(&points, k, config.seed);
         let physical = |c: usize, value: f64| LogRules::of(&logs[c]).transform.undo(value);

@@ -16,11 +16,10 @@ use crate::scoring::deliver::Delivery;
 use crate::scoring::predict::{Prediction, predict};
 use crate::scoring::read_logs;
 use crate::training::analysis::similarity;
-use crate::training::devices::choice::Work;
-pub use crate::training::devices::choice::threads_per_fold;
+use crate::training::devices::choice::{Work, threads_per_fold};
 use crate::training::field::folds::{self, Fold};
 use crate::training::field::{Field, FieldWell};
-use crate::training::start::{self, ResolvedConfig};
+use crate::training::start::ResolvedConfig;
 use crate::training::{self, FitContext, History};
 
 pub const FINAL: &str = "final";
@@ -109,8 +108,16 @@ impl Plan {
 
     /// A well that the starting model has learnt from is not blind.
     pub fn check_unseen(&self, folds: &[Fold]) -> Result<()> {
-        let scored = folds.iter().flat_map(|fold| &fold.test).map(|&w| &self.wells[w]);
-        self.start.as_ref().map_or(Ok(()), |start| start::check_unseen(start, scored))
+        let Some(start) = &self.start else { return Ok(()) };
+        for logs in folds.iter().flat_map(|fold| &fold.test).map(|&w| &self.wells[w].logs) {
+            ensure!(
+                !start.has_learnt_from(logs),
+                "the starting model was trained on {}, so that well cannot be scored blind; leave it out, or set \
+                 validation.scheme to none",
+                logs.name
+            );
+        }
+        Ok(())
     }
 
     /// The settings that an output folder records, with the device that the job begins on.

@@ -110,7 +110,7 @@ impl Evaluator {
         let mut findings = Findings { warnings: file.placed_warnings(), ..Findings::default() };
         for well in file.wells() {
             if let Err(error) = self.add_well(file, &well, compute, &mut findings) {
-                findings.faults.push(error.clone());
+                findings.faults.push(error);
             }
         }
         findings

@@ -42,14 +42,13 @@ impl Field {
         field.for_training(config, warnings)
     }
 
-    fn for_training(self, config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let mut field = self;
-        let recipe = Recipe { step_m: 1.0, ..Recipe::for_wells(config, field.wells.iter().map(|well| &well.logs)) };
+    fn for_training(mut self, config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let recipe = Recipe { step_m: 1.0, ..Recipe::for_wells(config, self.wells.iter().map(|well| &well.logs)) };
         let (count, attributes) =
-            (field.wells.len(), Vec::from_iter(recipe.attributes.iter().map(|own| own.name.as_str())));
+            (self.wells.len(), Vec::from_iter(recipe.attributes.iter().map(|own| own.name.as_str())));
         ensure!(recipe.logs() != 0, "data.inputs needs a log, beside {}", attributes.join(", "));
         let (mut left_out, mut unscorable) = (Vec::new(), Vec::new());
-        field.wells.retain(|well| {
+        self.wells.retain(|well| {
             let lacks = recipe.cannot_learn_from(&well.logs);
             unscorable.extend(
                 lacks.as_ref().filter(|_| well.is_named_blind).map(|why| (well.first_file, well.cannot_be_scored(why))),
@@ -60,17 +59,17 @@ impl Field {
             lacks.is_none()
         });
         ensure!(
-            !field.wells.is_empty(),
+            !self.wells.is_empty(),
             "none of the {count} wells can be trained on; {}",
             Message::join(Warning::digest(&left_out).iter().map(Warning::message), "; ")
         );
-        unscorable.retain(|(first_file, _)| !field.wells.iter().any(|well| well.first_file == *first_file));
+        unscorable.retain(|(first_file, _)| !self.wells.iter().any(|well| well.first_file == *first_file));
         ensure!(unscorable.is_empty(), Message::join(unscorable.into_iter().map(|own| own.1), "\n"));
         warnings.extend(left_out);
-        field.check_curves(config, &recipe, warnings)?;
-        field.describe_attributes(config, &recipe, warnings);
-        weights::check(&field.wells, &config.data, warnings)?;
-        Ok(field)
+        self.check_curves(config, &recipe, warnings)?;
+        self.describe_attributes(config, &recipe, warnings);
+        weights::check(&self.wells, &config.data, warnings)?;
+        Ok(self)
     }
 
     /// Refuses an input that no well has, unless the model can do without it, and a curve in several units.

@@ -91,8 +91,9 @@ fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<V
     for (index, input) in model.recipe.inputs.iter().enumerate().filter(|(_, input)| can_shuffle(input)) {
         let mut shuffled_rmse = vec![Vec::new(); intact.len()];
         for repeat in 0..REPEATS {
-            let values = shuffled(&logs.valid(input), stats::seeded(seed, &[index as u64, repeat as u64]));
-            let predictions = predict(model, &with_input(logs, input, values), compute)?;
+            let mut changed = logs.clone();
+            changed.insert(input, shuffled(&logs.valid(input), stats::seeded(seed, &[index as u64, repeat as u64])));
+            let predictions = predict(model, &changed, compute)?;
             predictions.iter().enumerate().for_each(|(t, own)| shuffled_rmse[t].push(rmse(t, &own.predicted)));
         }
         for (t, errors) in
@@ -116,12 +117,6 @@ fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<V
         }
     }
     Ok(growths)
-}
-
-fn with_input(logs: &Logs, input: &str, values: Vec<f64>) -> Logs {
-    let mut changed = logs.clone();
-    changed.insert(input, values);
-    changed
 }
 
 /// The same values in blocks of another order. Nulls stay where they are.

@@ -49,19 +49,9 @@ pub struct Grown {
     pub gains: Vec<f64>,
 }
 
-/// `trend` is the column of the settings' trend.
-pub fn grow(rows: &Rows, settings: &TreeSettings, trend: Option<usize>, seed: u64) -> Grown {
-    grow_observed(rows, settings, trend, seed, &())
-}
-
-/// If `observer` cancels, the forest is left unfinished, and must not be used.
-pub fn grow_observed(
-    rows: &Rows,
-    settings: &TreeSettings,
-    trend: Option<usize>,
-    seed: u64,
-    observer: &dyn Observer,
-) -> Grown {
+/// `trend` is the column of the settings' trend. If `observer` cancels, the forest is left unfinished, and must not be
+/// used.
+pub fn grow(rows: &Rows, settings: &TreeSettings, trend: Option<usize>, seed: u64, observer: &dyn Observer) -> Grown {
     let (binned, width) = (Binned::new(&rows.x), rows.x.width);
     let forest = Forest::start(rows, trend);
     let residuals: Vec<f32> = rows.x.rows().zip(&rows.y).map(|(x, y)| y - forest.start_at(x)).collect();
@@ -254,7 +244,7 @@ mod tests {
             })
             .collect();
         let rows = Rows { x: Matrix { width: 2, values: x.iter().flat_map(|&x| [7.0, x]).collect() }, y };
-        let grown = grow(&rows, &boosted(two_trees()), None, 1);
+        let grown = grow(&rows, &boosted(two_trees()), None, 1, &());
         assert!(grown.forest.is_consistent(&grown.nodes, 2) && grown.gains[0] == 0.0 && grown.gains[1] > 0.0);
         // Each round removes half of what is left.
         for (found, y) in grown.forest.predict(&grown.nodes, &rows.x).iter().zip(&rows.y) {
@@ -271,7 +261,7 @@ mod tests {
         for leaves in [31, 200] {
             let grown = |threads: usize, rows: &Rows, trees: usize, row_share: f64| {
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-                pool.install(|| grow(rows, &boosted(Growth { leaves, trees, row_share, ..two_trees() }), None, 1))
+                pool.install(|| grow(rows, &boosted(Growth { leaves, trees, row_share, ..two_trees() }), None, 1, &()))
             };
             assert!(grown(1, &rows, 2, 0.6).nodes.values == grown(3, &rows, 2, 0.6).nodes.values);
             let predicted = |rows: &Rows, trees: usize| {
@@ -293,7 +283,7 @@ mod tests {
             let combination = Combination::Bagging;
             let stumps =
                 TreeSettings { growth: Growth { trees: 200, leaves: 2, random_splits, ..two_trees() }, combination };
-            let grown = grow(&rows, &stumps, None, 1);
+            let grown = grow(&rows, &stumps, None, 1, &());
             let predicted = grown.forest.predict(&grown.nodes, &Matrix { width: 1, values: vec![20.0, 70.0] });
             predicted[1] - predicted[0]
         };
@@ -306,7 +296,7 @@ mod tests {
     fn a_trend_is_followed_beyond_the_training_rows() {
         let x: Vec<f32> = (0..100).map(|i| i as f32).collect();
         let rows = Rows { y: x.iter().map(|x| 3.0 + 2.0 * x).collect(), x: Matrix { width: 1, values: x } };
-        let grown = grow(&rows, &boosted(two_trees()), Some(0), 1);
+        let grown = grow(&rows, &boosted(two_trees()), Some(0), 1, &());
         assert!(
             (grown.forest.predict(&grown.nodes, &Matrix { width: 1, values: vec![500.0] })[0] - 1003.0).abs() < 0.01
         );

@@ -85,7 +85,7 @@ mod tests {
             let x = Matrix { width: 5, values: (0..5 * 333).map(|_| value()).collect() };
             let y = x.rows().map(|row| row.iter().map(|value| value.sin().max(-1.5)).product()).collect();
             let rows = Rows { x, y };
-            let grown = grow(&rows, &boosted(Growth { trees: 20, leaves, ..two_trees() }), None, 1);
+            let grown = grow(&rows, &boosted(Growth { trees: 20, leaves, ..two_trees() }), None, 1, &());
             let trees: Vec<SmallTree> = grown.forest.trees(&grown.nodes).flat_map(small_tree).collect();
             let mut walked = vec![0.0; 333];
             grown.forest.add_by_walking(&grown.nodes, &rows.x, &mut walked);
