@@ -30,8 +30,7 @@ pub fn point(recipe: &Recipe, well: &Gridded, at: usize, scales: &[Scale]) -> Op
 
 /// An even sample of the depths that are learnt from, scaled, and the scales.
 pub fn points(recipe: &Recipe, wells: &[Gridded], scaling: Scaling) -> (Matrix, Vec<Scale>) {
-    let rows =
-        || wells.iter().flat_map(|well| (0..well.grid.len).filter(|&i| well.has_any_label(i)).map(move |i| (well, i)));
+    let rows = || wells.iter().flat_map(|well| well.learnt_samples().map(move |i| (well, i)));
     let scales: Vec<Scale> =
         log_indexes(recipe).map(|i| Scale::fit(rows().map(|(well, at)| well.inputs[i][at]), scaling)).collect();
     let sample = rows().step_by(rows().count().div_ceil(MAX_POINTS).max(1));

@@ -55,7 +55,7 @@ impl Encoding {
 fn commonest_labels(category: &str, wells: &[Gridded]) -> Vec<String> {
     let mut counts = BTreeMap::<&str, usize>::new();
     for well in wells {
-        for label in (0..well.grid.len).filter(|&at| well.has_any_label(at)).filter_map(|at| well.label(category, at)) {
+        for label in well.learnt_samples().filter_map(|at| well.label(category, at)) {
             *counts.entry(label).or_default() += 1;
         }
     }

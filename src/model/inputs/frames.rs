@@ -46,9 +46,7 @@ impl Pipeline {
         seed: u64,
     ) -> Result<(Self, Vec<Frame>)> {
         let PipelineSettings { features, scaling, log_targets } = settings.clone();
-        let learnt = || {
-            wells.iter().flat_map(|well| (0..well.grid.len).filter(|&i| well.has_any_label(i)).map(move |i| (well, i)))
-        };
+        let learnt = || wells.iter().flat_map(|well| well.learnt_samples().map(move |i| (well, i)));
         let gamma = recipe.inputs.iter().position(|name| names::canonical(name) == "GR");
         let gamma_range = gamma.map(|gr| stats::quantiles(learnt().map(|(well, i)| well.inputs[gr][i]), [0.05, 0.95]));
         let named = learnt()
@@ -98,7 +96,12 @@ impl Pipeline {
             let values = || rows().map(move |(_, y)| f64::from(y[t]));
             pipeline.targets[t] = target_scale(name, values(), recipe, scaling)?;
         }
-        frames.par_iter_mut().for_each(|frame| pipeline.scale(frame));
+        // The frames were made before the scales were fitted.
+        let scales: Vec<Scale> = pipeline.columns.iter().map(|column| column.scale).collect();
+        frames.par_iter_mut().for_each(|frame| {
+            frame.x.scale(&scales);
+            frame.y.scale(&pipeline.targets);
+        });
         Ok((pipeline, frames))
     }
 
@@ -159,17 +162,6 @@ impl Pipeline {
             origin: Origin::Basin(0),
             weights: well.weights.iter().map(|&weight| weight as f32).collect(),
         }
-    }
-
-    /// For a frame that was made before the scales were fitted.
-    fn scale(&self, frame: &mut Frame) {
-        let apply = |values: &mut [f32], scales: &[Scale]| {
-            for row in values.chunks_exact_mut(scales.len()) {
-                row.iter_mut().zip(scales).for_each(|(value, scale)| *value = scale.apply((*value).into()) as f32);
-            }
-        };
-        apply(&mut frame.x.values, &self.columns.iter().map(|column| column.scale).collect::<Vec<_>>());
-        apply(&mut frame.y.values, &self.targets);
     }
 
     fn transform(&self, target: f64) -> f64 {

@@ -151,6 +151,11 @@ impl Gridded {
         self.learnable[index] != 0
     }
 
+    /// The grid samples at which some target may be learnt.
+    pub fn learnt_samples(&self) -> impl Iterator<Item = usize> {
+        (0..self.grid.len).filter(move |&index| self.has_any_label(index))
+    }
+
     /// The last top that is not below this grid sample.
     fn top_above(&self, index: usize) -> Option<usize> {
         let first_sample = |top: &Top| ((top.depth_m - self.grid.depth_m(0)) / self.grid.step_m).ceil();

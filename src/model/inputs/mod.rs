@@ -78,6 +78,13 @@ impl Matrix {
         self.rows().map(move |row| row[column].into())
     }
 
+    /// `scales` has one for each column.
+    pub fn scale(&mut self, scales: &[Scale]) {
+        for row in self.values.chunks_exact_mut(scales.len()) {
+            row.iter_mut().zip(scales).for_each(|(value, scale)| *value = scale.apply((*value).into()) as f32);
+        }
+    }
+
     /// Evenly spaced rows, at most `most` of them.
     pub fn thinned(&self, most: usize) -> Self {
         let rows = self.rows().step_by(self.len().div_ceil(most).max(1));

@@ -66,9 +66,7 @@ fn footprints(wells: &[&Logs], scaling_wells: usize, data: &Data) -> Result<Vec<
     let scales: Vec<Scale> = (0..unscaled.len())
         .map(|c| Scale::fit(samples[..scaling_wells].iter().flat_map(|s| s.column(c)), Scaling::Global))
         .collect();
-    for (value, scale) in samples.iter_mut().flat_map(|s| &mut s.values).zip(scales.iter().cycle()) {
-        *value = scale.apply((*value).into()) as f32;
-    }
+    samples.iter_mut().for_each(|sample| sample.scale(&scales));
     Ok(samples.into_par_iter().map(Footprint::new).collect())
 }
 

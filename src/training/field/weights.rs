@@ -64,9 +64,7 @@ pub fn apply<'a>(gridded: &mut [Gridded], logs: impl Iterator<Item = &'a Logs>, 
         }
         well.set_weights(weights);
     }
-    let learnt = gridded
-        .iter()
-        .flat_map(|well| (0..well.grid.len).filter(|&at| well.has_any_label(at)).map(|at| well.weights[at]));
+    let learnt = gridded.iter().flat_map(|well| well.learnt_samples().map(|at| well.weights[at]));
     let mean = stats::mean(learnt);
     gridded.iter_mut().flat_map(|well| &mut well.weights).for_each(|weight| *weight /= mean);
 }
