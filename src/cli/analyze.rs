@@ -38,7 +38,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let config = args.config.source(&[])?.resolve()?;
+    let config = args.config.source(None)?.resolve()?;
     let (layout, name) = match args.subject {
         Subject::Similarity => (layout::SIMILARITY, similarity::FILE),
         Subject::Features => (layout::FEATURES, logs::FEATURES_FILE),

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use serde_json::{Map, json, to_value};
 
 use super::console;
-use super::options::Global;
+use super::options::{Global, parse_settings};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{Result, ensure};
 use crate::base::table::{Table, figure};
-use crate::config::{Config, Source, parse_setting};
+use crate::config::{Config, Source};
 use crate::nn::kernels::{self, Adapter, Compute, DeviceChoice, Path};
 use crate::training::devices::bench::{Bench, PARITY_LIMIT, Timing};
 use crate::training::devices::choice::Work;
@@ -63,7 +63,7 @@ impl Args {
         let Some(path) = &self.config else {
             return Bench::of_reference(if self.all { usize::MAX } else { 2 }, batch);
         };
-        let settings = self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
+        let settings = parse_settings(&self.set)?;
         let benches = Bench::of_config(&Source::open(path)?.with(&settings)?.resolve()?, batch)?;
         ensure!(!benches.is_empty(), at = path.display(), "it has no network, and only networks are timed");
         Ok(benches)
@@ -110,7 +110,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let compute = if args.reference { compute.reference() } else { compute };
     let (mut json, mut table) = (Map::new(), Table::new(["network", "batch", "train ms", "infer ms"]));
     let mut gpu_table = Table::new(["network", "fits", "launches per step", "ms to queue", "kB uploaded"]);
-    let (mut is_gpu, mut kernel_tables) = (false, Vec::new());
+    let mut kernel_tables = Vec::new();
     for (name, bench) in args.benches()? {
         let timing = bench.time(&compute, args.trial(compute.most_fits.unwrap_or(1)))?;
         kernel_tables.extend(kernel_table(&name, &timing));
@@ -119,11 +119,10 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
             let upload_kb = costs.upload_bytes.map_or(f64::NAN, |bytes| bytes as f64 / 1e3);
             let (fits, launches) = (costs.fits.to_string(), costs.launches.to_string());
             gpu_table.push([name.clone(), fits, launches, figure(costs.queue_ms), figure(upload_kb)]);
-            is_gpu = true;
         }
         json.insert(name, to_value(timing)?);
     }
-    let mut text = if is_gpu { format!("{table}\n\n{gpu_table}") } else { table.to_string() };
+    let mut text = if gpu_table.0.len() > 1 { format!("{table}\n\n{gpu_table}") } else { table.to_string() };
     text.extend(kernel_tables);
     if let (true, Path::Cpu(isa)) = (args.all, compute.path) {
         let peak =

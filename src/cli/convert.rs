@@ -1,6 +1,6 @@
 //! `wellsonic convert`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::console::{self, CONSOLE};
 use super::flags::{Flags, Group};
@@ -49,7 +49,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     if ["sgy", "segy"].contains(&files::extension(&args.output).as_str()) {
         return convert_seismic(&args, NamedFile::claim(&args.output, &Inputs::of([&args.input]), existing)?);
     }
-    let (format, data) = (Format::for_output(&args.output)?, data_of(&[&args.reading.0])?);
+    let (format, data) = (Format::for_output(&args.output)?, data_of(&args.reading.0)?);
     let naming = data.read_naming()?;
     let paths = match args.input.is_dir() {
         true => CONSOLE.gather(|warnings| data.named_well_files(std::slice::from_ref(&args.input), warnings))?,
@@ -89,13 +89,12 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let file = with_given_site(WellFile::stacked(files, &data.read_options())?, format, &naming);
     console::warn_of(&diagnostic::placed(&lost_in_table(&file, format), args.output.display()));
     output.commit(file.stage(&args.output, format)?)?;
-    console::say(format!(
-        "{}: {} rows, {} curves",
-        args.output.display(),
-        file.content.rows(),
-        file.content.curves.len()
-    ));
+    say_written(&args.output, &file.content);
     Ok(Outcome::Done)
+}
+
+pub fn say_written(path: &Path, well: &Well) {
+    console::say(format!("{}: {} rows, {} curves", path.display(), well.rows(), well.curves.len()));
 }
 
 fn convert_seismic(args: &Args, output: NamedFile) -> Result<Outcome> {
@@ -115,11 +114,8 @@ fn label_units(file: &mut WellFile, naming: &Naming) {
         let curve = &mut file.content.curves[mapping.column];
         if curve.unit.is_empty() {
             curve.unit = mapping.read_as;
-            let own = logs
-                .warnings
-                .iter()
-                .filter(|warning| warning.subject == Some(Subject::Column(mapping.column)))
-                .cloned();
+            let subject = Some(Subject::Column(mapping.column));
+            let own = logs.warnings.iter().filter(|warning| warning.subject == subject).cloned();
             console::warn_of(&diagnostic::placed(&own.collect::<Vec<_>>(), file.path.display()));
         }
     }

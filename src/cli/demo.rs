@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Parser;
-
 use super::console::{self, CONSOLE};
-use super::options::Global;
+use super::options::{Global, data_of};
 use super::outcome::Outcome;
 use super::{infer, invert, tie};
 use crate::base::diagnostic::Result;
@@ -13,8 +11,10 @@ use crate::base::files;
 use crate::config::Source;
 use crate::formats::{Format, WellFile};
 use crate::jobs::demo_field::Earth;
+use crate::jobs::tie::TieJob;
 use crate::outputs::layout::{self, DEMO_CONFIG, DEMO_PARTS};
 use crate::outputs::{Existing, OUR_MARK, Output};
+use crate::seismic::options::{TieOptions, WellSettings};
 use crate::training::evaluation::cross_validate::Plan;
 use crate::training::runs::folder::RunFolder;
 use crate::training::start::ResolvedConfig;
@@ -110,20 +110,12 @@ fn seismic(earth: &Earth, out: &Path, global: &Global) -> Result<()> {
     files::write(&folder.join("inversion.toml"), config)?;
 
     console::say("\nTying that well to simulated seismic:");
-    let paths = [
-        ("--well", well_path(out, "filled", NEW_WELL)),
-        ("--seismic", folder.join("line.sgy")),
-        ("--checkshots", folder.join(format!("checkshots-{NEW_WELL}.csv"))),
-        ("--out", out.join("tie")),
-    ];
-    let words =
-        ["tie", "--sonic", "DTC_PRED", "--crossline", &Earth::well_crossline(NEW_WELL).to_string()].map(String::from);
-    tie::run(
-        tie::Args::try_parse_from(
-            words.into_iter().chain(paths.map(|(flag, path)| format!("{flag}={}", path.display()))),
-        )?,
-        global,
-    )?;
+    let mut options = TieOptions { sonic: vec!["DTC_PRED".into()], ..TieOptions::default() };
+    options.crossline = Some(Earth::well_crossline(NEW_WELL) as i32);
+    options.surveys.checkshots = Some(folder.join(format!("checkshots-{NEW_WELL}.csv")));
+    let well = WellSettings { well: well_path(out, "filled", NEW_WELL), options, shift_ms: 0.0 };
+    let job = TieJob { well, seismic: folder.join("line.sgy"), data: data_of(&toml::Table::new())? };
+    tie::run_job(&job, &out.join("tie"), global)?;
     console::say("\nInverting the simulated line:");
     invert::run(
         invert::Args { config: folder.join("inversion.toml"), out: out.join("inversion"), ..invert::Args::default() },

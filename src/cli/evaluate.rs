@@ -61,7 +61,7 @@ impl Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let (data, existing) = (data_of(&[&args.data.0])?, global.existing(false)?);
+    let (data, existing) = (data_of(&args.data.0)?, global.existing(false)?);
     args.out.iter().try_for_each(|out| jobs::evaluate::output(out).check(existing))?;
     let paths = CONSOLE.gather(|warnings| data.all_well_files(&args.inputs, warnings))?;
     let models = open_models(&args.model)?;

@@ -74,7 +74,7 @@ impl Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let existing = global.existing(args.resume)?;
-    let (data, scoring) = (data_of(&[&args.data.0])?, args.scoring.typed::<ScoringOptions>()?);
+    let (data, scoring) = (data_of(&args.data.0)?, args.scoring.typed::<ScoringOptions>()?);
     let surveys = scoring.surveys.clone();
     let other_folders = Vec::from_iter(surveys.files().chain([&args.out]).map(PathBuf::as_path));
     let Expanded { mut paths, unmatched } = expand_inputs(&args.inputs, &data, &other_folders);

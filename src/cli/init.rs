@@ -33,7 +33,7 @@ pub struct Args {
 type Found = (String, Vec<&'static str>);
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let data = data_of(&[&args.reading.0])?;
+    let data = data_of(&args.reading.0)?;
     let Expanded { paths, unmatched } = expand_inputs(&args.wells, &data, &[]);
     if unmatched.is_empty() {
         // Training would refuse them.

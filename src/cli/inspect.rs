@@ -202,7 +202,7 @@ impl std::fmt::Display for WellReport {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let data = data_of(&[&args.reading.0])?;
+    let data = data_of(&args.reading.0)?;
     let Expanded { paths, unmatched } = expand_inputs(&args.inputs, &data, &[]);
     let (mut failed, existing) = (unmatched.len(), global.existing(false)?);
     let inputs = Inputs::of(paths.iter().chain(data.tables()));

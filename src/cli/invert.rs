@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use super::console::{self, CONSOLE};
-use super::options::{Global, Reading, data_of};
+use super::options::{Global, Reading, data_of, parse_settings};
 use super::outcome::Outcome;
 use crate::base::diagnostic::Result;
-use crate::config::parse_setting;
 use crate::outputs::{Inputs, Output, layout};
 use crate::seismic::inversion::{self, Config};
 
@@ -30,11 +29,8 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     console::spell_seismic_settings_as_keys();
-    let config = Config::read(
-        &args.config,
-        &args.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?,
-    )?;
-    let data = data_of(&[&args.reading.0])?;
+    let config = Config::read(&args.config, &parse_settings(&args.set)?)?;
+    let data = data_of(&args.reading.0)?;
     let of_wells = config.wells.iter().flat_map(|well| well.files()).chain(data.tables().cloned());
     let inputs = Inputs::of(of_wells.chain([config.seismic.file.clone()]).chain(config.prior.horizons.clone()));
     let mut claim =

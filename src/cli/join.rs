@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let (format, data) = (Format::for_output(&args.out)?, data_of(&[&args.reading.0])?);
+    let (format, data) = (Format::for_output(&args.out)?, data_of(&args.reading.0)?);
     let mut warnings = Vec::new();
     let paths = data.named_well_files(&args.inputs, &mut warnings)?;
     let output = NamedFile::claim(&args.out, &Inputs::of(paths.iter().chain(data.tables())), global.existing(false)?)?;
@@ -58,12 +58,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     warnings.extend(remarks.into_iter().map(|apart| apart.warning));
     warnings.extend(diagnostic::placed(&super::convert::lost_in_table(&joined, format), args.out.display()));
     console::warn_of(&warnings);
-    console::say(format!(
-        "{}: {} rows, {} curves",
-        args.out.display(),
-        joined.content.rows(),
-        joined.content.curves.len()
-    ));
+    super::convert::say_written(&args.out, &joined.content);
     Ok(Outcome::Done)
 }
 

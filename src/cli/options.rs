@@ -92,9 +92,9 @@ pub fn set_data(source: &mut Source, given: &Table) -> Result<()> {
 }
 
 /// For a command that has no config.
-pub fn data_of(given: &[&Table]) -> Result<Data> {
+pub fn data_of(given: &Table) -> Result<Data> {
     let mut source = Source::parse("", "arguments".as_ref())?;
-    given.iter().try_for_each(|given| set_data(&mut source, given))?;
+    set_data(&mut source, given)?;
     source.expand_home();
     Ok(source.resolve()?.data)
 }
@@ -113,16 +113,21 @@ pub struct ConfigArgs {
     data: DataFlags,
 }
 
+/// The values of `--set`.
+pub fn parse_settings(settings: &[String]) -> Result<Vec<(String, Value)>> {
+    settings.iter().map(|setting| parse_setting(setting)).collect()
+}
+
 impl ConfigArgs {
-    /// Paths given here are relative to the working folder, and those in the file to the file.
-    pub fn source(&self, more: &[(&str, Option<&PathBuf>)]) -> Result<Source> {
+    /// Paths given here are relative to the working folder, and those in the file to the file. `init` is a model to
+    /// fine-tune.
+    pub fn source(&self, init: Option<&PathBuf>) -> Result<Source> {
         let path = |path: &PathBuf| Value::from(files::to_text(path));
-        let mut settings = self.set.iter().map(|setting| parse_setting(setting)).collect::<Result<Vec<_>>>()?;
-        settings.extend(
-            (!self.wells.is_empty())
-                .then(|| ("data.wells".into(), Value::Array(self.wells.iter().map(path).collect()))),
-        );
-        settings.extend(more.iter().filter_map(|(key, value)| Some((key.to_string(), path((*value)?)))));
+        let mut settings = parse_settings(&self.set)?;
+        if !self.wells.is_empty() {
+            settings.push(("data.wells".into(), Value::Array(self.wells.iter().map(path).collect())));
+        }
+        settings.extend(init.map(|model| ("training.init".to_owned(), path(model))));
         let written = match &self.config {
             Some(config) => Source::open(config)?,
             None if settings.iter().any(|(key, _)| key == "training.init") => Source::parse("", "arguments".as_ref())?,

@@ -1,21 +1,20 @@
 //! `wellsonic tie`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::console::{self, CONSOLE};
 use super::flags::{Flags, Group};
-use super::options::{Global, Reading, data_of};
+use super::options::{Global, data_of};
 use super::outcome::Outcome;
 use crate::base::diagnostic::Result;
 use crate::base::options::{Flag, Section};
-use crate::config::{Data, SETTING};
+use crate::config::Data;
 use crate::jobs::tie::TieJob;
 use crate::scoring::deliver::surveys::SurveyOptions;
 use crate::seismic::options::{TieOptions, WellSettings};
 
 /// Make a synthetic seismogram from a well and tie it to seismic
-#[derive(clap::Parser)]
-#[command(about = "Make a synthetic seismogram from a well and tie it to seismic", long_about = None)]
+#[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  wellsonic tie --well filled/a.las --seismic line.sgy --checkshots a.csv --sonic DTC --sonic DTC_PRED --out tie"
 )]
@@ -32,9 +31,7 @@ pub struct Args {
     #[command(flatten)]
     options: Flags<TieOptions>,
     #[command(flatten)]
-    setting: Flags<OtherSetting>,
-    #[command(flatten)]
-    reading: Reading,
+    data: Flags<OtherData>,
 }
 
 impl Group for TieOptions {
@@ -44,26 +41,27 @@ impl Group for TieOptions {
 }
 
 /// A tie has a water depth of its own.
-struct OtherSetting;
+struct OtherData;
 
-impl Group for OtherSetting {
+impl Group for OtherData {
     fn flags() -> Vec<Flag> {
-        <Data as Section>::flags()
-            .into_iter()
-            .filter(|flag| flag.heading == SETTING && !TieOptions::KEYS.contains(&flag.key))
-            .collect()
+        <Data as Section>::flags().into_iter().filter(|flag| !TieOptions::KEYS.contains(&flag.key)).collect()
     }
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let well = WellSettings { well: args.well, options: args.options.typed()?, shift_ms: 0.0 };
-    let job = TieJob { well, seismic: args.seismic, data: data_of(&[&args.setting.0, &args.reading.0])? };
-    let ties = job.run(None, &args.out, global.existing(false)?, CONSOLE)?;
+    let job = TieJob { well, seismic: args.seismic, data: data_of(&args.data.0)? };
+    run_job(&job, &args.out, global)
+}
+
+pub fn run_job(job: &TieJob, out: &Path, global: &Global) -> Result<Outcome> {
+    let ties = job.run(None, out, global.existing(false)?, CONSOLE)?;
     console::say(format!(
         "{}\n{}panel: {}",
         ties.table(),
         ties.remarks().map(|line| line + "\n").collect::<String>(),
-        args.out.join("tie.svg").display()
+        out.join("tie.svg").display()
     ));
     Ok(Outcome::Done)
 }

@@ -52,7 +52,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = args.config.source(&[("training.init", args.init.as_ref())])?;
+    let source = args.config.source(args.init.as_ref())?;
     let goes_on = args.resume || args.merge || args.fold.is_some();
     let resolved = ResolvedConfig::new(&source)?;
     let plan = CONSOLE.gather(|warnings| {

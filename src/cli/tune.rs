@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = args.config.source(&[])?;
+    let source = args.config.source(None)?;
     let resolved = ResolvedConfig::new(&source)?;
     let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
     let (search, mut claim) =

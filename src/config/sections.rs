@@ -31,7 +31,7 @@ section! {
 
 /// What `--help` lists the flags of `[data]` under.
 pub const READING: &str = "Reading files";
-pub const SETTING: &str = "The wells' setting";
+const SETTING: &str = "The wells' setting";
 
 section! {
     Data {
