@@ -66,7 +66,7 @@ impl<'a> WellSource<'a> {
         );
         warnings.extend(diagnostic::placed(&file.warnings, settings.well.display()));
         let depths = Logs::new(&file.content, &[], naming).at(settings.well.display())?;
-        let placement = Placement::read(settings, &file.content, &depths, options, warnings)?;
+        let placement = Placement::read(&settings.options, &file.content, &depths, options, warnings)?;
         Ok(Self { settings, naming, file, placement })
     }
 
@@ -76,17 +76,13 @@ impl<'a> WellSource<'a> {
 
     /// One per curve of `sonic`, or the well's own compressional sonic.
     pub fn elastic(&self, warnings: &mut Vec<Warning>) -> Result<Vec<Elastic>> {
-        let mut curves: Vec<Option<&String>> = if self.settings.options.sonic.is_empty() {
-            vec![None]
-        } else {
-            self.settings.options.sonic.iter().map(Some).collect()
-        };
+        let WellSettings { well, options, .. } = self.settings;
+        let mut curves = Vec::from_iter(options.sonic.iter().map(Some));
+        if curves.is_empty() {
+            curves.push(None);
+        }
         curves.dedup();
-        curves
-            .into_iter()
-            .map(|curve| self.build(curve, warnings))
-            .collect::<Result<_>>()
-            .at(self.settings.well.display())
+        curves.into_iter().map(|curve| self.build(curve, warnings).at(well.display())).collect()
     }
 
     /// The logs with the chosen curves as DTC and RHOB. A standard name also finds a vendor's mnemonic.
@@ -96,32 +92,20 @@ impl<'a> WellSource<'a> {
             bail!("{name} is a shear log; a tie needs the compressional sonic");
         }
         let filled_density = well.curve(FILLED_DENSITY).map(|curve| &curve.mnemonic);
-        let density = self
-            .settings
-            .options
-            .density
-            .as_ref()
-            .or(filled_density)
-            .filter(|name| !name.eq_ignore_ascii_case("gardner"));
+        let given_density = self.settings.options.density.as_ref();
+        let density = given_density.or(filled_density).filter(|name| !name.eq_ignore_ascii_case("gardner"));
         for (standard, chosen) in [("DTC", sonic), ("RHOB", density)] {
-            match chosen {
-                Some(name) if names::tidy(name) != standard && !well.columns_called(name).is_empty() => {
-                    naming.choose(standard, name)
-                }
-                Some(name)
-                    if !names::standard(&names::tidy(name))
-                        .is_some_and(|s| names::same_measurement(s.name, standard)) =>
-                {
-                    bail!(
-                        "no curve {name}; it has {}",
-                        well.curves.iter().map(|c| &*c.mnemonic).collect::<Vec<_>>().join(", ")
-                    )
-                }
-                _ => {}
+            let Some(name) = chosen else { continue };
+            let tidy = names::tidy(name);
+            if tidy != standard && !well.columns_called(name).is_empty() {
+                naming.choose(standard, name);
+            } else if !names::standard(&tidy).is_some_and(|own| names::same_measurement(own.name, standard)) {
+                let mnemonics = Vec::from_iter(well.curves.iter().map(|curve| curve.mnemonic.as_str()));
+                bail!("no curve {name}; it has {}", mnemonics.join(", "));
             }
         }
         let wanted = ["DTC", "TVDSS", "RHOB"].map(String::from);
-        let wanted = &wanted[..if self.settings.options.density.is_some() && density.is_none() { 2 } else { 3 }];
+        let wanted = &wanted[..if given_density.is_some() && density.is_none() { 2 } else { 3 }];
         let mut logs = Logs::new(well, wanted, &naming)?;
         let own_path = logs.own_path(well, &naming)?.map(|(path, _)| path);
         logs.add_bad_intervals(well, &naming);
@@ -129,38 +113,29 @@ impl<'a> WellSource<'a> {
     }
 
     fn build(&self, sonic: Option<&String>, warnings: &mut Vec<Warning>) -> Result<Elastic> {
+        let (options, place) = (&self.settings.options, self.settings.well.display());
         let (logs, own_path) = self.logs(sonic)?;
-        warnings.extend(diagnostic::placed(&logs.warnings, self.settings.well.display()));
+        warnings.extend(diagnostic::placed(&logs.warnings, &place));
         let own = logs.mappings.iter().find(|mapping| mapping.name == "DTC");
-        let offer = self
-            .file
-            .content
-            .curve(FILLED)
-            .map(|_| message!("the file has a filled one, and {} ties that", SONIC.to(FILLED)));
+        let filled = self.file.content.curve(FILLED);
+        let offer = filled.map(|_| message!("the file has a filled one, and {} ties that", SONIC.to(FILLED)));
         let own = own.with_context(|| match &offer {
             Some(offer) => message!("no measured sonic curve; {}", offer),
             None => message!("no sonic curve; name one with {}, or predict one with wellsonic-infer", SONIC),
         })?;
         if let (None, Some(offer)) = (sonic, offer) {
             let text = message!("the sonic is tied as it was measured, with its gaps and faults; {}", offer);
-            warnings.push(notice!(Code::BadLog, text).at(self.settings.well.display()));
+            warnings.push(notice!(Code::BadLog, text).at(&place));
         }
         let step_m = logs.depth_m().map_or(f64::NAN, resample::step_in_any_order).clamp(0.05, 5.0);
         ensure!(step_m.is_finite(), "the well has one depth only");
         let grid = Grid::new(&logs, step_m, 1.0)?;
-        let working = |name: &str| {
-            let values = logs.trusted(name);
-            grid.resample(
-                &values
-                    .iter()
-                    .zip(quality::flat_runs(name, &values))
-                    .map(|(&v, flat)| if flat { f64::NAN } else { v })
-                    .collect::<Vec<_>>(),
-            )
-        };
         // Blocky logs are flat on purpose; only a mostly living curve has its stuck runs taken out.
         let usable = |name: &str| {
-            let (all, living) = (grid.resample(&logs.trusted(name)), working(name));
+            let values = logs.trusted(name);
+            let is_flat = quality::flat_runs(name, &values);
+            let unstuck = values.iter().zip(is_flat).map(|(&own, is_flat)| if is_flat { f64::NAN } else { own });
+            let (all, living) = (grid.resample(&values), grid.resample(&Vec::from_iter(unstuck)));
             if 5 * stats::present(&living).count() >= 4 * stats::present(&all).count() { living } else { all }
         };
         let slowness = usable("DTC");
@@ -175,14 +150,10 @@ impl<'a> WellSource<'a> {
             .collect();
         let measured = &usable("RHOB")[span.clone()];
         let density = with_gardner(measured, &vp_m_s);
-        let window_m = self.settings.options.upscale_m.unwrap_or(USUAL_UPSCALE_M);
+        let window_m = options.upscale_m.unwrap_or(USUAL_UPSCALE_M);
         ensure!((0.0..=500.0).contains(&window_m), "the upscaling window must be from 0 to 500 m");
-        let (vp_m_s, density) = upscale(
-            vp_m_s,
-            density,
-            self.settings.options.upscale.unwrap_or(Upscale::Backus),
-            (window_m / step_m).round() as usize,
-        );
+        let width = (window_m / step_m).round() as usize;
+        let (vp_m_s, density) = upscale(vp_m_s, density, options.upscale.unwrap_or(Upscale::Backus), width);
         let [gardner, bridged] =
             [measured, &slowness[span]].map(|values| Vec::from_iter(values.iter().map(|v| v.is_nan())));
         let Times { twt_s, vertical_m, calibrated_vp_m_s, drift, offsets_m } =
@@ -221,13 +192,8 @@ fn with_gardner(measured: &[f64], vp_m_s: &[f64]) -> Vec<f64> {
 /// Velocity and density over a window of `width` samples.
 pub(super) fn upscale(vp_m_s: Vec<f64>, density: Vec<f64>, method: Upscale, width: usize) -> (Vec<f64>, Vec<f64>) {
     let median = |values: &[f64]| {
-        (0..values.len())
-            .map(|i| {
-                stats::median(
-                    values[i.saturating_sub(width / 2)..(i + width / 2 + 1).min(values.len())].iter().copied(),
-                )
-            })
-            .collect()
+        let window = |i: usize| i.saturating_sub(width / 2)..(i + width / 2 + 1).min(values.len());
+        (0..values.len()).map(|i| stats::median(values[window(i)].iter().copied())).collect()
     };
     match method {
         Upscale::None => (vp_m_s, density),
@@ -293,12 +259,8 @@ impl Elastic {
     /// The times with a measured density, if those are long enough to tie; otherwise all of the sonic's.
     pub fn trusted_s(&self) -> [f64; 2] {
         let span = |first: usize, last: usize| [self.twt_s[first], self.twt_s[last]];
-        let measured = self
-            .gardner
-            .iter()
-            .position(|g| !g)
-            .zip(self.gardner.iter().rposition(|g| !g))
-            .map(|(first, last)| span(first, last));
+        let (first, last) = (self.gardner.iter().position(|g| !g), self.gardner.iter().rposition(|g| !g));
+        let measured = first.zip(last).map(|(first, last)| span(first, last));
         measured.filter(|[top, base]| base - top >= 0.25).unwrap_or(span(0, self.twt_s.len() - 1))
     }
 }

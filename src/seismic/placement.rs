@@ -1,6 +1,6 @@
 //! Placing a well's logs in two-way time: by its checkshots, or from a datum down.
 
-use super::options::WellSettings;
+use super::options::TieOptions;
 use crate::base::diagnostic::hint::{CHECKSHOTS, DATUM_M, REPLACEMENT_VELOCITY, SITES, WATER_DEPTH_M};
 use crate::base::diagnostic::{Context, Result, Warning, changes_numbers, ensure, message, notice};
 use crate::formats::ReadOptions;
@@ -16,9 +16,9 @@ const WATER_M_S: f64 = 1500.0;
 
 /// What a well has to place it in time, beside its logs.
 pub struct Placement<'a> {
-    settings: &'a WellSettings,
+    options: &'a TieOptions,
     surveys: Surveys,
-    /// With the water depth of the settings.
+    /// With the water depth of the options.
     pub site: Site,
 }
 
@@ -35,26 +35,24 @@ pub struct Times {
 
 impl<'a> Placement<'a> {
     pub fn read(
-        settings: &'a WellSettings,
+        options: &'a TieOptions,
         well: &Well,
         logs: &Logs,
-        options: &ReadOptions,
+        reading: &ReadOptions,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
-        let files = SurveyFiles::new(settings.options.surveys.clone())?;
-        let surveys = files.of(well, logs.is_in_feet(), options, Scope::Required, warnings)?;
-        for (value, setting) in [
-            (settings.options.water_depth_m, WATER_DEPTH_M),
-            (settings.options.replacement_velocity, REPLACEMENT_VELOCITY),
-        ] {
+        let files = SurveyFiles::new(options.surveys.clone())?;
+        let surveys = files.of(well, logs.is_in_feet(), reading, Scope::Required, warnings)?;
+        for (value, setting) in
+            [(options.water_depth_m, WATER_DEPTH_M), (options.replacement_velocity, REPLACEMENT_VELOCITY)]
+        {
             if value.is_some() && surveys.shots.is_some() {
                 warnings.push(notice!(Code::NoEffect, "{} is not used: the checkshots give the times", setting));
             }
         }
         warnings.extend(files.unused_options());
-        let site =
-            Site { water_depth: settings.options.water_depth_m.map(Length::given), ..Site::default() }.over(&logs.site);
-        Ok(Self { settings, surveys, site })
+        let site = Site { water_depth: options.water_depth_m.map(Length::given), ..Site::default() }.over(&logs.site);
+        Ok(Self { options, surveys, site })
     }
 
     /// `is_bridged` marks where the velocity is only a line across a gap.
@@ -91,8 +89,8 @@ impl<'a> Placement<'a> {
 
     /// The time at the top of the sonic: through the water, then at the replacement velocity.
     fn top_time_s(&self, path: &WellPath, vertical_m: &[f64], warnings: &mut Vec<Warning>) -> Result<f64> {
-        let settings = self.settings;
-        let velocity = settings.options.replacement_velocity.with_context(|| {
+        let options = self.options;
+        let velocity = options.replacement_velocity.with_context(|| {
             message!(
                 "no time-depth: pass {hint}, or {} (with {} and {})",
                 REPLACEMENT_VELOCITY,
@@ -102,9 +100,9 @@ impl<'a> Placement<'a> {
             )
         })?;
         ensure!((300.0..=8000.0).contains(&velocity), "the replacement velocity must be from 300 to 8000 m/s");
-        let levels = Levels::new(&self.site, path, settings.options.surveys.datum_m);
+        let levels = Levels::new(&self.site, path, options.surveys.datum_m);
         let to_datum_m = levels.shift_m(Level::origin_of(path), Level::SeismicDatum)?;
-        if path.from_sea && settings.options.surveys.datum_m.is_some() && !levels.relates_rig_floor_to_sea() {
+        if path.from_sea && options.surveys.datum_m.is_some() && !levels.relates_rig_floor_to_sea() {
             warnings.push(changes_numbers!(
                 Code::DepthReference,
                 "its vertical depths count from sea level, and the rig floor's height is unknown, so the seismic datum \
@@ -113,10 +111,7 @@ impl<'a> Placement<'a> {
             ));
         }
         let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] + to_datum_m);
-        ensure!(
-            settings.options.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0),
-            "the water depth cannot be negative"
-        );
+        ensure!(options.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0), "the water depth cannot be negative");
         let water_m = match self.site.surface().filter(|surface| surface.value < 0.0) {
             Some(seabed) if seabed.is_given() => -seabed.value,
             Some(seabed) if -seabed.value > middle_m => {

@@ -88,18 +88,14 @@ impl Config {
             }
             let mut config: Self = crate::base::options::typed(root.try_into()?)?;
             config.check()?;
-            let wells = config.wells.iter_mut().flat_map(|well| {
-                [
-                    Some(&mut well.well),
-                    well.options.surveys.checkshots.as_mut(),
-                    well.options.surveys.deviation.as_mut(),
-                ]
-            });
-            wells
-                .flatten()
-                .chain([&mut config.seismic.file])
-                .chain(&mut config.prior.horizons)
-                .for_each(|own| *own = path.with_file_name("").join(files::with_home(own)));
+            let mut paths = Vec::from_iter(config.prior.horizons.iter_mut().chain([&mut config.seismic.file]));
+            for WellSettings { well, options, .. } in &mut config.wells {
+                paths.push(well);
+                paths.extend(options.surveys.checkshots.iter_mut().chain(&mut options.surveys.deviation));
+            }
+            for own in paths {
+                *own = path.with_file_name("").join(files::with_home(own));
+            }
             Ok(config)
         };
         attempt().at(path.display())

@@ -90,8 +90,9 @@ fn controls(
     data: &crate::config::Data,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Control>> {
+    let (naming, options) = (data.read_naming()?, data.read_options());
     let control = |settings: &WellSettings| {
-        let (naming, options) = (data.read_naming()?, data.read_options());
+        let place = settings.well.display();
         let source = WellSource::new(settings, &naming, &options, WellFile::read(&settings.well, &options)?, warnings)?;
         let (log, shift_s) = (source.elastic(warnings)?.remove(0), settings.shift_ms / 1e3);
         let strays_m =
@@ -101,25 +102,16 @@ fn controls(
                 "it strays {strays_m:.0} m from its head, but counts at one trace; its inline and crossline should be \
                  those of the logged interval, not the wellhead's"
             );
-            warnings.push(assumption!(Code::Survey, text).at(settings.well.display()));
+            warnings.push(assumption!(Code::Survey, text).at(&place));
         }
         let ln_impedance = log.in_time(&log.impedance().iter().map(|z| z.ln()).collect::<Vec<_>>(), seismic, shift_s);
-        let (window, trace) = (
-            tie::samples_in(seismic, log.trusted_s().map(|twt| twt + shift_s)),
-            seismic.find([settings.options.inline, settings.options.crossline])?,
-        );
-        let data = seismic.trace(trace)?;
         let trusted_s = log.trusted_s();
-        ensure!(
-            window.len() >= 16,
-            at = settings.well.display(),
-            "its logs ({trusted_s:.3?} s) hardly overlap the seismic"
-        );
-        ensure!(
-            rms(&data[window.clone()]) > 0.0 && data.iter().all(|v| v.is_finite()),
-            at = settings.well.display(),
-            "the trace at this well is dead"
-        );
+        let window = tie::samples_in(seismic, trusted_s.map(|twt| twt + shift_s));
+        let trace = seismic.find([settings.options.inline, settings.options.crossline])?;
+        let data = seismic.trace(trace)?;
+        ensure!(window.len() >= 16, at = place, "its logs ({trusted_s:.3?} s) hardly overlap the seismic");
+        let is_live = rms(&data[window.clone()]) > 0.0 && data.iter().all(|v| v.is_finite());
+        ensure!(is_live, at = place, "the trace at this well is dead");
         Ok(Control {
             name: source.name().into(),
             trace,

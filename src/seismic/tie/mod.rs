@@ -316,20 +316,18 @@ fn time_depth_table(curves: &[Elastic], result: &Ties) -> Table {
     for curve in curves {
         let shift_s = result.ties[&curve.curve].shift_ms / 1e3;
         for (i, twt_s) in curve.twt_s.iter().enumerate() {
-            let numbers = [
+            table.push([
+                curve.curve.clone(),
                 format!("{:.4}", curve.md_m[i]),
                 format!("{twt_s:.6}"),
                 format!("{:.6}", twt_s + shift_s),
                 format!("{:.1}", curve.calibrated_vp_m_s[i]),
                 format!("{:.4}", curve.density[i]),
-            ];
-            table.push(
-                [curve.curve.clone()]
-                    .into_iter()
-                    .chain(numbers)
-                    .chain([curve.gardner[i], curve.bridged[i]].map(|flag| u8::from(flag).to_string()))
-                    .chain([format!("{:.4}", curve.vertical_m[i]), format!("{:.1}", curve.vp_m_s[i])]),
-            );
+                u8::from(curve.gardner[i]).to_string(),
+                u8::from(curve.bridged[i]).to_string(),
+                format!("{:.4}", curve.vertical_m[i]),
+                format!("{:.1}", curve.vp_m_s[i]),
+            ]);
         }
     }
     table
