@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::error::{Error, ErrorKind, OfKind};
 use super::read_options::ReadOptions;
-use crate::base::diagnostic::{self, Placed, Result, Warning, ensure, error};
+use crate::base::diagnostic::{self, Placed, Result, Warning, error};
 use crate::formats::WellFile;
 use crate::formats::tops::Tops;
 use crate::scoring::attach_tops;
@@ -87,11 +87,9 @@ impl Well {
 
     /// Adds the top of a formation, at a measured depth.
     pub fn with_top(mut self, formation: &str, depth_m: f64) -> Result<Self, Error> {
-        let check = || {
-            ensure!(depth_m.is_finite(), "the top of {formation} has no depth");
-            Ok(())
-        };
-        check().of_kind(ErrorKind::Data)?;
+        if !depth_m.is_finite() {
+            return Err(error!("the top of {formation} has no depth")).of_kind(ErrorKind::Data);
+        }
         self.tops.push(Top::new(formation, depth_m));
         self.tops.sort_by(|a, b| a.depth_m.total_cmp(&b.depth_m));
         Ok(self)

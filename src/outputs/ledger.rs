@@ -96,14 +96,17 @@ impl Ledger {
         self.listed_by.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub fn receipts_with(&self, name: &str) -> Vec<&Receipt> {
+        self.results_with(name).iter().filter_map(|result| self.receipts.get(result)).collect()
+    }
+
     pub fn owner(&self, name: &str) -> Result<Owner> {
         let path = self.path(name);
         let Ok(metadata) = path.symlink_metadata() else { return Ok(Owner::Nobody) };
         if !path.is_file() {
             return Ok(Owner::User);
         }
-        let receipts = self.results_with(name).iter().filter_map(|result| self.receipts.get(result));
-        let checksums: Vec<Option<&String>> = receipts.map(|receipt| receipt.files.get(name)).collect();
+        let checksums = Vec::from_iter(self.receipts_with(name).into_iter().map(|receipt| receipt.files.get(name)));
         let is_unfinished = checksums.contains(&None);
         if is_unfinished && metadata.len() > 0 && !marks::may_be_ours(name, &path) {
             return Ok(Owner::User);

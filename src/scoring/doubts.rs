@@ -96,10 +96,8 @@ fn doubt_of_rock(model: &Model, predictions: &[Prediction]) -> Option<Warning> {
     let Prediction { target, flags, predicted, .. } = predictions.first()?;
     let rows = flags.iter().zip(predicted).filter(|(_, value)| !value.is_nan());
     let share = stats::mean(rows.map(|(&flags, _)| f64::from(Flag::LargeError.is_in(flags))));
-    let doubt = match model.bands[model.recipe.targets.iter().position(|own| own == target)?]
-        .as_ref()
-        .and_then(Band::large_width)
-    {
+    let index = model.recipe.targets.iter().position(|own| own == target)?;
+    let doubt = match model.bands[index].as_ref().and_then(Band::large_width) {
         Some(_) => format!("expect a large error in most of its {target}"),
         None => "most of its rock is unlike the model's training wells".into(),
     };

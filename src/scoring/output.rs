@@ -49,7 +49,7 @@ pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>], slowness_un
                 if other_unit.is_some() && !unit.is_empty() {
                     file.state_unit_of(&mnemonic);
                 }
-                let curve = Curve::new(&mnemonic, unit, &format!("{MARK} {description}"), file.join(values));
+                let curve = our_curve(&mnemonic, unit, &description, file.join(values));
                 file.content.curves.push(curve);
             }
         }
@@ -94,8 +94,8 @@ pub fn add_derived(file: &mut WellFile, per_well: &[Vec<Derived>]) -> Vec<Warnin
         let values: Vec<Option<Vec<f64>>> = per_well.iter().map(of_well).collect();
         if values.iter().any(Option::is_some) {
             warnings.extend(rename_namesakes(&mut file.content, &[kind.mnemonic.into()]));
-            let description = format!("{MARK} {}, partly predicted", kind.description);
-            let curve = Curve::new(kind.mnemonic, kind.unit, &description, file.join(values));
+            let description = format!("{}, partly predicted", kind.description);
+            let curve = our_curve(kind.mnemonic, kind.unit, &description, file.join(values));
             file.content.curves.push(curve);
         }
     }
@@ -119,15 +119,14 @@ pub fn add_timed(file: &mut WellFile, per_well: &[Option<&Timed>], slowness_unit
         file.state_unit_of(calibrated_name);
     }
     file.content.curves.extend([
-        Curve::new(
-            calibrated_name,
-            unit,
-            &format!("{MARK} DTC_FILL, corrected for drift from the checkshots"),
-            calibrated,
-        ),
-        Curve::new(twt_name, "s", &format!("{MARK} two-way time, from the checkshots' datum"), twt_s),
+        our_curve(calibrated_name, unit, "DTC_FILL, corrected for drift from the checkshots", calibrated),
+        our_curve(twt_name, "s", "two-way time, from the checkshots' datum", twt_s),
     ]);
     warnings
+}
+
+fn our_curve(mnemonic: &str, unit: &str, description: &str, values: Vec<f64>) -> Curve {
+    Curve::new(mnemonic, unit, &format!("{MARK} {description}"), values)
 }
 
 /// Whether scoring made this curve.

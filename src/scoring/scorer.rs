@@ -80,8 +80,8 @@ impl Scorer {
                 list.extend_from_slice(mnemonics);
             }
         }
-        let takes_burial = |named: &NamedModel| named.model.recipe.inputs.iter().any(|input| input == names::BURIAL);
-        if data.water_depth_m.is_some() && !models.iter().any(takes_burial) {
+        let takes_burial = models.iter().flat_map(|own| &own.model.recipe.inputs).any(|input| input == names::BURIAL);
+        if data.water_depth_m.is_some() && !takes_burial {
             warnings.push(notice!(
                 Code::NoEffect,
                 "{} has no effect below the seabed: the model does not take BURIAL",
@@ -90,10 +90,7 @@ impl Scorer {
         }
         let tables = SideTables::read(data, &scoring.surveys, &options, warnings)?;
         let provenance = provenance::of_scoring(&models, data, &scoring)?;
-        if scoring.surveys.deviation.is_some()
-            && scoring.surveys.checkshots.is_none()
-            && !models.iter().any(takes_burial)
-        {
+        if scoring.surveys.deviation.is_some() && scoring.surveys.checkshots.is_none() && !takes_burial {
             warnings.push(notice!(
                 Code::NoEffect,
                 "{} is not used: there are no checkshots, and the model does not take BURIAL",
@@ -249,14 +246,14 @@ impl Scorer {
             return Err(error.at(place));
         }
         let shots = self.shots(&surveys, well, &logs[0], &mut remarks).at(&place)?;
-        let mut warn = |warning: Warning| remarks.push(warning);
         if !unserved.is_empty() {
-            warn(notice!(Code::MissingInput, "no model can predict {} from this well's logs", unserved.join(", ")));
+            let targets = unserved.join(", ");
+            remarks.push(notice!(Code::MissingInput, "no model can predict {targets} from this well's logs"));
         }
         let mut by_model = Vec::new();
         for index in in_order_of_prediction(&chosen) {
             if models.iter().map(|model| model.recipe.targets.len()).sum::<usize>() > all_chosen.len() {
-                warn(assumption!(Code::ModelChosen, "using {}", self.models[index].name));
+                remarks.push(assumption!(Code::ModelChosen, "using {}", self.models[index].name));
             }
             warnings.extend(logs[index].warnings.iter().cloned());
             let mut found = predict(models[index], &logs[index], compute).at(&place)?;
@@ -277,17 +274,12 @@ impl Scorer {
 
     fn shots(&self, surveys: &Surveys, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
         let given = &self.scoring.surveys;
+        let mut warn = |text: &str| warnings.push(changes_numbers!(Code::SurveyNotUsed, text));
         if given.deviation.is_some() && surveys.deviation.is_none() {
-            warnings.push(changes_numbers!(
-                Code::SurveyNotUsed,
-                "the surveys have no well of its name, so it is scored without one"
-            ));
+            warn("the surveys have no well of its name, so it is scored without one");
         }
         if given.checkshots.is_some() && surveys.shots.is_none() {
-            warnings.push(changes_numbers!(
-                Code::SurveyNotUsed,
-                "the checkshots have no well of its name, so it is scored without them"
-            ));
+            warn("the checkshots have no well of its name, so it is scored without them");
         }
         let [base_m] = stats::quantiles(logs.depth_m().unwrap_or_default().iter().copied(), [1.0]);
         warnings.extend(surveys.doubt_of_reach(base_m));

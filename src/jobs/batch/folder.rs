@@ -111,7 +111,7 @@ impl ScoredFolder {
     /// To resume is to bring a well up to date, and never to put another in its place.
     fn check_same_wells(&self, ledger: &Ledger, name: &str, record: &Record) -> Result<()> {
         let path = self.path_of(name);
-        let receipts = ledger.results_with(name).iter().filter_map(|result| ledger.receipts.get(result));
+        let receipts = ledger.receipts_with(name).into_iter();
         let other = receipts.filter_map(Record::in_receipt).find(|earlier| !record.is_a_version_of(earlier));
         match other.filter(|_| self.existing == Existing::Resume && path.exists()) {
             Some(other) => bail!(
@@ -169,7 +169,7 @@ pub fn remove_stale_report(ledger: &mut Ledger) -> Result<bool> {
     let details = ledger.receipts.get(REPORT).map(|receipt| receipt.details.clone());
     let shown: Checksums = details.and_then(|details| serde_json::from_value(details).ok()).unwrap_or_default();
     let is_current = |(name, checksum): (&String, &String)| {
-        let mut receipts = ledger.results_with(name).iter().filter_map(|result| ledger.receipts.get(result));
+        let mut receipts = ledger.receipts_with(name).into_iter();
         ledger.path(name).exists() && receipts.any(|receipt| receipt.files.get(name) == Some(checksum))
     };
     let is_stale = !shown.iter().all(is_current) && ledger.owner(REPORT)? == Owner::Wellsonic;

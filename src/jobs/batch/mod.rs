@@ -96,7 +96,13 @@ impl<'a> Batch<'a> {
         let (earlier_outputs, files, staged, warnings, report) = Default::default();
         let mut job = Job { input, compute, writes: true, earlier_outputs, files, staged, warnings, report };
         let outcome = self.run(&mut job);
-        InputResult::new(input, self.request.out, outcome, job.warnings, job.report)
+        let (input, out, warnings, report) = (input.to_owned(), self.request.out.to_owned(), job.warnings, job.report);
+        match outcome {
+            Ok((state, Written { record, outputs })) => {
+                InputResult { input, out, state, cause: None, files: record.files, warnings, outputs, report }
+            }
+            Err(cause) => InputResult { warnings, ..InputResult::failed(input, cause) },
+        }
     }
 
     fn run(&self, job: &mut Job) -> Result<(State, Written)> {

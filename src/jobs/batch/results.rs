@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::folder::{Checksums, Written};
+use super::folder::Checksums;
 use super::record::ScoredFile;
 use super::summary::WellTarget;
-use crate::base::diagnostic::{Diagnostic, Error, Result, Severity, Warning};
+use crate::base::diagnostic::{Diagnostic, Error, Severity, Warning};
 use crate::base::{files, results};
 use crate::report;
 use crate::scoring::predict::Misfit;
@@ -26,8 +26,8 @@ pub enum State {
 }
 
 pub struct InputResult {
-    input: PathBuf,
-    out: PathBuf,
+    pub(super) input: PathBuf,
+    pub(super) out: PathBuf,
     pub state: State,
     /// Why it failed.
     pub cause: Option<Error>,
@@ -38,22 +38,6 @@ pub struct InputResult {
 }
 
 impl InputResult {
-    pub(super) fn new(
-        input: &Path,
-        out: &Path,
-        outcome: Result<(State, Written)>,
-        warnings: Vec<Warning>,
-        report: report::Batch,
-    ) -> Self {
-        let (input, out) = (input.into(), out.into());
-        match outcome {
-            Ok((state, Written { record, outputs })) => {
-                Self { input, out, state, cause: None, files: record.files, warnings, outputs, report }
-            }
-            Err(cause) => Self { warnings, ..Self::failed(input, cause) },
-        }
-    }
-
     pub fn failed(input: PathBuf, cause: Error) -> Self {
         let (out, files, warnings, outputs, report) = Default::default();
         Self { input, out, state: State::Failed, cause: Some(cause), files, warnings, outputs, report }

@@ -73,11 +73,6 @@ impl<'a> Comparison<'a> {
         Ok(comparison)
     }
 
-    /// Two-way time from the first sample.
-    fn integrate(&self, slowness_us_ft: &[f64]) -> Vec<f64> {
-        integrate_over(&self.vertical_m, slowness_us_ft)
-    }
-
     /// The indices of the believed stations that lie in the log.
     fn in_log(&self) -> Vec<usize> {
         let (logged_m, depth_m) = (self.md_m[0]..=self.md_m[self.md_m.len() - 1], &self.believed.depth_m);
@@ -86,7 +81,8 @@ impl<'a> Comparison<'a> {
     }
 
     fn check_units(&self, sonic: &Sonic) -> Result<()> {
-        let (Checkshots { depth_m, twt_s, .. }, log_s) = (&self.believed, self.integrate(sonic.slowness_us_ft));
+        let Checkshots { depth_m, twt_s, .. } = &self.believed;
+        let log_s = integrate_over(&self.vertical_m, sonic.slowness_us_ft);
         let [first, .., last] = self.in_log()[..] else { return Ok(()) };
         let log_at = |station: usize| interpolate(self.md_m, &log_s, depth_m[station]);
         let ratio = (twt_s[last] - twt_s[first]) / (log_at(last) - log_at(first));
@@ -151,7 +147,7 @@ impl<'a> Comparison<'a> {
 
     /// A log on the same samples, pulled onto the shots.
     pub fn calibrate(&self, slowness_us_ft: &[f64], warnings: &mut Vec<Warning>) -> Result<Calibrated> {
-        let sonic_s = self.integrate(slowness_us_ft);
+        let sonic_s = integrate_over(&self.vertical_m, slowness_us_ft);
         let calibrated = drift::correct(self.md_m, &sonic_s, &self.believed).context(self.shots.place.clone())?;
         let (drift, log_at) = (&calibrated.drift, |md_m: f64| interpolate(self.md_m, &sonic_s, md_m));
         let spanned_ms = 1e3 * (log_at(drift.md_m[drift.md_m.len() - 1]) - log_at(drift.md_m[0]));
@@ -167,6 +163,7 @@ impl<'a> Comparison<'a> {
     }
 }
 
+/// Two-way time from the first sample.
 fn integrate_over(vertical_m: &[f64], slowness_us_ft: &[f64]) -> Vec<f64> {
     let bridged = resample::bridged(slowness_us_ft).unwrap_or_default();
     drift::integrate(vertical_m, &Vec::from_iter(bridged.iter().map(|own| SLOWNESS_TIMES_VELOCITY / own)))

@@ -127,11 +127,9 @@ pub fn honour(
     if let Some(posterior) = comparison.posterior() {
         let mut corrected = before.clone();
         for (term, factors) in error.iter().zip(&posterior.factors) {
-            corrected
-                .iter_mut()
-                .zip(&term.curve)
-                .zip(on_rows(factors))
-                .for_each(|((sum, own), factor)| *sum += own * factor);
+            for ((sum, own), factor) in corrected.iter_mut().zip(&term.curve).zip(on_rows(factors)) {
+                *sum += own * factor;
+            }
         }
         compressional.set_slowness(&corrected);
         for (share, variance) in compressional.filled.uncertainty.iter_mut().zip(on_rows(&posterior.variance)) {

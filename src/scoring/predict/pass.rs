@@ -104,11 +104,6 @@ impl<'a> Pass<'a> {
         (0..recipe.targets.len()).map(|target| self.well.predictable(recipe, target)).collect()
     }
 
-    fn runner<R>(&self, member: &Member, run: impl FnOnce(MemberRunner) -> R) -> R {
-        let (recipe, weight) = (&self.model.recipe, &|fit, target| member.fit_weight(fit, target));
-        run(MemberRunner { recipe, pipeline: &member.pipeline, fits: &member.fits, weight, compute: self.compute })
-    }
-
     fn run_members(&mut self, stage: &[usize]) -> Result<()> {
         parallel::with_idle_threads(|| {
             self.run_stage(&self.wanted(), stage);
@@ -123,7 +118,9 @@ impl<'a> Pass<'a> {
         for alike in self.model.members.chunk_by(|a, b| a.pipeline == b.pipeline) {
             let frame = OnceCell::new();
             for (member, curves) in alike.iter().zip(&mut curves_of_each) {
-                self.runner(member, |runner| runner.run_stage(&self.well, &frame, wanted, stage, curves));
+                let (Member { pipeline, fits, .. }, weight) = (member, &|fit, target| member.fit_weight(fit, target));
+                let runner = MemberRunner { recipe: &self.model.recipe, pipeline, fits, weight, compute: self.compute };
+                runner.run_stage(&self.well, &frame, wanted, stage, curves);
             }
         }
         self.by_member = by_member;
