@@ -35,11 +35,7 @@ pub fn add_similarity(page: &mut Page, found: &Similarity) {
     map.points(found.map.iter().map(|&[x, y]| (x, y)), plot::colour(0), 8.0, 1.0);
     found.map.iter().zip(&found.wells).for_each(|(&[x, y], name)| map.label((x, y), name));
     let values: Vec<(f64, f64)> = (1..=20).map(f64::from).zip(found.eigenvalues.iter().copied()).collect();
-    let mut scree = Plot::new(
-        "How much each axis holds",
-        Axis::around("axis", values.iter().map(|v| v.0)),
-        Axis::around("eigenvalue", values.iter().map(|v| v.1)),
-    );
+    let mut scree = Plot::around("How much each axis holds", ["axis", "eigenvalue"], &values);
     scree.series("eigenvalues of the map", &values, plot::colour(0));
     page.figures([map.svg(), scree.svg()]);
 }
@@ -81,11 +77,7 @@ pub fn add_clusters(page: &mut Page, found: &ClusterAnalysis) {
     page.heading("How many rock classes");
     page.answer(&found.advice());
     let chart = |title: &str, chosen: usize, points: Vec<(f64, f64)>| {
-        let mut plot = Plot::new(
-            title,
-            Axis::around("k", points.iter().map(|p| p.0)),
-            Axis::around("", points.iter().map(|p| p.1)),
-        );
+        let mut plot = Plot::around(title, ["k", ""], &points);
         plot.series(&format!("k-means on {}", found.logs.join(", ")), &points, plot::colour(0));
         plot.points(points.into_iter().filter(|point| point.0 == chosen as f64), plot::colour(1), 11.0, 1.0);
         plot.svg()

@@ -1,7 +1,5 @@
 //! The report of a scored batch: how much of each well was filled and flagged, and its logs.
 
-use std::path::Path;
-
 use super::crossplots::Crossplots;
 use super::page::Page;
 use super::tracks::{self, PackedWell};
@@ -86,15 +84,7 @@ impl Batch {
         self.crossplots.append(other.crossplots);
     }
 
-    pub fn write(&self, scorer: &Scorer, folder: &Path) -> Result<()> {
-        self.page(scorer)?.write(folder)
-    }
-
     pub fn html(&self, scorer: &Scorer) -> Result<String> {
-        Ok(self.page(scorer)?.html())
-    }
-
-    fn page(&self, scorer: &Scorer) -> Result<Page> {
         let targets = Vec::from_iter(std::collections::BTreeSet::from_iter(self.targets.iter().map(String::as_str)));
         let mut page = Page::default();
         page.heading("Scored wells");
@@ -132,7 +122,7 @@ impl Batch {
         let mut sources = Table::new(["well", "inputs, and the curves that they were read from", "site"]);
         sources.0.extend_from_slice(&self.sources);
         page.table(&sources);
-        Ok(page)
+        Ok(page.html())
     }
 }
 

@@ -22,8 +22,9 @@ use crate::base::files;
 use crate::outputs::layout::REPORT;
 use crate::outputs::{Inputs, Ledger};
 use crate::seismic::{inversion as inverting, tie as tying};
-use crate::training::analysis::similarity;
+use crate::training::analysis::{logs, similarity};
 use crate::training::evaluation::{comparison as compare, result as evaluated};
+use crate::training::runs::stored::{IMPORTANCE, METRICS, Run};
 use crate::training::tuning::{sweep, tune};
 pub use batch::Batch;
 use page::Page;
@@ -55,27 +56,24 @@ struct Rendered {
 impl Rendered {
     fn write(&self, folder: &Path) -> Result<()> {
         self.figures.iter().try_for_each(|(name, svg)| files::write(&folder.join(name), svg))?;
-        self.page.write(folder)
+        files::write(&folder.join(REPORT), self.page.html())
     }
 }
 
 fn render(folder: &Path) -> Result<Rendered> {
     let mut figures = Vec::new();
     let (mut page, version) = (Page::default(), crate::base::results::FORMAT_VERSION);
-    if folder.join(crate::training::runs::stored::METRICS).exists() {
-        run::add(&mut page, &crate::training::runs::stored::Run::open(folder)?)?;
+    if folder.join(METRICS).exists() {
+        run::add(&mut page, &Run::open(folder)?)?;
     }
-    stored(folder, crate::training::runs::stored::IMPORTANCE, version)?
-        .inspect(|found| run::add_reliance(&mut page, found));
+    stored(folder, IMPORTANCE, version)?.inspect(|found| run::add_reliance(&mut page, found));
     stored(folder, evaluated::FILE, version)?.inspect(|found| evaluation::add(&mut page, found));
     stored(folder, compare::FILE, version)?.inspect(|found| comparison::add(&mut page, found));
     stored(folder, sweep::FILE, version)?.inspect(|found| comparison::add_sweep(&mut page, found));
     stored(folder, tune::FILE, version)?.inspect(|found| comparison::add_search(&mut page, found));
     stored(folder, similarity::FILE, version)?.inspect(|found| analysis::add_similarity(&mut page, found));
-    stored(folder, crate::training::analysis::logs::FEATURES_FILE, version)?
-        .inspect(|found| analysis::add_features(&mut page, found));
-    stored(folder, crate::training::analysis::logs::CLUSTERS_FILE, version)?
-        .inspect(|found| analysis::add_clusters(&mut page, found));
+    stored(folder, logs::FEATURES_FILE, version)?.inspect(|found| analysis::add_features(&mut page, found));
+    stored(folder, logs::CLUSTERS_FILE, version)?.inspect(|found| analysis::add_clusters(&mut page, found));
     if let Some(ties) = stored(folder, tying::FILE, tying::FORMAT_VERSION)? {
         figures.push(("tie.svg", tie::add(&mut page, &ties)));
     }

@@ -1,12 +1,7 @@
 //! The HTML page. All text passes through `escape`, so users' names stay text.
 
-use std::path::Path;
-
-use crate::base::diagnostic::Result;
-use crate::base::files;
 use crate::base::table::Table;
 use crate::outputs::REPORT_MARK;
-use crate::outputs::layout::REPORT;
 
 pub fn escape(text: &str) -> String {
     let text = text.replace(char::is_control, " ").replace('&', "&amp;");
@@ -90,10 +85,6 @@ impl Page {
             "<div id=\"logs\"></div><script type=\"application/json\" id=\"wells\">{}</script>\n",
             json.replace('<', "\\u003c")
         );
-    }
-
-    pub fn write(&self, folder: &Path) -> Result<()> {
-        files::write(&folder.join(REPORT), self.html())
     }
 
     pub fn html(&self) -> String {

@@ -133,6 +133,12 @@ impl Plot {
         }
     }
 
+    /// With axes that are wide enough for `points`.
+    pub fn around(title: &str, [x_label, y_label]: [&str; 2], points: &[(f64, f64)]) -> Self {
+        let x = Axis::around(x_label, points.iter().map(|point| point.0));
+        Self::new(title, x, Axis::around(y_label, points.iter().map(|point| point.1)))
+    }
+
     pub fn sized(self, width: f64, height: f64) -> Self {
         Self { size: [width, height], ..self }
     }
@@ -343,17 +349,12 @@ pub fn matrix(
     let (n, side) = (names.len(), (12.0 * names.len() as f64).max(340.0));
     let mut plot = Plot::new(title, Axis::named(names), Axis::named(names).reversed()).sized(side, side);
     for (row, column) in (0..n).flat_map(|row| (0..n).map(move |column| (row, column))) {
-        let (x, y, cell) = (column as f64, row as f64, css(palette, (value(row, column) - low) / (high - low)));
-        plot.rectangle([x - 0.5, x + 0.5], [y - 0.5, y + 0.5], &cell, 1.0);
+        let (x, y, own) = (column as f64, row as f64, value(row, column));
+        let share = (own - low) / (high - low);
+        plot.rectangle([x - 0.5, x + 0.5], [y - 0.5, y + 0.5], &css(palette, share), 1.0);
         if let (true, Some((x, y))) = (n <= 10, plot.place((x, y))) {
-            let dark = shade(palette, (value(row, column) - low) / (high - low))[1] < 135;
-            plot.marks += &text(
-                x,
-                y + 4.0,
-                "middle",
-                if dark { "fill=\"#fff\"" } else { "" },
-                &format!("{:.2}", value(row, column)),
-            );
+            let ink = if shade(palette, share)[1] < 135 { "fill=\"#fff\"" } else { "" };
+            plot.marks += &text(x, y + 4.0, "middle", ink, &format!("{own:.2}"));
         }
     }
     side_by_side(&[plot, colour_bar(palette, [low, high], side)])

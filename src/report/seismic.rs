@@ -22,14 +22,9 @@ pub fn wavelet_plot(wavelets: &[(&str, &Vec<f64>)], interval_s: f64) -> String {
             .collect::<Vec<_>>()
     };
     let all: Vec<(f64, f64)> = wavelets.iter().flat_map(|(_, wavelet)| points(wavelet)).collect();
-    let mut plot = Plot::new(
-        "Wavelet",
-        Axis::around("ms", all.iter().map(|p| p.0)),
-        Axis::around("seismic amplitude", all.iter().map(|p| p.1)),
-    );
-    wavelets
-        .iter()
-        .enumerate()
-        .for_each(|(index, (name, wavelet))| plot.series(name, &points(wavelet), plot::colour(index)));
+    let mut plot = Plot::around("Wavelet", ["ms", "seismic amplitude"], &all);
+    for (index, (name, wavelet)) in wavelets.iter().enumerate() {
+        plot.series(name, &points(wavelet), plot::colour(index));
+    }
     plot.svg()
 }

@@ -282,7 +282,8 @@ impl<'a> Batch<'a> {
         if self.request.has_report && !shown.is_empty() {
             let mut whole = report::Batch::default();
             results.iter_mut().for_each(|result| whole.append(std::mem::take(&mut result.report)));
-            self.folder.write_report(&shown, || whole.write(self.scorer, self.request.out))?;
+            self.folder
+                .write_report(&shown, || files::write(&self.folder.path_of(REPORT), whole.html(self.scorer)?))?;
         }
         if !Ledger::is_kept_in(self.request.out) {
             return Ok(None);
