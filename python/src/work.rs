@@ -128,12 +128,8 @@ impl<'py> Caller<'py> {
     fn show(&self, news: News) -> PyResult<()> {
         match news {
             News::Warnings(warnings) => Warning::digest(&warnings).into_iter().try_for_each(|warning| {
-                self.0
-                    .call_method1(
-                        "warn",
-                        (format!("{:?}", warning.severity), warning.code.to_string(), warning.spelled(as_keyword)),
-                    )
-                    .map(drop)
+                let (severity, code) = (format!("{:?}", warning.severity), warning.code.to_string());
+                self.0.call_method1("warn", (severity, code, warning.spelled(as_keyword))).map(drop)
             }),
             News::Note(text) => self.0.call_method1("note", (text,)).map(drop),
             News::Epoch(epoch, go_on) => {

@@ -58,14 +58,12 @@ def _is_welly(thing: object) -> bool:
 
 def inputs(wells: Wells) -> list[Input]:
     """Folders and globs are left as they are."""
-    if is_one(wells):
+    if is_one(wells) or not isinstance(wells, Iterable) or isinstance(wells, (bytes, np.ndarray, pd.Series)):
         return [_input(wells, None, "")]
     if isinstance(wells, Mapping):
         found = [replace(_input(well, str(name), ""), key=str(name)) for name, well in wells.items()]
-    elif isinstance(wells, Iterable) and not isinstance(wells, (bytes, np.ndarray, pd.Series)):
-        found = [_input(well, None, f" {number}") for number, well in enumerate(wells, 1)]
     else:
-        found = [_input(wells, None, "")]
+        found = [_input(well, None, f" {number}") for number, well in enumerate(wells, 1)]
     if not found:
         raise DataError("no wells were given")
     return found
