@@ -5,9 +5,8 @@ use std::path::Path;
 use super::grid::Grid;
 use super::options::ReadOptions;
 use super::side_table::{Row, SHALLOWEST_DEPTH};
-use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
-use crate::base::diagnostic::{Context, Result, ensure};
+use crate::base::diagnostic::{Context, Result, bail, ensure, error};
 use crate::base::files;
 use crate::well::bad_intervals::{BadInterval, BadIntervals};
 use crate::well::heading::roles;
@@ -36,14 +35,12 @@ fn parse_bad_intervals(grid: Grid, file_name: &str, options: &ReadOptions) -> Re
         let depth_m = |column, what: &str| {
             let length = wells.length(row, Some(column), what, DEPTH_M)?;
             let in_depth = |own: Length| own.rival.filter(|_| own.value < SHALLOWEST_DEPTH).unwrap_or(own.value);
-            length.map(in_depth).ok_or_else(|| at(row.line, format!("{what} is missing")))
+            length.map(in_depth).ok_or_else(|| error!(on = row.line, "{what} is missing"))
         };
         let (top_m, base_m) = (depth_m(top, "the top")?, depth_m(base, "the base")?);
-        if top_m > base_m {
-            return Err(at(row.line, "the top lies below the base"));
-        }
+        ensure!(top_m <= base_m, on = row.line, "the top lies below the base");
         let curve = match row.text(curve).trim() {
-            "" => return Err(at(row.line, "the row names no curve; `all` stands for every one")),
+            "" => bail!(on = row.line, "the row names no curve; `all` stands for every one"),
             name if name == "*" || name.eq_ignore_ascii_case("all") => None,
             name => Some(name.to_owned()),
         };

@@ -1,9 +1,9 @@
 //! Petrel's exports of points (checkshots, well tops), which list their columns one to a line above the rows.
 
-use super::grid::{Remark, SPACES, cut};
+use super::grid::{Remark, SPACES, check_width, cut};
 use super::options::ReadOptions;
 use super::side_table::{Row, SideTable};
-use super::text::{self, at};
+use super::text;
 use crate::base::diagnostic::Result;
 use crate::well::heading::Heading;
 
@@ -19,12 +19,7 @@ pub fn as_table<'a>(text: &str, options: &'a ReadOptions) -> Result<Option<SideT
             remarks.push(Remark { line: number.into(), text: line.into() });
         } else if number > end {
             let cells = cut(line, SPACES);
-            if cells.len() != headings.len() {
-                return Err(at(
-                    number,
-                    format!("the row has {} value(s), but the header has {} columns", cells.len(), headings.len()),
-                ));
-            }
+            check_width(number.into(), cells.len(), "header", headings.len())?;
             rows.push(Row { line: number.into(), cells });
         } else if number > begin && number < end {
             // A name may follow its type, as in `FLOAT,Interval velocity`.

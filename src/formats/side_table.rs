@@ -4,7 +4,6 @@ use super::depth_unit::DepthUnit;
 use super::grid::{Cell, Remark, Shape};
 use super::numbers::{self, Readings};
 use super::options::{Decimal, ReadOptions};
-use super::text::at;
 use crate::base::diagnostic::hint::{COLUMNS, DECIMAL};
 use crate::base::diagnostic::{Line, Result, Warning, bail, changes_numbers, message};
 use crate::well::heading::finder::{self, Evidence, Rivals, Role};
@@ -165,7 +164,7 @@ impl<'a> SideTable<'a> {
         let mut units = self.rows.iter().filter_map(|row| Some((row.line, row.unit(column)?)));
         let first = units.next().map(|(_, unit)| unit);
         match units.find(|(_, unit)| Some(*unit) != first) {
-            Some((line, unit)) => Err(at(line, format!("the depths change to {unit}; give them all in one unit"))),
+            Some((line, unit)) => bail!(on = line, "the depths change to {unit}; give them all in one unit"),
             None => Ok(first),
         }
     }

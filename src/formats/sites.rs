@@ -5,9 +5,8 @@ use std::path::Path;
 use super::grid::Grid;
 use super::options::ReadOptions;
 use super::side_table::{Content, Row};
-use super::text::at;
 use super::wells_table::{ByWell, Wells, read, text_of};
-use crate::base::diagnostic::{Context, Result};
+use crate::base::diagnostic::{Context, Result, error};
 use crate::well::heading::{Heading, Term, roles};
 use crate::well::site::{self, Site};
 
@@ -69,7 +68,7 @@ fn parse_sites(grid: Grid, options: &ReadOptions) -> Result<ByWell<Site>> {
             columns: others.iter().filter_map(own_column).collect(),
             casing_shoe: None,
         };
-        site.check().map_err(|cause| at(row.line, cause))?;
+        site.check().map_err(|cause| error!(on = row.line, cause))?;
         Ok(Some(site))
     })
 }

@@ -11,9 +11,7 @@ use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
 use super::parquet::first_bytes::looks_like as is_parquet;
 use super::workbook::first_bytes::looks_like as is_workbook;
 use crate::base::diagnostic::hint::ENCODING;
-use crate::base::diagnostic::{
-    Code, Context, Error, Line, Placed, Result, Text, Warning, bail, ensure, message, notice,
-};
+use crate::base::diagnostic::{Code, Context, Error, Placed, Result, Warning, bail, ensure, error, notice};
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +81,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn too_long(line: usize) -> Error {
-    at(line, "longer than the limit of 1 MiB for a line")
+    error!(on = line, "longer than the limit of 1 MiB for a line")
 }
 
 fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
@@ -155,15 +153,12 @@ pub fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Encoding)>
         if line.len() > MAX_LINE_BYTES {
             return Err(too_long(number));
         }
-        if memchr::memchr(0, line.as_bytes()).is_some() {
-            return Err(at(
-                number,
-                message!(
-                    "holds a zero byte: this is not a text file, or it is damaged; for UTF-16, pass {}",
-                    ENCODING.to("utf-16le")
-                ),
-            ));
-        }
+        ensure!(
+            memchr::memchr(0, line.as_bytes()).is_none(),
+            on = number,
+            "holds a zero byte: this is not a text file, or it is damaged; for UTF-16, pass {}",
+            ENCODING.to("utf-16le")
+        );
     }
     Ok((text, encoding))
 }
@@ -191,9 +186,4 @@ pub fn excerpt(text: &str) -> String {
 /// A text file, in any encoding and with any line ends.
 pub fn read_text(path: &Path) -> Result<String> {
     Ok(decode(read_bytes(path)?, None).at(path.display())?.0)
-}
-
-/// An error at a line of a file.
-pub(super) fn at(line: impl Into<Line>, cause: impl Text) -> Error {
-    Error::new(cause).on(line)
 }

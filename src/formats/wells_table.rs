@@ -10,9 +10,8 @@ use super::numbers;
 use super::options::ReadOptions;
 use super::side_file::Wanted;
 use super::side_table::{Content, Row, SideTable};
-use super::text::at;
 use crate::base::diagnostic::hint::COLUMNS;
-use crate::base::diagnostic::{Context, Result, ensure, message};
+use crate::base::diagnostic::{Context, Result, bail, ensure, error, message};
 use crate::well::heading::finder::Role;
 use crate::well::heading::{Heading, roles};
 use crate::well::name_key;
@@ -101,7 +100,7 @@ impl<'a> Wells<'a> {
             let cause = format!(
                 "{what} must be from {least} to {greatest} m, not {cell}; leave the cell empty if it is unknown"
             );
-            return Err(at(row.line, cause));
+            bail!(on = row.line, cause);
         }
         let in_thousands = row.cells[column].readings(true).in_thousands().filter(|_| self.table.assumes_mark);
         let rival =
@@ -118,14 +117,14 @@ impl<'a> Wells<'a> {
     ) -> Result<Option<f64>> {
         let Some(cell) = column.and_then(|column| text_of(row, column)) else { return Ok(None) };
         let degrees = numbers::degrees(&cell).filter(|degrees| range.contains(degrees));
-        degrees.map(Some).ok_or_else(|| at(row.line, format!("`{cell}` is no {what} in degrees")))
+        degrees.map(Some).ok_or_else(|| error!(on = row.line, "`{cell}` is no {what} in degrees"))
     }
 
     /// The `name_key` of the row's well.
     pub fn key_of(&self, row: &Row) -> Result<String> {
-        Some(name_key(&row.text(self.name_column)))
-            .filter(|key| !key.is_empty())
-            .ok_or_else(|| at(row.line, "the row names no well"))
+        let key = name_key(&row.text(self.name_column));
+        ensure!(!key.is_empty(), on = row.line, "the row names no well");
+        Ok(key)
     }
 
     /// `read` gives `None` for a row that says nothing of its well.
@@ -135,7 +134,7 @@ impl<'a> Wells<'a> {
             let Some(value) = read(row)? else { continue };
             let (name, key) = (&row.cells[self.name_column], self.key_of(row)?);
             if values.get(&key).is_some_and(|earlier| *earlier != value) {
-                return Err(at(row.line, format!("`{name}` has another value in {}", lines[&key])));
+                bail!(on = row.line, "`{name}` has another value in {}", lines[&key]);
             }
             lines.insert(key.clone(), row.line);
             values.insert(key, value);

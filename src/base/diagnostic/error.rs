@@ -17,7 +17,7 @@ pub struct Error {
     pub io_kind: Option<std::io::ErrorKind>,
 }
 
-/// From the arguments of `message!`, which a code or `at = place` may go before.
+/// From the arguments of `message!`, which a code, `at = place` or `on = line` may go before.
 macro_rules! error {
     (Code::$code:ident, $($message:tt)+) => {
         $crate::base::diagnostic::error!($($message)+).coded($crate::base::diagnostic::Code::$code)
@@ -25,6 +25,7 @@ macro_rules! error {
     (at = $place:expr, $($message:tt)+) => {
         $crate::base::diagnostic::error!($($message)+).at(&$place)
     };
+    (on = $line:expr, $($message:tt)+) => { $crate::base::diagnostic::error!($($message)+).on($line) };
     ($($message:tt)+) => { $crate::base::diagnostic::Error::new($crate::base::diagnostic::message!($($message)+)) };
 }
 

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Cell, LineSink};
-use crate::base::diagnostic::Result;
-use crate::formats::text::at;
+use crate::base::diagnostic::{Result, ensure};
 
 /// A delimiter that stands for any run of white space.
 pub const SPACES: u8 = b' ';
@@ -53,9 +52,7 @@ pub fn each_line(text: &str, first_line: usize, delimiter: u8, width: usize, sin
         let breaks_inside = record.as_slice().bytes().filter(|&byte| byte == b'\n').count();
         let next_line = first_line + reader.position().line() as usize - 1;
         let line = next_line.saturating_sub(usize::from(written.ends_with('\n')) + breaks_inside);
-        if breaks_inside > MOST_LINES_IN_A_CELL {
-            return Err(at(line, "a quote opens here and is not closed"));
-        }
+        ensure!(breaks_inside <= MOST_LINES_IN_A_CELL, on = line, "a quote opens here and is not closed");
         let mut cells = Vec::from_iter(cells_of(&record, delimiter));
         if delimiter == SPACES && cells.len() > width {
             let aligned =

@@ -6,7 +6,6 @@ use super::cell::{Cell, filled_width, is_comment};
 use super::{Grid, SPACES, Span};
 use crate::base::diagnostic::{Context, Line, Result, ensure};
 use crate::formats::options::MAX_CURVES;
-use crate::formats::text::at;
 use crate::well::heading::{self, Heading};
 
 /// How far down a header is looked for. Wide files are judged on fewer lines, which keeps this quick.
@@ -130,9 +129,7 @@ impl Head {
         let (mut lines, mut size) = (Vec::new(), 0);
         for (line, span) in grid.lines().take(HEAD_LINES) {
             let cells = grid.cut(span.clone(), delimiter);
-            if cells.len() > MAX_CURVES {
-                return Err(at(line, format!("more than the limit of {MAX_CURVES} columns")));
-            }
+            ensure!(cells.len() <= MAX_CURVES, on = line, "more than the limit of {MAX_CURVES} columns");
             size += span.len().max(cells.len());
             if size > HEAD_SIZE {
                 break;

@@ -12,4 +12,4 @@ pub use delimited::{SPACES, cut};
 pub use finder::{CellTest, Expected};
 use lines::Span;
 pub use lines::{Grid, StoredCell, StoredCells};
-pub use shape::{Remark, Shape};
+pub use shape::{Remark, Shape, check_width};

@@ -3,9 +3,8 @@
 use super::cell::{Cell, filled_width, is_comment};
 use super::finder::{self, Expected, Start, without_comment_marks};
 use super::{Grid, LineSink, RowSink, SPACES, Span, footer};
-use crate::base::diagnostic::{Line, Result, Warning};
+use crate::base::diagnostic::{Line, Result, Warning, ensure};
 use crate::formats::numbers;
-use crate::formats::text::at;
 use crate::well::unit_choice;
 
 pub struct Shape<'a> {
@@ -110,10 +109,9 @@ impl<'a> Shape<'a> {
 
     /// Every row, however wide. Passes over empty lines, comments and repeats of the header.
     pub fn each_line(&self, sink: &mut LineSink) -> Result<()> {
-        if let Some((line, _)) =
-            self.units.as_ref().filter(|(_, units)| self.delimiter == SPACES && units.len() != self.width)
-        {
-            return Err(at(*line, "the units row does not have one unit per column"));
+        if let Some((line, units)) = &self.units {
+            let is_whole = self.delimiter != SPACES || units.len() == self.width;
+            ensure!(is_whole, on = *line, "the units row does not have one unit per column");
         }
         self.grid.each_line(self.body.clone(), self.delimiter, self.width, &mut |line, mut cells| {
             cells.truncate(filled_width(&cells).max(self.width));
@@ -154,11 +152,14 @@ impl<'a> Shape<'a> {
 
     pub fn check_width(&self, line: Line, cells: usize) -> Result<()> {
         let whole = if self.headings.is_empty() { "table" } else { "header" };
-        match cells == self.width {
-            true => Ok(()),
-            false => Err(at(line, format!("the row has {cells} value(s), but the {whole} has {} columns", self.width))),
-        }
+        check_width(line, cells, whole, self.width)
     }
+}
+
+/// `whole` is what has that `width`: the header or the table.
+pub fn check_width(line: Line, cells: usize, whole: &str, width: usize) -> Result<()> {
+    ensure!(cells == width, on = line, "the row has {cells} value(s), but the {whole} has {width} columns");
+    Ok(())
 }
 
 /// Whether the line under a header belongs to it. Where every row has numbers, any line of words does.

@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use super::grid::footer;
 use super::options::{MAX_CURVES, ReadOptions};
 use super::part::Part;
-use super::text::{self, at};
+use super::text;
 use super::{columns, nulls, table};
 use crate::base::diagnostic::hint::{EXTRA_COLUMNS, SECTION};
 use crate::base::diagnostic::{Message, Result, Warning, bail, changes_numbers, ensure, message};
@@ -170,12 +170,11 @@ fn check_order(curves: &[Curve], names: &[&str], line: usize) -> Result<()> {
     let defined: Vec<String> = curves.iter().map(|curve| curve.mnemonic.to_uppercase()).collect();
     let written: Vec<String> = names.iter().map(|name| name.to_uppercase()).collect();
     let are_the_same = defined.len() == written.len() && written.iter().all(|name| defined.contains(name));
-    if are_the_same && defined != written {
-        return Err(at(
-            line,
-            "these names are in another order than the curves of the ~C section; correct one of the two",
-        ));
-    }
+    ensure!(
+        !are_the_same || defined == written,
+        on = line,
+        "these names are in another order than the curves of the ~C section; correct one of the two"
+    );
     Ok(())
 }
 

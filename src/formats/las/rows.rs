@@ -1,10 +1,10 @@
 //! Cutting a LAS data section into rows of exactly one cell per curve, or saying which line will not be.
 
 use super::header::is_content;
-use crate::base::diagnostic::{Error, Result};
+use crate::base::diagnostic::{Error, Result, bail, error};
 use crate::formats::grid::{Cell, RowSink};
 use crate::formats::numbers;
-use crate::formats::text::{self, at};
+use crate::formats::text;
 
 /// A data section, whose rows may have lines of names and units above them, and notes below.
 pub struct Body<'a> {
@@ -95,7 +95,7 @@ impl<'a> Rows<'a> {
     }
 
     fn wrong_count(&self, line: usize, found: usize) -> Error {
-        at(line, format!("the row has {found} value(s), but {} curves are defined", self.curves))
+        error!(on = line, "the row has {found} value(s), but {} curves are defined", self.curves)
     }
 
     fn each_unwrapped(
@@ -158,10 +158,10 @@ impl<'a> Rows<'a> {
                 let previous = std::mem::replace(&mut start, number);
                 let expected = *lead.get_or_insert(cells.len());
                 if cells.len() != expected && (expected == 1 || cells.len() == 1) {
-                    return Err(at(
-                        previous,
-                        format!("the wrapped row has too few or too many values: no row starts at line {number}"),
-                    ));
+                    bail!(
+                        on = previous,
+                        "the wrapped row has too few or too many values: no row starts at line {number}"
+                    );
                 }
             }
             if cells.len() > self.curves {

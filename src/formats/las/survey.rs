@@ -2,11 +2,11 @@
 
 use super::header::{Header, Item, Kind, Section, is_content};
 use super::{blocks, looks_like};
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Result, ensure};
 use crate::formats::grid::Cell;
 use crate::formats::options::ReadOptions;
 use crate::formats::side_table::{Row, SideTable};
-use crate::formats::text::{self, at};
+use crate::formats::text;
 use crate::well::heading::Heading;
 use crate::well::site::Length;
 
@@ -28,12 +28,8 @@ pub fn as_table<'a>(text: &str, options: &'a ReadOptions) -> Result<Option<SideT
         if rows.is_empty() && !cells.iter().any(Cell::resembles_a_number) {
             continue;
         }
-        if cells.len() != headings.len() {
-            return Err(at(
-                line,
-                format!("the row has {} value(s), but {} curves are defined", cells.len(), headings.len()),
-            ));
-        }
+        let (found, curves) = (cells.len(), headings.len());
+        ensure!(found == curves, on = line, "the row has {found} value(s), but {curves} curves are defined");
         rows.push(Row { line: line.into(), cells });
     }
     Ok(Some(SideTable::new(headings, rows, Vec::new(), b'\t', options)))

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::dataset::Dataset;
-use crate::base::diagnostic::{Line, Result, error};
+use crate::base::diagnostic::{Line, Result, bail};
 use crate::formats::options::ReadOptions;
 
 /// A portion has this many rows and the rest of its last well.
@@ -47,8 +47,8 @@ impl Portions {
             stretches.push(Stretch { end: own.end as u32, owner: number as u32 });
         })?;
         if let Some(row) = first_unnamed.filter(|_| numbers.len() > 1) {
-            let error = error!("the well column is empty; every row must name its well");
-            return Err(error.on(Line::Row(row as u32 + 1)).at(dataset.path.display()));
+            let line = Line::Row(row as u32 + 1);
+            bail!(at = dataset.path.display(), on = line, "the well column is empty; every row must name its well");
         }
 
         let is_mixed = stretches.len() > 100 * rows_by_well.len();

@@ -9,7 +9,6 @@ use crate::base::diagnostic::hint::{COLUMNS, DEVIATION_DEPTH_UNIT, DEVIATION_SHE
 use crate::base::diagnostic::{Context as _, Result, Warning, bail, ensure, message};
 use crate::formats::grid::Grid;
 use crate::formats::side_table::Content;
-use crate::formats::text::at;
 use crate::well::heading::roles;
 use crate::well::identify::DepthKind;
 use crate::well::path::{TieIn, WellPath, as_depths};
@@ -289,14 +288,12 @@ fn from_angles(survey: &mut Stations, columns: [usize; 3], vertical: Option<(Dep
 
 fn check_stations(survey: &mut Stations, stations: &[Station], written: &Written) -> Result<()> {
     for (index, (station, &Values { line, .. })) in stations.iter().zip(&written.stations).enumerate() {
-        if !(0.0..=STEEPEST_DEG).contains(&station.inclination_deg) {
-            return Err(at(line, format!("an inclination of {} degrees is not possible", station.inclination_deg)));
-        }
-        if station.azimuth_deg.abs() > 360.01 {
-            return Err(at(line, format!("an azimuth of {} degrees is not possible", station.azimuth_deg)));
-        }
+        let Station { inclination_deg, azimuth_deg, .. } = *station;
+        let is_possible = (0.0..=STEEPEST_DEG).contains(&inclination_deg);
+        ensure!(is_possible, on = line, "an inclination of {inclination_deg} degrees is not possible");
+        ensure!(azimuth_deg.abs() <= 360.01, on = line, "an azimuth of {azimuth_deg} degrees is not possible");
         let above = stations[index.saturating_sub(1)];
-        let turn_deg = (station.inclination_deg - above.inclination_deg).abs();
+        let turn_deg = (inclination_deg - above.inclination_deg).abs();
         if turn_deg > 5.0 + SHARPEST_DEG_PER_M * (station.md_m - above.md_m) {
             survey.warn_on(line, format!("the inclination jumps by {turn_deg:.0} degrees; check it"));
         }

@@ -4,10 +4,9 @@ use std::path::Path;
 
 use super::context::Context;
 use super::table::is_station;
-use crate::base::diagnostic::{Context as _, Result, ensure};
+use crate::base::diagnostic::{Context as _, Result, ensure, error};
 use crate::formats::grid::{Cell, Expected, Grid, Shape};
 use crate::formats::numbers::{self, Unreadable};
-use crate::formats::text::at;
 use crate::well::heading::finder::{self, Role};
 use crate::well::heading::{Heading, roles};
 
@@ -77,8 +76,12 @@ pub(super) fn parse(grid: Grid) -> Result<Vec<Pick>> {
     shape.each_line(&mut |line, cells| {
         shape.check_width(line, cells.len())?;
         columns = columns.take().or_else(|| Columns::of_row(&cells));
-        let unknown =
-            || at(line, "expected inline, crossline and time; give the file a header such as inline,crossline,twt_ms");
+        let unknown = || {
+            error!(
+                on = line,
+                "expected inline, crossline and time; give the file a header such as inline,crossline,twt_ms"
+            )
+        };
         let Columns { inline, crossline, time } = *columns.as_ref().ok_or_else(unknown)?;
         let number = |column: usize| {
             let readings = cells[column].readings(false);

@@ -2,9 +2,8 @@
 
 use super::checkshots::{Checkshots, SCATTER_S};
 use crate::base::diagnostic::hint::DEVIATION;
-use crate::base::diagnostic::{Message, Result, changes_numbers, message};
+use crate::base::diagnostic::{Message, Result, changes_numbers, error, message};
 use crate::base::stats;
-use crate::formats::text::at;
 
 const FASTEST_ROCK_M_S: f64 = 8000.0;
 /// Soil is slow, but below it even gas sand is not slower than this.
@@ -31,7 +30,7 @@ impl Checkshots {
         let Some(first) = shots.first_fault(&vertical_m, is_surveyed) else { return Ok(shots) };
         let count = self.depth_m.len();
         let most_left_out = if count < FEWEST_STATIONS { 0 } else { ((MOST_LEFT_OUT * count as f64) as usize).max(1) };
-        let refusal = at(self.lines[first.station], first.cause.clone());
+        let refusal = error!(on = self.lines[first.station], first.cause.clone());
         let mut fault = first;
         for _ in 0..most_left_out {
             let wild = shots.wilder_of(fault.station, &vertical_m);

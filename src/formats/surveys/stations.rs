@@ -3,12 +3,11 @@
 use super::context::Context;
 use super::table;
 use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, Setting};
-use crate::base::diagnostic::{Code, Line, Result, Text, bail, changes_numbers, ensure, message};
+use crate::base::diagnostic::{Code, Line, Result, Text, bail, changes_numbers, ensure};
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::grid::Grid;
 use crate::formats::las;
 use crate::formats::side_table::{Content, Row, SideTable};
-use crate::formats::text::at;
 use crate::formats::well_remarks::WellRemarks;
 use crate::well::heading::{Term, roles};
 use crate::well::identify::DepthKind;
@@ -60,10 +59,7 @@ impl<'a> Stations<'a> {
         if well_name.is_empty() || !table.rows.iter().any(is_own) {
             ensure!(!self.context.must_name_well, Code::SurveyOfOtherWells, "it is of other wells");
             let name = &other.cells[column];
-            return Err(at(
-                other.line,
-                format!("another well, `{name}`, starts here, and none is called `{well_name}`"),
-            ));
+            bail!(on = other.line, "another well, `{name}`, starts here, and none is called `{well_name}`");
         }
         table.rows.retain(is_own);
         Ok(())
@@ -230,15 +226,13 @@ impl<'a> Stations<'a> {
             goes_back_far && depth(index + 1) < depth(index - 1) && rises(index - FEWEST_STATIONS) && rises(index)
         });
         match restart.filter(|_| !self.table.options.one_well) {
-            Some(index) => Err(at(
-                stations[index].line,
-                message!(
-                    "depths start again, as those of another well would; name the well's column with {hint}, \
+            Some(index) => bail!(
+                on = stations[index].line,
+                "depths start again, as those of another well would; name the well's column with {hint}, \
                  or if these are one well, pass {}",
-                    ONE_WELL,
-                    hint = COLUMNS.entry("well", "HEADING")
-                ),
-            )),
+                ONE_WELL,
+                hint = COLUMNS.entry("well", "HEADING")
+            ),
             None => Ok(()),
         }
     }
@@ -248,7 +242,7 @@ impl<'a> Stations<'a> {
 pub fn check_vertical_depths(md_m: &[f64], vertical_m: &[f64], lines: &[Line]) -> Result<()> {
     let outruns = |&i: &usize| (vertical_m[i] - vertical_m[i - 1]).abs() > 1.02 * (md_m[i] - md_m[i - 1]) + 0.5;
     match (1..md_m.len()).find(outruns) {
-        Some(i) => Err(at(lines[i], "the vertical depth changes by more than the measured depth does")),
+        Some(i) => bail!(on = lines[i], "the vertical depth changes by more than the measured depth does"),
         None => Ok(()),
     }
 }

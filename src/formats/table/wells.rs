@@ -3,11 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::base::diagnostic::hint::{CURVES, ONE_WELL};
-use crate::base::diagnostic::{Line, Result, Warning, changes_numbers, message};
+use crate::base::diagnostic::{Line, Result, Warning, bail, changes_numbers, ensure};
 use crate::base::stats;
 use crate::formats::options::ReadOptions;
 use crate::formats::part::Part;
-use crate::formats::text::at;
 use crate::well::heading::{Heading, Term, finder, roles};
 use crate::well::{Curve, Values, name_key, names, resample};
 
@@ -49,9 +48,7 @@ pub fn group(names: &[String], lines: &[Line]) -> Result<Vec<Part>> {
     }
     let (mut parts, mut known, mut current) = (Vec::<Part>::new(), HashMap::new(), 0);
     for (row, name) in names.iter().enumerate() {
-        if name.is_empty() {
-            return Err(at(lines[row], "the well column is empty; every row must name its well"));
-        }
+        ensure!(!name.is_empty(), on = lines[row], "the well column is empty; every row must name its well");
         if row == 0 || *name != names[row - 1] {
             current = *known.entry(name_key(name)).or_insert(parts.len());
         }
@@ -111,15 +108,13 @@ impl<'a> OneWell<'a> {
             if let Some(place) = self.first_change_of_well(column) {
                 let how = if self.restarts.contains(&place) { "start again" } else { "jump" };
                 let mnemonic = &curve.mnemonic;
-                return Err(at(
-                    self.line(place),
-                    message!(
-                        "depths {how} where {mnemonic} changes; if it names the well, pass {hint}, and \
-                         if these are one well, {}",
-                        ONE_WELL,
-                        hint = CURVES.entry("WELL", mnemonic)
-                    ),
-                ));
+                bail!(
+                    on = self.line(place),
+                    "depths {how} where {mnemonic} changes; if it names the well, pass {hint}, and \
+                     if these are one well, {}",
+                    ONE_WELL,
+                    hint = CURVES.entry("WELL", mnemonic)
+                );
             }
         }
         if is_only_unordered {
@@ -143,15 +138,13 @@ impl<'a> OneWell<'a> {
         let pairs = self.rows_at_one_depth();
         let are_many = self.are_many(&pairs);
         if are_many && self.logs_differ(&pairs) {
-            return Err(at(
-                self.line(restart),
-                message!(
-                    "depths come again with other logs, so these are several wells; add a WELL column, or name it with \
+            bail!(
+                on = self.line(restart),
+                "depths come again with other logs, so these are several wells; add a WELL column, or name it with \
                  {hint}. If they are one well, pass {}",
-                    ONE_WELL,
-                    hint = CURVES.entry("WELL", "NAME")
-                ),
-            ));
+                ONE_WELL,
+                hint = CURVES.entry("WELL", "NAME")
+            );
         }
         Ok(are_many)
     }

@@ -10,7 +10,7 @@ use super::grid::{Cell, Expected, Grid, Shape};
 use super::options::ReadOptions;
 use super::side_file::{self, Wanted};
 use super::side_table::{Content, SideTable};
-use super::text::{self, at};
+use super::text;
 use super::well_remarks::WellRemarks;
 use super::{petrel, workbook};
 use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
@@ -207,7 +207,7 @@ fn from_table(mut table: SideTable) -> Result<Tops> {
         let scale = row.unit(columns.unit).or(stated).map_or(1.0, DepthUnit::metres);
         let (well, formation) = (columns.well.map(|column| row.text(column)), row.text(columns.name));
         if well.as_ref().is_some_and(|well| name_key(well).is_empty()) || formation.is_empty() {
-            return Err(at(row.line, "the well or the formation is empty"));
+            bail!(on = row.line, "the well or the formation is empty");
         }
         let depth = table.number(row, columns.top)?;
         tops.add(
@@ -230,15 +230,12 @@ fn check_bases(table: &SideTable, columns: &Columns) -> Result<Option<Warning>> 
         (0..tops.len()).filter(|&row| bases[row] > 0.0 && tops[row] > ratio * bases[row] + 0.01).collect();
     let Some(&first) = inverted.first() else { return Ok(None) };
     let (line, [top, base]) = (table.rows[first].line, [columns.top, base].map(|column| &table.headings[column].text));
-    if 2 * inverted.len() > tops.len() && !table.is_named(&roles::TOP_DEPTH) {
-        return Err(at(
-            line,
-            message!(
-                "`{top}` lies below `{base}`; name the column of tops with {hint}",
-                hint = COLUMNS.entry("top", "HEADING")
-            ),
-        ));
-    }
+    ensure!(
+        2 * inverted.len() <= tops.len() || table.is_named(&roles::TOP_DEPTH),
+        on = line,
+        "`{top}` lies below `{base}`; name the column of tops with {hint}",
+        hint = COLUMNS.entry("top", "HEADING")
+    );
     Ok(Some(changes_numbers!(Code::Tops, "`{top}` lies below `{base}`; check it").on(line)))
 }
 
@@ -266,8 +263,13 @@ fn check_one_well(table: &SideTable, columns: &Columns) -> Result<()> {
         None if starts_again && !is_upwards => "if these are several wells, add a well column".into(),
         None => return Ok(()),
     };
-    let cause = message!("{} comes again; {}, and if they are one well, pass {}", names[again], advice, ONE_WELL);
-    Err(at(table.rows[again].line, cause))
+    bail!(
+        on = table.rows[again].line,
+        "{} comes again; {}, and if they are one well, pass {}",
+        names[again],
+        advice,
+        ONE_WELL
+    )
 }
 
 /// Wells need share no formation. A column that is not understood may name them, if the depths go back up only where it
@@ -285,13 +287,13 @@ fn check_unknown_columns(table: &SideTable, columns: &Columns) -> Result<()> {
     };
     let Some(column) = (0..table.headings.len()).find(may_name_wells) else { return Ok(()) };
     let heading = &table.headings[column].text;
-    let cause = message!(
+    bail!(
+        on = table.rows[first].line,
         "the depths start again where `{heading}` changes; if it names the well, pass {hint}, and if these are one \
          well, pass {}",
         ONE_WELL,
         hint = COLUMNS.entry("well", heading)
-    );
-    Err(at(table.rows[first].line, cause))
+    )
 }
 
 #[cfg(test)]

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use crate::base::diagnostic::{Code, Error, Result};
+use crate::base::diagnostic::{Error, Result, bail, error};
 use crate::formats::grid::{Cell, SPACES, Shape};
 use crate::formats::numbers::Readings;
 use crate::formats::options::{Decimal, ReadOptions};
 use crate::formats::side_table::{Row, SideTable};
-use crate::formats::text::{self, at};
+use crate::formats::text;
 use crate::well::heading::{Heading, Term, roles};
 
 /// A number in a formation's name is smaller than this.
@@ -55,7 +55,7 @@ pub fn check_no_thousands(table: &SideTable, name_column: usize, top_column: usi
     if makes_sense && (!as_read.is_sorted() || others.iter().all(Option::is_some)) {
         let (own, other) = (as_read[first], other_depths[first]);
         let cause = format!("its top could be at {own} or at {other}; set the columns apart by tabs or commas");
-        return Err(at(table.rows[first].line, cause).coded(Code::DecimalMark));
+        bail!(Code::DecimalMark, on = table.rows[first].line, cause);
     }
     Ok(())
 }
@@ -132,5 +132,5 @@ pub fn without_header<'a>(shape: &Shape, options: &'a ReadOptions) -> Result<Sid
 
 fn not_a_top(row: &Row) -> Error {
     let words = text::excerpt(&Vec::from_iter(row.cells.iter().map(Cell::to_string)).join(" "));
-    at(row.line, format!("`{words}` is not a depth and a name; a table needs a header such as well,formation,top_md_m"))
+    error!(on = row.line, "`{words}` is not a depth and a name; a table needs a header such as well,formation,top_md_m")
 }
