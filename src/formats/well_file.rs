@@ -227,13 +227,18 @@ impl WellFile {
         self
     }
 
-    /// The same file with a LAS header that says what the user knows of the site.
-    pub fn with_site_in_header(mut self, site: &Site) -> Self {
-        let mut header = match self.layout {
-            Layout::Las(header) => header,
+    /// Its own, or a new one with a table's title as its remark.
+    fn las_header(&self) -> las::Header {
+        match &self.layout {
+            Layout::Las(header) => header.clone(),
             Layout::Table(layout) => las::Header::new(&self.content, &layout.title),
             Layout::Parquet(_) => las::Header::new(&self.content, ""),
-        };
+        }
+    }
+
+    /// The same file with a LAS header that says what the user knows of the site.
+    pub fn with_site_in_header(mut self, site: &Site) -> Self {
+        let mut header = self.las_header();
         header.state_site(site);
         self.layout = Layout::Las(header);
         self
@@ -256,12 +261,7 @@ impl WellFile {
             (Format::Las, _) if self.parts.len() > 1 => {
                 bail!("a LAS file holds one well, and this table holds several")
             }
-            (Format::Las, Layout::Table(layout)) => {
-                las::write(content, &las::Header::new(content, &layout.title), &mut self.encoding.sink(out))
-            }
-            (Format::Las, Layout::Parquet(_)) => {
-                las::write(content, &las::Header::new(content, ""), &mut self.encoding.sink(out))
-            }
+            (Format::Las, _) => las::write(content, &self.las_header(), &mut self.encoding.sink(out)),
             (Format::Parquet, Layout::Parquet(layout)) => parquet::write(content, layout, out),
             (Format::Parquet, _) => parquet::write(content, &parquet::Layout::default(), out),
             (_, Layout::Table(layout)) if format == self.format() && !layout.is_new() => {

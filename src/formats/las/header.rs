@@ -98,10 +98,9 @@ impl Header {
         self.items(Kind::Parameters)
     }
 
-    pub fn add(&mut self, section: Section) {
-        let is_version = section.kind == Kind::Version;
-        self.sections.push(section);
-        if is_version && self.sections.len() < 10 {
+    pub fn add(&mut self, kind: Kind, title: &str, lines: Vec<String>) {
+        self.sections.push(Section { kind, title: title.into(), lines });
+        if kind == Kind::Version && self.sections.len() < 10 {
             self.values_last = self.number("VERS").is_some_and(|(version, _)| version < 2.0);
         }
     }
@@ -111,22 +110,23 @@ impl Header {
             section.lines.retain(|line| !line.trim_start().starts_with(prefix));
         }
         let lines = items.iter().map(Item::to_line).collect();
-        self.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
+        self.add(Kind::Parameters, "Parameter", lines);
     }
 
     /// For one of several wells that the header has stood over. The names that it had become comments.
     pub fn call_well(&mut self, name: &str) {
-        let sections = self.sections.iter_mut().filter(|section| section.kind == Kind::Well);
-        for line in sections.flat_map(|section| &mut section.lines).filter(|line| is_content(line)) {
-            if ["WELL", "UWI", "API"].iter().any(|mnemonic| Item::parse(line, Kind::Well, false).is(mnemonic)) {
+        self.comment_out(&[Kind::Well], |item| ["WELL", "UWI", "API"].iter().any(|mnemonic| item.is(mnemonic)));
+        self.add(Kind::Well, "Well", vec![Item::new("WELL", "", name, "Well").to_line()]);
+    }
+
+    /// Turns some items of these sections into comments. They are parsed as those of the first kind are.
+    pub(super) fn comment_out(&mut self, kinds: &[Kind], is_meant: impl Fn(&Item) -> bool) {
+        let sections = self.sections.iter_mut().filter(|section| kinds.contains(&section.kind));
+        for line in sections.flat_map(|section| &mut section.lines) {
+            if is_content(line) && is_meant(&Item::parse(line, kinds[0], false)) {
                 line.insert_str(0, "# ");
             }
         }
-        self.add(Section {
-            kind: Kind::Well,
-            title: "Well".into(),
-            lines: vec![Item::new("WELL", "", name, "Well").to_line()],
-        });
     }
 
     /// Drops the curve lines, keeping their comments.
@@ -138,12 +138,7 @@ impl Header {
 
     /// Turns what it says of the neutron matrix into comments, for curves that no longer follow it.
     pub fn forget_neutron_matrix(&mut self) {
-        let sections = self.sections.iter_mut().filter(|s| [Kind::Parameters, Kind::Well].contains(&s.kind));
-        for line in sections.flat_map(|section| &mut section.lines) {
-            if is_content(line) && Item::parse(line, Kind::Parameters, false).names_neutron_matrix() {
-                line.insert_str(0, "# ");
-            }
-        }
+        self.comment_out(&[Kind::Parameters, Kind::Well], Item::names_neutron_matrix);
     }
 
     pub fn lines(&self, kind: Kind) -> impl Iterator<Item = &str> {

@@ -20,7 +20,7 @@ use crate::base::diagnostic::{Message, Result, Warning, bail, changes_numbers, e
 use crate::well::{Curve, Well};
 use depth_range::warn_of_disagreements;
 pub use header::{Header, Item};
-use header::{Kind, Section, as_comment, first_word, is_content};
+use header::{Kind, as_comment, first_word, is_content};
 pub use site::OWN_PREFIX;
 pub use write::write;
 
@@ -188,7 +188,7 @@ fn gather_header(blocks: &[Block], data: usize, definition: Option<usize>) -> He
             kind => kind,
         };
         let keep = |line: &str| if line.trim_ascii_start().starts_with('~') { as_comment(line) } else { line.into() };
-        header.add(Section { kind, title: block.title.into(), lines: block.body.lines().map(keep).collect() });
+        header.add(kind, block.title, block.body.lines().map(keep).collect());
     }
     header
 }

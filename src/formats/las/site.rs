@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::header::{Header, Item, Kind, Section, is_content};
+use super::header::{Header, Item, Kind};
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::numbers::{self, Readings};
 use crate::formats::options::Decimal;
@@ -107,18 +107,14 @@ impl Header {
         let mut lines = Vec::new();
         for (mnemonics, unit, value, description) in values {
             let (Some(value), Some(first)) = (value, mnemonics.split(' ').next()) else { continue };
-            let sections = self.sections.iter_mut().filter(|own| [Kind::Parameters, Kind::Well].contains(&own.kind));
-            for line in sections.flat_map(|section| &mut section.lines).filter(|line| is_content(line)) {
-                let item = Item::parse(line, Kind::Parameters, false);
+            self.comment_out(&[Kind::Parameters, Kind::Well], |item| {
                 let would_overrule =
                     mnemonics == RIG_FLOOR.mnemonics && MEASURED_FROM.split(' ').any(|own| item.is(own));
-                if would_overrule || mnemonics.split(' ').any(|mnemonic| item.is(mnemonic)) {
-                    line.insert_str(0, "# ");
-                }
-            }
+                would_overrule || mnemonics.split(' ').any(|mnemonic| item.is(mnemonic))
+            });
             lines.push(Item::new(first, unit, &numbers::without_rival(value), description).to_line());
         }
-        self.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
+        self.add(Kind::Parameters, "Parameter", lines);
     }
 
     fn is_null(&self, value: f64) -> bool {
@@ -232,7 +228,7 @@ mod tests {
     fn site(lines: &str) -> String {
         let lines = lines.split('|').map(String::from).collect();
         let mut header = Header::default();
-        header.add(Section { kind: Kind::Parameters, title: "Parameter".into(), lines });
+        header.add(Kind::Parameters, "Parameter", lines);
         header.site().in_metres(1.0).describe()
     }
 

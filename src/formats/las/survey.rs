@@ -1,6 +1,6 @@
 //! A LAS file that holds a survey.
 
-use super::header::{Header, Item, Kind, Section, is_content};
+use super::header::{Header, Item, Kind, is_content};
 use super::{blocks, looks_like};
 use crate::base::diagnostic::{Result, ensure};
 use crate::formats::grid::Cell;
@@ -51,11 +51,7 @@ fn header_and_data(text: &str) -> Option<(Header, (usize, &str))> {
         if block.kind == Kind::Data {
             return Some((header, (block.line + 1, block.body)));
         }
-        header.add(Section {
-            kind: block.kind,
-            title: block.title.into(),
-            lines: block.body.lines().map(String::from).collect(),
-        });
+        header.add(block.kind, block.title, block.body.lines().map(String::from).collect());
     }
     None
 }
