@@ -25,17 +25,14 @@ pub struct Rules<'a> {
 
 impl Rules<'_> {
     fn is_log(&self, curve: &Curve) -> bool {
-        let is_named = is_among(curve, self.options.logs.iter().chain(&self.options.depth));
+        let is_named = names::is_named(&curve.mnemonic, &self.options.logs)
+            || names::is_named(&curve.mnemonic, &self.options.depth);
         is_named || !curve.unit.is_empty() || names::recognise(&curve.mnemonic).is_some()
     }
 
     fn is_category(&self, curve: &Curve) -> bool {
-        self.is_a_table && is_among(curve, &self.options.categories)
+        self.is_a_table && names::is_named(&curve.mnemonic, &self.options.categories)
     }
-}
-
-fn is_among<'a>(curve: &Curve, named: impl IntoIterator<Item = &'a String>) -> bool {
-    named.into_iter().any(|own| names::tidy(own) == names::tidy(&curve.mnemonic))
 }
 
 pub struct Filled {

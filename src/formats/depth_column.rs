@@ -32,11 +32,8 @@ pub(super) fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index
         );
     }
     if first_is_index {
-        return Ok(Some(if (is_length || rank(first).is_some()) && !is_vertical(first) {
-            0
-        } else {
-            named.unwrap_or(0)
-        }));
+        let is_the_depth = (is_length || rank(first).is_some()) && !is_vertical(first);
+        return Ok(Some(if is_the_depth { 0 } else { named.unwrap_or(0) }));
     }
     if named.is_some() {
         return Ok(named);
@@ -57,7 +54,6 @@ pub(super) fn find_depth(curves: &[Curve], options: &ReadOptions, first_is_index
             ),
         }
     }
-    let is_other_curve = names::recognise(&first.mnemonic).is_some_and(|own| own.quantity != Quantity::Length);
-    let is_something_else = is_other_curve || headings[0].terms.has_any(QUALIFIERS);
+    let is_something_else = names::is_a_log(&first.mnemonic) || headings[0].terms.has_any(QUALIFIERS);
     Ok((is_length && !is_something_else && Lengths(curves).is_possible(0)).then_some(0))
 }

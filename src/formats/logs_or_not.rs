@@ -16,9 +16,7 @@ pub fn also_has_logs(path: &Path, options: &ReadOptions) -> bool {
     if files::is_a_workbook(path) {
         return workbook_has_logs(path, options).unwrap_or(false);
     }
-    let is_log = |curve: &&Curve| {
-        curve.numbers().is_some() && names::recognise(&curve.mnemonic).is_some_and(|own| !names::is_position(own.name))
-    };
+    let is_log = |curve: &&Curve| curve.numbers().is_some() && names::is_a_log(&curve.mnemonic);
     // One column of another kind may be called like a log.
     WellFile::read(path, options).is_ok_and(|file| file.content.curves.iter().filter(is_log).count() > 1)
 }
@@ -30,11 +28,7 @@ fn workbook_has_logs(path: &Path, options: &ReadOptions) -> Result<bool> {
 /// Whether a table's headings name several logs, so that it is meant as a well, even if its rows cannot be read.
 pub fn has_log_headings(path: &Path, options: &ReadOptions) -> bool {
     const HEADER_BYTES: u64 = 1 << 16;
-    let is_log = |heading: &&str| {
-        let mnemonic = table::split_unit(heading.trim_matches(['"', ' '])).0;
-        let is_named = options.logs.iter().any(|named| names::tidy(named) == names::tidy(mnemonic));
-        is_named || names::recognise(mnemonic).is_some_and(|own| !names::is_position(own.name))
-    };
+    let is_log = |heading: &&str| table::names_a_log(heading.trim_matches(['"', ' ']), options);
     if parquet::first_bytes::is_dataset(path) || files::is_parquet(path) {
         return parquet::Dataset::open(path).map_or(true, |dataset| dataset.headings().filter(is_log).count() > 1);
     }

@@ -340,6 +340,16 @@ pub fn is_position(name: &str) -> bool {
     described(name).is_some_and(|s| s.quantity == Quantity::Length)
 }
 
+/// Whether a mnemonic is listed under a standard curve other than a depth.
+pub fn is_a_log(mnemonic: &str) -> bool {
+    recognise(mnemonic).is_some_and(|standard| standard.quantity != Quantity::Length)
+}
+
+/// Whether a mnemonic is one of those that the user has `named`, however either is spelt.
+pub fn is_named(mnemonic: &str, named: &[String]) -> bool {
+    named.iter().any(|own| tidy(own) == tidy(mnemonic))
+}
+
 /// Whether an index with this mnemonic or unit counts time.
 pub fn is_time(mnemonic: &str, unit: &str) -> bool {
     const NAMES: &str = "TIME TIM ETIM DATE DATETIME DATE_TIME TIMESTAMP TWT OWT TWTT ELAPSED_TIME TIME_1900";

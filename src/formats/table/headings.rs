@@ -2,6 +2,7 @@
 
 use crate::formats::grid::{Expected, Shape};
 use crate::formats::numbers::is_number;
+use crate::formats::options::ReadOptions;
 use crate::well::{Curve, names, unit_choice};
 
 /// A table of logs.
@@ -38,6 +39,12 @@ pub fn split_unit(heading: &str) -> (&str, &str) {
     let mut joined =
         heading.match_indices(['.', ' ', ',', '_']).map(|(i, _)| (&heading[..i], &heading[i + 1..])).take(8);
     bracketed.or_else(|| joined.find(known)).map_or((heading, ""), |(name, unit)| (name.trim(), unit.trim()))
+}
+
+/// Whether a heading is that of a known log, or of one that the user has named.
+pub fn names_a_log(heading: &str, options: &ReadOptions) -> bool {
+    let mnemonic = split_unit(heading).0;
+    names::is_a_log(mnemonic) || names::is_named(mnemonic, &options.logs)
 }
 
 fn ends_in_unit(heading: &str) -> bool {

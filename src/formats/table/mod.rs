@@ -13,7 +13,7 @@ use super::part::Part;
 use super::{columns, nulls};
 use crate::base::diagnostic::{Code, Line, Message, Placed, Result, Warning, changes_numbers, ensure, message, notice};
 use crate::well::{Curve, Values, Well, identify, name_key, names};
-pub use headings::{LOGS, split_unit};
+pub use headings::{LOGS, names_a_log, split_unit};
 pub use layout::Layout;
 use wells::OneWell;
 pub use wells::{fill_down, well_column};
@@ -114,9 +114,9 @@ pub fn wells_in_las(
 /// The column `depth`, and then those that hold the same kind of depth in rows that have no other. Wells whose files call
 /// it differently are stacked so.
 fn with_other_names(curves: &[Curve], depth: usize, options: &ReadOptions) -> Vec<usize> {
-    let is_named = |curve: &Curve| options.depth.iter().any(|name| names::tidy(name) == names::tidy(&curve.mnemonic));
     let is_alike = |curve: &Curve| {
-        let is_a_depth = names::STANDARD[0].rank(&curve.mnemonic).is_some() || is_named(curve);
+        let is_a_depth =
+            names::STANDARD[0].rank(&curve.mnemonic).is_some() || names::is_named(&curve.mnemonic, &options.depth);
         is_a_depth && curve.numbers().is_some() && identify::depth_kind(curve) == identify::depth_kind(&curves[depth])
     };
     let adds_rows = |curve: &Curve| (0..curve.rows()).any(|row| curve.has_value(row) && !curves[depth].has_value(row));

@@ -208,14 +208,12 @@ impl<'a> OneWell<'a> {
 
     /// Whether at least half of the logs differ between these rows by more than a repeat pass would.
     fn logs_differ(&self, pairs: &[[usize; 2]]) -> bool {
-        let is_log =
-            |curve: &&Curve| names::recognise(&curve.mnemonic).is_some_and(|own| !names::is_position(own.name));
         let differs = |values: &[f64]| {
             let [low, high] = stats::quantiles(self.rows.iter().map(|&row| values[row]), [0.05, 0.95]);
             let difference = stats::median(pairs.iter().map(|&[a, b]| (values[a] - values[b]).abs()));
             (high > low && !difference.is_nan()).then_some(difference > REPEAT_DIFFERENCE * (high - low))
         };
-        let mut logs: Vec<&Curve> = self.curves.iter().filter(is_log).collect();
+        let mut logs: Vec<&Curve> = self.curves.iter().filter(|curve| names::is_a_log(&curve.mnemonic)).collect();
         if logs.is_empty() {
             logs.extend(self.curves.iter().enumerate().filter(|own| own.0 != self.depth_column).map(|own| own.1));
         }

@@ -16,8 +16,6 @@ use super::panics::without_panic;
 use super::{table, text};
 use crate::base::diagnostic::hint::SHEETS;
 use crate::base::diagnostic::{Context, Placed, Result, Warning, ensure, error, message, notice};
-use crate::well::names;
-use crate::well::units::Quantity;
 pub use first_bytes::looks_like;
 use guard::{Checked, Kind};
 pub use sheet::Sheet;
@@ -140,11 +138,7 @@ impl Sheet {
 
     /// Whether a column is named as a log is. Tops, surveys and lists of wells have depths, but no logs.
     pub fn has_logs(&self, options: &ReadOptions) -> bool {
-        let is_log = |heading: &String| {
-            let mnemonic = table::split_unit(heading).0;
-            let is_known = names::recognise(mnemonic).is_some_and(|standard| standard.quantity != Quantity::Length);
-            is_known || options.logs.iter().any(|named| names::tidy(named) == names::tidy(mnemonic))
-        };
+        let is_log = |heading: &str| table::names_a_log(heading, options);
         // A sheet that explains the columns names the logs too, but has no numbers under those names.
         let has_numbers = |shape: &Shape| {
             let columns: Vec<usize> = (0..shape.headings.len()).filter(|&c| is_log(&shape.headings[c])).collect();
