@@ -41,7 +41,7 @@ impl Config {
 
     fn check_curves(&self) -> Result<()> {
         let data = &self.data;
-        within("the number of data.inputs", [data.inputs.len() + data.uses.values().flatten().count()], 1..=32)?;
+        within("the number of data.inputs", [data.all_inputs().count()], 1..=32)?;
         within("the number of data.targets", [data.targets.len()], 1..=16)?;
         ensure!(data.inputs.iter().any(|name| !names::is_position(name)), "data.inputs needs a log, not depth alone");
         for (key, list) in [("data.inputs", &data.inputs), ("data.targets", &data.targets)] {
@@ -83,7 +83,7 @@ impl Config {
             bail!("model.weight_for names {name}, which is not in data.targets");
         }
         if let Some(name) = model.own.get("trend").and_then(toml::Value::as_str) {
-            let is_input = self.data.inputs.iter().chain(self.data.uses.values().flatten()).any(|input| input == name);
+            let is_input = self.data.all_inputs().any(|input| input == name);
             ensure!(is_input || is_known(name), "model.trend names {name}, which is not in data.inputs");
         }
         if let Kind::Empirical(law) = model.kind {

@@ -45,6 +45,11 @@ impl Data {
         Ok(naming)
     }
 
+    /// The inputs, and the curves that single targets use.
+    pub fn all_inputs(&self) -> impl Iterator<Item = &String> {
+        self.inputs.iter().chain(self.uses.values().flatten())
+    }
+
     /// The files that it names, other than wells.
     pub fn tables(&self) -> impl Iterator<Item = &PathBuf> {
         let water_depths = match &self.water_depth_m {

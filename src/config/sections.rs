@@ -327,8 +327,7 @@ impl Config {
     pub fn columns(&self) -> Vec<String> {
         let (data, validation) = (&self.data, &self.validation);
         let others = [&data.sample_weight, &data.well_weight, &validation.group_column, &validation.fold_column];
-        let curves = data.inputs.iter().chain(data.uses.values().flatten()).chain(&data.targets);
-        curves.chain(others.into_iter().flatten()).cloned().collect()
+        data.all_inputs().chain(&data.targets).chain(others.into_iter().flatten()).cloned().collect()
     }
 
     /// The same config without these targets.

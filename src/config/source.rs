@@ -278,11 +278,8 @@ impl Source {
             let defaults = Table::try_from(defaults)?;
             let mut root = Value::Table(self.table.clone());
             // An item of a list that is still at its default.
-            if let (3.., None, Some(list)) = (
-                path.len(),
-                lookup(&self.table, &path[..2.min(path.len())]),
-                lookup(&defaults, &path[..2.min(path.len())]),
-            ) {
+            let is_unwritten_item = path.len() > 2 && lookup(&self.table, &path[..2]).is_none();
+            if is_unwritten_item && let Some(list) = lookup(&defaults, &path[..2]) {
                 assign(&mut root, &path[..2], list.clone())?;
             }
             if takes_a_list(&defaults, &path) && !value.is_array() {

@@ -117,9 +117,7 @@ impl UnusedSettings {
                 );
             }
             Ok(Method::Classical { regression: Regression::Trees(trees), .. }) => {
-                let is_input = |trend: String| {
-                    config.data.inputs.iter().chain(config.data.uses.values().flatten()).any(|own| *own == trend)
-                };
+                let is_input = |trend: String| config.data.all_inputs().any(|own| *own == trend);
                 unused.unless(trees.growth.trend.is_none_or(is_input), "model", "trend", "that curve is not an input");
             }
             Ok(Method::Classical { regression: Regression::Svr(svr), .. }) => {

@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::options::ReadOptions;
 use super::side_table::{Content, Row};
 use super::wells_table::{ByWell, Wells, read, text_of};
-use crate::base::diagnostic::{Context, Result, error};
+use crate::base::diagnostic::{Context, Result};
 use crate::well::heading::{Heading, Term, roles};
 use crate::well::site::{self, Site};
 
@@ -68,7 +68,7 @@ fn parse_sites(grid: Grid, options: &ReadOptions) -> Result<ByWell<Site>> {
             columns: others.iter().filter_map(own_column).collect(),
             casing_shoe: None,
         };
-        site.check().map_err(|cause| error!(on = row.line, cause))?;
+        site.check().map_err(|cause| cause.on(row.line))?;
         Ok(Some(site))
     })
 }

@@ -138,11 +138,8 @@ impl Pass {
         let header = Header::of_items(&file.well_items, &file.parameters);
         let declared = header.nulls(options);
         nulls::apply_nulls(&mut well.curves, well.depth.as_slice(), &rows, &declared, &mut warnings).at(&place)?;
-        if let Some(depth) = well.depth {
-            warnings
-                .extend(nulls::doubt_of_depths(&well.curves[depth], &Vec::from_iter(0..rows.len()), &rows).at(&place)?);
-        }
         if let Some(depth) = well.depth.map(|column| &mut well.curves[column]) {
+            warnings.extend(nulls::doubt_of_depths(depth, &Vec::from_iter(0..rows.len()), &rows).at(&place)?);
             frame::unscale_depth(depth);
             let is_sane = stats::present(depth.numbers().unwrap_or_default()).all(|depth| depth.abs() < LARGEST_DEPTH);
             ensure!(is_sane, at = place, "a depth is too large; the file is damaged");

@@ -114,7 +114,7 @@ impl Checkshots {
             }
             _ => datum::stated_height_m(survey.table.remarks.iter().map(|remark| remark.text.as_str()), scales[0]),
         };
-        let shots = Self {
+        Ok(Self {
             twt_s: times.iter().map(|time| time * kind.to_twt_s()).collect(),
             datum_m,
             lines,
@@ -122,8 +122,7 @@ impl Checkshots {
             depth_kind,
             depth_m,
             tvdss_m,
-        };
-        Ok(shots)
+        })
     }
 
     /// The same without one station.

@@ -14,7 +14,7 @@ use super::text;
 use super::well_remarks::WellRemarks;
 use super::{petrel, workbook};
 use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, TOPS_SHEET};
-use crate::base::diagnostic::{Code, Context, Line, Placed, Result, Warning, bail, changes_numbers, ensure, message};
+use crate::base::diagnostic::{Code, Context, Placed, Result, Warning, bail, changes_numbers, ensure, message};
 use crate::well::heading::{Heading, Term, Terms, roles};
 use crate::well::{Top, name_key};
 
@@ -43,16 +43,6 @@ impl Tops {
     pub fn of<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Vec<Top> {
         let by_name = names.into_iter().find_map(|name| self.by_well.get(&name_key(name)));
         by_name.or(self.by_well.get("")).cloned().unwrap_or_default()
-    }
-
-    fn add(&mut self, line: Line, well: &str, formation: &str, depth_m: f64) {
-        // A top at a null depth was not reached or not picked.
-        if depth_m > -999.0 {
-            self.by_well.entry(name_key(well)).or_default().push(Top::new(formation, depth_m));
-        } else {
-            let text = format!("{formation} has no depth, so the formation above it goes on");
-            self.warnings.push(changes_numbers!(Code::Tops, text).on(line));
-        }
     }
 }
 
@@ -210,12 +200,14 @@ fn from_table(mut table: SideTable) -> Result<Tops> {
             bail!(on = row.line, "the well or the formation is empty");
         }
         let depth = table.number(row, columns.top)?;
-        tops.add(
-            row.line,
-            &well.unwrap_or_default(),
-            &formation,
-            if depth > -999.0 { depth * scale } else { f64::NAN },
-        );
+        // A top at a null depth was not reached or not picked.
+        if depth > -999.0 {
+            let of_well = tops.by_well.entry(name_key(&well.unwrap_or_default())).or_default();
+            of_well.push(Top::new(&formation, depth * scale));
+        } else {
+            let text = format!("{formation} has no depth, so the formation above it goes on");
+            tops.warnings.push(changes_numbers!(Code::Tops, text).on(row.line));
+        }
     }
     Ok(tops)
 }

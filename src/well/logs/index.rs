@@ -2,7 +2,7 @@
 
 use super::Logs;
 use crate::base::diagnostic::hint::{CURVES, SITES};
-use crate::base::diagnostic::{Result, changes_numbers, ensure, error, message};
+use crate::base::diagnostic::{Result, changes_numbers, ensure, message};
 use crate::base::stats;
 use crate::well::identify::{self, DepthKind};
 use crate::well::names::DEPTH;
@@ -29,7 +29,7 @@ impl Logs {
             }
             self.insert(DEPTH, depth_m);
         }
-        self.site.check_readings().map_err(|cause| error!(cause))
+        self.site.check_readings()
     }
 
     fn count_from_rig_floor(&mut self, well: &Well, column: usize, depth_m: &mut [f64]) {
