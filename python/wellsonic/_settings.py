@@ -4,7 +4,7 @@ import inspect
 import math
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Set, Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -32,13 +32,13 @@ _BYTES_AS_TEXT = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
 
 def _plain(key: str, value: object) -> Any:
     """In Python's own types. `key` is for messages."""
-    if isinstance(value, (np.generic, np.ndarray, pd.Index)):
+    if isinstance(value, (np.generic, np.ndarray, pd.Index, pd.Series)):
         value = value.tolist()
     if isinstance(value, (str, os.PathLike)):
         return os.fspath(value).translate(_BYTES_AS_TEXT)
     if isinstance(value, Mapping):
         return {str(name): _plain(key, own) for name, own in value.items()}
-    if isinstance(value, (list, tuple, set)):
+    if isinstance(value, (list, tuple, Set, Iterator)):
         return [_plain(key, own) for own in value]
     if isinstance(value, float) and not math.isfinite(value):
         raise ConfigError(f"{key} is NaN or infinite")

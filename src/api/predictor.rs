@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::error::{Error, ErrorKind, OfKind};
 use super::well::Well;
-use crate::base::diagnostic::{self, Context, Result};
+use crate::base::diagnostic::{self, Placed, Result};
 use crate::base::files;
 use crate::config::DEFAULT_MODEL;
 use crate::model::{Model, Stored};
@@ -131,7 +131,7 @@ impl Predictor {
             let logs =
                 well.logs(&self.model.recipe.columns(), &self.model.naming(&well.naming_over(&Naming::default())))?;
             let predicted = predict(&self.model, &logs, &compute);
-            let mut predictions = predicted.with_context(|| format!("well {}", well.name()))?;
+            let mut predictions = predicted.at(format!("well {}", well.name()))?;
             self.delivery.deliver(&logs, &mut predictions)?;
             let mut doubts = scoring::doubts(&self.model, &logs, &predictions);
             doubts.extend(scoring::doubt_of_blindness(&self.model, &logs, &predictions));

@@ -138,7 +138,10 @@ impl Args {
                 console::warn(format!("{place}: this share scores all {count} of its wells, since {SHARES_ARE_FILES}"));
             }
             for fault in &summary.faults {
-                console::error(&error!("{}; its rows are left empty", fault));
+                match summary.scored_wells() {
+                    0 => console::error(fault),
+                    _ => console::error(&error!("{}; its rows are left empty", fault)),
+                }
             }
         }
     }

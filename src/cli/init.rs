@@ -50,7 +50,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         };
         for (file, well) in WellFile::all_wells(&files) {
             let (mut logs, errors) = standard_logs(&well, &naming);
-            logs.warnings.extend(errors.into_iter().map(|text| changes_numbers!(Code::Unreadable, text)));
+            logs.warnings.extend(errors.into_iter().map(|error| changes_numbers!(error.code(), error)));
             batch_warnings::hold(diagnostic::placed(&logs.warnings, file.place(&well)));
             found.push((
                 name_key(&well.name),

@@ -1,6 +1,6 @@
 //! The `[model]` section: a kind, its place in an ensemble, and the keys from which that kind takes its settings.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Deserializer, Serialize};
@@ -9,7 +9,7 @@ use toml::Table;
 use super::kind::Kind;
 use super::method::Method;
 use crate::base::diagnostic::Result;
-use crate::base::options::{Keys, known_keys};
+use crate::base::options::{Keys, TypeCheck, has_types_of, known_keys};
 
 const COMMON_KEYS: [&str; 5] = ["kind", "weight", "weight_for", "repeats", "members"];
 
@@ -38,11 +38,15 @@ impl Default for Model {
 }
 
 impl Model {
-    /// Refuses a key that no kind has.
+    /// Refuses a key that no kind has, or a value of another type.
     pub(super) fn read<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         static KNOWN: LazyLock<Vec<&str>> =
-            LazyLock::new(|| COMMON_KEYS.into_iter().chain(Model::keys_of_all_kinds().iter().copied()).collect());
-        let table = known_keys(from, &KNOWN)?;
+            LazyLock::new(|| COMMON_KEYS.into_iter().chain(Model::keys_of_all_kinds().keys().copied()).collect());
+        let check = |entry: Table| {
+            let of_kind = entry.keys().find_map(|key| Self::keys_of_all_kinds().get(key.as_str()));
+            of_kind.copied().unwrap_or(has_types_of::<Self>)(entry)
+        };
+        let table = known_keys(from, &KNOWN, check)?;
         table.try_into().map_err(|error: toml::de::Error| serde::de::Error::custom(error.message()))
     }
 
@@ -63,8 +67,8 @@ impl Model {
         keys
     }
 
-    pub fn keys_of_all_kinds() -> &'static BTreeSet<&'static str> {
-        static ALL: LazyLock<BTreeSet<&str>> =
+    pub fn keys_of_all_kinds() -> &'static BTreeMap<&'static str, TypeCheck> {
+        static ALL: LazyLock<BTreeMap<&str, TypeCheck>> =
             LazyLock::new(|| Kind::all().flat_map(|kind| Model::keys_of(kind).taken).collect());
         &ALL
     }

@@ -90,8 +90,13 @@ impl UnusedSettings {
         let (model, training, kind) = (&config.model, &config.training, config.model.kind);
         let mut unused = Self::default();
         let taken = Model::keys_of(kind).taken;
-        for key in Model::keys_of_all_kinds() {
-            unused.unless(taken.contains(key), "model", key, format!("model.kind {kind} has no use for it"));
+        for key in Model::keys_of_all_kinds().keys() {
+            unused.unless(
+                taken.iter().any(|(own, _)| own == key),
+                "model",
+                key,
+                format!("model.kind {kind} has no use for it"),
+            );
         }
         let by_kind = [
             (kind.is_network(), "training", NETWORK_TRAINING),

@@ -11,7 +11,7 @@ use super::options::{MAX_FILE_BYTES, MAX_LINE_BYTES};
 use super::parquet::first_bytes::looks_like as is_parquet;
 use super::workbook::first_bytes::looks_like as is_workbook;
 use crate::base::diagnostic::hint::ENCODING;
-use crate::base::diagnostic::{Code, Context, Error, Placed, Result, Warning, bail, ensure, error, notice};
+use crate::base::diagnostic::{Context, Error, Placed, Result, Warning, bail, ensure, error, notice};
 
 /// How text is written back: as it came, except that UTF-16 becomes UTF-8 with a byte-order mark.
 #[derive(Clone, Copy, Debug)]

@@ -25,7 +25,7 @@ use crate::scoring::predict::{Prediction, predict};
 use crate::scoring::read_logs;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::{Quantity, Unit};
-use crate::well::{Logs, Naming, Used, Well, WellPath, names};
+use crate::well::{Fault, Logs, Naming, Used, Well, WellPath, names};
 
 pub struct Scorer {
     models: Vec<NamedModel>,
@@ -193,7 +193,8 @@ impl Scorer {
         // What is wrong with a curve that no model has read is nothing to this scoring.
         let was_read = |warning: &Warning| match warning.subject {
             Some(Subject::Column(column)) => {
-                wells.iter().any(|well| well.fault.is_some() || well.columns.contains(&column))
+                let may_have_read = |well: &ScoredWell| well.fault.is_some() || well.timed.is_some();
+                derives || wells.iter().any(|well| may_have_read(well) || well.columns.contains(&column))
             }
             _ => true,
         };
@@ -238,8 +239,16 @@ impl Scorer {
         let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.is_asked_for(target)).cloned());
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
-        if unserved.len() == chosen.len() {
-            warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
+        // A model that is not used may have lost by a curve that was rejected.
+        let in_use = in_order_of_prediction(&chosen);
+        for (index, logs) in logs.iter().enumerate() {
+            let own = match in_use.contains(&index) || in_use.is_empty() {
+                true => logs.warnings.clone(),
+                false => diagnostic::placed(&Vec::from_iter(logs.faults.iter().map(Fault::warning)), &place),
+            };
+            warnings.extend(Vec::from_iter(own.into_iter().filter(|warning| !warnings.contains(warning))));
+        }
+        if in_use.is_empty() {
             let reasons = models.iter().zip(&logs).filter_map(|(model, logs)| model.recipe.cannot_predict(logs));
             let error =
                 error!(Code::MissingInput, "cannot predict {}: {}", unserved.join(", "), Message::join(reasons, "; "));
@@ -251,11 +260,10 @@ impl Scorer {
             remarks.push(notice!(Code::MissingInput, "no model can predict {targets} from this well's logs"));
         }
         let mut by_model = Vec::new();
-        for index in in_order_of_prediction(&chosen) {
+        for index in in_use {
             if models.iter().map(|model| model.recipe.targets.len()).sum::<usize>() > all_chosen.len() {
                 remarks.push(assumption!(Code::ModelChosen, "using {}", self.models[index].name));
             }
-            warnings.extend(logs[index].warnings.iter().cloned());
             let mut found = predict(models[index], &logs[index], compute).at(&place)?;
             // Those that were not asked for stay until the others are delivered, whose flags they bear on.
             found.retain(|prediction| all_chosen.contains(&(prediction.target.clone(), Some(index))));

@@ -174,7 +174,8 @@ impl<'de> Deserialize<'de> for WellSettings {
             ["well", "shift_ms"].into_iter().chain(of_well).chain(SurveyOptions::KEYS.iter().copied()).collect()
         });
         let refuse = |error: toml::de::Error| serde::de::Error::custom(error.message());
-        let Written { well, sonic, shift_ms, options } = known_keys(from, &KEYS)?.try_into().map_err(refuse)?;
+        let Written { well, sonic, shift_ms, options } =
+            known_keys(from, &KEYS, |_| Ok(()))?.try_into().map_err(refuse)?;
         let options = TieOptions { sonic: Vec::from_iter(sonic), ..options.try_into().map_err(refuse)? };
         Ok(Self { well, options, shift_ms })
     }

@@ -8,7 +8,7 @@ use super::learner::{FitSetup, Learner, SharedWells};
 use super::optimizer::TrainState;
 use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
-use crate::base::diagnostic::{Code, Result, bail, notice};
+use crate::base::diagnostic::{Result, bail, notice};
 use crate::base::observer::{self, Task};
 use crate::base::stats;
 use crate::config::{Schedule, Training};

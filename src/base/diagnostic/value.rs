@@ -92,6 +92,10 @@ pub type Warning = Diagnostic;
 /// `notice!`, `changes_numbers!` and `assumption!` each make a warning of that severity from a code and the arguments of
 /// `message!`.
 macro_rules! warning {
+    ($severity:ident, Code::$code:ident, $($text:tt)+) => {{
+        let code = $crate::base::diagnostic::Code::$code;
+        $crate::base::diagnostic::warning!($severity, code, $($text)+)
+    }};
     ($severity:ident, $code:expr, $($text:tt)+) => {{
         use $crate::base::diagnostic::{Severity, Warning, message};
         Warning::new($code, Severity::$severity, message!($($text)+))

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeOwned, DeserializeSeed, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
-use toml::Table;
+use toml::{Table, Value};
 
 use super::flag::Flag;
 use super::suggest::typed;
@@ -28,12 +28,15 @@ pub trait Section: Default + Serialize + DeserializeOwned {
     }
 }
 
+pub type TypeCheck = fn(Table) -> Result<(), toml::de::Error>;
+
 /// The keys of `[model]`, from which a kind takes its own sections.
 #[derive(Clone, Debug, Default)]
 pub struct Keys {
     /// As written, and with the defaults of the sections that have been taken.
     pub table: Table,
-    pub taken: Vec<&'static str>,
+    /// Each key of those sections, and a check of the types in a table of its section.
+    pub taken: Vec<(&'static str, TypeCheck)>,
 }
 
 impl Keys {
@@ -48,7 +51,7 @@ impl Keys {
         let section: S = typed(own).map_err(|error| error.context("[model]"))?;
         section.check_ranges("model.")?;
         self.set(&section)?;
-        self.taken.extend(S::KEYS);
+        self.taken.extend(S::KEYS.iter().map(|&key| (key, has_types_of::<S> as TypeCheck)));
         Ok(section)
     }
 
@@ -58,13 +61,26 @@ impl Keys {
     }
 }
 
-/// Reads a table, and refuses an unknown key at its own line, as a struct would.
-pub fn known_keys<'de, D: Deserializer<'de>>(from: D, known: &'static [&'static str]) -> Result<Table, D::Error> {
-    from.deserialize_map(Known(known))
+pub fn has_types_of<T: DeserializeOwned>(table: Table) -> Result<(), toml::de::Error> {
+    table.try_into::<T>().map(drop)
+}
+
+/// Reads a table, and refuses at its own line an unknown key, or a value that fails `check`, as a struct would.
+pub fn known_keys<'de, D: Deserializer<'de>>(
+    from: D,
+    keys: &'static [&'static str],
+    check: TypeCheck,
+) -> Result<Table, D::Error> {
+    from.deserialize_map(Known { keys, check })
 }
 
 #[derive(Clone, Copy)]
-struct Known(&'static [&'static str]);
+struct Known {
+    keys: &'static [&'static str],
+    check: TypeCheck,
+}
+
+struct ValueOf<'a>(&'a str, TypeCheck);
 
 impl<'de> Visitor<'de> for Known {
     type Value = Table;
@@ -74,7 +90,12 @@ impl<'de> Visitor<'de> for Known {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Table, A::Error> {
-        std::iter::from_fn(|| map.next_entry_seed(self, std::marker::PhantomData).transpose()).collect()
+        let mut table = Table::new();
+        while let Some(key) = map.next_key_seed(self)? {
+            let value = map.next_value_seed(ValueOf(&key, self.check))?;
+            table.insert(key, value);
+        }
+        Ok(table)
     }
 }
 
@@ -83,6 +104,16 @@ impl<'de> DeserializeSeed<'de> for Known {
 
     fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<String, D::Error> {
         let key = String::deserialize(from)?;
-        if self.0.contains(&key.as_str()) { Ok(key) } else { Err(de::Error::unknown_field(&key, self.0)) }
+        if self.keys.contains(&key.as_str()) { Ok(key) } else { Err(de::Error::unknown_field(&key, self.keys)) }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for ValueOf<'_> {
+    type Value = Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<Value, D::Error> {
+        let (Self(key, check), value) = (self, Value::deserialize(from)?);
+        check(Table::from_iter([(key.into(), value.clone())])).map_err(|error| de::Error::custom(error.message()))?;
+        Ok(value)
     }
 }

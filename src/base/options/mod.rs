@@ -7,7 +7,7 @@ mod range;
 mod suggest;
 
 pub use flag::{Flag, Form, HasForm};
-pub use keys::{Keys, Section, known_keys};
+pub use keys::{Keys, Section, TypeCheck, has_types_of, known_keys};
 pub(crate) use macros::{choice, section};
 pub use range::{Bounded, within};
 pub use suggest::{explain, typed};

@@ -84,8 +84,12 @@ pub fn filled_width(cells: &[Cell<impl AsRef<str>>]) -> usize {
     cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
 
+/// The row of the top `#1 Sand` is none.
 pub fn is_comment(cells: &[Cell<impl AsRef<str>>]) -> bool {
-    cells.first().is_some_and(|first| first.text().starts_with('#') && !numbers::is_null_word(first.text()))
+    let [first, others @ ..] = cells else { return false };
+    let Some(rest) = first.text().strip_prefix('#') else { return false };
+    let is_a_name = rest.starts_with(|c: char| c.is_ascii_digit()) && rest.contains(char::is_alphabetic);
+    !(numbers::is_null_word(first.text()) || (is_a_name && others.iter().any(Cell::is_number)))
 }
 
 /// Receives a line's cells, however many they are.

@@ -78,6 +78,10 @@ struct Score {
 pub fn find(grid: Grid, expected: &Expected) -> Result<(Head, Start)> {
     let heads = grid.delimiters().iter().map(|&delimiter| Head::of(grid, delimiter, expected));
     let mut heads: Vec<Head> = heads.collect::<Result<_>>()?;
+    let has_a_plain_row = heads.iter().flat_map(|head| &head.lines).any(|own| own.is_row && !own.is_comment);
+    for head in &mut heads {
+        head.uncomment(!expected.needs_header && !has_a_plain_row, expected);
+    }
     if grid.is_headed() {
         let headings = grid.cut(heads[0].lines[0].span.clone(), SPACES);
         return Ok((heads.remove(0), Start { index: 0, headings }));
@@ -139,13 +143,16 @@ impl Head {
                 lines.push(HeadLine { line, span, is_comment: is_comment(&cells), is_row, cells });
             }
         }
-        let is_commented_out = !expected.needs_header && !lines.iter().any(|own| own.is_row && !own.is_comment);
-        for own in lines.iter_mut().filter(|own| own.is_comment) {
-            let bare = without_comment_marks(&own.cells, delimiter != SPACES && !is_commented_out);
+        Ok(Self { delimiter, lines, is_commented_out: false })
+    }
+
+    fn uncomment(&mut self, is_commented_out: bool, expected: &Expected) {
+        self.is_commented_out = is_commented_out;
+        for own in self.lines.iter_mut().filter(|own| own.is_comment) {
+            let bare = without_comment_marks(&own.cells, self.delimiter != SPACES && !is_commented_out);
             own.cells = bare.iter().map(Cell::owned).collect();
             own.is_row = is_commented_out && (expected.is_row)(&own.cells, Cell::is_number);
         }
-        Ok(Self { delimiter, lines, is_commented_out })
     }
 
     /// The index of the first that is clearly a row, from this one on.
@@ -221,8 +228,11 @@ impl Head {
     /// In a table that need have no header. `first` is the first row below the line `index`.
     fn is_a_title(&self, index: usize, first: usize, headings: &[Cell], expected: &Expected) -> bool {
         let (own, is_known) = (&self.lines[index], expected.known_headings(headings) > 0);
-        // A line of units may stand between.
-        let between = self.lines[index + 1..first].iter().filter(|line| !expected.resembles_a_row(&line.cells));
+        // A line of units may stand between, and so may rows that lack their numbers.
+        let has_its_columns =
+            |line: &HeadLine| is_known && self.delimiter != SPACES && line.cells.len() == headings.len();
+        let between = self.lines[index + 1..first].iter();
+        let between = between.filter(|line| !expected.resembles_a_row(&line.cells) && !has_its_columns(line));
         let is_far = between.filter(|line| own.is_comment || !line.is_comment).count() > 1;
         let is_a_row =
             headings.iter().any(Cell::is_number) && (self.delimiter == SPACES || expected.resembles_a_row(headings));

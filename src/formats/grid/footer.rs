@@ -51,7 +51,8 @@ fn is_note(cells: &[Cell], row: &[Cell]) -> bool {
     let row_numbers = (0..row.len()).filter(|&column| holds_numbers(column)).count();
     let is_summary = SUMMARIES.split(' ').any(|word| word.eq_ignore_ascii_case(label.trim_end_matches('.')));
     let is_of_another_width = cells.len() != row.len();
-    if is_summary || label.ends_with(':') {
+    let is_a_label = label.ends_with(':') && !row.get(first).is_some_and(|cell| cell.text().ends_with(':'));
+    if is_summary || is_a_label {
         return true;
     }
     if holds_numbers(first) {

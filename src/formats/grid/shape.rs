@@ -44,6 +44,11 @@ impl<'a> Shape<'a> {
             below(rows_from).filter(|own| is_units(&own.cells, own.is_comment && !head.is_commented_out, expected));
         let units = units.map(|own| (own.line, own.cells.clone()));
         rows_from += usize::from(units.is_some());
+        // Words that neither name a unit nor stand under the columns are a remark.
+        let names_a_unit = |cell: &Cell| unit_choice::is_known(cell.text().trim_matches(['(', ')', '[', ']']));
+        let units = units.filter(|(_, cells)| {
+            head.delimiter != SPACES || cells.len() == headings.len() || cells.iter().any(names_a_unit)
+        });
         let first_row = head.first_row_from(rows_from).map_or(&[][..], |first| &head.lines[first].cells);
         if let Some((column, name)) = below(rows_from).and_then(|own| named_index(&own.cells, &headings, first_row)) {
             headings.resize(headings.len().max(column + 1), Cell::Text(String::new()));

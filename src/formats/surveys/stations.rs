@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::table;
 use crate::base::diagnostic::hint::{COLUMNS, ONE_WELL, Setting};
-use crate::base::diagnostic::{Code, Line, Result, Text, bail, changes_numbers, ensure};
+use crate::base::diagnostic::{Line, Result, Text, bail, changes_numbers, ensure};
 use crate::formats::depth_unit::DepthUnit;
 use crate::formats::grid::Grid;
 use crate::formats::las;

@@ -161,7 +161,11 @@ impl Columns {
         };
         let unit = table.unit_column()?;
         let name = table.find(&roles::FORMATION, Content::Names)?.filter(|&name| name != top && Some(name) != unit);
-        let name = name.or((table.width() == 2 && !roles::WELL.suits(&table.headings[1 - top])).then(|| 1 - top));
+        let holds_names = |column: &usize| {
+            let has_words = !table.cells(*column).all(Cell::is_number);
+            has_words && Some(*column) != unit && !roles::WELL.suits(&table.headings[*column])
+        };
+        let name = name.or((table.width() == 2).then(|| 1 - top).filter(holds_names));
         Ok(Self {
             well: table.find_usable(&roles::WELL, Content::Wells)?,
             name: name.with_context(|| {
@@ -304,6 +308,10 @@ mod tests {
             "Picks\nWell;Surface;MD (ft)\nA-1;FS 3;500,0\nA-1;Top Chalk;1000,0\nA-1;Base;-999\n",
             "# markers\n152.4\tFS 3\n304.8\tTop Chalk\n",
             "FS 3 152.4\nTop Chalk   304.8\n",
+            "Formation,Top_ft\nNordland,\nUtsira,\nFS 3,500\nTop Chalk,1000\n",
+            "Formation,MD\n,ft\nNordland,\nFS 3,500\nTop Chalk,1000\n",
+            "# Formation depths\n# TD 1400\nFS 3,152.4\nTop Chalk,304.8\n",
+            "# Formation Top Base\n# Old 600 700\nFormation,MD\nFS 3,152.4\nTop Chalk,304.8\n",
             "Well,Stratigraphical Unit,Top,Bottom\nA-1,FS 3,152.4,304.8\nA-1,Top Chalk,304.8,400\n",
             "Well,lsuName,lsuTopDepth,lsuBottomDepth\nA-1,FS 3,152.4,304.8\nA-1,Top Chalk,304.8,400\n",
             "Well,Formation,MD,Unit\nA-1,FS 3,500,ft\nA-1,Top Chalk,304.8,m\n",
@@ -322,6 +330,13 @@ mod tests {
             "Well,Top TVD,\"Top MD\n(ft)\",Marker\nA-1,1,500,FS 3\n,2,\"1,000\",Top Chalk\nB,3,4,X\n,5,6,Y\nSource: a report,,,",
         ] {
             assert_eq!(read(text), [("FS 3".into(), 152.4), ("TOP CHALK".into(), 304.8)], "{text}");
+        }
+    }
+
+    #[test]
+    fn names_that_look_like_comments_or_notes_are_tops() {
+        for text in ["Formation,MD\n#1 Sand,700\n#2 Sand,900\nB,1000", "Formation,MD\nA:,700\nB:,900\nC:,1000"] {
+            assert_eq!(Vec::from_iter(read(text).into_iter().map(|(_, depth_m)| depth_m)), [700.0, 900.0, 1000.0]);
         }
     }
 
@@ -346,6 +361,9 @@ mod tests {
             ("Formation,Top,Base\nX,200,100\nY,300,200", "--column top="),
             ("Formation,Driller MD,Logger MD\nX,100,103\nY,200,204", "--column top=2 or --column top=3"),
             ("Formation,TVDSS\nX,100", "tops must be measured depths"),
+            ("Formation,TVDSS\nV,\nW,\nX,100", "tops must be measured depths"),
+            ("Top,Base\n600,700\n700,900", "no formation column"),
+            ("MD,Unit\n2700,ft\n2900,ft", "no formation column"),
             ("Formation,Top Subsea (m)\nX,100", "tops must be measured depths"),
             ("Formation,Depth (m bsl)\nX,100", "tops must be measured depths"),
             ("Alpha 950\nBeta 1 100", "line 2: its top could be at 100 or at 1100"),

@@ -13,7 +13,7 @@ mod summary;
 use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::hint::OUT;
-use crate::base::diagnostic::{Context, Error, Placed, Result, Warning, bail, changes_numbers, notice};
+use crate::base::diagnostic::{Error, Placed, Result, Warning, bail, changes_numbers, notice};
 use crate::base::files::{self, Closed};
 use crate::formats::parquet::first_bytes::is_dataset;
 use crate::formats::{self, PortionReader, WellFile};
@@ -136,7 +136,7 @@ impl<'a> Batch<'a> {
         let warnings = record::lasting_warnings(&job.warnings);
         let record = Record { input, origin, side_rows_sha256, shard: self.request.shard, files, warnings };
         let written = self.folder.commit(&result, record, std::mem::take(&mut job.staged), &mut job.warnings);
-        Ok((State::Scored, written.context(place)?))
+        Ok((State::Scored, written.at(place)?))
     }
 
     fn origin(&self, input: &Path, content: &Content) -> Result<Origin> {

@@ -128,7 +128,7 @@ impl Evaluator {
         }
         let mut predictions = Vec::new();
         for ((model, logs), name) in models.iter().zip(&logs).zip(&self.names) {
-            let mut own = predict(model, logs, compute).with_context(|| format!("{place}, by {name}"))?;
+            let mut own = predict(model, logs, compute).at(format!("{place}, by {name}"))?;
             Delivery::default().deliver(logs, &mut own).at(&place)?;
             findings.warnings.extend(diagnostic::placed(&scoring::doubts(model, logs, &own), &place));
             predictions.push(own);
