@@ -44,6 +44,8 @@ macro_rules! ensure {
 pub(crate) use {bail, ensure, error};
 
 impl Error {
+    #[cold]
+    #[inline(never)]
     pub fn new(text: impl Text) -> Self {
         Self { diagnostic: Diagnostic::new(Code::Failed, Severity::Error, text).into(), io_kind: None }
     }
@@ -66,6 +68,7 @@ impl Error {
     }
 
     /// A place that it has already lies inside this one, as a sheet does in its workbook.
+    #[inline(never)]
     pub fn at(mut self, place: impl fmt::Display) -> Self {
         let places = [place.to_string(), std::mem::take(&mut self.diagnostic.place)];
         self.diagnostic.place = Vec::from_iter(places.into_iter().filter(|own| !own.is_empty())).join(": ");
@@ -73,6 +76,7 @@ impl Error {
     }
 
     /// As the cause of what `text` says.
+    #[inline(never)]
     pub fn context(self, text: impl Text) -> Self {
         Self { diagnostic: self.diagnostic.saying(message!("{}: {}", text, self)).into(), ..self }
     }
@@ -106,6 +110,8 @@ impl fmt::Debug for Error {
 }
 
 impl<E: std::error::Error + 'static> From<E> for Error {
+    #[cold]
+    #[inline(never)]
     fn from(error: E) -> Self {
         let causes = Vec::from_iter(std::iter::successors(Some(&error as &dyn std::error::Error), |own| own.source()));
         let io_kind = causes.last().and_then(|root| root.downcast_ref()).map(std::io::Error::kind);

@@ -38,6 +38,7 @@ macro_rules! message {
 pub(crate) use message;
 
 impl Message {
+    #[inline(never)]
     pub fn of(text: impl Text) -> Self {
         message!("{}", text)
     }
@@ -93,6 +94,7 @@ impl Draft {
         fmt::from_fn(move |words| text.add_to(self, words))
     }
 
+    #[inline(never)]
     pub fn write(mut self: &Self, template: fmt::Arguments) -> Message {
         fmt::write(&mut self, template).expect("writing to memory cannot fail");
         self.0.take()

@@ -113,6 +113,7 @@ macro_rules! changes_numbers {
 pub(crate) use {assumption, changes_numbers, notice, warning};
 
 impl Diagnostic {
+    #[inline(never)]
     pub(crate) fn new(code: Code, severity: Severity, text: impl Text) -> Self {
         let message = Message::of(text);
         Self {
@@ -126,6 +127,7 @@ impl Diagnostic {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         Self { place: place.to_string(), ..self }
     }

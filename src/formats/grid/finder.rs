@@ -167,7 +167,7 @@ impl Head {
     /// `None` if this line cannot be the header.
     fn as_header(&self, index: usize, grid: Grid, expected: &Expected) -> Option<(Score, Vec<Cell>)> {
         let own = &self.lines[index];
-        let named = |cells: &[Cell]| cells.iter().filter(|cell| !cell.is_empty() && !cell.is_number()).count();
+        let named = |cells: &[Cell]| cells.iter().filter(|cell| cell.says_something() && !cell.is_number()).count();
         let first = self.first_row_from(index + 1).filter(|_| named(&own.cells) > 0)?;
         let headings = self.headings_for(own, &self.lines[first].cells, grid, expected);
         let (known, is_as_wide) = (expected.known_headings(&headings), is_as_wide(&headings, &self.lines[first].cells));

@@ -180,8 +180,9 @@ fn is_units(cells: &[Cell], is_comment: bool, expected: &Expected) -> bool {
 
 /// Under headings of two levels, pandas writes the name of the index alone on a line of its own. Gives its column.
 fn named_index(line: &[Cell], headings: &[Cell], first_row: &[Cell]) -> Option<(usize, Cell)> {
-    let [column] = Vec::from_iter((0..line.len()).filter(|&column| !line[column].is_empty()))[..] else { return None };
+    let is_above_a_number =
+        |&column: &usize| !line[column].is_empty() && first_row.get(column).is_some_and(Cell::is_number);
+    let [column] = Vec::from_iter((0..line.len()).filter(is_above_a_number))[..] else { return None };
     let has_no_heading = headings.get(column).is_none_or(Cell::is_empty);
-    (has_no_heading && !line[column].is_number() && first_row.get(column)?.is_number())
-        .then(|| (column, line[column].clone()))
+    (has_no_heading && !line[column].is_number()).then(|| (column, line[column].clone()))
 }

@@ -14,9 +14,11 @@ fn the_index_under_headings_of_two_levels_is_the_depth() {
     let expected = predicted(&scratch, "ref.csv");
     scratch.ok("wellsonic convert two_level_headings.csv plain.las");
     assert_near(&predicted(&scratch, "plain.las"), &expected, 1e-3);
-    scratch.write("trailing.csv", scratch.text("two_level_headings.csv").replace('\n', ",\n"));
-    scratch.ok("wellsonic convert trailing.csv trailing.las");
-    assert_near(&predicted(&scratch, "trailing.las"), &expected, 1e-3);
+    for (old, new) in [("\n", ",\n"), ("\n", ",checked\n"), (",", ", ")] {
+        scratch.write("other.csv", scratch.text("two_level_headings.csv").replace(old, new));
+        scratch.ok("wellsonic convert other.csv other.las --force");
+        assert_near(&predicted(&scratch, "other.las"), &expected, 1e-3);
+    }
     // What is written back reads again.
     scratch.ok("wellsonic-infer two_level_headings.csv --out first; wellsonic convert first/two*.csv again.las");
     assert_near(&scratch.las("again.las")["DTC_PRED"], &expected, 1e-3);
