@@ -19,6 +19,11 @@ fn assert_same_curves(scratch: &Scratch, found: &str, expected: &str) {
     }
 }
 
+/// Each network's, with the one that it kept.
+fn epochs_of(result: &serde_json::Value) -> Vec<[&serde_json::Value; 2]> {
+    result["histories"].as_array().unwrap().iter().map(|own| [&own["epochs"], &own["best_epoch"]]).collect()
+}
+
 #[test]
 fn a_version_1_model_of_every_form_predicts_as_it_did() {
     let scratch = version_1();
@@ -40,9 +45,10 @@ fn a_version_1_checkpoint_resumes() {
     let before = scratch.json("run/folds/00-blind/result.json");
     scratch.ok("mv run/blind/b.las . ; rm -r run/metrics.json run/folds/00-blind/result.json run/folds/00-blind/model");
     scratch.ok("wellsonic train config.toml --resume --out run");
-    assert_same_curves(&scratch, "run/blind/b.las", "b.las");
+    // Its band is calibrated anew, on the well's own rows.
+    assert!(rmse(&scratch.las("run/blind/b.las")["DTC_PRED"], &scratch.las("b.las")["DTC_PRED"]) < 0.01);
     // Each epoch's duration could come from nowhere but the checkpoint.
-    assert_eq!(scratch.json("run/folds/00-blind/result.json")["histories"], before["histories"]);
+    assert_eq!(epochs_of(&scratch.json("run/folds/00-blind/result.json")), epochs_of(&before));
 }
 
 #[test]
@@ -71,7 +77,7 @@ fn a_version_2_checkpoint_resumes_with_its_validation_errors() {
     assert!(before["histories"][0]["epochs"][0]["validation_rmse"]["DTC"].is_number());
     scratch.ok("wellsonic report run; rm -r run/metrics.json run/folds/00-blind/result.json");
     scratch.ok("wellsonic train config.toml --resume --out run");
-    assert_eq!(scratch.json("run/folds/00-blind/result.json")["histories"], before["histories"]);
+    assert_eq!(epochs_of(&scratch.json("run/folds/00-blind/result.json")), epochs_of(&before));
 }
 
 #[test]
