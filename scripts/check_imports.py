@@ -26,7 +26,7 @@ def read_sources() -> dict[Module, str]:
 
 def paths_in(tree: str) -> list[list[str]]:
     """`a::{b, c::d}` as `[a, b]` and `[a, c, d]`."""
-    while group := re.search(r"([\w:]*)\{([^{}]*)\}", tree):
+    while group := re.search(r"([\w:$]*)\{([^{}]*)\}", tree):
         spelt_out = ",".join(group[1] + item.strip() for item in group[2].split(",") if item.strip())
         tree = tree[: group.start()] + spelt_out + tree[group.end() :]
     return [path.split(" as ")[0].strip().removesuffix("::self").split("::") for path in tree.split(",")]
