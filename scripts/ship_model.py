@@ -1,6 +1,6 @@
 """Make a trained model a built-in one: ship_model.py RUN NAME
 
-It is copied into models/NAME without its wells' signatures. All built-in models share those of the world model.
+It is copied into models/NAME without its wells' fingerprints. All built-in models share those of the world model.
 """
 
 import json
@@ -12,16 +12,16 @@ MODELS = Path(__file__).parent.parent / "models"
 
 
 def ship(trained: Path, name: str) -> None:
-    model, shared = json.loads((trained / "model.json").read_text()), MODELS / "world" / "signatures.json"
-    signatures = model.pop("training_signatures")
+    model, shared = json.loads((trained / "model.json").read_text()), MODELS / "world" / "fingerprints.json"
+    fingerprints = model.pop("training_fingerprints")
     # So a well gets the same numbers whatever datum its depths count from, as it always has from a built-in model.
     model["recipe"]["grid_from_zero"] = False
     if name == "world":
-        lines = (json.dumps(signature, separators=(",", ":")) for signature in signatures)
+        lines = (json.dumps(fingerprint, separators=(",", ":")) for fingerprint in fingerprints)
         shared.write_text("[\n" + ",\n".join(lines) + "\n]\n")
-    unsigned = set(model["training_wells"]) - {signature["well"] for signature in json.loads(shared.read_text())}
-    if unsigned:
-        sys.exit(f"the world model has no signature of {', '.join(sorted(unsigned))}")
+    unknown = set(model["training_wells"]) - {fingerprint["well"] for fingerprint in json.loads(shared.read_text())}
+    if unknown:
+        sys.exit(f"the world model has no fingerprint of {', '.join(sorted(unknown))}")
     (MODELS / name / "model.json").write_text(json.dumps(model, separators=(",", ":")) + "\n")
     shutil.copyfile(trained / "weights.safetensors", MODELS / name / "weights.safetensors")
 

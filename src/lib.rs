@@ -82,7 +82,7 @@ pub use outputs::Existing;
 pub use scoring::deliver::Edit;
 pub use scoring::deliver::surveys::SurveyOptions;
 pub use scoring::options::{ScoringOptions, SonicUnit};
-pub use scoring::predict::Prediction;
+pub use scoring::predict::{Classified, Prediction};
 pub use seismic::options::{TieOptions, Upscale};
 pub use seismic::wavelet::WaveletKind;
 pub use training::evaluation::gate::Gate;

@@ -17,6 +17,7 @@ class Epoch:
         validation_loss: On the rows that are held out for early stopping; None if there are none.
         validation_rmse: On the same rows: by target, the mean of the wells' RMSEs in its unit.
         learning_rate: That of its last step.
+        gradient_norm: The mean over its steps, before any clipping.
         seconds: How long it took.
     """
 
@@ -29,6 +30,7 @@ class Epoch:
     validation_rmse: dict[str, float]
     learning_rate: float
     seconds: float
+    gradient_norm: float | None = None
 
     @property
     def metrics(self) -> dict[str, float]:

@@ -14,6 +14,7 @@ from ._caller import Caller
 from ._keywords import Reading
 from ._model import Device, Model, as_model
 from ._runs import Result
+from ._scores import confusion_matrices, main_figures
 from ._settings import plain, side_tables
 from ._wells import Wells
 
@@ -58,11 +59,16 @@ class Evaluation(Result):
         """The first model's mean figures over wells: `summary["DTC"]["rmse"]`."""
         return dict(self._stored["summary"])
 
+    @property
+    def confusion(self) -> dict[str, pd.DataFrame]:
+        """By each target that is a class, the rows of each measured label (down) by the first model's."""
+        return confusion_matrices(self._stored)
+
     @cached_property
     def metrics(self) -> pd.DataFrame:
         """A row for each model, well and target, with `rmse`, `mae`, `bias`, `coverage` and others in its unit."""
         rows = [{"model": model["name"], **well} for model in self._stored["models"] for well in model["wells"]]
-        return pd.DataFrame(rows).drop(columns=["formations", "fold"])
+        return pd.DataFrame(rows).drop(columns=["formations", "fold", "confusion", "aided_by"], errors="ignore")
 
     @cached_property
     def formations(self) -> pd.DataFrame:
@@ -82,7 +88,7 @@ class Evaluation(Result):
         return pd.DataFrame(rows, columns=_TEST_COLUMNS)
 
     def __repr__(self) -> str:
-        errors = ", ".join(f"{target} RMSE {figures['rmse']:.2f}" for target, figures in self.summary.items())
+        errors = main_figures(self.summary)
         return f"<wellsonic.Evaluation in {self.folder}: {'; '.join([errors, *self.failures])}>"
 
 
@@ -93,6 +99,7 @@ def evaluate(
     *,
     max_rmse: Mapping[str, float] | None = None,
     min_coverage: Mapping[str, float] | None = None,
+    min_accuracy: Mapping[str, float] | None = None,
     overwrite: bool = False,
     device: Device = "auto",
     threads: int | None = None,
@@ -106,6 +113,7 @@ def evaluate(
         out: The folder to write. If None it is temporary.
         max_rmse: By target, the largest mean of the wells' RMSEs with which the first model has `passed`.
         min_coverage: Likewise the least share of measurements between P10 and P90, from 0 to 1.
+        min_accuracy: Likewise the least mean of the wells' accuracies, for a class.
         overwrite: Replace the evaluation in `out`.
         device: Where networks run. A GPU needs a build with `wgpu`.
         threads: All cores if None.
@@ -116,7 +124,7 @@ def evaluate(
     """
     models = list(model) if isinstance(model, Sequence) and not isinstance(model, str) else [model]
     natives = [as_model(own)._native for own in models]
-    gate = plain({"max_rmse": max_rmse, "min_coverage": min_coverage})
+    gate = plain({"max_rmse": max_rmse, "min_coverage": min_coverage, "min_accuracy": min_accuracy})
     evaluation = Evaluation(out)
     with side_tables() as tables:
         inputs, settings = [own.native for own in _wells.inputs(wells)], plain(tables.reading(reading))

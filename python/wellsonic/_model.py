@@ -77,8 +77,9 @@ class Model:
 
         Returns:
             For each target, such as DTC: `DTC_PRED`; `DTC_FILL`, which is the measurement where that is good; `DTC_P10`
-            and `DTC_P90`, which are NaN where the inputs are missing; and the integer `DTC_FLAG`. The index is as for
-            `wellsonic.read`. `attrs` has the `units`, the `provenance`, and by well the curves and the site `used`.
+            and `DTC_P90`, which are NaN where the inputs are missing; and the integer `DTC_FLAG`. A class has its
+            label in `_PRED`, and the probability of that in `_PROB`. The index is as for `wellsonic.read`.
+            `attrs` has the `units`, the `provenance`, and by well the curves and the site `used`.
 
         Raises:
             DataError: A well cannot be read, or lacks the inputs. In a table of several wells that is a warning, so

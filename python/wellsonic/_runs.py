@@ -21,6 +21,7 @@ from ._epoch import Progress
 from ._errors import ConfigError, ModelError
 from ._keywords import Reading
 from ._model import Device, Model, as_model, load
+from ._scores import confusion_matrices, main_figures
 from ._settings import by_key, plain, side_tables
 from ._wells import Wells
 
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from ._settings import Unpack
 
 _HeldOut = tuple[str, str, str, list[int] | None]
-_ENDINGS = ("_PRED", "_FILL", "_P10", "_P90", "_FLAG")
+_ENDINGS = ("_PRED", "_FILL", "_P10", "_P90", "_PROB", "_FLAG")
 _SECTIONS = ("seed", "data", "features", "model", "training", "validation")
 
 
@@ -80,10 +81,22 @@ class Run(Result):
     _reading: dict[str, Any]
 
     @cached_property
+    def _scores(self) -> Any:
+        return json.loads((self.folder / "metrics.json").read_text(encoding="utf-8"))
+
+    @property
+    def confusion(self) -> dict[str, pd.DataFrame]:
+        """By each target that is a class, the blind rows of each measured label (down) by their predicted one."""
+        return confusion_matrices(self._scores)
+
+    @cached_property
     def metrics(self) -> pd.DataFrame:
-        """A row for each blind well and target, with `rmse`, `mae`, `bias`, `coverage` and others in its unit."""
-        scores = json.loads((self.folder / "metrics.json").read_text(encoding="utf-8"))
-        table = pd.DataFrame(scores["wells"]).drop(columns="formations", errors="ignore")
+        """A row for each blind well and target, with `rmse`, `mae`, `bias`, `coverage` and others in its unit.
+
+        A class has `accuracy`, `f1` and `probability`.
+        """
+        scores = self._scores
+        table = pd.DataFrame(scores["wells"]).drop(columns=["formations", "confusion", "aided_by"], errors="ignore")
         first = ["well", "target", "rows", "rmse"]
         table = table.reindex(columns=first + [column for column in table.columns if column not in first])
         table.attrs = {"units": scores["units"], "scheme": scores["scheme"], "optimistic": scores["optimistic"]}
@@ -120,8 +133,7 @@ class Run(Result):
         return pd.read_csv(path) if path.exists() else None
 
     def __repr__(self) -> str:
-        errors = self.metrics.groupby("target")["rmse"].mean()
-        summary = ", ".join(f"{target} RMSE {rmse:.2f}" for target, rmse in errors.items())
+        summary = main_figures(self._scores["summary"])
         return f"<wellsonic.Run in {self.folder}: {summary or 'no well was held out'}>"
 
 

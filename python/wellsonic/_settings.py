@@ -4,7 +4,7 @@ import inspect
 import math
 import os
 import tempfile
-from collections.abc import Iterator, Set, Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar

@@ -55,7 +55,9 @@ impl Trainer<'_> {
     /// Cross-validates, fits the final model and writes the run folder `out`. Any `wells` stand in place of the
     /// config's. Warnings go to the observer.
     pub fn run(&self, wells: Vec<Input>, out: &Path, existing: Existing) -> Result<Run, Error> {
-        let Prepared { source, resolved, in_memory } = self.prepare(&self.config, wells)?;
+        let resumed = (existing == Existing::Resume).then_some(out);
+        let config = Config(stored::resuming(self.config.0.clone(), resumed).of_kind(ErrorKind::Config)?);
+        let Prepared { source, resolved, in_memory } = self.prepare(&config, wells)?;
         let plan = self.observer.gather(|warnings| {
             warnings.extend(source.unused_settings(&resolved.config));
             Plan::with_given(resolved, &in_memory, warnings)

@@ -61,7 +61,8 @@ pub struct HeldOut {
 
 impl HeldOut {
     /// One of `rmse`, `mae`, `mse`, `mape`, `r2`, `pearson`, `bias`, `coverage` (the share inside the interval),
-    /// `pinball` and `baseline_rmse` (of a straight line). `None` for another name, or one that is undefined here.
+    /// `pinball` and `baseline_rmse` (of a straight line); `rmse_unaided`, which is without the measurements that the
+    /// target uses; or for a class `accuracy`, `f1` and `probability`. `None` for another name, or one that is undefined here.
     pub fn metric(&self, name: &str) -> Option<f64> {
         Some(self.score.metrics.get(name)).filter(|value| !value.is_nan())
     }

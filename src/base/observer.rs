@@ -66,6 +66,8 @@ pub struct Epoch {
     pub validation_rmse: BTreeMap<String, f64>,
     /// That of its last step.
     pub learning_rate: f64,
+    /// The mean over its steps, before any clipping.
+    pub gradient_norm: Option<f64>,
     /// How long it took.
     pub seconds: f64,
 }

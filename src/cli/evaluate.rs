@@ -31,6 +31,9 @@ pub struct Args {
     /// The least share of measurements that the first model's P10-P90 must hold, such as DTC=0.7
     #[arg(long, value_name = "TARGET=SHARE", value_parser = parse_limit, value_delimiter = ',')]
     min_coverage: Vec<(String, f64)>,
+    /// The least mean of the wells' accuracies that the first model must have in a class, such as LITHOLOGY=0.75
+    #[arg(long, value_name = "TARGET=SHARE", value_parser = parse_limit, value_delimiter = ',')]
+    min_accuracy: Vec<(String, f64)>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -55,6 +58,9 @@ impl Args {
         }
         for (target, limit) in &self.min_coverage {
             gate = gate.min_coverage(target, *limit);
+        }
+        for (target, limit) in &self.min_accuracy {
+            gate = gate.min_accuracy(target, *limit);
         }
         gate
     }

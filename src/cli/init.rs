@@ -10,6 +10,7 @@ use super::{batch_warnings, console};
 use crate::base::diagnostic::{self, Result, bail, changes_numbers, ensure};
 use crate::base::files;
 use crate::base::options::Section;
+use crate::config::presets;
 use crate::formats::WellFile;
 use crate::model::inputs::standard::standard_logs;
 use crate::outputs::{Inputs, NamedFile};
@@ -112,13 +113,22 @@ fn config_text(found: &[Found], wells: Vec<String>, reading: &str) -> Result<Str
         .filter(|s| with(&[s.name]) > 0)
         .map(|s| format!("#   {:6} in {} well(s)\n", s.name, with(&[s.name])))
         .collect();
+    let method = tuned_sections(&inputs);
     let [wells, inputs, targets] = [Value::from(wells), inputs.into(), targets.into()];
     Ok(format!(
         "# Standard curves found:\n{}seed = 1\n\n[data]\nwells = {wells}  # relative to this file\ninputs = {inputs}\ntargets = {targets}\n\
-         missing_inputs = {any_subset}  # true trains one model for any subset of the inputs\n{uses}{reading}\n\
-         [model]\nkind = \"cnn-gru\"  # or bilstm, dnn, gradient-boosting, linear and others\n\n\
-         [training]\nmax_epochs = 60\nbatch_size = 16\nlearning_rate = 0.004\npatience = 15  # epochs without gain on held-out data before stopping\n\n\
-         [validation]\nscheme = {scheme}\n",
+         missing_inputs = {any_subset}  # true trains one model for any subset of the inputs\n{uses}{reading}\
+         mask_bad_hole = false  # true learns nothing where the hole is washed out\n\n\
+         {method}[validation]\nscheme = {scheme}\n",
         seen.concat()
     ))
+}
+
+/// The features, the model and the training of the preset `cnn_gru`, less what `inputs` cannot give.
+fn tuned_sections(inputs: &[&str]) -> String {
+    let has_porosities = inputs.contains(&"NPHI") && inputs.contains(&"RHOB");
+    let lines = presets::text("cnn_gru").unwrap_or_default().split_inclusive('\n');
+    let sections = lines.skip_while(|line| !line.starts_with("[features]"));
+    let sections = sections.take_while(|line| !line.starts_with("[validation]"));
+    sections.filter(|line| has_porosities || !line.starts_with("separation")).collect()
 }

@@ -1,12 +1,23 @@
 //! What scoring prints: a line for each well and target.
 
 use crate::base::files;
-use crate::base::table::Table;
+use crate::base::table::{Table, figure};
 use crate::jobs::batch::{InputResult, State, WellTarget};
 use crate::scoring::predict::{Flag, Misfit};
 
-const HEADER: [&str; 10] =
-    ["output", "curve", "rows", "mended %", "RMSE", "bias", "in band %", "left out %", "commonest flag", "note"];
+const HEADER: [&str; 11] = [
+    "output",
+    "curve",
+    "rows",
+    "mended %",
+    "RMSE",
+    "bias",
+    "in band %",
+    "left out %",
+    "accuracy",
+    "commonest flag",
+    "note",
+];
 
 /// Without the columns that no line has a value in. `None` if nothing was scored.
 pub fn of(results: &[InputResult]) -> Option<Table> {
@@ -33,12 +44,15 @@ fn figures(own: &WellTarget) -> Vec<String> {
     cells.push(mended.first().map(|(_, rows)| percent(*rows).to_string()).unwrap_or_default());
     cells.extend(own.misfit.as_ref().map(Misfit::figures).unwrap_or_default());
     cells.push(own.misfit.as_ref().map(Misfit::left_out_percent).unwrap_or_default());
+    cells.push(own.accuracy.map(figure).unwrap_or_default());
     cells.push(commonest.map(|((_, name), rows)| format!("{} % {name}", percent(rows))).unwrap_or_default());
     cells
 }
 
 fn note(own: &WellTarget, state: State) -> String {
-    let notes =
-        [(state == State::DoneBefore, "done already"), (own.is_training_well && own.misfit.is_some(), "not blind")];
+    let notes = [
+        (state == State::DoneBefore, "done already"),
+        (own.is_training_well && (own.misfit.is_some() || own.accuracy.is_some()), "not blind"),
+    ];
     Vec::from_iter(notes.into_iter().filter_map(|(applies, note)| applies.then_some(note))).join(", ")
 }

@@ -32,7 +32,7 @@ pub struct Args {
     /// Fine-tune this model folder or built-in model, instead of starting from random weights
     #[arg(long, value_name = "MODEL")]
     init: Option<PathBuf>,
-    /// Make the checks of a run and show its wells and folds, but train nothing
+    /// Make the checks of a run and show its wells, folds and layers, but train nothing
     #[arg(long)]
     dry_run: bool,
     /// Run only fold K (from 0; the last is the final model) into a folder shared with other jobs
@@ -52,8 +52,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = args.config.source(args.init.as_ref())?;
     let goes_on = args.resume || args.merge || args.fold.is_some();
+    let source = stored::resuming(args.config.source(args.init.as_ref())?, args.out.as_deref().filter(|_| goes_on))?;
     let resolved = ResolvedConfig::new(&source)?;
     let plan = CONSOLE.gather(|warnings| {
         warnings.extend(source.unused_settings(&resolved.config));
@@ -79,11 +79,12 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         let existing = global.existing(goes_on)?;
         args.out.as_ref().map_or(Ok(()), |out| folder.check(out, existing))?;
         args.fold.map_or(Ok(()), |fold| plan.job(fold).map(drop))?;
-        plan.dry_run(&compute, CONSOLE)?;
+        let model = plan.dry_run(&compute, CONSOLE)?;
         if args.json {
             console::say_json(&folds_as_json(&plan))?;
         } else {
             console::say(describe(&plan)?);
+            model.layer_tables().iter().for_each(|(title, table)| console::say(format!("\n{title}\n{table}")));
         }
         return Ok(Outcome::Done);
     }

@@ -6,6 +6,7 @@ use super::console::{self, CONSOLE};
 use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
 use crate::base::diagnostic::Result;
+use crate::training::runs::stored;
 use crate::training::start::ResolvedConfig;
 use crate::training::tuning::tune;
 
@@ -26,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Outcome> {
-    let source = args.config.source(None)?;
+    let source = stored::resuming(args.config.source(None)?, args.resume.then_some(&args.out))?;
     let resolved = ResolvedConfig::new(&source)?;
     let compute = global.compute_for_trials(&resolved.config, args.resume.then_some(&args.out))?;
     let (search, mut claim) =

@@ -59,9 +59,12 @@ impl Config {
                 );
             }
         }
-        if let Some(name) = data.categories.iter().find(|name| !data.inputs.contains(name)) {
-            bail!("data.categories names {name}, which is not in data.inputs");
+        if let Some(name) =
+            data.categories.iter().find(|name| !data.inputs.contains(name) && !data.targets.contains(name))
+        {
+            bail!("data.categories names {name}, which is not in data.inputs or data.targets");
         }
+        within("a weight of data.class_weights", data.class_weights.values().copied(), 1e-6..=1e6)?;
         for target in data.uses.keys() {
             ensure!(data.targets.contains(target), "data.uses names {target}, which is not in data.targets");
             ensure!(data.missing_inputs, "data.uses needs data.missing_inputs = true");

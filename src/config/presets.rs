@@ -18,6 +18,7 @@ pub const PRESETS: &[(&str, &str)] = &presets![
     "cnn_gru_published",
     "dnn",
     "layers",
+    "lithology",
     "neighbours_by_formation",
     "north_sea",
     "shear_similar_wells",

@@ -39,9 +39,19 @@ section! {
         wells: Vec<PathBuf> = Vec::new(),
         inputs: Vec<String> = ["GR", "RDEP", "NPHI", "RHOB", "DEPTH"].map(Into::into).into(),
         targets: Vec<String> = vec!["DTC".into()],
-        /// Inputs that are categories though they hold numbers. One that holds text always is.
+        /// Inputs and targets that are categories though they hold numbers. One that holds text always is.
         #[serde(skip_serializing_if = "Vec::is_empty")]
         categories: Vec<String> = Vec::new(),
+        /// Targets that are amounts, though they hold a few whole numbers as codes do.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        amounts: Vec<String> = Vec::new(),
+        /// A class weighs its share of the rows to the power of minus this, times its own weight.
+        balance_classes: f64 = 0.0 => 0.0..=1.0,
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        class_weights: BTreeMap<String, f64> = BTreeMap::new(),
+        /// Inputs that are used though they follow a target as if they had been made from it.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        trusted_inputs: Vec<String> = Vec::new(),
         /// Whether the wells' water depths and positions are inputs too, if enough training wells have them.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         site_if_given: bool = false,
@@ -193,6 +203,8 @@ section! {
         context: Vec<usize> = Vec::new() => 2..=100_001,
         /// Offsets, in samples, at which each log's change is taken.
         lags: Vec<i32> = Vec::new() => -10_000..=10_000,
+        /// The share of the training rows, at each end of a column, whose values are taken as its limit.
+        winsorize: f64 = 0.0 => 0.0..=0.25,
     }
 }
 
@@ -281,7 +293,8 @@ section! {
         fold_column: Option<String> = None,
         test_share: f64 = 0.15 => 0.05..=0.5,
         inner_share: f64 = 0.15 => 0.01..=0.5,
-        inner_folds: usize = 1 => 1..=50,
+        /// 1 if `inner_share` is given.
+        inner_folds: usize = 6 => 1..=50,
         /// Whether intervals are calibrated on left-out basins as well as wells.
         inner_basins: bool = false,
         /// The share of its epochs or rows that a fit gets if it serves only to calibrate intervals.
@@ -313,7 +326,7 @@ choice!(Objective { Mae, Rmse });
 
 section! {
     Provenance {
-        format_version: u32 = 4,
+        format_version: u32 = 5,
         version: String = env!("CARGO_PKG_VERSION").into(),
         /// What the job began on: `cpu`, or an adapter's name.
         device: Option<String> = None,

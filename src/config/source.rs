@@ -54,7 +54,7 @@ fn lookup<'a>(table: &'a Table, path: &[&str]) -> Option<&'a Value> {
 
 fn takes_a_list(defaults: &Table, path: &[&str]) -> bool {
     match path {
-        ["data", "uses", _] | ["data", "categories"] | ["training", "freeze"] => true,
+        ["data", "uses", _] | ["data", "categories" | "amounts" | "trusted_inputs"] | ["training", "freeze"] => true,
         ["model", "members", _, key] => takes_a_list(defaults, &["model", key]),
         ["model", "members", _, section, key] => takes_a_list(defaults, &[section, key]),
         ["model", key] if *key != "members" => {
@@ -223,6 +223,28 @@ impl Source {
         [self.with_table(self.written.clone()).settings_by_key(), self.overrides.clone()].concat()
     }
 
+    /// With what `other` has under these keys, each a section or a key of one. Its own overrides still stand.
+    pub fn taking(&self, keys: &[&str], other: &Self) -> Result<Self> {
+        let mut root = Value::Table(self.table.clone());
+        for path in keys.iter().map(|key| Vec::from_iter(key.split('.'))) {
+            match (lookup(&other.table, &path), &path[..]) {
+                (Some(value), _) => assign(&mut root, &path, value.clone())?,
+                (None, [section, key]) => _ = root.get_mut(*section).and_then(|own| own.as_table_mut()?.remove(*key)),
+                (None, _) => {}
+            }
+        }
+        let mut overrides = self.overrides.clone();
+        overrides.retain(|(key, _)| {
+            keys.iter().any(|taken| key.starts_with(taken)) && !PATH_KEYS.split(' ').any(|of_path| of_path == key)
+        });
+        Self { table: root.try_into()?, ..self.clone() }.with(&overrides)
+    }
+
+    /// Whether its file or an override sets a key of a section.
+    pub fn sets(&self, section: &str, key: &str) -> bool {
+        lookup(&self.table, &[section, key]).is_some()
+    }
+
     /// The keys that have been set since it was read, as `section.key`.
     fn overridden(&self) -> Vec<String> {
         self.overrides.iter().map(|(key, _)| Vec::from_iter(key.split('.').take(2)).join(".")).collect()
@@ -312,7 +334,7 @@ impl Source {
 
     pub fn resolve(&self) -> Result<Config> {
         let attempt = || {
-            let config = finish(typed(self.table.clone())?)?;
+            let config = finish(typed_config(&self.table)?)?;
             config.members()?;
             let names_blind_wells = self.overridden().iter().any(|key| key == "validation.blind");
             ensure!(
@@ -329,7 +351,7 @@ impl Source {
     /// A warning for each setting that does nothing in `config`, which is this source resolved. A key of the file
     /// that only an override has made unused, as another `model.kind` does, is left so on purpose.
     pub fn unused_settings(&self, config: &Config) -> Vec<Warning> {
-        let as_written = typed(self.written.clone()).and_then(finish).map(|written| UnusedSettings::of(&written));
+        let as_written = typed_config(&self.written).and_then(finish).map(|written| UnusedSettings::of(&written));
         let mut keys = changed_keys(&self.written);
         // A run's own copy of its config lists every key.
         keys.retain(|key| config.run.is_none() && as_written.as_ref().is_ok_and(|unused| unused.0.contains_key(key)));
@@ -354,6 +376,16 @@ impl Source {
     }
 }
 
+/// To ask for a share of the wells to be held out is to ask for one split.
+fn typed_config(table: &Table) -> Result<Config> {
+    let mut config: Config = typed(table.clone())?;
+    let is_given = |key: &str| lookup(table, &["validation", key]).is_some();
+    if is_given("inner_share") && !is_given("inner_folds") {
+        config.validation.inner_folds = 1;
+    }
+    Ok(config)
+}
+
 fn finish(mut config: Config) -> Result<Config> {
     let data = &mut config.data;
     data.uses =
@@ -365,7 +397,11 @@ fn finish(mut config: Config) -> Result<Config> {
         &mut config.validation.group_column,
         &mut config.validation.fold_column,
     ];
-    let listed = listed.chain(&mut data.categories).chain(columns.into_iter().flatten());
+    let listed = listed
+        .chain(&mut data.categories)
+        .chain(&mut data.amounts)
+        .chain(&mut data.trusted_inputs)
+        .chain(columns.into_iter().flatten());
     listed.chain(config.features.differences.iter_mut().flatten()).for_each(|name| *name = names::tidy(name));
     // So that a preset still holds when its targets or inputs are overridden. A misspelt target stays, and is refused.
     data.uses.values_mut().for_each(|curves| curves.retain(|curve| !data.inputs.contains(curve)));

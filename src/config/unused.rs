@@ -106,7 +106,7 @@ impl UnusedSettings {
                 !kind.is_empirical(),
                 "features",
                 "formation formation_if_given depth_in_formation ignore_attributes clusters shale_volume gamma_index \
-                 separation differences context lags",
+                 separation differences context lags winsorize",
             ),
         ];
         for (applies, section, keys) in by_kind {

@@ -123,7 +123,7 @@ impl<'a> ErrorFeatures<'a> {
     }
 
     fn span(&self) -> f64 {
-        (self.range[1] - self.range[0]).max(1e-9)
+        (self.range[1] - self.range[0]).max(f64::MIN_POSITIVE)
     }
 
     /// Under and over the prediction. Both are 1 if none were learnt.

@@ -7,8 +7,8 @@ use crate::base::diagnostic::{Result, bail};
 use crate::base::files;
 use crate::config::BUILT_IN_MODELS;
 
-/// The world model has learnt from every well that the others have, so one copy of their signatures serves all.
-const SIGNATURES: &[u8] = include_bytes!("../../models/world/signatures.json");
+/// The world model has learnt from every well that the others have, so one copy of their fingerprints serves all.
+const FINGERPRINTS: &[u8] = include_bytes!("../../models/world/fingerprints.json");
 
 struct Embedded {
     structure: &'static [u8],
@@ -45,8 +45,8 @@ impl Model {
     pub fn built_in(name: &str) -> Result<Self> {
         let Embedded { structure, weights } = embedded(name)?;
         let mut model = Self::from_bytes(structure, weights, Path::new(name))?;
-        model.training_signatures = serde_json::from_slice(SIGNATURES)?;
-        model.training_signatures.retain(|signature| model.training_wells.contains(&signature.well));
+        model.training_fingerprints = serde_json::from_slice(FINGERPRINTS)?;
+        model.training_fingerprints.retain(|own| model.training_wells.contains(&own.well));
         Ok(model)
     }
 

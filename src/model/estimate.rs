@@ -3,7 +3,10 @@
 /// A value for each grid sample.
 #[derive(Clone, Debug, Default)]
 pub struct Estimate<T = f64> {
+    /// Those of a class only tell, by NaN, where it is not predicted.
     pub values: Vec<T>,
+    /// By class. Empty for an amount.
+    pub probabilities: Vec<Vec<T>>,
     /// How far under and over the values lie the 10th and the 90th percentile that a network has learnt.
     pub margins: Option<[Vec<T>; 2]>,
 }
@@ -13,8 +16,13 @@ impl<T: Copy> Estimate<T> {
         let changed = |values: &Vec<T>| values.iter().map(|&value| change(value)).collect();
         Estimate {
             values: changed(&self.values),
+            probabilities: self.probabilities.iter().map(changed).collect(),
             margins: self.margins.as_ref().map(|both| both.each_ref().map(changed)),
         }
+    }
+
+    pub fn probabilities_at(&self, sample: usize) -> Vec<T> {
+        self.probabilities.iter().map(|of_class| of_class[sample]).collect()
     }
 }
 
@@ -36,7 +44,14 @@ impl Blend {
             mean
         };
         let has_margins = estimates.iter().any(|(_, own)| own.margins.is_some());
-        Self { mean: Estimate { values, margins: has_margins.then(|| [0, 1].map(margin)) }, spread }
+        let of_class = |class: usize| {
+            let curves = estimates.iter().map(|(weight, own)| (*weight, &own.probabilities[class][..]));
+            let [mean, _] = mean_and_spread(&Vec::from_iter(curves));
+            mean
+        };
+        let classes = estimates.first().map_or(0, |(_, own)| own.probabilities.len());
+        let probabilities = (0..classes).map(of_class).collect();
+        Self { mean: Estimate { values, probabilities, margins: has_margins.then(|| [0, 1].map(margin)) }, spread }
     }
 }
 

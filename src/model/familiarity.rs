@@ -1,6 +1,6 @@
 //! How far a rock lies from those that a model learnt from, judged on its logs and its depth together.
 //!
-//! The model keeps a few thousand training rows. A depth's distance is that to the fourth nearest of them, in units of
+//! The model keeps a few thousand typical rocks. A depth's distance is that to the fourth nearest of them, in units of
 //! a yardstick: the distance that the training wells seldom exceed when each is compared with the others alone.
 
 use std::collections::BTreeSet;
@@ -9,22 +9,23 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub use super::typical_rocks::Place;
+use super::typical_rocks::{self, ROWS_PER_ROCK, Rock};
 use crate::base::stats;
 use crate::model::inputs::{Gridded, InputSet, Matrix, Recipe};
 use crate::nn::kernels::{Coordinate, Isa, least_squared_distances};
 
-const KEPT_ROWS: usize = 5000;
-const KEPT_ROWS_OF_ONE_TARGET: usize = 1500;
-/// Kept rows of one well lie at least this far apart, so that four neighbours are not one bed.
-const KEPT_SPACING_M: f64 = 2.0;
+const KEPT_ROCKS: usize = 5000;
+const KEPT_ROCKS_OF_ONE_TARGET: usize = 1500;
+/// The rows that they are made from lie at least this far apart, so that four neighbours are not one thin bed.
+const ROW_SPACING_M: f64 = 0.45;
 const NEIGHBOURS: usize = 4;
 /// A unit of distance along each input, as a share of that input's spread.
 const SPREAD_PER_UNIT: f64 = 0.6;
-/// The squared difference that stands in where a kept row lacks a log. It is large, and a kept row lacks at most one
-/// log, since a row with few logs would otherwise be near to every rock.
+/// The squared difference that stands in where a rock lacks a log. It is large, and a rock lacks at most one log,
+/// since one with few logs would otherwise be near to every rock.
 const UNKNOWN_SQUARED: f32 = 1.5;
 const QUERY_STEP_M: f64 = 1.5;
-const YARDSTICK_QUERIES: usize = 6000;
 /// One odd bed says less than a whole odd interval, so distances are also averaged over this length.
 const REGION_M: f64 = 300.0;
 /// Fewer wells than this are compared in depth blocks.
@@ -38,10 +39,13 @@ pub struct Familiarity {
     units: Vec<f64>,
     /// For one input present, then for two, and so on.
     yardsticks: Vec<f64>,
-    /// The kept rows in those units, with one row for each input and one column for each kept row.
+    /// If not, the rocks are rows of the training wells, as earlier releases kept them.
+    #[serde(default)]
+    pub is_summary: bool,
+    /// In those units, with one row for each input and one column for each rock.
     #[serde(skip)]
     pub rocks: Matrix,
-    /// Where each kept row came from. Known only while the model is being fitted.
+    /// Where a row of each rock came from. Known only while the model is being fitted.
     #[serde(skip)]
     places: Vec<Place>,
 }
@@ -51,13 +55,6 @@ pub struct Familiarity {
 pub enum Sample {
     OfAnyTarget,
     OfTarget(usize),
-}
-
-/// A grid sample of a training well.
-#[derive(Clone, Copy, Debug)]
-pub struct Place {
-    pub well: usize,
-    pub sample: usize,
 }
 
 /// The logarithm of each grid sample's distance, so that 0 is the yardstick. NaN where nothing is logged.
@@ -85,7 +82,7 @@ impl Familiarity {
         familiar: f64,
         seed: u64,
     ) -> Option<Self> {
-        let places = places_to_keep(recipe, wells, sample);
+        let (places, most) = places_to_sum_up(recipe, wells, sample, KEPT_ROCKS);
         let values = |input: usize| places.iter().map(move |place| wells[place.well].inputs[input][place.sample]);
         let (mut inputs, mut units) = (Vec::new(), Vec::new());
         for input in (0..recipe.inputs.len()).filter(|input| recipe.helpers() >> input & 1 == 0) {
@@ -95,12 +92,12 @@ impl Familiarity {
                 units.push(SPREAD_PER_UNIT * (high - low) / 2.0);
             }
         }
-        if places.len() < 10 * NEIGHBOURS || inputs.is_empty() {
+        let (yardsticks, rocks) = (vec![1.0; inputs.len()], Matrix::default());
+        let fitted = Self { inputs, units, yardsticks, is_summary: true, rocks, places: Vec::new() };
+        let fitted = fitted.with_rock_at(wells, &places, most);
+        if fitted.places.len() < 5 * NEIGHBOURS || fitted.inputs.is_empty() {
             return None;
         }
-        let yardsticks = vec![1.0; inputs.len()];
-        let mut fitted = Self { inputs, units, yardsticks, rocks: Matrix::default(), places };
-        fitted.rocks = fitted.scaled(wells, &fitted.places);
         let yardstick = |count: usize| fitted.yardstick(recipe, wells, groups, count, familiar, seed);
         let mut yardsticks: Vec<f64> = (1..=fitted.inputs.len()).map(yardstick).collect();
         // No training well may have had all the inputs at once.
@@ -111,18 +108,31 @@ impl Familiarity {
 
     /// With the rock of more wells, for a fine-tuned model. The yardsticks stay.
     pub fn extended(&self, recipe: &Recipe, wells: &[Gridded], sample: Sample) -> Self {
-        let mut places = places_to_keep(recipe, wells, sample);
-        places = places.iter().step_by(places.len().div_ceil(KEPT_ROWS / 4).max(1)).copied().collect();
-        let added = self.scaled(wells, &places);
-        let joined =
-            |input: usize| [self.rocks.row(input), &added.values[input * added.width..][..added.width]].concat();
-        let rocks =
-            Matrix { width: self.rocks.width + added.width, values: (0..self.inputs.len()).flat_map(joined).collect() };
-        let inherited = std::iter::repeat_n(Place { well: usize::MAX, sample: 0 }, self.rocks.width);
-        Self { rocks, places: inherited.chain(places).collect(), ..self.clone() }
+        let (places, most) = places_to_sum_up(recipe, wells, sample, KEPT_ROCKS / 4);
+        let inherited = vec![Place { well: usize::MAX, sample: 0 }; self.rocks.width];
+        Self { places: inherited, ..self.clone() }.with_rock_at(wells, &places, most)
     }
 
-    /// As if the kept rows for which `is_held_out` holds had not been trained on.
+    /// With the typical rocks of these `places` after its own: at most `most` from each well.
+    fn with_rock_at(mut self, wells: &[Gridded], places: &[Place], most: usize) -> Self {
+        let row = |&place: &Place| {
+            let scaled = |(&input, unit): (&usize, &f64)| wells[place.well].inputs[input][place.sample] / unit;
+            Rock { values: self.inputs.iter().zip(&self.units).map(scaled).collect(), place }
+        };
+        let by_well = places.chunk_by(|a, b| a.well == b.well);
+        let mut added =
+            Vec::from_iter(by_well.flat_map(|own| typical_rocks::of_well(own.iter().map(row).collect(), most)));
+        typical_rocks::sort_by_values(&mut added);
+        let mut rocks = Matrix::new(self.rocks.width + added.len());
+        for input in 0..self.inputs.len() {
+            rocks.values.extend(self.rocks.row(input));
+            rocks.values.extend(added.iter().map(|rock| rock.values[input] as f32));
+        }
+        self.places.extend(added.iter().map(|rock| rock.place));
+        Self { rocks, ..self }
+    }
+
+    /// As if the rocks for which `is_held_out` holds had not been trained on.
     pub fn without(&self, is_held_out: impl Fn(Place) -> bool) -> Self {
         let kept: Vec<usize> = (0..self.places.len()).filter(|&rock| !is_held_out(self.places[rock])).collect();
         let values = self.rocks.rows().flat_map(|values| kept.iter().map(|&rock| values[rock])).collect();
@@ -130,6 +140,7 @@ impl Familiarity {
             inputs: self.inputs.clone(),
             units: self.units.clone(),
             yardsticks: self.yardsticks.clone(),
+            is_summary: self.is_summary,
             rocks: Matrix { width: kept.len(), values },
             places: kept.iter().map(|&rock| self.places[rock]).collect(),
         }
@@ -162,14 +173,6 @@ impl Familiarity {
         self.inputs.iter().all(|&input| input < recipe.inputs.len())
             && [self.units.len(), self.yardsticks.len(), self.rocks.len()] == [count; 3]
             && self.units.iter().chain(&self.yardsticks).all(|size| *size > 0.0)
-    }
-
-    fn scaled(&self, wells: &[Gridded], places: &[Place]) -> Matrix {
-        let mut rocks = Matrix::new(places.len());
-        for (&input, unit) in self.inputs.iter().zip(&self.units) {
-            rocks.values.extend(places.iter().map(|at| (wells[at.well].inputs[input][at.sample] / unit) as f32));
-        }
-        rocks
     }
 
     /// On those of the `shown` inputs that the well has there, if one of the recipe's `logs` is among them.
@@ -205,8 +208,8 @@ impl Familiarity {
     ) -> f64 {
         let blocks = if BTreeSet::from_iter(groups).len() < FEWEST_WELLS { BLOCKS } else { 1 };
         let owner = |place: Place| (groups[place.well], place.sample * blocks / wells[place.well].grid.len);
-        let queries: Vec<Place> =
-            self.places.iter().step_by(self.places.len().div_ceil(YARDSTICK_QUERIES)).copied().collect();
+        let mut queries = self.places.clone();
+        queries.sort_unstable();
         let of_part = |part: &[Place]| {
             let (others, well) = (self.without(|place| owner(place) == owner(part[0])), &wells[part[0].well]);
             let mut order = self.inputs.clone();
@@ -232,19 +235,19 @@ fn regional_mean(local: &[f64], spacing_m: f64) -> Vec<f64> {
     stats::rolling(local, (REGION_M / spacing_m) as usize).0
 }
 
-/// The same number of evenly spaced rows from each well, as far as it is long enough.
-fn places_to_keep(recipe: &Recipe, wells: &[Gridded], sample: Sample) -> Vec<Place> {
+/// Evenly spaced rows of each well, and how many of at most `most` rocks each may give.
+fn places_to_sum_up(recipe: &Recipe, wells: &[Gridded], sample: Sample, most: usize) -> (Vec<Place>, usize) {
     let is_learnt = |well: &Gridded, at: usize| match sample {
         Sample::OfAnyTarget => well.has_any_label(at),
         Sample::OfTarget(target) => well.has_label(target, at),
     };
     let quota = match sample {
-        Sample::OfAnyTarget => KEPT_ROWS.div_ceil(wells.len().max(1)),
-        Sample::OfTarget(target) => {
-            KEPT_ROWS_OF_ONE_TARGET.div_ceil(wells.iter().filter(|well| well.has_labels(target)).count().max(1))
-        }
+        Sample::OfAnyTarget => most.div_ceil(wells.len().max(1)),
+        Sample::OfTarget(target) => most
+            .min(KEPT_ROCKS_OF_ONE_TARGET)
+            .div_ceil(wells.iter().filter(|well| well.has_labels(target)).count().max(1)),
     };
-    let least_stride = (KEPT_SPACING_M / recipe.step_m) as usize;
+    let least_stride = (ROW_SPACING_M / recipe.step_m).ceil() as usize;
     let logs = recipe.logs();
     let count_logs = |well: &Gridded, sample: usize| (well.present(sample) & logs).count_ones();
     let most_in = |well: &Gridded| (0..well.grid.len).map(|sample| count_logs(well, sample)).max();
@@ -253,10 +256,11 @@ fn places_to_keep(recipe: &Recipe, wells: &[Gridded], sample: Sample) -> Vec<Pla
     for (well, gridded) in wells.iter().enumerate() {
         let is_kept = |&sample: &usize| is_learnt(gridded, sample) && count_logs(gridded, sample) + 1 >= most_logs;
         let learnt: Vec<usize> = (0..gridded.grid.len).filter(is_kept).collect();
-        let stride = learnt.len().div_ceil(quota).max(least_stride).max(1);
+        // Too few rows would make wide groups, whose means lie near the middle of the well's rock.
+        let stride = learnt.len().div_ceil(quota.max(200) * ROWS_PER_ROCK).max(least_stride);
         places.extend(learnt.into_iter().skip(stride / 2).step_by(stride).map(|sample| Place { well, sample }));
     }
-    places
+    (places, quota)
 }
 
 #[cfg(test)]

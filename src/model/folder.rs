@@ -13,7 +13,7 @@ use crate::config::BUILT_IN_MODELS;
 use crate::model::inputs::Matrix;
 use crate::model::inputs::windows::Windowing;
 
-pub const FORMAT_VERSION: u32 = 5;
+pub const FORMAT_VERSION: u32 = 6;
 const STRUCTURE: &str = "model.json";
 const ROCKS: &str = "training_rocks";
 const SHEAR_ROCKS: &str = "shear_rocks";
@@ -142,7 +142,7 @@ impl Model {
             "{}: truncated or damaged: its checksum is not the one in {STRUCTURE}",
             place(WEIGHTS)
         );
-        migration::migrate_structure(&mut model);
+        migration::migrate_structure(&mut model, structure).with_context(|| place(STRUCTURE))?;
         let (tensors, _) = read_tensors(weights).with_context(|| place(WEIGHTS))?;
         model.attach(tensors).with_context(|| format!("{}: damaged", place(STRUCTURE)))?;
         migration::migrate_settings(&mut model)?;
@@ -160,6 +160,11 @@ impl Model {
         ensure!(
             (0.005..=10.0).contains(&recipe.step_m) && (0.0..=100.0).contains(&recipe.max_gap_m),
             "impossible step_m or max_gap_m"
+        );
+        let is_calibrated = |target: &String| self.temperatures.get(target).is_none_or(|own| *own > 0.0);
+        ensure!(
+            recipe.classes.iter().all(|(target, classes)| classes.is_consistent() && is_calibrated(target)),
+            "impossible classes"
         );
         ensure!(self.units.len() == targets && self.bands.len() == targets, "not one unit and one band per target");
         ensure!(
@@ -208,12 +213,17 @@ impl Model {
                         }
                     }
                     Fit::Regressors(regressors) => {
-                        ensure!(regressors.len() == targets, "not one regressor per target");
+                        ensure!(regressors.len() == recipe.output_count(1), "not one regressor per target or class");
+                        let outputs = recipe.outputs(1);
                         for (t, regressor) in regressors.iter_mut().enumerate() {
                             let (shape, values) = take(&format!("table{t}"))?;
                             regressor.table = Matrix { width: shape.last().copied().unwrap_or(0), values };
                             ensure!(
-                                regressor.is_consistent(&member.pipeline.visible(recipe.hidden_from(t))),
+                                regressor.is_consistent(
+                                    &member
+                                        .pipeline
+                                        .visible(recipe.hidden_from(outputs.partition_point(|own| own.range.end <= t)))
+                                ),
                                 "a regressor does not fit its table"
                             );
                         }

@@ -6,21 +6,24 @@ mod built_in;
 pub mod classical;
 pub mod estimate;
 pub mod familiarity;
+pub mod fingerprint;
 mod folder;
 pub mod inputs;
 mod migration;
 pub mod shear_fallback;
 mod shear_trend;
+mod typical_rocks;
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::hint::UNITS;
 use crate::base::diagnostic::{Result, ensure};
+use crate::base::table::Table;
 use crate::config::Kind;
 use crate::model::inputs::position::WellMap;
-use crate::model::inputs::signature::Signature;
 use crate::model::inputs::{Attribute, Encoding, Pipeline, Recipe};
 use crate::nn::networks::Architecture;
 use crate::well::{Logs, Mapping, Naming, names, unit_choice};
@@ -28,6 +31,7 @@ pub use acquaintance::Acquaintance;
 use band::Band;
 use classical::Regressor;
 use familiarity::Familiarity;
+use fingerprint::{Fingerprint, Index};
 pub use folder::{FORMAT_VERSION, Stored, read_tensors, write_tensors};
 use shear_fallback::ShearFallback;
 
@@ -52,7 +56,10 @@ pub struct Model {
     pub training_keys: Vec<String>,
     /// They recognise a training well by a stretch of its logs. Format versions 1 and 2 have none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub training_signatures: Vec<Signature>,
+    pub training_fingerprints: Vec<Fingerprint>,
+    /// Of those, made when a well is first looked for.
+    #[serde(skip)]
+    pub fingerprint_index: OnceLock<Arc<Index>>,
     /// Whether the training wells had depths, and so a known step.
     pub has_depth: bool,
     /// The 0.05th and 99.95th percentile of each curve in training, in standard units.
@@ -67,6 +74,9 @@ pub struct Model {
     pub unadapted: BTreeMap<String, Experience>,
     /// One per target; `None` where no interval was calibrated.
     pub bands: Vec<Option<Band>>,
+    /// By each target that is a class, what its log-probabilities are divided by to be calibrated.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub temperatures: BTreeMap<String, f64>,
     /// The rock that it learnt from. A model of format version 1, or one trained without intervals, does not keep it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub familiarity: Option<Familiarity>,
@@ -135,7 +145,7 @@ pub enum Fit {
         #[serde(skip)]
         weights: Vec<f32>,
     },
-    /// One regressor per target.
+    /// One for each target, or for each class of one.
     Regressors(Vec<Regressor>),
 }
 
@@ -211,6 +221,20 @@ impl Model {
     /// Where its training wells stand, if it takes a well's position.
     pub fn map(&self) -> Option<&WellMap> {
         self.members.iter().find_map(|member| member.pipeline.map.as_ref())
+    }
+
+    /// For each member that is a network, a title with the shapes of its windows, and its layers.
+    pub fn layer_tables(&self) -> Vec<(String, Table)> {
+        let of_member = |member: &Member| {
+            let Fit::Network { architecture, .. } = member.fits.first()? else { return None };
+            let Architecture { window, inputs, outputs, last_only, .. } = architecture;
+            let (kind, fits, predicted) = (member.kind, member.fits.len(), if *last_only { 1 } else { *window });
+            let title = format!(
+                "{kind}, {fits} fit(s): [depths, channels] from [{window}, {inputs}] to [{predicted}, {outputs}]"
+            );
+            Some((title, architecture.layer_table()))
+        };
+        self.members.iter().filter_map(of_member).collect()
     }
 
     pub fn takes_tops(&self) -> bool {

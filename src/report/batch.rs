@@ -37,14 +37,16 @@ impl Batch {
             file.wells().iter().zip(scored)
         {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
-            let mut logs = Logs::usable(well, &tracks::measured(&targets), &scorer.naming());
+            let amounts = || predictions.iter().filter(|prediction| prediction.classes.is_none());
+            let plotted = Vec::from_iter(amounts().map(|prediction| prediction.target.clone()));
+            let mut logs = Logs::usable(well, &tracks::measured(&plotted), &scorer.naming());
             scorer.tables.tops.iter().for_each(|tops| _ = attach_tops(&mut logs, tops, well));
-            for prediction in predictions {
-                batch.add_row(name, prediction);
+            predictions.iter().for_each(|prediction| batch.add_row(name, prediction));
+            for prediction in amounts() {
                 batch.zones.extend(zones::rows(name, &logs, prediction));
                 tracks::insert(&mut logs, prediction);
             }
-            batch.wells.extend(PackedWell::new(name, &logs, &targets, files * scored.len()));
+            batch.wells.extend(PackedWell::new(name, &logs, &plotted, files * scored.len()));
             batch.crossplots.append(Crossplots::new(&logs, predictions, files * scored.len()));
             batch.edits.extend_from_slice(edits);
             if !targets.is_empty() {
@@ -92,7 +94,7 @@ impl Batch {
             "{} predicted in {} well(s). Take the _FILL curves: they are measured where the well has a good measurement, and \
              predicted elsewhere.",
             targets.join(" and "),
-            self.wells.len()
+            self.sources.len()
         ));
         if !self.training_wells.is_empty() {
             let wells = self.training_wells.join(", ");

@@ -10,13 +10,14 @@ use crate::training::tuning::tune::Search;
 
 pub fn add(page: &mut Page, comparison: &Comparison) {
     for (name, target) in &comparison.targets {
-        let label = format!("{} of {name}, {}", comparison.metric, target.unit);
+        let metric = comparison.metric_of(target);
+        let label = format!("{metric} of {name}, {}", target.unit);
         let values: Vec<Vec<f64>> = (0..comparison.runs.len())
             .map(|run| target.wells.iter().filter_map(|well| well.values.get(run).copied()).collect())
             .collect();
         let mut ranked: Vec<(f64, &String)> =
             values.iter().map(|own| stats::mean(own.clone())).zip(&comparison.runs).collect();
-        let higher_is_better = ["r2", "pearson"].contains(&comparison.metric.as_str());
+        let higher_is_better = ["r2", "pearson", "accuracy"].contains(&metric);
         ranked.sort_by(|a, b| if higher_is_better { b.0.total_cmp(&a.0) } else { a.0.abs().total_cmp(&b.0.abs()) });
         page.heading(&format!("{name}: {} compared", ranked.len()));
         if let [best, next, ..] = ranked[..] {
@@ -29,7 +30,7 @@ pub fn add(page: &mut Page, comparison: &Comparison) {
             page.answer(&format!(
                 "{} has the best mean {} ({}). Next is {} ({}): p = {}, {verdict}.",
                 best.1,
-                comparison.metric,
+                metric,
                 figure(best.0),
                 next.1,
                 figure(next.0),

@@ -1,8 +1,8 @@
 //! The report of an evaluation: the gate first, then each model's errors by well and by formation.
 
-use super::comparison;
 use super::page::Page;
 use super::plot::{self, Axis, Plot};
+use super::{classes, comparison};
 use crate::training::evaluation::metrics::per_well;
 use crate::training::evaluation::result::Evaluation;
 
@@ -29,13 +29,18 @@ pub fn add(page: &mut Page, evaluation: &Evaluation) {
     {
         page.heading(&format!("{target} by well"));
         let scored = || models.iter().filter(|model| model.scores.summary.contains_key(target));
-        page.figures([
-            bars(evaluation, target, "rmse", &format!("RMSE, {unit}")),
-            bars(evaluation, target, "bias", &format!("predicted minus measured, {unit}")),
-        ]);
+        let is_class = evaluation.scores.confusion.contains_key(target);
+        let plotted = match is_class {
+            true => [("accuracy", "accuracy".into()), ("f1", "F1".into())],
+            false => [("rmse", format!("RMSE, {unit}")), ("bias", format!("predicted minus measured, {unit}"))],
+        };
+        page.figures(plotted.map(|(metric, label)| bars(evaluation, target, metric, &label)));
         for model in scored() {
             page.answer(&format!("{}.", model.headline(target)));
-            page.table_with_footer(&model.scores.table(target), 2);
+            match is_class {
+                true => classes::add(page, &model.scores, target),
+                false => page.table_with_footer(&model.scores.table(target), 2),
+            }
         }
         for (model, table) in scored().filter_map(|model| Some((model, model.scores.formation_table(target)?))) {
             page.heading(&format!("{target} by formation: {}", model.name));

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod batch;
+mod classes;
 mod comparison;
 pub mod coverage;
 mod crossplots;
@@ -13,6 +14,7 @@ mod run;
 mod seismic;
 mod tie;
 mod tracks;
+mod training;
 mod zones;
 
 use std::path::Path;

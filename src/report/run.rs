@@ -5,15 +5,17 @@ use rayon::prelude::*;
 use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
 use super::tracks::{self, PackedWell};
+use super::{classes, training};
 use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::base::table::{Table, figure};
 use crate::training::evaluation::metrics::{OPTIMISTIC, WellScore, pick};
 use crate::training::runs::importance::FeatureImportance;
 use crate::training::runs::stored::{FoldResult, Run};
+use crate::well::log_rules::{LogRules, Transform};
 
 const CROSS_PLOT_POINTS: usize = 8000;
-const LOSS_POINTS: usize = 200;
+const RESIDUAL_POINTS: usize = 1000;
 const DOUBTS_SHOWN: usize = 5;
 
 /// One held-out file: its logs for the viewer, and a sample of measured and predicted values for each target.
@@ -21,6 +23,8 @@ struct Held {
     name: String,
     packed: Option<PackedWell>,
     pairs: Vec<Vec<(f64, f64)>>,
+    /// By target and input, the values at the same rows.
+    inputs: Vec<Vec<Vec<f64>>>,
 }
 
 /// Why not to trust the model in this well.
@@ -41,8 +45,9 @@ fn doubts(score: &WellScore, median_rmse: f64) -> Vec<String> {
 
 pub fn add(page: &mut Page, run: &Run) -> Result<()> {
     let (config, scores, folds) = (&run.config, &run.scores, run.fold_results()?);
-    let targets: Vec<String> =
-        config.data.targets.iter().filter(|target| scores.summary.contains_key(*target)).cloned().collect();
+    let scored = config.data.targets.iter().filter(|target| scores.summary.contains_key(*target)).cloned();
+    let (class_targets, targets): (Vec<String>, Vec<String>) =
+        scored.partition(|own| scores.confusion.contains_key(own));
     page.heading(&format!(
         "{} for {}, from {}",
         config.model.kind,
@@ -51,31 +56,44 @@ pub fn add(page: &mut Page, run: &Run) -> Result<()> {
     ));
     if scores.optimistic {
         page.warning(&format!("Every figure here is {OPTIMISTIC}."));
-    } else if targets.is_empty() {
+    } else if scores.summary.is_empty() {
         page.warning(
             "No well was held out, so nothing is known of this model's error. Set validation.scheme to measure it.",
         );
     }
     targets.iter().for_each(|target| add_answer(page, run, target));
-    let held = read_held(run, &folds, &targets)?;
-    let mut figures = Vec::new();
+    for target in &class_targets {
+        let [accuracy, f1, commonest] =
+            ["accuracy", "f1", "baseline_accuracy"].map(|name| figure(scores.summary[target].get(name)));
+        page.answer(&format!(
+            "{target}: mean accuracy {accuracy} and F1 {f1}, {}.{} The commonest class alone gives {commonest}.",
+            scores.scheme,
+            scores.unaided(target)
+        ));
+        classes::add(page, scores, target);
+    }
+    let held = if targets.is_empty() { Vec::new() } else { read_held(run, &folds, &targets)? };
+    let (mut figures, mut against_inputs) = (Vec::new(), Vec::new());
     for (t, target) in targets.iter().enumerate() {
         let label = format!("{target}, {}", scores.units[target]);
         figures.extend([cross_plot(&held, t, &label), residual_densities(&held, t, &label)]);
+        for (input, name) in config.data.all_inputs().enumerate() {
+            against_inputs.extend(residuals_against(&held, t, input, [name, &label]));
+        }
     }
     if !held.is_empty() {
         tracks::add(page, &held.into_iter().filter_map(|well| well.packed).collect::<Vec<_>>())?;
         page.heading("Predicted against measured");
         page.figures(figures);
+        page.heading("Residuals against each input");
+        page.text("The lines are the median and the 10th and 90th percentiles. A median that leaves zero shows rock that the model gets wrong.");
+        page.figures(against_inputs);
     }
-    for (target, table) in targets.iter().filter_map(|target| Some((target, scores.formation_table(target)?))) {
+    for (target, table) in scores.summary.keys().filter_map(|target| Some((target, scores.formation_table(target)?))) {
         page.heading(&format!("{target} by formation"));
         page.table(&table);
     }
-    if folds.iter().any(|fold| !fold.histories.is_empty()) {
-        page.heading("Training");
-        page.figures([loss_curves(&folds)]);
-    }
+    training::add(page, run, &folds);
     Ok(())
 }
 
@@ -86,11 +104,12 @@ fn add_answer(page: &mut Page, run: &Run, target: &String) {
         Some(summary.get(name)).filter(|v| !v.is_nan()).map(sentence).unwrap_or_default()
     };
     page.answer(&format!(
-        "{target}: mean RMSE {} {unit} over {} {} well(s), {}.{}{}",
+        "{target}: mean RMSE {} {unit} over {} {} well(s), {}.{}{}{}",
         figure(summary.get("rmse")),
         own.len(),
         if scores.optimistic { "training" } else { "blind" },
         scores.scheme,
+        scores.unaided(target),
         known("baseline_rmse", &|rmse| format!(" A straight line on the same logs gives {}.", figure(rmse))),
         known("coverage", &|share| format!(" P10-P90 holds {:.0} % of measurements (ideal: 80).", 100.0 * share)),
     ));
@@ -150,7 +169,7 @@ pub fn add_reliance(page: &mut Page, found: &FeatureImportance) {
     for (target, inputs) in &found.targets {
         let names: Vec<String> = inputs.iter().map(|input| input.name.clone()).collect();
         let growths = inputs.iter().flat_map(|input| input.wells.iter().copied()).chain([0.0]);
-        let x = Axis::around("growth of RMSE when it is shuffled; a dot for each well", growths);
+        let x = Axis::around("growth of the error when it is shuffled; a dot for each well", growths);
         let mut plot =
             Plot::new(target, x, Axis::named(&names).reversed()).sized(440.0, 34.0 * names.len().max(3) as f64);
         inputs.iter().enumerate().for_each(|(row, input)| plot.box_at(row as f64, &input.wells, plot::colour(0)));
@@ -165,16 +184,16 @@ fn read_held(run: &Run, folds: &[FoldResult], targets: &[String]) -> Result<Vec<
     let read = |(file, name): (&&String, &&String)| {
         let mut logs = run.held_out_logs(file, targets, &tracks::wanted(targets))?;
         logs.tops = folds.iter().flat_map(|fold| fold.tops_of(file)).collect();
+        let inputs = Vec::from_iter(run.config.data.all_inputs().map(|input| logs.valid(input)));
         let sample = |target: &String| {
             let [measured, predicted] = ["", "_PRED"].map(|ending| logs.valid(&format!("{target}{ending}")));
-            let rows = run.counted_rows(&logs, target);
-            pick(&measured, &rows).into_iter().zip(pick(&predicted, &rows)).step_by(rows.len() / 2000 + 1).collect()
+            let counted = run.counted_rows(&logs, target);
+            let rows = Vec::from_iter(counted.iter().copied().step_by(counted.len() / 2000 + 1));
+            let pairs: Vec<(f64, f64)> = rows.iter().map(|&row| (measured[row], predicted[row])).collect();
+            (pairs, Vec::from_iter(inputs.iter().map(|values| pick(values, &rows))))
         };
-        Ok(Held {
-            name: (*name).clone(),
-            packed: PackedWell::new(name, &logs, targets, files.len()),
-            pairs: targets.iter().map(sample).collect(),
-        })
+        let (pairs, inputs) = targets.iter().map(sample).unzip();
+        Ok(Held { name: (*name).clone(), packed: PackedWell::new(name, &logs, targets, files.len()), pairs, inputs })
     };
     files.par_iter().map(read).collect()
 }
@@ -223,37 +242,25 @@ fn residual_densities(held: &[Held], target: usize, label: &str) -> String {
     plot.svg()
 }
 
-fn loss_curves(folds: &[FoldResult]) -> String {
-    let histories = || folds.iter().flat_map(|fold| &fold.histories).take(200);
-    let losses = histories()
-        .flat_map(|history| &history.epochs)
-        .flat_map(|epoch| [Some(epoch.train_loss), epoch.validation_loss])
-        .flatten();
-    let x = Axis::around("epoch", histories().map(|history| history.epochs.len() as f64).chain([0.0]));
-    let mut plot =
-        Plot::new("Loss of every network", x, Axis::logarithmic("loss, scaled units", losses)).sized(620.0, 320.0);
-    for history in histories() {
-        let shown = || {
-            (1..)
-                .zip(&history.epochs)
-                .filter(|(n, _)| n % history.epochs.len().div_ceil(LOSS_POINTS) == 0 || *n == history.best_epoch)
-        };
-        plot.line(shown().map(|(n, epoch)| (n as f64, epoch.train_loss)), GREY, 1.0);
-        plot.line(
-            shown().map(|(n, epoch)| (n as f64, epoch.validation_loss.unwrap_or(f64::NAN))),
-            plot::colour(0),
-            1.0,
-        );
-        let best = shown().filter(|(n, _)| *n == history.best_epoch);
-        plot.points(
-            best.map(|(n, epoch)| (n as f64, epoch.validation_loss.unwrap_or(epoch.train_loss))),
-            plot::colour(1),
-            7.0,
-            1.0,
-        );
+/// The errors against one input, with their median and their 10th and 90th percentiles in bins of equal count.
+fn residuals_against(held: &[Held], target: usize, input: usize, [input_label, label]: [&str; 2]) -> Option<String> {
+    const BINS: usize = 20;
+    let of_well = |well: &Held| {
+        let errors = well.pairs[target].iter().map(|(measured, predicted)| predicted - measured);
+        Vec::from_iter(well.inputs[target][input].iter().copied().zip(errors).filter(|(own, _)| !own.is_nan()))
+    };
+    let mut points: Vec<(f64, f64)> = held.iter().flat_map(of_well).collect();
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let ends = |of: fn(&(f64, f64)) -> f64| stats::quantiles(points.iter().map(of), [0.005, 0.995]);
+    let axis =
+        if LogRules::of(input_label).transform == Transform::Logarithm { Axis::logarithmic } else { Axis::around };
+    let y = Axis::around(&format!("predicted minus measured {label}"), ends(|point| point.1));
+    let mut plot = Plot::new(input_label, axis(input_label, ends(|point| point.0)), y).sized(260.0, 220.0);
+    plot.points(points.iter().copied().step_by(points.len() / RESIDUAL_POINTS + 1), GREY, 2.0, 0.5);
+    for (share, width) in [(0.1, 1.0), (0.5, 2.5), (0.9, 1.0)] {
+        let of_bin =
+            |bin: &[(f64, f64)]| (bin[bin.len() / 2].0, stats::quantiles(bin.iter().map(|point| point.1), [share])[0]);
+        plot.line(points.chunks(points.len() / BINS + 1).map(of_bin), plot::colour(1), width);
     }
-    [("training", GREY), ("validation", plot::colour(0)), ("best epoch, whose weights are kept", plot::colour(1))]
-        .into_iter()
-        .for_each(|(name, colour)| plot.key(name, colour));
-    plot.svg()
+    (points.len() >= BINS).then(|| plot.svg())
 }

@@ -15,7 +15,7 @@ const NO_SHEAR_UNDER: f64 = 1.2;
 
 /// For a well that has measurements to compare with, if the model has learnt from them.
 pub fn doubt_of_blindness(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Option<Warning> {
-    let is_compared = predictions.iter().any(|prediction| Misfit::of(prediction).is_some());
+    let is_compared = predictions.iter().any(|own| Misfit::of(own).is_some() || own.accuracy().is_some());
     let text = "the model was trained on this well, so its error here is not a blind one";
     (is_compared && model.has_learnt_from(logs)).then(|| notice!(Code::NotBlind, text))
 }
@@ -52,7 +52,7 @@ pub fn doubts(model: &Model, logs: &Logs, predictions: &[Prediction]) -> Vec<War
         warnings.extend(model.learnt_unit(&mapping.name).map(assumed).map(|text| assumption!(Code::Unit, text)));
     }
     warnings.extend(predictions.iter().filter_map(|own| Misfit::on_sound_rows(own)?.warning(&own.target)));
-    warnings.extend(doubt_of_rock(model, predictions));
+    warnings.extend(doubt_of_context(predictions).or_else(|| doubt_of_rock(model, predictions)));
     warnings.extend(doubt_of_shear(logs, predictions));
     warnings.extend(doubt_of_water(logs));
     warnings
@@ -89,6 +89,16 @@ fn doubt_of_position(model: &Model, logs: &Logs) -> Option<Warning> {
     let text =
         format!("it is over {:.0} km from every training well, so its position is not used", map.reach_km.ceil());
     (!map.reaches(position)).then(|| notice!(Code::UnlikeTraining, text))
+}
+
+fn doubt_of_context(predictions: &[Prediction]) -> Option<Warning> {
+    let prediction = predictions.first()?;
+    let percent = Flag::percent(prediction.rows_without_context, prediction.predicted_rows());
+    let text = format!(
+        "{percent} % of its rows have too little context: the model looks at neighbouring depths, and most of those \
+         are not logged; expect a large error there (flag 64), or score the whole well"
+    );
+    (percent > 5).then(|| changes_numbers!(Code::TooLittleContext, text))
 }
 
 /// For a well in most of which a large error is expected.

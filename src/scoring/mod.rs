@@ -3,10 +3,12 @@
 
 pub mod basis;
 mod choice;
+mod class_output;
 pub mod deliver;
 mod doubts;
 pub mod options;
 pub mod output;
+mod own_curves;
 pub mod portions;
 pub mod predict;
 mod provenance;

@@ -1,5 +1,7 @@
 //! Predictions as curves of the file they were made for.
 
+use super::class_output;
+use super::own_curves::{flag_legend, our_curve};
 use crate::base::diagnostic::{Warning, notice};
 use crate::base::stats;
 use crate::formats::WellFile;
@@ -21,23 +23,28 @@ const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "F
 /// A slowness is written in `slowness_unit`, if one is given.
 pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>], slowness_unit: Option<Unit>) -> Vec<Warning> {
     let (mut warnings, mut done) = (Vec::new(), Vec::new());
-    for Prediction { target, unit, .. } in per_well.iter().flatten() {
+    for Prediction { target, unit, classes, .. } in per_well.iter().flatten() {
         if done.contains(&target) {
             continue;
         }
         done.push(target);
-        warnings.extend(make_room(file, target));
+        if classes.is_some() {
+            let of_wells = Vec::from_iter(per_well.iter().map(|well| well.iter().find(|own| own.target == *target)));
+            let curves = class_output::curves(file, target, &of_wells);
+            warnings.extend(make_room(file, target, &curves.each_ref().map(|curve| curve.mnemonic.clone())));
+            file.content.curves.extend(curves);
+            continue;
+        }
+        warnings.extend(make_room(file, target, &names_of(target)));
         let other_unit = slowness_unit.filter(|own| own.name() != unit && Quantity::Slowness.is_standard_unit(unit));
         let unit = other_unit.as_ref().map_or(unit.as_str(), |own| own.name());
         let scale = other_unit.map_or(1.0, |own| own.to_standard(1.0).recip());
-        let legend: Vec<String> =
-            Flag::ALL.iter().map(|(flag, meaning)| format!("{} {meaning}", *flag as u16)).collect();
         let descriptions = [
             format!("predicted {target}"),
             format!("{target} as measured where good, else predicted"),
             format!("10th percentile of {target}"),
             format!("90th percentile of {target}"),
-            format!("sum of {}", legend.join(", ")),
+            flag_legend(),
             format!("10th percentile of {target}_FILL"),
             format!("90th percentile of {target}_FILL"),
         ];
@@ -59,8 +66,8 @@ pub fn add_curves(file: &mut WellFile, per_well: &[Vec<Prediction>], slowness_un
 
 /// Predictions are rounded to six digits, which is far beyond any model's accuracy: to the reciprocal of this.
 fn rounding_scale(predicted: &[f64]) -> f64 {
-    let largest = stats::present(predicted).fold(1e-4, |top: f64, v| top.max(v.abs()));
-    10f64.powi((5 - largest.log10().floor() as i32).clamp(0, 9))
+    let largest = stats::present(predicted).fold(0.0, |top: f64, v| top.max(v.abs()));
+    10f64.powi((5.0 - largest.log10().floor()).clamp(0.0, 30.0) as i32)
 }
 
 /// `per_standard_unit` converts them.
@@ -68,7 +75,8 @@ fn values(prediction: &Prediction, ending: &str, per_standard_unit: f64) -> Opti
     let scale = rounding_scale(&Vec::from_iter(prediction.predicted.iter().map(|value| value * per_standard_unit)));
     let round = |value: &f64| (value * per_standard_unit * scale).round() / scale;
     let keeping_measured = |values: &[f64]| {
-        let exact = |value: &f64| (value * per_standard_unit * 1e9).round() / 1e9;
+        let digits = (1e4 * scale).max(1e9);
+        let exact = |value: &f64| (value * per_standard_unit * digits).round() / digits;
         let rounded = |(value, kept): (&f64, &bool)| if *kept { exact(value) } else { round(value) };
         values.iter().zip(&prediction.is_measured).map(rounded).collect()
     };
@@ -125,10 +133,6 @@ pub fn add_timed(file: &mut WellFile, per_well: &[Option<&Timed>], slowness_unit
     warnings
 }
 
-fn our_curve(mnemonic: &str, unit: &str, description: &str, values: Vec<f64>) -> Curve {
-    Curve::new(mnemonic, unit, &format!("{MARK} {description}"), values)
-}
-
 /// Whether scoring made this curve.
 pub fn is_ours(curve: &Curve) -> bool {
     curve.description.starts_with(MARK)
@@ -163,10 +167,9 @@ pub fn earlier_fill(well: &Well, target: &str) -> Option<Vec<f64>> {
 }
 
 /// Curves that were derived from the earlier predictions go with them.
-fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
+fn make_room(file: &mut WellFile, target: &str, names: &[String]) -> Vec<Warning> {
     let well = &mut file.content;
-    let names = names_of(target);
-    let whole_set = is_earlier_scoring(well, &names);
+    let whole_set = is_earlier_scoring(well, &names_of(target));
     // Without a description, a time is ours only if it stands as it was written.
     let is_timed = well.curves.windows(2).any(|two| two[0].mnemonic == TIMED[0] && two[1].mnemonic == TIMED[1]);
     let property = LogRules::of(target).elastic;
@@ -174,10 +177,10 @@ fn make_room(file: &mut WellFile, target: &str) -> Vec<Warning> {
         true => is_timed && property == Some(Elastic::Compressional),
         false => is_derived(curve) && Elastic::ALL.map(Elastic::curve).contains(&target),
     };
-    let ours = |curve: &Curve| (is_among(curve, &names) || follows_target(curve)) && (whole_set || is_ours(curve));
+    let ours = |curve: &Curve| (is_among(curve, names) || follows_target(curve)) && (whole_set || is_ours(curve));
     well.depth = well.depth.map(|depth| well.curves[..depth].iter().filter(|curve| !ours(curve)).count());
     well.curves.retain(|curve| !ours(curve));
-    rename_namesakes(well, &names)
+    rename_namesakes(well, names)
 }
 
 fn is_among(curve: &Curve, names: &[String]) -> bool {

@@ -68,9 +68,7 @@ impl Scorer {
         }
         let mut options = data.read_options();
         for NamedModel { model, .. } in &models {
-            options.categories.extend(
-                model.attributes().filter(|(_, own)| !own.levels().is_empty()).map(|(own, _)| own.name.clone()),
-            );
+            options.categories.extend(model.recipe.categories().map(String::from));
             for (name, mnemonics) in &model.curves {
                 let list = match name.as_str() {
                     names::DEPTH => &mut options.depth,

@@ -9,6 +9,7 @@ use super::optimizer::{TrainState, WeightRanges};
 use crate::base::diagnostic::Result;
 use crate::config::Training;
 use crate::model::inputs::windows::{Shard, Window};
+use crate::nn::kernels::StepSums;
 use crate::nn::networks::Network;
 
 /// Takes steps on batches that have been cut.
@@ -49,13 +50,12 @@ impl Stepper {
         (shard_loss, compute.values(gradient))
     }
 
-    /// Gives the batch's loss, which is NaN if the device has failed.
-    pub fn step(&mut self, batch: Vec<Shard>, rate: f64) -> f64 {
+    /// The loss is NaN if the device has failed.
+    pub fn step(&mut self, batch: Vec<Shard>, rate: f64) -> StepSums {
         let Some((loss, gradient)) = self.network.compute().in_turn(|| self.batch_gradient(batch)) else {
-            return f64::NAN;
+            return StepSums { loss: f64::NAN, gradient_norm: f64::NAN };
         };
-        self.state.step(&self.settings, &self.ranges, gradient, rate);
-        loss
+        StepSums { loss, gradient_norm: self.state.step(&self.settings, &self.ranges, gradient, rate) }
     }
 
     fn batch_gradient(&self, batch: Vec<Shard>) -> (f64, Vec<f32>) {
@@ -95,14 +95,14 @@ impl Learner for AutodiffLearner<'_> {
         self.stepper.state.steps
     }
 
-    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64> {
-        let mut loss = 0.0;
+    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<StepSums> {
+        let mut sums = StepSums::default();
         for batch in windows.chunks(self.setup.batch_size) {
             let (shards, _) = self.setup.sampler.batch(batch, self.stepper.network.pass_windows(), true);
-            loss += self.stepper.step(shards, rate_at(self.steps()));
+            sums += self.stepper.step(shards, rate_at(self.steps()));
             self.stepper.network.compute().check()?;
         }
-        Ok(loss)
+        Ok(sums)
     }
 
     fn snapshot(&self) -> TrainState {
@@ -123,16 +123,18 @@ mod tests {
     use crate::nn::networks::NetworkSettings;
 
     /// Three steps of `y = w x + b` from w = 0.5, b = 0 on x = (1, -2), y = (3, 0), at a rate of 0.1.
-    fn train(settings: Training) -> (f32, Vec<f32>) {
+    fn train(settings: Training) -> (StepSums, Vec<f32>) {
         let line = NetworkSettings::from_keys("dnn", &mut Keys::new(toml::toml! { dense = [] })).unwrap();
         let network = line.architecture(1, 1).unwrap().load(&Compute::cpu().unwrap(), &[0.0; 2]);
         let (decayed, state) = (network.architecture().decayed_weights(), TrainState::new(vec![0.5, 0.0]));
         let ranges = WeightRanges { decayed, frozen: Vec::new() };
         let mut learner = Stepper { network, settings, ranges, dropout: 0.0, seed: 1, state };
-        let shard = |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], ..Shard::default() };
-        let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1) as f32;
-        let losses: Vec<f32> = (0..3).map(step).collect();
-        (losses[0], learner.state.weights)
+        let outputs = vec![crate::model::inputs::Outputs { range: 0..1, is_class: false }];
+        let shard =
+            |x, y| Shard { x: vec![x], y: vec![y], weight: vec![0.5], outputs: outputs.clone(), ..Shard::default() };
+        let step = |_| learner.step(vec![shard(1.0, 3.0), shard(-2.0, 0.0)], 0.1);
+        let sums: Vec<StepSums> = (0..3).map(step).collect();
+        (sums[0], learner.state.weights)
     }
 
     #[test]
@@ -144,8 +146,11 @@ mod tests {
             (Loss::Mae, Optimizer::Sgd, 0.0, [1.75, 0.2195, 0.561]),
             (Loss::Mse, Optimizer::Adam, 0.1, [3.625, 0.70765, 0.29964]),
         ] {
-            let (first_loss, weights) = train(Training { loss, optimizer, weight_decay, ..Training::default() });
-            let found = [first_loss, weights[0], weights[1]];
+            let (first, weights) = train(Training { loss, optimizer, weight_decay, ..Training::default() });
+            let found = [first.loss as f32, weights[0], weights[1]];
+            // The derivatives of the two errors are -1 and -1, or else -5 and -2.
+            let norm = if loss == Loss::Mse { 0.5f64.hypot(3.5) } else { 0.5f64.hypot(1.0) };
+            assert!((first.gradient_norm - norm).abs() < 1e-6);
             assert!(found.iter().zip::<[f32; 3]>(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{loss}: {found:?}");
         }
     }

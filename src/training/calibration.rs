@@ -1,20 +1,24 @@
-//! Collecting the errors that members make on rows they were not fitted to, and fitting intervals to them.
+//! Collecting the errors that members make on rows they were not fitted to, and fitting intervals and probabilities
+//! to them.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rand::RngExt;
 use rayon::prelude::*;
 
 use super::context::FitContext;
+use super::dataset::Dataset;
 use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::model::band::{Band, ErrorFeatures, HeldOut};
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::familiarity::{Distances, Familiarity, Place};
+use crate::model::inputs::classes::{self, Outcome};
 use crate::model::inputs::{Dropper, Gridded, InputSet, Pipeline, Recipe};
 use crate::model::{Fit, Model};
 use crate::scoring::predict::{MemberRunner, fill_gaps};
+use crate::training::field::FieldWell;
 use crate::training::field::folds::Inner;
 
 const CASES_PER_WELL: usize = 1500;
@@ -39,12 +43,15 @@ struct HeldOutView {
 pub struct Calibration<'a> {
     recipe: &'a Recipe,
     wells: &'a [Gridded],
+    /// The same wells, on their own rows.
+    as_read: &'a [FieldWell],
     inner: &'a Inner,
     views: Vec<HeldOutView>,
 }
 
 impl<'a> Calibration<'a> {
-    pub fn new(recipe: &'a Recipe, wells: &'a [Gridded], inner: &'a Inner, seed: u64) -> Self {
+    pub fn new(dataset: &'a Dataset, inner: &'a Inner, seed: u64) -> Self {
+        let Dataset { recipe, gridded: wells, .. } = dataset;
         let (mut rng, mut views) = (stats::seeded(seed, &[u64::MAX]), Vec::new());
         for (split, held) in inner.splits.iter().chain(&inner.by_basin).enumerate() {
             let held_wells: Vec<usize> = (0..wells.len()).filter(|&well| held[well].contains(&true)).collect();
@@ -62,7 +69,7 @@ impl<'a> Calibration<'a> {
                 views.extend([whole].into_iter().chain(reduced));
             }
         }
-        Self { recipe, wells, inner, views }
+        Self { recipe, wells, as_read: dataset.wells, inner, views }
     }
 
     fn well_in(wells: &'a [Gridded], view: &HeldOutView) -> Cow<'a, Gridded> {
@@ -139,6 +146,42 @@ impl<'a> Calibration<'a> {
         blend
     }
 
+    /// The error at each of the well's own rows that has one, with the grid sample nearest to it. Those rows are what is
+    /// scored, and they have the detail that the grid smooths away.
+    fn errors_by_row(&self, well: usize, target: usize, predicted: &[f64]) -> Vec<(usize, f64)> {
+        let Gridded { grid, targets, .. } = &self.wells[well];
+        let measured = self.as_read[well].logs.trusted(&self.recipe.targets[target]);
+        let smoothed = grid.restore(&grid.resample(&measured));
+        let errors =
+            grid.restore(&Vec::from_iter(targets[target].iter().zip(predicted).map(|(own, other)| own - other)));
+        let at_row = |row: usize| (grid.nearest(row), errors[row] + measured[row] - smoothed[row]);
+        (0..measured.len()).map(at_row).filter(|(_, error)| !error.is_nan()).collect()
+    }
+
+    /// By each target that is a class.
+    pub fn temperatures(&self, model: &Model) -> BTreeMap<String, f64> {
+        let mut temperatures = BTreeMap::new();
+        for target in (0..self.recipe.targets.len()).filter(|&target| self.recipe.classes_of(target).is_some()) {
+            let mut outcomes = Vec::new();
+            for view in self.views.iter().filter(|view| view.dropped == 0) {
+                let (estimate, measured) =
+                    (self.blend(model, view, target).mean, &self.wells[view.well].targets[target]);
+                let known =
+                    Vec::from_iter((0..measured.len()).filter(|&at| !(measured[at] + estimate.values[at]).is_nan()));
+                let sample = known.iter().step_by(known.len() / CASES_PER_WELL + 1);
+                let weight = 1.0 / sample.len() as f64;
+                let outcome = |&at: &usize| Outcome {
+                    probabilities: estimate.probabilities_at(at),
+                    class: measured[at] as usize,
+                    weight,
+                };
+                outcomes.extend(sample.map(outcome));
+            }
+            temperatures.insert(self.recipe.targets[target].clone(), classes::fit_temperature(&outcomes));
+        }
+        temperatures
+    }
+
     /// One band per target.
     pub fn bands(&self, model: &Model) -> Vec<Option<Band>> {
         let distances = model.familiarity.as_ref().map(|familiarity| self.distances(familiarity));
@@ -159,8 +202,7 @@ impl<'a> Calibration<'a> {
             by_quantiles = blend.mean.margins.is_some();
             let features = ErrorFeatures::new(self.recipe, target, &well, &blend, range);
             let features = features.with(distances.map(|all| &all[index]), model.takes_tops());
-            let error = |i: usize| well.targets[target][i] - blend.mean.values[i];
-            let rows: Vec<usize> = (0..well.grid.len).filter(|&i| !error(i).is_nan()).collect();
+            let rows = self.errors_by_row(view.well, target, &blend.mean.values);
             let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
             let weight = self.weight(view, &views) / sample.len() as f64;
             if self.is_by_basin(view) && !rows.is_empty() {
@@ -168,11 +210,11 @@ impl<'a> Calibration<'a> {
                 // Few logs are a reason to expect a large error, so they must not set what counts as one.
                 let lacking =
                     |i: usize| (learnt_inputs & !self.recipe.hidden_from(target) & !well.present(i)).count_ones();
-                let well_logged = sample.clone().filter(|&&i| view.dropped == 0 && lacking(i) <= 1);
-                in_new_basins.extend(well_logged.map(|&i| (features.signs(i), weight)));
+                let well_logged = sample.clone().filter(|&&(i, _)| view.dropped == 0 && lacking(i) <= 1);
+                in_new_basins.extend(well_logged.map(|&(i, _)| (features.signs(i), weight)));
             }
             wells.extend((!rows.is_empty()).then_some(view.well));
-            cases.extend(sample.map(|&i| features.case(i, error(i), weight)));
+            cases.extend(sample.map(|&(i, error)| features.case(i, error, weight)));
         }
         let held_out = if self.inner.by_well { HeldOut::Wells(wells.len()) } else { HeldOut::Blocks };
         let mut band = Band::fit(&cases, held_out)?.across_basins(basins.len());

@@ -20,9 +20,6 @@ pub struct FitContext<'a> {
     /// For checkpoints, which are resumed from if they exist.
     pub checkpoint_dir: Option<PathBuf>,
     pub tensorboard: Option<PathBuf>,
-    /// Whether a network that stops early is then trained again with its held-out rows. That doubles its cost, so it
-    /// is done for the model that is kept, and not for the folds that estimate its error.
-    pub learns_from_every_row: bool,
     /// Makes every check of a real fit, but learns next to nothing.
     pub is_dry_run: bool,
 }
@@ -38,7 +35,6 @@ impl<'a> FitContext<'a> {
             on_progress: None,
             checkpoint_dir: None,
             tensorboard: None,
-            learns_from_every_row: false,
             is_dry_run: false,
         }
     }

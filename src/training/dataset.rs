@@ -46,7 +46,7 @@ impl<'a> Dataset<'a> {
     /// The rows that are held out for early stopping and for calibrating intervals.
     pub fn inner_splits(&self, config: &Config, start: Option<&Model>) -> Result<Inner> {
         // Errors on a well that the starting model has learnt from would be too small.
-        let may_hold_out = |well: &FieldWell| start.is_none_or(|start| !start.has_learnt_from(&well.logs));
+        let may_hold_out = |well: &FieldWell| start.is_none() || !well.is_learnt;
         let groups: Vec<Option<usize>> =
             self.wells.iter().map(|well| may_hold_out(well).then_some(well.group)).collect();
         let mut inner = folds::inner(&self.gridded, &groups, &config.validation, config.seed);
@@ -131,6 +131,9 @@ pub fn ranges(recipe: &Recipe, wells: &[Gridded], start: Option<&Model>) -> BTre
             let values = well.inputs.iter().chain(&well.targets).nth(index).into_iter().flatten();
             values.enumerate().filter(|(sample, _)| well.has_any_label(*sample)).map(|(_, &value)| value)
         });
+        if recipe.classes.contains_key(&name) {
+            continue;
+        }
         let mut range = stats::quantiles(learnt, [0.0005, 0.9995]);
         if index < recipe.inputs.len() {
             range = range.map(|transformed| LogRules::of(&name).transform.undo(transformed));

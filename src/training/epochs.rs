@@ -14,6 +14,7 @@ use crate::base::stats;
 use crate::config::{Schedule, Training};
 use crate::model::inputs::Subset;
 use crate::model::inputs::windows::{Sampler, Window, Windowing};
+use crate::nn::kernels::StepSums;
 use crate::nn::networks::Network;
 
 /// The learning rate when a share `done` of all steps has been taken.
@@ -32,8 +33,6 @@ pub struct EpochLoop<'a> {
     pub training: &'a Training,
     pub batch_size: usize,
     pub dropout: f64,
-    /// Ends the schedule after this many epochs, as early stopping did for an earlier fit.
-    pub epochs: Option<usize>,
     /// Its share in the work of its model.
     pub share: f64,
     pub context: &'a FitContext<'a>,
@@ -87,19 +86,21 @@ impl EpochLoop<'_> {
             board_folder.map(|folder| TensorBoardWriter::open(folder, self.place, &state.history, context.observer));
         let (task, done) = (format!("fold {} {}", context.fold, self.name), state.history.epochs.len());
         let start_task = if context.on_progress.is_some() { Task::start_part } else { Task::start };
-        let progress = (!context.fold.is_empty()).then(|| start_task(context.observer, task, done, self.most_epochs()));
-        let share_per_epoch = self.share / self.most_epochs().max(1) as f64;
+        let progress =
+            (!context.fold.is_empty()).then(|| start_task(context.observer, task, done, self.training.max_epochs));
+        let share_per_epoch = self.share / self.training.max_epochs.max(1) as f64;
         context.advance(done as f64 * share_per_epoch);
         while !self.is_over(&state.history) {
             let start = std::time::Instant::now();
-            let (train_loss, learning_rate) = self.train_epoch(&mut *learner, &sampler, &state.history)?;
+            let trained = self.train_epoch(&mut *learner, &sampler, &state.history)?;
+            let train_loss = trained.train_loss;
             state.snapshot = learner.snapshot();
             let weights = state.snapshot.eval_weights(self.training).to_vec();
             let validated = validator.as_ref().map(|validator| validator.measure(&network, &weights, self.training));
             let validation_loss = validated.as_ref().map(|validated| validated.loss);
             let validation_rmse = validated.map(|validated| validated.rmse).unwrap_or_default();
             let seconds = start.elapsed().as_secs_f64();
-            let epoch = Epoch { train_loss, validation_loss, validation_rmse, learning_rate, seconds };
+            let epoch = Epoch { validation_loss, validation_rmse, seconds, ..trained };
             context.compute.check()?;
             self.record(epoch.clone(), weights, &mut state)?;
             if let Some(tensorboard) = &mut tensorboard {
@@ -115,35 +116,32 @@ impl EpochLoop<'_> {
             context.advance(share_per_epoch);
             self.report(epoch, state.history.epochs.len())?;
         }
-        context.advance(self.most_epochs().saturating_sub(state.history.epochs.len()) as f64 * share_per_epoch);
+        context.advance(self.training.max_epochs.saturating_sub(state.history.epochs.len()) as f64 * share_per_epoch);
         Ok((state.best, state.history))
     }
 
     /// The observer may cancel the work when it has seen the figures.
     fn report(&self, figures: Epoch, number: usize) -> Result<()> {
-        let Epoch { train_loss, validation_loss, validation_rmse, learning_rate, seconds } = figures;
+        let Epoch { train_loss, validation_loss, validation_rmse, learning_rate, gradient_norm, seconds } = figures;
         self.context.observer.epoch(&observer::Epoch {
             fold: self.context.fold.clone(),
             network: self.name.clone(),
             epoch: number,
-            max_epochs: self.most_epochs(),
+            max_epochs: self.training.max_epochs,
             train_loss,
             validation_loss,
             validation_rmse,
             learning_rate,
+            gradient_norm,
             seconds,
         });
         self.context.observer.check_cancelled()
     }
 
-    fn most_epochs(&self) -> usize {
-        self.epochs.unwrap_or(self.training.max_epochs)
-    }
-
     fn is_over(&self, history: &History) -> bool {
         let (done, patience) = (history.epochs.len(), self.training.patience);
         let has_stalled = patience > 0 && done - history.best_epoch >= patience;
-        has_stalled || done >= self.most_epochs()
+        has_stalled || done >= self.training.max_epochs
     }
 
     /// Adds an epoch to the history, and keeps its `weights` if they are the best so far.
@@ -167,21 +165,26 @@ impl EpochLoop<'_> {
         Ok(())
     }
 
-    /// Gives the mean loss and the last learning rate.
-    fn train_epoch(&self, learner: &mut dyn Learner, sampler: &Sampler, history: &History) -> Result<(f64, f64)> {
+    /// Gives its figures but for those of validation.
+    fn train_epoch(&self, learner: &mut dyn Learner, sampler: &Sampler, history: &History) -> Result<Epoch> {
         let Self { training, batch_size, .. } = *self;
         let steps = sampler.windows_per_epoch().div_ceil(batch_size);
         let plateaus = history.plateaus(training.plateau_epochs);
         let mut windows = sampler.epoch(stats::seeded(self.seed, &[u64::MAX, history.epochs.len() as u64])).peekable();
         let rate_at =
             |taken: u64| learning_rate(training, taken as f64 / (steps * training.max_epochs) as f64, plateaus);
-        let mut loss = 0.0;
+        let mut sums = StepSums::default();
         while windows.peek().is_some() {
             self.context.observer.check_cancelled()?;
             let some: Vec<Window> = windows.by_ref().take(learner.batches_per_call() * batch_size).collect();
-            loss += learner.learn(&some, &rate_at)?;
+            sums += learner.learn(&some, &rate_at)?;
         }
-        Ok((loss / steps as f64, rate_at(learner.steps().saturating_sub(1))))
+        Ok(Epoch {
+            train_loss: sums.loss / steps as f64,
+            gradient_norm: Some(sums.gradient_norm / steps as f64),
+            learning_rate: rate_at(learner.steps().saturating_sub(1)),
+            ..Epoch::default()
+        })
     }
 }
 

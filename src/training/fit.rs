@@ -44,6 +44,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result
     let mut model = trainer.assemble(members)?;
     model.familiarity = trainer.fit_familiarity();
     model.shear_fallback = trainer.fit_shear_fallback();
+    model.temperatures = trainer.fit_temperatures(calibration.as_ref(), &model);
     model.bands = trainer.fit_bands(calibration, &model);
     trainer.inherit_from_start(&mut model);
     Ok((model, histories))
@@ -87,19 +88,22 @@ impl<'a> ModelTrainer<'a> {
     /// `None` if the model gets no intervals of its own.
     fn begin_calibration(&self) -> Option<Calibration<'a>> {
         let is_needed = self.wants_intervals() && self.kept_start().is_none() && !self.inner.splits.is_empty();
-        is_needed.then(|| Calibration::new(&self.dataset.recipe, &self.dataset.gridded, self.inner, self.config.seed))
+        is_needed.then(|| Calibration::new(self.dataset, self.inner, self.config.seed))
     }
 
     /// Each member also gives `calibration` its predictions of the held-out rows.
     fn fit_members(&self, mut calibration: Option<&mut Calibration>) -> Result<(Vec<Member>, Vec<History>)> {
         let Self { config, context, dataset, .. } = *self;
         let (all_settings, mut members, mut histories) = (config.members()?, Vec::new(), Vec::new());
+        let well_names = Vec::from_iter(dataset.wells.iter().map(|well| well.logs.name.as_str()));
         for (index, settings) in all_settings.iter().enumerate() {
             let start = self.start.map(|start| &start.members[index]);
             let (pipeline, frames) = dataset.frames(settings, start, config.seed)?;
             let trainer = MemberTrainer {
                 settings,
                 calibration_effort: config.validation.calibration_effort,
+                has_networks: all_settings.iter().any(|member| member.kind.is_network()),
+                well_names: &well_names,
                 seed: config.seed,
                 recipe: &dataset.recipe,
                 pipeline: &pipeline,
@@ -141,13 +145,15 @@ impl<'a> ModelTrainer<'a> {
             neutron_in_limestone: true,
             training_wells: wells.iter().map(|well| well.logs.name.clone()).collect(),
             training_keys: wells.iter().flat_map(|well| well.keys.clone()).collect(),
-            training_signatures: wells.iter().map(|well| well.signature.clone()).collect(),
+            training_fingerprints: wells.iter().map(|well| well.fingerprint.clone()).collect(),
+            fingerprint_index: Default::default(),
             has_depth: wells.iter().any(|well| well.logs.depth_m().is_some()),
             ranges: dataset::ranges(recipe, gridded, self.start),
             units: self.dataset.target_units(),
             input_units: dataset::input_units(recipe, wells),
             unadapted: BTreeMap::new(),
             bands: Vec::new(),
+            temperatures: BTreeMap::new(),
             familiarity: None,
             members,
             shear_fallback: None,
@@ -157,7 +163,7 @@ impl<'a> ModelTrainer<'a> {
         })
     }
 
-    /// The sample of training rock that tells a familiar depth from a strange one.
+    /// The summary of the training rock that tells a familiar depth from a strange one.
     fn fit_familiarity(&self) -> Option<Familiarity> {
         let (Dataset { recipe, gridded, .. }, sample) = (self.dataset, Sample::OfAnyTarget);
         if let Some(start) = self.start {
@@ -177,6 +183,11 @@ impl<'a> ModelTrainer<'a> {
         is_wanted.then(|| ShearFallback::fit(recipe, gridded, &self.dataset.groups(), self.config.seed))?
     }
 
+    fn fit_temperatures(&self, calibration: Option<&Calibration>, model: &Model) -> BTreeMap<String, f64> {
+        let inherited = || self.start.map(|start| start.temperatures.clone()).unwrap_or_default();
+        calibration.map_or_else(inherited, |calibration| calibration.temperatures(model))
+    }
+
     /// A model that is blended with its start keeps that one's intervals.
     fn fit_bands(&self, calibration: Option<Calibration>, model: &Model) -> Vec<Option<Band>> {
         match (calibration, self.kept_start()) {
@@ -192,13 +203,14 @@ impl<'a> ModelTrainer<'a> {
         let Some(start) = self.start else { return };
         model.training_wells.splice(0..0, start.training_wells.clone());
         model.training_keys.splice(0..0, start.training_keys.clone());
-        model.training_signatures.splice(0..0, start.training_signatures.clone());
+        model.training_fingerprints.splice(0..0, start.training_fingerprints.clone());
+        model.fingerprint_index.take();
         model.input_units.extend(start.input_units.clone());
         for (index, target) in self.dataset.recipe.targets.iter().enumerate() {
             if self.kept_start().is_some() && !self.dataset.has_labels(index) {
                 model.return_to(start, index);
             }
-            if self.wants_intervals() && model.bands[index].is_none() {
+            if self.wants_intervals() && model.bands[index].is_none() && model.recipe.classes_of(index).is_none() {
                 model.bands[index] = start.bands[index].clone().filter(|band| model.can_use(band));
                 let outcome =
                     if model.bands[index].is_some() { "keeps that model's interval" } else { "has no interval" };

@@ -12,6 +12,9 @@ pub struct Epoch {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub validation_rmse: BTreeMap<String, f64>,
     pub learning_rate: f64,
+    /// The mean over its steps, before any clipping.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gradient_norm: Option<f64>,
     pub seconds: f64,
 }
 
@@ -21,6 +24,9 @@ pub struct History {
     pub epochs: Vec<Epoch>,
     /// From 1: the epoch whose weights are kept.
     pub best_epoch: usize,
+    /// The wells that it was validated on, and that chose that epoch if it stopped early.
+    #[serde(default)]
+    pub held_out: Vec<String>,
 }
 
 impl History {

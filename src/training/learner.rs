@@ -6,6 +6,7 @@ use super::optimizer::TrainState;
 use crate::base::diagnostic::Result;
 use crate::config::Training;
 use crate::model::inputs::windows::{Sampler, Window};
+use crate::nn::kernels::StepSums;
 
 /// The wells as a GPU takes them. The fits that learn from the same frames share one.
 #[cfg(feature = "wgpu")]
@@ -34,9 +35,8 @@ pub trait Learner {
     /// How many steps it has taken.
     fn steps(&self) -> u64;
 
-    /// Takes a step on each batch of `windows`, and gives the sum of their losses. `rate_at` gives the learning rate
-    /// after so many steps.
-    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64>;
+    /// Takes a step on each batch of `windows`. `rate_at` gives the learning rate after so many steps.
+    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<StepSums>;
 
     fn snapshot(&self) -> TrainState;
 

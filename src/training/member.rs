@@ -1,4 +1,4 @@
-//! Fitting one member: once for each inner split, which gives held-out errors, and then on every row if need be.
+//! Fitting one member: once for each inner split, which gives held-out errors, and then on every row if that is no network.
 
 use rand::Rng;
 
@@ -12,7 +12,7 @@ use super::tensorboard::TensorBoardWriter;
 use crate::base::diagnostic::{Result, ensure};
 use crate::base::{parallel, stats};
 use crate::config::{MemberSettings, Method, Regression};
-use crate::model::classical::{Regressor, Task};
+use crate::model::classical::{Regressor, Task, classifier};
 use crate::model::inputs::windows::Windowing;
 use crate::model::inputs::{Frame, Pipeline, Recipe, Subset};
 use crate::model::{Fit, Member};
@@ -30,6 +30,10 @@ pub struct MemberTrainer<'a> {
     pub seed: u64,
     /// `validation.calibration_effort`
     pub calibration_effort: f64,
+    /// Whether any member of its model is a network.
+    pub has_networks: bool,
+    /// One per well.
+    pub well_names: &'a [&'a str],
     pub recipe: &'a Recipe,
     pub pipeline: &'a Pipeline,
     /// One per well, and then one per simulated well.
@@ -59,8 +63,6 @@ struct PlannedFit<'a> {
     data: &'a DataSplit<'a>,
     /// Tells this fit from the member's others, and decides its seed.
     number: usize,
-    /// For a network, in place of early stopping.
-    epochs: Option<usize>,
     /// Its share in the work of the model.
     share: f64,
 }
@@ -88,9 +90,9 @@ impl<'a> MemberTrainer<'a> {
 
     /// The fits whose mean is the member's prediction.
     ///
-    /// With several splits those are the splits' own fits, which between them learn from every row. With one, the
-    /// member is fitted again on every row. A network that stops early is refitted only if the context asks for it,
-    /// and then for as many epochs as were best on the held-out rows.
+    /// Those are the splits' own fits, which between them learn from every row. A member that does not stop early is
+    /// instead fitted again on every row, if there is one split or its model has no network. A fold and the final model
+    /// are made alike, so the folds' errors are those of the model that is kept.
     pub fn fit(
         &self,
         inner: &Inner,
@@ -102,21 +104,20 @@ impl<'a> MemberTrainer<'a> {
         // Fine-tuning keeps as many fits as it was given, since their mean is better than any one.
         let start_fits = self.start.filter(|_| self.settings.training.keep_start == 0.0).map_or(0, |m| m.fits.len());
         let repeats = self.settings.repeats.max(start_fits.div_ceil(splits.max(1)));
-        let refits = splits == 0 || (splits == 1 && (!stops_early || self.context.learns_from_every_row));
-        let needs_splits = !refits || stops_early || calibration.is_some();
+        let refits = splits == 0 || (!stops_early && (splits == 1 || !self.has_networks));
+        let needs_splits = !refits || calibration.is_some();
 
         let by_basin = if calibration.is_some() { inner.by_basin.len() } else { 0 };
         let planned = repeats * (usize::from(needs_splits) * splits + usize::from(refits)) + by_basin;
         let share = self.share / planned as f64;
 
-        let first_history = histories.len();
         let mut fits = Vec::new();
         if needs_splits {
-            let effort = if refits && !stops_early { self.calibration_effort } else { 1.0 };
+            let effort = if refits { self.calibration_effort } else { 1.0 };
             let most_rows = if refits { CALIBRATION_ROWS } else { usize::MAX };
             let data_splits: Vec<DataSplit> =
                 inner.splits.iter().map(|held| self.data(held, most_rows, effort)).collect();
-            let plan = |number: usize| PlannedFit { data: &data_splits[number / repeats], number, epochs: None, share };
+            let plan = |number: usize| PlannedFit { data: &data_splits[number / repeats], number, share };
             fits = self.fit_all(&Vec::from_iter((0..splits * repeats).map(plan)), histories)?;
             if let Some(calibration) = &mut calibration {
                 for (split, own) in fits.chunks(repeats).enumerate() {
@@ -126,16 +127,13 @@ impl<'a> MemberTrainer<'a> {
         }
         if refits {
             let data = &self.data(&[], usize::MAX, 1.0);
-            let plan = |repeat: usize| {
-                let stopped = histories.get(first_history + repeat).filter(|_| stops_early && splits == 1);
-                PlannedFit { data, number: repeats + repeat, epochs: stopped.map(|history| history.best_epoch), share }
-            };
+            let plan = |repeat: usize| PlannedFit { data, number: splits.max(1) * repeats + repeat, share };
             fits = self.fit_all(&Vec::from_iter((0..repeats).map(plan)), histories)?;
         }
         if let Some(calibration) = calibration {
             let data = |held: &Vec<Vec<bool>>| self.data(held, CALIBRATION_ROWS, self.calibration_effort);
             let data_splits: Vec<DataSplit> = inner.by_basin.iter().map(data).collect();
-            let plan = |(basin, data)| PlannedFit { data, number: (splits + 1) * repeats + basin, epochs: None, share };
+            let plan = |(basin, data)| PlannedFit { data, number: (splits + 1) * repeats + basin, share };
             let by_basin = self.fit_all(&Vec::from_iter(data_splits.iter().enumerate().map(plan)), histories)?;
             for (basin, fit) in by_basin.into_iter().enumerate() {
                 calibration.record(splits + basin, self.pipeline, &[fit], self.context)?;
@@ -181,7 +179,7 @@ impl<'a> MemberTrainer<'a> {
 
     /// A network comes with its history.
     fn fit_one(&self, plan: &PlannedFit, logs_live: bool) -> Result<(Fit, Option<History>)> {
-        let PlannedFit { data, number, epochs, share } = *plan;
+        let PlannedFit { data, number, share } = *plan;
         self.context.observer.check_cancelled()?;
         let seed = stats::seeded(self.seed, &[self.index as u64, number as u64]).next_u64();
         let kind = self.settings.kind;
@@ -211,7 +209,6 @@ impl<'a> MemberTrainer<'a> {
                     training: &training,
                     batch_size: *batch_size,
                     dropout: network.dropout,
-                    epochs,
                     share,
                     context: self.context,
                     name,
@@ -224,9 +221,21 @@ impl<'a> MemberTrainer<'a> {
                     validation: &data.validation,
                 };
                 let (fit, history) = fit_network(network, &epoch_loop, start)?;
-                Ok((fit, Some(history)))
+                Ok((fit, Some(History { held_out: self.describe_held_out(data), ..history })))
             }
         }
+    }
+
+    fn describe_held_out(&self, data: &DataSplit) -> Vec<String> {
+        let mut held_out = Vec::new();
+        for ((name, (_, held)), (_, learnt)) in self.well_names.iter().zip(&data.validation).zip(&data.train) {
+            match (held.is_empty(), learnt.is_empty()) {
+                (true, _) => {}
+                (false, true) => held_out.push(name.to_string()),
+                (false, false) => held_out.push(format!("blocks of {name}")),
+            }
+        }
+        held_out
     }
 
     fn fit_regressors(
@@ -238,27 +247,29 @@ impl<'a> MemberTrainer<'a> {
         start: Option<&Fit>,
     ) -> Result<Fit> {
         let most_rows = if self.context.is_dry_run { DRY_RUN_ROWS } else { most_rows };
+        let (recipe, pipeline, observer) = (self.recipe, self.pipeline, self.context.observer);
         let mut regressors = Vec::new();
-        for target in 0..self.recipe.targets.len() {
+        for (target, outputs) in recipe.outputs(1).into_iter().enumerate() {
             let start = match start {
-                Some(Fit::Regressors(regressors)) => Some(&regressors[target]),
-                Some(Fit::Network { .. }) | None => None,
+                Some(Fit::Regressors(regressors)) => &regressors[outputs.range],
+                Some(Fit::Network { .. }) | None => &[],
             };
-            let (recipe, pipeline, observer) = (self.recipe, self.pipeline, self.context.observer);
             let task = Task { regression, recipe, pipeline, target, seed, start, observer };
             let rows = rows::gather(&task, &data.train, &self.settings.training, most_rows);
-            regressors.push(match start {
-                Some(start) if rows.y.is_empty() && self.settings.training.keep_start > 0.0 => start.clone(),
-                _ => Regressor::fit(&task, rows)?,
-            });
+            if !start.is_empty() && rows.y.is_empty() && self.settings.training.keep_start > 0.0 {
+                regressors.extend_from_slice(start);
+            } else if outputs.is_class {
+                regressors.extend(classifier::fit(&task, rows)?);
+            } else {
+                regressors.push(Regressor::fit(&task, rows)?);
+            }
         }
         Ok(Fit::Regressors(regressors))
     }
 }
 
 fn fit_network(settings: &NetworkSettings, epoch_loop: &EpochLoop, start: Option<&Fit>) -> Result<(Fit, History)> {
-    let architecture =
-        settings.architecture(epoch_loop.windowing.channels(), epoch_loop.windowing.recipe.targets.len())?;
+    let architecture = settings.architecture(epoch_loop.windowing.channels(), epoch_loop.windowing.outputs())?;
     let init = |compute: &Compute| architecture.init(compute, stats::seeded(epoch_loop.seed, &[]));
     let weights = match start {
         Some(Fit::Network { weights, .. }) => {

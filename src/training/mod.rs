@@ -9,6 +9,7 @@ mod choose_learner;
 mod context;
 mod dataset;
 pub mod devices;
+mod disclosure;
 mod epochs;
 pub mod evaluation;
 pub mod field;

@@ -38,13 +38,14 @@ impl TrainState {
         if settings.average > 0.0 { &self.average } else { &self.weights }
     }
 
-    pub fn step(&mut self, settings: &Training, ranges: &WeightRanges, mut gradient: Vec<f32>, rate: f64) {
+    /// Gives the norm of the gradient.
+    pub fn step(&mut self, settings: &Training, ranges: &WeightRanges, mut gradient: Vec<f32>, rate: f64) -> f64 {
         self.steps += 1;
         for range in &ranges.frozen {
             gradient[range.clone()].fill(0.0);
         }
+        let norm = gradient.iter().map(|grad| f64::from(grad * grad)).sum::<f64>().sqrt();
         if settings.clip_norm > 0.0 {
-            let norm = gradient.iter().map(|grad| f64::from(grad * grad)).sum::<f64>().sqrt();
             let shrink = (settings.clip_norm / norm).min(1.0) as f32;
             gradient.iter_mut().for_each(|grad| *grad *= shrink);
         }
@@ -71,6 +72,7 @@ impl TrainState {
                 self.average[range.clone()].copy_from_slice(&self.weights[range.clone()]);
             }
         }
+        norm
     }
 
     fn adam_step(&mut self, gradient: &[f32], scales: AdamScales) {

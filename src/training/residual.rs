@@ -180,7 +180,7 @@ impl<'a> Corrector<'a> {
             pipeline: self.pipeline,
             target,
             seed: self.seed,
-            start: None,
+            start: &[],
             observer: self.context.observer,
         };
         let rows = rows::gather(&task, subset, &augmentation(), MOST_ROWS);
@@ -222,12 +222,14 @@ impl<'a> Corrector<'a> {
         let mut by_target = vec![Vec::new(); model.recipe.targets.len()];
         for (well, held) in held.iter().enumerate().filter(|(_, held)| held.contains(&true)) {
             let gridded = &self.dataset.gridded[well];
-            for (target, Prediction { predicted, interval, .. }) in self.predict(&model, well)?.iter().enumerate() {
+            for (target, Prediction { predicted, interval, measured, .. }) in
+                self.predict(&model, well)?.iter().enumerate()
+            {
                 let Some([low, high]) = interval else { continue };
-                let [predicted, low, high] = [predicted, low, high].map(|curve| gridded.grid.resample(curve));
-                let size = |at: usize| 2.0 * (gridded.targets[target][at] - predicted[at]).abs() / (high[at] - low[at]);
-                let sizes =
-                    Vec::from_iter((0..held.len()).filter(|&at| held[at]).map(size).filter(|own| own.is_finite()));
+                let counts = |sample: usize| held[sample] && !gridded.targets[target][sample].is_nan();
+                let rows = (0..measured.len()).filter(|&row| counts(gridded.grid.nearest(row)));
+                let size = |row: usize| 2.0 * (measured[row] - predicted[row]).abs() / (high[row] - low[row]);
+                let sizes = Vec::from_iter(rows.map(size).filter(|own| own.is_finite()));
                 by_target[target].extend(sizes.iter().map(|&size| (size, 1.0 / sizes.len() as f64)));
             }
         }

@@ -25,12 +25,14 @@ struct Row<'a> {
 /// Trees also get the training noise and, if they must cope with missing inputs, lose logs from some rows.
 pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) -> Rows {
     let (columns, recipe, takes_missing) = (&task.columns(), task.recipe, task.takes_missing_values());
+    let classes = recipe.classes_of(task.target);
+    let class_weight = move |class: f32| classes.map_or(1.0, |classes| classes.weights[class as usize]);
     let usable = |well: usize| {
         let (frame, rows) = &subset[well];
-        let row = |&row: &usize| Row {
+        let row = move |&row: &usize| Row {
             x: frame.x.row(row),
             y: frame.y.row(row)[task.target],
-            weight: frame.weight(row).into(),
+            weight: f64::from(frame.weight(row)) * class_weight(frame.y.row(row)[task.target]),
         };
         rows.iter()
             .map(row)
@@ -45,7 +47,7 @@ pub fn gather(task: &Task, subset: &Subset, training: &Training, most: usize) ->
     for (well, (&count, &quota)) in counts.iter().zip(&quotas).enumerate() {
         kept.extend(usable(well).enumerate().filter(|(i, _)| i * quota % count < quota).map(|(_, row)| row));
     }
-    if subset.iter().any(|(frame, _)| !frame.weights.is_empty()) {
+    if classes.is_some() || subset.iter().any(|(frame, _)| !frame.weights.is_empty()) {
         kept = resampled(&kept);
     }
     let mut rows = Rows { x: Matrix::new(columns.len()), y: Vec::new() };

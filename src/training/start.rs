@@ -1,15 +1,17 @@
 //! Fine-tuning: the settings that a starting model hands down, and those that may not change.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use toml::{Table, Value};
 
 use super::transfer;
 use crate::base::diagnostic::{Context, Result, bail, ensure};
 use crate::config::{self, Config, Kind, Law, Source};
 use crate::model::Model;
+use crate::training::field::FieldWell;
 use crate::well::names;
 
 /// What a model's weights depend on, and so cannot differ in its fine-tuning.
@@ -18,6 +20,9 @@ const FIXED: &str = "model.kind model.window model.filters model.kernels model.d
     features.formation features.formation_if_given features.depth_in_formation features.ignore_attributes \
     features.clusters features.shale_volume features.gamma_index features.separation \
     features.differences features.context features.lags";
+
+/// The keys of `[training]` that a model does not hand down.
+const OF_ONE_FINE_TUNING: [&str; 4] = ["init", "transfer", "keep_start", "freeze"];
 
 /// A checked config, and the model that it fine-tunes, if any.
 #[derive(Clone)]
@@ -55,7 +60,7 @@ pub fn resolve(source: &Source, start: Option<&Model>) -> Result<Config> {
         let mut config = base.with(&settings)?.resolve()?;
         config.data.inherited_attributes = start.recipe.attributes.iter().map(|own| own.name.clone()).collect();
         for category in start.recipe.categories().map(String::from) {
-            if config.data.inputs.contains(&category) && !config.data.categories.contains(&category) {
+            if config.columns().contains(&category) && !config.data.categories.contains(&category) {
                 config.data.categories.push(category);
             }
         }
@@ -124,11 +129,11 @@ pub fn settings_to_store(config: &Config) -> Result<Table> {
     let mut table = Table::try_from(config)?;
     table.retain(|section, _| ["features", "model", "training"].contains(&section));
     if let Some(Value::Table(training)) = table.get_mut("training") {
-        training.retain(|key, _| !["init", "transfer", "keep_start", "freeze"].contains(&key));
+        training.retain(|key, _| !OF_ONE_FINE_TUNING.contains(&key));
     }
     let members = table.get_mut("model").and_then(|model| model.get_mut("members")?.as_array_mut());
     for training in members.into_iter().flatten().filter_map(|member| member.get_mut("training")?.as_table_mut()) {
-        training.remove("freeze");
+        training.retain(|key, _| !OF_ONE_FINE_TUNING.contains(&key));
     }
     let data = Table::from_iter([
         ("scaling".into(), Value::try_from(config.data.scaling)?),
@@ -163,4 +168,21 @@ fn settings_of(model: &Model) -> Result<Table> {
     data.extend(table.remove("data").and_then(|own| own.as_table().cloned()).unwrap_or_default());
     table.insert("data".into(), data.into());
     Ok(table)
+}
+
+/// Sets `is_learnt` for the wells that the starting model has learnt from, and for those in one group with them.
+pub fn mark_learnt(start: &Model, wells: &mut [FieldWell]) {
+    let learnt = wells.par_iter().filter(|well| start.has_learnt_from(&well.logs));
+    let groups: BTreeSet<usize> = learnt.map(|well| well.group).collect();
+    wells.iter_mut().for_each(|well| well.is_learnt = groups.contains(&well.group));
+}
+
+/// Such a well is not blind.
+pub fn check_unseen<'a>(mut scored: impl Iterator<Item = &'a FieldWell>) -> Result<()> {
+    let Some(well) = scored.find(|well| well.is_learnt) else { return Ok(()) };
+    bail!(
+        "the starting model was trained on {}, so that well cannot be scored blind; leave it out, or set \
+         validation.scheme to none",
+        well.logs.name
+    )
 }

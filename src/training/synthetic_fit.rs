@@ -37,14 +37,17 @@ impl SyntheticFit {
         Self::with_config(&Source::parse(DATA, "benchmark".as_ref())?.resolve()?, network, batch_size)
     }
 
-    /// With the config's data and training settings.
+    /// With the config's data and training settings. Its first category is the gamma ray in coarse steps.
     pub(super) fn with_config(config: &Config, network: &NetworkSettings, batch_size: usize) -> Result<Self> {
-        let logs = simulated::first_wells(0, WELLS);
+        let mut logs = simulated::first_wells(0, WELLS);
+        for (logs, name) in logs.iter_mut().flat_map(|logs| config.data.categories.first().map(|name| (logs, name))) {
+            logs.insert(name, logs.valid("GR").iter().map(|gamma_api| (gamma_api / 40.0).round()).collect());
+        }
         let recipe = Recipe::for_wells(config, logs.iter());
         let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
         let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;
-        let channels = Windowing::new(network, &recipe, &pipeline).channels();
-        let architecture = network.architecture(channels, recipe.targets.len())?;
+        let windowing = Windowing::new(network, &recipe, &pipeline);
+        let architecture = network.architecture(windowing.channels(), windowing.outputs())?;
         let training = config.training.clone();
         Ok(Self { training, architecture, batch_size, recipe, pipeline, frames, wells: SharedWells::new() })
     }
@@ -91,7 +94,7 @@ impl SyntheticFit {
     pub fn train(&self, compute: &Compute, steps: usize) -> Result<(f64, Vec<f32>)> {
         self.with_setup(0, steps, |setup, windows| {
             let mut learner = choose_learner(&self.network(compute), setup, &self.first_state());
-            let loss = learner.learn(windows, &|_| RATE)?;
+            let loss = learner.learn(windows, &|_| RATE)?.loss;
             Ok((loss, learner.snapshot().weights))
         })?
     }

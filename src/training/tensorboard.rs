@@ -85,6 +85,7 @@ impl<'a> TensorBoardWriter<'a> {
         for (index, epoch) in history.epochs.iter().enumerate().skip(self.logged) {
             let mut scalars =
                 vec![("loss/train".to_owned(), epoch.train_loss), ("learning_rate".into(), epoch.learning_rate)];
+            scalars.extend(epoch.gradient_norm.map(|norm| ("gradient_norm".into(), norm)));
             scalars.extend(epoch.validation_loss.map(|loss| ("loss/validation".into(), loss)));
             scalars.extend(epoch.validation_rmse.iter().map(|(target, rmse)| (rmse_tag(target), *rmse)));
             let summary: Vec<u8> =

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::loss;
 use crate::base::stats::{self, Moments};
 use crate::config::Training;
+use crate::model::inputs::Outputs;
 use crate::model::inputs::windows::{Sampler, Shard, Window, Windowing};
 use crate::nn::networks::{Network, PASSES_AT_ONCE, Runner};
 
@@ -16,7 +17,7 @@ pub struct Validator<'a> {
 
 pub struct Validated {
     pub loss: f64,
-    /// By target, in its own unit: the mean of the wells' RMSEs.
+    /// By each target that is no class, in its own unit: the mean of the wells' RMSEs.
     pub rmse: BTreeMap<String, f64>,
 }
 
@@ -29,7 +30,7 @@ impl<'a> Validator<'a> {
     pub fn measure(&self, network: &Network, weights: &[f32], training: &Training) -> Validated {
         let windowing @ Windowing { recipe, pipeline, .. } = self.sampler.windowing;
         let mut squared_errors = vec![BTreeMap::<usize, Moments>::new(); recipe.targets.len()];
-        let architecture = network.architecture();
+        let (architecture, width) = (network.architecture(), windowing.outputs());
         let runner = Runner::new(architecture, network.compute(), weights, architecture.window);
         let (mut total_loss, mut total_weight) = (0.0, 0.0);
         for windows in self.windows.chunks(PASSES_AT_ONCE * runner.pass_windows()) {
@@ -43,14 +44,14 @@ impl<'a> Validator<'a> {
             for (((shard, weight), output), pass) in passes.into_iter().zip(outputs).zip(windows_of_passes) {
                 total_loss += loss::of_shard(training, &shard, &output).0 * f64::from(weight);
                 total_weight += f64::from(weight);
-                for label in (0..output.len()).filter(|&label| shard.weight[label] > 0.0) {
-                    let target = label % windowing.outputs() / windowing.outputs_per_target;
-                    if label % windowing.outputs() != windowing.central_output(target) {
-                        continue;
-                    }
+                let amounts = shard.outputs.iter().enumerate().filter(|(_, own)| !own.is_class);
+                let labels = |(target, own): (usize, &Outputs)| {
+                    (own.central()..output.len()).step_by(width).map(move |at| (target, at))
+                };
+                for (target, label) in amounts.flat_map(labels).filter(|&(_, label)| shard.weight[label] > 0.0) {
                     let [predicted, measured] =
                         [output[label], shard.y[label]].map(|v| pipeline.unscale_target(target, v));
-                    let well = pass[label / windowing.outputs() % pass.len()].frame;
+                    let well = pass[label / width % pass.len()].frame;
                     squared_errors[target].entry(well).or_default().add((predicted - measured).powi(2));
                 }
             }

@@ -86,6 +86,16 @@ impl Grid {
         (0..self.len).map(nearest).collect()
     }
 
+    /// Whether each grid sample lies within `reach_m` of a row.
+    pub fn near_rows(&self, reach_m: f64) -> Vec<bool> {
+        let mut depths_m = self.order.iter().map(|&row| self.row_depths_m[row]).peekable();
+        let is_near = |index: usize| {
+            while depths_m.next_if(|depth_m| *depth_m < self.depth_m(index) - reach_m).is_some() {}
+            depths_m.peek().is_some_and(|depth_m| *depth_m <= self.depth_m(index) + reach_m)
+        };
+        (0..self.len).map(is_near).collect()
+    }
+
     /// Rising depths and their values, without nulls; a repeated depth has the mean of its rows.
     fn samples(&self, values: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let rows: Vec<usize> = self.order.iter().copied().filter(|&row| !values[row].is_nan()).collect();

@@ -44,7 +44,7 @@ mod words;
 
 pub use curve::{Curve, Lengths, StrayCell, Values, WholeColumn, find, why_text};
 pub use depth_order::DepthOrder;
-pub use labels::{Labels, find_label};
+pub use labels::{Labels, find_label, tidy_label};
 pub use logs::{Fault, Logs, Mapping, Used};
 pub use matrix_names::NeutronMatrix;
 pub use naming::{Mnemonics, Naming};

@@ -125,7 +125,7 @@ fn a_damaged_or_newer_model_is_refused() {
         (structure.clone(), &weights[..100], "weights.safetensors: truncated or damaged"),
         (structure.clone(), &flipped, "weights.safetensors: truncated or damaged"),
         (structure[..200].into(), &weights, "model.json: damaged"),
-        (edit("\"format_version\": 5", "\"format_version\": 99"), &weights, "upgrade wellsonic"),
+        (edit("\"format_version\": 6", "\"format_version\": 99"), &weights, "upgrade wellsonic"),
         (edit("\"filters\": 8", "\"filters\": 4000000000000"), &weights, "size is not from 1 to 10000"),
         (edit("\"filters\": 8", "\"filters\": 9"), &weights, "should have the shape"),
         (edit("\"step_m\": 0.5", "\"step_m\": 1e-12"), &weights, "impossible step_m"),

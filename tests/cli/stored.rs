@@ -114,19 +114,51 @@ fn a_version_5_model_predicts_as_it_did_and_its_run_repeats() {
 }
 
 #[test]
+fn a_version_4_run_goes_on_with_the_preset_and_the_inner_folds_that_it_began_with() {
+    let field = Scratch::field(3);
+    field.write("dnn.toml", "model.kind = 'dnn'\ntraining.max_epochs = 2");
+    for config in ["dnn", "dnn.toml"] {
+        field.ok("wellsonic train dnn.toml --wells wells --set validation.inner_folds=1 --out run --force");
+        field.write(
+            "run/config.toml",
+            field.text("run/config.toml").replace("format_version = 5", "format_version = 4"),
+        );
+        let model = field.files("run/model");
+        field.ok("rm -r run/.wellsonic run/metrics.json run/model run/folds/final/result.json");
+        let resume = format!("wellsonic train {config} --wells wells --resume --out run");
+        field.says(2, &format!("{resume} --set validation.inner_folds=3"), &["the config has changed"]);
+        field.ok(&resume);
+        assert!(field.files("run/model") == model, "{config}");
+        field.ok("rm -r run");
+    }
+}
+
+#[test]
+fn a_version_6_model_of_an_amount_and_a_class_predicts_as_it_did() {
+    let scratch = Scratch::empty();
+    scratch.ok(&format!("cp -R '{ROOT}/tests/fixtures/v6/.' ."));
+    scratch.ok("wellsonic-infer --model model --out filled wells/new.las; wellsonic train run.toml --out run");
+    assert_same_curves(&scratch, "filled/new.las", "new.las");
+    let [found, expected] = ["filled/new.las", "new.las"].map(|name| scratch.las(name));
+    assert!(found["ROCK_PRED"] == expected["ROCK_PRED"] && rmse(&found["ROCK_PROB"], &expected["ROCK_PROB"]) < 1e-3);
+    scratch.write("copy.las", Las { name: "COPY".into(), ..scratch.las("wells/a.las").rows(2..140) }.text());
+    scratch.says(0, "wellsonic-infer --model model --out filled copy.las", &["the model was trained on"]);
+}
+
+#[test]
 fn a_version_1_runs_config_trains_under_todays_rules() {
     let scratch = Scratch::field(2);
     let repeat = "--set validation.scheme=none --set validation.final_model=true --set data.inputs=GR --out run";
     scratch.ok(&format!("wellsonic train '{ROOT}/tests/fixtures/v2-run/run/config.toml' --wells wells {repeat}"));
     assert_eq!(scratch.json("run/model/model.json")["recipe"]["grid_from_zero"], true);
-    assert!(scratch.text("run/config.toml").contains("format_version = 4"));
+    assert!(scratch.text("run/config.toml").contains("format_version = 5"));
 }
 
 #[test]
 fn a_version_1_run_goes_on_with_fausts_relation_but_not_with_folds_that_leak() {
     let field = Scratch::field(3);
     let as_version_1 = |run: &str| {
-        let config = field.text(&format!("{run}/config.toml")).replace("format_version = 4", "format_version = 1");
+        let config = field.text(&format!("{run}/config.toml")).replace("format_version = 5", "format_version = 1");
         field.write(&format!("{run}/config.toml"), config.replace("BURIAL", "DEPTH"));
         field.ok(&format!("rm -r {run}/.wellsonic {run}/metrics.json"));
     };

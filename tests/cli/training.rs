@@ -151,7 +151,7 @@ fn each_scheme_holds_out_what_it_says() {
 #[test]
 fn early_stopping_keeps_the_best_epoch() {
     let field = Scratch::field(2);
-    let train = "wellsonic train c.toml --set validation.scheme=none --set training.schedule=constant";
+    let train = "wellsonic train c.toml --set validation.scheme=none --set training.schedule=constant --set validation.inner_folds=1";
     field.ok(&format!("{train} --set training.max_epochs=500 --set training.patience=3 --out stopped"));
     let history = &field.json("stopped/folds/final/result.json")["histories"][0];
     let best = history["best_epoch"].as_u64().unwrap();
@@ -164,11 +164,8 @@ fn early_stopping_keeps_the_best_epoch() {
 fn the_final_model_learns_from_every_well() {
     let field = Scratch::field(6);
     let train = "wellsonic train c.toml --set validation.scheme=none --set data.scaling=none --force --out run";
-    field.ok(train);
-    let histories = field.json("run/folds/final/result.json")["histories"].clone();
-    assert_eq!(histories[1]["epochs"].as_array().unwrap().len() as u64, histories[0]["best_epoch"].as_u64().unwrap());
-    // One of the six is held out for early stopping. With one epoch and no scaling, only learning from a well can
-    // make the weights depend on it.
+    // Each is held out of one fit. With one epoch and no scaling, only learning from a well can make the weights depend
+    // on it.
     for number in 1..=6 {
         let mut changed = Las::simulated(number);
         changed["DT"].iter_mut().for_each(|dt| *dt -= 45.0 * f64::from(*dt > 90.0));
@@ -191,7 +188,8 @@ fn fine_tuning_starts_from_the_given_model() {
     field.ok(&format!("{brief} --wells other --out scratch; {brief} --wells other --init base/model --out tuned"));
     assert!(field.blind_rmse("tuned", "DTC") < 0.5 * field.blind_rmse("scratch", "DTC"));
     field.write("other/c.las", Las { name: "Renamed".into(), ..Las::simulated(1) }.text());
-    field.says(2, &format!("{brief} --wells other --init base --out leak"), &["Renamed", "was trained on"]);
+    let blind = "--set validation.scheme=blind-wells --set validation.blind=Renamed";
+    field.says(2, &format!("{brief} --wells other --init base {blind} --out leak"), &["Renamed", "was trained on"]);
     field.ok("rm other/c.las");
 }
 

@@ -103,6 +103,12 @@ pub enum Code {
     PoorFit,
     /// An error that is not measured on unseen wells, or that cannot count.
     NotBlind,
+    /// An input follows a target as if it had been made from it.
+    Leak,
+    /// A model holds something of its training wells that may be confidential.
+    Disclosure,
+    /// Rows are too scattered for a model that looks at neighbouring depths.
+    TooLittleContext,
     /// Traces or horizons are in doubt.
     Seismic,
     /// A tie is in doubt.

@@ -11,6 +11,7 @@ use arrow_schema::{DataType, Field, Schema};
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowSchemaConverter, add_encoded_arrow_schema_to_metadata};
 use parquet::basic::Compression;
 use parquet::column::writer::{ColumnCloseResult, ColumnWriter};
+use parquet::data_type::ByteArray;
 use parquet::file::metadata::{ColumnChunkMetaData, KeyValue};
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
@@ -72,6 +73,7 @@ impl Extender<'_> {
         let own_columns = stored.file_metadata().schema_descr();
         let is_kept = |leaf: &usize| names[own_columns.get_column_root_idx(*leaf)].is_some();
         let kept: Vec<usize> = (0..own_columns.num_columns()).filter(is_kept).collect();
+        let labels = self.columns.labels();
         let descriptors = writer.schema_descr().columns().to_vec();
         for (group, rows) in
             stored.row_groups().iter().zip(part.footer.row_groups()).filter(|(_, rows)| !rows.is_empty())
@@ -84,7 +86,7 @@ impl Extender<'_> {
                 let mut column_writer = group_writer.next_column()?.context("the schema lacks a new column")?;
                 for start in rows.clone().step_by(CHUNK_ROWS) {
                     let chunk = part.rows.start + start..part.rows.start + rows.end.min(start + CHUNK_ROWS);
-                    write_values(column_writer.untyped(), &self.next_values(column, chunk)?)?;
+                    write_values(column_writer.untyped(), &self.next_values(column, chunk)?, &labels)?;
                 }
                 column_writer.close()?;
             }
@@ -105,7 +107,8 @@ impl Extender<'_> {
             }
         }
         let new_field = |curve: &Curve| {
-            labelled(Field::new(&curve.mnemonic, new_type(curve).unwrap_or(DataType::Float64), true), curve)
+            let usual = if curve.numbers().is_some() { DataType::Float64 } else { DataType::Utf8 };
+            labelled(Field::new(&curve.mnemonic, new_type(curve).unwrap_or(usual), true), curve)
         };
         let new_fields: Vec<Field> = self.curves.iter().map(new_field).collect();
         let new_types = ArrowSchemaConverter::new().convert(&Schema::new(new_fields.clone()))?;
@@ -151,8 +154,8 @@ impl Extender<'_> {
     }
 }
 
-/// NaN is written as null.
-fn write_values(writer: &mut ColumnWriter, values: &[f64]) -> Result<()> {
+/// NaN is written as null. The values of a column of text are indexes into `labels`.
+fn write_values(writer: &mut ColumnWriter, values: &[f64], labels: &[String]) -> Result<()> {
     let is_present: Vec<i16> = values.iter().map(|value| i16::from(!value.is_nan())).collect();
     let present = crate::base::stats::present(values);
     match writer {
@@ -162,7 +165,15 @@ fn write_values(writer: &mut ColumnWriter, values: &[f64]) -> Result<()> {
         ColumnWriter::DoubleColumnWriter(doubles) => {
             doubles.write_batch(&Vec::from_iter(present), Some(&is_present), None)?
         }
-        _ => bail!("a new column is neither of whole numbers nor of doubles"),
+        ColumnWriter::ByteArrayColumnWriter(texts) => {
+            let labels = Vec::from_iter(labels.iter().map(|label| ByteArray::from(label.as_str())));
+            texts.write_batch(
+                &Vec::from_iter(present.map(|index| labels[index as usize].clone())),
+                Some(&is_present),
+                None,
+            )?
+        }
+        _ => bail!("a new column is of neither whole numbers, doubles nor text"),
     };
     Ok(())
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::base::diagnostic::{Context, Result, ensure};
-use crate::well::Curve;
+use crate::well::{Curve, Values};
 
 pub struct NewColumns {
     state: Mutex<State>,
@@ -20,6 +20,8 @@ struct State {
     /// The table's own columns that have made way for new ones: under another name, or as an earlier scoring's.
     renamed: BTreeMap<usize, String>,
     replaced: BTreeSet<usize>,
+    /// Text is kept on disk as its index among these, which are the few labels of a class.
+    labels: Vec<String>,
 }
 
 /// One portion's part of a new column.
@@ -29,10 +31,32 @@ struct Stored {
     offset: u64,
 }
 
+impl State {
+    fn index_of(&mut self, label: &str) -> f64 {
+        if label.is_empty() {
+            return f64::NAN;
+        }
+        let known = self.labels.iter().position(|own| own == label);
+        self.labels.extend(known.is_none().then(|| label.into()));
+        known.unwrap_or(self.labels.len() - 1) as f64
+    }
+}
+
 impl NewColumns {
+    /// What the values of a column of text are indexes into.
+    pub(super) fn labels(&self) -> Vec<String> {
+        self.state().labels.clone()
+    }
+
     pub fn in_folder(folder: &Path) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).with_context(|| format!("cannot write in {}", folder.display()))?;
-        let state = State { file, portions: BTreeMap::new(), renamed: BTreeMap::new(), replaced: BTreeSet::new() };
+        let state = State {
+            file,
+            portions: BTreeMap::new(),
+            renamed: BTreeMap::new(),
+            replaced: BTreeSet::new(),
+            labels: Vec::new(),
+        };
         Ok(Self { state: state.into() })
     }
 
@@ -51,12 +75,19 @@ impl NewColumns {
             }
         }
         for curve in curves.iter().filter(|curve| curve.source_column.is_none()) {
-            let bytes =
-                Vec::from_iter(curve.numbers().unwrap_or_default().iter().flat_map(|value| value.to_ne_bytes()));
+            let (bytes, values): (Vec<u8>, _) = match &curve.values {
+                Values::Numbers(values) => {
+                    (values.iter().flat_map(|own| own.to_ne_bytes()).collect(), Values::default())
+                }
+                Values::Text { cells, .. } => {
+                    let bytes = cells.iter().flat_map(|cell| state.index_of(cell).to_ne_bytes()).collect();
+                    (bytes, Values::Text { cells: Vec::new(), fault: None })
+                }
+            };
             let offset = state.file.seek(SeekFrom::End(0))?;
             state.file.write_all(&bytes).context("cannot write a temporary file beside the output")?;
             stored.push(Stored {
-                curve: Curve::new(&curve.mnemonic, &curve.unit, &curve.description, Vec::new()),
+                curve: Curve { values, ..Curve::new(&curve.mnemonic, &curve.unit, &curve.description, Vec::new()) },
                 offset,
             });
         }

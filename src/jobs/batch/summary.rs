@@ -30,6 +30,9 @@ pub struct WellTarget {
     /// If the well has measurements to compare with.
     #[serde(flatten)]
     pub misfit: Option<Misfit>,
+    /// Likewise, for a class.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accuracy: Option<f64>,
     pub is_training_well: bool,
 }
 
@@ -47,6 +50,7 @@ impl WellTarget {
             predicted_rows: prediction.predicted_rows(),
             flagged_rows: Flag::ALL.map(|(flag, _)| prediction.rows_with(flag)),
             misfit: Misfit::of(prediction),
+            accuracy: prediction.accuracy(),
             is_training_well: well.is_training_well,
         }
     }

@@ -1,5 +1,6 @@
 //! Models that predict each depth from its own row of features: trees, neighbours, SVR, lines and rock physics.
 
+pub mod classifier;
 mod empirical;
 mod knn;
 mod linear;
@@ -16,6 +17,7 @@ use crate::base::diagnostic::{Result, ensure};
 use crate::base::observer::Observer;
 use crate::base::options::{Keys, Section};
 use crate::config::{CleanRock, Growth, KnnSettings, Regression};
+use crate::model::inputs::classes::LEAST_PROBABILITY;
 use crate::model::inputs::{Matrix, Pipeline, Recipe};
 pub use linear::least_squares;
 pub use rows::Rows;
@@ -27,8 +29,8 @@ pub struct Task<'a> {
     pub pipeline: &'a Pipeline,
     pub target: usize,
     pub seed: u64,
-    /// The regressor to fine-tune.
-    pub start: Option<&'a Regressor>,
+    /// The regressor to fine-tune, or one for each class. Empty if there is none.
+    pub start: &'a [Regressor],
     pub observer: &'a dyn Observer,
 }
 
@@ -60,6 +62,9 @@ pub struct Regressor {
     /// The pipeline's columns that it reads.
     pub columns: Vec<usize>,
     pub form: Form,
+    /// Whether it has learnt the share of a class, whose logarithm is then its logit.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    gives_share: bool,
     /// The bulk of its numbers: tree nodes, neighbours or support vectors.
     #[serde(skip)]
     pub table: Matrix,
@@ -76,7 +81,7 @@ impl Regressor {
     pub fn fit(task: &Task, mut rows: Rows) -> Result<Self> {
         ensure!(!rows.y.is_empty(), "no depth has {} and every input", task.recipe.targets[task.target]);
         let columns = task.columns();
-        let start = task.start.and_then(|start| start.on_columns(&columns));
+        let start = task.start.first().and_then(|start| start.on_columns(&columns));
         let start = start.as_deref();
         if let Some(start) = start.filter(|start| matches!(start.form, Form::Linear(_) | Form::Trees(_) | Form::Svr(_)))
         {
@@ -108,7 +113,7 @@ impl Regressor {
                 (Form::Empirical(relation), Matrix::default())
             }
         };
-        let mut regressor = Self { columns, form, table, index: OnceLock::new() };
+        let mut regressor = Self { columns, form, gives_share: false, table, index: OnceLock::new() };
         if let Some(start) = start {
             regressor.add(start);
         }
@@ -117,7 +122,8 @@ impl Regressor {
 
     /// It predicts the target's mean. It stands for a target that a starting model lacks.
     pub fn untrained() -> Self {
-        Self { columns: Vec::new(), form: Form::Linear(vec![0.0]), table: Matrix::default(), index: OnceLock::new() }
+        let (columns, table, index) = Default::default();
+        Self { columns, form: Form::Linear(vec![0.0]), gives_share: false, table, index }
     }
 
     /// The same regressor reading these `columns`, if they include its own and it can pass over the others.
@@ -180,7 +186,11 @@ impl Regressor {
             }
             self.predict_own(&own)
         };
-        rows.par_chunks(512).map(block).collect::<Vec<Vec<f32>>>().concat()
+        let mut predicted = rows.par_chunks(512).map(block).collect::<Vec<Vec<f32>>>().concat();
+        if self.gives_share {
+            predicted.iter_mut().for_each(|share| *share = share.max(LEAST_PROBABILITY as f32).ln());
+        }
+        predicted
     }
 
     /// `x` has this regressor's columns alone.

@@ -21,7 +21,7 @@ use crate::well::names;
 #[derive(Clone, Debug)]
 pub struct Frame {
     pub x: Matrix,
-    /// Missing wherever a target may not be learnt.
+    /// Missing wherever a target may not be learnt. A class stands as its index.
     pub y: Matrix,
     pub origin: Origin,
     /// Empty if all rows count the same.
@@ -88,8 +88,7 @@ impl Pipeline {
         pipeline.columns = features.iter().map(|feature| unscaled_column(feature, recipe)).collect();
         let mut frames: Vec<Frame> = wells.par_iter().map(|well| pipeline.frame(recipe, well)).collect();
 
-        let rows =
-            || frames.iter().flat_map(|f| f.x.rows().zip(f.y.rows())).filter(|(_, y)| y.iter().any(|v| !v.is_nan()));
+        let rows = || labelled_rows(&frames);
         let continuous = pipeline.columns.par_iter_mut().enumerate().filter(|(c, _)| !features[*c].is_scaled_already());
         continuous.for_each(|(c, column)| column.scale = Scale::fit(rows().map(|(x, _)| x[c].into()), scaling));
         for (t, name) in recipe.targets.iter().enumerate() {
@@ -102,11 +101,28 @@ impl Pipeline {
             frame.x.scale(&scales);
             frame.y.scale(&pipeline.targets);
         });
+        if pipeline.features.winsorize > 0.0 {
+            pipeline.widen_limits(&features, &frames);
+            frames.par_iter_mut().for_each(|frame| pipeline.limit(&mut frame.x));
+        }
         Ok((pipeline, frames))
     }
 
+    /// `frames` are scaled, and not yet limited.
+    fn widen_limits(&mut self, features: &[Feature], frames: &[Frame]) {
+        let share = self.features.winsorize;
+        let continuous = self.columns.par_iter_mut().enumerate().filter(|(c, _)| !features[*c].is_scaled_already());
+        continuous.for_each(|(c, column)| column.widen_limits(labelled_rows(frames).map(|(x, _)| x[c].into()), share));
+    }
+
+    fn limit(&self, x: &mut Matrix) {
+        for row in x.values.chunks_exact_mut(self.columns.len()) {
+            row.iter_mut().zip(&self.columns).for_each(|(value, column)| column.limit(value));
+        }
+    }
+
     /// For a `recipe` that may have gained inputs after those it had. `targets` gives the former index of each of its
-    /// targets. What is new is fitted to `wells`, and all else stays.
+    /// targets. What is new is fitted to `wells`, the columns' limits are widened to take them in, and all else stays.
     pub fn extended(&self, recipe: &Recipe, targets: &[Option<usize>], wells: &[Gridded]) -> Result<Self> {
         let mut pipeline = self.clone();
         pipeline.encode_new_attributes(recipe, wells);
@@ -136,7 +152,12 @@ impl Pipeline {
             }
         };
         let targets = targets.iter().enumerate().map(scale).collect::<Result<_>>()?;
-        Ok(Self { columns, targets, ..pipeline })
+        let mut extended = Self { columns, targets, ..pipeline };
+        if extended.features.winsorize > 0.0 {
+            let frames: Vec<Frame> = wells.par_iter().map(|well| extended.unlimited_frame(recipe, well)).collect();
+            extended.widen_limits(&Feature::all(&extended, recipe), &frames);
+        }
+        Ok(extended)
     }
 
     fn encode_new_attributes(&mut self, recipe: &Recipe, wells: &[Gridded]) {
@@ -148,12 +169,21 @@ impl Pipeline {
     }
 
     pub fn frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
+        let mut frame = self.unlimited_frame(recipe, well);
+        if self.features.winsorize > 0.0 {
+            self.limit(&mut frame.x);
+        }
+        frame
+    }
+
+    fn unlimited_frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
         let mut maker = Maker::new(self, recipe, well);
         let scaled = |(feature, column): (&Feature, &Column)| column.scale.of_column(&maker.values(feature));
         let columns: Vec<Vec<f32>> = Feature::all(self, recipe).iter().zip(&self.columns).map(scaled).collect();
         let labels = |(target, scale): (usize, &Scale)| {
-            let label =
-                |at| if well.has_label(target, at) { self.transform(well.targets[target][at]) } else { f64::NAN };
+            let is_class = recipe.classes_of(target).is_some();
+            let transform = |value: f64| if is_class { value } else { self.transform(value) };
+            let label = |at| if well.has_label(target, at) { transform(well.targets[target][at]) } else { f64::NAN };
             scale.of_column(&Vec::from_iter((0..well.grid.len).map(label)))
         };
         Frame {
@@ -201,6 +231,7 @@ impl Pipeline {
             features.len() == self.columns.len() && features.iter().zip(&self.columns).all(is_made)
         };
         scales.into_iter().all(|s| s.scale > 0.0)
+            && self.columns.iter().filter_map(|column| column.limits).all(|[low, high]| low <= high)
             && self.features.check().is_ok()
             && self.features.differences.iter().flatten().all(known)
             && (!self.features.shale_volume || known(&"GR".into()))
@@ -213,12 +244,19 @@ impl Pipeline {
     }
 }
 
+/// The inputs and targets of each row that has a target.
+fn labelled_rows(frames: &[Frame]) -> impl Iterator<Item = (&[f32], &[f32])> + Clone {
+    let rows = frames.iter().flat_map(|frame| frame.x.rows().zip(frame.y.rows()));
+    rows.filter(|(_, targets)| targets.iter().any(|value| !value.is_nan()))
+}
+
 fn unscaled_column(feature: &Feature, recipe: &Recipe) -> Column {
     Column {
         name: feature.name(recipe),
         sources: feature.sources(recipe),
         extras: feature.extras(),
         scale: Scale::NONE,
+        limits: None,
     }
 }
 
@@ -235,5 +273,5 @@ fn target_scale(
          and flat (constant) runs; `wellsonic inspect` shows these",
         recipe.inputs.join(", ")
     );
-    Ok(Scale::fit(values, scaling))
+    Ok(if recipe.classes.contains_key(name) { Scale::NONE } else { Scale::fit(values, scaling) })
 }

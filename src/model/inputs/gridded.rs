@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::attribute::{Attribute, AttributeKind};
+use super::classes::Classes;
 use super::position::Position;
 pub use super::recipe::{InputSet, Recipe};
 use crate::base::diagnostic::{Message, Result, message};
@@ -16,7 +17,7 @@ pub struct Gridded {
     pub grid: Grid,
     /// Without what is not physical; resistivities as logarithms.
     pub inputs: Vec<Vec<f64>>,
-    /// Valid measurements, in their standard units.
+    /// Valid measurements, in their standard units; or the index of each class.
     pub targets: Vec<Vec<f64>>,
     pub bad_hole: Vec<bool>,
     /// Bit `t` is set where target `t` may be learnt.
@@ -44,7 +45,10 @@ impl Gridded {
         let mut gridded = Self::of_inputs(&recipe.screened(logs, &screen), recipe)?;
         let has_bad_input = gridded.marked(&bad_inputs(logs, recipe));
         for (target, name) in recipe.targets.iter().enumerate() {
-            gridded.targets.push(gridded.grid.resample(&logs.trusted(name)));
+            gridded.targets.push(match recipe.classes.get(name) {
+                Some(classes) => classes_on_grid(classes, logs, name, &gridded.grid),
+                None => gridded.grid.resample(&logs.trusted(name)),
+            });
             if recipe.mask_bad_sonic {
                 // Left in, they would widen the band too.
                 let is_bad = gridded.marked(&recipe.bad_measurements(logs, &screen, name));
@@ -186,6 +190,13 @@ impl Gridded {
     }
 }
 
+/// A label that the model lacks counts as none.
+fn classes_on_grid(classes: &Classes, logs: &Logs, target: &str, grid: &Grid) -> Vec<f64> {
+    let (by_row, _) = classes.in_well(logs, target);
+    let known = |row: Option<usize>| Some(by_row[row?]).filter(|class| *class < classes.labels.len() as f64);
+    grid.nearest_rows().into_iter().map(|row| known(row).unwrap_or(f64::NAN)).collect()
+}
+
 /// The rows at which an input that every target sees is stuck or not physical.
 fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
     let mut is_bad = vec![false; logs.rows];
@@ -203,7 +214,7 @@ fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
 
 impl Recipe {
     pub fn cannot_learn_from(&self, logs: &Logs) -> Option<Message> {
-        let no_target = !self.targets.iter().any(|target| logs.has_valid(target));
+        let no_target = !self.targets.iter().any(|target| logs.has_values(target));
         let never_together = || {
             let apart = Gridded::new(logs, self).is_ok_and(|well| !well.predictable(self, 0).contains(&true));
             apart.then(|| message!("no depth has {} together", self.inputs.join(", ")))

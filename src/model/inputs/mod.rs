@@ -2,6 +2,7 @@
 
 mod attribute;
 pub mod balance;
+pub mod classes;
 pub mod clusters;
 mod dropping;
 mod encoding;
@@ -15,12 +16,11 @@ pub mod position;
 mod recipe;
 mod scale;
 mod screened;
-pub mod signature;
 pub mod simulated;
 pub mod standard;
 pub mod windows;
 
-pub use attribute::Attribute;
+pub use attribute::{Attribute, AttributeKind};
 pub use dropping::{Dropper, draw_hidden_extras};
 pub use encoding::Encoding;
 pub use features::shale_volume;
@@ -28,7 +28,7 @@ pub use frames::{Frame, Subset};
 pub use gridded::Gridded;
 pub use noise::{Change, Noise};
 pub use pipeline::{Pipeline, TOPS};
-pub use recipe::{InputSet, Recipe};
+pub use recipe::{InputSet, Outputs, Recipe};
 pub use scale::Scale;
 
 /// A row-major table of values; NaN is a missing one.

@@ -6,6 +6,7 @@ use super::encoding::Encoding;
 use super::position::WellMap;
 use super::recipe::InputSet;
 pub use super::scale::Scale;
+use crate::base::stats;
 use crate::config::{Features, Scaling};
 
 /// Some of what a model takes beside the logs, one bit each: the tops, the position, and then its attributes. A column
@@ -28,6 +29,26 @@ pub struct Column {
     pub extras: ExtraSet,
     #[serde(flatten)]
     pub scale: Scale,
+    /// The least and the greatest scaled value that a model is shown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limits: Option<[f32; 2]>,
+}
+
+impl Column {
+    /// Sets the limits by `scaled` training values, of which a `share` at each end may lie outside. They never narrow.
+    pub(super) fn widen_limits(&mut self, scaled: impl Iterator<Item = f64>, share: f64) {
+        let [low, high] = stats::quantiles(scaled, [share, 1.0 - share]).map(|limit| limit as f32);
+        if low < high {
+            self.limits = Some(self.limits.map_or([low, high], |[least, most]| [least.min(low), most.max(high)]));
+        }
+    }
+
+    /// A missing value stays missing.
+    pub(super) fn limit(&self, scaled: &mut f32) {
+        if let Some([low, high]) = self.limits {
+            *scaled = scaled.clamp(low, high);
+        }
+    }
 }
 
 fn is_empty(extras: &ExtraSet) -> bool {

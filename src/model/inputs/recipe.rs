@@ -1,10 +1,12 @@
 //! Which curves a model takes and gives, and which of them each target may see.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::attribute::{Attribute, AttributeKind};
+use super::classes::Classes;
 use crate::base::diagnostic::hint::CURVES;
 use crate::base::diagnostic::{Message, message};
 use crate::base::stats;
@@ -24,6 +26,9 @@ pub struct Recipe {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attributes: Vec<Attribute>,
     pub targets: Vec<String>,
+    /// By each target that is a class.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub classes: BTreeMap<String, Classes>,
     pub uses: BTreeMap<String, Vec<String>>,
     /// Whether a target that another uses is predicted first, to stand in where it was not measured.
     #[serde(default)]
@@ -44,6 +49,21 @@ pub struct Recipe {
     pub unused: Vec<String>,
 }
 
+/// Where a target stands among the outputs of a fit.
+#[derive(Clone, Debug)]
+pub struct Outputs {
+    pub range: Range<usize>,
+    /// Whether they are the logits of its classes.
+    pub is_class: bool,
+}
+
+impl Outputs {
+    /// The prediction of an amount.
+    pub fn central(&self) -> usize {
+        self.range.start + self.range.len() / 2
+    }
+}
+
 impl Recipe {
     pub fn new(data: &Data, step_m: f64) -> Self {
         let mut inputs = data.inputs.clone();
@@ -58,6 +78,7 @@ impl Recipe {
             inputs,
             attributes: Vec::new(),
             targets,
+            classes: BTreeMap::new(),
             uses,
             chain_targets,
             missing_inputs,
@@ -79,7 +100,28 @@ impl Recipe {
         let mut recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
         let attributes = Attribute::all_among(&config.data, &wells);
         recipe.inputs.retain(|name| !attributes.iter().any(|attribute| attribute.name == *name));
-        Self { attributes, ..recipe }
+        let classes_of = |target: &String| Some((target.clone(), Classes::of_target(target, &config.data, &wells)?));
+        Self { attributes, classes: recipe.targets.iter().filter_map(classes_of).collect(), ..recipe }
+    }
+
+    /// `None` for an amount.
+    pub fn classes_of(&self, target: usize) -> Option<&Classes> {
+        self.classes.get(&self.targets[target])
+    }
+
+    /// For each target, if an amount has `per_amount` outputs.
+    pub fn outputs(&self, per_amount: usize) -> Vec<Outputs> {
+        let mut end = 0;
+        let of_target = |target: usize| {
+            let (start, classes) = (end, self.classes_of(target));
+            end += classes.map_or(per_amount, |classes| classes.labels.len());
+            Outputs { range: start..end, is_class: classes.is_some() }
+        };
+        (0..self.targets.len()).map(of_target).collect()
+    }
+
+    pub fn output_count(&self, per_amount: usize) -> usize {
+        self.outputs(per_amount).last().map_or(0, |last| last.range.end)
     }
 
     /// Every column that is read of a well.
@@ -96,9 +138,10 @@ impl Recipe {
         self.attributes.iter().filter(|attribute| !self.unused.contains(&attribute.name))
     }
 
+    /// The inputs and targets that are read as labels.
     pub fn categories(&self) -> impl Iterator<Item = &str> {
         let categories = self.used_attributes().filter(|attribute| attribute.kind == AttributeKind::Category);
-        categories.map(|attribute| attribute.name.as_str())
+        categories.map(|attribute| &attribute.name).chain(self.classes.keys()).map(String::as_str)
     }
 
     /// What `data.inputs` would list.
@@ -183,6 +226,12 @@ impl Recipe {
     pub fn hidden_from(&self, target: usize) -> InputSet {
         let own = self.uses.get(&self.targets[target]);
         self.helpers() & !self.set(|name| own.is_some_and(|own| own.contains(name)))
+    }
+
+    /// The measurements that make this target much easier, and that it can do without: those that it uses, and sonics.
+    pub fn aids_of(&self, target: usize) -> InputSet {
+        let aids = self.helpers() | self.set(|name| LogRules::of(name).has_sonic_faults);
+        if self.missing_inputs { aids & !self.hidden_from(target) & !self.unused_set() } else { 0 }
     }
 
     /// Whether a depth with these inputs gets a prediction of this target.

@@ -16,7 +16,7 @@ pub struct Scale {
 impl Scale {
     pub(super) const NONE: Self = Self { offset: 0.0, scale: 1.0 };
 
-    /// A constant column is only shifted.
+    /// A constant column is only shifted. What counts as constant does not depend on the unit.
     pub fn fit(values: impl Iterator<Item = f64>, scaling: Scaling) -> Self {
         let (offset, scale) = match scaling {
             Scaling::None => return Self::NONE,
@@ -29,7 +29,8 @@ impl Scale {
                 (moments.mean(), moments.sd())
             }
         };
-        Self { offset: if offset.is_nan() { 0.0 } else { offset }, scale: if scale > 1e-9 { scale } else { 1.0 } }
+        let varies = scale > 1e-9 * offset.abs();
+        Self { offset: if offset.is_nan() { 0.0 } else { offset }, scale: if varies { scale } else { 1.0 } }
     }
 
     pub fn apply(&self, value: f64) -> f64 {

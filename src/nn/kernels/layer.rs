@@ -116,4 +116,6 @@ pub struct SequentialSpec {
     pub layers: Vec<Block>,
     /// The parts of the flat weights that training leaves as they are. Each layer is frozen whole or not at all.
     pub frozen: Vec<std::ops::Range<usize>>,
+    /// For each target that is a class, the outputs that are its logits.
+    pub classes: Vec<std::ops::Range<usize>>,
 }

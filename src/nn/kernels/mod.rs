@@ -14,11 +14,12 @@ mod kernel_cost;
 mod layer;
 mod path;
 mod reference;
+mod step_sums;
 
 pub use adapter::Adapter;
 pub use cpu::{
     Banded, Coordinate, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, least_squared_distances,
-    peak_gflops, points_within, with_widest_vectors,
+    peak_gflops, with_widest_vectors,
 };
 pub use device::{CPU, Compute, DeviceChoice, values};
 #[cfg(not(feature = "wgpu"))]
@@ -33,6 +34,7 @@ pub use kernel_cost::KernelCost;
 pub use layer::SequentialSpec;
 pub use layer::{Activation, Affine, Block, Cell, Layer, Scan};
 pub use path::Path;
+pub use step_sums::StepSums;
 
 #[cfg(test)]
 mod tests;

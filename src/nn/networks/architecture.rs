@@ -9,6 +9,7 @@ use super::designs::AnyDesign;
 use super::keys::{Filters, Head, Output, Reaches, Recurrent, Windows};
 use crate::base::diagnostic::{Result, ensure};
 use crate::base::options::Keys;
+use crate::base::table::Table;
 
 use super::layers::{Builder, ConvConfig};
 use super::module::{AnyModule, Parameter};
@@ -49,7 +50,7 @@ impl NetworkSettings {
         !matches!(&self.design, AnyDesign::Layers(list) if !list.layers.iter().any(|layer| layer.takes_dropout_rate()))
     }
 
-    /// The middle one is the prediction.
+    /// For a target that is no class. The middle one is the prediction.
     pub fn outputs_per_target(&self) -> usize {
         if self.quantiles { QUANTILES.len() } else { 1 }
     }
@@ -63,10 +64,10 @@ impl NetworkSettings {
         shard_windows(self.window)
     }
 
-    pub fn architecture(&self, inputs: usize, targets: usize) -> Result<Architecture> {
+    pub fn architecture(&self, inputs: usize, outputs: usize) -> Result<Architecture> {
         let architecture = Architecture {
             inputs,
-            outputs: targets * self.outputs_per_target(),
+            outputs,
             quantiles: self.quantiles,
             window: self.window,
             last_only: self.last_only,
@@ -115,6 +116,7 @@ impl Architecture {
             last_only: self.last_only,
             layers,
             frozen: Vec::new(),
+            classes: Vec::new(),
         })
     }
 
@@ -141,6 +143,23 @@ impl Architecture {
 
     pub fn parameters(&self) -> Vec<Parameter> {
         self.bare_module().parameters()
+    }
+
+    /// A row for each layer that has parameters.
+    pub fn layer_table(&self) -> Table {
+        let mut table = Table::new(["layer", "shapes of its parameters", "parameters"]);
+        for layer in self.parameters().chunk_by(|a, b| a.layer() == b.layer()) {
+            let shape =
+                |own: &Parameter| format!("{} {:?}", own.name.rsplit('.').next().unwrap_or_default(), own.shape);
+            let count: usize = layer.iter().map(Parameter::len).sum();
+            table.push([
+                layer[0].layer().into(),
+                Vec::from_iter(layer.iter().map(shape)).join(", "),
+                count.to_string(),
+            ]);
+        }
+        table.push(["all".into(), String::new(), self.parameter_count().to_string()]);
+        table
     }
 
     pub fn parameter_count(&self) -> usize {

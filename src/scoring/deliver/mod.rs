@@ -14,7 +14,7 @@ pub mod shots;
 pub mod surveys;
 
 use crate::base::diagnostic::{Result, Warning, changes_numbers};
-use crate::scoring::predict::Prediction;
+use crate::scoring::predict::{Prediction, fill_gaps};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::screening::{Cause, Faults, as_slowness};
 use crate::well::{Logs, names};
@@ -47,8 +47,10 @@ impl Delivery {
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<Timed>> {
         let joins_every_gap = self.calibrate || shots.is_some();
+        let (classes, mut amounts): (Vec<_>, Vec<_>) = predictions.iter_mut().partition(|own| own.classes.is_some());
+        classes.into_iter().for_each(fill_class);
         let mut all_filled = Vec::new();
-        for prediction in predictions.iter() {
+        for prediction in &amounts {
             let mut filled = Filled::new(logs, prediction, self.what_to_mend(prediction));
             filled.level_what_is_mended(logs, prediction);
             filled.join_to_good_log(logs, prediction, joins_every_gap)?;
@@ -56,10 +58,10 @@ impl Delivery {
             all_filled.push(filled);
         }
         let timed = match shots {
-            Some(shots) => honour_checkshots(logs, shots, predictions, &mut all_filled, warnings)?,
+            Some(shots) => honour_checkshots(logs, shots, &amounts, &mut all_filled, warnings)?,
             None => None,
         };
-        for (filled, prediction) in all_filled.into_iter().zip(predictions.iter_mut()) {
+        for (filled, prediction) in all_filled.into_iter().zip(&mut amounts) {
             filled.store_in(prediction, joins_every_gap);
         }
         follow_slownesses(predictions);
@@ -73,11 +75,19 @@ impl Delivery {
     }
 }
 
+/// No label is ever mended.
+fn fill_class(prediction: &mut Prediction) {
+    prediction.is_measured = prediction.measured.iter().map(|class| !class.is_nan()).collect();
+    prediction.mended = vec![None; prediction.measured.len()];
+    prediction.filled.clone_from(&prediction.measured);
+    fill_gaps(&mut prediction.filled, &prediction.predicted);
+}
+
 /// Corrects what is predicted of the sonics.
 fn honour_checkshots(
     logs: &Logs,
     shots: &Shots,
-    predictions: &[Prediction],
+    predictions: &[&mut Prediction],
     filled: &mut [Filled],
     warnings: &mut Vec<Warning>,
 ) -> Result<Option<Timed>> {

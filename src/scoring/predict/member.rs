@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use super::stitch;
 use crate::model::Fit;
 use crate::model::estimate::{Blend, Estimate};
+use crate::model::inputs::classes::Classes;
 use crate::model::inputs::windows::Windowing;
 use crate::model::inputs::{Frame, Gridded, Pipeline, Recipe};
 use crate::nn::kernels::Compute;
@@ -95,7 +96,9 @@ impl MemberRunner<'_> {
         let each =
             if let Fit::Network { architecture, .. } = fit { architecture.settings().outputs_per_target() } else { 1 };
         // By target, and then by its output.
-        let mut scaled = vec![vec![vec![f32::NAN; frame.x.len()]; each]; wanted.len()];
+        let by_target = recipe.outputs(each);
+        let mut scaled =
+            Vec::from_iter(by_target.iter().map(|own| vec![vec![f32::NAN; frame.x.len()]; own.range.len()]));
         match fit {
             Fit::Network { architecture, weights } => {
                 let runner = |steps: usize| Runner::new(architecture, compute, weights, steps);
@@ -114,19 +117,25 @@ impl MemberRunner<'_> {
                     let windowing = Windowing::new(&architecture.settings(), recipe, pipeline);
                     let outputs = stitch::run(runner, windowing, frame, grid.first_step, &wanted[leader], hidden);
                     let column = |output: usize| outputs.rows().map(|row| row[output]).collect();
-                    targets.into_iter().for_each(|t| scaled[t] = windowing.outputs_of(t).map(column).collect());
+                    targets.into_iter().for_each(|t| scaled[t] = by_target[t].range.clone().map(column).collect());
                 }
             }
             Fit::Regressors(regressors) => {
-                for ((regressor, wanted), scaled) in regressors.iter().zip(wanted).zip(&mut scaled) {
+                for ((outputs, wanted), scaled) in by_target.iter().zip(wanted).zip(&mut scaled) {
                     let rows: Vec<usize> = (0..wanted.len()).filter(|&i| wanted[i]).collect();
-                    rows.iter()
-                        .zip(regressor.predict(&frame.x, &rows))
-                        .for_each(|(&row, value)| scaled[0][row] = value);
+                    for (regressor, scaled) in regressors[outputs.range.clone()].iter().zip(scaled) {
+                        rows.iter()
+                            .zip(regressor.predict(&frame.x, &rows))
+                            .for_each(|(&row, value)| scaled[row] = value);
+                    }
                 }
             }
         }
-        (0..wanted.len()).map(|target| self.in_standard_unit(target, &scaled[target], &wanted[target])).collect()
+        let estimate = |target: usize| match recipe.classes_of(target) {
+            Some(classes) => as_probabilities(classes, &scaled[target], &wanted[target]),
+            None => self.in_standard_unit(target, &scaled[target], &wanted[target]),
+        };
+        (0..wanted.len()).map(estimate).collect()
     }
 
     /// From a target's scaled outputs: its prediction alone, or that between its two outer quantiles.
@@ -144,8 +153,18 @@ impl MemberRunner<'_> {
             [low, _, high] => Some([difference(&values, &physical(low)), difference(&physical(high), &values)]),
             _ => None,
         };
-        Estimate { values, margins }
+        Estimate { values, margins, probabilities: Vec::new() }
     }
+}
+
+/// `logits` are by class.
+fn as_probabilities(classes: &Classes, logits: &[Vec<f32>], wanted: &[bool]) -> Estimate {
+    let mut probabilities = vec![vec![f64::NAN; wanted.len()]; logits.len()];
+    for sample in (0..wanted.len()).filter(|&sample| wanted[sample]) {
+        let own = classes.probabilities(logits.iter().map(|of_class| of_class[sample].into()));
+        probabilities.iter_mut().zip(own).for_each(|(of_class, probability)| of_class[sample] = probability);
+    }
+    Estimate { values: probabilities[0].clone(), probabilities, margins: None }
 }
 
 pub fn fill_gaps(measured: &mut [f64], predicted: &[f64]) {

@@ -45,14 +45,14 @@ impl Misfit {
         Self::on(prediction, &Vec::from_iter((0..flags.len()).filter(is_sound)))
     }
 
-    /// On those of these rows that are measured and predicted.
+    /// On those of these rows that are measured and predicted. A class has none.
     pub fn on(prediction: &Prediction, rows: &[usize]) -> Option<Self> {
         let Prediction { predicted, measured, .. } = prediction;
         let rows: Vec<usize> = rows.iter().copied().filter(|&row| !(predicted[row] - measured[row]).is_nan()).collect();
         let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
         let inside =
             |[low, high]: &[Vec<f64>; 2]| mean(&|row| f64::from((low[row]..=high[row]).contains(&measured[row])));
-        (rows.len() >= FEWEST_ROWS).then(|| Self {
+        (rows.len() >= FEWEST_ROWS && prediction.classes.is_none()).then(|| Self {
             rmse: mean(&|row| (predicted[row] - measured[row]).powi(2)).sqrt(),
             bias: mean(&|row| predicted[row] - measured[row]),
             coverage: prediction.interval.as_ref().map(inside),

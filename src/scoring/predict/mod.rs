@@ -1,5 +1,6 @@
 //! A model and a well in; predicted curves, intervals and flags out, on the well's own rows.
 
+mod context;
 mod counted;
 mod flags;
 mod levelling;
@@ -16,5 +17,5 @@ pub use levelling::levelled;
 pub use member::{MemberRunner, fill_gaps};
 pub use misfit::Misfit;
 pub use pass::predict;
-pub use prediction::{Flag, Prediction};
+pub use prediction::{Classified, Flag, Prediction};
 pub use refinement::take_corrections_off;

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 
 use super::flags::Flagger;
 use super::member::{Curves, MemberRunner, fill_gaps};
-use super::prediction::Prediction;
+use super::prediction::{Classified, Prediction};
 use super::refinement;
 use super::uncertainty::Uncertainty;
 use crate::base::diagnostic::{Message, Result, error, message};
 use crate::base::parallel;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::familiarity::Distances;
+use crate::model::inputs::classes::{self, Classes};
 use crate::model::inputs::{Gridded, InputSet};
 use crate::model::{Member, Model};
 use crate::nn::kernels::Compute;
@@ -201,7 +202,11 @@ impl<'a> Pass<'a> {
         let distances = self.distances[&model.experience(target).rocks].as_ref();
         let uncertainty = Uncertainty::new(model, target, well, &blend, distances);
         let of_compressional = of_compressional.as_ref().unwrap_or(&faults);
-        let prediction = Prediction {
+        let lacks_context =
+            |row: &usize| !predicted[*row].is_nan() && uncertainty.lacks_context[well.grid.nearest(*row)];
+        let mut prediction = Prediction {
+            rows_without_context: (0..logs.rows).filter(lacks_context).count(),
+            classes: None,
             target: name.clone(),
             unit: model.units[target].clone(),
             interval: uncertainty.interval.map(|edges| edges.map(|edge| self.on_rows(&edge))),
@@ -220,7 +225,26 @@ impl<'a> Pass<'a> {
             mended: Vec::new(),
             warnings: Vec::new(),
         };
+        if let Some(classes) = model.recipe.classes_of(target) {
+            self.choose_classes(classes, &blend.mean, &mut prediction);
+        }
         self.predictions.insert(target, prediction);
+    }
+
+    /// A row takes the class of the nearest grid sample, since there is nothing between two classes.
+    fn choose_classes(&self, classes: &Classes, estimate: &Estimate, prediction: &mut Prediction) {
+        let temperature = self.model.temperatures.get(&prediction.target).copied().unwrap_or(1.0);
+        let mut probability = vec![f64::NAN; self.logs.rows];
+        for (row, predicted) in prediction.predicted.iter_mut().enumerate().filter(|(_, own)| !own.is_nan()) {
+            let probabilities = estimate.probabilities_at(self.well.grid.nearest(row));
+            let class = classes.choose(&probabilities);
+            (*predicted, probability[row]) =
+                (class as f64, classes::at_temperature(&probabilities, temperature)[class]);
+        }
+        let (measured, labels) = classes.in_well(self.logs, &prediction.target);
+        prediction.measured = measured;
+        prediction.faults.fill(None);
+        prediction.classes = Some(Classified { labels, probability, learnt: classes.labels.len() });
     }
 
     /// Hides what was found in this target's measurement from the targets that are still to come.

@@ -2,6 +2,8 @@
 
 use super::counted::Counted;
 use crate::base::diagnostic::Warning;
+use crate::base::stats;
+use crate::well::Logs;
 use crate::well::screening::{Cause, Faults};
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
@@ -12,7 +14,7 @@ pub struct Prediction {
     pub target: String,
     /// Its unit, such as `us/ft`.
     pub unit: String,
-    /// The model's value, which never depends on the target's own measurement.
+    /// The model's value, which never depends on the target's own measurement. A class is an index into its labels.
     pub predicted: Vec<f64>,
     /// The measurement where that is good, otherwise the prediction. Where that mends it, it is joined to the good log.
     pub filled: Vec<f64>,
@@ -27,6 +29,8 @@ pub struct Prediction {
     /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation
     /// or category, 32 stuck log, 64 large error expected, 128 cased hole.
     pub flags: Vec<u8>,
+    /// For a target that is a class.
+    pub classes: Option<Classified>,
     /// What was doubtful in the well and its curves. Every target of a well has the same.
     pub warnings: Vec<Warning>,
     /// Every physical value that the file has, and which of them are bad, whether or not they are mended.
@@ -42,9 +46,56 @@ pub struct Prediction {
     /// How many inputs that was made from, and where it has been brought level with its neighbours.
     pub(crate) input_counts: Vec<u8>,
     pub(crate) is_levelled: Vec<bool>,
+    /// How many of the predicted rows have too few logged neighbours.
+    pub(crate) rows_without_context: usize,
+}
+
+/// What a prediction of a class has beside its curves.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Classified {
+    /// The model's, and then any others that the well has.
+    pub labels: Vec<String>,
+    /// For each row, the probability that the predicted class is the right one.
+    pub probability: Vec<f64>,
+    /// How many of the labels are the model's.
+    pub(crate) learnt: usize,
 }
 
 impl Prediction {
+    /// The label that is predicted at a row, if the target is a class.
+    pub fn label(&self, row: usize) -> Option<&str> {
+        let class = Some(self.predicted[row]).filter(|class| !class.is_nan())?;
+        Some(&self.classes.as_ref()?.labels[class as usize])
+    }
+
+    /// The measurements of its well that are not condemned.
+    pub(crate) fn trusted(&self, logs: &Logs) -> Vec<f64> {
+        if self.classes.is_some() { self.measured.clone() } else { logs.trusted(&self.target) }
+    }
+
+    /// Of a class, if the well has labels of its own to compare with.
+    pub(crate) fn accuracy(&self) -> Option<f64> {
+        let rows = self.classes.as_ref().map(|_| self.counted(&self.measured).rows)?;
+        (!rows.is_empty()).then(|| 1.0 - self.error(&self.measured, &rows))
+    }
+
+    /// On these rows: the RMSE of an amount, or the share of a class that is wrong.
+    pub(crate) fn error(&self, measured: &[f64], rows: &[usize]) -> f64 {
+        let errors = rows.iter().map(|&row| self.predicted[row] - measured[row]);
+        match self.classes {
+            Some(_) => stats::mean(errors.map(|error| f64::from(error != 0.0))),
+            None => stats::mean(errors.map(|error| error * error)).sqrt(),
+        }
+    }
+
+    pub(crate) fn unpredict(&mut self, row: usize) {
+        let probability = self.classes.iter_mut().map(|classes| &mut classes.probability);
+        for curve in self.interval.iter_mut().flatten().chain([&mut self.predicted]).chain(probability) {
+            curve[row] = f64::NAN;
+        }
+    }
+
     /// Leaves a row with nothing but its measurement, if it has one, and the flags that go with that.
     pub(crate) fn forget(&mut self, row: usize) {
         if self.mended[row].take().is_some() && !self.measured[row].is_nan() {
@@ -53,9 +104,7 @@ impl Prediction {
                 curve[row] = self.measured[row];
             }
         }
-        for curve in self.interval.iter_mut().flatten().chain([&mut self.predicted]) {
-            curve[row] = f64::NAN;
-        }
+        self.unpredict(row);
         let of_measurement = Flag::BadHole as u8 | Flag::StuckLog as u8 | Flag::CasedHole as u8;
         self.flags[row] &= if self.is_measured[row] { of_measurement } else { 0 };
         if !self.is_measured[row] {
@@ -83,7 +132,7 @@ impl Prediction {
     }
 
     pub(crate) fn predicted_rows(&self) -> usize {
-        crate::base::stats::present(&self.predicted).count()
+        stats::present(&self.predicted).count()
     }
 
     /// Whether no row has a prediction.

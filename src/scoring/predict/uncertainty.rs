@@ -1,5 +1,6 @@
 //! How far one target's prediction can be trusted: its band, and where a large error is to be expected.
 
+use super::context;
 use crate::model::Model;
 use crate::model::band::{Band, ErrorFeatures};
 use crate::model::estimate::Blend;
@@ -12,6 +13,7 @@ pub struct Uncertainty {
     /// P10 and P90.
     pub interval: Option<[Vec<f64>; 2]>,
     pub expects_large_error: Vec<bool>,
+    pub lacks_context: Vec<bool>,
 }
 
 impl Uncertainty {
@@ -21,21 +23,33 @@ impl Uncertainty {
         let (band, mean) = (model.bands[target].as_ref(), &blend.mean.values);
         let (name, samples) = (&model.recipe.targets[target], 0..well.grid.len);
         let (min, max) = LogRules::of(name).valid_range;
+        let widening = context::widening(model, well, mean);
         let offsets = band.map(|band| {
             let range = model.experience(target).ranges.get(name).copied().unwrap_or([min, max]);
             let features = ErrorFeatures::new(&model.recipe, target, well, blend, range);
             let features = features.with(distances, model.takes_tops()).for_band(band);
-            let at =
-                |sample: usize| if mean[sample].is_nan() { [0.0; 2] } else { band.offsets(&features.signs(sample)) };
+            let at = |sample: usize| {
+                if mean[sample].is_nan() {
+                    [0.0; 2]
+                } else {
+                    band.offsets(&features.signs(sample)).map(|own| own * widening[sample])
+                }
+            };
             Vec::from_iter(samples.clone().map(at))
         });
-        let expects_large_error = match offsets.as_ref().zip(band.and_then(Band::large_width)) {
+        let mut expects_large_error: Vec<bool> = match offsets.as_ref().zip(band.and_then(Band::large_width)) {
             Some((offsets, large_width)) => offsets.iter().map(|[low, high]| high - low > large_width).collect(),
             None => samples.map(|sample| distances.is_some_and(|own| own.overall(sample) > 0.0)).collect(),
         };
+        let lacks_context = Vec::from_iter(widening.iter().map(|own| *own > 1.0));
+        expects_large_error.iter_mut().zip(&lacks_context).for_each(|(expects, lacks)| *expects |= lacks);
         let edge = |offsets: &[[f64; 2]], side: usize| {
             Vec::from_iter(mean.iter().zip(offsets).map(|(own, by)| (own + by[side]).clamp(min, max)))
         };
-        Self { interval: offsets.map(|offsets| [0, 1].map(|side| edge(&offsets, side))), expects_large_error }
+        Self {
+            interval: offsets.map(|offsets| [0, 1].map(|side| edge(&offsets, side))),
+            expects_large_error,
+            lacks_context,
+        }
     }
 }

@@ -1,4 +1,5 @@
 //! What any model must beat: a straight line on the same wells and logs, scored on the very same rows.
+//! For a class, it is the commonest in those wells.
 
 use std::collections::BTreeMap;
 
@@ -19,8 +20,7 @@ pub struct Baseline<'a> {
     config: &'a Config,
     wells: &'a [FieldWell],
     context: FitContext<'a>,
-    /// The inputs that are logs.
-    logs: Vec<String>,
+    recipe: Recipe,
     /// By target and inputs; `None` where no training row has them all.
     lines: BTreeMap<(String, Vec<String>), Option<Model>>,
 }
@@ -28,16 +28,28 @@ pub struct Baseline<'a> {
 impl<'a> Baseline<'a> {
     pub fn new(config: &'a Config, wells: &'a [FieldWell], context: &FitContext<'a>) -> Self {
         let context = FitContext::new(context.compute, context.observer, None);
-        let logs = Recipe::for_wells(config, wells.iter().map(|well| &well.logs)).inputs;
-        Self { config, wells, context, logs, lines: BTreeMap::new() }
+        let recipe = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
+        Self { config, wells, context, recipe, lines: BTreeMap::new() }
     }
 
     /// A value for each row that `prediction` is scored on. Where inputs are missing, the line is on the others.
     pub fn predict(&mut self, logs: &Logs, prediction: &Prediction) -> Vec<f64> {
         let (data, target) = (&self.config.data, &prediction.target);
+        if let Some(classes) = self.recipe.classes.get(target) {
+            let mut counts = vec![0; classes.labels.len()];
+            for (by_row, _) in self.wells.iter().map(|well| classes.in_well(&well.logs, target)) {
+                stats::present(&by_row)
+                    .for_each(|class| counts.get_mut(class as usize).into_iter().for_each(|own| *own += 1));
+            }
+            let commonest = (0..counts.len()).max_by_key(|&class| counts[class]).map(|class| &classes.labels[class]);
+            let predicted_as =
+                prediction.classes.iter().flat_map(|own| &own.labels).position(|own| Some(own) == commonest);
+            return vec![predicted_as.map_or(f64::NAN, |class| class as f64); logs.rows];
+        }
         let inputs = data.inputs.iter().chain(data.uses.get(target).into_iter().flatten());
-        let is_learnt =
-            |input: &&String| self.logs.contains(input) && self.wells.iter().any(|well| well.logs.has_valid(input));
+        let is_learnt = |input: &&String| {
+            self.recipe.inputs.contains(input) && self.wells.iter().any(|well| well.logs.has_valid(input))
+        };
         let inputs: Vec<(&String, Vec<f64>)> = inputs.filter(is_learnt).map(|name| (name, logs.valid(name))).collect();
         let mut rows_by_inputs = BTreeMap::<Vec<&String>, Vec<usize>>::new();
         for row in prediction.counted(&logs.trusted(target)).rows {

@@ -23,6 +23,9 @@ pub struct Comparison {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TargetComparison {
     pub unit: String,
+    /// A class is compared by its accuracy, whatever the metric of the others.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_class: bool,
     pub wells: Vec<WellRow>,
     pub tests: Vec<PairedTest>,
 }
@@ -50,6 +53,10 @@ pub struct PairedTest {
 }
 
 impl Comparison {
+    pub fn metric_of(&self, target: &TargetComparison) -> &str {
+        if target.is_class { "accuracy" } else { &self.metric }
+    }
+
     pub fn well_table(&self, target: &TargetComparison) -> Table {
         let mut table = Table::new(["well", "rows"].into_iter().chain(self.runs.iter().map(String::as_str)));
         for well in &target.wells {
@@ -71,7 +78,7 @@ impl Comparison {
 
 impl TargetComparison {
     /// Tests each pair of the runs or models that have these `names`.
-    pub fn new(unit: &str, names: &[String], wells: Vec<WellRow>) -> Self {
+    pub fn new(unit: &str, is_class: bool, names: &[String], wells: Vec<WellRow>) -> Self {
         let mut tests = Vec::new();
         for a in 0..names.len() {
             for b in a + 1..names.len() {
@@ -87,7 +94,7 @@ impl TargetComparison {
                 });
             }
         }
-        Self { unit: unit.into(), wells, tests }
+        Self { unit: unit.into(), is_class, wells, tests }
     }
 
     pub fn test_table(&self) -> Table {
@@ -115,7 +122,13 @@ impl TargetComparison {
 impl std::fmt::Display for Comparison {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         for (name, target) in &self.targets {
-            writeln!(f, "{name} ({}): {} per well\n{}\n", target.unit, self.metric, self.well_table(target))?;
+            writeln!(
+                f,
+                "{name} ({}): {} per well\n{}\n",
+                target.unit,
+                self.metric_of(target),
+                self.well_table(target)
+            )?;
             if !target.tests.is_empty() {
                 writeln!(f, "{}\n{}\n", target.caveat(), target.test_table())?;
             }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::baseline::Baseline;
 use super::metrics::WellScore;
-use crate::base::diagnostic::{Context, Placed, Result, Warning, changes_numbers, ensure};
+use super::unaided;
+use crate::base::diagnostic::{Context, Placed, Result, Warning, changes_numbers, ensure, notice};
 use crate::base::observer::Observer;
 use crate::base::{files, parallel};
 use crate::config::{Config, Provenance, Scheme};
@@ -19,8 +20,8 @@ use crate::training::analysis::similarity;
 use crate::training::devices::choice::{Work, threads_per_fold};
 use crate::training::field::folds::{self, Fold};
 use crate::training::field::{Field, FieldWell};
-use crate::training::start::ResolvedConfig;
-use crate::training::{self, FitContext, History};
+use crate::training::start::{self, ResolvedConfig};
+use crate::training::{self, FitContext, History, disclosure};
 
 pub const FINAL: &str = "final";
 /// A dry run goes through every job if they have no more rows than this together, and else through two.
@@ -75,7 +76,8 @@ impl Plan {
     }
 
     pub fn on_field(resolved: ResolvedConfig, field: Field, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let Field { wells, mut checksums } = field;
+        let Field { mut wells, mut checksums } = field;
+        resolved.start.iter().for_each(|start| start::mark_learnt(start, &mut wells));
         let start_path = resolved.config.training.init.as_deref().and_then(Model::structure_in);
         checksums.extend(
             start_path
@@ -90,7 +92,17 @@ impl Plan {
             warnings
                 .push(changes_numbers!(Code::MissingTarget, "no well has {absent}, so the model predicts only {left}"));
         }
+        warnings.extend(disclosure::of(&config, &wells, resolved.start.as_deref())?);
+        if config.validation.scheme != Scheme::None && wells.iter().all(|well| well.is_learnt) {
+            start::check_unseen(wells.iter())?;
+        }
         let mut jobs = folds::outer(&wells, &config)?;
+        let learnt = wells.iter().filter(|well| well.is_learnt).count();
+        if learnt > 0 && !jobs.is_empty() {
+            let text =
+                format!("the starting model has learnt from {learnt} of the wells, so only the others are held out");
+            warnings.push(notice!(Code::NotBlind, text));
+        }
         for job in &jobs {
             for target in training::absent_targets(&config, job.train.iter().map(|&w| &wells[w])) {
                 let text =
@@ -101,23 +113,8 @@ impl Plan {
         if config.validation.final_model {
             jobs.push(Fold { name: FINAL.into(), train: (0..wells.len()).collect(), test: Vec::new() });
         }
-        let plan = Self { config, config_path: resolved.path, start: resolved.start, wells, jobs, is_judged: false };
-        plan.check_unseen(&plan.jobs)?;
-        Ok(plan)
-    }
-
-    /// A well that the starting model has learnt from is not blind.
-    pub fn check_unseen(&self, folds: &[Fold]) -> Result<()> {
-        let Some(start) = &self.start else { return Ok(()) };
-        for logs in folds.iter().flat_map(|fold| &fold.test).map(|&w| &self.wells[w].logs) {
-            ensure!(
-                !start.has_learnt_from(logs),
-                "the starting model was trained on {}, so that well cannot be scored blind; leave it out, or set \
-                 validation.scheme to none",
-                logs.name
-            );
-        }
-        Ok(())
+        start::check_unseen(jobs.iter().flat_map(|job| &job.test).map(|&w| &wells[w]))?;
+        Ok(Self { config, config_path: resolved.path, start: resolved.start, wells, jobs, is_judged: false })
     }
 
     /// The settings that an output folder records, with the device that the job begins on.
@@ -145,11 +142,7 @@ impl Plan {
 
     /// A context for one job that shows its progress and writes nothing.
     pub fn context<'a>(&'a self, job: &Fold, compute: &'a Compute, observer: &'a dyn Observer) -> FitContext<'a> {
-        FitContext {
-            fold: job.name.clone(),
-            learns_from_every_row: job.test.is_empty(),
-            ..FitContext::new(compute, observer, self.start.as_deref())
-        }
+        FitContext { fold: job.name.clone(), ..FitContext::new(compute, observer, self.start.as_deref()) }
     }
 
     /// `work` on each job, as many at once as the threads allow.
@@ -158,8 +151,8 @@ impl Plan {
         parallel::on_workers(&self.jobs, workers(&self.config, compute), named)
     }
 
-    /// Fails where training would, short of diverging.
-    pub fn dry_run(&self, compute: &Compute, observer: &dyn Observer) -> Result<()> {
+    /// Fails where training would, short of diverging. Gives the last job's model, which has learnt next to nothing.
+    pub fn dry_run(&self, compute: &Compute, observer: &dyn Observer) -> Result<Model> {
         let rows = |job: &Fold| job.train.iter().map(|&w| self.wells[w].logs.rows).sum::<usize>();
         let mut jobs: Vec<&Fold> = self.jobs.iter().collect();
         if self.jobs.iter().map(rows).sum::<usize>() > DRY_RUN_MOST_ROWS {
@@ -168,9 +161,9 @@ impl Plan {
         let context = FitContext { is_dry_run: true, ..FitContext::new(compute, observer, self.start.as_deref()) };
         let dry_run = |job: &&Fold| {
             let fitted = self.training_wells(job).and_then(|wells| training::fit(&self.config, &wells, &context));
-            fitted.map(drop).with_context(|| format!("fold {}", job.name))
+            fitted.map(|(model, _)| model).with_context(|| format!("fold {}", job.name))
         };
-        parallel::side_by_side(&jobs, dry_run).map(drop)
+        parallel::side_by_side(&jobs, dry_run)?.pop().context("there is no fold")
     }
 
     /// The wells that a job learns from, without the rows that it is scored on.
@@ -181,14 +174,8 @@ impl Plan {
         let without_test_rows = |&index: &usize| {
             let (mut well, held) =
                 (self.wells[index].clone(), folds::within_well_rows(&self.wells, index, &self.config));
-            for target in &self.config.data.targets {
-                let kept = well
-                    .logs
-                    .valid(target)
-                    .into_iter()
-                    .zip(&held)
-                    .map(|(value, &held)| if held { f64::NAN } else { value });
-                well.logs.insert(target, kept.collect());
+            if job.test.contains(&index) {
+                self.config.data.targets.iter().for_each(|target| well.logs.blank(target, &held));
             }
             well
         };
@@ -224,7 +211,12 @@ impl Plan {
             let first_file = self.wells.iter().find(|other| other.first_file == well.first_file).unwrap_or(well);
             for prediction in &predictions {
                 let by_lines = baseline.predict(&well.logs, prediction);
-                let score = WellScore::new(&well.logs, prediction, Some(&by_lines), [&well.file_name, &job.name]);
+                let counted = prediction.counted(&prediction.trusted(&well.logs));
+                let names = [well.file_name.as_str(), &job.name];
+                let mut score = WellScore::on_rows(&well.logs, prediction, &counted, Some(&by_lines), names);
+                if let Some(score) = &mut score {
+                    unaided::add_to(score, &fitted.model, &well.logs, &counted.rows, context.compute)?;
+                }
                 fitted.scores.extend(score.map(|score| WellScore { well: first_file.logs.name.clone(), ..score }));
             }
             fitted.predictions.push(predictions);
@@ -251,9 +243,8 @@ impl Plan {
         Delivery::default().deliver(&self.wells[index].logs, &mut predictions)?;
         if self.config.validation.scheme == Scheme::WithinWell {
             let held = folds::within_well_rows(&self.wells, index, &self.config);
-            for curve in predictions.iter_mut().flat_map(|p| p.interval.iter_mut().flatten().chain([&mut p.predicted]))
-            {
-                curve.iter_mut().zip(&held).filter(|(_, held)| !**held).for_each(|(value, _)| *value = f64::NAN);
+            for row in (0..held.len()).filter(|&row| !held[row]) {
+                predictions.iter_mut().for_each(|prediction| prediction.unpredict(row));
             }
         }
         Ok(predictions)

@@ -7,6 +7,7 @@ use super::comparison::{Comparison, TargetComparison, WellRow};
 use super::gate::Gate;
 use super::metrics::{self, Scores, WellScore};
 use super::result::{Evaluation, ModelScores};
+use super::unaided;
 use crate::base::diagnostic::{
     self, Context, Error, Placed, Result, Warning, bail, changes_numbers, ensure, error, notice,
 };
@@ -77,6 +78,11 @@ impl Evaluator {
             }
         }
         ensure!(!targets.is_empty(), "the models have no target in common");
+        for target in targets.keys() {
+            let is_alike =
+                |own: &NamedModel| own.model.recipe.classes.contains_key(target) == recipe.classes.contains_key(target);
+            ensure!(models.iter().all(is_alike), "{target} is a class to some of the models, and an amount to others");
+        }
         gate.check_limits(&Vec::from_iter(targets.keys().cloned()))?;
         let mut names: Vec<String> = Vec::new();
         for (number, model) in (1..).zip(&models) {
@@ -120,7 +126,7 @@ impl Evaluator {
         let (place, models) = (file.place(well), self.scorer.models());
         let logs = self.scorer.read_for_each_model(file, well, None)?;
         findings.warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
-        if !self.targets.keys().any(|target| logs[0].has_valid(target)) {
+        if !self.targets.keys().any(|target| logs[0].has_values(target)) {
             let lack = format!("no measured {}", Vec::from_iter(self.targets.keys().map(String::as_str)).join(" or "));
             ensure!(self.gate.targets().is_empty(), at = place, "{lack}, so it cannot count in the gate");
             findings.warnings.push(notice!(Code::MissingInput, "{lack}; left out").at(place));
@@ -136,7 +142,10 @@ impl Evaluator {
         let (mut scores, usual_logs) = (vec![Vec::new(); models.len()], self.usual_logs(well));
         for target in self.targets.keys() {
             let of_target = Vec::from_iter(predictions.iter().flatten().filter(|own| own.target == *target));
-            let mut counted = Counted::of_well(&usual_logs, target);
+            let mut counted = match of_target[0].classes {
+                Some(_) => Counted::new(&of_target[0].measured, |_| true, |_| false, &of_target[0].is_bad),
+                None => Counted::of_well(&usual_logs, target),
+            };
             let is_compared =
                 |row: usize| of_target.iter().all(|own| !(own.predicted[row] - own.measured[row]).is_nan());
             let unpredicted_share = counted.retain(is_compared);
@@ -144,16 +153,19 @@ impl Evaluator {
                 Some(why) if self.gate.targets().contains(target) => {
                     findings.faults.push(error!(Code::NotBlind, "{why}, so it cannot count in the gate").at(&place))
                 }
-                _ if !logs[0].has_valid(target) => {}
+                _ if !logs[0].has_values(target) => {}
                 why => findings.warnings.extend(
                     why.or(doubt_of_share(target, &counted))
                         .map(|text| changes_numbers!(Code::NotBlind, text).at(&place)),
                 ),
             }
-            for ((scores, prediction), logs) in scores.iter_mut().zip(of_target).zip(&logs) {
+            for (((scores, prediction), logs), model) in scores.iter_mut().zip(of_target).zip(&logs).zip(&models) {
                 let mut score =
                     WellScore::on_rows(logs, prediction, &counted, None, [&files::file_name(&file.path), ""]);
-                score.iter_mut().for_each(|score| score.metrics.set("scored_share", 1.0 - counted.left_out_share()));
+                if let Some(score) = &mut score {
+                    score.metrics.set("scored_share", 1.0 - counted.left_out_share());
+                    unaided::add_to(score, model, logs, &counted.rows, compute).at(&place)?;
+                }
                 scores.extend(score);
             }
         }
@@ -224,10 +236,13 @@ impl Evaluator {
                     .filter(|own| own.well == well && own.target == *target)
                     .map(|own| own.rows)
                     .sum(),
-                values: by_model.iter().map(|wells| wells[well].get("rmse")).collect(),
+                values: by_model.iter().map(|wells| wells[well].get(first.main_metric(target))).collect(),
             };
             let wells = by_model[0].keys().map(row).collect();
-            targets.insert(target.clone(), TargetComparison::new(&self.targets[target], &self.names, wells));
+            targets.insert(
+                target.clone(),
+                TargetComparison::new(&self.targets[target], first.confusion.contains_key(target), &self.names, wells),
+            );
         }
         let (runs, metric) = (self.names.clone(), "rmse".into());
         Comparison { format_version: FORMAT_VERSION, runs, metric, targets, notes: Vec::new() }

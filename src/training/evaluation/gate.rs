@@ -16,13 +16,14 @@ use crate::well::names;
 pub struct Gate {
     max_rmse: BTreeMap<String, f64>,
     min_coverage: BTreeMap<String, f64>,
+    min_accuracy: BTreeMap<String, f64>,
 }
 
 /// One limit, and how a model stands against it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Check {
     pub target: String,
-    /// `rmse` or `coverage`.
+    /// `rmse`, `coverage` or `accuracy`.
     pub metric: String,
     pub limit: f64,
     /// `None` if it could not be measured.
@@ -48,46 +49,51 @@ impl Gate {
         self
     }
 
+    /// The least mean of the wells' accuracies in a class, from 0 to 1.
+    pub fn min_accuracy(mut self, target: &str, limit: f64) -> Self {
+        self.min_accuracy.insert(target.into(), limit);
+        self
+    }
+
+    /// Each with its metric and its target.
+    fn limits(&self) -> impl Iterator<Item = (&'static str, &String, f64)> {
+        let by_metric = [("rmse", &self.max_rmse), ("coverage", &self.min_coverage), ("accuracy", &self.min_accuracy)];
+        by_metric
+            .into_iter()
+            .flat_map(|(metric, limits)| limits.iter().map(move |(target, &limit)| (metric, target, limit)))
+    }
+
     /// Those that have a limit.
     pub(crate) fn targets(&self) -> Vec<String> {
-        self.max_rmse.keys().chain(self.min_coverage.keys()).map(|target| names::tidy(target)).collect()
+        self.limits().map(|(_, target, _)| names::tidy(target)).collect()
     }
 
     /// Refuses limits that cannot be meant, or that are on none of the `targets`.
     pub(crate) fn check_limits(&self, targets: &[String]) -> Result<()> {
-        for target in self.max_rmse.keys().chain(self.min_coverage.keys()) {
+        for (metric, target, limit) in self.limits() {
             let known = targets.join(", ");
             ensure!(
                 targets.contains(&names::tidy(target)),
                 "there is a limit on {target}, but what is evaluated is {known}"
             );
-        }
-        for (target, limit) in &self.max_rmse {
+            let (name, most, range) =
+                if metric == "rmse" { ("RMSE", f64::MAX, "0 or more") } else { (metric, 1.0, "from 0 to 1") };
             ensure!(
-                (0.0..f64::INFINITY).contains(limit),
-                "the limit on the RMSE of {target} is {limit}; it must be 0 or more"
-            );
-        }
-        for (target, limit) in &self.min_coverage {
-            ensure!(
-                (0.0..=1.0).contains(limit),
-                "the limit on the coverage of {target} is {limit}; it must be from 0 to 1"
+                (0.0..=most).contains(&limit),
+                "the limit on the {name} of {target} is {limit}; it must be {range}"
             );
         }
         Ok(())
     }
 
     pub(crate) fn checks(&self, scores: &Scores) -> Vec<Check> {
-        let mut checks = Vec::new();
-        for (metric, limits) in [("rmse", &self.max_rmse), ("coverage", &self.min_coverage)] {
-            for (target, &limit) in limits {
-                let target = names::tidy(target);
-                let value = scores.summary.get(&target).map(|own| own.get(metric)).filter(|value| !value.is_nan());
-                let passed = value.is_some_and(|value| if metric == "rmse" { value <= limit } else { value >= limit });
-                checks.push(Check { target, metric: metric.into(), limit, value, passed });
-            }
-        }
-        checks
+        let check = |(metric, target, limit): (&str, &String, f64)| {
+            let target = names::tidy(target);
+            let value = scores.summary.get(&target).map(|own| own.get(metric)).filter(|value| !value.is_nan());
+            let passed = value.is_some_and(|value| if metric == "rmse" { value <= limit } else { value >= limit });
+            Check { target, metric: metric.into(), limit, value, passed }
+        };
+        self.limits().map(check).collect()
     }
 }
 
@@ -102,8 +108,11 @@ impl std::fmt::Display for Check {
         };
         match value {
             Some(value) => write!(f, "{target} {metric} is {}, {side} its limit of {limit}", figure(*value)),
-            None if is_ceiling => {
-                write!(f, "{target} {metric} is unknown: no well has both a measurement and a prediction")
+            None if metric != "coverage" => {
+                write!(
+                    f,
+                    "{target} {metric} is unknown: no well has both a measurement and a prediction, or it has no such figure"
+                )
             }
             None => write!(f, "{target} {metric} is unknown: the model has no band, or no well has a measurement"),
         }

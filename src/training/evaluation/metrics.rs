@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::confusion::Confusion;
 use crate::base::diagnostic::{Warning, changes_numbers};
 use crate::base::stats::{self, Moments};
 use crate::base::table::{Table, figure};
@@ -12,6 +13,8 @@ use crate::scoring::predict::{Counted, Prediction};
 use crate::well::Logs;
 
 pub const NAMES: [&str; 7] = ["rmse", "mae", "mse", "mape", "r2", "pearson", "bias"];
+/// `probability` is the mean of that given to the predicted class, which should be near the accuracy.
+const OF_A_CLASS: [&str; 3] = ["accuracy", "f1", "probability"];
 
 /// By name. One that is undefined, such as R2 of a constant curve, is null.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -37,7 +40,12 @@ impl Metrics {
     }
 
     /// On these rows, and with those of the band if it has one.
-    fn of_prediction(measured: &[f64], prediction: &Prediction, rows: &[usize]) -> Self {
+    pub(super) fn of_prediction(measured: &[f64], prediction: &Prediction, rows: &[usize]) -> Self {
+        if let Some(classes) = &prediction.classes {
+            let f1 = confusion_of(measured, prediction, rows).f1();
+            let values = [1.0 - prediction.error(measured, rows), f1, stats::mean(pick(&classes.probability, rows))];
+            return OF_A_CLASS.into_iter().zip(values).collect();
+        }
         let mut metrics = Self::new(&pick(measured, rows), &pick(&prediction.predicted, rows));
         if let Some([low, high]) = &prediction.interval {
             let pinball = |share: f64, error: f64| (share * error).max((share - 1.0) * error);
@@ -75,6 +83,12 @@ impl<'a> FromIterator<(&'a str, f64)> for Metrics {
     }
 }
 
+/// Empty for an amount.
+fn confusion_of(measured: &[f64], prediction: &Prediction, rows: &[usize]) -> Confusion {
+    let Some(classes) = &prediction.classes else { return Confusion::default() };
+    Confusion::new(&pick(measured, rows), &pick(&prediction.predicted, rows), &classes.labels)
+}
+
 /// One target in one held-out well.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct WellScore {
@@ -85,10 +99,16 @@ pub struct WellScore {
     pub target: String,
     pub rows: usize,
     /// `NAMES`, the `flagged` share of rows, the `left_out_share` of measurements and `rmse_with_bad`; and where
-    /// known `coverage`, `pinball` and `baseline_rmse`.
+    /// known `coverage`, `pinball` and `baseline_rmse`. A class has `OF_A_CLASS` and `baseline_accuracy` in place of
+    /// those of errors.
     #[serde(flatten)]
     pub metrics: Metrics,
     pub formations: BTreeMap<String, Metrics>,
+    /// The measurements that `rmse_unaided` and its like do without.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aided_by: Vec<String>,
+    #[serde(default, skip_serializing_if = "Confusion::is_empty")]
+    pub confusion: Confusion,
 }
 
 pub fn pick(values: &[f64], rows: &[usize]) -> Vec<f64> {
@@ -103,7 +123,7 @@ impl WellScore {
         baseline: Option<&[f64]>,
         [file, fold]: [&str; 2],
     ) -> Option<Self> {
-        let counted = prediction.counted(&logs.trusted(&prediction.target));
+        let counted = prediction.counted(&prediction.trusted(logs));
         Self::on_rows(logs, prediction, &counted, baseline, [file, fold])
     }
 
@@ -119,15 +139,18 @@ impl WellScore {
         if rows.is_empty() {
             return None;
         }
-        let measured = logs.trusted(&prediction.target);
+        let measured = prediction.trusted(logs);
         let mut metrics = Metrics::of_prediction(&measured, prediction, rows);
         metrics.set("flagged", stats::mean(rows.iter().map(|&row| f64::from(prediction.flags[row] != 0))));
         metrics.set("left_out_share", counted.left_out_share());
-        let rmse =
-            |values: &[f64], rows: &[usize]| Metrics::new(&pick(&measured, rows), &pick(values, rows)).get("rmse");
-        metrics.set("rmse_with_bad", rmse(&prediction.predicted, with_bad));
-        if let Some(baseline) = baseline {
-            metrics.set("baseline_rmse", rmse(baseline, rows));
+        let confusion = confusion_of(&measured, prediction, rows);
+        let errors_of_baseline = baseline.map(|own| rows.iter().map(|&row| own[row] - measured[row]));
+        if confusion.is_empty() {
+            metrics.set("rmse_with_bad", prediction.error(&measured, with_bad));
+            let rmse = errors_of_baseline.map(|errors| stats::mean(errors.map(|error| error * error)).sqrt());
+            rmse.into_iter().for_each(|rmse| metrics.set("baseline_rmse", rmse));
+        } else if let Some(errors) = errors_of_baseline {
+            metrics.set("baseline_accuracy", stats::mean(errors.map(|error| f64::from(error == 0.0))));
         }
         let mut by_formation = BTreeMap::<&str, Vec<usize>>::new();
         for (name, row) in rows.iter().filter_map(|&row| Some((logs.formation_at(logs.depth_m()?[row])?, row))) {
@@ -138,7 +161,12 @@ impl WellScore {
             .map(|(name, rows)| (name.into(), Metrics::of_prediction(&measured, prediction, &rows)))
             .collect();
         let (well, target) = (logs.name.clone(), prediction.target.clone());
-        Some(Self { well, file: file.into(), fold: fold.into(), target, rows: rows.len(), metrics, formations })
+        let (file, fold, aided_by) = (file.into(), fold.into(), Vec::new());
+        Some(Self { well, file, fold, target, rows: rows.len(), metrics, formations, aided_by, confusion })
+    }
+
+    pub fn is_of_class(&self) -> bool {
+        !self.confusion.is_empty()
     }
 }
 
@@ -159,11 +187,14 @@ pub struct Scores {
     /// True when the scored rows lie in wells that were trained on.
     pub optimistic: bool,
     pub units: BTreeMap<String, String>,
-    /// By target, the mean over wells.
+    /// By target, the mean over wells. But `f1` is that of all their rows, since a well has few of the classes.
     pub summary: BTreeMap<String, Metrics>,
     pub sd: BTreeMap<String, Metrics>,
     /// By target and formation, the mean over wells.
     pub formations: BTreeMap<String, BTreeMap<String, Metrics>>,
+    /// By each target that is a class, over all wells.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub confusion: BTreeMap<String, Confusion>,
     pub wells: Vec<WellScore>,
 }
 
@@ -183,9 +214,16 @@ impl Scores {
             };
             (target.clone(), scores.iter().flat_map(|score| score.formations.keys()).map(mean).collect())
         };
-        let (summary, sd, formations) =
+        let (mut summary, sd, formations): (BTreeMap<String, Metrics>, _, _) =
             (over_wells(Moments::mean), over_wells(Moments::sample_sd), targets().map(by_formation).collect());
+        let mut confusion = BTreeMap::new();
+        for (target, mean) in summary.iter_mut().filter(|(target, _)| of(target)[0].is_of_class()) {
+            let whole = Confusion::together(of(target).into_iter().map(|score| &score.confusion));
+            mean.set("f1", whole.f1());
+            confusion.insert(target.clone(), whole);
+        }
         Self {
+            confusion,
             format_version: crate::base::results::FORMAT_VERSION,
             scheme,
             optimistic: scheme == Scheme::WithinWell,
@@ -217,18 +255,44 @@ impl Scores {
         warnings
     }
 
+    /// Such as `DTC`, if the target has figures without that measurement too.
+    pub fn aids_of(&self, target: &str) -> Option<String> {
+        let aided = self.wells.iter().find(|score| score.target == target && !score.aided_by.is_empty())?;
+        Some(aided.aided_by.join(" and "))
+    }
+
+    /// The metric that a target is judged by.
+    pub fn main_metric(&self, target: &str) -> &'static str {
+        if self.confusion.contains_key(target) { "accuracy" } else { "rmse" }
+    }
+
+    /// A sentence that says which measurement the target's figure rests on, and gives it without. Empty if none.
+    pub fn unaided(&self, target: &str) -> String {
+        let Some(aids) = self.aids_of(target) else { return String::new() };
+        let without = figure(self.summary[target].get(&format!("{}_unaided", self.main_metric(target))));
+        format!(" That is with measured {aids} where a well has it; without, it is {without}.")
+    }
+
     /// One target's wells, then their mean and standard deviation.
     pub fn table(&self, target: &str) -> Table {
-        let mut columns =
-            vec!["rmse", "baseline_rmse", "mae", "mape", "r2", "pearson", "bias", "coverage", "left_out_share"];
-        let is_known = |column: &str| self.wells.iter().any(|score| !score.metrics.get(column).is_nan());
-        columns.retain(|column| !["baseline_rmse", "left_out_share"].contains(column) || is_known(column));
-        let mut table = Table::new(
-            ["well", "rows"]
-                .iter()
-                .chain(&columns)
-                .map(|name| name.replace("baseline_rmse", "linear rmse").replace("left_out_share", "left out")),
-        );
+        let (main, aids) = (self.main_metric(target), self.aids_of(target));
+        let all = match main {
+            "rmse" => {
+                "rmse rmse_unaided baseline_rmse mae mape r2 pearson bias coverage coverage_unaided left_out_share"
+            }
+            _ => "accuracy accuracy_unaided baseline_accuracy f1 probability left_out_share",
+        };
+        let is_known = |column: &str| self.summary.get(target).is_some_and(|mean| !mean.get(column).is_nan());
+        let columns = Vec::from_iter(all.split(' ').filter(|column| !column.contains('_') || is_known(column)));
+        let heading = |&column: &&str| match (column, column.strip_suffix("_unaided"), &aids) {
+            ("baseline_rmse", ..) => "linear rmse".into(),
+            ("baseline_accuracy", ..) => "commonest class".into(),
+            ("left_out_share", ..) => "left out".into(),
+            (_, Some(metric), Some(aids)) => format!("{metric} without {aids}"),
+            (_, None, Some(aids)) if column == main => format!("{main} with {aids}"),
+            _ => column.to_owned(),
+        };
+        let mut table = Table::new(["well".into(), "rows".into()].into_iter().chain(columns.iter().map(heading)));
         let mut add = |name: &str, rows: String, metrics: &Metrics| {
             table.push([name.into(), rows].into_iter().chain(columns.iter().map(|c| figure(metrics.get(c)))))
         };
@@ -243,7 +307,8 @@ impl Scores {
     }
 
     pub fn formation_table(&self, target: &str) -> Option<Table> {
-        let columns = || NAMES.into_iter().chain(["coverage"]);
+        let of_amount = [&NAMES[..], &["coverage"]].concat();
+        let columns = || if self.confusion.contains_key(target) { &OF_A_CLASS[..] } else { &of_amount }.iter().copied();
         let mut table = Table::new(["formation"].into_iter().chain(columns()));
         for (name, metrics) in self.formations.get(target).filter(|all| !all.is_empty())? {
             table.push([name.clone()].into_iter().chain(columns().map(|metric| figure(metrics.get(metric)))));
@@ -253,8 +318,11 @@ impl Scores {
 
     /// Every figure of `metrics.json`, one row per well or formation.
     pub fn csv(&self) -> Table {
-        let columns =
-            || NAMES.into_iter().chain(["coverage", "pinball", "baseline_rmse", "left_out_share", "rmse_with_bad"]);
+        let always =
+            NAMES.into_iter().chain(["coverage", "pinball", "baseline_rmse", "left_out_share", "rmse_with_bad"]);
+        let others =
+            OF_A_CLASS.into_iter().chain(["baseline_accuracy", "rmse_unaided", "coverage_unaided", "accuracy_unaided"]);
+        let columns = || always.clone().chain(others.clone());
         let mut table = Table::new(["target", "level", "well", "formation", "optimistic"].into_iter().chain(columns()));
         let mut add = |labels: [&str; 4], metrics: &Metrics| {
             let numbers = columns()
@@ -296,7 +364,10 @@ impl std::fmt::Display for Scores {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         for target in self.summary.keys() {
             let caveat = if self.optimistic { format!(" ({OPTIMISTIC})") } else { String::new() };
-            writeln!(f, "{target} in {}, {}{caveat}\n{}\n", self.units[target], self.scheme, self.table(target))?;
+            let confusion = self.confusion.get(target);
+            let kind = confusion.map_or(format!("in {}", self.units[target]), |_| "as a class".into());
+            writeln!(f, "{target} {kind}, {}{caveat}\n{}\n", self.scheme, self.table(target))?;
+            confusion.map_or(Ok(()), |confusion| writeln!(f, "{}\n", confusion.table()))?;
             self.formation_table(target).map_or(Ok(()), |table| writeln!(f, "{table}\n"))?;
         }
         Ok(())

@@ -2,9 +2,11 @@
 
 mod baseline;
 pub mod comparison;
+pub mod confusion;
 pub mod cross_validate;
 pub mod evaluator;
 pub mod gate;
 pub mod metrics;
 pub mod result;
+mod unaided;
 mod wilcoxon;

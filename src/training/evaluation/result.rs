@@ -15,7 +15,7 @@ pub struct Evaluation {
     #[serde(flatten)]
     pub scores: Scores,
     pub models: Vec<ModelScores>,
-    /// Of the models' RMSEs, if there are several.
+    /// Of the models' RMSEs or accuracies, if there are several.
     pub comparison: Option<Comparison>,
     /// The first model against each limit.
     pub checks: Vec<Check>,
@@ -39,6 +39,10 @@ impl ModelScores {
     pub fn headline(&self, target: &str) -> String {
         let (mean, unit) = (&self.scores.summary[target], &self.scores.units[target]);
         let wells = super::metrics::per_well(&self.scores.wells, target).len();
+        if self.scores.confusion.contains_key(target) {
+            let [accuracy, f1] = ["accuracy", "f1"].map(|name| figure(mean.get(name)));
+            return format!("{}, {target}: mean accuracy {accuracy} over {wells} well(s), F1 {f1}", self.name);
+        }
         let mut text = format!(
             "{}, {target}: mean RMSE {} {unit} over {wells} well(s), bias {}",
             self.name,
@@ -47,6 +51,9 @@ impl ModelScores {
         );
         if !mean.get("coverage").is_nan() {
             text += &format!(", {:.0} % inside P10-P90", 100.0 * mean.get("coverage"));
+        }
+        if let Some(aids) = self.scores.aids_of(target) {
+            text += &format!(", with measured {aids}; RMSE {} without", figure(mean.get("rmse_unaided")));
         }
         text
     }
@@ -90,6 +97,7 @@ impl std::fmt::Display for Evaluation {
         for model in &self.models {
             for target in model.scores.summary.keys() {
                 writeln!(f, "{}\n{}\n", model.headline(target), model.scores.table(target))?;
+                model.scores.confusion.get(target).map_or(Ok(()), |own| writeln!(f, "{}\n", own.table()))?;
                 model.scores.formation_table(target).map_or(Ok(()), |table| writeln!(f, "{table}\n"))?;
             }
         }

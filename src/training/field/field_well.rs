@@ -8,8 +8,8 @@ use crate::base::diagnostic::{Context, Message, Result, Text, bail, message};
 use crate::base::files;
 use crate::config::Config;
 use crate::formats::{ReadOptions, WellFile};
+use crate::model::fingerprint::Fingerprint;
 use crate::model::inputs::identity;
-use crate::model::inputs::signature::Signature;
 use crate::well::{Logs, Well, names};
 
 #[derive(Clone, Debug)]
@@ -36,7 +36,9 @@ pub struct FieldWell {
     pub is_named_blind: bool,
     /// Two files that share one of these are one well: its name, its identifier, and a digest of each log.
     pub keys: Vec<String>,
-    pub signature: Signature,
+    pub fingerprint: Fingerprint,
+    /// Whether the model that is fine-tuned has learnt from its group, so that it cannot be held out.
+    pub is_learnt: bool,
     /// The names that a table may know it by.
     pub(super) known_as: Vec<String>,
     pub(super) folder: String,
@@ -46,7 +48,7 @@ impl FieldWell {
     /// `path` is where messages say that it came from.
     pub fn new(logs: Logs, well: &Well, path: &Path, config: &Config) -> Result<Self> {
         check_distinct_sources(&logs, config)?;
-        let keys = identity::keys(&logs);
+        let (keys, fingerprint) = (identity::keys(&logs), Fingerprint::of(&logs));
         Ok(Self {
             logs,
             path: path.into(),
@@ -60,7 +62,8 @@ impl FieldWell {
             blind: false,
             is_named_blind: false,
             keys,
-            signature: Signature::default(),
+            fingerprint,
+            is_learnt: false,
             known_as: well.known_as().map(String::from).collect(),
             folder: well.folder.clone(),
         })

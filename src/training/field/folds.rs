@@ -13,8 +13,10 @@ use crate::model::inputs::Gridded;
 use crate::model::inputs::balance::Origin;
 use crate::well::Logs;
 
-/// Fewer wells than this cannot spare one, so depth blocks are held out instead.
-const MIN_WELLS_TO_SPARE: usize = 5;
+/// Fewer wells than this cannot spare one, so depth blocks are held out instead. With several splits fewer will do,
+/// since the other fits learn from it.
+const FEWEST_WELLS_FOR_ONE_SPLIT: usize = 5;
+const FEWEST_WELLS_FOR_FOLDS: usize = 3;
 const BLOCKS: usize = 20;
 
 /// Indexes into a field's wells. In the within-well scheme every well is on both sides, with different rows.
@@ -34,12 +36,16 @@ fn deal(members: impl Iterator<Item = (usize, Vec<bool>)>, hands: usize, seed: u
     groups.into_iter().enumerate().map(|(turn, (group, _))| (group, turn % hands)).collect()
 }
 
-/// `wells` in `count` folds, each well held out once.
+/// `wells` in `count` folds, each well held out once, unless a starting model has learnt from it.
 pub fn grouped(wells: &[FieldWell], among: &[usize], count: usize, config: &Config) -> Vec<Fold> {
-    let has = |well: &FieldWell| config.data.targets.iter().map(|target| well.logs.has_valid(target)).collect();
-    let hands = deal(among.iter().map(|&w| (wells[w].group, has(&wells[w]))), count, config.seed);
+    let has = |well: &FieldWell| config.data.targets.iter().map(|target| well.logs.has_values(target)).collect();
+    let hands = deal(
+        among.iter().filter(|&&w| !wells[w].is_learnt).map(|&w| (wells[w].group, has(&wells[w]))),
+        count,
+        config.seed,
+    );
     let fold = |hand: usize| {
-        let (test, train) = among.iter().partition(|&&w| hands[&wells[w].group] == hand);
+        let (test, train) = among.iter().partition(|&&w| hands.get(&wells[w].group) == Some(&hand));
         Fold { name: format!("{hand:02}"), train, test }
     };
     (0..count.min(hands.len())).map(fold).collect()
@@ -65,13 +71,15 @@ pub fn outer(wells: &[FieldWell], config: &Config) -> Result<Vec<Fold>> {
         "{scheme} needs at least {needed} wells, and there are {}; add wells, or set validation.scheme to within-well or none",
         firsts.len()
     );
+    firsts.retain(|&w| !wells[w].is_learnt);
     let holding = |name: String, held: &dyn Fn(&FieldWell) -> bool| {
         let (test, train) = all.iter().partition(|&&w| held(&wells[w]));
         Fold { name, train, test }
     };
+    let new = Vec::from_iter(all.iter().copied().filter(|&w| !wells[w].is_learnt));
     let found = match scheme {
         Scheme::None => Vec::new(),
-        Scheme::WithinWell => vec![Fold { name: "00-within-well".into(), train: all.clone(), test: all.clone() }],
+        Scheme::WithinWell => vec![Fold { name: "00-within-well".into(), train: all.clone(), test: new }],
         Scheme::GroupedKFold => grouped(wells, &all, folds, config),
         Scheme::LeaveOneBasinOut => {
             let basins = basins(wells);
@@ -134,9 +142,8 @@ pub fn within_well_rows(wells: &[FieldWell], index: usize, config: &Config) -> V
     let mut measured = Vec::new();
     for well in wells.iter().filter(|well| well.group == wells[index].group) {
         for target in &config.data.targets {
-            measured.extend(
-                depths(&well.logs).into_iter().zip(well.logs.valid(target)).filter(|p| !p.1.is_nan()).map(|p| p.0),
-            );
+            let rows = depths(&well.logs).into_iter().zip(well.logs.rows_with_values(target));
+            measured.extend(rows.filter(|(_, has_value)| *has_value).map(|(depth, _)| depth));
         }
     }
     measured.sort_by(f64::total_cmp);
@@ -169,8 +176,14 @@ pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validatio
     let groups_with =
         |t: usize| members.iter().filter(|m| m.1[t]).map(|m| m.0).collect::<std::collections::BTreeSet<_>>().len();
     let fewest = (0..wells[0].targets.len()).map(groups_with).min().unwrap_or(0);
+    let group_count = members.iter().map(|member| member.0).collect::<std::collections::BTreeSet<_>>().len();
     let (count, share) = (validation.inner_folds, validation.inner_share);
-    let by_well = validation.scheme != Scheme::WithinWell && fewest >= MIN_WELLS_TO_SPARE.max(count);
+    let has_enough_wells = match count {
+        1 => fewest >= FEWEST_WELLS_FOR_ONE_SPLIT,
+        _ => group_count >= FEWEST_WELLS_FOR_FOLDS && fewest >= 2,
+    };
+    let by_well = validation.scheme != Scheme::WithinWell && has_enough_wells;
+    let count = count.min(if by_well { group_count } else { BLOCKS });
     let hands = deal(members.iter().cloned(), if count > 1 { count } else { share.recip().round() as usize }, seed ^ 1);
     // In the within-well scheme the share is of all rows, and the test rows are gone already.
     let share = if validation.scheme == Scheme::WithinWell { share / (1.0 - validation.test_share) } else { share };
@@ -184,11 +197,7 @@ pub fn inner(wells: &[Gridded], groups: &[Option<usize>], validation: &Validatio
         block_turns(&marked, seed ^ (group as u64) << 8).into_iter().map(is_held).collect()
     };
     let split = |split: usize| wells.iter().zip(groups).map(|(well, &group)| held(split, well, group)).collect();
-    Inner {
-        splits: (0..if by_well { count } else { count.min(BLOCKS) }).map(split).collect(),
-        by_well,
-        by_basin: Vec::new(),
-    }
+    Inner { splits: (0..count).map(split).collect(), by_well, by_basin: Vec::new() }
 }
 
 /// One split for each basin. Without simulated wells, a basin that alone has some target cannot be left out.

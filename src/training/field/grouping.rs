@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use super::field_well::FieldWell;
 use crate::base::diagnostic::{Result, Warning, bail, ensure, notice};
 use crate::config::{Config, Scheme};
-use crate::model::inputs::signature::Searchable;
+use crate::model::fingerprint::{Hashed, Index};
 use crate::well::Labels;
 
-/// Sets each file's `first_file`, `group`, `fold` and `signature`, and makes its `file_name` its own.
+/// Sets each file's `first_file`, `group` and `fold`, and makes its `file_name` its own.
 pub fn group(wells: &mut [FieldWell], config: &Config, warnings: &mut Vec<Warning>) -> Result<()> {
     number_namesakes(wells);
     let (mut groups, mut first_with) = (Vec::from_iter(0..wells.len()), HashMap::new());
@@ -91,7 +91,9 @@ fn assign_folds(wells: &mut [FieldWell], column: &str, warnings: &mut Vec<Warnin
 /// A group goes by the index of its first file.
 fn join(groups: &mut [usize], first: usize, second: usize) {
     let (kept, dropped) = (groups[first].min(groups[second]), groups[first].max(groups[second]));
-    groups.iter_mut().filter(|group| **group == dropped).for_each(|group| *group = kept);
+    if kept != dropped {
+        groups.iter_mut().filter(|group| **group == dropped).for_each(|group| *group = kept);
+    }
 }
 
 fn number_namesakes(wells: &mut [FieldWell]) {
@@ -104,17 +106,13 @@ fn number_namesakes(wells: &mut [FieldWell]) {
     }
 }
 
-/// The pairs of different wells that share a stretch. Each signature is made on the way.
-fn twins(wells: &mut [FieldWell]) -> Vec<(usize, usize)> {
-    wells.par_iter_mut().for_each(|well| well.signature = Searchable::new(&well.logs).signature());
-    let wells = &*wells;
-    let found_in = |(index, well): (usize, &FieldWell)| {
-        let own = Searchable::new(&well.logs);
-        let is_twin =
-            |other: &FieldWell| other.first_file != well.first_file && own.shares_a_stretch_with(&other.signature);
-        Vec::from_iter(
-            (0..wells.len()).filter(|&other| is_twin(&wells[other])).map(|other| (index.min(other), index.max(other))),
-        )
+/// The pairs of different wells that share a stretch.
+fn twins(wells: &[FieldWell]) -> Vec<(usize, usize)> {
+    let index = Index::new(wells.iter().map(|well| &well.fingerprint));
+    let found_in = |(own, well): (usize, &FieldWell)| {
+        let mut others = index.sharing_a_stretch_with(&Hashed::new(&well.logs));
+        others.retain(|&other| wells[other].first_file != well.first_file);
+        others.into_iter().map(move |other| (own.min(other), own.max(other)))
     };
     wells.par_iter().enumerate().flat_map_iter(found_in).collect()
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::field_well::FieldWell;
-use super::{grouping, weights};
+use super::{disguise, grouping, targets, weights};
 use crate::base::diagnostic::hint::WELLS;
 use crate::base::diagnostic::{Context, Error, Message, Placed, Result, Warning, assumption, bail, ensure, notice};
 use crate::base::files;
@@ -68,6 +68,8 @@ impl Field {
         warnings.extend(left_out);
         self.check_curves(config, &recipe, warnings)?;
         self.describe_attributes(config, &recipe, warnings);
+        targets::check(&self.wells, config, &recipe)?;
+        disguise::check(&self.wells, config, &recipe, warnings)?;
         weights::check(&self.wells, &config.data, warnings)?;
         Ok(self)
     }

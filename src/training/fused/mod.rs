@@ -8,7 +8,7 @@ use super::step_times::{StepTimes, StepTrial};
 use crate::base::diagnostic::Result;
 use crate::config::{Loss, Optimizer};
 use crate::model::inputs::windows::Window;
-use crate::nn::kernels::{BatchSchedule, FitHandle, LossShape, SequentialSpec, StepSettings};
+use crate::nn::kernels::{BatchSchedule, FitHandle, LossShape, SequentialSpec, StepSettings, StepSums};
 use crate::nn::networks::{Network, QUANTILES};
 
 /// Stands in for an endless slope or limit.
@@ -26,7 +26,7 @@ impl<'a> FusedLearner<'a> {
     /// `None` unless the network is a `Sequential`, on a GPU that can hold the wells and a whole batch.
     pub fn new(network: &Network, setup: FitSetup<'a>, from: &TrainState) -> Option<Self> {
         let spec = network.compute().fused_gpu().and_then(|_| network.architecture().sequential_spec())?;
-        let spec = SequentialSpec { frozen: setup.frozen.to_vec(), ..spec };
+        let spec = SequentialSpec { frozen: setup.frozen.to_vec(), classes: setup.sampler.class_outputs(), ..spec };
         let wells = setup.wells.get_or_init(|| setup.sampler.well_rows().into()).clone();
         let trainer = FitHandle::new(network.compute(), &spec, setup.batch_size, wells)?;
         Some(Self { trainer, setup, state: from.clone() })
@@ -49,7 +49,7 @@ impl<'a> FusedLearner<'a> {
         let schedule = self.schedule(windows, &|_| rate);
         let bytes_per_fit = schedule.bytes_per_step();
         let (batch, fits) = self.trainer.copies(parts(&self.state).concat(), schedule, trial.fits);
-        let times = StepTimes::measure(trial, batch, |batch| batch.queue(), |batch| _ = batch.losses());
+        let times = StepTimes::measure(trial, batch, |batch| batch.queue(), |batch| _ = batch.sums());
         StepTimes { fits, upload_bytes: Some(fits * bytes_per_fit), ..times }
     }
 }
@@ -94,7 +94,7 @@ impl Learner for FusedLearner<'_> {
         self.state.steps
     }
 
-    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<f64> {
+    fn learn(&mut self, windows: &[Window], rate_at: &dyn Fn(u64) -> f64) -> Result<StepSums> {
         let schedule = self.schedule(windows, rate_at);
         let steps = self.state.steps + schedule.steps() as u64;
         let trained = self.trainer.train(parts(&self.state).concat(), schedule)?;
@@ -102,7 +102,7 @@ impl Learner for FusedLearner<'_> {
         let [weights, first_moment, second_moment, average] =
             std::array::from_fn(|part| trained.state[part * len..][..len].to_vec());
         self.state = TrainState { steps, weights, first_moment, second_moment, average };
-        Ok(trained.loss)
+        Ok(trained.sums)
     }
 
     fn snapshot(&self) -> TrainState {

@@ -72,7 +72,9 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
     // Their sizes are multiples of four, so they move as vectors, and the long window takes the tallest tiles.
     let aligned = "[model]\nkind = 'layers'\nwindow = 420\n\
                    layers = [{ type = 'conv', filters = 8, kernel = 2 }, { type = 'dense', units = 512 }]";
-    for toml in [
+    let classes = "'ROCK', 'DTS']\ncategories = ['ROCK']\nbalance_classes = 0.5\nuses";
+    let with_classes = DATA.replace("'DTS']\nuses", classes) + layers;
+    let others = [
         aligned.into(),
         format!("weight_decay = 0.5\n{BLOCKS}"),
         format!("freeze = ['residual1.norm0']\n{BLOCKS}\noutput = 'last'"),
@@ -81,8 +83,9 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
         "[model]\nkind = 'bilstm'\nwindow = 3\nrecurrent = [261]\ndense = [2]".into(),
         "loss = 'mae'\n[model]\nkind = 'dnn'\ndense = [40]".into(),
         format!("loss = 'quantile'\nclip_norm = 0.05\nweight_decay = 0.5\nfreeze = ['rnn0']\n{layers}"),
-    ] {
-        let synthetic = synthetic(&format!("{DATA}{toml}"), BATCH);
+    ];
+    for toml in others.map(|toml| format!("{DATA}{toml}")).into_iter().chain([with_classes]) {
+        let synthetic = synthetic(&toml, BATCH);
         let compare = |setup: FitSetup, windows: &[Window]| {
             // The last batch is short, and two windows reach beyond their well.
             let mut windows = windows[..3 * BATCH - 2].to_vec();
@@ -94,9 +97,10 @@ fn gpu_steps_match_autodiff_for_each_kind_loss_and_optimiser() {
                 (loss, learner.snapshot())
             };
             let (start, on_cpu) = (synthetic.first_state(), synthetic.network(&Compute::cpu().unwrap().reference()));
-            let (loss, state) = train(&mut FusedLearner::new(&synthetic.network(&gpu()), setup, &start).unwrap());
-            let (expected_loss, expected) = train(&mut AutodiffLearner::new(on_cpu, setup, &start));
-            assert!((loss / expected_loss - 1.0).abs() < 1e-4, "{toml}: {loss} for {expected_loss}");
+            let (sums, state) = train(&mut FusedLearner::new(&synthetic.network(&gpu()), setup, &start).unwrap());
+            let (expected_sums, expected) = train(&mut AutodiffLearner::new(on_cpu, setup, &start));
+            assert!((sums.loss / expected_sums.loss - 1.0).abs() < 1e-4, "{toml}: {sums:?} for {expected_sums:?}");
+            assert!((sums.gradient_norm / expected_sums.gradient_norm - 1.0).abs() < 1e-3, "{toml}");
             for (found, expected) in parts(&state).into_iter().zip(parts(&expected)) {
                 assert_close(found, expected, &toml);
             }
@@ -119,7 +123,7 @@ fn check_slope_with_dropout(model: &str, head: usize) {
         let step = |setup: FitSetup, windows: &[Window]| {
             let (network, start) = (synthetic.network(&gpu()), TrainState::new(weights));
             let mut learner = FusedLearner::new(&network, FitSetup { dropout, ..setup }, &start).unwrap();
-            let loss = learner.learn(windows, &|_| 0.0).unwrap();
+            let loss = learner.learn(windows, &|_| 0.0).unwrap().loss;
             (loss, learner.snapshot().first_moment)
         };
         synthetic.with_setup(1, 1, step).unwrap()
@@ -152,7 +156,7 @@ fn gpu_trains_eight_fits_in_the_launches_of_one_and_each_as_if_alone() {
                 let mut learner = FusedLearner::new(&network, setup, &synthetic.first_state()).unwrap();
                 all_joined.wait();
                 let mut loss = 0.0;
-                let launches = count_launches(|| loss = learner.learn(windows, &|_| 0.01).unwrap());
+                let launches = count_launches(|| loss = learner.learn(windows, &|_| 0.01).unwrap().loss);
                 results.lock().unwrap().push((fit, launches, (loss, learner.snapshot())));
             };
             synthetic.with_setup(fit as u64, 1 + fit % 3, learn).unwrap();

@@ -64,13 +64,16 @@ pub fn source(given: &[(String, Value)], resumed: Option<&Path>) -> Result<Sourc
     let transfer = chosen.flatten().or(implied).or_else(|| stored::recorded_transfer(resumed?));
     let settings = if transfer == Some(Transfer::FineTune) { FINE_TUNING } else { RESIDUAL };
     let usual = Source::parse(settings, "adapt".as_ref())?.settings_by_key();
-    Source::parse("", "adapt".as_ref())?.with(&usual)?.with(given)
+    stored::resuming(Source::parse("", "adapt".as_ref())?.with(&usual)?.with(given)?, resumed)
 }
 
 /// Holds out each well in turn, or depth blocks if there are fewer than three. With two wells, holding one out would
 /// judge a model that has learnt the other's quirks, and not the one that is kept, in which they offset each other.
 pub fn plan(mut resolved: ResolvedConfig, given: &[Arc<WellFile>], warnings: &mut Vec<Warning>) -> Result<Plan> {
     ensure!(resolved.config.training.keeps_start(), "adapt needs a training.keep_start above 0");
+    if let Some(target) = resolved.start.iter().flat_map(|start| start.recipe.classes.keys()).next() {
+        bail!("adapt learns the errors of amounts, and {target} is a class; train with {} instead", INIT);
+    }
     let mut field = Field::load(&resolved.config, given, warnings)?;
     field.wells.retain(|well| {
         let acquaintance =

@@ -5,18 +5,25 @@ use std::path::PathBuf;
 
 use super::stored::Run;
 use crate::base::diagnostic::{Result, ensure};
-use crate::base::files;
 use crate::base::results::FORMAT_VERSION;
+use crate::base::{files, stats};
 use crate::training::evaluation::comparison::{Comparison, TargetComparison, WellRow};
 use crate::training::evaluation::metrics::{self, Metrics, OPTIMISTIC, WellScore};
 
-/// One run's view of one well: the measured and predicted value at each scored row, by depth and repeat.
+/// One run's view of one well: the measured and predicted value at each scored row, by depth and repeat. A label
+/// stands as its checksum.
 type Scored = BTreeMap<(i64, usize), (f64, f64)>;
 
 fn scored(run: &Run, score: &WellScore) -> Result<Scored> {
     let target = &score.target;
-    let logs = run.held_out_logs(&score.file, std::slice::from_ref(target), &[])?;
-    let (measured, predicted) = (logs.valid(target), logs.valid(&format!("{target}_PRED")));
+    let mut logs = run.held_out_logs(&score.file, std::slice::from_ref(target), &[])?;
+    let names = [target.clone(), format!("{target}_PRED")];
+    for name in names.iter().filter(|_| score.is_of_class()) {
+        let labels = logs.labels(name);
+        let number = |row: usize| Some(f64::from(crc32c::crc32c(labels.as_ref()?.at(row)?.as_bytes())));
+        logs.insert(name, (0..logs.rows).map(|row| number(row).unwrap_or(f64::NAN)).collect());
+    }
+    let [measured, predicted] = names.map(|name| logs.valid(&name));
     let mut found = Scored::new();
     for row in run.counted_rows(&logs, target) {
         let millimetres = logs.depth_m().map_or(row as i64, |depth| (depth[row] * 1e3).round() as i64);
@@ -71,6 +78,7 @@ impl Comparison {
             .filter(|s| s.target == target)
             .map(|s| (key(s), &*s.well))
             .collect();
+        let is_class = runs.iter().any(|run| run.scores.confusion.contains_key(target));
         let (mut wells, mut left_out, mut trimmed) = (Vec::new(), Vec::new(), 0);
         for (well, name) in all {
             // Files of one well are one case to the test.
@@ -95,7 +103,9 @@ impl Comparison {
             trimmed += usize::from(views.iter().any(|view| view.len() != shared.len()));
             let value = |view: &Scored| {
                 let (measured, predicted): (Vec<f64>, Vec<f64>) = shared.iter().map(|key| view[key]).unzip();
-                Metrics::new(&measured, &predicted).get(&self.metric)
+                let accuracy =
+                    || stats::mean(measured.iter().zip(&predicted).map(|(own, other)| f64::from(own == other)));
+                if is_class { accuracy() } else { Metrics::new(&measured, &predicted).get(&self.metric) }
             };
             wells.push(WellRow { well: name.into(), rows: shared.len(), values: views.iter().map(value).collect() });
         }
@@ -108,7 +118,7 @@ impl Comparison {
                 .push(format!("{target}: the runs scored different rows in {trimmed} well(s); only shared rows count"));
         }
         if let (false, Some(unit)) = (wells.is_empty(), runs[0].scores.units.get(target)) {
-            self.targets.insert(target.into(), TargetComparison::new(unit, &self.runs, wells));
+            self.targets.insert(target.into(), TargetComparison::new(unit, is_class, &self.runs, wells));
         }
         Ok(())
     }

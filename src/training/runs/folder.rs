@@ -256,11 +256,18 @@ impl RunFolder<'_> {
 fn summary(result: &FoldResult, scheme: Scheme) -> String {
     let scores = Scores::new(scheme, result.units.clone(), result.scores.clone());
     let describe = |(target, unit): (&String, &String)| {
-        let rmse = scores.summary.get(target)?.get("rmse");
-        (!rmse.is_nan()).then(|| format!("{target} RMSE {} {unit}", figure(rmse)))
+        let [rmse, accuracy] =
+            ["rmse", "accuracy"].map(|name| scores.summary.get(target).map_or(f64::NAN, |own| own.get(name)));
+        let of_class = (!accuracy.is_nan()).then(|| format!("{target} accuracy {}", figure(accuracy)));
+        of_class.or((!rmse.is_nan()).then(|| format!("{target} RMSE {} {unit}", figure(rmse))))
     };
     let errors: Vec<String> = result.units.iter().filter_map(describe).collect();
-    format!("fold {}: {}", result.fold, if errors.is_empty() { "done".into() } else { errors.join(", ") })
+    let found = if errors.is_empty() { "done".into() } else { errors.join(", ") };
+    let kept = Vec::from_iter(result.histories.iter().map(|history| history.best_epoch.to_string()));
+    match result.histories.iter().any(|history| history.best_epoch < history.epochs.len()) {
+        true => format!("fold {}: {found}; epochs kept: {}", result.fold, kept.join(", ")),
+        false => format!("fold {}: {found}", result.fold),
+    }
 }
 
 /// Where the final model of `adapt` waits for its verdict. Nothing takes it for the run's model there.

@@ -14,8 +14,8 @@ use crate::base::{parallel, stats};
 use crate::model::Model;
 use crate::model::inputs::Attribute;
 use crate::nn::kernels::Compute;
-use crate::scoring::predict::predict;
-use crate::training::evaluation::metrics::{Metrics, WellScore, pick};
+use crate::scoring::predict::{Prediction, predict};
+use crate::training::evaluation::metrics::WellScore;
 use crate::well::{Logs, names};
 
 /// A log is shuffled in this many blocks. Shuffling single rows would make noise, which a network smooths away.
@@ -29,7 +29,8 @@ pub struct FeatureImportance {
     pub targets: BTreeMap<String, Vec<Input>>,
 }
 
-/// The growth of the RMSE, in the target's unit, when this input is shuffled.
+/// The growth of the RMSE, in the target's unit, when this input is shuffled. For a class, that of the
+/// share which is wrong.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Input {
     pub name: String,
@@ -80,11 +81,9 @@ pub fn of_run(run: &Run, compute: &Compute, observer: &dyn Observer) -> Result<F
 
 fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<Vec<Growth>> {
     let intact = predict(model, logs, compute)?;
-    let measured: Vec<Vec<f64>> = intact.iter().map(|prediction| logs.valid(&prediction.target)).collect();
+    let measured: Vec<Vec<f64>> = intact.iter().map(|prediction| prediction.measured.clone()).collect();
     let rows: Vec<Vec<usize>> = intact.iter().zip(&measured).map(|(own, m)| own.counted(m).rows).collect();
-    let rmse = |t: usize, predicted: &[f64]| {
-        Metrics::new(&pick(&measured[t], &rows[t]), &pick(predicted, &rows[t])).get("rmse")
-    };
+    let rmse = |t: usize, prediction: &Prediction| prediction.error(&measured[t], &rows[t]);
     // Depth also places the rows, so shuffling it would shuffle every log.
     let can_shuffle = |input: &str| input != names::DEPTH && logs.has_valid(input);
     let mut growths = Vec::new();
@@ -94,12 +93,12 @@ fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<V
             let mut changed = logs.clone();
             changed.insert(input, shuffled(&logs.valid(input), stats::seeded(seed, &[index as u64, repeat as u64])));
             let predictions = predict(model, &changed, compute)?;
-            predictions.iter().enumerate().for_each(|(t, own)| shuffled_rmse[t].push(rmse(t, &own.predicted)));
+            predictions.iter().enumerate().for_each(|(t, own)| shuffled_rmse[t].push(rmse(t, own)));
         }
         for (t, errors) in
             shuffled_rmse.into_iter().enumerate().filter(|(t, _)| model.recipe.hidden_from(*t) >> index & 1 == 0)
         {
-            let rmse = stats::mean(errors) - rmse(t, &intact[t].predicted);
+            let rmse = stats::mean(errors) - rmse(t, &intact[t]);
             growths.extend(rmse.is_finite().then(|| Growth {
                 target: intact[t].target.clone(),
                 input: input.clone(),
@@ -112,7 +111,7 @@ fn in_well(model: &Model, logs: &Logs, seed: u64, compute: &Compute) -> Result<V
         let mut without_it = model.clone();
         without_it.recipe.unused.push(name.clone());
         for (t, own) in predict(&without_it, logs, compute)?.into_iter().enumerate() {
-            let rmse = rmse(t, &own.predicted) - rmse(t, &intact[t].predicted);
+            let rmse = rmse(t, &own) - rmse(t, &intact[t]);
             growths.extend(rmse.is_finite().then(|| Growth { target: own.target, input: name.clone(), rmse }));
         }
     }
@@ -130,7 +129,7 @@ fn shuffled(values: &[f64], mut rng: impl rand::Rng) -> Vec<f64> {
 
 impl FeatureImportance {
     pub fn table(&self, target: &str) -> Table {
-        let mut table = Table::new(["input", "growth of rmse", "least", "most", "wells"]);
+        let mut table = Table::new(["input", "growth of error", "least", "most", "wells"]);
         for input in self.targets.get(target).into_iter().flatten() {
             let [least, most] = stats::quantiles(input.wells.iter().copied(), [0.0, 1.0]).map(figure);
             table.push([input.name.clone(), figure(input.mean), least, most, input.wells.len().to_string()]);

@@ -63,6 +63,14 @@ fn recorded_source(out: &Path) -> Option<Source> {
     Source::read(&folders.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists())?).ok()
 }
 
+/// The settings of a job that goes on with the one in the folder `resumed`, if there is one.
+pub fn resuming(source: Source, resumed: Option<&Path>) -> Result<Source> {
+    match resumed.and_then(recorded_source) {
+        Some(begun) => migration::source_as_begun(source, &begun),
+        None => Ok(source),
+    }
+}
+
 /// What the job in `out` does with its starting model.
 pub fn recorded_transfer(out: &Path) -> Option<Transfer> {
     Some(crate::base::options::typed::<Config>(recorded_source(out)?.table).ok()?.training.transfer)
@@ -192,7 +200,7 @@ impl Run {
     pub fn held_out_logs(&self, file: &str, targets: &[String], wanted: &[String]) -> Result<Logs> {
         let of_targets =
             targets.iter().flat_map(|target| ["", "_PRED", "_FLAG"].map(|ending| format!("{target}{ending}")));
-        let wanted = Vec::from_iter(self.config.data.inputs.iter().chain(wanted).cloned().chain(of_targets));
+        let wanted = Vec::from_iter(self.config.data.all_inputs().chain(wanted).cloned().chain(of_targets));
         let (well, naming) = (self.blind_file(file)?.content, self.config.data.naming());
         let mut logs = Logs::usable(&well, &wanted, &naming);
         logs.add_for_screening(&well, &naming);

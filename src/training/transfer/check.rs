@@ -1,7 +1,7 @@
 //! What a fine-tuning may ask of its starting model's curves and layers. It is checked before any well is read.
 
 use crate::base::diagnostic::{Result, bail, ensure};
-use crate::config::{Config, Loss, Training};
+use crate::config::{Config, Loss, Training, Transfer};
 use crate::model::inputs::Recipe;
 use crate::model::{Fit, Model};
 use crate::nn::networks::{Architecture, freeze};
@@ -21,6 +21,11 @@ pub fn check(start: &Model, config: &Config) -> Result<()> {
     };
     check_curves(recipe, config)?;
     let keeps_start = config.training.keeps_start();
+    ensure!(
+        recipe.classes.is_empty() || (data.targets == recipe.targets && config.training.transfer == Transfer::FineTune),
+        "that model predicts a class, so it can only be fine-tuned, and on its own targets: {}",
+        recipe.targets.join(", ")
+    );
     if let Some(target) = added.target.filter(|_| keeps_start) {
         bail!(
             "that model has other targets ({}), so it can have no share in {target}; a new target needs \

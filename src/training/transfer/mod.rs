@@ -2,7 +2,7 @@
 
 mod check;
 
-use crate::base::diagnostic::{Placed, Result, ensure};
+use crate::base::diagnostic::{Placed, Result, bail, ensure};
 use crate::config::{Config, Loss};
 use crate::model::classical::Regressor;
 use crate::model::inputs::{Attribute, Gridded, Pipeline, Recipe};
@@ -15,7 +15,7 @@ pub use check::check;
 ///
 /// A target that is not trained is dropped, since its output would drift as the layers under it change.
 pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Result<Model> {
-    let recipe = recipe_for(&start.recipe, config, wells);
+    let recipe = recipe_for(&start.recipe, config, wells)?;
     let index_before = |target: &String| start.recipe.targets.iter().position(|own| own == target);
     let targets = Vec::from_iter(recipe.targets.iter().map(index_before));
     let (inputs_before, added_inputs) = (start.recipe.inputs.len(), recipe.inputs.len() - start.recipe.inputs.len());
@@ -39,7 +39,7 @@ pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Re
     for (member, quantiles) in model.members.iter_mut().zip(learns_quantiles).chain(corrections) {
         let pipeline = member.pipeline.extended(&recipe, &targets, &gridded)?;
         let channels = channels(&member.pipeline, &pipeline, inputs_before, &recipe);
-        Change { channels, targets: &targets, quantiles }.apply(member);
+        Change { channels, targets: &targets, quantiles, has_classes: !recipe.classes.is_empty() }.apply(member);
         member.pipeline = pipeline;
     }
     for correction in &mut model.corrections {
@@ -60,7 +60,7 @@ pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Re
 
 /// New inputs come after the starting model's, so that those keep their indices. Any that `config` leaves out stay too,
 /// and are done without.
-fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Recipe {
+fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Result<Recipe> {
     let data = &config.data;
     let wanted = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
     let (known, wanted_names) = (start.input_names(), wanted.input_names());
@@ -68,7 +68,16 @@ fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Recipe {
     let new_attributes = wanted.attributes.iter().filter(|Attribute { name, .. }| !known.contains(name));
     let mut uses = start.uses.clone();
     uses.extend(data.uses.clone());
-    Recipe {
+    for (target, classes) in &wanted.classes {
+        let is_known = |label: &&String| start.classes.get(target).is_some_and(|own| own.index_of(label).is_some());
+        if let Some(label) = classes.labels.iter().find(|label| !is_known(label)) {
+            bail!(
+                "training.init: that model has no class `{label}` of {target}, and cannot gain one; train a new model"
+            );
+        }
+    }
+    Ok(Recipe {
+        classes: start.classes.clone(),
         inputs: start.inputs.iter().chain(new_logs).cloned().collect(),
         attributes: start.attributes.iter().chain(new_attributes).cloned().collect(),
         unused: known.iter().filter(|name| !wanted_names.contains(name)).cloned().collect(),
@@ -77,7 +86,7 @@ fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Recipe {
         grid_from_zero: start.grid_from_zero || (!config.training.keeps_start() && wanted.grid_from_zero),
         step_m: start.step_m,
         ..wanted
-    }
+    })
 }
 
 /// Each channel's former index: the columns, and then one for each input's presence if inputs may be missing.
@@ -98,6 +107,8 @@ struct Change<'a> {
     targets: &'a [Option<usize>],
     /// Whether its networks are to learn quantiles.
     quantiles: bool,
+    /// If it has, its targets stay as they are.
+    has_classes: bool,
 }
 
 impl Change<'_> {
@@ -110,10 +121,14 @@ impl Change<'_> {
                     if self.channels.len() > architecture.inputs {
                         (*architecture, *weights) = architecture.with_channels(weights, &self.channels);
                     }
-                    (*architecture, *weights) = architecture.with_targets(weights, self.targets, self.quantiles);
+                    if !self.has_classes {
+                        (*architecture, *weights) = architecture.with_targets(weights, self.targets, self.quantiles);
+                    }
                 }
                 Fit::Regressors(regressors) => {
-                    *regressors = by_target(regressors, self.targets, Regressor::untrained());
+                    if !self.has_classes {
+                        *regressors = by_target(regressors, self.targets, Regressor::untrained());
+                    }
                     for column in regressors.iter_mut().flat_map(|regressor| &mut regressor.columns) {
                         *column = self.channels.iter().position(|before| *before == Some(*column)).unwrap_or(*column);
                     }

@@ -107,9 +107,11 @@ pub fn run(
         if tune.folds > 1 { tune.folds } else { tune.share.recip().round() as usize },
         &config,
     );
-    ensure!(folds.len() > 1, "tuning needs at least 2 wells that are not blind");
+    ensure!(
+        folds.len() > 1,
+        "tuning needs at least 2 wells that are not blind, and that no starting model has learnt from"
+    );
     folds.truncate(tune.folds);
-    plan.check_unseen(&folds)?;
     let leak = config.validation.scheme != Scheme::BlindWells;
     if leak {
         observer.warn(notice!(Code::NotBlind, "no well is kept blind, so cross-validating best.toml on these wells will be optimistic; use the blind-wells scheme"));
@@ -219,7 +221,11 @@ impl Tuner<'_> {
             }
         }
         let of_target = |target: &String| {
-            stats::mean(scores.iter().filter(|s| s.target == *target).map(|s| s.metrics.get(&self.search.objective)))
+            let error = |score: &WellScore| match score.is_of_class() {
+                true => 1.0 - score.metrics.get("accuracy"),
+                false => score.metrics.get(&self.search.objective),
+            };
+            stats::mean(scores.iter().filter(|score| score.target == *target).map(error))
         };
         Some(stats::mean(config.data.targets.iter().map(of_target)))
             .filter(|score| score.is_finite())

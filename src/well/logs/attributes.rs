@@ -42,6 +42,29 @@ impl Logs {
         self.has_valid(name) || self.categories.contains_key(name) || self.of_site(name).is_some()
     }
 
+    /// Whether any of its rows has a valid number or a label under this name.
+    pub fn has_values(&self, name: &str) -> bool {
+        self.has_valid(name) || self.categories.get(name).is_some_and(|labels| !labels.names().is_empty())
+    }
+
+    pub fn rows_with_values(&self, name: &str) -> Vec<bool> {
+        match self.categories.get(name) {
+            Some(labels) => (0..self.rows).map(|row| labels.at(row).is_some()).collect(),
+            None => self.valid(name).iter().map(|value| !value.is_nan()).collect(),
+        }
+    }
+
+    /// Makes a curve or a category null at these rows.
+    pub fn blank(&mut self, name: &str, is_blank: &[bool]) {
+        let kept = Vec::from_iter((0..self.rows).map(|row| (!is_blank[row]).then_some(row)));
+        if let Some(labels) = self.categories.get_mut(name) {
+            *labels = labels.at_rows(&kept);
+        } else {
+            let values = self.valid(name);
+            self.insert(name, kept.into_iter().map(|row| row.map_or(f64::NAN, |row| values[row])).collect());
+        }
+    }
+
     /// Whether what it has under this name is text, and not numbers.
     pub fn has_text(&self, name: &str) -> bool {
         self.categories.contains_key(name) || (self.has_column(name) && self.number_of_well(name).is_none())

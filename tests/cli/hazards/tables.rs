@@ -16,7 +16,7 @@ fn the_index_under_headings_of_two_levels_is_the_depth() {
     assert_near(&predicted(&scratch, "plain.las"), &expected, 1e-3);
     for (old, new) in [("\n", ",\n"), ("\n", ",checked\n"), (",", ", ")] {
         scratch.write("other.csv", scratch.text("two_level_headings.csv").replace(old, new));
-        scratch.ok("wellsonic convert other.csv other.las --force");
+        scratch.ok("wellsonic convert other.csv other.las --standard --force");
         assert_near(&predicted(&scratch, "other.las"), &expected, 1e-3);
     }
     // What is written back reads again.

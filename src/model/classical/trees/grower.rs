@@ -165,6 +165,15 @@ impl Tree {
         });
     }
 
+    /// The node that each row ends in.
+    pub fn leaves(&self, binned: &Binned) -> Vec<usize> {
+        let rows = 0..binned.columns[0].len();
+        match self.nodes.len() <= u8::MAX.into() {
+            true => self.leaves_of_block(binned, rows).into_iter().map(usize::from).collect(),
+            false => rows.map(|row| self.leaf_of(binned, row)).collect(),
+        }
+    }
+
     /// For a tree whose nodes a byte can number. Each split passes over all rows, which vector instructions do faster
     /// than a walk down the tree.
     fn leaves_of_block(&self, binned: &Binned, rows: std::ops::Range<usize>) -> Vec<u8> {

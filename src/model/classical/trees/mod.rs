@@ -3,6 +3,7 @@
 //! One grower serves both, and its nodes are stored as a plain table whose form this project controls.
 
 mod bins;
+mod classes;
 mod grower;
 mod histogram;
 mod predict;
@@ -22,6 +23,7 @@ use crate::config::{Boosting, Combination, Growth, TreeSettings};
 use crate::model::inputs::Matrix;
 use crate::nn::kernels::SmallTree;
 use bins::Binned;
+pub use classes::ClassBoosting;
 use grower::{Grower, Limits, Node, Tree};
 use histogram::Targets;
 
@@ -52,7 +54,7 @@ pub struct Grown {
 /// `trend` is the column of the settings' trend. If `observer` cancels, the forest is left unfinished, and must not be
 /// used.
 pub fn grow(rows: &Rows, settings: &TreeSettings, trend: Option<usize>, seed: u64, observer: &dyn Observer) -> Grown {
-    let (binned, width) = (Binned::new(&rows.x), rows.x.width);
+    let binned = Binned::new(&rows.x);
     let forest = Forest::start(rows, trend);
     let residuals: Vec<f32> = rows.x.rows().zip(&rows.y).map(|(x, y)| y - forest.start_at(x)).collect();
     let planter = Planter { settings, binned: &binned, seed, observer };
@@ -60,25 +62,32 @@ pub fn grow(rows: &Rows, settings: &TreeSettings, trend: Option<usize>, seed: u6
         Combination::Bagging => (planter.bag(&residuals), 1.0 / settings.growth.trees as f32),
         Combination::Boosting(Boosting { rate, clip }) => (planter.boost(residuals, rate as f32, clip), rate as f32),
     };
-    let mut grown = Grown { forest, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; width] };
-    for tree in trees {
-        for node in tree.nodes {
-            grown.nodes.values.extend(match node {
-                Node::Leaf(value) => [-1.0, shrink * value, 0.0, 0.0],
-                Node::Split(split, left) => {
-                    grown.gains[split.column] += split.gain;
-                    [
-                        split.column as f32,
-                        binned.upper_edge(split.column, split.bin),
-                        left as f32,
-                        split.missing_left.into(),
-                    ]
-                }
-            });
+    Grown::of(forest, trees, shrink, &binned)
+}
+
+impl Grown {
+    /// `forest` with these trees, each of which counts by `shrink`.
+    fn of(forest: Forest, trees: Vec<Tree>, shrink: f32, binned: &Binned) -> Self {
+        let mut grown = Self { forest, nodes: Matrix::new(NODE_WIDTH), gains: vec![0.0; binned.columns.len()] };
+        for tree in trees {
+            for node in tree.nodes {
+                grown.nodes.values.extend(match node {
+                    Node::Leaf(value) => [-1.0, shrink * value, 0.0, 0.0],
+                    Node::Split(split, left) => {
+                        grown.gains[split.column] += split.gain;
+                        [
+                            split.column as f32,
+                            binned.upper_edge(split.column, split.bin),
+                            left as f32,
+                            split.missing_left.into(),
+                        ]
+                    }
+                });
+            }
+            grown.forest.ends.push(grown.nodes.len());
         }
-        grown.forest.ends.push(grown.nodes.len());
+        grown
     }
-    grown
 }
 
 /// Grows the trees of one forest. Each tree's random draws follow from the seed and its number.
@@ -179,10 +188,13 @@ impl Forest {
         self.trend.map(|(column, _)| column)
     }
 
+    fn constant(base: f32) -> Self {
+        Self { base, trend: None, ends: Vec::new(), small: OnceLock::new() }
+    }
+
     /// No trees yet: the mean, or the line on the column `trend`. Trees cannot go beyond their rows, but a line can.
     fn start(rows: &Rows, trend: Option<usize>) -> Self {
-        let base = stats::mean(rows.y.iter().map(|&y| y.into())) as f32;
-        let mean = Self { base, trend: None, ends: Vec::new(), small: OnceLock::new() };
+        let mean = Self::constant(stats::mean(rows.y.iter().map(|&y| y.into())) as f32);
         let Some(column) = trend else { return mean };
         let cases = rows.x.column(column).zip(&rows.y).filter(|(x, _)| !x.is_nan());
         match super::least_squares(cases.map(|(x, &y)| (vec![x], y.into(), 1.0)), 0.0)[..] {

@@ -13,7 +13,7 @@ use super::dropping::{Dropper, draw_hidden_extras};
 use super::frames::{Frame, Subset};
 use super::noise::{Change, Noise};
 use super::pipeline::{ExtraSet, Pipeline};
-use super::recipe::{InputSet, Recipe};
+use super::recipe::{InputSet, Outputs, Recipe};
 use crate::base::diagnostic::{Result, ensure};
 use crate::config::{Sampling, Training};
 use crate::nn::networks::NetworkSettings;
@@ -49,6 +49,7 @@ pub struct Windowing<'a> {
     pub steps: usize,
     /// Whether a window predicts only its last row.
     pub last_only: bool,
+    /// For one that is no class.
     pub outputs_per_target: usize,
 }
 
@@ -64,17 +65,11 @@ impl<'a> Windowing<'a> {
     }
 
     pub fn outputs(&self) -> usize {
-        self.recipe.targets.len() * self.outputs_per_target
+        self.recipe.output_count(self.outputs_per_target)
     }
 
-    /// All of a target's outputs.
-    pub fn outputs_of(&self, target: usize) -> std::ops::Range<usize> {
-        target * self.outputs_per_target..(target + 1) * self.outputs_per_target
-    }
-
-    /// The output that is the target's prediction.
-    pub fn central_output(&self, target: usize) -> usize {
-        target * self.outputs_per_target + self.outputs_per_target / 2
+    pub fn outputs_by_target(&self) -> Vec<Outputs> {
+        self.recipe.outputs(self.outputs_per_target)
     }
 
     /// The columns, then one presence channel per input if inputs may be missing.
@@ -158,13 +153,15 @@ fn normaliser(total: f64) -> f32 {
 #[derive(Clone, Debug, Default)]
 pub struct Shard {
     pub x: Vec<f32>,
-    /// Each target stands once for each of its outputs.
+    /// An amount stands once for each of its outputs. A class is its weight at its own output, and 0 at the others'.
     pub y: Vec<f32>,
-    /// 0 where masked; sums to 1 over a batch.
+    /// 0 where masked; sums to 1 over a batch, if the outputs of a class count as one.
     pub weight: Vec<f32>,
     /// What Gardner's relation gives, and its weight; empty without that penalty.
     pub prior: Vec<f32>,
     pub prior_weight: Vec<f32>,
+    /// By target.
+    pub outputs: Vec<Outputs>,
 }
 
 /// Cuts training batches from the rows of a subset.
@@ -180,6 +177,7 @@ pub struct Sampler<'a> {
     /// Lifts a rare target's share of the loss.
     target_weights: Vec<f32>,
     hidden_from: Vec<InputSet>,
+    outputs: Vec<Outputs>,
     tiles: Vec<Window>,
 }
 
@@ -218,6 +216,7 @@ impl<'a> Sampler<'a> {
             usable,
             target_weights,
             hidden_from,
+            outputs: windowing.outputs_by_target(),
             tiles: Vec::new(),
         })
     }
@@ -342,18 +341,25 @@ impl<'a> Sampler<'a> {
             let zeros = vec![0.0; steps.len() * windows.len() * outputs];
             let x = self.windowing.inputs(&self.frames, windows, self.noise.as_ref());
             let prior = if penalty > 0.0 { zeros.clone() } else { Vec::new() };
-            let mut shard = Shard { x, y: zeros.clone(), weight: zeros, prior_weight: prior.clone(), prior };
+            let mut shard = Shard {
+                x,
+                y: zeros.clone(),
+                weight: zeros,
+                prior_weight: prior.clone(),
+                prior,
+                outputs: self.outputs.clone(),
+            };
             for (w, window) in windows.iter().enumerate() {
                 self.labels(window, !training).for_each(|(step, row, t)| {
                     let (first, frame) =
                         (((step - steps.start) * windows.len() + w) * outputs, self.frames[window.frame]);
                     let weight = self.target_weights[t] * frame.weight(row);
-                    for output in self.windowing.outputs_of(t) {
-                        (shard.y[first + output], shard.weight[first + output]) = (frame.y.row(row)[t], weight);
-                        total += f64::from(weight);
-                    }
+                    let own = first + self.outputs[t].range.start..first + self.outputs[t].range.end;
+                    self.write_label(t, frame.y.row(row)[t], &mut shard.y[own.clone()]);
+                    shard.weight[own].fill(weight);
+                    total += self.terms_of(t) * f64::from(weight);
                     if let Some(gardner) = (penalty > 0.0).then(|| self.gardner(frame.x.row(row), t)).flatten() {
-                        let at = first + self.windowing.central_output(t);
+                        let at = first + self.outputs[t].central();
                         (shard.prior[at], shard.prior_weight[at]) = (gardner, penalty * weight);
                     }
                 });
@@ -366,6 +372,22 @@ impl<'a> Sampler<'a> {
             shard.weight.iter_mut().chain(&mut shard.prior_weight).for_each(|weight| *weight *= scale);
         }
         (shards, total as f32)
+    }
+
+    /// As a shard has it.
+    fn write_label(&self, target: usize, label: f32, outputs: &mut [f32]) {
+        match self.outputs[target].is_class.then(|| self.windowing.recipe.classes_of(target)).flatten() {
+            Some(classes) if !label.is_nan() => {
+                outputs.fill(0.0);
+                outputs[label as usize] = classes.weights[label as usize] as f32;
+            }
+            _ => outputs.fill(label),
+        }
+    }
+
+    /// How many terms of the loss one label of a target makes.
+    fn terms_of(&self, target: usize) -> f64 {
+        if self.outputs[target].is_class { 1.0 } else { self.outputs[target].range.len() as f64 }
     }
 
     /// The scaled target that Gardner's published relation gives for this row's density.

@@ -8,21 +8,27 @@ impl Sampler<'_> {
     /// Every row of every frame, whether or not this sampler may learn from it.
     pub fn well_rows(&self) -> WellRows {
         let (windowing, columns) = (self.windowing, self.windowing.pipeline.columns.len());
-        let target_of = |output: usize| output / windowing.outputs_per_target;
+        let (mut labels, mut priors) = (vec![0.0; windowing.outputs()], vec![f32::NAN; windowing.outputs()]);
         let has_prior = self.training.gardner_penalty > 0.0;
         let mut values = Vec::new();
         let has_weight = self.frames.iter().any(|frame| !frame.weights.is_empty());
         for (frame, row) in self.frames.iter().flat_map(|frame| (0..frame.x.len()).map(move |row| (frame, row))) {
             let (x, y) = (frame.x.row(row), frame.y.row(row));
             values.extend_from_slice(x);
-            values.extend((0..windowing.outputs()).map(|output| y[target_of(output)]));
-            for output in (0..windowing.outputs()).filter(|_| has_prior) {
-                let is_central = output == windowing.central_output(target_of(output));
-                values.push(self.gardner(x, target_of(output)).filter(|_| is_central).unwrap_or(f32::NAN));
+            for (target, outputs) in self.outputs.iter().enumerate() {
+                self.write_label(target, y[target], &mut labels[outputs.range.clone()]);
+                priors[outputs.central()] = has_prior.then(|| self.gardner(x, target)).flatten().unwrap_or(f32::NAN);
             }
+            values.extend(&labels);
+            values.extend(priors.iter().filter(|_| has_prior));
             values.extend(has_weight.then(|| frame.weight(row)));
         }
         WellRows::new(RowShape { columns, targets: windowing.outputs(), has_prior, has_weight }, values)
+    }
+
+    /// For each target that is a class, its logits among the outputs.
+    pub fn class_outputs(&self) -> Vec<std::ops::Range<usize>> {
+        self.outputs.iter().filter(|own| own.is_class).map(|own| own.range.clone()).collect()
     }
 
     /// Appends one step, whose batch is what `Sampler::batch` gives for these windows.
@@ -30,10 +36,11 @@ impl Sampler<'_> {
         let mut total = 0.0;
         for window in windows {
             for (_, row, target) in self.labels(window, false) {
-                total += f64::from(self.target_weights[target] * self.frames[window.frame].weight(row));
+                total += self.terms_of(target)
+                    * f64::from(self.target_weights[target] * self.frames[window.frame].weight(row));
             }
         }
-        let scale = normaliser(total * self.windowing.outputs_per_target as f64);
+        let scale = normaliser(total);
         let mut first_rows = vec![0];
         self.frames.iter().for_each(|frame| first_rows.push(first_rows[first_rows.len() - 1] + frame.x.len()));
 
@@ -48,9 +55,10 @@ impl Sampler<'_> {
             gains_and_offsets.clear();
             gains_and_offsets.extend(changes.iter().map(|change| [change.gain, change.offset]));
             weights.clear();
-            for (weight, hidden_from) in self.target_weights.iter().zip(&self.hidden_from) {
+            for ((weight, hidden_from), outputs) in self.target_weights.iter().zip(&self.hidden_from).zip(&self.outputs)
+            {
                 let weight = if hidden_from & !window.hidden == 0 { weight * scale } else { 0.0 };
-                weights.extend(std::iter::repeat_n(weight, self.windowing.outputs_per_target));
+                weights.extend(std::iter::repeat_n(weight, outputs.range.len()));
             }
             usable.clear();
             usable.resize(output_steps.len(), false);

@@ -68,28 +68,6 @@ fn search<const N: usize, S: Simd>(simd: S, coordinates: &[Coordinate], unknown:
     least
 }
 
-/// The indices of the points whose absolute differences from this one sum to less than `limit`.
-pub fn points_within(isa: Isa, coordinates: &[Coordinate], limit: f32) -> Vec<usize> {
-    dispatch!(isa, find_within(coordinates, limit))
-}
-
-#[inline(always)]
-fn find_within<S: Simd>(_: S, coordinates: &[Coordinate], limit: f32) -> Vec<usize> {
-    let (count, mut found) = (coordinates.first().map_or(0, |first| first.others.len()), Vec::new());
-    for start in (0..count).step_by(BLOCK) {
-        let sums = block_sums(coordinates, start, f32::abs);
-        let mut are_within = 0;
-        for (bit, sum) in sums.iter().enumerate() {
-            are_within |= u64::from(*sum < limit) << bit;
-        }
-        while are_within != 0 {
-            found.push(start + are_within.trailing_zeros() as usize);
-            are_within &= are_within - 1;
-        }
-    }
-    found
-}
-
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
@@ -108,8 +86,6 @@ mod tests {
             all.sort_by(f32::total_cmp);
             let point = [Coordinate { own: 0.5, others: &xs }, Coordinate { own: -1.0, others: &ys }];
             assert_eq!(least_squared_distances::<3>(isa, &point, 1.5), all[..3]);
-            let is_within = |&at: &usize| (0.5 - xs[at]).abs() + (-1.0 - ys[at]).abs() < 1.5;
-            assert_eq!(points_within(isa, &point, 1.5), Vec::from_iter((0..count).filter(is_within)));
         }
     }
 }

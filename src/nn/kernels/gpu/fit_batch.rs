@@ -13,7 +13,8 @@ use super::gather::{BatchSchedule, Gather, WELLS_START, WellRows};
 use super::launch::Common;
 use super::layout::Layout;
 use super::stage;
-use super::update::{LOSS_WORKGROUPS, Weights, launch_loss, launch_update};
+use super::update::{LOSS_WORKGROUPS, SUMS_PER_FIT, Weights, launch_loss, launch_update};
+use crate::nn::kernels::StepSums;
 
 /// The wells of several fits, in one buffer on the device.
 pub struct DeviceDataset {
@@ -44,8 +45,7 @@ pub struct FitRequest {
 
 pub struct Trained {
     pub state: Vec<f32>,
-    /// Summed over the steps.
-    pub loss: f64,
+    pub sums: StepSums,
 }
 
 /// Fits on the device that take their steps together.
@@ -58,7 +58,7 @@ pub struct FitBatch<'a> {
     fits: Vec<FitRequest>,
     state: CubeTensor,
     table: CubeTensor,
-    losses: CubeTensor,
+    sums: CubeTensor,
 }
 
 impl<'a> FitBatch<'a> {
@@ -71,7 +71,7 @@ impl<'a> FitBatch<'a> {
             gather: Gather::new(layout, fits[0].wells.shape),
             state: upload(&dataset.buffer, &states.concat(), DType::F32),
             table: upload(&dataset.buffer, &Weights::table(&layout.weights), DType::U32),
-            losses: upload(&dataset.buffer, &vec![0f32; fits.len() * LOSS_WORKGROUPS], DType::F32),
+            sums: upload(&dataset.buffer, &vec![0f32; fits.len() * SUMS_PER_FIT], DType::F32),
             dataset,
             fits,
         }
@@ -93,25 +93,28 @@ impl<'a> FitBatch<'a> {
             fits += 1;
         }
         let step_inputs = self.gather.launch(&self.dataset.buffer, upload(&self.state, &words, DType::U32), fits);
-        let Layout { stages, weights, labels, strides, .. } = self.layout;
+        let Layout { stages, weights, labels, strides, classes, .. } = self.layout;
         let limits = self.gpu.limits;
         let common = Common { limits, fits, strides: *strides, state: &self.state, step_inputs: &step_inputs };
         let (predicted, kept) = stage::forward(stages, &common, true);
-        let grad = launch_loss(&common, &predicted, *labels, &self.losses);
+        let grad = launch_loss(&common, &predicted, *labels, *classes, &self.sums);
         let partials = empty(&grad, [fits * strides.partials]);
         stage::backward(stages, &common, kept, grad, &partials);
-        launch_update(&common, &partials, &self.table, weights);
+        launch_update(&common, &partials, &self.table, weights, &self.sums);
     }
 
-    /// Waits for the device, and gives each fit's sum of losses.
-    pub fn losses(&self) -> Vec<f64> {
-        let parts = download(self.gpu, &self.losses);
-        parts.chunks(LOSS_WORKGROUPS).map(|parts| parts.iter().copied().map(f64::from).sum()).collect()
+    /// Waits for the device, and gives those of each fit.
+    pub fn sums(&self) -> Vec<StepSums> {
+        let of_fit = |cells: &[f32]| StepSums {
+            loss: cells[..LOSS_WORKGROUPS].iter().copied().map(f64::from).sum(),
+            gradient_norm: cells[LOSS_WORKGROUPS].into(),
+        };
+        download(self.gpu, &self.sums).chunks(SUMS_PER_FIT).map(of_fit).collect()
     }
 
     pub(super) fn results(&self) -> Vec<Trained> {
         let states = download(self.gpu, &self.state);
-        let result = |(state, loss): (&[f32], f64)| Trained { state: state.into(), loss };
-        states.chunks(self.layout.strides.state).zip(self.losses()).map(result).collect()
+        let result = |(state, sums): (&[f32], StepSums)| Trained { state: state.into(), sums };
+        states.chunks(self.layout.strides.state).zip(self.sums()).map(result).collect()
     }
 }

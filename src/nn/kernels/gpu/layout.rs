@@ -11,7 +11,7 @@ use super::residual::Junction;
 use super::scan::ScanShape;
 use super::stage::Stage;
 use super::step_settings::SETTING_VALUES;
-use super::update::Weights;
+use super::update::{ClassOutputs, Weights};
 use crate::nn::kernels::layer::{Activation, Affine, Block, Layer, Scan, SequentialSpec};
 
 /// Unless told how many, a launch takes as many fits or passes as need this much memory, which most cards have spare.
@@ -40,6 +40,7 @@ pub struct Layout {
     pub parameters: usize,
     /// The values that one fit predicts in a step.
     pub labels: usize,
+    pub classes: ClassOutputs,
     pub strides: Strides,
 }
 
@@ -86,7 +87,8 @@ impl Layout {
         let step_input = input.steps * batch * input.channels;
         let strides = Strides { step_input, state: STATE_PARTS * parameters, partials };
         let labels = output.steps * batch * output.channels;
-        Self { batch, input, output, stages, weights, parameters, labels, strides }
+        let classes = ClassOutputs::new(output.channels, &network.classes);
+        Self { batch, input, output, stages, weights, parameters, labels, classes, strides }
     }
 
     /// How many fits an adapter takes at once: `asked`, or a number that suits the usual memory. 0 if not even one.

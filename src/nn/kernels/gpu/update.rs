@@ -10,6 +10,9 @@ use super::step_settings::*;
 const THREADS: usize = super::limits::MOST_THREADS;
 /// Each adds its part of a fit's loss to a cell of its own.
 pub const LOSS_WORKGROUPS: usize = 64;
+/// One more cell has the norms of its gradients.
+pub const SUMS_PER_FIT: usize = LOSS_WORKGROUPS + 1;
+const MOST_TARGETS: usize = 16;
 /// How many of a gradient's partial sums are loaded at a time.
 const UNROLLED_SPLITS: usize = 8;
 
@@ -69,14 +72,47 @@ fn workgroup_sum(own: f32) -> f32 {
     parts[0]
 }
 
+/// Which of the outputs at each depth are the logits of a target's classes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ClassOutputs {
+    outputs: usize,
+    targets: usize,
+    first: [usize; MOST_TARGETS],
+    count: [usize; MOST_TARGETS],
+}
+
+impl ClassOutputs {
+    pub fn new(outputs: usize, by_target: &[std::ops::Range<usize>]) -> Self {
+        let mut classes = Self { outputs, targets: by_target.len(), ..Self::default() };
+        for (target, own) in by_target.iter().enumerate() {
+            (classes.first[target], classes.count[target]) = (own.start, own.len());
+        }
+        classes
+    }
+}
+
+#[cube]
+fn log_sum_exp(values: &[f32], first: usize, #[comptime] count: usize) -> f32 {
+    let mut greatest = values[first];
+    for other in 1..count {
+        greatest = max(greatest, values[first + other]);
+    }
+    let mut sum = f32::new(0.0);
+    for other in 0..count {
+        sum += f32::exp(values[first + other] - greatest);
+    }
+    greatest + f32::ln(sum)
+}
+
 /// After its settings, a step's input has `len` targets, their weights, the prior's values and its weights.
 #[cube(launch, launch_unchecked)]
 fn loss_kernel(
     predicted: &[f32],
     step_inputs: &[f32],
     grad: &mut [f32],
-    losses: &mut [f32],
+    sums: &mut [f32],
     #[comptime] len: usize,
+    #[comptime] classes: ClassOutputs,
     #[comptime] strides: Strides,
 ) {
     let (thread, workgroup, fit) = (UNIT_POS_X as usize, CUBE_POS_X as usize, CUBE_POS_Z as usize);
@@ -92,13 +128,31 @@ fn loss_kernel(
             let tilt = step_inputs[step_input + LOSS_TILT] * (1.0 - f32::cast_from(index % 3));
             let weighted = (derivative + tilt) * step_inputs[label + len];
             let pull = 2.0 * (value - step_inputs[label + 2 * len]) * step_inputs[label + 3 * len];
-            loss += weighted * (error - 0.5 * derivative / slope);
-            grad[fit * len + index] = weighted + pull;
+            let mut own_loss = weighted * (error - 0.5 * derivative / slope);
+            let mut own_grad = weighted + pull;
+            #[unroll]
+            for target in 0..comptime!(classes.targets) {
+                let (first, count) = (comptime!(classes.first[target]), comptime!(classes.count[target]));
+                let class = (index + comptime!(classes.outputs - first)) % comptime!(classes.outputs);
+                if class < count {
+                    let (logits, labels) = (fit * len + index - class, label - class);
+                    let log_probability = value - log_sum_exp(predicted, logits, count);
+                    let mut class_weight = f32::new(0.0);
+                    for other in 0..count {
+                        class_weight += step_inputs[labels + other];
+                    }
+                    let weight = step_inputs[label + len];
+                    own_loss = -weight * step_inputs[label] * log_probability;
+                    own_grad = weight * (class_weight * f32::exp(log_probability) - step_inputs[label]);
+                }
+            }
+            loss += own_loss;
+            grad[fit * len + index] = own_grad;
         }
     }
     let total = workgroup_sum(loss);
     if thread == 0 {
-        losses[fit * LOSS_WORKGROUPS + workgroup] += total;
+        sums[fit * SUMS_PER_FIT + workgroup] += total;
     }
 }
 
@@ -146,6 +200,7 @@ fn optimiser_kernel(
     step_inputs: &[f32],
     table: &[u32],
     state: &mut [f32],
+    sums: &mut [f32],
     #[comptime] parameters: usize,
     #[comptime] layers: usize,
     #[comptime] strides: Strides,
@@ -160,6 +215,9 @@ fn optimiser_kernel(
         }
     }
     let norm = f32::sqrt(workgroup_sum(own_squares));
+    if index == 0 {
+        sums[fit * SUMS_PER_FIT + LOSS_WORKGROUPS] += norm;
+    }
     if index < parameters {
         let (clip_norm, beta2) = (step_inputs[step_input + CLIP_NORM], step_inputs[step_input + BETA2]);
         let mut grad = gradient[fit * parameters + index];
@@ -195,8 +253,14 @@ fn optimiser_kernel(
     }
 }
 
-/// Adds to `losses`, and gives the gradient by `predicted`, which has `len` values for each fit.
-pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: &CubeTensor) -> CubeTensor {
+/// Adds to the losses in `sums`, and gives the gradient by `predicted`, which has `len` values for each fit.
+pub fn launch_loss(
+    common: &Common,
+    predicted: &CubeTensor,
+    len: usize,
+    classes: ClassOutputs,
+    sums: &CubeTensor,
+) -> CubeTensor {
     let grad = empty(predicted, [common.fits * len]);
     launch!(
         loss_kernel,
@@ -206,15 +270,22 @@ pub fn launch_loss(common: &Common, predicted: &CubeTensor, len: usize, losses: 
         reaching(predicted, common.fits * len),
         common.step_inputs_argument(),
         reaching(&grad, common.fits * len),
-        reaching(losses, common.fits * LOSS_WORKGROUPS),
+        reaching(sums, common.fits * SUMS_PER_FIT),
         len,
+        classes,
         common.strides,
     );
     grad
 }
 
-/// Moves the state by the gradient whose parts are in `partials`. `table` is that of `layers`.
-pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor, layers: &[Weights]) {
+/// Moves the state by the gradient whose parts are in `partials`. Its norm is added in `sums`. `table` is that of `layers`.
+pub fn launch_update(
+    common: &Common,
+    partials: &CubeTensor,
+    table: &CubeTensor,
+    layers: &[Weights],
+    sums: &CubeTensor,
+) {
     let parameters: usize = layers.iter().map(|layer| layer.count).sum();
     let (fits, workgroups) = (common.fits, parameters.div_ceil(THREADS));
     let gradient = empty(partials, [fits * parameters]);
@@ -242,6 +313,7 @@ pub fn launch_update(common: &Common, partials: &CubeTensor, table: &CubeTensor,
         common.step_inputs_argument(),
         reaching(table, layers.len() * TABLE_WIDTH),
         reaching(common.state, fits * common.strides.state),
+        reaching(sums, fits * SUMS_PER_FIT),
         parameters,
         layers.len(),
         common.strides,
