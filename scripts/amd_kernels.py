@@ -18,12 +18,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from programs import REFERENCE_BILSTM, REFERENCE_CNN_GRU, ROOT, overrides
+
 BLOCK = "{ type = 'residual', layers = [{ type = 'norm' }, { type = 'conv', filters = 32 }, { type = 'dropout' }] }"
 # The arguments of `wellsonic bench`.
 NETWORKS = {
-    "cnn-gru": ["cnn_gru", "--batch=64"],
-    "bilstm": ["bilstm", "--batch=64"],
+    "cnn-gru": ["cnn_gru", *overrides(REFERENCE_CNN_GRU)],
+    "bilstm": ["bilstm", *overrides(REFERENCE_BILSTM)],
     "dnn": ["dnn"],
     "best": ["best"],
     "blocks": ["layers", f"--set=model.layers.1={BLOCK}"],

@@ -19,12 +19,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from programs import BARE, REFERENCE_BILSTM, REFERENCE_CNN_GRU, overrides
 from speed.gpu_report import MODES, report
 
 # The arguments of `wellsonic bench`, by the size's name. The preset `dnn` is of the reference size.
 SIZES = [
-    ("reference", ["cnn_gru", "--batch=64"]),
-    ("reference", ["bilstm", "--batch=64"]),
+    ("reference", ["cnn_gru", *overrides(REFERENCE_CNN_GRU)]),
+    ("reference", ["bilstm", *overrides(REFERENCE_BILSTM)]),
     ("reference", ["dnn"]),
     ("preset", ["cnn_gru"]),
     ("preset", ["bilstm"]),
@@ -32,7 +33,7 @@ SIZES = [
 ]
 PRESETS = ["cnn_gru", "bilstm", "dnn"]
 # With these, every fit of a run takes the same steps, which PyTorch can repeat.
-SAME_FITS = ["training.patience=0", "model.dropout=0.0", "validation.intervals=false"]
+SAME_FITS = [*BARE, "training.patience=0", "model.dropout=0.0", "validation.intervals=false"]
 # A part may take this many times its even share of the time that is left.
 GREED = 4
 
@@ -109,7 +110,7 @@ class Comparison:
 
     def bench(self, size: str, arguments: list[str], *flags: object) -> dict[str, Any]:
         """By the network's name. The program fails if it disagrees with the CPU, but it prints its figures first."""
-        settings = [f"--set={setting}" for setting in self.scale.settings]
+        settings = overrides(self.scale.settings)
         try:
             printed = self.run(self.program, "bench", *arguments, *settings, "--json", *flags)
         except Failed as failed:
@@ -172,7 +173,7 @@ class Comparison:
         """From the program's start to its end, with reading, compiling, blind predictions and the report."""
         epochs, steps = self.scale.epochs, self.scale.steps_per_epoch
         settings = [*SAME_FITS, f"training.max_epochs={epochs}", f"training.steps_per_epoch={steps}"]
-        flags = [f"--set={setting}" for setting in settings + self.scale.settings]
+        flags = overrides(settings + self.scale.settings)
         out, start = self.scratch / preset, time.monotonic()
         self.run(self.program, "train", preset, "--wells", self.wells, "--device=gpu", "--out", out, *flags)
         seconds = time.monotonic() - start

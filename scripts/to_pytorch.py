@@ -1,8 +1,9 @@
-"""Load a wellsonic network into an equivalent PyTorch module: to_pytorch.py RUN/model OUT.pt
+"""Load a wellsonic network into an equivalent PyTorch module: to_pytorch.py RUN/model OUT.pt [MEMBER]
 
 The module maps scaled inputs [batch, steps, channels] to scaled targets [batch, steps, targets]; with the quantile loss
-each target has three outputs, P10, P50 and P90. The columns and their scaling are in model.json, under
-members[m].pipeline; resistivity R enters as ln(R + 0.01). OUT.pt gets its state dict.
+each target has three outputs, P10, P50 and P90. It is the mean of the network's fits, if that has several. The columns,
+their scaling and their limits are in model.json, under members[m].pipeline; resistivity R enters as ln(R + 0.01).
+OUT.pt gets its state dict. Of an ensemble, name one member, from 0.
 """
 
 import hashlib
@@ -51,17 +52,33 @@ class Unet(nn.Module):
         return self.dense[-1](x)
 
 
-def load(folder: Path, member: int = 0, fit: int = 0) -> nn.Module:
+class Mean(nn.Module):
+    def __init__(self, fits: list[nn.Module], weights: list[float]) -> None:
+        super().__init__()
+        self.fits, self.shares = nn.ModuleList(fits), torch.tensor(weights) / sum(weights)
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        return torch.stack([fit(x) for fit in self.fits], dim=-1) @ self.shares
+
+
+def load(folder: Path, member: int | None = None) -> nn.Module:
     model = json.loads((folder / "model.json").read_text(encoding="utf-8"))
     if hashlib.sha256((folder / "weights.safetensors").read_bytes()).hexdigest() != model["weights_sha256"]:
         raise ValueError(f"{folder / 'weights.safetensors'}: its checksum is not the one in model.json")
-    stored = model["members"][member]["fits"][fit]
-    if "network" not in stored:
+    if member is None and len(model["members"]) > 1:
+        raise ValueError(f"{folder}: it is an ensemble, so name one of its {len(model['members'])} members")
+    member = member or 0
+    stored, tensors = model["members"][member], load_file(folder / "weights.safetensors")
+    if "network" not in stored["fits"][0]:
         raise ValueError(f"{folder}: member {member} is not a network")
-    shape, tensors = stored["network"]["architecture"], load_file(folder / "weights.safetensors")
+    shapes = [fit["network"]["architecture"] for fit in stored["fits"]]
+    fits = [load_fit(shape, tensors, f"{member}.{number}") for number, shape in enumerate(shapes)]
+    return fits[0] if len(fits) == 1 else Mean(fits, stored.get("fit_weights") or [1.0] * len(fits))
 
+
+def load_fit(shape: dict[str, Any], tensors: dict[str, torch.Tensor], prefix: str) -> nn.Module:
     def take(name: str) -> torch.Tensor:
-        return tensors[f"{member}.{fit}.{name}"]
+        return tensors[f"{prefix}.{name}"]
 
     if "layers" in shape.get("design", {}):
         return Layers(shape, take).eval()
@@ -78,7 +95,8 @@ def load(folder: Path, member: int = 0, fit: int = 0) -> nn.Module:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
+    module = load(Path(sys.argv[1]), *map(int, sys.argv[3:]))
     with open(sys.argv[2], "xb") as out:
-        torch.save(load(Path(sys.argv[1])).state_dict(), out)
+        torch.save(module.state_dict(), out)

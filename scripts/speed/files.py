@@ -8,9 +8,9 @@ from pathlib import Path
 import lasio
 
 import wells
-from programs import ROOT, data, run, run_with_memory, train, train_command
+from programs import BARE, REFERENCE_CNN_GRU, ROOT, data, run, run_with_memory, train, train_command
 
-BRIEF = ["validation.scheme=none", "training.max_epochs=1", "training.steps_per_epoch=10"]
+BRIEF = [*REFERENCE_CNN_GRU, "validation.scheme=none", "training.max_epochs=1", "training.steps_per_epoch=10"]
 
 
 def reading(scratch: Path) -> Iterator[str]:
@@ -77,7 +77,7 @@ def parquet(scratch: Path) -> Iterator[str]:
 
     logs = [wells.read(path).assign(WELL=path.stem) for path in wells.las_files(data() / "force2020/train")]
     field = pd.concat(logs, ignore_index=True)
-    train("dnn", data() / "poseidon", scratch / "linear", "model.kind=linear", "validation.scheme=none")
+    train("dnn", data() / "poseidon", scratch / "linear", *BARE, "model.kind=linear", "validation.scheme=none")
 
     def score(model: object, name: str) -> tuple[float, float]:
         return run_with_memory("wellsonic-infer", "--force", "--model", model, "--out", scratch / "out", scratch / name)
@@ -128,9 +128,7 @@ def scoring(scratch: Path) -> Iterator[str]:
 
 
 def memory(scratch: Path) -> Iterator[str]:
-    everything = train_command(
-        "cnn_gru", data() / "force2020/*/*.las", scratch / "run", *BRIEF, "training.batch_size=64"
-    )
+    everything = train_command("cnn_gru", data() / "force2020/*/*.las", scratch / "run", *BRIEF)
     yield f"training on all of FORCE {run_with_memory(*everything)[1]:.0f} MB"
     source = min(wells.las_files(data() / "force2020/blind"), key=lambda path: path.stat().st_size)
     for count in (100, 1000):

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from programs import ROOT, data, read_json, run, train
+from programs import REFERENCE_CNN_GRU, ROOT, data, overrides, read_json, run, train
 
 ROUNDS = 3
 PEER_ROUNDS = 6
@@ -120,9 +120,9 @@ def small(_: Path) -> Iterator[str]:
 def epoch(scratch: Path) -> Iterator[str]:
     """Whole epochs as the run logs them, with dropout, augmentation and validation, over as many benchmark steps."""
     settings = [
+        *REFERENCE_CNN_GRU,
         "validation.scheme=none",
         "validation.intervals=false",
-        "training.batch_size=64",
         "training.max_epochs=3",
         "training.steps_per_epoch=30",
         "training.offset_noise=0.1",
@@ -152,6 +152,6 @@ def gpu(_: Path) -> Iterator[str]:
         for network, costs in json.loads(run("wellsonic", "bench", "--json", "--device", "gpu", *flags).stdout).items():
             yield f"{network}: {step_costs(costs)}"
     for name, settings in OTHER_NETWORKS.items():
-        overrides = [word for setting in settings for word in ("--set", setting)]
-        said = run("wellsonic", "bench", "layers", "--json", "--device", "gpu", "--batch=4", "--repeats=1", *overrides)
+        brief = ("--json", "--device=gpu", "--batch=4", "--repeats=1")
+        said = run("wellsonic", "bench", "layers", *brief, *overrides(settings))
         yield f"{name}: {step_costs(*json.loads(said.stdout).values())}"

@@ -15,10 +15,10 @@ from sklearn.preprocessing import StandardScaler
 import peer_accuracy
 import score
 import wells
-from programs import data, run, run_with_memory, train_command
+from programs import BARE, data, run, run_with_memory, train_command
 
 ROUNDS = 3
-PLAIN = ["validation.scheme=none", "validation.intervals=false", "data.mask_bad_hole=false"]
+PLAIN = ["validation.scheme=none", "validation.intervals=false", *BARE]
 CONTEXT = ["features.context=[5,21,101,401]", "features.lags=[-3,-1,1,3]"]
 
 

@@ -15,10 +15,10 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVR
 
-from programs import ROOT, data, read_json, run, train
+from programs import BARE, ROOT, data, read_json, run, train
 
 INPUTS = ["GR", "RDEP", "NPHI", "RHOB"]
-SETUP = ["data.inputs=" + ",".join(INPUTS), "validation.scheme=blind-wells", "validation.blind=w0"]
+SETUP = [*BARE, "data.inputs=" + ",".join(INPUTS), "validation.scheme=blind-wells", "validation.blind=w0"]
 
 
 def features(tables):

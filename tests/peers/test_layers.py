@@ -7,7 +7,7 @@ import torch
 
 import peer_scoring
 import to_pytorch
-from programs import data, read_json, run, train
+from programs import BARE, data, read_json, run, train
 
 BLOCKS = """[
   { type = "dense", units = 12, activation = "tanh", name = "embed" },
@@ -18,6 +18,8 @@ BLOCKS = """[
 ]"""
 NETWORKS = pytest.mark.parametrize("layers", [[], [f"model.layers={BLOCKS}"]], ids=["example", "blocks"])
 BRIEF = [
+    *BARE,
+    "model.window=64",
     "validation.scheme=none",
     "training.max_epochs=3",
     "training.steps_per_epoch=12",
@@ -45,7 +47,7 @@ def test_pytorch_gives_the_same_gradient_of_the_quantile_loss(layers, clean_well
     well = tables[1].head(64)
     well.to_csv(tmp_path / "window.csv", index=False)
     step = "optimizer=sgd momentum=0 learning_rate=1 schedule=constant weight_decay=0 max_epochs=1 patience=0"
-    step += " steps_per_epoch=1 batch_size=1 sampling=tiles overlap=1"
+    step += " steps_per_epoch=1 batch_size=1 sampling=tiles overlap=1 warmup=0 clip_norm=0"
     settings = [f"training.{own}" for own in step.split()] + ["validation.scheme=none", "validation.intervals=false"]
     tune = ["--init", tmp_path / "before", "--wells", tmp_path / "window.csv", "--out", tmp_path / "after"]
     run("wellsonic", "train", *tune, *(word for own in settings for word in ("--set", own)))
