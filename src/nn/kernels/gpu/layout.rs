@@ -256,7 +256,7 @@ mod tests {
         let scan = Scan { cell: Cell::Lstm, units, directions: 2 };
         let dense = |outputs| Layer::Dense(Affine::dense(outputs, Activation::Identity));
         let layers = [Layer::Recurrent(scan), Layer::OutputSteps, dense(32), dense(1)].map(Block::Layer).into();
-        SequentialSpec { steps: 200, inputs: 5, last_only: false, layers, frozen: Vec::new() }
+        SequentialSpec { steps: 200, inputs: 5, last_only: false, layers, frozen: Vec::new(), classes: Vec::new() }
     }
 
     #[test]

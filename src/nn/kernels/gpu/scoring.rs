@@ -153,6 +153,7 @@ mod tests {
             last_only: false,
             layers: [Layer::Recurrent(scan), dense(1)].map(Block::Layer).into(),
             frozen: Vec::new(),
+            classes: Vec::new(),
         };
         let wave = |len: usize, phase: f32| (0..len).map(|i| (i as f32 + phase).sin()).collect::<Vec<f32>>();
         let compute = Compute::gpu(0).unwrap();

@@ -46,7 +46,8 @@ fn gpu_gives_the_same_bits_however_its_limits_cut_up_the_work() {
     let recurrent = |cell, units| Layer::Recurrent(Scan { cell, units, directions: 2 });
     let convolution = Layer::Conv(Affine { taps: 3, dilation: 2, outputs: 8, activation: Activation::Relu });
     let layers = [convolution, recurrent(Cell::Lstm, 5), recurrent(Cell::Gru, 70)].map(Block::Layer).into();
-    let network = SequentialSpec { steps: 7, inputs: 3, last_only: false, layers, frozen: Vec::new() };
+    let network =
+        SequentialSpec { steps: 7, inputs: 3, last_only: false, layers, frozen: Vec::new(), classes: Vec::new() };
     let (gpu, layout, fits) = (Gpu::open(0).unwrap(), Layout::for_training(&network, 5), 2);
     let random = |len: usize| {
         let mut rng = seeded(1, &[len as u64]);
