@@ -91,7 +91,9 @@ pub fn find(grid: Grid, expected: &Expected) -> Result<(Head, Start)> {
         for index in 0..head.lines.len() {
             let Some((score, headings)) = head.as_header(index, grid, expected) else { continue };
             let is_cut_as_its_rows = head.lines[index].cells.len() > 1;
-            let rank = (score, choice, is_cut_as_its_rows, Reverse(index));
+            // A comment may be the header, but not beside a line that plainly is.
+            let is_plain = !expected.needs_header && !head.lines[index].is_comment && score.known_headings >= 2;
+            let rank = ((is_plain, score), choice, is_cut_as_its_rows, Reverse(index));
             if best.as_ref().is_none_or(|(top, _)| rank > *top) {
                 best = Some((rank, Start { index, headings }));
             }
