@@ -289,8 +289,11 @@ mod tests {
         let wells: Vec<Gridded> = (0..8).map(|seed| well(&recipe, seed, false)).collect();
         let fitted = Familiarity::fit(&recipe, &wells, &Vec::from_iter(0..8), Sample::OfAnyTarget, 0.9, 1).unwrap();
         let far_share = |familiarity: &Familiarity, mirrored: bool| {
-            let distances = familiarity.distances(&recipe, &well(&recipe, 99, mirrored));
-            stats::mean((0..2000).map(|sample| f64::from(distances.overall(sample) > 0.0)))
+            let in_well = |seed: u64| {
+                let distances = familiarity.distances(&recipe, &well(&recipe, seed, mirrored));
+                stats::mean((0..2000).map(|sample| f64::from(distances.overall(sample) > 0.0)))
+            };
+            stats::mean((90..100).map(in_well))
         };
         assert!((0.01..0.15).contains(&far_share(&fitted, false)), "{}", far_share(&fitted, false));
         assert!(far_share(&fitted, true) > 0.95);
