@@ -15,7 +15,8 @@ def ship(trained: Path, name: str) -> None:
     model, shared = json.loads((trained / "model.json").read_text()), MODELS / "world" / "fingerprints.json"
     fingerprints = model.pop("training_fingerprints")
     # So a well gets the same numbers whatever datum its depths count from, as it always has from a built-in model.
-    model["recipe"]["grid_from_zero"] = False
+    # The screening model serves every other, so its grid must not depend on where a file begins.
+    model["recipe"]["grid_from_zero"] = name == "screen"
     if name == "world":
         lines = (json.dumps(fingerprint, separators=(",", ":")) for fingerprint in fingerprints)
         shared.write_text("[\n" + ",\n".join(lines) + "\n]\n")

@@ -86,7 +86,7 @@ pub use scoring::predict::{Classified, Prediction};
 pub use seismic::options::{TieOptions, Upscale};
 pub use seismic::wavelet::WaveletKind;
 pub use training::evaluation::gate::Gate;
-pub use well::screening::Cause;
+pub use well::faults::Cause;
 pub use well::{NeutronMatrix, Used};
 
 /// For this crate's binaries and for the wheel. Not part of the API.

@@ -14,9 +14,9 @@ Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 class Reading(TypedDict, total=False):
     """
     tops: Formation tops, for a model that takes formation as an input, for errors by formation, and for plots.
-    sites: A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, srd_m, latitude_deg, longitude_deg, basin and your own columns.
+    sites: A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, srd_m, casing_shoe_m, latitude_deg, longitude_deg, basin and your own columns.
     water_depth_m: The water depth, in place of the header's; or a table with the columns well and water_depth_m.
-    bad_intervals: Stretches that are never used: a table with the columns well, curve, top_md_m and base_md_m.
+    bad_intervals: Stretches that are never used: a table with the columns well, curve, top_md_m and base_md_m. It may have a cause, and an action: replace, or keep for what is not to be mended.
     curves_by_well: Which mnemonic is which curve, by well: a table with the columns well, DTC, DTS and so on, which hold mnemonics or `none`.
     encoding: The code page of files that are not Unicode, in place of the one that is detected.
     decimal: The decimal mark, where a table leaves it open.
@@ -76,7 +76,7 @@ class Surveys(TypedDict, total=False):
 class Scoring(Reading, Surveys, total=False):
     """
     targets: The logs to predict, in place of all that the model has. The built-in model also gives RHOB and NPHI.
-    calibrate: Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges, and give it a band of its own.
+    calibrate: Give `_FILL` a band of its own, which narrows near the well's own measurements.
     keep_measured: Keep every measurement of the valid range in `_FILL`, and mend only the bad intervals that are given.
     sonic_unit: The unit of the new sonic curves; `own` is that of the well's own sonic.
     interval_m: Predict only between these measured depths.

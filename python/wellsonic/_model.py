@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ._settings import Unpack
 
 Device = Literal["auto", "cpu", "gpu"]
-_EDIT_COLUMNS = ["well", "curve", "top_md_m", "base_md_m", "cause"]
+_EDIT_COLUMNS = ["well", "curve", "top_md_m", "base_md_m", "cause", "confidence"]
 
 
 class Prediction(pd.DataFrame):

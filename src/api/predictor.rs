@@ -88,7 +88,7 @@ impl Predictor {
         Self { device, ..self }
     }
 
-    /// Ties [`Prediction::filled`] to the well's own measurements, so that it has no step at a gap's edges.
+    /// Gives [`Prediction::filled`] a band of its own, which narrows near the well's own measurements.
     pub fn calibrated(self) -> Self {
         Self { delivery: Delivery { calibrate: true, ..self.delivery }, ..self }
     }

@@ -8,6 +8,7 @@ use crate::base::diagnostic::{self, Placed, Result, Warning, error};
 use crate::formats::WellFile;
 use crate::formats::tops::Tops;
 use crate::scoring::attach_tops;
+use crate::scoring::screen;
 use crate::well::site::{self, Length};
 use crate::well::{self, Curve, Logs, Naming, Top, Values, names};
 
@@ -141,6 +142,7 @@ impl Well {
     pub(super) fn logs(&self, wanted: &[String], naming: &Naming) -> Result<Logs> {
         let mut logs = Logs::new(&self.content, wanted, naming).map_err(|error| error.at(&self.place))?;
         logs.add_for_screening(&self.content, naming);
+        screen::accept_own_edits(&mut logs);
         logs.tops.clone_from(&self.tops);
         logs.warnings = [self.warnings.clone(), diagnostic::placed(&logs.warnings, &self.place)].concat();
         Ok(logs)

@@ -9,12 +9,13 @@ use super::options::{ConfigArgs, Global};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{Context, Placed, Result};
 use crate::base::table::Table;
-use crate::model::inputs::{Gridded, Recipe};
+use crate::model::inputs::Recipe;
 use crate::nn::kernels::Compute;
 use crate::training::devices::choice::Work;
 use crate::training::evaluation::cross_validate::Plan;
 use crate::training::evaluation::metrics::Scores;
 use crate::training::field::folds::Fold;
+use crate::training::learnable;
 use crate::training::runs::folder::{RunFolder, folder_of};
 use crate::training::runs::stored;
 use crate::training::start::ResolvedConfig;
@@ -132,7 +133,7 @@ fn describe(plan: &Plan) -> Result<String> {
     let usable = recipe.targets.iter().map(|target| format!("usable {target}"));
     let mut wells = Table::new(["well", "file", "rows", "bad hole"].map(String::from).into_iter().chain(usable));
     for well in &plan.wells {
-        let gridded = Gridded::new(&well.logs, &recipe).at(well.path.display())?;
+        let gridded = learnable::on_grid(&well.logs, &recipe).at(well.path.display())?;
         let usable =
             (0..recipe.targets.len()).map(|t| (0..gridded.grid.len).filter(|&i| gridded.has_label(t, i)).count());
         let counts = [well.logs.rows, gridded.bad_hole.iter().filter(|bad| **bad).count()].into_iter().chain(usable);

@@ -65,6 +65,14 @@ impl Config {
             bail!("data.categories names {name}, which is not in data.inputs or data.targets");
         }
         within("a weight of data.class_weights", data.class_weights.values().copied(), 1e-6..=1e6)?;
+        ensure!(!data.finds_faults || data.missing_inputs, "data.finds_faults needs data.missing_inputs = true");
+        // Its spoilt copies are of every training well, so none of those can be held out.
+        let holds_none_out =
+            self.training.patience == 0 && !self.validation.intervals && self.validation.inner_folds == 1;
+        ensure!(
+            !data.finds_faults || holds_none_out,
+            "data.finds_faults needs training.patience = 0, validation.intervals = false and validation.inner_folds = 1"
+        );
         for target in data.uses.keys() {
             ensure!(data.targets.contains(target), "data.uses names {target}, which is not in data.targets");
             ensure!(data.missing_inputs, "data.uses needs data.missing_inputs = true");

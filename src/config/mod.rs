@@ -24,7 +24,8 @@ pub use method::{
 pub use model::Model;
 pub use sections::{
     BUILT_IN_MODELS, Config, DEFAULT_MODEL, DENSITY_MODEL, Data, Features, Loss, OneOrMany, Optimizer, Provenance,
-    READING, Sampling, Scaling, Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation, WaterDepth,
+    READING, SCREENING_MODEL, Sampling, Scaling, Schedule, Scheme, Strategy, Training, Transfer, Tune, Validation,
+    WaterDepth,
 };
 pub use source::{Source, assign, parse_setting, parse_toml, parse_value};
 pub use unused::{UnusedSettings, is_of_fine_tuning};

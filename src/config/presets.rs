@@ -21,6 +21,7 @@ pub const PRESETS: &[(&str, &str)] = &presets![
     "lithology",
     "neighbours_by_formation",
     "north_sea",
+    "screen",
     "shear_similar_wells",
     "shear_swarm_dnn",
     "shear_swarm_lstm",

@@ -68,15 +68,16 @@ section! {
         /// A table that gives wells or folders their basins. Any other well's basin is its folder.
         #[serde(with = "crate::base::files::as_text")]
         basins: Option<PathBuf> = None,
-        /// A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, srd_m, latitude_deg,
-        /// longitude_deg, basin and your own columns.
+        /// A table with a row for each well: well, and any of water_depth_m, kb_m, ground_m, srd_m, casing_shoe_m,
+        /// latitude_deg, longitude_deg, basin and your own columns.
         #[flag(READING, "TABLE")]
         #[serde(with = "crate::base::files::as_text")]
         sites: Option<PathBuf> = None,
         /// The water depth, in place of the header's; or a table with the columns well and water_depth_m.
         #[flag(SETTING, "M|FILE")]
         water_depth_m: Option<WaterDepth> = None,
-        /// Stretches that are never used: a table with the columns well, curve, top_md_m and base_md_m.
+        /// Stretches that are never used: a table with the columns well, curve, top_md_m and base_md_m. It may have a
+        /// cause, and an action: replace, or keep for what is not to be mended.
         #[flag(SETTING, "TABLE")]
         #[serde(with = "crate::base::files::as_text")]
         bad_intervals: Option<PathBuf> = None,
@@ -96,6 +97,11 @@ section! {
         /// Whether DTS falls back on rock physics, far from the training wells that have it.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         shear_fallback: bool = false,
+        /// Whether it is a screening model, whose targets such as DTC_FAULT are labelled by `bad_intervals`.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        finds_faults: bool = false,
+        /// For such a model, the length of its simulated wells over that of its real ones.
+        spoilt_copies: f64 = 1.0 => 0.01..=100.0,
         mask_bad_hole: bool = true,
         mask_bad_sonic: bool = true,
         washout_in: f64 = quality::DEFAULT_WASHOUT_IN => 0.0..=100.0,
@@ -353,7 +359,8 @@ impl Config {
 }
 
 /// The names of the built-in models, which stand where a model's folder can.
-pub const BUILT_IN_MODELS: [&str; 3] = ["world", "world-density", "north-sea"];
+pub const BUILT_IN_MODELS: [&str; 4] = ["world", "world-density", "north-sea", "screen"];
 pub const DEFAULT_MODEL: &str = BUILT_IN_MODELS[0];
 /// It stands beside the default model when the density or the neutron is asked for.
 pub const DENSITY_MODEL: &str = BUILT_IN_MODELS[1];
+pub const SCREENING_MODEL: &str = BUILT_IN_MODELS[3];

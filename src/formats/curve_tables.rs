@@ -8,7 +8,7 @@ use super::side_table::{Row, SHALLOWEST_DEPTH};
 use super::wells_table::{ByWell, Wells, read, text_of};
 use crate::base::diagnostic::{Context, Result, bail, ensure, error};
 use crate::base::files;
-use crate::well::bad_intervals::{BadInterval, BadIntervals};
+use crate::well::bad_intervals::{Action, BadInterval, BadIntervals};
 use crate::well::heading::roles;
 use crate::well::site::Length;
 use crate::well::{Mnemonics, names};
@@ -20,7 +20,7 @@ pub fn read_bad_intervals(path: &Path, options: &ReadOptions) -> Result<BadInter
 }
 
 fn parse_bad_intervals(grid: Grid, file_name: &str, options: &ReadOptions) -> Result<BadIntervals> {
-    if matches!(grid, Grid::Text(text) if text.trim() == files::EDITS_HEADER) {
+    if matches!(grid, Grid::Text(text) if text.starts_with(files::EDITS_HEADER) && text.trim().lines().count() == 1) {
         return Ok(BadIntervals::default());
     }
     let mut wells = Wells::parse(grid, options)?;
@@ -30,6 +30,8 @@ fn parse_bad_intervals(grid: Grid, file_name: &str, options: &ReadOptions) -> Re
     let top = wells.length_column(&roles::TOP_DEPTH)?.context("it has no column such as `top_md_m`")?;
     let base = wells.length_column(&roles::BASE_DEPTH)?.context("it has no column such as `base_md_m`")?;
     let [top, base] = [top.or_in_unit_of(base), base.or_in_unit_of(top)];
+    let column = |words: &str| wells.table.headings.iter().position(|heading| heading.has_word(words));
+    let (action, cause) = (column("action"), column("cause"));
     let mut intervals = BadIntervals::default();
     for row in &wells.table.rows {
         let depth_m = |column, what: &str| {
@@ -45,7 +47,14 @@ fn parse_bad_intervals(grid: Grid, file_name: &str, options: &ReadOptions) -> Re
             name => Some(name.to_owned()),
         };
         let place = format!("{file_name}, {}", row.line);
-        intervals.0.entry(wells.key_of(row)?).or_default().push(BadInterval { curve, top_m, base_m, place });
+        let action = match action.and_then(|column| text_of(row, column)).unwrap_or_default().to_lowercase().as_str() {
+            "" | "replace" => Action::Replace,
+            "keep" => Action::Keep,
+            other => bail!(on = row.line, "the action is `{other}`; it must be replace or keep"),
+        };
+        let cause = cause.and_then(|column| text_of(row, column));
+        let interval = BadInterval { curve, top_m, base_m, action, cause, place };
+        intervals.0.entry(wells.key_of(row)?).or_default().push(interval);
     }
     Ok(intervals)
 }

@@ -47,10 +47,12 @@ fn parse_sites(grid: Grid, options: &ReadOptions) -> Result<ByWell<Site>> {
     let seismic_datum =
         wells.table.headings.iter().position(|own| is_of_datum(own) && !own.has_any(&[Term::RigFloor, Term::Velocity]));
     let seismic_datum = seismic_datum.map(|column| wells.lengths_in(column)).transpose()?;
+    let is_of_shoe = |heading: &Heading| heading.has_word("shoe") && !heading.has_word("size,diameter,od,id,tvd,tvdss");
+    let shoe = wells.table.headings.iter().position(is_of_shoe).map(|column| wells.lengths_in(column)).transpose()?;
     let latitude = wells.table.find(&roles::LATITUDE, Content::Wells)?;
     let longitude = wells.table.find(&roles::LONGITUDE, Content::Wells)?;
     let basin = wells.table.find(&roles::BASIN, Content::Wells)?;
-    let lengths = [water_depth, rig_floor, ground, seismic_datum].map(|own| own.map(|own| own.column));
+    let lengths = [water_depth, rig_floor, ground, seismic_datum, shoe].map(|own| own.map(|own| own.column));
     let taken = [&lengths[..], &[latitude, longitude, basin, Some(wells.name_column)]].concat();
     let headings = &wells.table.headings;
     let others: Vec<usize> =
@@ -66,7 +68,7 @@ fn parse_sites(grid: Grid, options: &ReadOptions) -> Result<ByWell<Site>> {
             longitude_deg: wells.angle(row, longitude, "longitude", site::LONGITUDE_DEG)?,
             basin: basin.and_then(|column| text_of(row, column)),
             columns: others.iter().filter_map(own_column).collect(),
-            casing_shoe: None,
+            casing_shoe: wells.length(row, shoe, "a casing shoe", site::SHOE_M)?,
         };
         site.check().map_err(|cause| cause.on(row.line))?;
         Ok(Some(site))

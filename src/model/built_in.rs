@@ -29,6 +29,7 @@ fn embedded(name: &str) -> Result<Embedded> {
         "world" => embedded!("world"),
         "world-density" => embedded!("world-density"),
         "north-sea" => embedded!("north-sea"),
+        "screen" => embedded!("screen"),
         _ => bail!("`{name}` is no built-in model; those are {}", BUILT_IN_MODELS.join(", ")),
     })
 }

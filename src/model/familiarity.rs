@@ -269,6 +269,7 @@ mod tests {
 
     use super::*;
     use crate::config::Data;
+    use crate::training::learnable;
     use crate::well::Logs;
 
     /// Density falls as neutron porosity rises, or, if `mirrored`, rises with it over the same ranges.
@@ -280,7 +281,7 @@ mod tests {
         logs.insert("RHOB", porosity.iter().map(density).collect());
         logs.insert("DTC", porosity.iter().map(|phi| 50.0 + 150.0 * phi).collect());
         logs.insert("NPHI", porosity);
-        Gridded::new(&logs, recipe).unwrap()
+        learnable::on_grid(&logs, recipe).unwrap()
     }
 
     #[test]

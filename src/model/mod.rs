@@ -50,6 +50,9 @@ pub struct Model {
     /// Whether its training wells' neutron logs were brought to limestone units. Format version 1 took them as written.
     #[serde(default)]
     pub neutron_in_limestone: bool,
+    /// What found the bad measurements in its training wells. A model of format 5 or earlier was trained behind rules.
+    #[serde(default = "rules")]
+    pub screening: String,
     pub training_wells: Vec<String>,
     /// Identifiers that recognise a training well under another name.
     #[serde(default)]
@@ -93,6 +96,10 @@ pub struct Model {
     /// The SHA-256 of the `model.json` that it was read from, with LF line ends, which holds that of the weights.
     #[serde(skip)]
     pub checksum: String,
+}
+
+fn rules() -> String {
+    "rules".into()
 }
 
 /// What one target was learnt from, which its band and its flags go by.

@@ -113,9 +113,21 @@ impl Batch {
         add_long_table(&mut page, "Measured, mended and predicted", &zones::HEADINGS, self.zones.iter().cloned());
         let edit = |own: &Edit| {
             let [top, base] = [own.top_md_m, own.base_md_m].map(|depth_m| format!("{depth_m:.2}"));
-            vec![own.well.clone(), own.curve.clone(), top, base, own.cause.to_string()]
+            vec![
+                own.well.clone(),
+                own.curve.clone(),
+                top,
+                base,
+                own.cause_in_words().into(),
+                format!("{:.2}", own.confidence),
+            ]
         };
-        add_long_table(&mut page, "Edits", &["well", "curve", "top m", "base m", "cause"], self.edits.iter().map(edit));
+        add_long_table(
+            &mut page,
+            "Edits",
+            &["well", "curve", "top m", "base m", "cause", "confidence"],
+            self.edits.iter().map(edit),
+        );
         self.crossplots.add_to(&mut page);
         page.heading("Where these curves come from");
         for item in &scorer.provenance {

@@ -5,9 +5,9 @@ use super::plot::{self, Axis, INK, Plot};
 use crate::base::stats;
 use crate::scoring::predict::Prediction;
 use crate::well::Logs;
+use crate::well::faults::as_slowness;
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::rock_physics::{BrineRock, gardner_g_cm3};
-use crate::well::screening::as_slowness;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 /// In each panel, of all wells together.

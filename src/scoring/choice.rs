@@ -1,4 +1,4 @@
-//! Which of several models predicts each target of a well, and in which order.
+//! Which of several models predicts each target of a well.
 
 use std::collections::BTreeSet;
 
@@ -7,9 +7,7 @@ use crate::base::diagnostic::hint::{MODEL, TARGETS};
 use crate::base::diagnostic::{Message, Result, bail, message};
 use crate::config::{DEFAULT_MODEL, DENSITY_MODEL};
 use crate::model::Model;
-use crate::scoring::predict::Prediction;
 use crate::well::Logs;
-use crate::well::log_rules::{Elastic, LogRules};
 
 /// Those that predict any of `targets`, or all if there are none. The built-in model brings its own for the density.
 pub fn models_for(mut models: Vec<NamedModel>, targets: &[String]) -> Result<Vec<NamedModel>> {
@@ -58,27 +56,4 @@ pub fn choose(models: &[&Model], logs: &[Logs]) -> Vec<(String, Option<usize>)> 
         }
     }
     chosen
-}
-
-/// The models that were chosen. That of the compressional sonic comes first, since the others may use that.
-pub fn in_order_of_prediction(chosen: &[(String, Option<usize>)]) -> Vec<usize> {
-    let is_compressional = |target: &str| LogRules::of(target).elastic == Some(Elastic::Compressional);
-    let mut models = Vec::from_iter(BTreeSet::from_iter(chosen.iter().filter_map(|(_, model)| *model)));
-    models
-        .sort_by_key(|&index| !chosen.iter().any(|(target, model)| *model == Some(index) && is_compressional(target)));
-    models
-}
-
-/// What one model has found bad in a measurement must not feed another. But if it has judged with the help of a log
-/// that the other predicts, that log would so reach its own prediction.
-pub fn hide_faults_from_others(found: &[Prediction], models: &[&Model], logs: &mut [Logs], finder: usize) {
-    let recipe = &models[finder].recipe;
-    for prediction in found {
-        let target = recipe.targets.iter().position(|own| *own == prediction.target).unwrap_or_default();
-        let witnesses = recipe.names(!recipe.hidden_from(target));
-        let may_know = |model: &Model| !model.recipe.targets.iter().any(|own| witnesses.contains(&own.as_str()));
-        for other in (0..models.len()).filter(|&other| other != finder && may_know(models[other])) {
-            logs[other].condemn(&prediction.target, &Vec::from_iter(prediction.faults.iter().map(Option::is_some)));
-        }
-    }
 }

@@ -1,5 +1,6 @@
-//! Scoring a file: `predict` runs a model along a well, and `deliver` sets its curves against the measurements. The
-//! files beside them choose which model serves each well, add the curves and the header, and say what to warn of.
+//! Scoring a file: `screen` finds the bad measurements, `predict` runs a model along a well, and `deliver` sets its
+//! curves against the measurements. The files beside them choose which model serves each well,
+//! add the curves and the header, and say what to warn of.
 
 pub mod basis;
 mod choice;
@@ -14,6 +15,7 @@ pub mod predict;
 mod provenance;
 mod read_logs;
 pub mod scorer;
+pub mod screen;
 mod side_tables;
 
 pub use doubts::{doubt_of_blindness, doubts};

@@ -40,8 +40,7 @@ section! {
         /// The logs to predict, in place of all that the model has. The built-in model also gives RHOB and NPHI.
         #[flag(CURVES, "LOG,LOG")]
         targets: Vec<String> = Vec::new(),
-        /// Tie `_FILL` to the well's own measurements, so that it has no step at a gap's edges, and give it a band of
-        /// its own.
+        /// Give `_FILL` a band of its own, which narrows near the well's own measurements.
         #[flag(CURVES, "")]
         calibrate: bool = false,
         /// Keep every measurement of the valid range in `_FILL`, and mend only the bad intervals that are given.

@@ -1,6 +1,7 @@
 //! The header items that say where a scored file's curves come from.
 
 use super::options::{NamedModel, ScoringOptions};
+use super::screen;
 use crate::base::diagnostic::Result;
 use crate::base::files;
 use crate::base::options::Section;
@@ -20,6 +21,7 @@ pub fn of_scoring(models: &[NamedModel], data: &Data, scoring: &ScoringOptions) 
         items.push(item(&format!("MODEL{number}"), name, "Model"));
         items.push(item(&format!("SHA256{joint}{number}"), &model.checksum, "SHA-256 of its model.json"));
     }
+    items.push(item("SCREENING", &screen::name(), "What found the bad measurements"));
     let mut given = scoring.given()?;
     given.extend(data.given()?);
     let describe = |(key, value): (String, toml::Value)| match value.as_str() {

@@ -1,5 +1,6 @@
 //! One of a file's wells as a model reads it, in training as in scoring.
 
+use super::screen;
 use crate::base::diagnostic::{self, Placed, Result, changes_numbers, ensure};
 use crate::base::stats;
 use crate::formats::tops::Tops;
@@ -16,6 +17,7 @@ pub fn read_logs(
 ) -> Result<Logs> {
     let mut logs = Logs::new(well, wanted, naming).at(file.place(well))?;
     logs.add_for_screening(well, naming);
+    screen::accept_own_edits(&mut logs);
     if let Some(tops) = tops {
         attach_tops(&mut logs, tops, well).at(file.place(well))?;
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::basis::{self, WellKey};
-use super::choice::{choose, hide_faults_from_others, in_order_of_prediction, models_for};
+use super::choice::{choose, models_for};
 use super::doubts::{doubt_of_blindness, doubts};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::side_tables::SideTables;
@@ -232,13 +232,13 @@ impl Scorer {
         let (place, models) = (file.place(well), self.models());
         let mut remarks = Vec::new();
         let surveys = self.tables.surveys_of(key, &mut remarks).at(&place)?;
-        let mut logs = self.read_for_each_model(file, well, surveys.deviation.as_ref())?;
+        let logs = self.read_for_each_model(file, well, surveys.deviation.as_ref())?;
         let all_chosen = choose(&models, &logs);
         let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.is_asked_for(target)).cloned());
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
         // A model that is not used may have lost by a curve that was rejected.
-        let in_use = in_order_of_prediction(&chosen);
+        let in_use = BTreeSet::from_iter(chosen.iter().filter_map(|(_, model)| *model));
         for (index, logs) in logs.iter().enumerate() {
             let own = match in_use.contains(&index) || in_use.is_empty() {
                 true => logs.warnings.clone(),
@@ -265,10 +265,8 @@ impl Scorer {
             let mut found = predict(models[index], &logs[index], compute).at(&place)?;
             // Those that were not asked for stay until the others are delivered, whose flags they bear on.
             found.retain(|prediction| all_chosen.contains(&(prediction.target.clone(), Some(index))));
-            hide_faults_from_others(&found, &models, &mut logs, index);
             by_model.push((index, found));
         }
-        by_model.sort_by_key(|(index, _)| *index);
         let delivered = self.deliver(&logs, by_model, shots, &mut remarks).at(&place);
         warnings.extend(remarks.into_iter().map(|remark| remark.within(&place)));
         delivered

@@ -12,6 +12,7 @@ use crate::model::inputs::{Frame, Gridded, Pipeline, Recipe, simulated};
 use crate::model::{Member, Model};
 use crate::training::field::folds::{self, Inner};
 use crate::training::field::{FieldWell, weights};
+use crate::training::{learnable, spoiling};
 use crate::well::log_rules::LogRules;
 use crate::well::names;
 
@@ -33,13 +34,16 @@ impl<'a> Dataset<'a> {
         };
         let on_grid = |well: &FieldWell| {
             let checked = start.map_or(Ok(()), |start| start.check_units(&well.logs));
-            checked.and_then(|()| Gridded::new(&well.logs, &recipe)).at(well.path.display())
+            checked.and_then(|()| learnable::on_grid(&well.logs, &recipe)).at(well.path.display())
         };
         let mut gridded: Vec<Gridded> = wells.par_iter().map(on_grid).collect::<Result<_>>()?;
         weights::apply(&mut gridded, wells.iter().map(|well| &well.logs), &config.data);
         let names = folds::basins(wells);
         let basin_of = |well: &FieldWell| Origin::Basin(names.partition_point(|name| *name < well.basin.as_str()));
-        let simulated = simulated_wells(config, &recipe)?;
+        let simulated = match recipe.finds_faults {
+            true => spoiling::spoilt_copies(config, &recipe, wells, &mut gridded)?,
+            false => simulated_wells(config, &recipe)?,
+        };
         Ok(Self { recipe, wells, gridded, basins: wells.iter().map(basin_of).collect(), simulated })
     }
 
@@ -106,7 +110,7 @@ fn simulated_wells(config: &Config, recipe: &Recipe) -> Result<Vec<Gridded>> {
         let curves = simulated::CURVES.join(", ");
         ensure!(simulated::CURVES.contains(&name.as_str()), "training.simulated_share: {name} is not one of {curves}");
     }
-    simulated::simulated_wells(config.seed).par_iter().map(|logs| Gridded::new(logs, recipe)).collect()
+    simulated::simulated_wells(config.seed).par_iter().map(|logs| learnable::on_grid(logs, recipe)).collect()
 }
 
 fn unit_of(target: &str, wells: &[FieldWell]) -> String {

@@ -14,7 +14,7 @@ use crate::model::band::Band;
 use crate::model::familiarity::{Familiarity, Sample};
 use crate::model::shear_fallback::ShearFallback;
 use crate::model::{self, Member, Model};
-use crate::scoring::predict;
+use crate::scoring::{predict, screen};
 use crate::training::field::FieldWell;
 use crate::training::field::folds::Inner;
 use crate::well::names;
@@ -143,6 +143,7 @@ impl<'a> ModelTrainer<'a> {
             settings: start::settings_to_store(self.config)?,
             curves: self.config.data.naming().curves,
             neutron_in_limestone: true,
+            screening: if recipe.finds_faults { "none".into() } else { screen::name() },
             training_wells: wells.iter().map(|well| well.logs.name.clone()).collect(),
             training_keys: wells.iter().flat_map(|well| well.keys.clone()).collect(),
             training_fingerprints: wells.iter().map(|well| well.fingerprint.clone()).collect(),

@@ -17,6 +17,7 @@ mod fit;
 #[cfg(feature = "wgpu")]
 mod fused;
 mod history;
+pub mod learnable;
 mod learner;
 mod loss;
 mod member;
@@ -24,6 +25,7 @@ mod optimizer;
 mod residual;
 pub mod rows;
 pub mod runs;
+mod spoiling;
 pub mod start;
 mod step_times;
 pub mod synthetic_fit;

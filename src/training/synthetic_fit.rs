@@ -14,6 +14,7 @@ use crate::model::inputs::windows::{Sampler, Window, Windowing};
 use crate::model::inputs::{Frame, Gridded, Pipeline, Recipe, Subset, simulated};
 use crate::nn::kernels::{Compute, values};
 use crate::nn::networks::{Architecture, Network, NetworkSettings, Runner};
+use crate::training::learnable;
 
 /// Five logs in and one out, as the peers' benchmarks have.
 const DATA: &str = "data = { inputs = ['GR', 'RDEP', 'NPHI', 'RHOB', 'BURIAL'], targets = ['DTC'], step_m = 0.3 }";
@@ -44,7 +45,7 @@ impl SyntheticFit {
             logs.insert(name, logs.valid("GR").iter().map(|gamma_api| (gamma_api / 40.0).round()).collect());
         }
         let recipe = Recipe::for_wells(config, logs.iter());
-        let wells: Vec<Gridded> = logs.iter().map(|logs| Gridded::new(logs, &recipe)).collect::<Result<_>>()?;
+        let wells: Vec<Gridded> = logs.iter().map(|logs| learnable::on_grid(logs, &recipe)).collect::<Result<_>>()?;
         let (pipeline, frames) = Pipeline::fit(&config.pipeline(), &recipe, &wells, 0)?;
         let windowing = Windowing::new(network, &recipe, &pipeline);
         let architecture = network.architecture(windowing.channels(), windowing.outputs())?;

@@ -1,6 +1,7 @@
-//! Stretches of curves that the user condemns.
+//! Stretches of curves that the user condemns, or keeps.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::names;
 use super::raw_well::Well;
@@ -10,12 +11,22 @@ use crate::base::diagnostic::{Result, error};
 /// Depths are written to a tenth of a millimetre at best.
 const ROUNDING_M: f64 = 1e-3;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Replace,
+    Keep,
+    /// To replace just what screening replaces. No table says this.
+    Accept,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct BadInterval {
     /// A standard name or a mnemonic. `None` for every curve.
     pub curve: Option<String>,
     pub top_m: f64,
     pub base_m: f64,
+    pub action: Action,
+    pub cause: Option<String>,
     /// Its file and line.
     pub place: String,
 }
@@ -41,7 +52,7 @@ impl BadInterval {
     }
 
     /// The rows within it, or why it cannot be meant for this well.
-    pub fn rows(&self, well: &Well, depth_m: Option<&[f64]>) -> Result<Vec<bool>> {
+    pub fn rows(&self, well: &Well, depth_m: Option<&[f64]>) -> Result<Arc<[usize]>> {
         let Self { top_m, base_m, place, .. } = self;
         let unused = |why: String| error!("the bad interval of {place} is not used: {why}");
         let is_unknown =
@@ -50,7 +61,8 @@ impl BadInterval {
             return Err(unused(format!("the well has no curve {curve}")));
         }
         let depth_m = depth_m.ok_or_else(|| unused("the well has no depths".into()))?;
-        let rows = Vec::from_iter(depth_m.iter().map(|own| (top_m - ROUNDING_M..=base_m + ROUNDING_M).contains(own)));
-        if rows.contains(&true) { Ok(rows) } else { Err(unused(format!("no row lies from {top_m} to {base_m} m"))) }
+        let is_within = |row: &usize| (top_m - ROUNDING_M..=base_m + ROUNDING_M).contains(&depth_m[*row]);
+        let rows = Arc::from_iter((0..depth_m.len()).filter(is_within));
+        if rows.is_empty() { Err(unused(format!("no row lies from {top_m} to {base_m} m"))) } else { Ok(rows) }
     }
 }

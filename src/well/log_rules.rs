@@ -18,8 +18,8 @@ pub struct LogRules {
     pub transform: Transform,
     /// Whether a long run of one value means that the tool was stuck.
     pub can_stick: bool,
-    /// If it cannot be logged through casing, the least that it then changes at the shoe, after its transform.
-    pub step_at_shoe: Option<f64>,
+    /// Whether it cannot be logged through casing.
+    pub needs_open_hole: bool,
     /// Whether it reads mud in a washout.
     pub needs_gauge_hole: bool,
     /// Whether casing arrivals and cycle skips spoil it.
@@ -47,21 +47,21 @@ const PLAIN: LogRules = LogRules {
     valid_range: names::UNBOUNDED,
     transform: Transform::Identity,
     can_stick: false,
-    step_at_shoe: None,
+    needs_open_hole: false,
     needs_gauge_hole: false,
     has_sonic_faults: false,
     elastic: None,
 };
 const GAMMA: LogRules = LogRules { can_stick: true, ..PLAIN };
-const POROSITY: LogRules = LogRules { needs_gauge_hole: true, ..GAMMA };
-const RESISTIVITY: LogRules = LogRules { transform: Transform::Logarithm, step_at_shoe: Some(0.9), ..PLAIN };
+const POROSITY: LogRules = LogRules { needs_open_hole: true, needs_gauge_hole: true, ..GAMMA };
+const RESISTIVITY: LogRules = LogRules { transform: Transform::Logarithm, needs_open_hole: true, ..PLAIN };
 const SONIC: LogRules = LogRules { can_stick: true, has_sonic_faults: true, ..PLAIN };
 
 /// By standard name. Units and ranges stand in `names::STANDARD`, since reading a file needs them too.
 static RULES: [(&str, LogRules); 10] = [
     ("GR", GAMMA),
-    ("NPHI", LogRules { step_at_shoe: Some(0.12), ..POROSITY }),
-    ("RHOB", LogRules { elastic: Some(Elastic::Density), step_at_shoe: Some(0.25), ..POROSITY }),
+    ("NPHI", POROSITY),
+    ("RHOB", LogRules { elastic: Some(Elastic::Density), ..POROSITY }),
     ("RDEP", RESISTIVITY),
     ("RMED", RESISTIVITY),
     ("RSHA", RESISTIVITY),

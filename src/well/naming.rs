@@ -87,7 +87,9 @@ impl Naming {
 
     /// All that the tables say of one well, as text that changes when that does and not otherwise.
     pub fn said_of(&self, well: &Well) -> String {
-        let intervals = Vec::from_iter(self.bad_intervals.of(well).map(|own| (&own.curve, own.top_m, own.base_m)));
+        let intervals = Vec::from_iter(
+            self.bad_intervals.of(well).map(|own| (&own.curve, own.top_m, own.base_m, own.action, &own.cause)),
+        );
         format!("{:?} {intervals:?} {:?}", self.sites.of(well, &mut Vec::new()), self.of_well(well))
     }
 

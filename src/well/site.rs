@@ -12,6 +12,7 @@ use crate::base::diagnostic::{Result, error, message};
 pub const RIG_FLOOR_M: RangeInclusive<f64> = -450.0..=5500.0;
 /// From the deepest seabed that has been drilled to the highest land.
 pub const SURFACE_M: RangeInclusive<f64> = -8500.0..=5500.0;
+pub const SHOE_M: RangeInclusive<f64> = 0.0..=15_000.0;
 pub const WATER_DEPTH_M: RangeInclusive<f64> = 0.0..=8500.0;
 /// How far a rig floor stands above the ground or the sea. Surveys of the two differ by a metre or two.
 pub const AIR_GAP_M: RangeInclusive<f64> = -2.0..=80.0;
@@ -144,7 +145,7 @@ impl Site {
             ground: within(self.ground, SURFACE_M),
             seismic_datum: within(self.seismic_datum, SURFACE_M),
             // No casing ends a few metres down.
-            casing_shoe: within(self.casing_shoe, 0.0..=15_000.0).map(|shoe| shoe.settled(|depth_m| depth_m > 15.0)),
+            casing_shoe: within(self.casing_shoe, SHOE_M).map(|shoe| shoe.settled(|depth_m| depth_m > 15.0)),
             ..self
         };
         if let (Some(rig_floor), Some(ground)) = (site.rig_floor, site.ground) {

@@ -8,8 +8,9 @@ import pytest
 import basins
 import checkshots
 import faults
+import labelled
 import wells
-from programs import data, run
+from programs import ROOT, data, read_json, run
 
 BLIND = data() / "force2020/blind"
 
@@ -37,6 +38,23 @@ def test_real_faults_go_and_hard_rock_stays(path, curve, top_m, base_m, share, t
     run("wellsonic-infer", "--out", tmp_path, data() / path)
     flags = lasio.read(wells.las_files(tmp_path)[0]).df().sort_index().loc[top_m:base_m, f"{curve}_FLAG"]
     assert len(flags) > 10 and (flags >= 256).mean() == pytest.approx(share, abs=0.01)
+
+
+def test_labelled_faults_are_mended_and_labelled_rock_stays_in_wells_that_the_screening_never_saw():
+    labels = pd.read_csv(data() / "labels.csv")
+    mended, kept = labelled.summary(labelled.judge(labels, data()))
+    assert mended >= 0.85 and kept >= 0.96
+    unseen = [*(data() / file for file in labels.file.unique()), *wells.las_files(BLIND)]
+    names = {str(lasio.read(path, ignore_data=True).well.WELL.value) for path in unseen}
+    assert not names & set(read_json(ROOT / "models/screen/model.json")["training_wells"])
+
+
+def test_the_delivered_sonics_of_four_basins_are_those_of_a_possible_rock(tmp_path):
+    paths = sorted((data() / "world").glob("*/*.las"))[::4]
+    run("wellsonic-infer", "--out", tmp_path, *paths)
+    filled = pd.concat(lasio.read(tmp_path / path.name).df()[["DTC_FILL", "DTS_FILL"]] for path in paths).dropna()
+    vp_vs = filled.DTS_FILL / filled.DTC_FILL
+    assert len(filled) > 3e5 and ((vp_vs < 1.35) | ((vp_vs > 2.6) & (filled.DTC_FILL < 90))).mean() < 0.001
 
 
 def test_checkshots_win_back_much_of_the_sonic(tmp_path):

@@ -225,8 +225,8 @@ def test_a_frame_is_mended_and_timed_by_checkshots_in_memory(model):
     bad = pd.DataFrame({"well": ["A"], "curve": ["DTC"], "top_md_m": [2010], "base_md_m": [2020]})
     table = model.predict({"A": well}, checkshots=shots, bad_intervals=bad)
     assert table.edits.values.tolist() == [
-        ["A", "DTC", 2010, 2020, "bad interval"],
-        ["A", "DTC", 2050, 2069.5, "stuck"],
+        ["A", "DTC", 2010, 2020, "bad interval", 1],
+        ["A", "DTC", 2050, 2069.5, "stuck", 1],
     ]
     np.testing.assert_allclose(table["TWT"].iloc[::200], 2 * shots["owt_s"], atol=1e-4)
     assert model.predict(well, keep_measured=True).edits.empty

@@ -6,6 +6,7 @@ use super::{file_name, is_parquet, list, pattern, read_start, sha256, sha256_of_
 use crate::base::diagnostic::{Result, bail, ensure};
 
 /// The first line of the table of edits that scoring writes beside its wells.
+/// How a table of edits starts, in every release.
 pub const EDITS_HEADER: &str = "well,curve,top_md_m,base_md_m,cause,file";
 
 /// The files that an INPUT other than a folder names: itself, or a glob's matches, among which may be folders.

@@ -13,7 +13,10 @@ use crate::outputs::{Inputs, Ledger, Owner};
 /// The second is for when another file has the first.
 const STEMS: [&str; 2] = ["edits", "wellsonic_edits"];
 
-/// By the last cell of each, which names its scored file.
+/// The column that names the scored file. The confidence follows it.
+const FILE: usize = 5;
+
+/// By the cell of each that names its scored file.
 type Lines = BTreeMap<String, Vec<String>>;
 
 pub struct EditTables<'a> {
@@ -38,7 +41,7 @@ fn shard_of(name: &str) -> Option<Option<Shard>> {
     Some(numbered()).filter(|shard| names_for(*shard).iter().any(|own| own == name))
 }
 
-fn last_cell(scored_file: &str) -> String {
+fn file_cell(scored_file: &str) -> String {
     csv_line(&[scored_file.into()])
 }
 
@@ -65,8 +68,9 @@ impl EditTables<'_> {
         }
         let text = files::read(&path).ok().filter(|_| files::is_a_table_of_edits(&path))?;
         for row in csv::Reader::from_reader(&text[..]).records() {
-            let cells = Vec::from_iter(row.ok()?.iter().map(String::from));
-            lines.entry(last_cell(cells.last()?)).or_default().push(csv_line(&cells));
+            let mut cells = Vec::from_iter(row.ok()?.iter().map(String::from));
+            cells.resize(FILE + 2, String::new());
+            lines.entry(file_cell(&cells[FILE])).or_default().push(csv_line(&cells));
         }
         let present = self.present().ok()?;
         let (has_receipt, count) = (!self.ledger.results_with(name).is_empty(), lines.len());
@@ -79,7 +83,7 @@ impl EditTables<'_> {
     }
 
     fn present(&self) -> Result<BTreeSet<String>> {
-        Ok(self.names_in_folder()?.iter().map(|name| last_cell(name)).collect())
+        Ok(self.names_in_folder()?.iter().map(|name| file_cell(name)).collect())
     }
 
     /// Gives the path of this share's table, unless it has no edit and so no table.
@@ -98,8 +102,8 @@ impl EditTables<'_> {
             let is_gone = |name: &String| receipt.files.contains_key(name) && !self.ledger.path(name).exists();
             let has_outputs = !receipt.files.keys().all(is_gone);
             for file in record.files.iter().filter(|file| has_outputs && !is_gone(&file.name)) {
-                tables.values_mut().for_each(|lines| _ = lines.remove(&last_cell(&file.name)));
-                tables.entry(record.shard).or_default().insert(last_cell(&file.name), lines_of(file));
+                tables.values_mut().for_each(|lines| _ = lines.remove(&file_cell(&file.name)));
+                tables.entry(record.shard).or_default().insert(file_cell(&file.name), lines_of(file));
             }
         }
         let mut own_path = None;
@@ -107,7 +111,7 @@ impl EditTables<'_> {
             let rows: String = lines.into_values().flatten().collect();
             if !rows.is_empty() {
                 let name = self.name_for(own_shard)?;
-                self.write(&name, &format!("{EDITS_HEADER}\n{rows}"))?;
+                self.write(&name, &format!("{EDITS_HEADER},confidence\n{rows}"))?;
                 old_names.retain(|old| *old != name);
                 own_path = own_path.or((own_shard == shard).then(|| self.ledger.path(&name)));
             }
@@ -129,6 +133,7 @@ impl EditTables<'_> {
 }
 
 fn lines_of(file: &ScoredFile) -> Vec<String> {
-    let line = |cells: &[String; 5]| csv_line(&[&cells[..], std::slice::from_ref(&file.name)].concat());
+    let line =
+        |cells: &[String; 6]| csv_line(&[&cells[..FILE], std::slice::from_ref(&file.name), &cells[FILE..]].concat());
     file.summary.edits.iter().map(line).collect()
 }

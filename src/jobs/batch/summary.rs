@@ -14,7 +14,7 @@ pub struct FileSummary {
     /// Why each well that failed did.
     pub faults: Vec<Error>,
     /// Each as the cells of its row in a table of edits, but for the file's name.
-    pub edits: Vec<[String; 5]>,
+    pub edits: Vec<[String; 6]>,
     pub targets: Vec<WellTarget>,
 }
 
@@ -36,9 +36,9 @@ pub struct WellTarget {
     pub is_training_well: bool,
 }
 
-fn cells_of(Edit { well, curve, top_md_m, base_md_m, cause }: &Edit) -> [String; 5] {
+fn cells_of(edit @ Edit { well, curve, top_md_m, base_md_m, confidence, .. }: &Edit) -> [String; 6] {
     let [top, base] = [top_md_m, base_md_m].map(|depth_m| ((depth_m * 1e4).round() / 1e4).to_string());
-    [well.clone(), curve.clone(), top, base, cause.to_string()]
+    [well.clone(), curve.clone(), top, base, edit.cause_in_words().into(), format!("{confidence:.2}")]
 }
 
 impl WellTarget {

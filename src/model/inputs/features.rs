@@ -2,6 +2,7 @@
 
 use super::clusters;
 use super::encoding::Encoding;
+use super::fault_signs::Sign;
 use super::gridded::{DepthInFormation, Gridded};
 use super::pipeline::{ExtraSet, POSITION, Pipeline, TOPS, attribute_bit};
 use super::recipe::{InputSet, Recipe};
@@ -42,6 +43,7 @@ pub enum Feature {
         neutron: usize,
         density: usize,
     },
+    Sign(Sign),
     Cluster(usize),
     Formation(String),
     BelowTop,
@@ -87,6 +89,9 @@ impl Feature {
         all.extend(log("GR").filter(|_| settings.gamma_index).map(|gamma| Self::GammaIndex { gamma }));
         let porosity_logs = log("NPHI").zip(log("RHOB")).filter(|_| settings.separation);
         all.extend(porosity_logs.map(|(neutron, density)| Self::Separation { neutron, density }));
+        if recipe.finds_faults {
+            all.extend(Sign::all(recipe).into_iter().map(Self::Sign));
+        }
         all.extend((0..pipeline.cluster_centres.len()).map(Self::Cluster));
         all.extend(pipeline.formations.iter().cloned().map(Self::Formation));
         if settings.depth_in_formation && !pipeline.formations.is_empty() {
@@ -121,6 +126,7 @@ impl Feature {
             Self::ShaleVolume { .. } => "VSH".into(),
             Self::GammaIndex { .. } => "gamma index".into(),
             Self::Separation { .. } => "separation".into(),
+            Self::Sign(sign) => sign.name(recipe),
             Self::Cluster(cluster) => format!("cluster{cluster}"),
             Self::Formation(name) => format!("in {name}"),
             Self::BelowTop => "below top".into(),
@@ -144,6 +150,7 @@ impl Feature {
             | Self::ShaleVolume { gamma: input }
             | Self::GammaIndex { gamma: input } => 1 << input,
             Self::Difference(a, b) | Self::Separation { neutron: a, density: b } => 1 << a | 1 << b,
+            Self::Sign(sign) => sign.sources(),
             Self::Cluster(_) => recipe.logs(),
             _ => 0,
         }
@@ -163,7 +170,7 @@ impl Feature {
 
     /// Whether 0 has a meaning in it, such as outside a class or unknown, so that it must not be scaled.
     pub fn is_scaled_already(&self) -> bool {
-        matches!(self, Self::Cluster(_)) || self.extras() != 0
+        matches!(self, Self::Cluster(_) | Self::Sign(_)) || self.extras() != 0
     }
 
     /// Empty for a column that training noise leaves alone.
@@ -248,6 +255,7 @@ impl<'a> Maker<'a> {
             Feature::Separation { neutron, density } => {
                 samples.map(|at| separation(well.inputs[neutron][at], well.inputs[density][at])).collect()
             }
+            Feature::Sign(sign) => sign.values(self.recipe, well),
             Feature::Cluster(cluster) => {
                 let is_member = |class: &Option<usize>| class.map_or(f64::NAN, |class| f64::from(class == cluster));
                 self.clusters().iter().map(is_member).collect()

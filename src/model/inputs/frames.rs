@@ -268,7 +268,7 @@ fn target_scale(
 ) -> Result<Scale> {
     let moments = Moments::of(values.clone());
     ensure!(
-        moments.count >= 2 && moments.sd() > 0.0,
+        recipe.finds_faults || (moments.count >= 2 && moments.sd() > 0.0),
         "nothing to learn {name} from: it is constant, or no depth has it together with {} outside bad hole \
          and flat (constant) runs; `wellsonic inspect` shows these",
         recipe.inputs.join(", ")

@@ -3,13 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::attribute::{Attribute, AttributeKind};
-use super::classes::Classes;
 use super::position::Position;
 pub use super::recipe::{InputSet, Recipe};
-use crate::base::diagnostic::{Message, Result, message};
+use crate::base::diagnostic::Result;
 use crate::well::grid::Grid;
 use crate::well::log_rules::LogRules;
-use crate::well::screening::Screen;
 use crate::well::{Labels, Logs, Top, quality};
 
 #[derive(Clone, Debug)]
@@ -39,36 +37,7 @@ pub struct DepthInFormation {
 }
 
 impl Gridded {
-    /// For learning from.
-    pub fn new(logs: &Logs, recipe: &Recipe) -> Result<Self> {
-        let screen = Screen::new(logs, recipe.washout_in, &recipe.targets);
-        let mut gridded = Self::of_inputs(&recipe.screened(logs, &screen), recipe)?;
-        let has_bad_input = gridded.marked(&bad_inputs(logs, recipe));
-        for (target, name) in recipe.targets.iter().enumerate() {
-            gridded.targets.push(match recipe.classes.get(name) {
-                Some(classes) => classes_on_grid(classes, logs, name, &gridded.grid),
-                None => gridded.grid.resample(&logs.trusted(name)),
-            });
-            if recipe.mask_bad_sonic {
-                // Left in, they would widen the band too.
-                let is_bad = gridded.marked(&recipe.bad_measurements(logs, &screen, name));
-                gridded.targets[target]
-                    .iter_mut()
-                    .zip(is_bad)
-                    .filter(|(_, is_bad)| *is_bad)
-                    .for_each(|(own, _)| *own = f64::NAN);
-            }
-            let is_stuck = gridded.marked(&logs.stuck(name));
-            for (i, has_inputs) in gridded.predictable(recipe, target).into_iter().enumerate() {
-                let is_masked = has_bad_input[i] || is_stuck[i] || (recipe.mask_bad_hole && gridded.bad_hole[i]);
-                gridded.learnable[i] |=
-                    u16::from(has_inputs && !is_masked && !gridded.targets[target][i].is_nan()) << target;
-            }
-        }
-        Ok(gridded)
-    }
-
-    /// For predicting, from logs that have been screened. It has no targets.
+    /// From logs that have been screened. It has no targets yet.
     pub fn of_inputs(shown: &Logs, recipe: &Recipe) -> Result<Self> {
         let grid = Grid::new(shown, recipe.step_m, recipe.max_gap_m)?;
         let grid = if recipe.grid_from_zero { grid.counted_from_zero() } else { grid };
@@ -88,12 +57,15 @@ impl Gridded {
         let learnable = vec![0; grid.len];
         let mut gridded =
             Self { learnable, grid, inputs, targets, bad_hole, tops, categories, numbers, position, weights };
-        gridded.bad_hole = gridded.marked(&quality::bad_hole(shown, recipe.washout_in));
+        gridded.bad_hole = match recipe.finds_faults {
+            true => vec![false; gridded.grid.len],
+            false => gridded.marked(&quality::bad_hole(shown, recipe.washout_in)),
+        };
         (0..recipe.inputs.len()).for_each(|input| gridded.read_input(shown, recipe, input));
         Ok(gridded)
     }
 
-    pub fn read_input(&mut self, shown: &Logs, recipe: &Recipe, input: usize) {
+    fn read_input(&mut self, shown: &Logs, recipe: &Recipe, input: usize) {
         let name = &recipe.inputs[input];
         let is_present = recipe.present_in(shown) >> input & 1 == 1;
         let mut values = if is_present { shown.valid(name) } else { vec![f64::NAN; shown.rows] };
@@ -102,6 +74,13 @@ impl Gridded {
             values.iter_mut().for_each(|own| *own = transform.apply(*own));
         }
         self.inputs[input] = self.grid.resample(&values);
+    }
+
+    pub fn add_target(&mut self, values: Vec<f64>, is_learnable: &[bool]) {
+        for sample in (0..values.len()).filter(|&sample| is_learnable[sample] && !values[sample].is_nan()) {
+            self.learnable[sample] |= 1 << self.targets.len();
+        }
+        self.targets.push(values);
     }
 
     /// A sample whose weight is 0 is taken to have no measurement.
@@ -187,40 +166,5 @@ impl Gridded {
             .filter(|(i, _)| dropped >> i & 1 == 1)
             .for_each(|(_, values)| values.fill(f64::NAN));
         self
-    }
-}
-
-/// A label that the model lacks counts as none.
-fn classes_on_grid(classes: &Classes, logs: &Logs, target: &str, grid: &Grid) -> Vec<f64> {
-    let (by_row, _) = classes.in_well(logs, target);
-    let known = |row: Option<usize>| Some(by_row[row?]).filter(|class| *class < classes.labels.len() as f64);
-    grid.nearest_rows().into_iter().map(|row| known(row).unwrap_or(f64::NAN)).collect()
-}
-
-/// The rows at which an input that every target sees is stuck or not physical.
-fn bad_inputs(logs: &Logs, recipe: &Recipe) -> Vec<bool> {
-    let mut is_bad = vec![false; logs.rows];
-    for name in recipe.names(recipe.present_in(logs) & !recipe.helpers()) {
-        let (least, greatest) = logs.range(name);
-        for ((is_bad, value), is_stuck) in
-            is_bad.iter_mut().zip(logs.get(name).unwrap_or_default()).zip(logs.stuck(name))
-        {
-            *is_bad |= is_stuck || *value < least || *value > greatest;
-        }
-        recipe.bridged_rows(logs, name).into_iter().for_each(|row| is_bad[row] = true);
-    }
-    is_bad
-}
-
-impl Recipe {
-    pub fn cannot_learn_from(&self, logs: &Logs) -> Option<Message> {
-        let no_target = !self.targets.iter().any(|target| logs.has_values(target));
-        let never_together = || {
-            let apart = Gridded::new(logs, self).is_ok_and(|well| !well.predictable(self, 0).contains(&true));
-            apart.then(|| message!("no depth has {} together", self.inputs.join(", ")))
-        };
-        (self.cannot_predict(logs))
-            .or(no_target.then(|| message!("no usable {}", self.targets.join(" or "))))
-            .or_else(|| if self.missing_inputs { None } else { never_together() })
     }
 }

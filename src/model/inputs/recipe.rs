@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::attribute::{Attribute, AttributeKind};
 use super::classes::Classes;
+use super::fault_targets::ScreenedLog;
 use crate::base::diagnostic::hint::CURVES;
 use crate::base::diagnostic::{Message, message};
 use crate::base::stats;
@@ -44,6 +45,9 @@ pub struct Recipe {
     pub mask_bad_hole: bool,
     #[serde(default)]
     pub mask_bad_sonic: bool,
+    /// Whether it is a screening model, which is shown its inputs with their faults.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub finds_faults: bool,
     /// Inputs that the model has columns for but does without, since it was fine-tuned without them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unused: Vec<String>,
@@ -88,6 +92,7 @@ impl Recipe {
             washout_in,
             mask_bad_hole,
             mask_bad_sonic,
+            finds_faults: data.finds_faults,
             unused: Vec::new(),
         }
     }
@@ -100,7 +105,10 @@ impl Recipe {
         let mut recipe = Self::new(&config.data, config.data.step_m.unwrap_or(own));
         let attributes = Attribute::all_among(&config.data, &wells);
         recipe.inputs.retain(|name| !attributes.iter().any(|attribute| attribute.name == *name));
-        let classes_of = |target: &String| Some((target.clone(), Classes::of_target(target, &config.data, &wells)?));
+        let classes_of = |target: &String| {
+            let of_faults = ScreenedLog::of_target(target).filter(|_| recipe.finds_faults).map(ScreenedLog::classes);
+            Some((target.clone(), of_faults.or_else(|| Classes::of_target(target, &config.data, &wells))?))
+        };
         Self { attributes, classes: recipe.targets.iter().filter_map(classes_of).collect(), ..recipe }
     }
 
@@ -231,11 +239,19 @@ impl Recipe {
     /// The measurements that make this target much easier, and that it can do without: those that it uses, and sonics.
     pub fn aids_of(&self, target: usize) -> InputSet {
         let aids = self.helpers() | self.set(|name| LogRules::of(name).has_sonic_faults);
-        if self.missing_inputs { aids & !self.hidden_from(target) & !self.unused_set() } else { 0 }
+        if self.missing_inputs && !self.finds_faults {
+            aids & !self.hidden_from(target) & !self.unused_set()
+        } else {
+            0
+        }
     }
 
     /// Whether a depth with these inputs gets a prediction of this target.
     pub fn suffices(&self, present: InputSet, target: usize) -> bool {
+        let judged = self.finds_faults.then(|| ScreenedLog::of_target(&self.targets[target])).flatten();
+        if let Some(log) = judged {
+            return present & self.set(|name| name == log.name) != 0;
+        }
         match self.missing_inputs {
             true => present & !self.hidden_from(target) & self.set(|name| !names::is_position(name)) != 0,
             false => present | self.unused_set() == self.set(|_| true),

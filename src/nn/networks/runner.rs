@@ -35,6 +35,8 @@ impl Runner {
     /// The most windows that a pass may have.
     pub fn pass_windows(&self) -> usize {
         match &self.backend {
+            // A window that is longer than it was trained on fills the cache by itself.
+            Backend::Module(network) if self.steps > network.architecture().window => 1,
             Backend::Module(network) => network.pass_windows(),
             #[cfg(feature = "wgpu")]
             Backend::Fused(_, windows) => *windows,

@@ -1,13 +1,15 @@
 //! The stretches in which a measurement has been replaced.
 
 use serde::Serialize;
+use serde::ser::{SerializeStruct, Serializer};
 
+use crate::base::stats;
 use crate::scoring::predict::Prediction;
 use crate::well::Logs;
-use crate::well::screening::Cause;
+use crate::well::faults::Cause;
 
 /// One stretch in which a `_FILL` curve does not keep the measurement.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Edit {
     /// The well's name.
@@ -20,22 +22,51 @@ pub struct Edit {
     pub base_md_m: f64,
     /// Why.
     pub cause: Cause,
+    /// Why, in the words of the user's table of intervals.
+    pub stated_cause: Option<String>,
+    /// The mean probability that its measurements are bad. It is 1 where that is exact, or where the user has said so.
+    pub confidence: f64,
+}
+
+impl Edit {
+    /// As `edits.csv` has it.
+    pub fn cause_in_words(&self) -> &str {
+        self.stated_cause.as_deref().unwrap_or(self.cause.name())
+    }
+}
+
+impl Serialize for Edit {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let mut row = to.serialize_struct("Edit", 6)?;
+        row.serialize_field("well", &self.well)?;
+        row.serialize_field("curve", &self.curve)?;
+        row.serialize_field("top_md_m", &self.top_md_m)?;
+        row.serialize_field("base_md_m", &self.base_md_m)?;
+        row.serialize_field("cause", self.cause_in_words())?;
+        row.serialize_field("confidence", &self.confidence)?;
+        row.end()
+    }
 }
 
 /// From the top down.
 pub fn edits(logs: &Logs, prediction: &Prediction) -> Vec<Edit> {
-    let depths_m = logs.depth_m();
+    let (depths_m, rulings) = (logs.depth_m(), logs.rulings_by_row(&prediction.target));
     let depth_m = |row: usize| depths_m.map_or((row + 1) as f64, |depths_m| depths_m[row]);
     let mut rows: Vec<usize> = (0..logs.rows).filter(|&row| !depth_m(row).is_nan()).collect();
     rows.sort_by(|&a, &b| depth_m(a).total_cmp(&depth_m(b)));
+    let why = |row: usize| Some((prediction.mended[row]?, rulings[row].and_then(|ruling| ruling.cause.as_ref())));
     let edit = |rows: &[usize]| {
+        let (cause, stated_cause) = why(rows[0])?;
+        let confidence = stats::mean(rows.iter().map(|&row| prediction.verdict.probability[row].into()));
         Some(Edit {
-            cause: prediction.mended[rows[0]]?,
             well: logs.name.clone(),
             curve: prediction.target.clone(),
             top_md_m: depth_m(rows[0]),
             base_md_m: depth_m(rows[rows.len() - 1]),
+            cause,
+            stated_cause: stated_cause.cloned(),
+            confidence: (100.0 * confidence).round() / 100.0,
         })
     };
-    rows.chunk_by(|&a, &b| prediction.mended[a] == prediction.mended[b]).filter_map(edit).collect()
+    rows.chunk_by(|&a, &b| why(a) == why(b)).filter_map(edit).collect()
 }

@@ -1,13 +1,14 @@
 //! Honouring checkshots in the filled sonics of one well.
 
 use super::checkshots::{Comparison, Sonic};
-use super::fill::{self, Filled};
+use super::fill::{self, Target};
 use super::gaussian_process::{Term, TermKind};
+use super::ratios;
 use super::shots::Shots;
 use crate::base::diagnostic::{Result, Warning, changes_numbers};
 use crate::base::stats::{self, Moments};
 use crate::scoring::predict::Prediction;
-use crate::well::screening::as_slowness;
+use crate::well::faults::as_slowness;
 use crate::well::{DepthOrder, Logs};
 
 /// From P10 to P90 of a normal distribution.
@@ -18,10 +19,6 @@ const USUAL_ERROR: f64 = 0.08;
 const TREND_M: f64 = 300.0;
 /// In standard deviations.
 const GREATEST_ANOMALY: f64 = 2.5;
-/// On the mudrock line, shear changes by this share of Vp/Vs times the change in the compressional wave, both in
-/// percent. Soft rock leaves that line, and changes by no more than the next.
-const MUDROCK_SLOPE: f64 = 0.8621;
-const GREATEST_SENSITIVITY: f64 = 1.8;
 
 /// The curves that checkshots add, a value per row.
 #[derive(Clone, Debug)]
@@ -31,20 +28,10 @@ pub struct Timed {
     pub twt_s: Vec<f64>,
 }
 
-/// A target's prediction, and its filled curve in the making.
-pub struct Target<'a> {
-    pub prediction: &'a Prediction,
-    pub filled: &'a mut Filled,
-}
-
 impl Target<'_> {
-    fn slowness_us_ft(&self) -> Vec<f64> {
-        as_slowness(&self.prediction.target, &self.filled.values)
-    }
-
     /// The standard deviation that its band implies.
     fn band_us_ft(&self) -> Vec<f64> {
-        let Prediction { target, interval, .. } = self.prediction;
+        let Prediction { target, interval, .. } = &*self.prediction;
         match interval.as_ref().map(|edges| edges.each_ref().map(|edge| as_slowness(target, edge))) {
             Some([a, b]) => a.iter().zip(b).map(|(a, b)| (a - b).abs() / BAND_IN_DEVIATIONS).collect(),
             None => self.slowness_us_ft().iter().map(|own| USUAL_ERROR * own).collect(),
@@ -77,16 +64,6 @@ impl Target<'_> {
         };
         [(TermKind::Level, band), (TermKind::Level, usual)].into_iter().chain(gains).map(term).collect()
     }
-
-    /// Measured rows stay exactly as they are.
-    fn set_slowness(&mut self, slowness_us_ft: &[f64]) {
-        let Filled { values, uncertainty, range: (least, greatest), .. } = self.filled;
-        for (row, value) in as_slowness(&self.prediction.target, slowness_us_ft).into_iter().enumerate() {
-            if uncertainty[row] > 0.0 && !value.is_nan() {
-                values[row] = value.clamp(*least, *greatest);
-            }
-        }
-    }
 }
 
 fn standardised(values: Vec<f64>) -> impl Iterator<Item = f64> {
@@ -100,8 +77,8 @@ fn standardised(values: Vec<f64>) -> impl Iterator<Item = f64> {
 pub fn honour(
     logs: &Logs,
     shots: &Shots,
-    mut compressional: Target,
-    shear: Option<Target>,
+    compressional: &mut Target,
+    shear: Option<&mut Target>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Option<Timed>> {
     let (grid, before) = (fill::own_grid(logs)?, compressional.slowness_us_ft());
@@ -144,11 +121,10 @@ pub fn honour(
 }
 
 /// Near its own measurements the shear is held by those.
-fn follow(mut shear: Target, before: &[f64], after: &[f64]) {
+fn follow(shear: &mut Target, before: &[f64], after: &[f64]) {
     let mut slowness = shear.slowness_us_ft();
     for (row, own) in slowness.iter_mut().enumerate() {
-        let sensitivity = (MUDROCK_SLOPE * *own / before[row]).min(GREATEST_SENSITIVITY);
-        *own *= (after[row] / before[row]).powf(sensitivity * shear.filled.uncertainty[row]);
+        *own = ratios::following(*own, before[row], after[row], shear.filled.uncertainty[row]);
     }
     shear.set_slowness(&slowness);
 }

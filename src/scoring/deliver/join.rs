@@ -17,6 +17,9 @@ const SCALES: [Scale; 3] = [
     Scale { average_m: 0.0, fade_m: 0.6, variance_share: 0.35 },
 ];
 
+/// Where the good log lies outside the band, the join leaves it over this length.
+const INTO_BAND_M: f64 = 2.0;
+
 /// What the errors beside each gap say of those in it, a value per grid sample.
 pub struct Carried {
     /// 0 far from any measurement.
@@ -25,8 +28,20 @@ pub struct Carried {
     pub unexplained: Vec<f64>,
 }
 
-/// `errors` are measured less predicted on an even grid, and null in the gaps.
-pub fn carry(errors: &[f64], step_m: f64) -> Carried {
+/// A band that holds under half of a well's good log is no limit there, and takes in that well's own P10 and P90.
+pub fn widened_to_fit([mut low, mut high]: [Vec<f64>; 2], errors: &[f64]) -> [Vec<f64>; 2] {
+    let compared = (0..errors.len()).filter(|&at| !errors[at].is_nan());
+    if stats::mean(compared.map(|at| f64::from((low[at]..=high[at]).contains(&errors[at])))) < 0.5 {
+        let [least, greatest] = stats::quantiles(errors.iter().copied(), [0.1, 0.9]);
+        low.iter_mut().for_each(|own| *own = own.min(least));
+        high.iter_mut().for_each(|own| *own = own.max(greatest));
+    }
+    [low, high]
+}
+
+/// `errors` are measured less predicted on an even grid, and null in the gaps. `margins` are the band's
+/// edges less the prediction, which no join passes except to meet the log.
+pub fn carry(errors: &[f64], margins: Option<&[Vec<f64>; 2]>, step_m: f64) -> Carried {
     // Even beside a measurement, a row that has none keeps some of the shortest scale's error.
     let least_unexplained = SCALES[2].variance_share / 2.0;
     let mut carried = Carried {
@@ -62,6 +77,14 @@ pub fn carry(errors: &[f64], step_m: f64) -> Carried {
                 carried.unexplained[i] = (carried.unexplained[i] - variance_share * share).max(least_unexplained);
             }
         }
+        for i in gap.clone() {
+            let Some([low, high]) = margins.map(|[low, high]| [low[i], high[i]]) else { break };
+            let steps_to =
+                |edge: Option<usize>| edge.filter(|&at| at < errors.len()).map_or(usize::MAX, |at| at.abs_diff(i));
+            let to_log_m = steps_to(gap.start.checked_sub(1)).min(steps_to(Some(gap.end))) as f64 * step_m;
+            let within = carried.errors[i].max(low.min(0.0)).min(high.max(0.0));
+            carried.errors[i] = within + (carried.errors[i] - within) * (-(to_log_m / INTO_BAND_M).powi(2)).exp();
+        }
     }
     carried
 }
@@ -83,12 +106,16 @@ mod tests {
                 }
             })
             .collect();
-        let Carried { errors: carried, unexplained } = carry(&errors, 0.15);
+        let Carried { errors: carried, unexplained } = carry(&errors, None, 0.15);
         assert!(unexplained[500] < 0.25 && unexplained[500] < unexplained[550] && unexplained[19_999] > 0.999);
         assert!(
             (carried[500] - 8.0).abs() < 0.2 && (carried[599] + 4.0).abs() < 0.2 && (carried[550] - 2.0).abs() < 0.2
         );
         assert!((carried[1100] + 4.0).abs() < 0.1 && carried[19_999].abs() < 1e-6);
-        assert_eq!(carry(&[f64::NAN; 3], 0.15).errors, [0.0; 3]);
+        assert_eq!(carry(&[f64::NAN; 3], None, 0.15).errors, [0.0; 3]);
+
+        let held = carry(&errors, Some(&[vec![-1.0; 20_000], vec![3.0; 20_000]]), 0.15).errors;
+        assert!((held[500] - 8.0).abs() < 0.2 && held[540..560].iter().all(|own| (-1.001..3.001).contains(own)));
+        assert!((held[1200] + 1.0).abs() < 1e-6);
     }
 }

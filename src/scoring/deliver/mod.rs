@@ -1,6 +1,7 @@
 //! All that sets a prediction against a measurement. `Delivery::deliver_with_shots` is the list of its steps.
 
 pub mod checkshots;
+mod confirm;
 pub mod derived;
 pub mod drift;
 mod edits;
@@ -15,12 +16,12 @@ pub mod surveys;
 
 use crate::base::diagnostic::{Result, Warning, changes_numbers};
 use crate::scoring::predict::{Prediction, fill_gaps};
+use crate::well::bad_intervals::Action;
+use crate::well::faults::{Faults, as_slowness};
 use crate::well::log_rules::{Elastic, LogRules};
-use crate::well::screening::{Cause, Faults, as_slowness};
 use crate::well::{Logs, names};
 pub use edits::{Edit, edits};
-use fill::Filled;
-use honour::Target;
+use fill::Target;
 pub use honour::Timed;
 use shots::Shots;
 
@@ -28,7 +29,7 @@ use shots::Shots;
 pub struct Delivery {
     /// Whether only the user's bad intervals are mended.
     pub keep_measured: bool,
-    /// Whether every gap is joined to the measurements beside it, and not only the mended ones.
+    /// Whether the filled curves get bands of their own, as they always do with checkshots.
     pub calibrate: bool,
 }
 
@@ -38,7 +39,7 @@ impl Delivery {
         self.deliver_with_shots(logs, predictions, None, &mut Vec::new()).map(drop)
     }
 
-    /// Sets the filled curves of one well's predictions. With checkshots every gap is joined.
+    /// Sets the filled curves of one well's predictions.
     pub fn deliver_with_shots(
         &self,
         logs: &Logs,
@@ -46,33 +47,80 @@ impl Delivery {
         shots: Option<&Shots>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<Timed>> {
-        let joins_every_gap = self.calibrate || shots.is_some();
-        let (classes, mut amounts): (Vec<_>, Vec<_>) = predictions.iter_mut().partition(|own| own.classes.is_some());
+        let (classes, amounts): (Vec<_>, Vec<_>) = predictions.iter_mut().partition(|own| own.classes.is_some());
         classes.into_iter().for_each(fill_class);
-        let mut all_filled = Vec::new();
-        for prediction in &amounts {
-            let mut filled = Filled::new(logs, prediction, self.what_to_mend(prediction));
-            filled.level_what_is_mended(logs, prediction);
-            filled.join_to_good_log(logs, prediction, joins_every_gap)?;
-            filled.keep_good_measurements();
-            all_filled.push(filled);
+        let mut targets = Vec::new();
+        for prediction in amounts {
+            let mended = self.what_to_mend(logs, prediction);
+            targets.push(Target::new(logs, prediction, mended));
         }
-        let timed = match shots {
-            Some(shots) => honour_checkshots(logs, shots, &amounts, &mut all_filled, warnings)?,
-            None => None,
-        };
-        for (filled, prediction) in all_filled.into_iter().zip(&mut amounts) {
-            filled.store_in(prediction, joins_every_gap);
+        let [mut compressional, mut shear] =
+            [Elastic::Compressional, Elastic::Shear].map(|own| take(&mut targets, own));
+        for target in targets.iter_mut().chain(&mut compressional) {
+            fill(logs, target)?;
+        }
+        if let Some(shear) = &mut shear {
+            compressional.iter().for_each(|compressional| follow(shear, compressional));
+            fill(logs, shear)?;
+        }
+        let mut timed = None;
+        match (shots, &mut compressional) {
+            (Some(shots), Some(own)) => timed = honour::honour(logs, shots, own, shear.as_mut(), warnings)?,
+            (Some(_), None) => warnings
+                .push(changes_numbers!(Code::SurveyNotUsed, "its checkshots are not used, since DTC is not predicted")),
+            (None, _) => {}
+        }
+        if let (Some(compressional), Some(shear)) = (&mut compressional, &mut shear) {
+            ratios::hold_to_possible_rock(compressional, shear);
+        }
+        for target in targets.into_iter().chain(compressional).chain(shear) {
+            target.store(self.calibrate || shots.is_some());
         }
         follow_slownesses(predictions);
         ratios::mark_impossible(logs, predictions);
         Ok(timed)
     }
 
-    fn what_to_mend(&self, prediction: &Prediction) -> Faults {
-        let is_mended = |cause: &Cause| !self.keep_measured || *cause == Cause::BadInterval;
-        prediction.faults.iter().map(|fault| fault.filter(is_mended)).collect()
+    fn what_to_mend(&self, logs: &Logs, prediction: &Prediction) -> Faults {
+        let mut faults = prediction.verdict.faults.clone();
+        confirm::keep_what_the_prediction_confirms(logs, prediction, &mut faults);
+        if self.keep_measured {
+            for (fault, ruling) in faults.iter_mut().zip(logs.rulings_by_row(&prediction.target)) {
+                fault.take_if(|_| ruling.is_none_or(|own| own.action == Action::Keep));
+            }
+        }
+        faults
     }
+}
+
+fn fill(logs: &Logs, target: &mut Target) -> Result<()> {
+    target.take_other_runs(logs);
+    target.level_what_is_mended(logs);
+    target.join_to_good_log(logs)?;
+    target.keep_good_measurements();
+    Ok(())
+}
+
+/// The target that gives this wave: a slowness, if a velocity does too.
+fn take<'a>(targets: &mut Vec<Target<'a>>, wave: Elastic) -> Option<Target<'a>> {
+    let name = |at: &usize| &targets[*at].prediction.target;
+    let of_wave = (0..targets.len()).filter(|at| LogRules::of(name(at)).elastic == Some(wave));
+    let at = of_wave.min_by_key(|at| names::as_slowness(name(at)) != name(at))?;
+    Some(targets.remove(at))
+}
+
+/// Where the compressional sonic was not good, the shear was predicted beside its stand-in, which has since moved.
+fn follow(shear: &mut Target, compressional: &Target) {
+    let Prediction { target, stand_in, measured, verdict, .. } = &*compressional.prediction;
+    let (before, after) = (as_slowness(target, stand_in), compressional.slowness_us_ft());
+    let mut slowness = shear.slowness_us_ft();
+    let was_not_good = |row: usize| {
+        verdict.faults[row].is_some() || (measured[row].is_nan() && compressional.filled.uncertainty[row] > 0.0)
+    };
+    for row in (0..slowness.len()).filter(|&row| was_not_good(row)) {
+        slowness[row] = ratios::following(slowness[row], before[row], after[row], 1.0);
+    }
+    shear.set_slowness(&slowness);
 }
 
 /// No label is ever mended.
@@ -81,33 +129,6 @@ fn fill_class(prediction: &mut Prediction) {
     prediction.mended = vec![None; prediction.measured.len()];
     prediction.filled.clone_from(&prediction.measured);
     fill_gaps(&mut prediction.filled, &prediction.predicted);
-}
-
-/// Corrects what is predicted of the sonics.
-fn honour_checkshots(
-    logs: &Logs,
-    shots: &Shots,
-    predictions: &[&mut Prediction],
-    filled: &mut [Filled],
-    warnings: &mut Vec<Warning>,
-) -> Result<Option<Timed>> {
-    let (mut compressional, mut shear) = (None, None);
-    for (prediction, filled) in predictions.iter().zip(filled) {
-        let is_slowness = names::as_slowness(&prediction.target) == prediction.target;
-        let slot = match LogRules::of(&prediction.target).elastic {
-            Some(Elastic::Compressional) => &mut compressional,
-            Some(Elastic::Shear) => &mut shear,
-            Some(Elastic::Density) | None => continue,
-        };
-        if slot.is_none() || is_slowness {
-            *slot = Some(Target { prediction, filled });
-        }
-    }
-    let Some(compressional) = compressional else {
-        warnings.push(changes_numbers!(Code::SurveyNotUsed, "its checkshots are not used, since DTC is not predicted"));
-        return Ok(None);
-    };
-    honour::honour(logs, shots, compressional, shear, warnings)
 }
 
 /// Where a velocity and its slowness are both targets, they are delivered as one log.

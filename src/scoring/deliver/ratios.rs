@@ -1,15 +1,57 @@
-//! The flag for a Vp/Vs that no rock has, in the pair of sonics that is delivered.
+//! Keeping the two sonics that are delivered those of one possible rock.
 
 use std::f64::consts::SQRT_2;
 
+use super::fill::Target;
 use crate::scoring::predict::{Flag, Prediction};
 use crate::well::Logs;
+use crate::well::faults::as_slowness;
 use crate::well::log_rules::{Elastic, LogRules};
-use crate::well::screening::as_slowness;
 
 /// Only soft rock has a higher Vp/Vs than this, and none that is faster than `HARD_ROCK_US_FT`.
 const HARD_ROCK_VP_VS: f64 = 2.4;
 const HARD_ROCK_US_FT: f64 = 80.0;
+/// Under the square root of 2, Poisson's ratio is negative. Dry quartz sand has this.
+const LEAST_PREDICTED_VP_VS: f64 = 1.45;
+/// The greatest Vp/Vs that is predicted, at each of these compressional slownesses. Beyond the last it rises on.
+const SOFTEST_US_FT: [f64; 3] = [HARD_ROCK_US_FT, 90.0, 120.0];
+const SOFTEST_VP_VS: [f64; 3] = [2.35, 2.55, 3.8];
+/// On the mudrock line, shear changes by this share of Vp/Vs times the change in the compressional wave, both in
+/// percent. Soft rock leaves that line, and changes by no more than the next.
+const MUDROCK_SLOPE: f64 = 0.8621;
+const GREATEST_SENSITIVITY: f64 = 1.8;
+
+/// The shear that goes with a compressional slowness of `after`, if `shear` goes with one of `before`.
+pub fn following(shear: f64, before: f64, after: f64, share: f64) -> f64 {
+    let moved = shear * (after / before).powf(share * (MUDROCK_SLOPE * shear / before).min(GREATEST_SENSITIVITY));
+    if moved.is_nan() { shear } else { moved }
+}
+
+fn slowest_shear_us_ft(compressional_us_ft: f64) -> f64 {
+    let at = usize::from(compressional_us_ft > SOFTEST_US_FT[1]);
+    let slope = (SOFTEST_VP_VS[at + 1] - SOFTEST_VP_VS[at]) / (SOFTEST_US_FT[at + 1] - SOFTEST_US_FT[at]);
+    compressional_us_ft * (SOFTEST_VP_VS[at] + slope * (compressional_us_ft - SOFTEST_US_FT[at]).max(0.0))
+}
+
+/// Moves a predicted shear to where a rock can have it, or else a predicted compressional sonic. No measurement moves.
+pub fn hold_to_possible_rock(compressional: &mut Target, shear: &mut Target) {
+    let (mut dtc, mut dts) = (compressional.slowness_us_ft(), shear.slowness_us_ft());
+    for row in 0..dtc.len() {
+        if (dtc[row] + dts[row]).is_nan() {
+            continue;
+        }
+        if shear.filled.uncertainty[row] > 0.0 {
+            dts[row] = dts[row].clamp(LEAST_PREDICTED_VP_VS * dtc[row], slowest_shear_us_ft(dtc[row]));
+        } else if compressional.filled.uncertainty[row] > 0.0 {
+            dtc[row] = dtc[row].min(dts[row] / LEAST_PREDICTED_VP_VS);
+            while slowest_shear_us_ft(dtc[row]) < dts[row] {
+                dtc[row] *= 1.002;
+            }
+        }
+    }
+    compressional.set_slowness(&dtc);
+    shear.set_slowness(&dts);
+}
 
 /// The filled curve of a property in its standard curve's unit, if it has been predicted.
 pub fn filled(predictions: &[Prediction], property: Elastic) -> Option<Vec<f64>> {

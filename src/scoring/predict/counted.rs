@@ -1,8 +1,8 @@
 //! Which of a well's measurements a prediction's error is taken over. No prediction has a say in that.
 
 use crate::base::stats;
-use crate::well::screening::Screen;
-use crate::well::{Logs, names, quality};
+use crate::scoring::screen;
+use crate::well::{Logs, names};
 
 /// The logs that a model may expect where it is judged, as far as the well has them.
 pub const USUAL_INPUTS: [&str; 4] = ["GR", "RDEP", "NPHI", "RHOB"];
@@ -37,7 +37,7 @@ impl Counted {
     /// From the well alone, which has been read with the `USUAL_INPUTS`. A shear log expects the compressional one too.
     /// In a well that lacks one of them altogether, only those that run beside most of the measurements are expected.
     pub fn of_well(logs: &Logs, target: &str) -> Self {
-        let is_bad = Screen::new(logs, quality::DEFAULT_WASHOUT_IN, &[]).bad_measurements(target);
+        let is_bad = screen::bad_measurements(logs, target);
         let compressional = names::same_measurement(target, "DTS").then_some("DTC");
         let usual = USUAL_INPUTS.into_iter().chain(compressional).filter(|name| *name != target);
         let (measured, inputs) = (logs.trusted(target), Vec::from_iter(usual.map(|name| logs.trusted(name))));

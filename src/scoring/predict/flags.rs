@@ -3,10 +3,11 @@
 use super::prediction::Flag;
 use crate::model::Model;
 use crate::model::inputs::{Encoding, Gridded};
+use crate::scoring::screen::{self, Shown};
+use crate::well::faults::Cause;
 use crate::well::find_label;
 use crate::well::log_rules::LogRules;
-use crate::well::screening::{Cause, Screen};
-use crate::well::{Logs, coarse};
+use crate::well::{Logs, coarse, quality};
 
 /// For one target in one well.
 pub struct Flagger<'a> {
@@ -14,9 +15,8 @@ pub struct Flagger<'a> {
     pub target: usize,
     pub logs: &'a Logs,
     /// The inputs as the model was shown them, by row and on its grid.
-    pub shown: &'a Logs,
+    pub shown: &'a Shown,
     pub well: &'a Gridded,
-    pub screen: &'a Screen<'a>,
 }
 
 impl Flagger<'_> {
@@ -32,15 +32,18 @@ impl Flagger<'_> {
     }
 
     /// `faults` are those of the target's own measurement. `expects_large_error` is on the grid.
-    pub fn flags(
-        &self,
-        predicted: &[f64],
-        faults: &[Option<Cause>],
-        compressional_faults: &[Option<Cause>],
-        expects_large_error: &[bool],
-    ) -> Vec<u8> {
-        let Self { model, target, logs, shown, well, screen } = *self;
-        let (is_bad_hole, is_cased) = (screen.bad_hole(), screen.cased(compressional_faults));
+    pub fn flags(&self, predicted: &[f64], faults: &[Option<Cause>], expects_large_error: &[bool]) -> Vec<u8> {
+        let Self { model, target, logs, shown, well } = *self;
+        let inputs = self.inputs();
+        let has = |is_it: fn(Cause) -> bool, mut is_known: Vec<bool>| {
+            for (row, in_an_input) in shown.rows_with(&inputs, is_it).into_iter().enumerate() {
+                is_known[row] |= in_an_input || faults[row].is_some_and(is_it);
+            }
+            is_known
+        };
+        let is_bad_hole = has(|cause| cause == Cause::Washout, quality::bad_hole(logs, model.recipe.washout_in));
+        let is_cased = has(|cause| cause == Cause::Casing, screen::above_shoe(logs));
+        let is_dead = has(Cause::is_dead, vec![false; logs.rows]);
         let (name, ranges) = (model.recipe.targets[target].as_str(), model.experience(target).ranges);
         let mut flags = vec![0; logs.rows];
         let mut mark = |flag: Flag, test: &dyn Fn(usize) -> bool| {
@@ -49,13 +52,14 @@ impl Flagger<'_> {
         mark(Flag::InputMissing, &|row| predicted[row].is_nan());
         mark(Flag::BadHole, &|row| is_bad_hole[row]);
         mark(Flag::CasedHole, &|row| is_cased[row]);
-        mark(Flag::StuckLog, &|row| faults[row] == Some(Cause::Stuck));
-        let inputs = self.inputs();
+        mark(Flag::StuckLog, &|row| is_dead[row]);
         for &input in &inputs {
             let is_missing = self.is_missing(input, |row| is_bad_hole[row] || is_cased[row]);
             mark(Flag::InputMissing, &|row| is_missing[row]);
         }
-        for (name, values) in inputs.iter().map(|&input| (input, shown.get(input))).chain([(name, Some(predicted))]) {
+        for (name, values) in
+            inputs.iter().map(|&input| (input, shown.logs.get(input))).chain([(name, Some(predicted))])
+        {
             let is_stuck = logs.stuck(name);
             mark(Flag::StuckLog, &|row| is_stuck[row]);
             if let (Some(values), Some([low, high])) = (values, ranges.get(name)) {
@@ -89,7 +93,7 @@ impl Flagger<'_> {
 
     /// Where the model had no measurement of an input. Bad hole and casing have flags of their own.
     fn is_missing(&self, name: &str, has_another_flag: impl Fn(usize) -> bool) -> Vec<bool> {
-        let Some((written, shown)) = self.logs.get(name).zip(self.shown.get(name)) else {
+        let Some((written, shown)) = self.logs.get(name).zip(self.shown.logs.get(name)) else {
             return vec![true; self.logs.rows];
         };
         if LogRules::of(name).has_sonic_faults {
@@ -98,6 +102,9 @@ impl Flagger<'_> {
         }
         let is_condemned = self.logs.condemned(name);
         let (valid, is_explained) = (self.logs.valid(name), |row: usize| has_another_flag(row) && !is_condemned[row]);
-        (0..self.logs.rows).map(|row| valid[row].is_nan() || (shown[row].is_nan() && !is_explained(row))).collect()
+        let faults = self.shown.faults.get(name);
+        let is_lost =
+            |row: usize| shown[row].is_nan() || faults.and_then(|own| own[row]).is_some_and(|own| !own.is_dead());
+        (0..self.logs.rows).map(|row| valid[row].is_nan() || (is_lost(row) && !is_explained(row))).collect()
     }
 }

@@ -115,7 +115,7 @@ impl MemberRunner<'_> {
                     let leader =
                         targets.iter().copied().max_by_key(|&t| recipe.hidden_from(t).count_ones()).unwrap_or(0);
                     let windowing = Windowing::new(&architecture.settings(), recipe, pipeline);
-                    let outputs = stitch::run(runner, windowing, frame, grid.first_step, &wanted[leader], hidden);
+                    let outputs = stitch::run(runner, windowing, frame, grid.first_step, &wanted[leader], hidden, 2);
                     let column = |output: usize| outputs.rows().map(|row| row[output]).collect();
                     targets.into_iter().for_each(|t| scaled[t] = by_target[t].range.clone().map(column).collect());
                 }

@@ -38,9 +38,9 @@ impl Misfit {
 
     /// Bad measurements, and stuck and cased rows, say nothing against the model.
     pub fn on_sound_rows(prediction: &Prediction) -> Option<Self> {
-        let Prediction { flags, faults, .. } = prediction;
+        let Prediction { flags, verdict, .. } = prediction;
         let is_sound = |&row: &usize| {
-            faults[row].is_none() && !Flag::StuckLog.is_in(flags[row]) && !Flag::CasedHole.is_in(flags[row])
+            verdict.faults[row].is_none() && !Flag::StuckLog.is_in(flags[row]) && !Flag::CasedHole.is_in(flags[row])
         };
         Self::on(prediction, &Vec::from_iter((0..flags.len()).filter(is_sound)))
     }

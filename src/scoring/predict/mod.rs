@@ -9,7 +9,7 @@ mod misfit;
 mod pass;
 mod prediction;
 mod refinement;
-mod stitch;
+pub mod stitch;
 mod uncertainty;
 
 pub use counted::{Counted, USUAL_INPUTS};

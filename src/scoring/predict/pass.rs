@@ -16,9 +16,9 @@ use crate::model::inputs::classes::{self, Classes};
 use crate::model::inputs::{Gridded, InputSet};
 use crate::model::{Member, Model};
 use crate::nn::kernels::Compute;
+use crate::scoring::screen::{self, Shown};
 use crate::well::Logs;
-use crate::well::log_rules::{Elastic, LogRules};
-use crate::well::screening::{Cause, Faults, Known, Screen};
+use crate::well::faults::Cause;
 
 /// Predicts every target of `model`, and judges its measurement. A `Delivery` then sets the two against each other, and
 /// gives the predictions their filled curves.
@@ -30,15 +30,12 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute) -> Result<Vec<Pred
     }
     model.check_units(logs)?;
     let mut pass = Pass::new(model, logs, compute)?;
-    // A target that another uses is judged first, so that its bad measurements are hidden from that one.
+    // A target that another uses comes first, so that its measurement may then help to screen the inputs.
     let measured_targets = recipe.present_in(logs) & recipe.set(|name| recipe.targets.contains(name));
-    for mut stage in recipe.stages_for(recipe.chained() | measured_targets) {
+    for stage in recipe.stages_for(recipe.chained() | measured_targets) {
         pass.run_members(&stage)?;
-        stage.sort_by_key(|&target| pass.wave(target) == Some(Elastic::Shear));
         stage.iter().for_each(|&target| pass.add_prediction(target));
-        for target in stage {
-            pass.hide_faults(target)?;
-        }
+        pass.screen_again(&stage)?;
     }
     let predictions: Vec<Prediction> = pass.predictions.into_values().collect();
     if predictions.iter().all(Prediction::is_empty) {
@@ -55,14 +52,11 @@ struct Pass<'a> {
     model: &'a Model,
     logs: &'a Logs,
     compute: &'a Compute,
-    screen: Screen<'a>,
     /// The inputs as the model is shown them, by row and on its grid.
-    shown: Logs,
+    shown: Shown,
     well: Gridded,
     /// Nothing was learnt of an input that no training well had.
     unlearnt: InputSet,
-    /// The grid samples at which a washout has been hidden.
-    is_washed_out: Vec<bool>,
     by_member: Vec<Curves>,
     /// By the number of training rocks that they are measured from.
     distances: BTreeMap<usize, Option<Distances>>,
@@ -73,31 +67,16 @@ struct Pass<'a> {
 impl<'a> Pass<'a> {
     fn new(model: &'a Model, logs: &'a Logs, compute: &'a Compute) -> Result<Self> {
         let recipe = &model.recipe;
-        let screen = Screen::new(logs, recipe.washout_in, &recipe.targets);
-        let shown = recipe.screened(logs, &screen);
+        let shown = screen::shown(recipe, logs, &recipe.targets);
         let unlearnt = recipe.set(|name| !model.ranges.contains_key(name));
-        let well = Gridded::of_inputs(&shown, recipe)?.without(unlearnt);
+        let well = Gridded::of_inputs(&shown.logs, recipe)?.without(unlearnt);
         let by_member = vec![vec![Estimate::default(); recipe.targets.len()]; model.members.len()];
-        let is_washed_out =
-            if recipe.hides_spoilt_logs() { well.marked(&screen.washed_out()) } else { vec![false; well.grid.len] };
         let mut distances = BTreeMap::new();
         for rocks in (0..recipe.targets.len()).map(|target| model.experience(target).rocks) {
             let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
             distances.entry(rocks).or_insert_with(measure);
         }
-        Ok(Self {
-            model,
-            logs,
-            compute,
-            screen,
-            shown,
-            well,
-            unlearnt,
-            is_washed_out,
-            by_member,
-            distances,
-            predictions: BTreeMap::new(),
-        })
+        Ok(Self { model, logs, compute, shown, well, unlearnt, by_member, distances, predictions: BTreeMap::new() })
     }
 
     fn wanted(&self) -> Vec<Vec<bool>> {
@@ -158,9 +137,16 @@ impl<'a> Pass<'a> {
             target,
             &blend.mean.values,
             &self.input_counts(target),
-            &self.is_washed_out,
+            &self.washed_out(target),
         );
         blend
+    }
+
+    /// The grid samples at which a washout has been hidden from this target. Its own measurement has no say.
+    fn washed_out(&self, target: usize) -> Vec<bool> {
+        let recipe = &self.model.recipe;
+        let visible = if recipe.missing_inputs { recipe.names(!recipe.hidden_from(target)) } else { Vec::new() };
+        self.well.marked(&self.shown.rows_with(&visible, |cause| cause == Cause::Washout))
     }
 
     fn on_rows(&self, on_grid: &[f64]) -> Vec<f64> {
@@ -180,28 +166,14 @@ impl<'a> Pass<'a> {
         (0..self.logs.rows).map(|row| on_grid[self.well.grid.nearest(row)]).collect()
     }
 
-    fn wave(&self, target: usize) -> Option<Elastic> {
-        LogRules::of(&self.model.recipe.targets[target]).elastic
-    }
-
-    fn compressional_faults(&self) -> Faults {
-        match self.predictions.iter().find(|(target, _)| self.wave(**target) == Some(Elastic::Compressional)) {
-            Some((_, prediction)) => prediction.faults.clone(),
-            None => self.screen.faults(Elastic::Compressional.curve(), Known::default()),
-        }
-    }
-
     fn add_prediction(&mut self, target: usize) {
-        let Self { model, logs, shown, well, screen, .. } = &*self;
+        let Self { model, logs, shown, well, .. } = &*self;
         let (name, blend) = (&model.recipe.targets[target], self.blended(target));
         let predicted = self.on_rows(&blend.mean.values);
-        let of_compressional = (self.wave(target) != Some(Elastic::Compressional)).then(|| self.compressional_faults());
-        let known = Known { predicted: Some(&predicted), compressional_faults: of_compressional.as_deref() };
-        let faults = model.recipe.faults(logs, screen, name, known);
-        let flagger = Flagger { model, target, logs, shown, well, screen };
+        let (verdict, is_washed_out) = (screen::verdict(logs, name, &[]), self.washed_out(target));
+        let flagger = Flagger { model, target, logs, shown, well };
         let distances = self.distances[&model.experience(target).rocks].as_ref();
         let uncertainty = Uncertainty::new(model, target, well, &blend, distances);
-        let of_compressional = of_compressional.as_ref().unwrap_or(&faults);
         let lacks_context =
             |row: &usize| !predicted[*row].is_nan() && uncertainty.lacks_context[well.grid.nearest(*row)];
         let mut prediction = Prediction {
@@ -210,14 +182,14 @@ impl<'a> Pass<'a> {
             target: name.clone(),
             unit: model.units[target].clone(),
             interval: uncertainty.interval.map(|edges| edges.map(|edge| self.on_rows(&edge))),
-            flags: flagger.flags(&predicted, &faults, of_compressional, &uncertainty.expects_large_error),
+            flags: flagger.flags(&predicted, &verdict.faults, &uncertainty.expects_large_error),
             lacks_input: flagger.lacks_input(),
             input_counts: self.input_counts_by_row(target),
             measured: logs.valid(name),
-            is_bad: model.recipe.bad_measurements(logs, screen, name),
-            faults,
+            is_bad: screen::bad_measurements(logs, name),
+            verdict,
             stand_in: predicted.clone(),
-            is_levelled: (0..logs.rows).map(|row| self.is_washed_out[well.grid.nearest(row)]).collect(),
+            is_levelled: (0..logs.rows).map(|row| is_washed_out[well.grid.nearest(row)]).collect(),
             predicted,
             filled: Vec::new(),
             filled_interval: None,
@@ -243,51 +215,47 @@ impl<'a> Pass<'a> {
         }
         let (measured, labels) = classes.in_well(self.logs, &prediction.target);
         prediction.measured = measured;
-        prediction.faults.fill(None);
+        prediction.verdict.faults.fill(None);
         prediction.classes = Some(Classified { labels, probability, learnt: classes.labels.len() });
     }
 
-    /// Hides what was found in this target's measurement from the targets that are still to come.
-    fn hide_faults(&mut self, target: usize) -> Result<()> {
-        let (recipe, faults) = (&self.model.recipe, self.predictions[&target].faults.clone());
-        let name = &recipe.targets[target];
-        if let Some(input) = recipe.inputs.iter().position(|own| own == name) {
-            self.show(input, recipe.shown_input(self.logs, name, &faults));
+    /// The measurements of the targets that have been predicted may now tell against the inputs of those to come.
+    fn screen_again(&mut self, stage: &[usize]) -> Result<()> {
+        let recipe = &self.model.recipe;
+        if !stage.iter().any(|&target| self.logs.has_valid(&recipe.targets[target])) {
+            return Ok(());
         }
-        if recipe.hides_spoilt_logs()
-            && self.wave(target) == Some(Elastic::Compressional)
-            && faults.contains(&Some(Cause::Casing))
-        {
-            self.hide_logs_through_casing(&faults);
-            self.predict_in_casing(target, &faults)?;
+        // Targets that use each other stay unseen together, whichever of them the well has.
+        let stages = recipe.stages_for(recipe.set(|name| recipe.targets.contains(name)));
+        let is_to_come = |stage: &Vec<usize>| stage.iter().any(|target| !self.predictions.contains_key(target));
+        let to_come = stages.into_iter().filter(is_to_come).flatten();
+        let shown = screen::shown(recipe, self.logs, &Vec::from_iter(to_come.map(|own| recipe.targets[own].clone())));
+        if shown.faults == self.shown.faults {
+            return Ok(());
+        }
+        let well = Gridded::of_inputs(&shown.logs, recipe)?.without(self.unlearnt);
+        let before = std::mem::replace(&mut self.well, well);
+        self.shown = shown;
+        for &target in stage.iter().filter(|&&target| recipe.classes_of(target).is_none()) {
+            self.predict_stand_in(target, &before)?;
         }
         Ok(())
     }
 
-    fn show(&mut self, input: usize, values: Vec<f64>) {
-        if self.unlearnt >> input & 1 == 0 {
-            self.shown.insert(&self.model.recipe.inputs[input], values);
-            self.well.read_input(&self.shown, &self.model.recipe, input);
+    /// Where the measurement is bad, and has shown that an input is bad too. The prediction itself stays.
+    fn predict_stand_in(&mut self, target: usize, before: &Gridded) -> Result<()> {
+        let (prediction, visible) = (&self.predictions[&target], !self.model.recipe.hidden_from(target));
+        let has_changed = |row: usize| {
+            let sample = self.well.grid.nearest(row);
+            (self.well.present(sample) ^ before.present(sample)) & visible != 0
+        };
+        let is_anew =
+            Vec::from_iter((0..self.logs.rows).map(|row| prediction.verdict.faults[row].is_some() && has_changed(row)));
+        if !is_anew.contains(&true) {
+            return Ok(());
         }
-    }
-
-    fn hide_logs_through_casing(&mut self, compressional_faults: &Faults) {
-        for (input, name) in self.model.recipe.inputs.iter().enumerate() {
-            let is_cased = self.screen.through_casing(name, compressional_faults);
-            if let Some(values) = self.shown.get(name).filter(|_| is_cased.contains(&true)) {
-                self.show(
-                    input,
-                    values.iter().zip(is_cased).map(|(&own, is_cased)| if is_cased { f64::NAN } else { own }).collect(),
-                );
-            }
-        }
-    }
-
-    /// Only the sonic has shown this casing, so the prediction itself stays. Its stand-in is made anew.
-    fn predict_in_casing(&mut self, target: usize, faults: &Faults) -> Result<()> {
-        let is_cased = Vec::from_iter(faults.iter().map(|fault| *fault == Some(Cause::Casing)));
         let mut wanted = self.wanted();
-        wanted[target].iter_mut().zip(self.well.marked(&is_cased)).for_each(|(wanted, is_cased)| *wanted &= is_cased);
+        wanted[target].iter_mut().zip(self.well.marked(&is_anew)).for_each(|(wanted, is_anew)| *wanted &= is_anew);
         let first = Vec::from_iter(self.by_member.iter_mut().map(|curves| std::mem::take(&mut curves[target])));
         self.run_stage(&wanted, &[target]);
         for (curves, first) in self.by_member.iter_mut().zip(first) {
@@ -295,9 +263,8 @@ impl<'a> Pass<'a> {
         }
         let (anew, input_counts) = (self.on_rows(&self.blended(target).mean.values), self.input_counts_by_row(target));
         if let Some(prediction) = self.predictions.get_mut(&target) {
-            prediction.input_counts = input_counts;
-            for row in (0..anew.len()).filter(|&row| is_cased[row]) {
-                prediction.stand_in[row] = anew[row];
+            for row in (0..anew.len()).filter(|&row| is_anew[row]) {
+                (prediction.stand_in[row], prediction.input_counts[row]) = (anew[row], input_counts[row]);
             }
         }
         self.compute.check()

@@ -4,7 +4,7 @@ use super::counted::Counted;
 use crate::base::diagnostic::Warning;
 use crate::base::stats;
 use crate::well::Logs;
-use crate::well::screening::{Cause, Faults};
+use crate::well::faults::{Cause, Verdict};
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
 #[derive(Clone, Debug)]
@@ -16,7 +16,7 @@ pub struct Prediction {
     pub unit: String,
     /// The model's value, which never depends on the target's own measurement. A class is an index into its labels.
     pub predicted: Vec<f64>,
-    /// The measurement where that is good, otherwise the prediction. Where that mends it, it is joined to the good log.
+    /// The measurement where that is good, otherwise the prediction. That is joined to the good log beside it.
     pub filled: Vec<f64>,
     /// Where `filled` is the measurement.
     pub is_measured: Vec<bool>,
@@ -24,7 +24,7 @@ pub struct Prediction {
     pub mended: Vec<Option<Cause>>,
     /// The 10th and 90th percentiles, if the model has calibrated them.
     pub interval: Option<[Vec<f64>; 2]>,
-    /// The same for `filled`, if that was tied to the well's measurements. It has no width where they stand.
+    /// The same for `filled`, if that was asked for. It has no width where the measurements stand.
     pub filled_interval: Option<[Vec<f64>; 2]>,
     /// The sum of: 1 input missing, 2 outside the training range, 4 bad hole, 8 impossible Vp/Vs, 16 unseen formation
     /// or category, 32 stuck log, 64 large error expected, 128 cased hole.
@@ -35,13 +35,13 @@ pub struct Prediction {
     pub warnings: Vec<Warning>,
     /// Every physical value that the file has, and which of them are bad, whether or not they are mended.
     pub(crate) measured: Vec<f64>,
-    pub(crate) faults: Faults,
-    /// Where the measurement is bad by the rules alone, without the help of the prediction.
+    pub(crate) verdict: Verdict,
+    /// Where the measurement counts in no error.
     pub(crate) is_bad: Vec<bool>,
     /// Where the file has no physical value of an input.
     pub(crate) lacks_input: Vec<bool>,
-    /// What may take a measurement's place: `predicted`, but made without the logs that casing spoils where only the
-    /// measured sonic has shown that casing.
+    /// What may take a measurement's place: `predicted`, but made without the inputs that only the target's own
+    /// measurement has shown to be bad.
     pub(crate) stand_in: Vec<f64>,
     /// How many inputs that was made from, and where it has been brought level with its neighbours.
     pub(crate) input_counts: Vec<u8>,

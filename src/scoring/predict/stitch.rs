@@ -7,7 +7,8 @@ use crate::model::inputs::{Frame, InputSet, Matrix};
 use crate::nn::networks::Runner;
 
 /// The network's scaled outputs, a row per grid sample, covering at least the `wanted` ones. `runner` gives the
-/// network for windows of so many steps. `first_step` is that of the well's grid.
+/// network for windows of so many steps. `first_step` is that of the well's grid. Windows overlap by one of so many
+/// `parts`.
 pub fn run(
     runner: impl Fn(usize) -> Runner,
     mut windowing: Windowing,
@@ -15,6 +16,7 @@ pub fn run(
     first_step: Option<i64>,
     wanted: &[bool],
     hidden: InputSet,
+    parts: usize,
 ) -> Matrix {
     let (len, width) = (wanted.len(), windowing.outputs());
     let rows = || (0..len).filter(|&row| wanted[row]);
@@ -25,7 +27,7 @@ pub fn run(
         (Some(first), Some(last)) => {
             // A well shorter than a window is one short window.
             windowing.steps = windowing.steps.min(last + 1 - first);
-            window_starts(first..last + 1, windowing.steps, first_step)
+            window_starts(first..last + 1, windowing.steps, parts, first_step)
                 .into_iter()
                 .filter(|&start| wanted[start..start + windowing.steps].contains(&true))
                 .map(|start| start as isize)
@@ -61,10 +63,10 @@ pub fn run(
     Matrix { width, values: sums }
 }
 
-/// Windows overlap by half. On a grid that is counted from depth zero, all but the first and the last start at fixed
+/// On a grid that is counted from depth zero, all but the first and the last start at fixed
 /// depths, so that trimming a file changes nothing that lies more than a window from the cut.
-fn window_starts(rows: Range<usize>, steps: usize, first_step: Option<i64>) -> Vec<usize> {
-    let hop = (steps / 2).max(1);
+fn window_starts(rows: Range<usize>, steps: usize, parts: usize, first_step: Option<i64>) -> Vec<usize> {
+    let hop = (steps * (parts - 1) / parts).max(1);
     let Some(first_step) = first_step else { return windows::cover(rows, steps, hop) };
     let (first, last) = (rows.start, rows.end - steps);
     let is_fixed = |start: usize| first_step.wrapping_add(start as i64).rem_euclid(hop as i64) == 0;

@@ -13,6 +13,7 @@ use crate::config::{Boosting, Combination, Config, Growth, TreeSettings};
 use crate::model::classical::{Rows, least_squares, trees};
 use crate::model::inputs::{Gridded, Matrix, Pipeline, Recipe, clusters};
 use crate::training::field::Field;
+use crate::training::learnable;
 use crate::well::log_rules::LogRules;
 
 pub const FEATURES_FILE: &str = "features.json";
@@ -27,7 +28,7 @@ fn training_wells(config: &Config, observer: &dyn Observer) -> Result<(Recipe, V
     wells.retain(|well| !well.blind);
     ensure!(!wells.is_empty(), "every well is in validation.blind");
     let recipe = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
-    let gridded = wells.iter().map(|well| Gridded::new(&well.logs, &recipe)).collect::<Result<_>>()?;
+    let gridded = wells.iter().map(|well| learnable::on_grid(&well.logs, &recipe)).collect::<Result<_>>()?;
     Ok((recipe, gridded, wells.iter().map(|well| well.group).collect()))
 }
 

@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 use crate::base::diagnostic::{Result, ensure};
 use crate::base::stats;
 use crate::config::{Config, Data, Scaling};
-use crate::model::inputs::{Gridded, Matrix, Recipe, Scale, clusters, squared_distance};
+use crate::model::inputs::{Matrix, Recipe, Scale, clusters, squared_distance};
 use crate::training::field::FieldWell;
+use crate::training::learnable;
 use crate::well::Logs;
 
 pub const FILE: &str = "similarity.json";
@@ -57,7 +58,7 @@ fn footprints(wells: &[&Logs], scaling_wells: usize, data: &Data) -> Result<Vec<
     ensure!(recipe.logs() != 0, "the wells have no input log in common to compare them by");
     let unscaled = vec![Scale { offset: 0.0, scale: 1.0 }; recipe.logs().count_ones() as usize];
     let sample = |logs: &&Logs| {
-        let well = Gridded::new(logs, &recipe)?;
+        let well = learnable::on_grid(logs, &recipe)?;
         let values =
             (0..well.grid.len).filter_map(|at| clusters::point(&recipe, &well, at, &unscaled)).flatten().collect();
         Ok(Matrix { width: unscaled.len(), values }.thinned(SAMPLES))

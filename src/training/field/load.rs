@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::field_well::FieldWell;
-use super::{disguise, grouping, targets, weights};
+use super::{disguise, fault_labels, grouping, targets, weights};
 use crate::base::diagnostic::hint::WELLS;
 use crate::base::diagnostic::{Context, Error, Message, Placed, Result, Warning, assumption, bail, ensure, notice};
 use crate::base::files;
@@ -16,6 +16,7 @@ use crate::formats::tops::Tops;
 use crate::formats::{WellFile, sites};
 use crate::model::inputs::{Attribute, Recipe};
 use crate::scoring::read_logs;
+use crate::training::learnable;
 use crate::well::{Naming, name_key, names, unit_choice};
 
 pub struct Field {
@@ -43,13 +44,16 @@ impl Field {
     }
 
     fn for_training(mut self, config: &Config, warnings: &mut Vec<Warning>) -> Result<Self> {
+        if config.data.finds_faults {
+            fault_labels::add(&mut self.wells, config)?;
+        }
         let recipe = Recipe { step_m: 1.0, ..Recipe::for_wells(config, self.wells.iter().map(|well| &well.logs)) };
         let (count, attributes) =
             (self.wells.len(), Vec::from_iter(recipe.attributes.iter().map(|own| own.name.as_str())));
         ensure!(recipe.logs() != 0, "data.inputs needs a log, beside {}", attributes.join(", "));
         let (mut left_out, mut unscorable) = (Vec::new(), Vec::new());
         self.wells.retain(|well| {
-            let lacks = recipe.cannot_learn_from(&well.logs);
+            let lacks = learnable::why_not(&well.logs, &recipe);
             unscorable.extend(
                 lacks.as_ref().filter(|_| well.is_named_blind).map(|why| (well.first_file, well.cannot_be_scored(why))),
             );

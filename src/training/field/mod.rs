@@ -1,6 +1,7 @@
 //! The wells that a config names: loading them, which of them are one, their weights, and dealing them into folds.
 
 mod disguise;
+mod fault_labels;
 mod field_well;
 pub mod folds;
 mod grouping;

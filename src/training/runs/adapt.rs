@@ -22,7 +22,7 @@ use crate::training::evaluation::metrics::{Scores, WellScore};
 use crate::training::field::{Field, FieldWell};
 use crate::training::start::ResolvedConfig;
 use crate::well::log_rules::{Elastic, LogRules};
-use crate::well::{Logs, screening};
+use crate::well::{Logs, faults};
 
 /// Fine-tuning in settings that suit a model of any kind. They were chosen by adapting the world recipe, trained
 /// without a basin or a region, to two wells from there.
@@ -113,8 +113,8 @@ fn screened(start: &Model, well: &FieldWell, targets: &[String]) -> Result<(Logs
     // Training says why, if a well cannot be predicted.
     let predictions = predict(start, &well.logs, &Compute::cpu()?).unwrap_or_default();
     for prediction in predictions.into_iter().filter(|own| targets.contains(&own.target)) {
-        let Prediction { target, measured, faults, .. } = &prediction;
-        let good = screening::without(measured.clone(), faults);
+        let Prediction { target, measured, verdict: faults::Verdict { faults, .. }, .. } = &prediction;
+        let good = faults::without(measured.clone(), faults);
         let (count, good_count) = (stats::present(measured).count(), stats::present(&good).count());
         let bad_share = 1.0 - good_count as f64 / count as f64;
         let why_poor = if bad_share > MOST_BAD_SHARE {
@@ -139,7 +139,7 @@ fn screened(start: &Model, well: &FieldWell, targets: &[String]) -> Result<(Logs
 
 /// The prediction is no judge of this, since adapting is for rock that the model gets wrong.
 fn is_shear_without_a_match(logs: &Logs, target: &str, good: &[f64]) -> bool {
-    let (shear, compressional) = (screening::as_slowness(target, good), logs.trusted(Elastic::Compressional.curve()));
+    let (shear, compressional) = (faults::as_slowness(target, good), logs.trusted(Elastic::Compressional.curve()));
     let beside = Moments::of(compressional.iter().zip(good).filter(|(_, own)| !own.is_nan()).map(|(own, _)| *own));
     LogRules::of(target).elastic == Some(Elastic::Shear)
         && beside.sd() > LEAST_VARIATION * beside.mean()

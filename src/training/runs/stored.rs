@@ -20,9 +20,9 @@ use crate::outputs::layout::CONFIG;
 use crate::outputs::{Claim, Existing, OUR_MARK, Output, replacement_of};
 use crate::scoring::predict::{Counted, Flag};
 use crate::scoring::read_logs;
+use crate::scoring::screen;
 use crate::training::History;
 use crate::training::evaluation::metrics::{Scores, WellScore};
-use crate::well::screening::Screen;
 use crate::well::{Logs, Top};
 
 pub const METRICS: &str = "metrics.json";
@@ -210,7 +210,7 @@ impl Run {
     /// The rows that a target's error is taken over, in one of the `held_out_logs`.
     pub fn counted_rows(&self, logs: &Logs, target: &str) -> Vec<usize> {
         let [predicted, flags] = ["_PRED", "_FLAG"].map(|ending| logs.valid(&format!("{target}{ending}")));
-        let is_bad = Screen::new(logs, self.config.data.washout_in, &[]).bad_measurements(target);
+        let is_bad = screen::bad_measurements(logs, target);
         let lacks_input = |row: usize| Flag::InputMissing.is_in(flags[row] as u16);
         Counted::new(&logs.valid(target), |row| !predicted[row].is_nan(), lacks_input, &is_bad).rows
     }

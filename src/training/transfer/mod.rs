@@ -8,6 +8,7 @@ use crate::model::classical::Regressor;
 use crate::model::inputs::{Attribute, Gridded, Pipeline, Recipe};
 use crate::model::{Fit, Member, Model};
 use crate::training::field::FieldWell;
+use crate::training::learnable;
 pub use check::check;
 
 /// It predicts its own targets as `start` does, since whatever it gains has no weight yet. `wells` give the scales of
@@ -30,7 +31,7 @@ pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Re
     );
 
     let gains = added_inputs > 0 || recipe.attributes != start.recipe.attributes || targets.contains(&None);
-    let on_grid = |well: &FieldWell| Gridded::new(&well.logs, &recipe).at(well.path.display());
+    let on_grid = |well: &FieldWell| learnable::on_grid(&well.logs, &recipe).at(well.path.display());
     let gridded: Vec<Gridded> = wells.iter().filter(|_| gains).map(on_grid).collect::<Result<_>>()?;
 
     let mut model = start.clone();

@@ -29,6 +29,10 @@ impl Logs {
         is_category
     }
 
+    pub fn insert_labels(&mut self, name: &str, labels: Labels) {
+        self.categories.insert(name.into(), labels);
+    }
+
     /// The site's value under this heading, which may be followed by a unit in brackets.
     fn of_site(&self, name: &str) -> Option<String> {
         let is_called_so = |heading: &str| {

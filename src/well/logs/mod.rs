@@ -2,6 +2,7 @@
 
 mod attributes;
 mod index;
+mod review;
 mod vertical;
 
 use std::collections::BTreeMap;
@@ -23,6 +24,8 @@ use super::tops::Top;
 use super::{splice, waves};
 use crate::base::diagnostic::hint::CURVES;
 use crate::base::diagnostic::{Context, Error, Message, Result, Warning, changes_numbers, message, notice};
+pub use review::Ruling;
+use review::Screenings;
 
 /// A warning names this many of the columns that may be a curve.
 const CANDIDATES_SHOWN: usize = 4;
@@ -99,8 +102,11 @@ pub struct Logs {
     in_water: Option<Arc<[bool]>>,
     /// By curve, the rows that are null because the file has a fill value there.
     zeroed_rows: BTreeMap<String, Arc<[usize]>>,
-    /// By `measurement`, the rows that are known to be bad before any rule has looked at them.
-    condemned: BTreeMap<String, Arc<[bool]>>,
+    /// By curve, each of its runs on its own, if it has several.
+    runs: BTreeMap<String, Vec<Arc<[f64]>>>,
+    /// A later one overrules an earlier.
+    pub rulings: Vec<Ruling>,
+    screenings: Screenings,
 }
 
 /// What a prediction or a tie of one well rests on. Serde gives its site too.
@@ -175,21 +181,15 @@ impl Logs {
                 self.warn(notice!(Code::CurveNotUsed, "not used to flag rows: {}", error));
             }
         }
+        // What is amiss in these matters only to a model that takes them, which has read them already.
+        let said = (self.warnings.len(), self.faults.len());
+        for name in ["GR", "RDEP", "NPHI", "RHOB"] {
+            _ = self.read(well, name, naming);
+        }
+        self.warnings.truncate(said.0);
+        self.faults.truncate(said.1);
         self.find_water(well, naming);
         self.add_bad_intervals(well, naming);
-    }
-
-    /// Condemns the user's bad intervals in the curves that have been read.
-    pub fn add_bad_intervals(&mut self, well: &Well, naming: &Naming) {
-        for interval in naming.bad_intervals.of(well) {
-            let rows = interval.rows(well, self.depth_m());
-            let rows = rows.map_err(|cause| self.warn(changes_numbers!(Code::BadLog, cause))).unwrap_or_default();
-            let mappings = self.mappings.iter().filter(|own| !names::is_position(&own.name) && !rows.is_empty());
-            let named = mappings.filter(|own| interval.is_of(well, &own.name, own.column)).map(|own| own.name.clone());
-            for name in named.collect::<Vec<String>>() {
-                self.condemn(&name, &rows);
-            }
-        }
     }
 
     /// Gives the columns that may be the curve and would add to it.
@@ -213,6 +213,10 @@ impl Logs {
             }
         }
         sources.warnings.into_iter().for_each(|warning| self.warn(warning));
+        if sources.runs.len() > 1 {
+            let sure = sources.runs.iter().filter(|run| !run.inferred);
+            self.runs.insert(name.into(), sure.map(|run| run.values.as_slice().into()).collect());
+        }
         if let Some(mut spliced) = splice::splice(name, sources.runs, sources.named, self.depth_m()) {
             self.same_depth.share(&mut spliced.values);
             spliced.warnings.into_iter().for_each(|warning| self.warn(warning));
@@ -301,12 +305,16 @@ impl Logs {
     pub fn insert(&mut self, name: &str, values: Vec<f64>) {
         self.rows = values.len();
         self.curves.insert(name.into(), values.into());
+        self.screenings = Screenings::default();
     }
 
     /// Takes a curve as `other` has read it from the same well.
     pub fn take_curve(&mut self, name: &str, other: &Self) {
         self.curves.extend(other.curves.get(name).map(|values| (name.to_owned(), values.clone())));
         self.meanings.extend(other.meanings.get(name).map(|meaning| (name.to_owned(), *meaning)));
+        let has_rulings = self.rulings.iter().any(|own| own.curve == measurement(name));
+        let of_other = other.rulings.iter().filter(|own| !has_rulings && own.curve == measurement(name));
+        self.rulings.extend(of_other.cloned());
     }
 
     pub fn get(&self, name: &str) -> Option<&[f64]> {
@@ -352,20 +360,8 @@ impl Logs {
         is_unphysical
     }
 
-    /// As `valid`, and with null wherever it is condemned too.
-    pub fn trusted(&self, name: &str) -> Vec<f64> {
-        let kept = |(value, is_condemned): (f64, bool)| if is_condemned { f64::NAN } else { value };
-        self.valid(name).into_iter().zip(self.condemned(name)).map(kept).collect()
-    }
-
-    pub fn condemned(&self, name: &str) -> Vec<bool> {
-        self.condemned.get(measurement(name)).map_or_else(|| vec![false; self.rows], |rows| rows.to_vec())
-    }
-
-    /// Adds to the rows of a curve that are never used.
-    pub fn condemn(&mut self, name: &str, rows: &[bool]) {
-        let all = self.condemned(name).into_iter().zip(rows).map(|(earlier, now)| earlier | now).collect();
-        self.condemned.insert(measurement(name).into(), all);
+    pub fn other_runs(&self, name: &str) -> &[Arc<[f64]>] {
+        self.runs.get(name).map_or(&[], Vec::as_slice)
     }
 
     pub fn is_in_water(&self, row: usize) -> bool {

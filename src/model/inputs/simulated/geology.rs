@@ -131,12 +131,16 @@ pub fn normal(rng: &mut impl Rng) -> f64 {
 
 /// Noise of unit variance that keeps its value over about `rows` rows.
 pub fn wander(rng: &mut impl Rng, rows: f64) -> Vec<f64> {
+    wander_over(rng, ROWS, rows)
+}
+
+pub fn wander_over(rng: &mut impl Rng, length: usize, rows: f64) -> Vec<f64> {
     let (memory, mut value) = ((rows - 1.0) / (rows + 1.0), 0.0);
     let mut next = || {
         value = memory * value + (1.0 - memory * memory).sqrt() * normal(rng);
         value
     };
-    (0..ROWS).map(|_| next()).collect()
+    (0..length).map(|_| next()).collect()
 }
 
 impl Setting {

@@ -15,6 +15,7 @@ use rand::Rng;
 use crate::base::stats;
 use crate::well::Logs;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
+pub use geology::wander_over;
 use geology::{CLASTIC, ROWS, Setting, normal, wander};
 
 const WELLS: u64 = 240;
