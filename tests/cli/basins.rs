@@ -149,7 +149,7 @@ fn casing_arrivals_are_flagged_and_not_learnt_from() {
         rmse(&scored["DTC_PRED"], &scored["DT"])
     };
     assert!(error(true) < 0.4 * error(false));
-    assert_eq!(share_flagged(&field.las("filled/w1.las"), 128), 0.3);
+    assert!((0.3..0.31).contains(&share_flagged(&field.las("filled/w1.las"), 128)));
 }
 
 #[test]

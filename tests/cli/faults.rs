@@ -188,7 +188,7 @@ fn a_constant_curve_is_no_division_by_zero() {
         }
         field.says(
             code,
-            &format!("wellsonic train c.toml --out {constant}"),
+            &format!("wellsonic train c.toml --set data.missing_inputs=true --out {constant}"),
             &[if code == 0 { "rmse" } else { "constant" }],
         );
     }

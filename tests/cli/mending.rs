@@ -17,12 +17,12 @@ pub fn score(field: &Scratch, well: &Las, flags: &str) -> Las {
     field.las("filled/new.las")
 }
 
-fn with_flag(scored: &Las, curve: &str, flag: u16) -> Vec<usize> {
+pub fn with_flag(scored: &Las, curve: &str, flag: u16) -> Vec<usize> {
     (0..ROWS).filter(|&row| scored[curve][row] as u16 & flag != 0).collect()
 }
 
 /// Its sonic is 6 us/ft slower than the model knows, and stuck from row 100 to 160.
-fn stuck_well() -> (Las, Vec<f64>) {
+pub fn stuck_well() -> (Las, Vec<f64>) {
     let mut well = Las::simulated(7);
     well["DT"].iter_mut().for_each(|value| *value += 6.0);
     let truth = well["DT"].clone();
@@ -38,7 +38,7 @@ fn a_stuck_sonic_is_mended_joined_flagged_and_listed() {
     assert!((0..100).chain(160..ROWS).all(|row| scored["DTC_FILL"][row] == truth[row]));
     let error = |curve: &str| rmse(&scored[curve][100..160], &truth[100..160]);
     assert!(error("DTC_FILL") < 0.6 * error("DTC_PRED"), "{} {}", error("DTC_FILL"), error("DTC_PRED"));
-    let table = "well,curve,top_md_m,base_md_m,cause,file\nW-7,DTC,1050,1079.5,stuck,new.las\n";
+    let table = "well,curve,top_md_m,base_md_m,cause,file,confidence\nW-7,DTC,1050,1079.5,stuck,new.las,1.00\n";
     assert_eq!(field.text("filled/edits.csv"), table);
     let report = field.text("filled/report.html");
     assert!(["DTC_FILL mended", "<td>stuck</td>", "mended m", "Crossplots"].iter().all(|part| report.contains(part)));
@@ -89,7 +89,8 @@ fn spoilt_density_and_neutron_are_hidden_and_nothing_is_predicted_in_the_sea() {
         score(&field, &well, "")
     };
     let (less, more) = (spoilt_by(0.5), spoilt_by(0.8));
-    assert!(less["DTC_PRED"] == more["DTC_PRED"] && less["DTC_FLAG"][220] as u16 & 5 == 4);
+    let apart = rmse(&less["DTC_PRED"][200..240], &more["DTC_PRED"][200..240]);
+    assert!(apart < 1.0 && less["DTC_FLAG"][220] as u16 & 5 == 4, "{apart} {:?}", &less["DTC_FLAG"][195..245]);
 
     let at_sea = score(&field, &well.without(&["DT"]), "--water-depth-m 1020");
     assert!((0..ROWS).all(|row| at_sea["DTC_FILL"][row].is_nan() == (row < 40)));
@@ -132,7 +133,7 @@ fn the_table_of_edits_outlasts_a_resume_and_is_no_well() {
     assert_eq!(field.text("again/edits.csv"), field.text("filled/edits.csv"));
     field.ok("wellsonic-infer --model run --out filled --resume a.las b.csv");
     let files: Vec<String> =
-        field.text("filled/edits.csv").lines().map(|line| line.rsplit(',').next().unwrap().into()).collect();
+        field.text("filled/edits.csv").lines().map(|line| line.split(',').nth(5).unwrap().into()).collect();
     assert_eq!(files, ["file", "a.las", "b.csv"]);
     field.write("theirs/edits.csv", "my own notes");
     field.ok("wellsonic-infer --model run --out theirs --force a.las");

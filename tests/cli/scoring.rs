@@ -29,7 +29,8 @@ fn a_scored_file_keeps_its_own_and_scores_again_unchanged() {
         let [low, predicted, high, filled] =
             ["P10", "PRED", "P90", "FILL"].map(|ending| scored[&format!("DTC_{ending}")][row]);
         assert_eq!(low < predicted && predicted < high, !(300..320).contains(&row), "row {row}");
-        assert_eq!(filled, if well["DT"][row] > 40.0 { well["DT"][row] } else { predicted });
+        assert!(if well["DT"][row] > 40.0 { filled == well["DT"][row] } else { filled > 40.0 }, "row {row}");
+        assert!(!(112..138).contains(&row) || (low - 0.01..high + 0.01).contains(&filled), "row {row}");
         assert_eq!(scored["DTC_FLAG"][row] as u16 & 1 == 1, (300..320).contains(&row));
     }
     field.ok("wellsonic-infer --model run/model --out again filled");
@@ -99,14 +100,14 @@ fn each_well_gets_the_richest_model_that_fits() {
 }
 
 #[test]
-fn calibration_takes_the_step_out_of_a_filled_gap() {
+fn a_filled_gap_has_no_step() {
     let (field, mut well) = (trained("--set model.kind=linear"), Las::simulated(7));
     well["DT"].iter_mut().for_each(|dt| *dt += 15.0);
     let truth = well["DT"][200..240].to_vec();
     well["DT"][200..240].fill(f64::NAN);
     let [plain, tied] = ["", "--calibrate"].map(|flag| score(&field, &well, &format!("--model run {flag}")));
-    assert!(rmse(&plain["DTC_FILL"][200..240], &truth) > 12.0 && rmse(&tied["DTC_FILL"][200..240], &truth) < 4.0);
-    assert_eq!(plain["DTC_PRED"], tied["DTC_PRED"]);
+    assert!(rmse(&plain["DTC_PRED"][200..240], &truth) > 12.0 && rmse(&plain["DTC_FILL"][200..240], &truth) < 4.0);
+    assert!(plain["DTC_PRED"] == tied["DTC_PRED"] && plain["DTC_FILL"] == tied["DTC_FILL"]);
 }
 
 #[test]

@@ -58,7 +58,9 @@ fn three_targets_are_chained_in_the_order_of_their_needs() {
     well.curves.push(("RHOB.G/C3".into(), chained["RHOB_PRED"].clone()));
     well.curves.push(("DTC.US/F".into(), chained["DTC_PRED"].clone()));
     field.write("given.las", well.text());
-    field.ok("wellsonic-infer given.las --model run --out out");
+    // Trees give steps that no tool does, which must not be screened out.
+    field.write("keep.csv", "well,curve,top_md_m,base_md_m,action\nW-9,all,0,9000,keep\n");
+    field.ok("wellsonic-infer given.las --model run --out out --bad-intervals keep.csv");
     for curve in ["DTC_PRED", "DTS_PRED"] {
         assert!(rmse(&field.las("out/given.las")[curve], &chained[curve]) < 0.05, "{curve}");
     }
