@@ -31,6 +31,16 @@ pub struct BadInterval {
     pub place: String,
 }
 
+/// The user's word on some rows of one curve.
+#[derive(Clone, Debug)]
+pub struct Ruling {
+    /// One name for a slowness, its velocity and their synonyms.
+    pub curve: String,
+    pub rows: Arc<[usize]>,
+    pub action: Action,
+    pub cause: Option<String>,
+}
+
 /// By the `name_key` of a well or a file.
 #[derive(Clone, Debug, Default)]
 pub struct BadIntervals(pub BTreeMap<String, Vec<BadInterval>>);

@@ -1,6 +1,8 @@
 //! Why a measurement is bad, and how sure that is.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::{Arc, Mutex};
 
 use serde::{Serialize, Serializer};
 
@@ -117,6 +119,9 @@ pub struct Finding {
     pub fault: Option<Cause>,
     pub probability: f32,
 }
+
+/// By the logs that screening was not shown, its findings in each log. Clones of a well share them.
+pub type Screenings = Arc<Mutex<BTreeMap<u32, Arc<[Vec<Finding>]>>>>;
 
 /// The values of a sonic curve in us/ft, if they are a velocity; and the reverse.
 pub fn as_slowness(name: &str, values: &[f64]) -> Vec<f64> {

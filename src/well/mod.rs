@@ -45,7 +45,7 @@ mod words;
 pub use curve::{Curve, Lengths, StrayCell, Values, WholeColumn, find, why_text};
 pub use depth_order::DepthOrder;
 pub use labels::{Labels, find_label, tidy_label};
-pub use logs::{Fault, Logs, Mapping, Ruling, Used};
+pub use logs::{Fault, Logs, Mapping, Used};
 pub use matrix_names::NeutronMatrix;
 pub use naming::{Mnemonics, Naming};
 pub use path::WellPath;

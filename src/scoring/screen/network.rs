@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{LogSet, decode, thin_beds};
+use super::{decode, thin_beds};
 use crate::config::SCREENING_MODEL;
 use crate::model::inputs::fault_targets::{HOLE_LOGS, SCREENED, as_logged};
 use crate::model::inputs::windows::Windowing;
@@ -19,6 +19,9 @@ const COARSEST_STEP_M: f64 = 1.05;
 /// Convolutions take a window of any length. Long ones that overlap by one part cost half of what the usual ones do.
 const WINDOW: usize = 1536;
 const PARTS_OF_A_WINDOW: usize = 12;
+
+/// One bit for each of `SCREENED`.
+pub type LogSet = u32;
 
 static MODEL: LazyLock<Model> = LazyLock::new(|| Model::built_in(SCREENING_MODEL).expect("a built-in model loads"));
 

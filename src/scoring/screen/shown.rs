@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::verdict;
+use super::verdict::verdict;
 use crate::base::stats;
 use crate::model::inputs::Recipe;
 use crate::model::inputs::fault_targets::as_logged;

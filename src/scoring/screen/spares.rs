@@ -1,6 +1,6 @@
 //! Another run of a curve, such as a second dipole, where the preferred one is bad.
 
-use super::own_verdict;
+use super::verdict::own_verdict;
 use crate::well::faults::without;
 use crate::well::{Logs, Overlap, names};
 

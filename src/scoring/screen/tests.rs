@@ -2,8 +2,10 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::*;
-use crate::well::faults::Faults;
+use super::verdict::verdict;
+use crate::base::stats;
+use crate::well::Logs;
+use crate::well::faults::{Cause, Faults};
 
 const ROWS: usize = 2000;
 

@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::bad_intervals::Ruling;
+use super::faults::Screenings;
 use super::identify::{self, DepthKind, Verdict};
 use super::labels::Labels;
 use super::log_rules::{self, LogRules};
@@ -24,8 +26,6 @@ use super::tops::Top;
 use super::{splice, waves};
 use crate::base::diagnostic::hint::CURVES;
 use crate::base::diagnostic::{Context, Error, Message, Result, Warning, changes_numbers, message, notice};
-pub use review::Ruling;
-use review::Screenings;
 
 /// A warning names this many of the columns that may be a curve.
 const CANDIDATES_SHOWN: usize = 4;

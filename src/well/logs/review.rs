@@ -1,28 +1,14 @@
 //! What has been said of a well's measurements: by the user's table of intervals, and by screening.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
 
 use super::{Logs, measurement};
 use crate::base::diagnostic::changes_numbers;
-use crate::well::bad_intervals::Action;
+use crate::well::bad_intervals::{Action, Ruling};
 use crate::well::faults::Finding;
 use crate::well::names;
 use crate::well::naming::Naming;
 use crate::well::raw_well::Well;
-
-/// The user's word on some rows of one curve.
-#[derive(Clone, Debug)]
-pub struct Ruling {
-    /// A `measurement`.
-    pub curve: String,
-    pub rows: Arc<[usize]>,
-    pub action: Action,
-    pub cause: Option<String>,
-}
-
-/// By the logs that screening was not shown, its findings in each log. Clones of a well share them.
-pub(super) type Screenings = Arc<Mutex<BTreeMap<u32, Arc<[Vec<Finding>]>>>>;
 
 impl Logs {
     /// Takes the user's intervals, for the curves that have been read. Where two overlap, the shorter one stands.
