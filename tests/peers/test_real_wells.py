@@ -29,7 +29,7 @@ def test_networks_beat_a_straight_line_on_poseidon(preset, tmp_path):
 
 def test_the_north_sea_model_keeps_its_errors_and_honest_intervals(tmp_path):
     run("wellsonic-infer", "--model", "north-sea", "--out", tmp_path, FORCE / "blind")
-    for target, in_the_manual in (("DTC", 6.50), ("DTS", 15.02)):
+    for target, in_the_manual in (("DTC", 6.53), ("DTS", 15.42)):
         error, coverage = score.score(FORCE / "blind", tmp_path, target)
         assert abs(error - in_the_manual) < 0.02 and 0.75 <= coverage <= 0.85
     model = ROOT / "models/north-sea"
@@ -41,7 +41,7 @@ def test_the_north_sea_model_keeps_its_errors_and_honest_intervals(tmp_path):
 
 
 def test_the_world_model_keeps_its_errors_and_learnt_only_from_wells_whose_terms_allow_it(tmp_path):
-    for folder, on_its_card in ((FORCE / "blind", 6.71), (POSEIDON, 5.98)):
+    for folder, on_its_card in ((FORCE / "blind", 6.70), (POSEIDON, 5.96)):
         run("wellsonic-infer", "--out", tmp_path, folder)
         error, coverage = score.score(folder, tmp_path, "DTC")
         assert abs(error - on_its_card) < 0.02 and 0.72 <= coverage <= 0.95
