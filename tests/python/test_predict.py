@@ -233,12 +233,12 @@ def test_a_frame_is_mended_and_timed_by_checkshots_in_memory(model):
 
 
 def test_warnings_and_errors_have_codes(model):
-    well = pd.DataFrame({"DEPTH": 2000 + 0.5 * np.arange(50), "GR (gAPI)": np.linspace(40, 100, 50)})
+    well = pd.DataFrame({"DEPTH (m)": 2000 + 0.5 * np.arange(50), "GR": 70 + 30 * np.sin(np.arange(50))})
     with pytest.warns(wellsonic.WellsonicWarning) as caught:
         model.predict(well)
-    assert {"unit", "missing-input"} <= {own.message.code for own in caught}
+    assert {"site", "missing-input"} <= {own.message.code for own in caught}
     with pytest.raises(wellsonic.DataError) as raised:
-        model.predict(well.rename(columns={"GR (gAPI)": "X", "DEPTH": "DEPTH (m)"}))
+        model.predict(well.rename(columns={"GR": "X"}))
     assert raised.value.code == "missing-input"
 
 

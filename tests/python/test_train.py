@@ -159,9 +159,10 @@ def test_a_progress_function_gets_each_epochs_figures(paths, brief):
     epochs = []
     run = wellsonic.train(brief, paths, settings={"validation.scheme": "none"}, progress=epochs.append)
     stored = json.loads((run.folder / "folds/final/result.json").read_text())["histories"]
-    recorded = [(own["network"], epoch["train_loss"]) for own in stored for epoch in own["epochs"]]
-    assert [(epoch.network, epoch.train_loss) for epoch in epochs] == recorded
-    assert [epoch.epoch for epoch in epochs[:4]] == [1, 2, 3, 4] and epochs[0].validation_rmse["DTC"] > 0
+    assert len(epochs) == 4 * len(stored) > 0 and epochs[0].validation_rmse["DTC"] > 0
+    for history in stored:  # The fits train side by side, so only each one's own epochs come in order.
+        reported = [(epoch.epoch, epoch.train_loss) for epoch in epochs if epoch.network == history["network"]]
+        assert reported == [(number, epoch["train_loss"]) for number, epoch in enumerate(history["epochs"], 1)]
 
 
 def test_a_progress_function_stops_a_run_that_can_then_be_resumed(paths, brief, tmp_path):
