@@ -2,7 +2,7 @@
 
 use super::names::Standard;
 use super::spread::Spread;
-use super::units::{Quantity, Unit, is_blank, simplify};
+use super::units::{METRES_PER_FOOT, Quantity, Unit, is_blank, simplify};
 use crate::base::diagnostic::{Result, error};
 
 /// Labels of things that no standard curve measures: a curve so labelled is something else.
@@ -87,6 +87,9 @@ pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decis
         (Some(unit), _, []) if standard.name == super::names::DEPTH => {
             Err(error!("{seen} are no well's depths in {}", unit.name()))
         }
+        (Some(unit), _, []) if !is_given && is_converted_twice(standard, unit, spread) => {
+            Err(error!("{seen} are 3.28 times too small for rock, as if they had been converted from us/m twice"))
+        }
         (Some(unit), _, []) => remarked(unit, format!("is doubtful: {seen} are not plausible in any unit")),
         (Some(unit), Claim::Given(_), _) => Err(error!("{seen} cannot be in the given unit {}", unit.name())),
         (Some(wrong), Claim::Label(_), [unit]) => remarked(
@@ -100,6 +103,13 @@ pub fn decide(standard: &Standard, claim: Claim, spread: Spread) -> Result<Decis
             Err(error!("its unit is missing or wrong, and {seen} could be in {}", listed(several, " or ")))
         }
     }
+}
+
+/// The slowest part of such a sonic lies in the physical range, and would pass for hard rock.
+fn is_converted_twice(standard: &Standard, unit: Unit, Spread { low, high, .. }: Spread) -> bool {
+    let is_rock =
+        |value: f64| (standard.valid.0..=standard.valid.1).contains(&(unit.to_standard(value) / METRES_PER_FOOT));
+    standard.quantity == Quantity::Slowness && is_rock(low) && is_rock(high)
 }
 
 /// Percent fits any fraction too; but most of a well under 1 % porosity is not what a neutron tool reads.
@@ -221,6 +231,12 @@ mod tests {
         {
             assert!(read(name, label, &[value]).unwrap_err().with_flags().contains("is unknown"), "{label}");
         }
+    }
+
+    #[test]
+    fn a_sonic_that_was_converted_twice_is_not_used_but_one_that_is_mostly_padding_is() {
+        assert!(read("DTC", "us/ft", &[18.0, 25.0, 36.0, 46.0, 54.0]).unwrap_err().with_flags().contains("3.28 times"));
+        assert_eq!(read("DTC", "us/ft", &[110.0, 90.0, 20.0, 20.0, 20.0]).unwrap(), (110.0, true));
     }
 
     #[test]
