@@ -109,6 +109,10 @@ impl Scorer {
         self.models.iter().map(|named| &*named.model).collect()
     }
 
+    pub fn keeps_measured(&self) -> bool {
+        self.scoring.keep_measured
+    }
+
     /// How the first model reads a well.
     pub fn naming(&self) -> Naming {
         self.models[0].model.naming(&self.tables.naming)

@@ -1,5 +1,7 @@
 //! A well on a model's grid with its targets, and which of those may be learnt.
 
+use std::collections::BTreeMap;
+
 use crate::base::diagnostic::{Message, Result, message};
 use crate::model::inputs::classes::Classes;
 use crate::model::inputs::{Gridded, Recipe};
@@ -9,7 +11,7 @@ use crate::well::faults::Cause;
 use crate::well::grid::Grid;
 
 pub fn on_grid(logs: &Logs, recipe: &Recipe) -> Result<Gridded> {
-    let shown = screen::shown(recipe, logs, &recipe.targets);
+    let shown = screen::shown(recipe, logs, &recipe.targets, &BTreeMap::new());
     let mut well = Gridded::of_inputs(&shown.logs, recipe)?;
     let has_bad_input = well.marked(&bad_inputs(logs, recipe, &shown));
     for (target, name) in recipe.targets.iter().enumerate() {

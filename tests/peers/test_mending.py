@@ -40,6 +40,36 @@ def test_real_faults_go_and_hard_rock_stays(path, curve, top_m, base_m, share, t
     assert len(flags) > 10 and (flags >= 256).mean() == pytest.approx(share, abs=0.01)
 
 
+def test_a_steady_sonic_that_is_kept_is_not_hidden_from_the_shear(tmp_path):
+    (tmp_path / "keep.csv").write_text("well,curve,top_md_m,base_md_m,action\n16-10-3,DTC,2600,2800,keep\n")
+    run("wellsonic-infer", BLIND / "16-10-3.las", "--out", tmp_path / "ours")
+    run("wellsonic-infer", BLIND / "16-10-3.las", "--out", tmp_path / "told", "--bad-intervals", tmp_path / "keep.csv")
+    ours, told = (lasio.read(tmp_path / out / "16-10-3.las").df().loc[2600:2800] for out in ("ours", "told"))
+    assert (ours.DTC_FLAG < 256).all() and (ours.DTS_PRED - told.DTS_PRED).abs().max() < 0.01
+
+
+def test_a_predicted_shear_has_no_spike_beside_a_mended_sonic(tmp_path):
+    run("wellsonic-infer", data() / "world/kansas/1044220893.las", "--out", tmp_path)
+    well = lasio.read(tmp_path / "1044220893.las").df()
+    is_mended = well.DTC_FLAG >= 256
+    below = np.flatnonzero(is_mended.shift(1, fill_value=False) & ~is_mended & (well.DTC_FILL < 0.85 * well.DTC_PRED))
+    as_predicted, as_delivered = (
+        np.log(well[shear] / well.DTC_FILL).diff().abs().iloc[below + 1] for shear in ("DTS_PRED", "DTS_FILL")
+    )
+    assert as_predicted.max() > 0.25 and as_delivered.max() < 0.1
+
+
+def test_edits_passed_back_give_the_default_result_in_a_real_field(tmp_path):
+    paths, ours, again = wells.las_files(data() / "world/kansas")[::4], tmp_path / "ours", tmp_path / "again"
+    run("wellsonic-infer", *paths, "--out", ours)
+    run("wellsonic-infer", *paths, "--out", again, "--keep-measured", "--bad-intervals", ours / "edits.csv")
+    assert len(pd.read_csv(ours / "edits.csv")) > 50
+    for path in paths:
+        assert (ours / path.name).read_text().split("~A")[1] == (again / path.name).read_text().split("~A")[1], (
+            path.name
+        )
+
+
 def test_labelled_faults_are_mended_and_labelled_rock_stays_in_wells_that_the_screening_never_saw():
     labels = pd.read_csv(data() / "labels.csv")
     mended, kept = labelled.summary(labelled.judge(labels, data()))

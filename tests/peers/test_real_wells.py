@@ -29,7 +29,7 @@ def test_networks_beat_a_straight_line_on_poseidon(preset, tmp_path):
 
 def test_the_north_sea_model_keeps_its_errors_and_honest_intervals(tmp_path):
     run("wellsonic-infer", "--model", "north-sea", "--out", tmp_path, FORCE / "blind")
-    for target, in_the_manual in (("DTC", 6.53), ("DTS", 15.42)):
+    for target, in_the_manual in (("DTC", 6.53), ("DTS", 14.97)):
         error, coverage = score.score(FORCE / "blind", tmp_path, target)
         assert abs(error - in_the_manual) < 0.02 and 0.75 <= coverage <= 0.85
     model = ROOT / "models/north-sea"

@@ -13,7 +13,7 @@ use crate::well::{DepthOrder, Logs, coarse, resample};
 const STEP_M: (f64, f64) = (0.1, 1.0);
 const BRIDGED_M: f64 = 0.5;
 /// Nothing is joined to a measurement that is this likely to be bad.
-const DOUBTFUL: f32 = 0.3;
+pub const DOUBTFUL: f32 = 0.3;
 
 /// A value per row.
 pub struct Filled {

@@ -1,7 +1,6 @@
 //! All that sets a prediction against a measurement. `Delivery::deliver_with_shots` is the list of its steps.
 
 pub mod checkshots;
-mod confirm;
 pub mod derived;
 pub mod drift;
 mod edits;
@@ -21,6 +20,7 @@ use crate::well::faults::{Faults, as_slowness};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::{Logs, names};
 pub use edits::{Edit, edits};
+pub use fill::DOUBTFUL;
 use fill::Target;
 pub use honour::Timed;
 use shots::Shots;
@@ -60,7 +60,7 @@ impl Delivery {
             fill(logs, target)?;
         }
         if let Some(shear) = &mut shear {
-            compressional.iter().for_each(|compressional| follow(shear, compressional));
+            compressional.iter().for_each(|compressional| follow(logs, shear, compressional));
             fill(logs, shear)?;
         }
         let mut timed = None;
@@ -82,8 +82,7 @@ impl Delivery {
     }
 
     fn what_to_mend(&self, logs: &Logs, prediction: &Prediction) -> Faults {
-        let mut faults = prediction.verdict.faults.clone();
-        confirm::keep_what_the_prediction_confirms(logs, prediction, &mut faults);
+        let mut faults = prediction.remaining_faults(logs);
         if self.keep_measured {
             for (fault, ruling) in faults.iter_mut().zip(logs.rulings_by_row(&prediction.target)) {
                 fault.take_if(|_| ruling.is_none_or(|own| own.action == Action::Keep));
@@ -109,16 +108,24 @@ fn take<'a>(targets: &mut Vec<Target<'a>>, wave: Elastic) -> Option<Target<'a>> 
     Some(targets.remove(at))
 }
 
-/// Where the compressional sonic was not good, the shear was predicted beside its stand-in, which has since moved.
-fn follow(shear: &mut Target, compressional: &Target) {
-    let Prediction { target, stand_in, measured, verdict, .. } = &*compressional.prediction;
-    let (before, after) = (as_slowness(target, stand_in), compressional.slowness_us_ft());
-    let mut slowness = shear.slowness_us_ft();
-    let was_not_good = |row: usize| {
-        verdict.faults[row].is_some() || (measured[row].is_nan() && compressional.filled.uncertainty[row] > 0.0)
+/// Where the compressional sonic was not good, and at the edges of such a stretch, the shear was predicted beside
+/// another value than is delivered.
+fn follow(logs: &Logs, shear: &mut Target, compressional: &Target) {
+    let Prediction { target, stand_in, measured, as_input, .. } = &*compressional.prediction;
+    let faults = compressional.prediction.remaining_faults(logs);
+    let seen_at = |row: usize| {
+        let is_filled = measured[row].is_nan() && compressional.filled.uncertainty[row] > 0.0;
+        let was_good = faults[row].is_none() && !is_filled;
+        match as_input.as_ref().map(|own| (own.values[row], own.stand_in_share[row])) {
+            Some((_, 0.0)) | None if was_good => f64::NAN,
+            Some((value, share)) if share < 1.0 => value,
+            _ => stand_in[row],
+        }
     };
-    for row in (0..slowness.len()).filter(|&row| was_not_good(row)) {
-        slowness[row] = ratios::following(slowness[row], before[row], after[row], 1.0);
+    let before = as_slowness(target, &Vec::from_iter((0..logs.rows).map(seen_at)));
+    let (mut slowness, after) = (shear.slowness_us_ft(), compressional.slowness_us_ft());
+    for row in (0..logs.rows).filter(|&row| !before[row].is_nan()) {
+        slowness[row] = ratios::following_a_join(slowness[row], before[row], after[row]);
     }
     shear.set_slowness(&slowness);
 }

@@ -20,8 +20,17 @@ const SOFTEST_VP_VS: [f64; 3] = [2.35, 2.55, 3.8];
 /// percent. Soft rock leaves that line, and changes by no more than the next.
 const MUDROCK_SLOPE: f64 = 0.8621;
 const GREATEST_SENSITIVITY: f64 = 1.8;
+/// Where the other logs stay as they are, shear changes less than along that line. This suits gaps that are cut from the
+/// sonics of real wells.
+const SENSITIVITY_TO_A_JOIN: f64 = 1.2;
 
-/// The shear that goes with a compressional slowness of `after`, if `shear` goes with one of `before`.
+/// The shear that goes with a compressional slowness that a join has moved from `before` to `after`.
+pub fn following_a_join(shear: f64, before: f64, after: f64) -> f64 {
+    let moved = shear * (after / before).powf(SENSITIVITY_TO_A_JOIN);
+    if moved.is_nan() { shear } else { moved }
+}
+
+/// Likewise along the mudrock line, for a change in the trend.
 pub fn following(shear: f64, before: f64, after: f64, share: f64) -> f64 {
     let moved = shear * (after / before).powf(share * (MUDROCK_SLOPE * shear / before).min(GREATEST_SENSITIVITY));
     if moved.is_nan() { shear } else { moved }

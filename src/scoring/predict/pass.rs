@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::flags::Flagger;
 use super::member::{Curves, MemberRunner, fill_gaps};
-use super::prediction::{Classified, Prediction};
+use super::prediction::{AsInput, Classified, Prediction};
 use super::refinement;
 use super::uncertainty::Uncertainty;
 use crate::base::diagnostic::{Message, Result, error, message};
@@ -36,6 +36,7 @@ pub fn predict(model: &Model, logs: &Logs, compute: &Compute) -> Result<Vec<Pred
         pass.run_members(&stage)?;
         stage.iter().for_each(|&target| pass.add_prediction(target));
         pass.screen_again(&stage)?;
+        stage.iter().for_each(|&target| pass.note_as_input(target));
     }
     let predictions: Vec<Prediction> = pass.predictions.into_values().collect();
     if predictions.iter().all(Prediction::is_empty) {
@@ -67,7 +68,7 @@ struct Pass<'a> {
 impl<'a> Pass<'a> {
     fn new(model: &'a Model, logs: &'a Logs, compute: &'a Compute) -> Result<Self> {
         let recipe = &model.recipe;
-        let shown = screen::shown(recipe, logs, &recipe.targets);
+        let shown = screen::shown(recipe, logs, &recipe.targets, &BTreeMap::new());
         let unlearnt = recipe.set(|name| !model.ranges.contains_key(name));
         let well = Gridded::of_inputs(&shown.logs, recipe)?.without(unlearnt);
         let by_member = vec![vec![Estimate::default(); recipe.targets.len()]; model.members.len()];
@@ -179,6 +180,7 @@ impl<'a> Pass<'a> {
         let mut prediction = Prediction {
             rows_without_context: (0..logs.rows).filter(lacks_context).count(),
             classes: None,
+            as_input: None,
             target: name.clone(),
             unit: model.units[target].clone(),
             interval: uncertainty.interval.map(|edges| edges.map(|edge| self.on_rows(&edge))),
@@ -188,6 +190,7 @@ impl<'a> Pass<'a> {
             measured: logs.valid(name),
             is_bad: screen::bad_measurements(logs, name),
             verdict,
+            unruled_verdict: (!logs.rulings.is_empty()).then(|| screen::own_verdict(logs, name, &[])),
             stand_in: predicted.clone(),
             is_levelled: (0..logs.rows).map(|row| is_washed_out[well.grid.nearest(row)]).collect(),
             predicted,
@@ -225,25 +228,52 @@ impl<'a> Pass<'a> {
         if !stage.iter().any(|&target| self.logs.has_valid(&recipe.targets[target])) {
             return Ok(());
         }
-        // Targets that use each other stay unseen together, whichever of them the well has.
-        let stages = recipe.stages_for(recipe.set(|name| recipe.targets.contains(name)));
-        let is_to_come = |stage: &Vec<usize>| stage.iter().any(|target| !self.predictions.contains_key(target));
-        let to_come = stages.into_iter().filter(is_to_come).flatten();
-        let shown = screen::shown(recipe, self.logs, &Vec::from_iter(to_come.map(|own| recipe.targets[own].clone())));
-        if shown.faults == self.shown.faults {
-            return Ok(());
-        }
-        let well = Gridded::of_inputs(&shown.logs, recipe)?.without(self.unlearnt);
-        let before = std::mem::replace(&mut self.well, well);
-        self.shown = shown;
+        let Some(before) = self.show_anew()? else { return Ok(()) };
+        let mut has_changed = false;
         for &target in stage.iter().filter(|&&target| recipe.classes_of(target).is_none()) {
-            self.predict_stand_in(target, &before)?;
+            has_changed |= self.predict_stand_in(target, &before)?;
+        }
+        // A new stand-in may confirm other stretches.
+        if has_changed {
+            self.show_anew()?;
         }
         Ok(())
     }
 
-    /// Where the measurement is bad, and has shown that an input is bad too. The prediction itself stays.
-    fn predict_stand_in(&mut self, target: usize, before: &Gridded) -> Result<()> {
+    fn note_as_input(&mut self, target: usize) {
+        let recipe = &self.model.recipe;
+        let input = recipe.input_filled_by(target).filter(|_| self.logs.has_valid(&recipe.targets[target]));
+        let Some(mut on_grid) = input.map(|input| self.well.inputs[input].clone()) else { return };
+        let stand_in = self.blend_of_members(target).mean.values;
+        let mut share = Vec::from_iter(on_grid.iter().map(|value| f64::from(value.is_nan())));
+        fill_gaps(&mut on_grid, &stand_in);
+        (0..share.len()).filter(|&sample| on_grid[sample].is_nan()).for_each(|sample| share[sample] = f64::NAN);
+        let (values, stand_in_share) = (self.on_rows(&on_grid), self.on_rows(&share));
+        self.predictions.entry(target).and_modify(|own| own.as_input = Some(AsInput { values, stand_in_share }));
+    }
+
+    /// Gives the inputs as they were, if they have changed.
+    fn show_anew(&mut self) -> Result<Option<Gridded>> {
+        let recipe = &self.model.recipe;
+        // Targets that use each other stay unseen together, whichever of them the well has.
+        let stages = recipe.stages_for(recipe.set(|name| recipe.targets.contains(name)));
+        let is_to_come = |stage: &Vec<usize>| stage.iter().any(|target| !self.predictions.contains_key(target));
+        let to_come = stages.into_iter().filter(is_to_come).flatten();
+        let unseen = Vec::from_iter(to_come.map(|target| recipe.targets[target].clone()));
+        let seen = self.predictions.values().filter(|own| !unseen.contains(&own.target));
+        let predicted = seen.map(|own| (own.target.as_str(), &own.stand_in[..])).collect();
+        let shown = screen::shown(recipe, self.logs, &unseen, &predicted);
+        if shown.faults == self.shown.faults {
+            return Ok(None);
+        }
+        let well = Gridded::of_inputs(&shown.logs, recipe)?.without(self.unlearnt);
+        self.shown = shown;
+        Ok(Some(std::mem::replace(&mut self.well, well)))
+    }
+
+    /// Where the measurement is bad, and has shown that an input is bad too. The prediction itself stays. Says
+    /// whether there was such a place.
+    fn predict_stand_in(&mut self, target: usize, before: &Gridded) -> Result<bool> {
         let (prediction, visible) = (&self.predictions[&target], !self.model.recipe.hidden_from(target));
         let has_changed = |row: usize| {
             let sample = self.well.grid.nearest(row);
@@ -252,7 +282,7 @@ impl<'a> Pass<'a> {
         let is_anew =
             Vec::from_iter((0..self.logs.rows).map(|row| prediction.verdict.faults[row].is_some() && has_changed(row)));
         if !is_anew.contains(&true) {
-            return Ok(());
+            return Ok(false);
         }
         let mut wanted = self.wanted();
         wanted[target].iter_mut().zip(self.well.marked(&is_anew)).for_each(|(wanted, is_anew)| *wanted &= is_anew);
@@ -267,6 +297,6 @@ impl<'a> Pass<'a> {
                 (prediction.stand_in[row], prediction.input_counts[row]) = (anew[row], input_counts[row]);
             }
         }
-        self.compute.check()
+        self.compute.check().map(|()| true)
     }
 }

@@ -3,8 +3,9 @@
 use super::counted::Counted;
 use crate::base::diagnostic::Warning;
 use crate::base::stats;
+use crate::scoring::screen;
 use crate::well::Logs;
-use crate::well::faults::{Cause, Verdict};
+use crate::well::faults::{Cause, Faults, Verdict};
 
 /// One target's curves, a value per row of the well, in the target's standard unit. Null is NaN.
 #[derive(Clone, Debug)]
@@ -36,6 +37,8 @@ pub struct Prediction {
     /// Every physical value that the file has, and which of them are bad, whether or not they are mended.
     pub(crate) measured: Vec<f64>,
     pub(crate) verdict: Verdict,
+    /// The verdict before the user's intervals, if the well has any.
+    pub(crate) unruled_verdict: Option<Verdict>,
     /// Where the measurement counts in no error.
     pub(crate) is_bad: Vec<bool>,
     /// Where the file has no physical value of an input.
@@ -46,8 +49,18 @@ pub struct Prediction {
     /// How many inputs that was made from, and where it has been brought level with its neighbours.
     pub(crate) input_counts: Vec<u8>,
     pub(crate) is_levelled: Vec<bool>,
+    /// `None` unless it is measured, and other targets were predicted from it.
+    pub(crate) as_input: Option<AsInput>,
     /// How many of the predicted rows have too few logged neighbours.
     pub(crate) rows_without_context: usize,
+}
+
+/// A target as other targets' predictions saw it on the model's grid, which blurs the edges of its gaps. By row.
+#[derive(Clone, Debug)]
+pub struct AsInput {
+    pub values: Vec<f64>,
+    /// How much of each value is its stand-in's, and not a measurement's.
+    pub stand_in_share: Vec<f64>,
 }
 
 /// What a prediction of a class has beside its curves.
@@ -72,6 +85,11 @@ impl Prediction {
     /// The measurements of its well that are not condemned.
     pub(crate) fn trusted(&self, logs: &Logs) -> Vec<f64> {
         if self.classes.is_some() { self.measured.clone() } else { logs.trusted(&self.target) }
+    }
+
+    /// Those of its verdict, less what its stand-in confirms as rock.
+    pub(crate) fn remaining_faults(&self, logs: &Logs) -> Faults {
+        screen::remaining_faults(logs, &self.target, &self.verdict, &self.stand_in)
     }
 
     /// Of a class, if the well has labels of its own to compare with.

@@ -4,6 +4,7 @@
 //! range, `skips` that are sharper than any bed, a `shoe` that is stated, an impossible Vp/Vs, and the
 //! user's own intervals.
 
+mod confirm;
 mod decode;
 mod findings;
 mod network;
@@ -15,11 +16,12 @@ mod stuck;
 mod thin_beds;
 mod verdict;
 
+pub use confirm::remaining_faults;
 pub use network::name;
 pub use shoe::above_shoe;
 pub use shown::{Shown, bridged_rows, shown};
 pub use spares::spare;
-pub use verdict::{accept_own_edits, bad_measurements, verdict};
+pub use verdict::{accept_own_edits, bad_measurements, own_verdict, verdict};
 
 #[cfg(test)]
 mod tests;

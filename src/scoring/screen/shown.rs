@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::confirm::remaining_faults;
 use super::verdict::verdict;
 use crate::base::stats;
 use crate::model::inputs::Recipe;
@@ -33,14 +34,19 @@ impl Shown {
     }
 }
 
-/// The inputs are screened without a look at the curves that are `unseen`.
-pub fn shown(recipe: &Recipe, logs: &Logs, unseen: &[String]) -> Shown {
+/// The inputs are screened without a look at the curves that are `unseen`. One that has been `predicted` is shown
+/// where that confirms it.
+pub fn shown(recipe: &Recipe, logs: &Logs, unseen: &[String], predicted: &BTreeMap<&str, &[f64]>) -> Shown {
     let mut shown = Shown { logs: logs.clone(), faults: BTreeMap::new() };
     for name in recipe.names(recipe.present_in(logs)) {
         if recipe.finds_faults {
             shown.logs.insert(name, as_logged(logs, name));
         } else {
-            let faults = verdict(logs, name, unseen).faults;
+            let verdict = verdict(logs, name, unseen);
+            let faults = match predicted.get(name) {
+                Some(predicted) => remaining_faults(logs, name, &verdict, predicted),
+                None => verdict.faults,
+            };
             shown.logs.insert(name, shown_input(recipe, logs, name, &faults));
             shown.faults.insert(name.into(), faults);
         }

@@ -1,11 +1,10 @@
-//! An edit that would change nothing that matters is not made.
+//! A steady sonic that its prediction confirms is rock: it is neither replaced, nor hidden from the shear's prediction.
 //!
 //! A sonic in salt, in granite or in a uniform shale is as steady as one that is stuck or that reads steel. And a line
 //! that was drawn through such rock is as good as a prediction.
 
 use crate::base::stats::{self, Moments};
-use crate::scoring::predict::Prediction;
-use crate::well::faults::{Cause, Faults};
+use crate::well::faults::{Cause, Faults, Verdict};
 use crate::well::log_rules::LogRules;
 use crate::well::{DepthOrder, Logs};
 
@@ -19,18 +18,20 @@ const SHORT_M: f64 = 25.0;
 const LEEWAY_OF_A_SHORT_ONE: f64 = 2.0;
 const SURE: f64 = 0.98;
 
-pub fn keep_what_the_prediction_confirms(logs: &Logs, prediction: &Prediction, faults: &mut Faults) {
-    let Prediction { target, measured, stand_in, verdict, .. } = prediction;
+/// The verdict's faults, but for the stretches whose measurement the prediction confirms.
+pub fn remaining_faults(logs: &Logs, target: &str, verdict: &Verdict, predicted: &[f64]) -> Faults {
+    let mut faults = verdict.faults.clone();
     if !LogRules::of(target).has_sonic_faults {
-        return;
+        return faults;
     }
+    let measured = logs.valid(target);
     let (rulings, step_m) = (logs.rulings_by_row(target), DepthOrder::of(logs).step_m);
     let is_steady =
         |row: usize| matches!(verdict.faults[row], Some(Cause::StraightLine | Cause::Stuck | Cause::Casing));
     // One value, or a stated shoe, leaves no doubt.
     let is_exact = |row: usize| verdict.probability[row] == 1.0 && verdict.faults[row] != Some(Cause::StraightLine);
     for stretch in stats::runs(logs.rows, is_steady).into_iter().filter(|own| !own.clone().any(is_exact)) {
-        let misfits = Moments::of(stretch.clone().map(|row| stand_in[row] / measured[row] - 1.0));
+        let misfits = Moments::of(stretch.clone().map(|row| predicted[row] / measured[row] - 1.0));
         let is_short_line =
             stretch.len() as f64 * step_m <= SHORT_M && verdict.faults[stretch.start] != Some(Cause::Casing);
         let level = stats::median(measured[stretch.clone()].iter().copied());
@@ -46,4 +47,5 @@ pub fn keep_what_the_prediction_confirms(logs: &Logs, prediction: &Prediction, f
             stretch.filter(|&row| rulings[row].is_none()).for_each(|row| faults[row] = None);
         }
     }
+    faults
 }
