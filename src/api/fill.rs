@@ -89,7 +89,7 @@ impl Predictor {
             }
         }
         observer.warnings(&scorer.tables.doubts());
-        let report = report.html(&scorer).of_kind(ErrorKind::Data)?;
+        let report = report.html(&scorer, None).of_kind(ErrorKind::Data)?;
         Ok(Filled { tables, report, provenance: scorer.provenance, used, edits })
     }
 }

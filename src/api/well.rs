@@ -133,7 +133,7 @@ impl Well {
         if !self.naming.curves_by_well.is_empty() {
             naming.curves_by_well = self.naming.curves_by_well.clone();
         }
-        if !self.naming.bad_intervals.0.is_empty() {
+        if !self.naming.bad_intervals.by_well.is_empty() {
             naming.bad_intervals = self.naming.bad_intervals.clone();
         }
         naming

@@ -78,8 +78,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         .run(&out.join("run"), Existing::Refuse)?;
     crate::report::write(&out.join("run"))?;
     console::say(format!("{scores}Filling the simulated well that has no sonic:"));
-    let (inputs, model) = (vec![well_path(out, "new", NEW_WELL)], vec![out.join("run/model")]);
-    infer::run(infer::Args { inputs, model, out: out.join("filled"), report: true, ..infer::Args::default() }, global)?;
+    fill_new_well(out, global)?;
     seismic(&earth, out, global)?;
     // The run names its wells by their paths, which are about to change if this replaces an earlier demo.
     let settings = out.join("run").join(layout::CONFIG);
@@ -90,6 +89,15 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let folder = args.out.display();
     console::say(format!("\nOpen report.html in the folders run, filled, tie and inversion of {folder}."));
     Ok(Outcome::Done)
+}
+
+fn fill_new_well(demo: &Path, global: &Global) -> Result<()> {
+    let (well, model, out) = (well_path(demo, "new", NEW_WELL), demo.join("run/model"), demo.join("filled"));
+    let in_place = |path: &Path| crate::outputs::once_in_place(path).into_os_string();
+    let typed =
+        [in_place(&well), "--model".into(), in_place(&model), "--out".into(), in_place(&out), "--report".into()];
+    let args = infer::Args { inputs: vec![well], model: vec![model], out, report: true, ..infer::Args::default() };
+    infer::run(args, global, &typed).map(drop)
 }
 
 /// Ties the filled well by its predicted sonic, then inverts the line with it and two logged wells.

@@ -1,6 +1,8 @@
 //! `wellsonic-infer`
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::console::{self, CONSOLE};
 use super::flags::{Flags, Group};
@@ -36,7 +38,7 @@ pub struct Args {
     /// Score only the inputs that are new, or whose file, rows of the side tables, model or options have changed
     #[arg(long)]
     pub resume: bool,
-    /// Also write report.html for the batch; not with --shard
+    /// Also write report.html, in which the batch's edits are reviewed; not with --shard
     #[arg(long, conflicts_with = "shard")]
     pub report: bool,
     /// Print each input's state, outputs and errors, and a summary, as JSON
@@ -72,7 +74,22 @@ impl Args {
     }
 }
 
-pub fn run(args: Args, global: &Global) -> Result<Outcome> {
+/// The command of the `typed` arguments, for a shell, without its table of intervals and set to score only what a new table changes.
+fn command_for_a_review(typed: &[OsString]) -> String {
+    let mut words = vec!["wellsonic-infer".to_owned(), "--resume".into()];
+    let mut typed = typed.iter().map(|word| word.to_string_lossy());
+    while let Some(word) = typed.next() {
+        match &*word {
+            "--bad-intervals" => drop(typed.next()),
+            "--force" | "--resume" => {}
+            _ if word.starts_with("--bad-intervals=") => {}
+            _ => words.extend(shlex::try_quote(&word).map(String::from)),
+        }
+    }
+    words.join(" ")
+}
+
+pub fn run(args: Args, global: &Global, typed: &[OsString]) -> Result<Outcome> {
     let existing = global.existing(args.resume)?;
     let (data, scoring) = (data_of(&args.data.0)?, args.scoring.typed::<ScoringOptions>()?);
     let surveys = scoring.surveys.clone();
@@ -83,6 +100,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     paths.retain(|path| !is_a_survey(path));
     let mut scorer = args.scorer(&data, scoring)?;
     scorer.tables.is_batch = paths.len() > 1;
+    Arc::make_mut(&mut scorer.tables.naming.bad_intervals).tell_apart(&paths);
     let request = Request {
         inputs: &paths,
         other_files: data.tables().chain(surveys.files()).collect(),
@@ -90,6 +108,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
         existing,
         shard: args.shard,
         has_report: args.report,
+        command: command_for_a_review(typed),
     };
     let batch = Batch::open(request, &scorer)?;
     let inputs = batch.own_inputs();

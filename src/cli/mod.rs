@@ -130,8 +130,8 @@ struct InferCli {
 
 /// The `wellsonic-infer` program. Gives its exit code.
 pub fn infer_main(arguments: Vec<OsString>) -> u8 {
-    match parse(arguments) {
-        Ok(InferCli { args, global }) => execute(&global, || infer::run(args, &global)),
+    match parse(arguments.clone()) {
+        Ok(InferCli { args, global }) => execute(&global, || infer::run(args, &global, &arguments[1..])),
         Err(code) => code,
     }
 }

@@ -31,7 +31,7 @@ fn parse_bad_intervals(grid: Grid, file_name: &str, options: &ReadOptions) -> Re
     let base = wells.length_column(&roles::BASE_DEPTH)?.context("it has no column such as `base_md_m`")?;
     let [top, base] = [top.or_in_unit_of(base), base.or_in_unit_of(top)];
     let column = |words: &str| wells.table.headings.iter().position(|heading| heading.has_word(words));
-    let (action, cause) = (column("action"), column("cause"));
+    let (action, cause, file) = (column("action"), column("cause"), column("file"));
     let mut intervals = BadIntervals::default();
     for row in &wells.table.rows {
         let depth_m = |column, what: &str| {
@@ -52,9 +52,9 @@ fn parse_bad_intervals(grid: Grid, file_name: &str, options: &ReadOptions) -> Re
             "keep" => Action::Keep,
             other => bail!(on = row.line, "the action is `{other}`; it must be replace or keep"),
         };
-        let cause = cause.and_then(|column| text_of(row, column));
-        let interval = BadInterval { curve, top_m, base_m, action, cause, place };
-        intervals.0.entry(wells.key_of(row)?).or_default().push(interval);
+        let [cause, file] = [cause, file].map(|column| text_of(row, column?));
+        let interval = BadInterval { curve, top_m, base_m, action, cause, file, place };
+        intervals.by_well.entry(wells.key_of(row)?).or_default().push(interval);
     }
     Ok(intervals)
 }
@@ -94,7 +94,7 @@ mod tests {
     fn intervals(text: &str) -> Result<String> {
         let found = parse_bad_intervals(Grid::Text(text), "bad.csv", &ReadOptions::default())?;
         let describe = |own: &BadInterval| format!("{:?} {:.1} {:.1}", own.curve, own.top_m, own.base_m);
-        Ok(Vec::from_iter(found.0["A 1"].iter().map(describe)).join("; "))
+        Ok(Vec::from_iter(found.by_well["A 1"].iter().map(describe)).join("; "))
     }
 
     #[test]

@@ -1,18 +1,21 @@
-//! The report of a scored batch: how much of each well was filled and flagged, and its logs.
+//! The report of a scored batch: the review of its edits, and how much of each well was filled and flagged.
 
 use super::crossplots::Crossplots;
 use super::page::Page;
-use super::tracks::{self, PackedWell};
+use super::review::{self, ReviewedWell};
+use super::tracks::{self, Layout};
 use super::zones;
 use crate::base::diagnostic::Result;
 use crate::base::table::Table;
 use crate::formats::WellFile;
 use crate::scoring::attach_tops;
 use crate::scoring::basis::WellKey;
-use crate::scoring::deliver::Edit;
 use crate::scoring::predict::{Flag, Misfit, Prediction};
 use crate::scoring::scorer::{ScoredWell, Scorer};
-use crate::well::Logs;
+use crate::well::{Logs, names};
+
+/// In a warning above the review. The table of wells has them all.
+const MOST_NAMED: usize = 4;
 
 /// What the report shows of the wells that have been scored. Its figures are those that the terminal shows.
 #[derive(Default)]
@@ -23,9 +26,8 @@ pub struct Batch {
     training_wells: Vec<String>,
     /// A row for each well: its name, its input curves and its site.
     sources: Vec<Vec<String>>,
-    wells: Vec<PackedWell>,
+    wells: Vec<ReviewedWell>,
     zones: Vec<Vec<String>>,
-    edits: Vec<Edit>,
     crossplots: Crossplots,
 }
 
@@ -33,22 +35,25 @@ impl Batch {
     /// For one scored file. `files` is how many the page will hold.
     pub fn new(scorer: &Scorer, file: &WellFile, scored: &[ScoredWell], files: usize) -> Self {
         let mut batch = Self::default();
-        for (well, ScoredWell { key: WellKey { name, .. }, predictions, used, is_training_well, edits, .. }) in
+        let (naming, wells) = (scorer.naming(), files * scored.len());
+        for (well, ScoredWell { key: WellKey { name, .. }, predictions, used, is_training_well, .. }) in
             file.wells().iter().zip(scored)
         {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
-            let amounts = || predictions.iter().filter(|prediction| prediction.classes.is_none());
-            let plotted = Vec::from_iter(amounts().map(|prediction| prediction.target.clone()));
-            let mut logs = Logs::usable(well, &tracks::measured(&plotted), &scorer.naming());
+            let amounts = Vec::from_iter(predictions.iter().filter(|prediction| prediction.classes.is_none()));
+            let plotted = Vec::from_iter(amounts.iter().map(|prediction| prediction.target.clone()));
+            let inputs = Vec::from_iter(used.curves.keys().filter(|name| !names::is_position(name)).cloned());
+            let mut logs = Logs::usable(well, &tracks::measured(&[&plotted[..], &inputs].concat()), &naming);
+            logs.add_bad_intervals(well, &scorer.tables.naming);
             scorer.tables.tops.iter().for_each(|tops| _ = attach_tops(&mut logs, tops, well));
             predictions.iter().for_each(|prediction| batch.add_row(name, prediction));
-            for prediction in amounts() {
+            for prediction in &amounts {
                 batch.zones.extend(zones::rows(name, &logs, prediction));
                 tracks::insert(&mut logs, prediction);
             }
-            batch.wells.extend(PackedWell::new(name, &logs, &plotted, files * scored.len()));
-            batch.crossplots.append(Crossplots::new(&logs, predictions, files * scored.len()));
-            batch.edits.extend_from_slice(edits);
+            let layout = Layout { targets: &plotted, inputs: &inputs, wells, close_ups: &[] };
+            batch.wells.extend(ReviewedWell::new(well, &logs, &amounts, layout, scorer));
+            batch.crossplots.append(Crossplots::new(&logs, predictions, wells));
             if !targets.is_empty() {
                 batch.sources.push(vec![name.clone(), used.describe_curves(), used.site.describe()]);
             }
@@ -82,11 +87,11 @@ impl Batch {
         self.sources.extend(other.sources);
         self.wells.extend(other.wells);
         self.zones.extend(other.zones);
-        self.edits.extend(other.edits);
         self.crossplots.append(other.crossplots);
     }
 
-    pub fn html(&self, scorer: &Scorer) -> Result<String> {
+    /// `command` is the one that scores the batch again, if a program has scored it.
+    pub fn html(&self, scorer: &Scorer, command: Option<&str>) -> Result<String> {
         let targets = Vec::from_iter(std::collections::BTreeSet::from_iter(self.targets.iter().map(String::as_str)));
         let mut page = Page::default();
         page.heading("Scored wells");
@@ -96,38 +101,26 @@ impl Batch {
             targets.join(" and "),
             self.sources.len()
         ));
-        if !self.training_wells.is_empty() {
-            let wells = self.training_wells.join(", ");
-            page.warning(&format!("The model was trained on {wells}, so the error there is not a blind one."));
-        }
         if !self.doubtful.is_empty() {
-            page.warning(&format!("More than half the rows are flagged for {}.", self.doubtful.join("; ")));
+            let (named, others) = self.doubtful.split_at(self.doubtful.len().min(MOST_NAMED));
+            let more = if others.is_empty() { String::new() } else { format!("; and {} more", others.len()) };
+            page.warning(&format!("More than half the rows are flagged for {}{more}.", named.join("; ")));
         }
         let headings =
             ["well", "target", "predicted rows", "filled rows", "rmse where measured", "bias", "inside P10-P90 %"];
         let shares = Flag::ALL.iter().map(|(_, name)| format!("{name} %"));
         let mut table = Table::new(headings.map(String::from).into_iter().chain(shares));
         table.0.extend_from_slice(&self.rows);
+        review::add(&mut page, &self.wells, scorer, command)?;
+        page.heading("Each well");
+        if !self.training_wells.is_empty() {
+            let wells = self.training_wells.join(", ");
+            page.warning(&format!("The model was trained on {wells}, so the error there is not a blind one."));
+        }
         page.table(&without_idle_columns(table));
-        tracks::add(&mut page, &self.wells)?;
-        add_long_table(&mut page, "Measured, mended and predicted", &zones::HEADINGS, self.zones.iter().cloned());
-        let edit = |own: &Edit| {
-            let [top, base] = [own.top_md_m, own.base_md_m].map(|depth_m| format!("{depth_m:.2}"));
-            vec![
-                own.well.clone(),
-                own.curve.clone(),
-                top,
-                base,
-                own.cause_in_words().into(),
-                format!("{:.2}", own.confidence),
-            ]
-        };
-        add_long_table(
-            &mut page,
-            "Edits",
-            &["well", "curve", "top m", "base m", "cause", "confidence"],
-            self.edits.iter().map(edit),
-        );
+        add_long_table(&mut page, "Measured, mended and predicted", &zones::HEADINGS, &self.zones);
+        let decided = Vec::from_iter(self.wells.iter().flat_map(|well| well.decided.clone()));
+        add_long_table(&mut page, "Edits", &review::decided::HEADINGS, &decided);
         self.crossplots.add_to(&mut page);
         page.heading("Where these curves come from");
         for item in &scorer.provenance {
@@ -141,10 +134,10 @@ impl Batch {
 }
 
 /// Nothing if it has no rows.
-fn add_long_table(page: &mut Page, title: &str, headings: &[&str], rows: impl ExactSizeIterator<Item = Vec<String>>) {
+fn add_long_table(page: &mut Page, title: &str, headings: &[&str], rows: &[Vec<String>]) {
     const MOST_ROWS: usize = 4000;
     let (count, mut table) = (rows.len(), Table::new(headings));
-    table.0.extend(rows.take(MOST_ROWS));
+    table.0.extend(rows.iter().take(MOST_ROWS).cloned());
     if count > 0 {
         page.heading(title);
         page.table(&table);

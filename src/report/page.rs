@@ -1,5 +1,9 @@
 //! The HTML page. All text passes through `escape`, so users' names stay text.
 
+use serde::Serialize;
+
+use super::script;
+use crate::base::diagnostic::Result;
 use crate::base::table::Table;
 use crate::outputs::REPORT_MARK;
 
@@ -77,22 +81,25 @@ impl Page {
         );
     }
 
-    /// The log viewer, for the wells in `json`.
-    pub fn logs(&mut self, json: &str) {
-        self.text("The shaded band runs from P10 to P90. Drag in the tracks to zoom in depth, or hold Ctrl and turn the wheel. Point at a depth to read its values.");
+    /// A place that the script fills.
+    pub fn view(&mut self, id: &str) {
+        self.body += &format!("<div id=\"{id}\"></div>\n");
+    }
+
+    /// For the script to read.
+    pub fn data(&mut self, id: &str, data: &impl Serialize) -> Result<()> {
         // No `<` may stand in a script element's text, or a name could close it.
-        self.body += &format!(
-            "<div id=\"logs\"></div><script type=\"application/json\" id=\"wells\">{}</script>\n",
-            json.replace('<', "\\u003c")
-        );
+        let json = serde_json::to_string(data)?.replace('<', "\\u003c");
+        self.body += &format!("<script type=\"application/json\" id=\"{id}\">{json}</script>\n");
+        Ok(())
     }
 
     pub fn html(&self) -> String {
-        let (style, script, title) = (include_str!("report.css"), include_str!("report.js"), escape(&self.title));
+        let (style, script, title) = (include_str!("report.css"), script::html(), escape(&self.title));
         format!(
             "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
              <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{style}</style></head>\n<body>\n{}\
-             {REPORT_MARK}{}</footer><script>{script}</script></body></html>\n",
+             {REPORT_MARK}{}</footer>{script}</body></html>\n",
             self.body,
             env!("CARGO_PKG_VERSION")
         )

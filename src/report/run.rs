@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::page::Page;
 use super::plot::{self, Axis, GREY, INK, Plot};
-use super::tracks::{self, PackedWell};
+use super::tracks::{self, Layout, PackedWell};
 use super::{classes, training};
 use crate::base::diagnostic::Result;
 use crate::base::stats;
@@ -193,7 +193,8 @@ fn read_held(run: &Run, folds: &[FoldResult], targets: &[String]) -> Result<Vec<
             (pairs, Vec::from_iter(inputs.iter().map(|values| pick(values, &rows))))
         };
         let (pairs, inputs) = targets.iter().map(sample).unzip();
-        Ok(Held { name: (*name).clone(), packed: PackedWell::new(name, &logs, targets, files.len()), pairs, inputs })
+        let packed = PackedWell::new(name, &logs, Layout { targets, wells: files.len(), ..Layout::default() });
+        Ok(Held { name: (*name).clone(), packed, pairs, inputs })
     };
     files.par_iter().map(read).collect()
 }

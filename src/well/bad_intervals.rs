@@ -1,6 +1,7 @@
 //! Stretches of curves that the user condemns, or keeps.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::names;
@@ -27,7 +28,9 @@ pub struct BadInterval {
     pub base_m: f64,
     pub action: Action,
     pub cause: Option<String>,
-    /// Its file and line.
+    /// The scored file that it is of, as `edits.csv` says.
+    pub file: Option<String>,
+    /// Its own file and line.
     pub place: String,
 }
 
@@ -41,14 +44,32 @@ pub struct Ruling {
     pub cause: Option<String>,
 }
 
-/// By the `name_key` of a well or a file.
 #[derive(Clone, Debug, Default)]
-pub struct BadIntervals(pub BTreeMap<String, Vec<BadInterval>>);
+pub struct BadIntervals {
+    /// By the `name_key` of a well or a file.
+    pub by_well: BTreeMap<String, Vec<BadInterval>>,
+    /// The `file_key` of each file that is being scored.
+    files: BTreeSet<String>,
+}
+
+fn file_key(file: &Path) -> String {
+    name_key(&file.file_stem().unwrap_or_default().to_string_lossy())
+}
 
 impl BadIntervals {
+    /// A row that names one of these files will not reach a well of the same name in another of them.
+    pub fn tell_apart(&mut self, files: &[PathBuf]) {
+        self.files = files.iter().map(|file| file_key(file)).collect();
+    }
+
     pub fn of(&self, well: &Well) -> impl Iterator<Item = &BadInterval> {
-        let keys = std::collections::BTreeSet::from_iter(well.known_as().map(name_key));
-        keys.into_iter().filter_map(|key| self.0.get(&key)).flatten()
+        let (keys, own_file) = (BTreeSet::from_iter(well.known_as().map(name_key)), name_key(&well.alias));
+        let is_of_another_file = move |interval: &BadInterval| {
+            let Some(file) = interval.file.as_ref().map(|file| file_key(file.as_ref())) else { return false };
+            file != own_file && self.files.contains(&file) && self.files.contains(&own_file)
+        };
+        let named = keys.into_iter().filter_map(|key| self.by_well.get(&key)).flatten();
+        named.filter(move |interval| !is_of_another_file(interval))
     }
 }
 

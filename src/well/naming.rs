@@ -73,7 +73,7 @@ impl Naming {
     pub fn doubts_of_tables(&self, wells: &BTreeSet<String>) -> Vec<Warning> {
         const SHOWN: usize = 5;
         let tables = [
-            ("bad intervals", Vec::from_iter(self.bad_intervals.0.keys())),
+            ("bad intervals", Vec::from_iter(self.bad_intervals.by_well.keys())),
             ("curves by well", self.curves_by_well.keys().collect()),
         ];
         let doubt = |(table, mut names): (&str, Vec<&String>)| {

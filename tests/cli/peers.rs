@@ -17,4 +17,7 @@ macro_rules! peers {
     )*};
 }
 
-peers!(lasio, dlis, workbooks, parquet, networks, layers, classical, real_wells, mending, seismic, well_path, browser);
+peers!(
+    lasio, dlis, workbooks, parquet, networks, layers, classical, real_wells, mending, seismic, well_path, browser,
+    review
+);

@@ -41,6 +41,20 @@ fn every_edit_passed_back_gives_the_default_result() {
 }
 
 #[test]
+fn an_edit_passed_back_reaches_only_its_own_file_among_wells_of_one_name() {
+    let (field, (stuck, _)) = (trained(), stuck_well());
+    field.write("run1.las", stuck.text());
+    field.write("run2.las", Las::simulated(7).text());
+    field.ok("wellsonic-infer --model run run1.las run2.las --out first");
+    let again = "wellsonic-infer --model run --keep-measured --bad-intervals first/edits.csv";
+    field
+        .ok(&format!("{again} run1.las run2.las --out both; cp run1.las renamed.las; {again} renamed.las --out alone"));
+    let mended =
+        ["both/run1.las", "both/run2.las", "alone/renamed.las"].map(|own| with_flag(&field.las(own), "DTC_FLAG", 256));
+    assert_eq!(mended.map(|rows| rows.len()), [60, 0, 60]);
+}
+
+#[test]
 fn a_shoe_in_the_table_of_sites_reaches_every_curve() {
     let (field, well) = (trained(), Las::simulated(7));
     field.write("new.las", well.text());

@@ -1,9 +1,22 @@
+import os
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import sync_playwright
 
 import wells
 from programs import data
+
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 @pytest.fixture(scope="session")
@@ -19,3 +32,27 @@ def clean_wells(tmp_path_factory):
         table.to_csv(folder / f"w{number}.csv", index=False)
         tables.append(pd.read_csv(folder / f"w{number}.csv"))
     return folder, tables
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
+
+
+@pytest.fixture
+def show(browser):
+    page, faults = browser.new_page(viewport={"width": 1240, "height": 1000}, offline=True), []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("request", lambda request: request.url.startswith("http") and faults.append(request.url))
+
+    def show(folder):
+        page.goto((folder / "report.html").as_uri())
+        if "WELLSONIC_SCREENSHOTS" in os.environ:
+            page.screenshot(path=f"{os.environ['WELLSONIC_SCREENSHOTS']}/{folder.name}.png", full_page=True)
+        return page
+
+    yield show
+    page.close()
+    assert faults == []

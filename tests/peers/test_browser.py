@@ -1,23 +1,12 @@
 """Every kind of report in headless Chromium. Set WELLSONIC_SCREENSHOTS to a folder to keep a picture of each."""
 
-import os
-import shutil
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from programs import ROOT, data, run, train
 
 NAME = '<b>&"</script>'
-OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="module")
@@ -40,30 +29,6 @@ def results(tmp_path_factory):
     ):
         run("wellsonic", *command, out / "c.toml", "--out", out / folder)
     return out
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
-
-
-@pytest.fixture
-def show(browser):
-    page, faults = browser.new_page(viewport={"width": 1240, "height": 1000}, offline=True), []
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: request.url.startswith("http") and faults.append(request.url))
-
-    def show(folder):
-        page.goto((folder / "report.html").as_uri())
-        if "WELLSONIC_SCREENSHOTS" in os.environ:
-            page.screenshot(path=f"{os.environ['WELLSONIC_SCREENSHOTS']}/{folder.name}.png", full_page=True)
-        return page
-
-    yield show
-    page.close()
-    assert faults == []
 
 
 @pytest.mark.parametrize("folder", ["run", "dnn", "filled", "compare", "sweep", "tune", "analyze", "tie", "inversion"])

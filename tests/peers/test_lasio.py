@@ -55,10 +55,7 @@ OURS_IS_RIGHT = {
     "null_policy_ind.las": ("-1.#IND0000 is not a number; lasio reads -1", 0, 2, np.nan),
     "null_policy_runon.las": ("7.020101130.188 is two fixed-width values; lasio drops both", 1, 5, 101130.188),
     "standards_3.0/sample_las3.0_spec.las": ("lasio stops at a ~TEST section", 1, 8, 1.47e12),
-    **{
-        f"encodings_utf16{form}.las": ("lasio cannot tell UTF-16", 2, 7, 105.6)
-        for form in ("bebom", "lebom")
-    },
+    **{f"encodings_utf16{form}.las": ("lasio cannot tell UTF-16", 2, 7, 105.6) for form in ("bebom", "lebom")},
 }
 
 

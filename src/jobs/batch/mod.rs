@@ -42,6 +42,8 @@ pub struct Request<'a> {
     pub existing: Existing,
     pub shard: Option<Shard>,
     pub has_report: bool,
+    /// What the report says to run, with a table of intervals, to score the batch again.
+    pub command: String,
 }
 
 pub struct Batch<'a> {
@@ -282,8 +284,8 @@ impl<'a> Batch<'a> {
         if self.request.has_report && !shown.is_empty() {
             let mut whole = report::Batch::default();
             results.iter_mut().for_each(|result| whole.append(std::mem::take(&mut result.report)));
-            self.folder
-                .write_report(&shown, || files::write(&self.folder.path_of(REPORT), whole.html(self.scorer)?))?;
+            let html = whole.html(self.scorer, Some(&self.request.command))?;
+            self.folder.write_report(&shown, || files::write(&self.folder.path_of(REPORT), html))?;
         }
         if !Ledger::is_kept_in(self.request.out) {
             return Ok(None);

@@ -100,7 +100,7 @@ fn only_the_well_whose_rows_of_a_side_table_have_changed_is_scored_again() {
 #[test]
 fn the_summary_and_the_report_are_of_the_whole_batch() {
     let field = Scratch::field(3);
-    let clean = field.ok("wellsonic-infer wells --report --out clean");
+    let clean = field.ok("wellsonic-infer wells --report --out o; mv o clean");
     field.ok("wellsonic-infer wells/w1.las wells/w2.las --out o");
     let mean = |said: &str| said.lines().find(|line| line.starts_with("mean of 3 wells")).unwrap().to_owned();
     assert_eq!(mean(&field.ok("wellsonic-infer wells --resume --out o")), mean(&clean));
