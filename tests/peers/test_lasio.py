@@ -154,6 +154,7 @@ def test_every_world_well_reads_with_a_sonic():
     assert len(wells) == len(paths) > 150
     for path, well in zip(paths, wells):
         found = {curve["standard"] for curve in well["curves"]}
-        assert {"DEPTH", "DTC"} <= found
+        is_converted_twice = path.stem in ("16-11-2", "16-7-1")  # Their sonics lie between 15 and 56 us/ft.
+        assert "DEPTH" in found and ("DTC" in found) != is_converted_twice
         # A few Kansas logs are labelled gAPI, and are in older units: even their shales read under 10.
         assert "GR" in found or lasio.read(path).df().GR.quantile(0.95) < 10
