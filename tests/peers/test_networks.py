@@ -61,7 +61,7 @@ def features(well):
 
 def test_the_preset_is_the_mean_of_its_fits_on_features_that_are_held_to_their_training_range(clean_wells, tmp_path):
     folder, tables = clean_wells
-    train("dnn", folder, tmp_path, *BRIEF)
+    train("dnn", folder, tmp_path, *BRIEF, "model.repeats=2")
     deeper = tables[0].assign(DEPTH=tables[0].DEPTH + 3000)
     deeper.to_csv(tmp_path / "deeper.csv", index=False)
     run("wellsonic-infer", "--model", tmp_path, "--out", tmp_path / "scored", tmp_path / "deeper.csv")
