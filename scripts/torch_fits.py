@@ -23,6 +23,7 @@ from torch_layers import Network
 HAS_CUDA = torch.cuda.is_available()
 DEVICE = torch.device("cuda" if HAS_CUDA else "cpu")
 WARM_UPS = 3
+STEPS_IN_A_ROW = 20 if HAS_CUDA else 1
 Work = Callable[[], None]
 
 
@@ -85,14 +86,18 @@ def median_ms(work: Callable[[], object], repeats: int) -> float:
 
 
 def step_ms(fits: list[Fit], mode: str, repeats: int) -> float:
-    """As wellsonic's, a step ends when its loss is on the host."""
+    """As wellsonic's, steps are queued in a row, and end when their loss is on the host."""
     step = together([fit.step for fit in fits], mode)
 
+    # Many eager fits are such a row already, and take long.
+    steps = max(1, STEPS_IN_A_ROW // len(fits)) if mode == "eager" else STEPS_IN_A_ROW
+
     def step_and_read() -> None:
-        step()
+        for _ in range(steps):
+            step()
         fits[-1].loss.item()
 
-    return median_ms(step_and_read, repeats)
+    return median_ms(step_and_read, repeats) / steps
 
 
 def inference_ms(network: Network, x: torch.Tensor, y: torch.Tensor, mode: str, repeats: int) -> float:

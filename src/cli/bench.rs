@@ -13,7 +13,6 @@ use crate::config::{Config, Source};
 use crate::nn::kernels::{self, Adapter, Compute, DeviceChoice, Path};
 use crate::training::devices::bench::{Bench, PARITY_LIMIT, Timing};
 use crate::training::devices::choice::Work;
-use crate::training::synthetic_fit::StepTrial;
 
 /// How many fits `--compare` trains together, unless `--gpu-fits` says.
 const COMPARED_FITS: usize = 8;
@@ -54,8 +53,8 @@ pub struct Args {
 }
 
 impl Args {
-    fn trial(&self, fits: usize) -> StepTrial {
-        StepTrial { fits, repeats: self.repeats.into(), times_kernels: self.kernels }
+    fn time(&self, bench: &Bench, compute: &Compute, fits: usize) -> Result<Timing> {
+        bench.time(compute, fits, self.repeats.into(), self.kernels)
     }
 
     fn benches(&self) -> Result<Vec<(String, Bench)>> {
@@ -112,7 +111,7 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let mut gpu_table = Table::new(["network", "fits", "launches per step", "ms to queue", "kB uploaded"]);
     let mut kernel_tables = Vec::new();
     for (name, bench) in args.benches()? {
-        let timing = bench.time(&compute, args.trial(compute.most_fits.unwrap_or(1)))?;
+        let timing = args.time(&bench, &compute, compute.most_fits.unwrap_or(1))?;
         kernel_tables.extend(kernel_table(&name, &timing));
         table.push([name.clone(), timing.batch.to_string(), figure(timing.train_ms), figure(timing.infer_ms)]);
         if let Some(costs) = &timing.on_gpu {
@@ -153,8 +152,8 @@ fn compare(args: &Args, global: &Global) -> Result<Outcome> {
     let (mut json, mut verdicts, mut outcome) = (Map::new(), Vec::new(), Outcome::Done);
     for (name, bench) in args.benches()? {
         let difference = bench.difference(&cpu, &gpu, fits)?;
-        let (on_cpu, alone) = (bench.time(&cpu, args.trial(1))?, bench.time(&gpu, args.trial(1))?);
-        let together = bench.time(&gpu, args.trial(fits))?;
+        let (on_cpu, alone) = (args.time(&bench, &cpu, 1)?, args.time(&bench, &gpu, 1)?);
+        let together = args.time(&bench, &gpu, fits)?;
         kernel_tables.extend(kernel_table(&name, &together));
         let fits = together.on_gpu.as_ref().map_or(1, |costs| costs.fits);
         let together_ms = together.train_ms / fits as f64;

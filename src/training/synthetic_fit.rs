@@ -6,6 +6,7 @@ use super::autodiff::Stepper;
 use super::choose_learner::choose_learner;
 use super::learner::{FitSetup, SharedWells};
 use super::optimizer::TrainState;
+use super::step_times::steps_in_a_row;
 pub use super::step_times::{StepTimes, StepTrial};
 use crate::base::diagnostic::Result;
 use crate::base::{parallel, stats};
@@ -117,18 +118,15 @@ impl SyntheticFit {
     /// A step starts from values on the host.
     pub fn time_steps(&self, compute: &Compute, trial: StepTrial) -> Result<StepTimes> {
         let (network, start) = (self.network(compute), self.first_state());
-        let times = self.with_setup(0, 1, |setup, windows| {
+        let times = self.with_setup(0, steps_in_a_row(compute), |setup, windows| {
             #[cfg(feature = "wgpu")]
             if let Some(learner) = super::fused::FusedLearner::new(&network, setup, &start) {
                 return learner.time_steps(windows, RATE, trial);
             }
-            let (batch, _) = setup.sampler.batch(windows, network.pass_windows(), true);
-            StepTimes::measure(
-                trial,
-                (Stepper::new(network.clone(), &setup, &start), batch),
-                |(stepper, batch)| _ = stepper.step(batch.clone(), RATE),
-                |_| {},
-            )
+            // This one reads back the loss of every step.
+            let mut stepper = Stepper::new(network.clone(), &setup, &start);
+            let (batch, _) = setup.sampler.batch(&windows[..self.batch_size], network.pass_windows(), true);
+            StepTimes::measure(trial, 1, |_| _ = stepper.step(batch.clone(), RATE), || {})
         })?;
         compute.check().map(|()| times)
     }

@@ -122,6 +122,11 @@ impl Compute {
         None
     }
 
+    /// Whether it is a GPU that is no software.
+    pub fn is_a_card(&self) -> bool {
+        self.adapter().is_some_and(|adapter| !adapter.is_software)
+    }
+
     /// For people: what the fused kernels can take on a GPU.
     pub fn limits(&self) -> String {
         #[cfg(feature = "wgpu")]

@@ -1,6 +1,6 @@
 //! Timing networks through the code that training and inference use, and checking one device against another.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
@@ -25,6 +25,8 @@ const NETWORKS: [(&str, &[&str]); 4] = [
 /// target.
 pub const PARITY_LIMIT: f64 = 1e-3;
 const PARITY_STEPS: usize = 3;
+/// An idle card runs at a fraction of its clock, and takes about this long under load to reach the full one.
+const WARM_UP_OF_A_CARD: Duration = Duration::from_millis(1000);
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Timing {
@@ -94,12 +96,14 @@ impl Bench {
     /// A training step is forward, Huber loss, backward and an Adam update, without dropout. Both it and inference
     /// start from values on the host and end with a result read back. Each time is the median of `repeats` runs after a
     /// fifth as many warm-ups.
-    pub fn time(&self, compute: &Compute, trial: StepTrial) -> Result<Timing> {
+    pub fn time(&self, compute: &Compute, fits: usize, repeats: usize, times_kernels: bool) -> Result<Timing> {
         // Steps of a fraction of a millisecond need more runs for a steady median.
-        let repeats = if self.is_sequence || !compute.is_threaded() { trial.repeats } else { 100 * trial.repeats };
+        let repeats = if self.is_sequence || !compute.is_threaded() { repeats } else { 100 * repeats };
         let warm_ups = repeats.div_ceil(5);
         let median = |times_ms: &[f64]| (stats::median(times_ms[warm_ups..].iter().copied()) * 1e4).round() / 1e4;
-        let steps = self.synthetic.time_steps(compute, StepTrial { repeats: warm_ups + repeats, ..trial })?;
+        let warm_up = if compute.is_a_card() { WARM_UP_OF_A_CARD } else { Duration::ZERO };
+        let trial = StepTrial { fits, repeats: warm_ups + repeats, warm_up, times_kernels };
+        let steps = self.synthetic.time_steps(compute, trial)?;
         let on_gpu = (steps.launches > 0).then(|| GpuCosts {
             fits: steps.fits,
             launches: steps.launches,
@@ -120,7 +124,8 @@ impl Bench {
 
     /// The time of a training step for each fit, where up to `fits` train together. It is the best of three.
     pub fn step_ms(&self, compute: &Compute, fits: usize) -> Result<f64> {
-        let steps = self.synthetic.time_steps(compute, StepTrial { fits, repeats: 3, times_kernels: false })?;
+        let trial = StepTrial { fits, repeats: 3, warm_up: Duration::ZERO, times_kernels: false };
+        let steps = self.synthetic.time_steps(compute, trial)?;
         Ok(steps.done_ms.into_iter().fold(f64::INFINITY, f64::min) / steps.fits as f64)
     }
 

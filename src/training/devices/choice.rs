@@ -5,6 +5,7 @@ use super::nvidia::{self, Allotment};
 use super::probe;
 use crate::base::diagnostic::{Context, Result, notice};
 use crate::base::observer::Observer;
+use crate::base::table::figure;
 use crate::base::{parallel, stats};
 use crate::config::{Config, MemberSettings};
 use crate::model::{Fit, Model};
@@ -135,7 +136,8 @@ impl Request {
             }
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut times: Vec<String> = timed.iter().map(|(ms, device)| format!("{} {ms:.1} ms", device.name())).collect();
+        let mut times: Vec<String> =
+            timed.iter().map(|(ms, device)| format!("{} {} ms", device.name(), figure(*ms))).collect();
         times.extend(not_tried);
         Ok(timed.remove(0).1.because(&format!("the fastest in a trial: {}", times.join(", "))))
     }

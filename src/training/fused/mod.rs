@@ -44,12 +44,12 @@ impl<'a> FusedLearner<'a> {
         schedule
     }
 
-    /// One step on a batch of `windows`, by copies of this fit.
+    /// A step on each batch of `windows`, by copies of this fit.
     pub fn time_steps(&self, windows: &[Window], rate: f64, trial: StepTrial) -> StepTimes {
         let schedule = self.schedule(windows, &|_| rate);
         let bytes_per_fit = schedule.bytes_per_step();
         let (batch, fits) = self.trainer.copies(parts(&self.state).concat(), schedule, trial.fits);
-        let times = StepTimes::measure(trial, batch, |batch| batch.queue(), |batch| _ = batch.sums());
+        let times = StepTimes::measure(trial, batch.steps(), |steps| batch.queue(steps), || _ = batch.sums());
         StepTimes { fits, upload_bytes: Some(fits * bytes_per_fit), ..times }
     }
 }

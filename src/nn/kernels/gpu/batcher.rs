@@ -99,7 +99,7 @@ impl FitHandle {
             fits.sort_by_key(|(_, fit)| Reverse(fit.schedule.steps()));
             let (places, fits): (Vec<usize>, Vec<FitRequest>) = fits.into_iter().unzip();
             let fit_batch = FitBatch::new(&self.gpu, &self.batcher.layout, dataset, fits);
-            fit_batch.queue();
+            fit_batch.queue(fit_batch.steps());
             results.extend(places.into_iter().zip(fit_batch.results()));
         }
         results.sort_by_key(|(place, _)| *place);

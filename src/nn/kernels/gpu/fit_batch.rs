@@ -8,13 +8,16 @@ use burn::tensor::DType;
 use burn_cubecl::tensor::CubeTensor;
 
 use super::adapter::{Gpu, download, to_device};
-use super::buffers::{empty, upload};
+use super::buffers::{empty, upload, upload_all};
 use super::gather::{BatchSchedule, Gather, WELLS_START, WellRows};
 use super::launch::Common;
 use super::layout::Layout;
 use super::stage;
 use super::update::{LOSS_WORKGROUPS, SUMS_PER_FIT, Weights, launch_loss, launch_update};
 use crate::nn::kernels::StepSums;
+
+/// Every transfer ends a submission to the device, so the schedules of about this many words go in one.
+const WORDS_IN_A_TRANSFER: usize = 1 << 20;
 
 /// The wells of several fits, in one buffer on the device.
 pub struct DeviceDataset {
@@ -77,22 +80,37 @@ impl<'a> FitBatch<'a> {
         }
     }
 
-    /// Queues every step of every fit, and does not wait for them.
-    pub fn queue(&self) {
-        for step in 0..self.fits[0].schedule.steps() {
-            self.gpu.faults.unless_failed(|| self.queue_step(step));
+    /// The most steps that any of its fits is to take.
+    pub fn steps(&self) -> usize {
+        self.fits[0].schedule.steps()
+    }
+
+    /// Queues the first `steps` of every fit, and does not wait for them.
+    pub fn queue(&self, steps: usize) {
+        let steps_at_once = WORDS_IN_A_TRANSFER.div_ceil(self.fits.len() * self.gather.step_words());
+        for first in (0..steps).step_by(steps_at_once) {
+            let words = Vec::from_iter((first..steps.min(first + steps_at_once)).map(|step| self.words_of(step)));
+            let schedules = self.gpu.faults.unless_failed(|| upload_all(&self.state, &words));
+            for schedule in schedules.into_iter().flatten() {
+                self.gpu.faults.unless_failed(|| self.queue_step(schedule));
+            }
         }
     }
 
-    fn queue_step(&self, step: usize) {
-        let (mut words, mut fits) = (Vec::new(), 0);
+    /// One step's part of the schedule of each fit that takes it.
+    fn words_of(&self, step: usize) -> Vec<u32> {
+        let mut words = Vec::new();
         for fit in self.fits.iter().filter(|fit| step < fit.schedule.steps()) {
             let start = words.len();
             words.extend_from_slice(fit.schedule.of_step(step));
             words[start + WELLS_START] = self.dataset.start_of(&fit.wells).expect("the dataset has its wells") as u32;
-            fits += 1;
         }
-        let step_inputs = self.gather.launch(&self.dataset.buffer, upload(&self.state, &words, DType::U32), fits);
+        words
+    }
+
+    fn queue_step(&self, schedule: CubeTensor) {
+        let fits = schedule.meta.num_elements() / self.gather.step_words();
+        let step_inputs = self.gather.launch(&self.dataset.buffer, schedule, fits);
         let Layout { stages, weights, labels, strides, classes, .. } = self.layout;
         let limits = self.gpu.limits;
         let common = Common { limits, fits, strides: *strides, state: &self.state, step_inputs: &step_inputs };

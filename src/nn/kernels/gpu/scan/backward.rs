@@ -6,7 +6,7 @@ use super::super::limits::MOST_THREADS;
 use super::super::pointwise::safe_tanh;
 use super::cell::{Cell, Row, Span, fit_and_direction, own_cell, row_at};
 use super::forward::Place;
-use super::multiply::{held_column, multiply, zeros};
+use super::multiply::{column_sum, held_weights, multiply, zeros};
 use super::shape::ScanShape;
 
 /// A step needs the gradient of its output, and five of the saved values: all of a GRU's, and all but an LSTM's state.
@@ -26,7 +26,7 @@ pub fn backward_kernel(
     let (gates, units, width) = (comptime!(shape.gates), comptime!(shape.units), comptime!(shape.width()));
     let cells = comptime!(shape.cells_per_thread());
     let first_weight = fit_and_direction(shape) * comptime!(shape.weights());
-    let held = held_column(transposed, first_weight, shape);
+    let held = held_weights(transposed, first_weight, shape);
     let mut shared = Shared::<[f32]>::new_slice(comptime!(shape.shared_values()));
     let mut by_states = zeros(cells);
     let mut by_memories = zeros(cells);
@@ -97,7 +97,7 @@ pub fn backward_kernel(
             if cell.exists {
                 #[unroll]
                 for gate in 0..gates {
-                    by_states[own] += shared[cell.shared + comptime!(shape.first_sum() + gate * units)];
+                    by_states[own] += column_sum(&shared, cell.shared + comptime!(gate * units), shape);
                 }
             }
         }

@@ -4,7 +4,7 @@ use cubecl::prelude::*;
 
 use super::super::pointwise::{safe_tanh, sigmoid};
 use super::cell::{Cell, Span, own_cell, row_at};
-use super::multiply::{held_column, multiply, zeros};
+use super::multiply::{column_sum, held_weights, multiply, zeros};
 use super::shape::ScanShape;
 
 /// Where the first fit's weight and bias start in their buffers, and how far on the next fit's are.
@@ -35,7 +35,7 @@ pub fn forward_kernel(
     let (first_of_fit, direction) = (CUBE_POS_Z as usize * comptime!(place.fit_stride), CUBE_POS_Y as usize);
     let first_weight = first_of_fit + comptime!(place.weight) + direction * comptime!(shape.weights());
     let first_bias = first_of_fit + comptime!(place.bias) + direction * width;
-    let held = held_column(weight, first_weight, shape);
+    let held = held_weights(weight, first_weight, shape);
     let mut shared = Shared::<[f32]>::new_slice(comptime!(shape.shared_values()));
     let mut states = zeros(cells);
     let mut memories = zeros(cells);
@@ -78,7 +78,7 @@ pub fn forward_kernel(
                 for gate in 0..gates {
                     let at = comptime!(own * gates + gate);
                     of_input[gate] = inputs[at];
-                    of_state[gate] = shared[cell.shared + comptime!(shape.first_sum() + gate * units)] + biases[at];
+                    of_state[gate] = column_sum(&shared, cell.shared + comptime!(gate * units), shape) + biases[at];
                 }
 
                 let mut to_save = zeros(comptime!(gates + 2));

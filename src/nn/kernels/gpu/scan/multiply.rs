@@ -6,9 +6,6 @@ use cubecl::prelude::*;
 
 use super::shape::{ScanShape, UNROLLED_UNITS};
 
-/// A column's terms are summed in this many independent parts, so that no multiplication waits for the last.
-const PARTS: usize = 4;
-
 #[cube]
 pub fn zeros(#[comptime] len: usize) -> Array<f32> {
     let mut values = Array::<f32>::new(len);
@@ -19,20 +16,48 @@ pub fn zeros(#[comptime] len: usize) -> Array<f32> {
     values
 }
 
-/// This thread's column of the matrix at `first`, if the layer is narrow enough to hold it.
-#[cube]
-pub fn held_column(matrix: &[f32], first: usize, #[comptime] shape: ScanShape) -> Array<f32> {
-    let mut column = zeros(comptime!(if shape.holds_weight() { shape.units } else { 1 }));
-    if comptime!(shape.holds_weight()) {
-        #[unroll]
-        for unit in 0..comptime!(shape.units) {
-            column[unit] = matrix[first + comptime!(unit * shape.width()) + UNIT_POS_X as usize];
-        }
-    }
-    column
+/// What a thread of a narrow layer multiplies: one part of the terms, for columns that lie a part's units apart.
+#[derive(CubeType, Clone, Copy)]
+#[expand(derive(Clone, Copy))]
+struct Share {
+    part: usize,
+    first_column: usize,
 }
 
-/// Waits for the vectors, and leaves the sums at `first_sum`. Both are `[sequences, width]`. Every thread must call it.
+#[cube]
+fn own_share(#[comptime] shape: ScanShape) -> Share {
+    let (units, part_units, thread) = (comptime!(shape.units), comptime!(shape.part_units()), UNIT_POS_X as usize);
+    Share { part: thread % units / part_units, first_column: thread / units * units + thread % part_units }
+}
+
+/// This thread's share of the matrix at `first`, as `[terms, columns]`, if the layer is narrow enough to hold it.
+#[cube]
+pub fn held_weights(matrix: &[f32], first: usize, #[comptime] shape: ScanShape) -> Array<f32> {
+    let mut held = zeros(comptime!(if shape.holds_weight() { shape.units } else { 1 }));
+    if comptime!(shape.holds_weight()) {
+        let (parts, part_units) = (comptime!(shape.parts()), comptime!(shape.part_units()));
+        let share = own_share(shape);
+        let first_held = first + share.part * comptime!(part_units * shape.width()) + share.first_column;
+        #[unroll]
+        for at in 0..comptime!(shape.units) {
+            held[at] = matrix[first_held + comptime!(at / parts * shape.width() + at % parts * part_units)];
+        }
+    }
+    held
+}
+
+/// What `multiply` has left for a place in `[sequences, width]`.
+#[cube]
+pub fn column_sum(shared: &Shared<[f32]>, place: usize, #[comptime] shape: ScanShape) -> f32 {
+    let mut sum = shared[comptime!(shape.first_sum()) + place];
+    #[unroll]
+    for part in 1..comptime!(shape.parts()) {
+        sum += shared[comptime!(shape.first_sum() + part * shape.part_stride()) + place];
+    }
+    sum
+}
+
+/// Waits for the vectors, which are `[sequences, width]`, and leaves the sums for `column_sum`. Every thread must call it.
 #[cube]
 pub fn multiply(
     shared: &mut Shared<[f32]>,
@@ -64,15 +89,23 @@ fn multiply_held(
     #[comptime] by_gate: bool,
     #[comptime] shape: ScanShape,
 ) {
-    let column = UNIT_POS_X as usize;
-    let vector = vector_of(column, by_gate, shape);
-    let mut parts = zeros(PARTS);
+    let (parts, part_units) = (comptime!(shape.parts()), comptime!(shape.part_units()));
+    let share = own_share(shape);
+    let first_term = vector_of(share.first_column, by_gate, shape) + share.part * part_units;
+    let mut sums = zeros(parts);
     #[unroll]
-    for unit in 0..comptime!(shape.units) {
-        let part = comptime!(unit % PARTS);
-        parts[part] = fma(shared[vector + unit], held[unit], parts[part]);
+    for term in 0..part_units {
+        let factor = shared[first_term + term];
+        #[unroll]
+        for column in 0..parts {
+            sums[column] = fma(factor, held[comptime!(term * parts + column)], sums[column]);
+        }
     }
-    shared[comptime!(shape.first_sum()) + column] = (parts[0] + parts[1]) + (parts[2] + parts[3]);
+    let first_sum = comptime!(shape.first_sum()) + share.part * comptime!(shape.part_stride()) + share.first_column;
+    #[unroll]
+    for column in 0..parts {
+        shared[first_sum + comptime!(column * part_units)] = sums[column];
+    }
 }
 
 #[cube]

@@ -4,8 +4,11 @@ use super::super::limits::{Limits, MOST_THREADS, MOST_UNITS, MOST_WORKGROUPS};
 use super::super::profile::Work;
 use crate::nn::kernels::layer::Scan;
 
-/// Up to this many units, each thread has one column of the weight, and holds it in registers.
+/// Up to this many units, the threads hold the weight in their registers.
 const MOST_HELD_UNITS: usize = 64;
+/// Each of them then takes one part of the terms of up to this many columns, so that a load from shared memory serves
+/// them all.
+const MOST_PARTS: usize = 4;
 /// A wider layer loads its weight at every step, for up to this many sequences at once.
 const MOST_SEQUENCES: usize = 4;
 /// And for up to this many units of them all, so that their states stay in registers.
@@ -83,8 +86,23 @@ impl ScanShape {
         if self.holds_weight() { self.width() } else { 0 }
     }
 
+    /// Into how many equal parts a column's terms are cut.
+    pub fn parts(&self) -> usize {
+        let most = if self.holds_weight() { MOST_PARTS } else { 1 };
+        (1..=most).rfind(|&parts| self.units.is_multiple_of(parts)).unwrap_or(1)
+    }
+
+    pub fn part_units(&self) -> usize {
+        self.units / self.parts()
+    }
+
+    /// From one part's sums to the next's. The room between them spreads the stores over the banks.
+    pub fn part_stride(&self) -> usize {
+        self.width() + self.part_units()
+    }
+
     pub fn shared_values(&self) -> usize {
-        self.first_sum() + self.sequences * self.width()
+        self.first_sum() + (self.parts() - 1) * self.part_stride() + self.sequences * self.width()
     }
 
     /// For one fit and direction.
