@@ -142,13 +142,25 @@ class SonicRegressor(RegressorMixin, BaseEstimator):
     def _reading(self) -> Reading:
         return self.reading.copy() if self.reading else {}
 
+    def _check_columns(self, logs: pd.DataFrame) -> None:
+        """A model that can do without a log would take a misspelt one for missing."""
+        lacking = [name for name in self.feature_names_in_ if name not in logs.columns]
+        unseen = [name for name in logs.columns if name not in list(self.feature_names_in_)]
+        if lacking or unseen:
+            raise DataError(
+                f"X must have the columns that it had in fit, but it lacks {lacking} and adds {unseen}; "
+                "give a log that was not run as a column of NaN"
+            )
+
     def predict(self, X: Any) -> np.ndarray:
-        """The prediction for each row, or NaN where the inputs are missing."""
+        """For each row, or NaN where the inputs are missing. `X` has the columns that it had in `fit`."""
         check_is_fitted(self)
+        logs = self._frame(X)
+        self._check_columns(logs)
         with warnings.catch_warnings():
             # `fit` told the model which column is the target, and X rightly lacks it.
             warnings.filterwarnings("ignore", f".*no curve is called ({'|'.join(map(re.escape, self.targets_))}),")
-            table = self.model_.predict(self._frame(X), device=self.device, threads=self.threads, **self._reading())
+            table = self.model_.predict(logs, device=self.device, threads=self.threads, **self._reading())
         predicted = table.reindex(columns=[f"{target}_PRED" for target in self.targets_]).to_numpy()
         # A pickle of an older release has no factors.
         predicted = predicted * getattr(self, "_to_own_units", 1.0)

@@ -142,6 +142,15 @@ def test_the_estimator_takes_arrays_and_a_preset_and_refuses_its_target_as_an_in
         estimator.fit(logs, logs.DTC)
 
 
+def test_the_estimator_predicts_from_the_columns_that_it_was_fitted_to_in_any_order(field, brief):
+    X = field.drop(columns=["DTCO", "DTSM"])
+    line = wellsonic.SonicRegressor({"data": brief["data"], "model": {"kind": "linear"}}, target="DTC")
+    line.fit(X, field.DTCO)
+    np.testing.assert_array_equal(line.predict(X[X.columns[::-1]]), line.predict(X))
+    with pytest.raises(ValueError, match=r"lacks \['RHOB'\] and adds \['RHBO'\]"):
+        line.predict(X.rename(columns={"RHOB": "RHBO"}))
+
+
 def test_the_estimator_takes_y_in_its_own_unit_type_and_shape(field, brief):
     logs = wellsonic.read(field, standard=True).dropna(subset=brief["data"]["inputs"])
     X, y = logs[brief["data"]["inputs"]], logs.DTC.where(np.arange(len(logs)) % 50 > 0)
