@@ -229,8 +229,8 @@ def adapt(
 ) -> Run:
     """Adapt a model to a few wells that have a sonic log, as `wellsonic adapt` does.
 
-    For each target, the adapted model is kept only if it does better on held-out rows. `Run.adaptation` has both
-    models' errors, and `Run.outcomes` the verdicts. The other arguments and the exceptions are those of `train`.
+    For each target, the adapted model is kept only if it is clearly better on held-out rows. `Run.adaptation` has
+    both models' errors, and `Run.outcomes` the verdicts. The other arguments and the exceptions are those of `train`.
 
     Args:
         model: The model to start from. The default is the built-in world model.

@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Context, Result};
 use crate::base::files;
 use crate::config::Source;
 use crate::formats::WellFile;
-use crate::jobs;
+use crate::jobs::adapt::Adaptation;
 use crate::nn::kernels::Compute;
 use crate::outputs::Existing;
 use crate::training::devices::choice::Request;
@@ -80,15 +80,13 @@ impl Trainer<'_> {
             adapt::source(&self.config.0.as_given(), (existing == Existing::Resume).then_some(out))
                 .of_kind(ErrorKind::Config)?,
         );
-        let Prepared { resolved, in_memory, .. } = self.prepare(&config, wells)?;
+        let Prepared { source, resolved, in_memory } = self.prepare(&config, wells)?;
         let plan = self.observer.gather(|warnings| adapt::plan(resolved, &in_memory, warnings));
         let plan = plan.of_kind(ErrorKind::Data)?;
-        self.in_folder(
-            &plan,
-            out,
-            existing,
-            |folder| Ok(jobs::adapt::run(folder, &start.name, out, existing)?.outcomes),
-        )
+        self.in_folder(&plan, out, existing, |folder| {
+            let adaptation = Adaptation { folder, name: &start.name, source: &source, given: &in_memory };
+            Ok(adaptation.run(out, existing)?.outcomes)
+        })
     }
 
     fn prepare(&self, config: &Config, wells: Vec<Input>) -> Result<Prepared, Error> {

@@ -9,8 +9,7 @@ use super::options::{DataFlags, Global, set_data};
 use super::outcome::Outcome;
 use crate::base::diagnostic::{Result, Subject, Warning};
 use crate::config::{DEFAULT_MODEL, Source, parse_setting};
-use crate::jobs;
-use crate::jobs::adapt::Adapted;
+use crate::jobs::adapt::{Adaptation, Adapted};
 use crate::training::evaluation::metrics::OPTIMISTIC;
 use crate::training::runs::folder::RunFolder;
 use crate::training::runs::{adapt, stored};
@@ -71,8 +70,8 @@ pub fn run(args: Args, global: &Global) -> Result<Outcome> {
     let compute = global.compute(plan.work(began_on.as_deref()))?;
     let folder = RunFolder { plan: &plan, compute: &compute, observer: CONSOLE };
     let name = args.model.display().to_string();
-    let Adapted { verdict, table, outcomes } =
-        jobs::adapt::run(&folder, &name, &args.out, global.existing(args.resume)?)?;
+    let adaptation = Adaptation { folder: &folder, name: &name, source: &source, given: &[] };
+    let Adapted { verdict, table, outcomes } = adaptation.run(&args.out, global.existing(args.resume)?)?;
 
     let caveat = if verdict.after.optimistic { format!(" ({OPTIMISTIC})") } else { String::new() };
     console::say(format!("{}{caveat}\n{table}\n\n{}", verdict.after.scheme, outcomes.join("\n")));

@@ -138,7 +138,7 @@ impl super::Features {
         self.check_ranges("features.")?;
         within(
             "the number of derived features",
-            [self.context.len() + self.lags.len() + self.differences.len()],
+            [self.context.len() + self.robust_context.len() + self.lags.len() + self.differences.len()],
             0..=32,
         )
     }

@@ -97,6 +97,9 @@ section! {
         /// Whether DTS falls back on rock physics, far from the training wells that have it.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         shear_fallback: bool = false,
+        /// With few logs, DTC and RHOB fall back on a compaction trend, except where a well's position shows it to
+        /// stand among the training wells.
+        compaction_fallback: bool = false,
         /// Whether it is a screening model, whose targets such as DTC_FAULT are labelled by `bad_intervals`.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         finds_faults: bool = false,
@@ -207,6 +210,8 @@ section! {
         differences: Vec<[String; 2]> = Vec::new(),
         /// Widths, in samples, of rolling means and standard deviations.
         context: Vec<usize> = Vec::new() => 2..=100_001,
+        /// Likewise of rolling medians and quartiles' spreads, which a spike does not move.
+        robust_context: Vec<usize> = Vec::new() => 2..=2_001,
         /// Offsets, in samples, at which each log's change is taken.
         lags: Vec<i32> = Vec::new() => -10_000..=10_000,
         /// The share of the training rows, at each end of a column, whose values are taken as its limit.

@@ -67,7 +67,14 @@ impl UnusedSettings {
             config.data.inputs.iter().chain(config.data.uses.get("DTS").into_iter().flatten()).any(|own| own == "DTC");
         let has_shear = has_dtc && config.data.targets.iter().any(|target| target == "DTS");
         unused.unless(has_shear, "data", "shear_fallback", "DTS is not predicted from DTC");
-        unused.unless(config.training.init.is_none(), "data", "shear_fallback", "the starting model decides that");
+        let takes_burial = config.data.inputs.iter().any(|name| name == "BURIAL");
+        unused.unless(takes_burial, "data", "compaction_fallback", "BURIAL is not in data.inputs");
+        unused.unless(
+            config.training.init.is_none(),
+            "data",
+            "shear_fallback compaction_fallback",
+            "the starting model decides that",
+        );
         unused.unless(
             config.training.init.is_some(),
             "training",
@@ -106,7 +113,7 @@ impl UnusedSettings {
                 !kind.is_empirical(),
                 "features",
                 "formation formation_if_given depth_in_formation ignore_attributes clusters shale_volume gamma_index \
-                 separation differences context lags winsorize",
+                 separation differences context robust_context lags winsorize",
             ),
         ];
         for (applies, section, keys) in by_kind {

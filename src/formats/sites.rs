@@ -60,6 +60,7 @@ fn parse_sites(grid: Grid, options: &ReadOptions) -> Result<ByWell<Site>> {
     wells.by_well(|row| {
         let own_column = |&column: &usize| Some((headings[column].text.clone(), own_value(&wells, row, column)?));
         let site = Site {
+            is_offshore: false,
             water_depth: wells.length(row, water_depth, "a water depth", site::WATER_DEPTH_M)?,
             rig_floor: wells.length(row, rig_floor, "a rig floor's height", site::RIG_FLOOR_M)?,
             ground: wells.length(row, ground, "a ground level", site::SURFACE_M)?,

@@ -10,6 +10,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::classical::least_squares;
+use super::compaction_fallback::Evidence;
 use super::estimate::Blend;
 use super::familiarity::Distances;
 use crate::base::stats::{self, weighted_quantiles};
@@ -19,6 +20,8 @@ use crate::model::inputs::{Gridded, Recipe};
 const ROUGHNESS_M: f64 = 5.0;
 /// The features that stand before one flag per missing input.
 const COMMON_FEATURES: usize = 4;
+/// A model for any basin has these before them: how little a well gives it to go by.
+const EVIDENCE_FEATURES: usize = 3;
 /// Those that stand after: missing tops, and the local and the regional distance from the training rock. A band of
 /// format version 1 has none of them. None of them may narrow a band.
 const LAST_FEATURES: usize = 3;
@@ -93,6 +96,7 @@ pub struct ErrorFeatures<'a> {
     range: [f64; 2],
     distances: Option<&'a Distances>,
     takes_tops: bool,
+    evidence: Option<&'a Evidence>,
 }
 
 impl<'a> ErrorFeatures<'a> {
@@ -110,11 +114,12 @@ impl<'a> ErrorFeatures<'a> {
             range,
             distances: None,
             takes_tops: false,
+            evidence: None,
         }
     }
 
-    pub fn with(self, distances: Option<&'a Distances>, takes_tops: bool) -> Self {
-        Self { distances, takes_tops, ..self }
+    pub fn with(self, distances: Option<&'a Distances>, takes_tops: bool, evidence: Option<&'a Evidence>) -> Self {
+        Self { distances, takes_tops, evidence, ..self }
     }
 
     /// Without the learnt margins, unless the band was calibrated on those.
@@ -157,7 +162,12 @@ impl<'a> ErrorFeatures<'a> {
         let distances =
             self.distances.map_or([0.0; 2], |distances| [distances.local[index], distances.regional[index]]);
         let known = distances.map(|distance| if distance.is_nan() { 0.0 } else { distance });
-        learnt_width.into_iter().chain(common).chain(missing).chain([lacks_tops]).chain(known).collect()
+        let evidence = self.evidence.map(|evidence| -> [f64; EVIDENCE_FEATURES] {
+            let (is_away, is_thin) = (!evidence.is_at_home, !evidence.has_porosity_log[index]);
+            [is_away, is_away && is_thin, is_thin && !evidence.has_resistivity[index]].map(f64::from)
+        });
+        let first = learnt_width.into_iter().chain(evidence.into_iter().flatten());
+        first.chain(common).chain(missing).chain([lacks_tops]).chain(known).collect()
     }
 }
 
@@ -248,15 +258,20 @@ impl Band {
     }
 
     /// For a model that has gained inputs after those it had. Whether they are missing makes no difference to it.
-    pub fn with_inputs(&self, before: usize, added: usize) -> Self {
-        let mut band = self.clone();
-        let after_inputs = 1 + usize::from(self.by_quantiles) + COMMON_FEATURES + before;
+    pub fn with_inputs(&self, before: &Recipe, added: usize) -> Self {
+        let (mut band, after_inputs) = (self.clone(), 1 + self.first_features(before));
         band.coefficients.splice(after_inputs..after_inputs, vec![0.0; added]);
         band
     }
 
+    /// All but the `LAST_FEATURES`.
+    fn first_features(&self, recipe: &Recipe) -> usize {
+        let of_evidence = if recipe.is_for_any_basin { EVIDENCE_FEATURES } else { 0 };
+        usize::from(self.by_quantiles) + of_evidence + COMMON_FEATURES + recipe.inputs.len()
+    }
+
     pub fn is_consistent(&self, recipe: &Recipe) -> bool {
-        let first_signs = usize::from(self.by_quantiles) + COMMON_FEATURES + recipe.inputs.len();
+        let first_signs = self.first_features(recipe);
         [1 + first_signs, 1 + first_signs + LAST_FEATURES].contains(&self.coefficients.len())
             && self.limits[0] <= self.limits[1]
     }

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::Model;
 use crate::base::diagnostic::{Result, bail};
 use crate::base::files;
-use crate::config::BUILT_IN_MODELS;
+use crate::config::{BUILT_IN_MODELS, DEFAULT_MODEL, DENSITY_MODEL};
 
-/// The world model has learnt from every well that the others have, so one copy of their fingerprints serves all.
+/// The models have learnt from much the same wells, so one copy of their fingerprints serves all.
 const FINGERPRINTS: &[u8] = include_bytes!("../../models/world/fingerprints.json");
 
 struct Embedded {
@@ -49,6 +49,14 @@ impl Model {
         model.training_fingerprints = serde_json::from_slice(FINGERPRINTS)?;
         model.training_fingerprints.retain(|own| model.training_wells.contains(&own.well));
         Ok(model)
+    }
+
+    /// The model of RHOB and NPHI that goes with it, if one does.
+    pub fn density_model(&self) -> Result<Option<Self>> {
+        match &self.density {
+            Some(density) => Ok(Some(Self { checksum: self.checksum.clone(), ..*density.clone() })),
+            None => self.is_built_in(DEFAULT_MODEL).then(|| Self::built_in(DENSITY_MODEL)).transpose(),
+        }
     }
 
     pub fn is_built_in(&self, name: &str) -> bool {

@@ -17,10 +17,15 @@ pub const FORMAT_VERSION: u32 = 6;
 const STRUCTURE: &str = "model.json";
 const ROCKS: &str = "training_rocks";
 const SHEAR_ROCKS: &str = "shear_rocks";
+/// Starts the names of the tensors of its model of density.
+const OF_DENSITY: &str = "density.";
 const WEIGHTS: &str = "weights.safetensors";
 
+/// A name, a shape and the values.
+type NamedTensor<'a> = (String, Vec<usize>, &'a [f32]);
+
 /// Named f32 tensors, and one text that goes with them, as safetensors.
-pub fn write_tensors(tensors: &[(String, Vec<usize>, &[f32])], text: Option<String>) -> Result<Vec<u8>> {
+pub fn write_tensors(tensors: &[NamedTensor], text: Option<String>) -> Result<Vec<u8>> {
     let bytes: Vec<Vec<u8>> = tensors.iter().map(|t| t.2.iter().flat_map(|v| v.to_le_bytes()).collect()).collect();
     let views = tensors
         .iter()
@@ -76,6 +81,13 @@ impl Model {
     }
 
     pub fn stored(&self) -> Result<Stored> {
+        let weights = write_tensors(&self.tensors()?, None)?;
+        let structure =
+            Self { format_version: FORMAT_VERSION, weights_sha256: files::sha256(&weights), ..self.clone() };
+        Ok(Stored { structure: (serde_json::to_string_pretty(&structure)? + "\n").into(), weights })
+    }
+
+    fn tensors(&self) -> Result<Vec<NamedTensor<'_>>> {
         let mut tensors = Vec::new();
         for (m, member) in self.members.iter().chain(&self.corrections).enumerate() {
             for (f, fit) in member.fits.iter().enumerate() {
@@ -105,10 +117,11 @@ impl Model {
                 tensors.push((name.into(), vec![rocks.len(), rocks.width], &rocks.values));
             }
         }
-        let weights = write_tensors(&tensors, None)?;
-        let structure =
-            Self { format_version: FORMAT_VERSION, weights_sha256: files::sha256(&weights), ..self.clone() };
-        Ok(Stored { structure: (serde_json::to_string_pretty(&structure)? + "\n").into(), weights })
+        if let Some(density) = &self.density {
+            let renamed = |(name, shape, values)| (format!("{OF_DENSITY}{name}"), shape, values);
+            tensors.extend(density.tensors()?.into_iter().map(renamed));
+        }
+        Ok(tensors)
     }
 
     /// Whether `folder` holds a model and nothing else.
@@ -152,6 +165,10 @@ impl Model {
 
     /// Gives each fit its numbers, checking everything that prediction will rely on.
     fn attach(&mut self, mut tensors: Tensors) -> Result<()> {
+        if let Some(density) = &mut self.density {
+            let own = tensors.extract_if(|name, _| name.starts_with(OF_DENSITY));
+            density.attach(own.map(|(name, tensor)| (name[OF_DENSITY.len()..].into(), tensor)).collect())?;
+        }
         let (recipe, targets) = (&self.recipe, self.recipe.targets.len());
         ensure!(
             (1..=32).contains(&recipe.inputs.len()) && recipe.attributes.len() <= 32 && (1..=16).contains(&targets),

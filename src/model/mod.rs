@@ -4,6 +4,8 @@ mod acquaintance;
 pub mod band;
 mod built_in;
 pub mod classical;
+pub mod compaction_fallback;
+pub mod compaction_trend;
 pub mod estimate;
 pub mod familiarity;
 pub mod fingerprint;
@@ -14,7 +16,7 @@ pub mod shear_fallback;
 mod shear_trend;
 mod typical_rocks;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
@@ -24,12 +26,13 @@ use crate::base::diagnostic::{Result, ensure};
 use crate::base::table::Table;
 use crate::config::Kind;
 use crate::model::inputs::position::WellMap;
-use crate::model::inputs::{Attribute, Encoding, Pipeline, Recipe};
+use crate::model::inputs::{Attribute, Encoding, Gridded, Pipeline, Recipe};
 use crate::nn::networks::Architecture;
 use crate::well::{Logs, Mapping, Naming, names, unit_choice};
 pub use acquaintance::Acquaintance;
 use band::Band;
 use classical::Regressor;
+use compaction_fallback::Evidence;
 use familiarity::Familiarity;
 use fingerprint::{Fingerprint, Index};
 pub use folder::{FORMAT_VERSION, Stored, read_tensors, write_tensors};
@@ -85,12 +88,18 @@ pub struct Model {
     pub familiarity: Option<Familiarity>,
     /// The prediction is their weighted mean.
     pub members: Vec<Member>,
+    /// The targets whose mean falls back on a compaction trend.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub compaction_fallback: BTreeSet<String>,
     /// It changes the members' mean of DTS.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shear_fallback: Option<ShearFallback>,
     /// Each adds its weight times its scaled output to all that stands before it. It has learnt the errors of that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub corrections: Vec<Member>,
+    /// What predicts RHOB and NPHI beside it, if it was adapted from the default model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub density: Option<Box<Model>>,
     #[serde(default)]
     pub weights_sha256: String,
     /// The SHA-256 of the `model.json` that it was read from, with LF line ends, which holds that of the weights.
@@ -179,10 +188,25 @@ impl Model {
         if ShearFallback::target_in(&self.recipe) == Some(target) {
             self.shear_fallback.clone_from(&start.shear_fallback);
         }
+        self.compaction_fallback.extend(start.compaction_fallback.get(&self.recipe.targets[target]).cloned());
         self.unadapted.insert(self.recipe.targets[target].clone(), start.experience(target));
     }
 
-    pub fn fallback_of(&self, target: usize) -> Option<&ShearFallback> {
+    pub fn has_compaction_fallback(&self, target: usize) -> bool {
+        self.compaction_fallback.contains(&self.recipe.targets[target])
+    }
+
+    /// `None` unless it is for any basin.
+    pub fn evidence(&self, target: usize, well: &Gridded) -> Option<Evidence> {
+        self.recipe.is_for_any_basin.then(|| Evidence::new(&self.recipe, target, well, self.is_at_home(well)))
+    }
+
+    /// Whether the well's position is among those of its training wells.
+    pub fn is_at_home(&self, well: &Gridded) -> bool {
+        self.map().zip(well.position).is_some_and(|(map, position)| map.reaches(position))
+    }
+
+    pub fn shear_fallback_of(&self, target: usize) -> Option<&ShearFallback> {
         self.shear_fallback.as_ref().filter(|_| ShearFallback::target_in(&self.recipe) == Some(target))
     }
 

@@ -7,7 +7,9 @@
 use crate::base::stats;
 use crate::model::inputs::{Gridded, Recipe};
 use crate::well::log_rules::Transform;
-use crate::well::rock_physics::{BrineRock, WATER_G_CM3, hill_average, raymer_km_s, separation, with_clay_km_s};
+use crate::well::rock_physics::{
+    BrineRock, WATER_G_CM3, hill_average, mudrock_vs_km_s, raymer_km_s, separation, with_clay_km_s,
+};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 /// The logs are averaged over about what a sonic tool sees.
@@ -26,6 +28,7 @@ const DOLOMITE_BY_SEPARATION: [f64; 2] = [0.02, 0.1];
 const GAS_BY_SEPARATION: [f64; 2] = [-0.06, -0.12];
 const GAS_BY_RESISTIVITY_OHM_M: [f64; 2] = [3.0, 15.0];
 const GAS_BY_VP_OVER_SANDSTONE: [f64; 2] = [1.35, 1.2];
+const SOFT_BY_VP_KM_S: [f64; 2] = [2.7, 2.3];
 /// What pure shale adds to the separation.
 const SEPARATION_OF_SHALE: f64 = 0.2;
 const SANDSTONE_G_CM3: f64 = 2.65;
@@ -90,6 +93,20 @@ impl Rock {
         (vp_km_s / vs_km_s).clamp(least, most)
     }
 
+    /// The same in a basin of which nothing is known. Its soft sediment is seldom clean, whatever the gamma ray says, and
+    /// lies between shale and the mudrock line.
+    pub fn vp_vs_in_any_basin(&self) -> f64 {
+        let (vp_km_s, vs_km_s) = (self.vp_km_s, self.vp_km_s / self.vp_vs());
+        let [least, most] = VP_VS_RANGE;
+        let soft_km_s = BrineRock::Shale.vs_km_s(vp_km_s).midpoint(mudrock_vs_km_s(vp_km_s)).max(vp_km_s / most);
+        (vp_km_s / (vs_km_s + self.softness() * (soft_km_s - vs_km_s))).clamp(least, most)
+    }
+
+    /// From 0 to 1.
+    pub fn softness(&self) -> f64 {
+        sign(self.vp_km_s, SOFT_BY_VP_KM_S).unwrap_or(0.0)
+    }
+
     /// From 0 to 1. The neutron and the density cross over, and the rock is clean and resistive. So it is in salt and in a
     /// carbonate that holds gas, but those are too fast for their density.
     pub fn gas_sand(&self) -> f64 {
@@ -136,6 +153,15 @@ mod tests {
         let (sandstone, limestone) = (clean(4.2, 0.11, 2.41, 1.0), clean(5.7, 0.06, 2.61, 30.0));
         for (rock, ratio) in [(sandstone, 1.65), (limestone, 1.9), (clean(6.3, 0.08, 2.8, 50.0), 1.78)] {
             assert!((rock.vp_vs() - ratio).abs() < 0.05 && rock.gas_sand() == 0.0, "{}", rock.vp_vs());
+        }
+    }
+
+    #[test]
+    fn soft_sediment_gets_the_ratio_of_mud_however_clean_it_looks() {
+        // North Sea logs have a median of 2.54 from 130 to 140 us/ft, and of 3.1 from 150 to 165.
+        for (vp_km_s, ratio) in [(2.3, 2.54), (2.0, 3.1)] {
+            let found = clean(vp_km_s, 0.45, 2.0, 1.0).vp_vs_in_any_basin();
+            assert!((found - ratio).abs() < 0.2, "{found}");
         }
     }
 

@@ -5,22 +5,23 @@ use std::collections::BTreeSet;
 use super::options::NamedModel;
 use crate::base::diagnostic::hint::{MODEL, TARGETS};
 use crate::base::diagnostic::{Message, Result, bail, message};
-use crate::config::{DEFAULT_MODEL, DENSITY_MODEL};
+use crate::config::DENSITY_MODEL;
 use crate::model::Model;
 use crate::well::Logs;
 
-/// Those that predict any of `targets`, or all if there are none. The built-in model brings its own for the density.
+/// Those that predict any of `targets`, or all if there are none. A model may bring another for the density.
 pub fn models_for(mut models: Vec<NamedModel>, targets: &[String]) -> Result<Vec<NamedModel>> {
     let is_served =
         |models: &[NamedModel], target: &String| models.iter().any(|own| own.model.recipe.targets.contains(target));
     if !targets.iter().all(|target| is_served(&models, target)) {
-        let density = NamedModel { name: DENSITY_MODEL.into(), model: Model::built_in(DENSITY_MODEL)?.into() };
-        let has_default = models.iter().any(|own| own.model.is_built_in(DEFAULT_MODEL));
-        models.extend(has_default.then(|| density.clone()));
+        for NamedModel { name, model } in models.clone() {
+            let name = if model.density.is_some() { name } else { DENSITY_MODEL.into() };
+            models.extend(model.density_model()?.map(|density| NamedModel { name, model: density.into() }));
+        }
         if let Some(target) = targets.iter().find(|target| !is_served(&models, target)) {
             let known =
                 BTreeSet::from_iter(models.iter().flat_map(|own| &own.model.recipe.targets).map(String::as_str));
-            let offer = if is_served(&[density], target) {
+            let offer = if Model::built_in(DENSITY_MODEL)?.recipe.targets.contains(target) {
                 message!("; {} predicts it", MODEL.to(DENSITY_MODEL))
             } else {
                 Message::default()

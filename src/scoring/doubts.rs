@@ -82,7 +82,7 @@ fn doubts_of_attributes(model: &Model, logs: &Logs) -> Vec<Warning> {
 }
 
 fn doubt_of_position(model: &Model, logs: &Logs) -> Option<Warning> {
-    let map = model.map()?;
+    let map = model.map().filter(|_| !model.recipe.is_for_any_basin)?;
     let Some(position) = Position::of(logs, &model.recipe).ok()? else {
         return Some(notice!(Code::MissingInput, "predicted without its position; {} gives that", SITES));
     };

@@ -12,6 +12,7 @@ use super::dataset::Dataset;
 use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::model::band::{Band, ErrorFeatures, HeldOut};
+use crate::model::compaction_fallback::Fallback;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::familiarity::{Distances, Familiarity, Place};
 use crate::model::inputs::classes::{self, Outcome};
@@ -29,6 +30,9 @@ const BASINS_WEIGHT: f64 = 0.7 / 0.3;
 /// For each target. Large basins so count the same, and one of a well or two counts for little.
 const WELLS_PER_BASIN: usize = 14;
 
+/// The logs of old wells and of shallow sections. A model for any basin is also calibrated on each of these sets.
+const THIN_LOGS: [&[&str]; 2] = [&["GR"], &["GR", "RDEP"]];
+
 /// One held-out well, seen with some of its inputs.
 struct HeldOutView {
     /// The splits by basin follow the others.
@@ -36,6 +40,7 @@ struct HeldOutView {
     well: usize,
     dropped: InputSet,
     hides_tops: bool,
+    hides_position: bool,
     /// By member, then target.
     predictions: Vec<Vec<Estimate<f32>>>,
 }
@@ -57,7 +62,10 @@ impl<'a> Calibration<'a> {
             let held_wells: Vec<usize> = (0..wells.len()).filter(|&well| held[well].contains(&true)).collect();
             let chosen = if split < inner.splits.len() { held_wells } else { some_of_a_basin(&held_wells, wells) };
             for well in chosen {
-                let whole = HeldOutView { split, well, dropped: 0, hides_tops: false, predictions: Vec::new() };
+                // A fit that has left a basin out has learnt nothing of the places there.
+                let hides_position = split >= inner.splits.len();
+                let whole =
+                    HeldOutView { split, well, dropped: 0, hides_tops: false, hides_position, predictions: Vec::new() };
                 // A model for any subset of logs must also learn how much each missing log costs.
                 let reduced = recipe.missing_inputs.then(|| HeldOutView {
                     dropped: Dropper::new(recipe).draw(&mut rng)
@@ -66,18 +74,25 @@ impl<'a> Calibration<'a> {
                     predictions: Vec::new(),
                     ..whole
                 });
-                views.extend([whole].into_iter().chain(reduced));
+                let thin = |logs: &[&str]| HeldOutView {
+                    dropped: (recipe.logs() | recipe.helpers()) & !recipe.set(|name| logs.contains(&name.as_str())),
+                    predictions: Vec::new(),
+                    ..whole
+                };
+                let thin = THIN_LOGS.map(thin).into_iter().filter(|_| recipe.is_for_any_basin && recipe.missing_inputs);
+                views.extend([whole].into_iter().chain(reduced).chain(thin));
             }
         }
         Self { recipe, wells, as_read: dataset.wells, inner, views }
     }
 
     fn well_in(wells: &'a [Gridded], view: &HeldOutView) -> Cow<'a, Gridded> {
-        if view.dropped == 0 {
+        if view.dropped == 0 && !view.hides_position {
             return Cow::Borrowed(&wells[view.well]);
         }
         let mut well = wells[view.well].clone().without(view.dropped);
         well.tops.retain(|_| !view.hides_tops);
+        well.position.take_if(|_| view.hides_position);
         Cow::Owned(well)
     }
 
@@ -134,14 +149,19 @@ impl<'a> Calibration<'a> {
         let by_member = Vec::from_iter(view.predictions.iter().map(|member| member[target].map(f64::from)));
         let weights = model.members.iter().map(|member| member.weights[target]);
         let mut blend = Blend::of(&Vec::from_iter(weights.zip(&by_member)));
-        if let Some(fallback) = model.fallback_of(target) {
-            let mut well = Self::well_in(self.wells, view).into_owned();
+        let well = Self::well_in(self.wells, view);
+        if let Some(evidence) = model.evidence(target, &well).filter(|_| model.has_compaction_fallback(target)) {
+            Fallback::apply(self.recipe, target, &well, &evidence, &mut blend.mean.values);
+        }
+        if let Some(fallback) = model.shear_fallback_of(target) {
+            let mut well = well.into_owned();
             for earlier in (0..self.recipe.targets.len()).filter(|earlier| *earlier != target) {
                 if let Some(input) = self.recipe.input_filled_by(earlier) {
                     fill_gaps(&mut well.inputs[input], &self.blend(model, view, earlier).mean.values);
                 }
             }
-            fallback.without(|place| self.is_held_out(view, place)).apply(self.recipe, &well, &mut blend.mean.values);
+            let fallback = fallback.without(|place| self.is_held_out(view, place));
+            fallback.apply(self.recipe, &well, model.is_at_home(&well), &mut blend.mean.values);
         }
         blend
     }
@@ -201,7 +221,8 @@ impl<'a> Calibration<'a> {
             let blend = self.blend(model, view, target);
             by_quantiles = blend.mean.margins.is_some();
             let features = ErrorFeatures::new(self.recipe, target, &well, &blend, range);
-            let features = features.with(distances.map(|all| &all[index]), model.takes_tops());
+            let evidence = model.evidence(target, &well);
+            let features = features.with(distances.map(|all| &all[index]), model.takes_tops(), evidence.as_ref());
             let rows = self.errors_by_row(view.well, target, &blend.mean.values);
             let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
             let weight = self.weight(view, &views) / sample.len() as f64;

@@ -13,7 +13,9 @@ pub fn of(config: &Config, wells: &[FieldWell], start: Option<&Model>) -> Result
         held.push(format!("rows of the training wells' logs, since {kind} predicts from them"));
     }
     let recipe = Recipe::for_wells(config, wells.iter().map(|well| &well.logs));
-    if recipe.attributes.iter().any(|attribute| attribute.kind == AttributeKind::Latitude) {
+    let takes_position = recipe.attributes.iter().any(|attribute| attribute.kind == AttributeKind::Latitude);
+    // A starting model keeps the map that it has.
+    if takes_position && start.is_none_or(|start| start.map().is_none()) {
         held.push("the training wells' positions, since it takes a well's position".into());
     }
     let is_public = |start: &&Model| BUILT_IN_MODELS.iter().any(|name| start.is_built_in(name));

@@ -1,6 +1,6 @@
 //! Fitting one model, from its wells to its members and its intervals.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::calibration::Calibration;
 use super::context::FitContext;
@@ -11,6 +11,7 @@ use super::{residual, start, transfer};
 use crate::base::diagnostic::{Result, notice};
 use crate::config::{Config, Transfer};
 use crate::model::band::Band;
+use crate::model::compaction_trend::Trend;
 use crate::model::familiarity::{Familiarity, Sample};
 use crate::model::shear_fallback::ShearFallback;
 use crate::model::{self, Member, Model};
@@ -43,6 +44,7 @@ pub fn fit(config: &Config, wells: &[FieldWell], context: &FitContext) -> Result
     let (members, histories) = trainer.fit_members(calibration.as_mut())?;
     let mut model = trainer.assemble(members)?;
     model.familiarity = trainer.fit_familiarity();
+    model.compaction_fallback = trainer.targets_with_a_trend();
     model.shear_fallback = trainer.fit_shear_fallback();
     model.temperatures = trainer.fit_temperatures(calibration.as_ref(), &model);
     model.bands = trainer.fit_bands(calibration, &model);
@@ -75,6 +77,7 @@ impl<'a> ModelTrainer<'a> {
         let uncorrected = Model {
             settings: start.settings.clone(),
             familiarity: self.fit_familiarity(),
+            compaction_fallback: start.compaction_fallback.clone(),
             shear_fallback: start.shear_fallback.clone(),
             bands: start.bands.clone(),
             ..self.assemble(start.members.clone())?
@@ -157,8 +160,10 @@ impl<'a> ModelTrainer<'a> {
             temperatures: BTreeMap::new(),
             familiarity: None,
             members,
+            compaction_fallback: BTreeSet::new(),
             shear_fallback: None,
             corrections: self.start.map(|start| start.corrections.clone()).unwrap_or_default(),
+            density: None,
             weights_sha256: String::new(),
             checksum: String::new(),
         })
@@ -173,6 +178,12 @@ impl<'a> ModelTrainer<'a> {
         let familiar = if self.inner.by_basin.is_empty() { FAMILIAR_IN_A_FIELD } else { FAMILIAR_ACROSS_BASINS };
         let fit = || Familiarity::fit(recipe, gridded, &self.dataset.groups(), sample, familiar, self.config.seed);
         self.wants_intervals().then(fit)?
+    }
+
+    /// A fine-tuned model has none, since it has learnt the level of its own basin.
+    fn targets_with_a_trend(&self) -> BTreeSet<String> {
+        let falls_back = self.config.data.compaction_fallback && self.start.is_none();
+        self.dataset.recipe.targets.iter().filter(|target| falls_back && Trend::of(target).is_some()).cloned().collect()
     }
 
     fn fit_shear_fallback(&self) -> Option<ShearFallback> {

@@ -19,7 +19,7 @@ const FIXED: &str = "model.kind model.window model.filters model.kernels model.d
     model.layers model.activation model.output model.trend model.kernel model.gamma model.degree data.scaling data.log_targets \
     features.formation features.formation_if_given features.depth_in_formation features.ignore_attributes \
     features.clusters features.shale_volume features.gamma_index features.separation \
-    features.differences features.context features.lags";
+    features.differences features.context features.robust_context features.lags";
 
 /// The keys of `[training]` that a model does not hand down.
 const OF_ONE_FINE_TUNING: [&str; 4] = ["init", "transfer", "keep_start", "freeze"];

@@ -30,3 +30,15 @@ impl DepthOrder {
         by_row
     }
 }
+
+/// For each row, its measured depth; or its number, in a well that has no depths.
+pub fn index_of(logs: &Logs) -> Vec<f64> {
+    logs.depth_m().map_or_else(|| (1..=logs.rows).map(|row| row as f64).collect(), <[f64]>::to_vec)
+}
+
+/// The rows that have a depth.
+pub fn rows_downwards(logs: &Logs) -> Vec<usize> {
+    let mut rows = DepthOrder::of(logs).downwards(&Vec::from_iter(0..logs.rows));
+    rows.retain(|&row| logs.depth_m().is_none_or(|depth_m| !depth_m[row].is_nan()));
+    rows
+}

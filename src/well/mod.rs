@@ -6,7 +6,7 @@ pub mod bad_intervals;
 mod burial;
 pub mod coarse;
 mod curve;
-mod depth_order;
+pub mod depth_order;
 mod depths;
 pub mod faults;
 pub mod fill_values;

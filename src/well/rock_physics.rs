@@ -7,6 +7,8 @@ const LIMESTONE_G_CM3: f64 = 2.71;
 pub const DENSITY_PER_POROSITY: f64 = LIMESTONE_G_CM3 - WATER_G_CM3;
 /// The factor and the power of Gardner et al. (1974).
 pub const GARDNER: [f64; 2] = [1.74, 0.25];
+/// The intercept and the slope of the mudrock line of Castagna et al. (1985).
+pub const MUDROCK: [f64; 2] = [-1.1724, 0.8621];
 
 pub fn gardner_g_cm3(vp_km_s: f64) -> f64 {
     GARDNER[0] * vp_km_s.powf(GARDNER[1])
@@ -30,6 +32,10 @@ pub fn with_clay_km_s(mineral_km_s: f64, clay: f64) -> f64 {
 /// more in dolomite and shale, and less in gas.
 pub fn separation(neutron: f64, density_g_cm3: f64) -> f64 {
     neutron - (LIMESTONE_G_CM3 - density_g_cm3) / DENSITY_PER_POROSITY
+}
+
+pub fn mudrock_vs_km_s(vp_km_s: f64) -> f64 {
+    MUDROCK[0] + MUDROCK[1] * vp_km_s
 }
 
 /// The rocks for which Greenberg and Castagna (1992) give a trend.

@@ -83,6 +83,38 @@ impl From<Length> for f64 {
     }
 }
 
+/// What is known of the ground or the seabed at a well.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Surface {
+    /// Negative for a seabed.
+    At {
+        height_m: f64,
+    },
+    /// Of a depth that is not known.
+    UnderWater,
+    Unknown,
+}
+
+impl Surface {
+    pub fn of(site: &Site) -> Self {
+        let rig_on_land_m = site.rig_floor_m().filter(|_| site.is_on_land());
+        match site.surface().map(f64::from).or(rig_on_land_m) {
+            Some(height_m) => Self::At { height_m },
+            None if site.is_offshore => Self::UnderWater,
+            None => Self::Unknown,
+        }
+    }
+
+    /// Its height, or that of a usual shelf or coast.
+    pub fn height_m(self) -> f64 {
+        match self {
+            Self::At { height_m } => height_m,
+            Self::UnderWater => -100.0,
+            Self::Unknown => 0.0,
+        }
+    }
+}
+
 /// Its stored keys are the columns of a table of sites.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -107,6 +139,9 @@ pub struct Site {
     pub longitude_deg: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub basin: Option<String>,
+    /// Whether its header says so.
+    #[serde(skip)]
+    pub is_offshore: bool,
     /// The user's own, by heading.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub columns: BTreeMap<String, String>,
@@ -128,6 +163,7 @@ impl Site {
             latitude_deg: self.latitude_deg.or(other.latitude_deg),
             longitude_deg: self.longitude_deg.or(other.longitude_deg),
             basin: self.basin.clone().or(other.basin.clone()),
+            is_offshore: self.is_offshore || other.is_offshore,
             columns: other.columns.clone().into_iter().chain(self.columns.clone()).collect(),
         }
     }

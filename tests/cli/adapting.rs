@@ -1,5 +1,7 @@
 //! Adapting a model to local wells, by trees that learn its errors or by fine-tuning.
 
+use rand::{RngExt, SeedableRng};
+
 use crate::basins::slower;
 use crate::support::{Las, Scratch, coverage, rmse};
 
@@ -99,4 +101,35 @@ fn adapting_learns_local_rock_and_keeps_the_start_where_that_wins() {
     assert!(rmse(&field.las("a/new.las")["DTC_PRED"], &field.las("b/new.las")["DTC_PRED"]) < 0.001);
     field.says(0, "wellsonic adapt odd/b.las --model line --out one", &["optimistic", "DTC: adapted"]);
     field.says(2, "wellsonic adapt base --model line --out known", &["learnt from all of these wells"]);
+}
+
+#[test]
+fn density_is_adapted_in_the_same_run_and_comes_with_the_model() {
+    let field = Scratch::empty();
+    for (file, number) in [("local/a.las", 10), ("local/b.las", 11), ("local/c.las", 12), ("new.las", 9)] {
+        let mut well = Las::simulated(number);
+        well["RHOB"].iter_mut().for_each(|density| *density += 0.2);
+        field.write(file, well.text());
+    }
+    field.says(0, "wellsonic adapt local --out run", &["RHOB: adapted"]);
+    assert!(field.text("run/adaptation.csv").contains("RHOB,mean"));
+    field.says(0, "wellsonic adapt local --set data.targets=DTC --out sonic", &["DTC: "]);
+    let [before, after, of_sonic_alone] = ["world", "run/model", "sonic/model"].map(|model| {
+        let scored = scored_by(&field, &format!("{model} --targets RHOB"));
+        rmse(&scored["RHOB_PRED"], &scored["RHOB"])
+    });
+    assert!(after < 0.5 * before && of_sonic_alone == before, "{before} {after} {of_sonic_alone}");
+}
+
+#[test]
+fn a_gain_that_is_not_clear_is_not_kept() {
+    let field = beside_a_slower_field(0);
+    for number in 10..14 {
+        // Its bias is a fifth of its noise, so taking all of it off gains 2 %.
+        let mut well = Las::simulated(number);
+        let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(number + 100);
+        well["DT"].iter_mut().for_each(|slowness| *slowness += 1.2 + rng.random_range(-10.0..10.0));
+        field.write(&format!("local/w{number}.las"), well.without(&["DTS"]).text());
+    }
+    field.says(0, "wellsonic adapt local --model line --out run", &["DTC: kept line", "not clearly"]);
 }

@@ -41,5 +41,6 @@ mod sites;
 mod stored;
 mod support;
 mod targets;
+mod thin_logs;
 mod training;
 mod transfer;

@@ -12,7 +12,8 @@ fn a_table_of_sites_stands_over_the_header_and_is_recorded() {
     field.write("told.las", with_header(&well, "WD.M 400 :\nEKB.M 30 :"));
     field.write("wells/wrong.las", with_header(&well, "WD.M 90 :\nEKB.M 30 :"));
     field.write("wells/unlisted.las", with_header(&Las { name: "W-2".into(), ..well }, "WD.M 400 :\nEKB.M 30 :"));
-    field.write("wells/sites.csv", "well,water_depth_m,latitude_deg,longitude_deg,Operator\nw 1,400,58.5,2,<b>Acme\n");
+    field
+        .write("wells/sites.csv", "well,water_depth_m,latitude_deg,longitude_deg,Operator\nw 1,400,58.5,-50,<b>Acme\n");
     field.ok("wellsonic-infer told.las --out out");
     field.says(
         0,

@@ -47,6 +47,9 @@ const DATUM: Wanted = Wanted { mnemonics: "EPD", descriptions: "", range_m: site
 const ABOVE_DATUM: Wanted = Wanted { mnemonics: "APD", descriptions: "", range_m: -450.0..=8500.0 };
 /// Names what the depths count from.
 const MEASURED_FROM: &str = "LMF DREF";
+/// These name where a well is, and the next words say that it is at sea.
+const PLACE: &str = "LOC LOC1 LOC2 FL FL1 FL2 FLD PROV CNTY STAT CTRY";
+const AT_SEA: &str = "offshore,off shore,deepwater,ocs";
 const LATITUDE: &str = "LATI LAT LATITUDE";
 const LONGITUDE: &str = "LONG LON LONGITUDE";
 
@@ -89,6 +92,7 @@ impl Header {
             casing_shoe: items.length(&CASING_SHOE),
             latitude_deg,
             longitude_deg,
+            is_offshore: items.named(PLACE).any(|item| Words::new(&item.value).has(AT_SEA)),
             ..Site::default()
         }
     }

@@ -11,7 +11,7 @@ use crate::config::{Constants, EmpiricalSettings, Law, Lithology};
 use crate::model::inputs::{Pipeline, shale_volume};
 use crate::well::log_rules::Transform;
 use crate::well::names::canonical;
-use crate::well::rock_physics::{BrineRock, GARDNER, hill_average};
+use crate::well::rock_physics::{BrineRock, GARDNER, MUDROCK, hill_average};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
 
 const SLOWNESS_TIMES_KM_S: f64 = SLOWNESS_TIMES_VELOCITY / 1000.0;
@@ -55,7 +55,7 @@ impl Relation {
             Law::Lindseth => ([find(&["RHOB"])?; 2], [1.054_608, 0.308]),
             // Birch's law for a mean atomic weight of 21.
             Law::Birch => ([find(&["RHOB"])?; 2], [-1.87, 3.05]),
-            Law::Mudrock => ([find(&["DTC", "VP"])?; 2], [-1.1724, 0.8621]),
+            Law::Mudrock => ([find(&["DTC", "VP"])?; 2], MUDROCK),
             Law::GreenbergCastagna => ([find(&["DTC", "VP"])?, find(&["GR"])?], [0.0, 1.0]),
         };
         let mut relation = Self {

@@ -35,12 +35,15 @@ impl Attribute {
             found.extend(kind_of(name, data, wells).map(|kind| Self { name: name.clone(), kind }));
         }
         if data.site_if_given {
-            found.extend(of_site(&found, wells));
+            found.extend(of_water_depth(&found, wells));
+        }
+        if data.site_if_given || data.compaction_fallback {
+            found.extend(of_position(&found, wells));
         }
         let count = |kind| found.iter().filter(|own| own.kind == kind).count();
         if [AttributeKind::Latitude, AttributeKind::Longitude].map(count) != [1, 1] {
-            let of_position = found.iter_mut().filter(|own| own.kind != AttributeKind::Category);
-            of_position.for_each(|own| own.kind = AttributeKind::Number);
+            let numbers = found.iter_mut().filter(|own| own.kind != AttributeKind::Category);
+            numbers.for_each(|own| own.kind = AttributeKind::Number);
         }
         found
     }
@@ -54,21 +57,25 @@ impl Attribute {
     }
 }
 
-/// What `data.site_if_given` adds to the attributes that are `listed`.
-fn of_site(listed: &[Attribute], wells: &[&Logs]) -> Vec<Attribute> {
-    let lists_position =
-        listed.iter().any(|own| matches!(own.kind, AttributeKind::Latitude | AttributeKind::Longitude));
-    let count = |has: fn(&Site) -> bool| wells.iter().filter(|logs| has(&logs.site)).count();
-    let mut added = Vec::new();
-    if count(|site| site.water_depth.is_some()) >= FEWEST_SITES {
-        added.push(Attribute { name: "WATER_DEPTH_M".into(), kind: AttributeKind::Number });
+fn enough_have(wells: &[&Logs], has: fn(&Site) -> bool) -> bool {
+    wells.iter().filter(|logs| has(&logs.site)).count() >= FEWEST_SITES
+}
+
+/// If enough wells have one, and it is not among those `listed`.
+fn of_water_depth(listed: &[Attribute], wells: &[&Logs]) -> Option<Attribute> {
+    let name = String::from("WATER_DEPTH_M");
+    let is_added = enough_have(wells, |site| site.water_depth.is_some()) && listed.iter().all(|own| own.name != name);
+    is_added.then_some(Attribute { name, kind: AttributeKind::Number })
+}
+
+/// Likewise.
+fn of_position(listed: &[Attribute], wells: &[&Logs]) -> Vec<Attribute> {
+    let angles = [("LATITUDE_DEG", AttributeKind::Latitude), ("LONGITUDE_DEG", AttributeKind::Longitude)];
+    let is_listed = listed.iter().any(|own| angles.iter().any(|(name, kind)| own.name == *name || own.kind == *kind));
+    if is_listed || !enough_have(wells, |site| site.latitude_deg.and(site.longitude_deg).is_some()) {
+        return Vec::new();
     }
-    if count(|site| site.latitude_deg.and(site.longitude_deg).is_some()) >= FEWEST_SITES && !lists_position {
-        added.push(Attribute { name: "LATITUDE_DEG".into(), kind: AttributeKind::Latitude });
-        added.push(Attribute { name: "LONGITUDE_DEG".into(), kind: AttributeKind::Longitude });
-    }
-    added.retain(|own| listed.iter().all(|other| other.name != own.name));
-    added
+    angles.map(|(name, kind)| Attribute { name: name.into(), kind }).into()
 }
 
 /// `None` for a log.

@@ -5,6 +5,7 @@ use super::encoding::Encoding;
 use super::fault_signs::Sign;
 use super::gridded::{DepthInFormation, Gridded};
 use super::pipeline::{ExtraSet, POSITION, Pipeline, TOPS, attribute_bit};
+use super::quartiles::rolling_median_and_spread;
 use super::recipe::{InputSet, Recipe};
 use super::scale::Scale;
 use crate::base::stats::{self, RunningSums};
@@ -19,14 +20,9 @@ use crate::well::rock_physics::{DENSITY_PER_POROSITY, separation};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Feature {
     Input(usize),
-    RollingMean {
-        input: usize,
-        width: usize,
-    },
-    RollingSd {
-        input: usize,
-        width: usize,
-    },
+    /// The level of a log around each depth, and its spread.
+    RollingLevel(Context),
+    RollingSpread(Context),
     /// The change from this depth to the one `lag` samples below.
     Change {
         input: usize,
@@ -62,6 +58,15 @@ pub enum Feature {
     HasPosition,
 }
 
+/// A centred window on one of the recipe's inputs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Context {
+    input: usize,
+    width: usize,
+    /// Whether it gives the median and the quartiles' spread, and not the mean and the standard deviation.
+    is_robust: bool,
+}
+
 /// How a column answers an error in a tool's calibration.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Response {
@@ -78,8 +83,10 @@ impl Feature {
         let index = |name: &str| recipe.input_called(name).unwrap_or(0);
         let mut all: Vec<Self> = (0..recipe.inputs.len()).map(Self::Input).collect();
         for input in (0..recipe.inputs.len()).filter(|&input| !names::is_position(&recipe.inputs[input])) {
-            for &width in &settings.context {
-                all.extend([Self::RollingMean { input, width }, Self::RollingSd { input, width }]);
+            for (widths, is_robust) in [(&settings.context, false), (&settings.robust_context, true)] {
+                for context in widths.iter().map(|&width| Context { input, width, is_robust }) {
+                    all.extend([Self::RollingLevel(context), Self::RollingSpread(context)]);
+                }
             }
             all.extend(settings.lags.iter().map(|&lag| Self::Change { input, lag }));
         }
@@ -119,8 +126,12 @@ impl Feature {
         let inputs = &recipe.inputs;
         match self {
             Self::Input(input) => inputs[*input].clone(),
-            Self::RollingMean { input, width } => format!("{}_mean{width}", inputs[*input]),
-            Self::RollingSd { input, width } => format!("{}_sd{width}", inputs[*input]),
+            Self::RollingLevel(Context { input, width, is_robust }) => {
+                format!("{}_{}{width}", inputs[*input], if *is_robust { "median" } else { "mean" })
+            }
+            Self::RollingSpread(Context { input, width, is_robust }) => {
+                format!("{}_{}{width}", inputs[*input], if *is_robust { "spread" } else { "sd" })
+            }
             Self::Change { input, lag } => format!("{}_lag{lag}", inputs[*input]),
             Self::Difference(a, b) => format!("{}-{}", inputs[*a], inputs[*b]),
             Self::ShaleVolume { .. } => "VSH".into(),
@@ -144,8 +155,8 @@ impl Feature {
     pub fn sources(&self, recipe: &Recipe) -> InputSet {
         match *self {
             Self::Input(input)
-            | Self::RollingMean { input, .. }
-            | Self::RollingSd { input, .. }
+            | Self::RollingLevel(Context { input, .. })
+            | Self::RollingSpread(Context { input, .. })
             | Self::Change { input, .. }
             | Self::ShaleVolume { gamma: input }
             | Self::GammaIndex { gamma: input } => 1 << input,
@@ -177,8 +188,8 @@ impl Feature {
     pub fn responses(&self) -> Vec<Response> {
         let to = |input: usize, per_offset: f64| Response { input, per_offset };
         match *self {
-            Self::Input(input) | Self::RollingMean { input, .. } => vec![to(input, 1.0)],
-            Self::RollingSd { input, .. } | Self::Change { input, .. } => vec![to(input, 0.0)],
+            Self::Input(input) | Self::RollingLevel(Context { input, .. }) => vec![to(input, 1.0)],
+            Self::RollingSpread(Context { input, .. }) | Self::Change { input, .. } => vec![to(input, 0.0)],
             Self::Separation { neutron, density } => vec![to(neutron, 1.0), to(density, DENSITY_PER_POROSITY.recip())],
             _ => Vec::new(),
         }
@@ -194,8 +205,8 @@ pub struct Maker<'a> {
     logs: Vec<Vec<f64>>,
     /// Those of the latest input whose context was made.
     running_sums: Option<(usize, RunningSums)>,
-    /// The latest rolling standard deviation, with its input and width.
-    rolling_sd: Option<((usize, usize), Vec<f64>)>,
+    /// The spread that came with the latest rolling level.
+    spread: Option<(Context, Vec<f64>)>,
     clusters: Option<Vec<Option<usize>>>,
 }
 
@@ -210,22 +221,22 @@ impl<'a> Maker<'a> {
             values.iter().map(|&value| own.apply(value)).collect()
         };
         let logs = recipe.inputs.iter().zip(&well.inputs).map(log).collect();
-        Self { pipeline, recipe, well, logs, running_sums: None, rolling_sd: None, clusters: None }
+        Self { pipeline, recipe, well, logs, running_sums: None, spread: None, clusters: None }
     }
 
     pub fn values(&mut self, feature: &Feature) -> Vec<f64> {
         let (well, samples) = (self.well, 0..self.well.grid.len);
         match *feature {
             Feature::Input(input) => self.logs[input].clone(),
-            Feature::RollingMean { input, width } => {
-                let (mean, sd) = self.rolling(input, width);
-                self.rolling_sd = Some(((input, width), sd));
-                self.where_logged(input, mean)
+            Feature::RollingLevel(context) => {
+                let (level, spread) = self.rolling(context);
+                self.spread = Some((context, spread));
+                self.where_logged(context.input, level)
             }
-            Feature::RollingSd { input, width } => {
-                let kept = self.rolling_sd.take().filter(|(of, _)| *of == (input, width));
-                let sd = kept.map_or_else(|| self.rolling(input, width).1, |(_, sd)| sd);
-                self.where_logged(input, sd)
+            Feature::RollingSpread(context) => {
+                let kept = self.spread.take().filter(|(of, _)| *of == context);
+                let spread = kept.map_or_else(|| self.rolling(context).1, |(_, spread)| spread);
+                self.where_logged(context.input, spread)
             }
             Feature::Change { input, lag } => {
                 let log = &self.logs[input];
@@ -282,7 +293,10 @@ impl<'a> Maker<'a> {
         }
     }
 
-    fn rolling(&mut self, input: usize, width: usize) -> (Vec<f64>, Vec<f64>) {
+    fn rolling(&mut self, Context { input, width, is_robust }: Context) -> (Vec<f64>, Vec<f64>) {
+        if is_robust {
+            return rolling_median_and_spread(&self.logs[input], width);
+        }
         self.running_sums.take_if(|(latest, _)| *latest != input);
         let widest = self.pipeline.features.context.iter().copied().fold(width, usize::max);
         let (_, sums) = self.running_sums.get_or_insert_with(|| (input, RunningSums::of(&self.logs[input], widest)));
@@ -345,7 +359,7 @@ pub fn shale_volume(gamma_api: f64, [clean, shale]: [f64; 2]) -> f64 {
 
 /// From 0 at the log's 5th percentile to 1 at its 95th, which no tool's gain changes. A well that is all of one rock has
 /// no such range, and its noise must not be stretched into one.
-fn gamma_index(gamma_api: &[f64]) -> Vec<f64> {
+pub fn gamma_index(gamma_api: &[f64]) -> Vec<f64> {
     const LEAST_RANGE: f64 = 0.4;
     let [low, high] = stats::quantiles(gamma_api.iter().copied(), [0.05, 0.95]);
     let range = (high - low).max(LEAST_RANGE * high).max(f64::EPSILON);

@@ -8,6 +8,7 @@ pub use super::recipe::{InputSet, Recipe};
 use crate::base::diagnostic::Result;
 use crate::well::grid::Grid;
 use crate::well::log_rules::LogRules;
+use crate::well::site::Surface;
 use crate::well::{Labels, Logs, Top, quality};
 
 #[derive(Clone, Debug)]
@@ -26,6 +27,7 @@ pub struct Gridded {
     pub categories: BTreeMap<String, Labels>,
     pub numbers: BTreeMap<String, f64>,
     pub position: Option<Position>,
+    pub surface: Surface,
     /// How much each grid sample counts in training. Empty if all count the same.
     pub weights: Vec<f64>,
 }
@@ -53,10 +55,10 @@ impl Gridded {
                 _ => numbers.extend(shown.number_of_well(name).map(|number| (name.clone(), number))),
             }
         }
-        let (position, weights) = (Position::of(shown, recipe)?, Vec::new());
+        let (position, surface, weights) = (Position::of(shown, recipe)?, Surface::of(&shown.site), Vec::new());
         let learnable = vec![0; grid.len];
         let mut gridded =
-            Self { learnable, grid, inputs, targets, bad_hole, tops, categories, numbers, position, weights };
+            Self { learnable, grid, inputs, targets, bad_hole, tops, categories, numbers, position, surface, weights };
         gridded.bad_hole = match recipe.finds_faults {
             true => vec![false; gridded.grid.len],
             false => gridded.marked(&quality::bad_hole(shown, recipe.washout_in)),

@@ -48,6 +48,9 @@ pub struct Recipe {
     /// Whether it is a screening model, which is shown its inputs with their faults.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub finds_faults: bool,
+    /// Whether it is meant for wells far from its own too, so that a position is a help and no need.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_for_any_basin: bool,
     /// Inputs that the model has columns for but does without, since it was fine-tuned without them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unused: Vec<String>,
@@ -93,6 +96,7 @@ impl Recipe {
             mask_bad_hole,
             mask_bad_sonic,
             finds_faults: data.finds_faults,
+            is_for_any_basin: data.compaction_fallback,
             unused: Vec::new(),
         }
     }

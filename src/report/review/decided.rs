@@ -1,10 +1,10 @@
 //! The table of what was decided in a scored batch, and by whom.
 
 use crate::base::stats;
-use crate::report::tracks::{index_of, rows_downwards};
 use crate::scoring::predict::Prediction;
 use crate::well::Logs;
 use crate::well::bad_intervals::Action;
+use crate::well::depth_order::{index_of, rows_downwards};
 use crate::well::faults::Cause;
 
 pub const HEADINGS: [&str; 8] =

@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use crate::base::stats;
-use crate::report::tracks::{index_of, rows_downwards};
 use crate::scoring::deliver::DOUBTFUL;
 use crate::scoring::predict::Prediction;
 use crate::scoring::screen;
 use crate::well::bad_intervals::Action;
+use crate::well::depth_order::{index_of, rows_downwards};
 use crate::well::faults::{Cause, as_slowness};
 use crate::well::log_rules::{Elastic, LogRules};
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;

@@ -10,11 +10,11 @@ use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::scoring::predict::{Flag, Prediction};
 use crate::well::Logs;
+use crate::well::depth_order::index_of;
 use crate::well::log_rules::Elastic;
 pub use curve::is_logarithmic;
 use curve::{Curve, Packed, Role};
 use samples::Samples;
-pub use samples::{index_of, rows_downwards};
 
 /// The values of all wells together stay under this, apart from their close-ups.
 const BUDGET_BYTES: usize = 10_000_000;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::base::stats;
+use crate::well::depth_order::{index_of, rows_downwards};
 use crate::well::{DepthOrder, Logs};
 
 /// Rows that lie further apart than this many steps, and than this length, are not joined by a line.
@@ -23,18 +24,6 @@ pub struct Samples {
     bins: Vec<Range<usize>>,
     /// The length of the longest bin, if any has lost rows.
     pub thinned_to: Option<f64>,
-}
-
-/// For each row, its measured depth; or its number, in a well that has no depths.
-pub fn index_of(logs: &Logs) -> Vec<f64> {
-    logs.depth_m().map_or_else(|| (1..=logs.rows).map(|row| row as f64).collect(), <[f64]>::to_vec)
-}
-
-/// The rows that have a depth.
-pub fn rows_downwards(logs: &Logs) -> Vec<usize> {
-    let mut rows = DepthOrder::of(logs).downwards(&Vec::from_iter(0..logs.rows));
-    rows.retain(|&row| logs.depth_m().is_none_or(|depth_m| !depth_m[row].is_nan()));
-    rows
 }
 
 impl Samples {

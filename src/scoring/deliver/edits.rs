@@ -6,6 +6,7 @@ use serde::ser::{SerializeStruct, Serializer};
 use crate::base::stats;
 use crate::scoring::predict::Prediction;
 use crate::well::Logs;
+use crate::well::depth_order::{index_of, rows_downwards};
 use crate::well::faults::Cause;
 
 /// One stretch in which a `_FILL` curve does not keep the measurement.
@@ -50,10 +51,7 @@ impl Serialize for Edit {
 
 /// From the top down.
 pub fn edits(logs: &Logs, prediction: &Prediction) -> Vec<Edit> {
-    let (depths_m, rulings) = (logs.depth_m(), logs.rulings_by_row(&prediction.target));
-    let depth_m = |row: usize| depths_m.map_or((row + 1) as f64, |depths_m| depths_m[row]);
-    let mut rows: Vec<usize> = (0..logs.rows).filter(|&row| !depth_m(row).is_nan()).collect();
-    rows.sort_by(|&a, &b| depth_m(a).total_cmp(&depth_m(b)));
+    let (index, rulings) = (index_of(logs), logs.rulings_by_row(&prediction.target));
     let why = |row: usize| Some((prediction.mended[row]?, rulings[row].and_then(|ruling| ruling.cause.as_ref())));
     let edit = |rows: &[usize]| {
         let (cause, stated_cause) = why(rows[0])?;
@@ -61,12 +59,12 @@ pub fn edits(logs: &Logs, prediction: &Prediction) -> Vec<Edit> {
         Some(Edit {
             well: logs.name.clone(),
             curve: prediction.target.clone(),
-            top_md_m: depth_m(rows[0]),
-            base_md_m: depth_m(rows[rows.len() - 1]),
+            top_md_m: index[rows[0]],
+            base_md_m: index[rows[rows.len() - 1]],
             cause,
             stated_cause: stated_cause.cloned(),
             confidence: (100.0 * confidence).round() / 100.0,
         })
     };
-    rows.chunk_by(|&a, &b| why(a) == why(b)).filter_map(edit).collect()
+    rows_downwards(logs).chunk_by(|&a, &b| why(a) == why(b)).filter_map(edit).collect()
 }

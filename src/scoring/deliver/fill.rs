@@ -3,6 +3,7 @@
 use super::join;
 use crate::base::diagnostic::Result;
 use crate::base::stats;
+use crate::model::compaction_fallback::{Fallback, own_level};
 use crate::scoring::predict::{Flag, Prediction, fill_gaps, levelled};
 use crate::scoring::screen;
 use crate::well::faults::{Cause, Faults, as_slowness, without};
@@ -79,6 +80,25 @@ impl<'a> Target<'a> {
         let is_chosen = order.downwards(&Vec::from_iter((0..logs.rows).map(is_chosen)));
         let input_counts = order.downwards(&prediction.input_counts);
         *values = order.by_row(&levelled(&order.downwards(values), &input_counts, &is_chosen, order.step_m));
+    }
+
+    /// Where the prediction has fallen back on a compaction trend, that takes the level of the well's own good log.
+    pub fn level_the_trend(&mut self, logs: &Logs) -> Result<()> {
+        let Filled { values, sound, range, .. } = &mut self.filled;
+        let Prediction { fallback: Some(Fallback { trend, sensitivity }), flags, .. } = &*self.prediction else {
+            return Ok(());
+        };
+        let misfit =
+            |row: usize| if Flag::CasedHole.is_in(flags[row]) { f64::NAN } else { (sound[row] / trend[row]).ln() };
+        let grid = own_grid(logs)?;
+        let misfits = grid.resample(&Vec::from_iter((0..logs.rows).map(misfit)));
+        for (row, level) in grid.restore(&own_level(&misfits, grid.step_m())).into_iter().enumerate() {
+            let change = sensitivity[row] * level;
+            if !change.is_nan() {
+                values[row] = (values[row] * change.exp()).clamp(range.0, range.1);
+            }
+        }
+        Ok(())
     }
 
     /// In every gap, and wherever the prediction mends the log.

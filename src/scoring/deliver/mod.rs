@@ -94,6 +94,7 @@ impl Delivery {
 
 fn fill(logs: &Logs, target: &mut Target) -> Result<()> {
     target.take_other_runs(logs);
+    target.level_the_trend(logs)?;
     target.level_what_is_mended(logs);
     target.join_to_good_log(logs)?;
     target.keep_good_measurements();

@@ -7,6 +7,7 @@ use crate::scoring::predict::{Flag, Prediction};
 use crate::well::Logs;
 use crate::well::faults::as_slowness;
 use crate::well::log_rules::{Elastic, LogRules};
+use crate::well::rock_physics::MUDROCK;
 
 /// Only soft rock has a higher Vp/Vs than this, and none that is faster than `HARD_ROCK_US_FT`.
 const HARD_ROCK_VP_VS: f64 = 2.4;
@@ -18,7 +19,7 @@ const SOFTEST_US_FT: [f64; 3] = [HARD_ROCK_US_FT, 90.0, 120.0];
 const SOFTEST_VP_VS: [f64; 3] = [2.35, 2.55, 3.8];
 /// On the mudrock line, shear changes by this share of Vp/Vs times the change in the compressional wave, both in
 /// percent. Soft rock leaves that line, and changes by no more than the next.
-const MUDROCK_SLOPE: f64 = 0.8621;
+const MUDROCK_SLOPE: f64 = MUDROCK[1];
 const GREATEST_SENSITIVITY: f64 = 1.8;
 /// Where the other logs stay as they are, shear changes less than along that line. This suits gaps that are cut from the
 /// sonics of real wells.
@@ -26,13 +27,16 @@ const SENSITIVITY_TO_A_JOIN: f64 = 1.2;
 
 /// The shear that goes with a compressional slowness that a join has moved from `before` to `after`.
 pub fn following_a_join(shear: f64, before: f64, after: f64) -> f64 {
-    let moved = shear * (after / before).powf(SENSITIVITY_TO_A_JOIN);
-    if moved.is_nan() { shear } else { moved }
+    moved(shear, after / before, SENSITIVITY_TO_A_JOIN)
 }
 
 /// Likewise along the mudrock line, for a change in the trend.
 pub fn following(shear: f64, before: f64, after: f64, share: f64) -> f64 {
-    let moved = shear * (after / before).powf(share * (MUDROCK_SLOPE * shear / before).min(GREATEST_SENSITIVITY));
+    moved(shear, after / before, share * (MUDROCK_SLOPE * shear / before).min(GREATEST_SENSITIVITY))
+}
+
+fn moved(shear: f64, compressional_ratio: f64, sensitivity: f64) -> f64 {
+    let moved = shear * compressional_ratio.powf(sensitivity);
     if moved.is_nan() { shear } else { moved }
 }
 

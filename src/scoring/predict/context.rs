@@ -20,7 +20,8 @@ fn reach(member: &Member) -> usize {
     let features = &member.pipeline.features;
     let window = |fit: &Fit| if let Fit::Network { architecture, .. } = fit { architecture.window } else { 1 };
     let lags = features.lags.iter().map(|lag| 2 * lag.unsigned_abs() as usize + 1);
-    member.fits.iter().map(window).chain(features.context.iter().copied()).chain(lags).max().unwrap_or(1)
+    let widths = features.context.iter().chain(&features.robust_context).copied();
+    member.fits.iter().map(window).chain(widths).chain(lags).max().unwrap_or(1)
 }
 
 /// For each grid sample, what the band's width is multiplied by. It is 1 where there is enough context.

@@ -84,6 +84,7 @@ impl Flagger<'_> {
                     mark(Flag::OutsideTraining, &|_| !(range[0]..=range[1]).contains(number))
                 }
                 (Encoding::Number { .. }, None) => mark(Flag::InputMissing, &|_| true),
+                (Encoding::Angle, _) if model.recipe.is_for_any_basin => {}
                 (Encoding::Angle, _) => mark(Flag::InputMissing, &|_| well.position.is_none()),
             }
         }

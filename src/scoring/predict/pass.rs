@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 use super::flags::Flagger;
 use super::member::{Curves, MemberRunner, fill_gaps};
 use super::prediction::{AsInput, Classified, Prediction};
-use super::refinement;
+use super::refinement::{self, Refined};
 use super::uncertainty::Uncertainty;
 use crate::base::diagnostic::{Message, Result, error, message};
 use crate::base::parallel;
+use crate::model::compaction_fallback::Fallback;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::familiarity::Distances;
 use crate::model::inputs::classes::{self, Classes};
@@ -61,7 +62,8 @@ struct Pass<'a> {
     by_member: Vec<Curves>,
     /// By the number of training rocks that they are measured from.
     distances: BTreeMap<usize, Option<Distances>>,
-    /// By target.
+    /// By target. These are on the grid.
+    fallbacks: BTreeMap<usize, Fallback>,
     predictions: BTreeMap<usize, Prediction>,
 }
 
@@ -77,7 +79,8 @@ impl<'a> Pass<'a> {
             let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
             distances.entry(rocks).or_insert_with(measure);
         }
-        Ok(Self { model, logs, compute, shown, well, unlearnt, by_member, distances, predictions: BTreeMap::new() })
+        let (fallbacks, predictions) = Default::default();
+        Ok(Self { model, logs, compute, shown, well, unlearnt, by_member, distances, fallbacks, predictions })
     }
 
     fn wanted(&self) -> Vec<Vec<bool>> {
@@ -107,7 +110,9 @@ impl<'a> Pass<'a> {
         self.by_member = by_member;
         for &target in stage.iter().filter(|&&target| refinement::applies_to(self.model, target)) {
             let mean = self.blend_of_members(target).mean.values;
-            let refined = refinement::refined(self.model, target, &self.well_with_stand_ins(stage), &mean);
+            let Refined { values: refined, fallback } =
+                refinement::refined(self.model, target, &self.well_with_stand_ins(stage), &mean);
+            self.fallbacks.extend(fallback.map(|fallback| (target, fallback)));
             for curves in &mut self.by_member {
                 (0..mean.len()).for_each(|sample| curves[target].values[sample] += refined[sample] - mean[sample]);
             }
@@ -181,6 +186,10 @@ impl<'a> Pass<'a> {
             rows_without_context: (0..logs.rows).filter(lacks_context).count(),
             classes: None,
             as_input: None,
+            fallback: self.fallbacks.get(&target).map(|Fallback { trend, sensitivity }| Fallback {
+                trend: self.on_rows(trend),
+                sensitivity: self.on_rows(sensitivity),
+            }),
             target: name.clone(),
             unit: model.units[target].clone(),
             interval: uncertainty.interval.map(|edges| edges.map(|edge| self.on_rows(&edge))),

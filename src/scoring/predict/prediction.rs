@@ -3,6 +3,7 @@
 use super::counted::Counted;
 use crate::base::diagnostic::Warning;
 use crate::base::stats;
+use crate::model::compaction_fallback::Fallback;
 use crate::scoring::screen;
 use crate::well::Logs;
 use crate::well::faults::{Cause, Faults, Verdict};
@@ -49,6 +50,8 @@ pub struct Prediction {
     /// How many inputs that was made from, and where it has been brought level with its neighbours.
     pub(crate) input_counts: Vec<u8>,
     pub(crate) is_levelled: Vec<bool>,
+    /// By row, if some of it comes from a compaction trend.
+    pub(crate) fallback: Option<Fallback>,
     /// `None` unless it is measured, and other targets were predicted from it.
     pub(crate) as_input: Option<AsInput>,
     /// How many of the predicted rows have too few logged neighbours.

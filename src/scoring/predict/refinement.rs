@@ -1,24 +1,34 @@
 //! Every step from the members' mean to the prediction, in order. None of them sees the target's measurement.
 
 use super::levelling::levelled;
+use crate::model::compaction_fallback::Fallback;
 use crate::model::inputs::{Gridded, Recipe};
 use crate::model::{Fit, Member, Model};
 use crate::well::log_rules::LogRules;
 
 pub fn applies_to(model: &Model, target: usize) -> bool {
-    model.fallback_of(target).is_some() || corrections_of(model, target).next().is_some()
+    let falls_back = model.has_compaction_fallback(target) || model.shear_fallback_of(target).is_some();
+    falls_back || corrections_of(model, target).next().is_some()
 }
 
-/// Shear falls back on rock physics, and any corrections are added. `mean` has a value for each grid sample.
-pub fn refined(model: &Model, target: usize, well: &Gridded, mean: &[f64]) -> Vec<f64> {
+pub struct Refined {
+    pub values: Vec<f64>,
+    pub fallback: Option<Fallback>,
+}
+
+/// Few logs fall back on a compaction trend and shear on rock physics, and any corrections are added. `mean` has a value
+/// for each grid sample.
+pub fn refined(model: &Model, target: usize, well: &Gridded, mean: &[f64]) -> Refined {
     let mut values = mean.to_vec();
-    if let Some(fallback) = model.fallback_of(target) {
-        fallback.apply(&model.recipe, well, &mut values);
+    let evidence = model.has_compaction_fallback(target).then(|| model.evidence(target, well)).flatten();
+    let fallback = evidence.and_then(|evidence| Fallback::apply(&model.recipe, target, well, &evidence, &mut values));
+    if let Some(of_shear) = model.shear_fallback_of(target) {
+        of_shear.apply(&model.recipe, well, model.is_at_home(well), &mut values);
     }
     for correction in corrections_of(model, target) {
         add(correction, 1.0, &model.recipe, target, well, &mut values);
     }
-    values
+    Refined { values, fallback }
 }
 
 /// A washout is brought level with the rock beside it, and every value is held to the target's range. Later targets

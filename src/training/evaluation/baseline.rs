@@ -76,6 +76,7 @@ impl<'a> Baseline<'a> {
                 categories: Vec::new(),
                 site_if_given: false,
                 shear_fallback: false,
+                compaction_fallback: false,
                 scaling: Scaling::Global,
                 log_targets: false,
                 missing_inputs: false,

@@ -45,6 +45,8 @@ inner_folds = 1
 const RESIDUAL: &str = "training.transfer = 'residual'";
 /// With more wells than this, they are held out in that many groups.
 const MOST_FOLDS: usize = 4;
+/// A smaller share of the error than this is as likely to be lost in the next well.
+const CLEAR_GAIN: f64 = 0.03;
 /// A log is poor as a whole if more than this share of it is bad. So is a shear log that has this many good
 /// samples, and less than this correlation with a compressional one that varies by the last share.
 const MOST_BAD_SHARE: f64 = 0.5;
@@ -167,10 +169,22 @@ impl Verdict {
         Ok(Self { before: Scores::new(after.scheme, after.units.clone(), scores), after })
     }
 
-    /// False also for a target that no held-out row has.
-    pub fn has_improved(&self, target: &str) -> bool {
+    /// Each held-out well's scores of a target, before and after.
+    fn pairs<'a>(&'a self, target: &'a str) -> impl Iterator<Item = [&'a WellScore; 2]> {
+        let twin = |before: &'a WellScore| {
+            let after =
+                self.after.wells.iter().find(|after| after.file == before.file && after.target == before.target);
+            Some([before, after?])
+        };
+        self.before.wells.iter().filter(move |score| score.target == target).filter_map(twin)
+    }
+
+    /// Clearly, and in at least half of the wells. False for a target that no held-out row has.
+    pub fn has_gained(&self, target: &str) -> bool {
         let rmse = |scores: &Scores| scores.summary.get(target).map_or(f64::NAN, |metrics| metrics.get("rmse"));
-        rmse(&self.after) < rmse(&self.before)
+        let is_better = |[before, after]: [&WellScore; 2]| after.metrics.get("rmse") < before.metrics.get("rmse");
+        let share_of_wells = stats::mean(self.pairs(target).map(is_better).map(f64::from));
+        rmse(&self.after) < (1.0 - CLEAR_GAIN) * rmse(&self.before) && share_of_wells >= 0.5
     }
 
     /// `start` names the starting model.
@@ -179,10 +193,8 @@ impl Verdict {
             [format!("{start} rmse"), "adapted rmse".into(), format!("{start} coverage"), "adapted coverage".into()];
         let mut table = Table::new(["target".into(), "held out".into()].into_iter().chain(headings));
         for (target, mean_before) in &self.before.summary {
-            let wells = self.before.wells.iter().filter(|score| score.target == *target).filter_map(|before| {
-                let after = self.after.wells.iter().find(|own| own.file == before.file && own.target == *target)?;
-                Some((before.well.as_str(), [&before.metrics, &after.metrics]))
-            });
+            let wells =
+                self.pairs(target).map(|[before, after]| (before.well.as_str(), [&before.metrics, &after.metrics]));
             for (name, pair) in wells.chain([("mean", [mean_before, &self.after.summary[target]])]) {
                 let figures =
                     ["rmse", "coverage"].into_iter().flat_map(|metric| pair.map(|own| figure(own.get(metric))));

@@ -52,7 +52,7 @@ pub fn starting_model(start: &Model, config: &Config, wells: &[FieldWell]) -> Re
             .for_each(|(own, _)| *own = 0.0);
     }
     let bands =
-        Vec::from_iter(start.bands.iter().map(|band| Some(band.as_ref()?.with_inputs(inputs_before, added_inputs))));
+        Vec::from_iter(start.bands.iter().map(|band| Some(band.as_ref()?.with_inputs(&start.recipe, added_inputs))));
     model.bands = by_target(&bands, &targets, None);
     model.units = by_target(&start.units, &targets, String::new());
     model.recipe = recipe;
@@ -86,6 +86,7 @@ fn recipe_for(start: &Recipe, config: &Config, wells: &[FieldWell]) -> Result<Re
         // Fits that are kept must give the very numbers that they gave.
         grid_from_zero: start.grid_from_zero || (!config.training.keeps_start() && wanted.grid_from_zero),
         step_m: start.step_m,
+        is_for_any_basin: start.is_for_any_basin,
         ..wanted
     })
 }

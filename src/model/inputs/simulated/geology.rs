@@ -178,6 +178,8 @@ impl Setting {
         };
         match rocks {
             _ if rocks == EXHUMED => Self { top_m: 0.5 * top_m, uplift_m: 3500.0 + 0.5 * uplift_m, ..usual },
+            // Shallow salt is what a model would otherwise take for loose sand.
+            _ if rocks == EVAPORITE => Self { top_m: top_m * top_m / 4500.0, ..usual },
             _ if rocks == UNCONSOLIDATED => Self {
                 top_m: rng.random_range(20.0..1500.0),
                 uplift_m: 0.0,
