@@ -1,10 +1,11 @@
 """thin_logs.py for a leave-one-basin-out run: assess_thin_logs.py MEASURED_ROOT RUN
 
 Up to 12 wells of each basin are scored by the model that never saw it. `trend` was fitted without that basin too, and
-`trend of all` with it.
+`trend of all` with it. A well that the program refuses, as for a gamma ray in old units, is named and left out.
 """
 
 import shlex
+import subprocess
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -21,6 +22,14 @@ import wells
 MOST_WELLS = 12
 
 
+def figures(path: Path, keep: list[str], trend: np.ndarray, program: Path) -> dict[str, float]:
+    try:
+        return thin_logs.figures(path, keep, trend, program)
+    except subprocess.CalledProcessError as refusal:
+        print(f"left out {path.name}: {refusal.stderr.decode().splitlines()[0]}", flush=True)
+        return {}
+
+
 def left_out(root: Path, run: Path, keep: list[str], basin: str) -> pd.DataFrame:
     [model] = run.resolve().glob(f"folds/*-{basin}/model")
     paths = basins.basins_in(root)[basin]
@@ -33,7 +42,7 @@ def left_out(root: Path, run: Path, keep: list[str], basin: str) -> pd.DataFrame
         for other in set(basins.basins_in(root)) - {basin}:
             (others / other).symlink_to(root.resolve() / other)
         trend = thin_logs.fit_trend(others, keep)
-        found = {path: thin_logs.figures(path, keep, trend, program) for path in paths}
+        found = {path: figures(path, keep, trend, program) for path in paths}
     return pd.DataFrame([{"basin": basin, "path": path, **row} for path, row in found.items() if row])
 
 

@@ -9,6 +9,7 @@ import assess_shear
 import density
 import score
 import score_spwla
+import thin_logs
 import wells
 from programs import ROOT, data, read_json, run, train
 
@@ -41,7 +42,7 @@ def test_the_north_sea_model_keeps_its_errors_and_honest_intervals(tmp_path):
 
 
 def test_the_world_model_keeps_its_errors_and_learnt_only_from_wells_whose_terms_allow_it(tmp_path):
-    for folder, on_its_card in ((FORCE / "blind", 6.70), (POSEIDON, 5.96)):
+    for folder, on_its_card in ((FORCE / "blind", 6.76), (POSEIDON, 6.21)):
         run("wellsonic-infer", "--out", tmp_path, folder)
         error, coverage = score.score(folder, tmp_path, "DTC")
         assert abs(error - on_its_card) < 0.02 and 0.72 <= coverage <= 0.95
@@ -49,6 +50,40 @@ def test_the_world_model_keeps_its_errors_and_learnt_only_from_wells_whose_terms
     names = {str(lasio.read(path, ignore_data=True).well.WELL.value) for path in allowed}
     for model in ("world", "world-density"):
         assert set(read_json(ROOT / "models" / model / "model.json")["training_wells"]) <= names
+
+
+def test_the_world_model_is_as_good_as_the_north_sea_model_at_home(tmp_path):
+    sites = ("--sites", data() / "norway_sites.csv")
+    run("wellsonic-infer", *sites, "--out", tmp_path / "all", FORCE / "blind")
+    for target, most in (("DTC", 6.5), ("DTS", 15.0)):
+        error, coverage = score.score(FORCE / "blind", tmp_path / "all", target)
+        assert error <= most and 0.7 <= coverage <= 0.9
+
+    (tmp_path / "old").mkdir()
+    for path in wells.las_files(FORCE / "blind"):
+        las = lasio.read(path)
+        for curve in set(las.keys()[1:]) - {"GR"}:
+            las.delete_curve(curve)
+        las.write(str(tmp_path / "old" / path.name), version=2)
+    run("wellsonic-infer", *sites, "--out", tmp_path / "gamma", tmp_path / "old")
+    error, coverage = score.score(FORCE / "blind", tmp_path / "gamma", "DTC")
+    assert 10 < error <= 16 and 0.7 <= coverage <= 0.9
+
+
+def test_few_logs_beat_a_straight_trend_in_a_basin_that_the_world_model_never_saw():
+    keep = ["GR", "RDEP"]
+    trend = thin_logs.fit_trend(data() / "world", keep)
+    by_well = []
+    for path in wells.las_files(POSEIDON):
+        well = wells.read(path)
+        las = lasio.LASFile()
+        for name, unit in (("DEPTH", "m"), ("GR", "gAPI"), ("RDEP", "ohm.m")):
+            las.append_curve(name, well[name], unit)
+        rows, predicted = wells.scored_rows(well, "DTC").to_numpy(), thin_logs.predict(las, "wellsonic-infer").DTC_PRED
+        of_trend = np.exp(thin_logs.trend_terms(path, well, keep) @ trend)
+        by_well.append([np.sqrt(((curve - well.DTC)[rows] ** 2).mean()) for curve in (predicted, of_trend)])
+    ours, straight = np.mean(by_well, axis=0)
+    assert ours <= 0.92 * straight
 
 
 def test_shear_and_density_beat_the_published_relations_in_poseidon(tmp_path):

@@ -176,6 +176,19 @@ impl Pipeline {
         frame
     }
 
+    /// Makes those columns of the well's frame again that come from the `changed` inputs.
+    pub(super) fn renew_columns(&self, frame: &mut Frame, recipe: &Recipe, well: &Gridded, changed: InputSet) {
+        let mut maker = Maker::new(self, recipe, well);
+        let columns = Feature::all(self, recipe).into_iter().zip(&self.columns).enumerate();
+        for (index, (feature, column)) in columns.filter(|(_, (_, column))| column.sources & changed != 0) {
+            let rows = frame.x.values.chunks_exact_mut(self.columns.len());
+            for (row, value) in rows.zip(column.scale.of_column(&maker.values(&feature))) {
+                row[index] = value;
+                column.limit(&mut row[index]);
+            }
+        }
+    }
+
     fn unlimited_frame(&self, recipe: &Recipe, well: &Gridded) -> Frame {
         let mut maker = Maker::new(self, recipe, well);
         let scaled = |(feature, column): (&Feature, &Column)| column.scale.of_column(&maker.values(feature));

@@ -1,7 +1,6 @@
 //! Running one member's fits along a gridded well, and averaging curves.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use super::stitch;
@@ -9,7 +8,7 @@ use crate::model::Fit;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::inputs::classes::Classes;
 use crate::model::inputs::windows::Windowing;
-use crate::model::inputs::{Frame, Gridded, Pipeline, Recipe};
+use crate::model::inputs::{Frame, FrameCache, Gridded, Pipeline, Recipe};
 use crate::nn::kernels::Compute;
 use crate::nn::networks::Runner;
 use crate::well::grid::Grid;
@@ -38,27 +37,23 @@ impl MemberRunner<'_> {
         if !(0..wanted.len()).any(has_gap) {
             return self.mean_of_fits(&self.pipeline.frame(recipe, well), &well.grid, wanted);
         }
-        let (mut curves, frame) = (vec![Estimate::default(); wanted.len()], OnceCell::new());
+        let (mut curves, mut cache) = (vec![Estimate::default(); wanted.len()], FrameCache::default());
         for stage in recipe.stages() {
-            self.run_stage(well, &frame, wanted, &stage, &mut curves);
+            self.run_stage(well, &mut cache, wanted, &stage, &mut curves);
         }
         curves
     }
 
     /// Adds the targets of one stage to `curves`, whose earlier ones stand in where they were not measured.
-    /// `frame` keeps that of the well without stand-ins, for other calls with the same well and pipeline.
     pub fn run_stage(
         &self,
         well: &Gridded,
-        frame: &OnceCell<Frame>,
+        cache: &mut FrameCache,
         wanted: &[Vec<bool>],
         stage: &[usize],
         curves: &mut Curves,
     ) {
-        let frame = match self.with_stand_ins(well, curves) {
-            Cow::Borrowed(well) => frame.get_or_init(|| self.pipeline.frame(self.recipe, well)),
-            Cow::Owned(well) => &self.pipeline.frame(self.recipe, &well),
-        };
+        let frame = cache.frame(self.pipeline, self.recipe, &self.with_stand_ins(well, curves));
         let mut wanted_now = vec![vec![false; well.grid.len]; wanted.len()];
         for &target in stage {
             wanted_now[target].clone_from(&wanted[target]);

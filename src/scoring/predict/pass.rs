@@ -1,6 +1,5 @@
 //! From a model and the logs of a well to its predictions.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use super::flags::Flagger;
@@ -14,7 +13,7 @@ use crate::model::compaction_fallback::Fallback;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::familiarity::Distances;
 use crate::model::inputs::classes::{self, Classes};
-use crate::model::inputs::{Gridded, InputSet};
+use crate::model::inputs::{FrameCache, Gridded, InputSet};
 use crate::model::{Member, Model};
 use crate::nn::kernels::Compute;
 use crate::scoring::screen::{self, Shown};
@@ -60,6 +59,8 @@ struct Pass<'a> {
     /// Nothing was learnt of an input that no training well had.
     unlearnt: InputSet,
     by_member: Vec<Curves>,
+    /// By the number of each run of members that share a pipeline.
+    frames: BTreeMap<usize, FrameCache>,
     /// By the number of training rocks that they are measured from.
     distances: BTreeMap<usize, Option<Distances>>,
     /// By target. These are on the grid.
@@ -79,8 +80,8 @@ impl<'a> Pass<'a> {
             let measure = || model.familiarity.as_ref().map(|all| all.first(rocks).distances(recipe, &well));
             distances.entry(rocks).or_insert_with(measure);
         }
-        let (fallbacks, predictions) = Default::default();
-        Ok(Self { model, logs, compute, shown, well, unlearnt, by_member, distances, fallbacks, predictions })
+        let (frames, fallbacks, predictions) = Default::default();
+        Ok(Self { model, logs, compute, shown, well, unlearnt, by_member, frames, distances, fallbacks, predictions })
     }
 
     fn wanted(&self) -> Vec<Vec<bool>> {
@@ -99,12 +100,12 @@ impl<'a> Pass<'a> {
     fn run_stage(&mut self, wanted: &[Vec<bool>], stage: &[usize]) {
         let mut by_member = std::mem::take(&mut self.by_member);
         let mut curves_of_each = by_member.iter_mut();
-        for alike in self.model.members.chunk_by(|a, b| a.pipeline == b.pipeline) {
-            let frame = OnceCell::new();
+        for (number, alike) in self.model.members.chunk_by(|a, b| a.pipeline == b.pipeline).enumerate() {
+            let cache = self.frames.entry(number).or_default();
             for (member, curves) in alike.iter().zip(&mut curves_of_each) {
                 let (Member { pipeline, fits, .. }, weight) = (member, &|fit, target| member.fit_weight(fit, target));
                 let runner = MemberRunner { recipe: &self.model.recipe, pipeline, fits, weight, compute: self.compute };
-                runner.run_stage(&self.well, &frame, wanted, stage, curves);
+                runner.run_stage(&self.well, cache, wanted, stage, curves);
             }
         }
         self.by_member = by_member;
