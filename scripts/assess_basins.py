@@ -36,9 +36,11 @@ if __name__ == "__main__":
     figures, parts = [], []
     for basin, paths in basins.basins_in(Path(sys.argv[1])).items():
         for path in paths:
-            measured = wells.read(path)
-            if basins.scored_rows(measured).sum() >= 300:
-                curves = lasio.read(Path(sys.argv[2]) / "blind" / path.name).df()
+            measured, blind = wells.read(path), Path(sys.argv[2]) / "blind" / path.name
+            if not blind.exists():
+                print(f"{path.name}: the run has left it out")
+            elif basins.scored_rows(measured).sum() >= 300:
+                curves = lasio.read(blind).df()
                 is_predicted = curves.DTC_PRED.notna().to_numpy()
                 if unpredicted := basins.scored_rows(measured)[~is_predicted].sum():
                     print(f"{path.name}: {unpredicted} rows have no prediction")

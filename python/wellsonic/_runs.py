@@ -229,6 +229,7 @@ def adapt(
 ) -> Run:
     """Adapt a model to a few wells that have a sonic log, as `wellsonic adapt` does.
 
+    From the built-in model, the density and the neutron are adapted too.
     For each target, the adapted model is kept only if it is clearly better on held-out rows. `Run.adaptation` has
     both models' errors, and `Run.outcomes` the verdicts. The other arguments and the exceptions are those of `train`.
 

@@ -27,6 +27,8 @@ const BY_RESISTIVITY: f64 = -0.13;
 const RESISTIVITY_OHM_M: [f64; 2] = [0.3, 100.0];
 const LOG_RESISTIVITY_PER_M: f64 = 0.55e-3;
 const TIGHT_AT_M: f64 = 4000.0;
+/// Just under the seabed, a high resistivity is that of casing or of gas, and not of hard rock.
+const SURELY_SOFT: Decay = Decay { at_surface: 1.0, over_m: 300.0 };
 
 struct Decay {
     at_surface: f64,
@@ -94,7 +96,8 @@ fn log_departure(deepest_m: f64, gamma_index: f64, log_resistivity: f64) -> f64 
     let by_gamma = BY_GAMMA_INDEX * (gamma_index.clamp(0.0, 1.0) - USUAL_GAMMA_INDEX) * (1.0 - LOOSE.at(deepest_m));
     let [least, most] = RESISTIVITY_OHM_M.map(f64::ln);
     let usual = LOG_RESISTIVITY_PER_M * deepest_m.min(TIGHT_AT_M);
-    let by_resistivity = BY_RESISTIVITY * (log_resistivity.clamp(least, most) - usual);
+    let by_resistivity =
+        BY_RESISTIVITY * (log_resistivity.clamp(least, most) - usual) * (1.0 - SURELY_SOFT.at(deepest_m));
     [by_gamma, by_resistivity].into_iter().filter(|part| !part.is_nan()).sum()
 }
 

@@ -35,6 +35,14 @@ fn the_seabed_is_mud_and_high_ground_is_rock_whatever_the_gamma_ray_reads() {
 }
 
 #[test]
+fn a_high_resistivity_makes_no_hard_rock_of_the_seabed() {
+    let mut well = Las::simulated(1).without(&POROSITY_LOGS);
+    well["ILD"].iter_mut().for_each(|resistivity| *resistivity *= 40.0);
+    let sonic = mean(&scored(&Scratch::empty(), &well, "WD.M 999 :", "")["DTC_PRED"][..20]);
+    assert!((175.0..205.0).contains(&sonic), "{sonic}");
+}
+
+#[test]
 fn a_porosity_log_leaves_the_trend_no_say() {
     let (scratch, well) = (Scratch::empty(), Las::simulated(1));
     let [coast, hills] = ["EGL.M 5 :", "EGL.M 800 :"].map(|ground| scored(&scratch, &well, ground, ""));
