@@ -137,7 +137,7 @@ fn with_given_site(file: WellFile, format: Format, naming: &Naming) -> WellFile 
 /// The burial would change by the depth of the water.
 fn lost_seabed(file: &WellFile) -> Option<Warning> {
     let site = Logs::usable(&file.content, &[], &Naming::default()).site;
-    let seabed = site.surface().filter(|surface| surface.value < 0.0)?;
+    let seabed = site.seabed()?;
     let text = format!(
         "a table cannot hold its water depth of {:.0} m; read it with --water-depth-m or --sites",
         -seabed.value

@@ -112,7 +112,7 @@ impl<'a> Placement<'a> {
         }
         let [top_m, middle_m] = [0, vertical_m.len() / 2].map(|sample| vertical_m[sample] + to_datum_m);
         ensure!(options.water_depth_m.is_none_or(|depth_m| depth_m >= 0.0), "the water depth cannot be negative");
-        let water_m = match self.site.surface().filter(|surface| surface.value < 0.0) {
+        let water_m = match self.site.seabed() {
             Some(seabed) if seabed.is_given() => -seabed.value,
             Some(seabed) if -seabed.value > middle_m => {
                 warnings.push(changes_numbers!(

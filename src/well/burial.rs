@@ -9,9 +9,9 @@ use crate::base::stats;
 /// The depth of each row below the seabed or the ground, which is negative above them. A header's water depth that
 /// cannot be right is taken out of `site`, and a given one is an error.
 pub fn burial_m(site: &mut Site, measured_m: &[f64], path: &WellPath, warnings: &mut Vec<Warning>) -> Result<Vec<f64>> {
-    let mut burial_m = below_surface(measured_m, path, site.rig_floor_m(), site.surface().map(f64::from));
+    let mut burial_m = below_surface(measured_m, path, site);
     match site.surface() {
-        Some(surface) if surface.value < 0.0 && stats::median(burial_m.iter().copied()) < 0.0 => {
+        Some(surface) if site.seabed().is_some() && stats::median(burial_m.iter().copied()) < 0.0 => {
             let fault = format!("a water depth of {:.0} m puts most of the log above the seabed", -surface.value);
             if surface.is_given() {
                 return Err(error!("{fault}; check {} or {}", WATER_DEPTH_M, SITES));
@@ -19,7 +19,7 @@ pub fn burial_m(site: &mut Site, measured_m: &[f64], path: &WellPath, warnings: 
             let text = message!("by its header, {fault}, so that is not used; pass {}", WATER_DEPTH_M);
             warnings.push(changes_numbers!(Code::HeaderInDoubt, text));
             (site.water_depth, site.ground) = (None, None);
-            burial_m = below_surface(measured_m, path, site.rig_floor_m(), None);
+            burial_m = below_surface(measured_m, path, site);
         }
         Some(_) => {}
         None => warnings.push(assumption!(
@@ -33,8 +33,8 @@ pub fn burial_m(site: &mut Site, measured_m: &[f64], path: &WellPath, warnings: 
     Ok(burial_m)
 }
 
-/// `surface_m` is the height of the ground, or of the seabed.
-fn below_surface(measured_m: &[f64], path: &WellPath, rig_floor_m: Option<f64>, surface_m: Option<f64>) -> Vec<f64> {
+fn below_surface(measured_m: &[f64], path: &WellPath, site: &Site) -> Vec<f64> {
+    let (rig_floor_m, surface_m) = (site.rig_floor_m(), site.surface().map(f64::from));
     let shifted = |vertical: &[f64], by_m: f64| vertical.iter().map(|depth| depth + by_m).collect();
     let rig_on_land_m = rig_floor_m.filter(|height| height > AIR_GAP_M.end());
     let vertical_m = if path.surveyed_to_m.is_some() { path.vertical_at(measured_m) } else { measured_m.into() };
@@ -47,8 +47,9 @@ fn below_surface(measured_m: &[f64], path: &WellPath, rig_floor_m: Option<f64>, 
         return shifted(&vertical_m, surface_m.or(rig_on_land_m).or(high_ground_m).unwrap_or(0.0));
     }
     let surface_m = surface_m.unwrap_or(0.0);
-    let air_gap_m = rig_floor_m.map(|height| height - surface_m.max(0.0)).filter(|gap| AIR_GAP_M.contains(gap));
-    shifted(&vertical_m, surface_m.min(0.0) - air_gap_m.unwrap_or(0.0))
+    let water_m = site.seabed().map_or(0.0, |seabed| -seabed.value);
+    let air_gap_m = rig_floor_m.map(|height| height - surface_m - water_m).filter(|gap| AIR_GAP_M.contains(gap));
+    shifted(&vertical_m, -water_m - air_gap_m.unwrap_or(0.0))
 }
 
 #[cfg(test)]
@@ -79,6 +80,7 @@ mod tests {
         assert_eq!(top(site(Some(25.0), Some(-2400.0)), &WellPath::vertical(), None), (575.0, 0));
         assert_eq!(top(site(Some(25.0), Some(-2400.0)), &WellPath::vertical(), Some(1000.0)), (1975.0, 0));
         assert_eq!(top(site(Some(1205.0), Some(1200.0)), &WellPath::vertical(), None), (2995.0, 0));
+        assert_eq!(top(site(Some(-395.0), Some(-400.0)), &WellPath::vertical(), None), (2995.0, 0));
         assert_eq!(top(site(None, Some(-1000.0)).in_metres(0.3048), &WellPath::vertical(), None), (2695.2, 0));
     }
 

@@ -86,7 +86,7 @@ impl From<Length> for f64 {
 /// What is known of the ground or the seabed at a well.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Surface {
-    /// Negative for a seabed.
+    /// Negative for a seabed. Land below sea level counts as at that level.
     At {
         height_m: f64,
     },
@@ -99,6 +99,7 @@ impl Surface {
     pub fn of(site: &Site) -> Self {
         let rig_on_land_m = site.rig_floor_m().filter(|_| site.is_on_land());
         match site.surface().map(f64::from).or(rig_on_land_m) {
+            Some(_) if site.is_in_a_depression() => Self::At { height_m: 0.0 },
             Some(height_m) => Self::At { height_m },
             None if site.is_offshore => Self::UnderWater,
             None => Self::Unknown,
@@ -185,7 +186,10 @@ impl Site {
             ..self
         };
         if let (Some(rig_floor), Some(ground)) = (site.rig_floor, site.ground) {
-            let may_stand_on = |rig_floor_m: f64, ground_m: f64| AIR_GAP_M.contains(&(rig_floor_m - ground_m.max(0.0)));
+            let may_stand_on = |rig_floor_m: f64, ground_m: f64| {
+                let footing_m = if rig_floor_m < 0.0 { ground_m } else { ground_m.max(0.0) };
+                AIR_GAP_M.contains(&(rig_floor_m - footing_m))
+            };
             let readings = |length: Length| [Some(length.value), length.rival].into_iter().flatten();
             site.rig_floor =
                 Some(rig_floor.settled(|own_m| readings(ground).any(|ground_m| may_stand_on(own_m, ground_m))));
@@ -263,9 +267,20 @@ impl Site {
         }
     }
 
+    /// Whether it is on land below sea level, as its rig floor shows by being below that too.
+    pub fn is_in_a_depression(&self) -> bool {
+        let heights_m = self.rig_floor_m().zip(self.surface().map(f64::from)).filter(|_| self.water_depth.is_none());
+        heights_m.is_some_and(|(rig_m, ground_m)| rig_m.max(ground_m) < 0.0 && AIR_GAP_M.contains(&(rig_m - ground_m)))
+    }
+
+    /// Its height, which is negative.
+    pub fn seabed(&self) -> Option<Length> {
+        self.surface().filter(|surface| surface.value < 0.0 && !self.is_in_a_depression())
+    }
+
     pub fn is_on_land(&self) -> bool {
         match self.surface() {
-            Some(surface) if surface.value != 0.0 => surface.value > 0.0,
+            Some(surface) if surface.value != 0.0 => surface.value > 0.0 || self.is_in_a_depression(),
             _ => self.rig_floor_m().is_some_and(|height_m| height_m > *AIR_GAP_M.end()),
         }
     }

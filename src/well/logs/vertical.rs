@@ -139,7 +139,7 @@ impl Logs {
     }
 
     fn is_offshore(&self) -> bool {
-        self.site.surface().is_some_and(|surface| surface.value < 0.0)
+        self.site.seabed().is_some()
     }
 
     /// For a model that does not take the burial, and so needs no word on that.
