@@ -3,7 +3,6 @@
 use super::logs::Logs;
 use super::resample::{between, typical_step};
 use crate::base::diagnostic::{Result, ensure};
-use crate::base::stats;
 
 /// No well is this long. The limit keeps a wrong depth from taking all the memory.
 const LONGEST_WELL_M: f64 = 30_000.0;
@@ -98,10 +97,22 @@ impl Grid {
 
     /// Rising depths and their values, without nulls; a repeated depth has the mean of its rows.
     fn samples(&self, values: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let rows: Vec<usize> = self.order.iter().copied().filter(|&row| !values[row].is_nan()).collect();
-        rows.chunk_by(|&a, &b| self.row_depths_m[a] == self.row_depths_m[b])
-            .map(|same| (self.row_depths_m[same[0]], same.iter().map(|&r| values[r]).sum::<f64>() / same.len() as f64))
-            .unzip()
+        let (mut depths_m, mut means) = (Vec::with_capacity(values.len()), Vec::with_capacity(values.len()));
+        let mut repeats = 1.0;
+        for &row in self.order.iter().filter(|&&row| !values[row].is_nan()) {
+            match means.last_mut().filter(|_| depths_m.last() == Some(&self.row_depths_m[row])) {
+                Some(mean) => {
+                    repeats += 1.0;
+                    *mean += (values[row] - *mean) / repeats;
+                }
+                None => {
+                    repeats = 1.0;
+                    depths_m.push(self.row_depths_m[row]);
+                    means.push(values[row]);
+                }
+            }
+        }
+        (depths_m, means)
     }
 
     /// One value per row to one per grid sample.
@@ -110,6 +121,9 @@ impl Grid {
     /// so every logged row has a sample to be predicted from.
     pub fn resample(&self, values: &[f64]) -> Vec<f64> {
         let (x, y) = self.samples(values);
+        if x.is_empty() {
+            return vec![f64::NAN; self.len];
+        }
         let half_m = self.step_m / 2.0 + 1e-7;
         // Picking from a much finer log would alias it, so that is averaged over the step.
         let average = self.own_step_m < 0.51 * self.step_m;
@@ -122,7 +136,7 @@ impl Grid {
                 advance(&mut first, at - half_m);
                 advance(&mut end, at + half_m);
                 let exact = if average && end > first { f64::NAN } else { between(&x, &y, next, at, self.max_gap_m) };
-                if exact.is_nan() { stats::mean(y[first..end].iter().copied()) } else { exact }
+                if exact.is_nan() { y[first..end].iter().sum::<f64>() / (end - first) as f64 } else { exact }
             })
             .collect()
     }
@@ -147,6 +161,7 @@ mod tests {
     use rand::{RngExt, seq::SliceRandom};
 
     use super::*;
+    use crate::base::stats;
 
     fn grid(depth: &[f64], step_m: f64) -> Grid {
         let mut logs = Logs::default();

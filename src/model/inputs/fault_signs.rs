@@ -150,21 +150,17 @@ fn squashed(value: f64) -> f64 {
     value / (1.0 + value.abs() / 4.0)
 }
 
-/// As `stats::rolling`, which takes twice as long to give the spread too.
+/// As `stats::rolling`, but quicker for a window of a few samples.
 fn rolling_mean(values: &[f64], width: usize) -> Vec<f64> {
-    let (mut sum, mut count, half) = (0.0, 0.0, width / 2);
-    let mut means = Vec::with_capacity(values.len());
-    for ahead in 0..values.len() + half {
-        for (at, sign) in [(ahead, 1.0), (ahead.wrapping_sub(width), -1.0)] {
-            if let Some(value) = values.get(at).filter(|own| !own.is_nan()) {
-                (sum, count) = (sum + sign * value, count + sign);
-            }
-        }
-        if ahead >= half {
-            means.push(if count > 0.0 { sum / count } else { f64::NAN });
+    let [mut sums, mut counts] = [(); 2].map(|()| vec![0.0; values.len()]);
+    let padded = [&vec![f64::NAN; width / 2], values, &vec![f64::NAN; width / 2]].concat();
+    for shifted in padded.windows(values.len().max(1)).take(width) {
+        for ((sum, count), value) in sums.iter_mut().zip(&mut counts).zip(shifted) {
+            *sum += if value.is_nan() { 0.0 } else { *value };
+            *count += if value.is_nan() { 0.0 } else { 1.0 };
         }
     }
-    means
+    sums.iter().zip(counts).map(|(sum, count)| sum / count).collect()
 }
 
 fn level(log: &[f64], share_under: f64, step_m: f64) -> Vec<f64> {

@@ -95,7 +95,8 @@ fn halve(mut x: Tensor<3>) -> Tensor<3> {
         x = Tensor::cat(vec![x.clone(), x.narrow(0, steps - 1, 1)], 0);
     }
     let pairs = x.reshape([steps.div_ceil(2), 2, batch * channels]);
-    pairs.mean_dim(1).reshape([steps.div_ceil(2), batch, channels])
+    let sums = pairs.clone().narrow(1, 0, 1) + pairs.narrow(1, 1, 1);
+    (sums * 0.5).reshape([steps.div_ceil(2), batch, channels])
 }
 
 /// Each step twice, cut to `steps`.
