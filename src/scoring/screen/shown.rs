@@ -38,6 +38,9 @@ impl Shown {
 /// where that confirms it.
 pub fn shown(recipe: &Recipe, logs: &Logs, unseen: &[String], predicted: &BTreeMap<&str, &[f64]>) -> Shown {
     let mut shown = Shown { logs: logs.clone(), faults: BTreeMap::new() };
+    let of_witnesses = Vec::from_iter(predicted.keys().map(|name| verdict(logs, name, unseen).faults));
+    let has_bad_witness =
+        Vec::from_iter((0..logs.rows).filter(|&row| of_witnesses.iter().any(|own| own[row].is_some())));
     for name in recipe.names(recipe.present_in(logs)) {
         if recipe.finds_faults {
             shown.logs.insert(name, as_logged(logs, name));
@@ -45,7 +48,7 @@ pub fn shown(recipe: &Recipe, logs: &Logs, unseen: &[String], predicted: &BTreeM
             let verdict = verdict(logs, name, unseen);
             let faults = match predicted.get(name) {
                 Some(predicted) => remaining_faults(logs, name, &verdict, predicted),
-                None => verdict.faults,
+                None => with_earlier_faults(recipe, logs, name, verdict.faults, &has_bad_witness),
             };
             shown.logs.insert(name, shown_input(recipe, logs, name, &faults));
             shown.faults.insert(name.into(), faults);
@@ -55,6 +58,16 @@ pub fn shown(recipe: &Recipe, logs: &Logs, unseen: &[String], predicted: &BTreeM
         hide_where_all_are_bad(recipe, logs, &mut shown);
     }
     shown
+}
+
+/// A target's measurement that is bad itself cannot clear an input. So at these `rows` what was found without the
+/// targets stands.
+fn with_earlier_faults(recipe: &Recipe, logs: &Logs, name: &str, mut faults: Faults, rows: &[usize]) -> Faults {
+    if !rows.is_empty() {
+        let earlier = verdict(logs, name, &recipe.targets).faults;
+        rows.iter().for_each(|&row| faults[row] = faults[row].or(earlier[row]));
+    }
+    faults
 }
 
 /// Nothing is predicted from such logs. A short stretch of them gets a line from the good log beside it.
