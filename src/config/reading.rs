@@ -9,6 +9,14 @@ use crate::well::sites::Sites;
 use crate::well::{Naming, names};
 
 impl Data {
+    pub fn takes_burial(&self) -> bool {
+        self.inputs.iter().any(|input| input == names::BURIAL)
+    }
+
+    pub fn has_compaction_fallback(&self) -> bool {
+        self.compaction_fallback && self.takes_burial()
+    }
+
     /// Without the tables, which `read_naming` adds.
     pub fn naming(&self) -> Naming {
         let listed = |mnemonics: &OneOrMany| match mnemonics {

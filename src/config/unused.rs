@@ -59,16 +59,18 @@ impl UnusedSettings {
             "inner_basins calibration_effort",
             "validation.intervals is false",
         );
-        let has_burial = config.data.inputs.iter().any(|input| input == crate::well::names::BURIAL);
-        unused.unless(has_burial, "data", "water_depth_m", "BURIAL is not in data.inputs");
+        unused.unless(
+            config.data.takes_burial(),
+            "data",
+            "water_depth_m compaction_fallback",
+            "BURIAL is not in data.inputs",
+        );
         let can_chain = config.data.uses.values().flatten().any(|used| config.data.targets.contains(used));
         unused.unless(can_chain, "data", "chain_targets", "no target uses another");
         let has_dtc =
             config.data.inputs.iter().chain(config.data.uses.get("DTS").into_iter().flatten()).any(|own| own == "DTC");
         let has_shear = has_dtc && config.data.targets.iter().any(|target| target == "DTS");
         unused.unless(has_shear, "data", "shear_fallback", "DTS is not predicted from DTC");
-        let takes_burial = config.data.inputs.iter().any(|name| name == "BURIAL");
-        unused.unless(takes_burial, "data", "compaction_fallback", "BURIAL is not in data.inputs");
         unused.unless(
             config.training.init.is_none(),
             "data",

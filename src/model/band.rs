@@ -37,7 +37,7 @@ const WIDENING_FOR_ONE_WELL: f64 = 0.1;
 const MOST_WIDENING: f64 = 2.0;
 /// A few left-out basins show most of that growth, but not all: the next basin may differ more than they do.
 const WIDENING_POWER_ACROSS_BASINS: f64 = 0.35;
-/// A large error is expected where a band is wider than in this share of the left-out basins.
+/// A large error is expected where a band is wider than in this share of a usual left-out basin.
 const NARROWER_THAN_LARGE: f64 = 0.9;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -224,11 +224,15 @@ impl Band {
         Self { by_basin: basins > 1, quantiles, ..self }
     }
 
-    /// From well-logged depths in the left-out basins, with their weights. One basin cannot show what is usual.
-    pub fn with_large_width(self, in_new_basins: &[(Signs, f64)]) -> Self {
+    /// From the well-logged depths of each left-out basin, with their weights. One basin cannot show what is usual, and
+    /// a hard one must not set the limit for all.
+    pub fn with_large_width(self, basins: &[Vec<(Signs, f64)>]) -> Self {
         let width = |[low, high]: [f64; 2]| high - low;
-        let widths = in_new_basins.iter().map(|(signs, weight)| (width(self.offsets(signs)), *weight));
-        let [large] = weighted_quantiles(widths.collect(), [NARROWER_THAN_LARGE]);
+        let large_in = |depths: &Vec<(Signs, f64)>| {
+            let widths = depths.iter().map(|(signs, weight)| (width(self.offsets(signs)), *weight));
+            weighted_quantiles(widths.collect(), [NARROWER_THAN_LARGE])[0]
+        };
+        let large = stats::median(basins.iter().filter(|depths| !depths.is_empty()).map(large_in));
         Self { large_width: (self.by_basin && large > 0.0).then_some(large), ..self }
     }
 

@@ -5,14 +5,19 @@
 
 use super::compaction_trend::Trend;
 use crate::base::stats;
+use crate::model::estimate::Blend;
 use crate::model::inputs::{Gridded, Recipe};
 use crate::well::names;
+use crate::well::rock_physics::towards;
 use crate::well::site::Surface;
 
 const POROSITY_LOGS: [&str; 3] = ["RHOB", "NPHI", "DTC"];
 /// The trend's share in a prediction. It and the model err in different basins, so neither gets all.
 const SHARE_WITH_RESISTIVITY: f64 = 0.5;
 const SHARE_WITHOUT: f64 = 0.6;
+/// Beside a porosity log the sonic's trend still tempers the contrast between beds, which a model overdraws in a new
+/// basin. It never moves a prediction further than the members differ, so rock that they agree on stays as it is.
+const SHARE_WITH_POROSITY: f64 = 0.2;
 /// It comes in over this distance from a porosity log, so that it makes no step and leaves a short gap alone.
 const ONSET_M: f64 = 20.0;
 /// At the seabed the trend is all but certain, and few training wells reach it. That fades over this burial.
@@ -79,32 +84,41 @@ pub struct Fallback {
 }
 
 impl Fallback {
-    /// Moves `learnt` towards the trend, whose level is set by what was learnt where the well has a porosity log.
-    /// `None` if nothing moves.
+    /// Moves the members' mean towards the trend, whose level is set by that mean where the well has a porosity log.
+    /// `None` if it has one throughout, so that the trend's level has no say.
     pub fn apply(
         recipe: &Recipe,
         target: usize,
         well: &Gridded,
         evidence: &Evidence,
-        learnt: &mut [f64],
+        members: &mut Blend,
     ) -> Option<Self> {
-        let burial_m = &well.inputs[recipe.input_called(names::BURIAL)?];
-        let mut trend = Trend::of(&recipe.targets[target])?.along(recipe, well);
+        let (kind, burial_m) = (Trend::of(&recipe.targets[target])?, well.log(recipe, names::BURIAL));
+        let (learnt, mut trend) = (&mut members.mean.values, kind.along(recipe, well));
         let is_at_sea = matches!(well.surface, Surface::At { height_m } if height_m < 0.0);
+        let tempers_beds = kind == Trend::Sonic && !evidence.is_at_home;
         let misfit = |at: usize| if evidence.has_porosity_log[at] { (learnt[at] / trend[at]).ln() } else { f64::NAN };
         let levels = own_level(&Vec::from_iter((0..learnt.len()).map(misfit)), recipe.step_m);
-        let (mut sensitivity, mut has_moved) = (vec![0.0; learnt.len()], false);
+        let (mut sensitivity, mut has_a_say) = (vec![0.0; learnt.len()], false);
         for (sample, thinness) in evidence.thinness(recipe.step_m).into_iter().enumerate() {
             let near_seabed = if is_at_sea { (-burial_m[sample].max(0.0) / SEABED_M).exp() } else { 0.0 };
-            let share = thinness * evidence.share(sample).max(near_seabed);
             trend[sample] *= ((1.0 - near_seabed) * levels[sample]).exp();
-            if share > 0.0 && !(trend[sample] + learnt[sample]).is_nan() {
-                learnt[sample] *= (trend[sample] / learnt[sample]).powf(share);
+            let (own, spread) = (&mut learnt[sample], members.spread[sample]);
+            if (trend[sample] + *own + spread).is_nan() {
+                continue;
+            }
+            if tempers_beds && thinness < 1.0 {
+                let tempered = towards(*own, trend[sample], (1.0 - thinness) * SHARE_WITH_POROSITY);
+                *own = tempered.clamp(*own - spread, *own + spread);
+            }
+            let share = thinness * evidence.share(sample).max(near_seabed);
+            if share > 0.0 {
+                *own = towards(*own, trend[sample], share);
                 sensitivity[sample] = share * (1.0 - near_seabed);
-                has_moved = true;
+                has_a_say = true;
             }
         }
-        has_moved.then_some(Self { trend, sensitivity })
+        has_a_say.then_some(Self { trend, sensitivity })
     }
 }
 

@@ -4,7 +4,7 @@
 //! training wells.
 
 use crate::model::inputs::{Gridded, Recipe, gamma_index};
-use crate::well::names;
+use crate::well::{names, resample};
 
 /// Land has been eroded, so its rock once lay deeper than it does. By the height of the seabed or the ground.
 const HEIGHTS_M: [f64; 3] = [-50.0, 0.0, 200.0];
@@ -58,7 +58,10 @@ impl Trend {
 
     /// Of the usual rock, in the curve's standard unit. `surface_m` is the height of the ground or the seabed.
     pub fn at(self, burial_m: f64, surface_m: f64) -> f64 {
-        let deepest_m = deepest_m(burial_m, surface_m);
+        self.once_buried_to(deepest_m(burial_m, erosion_m(surface_m)))
+    }
+
+    fn once_buried_to(self, deepest_m: f64) -> f64 {
         match self {
             Self::Sonic => TIGHT_US_FT + PORES_US_FT.at(deepest_m),
             Self::Density => TIGHT_G_CM3 - PORES_G_CM3.at(deepest_m) - MUD_G_CM3.at(deepest_m),
@@ -68,12 +71,11 @@ impl Trend {
     /// At each grid sample that has a burial. The gamma ray tells only a well's beds from each other, since its level
     /// depends on the tool, the mud and any casing.
     pub fn along(self, recipe: &Recipe, well: &Gridded) -> Vec<f64> {
-        let missing = vec![f64::NAN; well.grid.len];
-        let log = |name: &str| recipe.input_called(name).map_or(&missing, |input| &well.inputs[input]);
-        let (burial_m, gamma_index, log_resistivity) = (log(names::BURIAL), gamma_index(log("GR")), log("RDEP"));
-        let surface_m = well.surface.height_m();
+        let [burial_m, gamma_api, log_resistivity] = [names::BURIAL, "GR", "RDEP"].map(|name| well.log(recipe, name));
+        let (gamma_index, erosion_m) = (gamma_index(&gamma_api), erosion_m(well.surface.height_m()));
         let at = |sample: usize| {
-            let (usual, deepest_m) = (self.at(burial_m[sample], surface_m), deepest_m(burial_m[sample], surface_m));
+            let deepest_m = deepest_m(burial_m[sample], erosion_m);
+            let usual = self.once_buried_to(deepest_m);
             match self {
                 Self::Sonic => usual * log_departure(deepest_m, gamma_index[sample], log_resistivity[sample]).exp(),
                 Self::Density => usual,
@@ -83,10 +85,11 @@ impl Trend {
     }
 }
 
-fn deepest_m(burial_m: f64, surface_m: f64) -> f64 {
-    let piece = usize::from(surface_m > HEIGHTS_M[1]);
-    let share = ((surface_m - HEIGHTS_M[piece]) / (HEIGHTS_M[piece + 1] - HEIGHTS_M[piece])).clamp(0.0, 1.0);
-    let erosion_m = EROSION_M[piece] + share * (EROSION_M[piece + 1] - EROSION_M[piece]);
+fn erosion_m(surface_m: f64) -> f64 {
+    resample::interpolate(&HEIGHTS_M, &EROSION_M, surface_m)
+}
+
+fn deepest_m(burial_m: f64, erosion_m: f64) -> f64 {
     let burial_m = burial_m.clamp(0.0, f64::INFINITY);
     burial_m + erosion_m * (1.0 - WEATHERED.at(burial_m))
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::familiarity::{Familiarity, Place, Sample};
 use super::shear_trend::{Rock, VP_VS_OF_GAS_SAND};
 use crate::model::inputs::{Gridded, Recipe};
+use crate::well::rock_physics::towards;
 
 const SHEAR: &str = "DTS";
 /// The share of those wells' own rock that lies within the yardstick.
@@ -72,9 +73,4 @@ impl ShearFallback {
 fn faded_share(log_distance: f64) -> f64 {
     let [near, far] = FADING_DISTANCES.map(f64::ln);
     MOST_FADED * if log_distance.is_nan() { 1.0 } else { ((log_distance - near) / (far - near)).clamp(0.0, 1.0) }
-}
-
-/// This `share` of the way from one ratio to another.
-fn towards(from: f64, to: f64, share: f64) -> f64 {
-    from * (to / from).powf(share)
 }

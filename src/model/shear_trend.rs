@@ -58,9 +58,8 @@ fn sign(value: f64, [none, full]: [f64; 2]) -> Option<f64> {
 impl Rock {
     /// One for each grid sample.
     pub fn all_in(recipe: &Recipe, well: &Gridded) -> Vec<Self> {
-        let missing = vec![f64::NAN; well.grid.len];
-        let log = |name: &str| recipe.input_called(name).map_or(&missing, |input| &well.inputs[input]);
-        let smoothed = |name: &str| stats::rolling(log(name), (SMOOTHING_M / recipe.step_m).round() as usize).0;
+        let log = |name: &str| well.log(recipe, name);
+        let smoothed = |name: &str| stats::rolling(&log(name), (SMOOTHING_M / recipe.step_m).round() as usize).0;
         let [gamma, resistivity, neutron, density] = ["GR", "RDEP", "NPHI", "RHOB"].map(smoothed);
         let ([low, high], slowness) = (stats::quantiles(log("GR").iter().copied(), [0.05, 0.95]), log("DTC"));
         let gamma_range = [low.min(MOST_CLEAN_GAPI), high.max(LEAST_SHALE_GAPI)];

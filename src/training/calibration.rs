@@ -12,13 +12,12 @@ use super::dataset::Dataset;
 use crate::base::diagnostic::Result;
 use crate::base::stats;
 use crate::model::band::{Band, ErrorFeatures, HeldOut};
-use crate::model::compaction_fallback::Fallback;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::familiarity::{Distances, Familiarity, Place};
 use crate::model::inputs::classes::{self, Outcome};
 use crate::model::inputs::{Dropper, Gridded, InputSet, Pipeline, Recipe};
 use crate::model::{Fit, Model};
-use crate::scoring::predict::{MemberRunner, fill_gaps};
+use crate::scoring::predict::{MemberRunner, fall_back, fill_gaps};
 use crate::training::field::FieldWell;
 use crate::training::field::folds::Inner;
 
@@ -40,7 +39,8 @@ struct HeldOutView {
     well: usize,
     dropped: InputSet,
     hides_tops: bool,
-    hides_position: bool,
+    /// Whether its fits have left its whole basin out, and so have learnt nothing of the places there.
+    is_by_basin: bool,
     /// By member, then target.
     predictions: Vec<Vec<Estimate<f32>>>,
 }
@@ -60,12 +60,11 @@ impl<'a> Calibration<'a> {
         let (mut rng, mut views) = (stats::seeded(seed, &[u64::MAX]), Vec::new());
         for (split, held) in inner.splits.iter().chain(&inner.by_basin).enumerate() {
             let held_wells: Vec<usize> = (0..wells.len()).filter(|&well| held[well].contains(&true)).collect();
-            let chosen = if split < inner.splits.len() { held_wells } else { some_of_a_basin(&held_wells, wells) };
+            let is_by_basin = split >= inner.splits.len();
+            let chosen = if is_by_basin { some_of_a_basin(&held_wells, wells) } else { held_wells };
             for well in chosen {
-                // A fit that has left a basin out has learnt nothing of the places there.
-                let hides_position = split >= inner.splits.len();
                 let whole =
-                    HeldOutView { split, well, dropped: 0, hides_tops: false, hides_position, predictions: Vec::new() };
+                    HeldOutView { split, well, dropped: 0, hides_tops: false, is_by_basin, predictions: Vec::new() };
                 // A model for any subset of logs must also learn how much each missing log costs.
                 let reduced = recipe.missing_inputs.then(|| HeldOutView {
                     dropped: Dropper::new(recipe).draw(&mut rng)
@@ -87,12 +86,12 @@ impl<'a> Calibration<'a> {
     }
 
     fn well_in(wells: &'a [Gridded], view: &HeldOutView) -> Cow<'a, Gridded> {
-        if view.dropped == 0 && !view.hides_position {
+        if view.dropped == 0 && !view.is_by_basin {
             return Cow::Borrowed(&wells[view.well]);
         }
         let mut well = wells[view.well].clone().without(view.dropped);
         well.tops.retain(|_| !view.hides_tops);
-        well.position.take_if(|_| view.hides_position);
+        well.position.take_if(|_| view.is_by_basin);
         Cow::Owned(well)
     }
 
@@ -132,15 +131,11 @@ impl<'a> Calibration<'a> {
         self.views.par_iter().map(of_view).collect()
     }
 
-    fn is_by_basin(&self, view: &HeldOutView) -> bool {
-        view.split >= self.inner.splits.len()
-    }
-
     /// Among `views`. Every well counts equally, however long it is.
     fn weight(&self, view: &HeldOutView, views: &[(usize, &HeldOutView)]) -> f64 {
-        let by_basin = views.iter().filter(|(_, own)| self.is_by_basin(own)).count();
+        let by_basin = views.iter().filter(|(_, own)| own.is_by_basin).count();
         let by_well = (views.len() - by_basin).max(1);
-        let by_split = if self.is_by_basin(view) { BASINS_WEIGHT * by_well as f64 / by_basin as f64 } else { 1.0 };
+        let by_split = if view.is_by_basin { BASINS_WEIGHT * by_well as f64 / by_basin as f64 } else { 1.0 };
         by_split * if view.dropped == 0 { 1.0 } else { DROPPED_WEIGHT }
     }
 
@@ -149,20 +144,17 @@ impl<'a> Calibration<'a> {
         let by_member = Vec::from_iter(view.predictions.iter().map(|member| member[target].map(f64::from)));
         let weights = model.members.iter().map(|member| member.weights[target]);
         let mut blend = Blend::of(&Vec::from_iter(weights.zip(&by_member)));
-        let well = Self::well_in(self.wells, view);
-        if let Some(evidence) = model.evidence(target, &well).filter(|_| model.has_compaction_fallback(target)) {
-            Fallback::apply(self.recipe, target, &well, &evidence, &mut blend.mean.values);
+        let of_shear = model.shear_fallback_of(target).map(|all| all.without(|place| self.is_held_out(view, place)));
+        if of_shear.is_none() && !model.has_compaction_fallback(target) {
+            return blend;
         }
-        if let Some(fallback) = model.shear_fallback_of(target) {
-            let mut well = well.into_owned();
-            for earlier in (0..self.recipe.targets.len()).filter(|earlier| *earlier != target) {
-                if let Some(input) = self.recipe.input_filled_by(earlier) {
-                    fill_gaps(&mut well.inputs[input], &self.blend(model, view, earlier).mean.values);
-                }
+        let mut well = Self::well_in(self.wells, view);
+        for earlier in (0..self.recipe.targets.len()).filter(|earlier| of_shear.is_some() && *earlier != target) {
+            if let Some(input) = self.recipe.input_filled_by(earlier) {
+                fill_gaps(&mut well.to_mut().inputs[input], &self.blend(model, view, earlier).mean.values);
             }
-            let fallback = fallback.without(|place| self.is_held_out(view, place));
-            fallback.apply(self.recipe, &well, model.is_at_home(&well), &mut blend.mean.values);
         }
+        fall_back(model, target, of_shear.as_ref(), &well, &mut blend);
         blend
     }
 
@@ -213,7 +205,7 @@ impl<'a> Calibration<'a> {
         let range = *model.ranges.get(&self.recipe.targets[target])?;
         let learnt_inputs = self.recipe.set(|name| model.ranges.contains_key(name));
         let (mut cases, mut by_quantiles) = (Vec::new(), false);
-        let (mut wells, mut basins, mut in_new_basins) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
+        let (mut wells, mut by_basin) = (BTreeSet::new(), BTreeMap::<usize, Vec<_>>::new());
         let is_measured = |view: &HeldOutView| stats::present(&self.wells[view.well].targets[target]).next().is_some();
         let views = Vec::from_iter(self.views.iter().enumerate().filter(|(_, view)| is_measured(view)));
         for &(index, view) in &views {
@@ -226,21 +218,20 @@ impl<'a> Calibration<'a> {
             let rows = self.errors_by_row(view.well, target, &blend.mean.values);
             let sample = rows.iter().step_by(rows.len() / CASES_PER_WELL + 1);
             let weight = self.weight(view, &views) / sample.len() as f64;
-            if self.is_by_basin(view) && !rows.is_empty() {
-                basins.insert(view.split);
+            if view.is_by_basin && !rows.is_empty() {
                 // Few logs are a reason to expect a large error, so they must not set what counts as one.
                 let lacking =
                     |i: usize| (learnt_inputs & !self.recipe.hidden_from(target) & !well.present(i)).count_ones();
                 let well_logged = sample.clone().filter(|&&(i, _)| view.dropped == 0 && lacking(i) <= 1);
-                in_new_basins.extend(well_logged.map(|&(i, _)| (features.signs(i), weight)));
+                by_basin.entry(view.split).or_default().extend(well_logged.map(|&(i, _)| (features.signs(i), weight)));
             }
             wells.extend((!rows.is_empty()).then_some(view.well));
             cases.extend(sample.map(|&(i, error)| features.case(i, error, weight)));
         }
         let held_out = if self.inner.by_well { HeldOut::Wells(wells.len()) } else { HeldOut::Blocks };
-        let mut band = Band::fit(&cases, held_out)?.across_basins(basins.len());
+        let mut band = Band::fit(&cases, held_out)?.across_basins(by_basin.len());
         band.by_quantiles = by_quantiles;
-        Some(band.with_large_width(&in_new_basins))
+        Some(band.with_large_width(&Vec::from_iter(by_basin.into_values())))
     }
 }
 

@@ -182,7 +182,7 @@ impl<'a> ModelTrainer<'a> {
 
     /// A fine-tuned model has none, since it has learnt the level of its own basin.
     fn targets_with_a_trend(&self) -> BTreeSet<String> {
-        let falls_back = self.config.data.compaction_fallback && self.start.is_none();
+        let falls_back = self.config.data.has_compaction_fallback() && self.start.is_none();
         self.dataset.recipe.targets.iter().filter(|target| falls_back && Trend::of(target).is_some()).cloned().collect()
     }
 

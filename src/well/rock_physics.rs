@@ -145,6 +145,11 @@ impl GrainPack {
     }
 }
 
+/// This `share` of the way from one slowness, density or ratio to another, in equal factors.
+pub fn towards(from: f64, to: f64, share: f64) -> f64 {
+    from * (to / from).powf(share)
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;

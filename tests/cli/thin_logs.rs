@@ -35,6 +35,14 @@ fn the_seabed_is_mud_and_high_ground_is_rock_whatever_the_gamma_ray_reads() {
 }
 
 #[test]
+fn land_below_sea_level_is_no_seabed() {
+    let (scratch, well) = (Scratch::empty(), gamma_ray_alone());
+    let [coast, depression] =
+        ["EKB.M 5.001 :\nEGL.M 0.001 :", "EKB.M -395 :\nEGL.M -400 :"].map(|site| scored(&scratch, &well, site, ""));
+    assert!(rmse(&coast["DTC_PRED"], &depression["DTC_PRED"]) < 0.01);
+}
+
+#[test]
 fn a_high_resistivity_makes_no_hard_rock_of_the_seabed() {
     let mut well = Las::simulated(1).without(&POROSITY_LOGS);
     well["ILD"].iter_mut().for_each(|resistivity| *resistivity *= 40.0);
@@ -43,10 +51,10 @@ fn a_high_resistivity_makes_no_hard_rock_of_the_seabed() {
 }
 
 #[test]
-fn a_porosity_log_leaves_the_trend_no_say() {
+fn a_porosity_log_leaves_the_trends_level_no_say() {
     let (scratch, well) = (Scratch::empty(), Las::simulated(1));
     let [coast, hills] = ["EGL.M 5 :", "EGL.M 800 :"].map(|ground| scored(&scratch, &well, ground, ""));
-    assert_eq!(coast["DTC_PRED"], hills["DTC_PRED"]);
+    assert!(rmse(&coast["DTC_PRED"], &hills["DTC_PRED"]) < 0.2);
     let [coast, hills] = ["EGL.M 5 :", "EGL.M 800 :"].map(|ground| scored(&scratch, &gamma_ray_alone(), ground, ""));
     assert!(mean(&coast["DTC_PRED"]) > mean(&hills["DTC_PRED"]) + 10.0);
 }

@@ -37,7 +37,7 @@ impl Attribute {
         if data.site_if_given {
             found.extend(of_water_depth(&found, wells));
         }
-        if data.site_if_given || data.compaction_fallback {
+        if data.site_if_given || data.has_compaction_fallback() {
             found.extend(of_position(&found, wells));
         }
         let count = |kind| found.iter().filter(|own| own.kind == kind).count();

@@ -1,5 +1,6 @@
 //! A well on a model's even grid, with the masks that say what may be learnt from.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::attribute::{Attribute, AttributeKind};
@@ -92,6 +93,14 @@ impl Gridded {
             self.targets.iter_mut().for_each(|target| target[sample] = f64::NAN);
         }
         self.weights = weights;
+    }
+
+    /// Null throughout if the recipe does not take it.
+    pub fn log(&self, recipe: &Recipe, name: &str) -> Cow<'_, [f64]> {
+        match recipe.input_called(name) {
+            Some(input) => Cow::Borrowed(&self.inputs[input]),
+            None => Cow::Owned(vec![f64::NAN; self.grid.len]),
+        }
     }
 
     pub fn label(&self, category: &str, index: usize) -> Option<&str> {

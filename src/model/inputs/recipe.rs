@@ -96,7 +96,7 @@ impl Recipe {
             mask_bad_hole,
             mask_bad_sonic,
             finds_faults: data.finds_faults,
-            is_for_any_basin: data.compaction_fallback,
+            is_for_any_basin: data.has_compaction_fallback(),
             unused: Vec::new(),
         }
     }

@@ -18,4 +18,4 @@ pub use member::{MemberRunner, fill_gaps};
 pub use misfit::Misfit;
 pub use pass::predict;
 pub use prediction::{Classified, Flag, Prediction};
-pub use refinement::take_corrections_off;
+pub use refinement::{fall_back, take_corrections_off};

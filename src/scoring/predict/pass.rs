@@ -110,9 +110,10 @@ impl<'a> Pass<'a> {
         }
         self.by_member = by_member;
         for &target in stage.iter().filter(|&&target| refinement::applies_to(self.model, target)) {
-            let mean = self.blend_of_members(target).mean.values;
+            let members = self.blend_of_members(target);
+            let mean = members.mean.values.clone();
             let Refined { values: refined, fallback } =
-                refinement::refined(self.model, target, &self.well_with_stand_ins(stage), &mean);
+                refinement::refined(self.model, target, &self.well_with_stand_ins(stage), members);
             self.fallbacks.extend(fallback.map(|fallback| (target, fallback)));
             for curves in &mut self.by_member {
                 (0..mean.len()).for_each(|sample| curves[target].values[sample] += refined[sample] - mean[sample]);

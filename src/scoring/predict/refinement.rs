@@ -2,7 +2,9 @@
 
 use super::levelling::levelled;
 use crate::model::compaction_fallback::Fallback;
+use crate::model::estimate::Blend;
 use crate::model::inputs::{Gridded, Recipe};
+use crate::model::shear_fallback::ShearFallback;
 use crate::model::{Fit, Member, Model};
 use crate::well::log_rules::LogRules;
 
@@ -16,19 +18,31 @@ pub struct Refined {
     pub fallback: Option<Fallback>,
 }
 
-/// Few logs fall back on a compaction trend and shear on rock physics, and any corrections are added. `mean` has a value
-/// for each grid sample.
-pub fn refined(model: &Model, target: usize, well: &Gridded, mean: &[f64]) -> Refined {
-    let mut values = mean.to_vec();
-    let evidence = model.has_compaction_fallback(target).then(|| model.evidence(target, well)).flatten();
-    let fallback = evidence.and_then(|evidence| Fallback::apply(&model.recipe, target, well, &evidence, &mut values));
-    if let Some(of_shear) = model.shear_fallback_of(target) {
-        of_shear.apply(&model.recipe, well, model.is_at_home(well), &mut values);
-    }
+/// The members' mean falls back, and any corrections are added. It has a value for each grid sample.
+pub fn refined(model: &Model, target: usize, well: &Gridded, mut members: Blend) -> Refined {
+    let fallback = fall_back(model, target, model.shear_fallback_of(target), well, &mut members);
+    let mut values = members.mean.values;
     for correction in corrections_of(model, target) {
         add(correction, 1.0, &model.recipe, target, well, &mut values);
     }
     Refined { values, fallback }
+}
+
+/// Few logs fall back on a compaction trend, and shear on rock physics.
+pub fn fall_back(
+    model: &Model,
+    target: usize,
+    of_shear: Option<&ShearFallback>,
+    well: &Gridded,
+    members: &mut Blend,
+) -> Option<Fallback> {
+    if let Some(of_shear) = of_shear {
+        of_shear.apply(&model.recipe, well, model.is_at_home(well), &mut members.mean.values);
+    }
+    if !model.has_compaction_fallback(target) {
+        return None;
+    }
+    Fallback::apply(&model.recipe, target, well, &model.evidence(target, well)?, members)
 }
 
 /// A washout is brought level with the rock beside it, and every value is held to the target's range. Later targets
