@@ -128,7 +128,11 @@ impl Grid {
         // Picking from a much finer log would alias it, so that is averaged over the step.
         let average = self.own_step_m < 0.51 * self.step_m;
         let (mut next, mut first, mut end) = (0, 0, 0);
-        let advance = |from: &mut usize, to_m: f64| *from += x[*from..].iter().take_while(|&&x| x < to_m).count();
+        let advance = |from: &mut usize, to_m: f64| {
+            while x.get(*from).is_some_and(|&x| x < to_m) {
+                *from += 1;
+            }
+        };
         (0..self.len)
             .map(|index| {
                 let at = self.depth_m(index);

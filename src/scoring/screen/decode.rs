@@ -87,7 +87,7 @@ fn case_to_the_top(run: &[usize], verdict: &mut Verdict) {
 }
 
 fn likeliest_fault(logits: &[f32]) -> f32 {
-    logits[1..].iter().copied().fold(f32::MIN, f32::max)
+    logits[1..].iter().fold(f32::MIN, |most, &logit| if logit > most { logit } else { most })
 }
 
 /// Of any fault against rock.

@@ -80,7 +80,7 @@ pub struct Logs {
     /// Unique well identifier or API number; may be empty.
     pub identifier: String,
     pub rows: usize,
-    curves: BTreeMap<String, Arc<[f64]>>,
+    curves: BTreeMap<String, Arc<Vec<f64>>>,
     categories: BTreeMap<String, Labels>,
     /// Of the curves whose name does not say what they measure.
     meanings: BTreeMap<String, Meaning>,
@@ -318,7 +318,7 @@ impl Logs {
     }
 
     pub fn get(&self, name: &str) -> Option<&[f64]> {
-        self.curves.get(name).map(|values| &**values)
+        self.curves.get(name).map(|values| values.as_slice())
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
