@@ -15,8 +15,6 @@ const POROSITY_LOGS: [&str; 3] = ["RHOB", "NPHI", "DTC"];
 /// The trend's share in a prediction. It and the model err in different basins, so neither gets all.
 const SHARE_WITH_RESISTIVITY: f64 = 0.5;
 const SHARE_WITHOUT: f64 = 0.6;
-/// Beside a porosity log the sonic's trend still tempers the contrast between beds, which a model overdraws in a new
-/// basin. It never moves a prediction further than the members differ, so rock that they agree on stays as it is.
 const SHARE_WITH_POROSITY: f64 = 0.2;
 /// It comes in over this distance from a porosity log, so that it makes no step and leaves a short gap alone.
 const ONSET_M: f64 = 20.0;
@@ -94,31 +92,56 @@ impl Fallback {
         members: &mut Blend,
     ) -> Option<Self> {
         let (kind, burial_m) = (Trend::of(&recipe.targets[target])?, well.log(recipe, names::BURIAL));
-        let (learnt, mut trend) = (&mut members.mean.values, kind.along(recipe, well));
+        let thinness = evidence.thinness(recipe.step_m);
+        let under = |surface: Surface| {
+            LevelledTrend::new(kind.along(recipe, well, surface), &members.mean.values, evidence, recipe.step_m)
+        };
+        let own = under(well.surface);
+        if kind == Trend::Sonic && !evidence.is_at_home {
+            // Beside a porosity log, the height of the ground has no say.
+            let of_any_site = (well.surface != Surface::Unknown).then(|| under(Surface::Unknown));
+            temper(members, of_any_site.as_ref().unwrap_or(&own), &thinness);
+        }
+
+        let (LevelledTrend { mut trend, levels }, learnt) = (own, &mut members.mean.values);
         let is_at_sea = matches!(well.surface, Surface::At { height_m } if height_m < 0.0);
-        let tempers_beds = kind == Trend::Sonic && !evidence.is_at_home;
-        let misfit = |at: usize| if evidence.has_porosity_log[at] { (learnt[at] / trend[at]).ln() } else { f64::NAN };
-        let levels = own_level(&Vec::from_iter((0..learnt.len()).map(misfit)), recipe.step_m);
         let (mut sensitivity, mut has_a_say) = (vec![0.0; learnt.len()], false);
-        for (sample, thinness) in evidence.thinness(recipe.step_m).into_iter().enumerate() {
+        for (sample, thinness) in thinness.into_iter().enumerate() {
             let near_seabed = if is_at_sea { (-burial_m[sample].max(0.0) / SEABED_M).exp() } else { 0.0 };
-            trend[sample] *= ((1.0 - near_seabed) * levels[sample]).exp();
-            let (own, spread) = (&mut learnt[sample], members.spread[sample]);
-            if (trend[sample] + *own + spread).is_nan() {
-                continue;
-            }
-            if tempers_beds && thinness < 1.0 {
-                let tempered = towards(*own, trend[sample], (1.0 - thinness) * SHARE_WITH_POROSITY);
-                *own = tempered.clamp(*own - spread, *own + spread);
-            }
             let share = thinness * evidence.share(sample).max(near_seabed);
-            if share > 0.0 {
-                *own = towards(*own, trend[sample], share);
+            trend[sample] *= ((1.0 - near_seabed) * levels[sample]).exp();
+            if share > 0.0 && !(trend[sample] + learnt[sample]).is_nan() {
+                learnt[sample] = towards(learnt[sample], trend[sample], share);
                 sensitivity[sample] = share * (1.0 - near_seabed);
                 has_a_say = true;
             }
         }
         has_a_say.then_some(Self { trend, sensitivity })
+    }
+}
+
+/// A trend, and the logarithm of a prediction's level over it.
+struct LevelledTrend {
+    trend: Vec<f64>,
+    levels: Vec<f64>,
+}
+
+impl LevelledTrend {
+    fn new(trend: Vec<f64>, learnt: &[f64], evidence: &Evidence, step_m: f64) -> Self {
+        let misfit = |at: usize| if evidence.has_porosity_log[at] { (learnt[at] / trend[at]).ln() } else { f64::NAN };
+        Self { levels: own_level(&Vec::from_iter((0..learnt.len()).map(misfit)), step_m), trend }
+    }
+}
+
+/// Beside a porosity log the sonic's trend still tempers the contrast between beds, which a model overdraws in a new
+/// basin. It never moves a prediction further than the members differ, so rock that they agree on stays as it is.
+fn temper(members: &mut Blend, LevelledTrend { trend, levels }: &LevelledTrend, thinness: &[f64]) {
+    for (sample, learnt) in members.mean.values.iter_mut().enumerate().filter(|(sample, _)| thinness[*sample] < 1.0) {
+        let share = (1.0 - thinness[sample]) * SHARE_WITH_POROSITY;
+        let change = towards(*learnt, trend[sample] * levels[sample].exp(), share) - *learnt;
+        if !change.is_nan() {
+            *learnt += change.abs().min(members.spread[sample]).copysign(change);
+        }
     }
 }
 
@@ -167,6 +190,19 @@ pub fn under_deep_water(recipe: &Recipe, target: usize, well: &Gridded, evidence
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::estimate::Estimate;
+
+    #[test]
+    fn tempering_goes_a_fifth_of_the_way_but_no_further_than_the_members_differ() {
+        let mean = Estimate { values: vec![100.0; 5], ..Estimate::default() };
+        let mut members = Blend { mean, spread: vec![50.0, 3.0, 0.0, 50.0, 50.0] };
+        let trend = LevelledTrend { trend: vec![3200.0, 50.0, 50.0, 50.0, f64::NAN], levels: vec![0.0; 5] };
+        temper(&mut members, &trend, &[0.0, 0.0, 0.0, 1.0, 0.0]);
+        assert_eq!(
+            Vec::from_iter(members.mean.values.iter().map(|own| own.round())),
+            [200.0, 97.0, 100.0, 100.0, 100.0]
+        );
+    }
 
     #[test]
     fn a_wells_own_level_holds_along_its_log_and_fades_with_distance() {

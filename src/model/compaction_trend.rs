@@ -4,6 +4,7 @@
 //! training wells.
 
 use crate::model::inputs::{Gridded, Recipe, gamma_index};
+use crate::well::site::Surface;
 use crate::well::{names, resample};
 
 /// Land has been eroded, so its rock once lay deeper than it does. By the height of the seabed or the ground.
@@ -70,9 +71,9 @@ impl Trend {
 
     /// At each grid sample that has a burial. The gamma ray tells only a well's beds from each other, since its level
     /// depends on the tool, the mud and any casing.
-    pub fn along(self, recipe: &Recipe, well: &Gridded) -> Vec<f64> {
+    pub fn along(self, recipe: &Recipe, well: &Gridded, surface: Surface) -> Vec<f64> {
         let [burial_m, gamma_api, log_resistivity] = [names::BURIAL, "GR", "RDEP"].map(|name| well.log(recipe, name));
-        let (gamma_index, erosion_m) = (gamma_index(&gamma_api), erosion_m(well.surface.height_m()));
+        let (gamma_index, erosion_m) = (gamma_index(&gamma_api), erosion_m(surface.height_m()));
         let at = |sample: usize| {
             let deepest_m = deepest_m(burial_m[sample], erosion_m);
             let usual = self.once_buried_to(deepest_m);

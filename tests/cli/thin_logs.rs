@@ -54,7 +54,7 @@ fn a_high_resistivity_makes_no_hard_rock_of_the_seabed() {
 fn a_porosity_log_leaves_the_trends_level_no_say() {
     let (scratch, well) = (Scratch::empty(), Las::simulated(1));
     let [coast, hills] = ["EGL.M 5 :", "EGL.M 800 :"].map(|ground| scored(&scratch, &well, ground, ""));
-    assert!(rmse(&coast["DTC_PRED"], &hills["DTC_PRED"]) < 0.2);
+    assert_eq!(coast["DTC_PRED"], hills["DTC_PRED"]);
     let [coast, hills] = ["EGL.M 5 :", "EGL.M 800 :"].map(|ground| scored(&scratch, &gamma_ray_alone(), ground, ""));
     assert!(mean(&coast["DTC_PRED"]) > mean(&hills["DTC_PRED"]) + 10.0);
 }

@@ -116,3 +116,10 @@ def test_the_real_shots_of_boreas_improve_its_prediction(tmp_path):
     assert after < 0.85 * before
     picked = pd.read_csv(shots)
     assert np.abs(np.interp(picked.md_m, scored.index, scored["TWT"]) - 2 * picked.owt_s).median() < 0.001
+
+
+def test_a_dead_sonic_does_not_clear_a_resistivity_that_was_read_through_casing(tmp_path):
+    path = data() / "world/north-sea/16-7-2.las"
+    run("wellsonic-infer", "--sites", data() / "norway_sites.csv", "--out", tmp_path, path)
+    well = lasio.read(tmp_path / path.name).df()
+    assert well.DTC_FILL.loc[140:164].mean() > 0.9 * well.DTC.loc[172:230].median()
