@@ -1,7 +1,7 @@
 """The whole speed and memory comparison: compare_speed.py [PART]...
 
-The parts are networks, isa, small, epoch, reading, formats, parquet, scoring, memory, boosting, trees and seismic.
-It needs the programs on PATH, the reference data in WELLSONIC_DATA, GNU time, the packages of requirements.txt and
+The parts are networks, isa, small, epoch, reading, formats, parquet, scoring, spark, memory, boosting, trees and
+seismic. It needs the wheel installed, the reference data in WELLSONIC_DATA, GNU time, Java, the packages of requirements.txt and
 requirements-dev.txt, 5 GB of temporary space and an idle machine. Each ratio is against a peer timed in the same run.
 Two parts run only when named: `gpu` needs a build with the wgpu feature and `--examples`, and `earlier` needs another
 release's `wellsonic` in WELLSONIC_EARLIER.
@@ -12,7 +12,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
-from speed import files, networks, seismic, trees
+from speed import files, networks, seismic, spark, trees
 
 PARTS = {
     "networks": networks.reference,
@@ -25,6 +25,7 @@ PARTS = {
     "formats": files.binary_formats,
     "parquet": files.parquet,
     "scoring": files.scoring,
+    "spark": spark.spark,
     "memory": files.memory,
     "boosting": trees.boosting,
     "trees": trees.classical,

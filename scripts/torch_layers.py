@@ -1,4 +1,4 @@
-"""Our networks in PyTorch's own modules, for to_pytorch.py and the comparisons. All map [batch, steps, channels]."""
+"""Our networks in PyTorch's own modules, for the tests and the comparisons. All map [batch, steps, channels]."""
 
 from collections import Counter
 from collections.abc import Callable

@@ -57,6 +57,8 @@ mod model;
 
 mod scoring;
 
+mod export;
+
 mod training;
 
 mod seismic;
@@ -81,6 +83,7 @@ pub use nn::kernels::DeviceChoice as Device;
 pub use outputs::Existing;
 pub use scoring::deliver::Edit;
 pub use scoring::deliver::surveys::SurveyOptions;
+pub use scoring::input_drift::{Against, LogDrift};
 pub use scoring::options::{ScoringOptions, SonicUnit};
 pub use scoring::predict::{Classified, Prediction};
 pub use seismic::options::{TieOptions, Upscale};

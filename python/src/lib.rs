@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use wellsonic::{Config, Existing, Trainer, internal};
 
 use model::Model;
-use settings::Settings;
+use settings::{Settings, replacing};
 use values::{BlindFile, Input, Table};
 use work::Caller;
 
@@ -81,10 +81,6 @@ impl Request<'_> {
         })?;
         Ok((run.blind.into_iter().map(BlindFile::from).collect(), run.outcomes))
     }
-}
-
-fn replacing(overwrite: bool) -> Existing {
-    if overwrite { Existing::Replace } else { Existing::Refuse }
 }
 
 /// `config` is a file or a preset's name; without one, `sections` is the config.

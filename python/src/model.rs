@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use wellsonic::{ModelBytes, Predictor};
 
-use crate::settings::Settings;
+use crate::settings::{Settings, replacing};
 use crate::values::{Input, Table};
 use crate::work::Caller;
 
@@ -22,6 +22,7 @@ struct Filled<'py> {
     provenance: Vec<(String, String)>,
     used: Bound<'py, PyAny>,
     edits: Bound<'py, PyAny>,
+    drift: Bound<'py, PyAny>,
 }
 
 #[pymethods]
@@ -46,6 +47,10 @@ impl Model {
         caller.run(|_| self.0.save(&folder))
     }
 
+    fn export(&self, path: PathBuf, overwrite: bool, caller: Caller) -> PyResult<()> {
+        caller.run(|_| self.0.export(&path, replacing(overwrite)))
+    }
+
     #[getter]
     fn name(&self) -> &str {
         self.0.name()
@@ -67,6 +72,21 @@ impl Model {
     }
 
     #[getter]
+    fn classes(&self) -> Vec<&str> {
+        self.0.classes()
+    }
+
+    #[getter]
+    fn categories(&self) -> Vec<&str> {
+        self.0.categories()
+    }
+
+    #[getter]
+    fn takes_tops(&self) -> bool {
+        self.0.takes_tops()
+    }
+
+    #[getter]
     fn training_wells(&self) -> Vec<String> {
         self.0.training_wells().into()
     }
@@ -77,11 +97,13 @@ impl Model {
         reading: Settings,
         scoring: Settings,
         device: Settings,
+        is_one_of_many: bool,
         caller: Caller<'py>,
     ) -> PyResult<Filled<'py>> {
         let (wells, reading) = (Input::all_into_library(wells, &caller)?, reading.read_options(&caller)?);
         let (scoring, model) =
             (scoring.typed("predict", &caller)?, self.0.clone().on(device.typed("device", &caller)?));
+        let model = if is_one_of_many { model.for_a_worker() } else { model };
         let filled = caller.run(|observer| model.fill(wells, &reading, &scoring, observer))?;
         let mut tables = Vec::new();
         for own in filled.tables {
@@ -93,6 +115,7 @@ impl Model {
             provenance: filled.provenance.into_iter().map(|item| (item.mnemonic, item.value)).collect(),
             used: pythonize::pythonize(caller.py(), &filled.used)?,
             edits: pythonize::pythonize(caller.py(), &filled.edits)?,
+            drift: pythonize::pythonize(caller.py(), &filled.drift)?,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
-use wellsonic::{Config, ReadOptions};
+use wellsonic::{Config, Existing, ReadOptions};
 
 use crate::work::Caller;
 
@@ -34,4 +34,8 @@ impl Settings<'_> {
         let empty = caller.raising(Config::parse(""))?;
         caller.raising(self.over(empty, caller)?.read_options())
     }
+}
+
+pub fn replacing(overwrite: bool) -> Existing {
+    if overwrite { Existing::Replace } else { Existing::Refuse }
 }

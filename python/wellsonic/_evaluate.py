@@ -87,6 +87,11 @@ class Evaluation(Result):
         rows = [{"target": target, **test} for target, own in targets.items() for test in own["tests"]]
         return pd.DataFrame(rows, columns=_TEST_COLUMNS)
 
+    @cached_property
+    def drift(self) -> pd.DataFrame:
+        """A row for each well and input log, as `Prediction.drift` has."""
+        return pd.DataFrame(self._stored["drift"]["wells"])
+
     def __repr__(self) -> str:
         errors = main_figures(self.summary)
         return f"<wellsonic.Evaluation in {self.folder}: {'; '.join([errors, *self.failures])}>"
@@ -100,6 +105,7 @@ def evaluate(
     max_rmse: Mapping[str, float] | None = None,
     min_coverage: Mapping[str, float] | None = None,
     min_accuracy: Mapping[str, float] | None = None,
+    max_drift: Mapping[str, float] | None = None,
     overwrite: bool = False,
     device: Device = "auto",
     threads: int | None = None,
@@ -114,6 +120,7 @@ def evaluate(
         max_rmse: By target, the largest mean of the wells' RMSEs with which the first model has `passed`.
         min_coverage: Likewise the least share of measurements between P10 and P90, from 0 to 1.
         min_accuracy: Likewise the least mean of the wells' accuracies, for a class.
+        max_drift: By input log, the largest mean size of the wells' shifts. It needs no measurement of a target.
         overwrite: Replace the evaluation in `out`.
         device: Where networks run. A GPU needs a build with `wgpu`.
         threads: All cores if None.
@@ -124,7 +131,9 @@ def evaluate(
     """
     models = list(model) if isinstance(model, Sequence) and not isinstance(model, str) else [model]
     natives = [as_model(own)._native for own in models]
-    gate = plain({"max_rmse": max_rmse, "min_coverage": min_coverage, "min_accuracy": min_accuracy})
+    gate = plain(
+        {"max_rmse": max_rmse, "min_coverage": min_coverage, "min_accuracy": min_accuracy, "max_drift": max_drift}
+    )
     evaluation = Evaluation(out)
     with side_tables() as tables:
         inputs, settings = [own.native for own in _wells.inputs(wells)], plain(tables.reading(reading))

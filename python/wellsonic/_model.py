@@ -1,5 +1,6 @@
 """Trained models, and their predictions."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 Device = Literal["auto", "cpu", "gpu"]
 _EDIT_COLUMNS = ["well", "curve", "top_md_m", "base_md_m", "cause", "confidence"]
+_DRIFT_COLUMNS = ["well", "log", "unit", "shift", "against", "from_training", "tolerance", "has_moved"]
 
 
 class Prediction(pd.DataFrame):
@@ -24,11 +26,13 @@ class Prediction(pd.DataFrame):
     Attributes:
         report: A whole HTML page with the log tracks, as `wellsonic-infer --report` writes it.
         edits: A row for each stretch in which a measurement was replaced: well, curve, top_md_m, base_md_m and cause.
+        drift: A row for each well and input log, with its `shift` from what is expected and whether it `has_moved`.
     """
 
-    _metadata = ["report", "edits"]
+    _metadata = ["report", "edits", "drift"]
     report: str = ""
     edits: pd.DataFrame = pd.DataFrame(columns=_EDIT_COLUMNS)
+    drift: pd.DataFrame = pd.DataFrame(columns=_DRIFT_COLUMNS)
 
     @property
     def _constructor(self) -> type[pd.DataFrame]:
@@ -46,6 +50,9 @@ class Model:
         checksum: The SHA-256 of its `model.json`, which holds that of its weights.
         inputs: The curves that it can use.
         targets: The curves that it predicts.
+        classes: Those of them that are classes.
+        categories: The inputs and targets that are labels.
+        takes_tops: Whether it uses formation tops.
         training_wells: The names of the wells that it has learnt from.
     """
 
@@ -55,6 +62,9 @@ class Model:
         self.checksum: str = native.checksum
         self.inputs: list[str] = native.inputs
         self.targets: list[str] = native.targets
+        self.classes: list[str] = native.classes
+        self.categories: list[str] = native.categories
+        self.takes_tops: bool = native.takes_tops
         self.training_wells: list[str] = native.training_wells
 
     @explaining(Scoring, Surveys)
@@ -85,14 +95,27 @@ class Model:
             DataError: A well cannot be read, or lacks the inputs. In a table of several wells that is a warning, so
                 long as one of them can be predicted.
         """
-        caller = Caller(threads)
-        if isinstance(targets := options.get("targets"), str):
-            options["targets"] = targets.split(",")
+        return self._predict(wells, keep_logs, Caller(threads), device, options, False)
+
+    def _fill(
+        self, wells: Wells, caller: Caller, device: Device, options: Mapping[str, Any], is_one_of_many: bool
+    ) -> "tuple[list[_wells.Input], _native.Filled]":
         with side_tables() as side:
-            settings, scoring = side.divided(options, Scoring)
-            inputs = _wells.expanded(wells, settings, caller)
+            settings, scoring = side.divided({**options, "targets": asked_targets(options)}, Scoring)
+            inputs = [] if is_one_of_many and not wells else _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]
-            filled = self._native.fill(natives, settings, scoring, device, caller)
+            return inputs, self._native.fill(natives, settings, scoring, device, is_one_of_many, caller)
+
+    def _predict(
+        self,
+        wells: Wells,
+        keep_logs: bool,
+        caller: Caller,
+        device: Device,
+        options: Mapping[str, Any],
+        is_one_of_many: bool,
+    ) -> Prediction:
+        inputs, filled = self._fill(wells, caller, device, options, is_one_of_many)
         tables, provenance = filled["tables"], filled["provenance"]
         frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
         whole = _wells.with_whole_flags(_wells.stacked(frames, _wells.is_collection(wells)))
@@ -101,6 +124,7 @@ class Model:
         prediction.attrs["used"] = filled["used"]
         prediction.report = filled["report"]
         prediction.edits = pd.DataFrame(filled["edits"], columns=_EDIT_COLUMNS)
+        prediction.drift = pd.DataFrame(filled["drift"], columns=_DRIFT_COLUMNS)
         return prediction
 
     def save(self, folder: Path) -> None:
@@ -113,11 +137,29 @@ class Model:
         """
         self._native.save(folder, Caller(1))
 
+    def export(self, path: Path, *, overwrite: bool = False) -> None:
+        """Write one ONNX graph from a whole well's standard logs to its `_PRED` curves, as `wellsonic export` does.
+
+        The graph's metadata says what its rows must be, and what stays outside it: screening, flags and the band.
+
+        Raises:
+            ModelError: A graph cannot hold the whole model.
+            FileError: The file exists, or cannot be written.
+        """
+        self._native.export(path, overwrite, Caller(1))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.name, self.checksum, *self._native.to_bytes(Caller(1)))
 
     def __repr__(self) -> str:
         return f"<wellsonic.Model {self.name}: {', '.join(self.targets)} from {', '.join(self.inputs)}>"
+
+
+def asked_targets(options: Mapping[str, Any]) -> list[str] | None:
+    targets = options.get("targets")
+    if targets is None:
+        return None
+    return [str(name).strip().upper() for name in (targets.split(",") if isinstance(targets, str) else targets)]
 
 
 def _unpickled(name: str, checksum: str, structure: bytes, weights: bytes) -> Model:

@@ -22,12 +22,16 @@ class Filled(TypedDict):
     provenance: list[tuple[str, str]]
     used: dict[str, Any]
     edits: list[dict[str, Any]]
+    drift: list[dict[str, Any]]
 
 class Model:
     name: str
     checksum: str
     inputs: list[str]
     targets: list[str]
+    classes: list[str]
+    categories: list[str]
+    takes_tops: bool
     training_wells: list[str]
     @staticmethod
     def open(name: _Path | None, caller: Caller) -> Model: ...
@@ -35,7 +39,16 @@ class Model:
     def from_bytes(name: str, checksum: str, structure: bytes, weights: bytes, caller: Caller) -> Model: ...
     def to_bytes(self, caller: Caller) -> list[bytes]: ...
     def save(self, folder: _Path, caller: Caller) -> None: ...
-    def fill(self, wells: list[Any], reading: _Settings, scoring: _Settings, device: str, caller: Caller) -> Filled: ...
+    def export(self, path: _Path, overwrite: bool, caller: Caller) -> None: ...
+    def fill(
+        self,
+        wells: list[Any],
+        reading: _Settings,
+        scoring: _Settings,
+        device: str,
+        is_one_of_many: bool,
+        caller: Caller,
+    ) -> Filled: ...
 
 def expand(path: _Path, reading: _Settings, caller: Caller) -> list[_Path]: ...
 def read(well: Any, reading: _Settings, standard: bool, caller: Caller) -> list[Table]: ...

@@ -101,12 +101,12 @@ def parquet(scratch: Path) -> Iterator[str]:
 def scoring(scratch: Path) -> Iterator[str]:
     import torch
 
-    import to_pytorch
+    import torch_reference
 
     blind, model, onnx = data() / "force2020/blind", scratch / "run/model", scratch / "network.onnx"
     train("cnn_gru", data() / "force2020/train", scratch / "run", *BRIEF)
     torch.onnx.export(
-        to_pytorch.load(model),
+        torch_reference.load(model),
         torch.zeros(1, 200, 5),
         onnx,
         dynamo=False,

@@ -11,6 +11,7 @@ use crate::base::observer::Observer;
 use crate::formats::HeaderItem;
 use crate::report;
 use crate::scoring::deliver::Edit;
+use crate::scoring::input_drift::LogDrift;
 use crate::scoring::options::{NamedModel, ScoringOptions};
 use crate::scoring::output;
 use crate::scoring::scorer::Scorer;
@@ -31,6 +32,8 @@ pub struct Filled {
     pub used: BTreeMap<String, Used>,
     /// Every stretch in which a measurement was replaced.
     pub edits: Vec<Edit>,
+    /// How far each input log of each well reads from what the model expects.
+    pub drift: Vec<LogDrift>,
 }
 
 /// A table with the predicted curves after its own.
@@ -63,12 +66,12 @@ impl Predictor {
         observer.warnings(&reading.data.naming().doubts());
         let scorer = observer.gather(|warnings| Scorer::new(vec![model], &reading.data, scoring, warnings));
         let mut scorer = scorer.of_kind(ErrorKind::Data)?;
-        scorer.tables.is_batch = inputs.len() > 1;
+        scorer.tables.is_batch = self.is_a_worker || inputs.len() > 1;
         let work = Work::Scoring { models: &scorer.models(), files: inputs.len() };
         let compute = Request::on(self.device).choose(work, observer).of_kind(ErrorKind::Device)?;
 
         let (input_count, mut report) = (inputs.len(), report::Batch::default());
-        let (mut tables, mut used, mut edits) = (Vec::new(), BTreeMap::new(), Vec::new());
+        let (mut tables, mut used, mut edits, mut drift) = (Vec::new(), BTreeMap::new(), Vec::new(), Vec::new());
         for (index, input) in inputs.into_iter().enumerate() {
             let files = input.files(&scorer.options)?;
             let file_count = input_count * files.len();
@@ -80,16 +83,23 @@ impl Predictor {
                 for fault in wells.iter().filter_map(|well| well.fault.as_ref()) {
                     observer.warn(fault.as_warning(Severity::ChangesNumbers, "its rows are left empty"));
                 }
-                report.append(report::Batch::new(&scorer, &file, &wells, file_count));
+                if !self.is_a_worker {
+                    report.append(report::Batch::new(&scorer, &file, &wells, file_count));
+                }
                 edits.extend(wells.iter().flat_map(|well| well.edits.clone()));
+                drift.extend(wells.iter().flat_map(|well| well.drift.clone()));
                 used.extend(wells.into_iter().map(|well| (well.key.name, well.used)));
                 let new_columns = file.content.curves.iter().rev().take_while(|curve| output::is_ours(curve)).count();
                 let table = Table::new(table::wells_of(&file, &scorer.naming()), file.content);
                 tables.push(FilledTable { input: index, table, new_columns });
             }
         }
-        observer.warnings(&scorer.tables.doubts());
-        let report = report.html(&scorer, None).of_kind(ErrorKind::Data)?;
-        Ok(Filled { tables, report, provenance: scorer.provenance, used, edits })
+        let report = if self.is_a_worker {
+            String::new()
+        } else {
+            observer.warnings(&scorer.tables.doubts());
+            report.html(&scorer, None).of_kind(ErrorKind::Data)?
+        };
+        Ok(Filled { tables, report, provenance: scorer.provenance, used, edits, drift })
     }
 }

@@ -8,11 +8,13 @@ use super::well::Well;
 use crate::base::diagnostic::{self, Placed, Result};
 use crate::base::files;
 use crate::config::DEFAULT_MODEL;
+use crate::export::Exported;
 use crate::model::{Model, Stored};
 use crate::nn::kernels::DeviceChoice;
-use crate::scoring;
+use crate::outputs::Existing;
 use crate::scoring::deliver::Delivery;
 use crate::scoring::predict::{Prediction, predict};
+use crate::scoring::{self, input_drift};
 use crate::training::devices::choice::{Request, Work};
 use crate::well::Naming;
 
@@ -24,6 +26,7 @@ pub struct Predictor {
     inputs: Vec<String>,
     pub(super) device: DeviceChoice,
     pub(super) delivery: Delivery,
+    pub(super) is_a_worker: bool,
 }
 
 /// A model as the two files of its folder, to be sent to another process.
@@ -49,6 +52,7 @@ impl Predictor {
             model: model.into(),
             device: DeviceChoice::Cpu,
             delivery: Delivery::default(),
+            is_a_worker: false,
         }
     }
 
@@ -68,6 +72,13 @@ impl Predictor {
     /// Writes a model folder. One that is there is replaced whole; a folder that holds anything else is refused.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         self.model.save_carefully(folder.as_ref()).of_kind(ErrorKind::Io)
+    }
+
+    /// Writes one ONNX graph from a whole well's standard logs to its predictions, as `wellsonic export` does. A model
+    /// that a graph cannot hold whole is refused.
+    pub fn export(&self, path: impl AsRef<Path>, existing: Existing) -> Result<(), Error> {
+        let exported = Exported::new(&self.model, &self.name).of_kind(ErrorKind::Model)?;
+        exported.write(path.as_ref(), existing).of_kind(ErrorKind::Io)
     }
 
     /// For [`from_bytes`](Self::from_bytes), in this release or any later one.
@@ -98,6 +109,12 @@ impl Predictor {
         Self { delivery: Delivery { keep_measured: true, ..self.delivery }, ..self }
     }
 
+    /// For calls of [`fill`](Self::fill) that each get a part of a larger batch. They make no report, side tables may
+    /// list other wells, and a survey must say which well it is of.
+    pub fn for_a_worker(self) -> Self {
+        Self { is_a_worker: true, ..self }
+    }
+
     /// The folder or the built-in name that it was loaded by.
     pub fn name(&self) -> &str {
         &self.name
@@ -123,6 +140,21 @@ impl Predictor {
         &self.model.recipe.targets
     }
 
+    /// Those of its targets that are classes.
+    pub fn classes(&self) -> Vec<&str> {
+        self.model.recipe.classes.keys().map(String::as_str).collect()
+    }
+
+    /// Those of its inputs and targets that are labels.
+    pub fn categories(&self) -> Vec<&str> {
+        self.model.recipe.categories().collect()
+    }
+
+    /// Whether it uses formation tops.
+    pub fn takes_tops(&self) -> bool {
+        self.model.takes_tops()
+    }
+
     /// One prediction per target, on the well's own rows. A well without the inputs is an error.
     pub fn predict(&self, well: &Well) -> Result<Vec<Prediction>, Error> {
         let work = Work::Scoring { models: &[&self.model], files: 1 };
@@ -135,6 +167,7 @@ impl Predictor {
             self.delivery.deliver(&logs, &mut predictions)?;
             let mut doubts = scoring::doubts(&self.model, &logs, &predictions);
             doubts.extend(scoring::doubt_of_blindness(&self.model, &logs, &predictions));
+            doubts.extend(input_drift::of_well(&self.model, &logs).iter().filter_map(|drift| drift.warning()));
             let doubts = diagnostic::placed(&doubts, &well.place);
             for prediction in &mut predictions {
                 prediction.warnings = [&logs.warnings[..], &doubts].concat();

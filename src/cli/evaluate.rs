@@ -34,6 +34,9 @@ pub struct Args {
     /// The least mean of the wells' accuracies that the first model must have in a class, such as LITHOLOGY=0.75
     #[arg(long, value_name = "TARGET=SHARE", value_parser = parse_limit, value_delimiter = ',')]
     min_accuracy: Vec<(String, f64)>,
+    /// The largest mean size of the wells' shifts in an input log, such as RHOB=0.06. It needs no sonic
+    #[arg(long, value_name = "LOG=LIMIT", value_parser = parse_limit, value_delimiter = ',')]
+    max_drift: Vec<(String, f64)>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -47,7 +50,7 @@ pub struct Args {
 fn parse_limit(text: &str) -> Result<(String, f64), String> {
     let parsed =
         text.split_once('=').and_then(|(target, limit)| Some((target.trim().into(), limit.trim().parse().ok()?)));
-    parsed.ok_or_else(|| "expected a target and a number, such as DTC=8".into())
+    parsed.ok_or_else(|| "expected a curve and a number, such as DTC=8".into())
 }
 
 impl Args {
@@ -61,6 +64,9 @@ impl Args {
         }
         for (target, limit) in &self.min_accuracy {
             gate = gate.min_accuracy(target, *limit);
+        }
+        for (log, limit) in &self.max_drift {
+            gate = gate.max_drift(log, *limit);
         }
         gate
     }

@@ -16,6 +16,7 @@ use crate::base::{files, parallel};
 use crate::config::Data;
 use crate::jobs::batch::{self, Batch, InputResult, Request, Shard, Totals};
 use crate::scoring::deliver::surveys::SurveyOptions;
+use crate::scoring::input_drift;
 use crate::scoring::scorer::{Scorer, ScoringOptions};
 use crate::training::devices::choice::Work;
 
@@ -178,6 +179,7 @@ impl Args {
             };
             self.say(format!("mean of {} wells against the measured {target}: {}{caveat}", mean.wells, mean.misfit));
         }
+        input_drift::headlines(&totals.drift).into_iter().for_each(console::warn);
         edits.iter().for_each(|path| self.say(format!("edits: {}", path.display())));
         if self.json {
             console::say_json(&batch::as_json(results))?;

@@ -11,6 +11,7 @@ mod demo;
 mod devices;
 mod evaluate;
 mod explain;
+mod export;
 mod flags;
 mod infer;
 mod init;
@@ -59,6 +60,7 @@ enum Command {
     Train(train::Args),
     Adapt(adapt::Args),
     Evaluate(evaluate::Args),
+    Export(export::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
     Join(join::Args),
@@ -93,6 +95,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
         Command::Train(args) => train::run(args, &global),
         Command::Adapt(args) => adapt::run(args, &global),
         Command::Evaluate(args) => evaluate::run(args, &global),
+        Command::Export(args) => export::run(args, &global),
         Command::Inspect(args) => inspect::run(args, &global),
         Command::Convert(args) => convert::run(args, &global),
         Command::Join(args) => join::run(args, &global),

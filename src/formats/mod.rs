@@ -12,6 +12,7 @@ mod las;
 mod logs_or_not;
 mod nulls;
 mod numbers;
+pub mod onnx;
 mod options;
 #[cfg(any(test, fuzzing))]
 pub mod oracle;

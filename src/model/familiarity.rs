@@ -11,15 +11,17 @@ use serde::{Deserialize, Serialize};
 
 pub use super::typical_rocks::Place;
 use super::typical_rocks::{self, ROWS_PER_ROCK, Rock};
-use crate::base::stats;
+use crate::base::stats::{self, Moments};
 use crate::model::inputs::{Gridded, InputSet, Matrix, Recipe};
-use crate::nn::kernels::{Coordinate, Isa, least_squared_distances};
+use crate::nn::kernels::{Coordinate, Isa, least_squared_distances, nearest_in_each_hand};
 
 const KEPT_ROCKS: usize = 5000;
 const KEPT_ROCKS_OF_ONE_TARGET: usize = 1500;
 /// The rows that they are made from lie at least this far apart, so that four neighbours are not one thin bed.
 const ROW_SPACING_M: f64 = 0.45;
 const NEIGHBOURS: usize = 4;
+/// What one log should read is told by this many rocks that are alike in the others.
+const LIKE_ROCKS: usize = 16;
 /// A unit of distance along each input, as a share of that input's spread.
 const SPREAD_PER_UNIT: f64 = 0.6;
 /// The squared difference that stands in where a rock lacks a log. It is large, and a rock lacks at most one log,
@@ -166,6 +168,26 @@ impl Familiarity {
         let regional = regional_mean(&local, stride as f64 * recipe.step_m);
         let on_grid = |values: &[f64]| (0..well.grid.len).map(|sample| values[sample / stride]).collect();
         Distances { local: on_grid(&local), regional: on_grid(&regional) }
+    }
+
+    /// Of one of the recipe's inputs among the rocks, if that is compared.
+    pub fn moments_of(&self, input: usize) -> Option<Moments> {
+        let axis = self.inputs.iter().position(|&own| own == input)?;
+        Some(Moments::of(self.rocks.row(axis).iter().map(|&value| f64::from(value) * self.units[axis])))
+    }
+
+    /// What `input` reads in rocks that are near in every other one. `row` has each of the recipe's inputs. The rocks
+    /// are dealt into hands, and each hand gives its nearest.
+    pub fn readings_of_like_rocks(&self, row: &[f64], input: usize) -> Vec<f64> {
+        let Some(own_axis) = self.inputs.iter().position(|&own| own == input) else { return Vec::new() };
+        let (readings, mut point) = (self.rocks.row(own_axis), Vec::new());
+        for (axis, others) in self.rocks.rows().enumerate() {
+            if axis != own_axis && !row[self.inputs[axis]].is_nan() {
+                point.push(Coordinate { own: (row[self.inputs[axis]] / self.units[axis]) as f32, others });
+            }
+        }
+        let nearest = nearest_in_each_hand::<LIKE_ROCKS>(&point, readings, UNKNOWN_SQUARED);
+        nearest.iter().map(|&reading| f64::from(reading) * self.units[own_axis]).collect()
     }
 
     pub fn is_consistent(&self, recipe: &Recipe) -> bool {

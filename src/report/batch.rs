@@ -4,12 +4,13 @@ use super::crossplots::Crossplots;
 use super::page::Page;
 use super::review::{self, ReviewedWell};
 use super::tracks::{self, Layout};
-use super::zones;
+use super::{input_drift, zones};
 use crate::base::diagnostic::Result;
 use crate::base::table::Table;
 use crate::formats::WellFile;
 use crate::scoring::attach_tops;
 use crate::scoring::basis::WellKey;
+use crate::scoring::input_drift::LogDrift;
 use crate::scoring::predict::{Flag, Misfit, Prediction};
 use crate::scoring::scorer::{ScoredWell, Scorer};
 use crate::well::{Logs, names};
@@ -29,6 +30,7 @@ pub struct Batch {
     wells: Vec<ReviewedWell>,
     zones: Vec<Vec<String>>,
     crossplots: Crossplots,
+    drift: Vec<LogDrift>,
 }
 
 impl Batch {
@@ -36,7 +38,7 @@ impl Batch {
     pub fn new(scorer: &Scorer, file: &WellFile, scored: &[ScoredWell], files: usize) -> Self {
         let mut batch = Self::default();
         let (naming, wells) = (scorer.naming(), files * scored.len());
-        for (well, ScoredWell { key: WellKey { name, .. }, predictions, used, is_training_well, .. }) in
+        for (well, ScoredWell { key: WellKey { name, .. }, predictions, used, is_training_well, drift, .. }) in
             file.wells().iter().zip(scored)
         {
             let targets: Vec<String> = predictions.iter().map(|prediction| prediction.target.clone()).collect();
@@ -59,6 +61,7 @@ impl Batch {
             }
             batch.training_wells.extend(is_training_well.then(|| name.clone()));
             batch.targets.extend(targets);
+            batch.drift.extend_from_slice(drift);
         }
         batch
     }
@@ -87,6 +90,7 @@ impl Batch {
         self.sources.extend(other.sources);
         self.wells.extend(other.wells);
         self.zones.extend(other.zones);
+        self.drift.extend(other.drift);
         self.crossplots.append(other.crossplots);
     }
 
@@ -118,6 +122,7 @@ impl Batch {
             page.warning(&format!("The model was trained on {wells}, so the error there is not a blind one."));
         }
         page.table(&without_idle_columns(table));
+        input_drift::add(&mut page, &self.drift);
         add_long_table(&mut page, "Measured, mended and predicted", &zones::HEADINGS, &self.zones);
         let decided = Vec::from_iter(self.wells.iter().flat_map(|well| well.decided.clone()));
         add_long_table(&mut page, "Edits", &review::decided::HEADINGS, &decided);

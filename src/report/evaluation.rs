@@ -2,7 +2,7 @@
 
 use super::page::Page;
 use super::plot::{self, Axis, Plot};
-use super::{classes, comparison};
+use super::{classes, comparison, input_drift};
 use crate::training::evaluation::metrics::per_well;
 use crate::training::evaluation::result::Evaluation;
 
@@ -48,6 +48,7 @@ pub fn add(page: &mut Page, evaluation: &Evaluation) {
         }
     }
     evaluation.comparison.iter().for_each(|found| comparison::add(page, found));
+    input_drift::add(page, &evaluation.drift.wells);
 }
 
 /// A bar for each well and model.

@@ -7,6 +7,7 @@ mod comparison;
 pub mod coverage;
 mod crossplots;
 mod evaluation;
+mod input_drift;
 mod inversion;
 mod page;
 mod plot;

@@ -7,6 +7,7 @@ mod choice;
 mod class_output;
 pub mod deliver;
 mod doubts;
+pub mod input_drift;
 pub mod options;
 pub mod output;
 mod own_curves;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::basis::{self, WellKey};
 use super::choice::{choose, models_for};
 use super::doubts::{doubt_of_blindness, doubts};
+use super::input_drift::{self, LogDrift};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::side_tables::SideTables;
 use super::{output, provenance};
@@ -50,6 +51,8 @@ pub struct ScoredWell {
     columns: Vec<usize>,
     pub edits: Vec<Edit>,
     pub timed: Option<Timed>,
+    /// Of each log, as the first model that takes it finds it.
+    pub drift: Vec<LogDrift>,
     /// Whether it has measurements that a model has learnt from, so that its error is not a blind one.
     pub is_training_well: bool,
 }
@@ -325,6 +328,10 @@ impl Scorer {
             let not_blind = doubt_of_blindness(model, logs, found);
             scored.is_training_well |= not_blind.is_some();
             warnings.extend(doubts(model, logs, found).into_iter().chain(not_blind));
+            let mut drift = input_drift::of_well(model, logs);
+            drift.retain(|new| scored.drift.iter().all(|known| known.log != new.log));
+            warnings.extend(drift.iter().filter_map(LogDrift::warning));
+            scored.drift.extend(drift);
             let mut used = logs.used(model.recipe.names(model.recipe.present_in(logs)));
             used.curves.append(&mut scored.used.curves);
             scored.used = used;

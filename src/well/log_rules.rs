@@ -7,7 +7,7 @@ use crate::base::stats;
 
 const MIN_FLAT_ROWS: usize = 30;
 /// Keeps the logarithm of a resistivity finite.
-const RESISTIVITY_FLOOR: f64 = 0.01;
+pub const RESISTIVITY_FLOOR: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug)]
 pub struct LogRules {
@@ -16,6 +16,9 @@ pub struct LogRules {
     /// A value outside it is not physical, and no prediction leaves it.
     pub valid_range: (f64, f64),
     pub transform: Transform,
+    /// How far it may read from what the other logs suggest in a sound well, after its transform. Each is a little over
+    /// two standard deviations among real wells.
+    pub tolerated_shift: Option<f64>,
     /// Whether a long run of one value means that the tool was stuck.
     pub can_stick: bool,
     /// Whether it cannot be logged through casing.
@@ -46,6 +49,7 @@ const PLAIN: LogRules = LogRules {
     unit: None,
     valid_range: names::UNBOUNDED,
     transform: Transform::Identity,
+    tolerated_shift: None,
     can_stick: false,
     needs_open_hole: false,
     needs_gauge_hole: false,
@@ -54,14 +58,15 @@ const PLAIN: LogRules = LogRules {
 };
 const GAMMA: LogRules = LogRules { can_stick: true, ..PLAIN };
 const POROSITY: LogRules = LogRules { needs_open_hole: true, needs_gauge_hole: true, ..GAMMA };
-const RESISTIVITY: LogRules = LogRules { transform: Transform::Logarithm, needs_open_hole: true, ..PLAIN };
+const RESISTIVITY: LogRules =
+    LogRules { transform: Transform::Logarithm, tolerated_shift: Some(1.4), needs_open_hole: true, ..PLAIN };
 const SONIC: LogRules = LogRules { can_stick: true, has_sonic_faults: true, ..PLAIN };
 
 /// By standard name. Units and ranges stand in `names::STANDARD`, since reading a file needs them too.
 static RULES: [(&str, LogRules); 10] = [
-    ("GR", GAMMA),
-    ("NPHI", POROSITY),
-    ("RHOB", LogRules { elastic: Some(Elastic::Density), ..POROSITY }),
+    ("GR", LogRules { tolerated_shift: Some(45.0), ..GAMMA }),
+    ("NPHI", LogRules { tolerated_shift: Some(0.07), ..POROSITY }),
+    ("RHOB", LogRules { tolerated_shift: Some(0.08), elastic: Some(Elastic::Density), ..POROSITY }),
     ("RDEP", RESISTIVITY),
     ("RMED", RESISTIVITY),
     ("RSHA", RESISTIVITY),

@@ -2,7 +2,7 @@
 
 pub const WATER_G_CM3: f64 = 1.03;
 pub const BRINE_GPA: f64 = 2.5;
-const LIMESTONE_G_CM3: f64 = 2.71;
+pub const LIMESTONE_G_CM3: f64 = 2.71;
 /// What a limestone's density loses for each unit of porosity.
 pub const DENSITY_PER_POROSITY: f64 = LIMESTONE_G_CM3 - WATER_G_CM3;
 /// The factor and the power of Gardner et al. (1974).

@@ -9,7 +9,9 @@ mod checkshots;
 mod classes;
 mod density;
 mod docs;
+mod drift;
 mod evaluating;
+mod exporting;
 mod faults;
 mod fine_tuning;
 #[cfg(feature = "wgpu")]

@@ -19,5 +19,5 @@ macro_rules! peers {
 
 peers!(
     lasio, dlis, workbooks, parquet, networks, layers, classical, real_wells, mending, seismic, well_path, browser,
-    review
+    review, onnx
 );

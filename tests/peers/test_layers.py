@@ -6,7 +6,7 @@ import pytest
 import torch
 
 import peer_scoring
-import to_pytorch
+import torch_reference
 from programs import BARE, data, read_json, run, train
 
 BLOCKS = """[
@@ -32,7 +32,7 @@ def test_pytorch_gives_the_same_curve(layers, clean_wells, tmp_path):
     folder, tables = clean_wells
     train("layers", folder, tmp_path, *BRIEF, *layers)
     run("wellsonic-infer", "--model", tmp_path, "--out", tmp_path / "scored", folder)
-    network, logs = to_pytorch.load(tmp_path / "model"), {name: v.to_numpy() for name, v in tables[0].items()}
+    network, logs = torch_reference.load(tmp_path / "model"), {name: v.to_numpy() for name, v in tables[0].items()}
     model = read_json(tmp_path / "model/model.json")
     expected = peer_scoring.predict(model, lambda x: network(torch.from_numpy(x)).detach().numpy()[..., 1:2], logs)
     assert expected.std() > 0.1, "a flat curve would agree whatever the layers do"
@@ -52,7 +52,7 @@ def test_pytorch_gives_the_same_gradient_of_the_quantile_loss(layers, clean_well
     tune = ["--init", tmp_path / "before", "--wells", tmp_path / "window.csv", "--out", tmp_path / "after"]
     run("wellsonic", "train", *tune, *(word for own in settings for word in ("--set", own)))
 
-    before, after = (to_pytorch.load(tmp_path / name / "model") for name in ("before", "after"))
+    before, after = (torch_reference.load(tmp_path / name / "model") for name in ("before", "after"))
     pipeline = read_json(tmp_path / "before/model/model.json")["members"][0]["pipeline"]
     logs = well.assign(RDEP=np.log(well.RDEP + 0.01))
     x = np.stack([(logs[own["name"]] - own["offset"]) / own["scale"] for own in pipeline["columns"]], axis=1)

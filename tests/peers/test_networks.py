@@ -9,7 +9,7 @@ import torch
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import peer_scoring
-import to_pytorch
+import torch_reference
 from programs import BARE, REFERENCE_CNN_GRU, read_json, run, train
 
 BRIEF = [
@@ -43,7 +43,7 @@ def test_pytorch_gives_the_same_curve(settings, clean_wells, tmp_path):
     folder, tables = clean_wells
     train("cnn_gru", folder, tmp_path, *BARE, *BRIEF, *settings)
     run("wellsonic-infer", "--model", tmp_path, "--out", tmp_path / "scored", folder)
-    network, logs = to_pytorch.load(tmp_path / "model"), {name: v.to_numpy() for name, v in tables[0].items()}
+    network, logs = torch_reference.load(tmp_path / "model"), {name: v.to_numpy() for name, v in tables[0].items()}
     model = read_json(tmp_path / "model/model.json")
     expected = peer_scoring.predict(model, lambda x: network(torch.from_numpy(x)).detach().numpy(), logs)
     assert expected.std() > 0.1, "a flat curve would agree whatever the layers do"
@@ -70,7 +70,7 @@ def test_the_preset_is_the_mean_of_its_fits_on_features_that_are_held_to_their_t
     columns = pd.DataFrame(pipeline["columns"]).set_index("name")
     low, high = (pd.concat(map(features, tables))[columns.index].quantile(share) for share in (0.005, 0.995))
     x = (features(deeper)[columns.index].clip(low, high, axis=1) - columns.offset) / columns.scale
-    network = to_pytorch.load(tmp_path / "model")
+    network = torch_reference.load(tmp_path / "model")
     scaled = network(torch.tensor(x.to_numpy()).float()[:, None]).detach().numpy().ravel()
     expected = scaled * pipeline["targets"][0]["scale"] + pipeline["targets"][0]["offset"]
     assert len(network.fits) == 2 * len(tables) and expected.std() > 0.1

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import assess_drift
 import assess_shear
 import density
 import score
@@ -137,3 +138,12 @@ def test_each_workflows_preset_runs(command, preset, settings, tmp_path):
         "wellsonic", command, ROOT / f"configs/{preset}.toml", "--wells", folder, "--out", tmp_path, *flags
     ).stdout
     assert ("(0 failed)" if command == "tune" else "rmse") in said
+
+
+def test_a_density_that_reads_low_is_named_in_real_wells_and_a_sound_one_is_not():
+    field = assess_drift.field_in(FORCE / "blind")
+    sound, low = (assess_drift.drift_of(table, []) for table in (field, field.assign(RHOB=field.RHOB - 0.12)))
+    moved = [drift[drift.has_moved].log.value_counts() for drift in (sound, low)]
+    assert "RHOB" not in moved[0] and moved[0].sum() <= 4
+    assert moved[1].RHOB >= 15 and moved[1].drop("RHOB").sum() <= moved[0].sum()
+    assert (low["shift"] - sound["shift"])[low.log == "RHOB"].between(-0.14, -0.10).all()

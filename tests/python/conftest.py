@@ -1,9 +1,11 @@
 """The installed package, on the demo's simulated wells. The programs that it is compared with are those on PATH."""
 
 import subprocess
+import sys
 
 import lasio
 import pytest
+from pyspark.sql import SparkSession
 
 import wellsonic
 
@@ -58,3 +60,13 @@ def brief():
         "model": {"kind": "dnn", "dense": [8]},
         "training": {"max_epochs": 4, "learning_rate": 0.02},
     }
+
+
+@pytest.fixture(scope="session")
+def spark():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+        patch.setenv("PYSPARK_PYTHON", sys.executable)
+        session = SparkSession.builder.master("local[2]").config("spark.ui.enabled", False).getOrCreate()
+        yield session
+        session.stop()

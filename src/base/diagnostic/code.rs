@@ -99,6 +99,8 @@ pub enum Code {
     InputKind,
     /// A well is unlike those that the model has learnt from.
     UnlikeTraining,
+    /// An input log reads higher or lower than a model expects.
+    InputDrift,
     /// A model does not fit the measurements.
     PoorFit,
     /// An error that is not measured on unseen wells, or that cannot count.

@@ -11,6 +11,7 @@ use super::summary::WellTarget;
 use crate::base::diagnostic::{Diagnostic, Error, Severity, Warning};
 use crate::base::{files, results};
 use crate::report;
+use crate::scoring::input_drift::{self, BatchDrift, LogDrift};
 use crate::scoring::predict::Misfit;
 use crate::training::field::offer_to_join;
 use crate::well::name_key;
@@ -53,6 +54,10 @@ impl InputResult {
         self.files.iter().flat_map(|file| &file.summary.targets).filter(|own| own.misfit.is_some())
     }
 
+    fn drift(&self) -> impl Iterator<Item = &LogDrift> {
+        self.files.iter().flat_map(|file| &file.summary.drift)
+    }
+
     /// Why each of its wells that failed beside others did.
     fn faults(&self) -> impl Iterator<Item = &Error> {
         self.files.iter().flat_map(|file| &file.summary.faults)
@@ -70,6 +75,8 @@ pub struct Totals {
     pub failed_wells: usize,
     /// By target, the mean over the wells that have measurements.
     pub errors: BTreeMap<String, MeanMisfit>,
+    /// By input log.
+    pub drift: BTreeMap<String, BatchDrift>,
 }
 
 #[derive(Serialize)]
@@ -100,6 +107,7 @@ impl Totals {
             wells: results.iter().flat_map(|result| &result.files).map(|file| file.summary.scored_wells()).sum(),
             failed_wells: results.iter().flat_map(InputResult::faults).count(),
             errors: by_target.into_iter().map(|(target, wells)| (target, mean(wells))).collect(),
+            drift: input_drift::of_batch(results.iter().flat_map(InputResult::drift)),
         }
     }
 
@@ -129,6 +137,7 @@ pub fn as_json(results: &[InputResult]) -> impl Serialize {
         cause: Option<String>,
         outputs: Vec<String>,
         errors: Vec<&'a WellTarget>,
+        drift: Vec<&'a LogDrift>,
         failed_wells: Vec<String>,
         warnings: Vec<String>,
         /// The cause, the failed wells and the warnings, each with its code.
@@ -151,6 +160,7 @@ pub fn as_json(results: &[InputResult]) -> impl Serialize {
             cause: result.cause.as_ref().map(Error::with_flags),
             outputs: result.outputs.keys().map(|name| files::to_text(&result.out.join(name))).collect(),
             errors: result.misfits().collect(),
+            drift: result.drift().collect(),
             failed_wells: result.faults().map(Error::with_flags).collect(),
             warnings: Warning::digest(&warnings).iter().map(|own| own.message().with_flags()).collect(),
             diagnostics: errors.map(|error| *error.diagnostic.clone()).chain(warnings).collect(),

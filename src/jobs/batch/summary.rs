@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::diagnostic::Error;
 use crate::scoring::basis::WellKey;
 use crate::scoring::deliver::Edit;
+use crate::scoring::input_drift::LogDrift;
 use crate::scoring::predict::{Flag, Misfit, Prediction};
 use crate::scoring::scorer::ScoredWell;
 
@@ -16,6 +17,8 @@ pub struct FileSummary {
     /// Each as the cells of its row in a table of edits, but for the file's name.
     pub edits: Vec<[String; 6]>,
     pub targets: Vec<WellTarget>,
+    #[serde(default)]
+    pub drift: Vec<LogDrift>,
 }
 
 /// One target of one well.
@@ -62,6 +65,7 @@ impl FileSummary {
         for well in wells {
             summary.faults.extend(well.fault.clone());
             summary.wells.push(well.key.clone());
+            summary.drift.extend_from_slice(&well.drift);
             summary.edits.extend(well.edits.iter().map(cells_of));
             summary.targets.extend(well.predictions.iter().map(|prediction| WellTarget::of(well, prediction)));
         }
@@ -74,6 +78,7 @@ impl FileSummary {
         self.faults.extend(other.faults);
         self.edits.extend(other.edits);
         self.targets.extend(other.targets);
+        self.drift.extend(other.drift);
     }
 
     pub fn scored_wells(&self) -> usize {

@@ -18,7 +18,7 @@ const SLOWNESS_TIMES_KM_S: f64 = SLOWNESS_TIMES_VELOCITY / 1000.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Relation {
-    kind: Law,
+    pub kind: Law,
     /// Gardner `rho = a Vp^b`; Faust `Vp = a (R Z)^b`; Lindseth `Vp = a / (1 - b rho)`; Birch `Vp = a + b rho`;
     /// mudrock `Vs = a + b Vp`; Greenberg-Castagna `Vs = a + b` times the published mixture.
     constants: [f64; 2],

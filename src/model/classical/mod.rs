@@ -165,7 +165,7 @@ impl Regressor {
         match &self.form {
             Form::Linear(_) => Ok(()),
             Form::Trees(forest) => {
-                let trend = forest.trend_column().map(|column| pipeline.columns[self.columns[column]].name.clone());
+                let trend = forest.trend.map(|(column, _)| pipeline.columns[self.columns[column]].name.clone());
                 keys.set(&Growth { trend, ..Growth::default() }.given()?)
             }
             Form::Knn(knn) => keys.set(knn),

@@ -16,6 +16,11 @@ use crate::well::log_rules::{LogRules, Transform};
 use crate::well::names;
 use crate::well::rock_physics::{DENSITY_PER_POROSITY, separation};
 
+pub const GAMMA_PERCENTILES: [f64; 2] = [0.05, 0.95];
+/// As a share of the higher of those.
+pub const LEAST_GAMMA_RANGE: f64 = 0.4;
+pub const GAMMA_INDEX_RANGE: [f64; 2] = [-0.5, 2.0];
+
 /// `input` is an index into the recipe's inputs.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Feature {
@@ -61,10 +66,10 @@ pub enum Feature {
 /// A centred window on one of the recipe's inputs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Context {
-    input: usize,
-    width: usize,
+    pub input: usize,
+    pub width: usize,
     /// Whether it gives the median and the quartiles' spread, and not the mean and the standard deviation.
-    is_robust: bool,
+    pub is_robust: bool,
 }
 
 /// How a column answers an error in a tool's calibration.
@@ -360,10 +365,12 @@ pub fn shale_volume(gamma_api: f64, [clean, shale]: [f64; 2]) -> f64 {
 /// From 0 at the log's 5th percentile to 1 at its 95th, which no tool's gain changes. A well that is all of one rock has
 /// no such range, and its noise must not be stretched into one.
 pub fn gamma_index(gamma_api: &[f64]) -> Vec<f64> {
-    const LEAST_RANGE: f64 = 0.4;
-    let [low, high] = stats::quantiles(gamma_api.iter().copied(), [0.05, 0.95]);
-    let range = (high - low).max(LEAST_RANGE * high).max(f64::EPSILON);
-    gamma_api.iter().map(|own| (0.5 + (own - low.midpoint(high)) / range).clamp(-0.5, 2.0)).collect()
+    let [low, high] = stats::quantiles(gamma_api.iter().copied(), GAMMA_PERCENTILES);
+    let range = (high - low).max(LEAST_GAMMA_RANGE * high).max(f64::EPSILON);
+    gamma_api
+        .iter()
+        .map(|own| (0.5 + (own - low.midpoint(high)) / range).clamp(GAMMA_INDEX_RANGE[0], GAMMA_INDEX_RANGE[1]))
+        .collect()
 }
 
 #[cfg(test)]

@@ -4,11 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::attribute::AttributeKind;
 use super::recipe::Recipe;
+use super::scale::Scale;
 use crate::base::diagnostic::{Result, ensure};
 use crate::base::stats;
 use crate::well::{Logs, site};
 
-const EARTH_RADIUS_KM: f64 = 6371.0;
+pub const EARTH_RADIUS_KM: f64 = 6371.0;
 /// Wells that are nearer than this stand on one platform or pad.
 pub const SAME_PLACE_KM: f64 = 0.05;
 /// A position is used up to this many times the distance within which nine in ten training wells have another.
@@ -16,8 +17,8 @@ const REACH_OVER_SPACING: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Position {
-    latitude_deg: f64,
-    longitude_deg: f64,
+    pub latitude_deg: f64,
+    pub longitude_deg: f64,
 }
 
 impl Position {
@@ -55,9 +56,15 @@ impl Position {
 /// The positions of a model's training wells.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WellMap {
-    positions: Vec<Position>,
+    pub positions: Vec<Position>,
     /// A well that is further than this from all of them is predicted as if it had no position.
     pub reach_km: f64,
+}
+
+/// How far the training wells lie east or north of the first.
+pub struct Extent {
+    pub range_km: [f64; 2],
+    pub scale: Scale,
 }
 
 impl WellMap {
@@ -81,13 +88,17 @@ impl WellMap {
 
     /// East and north, in standard deviations of the training wells, and never beyond those wells.
     pub fn coordinates(&self, position: Position) -> [f64; 2] {
-        let origin = self.positions[0];
         [0, 1].map(|axis| {
-            let known = Vec::from_iter(self.positions.iter().map(|own| own.offsets_km(origin)[axis]));
-            let ([least, greatest], moments) = (stats::quantiles(known.clone(), [0.0, 1.0]), stats::Moments::of(known));
-            (position.offsets_km(origin)[axis].max(least).min(greatest) - moments.mean())
-                / moments.sd().max(SAME_PLACE_KM)
+            let Extent { range_km: [least, greatest], scale } = self.extent(axis);
+            scale.apply(position.offsets_km(self.positions[0])[axis].max(least).min(greatest))
         })
+    }
+
+    pub fn extent(&self, axis: usize) -> Extent {
+        let offsets_km = self.positions.iter().map(|own| own.offsets_km(self.positions[0])[axis]);
+        let moments = stats::Moments::of(offsets_km.clone());
+        let scale = Scale { offset: moments.mean(), scale: moments.sd().max(SAME_PLACE_KM) };
+        Extent { range_km: stats::quantiles(offsets_km, [0.0, 1.0]), scale }
     }
 }
 

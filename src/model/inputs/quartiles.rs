@@ -1,7 +1,7 @@
 //! Context that a few bad samples cannot move.
 
 /// Between the quartiles of a normal distribution.
-const STANDARD_DEVIATIONS: f64 = 1.349;
+pub const STANDARD_DEVIATIONS: f64 = 1.349;
 
 /// The median in a centred window of `width` samples, and the standard deviation that its quartiles suggest. A window
 /// is cut short at the ends, and one without a value gives NaN.
@@ -11,7 +11,7 @@ pub fn rolling_median_and_spread(values: &[f64], width: usize) -> (Vec<f64>, Vec
     let at = |centre: usize| {
         let leaving = centre.checked_sub(half + 1).map_or(f64::NAN, |sample| values[sample]);
         window.replace(leaving, values.get(centre + half).copied().unwrap_or(f64::NAN));
-        (window.quantile(0.5), (window.quantile(0.75) - window.quantile(0.25)) / STANDARD_DEVIATIONS)
+        (window.quartile(2), (window.quartile(3) - window.quartile(1)) / STANDARD_DEVIATIONS)
     };
     (0..values.len()).map(at).unzip()
 }
@@ -38,11 +38,10 @@ impl SortedWindow {
         }
     }
 
-    fn quantile(&self, share: f64) -> f64 {
+    fn quartile(&self, number: usize) -> f64 {
         let Some(last) = self.0.len().checked_sub(1) else { return f64::NAN };
-        let position = share * last as f64;
-        let below = position as usize;
-        self.0[below] + (self.0[(below + 1).min(last)] - self.0[below]) * (position - below as f64)
+        let (below, beyond) = (number * last / 4, [0.0, 0.25, 0.5, 0.75][number * last % 4]);
+        self.0[below] + (self.0[(below + 1).min(last)] - self.0[below]) * beyond
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Scale {
 
 impl Scale {
     pub(super) const NONE: Self = Self { offset: 0.0, scale: 1.0 };
+    /// As a share of its offset.
+    pub const LEAST_VARIATION: f64 = 1e-9;
 
     /// A constant column is only shifted. What counts as constant does not depend on the unit.
     pub fn fit(values: impl Iterator<Item = f64>, scaling: Scaling) -> Self {
@@ -29,7 +31,7 @@ impl Scale {
                 (moments.mean(), moments.sd())
             }
         };
-        let varies = scale > 1e-9 * offset.abs();
+        let varies = scale > Self::LEAST_VARIATION * offset.abs();
         Self { offset: if offset.is_nan() { 0.0 } else { offset }, scale: if varies { scale } else { 1.0 } }
     }
 

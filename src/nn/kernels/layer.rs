@@ -26,7 +26,7 @@ impl Affine {
     }
 
     /// Steps of zeros before and after. An even kernel has the extra one after, as in PyTorch and Keras.
-    pub(super) fn padding(&self) -> (usize, usize) {
+    pub fn padding(&self) -> (usize, usize) {
         let total = (self.taps - 1) * self.dilation;
         (total / 2, total - total / 2)
     }

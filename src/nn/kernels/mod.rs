@@ -19,7 +19,7 @@ mod step_sums;
 pub use adapter::Adapter;
 pub use cpu::{
     Banded, Coordinate, Isa, Lanes, SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees, least_squared_distances,
-    peak_gflops, with_widest_vectors,
+    nearest_in_each_hand, peak_gflops, with_widest_vectors,
 };
 pub use device::{CPU, Compute, DeviceChoice, values};
 #[cfg(not(feature = "wgpu"))]

@@ -14,6 +14,7 @@ use crate::base::table::Table;
 use super::layers::{Builder, ConvConfig};
 use super::module::{AnyModule, Parameter};
 use super::stored::Stack;
+use crate::formats::onnx::Value;
 use crate::nn::kernels::Compute;
 
 const MAX_PARAMETERS: usize = 50_000_000;
@@ -118,6 +119,11 @@ impl Architecture {
             frozen: Vec::new(),
             classes: Vec::new(),
         })
+    }
+
+    /// The network with these weights, applied to `x` in an ONNX graph. `None` if its module has no such form.
+    pub fn export<'g>(&self, weights: &[f32], x: Value<'g>) -> Option<Value<'g>> {
+        self.bare_module().with_weights(&Compute::portable().weights(weights), &mut 0).export(x, self.last_only)
     }
 
     /// The parts of the flat weights that weight decay shrinks.

@@ -11,6 +11,8 @@ use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
 use super::module::{Forward, Pass};
+use super::onnx;
+use crate::formats::onnx::Value;
 use crate::nn::kernels::{Activation, Affine, Compute, Scan};
 
 /// Makes layers on one device. Their first weights are drawn on the host, so that they are the same on any device,
@@ -123,6 +125,10 @@ impl<const D: usize> Forward for AffineModule<D> {
     fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3> {
         pass.kernels.affine(x, self.weight.val(), self.bias.val(), self.spec)
     }
+
+    fn export<'g>(&self, x: Value<'g>, _last_only: bool) -> Option<Value<'g>> {
+        Some(onnx::affine(x, onnx::constant(x.graph, &self.weight), onnx::constant(x.graph, &self.bias), self.spec))
+    }
 }
 
 /// A GRU or LSTM layer in one direction or both. Its parameters have PyTorch's names and order of gates.
@@ -148,6 +154,12 @@ impl Forward for Recurrent {
             ((self.weight_ih.val(), self.bias_ih.val()), (self.weight_hh.val(), self.bias_hh.val()));
         pass.kernels.recurrent(x, of_input, of_state, self.spec)
     }
+
+    fn export<'g>(&self, x: Value<'g>, _last_only: bool) -> Option<Value<'g>> {
+        let weights = [&self.weight_ih, &self.weight_hh].map(|weight| onnx::constant(x.graph, weight));
+        let biases = [&self.bias_ih, &self.bias_hh].map(|bias| onnx::constant(x.graph, bias));
+        Some(onnx::recurrent(x, weights, biases, self.spec))
+    }
 }
 
 /// Self-attention among the depths of a window.
@@ -166,12 +178,21 @@ impl Forward for Attention {
         let attended = self.heads.forward(MhaInput::self_attn(by_window)).context.swap_dims(0, 1);
         if self.skip { x + attended } else { attended }
     }
+
+    fn export<'g>(&self, x: Value<'g>, _last_only: bool) -> Option<Value<'g>> {
+        let attended = onnx::attention(x, &self.heads);
+        Some(if self.skip { x + attended } else { attended })
+    }
 }
 
 /// Over the channels of each depth.
 impl Forward for LayerNorm {
     fn forward(&self, x: Tensor<3>, _pass: &Pass) -> Tensor<3> {
         LayerNorm::forward(self, x)
+    }
+
+    fn export<'g>(&self, x: Value<'g>, _last_only: bool) -> Option<Value<'g>> {
+        Some(onnx::norm(x, self))
     }
 }
 

@@ -17,6 +17,7 @@ mod layers;
 mod lstm;
 mod module;
 mod network;
+mod onnx;
 mod reshape;
 mod runner;
 mod sequential;

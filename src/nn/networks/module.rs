@@ -7,6 +7,7 @@ use burn::module::{Module, ModuleMapper, ModuleVisitor, Param};
 use burn::tensor::{Gradients, Tensor};
 
 use crate::base::diagnostic::{Result, bail};
+use crate::formats::onnx::Value;
 use crate::nn::kernels::{Block, Path};
 
 /// One named tensor of a network.
@@ -200,6 +201,11 @@ pub trait Forward {
     /// - x: `[steps, batch, inputs]`, with any number of steps
     /// - output: `[steps, batch, outputs]`, or `[1, batch, outputs]` if only the last step is predicted
     fn forward(&self, x: Tensor<3>, pass: &Pass) -> Tensor<3>;
+
+    /// The same in an ONNX graph, without dropout. A module that lacks this cannot be exported.
+    fn export<'g>(&self, _x: Value<'g>, _last_only: bool) -> Option<Value<'g>> {
+        None
+    }
 }
 
 #[cfg(test)]

@@ -7,7 +7,9 @@ use burn::tensor::{Gradients, Tensor};
 
 use super::layers::{Builder, ConvConfig, HeadConfig};
 use super::module::{AnyModule, Forward, Parameter, Pass};
+use super::onnx;
 use crate::base::diagnostic::Result;
+use crate::formats::onnx::Value;
 use crate::nn::kernels::{Activation, Affine, Block, Cell, Layer, Scan};
 
 /// Each kind of block has its own dropout mask.
@@ -130,6 +132,18 @@ impl Forward for Sequential {
             Some(input) => input + x,
             None => x,
         }
+    }
+
+    fn export<'g>(&self, input: Value<'g>, last_only: bool) -> Option<Value<'g>> {
+        let mut x = input;
+        for BuiltLayer { fused, module, .. } in &self.layers {
+            x = match (module, *fused) {
+                (Some(module), _) => module.export(x, last_only)?,
+                (None, Some(Layer::Dropout { .. })) => x,
+                (None, _) => onnx::output_steps(x, last_only),
+            };
+        }
+        Some(if self.adds_input { input + x } else { x })
     }
 }
 

@@ -8,8 +8,10 @@ use super::design::Design;
 use super::keys::{self, Head, Output, Windows};
 use super::layers::{Builder, Conv, ConvConfig, Dense, HeadConfig};
 use super::module::{Forward, Pass};
+use super::onnx;
 use crate::base::diagnostic::{Result, ensure};
 use crate::base::options::Keys;
+use crate::formats::onnx::Value;
 use crate::nn::kernels::{Activation, Affine};
 
 const MAX_LEVELS: usize = 8;
@@ -85,6 +87,23 @@ impl Forward for Unet {
             x = pass.dropout(x, 2, None);
         }
         output.forward(x, pass)
+    }
+
+    fn export<'g>(&self, mut x: Value<'g>, last_only: bool) -> Option<Value<'g>> {
+        let mut skips = Vec::new();
+        for (level, convolution) in self.down.iter().enumerate() {
+            if level > 0 {
+                skips.push(x);
+                let even = ((x.size(0) + 1.0) / 2.0).range() * 2.0;
+                x = (x.take(0, even) + x.take(0, (even + 1.0).at_most(x.size(0) - 1.0))) * 0.5;
+            }
+            x = convolution.export(x, last_only)?;
+        }
+        for (convolution, skip) in self.up.iter().zip(skips.into_iter().rev()) {
+            let doubled = x.take(0, skip.size(0).range() / 2.0);
+            x = convolution.export(Value::concat(&[doubled, skip], 2), last_only)?;
+        }
+        self.dense.iter().try_fold(onnx::output_steps(x, last_only), |x, layer| layer.export(x, last_only))
     }
 }
 

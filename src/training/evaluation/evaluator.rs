@@ -6,7 +6,7 @@ use std::path::Path;
 use super::comparison::{Comparison, TargetComparison, WellRow};
 use super::gate::Gate;
 use super::metrics::{self, Scores, WellScore};
-use super::result::{Evaluation, ModelScores};
+use super::result::{Drift, Evaluation, ModelScores};
 use super::unaided;
 use crate::base::diagnostic::{
     self, Context, Error, Placed, Result, Warning, bail, changes_numbers, ensure, error, notice,
@@ -20,6 +20,7 @@ use crate::model::Model;
 use crate::nn::kernels::Compute;
 use crate::scoring;
 use crate::scoring::deliver::Delivery;
+use crate::scoring::input_drift::{self, LogDrift};
 use crate::scoring::predict::{Counted, USUAL_INPUTS, predict};
 use crate::scoring::scorer::{NamedModel, Scorer, ScoringOptions};
 use crate::well::{Logs, Naming, Well};
@@ -40,6 +41,7 @@ pub struct Evaluator {
 #[derive(Default)]
 pub struct Findings {
     wells: Vec<WellFindings>,
+    drift: Vec<LogDrift>,
     pub faults: Vec<Error>,
     pub warnings: Vec<Warning>,
 }
@@ -60,6 +62,7 @@ impl Findings {
         let mut whole = Self::default();
         for own in all {
             whole.wells.extend(own.wells);
+            whole.drift.extend(own.drift);
             whole.faults.extend(own.faults);
             whole.warnings.extend(own.warnings);
         }
@@ -83,7 +86,7 @@ impl Evaluator {
                 |own: &NamedModel| own.model.recipe.classes.contains_key(target) == recipe.classes.contains_key(target);
             ensure!(models.iter().all(is_alike), "{target} is a class to some of the models, and an amount to others");
         }
-        gate.check_limits(&Vec::from_iter(targets.keys().cloned()))?;
+        gate.check_limits(&Vec::from_iter(targets.keys().map(String::as_str)), &recipe.names(recipe.logs()))?;
         let mut names: Vec<String> = Vec::new();
         for (number, model) in (1..).zip(&models) {
             let is_shared = models.iter().filter(|other| other.name == model.name).count() > 1;
@@ -126,10 +129,13 @@ impl Evaluator {
         let (place, models) = (file.place(well), self.scorer.models());
         let logs = self.scorer.read_for_each_model(file, well, None)?;
         findings.warnings.extend(logs.iter().flat_map(|logs| logs.warnings.clone()));
+        self.add_drift(&logs[0], &place, findings);
         if !self.targets.keys().any(|target| logs[0].has_values(target)) {
             let lack = format!("no measured {}", Vec::from_iter(self.targets.keys().map(String::as_str)).join(" or "));
             ensure!(self.gate.targets().is_empty(), at = place, "{lack}, so it cannot count in the gate");
-            findings.warnings.push(notice!(Code::MissingInput, "{lack}; left out").at(place));
+            if self.gate.logs().is_empty() {
+                findings.warnings.push(notice!(Code::MissingInput, "{lack}; left out").at(place));
+            }
             return Ok(());
         }
         let mut predictions = Vec::new();
@@ -174,6 +180,17 @@ impl Evaluator {
         Ok(())
     }
 
+    fn add_drift(&self, logs: &Logs, place: &str, findings: &mut Findings) {
+        let drift = input_drift::of_well(self.scorer.models()[0], logs);
+        for log in self.gate.logs().into_iter().filter(|log| drift.iter().all(|found| found.log != *log)) {
+            let fault =
+                error!(Code::MissingInput, "too little good {log} to find its drift, so it cannot count in the gate");
+            findings.faults.push(fault.at(place));
+        }
+        findings.warnings.extend(drift.iter().filter_map(LogDrift::warning).map(|warning| warning.at(place)));
+        findings.drift.extend(drift);
+    }
+
     /// The same logs whatever the models take, so that the rows which count do not depend on them.
     fn usual_logs(&self, well: &Well) -> Logs {
         let naming = Naming { neutron_as_written: false, ..self.scorer.naming() };
@@ -183,12 +200,13 @@ impl Evaluator {
         logs
     }
 
-    /// It is an error if no well has been scored.
+    /// It is an error if no well has been scored, unless the gate is on drift and that was found.
     pub fn conclude(&self, findings: Findings, warnings: &mut Vec<Warning>) -> Result<Evaluation> {
-        let Findings { wells, faults, warnings: of_wells } = findings;
+        let Findings { wells, drift, faults, warnings: of_wells } = findings;
         warnings.extend(of_wells.into_iter().chain(self.scorer.tables.doubts()));
         let models = Vec::from_iter((0..self.names.len()).map(|model| self.scores_of(model, &wells)));
-        if models[0].scores.wells.is_empty() {
+        let is_of_drift_alone = self.gate.targets().is_empty() && !self.gate.logs().is_empty() && !drift.is_empty();
+        if models[0].scores.wells.is_empty() && !is_of_drift_alone {
             ensure!(faults.is_empty(), "no well could be evaluated:\n{}", Error::together(&faults, "\n"));
             bail!("no well has both a measurement and a prediction of it");
         }
@@ -198,13 +216,15 @@ impl Evaluator {
         }
         warnings
             .extend(models.iter().filter_map(ModelScores::caveat).map(|text| changes_numbers!(Code::NotBlind, text)));
-        let checks = self.gate.checks(&models[0].scores);
+        let drift = Drift { summary: input_drift::of_batch(&drift), wells: drift };
+        let checks = self.gate.checks(&models[0].scores, &drift.summary);
         let mut evaluation = Evaluation {
             scores: models[0].scores.clone(),
             comparison: (models.len() > 1).then(|| self.compare(&models)),
             passed: false,
             faults: faults.iter().map(|fault| fault.with_flags()).collect(),
             models,
+            drift,
             checks,
         };
         evaluation.passed = evaluation.failures().is_empty();

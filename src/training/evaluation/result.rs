@@ -1,11 +1,14 @@
 //! What an evaluation of stored models has found: `evaluation.json`, and its tables.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::comparison::Comparison;
 use super::gate::Check;
 use super::metrics::Scores;
 use crate::base::table::{Table, figure};
+use crate::scoring::input_drift::{self, BatchDrift, LogDrift};
 
 pub const FILE: &str = "evaluation.json";
 
@@ -17,12 +20,21 @@ pub struct Evaluation {
     pub models: Vec<ModelScores>,
     /// Of the models' RMSEs or accuracies, if there are several.
     pub comparison: Option<Comparison>,
+    #[serde(default)]
+    pub drift: Drift,
     /// The first model against each limit.
     pub checks: Vec<Check>,
     /// Why each file or well that could not be evaluated could not.
     pub faults: Vec<String>,
     /// Whether every limit is kept in blind wells, and nothing failed.
     pub passed: bool,
+}
+
+/// Of the first model's input logs, in wells with a measurement and without.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Drift {
+    pub summary: BTreeMap<String, BatchDrift>,
+    pub wells: Vec<LogDrift>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -72,7 +84,7 @@ impl Evaluation {
     }
 
     fn leak(&self) -> Option<String> {
-        self.models.first().filter(|_| !self.checks.is_empty())?.caveat()
+        self.models.first().filter(|_| !self.checks.iter().all(Check::is_of_drift))?.caveat()
     }
 
     /// Why it has not passed.
@@ -102,6 +114,9 @@ impl std::fmt::Display for Evaluation {
             }
         }
         self.comparison.iter().try_for_each(|comparison| write!(f, "{comparison}"))?;
+        if self.checks.iter().any(Check::is_of_drift) {
+            writeln!(f, "input drift\n{}\n", input_drift::table(&self.drift.summary))?;
+        }
         for check in &self.checks {
             writeln!(f, "{}: {}: {check}", if check.passed { "passed" } else { "FAILED" }, self.models[0].name)?;
         }

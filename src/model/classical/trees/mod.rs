@@ -33,10 +33,10 @@ const NODE_WIDTH: usize = 4;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Forest {
-    base: f32,
+    pub base: f32,
     /// A column and its slope. A missing value counts as 0.
     #[serde(default)]
-    trend: Option<(usize, f32)>,
+    pub trend: Option<(usize, f32)>,
     /// The table row after each tree's last.
     ends: Vec<usize>,
     /// The trees in a form that is faster to predict with, if all are small enough for it.
@@ -184,10 +184,6 @@ impl Forest {
         self.small.take();
     }
 
-    pub fn trend_column(&self) -> Option<usize> {
-        self.trend.map(|(column, _)| column)
-    }
-
     fn constant(base: f32) -> Self {
         Self { base, trend: None, ends: Vec::new(), small: OnceLock::new() }
     }
@@ -207,7 +203,7 @@ impl Forest {
         self.base + self.trend.map(|(column, slope)| slope * x[column]).filter(|v| !v.is_nan()).unwrap_or(0.0)
     }
 
-    fn trees<'a>(&self, table: &'a Matrix) -> impl Iterator<Item = &'a [[f32; NODE_WIDTH]]> {
+    pub fn trees<'a>(&self, table: &'a Matrix) -> impl Iterator<Item = &'a [[f32; NODE_WIDTH]]> {
         let mut start = 0;
         self.ends.iter().map(move |&end| &table.values.as_chunks().0[std::mem::replace(&mut start, end)..end])
     }

@@ -16,6 +16,6 @@ pub use affine::AffineLayer;
 pub use banded::{Banded, Lanes};
 pub use forest::{SMALL_TREE_LEAVES, SmallSplit, SmallTree, add_small_trees};
 pub use isa::{Isa, with_widest_vectors};
-pub use nearest::{Coordinate, least_squared_distances};
+pub use nearest::{Coordinate, least_squared_distances, nearest_in_each_hand};
 pub use pointwise::{activation_backward, dropout, peak_gflops};
 pub use recurrent::{RecurrentLayer, RecurrentParameters, SavedBlock};

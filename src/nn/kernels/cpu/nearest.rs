@@ -1,6 +1,6 @@
 //! Searching many points for those that lie near one.
 
-use super::isa::{Isa, dispatch};
+use super::isa::{Isa, dispatch, with_widest_vectors};
 use super::simd::{MAX_LANES, Simd};
 
 const BLOCK: usize = 64;
@@ -37,6 +37,34 @@ fn block_sums(coordinates: &[Coordinate], start: usize, term: impl Fn(f32) -> f3
 /// The `N` least squared distances, from the least up. A coordinate that another point lacks adds `unknown`.
 pub fn least_squared_distances<const N: usize>(isa: Isa, coordinates: &[Coordinate], unknown: f32) -> [f32; N] {
     dispatch!(isa, search::<N, _>(coordinates, unknown))
+}
+
+/// Deals the other points into `N` hands, and gives the reading of the nearest one in each that has a reading. A
+/// coordinate that a point lacks adds `unknown`. Ties fall as if by chance, since the points may be sorted.
+pub fn nearest_in_each_hand<const N: usize>(coordinates: &[Coordinate], readings: &[f32], unknown: f32) -> [f32; N] {
+    const GOLDEN_RATIO: u32 = 0x9E37_79B9;
+    const LARGEST_NUDGE: f32 = 1e-3;
+    with_widest_vectors(
+        #[inline(always)]
+        || {
+            let (mut least, mut found) = ([f32::INFINITY; N], [f32::NAN; N]);
+            for (round, readings) in readings.as_chunks::<N>().0.iter().enumerate() {
+                let nudge = (round as u32).wrapping_mul(GOLDEN_RATIO) as f32 / u32::MAX as f32 * LARGEST_NUDGE;
+                let mut squares = readings.map(|reading| reading * 0.0 + nudge);
+                for Coordinate { own, others } in coordinates {
+                    for (sum, other) in squares.iter_mut().zip(&others[round * N..][..N]) {
+                        *sum += if other.is_nan() { unknown } else { (own - other) * (own - other) };
+                    }
+                }
+                for hand in 0..N {
+                    let is_nearer = squares[hand] < least[hand];
+                    least[hand] = if is_nearer { squares[hand] } else { least[hand] };
+                    found[hand] = if is_nearer { readings[hand] } else { found[hand] };
+                }
+            }
+            found
+        },
+    )
 }
 
 #[inline(always)]
@@ -87,5 +115,14 @@ mod tests {
             let point = [Coordinate { own: 0.5, others: &xs }, Coordinate { own: -1.0, others: &ys }];
             assert_eq!(least_squared_distances::<3>(isa, &point, 1.5), all[..3]);
         }
+    }
+
+    #[test]
+    fn each_hand_gives_the_reading_of_its_nearest_point_that_has_one() {
+        let others = [0.0, 9.0, 5.0, f32::NAN, 4.0, 4.5, 4.1, 1.0];
+        let readings = [10.0, 11.0, 12.0, 13.0, f32::NAN, 15.0, 16.0, 17.0];
+        let point = [Coordinate { own: 4.0, others: &others }];
+        assert_eq!(nearest_in_each_hand::<2>(&point, &readings, 1.5), [16.0, 15.0]);
+        assert_eq!(nearest_in_each_hand::<2>(&point, &readings, 0.1), [16.0, 13.0]);
     }
 }

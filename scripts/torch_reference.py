@@ -1,14 +1,10 @@
-"""Load a wellsonic network into an equivalent PyTorch module: to_pytorch.py RUN/model OUT.pt [MEMBER]
+"""A stored network as an equivalent PyTorch module, which the tests and the speed comparison set ours against.
 
 The module maps scaled inputs [batch, steps, channels] to scaled targets [batch, steps, targets]; with the quantile loss
-each target has three outputs, P10, P50 and P90. It is the mean of the network's fits, if that has several. The columns,
-their scaling and their limits are in model.json, under members[m].pipeline; resistivity R enters as ln(R + 0.01).
-OUT.pt gets its state dict. Of an ensemble, name one member, from 0.
+each target has three outputs, P10, P50 and P90. It is the mean of the network's fits, if that has several.
 """
 
-import hashlib
 import json
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -61,18 +57,11 @@ class Mean(nn.Module):
         return torch.stack([fit(x) for fit in self.fits], dim=-1) @ self.shares
 
 
-def load(folder: Path, member: int | None = None) -> nn.Module:
-    model = json.loads((folder / "model.json").read_text(encoding="utf-8"))
-    if hashlib.sha256((folder / "weights.safetensors").read_bytes()).hexdigest() != model["weights_sha256"]:
-        raise ValueError(f"{folder / 'weights.safetensors'}: its checksum is not the one in model.json")
-    if member is None and len(model["members"]) > 1:
-        raise ValueError(f"{folder}: it is an ensemble, so name one of its {len(model['members'])} members")
-    member = member or 0
-    stored, tensors = model["members"][member], load_file(folder / "weights.safetensors")
-    if "network" not in stored["fits"][0]:
-        raise ValueError(f"{folder}: member {member} is not a network")
+def load(folder: Path) -> nn.Module:
+    [stored] = json.loads((folder / "model.json").read_text(encoding="utf-8"))["members"]
+    tensors = load_file(folder / "weights.safetensors")
     shapes = [fit["network"]["architecture"] for fit in stored["fits"]]
-    fits = [load_fit(shape, tensors, f"{member}.{number}") for number, shape in enumerate(shapes)]
+    fits = [load_fit(shape, tensors, f"0.{number}") for number, shape in enumerate(shapes)]
     return fits[0] if len(fits) == 1 else Mean(fits, stored.get("fit_weights") or [1.0] * len(fits))
 
 
@@ -92,11 +81,3 @@ def load_fit(shape: dict[str, Any], tensors: dict[str, torch.Tensor], prefix: st
         state |= {f"rnn.{i}.{key}": value for key, value in recurrent_state(take, f"rnn{i}").items()}
     network.load_state_dict(state)
     return network.eval()
-
-
-if __name__ == "__main__":
-    if len(sys.argv) not in (3, 4):
-        sys.exit(__doc__)
-    module = load(Path(sys.argv[1]), *map(int, sys.argv[3:]))
-    with open(sys.argv[2], "xb") as out:
-        torch.save(module.state_dict(), out)
