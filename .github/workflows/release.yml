@@ -15,7 +15,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        runner: [ubuntu-22.04, ubuntu-22.04-arm, windows-2022, macos-14]
+        runner: [ubuntu-latest, ubuntu-24.04-arm, windows-latest, macos-latest]
     runs-on: ${{ matrix.runner }}
     defaults:
       run:
@@ -28,6 +28,8 @@ jobs:
           python-version: "3.11"
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
       - run: pip install maturin pytest lasio
+      - if: runner.os == 'Linux'
+        run: pip install cargo-zigbuild
       - run: scripts/build_release.sh
       - uses: actions/upload-artifact@v4
         with:
@@ -35,9 +37,10 @@ jobs:
           path: dist/
 
   draft:
-    if: github.ref_type == 'tag'
+    # A system that has failed does not hold the others back.
+    if: ${{ !cancelled() && github.ref_type == 'tag' }}
     needs: build
-    runs-on: ubuntu-22.04
+    runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
@@ -45,6 +48,7 @@ jobs:
         with:
           path: dist
           merge-multiple: true
-      - run: gh release create "$GITHUB_REF_NAME" dist/* --draft --repo "$GITHUB_REPOSITORY" --notes ""
+      - run: gh release create "$GITHUB_REF_NAME" dist/* --draft --repo "$GITHUB_REPOSITORY" --notes "$NOTES"
         env:
+          NOTES: ${{ needs.build.result != 'success' && 'The build for some system failed, so its files are missing.' || '' }}
           GH_TOKEN: ${{ github.token }}
