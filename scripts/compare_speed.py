@@ -1,8 +1,9 @@
 """The whole speed and memory comparison: compare_speed.py [PART]...
 
 The parts are networks, isa, small, epoch, reading, formats, parquet, scoring, spark, memory, boosting, trees and
-seismic. It needs the wheel installed, the reference data in WELLSONIC_DATA, GNU time, Java, the packages of requirements.txt and
-requirements-dev.txt, 5 GB of temporary space and an idle machine. Each ratio is against a peer timed in the same run.
+seismic. It needs the wheel installed, the reference data in WELLSONIC_DATA, GNU time, Java, the packages of
+requirements.txt and requirements-dev.txt, 5 GB of temporary space and an idle machine.
+Each ratio is against a peer timed in the same run.
 Two parts run only when named: `gpu` needs a build with the wgpu feature and `--examples`, and `earlier` needs another
 release's `wellsonic` in WELLSONIC_EARLIER.
 """
