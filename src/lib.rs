@@ -97,4 +97,5 @@ pub use well::{NeutronMatrix, Used};
 pub mod internal {
     pub use crate::api::write_parquet;
     pub use crate::cli::{infer_main, main};
+    pub use crate::formats::USUAL_NULLS;
 }

@@ -156,4 +156,7 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const USUAL_NULLS: [f64; 8] = wellsonic::internal::USUAL_NULLS;
 }

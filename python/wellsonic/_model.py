@@ -8,6 +8,7 @@ import pandas as pd
 from . import _native, _wells
 from ._caller import Caller
 from ._display import framed
+from ._errors import DataError
 from ._keywords import Scoring, Surveys
 from ._settings import explaining, side_tables
 from ._wells import Path, Wells
@@ -117,6 +118,8 @@ class Model:
     ) -> Prediction:
         inputs, filled = self._fill(wells, caller, device, options, is_one_of_many)
         tables, provenance = filled["tables"], filled["provenance"]
+        if is_one_of_many and any(table["depth"] is None for _, table, _ in tables):
+            raise DataError(f"{inputs[0].name}: it has no depth column, and its rows may be in any order")
         frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
         whole = _wells.with_whole_flags(_wells.stacked(frames, _wells.is_collection(wells)))
         prediction = Prediction(whole)

@@ -9,6 +9,7 @@ _Path = str | os.PathLike[str]
 _Settings = dict[str, Any]
 
 VERSION: str
+USUAL_NULLS: list[float]
 
 class Table(TypedDict):
     name: str

@@ -8,8 +8,12 @@ import pandas as pd
 from . import _errors as errors
 from ._caller import Caller
 from ._model import Model, asked_targets
+from ._native import USUAL_NULLS
 
 ERROR, WARNINGS = "WELLSONIC_ERROR", "WELLSONIC_WARNINGS"
+# These columns say what a file's header would.
+SITE = ["WATER_DEPTH_M", "KB_M", "GROUND_M", "CASING_SHOE_M", "LATITUDE_DEG", "LONGITUDE_DEG"]
+FORMATION = "FORMATION"
 _DERIVED = ["VP", "VS", "VPVS", "AI", "SI", "PR", "YMOD", "KMOD", "GMOD"]
 
 
@@ -59,13 +63,39 @@ def scored(
     try:
         if pd.isna(name) or not str(name).strip():
             raise errors.DataError(f"these rows have no {well}")
-        found = model._predict({str(name): rows.reset_index(drop=True)}, False, caller, "cpu", options, True)
+        logs = rows.reset_index(drop=True)
+        logs.attrs = {"sites": {str(name): _site(logs)}}
+        if model.takes_tops and options.get("tops") is None:
+            options = {**options, "tops": _tops(logs, well, options)}
+        found = model._predict({str(name): logs}, False, caller, "cpu", options, True)
         table = pd.DataFrame(found).set_axis(rows.index)
     except (errors.DataError, errors.InternalError) as error:
         table = pd.DataFrame({ERROR: str(error)}, index=rows.index)
     table[WARNINGS] = ["\n".join(caller.warnings) or None] + [None] * (len(rows) - 1)
     table = table.reindex(columns=list(columns))
     return table.assign(**{name: _typed(table[name], kind) for name, kind in columns.items()})
+
+
+def _site(rows: pd.DataFrame) -> dict[str, float]:
+    site = {}
+    for column in (column for column in rows if column.upper() in SITE):
+        cells = rows[column].dropna()
+        values = pd.to_numeric(cells[~cells.isin(USUAL_NULLS)], errors="coerce")
+        if values.hasnans:
+            raise errors.DataError(f"its {column} is not a number")
+        if len(values):
+            site[column.lower()] = float(values.median())
+    return site
+
+
+def _tops(rows: pd.DataFrame, well: str, options: Mapping[str, Any]) -> pd.DataFrame | None:
+    """A table of tops may name the formation at every depth. Its depths are in the unit of the well's."""
+    columns = {column.upper(): column for column in rows}
+    if FORMATION not in columns or "DEPTH" not in columns:
+        return None
+    tops = rows[[well, columns[FORMATION], columns["DEPTH"]]].dropna().sort_values(columns["DEPTH"])
+    unit = {str(name).upper(): unit for name, unit in (options.get("units") or {}).items()}.get("DEPTH", "m")
+    return tops.set_axis(["well", "formation", f"top_md ({unit})"], axis=1) if len(tops) else None
 
 
 def _typed(values: pd.Series, kind: str) -> pd.Series:

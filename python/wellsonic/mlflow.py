@@ -13,23 +13,25 @@ import pandas as pd
 from mlflow.types import ColSpec, Schema
 
 from . import _one_well, _wells
-from ._errors import FileError, ModelError
+from ._errors import ConfigError, FileError, ModelError
 from ._model import Model, as_model, load
 from ._native import VERSION
+from ._reading import read
 
-__all__ = ["FLAVOR_NAME", "load_model", "log_model", "save_model"]
+__all__ = ["FLAVOR_NAME", "as_request", "load_model", "log_model", "save_model"]
 
 FLAVOR_NAME = "wellsonic"
 _FOLDER, _OPTIONS = "model", "options.json"
 # They help to find bad log, or are mended, whatever the model takes.
 _LOGS = ["GR", "RDEP", "NPHI", "RHOB", "DTC", "DTS", "CALI", "BS", "DRHO", "TVDSS"]
-_SITE = ["WATER_DEPTH_M", "KB_M", "GROUND_M", "CASING_SHOE_M", "LATITUDE_DEG", "LONGITUDE_DEG"]
+# The others name files, which a server would not have.
+_STORED_OPTIONS = ["targets", "calibrate", "keep_measured", "sonic_unit", "derived", "units", "nulls", "neutron_matrix"]
 
 
 def _signature(model: Model, options: dict[str, Any]) -> mlflow.models.ModelSignature:
     """MLflow drops every column that this does not name."""
-    tops = ["FORMATION"] if model.takes_tops else []
-    optional = dict.fromkeys([*model.inputs, *model.targets, *_LOGS, *_SITE, *tops])
+    tops = [_one_well.FORMATION] if model.takes_tops else []
+    optional = dict.fromkeys([*model.inputs, *model.targets, *_LOGS, *_one_well.SITE, *tops])
     optional.pop("DEPTH", None)
     texts = {*model.categories, *tops}
     inputs = [ColSpec("string", "WELL"), ColSpec("double", "DEPTH")]
@@ -38,6 +40,16 @@ def _signature(model: Model, options: dict[str, Any]) -> mlflow.models.ModelSign
     new = _one_well.new_columns(model, options).items()
     outputs = [ColSpec("string" if kind == "string" else "double", name, required=False) for name, kind in new]
     return mlflow.models.ModelSignature(Schema(inputs), Schema(outputs))
+
+
+def as_request(wells: _wells.Wells, **reading: Any) -> pd.DataFrame:
+    """The wells' standard logs as a request, with what their headers say of their sites as columns.
+
+    It takes what `wellsonic.read` does.
+    """
+    logs = read([wells] if _wells.is_one(wells) else wells, standard=True, **reading)
+    sites = pd.DataFrame.from_dict(logs.attrs["sites"], orient="index").rename(columns=str.upper)
+    return logs.reset_index().join(sites.filter(_one_well.SITE).astype(float), on="WELL")
 
 
 def save_model(
@@ -53,7 +65,7 @@ def save_model(
     Args:
         model: A model, or anything that `wellsonic.load` takes.
         path: A folder that is new or empty.
-        options: Keyword arguments for `Model.predict` that JSON can hold, such as `{"derived": True}`.
+        options: Keyword arguments for `Model.predict` that hold for any well, such as `{"derived": True}`.
         pip_requirements: What a server installs, in place of this release and this MLflow from a package index. Name
             the wheel's or the repository's URL here.
         mlflow_model: What `log_model` has to add the flavour to.
@@ -61,6 +73,8 @@ def save_model(
     loaded, folder, options = as_model(model), Path(path), options or {}
     if folder.exists() and any(folder.iterdir()):
         raise FileError(f"{folder} is not empty")
+    if others := set(options) - set(_STORED_OPTIONS):
+        raise ConfigError(f"a model cannot store the option {min(others)}; it can store {', '.join(_STORED_OPTIONS)}")
     _one_well.check_options(loaded, options)
     stored_options = json.dumps(options)
     loaded.save(folder / _FOLDER)
@@ -115,20 +129,10 @@ class _Served:
     def predict(self, wells: pd.DataFrame, params: dict[str, Any] | None = None) -> pd.DataFrame:
         columns = _one_well.new_columns(self._model, self._options)
         by_well = wells.reset_index(drop=True).groupby("WELL", dropna=False)
-        parts = [self._scored(rows.dropna(axis=1, how="all").assign(WELL=name)) for name, rows in by_well]
+        logged = (rows.dropna(axis=1, how="all").assign(WELL=name) for name, rows in by_well)
+        parts = [_one_well.scored(self._model, rows, "WELL", None, self._options) for rows in logged]
         table = pd.concat(parts).sort_index() if parts else pd.DataFrame(columns=list(columns))
         return table.astype({name: float for name, kind in columns.items() if kind == "long"}).set_axis(wells.index)
-
-    def _scored(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """A request has no other place than its columns for the site and the tops."""
-        options = self._options | {"units": {"DEPTH": "m"} | self._options.get("units", {})}
-        if site := [name for name in _SITE if name in rows]:
-            options["sites"] = rows.groupby("WELL")[site].first()
-        if "FORMATION" in rows and "DEPTH" in rows:
-            options["tops"] = (
-                rows[["WELL", "FORMATION", "DEPTH"]].dropna().sort_values("DEPTH").rename(columns={"DEPTH": "top_md_m"})
-            )
-        return _one_well.scored(self._model, rows, "WELL", None, options)
 
 
 def _load_pyfunc(path: str) -> _Served:

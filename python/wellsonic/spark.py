@@ -35,7 +35,7 @@ def predict(
     Each well goes to one task through Arrow, so it must fit in that task's memory. Nothing runs until an action does.
 
     Args:
-        wells: A row for each well and depth, in any order.
+        wells: A row for each well and depth, in any order. Columns such as `WATER_DEPTH_M` give a well's site.
         model: A model, or anything that `wellsonic.load` takes. It is sent to the workers.
         well: The column that names the wells.
         threads: For each task.

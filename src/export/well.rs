@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::series;
+use crate::formats::USUAL_NULLS;
 use crate::formats::onnx::{Element, Graph, Value};
 use crate::model::inputs::{AttributeKind, Recipe};
 use crate::model::{Fit, Model};
@@ -59,7 +60,10 @@ impl<'g> Well<'g> {
             Some(&log) if model.ranges.contains_key(name) => on_grid(recipe, input, log),
             _ => rows.cast(Element::F64) * f64::NAN,
         };
-        let inputs = recipe.inputs.iter().enumerate().map(input).collect();
+        let mut inputs = Vec::from_iter(recipe.inputs.iter().enumerate().map(input));
+        if let Some(burial_m) = logs.get(names::BURIAL) {
+            inputs.iter_mut().for_each(|log| *log = log.unless(burial_m.is_under(0.0), f64::NAN));
+        }
 
         let top_m = top_m(graph, model, &logs);
         let first_step = top_m.filter(|_| recipe.grid_from_zero).map(|top_m| (top_m / recipe.step_m).map("Round"));
@@ -75,7 +79,7 @@ impl<'g> Well<'g> {
 }
 
 /// The double that a float's shortest text stands for: 2.45, and not 2.450000047683716. Differences between rows are
-/// then the very ones that scoring finds in a file.
+/// then the very ones that scoring finds in a file. The usual nulls, such as -999.25, become NaN.
 fn as_written(log: Value<'_>) -> Value<'_> {
     const MOST_DECIMALS: i32 = 22;
     let (widened, graph) = (log.cast(Element::F64), log.graph);
@@ -88,10 +92,10 @@ fn as_written(log: Value<'_>) -> Value<'_> {
         let rounded = (widened * factor).map("Round") / factor;
         shortest = shortest.unless(rounded.cast(Element::F32).equals(log), rounded);
     }
-    shortest
+    USUAL_NULLS.into_iter().fold(shortest, |values, null| values.unless(log.equals(null), f64::NAN))
 }
 
-/// Without what is not physical, such as a null of -999.25.
+/// Without what is not physical.
 fn on_grid<'g>(recipe: &Recipe, input: usize, log: Value<'g>) -> Value<'g> {
     let LogRules { valid_range: (least, greatest), transform, .. } = LogRules::of(&recipe.inputs[input]);
     let valid = log.unless(log.is_under(least).with("Or", log.is_over(greatest)), f64::NAN);
@@ -106,18 +110,24 @@ fn top_m<'g>(graph: &'g Graph, model: &Model, logs: &BTreeMap<&str, Value<'g>>) 
     let mut fits = model.members.iter().flat_map(|member| &member.fits);
     let has_windows =
         fits.any(|fit| matches!(fit, Fit::Network { architecture, .. } if architecture.settings().is_sequence()));
-    let depth_m = match logs.get(names::DEPTH) {
-        Some(&depth_m) => depth_m,
-        None if model.takes_tops() => as_written(graph.input(names::DEPTH, Element::F32, ROWS, "m")),
+    let of_first_row = |depth_m: Value<'g>| {
+        let [first, _] = depth_m.is_present().first_and_last();
+        (depth_m.take(0, first) - first.cast(Element::F64) * model.recipe.step_m).or(0.0)
+    };
+    match logs.get(names::DEPTH) {
+        Some(&depth_m) => Some(of_first_row(depth_m)),
+        None if model.takes_tops() => {
+            Some(of_first_row(as_written(graph.input(names::DEPTH, Element::F32, ROWS, "m"))))
+        }
         None if has_windows && model.recipe.grid_from_zero => {
             let given = graph.optional_input(names::DEPTH, Element::F32, "m; it places the windows as scoring does");
             // Without a site, the burial is the measured depth.
-            let stand_in = logs.get(names::BURIAL).copied().unwrap_or(graph.f64s(&[0.0]));
-            Value::concat(&[given.cast(Element::F64), stand_in], 0)
+            let stand_in = logs.get(names::BURIAL).map_or(graph.scalar(0.0, Element::F64), |&log| of_first_row(log));
+            let given_m = of_first_row(given.cast(Element::F64).padded(0, 1, f64::NAN));
+            Some(given_m.unless(given.size(0).equals(0.0), stand_in))
         }
-        None => return None,
-    };
-    Some(depth_m.at(0, 0).or(0.0))
+        None => None,
+    }
 }
 
 impl<'g> Tops<'g> {
@@ -141,7 +151,8 @@ impl<'g> Tops<'g> {
 }
 
 /// Each text's index among `labels`, or -1. Those are in capitals, and a graph cannot change case without a locale. So
-/// each is also known in small letters, and with a capital at its start or at that of each word.
+/// each is also known in small letters, and with a capital at its start or at that of each word. A code is also known as
+/// pandas writes it.
 pub fn index_among<'g>(texts: Value<'g>, labels: &[String]) -> Value<'g> {
     let capitalised = |text: &str| {
         let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
@@ -150,6 +161,13 @@ pub fn index_among<'g>(texts: Value<'g>, labels: &[String]) -> Value<'g> {
     let mut table = BTreeMap::new();
     for (index, label) in (0..).zip(labels) {
         let each_word = label.split_inclusive([' ', '-', '_']).map(capitalised).collect();
+        let as_code: &[&str] = match label.as_str() {
+            "0" => &["False", "false", "FALSE"],
+            "1" => &["True", "true", "TRUE"],
+            _ => &[],
+        };
+        table.extend(as_code.iter().map(|&text| (text.into(), index)));
+        table.extend(label.parse::<i64>().ok().map(|code| (format!("{code}.0"), index)));
         table.extend([label.to_lowercase(), capitalised(label), each_word, label.clone()].map(|text| (text, index)));
     }
     texts.look_up(table)

@@ -45,6 +45,7 @@ use depth_column::find_depth;
 pub use depth_unit::DepthUnit;
 pub use las::{Item as HeaderItem, OWN_PREFIX};
 pub use logs_or_not::{also_has_logs, has_log_headings};
+pub use numbers::USUAL_NULLS;
 pub use options::{Decimal, MAX_CURVES, ReadOptions};
 pub use part::HeaderFacts;
 pub use portion_reader::PortionReader;

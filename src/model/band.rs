@@ -166,8 +166,14 @@ impl<'a> ErrorFeatures<'a> {
             let (is_away, is_thin) = (!evidence.is_at_home, !evidence.has_porosity_log[index]);
             [is_away, is_away && is_thin, is_thin && !evidence.has_resistivity[index]].map(f64::from)
         });
-        let first = learnt_width.into_iter().chain(evidence.into_iter().flatten());
-        first.chain(common).chain(missing).chain([lacks_tops]).chain(known).collect()
+        let mut features = Vec::with_capacity(1 + EVIDENCE_FEATURES + COMMON_FEATURES + missing.len() + LAST_FEATURES);
+        features.extend(learnt_width);
+        features.extend_from_slice(evidence.as_slice().as_flattened());
+        features.extend(common);
+        features.extend(missing);
+        features.push(lacks_tops);
+        features.extend(known);
+        features
     }
 }
 

@@ -186,6 +186,9 @@ impl Familiarity {
                 point.push(Coordinate { own: (row[self.inputs[axis]] / self.units[axis]) as f32, others });
             }
         }
+        if point.is_empty() {
+            return readings.iter().map(|&reading| f64::from(reading) * self.units[own_axis]).collect();
+        }
         let nearest = nearest_in_each_hand::<LIKE_ROCKS>(&point, readings, UNKNOWN_SQUARED);
         nearest.iter().map(|&reading| f64::from(reading) * self.units[own_axis]).collect()
     }

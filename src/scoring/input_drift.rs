@@ -19,8 +19,6 @@ use crate::well::{Logs, faults};
 
 const SAMPLED_ROWS: usize = 64;
 const FEWEST_ROWS: usize = 20;
-/// The rows with most logs are sampled, if they are this share of all that are logged.
-const LEAST_SHARE_OF_ROWS: f64 = 0.1;
 /// For a log that has no tolerance of its own, or nothing to be predicted from: in standard deviations of the training data.
 const TOLERATED_SDS: f64 = 2.0;
 
@@ -74,9 +72,7 @@ pub struct BatchDrift {
 /// One log that has moved makes the others look wrong too. So the blame goes to that one whose shift, once taken off,
 /// leaves the others least amiss, and they are then judged without it.
 pub fn of_well(model: &Model, logs: &Logs) -> Vec<LogDrift> {
-    let judged = model.recipe.logs() & model.recipe.set(|name| model.ranges.contains_key(name));
-    let inputs = (0..model.recipe.inputs.len()).filter(|input| judged >> input & 1 == 1);
-    let (mut suspects, mut found) = (Suspects::new(model, sampled_rows(model, logs), inputs), Vec::new());
+    let (mut suspects, mut found) = (Suspects::new(model, samples(model, logs)), Vec::new());
     loop {
         let moved = suspects.shifts.iter().filter(|shift| shift.excess() > 1.0);
         let explanations = moved.map(|&shift| (shift, suspects.without(model, shift)));
@@ -89,21 +85,31 @@ pub fn of_well(model: &Model, logs: &Logs) -> Vec<LogDrift> {
     found.iter().map(|shift| shift.in_users_units(model, logs)).collect()
 }
 
+/// Some of the rows at which one input is good. Each has a value for every input, as the model takes it.
+#[derive(Clone)]
+struct Sample {
+    input: usize,
+    rows: Vec<Vec<f64>>,
+}
+
 /// The logs that have not been blamed so far.
 struct Suspects {
-    rows: Vec<Vec<f64>>,
+    samples: Vec<Sample>,
     shifts: Vec<Shift>,
 }
 
 impl Suspects {
-    fn new(model: &Model, rows: Vec<Vec<f64>>, inputs: impl Iterator<Item = usize>) -> Self {
-        Self { shifts: inputs.filter_map(|input| Shift::of(model, &rows, input)).collect(), rows }
+    fn new(model: &Model, samples: Vec<Sample>) -> Self {
+        Self { shifts: samples.iter().filter_map(|sample| Shift::of(model, sample)).collect(), samples }
     }
 
     fn without(&self, model: &Model, blamed: Shift) -> Self {
-        let mut rows = self.rows.clone();
-        rows.iter_mut().for_each(|row| row[blamed.input] -= blamed.size);
-        Self::new(model, rows, self.shifts.iter().map(|shift| shift.input).filter(|&input| input != blamed.input))
+        let mut others = self.samples.clone();
+        others.retain(|sample| sample.input != blamed.input);
+        for row in others.iter_mut().flat_map(|sample| &mut sample.rows) {
+            row[blamed.input] -= blamed.size;
+        }
+        Self::new(model, others)
     }
 
     fn misfit(&self) -> f64 {
@@ -111,27 +117,36 @@ impl Suspects {
     }
 }
 
-/// Evenly spaced, each with a value for every input as the model takes it. Bad log is NaN.
-fn sampled_rows(model: &Model, logs: &Logs) -> Vec<Vec<f64>> {
+/// One for each log that the model has learnt, and that the well has enough of. Bad log is NaN.
+fn samples(model: &Model, logs: &Logs) -> Vec<Sample> {
     let recipe = &model.recipe;
-    let shown = recipe.present_in(logs) & !recipe.helpers();
+    let shown = recipe.present_in(logs) & !recipe.helpers() & recipe.set(|name| model.ranges.contains_key(name));
     let good = |(input, name): (usize, &String)| match shown >> input & 1 {
         1 => faults::without(logs.valid(name), &screen::verdict(logs, name, &recipe.targets).faults),
         _ => vec![f64::NAN; logs.rows],
     };
     let curves = Vec::from_iter(recipe.inputs.iter().enumerate().map(good));
-    let count_logs = |row: usize| curves.iter().filter(|curve| !curve[row].is_nan() && !logs.is_in_water(row)).count();
-    let counts = Vec::from_iter((0..logs.rows).map(count_logs));
-    let logged = counts.iter().filter(|&&count| count > 0).map(|&count| count as f64);
-    let [enough] = stats::quantiles(logged, [1.0 - LEAST_SHARE_OF_ROWS]);
-    let mut chosen = Vec::from_iter((0..logs.rows).filter(|&row| counts[row] as f64 >= enough.floor()));
-    if let Some(depth_m) = logs.depth_m() {
-        chosen.sort_by(|&a, &b| depth_m[a].total_cmp(&depth_m[b]));
-    }
     let transforms = Vec::from_iter(recipe.inputs.iter().map(|name| LogRules::of(name).transform));
     let values =
         |&row: &usize| curves.iter().zip(&transforms).map(|(curve, transform)| transform.apply(curve[row])).collect();
-    chosen.iter().step_by(chosen.len().div_ceil(SAMPLED_ROWS).max(1)).map(values).collect()
+    let mut in_rock = Vec::from_iter((0..logs.rows).filter(|&row| !logs.is_in_water(row)));
+    if let Some(depth_m) = logs.depth_m() {
+        in_rock.sort_by(|&a, &b| depth_m[a].total_cmp(&depth_m[b]));
+    }
+    let rock_logs = Vec::from_iter((0..curves.len()).filter(|input| recipe.logs() >> input & 1 == 1));
+    let count_logs = |row: usize| rock_logs.iter().filter(|&&input| !curves[input][row].is_nan()).count();
+    let (log_counts, mut samples) = (Vec::from_iter((0..logs.rows).map(count_logs)), Vec::new());
+    for &input in &rock_logs {
+        let logged = Vec::from_iter(in_rock.iter().filter(|&&row| !curves[input][row].is_nan()));
+        // A row counts once for each other log that it has, unless hardly any row has one.
+        let with_others = Vec::from_iter(logged.iter().flat_map(|&row| std::iter::repeat_n(row, log_counts[*row] - 1)));
+        let drawn = if with_others.len() >= FEWEST_ROWS { &with_others } else { &logged };
+        if logged.len() >= FEWEST_ROWS {
+            let rows = drawn.iter().copied().step_by(drawn.len().div_ceil(SAMPLED_ROWS)).map(values).collect();
+            samples.push(Sample { input, rows });
+        }
+    }
+    samples
 }
 
 /// As the model takes the log: a resistivity as its natural logarithm.
@@ -145,9 +160,8 @@ struct Shift {
 }
 
 impl Shift {
-    fn of(model: &Model, rows: &[Vec<f64>], input: usize) -> Option<Self> {
-        let rows = Vec::from_iter(rows.iter().filter(|row| !row[input].is_nan()));
-        let (training_mean, training_sd) = in_training(model, input).filter(|_| rows.len() >= FEWEST_ROWS)?;
+    fn of(model: &Model, &Sample { input, ref rows }: &Sample) -> Option<Self> {
+        let (training_mean, training_sd) = in_training(model, input)?;
         let from_training = stats::mean(rows.iter().map(|row| row[input])) - training_mean;
         let tolerance = TOLERATED_SDS * training_sd;
         let Some(familiarity) = &model.familiarity else {
@@ -159,7 +173,7 @@ impl Shift {
                 tolerance,
             });
         };
-        let (size, scatter) = from_other_logs(familiarity, &rows, input)?;
+        let (size, scatter) = from_other_logs(familiarity, rows, input)?;
         // Where the other logs say little of this one, a shift means little.
         let tolerance = LogRules::of(&model.recipe.inputs[input]).tolerated_shift.unwrap_or(tolerance).max(scatter);
         Some(Self { input, size, against: Against::OtherLogs, from_training, tolerance })
@@ -198,7 +212,7 @@ fn in_training(model: &Model, input: usize) -> Option<(f64, f64)> {
 }
 
 /// The median of the log less that of the like rocks, and the usual standard deviation among those.
-fn from_other_logs(familiarity: &Familiarity, rows: &[&Vec<f64>], input: usize) -> Option<(f64, f64)> {
+fn from_other_logs(familiarity: &Familiarity, rows: &[Vec<f64>], input: usize) -> Option<(f64, f64)> {
     let (mut differences, mut scatters) = (Vec::new(), Vec::new());
     for row in rows {
         let alike = familiarity.readings_of_like_rocks(row, input);

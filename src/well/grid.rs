@@ -98,16 +98,16 @@ impl Grid {
     /// Rising depths and their values, without nulls; a repeated depth has the mean of its rows.
     fn samples(&self, values: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let (mut depths_m, mut means) = (Vec::with_capacity(values.len()), Vec::with_capacity(values.len()));
-        let mut repeats = 1.0;
+        let (mut repeats, mut latest_m) = (1.0, f64::NAN);
         for &row in self.order.iter().filter(|&&row| !values[row].is_nan()) {
-            match means.last_mut().filter(|_| depths_m.last() == Some(&self.row_depths_m[row])) {
+            match means.last_mut().filter(|_| self.row_depths_m[row] == latest_m) {
                 Some(mean) => {
                     repeats += 1.0;
                     *mean += (values[row] - *mean) / repeats;
                 }
                 None => {
-                    repeats = 1.0;
-                    depths_m.push(self.row_depths_m[row]);
+                    (repeats, latest_m) = (1.0, self.row_depths_m[row]);
+                    depths_m.push(latest_m);
                     means.push(values[row]);
                 }
             }
@@ -136,11 +136,16 @@ impl Grid {
         (0..self.len)
             .map(|index| {
                 let at = self.depth_m(index);
-                advance(&mut next, at);
                 advance(&mut first, at - half_m);
                 advance(&mut end, at + half_m);
-                let exact = if average && end > first { f64::NAN } else { between(&x, &y, next, at, self.max_gap_m) };
-                if exact.is_nan() { y[first..end].iter().sum::<f64>() / (end - first) as f64 } else { exact }
+                let mean = || y[first..end].iter().sum::<f64>() / (end - first) as f64;
+                if average && end > first {
+                    return mean();
+                }
+                next = next.max(first);
+                advance(&mut next, at);
+                let exact = between(&x, &y, next, at, self.max_gap_m);
+                if exact.is_nan() { mean() } else { exact }
             })
             .collect()
     }

@@ -30,11 +30,13 @@ pub fn interpolate(x: &[f64], y: &[f64], at: f64) -> f64 {
 }
 
 /// Null outside `x` and across a gap wider than `max_gap`. `next` is the first index whose `x` is not below `at`.
+#[inline]
 pub(super) fn between(x: &[f64], y: &[f64], next: usize, at: f64, max_gap: f64) -> f64 {
     // Grid depths are sums, so they miss the depth they stand for by rounding.
-    if let Some(i) = [next, next.wrapping_sub(1)].into_iter().find(|&i| x.get(i).is_some_and(|x| (x - at).abs() < 1e-7))
-    {
-        return y[i];
+    for i in [next, next.wrapping_sub(1)] {
+        if i < x.len() && (x[i] - at).abs() < 1e-7 {
+            return y[i];
+        }
     }
     if next == 0 || next == x.len() || x[next] - x[next - 1] > max_gap {
         return f64::NAN;

@@ -54,6 +54,7 @@ fn a_model_without_typical_rocks_goes_by_its_training_wells() {
     let gamma = &batch["inputs"][0]["drift"][0];
     assert!(gamma["against"] == "training-wells" && (gamma["shift"].as_f64().unwrap() - 150.0).abs() < 15.0, "{gamma}");
     assert_eq!(moved(&batch), ["GR"]);
+    field.says(2, "wellsonic evaluate new --model run --max-drift GR=40", &["no typical rocks"]);
 }
 
 #[test]
@@ -65,6 +66,12 @@ fn a_gate_on_drift_needs_no_sonic_and_counts_every_well() {
     assert!(
         field.json("gate/evaluation.json")["passed"] == false && field.text("gate/report.html").contains("Input drift")
     );
+
+    let mut short_neutron = Las::simulated(9);
+    short_neutron["NPHI"][60..].fill(f64::NAN);
+    short_neutron["RHOB"][60..].iter_mut().for_each(|density| *density -= 0.2);
+    field.write("short.las", short_neutron.text());
+    field.says(3, "wellsonic evaluate short.las --model run --max-drift RHOB=0.08", &["FAILED: run: RHOB"]);
 
     field.write("sound/bare.las", Las::simulated(9).without(&["DT", "DTS", "RHOB"]).text());
     field.says(1, &format!("wellsonic evaluate sound {gate}"), &["bare.las", "too little good RHOB"]);

@@ -105,18 +105,19 @@ def test_tops_sites_and_categories_are_inputs_too(clean_wells, tmp_path):
     for number, table in enumerate(clean_wells[1]):
         own = {name: values[number] for name, values in site.items()}
         tables.append(on_grid(table, 0.3).assign(ROCK=np.where(table.GR > table.GR.median(), "shale", "sand"), **own))
+        tables[-1]["RUN"] = np.where(table.index < 200, "1.0", "2.0")
         tables[-1].to_csv(tmp_path / f"wells/w{number}.csv", index=False)
     names, tops_m = np.array(["Upper", "Middle", "Lower"], object), np.array([2410.0, 2460.0, 2533.37])
     tops = pd.DataFrame({"formation": names, "top_md_m": tops_m})
     pd.concat(tops.assign(well=well) for well in ["w0", "w1", "w2", "well"]).to_csv(tmp_path / "tops.csv", index=False)
-    inputs = ",".join([*LOGS, "DEPTH", "ROCK", *site])
-    settings = [*BRIEF, f"data.inputs={inputs}", f"data.tops={tmp_path / 'tops.csv'}"]
+    inputs = ",".join([*LOGS, "DEPTH", "ROCK", "RUN", *site])
+    settings = [*BRIEF, f"data.inputs={inputs}", "data.categories=['RUN']", f"data.tops={tmp_path / 'tops.csv'}"]
     train(brief_best(tmp_path), tmp_path / "wells", tmp_path / "run", *settings)
 
     session = exported(tmp_path / "run", tmp_path)
     for well in tables[0].assign(LATITUDE_DEG=60.25), tables[1].assign(LATITUDE_DEG=-13.5, ROCK="coal"):
         check(tmp_path / "run", session, well, tmp_path, "--tops", tmp_path / "tops.csv", TOPS=names, TOPS_MD_M=tops_m)
-    bare = tables[2].drop(columns=list(site))
+    bare = tables[2].drop(columns=list(site)).assign(WATER_DEPTH_M=-999.25)
     check(tmp_path / "run", session, bare, tmp_path, TOPS=names[:0], TOPS_MD_M=tops_m[:0])
 
 

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import time
 
+import lasio
 import mlflow
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ def test_the_registry_gives_the_model_back_with_a_signature(registered, wells, m
     check(answer, wells, model, program, tmp_path)
     with pytest.raises(mlflow.MlflowException, match="WELL"):
         served.predict(wells.drop(columns="WELL"))
-    drifted = served.predict(wells.assign(RHOB=wells.RHOB - 0.3))
+    drifted = served.predict(wells.drop(columns="WATER_DEPTH_M").assign(RHOB=wells.RHOB - 0.3))
     assert drifted.WELLSONIC_WARNINGS.str.contains("RHOB reads").sum() == 2
 
 
@@ -86,6 +87,17 @@ def test_a_server_answers_whole_wells(registered, wells, model, program, tmp_pat
     check(pd.DataFrame(response.json()["predictions"]), wells, model, program, tmp_path)
 
 
+def test_a_request_keeps_a_files_site_and_a_well_without_depths_fails(registered, paths, model, tmp_path):
+    las = lasio.read(paths[0])
+    las.params["WD"] = lasio.HeaderItem("WD", "M", 700)
+    las.write(str(tmp_path / "at_sea.las"))
+    served, request = mlflow.pyfunc.load_model(registered), wellsonic.mlflow.as_request(tmp_path / "at_sea.las")
+    at_sea, on_land = (model.predict(path).DTC_PRED.to_numpy() for path in (tmp_path / "at_sea.las", paths[0]))
+    assert np.nanmean(np.abs(at_sea - on_land)) > 1
+    np.testing.assert_allclose(served.predict(request.assign(CASING_SHOE_M=-999.25)).DTC_PRED, at_sea, atol=1e-3)
+    assert served.predict(request.assign(DEPTH=np.nan)).WELLSONIC_ERROR.str.contains("no depth").all()
+
+
 def test_tops_and_classes_travel_as_columns(paths, tmp_path):
     wells = wellsonic.read(paths, standard=True).reset_index()
     wells["ROCK"] = np.where(wells.GR > wells.GR.median(), "SHALE", "SAND")
@@ -102,5 +114,7 @@ def test_tops_and_classes_travel_as_columns(paths, tmp_path):
     answer, expected = mlflow.pyfunc.load_model(tmp_path / "saved").predict(wells), model.predict(wells, tops=tops)
     assert answer.ROCK_PRED.fillna("").tolist() == expected.ROCK_PRED.tolist()
     assert answer.DTC_PRED.equals(expected.DTC_PRED) and not answer.DTC_PRED.equals(model.predict(wells).DTC_PRED)
+    with pytest.raises(wellsonic.ConfigError, match="sites"):
+        wellsonic.mlflow.save_model(model, tmp_path / "other", options={"sites": "sites.csv"})
     with pytest.raises(wellsonic.FileError):
         wellsonic.mlflow.save_model(model, tmp_path / "saved")

@@ -31,9 +31,9 @@ pub struct Value<'g> {
 }
 
 impl Value<'_> {
-    /// No curve is called so.
+    /// No curve's name has a space.
     fn name(self) -> String {
-        format!("#{}", self.number)
+        format!("value {}", self.number)
     }
 }
 

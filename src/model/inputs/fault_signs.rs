@@ -3,6 +3,7 @@
 use super::gridded::Gridded;
 use super::recipe::{InputSet, Recipe};
 use crate::base::stats;
+use crate::nn::kernels::with_widest_vectors;
 use crate::well::resample;
 use crate::well::rock_physics::gardner_g_cm3;
 use crate::well::units::SLOWNESS_TIMES_VELOCITY;
@@ -116,10 +117,10 @@ impl Sign {
                 let (log, usual) = (&well.inputs[input], usual_change(input));
                 let changes = Vec::from_iter((0..log.len()).map(|at| (log[at] - log[at.saturating_sub(1)]).abs()));
                 let roughness = |_, change: f64| f64::from(((change / usual + LEAST_CHANGE) as f32).ln()) / 2.0;
-                with(input, &rolling_mean(&changes, ROUGHNESS_SAMPLES), &roughness)
+                with(input, &rolling_mean::<ROUGHNESS_SAMPLES>(&changes), &roughness)
             }
             Self::Detail(input) => {
-                let mean = rolling_mean(&well.inputs[input], DETAIL_SAMPLES);
+                let mean = rolling_mean::<DETAIL_SAMPLES>(&well.inputs[input]);
                 let unit = 3.0 * usual_change(input);
                 with(input, &mean, &|own, mean| squashed((own - mean) / unit))
             }
@@ -151,16 +152,23 @@ fn squashed(value: f64) -> f64 {
 }
 
 /// As `stats::rolling`, but quicker for a window of a few samples.
-fn rolling_mean(values: &[f64], width: usize) -> Vec<f64> {
-    let [mut sums, mut counts] = [(); 2].map(|()| vec![0.0; values.len()]);
-    let padded = [&vec![f64::NAN; width / 2], values, &vec![f64::NAN; width / 2]].concat();
-    for shifted in padded.windows(values.len().max(1)).take(width) {
-        for ((sum, count), value) in sums.iter_mut().zip(&mut counts).zip(shifted) {
-            *sum += if value.is_nan() { 0.0 } else { *value };
-            *count += if value.is_nan() { 0.0 } else { 1.0 };
-        }
-    }
-    sums.iter().zip(counts).map(|(sum, count)| sum / count).collect()
+fn rolling_mean<const WIDTH: usize>(values: &[f64]) -> Vec<f64> {
+    let padded = [&[f64::NAN; WIDTH][..WIDTH / 2], values, &[f64::NAN; WIDTH][..WIDTH / 2]].concat();
+    let mut means = vec![0.0; values.len()];
+    with_widest_vectors(
+        #[inline(always)]
+        || {
+            for (mean, window) in means.iter_mut().zip(padded.array_windows::<WIDTH>()) {
+                let (mut sum, mut count) = (0.0, 0.0);
+                for &value in window {
+                    sum += if value.is_nan() { 0.0 } else { value };
+                    count += if value.is_nan() { 0.0 } else { 1.0 };
+                }
+                *mean = sum / count;
+            }
+        },
+    );
+    means
 }
 
 fn level(log: &[f64], share_under: f64, step_m: f64) -> Vec<f64> {

@@ -8,7 +8,7 @@ use crate::model::Fit;
 use crate::model::estimate::{Blend, Estimate};
 use crate::model::inputs::classes::Classes;
 use crate::model::inputs::windows::Windowing;
-use crate::model::inputs::{Frame, FrameCache, Gridded, Pipeline, Recipe};
+use crate::model::inputs::{Frame, FrameCache, Gridded, InputSet, Pipeline, Recipe};
 use crate::nn::kernels::Compute;
 use crate::nn::networks::Runner;
 use crate::well::grid::Grid;
@@ -53,7 +53,9 @@ impl MemberRunner<'_> {
         stage: &[usize],
         curves: &mut Curves,
     ) {
-        let frame = cache.frame(self.pipeline, self.recipe, &self.with_stand_ins(well, curves));
+        // No time goes into the columns of an input that no target of this stage sees.
+        let unseen = stage.iter().fold(InputSet::MAX, |all, &target| all & self.recipe.hidden_from(target));
+        let frame = cache.frame(self.pipeline, self.recipe, &self.with_stand_ins(well, curves, unseen));
         let mut wanted_now = vec![vec![false; well.grid.len]; wanted.len()];
         for &target in stage {
             wanted_now[target].clone_from(&wanted[target]);
@@ -64,8 +66,8 @@ impl MemberRunner<'_> {
         }
     }
 
-    fn with_stand_ins<'w>(&self, well: &'w Gridded, curves: &Curves) -> Cow<'w, Gridded> {
-        let mut well = Cow::Borrowed(well);
+    fn with_stand_ins<'w>(&self, well: &'w Gridded, curves: &Curves, unseen: InputSet) -> Cow<'w, Gridded> {
+        let mut well = if unseen == 0 { Cow::Borrowed(well) } else { Cow::Owned(well.clone().without(unseen)) };
         for (target, Estimate { values: predicted, .. }) in curves.iter().enumerate() {
             let Some(input) = self.recipe.input_filled_by(target) else { continue };
             let fills_a_gap = |(measured, predicted): (&f64, &f64)| measured.is_nan() && !predicted.is_nan();

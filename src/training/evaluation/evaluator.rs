@@ -72,7 +72,14 @@ impl Findings {
 
 impl Evaluator {
     pub fn new(models: Vec<NamedModel>, data: &Data, gate: Gate, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let Model { recipe, units, .. } = &*models.first().context("there is no model to evaluate")?.model;
+        let first = models.first().context("there is no model to evaluate")?;
+        let Model { recipe, units, familiarity, .. } = &*first.model;
+        ensure!(
+            gate.logs().is_empty() || familiarity.is_some(),
+            "{} keeps no typical rocks, so it cannot tell a drifted log from other rock; gate the drift with the world \
+             model, or with one that was trained with intervals",
+            first.name
+        );
         let mut targets = BTreeMap::from_iter(recipe.targets.iter().cloned().zip(units.iter().cloned()));
         for NamedModel { name, model } in &models {
             for (target, _) in targets.extract_if(.., |target, _| !model.recipe.targets.contains(target)) {

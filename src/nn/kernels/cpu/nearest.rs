@@ -34,13 +34,20 @@ fn block_sums(coordinates: &[Coordinate], start: usize, term: impl Fn(f32) -> f3
     sums
 }
 
+#[inline(always)]
+fn squared_or(difference: f32, unknown: f32) -> f32 {
+    let square = difference * difference;
+    if square.is_nan() { unknown } else { square }
+}
+
 /// The `N` least squared distances, from the least up. A coordinate that another point lacks adds `unknown`.
 pub fn least_squared_distances<const N: usize>(isa: Isa, coordinates: &[Coordinate], unknown: f32) -> [f32; N] {
     dispatch!(isa, search::<N, _>(coordinates, unknown))
 }
 
 /// Deals the other points into `N` hands, and gives the reading of the nearest one in each that has a reading. A
-/// coordinate that a point lacks adds `unknown`. Ties fall as if by chance, since the points may be sorted.
+/// coordinate that a point lacks adds `unknown`. Ties fall as if by chance, since the points may be sorted. There
+/// must be a coordinate.
 pub fn nearest_in_each_hand<const N: usize>(coordinates: &[Coordinate], readings: &[f32], unknown: f32) -> [f32; N] {
     const GOLDEN_RATIO: u32 = 0x9E37_79B9;
     const LARGEST_NUDGE: f32 = 1e-3;
@@ -48,18 +55,15 @@ pub fn nearest_in_each_hand<const N: usize>(coordinates: &[Coordinate], readings
         #[inline(always)]
         || {
             let (mut least, mut found) = ([f32::INFINITY; N], [f32::NAN; N]);
-            for (round, readings) in readings.as_chunks::<N>().0.iter().enumerate() {
-                let nudge = (round as u32).wrapping_mul(GOLDEN_RATIO) as f32 / u32::MAX as f32 * LARGEST_NUDGE;
-                let mut squares = readings.map(|reading| reading * 0.0 + nudge);
-                for Coordinate { own, others } in coordinates {
-                    for (sum, other) in squares.iter_mut().zip(&others[round * N..][..N]) {
-                        *sum += if other.is_nan() { unknown } else { (own - other) * (own - other) };
+            for start in (0..readings.len()).step_by(BLOCK) {
+                let squares = block_sums(coordinates, start, |difference| squared_or(difference, unknown));
+                let nudge = (start as u32).wrapping_mul(GOLDEN_RATIO) as f32 / u32::MAX as f32 * LARGEST_NUDGE;
+                for (squares, readings) in squares.as_chunks::<N>().0.iter().zip(readings[start..].as_chunks::<N>().0) {
+                    for hand in 0..N {
+                        let square = squares[hand] + nudge + 0.0 * readings[hand];
+                        found[hand] = if square < least[hand] { readings[hand] } else { found[hand] };
+                        least[hand] = if square < least[hand] { square } else { least[hand] };
                     }
-                }
-                for hand in 0..N {
-                    let is_nearer = squares[hand] < least[hand];
-                    least[hand] = if is_nearer { squares[hand] } else { least[hand] };
-                    found[hand] = if is_nearer { readings[hand] } else { found[hand] };
                 }
             }
             found
@@ -73,10 +77,7 @@ fn search<const N: usize, S: Simd>(simd: S, coordinates: &[Coordinate], unknown:
     // Each lane keeps its own least few in order, which takes no branch.
     let mut least_by_lane = [simd.splat(f32::INFINITY); N];
     for start in (0..count).step_by(BLOCK) {
-        let squares = block_sums(coordinates, start, |difference| {
-            let square = difference * difference;
-            if square.is_nan() { unknown } else { square }
-        });
+        let squares = block_sums(coordinates, start, |difference| squared_or(difference, unknown));
         for at in (0..BLOCK).step_by(S::LANES) {
             let mut new = simd.load(&squares, at, S::LANES);
             for kept in &mut least_by_lane {
