@@ -150,12 +150,9 @@ impl RunningSums {
 
 /// The ranges over which `inside` holds without a break.
 pub fn runs(len: usize, inside: impl Fn(usize) -> bool) -> Vec<std::ops::Range<usize>> {
-    let mut found: Vec<std::ops::Range<usize>> = Vec::new();
-    for i in (0..len).filter(|&i| inside(i)) {
-        match found.last_mut() {
-            Some(run) if run.end == i => run.end += 1,
-            _ => found.push(i..i + 1),
-        }
+    let (mut found, mut rest) = (Vec::new(), 0..len);
+    while let Some(start) = rest.find(|&i| inside(i)) {
+        found.push(start..rest.find(|&i| !inside(i)).unwrap_or(len));
     }
     found
 }

@@ -16,8 +16,8 @@ use crate::base::{files, parallel};
 use crate::config::Data;
 use crate::jobs::batch::{self, Batch, InputResult, Request, Shard, Totals};
 use crate::scoring::deliver::surveys::SurveyOptions;
-use crate::scoring::input_drift;
 use crate::scoring::scorer::{Scorer, ScoringOptions};
+use crate::scoring::{input_drift, screen};
 use crate::training::devices::choice::Work;
 
 const SHARES_ARE_FILES: &str = "--shard deals out whole files";
@@ -67,7 +67,8 @@ fn parse_shard(text: &str) -> Result<Shard, String> {
 
 impl Args {
     fn scorer(&self, data: &Data, scoring: ScoringOptions) -> Result<Scorer> {
-        let models = open_models(&self.model)?;
+        // The screening model is loaded meanwhile.
+        let models = rayon::join(|| open_models(&self.model), screen::name).0?;
         if data.tops.is_some() && !self.report && !models.iter().any(|named| named.model.takes_tops()) {
             console::warn("--tops has no effect: the model does not take formation as an input");
         }

@@ -57,6 +57,11 @@ impl Blend {
 
 /// The weighted mean and standard deviation of curves, at each sample over those that have a value.
 fn mean_and_spread(curves: &[(f64, &[f64])]) -> [Vec<f64>; 2] {
+    if let [(weight, only)] = curves
+        && *weight > 0.0
+    {
+        return [only.to_vec(), only.iter().map(|value| 0.0 * value.abs()).collect()];
+    }
     let len = curves.first().map_or(0, |(_, values)| values.len());
     let [mut totals, mut means, mut spreads] = [(); 3].map(|()| vec![0.0; len]);
     for &(weight, values) in curves {

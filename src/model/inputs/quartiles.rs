@@ -16,13 +16,21 @@ pub fn rolling_median_and_spread(values: &[f64], width: usize) -> (Vec<f64>, Vec
     (0..values.len()).map(at).unzip()
 }
 
+/// Counting whole blocks and then within one takes no step that waits for another, as a binary search does.
+#[inline(always)]
+fn count_under(sorted: &[f64], value: f64) -> usize {
+    const BLOCK: usize = 16;
+    let start = BLOCK * sorted.as_chunks::<BLOCK>().0.iter().filter(|block| block[BLOCK - 1] < value).count();
+    start + sorted[start..sorted.len().min(start + BLOCK)].iter().filter(|&&held| held < value).count()
+}
+
 struct SortedWindow(Vec<f64>);
 
 impl SortedWindow {
     /// Either may be NaN, for no value.
     fn replace(&mut self, leaving: f64, entering: f64) {
         let sorted = &mut self.0;
-        let [from, to] = [leaving, entering].map(|value| sorted.partition_point(|&held| held < value));
+        let [from, to] = [leaving, entering].map(|value| count_under(sorted, value));
         match (leaving.is_nan(), entering.is_nan()) {
             (true, true) => {}
             (true, false) => sorted.insert(to, entering),

@@ -7,7 +7,7 @@ use crate::scoring::screen::{self, Shown};
 use crate::well::faults::Cause;
 use crate::well::find_label;
 use crate::well::log_rules::LogRules;
-use crate::well::{Logs, coarse, quality};
+use crate::well::{Logs, coarse};
 
 /// For one target in one well.
 pub struct Flagger<'a> {
@@ -17,6 +17,8 @@ pub struct Flagger<'a> {
     /// The inputs as the model was shown them, by row and on its grid.
     pub shown: &'a Shown,
     pub well: &'a Gridded,
+    /// By row, from the caliper and the density correction.
+    pub is_bad_hole: &'a [bool],
 }
 
 impl Flagger<'_> {
@@ -33,7 +35,7 @@ impl Flagger<'_> {
 
     /// `faults` are those of the target's own measurement. `expects_large_error` is on the grid.
     pub fn flags(&self, predicted: &[f64], faults: &[Option<Cause>], expects_large_error: &[bool]) -> Vec<u8> {
-        let Self { model, target, logs, shown, well } = *self;
+        let Self { model, target, logs, shown, well, .. } = *self;
         let inputs = self.inputs();
         let has = |is_it: fn(Cause) -> bool, mut is_known: Vec<bool>| {
             for (row, in_an_input) in shown.rows_with(&inputs, is_it).into_iter().enumerate() {
@@ -41,7 +43,7 @@ impl Flagger<'_> {
             }
             is_known
         };
-        let is_bad_hole = has(|cause| cause == Cause::Washout, quality::bad_hole(logs, model.recipe.washout_in));
+        let is_bad_hole = has(|cause| cause == Cause::Washout, self.is_bad_hole.to_vec());
         let is_cased = has(|cause| cause == Cause::Casing, screen::above_shoe(logs));
         let is_dead = has(Cause::is_dead, vec![false; logs.rows]);
         let (name, ranges) = (model.recipe.targets[target].as_str(), model.experience(target).ranges);

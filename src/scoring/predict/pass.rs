@@ -17,8 +17,8 @@ use crate::model::inputs::{FrameCache, Gridded, InputSet};
 use crate::model::{Member, Model};
 use crate::nn::kernels::Compute;
 use crate::scoring::screen::{self, Shown};
-use crate::well::Logs;
 use crate::well::faults::Cause;
+use crate::well::{Logs, quality};
 
 /// Predicts every target of `model`, and judges its measurement. A `Delivery` then sets the two against each other, and
 /// gives the predictions their filled curves.
@@ -56,6 +56,7 @@ struct Pass<'a> {
     /// The inputs as the model is shown them, by row and on its grid.
     shown: Shown,
     well: Gridded,
+    is_bad_hole: Vec<bool>,
     /// Nothing was learnt of an input that no training well had.
     unlearnt: InputSet,
     by_member: Vec<Curves>,
@@ -81,7 +82,21 @@ impl<'a> Pass<'a> {
             distances.entry(rocks).or_insert_with(measure);
         }
         let (frames, fallbacks, predictions) = Default::default();
-        Ok(Self { model, logs, compute, shown, well, unlearnt, by_member, frames, distances, fallbacks, predictions })
+        let is_bad_hole = quality::bad_hole(logs, recipe.washout_in);
+        Ok(Self {
+            model,
+            logs,
+            compute,
+            shown,
+            well,
+            is_bad_hole,
+            unlearnt,
+            by_member,
+            frames,
+            distances,
+            fallbacks,
+            predictions,
+        })
     }
 
     fn wanted(&self) -> Vec<Vec<bool>> {
@@ -179,7 +194,7 @@ impl<'a> Pass<'a> {
         let (name, blend) = (&model.recipe.targets[target], self.blended(target));
         let predicted = self.on_rows(&blend.mean.values);
         let (verdict, is_washed_out) = (screen::verdict(logs, name, &[]), self.washed_out(target));
-        let flagger = Flagger { model, target, logs, shown, well };
+        let flagger = Flagger { model, target, logs, shown, well, is_bad_hole: &self.is_bad_hole };
         let distances = self.distances[&model.experience(target).rocks].as_ref();
         let uncertainty = Uncertainty::new(model, target, well, &blend, distances);
         let lacks_context =
