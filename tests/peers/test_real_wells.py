@@ -43,7 +43,7 @@ def test_the_north_sea_model_keeps_its_errors_and_honest_intervals(tmp_path):
 
 
 def test_the_world_model_keeps_its_errors_and_learnt_only_from_wells_whose_terms_allow_it(tmp_path):
-    for folder, on_its_card in ((FORCE / "blind", 6.76), (POSEIDON, 6.21)):
+    for folder, on_its_card in ((FORCE / "blind", 6.74), (POSEIDON, 6.04)):
         run("wellsonic-infer", "--out", tmp_path, folder)
         error, coverage = score.score(folder, tmp_path, "DTC")
         assert abs(error - on_its_card) < 0.02 and 0.72 <= coverage <= 0.95
