@@ -195,7 +195,7 @@ mod tests {
     #[test]
     fn tempering_goes_a_fifth_of_the_way_but_no_further_than_the_members_differ() {
         let mean = Estimate { values: vec![100.0; 5], ..Estimate::default() };
-        let mut members = Blend { mean, spread: vec![50.0, 3.0, 0.0, 50.0, 50.0] };
+        let mut members = Blend { mean, spread: vec![500.0, 3.0, 0.0, 50.0, 50.0] };
         let trend = LevelledTrend { trend: vec![3200.0, 50.0, 50.0, 50.0, f64::NAN], levels: vec![0.0; 5] };
         temper(&mut members, &trend, &[0.0, 0.0, 0.0, 1.0, 0.0]);
         assert_eq!(

@@ -49,7 +49,7 @@ impl Misfit {
     pub fn on(prediction: &Prediction, rows: &[usize]) -> Option<Self> {
         let Prediction { predicted, measured, .. } = prediction;
         let rows: Vec<usize> = rows.iter().copied().filter(|&row| !(predicted[row] - measured[row]).is_nan()).collect();
-        let mean = |of: &dyn Fn(usize) -> f64| stats::mean(rows.iter().map(|&row| of(row)));
+        let mean = |of: &dyn Fn(usize) -> f64| rows.iter().map(|&row| of(row)).sum::<f64>() / rows.len() as f64;
         let inside =
             |[low, high]: &[Vec<f64>; 2]| mean(&|row| f64::from((low[row]..=high[row]).contains(&measured[row])));
         (rows.len() >= FEWEST_ROWS && prediction.classes.is_none()).then(|| Self {
