@@ -146,4 +146,5 @@ def test_a_density_that_reads_low_is_named_in_real_wells_and_a_sound_one_is_not(
     moved = [drift[drift.has_moved].log.value_counts() for drift in (sound, low)]
     assert "RHOB" not in moved[0] and moved[0].sum() <= 4
     assert moved[1].RHOB >= 15 and moved[1].drop("RHOB").sum() <= moved[0].sum()
-    assert (low["shift"] - sound["shift"])[low.log == "RHOB"].between(-0.14, -0.10).all()
+    found = (low["shift"] - sound["shift"])[low.log == "RHOB"]
+    assert abs(found.median() + 0.12) < 0.005 and found.between(-0.16, -0.08).all()
