@@ -15,23 +15,13 @@ from programs import ROOT, data, read_json, run
 BLIND = data() / "force2020/blind"
 
 
-def percent_in_a_drawn_line():
-    """Of the blind wells' valid sonic values. faults.py takes them all for good, but these were drawn."""
-    well = wells.read(BLIND / "26-4-1.las")
-    line = well[well.DEPTH.between(1669.7, 1686.6)]
-    assert np.abs(np.polyval(np.polyfit(line.DEPTH, line.DTC, 1), line.DEPTH) - line.DTC).max() < 0.01
-    every_well = pd.concat(wells.read(path) for path in wells.las_files(BLIND))
-    return 100 * len(line) / sum(every_well[target].between(*valid).sum() for target, valid in wells.VALID.items())
-
-
 def test_made_up_faults_are_mended_and_good_logs_stay(tmp_path):
     faults.make(BLIND, tmp_path / "faulty", 0)
     run("wellsonic-infer", "--out", tmp_path / "clean", BLIND)
     run("wellsonic-infer", "--out", tmp_path / "mended", tmp_path / "faulty")
     table, false_alarms = faults.score(tmp_path / "clean", tmp_path / "mended", tmp_path / "faults.csv")
     limits = (1.15 * table.floor + 1).mask(table.index == "washout", 1.6 * table.floor)
-    assert (table.error <= limits).all() and len(table) == 5
-    assert false_alarms - percent_in_a_drawn_line() <= 0.5
+    assert (table.error <= limits).all() and len(table) == 5 and false_alarms <= 0.5
 
 
 @pytest.mark.parametrize(
