@@ -6,11 +6,39 @@ use std::sync::{Arc, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Code, Result, ensure};
+
+/// What the workers on one batch of jobs share.
+#[derive(Default)]
+struct Crew {
+    /// Those of the workers that have run out of jobs.
+    idle_threads: AtomicUsize,
+    has_failed: AtomicBool,
+    /// The crew of the job that this batch is a part of.
+    outer: Option<Arc<Crew>>,
+}
 
 thread_local! {
-    /// On a worker's thread: how many threads its fellow workers have left idle, having run out of jobs.
-    static IDLE_THREADS: OnceCell<Arc<AtomicUsize>> = const { OnceCell::new() };
+    static CREW: OnceCell<Arc<Crew>> = const { OnceCell::new() };
+}
+
+impl Crew {
+    fn of_this_thread() -> Option<Arc<Self>> {
+        CREW.with(|own| own.get().cloned())
+    }
+
+    fn pool(self: &Arc<Self>, threads: usize) -> Result<ThreadPool> {
+        let crew = self.clone();
+        let join = move |_| CREW.with(|own| _ = own.set(crew.clone()));
+        Ok(ThreadPoolBuilder::new().num_threads(threads).start_handler(join).build()?)
+    }
+}
+
+/// A long job asks this where it has stored its work, so that another's error does not wait for its end.
+pub fn check_fellow_jobs() -> Result<()> {
+    let mut crews = std::iter::successors(Crew::of_this_thread(), |crew| crew.outer.clone());
+    ensure!(!crews.any(|crew| crew.has_failed.load(Relaxed)), Code::Cancelled, "a job beside it has failed");
+    Ok(())
 }
 
 /// How many jobs can run at once if each is to have at least `threads_per_job`.
@@ -34,44 +62,39 @@ pub fn on_workers<T: Sync, R: Send>(
 ) -> Result<Vec<R>> {
     let workers = workers.min(items.len()).max(1);
     let threads = rayon::current_num_threads().max(workers);
-    let (queue, results, failed) =
-        (Mutex::new(items.iter().enumerate()), Mutex::new(Vec::new()), AtomicBool::new(false));
-    let idle_threads = Arc::new(AtomicUsize::new(0));
+    let (queue, results) = (Mutex::new(items.iter().enumerate()), Mutex::new(Vec::new()));
+    let crew = Arc::new(Crew { outer: Crew::of_this_thread(), ..Crew::default() });
     let drain = || {
         while let Some((index, item)) =
-            queue.lock().ok().and_then(|mut queue| queue.next()).filter(|_| !failed.load(Relaxed))
+            queue.lock().ok().and_then(|mut queue| queue.next()).filter(|_| !crew.has_failed.load(Relaxed))
         {
             let result = work(item);
-            failed.fetch_or(result.is_err(), Relaxed);
+            crew.has_failed.fetch_or(result.is_err(), Relaxed);
             if let Ok(mut results) = results.lock() {
                 results.push((index, result));
             }
         }
-        idle_threads.fetch_add(rayon::current_num_threads(), Relaxed);
+        crew.idle_threads.fetch_add(rayon::current_num_threads(), Relaxed);
     };
-    let pool = |worker: usize| worker_pool((threads + worker) / workers, idle_threads.clone());
-    let pools = (0..workers).map(pool).collect::<Result<Vec<_>>>()?;
+    let pools = (0..workers).map(|worker| crew.pool((threads + worker) / workers)).collect::<Result<Vec<_>>>()?;
     std::thread::scope(|scope| pools.iter().for_each(|pool| _ = scope.spawn(|| pool.install(drain))));
     let mut results = results.into_inner().unwrap_or_default();
-    results.sort_by_key(|(index, _)| *index);
+    // The error that stopped the other jobs goes before theirs.
+    let was_stopped = |result: &Result<R>| result.as_ref().is_err_and(|error| error.code() == Code::Cancelled);
+    results.sort_by_key(|(index, result)| (was_stopped(result), *index));
     results.into_iter().map(|(_, result)| result).collect()
-}
-
-fn worker_pool(threads: usize, idle_threads: Arc<AtomicUsize>) -> Result<ThreadPool> {
-    let share_count = move |_| IDLE_THREADS.with(|own| _ = own.set(idle_threads.clone()));
-    Ok(ThreadPoolBuilder::new().num_threads(threads).start_handler(share_count).build()?)
 }
 
 /// Runs a part of a job on its worker's threads and on those that other workers no longer need, so that the last jobs
 /// of a batch do not leave cores idle.
 pub fn with_idle_threads<R: Send>(work: impl FnOnce() -> Result<R> + Send) -> Result<R> {
-    let idle_threads = IDLE_THREADS.with(|own| own.get().cloned()).unwrap_or_default();
-    let borrowed = idle_threads.swap(0, Relaxed);
+    let crew = Crew::of_this_thread().unwrap_or_default();
+    let borrowed = crew.idle_threads.swap(0, Relaxed);
     if borrowed == 0 {
         return work();
     }
-    let result = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads() + borrowed).build()?.install(work);
-    idle_threads.fetch_add(borrowed, Relaxed);
+    let result = crew.pool(rayon::current_num_threads() + borrowed)?.install(work);
+    crew.idle_threads.fetch_add(borrowed, Relaxed);
     result
 }
 
@@ -91,5 +114,27 @@ mod tests {
         };
         let pool = ThreadPoolBuilder::new().num_threads(3).build().unwrap();
         assert_eq!(pool.install(|| side_by_side(&[false, false, true], job)).unwrap(), [None, None, Some(3)]);
+    }
+
+    #[test]
+    fn an_error_stops_the_jobs_beside_it_and_their_parts() {
+        let (started, stopped) = (std::sync::Barrier::new(3), AtomicUsize::new(0));
+        let endless_part = |_: &()| {
+            started.wait();
+            let began = std::time::Instant::now();
+            while began.elapsed().as_secs() < 30 {
+                check_fellow_jobs().inspect_err(|_| _ = stopped.fetch_add(1, Relaxed))?;
+            }
+            Ok(())
+        };
+        let job = |&fails: &bool| {
+            if fails {
+                started.wait();
+            }
+            ensure!(!fails, Code::Diverged, "it diverged");
+            on_workers(&[(); 2], 2, endless_part)
+        };
+        assert_eq!(on_workers(&[false, true], 2, job).unwrap_err().code(), Code::Diverged);
+        assert_eq!(stopped.into_inner(), 2);
     }
 }

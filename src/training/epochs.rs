@@ -10,7 +10,7 @@ use super::tensorboard::TensorBoardWriter;
 use super::validator::Validator;
 use crate::base::diagnostic::{Result, bail, notice};
 use crate::base::observer::{self, Task};
-use crate::base::stats;
+use crate::base::{parallel, stats};
 use crate::config::{Schedule, Training};
 use crate::model::inputs::Subset;
 use crate::model::inputs::windows::{Sampler, Window, Windowing};
@@ -115,6 +115,7 @@ impl EpochLoop<'_> {
             }
             context.advance(share_per_epoch);
             self.report(epoch, state.history.epochs.len())?;
+            parallel::check_fellow_jobs()?;
         }
         context.advance(self.training.max_epochs.saturating_sub(state.history.epochs.len()) as f64 * share_per_epoch);
         Ok((state.best, state.history))

@@ -197,6 +197,7 @@ impl<'a> MemberTrainer<'a> {
                 let most_rows = (data.most_rows.min(*max_rows) as f64 * data.effort).ceil() as usize;
                 let fit = self.fit_regressors(regression, data, most_rows, seed, start)?;
                 self.context.advance(share);
+                parallel::check_fellow_jobs()?;
                 Ok((fit, None))
             }
             Method::Network { network, batch_size } => {

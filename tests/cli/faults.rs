@@ -76,8 +76,8 @@ fn a_second_run_is_kept_out_and_ctrl_c_says_how_to_go_on() {
     field.says(2, &format!("{LONG} --resume --set seed=2"), &["the config has changed (seed was 1, and is now 2)"]);
     let checkpoint = field.bytes(CHECKPOINT);
     field.write(CHECKPOINT, &checkpoint[..checkpoint.len() - 9]);
-    // On one thread, no other fit starts beside the damaged one and has to run to its end first.
-    field.says(2, &format!("{LONG} --fold 0 --threads 1"), &["cnn-gru.safetensors", "damaged"]);
+    // The fit beside the damaged one would take hours to reach its end.
+    field.says(2, &format!("{LONG} --fold 0 --threads 2"), &["cnn-gru.safetensors", "damaged"]);
     field.write("wells/w2.las", Las::simulated(5).text());
     field.says(2, &format!("{LONG} --resume"), &["the data has changed", "w2.las"]);
 }

@@ -180,6 +180,7 @@ impl Tuner<'_> {
                             .map_or_else(|error| (None, Some(error.with_flags())), |score| (Some(score), None)),
                     };
                     self.observer.check_cancelled()?;
+                    parallel::check_fellow_jobs()?;
                     self.compute.check()?;
                     let trial = Trial {
                         format_version: FORMAT_VERSION,
