@@ -4,7 +4,9 @@ use super::series;
 use super::well::{Tops, Well, index_among};
 use crate::config::Scaling;
 use crate::formats::onnx::{Element, Value};
-use crate::model::inputs::features::{Context, Feature, GAMMA_INDEX_RANGE, GAMMA_PERCENTILES, LEAST_GAMMA_RANGE};
+use crate::model::inputs::features::{
+    Context, E_FOLDS_PER_UNIT, Feature, GAMMA_INDEX_RANGE, GAMMA_PERCENTILES, LEAST_GAMMA_RANGE, NEAR_A_TOP_M,
+};
 use crate::model::inputs::position::{EARTH_RADIUS_KM, Extent, WellMap};
 use crate::model::inputs::{AttributeKind, Encoding, Pipeline, Recipe, Scale};
 use crate::well::log_rules::{LogRules, RESISTIVITY_FLOOR, Transform};
@@ -183,7 +185,7 @@ fn gamma_index(gamma_api: Value<'_>) -> Value<'_> {
 }
 
 fn compressed(distance_m: Value<'_>) -> Value<'_> {
-    (distance_m / 10.0 + 1.0).map("Log") / 2.0
+    (distance_m / NEAR_A_TOP_M + 1.0).map("Log") / E_FOLDS_PER_UNIT
 }
 
 /// ONNX Runtime has its own only for floats.

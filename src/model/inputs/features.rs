@@ -352,9 +352,13 @@ impl<'a> Maker<'a> {
     }
 }
 
+/// Within this, the scale of a distance from a top is about linear.
+pub const NEAR_A_TOP_M: f64 = 10.0;
+pub const E_FOLDS_PER_UNIT: f64 = 2.0;
+
 /// A distance from a top on a logarithmic scale, which reaches 1 at about 60 m and 2 at about 500 m.
 fn compressed(distance_m: f64) -> f64 {
-    (distance_m / 10.0).ln_1p() / 2.0
+    (distance_m / NEAR_A_TOP_M).ln_1p() / E_FOLDS_PER_UNIT
 }
 
 /// The linear gamma-ray index.

@@ -48,7 +48,8 @@ pub struct Recipe {
     /// Whether it is a screening model, which is shown its inputs with their faults.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub finds_faults: bool,
-    /// Whether it is meant for wells far from its own too, so that a position is a help and no need.
+    /// Whether it is meant for wells far from its own too. Such a model needs no position, weighs the evidence of a
+    /// well's logs, calibrates its band on thin logs too, and falls back on a Vp/Vs that holds in any basin.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_for_any_basin: bool,
     /// Inputs that the model has columns for but does without, since it was fine-tuned without them.

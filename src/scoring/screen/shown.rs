@@ -38,17 +38,16 @@ impl Shown {
 /// where that confirms it.
 pub fn shown(recipe: &Recipe, logs: &Logs, unseen: &[String], predicted: &BTreeMap<&str, &[f64]>) -> Shown {
     let mut shown = Shown { logs: logs.clone(), faults: BTreeMap::new() };
-    let of_witnesses = Vec::from_iter(predicted.keys().map(|name| verdict(logs, name, unseen).faults));
+    let witnesses = BTreeMap::from_iter(predicted.keys().map(|&name| (name, verdict(logs, name, unseen))));
     let has_bad_witness =
-        Vec::from_iter((0..logs.rows).filter(|&row| of_witnesses.iter().any(|own| own[row].is_some())));
+        Vec::from_iter((0..logs.rows).filter(|&row| witnesses.values().any(|own| own.faults[row].is_some())));
     for name in recipe.names(recipe.present_in(logs)) {
         if recipe.finds_faults {
             shown.logs.insert(name, as_logged(logs, name));
         } else {
-            let verdict = verdict(logs, name, unseen);
             let faults = match predicted.get(name) {
-                Some(predicted) => remaining_faults(logs, name, &verdict, predicted),
-                None => with_earlier_faults(recipe, logs, name, verdict.faults, &has_bad_witness),
+                Some(predicted) => remaining_faults(logs, name, &witnesses[name], predicted),
+                None => with_earlier_faults(recipe, logs, name, verdict(logs, name, unseen).faults, &has_bad_witness),
             };
             shown.logs.insert(name, shown_input(recipe, logs, name, &faults));
             shown.faults.insert(name.into(), faults);
