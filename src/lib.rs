@@ -84,6 +84,7 @@ pub use outputs::Existing;
 pub use scoring::deliver::Edit;
 pub use scoring::deliver::surveys::SurveyOptions;
 pub use scoring::input_drift::{Against, LogDrift};
+pub use scoring::new_curves::Content;
 pub use scoring::options::{ScoringOptions, SonicUnit};
 pub use scoring::predict::{Classified, Prediction};
 pub use seismic::options::{TieOptions, Upscale};

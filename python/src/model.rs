@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use wellsonic::{ModelBytes, Predictor};
+use wellsonic::{Content, ModelBytes, Predictor};
 
 use crate::settings::{Settings, replacing};
 use crate::values::{Input, Table};
@@ -23,6 +23,16 @@ struct Filled<'py> {
     used: Bound<'py, PyAny>,
     edits: Bound<'py, PyAny>,
     drift: Bound<'py, PyAny>,
+    new_curves: Vec<(String, &'static str)>,
+}
+
+/// As Spark and MLflow both spell it.
+fn column_type(content: Content) -> &'static str {
+    match content {
+        Content::Numbers => "double",
+        Content::Flags => "long",
+        Content::Labels => "string",
+    }
 }
 
 #[pymethods]
@@ -116,6 +126,7 @@ impl Model {
             used: pythonize::pythonize(caller.py(), &filled.used)?,
             edits: pythonize::pythonize(caller.py(), &filled.edits)?,
             drift: pythonize::pythonize(caller.py(), &filled.drift)?,
+            new_curves: filled.new_curves.into_iter().map(|(name, content)| (name, column_type(content))).collect(),
         })
     }
 }

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use wellsonic::{Code, Epoch, Error, Observer, Progress, Warning};
+use wellsonic::{Code, Epoch, Error, Hint, Observer, Progress, Warning};
 
 use crate::keywords::as_keyword;
 
@@ -97,8 +97,14 @@ impl<'py> Caller<'py> {
     pub fn raising<T>(&self, result: Result<T, Error>) -> PyResult<T> {
         result.map_err(|error| {
             let kind = error.io_kind().map_or(format!("{:?}", error.kind()), |kind| format!("Io{kind:?}"));
-            self.error_of_code(&kind, error.diagnostic().code, &error.spelled(as_keyword))
+            self.error_of_code(&kind, error.diagnostic().code, &error.spelled(|hint| self.advice(hint)))
         })
+    }
+
+    /// How this caller's user sets what a message points to.
+    fn advice(&self, hint: &Hint) -> String {
+        let keyword = as_keyword(hint);
+        self.0.call_method1("advice", (hint.name(), &keyword)).map_or(keyword, |advice| advice.to_string())
     }
 
     /// The exception that stands for this kind of error.
@@ -129,7 +135,7 @@ impl<'py> Caller<'py> {
         match news {
             News::Warnings(warnings) => Warning::digest(&warnings).into_iter().try_for_each(|warning| {
                 let (severity, code) = (format!("{:?}", warning.severity), warning.code.to_string());
-                self.0.call_method1("warn", (severity, code, warning.spelled(as_keyword))).map(drop)
+                self.0.call_method1("warn", (severity, code, warning.spelled(|hint| self.advice(hint)))).map(drop)
             }),
             News::Note(text) => self.0.call_method1("note", (text,)).map(drop),
             News::Epoch(epoch, go_on) => {

@@ -48,6 +48,10 @@ class Caller:
         warning.code = code
         warnings.warn(warning, stacklevel=_users_stack_level())
 
+    def advice(self, setting: str, keyword: str) -> str:
+        """What a message tells the user to give. `keyword` is the argument for that setting, such as `sites=`."""
+        return keyword
+
     def note(self, text: str) -> None:
         if self._display:
             self._display.note(text)

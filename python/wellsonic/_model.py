@@ -8,7 +8,6 @@ import pandas as pd
 from . import _native, _wells
 from ._caller import Caller
 from ._display import framed
-from ._errors import DataError
 from ._keywords import Scoring, Surveys
 from ._settings import explaining, side_tables
 from ._wells import Path, Wells
@@ -101,8 +100,10 @@ class Model:
     def _fill(
         self, wells: Wells, caller: Caller, device: Device, options: Mapping[str, Any], is_one_of_many: bool
     ) -> "tuple[list[_wells.Input], _native.Filled]":
+        if isinstance(targets := options.get("targets"), str):
+            options = {**options, "targets": targets.split(",")}
         with side_tables() as side:
-            settings, scoring = side.divided({**options, "targets": asked_targets(options)}, Scoring)
+            settings, scoring = side.divided(options, Scoring)
             inputs = [] if is_one_of_many and not wells else _wells.expanded(wells, settings, caller)
             natives = [own.native for own in inputs]
             return inputs, self._native.fill(natives, settings, scoring, device, is_one_of_many, caller)
@@ -118,8 +119,6 @@ class Model:
     ) -> Prediction:
         inputs, filled = self._fill(wells, caller, device, options, is_one_of_many)
         tables, provenance = filled["tables"], filled["provenance"]
-        if is_one_of_many and any(table["depth"] is None for _, table, _ in tables):
-            raise DataError(f"{inputs[0].name}: it has no depth column, and its rows may be in any order")
         frames = [_wells.frame_from(inputs[at], table, None if keep_logs else added) for at, table, added in tables]
         whole = _wells.with_whole_flags(_wells.stacked(frames, _wells.is_collection(wells)))
         prediction = Prediction(whole)
@@ -156,13 +155,6 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<wellsonic.Model {self.name}: {', '.join(self.targets)} from {', '.join(self.inputs)}>"
-
-
-def asked_targets(options: Mapping[str, Any]) -> list[str] | None:
-    targets = options.get("targets")
-    if targets is None:
-        return None
-    return [str(name).strip().upper() for name in (targets.split(",") if isinstance(targets, str) else targets)]
 
 
 def _unpickled(name: str, checksum: str, structure: bytes, weights: bytes) -> Model:

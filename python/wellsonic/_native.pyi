@@ -24,6 +24,7 @@ class Filled(TypedDict):
     used: dict[str, Any]
     edits: list[dict[str, Any]]
     drift: list[dict[str, Any]]
+    new_curves: list[tuple[str, str]]
 
 class Model:
     name: str

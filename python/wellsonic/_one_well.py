@@ -1,79 +1,72 @@
 """Scoring one of a table's wells at a time, into columns that are known beforehand, as a server or a cluster needs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from . import _errors as errors
 from ._caller import Caller
-from ._model import Model, asked_targets
+from ._model import Model
 from ._native import USUAL_NULLS
 
 ERROR, WARNINGS = "WELLSONIC_ERROR", "WELLSONIC_WARNINGS"
 # These columns say what a file's header would.
 SITE = ["WATER_DEPTH_M", "KB_M", "GROUND_M", "CASING_SHOE_M", "LATITUDE_DEG", "LONGITUDE_DEG"]
 FORMATION = "FORMATION"
-_DERIVED = ["VP", "VS", "VPVS", "AI", "SI", "PR", "YMOD", "KMOD", "GMOD"]
-
-
-def new_columns(model: Model, options: Mapping[str, Any]) -> dict[str, str]:
-    """Each with its type, as Spark and MLflow both spell it."""
-    has_checkshots = options.get("checkshots") is not None
-    columns: dict[str, str] = {}
-    for target in asked_targets(options) or model.targets:
-        if target in model.classes:
-            columns |= {f"{target}_PRED": "string", f"{target}_FILL": "string", f"{target}_PROB": "double"}
-        else:
-            columns |= {f"{target}_{ending}": "double" for ending in ("PRED", "FILL", "P10", "P90")}
-        columns[f"{target}_FLAG"] = "long"
-        if target not in model.classes and (has_checkshots or options.get("calibrate")):
-            columns |= {f"{target}_FILL_P10": "double", f"{target}_FILL_P90": "double"}
-    if has_checkshots:
-        columns |= {"DTC_CAL": "double", "TWT": "double"}
-    if options.get("derived"):
-        columns |= {f"{name}_FILL": "double" for name in _DERIVED}
-    return columns | {ERROR: "string", WARNINGS: "string"}
+# In place of `Caller.advice`, for users who cannot pass a keyword.
+Advice = Callable[[str, str], str]
 
 
 class _Collector(Caller):
     """Python's own warnings would reach nobody from a worker, and are shared among its threads."""
 
-    def __init__(self, threads: int | None) -> None:
+    def __init__(self, threads: int | None, advice: Advice | None) -> None:
         super().__init__(threads)
         self.warnings: list[str] = []
+        self._advice = advice
 
     def warn(self, severity: str, code: str, text: str) -> None:
         self.warnings.append(text)
 
-
-def check_options(model: Model, options: Mapping[str, Any]) -> None:
-    """Raises now what would otherwise fail every well."""
-    model._fill([], _Collector(1), "cpu", options, is_one_of_many=True)
+    def advice(self, setting: str, keyword: str) -> str:
+        return self._advice(setting, keyword) if self._advice else keyword
 
 
-def scored(
-    model: Model, rows: pd.DataFrame, well: str, threads: int | None, options: Mapping[str, Any]
-) -> pd.DataFrame:
-    """The `new_columns` on the index of `rows`, whose column `well` has one name throughout.
+class WellScorer:
+    """Making one raises what would otherwise fail every well.
 
-    A well that fails has the cause in every row, and nothing else. Warnings stand in its first row.
+    Attributes:
+        columns: The new ones, each with its type as Spark and MLflow both spell it.
     """
-    columns, caller, name = new_columns(model, options), _Collector(threads), rows[well].iloc[0]
-    try:
-        if pd.isna(name) or not str(name).strip():
-            raise errors.DataError(f"these rows have no {well}")
-        logs = rows.reset_index(drop=True)
-        logs.attrs = {"sites": {str(name): _site(logs)}}
-        if model.takes_tops and options.get("tops") is None:
-            options = {**options, "tops": _tops(logs, well, options)}
-        found = model._predict({str(name): logs}, False, caller, "cpu", options, True)
-        table = pd.DataFrame(found).set_axis(rows.index)
-    except (errors.DataError, errors.InternalError) as error:
-        table = pd.DataFrame({ERROR: str(error)}, index=rows.index)
-    table[WARNINGS] = ["\n".join(caller.warnings) or None] + [None] * (len(rows) - 1)
-    table = table.reindex(columns=list(columns))
-    return table.assign(**{name: _typed(table[name], kind) for name, kind in columns.items()})
+
+    def __init__(
+        self, model: Model, options: Mapping[str, Any], threads: int | None = None, advice: Advice | None = None
+    ) -> None:
+        self.model, self._options, self._threads, self._advice = model, options, threads, advice
+        _, filled = model._fill([], _Collector(1, None), "cpu", options, is_one_of_many=True)
+        self.columns = dict(filled["new_curves"]) | {ERROR: "string", WARNINGS: "string"}
+
+    def scored(self, rows: pd.DataFrame, well: str) -> pd.DataFrame:
+        """The new columns on the index of `rows`, whose column `well` has one name throughout.
+
+        A well that fails has the cause in every row, and nothing else. Warnings stand in its first row.
+        """
+        options, caller, name = self._options, _Collector(self._threads, self._advice), rows[well].iloc[0]
+        try:
+            if pd.isna(name) or not str(name).strip():
+                raise errors.DataError(f"these rows have no {well}")
+            logs = rows.reset_index(drop=True)
+            logs.attrs = {"sites": {str(name): _site(logs)}}
+            if self.model.takes_tops and options.get("tops") is None:
+                options = {**options, "tops": _tops(logs, well, options)}
+            found = self.model._predict({str(name): logs}, False, caller, "cpu", options, True)
+            table = pd.DataFrame(found).set_axis(rows.index)
+        except (errors.DataError, errors.InternalError) as error:
+            table = pd.DataFrame({ERROR: str(error)}, index=rows.index)
+        table[WARNINGS] = ["\n".join(caller.warnings) or None] + [None] * (len(rows) - 1)
+        table = table.reindex(columns=list(self.columns))
+        return table.assign(**{name: _typed(table[name], kind) for name, kind in self.columns.items()})
 
 
 def _site(rows: pd.DataFrame) -> dict[str, float]:

@@ -26,10 +26,24 @@ _FOLDER, _OPTIONS = "model", "options.json"
 _LOGS = ["GR", "RDEP", "NPHI", "RHOB", "DTC", "DTS", "CALI", "BS", "DRHO", "TVDSS"]
 # The others name files, which a server would not have.
 _STORED_OPTIONS = ["targets", "calibrate", "keep_measured", "sonic_unit", "derived", "units", "nulls", "neutron_matrix"]
+_IN_A_REQUEST = {
+    "curves": "it under its standard name",
+    "sites": f"a column of the site ({', '.join(_one_well.SITE)})",
+    "tops": f"the column {_one_well.FORMATION}",
+    "water_depth_m": "the column WATER_DEPTH_M",
+}
 
 
-def _signature(model: Model, options: dict[str, Any]) -> mlflow.models.ModelSignature:
+def _advice(setting: str, keyword: str) -> str:
+    """A request has columns, and no keywords."""
+    if setting in _STORED_OPTIONS:
+        return f"the logged model's option {keyword}"
+    return _IN_A_REQUEST.get(setting, f"{keyword} to `wellsonic.Model.predict`")
+
+
+def _signature(scorer: _one_well.WellScorer) -> mlflow.models.ModelSignature:
     """MLflow drops every column that this does not name."""
+    model = scorer.model
     tops = [_one_well.FORMATION] if model.takes_tops else []
     optional = dict.fromkeys([*model.inputs, *model.targets, *_LOGS, *_one_well.SITE, *tops])
     optional.pop("DEPTH", None)
@@ -37,7 +51,7 @@ def _signature(model: Model, options: dict[str, Any]) -> mlflow.models.ModelSign
     inputs = [ColSpec("string", "WELL"), ColSpec("double", "DEPTH")]
     inputs += [ColSpec("string" if name in texts else "double", name, required=False) for name in optional]
     # JSON has no null for an integer in MLflow's answers.
-    new = _one_well.new_columns(model, options).items()
+    new = scorer.columns.items()
     outputs = [ColSpec("string" if kind == "string" else "double", name, required=False) for name, kind in new]
     return mlflow.models.ModelSignature(Schema(inputs), Schema(outputs))
 
@@ -75,7 +89,7 @@ def save_model(
         raise FileError(f"{folder} is not empty")
     if others := set(options) - set(_STORED_OPTIONS):
         raise ConfigError(f"a model cannot store the option {min(others)}; it can store {', '.join(_STORED_OPTIONS)}")
-    _one_well.check_options(loaded, options)
+    scorer = _one_well.WellScorer(loaded, options)
     stored_options = json.dumps(options)
     loaded.save(folder / _FOLDER)
     (folder / _OPTIONS).write_text(stored_options, encoding="utf-8")
@@ -83,7 +97,7 @@ def save_model(
     _write_environment(folder, requirements)
 
     described = mlflow_model or mlflow.models.Model()
-    described.signature = _signature(loaded, options)
+    described.signature = _signature(scorer)
     described.add_flavor(FLAVOR_NAME, wellsonic_version=VERSION, data=_FOLDER)
     mlflow.pyfunc.add_to_model(described, __name__, conda_env="conda.yaml", python_env="python_env.yaml")
     described.save(str(folder / "MLmodel"))
@@ -120,17 +134,17 @@ def load_model(model_uri: str) -> Model:
 
 class _Served:
     def __init__(self, folder: Path) -> None:
-        self._model = load(folder / _FOLDER)
-        self._options = json.loads((folder / _OPTIONS).read_text(encoding="utf-8"))
+        options = json.loads((folder / _OPTIONS).read_text(encoding="utf-8"))
+        self._scorer = _one_well.WellScorer(load(folder / _FOLDER), options, advice=_advice)
 
     def get_raw_model(self) -> Model:
-        return self._model
+        return self._scorer.model
 
     def predict(self, wells: pd.DataFrame, params: dict[str, Any] | None = None) -> pd.DataFrame:
-        columns = _one_well.new_columns(self._model, self._options)
+        columns = self._scorer.columns
         by_well = wells.reset_index(drop=True).groupby("WELL", dropna=False)
         logged = (rows.dropna(axis=1, how="all").assign(WELL=name) for name, rows in by_well)
-        parts = [_one_well.scored(self._model, rows, "WELL", None, self._options) for rows in logged]
+        parts = [self._scorer.scored(rows, "WELL") for rows in logged]
         table = pd.concat(parts).sort_index() if parts else pd.DataFrame(columns=list(columns))
         return table.astype({name: float for name, kind in columns.items() if kind == "long"}).set_axis(wells.index)
 

@@ -48,23 +48,22 @@ def predict(
     Raises:
         DataError: The table lacks the column `well`, or has one of the new ones already.
     """
-    loaded, names = as_model(model), {name.upper(): name for name in wells.columns}
-    columns = _one_well.new_columns(loaded, options)
+    names = {name.upper(): name for name in wells.columns}
     if well.upper() not in names:
         raise DataError(f"the table has no column {well}; pass the one that names its wells as `well`")
-    if taken := [names[name.upper()] for name in columns if name.upper() in names]:
-        raise DataError(f"the table has {', '.join(taken)} already; drop or rename them")
     well = names[well.upper()]
     options["curves"] = {**(options.get("curves") or {}), "WELL": well}
-    _one_well.check_options(loaded, options)
+    scorer = _one_well.WellScorer(as_model(model), options, threads)
+    if taken := [names[name.upper()] for name in scorer.columns if name.upper() in names]:
+        raise DataError(f"the table has {', '.join(taken)} already; drop or rename them")
     readable = [field.name for field in wells.schema if isinstance(field.dataType, types.AtomicType)]
 
     def score(table: pa.Table) -> pa.Table:
         rows = table.select(readable).to_pandas().assign(**{well: table[well].cast(pa.string()).to_pandas()})
-        found = _one_well.scored(loaded, rows, well, threads, options)
-        for name, kind in columns.items():
+        found = scorer.scored(rows, well)
+        for name, kind in scorer.columns.items():
             table = table.append_column(name, pa.array(found[name], _ARROW_TYPES[kind], from_pandas=True))
         return table
 
-    new_fields = [types.StructField(name, _SPARK_TYPES[kind]) for name, kind in columns.items()]
+    new_fields = [types.StructField(name, _SPARK_TYPES[kind]) for name, kind in scorer.columns.items()]
     return wells.groupBy(f"`{well}`").applyInArrow(score, types.StructType(wells.schema.fields + new_fields))

@@ -6,12 +6,13 @@ use super::error::{Error, ErrorKind, OfKind};
 use super::predictor::Predictor;
 use super::read_options::ReadOptions;
 use super::table::{self, Input, Table};
-use crate::base::diagnostic::{Result, Severity};
+use crate::base::diagnostic::{Result, Severity, error};
 use crate::base::observer::Observer;
 use crate::formats::HeaderItem;
 use crate::report;
 use crate::scoring::deliver::Edit;
 use crate::scoring::input_drift::LogDrift;
+use crate::scoring::new_curves::Content;
 use crate::scoring::options::{NamedModel, ScoringOptions};
 use crate::scoring::output;
 use crate::scoring::scorer::Scorer;
@@ -34,6 +35,8 @@ pub struct Filled {
     pub edits: Vec<Edit>,
     /// How far each input log of each well reads from what the model expects.
     pub drift: Vec<LogDrift>,
+    /// The mnemonic of every curve that this model and these options may add. It is known without any input.
+    pub new_curves: Vec<(String, Content)>,
 }
 
 /// A table with the predicted curves after its own.
@@ -77,6 +80,10 @@ impl Predictor {
             let file_count = input_count * files.len();
             for mut file in files {
                 observer.check_cancelled().of_kind(ErrorKind::Cancelled)?;
+                if self.is_a_worker && file.content.depth.is_none() {
+                    let fault = error!(Code::NoDepth, "it has no depth column, and its rows may be in any order");
+                    return Err(fault.at(file.own_place())).of_kind(ErrorKind::Data);
+                }
                 let wells = observer.gather(|warnings| scorer.score(&mut file, &compute, warnings));
                 compute.check().of_kind(ErrorKind::Device)?;
                 let wells = wells.of_kind(ErrorKind::Data)?;
@@ -100,6 +107,14 @@ impl Predictor {
             observer.warnings(&scorer.tables.doubts());
             report.html(&scorer, None).of_kind(ErrorKind::Data)?
         };
-        Ok(Filled { tables, report, provenance: scorer.provenance, used, edits, drift })
+        Ok(Filled {
+            tables,
+            report,
+            new_curves: scorer.new_curves(),
+            provenance: scorer.provenance,
+            used,
+            edits,
+            drift,
+        })
     }
 }

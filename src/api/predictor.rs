@@ -110,7 +110,7 @@ impl Predictor {
     }
 
     /// For calls of [`fill`](Self::fill) that each get a part of a larger batch. They make no report, side tables may
-    /// list other wells, and a survey must say which well it is of.
+    /// list other wells, a survey must say which well it is of, and a well must have depths.
     pub fn for_a_worker(self) -> Self {
         Self { is_a_worker: true, ..self }
     }

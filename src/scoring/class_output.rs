@@ -5,7 +5,7 @@ use super::predict::Prediction;
 use crate::formats::WellFile;
 use crate::well::{Curve, Values};
 
-const ENDINGS: [&str; 4] = ["PRED", "FILL", "PROB", "FLAG"];
+pub(super) const ENDINGS: [&str; 4] = ["PRED", "FILL", "PROB", "FLAG"];
 
 /// `per_well` has the target's prediction for each well of the file that has one.
 pub fn curves(file: &WellFile, target: &str, per_well: &[Option<&Prediction>]) -> [Curve; 4] {

@@ -8,6 +8,7 @@ mod class_output;
 pub mod deliver;
 mod doubts;
 pub mod input_drift;
+pub mod new_curves;
 pub mod options;
 pub mod output;
 mod own_curves;

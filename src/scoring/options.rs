@@ -60,3 +60,9 @@ section! {
         surveys: SurveyOptions = SurveyOptions::default(),
     }
 }
+
+impl ScoringOptions {
+    pub(crate) fn asks_for(&self, target: &String) -> bool {
+        self.targets.is_empty() || self.targets.contains(target)
+    }
+}

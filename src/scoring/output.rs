@@ -14,8 +14,8 @@ use crate::well::units::{Quantity, Unit};
 use crate::well::{Curve, Well};
 
 /// The curves that checkshots add.
-const TIMED: [&str; 2] = ["DTC_CAL", "TWT"];
-const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "FILL_P90"];
+pub(super) const TIMED: [&str; 2] = ["DTC_CAL", "TWT"];
+pub(super) const ENDINGS: [&str; 7] = ["PRED", "FILL", "P10", "P90", "FLAG", "FILL_P10", "FILL_P90"];
 
 /// Adds each target's curves to `file`, given the predictions for each of its wells. Gives warnings.
 ///

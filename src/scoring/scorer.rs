@@ -6,6 +6,7 @@ use super::basis::{self, WellKey};
 use super::choice::{choose, models_for};
 use super::doubts::{doubt_of_blindness, doubts};
 use super::input_drift::{self, LogDrift};
+use super::new_curves::{self, Content};
 pub use super::options::{NamedModel, ScoringOptions, SonicUnit};
 use super::side_tables::SideTables;
 use super::{output, provenance};
@@ -110,6 +111,10 @@ impl Scorer {
 
     pub fn models(&self) -> Vec<&Model> {
         self.models.iter().map(|named| &*named.model).collect()
+    }
+
+    pub fn new_curves(&self) -> Vec<(String, Content)> {
+        new_curves::of_scoring(&self.models, &self.scoring)
     }
 
     pub fn keeps_measured(&self) -> bool {
@@ -241,7 +246,7 @@ impl Scorer {
         let surveys = self.tables.surveys_of(key, &mut remarks).at(&place)?;
         let logs = self.read_for_each_model(file, well, surveys.deviation.as_ref())?;
         let all_chosen = choose(&models, &logs);
-        let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.is_asked_for(target)).cloned());
+        let chosen = Vec::from_iter(all_chosen.iter().filter(|(target, _)| self.scoring.asks_for(target)).cloned());
         let unserved: Vec<&str> =
             chosen.iter().filter(|(_, model)| model.is_none()).map(|(target, _)| target.as_str()).collect();
         // A model that is not used may have lost by a curve that was rejected.
@@ -277,10 +282,6 @@ impl Scorer {
         let delivered = self.deliver(&logs, by_model, shots, &mut remarks).at(&place);
         warnings.extend(remarks.into_iter().map(|remark| remark.within(&place)));
         delivered
-    }
-
-    fn is_asked_for(&self, target: &String) -> bool {
-        self.scoring.targets.is_empty() || self.scoring.targets.contains(target)
     }
 
     fn shots(&self, surveys: &Surveys, well: &Well, logs: &Logs, warnings: &mut Vec<Warning>) -> Result<Option<Shots>> {
@@ -323,7 +324,7 @@ impl Scorer {
             keep_interval(&mut scored, &all_logs, interval_m)?;
         }
         for (index, share) in shares {
-            let asked_for = scored.predictions[share].iter().filter(|own| self.is_asked_for(&own.target));
+            let asked_for = scored.predictions[share].iter().filter(|own| self.scoring.asks_for(&own.target));
             let (model, logs, found) = (&self.models[index].model, &logs[index], &Vec::from_iter(asked_for.cloned()));
             let not_blind = doubt_of_blindness(model, logs, found);
             scored.is_training_well |= not_blind.is_some();
@@ -337,7 +338,7 @@ impl Scorer {
             scored.used = used;
             scored.columns.extend(logs.mappings.iter().map(|mapping| mapping.column));
         }
-        scored.predictions.retain(|own| !own.is_empty() && self.is_asked_for(&own.target));
+        scored.predictions.retain(|own| !own.is_empty() && self.scoring.asks_for(&own.target));
         scored.edits = scored.predictions.iter().flat_map(|own| deliver::edits(&all_logs, own)).collect();
         Ok(scored)
     }

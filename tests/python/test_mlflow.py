@@ -114,7 +114,23 @@ def test_tops_and_classes_travel_as_columns(paths, tmp_path):
     answer, expected = mlflow.pyfunc.load_model(tmp_path / "saved").predict(wells), model.predict(wells, tops=tops)
     assert answer.ROCK_PRED.fillna("").tolist() == expected.ROCK_PRED.tolist()
     assert answer.DTC_PRED.equals(expected.DTC_PRED) and not answer.DTC_PRED.equals(model.predict(wells).DTC_PRED)
+    without_tops = mlflow.pyfunc.load_model(tmp_path / "saved").predict(wells.drop(columns="FORMATION"))
+    assert "the column FORMATION gives them" in without_tops.WELLSONIC_WARNINGS[0]
     with pytest.raises(wellsonic.ConfigError, match="sites"):
         wellsonic.mlflow.save_model(model, tmp_path / "other", options={"sites": "sites.csv"})
     with pytest.raises(wellsonic.FileError):
         wellsonic.mlflow.save_model(model, tmp_path / "saved")
+
+
+def test_a_target_is_served_however_it_is_spelt(paths, tmp_path):
+    wells = wellsonic.read(paths, standard=True).reset_index().rename(columns={"DTC": "MY_LOG"})
+    config = {
+        "data": {"inputs": ["GR", "RHOB"], "targets": ["MY_LOG"]},
+        "model": {"kind": "linear"},
+        "validation": {"scheme": "none"},
+    }
+    model, options = wellsonic.train(config, wells).model, {"targets": "my-log", "calibrate": True}
+    wellsonic.mlflow.save_model(model, tmp_path / "saved", options=options)
+    answer, expected = mlflow.pyfunc.load_model(tmp_path / "saved").predict(wells), model.predict(wells, **options)
+    assert list(answer)[:-2] == list(expected)
+    np.testing.assert_allclose(answer[list(expected)], expected.astype(float))
