@@ -1,5 +1,6 @@
 """Inversion against PyLops, and its memory on a 2 GB cube."""
 
+import shutil
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -32,14 +33,14 @@ def inversion(scratch: Path) -> Iterator[str]:
     run(*invert, "--out", out)
     prior, model = peer_inversion.read(out / "prior.sgy"), peer_inversion.read(out / "ln_impedance.sgy")
     ours = min(run(*invert, "--set", "output.prior=false", "--out", scratch / "timed").seconds for _ in range(3))
-    rounds = []
+    rounds, their_output = [], shutil.copy(out / "prior.sgy", scratch / "theirs.sgy")
     for _ in range(3):
         start = time.perf_counter()
         seismic = peer_inversion.read(cube)
         read = time.perf_counter()
         solved = peer_inversion.solve(out, seismic, prior)
         solving = time.perf_counter() - read
-        with segyio.open(out / "prior.sgy", "r+", ignore_geometry=True) as file:
+        with segyio.open(their_output, "r+", ignore_geometry=True) as file:
             file.trace.raw[:] = np.ascontiguousarray(solved.T, np.float32)
         rounds.append((time.perf_counter() - start, solving))
     theirs, solving = min(rounds)
