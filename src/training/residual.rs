@@ -122,7 +122,9 @@ impl<'a> Corrector<'a> {
         let learnt = |(well, frame): (usize, &Frame)| (0..frame.y.len()).filter(|&own| !is_held(well, own)).collect();
         let learnt: Vec<Vec<usize>> = self.frames.iter().enumerate().map(learnt).collect();
         let mut frames = self.frames.clone();
-        (0..self.dataset.recipe.targets.len()).for_each(|target| keep_shared_bias(&mut frames, &learnt, target));
+        for target in 0..self.dataset.recipe.targets.len() {
+            self.by_log_count(&learnt, target).values().for_each(|alike| keep_shared_bias(&mut frames, alike, target));
+        }
         let subset: Subset = frames.iter().zip(learnt).collect();
         let (mut weights, mut regressors) = (Vec::new(), Vec::new());
         for target in 0..self.dataset.recipe.targets.len() {
@@ -141,6 +143,20 @@ impl<'a> Corrector<'a> {
             weight_with_log: self.weight_with_log(&subset),
         });
         Ok(model)
+    }
+
+    /// Each well's samples, by how many logs predict the target there. A bias of 20 us/ft from a gamma ray alone says
+    /// nothing of the depths that have four logs.
+    fn by_log_count(&self, samples: &[Vec<usize>], target: usize) -> BTreeMap<u32, Vec<Vec<usize>>> {
+        let Dataset { recipe, gridded, .. } = self.dataset;
+        let (visible, mut groups) = (recipe.logs() & !recipe.hidden_from(target), BTreeMap::new());
+        for (well, own) in samples.iter().enumerate() {
+            for &sample in own {
+                let count = (gridded[well].present(sample) & visible).count_ones();
+                groups.entry(count).or_insert_with(|| vec![Vec::new(); samples.len()])[well].push(sample);
+            }
+        }
+        groups
     }
 
     /// Files of one well count once.
@@ -245,9 +261,10 @@ fn keep_shared_bias(frames: &mut [Frame], learnt: &[Vec<usize>], target: usize) 
     let biases = Vec::from_iter((0..frames.len()).map(|well| stats::median(errors(well))));
     let scatter = |well: usize| stats::median(errors(well).into_iter().map(|error| (error - biases[well]).abs()));
     let shared = shared_bias(&biases, stats::mean((0..frames.len()).map(scatter)));
-    for (frame, bias) in frames.iter_mut().zip(biases) {
-        for row in frame.y.values.chunks_exact_mut(frame.y.width) {
-            row[target] = shared as f32 + VARYING_SHARE * (row[target] - bias as f32);
+    for ((frame, samples), bias) in frames.iter_mut().zip(learnt).zip(biases) {
+        for &sample in samples {
+            let error = &mut frame.y.values[sample * frame.y.width + target];
+            *error = shared as f32 + VARYING_SHARE * (*error - bias as f32);
         }
     }
 }

@@ -48,6 +48,26 @@ fn what_was_learnt_without_a_log_is_not_used_where_there_is_one() {
 }
 
 #[test]
+fn a_bias_with_few_logs_is_not_passed_on_to_depths_that_have_all() {
+    let field = Scratch::empty();
+    let wells = [("a.las", 10, 400), ("b.las", 11, 400), ("c.las", 12, 400), ("d.las", 13, 0), ("new.las", 9, 200)];
+    for (file, seed, thin_rows) in wells {
+        let mut well = Las::simulated(seed).without(&["DTS"]);
+        ["RHOB", "NPHI", "ILD"].into_iter().for_each(|log| well[log][..thin_rows].fill(f64::NAN));
+        field.write(file, well.text());
+        // The model is right where it has every log, and a third too fast from the gamma ray alone.
+        field.ok(&format!("wellsonic-infer {file} --out {seed}"));
+        well["DT"] = field.las(&format!("{seed}/{file}"))["DTC_PRED"].clone();
+        well["DT"][..thin_rows].iter_mut().for_each(|own| *own *= 1.3);
+        field.write(file, well.text());
+    }
+    field.says(0, "wellsonic adapt a.las b.las c.las d.las --out run", &["DTC: adapted"]);
+    let [before, after] = ["world", "run"].map(|model| scored_by(&field, model)["DTC_PRED"].clone());
+    let [thin, full] = [0..190, 210..400].map(|rows| rmse(&before[rows.clone()], &after[rows]));
+    assert!(full < 0.1 * thin, "{thin} {full}");
+}
+
+#[test]
 fn an_adapted_model_can_be_adapted_and_fine_tuned_again() {
     let field = beside_a_slower_field(3);
     (20..23).for_each(|n| field.write(&format!("more/w{n}.las"), slower(n, 1.2).text()));
