@@ -131,7 +131,8 @@ fn density_is_adapted_in_the_same_run_and_comes_with_the_model() {
         well["RHOB"].iter_mut().for_each(|density| *density += 0.2);
         field.write(file, well.text());
     }
-    field.says(0, "wellsonic adapt local --out run", &["RHOB: adapted"]);
+    let said = field.ends_with(0, "wellsonic adapt local --out run");
+    assert!(said.contains("RHOB: adapted") && !said.contains("LATITUDE"), "{said}");
     assert!(field.text("run/adaptation.csv").contains("RHOB,mean"));
     field.says(0, "wellsonic adapt local --set data.targets=DTC --out sonic", &["DTC: "]);
     let [before, after, of_sonic_alone] = ["world", "run/model", "sonic/model"].map(|model| {

@@ -14,7 +14,7 @@ use crate::base::files;
 use crate::config::{Config, Scheme};
 use crate::formats::tops::Tops;
 use crate::formats::{WellFile, sites};
-use crate::model::inputs::{Attribute, Recipe};
+use crate::model::inputs::{Attribute, AttributeKind, Recipe};
 use crate::scoring::read_logs;
 use crate::training::learnable;
 use crate::well::{Naming, name_key, names, unit_choice};
@@ -110,6 +110,8 @@ impl Field {
         for attribute @ Attribute { name, kind } in &recipe.attributes {
             if !config.data.inherited_attributes.contains(name) {
                 warnings.push(assumption!(Code::InputKind, "the input {name} is taken as {kind}"));
+            } else if matches!(kind, AttributeKind::Latitude | AttributeKind::Longitude) {
+                continue; // a starting model's position, which no well needs
             }
             for well in self.wells.iter().filter(|well| !attribute.is_in(&well.logs)) {
                 warnings
