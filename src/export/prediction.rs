@@ -100,12 +100,19 @@ impl<'g> Task<'_, 'g> {
 
     /// As `refinement::add`.
     fn correct(&self, predicted: Value<'g>, correction: &Member, well: &Well<'g>) -> Result<Value<'g>> {
-        let Member { pipeline, weights, weight_with_log, fits, .. } = correction;
+        let Member { pipeline, weights, weight_with_log, log_counts, fits, .. } = correction;
         let mut weight = predicted.graph.scalar(weights[self.target], Element::F64);
+        let mut log_count = predicted.graph.scalar(0.0, Element::F64);
         for (name, &limit) in weight_with_log {
             if let Some(input) = self.recipe.input_called(name) {
-                weight = weight.unless(well.inputs[input].is_present(), weight.at_most(limit));
+                let is_present = well.inputs[input].is_present();
+                weight = weight.unless(is_present, weight.at_most(limit));
+                log_count = log_count + is_present.cast(Element::F64);
             }
+        }
+        if let Some(counts) = log_counts {
+            weight = weight.unless(log_count.is_under(f64::from(*counts.start())), 0.0);
+            weight = weight.unless(log_count.is_over(f64::from(*counts.end())), 0.0);
         }
         let output = self.scaled_output(&fits[0], pipeline, &features::columns(pipeline, self.recipe, well), well)?;
         let transformed = if pipeline.log_targets { predicted.map("Log") } else { predicted };

@@ -17,6 +17,7 @@ mod shear_trend;
 mod typical_rocks;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
@@ -133,6 +134,9 @@ pub struct Member {
     /// Of a correction: at a depth that has one of these logs, its weight is at most this.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub weight_with_log: BTreeMap<String, f64>,
+    /// Of a correction: it applies only at depths that have this many of those logs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub log_counts: Option<RangeInclusive<u32>>,
 }
 
 impl Member {

@@ -120,8 +120,9 @@ impl<'a> ModelTrainer<'a> {
             let fits = trainer.fit(self.inner, calibration.as_deref_mut(), &mut histories)?;
             context.compute.check()?;
             let weights = dataset.recipe.targets.iter().map(|target| settings.weight_of(target)).collect();
-            let (fit_weights, weight_with_log) = Default::default();
-            let mut member = Member { kind: settings.kind, weights, pipeline, fits, fit_weights, weight_with_log };
+            let (fit_weights, weight_with_log, log_counts) = Default::default();
+            let mut member =
+                Member { kind: settings.kind, weights, pipeline, fits, fit_weights, weight_with_log, log_counts };
             if let Some(start) = self.kept_start() {
                 member.blend_with(&start.members[index], &self.shares_of_start());
             }

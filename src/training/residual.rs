@@ -4,6 +4,7 @@
 //! settings were chosen by adapting the world recipe, trained without a basin, to a few wells from there.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use super::context::FitContext;
 use super::dataset::Dataset;
@@ -13,7 +14,7 @@ use crate::base::parallel;
 use crate::base::stats::{self, Moments};
 use crate::config::{Boosting, Combination, Growth, Kind, Regression, Training, TreeSettings, Validation};
 use crate::model::classical::{Regressor, Task};
-use crate::model::inputs::{Frame, Pipeline, Subset};
+use crate::model::inputs::{Frame, Gridded, InputSet, Pipeline, Subset};
 use crate::model::{Fit, Member, Model};
 use crate::scoring::predict::{Prediction, predict};
 use crate::training::field::folds::{self, Inner};
@@ -28,6 +29,8 @@ const MOST_ROWS: usize = 12_000;
 /// The band is calibrated on this many fits, each without some wells, or without some depth blocks of a single one.
 const SPLITS: usize = 3;
 const INSIDE_BAND: f64 = 0.8;
+
+type SamplesByWell = Vec<Vec<usize>>;
 
 fn weight_of(wells: usize) -> f64 {
     wells as f64 / (wells as f64 + WELLS_OF_DOUBT)
@@ -53,7 +56,7 @@ fn augmentation() -> Training {
     Training { balance_wells: 1.0, offset_noise: 0.05, gain_noise: 0.05, drop_logs: 0.1, ..Training::default() }
 }
 
-/// `model` with one more correction, and with its bands calibrated for that.
+/// `model` with its errors in the new wells corrected, and with its bands calibrated for that.
 pub fn correct(
     model: &Model,
     dataset: &Dataset,
@@ -63,7 +66,7 @@ pub fn correct(
 ) -> Result<Model> {
     let corrector = Corrector::new(model, dataset, seed, context)?;
     let mut corrected = corrector.fit(&[])?;
-    let limits = corrected.corrections.last().into_iter().flat_map(|own| &own.weight_with_log);
+    let limits = corrector.widest_correction(&corrected).weight_with_log.iter();
     for (log, _) in limits.filter(|(_, weight)| **weight == 0.0) {
         let text = format!("the wells lack {log}, so depths that have it keep the starting model's prediction");
         context.observer.warn(notice!(Code::MissingInput, text));
@@ -77,7 +80,7 @@ pub fn correct(
 }
 
 struct Corrector<'a> {
-    /// Without the new correction.
+    /// Without the new corrections.
     model: &'a Model,
     dataset: &'a Dataset<'a>,
     context: &'a FitContext<'a>,
@@ -119,44 +122,71 @@ impl<'a> Corrector<'a> {
     /// `held` says, for each well, which grid samples are not learnt from. It may be empty.
     fn fit(&self, held: &[Vec<bool>]) -> Result<Model> {
         let is_held = |well: usize, sample: usize| held.get(well).is_some_and(|held| held[sample]);
-        let learnt = |(well, frame): (usize, &Frame)| (0..frame.y.len()).filter(|&own| !is_held(well, own)).collect();
-        let learnt: Vec<Vec<usize>> = self.frames.iter().enumerate().map(learnt).collect();
+        let learnt = self.samples_where(|well, sample| !is_held(well, sample));
+        let (logs, gridded) = (self.logs(), &self.dataset.gridded);
+        let log_count = |well: usize, sample: usize| (gridded[well].present(sample) & logs).count_ones();
+        let among_learnt = |counts: RangeInclusive<u32>| {
+            self.samples_where(|well, sample| !is_held(well, sample) && counts.contains(&log_count(well, sample)))
+        };
+        let all_logs = logs.count_ones();
+
+        // A bias of 20 us/ft from a gamma ray alone says nothing of the depths that have four logs.
         let mut frames = self.frames.clone();
-        for target in 0..self.dataset.recipe.targets.len() {
-            self.by_log_count(&learnt, target).values().for_each(|alike| keep_shared_bias(&mut frames, alike, target));
+        for alike in (1..=all_logs).map(|count| among_learnt(count..=count)) {
+            (0..self.dataset.recipe.targets.len()).for_each(|target| keep_shared_bias(&mut frames, &alike, target));
         }
-        let subset: Subset = frames.iter().zip(learnt).collect();
+
+        // Trees that saw it would pass some of it on all the same, so the depths with most logs get trees of their own.
+        let (few_logs, most_logs) = (0..=all_logs / 2, all_logs / 2 + 1..=all_logs);
+        let well_logged = among_learnt(most_logs.clone());
+        let mut model = self.model.clone();
+        let of_all = self.correction(&frames, &learnt, &learnt)?;
+        if well_logged == learnt {
+            model.corrections.push(of_all);
+        } else {
+            let of_well_logged = self.correction(&frames, &well_logged, &learnt)?;
+            model.corrections.push(Member { log_counts: Some(few_logs), ..of_all });
+            model.corrections.push(Member { log_counts: Some(most_logs), ..of_well_logged });
+        }
+        model.familiarity = model.familiarity.map(|all| all.without(|place| is_held(place.well, place.sample)));
+        Ok(model)
+    }
+
+    /// The one that `fit` has learnt from all depths.
+    fn widest_correction<'m>(&self, corrected: &'m Model) -> &'m Member {
+        &corrected.corrections[self.model.corrections.len()]
+    }
+
+    /// Of the samples that have a measurement to learn from.
+    fn samples_where(&self, test: impl Fn(usize, usize) -> bool) -> SamplesByWell {
+        let of_well = |(well, gridded): (usize, &Gridded)| {
+            (0..gridded.grid.len).filter(|&sample| gridded.has_any_label(sample) && test(well, sample)).collect()
+        };
+        self.dataset.gridded.iter().enumerate().map(of_well).collect()
+    }
+
+    fn logs(&self) -> InputSet {
+        self.dataset.recipe.logs() & !self.dataset.recipe.unused_set()
+    }
+
+    /// Trees for each target, from `samples`, which are some or all of those `learnt`.
+    fn correction(&self, frames: &[Frame], samples: &SamplesByWell, learnt: &SamplesByWell) -> Result<Member> {
+        let subset: Subset = frames.iter().zip(samples.clone()).collect();
         let (mut weights, mut regressors) = (Vec::new(), Vec::new());
         for target in 0..self.dataset.recipe.targets.len() {
             let regressor = self.fit_target(target, &subset)?;
             weights.push(if regressor.is_some() { weight_of(self.wells_with(target, &subset)) } else { 0.0 });
             regressors.push(regressor.unwrap_or_else(Regressor::untrained));
         }
-        let mut model = self.model.clone();
-        model.familiarity = model.familiarity.map(|all| all.without(|place| is_held(place.well, place.sample)));
-        model.corrections.push(Member {
+        Ok(Member {
             kind: Kind::GradientBoosting,
             weights,
             pipeline: self.pipeline.clone(),
             fits: vec![Fit::Regressors(regressors)],
             fit_weights: Vec::new(),
-            weight_with_log: self.weight_with_log(&subset),
-        });
-        Ok(model)
-    }
-
-    /// Each well's samples, by how many logs predict the target there. A bias of 20 us/ft from a gamma ray alone says
-    /// nothing of the depths that have four logs.
-    fn by_log_count(&self, samples: &[Vec<usize>], target: usize) -> BTreeMap<u32, Vec<Vec<usize>>> {
-        let Dataset { recipe, gridded, .. } = self.dataset;
-        let (visible, mut groups) = (recipe.logs() & !recipe.hidden_from(target), BTreeMap::new());
-        for (well, own) in samples.iter().enumerate() {
-            for &sample in own {
-                let count = (gridded[well].present(sample) & visible).count_ones();
-                groups.entry(count).or_insert_with(|| vec![Vec::new(); samples.len()])[well].push(sample);
-            }
-        }
-        groups
+            weight_with_log: self.weight_with_log(samples, learnt),
+            log_counts: None,
+        })
     }
 
     /// Files of one well count once.
@@ -168,19 +198,17 @@ impl<'a> Corrector<'a> {
     }
 
     /// The errors made without a log say little of those made with it, so only the wells that have it count there.
-    fn weight_with_log(&self, subset: &Subset) -> BTreeMap<String, f64> {
+    fn weight_with_log(&self, samples: &SamplesByWell, learnt: &SamplesByWell) -> BTreeMap<String, f64> {
         let Dataset { recipe, wells, gridded, .. } = self.dataset;
         let has_log = |well: usize, input: usize| {
-            let taught = subset[well].1.iter().filter(|&&sample| gridded[well].has_any_label(sample));
-            stats::mean(taught.map(|&sample| f64::from(!gridded[well].inputs[input][sample].is_nan())))
-                > LEAST_LOGGED_SHARE
+            let logged = samples[well].iter().filter(|&&sample| !gridded[well].inputs[input][sample].is_nan());
+            logged.count() as f64 > LEAST_LOGGED_SHARE * learnt[well].len() as f64
         };
         let weight = |input: usize| {
             let groups = (0..wells.len()).filter(|&well| has_log(well, input)).map(|well| wells[well].group);
             (recipe.inputs[input].clone(), weight_of(BTreeSet::from_iter(groups).len()))
         };
-        let logs = recipe.logs() & !recipe.unused_set();
-        (0..recipe.inputs.len()).filter(|input| logs >> input & 1 == 1).map(weight).collect()
+        (0..recipe.inputs.len()).filter(|input| self.logs() >> input & 1 == 1).map(weight).collect()
     }
 
     /// `None` if no row has the target.
@@ -222,7 +250,7 @@ impl<'a> Corrector<'a> {
     fn calibrate(&self, corrected: &mut Model) -> Result<()> {
         let inner = self.splits();
         let by_split = parallel::side_by_side(&inner.splits, |held| self.held_out_errors(held))?;
-        let weights = corrected.corrections.last().map(|own| own.weights.clone()).unwrap_or_default();
+        let weights = self.widest_correction(corrected).weights.clone();
         for (target, band) in corrected.bands.iter_mut().enumerate() {
             let errors = Vec::from_iter(by_split.iter().flat_map(|by_target| by_target[target].iter().copied()));
             let Some(band) = band.as_mut().filter(|_| !errors.is_empty()) else { continue };
@@ -255,7 +283,7 @@ impl<'a> Corrector<'a> {
 
 /// Takes each well's own bias off its errors, and puts back as much of their mean as the wells agree on. Trees would
 /// else tell the wells apart by their logs, and hand one well's miscalibration on to any that looks like it.
-fn keep_shared_bias(frames: &mut [Frame], learnt: &[Vec<usize>], target: usize) {
+fn keep_shared_bias(frames: &mut [Frame], learnt: &SamplesByWell, target: usize) {
     let errors =
         |well: usize| Vec::from_iter(learnt[well].iter().map(|&row| f64::from(frames[well].y.row(row)[target])));
     let biases = Vec::from_iter((0..frames.len()).map(|well| stats::median(errors(well))));

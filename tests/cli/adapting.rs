@@ -48,23 +48,23 @@ fn what_was_learnt_without_a_log_is_not_used_where_there_is_one() {
 }
 
 #[test]
-fn a_bias_with_few_logs_is_not_passed_on_to_depths_that_have_all() {
+fn an_error_with_few_logs_is_not_passed_on_to_depths_that_have_all() {
     let field = Scratch::empty();
     let wells = [("a.las", 10, 400), ("b.las", 11, 400), ("c.las", 12, 400), ("d.las", 13, 0), ("new.las", 9, 200)];
     for (file, seed, thin_rows) in wells {
         let mut well = Las::simulated(seed).without(&["DTS"]);
-        ["RHOB", "NPHI", "ILD"].into_iter().for_each(|log| well[log][..thin_rows].fill(f64::NAN));
+        ["NPHI", "ILD"].into_iter().for_each(|log| well[log][..thin_rows].fill(f64::NAN));
         field.write(file, well.text());
-        // The model is right where it has every log, and a third too fast from the gamma ray alone.
+        // The model is right where it has every log, and too fast from two, most of all in shale.
         field.ok(&format!("wellsonic-infer {file} --out {seed}"));
         well["DT"] = field.las(&format!("{seed}/{file}"))["DTC_PRED"].clone();
-        well["DT"][..thin_rows].iter_mut().for_each(|own| *own *= 1.3);
+        (0..thin_rows).for_each(|row| well["DT"][row] *= 1.0 + well["GR"][row] / 300.0);
         field.write(file, well.text());
     }
     field.says(0, "wellsonic adapt a.las b.las c.las d.las --out run", &["DTC: adapted"]);
     let [before, after] = ["world", "run"].map(|model| scored_by(&field, model)["DTC_PRED"].clone());
     let [thin, full] = [0..190, 210..400].map(|rows| rmse(&before[rows.clone()], &after[rows]));
-    assert!(full < 0.1 * thin, "{thin} {full}");
+    assert!(full < 0.01 * thin, "{thin} {full}");
 }
 
 #[test]

@@ -57,6 +57,12 @@ def with_gaps(table):
     return table
 
 
+def with_few_logs(table):
+    table = table.copy()
+    table.loc[480:, ["NPHI", "RHOB"]] = np.nan
+    return table
+
+
 @pytest.mark.parametrize(
     "preset, settings",
     [
@@ -122,11 +128,14 @@ def test_tops_sites_and_categories_are_inputs_too(clean_wells, tmp_path):
 
 
 def test_a_built_in_model_agrees_and_so_does_one_that_is_adapted_from_it(clean_wells, tmp_path):
-    folder, tables = clean_wells
-    run("wellsonic", "adapt", folder, "--model", "north-sea", "--out", tmp_path / "local")
-    assert '"corrections"' in (tmp_path / "local/model/model.json").read_text()
+    _, tables = clean_wells
+    (tmp_path / "wells").mkdir()
+    for number, table in enumerate(tables):
+        with_few_logs(table).to_csv(tmp_path / f"wells/w{number}.csv", index=False)
+    run("wellsonic", "adapt", tmp_path / "wells", "--model", "north-sea", "--out", tmp_path / "local")
+    assert '"log_counts"' in (tmp_path / "local/model/model.json").read_text()
     for name, model in ("built-in", "north-sea"), ("adapted", tmp_path / "local/model"):
         (tmp_path / name).mkdir()
         session = exported(model, tmp_path / name)
         table = on_grid(tables[2], float(session.get_modelmeta().custom_metadata_map["step_m"]))
-        check(model, session, with_gaps(table), tmp_path / name)
+        check(model, session, with_few_logs(with_gaps(table)), tmp_path / name)

@@ -79,11 +79,15 @@ fn add(correction: &Member, sign: f64, recipe: &Recipe, target: usize, well: &Gr
     let limit_of = |(name, &limit): (&String, &f64)| Some((&well.inputs[recipe.input_called(name)?], limit));
     let limits = Vec::from_iter(correction.weight_with_log.iter().filter_map(limit_of));
     let [Fit::Regressors(regressors)] = &correction.fits[..] else { return };
-    let samples = Vec::from_iter((0..values.len()).filter(|&sample| !values[sample].is_nan()));
+    let limits_at = |sample: usize| limits.iter().filter(move |(log, _)| !log[sample].is_nan()).map(|own| own.1);
+    let applies_at = |sample: usize| {
+        let log_count = limits_at(sample).count() as u32;
+        !values[sample].is_nan() && correction.log_counts.as_ref().is_none_or(|counts| counts.contains(&log_count))
+    };
+    let samples = Vec::from_iter((0..values.len()).filter(|&sample| applies_at(sample)));
     let outputs = regressors[target].predict(&pipeline.frame(recipe, well).x, &samples);
     for (sample, output) in samples.into_iter().zip(outputs) {
-        let limits_here = limits.iter().filter(|(log, _)| !log[sample].is_nan()).map(|(_, limit)| *limit);
-        let weight = limits_here.fold(correction.weights[target], f64::min);
+        let weight = limits_at(sample).fold(correction.weights[target], f64::min);
         let scaled = pipeline.scale_target(target, values[sample]) + sign * weight * f64::from(output);
         values[sample] = pipeline.unscale_target(target, scaled as f32);
     }
