@@ -48,17 +48,26 @@ fn what_was_learnt_without_a_log_is_not_used_where_there_is_one() {
 }
 
 #[test]
-fn an_error_with_few_logs_is_not_passed_on_to_depths_that_have_all() {
+fn a_bias_with_few_logs_is_not_passed_on_to_depths_that_have_all() {
+    check_that_full_depths_keep_their_prediction(&["RHOB", "NPHI", "ILD"], |_| 1.3);
+}
+
+#[test]
+fn an_error_that_varies_with_few_logs_is_not_passed_on_either() {
+    check_that_full_depths_keep_their_prediction(&["NPHI", "ILD"], |gamma_ray| 1.0 + gamma_ray / 300.0);
+}
+
+/// The model is right where it has every log. Without those `lacking`, the sonic is slower by a factor.
+fn check_that_full_depths_keep_their_prediction(lacking: &[&str], factor_at_gamma_ray: fn(f64) -> f64) {
     let field = Scratch::empty();
     let wells = [("a.las", 10, 400), ("b.las", 11, 400), ("c.las", 12, 400), ("d.las", 13, 0), ("new.las", 9, 200)];
     for (file, seed, thin_rows) in wells {
         let mut well = Las::simulated(seed).without(&["DTS"]);
-        ["NPHI", "ILD"].into_iter().for_each(|log| well[log][..thin_rows].fill(f64::NAN));
+        lacking.iter().for_each(|&log| well[log][..thin_rows].fill(f64::NAN));
         field.write(file, well.text());
-        // The model is right where it has every log, and too fast from two, most of all in shale.
         field.ok(&format!("wellsonic-infer {file} --out {seed}"));
         well["DT"] = field.las(&format!("{seed}/{file}"))["DTC_PRED"].clone();
-        (0..thin_rows).for_each(|row| well["DT"][row] *= 1.0 + well["GR"][row] / 300.0);
+        (0..thin_rows).for_each(|row| well["DT"][row] *= factor_at_gamma_ray(well["GR"][row]));
         field.write(file, well.text());
     }
     field.says(0, "wellsonic adapt a.las b.las c.las d.las --out run", &["DTC: adapted"]);
